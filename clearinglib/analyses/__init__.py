@@ -1,0 +1,1 @@
+"""Inputs and rules joined into results."""

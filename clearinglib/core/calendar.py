@@ -1,0 +1,74 @@
+"""Business Days on the Federal Reserve's calendar, and windows of months or days."""
+
+from calendar import monthrange
+from collections.abc import Container
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+
+DAY = timedelta(days=1)
+
+
+@cache
+def _federal_reserve() -> Container[date]:
+    import holidays
+
+    return holidays.financial_holidays("FED")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    closed: frozenset[date] = frozenset()
+    opened: frozenset[date] = frozenset()
+
+    def is_business_day(self, day: date) -> bool:
+        if day in self.opened:
+            return True
+        return day.weekday() < 5 and day not in self.closed and day not in _federal_reserve()
+
+    def add(self, day: date, business_days: int) -> date:
+        """The nth Business Day after a day."""
+        for _ in range(business_days):
+            day += DAY
+            while not self.is_business_day(day):
+                day += DAY
+        return day
+
+
+def add_months(day: date, months: int) -> date:
+    """A month end steps to a month end, and any other day keeps its number where the month has it."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    last = monthrange(year, month + 1)[1]
+    at_month_end = day.day == monthrange(day.year, day.month)[1]
+    return date(year, month + 1, last if at_month_end else min(day.day, last))
+
+
+@dataclass(frozen=True)
+class Window:
+    """A run of calendar days, both ends included."""
+
+    first: date
+    last: date
+
+    @classmethod
+    def months_to(cls, last: date, months: int) -> "Window":
+        return cls(add_months(last, -months) + DAY, last)
+
+    @classmethod
+    def days_to(cls, last: date, days: int) -> "Window":
+        return cls(last - (days - 1) * DAY, last)
+
+    def __contains__(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def __str__(self) -> str:
+        return f"{spelt(self.first)} to {spelt(self.last)}"
+
+    def business_days(self, calendar: Calendar) -> list[date]:
+        days = (self.first + n * DAY for n in range((self.last - self.first).days + 1))
+        return [day for day in days if calendar.is_business_day(day)]
+
+
+def spelt(day: date) -> str:
+    """`2 March 2026`, which no reader can take for 3 February."""
+    return f"{day.day} {day:%B %Y}"

@@ -1,0 +1,83 @@
+"""Money is a whole number of cents, and every split of it adds up."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from math import lcm
+from typing import TypeVar
+
+Cents = int
+Key = TypeVar("Key", str, tuple[str, str], tuple[str, str, str])
+
+LARGEST: Cents = 10**15
+"""The largest amount accepted. Below it, a spreadsheet's 15 digits still hold every cent."""
+
+
+def decimal(amount: Cents) -> Decimal:
+    return Decimal(amount).scaleb(-2)
+
+
+def plain(amount: Cents) -> str:
+    """`60000000.00`, for files."""
+    return f"{decimal(amount):f}"
+
+
+def grouped(amount: Cents) -> str:
+    """`60,000,000.00`, for people."""
+    return f"{decimal(amount):,f}"
+
+
+def percent(share: Fraction) -> str:
+    """`275%` or `12.5%`, with no more decimals than it needs, up to four."""
+    return f"{float(share * 100):.4f}".rstrip("0").rstrip(".") + "%"
+
+
+def share_of(amount: Cents, share: Fraction) -> Cents:
+    """A percentage of an amount, rounded down to the cent."""
+    return amount * share.numerator // share.denominator
+
+
+def whole_weights(weights: Mapping[Key, Fraction]) -> dict[Key, int]:
+    """Whole numbers in the same proportions as the fractions."""
+    common = lcm(*(weight.denominator for weight in weights.values()))
+    return {key: int(weight * common) for key, weight in weights.items()}
+
+
+def pro_rata(total: int, weights: Mapping[Key, int]) -> dict[Key, int]:
+    """Split by largest remainder. Equal remainders go to the smaller key, so order never matters."""
+    if total == 0:
+        return dict.fromkeys(weights, 0)
+    if total < 0:
+        return {key: -part for key, part in pro_rata(-total, weights).items()}
+    whole = sum(weights.values())
+    if whole <= 0:
+        raise ValueError(f"cannot share {total} among weights that add up to {whole}")
+    parts, remainders = {}, []
+    for key, weight in weights.items():
+        parts[key], remainder = divmod(total * weight, whole)
+        remainders.append((-remainder, key))
+    for _, key in sorted(remainders)[: total - sum(parts.values())]:
+        parts[key] += 1
+    return parts
+
+
+def draw(need: int, holdings: Mapping[Key, int]) -> dict[Key, int]:
+    """Take what is needed from the holdings, pro rata, or all of them if that is less."""
+    return pro_rata(min(need, sum(holdings.values())), holdings)
+
+
+def pro_rata_within(total: int, weights: Mapping[Key, int], caps: Mapping[Key, int]) -> dict[Key, int]:
+    """Split by weight, sharing again whatever a key's cap keeps from it. Keys with no weight come last."""
+    parts = dict.fromkeys(caps, 0)
+    left = min(total, sum(caps.values()))
+    open_ = {key: weights[key] for key in caps if weights[key] > 0}
+    while open_:
+        whole = sum(open_.values())
+        full = [key for key, weight in open_.items() if left * weight >= caps[key] * whole]
+        if not full:
+            return parts | pro_rata(left, open_)
+        for key in full:
+            parts[key] = caps[key]
+            left -= caps[key]
+            del open_[key]
+    return parts | pro_rata(left, {key: cap for key, cap in caps.items() if weights[key] <= 0})

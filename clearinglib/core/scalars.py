@@ -1,0 +1,95 @@
+"""Single values as a rulebook or a parameter file writes them. Each parser raises ValueError with the cure."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+from fractions import Fraction
+
+from clearinglib.core.errors import quoted
+from clearinglib.core.money import LARGEST, Cents
+
+_NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d{1,30}(_\d{3})*)?(\.\d{0,30})?([eE][+-]?\d{1,2})?")
+FLAGS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
+
+
+def word(value: object) -> str:
+    """Letter case does not matter in a word, and a space may stand for an underscore."""
+    return re.sub(r"[\s_]+", "_", str(value).strip().casefold())
+
+
+def number(value: object) -> Fraction:
+    if isinstance(value, Fraction):
+        return value
+    text = str(value).strip()
+    if not _NUMBER.fullmatch(text) or not re.match(r"[+-]?\.?\d", text):
+        raise ValueError(f"{quoted(value)} is not a number. Write it like 1250000 or 0.25.")
+    return Fraction(Decimal(text.replace(",", "")))
+
+
+def signed_money(value: object) -> Cents:
+    cents = number(value.replace("$", "", 1) if isinstance(value, str) else value) * 100
+    if cents.denominator != 1:
+        raise ValueError(f"{quoted(value)} has a fraction of a cent. Round it to two decimals.")
+    if abs(cents) > LARGEST:
+        raise ValueError(f"{quoted(value)} is above the limit of {LARGEST // 100:,}. Check its unit.")
+    return int(cents)
+
+
+def money(value: object) -> Cents:
+    if (cents := signed_money(value)) < 0:
+        raise ValueError(f"{quoted(value)} is negative. Give an amount of zero or more.")
+    return cents
+
+
+def _ratio(value: object, most: int, cure: str) -> Fraction:
+    text = str(value).strip()
+    ratio = number(text[:-1]) / 100 if text.endswith("%") else number(value)
+    if not 0 <= ratio <= most:
+        raise ValueError(f"{quoted(value)} is not between 0 and {most}. {cure}")
+    return ratio
+
+
+def share(value: object) -> Fraction:
+    return _ratio(value, 1, "Write a half as 0.5 or 50%.")
+
+
+def multiple(value: object) -> Fraction:
+    return _ratio(value, 100, "Write it as 2.75 or 275%.")
+
+
+def count(value: object, least: int, most: int) -> int:
+    whole = number(value)
+    if whole.denominator != 1 or not least <= whole <= most:
+        raise ValueError(f"{quoted(value)} is out of range. Give a whole number from {least} to {most}.")
+    return int(whole)
+
+
+def flag(value: object) -> bool:
+    if word(value) not in FLAGS:
+        raise ValueError(f"{quoted(value)} is not a flag. Write yes or no.")
+    return FLAGS[word(value)]
+
+
+def choice(value: object, choices: Sequence[str]) -> str:
+    for option in choices:
+        if word(value).replace("-", "_") == word(option).replace("-", "_"):
+            return option
+    raise ValueError(f"{quoted(value)} is not known. Write one of: {', '.join(choices)}.")
+
+
+def clock(value: object) -> time:
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(value).strip())
+    if not match:
+        raise ValueError(f'{quoted(value)} is not a time of day. Write it in quotes, like "19:00".')
+    return time(int(match[1]), int(match[2]))
+
+
+def day(value: object) -> date:
+    try:
+        found = datetime.fromisoformat(str(value).strip()).date()
+    except ValueError:
+        found = date.min
+    if not 1900 <= found.year <= 2200:
+        raise ValueError(f"{quoted(value)} is not a date. Write it like 2026-06-30.")
+    return found

@@ -1,0 +1,1 @@
+"""Settings and tables, from files as people save them to checked, typed values."""

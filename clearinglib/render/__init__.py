@@ -1,0 +1,1 @@
+"""Report blocks to a notebook display, HTML, PDF or a workbook. Nothing here does arithmetic on money."""

@@ -1,0 +1,1 @@
+"""The rules as pure functions, a module per provision. `rulebooks/` holds the cited values."""

@@ -1,0 +1,1 @@
+"""Executing a notebook, and the run folder that it leaves."""
