@@ -1,0 +1,15 @@
+"""A stated limit on everything that is read, each well above real use."""
+
+FILE_BYTES = 1_000_000_000
+WORKBOOK_BYTES = 500_000_000  # once unzipped
+WORKBOOK_CELLS = 20_000_000
+BULK_ROWS = 12_000_000  # activity, exposures and stress
+ROWS = 250_000  # any other table
+MEMBERS = 1_000
+SWEEP_GROUPS = 300
+TEXT_LENGTH = 5_000
+TITLE_ROWS = 50
+LOGO_BYTES = 2_000_000
+PARAMS_BYTES = 200_000
+PARAMS_DEPTH = 8
+PARAMS_VALUES = 10_000

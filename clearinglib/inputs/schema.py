@@ -1,0 +1,210 @@
+"""Every input table and column. Its checks, messages, blank workbook and reference entry all follow from here."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from clearinglib.inputs import limits
+from clearinglib.rules.model import ACCOUNTS
+
+
+class Type(StrEnum):
+    ID = "id"
+    TEXT = "text"
+    WORD = "word"
+    FLAG = "flag"
+    MONEY = "money"
+    PRICE = "price"
+    WHOLE = "whole number"
+    NUMBER = "number"
+    DATE = "date"
+    TIME = "date and time"
+
+
+AMOUNTS = (Type.MONEY, Type.PRICE)
+FIGURES = (*AMOUNTS, Type.WHOLE, Type.NUMBER)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Type
+    about: str
+    required: bool = False
+    sign: str = "zero or more"
+    """For a figure: `any`, `zero or more` or `above zero`."""
+    choices: tuple[str, ...] = ()
+    names: str = ""
+    """For an id, the kind of thing that it names."""
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    about: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    most_rows: int = limits.ROWS
+
+    def needing(self, *names: str) -> "Schema":
+        """The same table, for a report that cannot do without these columns."""
+        return replace(self, columns=tuple(replace(c, required=c.required or c.name in names) for c in self.columns))
+
+    def only(self, *names: str) -> "Schema":
+        return replace(self, columns=tuple(column for column in self.columns if column.name in names))
+
+
+def _id(name: str, about: str, names: str = "", required: bool = True) -> Column:
+    return Column(name, Type.ID, about, required, names=names or name)
+
+
+def _money(name: str, about: str, required: bool = False, sign: str = "zero or more") -> Column:
+    return Column(name, Type.MONEY, about, required, sign)
+
+
+MEMBER = _id("member", "The firm's id in members")
+CATEGORY = _id("category", "Product category")
+DEFAULTER = _id("defaulter", "The firm's id in defaults")
+DATE = Column("date", Type.DATE, "The day", required=True)
+ACCOUNT = Column("account", Type.WORD, "Account class", required=True, choices=ACCOUNTS)
+ANY_ACCOUNT = replace(ACCOUNT, about="Account class; blank means proprietary", required=False)
+CUSTOMER = _id("customer", "The customer, within a customer account", required=False)
+PRODUCT_CLASS = _id("product_class", "For base-2024; blank means that no class can be named", required=False)
+GROUNDS = ("no_product", "disproportionate", "no_desk", "operational")
+
+_SCHEMAS = (
+    Schema("members", "Every clearing member, defaulters included", ("member",), (
+        replace(MEMBER, about="The firm's id"),
+        Column("name", Type.TEXT, "The name that reports show"),
+        _money("fund", "Its guaranty fund requirement, which may be 0"),
+        _money("max_assessment", "Its largest assessment, for irs-2012 and cds-2013"),
+        _id("group", "Shared by affiliates", required=False),
+        Column("otc", Type.FLAG, "Whether it clears OTC products; blank means no"),
+        Column("affiliated", Type.FLAG, "Whether the lower IRS minimum applies; blank means no"),
+        Column("withdrawn", Type.DATE, "The day of its notice of withdrawal"),
+    ), limits.MEMBERS),
+    Schema("activity", "Daily activity; rows add up", (), (
+        DATE, MEMBER, CATEGORY,
+        _money("performance_bond", "That day's performance bond", required=True),
+        Column("volume", Type.WHOLE, "Contracts traded", required=True),
+        Column("open_interest", Type.WHOLE, "Gross open contracts", required=True),
+        ANY_ACCOUNT,
+        _money("fx_settlements", "Foreign currency settlements"),
+        _id("product", "Product", required=False),
+    ), limits.BULK_ROWS),
+    Schema("categories", "Product categories", ("category",), (
+        CATEGORY,
+        Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),
+        Column("otc", Type.FLAG, "Whether it is an OTC category; blank means no"),
+    )),
+    Schema("capabilities", "Assessments of firms' ability to bid", ("member", "category"), (
+        MEMBER,
+        Column("capable", Type.FLAG, "Whether it can bid", required=True),
+        _id("category", "Blank means every category", required=False),
+    )),
+    Schema("volunteers", "Voluntary bidders, members or not", ("category", "bidder"), (
+        CATEGORY, _id("bidder", "A member's id, or an outside bidder's name"),
+    )),
+    Schema("exemptions", "Requests for exemption", ("member", "category", "status", "expires"), (
+        MEMBER, CATEGORY,
+        Column("status", Type.WORD, "The decision so far", True, choices=("requested", "granted", "denied")),
+        Column("ground", Type.WORD, "The ground claimed", choices=GROUNDS),
+        Column("expires", Type.DATE, "Its last day; blank means none"),
+    )),
+    Schema("mandates", "The mandates in force", ("member", "category"), (
+        MEMBER, CATEGORY,
+        Column("open_interest", Type.WHOLE, "Its gross open interest in the category"),
+        Column("as_of", Type.DATE, "The date of the review"),
+        Column("open_interest_date", Type.DATE, "The date of open_interest; blank means as_of"),
+    )),
+    Schema("overrides", "The committee's changes to the computed list", ("member", "category"), (
+        MEMBER, CATEGORY,
+        Column("action", Type.WORD, "The change", required=True, choices=("add", "remove")),
+        Column("reason", Type.TEXT, "Why", required=True),
+    )),
+    Schema("defaults", "The defaults", ("defaulter",), (
+        _id("defaulter", "The firm's id in members", "member"), DATE,
+        _money("other_assets", "Its other assets available to the clearing house"),
+        _money("recovery", "What is later recovered from it, net"),
+        _money("irs_loss", "Its unresolved IRS loss, which a proprietary surplus may meet"),
+        Column("called", Type.TIME, "When the assessment was called"),
+        _money("advance", "For cds-2013, the advance assessment demanded"),
+        _money("hedge_bond", "For cds-2013, the performance bond of hedges"),
+    )),
+    Schema("accounts", "The defaulters' accounts", ("defaulter", "account", "customer", "product_class"), (
+        DEFAULTER, ACCOUNT,
+        _money("performance_bond", "The bond required", required=True),
+        _money("loss", "The loss before auction costs; a gain is negative", required=True, sign="any"),
+        CUSTOMER,
+        _money("collateral", "Collateral held; blank means the bond"),
+        _money("variation", "The part of the loss owed in the default cycle", sign="any"),
+        PRODUCT_CLASS,
+    )),
+    Schema("lots", "The lots auctioned", ("lot",), (
+        _id("lot", "The lot's id"), CATEGORY,
+        _money("performance_bond", "The lot's bond", required=True, sign="above zero"),
+        _id("defaulter", "Whose lot it is; may be blank with one default", required=False),
+        ANY_ACCOUNT,
+        _id("customer", "The swaps customer; blank means a bulk lot of them all", required=False),
+        Column("deadline", Type.TIME, "The last moment for a bid"),
+        _id("winner", "The designated winner, or none for a failed lot", required=False),
+        Column("weight", Type.NUMBER, "The lot's weight in splitting the tier cap"),
+        Column("open_interest", Type.WHOLE, "The lot's gross open interest"),
+        _money("mark", "The clearing house's valuation, signed like a price", sign="any"),
+        PRODUCT_CLASS,
+    )),
+    Schema("bids", "Every bid received", (), (
+        _id("lot", "The lot's id in lots"),
+        _id("bidder", "An id in members or volunteers"),
+        Column("price", Type.PRICE, "Signed as the prices setting says; Pass is no bid", required=True, sign="any"),
+        Column("time", Type.TIME, "When it arrived; blank means on time"),
+        Column("valid", Type.FLAG, "Blank means yes"),
+        _id("agent", "Who sent it, if not the bidder", required=False),
+    )),
+    Schema("agents", "Agents that members have notified", ("member", "agent"), (
+        MEMBER, _id("agent", "The agent's name"),
+        Column("refused", Type.FLAG, "Whether the clearing house refused it; blank means no"),
+    )),
+    Schema("unpaid", "Assessments that were not paid", ("member",), (
+        MEMBER,
+        _id("defaulter", "The default that it was assessed for, which may be another non-payer's", "member"),
+        _money("amount", "The amount unpaid; blank means all", sign="above zero"),
+        _money("other_assets", "The non-payer's assets available to the clearing house"),
+    )),
+    Schema("class_funds", "For base-2024, each requirement by product class", ("member", "product_class"), (
+        MEMBER, _id("product_class", "Product class"),
+        _money("fund", "That class's part of the requirement", required=True),
+    )),
+    Schema("contributions", "Voluntary contributions offered", ("member",), (
+        MEMBER, _money("amount", "The offer", required=True),
+    )),
+    Schema("settlements", "Settlement cycles after the waterfall; rows add up", (), (
+        DATE, MEMBER, ACCOUNT,
+        _money("amount", "A collect is positive and a pay negative", required=True, sign="any"),
+        Column("cycle", Type.WHOLE, "The cycle's number within its day; blank means 1"),
+        CUSTOMER,
+    )),
+    Schema("positions", "The whole book in the contracts to tear up", ("member", "account", "customer", "contract"), (
+        MEMBER, ACCOUNT, _id("contract", "Contract"),
+        Column("quantity", Type.WHOLE, "Long is positive", required=True, sign="any"),
+        CUSTOMER, _id("product", "The contract's product", required=False),
+        Column("defaulted", Type.FLAG, "Write no for a defaulter's sound customer"),
+        Column("voluntary", Type.WHOLE, "Contracts offered for voluntary tear-up"),
+    )),
+    Schema("actions", "Findings and actions", (), (
+        Column("action", Type.TEXT, "What is to be done", required=True),
+        Column("finding", Type.TEXT, "What was found"),
+        Column("owner", Type.TEXT, "Who will do it"),
+        Column("due", Type.DATE, "By when"),
+        Column("status", Type.TEXT, "How it stands"),
+    )),
+    Schema("stress", "Stress losses", ("scenario", "member"), (
+        _id("scenario", "Scenario"), MEMBER,
+        _money("loss", "The loss that its performance bond leaves; a gain is negative", required=True, sign="any"),
+    ), limits.BULK_ROWS),
+    Schema("exposures", "Daily IRS or CDS exposures", ("date", "member"), (
+        DATE, MEMBER,
+        _money("residual_loss", "Potential residual loss", required=True),
+        _money("notional", "Gross notional open interest", required=True),
+    ), limits.BULK_ROWS),
+)  # fmt: skip
+SCHEMAS = {schema.name: schema for schema in _SCHEMAS}

@@ -1,0 +1,93 @@
+"""A checked input table, held by column."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearinglib.core.errors import Problem
+from clearinglib.core.trace import Source
+from clearinglib.inputs.cells import Invalid
+from clearinglib.inputs.schema import Schema
+from clearinglib.inputs.sheet import Cells
+from clearinglib.rules.model import Fact
+
+F = TypeVar("F", bound=Fact)
+MOST_PER_COLUMN = 25
+
+
+@dataclass
+class InputTable:
+    schema: Schema
+    file: str
+    numbers: NDArray[np.int32]
+    """Each row's number in its file."""
+    columns: dict[str, Cells]
+    notes: list[str] = field(default_factory=list)
+    """What was interpreted in reading it."""
+    currency: str = ""
+    strangers: dict[str, dict[int, str]] = field(default_factory=dict)
+    """By column, names that no table defines, each with its message. They are errors only inside the window."""
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def source(self, index: int) -> Source:
+        return Source(self.file, int(self.numbers[index]))
+
+    def distinct(self, column: str) -> list[Any]:
+        values = self.columns[column].values if column in self.columns else []
+        return [value for value in values if value is not None and not isinstance(value, Invalid)]
+
+    def rows(self) -> Iterator[tuple[Source, dict[str, Any]]]:
+        """Each row that could be read, without its blanks."""
+        for index in range(len(self)):
+            row = {name: value for name, cells in self.columns.items() if (value := cells[index]) is not None}
+            if not any(isinstance(value, Invalid) for value in row.values()):
+                yield self.source(index), row
+
+    def facts(self, kind: type[F]) -> tuple[F, ...]:
+        names = {item.name for item in fields(kind)}
+        return tuple(kind(**{k: v for k, v in row.items() if k in names}, source=source) for source, row in self.rows())
+
+    def blame(self, column: str, messages: dict[int, str], among: NDArray[np.bool_] | None = None) -> list[Problem]:
+        """A problem for each row that holds one of these values."""
+        if not messages:
+            return []
+        cells = self.columns[column]
+        rows = np.flatnonzero(cells.holding(messages) if among is None else cells.holding(messages) & among)
+        return self.problems_at(column, rows, [messages[int(cells.codes[row])] for row in rows[:MOST_PER_COLUMN]])
+
+    def problems_at(self, column: str, rows: NDArray[np.intp], messages: list[str]) -> list[Problem]:
+        problems = [Problem(self.source(row).at(column), text) for row, text in zip(rows, messages, strict=False)]
+        if len(rows) > len(problems):
+            more = f"{len(rows) - len(problems):,} more rows have a problem here, the last in row {self.numbers[rows[-1]]}."
+            problems.append(Problem(f"{self.file}, {column}", more))
+        return problems
+
+    def fingerprints(self, names: tuple[str, ...]) -> NDArray[np.uint64]:
+        """A number for each row that is equal for rows equal in these columns, and almost never otherwise."""
+        prints = np.zeros(len(self), np.uint64)
+        for name in names:
+            if name in self.columns:
+                cells = self.columns[name]
+                np.add(prints, cells.codes if cells.plain is None else cells.integers(), out=prints, dtype=np.uint64, casting="unsafe")
+                prints *= np.uint64(0x9E3779B97F4A7C15)
+        return prints
+
+    def repeats(self, names: tuple[str, ...]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The rows that repeat an earlier one in these columns, and the row that each repeats."""
+        prints = self.fingerprints(names)
+        ordered = np.sort(prints)
+        if not (ordered[1:] == ordered[:-1]).any():
+            return np.zeros(0, np.intp), np.zeros(0, np.intp)
+        _, first, inverse = np.unique(prints, return_index=True, return_inverse=True)
+        later = np.flatnonzero(first[inverse] != np.arange(len(self)))
+        earlier = first[inverse[later]]
+        for cells in (self.columns[name] for name in names if name in self.columns):
+            values = cells.codes if cells.plain is None else cells.integers()
+            same = values[later] == values[earlier]
+            later, earlier = later[same], earlier[same]
+        return later, earlier
