@@ -1,4 +1,4 @@
-"""The two ways a run stops: the user's input is wrong, or a result does not add up."""
+"""The ways a run stops, and the wording of what is wrong with an input."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -41,6 +41,10 @@ class InputError(Exception):
 
 def refuse(place: str, message: str) -> InputError:
     return InputError([Problem(place, message)])
+
+
+class RunError(Exception):
+    """A run could not be made or verified, for a reason other than its input."""
 
 
 class CheckError(Exception):

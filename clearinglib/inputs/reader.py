@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -126,7 +125,7 @@ class _Reader:
         self.note_currency(list(figures.values()))
         readings = {}
         for column in self.present:
-            zone = dates.zone_named(self.header.columns[column.name].zone) or ZoneInfo(self.settings.time_zone)
+            zone = dates.zone_named(self.header.columns[column.name].zone) or self.settings.zone
             order = self.order(column, table.columns[column.name]) if column.type in (Type.DATE, Type.TIME) else ""
             readings[column.name] = Reading(column, figures, mark, self.sheet.separator, self.scale(column), order, zone)
         return readings

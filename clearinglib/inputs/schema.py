@@ -49,6 +49,10 @@ class Schema:
         """The same table, for a report that cannot do without these columns."""
         return replace(self, columns=tuple(replace(c, required=c.required or c.name in names) for c in self.columns))
 
+    def relaxing(self, *names: str) -> "Schema":
+        """The same table, for a report that uses these columns only to tell rows apart."""
+        return replace(self, columns=tuple(Column(c.name, Type.TEXT, c.about) if c.name in names else c for c in self.columns))
+
     def only(self, *names: str) -> "Schema":
         return replace(self, columns=tuple(column for column in self.columns if column.name in names))
 

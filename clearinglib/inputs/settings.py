@@ -240,6 +240,10 @@ class Settings(BaseModel):
         return rulebooks.load(self.rulebook).overriding(self.overrides)
 
     @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
     def calendar(self) -> Calendar:
         return Calendar(frozenset(self.closed_days), frozenset(self.open_days))
 

@@ -30,6 +30,8 @@ class InputTable:
     currency: str = ""
     strangers: dict[str, dict[int, str]] = field(default_factory=dict)
     """By column, names that no table defines, each with its message. They are errors only inside the window."""
+    summaries: dict[Any, Any] = field(default_factory=dict)
+    """Sums already taken over a large table."""
 
     def __len__(self) -> int:
         return len(self.numbers)

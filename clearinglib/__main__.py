@@ -1,0 +1,5 @@
+import sys
+
+from clearinglib.cli import main
+
+sys.exit(main())
