@@ -1,0 +1,51 @@
+"""Default management under CME's public rules: who must bid, whose bids were competitive, and who pays.
+
+    import clearinglib as cl
+
+    drill = cl.Drill.load("params/drill.yaml")
+    drill.charges
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from clearinglib.version import __version__
+
+if TYPE_CHECKING:
+    from clearinglib import exhibits
+    from clearinglib.analyses.drill import Drill
+    from clearinglib.analyses.fund import Fund
+    from clearinglib.analyses.loading import load
+    from clearinglib.analyses.selection import Selection
+    from clearinglib.analyses.stress import Stress
+    from clearinglib.core.errors import InputError
+    from clearinglib.inputs.settings import Settings
+    from clearinglib.render.controls import controls
+    from clearinglib.render.display import show
+
+__all__ = ["Drill", "Fund", "InputError", "Selection", "Settings", "Stress", "__version__", "controls", "exhibits", "load", "show"]
+
+_HOMES = {
+    "Drill": "analyses.drill",
+    "Fund": "analyses.fund",
+    "Selection": "analyses.selection",
+    "Stress": "analyses.stress",
+    "load": "analyses.loading",
+    "InputError": "core.errors",
+    "Settings": "inputs.settings",
+    "controls": "render.controls",
+    "show": "render.display",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that a command pays only for what it needs."""
+    if name == "exhibits":
+        return import_module(f"{__name__}.exhibits")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

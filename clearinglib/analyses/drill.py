@@ -121,6 +121,10 @@ class Drill(Analysis):
         return [auction for resolution in self.resolutions for auction in resolution.auctions]
 
     @cached_property
+    def required_bidders(self) -> dict[str, int]:
+        return {row.category: row.required_bidders for row in self.inputs.facts("categories", model.Category)}
+
+    @cached_property
     def terms(self) -> Terms:
         return Terms.of(self.members, self.rulebook)
 
@@ -140,7 +144,7 @@ class Drill(Analysis):
             totals.update({member: resolution.allocation.total(member) for member in resolution.survivors})
         return totals
 
-    @property
+    @cached_property
     def borne(self) -> Counter[str]:
         """Each member's charges, contributions and haircuts, before any refund."""
         return self.charged + Counter(self.aftermath.voluntary) + Counter(self.aftermath.haircuts)
@@ -152,6 +156,15 @@ class Drill(Analysis):
         for resolution in self.resolutions:
             totals.update(resolution.used)
         return totals
+
+    @property
+    def most_affected(self) -> str:
+        """The member that bears most."""
+        return max(self.names, key=lambda member: (self.borne[member], member in self.charged))
+
+    def obligations(self, member: str) -> list[str]:
+        """The categories in which the member is mandated."""
+        return sorted(mandate.category for mandate in self.book.mandates if mandate.member == self.firm(member))
 
     def problems(self) -> list[Problem]:
         return list(drill_checks.problems(self))
@@ -184,7 +197,8 @@ class Drill(Analysis):
 
         bids: `{(lot, bidder): price}`, signed as the inputs are. The price replaces all of that firm's bids for the
             lot, and is valid and on time. None withdraws them.
-        losses: `{defaulter: loss}` for the proprietary account, or `{(defaulter, account[, customer]): loss}`.
+        losses: `{defaulter: loss}` for the proprietary account, or `{(defaulter, account[, customer]): loss}`, before
+            auction costs. Where that names several rows, it is their total.
         exemptions: `{(member, category): status}`. None removes the exemption.
         """
         change = edits.DrillEdit(dict(bids or {}), dict(losses or {}), dict(exemptions or {}))

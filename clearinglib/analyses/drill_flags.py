@@ -41,6 +41,8 @@ def _auction_flags(drill: "Drill") -> Iterator[Flag]:
     if slips := [(bid, auction) for auction in auctions for bid in auction.standing if slip(bid, auction)]:
         summary = f"{counted(len(slips), 'bid looks', 'bids look')} like a slip of sign or unit. Nothing was corrected."
         yield Flag(summary, f"See {listed((f'{drill.name(bid.bidder)} on {a.lot.lot}' for bid, a in slips), 3)}.")
+    if thin := [a.lot.lot for a in auctions if len(a.standing) < drill.required_bidders.get(a.lot.category, 0)]:
+        yield Flag(f"{counted(len(thin), 'lot')} drew fewer standing bids than required.", f"See {listed(thin)}.")
     fates = [(bid, fate, auction) for auction in auctions for bid, fate in auction.fates]
     if rows := [bid.source for bid, fate, _ in fates if fate is Fate.DEFAULTED]:
         yield Flag(f"{counted(len(rows), 'bid')} from firms in default did not count.", f"See {describe(rows)}.")

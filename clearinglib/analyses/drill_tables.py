@@ -45,7 +45,7 @@ def waterfall(drill: "Drill") -> Rows:
         starts = {} if r.by_class else layer_starts(r)
         for layer in LAYERS:
             unpaid = sum(r.unpaid.values()) if layer == "assessments" else 0
-            yield r.defaulter, layer, r.available[layer], r.used[layer], *r.cite(layer, drill.rulebook), starts.get(layer), unpaid
+            yield r.defaulter, layer, r.available[layer], r.used[layer], *drill.rulebook.cite(r.provision(layer)), starts.get(layer), unpaid
 
 
 @RESULTS.table(
@@ -61,13 +61,13 @@ def charges(drill: "Drill") -> Rows:
 
 
 @RESULTS.table(
-    3, defaulter=FIRM, account=WORD, customer=PRIVATE, loss=OWN, collateral=OWN, support=OWN, shortfall=OWN, surplus=OWN
+    3, defaulter=FIRM, account=WORD, customer=PRIVATE, loss=OWN, auction_cost=OWN, collateral=OWN, support=OWN, shortfall=OWN, surplus=OWN
 )
 def pools(drill: "Drill") -> Rows:
-    """every pool of a defaulter's accounts; `support` is what its fund, assets and transfers add"""
+    """every pool of a defaulter's accounts; `loss` includes `auction_cost`, and `support` is what its fund, assets and transfers add"""
     for r in drill.resolutions:
         for pool in r.estate.pools:
-            yield r.defaulter, pool.account, pool.customer, pool.loss, pool.collateral, pool.support, pool.shortfall, pool.surplus
+            yield r.defaulter, pool.account, pool.customer, pool.loss, pool.auction_cost, pool.collateral, pool.support, pool.shortfall, pool.surplus
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, date=DATE, period_ends=DATE, balance=OWN, ceiling=OWN, headroom=OWN)

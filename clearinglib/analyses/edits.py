@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, refuse
-from clearinglib.core.money import Cents
+from clearinglib.core.money import Cents, pro_rata
 from clearinglib.core.trace import Source
 from clearinglib.inputs.names import Names
 from clearinglib.rules.model import PROPRIETARY, Account, Bid, Book, Exemption
@@ -80,10 +80,16 @@ class DrillEdit:
         for key, loss in self.losses.items():
             firm, *rest = key if isinstance(key, tuple) else (key, PROPRIETARY)
             wanted = (drill.firm(firm), *rest)
-            rows = [a for a in accounts if (a.defaulter, a.account, a.customer, a.product_class)[: len(wanted)] == wanted]
-            if len(rows) != 1:
-                cure = "Name one as (defaulter, account), adding its customer and product class if need be."
-                raise refuse("losses", f"{quoted(key)} matches {len(rows)} rows of accounts. {cure}")
-            changed = replace(rows[0], loss=_amount(loss, "losses"), source=WHAT_IF)
-            accounts = tuple(changed if account is rows[0] else account for account in accounts)
+            keyed = {(a.defaulter, a.account, a.customer, a.product_class): a for a in accounts}
+            rows = [keyed[own] for own in sorted(keyed) if own[: len(wanted)] == wanted]
+            if not rows and wanted[1:] == (PROPRIETARY,) and any(a.defaulter == wanted[0] for a in accounts):
+                rows = [Account(wanted[0], PROPRIETARY, 0, 0)]
+            if not rows:
+                cure = "Write it as a defaulter, or as (defaulter, account) or (defaulter, account, customer)."
+                raise refuse("losses", f"{quoted(key)} is not in accounts. {cure}")
+            weights = {str(place): max(0, row.loss) for place, row in enumerate(rows)}
+            more = _amount(loss, "losses") - sum(row.loss for row in rows)
+            parts = pro_rata(more, weights if any(weights.values()) else dict.fromkeys(weights, 1))
+            changed = [replace(row, loss=row.loss + parts[str(n)], source=WHAT_IF) for n, row in enumerate(rows)]
+            accounts = (*(account for account in accounts if account not in rows), *changed)
         return accounts

@@ -1,5 +1,6 @@
 """The semi-annual selection: from daily activity to the list of mandated members."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 import datetime
@@ -149,6 +150,17 @@ class Selection(Analysis):
             margin[groups[candidate.member]] = margin.get(groups[candidate.member], 0) + candidate.activity.margin
         largest = max(margin, key=margin.__getitem__)
         return sum(groups.get(bidder) != largest for bidder in panel.bidders)
+
+    @property
+    def most_affected(self) -> str:
+        """The member that gains most mandates, or else the one that holds most."""
+        added = Counter(c.member for panel in self.panels for c in panel.candidates if c.change == "added")
+        return max(self.names, key=lambda member: (added[member], len(self.obligations(member))))
+
+    def obligations(self, member: str) -> list[str]:
+        """The categories in which the member is mandated."""
+        firm = self.firm(member)
+        return [p.category.category for p in self.panels if any(c.member == firm for c in p.having(Status.MANDATED))]
 
     def problems(self) -> list[Problem]:
         if "margin_weight" not in self.rulebook:

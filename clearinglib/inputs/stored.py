@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from clearinglib.core.errors import refuse
-from clearinglib.core.table import read_result, unguard
+from clearinglib.core.table import read_result
 from clearinglib.inputs.files import read_bytes
 
 FORMAT = 1
@@ -63,7 +63,7 @@ def read_past_run(folder: Path) -> tuple[PastRun, dict[str, bytes]]:
     files, tables = {MANIFEST: read_bytes(folder / MANIFEST, str(folder))}, {}
     for name in _HISTORY[manifest["analysis"]]:
         data = files[f"tables/{name}.csv"] = read_recorded(folder, f"tables/{name}.csv", manifest)
-        tables[name] = [{column: unguard(cell) for column, cell in row.items()} for row in read_result(data)]
+        tables[name] = read_result(data)
     try:
         day = date.fromisoformat(manifest["date"])
     except ValueError:

@@ -6,12 +6,12 @@ from datetime import date, datetime
 
 from clearinglib.core.calendar import Calendar, Window, spelt
 from clearinglib.core.money import Cents, grouped
-from clearinglib.core.trace import Citation, Record
+from clearinglib.core.trace import Record
 from clearinglib.rules import calls, tranches
 from clearinglib.rules.auction import Auction, hold
 from clearinglib.rules.estate import Estate, settle
 from clearinglib.rules.model import PROPRIETARY, Account, Book, Default
-from clearinglib.rules.period import Period, Terms
+from clearinglib.rules.period import Period, Terms, ceiling
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.tiers import TIERS, Tiers, all_maintained, sort_into_tiers
 from clearinglib.rules.waterfall import LAYERS, MEMBER_LAYERS, Allocation, Resources, absorb
@@ -57,10 +57,11 @@ class Resolution:
         amounts = (self.estate.used, self.allocation.cme, *charged, self.allocation.uncovered)
         return dict(zip(LAYERS, amounts, strict=True))
 
-    def cite(self, layer: str, rulebook: Rulebook) -> Citation:
+    def provision(self, layer: str) -> str:
+        """The provision that a layer's amounts rest on."""
         if self.by_class and layer in LAYERS[1:-1]:
-            return rulebook.cite("within_tranche" if layer in TIERS else "tranche_order")
-        return rulebook.cite(layer)
+            return "within_tranche" if layer in TIERS else "tranche_order"
+        return layer
 
 
 def cooling_off_periods(days: list[date], calendar: Calendar, rulebook: Rulebook) -> list[Window]:
@@ -206,7 +207,7 @@ class _Manager:
         for layer in LAYERS[1:]:
             if not used[layer]:
                 continue
-            citation = resolution.cite(layer, self.rulebook)
+            citation = self.rulebook.cite(resolution.provision(layer))
             step = _LAYER_STEPS[layer].format(grouped(available[layer]))
             record.note("", step, used[layer], citation)
             for member, charge in resolution.allocation.charges.get(layer, {}).items():
@@ -215,7 +216,10 @@ class _Manager:
                     record.note(member, step, charge, citation, rows[member])
         for member in resolution.survivors:
             total = resolution.allocation.total(member)
-            record.note(member, "Its total charge", total, resolution.cite("maintained", self.rulebook), rows[member])
+            record.note(member, "Its total charge", total, self.rulebook.cite(resolution.provision("maintained")), rows[member])
+            if used["assessments"] or len(self.book.defaults) > 1:
+                step = f"What more it could be charged by {spelt(self.window.last)}, when the cooling-off period ends"
+                record.note(member, step, resolution.headroom[member], self.rulebook.cite(ceiling(self.rulebook)), rows[member])
             if resolution.due and resolution.allocation.charges["assessments"][member]:
                 step = f"Its assessment is due by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}"
                 record.note(member, step, None, self.rulebook.cite("fedwire_close"), [resolution.default.source])

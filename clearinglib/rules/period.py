@@ -10,6 +10,11 @@ from clearinglib.rules.tiers import TIERS
 from clearinglib.rules.waterfall import Allocation, Resources, assessment_limits, cme_contribution
 
 
+def ceiling(rulebook: Rulebook) -> str:
+    """The provision that sets a member's ceiling for a period."""
+    return "period_assessment" if "period_assessment" in rulebook else "cooling_off_days"
+
+
 @dataclass(frozen=True)
 class Terms:
     """What is fixed for a period."""

@@ -23,6 +23,7 @@ class Provision:
     basis: Basis
     value: Any = None
     kind: str = ""
+    gist: str = "the Base rule standing in"
     choices: tuple[str, ...] = ()
     range: tuple[int, int] = (0, 0)
     overridden: bool = False
@@ -73,8 +74,9 @@ class Rulebook:
         """A value that differs from the text's is no longer CME's, so its basis becomes an assumption."""
         provisions = dict(self.provisions)
         for name, value in values.items():
-            if name in provisions and value != provisions[name].value:
-                provisions[name] = replace(provisions[name], value=value, basis=Basis.ASSUMPTION, overridden=True)
+            if (own := provisions.get(name)) and value != own.value:
+                gist = own.gist if own.basis is Basis.ASSUMPTION else f"this run's {name}"
+                provisions[name] = replace(own, value=value, basis=Basis.ASSUMPTION, gist=gist, overridden=True)
         return replace(self, provisions=provisions)
 
 

@@ -3,19 +3,40 @@ title: Base Guaranty Fund, 2024 text
 text: Rules 802, 914 and 8F014 as in filing 24-346
 caveat: This is the historical text of December 2024. The current Chapter 8 has no product-class tranches.
 provisions:
-  subordinated: {cites: 802.B.1.ii.a}
-  maintained: {cites: 802.B.1.ii.b, says: The rest of the fund is used next}
-  seniorized: {cites: 802.B.1.ii.c}
-  tier_limit: {cites: "802.B.1.ii; 24-346 section C"}
-  tier_share: {cites: 802.B.1.ii}
-  tier_cap: {cites: 802.B.1.ii}
+  subordinated:
+    cites: 802.B.1.ii.a
+  maintained:
+    says: The rest of the fund is used next
+    cites: 802.B.1.ii.b
+  seniorized:
+    cites: 802.B.1.ii.c
+  tier_limit:
+    cites: 802.B.1.ii; 24-346 section C
+  tier_share:
+    cites: 802.B.1.ii
+  tier_cap:
+    cites: 802.B.1.ii
   tranche_share:
-    {topic: tranches, kind: share, value: 80%, cites: 802.A.4, basis: rule,
-     says: "Share of a product class's contributions that forms its tranche; the rest is commingled"}
+    says: Share of a product class's contributions that forms its tranche; the rest is commingled
+    value: 80%
+    kind: share
+    cites: 802.A.4
+    basis: rule
+    topic: tranches
   class_losses:
-    {topic: tranches, cites: "802.A.5; 802.D.2", basis: assumption,
-     says: An account's shortfall is attributed to product classes by their own deficiencies}
+    says: An account's shortfall is attributed to product classes by their own deficiencies
+    cites: 802.A.5; 802.D.2
+    basis: assumption
+    gist: each class's loss
+    topic: tranches
   tranche_order:
-    {topic: tranches, cites: 802.B.4, basis: rule, says: Losses in several classes are met class by class}
+    says: Losses in several classes are met class by class
+    cites: 802.B.4
+    basis: rule
+    topic: tranches
   within_tranche:
-    {topic: tranches, cites: 802.B.4, basis: assumption, says: "Within a tranche members pay pro rata, whatever the bidding"}
+    says: Within a tranche members pay pro rata, whatever the bidding
+    cites: 802.B.4
+    basis: assumption
+    gist: pro rata within a tranche
+    topic: tranches

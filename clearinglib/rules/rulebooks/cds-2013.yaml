@@ -9,55 +9,155 @@ without:
    voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc]
 provisions:
   duty_to_bid:
-    {value: every_member, cites: "8H, Mitigation of CDS Loss", basis: rule, says: Every member must bid}
-  tier_limit: {value: none, cites: 8H802.B.1, basis: rule, says: Bidding moves no money}
-  account_loss: {cites: 8H802.A, basis: rule}
-  swaps_customers: {value: pooled, cites: 8H802.G, basis: rule, says: Swaps customers are one pool}
-  defaulter: {cites: 8H802.A, basis: rule}
-  cme_contribution: {value: null, cites: 8H802.B.1, basis: rule}
+    says: Every member must bid
+    value: every_member
+    cites: 8H, Mitigation of CDS Loss
+    basis: rule
+  tier_limit:
+    says: Bidding moves no money
+    value: none
+    cites: 8H802.B.1
+    basis: rule
+  account_loss:
+    cites: 8H802.A
+    basis: rule
+  swaps_customers:
+    says: Swaps customers are one pool
+    value: pooled
+    cites: 8H802.G
+    basis: rule
+  defaulter:
+    cites: 8H802.A
+    basis: rule
+  cme_contribution:
+    value: null
+    cites: 8H802.B.1
+    basis: rule
   cme_share:
-    {topic: waterfall, kind: share, value: 5%, cites: 8H802.B.1, basis: rule,
-     says: CME's contribution as a share of the whole fund}
-  cme_least: {topic: waterfall, kind: money, value: 50000000, cites: 8H802.B.1, basis: rule, says: CME's least contribution}
-  cme_most: {topic: waterfall, kind: money, value: 100000000, cites: 8H802.B.1, basis: rule, says: CME's largest contribution}
-  subordinated: {cites: 8H802.B.1, basis: rule, says: Nothing is subordinated}
-  maintained: {cites: 8H802.B.1, basis: rule, says: The whole fund is used pro rata}
-  seniorized: {cites: 8H802.B.1, basis: rule, says: Nothing is seniorized}
+    says: CME's contribution as a share of the whole fund
+    value: 5%
+    kind: share
+    cites: 8H802.B.1
+    basis: rule
+    topic: waterfall
+  cme_least:
+    says: CME's least contribution
+    value: 50000000
+    kind: money
+    cites: 8H802.B.1
+    basis: rule
+    topic: waterfall
+  cme_most:
+    says: CME's largest contribution
+    value: 100000000
+    kind: money
+    cites: 8H802.B.1
+    basis: rule
+    topic: waterfall
+  subordinated:
+    says: Nothing is subordinated
+    cites: 8H802.B.1
+    basis: rule
+  maintained:
+    says: The whole fund is used pro rata
+    cites: 8H802.B.1
+    basis: rule
+  seniorized:
+    says: Nothing is seniorized
+    cites: 8H802.B.1
+    basis: rule
   assessments:
-    {value: by_requirement, cites: 8H802.B.1, basis: rule,
-     says: "Assessments are shared by requirement, up to each member's largest assessment"}
+    says: Assessments are shared by requirement, up to each member's largest assessment
+    value: by_requirement
+    cites: 8H802.B.1
+    basis: rule
   reassessment:
-    {topic: waterfall, cites: 8H802.B.1, basis: assumption,
-     says: What a capped member cannot pay is shared again among the others}
+    says: What a capped member cannot pay is shared again among the others
+    cites: 8H802.B.1
+    basis: assumption
+    gist: sharing again at a cap
+    topic: waterfall
   advance_trigger:
-    {topic: waterfall, kind: share, value: 50%, cites: 8H802.C, basis: rule,
-     says: Share of the defaulter's bond below which funded resources allow an advance assessment}
-  uncovered: {cites: 8H802.B.2, basis: rule}
-  cooling_off_days: {value: 25, cites: 8H802.H, basis: rule}
-  restoration: {cites: 8H802.F}
-  same_day_order: {cites: 8H802.H}
-  non_payment: {cites: 8H802.B.5, basis: rule}
-  withdrawal: {cites: 8H913}
-  fedwire_close: {cites: 8H802.B.5}
-  fedwire_open: {cites: 8H802.B.5}
-  fedwire_minutes: {cites: 8H802.B.5, basis: rule}
+    says: Share of the defaulter's bond below which funded resources allow an advance assessment
+    value: 50%
+    kind: share
+    cites: 8H802.C
+    basis: rule
+    topic: waterfall
+  uncovered:
+    cites: 8H802.B.2
+    basis: rule
+  cooling_off_days:
+    value: 25
+    cites: 8H802.H
+    basis: rule
+  restoration:
+    cites: 8H802.F
+  same_day_order:
+    cites: 8H802.H
+  non_payment:
+    cites: 8H802.B.5
+    basis: rule
+  withdrawal:
+    cites: 8H913
+    gist: withdrawal
+  fedwire_close:
+    cites: 8H802.B.5
+  fedwire_open:
+    cites: 8H802.B.5
+  fedwire_minutes:
+    cites: 8H802.B.5
+    basis: rule
   end_of_waterfall:
-    {value: termination, cites: 8H802.B.3, basis: rule, says: All contracts are terminated in one close-out cycle}
-  pooled_losses: {cites: 8H802.B.3}
-  haircuts: {cites: 8H802.B.3(iv), basis: rule, says: The shortfall is cut pro rata from all collects}
-  cycle_surplus: {cites: 8H802.B.3(iii), basis: rule}
-  tear_ups: {cites: 8H802.B.3, basis: rule, says: Termination closes every position}
-  refunds: {value: [assessments, fund], cites: 8H802.E, basis: rule, says: "A recovery repays assessments, then the fund"}
+    says: All contracts are terminated in one close-out cycle
+    value: termination
+    cites: 8H802.B.3
+    basis: rule
+  pooled_losses:
+    cites: 8H802.B.3
+  haircuts:
+    says: The shortfall is cut pro rata from all collects
+    cites: 8H802.B.3(iv)
+    basis: rule
+  cycle_surplus:
+    cites: 8H802.B.3(iii)
+    basis: rule
+  tear_ups:
+    says: Termination closes every position
+    cites: 8H802.B.3
+    basis: rule
+  refunds:
+    says: A recovery repays assessments, then the fund
+    value: [assessments, fund]
+    cites: 8H802.E
+    basis: rule
   cover_2:
-    {value: members_apart, cites: 8H07.1(i)(a), basis: rule,
-     says: The fund's size is the largest loss of two members in one scenario}
+    says: The fund's size is the largest loss of two members in one scenario
+    value: members_apart
+    cites: 8H07.1(i)(a)
+    basis: rule
   fund_factors:
-    {value: [residual_loss, notional], cites: 8H07.1(ii)(a), basis: rule, says: Shares follow residual loss and notional}
+    says: Shares follow residual loss and notional
+    value: [residual_loss, notional]
+    cites: 8H07.1(ii)(a)
+    basis: rule
   fund_days:
-    {topic: fund, kind: count, value: 90, range: [1, 2000], cites: 8H07.1(ii)(a), basis: rule,
-     says: Calendar days of exposures that the shares count}
-  minimum_fund: {value: 50000000, cites: 8H07.1(ii)(b), basis: rule}
-  minimums: {cites: 8H07.1(i)(a), basis: rule}
+    says: Calendar days of exposures that the shares count
+    value: 90
+    kind: count
+    range: [1, 2000]
+    cites: 8H07.1(ii)(a)
+    basis: rule
+    topic: fund
+  minimum_fund:
+    value: 50000000
+    cites: 8H07.1(ii)(b)
+    basis: rule
+  minimums:
+    cites: 8H07.1(i)(a)
+    basis: rule
   largest_assessment:
-    {value: next_cover_2, cites: 8H07.1(i)(b), basis: rule,
-     says: "Assessments cover the next two members' losses, shared by requirement"}
+    says: Assessments cover the next two members' losses, shared by requirement
+    value: next_cover_2
+    cites: 8H07.1(i)(b)
+    basis: rule

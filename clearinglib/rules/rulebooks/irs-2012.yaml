@@ -8,38 +8,87 @@ inherited_basis: assumption
 without: [selection, irs_surplus, single_default_assessment, period_assessment, fund_months, minimum_fund_otc]
 provisions:
   duty_to_bid:
-    {cites: 12-061RR section 3, basis: letter, says: A member with open interest in a currency must bid for its lots}
-  competitive_band: {cites: 8G802.B.1, says: "Stands in for the confidential Bid Ratio, as a share of a lot's bond"}
-  tier_limit: {value: whole_balance, cites: 8G802.B.1(ii), says: Bidding can move a member's whole balance}
-  tier_share: {cites: 8G802.B.1(ii)}
-  tier_cap: {cites: 8G802.B.1(ii)}
-  defaulter: {cites: 8G802.B.1, basis: rule}
-  cme_contribution: {cites: 8G802.B.1(i), basis: rule}
-  subordinated: {cites: 8G802.B.1(ii)(a), says: "Subordinated amounts are used first; their size is confidential"}
-  maintained: {cites: 8G802.B.1(ii)(b), says: The rest of the fund is used next}
-  seniorized: {cites: 8G802.B.1(ii)(c)}
+    says: A member with open interest in a currency must bid for its lots
+    cites: 12-061RR section 3
+    basis: letter
+  competitive_band:
+    says: Stands in for the confidential Bid Ratio, as a share of a lot's bond
+    cites: 8G802.B.1
+    gist: a stand-in for the Bid Ratio
+  tier_limit:
+    says: Bidding can move a member's whole balance
+    value: whole_balance
+    cites: 8G802.B.1(ii)
+    gist: tier amounts
+  tier_share:
+    cites: 8G802.B.1(ii)
+  tier_cap:
+    cites: 8G802.B.1(ii)
+  defaulter:
+    cites: 8G802.B.1
+    basis: rule
+  cme_contribution:
+    cites: 8G802.B.1(i)
+    basis: rule
+  subordinated:
+    says: Subordinated amounts are used first; their size is confidential
+    cites: 8G802.B.1(ii)(a)
+  maintained:
+    says: The rest of the fund is used next
+    cites: 8G802.B.1(ii)(b)
+  seniorized:
+    cites: 8G802.B.1(ii)(c)
   assessments:
-    {value: by_requirement, cites: 8G802.B.1(iii), basis: rule,
-     says: "Assessments are shared by requirement, up to each member's largest assessment"}
+    says: Assessments are shared by requirement, up to each member's largest assessment
+    value: by_requirement
+    cites: 8G802.B.1(iii)
+    basis: rule
   reassessment:
-    {topic: waterfall, cites: 8G802.B.1(iii), basis: assumption,
-     says: What a capped member cannot pay is shared again among the others}
-  cooling_off_days: {value: 25, cites: 8G802.H}
+    says: What a capped member cannot pay is shared again among the others
+    cites: 8G802.B.1(iii)
+    basis: assumption
+    gist: sharing again at a cap
+    topic: waterfall
+  cooling_off_days:
+    value: 25
+    cites: 8G802.H
+    gist: the period's length
   cover_2:
-    {value: members_apart, cites: 8G07.1(i)(a), basis: rule,
-     says: The fund's size is the largest loss of two members in one scenario}
+    says: The fund's size is the largest loss of two members in one scenario
+    value: members_apart
+    cites: 8G07.1(i)(a)
+    basis: rule
   fund_factors:
-    {value: [residual_loss, notional], cites: 8G07.1(ii)(a), basis: rule, says: Shares follow residual loss and notional}
+    says: Shares follow residual loss and notional
+    value: [residual_loss, notional]
+    cites: 8G07.1(ii)(a)
+    basis: rule
   fund_days:
-    {topic: fund, kind: count, value: 30, range: [1, 2000], cites: 8G07.1(ii)(a), basis: rule,
-     says: Calendar days of exposures that the shares count}
-  minimum_fund: {value: 50000000, cites: 8G07.1(ii)(b), basis: rule}
+    says: Calendar days of exposures that the shares count
+    value: 30
+    kind: count
+    range: [1, 2000]
+    cites: 8G07.1(ii)(a)
+    basis: rule
+    topic: fund
+  minimum_fund:
+    value: 50000000
+    cites: 8G07.1(ii)(b)
+    basis: rule
   minimum_fund_affiliated:
-    {topic: fund, kind: money, value: 25000000, cites: 8G07.1(ii)(b), basis: rule,
-     says: Least requirement of an affiliated member}
+    says: Least requirement of an affiliated member
+    value: 25000000
+    kind: money
+    cites: 8G07.1(ii)(b)
+    basis: rule
+    topic: fund
   minimums:
-    {value: keep_size, cites: 12-061RR section 2,
-     says: Members above their minimum are scaled down to keep the total at the fund's size}
+    says: Members above their minimum are scaled down to keep the total at the fund's size
+    value: keep_size
+    cites: 12-061RR section 2
+    gist: scaling down
   largest_assessment:
-    {value: next_cover_2, cites: 8G07.1(i)(b), basis: rule,
-     says: "Assessments cover the next two members' losses, shared by requirement"}
+    says: Assessments cover the next two members' losses, shared by requirement
+    value: next_cover_2
+    cites: 8G07.1(i)(b)
+    basis: rule

@@ -1,0 +1,109 @@
+"""A Matplotlib figure drawn in points from its top left corner, saved as SVG with its text still text."""
+
+import io
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import font_source_sans_pro
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
+
+FAMILY = "Source Sans Pro"
+WIDTH = 480
+INK, GREY, RULE, PALE = "#1b1f23", "#59636e", "#aab2bb", "#e9edf1"
+SIZE = 8.5
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "clearinglib"}
+
+
+def font_file(style: str) -> str:
+    return str(font_source_sans_pro.font_files_otf[f"SourceSansPro{style}"])
+
+
+@cache
+def register_fonts() -> None:
+    for style in ("", "Semibold", "It"):
+        font_manager.fontManager.addfont(font_file(style))
+
+
+@cache
+def _font(size: float, strong: bool) -> font_manager.FontProperties:
+    weight = 600 if strong else 400
+    return font_manager.FontProperties([FAMILY], size=size, weight=weight, fname=font_file("Semibold" if strong else ""))
+
+
+def width_of(text: str, size: float = SIZE) -> float:
+    """A generous estimate that holds for any script, since the reader's own fonts may set the text."""
+    return size * sum(1.0 if unicodedata.east_asian_width(c) in "WF" else 0.6 if c.isupper() else 0.47 for c in text)
+
+
+def wrap(text: str, width: float, size: float = SIZE) -> list[str]:
+    lines = [""]
+    for word in text.split(" "):
+        if lines[-1] and width_of(f"{lines[-1]} {word}", size) > width:
+            lines.append("")
+        for character in " " * bool(lines[-1]) + word:
+            if width_of(lines[-1] + character, size) > width:
+                lines.append("")
+            lines[-1] += character
+    return lines
+
+
+def ticks(low: float, high: float, most: int = 6) -> list[float]:
+    """Round values within a range."""
+    rough = max(high - low, 1e-9) / most
+    step = next(s * 10 ** math.floor(math.log10(rough)) for s in (1, 2, 5, 10) if s * 10 ** math.floor(math.log10(rough)) >= rough)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
+
+
+class Canvas:
+    """Axes and their tick machinery take most of Matplotlib's time, so artists go straight on the figure."""
+
+    def __init__(self, height: float) -> None:
+        self.figure = Figure((WIDTH / 72, height / 72), dpi=72, frameon=False, layout="none")
+        self.points = Affine2D().scale(1, -1).translate(0, height)
+
+    def _add(self, artist: Any) -> None:
+        artist.set(transform=self.points, clip_on=False, zorder=1)
+        self.figure.add_artist(artist)
+
+    def text(self, x: float, y: float, text: str, align: str = "left", colour: str = INK, strong: bool = False, size: float = SIZE) -> None:
+        """`y` is the middle of the line."""
+        if text:
+            font = _font(size, strong)
+            self._add(Text(x, y + size * 0.33, text, color=colour, va="baseline", ha=align, fontproperties=font, parse_math=False, usetex=False))
+
+    def lines(self, x: float, y: float, lines: Sequence[str], align: str = "left", **style: Any) -> None:
+        for index, line in enumerate(lines):
+            self.text(x, y + (index - (len(lines) - 1) / 2) * 9.5, line, align, **style)
+
+    def bar(self, left: float, right: float, y: float, height: float, fill: str, edge: str = "none") -> None:
+        self._add(Rectangle((left, y - height / 2), right - left, height, facecolor=fill, edgecolor=edge, linewidth=0.5))
+
+    def line(self, xs: Sequence[float], ys: Sequence[float], colour: str = RULE, width: float = 0.5, dashed: bool = False) -> None:
+        self._add(Line2D(xs, ys, linewidth=width, linestyle=(0, (4, 3)) if dashed else "-", color=colour, solid_capstyle="butt"))
+
+    def dots(self, points: Sequence[tuple[float, float]], marker: str, fill: str, edge: str, size: float = 5) -> None:
+        if points:
+            xs, ys = zip(*points, strict=True)
+            style = {"markerfacecolor": fill, "markeredgecolor": edge, "markeredgewidth": 0.8, "markersize": size}
+            self._add(Line2D(xs, ys, linestyle="none", marker=marker, **style))  # type: ignore[arg-type]
+
+    def svg(self) -> str:
+        out = io.StringIO()
+        with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # the reader's fonts set it
+            FigureCanvasSVG(self.figure).print_svg(out, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        svg = out.getvalue()
+        svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+        return re.sub(r'<g id="[^"]*"', "<g", svg)  # several charts share one HTML page

@@ -1,0 +1,209 @@
+"""A drill's participation grid, and its lots."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from statistics import median
+
+from clearinglib.analyses.analysis import counted
+from clearinglib.analyses.drill import Drill
+from clearinglib.analyses.drill_flags import slip
+from clearinglib.core import money
+from clearinglib.core.calendar import spelt
+from clearinglib.core.table import Kind
+from clearinglib.exhibits import charts
+from clearinglib.exhibits.blocks import Block, Cell, Chart, say
+from clearinglib.exhibits.drill_summary import fell_short, misses
+from clearinglib.exhibits.edition import Edition, edition
+from clearinglib.exhibits.grids import Col, grid, marks
+from clearinglib.exhibits.words import capital, number, percent, phrase, some
+from clearinglib.rules.auction import Auction, Fate, Outcome, Verdict, price
+from clearinglib.rules.model import Bid, Volunteer
+
+MARKS = {
+    "Won": ("W", "good"),
+    "Competitive": ("C", ""),
+    "Non-competitive": ("N", "bad"),
+    "Late": ("L", "bad"),
+    "Invalid": ("I", "bad"),
+    "Absent": ("A", "bad"),
+    "Excused": ("E", "warn"),
+}
+NO_AUCTION = "No auction was held."
+_BIDS_IN_BODY = 60
+_PRICES = {"bidder_pays": "A positive price is paid by the bidder.", "clearing_house_pays": "A positive price is paid to the bidder.", "": ""}
+
+
+def standing(auction: Auction, firm: str) -> tuple[str, str]:
+    """The word for a firm's part in one auction, and its tone. A miss is marked only where it has a consequence."""
+    verdict = auction.verdicts.get(firm)
+    if verdict and verdict.outcome is not Outcome.FAILED_TO_BID:
+        return phrase(verdict.outcome), MARKS[phrase(verdict.outcome)][1]
+    fates = {fate for bid, fate in auction.fates if bid.bidder == firm}
+    word = "Late" if Fate.LATE in fates else "Invalid" if Fate.INVALID in fates else "Absent" if verdict else ""
+    return word, "bad" if verdict else "quiet"
+
+
+def excuse(verdict: Verdict, ed: Edition) -> str:
+    mandate = verdict.mandate
+    if verdict.excuse == "exempt" or mandate is None:
+        return "Held an exemption on the default date"
+    day = mandate.open_interest_date or mandate.as_of
+    size = ed.private(f" of {mandate.open_interest:,}")
+    what = "No open interest" if verdict.excuse == "no_open_interest" else f"Open interest{size} was too small"
+    return f"{what}, as of {spelt(day)}" if day else f"{what}; the figure has no date"
+
+
+def participation(drill: Drill) -> list[Block]:
+    """Who bid for what, who missed an obligation, and whether each lot drew enough bids."""
+    ed, auctions = edition(drill), drill.auctions
+    if not auctions:
+        return [say(NO_AUCTION)]
+    blocks: list[Block] = []
+    short, wordy = Counter(firm for firm, _, _ in misses(drill)), len(auctions) <= 4
+    rows, seen = [], set()
+    for firm in sorted(drill.firms, key=lambda firm: (-short[firm], drill.name(firm).casefold())):
+        parts = [standing(auction, firm) for auction in auctions]
+        seen |= {word for word, _ in parts}
+        owed = sum(bool(firm in a.verdicts and a.verdicts[firm].mandate) for a in auctions)
+        if any(word for word, _ in parts):
+            cells = [Cell(word if wordy else MARKS[word][0], word, tone) if word else Cell("") for word, tone in parts]
+            rows.append((firm, *cells, Cell(str(owed), owed) if owed else Cell("none" if firm in drill.names else "outside", 0, "quiet"), short[firm]))
+    columns = [Col("Firm", Kind.FIRM), *marks(ed, [auction.lot.lot for auction in auctions], wordy), Col("Lots\nowed", Kind.COUNT), Col("Misses", Kind.COUNT, total=True)]
+    legend = "" if wordy else "; ".join(f"{letter} {word.lower()}" for word, (letter, _) in MARKS.items() if word in seen) + ". "
+    note = f"{legend}A miss is a mandated firm’s absent, late, invalid or non-competitive bid, and is a compliance finding."
+    if rows:
+        blocks.append(grid(ed, fell_short(drill), columns, rows, ed.cite("duty_to_bid", "excuse", "competitive_band", "standing_bid", then=note)))
+    blocks.append(_turnout(drill, ed))
+    excused = [(firm, a.lot.lot, excuse(v, ed)) for a in auctions for firm, v in a.verdicts.items() if v.excuse]
+    if excused:
+        title = f"{capital(some(len({firm for firm, _, _ in excused}), 'mandated firm was', 'mandated firms were'))} excused"
+        columns = [Col("Firm", Kind.FIRM), Col("Lot", Kind.LABEL), Col("Why")]
+        blocks.append(grid(ed, title, columns, excused, ed.cite("excuse", "proportionality_threshold")))
+    return blocks
+
+
+def _turnout(drill: Drill, ed: Edition) -> Block:
+    required = drill.required_bidders
+    volunteers = drill.inputs.facts("volunteers", Volunteer)
+    rows, thin = [], 0
+    for resolution in drill.resolutions:
+        gone = {r.defaulter for r in drill.resolutions if r.default.date <= resolution.default.date and not r.cause}
+        for auction in resolution.auctions:
+            lot, came = auction.lot, {bid.bidder for bid, fate in auction.fates if fate is not Fate.PASSED}
+            away = sorted({v.bidder for v in volunteers if v.category == lot.category} - came - gone)
+            count, needed = len(auction.standing), required.get(lot.category)
+            thin += needed is not None and count < needed
+            received = Cell(str(count), count, "bad" if needed is not None and count < needed else "")
+            rows.append((lot.lot, lot.category, sum(bool(v.mandate) for v in auction.verdicts.values()), received, needed, away))
+    total = sum(len(auction.standing) for auction in drill.auctions)
+    title = f"{capital(some(len(rows), 'lot'))} drew {some(total, 'standing bid')}"
+    if any(row[4] for row in rows):
+        title += f", and {number(thin)} drew fewer than required" if thin else ", and none drew fewer than required"
+    columns = [Col("Lot", Kind.LABEL), Col("Category", Kind.LABEL), Col("Mandated\nfirms", Kind.COUNT), Col("Standing\nbids", Kind.COUNT)]
+    columns += [Col("Bidders\nrequired", Kind.COUNT, optional=True), Col("Volunteers that stayed away", Kind.FIRMS, optional=True)]
+    return grid(ed, title, columns, rows, ed.cite("duty_to_bid", "standing_bid"))
+
+
+def _behind(bid: Bid, auction: Auction) -> Fraction | None:
+    return Fraction(price(auction.winner) - price(bid), auction.lot.performance_bond) if auction.winner else None
+
+
+def _lead(bid: Bid, auction: Auction) -> float | None:
+    """Minutes between a bid and its deadline."""
+    return (auction.lot.deadline - bid.time).total_seconds() / 60 if bid.time and auction.lot.deadline else None
+
+
+def lots(drill: Drill) -> list[Block]:
+    """Each lot's bids against the competitive band, its winner, runner-up and mark, and response times."""
+    ed, auctions = edition(drill), drill.auctions
+    if not auctions:
+        return [say(NO_AUCTION)]
+    blocks = [*_bands(drill, ed), _results(drill, ed)]
+    leads = [lead for a in auctions for bid, fate in a.fates if fate is Fate.STANDING and (lead := _lead(bid, a)) is not None]
+    late = sum(fate is Fate.LATE for auction in auctions for _, fate in auction.fates)
+    if leads:
+        blocks.append(
+            say(
+                f"The median standing bid came {median(leads):,.0f} minutes before its deadline, and the last with {min(leads):,.0f} to spare.",
+                f"{capital(some(late, 'bid was', 'bids were'))} late.",
+                lead="Response times.",
+            )
+        )
+    if not _long(drill):
+        return [*blocks, *_each_lot(drill, ed)]
+    return [*blocks, say("The appendix lists every bid, lot by lot.")]
+
+
+def _long(drill: Drill) -> bool:
+    return len(drill.book.bids) > _BIDS_IN_BODY
+
+
+def all_bids(drill: Drill) -> list[Block]:
+    """Every bid, where there are too many for the body of the report."""
+    return list(_each_lot(drill, edition(drill))) if _long(drill) else []
+
+
+def _bands(drill: Drill, ed: Edition) -> Iterator[Block]:
+    band, rows = drill.rulebook.competitive_band, []
+    for auction in drill.auctions:
+        losing = [bid for bid in auction.standing if auction.winner and bid is not auction.winner]
+        behind = [(float(_behind(bid, auction) or 0), auction.verdicts[bid.bidder].outcome is Outcome.COMPETITIVE) for bid in losing]
+        wide = sum(not passes for _, passes in behind)
+        text = "Failed lot" if not auction.winner else counted(len(losing) + 1, "bid") + f", {wide} outside" * bool(wide)
+        rows.append(charts.Strip(ed.label(auction.lot.lot), behind, capital(text), auction.winner is not None))
+    limit = "half" if band == Fraction(1, 2) else f"{money.percent(band)} of"
+    for start in range(0, len(rows), 24):
+        part = rows[start : start + 24]
+        losing_count, wide = sum(len(row.behind) for row in part), sum(not ok for row in part for _, ok in row.behind)
+        title = f"{capital(number(wide) if wide else 'none')} of {some(losing_count, 'losing bid')} trailed the winner by {limit} the bond or more"
+        if not losing_count:
+            title = "No losing bid can be measured against a winner"
+        title += f" (lots {start + 1} to {start + len(part)})" * (len(rows) > 24)
+        note = ed.cite("competitive_band", "no_benchmark", then=f"The dashed line is at {money.percent(band)}.")
+        yield Chart(title, charts.strips(part, float(band), ed.accent), note)
+
+
+def _results(drill: Drill, ed: Edition) -> Block:
+    rows, sign = [], drill.sign
+    for auction in drill.auctions:
+        lot, winner = auction.lot, auction.winner
+        runner_up = auction.standing[1] if winner and len(auction.standing) > 1 else None
+        rows.append((
+            lot.lot, winner.bidder if winner else Cell("Failed", tone="warn"), lot.performance_bond,
+            winner and sign * price(winner), runner_up and sign * price(runner_up), lot.mark and sign * lot.mark,
+            winner and Fraction(auction.cost, lot.performance_bond),
+        ))  # fmt: skip
+    sold = [auction for auction in drill.auctions if auction.winner]
+    cost, bond = sum(a.cost for a in sold), sum(a.lot.performance_bond for a in sold)
+    title = "No lot was sold"
+    if sold:
+        title = f"Selling {some(len(sold), 'lot')} {'cost' if cost >= 0 else 'raised'} {ed.money(abs(cost))}, "
+        title += f"{percent(Fraction(abs(cost), bond), 0)} of {'its' if len(sold) == 1 else 'their'} performance bond"
+    columns = [Col("Lot", Kind.LABEL), Col("Winner", Kind.FIRM), Col("Bond", Kind.MONEY), Col("Winning\nprice", Kind.MONEY)]
+    columns += [Col("Runner-up", Kind.MONEY, optional=True), Col("Mark", Kind.MONEY, optional=True), Col("Cost, share\nof bond", Kind.SHARE)]
+    named = [auction.lot.lot for auction in sold if auction.lot.winner]
+    note = _PRICES[drill.settings.prices] + f" The clearing house designated the winner of {ed.labelled(named)}." * bool(named)
+    return grid(ed, title, columns, rows, ed.cite("designated_winner" if named else "account_loss", "best_price", then=note))
+
+
+def _each_lot(drill: Drill, ed: Edition) -> Iterator[Block]:
+    band = drill.rulebook.competitive_band
+    for auction in (auction for auction in drill.auctions if auction.fates):
+        lot, rows = auction.lot, []
+        stood = [(bid, Fate.STANDING) for bid in auction.standing]
+        for bid, fate in stood + [pair for pair in auction.fates if pair[1] is not Fate.STANDING]:
+            word, tone = standing(auction, bid.bidder) if fate is Fate.STANDING else (phrase(fate), "quiet")
+            gap, lead = _behind(bid, auction) if fate is Fate.STANDING and bid is not auction.winner else None, _lead(bid, auction)
+            doubt = slip(bid, auction) if fate is Fate.STANDING else ""
+            rows.append((
+                bid.bidder, Cell(word, word, tone), bid.price and drill.sign * bid.price,
+                None if bid.price is None else Fraction(drill.sign * bid.price, lot.performance_bond),
+                None if gap is None else Cell(percent(gap), float(gap), bar=min(1, max(0, float(gap / (2 * band or 1))))),
+                None if lead is None else Cell(f"{lead:,.0f}".replace("-", "−"), lead), doubt and Cell(f"{capital(doubt)} slip?", tone="warn"),
+            ))  # fmt: skip
+        columns = [Col("Bidder", Kind.FIRM), Col("Outcome"), Col("Price", Kind.MONEY), Col("Price, share\nof bond", Kind.SHARE)]
+        columns += [Col("Behind the winner,\nshare of bond", Kind.SHARE, optional=True), Col("Minutes before\ndeadline", Kind.COUNT, optional=True), Col("Check", optional=True)]
+        result = f"{ed.firm(auction.winner.bidder)} won" if auction.winner else "no winner"
+        title = f"{ed.label(lot.lot)}: {result}, from {some(len(stood), 'standing bid')} on a bond of {ed.money(lot.performance_bond)}"
+        yield grid(ed, title, columns, rows, ed.cite("competitive_band", "standing_bid"))

@@ -1,0 +1,62 @@
+"""A kernel of this very Python, whatever kernelspecs the user has, that never outlives its run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, Self
+
+from clearinglib.core.progress import WATCHED
+
+_LAUNCH = """\
+import sys
+del sys.path[0]
+sys.modules["debugpy"] = None  # nobody debugs this kernel, and the import is slow
+import gc
+gc.disable()
+import clearinglib.runs.handoff
+from ipykernel.kernelapp import launch_new_instance
+gc.freeze()
+gc.enable()
+launch_new_instance()
+"""
+
+
+class Kernel:
+    """Starts at once, so that its imports overlap with the command's own. It exits if this process is killed."""
+
+    def __enter__(self) -> Self:
+        from jupyter_client.kernelspec import KernelSpec
+        from jupyter_client.manager import KernelManager
+
+        self._scratch = tempfile.TemporaryDirectory(prefix="clearing-", ignore_cleanup_errors=True)
+        self.folder = Path(self._scratch.name)
+        self.manager: Any = KernelManager(connection_file=str(self.folder / "kernel.json"), client_class="jupyter_client.asynchronous.AsyncKernelClient")
+        if os.name == "posix" and len(os.fsencode(self.folder)) < 90:  # private sockets, and no race for ports
+            self.manager.transport, self.manager.ip = "ipc", str(self.folder / "k")
+        argv = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--HistoryManager.enabled=False"]
+        self.manager._kernel_spec = KernelSpec(argv=argv, language="python", display_name="clearinglib")
+        environment = os.environ | {"IPYTHONDIR": str(self.folder), WATCHED: "1" * sys.stderr.isatty()}
+        environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
+        try:
+            with (self.folder / "kernel.log").open("wb") as log:
+                self.manager.start_kernel(env=environment, stdout=log, stderr=subprocess.STDOUT)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    @property
+    def last_words(self) -> str:
+        return "".join((self.folder / "kernel.log").read_text(errors="replace").strip().splitlines()[-1:])
+
+    def stop(self) -> None:
+        if self.manager.has_kernel:
+            self.manager.shutdown_kernel(now=True)
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self.stop()
+        finally:
+            self._scratch.cleanup()
