@@ -201,7 +201,11 @@ class Analysis:
 
     @property
     def title(self) -> str:
-        return self.settings.title or self.heading
+        return self.settings.title or self.default_title
+
+    @property
+    def default_title(self) -> str:
+        return "Investigation" if self.settings.report == "investigation" else self.heading
 
     def result(self, name: str) -> Table:
         if name not in self.results:

@@ -162,10 +162,6 @@ class Drill(Analysis):
         """The member that bears most."""
         return max(self.names, key=lambda member: (self.borne[member], member in self.charged))
 
-    def obligations(self, member: str) -> list[str]:
-        """The categories in which the member is mandated."""
-        return sorted(mandate.category for mandate in self.book.mandates if mandate.member == self.firm(member))
-
     def problems(self) -> list[Problem]:
         return list(drill_checks.problems(self))
 
@@ -180,6 +176,10 @@ class Drill(Analysis):
     @property
     def topics(self) -> set[str]:
         return {"auction", "waterfall", "period", "tranches", "recovery"}
+
+    @property
+    def default_title(self) -> str:
+        return "Default report" if self.settings.data == "actual" and self.settings.report == "drill" else super().default_title
 
     @property
     def date(self) -> date:

@@ -19,7 +19,7 @@ WORD, LABEL, FIRM, PRIVATE, MONEY, OWN = Kind.WORD, Kind.LABEL, Kind.FIRM, Kind.
 DATE, COUNT, SIZE, FLAG = Kind.DATE, Kind.COUNT, Kind.SIZE, Kind.FLAG
 
 
-@RESULTS.table(2, lot=LABEL, bidder=FIRM, outcome=WORD, mandated=FLAG, price=MONEY, passing_price=MONEY, excuse=WORD)
+@RESULTS.table(2, lot=LABEL, bidder=FIRM, outcome=WORD, category=LABEL, mandated=FLAG, price=MONEY, passing_price=MONEY, excuse=WORD)
 def outcomes(drill: "Drill") -> Rows:
     """every standing bid, and every mandated survivor without one"""
     for auction in drill.auctions:
@@ -28,7 +28,7 @@ def outcomes(drill: "Drill") -> Rows:
             if auction.winner and verdict.outcome is Outcome.NON_COMPETITIVE:
                 passing = drill.sign * passing_price(auction.winner, auction.lot, drill.rulebook)
             bid = drill.sign * price(verdict.bid) if verdict.bid else None
-            yield auction.lot.lot, bidder, verdict.outcome, verdict.mandate is not None, bid, passing, verdict.excuse
+            yield auction.lot.lot, bidder, verdict.outcome, auction.lot.category, verdict.mandate is not None, bid, passing, verdict.excuse
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, subordinated=OWN, maintained=OWN, seniorized=OWN)

@@ -186,9 +186,8 @@ class Fund(Analysis):
 )  # fmt: skip
 def requirements(fund: Fund) -> Rows:
     """every member; it is a drill's `members` input"""
-    names = {row["member"]: row.get("name", "") for _, row in fund.inputs.tables["members"].rows()}
     for m, row in zip(fund.members, fund.shares, strict=True):
-        yield m.member, row.fund, row.max_assessment, names[m.member], m.group, m.otc, m.affiliated, m.withdrawn
+        yield m.member, row.fund, row.max_assessment, m.name, m.group, m.otc, m.affiliated, m.withdrawn
 
 
 @RESULTS.table(1, scenario=Kind.LABEL, loss=Kind.MONEY, members=Kind.FIRMS)

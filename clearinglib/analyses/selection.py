@@ -14,6 +14,7 @@ from clearinglib.analyses.analysis import Analysis, Flag, counted
 from clearinglib.analyses.drill_flags import lookalikes
 from clearinglib.core.calendar import Window, add_months
 from clearinglib.core.errors import Problem, require
+from clearinglib.core.scalars import natural
 from clearinglib.core.trace import Source
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.schema import SCHEMAS
@@ -99,7 +100,7 @@ class Selection(Analysis):
 
     @cached_property
     def categories(self) -> list[model.Category]:
-        return sorted(self.inputs.facts("categories", model.Category), key=lambda row: row.category)
+        return sorted(self.inputs.facts("categories", model.Category), key=lambda row: natural(row.category))
 
     @cached_property
     def roster(self) -> Roster:
@@ -191,8 +192,8 @@ class Selection(Analysis):
                 if panel.category.otc and c.status is Status.INELIGIBLE and c.activity.held_on:
                     yield Flag("A firm holds open interest in an OTC category but is not marked as an OTC member.", where)
         ranked = (panel for panel in self.panels if not panel.category.otc)
-        if unassessed := sorted({c.member for panel in ranked for c in panel.having(Status.MANDATED) if not c.assessed}):
-            summary = f"{counted(len(unassessed), 'mandated firm has', 'mandated firms have')} no capability assessment."
+        if unassessed := sorted({c.member for panel in ranked for c in panel.contenders if not c.assessed}):
+            summary = f"{counted(len(unassessed), 'firm is', 'firms are')} unassessed for capability, and assumed to be capable."
             yield Flag(summary, f"See {self.named(unassessed)}.")
         if not self.roster.mandates:
             yield Flag("No mandates in force were given, so every mandated firm counts as added.")

@@ -14,14 +14,14 @@ WORD, LABEL, FIRM, COUNT, SHARE, DATE = Kind.WORD, Kind.LABEL, Kind.FIRM, Kind.C
 
 
 @RESULTS.table(
-    2, category=LABEL, member=FIRM, score=SHARE, status=WORD, change=WORD, computed=WORD, rank=Kind.PRIVATE, margin_share=SHARE, volume_share=SHARE
+    2, category=LABEL, member=FIRM, score=SHARE, status=WORD, change=WORD, computed=WORD, rank=Kind.PRIVATE, margin_share=SHARE, volume_share=SHARE, assessed=Kind.FLAG
 )
 def ranking(selection: "Selection") -> Rows:
     """every member in every category; `computed` is its status before overrides"""
     for panel in selection.panels:
         for place, c in enumerate(panel.candidates, 1):
             score, *rest = [None] * 4 if panel.category.otc else (c.score, place, c.margin_share, c.volume_share)
-            yield panel.category.category, c.member, score, c.status, c.change, c.computed, *rest
+            yield panel.category.category, c.member, score, c.status, c.change, c.computed, *rest, c.assessed
 
 
 @RESULTS.table(1, category=LABEL, required=COUNT, volunteers=COUNT, mandated=COUNT, shortfall=COUNT)

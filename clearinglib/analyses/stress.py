@@ -61,7 +61,7 @@ class Stress(Analysis):
             if case:
                 step = f"Its charge when {self.named(case.defaulters, 99)} default in scenario {case.scenario}"
                 rows = [member.source, *scenarios.rows_of(self, case.scenario, list(case.defaulters))]
-                record.note(member.member, step, charge, self.rulebook.cite("maintained"), rows)
+                record.note(member.member, step, charge, self.rulebook.cite("whole_fund"), rows)
         return found
 
     @cached_property
@@ -131,7 +131,7 @@ class Stress(Analysis):
 
     @property
     def topics(self) -> set[str]:
-        return {"cme_contribution", "cme_share", "cme_least", "cme_most", "defaulter", "maintained", "assessments"} | {
+        return {"cme_contribution", "cme_share", "cme_least", "cme_most", "defaulter", "whole_fund", "assessments"} | {
             "reassessment", "single_default_assessment", "period_assessment", "same_day_order", "uncovered",
         }  # fmt: skip
 

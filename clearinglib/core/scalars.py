@@ -18,6 +18,11 @@ def word(value: object) -> str:
     return re.sub(r"[\s_]+", "_", str(value).strip().casefold())
 
 
+def natural(text: str) -> tuple[list[str], str]:
+    """A sort key that puts `Lot 2` before `Lot 10`. It orders what is shown, and never decides a cent."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())], text
+
+
 def number(value: object) -> Fraction:
     if isinstance(value, Fraction):
         return value

@@ -4,6 +4,7 @@ from typing import Any
 
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.core.money import grouped
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import describe
 from clearinglib.exhibits.blocks import Block, Cell, Heading, Items, Span, Traces, bullets, say
@@ -79,10 +80,10 @@ def appendix(analysis: Analysis) -> list[Block]:
 
 
 def _provisions(ed: Edition) -> list[Block]:
-    """Those that the record cites, and every setting of the same topics."""
+    """For a drill, only those that the record cites, and every setting of the same topics."""
     cited = {entry.citation for entry in ed.analysis.record.entries}
     used = [p for p in ed.analysis.provisions if (p.cites, p.basis) in cited]
-    provisions = [p for p in ed.analysis.provisions if p in used or (p.kind and any(p.topic == other.topic for other in used))]
+    provisions = [p for p in ed.analysis.provisions if p in used or ed.analysis.kind != "drill" or (p.kind and any(p.topic == other.topic for other in used))]
     assumed = sum(provision.basis == "assumption" for provision in provisions)
     rows = [(curl(p.says), p.cites, Cell(phrase(p.basis), tone="strong" * (p.basis == "assumption"))) for p in provisions]
     title = f"Of {some(len(rows), 'provision')} that apply, {some(assumed, 'is our assumption', 'are our assumptions')}"
@@ -138,7 +139,7 @@ def _members(ed: Edition) -> Block:
     if all(firm == name for firm, name in analysis.names.items()) and not any(m.group for m in analysis.members):
         return say(f"Each member goes by its id: {'; '.join(analysis.names) or 'none were given'}.")
     columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
-    return grid(ed, f"There {'is' if len(analysis.members) == 1 else 'are'} {some(len(analysis.members), 'member')}", columns, [(m.member, m.member, m.group) for m in sorted(analysis.members, key=lambda m: analysis.name(m.member).casefold())])
+    return grid(ed, f"There {'is' if len(analysis.members) == 1 else 'are'} {some(len(analysis.members), 'member')}", columns, [(m.member, m.member, m.group) for m in sorted(analysis.members, key=lambda m: natural(analysis.name(m.member)))])
 
 
 def _traces(analysis: Analysis) -> Traces:

@@ -1,6 +1,7 @@
 """The kinds of chart. Each is labelled directly, and shape or outline carries whatever colour does."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from clearinglib.exhibits.canvas import GREY, INK, PALE, RULE, WIDTH, Canvas, ticks, width_of, wrap
@@ -149,6 +150,10 @@ def plot(
         canvas.dots([(x(p.x), y(p.y)) for p in points if p.style == style], *look)
 
     taken = [(x(p.x) - 2.5, y(p.y) - 2.5, x(p.x) + 2.5, y(p.y) + 2.5) for p in points]
+    for (x0, y0), (x1, y1) in pairwise((x(a), y(b)) for a, b in path):
+        steps = int(max(abs(x1 - x0), abs(y1 - y0)) / 4) + 1
+        along = ((x0 + (x1 - x0) * n / steps, y0 + (y1 - y0) * n / steps) for n in range(steps))
+        taken += [(a, b, a, b) for a, b in along]
     for point in points:
         for label, (dx, dy, align) in ((label, place) for label in point.labels for place in _PLACES):
             at, middle, width = x(point.x) + dx, y(point.y) + dy, width_of(label, 7.5)
@@ -162,7 +167,7 @@ def plot(
     return canvas.svg()
 
 
-_PLACES = ((5, 0, "left"), (-5, 0, "right"), (0, -8, "center"), (0, 8, "center"))
+_PLACES = ((5, 0, "left"), (-5, 0, "right"), (0, -8, "center"), (0, 8, "center"), (2, -7, "left"), (-2, 7, "right"), (2, 7, "left"), (-2, -7, "right"))
 
 
 def timeline(rows: Sequence[tuple[str, int, int]], days: Sequence[tuple[str, bool]], accent: str) -> str:

@@ -42,7 +42,7 @@ def masthead(ed: Edition, title: str = "") -> Cover:
         return otherwise if firms and firms.search(text) else text
 
     stamps = {"fictional": "Fictional data", "actual": "", "drill": "Hypothetical amounts" * (analysis.kind in ("drill", "stress"))}
-    heading = "Investigation" if settings.report == "investigation" else analysis.heading
+    heading = analysis.default_title
     title = title or ed.private(settings.title) or heading
     details = [heading * (title != heading and not ed.reader), spelt(analysis.date) if analysis.date else "", analysis.rulebook.title]
     logo = analysis.inputs.logo

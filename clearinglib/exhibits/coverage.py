@@ -17,8 +17,8 @@ def completeness(analysis: Selection | Fund) -> list[Block]:
     blocks: list[Block] = [
         say(
             f"The extract has {some(found.rows, 'row')}. They cover {found.covered} of the {len(found.expected)} Business Days from {found.window}.",
-            f"{capital(some(found.outside, 'row falls', 'rows fall'))} outside that window, and any such row is set aside.",
-            f"{capital(some(found.repeated, 'row repeats', 'rows repeat'))} another exactly.",
+            f"Outside that window, {some(found.outside, 'row is', 'rows are')} set aside." if found.outside else "No row is set aside.",
+            f"{capital(some(found.repeated, 'row repeats', 'rows repeat'))} another exactly." if found.repeated else "No row repeats another.",
             f"There is no row for {', '.join(map(spelt, missing))}." if 0 < len(missing) <= 12 else "",
             f"{ed.firms(idle, 8)} {'has' if len(idle) == 1 else 'have'} no row in the window." if idle else "",
         )

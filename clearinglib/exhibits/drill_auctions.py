@@ -10,6 +10,7 @@ from clearinglib.analyses.drill import Drill
 from clearinglib.analyses.drill_flags import slip
 from clearinglib.core import money
 from clearinglib.core.calendar import spelt
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import charts
 from clearinglib.exhibits.blocks import Block, Cell, Chart, say
@@ -62,18 +63,18 @@ def participation(drill: Drill) -> list[Block]:
     blocks: list[Block] = []
     short, wordy = Counter(firm for firm, _, _ in misses(drill)), len(auctions) <= 4
     rows, seen = [], set()
-    for firm in sorted(drill.firms, key=lambda firm: (-short[firm], drill.name(firm).casefold())):
+    for firm in sorted(drill.firms, key=lambda firm: (-short[firm], natural(drill.name(firm)))):
         parts = [standing(auction, firm) for auction in auctions]
         seen |= {word for word, _ in parts}
         owed = sum(bool(firm in a.verdicts and a.verdicts[firm].mandate) for a in auctions)
         if any(word for word, _ in parts):
             cells = [Cell(word if wordy else MARKS[word][0], word, tone) if word else Cell("") for word, tone in parts]
             rows.append((firm, *cells, Cell(str(owed), owed) if owed else Cell("none" if firm in drill.names else "outside", 0, "quiet"), short[firm]))
-    columns = [Col("Firm", Kind.FIRM), *marks(ed, [auction.lot.lot for auction in auctions], wordy), Col("Lots\nowed", Kind.COUNT), Col("Misses", Kind.COUNT, total=True)]
+    columns = [Col("Firm", Kind.FIRM), *marks(ed, [auction.lot.lot for auction in auctions], wordy), Col("Lots\nowed", Kind.COUNT), Col("Misses", Kind.COUNT, total=True, optional=True)]
     legend = "" if wordy else "; ".join(f"{letter} {word.lower()}" for word, (letter, _) in MARKS.items() if word in seen) + ". "
     note = f"{legend}A miss is a mandated firm’s absent, late, invalid or non-competitive bid, and is a compliance finding."
     if rows:
-        blocks.append(grid(ed, fell_short(drill), columns, rows, ed.cite("duty_to_bid", "excuse", "competitive_band", "standing_bid", then=note)))
+        blocks.append(grid(ed, fell_short(drill) or f"{capital(some(len(rows), 'firm'))} bid, none under a mandate", columns, rows, ed.cite("duty_to_bid", "excuse", "competitive_band", "standing_bid", then=note)))
     blocks.append(_turnout(drill, ed))
     excused = [(firm, a.lot.lot, excuse(v, ed)) for a in auctions for firm, v in a.verdicts.items() if v.excuse]
     if excused:
@@ -119,7 +120,8 @@ def lots(drill: Drill) -> list[Block]:
     ed, auctions = edition(drill), drill.auctions
     if not auctions:
         return [say(NO_AUCTION)]
-    blocks = [*_bands(drill, ed), _results(drill, ed)]
+    contested = any(auction.winner and len(auction.standing) > 1 for auction in auctions)
+    blocks = [*(_bands if contested else _costs)(drill, ed), _results(drill, ed)]
     leads = [lead for a in auctions for bid, fate in a.fates if fate is Fate.STANDING and (lead := _lead(bid, a)) is not None]
     late = sum(fate is Fate.LATE for auction in auctions for _, fate in auction.fates)
     if leads:
@@ -156,12 +158,22 @@ def _bands(drill: Drill, ed: Edition) -> Iterator[Block]:
     for start in range(0, len(rows), 24):
         part = rows[start : start + 24]
         losing_count, wide = sum(len(row.behind) for row in part), sum(not ok for row in part for _, ok in row.behind)
-        title = f"{capital(number(wide) if wide else 'none')} of {some(losing_count, 'losing bid')} trailed the winner by {limit} the bond or more"
+        title = f"{capital(number(wide))} of {some(losing_count, 'losing bid')} trailed the winner by {limit} the bond or more"
         if not losing_count:
             title = "No losing bid can be measured against a winner"
         title += f" (lots {start + 1} to {start + len(part)})" * (len(rows) > 24)
         note = ed.cite("competitive_band", "no_benchmark", then=f"The dashed line is at {money.percent(band)}.")
         yield Chart(title, charts.strips(part, float(band), ed.accent), note)
+
+
+def _costs(drill: Drill, ed: Edition) -> Iterator[Block]:
+    """With no losing bid to measure, what each lot cost is set against its bond."""
+    shares = {a.lot.lot: Fraction(a.cost, a.lot.performance_bond) for a in drill.auctions if a.winner}
+    if any(share > 0 for share in shares.values()):
+        bars = [charts.Bar(ed.label(lot), max(0, float(share)), percent(share, 0)) for lot, share in shares.items()]
+        title = f"{capital(number(sum(share > 1 for share in shares.values())))} of {some(len(bars), 'lot')} sold cost more than the lot’s own bond"
+        svg = charts.bars(bars, ed.accent, "Cost, share of bond", (1, "Bond"), max(1.05, *(bar.value for bar in bars)))
+        yield Chart(title, svg, ed.cite("account_loss", then="There is no losing bid to measure against a winner."))
 
 
 def _results(drill: Drill, ed: Edition) -> Block:
@@ -189,7 +201,7 @@ def _results(drill: Drill, ed: Edition) -> Block:
 
 def _each_lot(drill: Drill, ed: Edition) -> Iterator[Block]:
     band = drill.rulebook.competitive_band
-    for auction in (auction for auction in drill.auctions if auction.fates):
+    for auction in (auction for auction in drill.auctions if [bid for bid, _ in auction.fates] not in ([], [auction.winner])):
         lot, rows = auction.lot, []
         stood = [(bid, Fate.STANDING) for bid in auction.standing]
         for bid, fate in stood + [pair for pair in auction.fates if pair[1] is not Fate.STANDING]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from clearinglib.analyses.drill import Drill
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import charts
 from clearinglib.exhibits.blocks import Block, Chart, Heading, say
@@ -18,7 +19,7 @@ from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.tiers import TIERS
 from clearinglib.rules.waterfall import MEMBER_LAYERS
 
-IN_BODY = 15
+IN_BODY = 14
 MEMBER = Col("Member", Kind.FIRM)
 
 
@@ -34,12 +35,13 @@ def _cite(drill: Drill, r: Resolution, ed: Edition, then: str = "") -> str:
 
 
 def _charges(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
-    prefix, plain = whose(drill, r), drill.plain_pro_rata(r)
+    yield from whose(drill, r)
+    plain = drill.plain_pro_rata(r)
     total = {member: r.allocation.total(member) for member in r.survivors}
     extra = {member: total[member] - plain[member] for member in r.survivors}
     moved = {m for m in r.survivors if r.tiers["maintained"][m] != r.resources.balances[m]}
     if not any(total.values()):
-        yield say(f"{prefix}No member is charged, as the loss does not reach any member’s fund.")
+        yield say("No member is charged, as the loss does not reach any member’s fund.")
         if not moved:
             return
     by_size = sorted(r.survivors, key=lambda member: -total[member])
@@ -48,7 +50,7 @@ def _charges(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
         shifted = any(extra.values())
         rows = [charts.Bar(ed.firm(m), total[m], ed.money(total[m]), tick=plain[m] if shifted else None) for m in top]
         most = "is charged most" if len(top) == 1 or total[top[1]] < total[top[0]] else "is among those charged most"
-        title = f"{prefix}{ed.firm(top[0])} {most}: {ed.money(total[top[0]])}, or {percent(total[top[0]] / sum(total.values()), 0)} of what members pay"
+        title = f"{ed.firm(top[0])} {most}: {ed.money(total[top[0]])}, or {percent(total[top[0]] / sum(total.values()), 0)} of what members pay"
         note = f"The {number(len(top))} largest charges." * (len(top) < len(by_size)) + " A diamond marks what plain pro rata would have charged." * shifted
         yield Chart(title, charts.bars(rows, ed.accent, "Charge", key="Pro rata"), _cite(drill, r, ed, note.strip()))
 
@@ -70,7 +72,7 @@ def _charges(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
         title = "Members pay what plain pro rata would have charged" if any(total.values()) else f"Bidding reorders the fund of {some(len(moved), 'member')}"
     rest = others([row(m) for m in ranked if m not in shown], columns, "member")
     note = _cite(drill, r, ed, "The appendix has every member" + ed.private(", to the cent") + ".")
-    yield grid(ed, prefix + title, columns, [row(m) for m in sorted(shown, key=lambda m: (-extra[m], -total[m]))], note, rest=rest)
+    yield grid(ed, title, columns, [row(m) for m in sorted(shown, key=lambda m: (-extra[m], -total[m]))], note, rest=rest)
 
 
 def _passing_prices(drill: Drill, ed: Edition) -> Iterator[Block]:
@@ -92,20 +94,24 @@ def drill_detail(drill: Drill) -> list[Block]:
     """Every member's tiers and charges to the cent, and the rows that the body of the report leaves out."""
     ed, blocks = edition(drill), list[Block]()
     for r in drill.resolutions:
-        prefix, order = whose(drill, r), sorted(r.survivors, key=lambda member: drill.name(member).casefold())
+        blocks += whose(drill, r) or [Heading("Charges and tiers", 2)]
+        order = sorted(r.survivors, key=lambda member: natural(drill.name(member)))
         charged = [r.allocation.total(member) for member in order]
         if any(charged):
             columns = [Col(capital(layer.removesuffix("s")), Kind.OWN, True, optional=True) for layer in MEMBER_LAYERS]
             plain = drill.plain_pro_rata(r)
-            columns += [Col("Total charge", Kind.OWN, True), Col("Plain pro rata", Kind.OWN, True)]
+            columns += [Col("Total charge", Kind.OWN, True), *[Col("Plain pro rata", Kind.OWN, True)] * (charged != [plain[m] for m in order])]
             rows = [(m, *(r.allocation.charges[layer][m] for layer in MEMBER_LAYERS), r.allocation.total(m), plain[m]) for m in order]
-            title = f"{prefix}{capital(some(sum(map(bool, charged)), 'member is', 'members are'))} charged {ed.private(ed.exact(sum(charged)), ed.shared(charged))}"
+            title = f"{capital(some(sum(map(bool, charged)), 'member is', 'members are'))} charged {ed.private(ed.exact(sum(charged)), ed.shared(charged))}"
             blocks.append(grid(ed, title, [MEMBER, *columns], rows, _cite(drill, r, ed), exact=True))
-        if order and (not any(charged) or r.tiers["maintained"] != r.resources.balances):
+        spent = all(r.used[tier] == r.available[tier] for tier in TIERS)  # then the charges are the tiers
+        if order and not spent and (not any(charged) or r.tiers["maintained"] != r.resources.balances):
             columns = [*(Col(capital(tier), Kind.OWN, True, optional=True) for tier in TIERS), Col("Fund balance", Kind.OWN, True)]
             held = [(m, *(r.tiers[tier][m] for tier in TIERS), r.resources.balances[m]) for m in order]
             first = r.tiers["subordinated"].values()
-            title = f"{prefix}Of the survivors’ fund of {ed.shared(r.resources.balances.values())}, {ed.own(sum(first)) if any(first) else 'none'} is subordinated"
+            title = f"Of the survivors’ fund of {ed.shared(r.resources.balances.values())}, {ed.own(sum(first)) if any(first) else 'none'} is subordinated"
             blocks.append(grid(ed, title, [MEMBER, *columns], held, _cite(drill, r, ed), exact=True))
-    sections = {"Charges and tiers": blocks, "Every bid": all_bids(drill), "Beyond the waterfall": recovery_detail(drill)}
-    return [block for name, own in sections.items() if own for block in (Heading(name, 2), *own)]
+        elif not any(charged):
+            blocks.append(say("No member holds any fund, or is charged."))
+    sections = {"Every bid": all_bids(drill), "Cooling-off and recovery": recovery_detail(drill)}
+    return blocks + [block for name, own in sections.items() if own for block in (Heading(name, 2), *own)]

@@ -10,7 +10,6 @@ from clearinglib.core.calendar import DAY, spelt
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import charts
 from clearinglib.exhibits.blocks import Block, Chart, say
-from clearinglib.exhibits.drill_waterfall import whose
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid, others
 from clearinglib.exhibits.words import LAYERS, capital, number, percent, phrase, some
@@ -59,7 +58,7 @@ def _headroom(drill: Drill, ed: Edition, in_full: bool = False) -> Iterator[Bloc
         columns = [_MEMBER, Col("Requirement", Kind.OWN, True), Col("Ceiling for\nthe period", Kind.OWN, True), Col("Borne\nso far", Kind.OWN, True)]
         columns += [Col("Headroom", Kind.OWN, True), Col("Share of\nceiling left", Kind.SHARE, private=True)]
         spent = sum(not row[4] and row[2] > 0 for row in rows)
-        title = f"Members could be charged {ed.shared(r.headroom.values())} more by {spelt(period.last)}" if any(r.headroom.values()) else f"No member can be charged more by {spelt(period.last)}"
+        title = f"Further defaults could cost members {ed.shared(r.headroom.values())} more by {spelt(period.last)}" if any(r.headroom.values()) else f"No member can be charged more by {spelt(period.last)}"
         title += f", and {some(spent, 'is at its', 'are at their')} ceiling" * (0 < spent < len(rows))
         long = len(rows) > _IN_BODY + 3 and not ed.anonymous
         if rows and (long or not in_full):
@@ -71,22 +70,23 @@ def _headroom(drill: Drill, ed: Edition, in_full: bool = False) -> Iterator[Bloc
 
 def _calls(drill: Drill, ed: Edition) -> Iterator[Block]:
     for r in drill.resolutions:
-        prefix = whose(drill, r)
+        prefix = f"For the default of {ed.firm(r.defaulter)},"
         if r.due:
-            due = f"Assessments are due by {r.due:%H:%M} New York time on {spelt(r.due)}."
-            yield say(prefix + due, ed.cite("fedwire_minutes", "fedwire_close"), lead="Payment.")
+            yield say(prefix, f"assessments are due by {r.due:%H:%M} New York time on {spelt(r.due)}.", lead="Payment.")
         if r.advance and r.advance.permitted:
             calls, paid = r.advance.calls, r.allocation.charges["assessments"]
             returned = [max(0, call - paid[member]) for member, call in calls.items()]
             yield say(
-                f"{prefix}Funded resources fall below {percent(drill.rulebook.advance_trigger, 0)} of the defaulter’s bond, so up to",
+                f"{prefix} funded resources fall below {percent(drill.rulebook.advance_trigger, 0)} of the defaulter’s bond, so up to",
                 f"{ed.money(r.advance.permitted)} may be called in advance.",
                 f"Of {ed.shared(calls.values())} called, {ed.shared(returned) if any(returned) else 'none'} is returned." if any(calls.values()) else "None was called.",
-                ed.cite("advance_trigger"),
                 lead="Advance assessment.",
             )
     if withdrawn := [member.member for member in drill.members if member.withdrawn]:
-        yield say(f"{ed.firms(withdrawn)} gave notice, and {'is' if len(withdrawn) == 1 else 'are'} liable in no period that starts later.", ed.cite("withdrawal"), lead="Withdrawal.")
+        yield say(f"{ed.firms(withdrawn)} gave notice, and {'is' if len(withdrawn) == 1 else 'are'} liable in no period that starts later.", lead="Withdrawal.")
+    cited = ["fedwire_minutes", "fedwire_close"] * any(r.due for r in drill.resolutions) + ["withdrawal"] * bool(withdrawn)
+    if cited := cited + ["advance_trigger"] * any(r.advance and r.advance.permitted for r in drill.resolutions):
+        yield say(ed.cite(*cited), style="note")
 
 
 def _haircuts(drill: Drill, ed: Edition) -> Iterator[Block]:
@@ -149,22 +149,22 @@ def recovery_detail(drill: Drill) -> list[Block]:
     ed = edition(drill)
     blocks = list(_headroom(drill, ed, in_full=True))
 
-    def listing(title: str, columns: list[Col], rows: list[tuple[Any, ...]], provision: str) -> None:
+    def listing(title: str, noun: str, columns: list[Col], rows: list[tuple[Any, ...]], provision: str) -> None:
         if rows:
-            blocks.append(grid(ed, capital(title.format(number(len(rows)))), columns, rows, ed.cite(provision), exact=True))
+            blocks.append(grid(ed, capital(title.format(some(len(rows), noun))), columns, rows, ed.cite(provision), exact=True))
 
-    for table, title, gain in (("haircuts", "Haircuts fall on {} of the collects", "Collect"), ("customer_haircuts", "Members pass haircuts on to {} of their customers’ gains", "Gain")):
+    for table, title, gain in (("haircuts", "Haircuts fall on {}", "Collect"), ("customer_haircuts", "Members pass haircuts on to customers, on {}", "Gain")):
         rows = [(*row[:3], phrase(row[3]), *row[4:]) for row in drill.result(table).rows if row[6]]
         columns = [*_CYCLE, _MEMBER, _ACCOUNT, _CUSTOMER, Col(gain, Kind.OWN, True), Col("Haircut", Kind.OWN, True)]
-        listing(title, columns, rows, "haircuts" if table == "haircuts" else "pass_through")
+        listing(title, gain.lower(), columns, rows, "haircuts" if table == "haircuts" else "pass_through")
     rows = [(t.contract, member, phrase(account), customer, t.held[member, account, customer], q) for t in drill.torn_up for (member, account, customer), q in t.torn.items()]
     columns = [Col("Contract", Kind.LABEL), _MEMBER, _ACCOUNT, _CUSTOMER, Col("Position", Kind.SIZE), Col("Torn up", Kind.SIZE)]
-    listing("The tear-up reduces {} of the positions", columns, rows, "tear_ups")
+    listing("The tear-up reduces {}", "position", columns, rows, "tear_ups")
     by_party: dict[str, dict[str, int]] = {}
     for layer, party, amount in drill.result("refunds").rows:
         by_party.setdefault(party, {})[layer] = amount
-    layers = drill.rulebook.refunds
+    layers = [layer for layer in drill.rulebook.refunds if any(layer in own for own in by_party.values())]
     rows = [(party, *(own.get(layer, 0) for layer in layers), sum(own.values())) for party, own in sorted(by_party.items())]
-    columns = [Col("Party", Kind.FIRM), *(Col(LAYERS[layer].replace(" ", "\n"), Kind.OWN, True, optional=True) for layer in layers), Col("Refund", Kind.OWN, True)]
-    listing("Refunds go to {} of the parties", columns, rows, "refunds")
+    columns = [Col("Party", Kind.FIRM), *(Col(LAYERS[layer].replace(" ", "\n"), Kind.OWN, True) for layer in layers), *[Col("Refund", Kind.OWN, True)] * (len(layers) > 1)]
+    listing("Refunds go to {}", "recipient", columns, rows, "refunds")
     return blocks

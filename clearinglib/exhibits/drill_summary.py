@@ -27,26 +27,26 @@ def mandated(drill: Drill) -> set[str]:
 
 
 def fell_short(drill: Drill) -> str:
-    """`Two of three mandated firms fell short`"""
+    """`Two of three mandated firms fell short`; or nothing, where none was mandated."""
     owing, short = len(mandated(drill)), len({firm for firm, _, _ in misses(drill)})
     if not owing:
-        return "No firm was mandated to bid"
+        return ""
     if owing == 1:
         return f"The one mandated firm {'fell short' if short else 'did not fall short'}"
-    return capital(f"{number(short) if short else 'none'} of {number(owing)} mandated firms fell short")
+    return capital(f"{number(short)} of {number(owing)} mandated firms fell short")
 
 
 def summary(drill: Drill) -> list[Block]:
     """The loss, how deep it went, what members bore, who missed an obligation, and the decision requested."""
     ed = edition(drill)
     owing, short = mandated(drill), {firm for firm, _, _ in misses(drill)}
-    figures = [(ed.money(drill.used.total()), "Hypothetical loss" if ed.hypothetical else "Loss"), (ed.shared(drill.charged.values()), "Charged to members")]
+    figures = [(ed.money(drill.used.total()), "Hypothetical loss" if ed.hypothetical else "Loss"), (ed.shared(drill.charged.values()) if drill.charged.total() else "None", "Charged to members")]
     if drill.aftermath.uncovered:
         figures.append((ed.money(drill.aftermath.uncovered), "Beyond the waterfall"))
     if drill.auctions:
         figures.append((f"{sum(bool(a.winner) for a in drill.auctions)} of {len(drill.auctions)}", "Lots sold"))
     if owing:
-        figures.append((f"{len(short)} of {len(owing)}", "Mandated firms fell short"))
+        figures.append((f"{len(short)} of {len(owing)}", "Firms fell short" if len(figures) > 3 else "Mandated firms fell short"))
     if len(figures) == 2:
         figures.append((f"{sum(map(bool, drill.charged.values()))} of {len(drill.charged)}", "Surviving members charged"))
     paragraphs = [_resources(drill, ed), _beyond(drill, ed), _bidding(drill, ed), _consequence(drill, ed)]
@@ -116,6 +116,8 @@ def _beyond(drill: Drill, ed: Edition) -> list[str]:
             if any(amounts.values())
         ]
         sentences.append(f"The waterfall leaves {ed.money(after.uncovered)} uncovered.")
+        if gap := sum(sum(cycle.collects.values()) - cycle.pays for cycle in after.cycles):
+            sentences.append(f"The cycles’ own {'collects exceed their pays' if gap > 0 else 'pays exceed their collects'} by {ed.money(abs(gap))}.")
         over = f"Over {some(len(after.cycles), 'settlement cycle')}, " if after.cycles else ""
         owed = f"{ed.money(after.outstanding)} is still owed" if after.outstanding else "nothing more is owed"
         sentences.append(capital(f"{over}{' and '.join(tools)}{'; ' * bool(tools)}{owed}.") if tools or after.cycles else "")
@@ -137,9 +139,9 @@ def _bidding(drill: Drill, ed: Edition) -> list[str]:
     silent = dict.fromkeys(firm for firm, _, _ in absent if firm not in refused)
     one_lot = len(drill.auctions) == 1
     sentences = [
-        fell_short(drill) + ".",
-        f"{ed.firms(silent, 3)} {'did not bid' if one_lot else 'did not bid for every lot owed'}." if silent else "",
-        f"{ed.firms(refused, 3)} sent a late or invalid bid." if refused else "",
+        fell_short(drill) + "." if fell_short(drill) else _sales(drill, ed),
+        f"{ed.firms(silent, 5)} {'did not bid' if one_lot else 'did not bid for every lot owed'}." if silent else "",
+        f"{ed.firms(refused, 5)} sent a late or invalid bid." if refused else "",
         _trailed(drill, ed, [miss for miss in found if miss[2].outcome is Outcome.NON_COMPETITIVE]),
     ]
     wide = dict.fromkeys(f for a in drill.auctions for f, v in a.verdicts.items() if not v.mandate and v.outcome in MISSES)
@@ -147,9 +149,18 @@ def _bidding(drill: Drill, ed: Edition) -> list[str]:
     return sentences
 
 
+def _sales(drill: Drill, ed: Edition) -> str:
+    sold = [auction for auction in drill.auctions if auction.winner]
+    cost, dear = sum(auction.cost for auction in sold), [a.lot.lot for a in sold if a.cost > a.lot.performance_bond]
+    if not sold:
+        return "No lot was sold."
+    text = f"Selling {some(len(sold), 'lot')} {'cost' if cost >= 0 else 'raised'} {ed.money(abs(cost))}."
+    return text + f" {ed.labelled(dear)} cost more than {'its' if len(dear) == 1 else 'their'} own performance bond." * bool(dear)
+
+
 def _trailed(drill: Drill, ed: Edition, wide: list[Miss]) -> str:
     if len(wide) != 1:
-        return f"{ed.firms(dict.fromkeys(firm for firm, _, _ in wide), 3)} trailed too far, in {number(len(wide))} non-competitive bids." * bool(wide)
+        return f"{ed.firms(dict.fromkeys(firm for firm, _, _ in wide), 5)} trailed too far, in {number(len(wide))} non-competitive bids." * bool(wide)
     firm, auction, verdict = wide[0]
     assert auction.winner and verdict.bid
     gap = Fraction(price(auction.winner) - price(verdict.bid), auction.lot.performance_bond)
@@ -177,7 +188,10 @@ def _consequence(drill: Drill, ed: Edition) -> list[str]:
         return [f"{who} used first, but here that changes nothing in total."]
     they = "it bears" if len(moved) == 1 else f"the {number(len(moved))} firms concerned bear"
     why = "the rule sets only a maximum" if drill.rulebook.tier_limit == "lesser_of_funds" else "CME’s formula is confidential"
-    return [f"{who} used first: {they} {ed.shared(bear)}, against {ed.shared(fair)} pro rata.", f"The amount used first is our assumption, as {why}."]
+    against = f"against {ed.shared(fair)}"
+    if ed.shared(bear) == ed.shared(fair):
+        against = f"{ed.own(abs(sum(bear) - sum(fair)), len(moved))} {'more' if sum(bear) > sum(fair) else 'less'} than"
+    return [f"{who} used first: {they} {ed.shared(bear)}, {against} pro rata.", f"The amount used first is our assumption, as {why}."]
 
 
 def _decision(drill: Drill) -> str:

@@ -6,10 +6,10 @@ from clearinglib.analyses.drill import Drill
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import anonymity, charts
-from clearinglib.exhibits.blocks import Block, Chart, say
+from clearinglib.exhibits.blocks import Block, Chart, Heading, say
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid
-from clearinglib.exhibits.words import LAYERS, REACHED, number, phrase
+from clearinglib.exhibits.words import LAYERS, REACHED, phrase
 from clearinglib.rules import waterfall as rules
 from clearinglib.rules.curve import layer_starts
 from clearinglib.rules.defaults import Resolution
@@ -51,9 +51,9 @@ def _finding(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edit
     return f"The loss stops in {name}{share}"
 
 
-def _cascade(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edition, prefix: str, note: str) -> Chart:
+def _cascade(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edition, note: str, pitch: float) -> Chart:
     """Each layer starts where the one above ends, so the axis is the loss itself."""
-    title = prefix + _finding(used, available, ed)
+    title = _finding(used, available, ed)
     parts = {layer: [layer] for layer in rules.LAYERS}
     if ed.anonymous or not any(available.get(tier, used[tier]) for tier in ("subordinated", "seniorized")):
         parts = {"defaulter": ["defaulter"], "cme_contribution": ["cme_contribution"], "fund": list(TIERS)}
@@ -76,7 +76,7 @@ def _cascade(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edit
     reach = min(int(reach * 1.12), max(int(loss * 4), 1)) if loss else reach
     reach = min(reach, int(max(row.start + max(row.whole, row.value) for row in rows)))
     line = (loss, f"Loss {ed.money(sum(used.values()))}") if loss else None
-    return Chart(title, charts.bars(rows, ed.accent, "Used, of available" if available else "Used", line, reach, pitch=16 if prefix else 20), note)
+    return Chart(title, charts.bars(rows, ed.accent, "Used, of available" if available else "Used", line, reach, pitch=pitch), note)
 
 
 def _note(drill: Drill, ed: Edition, then: str = "") -> str:
@@ -87,13 +87,13 @@ def overview(drill: Drill) -> Block:
     """Page one's chart. Several defaults are added together, so only what they used is shown."""
     ed, first = edition(drill), drill.resolutions[0]
     if len(drill.resolutions) == 1:
-        return _cascade(first.used, first.available, ed, "", _note(drill, ed))
-    return _cascade(drill.used, {}, ed, "", _note(drill, ed, f"All {number(len(drill.resolutions))} defaults together."))
+        return _cascade(first.used, first.available, ed, _note(drill, ed), 20)
+    return _cascade(drill.used, {}, ed, _note(drill, ed, "The defaults are added together."), 20)
 
 
-def whose(drill: Drill, resolution: Resolution) -> str:
-    """With several defaults, each exhibit's title starts with the defaulter."""
-    return f"{edition(drill).firm(resolution.defaulter)}: " * (len(drill.resolutions) > 1)
+def whose(drill: Drill, resolution: Resolution) -> list[Block]:
+    """With several defaults, each has a heading of its own."""
+    return [Heading(f"The default of {edition(drill).firm(resolution.defaulter)}", 2)] * (len(drill.resolutions) > 1)
 
 
 def accounts(drill: Drill) -> list[Block]:
@@ -109,14 +109,14 @@ def accounts(drill: Drill) -> list[Block]:
         columns = [Col("Account"), Col("Loss before\nauction", Kind.OWN, True), Col("Auction\ncost", Kind.OWN, True, optional=True)]
         columns += [Col("Collateral", Kind.OWN, True), Col("Fund and\nother assets", Kind.OWN, True), Col("Transfers\nin", Kind.OWN, True, optional=True)]
         columns += [Col("Shortfall", Kind.OWN, True), Col("Surplus", Kind.OWN, True, optional=True)]
-        title = f"The defaulter’s accounts leave {ed.money(estate.mutualized)} to be mutualized" if estate.mutualized else "The defaulter’s accounts leave nothing to be mutualized"
+        title = f"The accounts of {ed.firm(resolution.defaulter)} leave {ed.money(estate.mutualized) if estate.mutualized else 'nothing'} to be mutualized"
         notes = [
             "A gain is a negative loss, and a customer gain is not counted against the loss." * any(p.loss < 0 for p in estate.pools),
             f"Its loss is the assessment that it did not pay for {ed.firm(resolution.cause)}." if resolution.cause else "",
             "A customer surplus stays segregated, and covers no other account." * any(pool.surplus for pool in estate.pools[1:]),
         ]
         cited = ["account_loss", "defaulter", *["swaps_customers", "transfer"] * (len(estate.pools) > 1), *["default_cycle"] * any(p.variation for p in estate.pools)]
-        blocks.append(grid(ed, whose(drill, resolution) + title, columns, rows, ed.cite(*cited, then=" ".join(filter(None, notes)))))
+        blocks.append(grid(ed, title, columns, rows, ed.cite(*cited, then=" ".join(filter(None, notes)))))
         if estate.to_irs:
             blocks.append(say(f"Of the proprietary surplus, {ed.own(estate.to_irs)} may meet the firm’s IRS loss (802.D.1)."))
     return blocks
@@ -128,9 +128,10 @@ def waterfall(drill: Drill) -> list[Block]:
 
 
 def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
-    prefix, used, available = whose(drill, r), r.used, r.available
+    used, available = r.used, r.available
+    yield from whose(drill, r)
     if len(drill.resolutions) > 1:
-        yield _cascade(used, available, ed, prefix, _note(drill, ed))
+        yield _cascade(used, available, ed, _note(drill, ed), 16)
     starts = {} if r.by_class else layer_starts(r)
     rows = [
         (LAYERS[layer], None if layer == "uncovered" else available[layer], used[layer], starts.get(layer), paragraph, phrase(basis))
@@ -145,11 +146,11 @@ def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
         "Starting points hold the bids fixed, with any further loss in the proprietary account." * bool(starts),
         f"Unpaid assessments of {ed.shared(r.unpaid.values())} are left out here, and counted once as the non-payer’s own loss." if r.unpaid else "",
     ]
-    yield grid(ed, prefix + title, columns, rows, " ".join(filter(None, notes)), exact=True)
+    yield grid(ed, title, columns, rows, " ".join(filter(None, notes)), exact=True)
     if r.by_class:
         classes = list(r.by_class["uncovered"])
         columns = [Col("Each class’s loss is met by"), *(Col(ed.label(name), Kind.OWN, True) for name in classes), Col("Paragraph")]
         steps = [(_STEPS[step], *(amounts[name] for name in classes), STEPS[step]) for step, amounts in r.by_class.items()]
         lent = any(any(amounts.values()) for step, amounts in r.by_class.items() if step.startswith("spare"))
         title = "Resources that one class did not need go to another" if lent else "No class draws on another’s resources"
-        yield grid(ed, prefix + title, columns, steps, ed.cite("tranche_order", "tranche_share", "class_losses", "within_tranche"))
+        yield grid(ed, title, columns, steps, ed.cite("tranche_order", "tranche_share", "class_losses", "within_tranche"))

@@ -6,6 +6,7 @@ from typing import Any
 
 from clearinglib.analyses.fund import Fund, Requirement
 from clearinglib.core import money
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import anonymity, charts, common
 from clearinglib.exhibits.blocks import Block, Cell, Chart, Figures, Headline, say
@@ -22,7 +23,7 @@ def _ranked(fund: Fund) -> list[Requirement]:
 
 
 def _weights(fund: Fund) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {money.percent(w)}" for name, w in fund.settings.fund_weights.items() if w)
+    return ", ".join(f"{name.replace('_', ' ').replace('fx', 'FX')} {money.percent(w)}" for name, w in fund.settings.fund_weights.items() if w)
 
 
 def summary(fund: Fund) -> list[Block]:
@@ -38,7 +39,7 @@ def summary(fund: Fund) -> list[Block]:
     if fund.covers:
         cover = fund.covers[0]
         who = f"{ed.firms(cover.members, 5)} lose{'s' * (len(cover.members) == 1)} {ed.money(cover.amount)}" if cover.members else "nobody loses"
-        sizing.append(f"Cover 2 is set by scenario {ed.label(cover.scenario)}, the worst of {number(len(fund.covers))}, in which {who}.")
+        sizing.append(f"Cover 2 is set by scenario “{ed.label(cover.scenario)}”, the worst of {number(len(fund.covers))}, in which {who}.")
     extra = fund.total - fund.size
     sizing.append(f"{capital(some(floored, 'member is', 'members are'))} on a minimum" + (f", which adds {ed.money(extra)} to the total." if extra else "."))
     behind = f"Assessments of up to {ed.money(largest)} stand behind the fund"
@@ -82,7 +83,7 @@ def size(fund: Fund) -> list[Block]:
         return [say("The size is given, and no stress losses were, so Cover 2 is not tested.")]
     drawn = anonymity.blur if ed.anonymous else int
     bars = [charts.Bar(ed.label(c.scenario), drawn(c.amount), ed.money(c.amount), strong=c is top[0]) for c in top]
-    title = f"Scenario {ed.label(top[0].scenario)} sets Cover 2"
+    title = f"Scenario “{ed.label(top[0].scenario)}” sets Cover 2"
     title += f", {ed.money(top[0].amount - top[1].amount)} above the next" if len(top) > 1 and top[0].amount > top[1].amount else ""
     rows = [(c.scenario, *(part for loser in (*c.losers, ((), None), ((), None))[:2] for part in loser), c.amount) for c in top]
     columns = [Col("Scenario", Kind.LABEL), Col("Largest loser", Kind.FIRMS), Col("Loss", Kind.OWN), Col("Second largest", Kind.FIRMS), Col("Loss", Kind.OWN), Col("Together", Kind.MONEY)]
@@ -93,17 +94,17 @@ def size(fund: Fund) -> list[Block]:
         grid(ed, f"{capital(some(len(firms), 'member is', 'members are'))} behind the {some(len(top), 'worst scenario')}", columns, rows, ed.cite("cover_2", then=note)),
     ]
     if (following := fund.next_cover) and following.members:
-        text = f"Without the first two members, {ed.firms(following.members)} lose{'s' * (len(following.members) == 1)} most: {ed.money(following.amount)} in scenario {ed.label(following.scenario)}."
+        text = f"Without the first two members, {ed.firms(following.members)} lose{'s' * (len(following.members) == 1)} most: {ed.money(following.amount)} in scenario “{ed.label(following.scenario)}”."
         blocks.append(say(text, "That is shared by requirement.", ed.cite("largest_assessment"), lead="Assessments."))
     return blocks
 
 
 def _table(fund: Fund, ed: Edition, title: str, rows: list[Requirement], shown: int, exact: bool) -> Block:
-    columns = [Col("Member", Kind.FIRM), Col("Weighted\nshare", Kind.SHARE, True, private=True), Col("Requirement", Kind.OWN, True), Col("", optional=True)]
+    columns = [Col("Member", Kind.FIRM), Col("Weighted\nshare", Kind.SHARE, True, private=True), Col("Requirement", Kind.OWN, True), Col("", private=True, optional=True)]
     columns += [Col("Largest\nassessment", Kind.OWN, True)]
     columns += [Col(name, Kind.OWN, all(row.present is not None for row in rows)) for name in ("Present\nfund", "Change")] * any(row.present is not None for row in rows)
     cells: list[tuple[Any, ...]] = [
-        (r.member, r.share, r.fund, r.on_minimum and ed.private("minimum") and Cell("minimum", tone="quiet") or None, r.max_assessment, r.present, None if r.present is None else r.fund - r.present)[: len(columns)]
+        (r.member, r.share, r.fund, Cell("minimum", tone="quiet") if r.on_minimum else None, r.max_assessment, r.present, None if r.present is None else r.fund - r.present)[: len(columns)]
         for r in rows
     ]
     note = ed.cite("fund_factors", *_MINIMUMS, "largest_assessment", then=f"Weights: {_weights(fund)}.")
@@ -117,7 +118,8 @@ def requirements(fund: Fund) -> list[Block]:
     title = f"Requirements run from {ed.own(rows[-1].fund)} to {ed.own(rows[0].fund)}"
     if changes:
         up, down = [c for c in changes if c > 0], [-c for c in changes if c < 0]
-        title = f"{capital(some(len(up), 'requirement rises', 'requirements rise'))}{f', by {ed.shared(up)} in all,' * bool(up)} and {some(len(down), 'falls', 'fall').replace('no fall', 'none falls')}{f', by {ed.shared(down)}' * bool(down)}"
+        moves = [f"{verb} for {some(len(own), 'member')} ({ed.shared(own)} in all)" for verb, own in (("rise", up), ("fall", down)) if own]
+        title = f"Requirements {' and '.join(moves) or 'are unchanged'}"
     floored = [row.member for row in rows if row.on_minimum]
     who = f"{ed.firms(floored, 1000)}." if floored and not ed.anonymous else f"{capital(some(len(floored), 'member'))}."
     shown = len(rows) if ed.anonymous or len(rows) <= _IN_BODY + 3 else _IN_BODY
@@ -145,5 +147,5 @@ def fund_detail(fund: Fund) -> list[Block]:
     ed = edition(fund)
     if ed.anonymous:
         return [say("The table of requirements lists every member.")]
-    rows = sorted(fund.shares, key=lambda row: fund.name(row.member).casefold())
+    rows = sorted(fund.shares, key=lambda row: natural(fund.name(row.member)))
     return [_table(fund, ed, f"The requirements add up to {ed.exact(fund.total)}", rows, len(rows), True)]

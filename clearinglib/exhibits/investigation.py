@@ -1,23 +1,38 @@
 """An investigation's exhibits: a trace, a comparison, a loss curve, the cost of bidding, and the assumptions."""
 
+from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
 from clearinglib.analyses import investigate
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.compare import Change
 from clearinglib.analyses.drill import Drill
 from clearinglib.analyses.selection import Selection
 from clearinglib.core.table import AMOUNTS, Kind
 from clearinglib.core.trace import describe
 from clearinglib.exhibits import charts, common
 from clearinglib.exhibits.blocks import Block, Cell, Chart, Headline, say
-from clearinglib.exhibits.edition import edition
+from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid
-from clearinglib.exhibits.words import LAYERS, brief, capital, phrase, some
+from clearinglib.exhibits.words import LAYERS, brief, capital, curl, number, phrase, some
 
 _WITHHELD = "This would identify a firm, so the anonymous edition leaves it out."
 _NO_MONEY = "A selection charges nobody, so this does not apply."
-_MOST_ROWS = 12
+_MOST_ROWS = 8
+_NOUNS = defaultdict(
+    lambda: ("figure", "figures"),
+    waterfall=("layer", "layers"),
+    outcomes=("outcome", "outcomes"),
+    charges=("charge", "charges"),
+    haircuts=("haircut", "haircuts"),
+    tear_ups=("tear-up", "tear-ups"),
+    refunds=("refund", "refunds"),
+    ranking=("status", "statuses"),
+)
+
+
+_EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()} | {"uncovered starts": "Waterfall exhausted"}
 
 
 def focus(analysis: Drill | Selection, member: str) -> list[Block]:
@@ -30,8 +45,40 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
         headline = f"{ed.firm(firm)} is mandated in {ed.labelled(analysis.obligations(firm)) or 'no category'}"
     about = "This investigation traces that result to its input rows, changes one thing at a time, and reruns each assumption."
     readings = common.top_readings(ed, analysis.readings, money=isinstance(analysis, Drill))
-    chart = [block for block in (loss_curve(analysis, firm) if isinstance(analysis, Drill) else assumptions(analysis)) if isinstance(block, Chart)]
-    return [Headline(headline), say(about), *chart, *common.closing(ed, "note the findings.", readings)]
+    chart = _charge_chart(analysis, firm) if isinstance(analysis, Drill) else _score_chart(analysis, firm)
+    return [Headline(headline), say(about), *([] if ed.anonymous else chart), *common.closing(ed, "note the findings.", readings)]
+
+
+def _charge_chart(drill: Drill, firm: str) -> list[Block]:
+    ed, charge = edition(drill), drill.charged[firm]
+    neutral = next((row[2] for row in investigate.bidding_effect(drill).rows if row[0] == firm), 0)
+    plain = sum(drill.plain_pro_rata(resolution).get(firm, 0) for resolution in drill.resolutions)
+    amounts = {"As it bid": charge, "Had its bids been merely competitive": neutral, "Had no firm’s bidding counted": plain}
+    bars = [charts.Bar(label, amount, ed.money(amount), strong=label == "As it bid") for label, amount in amounts.items()]
+    title = f"Its own bidding {'cost' if charge > neutral else 'saved'} it {ed.money(abs(charge - neutral))}" if charge != neutral else "Its own bidding made no difference to its charge"
+    return [Chart(title, charts.bars(bars, ed.accent, "Charge", pitch=24), ed.cite("tier_limit", "tier_share", "tier_cap"))] * any(amounts.values())
+
+
+def _score_chart(selection: Selection, firm: str) -> list[Block]:
+    ed, bars = edition(selection), []
+    for panel in (panel for panel in selection.panels if not panel.category.otc):
+        own, seated = next(c for c in panel.candidates if c.member == firm), panel.contenders[: panel.seats]
+        text = f"{float(own.score):.4f}, {phrase(own.status).lower()}"
+        bars.append(charts.Bar(panel.category.category, float(own.score), text, tick=float(seated[-1].score) if seated else None))
+    title = f"It has a score in {number(sum(bar.value > 0 for bar in bars))} of {some(len(bars), 'ranked category', 'ranked categories')}"
+    note = ed.cite("margin_weight", then="A diamond marks the lowest score that won a seat.")
+    return [Chart(title, charts.bars(bars, ed.accent, "Score"), note)] if bars else []
+
+
+def _finding(changes: list[Change], ed: Edition) -> str:
+    """What one table's changes come to."""
+    name = changes[0].layout.name
+    title = capital(some(len(changes), *(f"{noun} change{ending}" for noun, ending in zip(_NOUNS[name], ("s", ""), strict=True))))
+    if changes[0].kind not in AMOUNTS:
+        return title
+    moved = [int((change.moved or 0) * 100) for change in changes]
+    ways = (("up", [m for m in moved if m > 0]), ("down", [-m for m in moved if m < 0]))
+    return f"{title}: " + " and ".join(f"{number(len(own))} {way} by {ed.shared(own)}" for way, own in ways if own)
 
 
 def trace(analysis: Analysis, member: str) -> list[Block]:
@@ -43,7 +90,7 @@ def trace(analysis: Analysis, member: str) -> list[Block]:
     blocks: list[Block] = []
     for scope in dict.fromkeys(entry.scope for entry in found.entries):
         rows = [(e.step, e.amount, Cell("; ".join(e.citation), tone="quiet"), Cell(describe(e.sources), tone="quiet")) for e in found.entries if e.scope == scope]
-        blocks.append(grid(ed, f"{scope}: {some(len(rows), 'step leads', 'steps lead')} to {found.name}’s result", columns, rows, exact=True))
+        blocks.append(grid(ed, f"{scope}: {some(len(rows), 'step leads', 'steps lead')} to the result", columns, rows, exact=True))
     return blocks
 
 
@@ -69,8 +116,8 @@ def comparison(before: Analysis, after: Analysis, change: str) -> list[Block]:
         ]
         columns = [Col(phrase(keys[i][0]), keys[i][1] if keys[i][1] in (Kind.FIRM, Kind.LABEL, Kind.PRIVATE) else Kind.WORD) for i in kept]
         columns += [Col("", optional=True), Col("Before", kind), Col("After", kind), Col("Change", kind, optional=True)]
-        note = f"The {len(shown)} largest changes; compare() gives them all." * (len(shown) < len(own))
-        blocks.append(grid(ed, f"{capital(some(len(own), 'entry', 'entries'))} in the {name.replace('_', '-')} table change{'s' * (len(own) == 1)}", columns, rows, note, exact=True))
+        note = f"The {len(shown)} largest changes; the notebook’s compare() gives them all." * (len(shown) < len(own))
+        blocks.append(grid(ed, _finding(own, ed), columns, rows, note, exact=True))
     return blocks
 
 
@@ -84,12 +131,12 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     resolution = investigate.survived(drill, firm, defaulter)
     if resolution.by_class:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
-    rows = [(loss, charge, capital(event.replace("cme_contribution", "CME’s contribution"))) for loss, charge, event in investigate.loss_curve(drill, firm, defaulter).rows]
+    rows = [(loss, charge, _EVENTS.get(event, capital(curl(event)))) for loss, charge, event in investigate.loss_curve(drill, firm, defaulter).rows]
     now = (resolution.estate.loss, resolution.allocation.total(firm) + resolution.unpaid.get(firm, 0))
     path = [(loss / 100, charge / 100) for loss, charge, _ in rows]
     path.append((max(path[-1][0], now[0] / 100) * 1.06, path[-1][1]))
-    points = [charts.Point(now[0] / 100, now[1] / 100, ["This drill"])]
-    points += [charts.Point(loss / 100, charge / 100, [event.removesuffix(" starts")] * bool(loss), "hollow") for loss, charge, event in rows]
+    points = [charts.Point(now[0] / 100, now[1] / 100, [f"This drill: {ed.money(now[1])}", "This drill"])]
+    points += [charts.Point(loss / 100, charge / 100, [event.removesuffix(" reached")] * bool(loss), "hollow") for loss, charge, event in rows]
     free = max(loss for loss, charge, _ in rows if not charge)
     title = f"{ed.firm(firm)} pays nothing up to a loss of {ed.money(free)}, and at most {ed.money(rows[-1][1])}" if rows[-1][1] else f"{ed.firm(firm)} pays nothing at any loss"
     note = ed.cite("subordinated", "maintained", "seniorized", "assessments", then=f"The default of {ed.firm(resolution.defaulter)}, with its bids and any earlier default held fixed.")
@@ -118,7 +165,7 @@ def assumptions(analysis: Drill | Selection) -> list[Block]:
     if not readings:
         return [say("No assumption with an alternative reading applies here.")]
     top = readings[0]
-    title = f"The assumption that matters most is {top.current.name}, which moves up to {ed.own(top.moved) if money else some(top.moved, 'seat')}"
+    title = f"What matters most is our assumption on {curl(top.other.gist)}, which moves up to {ed.own(top.moved) if money else some(top.moved, 'seat')}"
     title = title if top.moved else f"No alternative reading moves any {'money' if money else 'seat'}"
     note = ed.cite(*(r.current.name for r in readings), then="Each reading is rerun alone." + " Money moved is the larger of what some members bear more and what others bear less." * money)
     labels = [common.reading(r).rstrip(",") for r in readings]

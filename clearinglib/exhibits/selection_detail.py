@@ -32,7 +32,7 @@ def reason(selection: Selection, panel: Panel, c: Candidate) -> str:
         return "Not an OTC member" if c.activity.held_on else "No open interest"
     if c.status is Status.NOT_CAPABLE:
         return "Assessed as not capable" if c.assessed else "Not assessed"
-    return "Capability not assessed" * (c.status is Status.MANDATED and not c.assessed and not panel.category.otc)
+    return "Capability not assessed" * (not c.assessed and c in panel.contenders and bool(selection.roster.capabilities))
 
 
 def _status(status: Status) -> Cell:
@@ -73,7 +73,7 @@ def _category(selection: Selection, panel: Panel, ed: Edition) -> Iterator[Block
         yield _ranking(selection, panel, ed, title, shown, "") if shown else say(f"{title}.")
         return
     near = contenders[: panel.seats + _RESERVES]
-    floor = near[-1].score if near else 0
+    floor = near[-1].score if len(near) > panel.seats else 0
     shown = [c for c in panel.candidates if c in near or c.change or c.member in panel.overrides or (c.score and c.score >= floor)]
     if not shown:
         yield say("No firm has activity that counts in this category.")
@@ -83,11 +83,11 @@ def _category(selection: Selection, panel: Panel, ed: Edition) -> Iterator[Block
         title += ", and scores tie at the cut"
     elif 0 < panel.seats < len(contenders):
         lead = float(contenders[panel.seats - 1].score - contenders[panel.seats].score)
-        title += f", and the last is held by {'under 0.0001' if lead < 0.0001 else f'{lead:.4f}'} of score"
+        title += f", and the last is won by {'under 0.0001' if lead < 0.0001 else f'{lead:.4f}'} in score"
     elif panel.seats > len(contenders):
         title += f", but only {some(len(contenders), 'firm')} can be seated".replace("only no", "no")
-    note = ed.private("The line is the cut, before any override. ") + "The appendix ranks every firm." * (len(shown) < len(panel.candidates))
-    yield _ranking(selection, panel, ed, f"{name}: {title[0].lower()}{title[1:]}", shown, note)
+    note = ed.private("The line is the cut, before any override. " * (0 < panel.seats < len(contenders))) + "The appendix ranks every firm." * (len(shown) < len(panel.candidates))
+    yield _ranking(selection, panel, ed, title, shown, note)
     if any(c.score for c in panel.candidates):
         yield _scatter(selection, panel, ed, shown)
 
@@ -103,9 +103,9 @@ def _scatter(selection: Selection, panel: Panel, ed: Edition, shown: list[Candid
         line = [(0.0, score), (1.0, score)] if weight == 0 else [(score, 0.0), (score, 1.0)] if weight == 1 else [(0.0, score / (1 - weight)), (score / weight, 0.0)]
     seated = panel.having(Status.MANDATED)
     margin, volume = (percent(sum(getattr(c, share) for c in seated), 0) for share in ("margin_share", "volume_share"))
-    title = f"{ed.label(panel.category.category)}: mandated firms hold {margin} of margin and {volume} of volume"
+    title = f"Mandated firms hold {margin} of the margin and {volume} of the volume in {ed.label(panel.category.category)}"
     note = "Filled points are mandated, hollow ones reserves, and crosses excluded." + " Firms beyond the dashed line score above the cut." * bool(line)
-    svg = charts.plot(points, ed.accent, ("Margin share", "Volume share"), lambda share: f"{share * 100:g}%", line, bool(line), 150)
+    svg = charts.plot(points, ed.accent, ("Margin share", "Volume share"), lambda share: f"{share * 100:g}%", line, bool(line), 170 if len(points) < 20 else 260)
     return Chart(title, svg, ed.cite("margin_weight", then=note + ed.private(" A number is a rank.")))
 
 
@@ -134,10 +134,10 @@ def exemptions(selection: Selection) -> list[Block]:
         rows.append((e.member, e.category, phrase(e.ground), Cell(state, state, tone), e.expires, phrase(found[e.category, e.member].status)))
     blocks: list[Block] = [say("No exemption has been requested.")]
     if rows:
-        title = f"{capital(some(states['Pending'], 'exemption is', 'exemptions are'))} pending; of {number(states['Granted'] + states['Expiring'])} in force, "
-        title = title.replace("; of no in force, ", ", and none is in force") + f"{some(states['Expiring'], 'expires', 'expire').replace('no expire', 'none expires')} before the next review" * bool(states["Granted"] + states["Expiring"])
+        title = f"{capital(some(states['Pending'], 'exemption is', 'exemptions are'))} pending, and {number(states['Granted'] + states['Expiring'])} in force"
+        title += f"; {some(states['Expiring'], 'expires', 'expire')} before the next review" * bool(states["Expiring"])
         columns = [_MEMBER, _CATEGORY, Col("Ground", optional=True), Col("Exemption"), Col("Last day", Kind.DATE, optional=True), Col("Firm’s status")]
-        blocks = [grid(ed, title, columns, rows, ed.cite("exemption", "eligibility_months", then="A pending request does not exempt a firm."))]
+        blocks = [grid(ed, title, columns, rows, ed.cite("exemption", then="A pending request does not exempt a firm."))]
     overrides = sorted(selection.roster.overrides, key=lambda o: (o.category, o.member))
     if not overrides:
         return [*blocks, say("The committee has made no override.")]

@@ -6,6 +6,7 @@ from clearinglib.analyses.analysis import listed
 from clearinglib.analyses.selection import Selection
 from clearinglib.core import money
 from clearinglib.core.calendar import spelt
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import charts, common
 from clearinglib.exhibits.blocks import Block, Cell, Chart, Figures, Headline, say
@@ -14,7 +15,7 @@ from clearinglib.exhibits.grids import Col, grid, marks
 from clearinglib.exhibits.words import capital, number, phrase, some
 from clearinglib.rules.selection import Status
 
-_MARKS = {"added": ("+", "good"), "retained": ("M", ""), "released": ("−", "bad"), "volunteer": ("V", "quiet")}
+_MARKS = {"added": ("A", "good"), "retained": ("M", ""), "released": ("R", "bad"), "volunteer": ("V", "quiet")}
 _LIST_ON_PAGE_ONE = 1000
 """Characters of names that leave room for the rest of the page."""
 
@@ -87,7 +88,7 @@ def _seats_chart(selection: Selection, ed: Edition) -> Block:
         for p in selection.panels
     ]
     full = sum(not panel.shortfall for panel in selection.panels)
-    title = f"{capital(number(full) if full else 'none')} of {some(len(rows), 'category', 'categories')} {'has' if full == 1 else 'have'} the bidders required"
+    title = f"{capital(number(full))} of {some(len(rows), 'category', 'categories')} {'has' if full == 1 else 'have'} the bidders required"
     return Chart(title, charts.bars(rows, ed.accent, "Bidders, of required"), ed.cite("seats", then="Bidders are volunteers and mandated firms."))
 
 
@@ -100,7 +101,7 @@ def seats(selection: Selection) -> list[Block]:
         rows.append((*row, Cell(str(left), left, "strong" if left < panel.category.required_bidders else ""), len(panel.having(Status.RESERVE))))
     columns = [Col("Category", Kind.LABEL), *(Col(name, Kind.COUNT, True) for name in ("Required", "Volunteers", "Mandated", "Shortfall"))]
     columns += [Col("Bidders left if the\nlargest group defaults", Kind.COUNT), Col("Reserves", Kind.COUNT, True)]
-    title = f"If its largest group defaulted, {number(exposed) if exposed else 'none'} of {some(len(rows), 'category', 'categories')} would be short of bidders"
+    title = f"If its largest group defaulted, {number(exposed)} of {some(len(rows), 'category', 'categories')} would be short of bidders"
     note = ed.cite("seats", then="The largest group is the firm, with its affiliates, that holds most of the category’s margin.")
     first = _seats_chart(selection, ed) if _list_fits(selection, ed) else _the_list(selection, ed)
     return [first, grid(ed, title, columns, rows, note)]
@@ -110,8 +111,9 @@ def changes(selection: Selection) -> list[Block]:
     """A member by category grid of changes, with how many categories each firm carries."""
     ed, panels, carried = edition(selection), selection.panels, _carried(selection)
     states = [{c.member: c.change or "volunteer" * (c.status is Status.VOLUNTEER) for c in panel.candidates} for panel in panels]
+    moved = {member for change in ("added", "released") for member, _ in _moves(selection, change)}
     wordy, rows = len(panels) <= 5, []
-    for member in sorted(selection.names, key=lambda member: (-carried[member], selection.name(member).casefold())):
+    for member in sorted(selection.names, key=lambda member: (member not in moved, -carried[member], natural(selection.name(member)))):
         own = [state[member] for state in states]
         if any(word not in ("", "volunteer") for word in own):
             cells = [Cell(phrase(word) if wordy else _MARKS[word][0], word, _MARKS[word][1]) if word else Cell("") for word in own]
@@ -120,8 +122,8 @@ def changes(selection: Selection) -> list[Block]:
         return [say("No firm holds a mandate, before or after this review.")]
     columns = marks(ed, [panel.category.category for panel in panels], wordy)
     added, released = len(_moves(selection, "added")), len(_moves(selection, "released"))
-    title = f"{capital(some(added, 'mandate is', 'mandates are'))} added and {number(released) if released else 'none'} released"
+    title = f"{capital(some(added, 'mandate is', 'mandates are'))} added and {number(released)} released"
     title += f"; the most that one firm carries is {number(max(carried.values()))}" if carried else ""
-    legend = "" if wordy else "+ added; M retained; − released; V volunteer. "
+    legend = "" if wordy else "A added; M mandate retained; R released; V volunteer. "
     note = ed.cite("seats", "committee_override", then=f"{legend}Firms with no mandate before or after are left out.")
     return [grid(ed, title, [Col("Member", Kind.FIRM), *columns, Col("Carries", Kind.COUNT, True)], rows, note)]

@@ -13,9 +13,13 @@ from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid
 from clearinglib.exhibits.words import LAYERS, REACHED, capital, number, percent, some
 
-_TOP = 10
-_CITED = ("defaulter", "cme_contribution", "maintained", "assessments", "period_assessment", "same_day_order")
+_TOP, _IN_APPENDIX = 10, 200
+_CITED = ("defaulter", "cme_contribution", "whole_fund", "assessments", "period_assessment", "same_day_order")
 _SCENARIO, _DEFAULTERS = Col("Scenario", Kind.LABEL), Col("Defaulters", Kind.FIRMS)
+
+
+def _elsewhere(stress: Stress) -> str:
+    return f" The {'appendix' if len(stress.field.losses.scenarios) <= _IN_APPENDIX else 'workbook'} has every scenario."
 
 
 def _tightest(stress: Stress) -> list[tuple[Any, ...]]:
@@ -48,7 +52,7 @@ def summary(stress: Stress) -> list[Block]:
     figures = [(f"{cases:,}", "Cases swept"), (percent(Fraction(reach, cases)), "Reach members"), (ed.money(loss), "Largest mutualized loss")]
     figures += [(f"{float(tightest[0][3]):,.3f}×", "Least multiple past the fund")] if tightest else []
     scope = f"The sweep takes {some(len(stress.field.losses.scenarios), 'scenario')} against each of {some(len(stress.field.groups) - 1, 'group')}, alone and in pairs."
-    worst = f"The largest mutualized loss is {ed.money(loss)}, when {ed.firms(defaulters, 5)} default{'s' * (len(defaulters) == 1)} in scenario {ed.label(scenario)}." if loss else ""
+    worst = f"The largest mutualized loss is {ed.money(loss)}, when {ed.firms(defaulters, 5)} default{'s' * (len(defaulters) == 1)} in scenario “{ed.label(scenario)}”." if loss else ""
     burden = "No member is charged in any case."
     if burdens[0][2]:
         most = max(row[3] or 0 for row in burdens)
@@ -56,7 +60,7 @@ def summary(stress: Stress) -> list[Block]:
     margin = ""
     if tightest:
         last = min(tightest, key=lambda row: row[4])
-        margin = f"The fund runs out at {float(tightest[0][3]):,.3f} times the losses of scenario {ed.label(tightest[0][0])}, and assessments at {float(last[4]):,.3f} times those of {'the same' if last is tightest[0] else ed.label(last[0])}."
+        margin = f"The fund runs out at {float(tightest[0][3]):,.3f} times the losses of scenario “{ed.label(tightest[0][0])}”, and assessments at {float(last[4]):,.3f} times {'them' if last is tightest[0] else f'those of “{ed.label(last[0])}”'}."
     decision = "note the result" + (f" and review the {'case that goes' if past_fund == 1 else f'{number(past_fund)} cases that go'} past the fund." if past_fund else ".")
     assumed = [
         "There are no bids, so the whole fund is shared pro rata.",
@@ -64,7 +68,7 @@ def summary(stress: Stress) -> list[Block]:
     ]
     bars = [charts.Bar(LAYERS[layer], count, f"{count:,} ({percent(Fraction(count, cases))})" if count else "none") for layer, count in depths.items()]
     title = f"{percent(Fraction(cases - reach, cases))} of cases stop before any member pays" if not reach or reach * 2000 > cases else f"All but {some(reach, 'case')} stop before any member pays"
-    chart = Chart(title, charts.bars(bars, ed.accent, "Cases"), ed.cite(*_CITED, then="Each case is counted at the last layer that it uses."))
+    chart = Chart(title, charts.bars(bars, ed.accent, "Cases", pitch=22), ed.cite(*_CITED, then="Each case is counted at the last layer that it uses."))
     return [Headline(headline), Figures(figures), say(scope, worst), say(burden, margin), chart, *common.closing(ed, decision, assumed)]
 
 
@@ -77,13 +81,14 @@ def worst_scenarios(stress: Stress) -> list[Block]:
     reach = dict(zip(field.losses.scenarios, swept.by_scenario[:, 2:].sum(axis=1).tolist(), strict=True))
     rows = [(scenario, firms, loss, LAYERS[depth], reach[scenario]) for scenario, depth, loss, firms in losing[:_TOP]]
     columns = [_SCENARIO, _DEFAULTERS, Col("Mutualized\nloss", Kind.MONEY), Col("Deepest layer"), Col("Cases that\nreach members", Kind.COUNT)]
-    title = f"{capital(number(count) if (count := sum(map(bool, reach.values()))) else 'none')} of {some(len(reach), 'scenario')} reach{'es' * (count < 2)} members"
-    note = ed.cite(*_CITED, then="Each scenario’s largest case." + " The worst_by_scenario table has every scenario." * (len(losing) > _TOP))
+    count, able = sum(map(bool, reach.values())), int(np.count_nonzero(swept.past_cme))
+    title = f"{capital(number(count))} of {some(len(reach), 'scenario')} reach{'es' * (count < 2)} members"
+    note = ed.cite(*_CITED, then="Each scenario’s largest case." + _elsewhere(stress) * (len(losing) > _TOP))
     top = [pair for pair in np.argsort(-swept.pair_loss, kind="stable")[:_TOP].tolist() if swept.pair_loss[pair]]
     cases = [field.case(swept.pair_scenario[pair], pair) for pair in top]
     pairs = [(case.defaulters, case.scenario, int(swept.pair_loss[pair]), int(swept.past_cme[pair])) for case, pair in zip(cases, top, strict=True)]
     pair_columns = [_DEFAULTERS, Col("Its worst scenario", Kind.LABEL), columns[2], Col("Scenarios that\nreach members", Kind.COUNT)]
-    pair_title = f"{capital(number(n) if (n := int(np.count_nonzero(swept.past_cme))) else 'none')} of {len(field.first):,} single and paired defaults can reach members"
+    pair_title = f"{capital(number(able))} of {len(field.first):,} single and paired defaults can reach members"
     return [grid(ed, title, columns, rows, note), grid(ed, pair_title, pair_columns, pairs, ed.cite(*_CITED, then="Those with the largest loss."))]
 
 
@@ -98,7 +103,7 @@ def worst_charges(stress: Stress) -> list[Block]:
     if not rows[0][2]:
         return [say("No member is charged in any case.")]
     above = sum(row[2] > row[1] for row in rows)
-    title = f"{capital(number(above) if above else 'none')} of {some(len(rows), 'member')} could be charged more than {'their' if above > 1 else 'its'} requirement"
+    title = f"{capital(number(above))} of {some(len(rows), 'member')} could be charged more than {'their' if above > 1 else 'its'} requirement"
     if ed.anonymous:
         return [_burdens(ed, title, rows, False)]
     bars = [charts.Bar(ed.firm(row[0]), row[2], f"{ed.money(row[2])} ({percent(row[3] or 0, 0)})", tick=row[1]) for row in rows[:12]]
@@ -115,14 +120,19 @@ def reverse_stress(stress: Stress) -> list[Block]:
     bars = [charts.Bar(ed.label(row[0]), float(row[3]), f"{float(row[3]):,.3f}×, then {float(row[4]):,.3f}×", float(row[4])) for row in top]
     title = f"The fund runs out in {some(short, 'scenario')} as {'it stands' if short == 1 else 'they stand'}" if short else f"Losses must grow to {float(top[0][3]):,.3f} times a scenario’s before the fund runs out"
     note = "The solid bar ends where the fund runs out, and the outline where assessments do. Funds and assessment powers stay as they are."
-    note += " The reverse_stress table has every scenario." * (len(rows) > _TOP)
+    note += _elsewhere(stress) * (len(rows) > _TOP)
     reach = max(1.05, *(bar.whole for bar in bars))
     return [Chart(title, charts.bars(bars, ed.accent, "Fund, then assessments", (1, "As given"), reach), ed.cite(*_CITED, then=note))]
 
 
 def stress_detail(stress: Stress) -> list[Block]:
-    """Every member's worst case, to the cent."""
+    """Every member's worst case, to the cent, and every scenario."""
     ed, rows = edition(stress), _by_burden(stress)
-    if ed.anonymous or not rows[0][2]:
-        return [say("The section on members’ worst charges covers every member.")]
-    return [_burdens(ed, f"The largest charge in any case is {ed.exact(rows[0][2])}", rows, True)]
+    blocks = [] if ed.anonymous or not rows[0][2] else [_burdens(ed, f"The largest charge in any case is {ed.exact(rows[0][2])}", rows, True)]
+    worst = stress.result("worst_by_scenario").rows
+    if len(worst) > _IN_APPENDIX:
+        return [*blocks, say(f"The workbook lists all {len(worst):,} scenarios.")]
+    multiples = {row[0]: row[3:] for row in stress.result("reverse_stress").rows}
+    columns = [_SCENARIO, Col("Deepest layer"), Col("Largest\nmutualized loss", Kind.MONEY), Col("Multiple past\nthe fund", Kind.FACTOR), Col("Multiple past\nassessments", Kind.FACTOR)]
+    title = f"{capital(number(sum(bool(row[2]) for row in worst)))} of {some(len(worst), 'scenario')} can leave a loss to mutualize"
+    return [*blocks, grid(ed, title, columns, [(s, LAYERS[depth], loss, *multiples[s]) for s, depth, loss, _ in worst], ed.cite(*_CITED), exact=True)]

@@ -7,7 +7,7 @@ from clearinglib.core import money
 from clearinglib.core.money import Cents
 
 MINUS = "−"
-_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 LAYERS = {
     "defaulter": "Defaulter’s resources",
     "cme_contribution": "CME’s contribution",
@@ -23,13 +23,13 @@ LAYERS = {
 REACHED = {"cme_contribution": "CME’s contribution", "fund": "the guaranty fund", "assessments": "assessments"}
 
 
-def number(count: int) -> str:
-    return _NUMBERS[count] if 0 <= count < len(_NUMBERS) else f"{count:,}"
+def number(count: int, zero: str = "none") -> str:
+    return (zero, *_NUMBERS)[count] if 0 <= count <= len(_NUMBERS) else f"{count:,}"
 
 
 def some(count: int, singular: str, plural: str = "") -> str:
     """`one lot`, `three lots`, `no lots`"""
-    return f"{number(count)} {singular if count == 1 else plural or singular + 's'}"
+    return f"{number(count, 'no')} {singular if count == 1 else plural or singular + 's'}"
 
 
 def capital(text: str) -> str:

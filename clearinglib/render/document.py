@@ -74,10 +74,10 @@ def assemble(cover: Data, blocks: list[Data]) -> Data:
             block |= {"anchor": "summary", "number": "1"}
             outline.append({"text": "Summary", "number": "1", "level": 1, "anchor": "summary"})
         elif block["type"] == "heading":
-            block |= {"anchor": f"section-{index}", "number": "", "appendix": False}
+            block |= {"anchor": f"section-{index}", "number": ""}
             if block["level"] == 1 and block["text"].startswith("Appendix: "):
                 appendices += 1
-                block |= {"text": block["text"].removeprefix("Appendix: "), "number": chr(64 + appendices), "appendix": appendices == 1}
+                block |= {"text": block["text"].removeprefix("Appendix: "), "number": chr(64 + appendices)}
             elif block["level"] == 1:
                 sections += 1
                 block["number"] = str(sections)

@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 from clearinglib.core.calendar import Calendar, Window, spelt
 from clearinglib.core.money import Cents, grouped
+from clearinglib.core.scalars import natural
 from clearinglib.core.trace import Record
 from clearinglib.rules import calls, tranches
 from clearinglib.rules.auction import Auction, hold
@@ -73,10 +74,6 @@ def cooling_off_periods(days: list[date], calendar: Calendar, rulebook: Rulebook
     return periods
 
 
-def scope(default: Default) -> str:
-    return f"Default of {default.defaulter} on {spelt(default.date)}"
-
-
 def resolve(book: Book, calendar: Calendar, rulebook: Rulebook, record: Record) -> tuple[Resolution, ...]:
     """Take defaults by date. Each period starts afresh, and balances are restored between its dates."""
     terms = Terms.of(book.members, rulebook)
@@ -109,14 +106,19 @@ class _Manager:
         liable = (m for m in self.book.members if m.withdrawn is None or m.withdrawn >= self.window.first)
         return sorted(m.member for m in liable if m.member not in self.gone)
 
+    def record_of(self, default: Default) -> Record:
+        name = next(member.name for member in self.book.members if member.member == default.defaulter)
+        firm = f"{name} ({default.defaulter})" if name else default.defaulter
+        return self.record.within(f"Default of {firm} on {spelt(default.date)}")
+
     def manage_day(self, day: date) -> Iterator[Resolution]:
         """On one date the smaller mutualized loss goes first, unless the run says otherwise; then the smaller id."""
         today = sorted((d for d in self.book.defaults if d.date == day), key=lambda default: default.defaulter)
         self.gone.update(default.defaulter for default in today)
         opened = []
         for default in today:
-            record = self.record.within(scope(default))
-            lots = sorted((lot for lot in self.book.lots if lot.defaulter == default.defaulter), key=lambda x: x.lot)
+            record = self.record_of(default)
+            lots = sorted((lot for lot in self.book.lots if lot.defaulter == default.defaulter), key=lambda lot: natural(lot.lot))
             survivors = set(self.survivors())
             auctions = tuple(hold(lot, day, survivors, self.gone, self.book, self.rulebook, record) for lot in lots)
             accounts = [account for account in self.book.accounts if account.defaulter == default.defaulter]
@@ -126,7 +128,7 @@ class _Manager:
             yield from self.mutualize(default, "", auctions, estate)
 
     def settle(self, default: Default, accounts: list[Account], auctions: tuple[Auction, ...]) -> Estate:
-        record = self.record.within(scope(default))
+        record = self.record_of(default)
         balance = self.period.balances[default.defaulter]
         estate = settle(default, balance, accounts, auctions, self.rulebook, record)
         rows = [m.source for m in self.book.members if m.member == default.defaulter]
@@ -137,7 +139,7 @@ class _Manager:
         self, default: Default, cause: str, auctions: tuple[Auction, ...], estate: Estate
     ) -> Iterator[Resolution]:
         """Run one loss down the waterfall, then the default of each member that does not pay its assessment."""
-        rulebook, record = self.rulebook, self.record.within(scope(default))
+        rulebook, record = self.rulebook, self.record_of(default)
         resources = self.period.resources(self.survivors())
         self.record_balances(resources, record)
         tiers, allocation, by_class = self.allocate(default, auctions, estate, resources, record)

@@ -26,6 +26,7 @@ class Member(Fact):
     otc: bool = False
     affiliated: bool = False
     withdrawn: date | None = None
+    name: str = ""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@
 #let caps(body, fill: accent) = text(size: 7.3pt, weight: 600, tracking: 0.45pt, fill: fill, upper(body))
 
 // A very long word may break anywhere, or it would run out of its column.
-#let long = regex("\S{24}")
+#let long = regex("[^\s/]{24}")
 #let words(s) = if s.len() > 23 and s.contains(long) {
   s.split(" ").map(w => if w.contains(long) { w.clusters().map(c => if c == "\n" { c } else { box(c) }).join() } else { w }).join(" ")
 } else { s }
@@ -75,23 +75,33 @@
   set text(size: b.size * 1pt)
   set par(leading: 0.42em)
   let (count, last) = (b.heads.len(), b.rows.len())
-  let aligns = b.heads.map(h => (left: left, right: right, center: center, mark: center, gap: left).at(h.at(1)))
-  let foot = b.total.map(c => strong(cell(c)))
-  if b.note != "" { foot.push(table.cell(colspan: count, align: left, inset: (x: 0pt, top: 6pt, bottom: 0pt), note(b.note))) }
+  let kinds = b.heads.map(h => h.at(1)) + ("gap",)
+  let aligns = kinds.map(kind => (left: left, right: right, center: center, mark: center, gap: left).at(kind))
+  let rows = b.rows.map(row => row.map(cell))
+  if b.total.len() > 0 { rows.push(b.total.map(c => strong(cell(c)))) }
+  if b.note != "" { rows.push((table.cell(colspan: count, align: left, inset: (x: 0pt, top: 6pt, bottom: 0pt), note(b.note)),)) }
+  // A last column of no width ties rows together: each row's lines, the first three rows, and the total to those above it.
+  let (tail, tall) = (calc.max(3, last - 2), b.rows.any(row => row.any(c => c.at(0).len() > 600)))
+  let tie(y) = {
+    let span = if tall or last < 6 { 1 } else if y == 0 { 3 } else if y == tail { rows.len() - tail } else { int(y > 2 and y < tail) }
+    if span > 0 { (table.cell(rowspan: span, breakable: tall, none),) }
+  }
   table(
-    columns: b.widths.map(w => w * 1fr),
+    columns: b.widths.map(w => w * 1fr) + (0pt,),
     align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
     inset: (x, _) => {
-      let pad = if aligns.at(x) == center { 0pt } else { 4pt }
-      let gutter = if x > 0 and aligns.at(x) == left and aligns.at(x - 1) == right { 7pt } else { 0pt }
-      (left: if x == 0 or b.heads.at(x - 1).at(1) == "gap" { 0pt } else { pad + gutter }, right: if x == count - 1 { 0pt } else { pad }, y: 3.7pt)
+      let pad = if kinds.at(x) in ("mark", "gap") { 0pt } else { 4pt }
+      let gutter = if x > 0 and kinds.at(x) == "left" and kinds.at(x - 1) == "right" { 7pt } else { 0pt }
+      (left: if kinds.at(x - 1) == "gap" { 0pt } else { pad + gutter }, right: if x == count - 1 { 0pt } else { pad }, y: 3.7pt)
     },
     stroke: (x, y) => (bottom: {
-      if b.heads.at(x).at(1) == "gap" { none } else if y == 0 or (y == last and b.total.len() > 0) { 0.6pt + ink } else if y == b.cut { 1.3pt + accent } else if y <= last { 0.4pt + rule }
+      if kinds.at(x) == "gap" { none }
+      else if y == 0 or (y == last and b.total.len() > 0) { 0.6pt + ink }
+      else if y == b.cut { 1.3pt + accent }
+      else if y <= last { 0.4pt + rule }
     }),
-    table.header(..b.heads.map(head)),
-    ..b.rows.map(row => row.map(c => table.cell(breakable: c.at(0).len() > 600, cell(c)))).join(default: ()),
-    ..if foot.len() > 0 { (table.footer(repeat: false, ..foot),) },
+    table.header(..b.heads.map(head), none),
+    ..rows.enumerate().map(((y, row)) => row + tie(y)).join(default: ()),
   )
 })
 
@@ -108,7 +118,6 @@
 
 #let render(blocks) = for b in blocks {
   if b.type == "heading" {
-    if b.at("appendix", default: false) { pagebreak(weak: true) }
     let number = b.at("number", default: "")
     [#heading(level: b.level, if number == "" { words(b.text) } else { [#text(fill: accent, number)#h(0.35em) #words(b.text)] })#label(b.anchor)]
   } else if b.type == "headline" {

@@ -10,6 +10,8 @@ provisions:
     cites: 802.B.1.ii.b
   seniorized:
     cites: 802.B.1.ii.c
+  whole_fund:
+    cites: 802.B.1.ii.b
   tier_limit:
     cites: 802.B.1.ii; 24-346 section C
   tier_share:

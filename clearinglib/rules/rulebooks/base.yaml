@@ -214,6 +214,11 @@ provisions:
     basis: assumption
     gist: tier amounts
     topic: waterfall
+  whole_fund:
+    says: With no bids, the whole fund is used pro rata
+    cites: 802.B.1.iii.b
+    basis: rule
+    topic: stress
   assessments:
     says: Assessments are shared by remaining authority, whatever the bidding
     value: by_authority

@@ -66,6 +66,9 @@ provisions:
     says: Nothing is seniorized
     cites: 8H802.B.1
     basis: rule
+  whole_fund:
+    cites: 8H802.B.1
+    basis: rule
   assessments:
     says: Assessments are shared by requirement, up to each member's largest assessment
     value: by_requirement

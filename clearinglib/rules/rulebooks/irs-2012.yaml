@@ -38,6 +38,9 @@ provisions:
     cites: 8G802.B.1(ii)(b)
   seniorized:
     cites: 8G802.B.1(ii)(c)
+  whole_fund:
+    cites: 8G802.B.1(ii)(b)
+    basis: rule
   assessments:
     says: Assessments are shared by requirement, up to each member's largest assessment
     value: by_requirement
