@@ -1,9 +1,9 @@
 """Default management under CME's public rules: who must bid, whose bids were competitive, and who pays.
 
-    import clearinglib as cl
+import clearinglib as cl
 
-    drill = cl.Drill.load("params/drill.yaml")
-    drill.charges
+drill = cl.Drill.load("params/drill.yaml")
+drill.charges
 """
 
 from importlib import import_module
@@ -23,7 +23,19 @@ if TYPE_CHECKING:
     from clearinglib.render.controls import controls
     from clearinglib.render.display import show
 
-__all__ = ["Drill", "Fund", "InputError", "Selection", "Settings", "Stress", "__version__", "controls", "exhibits", "load", "show"]
+__all__ = [
+    "Drill",
+    "Fund",
+    "InputError",
+    "Selection",
+    "Settings",
+    "Stress",
+    "__version__",
+    "controls",
+    "exhibits",
+    "load",
+    "show",
+]
 
 _HOMES = {
     "Drill": "analyses.drill",

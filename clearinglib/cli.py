@@ -31,8 +31,8 @@ def say(message: object) -> None:
 
 
 def _load(params: Path, arguments: argparse.Namespace) -> "Analysis":
-    from clearinglib.analyses.loading import load_as
     from clearinglib.analyses.analysis import Analysis
+    from clearinglib.analyses.loading import load_as
     from clearinglib.inputs.params import from_command_line
 
     return load_as(Analysis, params, {name: from_command_line(name, value) for name, value in arguments.settings})
@@ -51,7 +51,12 @@ def run(arguments: argparse.Namespace) -> int:
             from clearinglib.runs.run import make_run
 
             folder, notes = make_run(
-                lambda: _load(params, arguments), params, kernel, arguments.out, len(arguments.params) == 1, arguments.format
+                lambda: _load(params, arguments),
+                params,
+                kernel,
+                arguments.out,
+                len(arguments.params) == 1,
+                arguments.format,
             )
         for note in notes:
             say(f"Note: {note}")
@@ -145,7 +150,9 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(action.__name__, help=about, description=about[0].upper() + about[1:] + ".")
         sub.set_defaults(action=action)
         if params != "":
-            sub.add_argument("params", type=Path, metavar="PARAMS", nargs=params, help="a parameter file, or a run folder")
+            sub.add_argument(
+                "params", type=Path, metavar="PARAMS", nargs=params, help="a parameter file, or a run folder"
+            )
             sub.add_argument(
                 "-p", dest="settings", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
                 help="override a setting; may be repeated",
@@ -153,19 +160,30 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     sub = command(run, "check the inputs, execute the notebook and write a run folder", "+")
-    sub.add_argument("--out", type=Path, metavar="DIR", help="the run folder; with several PARAMS, their parent (default: a new folder under reports/)")
-    sub.add_argument("--format", type=_formats, default="html,pdf,xlsx", help="which editions to make (default: html,pdf,xlsx)")
+    sub.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the run folder; with several PARAMS, their parent (default: a new folder under reports/)",
+    )
+    sub.add_argument(
+        "--format", type=_formats, default="html,pdf,xlsx", help="which editions to make (default: html,pdf,xlsx)"
+    )
     sub = command(tables, "compute the result tables with no kernel; with neither NAME nor --out, list them", None)
     sub.add_argument("name", nargs="?", metavar="NAME", help="one table, written as CSV to standard output")
     sub.add_argument("--out", type=Path, metavar="DIR", help="write the tables into this folder")
     command(check, "list every problem in the inputs", None)
-    command(init, "copy the notebooks, samples and blank workbooks").add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    command(init, "copy the notebooks, samples and blank workbooks").add_argument(
+        "folder", type=Path, metavar="DIR", help="a new or empty folder"
+    )
     sub = command(explain, "trace a member's result from input rows through the rules", None)
     sub.add_argument("member", metavar="MEMBER", help="the firm's id or name")
     sub = command(diff, "say what changed between two runs")
     sub.add_argument("before", type=Path, metavar="RUN", help="the earlier run folder")
     sub.add_argument("after", type=Path, metavar="RUN", help="the later run folder")
-    command(verify, "check a run's hashes and recompute its tables").add_argument("run", type=Path, metavar="RUN", help="a run folder")
+    command(verify, "check a run's hashes and recompute its tables").add_argument(
+        "run", type=Path, metavar="RUN", help="a run folder"
+    )
     return top
 
 
@@ -181,7 +199,10 @@ def _guarded(action: Callable[[Any], int], argument: Any) -> int:
     except BrokenPipeError:  # the reader of standard output, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        say(f"{error.filename or 'A file'} could not be written or read: {error.strerror or error}. Nothing was replaced.")
+        say(
+            f"{error.filename or 'A file'} could not be written or read: "
+            f"{error.strerror or error}. Nothing was replaced."
+        )
     except Exception as error:
         if os.environ.get("CLEARING_DEBUG"):
             raise

@@ -152,7 +152,12 @@ class Analysis:
         currency = self.settings.currency
         for table in self.inputs.tables.values():
             if table.currency not in ("", currency, SIGNS.get(currency, "$" if currency.endswith("D") else "")):
-                flags.append(Flag(f"The {table.schema.name} table is written in {table.currency}, but is shown in {currency} with no conversion."))
+                flags.append(
+                    Flag(
+                        f"The {table.schema.name} table is written in {table.currency}, "
+                        f"but is shown in {currency} with no conversion."
+                    )
+                )
         used = {*declared(self.kind if self.results else ""), *(p.name for p in self.provisions)}
         if unused := [name for name in self.settings.given if name not in used]:
             flags.append(Flag(f"These settings have no effect on this report: {', '.join(unused)}."))
@@ -160,7 +165,11 @@ class Analysis:
 
     @property
     def provisions(self) -> list[Provision]:
-        return [provision for provision in self.rulebook.provisions.values() if {provision.topic, provision.name} & self.topics]
+        return [
+            provision
+            for provision in self.rulebook.provisions.values()
+            if {provision.topic, provision.name} & self.topics
+        ]
 
     @cached_property
     def members(self) -> tuple[Member, ...]:
@@ -172,7 +181,9 @@ class Analysis:
         rows = [row for _, row in self.inputs.tables["members"].rows()] if "members" in self.inputs.tables else []
         names = {row["member"]: row.get("name", row["member"]) for row in rows}
         taken = list(names.values())
-        return {member: name if taken.count(name) == 1 else f"{name} ({member})" for member, name in sorted(names.items())}
+        return {
+            member: name if taken.count(name) == 1 else f"{name} ({member})" for member, name in sorted(names.items())
+        }
 
     def name(self, firm: str) -> str:
         return self.names.get(firm, firm)
@@ -192,7 +203,9 @@ class Analysis:
         try:
             found = Names([*self.firms, *by_name], "members").match(str(written))
         except ValueError as error:
-            raise refuse("member", str(error).replace("Add it there, or correct it here.", "Give a firm's id.")) from None
+            raise refuse(
+                "member", str(error).replace("Add it there, or correct it here.", "Give a firm's id.")
+            ) from None
         return by_name.get(found, found)
 
     @property
@@ -258,4 +271,6 @@ class Analysis:
         import pandas as pd
 
         rows = [(name, len(self.result(name).rows), layout.about) for name, (layout, _) in self.results.items()]
-        return str(pd.DataFrame(rows, columns=[f"{type(self).__name__} table", "Rows", "A row for"]).to_html(index=False))
+        return str(
+            pd.DataFrame(rows, columns=[f"{type(self).__name__} table", "Rows", "A row for"]).to_html(index=False)
+        )

@@ -33,7 +33,9 @@ def sums(groups: NDArray[np.intp], amounts: NDArray[np.int64], size: int) -> lis
 def window_problems(table: InputTable, window: Window, as_of_place: str) -> list[Problem]:
     """An empty window is an error, and so is an unknown name inside it."""
     inside = within(table, window)
-    problems = [problem for column, unknown in table.strangers.items() for problem in table.blame(column, unknown, inside)]
+    problems = [
+        problem for column, unknown in table.strangers.items() for problem in table.blame(column, unknown, inside)
+    ]
     if not inside.any() and (days := table.distinct("date")):
         message = f"{table.file} has no row from {window}; it covers {Window(min(days), max(days))}."
         problems.append(Problem(as_of_place, f"{message} Correct this date, or export the right months."))
@@ -66,20 +68,26 @@ def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
     present.reshape(-1)[members.codes.astype(np.intp) * len(dates.values) + dates.codes] = True
     expected = window.business_days(calendar)
     business = present[:, [code for code, day in enumerate(dates.values) if day in expected]]
-    active = present[:, [code for code, day in enumerate(dates.values) if day in window]].any(axis=1)
+    active = present[:, [code for code, day in enumerate(dates.values) if day in window]].sum(axis=1)
     days = {member: int(business[code].sum()) for code, member in enumerate(members.values) if active[code]}
     later, earlier = table.repeats(tuple(table.columns))
     later, earlier = later[inside[later]], earlier[inside[later]]
     first = f"{table.source(later[0])} repeats row {table.numbers[earlier[0]]}" if len(later) else ""
     missing = sorted(set(expected) - set(dates.values))
     outside = len(table) - int(np.count_nonzero(inside))
-    return Coverage(window, len(table), outside, expected, missing, business.shape[1], dict(sorted(days.items())), len(later), first)
+    return Coverage(
+        window, len(table), outside, expected, missing, business.shape[1], dict(sorted(days.items())), len(later), first
+    )
 
 
 def coverage_flags(found: Coverage, analysis: Analysis) -> Iterator[Flag]:
     if found.repeated:
         inside = found.rows - found.outside
-        verdict = "The extract looks loaded twice" if found.repeated * 5 > inside else "Part of the extract may be loaded twice"
+        verdict = (
+            "The extract looks loaded twice"
+            if found.repeated * 5 > inside
+            else "Part of the extract may be loaded twice"
+        )
         summary = f"{verdict}: {found.repeated:,} of {inside:,} rows repeat another exactly, and were added."
         yield Flag(summary, f"For example, {found.first_repeat}.")
     if found.missing:
@@ -88,8 +96,13 @@ def coverage_flags(found: Coverage, analysis: Analysis) -> Iterator[Flag]:
             f"{'has' if len(found.missing) == 1 else 'have'} no rows ({_span(found.missing)})."
         )
     if short := sorted(found.short.items(), key=lambda item: -item[1]):
-        summary = f"{counted(len(short), 'member is', 'members are')} missing days that others have, which count as zero."
-        yield Flag(summary, f"{analysis.name(short[0][0])} misses {'the most, ' * (len(short) > 1)}{short[0][1]} of {found.covered}.")
+        summary = (
+            f"{counted(len(short), 'member is', 'members are')} missing days that others have, which count as zero."
+        )
+        yield Flag(
+            summary,
+            f"{analysis.name(short[0][0])} misses {'the most, ' * (len(short) > 1)}{short[0][1]} of {found.covered}.",
+        )
 
 
 def _span(days: Sequence[date]) -> str:

@@ -28,7 +28,9 @@ from clearinglib.rules.waterfall import absorb
 if TYPE_CHECKING:
     import pandas as pd
 
-_OPTIONAL = "lots bids mandates exemptions volunteers categories agents unpaid contributions settlements positions actions"
+_OPTIONAL = (
+    "lots bids mandates exemptions volunteers categories agents unpaid contributions settlements positions actions"
+)
 
 
 class Drill(Analysis):
@@ -56,7 +58,9 @@ class Drill(Analysis):
             failed = row.winner == NO_WINNER and NO_WINNER not in self.firms
             only = defaults[0].defaulter if len(defaults) == 1 else ""
             mark = row.mark and self.sign * row.mark
-            return replace(row, defaulter=row.defaulter or only, winner="" if failed else row.winner, failed=failed, mark=mark)
+            return replace(
+                row, defaulter=row.defaulter or only, winner="" if failed else row.winner, failed=failed, mark=mark
+            )
 
         book = model.Book(
             self.members,
@@ -90,7 +94,9 @@ class Drill(Analysis):
     @cached_property
     def aftermath(self) -> Aftermath:
         offers = self.inputs.facts("contributions", model.Contribution)
-        return run_cycles(self.resolutions, self.settlements, offers, self.settings.calendar, self.rulebook, self._record)
+        return run_cycles(
+            self.resolutions, self.settlements, offers, self.settings.calendar, self.rulebook, self._record
+        )
 
     @cached_property
     def recoveries(self) -> tuple[Recovery, ...]:
@@ -179,7 +185,11 @@ class Drill(Analysis):
 
     @property
     def default_title(self) -> str:
-        return "Default report" if self.settings.data == "actual" and self.settings.report == "drill" else super().default_title
+        return (
+            "Default report"
+            if self.settings.data == "actual" and self.settings.report == "drill"
+            else super().default_title
+        )
 
     @property
     def date(self) -> date:

@@ -51,7 +51,9 @@ def _accounts(drill: "Drill") -> Iterator[Problem]:
             yield Problem(default.source.at("called"), "The assessment is called before the default. Correct the date.")
         for column, provision in (("advance", "advance_trigger"), ("irs_loss", "irs_surplus")):
             if getattr(default, column) and provision not in drill.rulebook:
-                yield Problem(default.source.at(column), f"{drill.rulebook.name} has no such provision. Clear this cell.")
+                yield Problem(
+                    default.source.at(column), f"{drill.rulebook.name} has no such provision. Clear this cell."
+                )
 
 
 def _lots(drill: "Drill") -> Iterator[Problem]:
@@ -69,7 +71,9 @@ def _lots(drill: "Drill") -> Iterator[Problem]:
         elif lot.customer and lot.account == PROPRIETARY:
             yield Problem(lot.source.at("customer"), "A proprietary lot has no customer. Give the lot's account.")
         if all(other.weight == 0 for other in book.lots if other.defaulter == lot.defaulter):
-            yield Problem(lot.source.at("weight"), "Every weight for this default is zero. Give one above zero, or none.")
+            yield Problem(
+                lot.source.at("weight"), "Every weight for this default is zero. Give one above zero, or none."
+            )
 
 
 def _auctions(drill: "Drill") -> Iterator[Problem]:
@@ -126,7 +130,9 @@ def _non_payers(drill: "Drill") -> Iterator[Problem]:
             message = f"{quoted(row.member)} is also in defaults, and a firm defaults once. Keep it in one table."
             yield Problem(row.source.at("member"), message)
         elif cause not in defaulters:
-            yield Problem(row.source.at("defaulter"), f"{quoted(row.defaulter)} does not default. Name a firm that does.")
+            yield Problem(
+                row.source.at("defaulter"), f"{quoted(row.defaulter)} does not default. Name a firm that does."
+            )
 
 
 def _cycles(drill: "Drill") -> Iterator[Problem]:
@@ -135,7 +141,9 @@ def _cycles(drill: "Drill") -> Iterator[Problem]:
     opening = min(((row.date, row.cycle) for row in drill.settlements), default=None)
     for row in drill.settlements:
         if row.date < first:
-            yield Problem(row.source.at("date"), f"This is before the first default, on {spelt(first)}. Correct or remove it.")
+            yield Problem(
+                row.source.at("date"), f"This is before the first default, on {spelt(first)}. Correct or remove it."
+            )
         elif one_cycle and (row.date, row.cycle) != opening:
             message = f"{drill.rulebook.name} closes out in one cycle. Give only the close-out values, on one date."
             yield Problem(row.source.at("date"), message)
@@ -161,7 +169,9 @@ def _positions(drill: "Drill") -> Iterator[Problem]:
     if settings.tear_up not in ("none", "full") and drill.rulebook.end_of_waterfall == "termination":
         yield Problem(settings.at("tear_up"), f"{drill.rulebook.name} can only terminate every contract. Write full.")
     if (settings.tear_up == "products") != bool(settings.tear_up_products):
-        yield Problem(settings.at("tear_up_products"), "This and `tear_up: products` go together. Set both, or neither.")
+        yield Problem(
+            settings.at("tear_up_products"), "This and `tear_up: products` go together. Set both, or neither."
+        )
     for product in settings.tear_up_products if positions else ():
         if not any(fold(position.product) == fold(product) for position in positions):
             cure = suggest(product, (position.product for position in positions), "Fill in its product column.")
@@ -175,9 +185,13 @@ def _positions(drill: "Drill") -> Iterator[Problem]:
         if row.defaulted is False and row.member in defaulters and row.account == PROPRIETARY:
             yield Problem(row.source.at("defaulted"), "Only a defaulter's customer can be sound. Clear this cell.")
         if row.voluntary > abs(row.quantity):
-            yield Problem(row.source.at("voluntary"), f"More is offered than the {abs(row.quantity):,} held. Offer fewer.")
+            yield Problem(
+                row.source.at("voluntary"), f"More is offered than the {abs(row.quantity):,} held. Offer fewer."
+            )
         if row.product and products.setdefault(row.contract, row.product) != row.product:
-            yield Problem(row.source.at("product"), f"This contract is also in {quoted(products[row.contract])}. Use one.")
+            yield Problem(
+                row.source.at("product"), f"This contract is also in {quoted(products[row.contract])}. Use one."
+            )
     for contract, quantity in sorted(net.items()):
         if quantity:
             message = (

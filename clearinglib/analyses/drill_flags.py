@@ -10,7 +10,7 @@ from clearinglib.core.errors import nearest
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import describe
 from clearinglib.rules.auction import Auction, Fate, price
-from clearinglib.rules.model import SWAPS, Bid
+from clearinglib.rules.model import SWAPS, Account, Bid, Settlement
 
 if TYPE_CHECKING:
     from clearinglib.analyses.drill import Drill
@@ -25,7 +25,9 @@ def slip(bid: Bid, auction: Auction) -> str:
     own, far = abs(price(bid)), abs(price(bid) - usual) * 20 > bond
     if own > 10 * bond or (far and own and usual and not own < 100 * abs(usual) < 100 * 100 * own):
         return "unit"
-    return "sign" if price(bid) * usual < 0 and abs(usual) * 20 > bond and abs(own - abs(usual)) * 2 < abs(usual) else ""
+    return (
+        "sign" if price(bid) * usual < 0 and abs(usual) * 20 > bond and abs(own - abs(usual)) * 2 < abs(usual) else ""
+    )
 
 
 def flags(drill: "Drill") -> Iterator[Flag]:
@@ -48,14 +50,21 @@ def _auction_flags(drill: "Drill") -> Iterator[Flag]:
         yield Flag(f"{counted(len(rows), 'bid')} from firms in default did not count.", f"See {describe(rows)}.")
     if rows := [bid.source for bid, fate, a in fates if fate is Fate.STANDING and a.lot.deadline and not bid.time]:
         yield Flag(f"{counted(len(rows), 'bid')} with no time counted as on time.", f"See {describe(rows[:8])}.")
-    if rows := [b.source for b, fate, a in fates if fate is Fate.PASSED and any(s.bidder == b.bidder for s in a.standing)]:
+    if rows := [
+        b.source for b, fate, a in fates if fate is Fate.PASSED and any(s.bidder == b.bidder for s in a.standing)
+    ]:
         yield Flag("A pass is no bid, so it did not withdraw the same firm's bid.", f"See {describe(rows)}.")
     for resolution in drill.resolutions:
         for lot in (auction.lot for auction in resolution.auctions):
             if lot.deadline and lot.deadline.astimezone(drill.settings.zone).date() < resolution.default.date:
                 yield Flag("A lot's deadline is before its default.", f"See {lot.source}.")
         if drill.rulebook.duty_to_bid == "every_member":
-            left_out = {m for a in resolution.auctions for m in resolution.survivors if not (m in a.verdicts and a.verdicts[m].mandate)}
+            left_out = {
+                m
+                for a in resolution.auctions
+                for m in resolution.survivors
+                if not (m in a.verdicts and a.verdicts[m].mandate)
+            }
             if left_out:
                 summary = f"Every CDS member must bid, but the mandates leave out {counted(len(left_out), 'member')}."
                 yield Flag(summary, f"See {drill.named(sorted(left_out))}.")
@@ -68,7 +77,10 @@ def _gaps(drill: "Drill") -> Iterator[Flag]:
     measured = {mandate.category for mandate in book.mandates if mandate.open_interest}
     rows = [lot.source for lot in book.lots if lot.open_interest is None and lot.category in measured]
     if rows and drill.rulebook.proportionality_threshold:
-        yield Flag(f"The proportionality test leaves out {counted(len(rows), 'lot')} with no open interest given.", f"See {describe(rows)}.")
+        yield Flag(
+            f"The proportionality test leaves out {counted(len(rows), 'lot')} with no open interest given.",
+            f"See {describe(rows)}.",
+        )
     for default in book.defaults:
         lots = [lot for lot in book.lots if lot.defaulter == default.defaulter]
         if len({lot.weight is None for lot in lots}) > 1:
@@ -76,8 +88,11 @@ def _gaps(drill: "Drill") -> Iterator[Flag]:
         accounts = [account for account in book.accounts if account.defaulter == default.defaulter]
         if len({account.variation is None for account in accounts}) > 1:
             rows = [account.source for account in accounts if account.variation is None]
-            yield Flag("Accounts with no variation are assumed to owe none in the default cycle.", f"See {describe(rows)}.")
-    unnamed = [row.source for row in (*book.accounts, *drill.settlements) if row.account == SWAPS and not row.customer]
+            yield Flag(
+                "Accounts with no variation are assumed to owe none in the default cycle.", f"See {describe(rows)}."
+            )
+    named_rows: list[Account | Settlement] = [*book.accounts, *drill.settlements]
+    unnamed = [row.source for row in named_rows if row.account == SWAPS and not row.customer]
     if unnamed and drill.rulebook.swaps_customers == "apart":
         yield Flag("Swaps rows with no customer are assumed to be one customer's.", f"See {describe(unnamed[:8])}.")
     if "tranche_share" in drill.rulebook and not book.class_funds:
@@ -93,7 +108,10 @@ def _period_flags(drill: "Drill") -> Iterator[Flag]:
             yield Flag("An unpaid amount exceeds the assessment, so only the assessment counts.", f"See {row.source}.")
     first = min(default.date for default in drill.book.defaults)
     if early := [m.member for m in drill.members if m.withdrawn and m.withdrawn < first]:
-        yield Flag(f"{counted(len(early), 'member')} withdrew before the first default, and bore nothing.", f"See {drill.named(early)}.")
+        yield Flag(
+            f"{counted(len(early), 'member')} withdrew before the first default, and bore nothing.",
+            f"See {drill.named(early)}.",
+        )
     for resolution in drill.resolutions:
         if resolution.advance and resolution.default.advance > resolution.advance.permitted:
             summary = "An advance assessment exceeds what 8H802.C permits, so only the permitted amount is shown."
@@ -114,13 +132,18 @@ def _recovery_flags(drill: "Drill") -> Iterator[Flag]:
     if aftermath.cycles and aftermath.cycles[0].date < max(short):
         yield Flag("The first settlement cycle comes before a default whose uncovered loss is pooled into it.")
     if (table := drill.inputs.tables.get("settlements")) and len(repeated := table.repeats(tuple(table.columns))[0]):
-        yield Flag(f"{counted(len(repeated), 'settlement row')} repeat an earlier one, and were added.", f"See {table.source(repeated[0])}.")
+        yield Flag(
+            f"{counted(len(repeated), 'settlement row')} repeat an earlier one, and were added.",
+            f"See {table.source(repeated[0])}.",
+        )
     if drill.tear_up_is_what_if:
         yield Flag("A mandatory tear-up needs a haircut cycle, and there is none, so it is shown as a what-if.")
     if drill.positions and drill.tear_up_mode == "none":
         yield Flag("Positions were given but no tear_up is set, so none is torn up.")
     if left := [tear_up.contract for tear_up in drill.torn_up if tear_up.left_open]:
-        yield Flag(f"The tear-up leaves defaulted positions open in {counted(len(left), 'contract')}.", f"See {listed(left)}.")
+        yield Flag(
+            f"The tear-up leaves defaulted positions open in {counted(len(left), 'contract')}.", f"See {listed(left)}."
+        )
 
 
 def lookalikes(analysis: Analysis) -> Iterator[Flag]:
@@ -130,7 +153,9 @@ def lookalikes(analysis: Analysis) -> Iterator[Flag]:
         if near := nearest(outsider, members, 0.85):
             yield Flag("An outside bidder's name is nearly a member's.", f"Check {outsider} against {near}.")
     tables = [analysis.inputs.tables[name] for name in ("mandates", "volunteers") if name in analysis.inputs.tables]
-    defined = analysis.inputs.tables["categories"].distinct("category") if "categories" in analysis.inputs.tables else []
+    defined = (
+        analysis.inputs.tables["categories"].distinct("category") if "categories" in analysis.inputs.tables else []
+    )
     categories = {category for table in tables for category in table.distinct("category")}
     for category in sorted(categories - set(defined)):
         if near := nearest(category, [*defined, *(other for other in categories if other < category)], 0.83):

@@ -19,7 +19,17 @@ WORD, LABEL, FIRM, PRIVATE, MONEY, OWN = Kind.WORD, Kind.LABEL, Kind.FIRM, Kind.
 DATE, COUNT, SIZE, FLAG = Kind.DATE, Kind.COUNT, Kind.SIZE, Kind.FLAG
 
 
-@RESULTS.table(2, lot=LABEL, bidder=FIRM, outcome=WORD, category=LABEL, mandated=FLAG, price=MONEY, passing_price=MONEY, excuse=WORD)
+@RESULTS.table(
+    2,
+    lot=LABEL,
+    bidder=FIRM,
+    outcome=WORD,
+    category=LABEL,
+    mandated=FLAG,
+    price=MONEY,
+    passing_price=MONEY,
+    excuse=WORD,
+)
 def outcomes(drill: "Drill") -> Rows:
     """every standing bid, and every mandated survivor without one"""
     for auction in drill.auctions:
@@ -28,7 +38,16 @@ def outcomes(drill: "Drill") -> Rows:
             if auction.winner and verdict.outcome is Outcome.NON_COMPETITIVE:
                 passing = drill.sign * passing_price(auction.winner, auction.lot, drill.rulebook)
             bid = drill.sign * price(verdict.bid) if verdict.bid else None
-            yield auction.lot.lot, bidder, verdict.outcome, auction.lot.category, verdict.mandate is not None, bid, passing, verdict.excuse
+            yield (
+                auction.lot.lot,
+                bidder,
+                verdict.outcome,
+                auction.lot.category,
+                verdict.mandate is not None,
+                bid,
+                passing,
+                verdict.excuse,
+            )
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, subordinated=OWN, maintained=OWN, seniorized=OWN)
@@ -38,18 +57,36 @@ def priorities(drill: "Drill") -> Rows:
         yield from ((r.defaulter, member, *(r.tiers[tier][member] for tier in TIERS)) for member in r.survivors)
 
 
-@RESULTS.table(2, defaulter=FIRM, layer=WORD, available=OWN, used=OWN, paragraph=WORD, basis=WORD, starts_at=OWN, unpaid=OWN)
+@RESULTS.table(
+    2, defaulter=FIRM, layer=WORD, available=OWN, used=OWN, paragraph=WORD, basis=WORD, starts_at=OWN, unpaid=OWN
+)
 def waterfall(drill: "Drill") -> Rows:
     """all seven layers of every default"""
     for r in drill.resolutions:
         starts = {} if r.by_class else layer_starts(r)
         for layer in LAYERS:
             unpaid = sum(r.unpaid.values()) if layer == "assessments" else 0
-            yield r.defaulter, layer, r.available[layer], r.used[layer], *drill.rulebook.cite(r.provision(layer)), starts.get(layer), unpaid
+            yield (
+                r.defaulter,
+                layer,
+                r.available[layer],
+                r.used[layer],
+                *drill.rulebook.cite(r.provision(layer)),
+                starts.get(layer),
+                unpaid,
+            )
 
 
 @RESULTS.table(
-    2, defaulter=FIRM, member=FIRM, subordinated=OWN, maintained=OWN, seniorized=OWN, assessment=OWN, total=OWN, pro_rata=OWN
+    2,
+    defaulter=FIRM,
+    member=FIRM,
+    subordinated=OWN,
+    maintained=OWN,
+    seniorized=OWN,
+    assessment=OWN,
+    total=OWN,
+    pro_rata=OWN,
 )
 def charges(drill: "Drill") -> Rows:
     """every survivor of every default"""
@@ -61,13 +98,32 @@ def charges(drill: "Drill") -> Rows:
 
 
 @RESULTS.table(
-    3, defaulter=FIRM, account=WORD, customer=PRIVATE, loss=OWN, auction_cost=OWN, collateral=OWN, support=OWN, shortfall=OWN, surplus=OWN
+    3,
+    defaulter=FIRM,
+    account=WORD,
+    customer=PRIVATE,
+    loss=OWN,
+    auction_cost=OWN,
+    collateral=OWN,
+    support=OWN,
+    shortfall=OWN,
+    surplus=OWN,
 )
 def pools(drill: "Drill") -> Rows:
-    """every pool of a defaulter's accounts; `loss` includes `auction_cost`, and `support` is what its fund, assets and transfers add"""
+    """every pool of accounts; `loss` includes `auction_cost`, and `support` is fund, assets and transfers"""
     for r in drill.resolutions:
         for pool in r.estate.pools:
-            yield r.defaulter, pool.account, pool.customer, pool.loss, pool.auction_cost, pool.collateral, pool.support, pool.shortfall, pool.surplus
+            yield (
+                r.defaulter,
+                pool.account,
+                pool.customer,
+                pool.loss,
+                pool.auction_cost,
+                pool.collateral,
+                pool.support,
+                pool.shortfall,
+                pool.surplus,
+            )
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, date=DATE, period_ends=DATE, balance=OWN, ceiling=OWN, headroom=OWN)
@@ -75,7 +131,15 @@ def headroom(drill: "Drill") -> Rows:
     """every survivor of every default: its balance before, and what is left under its ceiling after"""
     for r in drill.resolutions:
         for member, balance in r.resources.balances.items():
-            yield r.defaulter, member, r.default.date, r.period.last, balance, drill.terms.ceilings[member], r.headroom[member]
+            yield (
+                r.defaulter,
+                member,
+                r.default.date,
+                r.period.last,
+                balance,
+                drill.terms.ceilings[member],
+                r.headroom[member],
+            )
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, called=OWN, unpaid=OWN, due=Kind.TIME, advance=OWN, advance_returned=OWN)
@@ -97,7 +161,16 @@ def tranches(drill: "Drill") -> Rows:
 
 
 @RESULTS.table(
-    2, date=DATE, cycle=COUNT, owed=MONEY, collects=MONEY, pays=MONEY, voluntary=OWN, haircut=MONEY, surplus=MONEY, carried=MONEY
+    2,
+    date=DATE,
+    cycle=COUNT,
+    owed=MONEY,
+    collects=MONEY,
+    pays=MONEY,
+    voluntary=OWN,
+    haircut=MONEY,
+    surplus=MONEY,
+    carried=MONEY,
 )
 def cycles(drill: "Drill") -> Rows:
     """every settlement cycle in the haircut days"""
@@ -134,7 +207,9 @@ def surpluses(drill: "Drill") -> Rows:
             yield from ((c.date, c.cycle, layer, party, amount) for party, amount in sorted(repaid.items()) if amount)
 
 
-@RESULTS.table(4, contract=LABEL, member=FIRM, account=WORD, customer=PRIVATE, quantity=SIZE, voluntary=SIZE, what_if=FLAG)
+@RESULTS.table(
+    4, contract=LABEL, member=FIRM, account=WORD, customer=PRIVATE, quantity=SIZE, voluntary=SIZE, what_if=FLAG
+)
 def tear_ups(drill: "Drill") -> Rows:
     """every holder's position reduced"""
     for t in drill.torn_up:

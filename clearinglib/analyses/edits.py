@@ -39,7 +39,10 @@ def _amount(value: object, place: str) -> Cents:
 
 
 def with_exemptions(
-    rows: tuple[Exemption, ...], changes: Mapping[tuple[str, str], str | None], categories: Iterable[str], analysis: Analysis
+    rows: tuple[Exemption, ...],
+    changes: Mapping[tuple[str, str], str | None],
+    categories: Iterable[str],
+    analysis: Analysis,
 ) -> tuple[Exemption, ...]:
     for key, status in changes.items():
         member, category = _pair(key, "exemptions", "(member, category)")

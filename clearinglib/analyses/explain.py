@@ -44,7 +44,11 @@ class Explanation:
             lines += ["", scope]
             for entry in entries:
                 amount = "" if entry.amount is None else f": {grouped(entry.amount)}"
-                lines.append(fill(entry.step + amount, 110, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False))
+                lines.append(
+                    fill(
+                        entry.step + amount, 110, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+                    )
+                )
                 rows = f" from {describe(entry.sources)}" if entry.sources else ""
                 lines.append(f"      [{entry.citation.paragraph}; {entry.citation.basis}]{rows}")
         return "\n".join(lines)

@@ -105,20 +105,36 @@ class Fund(Analysis):
         for cover, provision in ((next(iter(self.covers), None), "cover_2"), (self.next_cover, "largest_assessment")):
             if cover:
                 step = f"In scenario {cover.scenario}, {self.named(cover.members) or 'no members'} lose"
-                record.note("", step, cover.amount, rulebook.cite(provision), scenarios.rows_of(self, cover.scenario, cover.members))
+                record.note(
+                    "",
+                    step,
+                    cover.amount,
+                    rulebook.cite(provision),
+                    scenarios.rows_of(self, cover.scenario, cover.members),
+                )
         given = [] if self.settings.fund_size is None else [Source(self.settings.at("fund_size"))]
         record.note("", "The fund's size", self.size, rulebook.cite("cover_2"), given)
         for member in self.members:
             m, rows = member.member, [Source(f"{self.daily_rows.file}, its rows from {self.window}")]
             for factor, amounts in self.factors.items():
                 total = f"{amounts[m]:,}" if factor == "volume" else grouped(amounts[m])
-                step = f"Its summed {factor} of {total} is {percent(Fraction(amounts[m], sum(amounts.values())))} of all"
+                step = (
+                    f"Its summed {factor} of {total} is {percent(Fraction(amounts[m], sum(amounts.values())))} of all"
+                )
                 record.note(m, step, None, rulebook.cite("fund_factors"), rows)
             record.note(m, "Its minimum", minimums[m], rulebook.cite(provisions[m]), [member.source])
-            record.note(m, f"Its requirement, on a weighted share of {percent(blended[m])}", required[m], rulebook.cite("minimums"))
+            record.note(
+                m,
+                f"Its requirement, on a weighted share of {percent(blended[m])}",
+                required[m],
+                rulebook.cite("minimums"),
+            )
             record.note(m, "Its largest assessment", largest[m], rulebook.cite("largest_assessment"))
         present = {row["member"]: row.get("fund") for _, row in self.inputs.tables["members"].rows()}
-        return [Requirement(m, blended[m], required[m], largest[m], required[m] == minimums[m], present[m]) for m in provisions]
+        return [
+            Requirement(m, blended[m], required[m], largest[m], required[m] == minimums[m], present[m])
+            for m in provisions
+        ]
 
     @property
     def total(self) -> Cents:
@@ -132,18 +148,26 @@ class Fund(Analysis):
         settings, factors = self.settings, self.rulebook.fund_factors
         problems = list(scenarios.grid_problems(self))
         if not settings.fund_weights:
-            message = f"This is needed, as CME's weights are not public. Give a weight to each of: {', '.join(factors)}."
+            message = (
+                f"This is needed, as CME's weights are not public. Give a weight to each of: {', '.join(factors)}."
+            )
             problems.append(Problem(settings.at("fund_weights"), message))
         for factor in sorted(settings.fund_weights.keys() - factors):
             cure = suggest(factor, factors, f"Use: {', '.join(factors)}.")
             problems.append(Problem(settings.at("fund_weights"), f"{quoted(factor)} is not a factor here. {cure}"))
         if settings.as_of is None:
-            return [*problems, Problem(settings.at("as_of"), "This is needed. Give the window's last day, like 2026-09-30.")]
+            return [
+                *problems,
+                Problem(settings.at("as_of"), "This is needed. Give the window's last day, like 2026-09-30."),
+            ]
         if _daily_table(settings) in self.inputs.tables:
             problems += daily.window_problems(self.daily_rows, self.window, settings.at("as_of"))
         if not problems and self.inputs.sound("members", _daily_table(settings)):
             for factor in (factor for factor, amounts in self.factors.items() if not any(amounts.values())):
-                message = f"It is zero throughout the window, so it cannot share the fund. Give it no weight in `fund_weights`."
+                message = (
+                    "It is zero throughout the window, so it cannot share the fund. "
+                    "Give it no weight in `fund_weights`."
+                )
                 problems.append(Problem(f"{self.daily_rows.file}, {factor}", message))
         return problems
 
@@ -156,7 +180,9 @@ class Fund(Analysis):
             yield Flag("No other member loses in any scenario, so the largest assessments are zero.")
         yield from daily.coverage_flags(self.coverage, self)
         if idle := [member.member for member in self.members if member.member not in self.coverage.days]:
-            yield Flag(f"{counted(len(idle), 'member has', 'members have')} no row in the window.", f"See {self.named(idle)}.")
+            yield Flag(
+                f"{counted(len(idle), 'member has', 'members have')} no row in the window.", f"See {self.named(idle)}."
+            )
         if self.losses:
             yield from scenarios.grid_flags(self, self.losses)
 
@@ -165,14 +191,21 @@ class Fund(Analysis):
         floors = [getattr(rulebook, sizing.minimum_provision(member, rulebook)) for member in self.members]
         passed = [
             require(sum(row.share for row in rows) == 1, "The members' shares add up to the whole."),
-            require(all(row.fund >= floor for row, floor in zip(rows, floors, strict=True)), "No requirement is below its minimum."),
+            require(
+                all(row.fund >= floor for row, floor in zip(rows, floors, strict=True)),
+                "No requirement is below its minimum.",
+            ),
             require(self.total >= self.size, "The requirements add up to at least the fund's size."),
         ]
         if rulebook.minimums == "keep_size":
-            passed.append(require(self.total == max(self.size, sum(floors)), "They add up to no more than the minimums force."))
+            passed.append(
+                require(self.total == max(self.size, sum(floors)), "They add up to no more than the minimums force.")
+            )
         if self.next_cover:
             total = sum(row.max_assessment for row in rows)
-            passed.append(require(total == self.next_cover.amount, "The largest assessments add up to the next two losses."))
+            passed.append(
+                require(total == self.next_cover.amount, "The largest assessments add up to the next two losses.")
+            )
         return passed
 
     @property
@@ -181,9 +214,16 @@ class Fund(Analysis):
 
 
 @RESULTS.table(
-    1, member=Kind.FIRM, fund=Kind.OWN, max_assessment=Kind.OWN, name=Kind.PRIVATE, group=Kind.PRIVATE, otc=Kind.PRIVATE,
-    affiliated=Kind.PRIVATE, withdrawn=Kind.PRIVATE,
-)  # fmt: skip
+    1,
+    member=Kind.FIRM,
+    fund=Kind.OWN,
+    max_assessment=Kind.OWN,
+    name=Kind.PRIVATE,
+    group=Kind.PRIVATE,
+    otc=Kind.PRIVATE,
+    affiliated=Kind.PRIVATE,
+    withdrawn=Kind.PRIVATE,
+)
 def requirements(fund: Fund) -> Rows:
     """every member; it is a drill's `members` input"""
     for m, row in zip(fund.members, fund.shares, strict=True):

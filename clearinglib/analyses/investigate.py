@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 CURVE = Layout("loss_curve", "every breakpoint", 1, {"loss": Kind.OWN, "charge": Kind.OWN, "event": Kind.WORD})
 EFFECT = Layout(
-    "bidding_effect", "every survivor", 1, {"member": Kind.FIRM, "charge": Kind.OWN, "if_competitive": Kind.OWN, "cost": Kind.OWN}
+    "bidding_effect",
+    "every survivor",
+    1,
+    {"member": Kind.FIRM, "charge": Kind.OWN, "if_competitive": Kind.OWN, "cost": Kind.OWN},
 )
 ALTERNATIVES: dict[str, tuple[Any, ...]] = {
     "tier_share": ("0", "0.5", "1"),
@@ -38,7 +41,9 @@ ALTERNATIVES: dict[str, tuple[Any, ...]] = {
 def survived(drill: "Drill", member: str, defaulter: str | None = None) -> Resolution:
     """The named default, or else the first one that the member survives."""
     for resolution in drill.resolutions:
-        if member in resolution.resources.balances and (defaulter is None or resolution.defaulter == drill.firm(defaulter)):
+        if member in resolution.resources.balances and (
+            defaulter is None or resolution.defaulter == drill.firm(defaulter)
+        ):
             return resolution
     raise refuse("member", f"{quoted(member)} has no fund at stake in that default. Name a member that survives it.")
 
@@ -47,9 +52,13 @@ def loss_curve(drill: "Drill", member: str, defaulter: str | None) -> Table:
     member = drill.firm(member)
     resolution = survived(drill, member, defaulter)
     if resolution.by_class:
-        message = "With losses in several product classes the charge depends on which one grows. Use what_if(losses=...)."
+        message = (
+            "With losses in several product classes the charge depends on which one grows. Use what_if(losses=...)."
+        )
         raise refuse("loss_curve", message)
-    return CURVE.fill((point.loss, point.charge, point.event) for point in breakpoints(resolution, member, drill.rulebook))
+    return CURVE.fill(
+        (point.loss, point.charge, point.event) for point in breakpoints(resolution, member, drill.rulebook)
+    )
 
 
 def bidding_effect(drill: "Drill") -> Table:
@@ -94,7 +103,8 @@ def drill_readings(drill: "Drill") -> list[Reading]:
     applies = {
         "tier_share": bool(book.lots),
         "tier_cap": any(len(resolution.auctions) > 1 for resolution in drill.resolutions),
-        "proportionality_threshold": any(mandate.open_interest for mandate in book.mandates) and any(lot.open_interest for lot in book.lots),
+        "proportionality_threshold": any(mandate.open_interest for mandate in book.mandates)
+        and any(lot.open_interest for lot in book.lots),
         "same_day_order": len(set(dates)) < len(dates),
         "restoration": len(set(dates)) > len({resolution.period for resolution in drill.resolutions}),
         "haircut_days": bool(drill.aftermath.cycles),
@@ -109,7 +119,11 @@ def drill_readings(drill: "Drill") -> list[Reading]:
 def selection_readings(selection: "Selection") -> list[Reading]:
     """Seats moved is, in each category, the larger of the firms that gain a seat and those that lose one."""
     unassessed = any(not candidate.assessed for panel in selection.panels for candidate in panel.candidates)
-    names = ["margin_weight", "selection_months", *["unassessed_firms"] * (unassessed and bool(selection.roster.capabilities))]
+    names = [
+        "margin_weight",
+        "selection_months",
+        *["unassessed_firms"] * (unassessed and bool(selection.roster.capabilities)),
+    ]
     readings = []
     for current, other, rerun in _rerun(selection, names):
         pairs = [(a.bidders, b.bidders) for a, b in zip(selection.panels, rerun.panels, strict=True)]
@@ -121,4 +135,6 @@ def selection_readings(selection: "Selection") -> list[Reading]:
 def readings_table(readings: Sequence[Reading], money: bool) -> Table:
     columns = dict.fromkeys(("setting", "reading", "in_use"), Kind.WORD) | {"moved": Kind.OWN if money else Kind.COUNT}
     layout = Layout("readings", "every alternative reading", 2, columns | {"firms": Kind.COUNT, "paragraph": Kind.WORD})
-    return layout.fill((r.current.name, r.other.shown, r.current.shown, r.moved, len(r.firms), r.current.cites) for r in readings)
+    return layout.fill(
+        (r.current.name, r.other.shown, r.current.shown, r.moved, len(r.firms), r.current.cites) for r in readings
+    )

@@ -39,7 +39,9 @@ def _kind(shelf: Shelf) -> str:
     }
     kind = settings.analysis or next((kind for kind, suits in suited.items() if suits), "")
     if settings.report == "investigation" and kind not in ("drill", "selection"):
-        raise refuse(settings.at("inputs"), "An investigation opens a drill or a selection. Point to the inputs of one.")
+        raise refuse(
+            settings.at("inputs"), "An investigation opens a drill or a selection. Point to the inputs of one."
+        )
     return kind
 
 

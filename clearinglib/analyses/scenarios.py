@@ -35,9 +35,14 @@ def rows_of(analysis: Analysis, scenario: str, members: list[str]) -> list[Sourc
 def grid_problems(analysis: Analysis) -> Iterator[Problem]:
     table = analysis.inputs.tables.get("stress")
     if table and len(table.distinct("scenario")) * len(analysis.members) > limits.BULK_ROWS:
-        yield Problem(table.file, f"Scenarios times members is above the limit of {limits.BULK_ROWS:,}. Split the scenarios.")
+        yield Problem(
+            table.file, f"Scenarios times members is above the limit of {limits.BULK_ROWS:,}. Split the scenarios."
+        )
 
 
 def grid_flags(analysis: Analysis, losses: Losses) -> Iterator[Flag]:
     if absent := losses.cents.size - len(analysis.inputs.tables["stress"]):
-        yield Flag(f"{absent:,} of {losses.cents.size:,} scenario and member pairs have no row, and are assumed to lose nothing.")
+        yield Flag(
+            f"{absent:,} of {losses.cents.size:,} scenario and member "
+            "pairs have no row, and are assumed to lose nothing."
+        )

@@ -1,9 +1,9 @@
 """The semi-annual selection: from daily activity to the list of mandated members."""
 
+import datetime
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -36,14 +36,18 @@ def summarise(table: InputTable, scored: Window, eligible: Window, otc: set[str]
     members, categories, dates = columns["member"], columns["category"], columns["date"]
     counts = np.ones(len(table), bool)
     if "account" in columns:
-        counts = columns["account"].holding(c for c, v in enumerate(columns["account"].values) if v in (None, model.PROPRIETARY))
+        counts = columns["account"].holding(
+            c for c, v in enumerate(columns["account"].values) if v in (None, model.PROPRIETARY)
+        )
         counts |= categories.holding(code for code, name in enumerate(categories.values) if name in otc)
     size = len(members.values) * len(categories.values)
     cells = categories.codes.astype(np.intp) * len(members.values) + members.codes
 
     rows = np.flatnonzero(counts & daily.within(table, scored))
     groups = cells[rows]
-    margin, volume = (daily.sums(groups, columns[name].integers()[rows], size) for name in ("performance_bond", "volume"))
+    margin, volume = (
+        daily.sums(groups, columns[name].integers()[rows], size) for name in ("performance_bond", "volume")
+    )
     number, first, last = np.bincount(groups, minlength=size), np.full(size, len(table)), np.zeros(size, np.intp)
     np.minimum.at(first, groups, rows)
     np.maximum.at(last, groups, rows)
@@ -79,7 +83,9 @@ class Selection(Analysis):
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
         optional = ("capabilities", "volunteers", "exemptions", "mandates", "overrides", "actions")
-        return Needs([SCHEMAS[name] for name in ("members", "activity", "categories")], [SCHEMAS[name] for name in optional])
+        return Needs(
+            [SCHEMAS[name] for name in ("members", "activity", "categories")], [SCHEMAS[name] for name in optional]
+        )
 
     @property
     def date(self) -> datetime.date:
@@ -131,7 +137,9 @@ class Selection(Analysis):
         panels = []
         for category in self.categories:
             record = self._record.within(category.category)
-            ranked = rank(category, self.activity.get(category.category, {}), self.roster, self.date, self.rulebook, record)
+            ranked = rank(
+                category, self.activity.get(category.category, {}), self.roster, self.date, self.rulebook, record
+            )
             panels.append(decide(ranked, self.roster, self.rulebook, record))
         return panels
 
@@ -165,7 +173,11 @@ class Selection(Analysis):
 
     def problems(self) -> list[Problem]:
         if "margin_weight" not in self.rulebook:
-            return [Problem(self.settings.at("rulebook"), "Only the Base rulebooks select members. Write base or base-2024.")]
+            return [
+                Problem(
+                    self.settings.at("rulebook"), "Only the Base rulebooks select members. Write base or base-2024."
+                )
+            ]
         if self.settings.as_of is None:
             return [Problem(self.settings.at("as_of"), "This is needed. Give the window's last day, like 2026-06-30.")]
         if "activity" not in self.inputs.tables:
@@ -188,12 +200,19 @@ class Selection(Analysis):
                 if override and c.status is c.computed:
                     yield Flag("An override changes nothing.", where)
                 elif override and c.status is Status.MANDATED and c.computed is not Status.RESERVE:
-                    yield Flag(f"An override mandates a firm whose computed status is {c.computed.replace('_', ' ')}.", where)
+                    yield Flag(
+                        f"An override mandates a firm whose computed status is {c.computed.replace('_', ' ')}.", where
+                    )
                 if panel.category.otc and c.status is Status.INELIGIBLE and c.activity.held_on:
-                    yield Flag("A firm holds open interest in an OTC category but is not marked as an OTC member.", where)
+                    yield Flag(
+                        "A firm holds open interest in an OTC category but is not marked as an OTC member.", where
+                    )
         ranked = (panel for panel in self.panels if not panel.category.otc)
         if unassessed := sorted({c.member for panel in ranked for c in panel.contenders if not c.assessed}):
-            summary = f"{counted(len(unassessed), 'firm is', 'firms are')} unassessed for capability, and assumed to be capable."
+            summary = (
+                f"{counted(len(unassessed), 'firm is', 'firms are')} "
+                "unassessed for capability, and assumed to be capable."
+            )
             yield Flag(summary, f"See {self.named(unassessed)}.")
         if not self.roster.mandates:
             yield Flag("No mandates in force were given, so every mandated firm counts as added.")
@@ -201,16 +220,25 @@ class Selection(Analysis):
 
     def verify(self) -> list[str]:
         ranked = [panel for panel in self.panels if not panel.category.otc]
-        totals = [sum(getattr(c, share) for c in p.candidates) for p in ranked for share in ("margin_share", "volume_share")]
+        totals = [
+            sum(getattr(c, share) for c in p.candidates) for p in ranked for share in ("margin_share", "volume_share")
+        ]
         seated = [[c.computed is Status.MANDATED for c in panel.contenders] for panel in ranked]
         return [
-            require(all(total in (0, 1) for total in totals), "In each category, each factor's shares add up to the whole."),
+            require(
+                all(total in (0, 1) for total in totals), "In each category, each factor's shares add up to the whole."
+            ),
             require(
                 all(sum(own) == min(panel.seats, len(own)) for panel, own in zip(ranked, seated, strict=True)),
                 "Before overrides, no seat is left empty while a reserve waits, and none is filled twice.",
             ),
             require(
-                all(a.score >= b.score for p in ranked for a in p.contenders[: p.seats] for b in p.contenders[p.seats :][:1]),
+                all(
+                    a.score >= b.score
+                    for p in ranked
+                    for a in p.contenders[: p.seats]
+                    for b in p.contenders[p.seats :][:1]
+                ),
                 "No reserve outscores a firm that the score seats.",
             ),
         ]

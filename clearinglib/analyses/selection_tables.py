@@ -14,7 +14,17 @@ WORD, LABEL, FIRM, COUNT, SHARE, DATE = Kind.WORD, Kind.LABEL, Kind.FIRM, Kind.C
 
 
 @RESULTS.table(
-    2, category=LABEL, member=FIRM, score=SHARE, status=WORD, change=WORD, computed=WORD, rank=Kind.PRIVATE, margin_share=SHARE, volume_share=SHARE, assessed=Kind.FLAG
+    2,
+    category=LABEL,
+    member=FIRM,
+    score=SHARE,
+    status=WORD,
+    change=WORD,
+    computed=WORD,
+    rank=Kind.PRIVATE,
+    margin_share=SHARE,
+    volume_share=SHARE,
+    assessed=Kind.FLAG,
 )
 def ranking(selection: "Selection") -> Rows:
     """every member in every category; `computed` is its status before overrides"""
@@ -29,7 +39,13 @@ def seats(selection: "Selection") -> Rows:
     """every category, after overrides"""
     for panel in selection.panels:
         mandated = len(panel.having(Status.MANDATED))
-        yield panel.category.category, panel.category.required_bidders, len(panel.bidders) - mandated, mandated, panel.shortfall
+        yield (
+            panel.category.category,
+            panel.category.required_bidders,
+            len(panel.bidders) - mandated,
+            mandated,
+            panel.shortfall,
+        )
 
 
 @RESULTS.table(2, member=FIRM, category=LABEL, open_interest=Kind.SIZE, as_of=DATE, open_interest_date=DATE)
@@ -37,7 +53,13 @@ def mandates(selection: "Selection") -> Rows:
     """every seat filled, after overrides; it is the next review's and the next drill's input"""
     for panel in selection.panels:
         for c in panel.having(Status.MANDATED):
-            yield c.member, panel.category.category, c.activity.open_interest or None, selection.date, c.activity.held_on
+            yield (
+                c.member,
+                panel.category.category,
+                c.activity.open_interest or None,
+                selection.date,
+                c.activity.held_on,
+            )
 
 
 @RESULTS.table(3, category=LABEL, leaves=FIRM, enters=FIRM, direction=WORD, margin_weight=SHARE, exactly=Kind.PRIVATE)

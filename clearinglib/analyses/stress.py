@@ -57,7 +57,9 @@ class Stress(Analysis):
         found, record = worst_charges(self.field, self.swept), self._record.within("Its worst case")
         for member in self.members:
             charge, case = found[member.member]
-            record.note(member.member, "Its requirement", member.fund, self.rulebook.cite("minimum_fund"), [member.source])
+            record.note(
+                member.member, "Its requirement", member.fund, self.rulebook.cite("minimum_fund"), [member.source]
+            )
             if case:
                 step = f"Its charge when {self.named(case.defaulters, 99)} default in scenario {case.scenario}"
                 rows = [member.source, *scenarios.rows_of(self, case.scenario, list(case.defaulters))]
@@ -87,30 +89,44 @@ class Stress(Analysis):
 
         losses = self.field.losses
         if scenario not in losses.scenarios:
-            raise refuse("scenario", f"{quoted(scenario)} is not in stress. {suggest(scenario, losses.scenarios, 'Name one.')}")
+            raise refuse(
+                "scenario", f"{quoted(scenario)} is not in stress. {suggest(scenario, losses.scenarios, 'Name one.')}"
+            )
         if isinstance(defaulters, str):
             defaulters = [defaulters] if defaulters in self.names else defaulters.split("; ")
         named = {self.firm(firm) for firm in defaulters}
         gone = [member for group in self.field.groups if named.intersection(group) for member in group]
         row = losses.cents[losses.scenarios.index(scenario)]
-        tables = {
-            "members": [(m.member, self.name(m.member), decimal(m.fund), decimal(m.max_assessment)) for m in self.members],
+        tables: dict[str, list[tuple[object, ...]]] = {
+            "members": [
+                (m.member, self.name(m.member), decimal(m.fund), decimal(m.max_assessment)) for m in self.members
+            ],
             "defaults": [(member, self.settings.as_of or date.today()) for member in gone],
             "accounts": [(m, "proprietary", 0, decimal(int(row[losses.members.index(m)]))) for m in gone],
         }
-        frames = {name: pd.DataFrame(rows, columns=[c.name for c in SCHEMAS[name].columns[: len(rows[0])]]) for name, rows in tables.items()}
+        frames = {
+            name: pd.DataFrame(rows, columns=[c.name for c in SCHEMAS[name].columns[: len(rows[0])]])
+            for name, rows in tables.items()
+        }
         kept = {*self.settings.overrides, "rulebook", "currency", "data", "anonymize"}
         return Drill.from_frames(frames, **{name: value for name, value in self.settings.given.items() if name in kept})
 
     def problems(self) -> list[Problem]:
         if not self.inputs.sound("members"):
             return []
-        problems, file = [*scenarios.grid_problems(self), *missing_limits(self, set())], self.inputs.tables["members"].file
+        problems, file = (
+            [*scenarios.grid_problems(self), *missing_limits(self, set())],
+            self.inputs.tables["members"].file,
+        )
         if len(groups(self.members)) > limits.SWEEP_GROUPS:
-            problems.append(Problem(file, f"A sweep is limited to {limits.SWEEP_GROUPS} groups. Leave out the smallest."))
+            problems.append(
+                Problem(file, f"A sweep is limited to {limits.SWEEP_GROUPS} groups. Leave out the smallest.")
+            )
         terms = Terms.of(self.members, self.rulebook)
         if terms.cme + sum(terms.ceilings.values()) > _MOST_RESOURCES:
-            problems.append(Problem(file, f"Resources are above the limit of {_MOST_RESOURCES // 100:,}. Check their unit."))
+            problems.append(
+                Problem(file, f"Resources are above the limit of {_MOST_RESOURCES // 100:,}. Check their unit.")
+            )
         return problems
 
     def findings(self) -> Iterator[Flag]:
@@ -122,7 +138,10 @@ class Stress(Analysis):
         ceilings, counts = self.field.terms.ceilings, self.swept.by_scenario
         return [
             require(counts.min() >= 0 and counts.sum() == self.cases, "Every case has exactly one depth."),
-            require(all(charge <= ceilings[m] for m, (charge, _) in self.worst.items()), "No worst charge passes its member's ceiling."),
+            require(
+                all(charge <= ceilings[m] for m, (charge, _) in self.worst.items()),
+                "No worst charge passes its member's ceiling.",
+            ),
             require(
                 any(charge for charge, _ in self.worst.values()) == bool(self.swept.pair_borne.any()),
                 "The ordinary waterfall charges members if, and only if, the totals say that it should.",

@@ -11,7 +11,19 @@ from clearinglib.exhibits.words import MINUS, brief
 FEWEST = 3
 """A total over fewer firms than this is shown as a band, like one firm's amount."""
 _EDGES = [step * 10**power for power in range(17) for step in (1, 2, 5)]
-_COMMON = {"the", "and", "bank", "capital", "clearing", "futures", "global", "group", "markets", "securities", "trading"}
+_COMMON = {
+    "the",
+    "and",
+    "bank",
+    "capital",
+    "clearing",
+    "futures",
+    "global",
+    "group",
+    "markets",
+    "securities",
+    "trading",
+}
 
 
 def aliases(analysis: Analysis) -> dict[str, str]:

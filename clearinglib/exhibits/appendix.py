@@ -16,8 +16,9 @@ from clearinglib.inputs.settings import declared
 from clearinglib.version import __version__
 
 _SHOWN_ANONYMOUSLY = {
-    "analysis", "as_of", "rulebook", "data", "currency", "status", "prices", "tear_up", "fund_weights", "closed_days", "open_days",
-    "anonymize", "member_sheets", "accent", "paper", "units", "date_order", "decimal_mark", "time_zone", "encoding",
+    "analysis", "as_of", "rulebook", "data", "currency", "status", "prices", "tear_up", "fund_weights",
+    "closed_days", "open_days", "anonymize", "member_sheets", "accent", "paper", "units", "date_order",
+    "decimal_mark", "time_zone", "encoding",
 }  # fmt: skip
 _FUND = ("Guaranty fund", "Members’ deposits, which meet a loss that the defaulter and CME’s contribution cannot.")
 _BOND = ("Performance bond", "Collateral required against positions; also called margin.")
@@ -33,18 +34,29 @@ _GLOSSARY = {
         _MANDATE,
         _MUTUALIZED,
         _BOND,
-        ("Subordinated, maintained, seniorized", "The parts of the fund used first, next and last, as bidding sorts it."),
+        (
+            "Subordinated, maintained, seniorized",
+            "The parts of the fund used first, next and last, as bidding sorts it.",
+        ),
         ("Tear-up", "Extinguishing positions so that the book is matched without the defaulter."),
     ],
     "selection": [
         _MANDATE,
-        ("Margin share", "A firm’s proprietary performance bond in a category, summed over the window, as a share of all."),
+        (
+            "Margin share",
+            "A firm’s proprietary performance bond in a category, summed over the window, as a share of all.",
+        ),
         ("Open interest", "Contracts held at the end of a day, long and short together."),
         _BOND,
         ("Reserve", "A firm that could be mandated, but whose score left it below the cut."),
         ("Volunteer", "A member or outside firm that bids without a mandate."),
     ],
-    "fund": [_ASSESSMENT, ("Cover 2", "The largest loss that two members cause within one stress scenario."), _FUND, _BOND],
+    "fund": [
+        _ASSESSMENT,
+        ("Cover 2", "The largest loss that two members cause within one stress scenario."),
+        _FUND,
+        _BOND,
+    ],
     "stress": [
         _ASSESSMENT,
         ("Case", "One scenario with one defaulting group, or two on the same date."),
@@ -54,7 +66,13 @@ _GLOSSARY = {
         ("Reverse stress multiple", "The least factor on a scenario’s losses at which a case goes past a layer."),
     ],
 }
-_BASES = ("Basis", "Rule is rulebook text. Letter is stated only in a filing’s cover letter. Assumption is our own reading, and not CME’s.")
+_BASES = (
+    "Basis",
+    (
+        "Rule is rulebook text. Letter is stated only in a filing’s cover letter. "
+        "Assumption is our own reading, and not CME’s."
+    ),
+)
 
 
 def appendix(analysis: Analysis) -> list[Block]:
@@ -65,7 +83,10 @@ def appendix(analysis: Analysis) -> list[Block]:
         blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(ed.flag, analysis.flags))))]
     blocks += [Heading("Rules and assumptions", 2), *_provisions(ed), Heading("Settings", 2), _settings(ed)]
     blocks += [Heading("Inputs", 2), *_inputs(ed), Heading("Members", 2), _members(ed)]
-    blocks += [Heading("Checks that passed", 2), bullets("", ["Every input row was read and checked.", *map(curl, analysis.checks)])]
+    blocks += [
+        Heading("Checks that passed", 2),
+        bullets("", ["Every input row was read and checked.", *map(curl, analysis.checks)]),
+    ]
     terms = sorted([*_GLOSSARY.get(analysis.kind, []), _BASES])
     blocks += [Heading("Glossary", 2), Items([[Span(f"{term}. ", "strong"), Span(meaning)] for term, meaning in terms])]
     blocks += [
@@ -83,12 +104,24 @@ def _provisions(ed: Edition) -> list[Block]:
     """For a drill, only those that the record cites, and every setting of the same topics."""
     cited = {entry.citation for entry in ed.analysis.record.entries}
     used = [p for p in ed.analysis.provisions if (p.cites, p.basis) in cited]
-    provisions = [p for p in ed.analysis.provisions if p in used or ed.analysis.kind != "drill" or (p.kind and any(p.topic == other.topic for other in used))]
+    provisions = [
+        p
+        for p in ed.analysis.provisions
+        if p in used or ed.analysis.kind != "drill" or (p.kind and any(p.topic == other.topic for other in used))
+    ]
     assumed = sum(provision.basis == "assumption" for provision in provisions)
-    rows = [(curl(p.says), p.cites, Cell(phrase(p.basis), tone="strong" * (p.basis == "assumption"))) for p in provisions]
+    rows = [
+        (curl(p.says), p.cites, Cell(phrase(p.basis), tone="strong" * (p.basis == "assumption"))) for p in provisions
+    ]
     title = f"Of {some(len(rows), 'provision')} that apply, {some(assumed, 'is our assumption', 'are our assumptions')}"
-    note = "Money is in whole cents, caps round down, and pro rata is by largest remainder; these are our assumptions too."
-    return [grid(ed, title, [Col("Provision"), Col("Paragraph"), Col("Basis")], rows, note)] if rows else [say("No rule is applied.")]
+    note = (
+        "Money is in whole cents, caps round down, and pro rata is by largest remainder; these are our assumptions too."
+    )
+    return (
+        [grid(ed, title, [Col("Provision"), Col("Paragraph"), Col("Basis")], rows, note)]
+        if rows
+        else [say("No rule is applied.")]
+    )
 
 
 def _written(setting: Any) -> str:
@@ -101,14 +134,30 @@ def _written(setting: Any) -> str:
 
 def _settings(ed: Edition) -> Block:
     settings = ed.analysis.settings
-    found = {name: _written(settings.given.get(name, getattr(settings, name))) for name in declared(ed.analysis.kind if ed.analysis.results else "")}
-    found = {name: text if name in _SHOWN_ANONYMOUSLY or not text else ed.private(text, "withheld") for name, text in found.items()}
+    found = {
+        name: _written(settings.given.get(name, getattr(settings, name)))
+        for name in declared(ed.analysis.kind if ed.analysis.results else "")
+    }
+    found = {
+        name: text if name in _SHOWN_ANONYMOUSLY or name not in settings.given else ed.private(text, "withheld")
+        for name, text in found.items()
+    }
     found |= {name: "shown in the report" for name in ("commentary", "decision") if found[name] and not ed.anonymous}
     found |= {p.name: value(ed, p) if p.value is not None else "" for p in ed.analysis.provisions if p.kind}
-    rows = [(name, text, Cell("Given", tone="strong") if name in settings.given else "Default") for name, text in found.items() if text]
+    rows = [
+        (name, text, Cell("Given", tone="strong") if name in settings.given else "Default")
+        for name, text in found.items()
+        if text
+    ]
     note = f"Left empty, as by default: {', '.join(name for name, text in found.items() if not text)}."
     given = sum(name in settings.given for name in found)
-    return grid(ed, f"{capital(some(given, 'setting was', 'settings were'))} given, and the rest are defaults", [Col("Setting"), Col("Value"), Col("Source")], rows, note)
+    return grid(
+        ed,
+        f"{capital(some(given, 'setting was', 'settings were'))} given, and the rest are defaults",
+        [Col("Setting"), Col("Value"), Col("Source")],
+        rows,
+        note,
+    )
 
 
 def _inputs(ed: Edition) -> list[Block]:
@@ -118,10 +167,17 @@ def _inputs(ed: Edition) -> list[Block]:
         for name, table in inputs.tables.items()
     ]
     attached = [path for path in inputs.digests if path not in inputs.homes.values()]
-    rows += [("", path.removeprefix("inputs/"), None, Cell(inputs.digests[path], tone="hash")) for path in attached if not ed.anonymous]
+    rows += [
+        ("", path.removeprefix("inputs/"), None, Cell(inputs.digests[path], tone="hash"))
+        for path in attached
+        if not ed.anonymous
+    ]
     columns = [Col("Table"), Col("File", Kind.PRIVATE), Col("Rows", Kind.COUNT), Col("SHA-256", Kind.PRIVATE)]
     title = f"{capital(some(len(inputs.tables), 'table was', 'tables were'))} read"
-    note = ed.private("The run folder holds a copy of each file.", "File names and hashes are withheld, since a hash can confirm a guess.")
+    note = ed.private(
+        "The run folder holds a copy of each file.",
+        "File names and hashes are withheld, since a hash can confirm a guess.",
+    )
     blocks: list[Block] = [grid(ed, title, columns, rows, note)] if rows else [say("No table was read.")]
     notes = [f"{table.file}: {'; '.join(table.notes)}." for table in inputs.tables.values() if table.notes]
     notes += [f"Ignored, as this report does not read them: {', '.join(inputs.ignored)}."] * bool(inputs.ignored)
@@ -132,21 +188,36 @@ def _members(ed: Edition) -> Block:
     analysis = ed.analysis
     if ed.anonymous:
         return say(
-            f"The {some(len(analysis.members), 'member')} appear under aliases in no meaningful order. A firm’s own amounts are "
+            f"The {some(len(analysis.members), 'member')} appear under "
+            "aliases in no meaningful order. A firm’s own amounts are "
             "shown as bands, and other amounts to two significant figures. A reader who knows a firm’s bids, size or "
             "business may still recognise it."
         )
     if all(firm == name for firm, name in analysis.names.items()) and not any(m.group for m in analysis.members):
         return say(f"Each member goes by its id: {'; '.join(analysis.names) or 'none were given'}.")
     columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
-    return grid(ed, f"There {'is' if len(analysis.members) == 1 else 'are'} {some(len(analysis.members), 'member')}", columns, [(m.member, m.member, m.group) for m in sorted(analysis.members, key=lambda m: natural(analysis.name(m.member)))])
+    return grid(
+        ed,
+        f"There {'is' if len(analysis.members) == 1 else 'are'} {some(len(analysis.members), 'member')}",
+        columns,
+        [
+            (m.member, m.member, m.group)
+            for m in sorted(analysis.members, key=lambda m: natural(analysis.name(m.member)))
+        ],
+    )
 
 
 def _traces(analysis: Analysis) -> Traces:
     traces = {}
     for key, firm in enumerate(analysis.firms):
         steps = [
-            (e.scope, e.step, "" if e.amount is None else signed(grouped(e.amount)), "; ".join(e.citation), describe(e.sources))
+            (
+                e.scope,
+                e.step,
+                "" if e.amount is None else signed(grouped(e.amount)),
+                "; ".join(e.citation),
+                describe(e.sources),
+            )
             for e in analysis.record.about(firm)
         ]
         traces[str(key)] = (analysis.name(firm), steps)

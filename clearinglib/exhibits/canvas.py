@@ -39,7 +39,9 @@ def register_fonts() -> None:
 @cache
 def _font(size: float, strong: bool) -> font_manager.FontProperties:
     weight = 600 if strong else 400
-    return font_manager.FontProperties([FAMILY], size=size, weight=weight, fname=font_file("Semibold" if strong else ""))
+    return font_manager.FontProperties(
+        [FAMILY], size=size, weight=weight, fname=font_file("Semibold" if strong else "")
+    )
 
 
 def width_of(text: str, size: float = SIZE) -> float:
@@ -62,7 +64,11 @@ def wrap(text: str, width: float, size: float = SIZE) -> list[str]:
 def ticks(low: float, high: float, most: int = 6) -> list[float]:
     """Round values within a range."""
     rough = max(high - low, 1e-9) / most
-    step = next(s * 10 ** math.floor(math.log10(rough)) for s in (1, 2, 5, 10) if s * 10 ** math.floor(math.log10(rough)) >= rough)
+    step = next(
+        s * 10 ** math.floor(math.log10(rough))
+        for s in (1, 2, 5, 10)
+        if s * 10 ** math.floor(math.log10(rough)) >= rough
+    )
     return [n * step for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 
@@ -70,28 +76,57 @@ class Canvas:
     """Axes and their tick machinery take most of Matplotlib's time, so artists go straight on the figure."""
 
     def __init__(self, height: float) -> None:
-        self.figure = Figure((WIDTH / 72, height / 72), dpi=72, frameon=False, layout="none")
+        self.figure = Figure((WIDTH / 72, height / 72), dpi=72, frameon=False, layout="none")  # type: ignore[arg-type]
         self.points = Affine2D().scale(1, -1).translate(0, height)
 
     def _add(self, artist: Any) -> None:
         artist.set(transform=self.points, clip_on=False, zorder=1)
         self.figure.add_artist(artist)
 
-    def text(self, x: float, y: float, text: str, align: str = "left", colour: str = INK, strong: bool = False, size: float = SIZE) -> None:
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        align: str = "left",
+        colour: str = INK,
+        strong: bool = False,
+        size: float = SIZE,
+    ) -> None:
         """`y` is the middle of the line."""
         if text:
             font = _font(size, strong)
-            self._add(Text(x, y + size * 0.33, text, color=colour, va="baseline", ha=align, fontproperties=font, parse_math=False, usetex=False))
+            self._add(
+                Text(
+                    x,
+                    y + size * 0.33,
+                    text,
+                    color=colour,
+                    va="baseline",
+                    ha=align,
+                    fontproperties=font,
+                    parse_math=False,
+                    usetex=False,
+                )
+            )
 
     def lines(self, x: float, y: float, lines: Sequence[str], align: str = "left", **style: Any) -> None:
         for index, line in enumerate(lines):
             self.text(x, y + (index - (len(lines) - 1) / 2) * 9.5, line, align, **style)
 
     def bar(self, left: float, right: float, y: float, height: float, fill: str, edge: str = "none") -> None:
-        self._add(Rectangle((left, y - height / 2), right - left, height, facecolor=fill, edgecolor=edge, linewidth=0.5))
+        self._add(
+            Rectangle((left, y - height / 2), right - left, height, facecolor=fill, edgecolor=edge, linewidth=0.5)
+        )
 
-    def line(self, xs: Sequence[float], ys: Sequence[float], colour: str = RULE, width: float = 0.5, dashed: bool = False) -> None:
-        self._add(Line2D(xs, ys, linewidth=width, linestyle=(0, (4, 3)) if dashed else "-", color=colour, solid_capstyle="butt"))
+    def line(
+        self, xs: Sequence[float], ys: Sequence[float], colour: str = RULE, width: float = 0.5, dashed: bool = False
+    ) -> None:
+        self._add(
+            Line2D(
+                xs, ys, linewidth=width, linestyle=(0, (4, 3)) if dashed else "-", color=colour, solid_capstyle="butt"
+            )
+        )
 
     def dots(self, points: Sequence[tuple[float, float]], marker: str, fill: str, edge: str, size: float = 5) -> None:
         if points:
@@ -102,7 +137,9 @@ class Canvas:
     def svg(self) -> str:
         out = io.StringIO()
         with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # the reader's fonts set it
+            warnings.filterwarnings(
+                "ignore", "Glyph|Matplotlib currently does not support"
+            )  # the reader's fonts set it
             FigureCanvasSVG(self.figure).print_svg(out, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         svg = out.getvalue()
         svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], flags=re.DOTALL)

@@ -33,7 +33,15 @@ class _Rows:
             self.bottom += height
 
 
-def bars(rows: Sequence[Bar], accent: str, caption: str = "", line: tuple[float, str] | None = None, reach: float = 0, key: str = "", pitch: float = 16) -> str:
+def bars(
+    rows: Sequence[Bar],
+    accent: str,
+    caption: str = "",
+    line: tuple[float, str] | None = None,
+    reach: float = 0,
+    key: str = "",
+    pitch: float = 16,
+) -> str:
     """Horizontal bars with their figures at the right. Outlines that run past `reach` end in an arrow."""
     layout = _Rows([row.label for row in rows], 14 if caption or line or key else 2, pitch)
     canvas = Canvas(layout.bottom + 2)
@@ -56,15 +64,29 @@ def bars(rows: Sequence[Bar], accent: str, caption: str = "", line: tuple[float,
     marks = [(x(row.tick), y) for row, y in zip(rows, layout.middles, strict=True) if row.tick is not None]
     canvas.dots(marks, "D", "white", INK, 4.2)
     if key and marks:
-        canvas.text(max(marks[0][0], layout.left), 6, key, "center" if marks[0][0] + width_of(key) / 2 < right else "right", GREY)
+        canvas.text(
+            max(marks[0][0], layout.left),
+            6,
+            key,
+            "center" if marks[0][0] + width_of(key) / 2 < right else "right",
+            GREY,
+        )
     canvas.line([layout.left] * 2, [layout.middles[0] - 8, layout.bottom])
     if line:
         canvas.line([x(line[0])] * 2, [12, layout.bottom], INK, 0.7, dashed=True)
-        canvas.text(x(line[0]), 6, line[1], "center" if x(line[0]) + width_of(line[1]) / 2 < right + 10 else "right", strong=True)
+        canvas.text(
+            x(line[0]),
+            6,
+            line[1],
+            "center" if x(line[0]) + width_of(line[1]) / 2 < right + 10 else "right",
+            strong=True,
+        )
     return canvas.svg()
 
 
-def _x_axis(canvas: Canvas, x: Callable[[float], float], values: Sequence[float], top: float, bottom: float, show: Format) -> None:
+def _x_axis(
+    canvas: Canvas, x: Callable[[float], float], values: Sequence[float], top: float, bottom: float, show: Format
+) -> None:
     for value in values:
         canvas.line([x(value)] * 2, [top, bottom], PALE)
         canvas.text(x(value), bottom + 7, show(value), "center", GREY, size=8)
@@ -90,7 +112,14 @@ def strips(rows: Sequence[Strip], band: float, accent: str) -> str:
         return layout.left + (right - layout.left) * (min(max(value, low), high) - low) / (high - low)
 
     _x_axis(canvas, x, ticks(low, high, 9), 14, layout.bottom, lambda value: f"{value:.0%}".replace("-", "−"))
-    canvas.text((layout.left + right) / 2, layout.bottom + 19, "Behind the winning bid, as a share of the lot’s performance bond", "center", GREY, size=8)
+    canvas.text(
+        (layout.left + right) / 2,
+        layout.bottom + 19,
+        "Behind the winning bid, as a share of the lot’s performance bond",
+        "center",
+        GREY,
+        size=8,
+    )
     canvas.line([x(band)] * 2, [1, layout.bottom], INK, 0.7, dashed=True)
     canvas.text(x(band) + 5, 6, "Non-competitive", strong=True)
     canvas.text(x(band) - 5, 6, "Competitive" if x(band) - x(0) > 70 else "", "right", GREY)
@@ -120,9 +149,14 @@ class Point(NamedTuple):
 
 
 def plot(
-    points: Sequence[Point], accent: str, titles: tuple[str, str], show: Format, path: Sequence[tuple[float, float]] = (),
-    dashed: bool = False, height: float = 170,
-) -> str:  # fmt: skip
+    points: Sequence[Point],
+    accent: str,
+    titles: tuple[str, str],
+    show: Format,
+    path: Sequence[tuple[float, float]] = (),
+    dashed: bool = False,
+    height: float = 170,
+) -> str:
     """Points from the origin, with a line through `path`. A label goes wherever it covers nothing else."""
     canvas, left, right, top, bottom = Canvas(height), 40.0, WIDTH - 16.0, 18.0, height - 26
     reach = [(p.x, p.y) for p in points] + ([] if dashed else list(path))
@@ -145,14 +179,20 @@ def plot(
         steps = [(x0 + (x1 - x0) * n / 400, y0 + (y1 - y0) * n / 400) for n in range(401)]
         inside = [(a, b) for a, b in steps if a <= wide and b <= tall]
         path = inside[:1] + inside[-1:]
-    canvas.line([x(a) for a, _ in path], [y(b) for _, b in path], INK if dashed else accent, 0.7 if dashed else 1.6, dashed)
-    for style, look in {"cross": ("x", GREY, GREY, 4), "hollow": ("o", "white", accent, 4.6), "filled": ("o", accent, accent, 4.6)}.items():
+    canvas.line(
+        [x(a) for a, _ in path], [y(b) for _, b in path], INK if dashed else accent, 0.7 if dashed else 1.6, dashed
+    )
+    for style, look in {
+        "cross": ("x", GREY, GREY, 4),
+        "hollow": ("o", "white", accent, 4.6),
+        "filled": ("o", accent, accent, 4.6),
+    }.items():
         canvas.dots([(x(p.x), y(p.y)) for p in points if p.style == style], *look)
 
     taken = [(x(p.x) - 2.5, y(p.y) - 2.5, x(p.x) + 2.5, y(p.y) + 2.5) for p in points]
     for (x0, y0), (x1, y1) in pairwise((x(a), y(b)) for a, b in path):
-        steps = int(max(abs(x1 - x0), abs(y1 - y0)) / 4) + 1
-        along = ((x0 + (x1 - x0) * n / steps, y0 + (y1 - y0) * n / steps) for n in range(steps))
+        count = int(max(abs(x1 - x0), abs(y1 - y0)) / 4) + 1
+        along = ((x0 + (x1 - x0) * n / count, y0 + (y1 - y0) * n / count) for n in range(count))
         taken += [(a, b, a, b) for a, b in along]
     for point in points:
         for label, (dx, dy, align) in ((label, place) for label in point.labels for place in _PLACES):
@@ -167,7 +207,16 @@ def plot(
     return canvas.svg()
 
 
-_PLACES = ((5, 0, "left"), (-5, 0, "right"), (0, -8, "center"), (0, 8, "center"), (2, -7, "left"), (-2, 7, "right"), (2, 7, "left"), (-2, -7, "right"))
+_PLACES = (
+    (5, 0, "left"),
+    (-5, 0, "right"),
+    (0, -8, "center"),
+    (0, 8, "center"),
+    (2, -7, "left"),
+    (-2, 7, "right"),
+    (2, 7, "left"),
+    (-2, -7, "right"),
+)
 
 
 def timeline(rows: Sequence[tuple[str, int, int]], days: Sequence[tuple[str, bool]], accent: str) -> str:
@@ -181,9 +230,12 @@ def timeline(rows: Sequence[tuple[str, int, int]], days: Sequence[tuple[str, boo
         if not is_open and step > 2:
             canvas.bar(left, left + step, (14 + layout.bottom) / 2, layout.bottom - 14, PALE)
         canvas.text(left + step / 2, layout.bottom + 7, label if index % every == 0 else "", "center", GREY, size=8)
-    ends = [(layout.left + (a + 0.5) * step, layout.left + (b + 0.5) * step, y) for (_, a, b), y in zip(rows, layout.middles, strict=True)]
-    for label, (start, end, y) in zip(layout.labels, ends, strict=True):
-        canvas.lines(0, y, label)
+    ends = [
+        (layout.left + (a + 0.5) * step, layout.left + (b + 0.5) * step, y)
+        for (_, a, b), y in zip(rows, layout.middles, strict=True)
+    ]
+    for lines, (start, end, y) in zip(layout.labels, ends, strict=True):
+        canvas.lines(0, y, lines)
         canvas.line([start, end], [y, y], accent, 1.6)
     canvas.dots([(start, y) for start, _, y in ends], "D", accent, accent, 5.5)
     canvas.dots([(end, y) for _, end, y in ends], "|", INK, INK, 9)

@@ -19,7 +19,9 @@ _MEDIA = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".sv
 _ON_PAGE_ONE = 4
 _READINGS = {
     "tier_share": "Tiering {other} of the rule’s maximum, in place of {current},",
-    "proportionality_threshold": "Excusing firms below {other} of the defaulter’s open interest, in place of {current},",
+    "proportionality_threshold": (
+        "Excusing firms below {other} of the defaulter’s open interest, in place of {current},"
+    ),
     "haircut_days": "Haircuts for {other} Business Day(s), in place of {current},",
     "margin_weight": "A margin weight of {other}, in place of {current},",
     "selection_months": "A window of {other} months, in place of {current},",
@@ -41,10 +43,18 @@ def masthead(ed: Edition, title: str = "") -> Cover:
     def harmless(text: str, otherwise: str = "") -> str:
         return otherwise if firms and firms.search(text) else text
 
-    stamps = {"fictional": "Fictional data", "actual": "", "drill": "Hypothetical amounts" * (analysis.kind in ("drill", "stress"))}
+    stamps = {
+        "fictional": "Fictional data",
+        "actual": "",
+        "drill": "Hypothetical amounts" * (analysis.kind in ("drill", "stress")),
+    }
     heading = analysis.default_title
     title = title or ed.private(settings.title) or heading
-    details = [heading * (title != heading and not ed.reader), spelt(analysis.date) if analysis.date else "", analysis.rulebook.title]
+    details = [
+        heading * (title != heading and not ed.reader),
+        spelt(analysis.date) if analysis.date else "",
+        analysis.rulebook.title,
+    ]
     logo = analysis.inputs.logo
     signatories = [("Prepared by", harmless(settings.prepared_by)), ("Reviewed by", harmless(settings.reviewed_by))]
     return Cover(
@@ -58,7 +68,9 @@ def masthead(ed: Edition, title: str = "") -> Cover:
         harmless(settings.confidentiality, "Confidential"),
         settings.paper,
         signatories,
-        {} if ed.anonymous else {n: firm for firm, n in analysis.names.items() if n != firm and ed.reader in ("", firm)},
+        {}
+        if ed.anonymous
+        else {n: firm for firm, n in analysis.names.items() if n != firm and ed.reader in ("", firm)},
         ed.anonymous,
     )
 
@@ -66,16 +78,25 @@ def masthead(ed: Edition, title: str = "") -> Cover:
 def cover(analysis: Analysis) -> list[Block]:
     """The masthead, and a warning where the rulebook is historical."""
     caveat = analysis.rulebook.caveat
-    return [masthead(edition(analysis)), *([say(curl(caveat), lead="Historical rulebook.", style="note")] if caveat else [])]
+    return [
+        masthead(edition(analysis)),
+        *([say(curl(caveat), lead="Historical rulebook.", style="note")] if caveat else []),
+    ]
 
 
 def reading(found: Reading) -> str:
     text = _READINGS.get(found.current.name) or _READINGS[found.other.shown]
-    return text.format(other=found.other.shown, current=found.current.shown).replace("(s)", "s" * (found.other.value != 1))
+    return text.format(other=found.other.shown, current=found.current.shown).replace(
+        "(s)", "s" * (found.other.value != 1)
+    )
 
 
 def value(ed: Edition, provision: Provision) -> str:
-    return ed.exact(provision.value).removesuffix(".00") if provision.kind == "money" and provision.value is not None else provision.shown
+    return (
+        ed.exact(provision.value).removesuffix(".00")
+        if provision.kind == "money" and provision.value is not None
+        else provision.shown
+    )
 
 
 def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
@@ -83,15 +104,23 @@ def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: 
     analysis = ed.analysis
     asked = ed.private(analysis.settings.decision)
     blocks: list[Block] = [
-        say(asked, lead="Decision requested.", style="decision") if asked else say(decision, lead="The committee is asked to", style="decision")
+        say(asked, lead="Decision requested.", style="decision")
+        if asked
+        else say(decision, lead="The committee is asked to", style="decision")
     ]
     flags = [*exceptions, *dict.fromkeys(map(ed.flag, analysis.flags))]
     if len(flags) > _ON_PAGE_ONE + 1:
-        flags[_ON_PAGE_ONE:] = [f"{capital(some(len(flags) - _ON_PAGE_ONE, 'more exception'))} are listed in the appendix."]
+        flags[_ON_PAGE_ONE:] = [
+            f"{capital(some(len(flags) - _ON_PAGE_ONE, 'more exception'))} are listed in the appendix."
+        ]
     original = rulebooks.load(analysis.rulebook.name).provisions
     overridden = [
         f"This run sets {p.name} to {value(ed, p)}"
-        + (f", where {p.cites} gives {value(ed, original[p.name])}." if original[p.name].value is not None else f" ({p.cites}).")
+        + (
+            f", where {p.cites} gives {value(ed, original[p.name])}."
+            if original[p.name].value is not None
+            else f" ({p.cites})."
+        )
         for p in analysis.provisions
         if p.overridden and original[p.name].basis != "assumption"
     ]
@@ -108,7 +137,11 @@ def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[
         for r in sorted(top, key=lambda r: -r.moved)[:3]
     ]
     thing = "money" if money else "seat"
-    return lines or [f"None of the {some(len(readings), 'alternative reading')} tried moves any {thing}." if len(readings) > 1 else f"No alternative reading that applies here moves any {thing}."]
+    return lines or [
+        f"None of the {some(len(readings), 'alternative reading')} tried moves any {thing}."
+        if len(readings) > 1
+        else f"No alternative reading that applies here moves any {thing}."
+    ]
 
 
 def actions(analysis: Analysis) -> list[Block]:
@@ -123,8 +156,20 @@ def actions(analysis: Analysis) -> list[Block]:
     blocks: list[Block] = [say(text, lead="Commentary." * (index == 0)) for index, text in enumerate(paragraphs)]
     if rows:
         dates = [row["due"] for row in rows if "due" in row]
-        title = f"{capital(some(len(rows), 'action is', 'actions are'))} recorded" + (f", the first due on {spelt(min(dates))}" if dates else "")
-        columns = [Col("Finding", optional=True), Col("Action"), Col("Owner"), Col("Due", Kind.DATE), Col("Status", optional=True)]
+        title = f"{capital(some(len(rows), 'action is', 'actions are'))} recorded" + (
+            f", the first due on {spelt(min(dates))}" if dates else ""
+        )
+        columns = [
+            Col("Finding", optional=True),
+            Col("Action"),
+            Col("Owner"),
+            Col("Due", Kind.DATE),
+            Col("Status", optional=True),
+        ]
         cells = [[row.get(name) for name in ("finding", "action", "owner", "due", "status")] for row in rows]
-        blocks.append(grid(ed, title, columns, cells, "As given in the actions table; these are the analyst’s words, not a rule’s."))
+        blocks.append(
+            grid(
+                ed, title, columns, cells, "As given in the actions table; these are the analyst’s words, not a rule’s."
+            )
+        )
     return blocks

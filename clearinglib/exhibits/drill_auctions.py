@@ -32,7 +32,11 @@ MARKS = {
 }
 NO_AUCTION = "No auction was held."
 _BIDS_IN_BODY = 60
-_PRICES = {"bidder_pays": "A positive price is paid by the bidder.", "clearing_house_pays": "A positive price is paid to the bidder.", "": ""}
+_PRICES = {
+    "bidder_pays": "A positive price is paid by the bidder.",
+    "clearing_house_pays": "A positive price is paid to the bidder.",
+    "": "",
+}
 
 
 def standing(auction: Auction, firm: str) -> tuple[str, str]:
@@ -69,16 +73,46 @@ def participation(drill: Drill) -> list[Block]:
         owed = sum(bool(firm in a.verdicts and a.verdicts[firm].mandate) for a in auctions)
         if any(word for word, _ in parts):
             cells = [Cell(word if wordy else MARKS[word][0], word, tone) if word else Cell("") for word, tone in parts]
-            rows.append((firm, *cells, Cell(str(owed), owed) if owed else Cell("none" if firm in drill.names else "outside", 0, "quiet"), short[firm]))
-    columns = [Col("Firm", Kind.FIRM), *marks(ed, [auction.lot.lot for auction in auctions], wordy), Col("Lots\nowed", Kind.COUNT), Col("Misses", Kind.COUNT, total=True, optional=True)]
-    legend = "" if wordy else "; ".join(f"{letter} {word.lower()}" for word, (letter, _) in MARKS.items() if word in seen) + ". "
-    note = f"{legend}A miss is a mandated firm’s absent, late, invalid or non-competitive bid, and is a compliance finding."
+            rows.append(
+                (
+                    firm,
+                    *cells,
+                    Cell(str(owed), owed) if owed else Cell("none" if firm in drill.names else "outside", 0, "quiet"),
+                    short[firm],
+                )
+            )
+    columns = [
+        Col("Firm", Kind.FIRM),
+        *marks(ed, [auction.lot.lot for auction in auctions], wordy),
+        Col("Lots\nowed", Kind.COUNT),
+        Col("Misses", Kind.COUNT, total=True, optional=True),
+    ]
+    legend = (
+        ""
+        if wordy
+        else "; ".join(f"{letter} {word.lower()}" for word, (letter, _) in MARKS.items() if word in seen) + ". "
+    )
+    note = (
+        f"{legend}A miss is a mandated firm’s absent, late, "
+        "invalid or non-competitive bid, and is a compliance finding."
+    )
     if rows:
-        blocks.append(grid(ed, fell_short(drill) or f"{capital(some(len(rows), 'firm'))} bid, none under a mandate", columns, rows, ed.cite("duty_to_bid", "excuse", "competitive_band", "standing_bid", then=note)))
+        blocks.append(
+            grid(
+                ed,
+                fell_short(drill) or f"{capital(some(len(rows), 'firm'))} bid, none under a mandate",
+                columns,
+                rows,
+                ed.cite("duty_to_bid", "excuse", "competitive_band", "standing_bid", then=note),
+            )
+        )
     blocks.append(_turnout(drill, ed))
     excused = [(firm, a.lot.lot, excuse(v, ed)) for a in auctions for firm, v in a.verdicts.items() if v.excuse]
     if excused:
-        title = f"{capital(some(len({firm for firm, _, _ in excused}), 'mandated firm was', 'mandated firms were'))} excused"
+        title = (
+            f"{capital(some(len({firm for firm, _, _ in excused}), 'mandated firm was', 'mandated firms were'))} "
+            "excused"
+        )
         columns = [Col("Firm", Kind.FIRM), Col("Lot", Kind.LABEL), Col("Why")]
         blocks.append(grid(ed, title, columns, excused, ed.cite("excuse", "proportionality_threshold")))
     return blocks
@@ -96,13 +130,23 @@ def _turnout(drill: Drill, ed: Edition) -> Block:
             count, needed = len(auction.standing), required.get(lot.category)
             thin += needed is not None and count < needed
             received = Cell(str(count), count, "bad" if needed is not None and count < needed else "")
-            rows.append((lot.lot, lot.category, sum(bool(v.mandate) for v in auction.verdicts.values()), received, needed, away))
+            rows.append(
+                (lot.lot, lot.category, sum(bool(v.mandate) for v in auction.verdicts.values()), received, needed, away)
+            )
     total = sum(len(auction.standing) for auction in drill.auctions)
     title = f"{capital(some(len(rows), 'lot'))} drew {some(total, 'standing bid')}"
     if any(row[4] for row in rows):
         title += f", and {number(thin)} drew fewer than required" if thin else ", and none drew fewer than required"
-    columns = [Col("Lot", Kind.LABEL), Col("Category", Kind.LABEL), Col("Mandated\nfirms", Kind.COUNT), Col("Standing\nbids", Kind.COUNT)]
-    columns += [Col("Bidders\nrequired", Kind.COUNT, optional=True), Col("Volunteers that stayed away", Kind.FIRMS, optional=True)]
+    columns = [
+        Col("Lot", Kind.LABEL),
+        Col("Category", Kind.LABEL),
+        Col("Mandated\nfirms", Kind.COUNT),
+        Col("Standing\nbids", Kind.COUNT),
+    ]
+    columns += [
+        Col("Bidders\nrequired", Kind.COUNT, optional=True),
+        Col("Volunteers that stayed away", Kind.FIRMS, optional=True),
+    ]
     return grid(ed, title, columns, rows, ed.cite("duty_to_bid", "standing_bid"))
 
 
@@ -122,12 +166,17 @@ def lots(drill: Drill) -> list[Block]:
         return [say(NO_AUCTION)]
     contested = any(auction.winner and len(auction.standing) > 1 for auction in auctions)
     blocks = [*(_bands if contested else _costs)(drill, ed), _results(drill, ed)]
-    leads = [lead for a in auctions for bid, fate in a.fates if fate is Fate.STANDING and (lead := _lead(bid, a)) is not None]
+    leads = [
+        lead for a in auctions for bid, fate in a.fates if fate is Fate.STANDING and (lead := _lead(bid, a)) is not None
+    ]
     late = sum(fate is Fate.LATE for auction in auctions for _, fate in auction.fates)
     if leads:
         blocks.append(
             say(
-                f"The median standing bid came {median(leads):,.0f} minutes before its deadline, and the last with {min(leads):,.0f} to spare.",
+                (
+                    f"The median standing bid came {median(leads):,.0f} minutes before its deadline, "
+                    f"and the last with {min(leads):,.0f} to spare."
+                ),
                 f"{capital(some(late, 'bid was', 'bids were'))} late.",
                 lead="Response times.",
             )
@@ -150,15 +199,23 @@ def _bands(drill: Drill, ed: Edition) -> Iterator[Block]:
     band, rows = drill.rulebook.competitive_band, []
     for auction in drill.auctions:
         losing = [bid for bid in auction.standing if auction.winner and bid is not auction.winner]
-        behind = [(float(_behind(bid, auction) or 0), auction.verdicts[bid.bidder].outcome is Outcome.COMPETITIVE) for bid in losing]
+        behind = [
+            (float(_behind(bid, auction) or 0), auction.verdicts[bid.bidder].outcome is Outcome.COMPETITIVE)
+            for bid in losing
+        ]
         wide = sum(not passes for _, passes in behind)
-        text = "Failed lot" if not auction.winner else counted(len(losing) + 1, "bid") + f", {wide} outside" * bool(wide)
+        text = (
+            "Failed lot" if not auction.winner else counted(len(losing) + 1, "bid") + f", {wide} outside" * bool(wide)
+        )
         rows.append(charts.Strip(ed.label(auction.lot.lot), behind, capital(text), auction.winner is not None))
     limit = "half" if band == Fraction(1, 2) else f"{money.percent(band)} of"
     for start in range(0, len(rows), 24):
         part = rows[start : start + 24]
         losing_count, wide = sum(len(row.behind) for row in part), sum(not ok for row in part for _, ok in row.behind)
-        title = f"{capital(number(wide))} of {some(losing_count, 'losing bid')} trailed the winner by {limit} the bond or more"
+        title = (
+            f"{capital(number(wide))} of {some(losing_count, 'losing bid')} "
+            f"trailed the winner by {limit} the bond or more"
+        )
         if not losing_count:
             title = "No losing bid can be measured against a winner"
         title += f" (lots {start + 1} to {start + len(part)})" * (len(rows) > 24)
@@ -171,7 +228,10 @@ def _costs(drill: Drill, ed: Edition) -> Iterator[Block]:
     shares = {a.lot.lot: Fraction(a.cost, a.lot.performance_bond) for a in drill.auctions if a.winner}
     if any(share > 0 for share in shares.values()):
         bars = [charts.Bar(ed.label(lot), max(0, float(share)), percent(share, 0)) for lot, share in shares.items()]
-        title = f"{capital(number(sum(share > 1 for share in shares.values())))} of {some(len(bars), 'lot')} sold cost more than the lot’s own bond"
+        title = (
+            f"{capital(number(sum(share > 1 for share in shares.values())))} "
+            f"of {some(len(bars), 'lot')} sold cost more than the lot’s own bond"
+        )
         svg = charts.bars(bars, ed.accent, "Cost, share of bond", (1, "Bond"), max(1.05, *(bar.value for bar in bars)))
         yield Chart(title, svg, ed.cite("account_loss", then="There is no losing bid to measure against a winner."))
 
@@ -181,41 +241,84 @@ def _results(drill: Drill, ed: Edition) -> Block:
     for auction in drill.auctions:
         lot, winner = auction.lot, auction.winner
         runner_up = auction.standing[1] if winner and len(auction.standing) > 1 else None
-        rows.append((
-            lot.lot, winner.bidder if winner else Cell("Failed", tone="warn"), lot.performance_bond,
-            winner and sign * price(winner), runner_up and sign * price(runner_up), lot.mark and sign * lot.mark,
-            winner and Fraction(auction.cost, lot.performance_bond),
-        ))  # fmt: skip
+        rows.append(
+            (
+                lot.lot,
+                winner.bidder if winner else Cell("Failed", tone="warn"),
+                lot.performance_bond,
+                winner and sign * price(winner),
+                runner_up and sign * price(runner_up),
+                lot.mark and sign * lot.mark,
+                winner and Fraction(auction.cost, lot.performance_bond),
+            )
+        )
     sold = [auction for auction in drill.auctions if auction.winner]
     cost, bond = sum(a.cost for a in sold), sum(a.lot.performance_bond for a in sold)
     title = "No lot was sold"
     if sold:
         title = f"Selling {some(len(sold), 'lot')} {'cost' if cost >= 0 else 'raised'} {ed.money(abs(cost))}, "
         title += f"{percent(Fraction(abs(cost), bond), 0)} of {'its' if len(sold) == 1 else 'their'} performance bond"
-    columns = [Col("Lot", Kind.LABEL), Col("Winner", Kind.FIRM), Col("Bond", Kind.MONEY), Col("Winning\nprice", Kind.MONEY)]
-    columns += [Col("Runner-up", Kind.MONEY, optional=True), Col("Mark", Kind.MONEY, optional=True), Col("Cost, share\nof bond", Kind.SHARE)]
+    columns = [
+        Col("Lot", Kind.LABEL),
+        Col("Winner", Kind.FIRM),
+        Col("Bond", Kind.MONEY),
+        Col("Winning\nprice", Kind.MONEY),
+    ]
+    columns += [
+        Col("Runner-up", Kind.MONEY, optional=True),
+        Col("Mark", Kind.MONEY, optional=True),
+        Col("Cost, share\nof bond", Kind.SHARE),
+    ]
     named = [auction.lot.lot for auction in sold if auction.lot.winner]
-    note = _PRICES[drill.settings.prices] + f" The clearing house designated the winner of {ed.labelled(named)}." * bool(named)
-    return grid(ed, title, columns, rows, ed.cite("designated_winner" if named else "account_loss", "best_price", then=note))
+    note = _PRICES[
+        drill.settings.prices
+    ] + f" The clearing house designated the winner of {ed.labelled(named)}." * bool(named)
+    return grid(
+        ed, title, columns, rows, ed.cite("designated_winner" if named else "account_loss", "best_price", then=note)
+    )
 
 
 def _each_lot(drill: Drill, ed: Edition) -> Iterator[Block]:
     band = drill.rulebook.competitive_band
-    for auction in (auction for auction in drill.auctions if [bid for bid, _ in auction.fates] not in ([], [auction.winner])):
+    for auction in (
+        auction for auction in drill.auctions if [bid for bid, _ in auction.fates] not in ([], [auction.winner])
+    ):
         lot, rows = auction.lot, []
         stood = [(bid, Fate.STANDING) for bid in auction.standing]
         for bid, fate in stood + [pair for pair in auction.fates if pair[1] is not Fate.STANDING]:
             word, tone = standing(auction, bid.bidder) if fate is Fate.STANDING else (phrase(fate), "quiet")
-            gap, lead = _behind(bid, auction) if fate is Fate.STANDING and bid is not auction.winner else None, _lead(bid, auction)
+            gap, lead = (
+                _behind(bid, auction) if fate is Fate.STANDING and bid is not auction.winner else None,
+                _lead(bid, auction),
+            )
             doubt = slip(bid, auction) if fate is Fate.STANDING else ""
-            rows.append((
-                bid.bidder, Cell(word, word, tone), bid.price and drill.sign * bid.price,
-                None if bid.price is None else Fraction(drill.sign * bid.price, lot.performance_bond),
-                None if gap is None else Cell(percent(gap), float(gap), bar=min(1, max(0, float(gap / (2 * band or 1))))),
-                None if lead is None else Cell(f"{lead:,.0f}".replace("-", "−"), lead), doubt and Cell(f"{capital(doubt)} slip?", tone="warn"),
-            ))  # fmt: skip
-        columns = [Col("Bidder", Kind.FIRM), Col("Outcome"), Col("Price", Kind.MONEY), Col("Price, share\nof bond", Kind.SHARE)]
-        columns += [Col("Behind the winner,\nshare of bond", Kind.SHARE, optional=True), Col("Minutes before\ndeadline", Kind.COUNT, optional=True), Col("Check", optional=True)]
+            rows.append(
+                (
+                    bid.bidder,
+                    Cell(word, word, tone),
+                    bid.price and drill.sign * bid.price,
+                    None if bid.price is None else Fraction(drill.sign * bid.price, lot.performance_bond),
+                    None
+                    if gap is None
+                    else Cell(percent(gap), float(gap), bar=min(1, max(0, float(gap / (2 * band or 1))))),
+                    None if lead is None else Cell(f"{lead:,.0f}".replace("-", "−"), lead),
+                    doubt and Cell(f"{capital(doubt)} slip?", tone="warn"),
+                )
+            )
+        columns = [
+            Col("Bidder", Kind.FIRM),
+            Col("Outcome"),
+            Col("Price", Kind.MONEY),
+            Col("Price, share\nof bond", Kind.SHARE),
+        ]
+        columns += [
+            Col("Behind the winner,\nshare of bond", Kind.SHARE, optional=True),
+            Col("Minutes before\ndeadline", Kind.COUNT, optional=True),
+            Col("Check", optional=True),
+        ]
         result = f"{ed.firm(auction.winner.bidder)} won" if auction.winner else "no winner"
-        title = f"{ed.label(lot.lot)}: {result}, from {some(len(stood), 'standing bid')} on a bond of {ed.money(lot.performance_bond)}"
+        title = (
+            f"{ed.label(lot.lot)}: {result}, "
+            f"from {some(len(stood), 'standing bid')} on a bond of {ed.money(lot.performance_bond)}"
+        )
         yield grid(ed, title, columns, rows, ed.cite("competitive_band", "standing_bid"))

@@ -30,7 +30,9 @@ def members(drill: Drill) -> list[Block]:
 
 
 def _cite(drill: Drill, r: Resolution, ed: Edition, then: str = "") -> str:
-    tiered = ["tier_limit", "tier_share"] * any(r.tiers["maintained"][m] != r.resources.balances[m] for m in r.survivors)
+    tiered = ["tier_limit", "tier_share"] * any(
+        r.tiers["maintained"][m] != r.resources.balances[m] for m in r.survivors
+    )
     return ed.cite(*(r.provision(layer) for layer in MEMBER_LAYERS), *tiered, "reassessment", then=then)
 
 
@@ -50,15 +52,25 @@ def _charges(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
         shifted = any(extra.values())
         rows = [charts.Bar(ed.firm(m), total[m], ed.money(total[m]), tick=plain[m] if shifted else None) for m in top]
         most = "is charged most" if len(top) == 1 or total[top[1]] < total[top[0]] else "is among those charged most"
-        title = f"{ed.firm(top[0])} {most}: {ed.money(total[top[0]])}, or {percent(total[top[0]] / sum(total.values()), 0)} of what members pay"
-        note = f"The {number(len(top))} largest charges." * (len(top) < len(by_size)) + " A diamond marks what plain pro rata would have charged." * shifted
+        title = (
+            f"{ed.firm(top[0])} {most}: {ed.money(total[top[0]])}, "
+            f"or {percent(total[top[0]] / sum(total.values()), 0)} of what members pay"
+        )
+        note = (
+            f"The {number(len(top))} largest charges." * (len(top) < len(by_size))
+            + " A diamond marks what plain pro rata would have charged." * shifted
+        )
         yield Chart(title, charts.bars(rows, ed.accent, "Charge", key="Pro rata"), _cite(drill, r, ed, note.strip()))
 
     ranked = sorted(by_size, key=lambda m: (m not in moved, -abs(extra[m]) if m in moved else 0, -total[m]))
     shown = ranked if len(ranked) <= IN_BODY + 3 else ranked[:IN_BODY]
     if ed.anonymous and len(shown) < len(ranked):  # which firms were the largest must not show
         shown = sorted(moved)
-    columns = [MEMBER, Col("Fund\nbalance", Kind.OWN, True), *(Col(f"Of which\n{tier}", Kind.OWN, True, optional=True) for tier in TIERS[::2])]
+    columns = [
+        MEMBER,
+        Col("Fund\nbalance", Kind.OWN, True),
+        *(Col(f"Of which\n{tier}", Kind.OWN, True, optional=True) for tier in TIERS[::2]),
+    ]
     columns += [Col("Assessed", Kind.OWN, True, optional=True), Col("Total\ncharge", Kind.OWN, True)]
     columns += [Col("Plain\npro rata", Kind.OWN, True), Col("Difference", Kind.OWN, True)] * any(extra.values())
 
@@ -69,10 +81,16 @@ def _charges(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
     more = [amount for amount in extra.values() if amount > 0]
     title = f"Bidding moves {ed.shared(more)} onto {some(len(more), 'member')}, against plain pro rata"
     if not more:
-        title = "Members pay what plain pro rata would have charged" if any(total.values()) else f"Bidding reorders the fund of {some(len(moved), 'member')}"
+        title = (
+            "Members pay what plain pro rata would have charged"
+            if any(total.values())
+            else f"Bidding reorders the fund of {some(len(moved), 'member')}"
+        )
     rest = others([row(m) for m in ranked if m not in shown], columns, "member")
     note = _cite(drill, r, ed, "The appendix has every member" + ed.private(", to the cent") + ".")
-    yield grid(ed, title, columns, [row(m) for m in sorted(shown, key=lambda m: (-extra[m], -total[m]))], note, rest=rest)
+    yield grid(
+        ed, title, columns, [row(m) for m in sorted(shown, key=lambda m: (-extra[m], -total[m]))], note, rest=rest
+    )
 
 
 def _passing_prices(drill: Drill, ed: Edition) -> Iterator[Block]:
@@ -81,12 +99,28 @@ def _passing_prices(drill: Drill, ed: Edition) -> Iterator[Block]:
         for firm, verdict in auction.verdicts.items():
             if verdict.outcome is Outcome.NON_COMPETITIVE and verdict.bid and auction.winner:
                 passing = passing_price(auction.winner, auction.lot, drill.rulebook)
-                rows.append((firm, auction.lot.lot, drill.sign * price(verdict.bid), drill.sign * passing, passing - price(verdict.bid)))
+                rows.append(
+                    (
+                        firm,
+                        auction.lot.lot,
+                        drill.sign * price(verdict.bid),
+                        drill.sign * passing,
+                        passing - price(verdict.bid),
+                    )
+                )
     if rows:
         nearest = min(row[4] for row in rows)
-        subject = "The non-competitive bid" if len(rows) == 1 else f"The nearest of {number(len(rows))} non-competitive bids"
+        subject = (
+            "The non-competitive bid" if len(rows) == 1 else f"The nearest of {number(len(rows))} non-competitive bids"
+        )
         title = f"{subject} was {'one cent' if nearest == 1 else ed.money(nearest)} from passing"
-        columns = [Col("Bidder", Kind.FIRM), Col("Lot", Kind.LABEL), Col("Its price", Kind.MONEY), Col("Price that would\nhave passed", Kind.MONEY), Col("Short by", Kind.MONEY)]
+        columns = [
+            Col("Bidder", Kind.FIRM),
+            Col("Lot", Kind.LABEL),
+            Col("Its price", Kind.MONEY),
+            Col("Price that would\nhave passed", Kind.MONEY),
+            Col("Short by", Kind.MONEY),
+        ]
         yield grid(ed, title, columns, sorted(rows, key=lambda row: row[4]), ed.cite("competitive_band"), exact=True)
 
 
@@ -100,16 +134,31 @@ def drill_detail(drill: Drill) -> list[Block]:
         if any(charged):
             columns = [Col(capital(layer.removesuffix("s")), Kind.OWN, True, optional=True) for layer in MEMBER_LAYERS]
             plain = drill.plain_pro_rata(r)
-            columns += [Col("Total charge", Kind.OWN, True), *[Col("Plain pro rata", Kind.OWN, True)] * (charged != [plain[m] for m in order])]
-            rows = [(m, *(r.allocation.charges[layer][m] for layer in MEMBER_LAYERS), r.allocation.total(m), plain[m]) for m in order]
-            title = f"{capital(some(sum(map(bool, charged)), 'member is', 'members are'))} charged {ed.private(ed.exact(sum(charged)), ed.shared(charged))}"
+            columns += [
+                Col("Total charge", Kind.OWN, True),
+                *[Col("Plain pro rata", Kind.OWN, True)] * (charged != [plain[m] for m in order]),
+            ]
+            rows = [
+                (m, *(r.allocation.charges[layer][m] for layer in MEMBER_LAYERS), r.allocation.total(m), plain[m])
+                for m in order
+            ]
+            title = (
+                f"{capital(some(sum(map(bool, charged)), 'member is', 'members are'))} "
+                f"charged {ed.private(ed.exact(sum(charged)), ed.shared(charged))}"
+            )
             blocks.append(grid(ed, title, [MEMBER, *columns], rows, _cite(drill, r, ed), exact=True))
         spent = all(r.used[tier] == r.available[tier] for tier in TIERS)  # then the charges are the tiers
         if order and not spent and (not any(charged) or r.tiers["maintained"] != r.resources.balances):
-            columns = [*(Col(capital(tier), Kind.OWN, True, optional=True) for tier in TIERS), Col("Fund balance", Kind.OWN, True)]
+            columns = [
+                *(Col(capital(tier), Kind.OWN, True, optional=True) for tier in TIERS),
+                Col("Fund balance", Kind.OWN, True),
+            ]
             held = [(m, *(r.tiers[tier][m] for tier in TIERS), r.resources.balances[m]) for m in order]
             first = r.tiers["subordinated"].values()
-            title = f"Of the survivors’ fund of {ed.shared(r.resources.balances.values())}, {ed.own(sum(first)) if any(first) else 'none'} is subordinated"
+            title = (
+                f"Of the survivors’ fund of {ed.shared(r.resources.balances.values())}, "
+                f"{ed.own(sum(first)) if any(first) else 'none'} is subordinated"
+            )
             blocks.append(grid(ed, title, [MEMBER, *columns], held, _cite(drill, r, ed), exact=True))
         elif not any(charged):
             blocks.append(say("No member holds any fund, or is charged."))

@@ -24,7 +24,9 @@ _MODES = {"voluntary": "A voluntary", "line_by_line": "A line-by-line", "product
 def recovery(drill: Drill) -> list[Block]:
     """The cooling-off timeline with each member's headroom, calls, haircuts, tear-ups and refunds, where they apply."""
     ed = edition(drill)
-    blocks = [block for part in (_timeline, _headroom, _calls, _haircuts, _tear_ups, _refunds) for block in part(drill, ed)]
+    blocks = [
+        block for part in (_timeline, _headroom, _calls, _haircuts, _tear_ups, _refunds) for block in part(drill, ed)
+    ]
     ends = spelt(drill.resolutions[-1].period.last)
     return blocks or [say(f"No assessment, haircut, tear-up or refund applies. The cooling-off period ends on {ends}.")]
 
@@ -39,9 +41,18 @@ def _timeline(drill: Drill, ed: Edition) -> Iterator[Block]:
     periods = list(dict.fromkeys(resolution.period for resolution in drill.resolutions))
     first, calendar = periods[0].first - DAY, drill.settings.calendar
     days = [first + n * DAY for n in range((periods[-1].last - first).days + 2)]
-    rows = [(ed.firm(r.defaulter), (r.default.date - first).days, (r.period.last - first).days) for r in drill.resolutions]
-    title = f"The cooling-off period runs from {periods[0]}" if len(periods) == 1 else f"The defaults fall in {number(len(periods))} cooling-off periods, and each starts afresh"
-    note = f"A period ends {some(drill.rulebook.cooling_off_days, 'Business Day')} after its last default. Shaded days are not Business Days."
+    rows = [
+        (ed.firm(r.defaulter), (r.default.date - first).days, (r.period.last - first).days) for r in drill.resolutions
+    ]
+    title = (
+        f"The cooling-off period runs from {periods[0]}"
+        if len(periods) == 1
+        else f"The defaults fall in {number(len(periods))} cooling-off periods, and each starts afresh"
+    )
+    note = (
+        f"A period ends {some(drill.rulebook.cooling_off_days, 'Business Day')} "
+        "after its last default. Shaded days are not Business Days."
+    )
     svg = charts.timeline(rows, [(f"{day.day} {day:%b}", calendar.is_business_day(day)) for day in days], ed.accent)
     yield Chart(title, svg, ed.cite("cooling_off_days", "same_day_order", "restoration", then=note))
 
@@ -53,19 +64,39 @@ def _headroom(drill: Drill, ed: Edition, in_full: bool = False) -> Iterator[Bloc
         rows: list[tuple[Any, ...]] = []
         for member, left in r.headroom.items():
             most = drill.terms.ceilings[member]
-            rows.append((member, drill.terms.requirements[member], most, most - left, left, Fraction(left, most) if most else None))
+            rows.append(
+                (
+                    member,
+                    drill.terms.requirements[member],
+                    most,
+                    most - left,
+                    left,
+                    Fraction(left, most) if most else None,
+                )
+            )
         rows.sort(key=lambda row: (row[5] is None, round(row[5] or 0, 3), -row[3]))
-        columns = [_MEMBER, Col("Requirement", Kind.OWN, True), Col("Ceiling for\nthe period", Kind.OWN, True), Col("Borne\nso far", Kind.OWN, True)]
+        columns = [
+            _MEMBER,
+            Col("Requirement", Kind.OWN, True),
+            Col("Ceiling for\nthe period", Kind.OWN, True),
+            Col("Borne\nso far", Kind.OWN, True),
+        ]
         columns += [Col("Headroom", Kind.OWN, True), Col("Share of\nceiling left", Kind.SHARE, private=True)]
         spent = sum(not row[4] and row[2] > 0 for row in rows)
-        title = f"Further defaults could cost members {ed.shared(r.headroom.values())} more by {spelt(period.last)}" if any(r.headroom.values()) else f"No member can be charged more by {spelt(period.last)}"
+        title = (
+            f"Further defaults could cost members {ed.shared(r.headroom.values())} more by {spelt(period.last)}"
+            if any(r.headroom.values())
+            else f"No member can be charged more by {spelt(period.last)}"
+        )
         title += f", and {some(spent, 'is at its', 'are at their')} ceiling" * (0 < spent < len(rows))
         long = len(rows) > _IN_BODY + 3 and not ed.anonymous
         if rows and (long or not in_full):
             shown = _IN_BODY if long and not in_full else len(rows)
             note = "Those with least headroom; the appendix has all." * (shown < len(rows))
             cited = ed.cite(ceiling(drill.rulebook), "cooling_off_days", then=note)
-            yield grid(ed, title, columns, rows[:shown], cited, rest=others(rows[shown:], columns, "member"), exact=in_full)
+            yield grid(
+                ed, title, columns, rows[:shown], cited, rest=others(rows[shown:], columns, "member"), exact=in_full
+            )
 
 
 def _calls(drill: Drill, ed: Edition) -> Iterator[Block]:
@@ -77,14 +108,30 @@ def _calls(drill: Drill, ed: Edition) -> Iterator[Block]:
             calls, paid = r.advance.calls, r.allocation.charges["assessments"]
             returned = [max(0, call - paid[member]) for member, call in calls.items()]
             yield say(
-                f"{prefix} funded resources fall below {percent(drill.rulebook.advance_trigger, 0)} of the defaulter’s bond, so up to",
+                (
+                    f"{prefix} funded resources fall below "
+                    f"{percent(drill.rulebook.advance_trigger, 0)} of the defaulter’s bond, so up to"
+                ),
                 f"{ed.money(r.advance.permitted)} may be called in advance.",
-                f"Of {ed.shared(calls.values())} called, {ed.shared(returned) if any(returned) else 'none'} is returned." if any(calls.values()) else "None was called.",
+                (
+                    f"Of {ed.shared(calls.values())} called, "
+                    f"{ed.shared(returned) if any(returned) else 'none'} is returned."
+                )
+                if any(calls.values())
+                else "None was called.",
                 lead="Advance assessment.",
             )
     if withdrawn := [member.member for member in drill.members if member.withdrawn]:
-        yield say(f"{ed.firms(withdrawn)} gave notice, and {'is' if len(withdrawn) == 1 else 'are'} liable in no period that starts later.", lead="Withdrawal.")
-    cited = ["fedwire_minutes", "fedwire_close"] * any(r.due for r in drill.resolutions) + ["withdrawal"] * bool(withdrawn)
+        yield say(
+            (
+                f"{ed.firms(withdrawn)} gave notice, "
+                f"and {'is' if len(withdrawn) == 1 else 'are'} liable in no period that starts later."
+            ),
+            lead="Withdrawal.",
+        )
+    cited = ["fedwire_minutes", "fedwire_close"] * any(r.due for r in drill.resolutions) + ["withdrawal"] * bool(
+        withdrawn
+    )
     if cited := cited + ["advance_trigger"] * any(r.advance and r.advance.permitted for r in drill.resolutions):
         yield say(ed.cite(*cited), style="note")
 
@@ -92,28 +139,70 @@ def _calls(drill: Drill, ed: Edition) -> Iterator[Block]:
 def _haircuts(drill: Drill, ed: Edition) -> Iterator[Block]:
     after = drill.aftermath
     if after.not_admitted:
-        yield say(f"The cap on liquidation payments keeps {ed.money(after.not_admitted)} out of the cycles, and it is still owed.", ed.cite("liquidation_cap"))
+        yield say(
+            (
+                f"The cap on liquidation payments keeps {ed.money(after.not_admitted)} "
+                "out of the cycles, and it is still owed."
+            ),
+            ed.cite("liquidation_cap"),
+        )
     if after.cycles:
         rows, deepest = [], Fraction()
         for c in after.cycles:
             collects, cut = sum(c.collects.values()), sum(c.haircuts.values())
             deepest = max(deepest, rate := Fraction(cut, collects or 1))
-            rows.append((c.date, c.cycle, c.owed, collects, c.pays, sum(c.voluntary.values()), cut, rate, c.surplus, c.carried))
-        columns = [*_CYCLE, Col("Owed at\nthe start", Kind.MONEY), Col("Collects", Kind.MONEY, True), Col("Pays", Kind.MONEY, True)]
-        columns += [Col("Voluntary", Kind.OWN, True, optional=True), Col("Haircut", Kind.MONEY, True), Col("Share of\ncollects", Kind.SHARE)]
+            rows.append(
+                (c.date, c.cycle, c.owed, collects, c.pays, sum(c.voluntary.values()), cut, rate, c.surplus, c.carried)
+            )
+        columns = [
+            *_CYCLE,
+            Col("Owed at\nthe start", Kind.MONEY),
+            Col("Collects", Kind.MONEY, True),
+            Col("Pays", Kind.MONEY, True),
+        ]
+        columns += [
+            Col("Voluntary", Kind.OWN, True, optional=True),
+            Col("Haircut", Kind.MONEY, True),
+            Col("Share of\ncollects", Kind.SHARE),
+        ]
         columns += [Col("Surplus", Kind.MONEY, True, optional=True), Col("Carried\non", Kind.MONEY)]
-        title = f"Haircuts take {'up to ' * (len(rows) > 1)}{percent(deepest)} of a cycle’s gains" if deepest else "No cycle needs a haircut"
-        yield grid(ed, title, columns, rows, ed.cite("haircuts", "voluntary", "haircut_days", "pooled_losses", then="Performance bond is never cut."))
+        title = (
+            f"Haircuts take {'up to ' * (len(rows) > 1)}{percent(deepest)} of a cycle’s gains"
+            if deepest
+            else "No cycle needs a haircut"
+        )
+        yield grid(
+            ed,
+            title,
+            columns,
+            rows,
+            ed.cite("haircuts", "voluntary", "haircut_days", "pooled_losses", then="Performance bond is never cut."),
+        )
     gave = Counter(after.voluntary) + Counter(after.haircuts)
     if gave:
-        ranked = [(m, after.voluntary.get(m, 0), after.haircuts.get(m, 0), drill.charged[m], drill.borne[m]) for m, _ in gave.most_common()]
+        ranked = [
+            (m, after.voluntary.get(m, 0), after.haircuts.get(m, 0), drill.charged[m], drill.borne[m])
+            for m, _ in gave.most_common()
+        ]
         shown = len(ranked) if ed.anonymous or len(ranked) <= _IN_BODY + 3 else _IN_BODY
-        columns = [_MEMBER, Col("Voluntary", Kind.OWN, True, optional=True), Col("Haircuts", Kind.OWN, True, optional=True)]
+        columns = [
+            _MEMBER,
+            Col("Voluntary", Kind.OWN, True, optional=True),
+            Col("Haircuts", Kind.OWN, True, optional=True),
+        ]
         columns += [Col("Waterfall\ncharges", Kind.OWN, True), Col("Borne\nin all", Kind.OWN, True)]
-        title = f"{capital(some(len(gave), 'member bears', 'members bear'))} {ed.shared(gave.values())} beyond the waterfall"
+        title = (
+            f"{capital(some(len(gave), 'member bears', 'members bear'))} "
+            f"{ed.shared(gave.values())} beyond the waterfall"
+        )
         note = ed.cite("haircuts", "voluntary", "pass_through", then="Haircuts include those of a member’s customers.")
         yield grid(ed, title, columns, ranked[:shown], note, rest=others(ranked[shown:], columns, "member"))
-    repaid = [(c.date, c.cycle, LAYERS[layer], sum(own.values())) for c in after.cycles for layer, own in c.repaid.items() if any(own.values())]
+    repaid = [
+        (c.date, c.cycle, LAYERS[layer], sum(own.values()))
+        for c in after.cycles
+        for layer, own in c.repaid.items()
+        if any(own.values())
+    ]
     if repaid:
         title = f"A cycle’s surplus repays {ed.money(sum(row[3] for row in repaid))} of the waterfall, and no haircut"
         yield grid(ed, title, [*_CYCLE, Col("Layer"), Col("Repaid", Kind.OWN, True)], repaid, ed.cite("cycle_surplus"))
@@ -122,13 +211,35 @@ def _haircuts(drill: Drill, ed: Edition) -> Iterator[Block]:
 def _tear_ups(drill: Drill, ed: Edition) -> Iterator[Block]:
     touched = [t for t in drill.torn_up if t.torn or t.defaulted]
     if touched:
-        rows = [(t.contract, t.defaulted, len(t.torn), sum(map(abs, t.torn.values())), sum(map(abs, t.voluntary.values())), t.left_open) for t in touched]
-        columns = [Col("Contract", Kind.LABEL), Col("Defaulted\nnet position", Kind.SIZE), Col("Holders\naffected", Kind.COUNT)]
-        columns += [Col("Their contracts\ntorn up", Kind.SIZE, True), Col("Of which\nvoluntary", Kind.SIZE, True, optional=True), Col("Defaulted,\nstill open", Kind.SIZE)]
+        rows = [
+            (
+                t.contract,
+                t.defaulted,
+                len(t.torn),
+                sum(map(abs, t.torn.values())),
+                sum(map(abs, t.voluntary.values())),
+                t.left_open,
+            )
+            for t in touched
+        ]
+        columns = [
+            Col("Contract", Kind.LABEL),
+            Col("Defaulted\nnet position", Kind.SIZE),
+            Col("Holders\naffected", Kind.COUNT),
+        ]
+        columns += [
+            Col("Their contracts\ntorn up", Kind.SIZE, True),
+            Col("Of which\nvoluntary", Kind.SIZE, True, optional=True),
+            Col("Defaulted,\nstill open", Kind.SIZE),
+        ]
         left = sum(bool(t.left_open) for t in touched)
-        title = f"{_MODES[drill.tear_up_mode]} tear-up leaves " + (f"defaulted positions in {some(left, 'contract')}" if left else "the book matched")
+        title = f"{_MODES[drill.tear_up_mode]} tear-up leaves " + (
+            f"defaulted positions in {some(left, 'contract')}" if left else "the book matched"
+        )
         note = ed.cite("tear_ups", "voluntary_tear_ups", then="Long is positive. The appendix lists every holder.")
-        yield grid(ed, "What-if, as there is no haircut cycle: " * drill.tear_up_is_what_if + title, columns, rows, note)
+        yield grid(
+            ed, "What-if, as there is no haircut cycle: " * drill.tear_up_is_what_if + title, columns, rows, note
+        )
 
 
 def _refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
@@ -139,9 +250,18 @@ def _refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
                 rows.append((LAYERS[name], claim, sum(own.values()), Fraction(sum(own.values()), claim)))
         rows += [("Surplus, after every class is repaid", None, found.surplus, None)] * bool(found.surplus)
         reached = [name for name, own in found.refunds.items() if own]
-        result = "leaves a surplus" if found.surplus else f"runs out in the {LAYERS[reached[-1]].lower()}".replace("the cme", "CME")
+        result = (
+            "leaves a surplus"
+            if found.surplus
+            else f"runs out in the {LAYERS[reached[-1]].lower()}".replace("the cme", "CME")
+        )
         title = f"A recovery of {ed.money(found.amount)} from {ed.firm(found.defaulter)} {result}"
-        columns = [Col("Repaid in this order"), Col("Borne", Kind.OWN, True), Col("Repaid", Kind.OWN, True), Col("Share\nrepaid", Kind.SHARE, private=True)]
+        columns = [
+            Col("Repaid in this order"),
+            Col("Borne", Kind.OWN, True),
+            Col("Repaid", Kind.OWN, True),
+            Col("Share\nrepaid", Kind.SHARE, private=True),
+        ]
         yield grid(ed, title, columns, rows, ed.cite("refunds", then="Only what was borne for this default counts."))
 
 
@@ -151,20 +271,42 @@ def recovery_detail(drill: Drill) -> list[Block]:
 
     def listing(title: str, noun: str, columns: list[Col], rows: list[tuple[Any, ...]], provision: str) -> None:
         if rows:
-            blocks.append(grid(ed, capital(title.format(some(len(rows), noun))), columns, rows, ed.cite(provision), exact=True))
+            blocks.append(
+                grid(ed, capital(title.format(some(len(rows), noun))), columns, rows, ed.cite(provision), exact=True)
+            )
 
-    for table, title, gain in (("haircuts", "Haircuts fall on {}", "Collect"), ("customer_haircuts", "Members pass haircuts on to customers, on {}", "Gain")):
+    for table, title, gain in (
+        ("haircuts", "Haircuts fall on {}", "Collect"),
+        ("customer_haircuts", "Members pass haircuts on to customers, on {}", "Gain"),
+    ):
         rows = [(*row[:3], phrase(row[3]), *row[4:]) for row in drill.result(table).rows if row[6]]
         columns = [*_CYCLE, _MEMBER, _ACCOUNT, _CUSTOMER, Col(gain, Kind.OWN, True), Col("Haircut", Kind.OWN, True)]
         listing(title, gain.lower(), columns, rows, "haircuts" if table == "haircuts" else "pass_through")
-    rows = [(t.contract, member, phrase(account), customer, t.held[member, account, customer], q) for t in drill.torn_up for (member, account, customer), q in t.torn.items()]
-    columns = [Col("Contract", Kind.LABEL), _MEMBER, _ACCOUNT, _CUSTOMER, Col("Position", Kind.SIZE), Col("Torn up", Kind.SIZE)]
+    rows = [
+        (t.contract, member, phrase(account), customer, t.held[member, account, customer], q)
+        for t in drill.torn_up
+        for (member, account, customer), q in t.torn.items()
+    ]
+    columns = [
+        Col("Contract", Kind.LABEL),
+        _MEMBER,
+        _ACCOUNT,
+        _CUSTOMER,
+        Col("Position", Kind.SIZE),
+        Col("Torn up", Kind.SIZE),
+    ]
     listing("The tear-up reduces {}", "position", columns, rows, "tear_ups")
     by_party: dict[str, dict[str, int]] = {}
     for layer, party, amount in drill.result("refunds").rows:
         by_party.setdefault(party, {})[layer] = amount
     layers = [layer for layer in drill.rulebook.refunds if any(layer in own for own in by_party.values())]
-    rows = [(party, *(own.get(layer, 0) for layer in layers), sum(own.values())) for party, own in sorted(by_party.items())]
-    columns = [Col("Party", Kind.FIRM), *(Col(LAYERS[layer].replace(" ", "\n"), Kind.OWN, True) for layer in layers), *[Col("Refund", Kind.OWN, True)] * (len(layers) > 1)]
+    rows = [
+        (party, *(own.get(layer, 0) for layer in layers), sum(own.values())) for party, own in sorted(by_party.items())
+    ]
+    columns = [
+        Col("Party", Kind.FIRM),
+        *(Col(LAYERS[layer].replace(" ", "\n"), Kind.OWN, True) for layer in layers),
+        *[Col("Refund", Kind.OWN, True)] * (len(layers) > 1),
+    ]
     listing("Refunds go to {}", "recipient", columns, rows, "refunds")
     return blocks

@@ -40,15 +40,22 @@ def summary(drill: Drill) -> list[Block]:
     """The loss, how deep it went, what members bore, who missed an obligation, and the decision requested."""
     ed = edition(drill)
     owing, short = mandated(drill), {firm for firm, _, _ in misses(drill)}
-    figures = [(ed.money(drill.used.total()), "Hypothetical loss" if ed.hypothetical else "Loss"), (ed.shared(drill.charged.values()) if drill.charged.total() else "None", "Charged to members")]
+    figures = [
+        (ed.money(drill.used.total()), "Hypothetical loss" if ed.hypothetical else "Loss"),
+        (ed.shared(drill.charged.values()) if drill.charged.total() else "None", "Charged to members"),
+    ]
     if drill.aftermath.uncovered:
         figures.append((ed.money(drill.aftermath.uncovered), "Beyond the waterfall"))
     if drill.auctions:
         figures.append((f"{sum(bool(a.winner) for a in drill.auctions)} of {len(drill.auctions)}", "Lots sold"))
     if owing:
-        figures.append((f"{len(short)} of {len(owing)}", "Firms fell short" if len(figures) > 3 else "Mandated firms fell short"))
+        figures.append(
+            (f"{len(short)} of {len(owing)}", "Firms fell short" if len(figures) > 3 else "Mandated firms fell short")
+        )
     if len(figures) == 2:
-        figures.append((f"{sum(map(bool, drill.charged.values()))} of {len(drill.charged)}", "Surviving members charged"))
+        figures.append(
+            (f"{sum(map(bool, drill.charged.values()))} of {len(drill.charged)}", "Surviving members charged")
+        )
     paragraphs = [_resources(drill, ed), _beyond(drill, ed), _bidding(drill, ed), _consequence(drill, ed)]
     return [
         Headline(_headline(drill, ed)),
@@ -69,8 +76,15 @@ def _headline(drill: Drill, ed: Edition) -> str:
     if reached == "uncovered":
         return f"{subject} {ed.would('exhausted')} the waterfall, and members {bore} {ed.shared(drill.borne.values())}"
     whose = "defaulter’s" if count == 1 else "defaulters’"
-    went = f"{ed.would('stayed')} within the {whose} own resources" if reached == "defaulter" else f"{ed.would('reached')} {REACHED[reached]}"
-    return f"{subject} {went}, and members {bore} {ed.shared(drill.charged.values()) if drill.charged.total() else 'nothing'}"
+    went = (
+        f"{ed.would('stayed')} within the {whose} own resources"
+        if reached == "defaulter"
+        else f"{ed.would('reached')} {REACHED[reached]}"
+    )
+    return (
+        f"{subject} {went}, and members {bore} "
+        f"{ed.shared(drill.charged.values()) if drill.charged.total() else 'nothing'}"
+    )
 
 
 def _resources(drill: Drill, ed: Edition) -> list[str]:
@@ -79,12 +93,20 @@ def _resources(drill: Drill, ed: Edition) -> list[str]:
     days = sorted({resolution.default.date for resolution in resolutions})
     when = f"on {spelt(days[0])}" if len(days) == 1 else f"between {spelt(days[0])} and {spelt(days[-1])}"
     sentences = [f"{'In the drill, ' * ed.hypothetical}{ed.firms(r.defaulter for r in resolutions)} defaulted {when}."]
-    own = f"{'Their' if several else 'Its'} own resources met {ed.own(used['defaulter'], len(resolutions)) if used['defaulter'] else 'none of the loss'}"
+    own = (
+        f"{'Their' if several else 'Its'} own resources met "
+        f"{ed.own(used['defaulter'], len(resolutions)) if used['defaulter'] else 'none of the loss'}"
+    )
     if used["cme_contribution"]:
-        sentences.append(f"{own}{' and' if used['defaulter'] else ', and'} CME’s contribution {'' if used['defaulter'] else 'met '}{ed.money(used['cme_contribution'])}.")
+        sentences.append(
+            f"{own}{' and' if used['defaulter'] else ', and'} CME’s contribution "
+            f"{'' if used['defaulter'] else 'met '}{ed.money(used['cme_contribution'])}."
+        )
     elif used.total():
         spare = sum(resolution.estate.pools[0].surplus for resolution in resolutions)
-        sentences.append(f"{own}, with {ed.own(spare)} to spare." if spare and used["defaulter"] == used.total() else f"{own}.")
+        sentences.append(
+            f"{own}, with {ed.own(spare)} to spare." if spare and used["defaulter"] == used.total() else f"{own}."
+        )
 
     fund, held = sum(used[tier] for tier in TIERS), first.resources.balances
     assessed = [charge for r in resolutions for charge in r.allocation.charges["assessments"].values()]
@@ -92,16 +114,24 @@ def _resources(drill: Drill, ed: Edition) -> list[str]:
     if used["uncovered"] and not used["assessments"]:
         called = "no assessment can be made"
     if not fund:
-        state = f"The survivors’ fund of {ed.shared(held.values())} is untouched" if any(held.values()) else "The survivors hold no fund"
+        state = (
+            f"The survivors’ fund of {ed.shared(held.values())} is untouched"
+            if any(held.values())
+            else "The survivors hold no fund"
+        )
     elif several:
         state = f"The survivors’ fund meets {ed.own(fund, len(held))}"
     elif fund < sum(held.values()):
-        state = f"The survivors’ fund keeps {ed.own(sum(held.values()) - fund, len(held))} of {ed.shared(held.values())}"
+        state = (
+            f"The survivors’ fund keeps {ed.own(sum(held.values()) - fund, len(held))} of {ed.shared(held.values())}"
+        )
     else:
         state = f"The survivors’ fund of {ed.shared(held.values())} is spent"
     sentences.append(f"{state}, and {called}.")
     if unpaid := {firm: amount for r in resolutions for firm, amount in r.unpaid.items()}:
-        sentences.append(f"{ed.firms(unpaid)} did not pay {ed.shared(unpaid.values())} of assessments, and so defaulted.")
+        sentences.append(
+            f"{ed.firms(unpaid)} did not pay {ed.shared(unpaid.values())} of assessments, and so defaulted."
+        )
     if any(resolution.by_class for resolution in resolutions):
         sentences.append("The loss falls in several product classes, so it is met tranche by tranche.")
     return sentences
@@ -112,21 +142,34 @@ def _beyond(drill: Drill, ed: Edition) -> list[str]:
     if after.uncovered:
         tools = [
             f"{name} {verb} {ed.shared(amounts.values())}"
-            for name, verb, amounts in (("voluntary contributions", "give", after.voluntary), ("haircuts of gains", "take", after.haircuts))
+            for name, verb, amounts in (
+                ("voluntary contributions", "give", after.voluntary),
+                ("haircuts of gains", "take", after.haircuts),
+            )
             if any(amounts.values())
         ]
         sentences.append(f"The waterfall leaves {ed.money(after.uncovered)} uncovered.")
         if gap := sum(sum(cycle.collects.values()) - cycle.pays for cycle in after.cycles):
-            sentences.append(f"The cycles’ own {'collects exceed their pays' if gap > 0 else 'pays exceed their collects'} by {ed.money(abs(gap))}.")
+            sentences.append(
+                f"The cycles’ own {'collects exceed their pays' if gap > 0 else 'pays exceed their collects'} "
+                f"by {ed.money(abs(gap))}."
+            )
         over = f"Over {some(len(after.cycles), 'settlement cycle')}, " if after.cycles else ""
         owed = f"{ed.money(after.outstanding)} is still owed" if after.outstanding else "nothing more is owed"
-        sentences.append(capital(f"{over}{' and '.join(tools)}{'; ' * bool(tools)}{owed}.") if tools or after.cycles else "")
+        sentences.append(
+            capital(f"{over}{' and '.join(tools)}{'; ' * bool(tools)}{owed}.") if tools or after.cycles else ""
+        )
         sentences.append("Every CDS contract is terminated." * drill.terminated)
     if (torn := sum(bool(t.torn) for t in drill.torn_up)) and not drill.terminated:
-        sentences.append(f"{'As a what-if, positions' if drill.tear_up_is_what_if else 'Positions'} in {some(torn, 'contract')} are torn up.")
+        sentences.append(
+            f"{'As a what-if, positions' if drill.tear_up_is_what_if else 'Positions'} "
+            f"in {some(torn, 'contract')} are torn up."
+        )
     if recovered := sum(recovery.amount for recovery in drill.recoveries):
         repaid = recovered - sum(recovery.surplus for recovery in drill.recoveries)
-        sentences.append(f"A later recovery repays {ed.money(repaid)}." if repaid else "A later recovery has nobody to repay.")
+        sentences.append(
+            f"A later recovery repays {ed.money(repaid)}." if repaid else "A later recovery has nobody to repay."
+        )
     return sentences
 
 
@@ -135,7 +178,9 @@ def _bidding(drill: Drill, ed: Edition) -> list[str]:
         return ["No auction was held, so bidding moved no member’s place in the waterfall."]
     found = misses(drill)
     absent = [miss for miss in found if miss[2].outcome is Outcome.FAILED_TO_BID]
-    refused = dict.fromkeys(f for f, a, _ in absent if any(b.bidder == f and fate in (Fate.LATE, Fate.INVALID) for b, fate in a.fates))
+    refused = dict.fromkeys(
+        f for f, a, _ in absent if any(b.bidder == f and fate in (Fate.LATE, Fate.INVALID) for b, fate in a.fates)
+    )
     silent = dict.fromkeys(firm for firm, _, _ in absent if firm not in refused)
     one_lot = len(drill.auctions) == 1
     sentences = [
@@ -144,7 +189,9 @@ def _bidding(drill: Drill, ed: Edition) -> list[str]:
         f"{ed.firms(refused, 5)} sent a late or invalid bid." if refused else "",
         _trailed(drill, ed, [miss for miss in found if miss[2].outcome is Outcome.NON_COMPETITIVE]),
     ]
-    wide = dict.fromkeys(f for a in drill.auctions for f, v in a.verdicts.items() if not v.mandate and v.outcome in MISSES)
+    wide = dict.fromkeys(
+        f for a in drill.auctions for f, v in a.verdicts.items() if not v.mandate and v.outcome in MISSES
+    )
     sentences.append(f"{ed.firms(wide, 3)} bid voluntarily, but not competitively." if wide else "")
     return sentences
 
@@ -155,19 +202,29 @@ def _sales(drill: Drill, ed: Edition) -> str:
     if not sold:
         return "No lot was sold."
     text = f"Selling {some(len(sold), 'lot')} {'cost' if cost >= 0 else 'raised'} {ed.money(abs(cost))}."
-    return text + f" {ed.labelled(dear)} cost more than {'its' if len(dear) == 1 else 'their'} own performance bond." * bool(dear)
+    return (
+        text
+        + f" {ed.labelled(dear)} cost more than {'its' if len(dear) == 1 else 'their'} own performance bond."
+        * bool(dear)
+    )
 
 
 def _trailed(drill: Drill, ed: Edition, wide: list[Miss]) -> str:
     if len(wide) != 1:
-        return f"{ed.firms(dict.fromkeys(firm for firm, _, _ in wide), 5)} trailed too far, in {number(len(wide))} non-competitive bids." * bool(wide)
+        return (
+            f"{ed.firms(dict.fromkeys(firm for firm, _, _ in wide), 5)} trailed too far, "
+            f"in {number(len(wide))} non-competitive bids."
+        ) * bool(wide)
     firm, auction, verdict = wide[0]
     assert auction.winner and verdict.bid
     gap = Fraction(price(auction.winner) - price(verdict.bid), auction.lot.performance_bond)
     short = passing_price(auction.winner, auction.lot, drill.rulebook) - price(verdict.bid)
     by = "exactly half" if gap == Fraction(1, 2) else f"{percent(gap)} of"
     better = "one cent" if short == 1 else ed.money(short)
-    return f"{ed.firm(firm)}’s bid trailed the winner by {by} the lot’s bond, so a price {better} better would have passed."
+    return (
+        f"{ed.firm(firm)}’s bid trailed the winner by {by} the lot’s bond, "
+        f"so a price {better} better would have passed."
+    )
 
 
 def _consequence(drill: Drill, ed: Edition) -> list[str]:
@@ -175,7 +232,11 @@ def _consequence(drill: Drill, ed: Edition) -> list[str]:
     if not any(verdict.outcome in MISSES for auction in drill.auctions for verdict in auction.verdicts.values()):
         return []
     if not moved:
-        return ["Under this rulebook bidding moves no money." if drill.rulebook.tier_limit == "none" else "No member’s fund is subordinated as a result."]
+        return [
+            "Under this rulebook bidding moves no money."
+            if drill.rulebook.tier_limit == "none"
+            else "No member’s fund is subordinated as a result."
+        ]
     whose = "contribution is" if len(moved) == 1 else "contributions are"
     who = f"{ed.firms(moved)}’s {whose}" if len(moved) == 1 else f"Subordinated {whose}"
     if not drill.used["subordinated"]:
@@ -187,17 +248,26 @@ def _consequence(drill: Drill, ed: Edition) -> list[str]:
     if sum(bear) == sum(fair):
         return [f"{who} used first, but here that changes nothing in total."]
     they = "it bears" if len(moved) == 1 else f"the {number(len(moved))} firms concerned bear"
-    why = "the rule sets only a maximum" if drill.rulebook.tier_limit == "lesser_of_funds" else "CME’s formula is confidential"
+    why = (
+        "the rule sets only a maximum"
+        if drill.rulebook.tier_limit == "lesser_of_funds"
+        else "CME’s formula is confidential"
+    )
     against = f"against {ed.shared(fair)}"
     if ed.shared(bear) == ed.shared(fair):
         against = f"{ed.own(abs(sum(bear) - sum(fair)), len(moved))} {'more' if sum(bear) > sum(fair) else 'less'} than"
-    return [f"{who} used first: {they} {ed.shared(bear)}, {against} pro rata.", f"The amount used first is our assumption, as {why}."]
+    return [
+        f"{who} used first: {they} {ed.shared(bear)}, {against} pro rata.",
+        f"The amount used first is our assumption, as {why}.",
+    ]
 
 
 def _decision(drill: Drill) -> str:
     missed, failed = len(misses(drill)), sum(not auction.winner for auction in drill.auctions)
     asks = ["note the result"]
     asks += [f"review the {'miss' if missed == 1 else number(missed) + ' misses'}"] * bool(missed)
-    asks += [f"consider how the {'failed lot' if failed == 1 else number(failed) + ' failed lots'} would be closed out"] * bool(failed)
+    asks += [
+        f"consider how the {'failed lot' if failed == 1 else number(failed) + ' failed lots'} would be closed out"
+    ] * bool(failed)
     asks += ["consider whether the waterfall’s resources are adequate"] * bool(drill.aftermath.uncovered)
     return listed(asks) + "."

@@ -47,7 +47,14 @@ def _finding(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edit
     if layer in TIERS:
         tiered = any(available.get(tier, used[tier]) for tier in ("subordinated", "seniorized"))
         name = f"the {layer} tier of the fund" if tiered else "the guaranty fund"
-    share = f", using {used[layer] * 100 // available[layer] or 'under 1'}% of {'them' if layer in ('defaulter', 'assessments') else 'it'}" if available and not ed.anonymous else ""
+    share = (
+        (
+            f", using {used[layer] * 100 // available[layer] or 'under 1'}% "
+            f"of {'them' if layer in ('defaulter', 'assessments') else 'it'}"
+        )
+        if available and not ed.anonymous
+        else ""
+    )
     return f"The loss stops in {name}{share}"
 
 
@@ -59,7 +66,9 @@ def _cascade(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edit
         parts = {"defaulter": ["defaulter"], "cme_contribution": ["cme_contribution"], "fund": list(TIERS)}
         parts |= {"assessments": ["assessments"], "uncovered": ["uncovered"]}
     drawn = anonymity.blur if ed.anonymous else int
-    in_order = bool(available) and all(used[a] == available[a] or not used[b] for i, a in enumerate(rules.LAYERS[1:-1], 2) for b in rules.LAYERS[i:])
+    in_order = bool(available) and all(
+        used[a] == available[a] or not used[b] for i, a in enumerate(rules.LAYERS[1:-1], 2) for b in rules.LAYERS[i:]
+    )
     rows, start, loss, reach = [], 0, 0, 0
     for name, layers in parts.items():
         spent, held = (sum(amounts.get(layer, 0) for layer in layers) for amounts in (used, available))
@@ -76,7 +85,11 @@ def _cascade(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edit
     reach = min(int(reach * 1.12), max(int(loss * 4), 1)) if loss else reach
     reach = min(reach, int(max(row.start + max(row.whole, row.value) for row in rows)))
     line = (loss, f"Loss {ed.money(sum(used.values()))}") if loss else None
-    return Chart(title, charts.bars(rows, ed.accent, "Used, of available" if available else "Used", line, reach, pitch=pitch), note)
+    return Chart(
+        title,
+        charts.bars(rows, ed.accent, "Used, of available" if available else "Used", line, reach, pitch=pitch),
+        note,
+    )
 
 
 def _note(drill: Drill, ed: Edition, then: str = "") -> str:
@@ -105,20 +118,53 @@ def accounts(drill: Drill) -> list[Block]:
             own = (estate.fund + estate.other_assets) * (index == 0)
             name = phrase(pool.account) + ed.private(f": {pool.customer}" * bool(pool.customer))
             if pool.accounts or own or pool.loss:
-                rows.append((name, pool.loss - pool.auction_cost, pool.auction_cost, pool.collateral, own, pool.support - own, pool.shortfall, pool.surplus))
-        columns = [Col("Account"), Col("Loss before\nauction", Kind.OWN, True), Col("Auction\ncost", Kind.OWN, True, optional=True)]
-        columns += [Col("Collateral", Kind.OWN, True), Col("Fund and\nother assets", Kind.OWN, True), Col("Transfers\nin", Kind.OWN, True, optional=True)]
-        columns += [Col("Shortfall", Kind.OWN, True), Col("Surplus", Kind.OWN, True, optional=True)]
-        title = f"The accounts of {ed.firm(resolution.defaulter)} leave {ed.money(estate.mutualized) if estate.mutualized else 'nothing'} to be mutualized"
-        notes = [
-            "A gain is a negative loss, and a customer gain is not counted against the loss." * any(p.loss < 0 for p in estate.pools),
-            f"Its loss is the assessment that it did not pay for {ed.firm(resolution.cause)}." if resolution.cause else "",
-            "A customer surplus stays segregated, and covers no other account." * any(pool.surplus for pool in estate.pools[1:]),
+                rows.append(
+                    (
+                        name,
+                        pool.loss - pool.auction_cost,
+                        pool.auction_cost,
+                        pool.collateral,
+                        own,
+                        pool.support - own,
+                        pool.shortfall,
+                        pool.surplus,
+                    )
+                )
+        columns = [
+            Col("Account"),
+            Col("Loss before\nauction", Kind.OWN, True),
+            Col("Auction\ncost", Kind.OWN, True, optional=True),
         ]
-        cited = ["account_loss", "defaulter", *["swaps_customers", "transfer"] * (len(estate.pools) > 1), *["default_cycle"] * any(p.variation for p in estate.pools)]
+        columns += [
+            Col("Collateral", Kind.OWN, True),
+            Col("Fund and\nother assets", Kind.OWN, True),
+            Col("Transfers\nin", Kind.OWN, True, optional=True),
+        ]
+        columns += [Col("Shortfall", Kind.OWN, True), Col("Surplus", Kind.OWN, True, optional=True)]
+        title = (
+            f"The accounts of {ed.firm(resolution.defaulter)} leave "
+            f"{ed.money(estate.mutualized) if estate.mutualized else 'nothing'} to be mutualized"
+        )
+        notes = [
+            "A gain is a negative loss, and a customer gain is not counted against the loss."
+            * any(p.loss < 0 for p in estate.pools),
+            f"Its loss is the assessment that it did not pay for {ed.firm(resolution.cause)}."
+            if resolution.cause
+            else "",
+            "A customer surplus stays segregated, and covers no other account."
+            * any(pool.surplus for pool in estate.pools[1:]),
+        ]
+        cited = [
+            "account_loss",
+            "defaulter",
+            *["swaps_customers", "transfer"] * (len(estate.pools) > 1),
+            *["default_cycle"] * any(p.variation for p in estate.pools),
+        ]
         blocks.append(grid(ed, title, columns, rows, ed.cite(*cited, then=" ".join(filter(None, notes)))))
         if estate.to_irs:
-            blocks.append(say(f"Of the proprietary surplus, {ed.own(estate.to_irs)} may meet the firm’s IRS loss (802.D.1)."))
+            blocks.append(
+                say(f"Of the proprietary surplus, {ed.own(estate.to_irs)} may meet the firm’s IRS loss (802.D.1).")
+            )
     return blocks
 
 
@@ -134,23 +180,52 @@ def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
         yield _cascade(used, available, ed, _note(drill, ed), 16)
     starts = {} if r.by_class else layer_starts(r)
     rows = [
-        (LAYERS[layer], None if layer == "uncovered" else available[layer], used[layer], starts.get(layer), paragraph, phrase(basis))
+        (
+            LAYERS[layer],
+            None if layer == "uncovered" else available[layer],
+            used[layer],
+            starts.get(layer),
+            paragraph,
+            phrase(basis),
+        )
         for layer, (paragraph, basis) in ((layer, drill.rulebook.cite(r.provision(layer))) for layer in rules.LAYERS)
     ]
-    columns = [Col("Layer"), Col("Available", Kind.OWN, True), Col("Used", Kind.OWN, True), Col("Starts at\na loss of", Kind.OWN, optional=True), Col("Paragraph"), Col("Basis")]
+    columns = [
+        Col("Layer"),
+        Col("Available", Kind.OWN, True),
+        Col("Used", Kind.OWN, True),
+        Col("Starts at\na loss of", Kind.OWN, optional=True),
+        Col("Paragraph"),
+        Col("Basis"),
+    ]
     title = "The layers used add up to the loss"
     if starts:
         fund, end = ed.own(starts["subordinated"]), ed.money(starts["uncovered"])
         title = f"Members start to pay at a loss of {fund}, and the waterfall ends at {end}"
     notes = [
         "Starting points hold the bids fixed, with any further loss in the proprietary account." * bool(starts),
-        f"Unpaid assessments of {ed.shared(r.unpaid.values())} are left out here, and counted once as the non-payer’s own loss." if r.unpaid else "",
+        (
+            f"Unpaid assessments of {ed.shared(r.unpaid.values())} are left out here, "
+            "and counted once as the non-payer’s own loss."
+        )
+        if r.unpaid
+        else "",
     ]
     yield grid(ed, title, columns, rows, " ".join(filter(None, notes)), exact=True)
     if r.by_class:
         classes = list(r.by_class["uncovered"])
-        columns = [Col("Each class’s loss is met by"), *(Col(ed.label(name), Kind.OWN, True) for name in classes), Col("Paragraph")]
-        steps = [(_STEPS[step], *(amounts[name] for name in classes), STEPS[step]) for step, amounts in r.by_class.items()]
+        columns = [
+            Col("Each class’s loss is met by"),
+            *(Col(ed.label(name), Kind.OWN, True) for name in classes),
+            Col("Paragraph"),
+        ]
+        steps = [
+            (_STEPS[step], *(amounts[name] for name in classes), STEPS[step]) for step, amounts in r.by_class.items()
+        ]
         lent = any(any(amounts.values()) for step, amounts in r.by_class.items() if step.startswith("spare"))
-        title = "Resources that one class did not need go to another" if lent else "No class draws on another’s resources"
-        yield grid(ed, title, columns, steps, ed.cite("tranche_order", "tranche_share", "class_losses", "within_tranche"))
+        title = (
+            "Resources that one class did not need go to another" if lent else "No class draws on another’s resources"
+        )
+        yield grid(
+            ed, title, columns, steps, ed.cite("tranche_order", "tranche_share", "class_losses", "within_tranche")
+        )

@@ -15,7 +15,13 @@ from clearinglib.inputs.figures import SIGNS
 from clearinglib.rules.haircuts import CME
 
 _BASES = {Basis.RULE: "Rule", Basis.LETTER: "Cover letter:"}
-_LABELS = {"lot": "Lot", "category": "Category", "scenario": "Scenario", "contract": "Contract", "product_class": "Class"}
+_LABELS = {
+    "lot": "Lot",
+    "category": "Category",
+    "scenario": "Scenario",
+    "contract": "Contract",
+    "product_class": "Class",
+}
 
 
 class Edition:
@@ -35,7 +41,7 @@ class Edition:
     @cached_property
     def labels(self) -> dict[str, str]:
         """A stand-in for each lot, category, scenario or contract whose name could point to a firm."""
-        firms, found = anonymity.identifiers(self.analysis, self.reader), {}
+        firms, found = anonymity.identifiers(self.analysis, self.reader), dict[str, str]()
         for column, noun in _LABELS.items():
             names = {name for table in self.analysis.inputs.tables.values() for name in table.distinct(column)}
             telling = sorted(name for name in names if firms.search(name))
@@ -99,9 +105,13 @@ class Edition:
         def paragraphs(cites: list[str]) -> str:
             """A paragraph stands for its own parts, and three parts are cited as their paragraph."""
             parents = [cite.rpartition(".")[0] if re.search(r"\.[a-c]$", cite) else cite for cite in cites]
-            return ", ".join(dict.fromkeys(p if parents.count(p) > 2 else c for p, c in zip(parents, cites, strict=True)))
+            return ", ".join(
+                dict.fromkeys(p if parents.count(p) > 2 else c for p, c in zip(parents, cites, strict=True))
+            )
 
-        parts = [f"{label} {paragraphs(groups[basis, ''])}." for basis, label in _BASES.items() if (basis, "") in groups]
+        parts = [
+            f"{label} {paragraphs(groups[basis, ''])}." for basis, label in _BASES.items() if (basis, "") in groups
+        ]
         if assumed := [f"{gist} ({paragraphs(cites)})" for (_, gist), cites in groups.items() if gist]:
             parts.append(f"Our assumption{'s' * (len(assumed) > 1)}: {words.curl('; '.join(assumed))}.")
         return " ".join([then, *parts]).strip()

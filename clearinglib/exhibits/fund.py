@@ -23,7 +23,11 @@ def _ranked(fund: Fund) -> list[Requirement]:
 
 
 def _weights(fund: Fund) -> str:
-    return ", ".join(f"{name.replace('_', ' ').replace('fx', 'FX')} {money.percent(w)}" for name, w in fund.settings.fund_weights.items() if w)
+    return ", ".join(
+        f"{name.replace('_', ' ').replace('fx', 'FX')} {money.percent(w)}"
+        for name, w in fund.settings.fund_weights.items()
+        if w
+    )
 
 
 def summary(fund: Fund) -> list[Block]:
@@ -34,17 +38,36 @@ def summary(fund: Fund) -> list[Block]:
     headline = f"The fund needs {ed.money(fund.total)} from {some(len(rows), 'member')}"
     if len(present) == len(rows):
         change = fund.total - sum(present)
-        headline += f", {ed.money(abs(change))} {'more' if change > 0 else 'less'} than they hold now" if change else ", as much as they hold now"
-    sizing = [f"The fund’s size of {ed.money(fund.size)} is given, and not computed." * (fund.settings.fund_size is not None)]
+        headline += (
+            f", {ed.money(abs(change))} {'more' if change > 0 else 'less'} than they hold now"
+            if change
+            else ", as much as they hold now"
+        )
+    sizing = [
+        f"The fund’s size of {ed.money(fund.size)} is given, and not computed." * (fund.settings.fund_size is not None)
+    ]
     if fund.covers:
         cover = fund.covers[0]
-        who = f"{ed.firms(cover.members, 5)} lose{'s' * (len(cover.members) == 1)} {ed.money(cover.amount)}" if cover.members else "nobody loses"
-        sizing.append(f"Cover 2 is set by scenario “{ed.label(cover.scenario)}”, the worst of {number(len(fund.covers))}, in which {who}.")
+        who = (
+            f"{ed.firms(cover.members, 5)} lose{'s' * (len(cover.members) == 1)} {ed.money(cover.amount)}"
+            if cover.members
+            else "nobody loses"
+        )
+        sizing.append(
+            f"Cover 2 is set by scenario “{ed.label(cover.scenario)}”, "
+            f"the worst of {number(len(fund.covers))}, in which {who}."
+        )
     extra = fund.total - fund.size
-    sizing.append(f"{capital(some(floored, 'member is', 'members are'))} on a minimum" + (f", which adds {ed.money(extra)} to the total." if extra else "."))
+    sizing.append(
+        f"{capital(some(floored, 'member is', 'members are'))} on a minimum"
+        + (f", which adds {ed.money(extra)} to the total." if extra else ".")
+    )
     behind = f"Assessments of up to {ed.money(largest)} stand behind the fund"
     behind += ", enough for the next two largest losses." if fund.next_cover and largest else "."
-    figures = [(ed.money(fund.size), "Size given" if fund.settings.fund_size is not None else "Cover 2"), (ed.money(fund.total), "Total required")]
+    figures = [
+        (ed.money(fund.size), "Size given" if fund.settings.fund_size is not None else "Cover 2"),
+        (ed.money(fund.total), "Total required"),
+    ]
     figures += [(ed.money(largest), "Largest assessments"), (f"{floored} of {len(rows)}", "Members on a minimum")]
     assumed = [f"The weights are this run’s own, as CME’s are not public: {_weights(fund)}."]
     if fund.settings.fund_size is None and fund.rulebook.cite("cover_2").basis == "assumption":
@@ -69,7 +92,10 @@ def _largest(fund: Fund, ed: Edition) -> Block:
         return Chart(f"Requirements fall in {some(len(bars), 'band')}", charts.bars(bars, ed.accent, "Members"), note)
     top = rows[: 8 if len(rows) > 8 else None]
     bars = [charts.Bar(ed.firm(row.member), row.fund, ed.money(row.fund), tick=row.present) for row in top]
-    title = f"The {some(len(top), 'largest member provides', 'largest members provide')} {percent(Fraction(sum(r.fund for r in top), fund.total or 1), 0)} of the fund"
+    title = (
+        f"The {some(len(top), 'largest member provides', 'largest members provide')} "
+        f"{percent(Fraction(sum(r.fund for r in top), fund.total or 1), 0)} of the fund"
+    )
     if len(top) == len(rows):
         title = f"The largest requirement is {percent(Fraction(top[0].fund, fund.total or 1), 0)} of the fund"
     diamonds = "A diamond marks the present fund. " * any(row.present is not None for row in top)
@@ -84,27 +110,68 @@ def size(fund: Fund) -> list[Block]:
     drawn = anonymity.blur if ed.anonymous else int
     bars = [charts.Bar(ed.label(c.scenario), drawn(c.amount), ed.money(c.amount), strong=c is top[0]) for c in top]
     title = f"Scenario “{ed.label(top[0].scenario)}” sets Cover 2"
-    title += f", {ed.money(top[0].amount - top[1].amount)} above the next" if len(top) > 1 and top[0].amount > top[1].amount else ""
-    rows = [(c.scenario, *(part for loser in (*c.losers, ((), None), ((), None))[:2] for part in loser), c.amount) for c in top]
-    columns = [Col("Scenario", Kind.LABEL), Col("Largest loser", Kind.FIRMS), Col("Loss", Kind.OWN), Col("Second largest", Kind.FIRMS), Col("Loss", Kind.OWN), Col("Together", Kind.MONEY)]
-    note = "One member’s gain offsets nobody’s loss." + " Affiliates count as one." * (fund.rulebook.cover_2 == "affiliates_as_one")
+    title += (
+        f", {ed.money(top[0].amount - top[1].amount)} above the next"
+        if len(top) > 1 and top[0].amount > top[1].amount
+        else ""
+    )
+    rows = [
+        (c.scenario, *(part for loser in (*c.losers, ((), None), ((), None))[:2] for part in loser), c.amount)
+        for c in top
+    ]
+    columns = [
+        Col("Scenario", Kind.LABEL),
+        Col("Largest loser", Kind.FIRMS),
+        Col("Loss", Kind.OWN),
+        Col("Second largest", Kind.FIRMS),
+        Col("Loss", Kind.OWN),
+        Col("Together", Kind.MONEY),
+    ]
+    note = "One member’s gain offsets nobody’s loss." + " Affiliates count as one." * (
+        fund.rulebook.cover_2 == "affiliates_as_one"
+    )
     firms = {member for cover in top for member in cover.members}
     blocks: list[Block] = [
         Chart(title, charts.bars(bars, ed.accent, "Two largest losses"), ed.cite("cover_2")),
-        grid(ed, f"{capital(some(len(firms), 'member is', 'members are'))} behind the {some(len(top), 'worst scenario')}", columns, rows, ed.cite("cover_2", then=note)),
+        grid(
+            ed,
+            f"{capital(some(len(firms), 'member is', 'members are'))} behind the {some(len(top), 'worst scenario')}",
+            columns,
+            rows,
+            ed.cite("cover_2", then=note),
+        ),
     ]
     if (following := fund.next_cover) and following.members:
-        text = f"Without the first two members, {ed.firms(following.members)} lose{'s' * (len(following.members) == 1)} most: {ed.money(following.amount)} in scenario “{ed.label(following.scenario)}”."
+        text = (
+            "Without the first two members, "
+            f"{ed.firms(following.members)} lose{'s' * (len(following.members) == 1)} most: "
+            f"{ed.money(following.amount)} in scenario “{ed.label(following.scenario)}”."
+        )
         blocks.append(say(text, "That is shared by requirement.", ed.cite("largest_assessment"), lead="Assessments."))
     return blocks
 
 
 def _table(fund: Fund, ed: Edition, title: str, rows: list[Requirement], shown: int, exact: bool) -> Block:
-    columns = [Col("Member", Kind.FIRM), Col("Weighted\nshare", Kind.SHARE, True, private=True), Col("Requirement", Kind.OWN, True), Col("", private=True, optional=True)]
+    columns = [
+        Col("Member", Kind.FIRM),
+        Col("Weighted\nshare", Kind.SHARE, True, private=True),
+        Col("Requirement", Kind.OWN, True),
+        Col("", private=True, optional=True),
+    ]
     columns += [Col("Largest\nassessment", Kind.OWN, True)]
-    columns += [Col(name, Kind.OWN, all(row.present is not None for row in rows)) for name in ("Present\nfund", "Change")] * any(row.present is not None for row in rows)
+    columns += [
+        Col(name, Kind.OWN, all(row.present is not None for row in rows)) for name in ("Present\nfund", "Change")
+    ] * any(row.present is not None for row in rows)
     cells: list[tuple[Any, ...]] = [
-        (r.member, r.share, r.fund, Cell("minimum", tone="quiet") if r.on_minimum else None, r.max_assessment, r.present, None if r.present is None else r.fund - r.present)[: len(columns)]
+        (
+            r.member,
+            r.share,
+            r.fund,
+            Cell("minimum", tone="quiet") if r.on_minimum else None,
+            r.max_assessment,
+            r.present,
+            None if r.present is None else r.fund - r.present,
+        )[: len(columns)]
         for r in rows
     ]
     note = ed.cite("fund_factors", *_MINIMUMS, "largest_assessment", then=f"Weights: {_weights(fund)}.")
@@ -118,7 +185,11 @@ def requirements(fund: Fund) -> list[Block]:
     title = f"Requirements run from {ed.own(rows[-1].fund)} to {ed.own(rows[0].fund)}"
     if changes:
         up, down = [c for c in changes if c > 0], [-c for c in changes if c < 0]
-        moves = [f"{verb} for {some(len(own), 'member')} ({ed.shared(own)} in all)" for verb, own in (("rise", up), ("fall", down)) if own]
+        moves = [
+            f"{verb} for {some(len(own), 'member')} ({ed.shared(own)} in all)"
+            for verb, own in (("rise", up), ("fall", down))
+            if own
+        ]
         title = f"Requirements {' and '.join(moves) or 'are unchanged'}"
     floored = [row.member for row in rows if row.on_minimum]
     who = f"{ed.firms(floored, 1000)}." if floored and not ed.anonymous else f"{capital(some(len(floored), 'member'))}."
@@ -133,13 +204,26 @@ def concentration(fund: Fund) -> list[Block]:
         return [say("The fund is empty.")]
     shares = [Fraction(total, fund.total) for total in accumulate(row.fund for row in rows)]
     half = next(count for count, share in enumerate(shares, 1) if share >= Fraction(1, 2))
-    title = f"{capital(number(half))} of {some(len(rows), 'member')} provide{'s' * (half == 1)} half of the fund or more"
-    counts = [count for count in (1, 2, 5, 10, 20) if count < len(rows) and (count >= anonymity.FEWEST or not ed.anonymous)]
+    title = (
+        f"{capital(number(half))} of {some(len(rows), 'member')} provide{'s' * (half == 1)} half of the fund or more"
+    )
+    counts = [
+        count for count in (1, 2, 5, 10, 20) if count < len(rows) and (count >= anonymity.FEWEST or not ed.anonymous)
+    ]
     if not counts:
         return [say(title + ".")]
     drawn = [round(float(shares[count - 1]), 2) for count in counts]
-    bars = [charts.Bar(f"Largest {number(n)}".removesuffix(" one"), share, percent(share, 0), 1) for n, share in zip(counts, drawn, strict=True)]
-    return [Chart(title, charts.bars(bars, ed.accent, "Share of the fund"), ed.cite("fund_factors", then="Affiliates are counted apart."))]
+    bars = [
+        charts.Bar(f"Largest {number(n)}".removesuffix(" one"), share, percent(share, 0), 1)
+        for n, share in zip(counts, drawn, strict=True)
+    ]
+    return [
+        Chart(
+            title,
+            charts.bars(bars, ed.accent, "Share of the fund"),
+            ed.cite("fund_factors", then="Affiliates are counted apart."),
+        )
+    ]
 
 
 def fund_detail(fund: Fund) -> list[Block]:

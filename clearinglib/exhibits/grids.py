@@ -110,7 +110,9 @@ def grid(
 
     total: list[Cell] = []
     if len(body) > 1 and any(c.total and not (ed.anonymous and c.kind is Kind.OWN) for _, c in kept):
-        parts = {i: [row[i] or 0 for row in body] for i, c in kept if c.total and not (ed.anonymous and c.kind is Kind.OWN)}
+        parts = {
+            i: [row[i] or 0 for row in body] for i, c in kept if c.total and not (ed.anonymous and c.kind is Kind.OWN)
+        }
         total = [_cell(ed, c.kind, sum(parts[i]), scale) if i in parts else Cell("") for i, c in kept]
         total[0] = Cell("Total")
         if any(sum(map(scale.of, own)) != scale.of(sum(own)) for i, own in parts.items() if columns[i].kind in AMOUNTS):

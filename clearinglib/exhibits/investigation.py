@@ -32,7 +32,9 @@ _NOUNS = defaultdict(
 )
 
 
-_EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()} | {"uncovered starts": "Waterfall exhausted"}
+_EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()} | {
+    "uncovered starts": "Waterfall exhausted"
+}
 
 
 def focus(analysis: Drill | Selection, member: str) -> list[Block]:
@@ -40,23 +42,46 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     ed, firm = edition(analysis), analysis.firm(member)
     if isinstance(analysis, Drill):
         borne = analysis.borne[firm]
-        headline = f"{ed.firm(firm)} {ed.would('bore', 'borne')} {ed.own(borne) if borne else 'none'} of a loss of {ed.money(analysis.used.total())}"
+        headline = (
+            f"{ed.firm(firm)} {ed.would('bore', 'borne')} {ed.own(borne) if borne else 'none'} "
+            f"of a loss of {ed.money(analysis.used.total())}"
+        )
     else:
         headline = f"{ed.firm(firm)} is mandated in {ed.labelled(analysis.obligations(firm)) or 'no category'}"
-    about = "This investigation traces that result to its input rows, changes one thing at a time, and reruns each assumption."
+    about = (
+        "This investigation traces that result to its input rows, "
+        "changes one thing at a time, and reruns each assumption."
+    )
     readings = common.top_readings(ed, analysis.readings, money=isinstance(analysis, Drill))
     chart = _charge_chart(analysis, firm) if isinstance(analysis, Drill) else _score_chart(analysis, firm)
-    return [Headline(headline), say(about), *([] if ed.anonymous else chart), *common.closing(ed, "note the findings.", readings)]
+    return [
+        Headline(headline),
+        say(about),
+        *([] if ed.anonymous else chart),
+        *common.closing(ed, "note the findings.", readings),
+    ]
 
 
 def _charge_chart(drill: Drill, firm: str) -> list[Block]:
     ed, charge = edition(drill), drill.charged[firm]
     neutral = next((row[2] for row in investigate.bidding_effect(drill).rows if row[0] == firm), 0)
     plain = sum(drill.plain_pro_rata(resolution).get(firm, 0) for resolution in drill.resolutions)
-    amounts = {"As it bid": charge, "Had its bids been merely competitive": neutral, "Had no firm’s bidding counted": plain}
-    bars = [charts.Bar(label, amount, ed.money(amount), strong=label == "As it bid") for label, amount in amounts.items()]
-    title = f"Its own bidding {'cost' if charge > neutral else 'saved'} it {ed.money(abs(charge - neutral))}" if charge != neutral else "Its own bidding made no difference to its charge"
-    return [Chart(title, charts.bars(bars, ed.accent, "Charge", pitch=24), ed.cite("tier_limit", "tier_share", "tier_cap"))] * any(amounts.values())
+    amounts = {
+        "As it bid": charge,
+        "Had its bids been merely competitive": neutral,
+        "Had no firm’s bidding counted": plain,
+    }
+    bars = [
+        charts.Bar(label, amount, ed.money(amount), strong=label == "As it bid") for label, amount in amounts.items()
+    ]
+    title = (
+        f"Its own bidding {'cost' if charge > neutral else 'saved'} it {ed.money(abs(charge - neutral))}"
+        if charge != neutral
+        else "Its own bidding made no difference to its charge"
+    )
+    return [
+        Chart(title, charts.bars(bars, ed.accent, "Charge", pitch=24), ed.cite("tier_limit", "tier_share", "tier_cap"))
+    ] * any(amounts.values())
 
 
 def _score_chart(selection: Selection, firm: str) -> list[Block]:
@@ -64,8 +89,15 @@ def _score_chart(selection: Selection, firm: str) -> list[Block]:
     for panel in (panel for panel in selection.panels if not panel.category.otc):
         own, seated = next(c for c in panel.candidates if c.member == firm), panel.contenders[: panel.seats]
         text = f"{float(own.score):.4f}, {phrase(own.status).lower()}"
-        bars.append(charts.Bar(panel.category.category, float(own.score), text, tick=float(seated[-1].score) if seated else None))
-    title = f"It has a score in {number(sum(bar.value > 0 for bar in bars))} of {some(len(bars), 'ranked category', 'ranked categories')}"
+        bars.append(
+            charts.Bar(
+                panel.category.category, float(own.score), text, tick=float(seated[-1].score) if seated else None
+            )
+        )
+    title = (
+        f"It has a score in {number(sum(bar.value > 0 for bar in bars))} "
+        f"of {some(len(bars), 'ranked category', 'ranked categories')}"
+    )
     note = ed.cite("margin_weight", then="A diamond marks the lowest score that won a seat.")
     return [Chart(title, charts.bars(bars, ed.accent, "Score"), note)] if bars else []
 
@@ -73,7 +105,9 @@ def _score_chart(selection: Selection, firm: str) -> list[Block]:
 def _finding(changes: list[Change], ed: Edition) -> str:
     """What one table's changes come to."""
     name = changes[0].layout.name
-    title = capital(some(len(changes), *(f"{noun} change{ending}" for noun, ending in zip(_NOUNS[name], ("s", ""), strict=True))))
+    title = capital(
+        some(len(changes), *(f"{noun} change{ending}" for noun, ending in zip(_NOUNS[name], ("s", ""), strict=True)))
+    )
     if changes[0].kind not in AMOUNTS:
         return title
     moved = [int((change.moved or 0) * 100) for change in changes]
@@ -89,17 +123,29 @@ def trace(analysis: Analysis, member: str) -> list[Block]:
     columns = [Col("Step"), Col("Amount", Kind.OWN, optional=True), Col("Paragraph and basis"), Col("Input rows")]
     blocks: list[Block] = []
     for scope in dict.fromkeys(entry.scope for entry in found.entries):
-        rows = [(e.step, e.amount, Cell("; ".join(e.citation), tone="quiet"), Cell(describe(e.sources), tone="quiet")) for e in found.entries if e.scope == scope]
-        blocks.append(grid(ed, f"{scope}: {some(len(rows), 'step leads', 'steps lead')} to the result", columns, rows, exact=True))
+        rows = [
+            (e.step, e.amount, Cell("; ".join(e.citation), tone="quiet"), Cell(describe(e.sources), tone="quiet"))
+            for e in found.entries
+            if e.scope == scope
+        ]
+        blocks.append(
+            grid(ed, f"{scope}: {some(len(rows), 'step leads', 'steps lead')} to the result", columns, rows, exact=True)
+        )
     return blocks
 
 
 def comparison(before: Analysis, after: Analysis, change: str) -> list[Block]:
     """Before and after one change, side by side. `change` says in words what was changed."""
     ed, changes = edition(before), after.compare(before).changes
-    blocks: list[Block] = [say(ed.private(change, "One input is changed."), "" if changes else "No outcome, seat or amount differs.", lead="What if.")]
+    blocks: list[Block] = [
+        say(
+            ed.private(change, "One input is changed."),
+            "" if changes else "No outcome, seat or amount differs.",
+            lead="What if.",
+        )
+    ]
     for name in dict.fromkeys(c.layout.name for c in changes):
-        own = sorted((c for c in changes if c.layout.name == name), key=lambda c: -abs(c.moved or 0))
+        own = sorted((c for c in changes if c.layout.name == name), key=lambda c: -abs(c.moved or Decimal()))
         layout, kind = own[0].layout, own[0].kind
         keys = list(layout.columns.items())[: layout.keys]
         kept = [i for i, (key, _) in enumerate(keys) if key != "defaulter" or len({c.key[i] for c in own}) > 1]
@@ -107,14 +153,23 @@ def comparison(before: Analysis, after: Analysis, change: str) -> list[Block]:
         def value(text: str | Decimal | None, kind: Kind = kind) -> Any:
             if text is None or text == "":
                 return None
-            return int(Decimal(text) * 100) if kind in AMOUNTS else phrase(str(text)) if kind is Kind.WORD else int(text)
+            return (
+                int(Decimal(text) * 100) if kind in AMOUNTS else phrase(str(text)) if kind is Kind.WORD else int(text)
+            )
 
         shown = own if ed.anonymous else own[:_MOST_ROWS]
         rows = [
-            (*(LAYERS.get(c.key[i], phrase(c.key[i])) if keys[i][1] is Kind.WORD else c.key[i] for i in kept), phrase(c.column) * (name == "seats"), *map(value, (c.before, c.after, c.moved)))
+            (
+                *(LAYERS.get(c.key[i], phrase(c.key[i])) if keys[i][1] is Kind.WORD else c.key[i] for i in kept),
+                phrase(c.column) * (name == "seats"),
+                *map(value, (c.before, c.after, c.moved)),
+            )
             for c in shown
         ]
-        columns = [Col(phrase(keys[i][0]), keys[i][1] if keys[i][1] in (Kind.FIRM, Kind.LABEL, Kind.PRIVATE) else Kind.WORD) for i in kept]
+        columns = [
+            Col(phrase(keys[i][0]), keys[i][1] if keys[i][1] in (Kind.FIRM, Kind.LABEL, Kind.PRIVATE) else Kind.WORD)
+            for i in kept
+        ]
         columns += [Col("", optional=True), Col("Before", kind), Col("After", kind), Col("Change", kind, optional=True)]
         note = f"The {len(shown)} largest changes; the notebook’s compare() gives them all." * (len(shown) < len(own))
         blocks.append(grid(ed, _finding(own, ed), columns, rows, note, exact=True))
@@ -131,18 +186,46 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     resolution = investigate.survived(drill, firm, defaulter)
     if resolution.by_class:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
-    rows = [(loss, charge, _EVENTS.get(event, capital(curl(event)))) for loss, charge, event in investigate.loss_curve(drill, firm, defaulter).rows]
+    rows = [
+        (loss, charge, _EVENTS.get(event, capital(curl(event))))
+        for loss, charge, event in investigate.loss_curve(drill, firm, defaulter).rows
+    ]
     now = (resolution.estate.loss, resolution.allocation.total(firm) + resolution.unpaid.get(firm, 0))
     path = [(loss / 100, charge / 100) for loss, charge, _ in rows]
     path.append((max(path[-1][0], now[0] / 100) * 1.06, path[-1][1]))
     points = [charts.Point(now[0] / 100, now[1] / 100, [f"This drill: {ed.money(now[1])}", "This drill"])]
-    points += [charts.Point(loss / 100, charge / 100, [event.removesuffix(" reached")] * bool(loss), "hollow") for loss, charge, event in rows]
+    points += [
+        charts.Point(loss / 100, charge / 100, [event.removesuffix(" reached")] * bool(loss), "hollow")
+        for loss, charge, event in rows
+    ]
     free = max(loss for loss, charge, _ in rows if not charge)
-    title = f"{ed.firm(firm)} pays nothing up to a loss of {ed.money(free)}, and at most {ed.money(rows[-1][1])}" if rows[-1][1] else f"{ed.firm(firm)} pays nothing at any loss"
-    note = ed.cite("subordinated", "maintained", "seniorized", "assessments", then=f"The default of {ed.firm(resolution.defaulter)}, with its bids and any earlier default held fixed.")
-    svg = charts.plot(points, ed.accent, ("Loss", "Charge"), lambda amount: brief(round(amount), ed.sign), path, height=190)
+    title = (
+        f"{ed.firm(firm)} pays nothing up to a loss of {ed.money(free)}, and at most {ed.money(rows[-1][1])}"
+        if rows[-1][1]
+        else f"{ed.firm(firm)} pays nothing at any loss"
+    )
+    note = ed.cite(
+        "subordinated",
+        "maintained",
+        "seniorized",
+        "assessments",
+        then=f"The default of {ed.firm(resolution.defaulter)}, with its bids and any earlier default held fixed.",
+    )
+    svg = charts.plot(
+        points, ed.accent, ("Loss", "Charge"), lambda amount: brief(round(amount), ed.sign), path, height=190
+    )
     columns = [Col("At this point"), Col("Loss", Kind.OWN), Col("Charge", Kind.OWN)]
-    return [Chart(title, svg, note), grid(ed, f"The charge is a straight line between {some(len(rows), 'breakpoint')}", columns, [(e, loss, c) for loss, c, e in rows], note, exact=True)]
+    return [
+        Chart(title, svg, note),
+        grid(
+            ed,
+            f"The charge is a straight line between {some(len(rows), 'breakpoint')}",
+            columns,
+            [(e, loss, c) for loss, c, e in rows],
+            note,
+            exact=True,
+        ),
+    ]
 
 
 def bidding_effect(drill: Drill | Selection) -> list[Block]:
@@ -153,9 +236,18 @@ def bidding_effect(drill: Drill | Selection) -> list[Block]:
     if not rows:
         return [say("No member’s own bidding changed its charge.")]
     cost, saved = [row[3] for row in rows if row[3] > 0], [-row[3] for row in rows if row[3] < 0]
-    parts = [f"{verb} {some(len(own), 'member')} {ed.shared(own)}" for verb, own in (("cost", cost), ("saved", saved)) if own]
-    columns = [Col("Member", Kind.FIRM), Col("Charge", Kind.OWN), Col("Had its bids all been\nmerely competitive", Kind.OWN), Col("Cost, or saving\nif negative", Kind.OWN)]
-    note = ed.cite("tier_limit", "tier_share", "tier_cap", then="Each row holds the loss and every other firm’s tiers fixed.")
+    parts = [
+        f"{verb} {some(len(own), 'member')} {ed.shared(own)}" for verb, own in (("cost", cost), ("saved", saved)) if own
+    ]
+    columns = [
+        Col("Member", Kind.FIRM),
+        Col("Charge", Kind.OWN),
+        Col("Had its bids all been\nmerely competitive", Kind.OWN),
+        Col("Cost, or saving\nif negative", Kind.OWN),
+    ]
+    note = ed.cite(
+        "tier_limit", "tier_share", "tier_cap", then="Each row holds the loss and every other firm’s tiers fixed."
+    )
     return [grid(ed, f"Their own bidding {' and '.join(parts)}", columns, rows, note, exact=True)]
 
 
@@ -165,12 +257,27 @@ def assumptions(analysis: Drill | Selection) -> list[Block]:
     if not readings:
         return [say("No assumption with an alternative reading applies here.")]
     top = readings[0]
-    title = f"What matters most is our assumption on {curl(top.other.gist)}, which moves up to {ed.own(top.moved) if money else some(top.moved, 'seat')}"
+    title = (
+        f"What matters most is our assumption on {curl(top.other.gist)}, "
+        f"which moves up to {ed.own(top.moved) if money else some(top.moved, 'seat')}"
+    )
     title = title if top.moved else f"No alternative reading moves any {'money' if money else 'seat'}"
-    note = ed.cite(*(r.current.name for r in readings), then="Each reading is rerun alone." + " Money moved is the larger of what some members bear more and what others bear less." * money)
+    note = ed.cite(
+        *(r.current.name for r in readings),
+        then="Each reading is rerun alone."
+        + " Money moved is the larger of what some members bear more and what others bear less." * money,
+    )
     labels = [common.reading(r).rstrip(",") for r in readings]
     if money and ed.anonymous:
-        return [grid(ed, title, [Col("Alternative reading"), Col("Moves", Kind.OWN)], list(zip(labels, (r.moved for r in readings), strict=True)), note)]
+        return [
+            grid(
+                ed,
+                title,
+                [Col("Alternative reading"), Col("Moves", Kind.OWN)],
+                list(zip(labels, (r.moved for r in readings), strict=True)),
+                note,
+            )
+        ]
     texts = [(ed.own(r.moved) if money else str(r.moved)) if r.moved else "none" for r in readings]
     bars = [charts.Bar(label, r.moved, text) for label, r, text in zip(labels, readings, texts, strict=True)]
     return [Chart(title, charts.bars(bars, ed.accent, "Money moved" if money else "Seats moved"), note)]

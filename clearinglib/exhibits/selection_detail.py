@@ -26,13 +26,17 @@ def reason(selection: Selection, panel: Panel, c: Candidate) -> str:
         return "By the committee’s override" if c.member in panel.overrides else "Takes a seat that an override frees"
     if c.status is Status.EXEMPT:
         key = (c.member, panel.category.category)
-        row = next(e for e in selection.roster.exemptions if (e.member, e.category) == key and e.holds_on(selection.date))
+        row = next(
+            e for e in selection.roster.exemptions if (e.member, e.category) == key and e.holds_on(selection.date)
+        )
         return phrase(row.ground) or "Exemption granted"
     if c.status is Status.INELIGIBLE:
         return "Not an OTC member" if c.activity.held_on else "No open interest"
     if c.status is Status.NOT_CAPABLE:
         return "Assessed as not capable" if c.assessed else "Not assessed"
-    return "Capability not assessed" * (not c.assessed and c in panel.contenders and bool(selection.roster.capabilities))
+    return "Capability not assessed" * (
+        not c.assessed and c in panel.contenders and bool(selection.roster.capabilities)
+    )
 
 
 def _status(status: Status) -> Cell:
@@ -48,13 +52,36 @@ def _ranking(selection: Selection, panel: Panel, ed: Edition, title: str, shown:
         score = Cell(f"{float(c.score):.4f}", round(float(c.score), 4 if ed.anonymous else 12))
         figures = [None] * 4 if panel.category.otc else [place[c.member], c.margin_share, c.volume_share, score]
         record = f"{missed[c.member]} of {owed[c.member]}" if owed[c.member] else None
-        rows.append((figures[0], c.member, *figures[1:], ranks.get((name, c.member)), record, _status(c.status), reason(selection, panel, c)))
-    columns = [Col("Rank", Kind.COUNT, private=True, optional=True), _MEMBER, Col("Margin\nshare", Kind.SHARE, optional=True), Col("Volume\nshare", Kind.SHARE, optional=True)]
+        rows.append(
+            (
+                figures[0],
+                c.member,
+                *figures[1:],
+                ranks.get((name, c.member)),
+                record,
+                _status(c.status),
+                reason(selection, panel, c),
+            )
+        )
+    columns = [
+        Col("Rank", Kind.COUNT, private=True, optional=True),
+        _MEMBER,
+        Col("Margin\nshare", Kind.SHARE, optional=True),
+        Col("Volume\nshare", Kind.SHARE, optional=True),
+    ]
     columns += [Col("Score", Kind.SHARE, optional=True), Col("Previous\nrank", Kind.COUNT, private=True, optional=True)]
     columns += [Col("Missed in\npast drills", optional=True, align="right"), Col("Status"), Col("Why", optional=True)]
-    cut = 0 if panel.category.otc else max((n for n, c in enumerate(shown, 1) if c.computed is Status.MANDATED), default=0)
+    cut = (
+        0
+        if panel.category.otc
+        else max((n for n, c in enumerate(shown, 1) if c.computed is Status.MANDATED), default=0)
+    )
     note += " Previous ranks and drills are evidence, and no part of the score." * bool(ranks or drills)
-    cited = ["otc_mandate"] if panel.category.otc else ["margin_weight", "seats", "eligibility_months", "exemption", "capability"]
+    cited = (
+        ["otc_mandate"]
+        if panel.category.otc
+        else ["margin_weight", "seats", "eligibility_months", "exemption", "capability"]
+    )
     return grid(ed, title, columns, rows, ed.cite(*cited, then=note.strip()), cut=cut if cut < len(shown) else 0)
 
 
@@ -74,11 +101,19 @@ def _category(selection: Selection, panel: Panel, ed: Edition) -> Iterator[Block
         return
     near = contenders[: panel.seats + _RESERVES]
     floor = near[-1].score if len(near) > panel.seats else 0
-    shown = [c for c in panel.candidates if c in near or c.change or c.member in panel.overrides or (c.score and c.score >= floor)]
+    shown = [
+        c
+        for c in panel.candidates
+        if c in near or c.change or c.member in panel.overrides or (c.score and c.score >= floor)
+    ]
     if not shown:
         yield say("No firm has activity that counts in this category.")
         return
-    title = f"{capital(some(len(panel.volunteers), 'volunteer leaves', 'volunteers leave'))} {some(panel.seats, 'seat')}" if panel.volunteers else f"There {'is' if panel.seats == 1 else 'are'} {some(panel.seats, 'seat')}"
+    title = (
+        f"{capital(some(len(panel.volunteers), 'volunteer leaves', 'volunteers leave'))} {some(panel.seats, 'seat')}"
+        if panel.volunteers
+        else f"There {'is' if panel.seats == 1 else 'are'} {some(panel.seats, 'seat')}"
+    )
     if panel.tied_at_cut:
         title += ", and scores tie at the cut"
     elif 0 < panel.seats < len(contenders):
@@ -86,7 +121,9 @@ def _category(selection: Selection, panel: Panel, ed: Edition) -> Iterator[Block
         title += f", and the last is won by {'under 0.0001' if lead < 0.0001 else f'{lead:.4f}'} in score"
     elif panel.seats > len(contenders):
         title += f", but only {some(len(contenders), 'firm')} can be seated".replace("only no", "no")
-    note = ed.private("The line is the cut, before any override. " * (0 < panel.seats < len(contenders))) + "The appendix ranks every firm." * (len(shown) < len(panel.candidates))
+    note = ed.private(
+        "The line is the cut, before any override. " * (0 < panel.seats < len(contenders))
+    ) + "The appendix ranks every firm." * (len(shown) < len(panel.candidates))
     yield _ranking(selection, panel, ed, title, shown, note)
     if any(c.score for c in panel.candidates):
         yield _scatter(selection, panel, ed, shown)
@@ -96,16 +133,37 @@ def _scatter(selection: Selection, panel: Panel, ed: Edition, shown: list[Candid
     styles, points = {Status.MANDATED: "filled", Status.RESERVE: "hollow"}, []
     for rank, c in enumerate(panel.candidates, 1):
         labels = [ed.firm(c.member), ed.private(f"#{rank}", ed.firm(c.member))] * (c in shown)
-        points += [charts.Point(float(c.margin_share), float(c.volume_share), labels, styles.get(c.status, "cross"))] * bool(c.score)
+        points += [
+            charts.Point(float(c.margin_share), float(c.volume_share), labels, styles.get(c.status, "cross"))
+        ] * bool(c.score)
     cut, weight, line = panel.contenders[: panel.seats], float(selection.rulebook.margin_weight), []
     if cut and panel.seats < len(panel.contenders):
         score = float(cut[-1].score + panel.contenders[panel.seats].score) / 2
-        line = [(0.0, score), (1.0, score)] if weight == 0 else [(score, 0.0), (score, 1.0)] if weight == 1 else [(0.0, score / (1 - weight)), (score / weight, 0.0)]
+        line = (
+            [(0.0, score), (1.0, score)]
+            if weight == 0
+            else [(score, 0.0), (score, 1.0)]
+            if weight == 1
+            else [(0.0, score / (1 - weight)), (score / weight, 0.0)]
+        )
     seated = panel.having(Status.MANDATED)
     margin, volume = (percent(sum(getattr(c, share) for c in seated), 0) for share in ("margin_share", "volume_share"))
-    title = f"Mandated firms hold {margin} of the margin and {volume} of the volume in {ed.label(panel.category.category)}"
-    note = "Filled points are mandated, hollow ones reserves, and crosses excluded." + " Firms beyond the dashed line score above the cut." * bool(line)
-    svg = charts.plot(points, ed.accent, ("Margin share", "Volume share"), lambda share: f"{share * 100:g}%", line, bool(line), 170 if len(points) < 20 else 260)
+    title = (
+        f"Mandated firms hold {margin} of the margin and {volume} of the volume in {ed.label(panel.category.category)}"
+    )
+    note = (
+        "Filled points are mandated, hollow ones reserves, and crosses excluded."
+        + " Firms beyond the dashed line score above the cut." * bool(line)
+    )
+    svg = charts.plot(
+        points,
+        ed.accent,
+        ("Margin share", "Volume share"),
+        lambda share: f"{share * 100:g}%",
+        line,
+        bool(line),
+        170 if len(points) < 20 else 260,
+    )
     return Chart(title, svg, ed.cite("margin_weight", then=note + ed.private(" A number is a rank.")))
 
 
@@ -115,10 +173,28 @@ def close_calls(selection: Selection) -> list[Block]:
     calls = sorted(selection.calls, key=lambda call: abs(call.weight - weight))
     if not calls:
         return [say("No seat changes hands at any margin weight from 0% to 100%.")]
-    rows = [(c.category, Cell(f"{capital(c.direction)} {percent(c.weight, 2)}", round(float(c.weight), 4)), c.leaves, c.enters) for c in calls]
-    columns = [_CATEGORY, Col("Margin weight", align="right"), Col("Loses its seat", Kind.FIRM), Col("Takes it", Kind.FIRM)]
-    title = f"The closest seat changes hands {calls[0].direction} a margin weight of {percent(calls[0].weight, 2)}, against {money.percent(weight)} in use"
-    note = ed.cite("margin_weight", then="Nearest first, before overrides. Each weight is solved exactly, and rounded here.")
+    rows = [
+        (
+            c.category,
+            Cell(f"{capital(c.direction)} {percent(c.weight, 2)}", round(float(c.weight), 4)),
+            c.leaves,
+            c.enters,
+        )
+        for c in calls
+    ]
+    columns = [
+        _CATEGORY,
+        Col("Margin weight", align="right"),
+        Col("Loses its seat", Kind.FIRM),
+        Col("Takes it", Kind.FIRM),
+    ]
+    title = (
+        f"The closest seat changes hands {calls[0].direction} a margin weight of "
+        f"{percent(calls[0].weight, 2)}, against {money.percent(weight)} in use"
+    )
+    note = ed.cite(
+        "margin_weight", then="Nearest first, before overrides. Each weight is solved exactly, and rounded here."
+    )
     return [grid(ed, title, columns, rows, note)]
 
 
@@ -126,24 +202,67 @@ def exemptions(selection: Selection) -> list[Block]:
     """Exemptions pending, granted and expiring, and the committee's overrides beside the computed result."""
     ed, rows, states = edition(selection), [], Counter[str]()
     found = {(p.category.category, c.member): c for p in selection.panels for c in p.candidates}
-    for e in sorted(selection.roster.exemptions, key=lambda e: (e.status != "requested", e.status == "denied", e.category, e.member)):
+    for e in sorted(
+        selection.roster.exemptions, key=lambda e: (e.status != "requested", e.status == "denied", e.category, e.member)
+    ):
         expiring = e.expires is not None and e.expires < selection.next_review
-        state = {"requested": "Pending", "denied": "Denied"}.get(e.status) or ("Expired" if not e.holds_on(selection.date) else "Expiring" if expiring else "Granted")
+        state = {"requested": "Pending", "denied": "Denied"}.get(e.status) or (
+            "Expired" if not e.holds_on(selection.date) else "Expiring" if expiring else "Granted"
+        )
         states[state] += 1
         tone = "warn" if state in ("Pending", "Expiring") else ""
-        rows.append((e.member, e.category, phrase(e.ground), Cell(state, state, tone), e.expires, phrase(found[e.category, e.member].status)))
+        rows.append(
+            (
+                e.member,
+                e.category,
+                phrase(e.ground),
+                Cell(state, state, tone),
+                e.expires,
+                phrase(found[e.category, e.member].status),
+            )
+        )
     blocks: list[Block] = [say("No exemption has been requested.")]
     if rows:
-        title = f"{capital(some(states['Pending'], 'exemption is', 'exemptions are'))} pending, and {number(states['Granted'] + states['Expiring'])} in force"
+        title = (
+            f"{capital(some(states['Pending'], 'exemption is', 'exemptions are'))} pending, "
+            f"and {number(states['Granted'] + states['Expiring'])} in force"
+        )
         title += f"; {some(states['Expiring'], 'expires', 'expire')} before the next review" * bool(states["Expiring"])
-        columns = [_MEMBER, _CATEGORY, Col("Ground", optional=True), Col("Exemption"), Col("Last day", Kind.DATE, optional=True), Col("Firm’s status")]
-        blocks = [grid(ed, title, columns, rows, ed.cite("exemption", then="A pending request does not exempt a firm."))]
+        columns = [
+            _MEMBER,
+            _CATEGORY,
+            Col("Ground", optional=True),
+            Col("Exemption"),
+            Col("Last day", Kind.DATE, optional=True),
+            Col("Firm’s status"),
+        ]
+        blocks = [
+            grid(ed, title, columns, rows, ed.cite("exemption", then="A pending request does not exempt a firm."))
+        ]
     overrides = sorted(selection.roster.overrides, key=lambda o: (o.category, o.member))
     if not overrides:
         return [*blocks, say("The committee has made no override.")]
-    decided = [(o.member, o.category, phrase(found[o.category, o.member].computed), _status(found[o.category, o.member].status), o.reason) for o in overrides]
+    decided = [
+        (
+            o.member,
+            o.category,
+            phrase(found[o.category, o.member].computed),
+            _status(found[o.category, o.member].status),
+            o.reason,
+        )
+        for o in overrides
+    ]
     columns = [_MEMBER, _CATEGORY, Col("Computed"), Col("Decided"), Col("Reason", Kind.PRIVATE)]
-    return [*blocks, grid(ed, f"The committee has made {some(len(decided), 'override')}", columns, decided, ed.cite("committee_override"))]
+    return [
+        *blocks,
+        grid(
+            ed,
+            f"The committee has made {some(len(decided), 'override')}",
+            columns,
+            decided,
+            ed.cite("committee_override"),
+        ),
+    ]
 
 
 def selection_detail(selection: Selection) -> list[Block]:
@@ -152,7 +271,10 @@ def selection_detail(selection: Selection) -> list[Block]:
     for panel in (panel for panel in selection.panels if not panel.category.otc):
         active = [c for c in panel.candidates if c.score or c.status is not Status.INELIGIBLE]
         idle = [c.member for c in panel.candidates if c not in active]
-        title = f"{ed.label(panel.category.category)}: {some(len(panel.contenders), 'firm')} of {number(len(panel.candidates))} can be seated"
+        title = (
+            f"{ed.label(panel.category.category)}: "
+            f"{some(len(panel.contenders), 'firm')} of {number(len(panel.candidates))} can be seated"
+        )
         note = f"Ineligible, with no activity that counts: {ed.firms(idle, 1000)}." * bool(idle)
         blocks.append(_ranking(selection, panel, ed, title, active, note) if active else say(f"{title}. {note}"))
     return blocks or [say("No category is ranked.")]

@@ -21,7 +21,12 @@ _LIST_ON_PAGE_ONE = 1000
 
 
 def _moves(selection: Selection, change: str) -> list[tuple[str, str]]:
-    return [(c.member, panel.category.category) for panel in selection.panels for c in panel.candidates if c.change == change]
+    return [
+        (c.member, panel.category.category)
+        for panel in selection.panels
+        for c in panel.candidates
+        if c.change == change
+    ]
 
 
 def _carried(selection: Selection) -> Counter[str]:
@@ -41,25 +46,38 @@ def summary(selection: Selection) -> list[Block]:
     lacking = sum(panel.shortfall for panel in short)
     gap = "every category has the bidders it needs"
     if short:
-        where = ed.label(short[0].category.category) + " is" if len(short) == 1 else f"{number(len(short))} categories are"
+        where = (
+            ed.label(short[0].category.category) + " is" if len(short) == 1 else f"{number(len(short))} categories are"
+        )
         gap = f"{where} {some(lacking, 'bidder')} short"
-    headline = f"{capital(some(len(carried), 'firm is', 'firms are'))} mandated for {some(carried.total(), 'seat')}, and {gap}"
-    figures = [(str(carried.total()), f"Mandates in {some(len(panels), 'category', 'categories')}"), (str(len(added)), "Added")]
+    headline = (
+        f"{capital(some(len(carried), 'firm is', 'firms are'))} mandated for {some(carried.total(), 'seat')}, and {gap}"
+    )
+    figures = [
+        (str(carried.total()), f"Mandates in {some(len(panels), 'category', 'categories')}"),
+        (str(len(added)), "Added"),
+    ]
     figures += [(str(len(released)), "Released"), (str(lacking), "Bidders short")]
     overrides, weight = len(selection.roster.overrides), selection.rulebook.margin_weight
     changes = [
         f"The review adds {_who(ed, added)}." if added else "The review adds no firm.",
         f"It releases {_who(ed, released)}." if released else "It releases none.",
         f"The list includes {some(overrides, 'override')} by the committee." * bool(overrides),
-        "No seat rests on a tie." if not any(panel.tied_at_cut for panel in panels) else "A tie decided a seat; see the exceptions.",
+        "No seat rests on a tie."
+        if not any(panel.tied_at_cut for panel in panels)
+        else "A tie decided a seat; see the exceptions.",
     ]
     method = (
-        f"Firms are ranked on proprietary activity from {selection.window}, weighting margin share {money.percent(weight)} and volume "
-        f"share {money.percent(1 - weight)}. Rule 914 names these factors but gives no formula, so the score is our assumption. "
+        f"Firms are ranked on proprietary activity from {selection.window}, "
+        f"weighting margin share {money.percent(weight)} and volume "
+        f"share {money.percent(1 - weight)}. Rule 914 names these "
+        "factors but gives no formula, so the score is our assumption. "
         f"The next review is due by {spelt(selection.next_review)}."
     )
     asks = [f"approve the {some(carried.total(), 'mandate')}" if carried.total() != 1 else "approve the mandate"]
-    asks += [f"decide how to fill the shortfall in {ed.labelled((panel.category.category for panel in short), 3)}"] * bool(short)
+    asks += [
+        f"decide how to fill the shortfall in {ed.labelled((panel.category.category for panel in short), 3)}"
+    ] * bool(short)
     pending = sum(row.status == "requested" for row in selection.roster.exemptions)
     asks += [f"rule on {some(pending, 'pending exemption')}"] * bool(pending)
     exhibit = _the_list(selection, ed) if _list_fits(selection, ed) else _seats_chart(selection, ed)
@@ -69,27 +87,47 @@ def summary(selection: Selection) -> list[Block]:
 
 
 def _list_fits(selection: Selection, ed: Edition) -> bool:
-    return sum(len(ed.firm(firm)) + 2 for firm in _carried(selection).elements()) + 50 * len(selection.panels) <= _LIST_ON_PAGE_ONE
+    return (
+        sum(len(ed.firm(firm)) + 2 for firm in _carried(selection).elements()) + 50 * len(selection.panels)
+        <= _LIST_ON_PAGE_ONE
+    )
 
 
 def _the_list(selection: Selection, ed: Edition) -> Block:
     rows = []
     for panel in selection.panels:
         names = [ed.firm(c.member) + "*" * (c.change == "added") for c in panel.having(Status.MANDATED)]
-        rows.append((panel.category.category, "; ".join(sorted(names) if ed.anonymous else names) or "None", panel.shortfall))
+        rows.append(
+            (panel.category.category, "; ".join(sorted(names) if ed.anonymous else names) or "None", panel.shortfall)
+        )
     columns = [Col("Category", Kind.LABEL), Col("Mandated firms"), Col("Short", Kind.COUNT, optional=True)]
     title = f"The list to approve has {some(_carried(selection).total(), 'mandate')}"
-    return grid(ed, title, columns, rows, ed.cite("seats", "margin_weight", "eligibility_months", then="* Newly added."))
+    return grid(
+        ed, title, columns, rows, ed.cite("seats", "margin_weight", "eligibility_months", then="* Newly added.")
+    )
 
 
 def _seats_chart(selection: Selection, ed: Edition) -> Block:
     rows = [
-        charts.Bar(ed.label(p.category.category), len(p.bidders), f"{len(p.bidders)} of {p.category.required_bidders}", p.category.required_bidders, strong=p.shortfall > 0)
+        charts.Bar(
+            ed.label(p.category.category),
+            len(p.bidders),
+            f"{len(p.bidders)} of {p.category.required_bidders}",
+            p.category.required_bidders,
+            strong=p.shortfall > 0,
+        )
         for p in selection.panels
     ]
     full = sum(not panel.shortfall for panel in selection.panels)
-    title = f"{capital(number(full))} of {some(len(rows), 'category', 'categories')} {'has' if full == 1 else 'have'} the bidders required"
-    return Chart(title, charts.bars(rows, ed.accent, "Bidders, of required"), ed.cite("seats", then="Bidders are volunteers and mandated firms."))
+    title = (
+        f"{capital(number(full))} of {some(len(rows), 'category', 'categories')} "
+        f"{'has' if full == 1 else 'have'} the bidders required"
+    )
+    return Chart(
+        title,
+        charts.bars(rows, ed.accent, "Bidders, of required"),
+        ed.cite("seats", then="Bidders are volunteers and mandated firms."),
+    )
 
 
 def seats(selection: Selection) -> list[Block]:
@@ -98,11 +136,25 @@ def seats(selection: Selection) -> list[Block]:
     for panel, row in zip(selection.panels, selection.result("seats").rows, strict=True):
         left = selection.without_largest_group(panel)
         exposed += left < panel.category.required_bidders
-        rows.append((*row, Cell(str(left), left, "strong" if left < panel.category.required_bidders else ""), len(panel.having(Status.RESERVE))))
-    columns = [Col("Category", Kind.LABEL), *(Col(name, Kind.COUNT, True) for name in ("Required", "Volunteers", "Mandated", "Shortfall"))]
+        rows.append(
+            (
+                *row,
+                Cell(str(left), left, "strong" if left < panel.category.required_bidders else ""),
+                len(panel.having(Status.RESERVE)),
+            )
+        )
+    columns = [
+        Col("Category", Kind.LABEL),
+        *(Col(name, Kind.COUNT, True) for name in ("Required", "Volunteers", "Mandated", "Shortfall")),
+    ]
     columns += [Col("Bidders left if the\nlargest group defaults", Kind.COUNT), Col("Reserves", Kind.COUNT, True)]
-    title = f"If its largest group defaulted, {number(exposed)} of {some(len(rows), 'category', 'categories')} would be short of bidders"
-    note = ed.cite("seats", then="The largest group is the firm, with its affiliates, that holds most of the category’s margin.")
+    title = (
+        f"If its largest group defaulted, {number(exposed)} of "
+        f"{some(len(rows), 'category', 'categories')} would be short of bidders"
+    )
+    note = ed.cite(
+        "seats", then="The largest group is the firm, with its affiliates, that holds most of the category’s margin."
+    )
     first = _seats_chart(selection, ed) if _list_fits(selection, ed) else _the_list(selection, ed)
     return [first, grid(ed, title, columns, rows, note)]
 
@@ -110,13 +162,21 @@ def seats(selection: Selection) -> list[Block]:
 def changes(selection: Selection) -> list[Block]:
     """A member by category grid of changes, with how many categories each firm carries."""
     ed, panels, carried = edition(selection), selection.panels, _carried(selection)
-    states = [{c.member: c.change or "volunteer" * (c.status is Status.VOLUNTEER) for c in panel.candidates} for panel in panels]
+    states = [
+        {c.member: c.change or "volunteer" * (c.status is Status.VOLUNTEER) for c in panel.candidates}
+        for panel in panels
+    ]
     moved = {member for change in ("added", "released") for member, _ in _moves(selection, change)}
     wordy, rows = len(panels) <= 5, []
-    for member in sorted(selection.names, key=lambda member: (member not in moved, -carried[member], natural(selection.name(member)))):
+    for member in sorted(
+        selection.names, key=lambda member: (member not in moved, -carried[member], natural(selection.name(member)))
+    ):
         own = [state[member] for state in states]
         if any(word not in ("", "volunteer") for word in own):
-            cells = [Cell(phrase(word) if wordy else _MARKS[word][0], word, _MARKS[word][1]) if word else Cell("") for word in own]
+            cells = [
+                Cell(phrase(word) if wordy else _MARKS[word][0], word, _MARKS[word][1]) if word else Cell("")
+                for word in own
+            ]
             rows.append((member, *cells, carried[member]))
     if not rows:
         return [say("No firm holds a mandate, before or after this review.")]

@@ -35,9 +35,19 @@ def _feedback(drill: Drill, ed: Edition) -> Iterator[Block]:
     yield masthead(ed, f"Drill feedback for {drill.name(firm)}")
     borne, verdicts = drill.borne[firm], [a.verdicts[firm] for a in drill.auctions if firm in a.verdicts]
     missed = sum(bool(verdict.mandate) and verdict.outcome in MISSES for verdict in verdicts)
-    conduct = f", and fell short on {some(missed, 'lot')}" if missed else ", and missed no obligation to bid" * any(v.mandate for v in verdicts)
-    yield Headline(f"Your firm {ed.would('bore', 'borne')} {ed.exact(borne) if borne else 'none of the loss'}{conduct.replace('and', 'and it', 1)}")
-    yield say("A drill moves no money, so these amounts are hypothetical." * ed.hypothetical, "This sheet shows only your own bids, outcomes and charges.")
+    conduct = (
+        f", and fell short on {some(missed, 'lot')}"
+        if missed
+        else ", and missed no obligation to bid" * any(v.mandate for v in verdicts)
+    )
+    yield Headline(
+        f"Your firm {ed.would('bore', 'borne')} "
+        f"{ed.exact(borne) if borne else 'none of the loss'}{conduct.replace('and', 'and it', 1)}"
+    )
+    yield say(
+        "A drill moves no money, so these amounts are hypothetical." * ed.hypothetical,
+        "This sheet shows only your own bids, outcomes and charges.",
+    )
 
     bids: list[tuple[Any, ...]] = []
     for auction in drill.auctions:
@@ -45,11 +55,35 @@ def _feedback(drill: Drill, ed: Edition) -> Iterator[Block]:
         own = [bid for bid, _ in auction.fates if bid.bidder == firm]
         if word:
             bid = verdict.bid if verdict and verdict.bid else own[-1] if own else None
-            role = excuse(verdict, ed) if verdict and verdict.excuse else "Mandated" if verdict and verdict.mandate else "Voluntary"
-            bids.append((auction.lot.lot, role, Cell(word, word, tone), bid and bid.price and drill.sign * bid.price, bid and bid.time))
+            role = (
+                excuse(verdict, ed)
+                if verdict and verdict.excuse
+                else "Mandated"
+                if verdict and verdict.mandate
+                else "Voluntary"
+            )
+            bids.append(
+                (
+                    auction.lot.lot,
+                    role,
+                    Cell(word, word, tone),
+                    bid and bid.price and drill.sign * bid.price,
+                    bid and bid.time,
+                )
+            )
     if bids:
-        columns = [Col("Lot", Kind.LABEL), Col("Obligation"), Col("Outcome"), Col("Your price", Kind.OWN, optional=True), Col("Received", Kind.TIME, optional=True)]
-        note = ed.cite("duty_to_bid", "competitive_band", then="The price that would have passed is left out, since it would reveal the winning bid.")
+        columns = [
+            Col("Lot", Kind.LABEL),
+            Col("Obligation"),
+            Col("Outcome"),
+            Col("Your price", Kind.OWN, optional=True),
+            Col("Received", Kind.TIME, optional=True),
+        ]
+        note = ed.cite(
+            "duty_to_bid",
+            "competitive_band",
+            then="The price that would have passed is left out, since it would reveal the winning bid.",
+        )
         yield grid(ed, f"You bid, or were mandated to, on {some(len(bids), 'lot')}", columns, bids, note, exact=True)
     else:
         yield say("You made no bid, and owed none.")
@@ -58,12 +92,20 @@ def _feedback(drill: Drill, ed: Edition) -> Iterator[Block]:
         if firm in r.resources.balances:
             held = r.tiers | {"assessments": r.resources.authority}
             rows = [(LAYERS[layer], held[layer][firm], r.allocation.charges[layer][firm]) for layer in MEMBER_LAYERS]
-            which = f"default {number(place)}, on {spelt(r.default.date)}," if len(drill.resolutions) > 1 else "the default"
-            note = f"Your assessment is due by {r.due:%H:%M} New York time on {spelt(r.due)}. " if r.due and rows[-1][2] else ""
-            note += f"You could be charged {ed.exact(r.headroom[firm])} more by {spelt(r.period.last)}."
+            which = (
+                f"default {number(place)}, on {spelt(r.default.date)}," if len(drill.resolutions) > 1 else "the default"
+            )
+            note = (
+                f"Your assessment is due by {r.due:%H:%M} New York time on {spelt(r.due)}. "
+                if r.due and rows[-1][2]
+                else ""
+            )
+            note += f"Further defaults could cost you up to {ed.exact(r.headroom[firm])} by {spelt(r.period.last)}."
             columns = [Col("Layer"), Col("At stake", Kind.OWN, True), Col("Charged", Kind.OWN, True)]
             cited = ed.cite(*(r.provision(layer) for layer in MEMBER_LAYERS), then=note)
-            yield grid(ed, f"Your charge for {which} is {ed.exact(r.allocation.total(firm))}", columns, rows, cited, exact=True)
+            yield grid(
+                ed, f"Your charge for {which} is {ed.exact(r.allocation.total(firm))}", columns, rows, cited, exact=True
+            )
     yield from _beyond(drill, ed)
 
 
@@ -72,19 +114,51 @@ def _beyond(drill: Drill, ed: Edition) -> Iterator[Block]:
     items = [("Voluntary contribution used", after.voluntary.get(firm, 0))]
     for c in after.cycles:
         items += [
-            (f"Haircut on {spelt(c.date)}, cycle {c.cycle}: {phrase(account).lower()} {ed.label(customer)}".strip(), cut)
+            (
+                f"Haircut on {spelt(c.date)}, cycle {c.cycle}: {phrase(account).lower()} {ed.label(customer)}".strip(),
+                cut,
+            )
             for (member, account, customer), cut in c.haircuts.items()
             if member == firm
         ]
-        items += [(f"Repaid from that day’s surplus: {LAYERS[layer].lower()}", -own.get(firm, 0)) for layer, own in c.repaid.items()]
-    items += [(f"Refund from a recovery: {LAYERS[layer].lower()}", -amount) for layer, party, amount in drill.result("refunds").rows if party == firm]
+        items += [
+            (f"Repaid from that day’s surplus: {LAYERS[layer].lower()}", -own.get(firm, 0))
+            for layer, own in c.repaid.items()
+        ]
+    items += [
+        (f"Refund from a recovery: {LAYERS[layer].lower()}", -amount)
+        for layer, party, amount in drill.result("refunds").rows
+        if party == firm
+    ]
     if items := [item for item in items if item[1]]:
         note = ed.cite("voluntary", "haircuts", "cycle_surplus", "refunds", then="What is repaid to you is negative.")
-        yield grid(ed, f"Beyond the waterfall, {some(len(items), 'amount concerns', 'amounts concern')} you", [Col("Item"), Col("Amount", Kind.OWN, True)], items, note, exact=True)
-    torn = [(t.contract, phrase(key[1]), ed.label(key[2]), t.held[key], q) for t in drill.torn_up for key, q in t.torn.items() if key[0] == firm]
+        yield grid(
+            ed,
+            f"Beyond the waterfall, {some(len(items), 'amount concerns', 'amounts concern')} you",
+            [Col("Item"), Col("Amount", Kind.OWN, True)],
+            items,
+            note,
+            exact=True,
+        )
+    torn = [
+        (t.contract, phrase(key[1]), ed.label(key[2]), t.held[key], q)
+        for t in drill.torn_up
+        for key, q in t.torn.items()
+        if key[0] == firm
+    ]
     if torn:
-        columns = [Col("Contract", Kind.LABEL), Col("Account"), Col("Customer", optional=True), Col("Position", Kind.SIZE), Col("Torn up", Kind.SIZE)]
-        title = f"{capital(number(len(torn)))} of your positions {'would be' if drill.tear_up_is_what_if or ed.hypothetical else 'is' if len(torn) == 1 else 'are'} torn up"
+        columns = [
+            Col("Contract", Kind.LABEL),
+            Col("Account"),
+            Col("Customer", optional=True),
+            Col("Position", Kind.SIZE),
+            Col("Torn up", Kind.SIZE),
+        ]
+        title = (
+            f"{capital(number(len(torn)))} of your positions "
+            f"{'would be' if drill.tear_up_is_what_if or ed.hypothetical else 'is' if len(torn) == 1 else 'are'} "
+            "torn up"
+        )
         yield grid(ed, title, columns, torn, ed.cite("tear_ups"))
 
 
@@ -92,9 +166,14 @@ def _notice(selection: Selection, ed: Edition) -> Iterator[Block]:
     firm = ed.reader
     yield masthead(ed, f"Notice to {selection.name(firm)}")
     own = [(panel, c) for panel in selection.panels for c in panel.candidates if c.member == firm and c.change]
-    by_change = {change: ed.labelled((p.category.category for p, c in own if c.change == change), 99) for change in ("added", "released", "retained")}
+    by_change = {
+        change: ed.labelled((p.category.category for p, c in own if c.change == change), 99)
+        for change in ("added", "released", "retained")
+    }
     held = [panel for panel, c in own if c.status is Status.MANDATED]
-    yield Headline(f"Your firm is mandated to bid in {some(len(held), 'category', 'categories') if held else 'no category'}")
+    yield Headline(
+        f"Your firm is mandated to bid in {some(len(held), 'category', 'categories') if held else 'no category'}"
+    )
     yield say(
         f"You are newly mandated in {by_change['added']}." * bool(by_change["added"]),
         f"You are released from {by_change['released']}." * bool(by_change["released"]),
@@ -103,15 +182,31 @@ def _notice(selection: Selection, ed: Edition) -> Iterator[Block]:
     )
     rows = []
     for panel, c in own:
-        why = reason(selection, panel, c) or ("OTC open interest" if panel.category.otc else "Score above the cut" if c.status is Status.MANDATED else "Score below the cut" * (c.status is Status.RESERVE))
+        why = reason(selection, panel, c) or (
+            "OTC open interest"
+            if panel.category.otc
+            else "Score above the cut"
+            if c.status is Status.MANDATED
+            else "Score below the cut" * (c.status is Status.RESERVE)
+        )
         shares = [None] * 3 if panel.category.otc else [c.margin_share, c.volume_share, Cell(f"{float(c.score):.4f}")]
         rows.append((panel.category.category, phrase(c.change), phrase(c.status), why, *shares))
     columns = [Col("Category", Kind.LABEL), Col("Change"), Col("Status"), Col("Why")]
-    columns += [Col(name, Kind.SHARE, optional=True) for name in ("Your margin\nshare", "Your volume\nshare", "Your\nscore")]
-    note = ed.cite("margin_weight", "seats", "eligibility_months", then=f"Proprietary activity from {selection.window}.")
+    columns += [
+        Col(name, Kind.SHARE, optional=True) for name in ("Your margin\nshare", "Your volume\nshare", "Your\nscore")
+    ]
+    note = ed.cite(
+        "margin_weight", "seats", "eligibility_months", then=f"Proprietary activity from {selection.window}."
+    )
     yield grid(ed, f"The review concerns you in {some(len(rows), 'category', 'categories')}", columns, rows, note)
     if held:
         yield say(
-            "A mandated firm takes part in default drills, and bids in each default auction in its categories where it has proprietary",
-            "open interest (Rule 914.2). It must report any change in its ability to do so (914.3), and may ask for an exemption.",
+            (
+                "A mandated firm takes part in default drills, "
+                "and bids in each default auction in its categories where it has proprietary"
+            ),
+            (
+                "open interest (Rule 914.2). It must report any change in "
+                "its ability to do so (914.3), and may ask for an exemption."
+            ),
         )

@@ -41,7 +41,10 @@ def _value(ed: Edition, kind: Kind, value: Any) -> Any:
 def _sheet(ed: Edition, table: Table) -> Sheet:
     columns = list(table.layout.columns.items())
     kept = [index for index, (_, kind) in enumerate(columns) if not (ed.anonymous and kind is Kind.PRIVATE)]
-    rows = [[_value(ed, columns[i][1], row[i]) for i in kept] for row in ed.arrange([kind for _, kind in columns], table.rows)]
+    rows = [
+        [_value(ed, columns[i][1], row[i]) for i in kept]
+        for row in ed.arrange([kind for _, kind in columns], table.rows)
+    ]
     return Sheet(table.layout.name, table.layout.about, [columns[index] for index in kept], rows)
 
 

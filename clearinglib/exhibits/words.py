@@ -80,5 +80,7 @@ def short(amount: Cents, sign: str) -> str:
 
 def brief(amount: int, sign: str) -> str:
     """A round number of whole currency units: `$250m`, `$1.5bn`."""
-    unit, suffix = next((u, s) for u, s in ((10**9, "bn"), (10**6, "m"), (10**3, "k"), (1, "")) if abs(amount) >= u or u == 1)
+    unit, suffix = next(
+        (u, s) for u, s in ((10**9, "bn"), (10**6, "m"), (10**3, "k"), (1, "")) if abs(amount) >= u or u == 1
+    )
     return f"{MINUS * (amount < 0)}{sign}{abs(amount) / unit:,g}{suffix}"

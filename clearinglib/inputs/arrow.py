@@ -97,7 +97,9 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
         names = [str(index) for index in range(len(header))]
         table = csv.read_csv(
             pa.BufferReader(sheet.data),
-            csv.ReadOptions(column_names=names, skip_rows=request.header_row + 1, encoding=encoding, block_size=1 << 21),
+            csv.ReadOptions(
+                column_names=names, skip_rows=request.header_row + 1, encoding=encoding, block_size=1 << 21
+            ),
             csv.ParseOptions(delimiter=sheet.separator, newlines_in_values=quoted, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=types, include_columns=list(types), null_values=[""]),
         )
@@ -113,7 +115,9 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
         except pa.ArrowInvalid:
             continue
         convert = _from_doubles if figures == pa.float64() else _from_text
-        found = {i: convert(table[str(i)], unit) if unit else _distinct(table[str(i)]) for i, unit in request.columns.items()}
+        found = {
+            i: convert(table[str(i)], unit) if unit else _distinct(table[str(i)]) for i, unit in request.columns.items()
+        }
         if all(cells is not None for cells in found.values()):
             return {index: cells for index, cells in found.items() if cells is not None}
     return None

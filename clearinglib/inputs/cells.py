@@ -97,7 +97,9 @@ class Reading:
             fault = "has a fraction of a cent. Round it to whole cents" if money else "is not a whole number. Round it"
             raise ValueError(f"{quoted(cell)} {fault}.")
         if abs(value) > LARGEST:
-            raise ValueError(f"{quoted(cell)} is above the limit of {LARGEST // (100 if money else 1):,}. Check its unit.")
+            raise ValueError(
+                f"{quoted(cell)} is above the limit of {LARGEST // (100 if money else 1):,}. Check its unit."
+            )
         return int(value)
 
     def flag(self, cell: Any) -> bool:

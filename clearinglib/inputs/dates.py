@@ -64,7 +64,9 @@ def _day(text: str, order: str, cell: Any) -> date:
     try:
         return date(int(year) + 2000 * (len(year) == 2), month, day)
     except ValueError:
-        raise ValueError(f"{quoted(cell)} is not a date. Write it like 2026-03-02, or format the cell as one.") from None
+        raise ValueError(
+            f"{quoted(cell)} is not a date. Write it like 2026-03-02, or format the cell as one."
+        ) from None
 
 
 def read_date(cell: Any, order: str) -> date:

@@ -23,7 +23,9 @@ def read_bytes(path: Path, place: str, limit: int = limits.FILE_BYTES) -> bytes:
             raise refuse(place, f"It has {size:,} bytes, and the limit is {limit:,}. Check that it is the right file.")
         return path.read_bytes()
     except OSError as error:
-        raise refuse(place, f"It cannot be read ({error.strerror}). Close it in other programs, and try again.") from None
+        raise refuse(
+            place, f"It cannot be read ({error.strerror}). Close it in other programs, and try again."
+        ) from None
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

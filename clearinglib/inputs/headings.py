@@ -60,7 +60,7 @@ def _match(index: int, text: str, column: Column, own: str | None) -> Heading | 
     text = unicodedata.normalize("NFKC", text)
     for cut in [match.start() for match in re.finditer(r"[\s_,(\[$€£]", text[:200])]:
         rest = text[cut:].strip(" _,")
-        if rest and squeeze(text[:cut]) == wanted or (own and rest and squeeze(text) == wanted):
+        if (rest and squeeze(text[:cut]) == wanted) or (own and rest and squeeze(text) == wanted):
             if column.type in AMOUNTS and (scale := unit_named(rest)):
                 stated = scale > 1 or bool(re.search("ones|units|whole", rest, re.IGNORECASE))
                 return Heading(index, text, scale if stated else None)
@@ -114,10 +114,14 @@ def missing_columns(header: Header, file: str, schema: Schema, own: Mapping[str,
         near = nearest(squeeze(wanted), bare.keys() - (known - {squeeze(wanted)}), 0.6 if column.required else 0.84)
         mapping = f"`columns: {{{schema.name}: {{{column.name}: its heading}}}}`"
         if near is not None:
-            message = f"There is no such column, but {quoted(bare[near])} is close. Rename that, or map it with {mapping}."
+            message = (
+                f"There is no such column, but {quoted(bare[near])} is close. Rename that, or map it with {mapping}."
+            )
             problems.append(Problem(place, message))
         elif column.required or column.name in own:
-            problems.append(Problem(place, f"The column {quoted(wanted)} is missing. Add it, or map yours with {mapping}."))
+            problems.append(
+                Problem(place, f"The column {quoted(wanted)} is missing. Add it, or map yours with {mapping}.")
+            )
     return problems
 
 

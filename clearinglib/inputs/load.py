@@ -84,7 +84,9 @@ def read_inputs(shelf: Shelf, needs: Needs) -> tuple[Inputs, list[Problem]]:
     if settings.files:
         relocated["files"] = {table: shelf.homes[table] for table in settings.files if table in shelf.homes}
     wanted = [schema.name for schema in (*needs.required, *needs.optional)]
-    inputs = Inputs(tables, unsound | unread, shelf.ignored(wanted), shelf.kept, shelf.homes, relocated, frames=shelf.frames)
+    inputs = Inputs(
+        tables, unsound | unread, shelf.ignored(wanted), shelf.kept, shelf.homes, relocated, frames=shelf.frames
+    )
     return inputs, problems + unlinked + _read_attachments(inputs, settings)
 
 

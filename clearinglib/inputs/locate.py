@@ -66,7 +66,9 @@ class Shelf:
         except OSError as error:
             raise refuse(place, f"{path} cannot be read ({error.strerror}). Check the path.") from None
         if path.suffix.lower() not in WORKBOOKS:
-            raise refuse(place, f"{path} is not a folder or an xlsx workbook. Paths are relative to the parameter file.")
+            raise refuse(
+                place, f"{path} is not a folder or an xlsx workbook. Paths are relative to the parameter file."
+            )
         from clearinglib.inputs.workbooks import Workbook
 
         data = self.kept[f"inputs/{path.name}"] = read_bytes(path, place)
@@ -94,7 +96,9 @@ class Shelf:
             if not self.book and Path(name).suffix.lower() not in (*SUFFIXES, *_UNREADABLE):
                 continue
             words = re.findall(r"[^\W\d_]+", stem.casefold())
-            if nearest(squeeze(stem), _TABLES, 0.8) == squeeze(table) or (table in words and not self._of_another(words, table)):
+            if nearest(squeeze(stem), _TABLES, 0.8) == squeeze(table) or (
+                table in words and not self._of_another(words, table)
+            ):
                 cure = f"Rename it to {table}" if self.book else f"Save it as {table}.csv, or point to it with `files`"
                 message = f"This looks like the {table} table, which is missing. {cure}; or move it away if it is not."
                 problems.append(Problem(f"{self.book.name}, sheet {name}" if self.book else name, message))
@@ -112,7 +116,9 @@ class Shelf:
             return self._open_file(path, f"inputs/{table}/{path.name}", self.settings.at("files"), schema)
         name, *rivals = self.offered[table]
         if rivals:
-            raise refuse(" and ".join([name, *rivals]), f"Each could be the {table} table. Keep one, or choose with `files`.")
+            raise refuse(
+                " and ".join([name, *rivals]), f"Each could be the {table} table. Keep one, or choose with `files`."
+            )
         if self.book:
             self.homes[table] = f"inputs/{self.book.name}"
             return self.book.sheet(name)

@@ -35,10 +35,14 @@ class Names:
     def match(self, name: str, advise: bool = True) -> str:
         matches = [name] if name in self.exact else self.folded.get(fold(name), [])
         if len(matches) > 1:
-            raise ValueError(f"{quoted(name)} could be {' or '.join(map(quoted, matches))}. Spell it as {self.where} does.")
+            raise ValueError(
+                f"{quoted(name)} could be {' or '.join(map(quoted, matches))}. Spell it as {self.where} does."
+            )
         if not matches:
             cure = "Add it there, or correct it here."
-            raise ValueError(f"{quoted(name)} is not in {self.where}. {suggest(name, self.exact, cure) if advise else cure}")
+            raise ValueError(
+                f"{quoted(name)} is not in {self.where}. {suggest(name, self.exact, cure) if advise else cure}"
+            )
         return matches[0]
 
 
@@ -97,7 +101,7 @@ def link(tables: Mapping[str, InputTable], unread: set[str], closed_categories: 
 
 def _respell(table: InputTable, column: str, names: Names) -> list[Problem]:
     written = table.columns[column].values
-    spelt, unknown = list(written), {}
+    spelt, unknown = list(written), dict[int, str]()
     for code, name in enumerate(written):
         if isinstance(name, str):
             if column == "winner" and fold(name) == NO_WINNER and name not in names.exact:

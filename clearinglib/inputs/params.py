@@ -12,7 +12,17 @@ from clearinglib.inputs.files import decode, read_bytes
 from clearinglib.rules.rulebook import settable
 
 PATH_SETTINGS = ("report", "inputs", "files", "history", "logo")
-_STRUCTURED = ("files", "columns", "units", "fund_weights", "extra", "history", "tear_up_products", "closed_days", "open_days")
+_STRUCTURED = (
+    "files",
+    "columns",
+    "units",
+    "fund_weights",
+    "extra",
+    "history",
+    "tear_up_products",
+    "closed_days",
+    "open_days",
+)
 _WELL_ESCAPED = re.compile(r'"([^\\]|\\\\|\\u[0-9a-fA-F]{4})*"')
 
 
@@ -23,7 +33,9 @@ def _mend_windows_paths(text: str) -> str:
         if start := re.match(r"(\w+)\s*:", line):
             setting = start[1]
         if setting in PATH_SETTINGS:
-            line = re.sub(r'"[^"]*"', lambda m: m[0] if _WELL_ESCAPED.fullmatch(m[0]) else m[0].replace("\\", "/"), line)
+            line = re.sub(
+                r'"[^"]*"', lambda m: m[0] if _WELL_ESCAPED.fullmatch(m[0]) else m[0].replace("\\", "/"), line
+            )
         lines.append(line)
     return "\n".join(lines)
 
@@ -66,7 +78,8 @@ def parse_yaml(text: str, origin: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         raise refuse(
             f"{origin}, line {mark.line + 1}" if mark else origin,
-            f"This is not valid YAML ({getattr(error, 'problem', 'it holds a control character')}). Write `name: value`, "
+            f"This is not valid YAML ({getattr(error, 'problem', 'it holds a control character')}). "
+            "Write `name: value`, "
             "indent with spaces, and put text that holds a colon or a backslash in single quotes.",
         ) from None
     value = value_of(root, 0) if root else None
@@ -87,7 +100,9 @@ def read_settings(path: Path) -> tuple[dict[str, Any], Path]:
         raise refuse(path.name, "It holds no settings. Write one on each line, like `report: drill`.")
     blank = [name for name, value in given.items() if value is None and name in (*settable(), "fund_size")]
     if blank:
-        raise InputError(Problem(f"{path.name}, {name}", "A blank is not zero. Give a value, or remove the line.") for name in blank)
+        raise InputError(
+            Problem(f"{path.name}, {name}", "A blank is not zero. Give a value, or remove the line.") for name in blank
+        )
     return {name: value for name, value in given.items() if value is not None}, path
 
 

@@ -44,7 +44,9 @@ class _Reader:
         table = self.raw_table()
         table = self.keeping(table, ~self.all_blank(table, self.present))
         totals = self.total_rows(table)
-        written = {int(row): {name: cells[row] for name, cells in table.columns.items()} for row in np.flatnonzero(totals)}
+        written = {
+            row: {name: cells[row] for name, cells in table.columns.items()} for row in np.flatnonzero(totals).tolist()
+        }
         body = self.keeping(table, ~totals)
         if len(body) > self.schema.most_rows:
             raise self.sheet.too_long(self.request())
@@ -94,7 +96,9 @@ class _Reader:
     def keeping(table: InputTable, rows: Any) -> InputTable:
         if rows.all():
             return replace(table, columns=dict(table.columns))
-        return replace(table, numbers=table.numbers[rows], columns={n: c.keeping(rows) for n, c in table.columns.items()})
+        return replace(
+            table, numbers=table.numbers[rows], columns={n: c.keeping(rows) for n, c in table.columns.items()}
+        )
 
     @staticmethod
     def all_blank(table: InputTable, columns: list[Column]) -> Any:
@@ -127,7 +131,9 @@ class _Reader:
         for column in self.present:
             zone = dates.zone_named(self.header.columns[column.name].zone) or self.settings.zone
             order = self.order(column, table.columns[column.name]) if column.type in (Type.DATE, Type.TIME) else ""
-            readings[column.name] = Reading(column, figures, mark, self.sheet.separator, self.scale(column), order, zone)
+            readings[column.name] = Reading(
+                column, figures, mark, self.sheet.separator, self.scale(column), order, zone
+            )
         return readings
 
     def note_currency(self, figures: list[Figure]) -> None:
@@ -174,9 +180,13 @@ class _Reader:
             unit = _UNIT[reading.column.type]
             messages = [reading.read(int(cells.plain[row]) / unit).message for row in rows[:MOST_PER_COLUMN]]
             self.problems += table.problems_at(name, rows, messages)
-        table.columns[name] = Cells(cells.codes, values, cells.plain * reading.scale if reading.scale > 1 else cells.plain)
+        table.columns[name] = Cells(
+            cells.codes, values, cells.plain * reading.scale if reading.scale > 1 else cells.plain
+        )
 
-    def check_total(self, body: InputTable, raw: InputTable, row: int, cells: dict[str, Any], readings: dict[str, Reading]) -> None:
+    def check_total(
+        self, body: InputTable, raw: InputTable, row: int, cells: dict[str, Any], readings: dict[str, Reading]
+    ) -> None:
         """A total must equal all the rows above it, or those since the last total."""
         source = raw.source(row)
         earlier = np.setdiff1d(raw.numbers[:row], body.numbers)

@@ -51,7 +51,9 @@ class Schema:
 
     def relaxing(self, *names: str) -> "Schema":
         """The same table, for a report that uses these columns only to tell rows apart."""
-        return replace(self, columns=tuple(Column(c.name, Type.TEXT, c.about) if c.name in names else c for c in self.columns))
+        return replace(
+            self, columns=tuple(Column(c.name, Type.TEXT, c.about) if c.name in names else c for c in self.columns)
+        )
 
     def only(self, *names: str) -> "Schema":
         return replace(self, columns=tuple(column for column in self.columns if column.name in names))

@@ -162,7 +162,9 @@ class Settings(BaseModel):
     accent: Colour = _setting("#14507a", "The accent colour")
     confidentiality: Text = _setting("Confidential", "The line at the foot of each page")
     paper: Annotated[str, _one_of("letter", "a4")] = _setting("letter", "letter or a4")
-    columns: Annotated[dict[str, dict[str, str]], PlainValidator(_columns)] = _setting({}, "Your own headings, by table")
+    columns: Annotated[dict[str, dict[str, str]], PlainValidator(_columns)] = _setting(
+        {}, "Your own headings, by table"
+    )
     units: Annotated[dict[str, int], _by_table(_unit, "{members: thousands}")] = _setting(
         {}, "The unit of a table's money: ones, thousands, millions or billions"
     )
@@ -195,7 +197,12 @@ class Settings(BaseModel):
                 fields[name] = value
             else:
                 faults[name] = "There is no such setting. " + suggest(name, names(), "Remove it.")
-        context = {"folder": Path(os.path.abspath(folder)), "origin": origin, "given": dict(given), "overrides": overrides}
+        context = {
+            "folder": Path(os.path.abspath(folder)),
+            "origin": origin,
+            "given": dict(given),
+            "overrides": overrides,
+        }
         try:
             settings = cls.model_validate(fields | context)
         except ValidationError as errors:

@@ -91,7 +91,9 @@ class Sheet:
         return self.rows[: limits.TITLE_ROWS]
 
     def too_long(self, request: Request) -> InputError:
-        return refuse(self.name, f"It has more rows than the limit of {request.most_rows:,}. Check that it is the right file.")
+        return refuse(
+            self.name, f"It has more rows than the limit of {request.most_rows:,}. Check that it is the right file."
+        )
 
     def columns(self, request: Request) -> dict[int, Cells]:
         body = self.rows[request.header_row + 1 :]
@@ -109,7 +111,11 @@ class Sheet:
             )
             for offset, row in enumerate(body)
             if len(row) > width
-            and (spilt := [c for i, c in enumerate(row) if i >= width and c.strip() and (i >= len(header) or c[0].isdigit())])
+            and (
+                spilt := [
+                    c for i, c in enumerate(row) if i >= width and c.strip() and (i >= len(header) or c[0].isdigit())
+                ]
+            )
         ]
         if problems:
             raise InputError(problems)

@@ -65,7 +65,10 @@ class InputTable:
     def problems_at(self, column: str, rows: NDArray[np.intp], messages: list[str]) -> list[Problem]:
         problems = [Problem(self.source(row).at(column), text) for row, text in zip(rows, messages, strict=False)]
         if len(rows) > len(problems):
-            more = f"{len(rows) - len(problems):,} more rows have a problem here, the last in row {self.numbers[rows[-1]]}."
+            more = (
+                f"{len(rows) - len(problems):,} more rows have a problem here, "
+                f"the last in row {self.numbers[rows[-1]]}."
+            )
             problems.append(Problem(f"{self.file}, {column}", more))
         return problems
 
@@ -75,7 +78,13 @@ class InputTable:
         for name in names:
             if name in self.columns:
                 cells = self.columns[name]
-                np.add(prints, cells.codes if cells.plain is None else cells.integers(), out=prints, dtype=np.uint64, casting="unsafe")
+                np.add(
+                    prints,
+                    cells.codes if cells.plain is None else cells.integers(),
+                    out=prints,
+                    dtype=np.uint64,
+                    casting="unsafe",
+                )
                 prints *= np.uint64(0x9E3779B97F4A7C15)
         return prints
 

@@ -1,4 +1,4 @@
-"""Sheets of an xlsx workbook. Calamine reads the values, but shows an error cell as empty, so the XML is searched too."""
+"""Sheets of an xlsx workbook. Calamine shows an error cell as empty, so the XML is searched for those."""
 
 import html
 import io
@@ -36,7 +36,9 @@ class Workbook:
         try:
             self.archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(item.file_size for item in self.archive.infolist()) > limits.WORKBOOK_BYTES:
-                raise refuse(name, f"Unzipped, it is above the limit of {limits.WORKBOOK_BYTES:,} bytes. Save it as CSV.")
+                raise refuse(
+                    name, f"Unzipped, it is above the limit of {limits.WORKBOOK_BYTES:,} bytes. Save it as CSV."
+                )
             relations = ElementTree.fromstring(self.archive.read("xl/_rels/workbook.xml.rels"))
             targets = {item.attrib["Id"]: posixpath.join("/xl", item.attrib["Target"])[1:] for item in relations}
             sheets = ElementTree.fromstring(self.archive.read("xl/workbook.xml")).findall(".//{*}sheet")
@@ -60,7 +62,11 @@ class Workbook:
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = value
 
-        broken = [(m[1], html.unescape(m[2].decode())) for m in _ERROR.finditer(xml)] if b'"e"' in xml or b"'e'" in xml else []
+        broken = (
+            [(m[1], html.unescape(m[2].decode())) for m in _ERROR.finditer(xml)]
+            if b'"e"' in xml or b"'e'" in xml
+            else []
+        )
         if re.search(rb"[<:]f[ >]", xml):
             broken += [(m[1], "a formula that was never calculated") for m in _UNCALCULATED.finditer(xml)]
         for attributes, text in broken:
@@ -79,4 +85,6 @@ class Workbook:
         filled = re.findall(rb"\br=[\"']([A-Z]{1,3})(\d+)[^>/]*>", xml)
         width = max(map(_column, {letters for letters, _ in filled}), default=0) + 1
         if filled and width * int(filled[-1][1]) > limits.WORKBOOK_CELLS:
-            raise refuse(name, f"It spans more than the limit of {limits.WORKBOOK_CELLS:,} cells. Delete any stray ones.")
+            raise refuse(
+                name, f"It spans more than the limit of {limits.WORKBOOK_CELLS:,} cells. Delete any stray ones."
+            )

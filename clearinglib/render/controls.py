@@ -21,7 +21,11 @@ def controls(analysis: Drill | Selection, member: str | None = None) -> Any:
     import ipywidgets as widgets
 
     layout = {"style": {"description_width": "10em"}, "layout": widgets.Layout(width="36em")}
-    firms = [(name, firm) for firm, name in analysis.names.items() if isinstance(analysis, Selection) or firm in analysis.charged]
+    firms = [
+        (name, firm)
+        for firm, name in analysis.names.items()
+        if isinstance(analysis, Selection) or firm in analysis.charged
+    ]
     chosen = analysis.firm(member) if member else None
     who = widgets.Dropdown(options=firms, description="Member", **layout)
     who.value = chosen if chosen in dict(firms).values() else who.value
@@ -46,7 +50,9 @@ def _drill(drill: Any, who: Any, layout: dict[str, Any]) -> tuple[list[Any], Any
     first = drill.resolutions[0].estate
     account = next(account for pool in first.pools for account in pool.accounts)
     given = f"{money.decimal(account.loss):,f}"
-    loss = widgets.Text(given, description=f"{account.account.replace('_', ' ').capitalize()} loss", continuous_update=False, **layout)
+    loss = widgets.Text(
+        given, description=f"{account.account.replace('_', ' ').capitalize()} loss", continuous_update=False, **layout
+    )
     lot = widgets.Dropdown(options=[auction.lot.lot for auction in drill.auctions], description="Lot", **layout)
     bid = widgets.Text(description="Its bid", placeholder="no bid", continuous_update=False, **layout)
 
@@ -63,7 +69,11 @@ def _drill(drill: Any, who: Any, layout: dict[str, Any]) -> tuple[list[Any], Any
         after = drill.what_if(losses={key: loss.value}, bids=bids)
         was, now = (money.grouped(d.borne[who.value]) for d in (drill, after))
         headline = Headline(f"{drill.name(who.value)} bears {now}" + f", against {was} in the drill" * (was != now))
-        return [headline, *investigation.loss_curve(after, who.value)[:1], *investigation.comparison(drill, after, "The loss and the bid are as typed above.")]
+        return [
+            headline,
+            *investigation.loss_curve(after, who.value)[:1],
+            *investigation.comparison(drill, after, "The loss and the bid are as typed above."),
+        ]
 
     for box in (who, lot):
         box.observe(reset, "value")
@@ -75,10 +85,15 @@ def _selection(selection: Any, who: Any, layout: dict[str, Any]) -> tuple[list[A
     import ipywidgets as widgets
 
     start = float(selection.rulebook.margin_weight)
-    weight = widgets.FloatSlider(start, min=0, max=1, step=0.01, description="Margin weight", continuous_update=False, **layout)
+    weight = widgets.FloatSlider(
+        start, min=0, max=1, step=0.01, description="Margin weight", continuous_update=False, **layout
+    )
 
     def answer() -> list[Block]:
         after = selection.what_if(margin_weight=round(Decimal(weight.value), 6))
-        return [*investigation.comparison(selection, after, f"The margin weight is {weight.value:.0%}."), *investigation.trace(after, who.value)]
+        return [
+            *investigation.comparison(selection, after, f"The margin weight is {weight.value:.0%}."),
+            *investigation.trace(after, who.value),
+        ]
 
     return [weight], answer

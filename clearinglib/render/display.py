@@ -31,7 +31,11 @@ def show(*exhibits: Block | Iterable[Block]) -> None:
 
 def _plain(blocks: list[Block]) -> str:
     lines = (
-        "".join(span.text for span in b.spans) if isinstance(b, Text) else b.text if isinstance(b, Headline) else getattr(b, "title", "")
+        "".join(span.text for span in b.spans)
+        if isinstance(b, Text)
+        else b.text
+        if isinstance(b, Headline)
+        else getattr(b, "title", "")
         for b in blocks
     )
     return "\n".join(filter(None, lines))
@@ -44,7 +48,11 @@ def _whole_table(table: Any) -> str | None:
     frame = table.to_frame() if table.ndim == 1 else table
     if len(frame) > MOST_ROWS:
         return None
-    frame = frame.map(lambda v: f"{v:,f}" if isinstance(v, Decimal) else "" if v is None else v) if any(dtype.kind == "O" for dtype in frame.dtypes) else frame
+    frame = (
+        frame.map(lambda v: f"{v:,f}" if isinstance(v, Decimal) else "" if v is None else v)
+        if any(dtype.kind == "O" for dtype in frame.dtypes)
+        else frame
+    )
     numbered = frame.index.names == [None] and frame.index.dtype.kind == "i"
     return str(frame.to_html(index=not numbered or table.ndim == 1, na_rep="", sparsify=False))
 
@@ -53,17 +61,33 @@ def match_the_report(accent: str) -> None:
     """Give an analyst's own tables all their rows, and their figures the report's look, as vectors."""
     import matplotlib as mpl
     from IPython.core.getipython import get_ipython
+    from matplotlib.rcsetup import cycler
 
     from clearinglib.exhibits import canvas
 
-    if (shell := get_ipython()) is None:
+    shell: Any = get_ipython()
+    if shell is None:
         return
-    for module, name in (("pandas", "DataFrame"), ("pandas", "Series"), ("pandas.core.frame", "DataFrame"), ("pandas.core.series", "Series")):
+    for module, name in (
+        ("pandas", "DataFrame"),
+        ("pandas", "Series"),
+        ("pandas.core.frame", "DataFrame"),
+        ("pandas.core.series", "Series"),
+    ):
         shell.display_formatter.formatters["text/html"].for_type_by_name(module, name, _whole_table)
     shell.config.InlineBackend.figure_formats = {"svg"}
     canvas.register_fonts()
-    mpl.rcParams.update({
-        "font.family": [canvas.FAMILY, "DejaVu Sans"], "font.size": 9, "figure.figsize": (6.6, 2.8), "text.parse_math": False,
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=[accent, canvas.RULE, canvas.INK, canvas.GREY]), "axes.edgecolor": canvas.RULE,
-        "axes.spines.top": False, "axes.spines.right": False, "axes.titlelocation": "left", "legend.frameon": False,
-    })  # fmt: skip
+    mpl.rcParams.update(
+        {
+            "font.family": [canvas.FAMILY, "DejaVu Sans"],
+            "font.size": 9,
+            "figure.figsize": (6.6, 2.8),
+            "text.parse_math": False,
+            "axes.prop_cycle": cycler(color=[accent, canvas.RULE, canvas.INK, canvas.GREY]),
+            "axes.edgecolor": canvas.RULE,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlelocation": "left",
+            "legend.frameon": False,
+        }
+    )

@@ -19,7 +19,10 @@ SHAREABLE = "shareable"
 def rewrite(value: Any, change: Callable[[str], str]) -> Any:
     """Apply a change to every text that a reader sees."""
     if isinstance(value, dict):
-        return {key: item if key in ("type", "base64", "logo", "media", "style", "accent") else rewrite(item, change) for key, item in value.items()}
+        return {
+            key: item if key in ("type", "base64", "logo", "media", "style", "accent") else rewrite(item, change)
+            for key, item in value.items()
+        }
     if isinstance(value, list):
         return [rewrite(item, change) for item in value]
     return change(value) if isinstance(value, str) else value
@@ -41,7 +44,12 @@ def _displayed(notebook: Mapping[str, Any], folder: Path | None) -> Iterator[tup
                 yield from ((block, True, SHAREABLE in tags) for block in as_data(from_output(output)))
 
 
-def from_notebook(notebook: Mapping[str, Any], cover: Data | None = None, firms: re.Pattern[str] | None = None, folder: Path | None = None) -> Data:
+def from_notebook(
+    notebook: Mapping[str, Any],
+    cover: Data | None = None,
+    firms: re.Pattern[str] | None = None,
+    folder: Path | None = None,
+) -> Data:
     """`cover` serves a notebook that shows none. `firms` matches what an anonymous edition must not say."""
     displayed = list(_displayed(notebook, folder))
     covers = [block for block, _, _ in displayed if block["type"] == "cover"]
@@ -55,7 +63,9 @@ def from_notebook(notebook: Mapping[str, Any], cover: Data | None = None, firms:
         elif block["type"] != "cover":
             blocks.append(block)
     if withheld:
-        blocks += as_data([say("This edition leaves out the analyst’s own cells, which could identify a firm.", style="note")])
+        blocks += as_data(
+            [say("This edition leaves out the analyst’s own cells, which could identify a firm.", style="note")]
+        )
     return assemble(cover, blocks)
 
 
@@ -64,7 +74,7 @@ def assemble(cover: Data, blocks: list[Data]) -> Data:
     traces = {key: trace for block in blocks if block["type"] == "traces" for key, trace in block["traces"].items()}
     split = next((index for index, block in enumerate(blocks) if block["type"] == "contents"), 0)
     sections = appendices = exhibits = 0
-    outline = []
+    outline: list[Data] = []
     for index, block in enumerate(blocks):
         if block["type"] in ("grid", "chart") and block["title"]:
             exhibits += 1
@@ -82,5 +92,7 @@ def assemble(cover: Data, blocks: list[Data]) -> Data:
                 sections += 1
                 block["number"] = str(sections)
             outline.append(block)
-    front, body = ([b for b in part if b["type"] not in ("traces", "contents")] for part in (blocks[:split], blocks[split:]))
+    front, body = (
+        [b for b in part if b["type"] not in ("traces", "contents")] for part in (blocks[:split], blocks[split:])
+    )
     return {"cover": cover, "front": front, "body": body, "outline": outline, "traces": traces}

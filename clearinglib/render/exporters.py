@@ -22,7 +22,9 @@ class _Report(Exporter):
         run = resources.setdefault("clearing", {})
         if "document" not in run:
             folder = run.get("folder") or Path(resources.get("metadata", {}).get("path") or ".")
-            run["document"] = document.from_notebook(self._preprocess(nb, resources)[0], run.get("cover"), run.get("firms"), folder)
+            run["document"] = document.from_notebook(
+                self._preprocess(nb, resources)[0], run.get("cover"), run.get("firms"), folder
+            )
         found: html.Data = run["document"]
         return found
 

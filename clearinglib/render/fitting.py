@@ -26,7 +26,7 @@ class Width(NamedTuple):
 
 def _ems(text: str) -> float:
     if text.isascii() and not text.isupper():
-        return 0.485 * len(text) - 0.22 * (text.count(",") + text.count(".")) + 0.3
+        return 0.485 * len(text) - 0.22 * (text.count(",") + text.count(".")) + 0.33 * text.count("m") + 0.3
     return sum(1.0 if unicodedata.east_asian_width(c) in "WF" else 0.58 if c.isupper() else 0.48 for c in text)
 
 
@@ -43,7 +43,10 @@ def _width(grid: Data, index: int, size: float) -> Width:
     if align == "mark":
         return Width(_MARK, _MARK)
     if align != "left":
-        return Width(max(text, min(word, 10)) * size + padding, max(text, word if align == "center" else min(line, 12)) * size + padding)
+        return Width(
+            max(text, min(word, 10)) * size + padding,
+            max(text, word if align == "center" else min(line, 12)) * size + padding,
+        )
     padding += _GUTTER * (index > 0 and grid["heads"][index - 1][1] == "right")
     rigid = max((_cell_ems(cell) for cell in cells if cell[2] in ("hash", *_CHIPS)), default=0)
     longest = max((_ems(part) for cell in cells for part in _BREAKS.split(cell[0]) if len(part) < 24), default=0)
@@ -62,7 +65,10 @@ def _share(widths: list[Width], room: float, aligns: list[str]) -> list[float]:
     name = aligns.index("left") if "left" in aligns[:2] else 0
     first = min(spare / 2, max(0, 130 - points[name]))
     weights = [0 if index < name else 0.25 if align == "mark" else 1 for index, align in enumerate(aligns)]
-    return [point + first * (index == name) + (spare - first) * weights[index] / sum(weights) for index, point in enumerate(points)]
+    return [
+        point + first * (index == name) + (spare - first) * weights[index] / sum(weights)
+        for index, point in enumerate(points)
+    ]
 
 
 def _panels(widths: list[Width]) -> list[list[int]]:
@@ -92,9 +98,18 @@ def _in_halves(grid: Data, widths: list[Width]) -> Data:
 def fit(grid: Data) -> Iterator[Data]:
     for size in _SIZES:
         widths = [_width(grid, index, size) for index in range(len(grid["heads"]))]
-        if sum(min(w.most, w.least + 25 * (head[1] == "left")) for w, head in zip(widths, grid["heads"], strict=True)) <= PAGE:
+        if (
+            sum(min(w.most, w.least + 25 * (head[1] == "left")) for w, head in zip(widths, grid["heads"], strict=True))
+            <= PAGE
+        ):
             break
-    if 16 < len(grid["rows"]) <= 72 and not grid["total"] and not grid["cut"] and sum(w.most for w in widths) <= PAGE * 0.56 and sum(w.least for w in widths) < PAGE * 0.48:
+    if (
+        16 < len(grid["rows"]) <= 72
+        and not grid["total"]
+        and not grid["cut"]
+        and sum(w.most for w in widths) <= PAGE * 0.56
+        and sum(w.least for w in widths) < PAGE * 0.48
+    ):
         yield _in_halves(grid, widths)
         return
     panels = _panels(widths)

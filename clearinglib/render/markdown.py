@@ -55,15 +55,22 @@ def _picture(token: Token, attachments: Mapping[str, Any], folder: Path | None) 
     return None
 
 
-def from_markdown(source: str, attachments: Mapping[str, Any] | None = None, folder: Path | None = None) -> Iterator[Block]:
+def from_markdown(
+    source: str, attachments: Mapping[str, Any] | None = None, folder: Path | None = None
+) -> Iterator[Block]:
     def convert(tokens: Any, style: str) -> Iterator[Block]:
         for token in tokens:
             match token["type"]:
                 case "heading":
                     yield Heading(_text(token), 1 if token["attrs"]["level"] <= 2 else 2)
                 case "paragraph":
-                    pictures = [_picture(t, attachments or {}, folder) if t["type"] == "image" else None for t in token["children"]]
-                    if spans := list(_spans([t for t, picture in zip(token["children"], pictures, strict=True) if not picture])):
+                    pictures = [
+                        _picture(t, attachments or {}, folder) if t["type"] == "image" else None
+                        for t in token["children"]
+                    ]
+                    if spans := list(
+                        _spans([t for t, picture in zip(token["children"], pictures, strict=True) if not picture])
+                    ):
                         yield Text(spans, style)
                     yield from filter(None, pictures)
                 case "list":
@@ -71,8 +78,15 @@ def from_markdown(source: str, attachments: Mapping[str, Any] | None = None, fol
                     yield Items(items, "", markers, depths)
                 case "table":
                     head, *body = token["children"]
-                    heads = [Head(_text(cell), "right" if cell["attrs"]["align"] == "right" else "left") for cell in head["children"]]
-                    yield Grid("", heads, [[Cell(_text(cell)) for cell in row["children"]] for part in body for row in part["children"]])
+                    heads = [
+                        Head(_text(cell), "right" if cell["attrs"]["align"] == "right" else "left")
+                        for cell in head["children"]
+                    ]
+                    yield Grid(
+                        "",
+                        heads,
+                        [[Cell(_text(cell)) for cell in row["children"]] for part in body for row in part["children"]],
+                    )
                 case "block_quote":
                     yield from convert(token["children"], "quote")
                 case "block_code":

@@ -23,7 +23,7 @@ def _cells(rows: list[Tag]) -> list[list[str]]:
         for cell in row.find_all(["th", "td"], recursive=False):
             while (top, left) in found:
                 left += 1
-            down, across = (int(str(cell.get(name, 1))) for name in ("rowspan", "colspan"))
+            down, across = (int(str(cell.get(name, "1"))) for name in ("rowspan", "colspan"))
             found |= {(top + r, left + c): cell.get_text().strip() for r in range(down) for c in range(across)}
     width = max((column for _, column in found), default=-1) + 1
     return [[found.get((row, column), "") for column in range(width)] for row in range(len(rows))]
@@ -39,7 +39,9 @@ def _grid(table: Tag) -> Grid:
         heads.append(Head(" ".join(dict.fromkeys(filter(None, parts))), "right" if numeric else "left"))
 
     def cell(text: str, head: Head) -> Cell:
-        return Cell(text, float(re.sub(r"[^\d.e+-]", "", text.replace("−", "-"))) if text and head.align == "right" else None)
+        return Cell(
+            text, float(re.sub(r"[^\d.e+-]", "", text.replace("−", "-"))) if text and head.align == "right" else None
+        )
 
     return Grid(table.caption.get_text() if table.caption else "", heads, [list(map(cell, row, heads)) for row in body])
 

@@ -79,7 +79,7 @@ def render_pdf(document: Data, created: datetime | None = None) -> tuple[bytes, 
         document |= {part: [panel for block in document[part] for panel in placed(block)] for part in ("front", "body")}
         document["cover"] = cover | {"logo": stored(*cover["logo"]) if cover["logo"] else "", "ids": {}}
         try:
-            pdf = typst.compile(
+            pdf: bytes = typst.compile(  # type: ignore[call-overload]
                 (TEMPLATES / "report.typ").read_bytes(),
                 root=root,
                 font_paths=fonts(bool(unusual)),
@@ -89,5 +89,4 @@ def render_pdf(document: Data, created: datetime | None = None) -> tuple[bytes, 
             )
         except typst.TypstError as error:
             raise RunError(f"The PDF could not be made: {error.message}. Check the logo and any pictures.") from None
-    assert isinstance(pdf, bytes)
     return pdf, warnings

@@ -173,7 +173,13 @@ _EXCUSES = {
 
 
 def hold(
-    lot: Lot, day: date, survivors: Collection[str], gone: Collection[str], book: Book, rulebook: Rulebook, record: Record
+    lot: Lot,
+    day: date,
+    survivors: Collection[str],
+    gone: Collection[str],
+    book: Book,
+    rulebook: Rulebook,
+    record: Record,
 ) -> Auction:
     """One lot's auction. `gone` are the firms that have defaulted: they neither bid nor owe a bid."""
     fates = sift(lot, [bid for bid in book.bids if bid.lot == lot.lot], book.agents, gone)
@@ -182,7 +188,7 @@ def hold(
     mandates = {m.member: m for m in book.mandates if m.category == lot.category and m.member in survivors}
     for bid, fate in fates:
         if fate is not Fate.STANDING:
-            step = f"Lot {lot.lot}: this row does not count ({fate})"
+            step = f"{lot.lot}: this row does not count ({fate})"
             record.note(bid.bidder, step, None, rulebook.cite("standing_bid"), [bid.source, lot.source])
     verdicts = {}
     for bid in standing:
@@ -193,7 +199,7 @@ def hold(
         verdicts[member] = Verdict(Outcome.EXCUSED if ground else Outcome.FAILED_TO_BID, None, mandates[member], ground)
         step, provision = _EXCUSES[ground]
         rows += [mandates[member].source, lot.source]
-        record.note(member, f"Lot {lot.lot}: it {step}", None, rulebook.cite(provision), rows)
+        record.note(member, f"{lot.lot}: it {step}", None, rulebook.cite(provision), rows)
     return Auction(lot, tuple(fates), winner, dict(sorted(verdicts.items())))
 
 
@@ -211,4 +217,4 @@ def _record_bid(bid: Bid, outcome: Outcome, winner: Bid | None, lot: Lot, rulebo
         )
         provision = "competitive_band"
     rows = [bid.source, lot.source, *([winner.source] if winner else [])]
-    record.note(bid.bidder, f"Lot {lot.lot}: its bid {terms} {result}", None, rulebook.cite(provision), rows)
+    record.note(bid.bidder, f"{lot.lot}: its bid {terms} {result}", None, rulebook.cite(provision), rows)

@@ -41,7 +41,9 @@ def close_calls(panel: Panel, weight: Fraction) -> list[CloseCall]:
         at, inside = weight, [c.member for c in ranked[: panel.seats]]
         while True:
             after = seated(at, heading)
-            swaps = zip((m for m in reversed(inside) if m not in after), (m for m in after if m not in inside), strict=True)
+            swaps = zip(
+                (m for m in reversed(inside) if m not in after), (m for m in after if m not in inside), strict=True
+            )
             calls += [CloseCall(panel.category.category, at, direction, *swap) for swap in swaps]
             inside = after
             crossings = (

@@ -118,7 +118,9 @@ class _Manager:
         opened = []
         for default in today:
             record = self.record_of(default)
-            lots = sorted((lot for lot in self.book.lots if lot.defaulter == default.defaulter), key=lambda lot: natural(lot.lot))
+            lots = sorted(
+                (lot for lot in self.book.lots if lot.defaulter == default.defaulter), key=lambda lot: natural(lot.lot)
+            )
             survivors = set(self.survivors())
             auctions = tuple(hold(lot, day, survivors, self.gone, self.book, self.rulebook, record) for lot in lots)
             accounts = [account for account in self.book.accounts if account.defaulter == default.defaulter]
@@ -218,10 +220,14 @@ class _Manager:
                     record.note(member, step, charge, citation, rows[member])
         for member in resolution.survivors:
             total = resolution.allocation.total(member)
-            record.note(member, "Its total charge", total, self.rulebook.cite(resolution.provision("maintained")), rows[member])
+            record.note(
+                member, "Its total charge", total, self.rulebook.cite(resolution.provision("maintained")), rows[member]
+            )
             if used["assessments"] or len(self.book.defaults) > 1:
                 step = f"What more it could be charged by {spelt(self.window.last)}, when the cooling-off period ends"
-                record.note(member, step, resolution.headroom[member], self.rulebook.cite(ceiling(self.rulebook)), rows[member])
+                record.note(
+                    member, step, resolution.headroom[member], self.rulebook.cite(ceiling(self.rulebook)), rows[member]
+                )
             if resolution.due and resolution.allocation.charges["assessments"][member]:
                 step = f"Its assessment is due by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}"
                 record.note(member, step, None, self.rulebook.cite("fedwire_close"), [resolution.default.source])

@@ -39,7 +39,10 @@ def check_waterfall(resolutions: Sequence[Resolution], terms: Terms) -> list[str
             "Members' charges add up to what reached their layers.",
         ),
         require(
-            all(sum(pool.support for pool in r.estate.pools) == r.estate.fund + r.estate.other_assets for r in resolutions)
+            all(
+                sum(pool.support for pool in r.estate.pools) == r.estate.fund + r.estate.other_assets
+                for r in resolutions
+            )
             and all(pool.support >= 0 for r in resolutions for pool in r.estate.pools[1:]),
             "Transfers between the defaulter's accounts add up, and no customer's collateral leaves its pool.",
         ),
@@ -73,7 +76,10 @@ def check_recovery(
     if recoveries:
         adds_up = all(sum(sum(own.values()) for own in r.refunds.values()) + r.surplus == r.amount for r in recoveries)
         within = all(
-            amount <= r.claims[name][party] for r in recoveries for name, own in r.refunds.items() for party, amount in own.items()
+            amount <= r.claims[name][party]
+            for r in recoveries
+            for name, own in r.refunds.items()
+            for party, amount in own.items()
         )
         passed.append(require(adds_up and within, "Refunds add up to each recovery, and none exceeds what was borne."))
     if tear_ups:

@@ -61,7 +61,7 @@ def _past_by_cases(field: Field) -> Test:
 
     def one(mutualized: Integers) -> bool:
         assessed, defaults, left = field.assess(field.padded(mutualized[None]), np.zeros_like(pairs), pairs)
-        edge = np.flatnonzero(field.on_edge(assessed, defaults, pairs))
+        edge = np.flatnonzero(field.on_edge(assessed, defaults, pairs)).tolist()
         return bool(left.any()) or any(field.exact(mutualized, pair)[1] for pair in edge)
 
     return lambda mutualized: np.array([one(row) for row in mutualized], bool)

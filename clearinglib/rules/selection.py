@@ -138,7 +138,12 @@ SCREENED = {
 
 
 def rank(
-    category: Category, activity: Mapping[str, Activity], roster: Roster, as_of: date, rulebook: Rulebook, record: Record
+    category: Category,
+    activity: Mapping[str, Activity],
+    roster: Roster,
+    as_of: date,
+    rulebook: Rulebook,
+    record: Record,
 ) -> Panel:
     """Score every member, and seat those fit to be seated while seats last."""
     own = {member.member: activity.get(member.member, Activity()) for member in roster.members}
@@ -147,7 +152,9 @@ def rank(
     scores = {m: Fraction() if category.otc else weight * margin[m] + (1 - weight) * volume[m] for m in own}
     volunteers = [row for row in roster.volunteers if row.category == category.category]
     seats = max(0, category.required_bidders - len(volunteers))
-    step = f"{category.required_bidders} bidders are required and {len(volunteers)} volunteer, so {seats} seats are open"
+    step = (
+        f"{category.required_bidders} bidders are required and {len(volunteers)} volunteer, so {seats} seats are open"
+    )
     record.note("", step, None, rulebook.cite("seats"), [category.source, *(row.source for row in volunteers)])
 
     candidates, place = [], 0

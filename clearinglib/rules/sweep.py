@@ -52,7 +52,9 @@ class Field:
         self._slots = np.full((len(self.groups), self.widest), len(self.ids))
         for index, columns in enumerate(self.columns):
             self._slots[index, : len(columns)] = columns
-        self.fund_left, self.single_left, self.period_left = map(self.survivors_hold, (self.fund, self.single, self.period))
+        self.fund_left, self.single_left, self.period_left = map(
+            self.survivors_hold, (self.fund, self.single, self.period)
+        )
 
     def by_group(self, amounts: Integers, combine: np.ufunc = np.add) -> Integers:
         """Members' amounts, along the last axis, combined for each group."""
@@ -69,7 +71,7 @@ class Field:
         return left
 
     def mutualized(self, losses: Integers) -> Integers:
-        return np.maximum(losses - self.fund, 0)
+        return (losses - self.fund).clip(min=0)
 
     def defaulters(self, pair: int) -> list[int]:
         return sorted(self.columns[self.first[pair]] + self.columns[self.second[pair]])
@@ -98,9 +100,12 @@ class Field:
         if self.rulebook.same_day_order == "larger_first":
             own = own[::-1]
         beyond = np.cumsum(own, axis=0) - (self.terms.cme + self.fund_left[pairs])
-        return np.clip(beyond, 0, own)
+        excess: Integers = np.clip(beyond, 0, own)
+        return excess
 
-    def assess(self, mutualized: Integers, scenarios: NDArray[np.intp], pairs: NDArray[np.intp]) -> tuple[Integers, ...]:
+    def assess(
+        self, mutualized: Integers, scenarios: NDArray[np.intp], pairs: NDArray[np.intp]
+    ) -> tuple[Integers, ...]:
         """What is assessed in each case, for how many defaults, and what is left. `mutualized` is padded."""
         excess = self.excesses(mutualized, scenarios, pairs)
         assessed = np.minimum(np.minimum(excess, self.single_left[pairs]).sum(axis=0), self.period_left[pairs])

@@ -54,6 +54,6 @@ def sort_into_tiers(
         for lot, tier in moves:
             tiers[tier][member] += parts[lot.lot]
             tiers["maintained"][member] -= parts[lot.lot]
-            step = f"Lot {lot.lot}: its part of the {grouped(tiered)} is {tier}"
+            step = f"{lot.lot}: its part of the {grouped(tiered)} is {tier}"
             record.note(member, step, parts[lot.lot], rulebook.cite("tier_cap"), [lot.source])
     return tiers

@@ -34,14 +34,20 @@ def diff_runs(before: Path, after: Path) -> str:
         raise InputError(problems)
     old, new = read_manifest(before), read_manifest(after)
     if old["analysis"] != new["analysis"]:
-        raise refuse(str(after), f"It is a {new['analysis']}, and {before} is a {old['analysis']}. Compare two of a kind.")
+        raise refuse(
+            str(after), f"It is a {new['analysis']}, and {before} is a {old['analysis']}. Compare two of a kind."
+        )
     first, second = load(own_settings(before)), load(own_settings(after))
 
     def stored(folder: Path, name: str) -> list[dict[str, str]]:
         path = folder / "tables" / f"{name}.csv"
         return read_result(path.read_bytes()) if path.is_file() else []
 
-    moved = [c for name, (layout, _) in second.results.items() for c in changes(layout, stored(before, name), stored(after, name))]
+    moved = [
+        c
+        for name, (layout, _) in second.results.items()
+        for c in changes(layout, stored(before, name), stored(after, name))
+    ]
     settings = list(_mappings(old["settings"], new["settings"], "not set"))
     settings += [f"version of {line}" for line in _mappings(old["versions"], new["versions"], "absent")]
     settings += ["the notebook differs"] * (old["files"].get(NOTEBOOK) != new["files"].get(NOTEBOOK))
@@ -67,10 +73,14 @@ def _unmatched(old: InputTable, new: InputTable) -> tuple[list[int], list[int]]:
         for table, own in zip((old, new), prints, strict=True):
             if (cells := table.columns.get(column.name)) is not None:
                 if cells.plain is not None or all(type(value) is int or value is None for value in cells.values):
-                    blank = cells.holding(code for code, v in enumerate(cells.values) if v is None and (code or cells.plain is None))
+                    blank = cells.holding(
+                        code for code, v in enumerate(cells.values) if v is None and (code or cells.plain is None)
+                    )
                     values = np.where(blank, 0, cells.integers() * 2 + 1)
                 else:
-                    values = np.array([codes.setdefault(value, len(codes)) for value in cells.values], np.int64)[cells.codes]
+                    values = np.array([codes.setdefault(value, len(codes)) for value in cells.values], np.int64)[
+                        cells.codes
+                    ]
                 own += values.astype(np.uint64)
             own *= np.uint64(0x9E3779B97F4A7C15)
             own ^= own >> np.uint64(29)
@@ -78,7 +88,11 @@ def _unmatched(old: InputTable, new: InputTable) -> tuple[list[int], list[int]]:
     for own, other in (prints, prints[::-1]):
         order, others = np.argsort(own, kind="stable"), np.sort(other)
         nth = np.arange(len(own)) - np.searchsorted(own[order], own[order])
-        found.append(np.sort(order[nth >= np.searchsorted(others, own[order], "right") - np.searchsorted(others, own[order])]).tolist())
+        found.append(
+            np.sort(
+                order[nth >= np.searchsorted(others, own[order], "right") - np.searchsorted(others, own[order])]
+            ).tolist()
+        )
     return found[0], found[1]
 
 
@@ -98,7 +112,10 @@ def _rows(name: str, old: InputTable, new: InputTable, analysis: Analysis) -> It
 
     def cells(table: InputTable, row: int) -> dict[str, str]:
         values = {column: own[row] for column, own in table.columns.items() if own[row] is not None}
-        return {c: grouped(v) if c in money else str(v.astimezone(analysis.settings.zone) if hasattr(v, "tzinfo") else v) for c, v in values.items()}
+        return {
+            c: grouped(v) if c in money else str(v.astimezone(analysis.settings.zone) if hasattr(v, "tzinfo") else v)
+            for c, v in values.items()
+        }
 
     def key(row: dict[str, str]) -> str:
         return ", ".join(row[column] for column in identity if column in row)
@@ -112,4 +129,7 @@ def _rows(name: str, old: InputTable, new: InputTable, analysis: Analysis) -> It
     for row, was in removed.items():
         yield f"{old.source(row)} was removed: {', '.join(was.values())}"
     if max(len(gone), len(come)) > _MOST:
-        yield f"{name}: those are the first of {len(gone):,} rows only in the earlier run, and {len(come):,} only in the later"
+        yield (
+            f"{name}: those are the first of {len(gone):,} rows only "
+            f"in the earlier run, and {len(come):,} only in the later"
+        )

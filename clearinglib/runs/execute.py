@@ -26,7 +26,7 @@ class CellError(Exception):
 
 
 def import_jupyter() -> None:
-    """jsonschema imports an optional IRI checker that takes longer to load than a report does, and no notebook needs."""
+    """jsonschema imports an optional IRI checker that no notebook needs, and that takes over a second to load."""
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     import papermill  # noqa: F401
 
@@ -59,7 +59,9 @@ def execute(notebook: Any, analysis: Analysis, kernel: Kernel, summarised: bool)
     from nbclient.exceptions import DeadKernelError
 
     def ours(call: str) -> Any:
-        return nbformat.v4.new_code_cell(f"__import__('clearinglib.runs.handoff').runs.handoff.{call}", metadata={"tags": [_OURS]})
+        return nbformat.v4.new_code_cell(
+            f"__import__('clearinglib.runs.handoff').runs.handoff.{call}", metadata={"tags": [_OURS]}
+        )
 
     def finished(executed: Any) -> Any:
         executed.cells = [cell for cell in executed.cells if _OURS not in cell.metadata.get("tags", ())]
@@ -70,7 +72,9 @@ def execute(notebook: Any, analysis: Analysis, kernel: Kernel, summarised: bool)
     folder, settings, saved = str(kernel.folder), analysis.settings, kernel.folder / "executed.ipynb"
     notebook = nbformat.v4.upgrade(notebook)
     notebook.cells = [ours(f"receive({folder!r})"), *notebook.cells, ours(f"deliver({folder!r}, {summarised})")]
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # settings are already checked, and errors are ours to word
+    logging.getLogger("papermill").setLevel(
+        logging.CRITICAL
+    )  # settings are already checked, and errors are ours to word
     try:
         executed = papermill.execute_notebook(
             notebook,
@@ -88,7 +92,9 @@ def execute(notebook: Any, analysis: Analysis, kernel: Kernel, summarised: bool)
         line = next((line for line in error.source.splitlines() if line.strip()), "")
         where = "Collecting the results" if "runs.handoff" in line else f"The cell that starts `{line[:70]}`"
         message = error.evalue if error.ename == "InputError" else f"{error.ename}: {error.evalue[:500]}"
-        raise CellError(f"{where} failed. {message}", nbformat.writes(failed).encode(), error.ename == "InputError") from None
+        raise CellError(
+            f"{where} failed. {message}", nbformat.writes(failed).encode(), error.ename == "InputError"
+        ) from None
     except (DeadKernelError, RuntimeError) as error:
         notebook.cells = notebook.cells[1:-1]
         message = f"The kernel stopped, perhaps for lack of memory. {kernel.last_words or error}"

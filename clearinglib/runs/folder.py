@@ -83,7 +83,8 @@ def write_tables(analysis: Analysis, names: Sequence[str], folder: Path) -> None
     problems = [
         Problem(str(path), "This is an input, or some other file of yours. Choose another folder.")
         for path, data in files.items()
-        if path.exists() and (path.resolve() in read or not path.read_bytes().startswith(data.partition(b"\n")[0] + b"\n"))
+        if path.exists()
+        and (path.resolve() in read or not path.read_bytes().startswith(data.partition(b"\n")[0] + b"\n"))
     ]
     if problems:
         raise InputError(problems)

@@ -65,7 +65,9 @@ def deliver(folder: str, summarised: bool) -> None:
     assert analysis is not None
     files = computed_files(analysis) | {"trace.csv": trace_table(tuple(analysis.record.entries)).csv()}
     if analysis.settings.anonymize:
-        files["aliases.csv"] = _ALIASES.fill((alias, firm, analysis.name(firm)) for firm, alias in edition(analysis).aliases.items()).csv()
+        files["aliases.csv"] = _ALIASES.fill(
+            (alias, firm, analysis.name(firm)) for firm, alias in edition(analysis).aliases.items()
+        ).csv()
     cover, *caveats = as_data(exhibits.cover(analysis))
     sheets = member_sheets(analysis) if analysis.settings.member_sheets else {}
     delivery = Delivery(

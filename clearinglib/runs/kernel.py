@@ -32,7 +32,10 @@ class Kernel:
 
         self._scratch = tempfile.TemporaryDirectory(prefix="clearing-", ignore_cleanup_errors=True)
         self.folder = Path(self._scratch.name)
-        self.manager: Any = KernelManager(connection_file=str(self.folder / "kernel.json"), client_class="jupyter_client.asynchronous.AsyncKernelClient")
+        self.manager: Any = KernelManager(
+            connection_file=str(self.folder / "kernel.json"),
+            client_class="jupyter_client.asynchronous.AsyncKernelClient",
+        )
         if os.name == "posix" and len(os.fsencode(self.folder)) < 90:  # private sockets, and no race for ports
             self.manager.transport, self.manager.ip = "ipc", str(self.folder / "k")
         argv = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--HistoryManager.enabled=False"]

@@ -25,7 +25,9 @@ def serialise(manifest: Mapping[str, Any]) -> bytes:
 
 
 def shareable(analysis: Analysis, files: Mapping[str, bytes]) -> list[str]:
-    return [name for name in ("report.html", "report.pdf", "report.xlsx") if name in files and analysis.settings.anonymize]
+    return [
+        name for name in ("report.html", "report.pdf", "report.xlsx") if name in files and analysis.settings.anonymize
+    ]
 
 
 def manifest(analysis: Analysis, files: Mapping[str, bytes], checks: Sequence[str], created: datetime) -> bytes:
@@ -40,8 +42,12 @@ def manifest(analysis: Analysis, files: Mapping[str, bytes], checks: Sequence[st
             "date": (analysis.date or created.date()).isoformat(),
             "settings": analysis.settings.given,
             "provisions": {p.name: p.shown for p in analysis.provisions if p.kind},
-            "versions": {"clearinglib": __version__, "python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
-            "inputs": {name: {"file": analysis.inputs.homes[name], "rows": len(table)} for name, table in analysis.inputs.tables.items()},
+            "versions": {"clearinglib": __version__, "python": platform.python_version()}
+            | {name: version(name) for name in _PACKAGES},
+            "inputs": {
+                name: {"file": analysis.inputs.homes[name], "rows": len(table)}
+                for name, table in analysis.inputs.tables.items()
+            },
             "checks": list(checks),
             "shareable": shareable(analysis, files),
             "files": hashes,
@@ -69,12 +75,17 @@ def readme(analysis: Analysis, files: Mapping[str, bytes]) -> bytes:
             "They name no firm, but a reader who knows a firm's bids, size or business may still recognise it.",
         ]
     else:
-        lines.append("No report here is anonymous: each names firms and their figures. For one that is, set anonymize: true.")
+        lines.append(
+            "No report here is anonymous: each names firms and their figures. For one that is, set anonymize: true."
+        )
     if any(name.startswith("members/") for name in files):
         lines.append("Each file in members/ is for that member alone.")
     lines += [
         "",
-        "Everything else is confidential: the inputs, tables, trace, notebooks, parameters, manifest and any alias key.",
+        (
+            "Everything else is confidential: the inputs, tables, "
+            "trace, notebooks, parameters, manifest and any alias key."
+        ),
         "",
         "To check that nothing has changed and that the tables still recompute, run: clearing verify THIS_FOLDER",
     ]

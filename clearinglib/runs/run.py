@@ -39,7 +39,13 @@ def make_run(
             raise refuse(path.name, message) if error.in_input else RunError(f"{path.name}: {message}") from None
         progress("Rendering the report")
         editions, warnings = _render(executed, analysis, delivery, formats, path.parent, created, pool)
-    files = {**editions, **delivery.tables, **analysis.inputs.kept, manifest.NOTEBOOK: source, PARAMS: manifest.parameters(analysis)}
+    files = {
+        **editions,
+        **delivery.tables,
+        **analysis.inputs.kept,
+        manifest.NOTEBOOK: source,
+        PARAMS: manifest.parameters(analysis),
+    }
     files["README.txt"] = manifest.readme(analysis, files)
     files[MANIFEST] = manifest.manifest(analysis, files, delivery.checks, created)
     folder = publish(files, folder, exactly)
@@ -55,7 +61,13 @@ def _prepare_renderers() -> None:
 
 
 def _render(
-    executed: Any, analysis: Analysis, delivery: Delivery, formats: Sequence[str], folder: Path, created: datetime, pool: ThreadPoolExecutor
+    executed: Any,
+    analysis: Analysis,
+    delivery: Delivery,
+    formats: Sequence[str],
+    folder: Path,
+    created: datetime,
+    pool: ThreadPoolExecutor,
 ) -> tuple[dict[str, bytes], list[str]]:
     import nbformat
 
@@ -73,7 +85,9 @@ def _render(
     if "html" in formats:
         files["report.html"] = HtmlReport().from_notebook_node(executed, {"clearing": run})[0].encode()
     if "xlsx" in formats:
-        files["report.xlsx"] = results_workbook(delivery.cover, delivery.summary, delivery.sheets, analysis.settings.currency, created)
+        files["report.xlsx"] = results_workbook(
+            delivery.cover, delivery.summary, delivery.sheets, analysis.settings.currency, created
+        )
     warnings = []
     for firm, (cover, *blocks) in delivery.member_sheets.items():
         progress(f"Rendering the sheet for {firm}")

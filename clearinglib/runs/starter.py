@@ -28,10 +28,23 @@ def copy_starter(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise refuse(str(folder), "This is a file. Choose a folder.")
     source = starter_folder()
-    paths = [path.relative_to(source) for part in ("notebooks", "params") for path in sorted((source / part).rglob("*")) if path.is_file()]
-    files = {folder / path: (source / path).read_bytes() for path in paths if not any(part.startswith(".") for part in path.parts)}
-    if changed := [path for path, data in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != data)]:
-        raise InputError(Problem(str(path), "This exists, and would be overwritten. Choose a new folder.") for path in changed)
+    paths = [
+        path.relative_to(source)
+        for part in ("notebooks", "params")
+        for path in sorted((source / part).rglob("*"))
+        if path.is_file()
+    ]
+    files = {
+        folder / path: (source / path).read_bytes()
+        for path in paths
+        if not any(part.startswith(".") for part in path.parts)
+    }
+    if changed := [
+        path for path, data in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != data)
+    ]:
+        raise InputError(
+            Problem(str(path), "This exists, and would be overwritten. Choose a new folder.") for path in changed
+        )
     for name, (kind, given) in _BLANKS.items():
         settings = Settings.of(given)
         needs = analysis_class(kind).needs(settings)

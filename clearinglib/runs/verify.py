@@ -30,7 +30,9 @@ def altered_files(folder: Path) -> list[str]:
             if hashlib.file_digest(file, "sha256").hexdigest() != recorded:
                 faults.append(f"{name} has been altered.")
     added = sorted(present.keys() - manifest["files"].keys() - {MANIFEST})
-    return faults + [f"{name} is not part of the run." for name in added if not any(p.startswith(_LITTER) for p in name.split("/"))]
+    return faults + [
+        f"{name} is not part of the run." for name in added if not any(p.startswith(_LITTER) for p in name.split("/"))
+    ]
 
 
 def own_settings(folder: Path) -> Settings:
@@ -38,7 +40,9 @@ def own_settings(folder: Path) -> Settings:
     settings = Settings.from_file(folder)
     for written in (settings.inputs, settings.logo, *settings.files.values(), *settings.history):
         if not settings.path(written).resolve().is_relative_to(folder.resolve()):
-            raise refuse(str(folder / settings.origin), f"It points outside the run, to {written}. Restore it from a copy.")
+            raise refuse(
+                str(folder / settings.origin), f"It points outside the run, to {written}. Restore it from a copy."
+            )
     return settings
 
 

@@ -1,0 +1,61 @@
+"""Timing whole commands, start-up included, and their peak memory."""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import sysconfig
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+Command = Sequence[str | Path]
+HERE = Path(__file__).parent
+
+# A fresh parent for each command, since the system reports the peak over all of a process's children.
+_PEAK = """\
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+class Target(NamedTuple):
+    what: str
+    value: float
+    most: float
+
+
+def tool(name: str) -> str:
+    """A command of this environment, whether or not it is on the path."""
+    return shutil.which(name, path=sysconfig.get_path("scripts")) or name
+
+
+def seconds(
+    jobs: Mapping[str, Sequence[Command]], reset: Callable[[], None] = lambda: None, rounds: int = 5
+) -> dict[str, float]:
+    """Each job's median time. Jobs take turns, so that a busy machine slows them alike, after one untimed round."""
+    times: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(rounds + 1):
+        for name, commands in jobs.items():
+            reset()
+            start = time.perf_counter()
+            for command in commands:
+                subprocess.run(command, check=True, capture_output=True)
+            times[name].append(time.perf_counter() - start)
+    medians = {name: statistics.median(own[1:]) for name, own in times.items()}
+    for name, median in medians.items():
+        print(f"{name:<52}{median:8.2f} s")
+    return medians
+
+
+def megabytes(command: Command) -> float:
+    """Peak resident memory. It needs Linux or macOS."""
+    return float(subprocess.run([sys.executable, "-c", _PEAK, *command], check=True, capture_output=True).stdout)
+
+
+def judge(*targets: Target) -> int:
+    for what, value, most in targets:
+        print(f"{what:<52}{value:8.2f}   at most {most:g}: {'met' if value <= most else 'MISSED'}")
+    return int(any(target.value > target.most for target in targets))
