@@ -1,6 +1,8 @@
 """The `clearing` command: parse, call, print. Each command imports only what it needs, since start-up time counts."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -212,6 +214,9 @@ def _guarded(action: Callable[[Any], int], argument: Any) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
+    gc.set_threshold(200_000)  # a short-lived process gains nothing by searching its imports for cycles
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no algebra is done, and NumPy's idle threads spin
     for stream in (sys.stdout, sys.stderr):  # a name must never fail to print on a narrow code page
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -16,8 +16,12 @@ Mask = NDArray[np.bool_]
 
 
 def within(table: InputTable, window: Window) -> Mask:
-    days = table.columns["date"]
-    return days.holding(code for code, day in enumerate(days.values) if isinstance(day, date) and day in window)
+    if window not in table.summaries:
+        days = table.columns["date"]
+        inside = (code for code, day in enumerate(days.values) if isinstance(day, date) and day in window)
+        table.summaries[window] = days.holding(inside)
+    mask: Mask = table.summaries[window]
+    return mask
 
 
 def sums(groups: NDArray[np.intp], amounts: NDArray[np.int64], size: int) -> list[int]:
@@ -65,7 +69,8 @@ class Coverage:
 def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
     dates, members, inside = table.columns["date"], table.columns["member"], within(table, window)
     present = np.zeros((len(members.values), len(dates.values)), bool)
-    present.reshape(-1)[members.codes.astype(np.intp) * len(dates.values) + dates.codes] = True
+    for rows in table.blocks():
+        present.reshape(-1)[members.codes[rows].astype(np.intp) * len(dates.values) + dates.codes[rows]] = True
     expected = window.business_days(calendar)
     business = present[:, [code for code, day in enumerate(dates.values) if day in expected]]
     active = present[:, [code for code, day in enumerate(dates.values) if day in window]].sum(axis=1)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.calendar import spelt
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
 from clearinglib.core.money import grouped
@@ -88,19 +88,6 @@ def _auctions(drill: "Drill") -> Iterator[Problem]:
             auction.choose_winner(lot, [bid for bid, fate in fates if fate is auction.Fate.STANDING])
         except InputError as error:
             yield from error.problems
-
-
-def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
-    """Where assessments stop at `max_assessment`, every member that could be assessed needs one."""
-    if analysis.rulebook.assessments == "by_requirement":
-        table = analysis.inputs.tables["members"]
-        message = f"{analysis.rulebook.name} needs each member's largest assessment. A fund review computes it."
-        if "max_assessment" not in table.columns:
-            yield Problem(f"{table.file}, max_assessment", f"The column is missing. {message}")
-            return
-        for source, row in table.rows():
-            if "max_assessment" not in row and row["member"] not in spared:
-                yield Problem(source.at("max_assessment"), f"This is blank. {message}")
 
 
 def _assessment_limits(drill: "Drill") -> Iterator[Problem]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from statistics import median_low
 from typing import TYPE_CHECKING
 
-from clearinglib.analyses.analysis import Analysis, Flag, counted, listed
+from clearinglib.analyses.analysis import Flag, counted, listed
+from clearinglib.analyses.membership import lookalikes
 from clearinglib.core.calendar import spelt
-from clearinglib.core.errors import nearest
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import describe
 from clearinglib.rules.auction import Auction, Fate, price
@@ -144,19 +144,3 @@ def _recovery_flags(drill: "Drill") -> Iterator[Flag]:
         yield Flag(
             f"The tear-up leaves defaulted positions open in {counted(len(left), 'contract')}.", f"See {listed(left)}."
         )
-
-
-def lookalikes(analysis: Analysis) -> Iterator[Flag]:
-    """Names that define themselves, so that a misspelling would pass for something new."""
-    members = [*analysis.names, *analysis.names.values()]
-    for outsider in analysis.firms[len(analysis.names) :]:
-        if near := nearest(outsider, members, 0.85):
-            yield Flag("An outside bidder's name is nearly a member's.", f"Check {outsider} against {near}.")
-    tables = [analysis.inputs.tables[name] for name in ("mandates", "volunteers") if name in analysis.inputs.tables]
-    defined = (
-        analysis.inputs.tables["categories"].distinct("category") if "categories" in analysis.inputs.tables else []
-    )
-    categories = {category for table in tables for category in table.distinct("category")}
-    for category in sorted(categories - set(defined)):
-        if near := nearest(category, [*defined, *(other for other in categories if other < category)], 0.83):
-            yield Flag("Two categories have nearly the same name.", f"Check {category} against {near}.")

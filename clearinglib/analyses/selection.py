@@ -3,6 +3,7 @@
 import datetime
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -11,7 +12,7 @@ import numpy as np
 
 from clearinglib.analyses import daily, edits, investigate, selection_tables
 from clearinglib.analyses.analysis import Analysis, Flag, counted
-from clearinglib.analyses.drill_flags import lookalikes
+from clearinglib.analyses.membership import lookalikes
 from clearinglib.core.calendar import Window, add_months
 from clearinglib.core.errors import Problem, require
 from clearinglib.core.scalars import natural
@@ -128,7 +129,10 @@ class Selection(Analysis):
     def activity(self) -> Summed:
         table, key = self.inputs.tables["activity"], (self.window, self.eligibility_window)
         if key not in table.summaries:  # what-ifs share the table, and so its sums
-            table.summaries[key] = summarise(table, *key, {row.category for row in self.categories if row.otc})
+            with ThreadPoolExecutor(1) as pool:  # NumPy lets the two passes over the rows run side by side
+                summing = pool.submit(summarise, table, *key, {row.category for row in self.categories if row.otc})
+                _ = self.coverage
+            table.summaries[key] = summing.result()
         summed: Summed = table.summaries[key]
         return summed
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from clearinglib.analyses import scenarios
 from clearinglib.analyses.analysis import Analysis, Flag, Results, Rows
-from clearinglib.analyses.drill_checks import missing_limits
+from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.errors import Problem, quoted, refuse, require, suggest
 from clearinglib.core.money import Cents, decimal
 from clearinglib.core.progress import progress

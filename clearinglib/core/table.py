@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from clearinglib.core import money
@@ -57,7 +56,9 @@ def as_python(kind: Kind, value: Any) -> Any:
         return money.decimal(value)
     if kind in (Kind.SHARE, Kind.FACTOR):
         places = 12 if kind is Kind.SHARE else 3
-        return Decimal(round(Fraction(value) * 10**places)).scaleb(-places)
+        return Decimal((2 * value.numerator * 10**places + value.denominator) // (2 * value.denominator)).scaleb(
+            -places
+        )
     if kind is Kind.FIRMS:
         return "; ".join(value)
     return str(value) if isinstance(value, str) else value

@@ -148,7 +148,7 @@ def actions(analysis: Analysis) -> list[Block]:
     """Findings and actions with their owners and dates, and the analyst's commentary."""
     ed, table = edition(analysis), analysis.inputs.tables.get("actions")
     rows = [row for _, row in table.rows()] if table else []
-    paragraphs = [" ".join(text.split()) for text in analysis.settings.commentary.split("\n\n") if text.strip()]
+    paragraphs = [" ".join(text.split()) for text in analysis.settings.commentary.split("\n") if text.strip()]
     if not rows and not paragraphs:
         return [say("The analyst has recorded nothing here.")]
     if ed.anonymous:

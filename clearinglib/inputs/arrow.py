@@ -1,6 +1,9 @@
 """Large text files and Parquet files, through Arrow. Only cells that are not plainly written reach Python."""
 
 import io
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from clearinglib.inputs.text_files import TextSheet
 
 _TEXT = pa.dictionary(pa.int32(), pa.string())
+_SLICE = 1 << 21
 _EXACT = 10**13
 """Below this many units a double tells whole cents from fractions of one, and rounds back to them exactly."""
 
@@ -34,6 +38,8 @@ def _nulls(chunk: pa.Array) -> NDArray[np.bool_]:
 def _distinct(column: pa.ChunkedArray) -> Cells:
     if not pa.types.is_dictionary(column.type):
         column = column.dictionary_encode()
+    if column.num_chunks == 1 and not column.null_count and column.type == _TEXT:
+        return Cells(_view(column.chunk(0).indices, np.int32), column.chunk(0).dictionary.to_pylist())
     seen: dict[Any, int] = {}
     codes, start = np.empty(len(column), np.int32), 0
     for chunk in filter(len, column.chunks):
@@ -59,10 +65,9 @@ def _from_doubles(column: pa.ChunkedArray, unit: int) -> Cells | None:
             doubles = np.where(cells.codes[rows], 0.0, doubles)
         if not (doubles.min() * unit > -_EXACT and doubles.max() * unit < _EXACT):
             return None
-        units = np.rint(doubles * unit)
-        if not np.array_equal(units / unit, doubles):
+        cells.plain[rows] = doubles if unit == 1 else np.rint(doubles * unit)
+        if not np.array_equal(cells.plain[rows] if unit == 1 else cells.plain[rows] / unit, doubles):
             return None
-        cells.plain[rows] = units
         start += len(chunk)
     return cells
 
@@ -81,46 +86,84 @@ def _from_text(column: pa.ChunkedArray, unit: int) -> Cells:
     return Cells(codes, [None, *others.values], cells.plain, bool(point)).keeping(np.ones(len(codes), bool))
 
 
+def _slices(data: bytes, title_rows: int, quoted: bool) -> Iterator[memoryview]:
+    """The rows below the headings, in pieces that end at a line's end and never inside quotes."""
+    start = 0
+    for _ in range(title_rows):
+        start = data.find(b"\n", start) + 1
+    while start < len(data):
+        end = data.find(b"\n", start + _SLICE) + 1 or len(data)
+        odd = quoted and data.count(b'"', start, end) % 2
+        while odd and end < len(data):
+            end, line = data.find(b"\n", end) + 1 or len(data), end
+            odd ^= data.count(b'"', line, end) % 2
+        if odd:
+            raise pa.ArrowInvalid("a quotation mark is never closed")
+        yield memoryview(data)[start:end]
+        start = end
+
+
+def _joined(parts: Sequence[Cells]) -> Cells:
+    seen: dict[Any, int] = {}
+    codes, start = np.zeros(sum(len(part.codes) for part in parts), np.int32), 0
+    for part in parts:
+        known = np.array([seen.setdefault(value, len(seen)) for value in part.values], np.int32)
+        if known.any():
+            known.take(part.codes, out=codes[start : start + len(part.codes)], mode="clip")
+        start += len(part.codes)
+    plain = [part.plain for part in parts if part.plain is not None]
+    return Cells(codes, list(seen), np.concatenate(plain) if plain else None, any(part.shows_point for part in parts))
+
+
 def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
-    """The wanted columns, or None where the file is ragged and needs the ordinary reader to say where."""
-    header = sheet.rows[request.header_row]
-    titles = [cell for row in sheet.rows[: request.header_row + 1] for cell in row]
-    quoted = b'"' in sheet.data
-    if not header[-1].strip() or any("\n" in cell for cell in titles) or (quoted and sheet.data.count(b'"') % 2):
+    """The wanted columns, or None where the file is ragged and needs the ordinary reader to say where.
+
+    Each thread parses and converts a slice while it is still in the cache, so Arrow never holds the whole table.
+    """
+    head, data = sheet.rows[: request.header_row + 1], sheet.data
+    if not sheet.encoding.startswith("utf-8"):
+        data = data.decode(sheet.encoding).encode()
+    if not head[-1][-1].strip() or any("\n" in cell for row in head for cell in row) or b"\n" not in data[:_SLICE]:
         return None
-    if len(sheet.data) > 200 * request.most_rows and sheet.data.count(b"\n") > 10 * request.most_rows + 2**20:
-        raise sheet.too_long(request)
-
-    def parse(figures: pa.DataType) -> pa.Table:
-        types = {str(index): figures if unit else _TEXT for index, unit in request.columns.items()}
-        encoding = "utf8" if sheet.encoding.startswith("utf-8") else sheet.encoding
-        names = [str(index) for index in range(len(header))]
-        table = csv.read_csv(
-            pa.BufferReader(sheet.data),
-            csv.ReadOptions(
-                column_names=names, skip_rows=request.header_row + 1, encoding=encoding, block_size=1 << 21
-            ),
-            csv.ParseOptions(delimiter=sheet.separator, newlines_in_values=quoted, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=types, include_columns=list(types), null_values=[""]),
-        )
-        if table.num_rows > max(request.most_rows, 2**20):  # a spreadsheet may save its every empty row
-            raise sheet.too_long(request)
-        return table
-
+    quoted, names = b'"' in data, [str(index) for index in range(len(head[-1]))]
     # `1.500` is one and a half only in a file with a decimal point, so only such a file can be read as doubles.
-    attempts = [pa.float64()] * (request.decimal_point or b"." not in sheet.data) + [pa.string()]
-    for figures in attempts:
-        try:
-            table = parse(figures)
-        except pa.ArrowInvalid:
-            continue
+    as_doubles = request.decimal_point or b"." not in data
+
+    def parse(piece: memoryview, figures: pa.DataType) -> list[Cells | None]:
+        types = {str(index): figures if unit else _TEXT for index, unit in request.columns.items()}
+        table = csv.read_csv(
+            pa.BufferReader(piece),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(piece) + 1),
+            csv.ParseOptions(delimiter=sheet.separator, newlines_in_values=quoted, ignore_empty_lines=False),
+            csv.ConvertOptions(check_utf8=False, column_types=types, include_columns=list(types), null_values=[""]),
+        )
         convert = _from_doubles if figures == pa.float64() else _from_text
-        found = {
-            i: convert(table[str(i)], unit) if unit else _distinct(table[str(i)]) for i, unit in request.columns.items()
-        }
-        if all(cells is not None for cells in found.values()):
-            return {index: cells for index, cells in found.items() if cells is not None}
-    return None
+        return [
+            convert(table[str(i)], unit) if unit else _distinct(table[str(i)]) for i, unit in request.columns.items()
+        ]
+
+    def read(piece: memoryview) -> list[Any]:
+        with suppress(pa.ArrowInvalid):
+            found = parse(piece, pa.float64()) if as_doubles else [None]
+            if all(cells is not None for cells in found):
+                return found
+        return parse(piece, pa.string())
+
+    pool, parts, rows = ThreadPoolExecutor(min(8, pa.cpu_count())), [], 0
+    try:
+        for part in pool.map(read, _slices(data, len(head), quoted)):
+            parts.append(part)
+            rows += len(part[0].codes)
+            if rows > max(request.most_rows, 2**20):  # a spreadsheet may save its every empty row
+                raise sheet.too_long(request)
+        columns = list(pool.map(_joined, zip(*parts, strict=True)))
+    except pa.ArrowInvalid:
+        return None
+    finally:
+        pool.shutdown(cancel_futures=True)
+    if any(isinstance(v, str) and v.lstrip().startswith('"') for cells in columns for v in cells.values[:1000]):
+        return None  # a space before a quotation mark hides it from Arrow
+    return dict(zip(request.columns, columns, strict=True)) if parts else None
 
 
 @dataclass

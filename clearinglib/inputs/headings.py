@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from clearinglib.core.errors import Problem, nearest, quoted
@@ -26,9 +27,10 @@ _UNIT_IN_TITLE = re.compile(
 )
 
 
-def squeeze(text: object) -> str:
+@lru_cache(maxsize=4096)
+def squeeze(text: str) -> str:
     """A heading or file name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(text)).casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def unit_named(text: str) -> int | None:
@@ -71,11 +73,12 @@ def _match(index: int, text: str, column: Column, own: str | None) -> Heading | 
 
 def _read_row(number: int, cells: Sequence[Any], file: str, schema: Schema, own: Mapping[str, str]) -> Header:
     header = Header(number)
+    wanted = {squeeze(own.get(column.name, column.name)) for column in schema.columns}
     columns = sorted(schema.columns, key=lambda column: column.name not in own)
     for index, text in enumerate(str(cell).strip() for cell in cells):
         if not text:
             continue
-        for column in columns:
+        for column in columns if squeeze(text).startswith(tuple(wanted)) else ():
             if heading := _match(index, text, column, own.get(column.name)):
                 if column.name in header.columns:
                     place = Source(file, number + 1).at(column.name)

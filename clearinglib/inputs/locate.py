@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +14,7 @@ from clearinglib.inputs.headings import find_header, squeeze
 from clearinglib.inputs.schema import SCHEMAS, Schema
 from clearinglib.inputs.settings import Settings
 from clearinglib.inputs.sheet import Sheet
-from clearinglib.inputs.text_files import open_text
+from clearinglib.inputs.text_files import LARGE, open_text
 
 if TYPE_CHECKING:
     from clearinglib.inputs.workbooks import Workbook
@@ -125,7 +127,11 @@ class Shelf:
         return self._open_file(self.settings.path(self.settings.inputs) / name, f"inputs/{name}", name, schema)
 
     def _open_file(self, path: Path, home: str, place: str, schema: Schema) -> Sheet:
-        data = self.kept[home] = read_bytes(path, place)
+        with ThreadPoolExecutor(1) as pool:  # a large file is read while its parser is imported
+            reading = pool.submit(read_bytes, path, place)
+            if path.is_file() and path.stat().st_size > LARGE:
+                import_module("clearinglib.inputs.arrow")
+        data = self.kept[home] = reading.result()
         self.homes[schema.name] = home
         own = self.settings.columns.get(schema.name, {})
 

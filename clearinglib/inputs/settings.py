@@ -1,17 +1,16 @@
 """Every setting, declared once. The rulebooks declare those that override a provision."""
 
-import codecs
 import os
 import re
 from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import dataclass, field, fields
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 from zoneinfo import ZoneInfo
-
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
 from clearinglib.core import scalars
 from clearinglib.core.calendar import Calendar
@@ -19,7 +18,7 @@ from clearinglib.core.errors import InputError, Problem, quoted, suggest
 from clearinglib.inputs.headings import unit_named
 from clearinglib.inputs.schema import SCHEMAS
 from clearinglib.rules import rulebook as rulebooks
-from clearinglib.rules.tear_ups import MODES
+from clearinglib.rules.model import TEAR_UPS
 
 ANALYSES = ("drill", "selection", "fund", "stress")
 REPORTS = (*ANALYSES, "investigation")
@@ -34,12 +33,12 @@ def _text(value: object) -> str:
     return str(value).strip()
 
 
-def _one_of(*choices: str) -> PlainValidator:
-    return PlainValidator(lambda value: scalars.choice(value, choices))
+def _one_of(*choices: str) -> Parser:
+    return lambda value: scalars.choice(value, choices)
 
 
-def _list_of(parse: Parser) -> PlainValidator:
-    return PlainValidator(lambda value: tuple(map(parse, value if isinstance(value, list | tuple) else [value])))
+def _list_of(parse: Parser) -> Parser:
+    return lambda value: tuple(map(parse, value if isinstance(value, list | tuple) else [value]))
 
 
 def _mapping(value: object, parse: Parser, example: str, known: list[str] | None = None) -> dict[str, Any]:
@@ -51,8 +50,8 @@ def _mapping(value: object, parse: Parser, example: str, known: list[str] | None
     return {scalars.word(key): parse(item) for key, item in value.items()}
 
 
-def _by_table(parse: Parser, example: str) -> PlainValidator:
-    return PlainValidator(lambda value: _mapping(value, parse, example, list(SCHEMAS)))
+def _by_table(parse: Parser, example: str) -> Parser:
+    return lambda value: _mapping(value, parse, example, list(SCHEMAS))
 
 
 def _columns(value: object) -> dict[str, dict[str, str]]:
@@ -83,7 +82,7 @@ def _report(value: object) -> str:
         raise ValueError(f"{error} Or give the path of your own notebook.") from None
 
 
-def _accepted_by(check: Callable[[str], object], cure: str) -> PlainValidator:
+def _accepted_by(check: Callable[[str], object], cure: str) -> Parser:
     def parse(value: object) -> str:
         try:
             if check(_text(value)) is not None:
@@ -92,7 +91,7 @@ def _accepted_by(check: Callable[[str], object], cure: str) -> PlainValidator:
             pass
         raise ValueError(f"{quoted(value)} is not valid. {cure}")
 
-    return PlainValidator(parse)
+    return parse
 
 
 def _extra(value: object) -> dict[str, Any]:
@@ -103,112 +102,102 @@ def _extra(value: object) -> dict[str, Any]:
     return extra
 
 
-Text = Annotated[str, PlainValidator(_text)]
-Flag = Annotated[bool, PlainValidator(scalars.flag)]
-Days = Annotated[tuple[date, ...], _list_of(scalars.day)]
-Texts = Annotated[tuple[str, ...], _list_of(_text)]
-Zone = Annotated[str, _accepted_by(ZoneInfo, "Write a zone like America/Chicago or UTC.")]
-Encoding = Annotated[str, _accepted_by(lambda name: codecs.lookup(name) and "".encode(name), "Write it like cp1252.")]
-Currency = Annotated[str, _accepted_by(re.compile("[A-Z]{3}").fullmatch, "Write three capitals, like EUR.")]
-Colour = Annotated[str, _accepted_by(re.compile("#[0-9A-Fa-f]{6}").fullmatch, "Write it in quotes, like '#14507a'.")]
+_days, _texts = _list_of(scalars.day), _list_of(_text)
+_zone = _accepted_by(ZoneInfo, "Write a zone like America/Chicago or UTC.")
+_encoding = _accepted_by("".encode, "Write it like cp1252.")
+_currency = _accepted_by(re.compile("[A-Z]{3}").fullmatch, "Write three capitals, like EUR.")
+_colour = _accepted_by(re.compile("#[0-9A-Fa-f]{6}").fullmatch, "Write it in quotes, like '#14507a'.")
+_DAILY, _BIDDING = ("drill", "selection", "fund"), ("drill", "selection")
 
 
-def _setting(default: Any, says: str, *reports: str) -> Any:
-    return Field(default, description=says, json_schema_extra={"reports": list(reports or ANALYSES)})
+def _setting(default: Any, parse: Parser, says: str, *reports: str) -> Any:
+    return field(
+        default_factory=lambda: copy(default), metadata={"parse": parse, "says": says, "reports": reports or ANALYSES}
+    )
 
 
-class Settings(BaseModel):
+@dataclass(frozen=True)
+class Settings:
     """A run's settings, checked. Make one with `from_file`, `from_notebook` or `of`."""
 
-    model_config = ConfigDict(frozen=True)
+    report: str = _setting("", _report, f"{', '.join(REPORTS)}, or your notebook's path")
+    analysis: str = _setting(
+        "", _one_of(*ANALYSES), "What an investigation or your own notebook opens; by default, whatever the tables suit"
+    )
+    inputs: str = _setting("", _text, "A folder with a file per table, or a workbook with a sheet per table")
+    files: dict[str, str] = _setting({}, _by_table(_text, "{members: firms.csv}"), "Tables kept elsewhere")
+    title: str = _setting("", _text, "The report's title")
+    as_of: date | None = _setting(
+        None, scalars.day, "The report's date, and the last day of a selection's or fund's window"
+    )
+    rulebook: str = _setting("base", _one_of(*rulebooks.NAMES), ", ".join(rulebooks.NAMES))
+    data: str = _setting(
+        "drill", _one_of("drill", "fictional", "actual"), "drill (amounts are hypothetical), fictional or actual"
+    )
+    currency: str = _setting("USD", _currency, "The currency that amounts are shown in, with no conversion")
+    decision: str = _setting("", _text, "The decision requested, in place of the computed one")
+    commentary: str = _setting("", _text, "The analyst's own words; each line is a paragraph")
+    prepared_by: str = _setting("", _text, "For the sign-off block")
+    reviewed_by: str = _setting("", _text, "For the sign-off block")
+    status: str = _setting("draft", _one_of("draft", "final"), "draft or final")
+    prices: str = _setting(
+        "",
+        _one_of("bidder_pays", "clearing_house_pays"),
+        "What a positive price means: bidder_pays or clearing_house_pays",
+        "drill",
+    )
+    tear_up: str = _setting("none", _one_of(*TEAR_UPS), ", ".join(TEAR_UPS), "drill")
+    tear_up_products: tuple[str, ...] = _setting((), _texts, "The products that `tear_up: products` closes", "drill")
+    fund_size: int | None = _setting(None, scalars.money, "In place of Cover 2", "fund")
+    fund_weights: dict[str, Fraction] = _setting({}, _weights, "Each factor's weight; they must add up to 1", "fund")
+    closed_days: tuple[date, ...] = _setting((), _days, "Dates that are not Business Days", *_DAILY)
+    open_days: tuple[date, ...] = _setting((), _days, "Dates that are Business Days", *_DAILY)
+    history: tuple[str, ...] = _setting((), _texts, "The run folders of earlier drills and selections", *_BIDDING)
+    member: str = _setting("", _text, "The firm that an investigation starts from", *_BIDDING)
+    anonymize: bool = _setting(False, scalars.flag, "Make an edition that identifies no firm")
+    member_sheets: bool = _setting(False, scalars.flag, "Also make a PDF for each member", *_BIDDING)
+    organisation: str = _setting("", _text, "Your organisation's name")
+    logo: str = _setting("", _text, "A PNG, JPEG or SVG file")
+    accent: str = _setting("#14507a", _colour, "The accent colour")
+    confidentiality: str = _setting("Confidential", _text, "The line at the foot of each page")
+    paper: str = _setting("letter", _one_of("letter", "a4"), "letter or a4")
+    columns: dict[str, dict[str, str]] = _setting({}, _columns, "Your own headings, by table")
+    units: dict[str, int] = _setting(
+        {},
+        _by_table(_unit, "{members: thousands}"),
+        "The unit of a table's money: ones, thousands, millions or billions",
+    )
+    date_order: str = _setting(
+        "", _one_of("month_first", "day_first"), "month_first or day_first, where a column cannot tell"
+    )
+    decimal_mark: str = _setting("", _one_of("point", "comma"), "point or comma, where a file cannot tell")
+    time_zone: str = _setting("America/Chicago", _zone, "The zone of times that give none")
+    encoding: str = _setting("", _encoding, "The encoding of text files that are not Unicode; by default cp1252")
+    extra: dict[str, Any] = _setting({}, _extra, "Parameters for your own notebook, as text")
 
-    report: Annotated[str, PlainValidator(_report)] = _setting("", f"{', '.join(REPORTS)}, or your notebook's path")
-    analysis: Annotated[str, _one_of(*ANALYSES)] = _setting(
-        "", "What an investigation or your own notebook opens; by default, whatever the tables suit"
-    )
-    inputs: Text = _setting("", "A folder with a file per table, or a workbook with a sheet per table")
-    files: Annotated[dict[str, str], _by_table(_text, "{members: firms.csv}")] = _setting({}, "Tables kept elsewhere")
-    title: Text = _setting("", "The report's title")
-    as_of: Annotated[date | None, PlainValidator(scalars.day)] = _setting(
-        None, "The report's date, and the last day of a selection's or fund's window"
-    )
-    rulebook: Annotated[str, _one_of(*rulebooks.NAMES)] = _setting("base", ", ".join(rulebooks.NAMES))
-    data: Annotated[str, _one_of("drill", "fictional", "actual")] = _setting(
-        "drill", "drill (amounts are hypothetical), fictional or actual"
-    )
-    currency: Currency = _setting("USD", "The currency that amounts are shown in, with no conversion")
-    decision: Text = _setting("", "The decision requested, in place of the computed one")
-    commentary: Text = _setting("", "The analyst's own words; a blank line starts a paragraph")
-    prepared_by: Text = _setting("", "For the sign-off block")
-    reviewed_by: Text = _setting("", "For the sign-off block")
-    status: Annotated[str, _one_of("draft", "final")] = _setting("draft", "draft or final")
-    prices: Annotated[str, _one_of("bidder_pays", "clearing_house_pays")] = _setting(
-        "", "What a positive price means: bidder_pays or clearing_house_pays", "drill"
-    )
-    tear_up: Annotated[str, _one_of(*MODES)] = _setting("none", ", ".join(MODES), "drill")
-    tear_up_products: Texts = _setting((), "The products that `tear_up: products` closes", "drill")
-    fund_size: Annotated[int | None, PlainValidator(scalars.money)] = _setting(None, "In place of Cover 2", "fund")
-    fund_weights: Annotated[dict[str, Fraction], PlainValidator(_weights)] = _setting(
-        {}, "Each factor's weight; they must add up to 1", "fund"
-    )
-    closed_days: Days = _setting((), "Dates that are not Business Days", "drill", "selection", "fund")
-    open_days: Days = _setting((), "Dates that are Business Days", "drill", "selection", "fund")
-    history: Texts = _setting((), "The run folders of earlier drills and selections", "drill", "selection")
-    member: Text = _setting("", "The firm that an investigation starts from", "drill", "selection")
-    anonymize: Flag = _setting(False, "Make an edition that identifies no firm")
-    member_sheets: Flag = _setting(False, "Also make a PDF for each member", "drill", "selection")
-    organisation: Text = _setting("", "Your organisation's name")
-    logo: Text = _setting("", "A PNG, JPEG or SVG file")
-    accent: Colour = _setting("#14507a", "The accent colour")
-    confidentiality: Text = _setting("Confidential", "The line at the foot of each page")
-    paper: Annotated[str, _one_of("letter", "a4")] = _setting("letter", "letter or a4")
-    columns: Annotated[dict[str, dict[str, str]], PlainValidator(_columns)] = _setting(
-        {}, "Your own headings, by table"
-    )
-    units: Annotated[dict[str, int], _by_table(_unit, "{members: thousands}")] = _setting(
-        {}, "The unit of a table's money: ones, thousands, millions or billions"
-    )
-    date_order: Annotated[str, _one_of("month_first", "day_first")] = _setting(
-        "", "month_first or day_first, where a column cannot tell"
-    )
-    decimal_mark: Annotated[str, _one_of("point", "comma")] = _setting("", "point or comma, where a file cannot tell")
-    time_zone: Zone = _setting("America/Chicago", "The zone of times that give none")
-    encoding: Encoding = _setting("", "The encoding of text files that are not Unicode; by default cp1252")
-    extra: Annotated[dict[str, Any], PlainValidator(_extra)] = _setting({}, "Parameters for your own notebook, as text")
-
-    folder: Path = Path()
+    folder: Path = field(default_factory=Path)
     """What paths are relative to."""
     origin: str = "the settings"
-    given: dict[str, Any] = Field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
     """The settings as they were written."""
-    overrides: dict[str, Any] = Field(default_factory=dict)
+    overrides: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def check(cls, given: Mapping[str, Any], folder: Path, origin: str) -> tuple["Settings", list[Problem]]:
         """The settings that are sound, and a problem for each of the others."""
-        faults, overrides, fields = {}, {}, {}
+        general = {own.name: own.metadata["parse"] for own in fields(cls) if own.metadata}
+        parsers = general | {name: provision.parse for name, provision in rulebooks.settable().items()}
+        values, problems = {}, []
         for name, value in given.items():
-            if name in rulebooks.settable():
-                try:
-                    overrides[name] = rulebooks.settable()[name].parse(value)
-                except ValueError as error:
-                    faults[name] = str(error)
-            elif name in names():
-                fields[name] = value
-            else:
-                faults[name] = "There is no such setting. " + suggest(name, names(), "Remove it.")
-        context = {
-            "folder": Path(os.path.abspath(folder)),
-            "origin": origin,
-            "given": dict(given),
-            "overrides": overrides,
-        }
-        try:
-            settings = cls.model_validate(fields | context)
-        except ValidationError as errors:
-            faults |= {str(e["loc"][0]): e["msg"].removeprefix("Value error, ") for e in errors.errors()}
-            settings = cls.model_validate({name: v for name, v in fields.items() if name not in faults} | context)
-        return settings, [Problem(settings.at(name), faults[name]) for name in given if name in faults]
+            try:
+                if name not in parsers:
+                    raise ValueError("There is no such setting. " + suggest(name, parsers, "Remove it."))
+                values[name] = parsers[name](value)
+            except ValueError as error:
+                problems.append(Problem(f"{origin}, {name}", str(error)))
+        overrides = {name: values.pop(name) for name in list(values) if name not in general}
+        folder = Path(os.path.abspath(folder))
+        return cls(**values, folder=folder, origin=origin, given=dict(given), overrides=overrides), problems
 
     @classmethod
     def of(cls, given: Mapping[str, Any], folder: Path = Path(), origin: str = "the settings") -> "Settings":
@@ -257,11 +246,8 @@ class Settings(BaseModel):
 
 def declared(report: str = "") -> dict[str, str]:
     """What each general setting says: all of them, or those that one kind of report uses."""
-    return {
-        name: field.description
-        for name, field in Settings.model_fields.items()
-        if field.description and (not report or report in field.json_schema_extra["reports"])  # type: ignore[index,operator]
-    }
+    general = (own for own in fields(Settings) if own.metadata)
+    return {own.name: own.metadata["says"] for own in general if not report or report in own.metadata["reports"]}
 
 
 def names() -> list[str]:

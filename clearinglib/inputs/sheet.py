@@ -38,7 +38,10 @@ class Cells:
         """Which rows hold one of these values."""
         wanted = np.zeros(len(self.values), bool)
         wanted[list(codes)] = True
-        return wanted.take(self.codes) if wanted.any() else np.zeros(len(self.codes), bool)
+        found = np.flatnonzero(wanted).tolist()
+        if found and found[-1] - found[0] + 1 == len(found):  # comparing is quicker than looking up
+            return (self.codes >= found[0]) & (self.codes <= found[-1])
+        return wanted.take(self.codes) if found else np.zeros(len(self.codes), bool)
 
     def keeping(self, rows: NDArray[np.bool_]) -> "Cells":
         codes = self.codes[rows]
@@ -54,11 +57,15 @@ class Cells:
         return Cells(self.codes if len(merged.values) == len(values) else merged.codes[self.codes], merged.values)
 
     def integers(self) -> NDArray[np.int64]:
-        """A column of figures as numbers. It must have no blanks."""
+        """A column of figures as numbers, with zero for any cell that holds none."""
         if self.plain is not None and len(self.values) == 1:
             return self.plain
-        numbers = np.array([value or 0 for value in self.values], np.int64)[self.codes]
+        numbers = np.array([value if isinstance(value, int) else 0 for value in self.values], np.int64)[self.codes]
         return numbers if self.plain is None else np.where(self.codes == 0, self.plain, numbers)
+
+    def identities(self) -> NDArray[Any]:
+        """Numbers that are equal exactly where the rows are."""
+        return self.codes if self.plain is None else self.integers()
 
     def __getitem__(self, row: int) -> Any:
         code = self.codes[row]

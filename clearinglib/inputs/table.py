@@ -72,21 +72,19 @@ class InputTable:
             problems.append(Problem(f"{self.file}, {column}", more))
         return problems
 
-    def fingerprints(self, names: tuple[str, ...]) -> NDArray[np.uint64]:
+    def fingerprints(self, names: tuple[str, ...]) -> NDArray[np.int64]:
         """A number for each row that is equal for rows equal in these columns, and almost never otherwise."""
-        prints = np.zeros(len(self), np.uint64)
-        for name in names:
-            if name in self.columns:
-                cells = self.columns[name]
-                np.add(
-                    prints,
-                    cells.codes if cells.plain is None else cells.integers(),
-                    out=prints,
-                    dtype=np.uint64,
-                    casting="unsafe",
-                )
-                prints *= np.uint64(0x9E3779B97F4A7C15)
+        prints = np.zeros(len(self), np.int64)
+        columns = [self.columns[name].identities() for name in names if name in self.columns]
+        for rows in self.blocks():
+            for values in columns:
+                prints[rows] += values[rows]
+                prints[rows] *= 0x1E3779B97F4A7C15  # odd, and wraps around
         return prints
+
+    def blocks(self) -> Iterator[slice]:
+        """Runs of rows short enough to stay in the processor's cache."""
+        return (slice(start, start + 32_768) for start in range(0, len(self), 32_768))
 
     def repeats(self, names: tuple[str, ...]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The rows that repeat an earlier one in these columns, and the row that each repeats."""
@@ -98,7 +96,7 @@ class InputTable:
         later = np.flatnonzero(first[inverse] != np.arange(len(self)))
         earlier = first[inverse[later]]
         for cells in (self.columns[name] for name in names if name in self.columns):
-            values = cells.codes if cells.plain is None else cells.integers()
+            values = cells.identities()
             same = values[later] == values[earlier]
             later, earlier = later[same], earlier[same]
         return later, earlier

@@ -71,6 +71,8 @@ def open_text(name: str, data: bytes, fallback: str, headings_in: Callable[[Sequ
         try:
             sheet.rows = list(islice(sheet.records(), limits.TITLE_ROWS))
             sheets.append(sheet)
+            if headings_in(sheet.rows) > 2:
+                break
         except InputError as error:
             faults.append(error)
     if not sheets:

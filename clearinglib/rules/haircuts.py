@@ -9,12 +9,10 @@ from clearinglib.core.calendar import Calendar, spelt
 from clearinglib.core.money import Cents, draw, grouped, pro_rata
 from clearinglib.core.trace import Record
 from clearinglib.rules.defaults import Resolution
-from clearinglib.rules.model import PROPRIETARY, SWAPS, Contribution, Settlement
+from clearinglib.rules.model import PROPRIETARY, SWAPS, Contribution, Holder, Settlement
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.waterfall import MEMBER_LAYERS
 
-Holder = tuple[str, str, str]
-"""Member, account and customer."""
 CME = "CME"
 REVERSE_ORDER = (*reversed(MEMBER_LAYERS), "cme_contribution")
 

@@ -10,6 +10,9 @@ from clearinglib.core.trace import Source
 PROPRIETARY = "proprietary"
 SWAPS = "customer_swaps"
 ACCOUNTS = (PROPRIETARY, "customer_futures", "customer_foreign", SWAPS)
+TEAR_UPS = ("none", "voluntary", "line_by_line", "products", "full")
+Holder = tuple[str, str, str]
+"""Member, account and customer."""
 
 
 @dataclass(frozen=True)

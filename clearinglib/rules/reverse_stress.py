@@ -22,8 +22,11 @@ def _scaled(field: Field, losses: Integers, thousandths: Integers) -> Integers:
 
 
 def _largest_pair(sums: Integers) -> Integers:
-    """The last column is the empty group's, so a single group counts as a pair with it."""
-    largest: Integers = np.partition(sums, -2, axis=1)[:, -2:].sum(axis=1)
+    """The last column is the empty group's, so a single group counts as a pair with it. `sums` is spoilt."""
+    rows, places = np.arange(len(sums)), sums.argmax(axis=1)
+    largest: Integers = sums[rows, places]
+    sums[rows, places] = 0
+    largest += sums.max(axis=1)
     return largest
 
 
@@ -77,16 +80,25 @@ def _least(field: Field, losses: Integers, test: Test, fails: Integers, passes: 
     return passes
 
 
+def _alone(losses: Integers, limits: Integers | int) -> Integers:
+    """A factor at which some member's loss alone is above its limit."""
+    factors = np.where(losses > 0, (limits + 1) * 1000 // np.maximum(losses, 1) + 1, np.iinfo(np.int64).max)
+    least: Integers = factors.min(axis=1)
+    return least
+
+
 def _for_block(field: Field, losses: Integers) -> list[Integers]:
     cme, nothing = field.terms.cme, np.zeros_like(field.fund)
     everything = cme + int((field.fund + field.period).sum())
     fails, found = np.zeros(len(losses), np.int64), []
     for held, extra in ((nothing, 0), (nothing, cme), (field.fund, cme)):
-        passes = (extra + int(held.sum()) + int(field.fund.max()) + 1) * 1000 // losses.max(axis=1) + 1
+        passes = _alone(losses, extra + int(held.sum()) + field.fund - held)
         found.append(_least(field, losses, _past_total(field, held, extra), fails, passes))
         fails = found[-1] - 1
 
-    passes = (everything + 1) * 1000 // losses.max(axis=1) + 1
+    passes = _alone(
+        losses, cme + int((field.fund + field.single).sum()) - field.single if field.widest == 1 else everything
+    )
     past_period, past_single = _past_total(field, field.fund + field.period, cme), _past_one_assessment(field)
     if field.rulebook.same_day_order == "larger_first" and (field.single < field.period).any():
         return [*found, _least(field, losses, _past_by_cases(field), fails, passes)]

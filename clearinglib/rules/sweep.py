@@ -6,6 +6,7 @@ rounding of the ordinary waterfall, so that is run on every case whose upper bou
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,8 @@ class Field:
 
     def by_group(self, amounts: Integers, combine: np.ufunc = np.add) -> Integers:
         """Members' amounts, along the last axis, combined for each group."""
-        result: Integers = combine.reduce(self.padded(amounts)[..., self._slots], axis=-1)
+        padded = self.padded(amounts)
+        result: Integers = reduce(combine, (padded.take(slot, axis=-1) for slot in self._slots.T))
         return result
 
     @staticmethod

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 
 from clearinglib.core.money import draw
 from clearinglib.core.trace import Record
-from clearinglib.rules.haircuts import Holder
-from clearinglib.rules.model import Position
+from clearinglib.rules.model import Holder, Position
 from clearinglib.rules.rulebook import Rulebook
-
-MODES = ("none", "voluntary", "line_by_line", "products", "full")
 
 
 @dataclass(frozen=True)
