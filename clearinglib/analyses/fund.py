@@ -7,20 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from clearinglib.analyses import daily, scenarios
-from clearinglib.analyses.analysis import Analysis, Flag, Results, Rows, counted
+from clearinglib.analyses import daily, fund_tables, scenarios
+from clearinglib.analyses.analysis import Analysis, Flag, counted
 from clearinglib.core.calendar import Window
 from clearinglib.core.errors import Problem, quoted, require, suggest
 from clearinglib.core.money import Cents, grouped, percent
-from clearinglib.core.table import Kind
 from clearinglib.core.trace import Source
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.schema import SCHEMAS
 from clearinglib.inputs.settings import Settings
 from clearinglib.inputs.table import InputTable
 from clearinglib.rules import sizing
-
-RESULTS = Results()
 
 
 def _daily_table(settings: Settings) -> str:
@@ -40,7 +37,7 @@ class Requirement:
 class Fund(Analysis):
     """The fund's size, each member's requirement and its largest assessment."""
 
-    kind, heading, results = "fund", "Guaranty fund review", RESULTS
+    kind, heading, results = "fund", "Guaranty fund review", fund_tables.RESULTS
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -211,26 +208,3 @@ class Fund(Analysis):
     @property
     def topics(self) -> set[str]:
         return {"fund", "single_default_assessment"}
-
-
-@RESULTS.table(
-    1,
-    member=Kind.FIRM,
-    fund=Kind.OWN,
-    max_assessment=Kind.OWN,
-    name=Kind.PRIVATE,
-    group=Kind.PRIVATE,
-    otc=Kind.PRIVATE,
-    affiliated=Kind.PRIVATE,
-    withdrawn=Kind.PRIVATE,
-)
-def requirements(fund: Fund) -> Rows:
-    """every member; it is a drill's `members` input"""
-    for m, row in zip(fund.members, fund.shares, strict=True):
-        yield m.member, row.fund, row.max_assessment, m.name, m.group, m.otc, m.affiliated, m.withdrawn
-
-
-@RESULTS.table(1, scenario=Kind.LABEL, loss=Kind.MONEY, members=Kind.FIRMS)
-def cover_2(fund: Fund) -> Rows:
-    """every scenario, with the loss of its two largest losers; the first row is Cover 2"""
-    yield from ((cover.scenario, cover.amount, cover.members) for cover in fund.covers)

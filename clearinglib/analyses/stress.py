@@ -2,19 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from clearinglib.analyses import scenarios
-from clearinglib.analyses.analysis import Analysis, Flag, Results, Rows
+from clearinglib.analyses import scenarios, stress_tables
+from clearinglib.analyses.analysis import Analysis, Flag
 from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.errors import Problem, quoted, refuse, require, suggest
 from clearinglib.core.money import Cents, decimal
 from clearinglib.core.progress import progress
-from clearinglib.core.table import Kind
 from clearinglib.inputs import limits
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.schema import SCHEMAS
@@ -27,7 +23,6 @@ from clearinglib.rules.sweep import DEPTHS, Case, Field, Sweep, sweep, worst_cha
 if TYPE_CHECKING:
     from clearinglib.analyses.drill import Drill
 
-RESULTS = Results()
 _MOST_RESOURCES = 4 * 10**15
 """In cents. A thousand times this still fits in 64 bits, as reverse stress needs."""
 
@@ -35,7 +30,7 @@ _MOST_RESOURCES = 4 * 10**15
 class Stress(Analysis):
     """How often each layer is reached, and the worst that each member could be charged."""
 
-    kind, heading, results = "stress", "Stress sweep", RESULTS
+    kind, heading, results = "stress", "Stress sweep", stress_tables.RESULTS
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -153,33 +148,3 @@ class Stress(Analysis):
         return {"cme_contribution", "cme_share", "cme_least", "cme_most", "defaulter", "whole_fund", "assessments"} | {
             "reassessment", "single_default_assessment", "period_assessment", "same_day_order", "uncovered",
         }  # fmt: skip
-
-
-@RESULTS.table(1, layer=Kind.WORD, cases=Kind.COUNT)
-def depth(stress: Stress) -> Rows:
-    """each layer, with the cases whose last layer it is"""
-    yield from stress.depths.items()
-
-
-@RESULTS.table(1, member=Kind.FIRM, charge=Kind.OWN, scenario=Kind.LABEL, defaulters=Kind.FIRMS)
-def worst_cases(stress: Stress) -> Rows:
-    """every member, with a case that gives its worst charge"""
-    for member, (charge, case) in stress.worst.items():
-        yield member, charge, case and case.scenario, case and case.defaulters
-
-
-@RESULTS.table(1, scenario=Kind.LABEL, depth=Kind.WORD, mutualized=Kind.MONEY, defaulters=Kind.FIRMS)
-def worst_by_scenario(stress: Stress) -> Rows:
-    """every scenario: the deepest layer of its cases, and its largest mutualized loss"""
-    swept = stress.swept
-    deepest = (len(DEPTHS) - 1 - (swept.by_scenario[:, ::-1] > 0).argmax(axis=1)).tolist()
-    for index in np.argsort(-swept.worst_loss, kind="stable").tolist():
-        case, loss = stress.field.case(index, swept.worst_pair[index]), int(swept.worst_loss[index])
-        yield case.scenario, DEPTHS[deepest[index]], loss, case.defaulters if loss else ()
-
-
-@RESULTS.table(1, scenario=Kind.LABEL, **dict.fromkeys(reverse.LAYERS, Kind.FACTOR))
-def reverse_stress(stress: Stress) -> Rows:
-    """every scenario, with the least multiple of its losses that goes past each layer; blank if nobody loses"""
-    for scenario, row in zip(stress.field.losses.scenarios, stress.multiples.tolist(), strict=True):
-        yield scenario, *(Fraction(thousandths, 1000) if thousandths else None for thousandths in row)

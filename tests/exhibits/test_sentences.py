@@ -1,0 +1,99 @@
+"""Page one's sentences are computed, and stay true."""
+
+import re
+from decimal import Decimal
+
+import drawn
+import pytest
+from support import CASES, PARAMS, one_lot, text_of, whole_report
+
+import clearinglib as cl
+from clearinglib import exhibits
+from clearinglib.exhibits.blocks import Chart, Grid
+
+
+def page_one(params, **settings):
+    analysis = cl.load(params, **settings)
+    return text_of(exhibits.cover(analysis) + exhibits.summary(analysis))
+
+
+def test_page_one_of_the_one_lot_case():
+    said = page_one(CASES / "one-lot" / "params.yaml")
+    for part in (
+        "A $390.0m loss would have reached the guaranty fund, and members would have borne $130.0m",
+        "met $160.0m and CME’s contribution $100.0m",
+        "keeps $290.0m of $420.0m, and no assessment is needed",
+        "Two of three mandated firms fell short. E did not bid.",
+        "exactly half the lot’s bond, so a price one cent better would have passed",
+        "bear $104.6m, against $43.3m pro rata",
+        "review the two misses",
+        "would move $61.3m",
+    ):
+        assert part in said
+
+
+@pytest.mark.parametrize(
+    ("loss", "headline"),
+    [
+        (-90_000_000, "would have caused no loss"),
+        (40_000_000, "An $80.0m loss would have stayed within the defaulter’s own resources"),
+        (200_000_000, "reached CME’s contribution, and members would have borne nothing"),
+        (700_000_000, "reached assessments, and members would have borne $480.0m"),
+        (2_000_000_000, "exhausted the waterfall, and members would have borne $1.58bn"),
+    ],
+)
+def test_the_headline_follows_the_depth(tmp_path, loss, headline):
+    assert headline in page_one(
+        one_lot(tmp_path, {"accounts": f"defaulter,account,performance_bond,loss / D,proprietary,100000000,{loss}"})
+    )
+
+
+def test_actual_data_is_not_called_hypothetical():
+    said = page_one(CASES / "nasdaq-2018" / "params.yaml", data="actual", currency="EUR", decision="Approve it.")
+    assert "A €114.0m loss reached the guaranty fund, and members bore €107.0m" in said
+    assert "ypothetical" not in said and "Decision requested. Approve it." in said
+    assert "This run sets cme_contribution to €7,000,000" in said
+
+
+def test_a_historical_rulebook_says_so_on_page_one():
+    assert "$150m contribution and a $15m minimum" in page_one(CASES / "irs-drill" / "params.yaml")
+
+
+def sound(blocks):
+    said = text_of([block for block in blocks if not isinstance(block, Chart) and type(block).__name__ != "Traces"])
+    assert not re.search(r"\b(nan|inf)\b|\w None\b|[a-z]  [a-z]|\{\w+\}|[a-z] [.,]( |$)", said, re.MULTILINE)
+    assert any(isinstance(block, Chart) for block in blocks)
+    for grid in (block for block in blocks if isinstance(block, Grid)):
+        assert all(len(row) == len(grid.heads) for row in grid.rows)
+        for column, total in enumerate(grid.total):
+            cells = [
+                row[column].text.replace(",", "").replace("−", "-").replace("–", "0") or "0"
+                for row in (*grid.rows, grid.total)
+            ]
+            if "($" in grid.heads[column].label and total.text and "Rounded figures" not in grid.note:
+                *parts, whole = (Decimal(0) if cell[0] in "<>" else Decimal(cell) for cell in cells)
+                assert sum(parts) == whole
+
+
+@pytest.mark.parametrize("anonymize", [False, True])
+@pytest.mark.parametrize(
+    "case", sorted(path.parent for path in CASES.glob("*/expected")), ids=lambda folder: folder.name
+)
+def test_every_case_makes_a_whole_report_whose_totals_add_up_or_say_why_not(case, anonymize):
+    sound(whole_report(cl.load(case / "params.yaml", anonymize=anonymize)))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_drill_and_any_sweep_make_a_whole_report(load, seed):
+    for report, (tables, settings, *_) in (("drill", drawn.drill(seed)), ("stress", drawn.stress(seed))):
+        sound(whole_report(load(report, tables, **settings)))
+
+
+def test_the_samples_show_what_they_are_meant_to():
+    drill, selection = cl.load(PARAMS / "drill.yaml"), cl.load(PARAMS / "selection.yaml")
+    assert "W won; C competitive; N non-competitive; L late; I invalid; A absent; E excused" in text_of(
+        exhibits.participation(drill)
+    )
+    assert {"added", "released"} <= set(selection.ranking.change) and "exempt" in set(selection.ranking.status)
+    assert selection.calls and selection.seats.shortfall.any()
+    assert selection.result("mandates").csv() == (PARAMS / "inputs" / "drill" / "mandates.csv").read_bytes()

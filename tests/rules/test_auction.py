@@ -1,0 +1,113 @@
+"""Variations on the one-lot case: B wins at -40m on a bond of 100m, and D's fund of 60m is the cap."""
+
+from decimal import Decimal
+
+import pytest
+from support import CASES, flags, millions, one_lot, refusal, values
+
+import clearinglib as cl
+
+TIMED = "lot,defaulter,category,performance_bond,deadline / L1,D,Energy,100000000,2026-03-03 11:00"
+
+
+def outcomes(folder, tables=None, **settings):
+    return values(cl.load(one_lot(folder, tables, **settings)), "outcomes", "bidder", "outcome")
+
+
+def test_a_bid_exactly_half_the_bond_away_is_non_competitive(tmp_path):
+    assert outcomes(tmp_path) == {"A": "non_competitive", "B": "won", "C": "competitive", "E": "failed_to_bid"}
+
+
+def test_the_passing_price_is_one_cent_inside_half_the_bond(tmp_path):
+    assert values(cl.load(one_lot(tmp_path)), "outcomes", "bidder", "passing_price") == {"A": Decimal("-89999999.99")}
+
+
+def test_the_last_valid_bid_by_the_deadline_stands(tmp_path):
+    bids = (
+        "lot,bidder,price,time,valid / L1,B,-40000000,2026-03-03 10:00,yes / L1,A,-1,2026-03-03 10:00,yes / "
+        "L1,A,-95000000,2026-03-03 11:00,yes / L1,A,-2,2026-03-03 11:01,yes / L1,E,-3,2026-03-03 10:00,no"
+    )
+    assert outcomes(tmp_path, {"lots": TIMED, "bids": bids}) == {
+        "A": "non_competitive",
+        "B": "won",
+        "E": "failed_to_bid",
+    }
+
+
+def test_two_bids_that_time_cannot_order_are_an_error(tmp_path):
+    bids = "lot,bidder,price,time / L1,A,-1,2026-03-03 10:00 / L1,A,-2,"
+    assert "rows 2 and 3 that time cannot order" in refusal(one_lot(tmp_path, {"bids": bids}))
+
+
+def test_the_earlier_of_two_tied_bids_wins(tmp_path):
+    bids = "lot,bidder,price,time / L1,A,-5,2026-03-03 10:01 / L1,B,-5,2026-03-03 10:00"
+    assert outcomes(tmp_path, {"bids": bids})["B"] == "won"
+
+
+def test_a_designated_winner_needs_a_standing_bid(tmp_path):
+    lots = "lot,category,performance_bond,winner / L1,Energy,100000000,E"
+    assert 'lots.csv, row 2, winner: "E" has no standing bid' in refusal(one_lot(tmp_path, {"lots": lots}))
+
+
+def test_on_a_failed_lot_every_bid_is_competitive_and_the_cost_is_left_out(tmp_path):
+    drill = cl.load(one_lot(tmp_path, {"lots": "lot,category,performance_bond,winner / L1,Energy,100000000,None"}))
+    assert set(drill.outcomes.outcome) == {"competitive", "failed_to_bid"}
+    assert drill.waterfall.used.sum() == 350_000_000
+    assert "the loss leaves it out" in flags(drill)
+
+
+@pytest.mark.parametrize(
+    ("agents", "outcome"),
+    [("E,Proxy,no", "competitive"), ("E,Proxy,yes", "failed_to_bid"), ("A,Proxy,no", "failed_to_bid")],
+)
+def test_an_agents_bid_counts_only_if_notified_and_not_refused(tmp_path, agents, outcome):
+    tables = {"bids": "lot,bidder,price,agent / L1,B,-4, / L1,E,-5,Proxy", "agents": f"member,agent,refused / {agents}"}
+    assert outcomes(tmp_path, tables)["E"] == outcome
+
+
+@pytest.mark.parametrize(("expires", "outcome"), [("2026-03-02", "excused"), ("2026-03-01", "failed_to_bid")])
+def test_an_exemption_excuses_through_its_last_day(tmp_path, expires, outcome):
+    assert (
+        outcomes(tmp_path, {"exemptions": f"member,category,status,expires / E,Energy,granted,{expires}"})["E"]
+        == outcome
+    )
+
+
+@pytest.mark.parametrize(("interest", "outcome"), [(0, "excused"), (99, "excused"), (100, "failed_to_bid")])
+def test_open_interest_below_the_threshold_excuses(tmp_path, interest, outcome):
+    tables = {
+        "lots": "lot,category,performance_bond,open_interest / L1,Energy,100000000,1000",
+        "mandates": f"member,category,open_interest / E,Energy,{interest}",
+    }
+    assert outcomes(tmp_path, tables, proportionality_threshold=0.1)["E"] == outcome
+
+
+def test_a_defaulter_neither_bids_nor_owes_a_bid(tmp_path):
+    tables = {"bids": "lot,bidder,price / L1,D,-1 / L1,B,-2", "mandates": "member,category / D,Energy"}
+    assert outcomes(tmp_path, tables) == {"B": "won"}
+
+
+def test_tier_share_scales_the_cap(tmp_path):
+    drill = cl.load(one_lot(tmp_path, tier_share=0.5))  # half of 60m for A, and of its whole 40m for E
+    assert values(drill, "priorities", "member", "subordinated") == millions(A=30, E=20)
+
+
+def test_per_lot_gives_each_lot_a_whole_cap_scaled_down_to_the_balance():
+    drill = cl.load(CASES / "two-lots" / "params.yaml", tier_cap="per_lot")  # two caps of 60m, in a balance of 100m
+    assert values(drill, "priorities", "member", "subordinated") == millions(A=50)
+    assert values(drill, "priorities", "member", "seniorized") == millions(A=50, B=50)
+
+
+def test_weights_split_the_cap_only_if_every_lot_has_one(tmp_path):
+    lots = "lot,category,performance_bond,weight / L1,Energy,100000000,1 / L2,Other,100000000,"
+    tables = {"categories": "category,required_bidders / Other,0"}
+    for weight, part in (("3", 15), ("", 30)):  # a quarter of 60m by weight, or half by bond
+        drill = cl.load(one_lot(tmp_path, tables | {"lots": lots + weight}))
+        assert values(drill, "priorities", "member", "seniorized") == millions(B=part)
+
+
+@pytest.mark.parametrize("price", ["41000000", "-41000", "-41000000000"])
+def test_a_slip_of_sign_or_unit_is_flagged_and_never_corrected(tmp_path, price):
+    drill = cl.load(one_lot(tmp_path, {"bids": f"lot,bidder,price / L1,B,-40000000 / L1,A,-45000000 / L1,C,{price}"}))
+    assert "1 bid looks like a slip of sign or unit. Nothing was corrected. See C on L1" in flags(drill)
+    assert values(drill, "outcomes", "bidder", "price")["C"] == Decimal(price)

@@ -1,0 +1,107 @@
+"""Several defaults: restoration, non-payers, withdrawal, and when an assessment is due."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+from support import CASES, M, flags, millions, refusal, values, write
+
+import clearinglib as cl
+
+ACCOUNTS = "defaulter,account,performance_bond,loss / "
+
+
+def used(drill, defaulter):
+    return {
+        layer: amount
+        for (who, layer), amount in values(drill, "waterfall", "defaulter layer", "used").items()
+        if who == defaulter
+    }
+
+
+def test_cmes_contribution_carries_to_the_next_default_of_the_period(load):
+    tables = {
+        "members": "member,fund / A,100000000 / D1,0 / D2,0",
+        "defaults": "defaulter,date / D1,2026-03-02 / D2,2026-03-09",
+        "accounts": ACCOUNTS + "D1,proprietary,0,70000000 / D2,proprietary,0,70000000",
+    }
+    assert used(load("drill", tables), "D2") == millions(cme_contribution=30, maintained=40)
+    assert used(load("drill", tables, cooling_off_days=4), "D2") == millions(cme_contribution=70)
+    assert used(load("drill", tables, cooling_off_days=4, closed_days=["2026-03-04"]), "D2")["maintained"] == 40 * M
+
+
+def test_without_restoration_a_later_default_finds_the_fund_spent():
+    # A pays its 10m and 27.5m for D1. Unrestored, it has 27.5m left under 650%, all of it assessment.
+    drill = cl.load(CASES / "cooling-off" / "params.yaml", restoration="no")
+    row = drill.charges.query("defaulter == 'D2' and member == 'A'").iloc[0]
+    assert (row.maintained, row.assessment) == (0, 27_500_000)
+
+
+def test_the_larger_loss_first_can_charge_members_more():
+    # B's 400m takes CME's 100m, the fund and 200m of assessments; Z's 200m is then within its own 275%.
+    drill = cl.load(CASES / "cooling-off-same-day" / "params.yaml", same_day_order="larger_first")
+    assert values(drill, "charges", "defaulter", "total") == millions(B=300, Z=200)
+
+
+NON_PAYER = {
+    "members": "member,fund / A,60000000 / B,40000000 / D,0",
+    "defaults": "defaulter,date / D,2026-03-02",
+    "accounts": ACCOUNTS + "D,proprietary,0,450000000",
+    "unpaid": "member,defaulter,other_assets / B,D,10000000",
+}
+
+
+def test_an_unpaid_assessment_is_a_new_default_with_its_own_cap_and_is_counted_once(load):
+    # After CME's 100m and the fund's 100m, 250m is assessed: A 150m, B 100m. B pays none. Its assets meet 10m,
+    # and A is assessed the other 90m: 240m in all, above one 275% (165m) but within 550% (330m).
+    drill = load("drill", NON_PAYER)
+    assert used(drill, "D") == millions(cme_contribution=100, maintained=100, assessments=150)
+    assert used(drill, "B") == millions(defaulter=10, assessments=90)
+    assert drill.waterfall.used.sum() == 450 * M
+    assert values(drill, "assessments", "member", "unpaid") == millions(B=100)
+
+
+def test_a_non_payer_that_was_never_assessed_does_not_default(load):
+    drill = load("drill", NON_PAYER | {"accounts": ACCOUNTS + "D,proprietary,0,150000000"})
+    assert set(drill.waterfall.defaulter) == {"D"}
+    assert "was not assessed, so it does not default" in flags(drill)
+
+
+def test_non_payers_cannot_blame_each_other(tmp_path):
+    tables = NON_PAYER | {"unpaid": "member,defaulter / A,B / B,A"}
+    assert "does not default" in refusal(write(tmp_path, tables, report="drill"))
+
+
+def test_a_withdrawn_member_is_liable_only_to_the_periods_end(load):
+    # W gives notice on 3 March. D2 falls in the same period, which then ends on 16 March; D3 starts another.
+    tables = {
+        "members": "member,fund,withdrawn / A,50000000, / W,50000000,2026-03-03 / D1,0, / D2,0, / D3,0,",
+        "defaults": "defaulter,date / D1,2026-03-02 / D2,2026-03-09 / D3,2026-03-17",
+        "accounts": ACCOUNTS + "D1,proprietary,0,120000000 / D2,proprietary,0,20000000 / D3,proprietary,0,120000000",
+    }
+    charges = values(load("drill", tables), "charges", "defaulter member", "total")
+    assert charges == {
+        ("D1", "A"): 10 * M,
+        ("D1", "W"): 10 * M,
+        ("D2", "A"): 10 * M,
+        ("D2", "W"): 10 * M,
+        ("D3", "A"): 20 * M,
+    }
+
+
+@pytest.mark.parametrize(
+    ("called", "due"),
+    [
+        ("2026-03-03 17:59", "2026-03-03 19:00"),  # a Tuesday, with more than an hour to go
+        ("2026-03-03 18:00", "2026-03-03 22:00"),  # in the last hour
+        ("2026-03-03 20:00", "2026-03-03 22:00"),  # while shut
+        ("2026-03-03 21:30", "2026-03-04 19:00"),  # Wednesday's session has opened
+        ("2026-03-06 18:30", "2026-03-08 22:00"),  # a Friday: it next opens on Sunday evening
+        ("2026-05-23 12:00", "2026-05-25 22:00"),  # Monday is Memorial Day
+    ],
+)
+def test_an_assessment_is_due_by_fedwires_close_or_an_hour_after_it_next_opens(load, called, due):
+    tables = NON_PAYER | {"defaults": f"defaulter,date,called / D,2026-03-02,{called} ET", "unpaid": "member,defaulter"}
+    assert set(load("drill", tables).assessments.due) == {
+        datetime.fromisoformat(due).replace(tzinfo=ZoneInfo("America/New_York"))
+    }

@@ -1,0 +1,175 @@
+"""Beyond the waterfall. D loses 275m: CME pays 100m, the fund 40m and assessments 110m, which leaves 25m."""
+
+from datetime import date
+
+import pytest
+from support import M, flags, millions, refusal, values, write
+
+TABLES = {
+    "members": "member,fund,max_assessment / A,10000000,40000000 / B,30000000,120000000 / D,0,0",
+    "defaults": "defaulter,date / D,2026-03-02",
+    "accounts": "defaulter,account,performance_bond,loss / D,proprietary,0,275000000",
+}
+
+
+def cycles(*rows):
+    """Each row is (day of March 2026, member, account, customer, millions)."""
+    lines = (
+        f"2026-03-{day:02},{member},{account},{customer},{amount * M}"
+        for day, member, account, customer, amount in rows
+    )
+    return {"settlements": " / ".join(["date,member,account,customer,amount", *lines])}
+
+
+def balanced(day, amount):
+    return (day, "A", "proprietary", "", amount), (day, "B", "proprietary", "", -amount)
+
+
+def test_what_a_cycle_cannot_meet_is_carried_through_the_haircut_days(load):
+    # 5m is cut on Friday, Monday and Tuesday. Wednesday is past the third Business Day, so 10m is still owed.
+    tables = TABLES | cycles(*balanced(6, 5), *balanced(9, 5), *balanced(10, 5), *balanced(11, 50))
+    drill = load("drill", tables)
+    assert values(drill, "cycles", "date", "carried") == {
+        date(2026, 3, d): owed * M for d, owed in ((6, 20), (9, 15), (10, 10))
+    }
+    assert values(drill.what_if(haircut_days=4), "haircuts", "date", "haircut")[date(2026, 3, 11)] == 10 * M
+
+
+def test_contributions_come_first_pro_rata_and_unused_offers_carry_on(load):
+    # 50m is offered against 25m, so half of each offer is used. The next cycle's own 10m gap takes a fifth more.
+    tables = cycles(*balanced(4, 5), (5, "A", "proprietary", "", 10)) | {
+        "contributions": "member,amount / A,20000000 / B,30000000"
+    }
+    drill = load("drill", TABLES | tables)
+    assert values(drill, "contributions_used", "member", "amount") == millions(A=14, B=21)
+    assert not drill.haircuts.haircut.any()
+
+
+def test_a_member_passes_its_futures_haircut_to_its_customers_with_gains(load):
+    # B's customers net to 50m, which bears all 25m. The gains of 60m and 40m share it; the loser bears none.
+    own = [(4, "B", "customer_futures", name, amount) for name, amount in (("c1", 60), ("c2", 40), ("c3", -50))]
+    drill = load("drill", TABLES | cycles(*own, (4, "A", "proprietary", "", -50)))
+    assert values(drill, "customer_haircuts", "customer", "haircut") == millions(c1=15, c2=10)
+
+
+def test_a_cycles_surplus_repays_the_waterfall_in_reverse_and_no_haircut(load):
+    # The first cycle cuts 25m. The second has 130m over: 110m repays assessments, and 20m the fund.
+    drill = load("drill", TABLES | cycles(*balanced(4, 30), (5, "B", "proprietary", "", -130)))
+    repaid = values(drill, "surpluses", "layer party", "amount")
+    assert repaid == {
+        ("assessments", "A"): 27.5 * M,
+        ("assessments", "B"): 82.5 * M,
+        ("maintained", "A"): 5 * M,
+        ("maintained", "B"): 15 * M,
+    }
+    assert values(drill, "haircuts", "member", "haircut") == millions(A=25)
+
+
+def test_a_recovery_repays_only_what_a_surplus_has_not_and_shows_its_own_surplus(load):
+    # As above, which leaves haircuts of 25m, 20m of fund and CME's 100m to repay from 150m.
+    tables = cycles(*balanced(4, 30), (5, "B", "proprietary", "", -130)) | {
+        "defaults": "defaulter,date,recovery / D,2026-03-02,150000000"
+    }
+    drill = load("drill", TABLES | tables)
+    refunds = values(drill, "refunds", "layer party", "amount")
+    assert refunds == {
+        ("haircuts", "A"): 25 * M,
+        ("fund", "A"): 5 * M,
+        ("fund", "B"): 15 * M,
+        ("cme_contribution", "CME"): 100 * M,
+    }
+    assert drill.recoveries[0].surplus == 5 * M * 100
+
+
+def test_a_recovery_repays_only_what_was_borne_for_that_default(load):
+    tables = {
+        "members": "member,fund / A,100000000 / D1,0 / D2,0",
+        "defaults": "defaulter,date,recovery / D1,2026-03-02,60000000 / D2,2026-03-03,",
+        "accounts": "defaulter,account,performance_bond,loss / D1,proprietary,0,110000000 / D2,proprietary,0,70000000",
+    }
+    assert values(load("drill", tables), "refunds", "party", "amount") == millions(A=10, CME=50)
+
+
+def test_a_cap_on_liquidation_payments_limits_what_the_cycles_admit(load):
+    drill = load("drill", TABLES | cycles(*balanced(4, 30)), liquidation_cap=10 * M)
+    assert values(drill, "haircuts", "member", "haircut") == millions(A=10)
+    assert drill.aftermath.outstanding == 15 * M * 100
+
+
+BOOK = {
+    "positions": "member,account,contract,product,quantity,voluntary / D,proprietary,CL1,CL,100, / "
+    "A,proprietary,CL1,CL,-140,40 / B,proprietary,CL1,CL,-200, / B,customer_futures,CL1,CL,240, / "
+    "A,proprietary,ES1,ES,7, / B,proprietary,ES1,ES,-7,"
+}
+
+
+@pytest.mark.parametrize(
+    ("settings", "torn"),
+    [
+        ({"tear_up": "voluntary"}, [-40]),
+        ({"tear_up": "line_by_line"}, [-60, -40]),  # A's 40 go first, and the other 60 are split 100 to 200
+        ({"tear_up": "products", "tear_up_products": ["cl"]}, [-140, 240, -200]),
+        ({"tear_up": "full"}, [-140, 240, -200, 7, -7]),
+    ],
+)
+def test_each_mode_of_tear_up_closes_what_it_names(load, settings, torn):
+    drill = load("drill", TABLES | BOOK | cycles(*balanced(4, 30)), **settings)
+    assert list(drill.tear_ups.quantity) == torn
+    assert not drill.tear_ups.what_if.any()
+
+
+def test_a_mandatory_tear_up_with_no_haircut_cycle_is_a_what_if(load):
+    drill = load("drill", TABLES | BOOK, tear_up="line_by_line")
+    assert list(drill.tear_ups.what_if) == [True, True]
+    assert "shown as a what-if" in flags(drill)
+
+
+def test_cds_terminates_haircuts_each_customers_collect_and_repays_only_members(load):
+    # CME's 50m, the fund's 40m and 160m of assessments leave 25m, cut from collects of 60m and 40m.
+    # A recovery of 210m repays assessments, then the fund; 10m is surplus, as haircuts and CME are not repaid.
+    close_out = cycles(
+        (4, "A", "proprietary", "", 60), (4, "B", "customer_swaps", "s1", 40), (4, "B", "customer_swaps", "s2", -100)
+    )
+    recovered = {"defaults": "defaulter,date,recovery / D,2026-03-02,210000000"}
+    drill = load("drill", TABLES | BOOK | close_out | recovered, rulebook="cds-2013")
+    assert values(drill, "haircuts", "member", "haircut") == millions(A=15, B=10)
+    assert drill.refunds.groupby("layer").amount.sum().to_dict() == millions(assessments=160, fund=40)
+    assert len(drill.tear_ups) == 5
+
+
+@pytest.mark.parametrize(("loss", "advance"), [(190, {}), (200, millions(A=25, B=75))])
+def test_cds_may_assess_in_advance_once_funded_resources_fall_below_half_the_bond(load, loss, advance):
+    # The bond is 200m. Collateral after the loss, with CME's 50m and the fund's 40m, must be under 100m.
+    tables = {
+        "accounts": f"defaulter,account,performance_bond,loss / D,proprietary,200000000,{loss * M}",
+        "defaults": "defaulter,date,advance / D,2026-03-02,100000000",
+    }
+    drill = load("drill", TABLES | tables, rulebook="cds-2013")
+    assert values(drill, "assessments", "member", "advance") == advance
+    assert values(drill, "assessments", "member", "advance_returned") == advance  # the collateral met the loss
+
+
+def test_cds_flags_a_member_that_the_mandates_leave_out(load):
+    tables = {"lots": "lot,category,performance_bond / L1,Index,5", "mandates": "member,category / A,Index"}
+    assert "the mandates leave out 1 member. See B." in flags(load("drill", TABLES | tables, rulebook="cds-2013"))
+
+
+@pytest.mark.parametrize(
+    ("tables", "settings", "message"),
+    [
+        (cycles(*balanced(1, 5)), {}, "settlements.csv, row 2, date: This is before the first default"),
+        ({"positions": "member,account,contract,quantity / D,proprietary,X,5"}, {}, '"X" is net long 5'),
+        ({}, {"tear_up": "full"}, "A tear-up needs the positions table"),
+        (BOOK, {"tear_up": "products", "tear_up_products": ["NG"]}, '"NG" is not in positions'),
+        ({"contributions": "member,amount / A,5"}, {"rulebook": "cds-2013"}, "has no voluntary step"),
+        (cycles(*balanced(4, 5), *balanced(5, 5)), {"rulebook": "cds-2013"}, "closes out in one cycle"),
+        (
+            {"members": "member,fund / A,1 / B,1 / D,0"},
+            {"rulebook": "irs-2012"},
+            "max_assessment: The column is missing",
+        ),
+        ({}, {"haircut_days": 6}, "from 1 to 5"),
+    ],
+)
+def test_inputs_that_contradict_each_other_are_refused(tmp_path, tables, settings, message):
+    assert message in refusal(write(tmp_path, TABLES | tables, report="drill", **settings))

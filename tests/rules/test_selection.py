@@ -1,0 +1,151 @@
+"""Three firms with 100 of margin and 100 of volume among them. X scores 0.40, Y 0.35 and Z 0.25."""
+
+import random
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+import drawn
+import pytest
+from support import CASES, flags, one_lot, refusal, values, write
+
+import clearinglib as cl
+
+HEAD = "date,member,category,performance_bond,volume,open_interest,account / "
+TABLES = {
+    "members": "member / X / Y / Z",
+    "categories": "category,required_bidders / Energy,1",
+    "activity": HEAD + "2026-06-30,X,Energy,60,20,5, / 2026-06-30,Y,Energy,20,50,5, / 2026-06-30,Z,Energy,20,30,5,",
+}
+
+
+@pytest.fixture
+def select(load):
+    return lambda tables=None, **settings: load("selection", TABLES | (tables or {}), as_of="2026-06-30", **settings)
+
+
+def statuses(selection):
+    return values(selection, "ranking", "member", "status")
+
+
+def test_the_score_blends_margin_share_and_volume_share(select):
+    assert values(select(), "ranking", "member", "score") == {
+        "X": Decimal("0.4"),
+        "Y": Decimal("0.35"),
+        "Z": Decimal("0.25"),
+    }
+
+
+def test_a_factor_whose_total_is_zero_gives_everyone_zero(select):
+    selection = select({"activity": HEAD + "2026-06-30,X,Energy,60,0,5, / 2026-06-30,Y,Energy,40,0,5,"})
+    assert values(selection, "ranking", "member", "score") == {"X": Decimal("0.3"), "Y": Decimal("0.2")}
+
+
+def test_a_tie_goes_to_the_larger_margin_share_and_is_flagged(select):
+    selection = select({"activity": HEAD + "2026-06-30,X,Energy,1,2,5, / 2026-06-30,Y,Energy,2,1,5,"})
+    assert list(selection.mandates.member) == ["Y"]
+    assert "Scores tie at a category's cut" in flags(selection)
+
+
+def test_a_categorys_assessment_beats_a_general_one_and_an_unassessed_firm_is_flagged(select):
+    selection = select({"capabilities": "member,capable,category / X,yes, / X,no,Energy / Z,no,"})
+    assert statuses(selection) == {"X": "not_capable", "Y": "mandated", "Z": "not_capable"}
+    assert "assumed to be capable. See Y." in flags(selection)
+
+
+@pytest.mark.parametrize(("expires", "status"), [("2026-06-30", "exempt"), ("2026-06-29", "mandated")])
+def test_an_exemption_holds_unless_it_expired_before_the_review(select, expires, status):
+    assert (
+        statuses(select({"exemptions": f"member,category,status,expires / X,Energy,granted,{expires}"}))["X"] == status
+    )
+
+
+def test_a_removal_seats_the_next_reserve_and_an_addition_unseats_nobody(select):
+    overrides = "member,category,action,reason / X,Energy,remove,Leaving / Z,Energy,add,Wanted"
+    selection = select({"overrides": overrides, "mandates": "member,category / X,Energy"})
+    assert statuses(selection) == {"X": "removed", "Y": "mandated", "Z": "mandated"}
+    assert values(selection, "ranking", "member", "computed") == {"X": "mandated", "Y": "reserve", "Z": "reserve"}
+    assert values(selection, "ranking", "member", "change") == {"X": "released", "Y": "added", "Z": "added"}
+
+
+def test_in_an_otc_category_every_otc_member_with_open_interest_in_any_account_must_bid(select):
+    tables = {
+        "members": "member,otc / X,yes / Y,yes / Z,no",
+        "categories": "category,required_bidders,otc / FX,0,yes",
+        "activity": HEAD + "2026-06-30,X,FX,1,1,5,customer_swaps / 2026-06-30,Y,FX,9,9,0, / 2026-06-30,Z,FX,1,1,5,",
+    }
+    assert statuses(select(tables)) == {"X": "mandated", "Y": "ineligible", "Z": "ineligible"}
+
+
+def test_a_shorter_window_leaves_eligibility_at_six_months(select):
+    activity = HEAD + "2026-01-02,X,Energy,99,99,5, / 2026-06-30,X,Energy,2,2,0, / 2026-06-30,Y,Energy,1,1,5,"
+    ranking = select({"activity": activity}, selection_months=3).ranking.iloc[0]
+    assert (ranking.member, ranking.status, round(ranking.score, 3)) == ("X", "mandated", Decimal("0.667"))
+
+
+def test_the_next_review_is_six_months_on(select):
+    assert select().next_review == date(2026, 12, 31)
+
+
+def test_a_close_call_is_solved_exactly(select):
+    # X scores 0.2 + 0.4w and Y 0.5 - 0.3w, which meet at w = 3/7.
+    assert [(c.weight, c.direction, c.leaves, c.enters) for c in select().calls] == [
+        (Fraction(3, 7), "below", "X", "Y")
+    ]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_close_calls_give_the_list_at_every_weight(select, seed):
+    draw, members = random.Random(seed), "ABCDEFG"
+    rows = [("2026-06-30", m, "Energy", draw.randint(0, 6), draw.randint(0, 6), 1) for m in members]
+    tables = {
+        "activity": drawn.table(HEAD.removesuffix(",account / "), rows),
+        "members": "member / " + " / ".join(members),
+    }
+    selection = select(tables | {"categories": "category,required_bidders / Energy,3"})
+    for weight in (Fraction(n, 23) for n in range(24)):
+        passed = [c for c in selection.calls if (c.weight >= weight if c.direction == "below" else c.weight <= weight)]
+        if weight in (0, 1) or all(call.weight != weight for call in selection.calls):
+            seated = [*selection.mandates.member, *(call.enters for call in passed)]
+            for call in passed:
+                seated.remove(call.leaves)
+            assert set(seated) == set(selection.what_if(margin_weight=weight).mandates.member)
+
+
+def test_mandates_feed_the_next_review_and_the_next_drill_unchanged(select, tmp_path):
+    activity = HEAD + "2026-06-01,E,Energy,9,9,7, / 2026-06-01,E,Energy,9,9,4, / 2026-06-30,E,Energy,9,9,0,"
+    tables = {"members": "member / E", "activity": activity}
+    mandates = select(tables).result("mandates").csv()
+    assert mandates.splitlines()[1] == b"E,Energy,11,2026-06-30,2026-06-01"
+    assert list(select(tables | {"mandates": mandates}).ranking.change) == ["retained"]
+    assert (
+        values(cl.load(one_lot(tmp_path, {"mandates": mandates})), "outcomes", "bidder", "outcome")["E"]
+        == "failed_to_bid"
+    )
+
+
+def test_data_that_would_skew_a_ranking_is_flagged(select):
+    rows = "2026-06-29,X,Energy,1,1,1, / 2026-06-30,X,Energy,1,1,1, / 2026-06-30,Y,Energy,1,1,1,"
+    said = flags(select({"activity": f"{HEAD}{rows} / {rows}"}))
+    assert "looks loaded twice: 3 of 6 rows" in said
+    assert "only partly covered: 122 of its 124 Business Days" in said
+    assert "Y misses 1 of 2" in said
+
+
+def test_an_empty_window_is_an_error():
+    assert "has no row from 1 July 2027 to 31 December 2027" in refusal(
+        CASES / "selection" / "params.yaml", as_of="2027-12-31"
+    )
+
+
+def test_an_unknown_name_is_an_error_only_inside_the_window(select, tmp_path):
+    assert select({"activity": TABLES["activity"] + " / 2025-12-31,GONE,Old,1,1,1,"}).coverage.outside == 1
+    tables = TABLES | {"activity": TABLES["activity"] + " / 2026-01-01,GONE,Energy,1,1,1,"}
+    assert 'row 5, member: "GONE" is not in members' in refusal(
+        write(tmp_path, tables, report="selection", as_of="2026-06-30")
+    )
+
+
+def test_sums_beyond_64_bits_stay_exact(select):
+    rows = ["2026-06-30,X,Energy,9999999999999.99,1,1,"] * 10_000
+    assert select({"activity": HEAD + " / ".join(rows)}).activity["Energy"]["X"].margin == (10**15 - 1) * 10_000

@@ -1,0 +1,63 @@
+import pytest
+from support import CASES, flags, millions, refusal, values, write
+
+import clearinglib as cl
+
+
+def irs(load, members, shares, size):
+    tables = {
+        "members": members,
+        "exposures": "date,member,residual_loss / "
+        + " / ".join(f"2026-09-30,{m},{share}" for m, share in shares.items()),
+        "stress": "scenario,member,loss / s,A,9 / s,B,8 / s,C,7",
+    }
+    return load(
+        "fund", tables, rulebook="irs-2012", as_of="2026-09-30", fund_weights={"residual_loss": 1}, fund_size=size
+    )
+
+
+def test_one_members_gain_offsets_nobodys_loss_and_affiliates_count_as_one(load):
+    tables = {
+        "members": "member,group / A,G / B,G / C,G / E, / F,",
+        "activity": "date,member,volume / 2026-09-30,A,1",
+        "stress": "scenario,member,loss / s,A,5000000 / s,B,4000000 / s,C,-9000000 / s,E,6000000 / s,F,3000000",
+    }
+    assert load("fund", tables, as_of="2026-09-30", fund_weights={"volume": 1}).cover_2.loss[0] == 15_000_000
+
+
+def test_irs_scales_down_again_until_none_falls_below_its_minimum(load):
+    # Of 200m, C's 1% is raised to 50m. The other 150m would give B 40.9m, so B is raised too, and A keeps 100m.
+    fund = irs(load, "member / A / B / C", {"A": 72, "B": 27, "C": 1}, 200_000_000)
+    assert values(fund, "requirements", "member", "fund") == millions(A=100, B=50, C=50)
+
+
+def test_minimums_that_exceed_the_size_all_stand_and_an_affiliate_has_a_lower_one(load):
+    fund = irs(load, "member,affiliated / A,no / B,yes / C,no", {"A": 72, "B": 27, "C": 1}, 60_000_000)
+    assert values(fund, "requirements", "member", "fund") == millions(A=50, B=25, C=50)
+    assert "minimums alone exceed" in flags(fund)
+
+
+def test_requirements_are_a_drills_members_input(load):
+    members = cl.load(CASES / "fund-irs" / "params.yaml").result("requirements").csv()
+    tables = {
+        "members": members,
+        "defaults": "defaulter,date / A,2026-10-01",
+        "accounts": "defaulter,account,performance_bond,loss / A,proprietary,0,9000000000",
+    }
+    assert values(load("drill", tables, rulebook="irs-2012"), "charges", "member", "total")["C"] == 56_000_000
+
+
+@pytest.mark.parametrize(
+    ("weights", "message"),
+    [
+        (None, "fund_weights: This is needed"),
+        ({"volume": 0.9}, "add up to 0.9"),
+        ({"notional": 1}, '"notional" is not a factor'),
+        ({"volume": 1}, "zero throughout"),
+    ],
+)
+def test_weights_are_needed_and_must_be_usable(tmp_path, weights, message):
+    tables = {"members": "member / A", "activity": "date,member,volume / 2026-09-30,A,0"}
+    assert message in refusal(
+        write(tmp_path, tables, report="fund", as_of="2026-09-30", fund_size=5, fund_weights=weights)
+    )

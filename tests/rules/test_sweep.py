@@ -1,0 +1,68 @@
+"""The sweep's fast path against the ordinary waterfall, run on every case."""
+
+from collections import Counter
+from datetime import date
+from itertools import combinations
+
+import drawn
+import pytest
+from support import CASES, values
+
+import clearinglib as cl
+from clearinglib.core.calendar import Calendar
+from clearinglib.core.trace import Record
+from clearinglib.rules.defaults import resolve
+from clearinglib.rules.model import Account, Book, Default
+from clearinglib.rules.tiers import TIERS
+
+DEPTHS = ["defaulter", "cme_contribution", "fund", "assessments", "uncovered"]
+
+
+def cases(stress, scenario, thousandths=1000):
+    """Each case's depth and charges, as a drill with no bids would give them."""
+    losses = {
+        row["member"]: row["loss"] for _, row in stress.inputs.tables["stress"].rows() if row["scenario"] == scenario
+    }
+    groups = {}
+    for member in stress.members:
+        groups.setdefault(member.group or member.member, []).append(member.member)
+    for gone in [*groups.values(), *(a + b for a, b in combinations(groups.values(), 2))]:
+        accounts = tuple(Account(m, "proprietary", 0, losses[m] * thousandths // 1000) for m in gone)
+        book = Book(stress.members, tuple(Default(m, date(2026, 3, 2)) for m in gone), accounts)
+        resolutions = resolve(book, Calendar(), stress.rulebook, Record())
+        used = {"fund" if layer in TIERS else layer for r in resolutions for layer, amount in r.used.items() if amount}
+        charges = {m: sum(r.allocation.total(m) for r in resolutions) for m in resolutions[0].survivors}
+        yield max(map(DEPTHS.index, used), default=0), charges, tuple(sorted(gone))
+
+
+@pytest.mark.parametrize("seed", range(72))
+def test_the_sweep_equals_the_ordinary_waterfall_to_the_cent(load, seed):
+    tables, settings = drawn.stress(seed)
+    stress = load("stress", tables, **settings)
+    every = {
+        (scenario, gone): (depth, charges)
+        for scenario in ("S0", "S1", "S2")
+        for depth, charges, gone in cases(stress, scenario)
+    }
+    assert values(stress, "depth", "layer", "cases") == Counter(DEPTHS[depth] for depth, _ in every.values())
+    for member, (charge, case) in stress.worst.items():
+        assert charge == max((charges.get(member, 0) for _, charges in every.values()), default=0)
+        assert case is None or every[case.scenario, case.defaulters][1][member] == charge
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_a_reverse_stress_multiple_is_the_least_that_goes_past_its_layer(load, seed):
+    tables, settings = drawn.stress(seed)
+    stress = load("stress", tables, **settings)
+    for row in stress.reverse_stress.to_dict("records"):
+        for layer, name in enumerate(DEPTHS[:-1]):
+            at = int(row[name] * 1000) if row[name] else 10**9
+            assert max(depth for depth, _, _ in cases(stress, row["scenario"], at - 1)) <= layer
+            assert not row[name] or max(depth for depth, _, _ in cases(stress, row["scenario"], at)) > layer
+
+
+def test_any_case_opens_as_a_drill():
+    stress = cl.Stress.load(CASES / "mixed-stress" / "params.yaml")
+    for row in stress.worst_cases.head(3).itertuples():
+        charges = stress.drill(row.scenario, row.defaulters).charges
+        assert charges[charges.member == row.member].total.sum() == row.charge

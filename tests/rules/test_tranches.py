@@ -1,0 +1,79 @@
+"""base-2024. A holds 400m of Base and B 400m of Alt, so each tranche is 320m and the commingled one 160m.
+
+Assessment authority is 1,100m each, and each class has half of the 2,200m of power.
+"""
+
+from support import M, flags, millions, refusal, values, write
+
+TABLES = {
+    "members": "member,fund / A,400000000 / B,400000000 / D,0",
+    "class_funds": "member,product_class,fund / A,Base,400000000 / B,Alt,400000000",
+    "defaults": "defaulter,date / D,2026-03-02",
+}
+
+
+def losing(load, tables=TABLES, **losses):
+    rows = [f"D,proprietary,{name.strip('_')},0,{loss * M}" for name, loss in losses.items()]
+    accounts = " / ".join(["defaulter,account,product_class,performance_bond,loss", *rows])
+    return load("drill", tables | {"accounts": accounts}, rulebook="base-2024")
+
+
+def steps(drill, name):
+    return {
+        step: amount
+        for (own, step), amount in values(drill, "tranches", "product_class step", "amount").items()
+        if own == name
+    }
+
+
+def test_a_loss_in_one_class_follows_the_ordinary_waterfall(load):
+    drill = losing(load, Base=300)
+    assert values(drill, "charges", "member", "total") == millions(A=100, B=100)
+    assert drill.tranches.empty
+
+
+def test_each_class_uses_its_own_segment_and_tranche_before_the_commingled_one(load):
+    # Base: 50m of CME, its 320m tranche, then 30m commingled (15m each). Alt: 50m of CME and 50m of its tranche.
+    drill = losing(load, Base=400, Alt=100)
+    assert steps(drill, "Base") == millions(cme_segment=50, own_tranche=320, commingled=30)
+    assert values(drill, "charges", "member", "total") == millions(A=335, B=65)
+
+
+def test_the_commingled_tranche_is_split_by_mark_to_market_losses(load):
+    # Both classes need more than their part of the 160m, which is split 900 to 600.
+    drill = losing(load, Base=900, Alt=600)
+    assert (steps(drill, "Base")["commingled"], steps(drill, "Alt")["commingled"]) == (96 * M, 64 * M)
+
+
+def test_the_rules_own_example_assesses_half_of_a_billion_for_a_class_with_half_the_power(load):
+    # 802.B.4.iv. A cap of 250% on 400m gives B, which clears only Alt, authority of 1bn. Base's loss is
+    # 50m + 320m + 160m and its whole power of 1bn, of which B pays 500m.
+    drill = losing(load, Base=1530, Alt=50).what_if(single_default_assessment="250%")
+    assert steps(drill, "Base")["own_assessments"] == 1000 * M
+    assert values(drill, "charges", "member", "assessment") == millions(A=500, B=500)
+
+
+def test_leftovers_go_in_the_order_of_cme_then_tranches_then_assessments(load):
+    # Alt needs 10m of its 50m segment. Base takes 1,630m of its own, then 40m, then Alt's 320m, then 10m.
+    drill = losing(load, Base=2000, Alt=10)
+    own = millions(cme_segment=50, own_tranche=320, commingled=160, own_assessments=1100)
+    assert steps(drill, "Base") == own | millions(spare_cme=40, spare_tranches=320, spare_assessments=10)
+
+
+def test_a_loss_with_no_class_is_apportioned_by_tranche_size(load):
+    drill = losing(load, _=300)
+    assert steps(drill, "Base") == steps(drill, "Alt") == millions(cme_segment=50, own_tranche=100)
+
+
+def test_class_funds_must_add_up_to_the_requirement(tmp_path):
+    tables = TABLES | {
+        "members": "member,fund / A,5 / B,400000000 / D,0",
+        "accounts": "defaulter,account,performance_bond,loss / D,proprietary,0,1",
+    }
+    assert "members.csv, row 2, fund: Its rows in class_funds" in refusal(
+        write(tmp_path, tables, report="drill", rulebook="base-2024")
+    )
+
+
+def test_with_no_class_funds_one_class_is_a_stated_assumption(load):
+    assert "assumed to be one product class" in flags(losing(load, TABLES | {"class_funds": None}, _=300))

@@ -1,0 +1,199 @@
+"""The commands as a user meets them, and what is left on disk when they fail."""
+
+import contextlib
+import errno
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import openpyxl
+import psutil
+import pytest
+from support import CASES, PARAMS, ROOT, clearing, command, one_lot, pdf_pages
+
+import clearinglib as cl
+from clearinglib.inputs.settings import declared, names
+from clearinglib.runs.folder import publish
+from clearinglib.runs.verify import verify_run
+
+ONE_LOT = CASES / "one-lot" / "params.yaml"
+
+
+def with_notebook(folder, *sources, **settings):
+    nbformat.write(nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources))), folder / "mine.ipynb")
+    return one_lot(folder, report="mine.ipynb", **settings)
+
+
+def test_help_and_version():
+    assert all(
+        name in clearing("--help").stdout for name in ("run", "tables", "check", "init", "explain", "diff", "verify")
+    )
+    assert clearing("--version").stdout == f"clearinglib {cl.__version__}\n"
+
+
+def test_tables_lists_prints_and_writes(tmp_path):
+    assert "waterfall" in clearing("tables", ONE_LOT).stdout.split()
+    assert (
+        "D,cme_contribution,7.05,7.05"
+        in clearing("tables", ONE_LOT, "waterfall", "-p", "cme_contribution", "7.05").stdout
+    )
+    assert clearing("tables", ONE_LOT, "--out", tmp_path).returncode == 0 and (tmp_path / "charges.csv").is_file()
+    assert 'Did you mean "charges"?' in clearing("tables", ONE_LOT, "charge").stderr
+
+
+def test_tables_never_overwrites_a_file_of_the_users(tmp_path):
+    (tmp_path / "charges.csv").write_text("mine")
+    assert clearing("tables", ONE_LOT, "--out", tmp_path).returncode == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_check_and_explain():
+    assert clearing("check", ONE_LOT).returncode == 0
+    assert "Its total charge: 64,615,384.62" in clearing("explain", ONE_LOT, "A").stdout
+
+
+def test_bad_input_gives_every_problem_exit_2_and_no_folder(tmp_path):
+    done = clearing("run", CASES / "refuse-all-at-once" / "params.yaml", cwd=tmp_path)
+    assert done.returncode == 2 and done.stderr.startswith("2 problems") and not list(tmp_path.iterdir())
+
+
+def test_an_existing_run_is_never_replaced(sample_run):
+    assert clearing("run", ONE_LOT, "--out", sample_run).returncode == 2
+    assert clearing("tables", ONE_LOT, "--out", sample_run / "tables").returncode == 2
+    assert verify_run(sample_run) == []
+
+
+def test_a_failing_cell_gives_a_short_message_and_keeps_the_notebook(tmp_path):
+    done = clearing("run", with_notebook(tmp_path, "x = 1", "x / 0"), "--out", tmp_path / "out" / "run")
+    assert (
+        done.returncode == 1
+        and "`x / 0` failed. ZeroDivisionError" in done.stderr
+        and len(done.stderr.splitlines()) == 2
+    )
+    (kept,) = (tmp_path / "out").iterdir()
+    assert "ZeroDivisionError" in kept.read_text(encoding="utf-8") and kept.name == "run-failed.ipynb"
+
+
+def test_a_notebook_of_the_users_own_computes_on_the_bytes_that_are_copied(tmp_path):
+    params = with_notebook(
+        tmp_path,
+        "open('inputs/members.csv', 'w').write('spoilt')",
+        "import clearinglib as cl\nprint(greeting, cl.load(cl.Settings.from_notebook(globals())).charges.total.sum())",
+        extra={"greeting": "Members bear"},
+    )
+    assert clearing("run", params, "--out", tmp_path / "run").returncode == 0
+    assert "Members bear 130000000.00" in pdf_pages((tmp_path / "run" / "report.pdf").read_bytes())[0]
+    assert verify_run(tmp_path / "run") == []
+
+
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
+def test_a_stopped_run_leaves_no_folder_and_no_kernel(tmp_path, stop):
+    params = with_notebook(
+        tmp_path,
+        "import os, time\nopen('pid', 'w').write(str(os.getpid()))\nos.rename('pid', 'started')\ntime.sleep(200)",
+    )
+    scratch = {name: str(tmp_path) for name in ("TMPDIR", "TEMP")}
+    with subprocess.Popen(
+        command("run", params, "--out", tmp_path / "out" / "run"), env=os.environ | scratch
+    ) as process:
+        while not (tmp_path / "started").exists():
+            assert process.poll() is None
+            time.sleep(0.05)
+        kernel = psutil.Process(int((tmp_path / "started").read_text()))
+        getattr(process, stop)()
+    with contextlib.suppress(psutil.NoSuchProcess):
+        deadline = time.monotonic() + 60
+        while kernel.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+    assert not (tmp_path / "out").exists() and not list(tmp_path.rglob("*.pickle"))
+
+
+def test_a_full_disk_leaves_no_half_written_run(tmp_path, monkeypatch):
+    write = Path.write_bytes
+
+    def full(path, data):
+        if path.name == "b":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(OSError, match="No space"):
+        publish({"a": b"1", "b": b"2"}, tmp_path / "run", exactly=True)
+    assert not list(tmp_path.iterdir())
+
+
+def test_runs_started_together_do_not_collide(tmp_path):
+    params = with_notebook(tmp_path, "1")
+    runs = [subprocess.Popen(command("run", params, "--format", "html"), cwd=tmp_path) for _ in range(3)]
+    assert [run.wait() for run in runs] == [0, 0, 0]
+    assert [verify_run(folder) for folder in (tmp_path / "reports").iterdir()] == [[], [], []]
+
+
+def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp_path):
+    spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps({"argv": ["no-such-python"], "language": "python", "display_name": "stale"}))
+    desk = tmp_path / "desk"
+    assert clearing("init", desk).returncode == 0
+    (desk / "params" / "a-bad.yaml").write_text("report: dril")
+    samples = sorted((desk / "params").glob("*.yaml"))
+    done = clearing("run", *samples, cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")})
+    assert done.returncode == 2 and "a-bad.yaml made no report" in done.stderr
+    runs = [desk / line for line in done.stdout.splitlines()]
+    assert len(runs) == len(list(PARAMS.glob("*.yaml")))
+    for run in runs:
+        pages = pdf_pages((run / "report.pdf").read_bytes())
+        assert (
+            "The committee is asked to" in pages[0]
+            and "Signature and date" in pages[1]
+            and "VBox" not in " ".join(pages)
+        )
+        assert verify_run(run) == []
+
+
+def test_init_gives_blank_workbooks_that_the_reader_accepts_and_overwrites_nothing(tmp_path):
+    assert clearing("init", tmp_path).returncode == 0
+    book = openpyxl.load_workbook(tmp_path / "workbooks" / "drill.xlsx")
+    assert (
+        "proprietary" in book["accounts"].data_validations.dataValidation[0].formula1 and book["members"]["C1"].comment
+    )
+    for sheet, row in (
+        ("members", ["D", None, 0]),
+        ("defaults", ["D", "2026-03-02"]),
+        ("accounts", ["D", "proprietary", 1, 9]),
+    ):
+        book[sheet].append(row)
+    book.save(tmp_path / "filled.xlsx")
+    assert cl.Drill.load(cl.Settings.of({"inputs": tmp_path / "filled.xlsx"})).waterfall.used.sum() == 9
+    (tmp_path / "params" / "drill.yaml").write_text("mine")
+    assert clearing("init", tmp_path).returncode == 2 and (tmp_path / "params" / "drill.yaml").read_text() == "mine"
+
+
+def test_stock_papermill_and_nbconvert_run_the_notebook_and_an_unknown_setting_fails(tmp_path):
+    def module(*arguments):
+        return subprocess.run([sys.executable, "-m", *map(str, arguments)], cwd=ROOT, capture_output=True, text=True)
+
+    stock = ["papermill", "notebooks/drill.ipynb", tmp_path / "out.ipynb", "-f", ONE_LOT, "--cwd", ONE_LOT.parent]
+    assert module(*stock).returncode == 0
+    assert module("nbconvert", "--to", "clearing-pdf", tmp_path / "out.ipynb").returncode == 0
+    assert "A $390.0m loss" in pdf_pages((tmp_path / "out.pdf").read_bytes())[0]
+    assert 'Did you mean "tier_share"?' in module(*stock, "-p", "tier_shar", "0").stderr
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_is_stored_without_outputs_and_declares_its_settings(path):
+    cells = nbformat.read(path, 4).cells
+    (parameters,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", ()))
+    declares = {}
+    exec(parameters.source, {}, declares)
+    assert not any(cell.get("outputs") for cell in cells)
+    assert (
+        set(declared("drill" if path.stem == "investigation" else path.stem)) - {"member"}
+        <= set(declares)
+        <= {*names(), "params"}
+    )

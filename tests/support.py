@@ -1,0 +1,107 @@
+"""Building inputs in a line or two, and reading results back."""
+
+import csv
+import io
+import shutil
+import subprocess
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+import pypdf
+import yaml
+
+import clearinglib as cl
+from clearinglib import exhibits
+from clearinglib.render.display import as_data
+
+ROOT = Path(__file__).parents[1]
+CASES, MESSY, PARAMS = ROOT / "tests" / "cases", ROOT / "tests" / "messy", ROOT / "params"
+M = 1_000_000
+
+
+def write(folder, tables, **settings):
+    """A parameter file and its inputs. A table is CSV text in which ` / ` separates rows, or a file's bytes."""
+    (folder / "inputs").mkdir(parents=True, exist_ok=True)
+    for name, content in tables.items():
+        path = folder / "inputs" / (name if "." in name else f"{name}.csv")
+        if content is None:
+            path.unlink(missing_ok=True)
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.replace(" / ", "\n").encode())
+    settings = {"inputs": "inputs"} | settings
+    (folder / "params.yaml").write_text(yaml.safe_dump(settings, allow_unicode=True), encoding="utf-8")
+    return folder / "params.yaml"
+
+
+def one_lot(folder, tables=None, **settings):
+    """The one-lot case, with some tables or settings replaced."""
+    shutil.copytree(CASES / "one-lot" / "inputs", folder / "inputs", dirs_exist_ok=True)
+    return write(folder, tables or {}, **{"report": "drill", "prices": "bidder_pays"} | settings)
+
+
+def refusal(params, **settings):
+    try:
+        cl.load(params, **settings)
+    except cl.InputError as error:
+        return str(error)
+    raise AssertionError("the input was accepted")
+
+
+def values(analysis, table, keys, column):
+    """One column of a result table by its keys, without the zeros."""
+    rows, keys = analysis.table(table).to_dict("records"), keys.split()
+    return {row[keys[0]] if len(keys) == 1 else tuple(row[k] for k in keys): row[column] for row in rows if row[column]}
+
+
+def millions(**amounts):
+    return {name: Decimal(str(amount)) * M for name, amount in amounts.items()}
+
+
+def rows_of(data):
+    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
+
+
+def flags(analysis):
+    return "\n".join(map(str, analysis.flags))
+
+
+def text_of(blocks):
+    """Every string in some blocks, a line each, with the spans of a paragraph joined."""
+
+    def strings(value):
+        if isinstance(value, dict):
+            if "spans" in value:
+                return ["".join(span[0] for span in value["spans"])]
+            return [text for item in value.values() for text in strings(item)]
+        return [text for item in value for text in strings(item)] if isinstance(value, list) else [str(value)]
+
+    return "\n".join(strings(as_data(blocks)))
+
+
+SECTIONS = {
+    "drill": "summary participation lots accounts waterfall members recovery trend actions drill_detail appendix",
+    "selection": "summary seats changes categories close_calls exemptions completeness selection_detail appendix",
+    "fund": "summary size requirements concentration completeness fund_detail appendix",
+    "stress": "summary worst_scenarios worst_charges reverse_stress stress_detail appendix",
+}
+
+
+def whole_report(analysis):
+    """The blocks that the analysis's notebook shows, with no kernel."""
+    names = ["cover", *SECTIONS[analysis.kind].split()]
+    return [block for name in names for block in getattr(exhibits, name)(analysis)]
+
+
+def pdf_pages(data):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(data)).pages]
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "clearinglib", *map(str, arguments)]
+
+
+def clearing(*arguments, **options):
+    return subprocess.run(
+        command(*arguments), capture_output=True, encoding="utf-8", errors="replace", timeout=300, **options
+    )
