@@ -23,7 +23,7 @@ from clearinglib.rules.period import Terms
 from clearinglib.rules.refunds import Recovery, refund
 from clearinglib.rules.tear_ups import TearUp, tear_up
 from clearinglib.rules.tiers import all_maintained
-from clearinglib.rules.waterfall import absorb
+from clearinglib.rules.waterfall import MEMBER_LAYERS, absorb
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,8 +152,9 @@ class Drill(Analysis):
 
     @cached_property
     def borne(self) -> Counter[str]:
-        """Each member's charges, contributions and haircuts, before any refund."""
-        return self.charged + Counter(self.aftermath.voluntary) + Counter(self.aftermath.haircuts)
+        """Each member's charges, contributions and haircuts, less what a cycle's surplus repays, before any refund."""
+        repaid = sum((Counter(self.aftermath.repaid(layer)) for layer in MEMBER_LAYERS), Counter[str]())
+        return self.charged + Counter(self.aftermath.voluntary) + Counter(self.aftermath.haircuts) - repaid
 
     @cached_property
     def used(self) -> Counter[str]:

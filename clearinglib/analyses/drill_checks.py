@@ -49,7 +49,11 @@ def _accounts(drill: "Drill") -> Iterator[Problem]:
                 yield Problem(account.source.at("customer"), "Each swaps customer stands alone. Name this one.")
         if default.called and default.called.astimezone(drill.settings.zone).date() < default.date:
             yield Problem(default.source.at("called"), "The assessment is called before the default. Correct the date.")
-        for column, provision in (("advance", "advance_trigger"), ("irs_loss", "irs_surplus")):
+        for column, provision in (
+            ("advance", "advance_trigger"),
+            ("hedge_bond", "advance_trigger"),
+            ("irs_loss", "irs_surplus"),
+        ):
             if getattr(default, column) and provision not in drill.rulebook:
                 yield Problem(
                     default.source.at(column), f"{drill.rulebook.name} has no such provision. Clear this cell."

@@ -1,6 +1,7 @@
 """What a drill's reader must be told: gaps and oddities in the inputs that are stated, never corrected."""
 
 from collections.abc import Iterator
+from datetime import date
 from statistics import median_low
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from clearinglib.core.calendar import spelt
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import describe
 from clearinglib.rules.auction import Auction, Fate, price
-from clearinglib.rules.model import SWAPS, Account, Bid, Settlement
+from clearinglib.rules.model import PROPRIETARY, SWAPS, Account, Bid, Settlement
 
 if TYPE_CHECKING:
     from clearinglib.analyses.drill import Drill
@@ -95,6 +96,14 @@ def _gaps(drill: "Drill") -> Iterator[Flag]:
     unnamed = [row.source for row in named_rows if row.account == SWAPS and not row.customer]
     if unnamed and drill.rulebook.swaps_customers == "apart":
         yield Flag("Swaps rows with no customer are assumed to be one customer's.", f"See {describe(unnamed[:8])}.")
+    classless = [account.source for account in book.accounts if not account.product_class]
+    for pool in (pool for resolution in drill.resolutions for pool in resolution.estate.pools):
+        if len({account.product_class for account in pool.accounts}) != 1:
+            classless += [lot.source for lot, _ in pool.lot_costs if not lot.product_class]
+    if classless and len({row.product_class for row in book.class_funds}) > 1:
+        yield Flag(
+            "Losses with no product class are spread over every class by tranche size.", f"See {describe(classless)}."
+        )
     if "tranche_share" in drill.rulebook and not book.class_funds:
         yield Flag("No class_funds were given, so the whole fund is assumed to be one product class.")
 
@@ -128,12 +137,21 @@ def _recovery_flags(drill: "Drill") -> Iterator[Flag]:
         yield Flag(f"{counted(aftermath.set_aside, 'settlement row')} after the haircut days did not count.")
     if closed := sorted({cycle.date for cycle in aftermath.cycles if not calendar.is_business_day(cycle.date)}):
         yield Flag(f"A settlement cycle falls on {spelt(closed[0])}, which is not a Business Day.")
+    dates = {resolution.defaulter: resolution.default.date for resolution in drill.resolutions}
+    own = [
+        row for row in drill.settlements if row.account == PROPRIETARY and row.date >= dates.get(row.member, date.max)
+    ]
+    if own and aftermath.cycles:
+        summary = (
+            "The cycles include a defaulter's own account, whose pays are assumed received and whose collects are paid."
+        )
+        yield Flag(summary, f"See {describe(row.source for row in own[:8])}.")
     short = [resolution.default.date for resolution in drill.resolutions if resolution.allocation.uncovered]
     if aftermath.cycles and aftermath.cycles[0].date < max(short):
         yield Flag("The first settlement cycle comes before a default whose uncovered loss is pooled into it.")
     if (table := drill.inputs.tables.get("settlements")) and len(repeated := table.repeats(tuple(table.columns))[0]):
         yield Flag(
-            f"{counted(len(repeated), 'settlement row')} repeat an earlier one, and were added.",
+            f"Repeated settlement rows were added together: {len(repeated):,} in all.",
             f"See {table.source(repeated[0])}.",
         )
     if drill.tear_up_is_what_if:

@@ -227,7 +227,7 @@ class Selection(Analysis):
         totals = [
             sum(getattr(c, share) for c in p.candidates) for p in ranked for share in ("margin_share", "volume_share")
         ]
-        seated = [[c.computed is Status.MANDATED for c in panel.contenders] for panel in ranked]
+        seated = [[c.computed is Status.MANDATED for c in panel.fit] for panel in ranked]
         return [
             require(
                 all(total in (0, 1) for total in totals), "In each category, each factor's shares add up to the whole."
@@ -237,12 +237,7 @@ class Selection(Analysis):
                 "Before overrides, no seat is left empty while a reserve waits, and none is filled twice.",
             ),
             require(
-                all(
-                    a.score >= b.score
-                    for p in ranked
-                    for a in p.contenders[: p.seats]
-                    for b in p.contenders[p.seats :][:1]
-                ),
+                all(a.score >= b.score for p in ranked for a in p.fit[: p.seats] for b in p.fit[p.seats :][:1]),
                 "No reserve outscores a firm that the score seats.",
             ),
         ]

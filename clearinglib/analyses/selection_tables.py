@@ -64,7 +64,7 @@ def mandates(selection: "Selection") -> Rows:
 
 @RESULTS.table(3, category=LABEL, leaves=FIRM, enters=FIRM, direction=WORD, margin_weight=SHARE, exactly=Kind.PRIVATE)
 def close_calls(selection: "Selection") -> Rows:
-    """every margin weight at which a seat changes hands, before overrides"""
+    """every margin weight at which a seat changes hands, leaving out removed firms"""
     for call in selection.calls:
         exactly = f"{call.weight.numerator} in {call.weight.denominator}"  # a spreadsheet would read 1/2 as a date
         yield call.category, call.leaves, call.enters, call.direction, call.weight, exactly

@@ -40,7 +40,7 @@ def register_fonts() -> None:
 def _font(size: float, strong: bool) -> font_manager.FontProperties:
     weight = 600 if strong else 400
     return font_manager.FontProperties(
-        [FAMILY], size=size, weight=weight, fname=font_file("Semibold" if strong else "")
+        family=[FAMILY], size=size, weight=weight, fname=font_file("Semibold" if strong else "")
     )
 
 

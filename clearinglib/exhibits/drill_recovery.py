@@ -88,7 +88,7 @@ def _headroom(drill: Drill, ed: Edition, in_full: bool = False) -> Iterator[Bloc
             if any(r.headroom.values())
             else f"No member can be charged more by {spelt(period.last)}"
         )
-        title += f", and {some(spent, 'is at its', 'are at their')} ceiling" * (0 < spent < len(rows))
+        title += f", and {some(spent, 'is at its', 'are at their')} ceiling" * (spent > 0 and any(r.headroom.values()))
         long = len(rows) > _IN_BODY + 3 and not ed.anonymous
         if rows and (long or not in_full):
             shown = _IN_BODY if long and not in_full else len(rows)
@@ -195,7 +195,12 @@ def _haircuts(drill: Drill, ed: Edition) -> Iterator[Block]:
             f"{capital(some(len(gave), 'member bears', 'members bear'))} "
             f"{ed.shared(gave.values())} beyond the waterfall"
         )
-        note = ed.cite("haircuts", "voluntary", "pass_through", then="Haircuts include those of a member’s customers.")
+        note = ed.cite(
+            "haircuts",
+            "voluntary",
+            "pass_through",
+            then="Haircuts include those of a member’s customers, and the last column is net of any cycle’s surplus.",
+        )
         yield grid(ed, title, columns, ranked[:shown], note, rest=others(ranked[shown:], columns, "member"))
     repaid = [
         (c.date, c.cycle, LAYERS[layer], sum(own.values()))
@@ -262,7 +267,19 @@ def _refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
             Col("Repaid", Kind.OWN, True),
             Col("Share\nrepaid", Kind.SHARE, private=True),
         ]
-        yield grid(ed, title, columns, rows, ed.cite("refunds", then="Only what was borne for this default counts."))
+        yield grid(
+            ed,
+            title,
+            columns,
+            rows,
+            ed.cite(
+                "refunds",
+                then=(
+                    "Only what was borne for this default counts, "
+                    "and a firm that later defaults is repaid only haircuts."
+                ),
+            ),
+        )
 
 
 def recovery_detail(drill: Drill) -> list[Block]:

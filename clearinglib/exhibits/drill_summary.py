@@ -89,10 +89,12 @@ def _headline(drill: Drill, ed: Edition) -> str:
 
 def _resources(drill: Drill, ed: Edition) -> list[str]:
     used, resolutions = drill.used, drill.resolutions
-    first, several = resolutions[0], len(resolutions) > 1
+    last, several = resolutions[-1], len(resolutions) > 1
     days = sorted({resolution.default.date for resolution in resolutions})
     when = f"on {spelt(days[0])}" if len(days) == 1 else f"between {spelt(days[0])} and {spelt(days[-1])}"
-    sentences = [f"{'In the drill, ' * ed.hypothetical}{ed.firms(r.defaulter for r in resolutions)} defaulted {when}."]
+    sentences = [
+        f"{'In the drill, ' * ed.hypothetical}{ed.firms([r.defaulter for r in resolutions])} defaulted {when}."
+    ]
     own = (
         f"{'Their' if several else 'Its'} own resources met "
         f"{ed.own(used['defaulter'], len(resolutions)) if used['defaulter'] else 'none of the loss'}"
@@ -108,7 +110,7 @@ def _resources(drill: Drill, ed: Edition) -> list[str]:
             f"{own}, with {ed.own(spare)} to spare." if spare and used["defaulter"] == used.total() else f"{own}."
         )
 
-    fund, held = sum(used[tier] for tier in TIERS), first.resources.balances
+    fund, held = sum(used[tier] for tier in TIERS), last.resources.balances
     assessed = [charge for r in resolutions for charge in r.allocation.charges["assessments"].values()]
     called = f"members are assessed {ed.shared(assessed)}" if used["assessments"] else "no assessment is needed"
     if used["uncovered"] and not used["assessments"]:
@@ -120,7 +122,7 @@ def _resources(drill: Drill, ed: Edition) -> list[str]:
             else "The survivors hold no fund"
         )
     elif several:
-        state = f"The survivors’ fund meets {ed.own(fund, len(held))}"
+        state = f"The survivors’ fund meets {ed.own(fund, len(drill.charged))}"
     elif fund < sum(held.values()):
         state = (
             f"The survivors’ fund keeps {ed.own(sum(held.values()) - fund, len(held))} of {ed.shared(held.values())}"
@@ -159,6 +161,8 @@ def _beyond(drill: Drill, ed: Edition) -> list[str]:
         sentences.append(
             capital(f"{over}{' and '.join(tools)}{'; ' * bool(tools)}{owed}.") if tools or after.cycles else ""
         )
+        if surplus := sum(sum(own.values()) for cycle in after.cycles for own in cycle.repaid.values()):
+            sentences.append(f"Their surplus repays {ed.money(surplus)} of the waterfall.")
         sentences.append("Every CDS contract is terminated." * drill.terminated)
     if (torn := sum(bool(t.torn) for t in drill.torn_up)) and not drill.terminated:
         sentences.append(

@@ -202,8 +202,11 @@ def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
     if starts:
         fund, end = ed.own(starts["subordinated"]), ed.money(starts["uncovered"])
         title = f"Members start to pay at a loss of {fund}, and the waterfall ends at {end}"
+        if starts["subordinated"] == starts["uncovered"]:
+            title = f"No member can be charged, so the waterfall ends at a loss of {end}"
     notes = [
-        "Starting points hold the bids fixed, with any further loss in the proprietary account." * bool(starts),
+        "Starting points hold the bids fixed, with further loss in a short account or else the proprietary one."
+        * bool(starts),
         (
             f"Unpaid assessments of {ed.shared(r.unpaid.values())} are left out here, "
             "and counted once as the non-payer’s own loss."

@@ -1,7 +1,7 @@
 """How one run's names and figures are put to its reader. Every exhibit asks here, so anonymity has one gate."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -39,6 +39,10 @@ class Edition:
         return anonymity.aliases(self.analysis)
 
     @cached_property
+    def group_aliases(self) -> dict[str, str]:
+        return anonymity.group_aliases(self.analysis)
+
+    @cached_property
     def labels(self) -> dict[str, str]:
         """A stand-in for each lot, category, scenario or contract whose name could point to a firm."""
         firms, found = anonymity.identifiers(self.analysis, self.reader), dict[str, str]()
@@ -53,8 +57,10 @@ class Edition:
             return self.aliases.get(firm, "A former member")
         return self.analysis.name(firm)
 
-    def firms(self, firms: Iterable[str], most: int = 4) -> str:
+    def firms(self, firms: Collection[str], most: int = 4) -> str:
         names = list(map(self.firm, firms))
+        if self.anonymous and self.analysis.kind in ("fund", "stress"):
+            names = list({self.group_aliases[firm] for firm in firms})
         return listed(sorted(names) if self.anonymous else names, most)
 
     def label(self, text: str) -> str:
@@ -73,8 +79,8 @@ class Edition:
 
     def money(self, amount: Cents) -> str:
         """An amount that is no single firm's."""
-        if self.anonymous:
-            return "about " * bool(amount) + words.brief(anonymity.blur(amount) // 100, self.sign)
+        if self.anonymous and abs(amount) >= 100:
+            return "about " + words.brief(anonymity.blur(amount) // 100, self.sign)
         return words.short(amount, self.sign)
 
     def own(self, amount: Cents, firms: int = 1) -> str:

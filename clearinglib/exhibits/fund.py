@@ -39,9 +39,9 @@ def summary(fund: Fund) -> list[Block]:
     if len(present) == len(rows):
         change = fund.total - sum(present)
         headline += (
-            f", {ed.money(abs(change))} {'more' if change > 0 else 'less'} than they hold now"
+            f", {ed.money(abs(change))} {'more' if change > 0 else 'less'} than is held now"
             if change
-            else ", as much as they hold now"
+            else ", as much as is held now"
         )
     sizing = [
         f"The fund’s size of {ed.money(fund.size)} is given, and not computed." * (fund.settings.fund_size is not None)
@@ -49,9 +49,7 @@ def summary(fund: Fund) -> list[Block]:
     if fund.covers:
         cover = fund.covers[0]
         who = (
-            f"{ed.firms(cover.members, 5)} lose{'s' * (len(cover.members) == 1)} {ed.money(cover.amount)}"
-            if cover.members
-            else "nobody loses"
+            f"the loss of {ed.firms(cover.members, 5)} is {ed.money(cover.amount)}" if cover.members else "nobody loses"
         )
         sizing.append(
             f"Cover 2 is set by scenario “{ed.label(cover.scenario)}”, "
@@ -130,12 +128,12 @@ def size(fund: Fund) -> list[Block]:
     note = "One member’s gain offsets nobody’s loss." + " Affiliates count as one." * (
         fund.rulebook.cover_2 == "affiliates_as_one"
     )
-    firms = {member for cover in top for member in cover.members}
+    largest = max((loss for cover in top for _, loss in cover.losers), default=0)
     blocks: list[Block] = [
         Chart(title, charts.bars(bars, ed.accent, "Two largest losses"), ed.cite("cover_2")),
         grid(
             ed,
-            f"{capital(some(len(firms), 'member is', 'members are'))} behind the {some(len(top), 'worst scenario')}",
+            f"The largest single loss in these scenarios is {ed.own(largest)}",
             columns,
             rows,
             ed.cite("cover_2", then=note),
@@ -144,7 +142,7 @@ def size(fund: Fund) -> list[Block]:
     if (following := fund.next_cover) and following.members:
         text = (
             "Without the first two members, "
-            f"{ed.firms(following.members)} lose{'s' * (len(following.members) == 1)} most: "
+            f"the largest loss is that of {ed.firms(following.members)}: "
             f"{ed.money(following.amount)} in scenario “{ed.label(following.scenario)}”."
         )
         blocks.append(say(text, "That is shared by requirement.", ed.cite("largest_assessment"), lead="Assessments."))

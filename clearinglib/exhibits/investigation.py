@@ -139,7 +139,7 @@ def comparison(before: Analysis, after: Analysis, change: str) -> list[Block]:
     ed, changes = edition(before), after.compare(before).changes
     blocks: list[Block] = [
         say(
-            ed.private(change, "One input is changed."),
+            ed.private(change, "This edition does not describe the change."),
             "" if changes else "No outcome, seat or amount differs.",
             lead="What if.",
         )
@@ -258,7 +258,7 @@ def assumptions(analysis: Drill | Selection) -> list[Block]:
         return [say("No assumption with an alternative reading applies here.")]
     top = readings[0]
     title = (
-        f"What matters most is our assumption on {curl(top.other.gist)}, "
+        f"The setting that matters most is {top.current.name.replace('_', ' ')}, "
         f"which moves up to {ed.own(top.moved) if money else some(top.moved, 'seat')}"
     )
     title = title if top.moved else f"No alternative reading moves any {'money' if money else 'seat'}"

@@ -13,6 +13,7 @@ from clearinglib.exhibits.blocks import Block, Cell, Chart, Heading, say
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid
 from clearinglib.exhibits.words import capital, number, percent, phrase, some
+from clearinglib.rules.close_calls import CloseCall
 from clearinglib.rules.selection import Candidate, Panel, Status
 
 _RESERVES = 3
@@ -74,7 +75,7 @@ def _ranking(selection: Selection, panel: Panel, ed: Edition, title: str, shown:
     cut = (
         0
         if panel.category.otc
-        else max((n for n, c in enumerate(shown, 1) if c.computed is Status.MANDATED), default=0)
+        else max((n for n, c in enumerate(shown, 1) if c in panel.contenders[: panel.seats]), default=0)
     )
     note += " Previous ranks and drills are evidence, and no part of the score." * bool(ranks or drills)
     cited = (
@@ -122,7 +123,7 @@ def _category(selection: Selection, panel: Panel, ed: Edition) -> Iterator[Block
     elif panel.seats > len(contenders):
         title += f", but only {some(len(contenders), 'firm')} can be seated".replace("only no", "no")
     note = ed.private(
-        "The line is the cut, before any override. " * (0 < panel.seats < len(contenders))
+        "The line is the cut. " * (0 < panel.seats < len(contenders))
     ) + "The appendix ranks every firm." * (len(shown) < len(panel.candidates))
     yield _ranking(selection, panel, ed, title, shown, note)
     if any(c.score for c in panel.candidates):
@@ -167,6 +168,10 @@ def _scatter(selection: Selection, panel: Panel, ed: Edition, shown: list[Candid
     return Chart(title, svg, ed.cite("margin_weight", then=note + ed.private(" A number is a rank.")))
 
 
+def _side(call: CloseCall) -> str:
+    return "at" if call.weight == (call.direction == "above") else call.direction
+
+
 def close_calls(selection: Selection) -> list[Block]:
     """The margin weight at which each seat changes hands."""
     ed, weight = edition(selection), selection.rulebook.margin_weight
@@ -176,7 +181,7 @@ def close_calls(selection: Selection) -> list[Block]:
     rows = [
         (
             c.category,
-            Cell(f"{capital(c.direction)} {percent(c.weight, 2)}", round(float(c.weight), 4)),
+            Cell(f"{capital(_side(c))} {percent(c.weight, 2)}", round(float(c.weight), 4)),
             c.leaves,
             c.enters,
         )
@@ -189,11 +194,15 @@ def close_calls(selection: Selection) -> list[Block]:
         Col("Takes it", Kind.FIRM),
     ]
     title = (
-        f"The closest seat changes hands {calls[0].direction} a margin weight of "
+        f"The closest seat changes hands {_side(calls[0])} a margin weight of "
         f"{percent(calls[0].weight, 2)}, against {money.percent(weight)} in use"
     )
     note = ed.cite(
-        "margin_weight", then="Nearest first, before overrides. Each weight is solved exactly, and rounded here."
+        "margin_weight",
+        then=(
+            "Nearest first, leaving out firms that the committee removed. "
+            "Each weight is solved exactly, and rounded here."
+        ),
     )
     return [grid(ed, title, columns, rows, note)]
 

@@ -53,6 +53,7 @@ def summary(selection: Selection) -> list[Block]:
     headline = (
         f"{capital(some(len(carried), 'firm is', 'firms are'))} mandated for {some(carried.total(), 'seat')}, and {gap}"
     )
+    headline = headline if carried else f"No firm is mandated, and {gap}"
     figures = [
         (str(carried.total()), f"Mandates in {some(len(panels), 'category', 'categories')}"),
         (str(len(added)), "Added"),
@@ -121,7 +122,7 @@ def _seats_chart(selection: Selection, ed: Edition) -> Block:
     full = sum(not panel.shortfall for panel in selection.panels)
     title = (
         f"{capital(number(full))} of {some(len(rows), 'category', 'categories')} "
-        f"{'has' if full == 1 else 'have'} the bidders required"
+        f"{'has' if full < 2 else 'have'} the bidders required"
     )
     return Chart(
         title,

@@ -90,8 +90,17 @@ def _feedback(drill: Drill, ed: Edition) -> Iterator[Block]:
 
     for place, r in enumerate(drill.resolutions, 1):
         if firm in r.resources.balances:
-            held = r.tiers | {"assessments": r.resources.authority}
-            rows = [(LAYERS[layer], held[layer][firm], r.allocation.charges[layer][firm]) for layer in MEMBER_LAYERS]
+            # The tiers are added together, since a tier's amount can be the defaulter's own fund.
+            assessed = r.allocation.charges["assessments"][firm]
+            rows = [
+                (LAYERS["fund"], r.resources.balances[firm], r.allocation.total(firm) - assessed),
+                (LAYERS["assessments"], r.resources.authority[firm], assessed),
+            ]
+            for tier, order in (("subordinated", "first"), ("seniorized", "last")):
+                if r.tiers[tier][firm]:
+                    yield say(f"Because of your bidding, some or all of your fund is {tier}, and so is used {order}.")
+            if firm in r.unpaid:
+                yield say(f"You did not pay {ed.exact(r.unpaid[firm])} of your assessment, which is itself a default.")
             which = (
                 f"default {number(place)}, on {spelt(r.default.date)}," if len(drill.resolutions) > 1 else "the default"
             )

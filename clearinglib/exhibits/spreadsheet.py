@@ -26,7 +26,7 @@ def _value(ed: Edition, kind: Kind, value: Any) -> Any:
         case Kind.FIRM:
             return ed.firm(value)
         case Kind.FIRMS:
-            return "; ".join(sorted(map(ed.firm, value)))
+            return ed.firms(value, len(value))
         case Kind.LABEL:
             return ed.label(value)
         case Kind.OWN:

@@ -50,13 +50,13 @@ def summary(stress: Stress) -> list[Block]:
     past_fund = depths["assessments"] + depths["uncovered"]
     reach = depths["fund"] + past_fund
     deepest = next(layer for layer in reversed(depths) if depths[layer])
-    headline = f"In all {some(cases, 'case')}, the defaulters’ own resources would meet the loss"
+    headline = "In every case, the defaulters’ own resources would meet the loss"
     if deepest == "uncovered":
         headline = f"{capital(number(depths[deepest]))} of {some(cases, 'case')} would exhaust the waterfall"
     elif deepest != "defaulter":
         headline = (
             "No case would exhaust the waterfall, "
-            f"and {number(depths[deepest])} of {cases:,} would reach {REACHED[deepest]}"
+            f"and {number(depths[deepest])} of {number(cases)} would reach {REACHED[deepest]}"
         )
     scenario, _, loss, defaulters = stress.result("worst_by_scenario").rows[0]
     tightest, burdens = _tightest(stress), _by_burden(stress)
@@ -72,8 +72,8 @@ def summary(stress: Stress) -> list[Block]:
     )
     worst = (
         (
-            f"The largest mutualized loss is {ed.money(loss)}, when {ed.firms(defaulters, 5)} "
-            f"default{'s' * (len(defaulters) == 1)} in scenario “{ed.label(scenario)}”."
+            f"The largest mutualized loss is {ed.money(loss)}, from the default of {ed.firms(defaulters, 5)} "
+            f"in scenario “{ed.label(scenario)}”."
         )
         if loss
         else ""
@@ -159,7 +159,7 @@ def worst_scenarios(stress: Stress) -> list[Block]:
         columns[2],
         Col("Scenarios that\nreach members", Kind.COUNT),
     ]
-    pair_title = f"{capital(number(able))} of {len(field.first):,} single and paired defaults can reach members"
+    pair_title = f"{capital(number(able))} of {number(len(field.first))} single and paired defaults can reach members"
     return [
         grid(ed, title, columns, rows, note),
         grid(ed, pair_title, pair_columns, pairs, ed.cite(*_CITED, then="Those with the largest loss.")),

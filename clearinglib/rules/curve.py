@@ -18,11 +18,11 @@ class Breakpoint:
 
 
 def layer_starts(resolution: Resolution) -> dict[str, Cents]:
-    """The loss at which each layer starts, where further loss falls on the proprietary account."""
+    """The loss at which each layer starts, where further loss falls on a short account or else the proprietary one."""
     starts, loss = {}, 0
     for layer, available in resolution.available.items():
         starts[layer] = loss
-        loss += available
+        loss += resolution.estate.reach if layer == "defaulter" else available
     return starts
 
 
@@ -40,6 +40,6 @@ def breakpoints(resolution: Resolution, member: str, rulebook: Rulebook) -> list
                 events.setdefault(starts["assessments"] + ceil(assessed), f"{whose} assessment limit is reached")
 
     def charge(loss: Cents) -> Cents:
-        return absorb(max(0, loss - available["defaulter"]), resources, resolution.tiers, rulebook).total(member)
+        return absorb(max(0, loss - resolution.estate.reach), resources, resolution.tiers, rulebook).total(member)
 
     return [Breakpoint(loss, charge(loss), event) for loss, event in sorted(events.items())]

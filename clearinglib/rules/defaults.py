@@ -1,6 +1,6 @@
 """Each default in turn, from its auctions to its members' charges (802.B, 802.H)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -112,7 +112,7 @@ class _Manager:
         return self.record.within(f"Default of {firm} on {spelt(default.date)}")
 
     def manage_day(self, day: date) -> Iterator[Resolution]:
-        """On one date the smaller mutualized loss goes first, unless the run says otherwise; then the smaller id."""
+        """Firms that default on one date are not survivors of one another."""
         today = sorted((d for d in self.book.defaults if d.date == day), key=lambda default: default.defaulter)
         self.gone.update(default.defaulter for default in today)
         opened = []
@@ -125,9 +125,15 @@ class _Manager:
             auctions = tuple(hold(lot, day, survivors, self.gone, self.book, self.rulebook, record) for lot in lots)
             accounts = [account for account in self.book.accounts if account.defaulter == default.defaulter]
             opened.append((default, auctions, self.settle(default, accounts, auctions)))
+        yield from self.in_order(opened, "")
+
+    def in_order(
+        self, opened: Sequence[tuple[Default, tuple[Auction, ...], Estate]], cause: str
+    ) -> Iterator[Resolution]:
+        """On one date the smaller mutualized loss goes first, unless the run says otherwise; then the smaller id."""
         sign = 1 if self.rulebook.same_day_order == "smaller_first" else -1
         for default, auctions, estate in sorted(opened, key=lambda case: sign * case[2].mutualized):
-            yield from self.mutualize(default, "", auctions, estate)
+            yield from self.mutualize(default, cause, auctions, estate)
 
     def settle(self, default: Default, accounts: list[Account], auctions: tuple[Auction, ...]) -> Estate:
         record = self.record_of(default)
@@ -165,12 +171,14 @@ class _Manager:
         yield resolution
 
         self.gone.update(unpaid)
-        for row in sorted(rows, key=lambda row: unpaid[row.member]):
+        opened = []
+        for row in rows:
             step = "It did not pay this much of its assessment, and so defaulted"
             record.note(row.member, step, unpaid[row.member], rulebook.cite("non_payment"), [row.source])
             follow_on = Default(row.member, default.date, row.other_assets, source=row.source)
             account = Account(row.member, PROPRIETARY, 0, unpaid[row.member], source=row.source)
-            yield from self.mutualize(follow_on, default.defaulter, (), self.settle(follow_on, [account], ()))
+            opened.append((follow_on, (), self.settle(follow_on, [account], ())))
+        yield from self.in_order(opened, default.defaulter)
 
     def allocate(
         self, default: Default, auctions: tuple[Auction, ...], estate: Estate, resources: Resources, record: Record

@@ -82,6 +82,11 @@ class Estate:
         """A customer surplus stays segregated, so only the proprietary one could meet more."""
         return self.used + self.pools[0].surplus
 
+    @property
+    def reach(self) -> Cents:
+        """The loss at which mutualizing starts. A further proprietary loss would first erase any gain there."""
+        return max(self.used, self.available - max(0, -self.pools[0].loss))
+
 
 def gather(accounts: Sequence[Account], auctions: Sequence[Auction], rulebook: Rulebook) -> dict[PoolKey, Pool]:
     """Group accounts into pools, and charge each with its lots. A bulk lot is shared by performance bond."""

@@ -28,7 +28,7 @@ def claims(resolutions: Sequence[Resolution], aftermath: Aftermath) -> dict[str,
     """What each party bore with respect to each default, net of what a cycle's surplus has repaid.
 
     A non-payer's default counts with the one that caused it. Pooled contributions and haircuts are attributed
-    by what each default left uncovered.
+    by what each default left uncovered. A firm that has since defaulted keeps only its claim to haircuts.
     """
     root: dict[str, str] = {}
     for resolution in resolutions:
@@ -38,7 +38,8 @@ def claims(resolutions: Sequence[Resolution], aftermath: Aftermath) -> dict[str,
 
     def add(name: str, party: str, amounts: Mapping[str, Cents]) -> None:
         for defaulter, amount in amounts.items():
-            found[root[defaulter]][name][party] += amount
+            if party not in root or name in ("haircuts", "cme_contribution"):
+                found[root[defaulter]][name][party] += amount
 
     uncovered = {resolution.defaulter: resolution.allocation.uncovered for resolution in resolutions}
     for name, amounts in (("voluntary", aftermath.voluntary), ("haircuts", aftermath.haircuts)):

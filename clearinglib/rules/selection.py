@@ -75,7 +75,11 @@ class Panel:
 
     @property
     def contenders(self) -> list[Candidate]:
-        """Those whom the score seats or leaves in reserve."""
+        """Those among whom the score decides: fit to be seated, and not removed by the committee."""
+        return [candidate for candidate in self.fit if candidate.status is not Status.REMOVED]
+
+    @property
+    def fit(self) -> list[Candidate]:
         return [c for c in self.candidates if c.computed in (Status.MANDATED, Status.RESERVE) and not self.category.otc]
 
     @property

@@ -56,14 +56,18 @@ def _by_size(amount: Cents, sizes: ByClass) -> ByClass:
 
 
 def attribute(estate: Estate, defaulter_funds: ByClass, tranches: Tranches) -> ByClass:
-    """Each short pool's shortfall goes to its classes by their deficiencies; one with no class, by tranche size."""
+    """Each short pool's shortfall goes to its classes by their deficiencies; one with no class, by tranche size.
+
+    A lot with no class takes its pool's, if the pool has only one.
+    """
     losses = Counter(dict.fromkeys(tranches.holdings, 0))
     for pool in estate.pools:
         deficiency: Counter[str] = Counter()
         for account in pool.accounts:
             deficiency[account.product_class] += account.loss - account.held
+        only = next(iter(deficiency)) if len(deficiency) == 1 else ""
         for lot, cost in pool.lot_costs:
-            deficiency[lot.product_class] += cost
+            deficiency[lot.product_class or only] += cost
         if pool.account == PROPRIETARY and any(defaulter_funds.values()):
             deficiency.subtract(pro_rata(estate.fund + estate.other_assets, defaulter_funds))
         shares = pro_rata(pool.shortfall, +deficiency or {"": 1})

@@ -1,6 +1,7 @@
 """`clearing diff`: which settings and input rows changed between two runs, and whose result moved."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from clearinglib.analyses.compare import Comparison, changes
 from clearinglib.analyses.loading import load
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.money import grouped
-from clearinglib.core.table import read_result
+from clearinglib.core.table import Kind, as_text, read_result
 from clearinglib.inputs.schema import AMOUNTS
 from clearinglib.inputs.stored import read_manifest
 from clearinglib.inputs.table import InputTable
@@ -110,12 +111,13 @@ def _rows(name: str, old: InputTable, new: InputTable, analysis: Analysis) -> It
     identity = _IDENTITY.get(name, old.schema.key)
     money = {column.name for column in old.schema.columns if column.type in AMOUNTS}
 
+    def shown(column: str, value: Any) -> str:
+        if isinstance(value, datetime):
+            return f"{value.astimezone(analysis.settings.zone):%Y-%m-%d %H:%M:%S}"
+        return grouped(value) if column in money else as_text(Kind.WORD, value)
+
     def cells(table: InputTable, row: int) -> dict[str, str]:
-        values = {column: own[row] for column, own in table.columns.items() if own[row] is not None}
-        return {
-            c: grouped(v) if c in money else str(v.astimezone(analysis.settings.zone) if hasattr(v, "tzinfo") else v)
-            for c, v in values.items()
-        }
+        return {column: shown(column, own[row]) for column, own in table.columns.items() if own[row] is not None}
 
     def key(row: dict[str, str]) -> str:
         return ", ".join(row[column] for column in identity if column in row)

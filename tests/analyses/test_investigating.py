@@ -120,3 +120,7 @@ def test_the_live_controls_recompute(drill):
     assert "A bears 28,125,000.00, against 64,615,384.62" in out.value
     loss.value = "lots"
     assert "is not a number" in out.value
+
+
+def test_a_proprietary_gain_does_not_put_off_where_members_start_to_pay(drill):
+    assert drill.what_if(losses={"D": -200 * M}).loss_curve("A").loss[2] == 260 * M

@@ -57,8 +57,8 @@ def test_aliases_follow_neither_id_nor_size_and_rows_follow_aliases():
 def test_a_lot_named_after_a_firm_is_renamed(tmp_path):
     tables = {
         "members": "member,name,fund / A,,1 / B,,1 / C,,1 / E,,1 / D,Harrowgale Futures,1",
-        "lots": "lot,category,performance_bond / Harrowgale crude,Energy,5",
-        "bids": "lot,bidder,price / Harrowgale crude,A,5",
+        "lots": "lot,category,performance_bond / Harrowgale2,Energy,5",
+        "bids": "lot,bidder,price / Harrowgale2,A,5",
     }
     drill = cl.load(one_lot(tmp_path, tables, anonymize=True))
     assert "Harrowgale" not in text_of(whole_report(drill) + member_sheets(drill)["A"]) + repr(
@@ -77,6 +77,18 @@ def test_a_feedback_sheet_has_its_own_figures_and_no_other_firms(sample):
         shown = set(re.findall(r"[\d,]+\.\d\d", said))
         assert grouped(drill.borne[firm]) in shown and not named(drill, said, but=firm)
         assert not shown & set().union(*figures.values()) - figures[firm]
+
+
+def test_a_sheet_does_not_show_the_defaulters_fund_as_a_tier(tmp_path):
+    sheets = member_sheets(cl.load(one_lot(tmp_path)))  # D's 60m is the cap on A's and B's tiers
+    assert "subordinated, and so is used first" in text_of(sheets["A"])
+    assert "60,000,000" not in text_of(sheets["A"] + sheets["B"])
+
+
+def test_an_anonymous_sweep_does_not_show_who_is_affiliated():
+    sheets = spreadsheet.sheets(cl.load(PARAMS / "stress.yaml", anonymize=True))
+    (worst,) = (sheet for sheet in sheets if sheet.name == "worst_cases")
+    assert all(re.fullmatch(r"Group \d+( and Group \d+)?", row[-1]) for row in worst.rows)
 
 
 def test_a_notice_goes_to_each_affected_member_and_names_no_other():

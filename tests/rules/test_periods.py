@@ -105,3 +105,9 @@ def test_an_assessment_is_due_by_fedwires_close_or_an_hour_after_it_next_opens(l
     assert set(load("drill", tables).assessments.due) == {
         datetime.fromisoformat(due).replace(tzinfo=ZoneInfo("America/New_York"))
     }
+
+
+def test_a_recovery_is_not_credited_to_a_firm_that_has_since_defaulted(load):
+    # 802.E. A bore 240m of assessments and its 60m fund; B's 40m is not repaid, so CME gets the last 10m.
+    drill = load("drill", NON_PAYER | {"defaults": "defaulter,date,recovery / D,2026-03-02,310000000"})
+    assert drill.refunds.groupby("party").amount.sum().to_dict() == millions(A=300, CME=10)

@@ -149,3 +149,10 @@ def test_an_unknown_name_is_an_error_only_inside_the_window(select, tmp_path):
 def test_sums_beyond_64_bits_stay_exact(select):
     rows = ["2026-06-30,X,Energy,9999999999999.99,1,1,"] * 10_000
     assert select({"activity": HEAD + " / ".join(rows)}).activity["Energy"]["X"].margin == (10**15 - 1) * 10_000
+
+
+def test_after_a_removal_the_close_call_is_between_those_who_are_left(select):
+    # Y and Z have the same margin share, so Y leads at every weight; at 1 they tie, and Y has the smaller id.
+    selection = select({"overrides": "member,category,action,reason / X,Energy,remove,Leaving"})
+    assert not selection.calls
+    assert "Scores tie" in flags(selection.what_if(margin_weight=1))

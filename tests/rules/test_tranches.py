@@ -77,3 +77,10 @@ def test_class_funds_must_add_up_to_the_requirement(tmp_path):
 
 def test_with_no_class_funds_one_class_is_a_stated_assumption(load):
     assert "assumed to be one product class" in flags(losing(load, TABLES | {"class_funds": None}, _=300))
+
+
+def test_a_lot_with_no_class_takes_its_accounts(load):
+    sold = {"lots": "lot,category,performance_bond / L1,FX,5000000", "bids": "lot,bidder,price / L1,A,1000000"}
+    accounts = {"accounts": "defaulter,account,product_class,performance_bond,loss / D,proprietary,Base,0,299000000"}
+    drill = load("drill", TABLES | sold | accounts, rulebook="base-2024", prices="clearing_house_pays")
+    assert drill.tranches.empty and values(drill, "charges", "member", "total") == millions(A=100, B=100)
