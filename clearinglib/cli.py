@@ -201,10 +201,7 @@ def _guarded(action: Callable[[Any], int], argument: Any) -> int:
     except BrokenPipeError:  # the reader of standard output, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        say(
-            f"{error.filename or 'A file'} could not be written or read: "
-            f"{error.strerror or error}. Nothing was replaced."
-        )
+        say(f"{error.filename or 'The output'} could not be written: {error.strerror or error}. Nothing was replaced.")
     except Exception as error:
         if os.environ.get("CLEARING_DEBUG"):
             raise
@@ -220,7 +217,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # a name must never fail to print on a narrow code page
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
         return _guarded(arguments.action, arguments)
     except KeyboardInterrupt:

@@ -151,6 +151,7 @@ class Analysis:
         flags = list(self.findings())
         currency = self.settings.currency
         for table in self.inputs.tables.values():
+            flags += [Flag(*warning) for warning in table.warnings]
             if table.currency not in ("", currency, SIGNS.get(currency, "$" if currency.endswith("D") else "")):
                 flags.append(
                     Flag(
@@ -158,6 +159,10 @@ class Analysis:
                         f"but is shown in {currency} with no conversion."
                     )
                 )
+        if twins := [ids for ids in Names(self.names, "members").folded.values() if len(ids) > 1]:
+            flags.append(
+                Flag("Ids that differ only by letter case are taken as different firms.", f"See {listed(twins[0])}.")
+            )
         used = {*declared(self.kind if self.results else ""), *(p.name for p in self.provisions)}
         if unused := [name for name in self.settings.given if name not in used]:
             flags.append(Flag(f"These settings have no effect on this report: {', '.join(unused)}."))

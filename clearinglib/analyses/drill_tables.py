@@ -180,7 +180,7 @@ def cycles(drill: "Drill") -> Rows:
 
 
 @RESULTS.table(1, member=FIRM, amount=OWN)
-def contributions_used(drill: "Drill") -> Rows:
+def offers_used(drill: "Drill") -> Rows:
     """every voluntary contribution, once a loss is uncovered"""
     yield from drill.aftermath.voluntary.items()
 

@@ -54,7 +54,7 @@ def identifiers(analysis: Analysis, but: str = "", short: bool = True) -> re.Pat
 
 
 def _alone(name: str) -> str:
-    """`HAR` is found in `HAR01` but not in `SHARE`. A short id must match in its own case, or `A` would be the article."""
+    """`HAR` is found in `HAR01` but not in `SHARE`. A short id must match in its own case, unlike the article `a`."""
     before, after = ("0-9" if edge.isdigit() else "A-Za-z" for edge in (name[0], name[-1]))
     text = re.escape(name) if len(name) < 3 else f"(?i:{re.escape(name)})"
     return f"(?<![{before}]){text}(?![{after}])"

@@ -1,5 +1,6 @@
 """Large text files and Parquet files, through Arrow. Only cells that are not plainly written reach Python."""
 
+import csv as plain_csv
 import io
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -137,6 +138,10 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
             csv.ParseOptions(delimiter=sheet.separator, newlines_in_values=quoted, ignore_empty_lines=False),
             csv.ConvertOptions(check_utf8=False, column_types=types, include_columns=list(types), null_values=[""]),
         )
+        if quoted and (text := bytes(piece)).count(b"\n") > table.num_rows:
+            rows = plain_csv.reader(io.StringIO(text.decode(), newline=""), delimiter=sheet.separator)
+            if any(map(sheet.swallows_rows, rows)):
+                raise pa.ArrowInvalid("a stray quotation mark hides rows")
         convert = _from_doubles if figures == pa.float64() else _from_text
         return [
             convert(table[str(i)], unit) if unit else _distinct(table[str(i)]) for i, unit in request.columns.items()
@@ -157,7 +162,7 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
             if rows > max(request.most_rows, 2**20):  # a spreadsheet may save its every empty row
                 raise sheet.too_long(request)
         columns = list(pool.map(_joined, zip(*parts, strict=True)))
-    except pa.ArrowInvalid:
+    except (pa.ArrowInvalid, plain_csv.Error):
         return None
     finally:
         pool.shutdown(cancel_futures=True)
@@ -177,6 +182,11 @@ class ParquetSheet(Sheet):
             raise self.too_long(request)
         try:
             table = self.file.read([self.rows[0][index] for index in request.columns])
+            for name in (self.rows[0][index] for index, unit in request.columns.items() if unit):
+                if table[name].type in (pa.float16(), pa.float32()):
+                    raise refuse(
+                        f"{self.name}, {name}", "A 32-bit float cannot hold every cent. Export it as a decimal."
+                    )
             return {i: self._cells(table[self.rows[0][i]], unit) for i, unit in request.columns.items()}
         except (pa.ArrowException, OSError, TypeError):
             raise refuse(self.name, "Its columns cannot be read as plain values. Export it again.") from None

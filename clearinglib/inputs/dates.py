@@ -53,6 +53,8 @@ def _day(text: str, order: str, cell: Any) -> date:
         year, *rest = (part for part in match.groups() if part)
         month, day = map(int, rest)
     elif match := _YEAR_LAST.fullmatch(text):
+        if match[2] == "-" and len(match[4]) == 2:
+            raise ValueError(f"{quoted(cell)} could start or end with its year. Write the year in full.")
         year, day, month = match[4], int(match[1]), int(match[3])
         if match[2] != "." and day != month and not order and max(day, month) <= 12:
             raise ValueError(f"{quoted(cell)} could be either day. Set `date_order` to month_first or day_first.")

@@ -51,6 +51,8 @@ def read_figure(cell: Any) -> Figure:
     text = unicodedata.normalize("NFKC", text[:100]).translate(str.maketrans("−–’", "--'"))
     currency = re.search(CURRENCY, text)
     text = re.sub(CURRENCY, "", text, count=1).strip()
+    if currency and text == "-":  # Excel's accounting format for zero
+        return Figure(dict.fromkeys(_FORMS, Fraction()), currency[0])
     bracketed = text.startswith("(") and text.endswith(")")
     match = _DRESSED.fullmatch(text[1:-1].strip() if bracketed else text)
     readings = {}

@@ -21,8 +21,8 @@ _UNITS = {
 }
 UNIT_WORDS = {1: "ones", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
 _UNIT_IN_TITLE = re.compile(
-    rf"\b(thousands|millions|billions|in (thousand|million|billion)|000s)\b|['’(]000\b"
-    rf"|({CURRENCY}) ?['’]?(000|k|mm?|mn|bn|thousand|million|billion)\b",
+    r"\b((thousand|million|billion)s?|mio|mln|mn|bn|000s|[ktm](USD|EUR|GBP)|x ?1,?000)\b|(?<![\d.,:])(?<!\d )\b000\b"
+    rf"|(\bin |{CURRENCY}) ?(k|mm?|000)\b",
     re.IGNORECASE,
 )
 
@@ -66,6 +66,8 @@ def _match(index: int, text: str, column: Column, own: str | None) -> Heading | 
             if column.type in AMOUNTS and (scale := unit_named(rest)):
                 stated = scale > 1 or bool(re.search("ones|units|whole", rest, re.IGNORECASE))
                 return Heading(index, text, scale if stated else None)
+            if column.type is Type.FLAG and squeeze(rest) in ("yn", "yesno", "truefalse"):
+                return Heading(index, text)
             if column.type is Type.TIME and zone_named(rest.strip("()[]")):
                 return Heading(index, text, zone=rest.strip("()[]"))
     return Heading(index, text) if squeeze(text) == wanted and not text.endswith(("%", "%)")) else None
@@ -128,7 +130,17 @@ def missing_columns(header: Header, file: str, schema: Schema, own: Mapping[str,
     return problems
 
 
-def unit_in_title(head: Sequence[Sequence[Any]], header: Header) -> tuple[int, str] | None:
-    """The row and text of a title that hints at a unit."""
-    titles = ((number + 1, str(cell)) for number, cells in enumerate(head[: header.row]) for cell in cells)
-    return next(((row, text) for row, text in titles if _UNIT_IN_TITLE.search(text)), None)
+def lookalike_columns(header: Header, schema: Schema) -> list[tuple[str, str]]:
+    """Optional columns that are absent, each with an ignored heading that holds its name, as `Collateral held` does."""
+    absent = [column.name for column in schema.columns if column.name not in (*header.columns, "name")]
+    return [(name, text) for name in absent for text in header.ignored if squeeze(name) in squeeze(text)]
+
+
+def unit_in_title(rows: Sequence[Sequence[Any]], header: Header) -> tuple[int, str] | None:
+    """The row and text of a title, a remark beside the headings or a footnote that hints at a unit."""
+    notes = [(number, str(cell)) for number, cells in enumerate(rows[: header.row]) for cell in cells]
+    notes += [(header.row, text) for text in header.ignored if re.search(r"amounts|figures|values|\ball\b", text, re.I)]
+    for number in range(max(header.row + 1, len(rows) - 5), len(rows)):
+        filled = [index for index, cell in enumerate(rows[number]) if str(cell).strip()]
+        notes += [(number, str(rows[number][filled[0]]))] if len(filled) == 1 else []
+    return next(((number + 1, text) for number, text in notes if _UNIT_IN_TITLE.search(text)), None)

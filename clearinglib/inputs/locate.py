@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 WORKBOOKS = (".xlsx", ".xlsm")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
-_UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", "")
+_UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip", ".dat", ".tab", ".psv", "")
 _TABLES = {squeeze(name): name for name in SCHEMAS}
 
 
@@ -97,7 +97,7 @@ class Shelf:
             stem = name if self.book else name.partition(".")[0]
             if not self.book and Path(name).suffix.lower() not in (*SUFFIXES, *_UNREADABLE):
                 continue
-            words = re.findall(r"[^\W\d_]+", stem.casefold())
+            words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=auction)", " ", stem).casefold())
             if nearest(squeeze(stem), _TABLES, 0.8) == squeeze(table) or (
                 table in words and not self._of_another(words, table)
             ):

@@ -9,7 +9,6 @@ import yaml
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs import limits, stored
 from clearinglib.inputs.files import decode, read_bytes
-from clearinglib.rules.rulebook import settable
 
 PATH_SETTINGS = ("report", "inputs", "files", "history", "logo")
 _STRUCTURED = (
@@ -22,6 +21,16 @@ _STRUCTURED = (
     "tear_up_products",
     "closed_days",
     "open_days",
+)
+_MAY_BE_BLANK = (
+    "title",
+    "decision",
+    "commentary",
+    "prepared_by",
+    "reviewed_by",
+    "organisation",
+    "confidentiality",
+    "logo",
 )
 _WELL_ESCAPED = re.compile(r'"([^\\]|\\\\|\\u[0-9a-fA-F]{4})*"')
 
@@ -53,8 +62,8 @@ def parse_yaml(text: str, origin: str) -> Any:
         if budget < 0:
             raise refuse(origin, f"It expands beyond the limit of {limits.PARAMS_VALUES:,} values. Remove its aliases.")
         if isinstance(node, yaml.ScalarNode):
-            if not node.style and node.value in ("", "~", "null", "Null", "NULL"):
-                return None if depth == 1 else ""
+            if not node.style and node.value in ("~", "null", "Null", "NULL") and depth == 1:
+                return None
             return node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
         if isinstance(node, yaml.SequenceNode):
             return [value_of(item, depth + 1) for item in node.value]
@@ -91,18 +100,16 @@ def parse_yaml(text: str, origin: str) -> Any:
 def read_settings(path: Path) -> tuple[dict[str, Any], Path]:
     """The settings written in a parameter file or kept in a run folder, and the file that they came from."""
     if path.is_dir():
-        stored.read_manifest(path)
+        stored.check_inputs(path)
         path = path / stored.PARAMS
     text = decode(read_bytes(path, str(path), limits.PARAMS_BYTES), path.name)
     text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), re.sub(r"\r\n?", "\n", text))
     given = parse_yaml(_mend_windows_paths(re.sub(r"(?m)^( *\w+:)\xa0", r"\1 ", text)), path.name)
     if not isinstance(given, dict):
         raise refuse(path.name, "It holds no settings. Write one on each line, like `report: drill`.")
-    blank = [name for name, value in given.items() if value is None and name in (*settable(), "fund_size")]
-    if blank:
-        raise InputError(
-            Problem(f"{path.name}, {name}", "A blank is not zero. Give a value, or remove the line.") for name in blank
-        )
+    if blank := [name for name, value in given.items() if value == "" and name not in _MAY_BE_BLANK]:
+        message = "A blank is not zero, nor a default. Give a value, in quotes if it starts with #, or remove the line."
+        raise InputError(Problem(f"{path.name}, {name}", message) for name in blank)
     return {name: value for name, value in given.items() if value is not None}, path
 
 

@@ -10,16 +10,22 @@ import numpy as np
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.money import LARGEST, grouped
 from clearinglib.core.trace import Source
-from clearinglib.inputs import dates
+from clearinglib.inputs import dates, rows
 from clearinglib.inputs.cells import Invalid, Reading, is_blank, marks_shown, read_figures
-from clearinglib.inputs.figures import Figure
-from clearinglib.inputs.headings import UNIT_WORDS, Header, find_header, missing_columns, unit_in_title
+from clearinglib.inputs.figures import CURRENCY, SIGNS, Figure
+from clearinglib.inputs.headings import (
+    UNIT_WORDS,
+    Header,
+    find_header,
+    lookalike_columns,
+    missing_columns,
+    unit_in_title,
+)
 from clearinglib.inputs.schema import AMOUNTS, FIGURES, Column, Schema, Type
 from clearinglib.inputs.settings import Settings
 from clearinglib.inputs.sheet import Cells, Request, Sheet
 from clearinglib.inputs.table import MOST_PER_COLUMN, InputTable
 
-_TOTAL = re.compile(r"\s*(grand |sub-? ?)?totals?:?\s*", re.IGNORECASE)
 _UNIT: dict[Type, int] = {Type.MONEY: 100, Type.WHOLE: 1}
 
 
@@ -36,18 +42,19 @@ class _Reader:
         self.present = [column for column in schema.columns if column.name in self.header.columns]
         self.problems: list[Problem] = []
         self.notes = list(sheet.notes)
+        self.warnings: list[tuple[str, str]] = []
 
     def read(self) -> tuple[InputTable, list[Problem]]:
         if faults := self.header.problems + missing_columns(self.header, self.sheet.name, self.schema, self.own):
             raise InputError(faults)
-        self.describe_header()
         table = self.raw_table()
-        table = self.keeping(table, ~self.all_blank(table, self.present))
-        totals = self.total_rows(table)
+        self.describe_header()
+        table = table.keeping(~(rows.blank(table, self.present) | rows.headings(table, self.header)))
+        totals = rows.totals(table, self.present)
         written = {
             row: {name: cells[row] for name, cells in table.columns.items()} for row in np.flatnonzero(totals).tolist()
         }
-        body = self.keeping(table, ~totals)
+        body = table.keeping(~totals)
         if len(body) > self.schema.most_rows:
             raise self.sheet.too_long(self.request())
 
@@ -57,7 +64,7 @@ class _Reader:
         if not self.problems:
             for row, cells in written.items():
                 self.check_total(body, table, row, cells, readings)
-        body.notes = self.notes
+        body.notes, body.warnings = self.notes, self.warnings
         return body, self.problems
 
     def describe_header(self) -> None:
@@ -66,8 +73,11 @@ class _Reader:
         self.notes += [f"{quoted(own)} is {name}" for name, own in self.own.items() if name in self.header.columns]
         if self.header.ignored:
             self.notes.append("columns ignored: " + ", ".join(map(quoted, self.header.ignored)))
+        for name, text in lookalike_columns(self.header, self.schema):
+            summary = f"A column of {self.schema.name} was ignored, though it may be meant as {name}."
+            self.warnings.append((summary, f"If so, rename {quoted(text)} or map it with the columns setting."))
         money = [self.header.columns[column.name] for column in self.present if column.type in AMOUNTS]
-        hint = unit_in_title(self.sheet.head, self.header)
+        hint = unit_in_title(self.sheet.rows, self.header)
         if hint and self.schema.name not in self.settings.units and any(heading.scale is None for heading in money):
             message = (
                 f"The title {quoted(hint[1])} hints at a unit that the headings do not give. "
@@ -92,32 +102,6 @@ class _Reader:
         numbers = np.arange(self.header.row + 2, self.header.row + 2 + count, dtype=np.int32)
         return InputTable(self.schema, self.sheet.name, numbers, columns)
 
-    @staticmethod
-    def keeping(table: InputTable, rows: Any) -> InputTable:
-        if rows.all():
-            return replace(table, columns=dict(table.columns))
-        return replace(
-            table, numbers=table.numbers[rows], columns={n: c.keeping(rows) for n, c in table.columns.items()}
-        )
-
-    @staticmethod
-    def all_blank(table: InputTable, columns: list[Column]) -> Any:
-        rows = np.ones(len(table), bool)
-        for cells in (table.columns[column.name] for column in columns):
-            if rows.any():
-                rows &= cells.holding(code for code, value in enumerate(cells.values) if is_blank(value))
-        return rows
-
-    def total_rows(self, table: InputTable) -> Any:
-        """A row whose only words are `Total`. Beside a name or another id, that is a firm called Total."""
-        words = [column for column in self.present if column.type not in FIGURES]
-        rows = np.zeros(len(table), bool)
-        for column in words:
-            cells = table.columns[column.name]
-            if labels := [code for code, v in enumerate(cells.values) if isinstance(v, str) and _TOTAL.fullmatch(v)]:
-                rows |= cells.holding(labels) & self.all_blank(table, [other for other in words if other != column])
-        return rows
-
     def establish(self, table: InputTable) -> dict[str, Reading]:
         """The file's decimal mark, and each column's unit, date order and zone."""
         numeric = [table.columns[column.name] for column in self.present if column.type in FIGURES]
@@ -137,7 +121,11 @@ class _Reader:
         return readings
 
     def note_currency(self, figures: list[Figure]) -> None:
-        signs = sorted({figure.currency.replace("US$", "$").replace("USD", "$") for figure in figures} - {""})
+        headings = (self.header.columns[column.name].text for column in self.present if column.type in AMOUNTS)
+        written = {figure.currency for figure in figures} | {
+            sign for text in headings for sign in re.findall(CURRENCY, text)
+        }
+        signs = sorted({SIGNS.get(sign, sign.removeprefix("US")) for sign in written} - {""})
         if len(signs) > 1:
             message = f"It mixes {' and '.join(signs)}. Nothing is converted, so give every amount in one currency."
             self.problems.append(Problem(self.sheet.name, message))
@@ -161,6 +149,13 @@ class _Reader:
             message = "Some dates are day first and some month first. Write them all like 2026-03-02."
             self.problems.append(Problem(f"{self.sheet.name}, {column.name}", message))
         order = min(shown, default=self.settings.date_order)
+        dotted = any(isinstance(value, str) and re.match(r"\s*\d\d?\.\d", value) for value in cells.values)
+        if self.settings.date_order not in ("", "day_first" if dotted else order):
+            summary = (
+                f"The {column.name} column of {self.schema.name} shows "
+                "an order other than date_order, and is read that way."
+            )
+            self.warnings.append((summary, ""))
         if order and any(isinstance(value, str) and re.match(r"\s*\d\d?[-/]\d", value) for value in cells.values):
             self.notes.append(f"{column.name} read {order.replace('_', ' ')}")
         return order
@@ -176,10 +171,10 @@ class _Reader:
         least = {"any": -LARGEST // reading.scale, "zero or more": 0, "above zero": 1}[reading.column.sign]
         most = LARGEST // reading.scale
         if len(table) and (cells.plain.min() < least or cells.plain.max() > most):
-            rows = np.flatnonzero(((cells.plain < least) | (cells.plain > most)) & (cells.codes == 0))
+            beyond = np.flatnonzero(((cells.plain < least) | (cells.plain > most)) & (cells.codes == 0))
             unit = _UNIT[reading.column.type]
-            messages = [reading.read(int(cells.plain[row]) / unit).message for row in rows[:MOST_PER_COLUMN]]
-            self.problems += table.problems_at(name, rows, messages)
+            messages = [reading.read(int(cells.plain[row]) / unit).message for row in beyond[:MOST_PER_COLUMN]]
+            self.problems += table.problems_at(name, beyond, messages)
         table.columns[name] = Cells(
             cells.codes, values, cells.plain * reading.scale if reading.scale > 1 else cells.plain
         )
@@ -203,7 +198,7 @@ class _Reader:
                 show = grouped if column.type in AMOUNTS else "{:,}".format
                 message = (
                     f"The total is {show(stated)}, but the rows above it add up to {show(sums[0])}. "
-                    "Restore any missing row, or correct the total."
+                    "Restore any missing row, or correct the total. If this row is not a total, move it up."
                 )
                 self.problems.append(Problem(source.at(column.name), message))
         self.notes.append(f"total in row {source.row} checked and dropped")

@@ -5,16 +5,16 @@ import re
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields
-from datetime import date
+from datetime import date, tzinfo
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from clearinglib.core import scalars
 from clearinglib.core.calendar import Calendar
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
+from clearinglib.inputs.dates import zone_named
 from clearinglib.inputs.headings import unit_named
 from clearinglib.inputs.schema import SCHEMAS
 from clearinglib.rules import rulebook as rulebooks
@@ -68,7 +68,7 @@ def _weights(value: object) -> dict[str, Fraction]:
 
 
 def _unit(value: object) -> int:
-    if (scale := unit_named(str(value))) is None:
+    if value == "" or (scale := unit_named(str(value))) is None:
         raise ValueError(f"{quoted(value)} is not a unit. Write ones, thousands, millions or billions.")
     return scale
 
@@ -103,9 +103,9 @@ def _extra(value: object) -> dict[str, Any]:
 
 
 _days, _texts = _list_of(scalars.day), _list_of(_text)
-_zone = _accepted_by(ZoneInfo, "Write a zone like America/Chicago or UTC.")
+_zone = _accepted_by(zone_named, "Write a zone like America/Chicago or UTC.")
 _encoding = _accepted_by("".encode, "Write it like cp1252.")
-_currency = _accepted_by(re.compile("[A-Z]{3}").fullmatch, "Write three capitals, like EUR.")
+_code = _accepted_by(re.compile("[A-Za-z]{3}").fullmatch, "Write its three-letter code, like EUR.")
 _colour = _accepted_by(re.compile("#[0-9A-Fa-f]{6}").fullmatch, "Write it in quotes, like '#14507a'.")
 _DAILY, _BIDDING = ("drill", "selection", "fund"), ("drill", "selection")
 
@@ -134,7 +134,9 @@ class Settings:
     data: str = _setting(
         "drill", _one_of("drill", "fictional", "actual"), "drill (amounts are hypothetical), fictional or actual"
     )
-    currency: str = _setting("USD", _currency, "The currency that amounts are shown in, with no conversion")
+    currency: str = _setting(
+        "USD", lambda value: _code(value).upper(), "The currency that amounts are shown in, with no conversion"
+    )
     decision: str = _setting("", _text, "The decision requested, in place of the computed one")
     commentary: str = _setting("", _text, "The analyst's own words; each line is a paragraph")
     prepared_by: str = _setting("", _text, "For the sign-off block")
@@ -236,8 +238,10 @@ class Settings:
         return rulebooks.load(self.rulebook).overriding(self.overrides)
 
     @property
-    def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.time_zone)
+    def zone(self) -> tzinfo:
+        zone = zone_named(self.time_zone)
+        assert zone is not None
+        return zone
 
     @property
     def calendar(self) -> Calendar:

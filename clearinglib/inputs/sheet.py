@@ -1,5 +1,6 @@
 """What every kind of file is turned into before it is read as a table: columns of raw cells."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from clearinglib.core.errors import InputError, Problem, quoted, refuse
 from clearinglib.core.trace import Source
 from clearinglib.inputs import limits
+
+_THOUSANDS = re.compile(r"000(\.\d+)?")
 
 
 class Broken(str):
@@ -105,24 +108,30 @@ class Sheet:
     def columns(self, request: Request) -> dict[int, Cells]:
         body = self.rows[request.header_row + 1 :]
         if self.separator:
-            self._refuse_spills(self.rows[request.header_row], body, request)
+            self._refuse_ragged(self.rows[request.header_row], body, request)
         return {i: Cells.of(row[i] if i < len(row) else "" for row in body) for i in request.columns}
 
-    def _refuse_spills(self, header: Sequence[str], body: Sequence[Sequence[str]], request: Request) -> None:
-        """An unquoted `1,250` becomes two cells, and the second lands under no heading."""
+    def _refuse_ragged(self, header: Sequence[str], body: Sequence[Sequence[str]], request: Request) -> None:
+        """An unquoted `1,250` becomes two cells, and a file that was cut short ends in part of a row."""
         width = max(index for index, text in enumerate(header) if text.strip()) + 1
-        problems = [
-            Problem(
-                str(Source(self.name, request.header_row + 2 + offset)),
-                f"{quoted(spilt[0])} is under no heading. Put quotes around any value that holds the separator.",
-            )
-            for offset, row in enumerate(body)
-            if len(row) > width
-            and (
-                spilt := [
-                    c for i, c in enumerate(row) if i >= width and c.strip() and (i >= len(header) or c[0].isdigit())
-                ]
-            )
-        ]
+        figures = [index for index, unit in request.columns.items() if unit]
+        filled = [(Source(self.name, request.header_row + 2 + offset), row) for offset, row in enumerate(body) if row]
+        problems = []
+        for source, row in filled:
+            spilt = [c for i, c in enumerate(row[width:], width) if c.strip() and (i >= len(header) or c[0].isdigit())]
+            if len(row) > len(request.columns) and self.separator == ",":
+                after = (row[index + 1 : index + 3] for index in figures if index + 1 not in request.columns)
+                spilt += [cell for cells in after for cell in cells if _THOUSANDS.fullmatch(cell)]
+            if spilt:
+                cure = "Put quotes around any value that holds the separator."
+                problems.append(Problem(str(source), f"{quoted(spilt[0])} is under no heading of its own. {cure}"))
+        if len(filled) > 2 and 1 < len(last := filled[-1][1]) <= max(request.columns):
+            is_total = any("total" in cell.casefold() for cell in last)
+            if not is_total and all(len(row) >= width for _, row in filled[:-1]):
+                message = (
+                    "This last row is shorter than the others, so the file may be cut off. "
+                    "Export it again, or end the row with its empty cells."
+                )
+                problems.append(Problem(str(filled[-1][0]), message))
         if problems:
             raise InputError(problems)

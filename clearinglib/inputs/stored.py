@@ -46,6 +46,14 @@ def read_recorded(folder: Path, name: str, manifest: dict[str, Any]) -> bytes:
     return data
 
 
+def check_inputs(folder: Path) -> None:
+    """A run is reopened only on the settings and inputs that it recorded."""
+    manifest = read_manifest(folder)
+    for name in manifest["files"]:
+        if (name == PARAMS or name.startswith("inputs/")) and ".." not in Path(name).parts:
+            read_recorded(folder, name, manifest)
+
+
 @dataclass(frozen=True)
 class PastRun:
     analysis: str

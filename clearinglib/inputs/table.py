@@ -1,7 +1,7 @@
 """A checked input table, held by column."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,6 +27,8 @@ class InputTable:
     columns: dict[str, Cells]
     notes: list[str] = field(default_factory=list)
     """What was interpreted in reading it."""
+    warnings: list[tuple[str, str]] = field(default_factory=list)
+    """What may have been misread: a summary that identifies no firm, and the detail."""
     currency: str = ""
     strangers: dict[str, dict[int, str]] = field(default_factory=dict)
     """By column, names that no table defines, each with its message. They are errors only inside the window."""
@@ -38,6 +40,11 @@ class InputTable:
 
     def source(self, index: int) -> Source:
         return Source(self.file, int(self.numbers[index]))
+
+    def keeping(self, rows: NDArray[np.bool_]) -> "InputTable":
+        if rows.all():
+            return replace(self, columns=dict(self.columns))
+        return replace(self, numbers=self.numbers[rows], columns={n: c.keeping(rows) for n, c in self.columns.items()})
 
     def distinct(self, column: str) -> list[Any]:
         values = self.columns[column].values if column in self.columns else []

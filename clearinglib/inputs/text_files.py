@@ -31,16 +31,18 @@ class TextSheet(Sheet):
         try:
             rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=False)
             for number, row in enumerate(rows, 1):
-                if rows.line_num > number and any(self._swallowed_rows(cell, len(row)) for cell in row):
+                if rows.line_num > number and self.swallows_rows(row):
                     raise csv.Error
                 yield row
         except csv.Error:
-            message = "A quotation mark opens near here and is never closed. Close it, or remove it."
+            message = "A quotation mark opens near here and is never closed on its row. Close it, or remove it."
             raise refuse(str(Source(self.name, max(number, 1))), message) from None
 
-    def _swallowed_rows(self, cell: str, width: int) -> bool:
-        """Whether a cell of several lines is really the rest of the file, behind an unclosed quote."""
-        return "\n" in cell and cell.count(self.separator) >= max(1, width - 1) and self.data.count(b'"') % 2 == 1
+    def swallows_rows(self, row: Sequence[str]) -> bool:
+        """Whether a cell of several lines is really several rows, behind a stray quotation mark."""
+        whole = max(1, len(row) - 1)
+        rows = sum(line.count(self.separator) >= whole for cell in row for line in cell.split("\n")[1:])
+        return rows > (whole < 3) or (rows > 0 and self.data.count(b'"') % 2 == 1)
 
     def columns(self, request: Request) -> dict[int, Cells]:
         if len(self.data) > LARGE:
@@ -65,6 +67,7 @@ def open_text(name: str, data: bytes, fallback: str, headings_in: Callable[[Sequ
     separators = list(SEPARATORS)
     if hint := re.match(r'"?sep=(.)"?\r?\n', data[:64].decode(encoding, "ignore")):  # Excel obeys and hides this line
         data, encoding, separators = data.decode(encoding)[hint.end() :].encode(), "utf-8", [hint[1]]
+    data = data.removesuffix(b"\x1a") if not encoding.startswith("utf-16") else data  # DOS's end-of-file mark
     sheets, faults = [], []
     for separator in separators:
         sheet = TextSheet(name, [], separator, notes, data, encoding)

@@ -41,7 +41,10 @@ class Workbook:
                 )
             relations = ElementTree.fromstring(self.archive.read("xl/_rels/workbook.xml.rels"))
             targets = {item.attrib["Id"]: posixpath.join("/xl", item.attrib["Target"])[1:] for item in relations}
-            sheets = ElementTree.fromstring(self.archive.read("xl/workbook.xml")).findall(".//{*}sheet")
+            workbook = ElementTree.fromstring(self.archive.read("xl/workbook.xml"))
+            # A program that cannot calculate stores 0 as each formula's value, and asks Excel to do it on opening.
+            self.uncalculated = workbook.find(".//{*}calcPr[@fullCalcOnLoad='1']") is not None
+            sheets = workbook.findall(".//{*}sheet")
             self.parts = {sheet.attrib["name"]: targets[sheet.attrib[_RELATION]] for sheet in sheets}
             self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         except _FAULTS:
@@ -68,7 +71,10 @@ class Workbook:
             else []
         )
         if re.search(rb"[<:]f[ >]", xml):
-            broken += [(m[1], "a formula that was never calculated") for m in _UNCALCULATED.finditer(xml)]
+            broken += [
+                (m[1], "a formula that Excel has not yet calculated")
+                for m in _UNCALCULATED.finditer(xml.replace(b"</f><v>0</v>", b"</f>") if self.uncalculated else xml)
+            ]
         for attributes, text in broken:
             if not (address := _ADDRESS.search(attributes)):
                 raise refuse(name, f"A cell holds {text}. Mend it, and save the workbook again.")

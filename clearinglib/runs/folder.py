@@ -13,6 +13,7 @@ from pathlib import Path
 
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.core.errors import InputError, Problem, refuse
+from clearinglib.inputs.schema import SCHEMAS
 from clearinglib.inputs.stored import MANIFEST
 
 _PARTIAL = ".clearing-partial-"
@@ -33,6 +34,8 @@ def numbered(path: Path, suffix: str = "") -> Iterator[Path]:
 def refuse_occupied(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise refuse(str(folder), "This already exists, and nothing is ever replaced. Choose a new folder.")
+    if folder.resolve() == Path.cwd().resolve():
+        raise refuse(str(folder), "A run cannot take the place of the folder that you are in. Name a new one.")
     refuse_inside_run(folder)
 
 
@@ -77,14 +80,17 @@ def write_tables(analysis: Analysis, names: Sequence[str], folder: Path) -> None
     """An earlier export of the same table is replaced. An input, or any other file, is not."""
     refuse_inside_run(folder)
     files = {folder / f"{name}.csv": analysis.result(name).csv() for name in names}
-    settings = analysis.settings
-    read = {settings.path(written).resolve() for written in settings.files.values()}
-    read |= {(settings.path(settings.inputs) / Path(home).name).resolve() for home in analysis.inputs.homes.values()}
+
+    def is_ours(path: Path, data: bytes) -> bool:
+        """`mandates.csv` is an input too, which may have been edited since."""
+        found = path.read_bytes()
+        return found == data or (path.stem not in SCHEMAS and found.startswith(data.partition(b"\n")[0] + b"\n"))
+
+    read = {analysis.settings.path(written).resolve() for written in analysis.settings.files.values()}
     problems = [
-        Problem(str(path), "This is an input, or some other file of yours. Choose another folder.")
+        Problem(str(path), "This could be an input, or some other file of yours. Move it, or choose another folder.")
         for path, data in files.items()
-        if path.exists()
-        and (path.resolve() in read or not path.read_bytes().startswith(data.partition(b"\n")[0] + b"\n"))
+        if path.exists() and (path.resolve() in read or not is_ours(path, data))
     ]
     if problems:
         raise InputError(problems)

@@ -89,10 +89,16 @@ def test_parquet_sums_exactly(tmp_path, kind):
 @pytest.mark.parametrize(
     ("column", "cell", "message"),
     [
-        (3, "", "blank is not zero"), (3, "1.0055", "fraction of a cent"), (3, "-5.00", "zero or more"), (3, "inf", "not a number"),
-        (4, "0x10", "not a number"), (4, "1.5", "not a whole number"), (0, "2026-06-31", "not a date"), (1, "7", "not in members"),
+        (3, "", "blank is not zero"),
+        (3, "1.0055", "fraction of a cent"),
+        (3, "-5.00", "zero or more"),
+        (3, "inf", "not a number"),
+        (4, "0x10", "not a number"),
+        (4, "1.5", "not a whole number"),
+        (0, "2026-06-31", "not a date"),
+        (1, "7", "not in members"),
     ],
-)  # fmt: skip
+)
 def test_an_error_deep_in_a_large_file_names_its_row(tmp_path, column, cell, message):
     rows = [list(row) for row in ROWS]
     rows[555][column] = cell

@@ -38,6 +38,7 @@ def test_a_parameter_file_survives_notepad(tmp_path, encoding, path):
     [
         ("title: a\ntitle: b", "line 2, title: This is set twice"),
         ("cme_contribution:", "A blank is not zero"),
+        ("accent: #ff0000", "in quotes if it starts with #"),
         ("cme_contribution: 1.005", "fraction of a cent"),
         ("title: a: b", "line 1: This is not valid YAML"),
         ("- drill", "It holds no settings"),
@@ -51,7 +52,7 @@ def test_a_parameter_file_survives_notepad(tmp_path, encoding, path):
         ("files: {member: x.csv}", 'Did you mean "members"?'),
         ("extra: {'a; b': 1}", "cannot be a parameter"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_bad_parameter_file_is_refused_with_its_cure(tmp_path, text, message):
     with pytest.raises(cl.InputError) as error:

@@ -20,11 +20,22 @@ def price(folder, text, **settings):
 @pytest.mark.parametrize(
     ("written", "meant"),
     [
-        ('"$1,250.00"', "1250"), ('"(1,250.50)"', "-1250.5"), ('" $(1,250)"', "-1250"), ('"-$1,250"', "-1250"), ("1250-", "-1250"),
-        ("−1250", "-1250"), ('"1.250,05"', "1250.05"), ("1 250 000", "1250000"), ("1'250.5", "1250.5"), ("1.25E+3", "1250"),
-        ("１２５０", "1250"), ("0.30000000000000004", "0.3"), ('"5,000"', "5000"), ("USD 7", "7"),
+        ('"$1,250.00"', "1250"),
+        ('"(1,250.50)"', "-1250.5"),
+        ('" $(1,250)"', "-1250"),
+        ('"-$1,250"', "-1250"),
+        ("1250-", "-1250"),
+        ("−1250", "-1250"),
+        ('"1.250,05"', "1250.05"),
+        ("1 250 000", "1250000"),
+        ("1'250.5", "1250.5"),
+        ("1.25E+3", "1250"),
+        ("１２５０", "1250"),
+        ("0.30000000000000004", "0.3"),
+        ('"5,000"', "5000"),
+        ("USD 7", "7"),
     ],
-)  # fmt: skip
+)
 def test_a_figure_is_read_in_its_usual_spellings(tmp_path, written, meant):
     assert price(tmp_path, f"lot,bidder,price / L1,B,{written}") == Decimal(meant)
 
@@ -174,3 +185,45 @@ def test_dataframes_are_checked_as_files_are():
     assert values(cl.Drill.from_frames(frames), "charges", "member", "total") == {"A": Decimal("0.07")}
     with pytest.raises(cl.InputError, match="the accounts DataFrame, row 2, loss: This is blank"):
         cl.Drill.from_frames(frames | {"accounts": frames["accounts"].assign(loss=float("nan"))})
+
+
+FUNDS = "member,name,fund / A,,1 / B,,2 / C,,3 / D,,4 / E,,5 / "
+
+
+@pytest.mark.parametrize("label", ["Total,5 firms", "Total members,", "Sum,", ","])
+def test_a_last_row_that_looks_like_a_total_never_becomes_a_member(tmp_path, label):
+    assert list(cl.load(one_lot(tmp_path, {"members": f"{FUNDS}{label},15"})).names) == list("ABCDE")
+    assert "The total is 16.00" in refusal(one_lot(tmp_path, {"members": f"{FUNDS}{label},16"}))
+
+
+@pytest.mark.parametrize("title", ["Figures in mn", "$ in mm", "Fund ($ in 000)", "Unit: million", "TEUR", "x1000"])
+def test_a_unit_that_only_a_title_mentions_is_refused(tmp_path, title):
+    assert "hints at a unit" in refusal(one_lot(tmp_path, {"members": f"{title} / {FUNDS}"}))
+
+
+def test_a_title_with_a_figure_hints_at_no_unit(tmp_path):
+    assert len(cl.load(one_lot(tmp_path, {"members": f"Minimum 500 000 in March / {FUNDS}"})).names) == 5
+
+
+def test_an_ignored_column_that_may_be_an_optional_one_is_flagged(tmp_path):
+    said = flags(cl.load(one_lot(tmp_path, {"bids": "lot,bidder,price,is_valid / L1,B,5,no"})))
+    assert 'may be meant as valid. If so, rename "is_valid"' in said
+
+
+def test_repeated_headings_and_an_accounting_zero_are_understood(tmp_path):
+    assert price(tmp_path, "lot,bidder,price / L1,A,-5 / lot,bidder,price / L1,B, $ -  ") == 0
+
+
+@pytest.mark.parametrize(
+    ("bids", "message"),
+    [
+        ('L1,A,1,,"memo / L1,B,2,, / L1,C,3,,"memo', "never closed on its row"),
+        ("L1,A,1,yes, / L1,B,2,yes, / L1,C,3", "may be cut off"),
+    ],
+)
+def test_rows_that_are_hidden_or_cut_off_are_refused(tmp_path, bids, message):
+    assert message in refusal(one_lot(tmp_path, {"bids": f"lot,bidder,price,valid,note / {bids}"}))
+
+
+def test_a_formula_that_was_never_calculated_is_not_zero(tmp_path):
+    assert "not yet calculated" in refusal(one_lot(tmp_path, workbook(lambda sheet: sheet.write(3, 5, "=D4+1"))))

@@ -27,11 +27,7 @@ def test_every_dollar_is_borne_once_no_cap_is_passed_and_the_book_is_matched(loa
     assert (layers.used <= layers.available)[layers.layer != "uncovered"].all()
 
     uncovered, cycles = layers.query("layer == 'uncovered'").used.sum(), drill.cycles
-    met = (
-        drill.haircuts.haircut.sum()
-        + drill.contributions_used.amount.sum()
-        + Decimal(drill.aftermath.outstanding) / 100
-    )
+    met = drill.haircuts.haircut.sum() + drill.offers_used.amount.sum() + Decimal(drill.aftermath.outstanding) / 100
     assert uncovered + (cycles.collects - cycles.pays + cycles.surplus).sum() == met
     assert (drill.haircuts.haircut <= drill.haircuts.collect).all()
     assert drill.refunds.amount.sum() * 100 <= sum(default.recovery for default in drill.book.defaults)

@@ -41,7 +41,7 @@ def test_contributions_come_first_pro_rata_and_unused_offers_carry_on(load):
         "contributions": "member,amount / A,20000000 / B,30000000"
     }
     drill = load("drill", TABLES | tables)
-    assert values(drill, "contributions_used", "member", "amount") == millions(A=14, B=21)
+    assert values(drill, "offers_used", "member", "amount") == millions(A=14, B=21)
     assert not drill.haircuts.haircut.any()
 
 

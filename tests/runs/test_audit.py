@@ -120,6 +120,12 @@ def test_verify_executes_no_notebook_and_reads_nothing_outside(run, tmp_path):
     assert "points outside the run" in verify_run(run)[0]
 
 
+def test_a_run_is_not_reopened_on_altered_inputs(run):
+    (run / "inputs" / "bids.csv").write_text("lot,bidder,price")
+    with pytest.raises(cl.InputError, match="has changed since the run"):
+        cl.load(run)
+
+
 def test_a_run_from_a_later_format_asks_for_an_upgrade(run):
     (run / "manifest.json").write_text('{"format": 2}')
     done = clearing("verify", run)
