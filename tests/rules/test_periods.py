@@ -1,6 +1,6 @@
 """Several defaults: restoration, non-payers, withdrawal, and when an assessment is due."""
 
-from datetime import datetime
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -111,3 +111,8 @@ def test_a_recovery_is_not_credited_to_a_firm_that_has_since_defaulted(load):
     # 802.E. A bore 240m of assessments and its 60m fund; B's 40m is not repaid, so CME gets the last 10m.
     drill = load("drill", NON_PAYER | {"defaults": "defaulter,date,recovery / D,2026-03-02,310000000"})
     assert drill.refunds.groupby("party").amount.sum().to_dict() == millions(A=300, CME=10)
+
+
+def test_an_irs_period_runs_for_25_business_days():
+    drill = cl.load(CASES / "irs-drill" / "params.yaml")  # five weeks from 2 March; the Fed is open on Good Friday
+    assert set(drill.headroom.period_ends) == {date(2026, 4, 6)}

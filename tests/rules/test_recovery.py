@@ -173,3 +173,11 @@ def test_cds_flags_a_member_that_the_mandates_leave_out(load):
 )
 def test_inputs_that_contradict_each_other_are_refused(tmp_path, tables, settings, message):
     assert message in refusal(write(tmp_path, TABLES | tables, report="drill", **settings))
+
+
+def test_cmes_cds_contribution_stops_at_a_hundred_million(load):
+    members = {"members": "member,fund,max_assessment / A,3000000000,0 / D,0,0"}  # 5% would be 150m
+    assert (
+        values(load("drill", TABLES | members, rulebook="cds-2013"), "waterfall", "layer", "used")["cme_contribution"]
+        == 100 * M
+    )

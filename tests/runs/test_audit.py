@@ -5,7 +5,7 @@ import shutil
 
 import nbformat
 import pytest
-from support import PARAMS, clearing, text_of
+from support import PARAMS, ROOT, clearing, text_of
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -156,3 +156,11 @@ def test_a_selection_shows_past_ranks_and_drills_without_changing_a_score(sample
     said = text_of(exhibits.categories(selection))
     assert "Previous\nrank" in said and "1 of 2" in said
     assert selection.result("ranking").csv() == (tmp_path / "review" / "tables" / "ranking.csv").read_bytes()
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").iterdir()), ids=lambda folder: folder.name)
+def test_a_run_stored_by_a_release_still_verifies_and_serves_as_history(stored):
+    assert verify_run(stored) == []
+    assert "against two in the drill before" in text_of(
+        exhibits.trend(cl.load(PARAMS / "drill.yaml", history=[stored]))
+    )

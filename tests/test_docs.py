@@ -1,0 +1,72 @@
+"""The manual's examples run, and what it says of the code is so. `console` blocks need tools or a desk of their own."""
+
+import re
+import runpy
+import shlex
+from functools import reduce
+from importlib import import_module
+
+import pytest
+from support import ROOT, clearing
+
+import clearinglib as cl
+from clearinglib.rules import rulebook
+from clearinglib.runs.starter import copy_starter
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"```(sh|python|yaml)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
+def test_a_pages_examples_run(page, tmp_path, monkeypatch):
+    copy_starter(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for language, text in examples(page):
+        if language == "python":
+            exec(text, namespace)
+        elif language == "yaml":
+            (tmp_path / "params" / "example.yaml").write_text(text)
+            assert cl.load("params/example.yaml").checks
+        for program, *arguments in map(shlex.split, text.splitlines() if language == "sh" else ()):
+            done = clearing(*arguments)
+            assert program == "clearing" and done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+
+
+def test_the_reference_is_up_to_date():
+    written = runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"]()
+    assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == written
+
+
+def test_the_api_page_names_every_export():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert not [
+        name for name in {*cl.__all__, *cl.exhibits.__all__} - {"__version__"} if not re.search(rf"[`.]{name}\b", page)
+    ]
+
+
+def test_the_auditors_page_has_every_provision_with_a_real_function_and_test():
+    page = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
+    rows = [line.strip("| ").split(" | ") for line in page.splitlines() if line.count(" | ") == 5 and "`" in line]
+    provisions = [p for name in rulebook.NAMES for p in rulebook.load(name).provisions.values()]
+    listed = {tuple(row[:3]) for row in rows}
+    assert listed <= {(p.cites, p.basis, p.says) for p in provisions}
+    assert {p.name for p in provisions if (p.cites, p.basis, p.says) in listed} == {p.name for p in provisions}
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests" / "rules").glob("*.py"))
+    for function, test in ((row[4].strip("`"), row[5].strip("`")) for row in rows):
+        home, *names = function.split(".")
+        assert reduce(
+            getattr, names, getattr(cl, home) if home.istitle() else import_module(f"clearinglib.rules.{home}")
+        )
+        assert f"def {test}(" in tests or (ROOT / "tests" / test / "expected").is_dir()
