@@ -159,6 +159,11 @@ class Analysis:
                         f"but is shown in {currency} with no conversion."
                     )
                 )
+        dollars = [
+            p.name for p in self.provisions if p.kind == "money" and p.value and p.name not in self.settings.given
+        ]
+        if dollars and currency != "USD":
+            flags.append(Flag(f"The rulebook's dollar amounts are used as {currency}, unconverted: {listed(dollars)}."))
         if twins := [ids for ids in Names(self.names, "members").folded.values() if len(ids) > 1]:
             flags.append(
                 Flag("Ids that differ only by letter case are taken as different firms.", f"See {listed(twins[0])}.")

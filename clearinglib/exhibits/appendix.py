@@ -143,7 +143,7 @@ def _settings(ed: Edition) -> Block:
         for name, text in found.items()
     }
     found |= {name: "shown in the report" for name in ("commentary", "decision") if found[name] and not ed.anonymous}
-    found |= {p.name: value(ed, p) if p.value is not None else "" for p in ed.analysis.provisions if p.kind}
+    found |= {p.name: value(p, ed.sign) if p.value is not None else "" for p in ed.analysis.provisions if p.kind}
     rows = [
         (name, text, Cell("Given", tone="strong") if name in settings.given else "Default")
         for name, text in found.items()

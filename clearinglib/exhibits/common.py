@@ -91,12 +91,8 @@ def reading(found: Reading) -> str:
     )
 
 
-def value(ed: Edition, provision: Provision) -> str:
-    return (
-        ed.exact(provision.value).removesuffix(".00")
-        if provision.kind == "money" and provision.value is not None
-        else provision.shown
-    )
+def value(provision: Provision, sign: str) -> str:
+    return sign + provision.shown.removesuffix(".00") if provision.kind == "money" else provision.shown
 
 
 def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
@@ -115,9 +111,9 @@ def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: 
         ]
     original = rulebooks.load(analysis.rulebook.name).provisions
     overridden = [
-        f"This run sets {p.name} to {value(ed, p)}"
+        f"This run sets {p.name} to {value(p, ed.sign)}"
         + (
-            f", where {p.cites} gives {value(ed, original[p.name])}."
+            f", where {p.cites} gives {value(original[p.name], '$')}."
             if original[p.name].value is not None
             else f" ({p.cites})."
         )

@@ -17,7 +17,7 @@ from clearinglib.exhibits.blocks import Block, Cell, Chart, say
 from clearinglib.exhibits.drill_summary import fell_short, misses
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid, marks
-from clearinglib.exhibits.words import capital, number, percent, phrase, some
+from clearinglib.exhibits.words import capital, number, out_of, percent, phrase, some
 from clearinglib.rules.auction import Auction, Fate, Outcome, Verdict, price
 from clearinglib.rules.model import Bid, Volunteer
 
@@ -30,7 +30,7 @@ MARKS = {
     "Absent": ("A", "bad"),
     "Excused": ("E", "warn"),
 }
-NO_AUCTION = "No auction was held."
+NO_AUCTION = "No lots were given, so there is no auction to report."
 _BIDS_IN_BODY = 60
 _PRICES = {
     "bidder_pays": "A positive price is paid by the bidder.",
@@ -77,14 +77,14 @@ def participation(drill: Drill) -> list[Block]:
                 (
                     firm,
                     *cells,
-                    Cell(str(owed), owed) if owed else Cell("none" if firm in drill.names else "outside", 0, "quiet"),
+                    owed if firm in drill.names else Cell("not a member", 0, "quiet"),
                     short[firm],
                 )
             )
     columns = [
         Col("Firm", Kind.FIRM),
         *marks(ed, [auction.lot.lot for auction in auctions], wordy),
-        Col("Lots\nowed", Kind.COUNT),
+        Col("Lots\nowed", Kind.COUNT, optional=True),
         Col("Misses", Kind.COUNT, total=True, optional=True),
     ]
     legend = (
@@ -140,7 +140,7 @@ def _turnout(drill: Drill, ed: Edition) -> Block:
     columns = [
         Col("Lot", Kind.LABEL),
         Col("Category", Kind.LABEL),
-        Col("Mandated\nfirms", Kind.COUNT),
+        Col("Mandated\nfirms", Kind.COUNT, optional=True),
         Col("Standing\nbids", Kind.COUNT),
     ]
     columns += [
@@ -212,10 +212,7 @@ def _bands(drill: Drill, ed: Edition) -> Iterator[Block]:
     for start in range(0, len(rows), 24):
         part = rows[start : start + 24]
         losing_count, wide = sum(len(row.behind) for row in part), sum(not ok for row in part for _, ok in row.behind)
-        title = (
-            f"{capital(number(wide))} of {some(losing_count, 'losing bid')} "
-            f"trailed the winner by {limit} the bond or more"
-        )
+        title = f"{capital(out_of(wide, losing_count, 'losing bid'))} trailed the winner by {limit} the bond or more"
         if not losing_count:
             title = "No losing bid can be measured against a winner"
         title += f" (lots {start + 1} to {start + len(part)})" * (len(rows) > 24)
@@ -229,8 +226,8 @@ def _costs(drill: Drill, ed: Edition) -> Iterator[Block]:
     if any(share > 0 for share in shares.values()):
         bars = [charts.Bar(ed.label(lot), max(0, float(share)), percent(share, 0)) for lot, share in shares.items()]
         title = (
-            f"{capital(number(sum(share > 1 for share in shares.values())))} "
-            f"of {some(len(bars), 'lot')} sold cost more than the lot’s own bond"
+            f"{capital(out_of(sum(share > 1 for share in shares.values()), len(bars), 'lot'))} "
+            "sold cost more than the lot’s own bond"
         )
         svg = charts.bars(bars, ed.accent, "Cost, share of bond", (1, "Bond"), max(1.05, *(bar.value for bar in bars)))
         yield Chart(title, svg, ed.cite("account_loss", then="There is no losing bid to measure against a winner."))

@@ -33,7 +33,9 @@ def _cite(drill: Drill, r: Resolution, ed: Edition, then: str = "") -> str:
     tiered = ["tier_limit", "tier_share"] * any(
         r.tiers["maintained"][m] != r.resources.balances[m] for m in r.survivors
     )
-    return ed.cite(*(r.provision(layer) for layer in MEMBER_LAYERS), *tiered, "reassessment", then=then)
+    return ed.cite(
+        *(r.provision(layer) for layer in MEMBER_LAYERS if r.available[layer]), *tiered, "reassessment", then=then
+    )
 
 
 def _charges(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:

@@ -179,7 +179,7 @@ def _beyond(drill: Drill, ed: Edition) -> list[str]:
 
 def _bidding(drill: Drill, ed: Edition) -> list[str]:
     if not drill.auctions:
-        return ["No auction was held, so bidding moved no member’s place in the waterfall."]
+        return ["There are no auction lots, so bidding moved no member’s place in the waterfall."]
     found = misses(drill)
     absent = [miss for miss in found if miss[2].outcome is Outcome.FAILED_TO_BID]
     refused = dict.fromkeys(

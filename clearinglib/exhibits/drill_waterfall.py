@@ -93,7 +93,9 @@ def _cascade(used: Mapping[str, Cents], available: Mapping[str, Cents], ed: Edit
 
 
 def _note(drill: Drill, ed: Edition, then: str = "") -> str:
-    return ed.cite(*(r.provision(layer) for r in drill.resolutions for layer in rules.LAYERS[:-1]), then=then)
+    return ed.cite(
+        *(r.provision(layer) for r in drill.resolutions for layer in rules.LAYERS[:-1] if r.available[layer]), then=then
+    )
 
 
 def overview(drill: Drill) -> Block:

@@ -12,7 +12,7 @@ from clearinglib.exhibits import anonymity, charts, common
 from clearinglib.exhibits.blocks import Block, Cell, Chart, Figures, Headline, say
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid, others
-from clearinglib.exhibits.words import capital, number, percent, some
+from clearinglib.exhibits.words import capital, number, out_of, percent, some
 
 _IN_BODY = 15
 _MINIMUMS = ("minimum_fund", "minimum_fund_otc", "minimum_fund_affiliated", "minimums")
@@ -202,9 +202,7 @@ def concentration(fund: Fund) -> list[Block]:
         return [say("The fund is empty.")]
     shares = [Fraction(total, fund.total) for total in accumulate(row.fund for row in rows)]
     half = next(count for count, share in enumerate(shares, 1) if share >= Fraction(1, 2))
-    title = (
-        f"{capital(number(half))} of {some(len(rows), 'member')} provide{'s' * (half == 1)} half of the fund or more"
-    )
+    title = f"{capital(out_of(half, len(rows), 'member'))} provide{'s' * (half == 1)} half of the fund or more"
     counts = [
         count for count in (1, 2, 5, 10, 20) if count < len(rows) and (count >= anonymity.FEWEST or not ed.anonymous)
     ]

@@ -1,37 +1,40 @@
 """An investigation's exhibits: a trace, a comparison, a loss curve, the cost of bidding, and the assumptions."""
 
-from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
 from clearinglib.analyses import investigate
-from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.analysis import Analysis, listed
 from clearinglib.analyses.compare import Change
 from clearinglib.analyses.drill import Drill
 from clearinglib.analyses.selection import Selection
 from clearinglib.core.table import AMOUNTS, Kind
 from clearinglib.core.trace import describe
 from clearinglib.exhibits import charts, common
-from clearinglib.exhibits.blocks import Block, Cell, Chart, Headline, say
+from clearinglib.exhibits.blocks import Block, Cell, Chart, Heading, Headline, say
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid
-from clearinglib.exhibits.words import LAYERS, brief, capital, curl, number, phrase, some
+from clearinglib.exhibits.words import LAYERS, brief, capital, curl, out_of, phrase, some
 
 _WITHHELD = "This would identify a firm, so the anonymous edition leaves it out."
 _NO_MONEY = "A selection charges nobody, so this does not apply."
 _MOST_ROWS = 8
-_NOUNS = defaultdict(
-    lambda: ("figure", "figures"),
-    waterfall=("layer", "layers"),
-    outcomes=("outcome", "outcomes"),
-    charges=("charge", "charges"),
-    haircuts=("haircut", "haircuts"),
-    tear_ups=("tear-up", "tear-ups"),
-    refunds=("refund", "refunds"),
-    ranking=("status", "statuses"),
-)
-
-
+_DID = {
+    "won": "won",
+    "competitive": "bid competitively for",
+    "non_competitive": "bid non-competitively for",
+    "failed_to_bid": "failed to bid for",
+    "excused": "was excused from",
+}
+_NOUNS = {
+    "waterfall": ("layer", "layers"),
+    "outcomes": ("outcome", "outcomes"),
+    "charges": ("charge", "charges"),
+    "haircuts": ("haircut", "haircuts"),
+    "tear_ups": ("tear-up", "tear-ups"),
+    "refunds": ("refund", "refunds"),
+    "ranking": ("status", "statuses"),
+}
 _EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()} | {
     "uncovered starts": "Waterfall exhausted"
 }
@@ -49,9 +52,15 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     else:
         headline = f"{ed.firm(firm)} is mandated in {ed.labelled(analysis.obligations(firm)) or 'no category'}"
     about = (
-        "This investigation traces that result to its input rows, "
+        "This investigation traces its result to its input rows, "
         "changes one thing at a time, and reruns each assumption."
     )
+    if isinstance(analysis, Drill):
+        lots: dict[str, list[str]] = {}
+        for auction in (auction for auction in analysis.auctions if firm in auction.verdicts):
+            lots.setdefault(_DID[auction.verdicts[firm].outcome], []).append(auction.lot.lot)
+        did = listed([f"{verb} {ed.labelled(own)}" for verb, own in lots.items()], 5) or "made no bid, and owed none"
+        about = f"It {did}. {about}"
     readings = common.top_readings(ed, analysis.readings, money=isinstance(analysis, Drill))
     chart = _charge_chart(analysis, firm) if isinstance(analysis, Drill) else _score_chart(analysis, firm)
     return [
@@ -95,8 +104,8 @@ def _score_chart(selection: Selection, firm: str) -> list[Block]:
             )
         )
     title = (
-        f"It has a score in {number(sum(bar.value > 0 for bar in bars))} "
-        f"of {some(len(bars), 'ranked category', 'ranked categories')}"
+        "It has a score in "
+        f"{out_of(sum(bar.value > 0 for bar in bars), len(bars), 'ranked category', 'ranked categories')}"
     )
     note = ed.cite("margin_weight", then="A diamond marks the lowest score that won a seat.")
     return [Chart(title, charts.bars(bars, ed.accent, "Score"), note)] if bars else []
@@ -104,15 +113,17 @@ def _score_chart(selection: Selection, firm: str) -> list[Block]:
 
 def _finding(changes: list[Change], ed: Edition) -> str:
     """What one table's changes come to."""
-    name = changes[0].layout.name
-    title = capital(
-        some(len(changes), *(f"{noun} change{ending}" for noun, ending in zip(_NOUNS[name], ("s", ""), strict=True)))
-    )
+    nouns = _NOUNS.get(changes[0].layout.name, ("figure", "figures"))
     if changes[0].kind not in AMOUNTS:
-        return title
+        return f"{capital(some(len(changes), *nouns))} change{'s' * (len(changes) == 1)}"
     moved = [int((change.moved or 0) * 100) for change in changes]
-    ways = (("up", [m for m in moved if m > 0]), ("down", [-m for m in moved if m < 0]))
-    return f"{title}: " + " and ".join(f"{number(len(own))} {way} by {ed.shared(own)}" for way, own in ways if own)
+    ways = (("rise", [m for m in moved if m > 0]), ("fall", [-m for m in moved if m < 0]))
+    parts = (
+        f"{some(len(own), *nouns)} {verb}{'s' * (len(own) == 1)} by {ed.shared(own)}{' in all' * (len(own) > 1)}"
+        for verb, own in ways
+        if own
+    )
+    return capital(", and ".join(parts))
 
 
 def trace(analysis: Analysis, member: str) -> list[Block]:
@@ -137,13 +148,8 @@ def trace(analysis: Analysis, member: str) -> list[Block]:
 def comparison(before: Analysis, after: Analysis, change: str) -> list[Block]:
     """Before and after one change, side by side. `change` says in words what was changed."""
     ed, changes = edition(before), after.compare(before).changes
-    blocks: list[Block] = [
-        say(
-            ed.private(change, "This edition does not describe the change."),
-            "" if changes else "No outcome, seat or amount differs.",
-            lead="What if.",
-        )
-    ]
+    blocks: list[Block] = [Heading(ed.private(change, "A change that this edition does not describe"), 2)]
+    blocks += [say("No outcome, seat or amount differs.")] * (not changes)
     for name in dict.fromkeys(c.layout.name for c in changes):
         own = sorted((c for c in changes if c.layout.name == name), key=lambda c: -abs(c.moved or Decimal()))
         layout, kind = own[0].layout, own[0].kind

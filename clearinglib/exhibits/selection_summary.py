@@ -12,7 +12,7 @@ from clearinglib.exhibits import charts, common
 from clearinglib.exhibits.blocks import Block, Cell, Chart, Figures, Headline, say
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid, marks
-from clearinglib.exhibits.words import capital, number, phrase, some
+from clearinglib.exhibits.words import capital, number, out_of, phrase, some
 from clearinglib.rules.selection import Status
 
 _MARKS = {"added": ("A", "good"), "retained": ("M", ""), "released": ("R", "bad"), "volunteer": ("V", "quiet")}
@@ -121,7 +121,7 @@ def _seats_chart(selection: Selection, ed: Edition) -> Block:
     ]
     full = sum(not panel.shortfall for panel in selection.panels)
     title = (
-        f"{capital(number(full))} of {some(len(rows), 'category', 'categories')} "
+        f"{capital(out_of(full, len(rows), 'category', 'categories'))} "
         f"{'has' if full < 2 else 'have'} the bidders required"
     )
     return Chart(
@@ -150,8 +150,8 @@ def seats(selection: Selection) -> list[Block]:
     ]
     columns += [Col("Bidders left if the\nlargest group defaults", Kind.COUNT), Col("Reserves", Kind.COUNT, True)]
     title = (
-        f"If its largest group defaulted, {number(exposed)} of "
-        f"{some(len(rows), 'category', 'categories')} would be short of bidders"
+        "If its largest group defaulted, "
+        f"{out_of(exposed, len(rows), 'category', 'categories')} would be short of bidders"
     )
     note = ed.cite(
         "seats", then="The largest group is the firm, with its affiliates, that holds most of the category’s margin."

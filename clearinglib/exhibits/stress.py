@@ -11,7 +11,7 @@ from clearinglib.exhibits import charts, common
 from clearinglib.exhibits.blocks import Block, Chart, Figures, Headline, say
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid
-from clearinglib.exhibits.words import LAYERS, REACHED, capital, number, percent, some
+from clearinglib.exhibits.words import LAYERS, REACHED, capital, number, out_of, percent, some
 
 _TOP, _IN_APPENDIX = 10, 200
 _CITED = ("defaulter", "cme_contribution", "whole_fund", "assessments", "period_assessment", "same_day_order")
@@ -52,7 +52,7 @@ def summary(stress: Stress) -> list[Block]:
     deepest = next(layer for layer in reversed(depths) if depths[layer])
     headline = "In every case, the defaulters’ own resources would meet the loss"
     if deepest == "uncovered":
-        headline = f"{capital(number(depths[deepest]))} of {some(cases, 'case')} would exhaust the waterfall"
+        headline = f"{capital(out_of(depths[deepest], cases, 'case'))} would exhaust the waterfall"
     elif deepest != "defaulter":
         headline = (
             "No case would exhaust the waterfall, "
@@ -145,7 +145,7 @@ def worst_scenarios(stress: Stress) -> list[Block]:
         Col("Cases that\nreach members", Kind.COUNT),
     ]
     count, able = sum(map(bool, reach.values())), int(np.count_nonzero(swept.past_cme))
-    title = f"{capital(number(count))} of {some(len(reach), 'scenario')} reach{'es' * (count < 2)} members"
+    title = f"{capital(out_of(count, len(reach), 'scenario'))} reach{'es' * (count < 2)} members"
     note = ed.cite(*_CITED, then="Each scenario’s largest case." + _elsewhere(stress) * (len(losing) > _TOP))
     top = [pair for pair in np.argsort(-swept.pair_loss, kind="stable")[:_TOP].tolist() if swept.pair_loss[pair]]
     cases = [field.case(swept.pair_scenario[pair], pair) for pair in top]
@@ -192,7 +192,7 @@ def worst_charges(stress: Stress) -> list[Block]:
         return [say("No member is charged in any case.")]
     above = sum(row[2] > row[1] for row in rows)
     title = (
-        f"{capital(number(above))} of {some(len(rows), 'member')} could be "
+        f"{capital(out_of(above, len(rows), 'member'))} could be "
         f"charged more than {'their' if above > 1 else 'its'} requirement"
     )
     if ed.anonymous:
@@ -257,8 +257,7 @@ def stress_detail(stress: Stress) -> list[Block]:
         Col("Multiple past\nassessments", Kind.FACTOR),
     ]
     title = (
-        f"{capital(number(sum(bool(row[2]) for row in worst)))} of "
-        f"{some(len(worst), 'scenario')} can leave a loss to mutualize"
+        f"{capital(out_of(sum(bool(row[2]) for row in worst), len(worst), 'scenario'))} can leave a loss to mutualize"
     )
     return [
         *blocks,

@@ -32,6 +32,14 @@ def some(count: int, singular: str, plural: str = "") -> str:
     return f"{number(count, 'no')} {singular if count == 1 else plural or singular + 's'}"
 
 
+def out_of(count: int, total: int, singular: str, plural: str = "") -> str:
+    """`no lot`, `the one lot`, `two of five lots`, `all five lots`. Its verb is singular for a count under two."""
+    if count == 0 or total == 1:
+        return f"{'the one' if count else 'no'} {singular}"
+    whole = some(total, singular, plural)
+    return f"{number(count)} of {whole}" if count < total else f"all {whole}".replace("all two", "both")
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

@@ -72,7 +72,7 @@ def _drill(drill: Any, who: Any, layout: dict[str, Any]) -> tuple[list[Any], Any
         return [
             headline,
             *investigation.loss_curve(after, who.value)[:1],
-            *investigation.comparison(drill, after, "The loss and the bid are as typed above."),
+            *investigation.comparison(drill, after, "With the loss and the bid typed above"),
         ]
 
     for box in (who, lot):
@@ -92,7 +92,7 @@ def _selection(selection: Any, who: Any, layout: dict[str, Any]) -> tuple[list[A
     def answer() -> list[Block]:
         after = selection.what_if(margin_weight=round(Decimal(weight.value), 6))
         return [
-            *investigation.comparison(selection, after, f"The margin weight is {weight.value:.0%}."),
+            *investigation.comparison(selection, after, f"With a margin weight of {weight.value:.0%}"),
             *investigation.trace(after, who.value),
         ]
 

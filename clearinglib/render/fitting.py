@@ -123,5 +123,5 @@ def fit(grid: Data) -> Iterator[Data]:
             "total": total if any(cell[0] for cell in total[1:]) else [],
             "widths": _share([widths[index] for index in panel], PAGE, [grid["heads"][index][1] for index in panel]),
             "size": size,
-            "whole": len(rows) <= 16 and sum(len(cell[0]) for row in rows for cell in row) < 1800,
+            "whole": len(rows) <= 13 and sum(len(cell[0]) for row in rows for cell in row) < 1800,
         }

@@ -62,7 +62,7 @@ class Resolution:
         """The provision that a layer's amounts rest on."""
         if self.by_class and layer in LAYERS[1:-1]:
             return "within_tranche" if layer in TIERS else "tranche_order"
-        return layer
+        return "whole_fund" if layer == "maintained" and not self.auctions else layer
 
 
 def cooling_off_periods(days: list[date], calendar: Calendar, rulebook: Rulebook) -> list[Window]:

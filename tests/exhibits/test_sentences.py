@@ -52,7 +52,8 @@ def test_actual_data_is_not_called_hypothetical():
     said = page_one(CASES / "nasdaq-2018" / "params.yaml", data="actual", currency="EUR", decision="Approve it.")
     assert "A €114.0m loss reached the guaranty fund, and members bore €107.0m" in said
     assert "ypothetical" not in said and "Decision requested. Approve it." in said
-    assert "This run sets cme_contribution to €7,000,000" in said
+    assert "This run sets cme_contribution to €7,000,000, where 802.B.1.i gives $100,000,000" in said
+    assert "dollar amounts are used as EUR" in page_one(CASES / "one-lot" / "params.yaml", currency="EUR")
 
 
 def test_a_historical_rulebook_says_so_on_page_one():

@@ -218,7 +218,7 @@ provisions:
     says: With no bids, the whole fund is used pro rata
     cites: 802.B.1.iii.b
     basis: rule
-    topic: stress
+    topic: waterfall
   assessments:
     says: Assessments are shared by remaining authority, whatever the bidding
     value: by_authority
