@@ -3,6 +3,7 @@
 import argparse
 import atexit
 import gc
+import glob
 import os
 import signal
 import sys
@@ -61,15 +62,20 @@ def run(arguments: argparse.Namespace) -> int:
                 arguments.format,
             )
         for note in notes:
-            say(f"Note: {note}")
+            say(f"Note on {params.name}: {note}" if len(arguments.params) > 1 else f"Note: {note}")
         print(folder, flush=True)
         return 0
 
+    return _each(one, arguments.params, "made no report")
+
+
+def _each(action: Callable[[Path], int], files: Sequence[Path], failure: str) -> int:
+    """One bad parameter file does not stop the others."""
     statuses = []
-    for params in arguments.params:
-        statuses.append(_guarded(one, params))
-        if statuses[-1] and len(arguments.params) > 1:
-            say(f"{params} made no report.")
+    for params in files:
+        statuses.append(_guarded(action, params))
+        if statuses[-1] and len(files) > 1:
+            say(f"{params} {failure}.")
     return 1 if 1 in statuses else max(statuses)
 
 
@@ -90,15 +96,18 @@ def tables(arguments: argparse.Namespace) -> int:
 
 
 def check(arguments: argparse.Namespace) -> int:
-    analysis = _load(arguments.params, arguments)
-    _ = analysis.checks
-    for name, table in analysis.inputs.tables.items():
-        say(f"{name}: {len(table):,} row{'s' * (len(table) != 1)} from {'; '.join([table.file, *table.notes])}")
-    if analysis.inputs.ignored:
-        say(f"Ignored: {', '.join(analysis.inputs.ignored)}")
-    _warn(analysis)
-    say(f"No problems in {arguments.params}.")
-    return 0
+    def one(params: Path) -> int:
+        analysis = _load(params, arguments)
+        _ = analysis.checks
+        for name, table in analysis.inputs.tables.items():
+            say(f"{name}: {len(table):,} row{'s' * (len(table) != 1)} from {'; '.join([table.file, *table.notes])}")
+        if analysis.inputs.ignored:
+            say(f"Not read: {', '.join(analysis.inputs.ignored)}")
+        _warn(analysis)
+        say(f"No problems in {params}.")
+        return 0
+
+    return _each(one, arguments.params, "has problems")
 
 
 def init(arguments: argparse.Namespace) -> int:
@@ -131,6 +140,11 @@ def diff(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _matching(patterns: Sequence[Path]) -> list[Path]:
+    """Windows shells leave `params/*.yaml` for the program to expand."""
+    return [path for p in patterns for path in (not p.exists() and sorted(map(Path, glob.glob(str(p))))) or [p]]
+
+
 def _formats(written: str) -> list[str]:
     formats = [name.strip().lower() for name in written.split(",")]
     if not set(formats) <= {"html", "pdf", "xlsx"}:
@@ -157,7 +171,7 @@ def parser() -> argparse.ArgumentParser:
             )
             sub.add_argument(
                 "-p", dest="settings", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
-                help="override a setting; may be repeated",
+                help="override a setting; may be repeated, and paths are relative to PARAMS",
             )  # fmt: skip
         return sub
 
@@ -174,15 +188,15 @@ def parser() -> argparse.ArgumentParser:
     sub = command(tables, "compute the result tables with no kernel; with neither NAME nor --out, list them", None)
     sub.add_argument("name", nargs="?", metavar="NAME", help="one table, written as CSV to standard output")
     sub.add_argument("--out", type=Path, metavar="DIR", help="write the tables into this folder")
-    command(check, "list every problem in the inputs", None)
+    command(check, "list every problem in the inputs", "+")
     command(init, "copy the notebooks, samples and blank workbooks").add_argument(
         "folder", type=Path, metavar="DIR", help="a new or empty folder"
     )
     sub = command(explain, "trace a member's result from input rows through the rules", None)
     sub.add_argument("member", metavar="MEMBER", help="the firm's id or name")
     sub = command(diff, "say what changed between two runs")
-    sub.add_argument("before", type=Path, metavar="RUN", help="the earlier run folder")
-    sub.add_argument("after", type=Path, metavar="RUN", help="the later run folder")
+    sub.add_argument("before", type=Path, metavar="BEFORE", help="the earlier run folder")
+    sub.add_argument("after", type=Path, metavar="AFTER", help="the later run folder")
     command(verify, "check a run's hashes and recompute its tables").add_argument(
         "run", type=Path, metavar="RUN", help="a run folder"
     )
@@ -211,6 +225,8 @@ def _guarded(action: Callable[[Any], int], argument: Any) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
+    if isinstance(getattr(arguments, "params", None), list):
+        arguments.params = _matching(arguments.params)
     gc.set_threshold(200_000)  # a short-lived process gains nothing by searching its imports for cycles
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no algebra is done, and NumPy's idle threads spin

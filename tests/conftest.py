@@ -7,6 +7,8 @@ from support import PARAMS, clearing, write
 
 import clearinglib as cl
 
+os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )

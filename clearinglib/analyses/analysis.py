@@ -15,7 +15,7 @@ from clearinglib.core.trace import Record
 from clearinglib.inputs.figures import SIGNS
 from clearinglib.inputs.load import Inputs, Needs, read_inputs
 from clearinglib.inputs.locate import Shelf
-from clearinglib.inputs.names import Names
+from clearinglib.inputs.names import ADD_IT, Names
 from clearinglib.inputs.schema import SCHEMAS
 from clearinglib.inputs.settings import Settings, declared
 from clearinglib.rules.model import Member
@@ -213,9 +213,7 @@ class Analysis:
         try:
             found = Names([*self.firms, *by_name], "members").match(str(written))
         except ValueError as error:
-            raise refuse(
-                "member", str(error).replace("Add it there, or correct it here.", "Give a firm's id.")
-            ) from None
+            raise refuse("member", str(error).replace(ADD_IT, "Give a firm's id.")) from None
         return by_name.get(found, found)
 
     @property

@@ -62,7 +62,7 @@ def changes(layout: Layout, before: TextRows, after: TextRows) -> Iterator[Chang
     for key in old | new:
         for column in _WATCHED.get(layout.name, ()):
             was, now = old.get(key, {}).get(column, ""), new.get(key, {}).get(column, "")
-            if was != now:
+            if was != now and {was, now} != {"", "0.00"}:
                 yield Change(layout, key, column, was, now)
 
 

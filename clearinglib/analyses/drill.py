@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OPTIONAL = (
-    "lots bids mandates exemptions volunteers categories agents unpaid contributions settlements positions actions"
+    "lots bids mandates exemptions volunteers categories agents "
+    "unpaid contributions settlements positions class_funds actions"
 )
 
 
@@ -40,9 +41,8 @@ class Drill(Analysis):
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
-        optional = _OPTIONAL.split() + ["class_funds"] * ("tranche_share" in settings.rules)
         required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
-        return Needs(required, [SCHEMAS[name] for name in optional])
+        return Needs(required, [SCHEMAS[name] for name in _OPTIONAL.split()])
 
     @property
     def sign(self) -> int:
@@ -72,7 +72,7 @@ class Drill(Analysis):
             facts("exemptions", model.Exemption),
             facts("agents", model.Agent),
             facts("unpaid", model.Unpaid),
-            facts("class_funds", model.ClassFund),
+            facts("class_funds", model.ClassFund) if "tranche_share" in self.rulebook else (),
         )
         for change in self.changes:
             book = change.apply(book, self)
@@ -212,7 +212,9 @@ class Drill(Analysis):
             auction costs. Where that names several rows, it is their total.
         exemptions: `{(member, category): status}`. None removes the exemption.
         """
-        change = edits.DrillEdit(dict(bids or {}), dict(losses or {}), dict(exemptions or {}))
+        change = edits.DrillEdit(
+            edits.mapping(bids, "bids"), edits.mapping(losses, "losses"), edits.mapping(exemptions, "exemptions")
+        )
         return self.rerun(change, **settings).checked()
 
     def loss_curve(self, member: str, defaulter: str | None = None) -> "pd.DataFrame":

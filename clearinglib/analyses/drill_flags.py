@@ -52,13 +52,18 @@ def _auction_flags(drill: "Drill") -> Iterator[Flag]:
     if rows := [bid.source for bid, fate, a in fates if fate is Fate.STANDING and a.lot.deadline and not bid.time]:
         yield Flag(f"{counted(len(rows), 'bid')} with no time counted as on time.", f"See {describe(rows[:8])}.")
     if rows := [
-        b.source for b, fate, a in fates if fate is Fate.PASSED and any(s.bidder == b.bidder for s in a.standing)
+        b.source for b, fate, a in fates if fate is Fate.DECLINED and any(s.bidder == b.bidder for s in a.standing)
     ]:
         yield Flag("A pass is no bid, so it did not withdraw the same firm's bid.", f"See {describe(rows)}.")
     for resolution in drill.resolutions:
         for lot in (auction.lot for auction in resolution.auctions):
             if lot.deadline and lot.deadline.astimezone(drill.settings.zone).date() < resolution.default.date:
                 yield Flag("A lot's deadline is before its default.", f"See {lot.source}.")
+        timed = ((bid.source, bid.time) for a in resolution.auctions for bid in a.standing if bid.time)
+        if rows := [
+            row for row, time in timed if time.astimezone(drill.settings.zone).date() < resolution.default.date
+        ]:
+            yield Flag("Bids dated before their default were counted.", f"See {describe(rows[:8])}.")
         if drill.rulebook.duty_to_bid == "every_member":
             left_out = {
                 m
@@ -87,6 +92,11 @@ def _gaps(drill: "Drill") -> Iterator[Flag]:
         if len({lot.weight is None for lot in lots}) > 1:
             yield Flag("Only some of a default's lots have a weight, so performance bond splits the tier cap.")
         accounts = [account for account in book.accounts if account.defaulter == default.defaulter]
+        if all(account.loss < 0 for account in accounts):
+            yield Flag(
+                "Every account of a defaulter shows a gain. A loss is positive.",
+                f"See {describe(a.source for a in accounts)}.",
+            )
         if len({account.variation is None for account in accounts}) > 1:
             rows = [account.source for account in accounts if account.variation is None]
             yield Flag(
@@ -104,6 +114,8 @@ def _gaps(drill: "Drill") -> Iterator[Flag]:
         yield Flag(
             "Losses with no product class are spread over every class by tranche size.", f"See {describe(classless)}."
         )
+    if "tranche_share" not in drill.rulebook and drill.inputs.tables.get("class_funds"):
+        yield Flag("The class_funds table is not used, as only the base-2024 rulebook has product classes.")
     if "tranche_share" in drill.rulebook and not book.class_funds:
         yield Flag("No class_funds were given, so the whole fund is assumed to be one product class.")
 

@@ -9,13 +9,19 @@ from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents, pro_rata
 from clearinglib.core.trace import Source
-from clearinglib.inputs.names import Names
+from clearinglib.inputs.names import ADD_IT, Names
 from clearinglib.rules.model import PROPRIETARY, Account, Bid, Book, Exemption
 
 if TYPE_CHECKING:
     from clearinglib.analyses.drill import Drill
 
 WHAT_IF = Source("the what-if")
+
+
+def mapping(given: object, name: str) -> dict[Any, Any]:
+    if given is not None and not isinstance(given, Mapping):
+        raise refuse(name, "A dict is needed here. See help(what_if) for its keys.")
+    return dict(given or {})
 
 
 def _pair(key: object, place: str, shape: str) -> tuple[str, str]:
@@ -28,7 +34,7 @@ def _match(written: str, known: Iterable[str], place: str, where: str) -> str:
     try:
         return Names(known, where).match(written)
     except ValueError as error:
-        raise refuse(place, str(error)) from None
+        raise refuse(place, str(error).replace(ADD_IT, "Check the order of the key.")) from None
 
 
 def _amount(value: object, place: str) -> Cents:

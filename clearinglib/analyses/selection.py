@@ -251,7 +251,7 @@ class Selection(Analysis):
 
         exemptions: `{(member, category): status}`. None removes the exemption.
         """
-        return self.rerun(dict(exemptions or {}), **settings).checked()
+        return self.rerun(edits.mapping(exemptions, "exemptions"), **settings).checked()
 
     @cached_property
     def readings(self) -> list[investigate.Reading]:

@@ -180,7 +180,7 @@ def _inputs(ed: Edition) -> list[Block]:
     )
     blocks: list[Block] = [grid(ed, title, columns, rows, note)] if rows else [say("No table was read.")]
     notes = [f"{table.file}: {'; '.join(table.notes)}." for table in inputs.tables.values() if table.notes]
-    notes += [f"Ignored, as this report does not read them: {', '.join(inputs.ignored)}."] * bool(inputs.ignored)
+    notes += [f"Not read: {', '.join(inputs.ignored)}."] * bool(inputs.ignored)
     return [*blocks, bullets("What was interpreted", notes)] if notes and not ed.anonymous else blocks
 
 

@@ -125,7 +125,7 @@ def _turnout(drill: Drill, ed: Edition) -> Block:
     for resolution in drill.resolutions:
         gone = {r.defaulter for r in drill.resolutions if r.default.date <= resolution.default.date and not r.cause}
         for auction in resolution.auctions:
-            lot, came = auction.lot, {bid.bidder for bid, fate in auction.fates if fate is not Fate.PASSED}
+            lot, came = auction.lot, {bid.bidder for bid, fate in auction.fates if fate is not Fate.DECLINED}
             away = sorted({v.bidder for v in volunteers if v.category == lot.category} - came - gone)
             count, needed = len(auction.standing), required.get(lot.category)
             thin += needed is not None and count < needed
@@ -205,7 +205,9 @@ def _bands(drill: Drill, ed: Edition) -> Iterator[Block]:
         ]
         wide = sum(not passes for _, passes in behind)
         text = (
-            "Failed lot" if not auction.winner else counted(len(losing) + 1, "bid") + f", {wide} outside" * bool(wide)
+            "Failed lot"
+            if not auction.winner
+            else counted(len(losing) + 1, "bid") + f", {wide} past the line" * bool(wide)
         )
         rows.append(charts.Strip(ed.label(auction.lot.lot), behind, capital(text), auction.winner is not None))
     limit = "half" if band == Fraction(1, 2) else f"{money.percent(band)} of"

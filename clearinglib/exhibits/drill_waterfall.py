@@ -179,7 +179,9 @@ def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
     used, available = r.used, r.available
     yield from whose(drill, r)
     if len(drill.resolutions) > 1:
-        yield _cascade(used, available, ed, _note(drill, ed), 16)
+        yield _cascade(
+            used | {"assessments": used["assessments"] + sum(r.unpaid.values())}, available, ed, _note(drill, ed), 16
+        )
     starts = {} if r.by_class else layer_starts(r)
     rows = [
         (
@@ -192,6 +194,10 @@ def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
         )
         for layer, (paragraph, basis) in ((layer, drill.rulebook.cite(r.provision(layer))) for layer in rules.LAYERS)
     ]
+    if r.unpaid:
+        carried = f"Unpaid, and carried to {ed.firms(r.unpaid)}"
+        paragraph, basis = drill.rulebook.cite("non_payment")
+        rows.insert(-1, (carried, None, sum(r.unpaid.values()), None, paragraph, phrase(basis)))
     columns = [
         Col("Layer"),
         Col("Available", Kind.OWN, True),
@@ -209,12 +215,7 @@ def _layers(drill: Drill, r: Resolution, ed: Edition) -> Iterator[Block]:
     notes = [
         "Starting points hold the bids fixed, with further loss in a short account or else the proprietary one."
         * bool(starts),
-        (
-            f"Unpaid assessments of {ed.shared(r.unpaid.values())} are left out here, "
-            "and counted once as the non-payer’s own loss."
-        )
-        if r.unpaid
-        else "",
+        "What is unpaid is the loss of the non-payer’s own default, and the summary counts it once." * bool(r.unpaid),
     ]
     yield grid(ed, title, columns, rows, " ".join(filter(None, notes)), exact=True)
     if r.by_class:

@@ -61,6 +61,8 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
             lots.setdefault(_DID[auction.verdicts[firm].outcome], []).append(auction.lot.lot)
         did = listed([f"{verb} {ed.labelled(own)}" for verb, own in lots.items()], 5) or "made no bid, and owed none"
         about = f"It {did}. {about}"
+    elif decided := [panel.category.category for panel in analysis.panels if firm in panel.overrides]:
+        about = f"In {ed.labelled(decided)} the committee’s override decides, whatever its score or exemptions. {about}"
     readings = common.top_readings(ed, analysis.readings, money=isinstance(analysis, Drill))
     chart = _charge_chart(analysis, firm) if isinstance(analysis, Drill) else _score_chart(analysis, firm)
     return [

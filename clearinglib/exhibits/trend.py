@@ -63,7 +63,15 @@ def trend(drill: Drill) -> list[Block]:
     title = (
         f"{capital(some(len(now.missed), 'firm'))} fell short, against {number(len(before.missed))} in the drill before"
     )
-    blocks.append(grid(ed, title, columns, rows, "Each earlier drill is as its own run folder records it."))
+    blocks.append(
+        grid(
+            ed,
+            title,
+            columns,
+            rows,
+            "Each earlier drill is as its own run folder records it. An excused firm owed no bid.",
+        )
+    )
 
     times = Counter(firm for d in drills for firm in d.missed)
     repeats = [(firm, *(d.missed[firm] for d in drills), count) for firm, count in times.most_common() if count > 1]

@@ -81,9 +81,14 @@ class Shelf:
         return table in self.frames or table in self.settings.files or table in self.offered
 
     def ignored(self, wanted: Collection[str]) -> list[str]:
-        unused = (n for t, names in self.offered.items() if t not in wanted or t in self.settings.files for n in names)
+        replaced = [
+            f"{n} (replaced by the files setting)" for t in self.settings.files for n in self.offered.get(t, ())
+        ]
+        unused = (
+            n for t, names in self.offered.items() if t not in wanted and t not in self.settings.files for n in names
+        )
         named = [written for table, written in self.settings.files.items() if table not in wanted]
-        return sorted([*self._unclaimed(), *unused, *named])
+        return sorted([*self._unclaimed(), *unused, *replaced, *named])
 
     def _unclaimed(self) -> list[str]:
         folder = self.settings.path(self.settings.inputs)

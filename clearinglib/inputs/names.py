@@ -9,6 +9,7 @@ from clearinglib.inputs.table import MOST_PER_COLUMN, InputTable
 
 WINDOWED = ("activity", "exposures")
 NO_WINNER = "none"
+ADD_IT = "Add it there, or correct it here."
 
 
 def fold(name: str) -> str:
@@ -21,6 +22,8 @@ class Names:
     def __init__(self, defined: Iterable[str], where: str) -> None:
         self.where = where
         self.exact = set(defined)
+        self.ids: dict[str, str] = {}
+        """By a firm's name, its id."""
         self.folded: dict[str, list[str]] = {}
         for name in sorted(self.exact):
             self.folded.setdefault(fold(name), []).append(name)
@@ -32,6 +35,11 @@ class Names:
                 self.exact.add(name)
                 self.folded[fold(name)] = [name]
 
+    def cure(self, name: str) -> str:
+        if fold(name) in self.ids:
+            return f"Write that firm's id, {quoted(self.ids[fold(name)])}."
+        return suggest(name, self.exact, ADD_IT)
+
     def match(self, name: str, advise: bool = True) -> str:
         matches = [name] if name in self.exact else self.folded.get(fold(name), [])
         if len(matches) > 1:
@@ -39,10 +47,7 @@ class Names:
                 f"{quoted(name)} could be {' or '.join(map(quoted, matches))}. Spell it as {self.where} does."
             )
         if not matches:
-            cure = "Add it there, or correct it here."
-            raise ValueError(
-                f"{quoted(name)} is not in {self.where}. {suggest(name, self.exact, cure) if advise else cure}"
-            )
+            raise ValueError(f"{quoted(name)} is not in {self.where}. {self.cure(name) if advise else ADD_IT}")
         return matches[0]
 
 
@@ -57,6 +62,8 @@ def _domains(tables: Mapping[str, InputTable], unread: set[str], closed_categori
 
     members = Names(values("members", "member"), "members")
     bidders = Names(members.exact, "members or volunteers")
+    named = (row for _, row in tables["members"].rows() if "name" in row) if "members" in tables else ()
+    members.ids = bidders.ids = {fold(row["name"]): row["member"] for row in named}
     bidders.admit(values("volunteers", "bidder"))
     defaulters = {fold(name) for name in values("defaults", "defaulter")}
     categories = Names(values("categories", "category"), "categories")
@@ -79,7 +86,7 @@ def _domains(tables: Mapping[str, InputTable], unread: set[str], closed_categori
     defined["defaulter"][0].admit(exact)
     defined["defaulter"][0].admit(name for name in members.exact if fold(name) in defaulters)
     defined["defaulter"][0].admit(values("defaults", "defaulter"))
-    defined["product_class"][0].admit(values("class_funds", "product_class"))
+    defined["product_class"][0].admit(values("class_funds", "product_class") or everywhere("product_class"))
     domains = {kind: None if unread & set(needs) else names for kind, (names, needs) in defined.items()}
     for kind in ("group", "customer", "contract", "product", "scenario", "agent"):
         domains[kind] = labels = Names((), kind)

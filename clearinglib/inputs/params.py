@@ -102,6 +102,8 @@ def read_settings(path: Path) -> tuple[dict[str, Any], Path]:
     if path.is_dir():
         stored.check_inputs(path)
         path = path / stored.PARAMS
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".csv", ".ipynb"):
+        raise refuse(str(path), "A parameter file is needed, such as params/drill.yaml. Name this file in it.")
     text = decode(read_bytes(path, str(path), limits.PARAMS_BYTES), path.name)
     text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), re.sub(r"\r\n?", "\n", text))
     given = parse_yaml(_mend_windows_paths(re.sub(r"(?m)^( *\w+:)\xa0", r"\1 ", text)), path.name)

@@ -192,6 +192,8 @@ class Settings:
         values, problems = {}, []
         for name, value in given.items():
             try:
+                if name in ("bids", "losses", "exemptions"):
+                    raise ValueError("This is an input, not a setting. Edit its table, or use what_if in Python.")
                 if name not in parsers:
                     raise ValueError("There is no such setting. " + suggest(name, parsers, "Remove it."))
                 values[name] = parsers[name](value)

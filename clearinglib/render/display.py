@@ -41,6 +41,10 @@ def _plain(blocks: list[Block]) -> str:
     return "\n".join(filter(None, lines))
 
 
+def _float(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) >= 100 else f"{value:.6g}"
+
+
 def _whole_table(table: Any) -> str | None:
     """Pandas shows a long table as ten rows and dots, and a report must elide nothing."""
     from decimal import Decimal
@@ -54,7 +58,7 @@ def _whole_table(table: Any) -> str | None:
         else frame
     )
     numbered = frame.index.names == [None] and frame.index.dtype.kind == "i"
-    return str(frame.to_html(index=not numbered or table.ndim == 1, na_rep="", sparsify=False))
+    return str(frame.to_html(index=not numbered or table.ndim == 1, na_rep="", sparsify=False, float_format=_float))
 
 
 def match_the_report(accent: str) -> None:

@@ -71,17 +71,19 @@ def _share(widths: list[Width], room: float, aligns: list[str]) -> list[float]:
     ]
 
 
-def _panels(widths: list[Width]) -> list[list[int]]:
-    """Columns split about evenly, each panel repeating the first."""
-    needed = sum(width.least for width in widths[1:])
-    if widths[0].least + needed <= PAGE:
+def _panels(widths: list[Width], rows: list[list[Any]]) -> list[list[int]]:
+    """Columns split about evenly. Each panel repeats the first columns, as many as it takes to tell the rows apart."""
+    if sum(width.least for width in widths) <= PAGE:
         return [list(range(len(widths)))]
-    room = PAGE - min(widths[0].most, 150)
-    room = min(room, needed / ceil(needed / room) + max(width.least for width in widths[1:]))
-    panels = [[0]]
-    for index in range(1, len(widths)):
-        if len(panels[-1]) > 1 and sum(widths[i].least for i in (*panels[-1][1:], index)) > room:
-            panels.append([0])
+    telling = (n for n in (1, 2, 3) if len({tuple(cell[0] for cell in row[:n]) for row in rows}) == len(rows))
+    count = next((n for n in telling if sum(width.least for width in widths[:n]) < PAGE / 2), 1)
+    rest = [width.least for width in widths[count:]]
+    room = max(PAGE / 3, PAGE - sum(max(width.least, min(width.most, 150 / count)) for width in widths[:count]))
+    room = min(room, sum(rest) / max(1, ceil(sum(rest) / room)) + max(rest, default=0))
+    panels = [list(range(count))]
+    for index in range(count, len(widths)):
+        if len(panels[-1]) > count and sum(widths[i].least for i in (*panels[-1][count:], index)) > room:
+            panels.append(list(range(count)))
         panels[-1].append(index)
     return panels
 
@@ -112,7 +114,7 @@ def fit(grid: Data) -> Iterator[Data]:
     ):
         yield _in_halves(grid, widths)
         return
-    panels = _panels(widths)
+    panels = _panels(widths, grid["rows"])
     for number, panel in enumerate(panels, 1):
         rows = [[row[index] for index in panel] for row in grid["rows"]]
         total = [grid["total"][index] for index in panel] if grid["total"] else []

@@ -44,7 +44,11 @@ def results_workbook(
         _summary(book, cover, summary, sheets, currency)
         formats = {
             kind: book.add_format(
-                {"num_format": _FORMATS.get(kind, "General"), "align": "right" if kind in _FORMATS else "left"}
+                {
+                    "num_format": _FORMATS.get(kind, "General"),
+                    "align": "right" if kind in _FORMATS else "left",
+                    "indent": 1,
+                }
             )
             for kind in Kind
         }
@@ -55,10 +59,12 @@ def results_workbook(
                     0,
                     column,
                     name,
-                    _heading(book, cover["accent"], **{"align": "right", "indent": 2} if kind in _FORMATS else {}),
+                    _heading(
+                        book, cover["accent"], **{"align": "right", "indent": 2} if kind in _FORMATS else {"indent": 1}
+                    ),
                 )
                 longest = max((len(str(row[column])) for row in sheet.rows), default=0)
-                page.set_column(column, column, min(60, max(len(name) + 5, longest * 1.25 + 2)))
+                page.set_column(column, column, min(60, max(len(name) + 5, longest * 1.25 + 4)))
                 for row, values in enumerate(sheet.rows, 1):
                     _write(page, row, column, values[column], formats[kind])
             page.freeze_panes(1, 0)

@@ -31,7 +31,7 @@ class Fate(StrEnum):
     REVISED = "revised"
     LATE = "late"
     INVALID = "invalid"
-    PASSED = "passed"
+    DECLINED = "declined"
     DEFAULTED = "defaulted"
 
 
@@ -85,7 +85,7 @@ def sift(lot: Lot, bids: Sequence[Bid], agents: Sequence[Agent], gone: Collectio
         if bid.bidder in gone:
             fates.append((bid, Fate.DEFAULTED))
         elif bid.price is None:
-            fates.append((bid, Fate.PASSED))
+            fates.append((bid, Fate.DECLINED))
         elif not bid.valid or (bid.agent and (bid.bidder, bid.agent) not in notified):
             fates.append((bid, Fate.INVALID))
         elif bid.time and lot.deadline and bid.time > lot.deadline:

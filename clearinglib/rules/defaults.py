@@ -217,21 +217,26 @@ class _Manager:
         rows = {member.member: [member.source] for member in self.book.members}
         held = resolution.tiers | {"assessments": resolution.resources.authority}
         for layer in LAYERS[1:]:
-            if not used[layer]:
+            if not used[layer] and not (layer == "assessments" and resolution.unpaid):
                 continue
             citation = self.rulebook.cite(resolution.provision(layer))
             step = _LAYER_STEPS[layer].format(grouped(available[layer]))
-            record.note("", step, used[layer], citation)
+            record.note("", step, used[layer] + sum(resolution.unpaid.values()) * (layer == "assessments"), citation)
             for member, charge in resolution.allocation.charges.get(layer, {}).items():
                 if held[layer][member]:
                     step = f"Its share, on its {grouped(held[layer][member])} in that layer"
-                    record.note(member, step, charge, citation, rows[member])
+                    unpaid = resolution.unpaid.get(member, 0) * (layer == "assessments")
+                    record.note(member, step, charge + unpaid, citation, rows[member])
         for member in resolution.survivors:
             total = resolution.allocation.total(member)
             record.note(
-                member, "Its total charge", total, self.rulebook.cite(resolution.provision("maintained")), rows[member]
+                member,
+                "Its total charge" + ", as paid" * (member in resolution.unpaid),
+                total,
+                self.rulebook.cite(resolution.provision("maintained")),
+                rows[member],
             )
-            if used["assessments"] or len(self.book.defaults) > 1:
+            if (used["assessments"] or len(self.book.defaults) > 1) and member not in resolution.unpaid:
                 step = f"What more it could be charged by {spelt(self.window.last)}, when the cooling-off period ends"
                 record.note(
                     member, step, resolution.headroom[member], self.rulebook.cite(ceiling(self.rulebook)), rows[member]

@@ -98,3 +98,11 @@ def test_the_samples_show_what_they_are_meant_to():
     assert {"added", "released"} <= set(selection.ranking.change) and "exempt" in set(selection.ranking.status)
     assert selection.calls and selection.seats.shortfall.any()
     assert selection.result("mandates").csv() == (PARAMS / "inputs" / "drill" / "mandates.csv").read_bytes()
+
+
+def test_an_unpaid_assessment_has_a_row_so_that_the_layers_add_up_to_the_loss(tmp_path):
+    accounts = "defaulter,account,performance_bond,loss / D,proprietary,100000000,1060000000"
+    drill = cl.load(one_lot(tmp_path, {"accounts": accounts, "unpaid": "member,defaulter / F,D"}))
+    first = next(block for block in exhibits.waterfall(drill) if isinstance(block, Grid))
+    assert first.total[2].text == "1,100,000,000.00"  # 420m is assessed, and F's part is 30m
+    assert [cell.text for cell in first.rows[-2][:3:2]] == ["Unpaid, and carried to F", "30,000,000.00"]

@@ -141,8 +141,7 @@ def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp
     desk = tmp_path / "desk"
     assert clearing("init", desk).returncode == 0
     (desk / "params" / "a-bad.yaml").write_text("report: dril")
-    samples = sorted((desk / "params").glob("*.yaml"))
-    done = clearing("run", *samples, cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")})
+    done = clearing("run", "params/*.yaml", cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")})
     assert done.returncode == 2 and "a-bad.yaml made no report" in done.stderr
     runs = [desk / line for line in done.stdout.splitlines()]
     assert len(runs) == len(list(PARAMS.glob("*.yaml")))
