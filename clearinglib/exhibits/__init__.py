@@ -7,8 +7,9 @@ from clearinglib.exhibits.appendix import appendix
 from clearinglib.exhibits.blocks import Block, say
 from clearinglib.exhibits.common import actions, cover
 from clearinglib.exhibits.coverage import completeness
-from clearinglib.exhibits.drill_auctions import lots, participation
+from clearinglib.exhibits.drill_lots import lots
 from clearinglib.exhibits.drill_members import drill_detail, members
+from clearinglib.exhibits.drill_participation import participation
 from clearinglib.exhibits.drill_recovery import recovery
 from clearinglib.exhibits.drill_waterfall import accounts, waterfall
 from clearinglib.exhibits.fund import concentration, fund_detail, requirements, size

@@ -8,7 +8,7 @@ from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.exhibits import charts
 from clearinglib.exhibits.blocks import Block, Chart, Heading, say
-from clearinglib.exhibits.drill_auctions import all_bids
+from clearinglib.exhibits.drill_lots import all_bids
 from clearinglib.exhibits.drill_recovery import recovery_detail
 from clearinglib.exhibits.drill_waterfall import whose
 from clearinglib.exhibits.edition import Edition, edition

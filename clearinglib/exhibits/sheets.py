@@ -10,7 +10,7 @@ from clearinglib.core.calendar import spelt
 from clearinglib.core.table import Kind
 from clearinglib.exhibits.blocks import Block, Cell, Headline, say
 from clearinglib.exhibits.common import masthead
-from clearinglib.exhibits.drill_auctions import excuse, standing
+from clearinglib.exhibits.drill_participation import excuse, standing
 from clearinglib.exhibits.edition import Edition
 from clearinglib.exhibits.grids import Col, grid
 from clearinglib.exhibits.selection_detail import reason

@@ -11,7 +11,6 @@ from clearinglib.core.progress import WATCHED
 
 _LAUNCH = """\
 import sys
-del sys.path[0]
 sys.modules["debugpy"] = None  # nobody debugs this kernel, and the import is slow
 import gc
 gc.disable()
@@ -27,19 +26,31 @@ class Kernel:
     """Starts at once, so that its imports overlap with the command's own. It exits if this process is killed."""
 
     def __enter__(self) -> Self:
-        from jupyter_client.kernelspec import KernelSpec
+        from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
         from jupyter_client.manager import KernelManager
+
+        class OwnPython(KernelSpecManager):
+            def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+                argv = [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    _LAUNCH,
+                    "-f",
+                    "{connection_file}",
+                    "--HistoryManager.enabled=False",
+                ]
+                return KernelSpec(argv=argv, language="python", display_name="clearinglib")
 
         self._scratch = tempfile.TemporaryDirectory(prefix="clearing-", ignore_cleanup_errors=True)
         self.folder = Path(self._scratch.name)
         self.manager: Any = KernelManager(
             connection_file=str(self.folder / "kernel.json"),
+            kernel_spec_manager=OwnPython(),
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
         )
         if os.name == "posix" and len(os.fsencode(self.folder)) < 90:  # private sockets, and no race for ports
             self.manager.transport, self.manager.ip = "ipc", str(self.folder / "k")
-        argv = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}", "--HistoryManager.enabled=False"]
-        self.manager._kernel_spec = KernelSpec(argv=argv, language="python", display_name="clearinglib")
         environment = os.environ | {"IPYTHONDIR": str(self.folder), WATCHED: "1" * sys.stderr.isatty()}
         environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
         try:
