@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from clearinglib.exhibits.canvas import GREY, INK, PALE, RULE, WIDTH, Canvas, ticks, width_of, wrap
+from clearinglib.exhibits.measures import GREY, INK, PALE, RULE, WIDTH, ticks, width_of, wrap
+
+if TYPE_CHECKING:
+    from clearinglib.exhibits.canvas import Canvas
 
 Format = Callable[[float], str]
+
+
+def _canvas(height: float) -> "Canvas":
+    """Matplotlib is imported only by a process that draws: the kernel, and not the command."""
+    from clearinglib.exhibits.canvas import Canvas
+
+    return Canvas(height)
 
 
 class Bar(NamedTuple):
@@ -44,7 +54,7 @@ def bars(
 ) -> str:
     """Horizontal bars with their figures at the right. Outlines that run past `reach` end in an arrow."""
     layout = _Rows([row.label for row in rows], 14 if caption or line or key else 2, pitch)
-    canvas = Canvas(layout.bottom + 2)
+    canvas = _canvas(layout.bottom + 2)
     right = WIDTH - max(width_of(caption), *(width_of(row.text) for row in rows)) - 14
     reach = reach or max(max(row.start + max(row.value, row.whole), row.tick or 0) for row in rows) or 1
 
@@ -85,7 +95,7 @@ def bars(
 
 
 def _x_axis(
-    canvas: Canvas, x: Callable[[float], float], values: Sequence[float], top: float, bottom: float, show: Format
+    canvas: "Canvas", x: Callable[[float], float], values: Sequence[float], top: float, bottom: float, show: Format
 ) -> None:
     for value in values:
         canvas.line([x(value)] * 2, [top, bottom], PALE)
@@ -103,7 +113,7 @@ class Strip(NamedTuple):
 def strips(rows: Sequence[Strip], band: float, accent: str) -> str:
     """A row for each lot, with each bid at its distance behind the winner. One that is off the scale is an arrow."""
     layout = _Rows([row.label for row in rows], 15, 16)
-    canvas = Canvas(layout.bottom + 25)
+    canvas = _canvas(layout.bottom + 25)
     gaps = [gap for row in rows for gap, _ in row.behind]
     low, high = max(min([0, *gaps]), -0.5) - 0.03, min(max([band * 1.6, 0.2, *gaps]), max(1.5, band * 2)) + 0.03
     right = WIDTH - max(width_of(row.text) for row in rows) - 12
@@ -158,7 +168,7 @@ def plot(
     height: float = 170,
 ) -> str:
     """Points from the origin, with a line through `path`. A label goes wherever it covers nothing else."""
-    canvas, left, right, top, bottom = Canvas(height), 40.0, WIDTH - 16.0, 18.0, height - 26
+    canvas, left, right, top, bottom = _canvas(height), 40.0, WIDTH - 16.0, 18.0, height - 26
     reach = [(p.x, p.y) for p in points] + ([] if dashed else list(path))
     wide, tall = (max((pair[axis] for pair in reach), default=0) * 1.08 or 1 for axis in (0, 1))
 
@@ -222,7 +232,7 @@ _PLACES = (
 def timeline(rows: Sequence[tuple[str, int, int]], days: Sequence[tuple[str, bool]], accent: str) -> str:
     """A row for each default, from its day to the end of its period. `days` has each label, and whether it is open."""
     layout = _Rows([label for label, _, _ in rows], 14, 18)
-    canvas = Canvas(layout.bottom + 14)
+    canvas = _canvas(layout.bottom + 14)
     step = (WIDTH - layout.left - 12) / len(days)
     every = int(34 / step) + 1
     for index, (label, is_open) in enumerate(days):

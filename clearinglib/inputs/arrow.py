@@ -175,13 +175,17 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
 class ParquetSheet(Sheet):
     """Its rows are numbered as they would be in a spreadsheet, below a row of headings."""
 
-    file: Any = None
+    data: bytes = b""
 
     def columns(self, request: Request) -> dict[int, Cells]:
-        if self.file.metadata.num_rows > request.most_rows:
+        from pyarrow import parquet
+
+        labels = [self.rows[0][index] for index, unit in request.columns.items() if not unit]
+        file = parquet.ParquetFile(pa.BufferReader(self.data), read_dictionary=labels)
+        if file.metadata.num_rows > request.most_rows:
             raise self.too_long(request)
         try:
-            table = self.file.read([self.rows[0][index] for index in request.columns])
+            table = file.read([self.rows[0][index] for index in request.columns])
             for name in (self.rows[0][index] for index, unit in request.columns.items() if unit):
                 if table[name].type in (pa.float16(), pa.float32()):
                     raise refuse(
@@ -209,7 +213,7 @@ def open_parquet(name: str, data: bytes) -> Sheet:
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(io.BytesIO(data))
+        file = parquet.ParquetFile(pa.BufferReader(data))
     except (pa.ArrowException, OSError):
         raise refuse(name, "It is not a Parquet file, or it is damaged. Export it again.") from None
-    return ParquetSheet(name, [file.schema_arrow.names[: limits.TEXT_LENGTH]], file=file)
+    return ParquetSheet(name, [file.schema_arrow.names[: limits.TEXT_LENGTH]], data=data)

@@ -67,7 +67,7 @@ def match_the_report(accent: str) -> None:
     from IPython.core.getipython import get_ipython
     from matplotlib.rcsetup import cycler
 
-    from clearinglib.exhibits import canvas
+    from clearinglib.exhibits import canvas, measures
 
     shell: Any = get_ipython()
     if shell is None:
@@ -87,8 +87,8 @@ def match_the_report(accent: str) -> None:
             "font.size": 9,
             "figure.figsize": (6.6, 2.8),
             "text.parse_math": False,
-            "axes.prop_cycle": cycler(color=[accent, canvas.RULE, canvas.INK, canvas.GREY]),
-            "axes.edgecolor": canvas.RULE,
+            "axes.prop_cycle": cycler(color=[accent, measures.RULE, measures.INK, measures.GREY]),
+            "axes.edgecolor": measures.RULE,
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlelocation": "left",
