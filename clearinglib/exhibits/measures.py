@@ -10,7 +10,10 @@ SIZE = 8.5
 
 def width_of(text: str, size: float = SIZE) -> float:
     """A generous estimate that holds for any script, since the reader's own fonts may set the text."""
-    return size * sum(1.0 if unicodedata.east_asian_width(c) in "WF" else 0.6 if c.isupper() else 0.47 for c in text)
+    return size * sum(
+        1.0 if unicodedata.east_asian_width(c) in "WF" else 0.8 if c in "mwMW%" else 0.6 if c.isupper() else 0.47
+        for c in text
+    )
 
 
 def wrap(text: str, width: float, size: float = SIZE) -> list[str]:

@@ -83,7 +83,14 @@ def _ranking(selection: Selection, panel: Panel, ed: Edition, title: str, shown:
         if panel.category.otc
         else ["margin_weight", "seats", "eligibility_months", "exemption", "capability"]
     )
-    return grid(ed, title, columns, rows, ed.cite(*cited, then=note.strip()), cut=cut if cut < len(shown) else 0)
+    return grid(
+        ed,
+        title,
+        columns,
+        rows,
+        ed.cite(*cited, then=note.strip()),
+        cut=cut if cut < len(shown) and panel.seats < len(panel.contenders) else 0,
+    )
 
 
 def categories(selection: Selection) -> list[Block]:

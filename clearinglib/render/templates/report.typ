@@ -124,12 +124,13 @@
     if "anchor" in b [#heading[1 Summary]<summary>]
     block(above: 2em, below: 1.8em, sticky: true, par(leading: 0.5em, text(size: 1.9em, weight: 600, fill: accent, words(b.text))))
   } else if b.type == "figures" {
+    let crowded = b.figures.any(((value, _)) => value.clusters().len() * b.figures.len() > 42)
     block(below: 1.8em, grid(
       columns: b.figures.map(_ => 1fr),
       inset: (x, _) => (left: if x == 0 { 0pt } else { 9pt }, right: 3pt, y: 1.5pt),
       stroke: (x, _) => if x > 0 { (left: 0.5pt + rule) },
       ..b.figures.map(((value, name)) => stack(
-        spacing: 5.5pt, text(size: if value.len() > 11 { 1.25em } else { 1.55em }, weight: 600, value), text(size: 0.82em, fill: grey, name),
+        spacing: 5.5pt, text(size: if crowded { 1.2em } else { 1.55em }, weight: 600, value), text(size: 0.82em, fill: grey, name),
       )),
     ))
   } else if b.type == "text" {
