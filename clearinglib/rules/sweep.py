@@ -20,7 +20,6 @@ from clearinglib.rules.tiers import all_maintained
 from clearinglib.rules.waterfall import absorb
 
 DEPTHS = ("defaulter", "cme_contribution", "fund", "assessments", "uncovered")
-ASSESSED, UNCOVERED = 3, 4
 _BLOCK = 60_000
 """Cases handled at once. Small enough to stay in the processor's cache."""
 

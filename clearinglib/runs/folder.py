@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import time
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,7 +23,10 @@ _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 def safe_name(text: str) -> str:
     """Text as a file name on any system: letters and digits, never a path or a device."""
-    name = re.sub(r"[^\w]+", "-", unicodedata.normalize("NFC", text)).strip("-")[:50] or "unnamed"
+    text = unicodedata.normalize("NFC", text)
+    if sys.getfilesystemencoding() != "utf-8":  # an old locale, which cannot name a file in every script
+        text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    name = re.sub(r"[^\w]+", "-", text).strip("-")[:50] or "unnamed"
     return f"{name}-" if _DEVICES.fullmatch(name) else name
 
 

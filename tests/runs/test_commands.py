@@ -17,7 +17,7 @@ from support import CASES, PARAMS, ROOT, clearing, command, one_lot, pdf_pages
 
 import clearinglib as cl
 from clearinglib.inputs.settings import declared, names
-from clearinglib.runs.folder import publish
+from clearinglib.runs.folder import publish, safe_name
 from clearinglib.runs.verify import verify_run
 
 ONE_LOT = CASES / "one-lot" / "params.yaml"
@@ -196,3 +196,9 @@ def test_a_notebook_is_stored_without_outputs_and_declares_its_settings(path):
         <= set(declares)
         <= {*names(), "params"}
     )
+
+
+@pytest.mark.parametrize(("encoding", "expected"), [("utf-8", "Société-三菱"), ("ascii", "Societe")])
+def test_a_file_name_suits_the_system_encoding(monkeypatch, encoding, expected):
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: encoding)
+    assert safe_name("../Société 三菱") == expected
