@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,18 +74,23 @@ def _from_doubles(column: pa.ChunkedArray, unit: int) -> Cells | None:
     return cells
 
 
-def _from_text(column: pa.ChunkedArray, unit: int) -> Cells:
+def _from_text(column: pa.ChunkedArray, unit: int, mark: str = "point") -> Cells:
     """Plainly written figures become numbers here. The rest stay text, for the ordinary parser."""
     import pyarrow.compute as pc
 
     column = pc.fill_null(column, "")
-    plain = pc.match_substring_regex(column, r"^-?[0-9]{1,10}(\.[0-9]{1,2})?$" if unit == 100 else r"^-?[0-9]{1,12}$")
-    cells = _from_doubles(pc.if_else(plain, column, "0").cast(pa.float64()), unit)
+    point, group = ",." if mark == "comma" else ".,"
+    cents, grouped = f"[{point}][0-9]{{1,2}}", f"[1-9][0-9]{{0,2}}([{group}][0-9]{{3}}){{1,2}}"
+    form = f"[0-9]{{1,10}}({cents})?|{grouped}{cents}" if unit == 100 else "[0-9]{1,12}"
+    plain = pc.match_substring_regex(column, f"^-?({form})$")
+    written = pc.if_else(plain, column, "0")
+    bare = pc.replace_substring(pc.replace_substring(written, group, ""), point, ".")
+    cells = _from_doubles(bare.cast(pa.float64()), unit)
     assert cells is not None
     others = _distinct(pc.if_else(plain, "", column))
     codes = np.where(plain.to_numpy(), 0, others.codes + 1).astype(np.int32)
-    point = pc.any(pc.and_(plain, pc.match_substring(column, "."))).as_py()
-    return Cells(codes, [None, *others.values], cells.plain, bool(point)).keeping(np.ones(len(codes), bool))
+    shown = mark if pc.any(pc.match_substring(written, point)).as_py() else ""
+    return Cells(codes, [None, *others.values], cells.plain, shown).keeping(np.ones(len(codes), bool))
 
 
 def _slices(data: bytes, title_rows: int, quoted: bool) -> Iterator[memoryview]:
@@ -113,7 +119,7 @@ def _joined(parts: Sequence[Cells]) -> Cells:
             known.take(part.codes, out=codes[start : start + len(part.codes)], mode="clip")
         start += len(part.codes)
     plain = [part.plain for part in parts if part.plain is not None]
-    return Cells(codes, list(seen), np.concatenate(plain) if plain else None, any(part.shows_point for part in parts))
+    return Cells(codes, list(seen), np.concatenate(plain) if plain else None, max(part.mark for part in parts))
 
 
 def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
@@ -128,7 +134,7 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
         return None
     quoted, names = b'"' in data, [str(index) for index in range(len(head[-1]))]
     # `1.500` is one and a half only in a file with a decimal point, so only such a file can be read as doubles.
-    as_doubles = request.decimal_point or b"." not in data
+    as_doubles = request.mark == "point" or b"." not in data
 
     def parse(piece: memoryview, figures: pa.DataType) -> list[Cells | None]:
         types = {str(index): figures if unit else _TEXT for index, unit in request.columns.items()}
@@ -142,7 +148,7 @@ def read_text(sheet: "TextSheet", request: Request) -> dict[int, Cells] | None:
             rows = plain_csv.reader(io.StringIO(text.decode(), newline=""), delimiter=sheet.separator)
             if any(map(sheet.swallows_rows, rows)):
                 raise pa.ArrowInvalid("a stray quotation mark hides rows")
-        convert = _from_doubles if figures == pa.float64() else _from_text
+        convert = _from_doubles if figures == pa.float64() else partial(_from_text, mark=request.mark or "point")
         return [
             convert(table[str(i)], unit) if unit else _distinct(table[str(i)]) for i, unit in request.columns.items()
         ]

@@ -90,14 +90,15 @@ class _Reader:
         first = self.sheet.head[self.header.row + 1 :]
         sample = read_figures(row[i] for row in first for i, unit in indices.items() if unit and i < len(row))
         shown = set(marks_shown(sample.values())) or {self.settings.decimal_mark}
-        return Request(self.header.row, indices, self.schema.most_rows, shown == {"point"})
+        return Request(self.header.row, indices, self.schema.most_rows, shown.pop() if len(shown) == 1 else "")
 
     def raw_table(self) -> InputTable:
         request = self.request()
         found = self.sheet.columns(request)
         columns = {column.name: found[self.header.columns[column.name].index] for column in self.present}
         for cells in columns.values():
-            cells.shows_point |= request.decimal_point and cells.plain is not None
+            if request.mark == "point" and cells.plain is not None:
+                cells.mark = "point"
         count = len(next(iter(columns.values())).codes)
         numbers = np.arange(self.header.row + 2, self.header.row + 2 + count, dtype=np.int32)
         return InputTable(self.schema, self.sheet.name, numbers, columns)
@@ -106,7 +107,7 @@ class _Reader:
         """The file's decimal mark, and each column's unit, date order and zone."""
         numeric = [table.columns[column.name] for column in self.present if column.type in FIGURES]
         figures = read_figures(value for cells in numeric for value in cells.values)
-        marks = marks_shown(figures.values()) + Counter(point=len(table) * any(cells.shows_point for cells in numeric))
+        marks = marks_shown(figures.values()) + Counter({cells.mark: len(table) for cells in numeric if cells.mark})
         mark = max(sorted(marks, reverse=True), key=marks.__getitem__) if marks else self.settings.decimal_mark
         if mark == "comma":
             self.notes.append("decimal comma")

@@ -29,7 +29,8 @@ class Cells:
     codes: NDArray[np.int32]
     values: list[Any]
     plain: NDArray[np.int64] | None = None
-    shows_point: bool = False
+    mark: str = ""
+    """The decimal mark that the plain figures show, if they show one."""
 
     @classmethod
     def of(cls, cells: Iterable[Any]) -> "Cells":
@@ -52,7 +53,7 @@ class Cells:
         used[:1] |= self.plain is not None
         values = [value for value, kept in zip(self.values, used.tolist(), strict=True) if kept]
         plain = None if self.plain is None else self.plain[rows]
-        return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], values, plain, self.shows_point)
+        return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], values, plain, self.mark)
 
     def renamed(self, values: Sequence[Any]) -> "Cells":
         """The same rows with each value replaced, and equal values under one code."""
@@ -83,8 +84,8 @@ class Request:
     columns: Mapping[int, int | None]
     """For each column's index: None for text, or for a figure how many units make 1 (100 for money)."""
     most_rows: int
-    decimal_point: bool
-    """Whether the file is already known to use a decimal point."""
+    mark: str
+    """The file's decimal mark, `point` or `comma`, if its first rows or the settings give it."""
 
 
 @dataclass

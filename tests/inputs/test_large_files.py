@@ -57,6 +57,10 @@ def changed(column, change):
     return [HEAD, *([*row[:column], change(row[column]), *row[column + 1 :]] for row in ROWS)]
 
 
+def european(value):
+    return f"{Decimal(value):,}".translate(str.maketrans(",.", ".,"))
+
+
 TOTAL = ["Total", "", "", f"{sum(MARGINS.values()) / 100:.2f}", "", "", "", ""]
 FORMS = {
     "clean": text([HEAD, *ROWS]).encode(),
@@ -64,6 +68,8 @@ FORMS = {
         [["Extract"], [""], HEAD, *ROWS[:300], [""], *ROWS[300:], TOTAL], end="\r\n"
     ).encode("utf-8-sig"),
     "european": text(changed(3, lambda value: value.replace(".", ",")), ";").encode("cp1252"),
+    "european, grouped": text(changed(3, european), ";").encode(),
+    "grouped": text(changed(3, lambda value: f'"{Decimal(value):,}"')).encode(),
     "accounting": text(changed(3, lambda value: f'"${Decimal(value):,}"')).encode(),
     "lines within quotes": text(changed(7, lambda _: '"a, b\nc"')).encode(),
     "utf-16": text([HEAD, *ROWS], "\t").encode("utf-16"),
@@ -73,6 +79,16 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_a_large_file_sums_exactly_however_it_is_saved(tmp_path, form):
     assert margins(case(tmp_path, FORMS[form])) == MARGINS
+
+
+def test_a_large_file_keeps_to_its_decimal_comma(tmp_path):
+    rows = changed(3, european)
+    rows[500][3] = "1.250"
+    more = 125_000 - int(Decimal(ROWS[499][3]) * 100)
+    assert margins(case(tmp_path / "a", text(rows, ";").encode()))[rows[500][1]] == MARGINS[rows[500][1]] + more
+    rows[500][3] = "12.50"
+    said = refusal(case(tmp_path / "b", text(rows, ";").encode()))
+    assert said.startswith("1 problem") and "row 501, performance_bond" in said and "decimal comma" in said
 
 
 @pytest.mark.parametrize("kind", [float, Decimal, str])
