@@ -68,10 +68,7 @@ _GLOSSARY = {
 }
 _BASES = (
     "Basis",
-    (
-        "Rule is rulebook text. Letter is stated only in a filing’s cover letter. "
-        "Assumption is our own reading, and not CME’s."
-    ),
+    "Rule is rulebook text, Letter is a filing’s cover letter, and Assumption is our own reading, not CME’s.",
 )
 
 
