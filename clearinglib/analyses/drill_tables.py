@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from clearinglib.analyses.analysis import Results, Rows
 from clearinglib.core.table import Kind
-from clearinglib.rules.auction import Outcome, passing_price, price
+from clearinglib.rules.auction import price
 from clearinglib.rules.curve import layer_starts
 from clearinglib.rules.tiers import TIERS
 from clearinglib.rules.tranches import STEPS
@@ -34,10 +34,8 @@ def outcomes(drill: "Drill") -> Rows:
     """every standing bid, and every mandated survivor without one"""
     for auction in drill.auctions:
         for bidder, verdict in auction.verdicts.items():
-            passing = None
-            if auction.winner and verdict.outcome is Outcome.NON_COMPETITIVE:
-                passing = drill.sign * passing_price(auction.winner, auction.lot, drill.rulebook)
             bid = drill.sign * price(verdict.bid) if verdict.bid else None
+            passing = bid + drill.sign * verdict.short_by if bid is not None and verdict.short_by else None
             yield (
                 auction.lot.lot,
                 bidder,

@@ -26,10 +26,6 @@ _PRICES = {
 }
 
 
-def _behind(bid: Bid, auction: Auction) -> Fraction | None:
-    return Fraction(price(auction.winner) - price(bid), auction.lot.performance_bond) if auction.winner else None
-
-
 def _lead(bid: Bid, auction: Auction) -> float | None:
     """Minutes between a bid and its deadline."""
     return (auction.lot.deadline - bid.time).total_seconds() / 60 if bid.time and auction.lot.deadline else None
@@ -76,7 +72,7 @@ def _bands(drill: Drill, ed: Edition) -> Iterator[Block]:
     for auction in drill.auctions:
         losing = [bid for bid in auction.standing if auction.winner and bid is not auction.winner]
         behind = [
-            (float(_behind(bid, auction) or 0), auction.verdicts[bid.bidder].outcome is Outcome.COMPETITIVE)
+            (float(auction.behind(bid) or 0), auction.verdicts[bid.bidder].outcome is Outcome.COMPETITIVE)
             for bid in losing
         ]
         wide = sum(not passes for _, passes in behind)
@@ -163,7 +159,7 @@ def _each_lot(drill: Drill, ed: Edition) -> Iterator[Block]:
         for bid, fate in stood + [pair for pair in auction.fates if pair[1] is not Fate.STANDING]:
             word, tone = standing(auction, bid.bidder) if fate is Fate.STANDING else (phrase(fate), "quiet")
             gap, lead = (
-                _behind(bid, auction) if fate is Fate.STANDING and bid is not auction.winner else None,
+                auction.behind(bid) if fate is Fate.STANDING and bid is not auction.winner else None,
                 _lead(bid, auction),
             )
             doubt = slip(bid, auction) if fate is Fate.STANDING else ""

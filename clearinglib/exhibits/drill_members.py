@@ -14,7 +14,7 @@ from clearinglib.exhibits.drill_waterfall import whose
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.grids import Col, grid, others
 from clearinglib.exhibits.words import capital, number, percent, some
-from clearinglib.rules.auction import Outcome, passing_price, price
+from clearinglib.rules.auction import price
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.tiers import TIERS
 from clearinglib.rules.waterfall import MEMBER_LAYERS
@@ -99,17 +99,9 @@ def _passing_prices(drill: Drill, ed: Edition) -> Iterator[Block]:
     rows = []
     for auction in drill.auctions:
         for firm, verdict in auction.verdicts.items():
-            if verdict.outcome is Outcome.NON_COMPETITIVE and verdict.bid and auction.winner:
-                passing = passing_price(auction.winner, auction.lot, drill.rulebook)
-                rows.append(
-                    (
-                        firm,
-                        auction.lot.lot,
-                        drill.sign * price(verdict.bid),
-                        drill.sign * passing,
-                        passing - price(verdict.bid),
-                    )
-                )
+            if verdict.bid and verdict.short_by:
+                bid = drill.sign * price(verdict.bid)
+                rows.append((firm, auction.lot.lot, bid, bid + drill.sign * verdict.short_by, verdict.short_by))
     if rows:
         nearest = min(row[4] for row in rows)
         subject = (

@@ -11,7 +11,7 @@ from clearinglib.exhibits.blocks import Block, Figures, Headline, say
 from clearinglib.exhibits.drill_waterfall import depth, overview
 from clearinglib.exhibits.edition import Edition, edition
 from clearinglib.exhibits.words import REACHED, article, capital, number, percent, some
-from clearinglib.rules.auction import MISSES, Auction, Fate, Outcome, Verdict, passing_price, price
+from clearinglib.rules.auction import MISSES, Auction, Fate, Outcome, Verdict
 from clearinglib.rules.tiers import TIERS
 
 Miss = tuple[str, Auction, Verdict]
@@ -191,7 +191,7 @@ def _bidding(drill: Drill, ed: Edition) -> list[str]:
         fell_short(drill) + "." if fell_short(drill) else _sales(drill, ed),
         f"{ed.firms(silent, 5)} {'did not bid' if one_lot else 'did not bid for every lot owed'}." if silent else "",
         f"{ed.firms(refused, 5)} sent a late or invalid bid." if refused else "",
-        _trailed(drill, ed, [miss for miss in found if miss[2].outcome is Outcome.NON_COMPETITIVE]),
+        _trailed(ed, [miss for miss in found if miss[2].outcome is Outcome.NON_COMPETITIVE]),
     ]
     wide = dict.fromkeys(
         f for a in drill.auctions for f, v in a.verdicts.items() if not v.mandate and v.outcome in MISSES
@@ -213,16 +213,15 @@ def _sales(drill: Drill, ed: Edition) -> str:
     )
 
 
-def _trailed(drill: Drill, ed: Edition, wide: list[Miss]) -> str:
+def _trailed(ed: Edition, wide: list[Miss]) -> str:
     if len(wide) != 1:
         return (
             f"{ed.firms(dict.fromkeys(firm for firm, _, _ in wide), 5)} trailed too far, "
             f"in {number(len(wide))} non-competitive bids."
         ) * bool(wide)
     firm, auction, verdict = wide[0]
-    assert auction.winner and verdict.bid
-    gap = Fraction(price(auction.winner) - price(verdict.bid), auction.lot.performance_bond)
-    short = passing_price(auction.winner, auction.lot, drill.rulebook) - price(verdict.bid)
+    assert verdict.bid
+    gap, short = auction.behind(verdict.bid) or Fraction(), verdict.short_by
     by = "exactly half" if gap == Fraction(1, 2) else f"{percent(gap)} of"
     better = "one cent" if short == 1 else ed.money(short)
     return (

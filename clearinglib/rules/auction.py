@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
+from fractions import Fraction
 from math import ceil
 
 from clearinglib.core.errors import InputError, Problem, quoted, refuse
@@ -42,6 +43,8 @@ class Verdict:
     mandate: Mandate | None
     excuse: str = ""
     """`exempt`, `no_open_interest` or `disproportionate`."""
+    short_by: Cents = 0
+    """How much better a non-competitive bid had to be."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,10 @@ class Auction:
     def cost(self) -> Cents:
         """What the lot cost the clearing house. A failed lot's cost is unknown, and left out."""
         return -price(self.winner) if self.winner else 0
+
+    def behind(self, bid: Bid) -> Fraction | None:
+        """How far a bid trails the winner, as a share of the lot's bond."""
+        return Fraction(price(self.winner) - price(bid), self.lot.performance_bond) if self.winner else None
 
     @property
     def standing(self) -> list[Bid]:
@@ -134,13 +141,12 @@ def choose_winner(lot: Lot, standing: Sequence[Bid]) -> Bid | None:
     return tied[0]
 
 
-def judge(bid: Bid, winner: Bid | None, lot: Lot, rulebook: Rulebook) -> Outcome:
+def judge(bid: Bid, mandate: Mandate | None, winner: Bid | None, lot: Lot, rulebook: Rulebook) -> Verdict:
     """A bid is competitive while it trails the winner by less than a set share of the lot's bond."""
     if bid is winner:
-        return Outcome.WON
-    if winner is None or price(bid) >= passing_price(winner, lot, rulebook):
-        return Outcome.COMPETITIVE
-    return Outcome.NON_COMPETITIVE
+        return Verdict(Outcome.WON, bid, mandate)
+    short_by = max(0, passing_price(winner, lot, rulebook) - price(bid)) if winner else 0
+    return Verdict(Outcome.NON_COMPETITIVE if short_by else Outcome.COMPETITIVE, bid, mandate, short_by=short_by)
 
 
 def passing_price(winner: Bid, lot: Lot, rulebook: Rulebook) -> Cents:
@@ -192,7 +198,7 @@ def hold(
             record.note(bid.bidder, step, None, rulebook.cite("standing_bid"), [bid.source, lot.source])
     verdicts = {}
     for bid in standing:
-        verdicts[bid.bidder] = Verdict(judge(bid, winner, lot, rulebook), bid, mandates.get(bid.bidder))
+        verdicts[bid.bidder] = judge(bid, mandates.get(bid.bidder), winner, lot, rulebook)
         _record_bid(bid, verdicts[bid.bidder].outcome, winner, lot, rulebook, record)
     for member in sorted(mandates.keys() - verdicts.keys()):
         ground, rows = excuse(mandates[member], lot, day, book, rulebook)
