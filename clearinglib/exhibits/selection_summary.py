@@ -51,7 +51,7 @@ def summary(selection: Selection) -> list[Block]:
         )
         gap = f"{where} {some(lacking, 'bidder')} short"
     headline = (
-        f"{capital(some(len(carried), 'firm is', 'firms are'))} mandated for {some(carried.total(), 'seat')}, and {gap}"
+        f"{capital(some(len(carried), 'firm carries', 'firms carry'))} {some(carried.total(), 'mandate')}, and {gap}"
     )
     headline = headline if carried else f"No firm is mandated, and {gap}"
     figures = [

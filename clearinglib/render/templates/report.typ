@@ -110,7 +110,8 @@
   if b.title != "" { block(sticky: true, above: 1.7em, below: 6pt, caps(b.title)) }
   for (i, item) in b.items.enumerate() {
     let (marker, depth) = (b.markers.at(i, default: "•"), b.depths.at(i, default: 0))
-    block(above: if i > 0 { 5.5pt } else if b.title != "" { 6pt } else { 1.15em }, below: if i + 1 < b.items.len() { 5.5pt } else { 1.15em }, inset: (left: depth * 14pt), grid(
+    // No item is left alone at the head or foot of a page.
+    block(sticky: i + 1 < b.items.len() and i in (0, b.items.len() - 2), above: if i > 0 { 5.5pt } else if b.title != "" { 6pt } else { 1.15em }, below: if i + 1 < b.items.len() { 5.5pt } else { 1.15em }, inset: (left: depth * 14pt), grid(
       columns: (if marker.len() > 1 and marker != "•" { 15pt } else { 9pt }, 1fr), text(fill: accent, marker), spans(item),
     ))
   }
