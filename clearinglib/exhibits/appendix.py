@@ -73,13 +73,13 @@ _BASES = (
 
 
 def appendix(analysis: Analysis) -> list[Block]:
-    """Members, exceptions, provisions, settings, inputs with their hashes, checks, a glossary and the version."""
+    """Exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
     ed = edition(analysis)
     blocks: list[Block] = []
     if analysis.flags:
         blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(ed.flag, analysis.flags))))]
     blocks += [Heading("Rules and assumptions", 2), *_provisions(ed), Heading("Settings", 2), _settings(ed)]
-    blocks += [Heading("Inputs", 2), *_inputs(ed), Heading("Members", 2), _members(ed)]
+    blocks += [Heading("Inputs", 2), *_inputs(ed)]
     blocks += [
         Heading("Checks that passed", 2),
         bullets("", ["Every input row was read and checked.", *map(curl, analysis.checks)]),
@@ -87,6 +87,8 @@ def appendix(analysis: Analysis) -> list[Block]:
     terms = sorted([*_GLOSSARY.get(analysis.kind, []), _BASES])
     blocks += [Heading("Glossary", 2), Items([[Span(f"{term}. ", "strong"), Span(meaning)] for term, meaning in terms])]
     blocks += [
+        Heading("Members", 2),
+        _members(ed),
         Heading("Software", 2),
         say(
             f"Made with clearinglib {__version__} from the public text of {analysis.rulebook.text}.",
@@ -190,15 +192,16 @@ def _members(ed: Edition) -> Block:
             "shown as bands, and other amounts to two significant figures. A reader who knows a firm’s bids, size or "
             "business may still recognise it."
         )
-    if all(firm == name for firm, name in analysis.names.items()) and not any(m.group for m in analysis.members):
-        return say(f"Each member goes by its id: {'; '.join(analysis.names) or 'none were given'}.")
-    columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
+    if not analysis.members:
+        return say("No members were given.")
+    named = any(firm != name for firm, name in analysis.names.items())
+    columns = [Col("Name" if named else "Id", Kind.FIRM), Col("Id", optional=True), Col("Group", optional=True)]
     return grid(
         ed,
         f"There {'is' if len(analysis.members) == 1 else 'are'} {some(len(analysis.members), 'member')}",
         columns,
         [
-            (m.member, m.member, m.group)
+            (m.member, m.member * named, m.group)
             for m in sorted(analysis.members, key=lambda m: natural(analysis.name(m.member)))
         ],
     )
