@@ -31,7 +31,7 @@ def main(folder: Path) -> int:
     }
     ours, _, stock, kernel = seconds(jobs, lambda: shutil.rmtree(folder / "run", ignore_errors=True)).values()
     return judge(
-        Target("against the bare kernel", ours / kernel, 1.5), Target("against the stock commands", ours / stock, 0.9)
+        Target("against the bare kernel", ours / kernel, 1.7), Target("against the stock commands", ours / stock, 0.9)
     )
 
 

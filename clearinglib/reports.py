@@ -35,6 +35,8 @@ class Report:
     """By result table, the columns that say who was affected. `diff` and `compare` list their changes."""
     history: tuple[str, ...] = ()
     """The result tables that a later run reads, when this one is in its `history`."""
+    history_if_kept: tuple[str, ...] = ()
+    """Those that it reads too, unless the release that made this one did not keep them."""
 
 
 def resolve(reference: str) -> Any:
@@ -64,19 +66,26 @@ DRILL = Report(
         **_MANDATE,
         **_MUTUALIZED,
         "Cooling-off period": "The days after a default during which members’ total obligation is capped.",
+        "Failure to bid": "A bid that was owed and was absent, declined, late, invalid or under the firm’s minimum.",
+        "Non-competitive bid": "One that trails the winning price too far. It meets the duty to bid.",
+        "Mark": "The clearing house’s own valuation of a lot.",
         "Haircut": "A cut in the gains paid out in a settlement cycle, once the waterfall is spent.",
         "Subordinated, maintained, seniorized": "The parts of the fund used first, next and last, as bidding sorts it.",
         "Tear-up": "Extinguishing positions so that the book is matched without the defaulter.",
     },
     compared={
         "outcomes": ("outcome",),
+        "sales": ("status",),
+        "awards": ("pays",),
         "waterfall": ("used",),
         "charges": ("total",),
         "haircuts": ("haircut",),
         "tear_ups": ("quantity",),
         "refunds": ("amount",),
+        "timeliness": ("status",),
     },
     history=("outcomes", "waterfall"),
+    history_if_kept=("headroom", "measures", "actions"),
 )
 FUND = Report(
     "fund",

@@ -6,5 +6,7 @@ data: fictional
 organisation: Example Clearing (fictional)
 inputs: inputs/drill
 prices: bidder_pays
+share_prices: whole_lot
+later_bids: replace
 member: GAL                  # by default, the firm that bears most
 prepared_by: Clearing Risk

@@ -115,3 +115,45 @@ def stress(seed):
         "cme_contribution": money(draw.randint(0, unit)),
         "same_day_order": order,
     }
+
+
+def auctions(seed):
+    """Lots in every format, with one default. Few prices and times are drawn, so that ties are common."""
+    draw, unit = random.Random(seed), [1, 10**6][seed % 2]
+    firms, lots, bids = [f"M{n}" for n in range(5)], [], []
+    for n in range(draw.randint(1, 3)):
+        side, kind, earlier = draw.choice(["sell", "sell", "buy"]), draw.choice(["liquidation", "hedge"]), ""
+        for attempt in range(draw.choice([1, 1, 2])):
+            name, pricing = f"L{n}-{attempt}", draw.choice(["", "uniform", "pay_as_bid"])
+            reserve, spread = (draw.choice(["", "", money(amount * unit)]) for amount in (draw.randint(-60, 20), 9))
+            mark = draw.choice(["", money(-20 * unit)])
+            terms = (kind, side, pricing, reserve, spread, earlier, mark)
+            lots.append((name, f"C{n % 2}", money(100 * unit), "2026-03-03 11:00", *terms))
+            earlier = name
+            for place, firm in enumerate(firms):
+                for rung in range(draw.choice([0, 1, 1, 3] if pricing else [0, 1, 1])):
+                    price = draw.choice([-99, -70, -41, -41, -10, 7]) * unit
+                    quotes = draw.choice(
+                        [("Pass", ""), *[(money(price), money(price + draw.randint(0, 10) * unit))] * 7]
+                    )
+                    share = draw.choice(["10%", "1/3", "0.25"]) if pricing else ""
+                    time = f"2026-03-03 {draw.choice([10, 10, 10, 11])}:{place}{rung}"
+                    bids.append((name, firm, share, *quotes, time, draw.choice(["yes"] * 7 + ["no"])))
+    mandates = [(m, c, draw.choice(["", "20%"]), draw.choice([0, 5, 5])) for c in ("C0", "C1") for m in firms[:4]]
+    loss = money(draw.choice([0, 300, 700, 3000]) * unit)
+    tables = {
+        "members": table("member,fund", [(m, money(draw.randint(0, 90) * unit)) for m in [*firms, "D"]]),
+        "defaults": "defaulter,date\nD,2026-03-02",
+        "accounts": table("defaulter,account,performance_bond,loss", [("D", "proprietary", money(100 * unit), loss)]),
+        "lots": table(
+            "lot,category,performance_bond,deadline,kind,side,pricing,reserve,max_spread,replaces,mark", lots
+        ),
+        "bids": table("lot,bidder,share,price,offer,time,valid", bids),
+        "mandates": table("member,category,minimum_share,open_interest", mandates),
+    }
+    return tables, {
+        "prices": draw.choice(["bidder_pays", "clearing_house_pays"]),
+        "share_prices": draw.choice(["whole_lot", "own_share"]),
+        "later_bids": draw.choice(["add", "replace"]),
+        "cme_contribution": money(100 * unit),
+    }

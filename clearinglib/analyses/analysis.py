@@ -98,6 +98,9 @@ class Analysis(metaclass=_Documented):
         analysis = cls(sources.settings, inputs)
         known = {fault.place for fault in faults}
         problems += [problem for problem in analysis.problems() if problem.place not in known]
+        if inputs.superseded and (kind := inputs.superseded.run.analysis) != cls.kind:
+            message = f"It is a {kind}, and this is a {cls.kind}. Give the run that this edition corrects."
+            problems.append(Problem(sources.settings.at("supersedes"), message))
         if faults:
             raise InputError(faults + problems)
         if problems:

@@ -112,3 +112,13 @@ def compare_tables(kind: str, before: Callable[[str], Table], after: Callable[[s
         old, new = before(name), after(name)
         found += changes(new.layout, columns, old.text_rows(), new.text_rows())
     return Comparison(tuple(found))
+
+
+def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str, TextRows]) -> Comparison:
+    """The same, for tables as runs hold them. One that either release did not have is left out."""
+    report, found = reports.of_kind(kind), []
+    for name, columns in report.compared.items():
+        if name in before and name in after:
+            layout, _ = reports.resolve(report.analysis).results[name]
+            found += list(changes(layout, columns, before[name], after[name]))
+    return Comparison(tuple(found))

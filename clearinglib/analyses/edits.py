@@ -5,6 +5,7 @@ A changed row says that it comes from the what-if.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from clearinglib.analyses.analysis import Analysis
@@ -12,9 +13,9 @@ from clearinglib.core import money, scalars
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents, pro_rata
 from clearinglib.core.trace import Source
-from clearinglib.inputs.settings.edits import Edit, Edited
+from clearinglib.inputs.settings.edits import FOR, RUNGS, Edit, Edited
 from clearinglib.inputs.tables.names import ADD_IT, Names
-from clearinglib.rules.model import PROPRIETARY, Account, Bid, Book, Exemption
+from clearinglib.rules.model import PROPRIETARY, Account, Bid, Book, Exemption, Lot
 
 WHAT_IF = Source("the what-if")
 _STATUSES = ("requested", "granted", "denied")
@@ -85,13 +86,32 @@ def categories_of(book: Book) -> list[str]:
 
 
 def of_bids(given: object, book: Book, drill: Analysis) -> list[Edit]:
-    """The edits for `{(lot, bidder): price}`."""
+    """The edits for `{(lot, bidder): price}`, where a ladder's price is `{share: price}`."""
     edits = []
     for key, price in _items(given, "bids"):
         lot, bidder = _pair(key, "bids", "(lot, bidder)")
         key = _match(lot, [row.lot for row in book.lots], "bids", "lots"), drill.firm(bidder)
-        edits.append(Edit(Edited.BID, key, "" if price is None else money.plain(_amount(price, "bids"))))
+        edits.append(Edit(Edited.BID, key, _as_rungs(price)))
     return edits
+
+
+def _as_rungs(price: object) -> str:
+    """As `rungs` reads it."""
+    if price is None:
+        return ""
+    if not isinstance(price, Mapping):
+        return money.plain(_amount(price, "bids"))
+    return RUNGS.join(f"{money.plain(_amount(own, 'bids'))}{FOR}{_share(share)}" for share, own in price.items())
+
+
+def _share(value: object) -> Fraction:
+    try:
+        share = scalars.share(value)
+    except ValueError as error:
+        raise refuse("bids", str(error)) from None
+    if not share:
+        raise refuse("bids", "A share of zero is no bid. Leave it out.")
+    return share
 
 
 def _with_bids(book: Book, sign: int, drill: Analysis) -> tuple[Bid, ...]:
@@ -103,10 +123,22 @@ def _with_bids(book: Book, sign: int, drill: Analysis) -> tuple[Bid, ...]:
         if lot.deadline:
             times = [time for time in times if time <= lot.deadline]
         bids = [bid for bid in bids if (bid.lot, bid.bidder) != (lot.lot, bidder)]
-        if edit.to:
-            price = sign * _amount(edit.to, "bids")
-            bids.append(Bid(lot.lot, bidder, price, max(times, default=lot.deadline), source=WHAT_IF))
+        blank = Bid(lot.lot, bidder, time=max(times, default=lot.deadline), source=WHAT_IF)
+        for price, share in edit.rungs:
+            row = replace(blank, share=_share(share))
+            if drill.settings.share_prices == "own_share":
+                row = replace(row, quoted_for=row.share)
+            bids.append(_quoting(sign * _amount(price, "bids"), row, lot))
     return tuple(bids)
+
+
+def _quoting(quote: Cents, bid: Bid, lot: Lot) -> Bid:
+    """The quote is the side that counts, or both where the lot asks for both."""
+    if lot.max_spread is not None:
+        return replace(bid, price=quote, offer=quote)
+    if lot.is_bought:
+        return replace(bid, offer=quote)
+    return replace(bid, price=quote)
 
 
 def of_losses(given: object, book: Book, drill: Analysis) -> list[Edit]:
@@ -147,7 +179,7 @@ def _with_losses(book: Book, drill: Analysis) -> tuple[Account, ...]:
 
 
 def edited_book(book: Book, sign: int, drill: Analysis) -> Book:
-    """A drill's book after its edits. `sign` turns a price as written so that higher is better."""
+    """A drill's book after its edits. `sign` turns a price as written into what the bidder would pay."""
     if not drill.changes or drill.inputs.unsound:
         return book  # a table's own faults are reported first, and would make a sound edit look wrong
     return replace(

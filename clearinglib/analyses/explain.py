@@ -28,7 +28,7 @@ def trace_table(entries: tuple[Entry, ...]) -> Table:
 
 
 def _trace_row(entry: Entry) -> tuple[Any, ...]:
-    paragraph, basis = entry.citation
+    paragraph, basis, _ = entry.citation
     return entry.scope, entry.member, entry.step, entry.amount, paragraph, basis, describe(entry.sources)
 
 
@@ -79,7 +79,7 @@ def _step_line(entry: Entry) -> str:
 
 
 def _source_line(entry: Entry) -> str:
-    line = f"      [{entry.citation.paragraph}; {entry.citation.basis}]"
+    line = f"      [{entry.citation}]"
     if entry.sources:
         line += f" from {describe(entry.sources)}"
     return line

@@ -23,6 +23,7 @@ def flags(
         for summary, detail in table.warnings:
             yield Flag(summary, detail)
     yield from _unread_columns(inputs)
+    yield from _unread_lookalikes(inputs)
     yield from _unconverted_dollars(settings, provisions)
     yield from _ids_that_differ_by_case(names)
     yield from _unused_settings(kind, settings, provisions)
@@ -34,6 +35,12 @@ def _unread_columns(inputs: Inputs) -> Iterator[Flag]:
         each = "; ".join(f"{listed(map(quoted, own), _COLUMNS_NAMED)} in {name}" for name, own in unread.items())
         summary = f"{counted(count, 'column')} {form(count, 'was', 'were')} not read."
         yield Flag(summary, f"See {each}. List under `ignore` any that changes nothing.")
+
+
+def _unread_lookalikes(inputs: Inputs) -> Iterator[Flag]:
+    for table, places in inputs.lookalikes.items():
+        detail = f"See {listed(places)}. Name it {table} if it is that table."
+        yield Flag(f"A file or sheet that may be meant as {table} was not read.", detail)
 
 
 def _unconverted_dollars(settings: Settings, provisions: Sequence[Provision]) -> Iterator[Flag]:

@@ -1,83 +1,154 @@
-"""Earlier runs, as evidence beside this one. They never change a result."""
+"""Earlier runs, as evidence beside this one. They move no outcome, seat or charge."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from decimal import Decimal
-from fractions import Fraction
+from typing import NamedTuple
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.results import Flag
+from clearinglib.core.calendar import spelt
+from clearinglib.core.errors import quoted
 from clearinglib.core.money import Cents
 from clearinglib.core.table import unguard
-from clearinglib.rules.auction import MISSES, Outcome
+from clearinglib.inputs.earlier import PastRun
+from clearinglib.rules.auction import Outcome
 from clearinglib.rules.layers import MEMBER_LAYERS
 
 TextRows = Sequence[Mapping[str, str]]
 
 
+class Entry(NamedTuple):
+    """One firm on one lot."""
+
+    firm: str
+    category: str
+    outcome: str
+    owed: bool
+    has_bid: bool
+
+
 @dataclass(frozen=True)
 class DrillRecord:
-    """What a drill's `waterfall` and `outcomes` tables say of it."""
+    """What is known of a drill. None is not known, and is never taken for zero."""
 
     date: date
+    """The day of its first default, whatever the date of its report."""
     title: str
     currency: str
-    used: Counter[str]
-    """By layer, over all its defaults."""
-    owed: Counter[str]
-    """By firm, the lots on which it was mandated and not excused."""
-    missed: Counter[str]
-    """By firm, those of them on which it fell short."""
+    defaulters: frozenset[str] = frozenset()
+    lots: int | None = None
+    lot_bids: int | None = None
+    """Standing bids in the lots' last rounds."""
+    bids: int | None = None
+    """Standing bids in every round."""
+    owed: int | None = None
+    failed_to_bid: int | None = None
+    non_competitive: int | None = None
+    cost: Cents | None = None
+    performance_bond: Cents | None = None
+    median_to_spare: timedelta | None = None
+    timed_bids: int | None = None
+    loss: Cents | None = None
+    charged: Cents | None = None
+    failed_firms: frozenset[str] | None = None
+    entries: Sequence[Entry] | None = None
+    """A drill that is known only by its summary has none."""
+    actions: TextRows = field(default=(), repr=False)
 
-    @property
-    def loss(self) -> Cents:
-        """In the drill's own currency."""
-        return self.used.total()
-
-    @property
-    def charged(self) -> Cents:
-        """The fund used and the assessments paid."""
-        return sum(self.used[layer] for layer in MEMBER_LAYERS)
-
-    @property
-    def miss_rate(self) -> Fraction:
-        """The share of the bids owed that were missed; zero where none was owed."""
-        if not self.owed:
-            return Fraction(0)
-        return Fraction(self.missed.total(), self.owed.total())
+    def is_the_same_drill(self, other: "DrillRecord") -> bool:
+        """Two records of one day are of one drill, unless both name defaulters and have none in common."""
+        if self.date != other.date:
+            return False
+        return not (self.defaulters and other.defaulters and self.defaulters.isdisjoint(other.defaulters))
 
 
-def _record(day: date, title: str, currency: str, waterfall: TextRows, outcomes: TextRows) -> DrillRecord:
+def _cents(text: str) -> Cents | None:
+    if not text:
+        return None
+    return int(Decimal(text) * 100)
+
+
+def _entry(row: Mapping[str, str]) -> Entry:
+    """Release 1.0.0 did not say whether a firm that bid would have been excused."""
+    owed = row.get("owed", row["mandated"]) == "yes" and row["outcome"] != Outcome.EXCUSED
+    return Entry(unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]))
+
+
+def drill_record(day: date, title: str, currency: str, tables: Mapping[str, TextRows]) -> DrillRecord:
+    """A drill as its result tables give it. `day` serves if they do not give its own."""
     used: Counter[str] = Counter()
-    for row in waterfall:
-        used[row["layer"]] += int(Decimal(row["used"]) * 100)
-    owed: Counter[str] = Counter()
-    missed: Counter[str] = Counter()
-    for row in outcomes:
-        if row["mandated"] != "yes" or row["outcome"] == Outcome.EXCUSED:
-            continue
-        firm = unguard(row["bidder"])
-        owed[firm] += 1
-        if row["outcome"] in MISSES:
-            missed[firm] += 1
-    return DrillRecord(day, title, currency, used, owed, missed)
+    for row in tables["waterfall"]:
+        used[row["layer"]] += _cents(row["used"]) or 0
+    entries = list(map(_entry, tables["outcomes"]))
+    outcomes = Counter(entry.outcome for entry in entries)
+    bids = len([entry for entry in entries if entry.has_bid])
+    record = DrillRecord(
+        date=min((date.fromisoformat(row["date"]) for row in tables.get("headroom", ())), default=day),
+        title=title,
+        currency=currency,
+        defaulters=frozenset(unguard(row["defaulter"]) for row in tables["waterfall"]),
+        lots=len({row["lot"] for row in tables["outcomes"]}),
+        lot_bids=bids,
+        bids=bids,
+        owed=len([entry for entry in entries if entry.owed]),
+        failed_to_bid=outcomes[Outcome.FAILED_TO_BID],
+        non_competitive=outcomes[Outcome.NON_COMPETITIVE],
+        loss=used.total(),
+        charged=sum(used[layer] for layer in MEMBER_LAYERS),
+        failed_firms=frozenset(entry.firm for entry in entries if entry.outcome == Outcome.FAILED_TO_BID),
+        entries=entries,
+        actions=tables.get("actions", ()),
+    )
+    if "measures" in tables:
+        return _measured(record, tables["measures"][0])
+    return record
 
 
-def past_drills(analysis: Analysis) -> list[DrillRecord]:
-    """The drills in the `history` setting, each as its own run folder records it."""
-    records = []
-    for run in analysis.inputs.history:
-        if run.analysis == "drill":
-            records.append(_record(run.date, run.title, run.currency, run.tables["waterfall"], run.tables["outcomes"]))
-    return records
+def _measured(record: DrillRecord, row: Mapping[str, str]) -> DrillRecord:
+    return replace(
+        record,
+        date=date.fromisoformat(row["date"]),
+        lots=int(row["lots"]),
+        lot_bids=int(row["lot_bids"]),
+        cost=_cents(row["cost"]),
+        performance_bond=_cents(row["performance_bond"]),
+        median_to_spare=timedelta(seconds=int(row["median_seconds"])) if row["median_seconds"] else None,
+        timed_bids=int(row["timed_bids"]),
+    )
 
 
-def this_drill(drill: Analysis) -> DrillRecord:
-    """Read from its result tables, just as a later run would read it, so that like is compared with like."""
-    assert drill.date is not None
-    waterfall, outcomes = drill.result("waterfall").text_rows(), drill.result("outcomes").text_rows()
-    return _record(drill.date, drill.title, drill.settings.currency, waterfall, outcomes)
+class PastDrills(NamedTuple):
+    """The drills of `history`, oldest first and each once, and the editions that a later one of them outdates."""
+
+    drills: list[DrillRecord]
+    outdated: list[PastRun]
+
+
+def past_drills(analysis: Analysis) -> PastDrills:
+    """Of several editions of one drill, the last that was made counts."""
+    runs = [run for run in analysis.inputs.history if run.analysis == "drill"]
+    corrected = {run.supersedes for run in runs}
+    if analysis.inputs.superseded:
+        corrected.add(analysis.inputs.superseded.run.seal)
+    found = PastDrills([], [])
+    for run in sorted(runs, key=lambda run: run.created, reverse=True):
+        record = drill_record(run.date, run.title, run.currency, run.tables)
+        if run.seal in corrected or any(map(record.is_the_same_drill, found.drills)):
+            found.outdated.append(run)
+        else:
+            found.drills.append(record)
+    found.drills.sort(key=lambda record: record.date)
+    return found
+
+
+def outdated_editions(analysis: Analysis) -> Iterator[Flag]:
+    """One drill never counts twice."""
+    for run in past_drills(analysis).outdated:
+        detail = f"It is {quoted(run.title)}, made on {spelt(run.created)}."
+        yield Flag("A run in the history is left out, as a later edition of the same drill takes its place.", detail)
 
 
 def previous_ranks(analysis: Analysis) -> dict[tuple[str, str], int]:

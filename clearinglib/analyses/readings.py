@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.movement import Moved
 from clearinglib.core.table import Kind, Layout, Table
 from clearinglib.core.trace import Basis
 from clearinglib.rules.rulebook import Provision
@@ -32,6 +33,9 @@ class Reading:
     other: Provision
     moved: int
     firms: tuple[str, ...]
+    relieved: Moved | None = None
+    """For money, the members that would bear less, and by how much in all."""
+    burdened: Moved | None = None
 
 
 def reruns(analysis: A, names: Iterable[str]) -> Iterator[tuple[Provision, Provision, A]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from clearinglib.core import money, scalars
 from clearinglib.core.errors import refuse
-from clearinglib.core.wording import counted, form
+from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs.frames import AS_READ
 from clearinglib.inputs.load import Inputs, Needs
 from clearinglib.inputs.settings.declarations import DECLARATIONS, EDITS, Trait, having
@@ -166,7 +166,14 @@ def _bid(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
     lot, bidder = edit.of
     if not edit.to:
         return f"{names.get(bidder, bidder)} makes no bid for {lot}."
-    return f"{names.get(bidder, bidder)} bids {_amount(edit.to, currency)} for {lot}."
+    rungs = [f"{_amount(price, currency)} for {_part_of(lot, share)}" for price, share in edit.rungs]
+    return f"{names.get(bidder, bidder)} bids {listed(rungs, len(rungs))}."
+
+
+def _part_of(lot: str, share: str) -> str:
+    if share == "1":
+        return lot
+    return f"{money.percent(scalars.share(share))} of {lot}"
 
 
 def _loss(edit: Edit, currency: str, names: Mapping[str, str]) -> str:

@@ -1,15 +1,16 @@
 """Money is a whole number of cents, and every split of it adds up."""
 
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
-from math import lcm
+from math import floor, lcm
 from typing import TypeVar
 
 Cents = int
 Key = TypeVar("Key", bound=str | tuple[str, ...])
 """Whatever a split is among. Keys have an order, which settles equal remainders."""
 
+MINUS = "−"
 LARGEST: Cents = 10**15
 """The largest amount accepted. Below it, a spreadsheet's 15 digits still hold every cent."""
 
@@ -29,6 +30,25 @@ def grouped(amount: Cents) -> str:
     return f"{decimal(amount):,f}"
 
 
+def rounded(value: Decimal, places: int) -> Decimal:
+    """A half goes away from zero, as in a spreadsheet, and not to the even digit."""
+    return value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+
+
+def short(amount: Cents, sign: str) -> str:
+    """`$390.0m`, `$4.86bn`, `$12,500`, `$0.01`"""
+    if amount < 0:
+        return MINUS + short(-amount, sign)
+    value = decimal(amount)
+    if value >= 999_950_000:  # which would round to 1,000.0m
+        return f"{sign}{rounded(value.scaleb(-9), 2):,}bn"
+    if value >= 999_999.5:  # which would round to 1,000,000
+        return f"{sign}{rounded(value.scaleb(-6), 1):,}m"
+    if value >= 1000 or amount % 100 == 0:
+        return f"{sign}{rounded(value, 0):,}"
+    return f"{sign}{rounded(value, 2):,}"
+
+
 def percent(share: Fraction) -> str:
     """`275%` or `12.5%`, with no more decimals than it needs, up to four."""
     return f"{float(share * 100):.4f}".rstrip("0").rstrip(".") + "%"
@@ -37,6 +57,14 @@ def percent(share: Fraction) -> str:
 def share_of(amount: Cents, share: Fraction) -> Cents:
     """A percentage of an amount, rounded down to the cent."""
     return amount * share.numerator // share.denominator
+
+
+def nearest_cent(amount: Fraction) -> Cents:
+    """A half goes away from zero."""
+    size = floor(abs(amount) + Fraction(1, 2))
+    if amount < 0:
+        return -size
+    return size
 
 
 def shares(amounts: Mapping[Key, int]) -> dict[Key, Fraction]:

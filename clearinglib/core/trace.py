@@ -1,6 +1,6 @@
 """The record that each amount leaves as it is computed: its paragraph, its basis and its input rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -24,6 +24,11 @@ class Citation(NamedTuple):
 
     paragraph: str
     basis: Basis
+    provision: str = ""
+    """Its name in the rulebook."""
+
+    def __str__(self) -> str:
+        return f"{self.paragraph}; {self.basis}"
 
 
 class Source(NamedTuple):
@@ -31,6 +36,8 @@ class Source(NamedTuple):
 
     file: str
     row: int = 0
+    rate: "Source | None" = None
+    """The row of `fx` by which its money was converted, if it was."""
 
     def __str__(self) -> str:
         if self.row:
@@ -45,11 +52,18 @@ class Source(NamedTuple):
 def describe(sources: Iterable[Source]) -> str:
     """`bids.csv rows 2, 5; lots.csv row 2`"""
     by_file: dict[str, list[str]] = {}
-    for source in sorted(set(sources)):
-        rows = by_file.setdefault(source.file, [])
-        if source.row:
-            rows.append(str(source.row))
+    for file, row in sorted(set(_with_rates(sources))):
+        rows = by_file.setdefault(file, [])
+        if row:
+            rows.append(str(row))
     return "; ".join(_file_and_rows(file, rows) for file, rows in by_file.items())
+
+
+def _with_rates(sources: Iterable[Source]) -> Iterator[tuple[str, int]]:
+    for source in sources:
+        yield source.file, source.row
+        if source.rate:
+            yield source.rate.file, source.rate.row
 
 
 def _file_and_rows(file: str, rows: list[str]) -> str:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from clearinglib.exhibits.drill.detail import drill_detail
     from clearinglib.exhibits.drill.lots import lots
     from clearinglib.exhibits.drill.members import members
+    from clearinglib.exhibits.drill.objectives import objectives
     from clearinglib.exhibits.drill.participation import participation
     from clearinglib.exhibits.drill.recovery import recovery
     from clearinglib.exhibits.drill.trend import trend
@@ -38,8 +39,8 @@ if TYPE_CHECKING:
 __all__ = [
     "accounts", "actions", "appendix", "assumptions", "bidding_effect", "categories", "changes", "close_calls",
     "comparison", "completeness", "concentration", "cover", "drill_detail", "exemptions", "focus", "fund_detail",
-    "loss_curve", "lots", "members", "participation", "recovery", "requirements", "reverse_stress", "say", "seats",
-    "selection_detail", "size", "stress_detail", "summary", "trace", "trend", "waterfall", "worst_charges",
+    "loss_curve", "lots", "members", "objectives", "participation", "recovery", "requirements", "reverse_stress", "say",
+    "seats", "selection_detail", "size", "stress_detail", "summary", "trace", "trend", "waterfall", "worst_charges",
     "worst_scenarios",
 ]  # fmt: skip
 
@@ -49,6 +50,7 @@ _HOMES = {
     "completeness": "general.coverage",
     "actions": "general.common",
     "appendix": "general.appendix",
+    "objectives": "drill.objectives",
     "participation": "drill.participation",
     "lots": "drill.lots",
     "accounts": "drill.accounts",

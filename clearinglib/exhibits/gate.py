@@ -11,14 +11,17 @@ from functools import lru_cache, wraps
 from typing import ParamSpec
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.revision import revision_of
 from clearinglib.exhibits.anonymous import general
 from clearinglib.exhibits.general import spreadsheet
-from clearinglib.exhibits.kit.blocks import Block
+from clearinglib.exhibits.general.revision import letters_that_differ
+from clearinglib.exhibits.kit.blocks import Block, say
 from clearinglib.exhibits.kit.disclosed import Disclosure
 from clearinglib.exhibits.kit.sheets import Sheet
 from clearinglib.reports import of_kind, resolve
 
 P = ParamSpec("P")
+_CORRECTED = "This letter corrects, and replaces, any that we sent you earlier on the same subject."
 
 
 def gated(named: Callable[P, list[Block]]) -> Callable[P, list[Block]]:
@@ -65,6 +68,10 @@ def sheets(analysis: Analysis) -> list[Sheet]:
 
 def letters(analysis: Analysis) -> dict[str, list[Block]]:
     """By firm, its letter. Each names its own reader, in an anonymous run too, and nobody else."""
-    if writer := of_kind(analysis.kind).letters:
-        return dict(resolve(writer)(analysis))
-    return {}
+    if not (writer := of_kind(analysis.kind).letters):
+        return {}
+    written = dict(resolve(writer)(analysis))
+    if revision := revision_of(analysis):
+        for firm in letters_that_differ(analysis, revision).intersection(written):
+            written[firm].insert(1, say(_CORRECTED, style="what-if"))
+    return written

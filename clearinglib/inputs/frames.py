@@ -14,8 +14,9 @@ import numpy as np
 from clearinglib.core import money
 from clearinglib.core.errors import quoted, refuse, suggest
 from clearinglib.core.table import guard
+from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.figures import read_figure
-from clearinglib.inputs.tables.schema import AMOUNTS, SCHEMAS, Column, Type
+from clearinglib.inputs.tables.schema import AMOUNTS, SCHEMAS, Column
 from clearinglib.inputs.tables.table import InputTable
 
 if TYPE_CHECKING:
@@ -125,11 +126,19 @@ def _values(table: InputTable, column: Column, zone: tzinfo) -> Any:
 
 def _python(value: Any, column: Column, zone: tzinfo) -> Any:
     if value is None:
-        return "Pass" if column.type is Type.PRICE else None
-    if column.type in AMOUNTS:
+        return None
+    if column.type in AMOUNTS and value != PASS:
         return money.decimal(value)
     if isinstance(value, Fraction):
-        return Decimal(value.numerator) / value.denominator
+        return _as_decimal(value)
     if isinstance(value, datetime):
         return value.astimezone(zone)
     return value
+
+
+def _as_decimal(value: Fraction) -> Decimal | str:
+    """A share that no decimal holds stays as it was written: `1/3`."""
+    decimal = Decimal(value.numerator) / value.denominator
+    if decimal == value:
+        return decimal
+    return str(value)

@@ -1,23 +1,23 @@
 """All of a report's inputs, read and checked together."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.progress import progress
-from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs import limits, stored
+from clearinglib.inputs.earlier import SUPERSEDED, EarlierEdition, PastRun, read_edition, read_past_run
 from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.parts import read_parts
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
-from clearinglib.inputs.tables.joining import joined
 from clearinglib.inputs.tables.names import link
-from clearinglib.inputs.tables.reader import read_table
-from clearinglib.inputs.tables.schema import SCHEMAS, Schema
+from clearinglib.inputs.tables.schema import RECORDS, SCHEMAS, Schema
 from clearinglib.inputs.tables.table import F, InputTable, Part
 
 _LOGOS = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".svg": b"<svg"}
@@ -48,7 +48,12 @@ class Inputs:
     """By table, those paths."""
     relocated: dict[str, Any] = field(default_factory=dict)
     """The path settings, rewritten to point at the copies in a run folder."""
-    history: list[stored.PastRun] = field(default_factory=list)
+    lookalikes: dict[str, list[str]] = field(default_factory=dict)
+    """By a table that is missing and moves no result, the files or sheets that look meant for it."""
+    history: list[PastRun] = field(default_factory=list)
+    superseded: EarlierEdition | None = None
+    as_superseded: "tuple[Settings, Inputs] | None" = None
+    """That edition's own settings and inputs, if this release can read them."""
     logo: tuple[str, bytes] | None = None
     frames: Mapping[str, bytes] = field(default_factory=dict)
     """By table, each DataFrame that was given, as CSV."""
@@ -105,58 +110,29 @@ def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
     inputs.relocated = sources.relocated()
     _keep_rulebook(inputs, sources.settings)
     problems += unlinked + _read_history(inputs, sources.settings) + _read_logo(inputs, sources.settings)
-    return inputs, problems
+    return inputs, problems + _read_superseded(inputs, sources.settings, needs)
 
 
 def _read_table(sources: Sources, schema: Schema, required: bool, inputs: Inputs) -> list[Problem]:
     """Add a table to the inputs, and return the problems in its cells. Raises if it cannot be read at all."""
     if not sources.has(schema.name):
-        if misses := sources.near_misses(schema.name):
+        misses = sources.near_misses(schema.name)
+        if misses and schema.name in RECORDS:
+            inputs.lookalikes[schema.name] = [miss.place for miss in misses]
+        elif misses:
             raise InputError(misses)
         if required:
             cure = f"Add a file or sheet named {schema.name}, or point to it with `files`."
             raise refuse(sources.settings.at("inputs"), f"The {schema.name} table is missing. {cure}")
         return []
     progress(f"Reading {schema.name}")
-    table, problems = _read_parts(sources, schema)
+    table, problems = read_parts(sources, schema)
     inputs.tables[schema.name] = table
     if required and not len(table):
         raise refuse(table.file, "It has headings but no rows. Fill it in.")
     if problems:
         inputs.unsound.add(schema.name)
     return problems
-
-
-def _read_parts(sources: Sources, schema: Schema) -> tuple[InputTable, list[Problem]]:
-    """Every part is read, so that a fault in one does not hide those in the others."""
-    tables: list[InputTable] = []
-    problems: list[Problem] = []
-    unreadable, rows = False, 0
-    for sheet, data in sources.open(schema):
-        try:
-            table, own = read_table(sheet, schema, sources.settings)
-        except InputError as error:
-            problems += error.problems
-            unreadable = True
-            continue
-        homes = sources.homes[schema.name]
-        is_the_file = len(homes) == 1 and data is sources.kept[homes[0]]
-        table.parts = [Part(table.file, len(table), "" if is_the_file else stored.digest(data))]
-        tables.append(table)
-        problems += own
-        rows += len(table)
-        if rows > schema.most_rows:
-            message = f"It has more rows than the limit of {schema.most_rows:,}. Check that these are the right files."
-            raise refuse(sources.described(schema.name), message)
-    if unreadable:
-        raise InputError(problems)
-    if not tables:
-        raise refuse(sources.described(schema.name), "It holds no CSV, workbook or Parquet file. Check the path.")
-    table = joined(tables, sources.described(schema.name))
-    if papers := sources.passed_over[schema.name]:
-        which = f"{counted(len(papers), 'file or sheet', 'files or sheets')} that may hold more of {schema.name}"
-        table.warnings.append((f"{which} {form(len(papers), 'was', 'were')} not read.", f"See {listed(papers)}."))
-    return table, problems
 
 
 def _tables_blamed(problems: list[Problem], inputs: Inputs) -> set[str]:
@@ -178,19 +154,42 @@ def _read_history(inputs: Inputs, settings: Settings) -> list[Problem]:
     problems: list[Problem] = []
     for number, written in enumerate(settings.history, 1):
         try:
-            run, files = stored.read_past_run(settings.path(written))
+            run, files = read_past_run(settings.path(written))
         except InputError as error:
             problems += error.problems
             continue
-        if run in inputs.history:
+        if any(run.seal == earlier.seal for earlier in inputs.history):
             problems.append(Problem(settings.at("history"), f"{written} repeats an earlier run in the list. Keep one."))
             continue
         inputs.history.append(run)
         inputs.relocated.setdefault("history", []).append(f"inputs/history/{number}")
         for name, data in files.items():
             inputs.kept[f"inputs/history/{number}/{name}"] = data
-    inputs.history.sort(key=lambda run: run.date)
+    inputs.history.sort(key=lambda run: (run.date, run.created))
     return problems
+
+
+def _read_superseded(inputs: Inputs, settings: Settings, needs: Needs) -> list[Problem]:
+    """The earlier edition's inputs are read as these were, so that the two can be compared row by row."""
+    if not settings.supersedes and settings.revision_reason:
+        return [Problem(settings.at("supersedes"), "This is needed with revision_reason. Give the earlier run folder.")]
+    if not settings.supersedes:
+        return []
+    if not settings.revision_reason:
+        return [Problem(settings.at("revision_reason"), "This is needed with supersedes. Say what was corrected.")]
+    folder = settings.path(settings.supersedes)
+    try:
+        inputs.superseded, files = read_edition(folder)
+    except InputError as error:
+        return list(error.problems)
+    inputs.relocated["supersedes"] = SUPERSEDED
+    inputs.kept |= {f"{SUPERSEDED}/{name}": data for name, data in files.items()}
+    with suppress(InputError):  # this release may refuse what that edition's release read
+        sources = Sources(Settings.from_file(folder))
+        earlier, problems = read_inputs(sources, needs)
+        if not problems:
+            inputs.as_superseded = sources.settings, earlier.without_files_over(0)
+    return []
 
 
 def _read_logo(inputs: Inputs, settings: Settings) -> list[Problem]:

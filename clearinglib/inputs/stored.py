@@ -1,24 +1,20 @@
-"""Reading a run folder: its manifest, and the results of earlier runs for `history`."""
+"""Reading a run folder: its manifest, and the files that it records."""
 
 import hashlib
 import json
 import re
 import unicodedata
-from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Any
 
-from clearinglib import reports
 from clearinglib.core.errors import InputError, Problem, refuse
-from clearinglib.core.table import read_result
 from clearinglib.inputs.files.disk import read_bytes
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 PARAMS = "params.yaml"
 _FIELDS = {"analysis": str, "title": str, "date": str, "settings": dict, "versions": dict, "files": dict}
-_DAMAGED = "It is damaged. Restore it from a copy of the run."
+DAMAGED = "It is damaged. Restore it from a copy of the run."
 
 _LITTER_FILES = (".ds_store", "thumbs.db", "desktop.ini")
 _LITTER_FOLDERS = (".ipynb_checkpoints", ".virtual_documents")
@@ -41,12 +37,12 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except (ValueError, RecursionError):
         manifest = None
     if not isinstance(manifest, dict):
-        raise refuse(str(path), _DAMAGED)
+        raise refuse(str(path), DAMAGED)
     version = manifest.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise refuse(str(path), f"It is in format {version}, from a later release. Upgrade clearinglib to open it.")
     if version != FORMAT or not all(isinstance(manifest.get(name), kind) for name, kind in _FIELDS.items()):
-        raise refuse(str(path), _DAMAGED)
+        raise refuse(str(path), DAMAGED)
     return manifest
 
 
@@ -111,34 +107,3 @@ def check_inputs(folder: Path) -> None:
         if (name == PARAMS or name.startswith("inputs/")) and ".." not in Path(name).parts:
             read_recorded(folder, name, manifest)
     refuse_added_inputs(folder)
-
-
-@dataclass(frozen=True)
-class PastRun:
-    """What `history` takes from an earlier run."""
-
-    analysis: str
-    title: str
-    date: date
-    currency: str
-    tables: dict[str, list[dict[str, str]]]
-
-
-def read_past_run(folder: Path) -> tuple[PastRun, dict[str, bytes]]:
-    """An earlier run's results, and the files that they were read from."""
-    manifest = read_manifest(folder)
-    wanted = reports.of_kind(manifest["analysis"]).history
-    if not wanted:
-        raise refuse(str(folder), "It is not a drill or a selection. Remove it from `history`.")
-    if manifest.get("what_if"):
-        raise refuse(str(folder), "It is a what-if, and so no record of what happened. Remove it from `history`.")
-    files, tables = {MANIFEST: read_bytes(folder / MANIFEST, str(folder))}, {}
-    for name in wanted:
-        data = files[f"tables/{name}.csv"] = read_recorded(folder, f"tables/{name}.csv", manifest)
-        tables[name] = read_result(data)
-    try:
-        day = date.fromisoformat(manifest["date"])
-    except ValueError:
-        raise refuse(str(folder / MANIFEST), _DAMAGED) from None
-    currency = manifest["settings"].get("currency", "USD")
-    return PastRun(manifest["analysis"], manifest["title"], day, currency, tables), files

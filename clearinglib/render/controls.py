@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from markupsafe import escape
 
+from clearinglib.analyses.drill.bids import whole_lot_quote
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core import money
@@ -13,7 +14,6 @@ from clearinglib.core.errors import InputError
 from clearinglib.exhibits import investigation
 from clearinglib.exhibits.kit.blocks import Block, Headline
 from clearinglib.render import html
-from clearinglib.rules.auction import price
 
 Look = dict[str, Any]
 
@@ -67,13 +67,11 @@ def _question(analysis: Drill | Selection, who: Any, look: Look) -> _Question:
 
 
 def _standing_bid(drill: Drill, lot: str, bidder: str) -> str:
-    """A firm's bid on a lot as it would be typed, or nothing if it has none."""
+    """A firm's best bid, for the whole lot, as it would be typed, or nothing if it has none."""
     for auction in drill.auctions:
-        if auction.lot.lot != lot:
-            continue
-        for bid in auction.standing:
-            if bid.bidder == bidder:
-                return f"{money.decimal(drill.sign * price(bid)):,f}"
+        if auction.lot.lot == lot and bidder in auction.bidders:
+            quote = whole_lot_quote(drill, auction.lot, auction.verdicts[bidder].bid)
+            return money.grouped(quote or 0)
     return ""
 
 

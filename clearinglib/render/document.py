@@ -14,13 +14,14 @@ from clearinglib.exhibits.kit.blocks import (
     Grid,
     Heading,
     Headline,
+    SignOff,
     Traces,
     bullets,
     say,
 )
 from clearinglib.exhibits.kit.sheets import Workbook
+from clearinglib.render.sections import APPENDIX, end_of_body, without_empty_sections
 
-_APPENDIX = "Appendix: "
 _EDITS_ON_THE_COVER = 4
 
 
@@ -110,10 +111,10 @@ class _Numbering:
 
     def _heading(self, heading: Heading) -> Placed:
         number = ""
-        if heading.level == 1 and heading.text.startswith(_APPENDIX):
+        if heading.level == 1 and heading.text.startswith(APPENDIX):
             number = ascii_uppercase[self.appendices % len(ascii_uppercase)]
             self.appendices += 1
-            heading = Heading(heading.text.removeprefix(_APPENDIX))
+            heading = Heading(heading.text.removeprefix(APPENDIX))
         elif heading.level == 1:
             self.sections += 1
             number = str(self.sections)
@@ -124,9 +125,11 @@ class _Numbering:
 
 def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     """Page one is whatever comes before the first contents block."""
-    blocks = [*what_if_notice(cover.what_if, _EDITS_ON_THE_COVER), *blocks]
+    blocks = [*what_if_notice(cover.what_if, _EDITS_ON_THE_COVER), *without_empty_sections(blocks)]
     if len(cover.what_if) > _EDITS_ON_THE_COVER:
-        blocks += [Heading(f"{_APPENDIX}The what-if’s edits"), bullets("", cover.what_if)]
+        blocks += [Heading(f"{APPENDIX}The what-if’s edits"), bullets("", cover.what_if)]
+    if cover.signatories:
+        blocks.insert(end_of_body(blocks), SignOff())
     numbering, traces = _Numbering(), {}
     front: list[Placed] = []
     body: list[Placed] = []

@@ -22,7 +22,7 @@ from clearinglib.rules.results.waterfall import Advance, Allocation, ByClass, Re
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import defaults as steps
 from clearinglib.rules.strategies import SameDayOrder
-from clearinglib.rules.tiers import all_maintained, sort_into_tiers
+from clearinglib.rules.tiers import all_maintained, desks_tiers, sort_into_tiers
 from clearinglib.rules.waterfall import absorb
 
 __all__ = ["Resolution", "resolve"]
@@ -43,6 +43,7 @@ class LossSharing(NamedTuple):
     tiers: Tiers
     allocation: Allocation
     by_class: dict[str, ByClass]
+    is_desks: bool = False
 
 
 def resolve(book: Book, calendar: Calendar, rulebook: Rulebook, record: Record) -> tuple[Resolution, ...]:
@@ -152,6 +153,7 @@ class CoolingOff:
             unpaid=unpaid,
             headroom={member: self.period.headroom[member] for member in resources.balances},
             by_class=sharing.by_class,
+            has_desks_tiers=sharing.is_desks,
             due=self._due(default, assessed),
             advance=self._advance(close_out, resources),
         )
@@ -170,8 +172,12 @@ class CoolingOff:
                 steps.note_class_losses(losses, class_funds, rulebook, record)
                 allocation, met = tranches.absorb_by_class(losses, tranches.mark_to_market(estate), formed, resources)
                 return LossSharing(all_maintained(resources.balances), allocation, met)
-        tiers = sort_into_tiers(resources.balances, defaulter, close_out.auctions, rulebook, record)
-        return LossSharing(tiers, absorb(estate.mutualized, resources, tiers, rulebook), by_class={})
+        desks = [row for row in self.book.tier_amounts if row.defaulter == defaulter.member]
+        if desks:
+            tiers = desks_tiers(resources.balances, defaulter, desks, rulebook, record)
+        else:
+            tiers = sort_into_tiers(resources.balances, defaulter, close_out.auctions, self.book, rulebook, record)
+        return LossSharing(tiers, absorb(estate.mutualized, resources, tiers, rulebook), {}, is_desks=bool(desks))
 
     def default_non_payers(self, resolution: Resolution) -> list[CloseOut]:
         """802.B.5: a member that does not pay its assessment is itself in default."""

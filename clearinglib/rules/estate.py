@@ -47,6 +47,8 @@ def gather(accounts: Sequence[Account], auctions: Sequence[Auction], rulebook: R
         pooled.setdefault(pool_of(account, rulebook), []).append(account)
     pools = {key: Pool(key.account, key.customer, tuple(rows), ()) for key, rows in pooled.items()}
     for auction in auctions:
+        if auction.lot.replaced_by:
+            continue
         for key, cost in share_lot(auction, pools).items():
             pools[key] = replace(pools[key], lot_costs=(*pools[key].lot_costs, (auction.lot, cost)))
     return pools

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
 
+Amount = TypeVar("Amount", Cents, Fraction)
 PROPRIETARY = "proprietary"
 SWAPS = "customer_swaps"
 CUSTOMER_ACCOUNTS = ("customer_futures", "customer_foreign", SWAPS)
@@ -123,6 +124,7 @@ class Mandate(Fact):
     open_interest: int | None = None
     as_of: date | None = None
     open_interest_date: date | None = None
+    minimum_share: Fraction = Fraction(0)
 
 
 @dataclass(frozen=True)
@@ -201,11 +203,37 @@ class Lot(Fact):
     open_interest: int | None = None
     mark: Cents | None = None
     product_class: str = ""
+    kind: str = "liquidation"
+    side: str = "sell"
+    pricing: str = ""
+    """Blank for a lot that is sold whole."""
+    reserve: Cents | None = None
+    max_spread: Cents | None = None
+    replaces: str = ""
+    replaced_by: str = ""
+    """The lot whose `replaces` names this one."""
+    reason: str = ""
+
+    @property
+    def is_hedge(self) -> bool:
+        """A hedge is judged and costed like any lot, and reported apart."""
+        return self.kind == "hedge"
+
+    @property
+    def is_bought(self) -> bool:
+        """Whether the clearing house buys, so that offers count and not prices."""
+        return self.side == "buy"
+
+    def worth(self, quote: Amount) -> Amount:
+        """What a quote is worth to the clearing house. It also turns a worth back into a quote."""
+        if self.is_bought:
+            return -quote
+        return quote
 
 
 @dataclass(frozen=True)
 class Bid(Fact):
-    """`price` is turned so that higher is better for the clearing house. A pass has none."""
+    """`price` and `offer` are what the bidder would pay for the lot, and ask for it. A lot's own figures are alike."""
 
     lot: str
     bidder: str
@@ -213,6 +241,23 @@ class Bid(Fact):
     time: datetime | None = None
     valid: bool = True
     agent: str = ""
+    offer: Cents | None = None
+    passes: tuple[str, ...] = ()
+    """Which of `price` and `offer` it declined to give. A side that is merely blank is not among them."""
+    share: Fraction = Fraction(1)
+    quoted_for: Fraction = Fraction(1)
+    """The share of the lot that its quotes are for: all of it, or its own."""
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class TierAmount(Fact):
+    """What the desk's own guidelines move of a member's fund in one default."""
+
+    member: str
+    subordinated: Cents
+    seniorized: Cents
+    defaulter: str = ""
 
 
 @dataclass(frozen=True)
@@ -278,6 +323,13 @@ class Book:
     agents: tuple[Agent, ...] = ()
     unpaid: tuple[Unpaid, ...] = ()
     class_funds: tuple[ClassFund, ...] = ()
+    tier_amounts: tuple[TierAmount, ...] = ()
+    later_bids: str = ""
+    """On a lot in parts, whether a bidder's later rows `add` to its earlier ones or `replace` them."""
+
+    def last_rounds(self, defaulter: str) -> list[Lot]:
+        """A defaulter's lots, without those that another replaces."""
+        return [lot for lot in self.lots if lot.defaulter == defaulter and not lot.replaced_by]
 
     def member(self, firm: str) -> Member:
         """The row of `members` for an id that is known to be there."""

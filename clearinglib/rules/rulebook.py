@@ -111,7 +111,7 @@ class Rulebook(ProvisionTypes):
 
     def cite(self, name: str) -> Citation:
         """A provision's paragraph and basis."""
-        return Citation(self.provisions[name].cites, self.provisions[name].basis)
+        return Citation(self.provisions[name].cites, self.provisions[name].basis, name)
 
     def overriding(self, values: Mapping[str, Any]) -> "Rulebook":
         """A value that differs from the rulebook's is neither CME's nor the desk's, so it is an assumption."""

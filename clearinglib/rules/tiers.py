@@ -1,11 +1,12 @@
 """How bidding sorts each survivor's fund into subordinated, maintained and seniorized amounts (802.B.1.iii)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from clearinglib.core.money import Cents, pro_rata, share_of, whole_weights
+from clearinglib.core.errors import InputError, Problem, quoted
+from clearinglib.core.money import Cents, grouped, pro_rata, share_of, whole_weights
 from clearinglib.core.trace import Record
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import Lot, Member
+from clearinglib.rules.model import Book, Lot, Member, TierAmount
 from clearinglib.rules.results.auction import MISSES, Auction, Outcome
 from clearinglib.rules.results.tiers import Move, Tiering, Tiers
 from clearinglib.rules.rulebook import Rulebook
@@ -14,21 +15,62 @@ from clearinglib.rules.strategies import TierCap, TierLimit
 
 
 def sort_into_tiers(
-    balances: Mapping[str, Cents], defaulter: Member, auctions: Sequence[Auction], rulebook: Rulebook, record: Record
+    balances: Mapping[str, Cents],
+    defaulter: Member,
+    auctions: Sequence[Auction],
+    book: Book,
+    rulebook: Rulebook,
+    record: Record,
 ) -> Tiers:
     """802.B.1.iii: each lot's part goes to that lot's tier, with no netting, and the rest is maintained."""
     tiers = all_maintained(balances)
     if rulebook.tier_limit is TierLimit.NONE:
         return tiers
+    last_rounds = [auction for auction in auctions if not auction.lot.replaced_by]
     for member, balance in balances.items():
-        tiering = tier_member(member, balance, defaulter, auctions, rulebook)
+        tiering = tier_member(member, balance, defaulter, last_rounds, rulebook)
         if tiering is None:
             continue
         for move in tiering.moves:
             tiers[move.tier][member] += move.amount
             tiers[Layer.MAINTAINED][member] -= move.amount
-        steps.note_tiering(tiering, defaulter, rulebook, record)
+        own = book.member(member)
+        steps.note_tiering(tiering, own, own if tiering.limit == balance else defaulter, rulebook, record)
     return tiers
+
+
+def desks_tiers(
+    balances: Mapping[str, Cents], defaulter: Member, rows: Sequence[TierAmount], rulebook: Rulebook, record: Record
+) -> Tiers:
+    """802.B.1.iii: the desk's amounts stand, within the rule's maximum. A survivor with no row is all maintained."""
+    problems: list[Problem] = []
+    for row in rows:
+        problems += _beyond_the_rule(row, balances.get(row.member), defaulter, rulebook)
+    if problems:
+        raise InputError(problems)
+    tiers = all_maintained(balances)
+    for row in sorted(rows, key=lambda row: row.member):
+        if row.member in balances:
+            tiers[Layer.SUBORDINATED][row.member] = row.subordinated
+            tiers[Layer.SENIORIZED][row.member] = row.seniorized
+            tiers[Layer.MAINTAINED][row.member] -= row.subordinated + row.seniorized
+            steps.note_desks_amounts(row, rulebook, record)
+    return tiers
+
+
+def _beyond_the_rule(
+    row: TierAmount, balance: Cents | None, defaulter: Member, rulebook: Rulebook
+) -> Iterator[Problem]:
+    firm, moved = quoted(row.member), row.subordinated + row.seniorized
+    if balance is None:
+        if moved:
+            yield Problem(row.source.at("member"), f"{firm} has no fund at stake in this default. Remove the row.")
+    elif row.subordinated > (limit := tier_limit(balance, defaulter, rulebook)):
+        most = f"{grouped(limit)} ({rulebook.cite('tier_limit').paragraph})"
+        yield Problem(row.source.at("subordinated"), f"This is above the rule's maximum for {firm}, {most}. Lower it.")
+    elif moved > balance:
+        message = f"The two amounts add up to more than the fund of {firm}, {grouped(balance)}. Lower them."
+        yield Problem(row.source.at("subordinated and seniorized"), message)
 
 
 def all_maintained(balances: Mapping[str, Cents]) -> Tiers:

@@ -13,6 +13,7 @@ from clearinglib.exhibits.disclosure.names import aliases
 from clearinglib.exhibits.gate import letters, sheets
 from clearinglib.exhibits.kit.blocks import Block, Data, say
 from clearinglib.exhibits.kit.sheets import Workbook
+from clearinglib.inputs.earlier import ALIASES
 from clearinglib.inputs.stored import PARAMS, is_a_runs_own, read_manifest
 from clearinglib.render.origins import as_output
 from clearinglib.runs import manifest
@@ -56,7 +57,7 @@ def delivery_of(presented: Analysis, given: Analysis, with_workbook: bool) -> De
     files[PARAMS] = manifest.parameters(presented, given.settings)
     if presented.settings.anonymize:
         rows = [(alias, firm, presented.name(firm)) for firm, alias in aliases(presented).items()]
-        files["aliases.csv"] = _ALIASES.fill(rows).csv()
+        files[ALIASES] = _ALIASES.fill(rows).csv()
     cover = exhibits.cover(presented)
     notice, workbook = list(_notice(presented, given)), None
     if with_workbook:

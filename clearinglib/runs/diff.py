@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from clearinglib import reports
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.compare import Change, Comparison, changes
+from clearinglib.analyses.compare import compare_stored
+from clearinglib.analyses.revision import changed_inputs
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.table import read_result
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.stored import read_manifest
-from clearinglib.inputs.tables.changed_rows import changed_rows, changed_values
+from clearinglib.inputs.tables.changed_rows import changed_values
 from clearinglib.runs.manifest import NOTEBOOK
 from clearinglib.runs.verify import altered_files, reopened
 
@@ -35,7 +35,7 @@ def diff_runs(before: Path, after: Path) -> str:
     sections = {
         "Settings": [*_settings(old, new), *provisions] or ["No setting differs."],
         "Inputs": inputs or ["No input row differs."],
-        "Results": repr(Comparison(tuple(_results(before, after, new["analysis"])))).splitlines(),
+        "Results": repr(compare_stored(new["analysis"], _stored(before), _stored(after))).splitlines(),
     }
     lines = []
     for title, own in sections.items():
@@ -71,14 +71,8 @@ def _provisions(first: Analysis, second: Analysis) -> Iterator[str]:
 
 
 def _inputs(first: Analysis, second: Analysis) -> Iterator[str]:
-    for name in first.inputs.tables | second.inputs.tables:
-        old, new = first.inputs.tables.get(name), second.inputs.tables.get(name)
-        if old is None:
-            yield f"{name}: the table was added"
-        elif new is None:
-            yield f"{name}: the table was removed"
-        else:
-            yield from changed_rows(old, new, second.settings.zone)
+    for lines in changed_inputs(first, second).values():
+        yield from lines
 
 
 def _files(old: dict[str, Any], new: dict[str, Any], refusal: InputError) -> Iterator[str]:
@@ -96,13 +90,5 @@ def _edits(first: Analysis, second: Analysis) -> Iterator[str]:
                 yield f"a what-if in the {which} run: {edit}"
 
 
-def _stored(folder: Path, table: str) -> list[dict[str, str]]:
-    path = folder / "tables" / f"{table}.csv"
-    return read_result(path.read_bytes()) if path.is_file() else []
-
-
-def _results(before: Path, after: Path, kind: str) -> Iterator[Change]:
-    report = reports.of_kind(kind)
-    for name, columns in report.compared.items():
-        layout, _ = reports.resolve(report.analysis).results[name]
-        yield from changes(layout, columns, _stored(before, name), _stored(after, name))
+def _stored(folder: Path) -> dict[str, list[dict[str, str]]]:
+    return {path.stem: read_result(path.read_bytes()) for path in (folder / "tables").glob("*.csv")}

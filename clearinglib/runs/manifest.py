@@ -44,6 +44,7 @@ def account(analysis: Analysis) -> dict[str, Any]:
         "title": analysis.title,
         "date": analysis.date and analysis.date.isoformat(),
         "what_if": analysis.edits,
+        "supersedes": analysis.inputs.superseded and analysis.inputs.superseded.run.seal,
         "anonymous": bool(analysis.settings.anonymize),
         "settings": analysis.settings.written,
         "provisions": {provision.name: provision.shown for provision in analysis.provisions if provision.kind},
@@ -113,7 +114,7 @@ def readme(account: Mapping[str, Any], files: Collection[str]) -> bytes:
             "No report here is anonymous: each names firms and their figures. For one that is, set anonymize: true."
         )
     if any(name.startswith("members/") for name in files):
-        lines.append("Each file in members/ is for that member alone.")
+        lines.append("Each file in members/ is for that firm alone.")
     lines += [
         "",
         _CONFIDENTIAL,

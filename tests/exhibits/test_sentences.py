@@ -21,13 +21,13 @@ def test_page_one_of_the_one_lot_case():
     said = page_one(CASES / "one-lot" / "params.yaml")
     for part in (
         "A $390.0m loss would have reached the guaranty fund, and members would have borne $130.0m",
-        "met $160.0m and CME’s contribution $100.0m",
+        "meet $160.0m and CME’s contribution $100.0m",
         "keeps $290.0m of $420.0m, and no assessment is needed",
-        "Two of three mandated firms fell short. E did not bid.",
+        "One of three firms that owed a bid failed to bid, which is a compliance finding (Rule 914.2). E sent nothing.",
         "exactly half the lot’s bond, so a price one cent better would have passed",
         "bear $104.6m, against $43.3m pro rata",
-        "review the two misses",
-        "would move $61.3m",
+        "review the failure to bid",
+        "would move $61.3m from two firms to three others",
     ):
         assert part in said
 
@@ -52,7 +52,7 @@ def test_actual_data_is_not_called_hypothetical():
     said = page_one(CASES / "nasdaq-2018" / "params.yaml", data="actual", currency="EUR", decision="Approve it.")
     assert "A €114.0m loss reached the guaranty fund, and members bore €107.0m" in said
     assert "ypothetical" not in said and "Decision requested. Approve it." in said
-    assert "This run sets cme_contribution to €7,000,000, where 802.B.1.i gives $100,000,000" in said
+    assert "one cooling-off period: this run uses €7,000,000, where 802.B.1.i gives $100,000,000" in said
     assert "dollar amounts are used as EUR" in page_one(CASES / "one-lot" / "params.yaml", currency="EUR")
 
 
@@ -92,17 +92,18 @@ def test_any_drill_and_any_sweep_make_a_whole_report(load, seed):
 
 def test_the_samples_show_what_they_are_meant_to():
     drill, selection = cl.load(PARAMS / "drill.yaml"), cl.load(PARAMS / "selection.yaml")
-    assert "W won; C competitive; N non-competitive; L late; I invalid; A absent; E excused" in text_of(
+    assert "N non-competitive; A absent; D declined; I invalid; L late; M below minimum; E excused" in text_of(
         exhibits.participation(drill)
     )
     assert {"added", "released"} <= set(selection.ranking.change) and "exempt" in set(selection.ranking.status)
     assert selection.calls and selection.seats.shortfall.any()
-    assert selection.result("mandates").csv() == (PARAMS / "inputs" / "drill" / "mandates.csv").read_bytes()
+    assert selection.mandates.equals(drill.input("mandates").drop(columns="minimum_share"))
+    assert not [block for block in whole_report(drill) if getattr(block, "style", "") == "absent"]
 
 
 def test_an_unpaid_assessment_has_a_row_so_that_the_layers_add_up_to_the_loss(tmp_path):
     accounts = "defaulter,account,performance_bond,loss / D,proprietary,100000000,1060000000"
     drill = cl.load(one_lot(tmp_path, {"accounts": accounts, "unpaid": "member,defaulter / F,D"}))
-    first = next(block for block in exhibits.waterfall(drill) if isinstance(block, Grid))
+    first = next(block for block in exhibits.drill_detail(drill) if isinstance(block, Grid))
     assert first.total[2].text == "1,100,000,000.00"  # 420m is assessed, and F's part is 30m
     assert [cell.text for cell in first.rows[-2][:3:2]] == ["Unpaid, and carried to F", "30,000,000.00"]

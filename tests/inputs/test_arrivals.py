@@ -231,7 +231,7 @@ def test_a_form_lists_only_its_firms_lots(tmp_path):
     categories = set(drill.input("mandates").query("member == 'KES'").category)
     categories |= set(drill.input("volunteers").query("bidder == 'KES'").category)
     listed = [
-        row[0] for row in openpyxl.load_workbook(tmp_path / "KES.xlsx")["bids"].iter_rows(min_row=7, values_only=True)
+        row[0] for row in openpyxl.load_workbook(tmp_path / "KES.xlsx")["bids"].iter_rows(min_row=8, values_only=True)
     ]
     assert (
         listed == [lot.lot for lot in drill.book.lots if lot.category in categories]

@@ -33,7 +33,7 @@ def test_a_desks_value_moves_the_result_and_is_cited_as_its_own(tmp_path):
 
 def test_a_departure_from_the_text_is_on_page_one(tmp_path):
     drill = cl.load(with_rulebook(tmp_path, "cme_contribution: {value: 140000000, cites: G 2.1, basis: guidelines}"))
-    sentence = "The desk’s rulebook sets cme_contribution to $140,000,000 (G 2.1), where 802.B.1.i gives $100,000,000."
+    sentence = "period: the desk’s rulebook uses $140,000,000 (G 2.1), where 802.B.1.i gives $100,000,000."
     assert sentence in text_of(cl.exhibits.summary(drill))
     assert drill.waterfall.set_index("layer").loc["cme_contribution", "basis"] == "guidelines"
 
@@ -42,7 +42,7 @@ def test_a_value_with_no_basis_or_overridden_by_a_setting_is_an_assumption(tmp_p
     unsourced = cl.load(with_rulebook(tmp_path, "cme_contribution: {value: 5}"))
     overridden = cl.load(with_rulebook(tmp_path, HALF, tier_share=0.25))
     assert unsourced.rulebook.cite("cme_contribution").basis == "assumption"
-    assert overridden.rulebook.cite("tier_share") == ("802.B.1.iii", "assumption")
+    assert overridden.rulebook.cite("tier_share")[:2] == ("802.B.1.iii", "assumption")
     assert "This run sets tier_share to 25%, where Guidelines 4.2 gives 50%." in text_of(
         cl.exhibits.summary(overridden)
     )

@@ -77,8 +77,9 @@ def test_the_pdf_has_its_furniture_on_every_page(sample_run):
         assert "DRAFT" in page.replace(" ", "") and f"Page {number} of {len(pages)}" in page
         assert "Confidential · Fictional data" in page and "Autumn 2026 default drill" in page
     assert "would have reached the guaranty fund" in pages[0] and "would move" in pages[0]
-    assert "Signature and date" in pages[1] and "The waterfall" in pages[1]
-    assert {"1 Summary", "5 The waterfall"} <= {
+    body, appendices = " ".join(pages[2:]).split("Results in full")
+    assert "The waterfall" in pages[1] and body.count("Signature and date") == 3 and "Signature" not in appendices
+    assert {"1 Summary", "6 The waterfall"} <= {
         " ".join(item.title.split()) for item in pypdf.PdfReader(io.BytesIO(data)).outline if not isinstance(item, list)
     }
 

@@ -201,4 +201,4 @@ def test_a_lot_carries_its_bonds_part_of_the_cap_or_under_per_lot_one_whole_cap(
 def test_a_bid_that_ties_the_winner_is_judged_by_the_band(tmp_path):
     bids = "lot,bidder,price,time / L1,B,-5,2026-03-03 10:00 / L1,A,-5,2026-03-03 10:01"
     entries = cl.load(one_lot(tmp_path, {"bids": bids})).record.about("A")
-    assert [entry.citation for entry in entries if "its bid" in entry.step] == [("24-346 note 3", "letter")]
+    assert [entry.citation[:2] for entry in entries if "its bid" in entry.step] == [("24-346 note 3", "letter")]

@@ -10,7 +10,6 @@ import pytest
 from support import M, write
 
 import clearinglib as cl
-from clearinglib.rules.rulebook import Rulebook
 
 CASES = {
     # The survivors hold 480. D's fund of 60 is the most that bidding moves, half on each lot: A's miss subordinates
@@ -35,6 +34,17 @@ CASES = {
         "defaults": "defaulter,date,other_assets,irs_loss / D,2026-03-02,4e6,7e6",
         "accounts": "defaulter,account,performance_bond,loss,variation / D,proprietary,50e6,0,0 / "
         "D,customer_futures,20e6,30e6,30e6",
+    },
+    # R1 misses its reserve. R2 clears at -30, so A's 60% is paid 18; B's 40% is under its minimum. A delivers H for 1.
+    "formats": {
+        "members": "member,fund / A,100e6 / B,100e6 / D,60e6",
+        "defaults": "defaulter,date / D,2026-03-02",
+        "accounts": "defaulter,account,performance_bond,loss / D,proprietary,100e6,0",
+        "lots": "lot,category,performance_bond,reserve,replaces,pricing,side / R1,Rates,100e6,-50e6,,, / "
+        "R2,Rates,100e6,,R1,uniform, / H,Rates,10e6,,,,buy",
+        "bids": "lot,bidder,share,price,offer / R1,A,,-60e6, / R2,A,60%,-20e6, / R2,B,40%,-30e6, / H,A,,,1e6 / H,B,,5,",
+        "mandates": "member,category,minimum_share / B,Rates,50%",
+        "tier_amounts": "member,subordinated,seniorized / B,7e6,0",
     },
     # After CME's 100 and the fund's 100, A is assessed 150 and B 100. B pays 70, so A is assessed 30 more.
     "non-payer": {
@@ -77,6 +87,7 @@ CASES = {
 }
 SETTINGS = {
     "whole": {"prices": "bidder_pays", "proportionality_threshold": 0.1, "tear_up": "line_by_line"},
+    "formats": {"prices": "bidder_pays", "share_prices": "whole_lot"},
     "classes": {"rulebook": "base-2024"},
     "cds": {"rulebook": "cds-2013"},
     "selection": {"report": "selection", "as_of": "2026-06-30"},
@@ -99,8 +110,9 @@ whole | | The loss, over all accounts | 3060 | account_loss | 802.A.2 | rule | a
 whole | | collateral, fund and assets meet | 160 | defaulter | 802.A | rule | accounts 2, defaults 2
 whole | D | Its own fund balance | 60 | defaulter | 802.A | rule | members 5
 whole | A | Its fund balance | 100 | minimum_fund | 816 | rule | members 2
-whole | A | The most that bidding can move | 60 | tier_limit | 802.B.1.iii; 24-346 section C | letter | members 5
-whole | A | 100% of that is tiered | 60 | tier_share | 802.B.1.iii | assumption |
+whole | A | the defaulter's fund | 60 | tier_limit | 802.B.1.iii; 24-346 section C | letter | members 2, members 5
+whole | E | move is its own fund | 40 | tier_limit | 802.B.1.iii; 24-346 section C | letter | members 6
+whole | A | 100% of that is tiered | 60 | tier_share | 802.B.1.iii | assumption | members 5
 whole | A | is subordinated | 30 | tier_cap | 802.B.1.iii | assumption | lots 2
 whole | C | is seniorized | 25 | tier_cap | 802.B.1.iii | assumption | lots 3
 whole | | CME's contribution of 100,000,000.00 | 100 | cme_contribution | 802.B.1.i | rule |
@@ -124,6 +136,17 @@ whole | A | 5 of its 8 contracts are torn up | | tear_ups | 802.B.8 | rule | pos
 accounts | | Loss on the customer futures account | 30 | account_loss | 802.A.2 | rule | accounts 3
 accounts | | Unassigned assets pay | 4 | default_cycle | 802.A.5.ii | rule | accounts 3, defaults 2
 accounts | | The proprietary surplus goes to | 6 | transfer | 802.G.6 | rule | accounts 3, defaults 2
+accounts | | customers' collateral meets | 20 | swaps_customers | 802.G | rule | accounts 3
+formats | A | trails the reserve | | reserve | 802.B.6 | assumption | bids 2, lots 2
+formats | A | R2 replaced this round | | rounds | 802.B.6 | assumption | lots 2
+formats | A | 20,000,000.00 for the whole lot, won 60% | | parts | 802.B.6 | assumption | bids 3, lots 3
+formats | B | 30,000,000.00 for the whole lot, won 40% | | parts | 802.B.6 | assumption | bids 4, lots 3
+formats | A | at the clearing price, it is paid | 18 | parts | 802.B.6 | assumption | bids 3, bids 4, lots 3
+formats | B | against a minimum of 50% | | minimum_share | 914.2 | assumption | bids 4, mandates 2
+formats | A | so its offer counts | | two_way | 802.B.6 | assumption | bids 5, lots 4
+formats | A | to be paid 1,000,000.00 won | | best_price | 802.B.6 | assumption | bids 5, lots 4
+formats | B | as it gave no offer | | two_way | 802.B.6 | assumption | bids 6, lots 4
+formats | B | own amount that is subordinated | 7 | tier_amounts | 802.B.1.iii | guidelines | tier_amounts 2
 accounts | | may meet its IRS loss | 7 | irs_surplus | 802.D.1 | rule | defaults 2
 non-payer | | Loss on the proprietary account | 450 | account_loss | 802.A.2 | rule | accounts 2
 non-payer | | The maintained tier of | 100 | whole_fund | 802.B.1.iii.b | rule |
@@ -175,27 +198,18 @@ STEPS = [Step(*map(str.strip, line.split("|"))) for line in TABLE.strip().splitl
 
 @pytest.fixture(scope="module")
 def traces(tmp_path_factory):
-    """Each case's entries. Several provisions share a paragraph, so each citation is made to name its provision."""
-    cite = Rulebook.cite
-
-    def cite_with_name(rulebook, name):
-        citation = cite(rulebook, name)
-        return citation._replace(paragraph=f"{name}: {citation.paragraph}")
-
     entries = {}
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Rulebook, "cite", cite_with_name)
-        for case, tables in CASES.items():
-            settings = {"report": "drill"} | SETTINGS.get(case, {})
-            in_full = {name: text.replace("e6", "000000") for name, text in tables.items()}
-            entries[case] = cl.load(write(tmp_path_factory.mktemp(case), in_full, **settings)).record.entries
+    for case, tables in CASES.items():
+        settings = {"report": "drill"} | SETTINGS.get(case, {})
+        in_full = {name: text.replace("e6", "000000") for name, text in tables.items()}
+        entries[case] = cl.load(write(tmp_path_factory.mktemp(case), in_full, **settings)).record.entries
     return entries
 
 
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: f"{step.case}-{step.member}-{step.provision}")
 def test_a_step_gives_its_amount_paragraph_basis_and_rows(traces, step):
     entry = next(entry for entry in traces[step.case] if entry.member == step.member and step.words in entry.step)
-    assert entry.citation == (f"{step.provision}: {step.paragraph}", step.basis)
+    assert entry.citation == (step.paragraph, step.basis, step.provision)
     assert entry.amount == (Decimal(step.amount) * M * 100 if step.amount else None)
     rows = [f"{source.file.removesuffix('.csv')} {source.row}" for source in sorted(set(entry.sources))]
     assert ", ".join(rows) == step.rows

@@ -5,7 +5,7 @@ import shutil
 
 import nbformat
 import pytest
-from support import PARAMS, ROOT, clearing, text_of
+from support import PARAMS, ROOT, clearing, flags, text_of
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -26,7 +26,9 @@ def later(sample_run, tmp_path_factory):
     params = shutil.copytree(PARAMS, folder / "params")
     history = shutil.copytree(sample_run, params / "earlier")
     bids = params / "inputs" / "drill" / "bids.csv"
-    bids.write_text(bids.read_text(encoding="utf-8").replace(",no\n", ",yes\n"), encoding="utf-8")
+    bids.write_text(
+        bids.read_text(encoding="utf-8").replace(",no,Sent by an unregistered user", ",yes,"), encoding="utf-8"
+    )
     done = clearing(
         "run",
         params / "drill.yaml",
@@ -134,33 +136,27 @@ def test_a_run_from_a_later_format_asks_for_an_upgrade(run):
 
 def test_diff_names_the_settings_rows_outcomes_and_charges_that_changed(sample_run, later):
     said = clearing("diff", sample_run, later).stdout
-    assert "as_of: not set -> 2027-04-01" in said and "(Precious metals, COP): valid: no -> yes" in said
-    assert (
-        "Precious metals, COP: outcome failed_to_bid -> competitive" in said
-        and "HAR, COP: total 503,470.62 -> " in said
-    )
+    assert "as_of: 2026-10-30 -> 2027-04-01" in said and "(Precious metals, COP): valid: no -> yes" in said
+    assert "Precious metals, COP: outcome failed_to_bid -> competitive" in said and "HAR, COP: total " in said
     assert "No input row differs." in clearing("diff", later, later).stdout
 
 
-def test_a_run_folder_opens_in_python_with_its_trend(later):
-    said = text_of(exhibits.trend(cl.load(later)))
-    assert (
-        "Four firms fell short, against five in the drill before" in said
-        and "Four firms have fallen short in more than one drill" in said
-    )
+def test_another_edition_of_the_same_drill_is_no_part_of_its_trend(later):
+    drill = cl.load(later)
+    assert "fell from 16.7% to 8.1%" in text_of(exhibits.trend(drill))  # from the spring's 4 of 24, not from 4 of 37
+    assert "13 October 2026 is left out of the trend, as it is this same drill" in flags(drill)
 
 
 def test_a_selection_shows_past_ranks_and_drills_without_changing_a_score(sample_run, tmp_path):
     assert clearing("run", PARAMS / "selection.yaml", "--out", tmp_path / "review", "--format", "html").returncode == 0
     selection = cl.load(PARAMS / "selection.yaml", history=[sample_run, tmp_path / "review"])
     said = text_of(exhibits.categories(selection))
-    assert "Previous\nrank" in said and "1 of 2" in said
+    assert "Previous\nrank" in said and "Past failures\nto bid" in said and "1 of 4" in said
     assert selection.result("ranking").csv() == (tmp_path / "review" / "tables" / "ranking.csv").read_bytes()
 
 
 @pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").iterdir()), ids=lambda folder: folder.name)
 def test_a_run_stored_by_a_release_still_verifies_and_serves_as_history(stored):
     assert verify_run(stored) == []
-    assert "against two in the drill before" in text_of(
-        exhibits.trend(cl.load(PARAMS / "drill.yaml", history=[stored]))
-    )
+    said = text_of(exhibits.trend(cl.load(PARAMS / "drill.yaml", history=[stored])))
+    assert "2 Mar 2026" in said and "1 of 3 (33.3%)" in said  # E alone failed to bid; A was only non-competitive

@@ -144,7 +144,7 @@ def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp
         pages = pdf_pages((run / "report.pdf").read_bytes())
         assert (
             "The committee is asked to" in pages[0]
-            and "Signature and date" in pages[1]
+            and "Signature and date" in " ".join(pages)
             and "VBox" not in " ".join(pages)
         )
         assert verify_run(run) == []

@@ -1,14 +1,16 @@
 """Single bids: when each came, how far it trailed, the price that would have passed, and whether it is a slip."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from enum import StrEnum
 from fractions import Fraction
-from statistics import median, median_low
+from math import ceil
+from statistics import median_low
 
 from clearinglib.analyses.drill.figures import DrillFigures
-from clearinglib.core.money import Cents
-from clearinglib.rules.auction import Auction, Fate, Outcome, Verdict, price
-from clearinglib.rules.model import Bid
+from clearinglib.core.money import Cents, nearest_cent
+from clearinglib.rules.auction import Auction, Fate, Outcome, Verdict, worth
+from clearinglib.rules.model import Bid, Lot
 
 MATERIAL_SHARE = Fraction(1, 20)
 """A price, or a gap between prices, of no more than this share of the lot's bond is too small to suggest a slip."""
@@ -40,20 +42,22 @@ class Slip(StrEnum):
 def slip(bid: Bid, auction: Auction) -> Slip | None:
     """What a standing bid looks like, against the mark or else the other bids, if it looks like a slip."""
     usual, bond = _usual_price(bid, auction), auction.lot.performance_bond
-    if _is_unit_slip(price(bid), usual, bond):
+    offered = nearest_cent(worth(bid, auction.lot))
+    if _is_unit_slip(offered, usual, bond):
         return Slip.UNIT
-    if _is_sign_slip(price(bid), usual, bond):
+    if _is_sign_slip(offered, usual, bond):
         return Slip.SIGN
     return None
 
 
 def _usual_price(bid: Bid, auction: Auction) -> Cents:
-    if auction.lot.mark is not None:
-        return auction.lot.mark
-    prices = list(map(price, auction.standing))
+    lot = auction.lot
+    if lot.mark is not None:
+        return lot.worth(lot.mark)
+    prices = [worth(other, lot) for other in auction.standing]
     if len(prices) == 2:  # the median of two could be the bid itself
-        prices.remove(price(bid))
-    return median_low(prices)
+        prices.remove(worth(bid, lot))
+    return nearest_cent(median_low(prices))
 
 
 def _is_unit_slip(offered: Cents, usual: Cents, bond: Cents) -> bool:
@@ -69,78 +73,86 @@ def _is_sign_slip(offered: Cents, usual: Cents, bond: Cents) -> bool:
     return abs(abs(offered) - abs(usual)) < MIRROR_TOLERANCE * abs(usual)
 
 
-def minutes_to_spare(bid: Bid, auction: Auction) -> float | None:
-    """From a bid to its deadline, where both have a time. A late bid's are negative."""
-    if not bid.time or not auction.lot.deadline:
+def is_crossed(bid: Bid) -> bool:
+    """Whether a firm would pay more for the lot than it asks for it."""
+    return bid.price is not None and bid.offer is not None and bid.price > bid.offer
+
+
+def time_to_spare(bid: Bid, lot: Lot) -> timedelta | None:
+    """From a bid to its deadline, where both have a time. A late bid's is negative."""
+    if not bid.time or not lot.deadline:
         return None
-    return (auction.lot.deadline - bid.time).total_seconds() / 60
+    return lot.deadline - bid.time
 
 
 @dataclass(frozen=True)
 class ResponseTimes:
-    """How many minutes before their deadlines the standing bids came, and how many other bids came too late."""
+    """How long before their deadlines the standing bids came, and how many other rows came too late."""
 
-    median: float
-    least: float
-    late_bids: int
+    timed: int
+    """The standing bids that have both a time and a deadline. A ladder counts once, by its last row."""
+    median: timedelta
+    least: timedelta
+    late_rows: int
 
 
 def response_times(drill: DrillFigures) -> ResponseTimes | None:
-    """Over all lots; or None, where no standing bid has both a time and a deadline."""
-    spare = []
+    """Over every round; or None, where no standing bid has both a time and a deadline."""
+    by_bid: dict[tuple[str, str], timedelta] = {}
     for auction in drill.auctions:
         for bid in auction.standing:
-            minutes = minutes_to_spare(bid, auction)
-            if minutes is not None:
-                spare.append(minutes)
-    if not spare:
+            if (spare := time_to_spare(bid, auction.lot)) is not None:
+                by_bid[bid.lot, bid.bidder] = min(spare, by_bid.get((bid.lot, bid.bidder), spare))
+    if not by_bid:
         return None
-    return ResponseTimes(median(spare), min(spare), len(bids_that_were(Fate.LATE, *drill.auctions)))
-
-
-def price_share(drill: DrillFigures, bid: Bid, auction: Auction) -> Fraction | None:
-    """The price as written, as a share of the lot's bond. A pass has none."""
-    if bid.price is None:
-        return None
-    return Fraction(drill.sign * bid.price, auction.lot.performance_bond)
+    times = sorted(by_bid.values())
+    median = (times[(len(times) - 1) // 2] + times[len(times) // 2]) / 2
+    return ResponseTimes(len(times), median, times[0], len(bids_that_were(Fate.LATE, *drill.auctions)))
 
 
 @dataclass(frozen=True)
 class LosingBid:
-    """A standing bid that did not win. `behind` is how far it trails the winner, as a share of the bond."""
+    """A firm's best row, where it won nothing. `behind` is how far that trails, as a share of the bond."""
 
     behind: Fraction
     competitive: bool
 
 
 def losing_bids(*auctions: Auction) -> list[LosingBid]:
-    """Lot by lot, from best to worst. A failed lot has none, as there is no winner to measure them against."""
+    """Those that were judged on their price, against a winner or a reserve."""
     losing = []
     for auction in auctions:
-        for bid in auction.standing:
-            behind = auction.behind(bid)
-            if behind is not None and bid is not auction.winner:
-                losing.append(LosingBid(behind, auction.verdicts[bid.bidder].outcome is Outcome.COMPETITIVE))
+        for verdict in auction.verdicts.values():
+            if verdict.bid and verdict.outcome in (Outcome.COMPETITIVE, Outcome.NON_COMPETITIVE):
+                behind = auction.behind(verdict.bid)
+                if behind is not None:
+                    losing.append(LosingBid(behind, verdict.outcome is Outcome.COMPETITIVE))
     return losing
 
 
-def written_price(drill: DrillFigures, bid: Bid | None) -> Cents | None:
-    """A bid's price, signed as the inputs are. With no bid, or a pass, there is none."""
+def as_quoted(drill: DrillFigures, lot: Lot, value: Fraction | Cents | None) -> Cents | None:
+    """A worth as a quote for the whole lot, signed as the inputs are."""
+    if value is None:
+        return None
+    return drill.turned(lot.worth(nearest_cent(Fraction(value))))
+
+
+def whole_lot_quote(drill: DrillFigures, lot: Lot, bid: Bid | None) -> Cents | None:
+    """The side of a standing row that counts, at its rate for the whole lot."""
     if bid is None:
         return None
-    return drill.turned(bid.price)
+    return as_quoted(drill, lot, worth(bid, lot))
 
 
-def price_to_pass(drill: DrillFigures, verdict: Verdict) -> Cents | None:
-    """For a non-competitive bid, the worst price that would have been competitive, signed as the inputs are."""
-    if verdict.bid is None or not verdict.short_by:
-        return None
-    return drill.turned(price(verdict.bid) + verdict.short_by)
+def short_by(verdict: Verdict, lot: Lot) -> Cents:
+    """How much better a non-competitive bid had to be, for the whole lot."""
+    assert verdict.bid and verdict.passing is not None, "only a non-competitive bid falls short"
+    return ceil(verdict.passing - worth(verdict.bid, lot))
 
 
 @dataclass(frozen=True)
 class NonCompetitiveBid:
-    """A bid that trailed too far, mandated or not. Its prices are signed as the inputs are."""
+    """A bid that trailed too far, mandated or not. Its prices are for the whole lot, and signed as the inputs are."""
 
     bidder: str
     lot: str
@@ -153,8 +165,9 @@ def non_competitive_bids(drill: DrillFigures, *auctions: Auction) -> list[NonCom
     """Those of some auctions, lot by lot and then by bidder."""
     found = []
     for auction in auctions:
+        lot = auction.lot
         for bidder, verdict in auction.verdicts.items():
             if verdict.outcome is Outcome.NON_COMPETITIVE:
-                offered, passing = written_price(drill, verdict.bid), price_to_pass(drill, verdict)
-                found.append(NonCompetitiveBid(bidder, auction.lot.lot, offered, passing, verdict.short_by))
+                offered, passing = whole_lot_quote(drill, lot, verdict.bid), as_quoted(drill, lot, verdict.passing)
+                found.append(NonCompetitiveBid(bidder, lot.lot, offered, passing, short_by(verdict, lot)))
     return found

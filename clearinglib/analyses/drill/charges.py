@@ -102,11 +102,6 @@ def fund_used(resolution: Resolution, member: str) -> Cents:
     return sum(resolution.allocation.charges[tier][member] for tier in TIERS)
 
 
-def members_charged(drill: DrillFigures) -> list[str]:
-    """The survivors that pay anything for any default."""
-    return [member for member, charge in drill.charged.items() if charge]
-
-
 @dataclass(frozen=True)
 class Subordination:
     """The members with fund subordinated in any default, and what they pay together over all defaults."""

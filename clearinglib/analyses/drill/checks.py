@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
+from clearinglib.analyses.drill.auction_checks import check_auctions, check_tier_amounts
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.recovery_checks import check_cycles, check_tear_up
+from clearinglib.analyses.drill.trend import check_earlier_drills
 from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
 from clearinglib.core.money import grouped
-from clearinglib.rules.auction import Fate, choose_winner, standing_bids
+from clearinglib.core.trace import Record
+from clearinglib.rules.defaults import resolve
 from clearinglib.rules.model import PROPRIETARY, SWAPS, Account, Book, Default, Lot, Unpaid
 
 Check = Callable[[DrillFigures], Iterator[Problem]]
@@ -17,12 +20,26 @@ _PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_tri
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
 
-def drill_problems(drill: DrillFigures) -> Iterator[Problem]:
+def drill_problems(drill: DrillFigures) -> list[Problem]:
+    """A desk's tier amounts are held to balances that are known only once every other input is sound."""
+    problems = list(_contradictions(drill))
+    if problems or drill.inputs.unsound or not drill.book.tier_amounts:
+        return problems
+    try:
+        resolve(drill.book, drill.settings.calendar, drill.rulebook, Record())
+    except InputError as error:
+        return list(error.problems)
+    return []
+
+
+def _contradictions(drill: DrillFigures) -> Iterator[Problem]:
     """Each check runs only where the tables that it reads are sound, so that no fault is reported twice."""
     tables_read: dict[Check, tuple[str, ...]] = {
         _check_defaults: ("defaults", "accounts"),
         _check_lots: ("defaults", "accounts", "lots"),
-        _check_auctions: ("defaults", "lots", "bids", "agents"),
+        check_auctions: ("defaults", "lots", "bids", "agents"),
+        check_tier_amounts: ("defaults", "tier_amounts"),
+        check_earlier_drills: ("defaults", "earlier_drills"),
         _missing_assessment_limits: ("members", "defaults"),
         _class_funds_that_disagree: ("members", "class_funds"),
         _check_non_payers: ("defaults", "unpaid"),
@@ -106,29 +123,8 @@ def _lot_without_its_account(lot: Lot, book: Book) -> Iterator[Problem]:
 
 
 def _every_weight_zero(lot: Lot, book: Book) -> Iterator[Problem]:
-    if all(other.weight == 0 for other in book.lots if other.defaulter == lot.defaulter):
+    if not lot.replaced_by and all(other.weight == 0 for other in book.last_rounds(lot.defaulter)):
         yield Problem(lot.source.at("weight"), "Every weight for this default is zero. Give one above zero, or none.")
-
-
-def _check_auctions(drill: DrillFigures) -> Iterator[Problem]:
-    book = drill.book
-    if book.bids and not drill.settings.prices:
-        return  # nobody can say which price is best
-    dates = {default.defaulter: default.date for default in book.defaults}
-    for lot in book.lots:
-        if lot.defaulter in dates:
-            gone = {defaulter for defaulter, day in dates.items() if day <= dates[lot.defaulter]}
-            yield from _undecidable_auction(lot, book, gone)
-
-
-def _undecidable_auction(lot: Lot, book: Book, gone: set[str]) -> Iterator[Problem]:
-    """The auction's own rules refuse bids that time cannot order, and a winner with no standing bid."""
-    bids = [bid for bid in book.bids if bid.lot == lot.lot]
-    try:
-        fates = standing_bids(lot, bids, book.agents, gone)
-        choose_winner(lot, [bid for bid, fate in fates if fate is Fate.STANDING])
-    except InputError as error:
-        yield from error.problems
 
 
 def _missing_assessment_limits(drill: DrillFigures) -> Iterator[Problem]:

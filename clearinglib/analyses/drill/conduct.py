@@ -1,51 +1,43 @@
-"""Who owed a bid, who bid, and who missed (914.2)."""
+"""Who owed a bid, who failed to make one (914.2), and, apart from that, who bid non-competitively."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from clearinglib.analyses.drill.figures import DrillFigures
-from clearinglib.rules.auction import MISSES, Auction, Fate, Outcome, Verdict
+from clearinglib.core.scalars import natural
+from clearinglib.rules.auction import Auction, Outcome, Reason, Verdict, reason_for
 from clearinglib.rules.model import Bid
 
 
 class Part(StrEnum):
-    """A firm's part in one auction: its outcome, with a failure to bid told apart by its cause."""
+    """A firm's part in one auction: its outcome, with a failure to bid told apart by its reason."""
 
     WON = "won"
     COMPETITIVE = "competitive"
     NON_COMPETITIVE = "non_competitive"
+    BELOW_MINIMUM = "below_minimum"
     LATE = "late"
     INVALID = "invalid"
+    DECLINED = "declined"
     ABSENT = "absent"
     EXCUSED = "excused"
 
 
 def part_played(auction: Auction, firm: str) -> Part | None:
-    """None for a firm that owed no bid, and sent none that stood, was late or was invalid."""
-    verdict = auction.verdicts.get(firm)
-    if verdict and verdict.outcome is not Outcome.FAILED_TO_BID:
-        return Part(verdict.outcome)
-    fates = {fate for bid, fate in auction.fates if bid.bidder == firm}
-    if Fate.LATE in fates:
-        return Part.LATE
-    if Fate.INVALID in fates:
-        return Part.INVALID
-    if verdict:
-        return Part.ABSENT
-    return None
+    """None for a firm that was not mandated, and sent nothing or was in default."""
+    if verdict := auction.verdicts.get(firm):
+        return Part(verdict.reason or verdict.outcome)
+    reason = reason_for({fate for bid, fate in auction.fates if bid.bidder == firm})
+    if reason is Reason.ABSENT:
+        return None
+    return Part(reason)
 
 
-def own_bid(auction: Auction, firm: str) -> Bid | None:
-    """A firm's standing bid, or else the last that it sent."""
-    verdict = auction.verdicts.get(firm)
-    if verdict and verdict.bid:
-        return verdict.bid
-    for bid, _ in reversed(auction.fates):
-        if bid.bidder == firm:
-            return bid
-    return None
+def standing_rows(auction: Auction, firm: str) -> list[Bid]:
+    """A firm's rows that stand, the best first."""
+    return [bid for bid in auction.standing if bid.bidder == firm]
 
 
 def mandated_firms(*auctions: Auction) -> set[str]:
@@ -66,66 +58,51 @@ class Judgement:
     auction: Auction
     verdict: Verdict
 
-    @property
-    def part(self) -> Part | None:
-        """The outcome, or for a failure to bid its cause."""
-        return part_played(self.auction, self.firm)
-
 
 @dataclass(frozen=True)
 class Conduct:
-    """How firms met their duty to bid, over all of a drill's lots. Each list runs lot by lot."""
+    """How firms bid, over every round of a drill's lots."""
 
-    lots_owed: Counter[str]
-    """By mandated firm, the lots that it was mandated to bid for, excused or not."""
-    misses: list[Judgement]
-    """Each lot on which a mandated firm fell short."""
+    owed: Counter[str]
+    """By firm, the bids that it owed. It owed none where it was excused, or would have been."""
+    bids: Counter[str]
+    """By firm, its standing bids."""
+    failures: dict[str, list[Judgement]]
+    """By firm, its failures to bid. The firm with most comes first."""
+    non_competitive: dict[str, list[Judgement]]
+    """The same for its non-competitive bids, mandated or not."""
     excused: list[Judgement]
-    wide_volunteers: list[str]
-    """The firms that bid without a mandate, and not competitively. That is no miss."""
 
     @property
-    def misses_by_firm(self) -> Counter[str]:
-        """Only the firms that fell short are in it."""
-        return Counter(miss.firm for miss in self.misses)
+    def failure_count(self) -> int:
+        """Over all firms."""
+        return sum(map(len, self.failures.values()))
 
     @property
-    def wide_misses(self) -> list[Judgement]:
-        """The misses that were non-competitive bids."""
-        return [miss for miss in self.misses if miss.verdict.outcome is Outcome.NON_COMPETITIVE]
-
-    @property
-    def refused_firms(self) -> list[str]:
-        """Those that missed a lot by sending a late or invalid bid."""
-        return firms_in([miss for miss in self.misses if miss.part in (Part.LATE, Part.INVALID)])
-
-    @property
-    def silent_firms(self) -> list[str]:
-        """Those that missed a lot by sending no bid, unless they are among the refused."""
-        refused = self.refused_firms
-        return firms_in([miss for miss in self.misses if miss.part is Part.ABSENT and miss.firm not in refused])
-
-
-def firms_in(judgements: list[Judgement]) -> list[str]:
-    """Each firm once, in the order that it first appears."""
-    return list(dict.fromkeys(judgement.firm for judgement in judgements))
+    def non_competitive_count(self) -> int:
+        """Over all firms."""
+        return sum(map(len, self.non_competitive.values()))
 
 
 def conduct_in(drill: DrillFigures) -> Conduct:
-    """Sort every verdict of a drill into duties, misses and excuses."""
-    lots_owed: Counter[str] = Counter()
-    misses, excused, wide = [], [], []
-    for judgement in _judgements(drill):
-        verdict = judgement.verdict
-        if verdict.mandate:
-            lots_owed[judgement.firm] += 1
-        if verdict.excuse:
-            excused.append(judgement)
-        elif verdict.outcome in MISSES and verdict.mandate:
-            misses.append(judgement)
-        elif verdict.outcome in MISSES:
-            wide.append(judgement)
-    return Conduct(lots_owed, misses, excused, firms_in(wide))
+    """Sort every verdict of a drill into duties, failures, wide bids and excuses."""
+    judgements = list(_judgements(drill))
+    return Conduct(
+        owed=Counter(own.firm for own in judgements if own.verdict.owed),
+        bids=Counter(own.firm for own in judgements if own.verdict.bid),
+        failures=_worst_first(drill, judgements, Outcome.FAILED_TO_BID),
+        non_competitive=_worst_first(drill, judgements, Outcome.NON_COMPETITIVE),
+        excused=[own for own in judgements if own.verdict.excuse],
+    )
+
+
+def _worst_first(drill: DrillFigures, judgements: Sequence[Judgement], outcome: Outcome) -> dict[str, list[Judgement]]:
+    by_firm: dict[str, list[Judgement]] = {}
+    for judgement in judgements:
+        if judgement.verdict.outcome is outcome:
+            by_firm.setdefault(judgement.firm, []).append(judgement)
+    order = sorted(by_firm, key=lambda firm: (-len(by_firm[firm]), natural(drill.name(firm))))
+    return {firm: by_firm[firm] for firm in order}
 
 
 def _judgements(drill: DrillFigures) -> Iterator[Judgement]:

@@ -36,6 +36,10 @@ _OPTIONAL_TABLES = (
     "settlements",
     "positions",
     "class_funds",
+    "tier_amounts",
+    "objectives",
+    "milestones",
+    "earlier_drills",
     "actions",
 )
 
@@ -57,7 +61,7 @@ class Drill(DrillFigures):
 
     def problems(self) -> list[Problem]:
         """The contradictions between tables for which the inputs are refused."""
-        return list(drill_problems(self))
+        return drill_problems(self)
 
     def findings(self) -> Iterable[Flag]:
         """The gaps and oddities in the inputs that a reader must be told of."""
@@ -86,8 +90,9 @@ class Drill(DrillFigures):
     ) -> Self:
         """The same drill with something changed. This one is left as it is.
 
-        bids: `{(lot, bidder): price}`, signed as the inputs are. The price replaces all of that firm's bids for the
-            lot, and is valid and on time. None withdraws them.
+        bids: `{(lot, bidder): price}`, signed as the inputs are and in the report's currency. It replaces all of that
+            firm's bids, is for the whole lot and the side that counts, and is valid and on time. None withdraws them.
+            On a lot in parts, `{share: price}` is a ladder.
         losses: `{defaulter: loss}` for the proprietary account, or `{(defaulter, account[, customer]): loss}`, before
             auction costs. Where that names several rows, it is their total.
         exemptions: `{(member, category): status}`. None removes the exemption.
@@ -127,6 +132,16 @@ class Drill(DrillFigures):
     def outcomes(self) -> "pd.DataFrame":
         """A row for every standing bid, and for every mandated survivor without one."""
         return self.table("outcomes")
+
+    @property
+    def awards(self) -> "pd.DataFrame":
+        """A row for every winner of every lot: its share, and what it pays."""
+        return self.table("awards")
+
+    @property
+    def sales(self) -> "pd.DataFrame":
+        """A row for every lot: whether it sold, at what price, and at what cost beyond its mark."""
+        return self.table("sales")
 
     @property
     def priorities(self) -> "pd.DataFrame":
@@ -197,3 +212,18 @@ class Drill(DrillFigures):
     def refunds(self) -> "pd.DataFrame":
         """A row for every amount above zero that recoveries repay."""
         return self.table("refunds")
+
+    @property
+    def timeliness(self) -> "pd.DataFrame":
+        """A row for every milestone: on time, late or missing."""
+        return self.table("timeliness")
+
+    @property
+    def actions(self) -> "pd.DataFrame":
+        """A row for every action, and for every one that an earlier drill left open."""
+        return self.table("actions")
+
+    @property
+    def measures(self) -> "pd.DataFrame":
+        """One row, with what a later drill's trend needs of this one."""
+        return self.table("measures")

@@ -1,14 +1,14 @@
 """What the rules make of a drill's inputs: each default's resolution, and whatever lies beyond the waterfall."""
 
 from collections import Counter
-from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
 from clearinglib.analyses import edits
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.drill.book import book_of
 from clearinglib.core.money import Cents
-from clearinglib.inputs.tables.names import NO_WINNER, fold
+from clearinglib.inputs.tables.names import fold
 from clearinglib.rules import invariants, model
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import Resolution, resolve
@@ -27,7 +27,7 @@ class DrillFigures(Analysis):
 
     @property
     def sign(self) -> int:
-        """Multiplying by this turns a price as written so that higher is better for the clearing house, and back."""
+        """Multiplying by this turns a quote as written into what the bidder would pay, and back."""
         if self.settings.prices == "clearing_house_pays":
             return -1
         return 1
@@ -41,34 +41,7 @@ class DrillFigures(Analysis):
     @cached_property
     def book(self) -> model.Book:
         """The inputs as the rules take them, with prices turned and each what-if applied."""
-        facts = self.inputs.facts
-        defaults = facts("defaults", model.Default)
-        book = model.Book(
-            members=self.members,
-            defaults=defaults,
-            accounts=facts("accounts", model.Account),
-            lots=tuple(self._completed(lot, defaults) for lot in facts("lots", model.Lot)),
-            bids=tuple(replace(bid, price=self.turned(bid.price)) for bid in facts("bids", model.Bid)),
-            mandates=facts("mandates", model.Mandate),
-            exemptions=facts("exemptions", model.Exemption),
-            agents=facts("agents", model.Agent),
-            unpaid=facts("unpaid", model.Unpaid),
-            class_funds=self._class_funds(),
-        )
-        return edits.edited_book(book, self.sign, self)
-
-    def _completed(self, lot: model.Lot, defaults: tuple[model.Default, ...]) -> model.Lot:
-        """A lot need not name the only defaulter, and a winner of `none` means that it failed."""
-        if not lot.defaulter and len(defaults) == 1:
-            lot = replace(lot, defaulter=defaults[0].defaulter)
-        if lot.winner == NO_WINNER and NO_WINNER not in self.firms:
-            lot = replace(lot, winner="", failed=True)
-        return replace(lot, mark=self.turned(lot.mark))
-
-    def _class_funds(self) -> tuple[model.ClassFund, ...]:
-        if "tranche_share" not in self.rulebook:
-            return ()
-        return self.inputs.facts("class_funds", model.ClassFund)
+        return edits.edited_book(book_of(self, self.sign), self.sign, self)
 
     @cached_property
     def settlements(self) -> tuple[model.Settlement, ...]:
@@ -102,11 +75,16 @@ class DrillFigures(Analysis):
 
     @property
     def auctions(self) -> list[Auction]:
-        """Every lot's auction, default by default."""
+        """Every round of every lot, default by default."""
         auctions: list[Auction] = []
         for resolution in self.resolutions:
             auctions += resolution.auctions
         return auctions
+
+    @property
+    def last_rounds(self) -> list[Auction]:
+        """Those of them that count as lots, since no other round replaces them."""
+        return [auction for auction in self.auctions if not auction.lot.replaced_by]
 
     @cached_property
     def aftermath(self) -> Aftermath:
@@ -186,6 +164,6 @@ class DrillFigures(Analysis):
 
     def verify(self) -> list[str]:
         """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
-        passed = invariants.check_waterfall(self.resolutions, self.terms)
+        passed = invariants.check_auctions(self.auctions) + invariants.check_waterfall(self.resolutions, self.terms)
         matched = self.tear_up_mode in ("line_by_line", "full")
         return passed + invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)

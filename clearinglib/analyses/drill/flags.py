@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from clearinglib.analyses.drill.auction_flags import ROWS_CITED, auction_flags
+from clearinglib.analyses.actions import action_flags
+from clearinglib.analyses.drill.auction_flags import ROWS_CITED, bid_flags, sale_flags
+from clearinglib.analyses.drill.duty_flags import duty_flags
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.recovery_flags import period_flags, recovery_flags
+from clearinglib.analyses.drill.trend import actions_of, trend_flags
+from clearinglib.analyses.letters import letter_flags
 from clearinglib.analyses.membership import lookalikes
 from clearinglib.analyses.results import Flag
 from clearinglib.core.trace import Source, describe
@@ -16,11 +20,16 @@ from clearinglib.rules.strategies import SwapsCustomers
 
 def drill_flags(drill: DrillFigures) -> Iterator[Flag]:
     """Page one has room for only the first few, so the auctions lead."""
-    yield from auction_flags(drill)
+    yield from sale_flags(drill)
+    yield from duty_flags(drill)
+    yield from action_flags(actions_of(drill), drill)
+    yield from bid_flags(drill)
     yield from _gaps(drill)
     yield from period_flags(drill)
     yield from recovery_flags(drill)
     yield from lookalikes(drill)
+    yield from trend_flags(drill)
+    yield from letter_flags(drill)
 
 
 def _gaps(drill: DrillFigures) -> Iterator[Flag]:
@@ -28,9 +37,9 @@ def _gaps(drill: DrillFigures) -> Iterator[Flag]:
     yield from _no_mandates(drill)
     yield from _lots_without_open_interest(drill)
     for default in drill.book.defaults:
-        lots = [lot for lot in drill.book.lots if lot.defaulter == default.defaulter]
         accounts = [account for account in drill.book.accounts if account.defaulter == default.defaulter]
-        yield from _some_lots_without_weight(lots)
+        if not any(row.defaulter == default.defaulter for row in drill.book.tier_amounts):
+            yield from _some_lots_without_weight(drill.book.last_rounds(default.defaulter))
         yield from _every_account_gains(accounts)
         yield from _some_accounts_without_variation(accounts)
     yield from _swaps_without_customer(drill)
@@ -46,7 +55,8 @@ def _no_mandates(drill: DrillFigures) -> Iterator[Flag]:
 
 def _lots_without_open_interest(drill: DrillFigures) -> Iterator[Flag]:
     measured = {mandate.category for mandate in drill.book.mandates if mandate.open_interest}
-    rows = [lot.source for lot in drill.book.lots if lot.open_interest is None and lot.category in measured]
+    lots = [auction.lot for auction in drill.last_rounds]
+    rows = [lot.source for lot in lots if lot.open_interest is None and lot.category in measured]
     if rows and drill.rulebook.proportionality_threshold:
         summary = f"The proportionality test leaves out {counted(len(rows), 'lot')} with no open interest given."
         yield Flag(summary, f"See {describe(rows)}.")

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.period import last_defaults
+from clearinglib.analyses.movement import Moved
 from clearinglib.analyses.readings import Reading, reruns
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents
@@ -80,8 +81,12 @@ def drill_readings(drill: DrillFigures) -> list[Reading]:
     """Money moved is the larger of what some members bear more and what the others bear less."""
     readings = []
     for current, other, rerun in reruns(drill, _provisions_in_play(drill)):
+        if drill.book.tier_amounts and rerun.problems():
+            continue  # the desk's amounts do not fit the balances that this reading leaves
         more, less = rerun.borne - drill.borne, drill.borne - rerun.borne
-        readings.append(Reading(current, other, max(more.total(), less.total()), tuple(sorted(more | less))))
+        relieved, burdened = Moved(len(less), less.total()), Moved(len(more), more.total())
+        moved = max(relieved.total, burdened.total)
+        readings.append(Reading(current, other, moved, tuple(sorted(more | less)), relieved, burdened))
     return sorted(readings, key=lambda reading: -reading.moved)
 
 
@@ -90,9 +95,10 @@ def _provisions_in_play(drill: DrillFigures) -> list[str]:
     book = drill.book
     days = {default.date for default in book.defaults}
     names = []
-    if book.lots:
+    tiered = [book.last_rounds(own.defaulter) for own in drill.resolutions if not own.has_desks_tiers]
+    if any(tiered):
         names.append("tier_share")
-    if any(len(resolution.auctions) > 1 for resolution in drill.resolutions):
+    if any(len(lots) > 1 for lots in tiered):
         names.append("tier_cap")
     if any(mandate.open_interest for mandate in book.mandates) and any(lot.open_interest for lot in book.lots):
         names.append("proportionality_threshold")

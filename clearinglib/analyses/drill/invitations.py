@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from clearinglib.inputs.load import Needs, read_inputs
 from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.rules.model import Lot, Volunteer
+from clearinglib.rules.sale import UNIFORM
 from clearinglib.rules.strategies import DutyToBid
 
 
@@ -25,6 +27,9 @@ class LotOffered(NamedTuple):
     currency: str
     performance_bond: Decimal
     deadline: datetime | None
+    in_parts: bool
+    wants_offer: bool
+    terms: str
 
 
 def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
@@ -40,7 +45,11 @@ def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
     if not settings.prices:
         message = "A form must say what a positive price means. Write bidder_pays or clearing_house_pays."
         raise refuse(settings.at("prices"), message)
-    return DrillFigures(settings.changing(what_if_edits=None), inputs)
+    drill = DrillFigures(settings.changing(what_if_edits=None), inputs)
+    if not settings.share_prices and any(lot.pricing for lot in drill.book.lots):
+        message = "A form must say what the quote for a share of a lot is for. Write whole_lot or own_share."
+        raise refuse(settings.at("share_prices"), message)
+    return drill
 
 
 def invitations(drill: DrillFigures) -> dict[str, list[Lot]]:
@@ -62,11 +71,13 @@ def invitations(drill: DrillFigures) -> dict[str, list[Lot]]:
     return found
 
 
-def as_offered(drill: DrillFigures, lots: Sequence[Lot]) -> list[LotOffered]:
-    """Each lot with its bond before any conversion, and its deadline in the report's zone."""
+def as_offered(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[LotOffered]:
+    """Each lot with this firm's terms, its amounts before any conversion, and its deadline in the report's zone."""
     settings, table = drill.settings, drill.inputs.tables["lots"]
     currencies = currencies_of_lots(table)
     bonds = table.as_written.get("performance_bond", table.columns["performance_bond"])
+    spreads = table.as_written.get("max_spread", table.columns.get("max_spread", bonds))
+    minimums = {own.category: own.minimum_share for own in drill.book.mandates if own.member == firm}
     rows = {table.columns["lot"][row]: row for row in range(len(table))}
     offered = []
     for lot in lots:
@@ -74,8 +85,25 @@ def as_offered(drill: DrillFigures, lots: Sequence[Lot]) -> list[LotOffered]:
         deadline = None
         if lot.deadline:
             deadline = lot.deadline.astimezone(settings.zone).replace(tzinfo=None)
-        offered.append(LotOffered(lot.lot, lot.category, currency, money.decimal(bonds[rows[lot.lot]]), deadline))
+        bond, wants_offer = money.decimal(bonds[rows[lot.lot]]), lot.is_bought or lot.max_spread is not None
+        spread = None if lot.max_spread is None else spreads[rows[lot.lot]]
+        terms = _terms(lot, spread, minimums.get(lot.category))
+        offered.append(
+            LotOffered(lot.lot, lot.category, currency, bond, deadline, bool(lot.pricing), wants_offer, terms)
+        )
     return offered
+
+
+def _terms(lot: Lot, spread: int | None, minimum: Fraction | None) -> str:
+    """The reserve and the mark are the clearing house's own, and are not told."""
+    terms = ["We buy, so the offer counts." if lot.is_bought else "We sell, so the price counts."]
+    if spread is not None:
+        terms.append(f"Quote both sides, at most {money.grouped(spread)} apart for the whole lot.")
+    if lot.pricing:
+        terms.append(f"Sold in parts, at {'one price' if lot.pricing == UNIFORM else 'each winner’s own price'}.")
+    if lot.pricing and minimum:
+        terms.append(f"Bid for at least {money.percent(minimum)}.")
+    return " ".join(terms)
 
 
 def forms_not_returned(drill: DrillFigures) -> list[str]:

@@ -39,15 +39,6 @@ def pool_figures(estate: Estate) -> list[PoolFigures]:
     return [PoolFigures(proprietary, estate.fund + estate.other_assets), *(PoolFigures(pool, 0) for pool in customers)]
 
 
-def spare_resources(drill: DrillFigures) -> Cents:
-    """What the defaulters' own resources have left. A customer's surplus stays segregated, and is not counted."""
-    spare = 0
-    for resolution in drill.resolutions:
-        proprietary, *_ = resolution.estate.pools
-        spare += proprietary.surplus
-    return spare
-
-
 def last_layer(used: Mapping[str, Cents]) -> Layer:
     """The furthest that a loss reaches. With no loss, that is the defaulter's own resources."""
     for layer in reversed(LAYERS):
@@ -78,6 +69,10 @@ class LayerUse:
     used: Mapping[str, Cents]
     available: Mapping[str, Cents]
     """Empty where several defaults are added together, since they draw on the same resources."""
+    customers: Cents
+    """The part of the first layer, both used and available, that is customers' collateral."""
+    unpaid: Cents = 0
+    """Where defaults are added together, the assessments that were called, and are not in `used`."""
 
     @property
     def loss(self) -> Cents:
@@ -111,14 +106,15 @@ def layer_use(resolution: Resolution) -> LayerUse:
     """One default's. An assessment counts as called, paid or not, so that the layers add up to this default's loss."""
     used = dict(resolution.used)
     used[Layer.ASSESSMENTS] += unpaid_total(resolution)
-    return LayerUse(used, resolution.available)
+    return LayerUse(used, resolution.available, resolution.estate.from_customers)
 
 
 def overall_use(drill: DrillFigures) -> LayerUse:
     """The only default's, or else all of them added together."""
     if len(drill.resolutions) == 1:
         return layer_use(drill.resolutions[0])
-    return LayerUse(drill.used, {})
+    facts = loss_facts(drill)
+    return LayerUse(drill.used, {}, facts.customers, facts.unpaid)
 
 
 def starting_losses(resolution: Resolution) -> dict[str, Cents]:
@@ -134,18 +130,62 @@ def classes_share_resources(resolution: Resolution) -> bool:
 
 
 @dataclass(frozen=True)
-class SurvivorsFund:
-    """What the survivors of the last default held as it began, and what all the defaults used of the fund."""
+class LossFacts:
+    """All that page one says of the loss. Its sentences are made from these alone, and so agree with one another."""
 
-    held: Cents
-    used: Cents
+    defaults: int
+    """Those of members that did not pay an assessment included."""
+    loss: Cents
+    own: Cents
+    """What the defaulters' own resources meet. With the next five, it adds up to the loss."""
+    customers: Cents
+    cme: Cents
+    fund: Cents
+    assessed: Cents
+    """Assessments that were paid."""
+    uncovered: Cents
+    unpaid: Cents
+    """Assessments that were not paid, and went on to the non-payers' own defaults."""
+    spare: Cents
+    fund_held: Cents | None
+    """What the survivors held. There is no one such figure after several defaults."""
+    advance: Cents
 
     @property
-    def left(self) -> Cents:
-        """Meaningful only after a single default, since balances may be restored between several."""
-        return self.held - self.used
+    def charged(self) -> Cents:
+        """What members pay in the waterfall."""
+        return self.fund + self.assessed
+
+    @property
+    def depth(self) -> Layer:
+        """The furthest that any default's loss goes. An assessment that was called is reached, paid or not."""
+        reached = {
+            Layer.UNCOVERED: self.uncovered,
+            Layer.ASSESSMENTS: self.assessed + self.unpaid,
+            Layer.FUND: self.fund,
+            Layer.CME_CONTRIBUTION: self.cme,
+        }
+        return next((layer for layer, amount in reached.items() if amount), Layer.DEFAULTER)
 
 
-def survivors_fund(drill: DrillFigures) -> SurvivorsFund:
-    """The three tiers as one."""
-    return SurvivorsFund(sum(drill.resolutions[-1].resources.balances.values()), amount_in(Layer.FUND, drill.used))
+def loss_facts(drill: DrillFigures) -> LossFacts:
+    """Over all of a drill's defaults."""
+    used, resolutions = drill.used, drill.resolutions
+    customers = sum(resolution.estate.from_customers for resolution in resolutions)
+    fund_held = None
+    if len(resolutions) == 1:
+        fund_held = sum(resolutions[0].resources.balances.values())
+    return LossFacts(
+        defaults=len(resolutions),
+        loss=used.total(),
+        own=used[Layer.DEFAULTER] - customers,
+        customers=customers,
+        cme=used[Layer.CME_CONTRIBUTION],
+        fund=amount_in(Layer.FUND, used),
+        assessed=used[Layer.ASSESSMENTS],
+        uncovered=used[Layer.UNCOVERED],
+        unpaid=sum(map(unpaid_total, resolutions)),
+        spare=sum(resolution.estate.house.surplus for resolution in resolutions),
+        fund_held=fund_held,
+        advance=sum(sum(resolution.advance.calls.values()) for resolution in resolutions if resolution.advance),
+    )

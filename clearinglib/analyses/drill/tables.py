@@ -1,9 +1,11 @@
 """A drill's result tables. Each function's docstring is printed for readers, after the words `a row for`."""
 
-from clearinglib.analyses.drill.bids import price_to_pass, written_price
+from clearinglib.analyses.drill.bids import as_quoted, response_times, whole_lot_quote
 from clearinglib.analyses.drill.charges import charges_for
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.losses import starting_losses, unpaid_total
+from clearinglib.analyses.drill.lots import sales_in
+from clearinglib.analyses.drill.objectives import milestones
 from clearinglib.analyses.drill.period import assessments_for
 from clearinglib.analyses.drill.recovery import (
     cycle_totals,
@@ -12,29 +14,27 @@ from clearinglib.analyses.drill.recovery import (
     refunds_by_party,
     torn_positions,
 )
+from clearinglib.analyses.drill.trend import actions_of
 from clearinglib.analyses.results import Results, Rows
+from clearinglib.core.money import nearest_cent
 from clearinglib.core.table import Kind
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
-from clearinglib.rules.model import Bid
-from clearinglib.rules.results.auction import Fate
 from clearinglib.rules.tranches import STEPS
 
 RESULTS = Results()
 WORD, TEXT, LABEL, FIRM, MONEY = Kind.WORD, Kind.TEXT, Kind.LABEL, Kind.FIRM, Kind.MONEY
-DATE, COUNT, FLAG = Kind.DATE, Kind.COUNT, Kind.FLAG
+DATE, TIME, COUNT, SHARE, FLAG = Kind.DATE, Kind.TIME, Kind.COUNT, Kind.SHARE, Kind.FLAG
 
 
-@RESULTS.table(5, "1.1.0", lot=LABEL, bidder=FIRM, time=Kind.TIME, price=MONEY, fate=WORD)
+@RESULTS.table(
+    5, "1.1.0", lot=LABEL, bidder=FIRM, time=TIME, price=MONEY, fate=WORD, offer=MONEY, share=SHARE, fault=WORD
+)
 def bid_fates(drill: DrillFigures) -> Rows:
-    """every row of `bids`, and whether it stands"""
+    """every row of `bids`, and whether it stands; `fault` is why it is invalid"""
     for auction in drill.auctions:
-        for bid, fate in sorted(auction.fates, key=_by_bidder_and_time):
-            yield auction.lot.lot, bid.bidder, bid.time, written_price(drill, bid), fate
-
-
-def _by_bidder_and_time(fated: tuple[Bid, Fate]) -> tuple[str, float, Fate, int]:
-    bid, fate = fated
-    return bid.bidder, bid.time.timestamp() if bid.time else 0, fate, bid.price or 0
+        for bid, fate in auction.fates:
+            price, offer = drill.turned(bid.price), drill.turned(bid.offer)
+            yield auction.lot.lot, bid.bidder, bid.time, price, fate, offer, bid.share, auction.faults.get(bid, "")
 
 
 @RESULTS.table(
@@ -47,9 +47,11 @@ def _by_bidder_and_time(fated: tuple[Bid, Fate]) -> tuple[str, float, Fate, int]
     price=MONEY,
     passing_price=MONEY,
     excuse=WORD,
+    reason=WORD,
+    owed=FLAG,
 )
 def outcomes(drill: DrillFigures) -> Rows:
-    """every standing bid, and every mandated survivor without one"""
+    """every standing bid, and every mandated survivor without one; prices are for the whole lot"""
     for auction in drill.auctions:
         for bidder, verdict in auction.verdicts.items():
             yield (
@@ -58,10 +60,39 @@ def outcomes(drill: DrillFigures) -> Rows:
                 verdict.outcome,
                 auction.lot.category,
                 verdict.mandate is not None,
-                written_price(drill, verdict.bid),
-                price_to_pass(drill, verdict),
+                whole_lot_quote(drill, auction.lot, verdict.bid),
+                as_quoted(drill, auction.lot, verdict.passing),
                 verdict.excuse,
+                verdict.reason,
+                verdict.owed,
             )
+
+
+@RESULTS.table(2, "1.1.0", lot=LABEL, bidder=FIRM, share=SHARE, pays=MONEY)
+def awards(drill: DrillFigures) -> Rows:
+    """every winner of every lot; `pays` is negative where the clearing house pays it"""
+    for auction in drill.auctions:
+        for bidder, award in auction.sale.awards.items():
+            yield auction.lot.lot, bidder, award.share, award.pays
+
+
+@RESULTS.table(
+    1,
+    "1.1.0",
+    lot=LABEL,
+    status=WORD,
+    cost=MONEY,
+    kind=WORD,
+    share_sold=SHARE,
+    clearing_price=MONEY,
+    against_mark=MONEY,
+)
+def sales(drill: DrillFigures) -> Rows:
+    """every lot; `against_mark` is what the share sold cost beyond its mark"""
+    for auction in drill.auctions:
+        lot, sale = auction.lot, auction.sale
+        clearing_price = as_quoted(drill, lot, sale.clearing)
+        yield lot.lot, auction.status, auction.cost, lot.kind, sale.share, clearing_price, auction.against_mark
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, subordinated=MONEY, maintained=MONEY, seniorized=MONEY)
@@ -89,7 +120,7 @@ def waterfall(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:
         available, used, starts = resolution.available, resolution.used, starting_losses(resolution)
         for layer in LAYERS:
-            paragraph, basis = drill.rulebook.cite(resolution.provision(layer))
+            paragraph, basis, _ = drill.rulebook.cite(resolution.provision(layer))
             unpaid = unpaid_total(resolution) if layer is Layer.ASSESSMENTS else 0
             yield (
                 resolution.defaulter,
@@ -169,7 +200,7 @@ def headroom(drill: DrillFigures) -> Rows:
 
 
 @RESULTS.table(
-    2, defaulter=FIRM, member=FIRM, called=MONEY, unpaid=MONEY, due=Kind.TIME, advance=MONEY, advance_returned=MONEY
+    2, defaulter=FIRM, member=FIRM, called=MONEY, unpaid=MONEY, due=TIME, advance=MONEY, advance_returned=MONEY
 )
 def assessments(drill: DrillFigures) -> Rows:
     """every member that is assessed, or called in advance"""
@@ -277,3 +308,40 @@ def refunds(drill: DrillFigures) -> Rows:
         for party, repaid in parties.items():
             if repaid[layer]:
                 yield layer, party, repaid[layer]
+
+
+@RESULTS.table(3, "1.1.0", step=TEXT, member=FIRM, due=TIME, time=TIME, status=WORD)
+def timeliness(drill: DrillFigures) -> Rows:
+    """every milestone; a blank `member` is the clearing house"""
+    for milestone in milestones(drill):
+        yield milestone.step, milestone.member, milestone.due, milestone.time, milestone.status
+
+
+@RESULTS.table(
+    2, "1.1.0", action=TEXT, member=FIRM, finding=TEXT, owner=TEXT, due=DATE, status=TEXT, state=WORD, raised=DATE
+)
+def actions(drill: DrillFigures) -> Rows:
+    """every action, and every one that an earlier drill left open; `raised` is that drill's date"""
+    for action in actions_of(drill):
+        yield action.as_row(drill.date)
+
+
+@RESULTS.table(
+    1,
+    "1.1.0",
+    date=DATE,
+    lots=COUNT,
+    lot_bids=COUNT,
+    cost=MONEY,
+    performance_bond=MONEY,
+    timed_bids=COUNT,
+    median_seconds=COUNT,
+)
+def measures(drill: DrillFigures) -> Rows:
+    """the drill itself, with what a later drill's trend needs of it"""
+    sold, times = sales_in(drill), response_times(drill)
+    bids = sum(len(auction.bidders) for auction in sold.auctions)
+    timed, median = 0, None
+    if times:
+        timed, median = times.timed, round(times.median.total_seconds())
+    yield drill.first_default_date, len(sold.auctions), bids, sold.cost, nearest_cent(sold.bond), timed, median

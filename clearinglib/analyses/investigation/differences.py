@@ -1,18 +1,17 @@
 """What the changes between two analyses come to, table by table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.compare import Change
 from clearinglib.analyses.movement import Movement, movement
 from clearinglib.core.money import Cents
 
 
-def changes_by_table(before: Analysis, after: Analysis) -> dict[str, list[Change]]:
+def by_table(changes: Iterable[Change]) -> dict[str, list[Change]]:
     """For each result table that differs, its cells that do."""
     tables: dict[str, list[Change]] = {}
-    for change in after.compare(before).changes:
+    for change in changes:
         tables.setdefault(change.layout.name, []).append(change)
     return tables
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from clearinglib.analyses.history import past_drills, previous_ranks
 from clearinglib.analyses.selection.figures import SelectionFigures
+from clearinglib.rules.auction import Outcome
 
 
 @dataclass(frozen=True)
@@ -14,17 +15,26 @@ class Evidence:
     previous_ranks: dict[tuple[str, str], int]
     """By category and member."""
     drills: int
-    owed: Counter[str]
-    """By firm, the lots on which it was mandated and not excused."""
-    missed: Counter[str]
+    owed: Counter[tuple[str, str]]
+    """By category and firm, the bids that it owed. The other counts are keyed alike."""
+    failed_to_bid: Counter[tuple[str, str]]
+    bids: Counter[tuple[str, str]]
+    non_competitive: Counter[tuple[str, str]]
 
 
 def evidence(selection: SelectionFigures) -> Evidence:
     """Gather it from the runs named in `history`."""
-    drills = past_drills(selection)
-    owed: Counter[str] = Counter()
-    missed: Counter[str] = Counter()
+    drills = past_drills(selection).drills
+    found = Evidence(previous_ranks(selection), len(drills), Counter(), Counter(), Counter(), Counter())
     for drill in drills:
-        owed += drill.owed
-        missed += drill.missed
-    return Evidence(previous_ranks(selection), len(drills), owed, missed)
+        for entry in drill.entries or ():
+            key = entry.category, entry.firm
+            if entry.owed:
+                found.owed[key] += 1
+            if entry.has_bid:
+                found.bids[key] += 1
+            if entry.outcome == Outcome.FAILED_TO_BID:
+                found.failed_to_bid[key] += 1
+            elif entry.outcome == Outcome.NON_COMPETITIVE:
+                found.non_competitive[key] += 1
+    return found

@@ -71,7 +71,7 @@ def _unassessed_firms(selection: SelectionFigures) -> Iterator[Flag]:
         unassessed.update(candidate.member for candidate in panel.contenders if not candidate.assessed)
     if not unassessed:
         return
-    paragraph, basis = selection.rulebook.cite("unassessed_firms")
+    paragraph, basis, _ = selection.rulebook.cite("unassessed_firms")
     treatment = "assumed to be capable"
     if basis is not Basis.ASSUMPTION:
         treatment = f"treated as capable ({paragraph})"

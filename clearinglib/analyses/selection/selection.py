@@ -5,6 +5,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Self, Unpack
 
 from clearinglib.analyses import edits
+from clearinglib.analyses.actions import action_flags, given_actions
+from clearinglib.analyses.history import outdated_editions
+from clearinglib.analyses.letters import letter_flags
 from clearinglib.analyses.readings import Reading, readings_table
 from clearinglib.analyses.results import Flag
 from clearinglib.analyses.selection import checks, flags
@@ -45,8 +48,11 @@ class Selection(SelectionFigures):
         return checks.problems(self)
 
     def findings(self) -> Iterator[Flag]:
-        """Gaps in the activity, ties, doubtful overrides and unassessed firms."""
-        return flags.flags(self)
+        """Gaps in the activity, ties, doubtful overrides, unassessed firms and overdue actions."""
+        yield from flags.flags(self)
+        yield from action_flags(given_actions(self), self)
+        yield from outdated_editions(self)
+        yield from letter_flags(self)
 
     def verify(self) -> list[str]:
         """Rank every category, and check that the shares add up and the seats follow the scores."""

@@ -1,20 +1,32 @@
 """A drill's auctions in an anonymous edition: counts, outcomes under aliases, and bids as a distribution."""
 
+from collections import Counter
+
+from clearinglib.core.wording import listed
 from clearinglib.exhibits.anonymous.listing import NO_ROWS_FOR_FIRMS, Listing
-from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Grid, Head, say
+from clearinglib.exhibits.kit import drill_words
+from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Grid, Head, absent, say
 from clearinglib.exhibits.kit.charts import Bar, bars
-from clearinglib.exhibits.kit.disclosed import Behind, DrillDisclosure
+from clearinglib.exhibits.kit.disclosed import Behind, DrillDisclosure, LotCounts
 from clearinglib.exhibits.kit.parts import mark_alignment
-from clearinglib.exhibits.kit.words import capital, out_of, phrase, some
+from clearinglib.exhibits.kit.words import capital, number, out_of, phrase, some
 
 _NO_AUCTION = "No auction was held."
 _MARKS = {
     "won": ("W", "good"),
     "competitive": ("C", ""),
-    "non_competitive": ("N", "bad"),
+    "non_competitive": ("N", "warn"),
     "failed_to_bid": ("F", "bad"),
-    "excused": ("E", "warn"),
+    "excused": ("E", "quiet"),
 }
+_REASONS = {
+    "absent": "absent",
+    "below_minimum": "under the minimum share",
+    "declined": "declined",
+    "invalid": "invalid",
+    "late": "late",
+}
+_RESULTS = {"sold": ("Sold", ""), "part_sold": ("Partly sold", "warn"), "failed": ("Failed", "warn")}
 _MOST_LOTS_IN_WORDS = 4
 
 
@@ -22,25 +34,38 @@ def _total(drill: DrillDisclosure, outcome: str) -> int:
     return sum(lot.outcomes.get(outcome, 0) for lot in drill.lots)
 
 
-def _sold(drill: DrillDisclosure) -> str:
-    return f"{capital(out_of(len([lot for lot in drill.lots if lot.sold]), len(drill.lots), 'lot'))} sold"
-
-
-def _fell_short(drill: DrillDisclosure) -> str:
-    if not drill.mandated_firms:
-        return "No firm was under a mandate to bid"
-    return f"{capital(out_of(drill.firms_that_missed, drill.mandated_firms, 'mandated firm'))} fell short"
-
-
-def in_brief(drill: DrillDisclosure) -> list[str]:
-    """For page one."""
-    sentences = [f"{_sold(drill)}.", f"{_fell_short(drill)}."]
-    if failures := _total(drill, "failed_to_bid"):
-        owed = some(failures, "bid that was owed was", "bids that were owed were")
-        sentences.append(f"{capital(owed)} missing, late or invalid.")
-    if wide := _total(drill, "non_competitive"):
-        sentences.append(f"{capital(some(wide, 'bid was', 'bids were'))} non-competitive.")
+def _how_lots_ended(drill: DrillDisclosure) -> list[str]:
+    sentences = []
+    for are_hedges in (False, True):
+        statuses = Counter(lot.status for lot in last_rounds(drill) if lot.is_hedge == are_hedges)
+        if statuses:
+            sentences.append(drill_words.how_lots_ended(statuses, are_hedges))
     return sentences
+
+
+def last_rounds(drill: DrillDisclosure) -> list[LotCounts]:
+    """Those that count as lots."""
+    return [lot for lot in drill.lots if lot.status != "replaced"]
+
+
+def _who_failed(drill: DrillDisclosure) -> str:
+    return drill_words.who_failed(drill.firms_that_failed, drill.firms_that_owed)
+
+
+def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
+    """Failures to bid with their reasons, and apart from them the non-competitive bids."""
+    sentences = [f"{_who_failed(drill)}."]
+    if reasons := [f"{number(count)} {_REASONS[reason]}" for reason, count in sorted(drill.reasons.items())]:
+        sentences.append(f"By reason, the bids owed and not made are {listed(reasons, len(reasons))}.")
+    if wide := _total(drill, "non_competitive"):
+        who = capital(some(drill.non_competitive_firms, "firm"))
+        sentences.append(f"{who} made {some(wide, 'non-competitive bid')}, which is no breach of the duty to bid.")
+    return sentences
+
+
+def lots_in_brief(drill: DrillDisclosure) -> list[str]:
+    """What was sold, and what was hedged."""
+    return [f"{sentence}." for sentence in _how_lots_ended(drill)]
 
 
 def _mark(outcome: str, in_words: bool) -> Cell:
@@ -53,9 +78,9 @@ def _mark(outcome: str, in_words: bool) -> Cell:
 def participation(drill: DrillDisclosure) -> list[Block]:
     """Each firm's outcome on each lot, under its alias."""
     if not drill.lots:
-        return [say(_NO_AUCTION)]
+        return [absent(_NO_AUCTION)]
     if not drill.conduct:
-        return [say(*in_brief(drill)[1:], NO_ROWS_FOR_FIRMS if drill.general.aggregate else "")]
+        return [say(*conduct_in_brief(drill), NO_ROWS_FOR_FIRMS if drill.general.aggregate else "")]
     labels, in_words = [lot.lot for lot in drill.lots], len(drill.lots) <= _MOST_LOTS_IN_WORDS
     align = "left" if in_words else mark_alignment(labels)
     rows = []
@@ -65,7 +90,7 @@ def participation(drill: DrillDisclosure) -> list[Block]:
     if not in_words:
         legend = "; ".join(f"{letter} {phrase(outcome).lower()}" for outcome, (letter, _) in _MARKS.items())
         note = f"{legend}. {note}"
-    return [Grid(_fell_short(drill), [Head("Firm"), *(Head(label, align) for label in labels)], rows, note)]
+    return [Grid(_who_failed(drill), [Head("Firm"), *(Head(label, align) for label in labels)], rows, note)]
 
 
 def _lots(drill: DrillDisclosure) -> Listing:
@@ -76,9 +101,10 @@ def _lots(drill: DrillDisclosure) -> Listing:
         columns["required"] = "Bidders\nrequired"
     rows = []
     for lot in drill.lots:
-        won, passed, wide, failed, excused = (lot.outcomes.get(outcome, 0) for outcome in _MARKS)
-        result = Cell("Sold") if lot.sold else Cell("Failed", tone="bad")
-        row = (lot.lot, lot.category, result, won + passed + wide, wide, failed, excused, lot.required)
+        _, _, wide, failed, excused = (lot.outcomes.get(outcome, 0) for outcome in _MARKS)
+        word, tone = _RESULTS.get(lot.status, ("Replaced", "quiet"))
+        result = Cell(f"Hedge, {word.lower().replace('sold', 'placed')}" if lot.is_hedge else word, tone=tone)
+        row = (lot.lot, lot.category, result, lot.standing, wide, failed, excused, lot.required)
         rows.append(row[: len(columns)])
     return Listing("lots", "every lot", columns, rows)
 
@@ -102,14 +128,17 @@ def _verdict(behind: Behind) -> str:
 def lots(drill: DrillDisclosure) -> list[Block]:
     """Each lot's counts, and how far the losing bids of all lots trailed."""
     if not drill.lots:
-        return [say(_NO_AUCTION)]
-    blocks: list[Block] = [_lots(drill).grid(_sold(drill), "Bids are confidential (802.B.6), so no price is shown.")]
+        return [absent(_NO_AUCTION)]
+    title = ". ".join(_how_lots_ended(drill))
+    blocks: list[Block] = [_lots(drill).grid(title, "Bids are confidential (802.B.6), so no price is shown.")]
     losing = sum(behind.bids for behind in drill.behind)
     if losing:
         passed = sum(behind.bids for behind in drill.behind if behind.competitive)
         rows = [Bar(f"{_range(own)}: {_verdict(own)}", own.bids, f"{own.bids:,}") for own in drill.behind]
         title = f"{capital(out_of(passed, losing, 'losing bid'))} {'was' if passed < 2 else 'were'} competitive"
-        note = "How far each bid trails its lot’s winner, as a share of the lot’s performance bond, over all lots."
+        note = (
+            "How far each bid trails the winning price, or else the reserve, as a share of its lot’s performance bond."
+        )
         blocks.append(Chart(title, bars(rows, drill.general.cover.accent, "Bids"), note))
     return blocks
 

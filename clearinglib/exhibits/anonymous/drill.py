@@ -1,33 +1,56 @@
 """A drill's anonymous edition: page one, the loss, and the trend."""
 
 from clearinglib.core.money import grouped
-from clearinglib.core.wording import form, listed
+from clearinglib.core.wording import form
 from clearinglib.exhibits.anonymous import auctions
-from clearinglib.exhibits.anonymous.general import Exhibits, closing, would
+from clearinglib.exhibits.anonymous.general import Exhibits, closing, own_words, would
 from clearinglib.exhibits.anonymous.listing import Listing, amount, amount_cell, spread_chart, spread_listing
-from clearinglib.exhibits.kit.blocks import Block, Cell, Figures, Headline, say
+from clearinglib.exhibits.kit import drill_words, parts
+from clearinglib.exhibits.kit.blocks import Block, Cell, Figures, Headline, absent, say
 from clearinglib.exhibits.kit.disclosed import Band, DrillDisclosure
-from clearinglib.exhibits.kit.words import LAYERS, REACHED, capital, number, out_of, percent, some
+from clearinglib.exhibits.kit.words import LAYERS, REACHED, capital, number, out_of, some
 from clearinglib.rules.layers import Layer
 
 _TOO_FEW = "With so few firms the total is withheld."
 
 
 def summary(drill: DrillDisclosure) -> list[Block]:
-    """How deep the loss went, who fell short, and the decision requested."""
-    blocks: list[Block] = [Headline(_headline(drill)), _key_figures(drill), say(*_what_members_bore(drill))]
+    """Whether the drill passed, how firms bid, how deep the loss went, and the decision."""
+    test, headline, loss = drill.test, _headline(drill), _what_members_bore(drill)
+    if test.objectives_set:
+        headline, loss = drill_words.verdict(test.objectives_met, test.objectives_set), [f"{headline}.", *loss]
+    blocks: list[Block] = [Headline(headline), _key_figures(drill)]
+    if test.milestones:
+        blocks.append(say(f"{drill_words.timeliness(test.milestones)}.", lead="The test."))
     if drill.lots:
-        blocks.append(say(*auctions.in_brief(drill)))
+        blocks.append(say(*auctions.conduct_in_brief(drill), lead="Bidding."))
+        blocks.append(say(*auctions.lots_in_brief(drill), lead="The auctions."))
+    blocks.append(say(*loss, lead="The loss."))
     blocks.append(_layers(drill).grid(f"The loss {_how_far(drill)}" if drill.loss else "No layer is used"))
-    return blocks + closing(drill.general, _decision(drill))
+    unsold = [lot for lot in auctions.last_rounds(drill) if lot.status != "sold"]
+    unmet, failures = test.objectives_set - test.objectives_met, sum(drill.reasons.values())
+    return blocks + closing(drill.general, drill_words.decision(unmet, failures, len(unsold), bool(drill.uncovered)))
+
+
+def objectives(drill: DrillDisclosure) -> list[Block]:
+    """Those of the analyst's words that `shareable` lists, and the counts."""
+    test = drill.test
+    blocks = own_words("Scope.", test.scope) + own_words("Scenario.", test.scenario)
+    if test.objectives is None:
+        blocks += own_words("Objectives.", None)
+    elif test.objectives:
+        blocks.append(parts.objectives(test.objectives))
+    if test.milestones:
+        blocks.append(say(f"{drill_words.timeliness(test.milestones)}. Who was late is withheld.", lead="Milestones."))
+    return blocks or [absent(drill_words.NO_TEST)]
 
 
 def _how_far(drill: DrillDisclosure) -> str:
     if drill.depth == Layer.UNCOVERED:
         return f"{would(drill.general, 'left')} an amount uncovered"
     if drill.depth == Layer.DEFAULTER:
-        whose = form(drill.defaults, "defaulter’s", "defaulters’")
-        return f"{would(drill.general, 'stayed')} within the {whose} own resources"
+        resources = drill_words.first_layer(drill.defaults, drill.uses_customers_collateral)
+        return f"{would(drill.general, 'stayed')} within {resources}"
     return f"{would(drill.general, 'reached')} {REACHED[drill.depth]}"
 
 
@@ -46,10 +69,10 @@ def _key_figures(drill: DrillDisclosure) -> Figures:
         (amount_cell(drill.loss, general, "none").text, "Hypothetical loss" if general.hypothetical else "Loss"),
         (f"{drill.charged.firms} of {drill.survivors}", "Surviving members charged"),
     ]
-    if drill.lots:
-        figures.append((f"{len([lot for lot in drill.lots if lot.sold])} of {len(drill.lots)}", "Lots sold"))
-    if drill.mandated_firms:
-        figures.append((f"{drill.firms_that_missed} of {drill.mandated_firms}", "Mandated firms fell short"))
+    if lots := [lot for lot in auctions.last_rounds(drill) if not lot.is_hedge]:
+        figures.append((f"{len([lot for lot in lots if lot.status == 'sold'])} of {len(lots)}", "Lots sold in full"))
+    if drill.firms_that_owed:
+        figures.append((f"{drill.firms_that_failed} of {drill.firms_that_owed}", "Firms failed to bid"))
     return Figures(figures)
 
 
@@ -68,17 +91,6 @@ def _what_members_bore(drill: DrillDisclosure) -> list[str]:
     return sentences
 
 
-def _decision(drill: DrillDisclosure) -> str:
-    asks = ["note the result"]
-    if drill.misses:
-        asks.append(f"review {some(drill.misses, 'miss', 'misses')}")
-    if failed := [lot for lot in drill.lots if not lot.sold]:
-        asks.append(f"consider how {some(len(failed), 'failed lot')} would be closed out")
-    if drill.uncovered:
-        asks.append("consider whether the waterfall’s resources are adequate")
-    return f"{listed(asks)}."
-
-
 def _cme_contribution(drill: DrillDisclosure) -> str:
     if isinstance(drill.cme_contribution, Band):
         return amount(drill.cme_contribution, drill.general)
@@ -89,6 +101,8 @@ def _layers(drill: DrillDisclosure) -> Listing:
     rows = []
     for layer, extent, firms in drill.layers:
         name = LAYERS[layer]
+        if layer == Layer.DEFAULTER and drill.uses_customers_collateral:
+            name += ", and its customers’ collateral"
         if layer == Layer.CME_CONTRIBUTION:
             name += f" of {_cme_contribution(drill)}"
         tone = "quiet" if extent in ("empty", "not reached") else "strong"
@@ -100,7 +114,7 @@ def _layers(drill: DrillDisclosure) -> Listing:
 def accounts(drill: DrillDisclosure) -> list[Block]:
     """Nothing, since the accounts give the defaulter's fund and what the winners paid."""
     whose = form(drill.defaults, "defaulter’s", "defaulters’")
-    return [say(f"Withheld: the {whose} accounts would show a guaranty fund and the winning prices.")]
+    return [say(f"Withheld: the {whose} accounts would show a guaranty fund and the winning prices.", style="withheld")]
 
 
 def waterfall(drill: DrillDisclosure) -> list[Block]:
@@ -142,30 +156,34 @@ def recovery(drill: DrillDisclosure) -> list[Block]:
     if drill.contracts_torn_up:
         subject = "A tear-up, worked only as a what-if," if drill.tear_up_is_what_if else "The tear-up"
         blocks.append(say(f"{subject} reduces positions in {some(drill.contracts_torn_up, 'contract')} (802.B.8)."))
-    return blocks or [say("No loss is left uncovered, no position is torn up, and no member gets a refund.")]
+    return blocks or [absent("No loss is left uncovered, no position is torn up, and no member gets a refund.")]
 
 
 def _trend(drill: DrillDisclosure) -> Listing:
     rows = []
-    for day, owed, missed, depth in drill.trend:
-        rate = Cell(percent(missed / owed, 0), missed / owed) if owed else None
-        rows.append((day, owed, missed, rate, LAYERS[depth]))
-    columns = {"date": "Drill", "owed": "Bids owed", "missed": "Missed", "rate": "Rate", "depth": "Last layer used"}
+    for day, owed, failed, bids, wide in drill.trend:
+        rows.append((day, drill_words.rate(failed, owed), drill_words.rate(wide, bids)))
+    columns = {
+        "date": "Drill",
+        "failed_to_bid": "Failed to bid, of bids owed",
+        "non_competitive": "Non-competitive, of standing bids",
+    }
     return Listing("trend", "every drill", columns, rows)
 
 
 def trend(drill: DrillDisclosure) -> list[Block]:
-    """Misses from drill to drill."""
+    """Failures to bid and non-competitive bids, from drill to drill."""
     if not drill.trend:
-        return [say("No earlier drill was given.")]
-    who = capital(some(drill.repeat_missers, "firm"))
-    title = f"{who} fell short in more than one of {some(len(drill.trend), 'drill')}"
-    return [_trend(drill).grid(title)]
+        return [absent(drill_words.NO_TREND)]
+    who = capital(some(drill.repeat_failures, "firm is", "firms are")).replace("No firms are", "No firm is")
+    return [
+        _trend(drill).grid(f"{who} known to have failed to bid in more than one of {some(len(drill.trend), 'drill')}")
+    ]
 
 
 def drill_detail(_: DrillDisclosure) -> list[Block]:
     """The full results are each firm's own."""
-    return [say("Withheld: the results in full give each firm’s fund, bids and charge.")]
+    return [say("Withheld: the results in full give each firm’s fund, bids and charge.", style="withheld")]
 
 
 def listings(drill: DrillDisclosure) -> list[Listing]:
@@ -178,6 +196,7 @@ def listings(drill: DrillDisclosure) -> list[Listing]:
 EXHIBITS: Exhibits = {
     "summary": summary,
     "focus": summary,
+    "objectives": objectives,
     "participation": auctions.participation,
     "lots": auctions.lots,
     "accounts": accounts,

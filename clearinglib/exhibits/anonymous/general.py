@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from clearinglib.core.wording import listed
 from clearinglib.exhibits.anonymous.listing import Listing
 from clearinglib.exhibits.kit import parts
-from clearinglib.exhibits.kit.blocks import Block, Heading, bullets, say
-from clearinglib.exhibits.kit.disclosed import Disclosure, General
+from clearinglib.exhibits.kit.blocks import Block, Heading, absent, bullets, say
+from clearinglib.exhibits.kit.disclosed import Disclosure, General, Revised
 from clearinglib.exhibits.kit.words import capital, some
 
 Exhibits = dict[str, Callable[[Any], list[Block]]]
@@ -20,7 +21,7 @@ _HOW = (
 
 def withheld(_: Disclosure) -> list[Block]:
     """In place of an exhibit that has no anonymous form."""
-    return [say("Withheld: this exhibit would show what is confidential to a firm.", style="note")]
+    return [say("Withheld: this exhibit would show what is confidential to a firm.", style="withheld")]
 
 
 def would(general: General, past: str, participle: str = "") -> str:
@@ -31,26 +32,45 @@ def would(general: General, past: str, participle: str = "") -> str:
 def cover(disclosure: Disclosure) -> list[Block]:
     """The masthead, and any warning about the rulebook."""
     general = disclosure.general
-    return [general.cover, *parts.caveat(general.caveat, general.has_desk_rulebook)]
+    blocks = [general.cover, *parts.caveat(general.caveat, general.has_desk_rulebook)]
+    if general.revised:
+        blocks.append(parts.revised(general.revised.made))
+    return blocks
 
 
 def closing(general: General, decision: str, exceptions: Sequence[str] = ()) -> list[Block]:
     """The foot of page one. Where the analyst's decision is withheld, ours does not take its place."""
     asked = "Withheld from this edition." if general.decision is None else general.decision
     foot = parts.foot_of_page_one([*exceptions, *general.exceptions], general.assumptions)
-    return [parts.decision(asked, decision), *foot]
+    return [parts.decision(asked, decision, not general.cover.draft), *foot, *_what_changed(general.revised)]
+
+
+def _what_changed(revised: Revised | None) -> list[Block]:
+    if revised is None:
+        return []
+    sentences = ["The reason and the amounts are withheld from this edition."]
+    if revised.tables is not None:
+        sentences.append(f"Input tables that changed: {listed(revised.tables, len(revised.tables)) or 'none'}.")
+    sentences.append(f"An outcome, a seat or an amount differs for {some(revised.firms_moved, 'firm')}.")
+    if revised.letters:
+        sentences.append(f"{capital(some(revised.letters, 'letter'))} must be sent again.")
+    return [Heading(parts.WHAT_CHANGED), say(*sentences)]
+
+
+def own_words(lead: str, paragraphs: Sequence[str] | None) -> list[Block]:
+    """The analyst's paragraphs, or a mark where they are withheld."""
+    if paragraphs is None:
+        return [say("Withheld from this edition.", lead=lead)]
+    return parts.led(lead, paragraphs)
 
 
 def actions(disclosure: Disclosure) -> list[Block]:
     """Those of the analyst's words that `shareable` lists."""
     general = disclosure.general
-    blocks = parts.commentary(general.commentary or ())
-    if general.commentary is None:
-        blocks.append(say("Withheld from this edition.", lead="Commentary."))
-    blocks += parts.actions(general.actions or ())
+    blocks = own_words("Commentary.", general.commentary) + parts.actions(general.actions or (), general.date)
     if general.actions is None:
         blocks.append(say("Withheld from this edition.", lead="Findings and actions."))
-    return blocks or [say("The analyst has recorded nothing here.")]
+    return blocks or [absent("The analyst has recorded no commentary or action.")]
 
 
 def assumptions(disclosure: Disclosure) -> list[Block]:

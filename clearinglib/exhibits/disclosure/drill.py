@@ -4,30 +4,44 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from clearinglib.analyses.drill.conduct import conduct_in
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.losses import depth, overall_use
+from clearinglib.analyses.drill.facts import DrillFacts, facts_of
+from clearinglib.analyses.drill.losses import overall_use
+from clearinglib.analyses.drill.lots import auctions_as_held
+from clearinglib.analyses.drill.objectives import statuses
 from clearinglib.analyses.drill.trend import trend_of
 from clearinglib.exhibits.disclosure.bands import FEWEST_IN_A_BAND, band, pooled, spread
-from clearinglib.exhibits.disclosure.general import general
+from clearinglib.exhibits.disclosure.general import general, shared_words
 from clearinglib.exhibits.disclosure.names import by_alias, mentions_in_words
-from clearinglib.exhibits.kit.disclosed import Band, Behind, DrillDisclosure, LayerReach, LotCounts, PastDrill, Pooled
+from clearinglib.exhibits.kit.disclosed import (
+    Band,
+    Behind,
+    DrillDisclosure,
+    LayerReach,
+    LotCounts,
+    Objective,
+    PastDrill,
+    Pooled,
+    Test,
+)
 from clearinglib.exhibits.kit.mentions import labels_of
 from clearinglib.rules.layers import LAYERS, MEMBER_LAYERS, Layer
-from clearinglib.rules.results.auction import Outcome
+from clearinglib.rules.results.auction import Outcome, benchmark
 
 
 def disclose(drill: Drill) -> DrillDisclosure:
     """Counts, bands, and each firm's outcomes under its alias."""
-    conduct, trend = conduct_in(drill), trend_of(drill)
-    past = []
+    facts, trend = facts_of(drill), trend_of(drill)
+    conduct, past = facts.conduct, []
     for record in trend.drills if trend else ():
-        past.append(PastDrill(record.date, record.owed.total(), record.missed.total(), depth(record.used)))
+        past.append(PastDrill(record.date, record.owed, record.failed_to_bid, record.bids, record.non_competitive))
     return DrillDisclosure(
         general=general(drill, drill.readings, "what members pay"),
-        defaults=len(drill.resolutions),
-        loss=band(drill.used.total()),
-        depth=depth(drill.used),
+        defaults=facts.loss.defaults,
+        loss=band(facts.loss.loss),
+        depth=facts.loss.depth,
+        uses_customers_collateral=facts.loss.customers > 0,
+        test=_test(drill, facts),
         cme_contribution=_cme_contribution(drill),
         layers=list(_layers(drill)),
         survivors=len(drill.charged),
@@ -40,11 +54,29 @@ def disclose(drill: Drill) -> DrillDisclosure:
         lots=list(_lots(drill)),
         behind=_behind(drill),
         conduct=by_alias(drill, _outcomes_by_firm(drill)),
-        mandated_firms=len(conduct.lots_owed),
-        firms_that_missed=len(conduct.misses_by_firm),
-        misses=len(conduct.misses),
+        firms_that_owed=len(conduct.owed),
+        firms_that_failed=len(conduct.failures),
+        reasons=Counter(own.verdict.reason for failures in conduct.failures.values() for own in failures),
+        non_competitive_firms=len(conduct.non_competitive),
         trend=past,
-        repeat_missers=len(trend.repeated_misses) if trend else 0,
+        repeat_failures=len(trend.repeat_failures) if trend else 0,
+    )
+
+
+def _test(drill: Drill, facts: DrillFacts) -> Test:
+    """A milestone's words are the analyst's and its times a firm's, so only their counts are given."""
+    clear = mentions_in_words(drill).replaced
+    objectives = [
+        Objective(clear(own.objective), clear(own.target), clear(own.result), own.met) for own in facts.objectives
+    ]
+    is_withheld = objectives and "objectives" not in drill.settings.shareable
+    return Test(
+        scope=shared_words(drill, "scope"),
+        scenario=shared_words(drill, "scenario"),
+        objectives=None if is_withheld else objectives,
+        objectives_set=len(objectives),
+        objectives_met=len(objectives) - len(facts.unmet),
+        milestones=statuses(facts.milestones),
     )
 
 
@@ -94,12 +126,14 @@ def _beyond(drill: Drill) -> dict[str, Pooled]:
 
 def _lots(drill: Drill) -> Iterator[LotCounts]:
     labels = labels_of(drill, mentions_in_words(drill))
-    for auction in drill.auctions:
+    for auction in auctions_as_held(drill):
         lot = auction.lot
         yield LotCounts(
             labels.get(lot.lot, lot.lot),
             labels.get(lot.category, lot.category),
-            auction.winner is not None,
+            lot.is_hedge,
+            auction.status,
+            len(auction.bidders),
             Counter(verdict.outcome for verdict in auction.verdicts.values()),
             drill.required_bidders.get(lot.category),
         )
@@ -107,7 +141,7 @@ def _lots(drill: Drill) -> Iterator[LotCounts]:
 
 def _outcomes_by_firm(drill: Drill) -> dict[str, list[str]]:
     """No reason for an excuse is given, since one is that the firm is small."""
-    auctions = drill.auctions
+    auctions = auctions_as_held(drill)
     outcomes: dict[str, list[str]] = {}
     for place, auction in enumerate(auctions):
         for firm, verdict in auction.verdicts.items():
@@ -126,7 +160,8 @@ def _behind(drill: Drill) -> list[Behind]:
             if gap is not None and verdict.outcome in gaps:
                 gaps[verdict.outcome].append(gap)
         # The winner knows its own price, so a range that is narrow beside that price would place its rivals'.
-        if abs(auction.cost) > limit * auction.lot.performance_bond:
+        against = benchmark(auction.lot, auction.sale)
+        if against is not None and abs(against) > limit * auction.lot.performance_bond:
             may_halve = False
     return [
         *_halves(gaps[Outcome.COMPETITIVE], (Fraction(0), limit / 2, limit), may_halve),

@@ -8,11 +8,13 @@ from functools import partial
 from clearinglib.analyses import what_if
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
+from clearinglib.analyses.revision import revision_of
 from clearinglib.core.trace import Basis
 from clearinglib.exhibits.disclosure.names import mentions_in_words
 from clearinglib.exhibits.general import common, facts
+from clearinglib.exhibits.general.revision import letters_that_differ
 from clearinglib.exhibits.kit.blocks import Cover
-from clearinglib.exhibits.kit.disclosed import WITHHELD, Action, Disclosure, General, Provision, Setting
+from clearinglib.exhibits.kit.disclosed import WITHHELD, Action, Disclosure, General, Provision, Revised, Setting
 from clearinglib.exhibits.kit.edition import in_words
 from clearinglib.exhibits.kit.mentions import Mentions
 from clearinglib.inputs.settings.declarations import DECLARATIONS, Trait, having
@@ -43,6 +45,7 @@ def general(
         moving.append(f"{common.reading(own)} would change {moves} ({_in_our_words(own.current, analysis).cites}).")
     return General(
         kind=analysis.kind,
+        date=analysis.date,
         aggregate=settings.anonymize == "aggregate",
         cover=_cover(analysis, mentions),
         caveat=_caveat(analysis),
@@ -51,12 +54,13 @@ def general(
         hypothetical=settings.data != "actual",
         fictional=settings.data == "fictional",
         decision=_decision(analysis, mentions),
-        commentary=_commentary(analysis, mentions),
+        commentary=shared_words(analysis, "commentary"),
         actions=_actions(analysis, mentions),
         exceptions=list(dict.fromkeys(_exceptions(analysis, mentions))),
         assumptions=[*departures, *sorted(moving), *assumed],
+        revised=_revised(analysis),
         rulebook_text=rulebooks.load(analysis.rulebook.name).text,
-        provisions=list(_provisions(analysis)),
+        provisions=list(_provisions(analysis, sign)),
         settings=list(_settings(analysis, sign)),
         rows_read={name: len(table) for name, table in analysis.inputs.tables.items()},
         checks=analysis.checks,
@@ -130,11 +134,12 @@ def _decision(analysis: Analysis, mentions: Mentions) -> str | None:
     return mentions.replaced(analysis.settings.decision)
 
 
-def _commentary(analysis: Analysis, mentions: Mentions) -> list[str] | None:
-    paragraphs = facts.commentary(analysis)
-    if paragraphs and "commentary" not in analysis.settings.shareable:
+def shared_words(analysis: Analysis, setting: str) -> list[str] | None:
+    """The paragraphs of one of the analyst's settings, under aliases; or None, unless `shareable` lists it."""
+    paragraphs = facts.paragraphs(getattr(analysis.settings, setting))
+    if paragraphs and setting not in analysis.settings.shareable:
         return None
-    return list(map(mentions.replaced, paragraphs))
+    return list(map(mentions_in_words(analysis).replaced, paragraphs))
 
 
 def _actions(analysis: Analysis, mentions: Mentions) -> list[Action] | None:
@@ -142,7 +147,16 @@ def _actions(analysis: Analysis, mentions: Mentions) -> list[Action] | None:
     if actions and "actions" not in analysis.settings.shareable:
         return None
     clear = mentions.replaced
-    return [Action(clear(a.finding), clear(a.action), clear(a.owner), a.due, clear(a.status)) for a in actions]
+    return [
+        own._replace(
+            finding=clear(own.finding),
+            action=clear(own.action),
+            owner=clear(own.owner),
+            status=clear(own.status),
+            firm="",
+        )
+        for own in actions
+    ]
 
 
 def _exceptions(analysis: Analysis, mentions: Mentions) -> Iterator[str]:
@@ -154,10 +168,18 @@ def _exceptions(analysis: Analysis, mentions: Mentions) -> Iterator[str]:
             yield in_words(flag.summary)
 
 
-def _provisions(analysis: Analysis) -> Iterator[Provision]:
+def _revised(analysis: Analysis) -> Revised | None:
+    revision = revision_of(analysis)
+    if revision is None:
+        return None
+    tables = list(revision.inputs) if revision.earlier else None
+    return Revised(revision.made, tables, len(revision.firms_moved), len(letters_that_differ(analysis, revision)))
+
+
+def _provisions(analysis: Analysis, sign: str) -> Iterator[Provision]:
     for provision in facts.applied(analysis):
         own = _in_our_words(provision, analysis)
-        yield Provision(own.says, own.cites, own.basis)
+        yield Provision(own.says, own.cites, own.basis, WITHHELD if _is_secret(own) else facts.listed_value(own, sign))
 
 
 def _is_public(setting: Setting, analysis: Analysis) -> bool:

@@ -6,18 +6,33 @@ from functools import lru_cache
 from typing import TypeVar
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.revision import earlier_analysis
 from clearinglib.exhibits.kit.mentions import Mentions, mentions_of
 
 T = TypeVar("T")
 
 
 def aliases(analysis: Analysis) -> dict[str, str]:
-    """By id, in an order that is keyed by the confidential inputs, so that a reader cannot work it out."""
+    """By id, in an order that is keyed by the confidential inputs, so that a reader cannot work it out.
+
+    A revised edition keeps those of the one that it corrects, and numbers any new firm after them.
+    """
     funds = [(member.member, member.fund) for member in analysis.members]
     secret = "".join(sorted(analysis.inputs.digests.values())) + repr(funds)
     order = sorted(analysis.firms, key=lambda firm: hashlib.sha256(f"{secret}Firm{firm}".encode()).digest())
-    digits = len(str(len(order)))
-    return {firm: f"Firm {place:0{digits}}" for place, firm in enumerate(order, 1)}
+    kept = _earlier_aliases(analysis)
+    digits = len(str(len(kept or order)))
+    new = [firm for firm in order if firm not in kept]
+    return kept | {firm: f"Firm {place:0{digits}}" for place, firm in enumerate(new, len(kept) + 1)}
+
+
+def _earlier_aliases(analysis: Analysis) -> dict[str, str]:
+    """A named run stores none, but an anonymous one of the same inputs would have had these."""
+    if analysis.inputs.superseded and analysis.inputs.superseded.aliases:
+        return analysis.inputs.superseded.aliases
+    if earlier := earlier_analysis(analysis):
+        return aliases(earlier)
+    return {}
 
 
 def shown_aliases(analysis: Analysis) -> dict[str, str]:

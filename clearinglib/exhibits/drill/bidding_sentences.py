@@ -1,133 +1,165 @@
 """Page one's paragraphs on bidding. A function words one sentence, and returns nothing where it would not be true."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from clearinglib.analyses.drill.charges import Subordination, subordination_in
-from clearinglib.analyses.drill.conduct import Conduct, Judgement, firms_in
+from clearinglib.analyses.drill.bids import short_by
+from clearinglib.analyses.drill.charges import Subordination
+from clearinglib.analyses.drill.conduct import Conduct, Judgement
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.lots import Sales, sales_in
+from clearinglib.analyses.drill.facts import DrillFacts
+from clearinglib.analyses.drill.lots import Sales
 from clearinglib.core.money import Cents
 from clearinglib.core.wording import form, listed
+from clearinglib.exhibits.kit import drill_words
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.words import capital, number, percent, some
+from clearinglib.exhibits.kit.words import number, percent, some
+from clearinglib.rules.auction import Auction, Reason
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.strategies import TierLimit
 
 HALF = Fraction(1, 2)
-_MANDATED_NAMED = 5
-_VOLUNTEERS_NAMED = 3
+DID = {
+    Reason.ABSENT: "sent nothing",
+    Reason.DECLINED: "declined to bid",
+    Reason.INVALID: "sent an invalid bid",
+    Reason.LATE: "bid late",
+    Reason.BELOW_MINIMUM: "bid under its minimum share",
+}
+_FIRMS_NAMED = 5
 
 
-def fell_short(conduct: Conduct) -> str:
-    """`Two of three mandated firms fell short`, for a drill in which some firm was mandated."""
-    mandated, short = len(conduct.lots_owed), len(conduct.misses_by_firm)
-    if mandated > 1:
-        return capital(f"{number(short)} of {number(mandated)} mandated firms fell short")
-    if short:
-        return "The one mandated firm fell short"
-    return "The one mandated firm did not fall short"
-
-
-def cost_of_selling(ed: Edition, sales: Sales) -> str:
-    """`Selling two lots cost $40.0m`, for a drill in which some lot was sold."""
-    verb = "cost" if sales.cost >= 0 else "raised"
-    return f"Selling {some(len(sales.sold), 'lot')} {verb} {ed.money(abs(sales.cost))}"
-
-
-def margin_of_miss(ed: Edition, short_by: Cents) -> str:
+def margin_of_miss(ed: Edition, amount: Cents) -> str:
     """How much better a bid had to be. A bid exactly on the line is `one cent` short."""
-    if short_by == 1:
+    if amount == 1:
         return "one cent"
-    return ed.money(short_by)
+    return ed.money(amount)
 
 
-def how_firms_bid(drill: Drill, ed: Edition, conduct: Conduct) -> list[str]:
-    """Who fell short, and how; or, where nobody owed a bid, what the lots cost."""
-    if not drill.auctions:
-        return ["There are no auction lots, so bidding moved no member’s place in the waterfall."]
-    if not conduct.lots_owed:
-        return [*_sales(ed, sales_in(drill)), _wide_volunteers(ed, conduct)]
-    return [
-        f"{fell_short(conduct)}.",
-        _silent_firms(drill, ed, conduct),
-        _refused_firms(ed, conduct),
-        _wide_misses(ed, conduct),
-        _wide_volunteers(ed, conduct),
-    ]
+def judged_against(auction: Auction) -> str:
+    """What a losing bid trails."""
+    if not auction.sale.awards:
+        return "the reserve"
+    if auction.lot.pricing:
+        return "the clearing price"
+    return "the winner"
 
 
-def _sales(ed: Edition, sales: Sales) -> list[str]:
-    if not sales.sold:
-        return ["No lot was sold."]
-    sentences = [f"{cost_of_selling(ed, sales)}."]
-    if dear := sales.over_bond:
+def against_the_mark(ed: Edition, gap: Cents, marks: int = 1) -> str:
+    """`$4.0m worse than the mark`"""
+    if not gap:
+        return f"exactly at the {form(marks, 'mark')}"
+    return f"{ed.money(abs(gap))} {'worse' if gap > 0 else 'better'} than the {form(marks, 'mark')}"
+
+
+def cost_or_proceeds(ed: Edition, cost: Cents) -> str:
+    """`cost $40.0m`, `raised $2.0m`"""
+    return f"{'cost' if cost >= 0 else 'raised'} {ed.money(abs(cost))}"
+
+
+def failures_to_bid(drill: Drill, ed: Edition, facts: DrillFacts) -> list[str]:
+    """Who failed to bid and how, the worst first; and which of them have failed before."""
+    conduct, firms = facts.conduct, list(facts.drills_failed)
+    opening = drill_words.who_failed(len(firms), len(conduct.owed))
+    if not firms:
+        return [f"{opening}."]
+    sentences = [f"{opening}, which is a compliance finding ({ed.paragraph('duty_to_bid')})."]
+    for firm in firms[:_FIRMS_NAMED]:
+        sentences.append(f"{ed.firm(firm)} {_how_it_failed(drill, conduct.failures[firm])}.")
+    if others := firms[_FIRMS_NAMED:]:
+        sentences.append(f"The report names the other {number(len(others))}.")
+    repeats = [f"{ed.firm(firm)} ({number(count)} drills)" for firm, count in facts.drills_failed.items() if count > 1]
+    if repeats:
+        sentences.append(f"{listed(repeats, _FIRMS_NAMED)} {form(len(repeats), 'has', 'have')} failed before.")
+    return sentences
+
+
+def _how_it_failed(drill: Drill, failures: Sequence[Judgement]) -> str:
+    """Every reason, with its lot or its count, so that one does not hide another."""
+    clauses = []
+    for reason, did in DID.items():
+        lots = [failure.auction.lot.lot for failure in failures if failure.verdict.reason is reason]
+        if lots and len(drill.auctions) == 1:
+            clauses.append(did)
+        elif len(lots) == 1:
+            clauses.append(f"{did} for {lots[0]}")
+        elif lots:
+            clauses.append(f"{did} in {some(len(lots), 'auction')}")
+    return listed(clauses, len(clauses))
+
+
+def non_competitive_bids(ed: Edition, conduct: Conduct) -> list[str]:
+    """Who bid too far behind, mandated or not."""
+    wide, count = conduct.non_competitive, conduct.non_competitive_count
+    if not wide:
+        return []
+    if count == 1:
+        (judgements,) = wide.values()
+        sentence = _only_wide_bid(ed, judgements[0])
+    else:
+        sentence = f"{ed.firms(wide, _FIRMS_NAMED)} trailed too far, in {number(count)} bids."
+    return [sentence, "Such a bid is no breach of the duty to bid."]
+
+
+def _only_wide_bid(ed: Edition, wide: Judgement) -> str:
+    assert wide.verdict.bid, "only a bid can be non-competitive"
+    behind = wide.auction.behind(wide.verdict.bid)
+    assert behind is not None, "and only against a winner or a reserve"
+    share = "exactly half" if behind == HALF else f"{percent(behind)} of"
+    margin = margin_of_miss(ed, short_by(wide.verdict, wide.auction.lot))
+    return (
+        f"{ed.firm(wide.firm)} trailed {judged_against(wide.auction)} by {share} the lot’s bond, "
+        f"so a price {margin} better would have passed."
+    )
+
+
+def how_the_lots_went(ed: Edition, facts: DrillFacts) -> list[str]:
+    """What was sold, what was hedged, and what both cost."""
+    sentences = []
+    for sales, are_hedges in ((facts.lots, False), (facts.hedges, True)):
+        if sales.auctions:
+            sentences.append(f"{drill_words.how_lots_ended(sales.statuses, are_hedges)}.")
+    if again := [auction.lot.replaces for auction in facts.sales.auctions if auction.lot.replaces]:
+        sentences.append(f"{listed(again)} had to be put up again.")
+    if facts.sales.sold:
+        sentences.append(_what_they_cost(ed, facts.sales))
+    if dear := facts.sales.over_bond:
         sentences.append(f"{listed(dear)} cost more than {form(len(dear), 'its', 'their')} own performance bond.")
     return sentences
 
 
-def _silent_firms(drill: Drill, ed: Edition, conduct: Conduct) -> str:
-    silent = conduct.silent_firms
-    if not silent:
-        return ""
-    if len(drill.auctions) == 1:
-        return f"{ed.firms(silent, _MANDATED_NAMED)} did not bid."
-    return f"{ed.firms(silent, _MANDATED_NAMED)} did not bid for every lot owed."
+def _what_they_cost(ed: Edition, sales: Sales) -> str:
+    sentence = f"The {form(len(sales.sold), 'trade')} {cost_or_proceeds(ed, sales.cost)}"
+    if sales.against_mark is None:
+        return f"{sentence}."
+    return f"{sentence}, {against_the_mark(ed, sales.against_mark, len(sales.sold))}."
 
 
-def _refused_firms(ed: Edition, conduct: Conduct) -> str:
-    refused = conduct.refused_firms
-    if not refused:
-        return ""
-    return f"{ed.firms(refused, _MANDATED_NAMED)} sent a late or invalid bid."
-
-
-def _wide_misses(ed: Edition, conduct: Conduct) -> str:
-    misses = conduct.wide_misses
-    if not misses:
-        return ""
-    if len(misses) == 1:
-        return _only_wide_miss(ed, misses[0])
-    firms = ed.firms(firms_in(misses), _MANDATED_NAMED)
-    return f"{firms} trailed too far, in {number(len(misses))} non-competitive bids."
-
-
-def _only_wide_miss(ed: Edition, miss: Judgement) -> str:
-    assert miss.verdict.bid, "only a bid can be non-competitive"
-    behind = miss.auction.behind(miss.verdict.bid)
-    assert behind is not None, "and only against a winner"
-    share = "exactly half" if behind == HALF else f"{percent(behind)} of"
-    return (
-        f"{ed.firm(miss.firm)}’s bid trailed the winner by {share} the lot’s bond, "
-        f"so a price {margin_of_miss(ed, miss.verdict.short_by)} better would have passed."
-    )
-
-
-def _wide_volunteers(ed: Edition, conduct: Conduct) -> str:
-    if not conduct.wide_volunteers:
-        return ""
-    return f"{ed.firms(conduct.wide_volunteers, _VOLUNTEERS_NAMED)} bid voluntarily, but not competitively."
-
-
-def consequence_of_bidding(drill: Drill, ed: Edition, conduct: Conduct) -> list[str]:
+def consequence_of_bidding(drill: Drill, ed: Edition, facts: DrillFacts) -> list[str]:
     """Whose fund is used first for bidding poorly or not at all, and what that costs them."""
-    if not conduct.misses and not conduct.wide_volunteers:
-        return []
-    if drill.rulebook.tier_limit is TierLimit.NONE:
-        return ["Under this rulebook bidding moves no money."]
-    subordination = subordination_in(drill)
+    subordination = facts.subordination
     if not subordination.members:
-        return ["No member’s fund is subordinated as a result."]
+        return [_nothing_subordinated(drill, facts.conduct)]
     contributions_are = _contributions_are(ed, subordination)
     if not drill.used[Layer.SUBORDINATED]:
-        return [f"{contributions_are} first in line, but the loss does not reach the fund."]
+        which = "this default takes" if facts.loss.defaults == 1 else "the default concerned takes"
+        return [f"{contributions_are} first in line, but {which} nothing from the fund."]
     if not subordination.difference:
         return [f"{contributions_are} used first, but here that changes nothing in total."]
     return [f"{contributions_are} used first: {_against_pro_rata(ed, subordination)}.", _source_of_amount(drill, ed)]
 
 
+def _nothing_subordinated(drill: Drill, conduct: Conduct) -> str:
+    if not conduct.failures and not conduct.non_competitive:
+        return ""
+    if drill.rulebook.tier_limit is TierLimit.NONE:
+        return "Under this rulebook bidding moves no money."
+    return "No member’s fund is subordinated."
+
+
 def _contributions_are(ed: Edition, subordination: Subordination) -> str:
     if len(subordination.members) == 1:
-        return f"{ed.firms(subordination.members)}’s contribution is"
+        return f"The subordinated contribution of {ed.firms(subordination.members)} is"
     return "Subordinated contributions are"
 
 
@@ -144,6 +176,11 @@ def _against_pro_rata(ed: Edition, subordination: Subordination) -> str:
 
 def _source_of_amount(drill: Drill, ed: Edition) -> str:
     """Only an assumption needs a reason. A desk's guidelines speak for themselves."""
+    desks = {own.has_desks_tiers for own in drill.resolutions if own.available[Layer.SUBORDINATED]}
+    if desks == {True}:
+        return "The amounts used first are the desk’s own."
+    if True in desks:
+        return f"The amounts used first are the desk’s own where it gave them, and else {ed.source_of('tier_share')}."
     statement = f"The amount used first is {ed.source_of('tier_share')}"
     if not ed.is_assumed("tier_share"):
         return f"{statement}."

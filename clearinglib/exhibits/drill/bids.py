@@ -1,95 +1,175 @@
-"""Every bid of a drill, in a table for each lot."""
+"""Every row of an auction, with each firm that owed one and sent none; and the prices that would have passed."""
 
+from datetime import timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
-from clearinglib.analyses.drill.bids import minutes_to_spare, price_share, slip, written_price
+from clearinglib.analyses.drill.bids import is_crossed, non_competitive_bids, slip, time_to_spare
 from clearinglib.analyses.drill.conduct import part_played
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.core.money import Cents
+from clearinglib.analyses.drill.lots import auctions_as_held
+from clearinglib.analyses.drill.written import rate_of
+from clearinglib.core.money import Cents, nearest_cent
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.drill.participation import part_cell
+from clearinglib.exhibits.drill.bidding_sentences import against_the_mark, margin_of_miss
+from clearinglib.exhibits.drill.participation import is_voluntary, part_cell
 from clearinglib.exhibits.kit.blocks import Block, Cell
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import capital, percent, phrase, signed, some
-from clearinglib.rules.auction import Auction, Fate
+from clearinglib.exhibits.kit.words import capital, duration, number, percent, phrase, share, some
+from clearinglib.rules.auction import Auction, Fate, Status
 from clearinglib.rules.model import Bid
+from clearinglib.rules.results.auction import Fault
 
-_MOST_BIDS_IN_BODY = 60
+_MOST_ROWS_IN_BODY = 80
 
 
-class _BidRow(NamedTuple):
+class _Row(NamedTuple):
     bidder: str
     outcome: Cell
-    price: Cents | None
-    price_share: Fraction | None
-    behind: Cell | None
-    minutes: Cell | None
-    check: Cell | None
+    share: Cell | None = None
+    won: Cell | None = None
+    price: Cents | None = None
+    offer: Cents | None = None
+    behind: Cell | None = None
+    timing: Cell | None = None
+    remark: str = ""
 
 
 def bids_fit_the_body(drill: Drill) -> bool:
     """Otherwise they go in the appendix."""
-    return len(drill.book.bids) <= _MOST_BIDS_IN_BODY
+    return sum(max(len(auction.fates), len(auction.verdicts)) for auction in drill.auctions) <= _MOST_ROWS_IN_BODY
+
+
+def largest_bond(drill: Drill) -> Cents:
+    """It sets the unit of every table of the auctions, so that neighbours agree."""
+    return max(lot.performance_bond for lot in drill.book.lots)
 
 
 def every_bid(drill: Drill, ed: Edition) -> list[Block]:
-    """A table for each lot that drew anything besides its winning bid."""
-    blocks = []
-    for auction in drill.auctions:
-        if any(bid is not auction.winner for bid, _ in auction.fates):
-            blocks.append(_bids_for_lot(drill, ed, auction))
-    return blocks
+    """A table for each round, in the order held."""
+    return [block for auction in auctions_as_held(drill) for block in bids_for(drill, ed, auction)]
 
 
-def _bids_for_lot(drill: Drill, ed: Edition, auction: Auction) -> Block:
-    result = "no winner"
-    if auction.winner:
-        result = f"{ed.firm(auction.winner.bidder)} won"
-    title = (
-        f"{auction.lot.lot}: {result}, "
-        f"from {some(len(auction.standing), 'standing bid')} on a bond of {ed.money(auction.lot.performance_bond)}"
-    )
-    columns = [
-        Col("Bidder", Kind.FIRM),
-        Col("Outcome"),
-        Col("Price", Kind.MONEY),
-        Col("Price, share\nof bond", Kind.SHARE),
-        Col("Behind the winner,\nshare of bond", Kind.SHARE, optional=True),
-        Col("Minutes before\ndeadline", Kind.COUNT, optional=True),
-        Col("Check", optional=True),
-    ]
+def bids_for(drill: Drill, ed: Edition, auction: Auction) -> list[Block]:
+    """One round's table, unless it would hold only a winner."""
     rows = [_standing_row(drill, auction, bid) for bid in auction.standing]
-    for bid, fate in auction.fates:
-        if fate is not Fate.STANDING:
-            rows.append(_row(drill, auction, bid, Cell(phrase(fate), phrase(fate), "quiet")))
-    return grid(ed, title, columns, rows, ed.cite("competitive_band", "standing_bid"))
+    rows += [_refused_row(drill, auction, bid, fate) for bid, fate in auction.fates if fate is not Fate.STANDING]
+    heard = {bid.bidder for bid, _ in auction.fates}
+    for firm in auction.verdicts:
+        if firm not in heard:
+            rows.append(_Row(firm, part_cell(auction, firm, part_played(auction, firm))))
+    if len(rows) <= len(auction.sale.awards) <= 1:
+        return []
+    price, offer = ("Whole-lot\nprice", "Whole-lot\noffer") if auction.lot.pricing else ("Price", "Offer")
+    columns = [
+        Col("Firm", Kind.FIRM),
+        Col("Outcome"),
+        Col("Bid for", optional=True, align="right"),
+        Col("Won", optional=True, align="right"),
+        Col(price, Kind.MONEY, optional=not any(row.price is not None for row in rows)),
+        Col(offer, Kind.MONEY, optional=not any(row.offer is not None for row in rows)),
+        Col("Behind, share\nof bond", Kind.SHARE, optional=True),
+        Col("Before the\ndeadline", optional=True, align="right"),
+        Col("Remark", optional=True),
+    ]
+    return [grid(ed, _title(ed, auction), columns, rows, _note(drill, ed, auction), like=largest_bond(drill))]
 
 
-def _standing_row(drill: Drill, auction: Auction, bid: Bid) -> _BidRow:
-    """Only a bid that stands is measured against the winner, or checked for a slip."""
-    outcome = part_cell(auction, bid.bidder, part_played(auction, bid.bidder))
-    return _row(drill, auction, bid, outcome, _behind_cell(drill, auction, bid), _slip_cell(auction, bid))
+def _title(ed: Edition, auction: Auction) -> str:
+    winners, bids = list(auction.sale.awards), some(len(auction.bidders), "standing bid")
+    if auction.status is Status.REPLACED:
+        return f"{auction.lot.lot}: this round drew {bids}, and was replaced"
+    if not winners:
+        return f"{auction.lot.lot}: no winner, from {bids}"
+    who = ed.firm(winners[0]) if len(winners) == 1 else some(len(winners), "firm")
+    title = f"{auction.lot.lot}: {who} won"
+    if auction.status is Status.PART_SOLD:
+        title += f" {share(auction.sale.share)}"
+    if auction.against_mark is None:
+        return f"{title}, from {bids}"
+    return f"{title}, {against_the_mark(ed, auction.against_mark)}"
 
 
-def _row(
-    drill: Drill, auction: Auction, bid: Bid, outcome: Cell, behind: Cell | None = None, check: Cell | None = None
-) -> _BidRow:
-    return _BidRow(
+def _note(drill: Drill, ed: Edition, auction: Auction) -> str:
+    lot = auction.lot
+    remarks = [f"The bond is {ed.money(lot.performance_bond)}."]
+    if lot.deadline:
+        remarks.insert(0, f"Bids closed at {ed.moment(lot.deadline)}.")
+    if rate := rate_of(drill, "lots", lot.source):
+        remarks.append(f"The lot is in {rate.currency}, converted at {float(rate.rate):.12g}.")
+    cited = {
+        "competitive_band": any(auction.behind(bid) for bid in auction.standing),
+        "standing_bid": True,
+        "two_way": lot.is_bought or lot.max_spread is not None,
+        "reserve": lot.reserve is not None,
+        "parts": bool(lot.pricing),
+        "rounds": bool(lot.replaced_by),
+    }
+    return ed.cite(*(name for name, is_used in cited.items() if is_used), then=" ".join(remarks))
+
+
+def _standing_row(drill: Drill, auction: Auction, bid: Bid) -> _Row:
+    """A firm's outcome stands beside its best row. Only a row that stands is measured, or checked for a slip."""
+    outcome = Cell("Further row", tone="quiet")
+    if bid is next(own for own in auction.standing if own.bidder == bid.bidder):
+        outcome = part_cell(auction, bid.bidder, part_played(auction, bid.bidder))
+    remarks = [f"{capital(suspected)} slip?"] if (suspected := slip(bid, auction)) else []
+    row = _row(drill, auction, bid, outcome, remarks)
+    award = auction.sale.awards.get(bid.bidder)
+    for fill in award.fills if award else ():
+        if fill.bid is bid:
+            return row._replace(won=_share_cell(auction, fill.share))
+    return row._replace(behind=_behind_cell(drill, auction, bid))
+
+
+def _refused_row(drill: Drill, auction: Auction, bid: Bid, fate: Fate) -> _Row:
+    """It is marked as bad where it is why the firm failed to bid."""
+    verdict, outcome, remarks = auction.verdicts.get(bid.bidder), Cell(phrase(fate), phrase(fate), "quiet"), []
+    if verdict and verdict.reason.value == fate.value:
+        outcome = outcome._replace(tone="bad")
+    if verdict and verdict.excuse:
+        remarks.append("Excused")
+    fault = auction.faults.get(bid)
+    if bid.reason:
+        remarks.append(bid.reason)
+    elif fault and fault is not Fault.MARKED:
+        remarks.append(phrase(fault))
+    return _row(drill, auction, bid, outcome, remarks)
+
+
+def _row(drill: Drill, auction: Auction, bid: Bid, outcome: Cell, remarks: list[str]) -> _Row:
+    if is_crossed(bid):
+        remarks = [*remarks, "Crossed"]
+    if is_voluntary(auction, bid.bidder) and drill.book.mandates:
+        remarks = ["Voluntary", *remarks]
+    has_quote = bid.price is not None or bid.offer is not None
+    return _Row(
         bidder=bid.bidder,
         outcome=outcome,
-        price=written_price(drill, bid),
-        price_share=price_share(drill, bid, auction),
-        behind=behind,
-        minutes=_minutes_cell(auction, bid),
-        check=check,
+        share=_share_cell(auction, bid.share) if has_quote else None,
+        price=_for_the_whole_lot(drill, bid, bid.price),
+        offer=_for_the_whole_lot(drill, bid, bid.offer),
+        timing=_timing_cell(time_to_spare(bid, auction.lot)),
+        remark="; ".join(remarks),
     )
+
+
+def _for_the_whole_lot(drill: Drill, bid: Bid, quote: Cents | None) -> Cents | None:
+    if quote is None:
+        return None
+    return drill.turned(nearest_cent(quote / bid.quoted_for))
+
+
+def _share_cell(auction: Auction, part: Fraction) -> Cell | None:
+    if not auction.lot.pricing:
+        return None
+    return Cell(share(part), float(part))
 
 
 def _behind_cell(drill: Drill, auction: Auction, bid: Bid) -> Cell | None:
     behind = auction.behind(bid)
-    if behind is None or bid is auction.winner:
+    if behind is None:
         return None
     length, band = behind, drill.rulebook.competitive_band
     if band:  # a cell's bar has a tick at its half, which is to stand for the band
@@ -97,15 +177,30 @@ def _behind_cell(drill: Drill, auction: Auction, bid: Bid) -> Cell | None:
     return Cell(percent(behind), float(behind), bar=min(1, max(0, float(length))))
 
 
-def _minutes_cell(auction: Auction, bid: Bid) -> Cell | None:
-    minutes = minutes_to_spare(bid, auction)
-    if minutes is None:
+def _timing_cell(spare: timedelta | None) -> Cell | None:
+    if spare is None:
         return None
-    return Cell(signed(f"{minutes:,.0f}"), minutes)
+    text = duration(spare)
+    if spare < timedelta(0):
+        text += " late"
+    return Cell(text, spare.total_seconds())
 
 
-def _slip_cell(auction: Auction, bid: Bid) -> Cell | None:
-    suspected = slip(bid, auction)
-    if suspected is None:
-        return None
-    return Cell(f"{capital(suspected)} slip?", tone="warn")
+def passing_prices(drill: Drill, ed: Edition) -> list[Block]:
+    """For each non-competitive bid, the price that would have passed, to the cent."""
+    bids = sorted(non_competitive_bids(drill, *drill.auctions), key=lambda bid: bid.short_by)
+    if not bids:
+        return []
+    subject = "The non-competitive bid"
+    if len(bids) > 1:
+        subject = f"The nearest of {number(len(bids))} non-competitive bids"
+    title = f"{subject} was {margin_of_miss(ed, bids[0].short_by)} from passing"
+    columns = [
+        Col("Bidder", Kind.FIRM),
+        Col("Lot", Kind.LABEL),
+        Col("Its price", Kind.MONEY),
+        Col("Price that would\nhave passed", Kind.MONEY),
+        Col("Short by", Kind.MONEY),
+    ]
+    rows = [(bid.bidder, bid.lot, bid.price, bid.passing_price, bid.short_by) for bid in bids]
+    return [grid(ed, title, columns, rows, ed.cite("competitive_band", then="For the whole lot."), exact=True)]

@@ -10,7 +10,8 @@ from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
 
 _WITH_ONE_FUND = (Layer.DEFAULTER, Layer.CME_CONTRIBUTION, Layer.FUND, Layer.ASSESSMENTS, Layer.UNCOVERED)
-_PAGE_ONE_PITCH = 20
+CUSTOMERS = "Customers’ collateral"
+_PAGE_ONE_PITCH = 17
 _BODY_PITCH = 16
 _AXIS_MARGIN = 1.12
 _LONGEST_AXIS = 4
@@ -46,16 +47,24 @@ def _cascade(ed: Edition, use: LayerUse, note: str, pitch: float) -> Chart:
     if end_of_loss:
         line = (end_of_loss, f"Loss {ed.money(use.loss)}")
     caption = "Used, of available" if use.available else "Used"
-    svg = charts.bars(list(bars.values()), ed.accent, caption, line, _axis_length(bars, end_of_loss), pitch=pitch)
+    reach = _axis_length(bars, end_of_loss)
+    if reach and any(bar.whole and bar.start + bar.whole > reach for bar in bars.values()):
+        note = f"An arrow marks a bar that is cut short. {note}"
+    svg = charts.bars(list(bars.values()), ed.accent, caption, line, reach, pitch=pitch)
     return Chart(_finding(ed, use), svg, note)
 
 
-def _bars(ed: Edition, use: LayerUse) -> dict[Layer, charts.Bar]:
+def _bars(ed: Edition, use: LayerUse) -> dict[str, charts.Bar]:
     """Where the layers were spent in order, a bar starts after all that the last one held; else after what it gave."""
-    layers = LAYERS if use.is_tiered else _WITH_ONE_FUND
-    bars, start = {}, 0
-    for layer in layers:
+    bars: dict[str, charts.Bar] = {}
+    start = 0
+    if use.customers:
+        bars[CUSTOMERS] = charts.Bar(CUSTOMERS, use.customers, ed.money(use.customers))
+        start = use.customers
+    for layer in LAYERS if use.is_tiered else _WITH_ONE_FUND:
         used, held = amount_in(layer, use.used), amount_in(layer, use.available)
+        if layer is Layer.DEFAULTER:
+            used, held = used - use.customers, max(0, held - use.customers)
         if used or layer is not Layer.UNCOVERED:
             bars[layer] = charts.Bar(words.LAYERS[layer], used, _used_of_held(ed, used, held), held, start)
         start += held if use.is_in_order else used
@@ -69,7 +78,7 @@ def _used_of_held(ed: Edition, used: Cents, held: Cents) -> str:
     return text
 
 
-def _axis_length(bars: dict[Layer, charts.Bar], end_of_loss: float) -> float:
+def _axis_length(bars: dict[str, charts.Bar], end_of_loss: float) -> float:
     """Assessments dwarf the other layers, so while they are unused their bar may run off the chart."""
     everything = wanted = 0.0
     for layer, bar in bars.items():
@@ -89,6 +98,10 @@ def _finding(ed: Edition, use: LayerUse) -> str:
         return "No layer of the waterfall is needed"
     if layer is Layer.UNCOVERED:
         return f"The loss runs {ed.money(use.used[layer])} past the end of the waterfall"
+    if use.unpaid and layer is not Layer.ASSESSMENTS:
+        return "The loss reaches assessments, none of which is paid"
+    if layer is Layer.DEFAULTER and (use.customers or not use.available):
+        return "None of the loss is mutualized"
     finding = f"The loss stops in {_layer_name(layer, use)}"
     if use.available:
         finding += f", using {_share_used(layer, use)}"

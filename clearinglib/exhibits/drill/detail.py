@@ -14,11 +14,12 @@ from clearinglib.analyses.drill.recovery import (
 )
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.drill.bids import bids_fit_the_body, every_bid
+from clearinglib.exhibits.drill.bids import bids_fit_the_body, every_bid, passing_prices
 from clearinglib.exhibits.drill.layout import MEMBER, default_heading
 from clearinglib.exhibits.drill.members import cite_charges
 from clearinglib.exhibits.drill.period import headroom_in_full
 from clearinglib.exhibits.drill.recovery import CYCLE
+from clearinglib.exhibits.drill.waterfall import layers
 from clearinglib.exhibits.kit.blocks import Block, Heading, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
@@ -38,8 +39,10 @@ def drill_detail(drill: Drill) -> list[Block]:
     ed = edition(drill)
     blocks: list[Block] = []
     for resolution in drill.resolutions:
-        blocks += default_heading(drill, ed, resolution) or [Heading("Charges and tiers", 2)]
+        blocks += default_heading(drill, ed, resolution) or [Heading("Layers, charges and tiers", 2)]
+        blocks.append(layers(drill, ed, resolution, exact=True))
         blocks += _charges_and_tiers(drill, ed, charges_for(drill, resolution))
+    blocks += _section("Prices that would have passed", passing_prices(drill, ed))
     if not bids_fit_the_body(drill):
         blocks += _section("Every bid", every_bid(drill, ed))
     return blocks + _section("Cooling-off and recovery", list(_after_the_waterfall(drill, ed)))

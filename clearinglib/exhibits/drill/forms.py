@@ -12,6 +12,10 @@ _SIGNS = {
     "bidder_pays": "A positive price is what you would pay, and a negative one what you would be paid.",
     "clearing_house_pays": "A positive price is what you would be paid, and a negative one what you would pay.",
 }
+_SHARES = {
+    "whole_lot": "Use any of them, each with its share and a price as if for the whole lot.",
+    "own_share": "Use any of them, each with its share and a price for just that share.",
+}
 
 
 @dataclass(frozen=True)
@@ -29,10 +33,15 @@ class BidForm:
 
 def bid_form(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> BidForm:
     """One firm's form."""
-    settings, offered = drill.settings, as_offered(drill, lots)
+    settings, offered = drill.settings, as_offered(drill, firm, lots)
     instructions = [
         "Give one price for the whole of each lot, written out in full. Write Pass to decline a lot.",
         _SIGNS[settings.prices],
-        "The next sheet describes the lots. The clearing house fills the columns after the currency.",
     ]
+    if any(lot.in_parts for lot in offered):
+        instructions[0] = "Give each price written out in full. Write Pass to decline a lot."
+        instructions.append(f"A lot that is sold in parts has several rows. {_SHARES[settings.share_prices]}")
+    if any(lot.wants_offer for lot in offered):
+        instructions.append("The price is for taking a portfolio, and the offer for delivering it. Sign them alike.")
+    instructions.append("The next sheet describes the lots. The clearing house fills the columns after the currency.")
     return BidForm(firm, drill.name(firm), FORM_TITLE, instructions, settings.time_zone, offered, settings.accent)

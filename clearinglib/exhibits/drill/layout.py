@@ -13,7 +13,7 @@ from clearinglib.rules.defaults import Resolution
 Row = TypeVar("Row")
 
 MEMBER = Col("Member", Kind.FIRM)
-NO_AUCTION = "No lots were given, so there is no auction to report."
+NO_AUCTION = "No lots were given, so there was no auction."
 _SPARE_ROWS = 3
 """So few rows are not worth sending a reader to the appendix for."""
 

@@ -1,30 +1,63 @@
 """Page one's paragraphs on the loss. A function words one sentence, and returns nothing where it would not be true."""
 
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.losses import spare_resources, survivors_fund
+from clearinglib.analyses.drill.facts import DrillFacts
+from clearinglib.analyses.drill.losses import LossFacts
 from clearinglib.analyses.drill.period import unpaid_assessments
 from clearinglib.analyses.drill.recovery import AftermathTotals, aftermath_totals, contracts_torn_up, total_refunded
 from clearinglib.core.calendar import spelt
-from clearinglib.core.wording import form
+from clearinglib.core.wording import form, listed
+from clearinglib.exhibits.kit import drill_words
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.words import capital, some
+from clearinglib.exhibits.kit.words import REACHED, article, capital, number, some
 from clearinglib.rules.layers import Layer
 
 
-def how_the_loss_is_met(drill: Drill, ed: Edition) -> list[str]:
+def headline(drill: Drill, ed: Edition, loss: LossFacts) -> str:
+    """The loss, how deep it went, and what members bore."""
+    if not loss.loss:
+        return f"The {form(loss.defaults, 'default')} {ed.would('caused')} no loss"
+    borne = drill.borne.total() if loss.uncovered else loss.charged
+    burden = ed.money(borne) if borne else "nothing"
+    return f"{_the_loss(ed, loss)} {_how_far(ed, loss)}, and members {ed.would('bore', 'borne')} {burden}"
+
+
+def _the_loss(ed: Edition, loss: LossFacts) -> str:
+    amount = ed.money(loss.loss)
+    subject = f"{capital(article(amount))} {amount} loss"
+    if len(ed.sign) > 1:  # a currency's code does not read well before a noun
+        subject = f"A loss of {amount}"
+    if loss.defaults > 1:
+        subject += f" from {number(loss.defaults)} defaults"
+    return subject
+
+
+def _how_far(ed: Edition, loss: LossFacts) -> str:
+    if loss.depth is Layer.UNCOVERED:
+        return f"{ed.would('exhausted')} the waterfall"
+    if loss.depth is Layer.DEFAULTER:
+        return f"{ed.would('stayed')} within {drill_words.first_layer(loss.defaults, loss.customers > 0)}"
+    return f"{ed.would('reached')} {REACHED[loss.depth]}"
+
+
+def how_the_loss_is_met(drill: Drill, ed: Edition, facts: DrillFacts) -> list[str]:
     """Who defaulted, and then each layer of the waterfall in its order."""
+    loss = facts.loss
     return [
         _who_defaulted(drill, ed),
-        _first_resources(drill, ed),
-        f"{_state_of_the_fund(drill, ed)}, and {_need_for_assessments(drill, ed)}.",
+        _left_out(len(facts.sales.unsold)),
+        _first_resources(ed, loss),
+        f"{_state_of_the_fund(ed, loss)}, and {_assessments(ed, loss)}.",
         _non_payers(drill, ed),
         _several_classes(drill),
     ]
 
 
 def _who_defaulted(drill: Drill, ed: Edition) -> str:
-    firms = ed.firms([resolution.defaulter for resolution in drill.resolutions])
-    first, last = drill.resolutions[0].default.date, drill.resolutions[-1].default.date
+    """Those that defaulted by not paying have a sentence of their own."""
+    resolutions = [resolution for resolution in drill.resolutions if not resolution.cause]
+    firms = ed.firms([resolution.defaulter for resolution in resolutions])
+    first, last = resolutions[0].default.date, resolutions[-1].default.date
     when = f"on {spelt(first)}"
     if last != first:
         when = f"between {spelt(first)} and {spelt(last)}"
@@ -33,42 +66,48 @@ def _who_defaulted(drill: Drill, ed: Edition) -> str:
     return f"{firms} defaulted {when}."
 
 
-def _first_resources(drill: Drill, ed: Edition) -> str:
-    """The defaulter's own, and CME's contribution."""
-    loss, own, cme = drill.used.total(), drill.used[Layer.DEFAULTER], drill.used[Layer.CME_CONTRIBUTION]
-    if not loss:
+def _left_out(unsold: int) -> str:
+    if not unsold:
         return ""
-    met = f"{form(len(drill.resolutions), 'Its', 'Their')} own resources met"
-    if own and cme:
-        return f"{met} {ed.money(own)} and CME’s contribution {ed.money(cme)}."
-    if cme:
-        return f"{met} none of the loss, and CME’s contribution met {ed.money(cme)}."
-    if not own:
-        return f"{met} none of the loss."
-    spare = spare_resources(drill)
-    if spare and own == loss:
-        return f"{met} {ed.money(own)}, with {ed.money(spare)} to spare."
-    return f"{met} {ed.money(own)}."
+    return f"The loss leaves out what is unsold of {some(unsold, 'lot')}, whose cost is unknown."
 
 
-def _state_of_the_fund(drill: Drill, ed: Edition) -> str:
-    fund = survivors_fund(drill)
-    if not fund.used and not fund.held:
+def _first_resources(ed: Edition, loss: LossFacts) -> str:
+    """The defaulter's own, its customers' collateral and CME's contribution, each as a figure of its own."""
+    if not loss.loss:
+        return ""
+    own = ed.money(loss.own) if loss.own else "none of it"
+    parts = [f"{capital(drill_words.first_layer(loss.defaults, False))} meet {own}"]
+    if loss.spare and loss.depth is Layer.DEFAULTER:
+        parts[0] += f" with {ed.money(loss.spare)} to spare"
+    if loss.customers:
+        parts.append(f"customers’ collateral {ed.money(loss.customers)} of their own losses")
+    if loss.cme:
+        parts.append(f"CME’s contribution {ed.money(loss.cme)}")
+    return f"{listed(parts)}."
+
+
+def _state_of_the_fund(ed: Edition, loss: LossFacts) -> str:
+    if loss.fund_held is None:
+        return f"The survivors’ fund meets {ed.money(loss.fund) if loss.fund else 'none of it'}"
+    if not loss.fund_held:
         return "The survivors hold no fund"
-    if not fund.used:
-        return f"The survivors’ fund of {ed.money(fund.held)} is untouched"
-    if len(drill.resolutions) > 1:
-        return f"The survivors’ fund meets {ed.money(fund.used)}"
-    if fund.left > 0:
-        return f"The survivors’ fund keeps {ed.money(fund.left)} of {ed.money(fund.held)}"
-    return f"The survivors’ fund of {ed.money(fund.held)} is spent"
+    if not loss.fund:
+        return f"The survivors’ fund of {ed.money(loss.fund_held)} is untouched"
+    if loss.fund < loss.fund_held:
+        return f"The survivors’ fund keeps {ed.money(loss.fund_held - loss.fund)} of {ed.money(loss.fund_held)}"
+    return f"The survivors’ fund of {ed.money(loss.fund_held)} is spent"
 
 
-def _need_for_assessments(drill: Drill, ed: Edition) -> str:
-    if drill.used[Layer.ASSESSMENTS]:
-        return f"members are assessed {ed.money(drill.used[Layer.ASSESSMENTS])}"
-    if drill.used[Layer.UNCOVERED]:
+def _assessments(ed: Edition, loss: LossFacts) -> str:
+    if loss.assessed:
+        return f"members pay {ed.money(loss.assessed)} of assessments"
+    if loss.unpaid:
+        return "none of what is assessed is paid"
+    if loss.uncovered:
         return "no assessment can be made"
+    if loss.advance:
+        return f"the {ed.money(loss.advance)} that is assessed in advance is not needed"
     return "no assessment is needed"
 
 
@@ -76,7 +115,7 @@ def _non_payers(drill: Drill, ed: Edition) -> str:
     unpaid = unpaid_assessments(drill)
     if not unpaid:
         return ""
-    return f"{ed.firms(unpaid)} did not pay {ed.money(unpaid.total())} of assessments, and so defaulted."
+    return f"{ed.firms(unpaid)} did not pay {ed.money(unpaid.total())} of assessments, and so defaulted too."
 
 
 def _several_classes(drill: Drill) -> str:

@@ -1,140 +1,183 @@
-"""A drill's lots side by side: their bids against the competitive band, their winners, and response times."""
+"""A drill's auctions in the order held, hedges apart: side by side, and then one by one."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from clearinglib.analyses.drill.bids import (
-    ResponseTimes,
-    losing_bids,
-    non_competitive_bids,
-    response_times,
-    written_price,
-)
+from clearinglib.analyses.drill.bids import ResponseTimes, as_quoted, losing_bids, response_times
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.lots import Sales, cost_share, runner_up, sales_in
+from clearinglib.analyses.drill.lots import Sales, auctions_as_held, cost_share, in_order_held, sales_in
 from clearinglib.core import money
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import counted, form, listed
-from clearinglib.exhibits.drill.bidding_sentences import HALF, cost_of_selling
-from clearinglib.exhibits.drill.bids import bids_fit_the_body, every_bid
+from clearinglib.core.wording import counted, form
+from clearinglib.exhibits.drill.bidding_sentences import HALF, cost_or_proceeds, judged_against
+from clearinglib.exhibits.drill.bids import bids_fit_the_body, bids_for, largest_bond
 from clearinglib.exhibits.drill.layout import NO_AUCTION
-from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, say
+from clearinglib.exhibits.drill.stories import story
+from clearinglib.exhibits.kit import charts, drill_words
+from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Heading, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import capital, out_of, percent, some
-from clearinglib.rules.auction import Auction
+from clearinglib.exhibits.kit.words import capital, duration, out_of, percent, share, some
+from clearinglib.rules.auction import Auction, Status
 
 _LOTS_IN_A_CHART = 24
 _SHORTEST_COST_AXIS = 1.05
 """In bonds, so that the line at one bond is always on the chart."""
 _MEANING_OF_PRICES = {
-    "bidder_pays": "A positive price is paid by the bidder.",
-    "clearing_house_pays": "A positive price is paid to the bidder.",
+    "bidder_pays": "A positive price is paid by whoever takes the portfolio.",
+    "clearing_house_pays": "A positive price is paid to whoever takes the portfolio.",
     "": "",
 }
 
 
 def lots(drill: Drill) -> list[Block]:
-    """Each lot's bids against the competitive band, its winner, runner-up and mark, and response times."""
+    """All bids against the competitive band, and response times; then each auction with its result and its bids."""
     ed = edition(drill)
     if not drill.auctions:
-        return [say(NO_AUCTION)]
+        return [absent(NO_AUCTION)]
     sales = sales_in(drill)
     blocks: list[Block] = []
-    if any(map(runner_up, sales.sold)):
+    if losing_bids(*drill.auctions):
         blocks += _band_charts(drill, ed)
     elif any(auction.cost > 0 for auction in sales.sold):
         blocks.append(_cost_chart(ed, sales))
-    blocks.append(_results(drill, ed, sales))
     if times := response_times(drill):
         blocks.append(_response_times(times))
-    if bids_fit_the_body(drill):
-        return blocks + every_bid(drill, ed)
-    return [*blocks, say("The appendix lists every bid, lot by lot.")]
+    if not bids_fit_the_body(drill):
+        blocks.append(say("The appendix lists every bid, and every firm that owed one, lot by lot."))
+    hedges, others = list(_auctions(drill, ed, are_hedges=True)), list(_auctions(drill, ed, are_hedges=False))
+    if hedges and others:
+        return [*blocks, Heading("Hedges", 2), *hedges, Heading("Lots", 2), *others]
+    return [*blocks, *hedges, *others]
+
+
+def _auctions(drill: Drill, ed: Edition, are_hedges: bool) -> Iterator[Block]:
+    sales = sales_in(drill, are_hedges)
+    if not sales.auctions:
+        return
+    yield _results(drill, ed, sales, are_hedges)
+    for rounds in in_order_held(drill):
+        if rounds[0].lot.is_hedge == are_hedges:
+            yield from story(drill, ed, rounds)
+            for auction in rounds if bids_fit_the_body(drill) else ():
+                yield from bids_for(drill, ed, auction)
 
 
 def _band_charts(drill: Drill, ed: Edition) -> Iterator[Block]:
-    band, auctions = drill.rulebook.competitive_band, drill.auctions
-    note = ed.cite("competitive_band", "no_benchmark", then=f"The dashed line is at {money.percent(band)}.")
+    band, auctions = drill.rulebook.competitive_band, auctions_as_held(drill)
     for start in range(0, len(auctions), _LOTS_IN_A_CHART):
         shown = auctions[start : start + _LOTS_IN_A_CHART]
         title = _band_title(drill, shown)
         if len(auctions) > _LOTS_IN_A_CHART:
-            title += f" (lots {start + 1} to {start + len(shown)})"
-        strips = [_strip(drill, auction) for auction in shown]
-        yield Chart(title, charts.strips(strips, float(band), ed.accent), note)
+            title += f" (auctions {start + 1} to {start + len(shown)})"
+        yield Chart(
+            title, charts.strips(list(map(_strip, shown)), float(band), ed.accent), _band_note(drill, ed, shown)
+        )
 
 
 def _band_title(drill: Drill, auctions: Sequence[Auction]) -> str:
-    losing = losing_bids(*auctions)
+    losing, band = losing_bids(*auctions), drill.rulebook.competitive_band
     if not losing:
         return "No losing bid can be measured against a winner"
-    wide, band = non_competitive_bids(drill, *auctions), drill.rulebook.competitive_band
+    wide = [bid for bid in losing if not bid.competitive]
     limit = "half" if band == HALF else f"{money.percent(band)} of"
-    return f"{capital(out_of(len(wide), len(losing), 'losing bid'))} trailed the winner by {limit} the bond or more"
+    return f"{capital(out_of(len(wide), len(losing), 'losing bid'))} trailed by {limit} the bond or more"
 
 
-def _strip(drill: Drill, auction: Auction) -> charts.Strip:
-    if not auction.winner:
-        return charts.Strip(auction.lot.lot, [], "Failed lot", won=False)
-    text = counted(len(auction.standing), "bid")
-    if wide := non_competitive_bids(drill, auction):
+def _band_note(drill: Drill, ed: Edition, auctions: Sequence[Auction]) -> str:
+    remarks = [f"The dashed line is at {money.percent(drill.rulebook.competitive_band)}."]
+    cited = ["competitive_band"]
+    against = {judged_against(auction) for auction in auctions if losing_bids(auction)}
+    if "the clearing price" in against:
+        remarks.append("On a lot in parts, a firm’s best row is measured against the clearing price.")
+        cited.append("parts")
+    if "the reserve" in against:
+        remarks.append("Where nothing sold, bids are measured against the reserve.")
+        cited.append("reserve")
+    return ed.cite(*cited, then=" ".join(remarks))
+
+
+def _strip(auction: Auction) -> charts.Strip:
+    losing = losing_bids(auction)
+    text = counted(len(auction.bidders), "bid")
+    if wide := [bid for bid in losing if not bid.competitive]:
         text += f", {len(wide)} past the line"
-    behind = [(float(bid.behind), bid.competitive) for bid in losing_bids(auction)]
-    return charts.Strip(auction.lot.lot, behind, text, won=True)
+    if not auction.sale.awards:
+        text = f"{capital(auction.status)}: {text}"
+    behind = [(float(bid.behind), bid.competitive) for bid in losing]
+    return charts.Strip(auction.lot.lot, behind, text, won=bool(auction.sale.awards))
 
 
 def _cost_chart(ed: Edition, sales: Sales) -> Chart:
     """With no losing bid to measure, what each lot cost is set against its bond."""
     bars, reach = [], _SHORTEST_COST_AXIS
     for auction in sales.sold:
-        share = cost_share(auction)
-        bars.append(charts.Bar(auction.lot.lot, max(0, float(share)), percent(share, 0)))
-        reach = max(reach, float(share))
-    title = f"{capital(out_of(len(sales.over_bond), len(sales.sold), 'lot'))} sold cost more than the lot’s own bond"
+        cost = cost_share(auction)
+        bars.append(charts.Bar(auction.lot.lot, max(0, float(cost)), percent(cost, 0)))
+        reach = max(reach, float(cost))
+    title = f"{capital(out_of(len(sales.over_bond), len(sales.sold), 'trade'))} cost more than the lot’s own bond"
     svg = charts.bars(bars, ed.accent, "Cost, share of bond", (1, "Bond"), reach)
     return Chart(title, svg, ed.cite("account_loss", then="There is no losing bid to measure against a winner."))
 
 
-def _results(drill: Drill, ed: Edition, sales: Sales) -> Block:
-    title = "No lot was sold"
+def _results(drill: Drill, ed: Edition, sales: Sales, are_hedges: bool) -> Block:
+    title = drill_words.how_lots_ended(sales.statuses, are_hedges)
     if sales.sold:
-        whose = form(len(sales.sold), "its", "their")
-        title = f"{cost_of_selling(ed, sales)}, {percent(sales.share_of_bond, 0)} of {whose} performance bond"
+        trades = f"the {form(len(sales.sold), 'trade')} {cost_or_proceeds(ed, sales.cost)}"
+        title += f"; {trades}, or {percent(abs(sales.cost) / sales.bond, 0)} of the bond"
+    has_marks = any(auction.lot.mark is not None for auction in sales.auctions)
     columns = [
-        Col("Lot", Kind.LABEL),
-        Col("Winner", Kind.FIRM),
-        Col("Bond", Kind.MONEY),
-        Col("Winning\nprice", Kind.MONEY),
-        Col("Runner-up", Kind.MONEY, optional=True),
-        Col("Mark", Kind.MONEY, optional=True),
-        Col("Cost, share\nof bond", Kind.SHARE),
+        Col("Hedge" if are_hedges else "Lot", Kind.LABEL),
+        Col("Deadline", Kind.TIME, optional=True),
+        Col("Won by", Kind.FIRM),
+        Col("Bond", Kind.MONEY, total=True),
+        Col("Winning\nquote", Kind.MONEY),
+        Col("Mark", Kind.MONEY, optional=not has_marks),
+        Col("Cost", Kind.MONEY, total=True),
+        Col("Beyond\nthe mark", Kind.MONEY, total=sales.against_mark is not None, optional=not has_marks),
     ]
-    rows = [_result_row(drill, auction) for auction in drill.auctions]
-    return grid(ed, title, columns, rows, _results_note(drill, ed, sales))
+    rows = [_result_row(drill, auction) for auction in sales.auctions]
+    return grid(ed, title, columns, rows, _results_note(drill, ed, sales), like=largest_bond(drill))
 
 
 def _result_row(drill: Drill, auction: Auction) -> tuple[Any, ...]:
-    lot, mark = auction.lot, drill.turned(auction.lot.mark)
-    if not auction.winner:
-        return lot.lot, Cell("Failed", tone="warn"), lot.performance_bond, None, None, mark, None
-    winning, second = written_price(drill, auction.winner), written_price(drill, runner_up(auction))
-    return lot.lot, auction.winner.bidder, lot.performance_bond, winning, second, mark, cost_share(auction)
+    lot, cost = auction.lot, auction.cost if auction.sale.awards else None
+    price, mark = as_quoted(drill, lot, auction.sale.clearing), drill.turned(lot.mark)
+    return lot.lot, lot.deadline, _winners(auction), lot.performance_bond, price, mark, cost, auction.against_mark
+
+
+def _winners(auction: Auction) -> str | Cell:
+    winners = list(auction.sale.awards)
+    if auction.status is Status.FAILED:
+        return Cell("Failed", tone="warn")
+    if auction.status is Status.PART_SOLD:
+        return Cell(f"{counted(len(winners), 'firm')}, {share(auction.sale.share)} only", tone="warn")
+    if len(winners) > 1:
+        return Cell(counted(len(winners), "firm"))
+    return winners[0]
 
 
 def _results_note(drill: Drill, ed: Edition, sales: Sales) -> str:
-    remark = _MEANING_OF_PRICES[drill.settings.prices]
-    if not sales.designated:
-        return ed.cite("account_loss", "best_price", then=remark)
-    remark += f" The clearing house designated the winner of {listed(sales.designated)}."
-    return ed.cite("designated_winner", "best_price", then=remark)
+    remarks, cited = [_MEANING_OF_PRICES[drill.settings.prices]], ["account_loss"]
+    if any(auction.lot.pricing for auction in sales.sold):
+        remarks.append("A lot in parts shows its clearing price, for the whole lot.")
+        cited.append("parts")
+    if any(auction.lot.replaces for auction in sales.auctions):
+        remarks.append("A lot of several rounds shows its last, in the place of its first.")
+    if sales.unsold:
+        remarks.append("What is unsold has no known cost.")
+    for auction in sales.sold:
+        if not auction.lot.pricing:
+            cited.append("designated_winner" if auction.lot.winner else "best_price")
+    return ed.cite(*cited, then=" ".join(remarks).strip())
 
 
 def _response_times(times: ResponseTimes) -> Block:
-    return say(
-        f"The median standing bid came {times.median:,.0f} minutes before its deadline, "
-        f"and the last with {times.least:,.0f} to spare.",
-        f"{capital(some(times.late_bids, 'bid was', 'bids were'))} late.",
-        lead="Response times.",
-    )
+    sentence = f"The one timed bid that stands came {duration(times.median)} before its deadline."
+    if times.timed > 1:
+        last = f"{duration(times.least)} before" if times.least else "exactly at it"
+        sentence = (
+            f"Of {some(times.timed, 'timed bid')} that stand, the median came {duration(times.median)} before its "
+            f"deadline, and the last {last}."
+        )
+    return say(sentence, f"{capital(some(times.late_rows, 'row was', 'rows were'))} late.", lead="Response times.")

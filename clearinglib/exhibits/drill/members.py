@@ -3,17 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from clearinglib.analyses.drill.bids import NonCompetitiveBid, non_competitive_bids
 from clearinglib.analyses.drill.charges import Charge, DefaultCharges, charges_for
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.drill.bidding_sentences import margin_of_miss
 from clearinglib.exhibits.drill.layout import MEMBER, body_and_rest, default_heading
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid, others
 from clearinglib.exhibits.kit.words import number, percent, some
+from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 
 _MEMBERS_IN_BODY = 14
@@ -21,33 +20,54 @@ _MEMBERS_IN_CHART = 10
 
 
 def members(drill: Drill) -> list[Block]:
-    """Tiers and charges beside plain pro rata, and the price at which each non-competitive bid would have passed."""
+    """Tiers and charges beside plain pro rata."""
     ed = edition(drill)
     blocks: list[Block] = []
     for resolution in drill.resolutions:
         blocks += default_heading(drill, ed, resolution)
         blocks += _one_default(ed, charges_for(drill, resolution))
-    if wide := non_competitive_bids(drill, *drill.auctions):
-        blocks.append(_passing_prices(ed, wide))
     return blocks
 
 
 def cite_charges(ed: Edition, charges: DefaultCharges, remark: str = "") -> str:
-    """The note under one default's charges: each layer that held anything, and the tiers if they moved."""
+    """The note under one default's charges: each layer that was used, and the tiers if they moved."""
     resolution = charges.resolution
-    provisions = [resolution.provision(layer) for layer in MEMBER_LAYERS if resolution.available[layer]]
+    provisions = [resolution.provision(layer) for layer in MEMBER_LAYERS if resolution.used[layer]]
     if charges.moved:
-        provisions += ["tier_limit", "tier_share"]
-    return ed.cite(*provisions, "reassessment", then=remark)
+        provisions += ["tier_limit", "tier_amounts" if resolution.has_desks_tiers else "tier_share"]
+    if resolution.used[Layer.ASSESSMENTS]:
+        provisions.append("reassessment")
+    return ed.cite(*provisions, then=remark)
+
+
+def cite_tiers(drill: Drill, ed: Edition, remark: str = "") -> str:
+    """The note under an exhibit of what bidding moves, over all defaults."""
+    provisions = ["tier_limit"]
+    for resolution in drill.resolutions:
+        if resolution.has_desks_tiers:
+            provisions.append("tier_amounts")
+        elif resolution.auctions:
+            provisions += ["tier_share", "tier_cap"]
+    return ed.cite(*provisions, then=remark)
 
 
 def _one_default(ed: Edition, charges: DefaultCharges) -> Iterator[Block]:
     if charges.total:
         yield _largest_charges(ed, charges)
     else:
-        yield say("No member is charged, as the loss does not reach any member’s fund.")
+        yield say(f"No member pays anything for this default: {_why_none_pays(charges.resolution)}.")
     if charges.total or charges.moved:
         yield _against_pro_rata(ed, charges)
+
+
+def _why_none_pays(resolution: Resolution) -> str:
+    if resolution.unpaid:
+        return "no survivor has any fund left, and what is assessed is not paid"
+    if resolution.used[Layer.UNCOVERED]:
+        return "no survivor has any fund or assessment left to give"
+    if resolution.used[Layer.CME_CONTRIBUTION]:
+        return "CME’s contribution meets all that is mutualized"
+    return "none of its loss is mutualized"
 
 
 def _largest_first(charges: Sequence[Charge]) -> list[Charge]:
@@ -129,20 +149,3 @@ def _effect_of_bidding(ed: Edition, charges: DefaultCharges) -> str:
     if charges.total:
         return "Members pay what plain pro rata would have charged"
     return f"Bidding reorders the fund of {some(len(charges.moved), 'member')}"
-
-
-def _passing_prices(ed: Edition, bids: Sequence[NonCompetitiveBid]) -> Block:
-    nearest_first = sorted(bids, key=lambda bid: bid.short_by)
-    subject = "The non-competitive bid"
-    if len(bids) > 1:
-        subject = f"The nearest of {number(len(bids))} non-competitive bids"
-    title = f"{subject} was {margin_of_miss(ed, nearest_first[0].short_by)} from passing"
-    columns = [
-        Col("Bidder", Kind.FIRM),
-        Col("Lot", Kind.LABEL),
-        Col("Its price", Kind.MONEY),
-        Col("Price that would\nhave passed", Kind.MONEY),
-        Col("Short by", Kind.MONEY),
-    ]
-    rows = [(bid.bidder, bid.lot, bid.price, bid.passing_price, bid.short_by) for bid in nearest_first]
-    return grid(ed, title, columns, rows, ed.cite("competitive_band"), exact=True)

@@ -1,21 +1,23 @@
-"""Who took part in a drill's auctions, and who missed an obligation."""
+"""Who took part in a drill's auctions, who failed to bid, and who was excused."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any, NamedTuple
 
-from clearinglib.analyses.drill.conduct import Conduct, Part, conduct_in, firms_in, part_played
+from clearinglib.analyses.drill.conduct import Conduct, Part, conduct_in, mandated_firms, part_played
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.lots import LotTurnout, Turnout, turnout_in
+from clearinglib.analyses.drill.lots import LotTurnout, Turnout, auctions_as_held, proportionality, turnout_in
+from clearinglib.core import money
 from clearinglib.core.calendar import spelt
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.drill.bidding_sentences import fell_short
 from clearinglib.exhibits.drill.layout import NO_AUCTION
-from clearinglib.exhibits.kit.blocks import Block, Cell, say
+from clearinglib.exhibits.kit import drill_words
+from clearinglib.exhibits.kit.blocks import Block, Cell, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid, marks
 from clearinglib.exhibits.kit.words import capital, number, phrase, some
-from clearinglib.rules.auction import Auction, Verdict
+from clearinglib.rules.auction import Auction, Excuse, Verdict
 
 
 class _Mark(NamedTuple):
@@ -26,37 +28,41 @@ class _Mark(NamedTuple):
 _MARKS = {
     Part.WON: _Mark("W", "good"),
     Part.COMPETITIVE: _Mark("C", ""),
-    Part.NON_COMPETITIVE: _Mark("N", "bad"),
-    Part.LATE: _Mark("L", "bad"),
-    Part.INVALID: _Mark("I", "bad"),
+    Part.NON_COMPETITIVE: _Mark("N", "warn"),
     Part.ABSENT: _Mark("A", "bad"),
-    Part.EXCUSED: _Mark("E", "warn"),
+    Part.DECLINED: _Mark("D", "bad"),
+    Part.INVALID: _Mark("I", "bad"),
+    Part.LATE: _Mark("L", "bad"),
+    Part.BELOW_MINIMUM: _Mark("M", "bad"),
+    Part.EXCUSED: _Mark("E", "quiet"),
 }
-_MOST_LOTS_IN_WORDS = 4
+_MOST_LOTS_IN_WORDS = 3
 """With more, there is room only for a letter under each lot."""
+_MOST_LOTS_WITH_ROLES = 10
 
 Parts = Sequence[Part | None]
 """One firm's part in each auction."""
 
 
-def part_cell(auction: Auction, firm: str, part: Part | None, in_words: bool = True) -> Cell:
-    """A firm's part in one auction. A late or invalid bid is marked as bad only where a bid was owed."""
+def part_cell(auction: Auction, firm: str, part: Part | None) -> Cell:
+    """A firm's part in one auction, in a word. It is marked as bad only where it is a failure to bid."""
     if part is None:
         return Cell("")
-    letter, tone = _MARKS[part]
-    if firm not in auction.verdicts:
-        tone = "quiet"
-    word = phrase(part)
-    return Cell(word if in_words else letter, word, tone)
+    return Cell(phrase(part), phrase(part), _MARKS[part].tone if firm in auction.verdicts else "quiet")
+
+
+def is_voluntary(auction: Auction, firm: str) -> bool:
+    """Whether the firm had no mandate for this lot."""
+    return firm not in auction.verdicts or auction.verdicts[firm].mandate is None
 
 
 def why_excused(verdict: Verdict) -> str:
     """The ground, with the date of the open interest where it rests on that."""
     mandate = verdict.mandate
-    if verdict.excuse == "exempt" or mandate is None:
+    if verdict.excuse is Excuse.EXEMPT or mandate is None:
         return "Held an exemption on the default date"
     ground = f"Open interest of {mandate.open_interest:,} was too small"
-    if verdict.excuse == "no_open_interest":
+    if verdict.excuse is Excuse.NO_OPEN_INTEREST:
         ground = "No open interest"
     if day := mandate.open_interest_date or mandate.as_of:
         return f"{ground}, as of {spelt(day)}"
@@ -64,59 +70,85 @@ def why_excused(verdict: Verdict) -> str:
 
 
 def participation(drill: Drill) -> list[Block]:
-    """Who bid for what, who missed an obligation, and whether each lot drew enough bids."""
+    """Who bid for what, who failed to, whether each lot drew enough bids, and the proportionality test."""
     ed = edition(drill)
     if not drill.auctions:
-        return [say(NO_AUCTION)]
-    conduct = conduct_in(drill)
+        return [absent(NO_AUCTION)]
+    conduct, auctions = conduct_in(drill), auctions_as_held(drill)
     blocks: list[Block] = []
-    if parts := _parts_by_firm(drill, conduct):
-        blocks.append(_firms_by_lot(drill, ed, conduct, parts))
-    blocks.append(_turnout(ed, turnout_in(drill)))
+    if parts := _parts_by_firm(drill, conduct, auctions):
+        blocks.append(_firms_by_lot(drill, ed, conduct, auctions, parts))
+    blocks.append(_turnout(drill, ed, turnout_in(drill)))
     if conduct.excused:
         blocks.append(_excuses(ed, conduct))
-    return blocks
+    return blocks + _proportionality(drill, ed)
 
 
-def _parts_by_firm(drill: Drill, conduct: Conduct) -> dict[str, Parts]:
-    """The firms that had any part, those with most misses first."""
-    misses, auctions = conduct.misses_by_firm, drill.auctions
+def _parts_by_firm(drill: Drill, conduct: Conduct, auctions: Sequence[Auction]) -> dict[str, Parts]:
+    """The mandated firms and then the volunteers, each with the worst first."""
+    mandated = mandated_firms(*auctions)
+
+    def worst_first(firm: str) -> tuple[Any, ...]:
+        failures, wide = conduct.failures.get(firm, ()), conduct.non_competitive.get(firm, ())
+        return firm not in mandated, -len(failures), -len(wide), natural(drill.name(firm))
+
     found: dict[str, Parts] = {}
-    for firm in sorted(drill.firms, key=lambda firm: (-misses[firm], natural(drill.name(firm)))):
+    for firm in sorted(drill.firms, key=worst_first):
         parts = [part_played(auction, firm) for auction in auctions]
         if any(parts):
             found[firm] = parts
     return found
 
 
-def _firms_by_lot(drill: Drill, ed: Edition, conduct: Conduct, parts_by_firm: dict[str, Parts]) -> Block:
-    misses, auctions = conduct.misses_by_firm, drill.auctions
-    in_words = len(auctions) <= _MOST_LOTS_IN_WORDS
+def _grid_cell(auction: Auction, firm: str, part: Part | None, in_words: bool) -> Cell:
+    """A voluntary part is in brackets."""
+    cell = part_cell(auction, firm, part)
+    if part is None:
+        return cell
+    text = cell.text if in_words else _MARKS[part].letter
+    if is_voluntary(auction, firm):
+        text = f"({text})"
+    return cell._replace(text=text)
+
+
+def _firms_by_lot(
+    drill: Drill, ed: Edition, conduct: Conduct, auctions: Sequence[Auction], parts_by_firm: dict[str, Parts]
+) -> Block:
+    in_words, mandated = len(auctions) <= _MOST_LOTS_IN_WORDS, mandated_firms(*auctions)
     columns = [
         Col("Firm", Kind.FIRM),
+        Col("Role", optional=True),
         *marks(ed, [auction.lot.lot for auction in auctions], in_words),
-        Col("Lots\nowed", Kind.COUNT, optional=True),
-        Col("Misses", Kind.COUNT, total=True, optional=True),
+        Col("Bids\nowed", Kind.COUNT, total=True, optional=True),
+        Col("Failed\nto bid", Kind.COUNT, total=True, optional=True),
+        Col("Non-\ncompetitive", Kind.COUNT, total=True, optional=True),
     ]
     rows = []
     for firm, parts in parts_by_firm.items():
-        cells = [part_cell(auction, firm, part, in_words) for auction, part in zip(auctions, parts, strict=True)]
-        rows.append((firm, *cells, _lots_owed(drill, conduct, firm), misses[firm]))
+        cells = [_grid_cell(auction, firm, part, in_words) for auction, part in zip(auctions, parts, strict=True)]
+        failures, wide = conduct.failures.get(firm, ()), conduct.non_competitive.get(firm, ())
+        role = _role(drill, firm, mandated) if len(auctions) <= _MOST_LOTS_WITH_ROLES else None
+        rows.append((firm, role, *cells, conduct.owed[firm], len(failures), len(wide)))
 
-    title = f"{capital(some(len(rows), 'firm'))} bid, none under a mandate"
-    if conduct.lots_owed:
-        title = fell_short(conduct)
-    remark = "A miss is a mandated firm’s absent, late, invalid or non-competitive bid, and is a compliance finding."
-    if not in_words:
-        remark = f"{_legend(parts_by_firm)} {remark}"
-    note = ed.cite("duty_to_bid", "excuse", "competitive_band", "standing_bid", then=remark)
-    return grid(ed, title, columns, rows, note)
+    title = drill_words.who_failed(len(conduct.failures), len(conduct.owed))
+    if conduct.non_competitive:
+        title += f"; {some(len(conduct.non_competitive), 'firm')} bid non-competitively"
+    remarks = [] if in_words else [_legend(parts_by_firm)]
+    if any(is_voluntary(auction, bid.bidder) for auction in auctions for bid, _ in auction.fates):
+        remarks.append("Brackets mark a part taken without a mandate.")
+    cut = len(mandated) if len(mandated) < len(rows) else 0
+    if cut:
+        remarks.append("The firms below the line had no mandate at all.")
+    if conduct.failures:
+        remarks.append("Black marks a failure to bid, which alone is a compliance finding.")
+    note = ed.cite("duty_to_bid", "competitive_band", "standing_bid", then=" ".join(remarks))
+    return grid(ed, title, columns, rows, note, cut=cut)
 
 
-def _lots_owed(drill: Drill, conduct: Conduct, firm: str) -> int | Cell:
-    if firm not in drill.names:
-        return Cell("not a member", 0, "quiet")
-    return conduct.lots_owed[firm]
+def _role(drill: Drill, firm: str, mandated: set[str]) -> Cell:
+    if firm in mandated:
+        return Cell("Mandated")
+    return Cell("Volunteer" if firm in drill.names else "Outside", tone="quiet")
 
 
 def _legend(parts_by_firm: dict[str, Parts]) -> str:
@@ -126,8 +158,8 @@ def _legend(parts_by_firm: dict[str, Parts]) -> str:
     return f"{'; '.join(entries)}."
 
 
-def _turnout(ed: Edition, turnout: Turnout) -> Block:
-    title = f"{capital(some(len(turnout.lots), 'lot'))} drew {some(turnout.standing, 'standing bid')}"
+def _turnout(drill: Drill, ed: Edition, turnout: Turnout) -> Block:
+    title = f"{capital(some(len(turnout.lots), 'auction'))} drew {some(turnout.standing, 'standing bid')}"
     if any(lot.required for lot in turnout.lots):
         title += f", and {number(len(turnout.thin))} drew fewer than required"
     columns = [
@@ -138,16 +170,54 @@ def _turnout(ed: Edition, turnout: Turnout) -> Block:
         Col("Bidders\nrequired", Kind.COUNT, optional=True),
         Col("Volunteers that stayed away", Kind.FIRMS, optional=True),
     ]
-    return grid(ed, title, columns, map(_turnout_row, turnout.lots), ed.cite("duty_to_bid", "standing_bid"))
+    remarks = []
+    if len(turnout.lots) < len(drill.auctions):
+        remarks.append("Only the last round of a lot is counted.")
+    if any(lot.lot.pricing for lot in turnout.lots):
+        remarks.append("A firm’s rows for one lot are one bid.")
+    note = ed.cite("duty_to_bid", "standing_bid", then=" ".join(remarks))
+    return grid(ed, title, columns, map(_turnout_row, turnout.lots), note)
 
 
 def _turnout_row(turnout: LotTurnout) -> tuple[Any, ...]:
-    standing = Cell(str(turnout.standing), turnout.standing, "bad" if turnout.thin else "")
+    standing = Cell(str(turnout.standing), turnout.standing, "warn" if turnout.thin else "")
     return turnout.lot.lot, turnout.lot.category, turnout.mandated, standing, turnout.required, turnout.stayed_away
 
 
 def _excuses(ed: Edition, conduct: Conduct) -> Block:
-    title = f"{capital(some(len(firms_in(conduct.excused)), 'mandated firm was', 'mandated firms were'))} excused"
-    columns = [Col("Firm", Kind.FIRM), Col("Lot", Kind.LABEL), Col("Why")]
-    rows = [(excused.firm, excused.auction.lot.lot, why_excused(excused.verdict)) for excused in conduct.excused]
-    return grid(ed, title, columns, rows, ed.cite("excuse", "proportionality_threshold"))
+    lots: dict[tuple[str, str], list[str]] = {}
+    for excused in conduct.excused:
+        lots.setdefault((excused.firm, why_excused(excused.verdict)), []).append(excused.auction.lot.lot)
+    firms = {firm for firm, _ in lots}
+    title = f"{capital(some(len(firms), 'mandated firm was', 'mandated firms were'))} excused"
+    rows = [(firm, ", ".join(names), why) for (firm, why), names in lots.items()]
+    cited = ["excuse"]
+    if any(excused.verdict.excuse is Excuse.DISPROPORTIONATE for excused in conduct.excused):
+        cited.append("proportionality_threshold")
+    return grid(ed, title, [Col("Firm", Kind.FIRM), Col("From"), Col("Why")], rows, ed.cite(*cited))
+
+
+def _proportionality(drill: Drill, ed: Edition) -> list[Block]:
+    tests, share = proportionality(drill), drill.rulebook.proportionality_threshold
+    if not tests:
+        return []
+    if not share:
+        sentence = "No threshold is set, so a mandated firm’s size excuses it only if it has no open interest."
+        return [say(sentence, ed.cite("proportionality_threshold"), lead="Proportionality.")]
+    below = {firm for test in tests for firm in test.below}
+    who = capital(some(len(below), "mandated firm holds", "mandated firms hold"))
+    title = f"{who} under {money.percent(share)} of the defaulter’s open interest in a category"
+    columns = [
+        Col("Category", Kind.LABEL),
+        Col("Defaulter", Kind.FIRM, optional=True),
+        Col("Defaulter’s\nopen interest", Kind.COUNT),
+        Col("Least that\nowes a bid", Kind.COUNT),
+        Col("Firms\ntested", Kind.COUNT),
+        Col("Firms below it", Kind.FIRMS, optional=True),
+    ]
+    rows = []
+    for test in tests:
+        defaulter = test.defaulter if len(drill.resolutions) > 1 else ""
+        least = max(1, ceil(test.threshold))
+        rows.append((test.category, defaulter, test.open_interest, least, test.tested, test.below))
+    return [grid(ed, title, columns, rows, ed.cite("excuse", "proportionality_threshold", then="In contracts."))]

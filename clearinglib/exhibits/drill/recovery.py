@@ -18,7 +18,7 @@ from clearinglib.core.calendar import spelt
 from clearinglib.core.table import Kind
 from clearinglib.exhibits.drill.layout import MEMBER, body_and_rest
 from clearinglib.exhibits.drill.period import calls, headroom, timeline
-from clearinglib.exhibits.kit.blocks import Block, say
+from clearinglib.exhibits.kit.blocks import Block, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid, others
 from clearinglib.exhibits.kit.words import LAYERS, capital, percent, some
@@ -48,7 +48,7 @@ def recovery(drill: Drill) -> list[Block]:
     if blocks:
         return blocks
     ends = spelt(drill.resolutions[-1].period.last)
-    return [say(f"No assessment, haircut, tear-up or refund applies. The cooling-off period ends on {ends}.")]
+    return [absent(f"No assessment, haircut, tear-up or refund applies. The cooling-off period ends on {ends}.")]
 
 
 def _liquidation_cap(drill: Drill, ed: Edition) -> Iterator[Block]:

@@ -1,106 +1,96 @@
-"""Page one of a drill. Each sentence is computed, and is left out where it would not be true."""
+"""Page one of a drill. Each sentence comes from one set of facts, and is left out where it would not be true."""
 
-from clearinglib.analyses.drill.charges import members_charged
-from clearinglib.analyses.drill.conduct import Conduct, conduct_in
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.losses import depth
-from clearinglib.analyses.drill.lots import failed_lots, sales_in
-from clearinglib.core.wording import form, listed
-from clearinglib.exhibits.drill.bidding_sentences import consequence_of_bidding, how_firms_bid
+from clearinglib.analyses.drill.facts import DrillFacts, facts_of
+from clearinglib.analyses.drill.objectives import statuses
+from clearinglib.exhibits.drill import bidding_sentences as bidding
+from clearinglib.exhibits.drill import loss_sentences as losses
 from clearinglib.exhibits.drill.cascade import overview
-from clearinglib.exhibits.drill.loss_sentences import beyond_the_waterfall, how_the_loss_is_met
 from clearinglib.exhibits.general import common
+from clearinglib.exhibits.kit import drill_words
 from clearinglib.exhibits.kit.blocks import Block, Figures, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.words import REACHED, article, capital, number
-from clearinglib.rules.layers import Layer
+from clearinglib.exhibits.kit.words import some
+from clearinglib.rules.auction import Status
 
-_FEWEST_FIGURES = 3
-_MOST_FIGURES_WITH_LONG_CAPTIONS = 4
+_FEWEST_FIGURES, _MOST_FIGURES = 3, 5
+_UNMET_NAMED = 3
+_NO_OBJECTIVES = "No objectives were given, so this report does not say whether the drill passed."
+
+Paragraphs = dict[str, list[str]]
+"""The sentences of each, by its lead."""
 
 
 def summary(drill: Drill) -> list[Block]:
-    """The loss, how deep it went, what members bore, who missed an obligation, and the decision requested."""
-    ed, conduct = edition(drill), conduct_in(drill)
-    blocks: list[Block] = [Headline(_headline(drill, ed)), _key_figures(drill, ed, conduct)]
-    for sentences in (
-        how_the_loss_is_met(drill, ed),
-        beyond_the_waterfall(drill, ed),
-        how_firms_bid(drill, ed, conduct),
-        consequence_of_bidding(drill, ed, conduct),
-    ):
-        if any(sentences):
-            blocks.append(say(*sentences))
+    """Whether the drill passed, who failed to bid, who bid non-competitively, the loss, and the decision."""
+    ed, facts = edition(drill), facts_of(drill)
+    loss = losses.how_the_loss_is_met(drill, ed, facts)
+    the_test = {"The test.": _the_test(drill, facts)}
+    if facts.objectives:
+        headline = drill_words.verdict(len(facts.objectives) - len(facts.unmet), len(facts.objectives))
+        loss.insert(1, f"{losses.headline(drill, ed, facts.loss)}.")
+        paragraphs = the_test | _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss)
+    else:
+        headline = losses.headline(drill, ed, facts.loss)
+        paragraphs = _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss) | the_test
+
+    blocks: list[Block] = [Headline(headline), _key_figures(drill, ed, facts)]
+    blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
     blocks.append(overview(drill, ed))
-    return blocks + common.closing(ed, _decision(drill, conduct), common.top_readings(ed, drill.readings, money=True))
+    decision = drill_words.decision(
+        len(facts.unmet), facts.conduct.failure_count, len(facts.sales.unsold), facts.loss.uncovered > 0
+    )
+    return blocks + common.closing(ed, decision, common.top_readings(ed, drill.readings, money=True))
 
 
-def _headline(drill: Drill, ed: Edition) -> str:
-    if not drill.used.total():
-        return f"The {form(len(drill.resolutions), 'default')} {ed.would('caused')} no loss"
-    return f"{_the_loss(drill, ed)} {_how_far(drill, ed)}, and members {ed.would('bore', 'borne')} {_burden(drill, ed)}"
+def _the_test(drill: Drill, facts: DrillFacts) -> list[str]:
+    sentences = []
+    if facts.unmet:
+        named = [f"“{objective.objective.rstrip('.')}”" for objective in facts.unmet[:_UNMET_NAMED]]
+        if others := len(facts.unmet) - len(named):
+            named.append(f"and {some(others, 'other')}")
+        sentences.append(f"Not met: {'; '.join(named)}.")
+    if facts.milestones:
+        sentences.append(f"{drill_words.timeliness(statuses(facts.milestones))}.")
+    if not facts.objectives and drill.auctions and drill.settings.data != "actual":
+        sentences.append(_NO_OBJECTIVES)
+    return sentences
 
 
-def _the_loss(drill: Drill, ed: Edition) -> str:
-    amount = ed.money(drill.used.total())
-    subject = f"{capital(article(amount))} {amount} loss"
-    if len(ed.sign) > 1:  # a currency's code does not read well before a noun
-        subject = f"A loss of {amount}"
-    if len(drill.resolutions) > 1:
-        subject += f" from {number(len(drill.resolutions))} defaults"
-    return subject
+def _bidding(drill: Drill, ed: Edition, facts: DrillFacts) -> Paragraphs:
+    if not drill.auctions:
+        return {}
+    return {
+        "The duty to bid.": bidding.failures_to_bid(drill, ed, facts),
+        "Non-competitive bids.": bidding.non_competitive_bids(ed, facts.conduct),
+        "The auctions.": bidding.how_the_lots_went(ed, facts),
+    }
 
 
-def _how_far(drill: Drill, ed: Edition) -> str:
-    reached = depth(drill.used)
-    if reached is Layer.UNCOVERED:
-        return f"{ed.would('exhausted')} the waterfall"
-    if reached is Layer.DEFAULTER:
-        whose = form(len(drill.resolutions), "defaulter’s", "defaulters’")
-        return f"{ed.would('stayed')} within the {whose} own resources"
-    return f"{ed.would('reached')} {REACHED[reached]}"
+def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]) -> Paragraphs:
+    return {
+        "The loss.": sentences,
+        "Who pays first.": bidding.consequence_of_bidding(drill, ed, facts),
+        "After the waterfall.": losses.beyond_the_waterfall(drill, ed),
+    }
 
 
-def _burden(drill: Drill, ed: Edition) -> str:
-    if drill.used[Layer.UNCOVERED]:
-        return ed.money(drill.borne.total())
-    if drill.charged.total():
-        return ed.money(drill.charged.total())
-    return "nothing"
-
-
-def _key_figures(drill: Drill, ed: Edition, conduct: Conduct) -> Figures:
-    charged = drill.charged.total()
-    figures = [
-        (ed.money(drill.used.total()), "Hypothetical loss" if ed.hypothetical else "Loss"),
-        (ed.money(charged) if charged else "None", "Charged to members"),
+def _key_figures(drill: Drill, ed: Edition, facts: DrillFacts) -> Figures:
+    loss, conduct = facts.loss, facts.conduct
+    money = [
+        (ed.money(loss.loss), "Hypothetical loss" if ed.hypothetical else "Loss"),
+        (ed.money(loss.charged) if loss.charged else "None", "Charged to members"),
     ]
-    if drill.aftermath.uncovered:
-        figures.append((ed.money(drill.aftermath.uncovered), "Beyond the waterfall"))
-    if drill.auctions:
-        figures.append((f"{len(sales_in(drill).sold)} of {len(drill.auctions)}", "Lots sold"))
-    if conduct.lots_owed:
-        has_room = len(figures) < _MOST_FIGURES_WITH_LONG_CAPTIONS
-        caption = "Mandated firms fell short" if has_room else "Firms fell short"
-        figures.append((f"{len(conduct.misses_by_firm)} of {len(conduct.lots_owed)}", caption))
-    if len(figures) < _FEWEST_FIGURES:
-        figures.append((f"{len(members_charged(drill))} of {len(drill.charged)}", "Surviving members charged"))
-    return Figures(figures)
-
-
-def _decision(drill: Drill, conduct: Conduct) -> str:
-    asks = ["note the result"]
-    if conduct.misses:
-        asks.append(f"review {_the(len(conduct.misses), 'miss', 'misses')}")
-    if failed := failed_lots(drill):
-        asks.append(f"consider how {_the(len(failed), 'failed lot', 'failed lots')} would be closed out")
-    if drill.aftermath.uncovered:
-        asks.append("consider whether the waterfall’s resources are adequate")
-    return f"{listed(asks)}."
-
-
-def _the(count: int, singular: str, plural: str) -> str:
-    """`the miss`, `the two misses`"""
-    if count == 1:
-        return f"the {singular}"
-    return f"the {number(count)} {plural}"
+    if loss.uncovered:
+        money.append((ed.money(loss.uncovered), "Beyond the waterfall"))
+    counts = []
+    if conduct.owed:
+        counts.append((f"{len(conduct.failures)} of {len(conduct.owed)}", "Firms failed to bid"))
+    if conduct.bids.total() > len(facts.sales.sold) or conduct.non_competitive:
+        counts.append((f"{conduct.non_competitive_count} of {conduct.bids.total()}", "Bids non-competitive"))
+    if facts.lots.auctions and len(money) + len(counts) < _MOST_FIGURES:
+        counts.append((f"{len(facts.lots.having(Status.SOLD))} of {len(facts.lots.auctions)}", "Lots sold in full"))
+    if len(money) + len(counts) < _FEWEST_FIGURES:
+        charged = [member for member, charge in drill.charged.items() if charge]
+        counts.append((f"{len(charged)} of {len(drill.charged)}", "Surviving members charged"))
+    return Figures(counts + money if facts.objectives else money + counts)

@@ -1,91 +1,143 @@
-"""This drill against earlier ones."""
+"""This drill against earlier ones, by their own dates. Each rate has its denominator."""
 
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.losses import depth
 from clearinglib.analyses.drill.trend import Trend, trend_of
 from clearinglib.analyses.history import DrillRecord
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
+from clearinglib.core.wording import counted
 from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, absent, say
+from clearinglib.exhibits.kit.drill_words import NO_TREND, NOT_KNOWN, rate
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import LAYERS, capital, number, percent, some
+from clearinglib.exhibits.kit.parts import day_cell
+from clearinglib.exhibits.kit.words import capital, duration, percent, some
 
 
 def trend(drill: Drill) -> list[Block]:
-    """Each drill in `history` beside this one, and the firms that have missed in more than one."""
+    """Failures to bid, turnout, cost and response times from drill to drill, and the firms that fail repeatedly."""
     ed, history = edition(drill), trend_of(drill)
     if history is None:
-        return [say("No earlier drill was given to compare with.")]
-    return [_miss_rates(ed, history), _side_by_side(ed, history), _repeated_misses(ed, history)]
+        return [absent(NO_TREND)]
+    return [*_failure_rates(ed, history), _bidding(ed, history), _costs(ed, history), _repeat_failures(ed, history)]
 
 
-def _label(record: DrillRecord, history: Trend) -> str:
-    if record is history.current:
-        return "This drill"
-    return f"{record.date.day} {record.date:%b %Y}"
+def _ratio(part: int | None, whole: int | None) -> Fraction | None:
+    if part is None or not whole:
+        return None
+    return Fraction(part, whole)
 
 
-def _miss_rates(ed: Edition, history: Trend) -> Chart:
-    bars = []
-    for record in history.drills:
-        text = f"{record.missed.total()} of {record.owed.total()}"
-        bars.append(
-            charts.Bar(_label(record, history), float(record.miss_rate), text, strong=record is history.current)
-        )
-    note = ed.cite("duty_to_bid", "competitive_band", then="Excused bids are left out.")
-    return Chart(_change_in_miss_rate(history), charts.bars(bars, ed.accent, "Missed, of owed"), note)
-
-
-def _change_in_miss_rate(history: Trend) -> str:
-    if not history.current.owed or not history.previous.owed:
-        return "The last two drills do not both have mandated bids to compare"
-    before, after = history.previous.miss_rate, history.current.miss_rate
+def _movement(what: str, before: Fraction | None, after: Fraction | None) -> str:
+    """From the drill before to this one."""
+    if before is None or after is None:
+        return f"{what} cannot be compared with the drill before"
     if after == before:
-        return f"The share of mandated bids missed held at {percent(after)}"
+        return f"{what} held at {percent(after)}"
     direction = "fell" if after < before else "rose"
-    return f"The share of mandated bids missed {direction} from {percent(before)} to {percent(after)}"
+    if percent(before) == percent(after):
+        return f"{what} {direction} slightly, to {percent(after)}"
+    return f"{what} {direction} from {percent(before)} to {percent(after)}"
 
 
-def _side_by_side(ed: Edition, history: Trend) -> Block:
-    short, short_before = some(len(history.current.missed), "firm"), number(len(history.previous.missed))
-    title = f"{capital(short)} fell short, against {short_before} in the drill before"
+def _failure_rates(ed: Edition, history: Trend) -> Iterator[Block]:
+    rates = [_ratio(record.failed_to_bid, record.owed) for record in history.drills]
+    if not any(rates):
+        return
+    bars = []
+    for record, failed in zip(history.drills, rates, strict=True):
+        text, is_this = rate(record.failed_to_bid, record.owed).text, record is history.current
+        bars.append(charts.Bar(day_cell(record.date).text, float(failed or 0), text, strong=is_this))
+    title = _movement("The rate of failures to bid", rates[-2], rates[-1])
+    note = ed.cite("duty_to_bid", then="An excused firm owed no bid. A drill’s date is that of its first default.")
+    yield Chart(title, charts.bars(bars, ed.accent, "Failed to bid, of bids owed"), note)
+
+
+def _bidding(ed: Edition, history: Trend) -> Block:
+    before, after = (_ratio(record.non_competitive, record.bids) for record in history.drills[-2:])
     columns = [
         Col("Date", Kind.DATE),
         Col("Drill", Kind.TEXT),
-        Col("Loss", Kind.MONEY),
-        Col("Charged to\nmembers", Kind.MONEY),
-        Col("Last layer"),
-        Col("Firms that\nowed a bid", Kind.COUNT),
-        Col("Firms that\nfell short", Kind.COUNT),
-    ]
-    rows = [_drill_row(record, history.current.currency) for record in history.drills]
-    note = "Each earlier drill is as its own run folder records it. An excused firm owed no bid."
-    return grid(ed, title, columns, rows, note)
-
-
-def _drill_row(record: DrillRecord, currency: str) -> tuple[Any, ...]:
-    loss: Cents | Cell = record.loss
-    charged: Cents | Cell = record.charged
-    if record.currency != currency:  # nothing is converted, and the heading has this drill's sign
-        loss = charged = Cell(f"in {record.currency}", tone="quiet")
-    return record.date, record.title, loss, charged, LAYERS[depth(record.used)], len(record.owed), len(record.missed)
-
-
-def _repeated_misses(ed: Edition, history: Trend) -> Block:
-    repeated = history.repeated_misses
-    if not repeated:
-        return say("No firm has fallen short in more than one drill.")
-    title = f"{capital(some(len(repeated), 'firm has', 'firms have'))} fallen short in more than one drill"
-    columns = [
-        Col("Firm", Kind.FIRM),
-        *(Col(_label(record, history), Kind.COUNT) for record in history.drills),
-        Col("Drills with\na miss", Kind.COUNT),
+        Col("Failed to bid,\nof bids owed", align="right"),
+        Col("Non-competitive,\nof standing bids", align="right"),
+        Col("Bids for\neach lot", align="right"),
+        Col("Median time\nto spare", align="right"),
     ]
     rows = []
-    for firm, drills_missed in repeated.items():
-        rows.append((firm, *(record.missed[firm] for record in history.drills), drills_missed))
-    return grid(ed, title, columns, rows, ed.cite("duty_to_bid", then="Misses in each drill."))
+    for record in history.drills:
+        failed, wide = rate(record.failed_to_bid, record.owed), rate(record.non_competitive, record.bids)
+        rows.append((record.date, record.title, failed, wide, _bids_for_each_lot(record), _time_to_spare(record)))
+    note = "Bids for each lot count hedges too, and only a lot’s last round."
+    if any(record.entries is None for record in history.earlier):
+        note += " A drill with no run folder is as the analyst summarised it."
+    return grid(ed, _movement("The rate of non-competitive bids", before, after), columns, rows, note)
+
+
+def _bids_for_each_lot(record: DrillRecord) -> Cell:
+    if record.lots is None or record.lot_bids is None:
+        return NOT_KNOWN
+    if not record.lots:
+        return Cell("No lots", tone="quiet")
+    each = record.lot_bids / record.lots
+    return Cell(f"{record.lot_bids:,} for {record.lots:,} ({each:.1f})", each)
+
+
+def _time_to_spare(record: DrillRecord) -> Cell:
+    if record.median_to_spare is None:
+        return NOT_KNOWN
+    text = duration(record.median_to_spare)
+    if record.timed_bids:
+        text += f" ({counted(record.timed_bids, 'bid')})"
+    return Cell(text, record.median_to_spare.total_seconds())
+
+
+def _costs(ed: Edition, history: Trend) -> Block:
+    before, after = (_ratio(record.cost, record.performance_bond) for record in history.drills[-2:])
+    columns = [
+        Col("Date", Kind.DATE),
+        Col("Cost of\nthe auctions", Kind.MONEY),
+        Col("Bond of what\nwas traded", Kind.MONEY),
+        Col("Cost, share\nof bond", Kind.SHARE),
+        Col("Loss", Kind.MONEY),
+        Col("Charged to\nmembers", Kind.MONEY),
+    ]
+    rows = [_cost_row(record, history.current.currency) for record in history.drills]
+    note = "Each drill had its own portfolio and scenario, so these show scale, and not skill."
+    return grid(ed, _movement("Cost against bond", before, after), columns, rows, note)
+
+
+def _cost_row(record: DrillRecord, currency: str) -> tuple[Any, ...]:
+    def amount(cents: Cents | None) -> Cents | Cell:
+        if cents is None:
+            return NOT_KNOWN
+        if record.currency != currency:  # nothing is converted, and the heading has this drill's sign
+            return Cell(f"In {record.currency}", tone="quiet")
+        return cents
+
+    cost, bond = record.cost, record.performance_bond
+    return record.date, amount(cost), amount(bond), _ratio(cost, bond), amount(record.loss), amount(record.charged)
+
+
+def _repeat_failures(ed: Edition, history: Trend) -> Block:
+    caveat = "" if history.names_failures else "Not every earlier drill says which firms failed."
+    firms = history.repeat_failures
+    if not firms:
+        return say("No firm is known to have failed to bid in more than one drill.", caveat, lead="Repeat failures.")
+    title = f"{capital(some(len(firms), 'firm has', 'firms have'))} failed to bid in more than one drill"
+    columns = [
+        Col("Firm", Kind.FIRM),
+        Col("Drills in which it failed"),
+        Col("Drills failed, of those\nthat name the firms", align="right"),
+    ]
+    rows = []
+    for firm in firms:
+        failures = history.failures_of(firm)
+        dates = ", ".join(day_cell(record.date).text for record in failures)
+        rows.append((firm, dates, Cell(f"{len(failures)} of {len(history.that_can_tell(firm))}", len(failures))))
+    remark = f"A drill is left out of a firm’s count if it is known that the firm owed no bid. {caveat}".strip()
+    return grid(ed, title, columns, rows, ed.cite("duty_to_bid", then=remark))

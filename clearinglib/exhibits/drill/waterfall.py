@@ -1,12 +1,13 @@
 """The layers of the waterfall, default by default, and the steps of a loss in several product classes."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.drill.losses import classes_share_resources, starting_losses, unpaid_total
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.drill.cascade import default_cascade
+from clearinglib.exhibits.drill.cascade import CUSTOMERS, default_cascade
 from clearinglib.exhibits.drill.layout import default_heading
 from clearinglib.exhibits.kit import words
 from clearinglib.exhibits.kit.blocks import Block
@@ -45,13 +46,14 @@ def waterfall(drill: Drill) -> list[Block]:
         blocks += default_heading(drill, ed, resolution)
         if len(drill.resolutions) > 1:  # the only default's chart is on page one
             blocks.append(default_cascade(drill, ed, resolution))
-        blocks.append(_layers(drill, ed, resolution))
+        blocks.append(layers(drill, ed, resolution))
         if resolution.by_class:
             blocks.append(_classes(ed, resolution))
     return blocks
 
 
-def _layers(drill: Drill, ed: Edition, resolution: Resolution) -> Block:
+def layers(drill: Drill, ed: Edition, resolution: Resolution, exact: bool = False) -> Block:
+    """One default's table. The body's is rounded like its neighbours, and the appendix's is to the cent."""
     starts = starting_losses(resolution)
     columns = [
         Col("Layer"),
@@ -61,37 +63,35 @@ def _layers(drill: Drill, ed: Edition, resolution: Resolution) -> Block:
         Col("Paragraph"),
         Col("Basis"),
     ]
-    rows = []
-    for layer in LAYERS:
-        rows.append(_layer_row(drill, resolution, layer, starts.get(layer)))
-        if layer is Layer.ASSESSMENTS and resolution.unpaid:
-            rows.append(_unpaid_row(drill, ed, resolution))
     notes = []
     if starts:
         notes.append(
             "Starting points hold the bids fixed, with further loss in a short account or else the proprietary one."
         )
+    if resolution.estate.from_customers:
+        notes.append("A customer’s collateral meets only that customer pool’s loss, so no surplus of it is available.")
     if resolution.unpaid:
         notes.append("What is unpaid is the loss of the non-payer’s own default, and the summary counts it once.")
-    return grid(ed, _layers_title(ed, starts), columns, rows, " ".join(notes), exact=True)
+    title = "The layers used add up to the loss, to the cent" if exact else _layers_title(ed, starts)
+    rows = _layer_rows(drill, ed, resolution, starts)
+    return grid(ed, title, columns, rows, "" if exact else " ".join(notes), exact=exact)
 
 
-def _layer_row(drill: Drill, resolution: Resolution, layer: Layer, starts_at: Cents | None) -> _LayerRow:
-    paragraph, basis = drill.rulebook.cite(resolution.provision(layer))
-    available = None if layer is Layer.UNCOVERED else resolution.available[layer]
-    return _LayerRow(words.LAYERS[layer], available, resolution.used[layer], starts_at, paragraph, words.phrase(basis))
+def _layer_rows(drill: Drill, ed: Edition, resolution: Resolution, starts: dict[str, Cents]) -> Iterator[_LayerRow]:
+    def row(name: str, available: Cents | None, used: Cents, starts_at: Cents | None, provision: str) -> _LayerRow:
+        paragraph, basis, _ = drill.rulebook.cite(provision)
+        return _LayerRow(name, available, used, starts_at, paragraph, words.phrase(basis))
 
-
-def _unpaid_row(drill: Drill, ed: Edition, resolution: Resolution) -> _LayerRow:
-    paragraph, basis = drill.rulebook.cite("non_payment")
-    return _LayerRow(
-        name=f"Unpaid, and carried to {ed.firms(resolution.unpaid)}",
-        available=None,
-        used=unpaid_total(resolution),
-        starts_at=None,
-        paragraph=paragraph,
-        basis=words.phrase(basis),
-    )
+    if customers := resolution.estate.from_customers:
+        yield row(CUSTOMERS, customers, customers, None, "swaps_customers")
+    for layer in LAYERS:
+        apart = customers if layer is Layer.DEFAULTER else 0
+        available = None if layer is Layer.UNCOVERED else resolution.available[layer] - apart
+        used = resolution.used[layer] - apart
+        yield row(words.LAYERS[layer], available, used, starts.get(layer), resolution.provision(layer))
+        if layer is Layer.ASSESSMENTS and resolution.unpaid:
+            name = f"Unpaid, and carried to {ed.firms(resolution.unpaid)}"
+            yield row(name, None, unpaid_total(resolution), None, "non_payment")
 
 
 def _layers_title(ed: Edition, starts: dict[str, Cents]) -> str:

@@ -1,5 +1,6 @@
 """The appendix that every report ends with: what an auditor needs to reproduce it."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,12 +18,17 @@ from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, signed, some
 from clearinglib.inputs.sheets import PACKED, suffix_of
+from clearinglib.inputs.stored import MANIFEST
+
+_SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason")
 
 
 def appendix(analysis: Analysis) -> list[Block]:
     """Exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
     ed, settings = edition(analysis), analysis.settings
-    provisions = [Provision(own.says, own.cites, own.basis) for own in facts.applied(analysis)]
+    provisions = [
+        Provision(own.says, own.cites, own.basis, facts.listed_value(own, ed.sign)) for own in facts.applied(analysis)
+    ]
     blocks: list[Block] = []
     if analysis.flags:
         blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(ed.flag, analysis.flags))))]
@@ -38,7 +44,7 @@ def appendix(analysis: Analysis) -> list[Block]:
 
 def _settings(ed: Edition) -> Iterator[Setting]:
     for setting in facts.settings(ed.analysis, ed.sign):
-        if setting.name in ("commentary", "decision") and setting.value:
+        if setting.name in _SHOWN_ELSEWHERE:
             setting = setting._replace(value="shown in the report")
         yield setting
 
@@ -52,7 +58,7 @@ def _inputs(ed: Edition) -> Block:
             rows.append((name, part.name, part.rows, Cell(part.digest, tone="hash")))
             listed.add(part.digest)
     for path, digest in inputs.digests.items():
-        if digest not in listed:
+        if digest not in listed and not _is_part_of_a_run(path):
             note = " (as it was packed)" if suffix_of(path) in PACKED else ""
             rows.append(("", path.removeprefix("inputs/") + note, None, Cell(digest, tone="hash")))
     if not rows:
@@ -60,6 +66,12 @@ def _inputs(ed: Edition) -> Block:
     columns = [Col("Table"), Col("File"), Col("Rows", Kind.COUNT), Col("SHA-256")]
     title = f"{capital(some(len(inputs.tables), 'table was', 'tables were'))} read"
     return grid(ed, title, columns, rows, "The run folder holds a copy of each file.")
+
+
+def _is_part_of_a_run(path: str) -> bool:
+    """An earlier run's manifest stands for all its files, since it has their hashes."""
+    found = re.fullmatch(r"inputs/(?:history/\d+|supersedes)/(.+)", path)
+    return found is not None and found[1] != MANIFEST
 
 
 def _interpreted(analysis: Analysis) -> list[Block]:
@@ -89,6 +101,6 @@ def _traces(analysis: Analysis) -> Traces:
         steps = []
         for entry in analysis.record.about(firm):
             amount = "" if entry.amount is None else signed(grouped(entry.amount))
-            steps.append((entry.scope, entry.step, amount, "; ".join(entry.citation), describe(entry.sources)))
+            steps.append((entry.scope, entry.step, amount, str(entry.citation), describe(entry.sources)))
         traces[str(key)] = (analysis.name(firm), steps)
     return Traces(traces)

@@ -2,20 +2,20 @@
 
 import base64
 from collections.abc import Sequence
-from dataclasses import replace
 
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
-from clearinglib.analyses.what_if import without_firms
+from clearinglib.analyses.revision import superseded_on
 from clearinglib.core.calendar import spelt
-from clearinglib.exhibits.general import facts
+from clearinglib.exhibits.general import facts, revision
 from clearinglib.exhibits.kit import parts
-from clearinglib.exhibits.kit.blocks import Block, Cover, say
+from clearinglib.exhibits.kit.blocks import Block, Cover, absent
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.words import some
 from clearinglib.reports import of_kind, resolve
 
 _MEDIA = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
+_CHAIR = "Chair of the committee"
 _READINGS = {
     "tier_share": "Letting bidding move {other} of what the rule allows, in place of {current},",
     "proportionality_threshold": (
@@ -24,8 +24,8 @@ _READINGS = {
     "haircut_days": "Haircuts for {other} {days}, in place of {current},",
     "margin_weight": "A margin weight of {other}, in place of {current},",
     "selection_months": "A window of {other} months, in place of {current},",
-    "per_lot": "A whole tier cap for each lot, in place of one for the default,",
-    "per_default": "One tier cap for the default, in place of one for each lot,",
+    "per_lot": "Putting a firm’s full stake on every lot, in place of a part,",
+    "per_default": "Spreading a firm’s stake over the lots, in place of all on each,",
     "larger_first": "Taking the larger of one day’s defaults first",
     "smaller_first": "Taking the smaller of one day’s defaults first",
     "no": "Not restoring the fund within the period",
@@ -68,35 +68,19 @@ def masthead_of(analysis: Analysis) -> Cover:
         accent=settings.accent,
         confidentiality=settings.confidentiality,
         paper=settings.paper,
-        signatories=[("Prepared by", settings.prepared_by), ("Reviewed by", settings.reviewed_by)],
+        signatories=[("Prepared by", settings.prepared_by), ("Reviewed by", settings.reviewed_by), (_CHAIR, "")],
         ids={name: firm for firm, name in analysis.names.items() if name != firm},
         what_if=analysis.edits,
     )
 
 
-def masthead(ed: Edition, title: str) -> Cover:
-    """A letter's, which says nothing of any firm but its reader."""
-    cover = masthead_of(ed.analysis)
-
-    def unless_it_names(text: str, otherwise: str = "") -> str:
-        return otherwise if ed.mentions.in_prose(text) else text
-
-    return replace(
-        cover,
-        title=title,
-        details=list(filter(unless_it_names, details_of(ed.analysis))),
-        organisation=unless_it_names(cover.organisation),
-        confidentiality=unless_it_names(cover.confidentiality, "Confidential"),
-        signatories=[(role, unless_it_names(name)) for role, name in cover.signatories],
-        ids={name: firm for name, firm in cover.ids.items() if firm == ed.reader},
-        what_if=without_firms(ed.analysis.settings),
-    )
-
-
 def cover(analysis: Analysis) -> list[Block]:
-    """The masthead, and a warning where the rulebook is historical."""
+    """The masthead, with a note where the rulebook is historical or the edition is revised."""
     _ = analysis.checks
-    return [masthead_of(analysis), *parts.caveat(analysis.rulebook.caveat, analysis.settings.desk is not None)]
+    blocks = [masthead_of(analysis), *parts.caveat(analysis.rulebook.caveat, analysis.settings.desk is not None)]
+    if made := superseded_on(analysis):
+        blocks.append(parts.revised(made))
+    return blocks
 
 
 def summary(analysis: Analysis) -> list[Block]:
@@ -116,21 +100,34 @@ def reading(found: Reading) -> str:
 
 
 def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
-    """The foot of page one."""
+    """The foot of page one. In a revised edition, what changed comes straight after it."""
     analysis = ed.analysis
     flags = [*exceptions, *dict.fromkeys(map(ed.flag, analysis.flags))]
     return [
-        parts.decision(analysis.settings.decision, decision),
+        parts.decision(analysis.settings.decision, decision, analysis.settings.status == "final"),
         *parts.foot_of_page_one(flags, [*facts.departures(analysis, ed.sign), *assumptions]),
+        *revision.what_changed(ed),
     ]
+
+
+def _effect(ed: Edition, found: Reading) -> str:
+    less, more = found.relieved, found.burdened
+    if less is None or more is None:
+        return f"move {some(found.moved, 'seat')}"
+    if less.total == more.total:
+        return f"move {ed.money(less.total)} from {some(less.count, 'firm')} to {some(more.count, 'other')}"
+    effects = []
+    for verb, moved in (("save", less), ("cost", more)):
+        if moved.count:
+            effects.append(f"{verb} {some(moved.count, 'firm')} {ed.money(moved.total)}")
+    return " and ".join(effects)
 
 
 def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[str]:
     """The assumptions that move most, one reading of each."""
     lines = []
     for own in facts.moving(readings):
-        moved = ed.money(own.moved) if money else some(own.moved, "seat")
-        lines.append(f"{reading(own)} would move {moved} ({own.current.cites}).")
+        lines.append(f"{reading(own)} would {_effect(ed, own)} ({own.current.cites}).")
     if lines:
         return lines
     thing = "money" if money else "seat"
@@ -141,5 +138,6 @@ def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[
 
 def actions(analysis: Analysis) -> list[Block]:
     """Findings and actions with their owners and dates, and the analyst's commentary."""
-    blocks = [*parts.commentary(facts.commentary(analysis)), *parts.actions(facts.actions(analysis))]
-    return blocks or [say("The analyst has recorded nothing here.")]
+    blocks = parts.led("Commentary.", facts.paragraphs(analysis.settings.commentary))
+    blocks += parts.actions(facts.actions(analysis), analysis.date)
+    return blocks or [absent("The analyst has recorded no commentary or action.")]

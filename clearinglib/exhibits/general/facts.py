@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from clearinglib.analyses.actions import given_actions
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
 from clearinglib.core.trace import Basis
 from clearinglib.exhibits.kit.disclosed import Action, Setting
-from clearinglib.inputs.settings.declarations import declared
+from clearinglib.exhibits.kit.words import curl
+from clearinglib.inputs.settings.declarations import Trait, declared, having
 from clearinglib.rules import rulebook as rulebooks
 from clearinglib.rules.rulebook import Provision
 
@@ -22,14 +24,28 @@ def value(provision: Provision, sign: str) -> str:
     return provision.shown
 
 
+def in_words(provision: Provision, sign: str) -> str:
+    """The same, with a strategy's name as words."""
+    return value(provision, sign).replace("_", " ")
+
+
+def listed_value(provision: Provision, sign: str) -> str:
+    """For the appendix. A provision that is no setting says its own value, unless the desk has changed that."""
+    if provision.kind or provision.overridden:
+        return in_words(provision, sign) or "not set"
+    return ""
+
+
 def applied(analysis: Analysis) -> list[Provision]:
-    """For a drill, only the provisions that its record cites, with every setting of the same topics."""
+    """For a drill, only the provisions that its record cites, with the settings of the same topics."""
     if analysis.kind != "drill":
         return analysis.provisions
-    cited = {entry.citation for entry in analysis.record.entries}
-    used = [provision for provision in analysis.provisions if (provision.cites, provision.basis) in cited]
-    topics = {provision.topic for provision in used}
-    return [own for own in analysis.provisions if own in used or (own.kind and own.topic in topics)]
+    cited = {entry.citation.provision for entry in analysis.record.entries}
+    topics = {own.topic for own in analysis.provisions if own.name in cited}
+    settable = {own.name for own in analysis.provisions if own.kind and own.topic in topics}
+    if "tier_amounts" in cited:
+        settable -= {"tier_share", "tier_cap"}
+    return [own for own in analysis.provisions if own.name in cited | settable]
 
 
 def departures(
@@ -46,31 +62,32 @@ def departures(
         who, stated = _departs_from(provision, analysis)
         if stated.basis is Basis.ASSUMPTION or stated.value == provision.value:
             continue
-        if is_secret and (is_secret(provision) or is_secret(stated)):
-            yield f"{who} changes {provision.name}."
-            continue
         if reworded:
             provision, stated = reworded(provision), reworded(stated)
-        sentence = f"{who} sets {provision.name} to {value(provision, sign)}"
+        what = curl(stated.says)
+        if is_secret and (is_secret(provision) or is_secret(stated)):
+            yield f"{what}: {who} changes this."
+            continue
+        sentence = f"{what}: {who} uses {in_words(provision, sign)}"
         if provision.basis is not Basis.ASSUMPTION:
             sentence += f" ({provision.cites})"
         if stated.value is None:
             yield f"{sentence} ({stated.cites})."
         else:
-            yield f"{sentence}, where {stated.cites} gives {value(stated, '$')}."
+            yield f"{sentence}, where {stated.cites} gives {in_words(stated, '$')}."
 
 
 def _departs_from(provision: Provision, analysis: Analysis) -> tuple[str, Provision]:
     """Who gave a provision its value, and the provision as it stood before that."""
     ours, desk = rulebooks.load(analysis.rulebook.name).provisions[provision.name], analysis.settings.desk
     if desk is None:
-        return "This run", ours
+        return "this run", ours
     desks = desk.rulebook.provisions[provision.name]
     if desks.value == provision.value:
-        return "The desk’s rulebook", ours
+        return "the desk’s rulebook", ours
     if desks.basis is Basis.ASSUMPTION:
-        return "This run", ours
-    return "This run", desks
+        return "this run", ours
+    return "this run", desks
 
 
 def moving(readings: Sequence[Reading]) -> list[Reading]:
@@ -83,31 +100,33 @@ def moving(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def settings(analysis: Analysis, sign: str) -> Iterator[Setting]:
-    """Every setting that this kind of report uses, with where its value came from."""
-    own = analysis.settings
+    """The settings that were given, by the run or by the desk's rulebook, and the defaults that can move a result."""
+    own, presenting = analysis.settings, set(having(Trait.PRESENTS)) - {"currency"}
     for name in declared(analysis.kind if analysis.results else ""):
-        yield Setting(name, own.shown(name), "Given" if name in own.given else "Default")
+        if name in own.given and own.shown(name):
+            yield Setting(name, own.shown(name), "Given")
+        elif own.shown(name) and name not in presenting:
+            yield Setting(name, own.shown(name), "Default")
     ours = rulebooks.load(analysis.rulebook.name).provisions
     for provision in analysis.provisions:
-        source = "Default"
-        if provision.name in own.given:
-            source = "Given"
-        elif provision != ours[provision.name]:
-            source = "Desk’s rulebook"
-        if provision.kind:
-            yield Setting(provision.name, value(provision, sign), source)
+        if provision.kind and provision.name in own.given:
+            yield Setting(provision.name, value(provision, sign), "Given")
+        elif provision.kind and provision != ours[provision.name]:
+            yield Setting(provision.name, value(provision, sign), "Desk’s rulebook")
 
 
-def commentary(analysis: Analysis) -> list[str]:
-    """Its paragraphs."""
-    return [" ".join(line.split()) for line in analysis.settings.commentary.split("\n") if line.strip()]
+def paragraphs(text: str) -> list[str]:
+    """Each line of the analyst's is a paragraph."""
+    return [" ".join(line.split()) for line in text.split("\n") if line.strip()]
 
 
 def actions(analysis: Analysis) -> list[Action]:
-    """The rows of the actions table, if there is one."""
+    """The analyst's actions. A drill's result table has those that are carried forward too."""
+    if "actions" in analysis.results:
+        rows = analysis.result("actions").rows
+    else:
+        rows = tuple(own.as_row(analysis.date) for own in given_actions(analysis))
     found = []
-    if table := analysis.inputs.tables.get("actions"):
-        for _, row in table.rows():
-            finding, owner, status = row.get("finding", ""), row.get("owner", ""), row.get("status", "")
-            found.append(Action(finding, row["action"], owner, row.get("due"), status))
+    for action, member, finding, owner, due, status, state, raised in rows:
+        found.append(Action(finding, action, owner, due, status, state, raised, analysis.name(member)))
     return found

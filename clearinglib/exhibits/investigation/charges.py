@@ -5,15 +5,16 @@ from clearinglib.analyses.investigation import bidding
 from clearinglib.analyses.investigation.curve import Curve, curve_of
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.table import Kind
+from clearinglib.exhibits.drill.members import cite_tiers
 from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Chart, say
+from clearinglib.exhibits.kit.blocks import Block, Chart, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import LAYERS, brief, capital, curl, some
-from clearinglib.rules.layers import Layer
+from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.solvers.loss_curve import Breakpoint
 
-_NO_MONEY = "A selection charges nobody, so this does not apply."
+_NO_MONEY = "A selection charges nobody."
 _EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()}
 _EVENTS[f"{Layer.UNCOVERED} starts"] = "Waterfall exhausted"
 _OVERRUN = 1.06
@@ -24,14 +25,15 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     """A member's charge as the loss grows, with its exact breakpoints."""
     ed, firm = edition(drill), drill.firm(member)
     if not isinstance(drill, Drill):
-        return [say(_NO_MONEY)]
+        return [absent(_NO_MONEY)]
     if firm not in drill.charged:
         return [say(f"{ed.firm(firm)} has no fund at stake, so no loss is charged to it.")]
     curve = curve_of(drill, firm, defaulter)
     if curve is None:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
     held_fixed = f"The default of {ed.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
-    note = ed.cite("subordinated", "maintained", "seniorized", "assessments", then=held_fixed)
+    resolution = next(own for own in drill.resolutions if own.defaulter == curve.defaulter)
+    note = ed.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
     return [Chart(_curve_title(ed, firm, curve), _draw(ed, curve), note), _breakpoints_table(ed, curve, note)]
 
 
@@ -77,7 +79,7 @@ def _breakpoints_table(ed: Edition, curve: Curve, note: str) -> Block:
 def bidding_effect(drill: Drill | Selection) -> list[Block]:
     """What bidding well or badly cost or saved each member."""
     if not isinstance(drill, Drill):
-        return [say(_NO_MONEY)]
+        return [absent(_NO_MONEY)]
     ed = edition(drill)
     effects = [effect for effect in bidding.effects(drill) if effect.cost]
     if not effects:
@@ -89,9 +91,7 @@ def bidding_effect(drill: Drill | Selection) -> list[Block]:
         Col("Cost, or saving\nif negative", Kind.MONEY),
     ]
     rows = [(effect.member, effect.charge, effect.if_competitive, effect.cost) for effect in effects]
-    note = ed.cite(
-        "tier_limit", "tier_share", "tier_cap", then="Each row holds the loss and every other firm’s tiers fixed."
-    )
+    note = cite_tiers(drill, ed, "Each row holds the loss and every other firm’s tiers fixed.")
     return [grid(ed, _effects_title(ed, effects), columns, rows, note, exact=True)]
 
 

@@ -8,7 +8,7 @@ from clearinglib.analyses.readings import Reading
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.exhibits.general import common
 from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Chart, say
+from clearinglib.exhibits.kit.blocks import Block, Chart, absent
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.words import some
 
@@ -35,7 +35,7 @@ def assumptions(analysis: Drill | Selection) -> list[Block]:
     """Each assumption rerun under its other readings, ranked by the money or seats that it moves."""
     ed, readings = edition(analysis), analysis.readings
     if not readings:
-        return [say("No assumption with an alternative reading applies here.")]
+        return [absent("No assumption with an alternative reading applies here.")]
     if isinstance(analysis, Drill):
         return [_readings_chart(ed, readings, _money(ed))]
     return [_readings_chart(ed, readings, _SEATS)]

@@ -27,7 +27,7 @@ def trace(analysis: Analysis, member: str) -> list[Block]:
 def _steps_table(ed: Edition, scope: str, entries: Sequence[Entry]) -> Block:
     rows = []
     for entry in entries:
-        citation = Cell(f"{entry.citation.paragraph}; {entry.citation.basis}", tone="quiet")
+        citation = Cell(str(entry.citation), tone="quiet")
         rows.append((entry.step, entry.amount, citation, Cell(describe(entry.sources), tone="quiet")))
     title = f"{scope}: {some(len(rows), 'step leads', 'steps lead')} to the result"
     return grid(ed, title, _COLUMNS, rows, exact=True)

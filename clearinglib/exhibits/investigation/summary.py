@@ -6,6 +6,7 @@ from clearinglib.analyses.selection import mandates, scores
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.money import Cents
 from clearinglib.core.wording import listed
+from clearinglib.exhibits.drill.members import cite_tiers
 from clearinglib.exhibits.general import common
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, Headline, say
@@ -70,7 +71,7 @@ def _charge_chart(drill: Drill, ed: Edition, firm: str) -> list[Block]:
         charts.Bar("Had no firm’s bidding counted", plain, ed.money(plain)),
     ]
     svg = charts.bars(bars, ed.accent, "Charge", pitch=24)
-    return [Chart(_what_bidding_cost(ed, effect.cost), svg, ed.cite("tier_limit", "tier_share", "tier_cap"))]
+    return [Chart(_what_bidding_cost(ed, effect.cost), svg, cite_tiers(drill, ed))]
 
 
 def _what_bidding_cost(ed: Edition, cost: Cents) -> str:

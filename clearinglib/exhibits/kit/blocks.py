@@ -105,7 +105,10 @@ class Text(Block):
 
     spans: Sequence[Span]
     style: str = "body"
-    """`body`, `note`, `preface` (a note kept with what follows it), `decision`, `what-if` or `quote`."""
+    """`body`, `note`, `preface` (a note kept with what follows it), `decision`, `what-if` or `quote`.
+
+    `opening` is a body paragraph kept with what follows it. A section with only `absent` or `withheld` is left out.
+    """
 
 
 @dataclass(frozen=True)
@@ -167,7 +170,12 @@ class Code(Block):
 
 @dataclass(frozen=True)
 class Contents(Block):
-    """Ends page one. The contents list and the sign-off block follow it."""
+    """Ends page one. The contents list follows it."""
+
+
+@dataclass(frozen=True)
+class SignOff(Block):
+    """Ends the body, with a line for each of the cover's signatories."""
 
 
 @dataclass(frozen=True)
@@ -239,6 +247,11 @@ def say(*sentences: str, lead: str = "", style: str = "body") -> Text:
     if lead:
         return Text([Span(lead, "strong"), Span(" " + text)], style)
     return Text([Span(text)], style)
+
+
+def absent(why: str) -> Text:
+    """In place of a section that has nothing to show."""
+    return say(why, style="absent")
 
 
 def bullets(title: str, items: Sequence[str]) -> Items:

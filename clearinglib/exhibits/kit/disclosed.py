@@ -1,5 +1,6 @@
 """What an anonymous edition may know. It is plain data, with no way back to the analysis."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -32,6 +33,7 @@ class Provision(NamedTuple):
     says: str
     cites: str
     basis: str
+    value: str = ""
 
 
 class Setting(NamedTuple):
@@ -50,6 +52,21 @@ class Action(NamedTuple):
     owner: str
     due: date | None
     status: str
+    state: str
+    """`open`, `overdue` or `closed`."""
+    raised: date | None
+    """The date of the earlier drill that it comes from."""
+    firm: str = ""
+
+
+class Revised(NamedTuple):
+    """How an edition differs from the one that it corrects, with no firm and no amount."""
+
+    made: date
+    tables: Sequence[str] | None
+    """The inputs that changed, if they could be compared."""
+    firms_moved: int
+    letters: int
 
 
 @dataclass(frozen=True)
@@ -57,6 +74,7 @@ class General:
     """What any kind of report discloses."""
 
     kind: str
+    date: datetime.date | None
     aggregate: bool
     """Whether it may have no row for any firm. If so, nothing else here holds an alias."""
     cover: Cover
@@ -71,6 +89,7 @@ class General:
     actions: Sequence[Action] | None
     exceptions: Sequence[str]
     assumptions: Sequence[str]
+    revised: Revised | None
     rulebook_text: str
     provisions: Sequence[Provision]
     settings: Sequence[Setting]
@@ -87,11 +106,13 @@ class Disclosure:
 
 
 class LotCounts(NamedTuple):
-    """One lot, with no price and no bond."""
+    """One round of a lot, with no price and no bond."""
 
     lot: str
     category: str
-    sold: bool
+    is_hedge: bool
+    status: str
+    standing: int
     outcomes: Mapping[str, int]
     required: int | None
 
@@ -124,9 +145,32 @@ class PastDrill(NamedTuple):
     """A row of the trend."""
 
     date: date
-    owed: int
-    missed: int
-    depth: str
+    owed: int | None
+    failed_to_bid: int | None
+    bids: int | None
+    non_competitive: int | None
+
+
+class Objective(NamedTuple):
+    """A row of the analyst's objectives."""
+
+    objective: str
+    target: str
+    result: str
+    met: bool
+
+
+@dataclass(frozen=True)
+class Test:
+    """The record of a drill. Words that are withheld are None."""
+
+    scope: Sequence[str] | None
+    scenario: Sequence[str] | None
+    objectives: Sequence[Objective] | None
+    objectives_set: int
+    objectives_met: int
+    milestones: Mapping[str, int]
+    """By how they were kept, how many."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +180,8 @@ class DrillDisclosure(Disclosure):
     defaults: int
     loss: Band | None
     depth: str
+    uses_customers_collateral: bool
+    test: Test
     cme_contribution: int | Band
     """In cents, for one cooling-off period. It is a band where the rulebook takes it from the members' funds."""
     layers: Sequence[LayerReach]
@@ -151,11 +197,13 @@ class DrillDisclosure(Disclosure):
     behind: Sequence[Behind]
     conduct: Mapping[str, Sequence[str]]
     """By alias, its outcome on each lot."""
-    mandated_firms: int
-    firms_that_missed: int
-    misses: int
+    firms_that_owed: int
+    firms_that_failed: int
+    reasons: Mapping[str, int]
+    """By reason, the failures to bid."""
+    non_competitive_firms: int
     trend: Sequence[PastDrill]
-    repeat_missers: int
+    repeat_failures: int
 
 
 class SeatCounts(NamedTuple):

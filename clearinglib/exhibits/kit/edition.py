@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from functools import cached_property, lru_cache
 
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.results import Flag
 from clearinglib.core import money
+from clearinglib.core.calendar import spelt
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Basis
 from clearinglib.core.wording import form, listed
@@ -74,24 +76,45 @@ class Edition:
 
     def money(self, amount: Cents) -> str:
         """An amount in a sentence: `$390.0m`."""
-        return words.short(amount, self.sign)
+        return money.short(amount, self.sign)
 
     def exact(self, amount: Cents) -> str:
         """An amount to the cent."""
         text = self.sign + money.grouped(abs(amount))
-        return words.MINUS + text if amount < 0 else text
+        return money.MINUS + text if amount < 0 else text
 
     def would(self, past: str, participle: str = "") -> str:
         """A drill moves no money, so unless the data is actual its verbs are conditional."""
         return f"would have {participle or past}" if self.hypothetical else past
 
+    def moment(self, time: datetime) -> str:
+        """`10:30 on 14 October 2026`, in the report's zone."""
+        local = time.astimezone(self.analysis.settings.zone)
+        clock = f"{local:%H:%M:%S}".removesuffix(":00")
+        return f"{clock} on {spelt(local)}"
+
+    @property
+    def clock(self) -> str:
+        """A note on the zone that times are shown in."""
+        zone = self.analysis.settings.time_zone
+        if zone.startswith("Etc/") or "/" not in zone:
+            return f"Times are in {zone}."
+        return f"Times are {zone.rpartition('/')[2].replace('_', ' ')} time."
+
     def is_assumed(self, provision: str) -> bool:
         """Whether a provision is only our assumption. A desk's rulebook may have settled it."""
         return self.analysis.rulebook.cite(provision).basis is Basis.ASSUMPTION
 
+    def paragraph(self, provision: str) -> str:
+        """`Rule 914.2`; or, for what is not rulebook text, the bare citation."""
+        paragraph, basis, _ = self.analysis.rulebook.cite(provision)
+        if basis is Basis.RULE:
+            return f"Rule {paragraph}"
+        return paragraph
+
     def source_of(self, provision: str) -> str:
         """What completes `The amount is ...`: `our assumption`, or `the desk’s own (Guidelines 4.2)`."""
-        paragraph, basis = self.analysis.rulebook.cite(provision)
+        paragraph, basis, _ = self.analysis.rulebook.cite(provision)
         if basis is Basis.ASSUMPTION:
             return "our assumption"
         if basis is Basis.GUIDELINES:
@@ -99,8 +122,13 @@ class Edition:
         return f"as {paragraph} gives it"
 
     def cite(self, *names: str, then: str = "") -> str:
-        """The note under an exhibit: the paragraphs that it rests on, and what is only our assumption."""
+        """The note under an exhibit: the paragraphs that it rests on, and what is only our assumption.
+
+        A letter cites only the rulebook's own text.
+        """
         provisions = self.analysis.rulebook.provisions
+        if self.reader:
+            provisions = {name: own for name, own in provisions.items() if own.basis is Basis.RULE}
         stated: dict[Basis, list[str]] = {}
         assumed: dict[str, list[str]] = {}
         for provision in (provisions[name] for name in names if name in provisions):

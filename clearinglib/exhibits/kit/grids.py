@@ -35,17 +35,19 @@ class _Scale(NamedTuple):
 
     def of(self, amount: int) -> Decimal:
         """An amount as it is shown."""
-        return words.rounded(money.decimal(amount).scaleb(-self.power), self.places)
+        return money.rounded(money.decimal(amount).scaleb(-self.power), self.places)
 
 
-def _scale(columns: dict[int, Col], rows: Sequence[Sequence[Any]], exact: bool) -> _Scale:
+def _scale(columns: dict[int, Col], rows: Sequence[Sequence[Any]], exact: bool, like: int) -> _Scale:
     largest = 0
     for index, column in columns.items():
         if column.kind is Kind.MONEY:
             largest = max([largest, *(abs(row[index]) // 100 for row in rows if isinstance(row[index], int))])
-    if exact or largest < 10**6:
+    if exact or max(largest, like // 100) < 10**6:
         return _Scale(0, 2, "")
-    return _Scale(6, 1 if largest >= 10**7 else 2, "m")
+    if largest >= 10**7:
+        return _Scale(6, 1, "m")
+    return _Scale(6, 2 if largest >= 10**6 else 3, "m")
 
 
 def _money(amount: int, scale: _Scale) -> Cell:
@@ -55,7 +57,7 @@ def _money(amount: int, scale: _Scale) -> Cell:
     if shown := scale.of(amount):
         return Cell(words.signed(f"{shown:,}"), amount / 100)
     least = Decimal(1).scaleb(-scale.places)
-    return Cell(f">{words.MINUS}{least}" if amount < 0 else f"<{least}", amount / 100)
+    return Cell(f">{money.MINUS}{least}" if amount < 0 else f"<{least}", amount / 100)
 
 
 def _time(moment: datetime) -> Cell:
@@ -138,10 +140,14 @@ def grid(
     note: str = "",
     *,
     exact: bool = False,
+    like: int = 0,
     cut: int = 0,
     rest: Sequence[Any] = (),
 ) -> Grid:
-    """`exact` shows cents. `rest` is a last row for all those left to an appendix, with a Cell for its label."""
+    """`exact` shows cents. Otherwise it is in millions if any amount is, or if its neighbours' `like` is.
+
+    `rest` is a last row for all those left to an appendix, with a Cell for its label.
+    """
     body = list(rows)
     if rest:
         body.append(rest)
@@ -149,7 +155,7 @@ def grid(
     for index, column in enumerate(columns):
         if not column.optional or any(row[index] for row in body):
             kept[index] = column
-    scale = _scale(kept, body, exact)
+    scale = _scale(kept, body, exact, like)
     total, adds_up = _totals(ed, kept, body, scale)
     if not adds_up:
         note = f"Rounded figures may not add up to their totals. {note}".strip()

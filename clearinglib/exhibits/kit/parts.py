@@ -1,23 +1,25 @@
 """The parts that named and anonymous editions word alike. Each is made from plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from clearinglib.core.calendar import spelt
 from clearinglib.core.trace import Basis
 from clearinglib.exhibits.kit.blocks import Block, Cell, Contents, Grid, Head, Items, Span, bullets, say
-from clearinglib.exhibits.kit.disclosed import Action, Provision, Setting
-from clearinglib.exhibits.kit.words import capital, curl, phrase, some
+from clearinglib.exhibits.kit.disclosed import Action, Objective, Provision, Setting
+from clearinglib.exhibits.kit.words import capital, curl, out_of, phrase, some
 from clearinglib.reports import of_kind
 from clearinglib.version import __version__
 
+WHAT_CHANGED = "What changed in this edition"
 _EXCEPTIONS_ON_PAGE_ONE = 4
 _LETTERS_ACROSS = 64
+_STATES = ("overdue", "open", "closed")
 _ROUNDING = (
     "Money is in whole cents, caps round down, and pro rata is by largest remainder; these are our assumptions too."
 )
 _BASES = "Rule is rulebook text, Letter is a filing’s cover letter, and Assumption is our own reading, not CME’s."
-_GUIDELINES = "Guidelines is the desk’s own rulebook, not CME’s public text."
+_GUIDELINES = "Guidelines is the desk’s own rulebook or table, not CME’s public text."
 
 
 def day_cell(day: date | None) -> Cell:
@@ -40,11 +42,16 @@ def caveat(text: str, is_desks: bool = False) -> list[Block]:
     return [say(curl(text), lead="The rulebook." if is_desks else "Historical rulebook.", style="note")]
 
 
-def decision(analysts: str, computed: str) -> Block:
-    """The analyst's words come before ours."""
+def revised(made: date) -> Block:
+    """What stands under the masthead of an edition that corrects another."""
+    return say(f"It supersedes the edition made on {spelt(made)}.", lead="Revised edition.", style="what-if")
+
+
+def decision(analysts: str, computed: str, is_final: bool) -> Block:
+    """The analyst's words come before ours. A final report records a decision that was taken."""
     if analysts:
-        return say(analysts, lead="Decision requested.", style="decision")
-    return say(computed, lead="The committee is asked to", style="decision")
+        return say(analysts, lead="Decision taken." if is_final else "Decision requested.", style="decision")
+    return say(computed, lead="The committee decided to" if is_final else "The committee is asked to", style="decision")
 
 
 def foot_of_page_one(exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:
@@ -59,30 +66,57 @@ def foot_of_page_one(exceptions: Sequence[str], assumptions: Sequence[str]) -> l
     return [*blocks, Contents()]
 
 
-def commentary(paragraphs: Sequence[str]) -> list[Block]:
-    """The analyst's paragraphs."""
-    return [say(text, lead="" if place else "Commentary.") for place, text in enumerate(paragraphs)]
+def led(lead: str, paragraphs: Sequence[str]) -> list[Block]:
+    """Some of the analyst's paragraphs, the first after a bold word."""
+    return [say(text, lead="" if place else lead) for place, text in enumerate(paragraphs)]
 
 
-def actions(rows: Sequence[Action]) -> list[Block]:
-    """The analyst's table, without a finding or status column that is empty."""
+def _without_empty_columns(title: str, columns: Mapping[str, Sequence[Cell]], note: str) -> Grid:
+    filled = {label: cells for label, cells in columns.items() if any(cell.text for cell in cells)}
+    return Grid(title, list(map(Head, filled)), list(zip(*filled.values(), strict=True)), note)
+
+
+def objectives(rows: Sequence[Objective]) -> Block:
+    """The analyst's table, in its own order."""
+    met = len([row for row in rows if row.met])
+    title = f"{capital(out_of(met, len(rows), 'objective'))} {'was' if met < 2 else 'were'} met"
+    columns = {
+        "Objective": [Cell(row.objective) for row in rows],
+        "Target": [Cell(row.target) for row in rows],
+        "Result": [Cell(row.result) for row in rows],
+        "Verdict": [Cell("Met", tone="good") if row.met else Cell("Not met", tone="bad") for row in rows],
+    }
+    return _without_empty_columns(title, columns, "Each verdict is the analyst’s, and is not computed.")
+
+
+def actions(rows: Sequence[Action], as_of: date | None) -> list[Block]:
+    """The overdue actions first, and the closed ones last."""
     if not rows:
         return []
-    title = f"{capital(some(len(rows), 'action is', 'actions are'))} recorded"
-    if dates := [row.due for row in rows if row.due]:
-        title += f", the first due on {spelt(min(dates))}"
+    rows = sorted(rows, key=lambda row: (_STATES.index(row.state), row.due or date.max))
     columns = {
         "Finding": [Cell(row.finding) for row in rows],
         "Action": [Cell(row.action) for row in rows],
+        "For": [Cell(row.firm) for row in rows],
         "Owner": [Cell(row.owner) for row in rows],
+        "From the\ndrill of": [day_cell(row.raised) for row in rows],
         "Due": [day_cell(row.due) for row in rows],
-        "Status": [Cell(row.status) for row in rows],
+        "Status": [Cell("Overdue", tone="bad") if row.state == "overdue" else Cell(row.status) for row in rows],
     }
-    for optional in ("Finding", "Status"):
-        if not any(cell.text for cell in columns[optional]):
-            del columns[optional]
-    note = "As given in the actions table; these are the analyst’s words, not a rule’s."
-    return [Grid(title, list(map(Head, columns)), list(zip(*columns.values(), strict=True)), note)]
+    note = "The words are the analyst’s. An action is open unless its status closes it."
+    if as_of:
+        note += f" One that was due before {spelt(as_of)} is overdue."
+    return [_without_empty_columns(_state_of_actions(rows), columns, note)]
+
+
+def _state_of_actions(rows: Sequence[Action]) -> str:
+    still_open = [row for row in rows if row.state != "closed"]
+    title = f"{capital(out_of(len(still_open), len(rows), 'action'))} {'is' if len(still_open) < 2 else 'are'} open"
+    if overdue := [row for row in still_open if row.state == "overdue"]:
+        return f"{title}, and {some(len(overdue), 'is', 'are')} overdue"
+    if dates := [row.due for row in still_open if row.due]:
+        return f"{title}, the next due on {spelt(min(dates))}"
+    return title
 
 
 def provisions(rows: Sequence[Provision]) -> Block:
@@ -97,25 +131,19 @@ def provisions(rows: Sequence[Provision]) -> Block:
     cells = []
     for row in rows:
         tone = "strong" if row.basis in (Basis.ASSUMPTION, Basis.GUIDELINES) else ""
-        cells.append([Cell(curl(row.says)), Cell(row.cites), Cell(phrase(row.basis), tone=tone)])
-    return Grid(title, [Head("Provision"), Head("Paragraph"), Head("Basis")], cells, _ROUNDING)
+        cells.append([Cell(curl(row.says)), Cell(row.value), Cell(row.cites), Cell(phrase(row.basis), tone=tone)])
+    return Grid(title, [Head("Provision"), Head("Value"), Head("Paragraph"), Head("Basis")], cells, _ROUNDING)
 
 
 def settings(rows: Sequence[Setting]) -> Block:
-    """Each setting that has a value. The note names the others."""
-    cells, empty, given = [], [], 0
+    """The settings that were given, or that move a result."""
+    cells = []
     for row in rows:
-        if row.source == "Given":
-            given += 1
-        if row.value:
-            tone = "" if row.source == "Default" else "strong"
-            cells.append([Cell(row.name), Cell(row.value), Cell(row.source, tone=tone)])
-        else:
-            empty.append(row.name)
-    title = f"{capital(some(given, 'setting was', 'settings were'))} given, and the rest are defaults"
-    if any(row.source not in ("Given", "Default") for row in rows):
-        title += " or the desk’s"
-    note = f"Left empty, as by default: {', '.join(empty)}." if empty else ""
+        tone = "" if row.source == "Default" else "strong"
+        cells.append([Cell(row.name), Cell(row.value), Cell(row.source, tone=tone)])
+    given = len([row for row in rows if row.source == "Given"])
+    title = f"{capital(some(given, 'setting was', 'settings were'))} given"
+    note = "A default is listed only if it can move a result. Those of the rulebook are with its provisions."
     return Grid(title, [Head("Setting"), Head("Value"), Head("Source")], cells, note)
 
 

@@ -1,14 +1,14 @@
 """Numbers as a sentence wants them."""
 
-from decimal import ROUND_HALF_UP, Decimal
+import re
+from datetime import timedelta
 from fractions import Fraction
+from math import ceil
 
-from clearinglib.core import money
-from clearinglib.core.money import Cents
-from clearinglib.core.wording import form
+from clearinglib.core.money import MINUS
+from clearinglib.core.wording import counted, form
 from clearinglib.rules.layers import Layer
 
-MINUS = "−"
 _NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 LAYERS: dict[str, str] = {
     Layer.DEFAULTER: "Defaulter’s resources",
@@ -79,11 +79,6 @@ def article(amount: str) -> str:
     return "a"
 
 
-def rounded(value: Decimal, places: int) -> Decimal:
-    """A half goes away from zero, as in a spreadsheet, and not to the even digit."""
-    return value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
-
-
 def signed(text: str) -> str:
     """A figure with a true minus sign in place of its hyphen."""
     return text.replace("-", MINUS)
@@ -97,18 +92,34 @@ def percent(share: Fraction | float, places: int = 1) -> str:
     return signed(text)
 
 
-def short(amount: Cents, sign: str) -> str:
-    """`$390.0m`, `$4.86bn`, `$12,500`, `$0.01`"""
-    if amount < 0:
-        return MINUS + short(-amount, sign)
-    value = money.decimal(amount)
-    if value >= 999_950_000:  # which would round to 1,000.0m
-        return f"{sign}{rounded(value.scaleb(-9), 2):,}bn"
-    if value >= 999_999.5:  # which would round to 1,000,000
-        return f"{sign}{rounded(value.scaleb(-6), 1):,}m"
-    if value >= 1000 or amount % 100 == 0:
-        return f"{sign}{rounded(value, 0):,}"
-    return f"{sign}{rounded(value, 2):,}"
+def duration(span: timedelta) -> str:
+    """`20 seconds`, `14 minutes`, `3 hours 5 minutes`, `2 days`. It has no sign, and only no time is `0 seconds`."""
+    seconds = ceil(abs(span).total_seconds())
+    minutes, hours = seconds // 60, seconds // 3600
+    if seconds < 120:
+        return counted(seconds, "second") if seconds != 60 else "1 minute"
+    if minutes < 120:
+        return counted(minutes, "minute")
+    if hours >= 48:
+        return counted(hours // 24, "day")
+    if minutes % 60:
+        return f"{hours} hours {counted(minutes % 60, 'minute')}"
+    return f"{hours} hours"
+
+
+def share(part: Fraction) -> str:
+    """A share of a lot, to two decimals at most: `25%`, `33.33%`. Only the whole is `100%`."""
+    text = percent(part, 2)
+    if part < 1 and text == "100.00%":
+        return ">99.99%"
+    return re.sub(r"\.?0+%$", "%", text)
+
+
+def the(count: int, singular: str, plural: str = "") -> str:
+    """`the failure`, `the two failures`"""
+    if count == 1:
+        return f"the {singular}"
+    return f"the {some(count, singular, plural)}"
 
 
 def brief(amount: int, sign: str) -> str:

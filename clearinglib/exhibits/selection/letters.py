@@ -1,13 +1,15 @@
 """A notice for each member: its own mandates, and nothing of any other firm's."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from clearinglib.analyses.letters import letter_date
 from clearinglib.analyses.selection import mandates
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.calendar import spelt
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.general.common import masthead
-from clearinglib.exhibits.kit.blocks import Block, Cell, Headline, say
+from clearinglib.exhibits.general import letters as frame
+from clearinglib.exhibits.kit.blocks import Block, Cell, say
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import phrase, some
@@ -32,8 +34,12 @@ _COLUMNS = (
 )
 _DUTIES = (
     "A mandated firm takes part in default drills, and bids in each default auction in its categories where it has "
-    "proprietary open interest (Rule 914.2). It must report any change in its ability to do so (914.3), and may ask "
-    "for an exemption."
+    "proprietary open interest (Rule 914.2). It must report any change in its ability to do so (914.3)."
+)
+_EXEMPTION = (
+    "You may ask to be exempt in a category if you do not trade its products, if bidding would be out of proportion to "
+    "your business, if you have no desk for it, or for an operational reason. Please send any request, with its "
+    "ground, {to}."
 )
 
 
@@ -46,20 +52,27 @@ def letters(selection: Selection) -> dict[str, list[Block]]:
 def _notice(selection: Selection, ed: Edition) -> list[Block]:
     held = mandates.carried(selection.panels)[ed.reader]
     blocks = [
-        masthead(ed, f"Notice to {selection.name(ed.reader)}"),
-        _headline(held),
-        say(*_news(selection, ed), f"The next review is due by {spelt(selection.next_review)}."),
+        frame.masthead(ed, "Notice of your firm’s mandates to bid"),
+        frame.greeting(ed),
+        say(f"We have reviewed which members must bid in default auctions, as of {spelt(selection.date)}."),
+        say(*_news(selection, ed), *_dates(selection), lead=_finding(held), style="decision"),
+        *frame.message(ed),
         _categories_table(selection, ed),
     ]
-    if held:
-        blocks.append(say(_DUTIES))
-    return blocks
-
-
-def _headline(held: int) -> Block:
     if not held:
-        return Headline("Your firm is mandated to bid in no category")
-    return Headline(f"Your firm is mandated to bid in {some(held, 'category', 'categories')}")
+        return [*blocks, *frame.ending(ed, "Please send any question or correction {to}.")]
+    return [*blocks, say(_DUTIES), *frame.ending(ed, _EXEMPTION)]
+
+
+def _finding(held: int) -> str:
+    return f"Your firm is mandated to bid in {some(held, 'category', 'categories') if held else 'no category'}."
+
+
+def _dates(selection: Selection) -> Iterator[str]:
+    if day := selection.settings.effective_from:
+        yield f"This applies from {spelt(day)}."
+    if selection.next_review >= letter_date(selection):
+        yield f"The next review is due by {spelt(selection.next_review)}."
 
 
 def _news(selection: Selection, ed: Edition) -> list[str]:
@@ -77,11 +90,7 @@ def _categories_table(selection: Selection, ed: Edition) -> Block:
         candidate = mandates.candidate_of(panel, ed.reader)
         if candidate.change:
             rows.append(_row(selection, panel, candidate))
-    title = f"The review concerns you in {some(len(rows), 'category', 'categories')}"
-    note = ed.cite(
-        "margin_weight", "seats", "eligibility_months", then=f"Proprietary activity from {selection.window}."
-    )
-    return grid(ed, title, _COLUMNS, rows, note)
+    return grid(ed, "", _COLUMNS, rows, f"From your activity between {spelt(selection.window.first)} and that date.")
 
 
 def _row(selection: Selection, panel: Panel, candidate: Candidate) -> tuple[Any, ...]:

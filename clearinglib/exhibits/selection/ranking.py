@@ -7,7 +7,7 @@ from clearinglib.analyses.selection import scores
 from clearinglib.analyses.selection.evidence import Evidence, evidence
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.kit.blocks import Block, Cell, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import number, some
@@ -21,7 +21,8 @@ _COLUMNS = (
     Col("Volume\nshare", Kind.SHARE, optional=True),
     Col("Score", Kind.SHARE, optional=True),
     Col("Previous\nrank", Kind.COUNT, optional=True),
-    Col("Missed in\npast drills", optional=True, align="right"),
+    Col("Past failures\nto bid", optional=True, align="right"),
+    Col("Past non-\ncompetitive", optional=True, align="right"),
     Col("Status"),
     Col("Why", optional=True),
 )
@@ -45,16 +46,19 @@ def ranking_table(
 
 def _row(selection: Selection, panel: Panel, candidate: Candidate, past: Evidence) -> tuple[Any, ...]:
     member = candidate.member
-    rank = margin_share = volume_share = score = missed = None
+    rank = margin_share = volume_share = score = failed = wide = None
     if not panel.category.otc:
         rank = scores.rank_of(panel, candidate)
         margin_share, volume_share = candidate.margin_share, candidate.volume_share
         score = Cell(score_text(candidate), round(float(candidate.score), _SORTED_TO_PLACES))
-    if past.owed[member]:
-        missed = f"{past.missed[member]} of {past.owed[member]}"
-    previous_rank = past.previous_ranks.get((panel.category.category, member))
+    key = panel.category.category, member
+    if past.owed[key]:
+        failed = f"{past.failed_to_bid[key]} of {past.owed[key]}"
+    if past.bids[key]:
+        wide = f"{past.non_competitive[key]} of {past.bids[key]}"
+    previous_rank = past.previous_ranks.get(key)
     status, why = status_cell(candidate.status), reason(selection, panel, candidate)
-    return rank, member, margin_share, volume_share, score, previous_rank, missed, status, why
+    return rank, member, margin_share, volume_share, score, previous_rank, failed, wide, status, why
 
 
 def _rows_above_cut(panel: Panel, shown: Sequence[Candidate]) -> int:
@@ -68,7 +72,7 @@ def selection_detail(selection: Selection) -> list[Block]:
     """Every firm's rank in every category."""
     ed = edition(selection)
     if not selection.ranked_panels:
-        return [say("No category is ranked.")]
+        return [absent("No category is ranked.")]
     return [_whole_ranking(selection, ed, panel) for panel in selection.ranked_panels]
 
 

@@ -107,9 +107,23 @@ class Declared:
         "", text, "For the sign-off block", _WORDS)
     status: str = _setting(
         "draft", one_of("draft", "final"), "draft or final", PRESENTS | PUBLIC)
+    supersedes: str = _setting(
+        "", text, "The run folder that this edition corrects", PRESENTS | _SOURCE)
+    revision_reason: str = _setting(
+        "", text, "Why it is corrected", _WORDS)
     prices: str = _setting(
         "", one_of("bidder_pays", "clearing_house_pays"),
         "What a positive price means: bidder_pays or clearing_house_pays", PUBLIC, "drill")
+    share_prices: str = _setting(
+        "", one_of("whole_lot", "own_share"), "What the quote of a bid for a share is for: whole_lot or own_share",
+        PUBLIC, "drill")
+    later_bids: str = _setting(
+        "", one_of("replace", "add"), "What a bidder's later rows do on a lot in parts: replace or add",
+        PUBLIC, "drill")
+    scope: str = _setting(
+        "", text, "What the drill tested, in your words", _WORDS, "drill")
+    scenario: str = _setting(
+        "", text, "What the drill supposed, in your words", _WORDS, "drill")
     tear_up: str = _setting(
         "none", one_of(*TEAR_UPS), ", ".join(TEAR_UPS), PUBLIC, "drill")
     tear_up_products: tuple[str, ...] = _setting(
@@ -134,7 +148,15 @@ class Declared:
         (), list_of(one_of(*SHAREABLE)), f"What an anonymous edition keeps: {', '.join(SHAREABLE)}",
         PRESENTS | STRUCTURED | PUBLIC)
     member_sheets: bool = _setting(
-        False, scalars.flag, "Also make a PDF for each member", PRESENTS | PUBLIC, *_BIDDING)
+        False, scalars.flag, "Also make a letter for each member and outside bidder", PRESENTS | PUBLIC, *_BIDDING)
+    member_message: str = _setting(
+        "", text, "Your own words in every member's letter; each line is a paragraph", _WORDS, *_BIDDING)
+    contact: str = _setting(
+        "", text, "Whom a member should answer", _WORDS, *_BIDDING)
+    reply_by: date | None = _setting(
+        None, scalars.day, "The day by which a member should answer", PRESENTS | PUBLIC, *_BIDDING)
+    effective_from: date | None = _setting(
+        None, scalars.day, "The day from which the mandates apply, for the notices", PRESENTS | PUBLIC, "selection")
     organisation: str = _setting(
         "", text, "Your organisation's name", _WORDS)
     logo: str = _setting(
@@ -180,7 +202,7 @@ DECLARATIONS: dict[str, Declaration] = {own.name: own.metadata["declaration"] fo
 def in_own_words() -> list[str]:
     """The settings that hold the user's own text, where YAML must cut nothing."""
     others = ["columns", "values", "ignore", "extra", "member", "tear_up_products"]
-    return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "history", *others]
+    return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "history", "supersedes", *others]
 
 
 def having(trait: Trait) -> list[str]:

@@ -28,6 +28,8 @@ _KEY_LENGTHS = {
 }
 ROWS_OF = {Edited.BID: "bids", Edited.LOSS: "accounts", Edited.EXEMPTION: "exemptions"}
 """The edits that are applied over an input table's rows. The others tell how settings and inputs came about."""
+RUNGS, FOR = "; ", " for "
+"""A ladder is written `-100.00 for 1/4; -120.00 for 1/2`."""
 _EXAMPLE = "{edit: bid, of: [Lot 1, ALD], to: -1000000}"
 
 
@@ -49,6 +51,15 @@ class Edit:
         if len(key) not in _KEY_LENGTHS[edit]:
             raise ValueError(f"`of` does not say which {edit} is meant. Write each edit like {_EXAMPLE}.")
         return cls(edit, key, parsers.text(fields.get("to", "")), parsers.text(fields.get("was", "")))
+
+    @property
+    def rungs(self) -> list[tuple[str, str]]:
+        """Each price and share of an edited bid. A price alone is for the whole lot."""
+        rungs = []
+        for rung in filter(None, self.to.split(RUNGS)):
+            price, _, share = rung.partition(FOR)
+            rungs.append((price, share or "1"))
+        return rungs
 
     def written(self) -> Mapping[str, Any]:
         """The edit as `parse` reads it."""

@@ -20,7 +20,13 @@ class Keywords(TypedDict, total=False):
     prepared_by: Any
     reviewed_by: Any
     status: Any
+    supersedes: Any
+    revision_reason: Any
     prices: Any
+    share_prices: Any
+    later_bids: Any
+    scope: Any
+    scenario: Any
     tear_up: Any
     tear_up_products: Any
     fund_size: Any
@@ -32,6 +38,10 @@ class Keywords(TypedDict, total=False):
     anonymize: Any
     shareable: Any
     member_sheets: Any
+    member_message: Any
+    contact: Any
+    reply_by: Any
+    effective_from: Any
     organisation: Any
     logo: Any
     accent: Any

@@ -24,8 +24,8 @@ _ERROR_CELL = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CAL
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _TAB_OR_LINE_BREAK = re.compile(r" *[\t-\r]+ *")
 _PASSES = ("pass", "no_bid")
-PASS = object()
-"""A pass in a column where a blank means something else."""
+PASS = "Pass"
+"""What a column of prices holds where a firm declined. A blank is not that."""
 _NOTHING = re.compile(
     r"[-–—−.?_ ]+|n/a|n\.a\.?|none|null|nil|nan|not applicable|\(blank\)|\(none\)|<na>|\\n", re.IGNORECASE
 )
@@ -93,6 +93,8 @@ class Reading:
     """The zone in which a moment's date is taken. With none, the date stands as written."""
     codes: Mapping[str, str]
     """The user's own words for this column's values, in lower case."""
+    in_percent: bool = False
+    """Whether its heading says that it is in percent."""
     notes: set[str] = field(default_factory=set)
     doubts: set[tuple[str, str]] = field(default_factory=set)
 
@@ -234,12 +236,39 @@ class Reading:
         return int(value)
 
     def price(self, cell: Any) -> object:
-        """A bid in cents, or None for a pass."""
+        """A bid in cents, or a pass."""
         if is_pass(cell):
-            return None if self.column.required else PASS
+            return PASS
         if isinstance(cell, str) and _NOTHING.fullmatch(cell.strip()) and cell.strip().casefold() != "nan":
             raise ValueError(f"{quoted(cell)} is not a price. Write Pass for no bid, or say so in `values`.")
         return self.cents(cell)
+
+    def share(self, cell: Any) -> Fraction:
+        """From 0 to 1, written as `25%`, `0.25` or `1/4`."""
+        text = self.text(cell)
+        if re.fullmatch(r"\d{1,9}/[1-9]\d{0,8}", text):
+            value = Fraction(text)
+        elif text.endswith("%"):
+            value = self._ratio(text.removesuffix("%").strip()) / 100
+        elif self.in_percent and not (isinstance(cell, Styled) and cell.percent):
+            value = self._under_a_percent_sign(cell)
+        else:
+            value = self._ratio(cell)
+        if not 0 <= value <= 1:
+            raise ValueError(f"{quoted(cell)} is not a share of the lot. Write a quarter as 25% or 0.25.")
+        if value == 0 and self.column.sign == "above zero":
+            raise ValueError("This is for none of the lot. Give its share; or clear it, and write Pass as the price.")
+        return value
+
+    def _ratio(self, cell: Any) -> Fraction:
+        """No share has thousands, so either mark is a decimal mark."""
+        return min(read_figure(cell).readings.values(), key=abs)
+
+    def _under_a_percent_sign(self, cell: Any) -> Fraction:
+        value = self._ratio(cell)
+        if 0 < value <= 1:
+            raise ValueError(f"Under this heading, {quoted(cell)} could be a share or a percentage. Write it with %.")
+        return value / 100
 
     def flag(self, cell: Any) -> bool:
         """Yes or no, in words or as the 1 and 0 that a spreadsheet may store."""
@@ -252,11 +281,12 @@ class Reading:
             raise ValueError(f"{error} Or give your own codes in `values`.") from None
 
 
+BLANK_PRICE = "This is blank, and a blank is not zero. Give the price, or write Pass."
 _NOT_ZERO = "This is blank, and a blank is not zero. Fill it in, with 0 if that is meant."
 _BLANKS = {
     Type.MONEY: _NOT_ZERO,
     Type.WHOLE: _NOT_ZERO,
-    Type.PRICE: "This is blank, and a blank is not zero. Give the price, or write Pass.",
+    Type.PRICE: BLANK_PRICE,
 }
 _READERS: dict[Type, Callable[[Reading, Any], Any]] = {
     Type.ID: Reading.name,
@@ -268,6 +298,7 @@ _READERS: dict[Type, Callable[[Reading, Any], Any]] = {
     Type.PRICE: Reading.price,
     Type.WHOLE: Reading.whole,
     Type.NUMBER: Reading.number,
+    Type.SHARE: Reading.share,
     Type.DATE: Reading.day,
     Type.TIME: Reading.moment,
 }

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from datetime import datetime, tzinfo
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -79,8 +80,16 @@ def _cells(table: InputTable, row: int, zone: tzinfo) -> dict[str, str]:
         if isinstance(value, datetime):
             cells[name] = f"{value.astimezone(zone):%Y-%m-%d %H:%M:%S}"
         elif value is not None:
-            cells[name] = grouped(value) if name in money else as_text(Kind.WORD, value)
+            cells[name] = _as_text(value, name in money)
     return cells
+
+
+def _as_text(value: Any, is_money: bool) -> str:
+    if is_money and isinstance(value, int):
+        return grouped(value)
+    if isinstance(value, Fraction):
+        return f"{float(value):.12g}"
+    return as_text(Kind.WORD, value)
 
 
 def _identity(table: InputTable, cells: Mapping[str, str]) -> str:

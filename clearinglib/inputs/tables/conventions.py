@@ -20,6 +20,7 @@ from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, Column, Type
 from clearinglib.inputs.tables.table import InputTable
 
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d")
+_IN_PERCENT = re.compile(r"%|(?<![a-z])(?:pct|per ?cent)", re.IGNORECASE)
 _SLASHED_DATE = re.compile(r"\s*\d\d?[-/]\d")
 
 
@@ -58,6 +59,7 @@ class Conventions:
             self._zone(column),
             self._zone_of_dates(column),
             codes,
+            in_percent=bool(_IN_PERCENT.search(self.header.columns[column.name].text)),
         )
 
     def _figures(self) -> dict[Any, Figure]:

@@ -23,6 +23,7 @@ Integers = NDArray[np.int64]
 class Rate(NamedTuple):
     """The report's currency for one unit of another."""
 
+    currency: str
     rate: Fraction
     source: Source
 
@@ -55,7 +56,8 @@ def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
     rates: dict[str, Rate] = {}
     problems: list[Problem] = []
     for source, row in tables["fx"].rows() if "fx" in tables else ():
-        rates[code_of(row["currency"], currency)] = Rate(row["rate"], source)
+        code = code_of(row["currency"], currency)
+        rates[code] = Rate(code, row["rate"], source)
     if currency in rates and rates[currency].rate != 1:
         message = f"Rates are {currency} for one unit, so its own is 1. Correct the rates, or set `currency`."
         problems.append(Problem(rates[currency].source.at("rate"), message))
@@ -115,12 +117,21 @@ class _Conversion:
             try:
                 code = self._currency(name, int(rows[0]), bool(amounts[rows].any()))
                 amounts[rows] = self._at_rate(code, amounts[rows], name)
+                self._note_rate(code, rows)
             except ValueError as error:
                 yield from self.table.problem_in(name, rows, str(error))
         self.table.as_written.setdefault(name, cells)
         values = [None, *(None if isinstance(value, int) else value for value in cells.values)]
         result = Cells(np.where(has_amount, 0, cells.codes + 1).astype(np.int32), values, amounts)
         self.table.columns[name] = replace(result, mark=cells.mark)
+
+    def _note_rate(self, code: str, rows: NDArray[np.intp]) -> None:
+        """So that a trace cites the rate beside the row."""
+        if code == self.currency or code not in self.rates:
+            return
+        if self.table.rates is None:
+            self.table.rates = Cells(np.zeros(len(self.table), np.int32), [None, *self.rates.values()])
+        self.table.rates.codes[rows] = self.table.rates.values.index(self.rates[code])
 
     def _currency(self, name: str, index: int, matters: bool) -> str:
         """A figure's own sign comes first, then its row's currency, then its lot's."""
@@ -156,7 +167,7 @@ class _Conversion:
         if code not in self.rates:
             cure = f"Add its rate to the fx table, or set `currency: {code}` if everything is in it."
             raise ValueError(f"This is in {code}, and the report is in {self.currency}. {cure}")
-        rate, source = self.rates[code]
+        _, rate, source = self.rates[code]
         result = converted(amounts, rate)
         if np.abs(result).max() > LARGEST:
             raise ValueError(f"Converted, this is above the limit of {LARGEST // 100:,}. Check the rate in {source}.")

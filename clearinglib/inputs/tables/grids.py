@@ -10,7 +10,7 @@ import numpy as np
 from clearinglib.core.errors import Problem
 from clearinglib.inputs.files.sheet import Cells, Styled
 from clearinglib.inputs.tables import rows, units
-from clearinglib.inputs.tables.cells import PASS, is_blank, is_pass, read_figures
+from clearinglib.inputs.tables.cells import is_blank, is_pass, read_figures
 from clearinglib.inputs.tables.headings import Header, Heading, Wanted
 from clearinglib.inputs.tables.joining import stacked
 from clearinglib.inputs.tables.schema import Column, Schema, Type
@@ -45,7 +45,7 @@ class Grid:
         columns[self.across] = Cells(np.repeat(np.arange(times, dtype=np.int32), count), list(self.names.values()))
         columns[self.across] = columns[self.across].renamed(columns[self.across].values)
         figures = stacked([wide.columns[name] for name in self.names])
-        columns[self.figure.name] = replace(figures, values=[None if v is PASS else v for v in figures.values])
+        columns[self.figure.name] = figures
         blank = Cells(np.zeros(count, np.int32), [None])
         signs = {self.figure.name: stacked([wide.signs.get(name, blank) for name in self.names])}
         long = replace(wide, schema=self.schema, numbers=np.tile(wide.numbers, times), columns=columns, signs=signs)

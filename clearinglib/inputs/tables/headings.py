@@ -103,7 +103,7 @@ def _match(index: int, text: str, column: Column, own: str | None) -> Heading | 
     """The column's name or the user's own for it, perhaps with something after it."""
     wanted = squeeze(own or column.name)
     text = unicodedata.normalize("NFKC", without_marks(text))
-    if squeeze(text) == wanted and (own or not text.endswith(("%", "%)"))):
+    if squeeze(text) == wanted and (own or column.type is Type.SHARE or not text.endswith(("%", "%)"))):
         return _described(index, text, column, text)
     for gap in _BEFORE_SUFFIX.finditer(text[:200]):
         name, suffix = text[: gap.start()], text[gap.start() :].strip(" _,\n")

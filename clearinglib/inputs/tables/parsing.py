@@ -11,7 +11,7 @@ from clearinglib.core.money import LARGEST
 from clearinglib.core.wording import counted
 from clearinglib.inputs.files.sheet import Cells, Styled
 from clearinglib.inputs.tables import currencies, rows
-from clearinglib.inputs.tables.cells import Invalid, Reading
+from clearinglib.inputs.tables.cells import BLANK_PRICE, Invalid, Reading
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.headings import Header
 from clearinglib.inputs.tables.schema import AMOUNTS, SIGNED, Type
@@ -34,7 +34,9 @@ def parsed(table: InputTable, readings: Sequence[Reading], header: Header, findi
         findings.warnings += sorted(reading.doubts)
         if name == "include":
             table = _included(table, findings)
-    if "sign" in table.columns:
+    if "offer" in table.columns:
+        findings.problems += _two_way_problems(table)
+    if "sign" in table.columns and SIGNED[table.schema.name] in table.columns:
         findings.problems += _apply_signs(table)
     return table
 
@@ -71,6 +73,15 @@ def _included(table: InputTable, findings: Findings) -> InputTable:
     table = table.keeping(~left_out)
     del table.columns["include"]
     return table
+
+
+def _two_way_problems(table: InputTable) -> list[Problem]:
+    """Either side of a quote may be blank, but not both, and one sign cannot serve the two."""
+    is_blank = rows.in_all(table, table.columns.keys() & {"price", "offer"}, lambda quote: quote is None)
+    problems = table.problem_in("price", np.flatnonzero(is_blank), BLANK_PRICE)
+    if "sign" in table.columns and table.distinct("offer"):
+        problems.append(Problem(f"{table.file}, sign", "It could be of either side. Sign each price and offer."))
+    return problems
 
 
 def _apply_signs(table: InputTable) -> list[Problem]:

@@ -38,12 +38,29 @@ def read_table(sheet: Sheet, schema: Schema, settings: Settings) -> tuple[InputT
 class _Reader:
     def __init__(self, sheet: Sheet, schema: Schema, settings: Settings) -> None:
         self.sheet, self.settings = sheet, settings
+        self.namesakes: set[int] = set()
         self.wanted = wanted_by(settings, schema)
         self.header = find_header(sheet.head, sheet.name, self.wanted)
         self.grid = find_grid(self.header, sheet.head, self.wanted)
         self.schema = self.grid.as_table if self.grid else schema
+        if "offer" in self.header.columns and not self.grid:
+            self.schema = schema.not_needing("price")
+        self._pass_over_namesakes()
         self.present = [column for column in self.schema.columns if column.name in self.header.columns]
         self.findings = Findings(notes=list(sheet.notes))
+
+    def _pass_over_namesakes(self) -> None:
+        """A column headed `kind` that holds `Futures` and `Options` is not ours, and is left unread."""
+        name = self.schema.name
+        claimed = {*self.wanted.own, *self.settings.values.get(name, {})}
+        for column in self.schema.columns:
+            if column.may_be_a_namesake and column.name in self.header.columns.keys() - claimed:
+                index = self.header.columns[column.name].index
+                cells = [row[index] for row in self.sheet.head[self.header.rows.stop :] if index < len(row)]
+                if unread.are_other_words(cells, column.choices):
+                    self.header.unread[index] = self.header.columns.pop(column.name).text
+                    self.schema = self.schema.only(*(own.name for own in self.schema.columns if own is not column))
+                    self.namesakes.add(index)
 
     def read(self) -> tuple[InputTable, list[Problem]]:
         """Take the columns, drop the rows that are not data, settle the conventions, and parse."""
@@ -153,7 +170,7 @@ class _Reader:
         if self.schema.name != "bids" or self.grid or not any(own.text.startswith(FORM_TITLE) for own in about):
             return table
         table.returned_by = unread.distinct_texts(table.columns["bidder"].values)
-        unpriced = rows.holding(table, "price", is_blank)
+        unpriced = rows.in_all(table, table.columns.keys() & {"price", "offer"}, is_blank)
         if count := int(unpriced.sum()):
             self.findings.notes.append(f"{counted(count, 'lot')} left blank on the form")
         return table.keeping(~unpriced)
@@ -163,7 +180,11 @@ class _Reader:
         ours = {squeeze(column.name) for column in SCHEMAS[self.schema.name].columns if not column.general}
         ours -= {squeeze(column.name) for column in self.schema.columns}
         ours |= {squeeze(own) for own in self.wanted.own.values()}
-        return {index: text for index, text in self.header.unread.items() if squeeze(text) not in ours}
+        unknown = {}
+        for index, text in self.header.unread.items():
+            if index in self.namesakes or squeeze(text) not in ours:
+                unknown[index] = text
+        return unknown
 
     def _unread(self, heading: str, values: list[str]) -> unread.Unread:
         stated = [self.header.columns[own.name].scale for own in self.present if own.type in AMOUNTS]

@@ -18,6 +18,7 @@ class Type(StrEnum):
     PRICE = "price"
     WHOLE = "whole number"
     NUMBER = "number"
+    SHARE = "share"
     CURRENCY = "currency"
     DATE = "date"
     TIME = "date and time"
@@ -42,6 +43,8 @@ class Column:
     """For an id, the kind of thing that it names."""
     general: bool = False
     """Whether it is one of those that many tables may have, and that few do."""
+    may_be_a_namesake: bool = False
+    """Whether files often use this heading for something else. It is then read only if it has one of our words."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,11 @@ class Schema:
             if column.name in names:
                 column = replace(column, required=True)
             columns.append(column)
+        return replace(self, columns=tuple(columns))
+
+    def not_needing(self, name: str) -> "Schema":
+        """The same table, where another column can stand in for this one."""
+        columns = [replace(own, required=False) if own.name == name else own for own in self.columns]
         return replace(self, columns=tuple(columns))
 
     def relaxing(self, *names: str) -> "Schema":
@@ -97,6 +105,7 @@ ACCOUNT = Column("account", Type.WORD, "Account class", required=True, choices=A
 ANY_ACCOUNT = replace(ACCOUNT, about="Account class; blank means proprietary", required=False)
 CUSTOMER = _id("customer", "The customer, within a customer account", required=False)
 PRODUCT_CLASS = _id("product_class", "For base-2024; blank means that no class can be named", required=False)
+PRICINGS = ("pay_as_bid", "uniform")
 GROUNDS = ("no_product", "disproportionate", "no_desk", "operational")
 
 _SCHEMAS = (
@@ -143,6 +152,7 @@ _SCHEMAS = (
         Column("open_interest", Type.WHOLE, "Its gross open interest in the category"),
         Column("as_of", Type.DATE, "The date of the review"),
         Column("open_interest_date", Type.DATE, "The date of open_interest; blank means as_of"),
+        Column("minimum_share", Type.SHARE, "The least share that it must bid for, of a lot sold in parts"),
     )),
     Schema("overrides", "The committee's changes to the computed list", ("member", "category"), (
         MEMBER, CATEGORY,
@@ -177,8 +187,15 @@ _SCHEMAS = (
         _id("winner", "The designated winner, or none for a failed lot", required=False),
         Column("weight", Type.NUMBER, "The lot's weight in splitting the tier cap"),
         Column("open_interest", Type.WHOLE, "The lot's gross open interest"),
-        _money("mark", "The clearing house's valuation, signed like a price", sign="any"),
+        _money("mark", "The clearing house's valuation, signed like a quote", sign="any"),
         PRODUCT_CLASS,
+        Column("kind", Type.WORD, "Blank means liquidation", choices=("liquidation", "hedge"), may_be_a_namesake=True),
+        Column("side", Type.WORD, "What the clearing house does; blank means sell", choices=("sell", "buy")),
+        Column("pricing", Type.WORD, "Makes it a lot sold in parts", choices=PRICINGS, may_be_a_namesake=True),
+        _money("reserve", "The worst quote that can win, for the whole lot", sign="any"),
+        _money("max_spread", "Asks for both sides, at most this far apart for the whole lot"),
+        _id("replaces", "The lot that was this one's earlier round", "lot", required=False),
+        Column("reason", Type.TEXT, "Why a winner was designated, or the lot failed"),
     )),
     Schema("bids", "Every bid received", (), (
         _id("lot", "The lot's id in lots"),
@@ -187,6 +204,42 @@ _SCHEMAS = (
         Column("time", Type.TIME, "When it arrived; blank means on time"),
         Column("valid", Type.FLAG, "Blank means yes"),
         _id("agent", "Who sent it, if not the bidder", required=False),
+        Column("share", Type.SHARE, "The share of the lot that it is for; blank means all", sign="above zero"),
+        Column("offer", Type.PRICE, "The quote for delivering the lot, with which price may be blank", sign="any"),
+        Column("reason", Type.TEXT, "Why it is invalid"),
+    )),
+    Schema("tier_amounts", "The desk's own tier amounts, in place of our assumption", ("defaulter", "member"), (
+        MEMBER,
+        _money("subordinated", "The part of its fund that is used first", required=True),
+        _money("seniorized", "The part of its fund that is used last", required=True),
+        _id("defaulter", "Whose default it is for; may be blank with one default", required=False),
+    )),
+    Schema("objectives", "What the drill set out to show", ("objective",), (
+        Column("objective", Type.TEXT, "What was to be shown", required=True),
+        Column("met", Type.FLAG, "Whether it was met", required=True),
+        Column("target", Type.TEXT, "What would count as meeting it"),
+        Column("result", Type.TEXT, "What happened"),
+    )),
+    Schema("milestones", "The drill's timetable", ("step", "member", "due"), (
+        Column("step", Type.TEXT, "What was to be done", required=True),
+        Column("due", Type.TIME, "By when", required=True),
+        Column("time", Type.TIME, "When it was done; blank means that it was not"),
+        _id("member", "Who was to do it; blank means the clearing house", "bidder", required=False),
+    )),
+    Schema("earlier_drills", "Drills that have no run folder; a blank figure is not known", ("date",), (
+        Column("date", Type.DATE, "The day of its first default", required=True),
+        Column("title", Type.TEXT, "Its name"),
+        Column("lots", Type.WHOLE, "Lots and hedges auctioned, counting only the last round of each"),
+        Column("bids", Type.WHOLE, "Their standing bids, one for each firm and lot"),
+        Column("owed", Type.WHOLE, "Bids that mandated firms owed, without those excused"),
+        Column("failed_to_bid", Type.WHOLE, "Those of them that were not made"),
+        Column("non_competitive", Type.WHOLE, "Standing bids that were non-competitive"),
+        Column("failed_firms", Type.TEXT, "The firms that failed to bid, with semicolons between them"),
+        _money("cost", "What the lots and hedges cost", sign="any"),
+        _money("performance_bond", "The bond of what was sold or bought", sign="above zero"),
+        Column("median_minutes", Type.NUMBER, "Minutes from the median standing bid to its deadline"),
+        _money("loss", "The whole loss"),
+        _money("charged", "What members were charged"),
     )),
     Schema("agents", "Agents that members have notified", ("member", "agent"), (
         MEMBER, _id("agent", "The agent's name"),
@@ -223,7 +276,8 @@ _SCHEMAS = (
         Column("finding", Type.TEXT, "What was found"),
         Column("owner", Type.TEXT, "Who will do it"),
         Column("due", Type.DATE, "By when"),
-        Column("status", Type.TEXT, "How it stands"),
+        Column("status", Type.TEXT, "How it stands; closed, done and the like close it"),
+        Column("member", Type.TEXT, "The id or name of the firm whose letter carries it"),
     )),
     Schema("stress", "Stress losses", ("scenario", "member"), (
         _id("scenario", "Scenario"), MEMBER,
@@ -239,6 +293,8 @@ _SCHEMAS = (
         Column("rate", Type.NUMBER, "The report's currency for one unit of it", required=True, sign="above zero"),
     )),
 )  # fmt: skip
+RECORDS = ("objectives", "milestones", "earlier_drills")
+"""Tables that move no result, so that a file which only looks like one is pointed out and not refused."""
 SIGNED = {"bids": "price", "accounts": "loss", "settlements": "amount", "positions": "quantity", "stress": "loss"}
 """By table, the figure that a `sign` column applies to."""
 INCLUDE = Column("include", Type.FLAG, "In any table: no leaves the row out; blank means yes", general=True)

@@ -56,6 +56,8 @@ class InputTable:
     """By column of money, the currency that each figure or its heading is written with."""
     as_written: dict[str, Cells] = field(default_factory=dict)
     """By column of money that was converted, what it held before."""
+    rates: Cells | None = None
+    """For each row, the Rate by which it was converted, if any row was."""
     also_known: dict[str, str] = field(default_factory=dict)
     """By the number that it is stored as, each id that a format pads."""
     returned_by: list[str] = field(default_factory=list)
@@ -73,6 +75,8 @@ class InputTable:
         file = self.file
         if len(self.parts) > 1:
             file = self.parts[int(self.parts_of(index % len(self)))].name
+        if self.rates and (rate := self.rates[index]):
+            return Source(file, int(self.numbers[index]), rate.source)
         return Source(file, int(self.numbers[index]))
 
     def parts_of(self, rows: Any) -> Any:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from clearinglib.core.errors import quoted
+from clearinglib.core import scalars
+from clearinglib.core.errors import nearest, quoted
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables import currencies, dates, units
 from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, Schema, Type
@@ -14,6 +15,7 @@ def _words(text: str) -> set[str]:
     return set(text.split(", "))
 
 
+_RESEMBLES = 0.55
 _YES, _NO = _words("yes, y, true, 1, x"), _words("no, n, false, 0")
 _SIGNS = _words("dr, cr, debit, credit, d, c, +, -, long, short, pay, receive, collect, gain, loss, profit, pays, paid")
 _PLAIN_SIGNS = _SIGNS - _words("d, c, +, -")
@@ -91,14 +93,15 @@ def _side(column: Unread) -> str:
         return "may give each figure's sign. " + column.mapping("sign", lambda _: "plus or minus")
     if column.schema.name not in ("bids", "lots"):
         return ""
-    if column.is_headed("offer|ask|offer price|ask price"):
-        return "holds offers, and only one price is read from a row. Give the side that counts as the price"
+    if column.is_headed("offer|ask|offer price|ask price") and column.lacks("offer"):
+        return "holds offers. " + column.mapping("offer")
     harmless = _words("bid, b") if column.schema.name == "bids" else _words("sell, s")
     if not is_side or column.folded <= harmless:
         return ""
-    return "gives a side, and offers are not bids. " + column.mapping(
-        "include", lambda v: "yes" if v in harmless else "no"
-    )
+    if column.lacks("side"):
+        return "may say whether the clearing house sells or buys. " + column.mapping("side", lambda _: "sell or buy")
+    keep_bids = column.mapping("include", lambda value: "yes" if value in harmless else "no")
+    return f"gives a side, and offers are not bids. {keep_bids}; or give both sides in one row, as price and offer"
 
 
 def _round(column: Unread) -> str:
@@ -110,18 +113,19 @@ def _round(column: Unread) -> str:
     is_version = column.is_headed("version|revision|restatement|snapshot|run") and not column.schema.key
     if len(column.folded) < 2 or not (is_headed or is_version):
         return ""
-    return "sets rounds or versions apart, which would be read as one. " + column.mapping(
-        "include", lambda _: "yes or no"
-    )
+    cure = column.mapping("include", lambda _: "yes or no")
+    if is_headed:
+        cure += "; or enter each round as a lot that `replaces` the one before"
+    return f"sets rounds or versions apart, which would be read as one. {cure}"
 
 
 def _share(column: Unread) -> str:
     words = r"%|\b(shares?|portion|fraction|slice|pct|percent|percentage|allocation|size|quantity|qty)\b"
     is_headed = re.search(words, column.heading.replace("_", " "), re.IGNORECASE) is not None
     says_part = all(value.endswith("%") for value in column.values) or not column.folded.isdisjoint(("partial", "part"))
-    if column.schema.name != "bids" or not (is_headed or says_part) or column.folded <= _WHOLE:
+    if not column.lacks("share") or not (is_headed or says_part) or column.folded <= _WHOLE:
         return ""
-    return "may make a bid for part of a lot, and each bid is read as for all of it. Enter the parts as lots"
+    return "may make a bid for part of a lot. " + column.mapping("share")
 
 
 def _status(column: Unread) -> str:
@@ -214,7 +218,7 @@ _RULES = (_side, _sign, _round, _share, _status, _rate, _unit, _currency, _accou
 
 def changes_meaning(column: Unread) -> str:
     """Why a column cannot be left unread, with its cure; or nothing."""
-    if not column.values or not (column.has(*FIGURES) or column.schema.name != "actions"):
+    if not column.values or not (column.has(*FIGURES) or column.schema.name not in ("actions", "objectives")):
         return ""
     for rule in _RULES:
         if reason := rule(column):
@@ -237,6 +241,12 @@ def _probes(column: Unread) -> Iterator[Unread]:
     """The column with values that mean nothing alone, so that only its heading could get it refused."""
     for values in (["p", "q"], ["c", "q"], ["1000", "q"]):
         yield Unread(column.heading, values, column.schema, column.present, column.currency, column.scale, column.zone)
+
+
+def are_other_words(cells: Iterable[object], ours: Sequence[str]) -> bool:
+    """Whether some cells have words, and none is or resembles one of ours."""
+    words = [scalars.word(text) for text in distinct_texts(cells)]
+    return bool(words) and not any(nearest(word, ours, _RESEMBLES) for word in words)
 
 
 def distinct_texts(cells: Iterable[object]) -> list[str]:

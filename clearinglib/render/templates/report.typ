@@ -33,6 +33,7 @@
 #show heading.where(level: 1): it => block(width: 100%, above: 24pt, below: 10pt, sticky: true, stroke: (top: 0.6pt + ink), inset: (top: 8pt), text(size: 14pt, it.body))
 #show heading.where(level: 2): it => block(above: 17pt, below: 8pt, sticky: true, text(size: 11.5pt, it.body))
 #show <summary>: none
+#show regex("−[$€£¥]"): box // a minus sign stays with its amount
 
 #let spans(items) = for (s, style, target) in items {
   let body = if style == "strong" { strong(words(s)) } else if style == "emph" { emph(words(s)) } else { words(s) }
@@ -70,7 +71,7 @@
     context rotate(-90deg, reflow: true, box(width: calc.min(measure(label).width + 1pt, 110pt), align(left, words(label))))
   }
 }
-#let grid-block(b) = block(above: 1.8em, below: 1.8em, breakable: not b.whole, width: 100%, {
+#let grid-block(b) = block(above: if b.title == "" { 0.9em } else { 1.8em }, below: if b.title == "" { 1.3em } else { 1.8em }, breakable: not b.whole, width: 100%, {
   caption(b)
   set text(size: b.size * 1pt)
   set par(leading: 0.42em)
@@ -117,6 +118,14 @@
   }
 }
 
+#let sign-off = block(above: 26pt, breakable: false, grid(
+  columns: cover.signatories.map(_ => 1fr), column-gutter: 20pt, row-gutter: 5pt,
+  ..cover.signatories.map(((role, _)) => caps(role)),
+  ..cover.signatories.map(((_, name)) => words(name)),
+  ..cover.signatories.map(_ => { v(20pt); line(length: 100%, stroke: 0.5pt + grey) }),
+  ..cover.signatories.map(_ => note("Signature and date")),
+))
+
 #let render(blocks) = for b in blocks {
   if b.type == "heading" {
     let number = b.number
@@ -138,10 +147,12 @@
     if b.style == "decision" { block(width: 100%, fill: pale, stroke: (left: 2pt + accent), inset: (x: 10pt, y: 8.5pt), spans(b.spans)) }
     else if b.style == "what-if" { block(width: 100%, sticky: true, stroke: (paint: ink, thickness: 0.6pt, dash: "dashed"), inset: (x: 9pt, y: 7pt), text(size: 0.9em, spans(b.spans))) }
     else if b.style == "quote" { block(stroke: (left: 1pt + rule), inset: (left: 9pt, y: 2pt), spans(b.spans)) }
-    else if b.style == "note" { par(text(size: 8.3pt, fill: grey, spans(b.spans))) }
+    else if b.style in ("note", "absent", "withheld") { par(text(size: 8.3pt, fill: grey, spans(b.spans))) }
     else if b.style == "preface" { block(sticky: true, par(text(size: 8.3pt, fill: grey, spans(b.spans)))) }
+    else if b.style == "opening" { block(above: 2em, sticky: true, par(spans(b.spans))) }
     else { par(spans(b.spans)) }
   } else if b.type == "items" { items(b) }
+  else if b.type == "signoff" { sign-off }
   else if b.type == "grid" { grid-block(b) }
   else if b.type == "chart" {
     block(above: 1.8em, below: 1.8em, breakable: false, width: 100%, {
@@ -173,19 +184,15 @@
 
 #let contents = {
   block(below: 8pt, caps("Contents"))
-  let entries = doc.outline.filter(entry => entry.level == 1)
-  for entry in entries {
-    block(spacing: 6.5pt, link(label(entry.anchor), grid(
-      columns: (16pt, 1fr, 18pt), align: (left, left, right),
-      text(fill: accent, weight: 600, entry.number),
-      [#words(entry.text) #box(width: 1fr, text(fill: rule, repeat(gap: 2pt)[.]))],
-      context str(locate(label(entry.anchor)).page()),
-    )))
-  }
+  let entries = doc.outline.filter(entry => entry.level == 1).map(entry => block(spacing: 6.5pt, link(label(entry.anchor), grid(
+    columns: (16pt, 1fr, 18pt), align: (left, left, right),
+    text(fill: accent, weight: 600, entry.number),
+    [#words(entry.text) #box(width: 1fr, text(fill: rule, repeat(gap: 2pt)[.]))],
+    context str(locate(label(entry.anchor)).page()),
+  ))))
+  let half = calc.ceil(entries.len() / 2)
+  grid(columns: (1fr, 1fr), column-gutter: 28pt, entries.slice(0, half).join(), entries.slice(half).join())
 }
-#let sign-off = block(breakable: false, stack(spacing: 12pt, ..cover.signatories.map(((role, name)) => stack(
-  spacing: 5pt, caps(role), block(height: auto, if name == "" { hide[x] } else { words(name) }), v(20pt), line(length: 100%, stroke: 0.5pt + grey), note("Signature and date"),
-))))
 
 // Page one stands alone, so its type shrinks a little where that keeps it on the page.
 #if doc.front.len() > 0 {
@@ -197,12 +204,11 @@
   }
   if doc.outline.len() > 1 {
     pagebreak()
-    grid(columns: (3fr, 2fr), column-gutter: 36pt, contents, sign-off)
+    contents
   }
   render(doc.body)
 } else {
   masthead
-  if doc.outline.len() > 3 { block(above: 18pt, contents) }
+  if doc.outline.filter(entry => entry.level == 1).len() > 3 { block(above: 18pt, contents) }
   render(doc.body)
-  if cover.signatories.len() > 0 { block(above: 26pt, width: 45%, sign-off) }
 }

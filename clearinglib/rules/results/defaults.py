@@ -32,6 +32,8 @@ class Resolution:
     """What more each survivor could be charged in the period."""
     by_class: dict[str, ByClass]
     """What each step of 802.B.4 met. It is empty unless several product classes lost."""
+    has_desks_tiers: bool
+    """Whether `tier_amounts` gave its tiers."""
     due: datetime | None
     advance: Advance | None
 
@@ -75,6 +77,8 @@ class Resolution:
             return "within_tranche"
         if self.by_class and layer in (Layer.CME_CONTRIBUTION, Layer.ASSESSMENTS):
             return "tranche_order"
+        if self.has_desks_tiers and layer in TIERS:
+            return "tier_amounts"
         if layer == Layer.MAINTAINED and not self.auctions:
             return "whole_fund"
         return layer

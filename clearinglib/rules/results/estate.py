@@ -110,8 +110,13 @@ class Estate:
 
     @property
     def used(self) -> Cents:
-        """What the defaulter's own resources meet."""
+        """What the defaulter's own resources and its customers' collateral meet."""
         return self.loss - self.mutualized
+
+    @property
+    def from_customers(self) -> Cents:
+        """The part of that which is customers' own collateral, each meeting its own loss."""
+        return sum(max(0, pool.loss - pool.shortfall - pool.support) for pool in self.customers)
 
     @property
     def available(self) -> Cents:

@@ -98,6 +98,36 @@ provisions:
     basis: assumption
     gist: the best price wins
     topic: auction
+  two_way:
+    says: Where the clearing house buys, the offer counts; where it limits the spread, both sides must be within it
+    cites: 802.B.6
+    basis: assumption
+    gist: two-way quotes
+    topic: auction
+  reserve:
+    says: A bid past the reserve cannot win, and where nothing sells bids are judged against the reserve
+    cites: 802.B.6
+    basis: assumption
+    gist: the reserve
+    topic: auction
+  rounds:
+    says: A round that another replaces keeps its outcomes, and moves no money
+    cites: 802.B.6
+    basis: assumption
+    gist: only the last round moves money
+    topic: auction
+  parts:
+    says: A lot in parts is filled best first, and bids at the clearing price share what is left pro rata
+    cites: 802.B.6
+    basis: assumption
+    gist: how a lot in parts is filled
+    topic: auction
+  minimum_share:
+    says: A mandated member that bids for less than its minimum share has failed to bid, and keeps any award
+    cites: '914.2'
+    basis: assumption
+    gist: minimum shares
+    topic: auction
   competitive_band:
     says: Share of a lot's performance bond by which a bid must trail the winner to be non-competitive
     value: 50%
@@ -106,7 +136,7 @@ provisions:
     basis: letter
     topic: auction
   no_benchmark:
-    says: A bid better than the winner's, or on a failed lot, is competitive
+    says: A bid better than the winner's, or on a failed lot with no reserve, is competitive
     cites: 24-346 note 3
     basis: assumption
     gist: bids with no better winner pass
@@ -151,6 +181,11 @@ provisions:
     cites: 802.B.1.iii
     basis: assumption
     gist: the split over lots
+    topic: auction
+  tier_amounts:
+    says: The desk's own table gives the amounts that are subordinated and seniorized
+    cites: 802.B.1.iii
+    basis: guidelines
     topic: auction
 
   account_loss:

@@ -5,8 +5,8 @@ text: Chapter 8H as in filing 13-001
 caveat: This is the historical text of 2013. CME announced its exit from CDS clearing in 2017.
 inherited_basis: assumption
 without:
-  [selection, tier_share, tier_cap, irs_surplus, single_default_assessment, period_assessment, liquidation_cap,
-   voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc]
+  [selection, tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
+   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc]
 provisions:
   duty_to_bid:
     says: Every member must bid

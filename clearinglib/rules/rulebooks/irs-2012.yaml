@@ -24,6 +24,9 @@ provisions:
     cites: 8G802.B.1(ii)
   tier_cap:
     cites: 8G802.B.1(ii)
+  tier_amounts:
+    cites: 8G802.B.1(ii)
+    basis: guidelines
   defaulter:
     cites: 8G802.B.1
     basis: rule

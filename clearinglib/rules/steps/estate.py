@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Citation, Record, Source
-from clearinglib.rules.model import Account, Default
+from clearinglib.rules.model import PROPRIETARY, Account, Default
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.estate import Estate, Pool, PoolKey
 from clearinglib.rules.rulebook import Rulebook
@@ -29,7 +29,12 @@ def note_estate(
 
     rows = [default.source, *_sources(accounts)]
     record.note("", "The loss, over all accounts that lost", estate.loss, cite("account_loss"), rows)
-    record.note("", "The defaulter's collateral, fund and assets meet", estate.used, cite("defaulter"), rows)
+    own = estate.used - estate.from_customers
+    record.note("", "The defaulter's collateral, fund and assets meet", own, cite("defaulter"), rows)
+    if estate.from_customers:
+        customers = [account.source for account in accounts if account.account != PROPRIETARY]
+        step = "Its customers' collateral meets, of their own losses"
+        record.note("", step, estate.from_customers, cite("swaps_customers"), customers)
     if estate.to_irs:
         record.note("", "Its surplus may meet its IRS loss", estate.to_irs, cite("irs_surplus"), [default.source])
 
@@ -39,12 +44,10 @@ def _sources(accounts: Sequence[Account]) -> list[Source]:
 
 
 def _note_loss(pool: Pool, auctions: Sequence[Auction], rulebook: Rulebook, record: Record) -> None:
-    winners = {auction.lot.lot: auction.winner for auction in auctions}
+    sales = {auction.lot.lot: auction.sale for auction in auctions}
     rows = _sources(pool.accounts)
     for lot, _ in pool.lot_costs:
-        rows.append(lot.source)
-        if winner := winners[lot.lot]:
-            rows.append(winner.source)
+        rows += [lot.source, *(bid.source for bid in sales[lot.lot].rows)]
     if not rows:
         return
     step = f"Loss on the {pool.title} account"

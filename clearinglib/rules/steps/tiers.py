@@ -2,16 +2,26 @@
 
 from clearinglib.core.money import grouped, percent
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import Member
+from clearinglib.rules.model import Member, TierAmount
 from clearinglib.rules.results.tiers import Tiering
 from clearinglib.rules.rulebook import Rulebook
 
 
-def note_tiering(tiering: Tiering, defaulter: Member, rulebook: Rulebook, record: Record) -> None:
-    """The limit, the share of it that is tiered, then each lot's part."""
-    member, cite = tiering.member, rulebook.cite
-    record.note(member, "The most that bidding can move", tiering.limit, cite("tier_limit"), [defaulter.source])
-    record.note(member, f"{percent(rulebook.tier_share)} of that is tiered", tiering.tiered, cite("tier_share"))
+def note_tiering(tiering: Tiering, own: Member, limiting: Member, rulebook: Rulebook, record: Record) -> None:
+    """The limit, which is the fund of the `limiting` firm; the share of it that is tiered; then each lot's part."""
+    member, cite, row = tiering.member, rulebook.cite, limiting.source
+    rows = list(dict.fromkeys([row, own.source]))
+    whose = "its own" if limiting.member == member else "the defaulter's"
+    record.note(member, f"The most that bidding can move is {whose} fund", tiering.limit, cite("tier_limit"), rows)
+    record.note(member, f"{percent(rulebook.tier_share)} of that is tiered", tiering.tiered, cite("tier_share"), [row])
     for move in tiering.moves:
         step = f"{move.lot.lot}: its part of the {grouped(tiering.tiered)} is {move.tier}"
         record.note(member, step, move.amount, cite("tier_cap"), [move.lot.source])
+
+
+def note_desks_amounts(row: TierAmount, rulebook: Rulebook, record: Record) -> None:
+    """Each amount that the desk's own table moves."""
+    for tier, amount in (("subordinated", row.subordinated), ("seniorized", row.seniorized)):
+        if amount:
+            step = f"The desk's own amount that is {tier}"
+            record.note(row.member, step, amount, rulebook.cite("tier_amounts"), [row.source])

@@ -10,7 +10,7 @@ from clearinglib.exhibits.kit.words import signed
 if TYPE_CHECKING:
     from clearinglib.exhibits.kit.canvas import Canvas
 
-_TITLE = "Behind the winning bid, as a share of the lot’s performance bond"
+_TITLE = "Behind the winning price, as a share of the lot’s performance bond"
 _MARGIN = 0.03
 """The share of the bond left clear at each end of the axis."""
 _ROOM_FOR_COMPETITIVE = 70

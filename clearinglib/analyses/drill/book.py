@@ -1,0 +1,67 @@
+"""A drill's inputs as the rules take them, with every quote turned so that it is what the bidder would pay."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from clearinglib.analyses.analysis import Analysis
+from clearinglib.core.money import Cents
+from clearinglib.inputs.tables.cells import PASS
+from clearinglib.inputs.tables.names import NO_WINNER
+from clearinglib.rules import model
+
+
+def book_of(drill: Analysis, sign: int) -> model.Book:
+    """`sign` turns a quote as it is written."""
+    facts = drill.inputs.facts
+    defaults = facts("defaults", model.Default)
+    only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
+    lots = facts("lots", model.Lot)
+    tier_amounts = facts("tier_amounts", model.TierAmount)
+    return model.Book(
+        members=drill.members,
+        defaults=defaults,
+        accounts=facts("accounts", model.Account),
+        lots=tuple(_completed(lot, lots, only_defaulter, drill, sign) for lot in lots),
+        bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", model.Bid)),
+        mandates=facts("mandates", model.Mandate),
+        exemptions=facts("exemptions", model.Exemption),
+        agents=facts("agents", model.Agent),
+        unpaid=facts("unpaid", model.Unpaid),
+        class_funds=facts("class_funds", model.ClassFund) if "tranche_share" in drill.rulebook else (),
+        tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
+        later_bids=drill.settings.later_bids,
+    )
+
+
+def _turned(written: Any, sign: int) -> Cents | None:
+    """A blank or a pass has no figure."""
+    if isinstance(written, int):
+        return sign * written
+    return None
+
+
+def taken(bid: model.Bid, share_prices: str, sign: int) -> model.Bid:
+    """A row of `bids` with its quotes turned, its passes noted, and what its quotes are for."""
+    sides: dict[str, Any] = {"price": bid.price, "offer": bid.offer}
+    return replace(
+        bid,
+        price=_turned(bid.price, sign),
+        offer=_turned(bid.offer, sign),
+        passes=tuple(side for side, written in sides.items() if written == PASS),
+        quoted_for=bid.share if share_prices == "own_share" else Fraction(1),
+    )
+
+
+def _completed(lot: model.Lot, lots: Sequence[model.Lot], only_defaulter: str, drill: Analysis, sign: int) -> model.Lot:
+    """A lot need not name the only defaulter, and a winner of `none` means that it failed."""
+    if lot.winner == NO_WINNER and NO_WINNER not in drill.firms:
+        lot = replace(lot, winner="", failed=True)
+    return replace(
+        lot,
+        defaulter=lot.defaulter or only_defaulter,
+        mark=_turned(lot.mark, sign),
+        reserve=_turned(lot.reserve, sign),
+        replaced_by=min((other.lot for other in lots if other.replaces == lot.lot), default=""),
+    )

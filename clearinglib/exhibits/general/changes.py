@@ -1,0 +1,142 @@
+"""Cells of the result tables that differ, before and after, as a table for each."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from clearinglib.analyses.compare import Change
+from clearinglib.analyses.investigation import differences
+from clearinglib.core.table import Kind
+from clearinglib.exhibits.kit.blocks import Block
+from clearinglib.exhibits.kit.edition import Edition
+from clearinglib.exhibits.kit.grids import Col, grid
+from clearinglib.exhibits.kit.words import LAYERS, capital, phrase, some
+
+
+class _Noun(NamedTuple):
+    singular: str
+    plural: str
+
+
+class _Key(NamedTuple):
+    """One of the columns that identify a result table's row."""
+
+    place: int
+    name: str
+    kind: Kind
+
+
+_NOUNS = {
+    "waterfall": _Noun("layer", "layers"),
+    "outcomes": _Noun("outcome", "outcomes"),
+    "charges": _Noun("charge", "charges"),
+    "haircuts": _Noun("haircut", "haircuts"),
+    "tear_ups": _Noun("tear-up", "tear-ups"),
+    "refunds": _Noun("refund", "refunds"),
+    "sales": _Noun("sale", "sales"),
+    "awards": _Noun("payment for a lot", "payments for lots"),
+    "timeliness": _Noun("milestone", "milestones"),
+    "ranking": _Noun("status", "statuses"),
+}
+_ANY_FIGURE = _Noun("figure", "figures")
+
+
+def before_and_after(ed: Edition, changes: Iterable[Change], most: int, rest: str) -> list[Block]:
+    """Each table has at most `most` rows, and `rest` names what gives the others."""
+    tables = differences.by_table(changes)
+    return [_changes_table(ed, sorted(own, key=_largest_first), most, rest) for own in tables.values()]
+
+
+def _largest_first(change: Change) -> Decimal:
+    if change.moved is None:
+        return Decimal()
+    return -abs(change.moved)
+
+
+def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str) -> Block:
+    keys, kind = _keys_shown(changes), changes[0].kind
+    columns = [
+        *map(_key_column, keys),
+        Col("", optional=True),
+        Col("Before", kind),
+        Col("After", kind),
+        Col("Change", kind, optional=True),
+    ]
+    rows = [_row(change, keys) for change in changes[:most]]
+    note = ""
+    if len(changes) > most:
+        note = f"The first {most} of {len(changes):,} changes, the largest first; {rest} gives them all."
+    return grid(ed, _finding(ed, changes, keys), columns, rows, note, exact=True)
+
+
+def _keys_shown(changes: Sequence[Change]) -> list[_Key]:
+    """All of them, but for a defaulter that is the same in every row."""
+    layout, keys = changes[0].layout, []
+    for place, name in enumerate(list(layout.columns)[: layout.keys]):
+        if name != "defaulter" or len({change.key[place] for change in changes}) > 1:
+            keys.append(_Key(place, name, layout.columns[name]))
+    return keys
+
+
+def _key_column(key: _Key) -> Col:
+    """A key is already text, whatever its kind, so only a firm's id has to be turned into anything."""
+    if key.kind is Kind.FIRM:
+        return Col(phrase(key.name), Kind.FIRM)
+    return Col(phrase(key.name))
+
+
+def _row(change: Change, keys: Sequence[_Key]) -> list[Any]:
+    row: list[Any] = [_key_text(change.key[key.place], key.kind) for key in keys]
+    which_figure = ""
+    if change.layout.name == "seats":  # a category's mandated firms and its shortfall are both compared
+        which_figure = phrase(change.column)
+    row.append(which_figure)
+    for value in (change.before, change.after, change.moved):
+        row.append(_cell_value(value, change.kind))
+    return row
+
+
+def _key_text(text: str, kind: Kind) -> str:
+    if kind is Kind.WORD:
+        return LAYERS.get(text, phrase(text))
+    return text
+
+
+def _cell_value(value: str | Decimal | None, kind: Kind) -> int | str | None:
+    if value is None or value == "":
+        return None
+    if kind is Kind.MONEY:
+        return differences.cents(value)
+    if kind is Kind.WORD:
+        return phrase(str(value))
+    return int(value)
+
+
+def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
+    """What one table's changes come to. Where one row moves alone, it is named."""
+    if changes[0].kind is not Kind.MONEY:
+        return capital(f"{_subject(ed, changes, keys)} {'changes' if len(changes) == 1 else 'change'}")
+    rises = [change for change in changes if change.moved and change.moved > 0]
+    falls = [change for change in changes if change.moved and change.moved < 0]
+    movement, parts = differences.money_moved(changes), []
+    for verb, moving, total in (("rise", rises, movement.rises.total), ("fall", falls, movement.falls.total)):
+        if len(moving) == 1:
+            parts.append(f"{_subject(ed, moving, keys)} {verb}s by {ed.money(total)}")
+        elif moving:
+            parts.append(f"{_subject(ed, moving, keys)} {verb} by {ed.money(total)} in all")
+    return capital(", and ".join(parts))
+
+
+def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
+    """`three charges`, `the charge (Ashford)`, `use of the maintained layer`"""
+    table = changes[0].layout.name
+    noun = _NOUNS.get(table, _ANY_FIGURE)
+    if len(changes) > 1:
+        return some(len(changes), *noun)
+    if table == "waterfall":
+        return f"use of the {changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
+    names = [ed.firm(changes[0].key[key.place]) for key in keys if key.kind is Kind.FIRM]
+    names += [changes[0].key[key.place] for key in keys if key.kind in (Kind.LABEL, Kind.TEXT)]
+    if names := list(filter(None, names)):
+        return f"the {noun.singular} ({', '.join(names)})"
+    return f"one {noun.singular}"

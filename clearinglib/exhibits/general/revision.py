@@ -1,0 +1,72 @@
+"""The page of a revised edition: why, what changed, who moved, and whose letters must be sent again."""
+
+from collections.abc import Mapping
+
+from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.revision import Revision, revision_of
+from clearinglib.core.scalars import natural
+from clearinglib.core.wording import form
+from clearinglib.exhibits.general import facts
+from clearinglib.exhibits.general.changes import before_and_after
+from clearinglib.exhibits.kit import parts
+from clearinglib.exhibits.kit.blocks import Block, Heading, bullets, say
+from clearinglib.exhibits.kit.edition import Edition
+from clearinglib.exhibits.kit.words import capital, some
+from clearinglib.reports import of_kind, resolve
+
+_MOST_INPUTS = 12
+_MOST_ROWS = 12
+_NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
+
+
+def what_changed(ed: Edition) -> list[Block]:
+    """Nothing, unless the edition supersedes another."""
+    analysis = ed.analysis
+    revision = revision_of(analysis)
+    if revision is None:
+        return []
+    moved = before_and_after(ed, revision.changes, _MOST_ROWS, "clearing diff")
+    return [
+        Heading(parts.WHAT_CHANGED),
+        *parts.led("Why.", facts.paragraphs(analysis.settings.revision_reason)),
+        *_letters(ed, revision),
+        *_inputs(revision),
+        *(moved or [say("No outcome, seat or amount differs.")]),
+    ]
+
+
+def _inputs(revision: Revision) -> list[Block]:
+    lines = [line for own in revision.inputs.values() for line in own]
+    lines += [f"The setting {line}" for line in revision.settings]
+    lines = [line.replace(" -> ", " is now ") for line in lines]
+    if len(lines) > _MOST_INPUTS:
+        lines[_MOST_INPUTS:] = ["More inputs changed; clearing diff lists them."]
+    blocks: list[Block] = [bullets("Inputs that changed", lines or ["None, nor any setting that moves a result."])]
+    if revision.earlier is None:
+        blocks.append(say(_NOT_BY_ROW, style="note"))
+    return blocks
+
+
+def _letters(ed: Edition, revision: Revision) -> list[Block]:
+    if not of_kind(ed.analysis.kind).letters:
+        return []
+    firms = sorted(letters_that_differ(ed.analysis, revision), key=lambda firm: natural(ed.firm(firm)))
+    if not firms:
+        return [say("No firm’s letter differs, so none need be sent again.", lead="Letters.")]
+    which = capital(f"{some(len(firms), 'letter')} {form(len(firms), 'differs', 'differ')}, and must be sent again")
+    sentences = [f"{which}: {ed.firms(firms, len(firms))}."]
+    if ed.analysis.inputs.superseded and not ed.analysis.inputs.superseded.has_letters:
+        sentences.append("The earlier run made no letters itself.")
+    return [say(*sentences, lead="Letters.")]
+
+
+def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
+    """Each edition's letters are written afresh, and compared below their mastheads."""
+    if not (writer := of_kind(analysis.kind).letters):
+        return set()
+    now: Mapping[str, list[Block]] = resolve(writer)(analysis)
+    if revision.earlier is None:
+        return set(now)
+    before: Mapping[str, list[Block]] = resolve(writer)(revision.earlier)
+    differing = {firm for firm in {*now, *before} if now.get(firm, [])[1:] != before.get(firm, [])[1:]}
+    return differing | revision.firms_moved.intersection(now)
