@@ -64,8 +64,8 @@ def check_the_loss(drill, page):
     used, called = page.used, page.used.assessments + page.unpaid
     page.states("An? $ loss", used.sum())
     page.states("own resources meet $", used.defaulter - page.customers)
-    page.states("customers’ collateral $", page.customers)
-    page.states("CME’s contribution $", used.cme_contribution)
+    page.states("customers’ collateral meets $", page.customers)
+    page.states("CME’s contribution meets $", used.cme_contribution)
     page.states("members pay $ of assessments", used.assessments)
     page.states("did not pay $", page.unpaid)
     page.states("leaves $ uncovered", used.uncovered)

@@ -19,7 +19,7 @@ def page_one(folder, tables=None, **settings):
     ("verdicts", "headline"),
     [
         (["yes", "yes"], "The drill passed: it met both objectives"),
-        (["yes", "no", "yes"], "The drill passed only in part: it met two of its three objectives"),
+        (["yes", "no", "yes"], "The drill passed in part: it met two of three objectives"),
         (["no", "no"], "The drill did not pass: it met none of its two objectives"),
     ],
 )
@@ -50,7 +50,7 @@ def test_customers_collateral_is_never_called_the_defaulters_own(tmp_path):
     accounts = "defaulter,account,performance_bond,loss / D,proprietary,100e6,0 / D,customer_futures,500e6,300e6"
     said = page_one(tmp_path, {"accounts": accounts})  # the lot costs the house account 40m
     assert "stayed within the defaulter’s own resources and its customers’ collateral" in said
-    assert "own resources meet $40.0m with $120.0m to spare and customers’ collateral $300.0m" in said
+    assert "own resources meet $40.0m, with $120.0m to spare, and customers’ collateral meets $300.0m" in said
 
 
 def test_a_final_report_records_a_decision_taken(tmp_path):
@@ -112,7 +112,7 @@ def test_a_released_runs_open_actions_carry_forward_until_they_are_closed(tmp_pa
     drill = cl.load(one_lot(tmp_path, tables, history=[str(ROOT / "tests" / "release" / "runs" / "drill")]))
     assert list(drill.actions.state) == ["overdue", "overdue", "closed"]  # due on 13 November and 18 December
     assert {str(day) for day in drill.actions.raised} == {"2026-10-13"}
-    assert "Two of three actions are open, and two are overdue" in text_of(exhibits.actions(drill))
+    assert "Two of three actions are open and overdue" in text_of(exhibits.actions(drill))
 
 
 def test_a_section_with_nothing_to_show_is_listed_in_the_appendix_and_the_sign_off_ends_the_body(tmp_path):
@@ -130,7 +130,7 @@ def test_an_anonymous_edition_counts_the_objectives_and_keeps_their_words_only_i
         text_of(whole_report(cl.load(PARAMS / "drill.yaml", anonymize=True, shareable=words)))
         for words in ([], ["objectives", "scope"])
     )
-    assert "it met four of its six objectives" in hidden
+    assert "it met four of six objectives" in hidden
     for words in ("Every mandated firm bids", "Porting and liquidity"):
         assert words in shared and words not in hidden
     assert "Energy prices fall" not in shared and "Acknowledge the notice" not in shared

@@ -21,7 +21,7 @@ def test_page_one_of_the_one_lot_case():
     said = page_one(CASES / "one-lot" / "params.yaml")
     for part in (
         "A $390.0m loss would have reached the guaranty fund, and members would have borne $130.0m",
-        "meet $160.0m and CME’s contribution $100.0m",
+        "meet $160.0m. CME’s contribution meets $100.0m",
         "keeps $290.0m of $420.0m, and no assessment is needed",
         "One of three firms that owed a bid failed to bid, which is a compliance finding (Rule 914.2). E sent nothing.",
         "exactly half the lot’s bond, so a price one cent better would have passed",

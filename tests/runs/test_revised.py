@@ -30,9 +30,9 @@ def test_a_revised_edition_says_so_with_why_what_changed_and_who_moved(revised):
     cover, *pages = pdf_pages((revised / "report.pdf").read_bytes())
     said = " ".join(pages)
     assert "Revised edition. It supersedes the edition made on" in cover
-    assert WHY in said and "(Precious metals, COP): valid: no is now yes" in said
+    assert WHY in said and "(Precious metals, COP): valid: no becomes yes" in said
     assert "Copperwick Trading Failed to bid Competitive" in said
-    assert "29 letters differ" in said  # every survivor's charge moves, and neither outside bidder's letter does
+    assert "29 letters differ" in said and "all but those of Saltmarsh Macro Fund and Tollgate" in said  # no fund
 
 
 def test_it_verifies_and_keeps_its_aliases_without_the_earlier_folder(revised, sample_run):
@@ -75,4 +75,4 @@ def test_a_revision_needs_its_reason_and_a_run_of_its_own_kind(tmp_path):
 def test_a_released_run_can_be_superseded():
     run = ROOT / "tests" / "release" / "runs" / "selection"
     said = text_of(exhibits.summary(cl.load(run, margin_weight=1, supersedes=run, revision_reason="The weight.")))
-    assert "The setting margin_weight: 50% is now 100%" in said and "must be sent again" in said
+    assert "The setting margin_weight: 50% becomes 100%" in said and "must be sent again" in said

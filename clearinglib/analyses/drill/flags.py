@@ -50,7 +50,7 @@ def _gaps(drill: DrillFigures) -> Iterator[Flag]:
 
 def _no_mandates(drill: DrillFigures) -> Iterator[Flag]:
     if drill.book.lots and not drill.book.mandates:
-        yield Flag("No mandates were given, so no firm can be shown to have missed a bid.")
+        yield Flag("No mandates were given, so no firm can be shown to have failed to bid.")
 
 
 def _lots_without_open_interest(drill: DrillFigures) -> Iterator[Flag]:

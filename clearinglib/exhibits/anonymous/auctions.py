@@ -9,7 +9,7 @@ from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Grid, Head, abse
 from clearinglib.exhibits.kit.charts import Bar, bars
 from clearinglib.exhibits.kit.disclosed import Behind, DrillDisclosure, LotCounts
 from clearinglib.exhibits.kit.parts import mark_alignment
-from clearinglib.exhibits.kit.words import capital, number, out_of, phrase, some
+from clearinglib.exhibits.kit.words import capital, out_of, phrase, some
 
 _NO_AUCTION = "No auction was held."
 _MARKS = {
@@ -55,8 +55,10 @@ def _who_failed(drill: DrillDisclosure) -> str:
 def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
     """Failures to bid with their reasons, and apart from them the non-competitive bids."""
     sentences = [f"{_who_failed(drill)}."]
-    if reasons := [f"{number(count)} {_REASONS[reason]}" for reason, count in sorted(drill.reasons.items())]:
-        sentences.append(f"By reason, the bids owed and not made are {listed(reasons, len(reasons))}.")
+    if reasons := [
+        f"{some(count, 'was', 'were')} {_REASONS[reason]}" for reason, count in sorted(drill.reasons.items())
+    ]:
+        sentences.append(f"Of the bids owed, {listed(reasons, len(reasons))}.")
     if wide := _total(drill, "non_competitive"):
         who = capital(some(drill.non_competitive_firms, "firm"))
         sentences.append(f"{who} made {some(wide, 'non-competitive bid')}, which is no breach of the duty to bid.")

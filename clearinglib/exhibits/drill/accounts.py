@@ -67,7 +67,9 @@ def _pool_row(figures: PoolFigures) -> tuple[Any, ...]:
 def _provisions(estate: Estate) -> list[str]:
     provisions = ["account_loss", "defaulter"]
     if len(estate.pools) > 1:
-        provisions += ["swaps_customers", "transfer"]
+        provisions.append("swaps_customers")
+    if any(estate.transferred.values()):
+        provisions.append("transfer")
     if any(pool.variation for pool in estate.pools):
         provisions.append("default_cycle")
     return provisions

@@ -67,7 +67,7 @@ def failures_to_bid(drill: Drill, ed: Edition, facts: DrillFacts) -> list[str]:
     for firm in firms[:_FIRMS_NAMED]:
         sentences.append(f"{ed.firm(firm)} {_how_it_failed(drill, conduct.failures[firm])}.")
     if others := firms[_FIRMS_NAMED:]:
-        sentences.append(f"The report names the other {number(len(others))}.")
+        sentences.append(f"The participation grid has the other {number(len(others))}.")
     repeats = [f"{ed.firm(firm)} ({number(count)} drills)" for firm, count in facts.drills_failed.items() if count > 1]
     if repeats:
         sentences.append(f"{listed(repeats, _FIRMS_NAMED)} {form(len(repeats), 'has', 'have')} failed before.")

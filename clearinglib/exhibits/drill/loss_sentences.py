@@ -6,7 +6,7 @@ from clearinglib.analyses.drill.losses import LossFacts
 from clearinglib.analyses.drill.period import unpaid_assessments
 from clearinglib.analyses.drill.recovery import AftermathTotals, aftermath_totals, contracts_torn_up, total_refunded
 from clearinglib.core.calendar import spelt
-from clearinglib.core.wording import form, listed
+from clearinglib.core.wording import form
 from clearinglib.exhibits.kit import drill_words
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.words import REACHED, article, capital, number, some
@@ -77,14 +77,14 @@ def _first_resources(ed: Edition, loss: LossFacts) -> str:
     if not loss.loss:
         return ""
     own = ed.money(loss.own) if loss.own else "none of it"
-    parts = [f"{capital(drill_words.first_layer(loss.defaults, False))} meet {own}"]
+    sentence = f"{capital(drill_words.first_layer(loss.defaults, False))} meet {own}"
     if loss.spare and loss.depth is Layer.DEFAULTER:
-        parts[0] += f" with {ed.money(loss.spare)} to spare"
+        sentence += f", with {ed.money(loss.spare)} to spare"
     if loss.customers:
-        parts.append(f"customers’ collateral {ed.money(loss.customers)} of their own losses")
+        sentence += f", and customers’ collateral meets {ed.money(loss.customers)} of their own losses"
     if loss.cme:
-        parts.append(f"CME’s contribution {ed.money(loss.cme)}")
-    return f"{listed(parts)}."
+        return f"{sentence}. CME’s contribution meets {ed.money(loss.cme)}."
+    return f"{sentence}."
 
 
 def _state_of_the_fund(ed: Edition, loss: LossFacts) -> str:

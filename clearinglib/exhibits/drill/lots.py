@@ -124,7 +124,7 @@ def _results(drill: Drill, ed: Edition, sales: Sales, are_hedges: bool) -> Block
     title = drill_words.how_lots_ended(sales.statuses, are_hedges)
     if sales.sold:
         trades = f"the {form(len(sales.sold), 'trade')} {cost_or_proceeds(ed, sales.cost)}"
-        title += f"; {trades}, or {percent(abs(sales.cost) / sales.bond, 0)} of the bond"
+        title += f"; {trades}, or {percent(abs(sales.cost) / sales.bond, 0)} of the bond traded"
     has_marks = any(auction.lot.mark is not None for auction in sales.auctions)
     columns = [
         Col("Hedge" if are_hedges else "Lot", Kind.LABEL),

@@ -50,7 +50,9 @@ def _timelines(drill: Drill, ed: Edition, milestones: Sequence[Milestone]) -> It
         if len(steps) > _STEPS_IN_A_CHART:
             title += f" (steps {start + 1} to {start + len(shown)})"
         svg = charts.milestones([_step(drill, ed, step) for step in shown], ed.accent)
-        yield Chart(title, svg, f"{ed.clock} A step done at its deadline is on time.")
+        yield Chart(
+            title, svg, f"{ed.clock} Any gap in the lines skips a long pause. A step done at its deadline is on time."
+        )
 
 
 def _step(drill: Drill, ed: Edition, step: Sequence[Milestone]) -> charts.Milestones:

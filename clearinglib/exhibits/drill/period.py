@@ -65,7 +65,12 @@ def timeline(drill: Drill, ed: Edition) -> Iterator[Block]:
         title = f"The defaults fall in {number(len(periods))} cooling-off periods, and each starts afresh"
     length = some(drill.rulebook.cooling_off_days, "Business Day")
     remark = f"A period ends {length} after its last default. Shaded days are not Business Days."
-    note = ed.cite("cooling_off_days", "same_day_order", "restoration", then=remark)
+    dates, cited = {default.date for default in drill.book.defaults}, ["cooling_off_days"]
+    if len(dates) < len(drill.book.defaults):
+        cited.append("same_day_order")
+    if len(dates) > len(periods):
+        cited.append("restoration")
+    note = ed.cite(*cited, then=remark)
     yield Chart(title, charts.timeline(rows, days, ed.accent), note)
 
 

@@ -27,9 +27,9 @@ def story(drill: Drill, ed: Edition, rounds: Rounds) -> Iterator[Block]:
         return
     sentences = [_terms(ed, last.lot)]
     for place, auction in enumerate(rounds, 1):
-        name = "It"
-        if len(rounds) > 1:
-            name = f"Round {number(place)}" if place == 1 else f"Round {number(place)}, {auction.lot.lot},"
+        name = "It" if len(rounds) == 1 else f"Round {number(place)}"
+        if rounds[0].lot.lot not in auction.lot.lot:
+            name += f", {auction.lot.lot},"
         sentences += [f"{name} {_turnout(drill, ed, auction)}.", *_ending(ed, auction)]
     yield say(*sentences, lead=f"{rounds[0].lot.lot}.", style="opening")
     if last.lot.pricing and last.standing:

@@ -34,7 +34,7 @@ _NOUNS = {
     "tear_ups": _Noun("tear-up", "tear-ups"),
     "refunds": _Noun("refund", "refunds"),
     "sales": _Noun("sale", "sales"),
-    "awards": _Noun("payment for a lot", "payments for lots"),
+    "awards": _Noun("payment", "payments for lots"),
     "timeliness": _Noun("milestone", "milestones"),
     "ranking": _Noun("status", "statuses"),
 }
@@ -128,15 +128,14 @@ def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> st
 
 
 def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
-    """`three charges`, `the charge (Ashford)`, `use of the maintained layer`"""
+    """`three charges`, `Ashford’s charge`, `use of the maintained layer`"""
     table = changes[0].layout.name
     noun = _NOUNS.get(table, _ANY_FIGURE)
     if len(changes) > 1:
         return some(len(changes), *noun)
     if table == "waterfall":
         return f"use of the {changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
-    names = [ed.firm(changes[0].key[key.place]) for key in keys if key.kind is Kind.FIRM]
-    names += [changes[0].key[key.place] for key in keys if key.kind in (Kind.LABEL, Kind.TEXT)]
-    if names := list(filter(None, names)):
-        return f"the {noun.singular} ({', '.join(names)})"
-    return f"one {noun.singular}"
+    texts = {key.kind: changes[0].key[key.place] for key in keys}
+    label = texts.get(Kind.LABEL) or texts.get(Kind.TEXT)
+    whose = f"{ed.firm(texts[Kind.FIRM])}’s" if texts.get(Kind.FIRM) else "the"
+    return f"{whose} {noun.singular} for {label}" if label else f"{whose} {noun.singular}"

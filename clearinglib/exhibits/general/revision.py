@@ -15,7 +15,8 @@ from clearinglib.exhibits.kit.words import capital, some
 from clearinglib.reports import of_kind, resolve
 
 _MOST_INPUTS = 12
-_MOST_ROWS = 12
+_MOST_NAMED = 10
+_MOST_ROWS = 8
 _NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
 
 
@@ -38,7 +39,7 @@ def what_changed(ed: Edition) -> list[Block]:
 def _inputs(revision: Revision) -> list[Block]:
     lines = [line for own in revision.inputs.values() for line in own]
     lines += [f"The setting {line}" for line in revision.settings]
-    lines = [line.replace(" -> ", " is now ") for line in lines]
+    lines = [line.replace(" -> ", " becomes ") for line in lines]
     if len(lines) > _MOST_INPUTS:
         lines[_MOST_INPUTS:] = ["More inputs changed; clearing diff lists them."]
     blocks: list[Block] = [bullets("Inputs that changed", lines or ["None, nor any setting that moves a result."])]
@@ -54,10 +55,21 @@ def _letters(ed: Edition, revision: Revision) -> list[Block]:
     if not firms:
         return [say("No firm’s letter differs, so none need be sent again.", lead="Letters.")]
     which = capital(f"{some(len(firms), 'letter')} {form(len(firms), 'differs', 'differ')}, and must be sent again")
-    sentences = [f"{which}: {ed.firms(firms, len(firms))}."]
+    sentences = [f"{which}: {_whose(ed, firms)}."]
     if ed.analysis.inputs.superseded and not ed.analysis.inputs.superseded.has_letters:
         sentences.append("The earlier run made no letters itself.")
     return [say(*sentences, lead="Letters.")]
+
+
+def _whose(ed: Edition, firms: list[str]) -> str:
+    """By those that are left out, where they are far fewer."""
+    written = resolve(of_kind(ed.analysis.kind).letters)(ed.analysis)
+    same = [firm for firm in written if firm not in firms]
+    if len(firms) <= _MOST_NAMED or len(same) > _MOST_NAMED or not set(firms) <= set(written):
+        return ed.firms(firms, len(firms))
+    if same:
+        return f"all but those of {ed.firms(same, len(same))}"
+    return "every firm’s"
 
 
 def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:

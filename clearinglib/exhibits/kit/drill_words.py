@@ -20,7 +20,7 @@ def verdict(met: int, objectives: int) -> str:
         return f"The drill passed: it met {out_of(met, objectives, 'objective')}"
     if met == 0:
         return f"The drill did not pass: it met none of its {number(objectives)} objectives"
-    return f"The drill passed only in part: it met {number(met)} of its {number(objectives)} objectives"
+    return f"The drill passed in part: it met {number(met)} of {number(objectives)} objectives"
 
 
 def timeliness(counts: Mapping[str, int]) -> str:
@@ -50,7 +50,7 @@ def how_lots_ended(counts: Mapping[str, int], are_hedges: bool) -> str:
 def who_failed(failed: int, owing: int) -> str:
     """`Two of nine firms that owed a bid failed to bid`"""
     if not owing:
-        return "No firm owed a bid"
+        return "No firm is shown to have owed a bid"
     if not failed and owing > 1:
         return f"{capital(out_of(owing, owing, 'firm'))} that owed a bid met that duty"
     if not failed:

@@ -112,7 +112,10 @@ def actions(rows: Sequence[Action], as_of: date | None) -> list[Block]:
 def _state_of_actions(rows: Sequence[Action]) -> str:
     still_open = [row for row in rows if row.state != "closed"]
     title = f"{capital(out_of(len(still_open), len(rows), 'action'))} {'is' if len(still_open) < 2 else 'are'} open"
-    if overdue := [row for row in still_open if row.state == "overdue"]:
+    overdue = [row for row in still_open if row.state == "overdue"]
+    if overdue and len(overdue) == len(still_open):
+        return f"{title} and overdue"
+    if overdue:
         return f"{title}, and {some(len(overdue), 'is', 'are')} overdue"
     if dates := [row.due for row in still_open if row.due]:
         return f"{title}, the next due on {spelt(min(dates))}"

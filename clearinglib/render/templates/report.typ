@@ -207,6 +207,13 @@
     contents
   }
   render(doc.body)
+} else if cover.signatories.len() == 0 and doc.outline.all(entry => entry.level > 1) {
+  // A letter's type shrinks a little where that saves it a second page.
+  let letter(size) = { set text(size: size); masthead; render(doc.body) }
+  context {
+    let fits = (10pt, 9.2pt).find(size => measure(letter(size), width: page.width - 128pt).height <= page.height - 122pt)
+    letter(if fits == none { 10pt } else { fits })
+  }
 } else {
   masthead
   if doc.outline.filter(entry => entry.level == 1).len() > 3 { block(above: 18pt, contents) }

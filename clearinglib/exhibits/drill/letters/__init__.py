@@ -79,10 +79,8 @@ def _findings(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[str]:
 
 
 def _your_steps(ed: Edition, facts: DrillFacts) -> Iterator[Block]:
-    rows = []
-    for own in facts.milestones:
-        if own.member == ed.reader:
-            rows.append((ed.mentions.replaced(own.step), own.due, own.time, how_it_was_kept(own)))
+    steps = [own for own in facts.milestones if own.member == ed.reader]
+    rows = [(ed.mentions.replaced(own.step), own.due, own.time, how_it_was_kept(own)) for own in steps]
     if rows:
         yield Heading("Other steps that we asked of you", 2)
         yield grid(ed, "", [Col("Step"), Col("Due", Kind.TIME), Col("Done", Kind.TIME), Col("Result")], rows)

@@ -39,7 +39,7 @@ def demand(
         canvas.line([x_axis.start, right], [y_axis.at(price)] * 2, PALE)
         canvas.text(x_axis.start - 5, y_axis.at(price), show(price), "right", GREY, size=AXIS_SIZE)
     canvas.line([x_axis.at(1)] * 2, [y_axis.end, y_axis.start], INK, 0.7)
-    canvas.text(x_axis.at(1) + 4, y_axis.end + 4, "Whole lot", strong=True)
+    canvas.text(x_axis.at(1), y_axis.end - 6, "Whole lot", "center", strong=True)
     _draw_levels(canvas, levels, x_axis, y_axis)
     for reach, colour, width in ((x_axis.high, GREY, 0.9), (sold, accent, 2.4)):
         corners = _corners(steps, reach)
