@@ -60,6 +60,16 @@ class Action:
         """Whether it has the same words, and is for the same firm or for none."""
         return squeeze(self.action) == squeeze(earlier.action) and self.member in ("", earlier.member)
 
+    def completed_from(self, earlier: "Action") -> "Action":
+        """What it leaves blank stays as it was."""
+        return replace(
+            self,
+            member=earlier.member,
+            finding=self.finding or earlier.finding,
+            owner=self.owner or earlier.owner,
+            due=self.due or earlier.due,
+        )
+
 
 def given_actions(analysis: Analysis) -> list[Action]:
     """The rows of the actions table, if there is one. A firm is known by its id where that can be found."""
@@ -96,7 +106,7 @@ def _merged(earlier: Sequence[Action], later: Sequence[Action]) -> list[Action]:
         if same:
             new = replace(new, raised=same[0].raised)
         if len(same) == 1:
-            new = replace(new, member=same[0].member)
+            new = new.completed_from(same[0])
         merged.append(new)
     return merged
 

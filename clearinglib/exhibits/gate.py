@@ -14,14 +14,14 @@ from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.revision import revision_of
 from clearinglib.exhibits.anonymous import general
 from clearinglib.exhibits.general import spreadsheet
-from clearinglib.exhibits.general.revision import letters_that_differ
-from clearinglib.exhibits.kit.blocks import Block, say
+from clearinglib.exhibits.general.revision import correction, letters_that_differ
+from clearinglib.exhibits.kit.blocks import Block
 from clearinglib.exhibits.kit.disclosed import Disclosure
+from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.sheets import Sheet
 from clearinglib.reports import of_kind, resolve
 
 P = ParamSpec("P")
-_CORRECTED = "This letter corrects, and replaces, any that we sent you earlier on the same subject."
 
 
 def gated(named: Callable[P, list[Block]]) -> Callable[P, list[Block]]:
@@ -73,5 +73,5 @@ def letters(analysis: Analysis) -> dict[str, list[Block]]:
     written = dict(resolve(writer)(analysis))
     if revision := revision_of(analysis):
         for firm in letters_that_differ(analysis, revision).intersection(written):
-            written[firm].insert(1, say(_CORRECTED, style="what-if"))
+            written[firm].insert(1, correction(Edition(analysis, firm), revision))
     return written

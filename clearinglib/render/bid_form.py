@@ -10,6 +10,7 @@ from clearinglib.render.workbook import MONEY, OPTIONS, TIME, heading_style
 
 _WIDTHS = {
     "lot": 28, "bidder": 18, "share": 10, "price": 22, "offer": 22, "currency": 10, "time": 18, "valid": 8, "agent": 18,
+    "reason": 24,
 }  # fmt: skip
 _RUNGS = 4
 """The rows that a form has for a lot in parts. A firm may add more."""
@@ -67,11 +68,12 @@ def _columns(form: BidForm) -> dict[str, int]:
 
 def _write_lots(book: Any, form: BidForm) -> None:
     page = _start(book, "About the lots", f"Lots offered to {form.name}", form.accent)
+    page.write_string(1, 0, form.sender)
     page.set_column(0, 4, 28)
     page.set_column(5, 5, 90)
     headings = ["Lot", "Category", "Currency", "Performance bond", f"Deadline ({form.zone})", "Terms"]
-    page.write_row(2, 0, headings, heading_style(book, form.accent))
-    for row, lot in enumerate(form.lots, 3):
+    page.write_row(3, 0, headings, heading_style(book, form.accent))
+    for row, lot in enumerate(form.lots, 4):
         for column, text in enumerate((lot.lot, lot.category, lot.currency)):
             page.write_string(row, column, text)
         page.write_number(row, 3, lot.performance_bond, book.add_format({"num_format": MONEY, "align": "left"}))

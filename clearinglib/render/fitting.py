@@ -17,6 +17,7 @@ _BREAKS = re.compile(r"[\s/\u2e80-\uffff]")
 _CHIPS = ("good", "bad", "warn")
 _UNWRAPPED_EMS = 12
 """Text up to this wide is kept on one line."""
+_NARROWEST_EMS = 6
 _LONGEST_WORD = 24
 """A word of this many characters may be broken."""
 _EASE = 25
@@ -51,6 +52,8 @@ def fit(grid: Data) -> Iterator[Data]:
     heads = [Head(*head) for head in grid["heads"]]
     table = _Table(heads, list(map(_cells, grid["rows"])), _cells(grid["total"]))
     size, widths = _largest_size(table)
+    if _least(widths) > PAGE >= _least(narrowest := _wrapped(table, widths, size)):
+        widths = narrowest
     if not grid["cut"] and _suits_halves(table, widths):
         yield grid | _in_halves(table, widths)
         return
@@ -144,6 +147,17 @@ def _largest_size(table: _Table) -> tuple[float, list[Width]]:
         if sum(map(_at_ease, widths, table.heads)) <= PAGE:
             break
     return size, widths
+
+
+def _wrapped(table: _Table, widths: Sequence[Width], size: float) -> list[Width]:
+    """The widths if every column of text may wrap at any word, which reads better than a table in parts."""
+    narrowest = list(widths)
+    for index, head in enumerate(table.heads):
+        if head.align == "left":
+            cells = [Cell(head.label), *(row[index] for row in table.rows)]
+            least = max(_NARROWEST_EMS, *map(_unbreakable_ems, cells)) * size + _PADDING + _GUTTER
+            narrowest[index] = widths[index]._replace(least=min(widths[index].least, least))
+    return narrowest
 
 
 def _least(widths: Iterable[Width]) -> float:

@@ -13,6 +13,7 @@ from clearinglib.analyses.analysis import Analysis
 from clearinglib.core.errors import RunError, refuse
 from clearinglib.core.progress import progress
 from clearinglib.exhibits.kit.blocks import Block, Cover
+from clearinglib.exhibits.kit.mentions import has_stand_ins
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.inputs.stored import MANIFEST, digest
 from clearinglib.render import formats as known_formats
@@ -149,6 +150,8 @@ def _letters(letters: dict[str, list[Block]], created: datetime) -> tuple[dict[s
         rendered = resolve(PDF.renderer)(replace(assemble(cover, blocks), created=created))
         files[_free_name(firm, files)] = rendered.data
         warnings += rendered.warnings
+        if has_stand_ins(repr(blocks)):
+            warnings.append(f"Your words in the letter to {firm} named another party, which is blanked out. Read it.")
     return files, warnings
 
 

@@ -17,7 +17,7 @@ COUNTS = {"no": 0, "the one": 1, "both": 2} | {
     for count, word in enumerate(("one", "two", "three", "four", "five", "six", "seven", "eight", "nine"), 1)
 }
 DID = {
-    "absent": "sent nothing",
+    "absent": "sent no bid",
     "declined": "declined to bid",
     "invalid": "sent an invalid bid",
     "late": "bid late",

@@ -1,10 +1,14 @@
 """The record of the test, the trend, actions, page one's exceptions, and sections with nothing to show."""
 
+from datetime import date
+
 import pytest
 from support import PARAMS, ROOT, flags, one_lot, refusal, text_of, values, whole_report
 
 import clearinglib as cl
 from clearinglib import exhibits
+from clearinglib.analyses.actions import Action
+from clearinglib.analyses.drill.losses import LayerUse
 from clearinglib.exhibits.kit.blocks import Heading, SignOff
 from clearinglib.render.document import assemble
 
@@ -26,7 +30,7 @@ def page_one(folder, tables=None, **settings):
 def test_the_headline_says_whether_the_drill_passed(tmp_path, verdicts, headline):
     rows = " / ".join(f"Aim {place},{met}" for place, met in enumerate(verdicts))
     said = page_one(tmp_path, {"objectives": f"objective,met / {rows}"})
-    assert said.index(headline) < said.index("E sent nothing") < said.index("A trailed") < said.index("$390.0m loss")
+    assert said.index(headline) < said.index("E sent no bid") < said.index("A trailed") < said.index("$390.0m loss")
 
 
 def test_a_milestone_is_on_time_at_its_deadline_and_missing_with_no_time(tmp_path):
@@ -42,7 +46,7 @@ def test_a_bid_that_is_seconds_late_says_so_and_does_not_hide_an_absence(tmp_pat
         "lots": f"{TIMED} / L2,Energy,5, / L3,Energy,5,",
         "bids": "lot,bidder,price,time / L1,E,1,2026-03-03 11:00:20 / L1,B,1,2026-03-03 10:00",
     }
-    assert "E sent nothing in two auctions and bid late for L1." in page_one(tmp_path, tables)
+    assert "E sent no bid in two auctions and bid late for L1." in page_one(tmp_path, tables)
     assert "20 seconds late" in text_of(exhibits.lots(cl.load(tmp_path / "params.yaml")))
 
 
@@ -95,7 +99,7 @@ def test_the_trend_counts_failures_apart_and_never_takes_a_blank_for_zero(tmp_pa
     said = text_of(exhibits.trend(drill))
     assert "The rate of failures to bid rose from 25.0% to 33.3%" in said and "2 of 8 (25.0%)" in said
     assert "non-competitive bids cannot be compared" in said and "Not every earlier drill says" in said
-    assert "E (two drills) has failed before." in text_of(exhibits.summary(drill))
+    assert "E also failed in one earlier drill." in text_of(exhibits.summary(drill))
 
 
 def test_a_summary_that_contradicts_itself_is_refused(tmp_path):
@@ -134,3 +138,20 @@ def test_an_anonymous_edition_counts_the_objectives_and_keeps_their_words_only_i
     for words in ("Every mandated firm bids", "Porting and liquidity"):
         assert words in shared and words not in hidden
     assert "Energy prices fall" not in shared and "Acknowledge the notice" not in shared
+
+
+def test_closing_an_action_keeps_its_finding_owner_and_date():
+    earlier = Action("Call", "No answer", "Desk", date(2026, 5, 1), "open", "A")
+    closed = Action("Call", status="done").completed_from(earlier)
+    assert closed == Action("Call", "No answer", "Desk", date(2026, 5, 1), "done", "A")
+
+
+@pytest.mark.parametrize(("used", "percent"), [(9, 0), (47, 5), (44, 4), (996, 99), (1000, 100)])
+def test_a_layers_use_is_rounded_but_never_to_all_of_it(used, percent):
+    assert LayerUse({"fund": used}, {"fund": 1000}, 0).percent_used("fund") == percent
+
+
+def test_an_anonymous_edition_keeps_customers_collateral_apart(tmp_path):
+    accounts = "defaulter,account,performance_bond,loss / D,proprietary,100e6,0 / D,customer_futures,500e6,300e6"
+    lines = page_one(tmp_path, {"accounts": accounts}, anonymize=True).split("\n")
+    assert "Customers’ collateral" in lines and "Defaulter’s resources" in lines and "Spent" not in lines

@@ -251,3 +251,21 @@ def test_a_stored_run_whose_inputs_are_now_refused_still_serves_diff_and_history
     assert "files are intact" in why and "Dr/Cr" in fault
     assert "inputs/bids.csv differs" in diff_runs(run, sample_run) and "No outcome" in diff_runs(run, sample_run)
     assert len(cl.load(PARAMS / "drill.yaml", history=run).inputs.history) == 1
+
+
+def test_forms_with_different_columns_raise_nothing_but_a_share_with_no_price_does(tmp_path):
+    tables = {
+        "bids": None,
+        "lots": "lot,category,performance_bond,pricing / L1,Energy,100, / L2,Rates,100,uniform",
+        "mandates": "member,category / A,Energy / B,Rates",
+    }
+    params = one_lot(tmp_path, tables, files={"bids": "forms"}, share_prices="whole_lot")
+    assert clearing("forms", params, "--out", tmp_path / "forms").returncode == 0
+    for name, cells in (("A", {"C7": -5}), ("B", {"C8": 0.5, "D8": -5, "C9": 0.5})):
+        form = openpyxl.load_workbook(tmp_path / "forms" / f"{name}.xlsx")
+        for place, value in cells.items():
+            form["bids"][place] = value
+        form.save(tmp_path / "forms" / f"{name}.xlsx")
+    said = flags(cl.load(params))
+    assert "gives a share but no price, so it is no bid. See B.xlsx, sheet bids row 9" in said
+    assert "had no share column" not in said

@@ -76,3 +76,15 @@ def test_a_released_run_can_be_superseded():
     run = ROOT / "tests" / "release" / "runs" / "selection"
     said = text_of(exhibits.summary(cl.load(run, margin_weight=1, supersedes=run, revision_reason="The weight.")))
     assert "The setting margin_weight: 50% becomes 100%" in said and "must be sent again" in said
+
+
+def test_a_corrected_letter_and_the_report_say_who_now_wins(tmp_path):
+    first = cl.run(
+        cl.load(one_lot(tmp_path, {"bids": "lot,bidder,price / L1,A,-50 / L1,B,-40"})), tmp_path / "r", "html"
+    )
+    params = one_lot(
+        tmp_path, {"bids": "lot,bidder,price / L1,A,-30 / L1,B,-40"}, supersedes="r", revision_reason="Typo"
+    )
+    assert first.exists() and "A now wins in L1" in (said := text_of(exhibits.summary(cl.load(params))))
+    assert "B no longer wins in L1" in said
+    assert "In L1, your result changes from “won” to “competitive”." in text_of(letters(cl.load(params))["B"])

@@ -77,7 +77,8 @@ def _shares_of_a_whole_lot(lot: Lot, book: Book) -> Iterator[Problem]:
     partial = [bid for bid in book.bids if bid.lot == lot.lot and bid.share < 1]
     if partial and not lot.pricing:
         message = f"It has {counted(len(partial), 'bid')} for a share, the first in {partial[0].source}."
-        yield Problem(lot.source.at("pricing"), f"{message} Write pay_as_bid or uniform, if it is sold in parts.")
+        cure = "Write pay_as_bid or uniform, if it is sold in parts; or else clear that bid's share."
+        yield Problem(lot.source.at("pricing"), f"{message} {cure}")
 
 
 def _undecidable_auction(lot: Lot, book: Book, gone: set[str]) -> Iterator[Problem]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.money import Cents
@@ -93,8 +94,11 @@ class LayerUse:
         return all(self.used[layer] == self.available[layer] for layer in earlier if layer is not Layer.DEFAULTER)
 
     def percent_used(self, layer: Layer) -> int:
-        """Rounded down, so that 100 means that nothing is left."""
-        return self.used[layer] * 100 // self.available[layer]
+        """To the nearest, except that 100 means that nothing is left, and 0 that under 1% is used."""
+        percent = Fraction(self.used[layer] * 100, self.available[layer])
+        if not 1 <= percent <= 99:
+            return int(percent)
+        return int(percent + Fraction(1, 2))
 
 
 def unpaid_total(resolution: Resolution) -> Cents:

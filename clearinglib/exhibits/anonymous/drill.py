@@ -98,11 +98,11 @@ def _cme_contribution(drill: DrillDisclosure) -> str:
 
 
 def _layers(drill: DrillDisclosure) -> Listing:
-    rows = []
+    rows: list[tuple[str, Cell, int | None]] = []
+    if drill.uses_customers_collateral:
+        rows.append(("Customers’ collateral", Cell("Only for their own losses", tone="strong"), None))
     for layer, extent, firms in drill.layers:
         name = LAYERS[layer]
-        if layer == Layer.DEFAULTER and drill.uses_customers_collateral:
-            name += ", and its customers’ collateral"
         if layer == Layer.CME_CONTRIBUTION:
             name += f" of {_cme_contribution(drill)}"
         tone = "quiet" if extent in ("empty", "not reached") else "strong"
@@ -123,8 +123,7 @@ def waterfall(drill: DrillDisclosure) -> list[Block]:
         "The layers are used in the order of 802.B.1. Their amounts are withheld, since a tier may hold one firm’s "
         "fund, or a multiple of the defaulter’s."
     )
-    used = [LAYERS[layer] for layer, extent, _ in drill.layers if extent not in ("empty", "not reached")]
-    if not used:
+    if drill.loss is None:
         return [say("There is no loss to meet.")]
     contribution = f"CME’s contribution is {_cme_contribution(drill)} for a cooling-off period."
     return [say(f"The loss {_how_far(drill)}.", contribution, why)]

@@ -100,6 +100,9 @@ def _extent(layer: Layer, used: Mapping[str, int], available: Mapping[str, int])
 def _layers(drill: Drill) -> Iterator[LayerReach]:
     """No layer has an amount: a tier's is often a multiple of the defaulter's fund, which caps each firm's part."""
     use = overall_use(drill)
+    used, available = dict(use.used), dict(use.available)
+    for amounts in filter(None, (used, available)):
+        amounts[Layer.DEFAULTER] -= use.customers
     for layer in LAYERS:
         firms = None
         if layer in MEMBER_LAYERS:
@@ -107,7 +110,7 @@ def _layers(drill: Drill) -> Iterator[LayerReach]:
             for resolution in drill.resolutions:
                 paid += Counter(resolution.allocation.charges[layer])
             firms = len(paid)
-        yield LayerReach(layer, _extent(layer, use.used, use.available), firms)
+        yield LayerReach(layer, _extent(layer, used, available), firms)
 
 
 def _beyond(drill: Drill) -> dict[str, Pooled]:

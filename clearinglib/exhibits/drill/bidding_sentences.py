@@ -20,7 +20,7 @@ from clearinglib.rules.strategies import TierLimit
 
 HALF = Fraction(1, 2)
 DID = {
-    Reason.ABSENT: "sent nothing",
+    Reason.ABSENT: "sent no bid",
     Reason.DECLINED: "declined to bid",
     Reason.INVALID: "sent an invalid bid",
     Reason.LATE: "bid late",
@@ -68,10 +68,17 @@ def failures_to_bid(drill: Drill, ed: Edition, facts: DrillFacts) -> list[str]:
         sentences.append(f"{ed.firm(firm)} {_how_it_failed(drill, conduct.failures[firm])}.")
     if others := firms[_FIRMS_NAMED:]:
         sentences.append(f"The participation grid has the other {number(len(others))}.")
-    repeats = [f"{ed.firm(firm)} ({number(count)} drills)" for firm, count in facts.drills_failed.items() if count > 1]
-    if repeats:
-        sentences.append(f"{listed(repeats, _FIRMS_NAMED)} {form(len(repeats), 'has', 'have')} failed before.")
-    return sentences
+    return [*sentences, *_repeat_failures(ed, facts)]
+
+
+def _repeat_failures(ed: Edition, facts: DrillFacts) -> list[str]:
+    earlier = {firm: count - 1 for firm, count in facts.drills_failed.items() if count > 1}
+    if not earlier:
+        return []
+    drills = some(min(earlier.values()), "earlier drill")
+    if len(set(earlier.values())) > 1:
+        drills = f"at least {drills}"
+    return [f"{ed.firms(earlier, _FIRMS_NAMED)} also failed in {drills}."]
 
 
 def _how_it_failed(drill: Drill, failures: Sequence[Judgement]) -> str:
@@ -97,7 +104,9 @@ def non_competitive_bids(ed: Edition, conduct: Conduct) -> list[str]:
         (judgements,) = wide.values()
         sentence = _only_wide_bid(ed, judgements[0])
     else:
-        sentence = f"{ed.firms(wide, _FIRMS_NAMED)} trailed too far, in {number(count)} bids."
+        sentence = (
+            f"{ed.firms(wide, _FIRMS_NAMED)} made {number(count)} bids that were too poor to count as competitive."
+        )
     return [sentence, "Such a bid is no breach of the duty to bid."]
 
 

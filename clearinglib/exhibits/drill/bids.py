@@ -1,5 +1,6 @@
 """Every row of an auction, with each firm that owed one and sent none; and the prices that would have passed."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -98,6 +99,7 @@ def _note(drill: Drill, ed: Edition, auction: Auction) -> str:
         remarks.insert(0, f"Bids closed at {ed.moment(lot.deadline)}.")
     if rate := rate_of(drill, "lots", lot.source):
         remarks.append(f"The lot is in {rate.currency}, converted at {float(rate.rate):.12g}.")
+    remarks += conversions(drill, [bid for bid, _ in auction.fates if bid.source.rate != lot.source.rate])
     cited = {
         "competitive_band": any(auction.behind(bid) for bid in auction.standing),
         "standing_bid": True,
@@ -107,6 +109,12 @@ def _note(drill: Drill, ed: Edition, auction: Auction) -> str:
         "rounds": bool(lot.replaced_by),
     }
     return ed.cite(*(name for name, is_used in cited.items() if is_used), then=" ".join(remarks))
+
+
+def conversions(drill: Drill, bids: Iterable[Bid]) -> list[str]:
+    """A sentence for each rate at which any of these rows was converted."""
+    rates = dict.fromkeys(filter(None, (rate_of(drill, "bids", bid.source) for bid in bids)))
+    return [f"Quotes in {rate.currency} are converted at {float(rate.rate):.12g}." for rate in rates]
 
 
 def _standing_row(drill: Drill, auction: Auction, bid: Bid) -> _Row:

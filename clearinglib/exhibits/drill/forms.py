@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.invitations import LotOffered, as_offered
+from clearinglib.core.calendar import spelt
 from clearinglib.inputs.tables.reader import FORM_TITLE
 from clearinglib.rules.model import Lot
 
@@ -29,6 +30,8 @@ class BidForm:
     zone: str
     lots: Sequence[LotOffered]
     accent: str
+    sender: str
+    """Who asks, for which default, and whom to return the form to."""
 
 
 def bid_form(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> BidForm:
@@ -44,4 +47,13 @@ def bid_form(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> BidForm:
     if any(lot.wants_offer for lot in offered):
         instructions.append("The price is for taking a portfolio, and the offer for delivering it. Sign them alike.")
     instructions.append("The next sheet describes the lots. The clearing house fills the columns after the currency.")
-    return BidForm(firm, drill.name(firm), FORM_TITLE, instructions, settings.time_zone, offered, settings.accent)
+    name, zone = drill.name(firm), settings.time_zone
+    return BidForm(firm, name, FORM_TITLE, instructions, zone, offered, settings.accent, _sender(drill))
+
+
+def _sender(drill: DrillFigures) -> str:
+    settings = drill.settings
+    event = "default" if settings.data == "actual" else "default drill"
+    day = spelt(min(default.date for default in drill.book.defaults))
+    asks = f"{settings.organisation or 'The clearing house'} asks for your bids in the {event} of {day}."
+    return f"{asks} Please return this form to {settings.contact or 'us'} by each lot’s deadline."

@@ -19,6 +19,7 @@ from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, duration, out_of, percent, share, some
 from clearinglib.rules.auction import Auction, Status
+from clearinglib.rules.results.auction import Reason
 
 _LOTS_IN_A_CHART = 24
 _SHORTEST_COST_AXIS = 1.05
@@ -94,6 +95,9 @@ def _band_note(drill: Drill, ed: Edition, auctions: Sequence[Auction]) -> str:
     if "the reserve" in against:
         remarks.append("Where nothing sold, bids are measured against the reserve.")
         cited.append("reserve")
+    verdicts = [verdict for auction in auctions for verdict in auction.verdicts.values()]
+    if any(verdict.reason is Reason.BELOW_MINIMUM for verdict in verdicts):
+        remarks.append("A bid for less than the firm’s minimum is not judged on its price, and is left out.")
     return ed.cite(*cited, then=" ".join(remarks))
 
 
@@ -129,6 +133,7 @@ def _results(drill: Drill, ed: Edition, sales: Sales, are_hedges: bool) -> Block
     columns = [
         Col("Hedge" if are_hedges else "Lot", Kind.LABEL),
         Col("Deadline", Kind.TIME, optional=True),
+        Col("Side", optional=True),
         Col("Won by", Kind.FIRM),
         Col("Bond", Kind.MONEY, total=True),
         Col("Winning\nquote", Kind.MONEY),
@@ -136,14 +141,18 @@ def _results(drill: Drill, ed: Edition, sales: Sales, are_hedges: bool) -> Block
         Col("Cost", Kind.MONEY, total=True),
         Col("Beyond\nthe mark", Kind.MONEY, total=sales.against_mark is not None, optional=not has_marks),
     ]
-    rows = [_result_row(drill, auction) for auction in sales.auctions]
+    has_purchases = any(auction.lot.is_bought for auction in sales.auctions)
+    rows = [_result_row(drill, auction, has_purchases) for auction in sales.auctions]
     return grid(ed, title, columns, rows, _results_note(drill, ed, sales), like=largest_bond(drill))
 
 
-def _result_row(drill: Drill, auction: Auction) -> tuple[Any, ...]:
+def _result_row(drill: Drill, auction: Auction, with_side: bool) -> tuple[Any, ...]:
     lot, cost = auction.lot, auction.cost if auction.sale.awards else None
     price, mark = as_quoted(drill, lot, auction.sale.clearing), drill.turned(lot.mark)
-    return lot.lot, lot.deadline, _winners(auction), lot.performance_bond, price, mark, cost, auction.against_mark
+    side = ""
+    if with_side:
+        side = "We buy" if lot.is_bought else "We sell"
+    return lot.lot, lot.deadline, side, _winners(auction), lot.performance_bond, price, mark, cost, auction.against_mark
 
 
 def _winners(auction: Auction) -> str | Cell:

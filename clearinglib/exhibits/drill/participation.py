@@ -160,6 +160,8 @@ def _legend(parts_by_firm: dict[str, Parts]) -> str:
 
 def _turnout(drill: Drill, ed: Edition, turnout: Turnout) -> Block:
     title = f"{capital(some(len(turnout.lots), 'auction'))} drew {some(turnout.standing, 'standing bid')}"
+    if len(turnout.lots) < len(drill.auctions):
+        title += " in the last round"
     if any(lot.required for lot in turnout.lots):
         title += f", and {number(len(turnout.thin))} drew fewer than required"
     columns = [
@@ -171,8 +173,6 @@ def _turnout(drill: Drill, ed: Edition, turnout: Turnout) -> Block:
         Col("Volunteers that stayed away", Kind.FIRMS, optional=True),
     ]
     remarks = []
-    if len(turnout.lots) < len(drill.auctions):
-        remarks.append("Only the last round of a lot is counted.")
     if any(lot.lot.pricing for lot in turnout.lots):
         remarks.append("A firm’s rows for one lot are one bid.")
     note = ed.cite("duty_to_bid", "standing_bid", then=" ".join(remarks))

@@ -34,11 +34,12 @@ _NOUNS = {
     "tear_ups": _Noun("tear-up", "tear-ups"),
     "refunds": _Noun("refund", "refunds"),
     "sales": _Noun("sale", "sales"),
-    "awards": _Noun("payment", "payments for lots"),
     "timeliness": _Noun("milestone", "milestones"),
     "ranking": _Noun("status", "statuses"),
 }
 _ANY_FIGURE = _Noun("figure", "figures")
+_AWARDS = "A winner pays a positive amount, and is paid a negative one. A blank means that it won nothing."
+_MOST_AWARDS_NAMED = 2
 
 
 def before_and_after(ed: Edition, changes: Iterable[Change], most: int, rest: str) -> list[Block]:
@@ -63,10 +64,28 @@ def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str)
         Col("Change", kind, optional=True),
     ]
     rows = [_row(change, keys) for change in changes[:most]]
-    note = ""
+    title, note = _finding(ed, changes, keys), ""
+    if changes[0].layout.name == "awards":
+        title, note = _who_wins(ed, changes), _AWARDS
     if len(changes) > most:
-        note = f"The first {most} of {len(changes):,} changes, the largest first; {rest} gives them all."
-    return grid(ed, _finding(ed, changes, keys), columns, rows, note, exact=True)
+        note += f" The first {most} of {len(changes):,} changes, the largest first; {rest} gives them all."
+    return grid(ed, title, columns, rows, note.strip(), exact=True)
+
+
+def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
+    """What a winner pays is often negative, so `rises` and `falls` would read backwards."""
+    if len(changes) > _MOST_AWARDS_NAMED:
+        return capital(f"{some(len(changes), 'award')} change")
+    clauses = []
+    for change in changes:
+        lot, firm = change.key
+        verb = "settles another amount for"
+        if not change.before:
+            verb = "now wins in"
+        elif not change.after:
+            verb = "no longer wins in"
+        clauses.append(f"{ed.firm(firm)} {verb} {lot}")
+    return ", and ".join(clauses)
 
 
 def _keys_shown(changes: Sequence[Change]) -> list[_Key]:

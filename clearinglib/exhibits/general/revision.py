@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.compare import Change
+from clearinglib.analyses.investigation.differences import cents
 from clearinglib.analyses.revision import Revision, revision_of
 from clearinglib.core.scalars import natural
 from clearinglib.core.wording import form
@@ -11,12 +13,13 @@ from clearinglib.exhibits.general.changes import before_and_after
 from clearinglib.exhibits.kit import parts
 from clearinglib.exhibits.kit.blocks import Block, Heading, bullets, say
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.words import capital, some
+from clearinglib.exhibits.kit.words import capital, phrase, some
 from clearinglib.reports import of_kind, resolve
 
 _MOST_INPUTS = 12
 _MOST_NAMED = 10
 _MOST_ROWS = 8
+_CORRECTED = "This letter corrects, and replaces, any that we sent you earlier on the same subject."
 _NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
 
 
@@ -82,3 +85,24 @@ def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
     before: Mapping[str, list[Block]] = resolve(writer)(revision.earlier)
     differing = {firm for firm in {*now, *before} if now.get(firm, [])[1:] != before.get(firm, [])[1:]}
     return differing | revision.firms_moved.intersection(now)
+
+
+def correction(ed: Edition, revision: Revision) -> Block:
+    """What heads a letter that is sent again: that it corrects another, and how the firm's own result moved."""
+    own = [change for change in revision.changes if ed.reader in change.key]
+    said = list(filter(None, (_own_change(ed, change) for change in own)))
+    return say(_CORRECTED, *said[:_MOST_ROWS], style="what-if")
+
+
+def _own_change(ed: Edition, change: Change) -> str:
+    cells = dict(zip(change.layout.columns, change.key, strict=False))
+    if ed.reader not in (cells.get("member"), cells.get("bidder")):
+        return ""
+    if change.layout.name == "charges":
+        before, after = (ed.exact(cents(amount or "0")) for amount in (change.before, change.after))
+        return f"A charge of {before} becomes {after}."
+    if change.layout.name in ("outcomes", "ranking"):
+        before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
+        where = ed.label(cells.get("lot") or cells["category"])
+        return f"In {where}, your result changes from “{before}” to “{after}”."
+    return ""

@@ -28,6 +28,11 @@ _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "æ"
 _WORD_START = "(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))"
 
 
+def has_stand_ins(text: str) -> bool:
+    """Whether a name in it was replaced by `[a firm]` or the like."""
+    return any(stand_in in text for stand_in in (A_FIRM, *_OTHER_PARTIES.values()))
+
+
 @cache
 def _ordinary_words() -> frozenset[str]:
     lines = Path(__file__).with_name("ordinary_words.txt").read_text(encoding="utf-8").splitlines()

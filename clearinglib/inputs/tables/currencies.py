@@ -112,6 +112,7 @@ class _Conversion:
             has_amount |= cells.codes == 0
         amounts = cells.integers().copy()
         mixed = np.ravel_multi_index([own.codes for own in sources], [len(own.values) for own in sources])
+        faults: dict[str, list[NDArray[np.intp]]] = {}
         for combination in np.unique(mixed[has_amount]).tolist():
             rows = np.flatnonzero((mixed == combination) & has_amount)
             try:
@@ -119,7 +120,9 @@ class _Conversion:
                 amounts[rows] = self._at_rate(code, amounts[rows], name)
                 self._note_rate(code, rows)
             except ValueError as error:
-                yield from self.table.problem_in(name, rows, str(error))
+                faults.setdefault(str(error), []).append(rows)
+        for message, found in faults.items():
+            yield from self.table.problem_in(name, np.sort(np.concatenate(found)), message)
         self.table.as_written.setdefault(name, cells)
         values = [None, *(None if isinstance(value, int) else value for value in cells.values)]
         result = Cells(np.where(has_amount, 0, cells.codes + 1).astype(np.int32), values, amounts)

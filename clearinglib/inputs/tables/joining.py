@@ -12,6 +12,8 @@ from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.schema import FIGURES
 from clearinglib.inputs.tables.table import InputTable
 
+_NOT_ON_EVERY_FORM = ("share", "offer", "reason")
+
 
 def _absent(rows: int) -> Cells:
     return Cells(np.zeros(rows, np.int32), [None])
@@ -79,8 +81,11 @@ def _notes(tables: Sequence[InputTable]) -> Iterator[str]:
 
 
 def _uneven_columns(whole: InputTable, tables: Sequence[InputTable]) -> Iterator[tuple[str, str]]:
+    """A bid form has only the columns that its lots need."""
+    tables = [table for table in tables if len(table)]
     for name in whole.columns:
-        lacking = [table.file for table in tables if len(table) and name not in table.columns]
+        owing = [table for table in tables if not (table.returned_by and name in _NOT_ON_EVERY_FORM)]
+        lacking = [table.file for table in owing if name not in table.columns]
         if lacking and (whole.distinct(name) or whole.columns[name].plain is not None):
             summary = (
                 f"{counted(len(lacking), 'part')} of {whole.schema.name} had no {name} column, so it is blank there."

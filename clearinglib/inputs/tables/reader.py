@@ -172,7 +172,12 @@ class _Reader:
         table.returned_by = unread.distinct_texts(table.columns["bidder"].values)
         unpriced = rows.in_all(table, table.columns.keys() & {"price", "offer"}, is_blank)
         if count := int(unpriced.sum()):
-            self.findings.notes.append(f"{counted(count, 'lot')} left blank on the form")
+            self.findings.notes.append(f"{counted(count, 'row')} with no price on the form")
+        if "share" in table.columns:
+            half_filled = np.flatnonzero(unpriced & ~rows.in_all(table, {"share"}, is_blank)).tolist()
+            if half_filled:
+                summary = "A row of a bid form gives a share but no price, so it is no bid."
+                self.findings.warn(summary, f"See {describe(map(table.source, half_filled[:8]))}.")
         return table.keeping(~unpriced)
 
     def _unknown_headings(self) -> dict[int, str]:

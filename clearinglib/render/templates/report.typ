@@ -33,7 +33,7 @@
 #show heading.where(level: 1): it => block(width: 100%, above: 24pt, below: 10pt, sticky: true, stroke: (top: 0.6pt + ink), inset: (top: 8pt), text(size: 14pt, it.body))
 #show heading.where(level: 2): it => block(above: 17pt, below: 8pt, sticky: true, text(size: 11.5pt, it.body))
 #show <summary>: none
-#show regex("−[$€£¥]"): box // a minus sign stays with its amount
+#show regex("−[$€£¥][0-9.,]*[0-9][a-z]*"): box // a minus sign stays with its amount
 
 #let spans(items) = for (s, style, target) in items {
   let body = if style == "strong" { strong(words(s)) } else if style == "emph" { emph(words(s)) } else { words(s) }
@@ -126,7 +126,7 @@
   ..cover.signatories.map(_ => note("Signature and date")),
 ))
 
-#let render(blocks) = for b in blocks {
+#let render-one(b) = {
   if b.type == "heading" {
     let number = b.number
     [#heading(level: b.level, if number == "" { words(b.text) } else { [#text(fill: accent, number)#h(0.35em) #words(b.text)] })#label(b.anchor)]
@@ -165,6 +165,14 @@
     })
   } else if b.type == "picture" { block(above: 12pt, below: 12pt, image(b.path, alt: b.alt)) }
   else if b.type == "code" { block(width: 100%, fill: pale, inset: 7pt, text(size: 9pt, raw(b.text, block: true))) }
+}
+
+// The sign-off block takes a short exhibit with it, and so never heads a page alone.
+#let render(blocks) = for (i, b) in blocks.enumerate() {
+  let is-last = blocks.at(i + 1, default: (type: "")).type == "signoff"
+  if is-last and b.type in ("grid", "chart", "text") and b.at("whole", default: true) {
+    block(sticky: true, width: 100%, above: 1.5em, render-one(b))
+  } else { render-one(b) }
 }
 
 #let masthead = block(width: 100%, stroke: (bottom: 1.4pt + accent), inset: (bottom: 8pt), {

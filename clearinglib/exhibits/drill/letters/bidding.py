@@ -12,6 +12,7 @@ from clearinglib.core import money
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import listed
 from clearinglib.exhibits.drill.bidding_sentences import HALF, judged_against
+from clearinglib.exhibits.drill.bids import conversions
 from clearinglib.exhibits.drill.participation import part_cell, why_excused
 from clearinglib.exhibits.kit.blocks import Block, Cell, Heading, bullets, say
 from clearinglib.exhibits.kit.edition import Edition
@@ -21,6 +22,7 @@ from clearinglib.rules.auction import Auction, Fate, Outcome
 from clearinglib.rules.bids import total_share
 from clearinglib.rules.model import Bid, Lot
 from clearinglib.rules.results.auction import Fault
+from clearinglib.rules.sale import UNIFORM
 
 _FAULTS = {
     Fault.MARKED: "",
@@ -48,7 +50,7 @@ def your_bidding(drill: Drill, ed: Edition, auctions: Sequence[Auction], invited
         rows += [_sent_row(drill, auction, bid, fate) for bid, fate in auction.fates if bid.bidder == ed.reader]
     if rows:
         yield Heading("What we received", 2)
-        yield _received(drill, ed, rows)
+        yield _received(drill, ed, own, rows)
     if meanings := [sentence for auction in own if (sentence := _meaning(drill, ed, auction))]:
         yield Heading("What that means", 2)
         yield bullets("", meanings)
@@ -103,7 +105,7 @@ def _quote(currency: str, amount: int | None) -> str:
     return f"{currency}\N{NO-BREAK SPACE}{signed(money.grouped(amount))}"
 
 
-def _received(drill: Drill, ed: Edition, rows: Sequence[tuple[Any, ...]]) -> Block:
+def _received(drill: Drill, ed: Edition, auctions: Sequence[Auction], rows: Sequence[tuple[Any, ...]]) -> Block:
     columns = [
         Col("Lot", Kind.LABEL),
         Col("Received", Kind.TIME, optional=True),
@@ -113,10 +115,13 @@ def _received(drill: Drill, ed: Edition, rows: Sequence[tuple[Any, ...]]) -> Blo
         Col("Standing"),
     ]
     note = _SIGNS[drill.settings.prices]
+    if any(offer for *_, offer, _ in rows):
+        note += " An offer values the lot in the same way, and is your quote for delivering it."
     if any(part for _, _, part, *_ in rows) and drill.settings.share_prices:
         basis = "its own share" if drill.settings.share_prices == "own_share" else "the whole lot"
         note += f" A bid for a share is priced for {basis}."
-    return grid(ed, "", columns, rows, note)
+    sent = [bid for auction in auctions for bid, _ in auction.fates if bid.bidder == ed.reader]
+    return grid(ed, "", columns, rows, " ".join([note, *conversions(drill, sent)]))
 
 
 def _meaning(drill: Drill, ed: Edition, auction: Auction) -> str:
@@ -148,7 +153,7 @@ def _conduct(drill: Drill, ed: Edition, auction: Auction) -> str:
         case Part.DECLINED if verdict:
             return "You declined to bid."
         case Part.ABSENT:
-            return "We received nothing from you."
+            return "We received no bid from you."
         case Part.EXCUSED if verdict:
             why = why_excused(verdict)
             return f"You were excused ({why[0].lower()}{why[1:]})."
@@ -182,7 +187,12 @@ def _award(ed: Edition, auction: Auction) -> str:
         verb = "would have paid" if award.pays >= 0 else "would have been paid"
     else:
         verb = "pay" if award.pays >= 0 else "are paid"
-    return f"{won}, for which you {verb} {ed.exact(abs(award.pays))}."
+    sentence = f"{won}, for which you {verb} {ed.exact(abs(award.pays))}."
+    if auction.lot.is_bought:
+        sentence += " We were the buyer, so your offer counted."
+    if auction.lot.pricing == UNIFORM:
+        sentence += " Every winner trades at one price, the worst that won, which may be better for you than your own."
+    return sentence
 
 
 def _duty(drill: Drill, ed: Edition, auctions: Sequence[Auction]) -> Iterator[Block]:

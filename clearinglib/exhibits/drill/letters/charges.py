@@ -65,12 +65,13 @@ def _charge(drill: Drill, ed: Edition, place: int, resolution: Resolution) -> st
 
 def _tiers(ed: Edition, resolution: Resolution) -> Iterator[str]:
     """No tier's amount is given, here or in the table, since it can be the defaulter's own fund."""
-    for tier, when in _WHEN_USED.items():
-        if resolution.tiers[tier][ed.reader]:
-            yield (
-                f"Because of {_cause(ed, resolution, tier)}, some or all of your guaranty fund contribution is {tier}: "
-                f"it is used {when} the rest of the fund."
-            )
+    tiers = [tier for tier in _WHEN_USED if resolution.tiers[tier][ed.reader]]
+    parts = ["part of your guaranty fund contribution", "another part"]
+    if len(tiers) == 1:
+        parts = ["some or all of your guaranty fund contribution"]
+    for tier, part in zip(tiers, parts, strict=False):
+        when = _WHEN_USED[tier]
+        yield f"Because of {_cause(ed, resolution, tier)}, {part} is {tier}: it is used {when} the rest of the fund."
 
 
 def _cause(ed: Edition, resolution: Resolution, tier: Layer) -> str:
