@@ -118,11 +118,10 @@ SELECTION = Report(
     glossary={
         **_BOND,
         **_MANDATE,
-        "Margin share": (
-            "A firm’s proprietary performance bond in a category, summed over the window, as a share of all."
-        ),
+        "Share": "A firm’s proprietary margin, volume or open interest in a category, over that of all members.",
+        "Trading day": "A Federal Reserve Business Day that is not an exchange holiday.",
         "Open interest": "Contracts held at the end of a day, long and short together.",
-        "Reserve": "A firm that could be mandated, but whose score left it below the cut.",
+        "Reserve": "A firm that could be mandated, but is not.",
         "Volunteer": "A member or outside firm that bids without a mandate.",
     },
     compared={"ranking": ("status",), "seats": ("mandated", "shortfall")},

@@ -25,6 +25,13 @@ provisions:
     basis: guidelines
     says: Weight of margin share in the desk's score
 
+  # In place of margin_weight, the desk's own factors; and how it fills seats.
+  # factors:
+  #   value: {performance_bond: {weight: 60%, measure: peak}, volume: {weight: 40%}}
+  #   cites: Guidelines 2.1
+  #   basis: guidelines
+  # incumbent_buffer: {value: 1, cites: Guidelines 2.4, basis: guidelines}
+
   # A value with no basis is labelled as an assumption. One that departs from CME's text is named on page one.
   # cme_contribution: {value: 150000000}
 

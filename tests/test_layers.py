@@ -53,7 +53,7 @@ def test_no_import_goes_in_a_circle():
 
 
 def test_anonymous_exhibits_can_reach_no_analysis_and_no_input():
-    allowed = ("exhibits.anonymous", "exhibits.kit", "core", "rules.layers")
+    allowed = ("exhibits.anonymous", "exhibits.kit", "core", "rules.layers", "rules.formula")
     for name, used in modules().items():
         if name.startswith("clearinglib.exhibits.anonymous"):
             assert all(own.removeprefix("clearinglib.").startswith(allowed) for own in used), name

@@ -12,6 +12,8 @@ _KINDS = {
     "money": "Cents",
     "flag": "bool",
     "clock": "time",
+    "score": "Fraction",
+    "factors": "Formula",
 }
 _LISTS = {"refunds": "tuple[Layer, ...]", "fund_factors": "tuple[str, ...]"}
 
@@ -41,6 +43,7 @@ def provision_types() -> str:
         "",
         "from clearinglib.core.money import Cents",
         "from clearinglib.rules import strategies",
+        "from clearinglib.rules.formula import Formula",
         "from clearinglib.rules.layers import Layer",
         "",
         "",

@@ -9,7 +9,15 @@ from clearinglib.reports import ANALYSES, REPORTS, resolve
 from clearinglib.rules import rulebook
 from clearinglib.rules.strategies import STRATEGIES
 
-_KINDS = {"share": "0.5 or 50%", "multiple": "2.75 or 275%", "money": "money", "flag": "yes, no", "clock": "HH:MM"}
+_KINDS = {
+    "share": "0.5 or 50%",
+    "multiple": "2.75 or 275%",
+    "money": "money",
+    "flag": "yes, no",
+    "clock": "HH:MM",
+    "score": "0.15 or 15%",
+    "factors": "[a mapping](selection.md#your-own-formula)",
+}
 Rows = Iterator[Sequence[str]]
 
 
@@ -19,8 +27,8 @@ def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _default(name: str) -> str:
     default = getattr(Settings(), name)
-    if default is False:
-        return "no"
+    if isinstance(default, bool):
+        return "yes" if default else "no"
     return f"`{default}`" if default else ""
 
 

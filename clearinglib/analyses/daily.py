@@ -57,8 +57,32 @@ def window_problems(table: InputTable, window: Window, as_of_place: str) -> list
     return problems
 
 
+def trading_days(window: Window, calendar: Calendar) -> list[date]:
+    """The days on which rows are expected."""
+    return list(filter(calendar.is_trading_day, window.business_days(calendar)))
+
+
+def _days_with_rows(table: InputTable) -> Mask:
+    """By the codes of member and date, whether there is a row."""
+    if "days with rows" not in table.summaries:
+        dates, members = table.columns["date"], table.columns["member"]
+        present = np.zeros((len(members.values), len(dates.values)), bool)
+        for rows in table.blocks():
+            present.reshape(-1)[members.codes[rows].astype(np.intp) * len(dates.values) + dates.codes[rows]] = True
+        table.summaries["days with rows"] = present
+    found: Mask = table.summaries["days with rows"]
+    return found
+
+
+def first_days(table: InputTable) -> dict[str, date]:
+    """By member, the day of its first row."""
+    days = np.array([day.toordinal() if isinstance(day, date) else 0 for day in table.columns["date"].values])
+    firsts = np.where(_days_with_rows(table), days, date.max.toordinal()).min(axis=1).tolist()
+    return dict(zip(table.columns["member"].values, map(date.fromordinal, firsts), strict=True))
+
+
 class Gap(NamedTuple):
-    """A member with no row on some Business Days that other members have."""
+    """A member with no row on some trading days that other members have."""
 
     member: str
     days_with: int
@@ -74,9 +98,9 @@ class Coverage:
     outside: int
     expected: list[date]
     missing: list[date]
-    """Business Days with no row at all."""
+    """Trading days with no row at all."""
     covered: int
-    """Business Days with any row."""
+    """Trading days with any row."""
     days: dict[str, int]
     """For each member with rows, how many of those days have one of its own."""
     repeated: int
@@ -101,7 +125,7 @@ class Coverage:
 def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
     """Count the window's days, for the table as a whole and for each member, and its repeated rows."""
     inside = within(table, window)
-    expected = window.business_days(calendar)
+    expected = trading_days(window, calendar)
     dated = set(table.columns["date"].values)
     days = _days_by_member(table, window, expected)
     repeated, first_repeat = _repeats(table, inside)
@@ -119,11 +143,9 @@ def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
 
 
 def _days_by_member(table: InputTable, window: Window, business_days: list[date]) -> dict[str, int]:
-    """For each member with a row in the window, in order of id, the Business Days on which it has one."""
+    """For each member with a row in the window, in order of id, the trading days on which it has one."""
     dates, members = table.columns["date"], table.columns["member"]
-    present = np.zeros((len(members.values), len(dates.values)), bool)
-    for rows in table.blocks():
-        present.reshape(-1)[members.codes[rows].astype(np.intp) * len(dates.values) + dates.codes[rows]] = True
+    present = _days_with_rows(table)
     in_window = present[:, [code for code, day in enumerate(dates.values) if day in window]]
     on_business_days = present[:, [code for code, day in enumerate(dates.values) if day in business_days]]
     days = {}
@@ -171,7 +193,7 @@ def _missing_days(found: Coverage) -> Iterator[Flag]:
     if len(missing) > 1:
         when = f"the first on {spelt(missing[0])}, the last on {spelt(missing[-1])}"
     yield Flag(
-        f"The window is only partly covered: {len(missing)} of its {len(found.expected)} Business Days "
+        f"The window is only partly covered: {len(missing)} of its {len(found.expected)} trading days "
         f"{form(len(missing), 'has', 'have')} no rows ({when})."
     )
 

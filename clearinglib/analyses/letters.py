@@ -24,7 +24,9 @@ def reply_date(analysis: Analysis) -> date | None:
 
 
 def letter_flags(analysis: Analysis) -> Iterator[Flag]:
-    """A date for answers that the letters leave out."""
+    """A date that the letters leave out."""
+    if analysis.kind == "selection" and analysis.settings.member_sheets and not analysis.settings.effective_from:
+        yield Flag("The notices give no day from which they apply.", "Set `effective_from`.")
     day = analysis.settings.reply_by
     if analysis.settings.member_sheets and day and not reply_date(analysis):
         yield Flag(f"The date for replies, {spelt(day)}, has passed, so the letters leave it out.")

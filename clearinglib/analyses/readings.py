@@ -1,6 +1,6 @@
 """Rerunning an assumption under its other readings, to see how much rests on it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -38,15 +38,17 @@ class Reading:
     burdened: Moved | None = None
 
 
-def reruns(analysis: A, names: Iterable[str]) -> Iterator[tuple[Provision, Provision, A]]:
+def reruns(
+    analysis: A, names: Iterable[str], alternatives: Mapping[str, Sequence[Any]] = ALTERNATIVES
+) -> Iterator[tuple[Provision, Provision, A]]:
     """Each provision as it is, under each other reading, and the analysis under that. Guidelines are not in doubt."""
     for name in names:
         current = analysis.rulebook.provisions.get(name)
         if current is None or current.basis is Basis.GUIDELINES:
             continue
-        for value in ALTERNATIVES[name]:
-            if current.parse(value) != current.value:
-                other = analysis.rerun(**{name: value})
+        for value in alternatives[name]:
+            other = analysis.rerun(**{name: value})
+            if other.rulebook.provisions[name].value != current.value:
                 yield current, other.rulebook.provisions[name], other
 
 

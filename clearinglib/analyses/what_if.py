@@ -39,7 +39,7 @@ def settings_after(before: Settings, changes: Mapping[str, Any], tables: Mapping
         if name != EDITS and name not in having(Trait.PRESENTS):
             edits = _noting_setting(name, before, after, edits)
     for table, frame in tables.items():
-        after = _for_frame(table, frame, after, changes)
+        after = without_file_settings(table, frame, after, changes)
     return _with_edits(edits, after)
 
 
@@ -84,7 +84,7 @@ def _noting_setting(name: str, before: Settings, after: Settings, edits: list[Ed
     return [*others, Edit(Edited.SETTING, (name,), after.shown(name), was)]
 
 
-def _for_frame(table: str, frame: Any, settings: Settings, changes: Mapping[str, Any]) -> Settings:
+def without_file_settings(table: str, frame: Any, settings: Settings, changes: Collection[str] = ()) -> Settings:
     """What the settings said of a file's place, headings and unit need not hold of the DataFrame that replaces it."""
     kept: dict[str, Any] = {"files": {name: path for name, path in settings.files.items() if name != table}}
     if table in settings.columns and "columns" not in changes:

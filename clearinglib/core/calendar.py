@@ -16,6 +16,14 @@ def _federal_reserve() -> Container[date]:
     return holidays.financial_holidays("FED")
 
 
+@cache
+def _exchanges() -> Container[date]:
+    """CME Group's own list lacks the Friday before a Saturday holiday, on which it trades for a few hours at most."""
+    import holidays
+
+    return holidays.financial_holidays("NYSE")
+
+
 @dataclass(frozen=True)
 class Calendar:
     """The Federal Reserve's calendar, with the dates that a run closes or opens."""
@@ -28,6 +36,10 @@ class Calendar:
         if day in self.opened:
             return True
         return day.weekday() < SATURDAY and day not in self.closed and day not in _federal_reserve()
+
+    def is_trading_day(self, day: date) -> bool:
+        """A Business Day that is no exchange holiday, as Good Friday is; or any day that is opened."""
+        return day in self.opened or (self.is_business_day(day) and day not in _exchanges())
 
     def add(self, day: date, business_days: int) -> date:
         """The nth Business Day after a day."""

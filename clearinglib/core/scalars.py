@@ -76,6 +76,14 @@ def multiple(value: object) -> Fraction:
     return _ratio(value, 100, "Write it as 2.75 or 275%.")
 
 
+def score(value: object) -> Fraction:
+    """Any number, which may be written as a percentage."""
+    text = str(value).strip()
+    if text.endswith("%"):
+        return number(text[:-1]) / 100
+    return number(value)
+
+
 def count(value: object, least: int, most: int) -> int:
     """A whole number in a range, both ends included."""
     whole = number(value)

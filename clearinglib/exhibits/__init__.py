@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from clearinglib.exhibits.selection.exemptions import exemptions
     from clearinglib.exhibits.selection.ranking import selection_detail
     from clearinglib.exhibits.selection.seats import seats
+    from clearinglib.exhibits.selection.stability import stability
     from clearinglib.exhibits.stress.charges import worst_charges
     from clearinglib.exhibits.stress.detail import stress_detail
     from clearinglib.exhibits.stress.losses import worst_scenarios
@@ -40,8 +41,8 @@ __all__ = [
     "accounts", "actions", "appendix", "assumptions", "bidding_effect", "categories", "changes", "close_calls",
     "comparison", "completeness", "concentration", "cover", "drill_detail", "exemptions", "focus", "fund_detail",
     "loss_curve", "lots", "members", "objectives", "participation", "recovery", "requirements", "reverse_stress", "say",
-    "seats", "selection_detail", "size", "stress_detail", "summary", "trace", "trend", "waterfall", "worst_charges",
-    "worst_scenarios",
+    "seats", "selection_detail", "size", "stability", "stress_detail", "summary", "trace", "trend", "waterfall",
+    "worst_charges", "worst_scenarios",
 ]  # fmt: skip
 
 _HOMES = {
@@ -63,6 +64,7 @@ _HOMES = {
     "changes": "selection.changes",
     "categories": "selection.categories",
     "close_calls": "selection.close_calls",
+    "stability": "selection.stability",
     "exemptions": "selection.exemptions",
     "selection_detail": "selection.ranking",
     "size": "fund.size",

@@ -17,7 +17,7 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
 from clearinglib.inputs.tables.names import link
-from clearinglib.inputs.tables.schema import RECORDS, SCHEMAS, Schema
+from clearinglib.inputs.tables.schema import PLAIN_WORDS, SCHEMAS, Schema
 from clearinglib.inputs.tables.table import F, InputTable, Part
 
 _LOGOS = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".svg": b"<svg"}
@@ -49,7 +49,7 @@ class Inputs:
     relocated: dict[str, Any] = field(default_factory=dict)
     """The path settings, rewritten to point at the copies in a run folder."""
     lookalikes: dict[str, list[str]] = field(default_factory=dict)
-    """By a table that is missing and moves no result, the files or sheets that look meant for it."""
+    """By a table that is missing and has a plain word for its name, the files or sheets that look meant for it."""
     history: list[PastRun] = field(default_factory=list)
     superseded: EarlierEdition | None = None
     as_superseded: "tuple[Settings, Inputs] | None" = None
@@ -94,9 +94,12 @@ def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
     schemas = (*needs.required, *needs.optional)
     unread: set[str] = set()
     problems: list[Problem] = []
-    for schema in schemas:
+    for schema in sorted(schemas, key=lambda own: own.name != "products"):  # it decides what activity needs
+        required = schema in needs.required
+        if schema.name == "activity" and ("products" in unread or inputs.tables.get("products")):
+            schema = schema.not_needing("category")
         try:
-            problems += _read_table(sources, schema, schema in needs.required, inputs)
+            problems += _read_table(sources, schema, required, inputs)
         except InputError as error:
             problems += error.problems
             unread.add(schema.name)
@@ -117,7 +120,7 @@ def _read_table(sources: Sources, schema: Schema, required: bool, inputs: Inputs
     """Add a table to the inputs, and return the problems in its cells. Raises if it cannot be read at all."""
     if not sources.has(schema.name):
         misses = sources.near_misses(schema.name)
-        if misses and schema.name in RECORDS:
+        if misses and schema.name in PLAIN_WORDS:
             inputs.lookalikes[schema.name] = [miss.place for miss in misses]
         elif misses:
             raise InputError(misses)

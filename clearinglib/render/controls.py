@@ -120,6 +120,8 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
 def _margin_weight(selection: Selection, who: Any, look: Look) -> _Question:
     import ipywidgets as widgets
 
+    if selection.scored_by != "margin_weight":  # a desk's own formula has no one weight to move
+        return _Question([], lambda: investigation.trace(selection, who.value))
     start = float(selection.rulebook.margin_weight)
     weight = widgets.FloatSlider(
         start, min=0, max=1, step=0.01, description="Margin weight", continuous_update=False, **look

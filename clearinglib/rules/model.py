@@ -57,6 +57,7 @@ class Member(Fact):
     affiliated: bool = False
     withdrawn: date | None = None
     name: str = ""
+    successor: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,23 @@ class Category(Fact):
     category: str
     required_bidders: int
     otc: bool = False
+
+
+@dataclass(frozen=True)
+class Product(Fact):
+    """A product code. With no category it is out of scope."""
+
+    product: str
+    category: str = ""
+
+
+@dataclass(frozen=True)
+class Score(Fact):
+    """A score that the desk computed in its own way."""
+
+    member: str
+    category: str
+    score: Fraction
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from clearinglib.core.money import Cents
 from clearinglib.rules import strategies
+from clearinglib.rules.formula import Formula
 from clearinglib.rules.layers import Layer
 
 
@@ -13,9 +14,13 @@ class ProvisionTypes:
 
     selection_months: int
     margin_weight: Fraction
+    factors: Formula | None
     eligibility_months: int
     unassessed_firms: strategies.UnassessedFirms
     review_months: int
+    incumbent_buffer: int
+    seats_per_group: int | None
+    mandate_above: Fraction | None
     competitive_band: Fraction
     duty_to_bid: strategies.DutyToBid
     proportionality_threshold: Fraction

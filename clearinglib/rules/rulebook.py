@@ -10,6 +10,7 @@ import yaml
 
 from clearinglib.core import money, scalars
 from clearinglib.core.trace import Basis, Citation
+from clearinglib.rules import formula
 from clearinglib.rules.layers import REFUNDED, Layer
 from clearinglib.rules.provision_types import ProvisionTypes
 from clearinglib.rules.strategies import ACTIVITY_FACTORS, EXPOSURE_FACTORS, STRATEGIES
@@ -47,6 +48,8 @@ class Provision:
             return tuple(map(Layer, _distinct(written, REFUNDED)))
         if self.name == "fund_factors":
             return _factors(written)
+        if self.kind == "factors":
+            return formula.parse(written)
         if self.kind == "count":
             return scalars.count(written, *self.range)
         if not self.kind:
@@ -66,8 +69,10 @@ class Provision:
             return "yes" if self.value else "no"
         if self.kind == "clock":
             return f"{self.value:%H:%M}"
+        if self.kind == "score":
+            return f"{float(self.value):.12g}"
         if isinstance(self.value, tuple):
-            return ", ".join(self.value)
+            return ", ".join(map(str, self.value))
         return str(self.value)
 
 

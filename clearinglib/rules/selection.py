@@ -1,19 +1,36 @@
 """Who must bid in each product category (Rule 914, 8F014). The rule names the factors; the formula is assumed."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
 
 from clearinglib.core.money import shares
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import Capability, Category, Exemption, Mandate, Member, Override, Volunteer
-from clearinglib.rules.results.selection import FIT, Activity, Candidate, Change, Panel, Screening, Status
+from clearinglib.rules import formula as formulas
+from clearinglib.rules import seating, succession
+from clearinglib.rules.formula import Formula
+from clearinglib.rules.model import Capability, Category, Exemption, Mandate, Member, Override, Score, Volunteer
+from clearinglib.rules.results.selection import (
+    FIT,
+    MANDATING,
+    Activity,
+    Candidate,
+    Change,
+    Panel,
+    Screening,
+    Seating,
+    Status,
+)
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import selection as steps
 from clearinglib.rules.strategies import UnassessedFirms
 
-__all__ = ["Activity", "Candidate", "Change", "Panel", "Roster", "Status", "decide", "rank"]
+__all__ = ["Activity", "Candidate", "Change", "Panel", "Roster", "Seating", "Status", "decide", "rank"]
+
+Row = TypeVar("Row", Exemption, Capability, Score, Mandate)
 
 
 @dataclass(frozen=True)
@@ -26,6 +43,61 @@ class Roster:
     capabilities: tuple[Capability, ...] = ()
     mandates: tuple[Mandate, ...] = ()
     overrides: tuple[Override, ...] = ()
+    scores: tuple[Score, ...] = ()
+
+    @cached_property
+    def heirs(self) -> dict[str, str]:
+        """By each firm that has merged, the firm that stands in its place."""
+        return succession.heirs(self.members)
+
+    @cached_property
+    def _exemptions(self) -> dict[tuple[str, str], list[Exemption]]:
+        return _by_member_and_category(self.exemptions)
+
+    @cached_property
+    def _capabilities(self) -> dict[tuple[str, str], list[Capability]]:
+        return _by_member_and_category(self.capabilities)
+
+    @cached_property
+    def _scores(self) -> dict[tuple[str, str], list[Score]]:
+        return _by_member_and_category(self.scores)
+
+    def exemptions_on(self, day: date, member: str, category: str) -> list[Exemption]:
+        """The member's exemptions that are in force."""
+        return [row for row in self._exemptions.get((member, category), ()) if row.holds_on(day)]
+
+    def assessment(self, member: str, category: str) -> Capability | None:
+        """914.C: an assessment for the category beats a general one."""
+        rows = self._capabilities.get((member, category)) or self._capabilities.get((member, ""), [])
+        return next(iter(rows), None)
+
+    def score(self, member: str, category: str) -> Score | None:
+        """The desk's own score, if it gave one."""
+        return next(iter(self._scores.get((member, category), ())), None)
+
+    def offers(self, category: str) -> dict[str, Volunteer]:
+        """By bidder, the category's volunteers. A firm that has merged is one no longer."""
+        return {row.bidder: row for row in self.volunteers if row.category == category and row.bidder not in self.heirs}
+
+    def in_force(self, category: str) -> dict[str, Mandate]:
+        """By the firm that now holds it, each mandate in force. A merged firm's passes to its successor."""
+        rows = [row for row in self.mandates if row.category == category]
+        inherited = {self.heirs[row.member]: row for row in rows if row.member in self.heirs}
+        return inherited | {row.member: row for row in rows if row.member not in self.heirs}
+
+
+def _by_member_and_category(rows: Iterable[Row]) -> dict[tuple[str, str], list[Row]]:
+    found: dict[tuple[str, str], list[Row]] = {}
+    for row in rows:
+        found.setdefault((row.member, row.category), []).append(row)
+    return found
+
+
+def formula_in_use(roster: Roster, rulebook: Rulebook) -> Formula:
+    """914.A and B: none where the desk gives its scores; else its factors; else ours."""
+    if roster.scores:
+        return ()
+    return rulebook.factors or formulas.of_margin_weight(rulebook.margin_weight)
 
 
 def rank(
@@ -37,11 +109,13 @@ def rank(
     record: Record,
 ) -> Panel:
     """914: every member is scored and screened, and the best of those who are fit take the open seats."""
-    volunteers = [row for row in roster.volunteers if row.category == category.category]
-    seats = open_seats(category, volunteers)
-    candidates = sorted(appraise(category, activity, roster, as_of, rulebook), key=best_first)
-    panel = Panel(category, tuple(sorted(row.bidder for row in volunteers)), seats, fill_seats(candidates, seats))
-    steps.note_ranking(panel, volunteers, rulebook, record)
+    volunteers = list(roster.offers(category.category).values())
+    appraised = sorted(appraise(category, activity, roster, as_of, rulebook), key=best_first)
+    bidders = tuple(sorted(row.bidder for row in volunteers))
+    panel = Panel(category, bidders, open_seats(category, volunteers), tuple(appraised))
+    seated = seating.fill_seats(panel.entrants, panel.seats, rulebook)
+    panel = replace(panel, candidates=tuple(_with_seat(candidate, seated) for candidate in appraised))
+    steps.note_ranking(panel, volunteers, formula_in_use(roster, rulebook), rulebook, record)
     return panel
 
 
@@ -54,63 +128,81 @@ def appraise(
     category: Category, activity: Mapping[str, Activity], roster: Roster, as_of: date, rulebook: Rulebook
 ) -> list[Candidate]:
     """914.A to C: every member's shares, score and screening. A member with no rows counts as zero."""
-    activities = {member.member: activity.get(member.member, Activity()) for member in roster.members}
+    name, formula = category.category, formula_in_use(roster, rulebook)
+    idle = Activity(measured=(0,) * len(formula))
+    activities = {member.member: activity.get(member.member, idle) for member in roster.members}
     margin_shares = shares({firm: own.margin for firm, own in activities.items()})
     volume_shares = shares({firm: own.volume for firm, own in activities.items()})
+    wholes = formulas.totals(formula, [own.measured for own in activities.values()])
+    offers, in_force = roster.offers(name), roster.in_force(name)
     candidates = []
     for member in roster.members:
         firm = member.member
-        screening = screen(member, category, activities[firm], roster, as_of, rulebook)
+        screening = screen(member, category, activities[firm], offers.get(firm), roster, as_of, rulebook)
+        factor_shares, given = formulas.shares(activities[firm].measured, wholes), roster.score(firm, name)
         candidate = Candidate(
             member=firm,
             activity=activities[firm],
             margin_share=margin_shares[firm],
             volume_share=volume_shares[firm],
-            score=score(margin_shares[firm], volume_shares[firm], category, rulebook),
+            score=score(category, formula, factor_shares, given),
             screening=screening,
             computed=screening.status,
             status=screening.status,
-            assessed=assessment(firm, category.category, roster.capabilities) is not None,
+            assessed=roster.assessment(firm, name) is not None,
+            shares=factor_shares,
+            given=given,
+            group=member.group,
+            holds_mandate=firm in in_force,
         )
         candidates.append(candidate)
     return candidates
 
 
-def score(margin_share: Fraction, volume_share: Fraction, category: Category, rulebook: Rulebook) -> Fraction:
-    """914.A and B: a weighted average of the two shares. An OTC category has no ranking."""
+def score(category: Category, formula: Formula, factor_shares: Sequence[Fraction], given: Score | None) -> Fraction:
+    """914.A and B: the desk's own score, or else the formula's. An OTC category has no ranking."""
     if category.otc:
         return Fraction()
-    return rulebook.margin_weight * margin_share + (1 - rulebook.margin_weight) * volume_share
+    if given:
+        return given.score
+    return formulas.score(formula, factor_shares)
 
 
-def best_first(candidate: Candidate) -> tuple[Fraction, Fraction, str]:
-    """914: the order of the seats is by score, then by the larger margin share, then by the smaller id."""
-    return -candidate.score, -candidate.margin_share, candidate.member
+def best_first(candidate: Candidate) -> tuple[float, Fraction, int, str]:
+    """914: every member has a rank, whether or not it can be seated."""
+    return seating.best_first(candidate.member, candidate.score, candidate.activity.margin)
 
 
 def screen(
-    member: Member, category: Category, activity: Activity, roster: Roster, as_of: date, rulebook: Rulebook
+    member: Member,
+    category: Category,
+    activity: Activity,
+    offer: Volunteer | None,
+    roster: Roster,
+    as_of: date,
+    rulebook: Rulebook,
 ) -> Screening:
     """914, 8F014: the first status that applies. An OTC member's duty comes even before its volunteering."""
-    firm, name = member.member, category.category
+    if member.successor:
+        return Screening(Status.INELIGIBLE, "succession", (member.source,))
     if category.otc and member.otc and activity.held_on:
         return Screening(Status.MANDATED, "otc_mandate", (member.source, category.source))
-    for offer in roster.volunteers:
-        if (offer.bidder, offer.category) == (firm, name):
-            return Screening(Status.VOLUNTEER, "seats", (offer.source,))
+    if offer:
+        return Screening(Status.VOLUNTEER, "seats", (offer.source,))
     if category.otc:
         return Screening(Status.INELIGIBLE, "otc_mandate", (member.source, category.source))
+    if has_left(member, as_of):
+        return Screening(Status.INELIGIBLE, "leavers", (member.source,))
     if not activity.held_on:
         return Screening(Status.INELIGIBLE, "eligibility_months")
-    if exemptions := tuple(row.source for row in roster.exemptions if row.excuses(firm, name, as_of)):
-        return Screening(Status.EXEMPT, "exemption", exemptions)
-    return capability_gate(assessment(firm, name, roster.capabilities), rulebook)
+    if exemptions := roster.exemptions_on(as_of, member.member, category.category):
+        return Screening(Status.EXEMPT, "exemption", tuple(row.source for row in exemptions))
+    return capability_gate(roster.assessment(member.member, category.category), rulebook)
 
 
-def assessment(member: str, category: str, capabilities: Sequence[Capability]) -> Capability | None:
-    """914.C: an assessment for the category beats a general one."""
-    by_category = {row.category: row for row in capabilities if row.member == member}
-    return by_category.get(category, by_category.get(""))
+def has_left(member: Member, as_of: date) -> bool:
+    """914: a firm that gave notice of withdrawal by the day of the review takes no seat."""
+    return member.withdrawn is not None and member.withdrawn <= as_of
 
 
 def capability_gate(assessed: Capability | None, rulebook: Rulebook) -> Screening:
@@ -124,34 +216,31 @@ def capability_gate(assessed: Capability | None, rulebook: Rulebook) -> Screenin
     return Screening(Status.NOT_CAPABLE, "capability", (assessed.source,))
 
 
-def fill_seats(ranked: Sequence[Candidate], seats: int) -> tuple[Candidate, ...]:
-    """914: those who are fit are mandated, best first, while seats last. The others stay reserves."""
-    candidates = []
-    for candidate in ranked:
-        if candidate.status is Status.RESERVE and seats > 0:
-            candidates.append(replace(candidate, computed=Status.MANDATED, status=Status.MANDATED))
-            seats -= 1
-        else:
-            candidates.append(candidate)
-    return tuple(candidates)
+def _with_seat(candidate: Candidate, seated: seating.Seated) -> Candidate:
+    how = seated.get(candidate.member)
+    if how is None:
+        return candidate
+    status = Status.MANDATED if how in MANDATING else Status.RESERVE
+    return replace(candidate, computed=status, status=status, seating=how)
 
 
 def decide(panel: Panel, roster: Roster, rulebook: Rulebook, record: Record) -> Panel:
     """914: a removal seats the next reserve, and an addition unseats nobody. Changes follow the overridden list."""
     category = panel.category.category
     overrides = {row.member: row for row in roster.overrides if row.category == category}
-    in_force = {row.member: row for row in roster.mandates if row.category == category}
     removed = {member for member, row in overrides.items() if row.removes}
-    added = overrides.keys() - removed
-    remaining = [candidate.member for candidate in panel.contenders if candidate.member not in removed]
-    seated = added.union(remaining[: panel.seats])
+    before = {candidate.member: candidate.seating for candidate in panel.fit}
+    after = seating.after_removals(panel.entrants, before, removed, rulebook)
+    seated = (overrides.keys() - removed) | {member for member, how in after.items() if how in MANDATING}
 
     candidates = []
     for candidate in panel.candidates:
-        status = after_overrides(candidate, removed, seated)
-        candidates.append(replace(candidate, status=status, change=change(candidate.member in in_force, status)))
+        status, how = after_overrides(candidate, removed, seated), after.get(candidate.member, candidate.seating)
+        candidates.append(
+            replace(candidate, status=status, seating=how, change=change(candidate.holds_mandate, status))
+        )
     decided = replace(panel, candidates=tuple(candidates), overrides=overrides)
-    steps.note_decision(decided, in_force, rulebook, record)
+    steps.note_decision(decided, roster.in_force(category), rulebook, record)
     return decided
 
 

@@ -37,10 +37,15 @@ class _Line(NamedTuple):
     member: str
     start: int
     slope: int
+    margin: int
+    """Its summed bond, which breaks a tie."""
 
 
 def close_calls(panel: Panel, weight: Fraction) -> list[CloseCall]:
-    """Every change of seat between a margin weight of 0 and one of 1, in order of weight."""
+    """Every change of seat between a margin weight of 0 and one of 1, in order of weight.
+
+    The formula must have two factors, of which the bond is the first.
+    """
     if not panel.contested:
         return []
     lines = _score_lines(panel.contenders)
@@ -53,11 +58,11 @@ def close_calls(panel: Panel, weight: Fraction) -> list[CloseCall]:
 def _score_lines(contenders: Sequence[Candidate]) -> list[_Line]:
     unit = 1
     for contender in contenders:
-        unit = lcm(unit, contender.margin_share.denominator, contender.volume_share.denominator)
+        unit = lcm(unit, *(share.denominator for share in contender.shares))
     lines = []
     for contender in contenders:
-        margin, volume = int(contender.margin_share * unit), int(contender.volume_share * unit)
-        lines.append(_Line(contender.member, start=volume, slope=margin - volume))
+        bond, other = (int(share * unit) for share in contender.shares)
+        lines.append(_Line(contender.member, start=other, slope=bond - other, margin=contender.activity.margin))
     return lines
 
 
@@ -81,8 +86,7 @@ def _ranked_past(weight: Fraction, heading: _Heading, lines: Sequence[_Line]) ->
 
     def best_first(line: _Line) -> tuple[int, int, int, str]:
         score = line.start * weight.denominator + line.slope * weight.numerator
-        margin_share = line.start + line.slope
-        return -score, -line.slope * lean, -margin_share, line.member
+        return -score, -line.slope * lean, -line.margin, line.member
 
     return sorted(lines, key=best_first)
 

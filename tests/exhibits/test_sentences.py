@@ -63,7 +63,9 @@ def test_a_historical_rulebook_says_so_on_page_one():
 def sound(blocks):
     said = text_of([block for block in blocks if not isinstance(block, Chart) and type(block).__name__ != "Traces"])
     assert not re.search(r"\b(nan|inf)\b|\w None\b|[a-z]  [a-z]|\{\w+\}|[a-z] [.,]( |$)", said, re.MULTILINE)
-    assert blocks[0].anonymous or any(isinstance(block, Chart) for block in blocks)
+    has_reserves = "Reserve" in text_of(blocks).split("\n")  # a selection's one chart is of its first reserves
+    needs_a_chart = not blocks[0].anonymous and (has_reserves or "Selection" not in blocks[0].title)
+    assert not needs_a_chart or any(isinstance(block, Chart) for block in blocks)
     for grid in (block for block in blocks if isinstance(block, Grid)):
         assert all(len(row) == len(grid.heads) for row in grid.rows)
         for column, total in enumerate(grid.total):

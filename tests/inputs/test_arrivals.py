@@ -116,7 +116,7 @@ def test_a_folder_that_partitions_by_a_word_loses_no_row_and_is_checked_as_a_col
 def test_a_restated_month_and_a_continuation_file_are_flagged(tmp_path):
     files = {"x/may.csv": MAY, "x/may v2.csv": MAY.replace("0,1,1", "1,1,1"), "inputs/members (2).csv": "member\nC"}
     said = flags(cl.load(selection(tmp_path, files, "x")))
-    assert "2 rows of activity may restate" in said and "more of members was not read. See members (2).csv" in said
+    assert "repeat the key of another" in said and "more of members was not read. See members (2).csv" in said
 
 
 def test_parts_that_overlap_or_differ_in_their_columns_are_flagged(tmp_path):
@@ -124,7 +124,7 @@ def test_parts_that_overlap_or_differ_in_their_columns_are_flagged(tmp_path):
         ",2,1", ",2,1,customer_futures\n2026-05-01,A,Energy,10,1,1,"
     )
     said = flags(cl.load(selection(tmp_path, {"x/may.csv": MAY, "x/june.csv": june, "x/cover.pdf": "x"}, "x")))
-    assert "repeat rows of another part" in said and "had no account column" in said and "cover.pdf" in said
+    assert "repeat the key of another" in said and "had no account column" in said and "cover.pdf" in said
 
 
 @pytest.mark.parametrize(

@@ -43,9 +43,7 @@ def test_a_value_with_no_basis_or_overridden_by_a_setting_is_an_assumption(tmp_p
     overridden = cl.load(with_rulebook(tmp_path, HALF, tier_share=0.25))
     assert unsourced.rulebook.cite("cme_contribution").basis == "assumption"
     assert overridden.rulebook.cite("tier_share")[:2] == ("802.B.1.iii", "assumption")
-    assert "This run sets tier_share to 25%, where Guidelines 4.2 gives 50%." in text_of(
-        cl.exhibits.summary(overridden)
-    )
+    assert "this run uses 25%, where Guidelines 4.2 gives 50%." in text_of(cl.exhibits.summary(overridden))
 
 
 @pytest.mark.parametrize(

@@ -124,14 +124,6 @@ def test_mandates_feed_the_next_review_and_the_next_drill_unchanged(select, tmp_
     )
 
 
-def test_data_that_would_skew_a_ranking_is_flagged(select):
-    rows = "2026-06-29,X,Energy,1,1,1, / 2026-06-30,X,Energy,1,1,1, / 2026-06-30,Y,Energy,1,1,1,"
-    said = flags(select({"activity": f"{HEAD}{rows} / {rows}"}))
-    assert "looks loaded twice: 3 of 6 rows" in said
-    assert "only partly covered: 122 of its 124 Business Days" in said
-    assert "Y misses 1 of 2" in said
-
-
 def test_an_empty_window_is_an_error():
     assert "has no row from 1 July 2027 to 31 December 2027" in refusal(
         CASES / "selection" / "params.yaml", as_of="2027-12-31"
@@ -201,4 +193,4 @@ def test_removing_a_firm_that_could_not_be_seated_leaves_its_status(select):
 
 
 def test_there_is_no_tie_at_the_cut_when_the_first_reserve_scores_less(select):
-    assert select().panels[0].tied_at_cut == []
+    assert not select().ties

@@ -35,6 +35,7 @@ def drill_flags(drill: DrillFigures) -> Iterator[Flag]:
 def _gaps(drill: DrillFigures) -> Iterator[Flag]:
     """What the inputs leave out, and what is taken in its place."""
     yield from _no_mandates(drill)
+    yield from _merged_firms(drill)
     yield from _lots_without_open_interest(drill)
     for default in drill.book.defaults:
         accounts = [account for account in drill.book.accounts if account.defaulter == default.defaulter]
@@ -114,3 +115,10 @@ def _class_funds_unused(drill: DrillFigures) -> Iterator[Flag]:
 def _no_class_funds(drill: DrillFigures) -> Iterator[Flag]:
     if "tranche_share" in drill.rulebook and not drill.book.class_funds:
         yield Flag("No class_funds were given, so the whole fund is assumed to be one product class.")
+
+
+def _merged_firms(drill: DrillFigures) -> Iterator[Flag]:
+    holders = {mandate.member for mandate in drill.book.mandates}
+    if firms := [own.member for own in drill.members if own.successor and (own.fund or own.member in holders)]:
+        summary = "A firm with a successor still has a fund or a mandate, which a drill treats as its own."
+        yield Flag(summary, f"See {drill.named(firms)}.")

@@ -1,133 +1,116 @@
-"""Daily rows summed for each category and member. There may be millions, so every pass over them is NumPy's."""
+"""Daily rows summed for each category, member and day. There may be millions, so every pass over them is NumPy's."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clearinglib.analyses import daily
+from clearinglib.analyses.selection.ledger import Ledger
 from clearinglib.core.calendar import Window
 from clearinglib.core.trace import Source
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.table import InputTable
-from clearinglib.rules.model import PROPRIETARY
-from clearinglib.rules.selection import Activity
-
-Summed = dict[str, dict[str, Activity]]
-"""By category, and then by member."""
+from clearinglib.rules.formula import COLUMNS
 
 _MOST_ROWS_CITED = 2
 """More rows than this are cited in the trace as a span."""
+_MOST_CELLS_LAID_OUT = 4_000_000
+"""Up to this many cells of category, member and day each get a place. Past it, only those with a row do."""
+_SAFE_TOTAL = 2.0**62
 
 
 @dataclass(frozen=True)
-class _Pairs:
-    """Every pair of a category and a member, numbered from zero."""
+class _Cells:
+    """The cells that have a row, in order, with each column's total in them."""
 
-    categories: Cells
-    members: Cells
-
-    @property
-    def count(self) -> int:
-        """How many pairs there are."""
-        return len(self.categories.values) * len(self.members.values)
-
-    def of(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
-        """The pair that each of these rows is of."""
-        pairs = self.categories.codes.take(rows).astype(np.intp)
-        pairs *= len(self.members.values)
-        pairs += self.members.codes.take(rows)
-        return pairs
+    numbers: NDArray[np.intp]
+    totals: Mapping[str, NDArray[Any]]
 
 
-@dataclass(frozen=True)
-class _Totals:
-    """For each pair, the sums that its score rests on, and the rows that they came from."""
+class DailyTotals:
+    """The rows among `counting` that fall in a window. A cell is numbered by its category, then member, then day."""
 
-    margin: list[int]
-    volume: list[int]
-    rows: NDArray[np.intp]
-    first_row: NDArray[np.intp]
-    last_row: NDArray[np.intp]
+    def __init__(
+        self, table: InputTable, categories: Cells, counting: daily.Mask, window: Window, heirs: Mapping[str, str]
+    ) -> None:
+        self.table, self.categories, self.heirs = table, categories, heirs
+        self.members: list[str] = table.columns["member"].values
+        self.days: list[date] = sorted(day for day in table.distinct("date") if day in window)
+        self.rows = np.flatnonzero(counting & daily.within(table, window))
+        self._pairs = categories.codes.take(self.rows).astype(np.intp)
+        self._pairs *= len(self.members)
+        self._pairs += table.columns["member"].codes.take(self.rows)
+        self._ledgers: dict[str, Ledger] = {}
 
+    @cached_property
+    def _cells(self) -> _Cells:
+        dates, places = self.table.columns["date"], {day: place for place, day in enumerate(self.days)}
+        cells = self._pairs * len(self.days)
+        cells += np.array([places.get(day, 0) for day in dates.values], np.intp).take(dates.codes.take(self.rows))
+        count = len(self.categories.values) * len(self.members) * len(self.days)
+        if count > _MOST_CELLS_LAID_OUT:
+            numbers, slots = np.unique(cells, return_inverse=True)
+            return _Cells(numbers, {column: self._summed(column, slots, len(numbers)) for column in COLUMNS})
+        used = np.zeros(count, bool)
+        used[cells] = True
+        numbers = np.flatnonzero(used)
+        return _Cells(numbers, {column: self._summed(column, cells, count).take(numbers) for column in COLUMNS})
 
-@dataclass(frozen=True)
-class _Holdings:
-    """For each pair, its open interest on its last day with any. That day is an ordinal, or zero for never."""
+    def _summed(self, column: str, slots: NDArray[np.intp], count: int) -> NDArray[Any]:
+        amounts: NDArray[Any] = self.table.columns[column].integers().take(self.rows)
+        if amounts.sum(dtype=float) >= _SAFE_TOTAL:
+            amounts = amounts.astype(object)
+        totals = np.zeros(count, amounts.dtype)
+        np.add.at(totals, slots, amounts)
+        return totals
 
-    open_interest: list[int]
-    day: NDArray[np.int32]
+    def ledger(self, category: str) -> Ledger:
+        """One category's totals, with a line for each firm that has a row in it."""
+        if category not in self._ledgers:
+            self._ledgers[category] = self._ledger(category)
+        return self._ledgers[category]
 
-    def held_on(self, pair: int) -> date | None:
-        """The last day on which the pair had open interest, if it ever did."""
-        if not self.day[pair]:
-            return None
-        return date.fromordinal(int(self.day[pair]))
+    def _ledger(self, category: str) -> Ledger:
+        size, code = len(self.members) * len(self.days), len(self.categories.values)
+        if category in self.categories.values:
+            code = self.categories.values.index(category)
+        own = slice(*np.searchsorted(self._cells.numbers, [code * size, (code + 1) * size]))
+        firms, days = np.divmod(self._cells.numbers[own] - code * size, max(1, len(self.days)))
+        holders = {firm: self.heirs.get(self.members[firm], self.members[firm]) for firm in np.unique(firms).tolist()}
+        members = sorted(set(holders.values()))
+        lines, line_of = {member: line for line, member in enumerate(members)}, np.zeros(len(self.members), np.intp)
+        line_of[list(holders)] = [lines[member] for member in holders.values()]
+        places, shape = line_of[firms] * len(self.days) + days, (len(members), len(self.days))
+        present, totals = np.zeros(shape, bool), {}
+        present.reshape(-1)[places] = True
+        for column, amounts in self._cells.totals.items():
+            totals[column] = np.zeros(shape, amounts.dtype)
+            np.add.at(totals[column].reshape(-1), places, amounts[own])
+        return Ledger(members, self.days, present, totals)
 
-
-def summarise(table: InputTable, scored: Window, eligible: Window, otc: set[str]) -> Summed:
-    """Margin and volume over the window that is scored, and open interest within the one that makes eligible."""
-    members, categories = table.columns["member"], table.columns["category"]
-    pairs = _Pairs(categories, members)
-    counting = _rows_that_count(table, otc)
-    totals = _totals(table, counting & daily.within(table, scored), pairs)
-    holdings = _holdings(table, counting & daily.within(table, eligible), pairs)
-
-    summed: Summed = {}
-    for pair in np.flatnonzero((totals.rows > 0) | (holdings.day > 0)).tolist():
-        category, member = divmod(pair, len(members.values))
-        summed.setdefault(categories.values[category], {})[members.values[member]] = Activity(
-            margin=totals.margin[pair],
-            volume=totals.volume[pair],
-            open_interest=holdings.open_interest[pair],
-            held_on=holdings.held_on(pair),
-            sources=_sources(table, totals, pair),
-        )
-    return summed
-
-
-def _rows_that_count(table: InputTable, otc: set[str]) -> daily.Mask:
-    """Proprietary rows (914), or in an OTC category the rows of every account (8F014)."""
-    if "account" not in table.columns:
-        return np.ones(len(table), bool)
-    accounts, categories = table.columns["account"], table.columns["category"]
-    proprietary = accounts.holding(code for code, name in enumerate(accounts.values) if name in (None, PROPRIETARY))
-    return proprietary | categories.holding(code for code, name in enumerate(categories.values) if name in otc)
-
-
-def _totals(table: InputTable, among: daily.Mask, pairs: _Pairs) -> _Totals:
-    rows = np.flatnonzero(among)
-    groups = pairs.of(rows)
-    first_row = np.full(pairs.count, len(table), np.intp)
-    np.minimum.at(first_row, groups, rows)
-    last_row = np.zeros(pairs.count, np.intp)
-    np.maximum.at(last_row, groups, rows)
-    return _Totals(
-        margin=daily.sums(groups, table.columns["performance_bond"].integers().take(rows), pairs.count),
-        volume=daily.sums(groups, table.columns["volume"].integers().take(rows), pairs.count),
-        rows=np.bincount(groups, minlength=pairs.count),
-        first_row=first_row,
-        last_row=last_row,
-    )
-
-
-def _holdings(table: InputTable, among: daily.Mask, pairs: _Pairs) -> _Holdings:
-    dates, interest = table.columns["date"], table.columns["open_interest"].integers()
-    rows = np.flatnonzero(among & (interest > 0))
-    groups = pairs.of(rows)
-    days = np.array([day.toordinal() for day in dates.values], np.int32).take(dates.codes.take(rows))
-    last_day = np.zeros(pairs.count, np.int32)
-    np.maximum.at(last_day, groups, days)
-    on_last_day = np.flatnonzero(days == last_day.take(groups))
-    return _Holdings(daily.sums(groups[on_last_day], interest[rows[on_last_day]], pairs.count), last_day)
+    def sources(self, window: Window) -> dict[tuple[str, str], tuple[Source, ...]]:
+        """By category and firm, its rows in a window, and those of any firm that merged into it."""
+        inside = daily.within(self.table, window).take(self.rows)
+        pairs, rows = self._pairs[inside], self.rows[inside]
+        counts = np.bincount(pairs)
+        first, last = np.full(len(counts), len(self.table), np.intp), np.zeros(len(counts), np.intp)
+        np.minimum.at(first, pairs, rows)
+        np.maximum.at(last, pairs, rows)
+        found: dict[tuple[str, str], tuple[Source, ...]] = {}
+        for pair in np.flatnonzero(counts).tolist():
+            category, firm = divmod(pair, len(self.members))
+            key = self.categories.values[category], self.heirs.get(self.members[firm], self.members[firm])
+            span = _span(self.table.source(first[pair]), self.table.source(last[pair]), counts[pair])
+            found[key] = found.get(key, ()) + span
+        return found
 
 
-def _sources(table: InputTable, totals: _Totals, pair: int) -> tuple[Source, ...]:
-    rows = totals.rows[pair]
-    if not rows:
-        return ()
-    first, last = table.source(totals.first_row[pair]), table.source(totals.last_row[pair])
+def _span(first: Source, last: Source, rows: int) -> tuple[Source, ...]:
     if rows > _MOST_ROWS_CITED and first.file != last.file:
         return (Source(f"{rows:,} rows between row {first.row} of {first.file} and row {last.row} of {last.file}"),)
     if rows > _MOST_ROWS_CITED:

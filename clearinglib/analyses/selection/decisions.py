@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from clearinglib.analyses.selection.figures import SelectionFigures
-from clearinglib.analyses.selection.mandates import candidate_of
 from clearinglib.rules.model import Exemption, Override
 from clearinglib.rules.selection import Candidate
 
@@ -56,10 +55,7 @@ def count_exemptions(selection: SelectionFigures, *states: ExemptionState) -> in
 
 def exemption_in_force(selection: SelectionFigures, member: str, category: str) -> Exemption:
     """The exemption that makes an exempt firm so."""
-    for exemption in selection.roster.exemptions:
-        if (exemption.member, exemption.category) == (member, category) and exemption.holds_on(selection.date):
-            return exemption
-    raise LookupError(f"{member} is not exempt in {category}")
+    return selection.roster.exemptions_on(selection.date, member, category)[0]
 
 
 def overrides(selection: SelectionFigures) -> list[ReviewedOverride]:
@@ -84,4 +80,4 @@ def _state(selection: SelectionFigures, exemption: Exemption) -> ExemptionState:
 
 def _candidate(selection: SelectionFigures, member: str, category: str) -> Candidate:
     panel = next(panel for panel in selection.panels if panel.category.category == category)
-    return candidate_of(panel, member)
+    return panel.candidate(member)

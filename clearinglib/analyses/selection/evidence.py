@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 from clearinglib.analyses.history import past_drills, previous_ranks
 from clearinglib.analyses.selection.figures import SelectionFigures
@@ -22,6 +23,7 @@ class Evidence:
     non_competitive: Counter[tuple[str, str]]
 
 
+@lru_cache(maxsize=1)
 def evidence(selection: SelectionFigures) -> Evidence:
     """Gather it from the runs named in `history`."""
     drills = past_drills(selection).drills

@@ -1,19 +1,27 @@
 """What the reader of a selection must be told about its inputs or its result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from clearinglib.analyses import daily
 from clearinglib.analyses.membership import lookalikes
 from clearinglib.analyses.results import Flag
+from clearinglib.analyses.selection.data_flags import DECISIVE, data_flags, what_moves
 from clearinglib.analyses.selection.figures import SelectionFigures
+from clearinglib.core.calendar import spelt
 from clearinglib.core.trace import Basis
-from clearinglib.core.wording import counted
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.core.wording import counted, listed
+from clearinglib.rules.selection import Candidate, Panel, Status, capability_gate, has_left
 
 
 def flags(selection: SelectionFigures) -> Iterator[Flag]:
-    """Gaps in the extract come first, since they put every score in doubt."""
-    yield from daily.coverage_flags(selection.coverage, selection)
+    """Page one has room for only the first few, so those on which a seat depends come first."""
+    about_the_data = list(data_flags(selection))
+    yield from (flag for flag in about_the_data if DECISIVE in flag.summary)
+    yield from _holders_without_rows(selection)
+    yield from _short_exemptions(selection)
+    yield from (flag for flag in about_the_data if DECISIVE not in flag.summary)
+    yield from _affiliates(selection)
+    yield from _incapable_volunteers(selection)
+    yield from _leavers(selection)
     for panel in selection.panels:
         yield from _tie_at_the_cut(selection, panel)
         yield from _no_activity(selection, panel)
@@ -30,11 +38,81 @@ def _see(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str
     return f"See {selection.name(candidate.member)} in {panel.category.category}."
 
 
+def _see_each(selection: SelectionFigures, found: Sequence[tuple[str, Panel]]) -> str:
+    return f"See {listed(f'{selection.name(firm)} in {panel.category.category}' for firm, panel in found)}."
+
+
+def _holders_without_rows(selection: SelectionFigures) -> Iterator[Flag]:
+    found = []
+    for panel in selection.panels:
+        with_rows = selection.totals.ledger(panel.category.category).members
+        for own in panel.having(Status.INELIGIBLE):
+            if own.holds_mandate and own.member not in with_rows and own.screening.provision != "leavers":
+                found.append((own.member, panel))
+    if found:
+        summary = f"A firm that holds a mandate has no rows at all in that category, and is released. {DECISIVE}"
+        yield Flag(summary, _see_each(selection, found))
+
+
+def _short_exemptions(selection: SelectionFigures) -> Iterator[Flag]:
+    """A firm that is exempt on the day of the review is left off the list for the whole of the new term."""
+    roster = selection.roster
+    for panel in selection.ranked_panels:
+        name = panel.category.category
+        for own in panel.having(Status.EXEMPT):
+            is_capable = (
+                capability_gate(roster.assessment(own.member, name), selection.rulebook).status is Status.RESERVE
+            )
+            if not is_capable or roster.exemptions_on(selection.next_review, own.member, name):
+                continue
+            swing = selection.contest(panel).admitting(own)
+            if own.member in swing.gain:
+                last = max(row.expires for row in roster.exemptions_on(selection.date, own.member, name) if row.expires)
+                detail = f"It ends on {spelt(last)}. Without it, {what_moves(selection, swing)} in {name}."
+                yield Flag("An exemption keeps a firm from a seat, but ends within the new term.", detail)
+
+
+def _affiliates(selection: SelectionFigures) -> Iterator[Flag]:
+    """Where the desk sets a limit for a group, only more than that is an exception."""
+    found = []
+    for panel in selection.ranked_panels:
+        by_group: dict[str, list[str]] = {}
+        for own in panel.having(Status.MANDATED):
+            by_group.setdefault(own.group, []).append(own.member)
+        for group, firms in by_group.items():
+            if group and len(firms) > (selection.rulebook.seats_per_group or 1):
+                found.append(f"{selection.named(firms)} ({group}) in {panel.category.category}")
+    if found:
+        summary = "Affiliates hold several seats in one category, which their group's default would empty together."
+        yield Flag(summary, f"See {listed(found, 3)}.")
+
+
+def _incapable_volunteers(selection: SelectionFigures) -> Iterator[Flag]:
+    found = []
+    for panel in selection.panels:
+        for firm in panel.volunteers:
+            assessment = selection.roster.assessment(firm, panel.category.category)
+            if assessment and not assessment.capable:
+                found.append((firm, panel))
+    if found:
+        yield Flag("A volunteer is assessed as not capable, but is counted as a bidder.", _see_each(selection, found))
+
+
+def _leavers(selection: SelectionFigures) -> Iterator[Flag]:
+    giving_notice = [member for member in selection.members if member.withdrawn and not member.successor]
+    if left := [member.member for member in giving_notice if has_left(member, selection.date)]:
+        summary = f"{counted(len(left), 'firm has', 'firms have')} withdrawn, and cannot win a seat."
+        yield Flag(summary, f"See {selection.named(left)}.")
+    found = [(own.member, panel) for panel in selection.panels for own in giving_notice if own.member in panel.bidders]
+    if found:
+        yield Flag("A firm with a notice of withdrawal is counted as a bidder.", _see_each(selection, found))
+
+
 def _tie_at_the_cut(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]:
-    if panel.tied_at_cut:
+    if tied := selection.ties.get(panel.category.category):
         yield Flag(
             "Scores tie at a category's cut, so margin share and then the id decided a seat.",
-            f"See {selection.named(panel.tied_at_cut)} in {panel.category.category}.",
+            f"See {selection.named(tied)} in {panel.category.category}.",
         )
 
 

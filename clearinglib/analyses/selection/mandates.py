@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.rules.selection import Panel, Status
 
 ADDED = "added"
 RETAINED = "retained"
@@ -21,11 +21,6 @@ class Move(NamedTuple):
 def mandated(panel: Panel) -> list[str]:
     """The ids of a category's mandated firms after overrides, best score first."""
     return [candidate.member for candidate in panel.having(Status.MANDATED)]
-
-
-def candidate_of(panel: Panel, member: str) -> Candidate:
-    """A member's standing in a category. Every member has one in every category."""
-    return next(candidate for candidate in panel.candidates if candidate.member == member)
 
 
 def carried(panels: Sequence[Panel]) -> Counter[str]:

@@ -1,9 +1,9 @@
-"""Where the score draws its line in a ranked category, and how much of the category lies above it."""
+"""Where the score draws its line in a ranked category."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.rules.results.selection import IN_A_SEAT, MANDATING, Panel
 
 
 @dataclass(frozen=True)
@@ -18,49 +18,20 @@ class Cut:
         """The score by which the last seat is won."""
         return self.last_seated - self.first_reserve
 
-    @property
-    def midway(self) -> Fraction:
-        """A score that parts the seated from the reserves."""
-        return (self.last_seated + self.first_reserve) / 2
-
-
-@dataclass(frozen=True)
-class Shares:
-    """What some firms hold together of a category's margin and of its volume."""
-
-    margin: Fraction
-    volume: Fraction
-
-
-def seated_by_score(panel: Panel) -> list[Candidate]:
-    """The firms that win a seat on their score, best first. A firm that the committee adds is not among them."""
-    return panel.contenders[: panel.seats]
-
 
 def lowest_seated_score(panel: Panel) -> Fraction | None:
-    """The score of the last firm to win a seat, if any did."""
-    if seated := seated_by_score(panel):
-        return seated[-1].score
-    return None
+    """The lowest score that has a seat, if any has. A firm that the committee adds does not count."""
+    return min((candidate.score for candidate in panel.contenders if candidate.seating in IN_A_SEAT), default=None)
 
 
 def cut_of(panel: Panel) -> Cut | None:
-    """None unless there are seats, and more firms than seats."""
-    contenders = panel.contenders
-    if not 0 < panel.seats < len(contenders):
+    """By score alone. None unless there are seats, and more firms than seats."""
+    if not panel.contested:
         return None
-    return Cut(contenders[panel.seats - 1].score, contenders[panel.seats].score)
+    return Cut(panel.contenders[panel.seats - 1].score, panel.contenders[panel.seats].score)
 
 
-def rank_of(panel: Panel, candidate: Candidate) -> int:
-    """A firm's place by score among all members, from 1, whether or not it can be seated."""
-    return panel.candidates.index(candidate) + 1
-
-
-def mandated_shares(panel: Panel) -> Shares:
-    """How much of the category's activity is that of its mandated firms, after overrides."""
-    margin = volume = Fraction()
-    for candidate in panel.having(Status.MANDATED):
-        margin += candidate.margin_share
-        volume += candidate.volume_share
-    return Shares(margin, volume)
+def follows_the_scores(panel: Panel) -> bool:
+    """Whether the firms above the cut are mandated, and no other but by the committee."""
+    mandated = [candidate for candidate in panel.contenders if candidate.seating in MANDATING]
+    return mandated == panel.contenders[: panel.seats]

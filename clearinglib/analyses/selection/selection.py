@@ -1,10 +1,11 @@
 """The semi-annual selection: from daily activity to the list of mandated members."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from clearinglib.analyses import edits
+from clearinglib.analyses import edits, what_if
 from clearinglib.analyses.actions import action_flags, given_actions
 from clearinglib.analyses.history import outdated_editions
 from clearinglib.analyses.letters import letter_flags
@@ -16,16 +17,18 @@ from clearinglib.analyses.selection.readings import selection_readings
 from clearinglib.analyses.selection.tables import RESULTS
 from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
+from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.rules.rulebook import Provision
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _REQUIRED = ("members", "activity", "categories")
-_OPTIONAL = ("capabilities", "volunteers", "exemptions", "mandates", "overrides", "actions")
+_OPTIONAL = ("capabilities", "volunteers", "exemptions", "mandates", "overrides", "actions", "products", "scores")
 
 
 class Selection(SelectionFigures):
@@ -36,15 +39,34 @@ class Selection(SelectionFigures):
     results = RESULTS
     topics = ("selection",)
     """A selection moves no money, so it rests on Rule 914 and 8F014 alone."""
-    documented = (*SelectionFigures.documented, "alternative_readings", "most_affected", "obligations")
+    documented = (
+        *SelectionFigures.documented,
+        "alternative_readings",
+        "counted_activity",
+        "most_affected",
+        "obligations",
+        "with_scores",
+    )
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
         """The members, their activity and the categories; and whatever records the clearing house has."""
-        return Needs([SCHEMAS[name] for name in _REQUIRED], [SCHEMAS[name] for name in _OPTIONAL])
+        schemas = SCHEMAS | {"activity": replace(SCHEMAS["activity"], flags_overlaps=False)}
+        return Needs([schemas[name] for name in _REQUIRED], [schemas[name] for name in _OPTIONAL])
+
+    @property
+    def provisions(self) -> list[Provision]:
+        """Of the formulas and the ways of filling seats, only those in use."""
+        unused = {"margin_weight", "factors", "scores"} - {self.scored_by}
+        unused |= {"incumbent_buffer", "seats_per_group", "mandate_above"} - {*self.seating_rules, *self.settings.given}
+        if not self.roster.heirs:
+            unused.add("succession")
+        if not any(member.withdrawn for member in self.members):
+            unused.add("leavers")
+        return [provision for provision in super().provisions if provision.name not in unused]
 
     def problems(self) -> list[Problem]:
-        """A rulebook that selects nobody, a missing date, or a window that the activity does not fit."""
+        """Rival formulas, missing scores, a circle of successors, or a window that the activity does not fit."""
         return checks.problems(self)
 
     def findings(self) -> Iterator[Flag]:
@@ -78,6 +100,16 @@ class Selection(SelectionFigures):
         """A row for every margin weight at which a seat changes hands, leaving out removed firms."""
         return self.table("close_calls")
 
+    @property
+    def stability(self) -> "pd.DataFrame":
+        """A row for every firm that is mandated with some one month left out, or with none."""
+        return self.table("stability")
+
+    @property
+    def data_checks(self) -> "pd.DataFrame":
+        """A row for every doubt about the activity."""
+        return self.table("data_checks")
+
     def what_if(
         self,
         *,
@@ -89,10 +121,30 @@ class Selection(SelectionFigures):
 
         exemptions: `{(member, category): status}`. None removes the exemption.
         tables: `{name: frame}`, each replacing or adding an input table.
+        A `margin_weight`, `factors` or `scores` takes the place of whichever of the first two the settings gave.
         """
-        changed = self.supposing(tables, settings).checked()
+        given: dict[str, Any] = dict(settings)
+        before = self
+        if given.get("factors") or "scores" in (tables or {}):
+            before = self.rerun(margin_weight=None)
+        if given.get("margin_weight") is not None or "scores" in (tables or {}):
+            given.setdefault("factors", None)
+        changed = before.supposing(tables, given).checked()
         rows = edits.of_exemptions(exemptions, [row.category for row in changed.categories], changed)
         return changed.rerun(*rows).checked() if rows else changed
+
+    def counted_activity(self) -> "pd.DataFrame":
+        """The rows of `activity` that the score counts, each with its category, and under any successor's id."""
+        categories, frame = self.row_categories, self.input("activity")
+        frame["category"] = [categories.values[code] for code in categories.codes.tolist()]
+        frame["member"] = [self.roster.heirs.get(member, member) for member in frame["member"]]
+        return frame[self.scored_rows].reset_index(drop=True)
+
+    def with_scores(self, scores: "pd.DataFrame") -> Self:
+        """The same review, seated by the desk's own scores. Unlike `what_if`, this makes it no what-if."""
+        settings = self.settings.changing(margin_weight=None, factors=None)
+        settings = what_if.without_file_settings("scores", scores, settings)
+        return self._under(settings, {**self.inputs.frames, **frames.as_files({"scores": scores})}, reread=True)
 
     @cached_property
     def readings(self) -> list[Reading]:

@@ -1,10 +1,16 @@
 """A selection's result tables."""
 
+from fractions import Fraction
+
 from clearinglib.analyses.results import Results, Rows
 from clearinglib.analyses.selection import bidders
+from clearinglib.analyses.selection.doubts import doubts_of
 from clearinglib.analyses.selection.figures import SelectionFigures
+from clearinglib.analyses.selection.stability import stability_of
+from clearinglib.core.money import nearest_cent
 from clearinglib.core.table import Kind
-from clearinglib.rules.selection import Status
+from clearinglib.rules.formula import BOND, COLUMNS, OPEN_INTEREST, VOLUME, Formula
+from clearinglib.rules.selection import Candidate, Status
 
 RESULTS = Results()
 
@@ -21,15 +27,21 @@ RESULTS = Results()
     margin_share=Kind.SHARE,
     volume_share=Kind.SHARE,
     assessed=Kind.FLAG,
+    open_interest_share=Kind.SHARE,
+    performance_bond=Kind.MONEY,
+    volume=Kind.COUNT,
+    open_interest=Kind.COUNT,
+    seating=Kind.WORD,
 )
 def ranking(selection: SelectionFigures) -> Rows:
-    """every member in every category; `computed` is its status before overrides"""
+    """every member in every category; `computed` is its status before overrides, and figures follow the formula"""
     for panel in selection.panels:
         for place, candidate in enumerate(panel.candidates, 1):
-            score = rank = margin_share = volume_share = None
+            score = rank = None
+            figures, shares = dict[str, int](), dict[str, Fraction]()
             if not panel.category.otc:
                 score, rank = candidate.score, place
-                margin_share, volume_share = candidate.margin_share, candidate.volume_share
+                figures, shares = _as_measured(selection.formula, candidate)
             yield (
                 panel.category.category,
                 candidate.member,
@@ -38,10 +50,22 @@ def ranking(selection: SelectionFigures) -> Rows:
                 candidate.change,
                 candidate.computed,
                 rank,
-                margin_share,
-                volume_share,
+                shares.get(BOND),
+                shares.get(VOLUME),
                 candidate.assessed,
+                shares.get(OPEN_INTEREST),
+                *map(figures.get, COLUMNS),
+                candidate.seating,
             )
+
+
+def _as_measured(formula: Formula, candidate: Candidate) -> tuple[dict[str, int], dict[str, Fraction]]:
+    """By column, its figure and its share. A bond or a volume that is no factor is summed, and a mean is rounded."""
+    figures = {BOND: candidate.activity.margin, VOLUME: candidate.activity.volume}
+    shares = {BOND: candidate.margin_share, VOLUME: candidate.volume_share}
+    for factor, measured, share in zip(formula, candidate.activity.measured, candidate.shares, strict=True):
+        figures[factor.column], shares[factor.column] = nearest_cent(Fraction(measured)), share
+    return figures, shares
 
 
 @RESULTS.table(
@@ -74,7 +98,35 @@ def mandates(selection: SelectionFigures) -> Rows:
     exactly=Kind.TEXT,
 )
 def close_calls(selection: SelectionFigures) -> Rows:
-    """every margin weight at which a seat changes hands, leaving out removed firms"""
+    """every margin weight at which a seat changes hands, leaving out removed firms, where that can be solved"""
     for call in selection.calls:
         exactly = f"{call.weight.numerator} in {call.weight.denominator}"  # a spreadsheet would read 1/2 as a date
         yield call.category, call.leaves, call.enters, call.direction, call.weight, exactly
+
+
+@RESULTS.table(2, "1.1.0", category=Kind.LABEL, member=Kind.FIRM, seated=Kind.COUNT, of=Kind.COUNT)
+def stability(selection: SelectionFigures) -> Rows:
+    """every firm that is mandated with some one month left out, or with none; the desk's own scores give no rows"""
+    for own in stability_of(selection):
+        for member in own.firms:
+            yield own.panel.category.category, member, own.seated(member), len(own.swings)
+
+
+@RESULTS.table(
+    4,
+    "1.1.0",
+    category=Kind.LABEL,
+    member=Kind.FIRM,
+    fault=Kind.WORD,
+    column=Kind.WORD,
+    days=Kind.COUNT,
+    first=Kind.DATE,
+    last=Kind.DATE,
+    moves_a_seat=Kind.FLAG,
+)
+def data_checks(selection: SelectionFigures) -> Rows:
+    """every doubt about the activity; a blank member is every firm, and `moves_a_seat` is for the whole category"""
+    for doubt in doubts_of(selection).found:
+        moves = None if doubt.swing is None else bool(doubt.swing)
+        for own in doubt.instances:
+            yield doubt.category, own.member, doubt.fault, own.column, len(own.days), own.days[0], own.days[-1], moves

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from clearinglib.core.wording import form, listed
 from clearinglib.exhibits.anonymous.general import Exhibits, closing
 from clearinglib.exhibits.anonymous.listing import MERGED, NO_ROWS_FOR_FIRMS, Listing, between
-from clearinglib.exhibits.kit.blocks import Block, Cell, Figures, Headline, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, Figures, Headline, absent, say
 from clearinglib.exhibits.kit.disclosed import Band, SelectionDisclosure
 from clearinglib.exhibits.kit.words import capital, out_of, phrase, some
 
@@ -19,6 +19,7 @@ _HEADINGS = {
     "reserves": "Reserves",
     "set_aside": "Exempt, not capable\nor removed",
     "close_calls": "Close calls",
+    "unsure": "Turn on one month",
 }
 _ON_PAGE_ONE = 14
 
@@ -114,10 +115,23 @@ def categories(selection: SelectionDisclosure) -> list[Block]:
 def close_calls(selection: SelectionDisclosure) -> list[Block]:
     """How many seats turn on the weights. The weights are withheld, since each is a ratio of two firms' shares."""
     count = _total(selection, "close_calls")
+    if not selection.has_close_calls:
+        return [absent("The weights at which a seat changes hands cannot be solved for this review.")]
     if not count:
         return [say("No seat changes hands at any margin weight from 0% to 100%.")]
     title = f"A seat changes hands at {some(count, 'point')} as the margin weight goes from 0% to 100%"
     return [_counts(selection, ("close_calls",)).grid(title, "The weights are withheld: each compares two firms.")]
+
+
+def stability(selection: SelectionDisclosure) -> list[Block]:
+    """How many mandates turn on one month. Ranks, and the growth that a reserve needs, compare firms."""
+    if not selection.has_reruns:
+        return [absent("The list cannot be worked again with a month left out.")]
+    count = _total(selection, "unsure")
+    if not count:
+        return [say("No mandate that could be tested turns on any one month.")]
+    title = f"{capital(some(count, 'mandate'))} would be lost if some one month were left out"
+    return [_counts(selection, ("unsure",)).grid(title, "Whose they are is withheld.")]
 
 
 def exemptions(selection: SelectionDisclosure) -> list[Block]:
@@ -131,9 +145,11 @@ def exemptions(selection: SelectionDisclosure) -> list[Block]:
 
 def listings(selection: SelectionDisclosure) -> list[Listing]:
     """The workbook's sheets."""
-    return [listing for listing in (_ranking(selection), _counts(selection, list(_HEADINGS))) if listing.rows]
+    is_known = {"close_calls": selection.has_close_calls, "unsure": selection.has_reruns}
+    counts = _counts(selection, [name for name in _HEADINGS if is_known.get(name, True)])
+    return [listing for listing in (_ranking(selection), counts) if listing.rows]
 
 
 EXHIBITS: Exhibits = {"focus": summary} | {
-    exhibit.__name__: exhibit for exhibit in (summary, seats, changes, categories, close_calls, exemptions)
+    exhibit.__name__: exhibit for exhibit in (summary, seats, changes, categories, stability, close_calls, exemptions)
 }

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from clearinglib.analyses.selection.selection import Selection
+from clearinglib.analyses.selection.stability import stability_of
 from clearinglib.exhibits.disclosure.bands import bands_by_firm
 from clearinglib.exhibits.disclosure.general import general
 from clearinglib.exhibits.disclosure.names import by_alias, mentions_in_words
@@ -18,18 +19,21 @@ def disclose(selection: Selection) -> SelectionDisclosure:
     """Counts for each category, and the seats under aliases."""
     labels = labels_of(selection, mentions_in_words(selection))
     calls = Counter(call.category for call in selection.calls)
+    reruns = [own for own in stability_of(selection) if own.swings]
+    unsure = Counter({own.panel.category.category: len(own.unsure) for own in reruns})
     categories: list[SeatCounts] = []
     seats: list[Seat] = []
     firms: set[str] = set()
     for panel in selection.panels:
         name = panel.category.category
-        categories.append(_counts(panel, labels.get(name, name), calls[name]))
+        categories.append(_counts(panel, labels.get(name, name), calls[name], unsure[name]))
         seats += _seats(selection, panel, labels.get(name, name))
         firms.update(candidate.member for candidate in panel.having(Status.MANDATED))
-    return SelectionDisclosure(general(selection, selection.readings, "who is seated"), categories, seats, len(firms))
+    about = general(selection, selection.readings, "who is seated")
+    return SelectionDisclosure(about, categories, seats, len(firms), selection.can_solve_weights, bool(reruns))
 
 
-def _counts(panel: Panel, label: str, close_calls: int) -> SeatCounts:
+def _counts(panel: Panel, label: str, close_calls: int, unsure: int) -> SeatCounts:
     statuses = Counter(candidate.status for candidate in panel.candidates)
     changes = Counter(candidate.change for candidate in panel.candidates)
     return SeatCounts(
@@ -43,6 +47,7 @@ def _counts(panel: Panel, label: str, close_calls: int) -> SeatCounts:
         reserves=statuses[Status.RESERVE],
         set_aside=statuses[Status.EXEMPT] + statuses[Status.NOT_CAPABLE] + statuses[Status.REMOVED],
         close_calls=close_calls,
+        unsure=unsure,
     )
 
 
@@ -51,7 +56,7 @@ def _seats(selection: Selection, panel: Panel, label: str) -> Iterator[Seat]:
         own.member: own for own in panel.candidates if own.status is Status.MANDATED or own.change is Change.RELEASED
     }
     bands = {}
-    if not panel.category.otc:
+    if selection.formula and not panel.category.otc:  # the desk's own scores are on no known scale
         bands = bands_by_firm({member: max(1, int(own.score * _MILLION)) for member, own in shown.items()})
     for alias, candidate in by_alias(selection, shown).items():
         yield Seat(label, alias, candidate.status is Status.MANDATED, candidate.change, bands.get(candidate.member))

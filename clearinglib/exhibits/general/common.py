@@ -11,7 +11,7 @@ from clearinglib.exhibits.general import facts, revision
 from clearinglib.exhibits.kit import parts
 from clearinglib.exhibits.kit.blocks import Block, Cover, absent
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.words import some
+from clearinglib.exhibits.kit.words import factor_name, some
 from clearinglib.reports import of_kind, resolve
 
 _MEDIA = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
@@ -24,6 +24,9 @@ _READINGS = {
     "haircut_days": "Haircuts for {other} {days}, in place of {current},",
     "margin_weight": "A margin weight of {other}, in place of {current},",
     "selection_months": "A window of {other} months, in place of {current},",
+    "incumbent_buffer": "Giving holders no buffer",
+    "seats_per_group": "Setting no limit on a group’s seats",
+    "mandate_above": "Mandating nobody beyond the seats",
     "per_lot": "Applying the rule’s limit on what bidding can move to each lot, and not once for all,",
     "per_default": "Applying the rule’s limit on what bidding can move once for all lots, and not to each,",
     "larger_first": "Taking the larger of one day’s defaults first",
@@ -92,6 +95,9 @@ def summary(analysis: Analysis) -> list[Block]:
 
 def reading(found: Reading) -> str:
     """The subject of a sentence about an alternative reading."""
+    if found.current.name == "factors":
+        first, *others = found.other.value
+        return "Summing every factor over the window" if others else f"Ranking on {factor_name(first)} alone"
     text = _READINGS.get(found.current.name) or _READINGS[found.other.shown]
     if found.current.name == "tier_share" and not found.other.value:
         return "Sharing the fund without regard to bidding"

@@ -10,6 +10,7 @@ from clearinglib.exhibits.kit.blocks import Block, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, some
+from clearinglib.exhibits.selection.completeness import completeness as by_member_and_category
 
 _MOST_DAYS_LISTED = 12
 _MOST_FIRMS_NAMED = 8
@@ -17,6 +18,8 @@ _MOST_FIRMS_NAMED = 8
 
 def completeness(analysis: Selection | Fund) -> list[Block]:
     """Days covered, gaps, and rows set aside."""
+    if isinstance(analysis, Selection):
+        return by_member_and_category(analysis)
     ed, coverage = edition(analysis), analysis.coverage
     paragraph = say(
         _extent(coverage),
@@ -33,7 +36,7 @@ def completeness(analysis: Selection | Fund) -> list[Block]:
 def _extent(coverage: Coverage) -> str:
     return (
         f"The extract has {some(coverage.rows, 'row')}. They cover {coverage.covered} "
-        f"of the {len(coverage.expected)} Business Days from {coverage.window}."
+        f"of the {len(coverage.expected)} trading days from {coverage.window}."
     )
 
 

@@ -2,7 +2,7 @@
 
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.investigation import bidding
-from clearinglib.analyses.selection import mandates, scores
+from clearinglib.analyses.selection import scores
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.money import Cents
 from clearinglib.core.wording import listed
@@ -98,15 +98,15 @@ def _score_chart(selection: Selection, ed: Edition, firm: str) -> list[Block]:
     panels = selection.ranked_panels
     if not panels:
         return []
-    scoring = [panel for panel in panels if mandates.candidate_of(panel, firm).score]
+    scoring = [panel for panel in panels if panel.candidate(firm).score]
     title = f"It has a score in {out_of(len(scoring), len(panels), 'ranked category', 'ranked categories')}"
     bars = [_score_bar(panel, firm) for panel in panels]
-    note = ed.cite("margin_weight", then="A diamond marks the lowest score that won a seat.")
+    note = ed.cite(selection.scored_by, then="A diamond marks the lowest score that won a seat.")
     return [Chart(title, charts.bars(bars, ed.accent, "Score"), note)]
 
 
 def _score_bar(panel: Panel, firm: str) -> charts.Bar:
-    candidate, lowest = mandates.candidate_of(panel, firm), scores.lowest_seated_score(panel)
+    candidate, lowest = panel.candidate(firm), scores.lowest_seated_score(panel)
     text = f"{score_text(candidate)}, {phrase(candidate.status).lower()}"
-    tick = None if lowest is None else float(lowest)
-    return charts.Bar(panel.category.category, float(candidate.score), text, tick=tick)
+    tick = None if lowest is None else max(0, float(lowest))
+    return charts.Bar(panel.category.category, max(0, float(candidate.score)), text, tick=tick)

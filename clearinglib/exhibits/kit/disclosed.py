@@ -220,6 +220,8 @@ class SeatCounts(NamedTuple):
     set_aside: int
     """Exempt, not capable or removed, which are not told apart."""
     close_calls: int
+    unsure: int
+    """Mandates that some one month's absence would end."""
 
 
 class Seat(NamedTuple):
@@ -239,6 +241,10 @@ class SelectionDisclosure(Disclosure):
     categories: Sequence[SeatCounts]
     seats: Sequence[Seat]
     firms: int
+    has_close_calls: bool
+    """Whether they can be solved for the formula in use."""
+    has_reruns: bool
+    """Whether any month could be left out."""
 
 
 @dataclass(frozen=True)

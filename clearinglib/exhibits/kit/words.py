@@ -7,6 +7,7 @@ from math import ceil
 
 from clearinglib.core.money import MINUS
 from clearinglib.core.wording import counted, form
+from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Factor, Measure
 from clearinglib.rules.layers import Layer
 
 _NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -27,6 +28,17 @@ REACHED: dict[str, str] = {
     Layer.FUND: "the guaranty fund",
     Layer.ASSESSMENTS: "assessments",
 }
+NO_CLOSE_CALLS = (
+    "The weights at which a seat changes hands are solved only for margin and one other factor, with seats filled by "
+    "score alone. That does not hold here."
+)
+FACTORS = {BOND: "margin", VOLUME: "volume", OPEN_INTEREST: "open interest"}
+_MEASURES = {Measure.SUM: "", Measure.PEAK: "peak daily ", Measure.ACTIVE_MEAN: "mean daily "}
+
+
+def factor_name(factor: Factor) -> str:
+    """`margin`, `peak daily volume`"""
+    return _MEASURES[factor.measure] + FACTORS[factor.column]
 
 
 def number(count: int, zero: str = "none") -> str:

@@ -1,40 +1,36 @@
-"""A section for each category: the firms near its cut, and their margin share against their volume share."""
+"""A section for each category: the firms near its cut, and how they bid in past drills."""
 
-from fractions import Fraction
+from collections import Counter
+from collections.abc import Iterator
 
 from clearinglib.analyses.selection import mandates, scores
 from clearinglib.analyses.selection.selection import Selection
-from clearinglib.core.wording import form
-from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Chart, Heading, say
+from clearinglib.core.wording import form, listed
+from clearinglib.exhibits.kit.blocks import Block, Heading, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.words import capital, percent, some
-from clearinglib.exhibits.selection.ranking import ranking_table
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.exhibits.kit.words import capital, some
+from clearinglib.exhibits.selection.ranking import past_drills_table, ranking_table
+from clearinglib.rules.selection import Candidate, Panel, Seating, Status
 
 _RESERVES_SHOWN = 3
 _LEAST_LEAD_SHOWN = 0.0001
 """Scores print to four places."""
-_POINT_STYLES = {Status.MANDATED: "filled", Status.RESERVE: "hollow"}
-_CROWDED = 20
-"""A chart with this many points is drawn taller."""
-_HEIGHT, _CROWDED_HEIGHT = 170, 260
 
 
 def categories(selection: Selection) -> list[Block]:
-    """Each category's ranking with its cut line, reserves and exclusions, and margin share against volume share."""
+    """Each category's ranking, with its cut line and the figures behind each share."""
     ed = edition(selection)
     blocks: list[Block] = []
     for panel in selection.panels:
         blocks.append(Heading(panel.category.category, 2))
         if panel.category.otc:
-            blocks.append(_otc_category(selection, ed, panel))
+            blocks += _otc_category(selection, ed, panel)
         else:
             blocks += _ranked_category(selection, ed, panel)
     return blocks
 
 
-def _otc_category(selection: Selection, ed: Edition, panel: Panel) -> Block:
+def _otc_category(selection: Selection, ed: Edition, panel: Panel) -> list[Block]:
     must_bid = some(len(mandates.mandated(panel)), "firm")
     title = f"{panel.category.category} is an OTC category, so there is no ranking: {must_bid} must bid"
     shown = []
@@ -42,35 +38,36 @@ def _otc_category(selection: Selection, ed: Edition, panel: Panel) -> Block:
         if candidate.status is not Status.INELIGIBLE or candidate.activity.held_on or candidate.change:
             shown.append(candidate)
     if not shown:
-        return say(f"{title}.")
-    return ranking_table(selection, ed, panel, shown, title)
+        return [say(f"{title}.")]
+    return [ranking_table(selection, ed, panel, shown, title), *past_drills_table(selection, ed, panel, shown)]
 
 
 def _ranked_category(selection: Selection, ed: Edition, panel: Panel) -> list[Block]:
     shown = _firms_of_note(panel)
     if not shown:
         return [say("No firm has activity that counts in this category.")]
-    note = ""
-    if scores.cut_of(panel):
-        note += "The line is the cut. "
+    notes = []
+    if panel.contested:
+        notes.append(
+            "The line is the cut." if scores.follows_the_scores(panel) else "The line is the cut by score alone."
+        )
     if len(shown) < len(panel.candidates):
-        note += "The appendix ranks every firm."
-    blocks = [ranking_table(selection, ed, panel, shown, _open_seats(panel) + _contest(panel), note)]
-    if any(candidate.score for candidate in panel.candidates):
-        blocks.append(_shares_chart(selection, ed, panel, shown))
-    return blocks
+        notes.append("The workbook and ranking.csv have every firm.")
+    title = _open_seats(panel) + _contest(selection, panel)
+    table = ranking_table(selection, ed, panel, shown, title, " ".join(notes))
+    return [table, *past_drills_table(selection, ed, panel, shown)]
 
 
 def _firms_of_note(panel: Panel) -> list[Candidate]:
-    """The seated and the first reserves, any excluded firm that scores as well, and any that a decision touches."""
-    leading = panel.contenders[: panel.seats + _RESERVES_SHOWN]
-    lowest_score = Fraction()
+    """Those down to the first few reserves, and any other that is mandated or that a decision touches."""
+    leading = {candidate.member for candidate in panel.contenders[: panel.seats + _RESERVES_SHOWN]}
+    last_rank = len(panel.candidates)
     if len(leading) > panel.seats:
-        lowest_score = leading[-1].score
+        last_rank = max(panel.ranks[member] for member in leading)
     shown = []
-    for candidate in panel.candidates:
-        scores_as_well = candidate.score > 0 and candidate.score >= lowest_score
-        if candidate in leading or scores_as_well or candidate.change or candidate.member in panel.overrides:
+    for rank, candidate in enumerate(panel.candidates, 1):
+        scores_as_well = candidate.score != 0 and rank <= last_rank
+        if candidate.member in leading or scores_as_well or candidate.change or candidate.member in panel.overrides:
             shown.append(candidate)
     return shown
 
@@ -82,10 +79,12 @@ def _open_seats(panel: Panel) -> str:
     return f"There {form(panel.seats, 'is', 'are')} {seats}"
 
 
-def _contest(panel: Panel) -> str:
+def _contest(selection: Selection, panel: Panel) -> str:
     """The end of the title: how near the last seat was, or that there are too few firms for the seats."""
-    if panel.tied_at_cut:
-        return ", and scores tie at the cut"
+    if panel.category.category in selection.ties:
+        return ", and a tie decides one"
+    if not scores.follows_the_scores(panel):
+        return f": {listed(_departures(panel)) or 'the committee’s removal changes who has them'}"
     if cut := scores.cut_of(panel):
         return f", and the last is won by {_lead(cut)} in score"
     contenders = len(panel.contenders)
@@ -96,58 +95,20 @@ def _contest(panel: Panel) -> str:
     return f", but only {some(contenders, 'firm')} can be seated"
 
 
+def _departures(panel: Panel) -> Iterator[str]:
+    seatings = Counter(candidate.seating for candidate in panel.contenders)
+    if count := seatings[Seating.BY_BUFFER]:
+        yield f"the buffer keeps {some(count, 'holder')}"
+    elif seatings[Seating.GAVE_WAY]:
+        yield "the buffer decided one"
+    if count := seatings[Seating.GROUP_FULL]:
+        yield f"the limit for a group passes over {some(count, 'firm')}"
+    if count := seatings[Seating.BY_THRESHOLD]:
+        yield f"the threshold adds {some(count, 'firm')}"
+
+
 def _lead(cut: scores.Cut) -> str:
     lead = float(cut.lead)
     if lead < _LEAST_LEAD_SHOWN:
         return f"under {_LEAST_LEAD_SHOWN}"
     return f"{lead:.4f}"
-
-
-def _shares_chart(selection: Selection, ed: Edition, panel: Panel, labelled: list[Candidate]) -> Block:
-    points = _points(ed, panel, labelled)
-    line = _cut_line(panel, float(selection.rulebook.margin_weight))
-    svg = charts.plot(
-        points,
-        ed.accent,
-        ("Margin share", "Volume share"),
-        lambda share: f"{share * 100:g}%",
-        line,
-        dashed=bool(line),
-        height=_HEIGHT if len(points) < _CROWDED else _CROWDED_HEIGHT,
-    )
-    held = scores.mandated_shares(panel)
-    title = (
-        f"Mandated firms hold {percent(held.margin, 0)} of the margin "
-        f"and {percent(held.volume, 0)} of the volume in {panel.category.category}"
-    )
-    note = "Filled points are mandated, hollow ones reserves, and crosses excluded."
-    if line:
-        note += " Firms beyond the dashed line score above the cut."
-    return Chart(title, svg, ed.cite("margin_weight", then=f"{note} A number is a rank."))
-
-
-def _points(ed: Edition, panel: Panel, labelled: list[Candidate]) -> list[charts.Point]:
-    """Every firm with a score. Where a name does not fit, the rank stands in for it."""
-    points = []
-    for candidate in panel.candidates:
-        if not candidate.score:
-            continue
-        labels = []
-        if candidate in labelled:
-            labels = [ed.firm(candidate.member), f"#{scores.rank_of(panel, candidate)}"]
-        style = _POINT_STYLES.get(candidate.status, "cross")
-        points.append(charts.Point(float(candidate.margin_share), float(candidate.volume_share), labels, style))
-    return points
-
-
-def _cut_line(panel: Panel, margin_weight: float) -> list[tuple[float, float]]:
-    """The two ends of the line on which every pair of shares scores midway across the cut."""
-    cut = scores.cut_of(panel)
-    if cut is None:
-        return []
-    score = float(cut.midway)
-    if margin_weight == 0:
-        return [(0.0, score), (1.0, score)]
-    if margin_weight == 1:
-        return [(score, 0.0), (score, 1.0)]
-    return [(0.0, score / (1 - margin_weight)), (score / margin_weight, 0.0)]

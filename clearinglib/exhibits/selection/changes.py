@@ -35,7 +35,7 @@ def changes(selection: Selection) -> list[Block]:
     carried, in_words = mandates.carried(panels), len(panels) <= _MOST_CATEGORIES_IN_WORDS
     rows = []
     for member in _members_shown(selection):
-        cells = [_cell(mandates.candidate_of(panel, member), in_words) for panel in panels]
+        cells = [_cell(panel.candidate(member), in_words) for panel in panels]
         rows.append((member, *cells, carried[member]))
     if not rows:
         return [say("No firm holds a mandate, before or after this review.")]

@@ -3,10 +3,10 @@
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core import money
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.kit.blocks import Block, Cell, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, absent, say
 from clearinglib.exhibits.kit.edition import edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import capital, percent
+from clearinglib.exhibits.kit.words import NO_CLOSE_CALLS, capital, percent
 from clearinglib.solvers.close_calls import CloseCall
 
 _COLUMNS = (
@@ -20,7 +20,14 @@ _NOTE = "Nearest first, leaving out firms that the committee removed. Each weigh
 
 def close_calls(selection: Selection) -> list[Block]:
     """The margin weight at which each seat changes hands."""
-    ed, in_use = edition(selection), selection.rulebook.margin_weight
+    ed = edition(selection)
+    if not selection.formula:
+        return [absent("The scores are the desk’s own, so there is no weight to move.")]
+    if not any(panel.contested for panel in selection.panels):
+        return [absent("No seat is contested, so no weight matters.")]
+    if not selection.can_solve_weights:
+        return [say(NO_CLOSE_CALLS, style="note")]
+    in_use = selection.formula[0].weight
     calls = sorted(selection.calls, key=lambda call: abs(call.weight - in_use))
     if not calls:
         return [say("No seat changes hands at any margin weight from 0% to 100%.")]
@@ -30,7 +37,7 @@ def close_calls(selection: Selection) -> list[Block]:
         f"{percent(closest.weight, 2)}, against {money.percent(in_use)} in use"
     )
     rows = [(call.category, _weight_cell(call), call.leaves, call.enters) for call in calls]
-    return [grid(ed, title, _COLUMNS, rows, ed.cite("margin_weight", then=_NOTE))]
+    return [grid(ed, title, _COLUMNS, rows, ed.cite(selection.scored_by, then=_NOTE))]
 
 
 def _side(call: CloseCall) -> str:

@@ -6,10 +6,11 @@ from clearinglib.analyses.selection import decisions
 from clearinglib.analyses.selection.decisions import ExemptionState, ReviewedExemption
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.kit.blocks import Block, Cell, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, absent
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, number, phrase, some
+from clearinglib.exhibits.selection.membership import membership
 from clearinglib.exhibits.selection.standing import status_cell
 
 _MEMBER, _CATEGORY = Col("Member", Kind.FIRM), Col("Category", Kind.LABEL)
@@ -17,15 +18,16 @@ _TONES = {ExemptionState.PENDING: "warn", ExemptionState.EXPIRING: "warn"}
 
 
 def exemptions(selection: Selection) -> list[Block]:
-    """Exemptions pending, granted and expiring, and the committee's overrides beside the computed result."""
+    """Exemptions, the committee's overrides beside the computed result, and mergers, leavers and joiners."""
     ed = edition(selection)
-    return [_exemptions_table(selection, ed), _overrides_table(selection, ed)]
+    blocks = [*_exemptions_table(selection, ed), *_overrides_table(selection, ed), *membership(selection, ed)]
+    return blocks or [absent("There is no exemption or override, and no firm has merged, left or joined.")]
 
 
-def _exemptions_table(selection: Selection, ed: Edition) -> Block:
+def _exemptions_table(selection: Selection, ed: Edition) -> list[Block]:
     reviewed = sorted(decisions.exemptions(selection), key=_pending_first_and_denied_last)
     if not reviewed:
-        return say("No exemption has been requested.")
+        return []
     columns = [
         _MEMBER,
         _CATEGORY,
@@ -35,7 +37,7 @@ def _exemptions_table(selection: Selection, ed: Edition) -> Block:
         Col("Firm’s status"),
     ]
     note = ed.cite("exemption", then="A pending request does not exempt a firm.")
-    return grid(ed, _exemptions_title(selection), columns, map(_exemption_row, reviewed), note)
+    return [grid(ed, _exemptions_title(selection), columns, map(_exemption_row, reviewed), note)]
 
 
 def _pending_first_and_denied_last(reviewed: ReviewedExemption) -> tuple[bool, bool, str, str]:
@@ -64,10 +66,10 @@ def _exemption_row(reviewed: ReviewedExemption) -> tuple[Any, ...]:
     )
 
 
-def _overrides_table(selection: Selection, ed: Edition) -> Block:
+def _overrides_table(selection: Selection, ed: Edition) -> list[Block]:
     overrides = sorted(decisions.overrides(selection), key=lambda row: (row.override.category, row.override.member))
     if not overrides:
-        return say("The committee has made no override.")
+        return []
     rows = []
     for reviewed in overrides:
         override, candidate = reviewed.override, reviewed.candidate
@@ -75,4 +77,4 @@ def _overrides_table(selection: Selection, ed: Edition) -> Block:
         rows.append((override.member, override.category, computed, decided, override.reason))
     title = f"The committee has made {some(len(rows), 'override')}"
     columns = [_MEMBER, _CATEGORY, Col("Computed"), Col("Decided"), Col("Reason")]
-    return grid(ed, title, columns, rows, ed.cite("committee_override"))
+    return [grid(ed, title, columns, rows, ed.cite("committee_override"))]

@@ -7,14 +7,17 @@ from clearinglib.analyses.letters import letter_date
 from clearinglib.analyses.selection import mandates
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.calendar import spelt
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
+from clearinglib.core.wording import listed
 from clearinglib.exhibits.general import letters as frame
-from clearinglib.exhibits.kit.blocks import Block, Cell, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, bullets, say
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import phrase, some
-from clearinglib.exhibits.selection.standing import reason, score_text
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.exhibits.kit.words import factor_name, phrase, some
+from clearinglib.exhibits.selection.standing import UNASSESSED, reason, score_text
+from clearinglib.rules.results.selection import IN_A_SEAT
+from clearinglib.rules.selection import Candidate, Panel, Seating, Status
 
 _NEWS = {
     mandates.ADDED: "You are newly mandated in",
@@ -22,16 +25,14 @@ _NEWS = {
     mandates.RETAINED: "Your mandate continues in",
 }
 _BY_SCORE = {Status.MANDATED: "Score above the cut", Status.RESERVE: "Score below the cut"}
+_TO_THE_FIRM = {
+    Seating.BY_BUFFER: "You hold the mandate, and rank near the cut",
+    Seating.GAVE_WAY: "Another holder near the cut keeps the seat",
+    Seating.GROUP_FULL: "Your group has all the seats that it may",
+    Seating.BY_THRESHOLD: "Your score reaches the threshold",
+}
 _EVERY_CATEGORY = 99
-_COLUMNS = (
-    Col("Category", Kind.LABEL),
-    Col("Change"),
-    Col("Status"),
-    Col("Why"),
-    Col("Your margin\nshare", Kind.SHARE, optional=True),
-    Col("Your volume\nshare", Kind.SHARE, optional=True),
-    Col("Your\nscore", Kind.SHARE, optional=True),
-)
+_MOST_PRODUCTS = 60
 _DUTIES = (
     "A mandated firm takes part in default drills, and bids in each default auction in its categories where it has "
     "proprietary open interest (Rule 914.2). It must report any change in its ability to do so (914.3)."
@@ -61,7 +62,7 @@ def _notice(selection: Selection, ed: Edition) -> list[Block]:
     ]
     if not held:
         return [*blocks, *frame.ending(ed, "Please send any question or correction {to}.")]
-    return [*blocks, say(_DUTIES), *frame.ending(ed, _EXEMPTION)]
+    return [*blocks, *_products(selection, ed), say(_DUTIES), *frame.ending(ed, _EXEMPTION)]
 
 
 def _finding(held: int) -> str:
@@ -71,6 +72,8 @@ def _finding(held: int) -> str:
 def _dates(selection: Selection) -> Iterator[str]:
     if day := selection.settings.effective_from:
         yield f"This applies from {spelt(day)}."
+    else:
+        yield "We will confirm the day from which this applies."
     if selection.next_review >= letter_date(selection):
         yield f"The next review is due by {spelt(selection.next_review)}."
 
@@ -85,26 +88,53 @@ def _news(selection: Selection, ed: Edition) -> list[str]:
 
 
 def _categories_table(selection: Selection, ed: Edition) -> Block:
-    rows = []
-    for panel in selection.panels:
-        candidate = mandates.candidate_of(panel, ed.reader)
-        if candidate.change:
-            rows.append(_row(selection, panel, candidate))
-    return grid(ed, "", _COLUMNS, rows, f"From your activity between {spelt(selection.window.first)} and that date.")
+    columns = [Col("Category", Kind.LABEL), Col("Change"), Col("Why")]
+    note = ""
+    if selection.settings.notice_scores:
+        columns += [Col(f"Your share of\n{factor_name(own)}", Kind.SHARE, optional=True) for own in selection.formula]
+        columns.append(Col("Your\nscore", Kind.SHARE, optional=True))
+    if selection.settings.notice_scores and selection.formula:
+        note = f"From your activity from {selection.window}."
+    if ed.reader in selection.roster.heirs.values():
+        note += " The activity and mandates of any firm that merged into yours count as your own."
+    rows = [_row(selection, panel, panel.candidate(ed.reader)) for panel in _panels(selection, ed)]
+    return grid(ed, "", columns, [row[: len(columns)] for row in rows], note.strip())
+
+
+def _panels(selection: Selection, ed: Edition) -> list[Panel]:
+    return [panel for panel in selection.panels if panel.candidate(ed.reader).change]
 
 
 def _row(selection: Selection, panel: Panel, candidate: Candidate) -> tuple[Any, ...]:
-    margin_share = volume_share = score = None
-    if not panel.category.otc:
-        margin_share, volume_share = candidate.margin_share, candidate.volume_share
-        score = Cell(score_text(candidate))
-    change, status, why = phrase(candidate.change), phrase(candidate.status), _why(selection, panel, candidate)
-    return panel.category.category, change, status, why, margin_share, volume_share, score
+    figures: list[Any] = [*candidate.shares, Cell(score_text(candidate))]
+    if panel.category.otc:
+        figures = [None] * len(figures)
+    return panel.category.category, phrase(candidate.change), _why(selection, panel, candidate), *figures
+
+
+def _products(selection: Selection, ed: Edition) -> Iterator[Block]:
+    """Those of each category in which the firm is mandated."""
+    lines = []
+    for name in selection.obligations(ed.reader):
+        products = sorted((product for product, own in selection.products.items() if own == name), key=natural)
+        if products:
+            lines.append(f"{ed.label(name)}: {listed(products, _MOST_PRODUCTS)}.")
+    if lines:
+        yield bullets("The products that your mandates cover", lines)
 
 
 def _why(selection: Selection, panel: Panel, candidate: Candidate) -> str:
     """The firm does not see the ranking, so it is told even the reasons that the ranking would make plain."""
-    if special := reason(selection, panel, candidate):
+    if candidate.seating in _TO_THE_FIRM and candidate.status is candidate.computed:
+        return _TO_THE_FIRM[candidate.seating]
+    if candidate.status is Status.VOLUNTEER:
+        return "You volunteer, so you need no mandate"
+    special = reason(selection, panel, candidate)
+    if special == UNASSESSED:
+        special = ""
+    if special and candidate.seating in IN_A_SEAT and candidate.member not in panel.overrides:
+        return "Next in line for a seat"
+    if special:
         return special
     if panel.category.otc:
         return "OTC open interest"

@@ -1,9 +1,8 @@
-"""A category's table of firms by score, and the appendix that gives it in full."""
+"""A category's table of firms by score."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from clearinglib.analyses.selection import scores
 from clearinglib.analyses.selection.evidence import Evidence, evidence
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.table import Kind
@@ -11,21 +10,10 @@ from clearinglib.exhibits.kit.blocks import Block, Cell, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import number, some
-from clearinglib.exhibits.selection.standing import reason, score_text, status_cell
+from clearinglib.exhibits.selection import formula
+from clearinglib.exhibits.selection.standing import provisions_behind, reason, score_text, status_cell
 from clearinglib.rules.selection import Candidate, Panel, Status
 
-_COLUMNS = (
-    Col("Rank", Kind.COUNT, optional=True),
-    Col("Member", Kind.FIRM),
-    Col("Margin\nshare", Kind.SHARE, optional=True),
-    Col("Volume\nshare", Kind.SHARE, optional=True),
-    Col("Score", Kind.SHARE, optional=True),
-    Col("Previous\nrank", Kind.COUNT, optional=True),
-    Col("Past failures\nto bid", optional=True, align="right"),
-    Col("Past non-\ncompetitive", optional=True, align="right"),
-    Col("Status"),
-    Col("Why", optional=True),
-)
 _SORTED_TO_PLACES = 12
 _EVERY_FIRM = 1000
 
@@ -34,42 +22,71 @@ def ranking_table(
     selection: Selection, ed: Edition, panel: Panel, shown: Sequence[Candidate], title: str, note: str = ""
 ) -> Block:
     """Some of a category's firms, with a line at the cut. An OTC category's have no rank and no score."""
-    past = evidence(selection)
+    past, cited = evidence(selection), provisions_behind(shown)
+    columns = [
+        Col("Rank", Kind.COUNT, optional=True),
+        Col("Previous\nrank", Kind.COUNT, optional=True),
+        Col("Member", Kind.FIRM),
+        *formula.figure_columns(selection),
+        Col("Score", Kind.SHARE, optional=True),
+        Col("Status"),
+        Col("Why", optional=True),
+    ]
+    if not panel.category.otc:
+        note = f"{note} {formula.about_the_figures(selection)}"
+        cited = [selection.scored_by, "seats", *cited]
     rows = [_row(selection, panel, candidate, past) for candidate in shown]
-    if past.previous_ranks or past.drills:
-        note += " Previous ranks and drills are evidence, and no part of the score."
-    cited = ["margin_weight", "seats", "eligibility_months", "exemption", "capability"]
-    if panel.category.otc:
-        cited = ["otc_mandate"]
-    return grid(ed, title, _COLUMNS, rows, ed.cite(*cited, then=note.strip()), cut=_rows_above_cut(panel, shown))
+    note = ed.cite(*dict.fromkeys(cited), then=note.strip())
+    return grid(ed, title, columns, rows, note, cut=_rows_above_cut(panel, shown), like=selection.largest_daily_bond)
 
 
 def _row(selection: Selection, panel: Panel, candidate: Candidate, past: Evidence) -> tuple[Any, ...]:
     member = candidate.member
-    rank = margin_share = volume_share = score = failed = wide = None
+    rank, score, figures = None, None, [None] * 2 * len(selection.formula)
     if not panel.category.otc:
-        rank = scores.rank_of(panel, candidate)
-        margin_share, volume_share = candidate.margin_share, candidate.volume_share
+        rank, figures = panel.ranks[member], formula.figures(selection, candidate)
         score = Cell(score_text(candidate), round(float(candidate.score), _SORTED_TO_PLACES))
-    key = panel.category.category, member
-    if past.owed[key]:
-        failed = f"{past.failed_to_bid[key]} of {past.owed[key]}"
-    if past.bids[key]:
-        wide = f"{past.non_competitive[key]} of {past.bids[key]}"
-    previous_rank = past.previous_ranks.get(key)
+    previous_rank = past.previous_ranks.get((panel.category.category, member))
     status, why = status_cell(candidate.status), reason(selection, panel, candidate)
-    return rank, member, margin_share, volume_share, score, previous_rank, failed, wide, status, why
+    return rank, previous_rank, member, *figures, score, status, why
 
 
 def _rows_above_cut(panel: Panel, shown: Sequence[Candidate]) -> int:
     """Zero draws no line. Where there is a cut, the firms on both sides of it are always among those shown."""
-    if scores.cut_of(panel) is None:
+    if not panel.contested:
         return 0
-    return shown.index(scores.seated_by_score(panel)[-1]) + 1
+    return [candidate.member for candidate in shown].index(panel.contenders[panel.seats - 1].member) + 1
+
+
+def past_drills_table(selection: Selection, ed: Edition, panel: Panel, shown: Sequence[Candidate]) -> list[Block]:
+    """Those of the firms that failed to bid, or bid non-competitively, in this category."""
+    past, name, rows = evidence(selection), panel.category.category, []
+    for key in ((name, candidate.member) for candidate in shown):
+        if past.failed_to_bid[key] or past.non_competitive[key]:
+            failed = f"{past.failed_to_bid[key]} of {past.owed[key]}" if past.owed[key] else ""
+            wide = f"{past.non_competitive[key]} of {past.bids[key]}" if past.bids[key] else ""
+            rows.append((key[1], status_cell(panel.candidate(key[1]).status), failed, wide))
+    if not rows:
+        return []
+    failing = len([own for own in shown if past.failed_to_bid[name, own.member]])
+    trailing = len([own for own in shown if past.non_competitive[name, own.member]])
+    title = (
+        f"In past drills, {number(failing)} of these firms failed to bid in {name}, "
+        f"and {number(trailing)} bid non-competitively"
+    )
+    columns = [
+        Col("Member", Kind.FIRM),
+        Col("Status"),
+        Col("Failed to bid, of bids owed", align="right"),
+        Col("Non-competitive, of bids made", align="right"),
+    ]
+    return [
+        grid(ed, title, columns, rows, f"From {some(past.drills, 'drill')}. It is evidence, and no part of the score.")
+    ]
 
 
 def selection_detail(selection: Selection) -> list[Block]:
-    """Every firm's rank in every category."""
+    """Every firm's rank in every category, for a notebook that wants them on paper."""
     ed = edition(selection)
     if not selection.ranked_panels:
         return [absent("No category is ranked.")]
@@ -89,7 +106,7 @@ def _whole_ranking(selection: Selection, ed: Edition, panel: Panel) -> Block:
     )
     note = ""
     if idle:
-        note = f"Ineligible, with no activity that counts: {ed.firms(idle, _EVERY_FIRM)}."
+        note = f"Ineligible, with no score: {ed.firms(idle, _EVERY_FIRM)}."
     if not active:
         return say(f"{title}.", note)
     return ranking_table(selection, ed, panel, active, title, note)

@@ -1,17 +1,28 @@
 """A firm's score and status in a category, and the reason for that status, as every exhibit words them."""
 
+from collections.abc import Iterable
+
 from clearinglib.analyses.selection import decisions
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.exhibits.kit.blocks import Cell
-from clearinglib.exhibits.kit.words import phrase
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.exhibits.kit.words import phrase, signed
+from clearinglib.rules.selection import Candidate, Panel, Seating, Status
 
+_OUT_OF_ORDER = {
+    Seating.BY_BUFFER: ("Holder within the buffer", "incumbent_buffer"),
+    Seating.GAVE_WAY: ("Gives way to a holder", "incumbent_buffer"),
+    Seating.GROUP_FULL: ("Its group is at its limit", "seats_per_group"),
+    Seating.BY_THRESHOLD: ("Reaches the threshold", "mandate_above"),
+}
+"""Why, and the provision that says so."""
+UNASSESSED = "Capability not assessed"
+_GONE = {"succession": "Merged", "leavers": "Withdrawn"}
 _TONES = {Status.MANDATED: "good", Status.RESERVE: "", Status.REMOVED: "bad"}
 
 
 def score_text(candidate: Candidate) -> str:
-    """`0.1875`: a score runs from 0 to 1, and prints to four places."""
-    return f"{float(candidate.score):.4f}"
+    """`0.1875`: a score prints to four places."""
+    return signed(f"{float(candidate.score):,.4f}")
 
 
 def status_cell(status: Status) -> Cell:
@@ -29,10 +40,27 @@ def reason(selection: Selection, panel: Panel, candidate: Candidate) -> str:
         return _why_ineligible(candidate)
     if candidate.status is Status.NOT_CAPABLE:
         return _why_not_capable(candidate)
+    if candidate.seating in _OUT_OF_ORDER:
+        return _OUT_OF_ORDER[candidate.seating][0]
+    if candidate.seating is Seating.BY_RANK and panel.contenders.index(candidate) >= panel.seats:
+        return "Takes a seat that a group’s limit frees"
     # Where no firm at all is assessed, a flag says so once.
-    if selection.roster.capabilities and not candidate.assessed and candidate in panel.contenders:
-        return "Capability not assessed"
+    if selection.roster.capabilities and not candidate.assessed and candidate.seating:
+        return UNASSESSED
     return ""
+
+
+def provisions_behind(candidates: Iterable[Candidate]) -> list[str]:
+    """Those that gave any of these firms a status which its score alone would not."""
+    names = []
+    for candidate in candidates:
+        if not candidate.seating:
+            names.append(candidate.screening.provision)
+        if candidate.seating in _OUT_OF_ORDER:
+            names.append(_OUT_OF_ORDER[candidate.seating][1])
+        if candidate.status is not candidate.computed:
+            names.append("committee_override")
+    return names
 
 
 def _why_overridden(panel: Panel, candidate: Candidate) -> str:
@@ -49,6 +77,8 @@ def _why_exempt(selection: Selection, panel: Panel, candidate: Candidate) -> str
 
 
 def _why_ineligible(candidate: Candidate) -> str:
+    if candidate.screening.provision in _GONE:
+        return _GONE[candidate.screening.provision]
     if candidate.activity.held_on:
         return "Not an OTC member"
     return "No open interest"

@@ -1,14 +1,15 @@
 """Page one of a selection."""
 
 from clearinglib.analyses.selection import bidders, decisions, mandates
+from clearinglib.analyses.selection.doubts import doubts_of
 from clearinglib.analyses.selection.selection import Selection
-from clearinglib.core import money
 from clearinglib.core.calendar import spelt
 from clearinglib.core.wording import listed
 from clearinglib.exhibits.general import common
 from clearinglib.exhibits.kit.blocks import Block, Figures, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.words import capital, number, some
+from clearinglib.exhibits.kit.words import capital, number, some, the
+from clearinglib.exhibits.selection import formula, stability
 from clearinglib.exhibits.selection.seats import bidders_chart, list_fits_page_one, list_to_approve
 
 _MOST_CATEGORIES_NAMED = 3
@@ -24,8 +25,14 @@ def summary(selection: Selection) -> list[Block]:
     return [
         Headline(f"{_who_is_mandated(selection)}, and {_what_is_short(selection)}"),
         _key_figures(selection),
-        say(_additions(selection, ed), _releases(selection, ed), _overrides(selection), _ties(selection)),
-        say(_method(selection, ed), f"The next review is due by {spelt(selection.next_review)}.", pointer),
+        say(_additions(selection, ed), _releases(selection, ed), _overrides(selection)),
+        say(
+            formula.method(selection, ed),
+            *formula.seating_rules(selection),
+            _ties(selection),
+            stability.in_brief(selection),
+        ),
+        say(f"The next review is due by {spelt(selection.next_review)}.", pointer),
         exhibit,
         *common.closing(ed, _decision(selection), common.top_readings(ed, selection.readings, money=False)),
     ]
@@ -83,23 +90,16 @@ def _overrides(selection: Selection) -> str:
 
 
 def _ties(selection: Selection) -> str:
-    if any(panel.tied_at_cut for panel in selection.panels):
+    if selection.ties:
         return "A tie decided a seat; see the exceptions."
     return "No seat rests on a tie."
 
 
-def _method(selection: Selection, ed: Edition) -> str:
-    weight = selection.rulebook.margin_weight
-    return (
-        f"Firms are ranked on proprietary activity from {selection.window}, "
-        f"weighting margin share {money.percent(weight)} and volume share {money.percent(1 - weight)}. "
-        f"Rule 914 names these factors but gives no formula, so the score is {ed.source_of('margin_weight')}."
-    )
-
-
 def _decision(selection: Selection) -> str:
     total = mandates.carried(selection.panels).total()
-    asks = ["approve the mandate" if total == 1 else f"approve the {some(total, 'mandate')}"]
+    asks = [f"approve {the(total, 'mandate')}" if total else "note that no firm is mandated"]
+    if doubted := list(dict.fromkeys(doubt.category for doubt in doubts_of(selection).found if doubt.swing)):
+        asks.append(f"have the data for {listed(doubted, _MOST_CATEGORIES_NAMED)} confirmed")
     if short := [panel.category.category for panel in bidders.short_panels(selection)]:
         asks.append(f"decide how to fill the shortfall in {listed(short, _MOST_CATEGORIES_NAMED)}")
     if pending := decisions.count_exemptions(selection, decisions.ExemptionState.PENDING):

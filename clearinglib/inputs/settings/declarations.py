@@ -157,6 +157,8 @@ class Declared:
         None, scalars.day, "The day by which a member should answer", PRESENTS | PUBLIC, *_BIDDING)
     effective_from: date | None = _setting(
         None, scalars.day, "The day from which the mandates apply, for the notices", PRESENTS | PUBLIC, "selection")
+    notice_scores: bool = _setting(
+        True, scalars.flag, "Whether a notice gives the firm's own shares and score", PRESENTS | PUBLIC, "selection")
     organisation: str = _setting(
         "", text, "Your organisation's name", _WORDS)
     logo: str = _setting(

@@ -42,6 +42,7 @@ class Keywords(TypedDict, total=False):
     contact: Any
     reply_by: Any
     effective_from: Any
+    notice_scores: Any
     organisation: Any
     logo: Any
     accent: Any
@@ -59,9 +60,13 @@ class Keywords(TypedDict, total=False):
     extra: Any
     selection_months: Any
     margin_weight: Any
+    factors: Any
     eligibility_months: Any
     unassessed_firms: Any
     review_months: Any
+    incumbent_buffer: Any
+    seats_per_group: Any
+    mandate_above: Any
     competitive_band: Any
     proportionality_threshold: Any
     tier_share: Any

@@ -60,6 +60,6 @@ def _refuse_blanks(given: dict[str, Any], origin: str) -> None:
 
 def from_command_line(name: str, written: str) -> Any:
     """A `-p` value stays text, unless it writes out a mapping or list for a setting that takes one."""
-    if name in having(Trait.STRUCTURED) and written.lstrip().startswith(("{", "[")):
+    if name in (*having(Trait.STRUCTURED), "factors") and written.lstrip().startswith(("{", "[")):
         return parse_yaml(written, f"-p {name}")
     return written

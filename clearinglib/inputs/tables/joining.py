@@ -109,6 +109,8 @@ def repeated_parts(table: InputTable) -> list[Problem]:
             problems.append(Problem(second.name, f"It repeats {first.name}, and parts add up. Remove one of them."))
         elif len(np.unique(earlier[pair])) == first.rows - own_repeats:
             problems.append(Problem(second.name, f"It repeats all of {first.name}, and parts add up. Remove that one."))
+    if not table.schema.flags_overlaps:
+        return problems
     if across.any() and not problems and not table.schema.key:
         row = int(np.flatnonzero(across)[0])
         summary = (

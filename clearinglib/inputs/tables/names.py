@@ -14,6 +14,7 @@ from clearinglib.inputs.tables.table import InputTable
 WINDOWED = ("activity", "exposures")
 NO_WINNER = "none"
 ADD_IT = "Add it there, or correct it here."
+_KEEP_LEAVERS = "Add it there, with its `successor` or `withdrawn` if it has gone; or correct it here."
 _LABELS = ("group", "customer", "contract", "product", "scenario", "agent")
 """Kinds of name that no table defines, so that using one defines it."""
 _MOST_REPEATS = 1_000_000
@@ -32,7 +33,7 @@ class Names:
     """An id matches exactly first, then ignoring case and spaces."""
 
     def __init__(self, defined: Iterable[str], where: str) -> None:
-        self.where = where
+        self.where, self.advice = where, ADD_IT
         self.exact = set(defined)
         self.ids: dict[str, list[str]] = {}
         """By a firm's name without its case and punctuation, the id of each firm that bears it."""
@@ -49,7 +50,7 @@ class Names:
 
     def cure(self, name: str) -> str:
         """What to do about a name that matches nothing."""
-        return suggest(name, self.exact, ADD_IT)
+        return suggest(name, self.exact, self.advice)
 
     def match(self, name: str, advise: bool = True) -> str:
         """The id as its own table spells it. Raises ValueError if the name matches none, or several."""
@@ -60,7 +61,7 @@ class Names:
             either = " or ".join(map(quoted, matches))
             raise ValueError(f"{quoted(name)} could be {either}. Write the id as {self.where} does.")
         if not matches:
-            cure = self.cure(name) if advise else ADD_IT
+            cure = self.cure(name) if advise else self.advice
             raise ValueError(f"{quoted(name)} is not in {self.where}. {cure}")
         return matches[0]
 
@@ -149,6 +150,8 @@ def _product_classes(tables: Tables) -> _Domain:
 def _domains(tables: Tables, closed_categories: bool) -> dict[str, _Domain]:
     """What defines each kind of name."""
     members = _members(tables)
+    if closed_categories:  # a review, whose window and last list may hold firms that have since gone
+        members.names.advice = _KEEP_LEAVERS
     bidders = _bidders(tables, members.names)
     domains = {
         "member": members,

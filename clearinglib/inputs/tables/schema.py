@@ -56,6 +56,8 @@ class Schema:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     most_rows: int = limits.ROWS
+    flags_overlaps: bool = True
+    """Whether parts that overlap are flagged as they are read. A report may say more of them itself."""
 
     def needing(self, *names: str) -> "Schema":
         """The same table, for a report that cannot do without these columns."""
@@ -118,9 +120,10 @@ _SCHEMAS = (
         Column("otc", Type.FLAG, "Whether it clears OTC products; blank means no"),
         Column("affiliated", Type.FLAG, "Whether the lower IRS minimum applies; blank means no"),
         Column("withdrawn", Type.DATE, "The day of its notice of withdrawal"),
+        _id("successor", "The member that it merged into", "member", required=False),
     ), limits.MEMBERS),
     Schema("activity", "Daily activity; rows add up", (), (
-        DATE, MEMBER, CATEGORY,
+        DATE, MEMBER, replace(CATEGORY, about="Product category; with a products table, product may stand in"),
         _money("performance_bond", "That day's performance bond", required=True),
         Column("volume", Type.WHOLE, "Contracts traded", required=True),
         Column("open_interest", Type.WHOLE, "Gross open contracts", required=True),
@@ -132,6 +135,12 @@ _SCHEMAS = (
         CATEGORY,
         Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),
         Column("otc", Type.FLAG, "Whether it is an OTC category; blank means no"),
+    )),
+    Schema("products", "Each product's category, for rows of activity that give none", ("product",), (
+        _id("product", "Product"), _id("category", "Blank means that it is out of scope", required=False),
+    )),
+    Schema("scores", "The desk's own scores, in place of a formula", ("member", "category"), (
+        MEMBER, CATEGORY, Column("score", Type.NUMBER, "The higher the better", required=True, sign="any"),
     )),
     Schema("capabilities", "Assessments of firms' ability to bid", ("member", "category"), (
         MEMBER,
@@ -293,8 +302,8 @@ _SCHEMAS = (
         Column("rate", Type.NUMBER, "The report's currency for one unit of it", required=True, sign="above zero"),
     )),
 )  # fmt: skip
-RECORDS = ("objectives", "milestones", "earlier_drills")
-"""Tables that move no result, so that a file which only looks like one is pointed out and not refused."""
+PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores")
+"""Tables with names that other files often have, so that a file which only looks like one is flagged, not refused."""
 SIGNED = {"bids": "price", "accounts": "loss", "settlements": "amount", "positions": "quantity", "stress": "loss"}
 """By table, the figure that a `sign` column applies to."""
 INCLUDE = Column("include", Type.FLAG, "In any table: no leaves the row out; blank means yes", general=True)

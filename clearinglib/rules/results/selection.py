@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
-from clearinglib.rules.model import Category, Override
+from clearinglib.rules.formula import Measured
+from clearinglib.rules.model import Category, Override, Score
 
 
 class Status(StrEnum):
@@ -36,6 +38,36 @@ class Change(StrEnum):
     RELEASED = "released"
 
 
+class Seating(StrEnum):
+    """What became of a firm that can be seated. NONE, for any other, is empty, and so is false."""
+
+    NONE = ""
+    BY_RANK = "by_rank"
+    BY_BUFFER = "by_buffer"
+    """It holds the mandate, and keeps it ahead of a better score."""
+    BY_VACANCY = "by_vacancy"
+    """It takes a seat that the committee emptied."""
+    BY_THRESHOLD = "by_threshold"
+    OUTRANKED = "outranked"
+    GAVE_WAY = "gave_way"
+    """The buffer seats a holder that it outscores."""
+    GROUP_FULL = "group_full"
+
+
+IN_A_SEAT = (Seating.BY_RANK, Seating.BY_BUFFER, Seating.BY_VACANCY)
+MANDATING = (*IN_A_SEAT, Seating.BY_THRESHOLD)
+
+
+class Entrant(NamedTuple):
+    """All that filling the seats needs to know of a firm."""
+
+    member: str
+    score: Fraction
+    margin: Cents
+    group: str
+    holds_mandate: bool
+
+
 @dataclass(frozen=True)
 class Activity:
     """One member's rows in one category, summed over the window."""
@@ -46,6 +78,8 @@ class Activity:
     """On `held_on`, its last day with any."""
     held_on: date | None = None
     sources: tuple[Source, ...] = ()
+    measured: tuple[Measured, ...] = ()
+    """For each factor of the formula in use."""
 
 
 class Screening(NamedTuple):
@@ -64,6 +98,7 @@ class Candidate:
     activity: Activity
     margin_share: Fraction
     volume_share: Fraction
+    """Both are of the window's sums, whatever the formula."""
     score: Fraction
     screening: Screening
     computed: Status
@@ -73,6 +108,18 @@ class Candidate:
     assessed: bool
     """Whether the clearing house has assessed its capability."""
     change: Change = Change.NONE
+    shares: tuple[Fraction, ...] = ()
+    """For each factor of the formula in use."""
+    given: Score | None = None
+    """The desk's own score for it."""
+    group: str = ""
+    holds_mandate: bool = False
+    seating: Seating = Seating.NONE
+
+    @property
+    def entrant(self) -> Entrant:
+        """The firm as it competes for a seat."""
+        return Entrant(self.member, self.score, self.activity.margin, self.group, self.holds_mandate)
 
 
 @dataclass(frozen=True)
@@ -89,14 +136,28 @@ class Panel:
         """The candidates with a status, after any overrides."""
         return [candidate for candidate in self.candidates if candidate.status is status]
 
-    @property
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """By member, its place by score among all members, from 1, whether or not it can be seated."""
+        return {candidate.member: rank for rank, candidate in enumerate(self.candidates, 1)}
+
+    def candidate(self, member: str) -> Candidate:
+        """Every member has a standing in every category."""
+        return self.candidates[self.ranks[member] - 1]
+
+    @cached_property
+    def entrants(self) -> list[Entrant]:
+        """Those who are fit, best first."""
+        return [candidate.entrant for candidate in self.fit]
+
+    @cached_property
     def fit(self) -> list[Candidate]:
         """Those who are fit to be seated by score. An OTC category has no ranking, and so has none."""
         if self.category.otc:
             return []
         return [candidate for candidate in self.candidates if candidate.computed in FIT]
 
-    @property
+    @cached_property
     def contenders(self) -> list[Candidate]:
         """Those among whom the score decides: fit to be seated, and not removed by the committee."""
         return [candidate for candidate in self.fit if candidate.status is not Status.REMOVED]
@@ -116,14 +177,3 @@ class Panel:
     def shortfall(self) -> int:
         """How many more bidders the category requires."""
         return max(0, self.category.required_bidders - len(self.bidders))
-
-    @property
-    def tied_at_cut(self) -> list[str]:
-        """Everyone with the last seat's score, if the first reserve has it too."""
-        if not self.contested:
-            return []
-        ranked = self.contenders
-        last_seated, first_reserve = ranked[self.seats - 1], ranked[self.seats]
-        if last_seated.score != first_reserve.score:
-            return []
-        return [candidate.member for candidate in ranked if candidate.score == last_seated.score]

@@ -23,6 +23,18 @@ provisions:
     basis: assumption
     gist: the score's formula
     topic: selection
+  factors:
+    says: The score's factors, each with its weight and measure
+    kind: factors
+    cites: 914.A and B
+    basis: assumption
+    gist: the score's formula
+    topic: selection
+  scores:
+    says: The desk computes each score in its own way
+    cites: the scores table
+    basis: guidelines
+    topic: selection
   eligibility_months:
     says: Months within which a firm must have held proprietary open interest
     value: 6
@@ -58,6 +70,42 @@ provisions:
     cites: '914'
     basis: assumption
     gist: how seats are filled
+    topic: selection
+  incumbent_buffer:
+    says: Places past the cut within which a holder keeps its mandate
+    value: 0
+    kind: count
+    range: [0, 1000]
+    cites: '914'
+    basis: assumption
+    gist: the buffer for holders
+    topic: selection
+  seats_per_group:
+    says: Most mandates that one group may have in a category
+    kind: count
+    range: [1, 1000]
+    cites: '914'
+    basis: assumption
+    gist: the limit for a group
+    topic: selection
+  mandate_above:
+    says: Score at which a firm is mandated even with no seat left
+    kind: score
+    cites: '914'
+    basis: assumption
+    gist: the threshold
+    topic: selection
+  succession:
+    says: A merged firm's activity and mandates count as its successor's
+    cites: '914'
+    basis: assumption
+    gist: what passes to a successor
+    topic: selection
+  leavers:
+    says: A firm that has given notice of withdrawal is ineligible
+    cites: '914'
+    basis: assumption
+    gist: the effect of withdrawal
     topic: selection
   exemption:
     says: The clearing house may exempt a firm

@@ -1,0 +1,119 @@
+"""Who would be mandated in a category if its activity, or who can be seated, were a little different."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import groupby
+from math import lcm
+from typing import NamedTuple
+
+from clearinglib.rules import formula as formulas
+from clearinglib.rules import seating
+from clearinglib.rules.formula import Formula, Measured
+from clearinglib.rules.results.selection import Activity, Candidate, Entrant, Panel, Status
+from clearinglib.rules.rulebook import Rulebook
+
+_STEP = Fraction(1, 1000)
+MOST_GROWTH = 99
+"""Growth is solved to the next 0.1%, and only up to a hundred times the firm's activity."""
+
+
+class Swing(NamedTuple):
+    """The firms that would gain a mandate, and those that would lose one, best first. It is false if there are none."""
+
+    gain: tuple[str, ...] = ()
+    lose: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.gain or self.lose)
+
+
+class Growth(NamedTuple):
+    """The share by which a firm's activity must rise for it to be mandated, and what then changes."""
+
+    needed: Fraction
+    swing: Swing
+
+
+def scores_of(formula: Formula, activity: Mapping[str, Activity]) -> dict[str, Fraction]:
+    """The formula's scores, over one denominator, which is many times quicker than adding shares."""
+    wholes = formulas.totals(formula, [own.measured for own in activity.values()])
+    rates = [factor.weight / whole if whole else Fraction() for factor, whole in zip(formula, wholes, strict=True)]
+    unit = lcm(*(rate.denominator for rate in rates))
+    points = [int(rate * unit) for rate in rates]
+    scores = {}
+    for member, own in activity.items():
+        scores[member] = Fraction(sum(rate * measure for rate, measure in zip(points, own.measured, strict=True)), unit)
+    return scores
+
+
+@dataclass(frozen=True)
+class Contest:
+    """A ranked category, whose seats can be filled again. The committee's overrides stay as they are."""
+
+    panel: Panel
+    formula: Formula
+    rulebook: Rulebook
+
+    def _swing(self, ranked: list[Entrant]) -> Swing:
+        panel = self.panel
+        removed = {member for member, row in panel.overrides.items() if row.removes}
+        after = seating.mandated(ranked, panel.seats, removed, self.rulebook) | (panel.overrides.keys() - removed)
+        before = {candidate.member for candidate in panel.having(Status.MANDATED)}
+        gain, lose = (tuple(sorted(firms, key=panel.ranks.__getitem__)) for firms in (after - before, before - after))
+        return Swing(gain, lose)
+
+    def with_activity(self, activity: Mapping[str, Activity]) -> Swing:
+        """A firm that this leaves with no open interest cannot be seated."""
+        scores, entrants = scores_of(self.formula, activity), []
+        for entrant in self.panel.entrants:
+            own = activity.get(entrant.member)
+            if own and own.held_on:
+                score = scores[entrant.member] if self.formula else entrant.score
+                entrants.append(entrant._replace(score=score, margin=own.margin))
+        return self._swing(seating.in_order(entrants))
+
+    def admitting(self, candidate: Candidate) -> Swing:
+        """As if a firm that cannot be seated could be."""
+        return self._swing(seating.in_order([*self.panel.entrants, candidate.entrant]))
+
+    def tied(self) -> list[str]:
+        """Everyone whose score equals that of a firm whose mandate the order of equal scores decides."""
+        reordered: list[Entrant] = []
+        for _, equals in groupby(self.panel.entrants, key=lambda entrant: entrant.score):
+            reordered += reversed(list(equals))
+        if reordered == self.panel.entrants:
+            return []
+        swing = self._swing(reordered)
+        if not swing:
+            return []
+        bearers = Counter(entrant.score for entrant in self.panel.entrants)
+        shared = {score for score, count in bearers.items() if count > 1}
+        deciding = shared.intersection(self.panel.candidate(member).score for member in (*swing.gain, *swing.lose))
+        return [candidate.member for candidate in self.panel.contenders if candidate.score in (deciding or shared)]
+
+    def growth(self, member: str) -> Growth | None:
+        """The least rise in all of a firm's figures that seats it, with every other firm's as they are."""
+        activity = {candidate.member: candidate.activity for candidate in self.panel.candidates}
+
+        def swing_at(steps: int) -> Swing:
+            return self.with_activity(activity | {member: _grown(activity[member], 1 + steps * _STEP)})
+
+        too_few, enough = 0, 16
+        while member not in swing_at(enough).gain:
+            if enough * _STEP >= MOST_GROWTH:
+                return None
+            too_few, enough = enough, min(enough * 4, int(MOST_GROWTH / _STEP))
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            if member in swing_at(middle).gain:
+                enough = middle
+            else:
+                too_few = middle
+        return Growth(enough * _STEP, swing_at(enough))
+
+
+def _grown(activity: Activity, factor: Fraction) -> Activity:
+    measured: Iterable[Measured] = (measure * factor for measure in activity.measured)
+    return replace(activity, margin=int(activity.margin * factor), measured=tuple(measured))
