@@ -1,8 +1,7 @@
-"""A Matplotlib figure drawn in points from its top left corner, saved as SVG with its text still text."""
+"""A Matplotlib drawing, in points from its top left corner, saved as SVG with its text still text."""
 
 import io
 import re
-import warnings
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -10,8 +9,8 @@ from typing import Any
 import font_source_sans_pro
 import matplotlib as mpl
 from matplotlib import font_manager
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
@@ -22,8 +21,6 @@ from clearinglib.exhibits.kit.measures import INK, LINE_HEIGHT, RULE, SIZE, WIDT
 FAMILY = "Source Sans Pro"
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "clearinglib"}
 _DASHES = (0, (4, 3))
-_MISSING_GLYPH = "Glyph|Matplotlib currently does not support"
-"""A warning that does not matter here, since the reader's fonts set the text."""
 
 
 def font_file(style: str) -> str:
@@ -46,15 +43,16 @@ def _font(size: float, strong: bool) -> font_manager.FontProperties:
 
 
 class Canvas:
-    """Axes and their tick machinery take most of Matplotlib's time, so artists go straight on the figure."""
+    """Figures, axes and measuring text take most of Matplotlib's time, so artists go straight to its renderer."""
 
     def __init__(self, height: float) -> None:
-        self.figure = Figure((WIDTH / 72, height / 72), dpi=72, frameon=False, layout="none")  # type: ignore[arg-type]
+        self.height = height
         self.points = Affine2D().scale(1, -1).translate(0, height)
+        self.artists: list[Artist] = []
 
-    def _add(self, artist: Any) -> None:
-        artist.set(transform=self.points, clip_on=False, zorder=1)
-        self.figure.add_artist(artist)
+    def _add(self, artist: Artist) -> None:
+        artist.set_transform(self.points)
+        self.artists.append(artist)
 
     def text(
         self,
@@ -71,9 +69,7 @@ class Canvas:
             return
         baseline = y + size * 0.33
         font = _font(size, strong)
-        artist = Text(x, baseline, text, color=colour, va="baseline", ha=align, fontproperties=font, usetex=False)
-        artist.set_parse_math(False)  # two dollar signs are two amounts
-        self._add(artist)
+        self._add(Text(x, baseline, text, color=colour, ha=align, fontproperties=font))
 
     def lines(self, x: float, y: float, lines: Sequence[str], align: str = "left", **style: Any) -> None:
         """Several lines of text, with `y` at the middle of them all."""
@@ -104,9 +100,24 @@ class Canvas:
     def svg(self) -> str:
         """The drawing, ready to inline: with no prolog, date or style sheet, and the same on every run."""
         out = io.StringIO()
-        with mpl.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-            warnings.filterwarnings("ignore", _MISSING_GLYPH)
-            FigureCanvasSVG(self.figure).print_svg(out, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+            renderer = RendererSVG(
+                WIDTH, self.height, out, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            )
+            for artist in self.artists:
+                _draw(artist, renderer)
+            renderer.finalize()
         svg = out.getvalue()
         svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         return re.sub(r'<g id="[^"]*"', "<g", svg)  # several charts share one HTML page
+
+
+def _draw(artist: Artist, renderer: RendererSVG) -> None:
+    """Text is not measured, since SVG aligns it about its anchor, and is never read as mathematics."""
+    if not isinstance(artist, Text):
+        artist.draw(renderer)
+        return
+    context = renderer.new_gc()
+    context.set_foreground(artist.get_color())
+    x, y = artist.get_position()
+    renderer.draw_text(context, x, y, artist.get_text(), artist.get_fontproperties(), 0, mtext=artist)

@@ -173,6 +173,8 @@
   if is-last and b.type in ("grid", "chart", "text") and b.at("whole", default: true) {
     block(sticky: true, width: 100%, above: 1.5em, render-one(b))
   } else { render-one(b) }
+  // The appendices start a page of their own, which also lets Typst set them on another core.
+  if b.type == "signoff" and i + 1 < blocks.len() { pagebreak(weak: true) }
 }
 
 #let masthead = block(width: 100%, stroke: (bottom: 1.4pt + accent), inset: (bottom: 8pt), {
