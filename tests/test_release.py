@@ -7,6 +7,7 @@ import pytest
 from support import ROOT, clearing, pdf_pages, rows_of, run_examples
 
 import clearinglib as cl
+from clearinglib.analyses.corrections import CORRECTIONS, LABELS
 from clearinglib.inputs.tables.schema import SCHEMAS
 
 RELEASE = ROOT / "tests" / "release"
@@ -27,14 +28,15 @@ def desk(tmp_path):
 
 
 def assert_as_released(released, today):
-    """Each released table has its rows and columns. Later releases may add tables and columns."""
+    """Each released table has its rows and columns. Later releases may add others, and correct a label."""
     paths = list(released.glob("*.csv"))
     assert paths
     for path in paths:
         was, now = rows_of(path.read_bytes()), rows_of((today / path.name).read_bytes())
         assert len(was) == len(now), path.name
         for old, new in zip(was, now, strict=True):
-            assert old.items() <= new.items(), path.name
+            figures = {column: cell for column, cell in old.items() if column not in LABELS}
+            assert old.keys() <= new.keys() and figures.items() <= new.items(), path.name
 
 
 @pytest.mark.parametrize("report", HEADLINES)
@@ -65,6 +67,17 @@ def test_a_stored_run_verifies_and_opens(run):
     done = clearing("verify", run)
     assert done.returncode == 0, done.stderr
     assert cl.load(run).kind == json.loads((run / "manifest.json").read_bytes())["analysis"]
+
+
+def test_the_manual_lists_every_correction():
+    page = (ROOT / "docs" / "upgrading.md").read_text(encoding="utf-8")
+    assert [own.says for own in CORRECTIONS if own.says not in page] == []
+
+
+def test_a_figure_that_has_been_corrected_is_explained_and_its_files_are_called_intact():
+    done = clearing("verify", RELEASE / "corrected" / "cds-house-first")
+    assert done.returncode == 1 and "Its files are intact" in done.stderr and "(8H802.A.2)" in done.stderr
+    assert cl.load(RELEASE / "corrected" / "cds-house-first").kind == "drill"
 
 
 def test_a_stored_run_can_be_run_again_compared_and_used_as_history(tmp_path):

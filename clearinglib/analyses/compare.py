@@ -1,5 +1,6 @@
 """Before and after: which cells of the result tables differ between two analyses or two stored runs."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -62,8 +63,14 @@ def _shown(cell: object) -> object:
 
 
 def _by_key(layout: Layout, rows: TextRows) -> dict[tuple[str, ...], Mapping[str, str]]:
-    keys = list(layout.columns)[: layout.keys]
-    return {tuple(unguard(row[key]) for key in keys): row for row in rows}
+    """A holder can be in several tear-ups, so rows that share a key are numbered after the first."""
+    keys, found = list(layout.columns)[: layout.keys], {}
+    seen: Counter[tuple[str, ...]] = Counter()
+    for row in rows:
+        key = tuple(unguard(row[name]) for name in keys)
+        seen[key] += 1
+        found[key if seen[key] == 1 else (*key, f"number {seen[key]}")] = row
+    return found
 
 
 def changes(layout: Layout, columns: Sequence[str], before: TextRows, after: TextRows) -> Iterator[Change]:

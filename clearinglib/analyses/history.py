@@ -152,12 +152,12 @@ def outdated_editions(analysis: Analysis) -> Iterator[Flag]:
 
 
 def previous_ranks(analysis: Analysis) -> dict[tuple[str, str], int]:
-    """By category and member, its rank in the latest earlier selection."""
+    """By category and member, its rank in the latest earlier selection, if it had a score."""
     selections = [run for run in analysis.inputs.history if run.analysis == "selection"]
     if not selections:
         return {}
     ranks = {}
     for row in selections[-1].tables["ranking"]:
-        if row["rank"]:
+        if row["rank"] and float(row["score"]):
             ranks[unguard(row["category"]), unguard(row["member"])] = int(row["rank"])
     return ranks

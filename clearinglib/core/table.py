@@ -29,6 +29,7 @@ class Kind(Enum):
     COUNT = auto()
     SHARE = auto()
     FACTOR = auto()
+    PRICE = auto()  # a settlement price, which is no amount of money and has as many places as it needs
     DATE = auto()
     TIME = auto()
     FLAG = auto()
@@ -66,6 +67,8 @@ def as_python(kind: Kind, value: Any) -> Any:
         return money.decimal(value)
     if kind in (Kind.SHARE, Kind.FACTOR):
         return _rounded(value, _DECIMAL_PLACES[kind])
+    if kind is Kind.PRICE:
+        return Decimal(f"{_rounded(value, _DECIMAL_PLACES[Kind.SHARE]).normalize():f}")
     if kind is Kind.FIRMS:
         return "; ".join(value)
     if isinstance(value, str):

@@ -126,9 +126,12 @@ def reason_for(fates: Collection[Fate]) -> Reason:
 
 
 def excuse(mandate: Mandate, lot: Lot, day: date, book: Book, rulebook: Rulebook) -> Duty:
-    """914: an exemption excuses a firm, as does no open interest, or too little beside the defaulter's."""
+    """914: an exemption excuses a firm, as does no open interest, or too little beside the defaulter's.
+
+    8F014: no exemption excuses a firm in an OTC category.
+    """
     for exemption in book.exemptions:
-        if exemption.excuses(mandate.member, lot.category, day):
+        if exemption.excuses(mandate.member, lot.category, day) and lot.category not in book.otc_categories:
             return Duty(mandate, Excuse.EXEMPT, (exemption.source,))
     if mandate.open_interest is None:
         return Duty(mandate, Excuse.NONE)

@@ -65,7 +65,7 @@ def fault(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> Fault:
     """802.B.6: why a row is invalid, if it is."""
     if not bid.valid:
         return Fault.MARKED
-    if not is_authorized(bid, agents):
+    if not is_authorized(bid, lot, agents):
         return Fault.AGENT
     return two_way_fault(bid, lot)
 
@@ -83,11 +83,18 @@ def two_way_fault(bid: Bid, lot: Lot) -> Fault:
     return Fault.NONE
 
 
-def is_authorized(bid: Bid, agents: Sequence[Agent]) -> bool:
-    """914.1: a member bids for itself, or through an agent that it notified and the clearing house did not refuse."""
+def is_authorized(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> bool:
+    """914.1: a member bids for itself, or through an agent that it notified beforehand and that was not refused.
+
+    8G04.3, 8H04.4: any approval must also come first. A bid with no time is taken as made at the deadline.
+    """
     if not bid.agent:
         return True
-    return any(row.member == bid.bidder and row.agent == bid.agent and not row.refused for row in agents)
+    made = bid.time or lot.deadline
+    for row in agents:
+        if (row.member, row.agent) == (bid.bidder, bid.agent) and not row.refused:
+            return made is None or all(time < made for time in (row.notified, row.approved) if time)
+    return False
 
 
 def is_late(bid: Bid, lot: Lot) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from clearinglib.core.calendar import DAY, Calendar
@@ -14,12 +14,24 @@ from clearinglib.rules.results.waterfall import Advance, Allocation, Resources
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.waterfall import assess
 
+_NEW_YORK = "America/New_York"
+
+
+def day_in_new_york(moment: datetime) -> date:
+    """Fedwire's days are New York's."""
+    return moment.astimezone(ZoneInfo(_NEW_YORK)).date()
+
+
+def advance_due(demanded: datetime, calendar: Calendar, rulebook: Rulebook) -> datetime:
+    """8H802.C(w): by Fedwire's close on the Business Day after the demand."""
+    return datetime.combine(calendar.add(day_in_new_york(demanded), 1), rulebook.fedwire_close, ZoneInfo(_NEW_YORK))
+
 
 def due(called: datetime, calendar: Calendar, rulebook: Rulebook) -> datetime:
     """802.B.5: by Fedwire's close; or, called in its last hour or while it is shut, an hour after it next opens."""
-    new_york = ZoneInfo("America/New_York")
+    new_york = ZoneInfo(_NEW_YORK)
     grace = timedelta(minutes=rulebook.fedwire_minutes)
-    day = calendar.add(called.astimezone(new_york).date() - DAY, 1)  # the first Business Day on or after the call
+    day = calendar.add(day_in_new_york(called) - DAY, 1)  # the first Business Day on or after the call
     while True:
         opens = datetime.combine(day - DAY, rulebook.fedwire_open, new_york)
         closes = datetime.combine(day, rulebook.fedwire_close, new_york)

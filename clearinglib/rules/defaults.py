@@ -1,7 +1,7 @@
 """Each default in turn, from its auctions to its members' charges (802.B, 802.H)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -9,14 +9,15 @@ from clearinglib.core.calendar import Calendar, Window
 from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.core.trace import Record
-from clearinglib.rules import calls, tranches
+from clearinglib.rules import calls, porting, tranches, withdrawal
 from clearinglib.rules.auction import run_auction
 from clearinglib.rules.estate import settle
-from clearinglib.rules.model import PROPRIETARY, Account, Book, Default, Member, Unpaid
+from clearinglib.rules.model import PROPRIETARY, Account, Book, Default, Unpaid
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.estate import Estate
+from clearinglib.rules.results.porting import Porting
 from clearinglib.rules.results.tiers import Tiers
 from clearinglib.rules.results.waterfall import Advance, Allocation, ByClass, Resources
 from clearinglib.rules.rulebook import Rulebook
@@ -35,6 +36,7 @@ class CloseOut(NamedTuple):
     auctions: tuple[Auction, ...]
     estate: Estate
     cause: str
+    portings: tuple[Porting, ...] = ()
 
 
 class LossSharing(NamedTuple):
@@ -44,6 +46,7 @@ class LossSharing(NamedTuple):
     allocation: Allocation
     by_class: dict[str, ByClass]
     is_desks: bool = False
+    is_alternate: bool = False
 
 
 def resolve(book: Book, calendar: Calendar, rulebook: Rulebook, record: Record) -> tuple[Resolution, ...]:
@@ -52,8 +55,10 @@ def resolve(book: Book, calendar: Calendar, rulebook: Rulebook, record: Record) 
     days = sorted({default.date for default in book.defaults})
     defaulted: set[str] = set()
     resolutions: list[Resolution] = []
-    for window in cooling_off_periods(days, calendar, rulebook):
-        cooling_off = CoolingOff(window, Period(terms), defaulted, book, calendar, rulebook, record)
+    windows = cooling_off_periods(days, calendar, rulebook)
+    liable = {member.member: withdrawal.last_day_liable(member, windows, calendar, rulebook) for member in book.members}
+    for window in windows:
+        cooling_off = CoolingOff(window, Period(terms), defaulted, liable, book, calendar, rulebook, record)
         for day in days:
             if day in window:
                 resolutions += cooling_off.resolve_day(day)
@@ -72,11 +77,6 @@ def cooling_off_periods(days: list[date], calendar: Calendar, rulebook: Rulebook
     return periods
 
 
-def is_liable(member: Member, period: Window) -> bool:
-    """802.B.5: a member that has withdrawn stays liable only in a period that had begun by then."""
-    return member.withdrawn is None or member.withdrawn >= period.first
-
-
 def same_day_order(close_outs: Sequence[CloseOut], rulebook: Rulebook) -> list[CloseOut]:
     """802.H: the smaller mutualized loss goes first, unless the run says otherwise. Equal ones keep their order."""
     larger_first = rulebook.same_day_order is SameDayOrder.LARGER_FIRST
@@ -91,15 +91,25 @@ class CoolingOff:
     period: Period
     defaulted: set[str]
     """Every firm that has defaulted so far. The same set passes from one period to the next."""
+    liable_until: Mapping[str, date | None]
     book: Book
     calendar: Calendar
     rulebook: Rulebook
     record: Record
 
-    def survivors(self) -> list[str]:
-        """802.B.1: the members that are liable in this period and have not defaulted, in order of id."""
-        liable = {member.member for member in self.book.members if is_liable(member, self.window)}
+    def survivors(self, day: date) -> list[str]:
+        """802.B.1: the members that are liable for a default on this day and have not defaulted, in order of id."""
+        liable = {member for member, last in self.liable_until.items() if last is None or day <= last}
         return sorted(liable - self.defaulted)
+
+    def still_members(self, day: date) -> set[str]:
+        """8H913.B: the survivors less any past its Withdrawal Date, which owes no bid and takes no customers."""
+        found = set(self.survivors(day))
+        for member in self.book.members:
+            left = withdrawal.withdrawal_date(member, self.calendar, self.rulebook)
+            if left and day > left:
+                found.discard(member.member)
+        return found
 
     def resolve_day(self, day: date) -> list[Resolution]:
         """802.F, 802.H: firms that default on one date share one balance, and are not survivors of one another."""
@@ -120,19 +130,25 @@ class CoolingOff:
         return resolutions
 
     def close_out(self, default: Default) -> CloseOut:
-        """802.A, 802.B.6: the defaulter's lots are auctioned, and its own resources meet what they can."""
-        book, record, survivors = self.book, self._record_of(default), set(self.survivors())
+        """802.G, 802.B.6, 802.A: customers port, lots are auctioned, and the defaulter's resources are used."""
+        book, record, members = self.book, self._record_of(default), self.still_members(default.date)
+        accounts = [account for account in book.accounts if account.defaulter == default.defaulter]
+        ports = [row for row in book.ports if row.defaulter == default.defaulter]
+        portings = porting.port(accounts, ports, members, self.rulebook, record)
         lots = [lot for lot in book.lots if lot.defaulter == default.defaulter]
         auctions = []
         for lot in sorted(lots, key=lambda lot: natural(lot.lot)):
-            auctions.append(run_auction(lot, default.date, survivors, self.defaulted, book, self.rulebook, record))
-        accounts = [account for account in book.accounts if account.defaulter == default.defaulter]
-        return CloseOut(default, tuple(auctions), self._settle(default, accounts, auctions), cause="")
+            porting.refuse_if_gone(lot, accounts, portings)
+            auctions.append(run_auction(lot, default.date, members, self.defaulted, book, self.rulebook, record))
+        estate = self._settle(default, porting.remaining(accounts, portings), auctions)
+        return CloseOut(default, tuple(auctions), estate, "", portings)
 
     def mutualize(self, close_out: CloseOut) -> Resolution:
         """802.B.1: one loss goes down the waterfall, and what is paid for it comes off the period's resources."""
         default, record = close_out.default, self._record_of(close_out.default)
-        resources = self.period.resources(self.survivors())
+        resources = self.period.resources(self.survivors(default.date))
+        if self._is_called_too_late(default):
+            resources = replace(resources, authority=dict.fromkeys(resources.authority, 0))
         steps.note_balances(self.book.members, resources, self.defaulted, self.rulebook, record)
 
         sharing = self.share_loss(close_out, resources)
@@ -141,6 +157,7 @@ class CoolingOff:
         paid = calls.as_paid(sharing.allocation, unpaid)
         self.period.bear(paid)
 
+        advance = self._advance(close_out, resources)
         resolution = Resolution(
             default=default,
             cause=close_out.cause,
@@ -154,8 +171,10 @@ class CoolingOff:
             headroom={member: self.period.headroom[member] for member in resources.balances},
             by_class=sharing.by_class,
             has_desks_tiers=sharing.is_desks,
-            due=self._due(default, assessed),
-            advance=self._advance(close_out, resources),
+            due=self._due(default, assessed, advance),
+            advance=advance,
+            portings=close_out.portings,
+            is_alternate=sharing.is_alternate,
         )
         steps.note_charges(resolution, self.book, self.rulebook, record)
         return resolution
@@ -164,7 +183,7 @@ class CoolingOff:
         """802.B.1, 802.B.4: a loss in one product class follows the tiers, and losses in several the tranches."""
         rulebook, class_funds = self.rulebook, self.book.class_funds
         estate, record = close_out.estate, self._record_of(close_out.default)
-        defaulter = self.book.member(close_out.default.defaulter)
+        defaulter, is_alternate = self.book.member(close_out.default.defaulter), False
         if class_funds:
             formed = tranches.form(class_funds, resources.balances, rulebook)
             losses = tranches.attribute(estate, tranches.contributions(defaulter.member, class_funds), formed)
@@ -172,12 +191,13 @@ class CoolingOff:
                 steps.note_class_losses(losses, class_funds, rulebook, record)
                 allocation, met = tranches.absorb_by_class(losses, tranches.mark_to_market(estate), formed, resources)
                 return LossSharing(all_maintained(resources.balances), allocation, met)
+            is_alternate = tranches.is_alternate(losses)
         desks = [row for row in self.book.tier_amounts if row.defaulter == defaulter.member]
         if desks:
             tiers = desks_tiers(resources.balances, defaulter, desks, rulebook, record)
         else:
             tiers = sort_into_tiers(resources.balances, defaulter, close_out.auctions, self.book, rulebook, record)
-        return LossSharing(tiers, absorb(estate.mutualized, resources, tiers, rulebook), {}, is_desks=bool(desks))
+        return LossSharing(tiers, absorb(estate.mutualized, resources, tiers, rulebook), {}, bool(desks), is_alternate)
 
     def default_non_payers(self, resolution: Resolution) -> list[CloseOut]:
         """802.B.5: a member that does not pay its assessment is itself in default."""
@@ -199,10 +219,21 @@ class CoolingOff:
         steps.note_own_fund(self.book.member(default.defaulter), balance, self.rulebook, record)
         return estate
 
-    def _due(self, default: Default, assessed: dict[str, Cents]) -> datetime | None:
-        if default.called is None or not any(assessed.values()):
+    def _is_called_too_late(self, default: Default) -> bool:
+        """818.C.2: no assessment can be made once the clearing house has failed."""
+        if self.book.failure is None or default.called is None:
+            return False
+        return calls.day_in_new_york(default.called) > self.book.failure
+
+    def _due(self, default: Default, assessed: dict[str, Cents], advance: Advance | None) -> datetime | None:
+        """Where an advance is demanded, the time of the call is that of the demand."""
+        if default.called is None:
             return None
-        return calls.due(default.called, self.calendar, self.rulebook)
+        if advance and any(advance.calls.values()):
+            return calls.advance_due(default.called, self.calendar, self.rulebook)
+        if any(assessed.values()):
+            return calls.due(default.called, self.calendar, self.rulebook)
+        return None
 
     def _advance(self, close_out: CloseOut, resources: Resources) -> Advance | None:
         if "advance_trigger" not in self.rulebook:

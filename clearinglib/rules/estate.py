@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally, pro_rata_within
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, SWAPS, Account, Default, Lot
+from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, SWAPS, Account, Default, DefaultCycle, Lot
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.estate import HOUSE, Estate, Pool, PoolKey
 from clearinglib.rules.rulebook import Rulebook
@@ -29,7 +29,9 @@ def settle(
     pools = gather(accounts, auctions, rulebook)
     pools[HOUSE] = _supported(pools[HOUSE], fund + default.other_assets)
 
-    variation_paid = pay_variation(unassigned_assets(default, pools[HOUSE]), pools)
+    variation_paid = {}
+    if "default_cycle" in rulebook:  # under 8H802.A.2, house assets meet the house loss first
+        variation_paid = pay_variation(unassigned_assets(default, pools[HOUSE]), pools)
     pools = _moved_from_house(variation_paid, pools)
     transferred = transfers(pools[HOUSE].surplus, pools)
     pools = _moved_from_house(transferred, pools)
@@ -54,7 +56,7 @@ def gather(accounts: Sequence[Account], auctions: Sequence[Auction], rulebook: R
     return pools
 
 
-def pool_of(account: Account, rulebook: Rulebook) -> PoolKey:
+def pool_of(account: Account | DefaultCycle, rulebook: Rulebook) -> PoolKey:
     """802.G: each account class is a pool, but a swaps customer stands alone unless the rulebook pools them."""
     if account.account == SWAPS and rulebook.swaps_customers is SwapsCustomers.APART:
         return PoolKey(account.account, account.customer)

@@ -1,17 +1,17 @@
 """Settlement cycles after the waterfall: contributions, haircuts of gains, and surpluses (802.B.7, 8H802.B.3)."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from clearinglib.core.calendar import Calendar
+from clearinglib.core.calendar import DAY, Calendar, Window
 from clearinglib.core.money import Cents, draw, pro_rata
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
-from clearinglib.rules.model import PROPRIETARY, SWAPS, Contribution, Holder, Settlement
+from clearinglib.rules.model import PROPRIETARY, SWAPS, Contribution, Giver, Holder, Settlement
 from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.haircuts import Aftermath, Cycle, PassedOn
+from clearinglib.rules.results.haircuts import Aftermath, Cycle, PassedOn, PeriodCycles
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import haircuts as steps
 from clearinglib.rules.strategies import EndOfWaterfall
@@ -22,23 +22,30 @@ CME = "CME"
 """The clearing house, as a party to be repaid."""
 REVERSE_ORDER = (*reversed(MEMBER_LAYERS), Layer.CME_CONTRIBUTION)
 
+Party = TypeVar("Party", str, Giver)
 Repayable = dict[Layer, dict[str, Cents]]
 """For each layer, what each party paid in and has not had back."""
 
 
 class Carried(NamedTuple):
-    """What a cycle starts from: what is still owed, the offers not yet used, and what a surplus could repay."""
+    """What a cycle starts from."""
 
     owed: Cents
-    offers: dict[str, Cents]
+    offers: dict[Giver, Cents]
+    """What is offered and not yet used."""
     repayable: Repayable
+    defaulted: Mapping[str, date]
+    """By each firm in default, the day since which it has been."""
 
 
 class Netting(NamedTuple):
-    """One cycle's rows, netted: what each holder would collect, and what all the others pay."""
+    """One cycle's rows, netted by holder."""
 
     collects: dict[Holder, Cents]
     pays: Cents
+    """What is received."""
+    unreceived: dict[Holder, Cents]
+    withheld: dict[Holder, Cents]
     sources: dict[Holder, list[Source]]
 
 
@@ -49,34 +56,65 @@ def run_cycles(
     calendar: Calendar,
     rulebook: Rulebook,
     record: Record,
+    failure: date | None = None,
 ) -> Aftermath:
-    """802.B.7: the uncovered losses are pooled, and each cycle meets what it can and carries the rest to the next."""
-    uncovered = sum(resolution.allocation.uncovered for resolution in resolutions)
-    if not uncovered:
-        return Aftermath(0, not_admitted=0, cycles=(), voluntary={}, outstanding=0, set_aside=len(settlements))
-    admitted = liquidation_payments(uncovered, rulebook)
-    offered = {offer.member: offer.amount for offer in contributions}
-    in_time = within_haircut_days(settlements, calendar, rulebook)
+    """802.B.7, 802.H: each cooling-off period pools its own uncovered losses, and has its own cycles.
 
-    carried = Carried(owed=admitted, offers=offered, repayable=paid_into_waterfall(resolutions))
-    cycles = []
-    for rows in _by_cycle(in_time):
-        cycle = settle_cycle(rows, carried, rulebook)
-        cycles.append(cycle)
-        carried = carry_on(carried, cycle)
-    if not cycles:
-        carried = contribute_directly(carried)
+    802.B.7(b)(v)(E): the day on which the clearing house fails has the last of them.
+    """
+    periods: dict[Window, list[Resolution]] = {}
+    for resolution in resolutions:
+        periods.setdefault(resolution.period, []).append(resolution)
+    short = [period for period, own in periods.items() if any(each.allocation.uncovered for each in own)]
+    cycles = _by_cycle([row for row in settlements if failure is None or row.date <= failure])
+    offers = {offer.giver: offer.amount for offer in sorted(contributions, key=lambda offer: offer.giver)}
+    defaulted = {resolution.defaulter: resolution.default.date for resolution in resolutions}
 
-    aftermath = Aftermath(
-        uncovered=uncovered,
-        not_admitted=uncovered - admitted,
-        cycles=tuple(cycles),
-        voluntary=dict(sorted(_less(offered, carried.offers).items())),
-        outstanding=carried.owed + uncovered - admitted,
-        set_aside=len(settlements) - len(in_time),
-    )
+    found: list[PeriodCycles] = []
+    for period in short:
+        own = [rows for rows in cycles if _latest_begun(short, rows[0].date) == period]
+        next_begins = min((other.first for other in periods if other.first > period.first), default=date.max)
+        uncovered = sum(resolution.allocation.uncovered for resolution in periods[period])
+        start = Carried(
+            liquidation_payments(uncovered, rulebook), offers, paid_into_waterfall(periods[period]), defaulted
+        )
+        settled, end = settle_in_turn(own, start, next_begins, calendar, rulebook)
+        found.append(
+            PeriodCycles(period, uncovered, uncovered - start.owed, settled, _less(offers, end.offers), end.owed)
+        )
+        offers, defaulted = end.offers, dict(end.defaulted)
+
+    counted = {(cycle.date, cycle.cycle) for own in found for cycle in own.cycles}
+    aftermath = Aftermath(tuple(found), len([row for row in settlements if (row.date, row.cycle) not in counted]))
     steps.note_aftermath(aftermath, contributions, rulebook, record)
     return aftermath
+
+
+def _latest_begun(periods: Sequence[Window], day: date) -> Window | None:
+    return next((period for period in reversed(periods) if period.first <= day), None)
+
+
+def settle_in_turn(
+    cycles: Sequence[Sequence[Settlement]], carried: Carried, next_begins: date, calendar: Calendar, rulebook: Rulebook
+) -> tuple[tuple[Cycle, ...], Carried]:
+    """802.B.7(b): each cycle meets what it can, and carries the rest on, until the haircut days are over.
+
+    If no cycle has needed a haircut by the time that the next period begins, this one's are over too.
+    """
+    settled: list[Cycle] = []
+    last_day = None
+    for rows in cycles:
+        day = rows[0].date
+        if day > (last_day or next_begins - DAY):
+            break
+        cycle = settle_cycle(rows, carried, rulebook)
+        settled.append(cycle)
+        carried = carry_on(carried, cycle)
+        if last_day is None and cycle.needs_a_haircut:
+            last_day = last_haircut_day(day, calendar, rulebook)
+    if not settled:
+        carried = contribute_directly(carried)
+    return tuple(settled), carried
 
 
 def liquidation_payments(uncovered: Cents, rulebook: Rulebook) -> Cents:
@@ -86,13 +124,11 @@ def liquidation_payments(uncovered: Cents, rulebook: Rulebook) -> Cents:
     return min(uncovered, rulebook.liquidation_cap)
 
 
-def within_haircut_days(settlements: Sequence[Settlement], calendar: Calendar, rulebook: Rulebook) -> list[Settlement]:
-    """802.B.7(b)(v)(B) and (C): haircuts run for some Business Days, counting the first cycle's."""
-    if not settlements or "haircut_days" not in rulebook:
-        return list(settlements)
-    first = min(row.date for row in settlements)
-    last = calendar.add(first, rulebook.haircut_days - 1)
-    return [row for row in settlements if row.date <= last]
+def last_haircut_day(first: date, calendar: Calendar, rulebook: Rulebook) -> date:
+    """802.B.7(b)(v)(B) and (C): haircuts run for some Business Days, counting that of the first cycle to need one."""
+    if "haircut_days" not in rulebook:
+        return first
+    return calendar.add(first, rulebook.haircut_days - 1)
 
 
 def _by_cycle(settlements: Sequence[Settlement]) -> list[list[Settlement]]:
@@ -104,7 +140,8 @@ def _by_cycle(settlements: Sequence[Settlement]) -> list[list[Settlement]]:
 
 def settle_cycle(rows: Sequence[Settlement], carried: Carried, rulebook: Rulebook) -> Cycle:
     """802.B.7(b)(iv) and (v): offers meet a shortfall first, then the cycle's collects. A surplus is repaid."""
-    netting = net(rows, rulebook)
+    defaulters = {member for member, since in carried.defaulted.items() if since <= rows[0].date}
+    netting = net(rows, defaulters, rulebook)
     to_pay_out = carried.owed + sum(netting.collects.values())
     shortfall = max(0, to_pay_out - netting.pays)
     surplus = max(0, netting.pays - to_pay_out)
@@ -120,43 +157,68 @@ def settle_cycle(rows: Sequence[Settlement], carried: Carried, rulebook: Ruleboo
         owed=carried.owed,
         collects=netting.collects,
         pays=netting.pays,
-        voluntary=voluntary,
+        given=voluntary,
         haircuts=haircuts,
         passed_on=pass_through(haircuts, rows, rulebook),
         repaid=repay_surplus(surplus, carried.repayable),
         surplus=surplus,
         carried=shortfall,
         sources=netting.sources,
+        unreceived=netting.unreceived,
+        withheld=netting.withheld,
+        non_payers=tuple(sorted({holder.member for holder in netting.unreceived} - defaulters)),
     )
 
 
 def carry_on(before: Carried, cycle: Cycle) -> Carried:
-    """802.B.7(b)(v): what a cycle could not meet goes on to the next, and so do the offers that it did not use."""
+    """802.B.7(b)(v): what a cycle could not meet goes on to the next, and so do the offers that it did not use.
+
+    802.B.7(b)(iii): a member that did not pay is in default from then on.
+    """
     repayable = {layer: _less(paid, cycle.repaid[layer]) for layer, paid in before.repayable.items()}
-    return Carried(cycle.carried, _less(before.offers, cycle.voluntary), repayable)
+    defaulted = {**before.defaulted, **dict.fromkeys(cycle.non_payers, cycle.date)}
+    return Carried(cycle.carried, _less(before.offers, cycle.given), repayable, defaulted)
 
 
 def contribute_directly(before: Carried) -> Carried:
     """802.B.7(b)(v)(A): with no cycle to apply them in, offers meet the loss directly."""
     given = draw(before.owed, before.offers)
-    return Carried(before.owed - sum(given.values()), _less(before.offers, given), before.repayable)
+    return before._replace(owed=before.owed - sum(given.values()), offers=_less(before.offers, given))
 
 
-def _less(amounts: Mapping[str, Cents], taken: Mapping[str, Cents]) -> dict[str, Cents]:
+def _less(amounts: Mapping[Party, Cents], taken: Mapping[Party, Cents]) -> dict[Party, Cents]:
     return {party: amount - taken[party] for party, amount in amounts.items()}
 
 
-def net(rows: Sequence[Settlement], rulebook: Rulebook) -> Netting:
-    """802.B.7(b): a holder whose rows add up to a gain collects, and any other pays."""
-    amounts: Counter[Holder] = Counter()
-    sources: dict[Holder, list[Source]] = {}
+def net(rows: Sequence[Settlement], defaulters: Collection[str], rulebook: Rulebook) -> Netting:
+    """802.B.7(b): a holder whose rows add up to a gain collects, and any other pays. Only funds received count.
+
+    802.A.5.iii: a defaulter's own collect is never paid out.
+    """
+    by_holder: dict[Holder, list[Settlement]] = {}
     for row in rows:
-        holder = holder_of(row, rulebook)
-        amounts[holder] += row.amount
-        sources.setdefault(holder, []).append(row.source)
-    collects = {holder: amount for holder, amount in sorted(amounts.items()) if amount > 0}
-    pays = sum(-amount for amount in amounts.values() if amount < 0)
-    return Netting(collects, pays, sources)
+        by_holder.setdefault(holder_of(row, rulebook), []).append(row)
+    collects, unreceived, withheld, pays = {}, {}, {}, 0
+    for holder in sorted(by_holder):
+        amount = sum(row.amount for row in by_holder[holder])
+        is_defaulters_own = holder.account == PROPRIETARY and holder.member in defaulters
+        if amount > 0 and is_defaulters_own:
+            withheld[holder] = amount
+        elif amount > 0:
+            collects[holder] = amount
+        elif missing := min(-amount, sum(not_received(row, is_defaulters_own) for row in by_holder[holder])):
+            unreceived[holder] = missing
+        pays += max(0, -amount) - unreceived.get(holder, 0)
+    sources = {holder: [row.source for row in own] for holder, own in by_holder.items()}
+    return Netting(collects, pays, unreceived, withheld, sources)
+
+
+def not_received(row: Settlement, is_defaulters_own: bool) -> Cents:
+    """802.B.7(b)(v): unless its row says how much arrived, all of a pay does, but none of a defaulter's own."""
+    pay = max(0, -row.amount)
+    if row.received is not None:
+        return pay - row.received
+    return pay if is_defaulters_own else 0
 
 
 def holder_of(row: Settlement, rulebook: Rulebook) -> Holder:

@@ -6,8 +6,10 @@ from datetime import date
 
 from clearinglib.core.errors import require
 from clearinglib.rules.layers import TIERS
+from clearinglib.rules.model import Member
 from clearinglib.rules.period import Terms
 from clearinglib.rules.results.auction import Auction
+from clearinglib.rules.results.chain import LedgerLine, Liquidity
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, Cycle
 from clearinglib.rules.results.refunds import Recovery
@@ -16,7 +18,7 @@ from clearinglib.rules.results.tear_ups import TearUp
 
 def check_waterfall(resolutions: Sequence[Resolution], terms: Terms) -> list[str]:
     """The statements that hold of the defaults. Raises CheckError at the first that does not."""
-    return [
+    passed = [
         require(all(map(_layers_add_up, resolutions)), "The layers add up to each default's loss."),
         require(all(map(_charges_add_up, resolutions)), "Members' charges add up to what reached their layers."),
         require(
@@ -30,6 +32,35 @@ def check_waterfall(resolutions: Sequence[Resolution], terms: Terms) -> list[str
         ),
         require(_ceilings_hold(resolutions, terms), "No member, nor CME, passes its ceiling for a cooling-off period."),
     ]
+    if any(resolution.portings for resolution in resolutions):
+        statement = "No account that ported, nor its collateral, is among those that meet the loss."
+        passed.append(require(all(map(_ported_accounts_are_gone, resolutions)), statement))
+    return passed
+
+
+def check_ledgers(resolutions: Sequence[Resolution], lines: Sequence[LedgerLine]) -> list[str]:
+    """The same, for the loss cycle by cycle."""
+    if not lines:
+        return []
+    ends = {line.defaulter: line.mutualized for line in lines}
+    holds = all(ends[own.defaulter] == own.estate.mutualized for own in resolutions if own.defaulter in ends)
+    return [require(holds, "The loss, cycle by cycle, ends at the amount that is mutualized.")]
+
+
+def check_liquidity(liquidity: Liquidity | None, members: Sequence[Member]) -> list[str]:
+    """The same, for the cash that is raised."""
+    if liquidity is None:
+        return []
+    deposits = {member.member: member.fund for member in members}
+    amounts = [own for step in liquidity.steps.values() for own in step.items()]
+    holds = liquidity.facilities + sum(amount for _, amount in amounts) + liquidity.unmet == liquidity.need
+    holds = holds and all(0 <= amount <= deposits[member] for member, amount in amounts)
+    return [require(holds, "The cash raised and what is unmet add up to the need, and no step passes a deposit.")]
+
+
+def _ported_accounts_are_gone(resolution: Resolution) -> bool:
+    ported = {account for own in resolution.portings if own.is_ported for account in own.accounts}
+    return all(ported.isdisjoint(pool.accounts) for pool in resolution.estate.pools)
 
 
 def check_auctions(auctions: Sequence[Auction]) -> list[str]:
@@ -55,7 +86,12 @@ def check_recovery(
     if tear_ups:
         passed.append(require(all(map(_is_within_positions, tear_ups)), "No tear-up exceeds or reverses a position."))
     if tear_ups and matched:
-        passed.append(require(all(map(_leaves_book_matched, tear_ups)), "The book is matched after the tear-up."))
+        passed.append(
+            require(
+                all(_leaves_book_matched(own) for own in tear_ups if own.order is None),
+                "The book is matched after the tear-up.",
+            )
+        )
     return passed
 
 
@@ -131,7 +167,10 @@ def _refunds_are_within_claims(recovery: Recovery) -> bool:
     for refund_class, refunds in recovery.refunds.items():
         if any(amount > recovery.claims[refund_class][party] for party, amount in refunds.items()):
             return False
-    return True
+    passed_on: Counter[tuple[str, str]] = Counter()
+    for refund_class, holder, amount in recovery.customers:
+        passed_on[refund_class, holder.member] += amount
+    return all(amount <= recovery.refunds[layer][member] for (layer, member), amount in passed_on.items())
 
 
 def _is_within_positions(tear_up: TearUp) -> bool:

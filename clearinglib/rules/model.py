@@ -38,6 +38,13 @@ class Holder(NamedTuple):
     customer: str = ""
 
 
+class Giver(NamedTuple):
+    """Who makes a voluntary contribution. The customer is blank for the member itself."""
+
+    member: str
+    customer: str = ""
+
+
 @dataclass(frozen=True)
 class Fact:
     """A row of an input table, with the file and row that it came from."""
@@ -58,6 +65,10 @@ class Member(Fact):
     withdrawn: date | None = None
     name: str = ""
     successor: str = ""
+    released: date | None = None
+    deposit: Cents | None = None
+    fund_cash: Cents | None = None
+    dealer: bool = False
 
 
 @dataclass(frozen=True)
@@ -167,6 +178,8 @@ class Agent(Fact):
     member: str
     agent: str
     refused: bool = False
+    notified: datetime | None = None
+    approved: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -294,6 +307,12 @@ class Contribution(Fact):
 
     member: str
     amount: Cents
+    customer: str = ""
+
+    @property
+    def giver(self) -> Giver:
+        """The member, or one of its customers."""
+        return Giver(self.member, self.customer)
 
 
 @dataclass(frozen=True)
@@ -305,6 +324,84 @@ class Settlement(Fact):
     account: str
     amount: Cents
     cycle: int = 1
+    customer: str = ""
+    received: Cents | None = None
+    """How much of a pay arrived."""
+
+
+@dataclass(frozen=True)
+class SettlementPrice(Fact):
+    """A contract's price in one cycle."""
+
+    date: date
+    contract: str
+    price: Fraction
+    multiplier: Fraction
+    cycle: int = 1
+
+
+@dataclass(frozen=True)
+class TearUpOrder(Fact):
+    """The committee's instruction to tear up a portion of the defaulted position, after one cycle."""
+
+    date: date
+    contract: str
+    quantity: int
+    cycle: int = 1
+
+
+@dataclass(frozen=True)
+class Port(Fact):
+    """An attempt to move a defaulter's customers to another member. With no customer it is for the whole class."""
+
+    defaulter: str
+    account: str
+    receiver: str
+    accepted: bool
+    customer: str = ""
+
+
+@dataclass(frozen=True)
+class DefaultCycle(Fact):
+    """What one of a defaulter's accounts gains in one cycle. A loss is negative."""
+
+    defaulter: str
+    date: date
+    account: str
+    amount: Cents
+    cycle: int = 1
+    customer: str = ""
+
+
+@dataclass(frozen=True)
+class LiquidityNeed(Fact):
+    """The cash that one of a defaulter's account classes needs on the day, and what its collateral can raise."""
+
+    defaulter: str
+    account: str
+    need: Cents
+    facilities: Cents
+    treasuries: Cents = 0
+    haircut: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Carried(Fact):
+    """A clearing member that another carries on its books, or that other itself, with its weight."""
+
+    member: str
+    carried_member: str
+    weight: Fraction
+
+
+@dataclass(frozen=True)
+class ClosingAccount(Fact):
+    """An account when the clearing house fails. `value` is what its positions are worth to the member."""
+
+    member: str
+    account: str
+    value: Cents
+    collateral: Cents
     customer: str = ""
 
 
@@ -344,6 +441,10 @@ class Book:
     tier_amounts: tuple[TierAmount, ...] = ()
     later_bids: str = ""
     """On a lot in parts, whether a bidder's later rows `add` to its earlier ones or `replace` them."""
+    ports: tuple[Port, ...] = ()
+    otc_categories: frozenset[str] = frozenset()
+    failure: date | None = None
+    """The day on which the clearing house itself fails."""
 
     def last_rounds(self, defaulter: str) -> list[Lot]:
         """A defaulter's lots, without those that another replaces."""

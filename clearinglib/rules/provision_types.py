@@ -33,6 +33,7 @@ class ProvisionTypes:
     single_default_assessment: Fraction
     cooling_off_days: int
     period_assessment: Fraction
+    restoration_days: int
     restoration: bool
     same_day_order: strategies.SameDayOrder
     fedwire_close: time
@@ -42,7 +43,9 @@ class ProvisionTypes:
     liquidation_cap: Cents | None
     haircut_days: int
     refunds: tuple[Layer, ...]
+    close_out_days: int
     cover_2: strategies.Cover2
+    deposit_days: int
     fund_factors: tuple[str, ...]
     fund_months: int
     minimum_fund: Cents
@@ -56,3 +59,4 @@ class ProvisionTypes:
     cme_least: Cents
     cme_most: Cents
     advance_trigger: Fraction
+    withdrawal_days: int

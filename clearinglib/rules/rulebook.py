@@ -31,7 +31,6 @@ class Provision:
     kind: str = ""
     gist: str = "the Base rule standing in"
     range: tuple[int, int] = (0, 0)
-    follows: str = ""
     overridden: bool = False
     """Whether a desk's rulebook or a run's setting has changed its value."""
 
@@ -125,13 +124,7 @@ class Rulebook(ProvisionTypes):
             if name not in provisions or value == provisions[name].value:
                 continue
             provisions[name] = as_assumption(text[name], value)
-            for follower in self.followers(name):
-                provisions[follower.name] = text[follower.name]
         return replace(self, provisions=provisions)
-
-    def followers(self, name: str) -> list[Provision]:
-        """The provisions that are assumptions only because this one is."""
-        return [provision for provision in self.provisions.values() if provision.follows == name]
 
 
 def as_assumption(provision: Provision, value: Any) -> Provision:

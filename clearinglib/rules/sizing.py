@@ -1,7 +1,7 @@
 """The fund's size, each member's requirement, and its largest assessment (816, 828, 8G07, 8H07)."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +11,7 @@ from clearinglib.core.money import Cents, pro_rata, share_of, shares, whole_weig
 from clearinglib.rules.model import Member
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import Cover2, LargestAssessment, Minimums
+from clearinglib.rules.waterfall import cme_contribution
 
 Integers = NDArray[np.int64]
 Group = tuple[str, ...]
@@ -47,6 +48,23 @@ class Cover:
         return members
 
 
+@dataclass(frozen=True)
+class Funded:
+    """What is paid in before any default."""
+
+    cme: Cents
+    deposits: Cents
+
+    @property
+    def total(self) -> Cents:
+        """Both together."""
+        return self.cme + self.deposits
+
+    def margin(self, cover: Cover) -> Cents:
+        """828: what is left after a scenario's two largest losses. The test fails if this is negative."""
+        return self.total - cover.amount
+
+
 def groups(members: Sequence[Member]) -> list[Group]:
     """828: affiliates together, and every other member alone."""
     found: list[Group] = []
@@ -78,6 +96,12 @@ def covers(losses: Losses, members: Sequence[Member], rulebook: Rulebook, withou
         losers = tuple((firms[place], int(lost[place])) for place in places if lost[place])
         found.append(Cover(scenario, losers))
     return sorted(found, key=lambda cover: -cover.amount)
+
+
+def funded_resources(members: Sequence[Member], deposits: Mapping[str, Cents], rulebook: Rulebook) -> Funded:
+    """828: CME's contribution and the members' deposits. Assessments are not funded, and never count."""
+    as_deposited = [replace(member, fund=deposits[member.member]) for member in members]
+    return Funded(cme_contribution(as_deposited, rulebook), sum(deposits.values()))
 
 
 def _losses_by_group(losses: Losses, firms: Sequence[Group]) -> Integers:

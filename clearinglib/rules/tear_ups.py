@@ -1,10 +1,12 @@
 """Extinguishing positions so that the book is matched without the defaulters (802.B.8)."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
-from clearinglib.core.money import draw
+from clearinglib.core.errors import refuse
+from clearinglib.core.money import draw, pro_rata
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import Holder, Position, TearUpMode
+from clearinglib.rules.model import Holder, Position, TearUpMode, TearUpOrder
 from clearinglib.rules.results.tear_ups import TearUp
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import tear_ups as steps
@@ -27,17 +29,43 @@ def tear_up(
     mode = TearUpMode(mode)
     if mode is TearUpMode.NONE:
         return ()
-    by_contract: dict[str, list[Position]] = {}
-    for position in positions:
-        by_contract.setdefault(position.contract, []).append(position)
-
     tear_ups = []
-    for contract, rows in sorted(by_contract.items()):
+    for contract, rows in by_contract(positions).items():
         sound = {row.holder: row for row in rows if is_sound(row, defaulters)}
         result = tear_up_contract(contract, rows, sound, mode, products)
         steps.note_tear_up(result, sound, rulebook, record)
         tear_ups.append(result)
     return tuple(tear_ups)
+
+
+def by_contract(positions: Sequence[Position]) -> dict[str, list[Position]]:
+    """In order of contract."""
+    found: dict[str, list[Position]] = {}
+    for position in positions:
+        found.setdefault(position.contract, []).append(position)
+    return dict(sorted(found.items()))
+
+
+def tear_up_portion(
+    order: TearUpOrder, rows: Sequence[Position], defaulters: Collection[str], rulebook: Rulebook, record: Record
+) -> tuple[TearUp, list[Position]]:
+    """802.B.8(c): a portion of one contract's defaulted position goes line by line. Also gives the positions left."""
+    sound = {row.holder: row for row in rows if is_sound(row, defaulters)}
+    result = tear_up_contract(order.contract, rows, sound, TearUpMode.LINE_BY_LINE, (), abs(order.quantity))
+    if abs(order.quantity) > abs(result.defaulted) or order.quantity < 0 < result.defaulted:
+        side = "long" if result.defaulted > 0 else "short"
+        message = f"By then the defaulted position is {side} {abs(result.defaulted):,}. Give a part of that."
+        raise refuse(order.source.at("quantity"), message)
+    result = replace(result, date=order.date, cycle=order.cycle, order=order)
+    steps.note_tear_up(result, sound, rulebook, record)
+
+    on_that_side = [row for row in rows if row.holder not in sound and row.quantity * result.defaulted > 0]
+    closed = pro_rata(-sum(result.torn.values()), {row.holder: abs(row.quantity) for row in on_that_side})
+    gone, left = result.torn | closed, []
+    for row in rows:
+        offered = row.voluntary - abs(result.voluntary.get(row.holder, 0))
+        left.append(replace(row, quantity=row.quantity - gone.get(row.holder, 0), voluntary=offered))
+    return result, left
 
 
 def tear_up_contract(
@@ -46,17 +74,22 @@ def tear_up_contract(
     sound: Mapping[Holder, Position],
     mode: TearUpMode,
     products: Collection[str],
+    portion: int | None = None,
 ) -> TearUp:
-    """802.B.8: voluntary tear-ups come first. Then opposite holders pro rata, or every holder of a closed product."""
+    """802.B.8: voluntary tear-ups come first. Then opposite holders pro rata, or every holder of a closed product.
+
+    With a `portion`, only that many contracts of the defaulted position go (802.B.8(c)).
+    """
     held = {holder: sound[holder].quantity for holder in sorted(sound)}
     defaulted = sum(row.quantity for row in rows) - sum(held.values())
     opposite = opposite_holders(held, defaulted)
-    voluntary = voluntary_tear_ups(abs(defaulted), opposite, sound)
+    needed = abs(defaulted) if portion is None else portion
+    voluntary = voluntary_tear_ups(needed, opposite, sound)
 
     if is_closed(rows, mode, products):
         torn = {holder: quantity for holder, quantity in held.items() if quantity}
-    elif mode is TearUpMode.LINE_BY_LINE:
-        torn = _against(defaulted, line_by_line(abs(defaulted), opposite, voluntary))
+    elif mode in (TearUpMode.LINE_BY_LINE, TearUpMode.PRODUCTS):
+        torn = _against(defaulted, line_by_line(needed, opposite, voluntary))
     else:
         torn = _against(defaulted, voluntary)
     return TearUp(contract, defaulted, held, torn, _against(defaulted, voluntary))

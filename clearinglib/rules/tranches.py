@@ -66,29 +66,54 @@ def attribute(estate: Estate, defaulter_funds: ByClass, tranches: Tranches) -> B
     """802.A.5: each pool's shortfall goes to its classes by their deficiencies; with no class, by tranche size."""
     losses = Counter(dict.fromkeys(tranches.holdings, 0))
     for pool in estate.pools:
-        deficiency = deficiencies(pool)
+        deficiency, bonds = deficiencies(pool), bonds_by_class(pool)
         if pool.account == PROPRIETARY and any(defaulter_funds.values()):
             deficiency.subtract(pro_rata(estate.fund + estate.other_assets, defaulter_funds))
-        short_classes = +deficiency
-        if not short_classes:
-            short_classes[NO_CLASS] = 1
+        if excess := excess_bond(pool):
+            deficiency.subtract(pro_rata_or_equally(excess, bonds))
+        short_classes = after_surpluses(deficiency, bonds) or +deficiency or {NO_CLASS: 1}
         shares = pro_rata(pool.shortfall, short_classes)
         losses.update(pro_rata_or_equally(shares.pop(NO_CLASS, 0), tranches.sizes))
         losses.update(shares)
     return dict(losses)
 
 
+def bonds_by_class(pool: Pool) -> Counter[str]:
+    """802.A.5.i(b): the performance bond that each class was required to have."""
+    bonds: Counter[str] = Counter()
+    for account in pool.accounts:
+        bonds[account.product_class] += account.performance_bond
+    return bonds
+
+
+def excess_bond(pool: Pool) -> Cents:
+    """802.A.5.ii: collateral above the bond belongs to no class, whichever class's row holds it."""
+    return sum(max(0, account.held - account.performance_bond) for account in pool.accounts)
+
+
 def deficiencies(pool: Pool) -> Counter[str]:
-    """802.A.5: each class's loss less its collateral. A lot with no class takes its pool's, if that has only one."""
+    """802.A.5: each class's loss less its bond. A lot with no class takes its pool's, if that has only one."""
     deficiency: Counter[str] = Counter()
     for account in pool.accounts:
-        deficiency[account.product_class] += account.loss - account.held
+        deficiency[account.product_class] += account.loss - min(account.held, account.performance_bond)
     pools_class = NO_CLASS
     if len(deficiency) == 1:
         (pools_class,) = deficiency
     for lot, cost in pool.lot_costs:
         deficiency[lot.product_class or pools_class] += cost
     return deficiency
+
+
+def after_surpluses(deficiency: Counter[str], bonds: Counter[str]) -> Counter[str]:
+    """802.A.5.iv: a class's final surplus goes to the short ones by bond, and again when one is filled."""
+    short, surplus = +deficiency, (-deficiency).total()
+    return short - Counter(pro_rata_within(surplus, {name: bonds[name] for name in short}, short))
+
+
+def is_alternate(losses: ByClass) -> bool:
+    """802.B.3: whether the only class with a loss is not the Base class, which is known by its name."""
+    base = [name for name in losses if name.casefold().split()[:1] == ["base"]]
+    return bool(base) and any(losses.values()) and not any(losses[name] for name in base)
 
 
 def in_several_classes(losses: ByClass) -> bool:

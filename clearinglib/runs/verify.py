@@ -7,13 +7,15 @@ import csv
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.corrections import CORRECTED_IN, LABELS, explaining
 from clearinglib.core.errors import InputError, Problem
 from clearinglib.core.table import read_result
+from clearinglib.core.wording import listed
 from clearinglib.inputs.settings.declarations import Trait, having
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import path_in
@@ -84,10 +86,27 @@ def verify_run(folder: Path) -> list[str]:
         return [why, *map(str, error.problems)]
     faults = [*_misdescribed(manifest, analysis), *_missing_tables(manifest, analysis)]
     made_by = manifest["versions"].get("clearinglib")
-    for name in manifest["files"]:
-        if name.startswith("tables/") and not _recomputes(folder / name, analysis):
+    is_earlier = _release(made_by) < _release(CORRECTED_IN)
+    tables = [name for name in manifest["files"] if name.startswith("tables/")]
+    differing = [name for name in tables if not _recomputes(folder / name, analysis, LABELS if is_earlier else ())]
+    corrected: dict[str, list[str]] = {}
+    for name in differing:
+        corrections = explaining(analysis, Path(name).stem) if is_earlier else []
+        if not corrections:
             faults.append(f"{name} is not what the inputs give now. The run was made by clearinglib {made_by}.")
-    return faults
+        for correction in corrections:
+            corrected.setdefault(correction.says, []).append(name)
+    return faults + _explained(corrected, made_by)
+
+
+def _explained(corrected: Mapping[str, list[str]], made_by: object) -> list[str]:
+    if not corrected:
+        return []
+    opening = (
+        f"Its files are intact, but clearinglib {made_by} made it, and figures have been corrected since. "
+        "Run it again for today's. The corrections that bear on its inputs are:"
+    )
+    return [opening, *(f"{says} See {listed(names, len(names))}." for says, names in corrected.items())]
 
 
 def _misdescribed(manifest: Mapping[str, Any], analysis: Analysis) -> Iterator[str]:
@@ -109,11 +128,12 @@ def _missing_tables(manifest: Mapping[str, Any], analysis: Analysis) -> Iterator
             yield f"tables/{name}.csv is missing."
 
 
-def _recomputes(path: Path, analysis: Analysis) -> bool:
+def _recomputes(path: Path, analysis: Analysis, passed_over: Collection[str]) -> bool:
     """A later release may add columns, so only those that were stored are compared."""
     try:
         stored = read_result(path.read_bytes())
         now = analysis.result(path.stem).text_rows()
     except (UnicodeError, csv.Error, InputError):
         return False
+    stored = [{column: cell for column, cell in row.items() if column not in passed_over} for row in stored]
     return len(stored) == len(now) and all(row.items() <= new.items() for row, new in zip(stored, now, strict=True))

@@ -76,6 +76,7 @@ def test_nor_does_an_extract_at_a_finer_grain_than_its_columns(select):
         (without("2026-01", "B"), "A firm is missing days"),  # it holds a mandate, so it has not just joined
         (without("2026-03", "A", "Energy"), "No seat depends on it, if those days were like the ones on either side"),
         (without("2026-03", category="Rates"), "A whole category has no rows on days when others do. No seat"),
+        ([row for row in CLEAN if row[1] != "C" or row[0] < "2026-02"], "So many are missing that whether a seat"),
         (without("2026-04-02"), "1 of its 123 trading days has no rows (2 April 2026)"),
         (without("2026", "B", "Rates"), "holds a mandate has no rows at all in that category"),
         (without("2026-01", "C"), "seems to have joined within the window, so it is scored on fewer days. No seat"),
@@ -109,6 +110,30 @@ def test_a_month_that_is_sent_again_in_a_finer_extract_is_caught(select):
     again = [(*row[:3], 71, 70, 70) for row in CLEAN if row[0].startswith("2026-03") and row[1:3] == ("C", "Rates")]
     (row,) = select([*finer, *again]).data_checks.itertuples()
     assert (row.category, row.member, row.fault, row.days) == ("Rates", "C", "repeated", 22)
+
+
+@pytest.mark.parametrize("times", [100, 0.01])
+def test_a_month_in_another_unit_for_everyone_is_one_doubt_and_moves_no_seat_among_steady_firms(select, times):
+    rows = [(*row[:3], f"{row[3] * times:.2f}", *row[4:]) if row[0].startswith("2026-04") else row for row in CLEAN]
+    selection = select(rows)
+    assert set(selection.data_checks.fault) == {"category_out_of_line"} and set(selection.data_checks.days) == {21}
+    assert "as if in another unit. No seat depends on it" in flags(selection)
+
+
+def test_a_busy_firm_in_a_week_when_all_are_busy_is_not_out_of_line(select):
+    times = {"A": 14, "B": 3, "C": 3}
+    rows = [(*row[:4], row[4] * times[row[1]], row[5]) if row[0] == "2026-03-12" else row for row in CLEAN]
+    assert flags(select(rows)) == ""
+
+
+def test_a_firm_that_is_often_flat_has_not_joined_and_lacks_no_days(select):
+    spells = [*DAYS[20:40], *DAYS[50:]]
+    rows = [*CLEAN, *((day, "D", "Rates", 95, 95, 0 if day == DAYS[39] else 95) for day in spells)]
+    assert select(rows, {"members": "member / A / B / C / D"}).data_checks.empty
+
+
+def test_a_list_that_starts_after_the_next_review_is_flagged(select):
+    assert "only after the next review is due" in flags(select(effective_from="2027-01-04"))
 
 
 def test_a_firm_owes_no_rows_after_it_has_merged_or_withdrawn(select):

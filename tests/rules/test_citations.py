@@ -73,6 +73,23 @@ CASES = {
         "defaults": "defaulter,date / D,2026-03-02",
         "accounts": "defaulter,account,performance_bond,loss / D,proprietary,0,75e6",
     },
+    # 1,125 is mutualized: CME's 100, the fund's 260 and 715 of assessments leave 50. With only 125 received against
+    # a collect of 200, the haircut is 125. A passes on a fifth of its 275, and nets -30, 50 and its restored 100.
+    "chain": {
+        "members": "member,fund,fund_cash,dealer / A,100e6,40e6,yes / B,160e6,160e6,no / D,0,0,no",
+        "defaults": "defaulter,date,recovery / D,2026-03-02,10e6",
+        "accounts": "defaulter,account,performance_bond,collateral,loss / D,proprietary,100e6,100e6,1225e6 / "
+        "D,customer_futures,100e6,110e6,0 / D,customer_foreign,50e6,45e6,0",
+        "ports": "defaulter,account,receiver,accepted / D,customer_futures,A,yes / D,customer_foreign,A,yes",
+        "default_cycles": "defaulter,date,account,amount / D,2026-03-02,proprietary,-1225e6",
+        "liquidity_needs": "defaulter,account,need,facilities,treasuries,haircut / D,proprietary,400e6,50e6,100e6,2%",
+        "carried": "member,carried_member,weight / A,A,80 / A,B,20",
+        "settlements": "date,member,account,customer,amount,received / 2026-03-03,A,customer_futures,c,200e6, / "
+        "2026-03-03,B,proprietary,,-205e6,125e6 / 2026-03-03,D,proprietary,,5e6,",
+        "positions": "member,account,contract,quantity / D,proprietary,K,100 / A,proprietary,K,-100",
+        "tear_up_orders": "date,contract,quantity / 2026-03-03,K,40",
+        "closing_accounts": "member,account,value,collateral / A,proprietary,-30e6,50e6",
+    },
     "selection": {
         "members": "member,otc / E,no / I,no / N,no / O,yes / U,no / V,no / X,no",
         "categories": "category,required_bidders,otc / Energy,2,no / FX,0,yes",
@@ -88,6 +105,7 @@ CASES = {
 SETTINGS = {
     "whole": {"prices": "bidder_pays", "proportionality_threshold": 0.1, "tear_up": "line_by_line"},
     "formats": {"prices": "bidder_pays", "share_prices": "whole_lot"},
+    "chain": {"close_out_date": "2026-03-04"},
     "classes": {"rulebook": "base-2024"},
     "cds": {"rulebook": "cds-2013"},
     "selection": {"report": "selection", "as_of": "2026-06-30"},
@@ -109,20 +127,20 @@ whole | | with its lots' cost | 3060 | account_loss | 802.A.2 | rule | accounts 
 whole | | The loss, over all accounts | 3060 | account_loss | 802.A.2 | rule | accounts 2, defaults 2
 whole | | collateral, fund and assets meet | 160 | defaulter | 802.A | rule | accounts 2, defaults 2
 whole | D | Its own fund balance | 60 | defaulter | 802.A | rule | members 5
-whole | A | Its fund balance | 100 | minimum_fund | 816 | rule | members 2
-whole | A | the defaulter's fund | 60 | tier_limit | 802.B.1.iii; 24-346 section C | letter | members 2, members 5
-whole | E | move is its own fund | 40 | tier_limit | 802.B.1.iii; 24-346 section C | letter | members 6
+whole | A | Its fund balance | 100 | fund_balance | 802.A.4 | rule | members 2
+whole | A | the defaulter's fund | 60 | subordination_limit | 802.B.1.iii | rule | members 2, members 5
+whole | E | move is its own fund | 40 | subordination_limit | 802.B.1.iii | rule | members 6
 whole | A | 100% of that is tiered | 60 | tier_share | 802.B.1.iii | assumption | members 5
 whole | A | is subordinated | 30 | tier_cap | 802.B.1.iii | assumption | lots 2
 whole | C | is seniorized | 25 | tier_cap | 802.B.1.iii | assumption | lots 3
 whole | | CME's contribution of 100,000,000.00 | 100 | cme_contribution | 802.B.1.i | rule |
-whole | | The subordinated tier of 70,000,000.00 | 70 | subordinated | 802.B.1.iii.a | assumption |
-whole | | The maintained tier of 355,000,000.00 | 355 | maintained | 802.B.1.iii.b | assumption |
-whole | | The seniorized tier of 55,000,000.00 | 55 | seniorized | 802.B.1.iii.c | assumption |
+whole | | The subordinated tier of 70,000,000.00 | 70 | subordinated | 802.B.1.iii.a | rule |
+whole | | The maintained tier of 355,000,000.00 | 355 | maintained | 802.B.1.iii.b | rule |
+whole | | The seniorized tier of 55,000,000.00 | 55 | seniorized | 802.B.1.iii.c | rule |
 whole | | Assessment authority of | 1320 | assessments | 802.B.1.iv | rule |
 whole | | The waterfall leaves uncovered | 1000 | uncovered | 802.B.7 | rule |
-whole | A | Its share, on its | 30 | subordinated | 802.B.1.iii.a | assumption | members 2
-whole | A | Its total charge | 375 | maintained | 802.B.1.iii.b | assumption | members 2
+whole | A | Its share, on its | 30 | subordinated | 802.B.1.iii.a | rule | members 2
+whole | A | Its total charge | 375 | maintained | 802.B.1.iii.b | rule | members 2
 whole | A | What more it could be charged | 275 | period_assessment | 802.B.1.iv; 802.H | assumption | members 2
 whole | A | is due by 19:00 New York time on 3 March | | fedwire_close | 802.B.5 | assumption | defaults 2
 whole | | Uncovered by the waterfall | 1000 | pooled_losses | 802.B.7(a) | assumption |
@@ -156,13 +174,33 @@ non-payer | B | Its share, on its 110,000,000.00 | 100 | assessments | 802.B.1.i
 non-payer | B | Its total charge, as paid | 110 | whole_fund | 802.B.1.iii.b | rule | members 3
 non-payer | B | It did not pay this much | 30 | non_payment | 802.B.5 | rule | unpaid 2
 non-payer | A | What earlier defaults leave | 0 | restoration | 802.F | assumption | members 2
-withdrawal | W | It withdrew before this period | | withdrawal | 802.B.5 | rule | members 3
+withdrawal | W | It was released before this default | | withdrawal | 802.B.5 | rule | members 3
 classes | | Mutualized in the Alt class | 50 | class_losses | 802.A.5; 802.D.2 | assumption | class_funds 3
 classes | | Mutualized in the Base class | 600 | class_losses | 802.A.5; 802.D.2 | assumption | class_funds 2
 classes | | CME's contribution of | 100 | tranche_order | 802.B.4 | rule |
 classes | | The maintained tier of | 480 | within_tranche | 802.B.4 | assumption |
 classes | | Assessment authority of | 70 | tranche_order | 802.B.4 | rule |
 cds | A | What more it could be charged | 25 | cooling_off_days | 8H802.H | rule | members 2
+whole | | The fund is used once | | one_fund | 802.B.1.ii | assumption |
+whole | A | to restore its deposit by 3 March | 100 | restoration_days | 802.F | rule | members 2
+classes | | The commingled tranche is split | 160 | commingled_split | 802.B.4.iii | assumption |
+chain | | collateral is short of the bond by | 5 | porting_collateral | 802.G | rule | accounts 4, ports 3
+chain | | futures account ports to A | 110 | porting | 802.G | rule | accounts 3, ports 2
+chain | | Loss on the customer foreign account | 0 | account_loss | 802.A.2 | rule | accounts 4
+chain | | and the loss to mutualize is | 1125 | later_cycles | 802.A.5.iii | rule | default_cycles 2
+chain | A | It charges B, which it carries | 55 | recharge | 802.B.5 | assumption | carried 3
+chain | B | Not received of its proprietary pay | 80 | funds_received | 802.B.7(b)(iii) | rule | settlements 3
+chain | D | its own collect is kept | 5 | defaulters_gains | 802.A.5.iii | rule | settlements 4
+chain | A | Haircut of its customer futures | 125 | haircuts | 802.B.7(b)(v)(B) | rule | settlements 2
+chain | A | 40 of its 100 contracts | | portion | 802.B.8(c) | rule | positions 3, tear_up_orders 2
+chain | A | that it bore (haircuts) | 10 | refunds | 802.E | rule | defaults 2
+chain | A | the part for its customer c | 10 | refunds | 802.E | rule | defaults 2
+chain | | must be fixed by 3 April | | close_out_days | 818.D | rule |
+chain | A | account nets positions | 120 | close_out | 818.C | rule | closing_accounts 2
+chain | | sales, lines and repos raise | 50 | liquidity | 817; 822.A | rule | liquidity_needs 2
+chain | A | by the defaulter's Treasuries | 19.6 | cash_substitution | 822.A.1.a | assumption | members 2
+chain | A | it replaces non-cash fund assets | 60 | dealer_cash | 822.A.1.b | assumption | members 2
+chain | A | it is paid variation in Treasuries | 100 | dealer_variation | 822.A.2 | assumption | members 2
 selection | | seats are open | | seats | 914 | assumption | categories 2, volunteers 2
 selection | X | At a margin weight of 50% it scores | | margin_weight | 914.A and B | assumption | activity 2
 selection | X | is not exempt and passes | | capability | 914.C | assumption | capabilities 2

@@ -151,7 +151,7 @@ def test_a_selection_shows_past_ranks_and_drills_without_changing_a_score(sample
     assert clearing("run", PARAMS / "selection.yaml", "--out", tmp_path / "review", "--format", "html").returncode == 0
     selection = cl.load(PARAMS / "selection.yaml", history=[sample_run, tmp_path / "review"])
     said = text_of(exhibits.categories(selection))
-    assert "Previous\nrank" in said and "Past failures\nto bid" in said and "1 of 4" in said
+    assert "Previous\nrank" in said and "Failed to bid, of bids owed" in said and "From one drill" in said
     assert selection.result("ranking").csv() == (tmp_path / "review" / "tables" / "ranking.csv").read_bytes()
 
 

@@ -27,12 +27,22 @@ def book_of(drill: Analysis, sign: int) -> model.Book:
         bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", model.Bid)),
         mandates=facts("mandates", model.Mandate),
         exemptions=facts("exemptions", model.Exemption),
-        agents=facts("agents", model.Agent),
+        agents=tuple(_as_required(row, drill) for row in facts("agents", model.Agent)),
         unpaid=facts("unpaid", model.Unpaid),
         class_funds=facts("class_funds", model.ClassFund) if "tranche_share" in drill.rulebook else (),
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
         later_bids=drill.settings.later_bids,
+        ports=facts("ports", model.Port),
+        otc_categories=frozenset(row.category for row in facts("categories", model.Category) if row.otc),
+        failure=drill.settings.close_out_date,
     )
+
+
+def _as_required(agent: model.Agent, drill: Analysis) -> model.Agent:
+    """Only IRS and CDS need an agent to be approved."""
+    if "agent_approval" in drill.rulebook:
+        return agent
+    return replace(agent, approved=None)
 
 
 def _turned(written: Any, sign: int) -> Cents | None:

@@ -3,36 +3,44 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
+from clearinglib.analyses.drill import chain_checks as chain
 from clearinglib.analyses.drill.auction_checks import check_auctions, check_tier_amounts
+from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.analyses.drill.figures import DrillFigures
+from clearinglib.analyses.drill.positions import has_ported, ported_holders
 from clearinglib.analyses.drill.recovery_checks import check_cycles, check_tear_up
 from clearinglib.analyses.drill.trend import check_earlier_drills
 from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
 from clearinglib.core.money import grouped
-from clearinglib.core.trace import Record
-from clearinglib.rules.defaults import resolve
 from clearinglib.rules.model import PROPRIETARY, SWAPS, Account, Book, Default, Lot, Unpaid
 
-Check = Callable[[DrillFigures], Iterator[Problem]]
+Check = Callable[[DrillChain], Iterator[Problem]]
 
 _PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
 
-def drill_problems(drill: DrillFigures) -> list[Problem]:
-    """A desk's tier amounts are held to balances that are known only once every other input is sound."""
+def drill_problems(drill: DrillChain) -> list[Problem]:
+    """Tier amounts, ports and tear-up orders are held to results that are known only once all else is sound."""
     problems = list(_contradictions(drill))
-    if problems or drill.inputs.unsound or not drill.book.tier_amounts:
+    has_orders = bool(drill.inputs.tables.get("tear_up_orders"))
+    if problems or drill.inputs.unsound or not (drill.book.tier_amounts or drill.book.ports or has_orders):
         return problems
     try:
-        resolve(drill.book, drill.settings.calendar, drill.rulebook, Record())
+        ported = ported_holders(drill.resolutions)
+        _ = drill.marked
     except InputError as error:
         return list(error.problems)
-    return []
+    message = "This customer has ported, so it is not in default. Clear this cell, or remove its row of ports."
+    return [
+        Problem(row.source.at("defaulted"), message)
+        for row in drill.positions
+        if row.defaulted and has_ported(row, ported)
+    ]
 
 
-def _contradictions(drill: DrillFigures) -> Iterator[Problem]:
+def _contradictions(drill: DrillChain) -> Iterator[Problem]:
     """Each check runs only where the tables that it reads are sound, so that no fault is reported twice."""
     tables_read: dict[Check, tuple[str, ...]] = {
         _check_defaults: ("defaults", "accounts"),
@@ -43,8 +51,17 @@ def _contradictions(drill: DrillFigures) -> Iterator[Problem]:
         _missing_assessment_limits: ("members", "defaults"),
         _class_funds_that_disagree: ("members", "class_funds"),
         _check_non_payers: ("defaults", "unpaid"),
-        check_cycles: ("defaults", "settlements", "contributions"),
-        check_tear_up: ("defaults", "positions", "unpaid"),
+        check_cycles: ("defaults", "settlements", "contributions", "settlement_prices"),
+        check_tear_up: ("defaults", "positions", "unpaid", "settlements"),
+        chain.check_ports: ("accounts", "ports"),
+        chain.check_default_cycles: ("defaults", "accounts", "ports", "default_cycles"),
+        chain.check_agents: ("lots", "bids", "agents"),
+        chain.check_withdrawals: ("members",),
+        chain.check_prices: ("positions", "settlements", "settlement_prices"),
+        chain.check_orders: ("defaults", "positions", "tear_up_orders"),
+        chain.check_liquidity: ("members", "defaults", "liquidity_needs"),
+        chain.check_carried: ("members", "carried"),
+        chain.check_close_out: ("defaults", "closing_accounts"),
     }
     yield from _prices_unexplained(drill)
     for check, tables in tables_read.items():

@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from clearinglib.analyses import edits
-from clearinglib.analyses.drill import investigate
+from clearinglib.analyses.drill import chain_tables, investigate
+from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.analyses.drill.checks import drill_problems
-from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.flags import drill_flags
 from clearinglib.analyses.drill.tables import RESULTS
 from clearinglib.analyses.readings import Reading, readings_table
-from clearinglib.analyses.results import Flag
+from clearinglib.analyses.results import Flag, Results
 from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
 from clearinglib.inputs.load import Needs
@@ -41,17 +41,24 @@ _OPTIONAL_TABLES = (
     "milestones",
     "earlier_drills",
     "actions",
+    "ports",
+    "default_cycles",
+    "liquidity_needs",
+    "settlement_prices",
+    "tear_up_orders",
+    "carried",
+    "closing_accounts",
 )
 
 
-class Drill(DrillFigures):
+class Drill(DrillChain):
     """Who bid, whose bids were competitive, and who pays how much of the loss."""
 
     kind = "drill"
     heading = "Post-drill report"
-    results = RESULTS
-    topics = ("auction", "waterfall", "period", "tranches", "recovery")
-    documented = (*DrillFigures.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected")
+    results = Results(RESULTS | chain_tables.RESULTS)
+    topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity")
+    documented = (*DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected")
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -227,3 +234,43 @@ class Drill(DrillFigures):
     def measures(self) -> "pd.DataFrame":
         """One row, with what a later drill's trend needs of this one."""
         return self.table("measures")
+
+    @property
+    def porting(self) -> "pd.DataFrame":
+        """A row for every account that is to port, and whether it did."""
+        return self.table("porting")
+
+    @property
+    def ledger(self) -> "pd.DataFrame":
+        """A row for every cycle of a default, with where it then stands."""
+        return self.table("ledger")
+
+    @property
+    def fund_calls(self) -> "pd.DataFrame":
+        """A row for every call to restore a deposit."""
+        return self.table("fund_calls")
+
+    @property
+    def liquidity(self) -> "pd.DataFrame":
+        """A row for each source of the cash that is needed."""
+        return self.table("liquidity")
+
+    @property
+    def recharges(self) -> "pd.DataFrame":
+        """A row for every carried member's share of an assessment."""
+        return self.table("recharges")
+
+    @property
+    def customer_costs(self) -> "pd.DataFrame":
+        """A row for every named customer's part of a lot's cost."""
+        return self.table("customer_costs")
+
+    @property
+    def customer_refunds(self) -> "pd.DataFrame":
+        """A row for every customer's part of its member's refund."""
+        return self.table("customer_refunds")
+
+    @property
+    def close_out(self) -> "pd.DataFrame":
+        """A row for every netting set, if the clearing house fails."""
+        return self.table("close_out")

@@ -79,8 +79,9 @@ def _members_left_unmandated(drill: DrillFigures, resolution: Resolution) -> Ite
     if drill.rulebook.duty_to_bid is not DutyToBid.EVERY_MEMBER:
         return
     left_out: set[str] = set()
+    gone = {member.member for member in drill.members if member.withdrawn or member.released}
     for auction in resolution.auctions:
-        left_out |= set(resolution.survivors) - mandated_firms(auction)
+        left_out |= set(resolution.survivors) - gone - mandated_firms(auction)
     if left_out:
         who = "CDS member" if drill.rulebook.name == "cds-2013" else "member"
         summary = f"Every {who} must bid, but the mandates leave out {counted(len(left_out), 'member')}."

@@ -1,13 +1,17 @@
 """What the rules make of a drill's inputs: each default's resolution, and whatever lies beyond the waterfall."""
 
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
 from clearinglib.analyses import edits
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.drill.book import book_of
+from clearinglib.analyses.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle, with_ported_sound
 from clearinglib.core.money import Cents
+from clearinglib.core.trace import Source
 from clearinglib.inputs.tables.names import fold
 from clearinglib.rules import invariants, model
 from clearinglib.rules.auction import Auction
@@ -15,7 +19,7 @@ from clearinglib.rules.defaults import Resolution, resolve
 from clearinglib.rules.haircuts import Aftermath, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
 from clearinglib.rules.period import Terms
-from clearinglib.rules.refunds import Recovery, refund
+from clearinglib.rules.refunds import Recovery, in_default, refund
 from clearinglib.rules.strategies import EndOfWaterfall
 from clearinglib.rules.tear_ups import TearUp, tear_up
 from clearinglib.rules.tiers import all_maintained
@@ -44,9 +48,39 @@ class DrillFigures(Analysis):
         return edits.edited_book(book_of(self, self.sign), self.sign, self)
 
     @cached_property
-    def settlements(self) -> tuple[model.Settlement, ...]:
-        """The pays and collects given for the cycles after the default, whether or not a haircut needs them."""
+    def given_settlements(self) -> tuple[model.Settlement, ...]:
+        """The rows of `settlements`, whether or not a haircut needs them."""
         return self.inputs.facts("settlements", model.Settlement)
+
+    @cached_property
+    def prices(self) -> Prices:
+        """The rows of `settlement_prices`, by cycle and contract."""
+        return prices_by_cycle(self.inputs.facts("settlement_prices", model.SettlementPrice))
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether positions and prices stand in for `settlements`. Beside that table, prices serve only tear-ups."""
+        return bool(self.prices) and not self.given_settlements
+
+    @cached_property
+    def marked(self) -> MarkedBook:
+        """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
+        defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
+        positions = with_ported_sound(self.positions, self.resolutions)
+        orders, prices = self.inputs.facts("tear_up_orders", model.TearUpOrder), self.prices if self.is_marked else {}
+        book = mark_to_market(positions, prices, orders, defaulted_on, self.rulebook, self._record)
+        if book.settlements:
+            rows = [Source(self.inputs.tables[name].file) for name in ("positions", "settlement_prices")]
+            step = "Each cycle's pays and collects are worked from positions and settlement prices"
+            self._record.within("Beyond the waterfall").note("", step, None, self.rulebook.cite("variation"), rows)
+        return book
+
+    @property
+    def settlements(self) -> Sequence[model.Settlement]:
+        """The pays and collects of the cycles after the default, as given or as prices give them."""
+        if self.is_marked:
+            return self.marked.settlements
+        return self.given_settlements
 
     @cached_property
     def positions(self) -> tuple[model.Position, ...]:
@@ -89,9 +123,9 @@ class DrillFigures(Analysis):
     @cached_property
     def aftermath(self) -> Aftermath:
         """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
-        offers = self.inputs.facts("contributions", model.Contribution)
+        offers, calendar = self.inputs.facts("contributions", model.Contribution), self.settings.calendar
         return run_cycles(
-            self.resolutions, self.settlements, offers, self.settings.calendar, self.rulebook, self._record
+            self.resolutions, self.settlements, offers, calendar, self.rulebook, self._record, self.book.failure
         )
 
     @cached_property
@@ -118,11 +152,27 @@ class DrillFigures(Analysis):
 
     @cached_property
     def torn_up(self) -> tuple[TearUp, ...]:
-        """Each contract's tear-up (802.B.8)."""
-        defaulters = {resolution.defaulter for resolution in self.resolutions}
+        """Each portion that is torn up, and then each contract's final tear-up, after the last cycle (802.B.8)."""
+        defaulters = in_default(self.resolutions, self.aftermath)
         named = set(map(fold, self.settings.tear_up_products))
-        products = {position.product for position in self.positions if fold(position.product) in named}
-        return tear_up(self.positions, defaulters, self.tear_up_mode, products, self.rulebook, self._record)
+        products = {product for product in {row.product for row in self.positions} if fold(product) in named}
+        portions = self.marked.portions
+        final = tear_up(self.marked.positions, defaulters, self.tear_up_mode, products, self.rulebook, self._record)
+        if cycles := self.aftermath.cycles:
+            final = tuple(replace(own, date=cycles[-1].date, cycle=cycles[-1].cycle) for own in final)
+        return tuple(map(self._priced, (*portions, *final)))
+
+    def _priced(self, torn: TearUp) -> TearUp:
+        if torn.date is None or torn.cycle is None:
+            return torn
+        row = self.prices.get((torn.date, torn.cycle), {}).get(torn.contract)
+        return replace(torn, price=row.price) if row else torn
+
+    def is_what_if(self, torn: TearUp) -> bool:
+        """A portion can be torn up only with a haircut cycle, and so can the final one unless it is voluntary."""
+        if torn.order is None:
+            return self.tear_up_is_what_if
+        return all((cycle.date, cycle.cycle) != (torn.date, torn.cycle) for cycle in self.aftermath.cycles)
 
     def plain_pro_rata(self, resolution: Resolution) -> dict[str, Cents]:
         """What each survivor would have paid for this default had bidding moved nothing."""
@@ -165,5 +215,5 @@ class DrillFigures(Analysis):
     def verify(self) -> list[str]:
         """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
         passed = invariants.check_auctions(self.auctions) + invariants.check_waterfall(self.resolutions, self.terms)
-        matched = self.tear_up_mode in ("line_by_line", "full")
+        matched = self.tear_up_mode in ("line_by_line", "products", "full")
         return passed + invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)

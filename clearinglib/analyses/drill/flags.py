@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from clearinglib.analyses.actions import action_flags
 from clearinglib.analyses.drill.auction_flags import ROWS_CITED, bid_flags, sale_flags
+from clearinglib.analyses.drill.chain import DrillChain
+from clearinglib.analyses.drill.chain_flags import chain_flags
 from clearinglib.analyses.drill.duty_flags import duty_flags
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.recovery_flags import period_flags, recovery_flags
@@ -18,10 +20,11 @@ from clearinglib.rules.model import SWAPS, Account, Lot, Settlement
 from clearinglib.rules.strategies import SwapsCustomers
 
 
-def drill_flags(drill: DrillFigures) -> Iterator[Flag]:
+def drill_flags(drill: DrillChain) -> Iterator[Flag]:
     """Page one has room for only the first few, so the auctions lead."""
     yield from sale_flags(drill)
     yield from duty_flags(drill)
+    yield from chain_flags(drill)
     yield from action_flags(actions_of(drill), drill)
     yield from bid_flags(drill)
     yield from _gaps(drill)
@@ -82,7 +85,7 @@ def _some_accounts_without_variation(accounts: Sequence[Account]) -> Iterator[Fl
 
 
 def _swaps_without_customer(drill: DrillFigures) -> Iterator[Flag]:
-    holders: list[Account | Settlement] = [*drill.book.accounts, *drill.settlements]
+    holders: list[Account | Settlement] = [*drill.book.accounts, *drill.given_settlements]
     rows = [row.source for row in holders if row.account == SWAPS and not row.customer]
     if rows and drill.rulebook.swaps_customers is SwapsCustomers.APART:
         summary = "Swaps rows with no customer are assumed to be one customer's."

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 
 from clearinglib.analyses.drill.figures import DrillFigures
@@ -9,6 +10,7 @@ from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.withdrawal import last_day_liable
 
 
 def unpaid_assessments(drill: DrillFigures) -> Counter[str]:
@@ -121,3 +123,10 @@ def headroom_by_period(drill: DrillFigures) -> list[PeriodHeadroom]:
             members.append(Headroom(member, terms.requirements[member], terms.ceilings[member], left))
         periods.append(PeriodHeadroom(period, members))
     return periods
+
+
+def last_days_liable(drill: DrillFigures) -> dict[str, date | None]:
+    """By each member that withdraws, the last day on which a default can charge it. None if nothing releases it."""
+    periods, calendar = list(last_defaults(drill)), drill.settings.calendar
+    leaving = [member for member in drill.members if member.withdrawn or member.released]
+    return {member.member: last_day_liable(member, periods, calendar, drill.rulebook) for member in leaving}

@@ -40,7 +40,7 @@ def cycle_totals(drill: DrillFigures) -> list[CycleTotals]:
         totals = CycleTotals(
             cycle,
             collects=sum(cycle.collects.values()),
-            voluntary=sum(cycle.voluntary.values()),
+            voluntary=sum(cycle.given.values()),
             haircut=sum(cycle.haircuts.values()),
             repaid={layer: sum(amounts.values()) for layer, amounts in cycle.repaid.items()},
         )
@@ -114,6 +114,7 @@ class TornPosition(NamedTuple):
     held: int
     torn: int
     voluntary: int
+    tear_up: TearUp
 
 
 def torn_positions(drill: DrillFigures, only: str | None = None) -> Iterator[TornPosition]:
@@ -123,7 +124,7 @@ def torn_positions(drill: DrillFigures, only: str | None = None) -> Iterator[Tor
             member, account, customer = holder
             if only in (None, member):
                 held, voluntary = tear_up.held[holder], tear_up.voluntary.get(holder, 0)
-                yield TornPosition(tear_up.contract, member, account, customer, held, torn, voluntary)
+                yield TornPosition(tear_up.contract, member, account, customer, held, torn, voluntary, tear_up)
 
 
 class TearUpSize(NamedTuple):
@@ -142,12 +143,13 @@ def tear_up_size(tear_up: TearUp) -> TearUpSize:
 
 def contracts_torn_up(drill: DrillFigures) -> list[str]:
     """Those in which any sound holder's position is reduced."""
-    return [tear_up.contract for tear_up in drill.torn_up if tear_up.torn]
+    return list(dict.fromkeys(tear_up.contract for tear_up in drill.torn_up if tear_up.torn))
 
 
 def contracts_left_open(drill: DrillFigures) -> list[str]:
     """Those in which some of the defaulted position remains."""
-    return [tear_up.contract for tear_up in drill.torn_up if tear_up.left_open]
+    last = {tear_up.contract: tear_up for tear_up in drill.torn_up}
+    return [contract for contract, tear_up in last.items() if tear_up.left_open]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from datetime import date
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.calendar import spelt
 from clearinglib.core.errors import Problem, quoted, suggest
+from clearinglib.core.money import grouped
 from clearinglib.inputs.tables.names import fold
 from clearinglib.rules.model import PROPRIETARY, Contribution, Position, Settlement
 from clearinglib.rules.strategies import EndOfWaterfall
@@ -15,8 +16,10 @@ from clearinglib.rules.strategies import EndOfWaterfall
 def check_cycles(drill: DrillFigures) -> Iterator[Problem]:
     """What is wrong with the settlements, row by row, and then with the voluntary contributions."""
     first_default = drill.first_default_date
-    opening = min(((row.date, row.cycle) for row in drill.settlements), default=None)
-    for row in drill.settlements:
+    opening = min(((row.date, row.cycle) for row in drill.given_settlements), default=None)
+    yield from _several_close_out_prices(drill)
+    for row in drill.given_settlements:
+        yield from _more_received_than_owed(row)
         yield from _settlement_out_of_time(drill, row, first_default, opening)
         yield from _proprietary_settlement_with_customer(row)
     for offer in drill.inputs.facts("contributions", Contribution):
@@ -35,6 +38,20 @@ def _settlement_out_of_time(
         yield Problem(row.source.at("date"), message)
 
 
+def _several_close_out_prices(drill: DrillFigures) -> Iterator[Problem]:
+    cycles = [day for day, _ in list(drill.prices)[1:] if day >= drill.first_default_date]
+    if drill.is_marked and len(cycles) > 1 and drill.rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION:
+        message = f"{drill.rulebook.name} closes out in one cycle. Give only the last prices and the close-out prices."
+        yield Problem(drill.inputs.tables["settlement_prices"].file, message)
+
+
+def _more_received_than_owed(row: Settlement) -> Iterator[Problem]:
+    if row.received and row.amount >= 0:
+        yield Problem(row.source.at("received"), "Only a pay is received, and a pay is negative. Clear this cell.")
+    elif row.received and row.received > -row.amount:
+        yield Problem(row.source.at("received"), f"This is more than the pay of {grouped(-row.amount)}. Lower it.")
+
+
 def _proprietary_settlement_with_customer(row: Settlement) -> Iterator[Problem]:
     if row.account == PROPRIETARY and row.customer:
         yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
@@ -43,7 +60,7 @@ def _proprietary_settlement_with_customer(row: Settlement) -> Iterator[Problem]:
 def _contribution_not_allowed(drill: DrillFigures, offer: Contribution) -> Iterator[Problem]:
     if "voluntary" not in drill.rulebook:
         yield Problem(offer.source.file, f"{drill.rulebook.name} has no voluntary step. Remove this table.")
-    elif any(default.defaulter == offer.member for default in drill.book.defaults):
+    elif not offer.customer and any(default.defaulter == offer.member for default in drill.book.defaults):
         yield Problem(offer.source.at("member"), "A defaulter cannot contribute. Put this in its other_assets.")
 
 
@@ -55,6 +72,7 @@ def check_tear_up(drill: DrillFigures) -> Iterator[Problem]:
     yield from _unknown_products(drill)
 
     defaulters = {default.defaulter for default in drill.book.defaults} | {row.member for row in drill.book.unpaid}
+    defaulters |= {row.member for row in drill.given_settlements if row.received is not None}
     products = _first_products(drill.positions)
     for row in drill.positions:
         yield from _survivor_marked_defaulted(row, defaulters)
@@ -87,7 +105,7 @@ def _products_without_their_mode(drill: DrillFigures) -> Iterator[Problem]:
 def _unknown_products(drill: DrillFigures) -> Iterator[Problem]:
     if not drill.positions:
         return
-    held = [position.product for position in drill.positions]
+    held = sorted({position.product for position in drill.positions})
     for product in drill.settings.tear_up_products:
         if fold(product) not in map(fold, held):
             cure = suggest(product, held, "Fill in its product column.")

@@ -1,7 +1,6 @@
 """What a reader must be told about a drill's assessments, settlement cycles and tear-ups."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from clearinglib.analyses.drill.auction_flags import ROWS_CITED
 from clearinglib.analyses.drill.figures import DrillFigures
@@ -11,14 +10,12 @@ from clearinglib.analyses.results import Flag
 from clearinglib.core.calendar import spelt
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import describe
-from clearinglib.core.wording import counted, listed
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.core.wording import counted, form, listed
 
 
 def period_flags(drill: DrillFigures) -> Iterator[Flag]:
-    """Non-payments, withdrawals and advances that do not have the effect that their rows suggest."""
+    """Non-payments and advances that do not have the effect that their rows suggest."""
     yield from _non_payments_not_counted(drill)
-    yield from _early_withdrawals(drill)
     yield from _advances_over_the_limit(drill)
 
 
@@ -32,13 +29,6 @@ def _non_payments_not_counted(drill: DrillFigures) -> Iterator[Flag]:
             yield Flag("An unpaid amount exceeds the assessment, so only the assessment counts.", f"See {row.source}.")
 
 
-def _early_withdrawals(drill: DrillFigures) -> Iterator[Flag]:
-    first = drill.first_default_date
-    if early := [member.member for member in drill.members if member.withdrawn and member.withdrawn < first]:
-        summary = f"{counted(len(early), 'member')} withdrew before the first default, and bore nothing."
-        yield Flag(summary, f"See {drill.named(early)}.")
-
-
 def _advances_over_the_limit(drill: DrillFigures) -> Iterator[Flag]:
     for resolution in drill.resolutions:
         if resolution.advance and resolution.default.advance > resolution.advance.permitted:
@@ -48,6 +38,7 @@ def _advances_over_the_limit(drill: DrillFigures) -> Iterator[Flag]:
 
 def recovery_flags(drill: DrillFigures) -> Iterator[Flag]:
     """Those of the settlement cycles, and then those of the tear-up."""
+    yield from _non_payers_in_a_cycle(drill)
     yield from _no_settlements(drill)
     yield from _settlements_unused(drill)
     yield from _cycle_on_a_closed_day(drill)
@@ -62,6 +53,8 @@ def recovery_flags(drill: DrillFigures) -> Iterator[Flag]:
 def _no_settlements(drill: DrillFigures) -> Iterator[Flag]:
     if drill.aftermath.uncovered and not drill.settlements:
         yield Flag("A loss is uncovered but no settlements were given, so no haircut is computed.")
+    elif any(not period.cycles for period in drill.aftermath.periods):
+        yield Flag("A period leaves a loss uncovered but has no settlement cycle, so no haircut is computed for it.")
 
 
 def _settlements_unused(drill: DrillFigures) -> Iterator[Flag]:
@@ -69,7 +62,7 @@ def _settlements_unused(drill: DrillFigures) -> Iterator[Flag]:
     if given and not drill.aftermath.uncovered:
         yield Flag("The waterfall covers the loss, so the settlements and contributions given are not used.")
     elif drill.aftermath.set_aside:
-        yield Flag(f"{counted(drill.aftermath.set_aside, 'settlement row')} after the haircut days did not count.")
+        yield Flag(f"{counted(drill.aftermath.set_aside, 'settlement row')} outside the haircut days did not count.")
 
 
 def _cycle_on_a_closed_day(drill: DrillFigures) -> Iterator[Flag]:
@@ -78,24 +71,34 @@ def _cycle_on_a_closed_day(drill: DrillFigures) -> Iterator[Flag]:
         yield Flag(f"A settlement cycle falls on {spelt(min(closed))}, which is not a Business Day.")
 
 
-def _defaulter_in_the_cycles(drill: DrillFigures) -> Iterator[Flag]:
-    defaulted_on = {resolution.defaulter: resolution.default.date for resolution in drill.resolutions}
-    rows = []
-    for row in drill.settlements:
-        if row.account == PROPRIETARY and row.date >= defaulted_on.get(row.member, date.max):
-            rows.append(row.source)
-    if rows and drill.aftermath.cycles:
-        summary = (
-            "The cycles include a defaulter's own account, whose pays are assumed received and whose collects are paid."
+def _non_payers_in_a_cycle(drill: DrillFigures) -> Iterator[Flag]:
+    if firms := drill.aftermath.non_payers:
+        who = counted(len(firms), "member")
+        summary = f"{who} did not pay in a haircut cycle, and so {form(len(firms), 'is', 'are')} in default."
+        yield Flag(
+            summary,
+            f"See {drill.named(firms)}. What it did not pay is met in the cycles, and not by a waterfall of its own.",
         )
+
+
+def _defaulter_in_the_cycles(drill: DrillFigures) -> Iterator[Flag]:
+    defaulters, rows = {resolution.defaulter for resolution in drill.resolutions}, []
+    for cycle in drill.aftermath.cycles:
+        for holder in (*cycle.unreceived, *cycle.withheld):
+            if holder.member in defaulters and holder.member not in cycle.non_payers:
+                rows += cycle.sources[holder]
+    if rows:
+        summary = "A defaulter's own pays are not received, and its collects are kept. Its loss must leave both out."
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
 
 
 def _cycle_before_a_pooled_default(drill: DrillFigures) -> Iterator[Flag]:
-    cycles = drill.aftermath.cycles
-    pooled = [resolution.default.date for resolution in drill.resolutions if resolution.allocation.uncovered]
-    if cycles and cycles[0].date < max(pooled):
-        yield Flag("The first settlement cycle comes before a default whose uncovered loss is pooled into it.")
+    for own in drill.aftermath.periods:
+        pooled = [
+            each.default.date for each in drill.resolutions if each.period == own.period and each.allocation.uncovered
+        ]
+        if own.cycles and own.cycles[0].date < max(pooled):
+            yield Flag("The first settlement cycle comes before a default whose uncovered loss is pooled into it.")
 
 
 def _repeated_settlements(drill: DrillFigures) -> Iterator[Flag]:
@@ -111,10 +114,15 @@ def _repeated_settlements(drill: DrillFigures) -> Iterator[Flag]:
 def _tear_up_without_haircuts(drill: DrillFigures) -> Iterator[Flag]:
     if drill.tear_up_is_what_if:
         yield Flag("A mandatory tear-up needs a haircut cycle, and there is none, so it is shown as a what-if.")
+    if rows := [own.order.source for own in drill.torn_up if own.order and drill.is_what_if(own)]:
+        yield Flag(
+            "A portion can be torn up only with a haircut cycle, so one is shown as a what-if.",
+            f"See {describe(rows)}.",
+        )
 
 
 def _positions_unused(drill: DrillFigures) -> Iterator[Flag]:
-    if drill.positions and drill.tear_up_mode == "none":
+    if drill.positions and drill.tear_up_mode == "none" and not drill.torn_up and not drill.is_marked:
         yield Flag("Positions were given but no tear_up is set, so none is torn up.")
 
 

@@ -120,7 +120,7 @@ def waterfall(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:
         available, used, starts = resolution.available, resolution.used, starting_losses(resolution)
         for layer in LAYERS:
-            paragraph, basis, _ = drill.rulebook.cite(resolution.provision(layer))
+            paragraph, basis, _ = resolution.citation(layer, drill.rulebook)
             unpaid = unpaid_total(resolution) if layer is Layer.ASSESSMENTS else 0
             yield (
                 resolution.defaulter,
@@ -237,9 +237,11 @@ def tranches(drill: DrillFigures) -> Rows:
     haircut=MONEY,
     surplus=MONEY,
     carried=MONEY,
+    not_received=MONEY,
+    withheld=MONEY,
 )
 def cycles(drill: DrillFigures) -> Rows:
-    """every settlement cycle in the haircut days"""
+    """every settlement cycle in the haircut days; `pays` is what was received"""
     for totals in cycle_totals(drill):
         cycle = totals.cycle
         yield (
@@ -252,6 +254,8 @@ def cycles(drill: DrillFigures) -> Rows:
             totals.haircut,
             cycle.surplus,
             cycle.carried,
+            sum(cycle.unreceived.values()),
+            sum(cycle.withheld.values()),
         )
 
 
@@ -284,10 +288,20 @@ def surpluses(drill: DrillFigures) -> Rows:
 
 
 @RESULTS.table(
-    4, contract=LABEL, member=FIRM, account=WORD, customer=TEXT, quantity=COUNT, voluntary=COUNT, what_if=FLAG
+    4,
+    contract=LABEL,
+    member=FIRM,
+    account=WORD,
+    customer=TEXT,
+    quantity=COUNT,
+    voluntary=COUNT,
+    what_if=FLAG,
+    date=DATE,
+    cycle=COUNT,
+    price=Kind.PRICE,
 )
 def tear_ups(drill: DrillFigures) -> Rows:
-    """every holder's position reduced"""
+    """every holder's position reduced, in each tear-up"""
     for position in torn_positions(drill):
         yield (
             position.contract,
@@ -296,7 +310,10 @@ def tear_ups(drill: DrillFigures) -> Rows:
             position.customer,
             position.torn,
             position.voluntary,
-            drill.tear_up_is_what_if,
+            drill.is_what_if(position.tear_up),
+            position.tear_up.date,
+            position.tear_up.cycle,
+            position.tear_up.price,
         )
 
 

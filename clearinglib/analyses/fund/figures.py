@@ -1,11 +1,13 @@
 """What a fund review computes from its inputs: the fund's size, and each member's part of it."""
 
+from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from clearinglib.analyses import daily, scenarios
+from clearinglib.analyses.adequacy import Adequacy, adequacy_of, deposits_given
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.fund import trace
 from clearinglib.analyses.fund.requirement import Requirement
@@ -111,12 +113,25 @@ class FundFigures(Analysis):
         """All the requirements together. Minimums can take this above the size."""
         return sum(required.fund for required in self.shares)
 
+    @cached_property
+    def test(self) -> Adequacy | None:
+        """Whether what is deposited meets Cover 2 (828). Without stress losses that is not known."""
+        if not self.covers:
+            return None
+        required = {own.member: own.fund for own in self.shares}
+        return adequacy_of(self, self.covers, required, self._record.within("Guaranty fund"))
+
+    @property
+    def deposits_due(self) -> date:
+        """The day by which a deposit must be up to its new requirement (816)."""
+        return self.settings.calendar.add(self.window.last, self.rulebook.deposit_days)
+
     def _share_the_fund(self) -> list[Requirement]:
         blended = sizing.blend(self.factors, self.settings.fund_weights)
         funds = sizing.requirements(self.size, blended, self.minimums, self.rulebook)
         unfunded = self.next_cover.amount if self.next_cover else 0
         assessments = sizing.largest_assessments(funds, unfunded, self.rulebook)
-        present = {row["member"]: row.get("fund") for _, row in self.inputs.tables["members"].rows()}
+        present = deposits_given(self)
         requirements = []
         for member, minimum in self.minimums.items():
             requirements.append(
@@ -126,7 +141,7 @@ class FundFigures(Analysis):
                     fund=funds[member],
                     max_assessment=assessments[member],
                     on_minimum=funds[member] == minimum,
-                    present=present[member],
+                    present=present.get(member),
                 )
             )
         return requirements
@@ -142,3 +157,4 @@ class FundFigures(Analysis):
         for member, required in zip(self.members, requirements, strict=True):
             trace.note_factors(record, self.rulebook, member.member, self.factors, rows)
             trace.note_requirement(record, self.rulebook, member, self.minimums[member.member], required)
+            trace.note_call(record, self.rulebook, member, required, self.deposits_due)

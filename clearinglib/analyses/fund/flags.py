@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from clearinglib.analyses import daily, scenarios
+from clearinglib.analyses.adequacy import adequacy_flags
 from clearinglib.analyses.fund.figures import FundFigures
 from clearinglib.analyses.results import Flag
 from clearinglib.core.wording import counted
@@ -11,6 +12,8 @@ from clearinglib.rules.strategies import Minimums
 
 def flags(fund: FundFigures) -> Iterator[Flag]:
     """Doubts about the result come first, and then gaps in the inputs."""
+    if fund.test:
+        yield from adequacy_flags(fund.test, fund)
     yield from _size_below_cover_2(fund)
     yield from _minimums_exceed_size(fund)
     yield from _nothing_to_assess(fund)

@@ -25,8 +25,8 @@ class Fund(FundFigures):
     kind = "fund"
     heading = "Guaranty fund review"
     results = tables.RESULTS
-    topics = ("fund", "single_default_assessment")
-    """Those of the fund, and the multiple that turns a requirement into a largest assessment."""
+    topics = ("fund", "single_default_assessment", "cme_contribution", "cme_share", "cme_least", "cme_most")
+    """Those of the fund, the multiple that gives a largest assessment, and CME's part of the funded resources."""
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -46,7 +46,19 @@ class Fund(FundFigures):
 
     def verify(self) -> list[str]:
         """Share the fund, and check that the parts add up and that no minimum is missed."""
-        return checks.invariants(self)
+        passed = checks.invariants(self)
+        _ = self.test  # so that its step is in the record
+        return passed
+
+    @property
+    def adequacy(self) -> "pd.DataFrame":
+        """A row for every scenario, with whether the funded resources meet its two largest losses."""
+        return self.table("adequacy")
+
+    @property
+    def fund_calls(self) -> "pd.DataFrame":
+        """A row for every member that must pay in, or may withdraw."""
+        return self.table("fund_calls")
 
     @property
     def requirements(self) -> "pd.DataFrame":

@@ -24,3 +24,13 @@ class Requirement:
         if self.present is None:
             return None
         return self.fund - self.present
+
+    @property
+    def call(self) -> Cents:
+        """816: what its deposit lacks. It is zero where the deposit is not known."""
+        return 0 if self.present is None else max(0, self.fund - self.present)
+
+    @property
+    def excess(self) -> Cents:
+        """816: what it may withdraw."""
+        return 0 if self.present is None else max(0, self.present - self.fund)

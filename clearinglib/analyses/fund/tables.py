@@ -1,5 +1,6 @@
 """A fund review's result tables."""
 
+from clearinglib.analyses.adequacy import COLUMNS
 from clearinglib.analyses.fund.figures import FundFigures
 from clearinglib.analyses.results import Results, Rows
 from clearinglib.core.table import Kind
@@ -17,6 +18,7 @@ RESULTS = Results()
     otc=Kind.TEXT,
     affiliated=Kind.TEXT,
     withdrawn=Kind.TEXT,
+    released=Kind.TEXT,
 )
 def requirements(fund: FundFigures) -> Rows:
     """every member; it is a drill's `members` input"""
@@ -30,6 +32,7 @@ def requirements(fund: FundFigures) -> Rows:
             member.otc,
             member.affiliated,
             member.withdrawn,
+            member.released,
         )
 
 
@@ -38,3 +41,18 @@ def cover_2(fund: FundFigures) -> Rows:
     """every scenario, with the loss of its two largest losers; the first row is Cover 2"""
     for cover in fund.covers:
         yield cover.scenario, cover.amount, cover.members
+
+
+@RESULTS.table(1, "1.1.0", **COLUMNS)
+def adequacy(fund: FundFigures) -> Rows:
+    """every scenario, with its two largest losses against CME's contribution and the present deposits"""
+    if fund.test:
+        yield from fund.test.rows()
+
+
+@RESULTS.table(2, "1.1.0", date=Kind.DATE, member=Kind.FIRM, amount=Kind.MONEY, due=Kind.DATE, withdrawable=Kind.MONEY)
+def fund_calls(fund: FundFigures) -> Rows:
+    """every member whose deposit is given, and is below or above its new requirement"""
+    for own in fund.shares:
+        if own.call or own.excess:
+            yield fund.window.last, own.member, own.call, fund.deposits_due if own.call else None, own.excess

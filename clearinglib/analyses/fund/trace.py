@@ -1,11 +1,13 @@
 """The steps of a fund review, as its trace words them."""
 
 from collections.abc import Mapping
+from datetime import date
 from fractions import Fraction
 
 from clearinglib.analyses import scenarios
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.fund.requirement import Requirement
+from clearinglib.core.calendar import spelt
 from clearinglib.core.money import Cents, grouped, percent
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules import sizing
@@ -46,3 +48,10 @@ def note_requirement(record: Record, rulebook: Rulebook, member: Member, minimum
     step = f"Its requirement, on a weighted share of {percent(required.share)}"
     record.note(member.member, step, required.fund, rulebook.cite("minimums"))
     record.note(member.member, "Its largest assessment", required.max_assessment, rulebook.cite("largest_assessment"))
+
+
+def note_call(record: Record, rulebook: Rulebook, member: Member, required: Requirement, due: date) -> None:
+    """What it must pay in, or may take out, where its present deposit is known."""
+    for step, amount in ((f"By {spelt(due)} it must pay in", required.call), ("It may withdraw", required.excess)):
+        if amount:
+            record.note(member.member, step, amount, rulebook.cite("deposit_days"), [member.source])

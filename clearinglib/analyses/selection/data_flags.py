@@ -15,6 +15,7 @@ from clearinglib.solvers.reseating import Swing
 
 _SUMMARIES = {
     Fault.REPEATED: "Rows of activity repeat the key of another, and both were counted.",
+    Fault.CATEGORY_OUT_OF_LINE: "A whole category has days far out of line with its others, as if in another unit.",
     Fault.OUT_OF_LINE: "A firm has days far out of line with its others, which were counted as given.",
     Fault.CATEGORY_GAP: "A whole category has no rows on days when others do.",
     Fault.MEMBER_GAP: "A firm is missing days in a category, which count as zero.",
@@ -23,6 +24,7 @@ _SUMMARIES = {
 _FILLED = "With those days filled from the rows on either side"
 _MENDED = {
     Fault.REPEATED: "With only the last of each",
+    Fault.CATEGORY_OUT_OF_LINE: "With those days scaled to the usual level",
     Fault.OUT_OF_LINE: "With those days at their usual level",
     Fault.JOINED: "Had its first day's figures held from the start",
 }
@@ -44,7 +46,8 @@ def data_flags(selection: SelectionFigures) -> Iterator[Flag]:
         if fault is Fault.MISSING_DAYS and len(others) < len(of_kind):
             continue  # every category lacks the same days, and they have been named
         if others:
-            yield Flag(f"{_summary(selection, fault)} {_no_seat(others)}", _where(selection, others))
+            verdict = _no_seat(selection, others, "No seat" if others == of_kind else "No other seat")
+            yield Flag(f"{_summary(selection, fault)} {verdict}", _where(selection, others))
 
 
 def _summary(selection: SelectionFigures, fault: Fault) -> str:
@@ -57,12 +60,13 @@ def _summary(selection: SelectionFigures, fault: Fault) -> str:
     )
 
 
-def _no_seat(doubts: Sequence[Doubt]) -> str:
-    if any(doubt.swing is None for doubt in doubts):
-        return "The scores are the desk's own, so whether a seat depends on it cannot be told."
-    if doubts[0].fault in _MENDED:
-        return "No seat depends on it."
-    return "No seat depends on it, if those days were like the ones on either side."
+def _no_seat(selection: SelectionFigures, doubts: Sequence[Doubt], none: str) -> str:
+    if all(doubt.swing is not None for doubt in doubts):
+        proviso = "" if doubts[0].fault in _MENDED else ", if those days were like the ones on either side"
+        return f"{none} depends on it{proviso}."
+    if selection.formula:
+        return "So many are missing that whether a seat depends on it cannot be told."
+    return "The scores are the desk's own, so whether a seat depends on it cannot be told."
 
 
 def what_moves(selection: SelectionFigures, swing: Swing) -> str:
@@ -89,7 +93,7 @@ def _where(selection: SelectionFigures, doubts: Sequence[Doubt]) -> str:
     if fault is Fault.JOINED:
         joined = doubts_of(selection).joined
         firms = dict.fromkeys(own.member for doubt in doubts for own in doubt.instances)
-        return f"See {listed((f'{selection.name(firm)}, from {spelt(joined[firm])}' for firm in firms), _NAMED)}."
+        return f"See {listed((f'{selection.name(firm)} (from {spelt(joined[firm])})' for firm in firms), _NAMED)}."
     first, *others = ((doubt.category, own) for doubt in doubts for own in doubt.instances)
     category, instance = first
     who = _who(selection, category, instance)

@@ -4,38 +4,44 @@ Each kind of fault is mended in a copy of one category's ledger, whose seats are
 reported always rests on the rows as they were given.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property, lru_cache
+from statistics import median_low
 
 import numpy as np
 
 from clearinglib.analyses import daily
-from clearinglib.analyses.selection import gaps
+from clearinglib.analyses.selection import gaps, outliers
 from clearinglib.analyses.selection.activity import DailyTotals
 from clearinglib.analyses.selection.figures import SelectionFigures
-from clearinglib.analyses.selection.ledger import Ledger
-from clearinglib.analyses.selection.outliers import outliers
+from clearinglib.analyses.selection.ledger import Grid, Ledger
 from clearinglib.analyses.selection.repeats import Repeats, repeats
 from clearinglib.rules.formula import BOND
-from clearinglib.rules.selection import Panel, has_left
+from clearinglib.rules.selection import Panel, Status, has_left
 from clearinglib.solvers.reseating import Swing
 
 _DAYS_TO_BE_NEW = 5
 """A firm whose first row comes after this many of the window's days is taken to have joined, if nothing says not."""
+_LONG_GAP = 1 / 3
+"""A gap of more than this much of the window is too long for the days beside it to show that no seat depends on it."""
 
 
 class Fault(StrEnum):
     """The kinds of doubt, the gravest first."""
 
     REPEATED = "repeated"
+    CATEGORY_OUT_OF_LINE = "category_out_of_line"
     OUT_OF_LINE = "out_of_line"
     MISSING_DAYS = "missing_days"
     CATEGORY_GAP = "category_gap"
     MEMBER_GAP = "member_gap"
     JOINED = "joined"
+
+
+GAPS = (Fault.MISSING_DAYS, Fault.CATEGORY_GAP, Fault.MEMBER_GAP)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Instance:
     column: str = ""
     figure: int = 0
     usual: int = 0
-    """For days out of line: the column, the furthest day's figure, and the firm's median."""
+    """For days out of line: the column, the furthest day's figure, and the median."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ class Doubt:
     category: str
     instances: Sequence[Instance]
     swing: Swing | None
-    """What mending it would change. None where that cannot be told, as the scores are the desk's own."""
+    """What mending it would change. None where that cannot be told: the scores are the desk's own, or a gap is long."""
 
 
 def _instances(ledger: Ledger, cells: daily.Mask) -> list[Instance]:
@@ -97,7 +103,12 @@ class Doubts:
             firsts[firm] = min(day, firsts.get(firm, day))
         holders = {heirs.get(row.member, row.member) for row in selection.roster.mandates}
         new = (firm for firm, day in firsts.items() if covered[_DAYS_TO_BE_NEW] <= day <= selection.date)
-        return {firm: firsts[firm] for firm in sorted(new) if firm not in holders}
+        return {firm: firsts[firm] for firm in sorted(new) if firm not in holders and not self._is_often_flat(firm)}
+
+    def _is_often_flat(self, firm: str) -> bool:
+        ledgers = (self.selection.totals.ledger(row.category) for row in self.selection.categories)
+        found = [gaps.comes_and_goes(own)[own.members.index(firm)] for own in ledgers if firm in own.members]
+        return bool(found) and all(found)
 
     @cached_property
     def found(self) -> list[Doubt]:
@@ -119,14 +130,23 @@ class Doubts:
 
     def _swing(self, panel: Panel, mended: Ledger) -> Swing | None:
         if panel.category.otc:
-            return Swing()
+            return self._otc_swing(panel, mended)
         if not self.selection.formula:
             return None
         return self.selection.contest(panel).with_activity(self.selection.measured(mended))
 
+    def _otc_swing(self, panel: Panel, mended: Ledger) -> Swing:
+        """Mending only adds rows, so it can only mandate a firm that seemed to be flat."""
+        holding = {firm for firm, own in self.selection.measured(mended, otc=True).items() if own.held_on}
+        must_bid = [member.member for member in self.selection.members if member.otc and member.member in holding]
+        return Swing(gain=tuple(firm for firm in must_bid if panel.candidate(firm).status is not Status.MANDATED))
+
     def _doubt(self, fault: Fault, panel: Panel, instances: Sequence[Instance], mended: Ledger) -> Doubt:
         """The firms whose seats are in question come first."""
         swing = self._swing(panel, mended)
+        is_long = max(len(own.days) for own in instances) > _LONG_GAP * len(self.expected)
+        if fault in GAPS and is_long and not swing:
+            swing = None
         moved = {*swing.gain, *swing.lose} if swing else set()
         ordered = sorted(instances, key=lambda own: (own.member not in moved, -len(own.days), own.member))
         return Doubt(fault, panel.category.category, ordered, swing)
@@ -149,13 +169,33 @@ class Doubts:
             yield self._doubt(Fault.REPEATED, panel, instances, self._without_repeats.ledger(name))
 
     def _out_of_line(self, panel: Panel, ledger: Ledger) -> Iterator[Doubt]:
-        """A small firm's odd day is raised only if a seat depends on it."""
         if panel.category.otc:
             return
-        scored, mended = ledger.within(self.selection.window), ledger
-        large, small = list[Instance](), list[Instance]()
-        for column in dict.fromkeys([BOND, *(factor.column for factor in self.selection.formula if factor.weight)]):
-            odd = outliers(ledger, column, scored)
+        columns = [BOND, *(factor.column for factor in self.selection.formula if factor.weight)]
+        levels = {column: outliers.levels(ledger, column, ledger.within(self.selection.window)) for column in columns}
+        yield from self._everyone_out_of_line(panel, ledger, levels)
+        yield from self._firms_out_of_line(panel, ledger, levels)
+
+    def _everyone_out_of_line(self, panel: Panel, ledger: Ledger, levels: Mapping[str, Grid]) -> Iterator[Doubt]:
+        instances, mended = [], ledger
+        for column, level in levels.items():
+            days = outliers.for_everyone(level, column)
+            if not days.any():
+                continue
+            whole = ledger.totals[column].sum(axis=0)
+            usual = median_low(whole[ledger.within(self.selection.window)].tolist())
+            figure = max(whole[days].tolist(), key=lambda own: abs(own - usual))
+            instances.append(Instance("", ledger.dates(days), "", column, figure, usual))
+            mended = mended.replacing(ledger.present & days, {column: outliers.levelled(ledger.totals[column], level)})
+        if instances:
+            yield self._doubt(Fault.CATEGORY_OUT_OF_LINE, panel, instances, mended)
+
+    def _firms_out_of_line(self, panel: Panel, ledger: Ledger, levels: Mapping[str, Grid]) -> Iterator[Doubt]:
+        """A small firm's odd day is raised only if a seat depends on it."""
+        mended, large, small = ledger, list[Instance](), list[Instance]()
+        for column, level in levels.items():
+            scored = ledger.within(self.selection.window) & ~outliers.for_everyone(level, column)
+            odd = outliers.outliers(ledger, column, scored, level)
             for line in np.flatnonzero(odd.cells.any(axis=1)).tolist():
                 days, usual = odd.cells[line], int(odd.usual[line, 0])
                 figure = max(ledger.totals[column][line, days].tolist(), key=lambda own: abs(own - usual))
@@ -179,7 +219,9 @@ class Doubts:
             days = ledger.dates(np.asarray(cells.any(axis=0)))
             yield self._doubt(Fault.CATEGORY_GAP, panel, [Instance("", days)], gaps.filled(ledger, cells))
         cells, holders = owed & anyone, np.array([panel.candidate(own).holds_mandate for own in ledger.members], bool)
-        plain = cells & (~gaps.before_the_first_row(ledger) | holders[:, None])
+        early = gaps.before_the_first_row(ledger)
+        cells &= ~(early & gaps.comes_and_goes(ledger)[:, None])
+        plain = cells & (~early | holders[:, None])
         if (cells & ~plain).any() and self._swing(panel, gaps.filled(ledger, cells)):
             plain = cells
         if plain.any():

@@ -149,16 +149,19 @@ class SelectionFigures(Analysis):
         totals: DailyTotals = self.extract.summaries[key]
         return totals
 
-    def measured(self, ledger: Ledger) -> dict[str, Activity]:
-        """By member, what the formula takes from a category's ledger."""
-        return ledger.activity(self.formula, ledger.within(self.window), ledger.within(self.eligibility_window))
+    def measured(self, ledger: Ledger, otc: bool = False) -> dict[str, Activity]:
+        """By member, what the formula takes from a ledger. In an OTC category, only the last day's positions count."""
+        eligible = ledger.within(self.eligibility_window)
+        if otc:
+            eligible = ledger.on(ledger.dates(eligible & ledger.present.any(axis=0))[-1:])
+        return ledger.activity(self.formula, ledger.within(self.window), eligible)
 
     @cached_property
     def activity(self) -> dict[str, dict[str, Activity]]:
         """By category and member, the figures that count and the rows that they came from."""
         sources, found = self.totals.sources(self.window), dict[str, dict[str, Activity]]()
         for name in (row.category for row in self.categories):
-            for member, own in self.measured(self.totals.ledger(name)).items():
+            for member, own in self.measured(self.totals.ledger(name), name in self.otc).items():
                 found.setdefault(name, {})[member] = replace(own, sources=sources.get((name, member), ()))
         return found
 

@@ -31,6 +31,7 @@ def flags(selection: SelectionFigures) -> Iterator[Flag]:
             yield from _unmarked_otc_member(selection, panel, candidate)
     yield from _unassessed_firms(selection)
     yield from _no_mandates_in_force(selection)
+    yield from _late_start(selection)
     yield from lookalikes(selection)
 
 
@@ -106,6 +107,13 @@ def _leavers(selection: SelectionFigures) -> Iterator[Flag]:
     found = [(own.member, panel) for panel in selection.panels for own in giving_notice if own.member in panel.bidders]
     if found:
         yield Flag("A firm with a notice of withdrawal is counted as a bidder.", _see_each(selection, found))
+
+
+def _late_start(selection: SelectionFigures) -> Iterator[Flag]:
+    starts = selection.settings.effective_from
+    if starts and starts > selection.next_review:
+        detail = f"It applies from {spelt(starts)}, and that review is due by {spelt(selection.next_review)}."
+        yield Flag("The list takes effect only after the next review is due.", detail)
 
 
 def _tie_at_the_cut(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]:

@@ -28,6 +28,13 @@ def with_a_position_open(ledger: Ledger) -> Mask:
     return np.asarray(~ledger.present & (before >= 0) & was_open)
 
 
+def comes_and_goes(ledger: Ledger) -> Mask:
+    """Which firms go flat, have no row for a while, and return. Days before such a firm's first row prove nothing."""
+    between_rows = ~ledger.present & (_row_before(ledger.present) >= 0) & (_row_after(ledger.present) >= 0)
+    flat = between_rows & ~with_a_position_open(ledger) & ledger.present.any(axis=0)
+    return np.asarray(flat.any(axis=1))
+
+
 def before_the_first_row(ledger: Ledger) -> Mask:
     """The cells before a firm's first row. Either its rows are missing, or it had not begun."""
     return np.asarray(_row_before(ledger.present) < 0)

@@ -1,4 +1,4 @@
-"""Days on which a firm's figure is far out of line with its own other days."""
+"""Days on which a firm's figure, or a whole category's, is far out of line with its own other days."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ _TIMES_THE_USUAL = {BOND: 5, OPEN_INTEREST: 5, VOLUME: 10}
 _SPREADS = 4
 """A firm whose days vary is allowed the ratio of its quartiles, raised to this power."""
 _FEWEST_DAYS = 10
+_FEWEST_FIRMS = 3
 _SHARE_OF_A_DAY = 0.02
 """A departure is large if it is this much of the whole category's usual day."""
 
@@ -36,15 +37,40 @@ def _quartiles(totals: Grid, among: Mask) -> tuple[Grid, Grid, Grid]:
     return low, middle, high
 
 
-def outliers(ledger: Ledger, column: str, scored: Mask) -> Outliers:
-    """Days far above the usual; and for the bond, days far below it while the position is not."""
+def levels(ledger: Ledger, column: str, scored: Mask) -> Grid:
+    """For each day, how many times its own median the middle firm stands at. It is 1 where too few firms can say."""
+    totals = ledger.totals[column]
+    active = (totals > 0) & scored
+    _, usual, _ = _quartiles(totals, active)
+    active &= active.sum(axis=1, keepdims=True) >= _FEWEST_DAYS
+    ratios = totals.astype(float) / np.maximum(usual.astype(float), 1)
+    _, middle, _ = _quartiles(ratios.T, active.T)
+    return np.where(active.sum(axis=0) >= _FEWEST_FIRMS, middle[:, 0], 1.0)
+
+
+def for_everyone(level: Grid, column: str) -> Mask:
+    """The days on which most firms are far above their usual, or for the bond far below it, as in another unit."""
+    days = level >= _TIMES_THE_USUAL[column]
+    if column == BOND:
+        days |= level * _TIMES_THE_USUAL[column] <= 1
+    return np.asarray(days)
+
+
+def levelled(totals: Grid, level: Grid) -> Grid:
+    """Each day's figures divided by that day's level."""
+    rows = (totals.astype(float) / level).tolist()
+    return np.array([[round(figure) for figure in row] for row in rows], object)
+
+
+def outliers(ledger: Ledger, column: str, scored: Mask, level: Grid) -> Outliers:
+    """Days far above the usual for so busy a day; and for the bond, days far below it while the position is not."""
     totals = ledger.totals[column]
     active = (totals > 0) & scored
     low, usual, high = _quartiles(totals, active)
     figures, middle = totals.astype(float), usual.astype(float)
     spread = high.astype(float) / np.maximum(low.astype(float), 1)
     allowed = np.maximum(_TIMES_THE_USUAL[column], spread**_SPREADS)
-    cells = figures >= middle * allowed
+    cells = figures >= middle * allowed * np.maximum(level, 1)
     if column == BOND:
         interest = ledger.totals[OPEN_INTEREST]
         _, usual_interest, _ = _quartiles(interest, active)

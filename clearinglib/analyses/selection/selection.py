@@ -59,6 +59,8 @@ class Selection(SelectionFigures):
         """Of the formulas and the ways of filling seats, only those in use."""
         unused = {"margin_weight", "factors", "scores"} - {self.scored_by}
         unused |= {"incumbent_buffer", "seats_per_group", "mandate_above"} - {*self.seating_rules, *self.settings.given}
+        if not self.otc:
+            unused.add("otc_day")
         if not self.roster.heirs:
             unused.add("succession")
         if not any(member.withdrawn for member in self.members):

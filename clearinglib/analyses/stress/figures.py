@@ -3,12 +3,13 @@
 from functools import cached_property
 
 from clearinglib.analyses import scenarios
+from clearinglib.analyses.adequacy import Adequacy, adequacy_of
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.stress import trace
 from clearinglib.analyses.stress.worst import WorstOfScenario, of_scenarios
 from clearinglib.core.money import Cents
 from clearinglib.core.progress import progress
-from clearinglib.rules.sizing import Integers
+from clearinglib.rules.sizing import Integers, covers
 from clearinglib.solvers import reverse_stress
 from clearinglib.solvers.sweep import DEPTHS, Case, Field, Sweep, sweep, worst_charges
 
@@ -53,6 +54,12 @@ class StressFigures(Analysis):
             charge, case = found[member.member]
             trace.note_worst_case(record, self, member, charge, case)
         return found
+
+    @cached_property
+    def test(self) -> Adequacy:
+        """Whether what is deposited meets Cover 2 (828)."""
+        worst_first = covers(self.field.losses, self.members, self.rulebook)
+        return adequacy_of(self, worst_first, {}, self._record.within("Its worst case"))
 
     @cached_property
     def multiples(self) -> Integers:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from clearinglib.analyses.adequacy import adequacy_flags
 from clearinglib.analyses.results import Flag
 from clearinglib.analyses.stress import checks, flags, one_case, tables
 from clearinglib.analyses.stress.figures import StressFigures
@@ -31,6 +32,7 @@ _PROVISIONS = (
     "period_assessment",
     "same_day_order",
     "uncovered",
+    "adequacy",
 )
 
 
@@ -54,12 +56,20 @@ class Stress(StressFigures):
         return checks.problems(self)
 
     def findings(self) -> Iterator[Flag]:
-        """Losses that are not given, and withdrawals that are not heeded."""
-        return flags.flags(self)
+        """Funded resources below Cover 2, losses that are not given, and withdrawals that are not heeded."""
+        yield from adequacy_flags(self.test, self)
+        yield from flags.flags(self)
 
     def verify(self) -> list[str]:
         """Sweep every case, and check the totals against the ordinary waterfall."""
-        return checks.invariants(self)
+        passed = checks.invariants(self)
+        _ = self.test  # so that its step is in the record
+        return passed
+
+    @property
+    def adequacy(self) -> "pd.DataFrame":
+        """A row for every scenario, with whether the funded resources meet its two largest losses."""
+        return self.table("adequacy")
 
     @property
     def depth(self) -> "pd.DataFrame":

@@ -1,5 +1,6 @@
 """A stress sweep's result tables."""
 
+from clearinglib.analyses.adequacy import COLUMNS
 from clearinglib.analyses.results import Results, Rows
 from clearinglib.analyses.stress import exhaustion
 from clearinglib.analyses.stress.figures import StressFigures
@@ -47,3 +48,9 @@ def reverse_stress(stress: StressFigures) -> Rows:
             yield scenario, past.defaulter, past.cme_contribution, past.fund, past.assessments
         else:
             yield scenario, None, None, None, None
+
+
+@RESULTS.table(1, "1.1.0", **COLUMNS)
+def adequacy(stress: StressFigures) -> Rows:
+    """every scenario, with its two largest losses against CME's contribution and the deposits"""
+    yield from stress.test.rows()

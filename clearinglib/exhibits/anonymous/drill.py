@@ -1,7 +1,7 @@
 """A drill's anonymous edition: page one, the loss, and the trend."""
 
 from clearinglib.core.money import grouped
-from clearinglib.core.wording import form
+from clearinglib.core.wording import form, listed
 from clearinglib.exhibits.anonymous import auctions
 from clearinglib.exhibits.anonymous.general import Exhibits, closing, own_words, would
 from clearinglib.exhibits.anonymous.listing import Listing, amount, amount_cell, spread_chart, spread_listing
@@ -155,6 +155,8 @@ def recovery(drill: DrillDisclosure) -> list[Block]:
     if drill.contracts_torn_up:
         subject = "A tear-up, worked only as a what-if," if drill.tear_up_is_what_if else "The tear-up"
         blocks.append(say(f"{subject} reduces positions in {some(drill.contracts_torn_up, 'contract')} (802.B.8)."))
+    if drill.withheld:
+        blocks.append(say(f"Withheld, as each shows firms’ own figures: {listed(drill.withheld)}.", style="withheld"))
     return blocks or [absent("No loss is left uncovered, no position is torn up, and no member gets a refund.")]
 
 

@@ -125,3 +125,11 @@ def listings(_: Disclosure) -> list[Listing]:
 
 
 EXHIBITS: Exhibits = {exhibit.__name__: exhibit for exhibit in (cover, summary, actions, assumptions, appendix)}
+
+
+def cover_2(is_met: bool | None) -> list[Block]:
+    """Whether the test of Rule 828 is passed. By how much would give two firms' losses."""
+    if is_met is None:
+        return []
+    verdict = "meet" if is_met else "do not meet"
+    return [say(f"CME’s contribution and members’ deposits {verdict} it. By how much is withheld.", lead="Cover 2.")]

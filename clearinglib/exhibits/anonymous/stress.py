@@ -1,7 +1,7 @@
 """A stress sweep's anonymous edition."""
 
 from clearinglib.core.wording import counted
-from clearinglib.exhibits.anonymous.general import Exhibits, closing
+from clearinglib.exhibits.anonymous.general import Exhibits, closing, cover_2
 from clearinglib.exhibits.anonymous.listing import Listing, amount_cell, by_firm, spread_chart, spread_listing
 from clearinglib.exhibits.kit.blocks import Block, Cell, Figures, Headline, say
 from clearinglib.exhibits.kit.disclosed import StressDisclosure
@@ -45,7 +45,13 @@ def summary(stress: StressDisclosure) -> list[Block]:
     if past_the_fund:
         decision = "note the result, and consider whether the funded resources are adequate."
     table = _depths(stress).grid("Cases by the last layer that they use", "Who defaults in each case is withheld.")
-    return [Headline(_finding(stress)), Figures(figures), table, *closing(stress.general, decision)]
+    return [
+        Headline(_finding(stress)),
+        Figures(figures),
+        *cover_2(stress.meets_cover_2),
+        table,
+        *closing(stress.general, decision),
+    ]
 
 
 def _scenarios(stress: StressDisclosure) -> Listing:

@@ -50,7 +50,8 @@ def disclose(drill: Drill) -> DrillDisclosure:
         uncovered=band(drill.aftermath.uncovered),
         beyond=_beyond(drill),
         contracts_torn_up=len({row["contract"] for row in drill.result("tear_ups").text_rows()}),
-        tear_up_is_what_if=drill.tear_up_is_what_if,
+        tear_up_is_what_if=bool(drill.torn_up) and all(map(drill.is_what_if, drill.torn_up)),
+        withheld=_withheld(drill),
         lots=list(_lots(drill)),
         behind=_behind(drill),
         conduct=by_alias(drill, _outcomes_by_firm(drill)),
@@ -125,6 +126,11 @@ def _beyond(drill: Drill) -> dict[str, Pooled]:
         "Refunded to members from recoveries": refunded,
     }
     return {what: pooled(by_firm.values()) for what, by_firm in amounts.items() if any(by_firm.values())}
+
+
+def _withheld(drill: Drill) -> list[str]:
+    parts = {"liquidity": drill.cash_raised, "assessments passed on": drill.passed_on, "close-out": drill.book.failure}
+    return [name for name, given in parts.items() if given]
 
 
 def _lots(drill: Drill) -> Iterator[LotCounts]:

@@ -18,6 +18,7 @@ def disclose(fund: Fund) -> FundDisclosure:
         general=general(fund, assumed=assumed),
         total=pooled(required.values()).band,
         is_cover_2=fund.settings.fund_size is None,
+        meets_cover_2=not fund.test.failures if fund.test else None,
         requirements=spread(required),
         by_alias=by_alias(fund, bands_by_firm(required)),
     )

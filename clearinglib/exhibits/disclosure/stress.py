@@ -24,6 +24,7 @@ def disclose(stress: Stress) -> StressDisclosure:
     charges = {member: charge for member, (charge, _) in stress.worst.items()}
     return StressDisclosure(
         general=general(stress, assumed=_ASSUMED),
+        meets_cover_2=not stress.test.failures,
         depths=stress.depths,
         scenarios=sorted(_scenarios(stress), key=_deepest_first),
         charges=spread(charges),

@@ -1,29 +1,47 @@
 """The defaulter's accounts: what each lost, what met it, and what is left to mutualize."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.drill.losses import PoolFigures, pool_figures
 from clearinglib.core.table import Kind
+from clearinglib.exhibits.drill.layout import account_name, largest_rows
+from clearinglib.exhibits.drill.ledger import ledger
+from clearinglib.exhibits.drill.porting import porting
 from clearinglib.exhibits.kit.blocks import Block, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import phrase
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.estate import Estate
 
 
 def accounts(drill: Drill) -> list[Block]:
-    """Each pool's loss, collateral, transfers and shortfall."""
+    """Any porting; each pool's loss, collateral, transfers and shortfall; and the loss by cycle, where it is given."""
     ed = edition(drill)
     blocks: list[Block] = []
     for resolution in drill.resolutions:
-        blocks.append(_pools(ed, resolution))
+        blocks += [*porting(ed, resolution), _pools(ed, resolution), *_customers_costs(drill, ed, resolution)]
         if to_irs := resolution.estate.to_irs:
             blocks.append(
                 say(f"Of the proprietary surplus, {ed.money(to_irs)} may meet the firm’s IRS loss (802.D.1).")
             )
+        blocks += ledger(drill, ed, resolution)
     return blocks
+
+
+def _customers_costs(drill: Drill, ed: Edition, resolution: Resolution) -> Iterator[Block]:
+    """Only where customers that share a pool also share a lot, since the table of accounts shows any other."""
+    alone = {pool.key for pool in resolution.estate.pools if pool.customer}
+    rows = []
+    for own in sorted(drill.customers_costs, key=lambda own: -abs(own.cost)):
+        if own.defaulter == resolution.defaulter and not own.lot.customer and (own.account, own.customer) not in alone:
+            rows.append((own.lot.lot, account_name(own.account, own.customer), own.cost))
+    if len(rows) > 1:
+        columns = [Col("Lot", Kind.LABEL), Col("Customer"), Col("Cost", Kind.MONEY, total=True)]
+        shown, rest, remark = largest_rows(rows, columns, "row", "customer_costs")
+        title = "Customers share the cost of a bulk lot by their performance bond"
+        yield grid(ed, title, columns, shown, ed.cite("bulk_lot", then=remark), like=resolution.estate.loss, rest=rest)
 
 
 def _pools(ed: Edition, resolution: Resolution) -> Block:
@@ -49,11 +67,8 @@ def _pools(ed: Edition, resolution: Resolution) -> Block:
 
 def _pool_row(figures: PoolFigures) -> tuple[Any, ...]:
     pool = figures.pool
-    name = phrase(pool.account)
-    if pool.customer:
-        name += f": {pool.customer}"
     return (
-        name,
+        account_name(pool.account, pool.customer),
         figures.loss_before_auction,
         pool.auction_cost,
         pool.collateral,
@@ -70,6 +85,8 @@ def _provisions(estate: Estate) -> list[str]:
         provisions.append("swaps_customers")
     if any(estate.transferred.values()):
         provisions.append("transfer")
+    if estate.spreads_again:
+        provisions.append("transfer_again")
     if any(pool.variation for pool in estate.pools):
         provisions.append("default_cycle")
     return provisions

@@ -37,6 +37,8 @@ def _note(drill: Drill, ed: Edition, remark: str = "") -> str:
         for layer, available in resolution.available.items():
             if available:
                 provisions.append(resolution.provision(layer))
+        if layer_use(resolution).is_tiered and not resolution.has_desks_tiers:
+            provisions.append("tier_share")
     return ed.cite(*provisions, then=remark)
 
 

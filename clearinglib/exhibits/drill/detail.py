@@ -101,6 +101,7 @@ def _after_the_waterfall(drill: Drill, ed: Edition) -> Iterator[Block]:
     yield from _haircuts_passed_on(drill, ed)
     yield from _torn_positions(drill, ed)
     yield from _refunds(drill, ed)
+    yield from _customers_refunds(drill, ed)
 
 
 def _haircuts(drill: Drill, ed: Edition) -> Iterator[Block]:
@@ -128,10 +129,16 @@ def _torn_positions(drill: Drill, ed: Edition) -> Iterator[Block]:
     rows = []
     for position in torn_positions(drill):
         holder = (position.member, phrase(position.account), position.customer)
-        rows.append((position.contract, *holder, position.held, position.torn))
+        rows.append((position.contract, position.tear_up.date, *holder, position.held, position.torn))
     if rows:
-        title = f"The tear-up reduces {some(len(rows), 'position')}"
-        columns = [Col("Contract", Kind.LABEL), *_HOLDER, Col("Position", Kind.COUNT), Col("Torn up", Kind.COUNT)]
+        title = f"Tear-ups make {some(len(rows), 'reduction')} in holders’ positions"
+        columns = [
+            Col("Contract", Kind.LABEL),
+            Col("Date", Kind.DATE, optional=True),
+            *_HOLDER,
+            Col("Position", Kind.COUNT),
+            Col("Torn up", Kind.COUNT),
+        ]
         yield grid(ed, title, columns, rows, ed.cite("tear_ups"), exact=True)
 
 
@@ -153,3 +160,20 @@ def _refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
             row.append(repaid.total())
         rows.append(row)
     yield grid(ed, f"Refunds go to {some(len(rows), 'recipient')}", columns, rows, ed.cite("refunds"), exact=True)
+
+
+def _customers_refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
+    rows = []
+    for recovery in drill.recoveries:
+        for layer, holder, amount in recovery.customers:
+            rows.append((holder.member, phrase(holder.account), holder.customer, LAYERS[layer], amount))
+    if rows:
+        columns = [*_HOLDER, Col("For"), Col("Refund", Kind.MONEY, total=True)]
+        yield grid(
+            ed,
+            f"Members pass {some(len(rows), 'refund')} on to customers",
+            columns,
+            rows,
+            ed.cite("refunds"),
+            exact=True,
+        )

@@ -1,19 +1,21 @@
 """What a drill's sections share: a heading for each default, and how much of a long table the body shows."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.core.table import Kind
 from clearinglib.exhibits.kit.blocks import Block, Heading
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.grids import Col
+from clearinglib.exhibits.kit.grids import Col, others
+from clearinglib.exhibits.kit.words import phrase
 from clearinglib.rules.defaults import Resolution
 
 Row = TypeVar("Row")
 
 MEMBER = Col("Member", Kind.FIRM)
 NO_AUCTION = "No lots were given, so there was no auction."
+_LARGEST_ROWS = 12
 _SPARE_ROWS = 3
 """So few rows are not worth sending a reader to the appendix for."""
 
@@ -30,3 +32,18 @@ def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequen
     if len(rows) <= most + _SPARE_ROWS:
         return rows, ()
     return rows[:most], rows[most:]
+
+
+def largest_rows(
+    rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str, table: str
+) -> tuple[Sequence[Sequence[Any]], Sequence[Any], str]:
+    """The first rows of a long table, one that sums the others, and a note of the result table that has them all."""
+    shown, rest = body_and_rest(rows, _LARGEST_ROWS)
+    return shown, others(rest, columns, noun), f"The workbook and {table}.csv have every row." if rest else ""
+
+
+def account_name(account: str, customer: str) -> str:
+    """`Customer futures`, or `Customer swaps: X`."""
+    if customer:
+        return f"{phrase(account)}: {customer}"
+    return phrase(account)

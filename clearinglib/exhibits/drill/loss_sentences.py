@@ -140,9 +140,9 @@ def beyond_the_waterfall(drill: Drill, ed: Edition) -> list[str]:
 
 def _imbalance_of_cycles(ed: Edition, totals: AftermathTotals) -> str:
     if totals.net_collects > 0:
-        return f"The cycles’ own collects exceed their pays by {ed.money(totals.net_collects)}."
+        return f"The cycles’ own collects exceed the pays received by {ed.money(totals.net_collects)}."
     if totals.net_collects < 0:
-        return f"The cycles’ own pays exceed their collects by {ed.money(-totals.net_collects)}."
+        return f"The pays received in the cycles exceed their collects by {ed.money(-totals.net_collects)}."
     return ""
 
 
@@ -178,7 +178,7 @@ def _tear_up(drill: Drill) -> str:
     contracts = contracts_torn_up(drill)
     if not contracts:
         return ""
-    if drill.tear_up_is_what_if:
+    if all(map(drill.is_what_if, drill.torn_up)):
         return f"As a what-if, positions in {some(len(contracts), 'contract')} are torn up."
     return f"Positions in {some(len(contracts), 'contract')} are torn up."
 

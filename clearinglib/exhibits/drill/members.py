@@ -34,7 +34,11 @@ def cite_charges(ed: Edition, charges: DefaultCharges, remark: str = "") -> str:
     resolution = charges.resolution
     provisions = [resolution.provision(layer) for layer in MEMBER_LAYERS if resolution.used[layer]]
     if charges.moved:
-        provisions += ["tier_limit", "tier_amounts" if resolution.has_desks_tiers else "tier_share"]
+        provisions += [
+            "subordination_limit",
+            "tier_limit",
+            "tier_amounts" if resolution.has_desks_tiers else "tier_share",
+        ]
     if resolution.used[Layer.ASSESSMENTS]:
         provisions.append("reassessment")
     return ed.cite(*provisions, then=remark)
@@ -42,7 +46,7 @@ def cite_charges(ed: Edition, charges: DefaultCharges, remark: str = "") -> str:
 
 def cite_tiers(drill: Drill, ed: Edition, remark: str = "") -> str:
     """The note under an exhibit of what bidding moves, over all defaults."""
-    provisions = ["tier_limit"]
+    provisions = ["subordination_limit", "tier_limit"]
     for resolution in drill.resolutions:
         if resolution.has_desks_tiers:
             provisions.append("tier_amounts")

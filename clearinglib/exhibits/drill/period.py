@@ -1,6 +1,7 @@
 """A drill's cooling-off period: its timeline, each member's headroom, and calls for assessments."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import date
 from fractions import Fraction
 from math import inf
 from typing import Any
@@ -12,6 +13,7 @@ from clearinglib.analyses.drill.period import (
     PeriodHeadroom,
     advance_totals,
     headroom_by_period,
+    last_days_liable,
     last_defaults,
 )
 from clearinglib.core.calendar import DAY, spelt
@@ -40,14 +42,14 @@ _HEADROOM_COLUMNS = (
 )
 
 
-def _period_matters(drill: Drill) -> bool:
+def period_matters(drill: Drill) -> bool:
     """After one default that the fund covers, nobody is near a ceiling."""
     return len(drill.resolutions) > 1 or drill.used[Layer.ASSESSMENTS] > 0
 
 
 def timeline(drill: Drill, ed: Edition) -> Iterator[Block]:
     """Each default from its date to the end of its period, with a day to spare on either side."""
-    if not _period_matters(drill):
+    if not period_matters(drill):
         return
     periods = list(last_defaults(drill))
     first, last = periods[0].first - DAY, periods[-1].last + DAY
@@ -97,7 +99,7 @@ def headroom_in_full(drill: Drill, ed: Edition) -> Iterator[Block]:
 
 
 def _periods_to_show(drill: Drill) -> list[PeriodHeadroom]:
-    if not _period_matters(drill):
+    if not period_matters(drill):
         return []
     return [period for period in headroom_by_period(drill) if period.members]
 
@@ -130,11 +132,12 @@ def calls(drill: Drill, ed: Edition) -> Iterator[Block]:
     for resolution in drill.resolutions:
         opening = f"For the default of {ed.firm(resolution.defaulter)},"
         if due := resolution.due:
-            yield say(opening, f"assessments are due by {due:%H:%M} New York time on {spelt(due)}.", lead="Payment.")
+            what = "the advance is" if resolution.is_advanced else "assessments are"
+            yield say(opening, f"{what} due by {due:%H:%M} New York time on {spelt(due)}.", lead="Payment.")
         if advance := advance_totals(resolution):
             permitted, called = _advance_permitted(drill, ed, advance), _advance_called(ed, advance)
             yield say(opening, permitted, called, lead="Advance assessment.")
-    withdrawn = [member.member for member in drill.members if member.withdrawn]
+    withdrawn = last_days_liable(drill)
     if withdrawn:
         yield _withdrawals(ed, withdrawn)
     if provisions := _provisions_of_calls(drill, withdrawn):
@@ -156,18 +159,23 @@ def _advance_called(ed: Edition, advance: AdvanceTotals) -> str:
     return f"Of {ed.money(advance.called)} called, {ed.money(advance.returned)} is returned."
 
 
-def _withdrawals(ed: Edition, withdrawn: list[str]) -> Block:
-    verb = form(len(withdrawn), "is", "are")
-    sentence = f"{ed.firms(withdrawn)} gave notice, and {verb} liable in no period that starts later."
-    return say(sentence, lead="Withdrawal.")
+def _withdrawals(ed: Edition, withdrawn: Mapping[str, date | None]) -> Block:
+    by_day: dict[date | None, list[str]] = {}
+    for firm, last in withdrawn.items():
+        by_day.setdefault(last, []).append(firm)
+    sentences = []
+    for last, firms in by_day.items():
+        extent = f"for no default after {spelt(last)}" if last else "for every default, since no release is given"
+        sentences.append(f"{ed.firms(firms)} {form(len(firms), 'is', 'are')} liable {extent}.")
+    return say(*sentences, lead="Withdrawal.")
 
 
-def _provisions_of_calls(drill: Drill, withdrawn: list[str]) -> list[str]:
+def _provisions_of_calls(drill: Drill, withdrawn: Mapping[str, date | None]) -> list[str]:
     provisions = []
     if any(resolution.due for resolution in drill.resolutions):
         provisions += ["fedwire_minutes", "fedwire_close"]
     if withdrawn:
-        provisions.append("withdrawal")
+        provisions += ["withdrawal", "withdrawal_days"]
     if any(map(advance_totals, drill.resolutions)):
-        provisions.append("advance_trigger")
+        provisions += ["advance_trigger", "advance_collateral"]
     return provisions

@@ -8,16 +8,18 @@ from clearinglib.analyses.drill.recovery import (
     CycleTotals,
     aftermath_totals,
     class_refunds,
-    contracts_left_open,
     cycle_totals,
     given_by_member,
     last_class_repaid,
-    tear_up_size,
 )
 from clearinglib.core.calendar import spelt
 from clearinglib.core.table import Kind
+from clearinglib.exhibits.drill.calls import fund_calls, recharges
+from clearinglib.exhibits.drill.close_out import close_out
 from clearinglib.exhibits.drill.layout import MEMBER, body_and_rest
+from clearinglib.exhibits.drill.liquidity import liquidity
 from clearinglib.exhibits.drill.period import calls, headroom, timeline
+from clearinglib.exhibits.drill.tear_ups import tear_ups
 from clearinglib.exhibits.kit.blocks import Block, absent, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid, others
@@ -27,24 +29,27 @@ from clearinglib.rules.refunds import Recovery
 
 CYCLE = (Col("Date", Kind.DATE), Col("Cycle", Kind.COUNT))
 _MEMBERS_IN_BODY = 10
-_TEAR_UPS = {"voluntary": "A voluntary", "line_by_line": "A line-by-line", "products": "A product", "full": "A full"}
 
 
 def recovery(drill: Drill) -> list[Block]:
-    """The cooling-off timeline with each member's headroom, calls, haircuts, tear-ups and refunds, where they apply."""
+    """The cooling-off timeline with headroom, calls, liquidity, haircuts, tear-ups, refunds and close-out, if any."""
     ed = edition(drill)
     blocks = [
         *timeline(drill, ed),
         *headroom(drill, ed),
         *calls(drill, ed),
+        *fund_calls(drill, ed),
+        *recharges(drill, ed),
+        *liquidity(drill, ed),
         *_liquidation_cap(drill, ed),
         *_cycles(drill, ed),
         *_borne_beyond_the_waterfall(drill, ed),
         *_surpluses(drill, ed),
-        *_tear_ups(drill, ed),
+        *tear_ups(drill, ed),
     ]
     for recovered in drill.recoveries:
         blocks.append(_refunds(ed, recovered))
+    blocks += close_out(drill, ed)
     if blocks:
         return blocks
     ends = spelt(drill.resolutions[-1].period.last)
@@ -55,7 +60,7 @@ def _liquidation_cap(drill: Drill, ed: Edition) -> Iterator[Block]:
     if kept_out := drill.aftermath.not_admitted:
         yield say(
             f"The cap on liquidation payments keeps {ed.money(kept_out)} out of the cycles, and it is still owed.",
-            ed.cite("liquidation_cap"),
+            ed.cite("liquidation_cap", "liquidation_payments"),
         )
 
 
@@ -66,15 +71,33 @@ def _cycles(drill: Drill, ed: Edition) -> Iterator[Block]:
         *CYCLE,
         Col("Owed at\nthe start", Kind.MONEY),
         Col("Collects", Kind.MONEY, total=True),
-        Col("Pays", Kind.MONEY, total=True),
+        Col("Pays\nreceived", Kind.MONEY, total=True),
         Col("Voluntary", Kind.MONEY, total=True, optional=True),
         Col("Haircut", Kind.MONEY, total=True),
         Col("Share of\ncollects", Kind.SHARE),
         Col("Surplus", Kind.MONEY, total=True, optional=True),
         Col("Carried\non", Kind.MONEY),
     ]
-    note = ed.cite("haircuts", "voluntary", "haircut_days", "pooled_losses", then="Performance bond is never cut.")
-    yield grid(ed, _cycles_title(drill), columns, map(_cycle_row, cycle_totals(drill)), note)
+    yield grid(ed, _cycles_title(drill), columns, map(_cycle_row, cycle_totals(drill)), _cycles_note(drill, ed))
+
+
+def _cycles_note(drill: Drill, ed: Edition) -> str:
+    aftermath, cited, remarks = drill.aftermath, ["haircuts", "haircut_days"], ["Performance bond is never cut."]
+    if any(aftermath.voluntary.values()):
+        cited.append("voluntary")
+    if len([own for own in drill.resolutions if own.allocation.uncovered]) > len(aftermath.periods):
+        cited.append("pooled_losses")
+    if len(aftermath.periods) > 1:
+        remarks.append("Each cooling-off period starts again from its own uncovered loss.")
+    if drill.is_marked:
+        cited.append("variation")
+    if missing := sum(sum(cycle.unreceived.values()) for cycle in aftermath.cycles):
+        cited.append("funds_received")
+        remarks.append(f"A further {ed.money(missing)} of pays was not received.")
+    if kept := sum(sum(cycle.withheld.values()) for cycle in aftermath.cycles):
+        cited.append("defaulters_gains")
+        remarks.append(f"Defaulters’ own collects of {ed.money(kept)} are not paid out.")
+    return ed.cite(*cited, then=" ".join(remarks))
 
 
 def _cycles_title(drill: Drill) -> str:
@@ -139,38 +162,6 @@ def _surpluses(drill: Drill, ed: Edition) -> Iterator[Block]:
         yield grid(ed, title, columns, rows, ed.cite("cycle_surplus"))
 
 
-def _tear_ups(drill: Drill, ed: Edition) -> Iterator[Block]:
-    rows = []
-    for tear_up in drill.torn_up:
-        if tear_up.torn or tear_up.defaulted:
-            size = tear_up_size(tear_up)
-            rows.append(
-                (tear_up.contract, tear_up.defaulted, size.holders, size.torn, size.voluntary, tear_up.left_open)
-            )
-    if not rows:
-        return
-    columns = [
-        Col("Contract", Kind.LABEL),
-        Col("Defaulted\nnet position", Kind.COUNT),
-        Col("Holders\naffected", Kind.COUNT),
-        Col("Their contracts\ntorn up", Kind.COUNT, total=True),
-        Col("Of which\nvoluntary", Kind.COUNT, total=True, optional=True),
-        Col("Defaulted,\nstill open", Kind.COUNT),
-    ]
-    note = ed.cite("tear_ups", "voluntary_tear_ups", then="Long is positive. The appendix lists every holder.")
-    yield grid(ed, _tear_ups_title(drill), columns, rows, note)
-
-
-def _tear_ups_title(drill: Drill) -> str:
-    left = "the book matched"
-    if contracts := contracts_left_open(drill):
-        left = f"defaulted positions in {some(len(contracts), 'contract')}"
-    title = f"{_TEAR_UPS[drill.tear_up_mode]} tear-up leaves {left}"
-    if drill.tear_up_is_what_if:
-        return f"What-if, as there is no haircut cycle: {title}"
-    return title
-
-
 def _refunds(ed: Edition, recovered: Recovery) -> Block:
     title = f"A recovery of {ed.money(recovered.amount)} from {ed.firm(recovered.defaulter)} {_how_far(recovered)}"
     columns = [
@@ -184,7 +175,9 @@ def _refunds(ed: Edition, recovered: Recovery) -> Block:
         rows.append((LAYERS[refund.layer], refund.borne, refund.repaid, refund.share_repaid))
     if recovered.surplus:
         rows.append(("Surplus, after every class is repaid", None, recovered.surplus, None))
-    remark = "Only what was borne for this default counts, and a firm that later defaults is repaid only haircuts."
+    remark = "Only what was borne for this default counts, and a firm in default is repaid only for its customers."
+    if to_customers := sum(own.amount for own in recovered.customers):
+        remark += f" Members pass {ed.money(to_customers)} on to customers."
     return grid(ed, title, columns, rows, ed.cite("refunds", then=remark))
 
 

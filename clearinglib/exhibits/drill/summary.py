@@ -4,6 +4,7 @@ from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.drill.facts import DrillFacts, facts_of
 from clearinglib.analyses.drill.objectives import statuses
 from clearinglib.exhibits.drill import bidding_sentences as bidding
+from clearinglib.exhibits.drill import close_out, liquidity, porting
 from clearinglib.exhibits.drill import loss_sentences as losses
 from clearinglib.exhibits.drill.cascade import overview
 from clearinglib.exhibits.general import common
@@ -15,6 +16,8 @@ from clearinglib.rules.auction import Status
 
 _FEWEST_FIGURES, _MOST_FIGURES = 3, 5
 _UNMET_NAMED = 3
+_MOST_PARAGRAPHS_BESIDE_A_CHART = 7
+"""With more, the chart would push the exceptions off page one. The waterfall's own section has it in full."""
 _NO_OBJECTIVES = "No objectives were given, so this report does not say whether the drill passed."
 
 Paragraphs = dict[str, list[str]]
@@ -35,8 +38,10 @@ def summary(drill: Drill) -> list[Block]:
         paragraphs = _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss) | the_test
 
     blocks: list[Block] = [Headline(headline), _key_figures(drill, ed, facts)]
-    blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
-    blocks.append(overview(drill, ed))
+    said = [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
+    blocks += said
+    if len(said) <= _MOST_PARAGRAPHS_BESIDE_A_CHART:
+        blocks.append(overview(drill, ed))
     decision = drill_words.decision(
         len(facts.unmet), facts.conduct.failure_count, len(facts.sales.unsold), facts.loss.uncovered > 0
     )
@@ -70,8 +75,11 @@ def _bidding(drill: Drill, ed: Edition, facts: DrillFacts) -> Paragraphs:
 def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]) -> Paragraphs:
     return {
         "The loss.": sentences,
+        "Porting.": porting.in_brief(drill, ed),
+        "Liquidity.": [f"{liquidity.finding(ed, drill.cash_raised)}."] if drill.cash_raised else [],
         "Who pays first.": bidding.consequence_of_bidding(drill, ed, facts),
         "After the waterfall.": losses.beyond_the_waterfall(drill, ed),
+        "Close-out.": close_out.in_brief(drill, ed),
     }
 
 

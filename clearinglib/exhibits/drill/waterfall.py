@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.losses import classes_share_resources, starting_losses, unpaid_total
+from clearinglib.analyses.drill.losses import classes_share_resources, layer_use, starting_losses, unpaid_total
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
+from clearinglib.core.trace import Citation
 from clearinglib.exhibits.drill.cascade import CUSTOMERS, default_cascade
 from clearinglib.exhibits.drill.layout import default_heading
 from clearinglib.exhibits.kit import words
@@ -72,26 +73,29 @@ def layers(drill: Drill, ed: Edition, resolution: Resolution, exact: bool = Fals
         notes.append("A customer’s collateral meets only that customer pool’s loss, so no surplus of it is available.")
     if resolution.unpaid:
         notes.append("What is unpaid is the loss of the non-payer’s own default, and the summary counts it once.")
+    if exact:
+        notes = []
+    if layer_use(resolution).is_tiered and not resolution.has_desks_tiers:
+        notes.append(f"The rule orders the fund’s three tiers, and the amount in each is {ed.source_of('tier_share')}.")
     title = "The layers used add up to the loss, to the cent" if exact else _layers_title(ed, starts)
     rows = _layer_rows(drill, ed, resolution, starts)
-    return grid(ed, title, columns, rows, "" if exact else " ".join(notes), exact=exact)
+    return grid(ed, title, columns, rows, " ".join(notes), exact=exact)
 
 
 def _layer_rows(drill: Drill, ed: Edition, resolution: Resolution, starts: dict[str, Cents]) -> Iterator[_LayerRow]:
-    def row(name: str, available: Cents | None, used: Cents, starts_at: Cents | None, provision: str) -> _LayerRow:
-        paragraph, basis, _ = drill.rulebook.cite(provision)
-        return _LayerRow(name, available, used, starts_at, paragraph, words.phrase(basis))
+    def row(name: str, available: Cents | None, used: Cents, starts_at: Cents | None, cited: Citation) -> _LayerRow:
+        return _LayerRow(name, available, used, starts_at, cited.paragraph, words.phrase(cited.basis))
 
     if customers := resolution.estate.from_customers:
-        yield row(CUSTOMERS, customers, customers, None, "swaps_customers")
+        yield row(CUSTOMERS, customers, customers, None, drill.rulebook.cite("swaps_customers"))
     for layer in LAYERS:
         apart = customers if layer is Layer.DEFAULTER else 0
         available = None if layer is Layer.UNCOVERED else resolution.available[layer] - apart
         used = resolution.used[layer] - apart
-        yield row(words.LAYERS[layer], available, used, starts.get(layer), resolution.provision(layer))
+        yield row(words.LAYERS[layer], available, used, starts.get(layer), resolution.citation(layer, drill.rulebook))
         if layer is Layer.ASSESSMENTS and resolution.unpaid:
             name = f"Unpaid, and carried to {ed.firms(resolution.unpaid)}"
-            yield row(name, None, unpaid_total(resolution), None, "non_payment")
+            yield row(name, None, unpaid_total(resolution), None, drill.rulebook.cite("non_payment"))
 
 
 def _layers_title(ed: Edition, starts: dict[str, Cents]) -> str:
@@ -116,4 +120,10 @@ def _classes(ed: Edition, resolution: Resolution) -> Block:
     rows = []
     for step, amounts in resolution.by_class.items():
         rows.append((_STEP_NAMES[step], *(amounts[name] for name in classes), STEPS[step]))
-    return grid(ed, title, columns, rows, ed.cite("tranche_order", "tranche_share", "class_losses", "within_tranche"))
+    return grid(
+        ed,
+        title,
+        columns,
+        rows,
+        ed.cite("tranche_order", "tranche_share", "class_losses", "commingled_split", "within_tranche"),
+    )

@@ -2,8 +2,9 @@
 
 from clearinglib.analyses.fund import concentration, totals
 from clearinglib.analyses.fund.fund import Fund
+from clearinglib.core.calendar import spelt
 from clearinglib.exhibits.fund.requirements import SHARING, weights
-from clearinglib.exhibits.general import common
+from clearinglib.exhibits.general import adequacy, common
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, Figures, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
@@ -15,29 +16,43 @@ _MOST_LOSERS_NAMED = 5
 
 
 def summary(fund: Fund) -> list[Block]:
-    """The fund's size and what sets it, who is on a minimum, and the change from the present fund."""
+    """Whether Cover 2 is met, the fund's size and what sets it, who is on a minimum, and who must pay in."""
     ed = edition(fund)
     decision = f"approve the requirements of the {some(len(fund.shares), 'member')}."
+    opening = [Headline(_needs(fund, ed)), _key_figures(fund, ed)]
+    if fund.test:
+        opening = [Headline(adequacy.verdict(ed, fund.test)), _key_figures(fund, ed), adequacy.the_test(ed, fund.test)]
+    needs = f"{_needs(fund, ed)}." if fund.test else ""
     return [
-        _headline(fund, ed),
-        _key_figures(fund, ed),
-        say(_size_given(fund, ed), _cover_2(fund, ed), _minimums(fund, ed)),
+        *opening,
+        say(needs, _calls(fund, ed), _size_given(fund, ed), _cover_2(fund, ed), _minimums(fund, ed)),
         say(f"Shares follow each member’s figures from {fund.window}.", _assessments(fund, ed)),
         _largest_members(fund, ed),
         *common.closing(ed, decision, _assumptions(fund, ed)),
     ]
 
 
-def _headline(fund: Fund, ed: Edition) -> Block:
+def _needs(fund: Fund, ed: Edition) -> str:
     needs = f"The fund needs {ed.money(fund.total)} from {some(len(fund.shares), 'member')}"
     change = totals.net_change(fund)
     if change is None:
-        return Headline(needs)
+        return needs
     if change > 0:
-        return Headline(f"{needs}, {ed.money(change)} more than is held now")
+        return f"{needs}, {ed.money(change)} more than is held now"
     if change < 0:
-        return Headline(f"{needs}, {ed.money(-change)} less than is held now")
-    return Headline(f"{needs}, as much as is held now")
+        return f"{needs}, {ed.money(-change)} less than is held now"
+    return f"{needs}, as much as is held now"
+
+
+def _calls(fund: Fund, ed: Edition) -> str:
+    calls = [own.call for own in fund.shares if own.call]
+    excesses = [own.excess for own in fund.shares if own.excess]
+    clauses = []
+    if calls:
+        clauses.append(f"{some(len(calls), 'member')} must pay in {ed.money(sum(calls))} by {spelt(fund.deposits_due)}")
+    if excesses:
+        clauses.append(f"{some(len(excesses), 'member')} may withdraw {ed.money(sum(excesses))}")
+    return f"{capital(', and '.join(clauses))} (816)." if clauses else ""
 
 
 def _key_figures(fund: Fund, ed: Edition) -> Block:
@@ -89,6 +104,8 @@ def _assumptions(fund: Fund, ed: Edition) -> list[str]:
         assumed.append("Cover 2 is taken as the fund’s size. Rule 828 makes it only a floor on all funded resources.")
     if fund.rulebook.minimums is Minimums.KEEP_SIZE and totals.on_minimum(fund) and ed.is_assumed("minimums"):
         assumed.append("Members above their minimum are scaled down, so that the total stays at the fund’s size.")
+    if "calendar_days" in fund.rulebook and ed.is_assumed("calendar_days"):
+        assumed.append(f"The window’s {fund.rulebook.fund_days} days are taken as calendar days.")
     return assumed
 
 

@@ -193,6 +193,8 @@ class DrillDisclosure(Disclosure):
     """By what it is, each amount that members bear or get back after the waterfall."""
     contracts_torn_up: int
     tear_up_is_what_if: bool
+    withheld: Sequence[str]
+    """Those parts of the chain that the drill has, and of which nothing can be shown."""
     lots: Sequence[LotCounts]
     behind: Sequence[Behind]
     conduct: Mapping[str, Sequence[str]]
@@ -253,6 +255,7 @@ class FundDisclosure(Disclosure):
 
     total: Band | None
     is_cover_2: bool
+    meets_cover_2: bool | None
     requirements: Spread
     by_alias: Mapping[str, Band]
 
@@ -271,6 +274,7 @@ class ScenarioReach(NamedTuple):
 class StressDisclosure(Disclosure):
     """Nothing says who defaults in a case, and so nothing says who is affiliated."""
 
+    meets_cover_2: bool
     depths: Mapping[str, int]
     scenarios: Sequence[ScenarioReach]
     charges: Spread

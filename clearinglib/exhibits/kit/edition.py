@@ -134,8 +134,6 @@ class Edition:
         for provision in (provisions[name] for name in names if name in provisions):
             if provision.basis is Basis.ASSUMPTION:
                 assumed.setdefault(provision.gist, []).append(provision.cites)
-            elif provision.follows in provisions and provision.cites.endswith(provisions[provision.follows].cites):
-                stated.setdefault(provision.basis, []).append(provisions[provision.follows].cites)
             else:
                 stated.setdefault(provision.basis, []).append(provision.cites)
         parts = [f"{label} {_paragraphs(stated[basis])}." for basis, label in _BASES.items() if basis in stated]

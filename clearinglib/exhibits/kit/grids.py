@@ -6,14 +6,14 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from clearinglib.core import money
-from clearinglib.core.table import Kind
+from clearinglib.core.table import Kind, as_python
 from clearinglib.core.wording import form
 from clearinglib.exhibits.kit import words
 from clearinglib.exhibits.kit.blocks import Cell, Grid, Head
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.parts import day_cell, mark_alignment
 
-_RIGHT = (Kind.MONEY, Kind.COUNT, Kind.SHARE, Kind.FACTOR)
+_RIGHT = (Kind.MONEY, Kind.COUNT, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 NOTHING = "–"
 
 
@@ -74,6 +74,8 @@ def _figure(kind: Kind, value: Any, scale: _Scale) -> Cell:
         return Cell(words.percent(value), round(float(value), 9))
     if kind is Kind.FACTOR:
         return Cell(f"{float(value):,.3f}×", float(value))
+    if kind is Kind.PRICE:
+        return Cell(words.signed(f"{as_python(kind, value):,f}"), float(value))
     if not value:
         return Cell(NOTHING, 0, "quiet")
     return Cell(words.signed(f"{value:,}"), value)

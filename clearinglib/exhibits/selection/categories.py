@@ -54,8 +54,14 @@ def _ranked_category(selection: Selection, ed: Edition, panel: Panel) -> list[Bl
     if len(shown) < len(panel.candidates):
         notes.append("The workbook and ranking.csv have every firm.")
     title = _open_seats(panel) + _contest(selection, panel)
+    if added := [own for own in panel.having(Status.MANDATED) if _is_added(panel, own)]:
+        title += f"; the committee adds {some(len(added), 'firm')}"
     table = ranking_table(selection, ed, panel, shown, title, " ".join(notes))
     return [table, *past_drills_table(selection, ed, panel, shown)]
+
+
+def _is_added(panel: Panel, candidate: Candidate) -> bool:
+    return candidate.member in panel.overrides and candidate.computed is not Status.MANDATED
 
 
 def _firms_of_note(panel: Panel) -> list[Candidate]:

@@ -19,6 +19,7 @@ _MOST_FIRMS_NAMED = 8
 _MOST_DOUBTS = 40
 _FAULTS = {
     Fault.REPEATED: "Repeated key",
+    Fault.CATEGORY_OUT_OF_LINE: "Out of line",
     Fault.OUT_OF_LINE: "Out of line",
     Fault.MISSING_DAYS: "No rows",
     Fault.CATEGORY_GAP: "No rows",
@@ -95,11 +96,12 @@ def _doubts_table(selection: Selection, ed: Edition, doubts: Doubts) -> list[Blo
         return [say("No firm has a gap that is raised, no key repeats, and no day is far out of line.")]
     ordered = sorted(doubts.found, key=lambda doubt: not doubt.swing)
     rows = [row for doubt in ordered for row in _doubt_rows(selection, doubt)]
-    title = f"The activity raises {some(len(rows), 'doubt')}"
+    count = len({(doubt.fault, own.member) for doubt in ordered for own in doubt.instances})
+    title = f"The activity raises {some(count, 'doubt')}"
     if deciding := list(dict.fromkeys(doubt.category for doubt in ordered if doubt.swing)):
-        title += f", and a seat in {listed(deciding, 3)} depends on {form(len(rows), 'it', 'them')}"
+        title += f", and a seat in {listed(deciding, 3)} depends on {form(count, 'it', 'them')}"
     elif all(doubt.swing is not None for doubt in ordered):
-        title += f", and no seat depends on {form(len(rows), 'it', 'them')}"
+        title += f", and no seat depends on {form(count, 'it', 'them')}"
     columns = [
         Col("Category", Kind.LABEL),
         Col("Member", Kind.FIRM),
@@ -111,7 +113,7 @@ def _doubts_table(selection: Selection, ed: Edition, doubts: Doubts) -> list[Blo
     ]
     note = (
         "The result rests on the rows as given. To test a seat, a category’s doubts of one kind are mended together: "
-        "a gap from the rows on either side, a repeat by its last row, and a day out of line by the firm’s median."
+        "a gap from the rows on either side, a repeat by its last row, and a day out of line by the usual level."
     )
     if len(rows) > _MOST_DOUBTS:
         note += (

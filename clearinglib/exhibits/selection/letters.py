@@ -15,7 +15,7 @@ from clearinglib.exhibits.kit.blocks import Block, Cell, bullets, say
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import factor_name, phrase, some
-from clearinglib.exhibits.selection.standing import UNASSESSED, reason, score_text
+from clearinglib.exhibits.selection.standing import GRANTED, UNASSESSED, reason, score_text
 from clearinglib.rules.results.selection import IN_A_SEAT
 from clearinglib.rules.selection import Candidate, Panel, Seating, Status
 
@@ -28,7 +28,7 @@ _BY_SCORE = {Status.MANDATED: "Score above the cut", Status.RESERVE: "Score belo
 _TO_THE_FIRM = {
     Seating.BY_BUFFER: "You hold the mandate, and rank near the cut",
     Seating.GAVE_WAY: "Another holder near the cut keeps the seat",
-    Seating.GROUP_FULL: "Your group has all the seats that it may",
+    Seating.GROUP_FULL: "Your group has reached its limit of seats",
     Seating.BY_THRESHOLD: "Your score reaches the threshold",
 }
 _EVERY_CATEGORY = 99
@@ -37,6 +37,11 @@ _DUTIES = (
     "A mandated firm takes part in default drills, and bids in each default auction in its categories where it has "
     "proprietary open interest (Rule 914.2). It must report any change in its ability to do so (914.3)."
 )
+_OTC_DUTIES = (
+    "In an OTC category, a firm with open interest in any account bids in each default auction (Rule 8F014), and no "
+    "exemption applies."
+)
+_QUESTIONS = "Please send any question or correction {to}."
 _EXEMPTION = (
     "You may ask to be exempt in a category if you do not trade its products, if bidding would be out of proportion to "
     "your business, if you have no desk for it, or for an operational reason. Please send any request, with its "
@@ -60,9 +65,19 @@ def _notice(selection: Selection, ed: Edition) -> list[Block]:
         *frame.message(ed),
         _categories_table(selection, ed),
     ]
-    if not held:
-        return [*blocks, *frame.ending(ed, "Please send any question or correction {to}.")]
-    return [*blocks, *_products(selection, ed), say(_DUTIES), *frame.ending(ed, _EXEMPTION)]
+    categories = set(selection.obligations(ed.reader))
+    ranked = categories - selection.otc
+    blocks += _products(selection, ed)
+    if categories:
+        blocks.append(say(_DUTIES if ranked else "", _OTC_DUTIES if categories & selection.otc else ""))
+    return [*blocks, *_pending(selection, ed), *frame.ending(ed, _EXEMPTION if ranked else _QUESTIONS)]
+
+
+def _pending(selection: Selection, ed: Edition) -> Iterator[Block]:
+    rows = [row for row in selection.roster.exemptions if row.member == ed.reader and row.status == "pending"]
+    if categories := list(dict.fromkeys(row.category for row in rows)):
+        where = ed.labelled(categories, _EVERY_CATEGORY)
+        yield say(f"Your request to be exempt in {where} has not been decided, and changes nothing until it is.")
 
 
 def _finding(held: int) -> str:
@@ -133,7 +148,9 @@ def _why(selection: Selection, panel: Panel, candidate: Candidate) -> str:
     if special == UNASSESSED:
         special = ""
     if special and candidate.seating in IN_A_SEAT and candidate.member not in panel.overrides:
-        return "Next in line for a seat"
+        return "You take a seat that a higher-ranked firm cannot"
+    if candidate.status is Status.EXEMPT:
+        return f"Exemption granted: {special.lower()}" if special != GRANTED else special
     if special:
         return special
     if panel.category.otc:

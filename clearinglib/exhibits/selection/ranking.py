@@ -28,11 +28,14 @@ def ranking_table(
         Col("Previous\nrank", Kind.COUNT, optional=True),
         Col("Member", Kind.FIRM),
         *formula.figure_columns(selection),
+        Col("Open\ninterest", Kind.COUNT, optional=True),
         Col("Score", Kind.SHARE, optional=True),
         Col("Status"),
         Col("Why", optional=True),
     ]
-    if not panel.category.otc:
+    if panel.category.otc:
+        cited.append("otc_day")
+    else:
         note = f"{note} {formula.about_the_figures(selection)}"
         cited = [selection.scored_by, "seats", *cited]
     rows = [_row(selection, panel, candidate, past) for candidate in shown]
@@ -43,12 +46,13 @@ def ranking_table(
 def _row(selection: Selection, panel: Panel, candidate: Candidate, past: Evidence) -> tuple[Any, ...]:
     member = candidate.member
     rank, score, figures = None, None, [None] * 2 * len(selection.formula)
+    interest: int | None = candidate.activity.open_interest
     if not panel.category.otc:
-        rank, figures = panel.ranks[member], formula.figures(selection, candidate)
+        rank, figures, interest = panel.ranks[member], formula.figures(selection, candidate), None
         score = Cell(score_text(candidate), round(float(candidate.score), _SORTED_TO_PLACES))
     previous_rank = past.previous_ranks.get((panel.category.category, member))
     status, why = status_cell(candidate.status), reason(selection, panel, candidate)
-    return rank, previous_rank, member, *figures, score, status, why
+    return rank, previous_rank, member, *figures, interest, score, status, why
 
 
 def _rows_above_cut(panel: Panel, shown: Sequence[Candidate]) -> int:

@@ -16,6 +16,7 @@ _OUT_OF_ORDER = {
 }
 """Why, and the provision that says so."""
 UNASSESSED = "Capability not assessed"
+GRANTED = "Exemption granted"
 _GONE = {"succession": "Merged", "leavers": "Withdrawn"}
 _TONES = {Status.MANDATED: "good", Status.RESERVE: "", Status.REMOVED: "bad"}
 
@@ -73,7 +74,7 @@ def _why_exempt(selection: Selection, panel: Panel, candidate: Candidate) -> str
     exemption = decisions.exemption_in_force(selection, candidate.member, panel.category.category)
     if exemption.ground:
         return phrase(exemption.ground)
-    return "Exemption granted"
+    return GRANTED
 
 
 def _why_ineligible(candidate: Candidate) -> str:

@@ -7,7 +7,7 @@ from clearinglib.analyses.stress.exhaustion import Exhaustion
 from clearinglib.analyses.stress.reach import Reach, reach_of
 from clearinglib.analyses.stress.stress import Stress
 from clearinglib.analyses.stress.worst import WorstOfScenario
-from clearinglib.exhibits.general import common
+from clearinglib.exhibits.general import adequacy, common
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, Figures, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
@@ -24,26 +24,27 @@ _GOES_FIRST = {SameDayOrder.SMALLER_FIRST: "smaller", SameDayOrder.LARGER_FIRST:
 
 
 def summary(stress: Stress) -> list[Block]:
-    """How often each layer is reached, the worst case, and the margin before the fund runs out."""
+    """Whether Cover 2 is met, how often each layer is reached, the worst case, and the margin that is left."""
     ed, reach = edition(stress), reach_of(stress)
     worst, tightest = stress.worst_of_scenarios[0], exhaustion.tightest_first(stress)
     return [
-        _headline(stress, reach),
+        Headline(adequacy.verdict(ed, stress.test)),
         _key_figures(ed, reach, worst, tightest),
-        say(_scope(reach), _largest_loss(ed, worst)),
+        adequacy.the_test(ed, stress.test),
+        say(_scope(reach), f"{_deepest(stress, reach)}.", _largest_loss(ed, worst)),
         say(_burden(stress, reach), _when_resources_run_out(tightest)),
         _depths_chart(stress, ed, reach),
         *common.closing(ed, _decision(reach), _assumptions(stress, ed)),
     ]
 
 
-def _headline(stress: Stress, reach: Reach) -> Block:
+def _deepest(stress: Stress, reach: Reach) -> str:
     if reach.deepest is Layer.DEFAULTER:
-        return Headline("In every case, the defaulters’ own resources would meet the loss")
+        return "In every case, the defaulters’ own resources would meet the loss"
     deepest_cases = stress.depths[reach.deepest]
     if reach.deepest is Layer.UNCOVERED:
-        return Headline(f"{capital(out_of(deepest_cases, reach.cases, 'case'))} would exhaust the waterfall")
-    return Headline(
+        return f"{capital(out_of(deepest_cases, reach.cases, 'case'))} would exhaust the waterfall"
+    return (
         "No case would exhaust the waterfall, "
         f"and {number(deepest_cases)} of {number(reach.cases)} would reach {REACHED[reach.deepest]}"
     )
@@ -56,7 +57,7 @@ def _key_figures(ed: Edition, reach: Reach, worst: WorstOfScenario, tightest: li
         (ed.money(worst.mutualized), "Largest mutualized loss"),
     ]
     if tightest:
-        figures.append((f"{multiple(tightest[0].fund)}×", "Least multiple past the fund"))
+        figures.append((f"{multiple(tightest[0].fund)}×", "Stress at which the fund runs out"))
     return Figures(figures)
 
 

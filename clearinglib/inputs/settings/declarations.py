@@ -128,6 +128,8 @@ class Declared:
         "none", one_of(*TEAR_UPS), ", ".join(TEAR_UPS), PUBLIC, "drill")
     tear_up_products: tuple[str, ...] = _setting(
         (), list_of(text), "The products that `tear_up: products` closes", STRUCTURED, "drill")
+    close_out_date: date | None = _setting(
+        None, scalars.day, "The day on which the clearing house itself fails", PUBLIC, "drill")
     fund_size: int | None = _setting(
         None, scalars.money, "In place of Cover 2", REREADS, "fund")
     fund_weights: dict[str, Fraction] = _setting(

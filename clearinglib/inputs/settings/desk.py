@@ -47,7 +47,7 @@ def read_desk_rulebook(path: Path, place: str) -> DeskRulebook:
     changed = _changed_provisions(document.get("provisions") or {}, ours, path.name, problems)
     if problems:
         raise InputError(problems)
-    provisions = {**ours.provisions, **_followers(changed, ours), **changed}
+    provisions = {**ours.provisions, **changed}
     wording.setdefault("title", f"{ours.title}, with the desk’s changes")
     rulebook = Rulebook(
         ours.name, wording["title"], wording.get("text", ours.text), wording.get("caveat", ours.caveat), provisions
@@ -162,16 +162,3 @@ def _basis(written: object, ours: Provision, changed: Provision, cites: str) -> 
     if basis is Basis.ASSUMPTION or cites or (basis is ours.basis and not changed.overridden):
         return basis
     raise ValueError(f"Say where this comes from: add `cites`, as in {_EXAMPLE}.")
-
-
-def _followers(changed: Mapping[str, Provision], ours: Rulebook) -> dict[str, Provision]:
-    """What was an assumption only for want of the desk's answer is an assumption no longer."""
-    followers = {}
-    for name, provision in changed.items():
-        if provision.basis is Basis.ASSUMPTION:
-            continue
-        for follower in ours.followers(name):
-            if follower.basis is Basis.ASSUMPTION:
-                cites = f"{follower.cites}; {provision.cites}"
-                followers[follower.name] = replace(follower, basis=provision.basis, cites=cites)
-    return followers

@@ -29,6 +29,7 @@ class Keywords(TypedDict, total=False):
     scenario: Any
     tear_up: Any
     tear_up_products: Any
+    close_out_date: Any
     fund_size: Any
     fund_weights: Any
     closed_days: Any
@@ -75,6 +76,7 @@ class Keywords(TypedDict, total=False):
     single_default_assessment: Any
     cooling_off_days: Any
     period_assessment: Any
+    restoration_days: Any
     restoration: Any
     same_day_order: Any
     fedwire_close: Any
@@ -82,6 +84,8 @@ class Keywords(TypedDict, total=False):
     fedwire_minutes: Any
     liquidation_cap: Any
     haircut_days: Any
+    close_out_days: Any
+    deposit_days: Any
     fund_months: Any
     minimum_fund: Any
     minimum_fund_otc: Any
@@ -92,3 +96,4 @@ class Keywords(TypedDict, total=False):
     cme_least: Any
     cme_most: Any
     advance_trigger: Any
+    withdrawal_days: Any

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from fractions import Fraction
 from typing import Any
 
@@ -166,6 +166,8 @@ class Reading:
 
     def moment(self, cell: Any) -> datetime:
         """A date and time, in UTC."""
+        if self.column.day_will_do and dates.is_a_day(cell):
+            return datetime.combine(dates.read_date(cell, self.order), dates.END_OF_DAY, self.zone).astimezone(UTC)
         moment, name = dates.read_time(cell, self.order, self.zone)
         if name:
             place = dates.local_zone(name)

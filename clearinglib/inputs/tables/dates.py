@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from clearinglib.core.errors import quoted
 from clearinglib.inputs.tables.figures import without_marks
 
+END_OF_DAY = time(23, 59, 59)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _OFFSETS = {
     "Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "JST": 9, "HKT": 8, "SGT": 8,
@@ -209,6 +210,13 @@ def read_date(cell: Any, order: str) -> date:
             f"{quoted(cell)} is not between {_FIRST_YEAR} and {_LAST_YEAR}. Correct the year, or leave it blank."
         )
     return day
+
+
+def is_a_day(cell: Any) -> bool:
+    """Whether it gives no time of day. A workbook holds a day as its midnight."""
+    if isinstance(cell, datetime):
+        return cell.tzinfo is None and cell.time() == time.min
+    return _split(cell)[1] is None
 
 
 def read_time(cell: Any, order: str, zone: tzinfo) -> tuple[datetime, str]:

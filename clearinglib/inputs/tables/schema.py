@@ -43,6 +43,8 @@ class Column:
     """For an id, the kind of thing that it names."""
     general: bool = False
     """Whether it is one of those that many tables may have, and that few do."""
+    day_will_do: bool = False
+    """For a time: whether a day alone may be given, which is then read as that day's last moment."""
     may_be_a_namesake: bool = False
     """Whether files often use this heading for something else. It is then read only if it has one of our words."""
 
@@ -107,6 +109,7 @@ ACCOUNT = Column("account", Type.WORD, "Account class", required=True, choices=A
 ANY_ACCOUNT = replace(ACCOUNT, about="Account class; blank means proprietary", required=False)
 CUSTOMER = _id("customer", "The customer, within a customer account", required=False)
 PRODUCT_CLASS = _id("product_class", "For base-2024; blank means that no class can be named", required=False)
+CYCLE = Column("cycle", Type.WHOLE, "The cycle's number within its day; blank means 1")
 PRICINGS = ("pay_as_bid", "uniform")
 GROUNDS = ("no_product", "disproportionate", "no_desk", "operational")
 
@@ -119,7 +122,11 @@ _SCHEMAS = (
         _id("group", "Shared by affiliates", required=False),
         Column("otc", Type.FLAG, "Whether it clears OTC products; blank means no"),
         Column("affiliated", Type.FLAG, "Whether the lower IRS minimum applies; blank means no"),
-        Column("withdrawn", Type.DATE, "The day of its notice of withdrawal"),
+        Column("withdrawn", Type.DATE, "The day of its notice of withdrawal; for cds-2013, when its book is flat"),
+        Column("released", Type.DATE, "The last day on which it is liable; for cds-2013, its Withdrawal Date"),
+        _money("deposit", "What it has in the fund now; blank means its fund"),
+        _money("fund_cash", "The part of its deposit that is cash"),
+        Column("dealer", Type.FLAG, "Whether it or an affiliate is a government securities dealer; blank means no"),
         _id("successor", "The member that it merged into", "member", required=False),
     ), limits.MEMBERS),
     Schema("activity", "Daily activity; rows add up", (), (
@@ -253,6 +260,8 @@ _SCHEMAS = (
     Schema("agents", "Agents that members have notified", ("member", "agent"), (
         MEMBER, _id("agent", "The agent's name"),
         Column("refused", Type.FLAG, "Whether the clearing house refused it; blank means no"),
+        Column("notified", Type.TIME, "When the member gave notice; blank means in time", day_will_do=True),
+        Column("approved", Type.TIME, "For IRS and CDS, when it was approved; blank means in time", day_will_do=True),
     )),
     Schema("unpaid", "Assessments that were not paid", ("member",), (
         MEMBER,
@@ -264,13 +273,53 @@ _SCHEMAS = (
         MEMBER, _id("product_class", "Product class"),
         _money("fund", "That class's part of the requirement", required=True),
     )),
-    Schema("contributions", "Voluntary contributions offered", ("member",), (
+    Schema("contributions", "Voluntary contributions offered", ("member", "customer"), (
         MEMBER, _money("amount", "The offer", required=True),
+        _id("customer", "The customer that offers it; blank means the member", required=False),
     )),
     Schema("settlements", "Settlement cycles after the waterfall; rows add up", (), (
         DATE, MEMBER, ACCOUNT,
         _money("amount", "A collect is positive and a pay negative", required=True, sign="any"),
-        Column("cycle", Type.WHOLE, "The cycle's number within its day; blank means 1"),
+        CYCLE, CUSTOMER,
+        _money("received", "How much of a pay arrived; blank means all, or for a defaulter's own account none"),
+    )),
+    Schema("settlement_prices", "Prices, from which positions give the settlements", ("date", "cycle", "contract"), (
+        DATE, _id("contract", "Contract"),
+        Column("price", Type.NUMBER, "Its settlement price", required=True, sign="any"),
+        Column("multiplier", Type.NUMBER, "Money for one contract and one point", required=True, sign="above zero"),
+        CYCLE,
+    )),
+    Schema("tear_up_orders", "Portions of the defaulted position that are torn up", ("date", "cycle", "contract"), (
+        DATE, _id("contract", "Contract"),
+        Column("quantity", Type.WHOLE, "How many contracts of the defaulted position", required=True, sign="any"),
+        CYCLE,
+    )),
+    Schema("ports", "Attempts to move a defaulter's customers", ("defaulter", "account", "customer"), (
+        DEFAULTER, ACCOUNT,
+        _id("receiver", "The member that is asked to take them", "member"),
+        Column("accepted", Type.FLAG, "Whether it agreed", required=True),
+        _id("customer", "One customer; blank means the rest of the class", required=False),
+    )),
+    Schema("default_cycles", "A defaulter's loss, cycle by cycle; rows add up", (), (
+        DEFAULTER, DATE, ACCOUNT,
+        _money("amount", "A gain is positive and a loss negative", required=True, sign="any"),
+        CYCLE, CUSTOMER,
+    )),
+    Schema("liquidity_needs", "The cash that a defaulter's accounts need on the day", ("defaulter", "account"), (
+        DEFAULTER, ACCOUNT,
+        _money("need", "The cash that this account class needs", required=True),
+        _money("facilities", "What sales, credit lines and repos can raise on its collateral", required=True),
+        _money("treasuries", "The market value of its Treasuries that those leave"),
+        Column("haircut", Type.SHARE, "The haircut on them; it is needed with treasuries"),
+    )),
+    Schema("carried", "Clearing members that others carry", ("member", "carried_member"), (
+        MEMBER, _id("carried_member", "A firm that it carries; or itself, for its own weight"),
+        Column("weight", Type.NUMBER, "That firm's weight in sharing the member's assessment", required=True),
+    )),
+    Schema("closing_accounts", "Accounts when the clearing house fails", ("member", "account", "customer"), (
+        MEMBER, ACCOUNT,
+        _money("value", "What its positions are worth to the member, without any haircut", required=True, sign="any"),
+        _money("collateral", "Its collateral, without the guaranty fund", required=True),
         CUSTOMER,
     )),
     Schema("positions", "The whole book in the contracts to tear up", ("member", "account", "customer", "contract"), (
@@ -302,7 +351,7 @@ _SCHEMAS = (
         Column("rate", Type.NUMBER, "The report's currency for one unit of it", required=True, sign="above zero"),
     )),
 )  # fmt: skip
-PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores")
+PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores", "ports", "carried")
 """Tables with names that other files often have, so that a file which only looks like one is flagged, not refused."""
 SIGNED = {"bids": "price", "accounts": "loss", "settlements": "amount", "positions": "quantity", "stress": "loss"}
 """By table, the figure that a `sign` column applies to."""

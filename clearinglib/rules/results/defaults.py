@@ -5,12 +5,15 @@ from datetime import datetime
 
 from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
+from clearinglib.core.trace import Citation
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
 from clearinglib.rules.model import Default
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.estate import Estate
+from clearinglib.rules.results.porting import Porting
 from clearinglib.rules.results.tiers import Tiers
 from clearinglib.rules.results.waterfall import Advance, Allocation, ByClass, Resources
+from clearinglib.rules.rulebook import Rulebook
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,9 @@ class Resolution:
     """Whether `tier_amounts` gave its tiers."""
     due: datetime | None
     advance: Advance | None
+    portings: tuple[Porting, ...] = ()
+    is_alternate: bool = False
+    """Whether the loss is in one alternate product class alone (802.B.3)."""
 
     @property
     def defaulter(self) -> str:
@@ -70,6 +76,18 @@ class Resolution:
             amounts[layer] = sum(self.allocation.charges[layer].values())
         amounts[Layer.UNCOVERED] = self.allocation.uncovered
         return amounts
+
+    @property
+    def is_advanced(self) -> bool:
+        """Whether anything was called in advance. `due` is then the advance's."""
+        return self.advance is not None and any(self.advance.calls.values())
+
+    def citation(self, layer: str, rulebook: Rulebook) -> Citation:
+        """802.B.3 repeats 802.B.1, paragraph for paragraph, for an alternate class."""
+        citation = rulebook.cite(self.provision(layer))
+        if self.is_alternate:
+            return citation._replace(paragraph=citation.paragraph.replace("802.B.1.", "802.B.3."))
+        return citation
 
     def provision(self, layer: str) -> str:
         """The provision that a layer's amounts rest on. Most layers have one of their own name."""

@@ -99,6 +99,12 @@ class Estate:
         return self.pools[1:]
 
     @property
+    def spreads_again(self) -> bool:
+        """Whether the surplus filled one pool while another was left short, which 802.G.6 does not provide for."""
+        filled = [pool for pool in self.customers if self.transferred.get(pool.key) and not pool.shortfall]
+        return bool(filled) and any(pool.shortfall for pool in self.customers)
+
+    @property
     def loss(self) -> Cents:
         """The losses of the pools that lost. One pool's gain is not netted against them."""
         return sum(max(0, pool.loss) for pool in self.pools)

@@ -2,11 +2,21 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from clearinglib.core.money import Cents
+from clearinglib.rules.model import Holder
 
 Claims = dict[str, Counter[str]]
 """For each class of refund, what each party is owed."""
+
+
+class CustomerRefund(NamedTuple):
+    """What reaches one customer. A contribution's holder has no account."""
+
+    refund_class: str
+    holder: Holder
+    amount: Cents
 
 
 @dataclass(frozen=True)
@@ -19,3 +29,5 @@ class Recovery:
     refunds: dict[str, dict[str, Cents]]
     """For each class in the order of repayment, what each party gets. A party that gets nothing is left out."""
     surplus: Cents
+    customers: tuple[CustomerRefund, ...] = ()
+    """The parts of members' refunds that are their customers'."""

@@ -1,8 +1,10 @@
 """The positions that a tear-up extinguishes."""
 
+import datetime
 from dataclasses import dataclass
+from fractions import Fraction
 
-from clearinglib.rules.model import Holder
+from clearinglib.rules.model import Holder, TearUpOrder
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,13 @@ class TearUp:
     torn: dict[Holder, int]
     voluntary: dict[Holder, int]
     """What was offered and taken."""
+    date: datetime.date | None = None
+    cycle: int | None = None
+    """The cycle after which it is made, if there is one."""
+    price: Fraction | None = None
+    """That cycle's settlement price, if it is given."""
+    order: TearUpOrder | None = None
+    """The instruction, for a tear-up of a portion."""
 
     @property
     def left_open(self) -> int:

@@ -2,18 +2,20 @@ extends: base
 title: Base Guaranty Fund, 2024 text
 text: Rules 802, 914 and 8F014 as in filing 24-346
 caveat: This is the historical text of December 2024. The current Chapter 8 has no product-class tranches.
+without: [one_fund]
 provisions:
   subordinated:
     cites: 802.B.1.ii.a
   maintained:
-    says: The rest of the fund is used next
     cites: 802.B.1.ii.b
   seniorized:
     cites: 802.B.1.ii.c
   whole_fund:
     cites: 802.B.1.ii.b
-  tier_limit:
-    cites: 802.B.1.ii; 24-346 section C
+  subordination_limit:
+    cites: 802.B.1.ii
+  tier_amounts:
+    cites: 802.B.1.ii
   tier_share:
     cites: 802.B.1.ii
   tier_cap:
@@ -26,7 +28,7 @@ provisions:
     basis: rule
     topic: tranches
   class_losses:
-    says: An account's shortfall is attributed to product classes by their own deficiencies
+    says: What an account still lacks is attributed to product classes by their own deficiencies
     cites: 802.A.5; 802.D.2
     basis: assumption
     gist: each class's loss
@@ -35,6 +37,12 @@ provisions:
     says: Losses in several classes are met class by class
     cites: 802.B.4
     basis: rule
+    topic: tranches
+  commingled_split:
+    says: The commingled tranche is split by the classes' losses before auction costs
+    cites: 802.B.4.iii
+    basis: assumption
+    gist: the commingled split
     topic: tranches
   within_tranche:
     says: Within a tranche members pay pro rata, whatever the bidding

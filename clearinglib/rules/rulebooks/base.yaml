@@ -1,8 +1,7 @@
 # Each provision gives its paragraph and basis: rule (rulebook text), letter (a filing's cover letter) or
 # assumption (the public text is silent). One with a `kind` is a setting, which a run can override.
 # One with a value and no kind names a strategy of strategies.py, or lists layers or factors. `topic` decides which
-# reports rest on it, and `gist` names an assumption in the note under an exhibit. One that `follows` another stops
-# being an assumption when a desk's guidelines settle that other.
+# reports rest on it, and `gist` names an assumption in the note under an exhibit.
 title: Base Guaranty Fund
 text: CME Rulebook Chapter 8, with Rules 914 and 8F014 from filing 24-346
 provisions:
@@ -117,6 +116,12 @@ provisions:
     cites: 8F014
     basis: rule
     topic: selection
+  otc_day:
+    says: That open interest is taken on the category's last day with rows
+    cites: 8F014
+    basis: assumption
+    gist: the day of OTC open interest
+    topic: selection
   committee_override:
     says: A removal seats the next reserve, and an addition unseats nobody
     cites: '914'
@@ -131,7 +136,7 @@ provisions:
     gist: which bid stands
     topic: auction
   agent:
-    says: A notified agent's bid counts as the member's
+    says: The bid of an agent that was notified beforehand counts as the member's
     cites: '914.1'
     basis: rule
     topic: auction
@@ -208,10 +213,15 @@ provisions:
     basis: assumption
     gist: the proportionality test
     topic: auction
+  subordination_limit:
+    says: The most that bidding can subordinate is the lesser of the member's fund and the defaulter's
+    cites: 802.B.1.iii
+    basis: rule
+    topic: auction
   tier_limit:
-    says: The most that bidding can move is the lesser of the member's fund and the defaulter's
+    says: The most that winning can seniorize is the lesser of the member's fund and the defaulter's
     value: lesser_of_funds
-    cites: 802.B.1.iii; 24-346 section C
+    cites: 24-346 section C
     basis: letter
     topic: auction
   tier_share:
@@ -236,6 +246,16 @@ provisions:
     basis: guidelines
     topic: auction
 
+  porting:
+    says: A customer account that owes no variation may port to a member that accepts it
+    cites: 802.G
+    basis: rule
+    topic: waterfall
+  porting_collateral:
+    says: To port, its collateral must also cover its bond
+    cites: 802.G
+    basis: rule
+    topic: waterfall
   account_loss:
     says: An account's loss includes what its lots cost at auction
     cites: 802.A.2
@@ -251,6 +271,11 @@ provisions:
     cites: 802.A.5.ii
     basis: rule
     topic: waterfall
+  later_cycles:
+    says: Later gains add to the defaulter's collateral, and losses draw on it, customers' first
+    cites: 802.A.5.iii
+    basis: rule
+    topic: waterfall
   swaps_customers:
     says: Each customer pool meets its own loss, and each swaps customer stands alone
     value: apart
@@ -262,6 +287,12 @@ provisions:
     cites: 802.G.6
     basis: rule
     topic: waterfall
+  transfer_again:
+    says: What a filled customer class does not need is spread again
+    cites: 802.G.6
+    basis: assumption
+    gist: spreading a surplus again
+    topic: waterfall
   irs_surplus:
     says: A proprietary surplus may meet the firm's IRS loss
     cites: 802.D.1
@@ -270,6 +301,11 @@ provisions:
   defaulter:
     says: The defaulter's own resources are used first
     cites: 802.A
+    basis: rule
+    topic: waterfall
+  fund_balance:
+    says: The fund is made up of members' required contributions
+    cites: 802.A.4
     basis: rule
     topic: waterfall
   cme_contribution:
@@ -282,28 +318,28 @@ provisions:
   subordinated:
     says: Subordinated amounts are used first; the rule sets their order and only a maximum for their size
     cites: 802.B.1.iii.a
-    basis: assumption
-    gist: tier amounts
-    follows: tier_share
+    basis: rule
     topic: waterfall
   maintained:
-    says: The rest of the fund is used next; 802.B.1.ii and iii name one fund, which is used once
+    says: The rest of the fund is used next
     cites: 802.B.1.iii.b
-    basis: assumption
-    gist: tier amounts
-    follows: tier_share
+    basis: rule
     topic: waterfall
   seniorized:
     says: Winners' seniorized amounts are used last
     cites: 802.B.1.iii.c
-    basis: assumption
-    gist: tier amounts
-    follows: tier_share
+    basis: rule
     topic: waterfall
   whole_fund:
     says: With no bids, the whole fund is used pro rata
     cites: 802.B.1.iii.b
     basis: rule
+    topic: waterfall
+  one_fund:
+    says: 802.B.1.ii and iii name one fund, which is used once
+    cites: 802.B.1.ii
+    basis: assumption
+    gist: the fund is used once
     topic: waterfall
   assessments:
     says: Assessments are shared by remaining authority, whatever the bidding
@@ -317,6 +353,12 @@ provisions:
     kind: multiple
     cites: 802.B.1.iv
     basis: rule
+    topic: waterfall
+  recharge:
+    says: A member passes its assessment on to the members that it carries, by the weights given
+    cites: 802.B.5
+    basis: assumption
+    gist: the weights for passing on
     topic: waterfall
   uncovered:
     says: What the waterfall cannot meet is uncovered
@@ -340,13 +382,21 @@ provisions:
     basis: assumption
     gist: the period's ceiling
     topic: period
+  restoration_days:
+    says: Business Days within which a member must restore its deposit
+    value: 1
+    kind: count
+    range: [0, 30]
+    cites: 802.F
+    basis: rule
+    topic: period
   restoration:
-    says: Whether balances are restored before a later default in the period
+    says: Whether a call to restore the fund is paid before a later default in the period
     value: 'yes'
     kind: flag
     cites: 802.F
     basis: assumption
-    gist: restoration between defaults
+    gist: the timing of restoration
     topic: period
   same_day_order:
     says: Which mutualized loss goes first among defaults on one date
@@ -362,7 +412,7 @@ provisions:
     basis: rule
     topic: period
   withdrawal:
-    says: A withdrawn member is liable only to the period's end
+    says: Notice within a cooling-off period releases a member from later ones
     cites: 802.B.5
     basis: rule
     topic: period
@@ -398,7 +448,7 @@ provisions:
     basis: rule
     topic: recovery
   pooled_losses:
-    says: Several defaults' uncovered losses are pooled
+    says: The uncovered losses of one cooling-off period are pooled
     cites: 802.B.7(a)
     basis: assumption
     gist: pooled losses
@@ -407,6 +457,27 @@ provisions:
     says: Most of the uncovered loss that the cycles admit as liquidation payments
     kind: money
     cites: 802.B.7(b)(ii)
+    basis: rule
+    topic: recovery
+  liquidation_payments:
+    says: The whole uncovered loss counts as liquidation payments, and what is not admitted stays owed
+    cites: 802.B.7(b)(ii)
+    basis: assumption
+    gist: what the cap applies to
+    topic: recovery
+  variation:
+    says: A cycle's variation is quantity times multiplier times the change in settlement price
+    cites: '814'
+    basis: rule
+    topic: recovery
+  funds_received:
+    says: Only funds received count, and a member that does not pay is in default
+    cites: 802.B.7(b)(iii)
+    basis: rule
+    topic: recovery
+  defaulters_gains:
+    says: A defaulter's own collect is kept to meet what is owed
+    cites: 802.A.5.iii
     basis: rule
     topic: recovery
   voluntary:
@@ -420,7 +491,7 @@ provisions:
     basis: rule
     topic: recovery
   haircut_days:
-    says: Business Days of haircuts, counting the first cycle's
+    says: Business Days of haircuts, counting that of the first cycle to need one
     value: 3
     kind: count
     range: [1, 5]
@@ -448,12 +519,59 @@ provisions:
     basis: assumption
     gist: voluntary tear-ups first
     topic: recovery
+  portion:
+    says: In a haircut cycle a portion of the defaulted position may be torn up
+    cites: 802.B.8(c)
+    basis: rule
+    topic: recovery
+  tear_up_price:
+    says: A tear-up is at its cycle's settlement price
+    cites: 16-354R, The Effects of Base Partial Tear-Ups
+    basis: letter
+    topic: recovery
   refunds:
     says: A recovery repays contributions, haircuts, assessments, the fund, then CME
     value: [voluntary, haircuts, assessments, fund, cme_contribution]
     cites: 802.E
     basis: rule
     topic: recovery
+  close_out:
+    says: If the clearing house fails, each member's house and customer claims are netted apart
+    cites: 818.C
+    basis: rule
+    topic: recovery
+  close_out_days:
+    says: Calendar days within which close-out values are fixed
+    value: 30
+    kind: count
+    range: [0, 365]
+    cites: 818.D
+    basis: rule
+    topic: recovery
+
+  liquidity:
+    says: Sales, lines and repos come first, and customers' collateral funds only its own class
+    cites: 817; 822.A
+    basis: rule
+    topic: liquidity
+  cash_substitution:
+    says: The defaulter's Treasuries replace cash in the fund, pro rata to cash
+    cites: 822.A.1.a
+    basis: assumption
+    gist: substitution pro rata to cash
+    topic: liquidity
+  dealer_cash:
+    says: Dealers replace their non-cash fund assets with cash within 60 minutes, pro rata and as far as needed
+    cites: 822.A.1.b
+    basis: assumption
+    gist: dealers give pro rata
+    topic: liquidity
+  dealer_variation:
+    says: Dealers are paid variation in Treasuries up to their fund, each being taken to be owed that much
+    cites: 822.A.2
+    basis: assumption
+    gist: each dealer is owed its fund in variation
+    topic: liquidity
 
   cover_2:
     says: The fund's size is the largest loss of two groups in one scenario; the rule makes that only a floor
@@ -461,6 +579,20 @@ provisions:
     cites: '828'
     basis: assumption
     gist: Cover 2 as the size
+    topic: fund
+  adequacy:
+    says: Funded resources must meet Cover 2, and are taken as CME's contribution and members' deposits
+    cites: '828'
+    basis: assumption
+    gist: what counts as funded
+    topic: fund
+  deposit_days:
+    says: Business Days within which a deposit must be brought up to a new requirement
+    value: 2
+    kind: count
+    range: [0, 30]
+    cites: '816'
+    basis: rule
     topic: fund
   fund_factors:
     says: Shares follow performance bond, volume and currency settlements

@@ -6,8 +6,17 @@ caveat: This is the historical text of 2013. CME announced its exit from CDS cle
 inherited_basis: assumption
 without:
   [selection, tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
-   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc]
+   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc,
+   subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion]
 provisions:
+  agent:
+    cites: 8H04.4
+    basis: rule
+  agent_approval:
+    says: An agent also needs the clearing house's prior approval
+    cites: 8H04.4
+    basis: rule
+    topic: auction
   duty_to_bid:
     says: Every member must bid
     value: every_member
@@ -20,6 +29,16 @@ provisions:
     basis: rule
   account_loss:
     cites: 8H802.A
+    basis: rule
+  porting:
+    cites: 8H802.G
+    basis: rule
+  transfer:
+    says: What the proprietary side has left goes to a short customer class
+    cites: 8H802.A.2
+    basis: rule
+  fund_balance:
+    cites: 8H07.1
     basis: rule
   swaps_customers:
     says: Swaps customers are one pool
@@ -87,12 +106,21 @@ provisions:
     cites: 8H802.C
     basis: rule
     topic: waterfall
+  advance_collateral:
+    says: Collateral is counted after variation, with the defaulter's fund and other assets
+    cites: 8H802.C
+    basis: assumption
+    gist: what counts as funded
+    topic: waterfall
   uncovered:
     cites: 8H802.B.2
     basis: rule
   cooling_off_days:
     value: 25
     cites: 8H802.H
+    basis: rule
+  restoration_days:
+    cites: 8H802.F
     basis: rule
   restoration:
     cites: 8H802.F
@@ -102,8 +130,17 @@ provisions:
     cites: 8H802.B.5
     basis: rule
   withdrawal:
-    cites: 8H913
-    gist: withdrawal
+    says: A member that withdraws is liable up to its Withdrawal Date, and through a period that holds it
+    cites: 8H913.B
+    basis: rule
+  withdrawal_days:
+    says: Business Days from a flat book to the Withdrawal Date
+    value: 10
+    kind: count
+    range: [0, 250]
+    cites: 8H913.A
+    basis: rule
+    topic: period
   fedwire_close:
     cites: 8H802.B.5
   fedwire_open:
@@ -145,12 +182,18 @@ provisions:
     cites: 8H07.1(ii)(a)
     basis: rule
   fund_days:
-    says: Calendar days of exposures that the shares count
+    says: Days of exposures that the shares count
     value: 90
     kind: count
     range: [1, 2000]
     cites: 8H07.1(ii)(a)
     basis: rule
+    topic: fund
+  calendar_days:
+    says: Those days are calendar days
+    cites: 8H07.1(ii)(a)
+    basis: assumption
+    gist: calendar days
     topic: fund
   minimum_fund:
     value: 50000000

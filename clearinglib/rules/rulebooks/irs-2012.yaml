@@ -1,12 +1,30 @@
-# Filing 12-061RR holds only Rules 8G07.1 and 8G802.B.1. Elsewhere the Base rule stands in, as an assumption.
+# Filing 12-061RR holds only Rules 8G04.3, 8G07.1, 8G802.B and 8G831. Elsewhere the Base rule stands in, as an assumption.
 extends: base
 title: IRS Guaranty Fund, 2012 text
-text: Rules 8G07.1 and 8G802.B as in filing 12-061RR
+text: Rules 8G04.3, 8G07.1, 8G802.B and 8G831 as in filing 12-061RR
 caveat: >-
   This is the historical text of 2012. CME's website now gives a $150m contribution and a $15m minimum.
+  The filing holds only 8G04.3, 8G07.1, 8G802.B and 8G831. Base rules stand in for the rest, and the haircut cycles are
+  borrowed from the Base text of 2016.
 inherited_basis: assumption
-without: [selection, irs_surplus, single_default_assessment, period_assessment, fund_months, minimum_fund_otc]
+without:
+  [selection, subordination_limit, one_fund, irs_surplus, single_default_assessment, period_assessment, fund_months,
+   minimum_fund_otc]
 provisions:
+  agent:
+    cites: 8G04.3
+    basis: rule
+  agent_approval:
+    says: An agent also needs the clearing house's prior approval
+    cites: 8G04.3
+    basis: rule
+    topic: auction
+  designated_winner:
+    cites: 8G802.B
+    basis: rule
+  fund_balance:
+    cites: 8G07.1
+    basis: rule
   duty_to_bid:
     says: A member with open interest in a currency must bid for its lots
     cites: 12-061RR section 3
@@ -36,11 +54,13 @@ provisions:
   subordinated:
     says: Subordinated amounts are used first; their size is confidential
     cites: 8G802.B.1(ii)(a)
+    basis: rule
   maintained:
-    says: The rest of the fund is used next
     cites: 8G802.B.1(ii)(b)
+    basis: rule
   seniorized:
     cites: 8G802.B.1(ii)(c)
+    basis: rule
   whole_fund:
     cites: 8G802.B.1(ii)(b)
     basis: rule
@@ -70,12 +90,18 @@ provisions:
     cites: 8G07.1(ii)(a)
     basis: rule
   fund_days:
-    says: Calendar days of exposures that the shares count
+    says: Days of exposures that the shares count
     value: 30
     kind: count
     range: [1, 2000]
     cites: 8G07.1(ii)(a)
     basis: rule
+    topic: fund
+  calendar_days:
+    says: Those days are calendar days
+    cites: 8G07.1(ii)(a)
+    basis: assumption
+    gist: calendar days
     topic: fund
   minimum_fund:
     value: 50000000

@@ -28,7 +28,7 @@ _ABSENCES = {
 }
 """What is said of a mandated member with no standing bid, and the provision cited."""
 _FAULTS = {
-    Fault.AGENT: ("invalid, as its agent was not accepted", "agent"),
+    Fault.AGENT: ("invalid, as its agent was not accepted beforehand", "agent"),
     Fault.NO_PRICE: ("invalid, as it gave no price", "two_way"),
     Fault.NO_OFFER: ("invalid, as it gave no offer", "two_way"),
     Fault.SPREAD: ("invalid, as its two sides were too far apart", "two_way"),

@@ -45,9 +45,9 @@ def note_balances(
             continue
         balance = resources.balances.get(member.member)
         if balance is None:
-            step, provision = "It withdrew before this period, and bears nothing", "withdrawal"
+            step, provision = "It was released before this default, and bears nothing", "withdrawal"
         elif balance == member.fund:
-            step, provision = "Its fund balance", "minimum_fund"
+            step, provision = "Its fund balance", "fund_balance"
         else:
             step, provision = f"What earlier defaults leave of its {grouped(member.fund)} fund", "restoration"
         record.note(member.member, step, balance, rulebook.cite(provision), [member.source])
@@ -65,6 +65,7 @@ def note_charges(resolution: Resolution, book: Book, rulebook: Rulebook, record:
     rows = {member.member: member.source for member in book.members}
     for layer in _LAYER_STEPS:
         _note_layer(layer, resolution, rows, rulebook, record)
+    _note_readings(resolution, rulebook, record)
 
     ceiling_matters = resolution.used[Layer.ASSESSMENTS] > 0 or len(book.defaults) > 1
     for member in resolution.survivors:
@@ -72,9 +73,30 @@ def note_charges(resolution: Resolution, book: Book, rulebook: Rulebook, record:
         if ceiling_matters and member not in resolution.unpaid:
             step = f"What more it could be charged by {spelt(resolution.period.last)}, when the cooling-off period ends"
             record.note(member, step, resolution.headroom[member], rulebook.cite(ceiling(rulebook)), [rows[member]])
-        if resolution.due and resolution.allocation.assessments[member]:
+        if resolution.advance and resolution.advance.calls[member]:
+            _note_advance(member, resolution, resolution.advance.calls[member], rulebook, record)
+        elif resolution.due and resolution.allocation.assessments[member]:
             step = f"Its assessment is due by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}"
             record.note(member, step, None, rulebook.cite("fedwire_close"), [resolution.default.source])
+
+
+def _note_advance(member: str, resolution: Resolution, amount: Cents, rulebook: Rulebook, record: Record) -> None:
+    step = "It is assessed in advance"
+    if resolution.due:
+        step += f", to pay by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}"
+    record.note(member, step, amount, rulebook.cite("advance_trigger"), [resolution.default.source])
+
+
+def _note_readings(resolution: Resolution, rulebook: Rulebook, record: Record) -> None:
+    """The parts of a paragraph that the text leaves open, where this default rests on them."""
+    if resolution.by_class and (commingled := sum(resolution.by_class["commingled"].values())):
+        step = "The commingled tranche is split by the classes' losses before auction costs, and meets"
+        record.note("", step, commingled, rulebook.cite("commingled_split"))
+    if resolution.advance and resolution.advance.permitted:
+        step = "With collateral counted after variation, the most that may be assessed in advance is"
+        record.note("", step, resolution.advance.permitted, rulebook.cite("advance_collateral"))
+    if resolution.used[Layer.ASSESSMENTS] and "one_fund" in rulebook:
+        record.note("", "The fund is used once before assessments", None, rulebook.cite("one_fund"))
 
 
 def note_non_payment(notice: Unpaid, unpaid: Cents, rulebook: Rulebook, record: Record) -> None:
@@ -91,7 +113,7 @@ def _note_layer(
     called = resolution.used[layer] + sum(unpaid.values())
     if not called:
         return
-    citation = rulebook.cite(resolution.provision(layer))
+    citation = resolution.citation(layer, rulebook)
     record.note("", _LAYER_STEPS[layer].format(available=grouped(resolution.available[layer])), called, citation)
     if layer not in MEMBER_LAYERS:
         return
@@ -106,5 +128,5 @@ def _note_total(member: str, resolution: Resolution, row: Source, rulebook: Rule
     step = "Its total charge"
     if member in resolution.unpaid:
         step += ", as paid"
-    citation = rulebook.cite(resolution.provision(Layer.MAINTAINED))
+    citation = resolution.citation(Layer.MAINTAINED, rulebook)
     record.note(member, step, resolution.allocation.total(member), citation, [row])

@@ -24,8 +24,11 @@ def note_estate(
         _note_loss(pool, auctions, rulebook, record)
 
     step = "Unassigned assets pay the default cycle's variation of"
-    _note_moves(estate.variation_paid, step, cite("default_cycle"), estate, default, record)
+    if estate.variation_paid:
+        _note_moves(estate.variation_paid, step, cite("default_cycle"), estate, default, record)
     _note_moves(estate.transferred, "The proprietary surplus goes to", cite("transfer"), estate, default, record)
+    if estate.spreads_again:
+        record.note("", "What a filled account did not need was spread again", None, cite("transfer_again"))
 
     rows = [default.source, *_sources(accounts)]
     record.note("", "The loss, over all accounts that lost", estate.loss, cite("account_loss"), rows)

@@ -6,7 +6,7 @@ from clearinglib.core.calendar import spelt
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import Record
 from clearinglib.rules.layers import MEMBER_LAYERS
-from clearinglib.rules.model import Contribution
+from clearinglib.rules.model import Contribution, Holder
 from clearinglib.rules.results.haircuts import Aftermath, Cycle
 from clearinglib.rules.rulebook import Rulebook
 
@@ -15,14 +15,38 @@ def note_aftermath(
     aftermath: Aftermath, contributions: Sequence[Contribution], rulebook: Rulebook, record: Record
 ) -> None:
     """What was uncovered, each cycle, then what was used of each offer."""
+    if not aftermath.periods:
+        return
     record = record.within("Beyond the waterfall")
-    record.note("", "Uncovered by the waterfall", aftermath.uncovered, rulebook.cite("pooled_losses"))
-    for cycle in aftermath.cycles:
-        _note_haircuts(cycle, rulebook, record)
-        _note_surplus(cycle, rulebook, record)
+    for period in aftermath.periods:
+        step = f"Uncovered by the waterfall, in the period from {spelt(period.period.first)}"
+        record.note("", step, period.uncovered, rulebook.cite("pooled_losses"))
+        if period.not_admitted:
+            step = "Taking all of that as liquidation payments, the cap keeps out"
+            record.note("", step, period.not_admitted, rulebook.cite("liquidation_payments"))
+        for cycle in period.cycles:
+            _note_haircuts(cycle, rulebook, record)
+            _note_funds_not_moved(cycle, rulebook, record)
+            _note_surplus(cycle, rulebook, record)
     for offer in contributions:
-        step = f"Used of its offer of {grouped(offer.amount)}"
-        record.note(offer.member, step, aftermath.voluntary[offer.member], rulebook.cite("voluntary"), [offer.source])
+        whose = f"its customer {offer.customer}'s" if offer.customer else "its"
+        step = f"Used of {whose} offer of {grouped(offer.amount)}"
+        record.note(offer.member, step, aftermath.given[offer.giver], rulebook.cite("voluntary"), [offer.source])
+
+
+def _account(holder: Holder) -> str:
+    return f"{holder.account.replace('_', ' ')} {holder.customer}".strip()
+
+
+def _note_funds_not_moved(cycle: Cycle, rulebook: Rulebook, record: Record) -> None:
+    for holder, amount in cycle.unreceived.items():
+        step = f"Not received of its {_account(holder)} pay"
+        if holder.member in cycle.non_payers:
+            step += ", for which it is in default"
+        record.note(holder.member, step, amount, rulebook.cite("funds_received"), cycle.sources[holder])
+    for holder, amount in cycle.withheld.items():
+        step = "It is in default, so its own collect is kept to meet what is owed"
+        record.note(holder.member, step, amount, rulebook.cite("defaulters_gains"), cycle.sources[holder])
 
 
 def _note_haircuts(cycle: Cycle, rulebook: Rulebook, record: Record) -> None:
@@ -30,8 +54,7 @@ def _note_haircuts(cycle: Cycle, rulebook: Rulebook, record: Record) -> None:
     step = f"{spelt(cycle.date)}, cycle {cycle.cycle}: cut from {grouped(sum(cycle.collects.values()))} of collects"
     record.note("", step, sum(cycle.haircuts.values()), citation)
     for holder, haircut in cycle.haircuts.items():
-        account = f"{holder.account.replace('_', ' ')} {holder.customer}".strip()
-        step = f"Haircut of its {account} collect of {grouped(cycle.collects[holder])}"
+        step = f"Haircut of its {_account(holder)} collect of {grouped(cycle.collects[holder])}"
         record.note(holder.member, step, haircut, citation, cycle.sources[holder])
 
 

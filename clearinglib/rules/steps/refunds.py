@@ -17,3 +17,6 @@ def note_recovery(recovery: Recovery, default: Default, rulebook: Rulebook, reco
             claim = recovery.claims[refund_class][party]
             step = f"Refund of the {grouped(claim)} that it bore ({refund_class.replace('_', ' ')})"
             record.note(party, step, amount, citation, [default.source])
+    for refund_class, holder, amount in recovery.customers:
+        step = f"Of its refund of {refund_class}, the part for its customer {holder.customer}".strip()
+        record.note(holder.member, step, amount, citation, [default.source])

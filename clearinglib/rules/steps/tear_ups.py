@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from clearinglib.core.calendar import spelt
 from clearinglib.core.trace import Record
 from clearinglib.rules.model import Holder, Position
 from clearinglib.rules.results.tear_ups import TearUp
@@ -13,4 +14,8 @@ def note_tear_up(tear_up: TearUp, positions: Mapping[Holder, Position], rulebook
     record = record.within("Tear-up")
     for holder, torn in tear_up.torn.items():
         step = f"{tear_up.contract}: {abs(torn):,} of its {abs(tear_up.held[holder]):,} contracts are torn up"
-        record.note(holder.member, step, None, rulebook.cite("tear_ups"), [positions[holder].source])
+        provision, rows = "tear_ups", [positions[holder].source]
+        if order := tear_up.order:
+            step += f" after cycle {order.cycle} of {spelt(order.date)}"
+            provision, rows = "portion", [*rows, order.source]
+        record.note(holder.member, step, None, rulebook.cite(provision), rows)

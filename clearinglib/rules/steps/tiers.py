@@ -2,6 +2,7 @@
 
 from clearinglib.core.money import grouped, percent
 from clearinglib.core.trace import Record
+from clearinglib.rules.layers import Layer
 from clearinglib.rules.model import Member, TierAmount
 from clearinglib.rules.results.tiers import Tiering
 from clearinglib.rules.rulebook import Rulebook
@@ -12,7 +13,10 @@ def note_tiering(tiering: Tiering, own: Member, limiting: Member, rulebook: Rule
     member, cite, row = tiering.member, rulebook.cite, limiting.source
     rows = list(dict.fromkeys([row, own.source]))
     whose = "its own" if limiting.member == member else "the defaulter's"
-    record.note(member, f"The most that bidding can move is {whose} fund", tiering.limit, cite("tier_limit"), rows)
+    limit = "tier_limit"
+    if "subordination_limit" in rulebook and all(move.tier != Layer.SENIORIZED for move in tiering.moves):
+        limit = "subordination_limit"
+    record.note(member, f"The most that bidding can move is {whose} fund", tiering.limit, cite(limit), rows)
     record.note(member, f"{percent(rulebook.tier_share)} of that is tiered", tiering.tiered, cite("tier_share"), [row])
     for move in tiering.moves:
         step = f"{move.lot.lot}: its part of the {grouped(tiering.tiered)} is {move.tier}"

@@ -13,6 +13,7 @@ from clearinglib.core.calendar import spelt
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import listed
 from clearinglib.exhibits.drill.letters.bidding import your_bidding
+from clearinglib.exhibits.drill.letters.chain import your_other_parts
 from clearinglib.exhibits.drill.letters.charges import your_charges
 from clearinglib.exhibits.drill.objectives import how_it_was_kept
 from clearinglib.exhibits.general import letters as frame
@@ -38,6 +39,7 @@ def letters(drill: Drill) -> dict[str, list[Block]]:
             *your_bidding(drill, ed, auctions, invited.get(firm, ())),
             *_your_steps(ed, facts),
             *your_charges(drill, ed),
+            *your_other_parts(drill, ed),
             *_your_record(ed, trend),
             *_your_actions(drill, ed, own_actions),
             *frame.ending(ed, _request(ed, facts)),

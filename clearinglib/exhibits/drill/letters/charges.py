@@ -10,11 +10,10 @@ from clearinglib.analyses.letters import letter_date
 from clearinglib.core.calendar import spelt
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import form
 from clearinglib.exhibits.kit.blocks import Block, Heading, say
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import LAYERS, capital, number, phrase
+from clearinglib.exhibits.kit.words import LAYERS, number, phrase
 from clearinglib.rules.auction import Outcome
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.haircuts import Cycle
@@ -91,7 +90,8 @@ def _payment(drill: Drill, ed: Edition, resolution: Resolution) -> Iterator[str]
     if ed.hypothetical:
         return
     if resolution.due and resolution.allocation.assessments[firm] and resolution.due.date() >= today:
-        yield f"Your assessment is due by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}."
+        what = "advance" if resolution.is_advanced else "assessment"
+        yield f"Your {what} is due by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}."
     is_last = resolution is drill.resolutions[-1]
     if is_last and resolution.headroom[firm] and resolution.period.last >= today:
         headroom = ed.exact(resolution.headroom[firm])
@@ -141,18 +141,30 @@ def _tear_ups(drill: Drill, ed: Edition) -> Iterator[Block]:
     rows = []
     for position in torn_positions(drill, ed.reader):
         account, customer = phrase(position.account), ed.label(position.customer)
-        rows.append((position.contract, account, customer, position.held, position.torn))
+        rows.append(
+            (
+                position.contract,
+                position.tear_up.date,
+                position.tear_up.price,
+                account,
+                customer,
+                position.held,
+                position.torn,
+            )
+        )
     if not rows:
         return
-    verb = form(len(rows), "is", "are")
-    if drill.tear_up_is_what_if or ed.hypothetical:
+    verb = "are"
+    if any(map(drill.is_what_if, drill.torn_up)) or ed.hypothetical:
         verb = "would be"
     columns = [
         Col("Contract", Kind.LABEL),
+        Col("Date", Kind.DATE, optional=True),
+        Col("Price", Kind.PRICE, optional=True),
         Col("Account"),
         Col("Customer", optional=True),
         Col("Position", Kind.COUNT),
         Col("Torn up", Kind.COUNT),
     ]
-    yield say(f"{capital(number(len(rows)))} of your positions {verb} torn up.", style="opening")
+    yield say(f"These contracts of yours {verb} torn up.", style="opening")
     yield grid(ed, "", columns, rows, ed.cite("tear_ups"))
