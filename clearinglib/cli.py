@@ -227,7 +227,7 @@ def parser() -> argparse.ArgumentParser:
     command = _with_params(_command(commands, run), "+")
     where = "the run folder; with several PARAMS, their parent (default: a new folder under reports/)"
     command.add_argument("--out", type=Path, metavar="DIR", help=where)
-    which = f"which editions to make (default: {formats.DEFAULT})"
+    which = f"which editions to make, of {', '.join(formats.FORMATS)} (default: {formats.DEFAULT})"
     command.add_argument("--format", type=_formats, default=formats.DEFAULT, help=which)
 
     command = _with_params(_command(commands, tables))

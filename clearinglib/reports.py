@@ -68,7 +68,6 @@ DRILL = Report(
         "Cooling-off period": "The days after a default during which members’ total obligation is capped.",
         "Failure to bid": "A bid that was owed and was absent, declined, late, invalid or under the firm’s minimum.",
         "Non-competitive bid": "One that trails the winning price too far. It meets the duty to bid.",
-        "Porting": "Moving a defaulter’s customers, with their positions and collateral, to another member.",
         "Mark": "The clearing house’s own valuation of a lot.",
         "Haircut": "A cut in the gains paid out in a settlement cycle, once the waterfall is spent.",
         "Subordinated, maintained, seniorized": "The parts of the fund used first, next and last, as bidding sorts it.",

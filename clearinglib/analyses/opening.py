@@ -85,8 +85,9 @@ def settings_for_frames(given: Mapping[str, Any], kind: str) -> Settings:
         if name in declared(kind) and name not in ("report", "analysis"):
             inherited[name] = ours.given.get(name)
     if ours.folder != Path.cwd():  # paths in the call are relative to the current folder
-        inherited["supersedes"] = ours.path(ours.supersedes) if ours.supersedes else None
-        inherited["logo"] = ours.path(ours.logo) if ours.logo else None
+        for name in ("supersedes", "logo", "word_template", "slide_template"):
+            written = getattr(ours, name)
+            inherited[name] = ours.path(written) if written else None
         if inherited.get("history"):
             inherited["history"] = [ours.path(written) for written in ours.history]
     return Settings.of({**inherited, **given})

@@ -10,6 +10,7 @@ from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.progress import progress
 from clearinglib.inputs import limits, stored
 from clearinglib.inputs.earlier import SUPERSEDED, EarlierEdition, PastRun, read_edition, read_past_run
+from clearinglib.inputs.files import templates
 from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.locate import Sources
 from clearinglib.inputs.parts import read_parts
@@ -55,6 +56,8 @@ class Inputs:
     as_superseded: "tuple[Settings, Inputs] | None" = None
     """That edition's own settings and inputs, if this release can read them."""
     logo: tuple[str, bytes] | None = None
+    templates: dict[str, bytes] = field(default_factory=dict)
+    """By setting, the organisation's own Word and PowerPoint files."""
     frames: Mapping[str, bytes] = field(default_factory=dict)
     """By table, each DataFrame that was given, as CSV."""
     snapshot: Snapshot = field(default_factory=Snapshot)
@@ -113,6 +116,7 @@ def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
     inputs.relocated = sources.relocated()
     _keep_rulebook(inputs, sources.settings)
     problems += unlinked + _read_history(inputs, sources.settings) + _read_logo(inputs, sources.settings)
+    problems += _read_templates(inputs, sources.settings)
     return inputs, problems + _read_superseded(inputs, sources.settings, needs)
 
 
@@ -193,6 +197,22 @@ def _read_superseded(inputs: Inputs, settings: Settings, needs: Needs) -> list[P
         if not problems:
             inputs.as_superseded = sources.settings, earlier.without_files_over(0)
     return []
+
+
+def _read_templates(inputs: Inputs, settings: Settings) -> list[Problem]:
+    problems: list[Problem] = []
+    for setting in templates.KINDS:
+        if not (written := getattr(settings, setting)):
+            continue
+        path = settings.path(written)
+        try:
+            data = templates.read(path, setting, settings.at(setting))
+        except InputError as error:
+            problems += error.problems
+            continue
+        home = inputs.relocated[setting] = f"inputs/{setting}/{path.name}"
+        inputs.templates[setting] = inputs.kept[home] = data
+    return problems
 
 
 def _read_logo(inputs: Inputs, settings: Settings) -> list[Problem]:

@@ -1,6 +1,6 @@
 """A report as every format takes it: its cover, and its blocks in order with sections and exhibits numbered."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from string import ascii_uppercase
@@ -15,11 +15,14 @@ from clearinglib.exhibits.kit.blocks import (
     Heading,
     Headline,
     SignOff,
+    Text,
     Traces,
     bullets,
+    plain_text,
     say,
 )
 from clearinglib.exhibits.kit.sheets import Workbook
+from clearinglib.render.limits import within_limits
 from clearinglib.render.sections import APPENDIX, end_of_body, without_empty_sections
 
 _EDITS_ON_THE_COVER = 4
@@ -60,6 +63,19 @@ class Document:
     traces: Traces
     created: datetime = field(default_factory=datetime.now)
     workbook: Workbook | None = None
+    templates: Mapping[str, bytes] = field(default_factory=dict)
+    """The organisation's own, by setting."""
+
+    @property
+    def blocks(self) -> list[Placed]:
+        """Page one's, and then the body's."""
+        return [*self.front, *self.body]
+
+    @property
+    def gaps(self) -> list[str]:
+        """What it could not show, each with its cure."""
+        texts = [own.block for own in self.blocks if isinstance(own.block, Text)]
+        return [plain_text(text.spans) for text in texts if text.style == "gap"]
 
     def data(self) -> Data:
         """The cover, blocks and contents as a template is given them."""
@@ -125,7 +141,7 @@ class _Numbering:
 
 def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     """Page one is whatever comes before the first contents block."""
-    blocks = [*what_if_notice(cover.what_if, _EDITS_ON_THE_COVER), *without_empty_sections(blocks)]
+    blocks = [*what_if_notice(cover.what_if, _EDITS_ON_THE_COVER), *without_empty_sections(within_limits(blocks))]
     if len(cover.what_if) > _EDITS_ON_THE_COVER:
         blocks += [Heading(f"{APPENDIX}The what-if’s edits"), bullets("", cover.what_if)]
     if cover.signatories:

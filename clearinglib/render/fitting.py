@@ -47,14 +47,14 @@ class _Table(NamedTuple):
     total: Row
 
 
-def fit(grid: Data) -> Iterator[Data]:
+def fit(grid: Data, may_halve: bool = True) -> Iterator[Data]:
     """The grid with its widths and its size of type: whole, in two halves, or as several panels."""
     heads = [Head(*head) for head in grid["heads"]]
     table = _Table(heads, list(map(_cells, grid["rows"])), _cells(grid["total"]))
     size, widths = _largest_size(table)
     if _least(widths) > PAGE >= _least(narrowest := _wrapped(table, widths, size)):
         widths = narrowest
-    if not grid["cut"] and _suits_halves(table, widths):
+    if may_halve and not grid["cut"] and _suits_halves(table, widths):
         yield grid | _in_halves(table, widths)
         return
     panels = _panels(widths, table.rows)
@@ -124,7 +124,7 @@ def _width(table: _Table, index: int, size: float) -> Width:
     head = table.heads[index]
     if head.align == "mark":
         return Width(_MARK, _MARK)
-    cells = [row[index] for row in (*table.rows, table.total) if row]
+    cells = [row[index] for row in (*table.rows, table.total) if row and row[index].across == 1]
     padding = _PADDING
     if any(cell.bar is not None for cell in cells):
         padding += _BAR
@@ -190,6 +190,8 @@ def _spread(points: Sequence[float], spare: float, heads: Sequence[Head]) -> lis
 
 def _suits_halves(table: _Table, widths: Sequence[Width]) -> bool:
     """Whether the table is long and narrow, with no total that must stand under all its rows."""
+    if any(cell.across != 1 for cell in chain.from_iterable(table.rows)):
+        return False
     if table.total or not _FEWEST_HALVED <= len(table.rows) <= _MOST_HALVED:
         return False
     return sum(width.most for width in widths) <= PAGE * 0.56 and _least(widths) < PAGE * 0.48
@@ -255,6 +257,8 @@ def _panel(table: _Table, widths: Sequence[Width], columns: Sequence[int]) -> Da
     """These columns across the page. The total is left out where only its label would show."""
     heads = _picked(table.heads, columns)
     rows = [_picked(row, columns) for row in table.rows]
+    if len(columns) < len(table.heads):  # a span could reach into another panel
+        rows = [[cell._replace(across=1) for cell in row] for row in rows]
     total = []
     if table.total and any(table.total[index].text for index in columns[1:]):
         total = _picked(table.total, columns)

@@ -24,8 +24,11 @@ class Format:
 
 HTML = Format("html", "render.html:render", "text/html")
 PDF = Format("pdf", "render.pdf:render", "application/pdf")
-XLSX = Format("xlsx", "render.workbook:render", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
-FORMATS = {own.name: own for own in (HTML, PDF, XLSX)}
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+XLSX = Format("xlsx", "render.workbook:render", f"{_OFFICE}.spreadsheetml.sheet")
+DOCX = Format("docx", "render.office.word:render", f"{_OFFICE}.wordprocessingml.document", by_default=False)
+PPTX = Format("pptx", "render.office.slides:render", f"{_OFFICE}.presentationml.presentation", by_default=False)
+FORMATS = {own.name: own for own in (HTML, PDF, XLSX, DOCX, PPTX)}
 DEFAULT = ",".join(own.name for own in FORMATS.values() if own.by_default)
 
 

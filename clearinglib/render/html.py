@@ -1,5 +1,6 @@
 """Blocks to HTML: a fragment for a notebook's output, or a whole page that fetches nothing."""
 
+import base64
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -9,6 +10,7 @@ from markupsafe import Markup
 
 from clearinglib.exhibits.kit.blocks import Block, Cover
 from clearinglib.render.document import Document, Placed, Rendered
+from clearinglib.render.own.formulas import typeset
 from clearinglib.render.typeface import font_css
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -24,7 +26,16 @@ def template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
+    environment.filters["formula"] = _formula
     return environment.get_template(name)
+
+
+def _formula(tex: str) -> Markup:
+    drawn = typeset(tex)
+    if drawn is None:
+        return Markup("<code>%s</code>") % tex
+    picture = Markup('<img alt="%s" style="height:%sem;vertical-align:-%sem" src="data:image/svg+xml;base64,%s">')
+    return picture % (tex, drawn.height, drawn.depth, base64.b64encode(drawn.svg.encode()).decode())
 
 
 def _asset(name: str) -> Markup:

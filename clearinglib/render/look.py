@@ -10,6 +10,8 @@ from clearinglib.analyses.provenance import ORIGIN
 from clearinglib.render.origins import TABLE_OF
 
 MOST_ROWS = 5_000
+_SERIES = ("#d55e00", "#009e73", "#cc79a7", "#1b1f23", "#e69f00", "#56b4e9")
+"""After the accent, from Okabe and Ito's palette, whose colours can be told apart with any colour vision."""
 WHAT_IF_CLASS = "clearing-what-if"
 _PANDAS_TYPES = (
     ("pandas", "DataFrame"),
@@ -28,7 +30,7 @@ def _float(value: float) -> str:
 def _object(value: object) -> object:
     if isinstance(value, Decimal):
         return f"{value:,f}"
-    return "" if value is None else value
+    return "" if value is None or type(value).__name__ == "NAType" else value
 
 
 def _origin(table: Any) -> dict[str, Any] | None:
@@ -43,8 +45,8 @@ def _whole_table(table: Any) -> str | None:
     frame = table.to_frame() if table.ndim == 1 else table
     if len(frame) > MOST_ROWS:
         return None
-    if any(dtype.kind == "O" for dtype in frame.dtypes):
-        frame = frame.map(_object)
+    if any(dtype.kind == "O" or hasattr(dtype, "na_value") for dtype in frame.dtypes):
+        frame = frame.astype(object).map(_object)
     numbered = frame.index.names == [None] and frame.index.dtype.kind == "i"
     text = str(frame.to_html(index=not numbered or table.ndim == 1, na_rep="", sparsify=False, float_format=_float))
     origin = _origin(table)
@@ -76,7 +78,7 @@ def match_the_report(accent: str) -> None:
             "font.size": 9,
             "figure.figsize": (6.6, 2.8),
             "text.parse_math": False,
-            "axes.prop_cycle": cycler(color=[accent, measures.RULE, measures.INK, measures.GREY]),
+            "axes.prop_cycle": cycler(color=[accent, *_SERIES]),
             "axes.edgecolor": measures.RULE,
             "axes.spines.top": False,
             "axes.spines.right": False,

@@ -11,9 +11,9 @@ from typing import Any
 from clearinglib.exhibits.kit.blocks import Block, Chart, Contents, Cover, Grid, Picture, Text, Traces, reworded, say
 from clearinglib.exhibits.kit.mentions import Mentions
 from clearinglib.render.document import Document, assemble
-from clearinglib.render.markdown import from_markdown
 from clearinglib.render.origins import BLOCKS, LEFT_OUT, TABLE_OF, Origin, displayed, drawn_on, read_origin, read_output
-from clearinglib.render.outputs import from_output
+from clearinglib.render.own.markdown import from_markdown
+from clearinglib.render.own.outputs import from_output, with_prints_joined
 
 SHAREABLE = "shareable"
 _OWN_WITHHELD = "Withheld: the analyst’s own cells, which could identify a firm."
@@ -67,7 +67,7 @@ def _displayed(notebook: Mapping[str, Any], folder: Path) -> Iterator[_Shown]:
             for block in from_markdown(cell["source"], cell.get("attachments"), folder):
                 yield _Shown(block, None, False, SHAREABLE in tags, outputs)
         sources = drawn_on(cell)
-        for output in displayed(cell):
+        for output in with_prints_joined(displayed(cell)):
             outputs += 1
             for own in _of_output(output, SHAREABLE in tags, outputs):
                 yield own if own.is_exhibit or sources is None else replace(own, draws_on=tuple(sources))

@@ -89,7 +89,7 @@ def drawn_on(cell: Mapping[str, Any]) -> list[Origin] | None:
 
 def displayed(cell: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     """A cell's outputs that go into the report."""
-    if not LEFT_OUT.isdisjoint(cell["metadata"].get("tags", ())):
+    if not {*LEFT_OUT, "remove-output"}.isdisjoint(cell["metadata"].get("tags", ())):
         return []
     return [output for output in cell.get("outputs", ()) if DRAWS_ON not in output.get("data", {})]
 

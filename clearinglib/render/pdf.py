@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -13,26 +12,24 @@ from xml.sax.saxutils import escape
 import typst
 
 from clearinglib.core.errors import RunError
+from clearinglib.core.scratch import scratch
 from clearinglib.exhibits.kit.blocks import Data, say
 from clearinglib.render.document import Document, Placed, Rendered
 from clearinglib.render.fitting import fit
 from clearinglib.render.html import TEMPLATES
-from clearinglib.render.typeface import font_files
+from clearinglib.render.own.formulas import typeset
+from clearinglib.render.pictures import in_rgb
+from clearinglib.render.typeface import UNUSUAL, fonts
 
 _SUFFIXES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg", "image/gif": "gif"}
-_UNUSUAL = re.compile(r"[^\n -~\xa0-\xff‘’“”–—−•…€]")
 _PROBE = b'#set text(font: "Source Sans Pro")\n#sys.inputs.text'
+_LONG_LINE = re.compile(r"[^\n]{100}(?=[^\n])")
+"""Typst would let it run off the page."""
 _NOT_READ = ("type", "base64", "logo", "media", "style", "accent")
 _UNPRINTABLE = (
     "No font on this computer has some characters in the inputs, so the PDF shows those firms by id, and other "
     "such characters by code point. The HTML has them as typed."
 )
-
-
-@cache
-def fonts(system: bool) -> typst.Fonts:
-    """The system's fonts take a while to list, so they are used only for text that ours may lack."""
-    return typst.Fonts(system, system, [str(Path(font_files()[0]).parent)])
 
 
 @cache
@@ -79,7 +76,7 @@ def _without(missing: set[str], document: Data) -> Data:
 def _stored(media: str, data: str, root: Path) -> str:
     """Typst reads a picture from a file under its root."""
     name = f"{len(list(root.iterdir()))}.{_SUFFIXES[media]}"
-    (root / name).write_bytes(base64.b64decode(data))
+    (root / name).write_bytes(in_rgb(base64.b64decode(data), media))
     return f"/{name}"
 
 
@@ -89,23 +86,32 @@ def _for_paper(blocks: list[Data], root: Path) -> Iterator[Data]:
             yield block | {"base64": "", "path": _stored(block["media"], block["base64"], root)}
         elif block["type"] == "grid":
             yield from fit(block)
-        else:
+        elif block["type"] == "code":
+            yield block | {"text": _LONG_LINE.sub("\\g<0>\n", block["text"])}
+        elif block["type"] != "losscontrol":
             yield block
+
+
+def _formulas(blocks: list[Data]) -> Iterator[str]:
+    for block in blocks:
+        for spans in (block.get("spans", ()), *block.get("items", ())):
+            yield from (text for text, style, _ in spans if style == "math")
 
 
 def render(document: Document) -> Rendered:
     """The report as PDF/A. With the same `created` it is the same byte for byte."""
     data, warnings = document.data(), []
-    unusual = set(_UNUSUAL.findall(json.dumps(data, ensure_ascii=False)))
+    unusual = set(UNUSUAL.findall(json.dumps(data, ensure_ascii=False)))
     if missing := _unprintable(unusual):
         data, warnings = _without(missing, data), [_UNPRINTABLE]
-    with tempfile.TemporaryDirectory(prefix="clearing-") as root:
+    with scratch() as root:
         for part in ("front", "body"):
-            data[part] = list(_for_paper(data[part], Path(root)))
+            data[part] = list(_for_paper(data[part], root))
         data["cover"] |= {"logo": "", "ids": {}}
+        data["formulas"] = {tex: typeset(tex) for tex in _formulas([*data["front"], *data["body"]])}
         if document.cover.logo:
             media, logo = document.cover.logo
-            data["cover"]["logo"] = _stored(media, logo, Path(root))
+            data["cover"]["logo"] = _stored(media, logo, root)
         try:
             pdf: bytes = typst.compile(  # type: ignore[call-overload]
                 (TEMPLATES / "report.typ").read_bytes(),

@@ -193,32 +193,35 @@ def _less(amounts: Mapping[Party, Cents], taken: Mapping[Party, Cents]) -> dict[
 def net(rows: Sequence[Settlement], defaulters: Collection[str], rulebook: Rulebook) -> Netting:
     """802.B.7(b): a holder whose rows add up to a gain collects, and any other pays. Only funds received count.
 
-    802.A.5.iii: a defaulter's own collect is never paid out.
+    802.A.5.iii: the collect of an account in default is never paid out.
     """
-    by_holder: dict[Holder, list[Settlement]] = {}
+    groups: dict[tuple[Holder, bool], list[Settlement]] = {}
     for row in rows:
-        by_holder.setdefault(holder_of(row, rulebook), []).append(row)
-    collects, unreceived, withheld, pays = {}, {}, {}, 0
-    for holder in sorted(by_holder):
-        amount = sum(row.amount for row in by_holder[holder])
-        is_defaulters_own = holder.account == PROPRIETARY and holder.member in defaulters
-        if amount > 0 and is_defaulters_own:
+        in_default = row.in_default or (row.account == PROPRIETARY and row.member in defaulters)
+        groups.setdefault((holder_of(row, rulebook), in_default), []).append(row)
+    collects, withheld, pays = {}, {}, 0
+    unreceived, sources = dict[Holder, Cents](), dict[Holder, list[Source]]()
+    for (holder, in_default), own in sorted(groups.items()):
+        amount = sum(row.amount for row in own)
+        sources.setdefault(holder, []).extend(row.source for row in own)
+        if amount > 0 and in_default:
             withheld[holder] = amount
         elif amount > 0:
             collects[holder] = amount
-        elif missing := min(-amount, sum(not_received(row, is_defaulters_own) for row in by_holder[holder])):
-            unreceived[holder] = missing
-        pays += max(0, -amount) - unreceived.get(holder, 0)
-    sources = {holder: [row.source for row in own] for holder, own in by_holder.items()}
+        else:
+            missing = min(-amount, sum(not_received(row, in_default) for row in own))
+            pays += -amount - missing
+            if missing:
+                unreceived[holder] = unreceived.get(holder, 0) + missing
     return Netting(collects, pays, unreceived, withheld, sources)
 
 
-def not_received(row: Settlement, is_defaulters_own: bool) -> Cents:
+def not_received(row: Settlement, in_default: bool) -> Cents:
     """802.B.7(b)(v): unless its row says how much arrived, all of a pay does, but none of a defaulter's own."""
     pay = max(0, -row.amount)
     if row.received is not None:
         return pay - row.received
-    return pay if is_defaulters_own else 0
+    return pay if in_default else 0
 
 
 def holder_of(row: Settlement, rulebook: Rulebook) -> Holder:
@@ -237,7 +240,7 @@ def pass_through(
         return {}
     by_customer: dict[Holder, Counter[str]] = {}
     for row in rows:
-        if row.account not in (PROPRIETARY, SWAPS):
+        if row.account not in (PROPRIETARY, SWAPS) and not row.in_default:
             by_customer.setdefault(Holder(row.member, row.account), Counter())[row.customer] += row.amount
 
     passed_on = {}

@@ -327,6 +327,8 @@ class Settlement(Fact):
     customer: str = ""
     received: Cents | None = None
     """How much of a pay arrived."""
+    in_default: bool = False
+    """Whether it is the variation of a defaulted position."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import json
 import os
 import pickle
 import re
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -78,10 +79,11 @@ class RunContext:
 def receive(folder: str) -> None:
     """Before the notebook's first cell, take over the inputs."""
     path = Path(folder, INPUTS)
-    kind, settings, inputs = pickle.loads(path.read_bytes())
+    kind, settings, inputs, home = pickle.loads(path.read_bytes())
     with suppress(OSError):  # a virus scanner may hold it, and it goes with its folder in any case
         path.unlink()
     os.chdir(settings.folder)
+    sys.path += [str(home), os.getcwd()]  # last, so that no file of the user's hides a library
     shell: Any = get_ipython()
     context = RunContext(kind(settings, inputs), Path(folder))
     setattr(shell, CONTEXT, context)

@@ -22,6 +22,8 @@ from clearinglib.runs.kernel import Kernel, prepare_event_loop
 from clearinglib.runs.starter import starter_folder
 
 _OURS, _LAST = "clearing-handoff", "clearing-last"
+_PATIENCE = 300
+"""Seconds to wait for a kernel to start, or for a finished cell's output. A cell itself may run for any time."""
 _LARGE = 1_000_000
 """A file of more bytes than this stays with the command, and the kernel gets only its parsed table."""
 
@@ -110,14 +112,26 @@ def _cell_failure(error: Any, saved: Path) -> CellError:
     if f".{CONTEXT}.deliver(" in line:
         where = "Collecting the results"
     in_input = error.ename == "InputError"
+    notebook = nbformat.read(saved, as_version=4)
     cause = error.evalue if in_input else f"{error.ename}: {error.evalue[:500]}"
-    return _failure(f"{where} failed. {cause}", nbformat.read(saved, as_version=4), in_input)
+    if not error.evalue and (complaint := _last_complaint(notebook)):
+        cause = complaint[:500]
+    return _failure(f"{where} failed. {cause}", notebook, in_input)
 
 
-def _send(analysis: Analysis, folder: Path) -> None:
+def _last_complaint(notebook: Any) -> str:
+    """IPython prints a wrong magic's error, and gives Papermill no cause."""
+    for cell in notebook.cells:
+        if cell.metadata.get("papermill", {}).get("exception"):
+            printed = "".join(own.text for own in cell.get("outputs", ()) if own.get("name") == "stderr")
+            return "".join(line for line in printed.splitlines() if line.startswith("UsageError"))
+    return ""
+
+
+def _send(analysis: Analysis, folder: Path, home: Path) -> None:
     with (folder / INPUTS).open("wb") as file:
         inputs = analysis.inputs.without_files_over(_LARGE)
-        pickle.dump((type(analysis), analysis.settings, inputs), file, pickle.HIGHEST_PROTOCOL)
+        pickle.dump((type(analysis), analysis.settings, inputs, home.absolute()), file, pickle.HIGHEST_PROTOCOL)
 
 
 def _watching() -> dict[str, Any]:
@@ -141,14 +155,14 @@ def _keeping_loop_policy() -> Iterator[None]:
 
 
 @_keeping_loop_policy()
-def execute(notebook: Any, analysis: Analysis, kernel: Kernel, with_workbook: bool) -> tuple[Any, Delivery]:
-    """The executed notebook, and what the run records of the analysis that it presents."""
+def execute(notebook: Any, analysis: Analysis, kernel: Kernel, with_workbook: bool, home: Path) -> tuple[Any, Delivery]:
+    """The executed notebook, and what the run records of the analysis that it presents. `home` is its folder."""
     import nbformat
     import papermill
-    from nbclient.exceptions import DeadKernelError
+    from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
     prepare_event_loop()
-    _send(analysis, kernel.folder)
+    _send(analysis, kernel.folder, home)
     ours, saved = _OurCells(analysis, kernel.folder, with_workbook), kernel.folder / "executed.ipynb"
     notebook = nbformat.v4.upgrade(notebook)
     notebook.cells = ours.around(notebook.cells)
@@ -163,12 +177,20 @@ def execute(notebook: Any, analysis: Analysis, kernel: Kernel, with_workbook: bo
             language="python",
             request_save_on_cell_execute=False,
             km=kernel.manager,
+            start_timeout=_PATIENCE,
+            iopub_timeout=_PATIENCE,
             on_cell_start=ours.before_each,
             **_watching(),
         )
     except papermill.PapermillExecutionError as error:
         raise _cell_failure(error, saved) from None
+    except CellTimeoutError:
+        message = f"A cell finished, but its output was still arriving {_PATIENCE} seconds later. Have it print less."
+        raise _failure(message, notebook) from None
     except (DeadKernelError, RuntimeError) as error:
+        if "didn't respond" in str(error):
+            message = f"The kernel did not start in {_PATIENCE} seconds. Try again when the computer is less busy."
+            raise _failure(message, notebook) from None
         message = f"The kernel stopped, perhaps for lack of memory. {kernel.last_words or error}"
         raise _failure(message, notebook) from None
     if not (kernel.folder / RESULTS).exists():

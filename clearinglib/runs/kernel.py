@@ -3,12 +3,12 @@
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import IO, Any, Self
 
 from clearinglib.core.errors import RunError
 from clearinglib.core.progress import WATCHED
+from clearinglib.core.scratch import new_scratch, sweep
 from clearinglib.runs.held import discard
 
 _LAUNCH = "from clearinglib.runs.launch import main; main()"
@@ -89,7 +89,7 @@ class Kernel:
 
     def __enter__(self) -> Self:
         process = None
-        self.folder = Path(tempfile.mkdtemp(prefix="clearing-"))
+        self.folder = new_scratch()
         self.manager: Any = None
         environment = os.environ | {"IPYTHONDIR": str(self.folder), WATCHED: "1" if sys.stderr.isatty() else ""}
         environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
@@ -108,6 +108,7 @@ class Kernel:
                 process.wait()
             self.__exit__()
             raise
+        sweep()
         return self
 
     @property

@@ -22,6 +22,7 @@ from clearinglib.render.formats import PDF, XLSX, Format
 from clearinglib.reports import resolve
 from clearinglib.runs import execute, manifest
 from clearinglib.runs.delivery import Delivery
+from clearinglib.runs.extras import refuse_idle_extras
 from clearinglib.runs.folder import numbered, publish, refuse_inside_run, refuse_occupied, safe_name
 from clearinglib.runs.kernel import Kernel
 
@@ -84,14 +85,15 @@ def make_run(
     execute.import_jupyter()
     path = execute.find_notebook(analysis.settings)
     notebook, source = execute.read_notebook(path, analysis.settings.at("report"))
+    refuse_idle_extras(notebook, analysis.settings, path.name)
     with ThreadPoolExecutor(1) as pool:
         pool.submit(_prepare_renderers, formats)  # this process is idle while the kernel works
         try:
-            executed, delivery = execute.execute(notebook, analysis, kernel, XLSX in formats)
+            executed, delivery = execute.execute(notebook, analysis, kernel, XLSX in formats, path.parent)
         except execute.CellError as error:
             raise _failed(error, path, destination.folder) from None
         progress("Rendering the report")
-        rendering = pool.submit(_editions, executed, delivery, formats, path.parent, destination.created)
+        rendering = pool.submit(_editions, executed, delivery, analysis, formats, path.parent, destination.created)
         kernel.stop()
     files, warnings = rendering.result()
     files |= delivery.files | _large_inputs(delivery, analysis) | {manifest.NOTEBOOK: source}
@@ -105,10 +107,10 @@ def make_run(
 
 
 def _prepare_renderers(formats: Sequence[Format]) -> None:
-    from clearinglib.render import exporters, html, pdf  # noqa: F401
+    from clearinglib.render import exporters, html, typeface  # noqa: F401
 
     html.template("page.html.j2")
-    pdf.fonts(False)
+    typeface.fonts(False)
     for format in formats:
         resolve(format.renderer)
 
@@ -120,7 +122,7 @@ def _large_inputs(delivery: Delivery, given: Analysis) -> dict[str, bytes]:
 
 
 def _editions(
-    executed: Any, delivery: Delivery, formats: Sequence[Format], folder: Path, created: datetime
+    executed: Any, delivery: Delivery, given: Analysis, formats: Sequence[Format], folder: Path, created: datetime
 ) -> tuple[dict[str, bytes], list[str]]:
     """The executed notebook, the report in each format and the letters, with any warnings."""
     import nbformat
@@ -128,12 +130,12 @@ def _editions(
     from clearinglib.render.exporters import export
     from clearinglib.render.notebook import from_notebook
 
-    document = replace(
-        from_notebook(executed, delivery.cover, folder, delivery.notice), created=created, workbook=delivery.workbook
-    )
+    document = from_notebook(executed, delivery.cover, folder, delivery.notice)
+    document = replace(document, created=created, workbook=delivery.workbook, templates=given.inputs.templates)
     with ThreadPoolExecutor(len(formats)) as pool:  # Typst works outside the interpreter's lock
         editions = {format.file: pool.submit(export, executed, document, format) for format in reversed(formats)}
         files, warnings = _letters(delivery.letters, created)
+        warnings += document.gaps
         files["report.ipynb"] = nbformat.v4.writes(executed).encode()
     for name, edition in editions.items():
         files[name] = edition.result().data

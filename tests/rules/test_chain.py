@@ -218,6 +218,12 @@ def test_a_cds_member_that_is_flat_on_2_march_is_liable_to_16_march(drill, day, 
         ({"positions": POSITIONS, "settlement_prices": PRICES + " / 2026-03-05,J,1,1"}, 'no price for "K"'),
         ({"positions": POSITIONS, "tear_up_orders": ORDER.replace("K", "J")}, "not in positions"),
         ({"positions": POSITIONS, "tear_up_orders": ORDER + "0"}, "tear_up_orders.csv, row 2"),
+        (
+            loss_of(500)
+            | {"positions": POSITIONS, "settlement_prices": PRICES, "tear_up_orders": ORDER.replace("03,K", "09,K")},
+            "only in a haircut cycle",
+        ),
+        ({"members": DEALERS.replace("40e6", "101e6"), "liquidity_needs": NEEDS.format(148)}, "more than its deposit"),
         ({"carried": "member,carried_member,weight / A,B,20"}, "no weight of its own"),
         ({"carried": "member,carried_member,weight / A,A,0"}, "Every weight"),
         ({"closing_accounts": CLOSING}, "close_out_date"),

@@ -127,3 +127,22 @@ def test_a_ported_customer_loses_nothing_and_customer_money_never_meets_a_house_
     # What is mutualized is the house's shortfall, and those of the customers who stay. Only a house surplus crosses.
     short = sum(max(0, row[6] - row[4]) for row in customers if not leaves[row[1:3]])
     assert mutualized(result) * M == max(0, house[6] - house[4] + short)
+
+
+PRICES = "date,contract,price,multiplier / 2026-03-02,K,10,1e6 / 2026-03-03,K,12,1e6 / 2026-03-04,K,11,1e6"
+BOOK = "member,account,customer,contract,quantity / D,proprietary,,K,-30 / {},customer_futures,c,K,20 / "
+BOOK += "A,customer_futures,own,K,-5 / D,customer_foreign,f,K,5 / B,proprietary,,K,10"
+DEEP = {"accounts": TABLES["accounts"].replace("130e6", "870e6"), "settlement_prices": PRICES}
+
+
+def test_a_ported_customer_is_its_receivers_in_the_cycles_under_whichever_firm_it_is_listed(drill):
+    listed = [drill(DEEP | {"positions": BOOK.format(firm)}, tear_up="line_by_line") for firm in "DA"]
+    for table in ("cycles", "haircuts", "customer_haircuts", "tear_ups"):
+        assert listed[0].result(table).csv() == listed[1].result(table).csv()
+    assert values(listed[0], "haircuts", "member cycle", "collect")["A", 1] == (20 - 5) * 2 * M
+    assert "D" not in {*listed[0].haircuts.member, *listed[0].tear_ups.member}
+
+
+def test_a_customer_that_stays_in_default_neither_collects_nor_pays(drill):
+    cycles = drill(DEEP | {"positions": BOOK.format("D")}).cycles
+    assert list(cycles.withheld) == [5 * 2 * M, 30 * M] and list(cycles.not_received) == [30 * 2 * M, 5 * M]

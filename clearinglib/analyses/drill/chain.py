@@ -119,7 +119,7 @@ class DrillChain(DrillFigures):
         if not rows or failure is None:
             return []
         deposits = close_out.deposits_at_the_end(self.resolutions, self.restoring, self.rulebook)
-        claims = close_out.net_claims(rows, deposits, self.aftermath)
+        claims = close_out.net_claims([self.moves.moved(row) for row in rows], deposits, self.aftermath)
         steps.note_close_out(claims, close_out.fix_by(failure, self.rulebook), self.rulebook, self._record)
         return claims
 

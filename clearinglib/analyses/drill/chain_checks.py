@@ -34,6 +34,14 @@ def check_ports(drill: DrillChain) -> Iterator[Problem]:
             yield Problem(row.source.at("receiver"), "This is the defaulter. Name the member that takes its customers.")
 
 
+def check_ported_positions(drill: DrillChain) -> Iterator[Problem]:
+    """A customer cannot both port and be in default."""
+    message = "This customer has ported, so it is not in default. Clear this cell, or remove its row of ports."
+    for row in drill.positions:
+        if row.defaulted and drill.moves.moved(row) is not row:
+            yield Problem(row.source.at("defaulted"), message)
+
+
 def check_default_cycles(drill: DrillChain) -> Iterator[Problem]:
     """Charges are worked on the final loss, so an account's cycles must add up to it."""
     dates = {default.defaulter: default.date for default in drill.book.defaults}
@@ -131,6 +139,22 @@ def check_orders(drill: DrillChain) -> Iterator[Problem]:
             yield Problem(row.source.at("quantity"), "This tears up nothing. Give a quantity, or remove the row.")
 
 
+def check_orders_are_in_cycles(drill: DrillChain) -> Iterator[Problem]:
+    """With no haircut cycle at all, every tear-up is a what-if. Beside real ones, a what-if would change them."""
+    orders = drill.inputs.facts("tear_up_orders", TearUpOrder)
+    if not orders or not drill.aftermath.cycles:
+        return
+    cycles = {
+        (cycle.date, cycle.cycle): f"cycle {cycle.cycle} of {spelt(cycle.date)}" for cycle in drill.aftermath.cycles
+    }
+    for row in orders:
+        if (row.date, row.cycle) not in cycles:
+            message = (
+                f"A portion is torn up only in a haircut cycle. Those are {listed(cycles.values(), _MOST_LISTED)}."
+            )
+            yield Problem(row.source.at("date"), message)
+
+
 def check_liquidity(drill: DrillChain) -> Iterator[Problem]:
     """No haircut, and no member's cash, is taken for zero."""
     for row in drill.liquidity_needs:
@@ -138,6 +162,10 @@ def check_liquidity(drill: DrillChain) -> Iterator[Problem]:
             yield Problem(row.source.at("haircut"), "This is needed with treasuries. Give it, or 0 if there is none.")
     if not drill.liquidity_needs:
         return
+    for own in drill.members:
+        deposit = own.fund if own.deposit is None else own.deposit
+        if own.fund_cash and own.fund_cash > deposit:
+            yield Problem(own.source.at("fund_cash"), f"This is more than its deposit of {grouped(deposit)}. Lower it.")
     defaulters = {default.defaulter for default in drill.book.defaults}
     needs_cash = any(row.treasuries for row in drill.liquidity_needs)
     lacking = []

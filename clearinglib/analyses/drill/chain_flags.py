@@ -24,6 +24,8 @@ def chain_flags(drill: DrillChain) -> Iterator[Flag]:
     """Those that the committee must act on come first."""
     yield from _ports_that_failed(drill)
     yield from _cash_not_found(drill)
+    yield from _doubtful_ports(drill)
+    yield from _recharges_to_defaulters(drill)
     yield from _notices_that_release_nobody(drill)
     yield from _calls_after_the_failure(drill)
     yield from _close_out_gaps(drill)
@@ -40,6 +42,38 @@ def _ports_that_failed(drill: DrillChain) -> Iterator[Flag]:
         stay = form(len(failed), "stays", "stay")
         summary = f"{counted(len(failed), 'account')} could not port, and {stay} with the defaulter."
         yield Flag(summary, f"See {listed(failed, 3)}.")
+
+
+def _doubtful_ports(drill: DrillChain) -> Iterator[Flag]:
+    """Each is possible, so none is refused."""
+    ported = [own for resolution in drill.resolutions for own in resolution.portings if own.is_ported]
+    defaulters = {resolution.defaulter for resolution in drill.resolutions}
+    if rows := [own.port.source for own in ported if own.port.receiver in defaulters]:
+        summary = "Customers port to a firm that defaults later. They count in that default only if accounts has them."
+        yield Flag(summary, f"See {describe(rows)}.")
+    openings = {own.defaulter: own.default.date for own in drill.resolutions}
+    rows = []
+    for row in drill.default_cycles:
+        is_first = (row.date, row.cycle) == (openings[row.defaulter], 1)
+        if (
+            is_first
+            and row.amount < 0
+            and drill.moves.member_of(row.defaulter, row.account, row.customer) != row.defaulter
+        ):
+            rows.append(row.source)
+    if rows:
+        summary = "An account ports as owing no variation, though it loses in the first cycle of the default."
+        yield Flag(summary, f"See {describe(rows)}.")
+    gone = {(own.port.defaulter, own.port.account) for own in ported}
+    gone -= {(own.defaulter, pool.account) for own in drill.resolutions for pool in own.estate.pools}
+    if rows := [row.source for row in drill.liquidity_needs if (row.defaulter, row.account) in gone]:
+        yield Flag("The need for cash includes an account that has ported.", f"See {describe(rows)}.")
+
+
+def _recharges_to_defaulters(drill: DrillChain) -> Iterator[Flag]:
+    defaulters = {resolution.defaulter for resolution in drill.resolutions}
+    if firms := sorted({own.carried_member for own in drill.passed_on if own.amount} & defaulters):
+        yield Flag("An assessment is passed on to a firm that defaults, and may not pay.", f"See {drill.named(firms)}.")
 
 
 def _cash_not_found(drill: DrillChain) -> Iterator[Flag]:

@@ -71,7 +71,7 @@ def liquidity(drill: DrillChain) -> Rows:
 
 @RESULTS.table(3, "1.1.0", defaulter=FIRM, member=FIRM, carried_member=FIRM, amount=MONEY)
 def recharges(drill: DrillChain) -> Rows:
-    """every carried member's share of an assessment that was paid"""
+    """every carried member's share of an assessment that was paid in full"""
     for own in drill.passed_on:
         yield own.defaulter, own.member, own.carried_member, own.amount
 

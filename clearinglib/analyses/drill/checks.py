@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from clearinglib.analyses.drill import chain_checks as chain
 from clearinglib.analyses.drill.auction_checks import check_auctions, check_tier_amounts
 from clearinglib.analyses.drill.chain import DrillChain
+from clearinglib.analyses.drill.chain_checks import check_orders_are_in_cycles, check_ported_positions
 from clearinglib.analyses.drill.figures import DrillFigures
-from clearinglib.analyses.drill.positions import has_ported, ported_holders
 from clearinglib.analyses.drill.recovery_checks import check_cycles, check_tear_up
 from clearinglib.analyses.drill.trend import check_earlier_drills
 from clearinglib.analyses.membership import missing_limits
@@ -28,16 +28,10 @@ def drill_problems(drill: DrillChain) -> list[Problem]:
     if problems or drill.inputs.unsound or not (drill.book.tier_amounts or drill.book.ports or has_orders):
         return problems
     try:
-        ported = ported_holders(drill.resolutions)
         _ = drill.marked
+        return [*check_ported_positions(drill), *check_orders_are_in_cycles(drill)]
     except InputError as error:
         return list(error.problems)
-    message = "This customer has ported, so it is not in default. Clear this cell, or remove its row of ports."
-    return [
-        Problem(row.source.at("defaulted"), message)
-        for row in drill.positions
-        if row.defaulted and has_ported(row, ported)
-    ]
 
 
 def _contradictions(drill: DrillChain) -> Iterator[Problem]:

@@ -57,7 +57,7 @@ class Drill(DrillChain):
     kind = "drill"
     heading = "Post-drill report"
     results = Results(RESULTS | chain_tables.RESULTS)
-    topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity")
+    topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity", "close_out")
     documented = (*DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected")
 
     @classmethod

@@ -9,7 +9,8 @@ from functools import cached_property
 from clearinglib.analyses import edits
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.drill.book import book_of
-from clearinglib.analyses.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle, with_ported_sound
+from clearinglib.analyses.drill.ported import Moves
+from clearinglib.analyses.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
 from clearinglib.inputs.tables.names import fold
@@ -63,24 +64,28 @@ class DrillFigures(Analysis):
         return bool(self.prices) and not self.given_settlements
 
     @cached_property
+    def moves(self) -> Moves:
+        """Where the customers that ported have gone."""
+        return Moves(self.resolutions)
+
+    @cached_property
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
         defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
-        positions = with_ported_sound(self.positions, self.resolutions)
         orders, prices = self.inputs.facts("tear_up_orders", model.TearUpOrder), self.prices if self.is_marked else {}
-        book = mark_to_market(positions, prices, orders, defaulted_on, self.rulebook, self._record)
+        book = mark_to_market(self.positions, prices, orders, defaulted_on, self.moves, self.rulebook, self._record)
         if book.settlements:
             rows = [Source(self.inputs.tables[name].file) for name in ("positions", "settlement_prices")]
             step = "Each cycle's pays and collects are worked from positions and settlement prices"
             self._record.within("Beyond the waterfall").note("", step, None, self.rulebook.cite("variation"), rows)
         return book
 
-    @property
+    @cached_property
     def settlements(self) -> Sequence[model.Settlement]:
         """The pays and collects of the cycles after the default, as given or as prices give them."""
         if self.is_marked:
             return self.marked.settlements
-        return self.given_settlements
+        return [self.moves.moved(row, row.date) for row in self.given_settlements]
 
     @cached_property
     def positions(self) -> tuple[model.Position, ...]:

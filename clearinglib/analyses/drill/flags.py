@@ -8,7 +8,7 @@ from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.analyses.drill.chain_flags import chain_flags
 from clearinglib.analyses.drill.duty_flags import duty_flags
 from clearinglib.analyses.drill.figures import DrillFigures
-from clearinglib.analyses.drill.recovery_flags import period_flags, recovery_flags
+from clearinglib.analyses.drill.recovery_flags import non_payers_in_a_cycle, period_flags, recovery_flags
 from clearinglib.analyses.drill.trend import actions_of, trend_flags
 from clearinglib.analyses.letters import letter_flags
 from clearinglib.analyses.membership import lookalikes
@@ -21,7 +21,8 @@ from clearinglib.rules.strategies import SwapsCustomers
 
 
 def drill_flags(drill: DrillChain) -> Iterator[Flag]:
-    """Page one has room for only the first few, so the auctions lead."""
+    """Page one has room for only the first few, so a new default and the auctions lead."""
+    yield from non_payers_in_a_cycle(drill)
     yield from sale_flags(drill)
     yield from duty_flags(drill)
     yield from chain_flags(drill)
@@ -40,12 +41,16 @@ def _gaps(drill: DrillFigures) -> Iterator[Flag]:
     yield from _no_mandates(drill)
     yield from _merged_firms(drill)
     yield from _lots_without_open_interest(drill)
+    unstated: list[Source] = []
     for default in drill.book.defaults:
         accounts = [account for account in drill.book.accounts if account.defaulter == default.defaulter]
         if not any(row.defaulter == default.defaulter for row in drill.book.tier_amounts):
             yield from _some_lots_without_weight(drill.book.last_rounds(default.defaulter))
         yield from _every_account_gains(accounts)
-        yield from _some_accounts_without_variation(accounts)
+        unstated += _without_variation(accounts)
+    if unstated:
+        summary = "Accounts with no variation are assumed to owe none in the default cycle."
+        yield Flag(summary, f"See {describe(unstated)}.")
     yield from _swaps_without_customer(drill)
     yield from _losses_without_class(drill)
     yield from _class_funds_unused(drill)
@@ -78,10 +83,10 @@ def _every_account_gains(accounts: Sequence[Account]) -> Iterator[Flag]:
         yield Flag("Every account of a defaulter shows a gain. A loss is positive.", f"See {describe(rows)}.")
 
 
-def _some_accounts_without_variation(accounts: Sequence[Account]) -> Iterator[Flag]:
+def _without_variation(accounts: Sequence[Account]) -> list[Source]:
+    """Only where some of the defaulter's accounts have one."""
     rows = [account.source for account in accounts if account.variation is None]
-    if 0 < len(rows) < len(accounts):
-        yield Flag("Accounts with no variation are assumed to owe none in the default cycle.", f"See {describe(rows)}.")
+    return rows if len(rows) < len(accounts) else []
 
 
 def _swaps_without_customer(drill: DrillFigures) -> Iterator[Flag]:

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from clearinglib.analyses.drill.ported import Moves
 from clearinglib.core.trace import Record
 from clearinglib.rules import tear_ups, variation
-from clearinglib.rules.model import PROPRIETARY, Position, Settlement, SettlementPrice, TearUpOrder
-from clearinglib.rules.results.defaults import Resolution
+from clearinglib.rules.model import Position, Settlement, SettlementPrice, TearUpOrder
 from clearinglib.rules.rulebook import Rulebook
 
 Stamp = tuple[date, int]
@@ -23,28 +23,6 @@ def prices_by_cycle(rows: Sequence[SettlementPrice]) -> Prices:
     return dict(sorted(found.items()))
 
 
-def with_ported_sound(positions: Sequence[Position], resolutions: Sequence[Resolution]) -> Sequence[Position]:
-    """A customer that has ported is not in default, though its positions are listed under the defaulter."""
-    ported = ported_holders(resolutions)
-    if not ported:
-        return positions
-    return [replace(row, defaulted=False) if has_ported(row, ported) else row for row in positions]
-
-
-def ported_holders(resolutions: Sequence[Resolution]) -> dict[tuple[str, str, str], bool]:
-    """By defaulter, account and customer, whether it ported. A blank customer stands for the rest of its class."""
-    return {
-        (resolution.defaulter, own.port.account, own.customer): own.is_ported
-        for resolution in resolutions
-        for own in resolution.portings
-    }
-
-
-def has_ported(row: Position, ported: dict[tuple[str, str, str], bool]) -> bool:
-    """Its customer's own row of ports decides, or else its class's."""
-    return ported.get(row.holder, ported.get((row.member, row.account, ""), False))
-
-
 @dataclass
 class MarkedBook:
     """The positions as they stand, with all that has happened to them so far."""
@@ -52,6 +30,11 @@ class MarkedBook:
     by_contract: dict[str, list[Position]]
     settlements: list[Settlement]
     portions: list[tear_ups.TearUp]
+
+    def port(self, moves: Moves, day: date) -> None:
+        """Move the customers that have ported by a day."""
+        if moves.ports:
+            self.by_contract = {name: moves.positions(rows, day) for name, rows in self.by_contract.items()}
 
     @property
     def positions(self) -> list[Position]:
@@ -64,6 +47,7 @@ def mark_to_market(
     prices: Prices,
     orders: Sequence[TearUpOrder],
     defaulted_on: dict[str, date],
+    moves: Moves,
     rulebook: Rulebook,
     record: Record,
 ) -> MarkedBook:
@@ -72,6 +56,7 @@ def mark_to_market(
     first_default, before = min(defaulted_on.values()), None
     for stamp in sorted({*prices, *((order.date, order.cycle) for order in orders)}):
         defaulters = {firm for firm, day in defaulted_on.items() if day <= stamp[0]}
+        book.port(moves, stamp[0])
         if before and stamp in prices and stamp[0] >= first_default:
             for contract, rows in book.by_contract.items():
                 book.settlements += _settlements(rows, before[contract], prices[stamp][contract], defaulters)
@@ -82,16 +67,15 @@ def mark_to_market(
                 order, rows, defaulters, rulebook, record
             )
             book.portions.append(portion)
+    book.port(moves, date.max)
     return book
 
 
 def _settlements(
     rows: Sequence[Position], before: SettlementPrice, after: SettlementPrice, defaulters: Collection[str]
 ) -> Iterator[Settlement]:
-    """Nothing arrives from a customer account that is in default."""
+    """A customer account that is in default neither pays nor collects, like the defaulter's own."""
     for position, settlement in variation.as_settlements(rows, before, after):
-        is_customers = position.account != PROPRIETARY
-        if settlement.amount < 0 and is_customers and not tear_ups.is_sound(position, defaulters):
-            yield replace(settlement, received=0)
-        elif position.quantity:
-            yield settlement
+        if not position.quantity:
+            continue
+        yield settlement if tear_ups.is_sound(position, defaulters) else replace(settlement, in_default=True)

@@ -38,7 +38,7 @@ def _advances_over_the_limit(drill: DrillFigures) -> Iterator[Flag]:
 
 def recovery_flags(drill: DrillFigures) -> Iterator[Flag]:
     """Those of the settlement cycles, and then those of the tear-up."""
-    yield from _non_payers_in_a_cycle(drill)
+    yield from _default_after_termination(drill)
     yield from _no_settlements(drill)
     yield from _settlements_unused(drill)
     yield from _cycle_on_a_closed_day(drill)
@@ -48,6 +48,13 @@ def recovery_flags(drill: DrillFigures) -> Iterator[Flag]:
     yield from _tear_up_without_haircuts(drill)
     yield from _positions_unused(drill)
     yield from _positions_left_open(drill)
+
+
+def _default_after_termination(drill: DrillFigures) -> Iterator[Flag]:
+    if not drill.terminated or not drill.aftermath.cycles:
+        return
+    if rows := [own.source for own in drill.book.defaults if own.date > drill.aftermath.cycles[0].date]:
+        yield Flag("A default comes after every contract was terminated, and is counted.", f"See {describe(rows)}.")
 
 
 def _no_settlements(drill: DrillFigures) -> Iterator[Flag]:
@@ -71,7 +78,8 @@ def _cycle_on_a_closed_day(drill: DrillFigures) -> Iterator[Flag]:
         yield Flag(f"A settlement cycle falls on {spelt(min(closed))}, which is not a Business Day.")
 
 
-def _non_payers_in_a_cycle(drill: DrillFigures) -> Iterator[Flag]:
+def non_payers_in_a_cycle(drill: DrillFigures) -> Iterator[Flag]:
+    """A new default, which comes before every other exception."""
     if firms := drill.aftermath.non_payers:
         who = counted(len(firms), "member")
         summary = f"{who} did not pay in a haircut cycle, and so {form(len(firms), 'is', 'are')} in default."
@@ -88,7 +96,7 @@ def _defaulter_in_the_cycles(drill: DrillFigures) -> Iterator[Flag]:
             if holder.member in defaulters and holder.member not in cycle.non_payers:
                 rows += cycle.sources[holder]
     if rows:
-        summary = "A defaulter's own pays are not received, and its collects are kept. Its loss must leave both out."
+        summary = "A defaulted account's pays are not received, and its collects are kept. Its loss must omit both."
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
 
 

@@ -11,6 +11,9 @@ def flags(stress: StressFigures) -> Iterator[Flag]:
     """What the sweep takes for granted where its inputs are silent."""
     yield from scenarios.grid_flags(stress, stress.field.losses)
     yield from _withdrawals_ignored(stress)
+    if firms := [own.member for own in stress.members if own.deposit not in (None, own.fund)]:
+        summary = "The Cover 2 test counts deposits, but the sweep takes each member's fund as its balance."
+        yield Flag(summary, f"See {stress.named(firms)}.")
 
 
 def _withdrawals_ignored(stress: StressFigures) -> Iterator[Flag]:

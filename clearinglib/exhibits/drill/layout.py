@@ -47,3 +47,9 @@ def account_name(account: str, customer: str) -> str:
     if customer:
         return f"{phrase(account)}: {customer}"
     return phrase(account)
+
+
+def fills_page_one(drill: Drill) -> bool:
+    """Whether so much of the chain has a paragraph there that a chart would push the exceptions off the page."""
+    steps = drill.book.ports, drill.cash_raised, drill.aftermath.uncovered, drill.book.failure
+    return len(list(filter(None, steps))) > 1

@@ -11,6 +11,7 @@ from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, out_of, some
 from clearinglib.rules.defaults import Resolution
+from clearinglib.rules.model import SWAPS
 from clearinglib.rules.results.porting import Obstacle, Porting
 
 _COLUMNS = (
@@ -57,7 +58,9 @@ def porting(ed: Edition, resolution: Resolution) -> Iterator[Block]:
         return
     ordered = sorted(resolution.portings, key=lambda own: (own.is_ported, -own.collateral))
     shown, rest, remark = largest_rows([_row(ed, own) for own in ordered], _COLUMNS, "account", "porting")
-    tests = "A futures account class is tested as a whole, and each swaps customer alone."
+    tests = "To port is to move, with positions and collateral, to another member."
+    if any(own.port.account != SWAPS for own in ordered):
+        tests += " A futures account class is tested as a whole, and each swaps customer alone."
     title = f"{ed.firm(resolution.defaulter)}: {how_many_ported(ed, ordered)}"
     note = ed.cite("porting", "porting_collateral", then=f"{tests} {remark}".strip())
     yield grid(ed, title, _COLUMNS, shown, note, rest=rest)
@@ -86,4 +89,6 @@ def _why(ed: Edition, own: Porting) -> str:
             return "The receiver did not accept"
         case Obstacle.RECEIVER_GONE:
             return "The receiver has defaulted or withdrawn"
+    if own.collateral < own.bond and own.tested != own.accounts:
+        return "Its class as a whole passes"
     return ""

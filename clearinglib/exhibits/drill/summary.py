@@ -7,6 +7,7 @@ from clearinglib.exhibits.drill import bidding_sentences as bidding
 from clearinglib.exhibits.drill import close_out, liquidity, porting
 from clearinglib.exhibits.drill import loss_sentences as losses
 from clearinglib.exhibits.drill.cascade import overview
+from clearinglib.exhibits.drill.layout import fills_page_one
 from clearinglib.exhibits.general import common
 from clearinglib.exhibits.kit import drill_words
 from clearinglib.exhibits.kit.blocks import Block, Figures, Headline, say
@@ -16,8 +17,6 @@ from clearinglib.rules.auction import Status
 
 _FEWEST_FIGURES, _MOST_FIGURES = 3, 5
 _UNMET_NAMED = 3
-_MOST_PARAGRAPHS_BESIDE_A_CHART = 7
-"""With more, the chart would push the exceptions off page one. The waterfall's own section has it in full."""
 _NO_OBJECTIVES = "No objectives were given, so this report does not say whether the drill passed."
 
 Paragraphs = dict[str, list[str]]
@@ -38,9 +37,8 @@ def summary(drill: Drill) -> list[Block]:
         paragraphs = _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss) | the_test
 
     blocks: list[Block] = [Headline(headline), _key_figures(drill, ed, facts)]
-    said = [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
-    blocks += said
-    if len(said) <= _MOST_PARAGRAPHS_BESIDE_A_CHART:
+    blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
+    if not fills_page_one(drill):
         blocks.append(overview(drill, ed))
     decision = drill_words.decision(
         len(facts.unmet), facts.conduct.failure_count, len(facts.sales.unsold), facts.loss.uncovered > 0

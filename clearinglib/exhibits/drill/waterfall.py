@@ -9,7 +9,7 @@ from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Citation
 from clearinglib.exhibits.drill.cascade import CUSTOMERS, default_cascade
-from clearinglib.exhibits.drill.layout import default_heading
+from clearinglib.exhibits.drill.layout import default_heading, fills_page_one
 from clearinglib.exhibits.kit import words
 from clearinglib.exhibits.kit.blocks import Block
 from clearinglib.exhibits.kit.edition import Edition, edition
@@ -45,7 +45,7 @@ def waterfall(drill: Drill) -> list[Block]:
     blocks: list[Block] = []
     for resolution in drill.resolutions:
         blocks += default_heading(drill, ed, resolution)
-        if len(drill.resolutions) > 1:  # the only default's chart is on page one
+        if len(drill.resolutions) > 1 or fills_page_one(drill):  # otherwise this chart is on page one
             blocks.append(default_cascade(drill, ed, resolution))
         blocks.append(layers(drill, ed, resolution))
         if resolution.by_class:

@@ -57,13 +57,15 @@ def _title(fund: Fund, ed: Edition, ranked: Sequence[Requirement]) -> str:
     changes = totals.changes_from_present(fund)
     if changes is None:
         return f"Requirements run from {ed.money(ranked[-1].fund)} to {ed.money(ranked[0].fund)}"
-    parts = []
+    parts, subject = [], "Requirements"
+    if any(member.deposit not in (None, member.fund) for member in fund.members):
+        subject = "Deposits"
     for verb, moved in (("rise", changes.rises), ("fall", changes.falls)):
         if moved.count:
             parts.append(f"{verb} for {some(moved.count, 'member')} ({ed.money(moved.total)} in all)")
     if not parts:
-        return "Requirements are unchanged"
-    return f"Requirements {' and '.join(parts)}"
+        return f"{subject} are unchanged"
+    return f"{subject} {' and '.join(parts)}"
 
 
 def _who_is_on_a_minimum(ed: Edition, ranked: Sequence[Requirement]) -> str:

@@ -16,7 +16,7 @@ class Span(NamedTuple):
 
     text: str
     style: str = ""
-    """`strong`, `emph` or `code`."""
+    """`strong`, `emph`, `strike`, `raised` or `code`; or `math`, whose text is TeX."""
     link: str = ""
 
 
@@ -29,6 +29,10 @@ class Cell(NamedTuple):
     """`good`, `bad` or `warn` set the text in a chip; `quiet` and `strong` change its weight."""
     bar: float | None = None
     """A bar drawn beside the text, from 0 to 1, with a tick at the half."""
+    colours: Sequence[str] = ()
+    """Of its background and its text, each as `#rrggbb` or empty."""
+    across: int = 1
+    """How many columns it spans. Those that it covers hold a cell of 0."""
 
 
 class Head(NamedTuple):
@@ -83,6 +87,11 @@ class Cover(Block):
             stamps.append("Draft")
         return list(filter(None, stamps))
 
+    @property
+    def foot(self) -> str:
+        """The line at the foot of each page or slide."""
+        return " · ".join(filter(None, [self.confidentiality, *self.stamps, "Not issued by CME"]))
+
 
 @dataclass(frozen=True)
 class Heading(Block):
@@ -105,8 +114,9 @@ class Text(Block):
 
     spans: Sequence[Span]
     style: str = "body"
-    """`body`, `note`, `preface` (a note kept with what follows it), `decision`, `what-if` or `quote`.
+    """`body`, `note`, `preface` (a note kept with what follows it), `decision`, `what-if`, `quote` or `formula`.
 
+    `gap` stands where something could not be shown, and is a warning too.
     `opening` is a body paragraph kept with what follows it. A section with only `absent` or `withheld` is left out.
     """
 
@@ -141,6 +151,7 @@ class Grid(Block):
     """A line is drawn under this many rows."""
     traces: Sequence[str] = ()
     """For each row, the key of the trace that it opens."""
+    is_analysts: bool = False
 
 
 @dataclass(frozen=True)
@@ -252,6 +263,11 @@ def say(*sentences: str, lead: str = "", style: str = "body") -> Text:
 def absent(why: str) -> Text:
     """In place of a section that has nothing to show."""
     return say(why, style="absent")
+
+
+def gap(what: str, cure: str) -> Text:
+    """In place of something that a report cannot hold."""
+    return say(f"{what}.", cure, lead="Not shown:", style="gap")
 
 
 def bullets(title: str, items: Sequence[str]) -> Items:

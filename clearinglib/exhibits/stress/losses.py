@@ -31,7 +31,7 @@ def _scenarios_table(stress: Stress, ed: Edition, reach: Reach) -> Block:
         Col("Scenario", Kind.LABEL),
         _DEFAULTERS,
         _LOSS,
-        Col("Deepest layer"),
+        Col("Deepest layer\nin any case"),
         Col("Cases that\nreach members", Kind.COUNT),
     ]
     rows = []
@@ -39,7 +39,7 @@ def _scenarios_table(stress: Stress, ed: Edition, reach: Reach) -> Block:
         if worst.mutualized:
             layer = LAYERS[worst.depth]
             rows.append((worst.scenario, worst.defaulters, worst.mutualized, layer, worst.cases_reaching_members))
-    note = "Each scenario’s largest case."
+    note = "The defaulters and the loss are each scenario’s largest case."
     if reach.scenarios_with_loss > SCENARIOS_IN_BODY:
         note += f" {where_the_rest_are(stress)}"
     return grid(ed, title, columns, rows, cite_waterfall(ed, note))

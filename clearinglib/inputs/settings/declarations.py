@@ -165,6 +165,10 @@ class Declared:
         "", text, "Your organisation's name", _WORDS)
     logo: str = _setting(
         "", text, "A PNG, JPEG or SVG file", _WORDS | _SOURCE)
+    word_template: str = _setting(
+        "", text, "Your organisation's .docx or .dotx, for its styles, headers and page", _WORDS | _SOURCE)
+    slide_template: str = _setting(
+        "", text, "Your organisation's .pptx or .potx, for its masters and layouts", _WORDS | _SOURCE)
     accent: str = _setting(
         "#14507a", parsers.colour, "The accent colour", PRESENTS | PUBLIC)
     confidentiality: str = _setting(

@@ -46,6 +46,8 @@ class Keywords(TypedDict, total=False):
     notice_scores: Any
     organisation: Any
     logo: Any
+    word_template: Any
+    slide_template: Any
     accent: Any
     confidentiality: Any
     paper: Any

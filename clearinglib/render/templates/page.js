@@ -51,7 +51,8 @@ function openTrace(key) {
   dialog.showModal();
 }
 
-for (const table of document.querySelectorAll("main table")) {
+for (const table of document.querySelectorAll("main figure table")) {
+  if (table.querySelector("td[colspan]")) continue; // rows under a spanning cell belong to it
   sortable(table);
   if (table.tBodies[0].rows.length > 4) filterable(table);
 }

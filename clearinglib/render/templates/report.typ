@@ -37,6 +37,12 @@
 
 #let spans(items) = for (s, style, target) in items {
   let body = if style == "strong" { strong(words(s)) } else if style == "emph" { emph(words(s)) } else { words(s) }
+  if style == "strike" { body = strike(body) }
+  if style == "raised" { body = super(typographic: false, body) }
+  if style == "math" {
+    let (svg, height, depth) = doc.formulas.at(s)
+    body = box(baseline: depth * 1em, image(bytes(svg), format: "svg", height: height * 1em, alt: s))
+  }
   if style == "code" { body = highlight(fill: pale, body) }
   if target == "" { body } else { link(target, text(fill: accent, body)) }
 }
@@ -49,7 +55,7 @@
 }
 
 #let chip(s, ..style) = box(inset: (x: 2.6pt), outset: (y: 2.3pt), radius: 1.2pt, ..style, s)
-#let cell((s, _, tone, bar)) = {
+#let cell((s, _, tone, bar, ..)) = {
   if tone == "" { words(s) }
   else if tone == "quiet" { text(fill: grey, words(s)) }
   else if tone == "strong" { strong(s) }
@@ -65,6 +71,12 @@
     })
   }
 }
+#let dressed(c) = {
+  let (colours, across) = c.slice(4)
+  if colours == () and across == 1 { return cell(c) }
+  let (fill, pen) = if colours == () { ("", "") } else { colours }
+  table.cell(colspan: across, fill: if fill != "" { rgb(fill) }, text(fill: if pen == "" { ink } else { rgb(pen) }, cell(c)))
+}
 #let head((label, kind)) = {
   set text(size: 0.93em, weight: 600, fill: grey)
   if kind != "mark" { words(label) } else {
@@ -78,7 +90,7 @@
   let (count, last) = (b.heads.len(), b.rows.len())
   let kinds = b.heads.map(h => h.at(1)) + ("gap",)
   let aligns = kinds.map(kind => (left: left, right: right, center: center, mark: center, gap: left).at(kind))
-  let rows = b.rows.map(row => row.map(cell))
+  let rows = b.rows.map(row => row.filter(c => c.at(5) > 0).map(dressed))
   if b.total.len() > 0 { rows.push(b.total.map(c => strong(cell(c)))) }
   if b.note != "" { rows.push((table.cell(colspan: count, align: left, inset: (x: 0pt, top: 6pt, bottom: 0pt), note(b.note)),)) }
   // A last column of no width ties rows together: each row's lines, the first three rows, and the total to those above it.
@@ -145,7 +157,8 @@
     ))
   } else if b.type == "text" {
     if b.style == "decision" { block(width: 100%, fill: pale, stroke: (left: 2pt + accent), inset: (x: 10pt, y: 8.5pt), spans(b.spans)) }
-    else if b.style == "what-if" { block(width: 100%, sticky: true, stroke: (paint: ink, thickness: 0.6pt, dash: "dashed"), inset: (x: 9pt, y: 7pt), text(size: 0.9em, spans(b.spans))) }
+    else if b.style == "formula" { align(center, spans(b.spans)) }
+    else if b.style in ("what-if", "gap") { block(width: 100%, sticky: true, stroke: (paint: ink, thickness: 0.6pt, dash: "dashed"), inset: (x: 9pt, y: 7pt), text(size: 0.9em, spans(b.spans))) }
     else if b.style == "quote" { block(stroke: (left: 1pt + rule), inset: (left: 9pt, y: 2pt), spans(b.spans)) }
     else if b.style in ("note", "absent", "withheld") { par(text(size: 8.3pt, fill: grey, spans(b.spans))) }
     else if b.style == "preface" { block(sticky: true, par(text(size: 8.3pt, fill: grey, spans(b.spans)))) }

@@ -539,7 +539,7 @@ provisions:
     says: If the clearing house fails, each member's house and customer claims are netted apart
     cites: 818.C
     basis: rule
-    topic: recovery
+    topic: close_out
   close_out_days:
     says: Calendar days within which close-out values are fixed
     value: 30
@@ -547,7 +547,7 @@ provisions:
     range: [0, 365]
     cites: 818.D
     basis: rule
-    topic: recovery
+    topic: close_out
 
   liquidity:
     says: Sales, lines and repos come first, and customers' collateral funds only its own class

@@ -26,7 +26,7 @@ from clearinglib.rules.sale import UNIFORM
 
 _FAULTS = {
     Fault.MARKED: "",
-    Fault.AGENT: "it came through an agent that we had not accepted for you",
+    Fault.AGENT: "it came through an agent that had not been notified to us and accepted beforehand",
     Fault.NO_PRICE: "it gave no price",
     Fault.NO_OFFER: "it gave no offer",
     Fault.SPREAD: "its two sides were further apart than the lot allowed",

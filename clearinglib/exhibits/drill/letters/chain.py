@@ -63,6 +63,9 @@ def _restoring(drill: Drill, ed: Edition) -> Iterator[str]:
 def _passed_on(drill: Drill, ed: Edition) -> Iterator[str]:
     if amount := sum(own.amount for own in drill.passed_on if own.member == ed.reader):
         yield f"Of your assessments, {ed.exact(amount)} is the share of the clearing members that you carry."
+    if amount := sum(own.amount for own in drill.passed_on if own.carried_member == ed.reader):
+        passed = ed.would("passed", "passed")
+        yield f"Beyond your own charge, the member that carries you {passed} on {ed.exact(amount)} of its assessments."
 
 
 def _close_out(drill: Drill, ed: Edition) -> Iterator[Block]:

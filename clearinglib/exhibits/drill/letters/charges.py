@@ -134,7 +134,9 @@ def _cycle_items(ed: Edition, cycle: Cycle) -> Iterator[_Item]:
             holder = f"{phrase(account).lower()} {ed.label(customer)}".strip()
             yield _Item(f"Haircut on {spelt(cycle.date)}, cycle {cycle.cycle}: {holder}", haircut)
     for layer, repaid in cycle.repaid.items():
-        yield _Item(f"Repaid from that day’s surplus: {LAYERS[layer].lower()}", -repaid.get(ed.reader, 0))
+        yield _Item(
+            f"Repaid from the surplus of {spelt(cycle.date)}: {LAYERS[layer].lower()}", -repaid.get(ed.reader, 0)
+        )
 
 
 def _tear_ups(drill: Drill, ed: Edition) -> Iterator[Block]:

@@ -3,21 +3,41 @@
 import base64
 import html
 import mimetypes
+import re
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 import mistune
 
-from clearinglib.exhibits.kit.blocks import Block, Cell, Code, Grid, Head, Heading, Items, Picture, Span, Text
+from clearinglib.exhibits.kit.blocks import Block, Cell, Code, Grid, Head, Heading, Items, Picture, Span, Text, gap
+from clearinglib.render.own.formulas import with_formulas_checked
+from clearinglib.render.own.tables import number_in
 
 PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 Token = dict[str, Any]
-_parse = mistune.create_markdown(renderer="ast", plugins=["table"])
-_STYLES = {"strong": "strong", "emphasis": "emph", "codespan": "code"}
+_STYLES = {"strong": "strong", "emphasis": "emph", "codespan": "code", "strikethrough": "strike"}
+_ENTITY = re.compile(r"&#?\w+;")
+_INLINE_MATH = r"\$\$(?P<displayed>[^$]+)\$\$|\$(?P<inline>(?![\s$])(?:\\.|[^$\\])+?)(?<![\s\\])\$(?!\d)"
+"""As in Pandoc, a formula hugs its dollar signs, and no digit follows it. So `$5m or $6m` is money."""
+_MONEY = re.compile(r"\d[\d,.]* ?(?:k|m|mm|bn|million|billion)?(?:[\s,;/(–-].*[A-Z(]|[/–-])", re.DOTALL)
+"""What lies between the signs of `$5m in US$`, or of `$5m/$bn`."""
 _BREAKS = {"softbreak": " ", "linebreak": "\n"}
 _LINKED = ("https://", "http://", "mailto:")
+
+
+def _math(inline: Any, match: re.Match[str], state: Any) -> int | None:
+    if _MONEY.fullmatch(match["inline"] or ""):
+        return None
+    kind = "displayed_math" if match["displayed"] else "inline_math"
+    state.append_token({"type": kind, "raw": (match["displayed"] or match["inline"]).strip()})
+    return match.end()
+
+
+_parse = mistune.create_markdown(renderer="ast", plugins=["table", "strikethrough", "footnotes"])
+_parse.inline.register("math", _INLINE_MATH, _math, before="link")
 
 
 class _Item(NamedTuple):
@@ -31,7 +51,8 @@ def from_markdown(
 ) -> Iterator[Block]:
     """A picture is shown only if it is one of the cell's `attachments`, or a file found from `folder`."""
     tokens: Any = _parse(source)
-    return _blocks(tokens, "body", attachments or {}, folder)
+    for block in _blocks(tokens, "body", attachments or {}, folder):
+        yield from with_formulas_checked(block)
 
 
 def _blocks(tokens: list[Token], style: str, attachments: Mapping[str, Any], folder: Path | None) -> Iterator[Block]:
@@ -48,10 +69,16 @@ def _blocks(tokens: list[Token], style: str, attachments: Mapping[str, Any], fol
                 yield _table(token)
             case "block_quote":
                 yield from _blocks(token["children"], "quote", attachments, folder)
+            case "footnotes":
+                yield from map(_footnote, token["children"])
             case "block_code":
                 yield Code(token["raw"].rstrip())
             case "block_html" if not token["raw"].startswith("<!--"):
                 yield Text([Span(token["raw"].strip())], style)
+
+
+def _footnote(token: Token) -> Text:
+    return Text([Span(str(token["attrs"]["index"]), "raised"), Span(" "), *_spans(token["children"])], "note")
 
 
 def _link(token: Token, outer: str) -> str:
@@ -67,16 +94,21 @@ def _spans(tokens: list[Token], style: str = "", link: str = "") -> Iterator[Spa
         kind = token["type"]
         if kind in _BREAKS:
             yield Span(_BREAKS[kind])
+        elif kind == "footnote_ref":
+            yield Span(str(token["attrs"]["index"]), "raised")
+        elif kind.endswith("_math"):
+            yield Span(token["raw"], "math")
         elif "children" in token:
             yield from _spans(token["children"], _STYLES.get(kind, style), _link(token, link))
         elif text := token.get("raw"):
             if kind == "text":
-                text = html.unescape(text)
+                text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
             yield Span(text, _STYLES.get(kind, style), link)
 
 
 def _text(token: Token) -> str:
-    return "".join(span.text for span in _spans(token["children"]))
+    """A heading or a table's cell has no styles, so a formula there is shown as typed."""
+    return "".join(f"${text}$" if style == "math" else text for text, style, _ in _spans(token["children"]))
 
 
 def _heading(token: Token) -> Heading:
@@ -87,17 +119,23 @@ def _heading(token: Token) -> Heading:
 
 
 def _paragraph(token: Token, style: str, attachments: Mapping[str, Any], folder: Path | None) -> Iterator[Block]:
-    """Its text, and then its pictures. A picture that cannot be found leaves its description in the text."""
-    words = []
-    pictures = []
-    for child in token["children"]:
-        if child["type"] == "image" and (picture := _picture(child, attachments, folder)):
-            pictures.append(picture)
-        else:
-            words.append(child)
-    if spans := list(_spans(words)):
-        yield Text(spans, style)
-    yield from pictures
+    """A picture, or a formula between double dollar signs, stands on its own among the words."""
+    for stands_alone, together in groupby(
+        token["children"], lambda child: child["type"] in ("image", "displayed_math")
+    ):
+        children = list(together)
+        if stands_alone:
+            yield from (_alone(child, attachments, folder) for child in children)
+        elif any(span.text.strip() for span in _spans(children)):
+            yield Text(list(_spans(children)), style)
+
+
+def _alone(token: Token, attachments: Mapping[str, Any], folder: Path | None) -> Block:
+    if token["type"] == "displayed_math":
+        return Text([Span(token["raw"], "math")], "formula")
+    cure = "Attach it to the cell, or put it beside the notebook, as PNG, JPEG, GIF or SVG. Nothing is fetched."
+    name = _text(token) or unquote(token["attrs"]["url"])[:80]
+    return _picture(token, attachments, folder) or gap(f"the picture “{name}”, which was not found", cure)
 
 
 def _items(token: Token, depth: int = 0) -> Iterator[_Item]:
@@ -126,8 +164,8 @@ def _table(token: Token) -> Grid:
     rows = []
     for body in bodies:
         for row in body["children"]:
-            rows.append([Cell(_text(cell)) for cell in row["children"]])
-    return Grid("", [_head(cell) for cell in head["children"]], rows)
+            rows.append([Cell(text, number_in(text)) for text in map(_text, row["children"])])
+    return Grid("", [_head(cell) for cell in head["children"]], rows, is_analysts=True)
 
 
 def _picture(token: Token, attachments: Mapping[str, Any], folder: Path | None) -> Picture | None:

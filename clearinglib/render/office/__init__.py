@@ -1,0 +1,1 @@
+"""The editions for Word and PowerPoint."""

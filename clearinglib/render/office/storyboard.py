@@ -1,0 +1,61 @@
+"""Which of a report's blocks a meeting sees: page one, and then the main exhibit of each section."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from clearinglib.exhibits.kit.blocks import Chart, Grid, Heading, Picture, SignOff, Text, plain_text
+from clearinglib.render.document import Document, Placed
+
+_MOST_EXHIBITS = 7
+
+
+class Exhibit(NamedTuple):
+    """One slide's worth."""
+
+    title: str
+    block: Chart | Grid | Picture
+    note: str
+
+
+def _sections(document: Document) -> Iterator[tuple[str, list[Placed]]]:
+    """Each with its heading, up to the first appendix."""
+    heading, section = document.cover.title, list[Placed]()
+    for placed in document.blocks:
+        block = placed.block
+        if isinstance(block, SignOff) or (isinstance(block, Heading) and placed.number.isalpha()):
+            break
+        if isinstance(block, Heading) and block.level == 1:
+            yield heading, section
+            heading, section = block.text, []
+        section.append(placed)
+    yield heading, section
+
+
+def _exhibits(heading: str, section: Sequence[Placed]) -> Iterator[Exhibit]:
+    """Each says under which subheading it stands, and after which warning."""
+    subheading = warning = ""
+    for placed in section:
+        block = placed.block
+        if isinstance(block, Heading) and block.level > 1:
+            subheading = f"{block.text}."
+        elif isinstance(block, Text) and block.style == "what-if" and block.spans[0].text.startswith("What follows"):
+            warning = plain_text(block.spans)
+        elif isinstance(block, Picture):
+            yield Exhibit(heading, block, warning)
+        elif isinstance(block, Chart | Grid):
+            source = f"Exhibit {placed.number} of the report." if placed.number else ""
+            title = block.title or heading
+            if subheading and subheading[:-1] not in title:
+                title = f"{subheading[:-1]}: {title}"
+            yield Exhibit(title, block, " ".join(filter(None, [warning, source, block.note])))
+
+
+def main_exhibits(document: Document) -> list[Exhibit]:
+    """Each section's first chart, or else its first table. While there is room, the others follow in turn."""
+    ranked = []
+    for number, (heading, section) in enumerate(_sections(document)):
+        exhibits = list(enumerate(_exhibits(heading, section)))
+        exhibits.sort(key=lambda own: isinstance(own[1].block, Grid))
+        ranked += [(rank, (number, place), exhibit) for rank, (place, exhibit) in enumerate(exhibits)]
+    chosen = sorted(ranked, key=lambda own: own[:2])[:_MOST_EXHIBITS]
+    return [exhibit for _, _, exhibit in sorted(chosen, key=lambda own: own[1])]
