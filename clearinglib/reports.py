@@ -24,6 +24,10 @@ class Report:
     """The exhibit for page one."""
     letters: str = ""
     """The function that writes to each member."""
+    sheets: str = ""
+    """The function that gives the workbook any sheets beyond the tables."""
+    models: str = ""
+    """The function that gives it any waterfalls to work in formulas."""
     disclosure: str = ""
     """The function that decides what an anonymous edition may know."""
     anonymous: str = ""
@@ -31,6 +35,8 @@ class Report:
     blanks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By name, the settings that give each blank workbook its sheets."""
     glossary: Mapping[str, str] = field(default_factory=dict)
+    figures: Mapping[str, str] = field(default_factory=dict)
+    """Short names by which `commentary` can quote a figure, each with its name in full."""
     compared: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By result table, the columns that say who was affected. `diff` and `compare` list their changes."""
     history: tuple[str, ...] = ()
@@ -73,6 +79,9 @@ DRILL = Report(
         "Subordinated, maintained, seniorized": "The parts of the fund used first, next and last, as bidding sorts it.",
         "Tear-up": "Extinguishing positions so that the book is matched without the defaulter.",
     },
+    sheets="exhibits.drill.workbook:sheets",
+    models="exhibits.drill.workbook:models",
+    figures={"loss": "waterfall.used", "charged": "charges.total", "uncovered": "waterfall.uncovered.used"},
     compared={
         "outcomes": ("outcome",),
         "sales": ("status",),

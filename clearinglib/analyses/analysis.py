@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 from clearinglib import reports
-from clearinglib.analyses import general_flags, opening, what_if
+from clearinglib.analyses import general_flags, opening, quotes, what_if
 from clearinglib.analyses.compare import Comparison, compare_tables
 from clearinglib.analyses.explain import Explanation
 from clearinglib.analyses.provenance import ORIGIN, Provenance, provenance_of
@@ -203,7 +203,7 @@ class Analysis(metaclass=_Documented):
     def flags(self) -> list[Flag]:
         """What a reader must know about the inputs or the result."""
         general = general_flags.flags(self.kind, self.settings, self.inputs, self.provisions, self.names)
-        return [*self.findings(), *general]
+        return [*self.findings(), *general, *quotes.flags(self)]
 
     @property
     def provisions(self) -> list[Provision]:

@@ -49,6 +49,12 @@ def short(amount: Cents, sign: str) -> str:
     return f"{sign}{rounded(value, 2):,}"
 
 
+def exact(amount: Cents, sign: str) -> str:
+    """An amount to the cent, for a sentence."""
+    text = sign + grouped(abs(amount))
+    return MINUS + text if amount < 0 else text
+
+
 def percent(share: Fraction) -> str:
     """`275%` or `12.5%`, with no more decimals than it needs, up to four."""
     return f"{float(share * 100):.4f}".rstrip("0").rstrip(".") + "%"

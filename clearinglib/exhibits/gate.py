@@ -18,7 +18,7 @@ from clearinglib.exhibits.general.revision import correction, letters_that_diffe
 from clearinglib.exhibits.kit.blocks import Block
 from clearinglib.exhibits.kit.disclosed import Disclosure
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.sheets import Sheet
+from clearinglib.exhibits.kit.sheets import Model, Sheet
 from clearinglib.reports import of_kind, resolve
 
 P = ParamSpec("P")
@@ -64,6 +64,12 @@ def sheets(analysis: Analysis) -> list[Sheet]:
         return spreadsheet.sheets(analysis)
     disclosure = disclosure_of(analysis)
     return [listing.sheet() for listing in resolve(of_kind(analysis.kind).anonymous).listings(disclosure)]
+
+
+def models(analysis: Analysis) -> list[Model]:
+    """The workbook's waterfalls in formulas. They hold every firm's figures, so an anonymous edition has none."""
+    source = of_kind(analysis.kind).models
+    return resolve(source)(analysis) if source and not analysis.settings.anonymize else []
 
 
 def letters(analysis: Analysis) -> dict[str, list[Block]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from clearinglib.exhibits.kit.blocks import Block, Cover
+from clearinglib.exhibits.kit.blocks import Block, Cover, LossControl
 from clearinglib.render.document import Document, Placed, Rendered
 from clearinglib.render.own.formulas import typeset
 from clearinglib.render.typeface import font_css
@@ -49,13 +49,14 @@ def _styles(accent: str) -> Markup:
 def fragment(blocks: Sequence[Block]) -> str:
     """The cover brings the styles, which then serve the whole notebook."""
     css = [_styles(block.accent) for block in blocks if isinstance(block, Cover)]
-    return template("fragment.html.j2").render(blocks=[Placed(block).data() for block in blocks], css=css)
+    static = [block for block in blocks if not isinstance(block, LossControl)]
+    return template("fragment.html.j2").render(blocks=[Placed(block).data() for block in static], css=css)
 
 
 def render(document: Document) -> Rendered:
     """The whole report as one file."""
     css = _styles(document.cover.accent) + _asset("page.css")
     page = template("page.html.j2").render(
-        **document.data(), traces=document.traces.traces, css=css, script=_asset("page.js")
+        **document.data(), traces=document.traces.traces, css=css, script=_asset("page.js") + _asset("loss.js")
     )
     return Rendered(page.encode())

@@ -8,7 +8,19 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from clearinglib.exhibits.kit.blocks import Block, Chart, Contents, Cover, Grid, Picture, Text, Traces, reworded, say
+from clearinglib.exhibits.kit.blocks import (
+    Block,
+    Chart,
+    Contents,
+    Cover,
+    Grid,
+    LossControl,
+    Picture,
+    Text,
+    Traces,
+    reworded,
+    say,
+)
 from clearinglib.exhibits.kit.mentions import Mentions
 from clearinglib.render.document import Document, assemble
 from clearinglib.render.origins import BLOCKS, LEFT_OUT, TABLE_OF, Origin, displayed, drawn_on, read_origin, read_output
@@ -105,7 +117,7 @@ def _with_differences(shown: Sequence[_Shown], presented: Origin | None) -> Iter
             continue
         yield say(*differences, lead="What follows is not the analysis that this report records.", style="what-if")
         for own in group:
-            if not isinstance(own.block, Traces | Contents):
+            if not isinstance(own.block, Traces | Contents | LossControl):
                 yield _marked(own.block)
 
 
@@ -149,7 +161,7 @@ def _withheld(words: str) -> Block:
 def _cleared(own: _Shown, key: str, mentions: Mentions) -> Block:
     if own.is_exhibit:
         return own.block if own.origin and own.origin.key == key else _withheld(_OTHER_WITHHELD)
-    if not own.is_shareable or isinstance(own.block, Traces):
+    if not own.is_shareable or isinstance(own.block, Traces | LossControl):
         return _withheld(_OWN_WITHHELD)
     if (own.draws_on is not None or own.origin) and _may_hold_amounts(own.block):
         return _withheld(_FIGURES_WITHHELD)

@@ -1,17 +1,21 @@
 """A run's results as a workbook. Text is always written as text, never as a formula."""
 
 import io
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import xl_range
 
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.kit.blocks import Block, Cover, Figures, Headline, Items, Text, bullets, plain_text
-from clearinglib.exhibits.kit.sheets import Sheet, Workbook
+from clearinglib.exhibits.kit.blocks import Block, Cover, Figures, Grid, Headline, Items, Text, bullets, plain_text
+from clearinglib.exhibits.kit.sheets import Model, Sheet, Workbook
 from clearinglib.render.document import Document, Rendered
+from clearinglib.render.model_sheet import write_model
 
 MONEY, DATE, TIME = "#,##0.00", "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -20,9 +24,12 @@ _FORMATS = {
     Kind.COUNT: "#,##0",
     Kind.SHARE: "0.000000",
     Kind.FACTOR: "0.000",
+    Kind.PRICE: "#,##0.00####",
     Kind.DATE: DATE,
     Kind.TIME: TIME,
 }
+_MOST_ROWS, _ROWS_MEASURED = 50_000, 1000
+"""A longer table would take more time and memory than all the rest of a run."""
 _PAPERS = {"letter": 1, "a4": 9}
 _LONGEST_FOOTER = 100
 """Excel allows 255 characters, and an ampersand is written twice."""
@@ -34,33 +41,63 @@ def heading_style(book: Any, accent: str, **more: Any) -> Any:
 
 
 def render(document: Document) -> Rendered:
-    """Page one on a sheet of its own, then a sheet for each table."""
+    """Page one on a sheet of its own, any waterfall in formulas, and then a sheet for each table that has rows."""
     cover, content, out = document.cover, document.workbook, io.BytesIO()
     assert content is not None
+    sheets = [_within_excel(sheet) for sheet in (*content.sheets, *_analysts_sheets(document))]
+    models = {f"Model {number}" if number > 1 else "Model": own for number, own in enumerate(content.models, 1)}
     with xlsxwriter.Workbook(out, OPTIONS) as book:
         created = document.created.replace(tzinfo=None)
         book.set_properties({"title": cover.title, "company": cover.organisation, "created": created})
-        _write_summary(book, cover, content)
-        for sheet in content.sheets:
-            _write_sheet(book, cover, sheet)
+        _write_summary(book, cover, content, list(_contents(models, sheets)))
+        for name, model in models.items():
+            _print_setup(write_model(book, name, model, cover), cover)
+        for sheet in sheets:
+            if sheet.rows:
+                _write_sheet(book, cover, sheet)
     return Rendered(out.getvalue())
+
+
+def _within_excel(sheet: Sheet) -> Sheet:
+    if len(sheet.rows) <= _MOST_ROWS:
+        return sheet
+    return replace(sheet, rows=[], where=f"Its {len(sheet.rows):,} rows are in the run folder, under tables.")
+
+
+def _analysts_sheets(document: Document) -> Iterator[Sheet]:
+    grids = [own.block for own in document.blocks if isinstance(own.block, Grid) and own.block.is_analysts]
+    for number, grid in enumerate(grids, 1):
+        columns = [(head.label, Kind.PRICE if head.align == "right" else Kind.TEXT) for head in grid.heads]
+        rows = [
+            [cell.text if cell.sort is None or "%" in cell.text else cell.sort for cell in row] for row in grid.rows
+        ]
+        about = f"every row of the analyst’s table “{grid.title}”" if grid.title else "every row of an analyst’s table"
+        yield Sheet(f"own_{number}", about, columns, rows)
+
+
+def _readable(name: str) -> str:
+    """A format that shows `max_assessment` as `Max assessment`, while the cell keeps the name that programs use."""
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        return "@"
+    return f'General;General;General;"{name.replace("_", " ").capitalize().replace("Cme", "CME")}"'
 
 
 def _write_sheet(book: Any, cover: Cover, sheet: Sheet) -> None:
     page = book.add_worksheet(sheet.name)
     for column, (name, kind) in enumerate(sheet.columns):
-        heading, style = heading_style(book, cover.accent, indent=1), book.add_format({"align": "left", "indent": 1})
+        place, style = {"indent": 1}, book.add_format({"align": "left", "indent": 1})
         if kind in _FORMATS:
-            heading = heading_style(book, cover.accent, align="right", indent=2)
+            place = {"indent": 2}
             style = book.add_format({"num_format": _FORMATS[kind], "align": "right", "indent": 1})
-        page.write_string(0, column, name, heading)
-        longest = max((len(str(row[column])) for row in sheet.rows), default=0)
+        align = "right" if kind in _FORMATS else "left"
+        page.write_string(
+            0, column, name, heading_style(book, cover.accent, num_format=_readable(name), align=align, **place)
+        )
+        longest = max(len(str(row[column])) for row in sheet.rows[:_ROWS_MEASURED])
         page.set_column(column, column, min(60, max(len(name) + 5, longest * 1.25 + 4)))
         for row, values in enumerate(sheet.rows, 1):
             _write(page, row, column, values[column], style)
-    if cover.what_if:  # a sheet may be read, or copied, without the summary
-        page.write_string(0, len(sheet.columns) + 1, "What-if: see Summary", book.add_format({"bold": True}))
-        page.set_column(len(sheet.columns) + 1, len(sheet.columns) + 1, 22)
+    _write_beside(book, page, cover, sheet)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
     page.repeat_rows(0)
@@ -68,10 +105,26 @@ def _write_sheet(book: Any, cover: Cover, sheet: Sheet) -> None:
     _print_setup(page, cover)
 
 
+def _write_beside(book: Any, page: Any, cover: Cover, sheet: Sheet) -> None:
+    """Totals stand beside the headings, where they are always in view and nothing that sums a column meets them."""
+    beside, names = len(sheet.columns) + 1, [name for name, _ in sheet.columns]
+    if cover.what_if:  # a sheet may be read, or copied, without the summary
+        page.write_string(0, beside, "What-if: see Summary", book.add_format({"bold": True}))
+        page.set_column(beside, beside, 22)
+        beside += 1
+    for column, name in enumerate(sheet.totals if len(sheet.rows) > 1 else (), beside):
+        place, label = names.index(name), "Total" if name == "total" else f"Total {name.replace('_', ' ')}"
+        figure = _FORMATS[sheet.columns[place][1]]
+        style = book.add_format({"bold": True, "num_format": f'"{label}: "{figure};"{label}: "-{figure}'})
+        total = float(sum(row[place] or 0 for row in sheet.rows))
+        page.write_formula(0, column, f"=SUM({xl_range(1, place, len(sheet.rows), place)})", style, total)
+        page.set_column(column, column, len(label) + 22)
+
+
 def _write(page: Any, row: int, column: int, value: Any, style: Any) -> None:
     if isinstance(value, bool):
         page.write_string(row, column, "yes" if value else "no", style)
-    elif isinstance(value, int | Decimal):
+    elif isinstance(value, int | float | Decimal):
         page.write_number(row, column, value, style)
     elif isinstance(value, date):
         page.write_datetime(row, column, value, style)
@@ -102,15 +155,17 @@ def _lines_of(block: Block) -> Iterator[tuple[str, str]]:
             label = ""
 
 
-def _contents(sheets: Sequence[Sheet]) -> Iterator[tuple[str, str]]:
+def _contents(models: Mapping[str, Model], sheets: Sequence[Sheet]) -> Iterator[tuple[str, str]]:
+    for name, model in models.items():
+        yield name, f"The waterfall for the default of {model.defaulter}, in formulas. Change its loss to recalculate."
     for sheet in sheets:
-        text = f"A row for {sheet.about.replace('`', '')}."
-        if not sheet.rows:
-            text += " There are none."
-        yield sheet.name, text
+        if sheet.rows or sheet.where:
+            yield sheet.name, sheet.where or f"A row for {sheet.about.replace('`', '')}."
+    if empty := [sheet.name for sheet in sheets if not sheet.rows and not sheet.where]:
+        yield "Left out, having no rows", ", ".join(empty)
 
 
-def _write_summary(book: Any, cover: Cover, content: Workbook) -> None:
+def _write_summary(book: Any, cover: Cover, content: Workbook, contents: Sequence[tuple[str, str]]) -> None:
     page = book.add_worksheet("Summary")
     page.hide_gridlines(2)
     page.set_column(0, 0, 28)
@@ -121,7 +176,7 @@ def _write_summary(book: Any, cover: Cover, content: Workbook) -> None:
     for block in (bullets("What-if", cover.what_if), *content.summary):
         lines += _lines_of(block)
     lines += [("", ""), ("Sheets", f"Amounts are in {content.currency}. CME did not issue or review this workbook.")]
-    lines += _contents(content.sheets)
+    lines += contents
     page.write_string(0, 0, cover.title, book.add_format({"bold": True, "font_size": 16, "font_color": cover.accent}))
     label_style = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
     text_style = book.add_format({"text_wrap": True, "valign": "top"})

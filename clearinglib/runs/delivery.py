@@ -10,7 +10,7 @@ from clearinglib.analyses.explain import trace_table
 from clearinglib.core.errors import refuse
 from clearinglib.core.table import Kind, Layout
 from clearinglib.exhibits.disclosure.names import aliases
-from clearinglib.exhibits.gate import letters, sheets
+from clearinglib.exhibits.gate import letters, models, sheets
 from clearinglib.exhibits.kit.blocks import Block, Data, say
 from clearinglib.exhibits.kit.sheets import Workbook
 from clearinglib.inputs.earlier import ALIASES
@@ -62,7 +62,7 @@ def delivery_of(presented: Analysis, given: Analysis, with_workbook: bool) -> De
     notice, workbook = list(_notice(presented, given)), None
     if with_workbook:
         summary = [replace(block, origin=None) for block in (*notice, *cover[1:], *exhibits.summary(presented))]
-        workbook = Workbook(summary, sheets(presented), presented.settings.currency)
+        workbook = Workbook(summary, sheets(presented), presented.settings.currency, models(presented))
     wants_letters = presented.settings.member_sheets or given.settings.member_sheets
     return Delivery(
         manifest.account(presented),

@@ -8,7 +8,7 @@ from math import ceil
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.waterfall import Resources
+from clearinglib.rules.results.waterfall import Allocation, Resources
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import Assessments
 from clearinglib.rules.waterfall import absorb
@@ -37,10 +37,20 @@ def breakpoints(resolution: Resolution, member: str, rulebook: Rulebook) -> list
     """The bids, the order of defaults and what earlier ones used are all held as they are."""
     points = []
     for loss, event in sorted(_events(resolution, member, rulebook).items()):
-        mutualized = max(0, loss - resolution.estate.reach)
-        allocation = absorb(mutualized, resolution.resources, resolution.tiers, rulebook)
-        points.append(Breakpoint(loss, allocation.total(member), event))
+        points.append(Breakpoint(loss, allocation_at(loss, resolution, rulebook).total(member), event))
     return points
+
+
+def allocation_at(loss: Cents, resolution: Resolution, rulebook: Rulebook) -> Allocation:
+    """Who would meet this loss, if every assessment were paid."""
+    return absorb(max(0, loss - resolution.estate.reach), resolution.resources, resolution.tiers, rulebook)
+
+
+def bends(resolution: Resolution, rulebook: Rulebook) -> list[Cents]:
+    """Every loss at which some layer's or member's curve may bend. The last member to reach its limit has them all."""
+    funds, authority = resolution.resources.requirements, resolution.resources.authority
+    last = max(filter(funds.get, funds), key=lambda firm: Fraction(authority[firm], funds[firm]), default="")
+    return sorted({*layer_starts(resolution).values(), *_events(resolution, last, rulebook)})
 
 
 def _events(resolution: Resolution, member: str, rulebook: Rulebook) -> dict[Cents, str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from clearinglib.analyses import what_if
+from clearinglib.analyses import quotes, what_if
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
 from clearinglib.analyses.revision import revision_of
@@ -136,7 +136,10 @@ def _decision(analysis: Analysis, mentions: Mentions) -> str | None:
 
 def shared_words(analysis: Analysis, setting: str) -> list[str] | None:
     """The paragraphs of one of the analyst's settings, under aliases; or None, unless `shareable` lists it."""
-    paragraphs = facts.paragraphs(getattr(analysis.settings, setting))
+    words = getattr(analysis.settings, setting)
+    if setting == "commentary":
+        words = quotes.without_figures(analysis, f"[figure {WITHHELD}]")
+    paragraphs = facts.paragraphs(words)
     if paragraphs and setting not in analysis.settings.shareable:
         return None
     return list(map(mentions_in_words(analysis).replaced, paragraphs))

@@ -10,6 +10,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Citation
 from clearinglib.exhibits.drill.cascade import CUSTOMERS, default_cascade
 from clearinglib.exhibits.drill.layout import default_heading, fills_page_one
+from clearinglib.exhibits.drill.loss_control import loss_control
 from clearinglib.exhibits.kit import words
 from clearinglib.exhibits.kit.blocks import Block
 from clearinglib.exhibits.kit.edition import Edition, edition
@@ -50,6 +51,7 @@ def waterfall(drill: Drill) -> list[Block]:
         blocks.append(layers(drill, ed, resolution))
         if resolution.by_class:
             blocks.append(_classes(ed, resolution))
+        blocks += loss_control(drill, ed, resolution)
     return blocks
 
 

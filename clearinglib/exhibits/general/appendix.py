@@ -5,18 +5,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.core.money import grouped
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
-from clearinglib.core.trace import describe
 from clearinglib.core.wording import form
 from clearinglib.exhibits.general import facts
+from clearinglib.exhibits.general.traces import traces
 from clearinglib.exhibits.kit import parts
-from clearinglib.exhibits.kit.blocks import Block, Cell, Heading, Traces, bullets, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, Heading, bullets, say
 from clearinglib.exhibits.kit.disclosed import Provision, Setting
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
-from clearinglib.exhibits.kit.words import capital, signed, some
+from clearinglib.exhibits.kit.words import capital, some
 from clearinglib.inputs.sheets import PACKED, suffix_of
 from clearinglib.inputs.stored import MANIFEST
 
@@ -39,7 +38,7 @@ def appendix(analysis: Analysis) -> list[Block]:
     blocks += [Heading("Glossary", 2), parts.glossary(analysis.kind, provisions)]
     blocks += [Heading("Members", 2), _members(ed)]
     software = parts.software(analysis.rulebook.text, settings.desk is not None, settings.data == "fictional")
-    return [*blocks, Heading("Software", 2), software, _traces(analysis)]
+    return [*blocks, Heading("Software", 2), software, traces(analysis)]
 
 
 def _settings(ed: Edition) -> Iterator[Setting]:
@@ -93,14 +92,3 @@ def _members(ed: Edition) -> Block:
         columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
         rows = [(member.member, member.member, member.group) for member in members]
     return grid(ed, f"There {form(count, 'is', 'are')} {some(count, 'member')}", columns, rows)
-
-
-def _traces(analysis: Analysis) -> Traces:
-    traces = {}
-    for key, firm in enumerate(analysis.firms):
-        steps = []
-        for entry in analysis.record.about(firm):
-            amount = "" if entry.amount is None else signed(grouped(entry.amount))
-            steps.append((entry.scope, entry.step, amount, str(entry.citation), describe(entry.sources)))
-        traces[str(key)] = (analysis.name(firm), steps)
-    return Traces(traces)

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Sequence
 
+from clearinglib.analyses import quotes
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
 from clearinglib.analyses.revision import superseded_on
@@ -144,6 +145,6 @@ def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[
 
 def actions(analysis: Analysis) -> list[Block]:
     """Findings and actions with their owners and dates, and the analyst's commentary."""
-    blocks = parts.led("Commentary.", facts.paragraphs(analysis.settings.commentary))
+    blocks = parts.led("Commentary.", facts.paragraphs(quotes.commentary(analysis)))
     blocks += parts.actions(facts.actions(analysis), analysis.date)
     return blocks or [absent("The analyst has recorded no commentary or action.")]

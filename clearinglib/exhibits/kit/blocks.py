@@ -196,6 +196,19 @@ class Traces(Block):
     traces: dict[str, tuple[str, list[tuple[str, str, str, str, str]]]]
 
 
+@dataclass(frozen=True)
+class LossControl(Block):
+    """For the HTML only: one default as its loss varies. Amounts are in cents, and straight between the `losses`."""
+
+    sign: str
+    loss: int
+    losses: Sequence[int]
+    layers: Sequence[tuple[str, Sequence[int]]]
+    """Each one's name, and its use at each of the losses."""
+    members: Sequence[tuple[str, int, Sequence[int]]]
+    """Each one's name, its charge in the report, and its charge at each of the losses."""
+
+
 _TYPES = {kind.__name__.lower(): kind for kind in Block.__subclasses__()}
 
 

@@ -80,8 +80,7 @@ class Edition:
 
     def exact(self, amount: Cents) -> str:
         """An amount to the cent."""
-        text = self.sign + money.grouped(abs(amount))
-        return money.MINUS + text if amount < 0 else text
+        return money.exact(amount, self.sign)
 
     def would(self, past: str, participle: str = "") -> str:
         """A drill moves no money, so unless the data is actual its verbs are conditional."""

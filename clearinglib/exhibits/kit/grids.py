@@ -15,6 +15,7 @@ from clearinglib.exhibits.kit.parts import day_cell, mark_alignment
 
 _RIGHT = (Kind.MONEY, Kind.COUNT, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 NOTHING = "–"
+_MOST_ROWS = 1000
 
 
 class Col(NamedTuple):
@@ -162,6 +163,11 @@ def grid(
     if not adds_up:
         note = f"Rounded figures may not add up to their totals. {note}".strip()
     heads = [_head(column, (ed.sign + scale.suffix).strip()) for column in kept.values()]
+    if len(body) > _MOST_ROWS:
+        shown = (
+            f"These are the first {_MOST_ROWS:,} of {len(body):,} rows{', and the total is of all' if total else ''}."
+        )
+        body, note = body[:_MOST_ROWS], f"{shown} The result tables have every row. {note}".strip()
     cells = []
     for row in body:
         cells.append([_cell(ed, column.kind, row[index], scale) for index, column in kept.items()])

@@ -100,7 +100,7 @@ class Declared:
     decision: str = _setting(
         "", text, "The decision requested, in place of the computed one", _WORDS)
     commentary: str = _setting(
-        "", text, "The analyst's own words; each line is a paragraph", _WORDS)
+        "", text, "The analyst's own words; each line is a paragraph, and {loss} quotes a figure", _WORDS)
     prepared_by: str = _setting(
         "", text, "For the sign-off block", _WORDS)
     reviewed_by: str = _setting(

@@ -87,6 +87,10 @@ class Panel:
         self.whole: bool = data["whole"]
         self.shares: list[float] = [width / sum(data["widths"]) for width in data["widths"]]
 
+    def has_gutter(self, place: int) -> bool:
+        """Whether this column's words would otherwise touch the figures before them."""
+        return place > 0 and (self.heads[place - 1].align, self.heads[place].align) == ("right", "left")
+
 
 def panels(grid: Block) -> list[Panel]:
     """With the PDF's widths."""

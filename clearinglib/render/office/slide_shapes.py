@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from pptx.dml.color import RGBColor
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
@@ -67,7 +67,6 @@ def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK) ->
     frame.word_wrap = True
     for place, spans in enumerate(paragraphs):
         paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
-        paragraph.font.size = Pt(size)
         if place:
             paragraph.space_before = Pt(size * _BETWEEN)
         for text, style, _ in spans:
@@ -80,12 +79,14 @@ def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK) ->
                     run.font._rPr.set("strike", "sngStrike")
                 if colour:
                     run.font.color.rgb = RGBColor.from_string(colour.upper())
+        paragraph._p.get_or_add_endParaRPr().set("sz", str(round(size * 100)))  # the height of an empty line
 
 
 def add_text(slide: Any, box: Box, paragraphs: Paragraphs, size: float, colour: str = INK) -> Any:
     """A box of text with no margins."""
     shape = slide.shapes.add_textbox(*box.lengths)
     frame = shape.text_frame
+    frame.auto_size = MSO_AUTO_SIZE.NONE
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     write(frame, paragraphs, size, colour)
     return shape
@@ -95,7 +96,7 @@ def _row_height(row: Sequence[Cell], widths: Sequence[float], size: float) -> fl
     lines = 1
     for place, cell in enumerate(row):
         if cell.across:
-            lines = max(lines, lines_of(cell.text, size, sum(widths[place : place + cell.across]) - 2 * _PADDING))
+            lines = max(lines, lines_of(cell.text, size, sum(widths[place : place + cell.across]) - 3 * _PADDING))
     return lines * size * _LINE + 2 * _PADDING
 
 
@@ -125,6 +126,8 @@ def add_table(slide: Any, box: Box, panel: Panel, accent: str) -> int:
         line = accent.removeprefix("#") if number == panel.cut != 0 else RULE if number else INK
         for place, (target, cell) in enumerate(zip(row.cells, cells, strict=True)):
             _fill(target, cell, panel.heads[place].align, size, line, accent, is_heading=not number)
+            if panel.has_gutter(place):
+                target.margin_left = Pt(4 * _PADDING)
             if cell.across > 1:
                 target.merge(row.cells[place + cell.across - 1])
     return min(len(panel.rows), len(rows) - 1)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from clearinglib.exhibits.kit.blocks import Chart, Grid, Heading, Picture, SignOff, Text, plain_text
 from clearinglib.render.document import Document, Placed
 
-_MOST_EXHIBITS = 7
+_MOST_EXHIBITS = 8
+_ROWS_WORTH_A_SLIDE = 5
 
 
 class Exhibit(NamedTuple):
@@ -50,6 +51,10 @@ def _exhibits(heading: str, section: Sequence[Placed]) -> Iterator[Exhibit]:
             yield Exhibit(title, block, " ".join(filter(None, [warning, source, block.note])))
 
 
+def _is_slight(exhibit: Exhibit) -> bool:
+    return isinstance(exhibit.block, Grid) and len(exhibit.block.rows) < _ROWS_WORTH_A_SLIDE
+
+
 def main_exhibits(document: Document) -> list[Exhibit]:
     """Each section's first chart, or else its first table. While there is room, the others follow in turn."""
     ranked = []
@@ -57,5 +62,5 @@ def main_exhibits(document: Document) -> list[Exhibit]:
         exhibits = list(enumerate(_exhibits(heading, section)))
         exhibits.sort(key=lambda own: isinstance(own[1].block, Grid))
         ranked += [(rank, (number, place), exhibit) for rank, (place, exhibit) in enumerate(exhibits)]
-    chosen = sorted(ranked, key=lambda own: own[:2])[:_MOST_EXHIBITS]
+    chosen = sorted(ranked, key=lambda own: (own[0], _is_slight(own[2]), own[1]))[:_MOST_EXHIBITS]
     return [exhibit for _, _, exhibit in sorted(chosen, key=lambda own: own[1])]

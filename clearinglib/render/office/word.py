@@ -80,10 +80,10 @@ class _Writer:
         entries = [entry for entry in self.document.outline if entry.level == 1]
         if len(entries) < 2:
             return
-        self.starts_a_page = bool(self.document.front)
         self.paragraph("Contents", "Label")
         for entry in entries:
             line = self.paragraph("", "toc 1")
+            line.paragraph_format.keep_with_next = entry is not entries[-1]
             if entry is entries[0]:
                 instruction = f'<w:r {W}><w:instrText xml:space="preserve">TOC \\o "1-1" \\h \\n</w:instrText></w:r>'
                 line._p.extend([_mark("begin"), parse_xml(instruction), _mark("separate")])

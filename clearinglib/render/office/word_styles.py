@@ -31,7 +31,7 @@ class _Style(NamedTuple):
 
 
 _STYLES = {
-    "Normal": _Style(10),
+    "Normal": _Style(10, after=5),
     "Title": _Style(15, after=2, bold=True),
     "Subtitle": _Style(9.5, after=10, colour=GREY),
     "Headline": _Style(18, 6, 8, "", bold=True, keeps=True),
@@ -41,7 +41,7 @@ _STYLES = {
     "Caption": _Style(10, 12, 4, bold=True, keeps=True),
     "Decision": _Style(10, 8, 8),
     "Note": _Style(8, 3, 10, GREY),
-    "List Bullet": _Style(10, after=3),
+    "List Bullet": _Style(9.5, after=3),
     "Table Text": _Style(8.5, after=0),
     "Printed": _Style(8.5),
     "toc 1": _Style(10, after=2),
@@ -63,7 +63,7 @@ def blank_file(document: Document) -> Any:
     section = file.sections[-1]
     if is_ours or not section.page_width:
         section.page_width, section.page_height = map(Pt, _PAPERS[document.cover.paper])
-        section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Pt(62)
+        section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Pt(58)
     if is_ours:
         file.styles["Normal"].font.name = "Calibri"
     _stamp_every_page(file, document.cover)

@@ -62,27 +62,30 @@ class Tables:
             properties += f'<w:trHeight w:val="{_UPRIGHT_HEIGHT}"/>'
         if is_heading:
             properties += "<w:tblHeader/>"
-        for place, (cell, head) in enumerate(zip(row, panel.heads, strict=True)):
-            if not cell.across:
-                continue
-            fill, pen, bold = look_of(cell, self.accent)
-            width, align = sum(panel.shares[place : place + cell.across]) * self.width, head.align
-            own = f'<w:tcW w:w="{round(width)}" w:type="dxa"/>'
-            if cell.across > 1:
-                own += f'<w:gridSpan w:val="{cell.across}"/>'
-            if line[0]:
-                own += f'<w:tcBorders><w:bottom w:val="single" w:sz="{line[0]}" w:color="{line[1]}"/></w:tcBorders>'
-            if fill:
-                own += f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>'
-            if is_heading and align == "mark":
-                own, align = own + '<w:textDirection w:val="btLr"/>', "left"
-            elif is_heading:
-                own += '<w:vAlign w:val="bottom"/>'
-            size = panel.size - 1 if cell.tone == "hash" else panel.size
-            cells.append(
-                f"<w:tc><w:tcPr>{own}</w:tcPr>{self._paragraph(cell.text, size, align, pen, bold, keeps)}</w:tc>"
-            )
+        for place, cell in enumerate(row):
+            if cell.across:
+                cells.append(self._cell(panel, place, cell, line, keeps, is_heading))
         return f"<w:tr><w:trPr>{properties}</w:trPr>{''.join(cells)}</w:tr>"
+
+    def _cell(self, panel: Panel, place: int, cell: Cell, line: tuple[int, str], keeps: bool, is_heading: bool) -> str:
+        fill, pen, bold = look_of(cell, self.accent)
+        width, align = sum(panel.shares[place : place + cell.across]) * self.width, panel.heads[place].align
+        own = f'<w:tcW w:w="{round(width)}" w:type="dxa"/>'
+        if cell.across > 1:
+            own += f'<w:gridSpan w:val="{cell.across}"/>'
+        if line[0]:
+            own += f'<w:tcBorders><w:bottom w:val="single" w:sz="{line[0]}" w:color="{line[1]}"/></w:tcBorders>'
+        if fill:
+            own += f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>'
+        if align == "mark" or panel.has_gutter(place):
+            left, right = (0, 0) if align == "mark" else (180, 60)
+            own += f'<w:tcMar><w:left w:w="{left}" w:type="dxa"/><w:right w:w="{right}" w:type="dxa"/></w:tcMar>'
+        if is_heading and align == "mark":
+            own, align = own + '<w:textDirection w:val="btLr"/>', "left"
+        elif is_heading:
+            own += '<w:vAlign w:val="bottom"/>'
+        size = panel.size - 1 if cell.tone == "hash" else panel.size
+        return f"<w:tc><w:tcPr>{own}</w:tcPr>{self._paragraph(cell.text, size, align, pen, bold, keeps)}</w:tc>"
 
     def _paragraph(self, text: str, size: float, align: str, pen: str, bold: bool, keeps: bool = False) -> str:
         look = "<w:b/>" if bold else ""

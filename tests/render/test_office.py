@@ -1,0 +1,118 @@
+"""The Word and PowerPoint editions."""
+
+import io
+import json
+import zipfile
+from dataclasses import replace
+
+import docx
+import pptx
+import pytest
+from docx.shared import Pt
+from support import PARAMS, clearing, one_lot, refusal, whole_report
+
+import clearinglib as cl
+from clearinglib.exhibits.kit.blocks import Cell, Chart, Contents, Cover, Grid, Head, Heading, Headline, bullets, say
+from clearinglib.render.document import assemble
+from clearinglib.render.office import slides, word
+
+HOSTILE = "<w:b/> & {0} =1+1 \x07"
+
+
+def document_of(analysis):
+    cover, *blocks = whole_report(analysis)
+    return assemble(cover, blocks)
+
+
+@pytest.fixture(scope="module")
+def drill():
+    return document_of(cl.load(PARAMS / "drill.yaml"))
+
+
+def as_word(document):
+    return docx.Document(io.BytesIO(word.render(document).data))
+
+
+def as_slides(document):
+    return pptx.Presentation(io.BytesIO(slides.render(document).data))
+
+
+def all_text(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as file:
+        return "".join(file.read(name).decode() for name in file.namelist() if name.endswith((".xml", ".rels")))
+
+
+def test_word_has_real_headings_contents_repeating_table_heads_and_described_charts(drill):
+    file, blocks = as_word(drill), [placed.block for placed in drill.blocks]
+    headings = [own.text for own in file.paragraphs if own.style.name == "Heading 1"]
+    assert headings == [f"{own.number}  {own.text}" for own in drill.outline[1:] if own.level == 1]
+    xml, grids = file.element.xml, [block for block in blocks if isinstance(block, Grid)]
+    assert "TOC \\o" in xml and xml.count("<w:tblHeader/>") >= len(grids)
+    cells = {cell.text for table in file.tables for row in table.rows for cell in row.cells}
+    assert {cell.text for grid in grids for row in grid.rows for cell in row} <= cells
+    described = [shape._inline.docPr.get("descr") for shape in file.inline_shapes]
+    titles = [block.title for block in blocks if isinstance(block, Chart)]
+    assert all(text.startswith(title) for text, title in zip(described, titles, strict=True))
+    assert "Fictional data · Draft" in file.sections[0].footer.paragraphs[-1].text
+
+
+def test_slides_are_about_ten_and_each_has_a_finding_for_its_title(drill):
+    titles = [slide.shapes.title.text for slide in as_slides(drill).slides]
+    findings = {getattr(placed.block, "title", "") for placed in drill.blocks}
+    assert 8 <= len(titles) <= 13 and titles[1].startswith("The drill passed in part")
+    assert all(any(title.endswith(finding) for finding in findings if finding) for title in titles[3:-1])
+
+
+def test_users_text_stays_text_and_nothing_leaves_a_slide():
+    grid = Grid(HOSTILE * 30, [Head(HOSTILE), Head("B")], [[Cell(HOSTILE * 9), Cell("x")]] * 99, HOSTILE * 200)
+    front = [Headline(HOSTILE), say(HOSTILE * 900, style="decision"), bullets("Exceptions", [HOSTILE * 20] * 30)]
+    document = assemble(Cover(HOSTILE), [*front, Contents(), Heading(HOSTILE), grid])
+    assert as_word(document).tables[0].cell(0, 0).text == HOSTILE.replace("\x07", "\ufffd")
+    deck = as_slides(document)
+    assert deck.slides[0].shapes.title.text == HOSTILE.replace("\x07", "\ufffd")
+    for shape in (shape for slide in deck.slides for shape in slide.shapes):
+        assert shape.top + shape.height <= deck.slide_height and shape.left + shape.width <= deck.slide_width
+    assert "of 99 rows" in all_text(slides.render(document).data)
+
+
+def saved(file):
+    out = io.BytesIO()
+    file.save(out)
+    return out.getvalue()
+
+
+def last_years():
+    report, deck = docx.Document(), pptx.Presentation()
+    report.styles["Heading 1"].font.size = Pt(31)
+    report.sections[0].header.paragraphs[0].text = "House style"
+    report.add_paragraph("Last year's secret")
+    deck.slides.add_slide(deck.slide_layouts[0]).shapes.title.text = "Last year's secret"
+    return {"word_template": saved(report), "slide_template": saved(deck)}
+
+
+def test_a_template_gives_its_design_and_none_of_its_text(drill):
+    document = replace(drill, templates=last_years())
+    file, deck = as_word(document), as_slides(document)
+    assert file.styles["Heading 1"].font.size == Pt(31) and file.sections[0].header.paragraphs[0].text == "House style"
+    assert deck.slide_width == pptx.Presentation().slide_width
+    assert "secret" not in all_text(saved(file)) + all_text(saved(deck))
+
+
+def test_a_template_of_the_wrong_kind_is_refused(tmp_path):
+    params = one_lot(tmp_path, word_template="ours.docx")
+    (tmp_path / "ours.docx").write_bytes(last_years()["slide_template"])
+    assert "Save it from Word" in refusal(params)
+
+
+def test_an_anonymous_run_names_no_firm_in_either_and_hashes_both_with_their_template(tmp_path):
+    (tmp_path / "ours.docx").write_bytes(last_years()["word_template"])
+    settings = ["-p", "anonymize", "true", "-p", "word_template", tmp_path / "ours.docx"]
+    done = clearing("run", PARAMS / "drill.yaml", *settings, "--format", "docx,pptx", "--out", tmp_path / "run")
+    assert done.returncode == 0, done.stderr
+    text = "".join(all_text((tmp_path / "run" / f"report.{kind}").read_bytes()) for kind in ("docx", "pptx"))
+    assert "House style" in text and not [
+        name for name in cl.load(PARAMS / "drill.yaml").names.values() if name in text
+    ]
+    files = json.loads((tmp_path / "run" / "manifest.json").read_bytes())["files"]
+    assert {"report.docx", "report.pptx", "inputs/word_template/ours.docx"} <= files.keys()
+    assert clearing("verify", tmp_path / "run").returncode == 0
