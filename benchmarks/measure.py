@@ -8,9 +8,12 @@ import sys
 import sysconfig
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 Command = Sequence[str | Path]
 HERE = Path(__file__).parent
@@ -44,19 +47,22 @@ def cache_bytecode() -> None:
 
 
 def seconds(
-    jobs: Mapping[str, Sequence[Command]], reset: Callable[[], None] = lambda: None, rounds: int = 5
+    jobs: Mapping[str, Sequence[Command]],
+    reset: Callable[[], None] = lambda: None,
+    rounds: int = 5,
+    warm_up: bool = True,
 ) -> dict[str, float]:
     """Each job's median time. Jobs take turns, so that a busy machine slows them alike, after one untimed round."""
     cache_bytecode()
     times: dict[str, list[float]] = {name: [] for name in jobs}
-    for _ in range(rounds + 1):
+    for _ in range(rounds + warm_up):
         for name, commands in jobs.items():
             reset()
             start = time.perf_counter()
             for command in commands:
                 subprocess.run(command, check=True, capture_output=True)
             times[name].append(time.perf_counter() - start)
-    medians = {name: statistics.median(own[1:]) for name, own in times.items()}
+    medians = {name: statistics.median(own[-rounds:]) for name, own in times.items()}
     for name, median in medians.items():
         print(f"{name:<52}{median:8.2f} s")
     return medians
@@ -65,6 +71,16 @@ def seconds(
 def megabytes(command: Command) -> float:
     """Peak resident memory. It needs Linux or macOS."""
     return float(subprocess.run([sys.executable, "-c", _PEAK, *command], check=True, capture_output=True).stdout)
+
+
+def megabytes_in_all(command: Command) -> float:
+    """The peak of a command and its kernel together, sampled twenty times a second."""
+    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+        time.sleep(0.05)
+    return peak / 1e6
 
 
 def judge(*targets: Target) -> int:

@@ -9,9 +9,10 @@ import docx
 import pptx
 import pytest
 from docx.shared import Pt
-from support import PARAMS, clearing, one_lot, refusal, whole_report
+from support import PARAMS, clearing, one_lot, refusal
 
 import clearinglib as cl
+from clearinglib import exhibits
 from clearinglib.exhibits.kit.blocks import Cell, Chart, Contents, Cover, Grid, Head, Heading, Headline, bullets, say
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
@@ -20,8 +21,10 @@ HOSTILE = "<w:b/> & {0} =1+1 \x07"
 
 
 def document_of(analysis):
-    cover, *blocks = whole_report(analysis)
-    return assemble(cover, blocks)
+    (cover,), blocks = exhibits.cover(analysis), exhibits.summary(analysis)
+    for name in ("objectives", "participation", "lots", "waterfall", "members", "trend", "actions"):
+        blocks += [Heading(name.title()), *getattr(exhibits, name)(analysis)]
+    return assemble(cover, [*blocks, Heading("Appendix: Basis"), *exhibits.appendix(analysis)])
 
 
 @pytest.fixture(scope="module")

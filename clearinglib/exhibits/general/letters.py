@@ -13,7 +13,7 @@ from clearinglib.exhibits.kit.edition import Edition
 
 
 def _unless_it_names(ed: Edition, text: str, otherwise: str = "") -> str:
-    if ed.mentions.in_prose(text):
+    if ed.names_another(text):
         return otherwise
     return text
 
@@ -42,13 +42,13 @@ def greeting(ed: Edition) -> Block:
 def message(ed: Edition) -> Iterator[Block]:
     """The analyst's words to every firm."""
     for paragraph in paragraphs(ed.analysis.settings.member_message):
-        yield say(ed.mentions.replaced(paragraph))
+        yield say(ed.without_others(paragraph))
 
 
 def ending(ed: Edition, request: str) -> Iterator[Block]:
     """`request` is what the firm should send, with `{to}` for where and when. It is followed by the signature."""
     settings = ed.analysis.settings
-    to = f"to {ed.mentions.replaced(settings.contact) or 'us'}"
+    to = f"to {ed.without_others(settings.contact) or 'us'}"
     if day := reply_date(ed.analysis):
         to += f" by {spelt(day)}"
     yield say(request.replace("{to}", to), style="opening")

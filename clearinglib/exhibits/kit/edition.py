@@ -13,7 +13,7 @@ from clearinglib.core.money import Cents
 from clearinglib.core.trace import Basis
 from clearinglib.core.wording import form, listed
 from clearinglib.exhibits.kit import words
-from clearinglib.exhibits.kit.mentions import Mentions, labels_of, mentions_of
+from clearinglib.exhibits.kit.mentions import Mentions, everyone_in, labels_of, mentions_of
 from clearinglib.inputs.tables.figures import currency_sign
 
 _BASES = {Basis.RULE: "Rule", Basis.LETTER: "Cover letter:", Basis.GUIDELINES: "The desk’s guidelines:"}
@@ -52,7 +52,17 @@ class Edition:
 
     @cached_property
     def _labels(self) -> dict[str, str]:
-        return labels_of(self.analysis, self.mentions) if self.reader else {}
+        if self.reader and labels_of(self.analysis, everyone_in(self.analysis)):
+            return labels_of(self.analysis, self.mentions)
+        return {}
+
+    def names_another(self, text: str) -> bool:
+        """Whether it names anyone but the reader. Most texts name nobody, which is quicker to tell."""
+        return everyone_in(self.analysis).in_prose(text) and self.mentions.in_prose(text)
+
+    def without_others(self, text: str) -> str:
+        """With a stand-in for the name of anyone but the reader."""
+        return self.mentions.replaced(text) if self.names_another(text) else text
 
     def firm(self, firm: str) -> str:
         """A firm's name."""

@@ -3,9 +3,9 @@
 import html
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from clearinglib.analyses.analysis import Analysis
@@ -41,6 +41,8 @@ def _ordinary_words() -> frozenset[str]:
 
 def _visible(text: str) -> str:
     """Composed, and without the invisible characters that could split a name."""
+    if text.isascii():
+        return text
     return "".join(own for own in unicodedata.normalize("NFC", text) if unicodedata.category(own) != "Cf")
 
 
@@ -84,21 +86,30 @@ class Mentions:
 
     stand_ins: Mapping[str, str]
 
+    @cached_property
+    def _letters(self) -> list[str]:
+        return list(map(_squeezed, self.stand_ins))
+
     def _places(self, text: str, in_label: bool) -> Iterator[tuple[int, int, str]]:
         plain, squeezed = _unaccented(text), _squeezed(text)
-        for name, stand_in in self.stand_ins.items():
-            if _squeezed(name) not in squeezed or (_is_a_word_in_prose(name) and not in_label):
+        for letters, (name, stand_in) in zip(self._letters, self.stand_ins.items(), strict=True):
+            if letters not in squeezed or (_is_a_word_in_prose(name) and not in_label):
                 continue
             for match in _pattern(name, in_label).finditer(plain):
                 yield match.start(), match.end(), stand_in
 
+    @cached_property
+    def _finds(self) -> Callable[[str, bool], bool]:
+        """Every letter asks about the same few texts."""
+        return lru_cache(maxsize=4096)(lambda text, in_label: any(self._places(_visible(text), in_label)))
+
     def in_label(self, text: str) -> bool:
         """Whether the name of a lot, a category or the like could point to somebody."""
-        return any(self._places(_visible(text), in_label=True))
+        return self._finds(text, True)
 
     def in_prose(self, text: str) -> bool:
         """Whether a sentence or a title names somebody."""
-        return any(self._places(_visible(text), in_label=False))
+        return self._finds(text, False)
 
     def in_file(self, data: bytes) -> bool:
         """Whether a picture holds a name as text. Short names are passed over, since they occur in any file."""
@@ -146,6 +157,12 @@ def _shorter_forms(name: str, harmless: set[str]) -> Iterator[str]:
 def _distinct(analysis: Analysis, column: str) -> Iterable[str]:
     for table in analysis.inputs.tables.values():
         yield from table.distinct(column)
+
+
+@lru_cache(maxsize=1)
+def everyone_in(analysis: Analysis) -> Mentions:
+    """What this does not find in a text, no reader's own `mentions_of` will."""
+    return mentions_of(analysis, {})
 
 
 def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -> Mentions:

@@ -1,6 +1,7 @@
 """A defaulter's accounts in their pools, once its own resources have been applied."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from clearinglib.core.money import Cents
@@ -88,48 +89,48 @@ class Estate:
     transferred: dict[PoolKey, Cents]
     """What each customer pool received of the proprietary surplus (802.G.6)."""
 
-    @property
+    @cached_property
     def house(self) -> Pool:
         """The proprietary pool, which is there even if it has no account."""
         return self.pools[0]
 
-    @property
+    @cached_property
     def customers(self) -> tuple[Pool, ...]:
         """The segregated pools."""
         return self.pools[1:]
 
-    @property
+    @cached_property
     def spreads_again(self) -> bool:
         """Whether the surplus filled one pool while another was left short, which 802.G.6 does not provide for."""
         filled = [pool for pool in self.customers if self.transferred.get(pool.key) and not pool.shortfall]
         return bool(filled) and any(pool.shortfall for pool in self.customers)
 
-    @property
+    @cached_property
     def loss(self) -> Cents:
         """The losses of the pools that lost. One pool's gain is not netted against them."""
         return sum(max(0, pool.loss) for pool in self.pools)
 
-    @property
+    @cached_property
     def mutualized(self) -> Cents:
         """What is left for the waterfall."""
         return sum(pool.shortfall for pool in self.pools)
 
-    @property
+    @cached_property
     def used(self) -> Cents:
         """What the defaulter's own resources and its customers' collateral meet."""
         return self.loss - self.mutualized
 
-    @property
+    @cached_property
     def from_customers(self) -> Cents:
         """The part of that which is customers' own collateral, each meeting its own loss."""
         return sum(max(0, pool.loss - pool.shortfall - pool.support) for pool in self.customers)
 
-    @property
+    @cached_property
     def available(self) -> Cents:
         """A customer surplus stays segregated, so only the proprietary one could meet more."""
         return self.used + self.house.surplus
 
-    @property
+    @cached_property
     def reach(self) -> Cents:
         """The loss at which mutualizing starts. A further proprietary loss would first erase any gain there."""
         house_gain = max(0, -self.house.loss)

@@ -82,7 +82,7 @@ def _findings(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[str]:
 
 def _your_steps(ed: Edition, facts: DrillFacts) -> Iterator[Block]:
     steps = [own for own in facts.milestones if own.member == ed.reader]
-    rows = [(ed.mentions.replaced(own.step), own.due, own.time, how_it_was_kept(own)) for own in steps]
+    rows = [(ed.without_others(own.step), own.due, own.time, how_it_was_kept(own)) for own in steps]
     if rows:
         yield Heading("Other steps that we asked of you", 2)
         yield grid(ed, "", [Col("Step"), Col("Due", Kind.TIME), Col("Done", Kind.TIME), Col("Result")], rows)
@@ -124,7 +124,7 @@ def _your_actions(drill: Drill, ed: Edition, actions: list[Action]) -> Iterator[
         state = action.state(drill.date)
         if state is not State.CLOSED:
             standing = Cell("Overdue", tone="bad") if state is State.OVERDUE else Cell("Open")
-            rows.append((ed.mentions.replaced(action.action), action.due, standing))
+            rows.append((ed.without_others(action.action), action.due, standing))
     if rows:
         yield Heading("Actions that concern your firm", 2)
         yield grid(ed, "", [Col("Action"), Col("Due", Kind.DATE, optional=True), Col("Status")], rows)

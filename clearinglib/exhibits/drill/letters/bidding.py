@@ -170,7 +170,7 @@ def _invalid(ed: Edition, auction: Auction) -> str:
     reasons = []
     for bid, fault in auction.faults.items():
         if bid.bidder == ed.reader:
-            reasons.append(ed.mentions.replaced(bid.reason).rstrip(".") or _FAULTS[fault])
+            reasons.append(ed.without_others(bid.reason).rstrip(".") or _FAULTS[fault])
     if given := list(dict.fromkeys(filter(None, reasons))):
         return f"Your bid was invalid ({'; '.join(given)}), so it did not count."
     return "Your bid was invalid, so it did not count."
