@@ -72,7 +72,7 @@ class _ModelSheet:
         page = self.page
         page.hide_gridlines(2)
         page.set_landscape()
-        page.set_column("A:A", 32)
+        page.set_column("A:A", 36)
         page.set_column("B:B", 14)
         page.set_column("C:N", 18)
         page.write_string("A1", " · ".join([f"The default of {self.model.defaulter}", *stamps]), self.styles["title"])

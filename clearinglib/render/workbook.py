@@ -71,7 +71,7 @@ def _analysts_sheets(document: Document) -> Iterator[Sheet]:
         rows = [
             [cell.text if cell.sort is None or "%" in cell.text else cell.sort for cell in row] for row in grid.rows
         ]
-        about = f"every row of the analyst’s table “{grid.title}”" if grid.title else "every row of an analyst’s table"
+        about = f"each in the analyst’s table “{grid.title}”" if grid.title else "each in a table of the analyst’s"
         yield Sheet(f"own_{number}", about, columns, rows)
 
 

@@ -3,7 +3,7 @@
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.exhibits.kit.blocks import Block, LossControl
 from clearinglib.exhibits.kit.edition import Edition
-from clearinglib.exhibits.kit.words import LAYERS
+from clearinglib.exhibits.kit.words import LAYERS, OWN_AND_CUSTOMERS
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.solvers import loss_curve
@@ -11,6 +11,11 @@ from clearinglib.solvers import loss_curve
 _MOST_FIGURES = 100_000
 _MOST_CENTS = 2**53
 """JavaScript holds whole numbers exactly up to this."""
+
+
+def layer_name(layer: str, resolution: Resolution) -> str:
+    """Where the loss varies, the first layer takes in what customers' collateral meets."""
+    return OWN_AND_CUSTOMERS if layer == Layer.DEFAULTER and resolution.estate.from_customers else LAYERS[layer]
 
 
 def loss_control(drill: Drill, ed: Edition, resolution: Resolution) -> list[Block]:
@@ -33,5 +38,5 @@ def loss_control(drill: Drill, ed: Edition, resolution: Resolution) -> list[Bloc
         charges = [own.total(member) for own in allocations]
         members.append((ed.firm(member), resolution.allocation.total(member), charges))
     members.sort(key=lambda own: (-own[1], -own[2][-1]))
-    layers = [(LAYERS[layer], amounts) for layer, amounts in used.items() if any(amounts)]
+    layers = [(layer_name(layer, resolution), amounts) for layer, amounts in used.items() if any(amounts)]
     return [LossControl(ed.sign, resolution.estate.loss, losses, layers, members)]

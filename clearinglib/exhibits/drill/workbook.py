@@ -3,8 +3,8 @@
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.drill.trend import Trend, trend_of
 from clearinglib.core.table import Kind, as_python
+from clearinglib.exhibits.drill.loss_control import layer_name
 from clearinglib.exhibits.kit.sheets import Model, ModelRow, Sheet
-from clearinglib.exhibits.kit.words import LAYERS
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.rules.strategies import Assessments
@@ -59,7 +59,8 @@ def _model(drill: Drill, resolution: Resolution) -> Model:
     used[Layer.ASSESSMENTS] += sum(resolution.unpaid.values())
     layers = []
     for layer, amount in used.items():
-        layers.append((LAYERS[layer], resolution.citation(layer, drill.rulebook).paragraph, available[layer], amount))
+        paragraph = resolution.citation(layer, drill.rulebook).paragraph
+        layers.append((layer_name(layer, resolution), paragraph, available[layer], amount))
     weights = resolution.resources.authority
     if drill.rulebook.assessments is Assessments.BY_REQUIREMENT:
         weights = resolution.resources.requirements

@@ -76,7 +76,7 @@ def _input_sheet(analysis: Analysis, name: str) -> Sheet:
     for index, row in enumerate(frame.astype(object).where(frame.notna(), None).itertuples(index=False)):
         cells = [cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell for cell in row]
         rows.append([*cells, str(table.source(index))])
-    about = "every row of that input, as it was read"
+    about = "each that was read from that input"
     return Sheet(f"input_{name}", about, [*columns, ("read_from", Kind.TEXT)], rows)
 
 

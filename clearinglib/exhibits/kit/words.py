@@ -23,6 +23,8 @@ LAYERS: dict[str, str] = {
     Layer.VOLUNTARY: "Voluntary contributions",
     Layer.HAIRCUTS: "Haircuts",
 }
+OWN_AND_CUSTOMERS = "Defaulter’s and customers’ resources"
+"""The first layer, where it holds what customers' collateral meets of their own losses."""
 REACHED: dict[str, str] = {
     Layer.CME_CONTRIBUTION: "CME’s contribution",
     Layer.FUND: "the guaranty fund",

@@ -73,6 +73,8 @@ def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK) ->
             for number, line in enumerate(clean(text).split("\n")):
                 if number:
                     paragraph.add_line_break()
+                if not line:  # LibreOffice sets an empty run in 18 points
+                    continue
                 run = paragraph.add_run()
                 run.text, run.font.size, run.font.bold = line, Pt(size), style == "strong" or None
                 if style == "strike":
@@ -142,8 +144,8 @@ def _fill(target: Any, cell: Cell, align: str, size: float, line: str, accent: s
     if is_heading and align == "mark":
         properties.set("vert", "vert270")
         target.text_frame.paragraphs[0].alignment = PP_ALIGN.LEFT
-    elif is_heading:
-        target.vertical_anchor = MSO_ANCHOR.BOTTOM
+    else:
+        target.vertical_anchor = MSO_ANCHOR.BOTTOM if is_heading else MSO_ANCHOR.MIDDLE
     solid = '<a:solidFill {}><a:srgbClr val="{}"/></a:solidFill>'
     properties.append(parse_xml(f'<a:lnB {nsdecls("a")} w="9525">{solid.format("", line)}</a:lnB>'))
     if fill:

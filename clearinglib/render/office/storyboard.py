@@ -38,7 +38,7 @@ def _exhibits(heading: str, section: Sequence[Placed]) -> Iterator[Exhibit]:
     for placed in section:
         block = placed.block
         if isinstance(block, Heading) and block.level > 1:
-            subheading = f"{block.text}."
+            subheading = block.text
         elif isinstance(block, Text) and block.style == "what-if" and block.spans[0].text.startswith("What follows"):
             warning = plain_text(block.spans)
         elif isinstance(block, Picture):
@@ -46,8 +46,8 @@ def _exhibits(heading: str, section: Sequence[Placed]) -> Iterator[Exhibit]:
         elif isinstance(block, Chart | Grid):
             source = f"Exhibit {placed.number} of the report." if placed.number else ""
             title = block.title or heading
-            if subheading and subheading[:-1] not in title:
-                title = f"{subheading[:-1]}: {title}"
+            if subheading not in title:
+                title = f"{subheading} · {title}"
             yield Exhibit(title, block, " ".join(filter(None, [warning, source, block.note])))
 
 

@@ -80,10 +80,10 @@ class _Writer:
         entries = [entry for entry in self.document.outline if entry.level == 1]
         if len(entries) < 2:
             return
+        self.starts_a_page = bool(self.document.front)
         self.paragraph("Contents", "Label")
         for entry in entries:
             line = self.paragraph("", "toc 1")
-            line.paragraph_format.keep_with_next = entry is not entries[-1]
             if entry is entries[0]:
                 instruction = f'<w:r {W}><w:instrText xml:space="preserve">TOC \\o "1-1" \\h \\n</w:instrText></w:r>'
                 line._p.extend([_mark("begin"), parse_xml(instruction), _mark("separate")])
@@ -172,6 +172,7 @@ class _Writer:
         self.paragraph("", "Table Text")._p.addprevious(self.tables.in_columns(columns))
 
     def _sign_off(self) -> None:
+        self.file.paragraphs[-1].paragraph_format.keep_with_next = True  # so that it never heads a page alone
         self.paragraph("", "Label")
         line = [("\n" + "_" * 24, 10, False), ("Signature and date", 8, False)]
         self._columns([[(role, 9, True), (name, 10, False), *line] for role, name in self.document.cover.signatories])
