@@ -59,6 +59,10 @@ def test_a_formula_that_cannot_be_set_is_shown_as_typed_with_a_warning():
     assert r"\begin{cases}" in text_of(own.block for own in document.blocks) and "as typed" in document.gaps[0]
 
 
+def test_a_list_whose_formulas_can_be_set_has_no_warning():
+    assert not assemble(Cover("Own"), from_markdown("1. first $x^2$\n   - plain")).gaps
+
+
 def test_mixed_html_keeps_its_order():
     table = "<table><tr><th>charge</th></tr><tr><td>{}</td></tr></table>".format
     said = text_of(from_html(f"<div><h3>Before</h3>{table(111)}then <b>this</b><h3>After</h3>{table(222)}</div>"))

@@ -36,6 +36,8 @@ _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_N
 _TITLE_SIZES, _TEXT_SIZES = (26.0, 23.0, 20.0, 17.0, 14.0), (18.0, 16.0, 14.0)
 _FOOT, _NOTE = 34, 40
 """The points at the bottom of a slide that are kept for its foot, and above that for an exhibit's note."""
+_WIDEST_DIGIT = 0.7
+"""In ems, for bold figures in whatever typeface a template has."""
 _WITH_THE_DECISION = ("decision", "what-if")
 
 
@@ -146,9 +148,7 @@ class _Deck:
     def _figures(self, slide: Any, room: Box, figures: Sequence[tuple[str, str]]) -> None:
         width = room.width / len(figures)
         line = Box(room.left, room.top, width - 14, 46)
-        size = min(
-            shapes.fitted("x" * len(value), (36, 30, 24, 18), line._replace(height=44))[1] for value, _ in figures
-        )
+        size = min(36, int(line.width / _WIDEST_DIGIT / max(len(value) for value, _ in figures)))
         for place, (value, label) in enumerate(figures):
             box = line._replace(left=room.left + place * width)
             shapes.add_text(slide, box, [[Span(value, "strong")]], size)

@@ -56,15 +56,19 @@ def typeset(tex: str) -> Formula | None:
 
 def with_formulas_checked(block: Block) -> Iterator[Block]:
     """The block with each formula that cannot be set shown as typed, and then a warning."""
-    checked = block
+    before: Sequence[Sequence[Span]] = []
     if isinstance(block, Text):
-        checked = replace(block, spans=_checked(block.spans))
+        before, block = [block.spans], replace(block, spans=_checked(block.spans))
     elif isinstance(block, Items):
-        checked = replace(block, items=[_checked(item) for item in block.items])
-    yield checked
-    if checked != block:
+        before, block = block.items, replace(block, items=[_checked(item) for item in block.items])
+    yield block
+    if any(_fails(span) for spans in before for span in spans):
         yield gap("the formula above, as it should look", _CURE)
 
 
+def _fails(span: Span) -> bool:
+    return span.style == "math" and typeset(span.text) is None
+
+
 def _checked(spans: Sequence[Span]) -> Sequence[Span]:
-    return [Span(own.text, "code") if own.style == "math" and not typeset(own.text) else own for own in spans]
+    return [Span(own.text, "code") if _fails(own) else own for own in spans]
