@@ -15,7 +15,7 @@ from clearinglib.solvers.sweep import DEPTHS
 
 LAYERS = DEPTHS[:-1]
 """Those that a case can go past."""
-_THOUSANDTHS = 1000
+THOUSANDTHS = 1000
 _SCENARIOS_AT_ONCE = 500
 
 Test = Callable[[Integers], Mask]
@@ -44,7 +44,7 @@ def _least_factors(field: Field, losses: Integers) -> list[Integers]:
 def _least_past_funded(field: Field, losses: Integers, held: Integers, cme: int, fails: Integers) -> Integers:
     """The least factor that goes past so much of CME's and what each survivor has `held`."""
     others_hold = cme + int(held.sum()) - held
-    passes = _enough_alone(losses, field.fund + others_hold)
+    passes = enough_alone(losses, field.fund + others_hold)
     return _bisect(field, losses, _past_total(field, held, cme), fails, passes)
 
 
@@ -52,9 +52,9 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
     """The least factor that passes either the limit for the period or the limit for one default."""
     cme, ceilings = field.terms.cme, field.fund + field.period
     if field.widest == 1:
-        passes = _enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single)
+        passes = enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single)
     else:
-        passes = _enough_alone(losses, cme + int(ceilings.sum()))
+        passes = enough_alone(losses, cme + int(ceilings.sum()))
     if field.larger_first and (field.single < field.period).any():  # the shortcut needs the largest default last
         return _bisect(field, losses, _past_by_cases(field), fails, passes)
 
@@ -63,7 +63,7 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
 
     # One thousandth below, a case may come so near the period's limit that rounding takes it past.
     nearly_past_period = _past_total(field, ceilings, cme - field.slack)
-    near = nearly_past_period(_scaled(field, losses, least - 1))
+    near = nearly_past_period(scaled(field, losses, least - 1))
     least[near] = _bisect(field, losses[near], _past_by_cases(field), fails[near], least[near])
     return least
 
@@ -73,19 +73,19 @@ def _bisect(field: Field, losses: Integers, test: Test, fails: Integers, passes:
     fails, passes = fails.copy(), passes.copy()
     while len(rows := np.flatnonzero(passes - fails > 1)):
         middle = (fails[rows] + passes[rows]) // 2
-        past = test(_scaled(field, losses[rows], middle))
+        past = test(scaled(field, losses[rows], middle))
         passes[rows[past]] = middle[past]
         fails[rows[~past]] = middle[~past]
     return passes
 
 
-def _scaled(field: Field, losses: Integers, factors: Integers) -> Integers:
-    return field.mutualized(losses * factors[:, None] // _THOUSANDTHS)
+def scaled(field: Field, losses: Integers, factors: Integers) -> Integers:
+    return field.mutualized(losses * factors[:, None] // THOUSANDTHS)
 
 
-def _enough_alone(losses: Integers, limits: Integers | int) -> Integers:
+def enough_alone(losses: Integers, limits: Integers | int) -> Integers:
     """A factor at which some member's loss alone is above its limit."""
-    enough = (limits + 1) * _THOUSANDTHS // np.maximum(losses, 1) + 1
+    enough = (limits + 1) * THOUSANDTHS // np.maximum(losses, 1) + 1
     least: Integers = np.where(losses > 0, enough, np.iinfo(np.int64).max).min(axis=1)
     return least
 

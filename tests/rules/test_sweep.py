@@ -66,3 +66,25 @@ def test_any_case_opens_as_a_drill():
     for row in stress.worst_cases.head(3).itertuples():
         charges = stress.drill(row.scenario, row.defaulters).charges
         assert charges[charges.member == row.member].total.sum() == row.charge
+
+
+def goes_past_the_fund(stress, scenario, defaulters, thousandths):
+    """802.B.1: what the defaulters' own funds leave, against CME's contribution and the survivors' fund."""
+    losses, funds = stress.field.losses, {member.member: member.fund for member in stress.members}
+    cents = dict(zip(losses.members, losses.cents[losses.scenarios.index(scenario)].tolist(), strict=True))
+    left = sum(max(0, cents[firm] * thousandths // 1000 - funds[firm]) for firm in defaulters)
+    return left > stress.rulebook.cme_contribution + sum(funds[firm] for firm in funds if firm not in defaulters)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_frontier_equals_trying_every_set(load, seed):
+    tables, settings = drawn.stress(seed)
+    stress = load("stress", tables, **settings, most_defaults=4)
+    groups, scenarios = stress.field.groups[:-1], stress.field.losses.scenarios
+    rows = list(stress.frontier.itertuples())
+    assert len(rows) == (min(4, len(groups) - 1) if (stress.field.losses.cents > 0).any() else 0)
+    for row in rows:
+        factor, named = int(row.multiple * 1000), row.defaulters.split("; ")
+        sets = [sum(own, ()) for size in range(1, row.defaults + 1) for own in combinations(groups, size)]
+        assert set(named) in map(set, sets) and goes_past_the_fund(stress, row.scenario, named, factor)
+        assert not any(goes_past_the_fund(stress, name, own, factor - 1) for name in scenarios for own in sets)

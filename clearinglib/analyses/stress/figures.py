@@ -11,6 +11,7 @@ from clearinglib.core.money import Cents
 from clearinglib.core.progress import progress
 from clearinglib.rules.sizing import Integers, covers
 from clearinglib.solvers import reverse_stress
+from clearinglib.solvers.frontier import Point, frontier
 from clearinglib.solvers.sweep import DEPTHS, Case, Field, Sweep, sweep, worst_charges
 
 
@@ -60,6 +61,11 @@ class StressFigures(Analysis):
         """Whether what is deposited meets Cover 2 (828)."""
         worst_first = covers(self.field.losses, self.members, self.rulebook)
         return adequacy_of(self, worst_first, {}, self._record.within("Its worst case"))
+
+    @cached_property
+    def frontier_points(self) -> list[Point]:
+        """For each number of groups that default together, the least multiple that goes past the fund."""
+        return frontier(self.field, self.settings.most_defaults)
 
     @cached_property
     def multiples(self) -> Integers:

@@ -91,6 +91,11 @@ class Stress(StressFigures):
         """A row for every scenario, with the least multiple of its losses that goes past each layer."""
         return self.table("reverse_stress")
 
+    @property
+    def frontier(self) -> "pd.DataFrame":
+        """A row for each number of groups in default, with the least multiple that goes past the fund."""
+        return self.table("frontier")
+
     def drill(self, scenario: str, defaulters: str | Sequence[str]) -> "Drill":
         """One case as a drill. Name the defaulters in a list, or as `worst_cases` does; each brings its group."""
         from clearinglib.analyses.drill.drill import Drill  # a sweep alone need not load the rules of a drill

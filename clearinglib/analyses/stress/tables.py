@@ -54,3 +54,9 @@ def reverse_stress(stress: StressFigures) -> Rows:
 def adequacy(stress: StressFigures) -> Rows:
     """every scenario, with its two largest losses against CME's contribution and the deposits"""
     yield from stress.test.rows()
+
+
+@RESULTS.table(1, "1.1.0", defaults=Kind.COUNT, multiple=Kind.FACTOR, scenario=Kind.LABEL, defaulters=Kind.FIRMS)
+def frontier(stress: StressFigures) -> Rows:
+    """each number of groups in default, with the least multiple of any scenario's losses that goes past the fund"""
+    yield from stress.frontier_points

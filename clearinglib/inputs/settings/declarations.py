@@ -130,6 +130,8 @@ class Declared:
         (), list_of(text), "The products that `tear_up: products` closes", STRUCTURED, "drill")
     close_out_date: date | None = _setting(
         None, scalars.day, "The day on which the clearing house itself fails", PUBLIC, "drill")
+    most_defaults: int = _setting(
+        10, lambda value: scalars.count(value, 1, 30), "How many groups the frontier goes up to", PUBLIC, "stress")
     fund_size: int | None = _setting(
         None, scalars.money, "In place of Cover 2", REREADS, "fund")
     fund_weights: dict[str, Fraction] = _setting(

@@ -30,6 +30,7 @@ class Keywords(TypedDict, total=False):
     tear_up: Any
     tear_up_products: Any
     close_out_date: Any
+    most_defaults: Any
     fund_size: Any
     fund_weights: Any
     closed_days: Any

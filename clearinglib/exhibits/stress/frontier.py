@@ -1,0 +1,37 @@
+"""How the shock that exhausts the fund falls as more groups default together."""
+
+from collections.abc import Sequence
+
+from clearinglib.analyses.stress.stress import Stress
+from clearinglib.core.wording import counted
+from clearinglib.exhibits.kit import charts
+from clearinglib.exhibits.kit.blocks import Block, Chart
+from clearinglib.exhibits.kit.edition import Edition
+from clearinglib.exhibits.kit.words import some
+from clearinglib.exhibits.stress.notes import cite_waterfall
+from clearinglib.solvers.frontier import Point
+
+_NOTE = (
+    "Each bar is the least multiple of any scenario’s losses at which so many groups, or fewer, go past the fund. "
+    "The table frontier names them."
+)
+
+
+def frontier(stress: Stress, ed: Edition) -> list[Block]:
+    """Nothing where only one number of defaults can be tried."""
+    points = stress.frontier_points
+    if len(points) < 2:
+        return []
+    bars = []
+    for point in points:
+        label, length = counted(point.defaults, "group"), float(point.multiple)
+        bars.append(charts.Bar(label, length, f"{length:,.3f}×"))
+    axis = max(1.05, *(bar.value for bar in bars))
+    svg = charts.bars(bars, ed.accent, "The fund runs out at", line=(1, "As given"), reach=axis)
+    return [Chart(_title(points), svg, cite_waterfall(ed, _NOTE))]
+
+
+def _title(points: Sequence[Point]) -> str:
+    if first := next((point for point in points if point.multiple <= 1), None):
+        return f"With the losses as given, the default of {some(first.defaults, 'group')} can exhaust the fund"
+    return f"With the losses as given, the fund outlasts the default of any {some(points[-1].defaults, 'group')}"

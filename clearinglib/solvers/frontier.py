@@ -1,0 +1,77 @@
+"""The least factor on any scenario's losses at which some n groups, defaulting on one date, go past the fund.
+
+A set passes when its loss exceeds CME's contribution and the survivors' fund. Adding each group's own fund to its loss
+puts the whole fund on the other side for every set, so only a scenario's n largest sums need testing.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from clearinglib.rules.sizing import Integers
+from clearinglib.solvers.field import Field
+from clearinglib.solvers.reverse_stress import THOUSANDTHS, enough_alone, scaled
+
+
+class Point(NamedTuple):
+    """One number of defaults, with a scenario and a set of members that give its factor."""
+
+    defaults: int
+    multiple: Fraction
+    scenario: str
+    defaulters: tuple[str, ...]
+
+
+def frontier(field: Field, most: int) -> list[Point]:
+    """For each number of groups up to `most`, and fewer than all. There are none if nobody ever loses."""
+    losses = field.losses.cents.clip(min=0)
+    if not losses.any():
+        return []
+    search = _Search(field, losses)
+    alone = enough_alone(losses, search.everything)
+    scenario, factor, points = int(alone.argmin()), int(alone.min()), []
+    for count in range(1, min(most, len(field.groups) - 2) + 1):  # the last of `groups` is empty
+        scenario, factor = search.least(count, scenario, factor)
+        defaulters = search.defaulters(count, scenario, factor)
+        points.append(Point(count, Fraction(factor, THOUSANDTHS), field.losses.scenarios[scenario], defaulters))
+    return points
+
+
+class _Search:
+    def __init__(self, field: Field, losses: Integers) -> None:
+        self.field, self.losses = field, losses
+        self.funds = field.by_group(field.fund)
+        self.everything = field.terms.cme + int(field.fund.sum())
+
+    def _sums(self, losses: Integers, factor: int) -> Integers:
+        sums: Integers = self.field.by_group(scaled(self.field, losses, np.array([factor]))) + self.funds
+        return sums
+
+    def _excess(self, losses: Integers, count: int, factor: int) -> Integers:
+        """For each scenario, how far its worst set goes past the fund."""
+        excess: Integers = np.sort(self._sums(losses, factor), axis=1)[:, -count:].sum(axis=1) - self.everything
+        return excess
+
+    def least(self, count: int, scenario: int, factor: int) -> tuple[int, int]:
+        """From a scenario and a factor that pass. The best so far is solved alone, and others try to beat it."""
+        rivals = np.arange(len(self.losses))
+        while True:
+            fails = 0
+            while factor - fails > 1:
+                middle = (fails + factor) // 2
+                if self._excess(self.losses[[scenario]], count, middle)[0] > 0:
+                    factor = middle
+                else:
+                    fails = middle
+            excess = self._excess(self.losses[rivals], count, factor - 1)
+            if excess.max() <= 0:
+                return scenario, factor
+            scenario, factor, rivals = int(rivals[excess.argmax()]), factor - 1, rivals[excess > 0]
+
+    def defaulters(self, count: int, scenario: int, factor: int) -> tuple[str, ...]:
+        """The members of the fewest of the largest groups that pass."""
+        sums = self._sums(self.losses[[scenario]], factor)[0]
+        largest = np.argsort(-sums, kind="stable")[:count]
+        needed = int(np.argmax(np.cumsum(sums[largest]) > self.everything)) + 1
+        return tuple(sorted(member for group in largest[:needed] for member in self.field.groups[group]))
