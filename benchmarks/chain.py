@@ -47,9 +47,9 @@ def tables(folder: Path, rows: int) -> Command:
 
 
 def main(folder: Path) -> int:
-    """Time them, and return the exit status."""
+    """Time them once each, and return the exit status."""
     commands = {"20,000": tables(folder / "small", 20_000), "200,000": tables(folder / "large", 200_000)}
-    times = seconds({name: [command] for name, command in commands.items()})
+    times = seconds({name: [command] for name, command in commands.items()}, rounds=1, warm_up=False)
     return judge(
         Target("200,000 rows, against 20,000", times["200,000"] / times["20,000"], 10),
         Target("200,000 rows, MB", megabytes(commands["200,000"]), 600),

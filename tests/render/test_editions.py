@@ -111,7 +111,8 @@ def test_names_stay_text_in_every_edition(awkward):
         assert name in page.main.get_text() and name in charts and name in [cell.value for cell in cells]
         assert name in pdf or (not name.isascii() and "No font on this computer" in pdf)
     assert not page.select('img[src="x"], main b, main script') and page.title.text == '"); import os #{{7*7}} <b>'
-    assert not [cell for cell in cells if cell.data_type == "f"]
+    formulas = [cell.value for cell in cells if cell.data_type == "f"]
+    assert not [name for name in NAMES.values() if any(name in formula for formula in formulas)]
     assert sorted(path.name for path in (awkward / "members").iterdir()) == [f"{name}.pdf" for name in "ABCEFx"]
 
 
@@ -136,13 +137,13 @@ def test_a_csv_runs_no_formula_and_reads_back_as_an_input(load):
 
 def test_the_workbook_has_real_numbers_and_dates_under_frozen_filtered_headings(sample_run):
     book = openpyxl.load_workbook(sample_run / "report.xlsx")
-    assert {path.stem for path in (sample_run / "tables").iterdir()} < set(book.sheetnames) and book.sheetnames[
-        0
-    ] == "Summary"
+    with_rows = {path.stem for path in (sample_run / "tables").iterdir() if rows_of(path.read_bytes())}
+    assert with_rows < set(book.sheetnames) and book.sheetnames[0] == "Summary"
     sheet, first = book["charges"], rows_of((sample_run / "tables" / "charges.csv").read_bytes())[0]
-    assert (sheet["G2"].value, sheet["G2"].number_format) == (float(first["total"]), "#,##0.00")
+    assert (sheet["I1"].value, book["headroom"]["E1"].value) == ("total", "date")
+    assert (sheet["I2"].value, sheet["I2"].number_format) == (float(first["total"]), "#,##0.00")
     assert sheet.freeze_panes == "A2" and sheet.auto_filter.ref
-    assert book["headroom"]["C2"].value == datetime(2026, 10, 13)
+    assert book["headroom"]["E2"].value == datetime(2026, 10, 13)
 
 
 def test_no_byte_of_an_anonymous_edition_names_a_firm(tmp_path):

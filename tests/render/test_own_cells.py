@@ -18,7 +18,7 @@ from support import CASES, clearing, flags, pdf_pages, text_of, with_notebook
 import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core import scratch
-from clearinglib.exhibits.kit.blocks import Cover, Grid, Picture
+from clearinglib.exhibits.kit.blocks import Cell, Cover, Grid, Head, Picture
 from clearinglib.render import html, pdf
 from clearinglib.render.document import assemble
 from clearinglib.render.notebook import from_notebook
@@ -121,7 +121,7 @@ def test_long_output_is_cut_with_a_note_and_a_long_line_stays_on_the_page():
 
 
 def test_tables_share_an_allowance_of_cells():
-    (grid,) = from_html(pd.DataFrame([range(9)] * 5000).to_html())
+    grid = Grid("", [Head("a")] * 10, [[Cell("1")] * 10] * 5000)
     grids = [own.block for own in assemble(Cover("Own"), [grid] * 8).blocks if isinstance(own.block, Grid)]
     assert len(grids[0].rows) == 5000 and sum(len(own.rows) for own in grids) < 12_500
     assert "of 5,000 rows" in grids[-1].note

@@ -169,7 +169,7 @@ def test_run_keeps_the_bytes_that_were_read_though_the_file_has_since_changed(tm
 @pytest.mark.parametrize(
     ("arguments", "cure"),
     [
-        ({"formats": "docs"}, "List any of html, pdf and xlsx"),
+        ({"formats": "docs"}, "List any of html, pdf, xlsx, docx and pptx"),
         ({"formats": []}, "List any of"),
         ({"out": PARAMS}, "already exists"),
     ],
