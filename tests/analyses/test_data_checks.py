@@ -183,3 +183,9 @@ def test_a_notice_gives_its_products_and_may_leave_out_shares_and_scores(select)
     assert "Rates: SR3 and ZN." in said and "40.0%" in said and "0.4000" in said
     said = text_of(letters(select(tables=tables, notice_scores=False))["A"])
     assert "Rates: SR3 and ZN." in said and "%" not in said and "0.4" not in said
+
+
+def test_only_the_firm_that_asked_is_told_that_its_exemption_is_undecided(select):
+    notices = letters(select(tables={"exemptions": "member,category,status / A,Rates,requested"}))
+    assert "Your request to be exempt in Rates has not been decided" in text_of(notices["A"])
+    assert "Your request" not in text_of(notices["B"])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from clearinglib.analyses.letters import letter_date
-from clearinglib.analyses.selection import mandates
+from clearinglib.analyses.selection import decisions, mandates
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.calendar import spelt
 from clearinglib.core.scalars import natural
@@ -74,8 +74,10 @@ def _notice(selection: Selection, ed: Edition) -> list[Block]:
 
 
 def _pending(selection: Selection, ed: Edition) -> Iterator[Block]:
-    rows = [row for row in selection.roster.exemptions if row.member == ed.reader and row.status == "pending"]
-    if categories := list(dict.fromkeys(row.category for row in rows)):
+    pending = [
+        own.exemption for own in decisions.exemptions(selection) if own.state is decisions.ExemptionState.PENDING
+    ]
+    if categories := list(dict.fromkeys(row.category for row in pending if row.member == ed.reader)):
         where = ed.labelled(categories, _EVERY_CATEGORY)
         yield say(f"Your request to be exempt in {where} has not been decided, and changes nothing until it is.")
 
