@@ -1,12 +1,13 @@
 """Blocks to HTML: a fragment for a notebook's output, or a whole page that fetches nothing."""
 
 import base64
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from clearinglib.exhibits.kit.blocks import Block, Cover, LossControl
 from clearinglib.render.document import Document, Placed, Rendered
@@ -14,6 +15,7 @@ from clearinglib.render.own.formulas import typeset
 from clearinglib.render.typeface import font_css
 
 TEMPLATES = Path(__file__).parent / "templates"
+_NEGATIVE_AMOUNT = re.compile(r"−[$€£¥][\d.,]+")
 
 
 @cache
@@ -27,7 +29,13 @@ def template(name: str) -> jinja2.Template:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["formula"] = _formula
+    environment.filters["unbroken"] = _unbroken
     return environment.get_template(name)
+
+
+def _unbroken(text: str) -> Markup:
+    """A browser would end a line between a minus and a currency sign."""
+    return Markup(_NEGATIVE_AMOUNT.sub(r'<span style="white-space:nowrap">\g<0></span>', str(escape(text))))
 
 
 def _formula(tex: str) -> Markup:

@@ -4,7 +4,6 @@ import base64
 import json
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -19,10 +18,9 @@ from clearinglib.render.fitting import fit
 from clearinglib.render.html import TEMPLATES
 from clearinglib.render.own.formulas import typeset
 from clearinglib.render.pictures import in_rgb
-from clearinglib.render.typeface import UNUSUAL, fonts
+from clearinglib.render.typeface import UNUSUAL, fonts, unprintable
 
 _SUFFIXES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg", "image/gif": "gif"}
-_PROBE = b'#set text(font: "Source Sans Pro")\n#sys.inputs.text'
 _LONG_LINE = re.compile(r"[^\n]{100}(?=[^\n])")
 """Typst would let it run off the page."""
 _NOT_READ = ("type", "base64", "logo", "media", "style", "accent")
@@ -30,16 +28,6 @@ _UNPRINTABLE = (
     "No font on this computer has some characters in the inputs, so the PDF shows those firms by id, and other "
     "such characters by code point. The HTML has them as typed."
 )
-
-
-@cache
-def _printable(text: str) -> bool:
-    """Under PDF/A a character that no font has is an error, which is how Typst is asked."""
-    try:
-        typst.compile(_PROBE, font_paths=fonts(True), sys_inputs={"text": text}, pdf_standards="a-2b", timestamp=0)
-    except typst.TypstError:
-        return False
-    return True
 
 
 def _rewrite(value: Any, change: Callable[[str], str]) -> Any:
@@ -50,12 +38,6 @@ def _rewrite(value: Any, change: Callable[[str], str]) -> Any:
     if isinstance(value, list | tuple):
         return [_rewrite(item, change) for item in value]
     return change(value) if isinstance(value, str) else value
-
-
-def _unprintable(characters: set[str]) -> set[str]:
-    if not characters or _printable(" ".join(sorted(characters))):
-        return set()
-    return {character for character in characters if not _printable(character)}
 
 
 def _without(missing: set[str], document: Data) -> Data:
@@ -102,7 +84,7 @@ def render(document: Document) -> Rendered:
     """The report as PDF/A. With the same `created` it is the same byte for byte."""
     data, warnings = document.data(), []
     unusual = set(UNUSUAL.findall(json.dumps(data, ensure_ascii=False)))
-    if missing := _unprintable(unusual):
+    if missing := unprintable(unusual):
         data, warnings = _without(missing, data), [_UNPRINTABLE]
     with scratch() as root:
         for part in ("front", "body"):

@@ -11,7 +11,7 @@ from PIL import Image
 
 from clearinglib.core.errors import RunError
 from clearinglib.exhibits.kit.blocks import Picture
-from clearinglib.render.typeface import UNUSUAL, fonts
+from clearinglib.render.typeface import UNUSUAL, fonts, unprintable
 
 _PIXELS_PER_INCH = 288
 _ONE_TO_A_PAGE = b"""#set page(width: auto, height: auto, margin: 0pt)
@@ -72,6 +72,13 @@ def drawn(drawings: Iterable[str]) -> dict[str, Bitmap]:
         raise RunError(f"A picture could not be drawn: {error.message}. Check the logo and any pictures.") from None
     each = pages if isinstance(pages, list) else [pages]
     return {svg: _measured(page, _PIXELS_PER_INCH) for svg, page in zip(distinct, each, strict=True)}
+
+
+def drawing_warnings(drawings: Iterable[str]) -> list[str]:
+    """A bitmap shows a box for a character that no font has."""
+    if unprintable(set(UNUSUAL.findall("".join(drawings)))):
+        return ["No font on this computer has some characters, so Word's and slides' charts show boxes. Install one."]
+    return []
 
 
 def as_bitmap(picture: Picture) -> Bitmap:

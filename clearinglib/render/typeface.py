@@ -11,6 +11,7 @@ import font_source_sans_pro
 FACES = {"": (400, "normal"), "Semibold": (600, "normal"), "It": (400, "italic")}
 UNUSUAL = re.compile(r"[^\n -~\xa0-\xff‘’“”–—−•…€]")
 """Characters that it may lack."""
+_PROBE = b'#set text(font: "Source Sans Pro")\n#sys.inputs.text'
 
 
 def font_files() -> list[str]:
@@ -23,6 +24,25 @@ def fonts(system: bool) -> Any:
     import typst
 
     return typst.Fonts(system, system, [str(Path(font_files()[0]).parent)])
+
+
+@cache
+def _is_printable(text: str) -> bool:
+    """Under PDF/A a character that no font has is an error, which is how Typst is asked."""
+    import typst
+
+    try:
+        typst.compile(_PROBE, font_paths=fonts(True), sys_inputs={"text": text}, pdf_standards="a-2b", timestamp=0)
+    except typst.TypstError:
+        return False
+    return True
+
+
+def unprintable(characters: set[str]) -> set[str]:
+    """Those that no font on this computer has."""
+    if not characters or _is_printable(" ".join(sorted(characters))):
+        return set()
+    return {character for character in characters if not _is_printable(character)}
 
 
 @cache

@@ -30,6 +30,7 @@ _FORMATS = {
 }
 _MOST_ROWS, _ROWS_MEASURED = 50_000, 1000
 """A longer table would take more time and memory than all the rest of a run."""
+_WIDEST = 60
 _PAPERS = {"letter": 1, "a4": 9}
 _LONGEST_FOOTER = 100
 """Excel allows 255 characters, and an ampersand is written twice."""
@@ -85,7 +86,9 @@ def _readable(name: str) -> str:
 def _write_sheet(book: Any, cover: Cover, sheet: Sheet) -> None:
     page = book.add_worksheet(sheet.name)
     for column, (name, kind) in enumerate(sheet.columns):
-        place, style = {"indent": 1}, book.add_format({"align": "left", "indent": 1})
+        longest = max(len(str(row[column])) for row in sheet.rows[:_ROWS_MEASURED])
+        place = {"indent": 1}
+        style = book.add_format({"align": "left", "indent": 1, "text_wrap": longest > _WIDEST})
         if kind in _FORMATS:
             place = {"indent": 2}
             style = book.add_format({"num_format": _FORMATS[kind], "align": "right", "indent": 1})
@@ -93,14 +96,14 @@ def _write_sheet(book: Any, cover: Cover, sheet: Sheet) -> None:
         page.write_string(
             0, column, name, heading_style(book, cover.accent, num_format=_readable(name), align=align, **place)
         )
-        longest = max(len(str(row[column])) for row in sheet.rows[:_ROWS_MEASURED])
-        page.set_column(column, column, min(60, max(len(name) + 5, longest * 1.25 + 4)))
+        page.set_column(column, column, min(_WIDEST, max(len(name) + 5, longest * 1.15 + 5)))
         for row, values in enumerate(sheet.rows, 1):
             _write(page, row, column, values[column], style)
     _write_beside(book, page, cover, sheet)
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
     page.repeat_rows(0)
+    page.print_area(0, 0, len(sheet.rows), len(sheet.columns) - 1)  # with the totals beside it, print is too small
     page.set_landscape()
     _print_setup(page, cover)
 
@@ -147,12 +150,21 @@ def _lines_of(block: Block) -> Iterator[tuple[str, str]]:
         for value, label in block.figures:
             yield label, value
     elif isinstance(block, Text):
-        yield "Decision" if block.style == "decision" else "", plain_text(block.spans)
+        yield _labelled(block)
     elif isinstance(block, Items):
         label = block.title
         for item in block.items:
             yield label, plain_text(item)
             label = ""
+
+
+def _labelled(text: Text) -> tuple[str, str]:
+    """A paragraph's bold lead is its label."""
+    if text.style == "decision":
+        return "Decision", plain_text(text.spans)
+    if len(text.spans) > 1 and text.spans[0].style == "strong" and text.spans[0].text.endswith("."):
+        return text.spans[0].text.removesuffix("."), plain_text(text.spans[1:]).strip()
+    return "", plain_text(text.spans)
 
 
 def _contents(models: Mapping[str, Model], sheets: Sequence[Sheet]) -> Iterator[tuple[str, str]]:
@@ -168,7 +180,7 @@ def _contents(models: Mapping[str, Model], sheets: Sequence[Sheet]) -> Iterator[
 def _write_summary(book: Any, cover: Cover, content: Workbook, contents: Sequence[tuple[str, str]]) -> None:
     page = book.add_worksheet("Summary")
     page.hide_gridlines(2)
-    page.set_column(0, 0, 28)
+    page.set_column(0, 0, 32)
     page.set_column(1, 1, 100)
     _print_setup(page, cover)
     masthead = " · ".join(filter(None, [cover.organisation, *cover.details, *cover.stamps, cover.confidentiality]))
@@ -181,6 +193,6 @@ def _write_summary(book: Any, cover: Cover, content: Workbook, contents: Sequenc
     label_style = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
     text_style = book.add_format({"text_wrap": True, "valign": "top"})
     for row, (label, text) in enumerate(lines, 1):
-        page.set_row(row, 15.5 * max(1 + len(text) // 105, 1 + len(label) // 28))
+        page.set_row(row, 15.5 * max(1 + len(text) // 105, 1 + len(label) // 34))
         _write(page, row, 0, label, label_style)
         _write(page, row, 1, text, text_style)

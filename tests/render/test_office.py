@@ -119,3 +119,11 @@ def test_an_anonymous_run_names_no_firm_in_either_and_hashes_both_with_their_tem
     files = json.loads((tmp_path / "run" / "manifest.json").read_bytes())["files"]
     assert {"report.docx", "report.pptx", "inputs/word_template/ours.docx"} <= files.keys()
     assert clearing("verify", tmp_path / "run").returncode == 0
+
+
+def test_a_chart_with_a_character_that_no_font_has_gives_a_warning(drill):
+    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="20"><text y="15">Firm \U0010fffd</text></svg>'
+    document = assemble(drill.cover, [Heading("Charges"), Chart(title="A finding", svg=svg)])
+    for edition in (word, slides):
+        assert "show boxes" in edition.render(document).warnings[0]
+        assert not edition.render(assemble(drill.cover, [Heading("Charges")])).warnings

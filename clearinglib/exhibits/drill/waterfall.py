@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.drill.losses import classes_share_resources, layer_use, starting_losses, unpaid_total
+from clearinglib.analyses.drill.losses import (
+    MOVED_TIERS,
+    classes_share_resources,
+    layer_use,
+    starting_losses,
+    unpaid_total,
+)
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Citation
@@ -90,11 +96,15 @@ def _layer_rows(drill: Drill, ed: Edition, resolution: Resolution, starts: dict[
 
     if customers := resolution.estate.from_customers:
         yield row(CUSTOMERS, customers, customers, None, drill.rulebook.cite("swaps_customers"))
+    is_tiered = layer_use(resolution).is_tiered
     for layer in LAYERS:
+        if layer in MOVED_TIERS and not is_tiered:
+            continue
+        name = words.LAYERS[Layer.FUND if layer is Layer.MAINTAINED and not is_tiered else layer]
         apart = customers if layer is Layer.DEFAULTER else 0
         available = None if layer is Layer.UNCOVERED else resolution.available[layer] - apart
         used = resolution.used[layer] - apart
-        yield row(words.LAYERS[layer], available, used, starts.get(layer), resolution.citation(layer, drill.rulebook))
+        yield row(name, available, used, starts.get(layer), resolution.citation(layer, drill.rulebook))
         if layer is Layer.ASSESSMENTS and resolution.unpaid:
             name = f"Unpaid, and carried to {ed.firms(resolution.unpaid)}"
             yield row(name, None, unpaid_total(resolution), None, drill.rulebook.cite("non_payment"))

@@ -17,6 +17,8 @@ _KINDS = {
     Type.MONEY: Kind.MONEY,
     Type.PRICE: Kind.MONEY,
     Type.WHOLE: Kind.COUNT,
+    Type.NUMBER: Kind.PRICE,
+    Type.SHARE: Kind.SHARE,
     Type.DATE: Kind.DATE,
     Type.TIME: Kind.TIME,
 }
@@ -76,7 +78,7 @@ def _input_sheet(analysis: Analysis, name: str) -> Sheet:
     for index, row in enumerate(frame.astype(object).where(frame.notna(), None).itertuples(index=False)):
         cells = [cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell for cell in row]
         rows.append([*cells, str(table.source(index))])
-    about = "each that was read from that input"
+    about = f"every row of {name}, as it was read"
     return Sheet(f"input_{name}", about, [*columns, ("read_from", Kind.TEXT)], rows)
 
 

@@ -280,7 +280,7 @@ def absent(why: str) -> Text:
 
 def gap(what: str, cure: str) -> Text:
     """In place of something that a report cannot hold."""
-    return say(f"{what}.", cure, lead="Not shown:", style="gap")
+    return say(f"{what}.", cure.replace("`", ""), lead="Not shown:", style="gap")
 
 
 def bullets(title: str, items: Sequence[str]) -> Items:

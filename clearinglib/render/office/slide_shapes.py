@@ -16,7 +16,9 @@ from clearinglib.render.office.common import GREY, INK, RULE, Panel, clean, look
 _CHARACTER, _LINE, _BETWEEN = 0.52, 1.22, 0.55
 """In ems: a character's width, generously; a line's height; and the space after a paragraph."""
 _PADDING = 3
-_UPRIGHT_HEIGHT = 110
+_UPRIGHT_HEIGHT = 90
+_MOST_AIR = 16
+"""The points by which a row grows where a table has room to spare."""
 _ALIGNS = {"right": PP_ALIGN.RIGHT, "center": PP_ALIGN.CENTER, "mark": PP_ALIGN.CENTER}
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 Paragraphs = Sequence[Sequence[Span]]
@@ -38,6 +40,10 @@ class Box(NamedTuple):
     def below(self, points: float) -> "Box":
         """What is left under so much of it."""
         return self._replace(top=self.top + points, height=self.height - points)
+
+    def holding(self, height: float) -> "Box":
+        """Where something so high stands in it: a little above the middle."""
+        return self._replace(top=self.top + (self.height - height) / 3, height=height)
 
 
 def lines_of(text: str, size: float, width: float) -> int:
@@ -117,7 +123,9 @@ def add_table(slide: Any, box: Box, panel: Panel, accent: str) -> int:
             break
     while sum(heights) > box.height and len(rows) > 1:
         rows, heights = rows[:-1], heights[:-1]
-    frame = slide.shapes.add_table(len(rows), len(widths), *box._replace(height=sum(heights)).lengths)
+    air = min(_MOST_AIR, max(0, box.height - sum(heights)) / len(heights))
+    heights = [height + air for height in heights]
+    frame = slide.shapes.add_table(len(rows), len(widths), *box.holding(sum(heights)).lengths)
     table = frame.table
     table.horz_banding = False
     table._tbl.tblPr[0].text = _NO_STYLE

@@ -28,12 +28,12 @@ from clearinglib.render.office import slide_shapes as shapes
 from clearinglib.render.office.common import GREY, PALE, description, opened, panels, saved
 from clearinglib.render.office.slide_shapes import Box, Paragraphs
 from clearinglib.render.office.storyboard import Exhibit, main_exhibits
-from clearinglib.render.pictures import Bitmap, as_bitmap, drawn
+from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn
 
 _WIDE = 960, 540
 _OUR_TITLE = Box(44, 26, 872, 68)
 _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
-_TITLE_SIZES, _TEXT_SIZES = (26.0, 23.0, 20.0, 17.0, 14.0), (18.0, 16.0, 14.0)
+_TITLE_SIZES, _TEXT_SIZES = (24.0, 20.0, 17.0, 14.0), (18.0, 16.0, 14.0)
 _FOOT, _NOTE = 34, 40
 """The points at the bottom of a slide that are kept for its foot, and above that for an exhibit's note."""
 _WIDEST_DIGIT = 0.7
@@ -56,7 +56,7 @@ def render(document: Document) -> Rendered:
     for items in (block for block in front if isinstance(block, Items)):
         listed += [[Span(items.title, "strong")], *items.items]
     deck.words("What qualifies the result", listed)
-    return Rendered(saved(deck.file, document))
+    return Rendered(saved(deck.file, document), drawing_warnings(charts))
 
 
 def _content(layout: Any) -> list[Any]:
@@ -133,8 +133,8 @@ class _Deck:
             return
         slide, room = self._slide(headline)
         for figures in (block.figures for block in front if isinstance(block, Figures)):
-            self._figures(slide, room.below(30), figures)
-            room = room.below(170)
+            self._figures(slide, room.below(60), figures)
+            room = room.below(210)
         height = shapes.height_of(paragraphs, 20, room.width - 40) + 24
         if height > room.height:
             self.words("The decision", paragraphs)
@@ -195,5 +195,5 @@ class _Deck:
 
 def _picture(slide: Any, box: Box, bitmap: Bitmap, alt: str) -> None:
     width, height = bitmap.within(box.width, box.height, most=3)
-    shape = slide.shapes.add_picture(io.BytesIO(bitmap.data), *box._replace(width=width, height=height).lengths)
+    shape = slide.shapes.add_picture(io.BytesIO(bitmap.data), *box.holding(height)._replace(width=width).lengths)
     shape._element.nvPicPr.cNvPr.set("descr", alt)

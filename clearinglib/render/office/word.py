@@ -16,7 +16,7 @@ from clearinglib.render.office.common import clean, description, panels, saved
 from clearinglib.render.office.word_styles import W, blank_file, field, text_area
 from clearinglib.render.office.word_tables import Tables
 from clearinglib.render.own.formulas import typeset
-from clearinglib.render.pictures import Bitmap, as_bitmap, drawn
+from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn
 
 _TEXT_STYLES = {
     **dict.fromkeys(("note", "preface", "absent", "withheld"), "Note"),
@@ -35,7 +35,7 @@ def render(document: Document) -> Rendered:
     writer.contents()
     for placed in document.body:
         writer.write(placed)
-    return Rendered(saved(writer.file, document))
+    return Rendered(saved(writer.file, document), drawing_warnings(writer.bitmaps))
 
 
 def _drawings(document: Document) -> Iterator[str]:
@@ -161,7 +161,7 @@ class _Writer:
             return
         caption = self.paragraph("Exhibit ", "Caption")
         field(caption, "SEQ Exhibit" if is_first else "SEQ Exhibit \\c", number)
-        caption.add_run(clean(f"  {title}"))
+        caption.add_run(clean(f" · {title}"))
 
     def _grid(self, grid: kit.Grid, number: str) -> None:
         for place, panel in enumerate(panels(grid)):

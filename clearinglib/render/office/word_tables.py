@@ -94,6 +94,6 @@ class Tables:
         words = "<w:br/>".join(f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in clean(text).split("\n"))
         return (
             f'<w:p><w:pPr><w:pStyle w:val="{self.style}"/>{"<w:keepNext/>" if keeps else ""}'
-            f'<w:jc w:val="{_ALIGNS.get(align, "left")}"/></w:pPr>'
+            f'<w:jc w:val="{_ALIGNS.get(align, "left")}"/><w:rPr><w:sz w:val="{round(size * 2)}"/></w:rPr></w:pPr>'
             f'<w:r><w:rPr>{look}<w:sz w:val="{round(size * 2)}"/></w:rPr>{words}</w:r></w:p>'
         )

@@ -146,7 +146,7 @@ provisions:
     basis: rule
     topic: auction
   best_price:
-    says: Otherwise the best price wins, then the earlier bid
+    says: Unless a winner is designated, the best price wins, then the earlier bid
     cites: 802.B.6
     basis: assumption
     gist: the best price wins
