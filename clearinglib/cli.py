@@ -45,7 +45,7 @@ def _changes(arguments: argparse.Namespace) -> Any:
 def _load(params: Path, arguments: argparse.Namespace) -> "Analysis":
     from clearinglib.analyses.analysis import Analysis
 
-    return Analysis.load(params, **_changes(arguments))
+    return Analysis.load_for("the command line", params, _changes(arguments))
 
 
 def _warn_of_what_if(analysis: "Analysis") -> None:

@@ -39,6 +39,8 @@ class Report:
     """Short names by which `commentary` can quote a figure, each with its name in full."""
     compared: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By result table, the columns that say who was affected. `diff` and `compare` list their changes."""
+    swept: tuple[str, str] = ("", "")
+    """The result table that a sweep gathers unless it is told another, and the column of it that is charted."""
     history: tuple[str, ...] = ()
     """The result tables that a later run reads, when this one is in its `history`."""
     history_if_kept: tuple[str, ...] = ()
@@ -96,6 +98,7 @@ DRILL = Report(
         "recharges": ("amount",),
         "close_out": ("value",),
     },
+    swept=("charges", "total"),
     history=("outcomes", "waterfall"),
     history_if_kept=("headroom", "measures", "actions"),
 )
@@ -117,6 +120,7 @@ FUND = Report(
         "Cover 2": "The largest loss that two members cause within one stress scenario.",
     },
     compared={"requirements": ("fund", "max_assessment")},
+    swept=("requirements", "fund"),
 )
 SELECTION = Report(
     "selection",
@@ -137,6 +141,7 @@ SELECTION = Report(
         "Volunteer": "A member or outside firm that bids without a mandate.",
     },
     compared={"ranking": ("status",), "seats": ("mandated", "shortfall")},
+    swept=("mandates", "category"),
     history=("ranking",),
 )
 STRESS = Report(
@@ -152,11 +157,13 @@ STRESS = Report(
         **_FUND,
         **_MUTUALIZED,
         "Cover 2": "The largest loss that two members cause within one stress scenario.",
+        "Group": "A member with its affiliates, which are taken to default together.",
         "Case": "One scenario with one defaulting group, or two on the same date.",
         "Depth": "The last layer of the waterfall that a case uses.",
         "Reverse stress multiple": "The least factor on a scenario’s losses at which a case goes past a layer.",
     },
     compared={"depth": ("cases",), "worst_cases": ("charge",)},
+    swept=("worst_cases", "charge"),
 )
 INVESTIGATION = Report("investigation", opens=("drill", "selection"))
 PLAIN = Report(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from clearinglib.analyses import scenarios
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.edits.arguments import WHAT_IF
 from clearinglib.analyses.results import Flag, Rows
 from clearinglib.core.money import Cents, grouped, short
 from clearinglib.core.table import Kind
@@ -47,7 +48,7 @@ def deposits_given(analysis: Analysis) -> dict[str, Cents]:
     for _, row in analysis.inputs.tables["members"].rows():
         if (deposit := row.get("deposit", row.get("fund"))) is not None:
             found[row["member"]] = deposit
-    return found
+    return found | {member.member: member.fund for member in analysis.members if member.source == WHAT_IF}
 
 
 def adequacy_of(

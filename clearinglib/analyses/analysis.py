@@ -3,15 +3,15 @@
 import datetime
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 from clearinglib import reports
-from clearinglib.analyses import general_flags, opening, quotes, what_if
-from clearinglib.analyses.compare import Comparison, compare_tables
+from clearinglib.analyses import general_flags, opening, quotes, sweeps, what_if, what_if_words
+from clearinglib.analyses.compare import Comparison, table_changes
 from clearinglib.analyses.explain import Explanation
 from clearinglib.analyses.provenance import ORIGIN, Provenance, provenance_of
 from clearinglib.analyses.results import Flag, Results
@@ -26,7 +26,7 @@ from clearinglib.inputs.settings.declarations import Trait, having
 from clearinglib.inputs.settings.edits import Edit
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.notebook import current_run
-from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.settings.settings import CALL, Settings
 from clearinglib.inputs.stored import digest
 from clearinglib.inputs.tables.names import ADD_IT, Names
 from clearinglib.inputs.tables.schema import SCHEMAS
@@ -54,7 +54,7 @@ class Analysis(metaclass=_Documented):
     """The topics and single provisions of the rulebook that its results rest on."""
     documented: ClassVar[tuple[str, ...]] = (
         "checks", "compare", "edits", "explain", "firm", "flags", "from_frames", "input", "load", "name", "names",
-        "settings", "table", "tables", "what_if",
+        "settings", "sweep", "table", "tables", "what_if",
     )  # fmt: skip
     """With its result tables, what completion offers. The rest is for the library's own use."""
 
@@ -71,11 +71,16 @@ class Analysis(metaclass=_Documented):
     @classmethod
     def load(cls, source: Settings | str | Path, **settings: Unpack[Keywords]) -> Self:
         """Open a parameter file, a run folder or a notebook's settings. Keywords override settings."""
+        return cls.load_for(CALL, source, settings)
+
+    @classmethod
+    def load_for(cls, caller: str, source: Settings | str | Path, settings: Mapping[str, Any]) -> Self:
+        """The same, where a fault in those settings is the caller's."""
         run = current_run()
         if run and source is run.analysis.settings and isinstance(run.analysis, cls):
             analysis = run.analysis.rerun(**settings).checked() if settings else run.analysis
         else:
-            sources, kind, faults = opening.find_inputs(source, settings, cls.kind)
+            sources, kind, faults = opening.find_inputs(source, settings, cls.kind, caller)
             chosen = cls if kind == cls.kind else reports.resolve(reports.of_kind(kind).analysis)
             analysis = chosen.read(sources, faults)
         if run:
@@ -143,7 +148,11 @@ class Analysis(metaclass=_Documented):
     @cached_property
     def members(self) -> tuple[Member, ...]:
         """Every member, in order of id."""
-        return tuple(sorted(self.inputs.facts("members", Member), key=lambda member: member.member))
+        return self.edited_members(sorted(self.inputs.facts("members", Member), key=lambda member: member.member))
+
+    def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:
+        """After any what-if on their funds."""
+        return tuple(members)
 
     @cached_property
     def names(self) -> dict[str, str]:
@@ -229,13 +238,13 @@ class Analysis(metaclass=_Documented):
             self._tables[name] = layout.fill(rows(self))
         return self._tables[name]
 
-    def table(self, name: str) -> "pd.DataFrame":
-        """A result table. Money is Decimal, and so exact."""
-        return self.as_frame(self.result(name))
+    def table(self, name: str, floats: bool = False) -> "pd.DataFrame":
+        """A result table. Money is Decimal, and so exact; with `floats` it is ready for plots and quantiles."""
+        return self.as_frame(self.result(name), floats)
 
-    def as_frame(self, table: Table) -> "pd.DataFrame":
+    def as_frame(self, table: Table, floats: bool = False) -> "pd.DataFrame":
         """Some of its results as a DataFrame that says which analysis they are of."""
-        frame = table.frame()
+        frame = table.frame(floats)
         frame.attrs[ORIGIN] = self.origin
         self._note_use()
         return frame
@@ -261,8 +270,20 @@ class Analysis(metaclass=_Documented):
         """The same analysis under other settings, or with tables replaced or added. This one is left as it is."""
         return self.supposing(tables, settings).checked()
 
+    def sweep(self, table: str = "", *, floats: bool = False, **values: Any) -> "pd.DataFrame":
+        """A result table for each value of some keywords of `what_if`, as one DataFrame with a column for each keyword.
+
+        `sweep(total_loss=np.linspace(1e9, 5e9, 9))`, `sweep("waterfall", losses={"HAR": [1e9, 2e9]})`. Several keywords
+        give every combination. The table is by default `charges`, `mandates`, `requirements` or `worst_cases`.
+        """
+        name = table or reports.of_kind(self.kind).swept[0]
+        what_if.refuse_unknown(values, self.what_if, "sweep")
+        axes, layout = sweeps.axes_of(values), self.result(name).layout
+        return self.as_frame(sweeps.tidy(axes, layout, lambda **given: self.what_if(**given).result(name)), floats)
+
     def supposing(self, tables: Mapping[str, "pd.DataFrame"] | None, settings: Mapping[str, Any]) -> Self:
         """The analysis with these tables and settings, each noted as an edit."""
+        what_if.refuse_unknown(settings, self.what_if, "what_if")
         if tables is None:
             tables = {}
         given = frames.as_files(tables)
@@ -278,6 +299,12 @@ class Analysis(metaclass=_Documented):
         """The analysis with more edits to its rows, or under settings that are not noted as edits."""
         changed = what_if.adding(edits, self.settings.changing(**settings))
         return self._under(changed, self.inputs.frames, reread=_rereads(settings))
+
+    def edited(self, edits: Sequence[Edit]) -> Self:
+        """The analysis with these further edits to its rows, once they are checked."""
+        if not edits:
+            return self
+        return self.rerun(*edits).checked()
 
     def _under(self, settings: Settings, given: Mapping[str, bytes], reread: bool) -> Self:
         if not reread:
@@ -299,7 +326,7 @@ class Analysis(metaclass=_Documented):
     @cached_property
     def edits(self) -> list[str]:
         """A sentence for each thing that makes this a what-if. It is empty for an analysis that is none."""
-        return what_if.sentences(self.settings, self.names)
+        return what_if_words.sentences(self.settings, self.names)
 
     @cached_property
     def provenance(self) -> Provenance:
@@ -322,7 +349,13 @@ class Analysis(metaclass=_Documented):
             raise refuse("compare", f"One is a {before.kind} and the other a {self.kind}. Compare two of a kind.")
         self._note_use()
         before._note_use()
-        return compare_tables(self.kind, before.result, self.result)
+        return Comparison(
+            table_changes(self.kind, before.result, self.result),
+            exceptions=tuple(str(flag) for flag in self.flags if flag not in before.flags),
+            cleared=tuple(str(flag) for flag in before.flags if flag not in self.flags),
+            edits=tuple(edit for edit in self.edits if edit not in before.edits),
+            names=before.names | self.names,
+        )
 
     def __repr__(self) -> str:
         about = f"{counted(len(self.members), 'member')}, rulebook {self.settings.rulebook}"

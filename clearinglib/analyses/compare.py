@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from html import escape
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from clearinglib import reports
@@ -59,7 +61,7 @@ class Change:
 def _shown(cell: object) -> object:
     if isinstance(cell, Decimal):
         return f"{cell:,f}"
-    return cell or ""
+    return cell if isinstance(cell, str) else ""
 
 
 def _by_key(layout: Layout, rows: TextRows) -> dict[tuple[str, ...], Mapping[str, str]]:
@@ -88,14 +90,38 @@ class Comparison:
     """What differs between two analyses. It prints, and displays as a table."""
 
     changes: tuple[Change, ...]
+    exceptions: tuple[str, ...] = ()
+    """Those that only the later one has."""
+    cleared: tuple[str, ...] = ()
+    """Those that only the earlier one has."""
+    edits: tuple[str, ...] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+
+    def named(self, change: Change) -> str:
+        """The key of its row, with firms by name."""
+        kinds = [*change.layout.columns.values()][: change.layout.keys]
+        parts = []
+        for part, kind in zip_longest(change.key, kinds):
+            parts.append(self.names.get(part, part) if kind is Kind.FIRM else part)
+        return ", ".join(filter(None, parts))
 
     @property
     def frame(self) -> "pd.DataFrame":
-        """A row for each outcome, charge or seat that differs. Figures are Decimal."""
+        """A row for each outcome, charge or seat that differs. Figures are Decimal. `name` is `row` in firms' names."""
         import pandas as pd
 
-        rows = [(c.layout.name, c.row, c.column, c.value(c.before), c.value(c.after), c.moved) for c in self.changes]
-        return pd.DataFrame(rows, columns=["table", "row", "column", "before", "after", "change"])
+        rows = []
+        for own in self.changes:
+            before, after = own.value(own.before), own.value(own.after)
+            rows.append((own.layout.name, own.row, own.column, before, after, own.moved, self.named(own)))
+        return pd.DataFrame(rows, columns=["table", "row", "column", "before", "after", "change", "name"])
+
+    def _remarks(self) -> list[str]:
+        return [
+            *(f"What-if: {edit}" for edit in self.edits),
+            *(f"New exception: {flag}" for flag in self.exceptions),
+            *(f"No longer an exception: {flag}" for flag in self.cleared),
+        ]
 
     def __repr__(self) -> str:
         lines, table = [], ""
@@ -103,22 +129,26 @@ class Comparison:
             if change.layout.name != table:
                 table = change.layout.name
                 lines.append(table)
-            lines.append(f"  {change}")
-        return "\n".join(lines) or "No outcome, seat or amount differs."
+            named = self.named(change)
+            lines.append(f"  {change}" if named == change.row else f"  {change}  [{named}]")
+        return "\n".join([*self._remarks(), *(lines or ["No outcome, seat or amount differs."])])
 
     def _repr_html_(self) -> str | None:
         if not self.changes:
             return None
-        return str(self.frame.map(_shown).to_html(index=False))
+        frame = self.frame
+        frame["row"] = frame.pop("name")
+        remarks = "".join(f'<p class="tex2jax_ignore mathjax_ignore">{escape(line)}</p>' for line in self._remarks())
+        return remarks + str(frame.map(_shown).to_html(index=False))
 
 
-def compare_tables(kind: str, before: Callable[[str], Table], after: Callable[[str], Table]) -> Comparison:
-    """Compare the tables that a kind of report declares, given a way to get each by name."""
+def table_changes(kind: str, before: Callable[[str], Table], after: Callable[[str], Table]) -> tuple[Change, ...]:
+    """In the tables that a kind of report declares, given a way to get each by name."""
     found: list[Change] = []
     for name, columns in reports.of_kind(kind).compared.items():
         old, new = before(name), after(name)
         found += changes(new.layout, columns, old.text_rows(), new.text_rows())
-    return Comparison(tuple(found))
+    return tuple(found)
 
 
 def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str, TextRows]) -> Comparison:

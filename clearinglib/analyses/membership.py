@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.results import Flag
 from clearinglib.core.errors import Problem, nearest
+from clearinglib.inputs.settings.edits import Edited
 from clearinglib.rules.strategies import Assessments
 
 _FIRMS_ALIKE = 0.85
@@ -15,6 +16,8 @@ _CATEGORIES_ALIKE = 0.83
 def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
     """Where assessments stop at `max_assessment`, every member that could be assessed needs one."""
     if analysis.rulebook.assessments is not Assessments.BY_REQUIREMENT:
+        return
+    if any(edit.edit is Edited.LIMIT for edit in analysis.changes):
         return
     table = analysis.inputs.tables["members"]
     message = f"{analysis.rulebook.name} needs each member's largest assessment. A fund review computes it."

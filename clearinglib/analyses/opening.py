@@ -19,13 +19,13 @@ _OF_THE_EDITION = ("anonymize", "shareable", "member_sheets")
 
 
 def find_inputs(
-    source: Settings | str | Path, changes: Mapping[str, Any], kind: str
+    source: Settings | str | Path, changes: Mapping[str, Any], kind: str, caller: str
 ) -> tuple[Sources, str, list[Problem]]:
     """The inputs, the kind of analysis, and any faults in the settings, to be reported with those of the tables.
 
     A `kind` of plain stands for whichever the settings call for.
     """
-    settings, faults = _checked(source, changes)
+    settings, faults = _checked(source, changes, dict.fromkeys(changes, caller))
     if kind == PLAIN.name and "report" not in settings.given and not settings.analysis:
         faults.append(Problem(settings.at("report"), f"This is needed. Write one of: {', '.join(REPORTS)}."))
     shaping = {settings.at(name) for name in _SHAPING}
@@ -41,15 +41,18 @@ def find_inputs(
     return sources, kind, faults
 
 
-def _checked(source: Settings | str | Path, changes: Mapping[str, Any]) -> tuple[Settings, list[Problem]]:
+def _checked(
+    source: Settings | str | Path, changes: Mapping[str, Any], callers: dict[str, str]
+) -> tuple[Settings, list[Problem]]:
     inherited = {}
     if run := current_run():
         inherited = {name: run.analysis.settings.given.get(name) for name in _OF_THE_EDITION}
     if isinstance(source, Settings):
         desk = None if "rulebook" in changes else source.desk
-        return Settings.check({**inherited, **source.given, **changes}, source.folder, source.origin, desk)
+        given = {**inherited, **source.given, **changes}
+        return Settings.check(given, source.folder, source.origin, desk, source.callers | callers)
     given, file = read_settings(Path(source))
-    return Settings.check({**inherited, **given, **changes}, file.parent, file.name)
+    return Settings.check({**inherited, **given, **changes}, file.parent, file.name, None, callers)
 
 
 def _kind_called_for(sources: Sources) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from clearinglib.analyses import what_if
+from clearinglib.analyses import what_if, what_if_words
 from clearinglib.core.wording import form, listed
 from clearinglib.inputs.load import Inputs
 from clearinglib.inputs.settings import parsers
 from clearinglib.inputs.settings.declarations import Trait, declared, having
-from clearinglib.inputs.settings.edits import ROWS_OF
+from clearinglib.inputs.settings.edits import OF_ROWS
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.changed_rows import content_of
 
@@ -65,7 +65,7 @@ def provenance_of(kind: str, settings: Settings, inputs: Inputs, names: Mapping[
         values[name] = settings.shown(name)
     row_edits = []
     for edit in what_if.in_force(settings):
-        if edit.edit in ROWS_OF:
-            row_edits.append(what_if.sentence(edit, settings, names))
+        if edit.edit in OF_ROWS:
+            row_edits.append(what_if_words.sentence(edit, settings, names))
     tables = {name: content_of(table) for name, table in inputs.tables.items()}
     return Provenance(kind, settings.rules.title, values, tables, row_edits, bool(settings.what_if_edits))

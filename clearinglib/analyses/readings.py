@@ -1,7 +1,7 @@
 """Rerunning an assumption under its other readings, to see how much rests on it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from clearinglib.analyses.analysis import Analysis
@@ -36,6 +36,8 @@ class Reading:
     relieved: Moved | None = None
     """For money, the members that would bear less, and by how much in all."""
     burdened: Moved | None = None
+    by_firm: Mapping[str, int] = field(default_factory=dict)
+    """What each firm would bear more, or how many of its mandates would come or go."""
 
 
 def reruns(

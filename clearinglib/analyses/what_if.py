@@ -1,22 +1,23 @@
-"""What makes an analysis a what-if: noting each edit in its settings, and saying them in words."""
+"""What makes an analysis a what-if: noting each edit in its settings."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from inspect import signature
 from typing import Any
 
-from clearinglib.core import money, scalars
-from clearinglib.core.errors import refuse
-from clearinglib.core.wording import counted, form, listed
+from clearinglib.core import scalars
+from clearinglib.core.errors import refuse, suggest
+from clearinglib.core.wording import counted
 from clearinglib.inputs.frames import AS_READ
 from clearinglib.inputs.load import Inputs, Needs
-from clearinglib.inputs.settings.declarations import DECLARATIONS, EDITS, Trait, having
+from clearinglib.inputs.settings.declarations import DECLARATIONS, EDITS, Trait, having, names
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.changed_rows import changed_rows
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.inputs.tables.headings import squeeze
+from clearinglib.rules import rulebook as rulebooks
 
-_ADDED = "absent"
+ADDED = "absent"
 _ROWS_LISTED = 6
 
 
@@ -33,7 +34,7 @@ def _with_edits(edits: Iterable[Edit], settings: Settings) -> Settings:
 
 def settings_after(before: Settings, changes: Mapping[str, Any], tables: Mapping[str, Any]) -> Settings:
     """The settings after these changes, each noted as an edit, and fit for reading these DataFrames."""
-    after = before.changing(**changes)
+    after = before.passing("what_if", **with_floats_rounded(changes))
     edits = list(after.what_if_edits)
     for name in changes:
         if name != EDITS and name not in having(Trait.PRESENTS):
@@ -43,13 +44,13 @@ def settings_after(before: Settings, changes: Mapping[str, Any], tables: Mapping
     return _with_edits(edits, after)
 
 
-def noting_tables(names: Iterable[str], before: Inputs, after: Inputs, settings: Settings) -> Settings:
+def noting_tables(tables: Iterable[str], before: Inputs, after: Inputs, settings: Settings) -> Settings:
     """Each replaced table has one edit, which says how its rows changed. One with the same rows has none."""
     edits = []
-    for name in names:
+    for name in tables:
         earlier = next((edit for edit in in_force(settings) if (edit.edit, edit.of) == (Edited.TABLE, (name,))), None)
         if name not in before.tables:
-            edits.append(Edit(Edited.TABLE, (name,), f"It has {counted(len(after.tables[name]), 'row')}.", _ADDED))
+            edits.append(Edit(Edited.TABLE, (name,), f"It has {counted(len(after.tables[name]), 'row')}.", ADDED))
         elif lines := list(changed_rows(before.tables[name], after.tables[name], settings.zone)):
             said = [earlier.to] if earlier else []
             edits.append(Edit(Edited.TABLE, (name,), " ".join([*said, _in_brief(name, lines)])))
@@ -121,81 +122,40 @@ def refuse_unread(tables: Collection[str], needs: Needs) -> None:
 
 
 def in_force(settings: Settings) -> list[Edit]:
-    """One edit for each thing edited: its last value, and what it first was."""
-    latest: dict[tuple[Edited, tuple[str, ...]], Edit] = {}
-    for edit in settings.what_if_edits:
-        first = latest.get((edit.edit, edit.of), edit)
-        latest[edit.edit, edit.of] = Edit(edit.edit, edit.of, edit.to, first.was)
+    """One edit for each thing edited: its last value, and what it first was. Changes of defaulter all stand."""
+    latest: dict[object, Edit] = {}
+    for place, edit in enumerate(settings.what_if_edits):
+        key: object = edit.edit, edit.of
+        if edit.edit is Edited.MANDATES:
+            key = edit.edit, edit.of[0]
+        elif edit.edit in (Edited.DEFAULTER, Edited.FURTHER_DEFAULTER):
+            key = place
+        first = latest.pop(key, edit)
+        latest[key] = replace(edit, was=first.was)
     return list(latest.values())
 
 
-def sentences(settings: Settings, names: Mapping[str, str]) -> list[str]:
-    """Each edit in words, with firms' names and amounts."""
-    return [sentence(edit, settings, names) for edit in in_force(settings)]
+def is_amount(setting: str) -> bool:
+    """Whether a setting is an amount of money."""
+    provision = rulebooks.settable().get(setting)
+    return setting == "fund_size" or (provision is not None and provision.kind == "money")
 
 
-def sentence(edit: Edit, settings: Settings, names: Mapping[str, str]) -> str:
-    """One edit in words."""
-    match edit.edit:
-        case Edited.SETTING:
-            # A path is rewritten in a run folder, so the edit's own record of it is the true one.
-            now = edit.to if edit.of[0] in having(Trait.PATH) else settings.shown(edit.of[0])
-            return f"The setting {edit.of[0]} is {now or 'not set'}; it was {edit.was or 'not set'}."
-        case Edited.TABLE:
-            return f"The {edit.of[0]} table is {'added' if edit.was == _ADDED else 'replaced'}. {edit.to}".strip()
-        case Edited.BID:
-            return _bid(edit, settings.currency, names)
-        case Edited.LOSS:
-            return _loss(edit, settings.currency, names)
-    member, category = edit.of
-    if edit.to:
-        return f"The exemption of {names.get(member, member)} in {category} is {edit.to}."
-    return f"{names.get(member, member)} has no exemption in {category}."
+def with_floats_rounded(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Money to the cent, and a share to twelve places."""
+    rounded = {}
+    for name, value in changes.items():
+        if is_amount(name):
+            rounded[name] = scalars.without_noise(value, scalars.CENT_PLACES)
+        else:
+            rounded[name] = scalars.without_noise(value)
+    return rounded
 
 
-def _amount(written: str, currency: str) -> str:
-    try:
-        cents = scalars.signed_money(written)
-    except ValueError:  # the analysis refuses it when the edit is applied
-        return written
-    text = currency_sign(currency) + money.grouped(abs(cents))
-    return f"-{text}" if cents < 0 else text
-
-
-def _bid(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
-    lot, bidder = edit.of
-    if not edit.to:
-        return f"{names.get(bidder, bidder)} makes no bid for {lot}."
-    rungs = [f"{_amount(price, currency)} for {_part_of(lot, share)}" for price, share in edit.rungs]
-    return f"{names.get(bidder, bidder)} bids {listed(rungs, len(rungs))}."
-
-
-def _part_of(lot: str, share: str) -> str:
-    if share == "1":
-        return lot
-    return f"{money.percent(scalars.share(share))} of {lot}"
-
-
-def _loss(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
-    firm, *account = edit.of
-    where = ", ".join(filter(None, account)).replace("customer_", "customer ") or "every account"
-    text = f"The loss of {names.get(firm, firm)} ({where}) before auction costs is {_amount(edit.to, currency)}"
-    if edit.was:
-        return f"{text}; it was {_amount(edit.was, currency)}."
-    return f"{text}."
-
-
-def without_firms(settings: Settings) -> list[str]:
-    """For a reader who may learn no firm's name or amounts: settings and tables by name, and rows by count."""
-    said, edits = [], in_force(settings)
-    for edit in edits:
-        name = edit.of[0]
-        is_public = name in having(Trait.PUBLIC) or name not in DECLARATIONS
-        if edit.edit is Edited.TABLE or (edit.edit is Edited.SETTING and is_public):
-            said.append(sentence(replace(edit, to=""), settings, {}))
-        elif edit.edit is Edited.SETTING:
-            said.append(f"The setting {name} is changed.")
-    for kind, plural in ((Edited.BID, "bids"), (Edited.LOSS, "losses"), (Edited.EXEMPTION, "exemptions")):
-        if count := len([edit for edit in edits if edit.edit is kind]):
-            said.append(f"{counted(count, kind, plural)} {form(count, 'is', 'are')} changed.")
-    return said
+def refuse_unknown(keywords: Iterable[str], method: Callable[..., Any], caller: str) -> None:
+    """Each keyword is a setting, or one of the method's own."""
+    own = [name for name, given in signature(method).parameters.items() if given.kind is given.KEYWORD_ONLY]
+    for name in keywords:
+        if name not in (*own, *names(), EDITS):
+            cure = suggest(name, [*own, *names()], f"Give a setting, or one of: {', '.join(own)}.")
+            raise refuse(f"{caller}, {name}", f"There is no such setting or keyword. {cure}")

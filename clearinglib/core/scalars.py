@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational, Real
 
 from clearinglib.core.errors import quoted
-from clearinglib.core.money import LARGEST, Cents
+from clearinglib.core.money import LARGEST, Cents, rounded
 
 _NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d{1,30}(_\d{3})*)?(\.\d{0,30})?([eE][+-]?\d{1,2})?")
 FLAGS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
+CENT_PLACES = 2
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 """A date outside these years is taken for a slip."""
 
@@ -33,6 +35,14 @@ def number(value: object) -> Fraction:
     if not _NUMBER.fullmatch(text) or not re.match(r"[+-]?\.?\d", text):
         raise ValueError(f"{quoted(value)} is not a number. Write it like 1250000 or 0.25.")
     return Fraction(Decimal(text.replace(",", "")))
+
+
+def without_noise(value: object, places: int = 12) -> object:
+    """A float, such as `np.linspace` gives, as a Decimal of at most so many places. Anything else is left alone."""
+    is_float = isinstance(value, Real) and not isinstance(value, Rational)
+    if not is_float or not abs(float(str(value))) <= LARGEST:  # which is also untrue of NaN
+        return value
+    return Decimal(f"{rounded(Decimal(str(value)), places).normalize() + 0:f}")
 
 
 def signed_money(value: object) -> Cents:

@@ -36,6 +36,7 @@ class Kind(Enum):
 
 
 _DECIMAL_PLACES = {Kind.SHARE: 12, Kind.FACTOR: 3}
+_DECIMALS = (Kind.MONEY, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -131,15 +132,18 @@ class Table:
         writer.writerows(self.text_rows())
         return text.getvalue().encode()
 
-    def frame(self) -> "pd.DataFrame":
-        """A new DataFrame, with money as exact Decimals."""
+    def frame(self, floats: bool = False) -> "pd.DataFrame":
+        """A new DataFrame, with money and shares as exact Decimals, or else as floats."""
         import pandas as pd
 
         kinds = self.layout.columns.values()
         rows = []
         for row in self.rows:
             rows.append([as_python(kind, value) for kind, value in zip(kinds, row, strict=True)])
-        return pd.DataFrame(rows, columns=list(self.layout.columns))
+        frame = pd.DataFrame(rows, columns=list(self.layout.columns))
+        if floats:
+            return frame.astype({name: float for name, kind in self.layout.columns.items() if kind in _DECIMALS})
+        return frame
 
 
 def read_result(data: bytes) -> list[dict[str, str]]:

@@ -23,7 +23,17 @@ if TYPE_CHECKING:
     from clearinglib.exhibits.general.appendix import appendix
     from clearinglib.exhibits.general.common import actions, cover, summary
     from clearinglib.exhibits.general.coverage import completeness
-    from clearinglib.exhibits.investigation import assumptions, bidding_effect, comparison, focus, loss_curve, trace
+    from clearinglib.exhibits.investigation import (
+        alternatives,
+        assumptions,
+        bidding_effect,
+        comparison,
+        focus,
+        loss_curve,
+        replay,
+        sweep,
+        trace,
+    )
     from clearinglib.exhibits.kit.blocks import say
     from clearinglib.exhibits.selection.categories import categories
     from clearinglib.exhibits.selection.changes import changes
@@ -38,11 +48,11 @@ if TYPE_CHECKING:
     from clearinglib.exhibits.stress.multiples import reverse_stress
 
 __all__ = [
-    "accounts", "actions", "appendix", "assumptions", "bidding_effect", "categories", "changes", "close_calls",
-    "comparison", "completeness", "concentration", "cover", "drill_detail", "exemptions", "focus", "fund_detail",
-    "loss_curve", "lots", "members", "objectives", "participation", "recovery", "requirements", "reverse_stress", "say",
-    "seats", "selection_detail", "size", "stability", "stress_detail", "summary", "trace", "trend", "waterfall",
-    "worst_charges", "worst_scenarios",
+    "accounts", "actions", "alternatives", "appendix", "assumptions", "bidding_effect", "categories", "changes",
+    "close_calls", "comparison", "completeness", "concentration", "cover", "drill_detail", "exemptions", "focus",
+    "fund_detail", "loss_curve", "lots", "members", "objectives", "participation", "recovery", "replay", "requirements",
+    "reverse_stress", "say", "seats", "selection_detail", "size", "stability", "stress_detail", "summary", "sweep",
+    "trace", "trend", "waterfall", "worst_charges", "worst_scenarios",
 ]  # fmt: skip
 
 _HOMES = {
@@ -81,6 +91,9 @@ _HOMES = {
     "loss_curve": "investigation",
     "bidding_effect": "investigation",
     "assumptions": "investigation",
+    "alternatives": "investigation",
+    "sweep": "investigation",
+    "replay": "investigation",
 }
 
 if not TYPE_CHECKING:  # a type checker knows only the names above

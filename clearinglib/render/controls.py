@@ -79,21 +79,24 @@ def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
     headline = f"{drill.name(firm)} bears {money.grouped(after.borne[firm])}"
     if after.borne[firm] != drill.borne[firm]:
         headline += f", against {money.grouped(drill.borne[firm])} in the drill"
+    curve = investigation.loss_curve(after, firm)[:1]
+    if after.changes == drill.changes:
+        return [Headline(headline), *curve]
     return [
-        Headline(headline),
-        *investigation.loss_curve(after, firm)[:1],
-        *investigation.comparison(drill, after, "With the loss and the bid typed above"),
+        Headline(f"What-if: {headline}"),
+        *curve,
+        *investigation.comparison(drill, after, "With what is typed above"),
     ]
 
 
 def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
-    """The loss of the first defaulter's first account, and the chosen member's bid on any one lot."""
+    """The first default's loss, as its curve counts it, and the chosen member's bid on any one lot."""
     import ipywidgets as widgets
 
-    pools = drill.resolutions[0].estate.pools
-    account = next(pool.accounts[0] for pool in pools if pool.accounts)
-    label = f"{account.account.replace('_', ' ').capitalize()} loss"
-    loss = widgets.Text(f"{money.decimal(account.loss):,f}", description=label, continuous_update=False, **look)
+    first = drill.resolutions[0]
+    label = "Total loss" if len(drill.resolutions) == 1 else f"Loss of {first.defaulter}"
+    actual = money.grouped(first.estate.loss)
+    loss = widgets.Text(actual, description=label, continuous_update=False, **look)
     lot = widgets.Dropdown(options=[auction.lot.lot for auction in drill.auctions], description="Lot", **look)
     bid = widgets.Text(description="Its bid", placeholder="no bid", continuous_update=False, **look)
 
@@ -102,12 +105,12 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
         bid.value = _standing_bid(drill, lot.value, who.value)
 
     def answer() -> list[Block]:
-        """A bid that is left as it was is not placed again, and one that is cleared is withdrawn."""
-        key = (account.defaulter, account.account, account.customer, account.product_class)
+        """What is left as it was is no edit, and a bid that is cleared is withdrawn."""
+        total = None if loss.value == actual else {first.defaulter: loss.value}
         bids = {}
         if bid.value != _standing_bid(drill, lot.value, who.value):
             bids[lot.value, who.value] = bid.value.strip() or None
-        return _effect_on(who.value, drill, drill.what_if(losses={key: loss.value}, bids=bids))
+        return _effect_on(who.value, drill, drill.what_if(total_loss=total, bids=bids))
 
     for box in (who, lot):
         box.observe(reset, "value")

@@ -69,6 +69,7 @@ class Member(Fact):
     deposit: Cents | None = None
     fund_cash: Cents | None = None
     dealer: bool = False
+    capital: Cents | None = None
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from decimal import Decimal
 
 import pytest
-from support import CASES, M, millions, values
+from support import CASES, M, millions, text_of, values
 
 import clearinglib as cl
+from clearinglib import exhibits
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +89,24 @@ def test_bidding_cost_is_against_the_members_own_competitive_bid(drill):
     assert drill.bidding_effect().set_index("member").if_competitive["A"] == 28_125_000
 
 
+def test_staying_away_reruns_the_auction_without_the_firm(drill):
+    effects = drill.bidding_effect().set_index("member")
+    # Without B, C wins at 89,999,999.99, so members bear 179,999,999.99. B's 60m and E's 40m go first, and B holds
+    # 140m of the 270m that is maintained.
+    assert effects.if_absent["B"] == 60 * M + Decimal("41481481.48")
+    assert effects.cost_of_absence["B"] == effects.if_absent["B"] - effects.charge["B"]
+    assert effects.cost_of_absence["A"] == effects.cost_of_absence["F"] == 0  # A's bid was no better, and F made none
+
+
+def test_an_investigation_stays_about_its_subject(drill):
+    said = text_of([*exhibits.focus(drill, "A"), *exhibits.alternatives(drill, "A"), *exhibits.assumptions(drill, "A")])
+    assert "It would pay $36.5m less had its bid for L1 just passed" in said  # 64,615,384.62 against 28,125,000
+    assert "at −$89,999,999.99" in said
+    assert "Sharing the fund without regard to bidding would save it $33.7m" in said  # against 100/420 of 130m
+    assert "Had it been exempt in Energy" in text_of(exhibits.alternatives(drill, "E"))
+    assert "Its total charge: $64,615,384.62." in text_of(exhibits.trace(drill, "A"))
+
+
 def test_alternative_readings_are_ranked_by_the_money_that_they_move(drill):
     # With no tiers A and E would bear 140/420 of 130m, and not 104,615,384.62.
     top = drill.alternative_readings().iloc[0]
@@ -116,7 +135,9 @@ def test_objects_display_in_jupyter_with_names_escaped(load):
 def test_the_live_controls_recompute(drill):
     _, loss, _, bid, out = cl.controls(drill, "A").children
     assert "A bears 64,615,384.62" in out.value
+    assert "This drill" in out.value and loss.value == "390,000,000.00"
     bid.value = "-80,000,000"
+    assert "This what-if" in out.value and "This drill" not in out.value
     assert "A bears 28,125,000.00, against 64,615,384.62" in out.value
     loss.value = "lots"
     assert "is not a number" in out.value

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import drawn
 import pytest
-from support import CASES, values
+from support import CASES, text_of, values
 
 import clearinglib as cl
+from clearinglib import exhibits
 from clearinglib.core.calendar import Calendar
 from clearinglib.core.trace import Record
 from clearinglib.rules.defaults import resolve
@@ -88,3 +89,15 @@ def test_the_frontier_equals_trying_every_set(load, seed):
         sets = [sum(own, ()) for size in range(1, row.defaults + 1) for own in combinations(groups, size)]
         assert set(named) in map(set, sets) and goes_past_the_fund(stress, row.scenario, named, factor)
         assert not any(goes_past_the_fund(stress, name, own, factor - 1) for name in scenarios for own in sets)
+
+
+def test_a_worst_charge_is_set_against_capital_and_a_group_is_named_as_one(load):
+    tables = {
+        "members": "member,fund,group,capital / A,100,North, / B,100,North, / C,100,,80 / D,100,,400 / E,0,,",
+        "stress": "scenario,member,loss / S,A,200 / S,B,200 / S,C,0 / S,D,0 / S,E,0",
+    }
+    stress = load("stress", tables, cme_contribution=0)
+    # The group leaves 200. With D also in default, C bears it all, and the other way round.
+    assert list(stress.against_capital.share) == [2.5, 0.5]
+    said = text_of(exhibits.summary(stress))
+    assert "the North group" in said and "250.0%, for C" in said and "above its capital" in said

@@ -29,9 +29,9 @@ class DrillChain(DrillFigures):
     @cached_property
     def default_cycles(self) -> tuple[model.DefaultCycle, ...]:
         """A what-if that changes a loss leaves them out, since they no longer add up to it."""
-        if any(edit.edit is Edited.LOSS for edit in self.changes):
+        if any(edit.edit in (Edited.LOSS, Edited.TOTAL_LOSS) for edit in self.changes):
             return ()
-        return self.inputs.facts("default_cycles", model.DefaultCycle)
+        return self.facts("default_cycles", model.DefaultCycle)
 
     @cached_property
     def ledger_lines(self) -> list[LedgerLine]:
@@ -62,7 +62,7 @@ class DrillChain(DrillFigures):
     @cached_property
     def liquidity_needs(self) -> tuple[model.LiquidityNeed, ...]:
         """The rows of that table."""
-        return self.inputs.facts("liquidity_needs", model.LiquidityNeed)
+        return self.facts("liquidity_needs", model.LiquidityNeed)
 
     @property
     def liquidity_providers(self) -> list[model.Member]:
@@ -115,7 +115,7 @@ class DrillChain(DrillFigures):
     @cached_property
     def net_claims(self) -> list[NetClaim]:
         """What each netting set is owed, or owes, if the clearing house fails (818)."""
-        rows, failure = self.inputs.facts("closing_accounts", model.ClosingAccount), self.book.failure
+        rows, failure = self.facts("closing_accounts", model.ClosingAccount), self.book.failure
         if not rows or failure is None:
             return []
         deposits = close_out.deposits_at_the_end(self.resolutions, self.restoring, self.rulebook)

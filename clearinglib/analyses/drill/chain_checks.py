@@ -125,7 +125,7 @@ def check_prices(drill: DrillChain) -> Iterator[Problem]:
 def check_orders(drill: DrillChain) -> Iterator[Problem]:
     """Each is for a contract that is held, after the first default."""
     held = {row.contract for row in drill.positions}
-    for row in drill.inputs.facts("tear_up_orders", TearUpOrder):
+    for row in drill.facts("tear_up_orders", TearUpOrder):
         if "portion" not in drill.rulebook:
             yield Problem(
                 row.source.file, f"{drill.rulebook.name} can only terminate every contract. Remove this table."
@@ -141,7 +141,7 @@ def check_orders(drill: DrillChain) -> Iterator[Problem]:
 
 def check_orders_are_in_cycles(drill: DrillChain) -> Iterator[Problem]:
     """With no haircut cycle at all, every tear-up is a what-if. Beside real ones, a what-if would change them."""
-    orders = drill.inputs.facts("tear_up_orders", TearUpOrder)
+    orders = drill.facts("tear_up_orders", TearUpOrder)
     if not orders or not drill.aftermath.cycles:
         return
     cycles = {
@@ -196,7 +196,7 @@ def check_carried(drill: DrillChain) -> Iterator[Problem]:
 
 def check_close_out(drill: DrillChain) -> Iterator[Problem]:
     """The clearing house fails on a known day, after which nobody can default to it."""
-    rows, failure = drill.inputs.facts("closing_accounts", ClosingAccount), drill.book.failure
+    rows, failure = drill.facts("closing_accounts", ClosingAccount), drill.book.failure
     if rows and failure is None:
         message = "This is needed with closing_accounts. Give the day on which the clearing house fails."
         yield Problem(drill.settings.at("close_out_date"), message)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.analyses.drill.period import last_days_liable
+from clearinglib.analyses.edits.book import PROVISION_BY_COLUMN
 from clearinglib.analyses.results import Flag
 from clearinglib.core.money import short
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs.tables.figures import currency_sign
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Default
 from clearinglib.rules.results.porting import Obstacle
 
 OBSTACLES = {
@@ -120,7 +121,13 @@ def _close_out_gaps(drill: DrillChain) -> Iterator[Flag]:
 
 
 def _inputs_not_used(drill: DrillChain) -> Iterator[Flag]:
-    if drill.inputs.tables.get("default_cycles") and not drill.default_cycles:
+    given = drill.inputs.facts("defaults", Default)
+    for column, provision in PROVISION_BY_COLUMN.items():
+        if provision not in drill.rulebook and any(getattr(row, column) for row in given):
+            yield Flag(f"The what-if's rulebook has no use for the column {column} of defaults, which is left out.")
+    if drill.left_out:
+        yield Flag(f"Other firms default, so these tables are left out: {', '.join(drill.left_out)}.")
+    elif drill.inputs.tables.get("default_cycles") and not drill.default_cycles:
         yield Flag("The what-if changes a loss, so the loss cycle by cycle is left out.")
     if firms := [own.member for own in drill.members if own.deposit not in (None, own.fund)]:
         yield Flag(

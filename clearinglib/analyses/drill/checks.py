@@ -10,15 +10,13 @@ from clearinglib.analyses.drill.chain_checks import check_orders_are_in_cycles, 
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.recovery_checks import check_cycles, check_tear_up
 from clearinglib.analyses.drill.trend import check_earlier_drills
+from clearinglib.analyses.edits.book import PROVISION_BY_COLUMN
 from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
 from clearinglib.core.money import grouped
 from clearinglib.rules.model import PROPRIETARY, SWAPS, Account, Book, Default, Lot, Unpaid
 
 Check = Callable[[DrillChain], Iterator[Problem]]
-
-_PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
-"""The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
 
 def drill_problems(drill: DrillChain) -> list[Problem]:
@@ -107,7 +105,7 @@ def _called_before_default(drill: DrillFigures, default: Default) -> Iterator[Pr
 
 
 def _column_without_provision(drill: DrillFigures, default: Default) -> Iterator[Problem]:
-    for column, provision in _PROVISION_BY_COLUMN.items():
+    for column, provision in PROVISION_BY_COLUMN.items():
         if getattr(default, column) and provision not in drill.rulebook:
             yield Problem(default.source.at(column), f"{drill.rulebook.name} has no such provision. Clear this cell.")
 

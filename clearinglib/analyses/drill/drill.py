@@ -5,15 +5,22 @@ from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from clearinglib.analyses import edits
+from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.drill import chain_tables, investigate
 from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.analyses.drill.checks import drill_problems
+from clearinglib.analyses.drill.designs import replay
 from clearinglib.analyses.drill.flags import drill_flags
 from clearinglib.analyses.drill.tables import RESULTS
+from clearinglib.analyses.edits import funds
+from clearinglib.analyses.edits.bids import of_bids
+from clearinglib.analyses.edits.defaulters import of_defaulters
+from clearinglib.analyses.edits.exemptions import categories_of, of_exemptions
+from clearinglib.analyses.edits.losses import of_losses, of_total_loss
+from clearinglib.analyses.edits.seats import of_mandates
 from clearinglib.analyses.readings import Reading, readings_table
 from clearinglib.analyses.results import Flag, Results
-from clearinglib.core.errors import Problem
+from clearinglib.core.errors import Problem, refuse
 from clearinglib.core.table import Kind
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.keywords import Keywords
@@ -51,6 +58,12 @@ _OPTIONAL_TABLES = (
 )
 
 
+def _mandates_of(review: Analysis) -> "pd.DataFrame":
+    if review.kind != "selection":
+        raise refuse("seats", f"This is a {review.kind}. Give a selection, or {{category: members}}.")
+    return review.table("mandates")
+
+
 class Drill(DrillChain):
     """Who bid, whose bids were competitive, and who pays how much of the loss."""
 
@@ -58,7 +71,9 @@ class Drill(DrillChain):
     heading = "Post-drill report"
     results = Results(RESULTS | chain_tables.RESULTS)
     topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity", "close_out")
-    documented = (*DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected")
+    documented = (
+        *DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected", "replay",
+    )  # fmt: skip
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -89,6 +104,10 @@ class Drill(DrillChain):
     def what_if(
         self,
         *,
+        defaulters: str | Iterable[str] | None = None,
+        total_loss: Any = None,
+        fund: Any = None,
+        seats: Mapping[str, Iterable[str]] | Analysis | None = None,
         bids: Mapping[tuple[str, str], Any] | None = None,
         losses: Mapping[str | tuple[str, ...], Any] | None = None,
         exemptions: Mapping[tuple[str, str], str | None] | None = None,
@@ -97,6 +116,11 @@ class Drill(DrillChain):
     ) -> Self:
         """The same drill with something changed. This one is left as it is.
 
+        defaulters: the members that default instead. Each takes the accounts, lots and bids of a default that is left
+            vacant. Any more default with the last, on a copy of its accounts.
+        total_loss: the loss as page one and the loss curve count it, or `{defaulter: loss}` where there are several.
+        fund: a total to scale every member's to, `{member: fund}`, or a fund review.
+        seats: `{category: members}` to mandate, or a selection. One that sent no bid has then failed to bid.
         bids: `{(lot, bidder): price}`, signed as the inputs are and in the report's currency. It replaces all of that
             firm's bids, is for the whole lot and the side that counts, and is valid and on time. None withdraws them.
             On a lot in parts, `{share: price}` is a ladder.
@@ -105,20 +129,35 @@ class Drill(DrillChain):
         exemptions: `{(member, category): status}`. None removes the exemption.
         tables: `{name: frame}`, each replacing or adding an input table. The edits above apply over them.
         """
-        changed = self.supposing(tables, settings).checked()
+        given: dict[str, Any] = dict(settings)
+        if isinstance(seats, Analysis):
+            tables, seats = {**(tables or {}), "mandates": _mandates_of(seats)}, None
+        changed = self.rerun(*funds.limits_carried_over(self, given, tables)).supposing(tables, given).checked()
+        if defaulters is not None and (others := of_defaulters(defaulters, changed.book, changed)):
+            changed = changed.supposing(None, {"tear_up": None, "tear_up_products": None}).edited(others)
+        book, categories = changed.book, categories_of(changed.book)
         rows = [
-            *edits.of_bids(bids, changed.book, changed),
-            *edits.of_losses(losses, changed.book, changed),
-            *edits.of_exemptions(exemptions, edits.categories_of(changed.book), changed),
+            *(funds.of_fund(fund, changed) if fund is not None else ()),
+            *of_mandates(seats, categories, changed),
+            *of_bids(bids, book, changed),
+            *of_losses(losses, book, changed),
+            *of_exemptions(exemptions, categories, changed),
         ]
-        return changed.rerun(*rows).checked() if rows else changed
+        changed = changed.edited(rows)
+        if total_loss is None:
+            return changed
+        return changed.edited(of_total_loss(total_loss, changed.resolutions, changed))
+
+    def replay(self, designs: Mapping[str, Mapping[str, Any]], floats: bool = False) -> "pd.DataFrame":
+        """What each member bears under each design, beside this drill. A design is `name: {keywords of what_if}`."""
+        return self.as_frame(replay(self, designs, self.what_if), floats)
 
     def loss_curve(self, member: str, defaulter: str | None = None) -> "pd.DataFrame":
         """The exact losses at which the member's charge for one default changes slope, and the charge at each."""
         return self.as_frame(investigate.loss_curve(self, member, defaulter))
 
     def bidding_effect(self) -> "pd.DataFrame":
-        """What each member's own bidding cost or saved it, with every other firm's bids and the loss unchanged."""
+        """What each member's own bidding cost or saved it, and what staying away would have. Others bid as they did."""
         return self.as_frame(investigate.bidding_effect(self))
 
     @cached_property

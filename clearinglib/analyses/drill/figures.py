@@ -6,14 +6,17 @@ from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
-from clearinglib.analyses import edits
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.drill.book import book_of
 from clearinglib.analyses.drill.ported import Moves
 from clearinglib.analyses.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle
+from clearinglib.analyses.edits import defaulters, funds, losses
+from clearinglib.analyses.edits.book import edited_book
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
+from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.names import fold
+from clearinglib.inputs.tables.table import F
 from clearinglib.rules import invariants, model
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import Resolution, resolve
@@ -46,17 +49,41 @@ class DrillFigures(Analysis):
     @cached_property
     def book(self) -> model.Book:
         """The inputs as the rules take them, with prices turned and each what-if applied."""
-        return edits.edited_book(book_of(self, self.sign), self.sign, self)
+        return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
+
+    def _at_total_loss(self, place: int) -> Sequence[model.Account]:
+        earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
+        before = type(self)(earlier, self.inputs)
+        if before.problems():  # this drill has them too, and reports them
+            return before.book.accounts
+        return losses.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
+
+    def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:
+        """After any what-if on their funds."""
+        return funds.with_funds(members, self)
+
+    @cached_property
+    def left_out(self) -> list[str]:
+        """The tables that were given, but do not hold once a what-if changes who defaults."""
+        if not defaulters.are_changed(self):
+            return []
+        return [table for table in defaulters.OF_THE_DEFAULTERS if self.inputs.tables.get(table)]
+
+    def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
+        """A table's rows, unless it is left out."""
+        if table in self.left_out:
+            return ()
+        return self.inputs.facts(table, kind)
 
     @cached_property
     def given_settlements(self) -> tuple[model.Settlement, ...]:
         """The rows of `settlements`, whether or not a haircut needs them."""
-        return self.inputs.facts("settlements", model.Settlement)
+        return self.facts("settlements", model.Settlement)
 
     @cached_property
     def prices(self) -> Prices:
         """The rows of `settlement_prices`, by cycle and contract."""
-        return prices_by_cycle(self.inputs.facts("settlement_prices", model.SettlementPrice))
+        return prices_by_cycle(self.facts("settlement_prices", model.SettlementPrice))
 
     @property
     def is_marked(self) -> bool:
@@ -72,7 +99,7 @@ class DrillFigures(Analysis):
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
         defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
-        orders, prices = self.inputs.facts("tear_up_orders", model.TearUpOrder), self.prices if self.is_marked else {}
+        orders, prices = self.facts("tear_up_orders", model.TearUpOrder), self.prices if self.is_marked else {}
         book = mark_to_market(self.positions, prices, orders, defaulted_on, self.moves, self.rulebook, self._record)
         if book.settlements:
             rows = [Source(self.inputs.tables[name].file) for name in ("positions", "settlement_prices")]
@@ -90,7 +117,7 @@ class DrillFigures(Analysis):
     @cached_property
     def positions(self) -> tuple[model.Position, ...]:
         """The open positions that a tear-up would reduce."""
-        return self.inputs.facts("positions", model.Position)
+        return self.facts("positions", model.Position)
 
     @cached_property
     def required_bidders(self) -> dict[str, int]:
@@ -128,7 +155,7 @@ class DrillFigures(Analysis):
     @cached_property
     def aftermath(self) -> Aftermath:
         """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
-        offers, calendar = self.inputs.facts("contributions", model.Contribution), self.settings.calendar
+        offers, calendar = self.facts("contributions", model.Contribution), self.settings.calendar
         return run_cycles(
             self.resolutions, self.settlements, offers, calendar, self.rulebook, self._record, self.book.failure
         )
@@ -158,11 +185,11 @@ class DrillFigures(Analysis):
     @cached_property
     def torn_up(self) -> tuple[TearUp, ...]:
         """Each portion that is torn up, and then each contract's final tear-up, after the last cycle (802.B.8)."""
-        defaulters = in_default(self.resolutions, self.aftermath)
+        firms = in_default(self.resolutions, self.aftermath)
         named = set(map(fold, self.settings.tear_up_products))
         products = {product for product in {row.product for row in self.positions} if fold(product) in named}
         portions = self.marked.portions
-        final = tear_up(self.marked.positions, defaulters, self.tear_up_mode, products, self.rulebook, self._record)
+        final = tear_up(self.marked.positions, firms, self.tear_up_mode, products, self.rulebook, self._record)
         if cycles := self.aftermath.cycles:
             final = tuple(replace(own, date=cycles[-1].date, cycle=cycles[-1].cycle) for own in final)
         return tuple(map(self._priced, (*portions, *final)))

@@ -1,15 +1,17 @@
 """An analyst's questions: how a charge grows, what bidding cost, and which assumption matters most."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.period import last_defaults
 from clearinglib.analyses.movement import Moved
 from clearinglib.analyses.readings import Reading, reruns
-from clearinglib.core.errors import quoted, refuse
+from clearinglib.core.errors import InputError, quoted, refuse
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind, Layout, Table
-from clearinglib.rules.defaults import Resolution
+from clearinglib.core.trace import Record
+from clearinglib.rules.defaults import Resolution, resolve
 from clearinglib.rules.layers import TIERS, Layer
 from clearinglib.rules.tiers import all_maintained
 from clearinglib.rules.waterfall import absorb
@@ -20,15 +22,20 @@ EFFECT = Layout(
     "bidding_effect",
     "every survivor",
     1,
-    {"member": Kind.FIRM, "charge": Kind.MONEY, "if_competitive": Kind.MONEY, "cost": Kind.MONEY},
+    {"member": Kind.FIRM, "charge": Kind.MONEY, "if_competitive": Kind.MONEY, "cost": Kind.MONEY}
+    | {"if_absent": Kind.MONEY, "cost_of_absence": Kind.MONEY},
 )
 
 
-class _Effect(NamedTuple):
+class Effect(NamedTuple):
+    """A member's charge, beside what it would have been had it bid otherwise. A saving is a negative cost."""
+
     member: str
     charge: Cents
     if_competitive: Cents
     cost: Cents
+    if_absent: Cents | None
+    cost_of_absence: Cents | None
 
 
 def survived(drill: DrillFigures, member: str, defaulter: str | None = None) -> Resolution:
@@ -55,15 +62,35 @@ def loss_curve(drill: DrillFigures, member: str, defaulter: str | None) -> Table
 
 
 def bidding_effect(drill: DrillFigures) -> Table:
-    """Each charge again, with only that member's fund all maintained. A saving is a negative cost."""
-    effects = []
-    for member, charge in sorted(drill.charged.items()):
-        if_competitive = 0
-        for resolution in drill.resolutions:
-            if member in resolution.resources.balances:
-                if_competitive += _charge_if_competitive(drill, resolution, member)
-        effects.append(_Effect(member, charge, if_competitive, charge - if_competitive))
+    """Every survivor, the one whose bidding cost it most first."""
+    effects = [effect_on(drill, member) for member in sorted(drill.charged)]
     return EFFECT.fill(sorted(effects, key=lambda effect: -effect.cost))
+
+
+def effect_on(drill: DrillFigures, member: str) -> Effect:
+    """Its charge again: with only its own fund all maintained, and with the auctions rerun without it."""
+    charge, if_competitive, if_absent = drill.charged[member], 0, _charge_if_absent(drill, member)
+    for resolution in drill.resolutions:
+        if member in resolution.resources.balances:
+            if_competitive += _charge_if_competitive(drill, resolution, member)
+    absence = None if if_absent is None else if_absent - charge
+    return Effect(member, charge, if_competitive, charge - if_competitive, if_absent, absence)
+
+
+def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
+    """None where that cannot be known: the desk set the tiers, or the next best bids tie."""
+    book = drill.book
+    bids = tuple(bid for bid in book.bids if bid.bidder != member)
+    if len(bids) == len(book.bids):
+        return drill.charged[member]
+    if book.tier_amounts:
+        return None
+    lots = tuple(replace(lot, winner="") if lot.winner == member else lot for lot in book.lots)
+    try:
+        resolutions = resolve(replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook, Record())
+    except InputError:
+        return None
+    return sum(own.allocation.total(member) for own in resolutions if member in own.resources.balances)
 
 
 def _charge_if_competitive(drill: DrillFigures, resolution: Resolution, member: str) -> Cents:
@@ -86,7 +113,8 @@ def drill_readings(drill: DrillFigures) -> list[Reading]:
         more, less = rerun.borne - drill.borne, drill.borne - rerun.borne
         relieved, burdened = Moved(len(less), less.total()), Moved(len(more), more.total())
         moved = max(relieved.total, burdened.total)
-        readings.append(Reading(current, other, moved, tuple(sorted(more | less)), relieved, burdened))
+        by_firm = {firm: more[firm] - less[firm] for firm in sorted(more | less)}
+        readings.append(Reading(current, other, moved, tuple(by_firm), relieved, burdened, by_firm))
     return sorted(readings, key=lambda reading: -reading.moved)
 
 

@@ -34,7 +34,7 @@ class LotOffered(NamedTuple):
 
 def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
     """A drill without its bids or its losses, neither of which need be known yet."""
-    sources, _, faults = opening.find_inputs(params, changes, "drill")
+    sources, _, faults = opening.find_inputs(params, changes, "drill", "the command line")
     required = [SCHEMAS[name] for name in ("members", "defaults", "lots")]
     inputs, problems = read_inputs(
         sources, Needs(required, [SCHEMAS[n] for n in ("mandates", "volunteers", "categories")])

@@ -22,7 +22,7 @@ def check_cycles(drill: DrillFigures) -> Iterator[Problem]:
         yield from _more_received_than_owed(row)
         yield from _settlement_out_of_time(drill, row, first_default, opening)
         yield from _proprietary_settlement_with_customer(row)
-    for offer in drill.inputs.facts("contributions", Contribution):
+    for offer in drill.facts("contributions", Contribution):
         yield from _contribution_not_allowed(drill, offer)
 
 

@@ -65,7 +65,7 @@ def _no_settlements(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def _settlements_unused(drill: DrillFigures) -> Iterator[Flag]:
-    given = bool(drill.settlements or drill.inputs.tables.get("contributions"))
+    given = bool(drill.settlements or drill.inputs.tables.get("contributions")) and not drill.left_out
     if given and not drill.aftermath.uncovered:
         yield Flag("The waterfall covers the loss, so the settlements and contributions given are not used.")
     elif drill.aftermath.set_aside:
@@ -111,7 +111,7 @@ def _cycle_before_a_pooled_default(drill: DrillFigures) -> Iterator[Flag]:
 
 def _repeated_settlements(drill: DrillFigures) -> Iterator[Flag]:
     table = drill.inputs.tables.get("settlements")
-    if not table:
+    if not table or drill.left_out:
         return
     repeated, _ = table.repeats(tuple(table.columns))
     if len(repeated):

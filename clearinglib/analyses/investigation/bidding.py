@@ -1,24 +1,14 @@
 """How a member bid in a drill, and what that did to its charge."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from clearinglib.analyses.drill import investigate
 from clearinglib.analyses.drill.drill import Drill
+from clearinglib.analyses.drill.investigate import Effect
 from clearinglib.analyses.movement import Movement, movement
 from clearinglib.core.money import Cents
 from clearinglib.rules.auction import Outcome
-
-
-@dataclass(frozen=True)
-class Effect:
-    """A member's charge, beside what it would have been had its bids all been merely competitive."""
-
-    member: str
-    charge: Cents
-    if_competitive: Cents
-    cost: Cents
-    """A saving is negative."""
+from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 
 
 def lots_by_outcome(drill: Drill, firm: str) -> dict[Outcome, list[str]]:
@@ -35,17 +25,17 @@ def effects(drill: Drill) -> list[Effect]:
     return [Effect(*row) for row in investigate.bidding_effect(drill).rows]
 
 
-def effect_on(drill: Drill, firm: str) -> Effect:
-    """One firm's. A firm with no fund at stake is charged nothing, however it bids."""
-    for effect in effects(drill):
-        if effect.member == firm:
-            return effect
-    return Effect(firm, charge=0, if_competitive=0, cost=0)
-
-
 def costs_and_savings(found: Sequence[Effect]) -> Movement:
     """The rises are what bidding cost some members, and the falls what it saved others."""
     return movement(effect.cost for effect in found)
+
+
+def charge_by_layer(drill: Drill, firm: str) -> dict[Layer, Cents]:
+    """Over all defaults, in the layers in which it pays anything."""
+    totals = {}
+    for layer in MEMBER_LAYERS:
+        totals[layer] = sum(own.allocation.charges[layer].get(firm, 0) for own in drill.resolutions)
+    return {layer: total for layer, total in totals.items() if total}
 
 
 def charge_without_bidding(drill: Drill, firm: str) -> Cents:

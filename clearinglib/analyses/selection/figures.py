@@ -5,8 +5,10 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
-from clearinglib.analyses import daily, edits
+from clearinglib.analyses import daily
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.edits.exemptions import with_exemptions
+from clearinglib.analyses.edits.seats import with_bidders
 from clearinglib.analyses.selection import mandates, rows
 from clearinglib.analyses.selection.activity import DailyTotals
 from clearinglib.analyses.selection.ledger import Ledger
@@ -58,7 +60,8 @@ class SelectionFigures(Analysis):
     @cached_property
     def categories(self) -> list[model.Category]:
         """The product categories, in the natural order of their names."""
-        return sorted(self.inputs.facts("categories", model.Category), key=lambda row: natural(row.category))
+        rows = with_bidders(self.inputs.facts("categories", model.Category), self)
+        return sorted(rows, key=lambda row: natural(row.category))
 
     @cached_property
     def products(self) -> rows.Products:
@@ -81,7 +84,7 @@ class SelectionFigures(Analysis):
         if self.inputs.unsound:
             return roster  # a table's own faults are reported first, and would make a sound edit look wrong
         names = [row.category for row in self.categories]
-        return replace(roster, exemptions=edits.with_exemptions(roster.exemptions, names, self))
+        return replace(roster, exemptions=with_exemptions(roster.exemptions, names, self))
 
     @property
     def formula(self) -> Formula:

@@ -1,5 +1,6 @@
 """A selection's assumptions under their other readings, and the seats that each would move."""
 
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -14,12 +15,12 @@ def selection_readings(selection: SelectionFigures) -> list[Reading]:
     """Seats moved is, in each category, the larger of the firms that gain a seat and those that lose one."""
     alternatives, readings = _alternatives(selection), []
     for current, other, rerun in reruns(selection, alternatives, alternatives):
-        moved, firms = 0, set[str]()
+        moved, firms = 0, Counter[str]()
         for before, after in zip(selection.panels, rerun.panels, strict=True):
             gained, lost = after.bidders - before.bidders, before.bidders - after.bidders
             moved += max(len(gained), len(lost))
-            firms |= gained | lost
-        readings.append(Reading(current, other, moved, tuple(sorted(firms))))
+            firms.update(gained | lost)
+        readings.append(Reading(current, other, moved, tuple(sorted(firms)), by_firm=firms))
     return sorted(readings, key=lambda reading: -reading.moved)
 
 

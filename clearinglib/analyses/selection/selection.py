@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from clearinglib.analyses import edits, what_if
+from clearinglib.analyses import what_if
 from clearinglib.analyses.actions import action_flags, given_actions
+from clearinglib.analyses.edits.exemptions import of_exemptions
+from clearinglib.analyses.edits.seats import of_bidders
 from clearinglib.analyses.history import outdated_editions
 from clearinglib.analyses.letters import letter_flags
 from clearinglib.analyses.readings import Reading, readings_table
@@ -115,12 +117,14 @@ class Selection(SelectionFigures):
     def what_if(
         self,
         *,
+        seats: Mapping[str, int] | int | None = None,
         exemptions: Mapping[tuple[str, str], str | None] | None = None,
         tables: Mapping[str, "pd.DataFrame"] | None = None,
         **settings: Unpack[Keywords],
     ) -> Self:
         """The same selection with something changed. This one is left as it is.
 
+        seats: `{category: bidders required}`, volunteers included, or one number for every ranked category.
         exemptions: `{(member, category): status}`. None removes the exemption.
         tables: `{name: frame}`, each replacing or adding an input table.
         A `margin_weight`, `factors` or `scores` takes the place of whichever of the first two the settings gave.
@@ -132,8 +136,10 @@ class Selection(SelectionFigures):
         if given.get("margin_weight") is not None or "scores" in (tables or {}):
             given.setdefault("factors", None)
         changed = before.supposing(tables, given).checked()
-        rows = edits.of_exemptions(exemptions, [row.category for row in changed.categories], changed)
-        return changed.rerun(*rows).checked() if rows else changed
+        rows = of_exemptions(exemptions, [row.category for row in changed.categories], changed)
+        if seats is not None:
+            rows += of_bidders(seats, changed.categories)
+        return changed.edited(rows)
 
     def counted_activity(self) -> "pd.DataFrame":
         """The rows of `activity` that the score counts, each with its category, and under any successor's id."""

@@ -1,7 +1,7 @@
 """Each member's worst charge, set against its requirement."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from clearinglib.analyses.stress.figures import StressFigures
@@ -17,6 +17,14 @@ class Burden:
     charge: Cents
     scenario: str = ""
     defaulters: tuple[str, ...] = ()
+    capital: Cents | None = None
+
+    @property
+    def share_of_capital(self) -> Fraction | None:
+        """Where its capital is given, and is above zero."""
+        if not self.capital:
+            return None
+        return Fraction(self.charge, self.capital)
 
     @property
     def share(self) -> Fraction | None:
@@ -28,13 +36,13 @@ class Burden:
 
 def burdens_of(stress: StressFigures) -> list[Burden]:
     """Every member, the one with the largest charge first."""
-    requirements = stress.field.terms.requirements
     burdens = []
-    for member, (charge, case) in stress.worst.items():
+    for member in stress.members:
+        charge, case = stress.worst[member.member]
+        burden = Burden(member.member, member.fund, charge, capital=member.capital)
         if case and charge:
-            burdens.append(Burden(member, requirements[member], charge, case.scenario, case.defaulters))
-        else:
-            burdens.append(Burden(member, requirements[member], charge))
+            burden = replace(burden, scenario=case.scenario, defaulters=case.defaulters)
+        burdens.append(burden)
     return sorted(burdens, key=lambda burden: -burden.charge)
 
 
@@ -51,3 +59,13 @@ def heaviest_share(burdens: Sequence[Burden]) -> Fraction:
 def above_requirement(burdens: Sequence[Burden]) -> list[Burden]:
     """Those of the members that could be charged more than they deposit."""
     return [burden for burden in burdens if burden.charge > burden.requirement]
+
+
+def against_capital(burdens: Sequence[Burden]) -> list[Burden]:
+    """Those with capital above zero, the one whose charge takes most of it first."""
+    return sorted((own for own in burdens if own.capital), key=lambda own: -(own.share_of_capital or 0))
+
+
+def above_capital(burdens: Sequence[Burden]) -> list[Burden]:
+    """Those that could be charged more than their capital."""
+    return [own for own in burdens if own.capital is not None and own.charge > own.capital]

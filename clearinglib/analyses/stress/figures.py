@@ -1,14 +1,17 @@
 """What a stress sweep computes from its inputs: every case's depth, the worst charges and the reverse stress."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from clearinglib.analyses import scenarios
 from clearinglib.analyses.adequacy import Adequacy, adequacy_of
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.analyses.edits.funds import with_funds
 from clearinglib.analyses.stress import trace
 from clearinglib.analyses.stress.worst import WorstOfScenario, of_scenarios
 from clearinglib.core.money import Cents
 from clearinglib.core.progress import progress
+from clearinglib.rules.model import Member
 from clearinglib.rules.sizing import Integers, covers
 from clearinglib.solvers import reverse_stress
 from clearinglib.solvers.frontier import Point, frontier
@@ -17,6 +20,10 @@ from clearinglib.solvers.sweep import DEPTHS, Case, Field, Sweep, sweep, worst_c
 
 class StressFigures(Analysis):
     """The figures that a stress sweep's tables, checks, flags and exhibits are made from."""
+
+    def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:
+        """After any what-if on their funds."""
+        return with_funds(members, self)
 
     @cached_property
     def field(self) -> Field:

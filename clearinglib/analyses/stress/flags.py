@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 from clearinglib.analyses import scenarios
 from clearinglib.analyses.results import Flag
+from clearinglib.analyses.stress import burdens
 from clearinglib.analyses.stress.figures import StressFigures
 
 
 def flags(stress: StressFigures) -> Iterator[Flag]:
     """What the sweep takes for granted where its inputs are silent."""
+    if firms := [own.member for own in burdens.above_capital(burdens.burdens_of(stress))]:
+        summary = "A member's worst charge is above its capital. The sweep assumes that it pays, and does not default."
+        yield Flag(summary, f"See {stress.named(firms)}.")
     yield from scenarios.grid_flags(stress, stress.field.losses)
     yield from _withdrawals_ignored(stress)
     if firms := [own.member for own in stress.members if own.deposit not in (None, own.fund)]:

@@ -9,7 +9,7 @@ from clearinglib.core.errors import quoted, refuse, suggest
 from clearinglib.core.money import decimal
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Member
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +25,7 @@ def drill_tables(stress: StressFigures, scenario: str, defaulters: str | Sequenc
     losses = _losses_in(stress, scenario)
     day = stress.settings.as_of or date.today()
     members, defaults, accounts = [], [], []
-    for member in stress.members:
+    for member in stress.inputs.facts("members", Member):  # the drill applies any edit to their funds again
         name = stress.name(member.member)
         members.append((member.member, name, decimal(member.fund), decimal(member.max_assessment)))
     for defaulter in _with_their_groups(stress, defaulters):

@@ -1,9 +1,10 @@
 """The stress sweep: every scenario against every single and paired defaulting group."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from clearinglib.analyses.adequacy import adequacy_flags
+from clearinglib.analyses.edits import funds
 from clearinglib.analyses.results import Flag
 from clearinglib.analyses.stress import checks, flags, one_case, tables
 from clearinglib.analyses.stress.figures import StressFigures
@@ -11,6 +12,7 @@ from clearinglib.core.errors import Problem
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
 
@@ -66,6 +68,19 @@ class Stress(StressFigures):
         _ = self.test  # so that its step is in the record
         return passed
 
+    def what_if(
+        self, *, fund: Any = None, tables: Mapping[str, "pd.DataFrame"] | None = None, **settings: Unpack[Keywords]
+    ) -> Self:
+        """The same sweep with something changed. This one is left as it is.
+
+        fund: a total to scale every member's to, `{member: fund}`, or a fund review.
+        tables: `{name: frame}`, each replacing an input table.
+        """
+        changed = self.rerun(*funds.limits_carried_over(self, settings, tables)).supposing(tables, settings).checked()
+        if fund is None:
+            return changed
+        return changed.edited(funds.of_fund(fund, changed))
+
     @property
     def adequacy(self) -> "pd.DataFrame":
         """A row for every scenario, with whether the funded resources meet its two largest losses."""
@@ -80,6 +95,11 @@ class Stress(StressFigures):
     def worst_cases(self) -> "pd.DataFrame":
         """A row for every member, with a case that gives its worst charge."""
         return self.table("worst_cases")
+
+    @property
+    def against_capital(self) -> "pd.DataFrame":
+        """A row for every member whose capital is given, with its worst charge as a share of that."""
+        return self.table("against_capital")
 
     @property
     def worst_by_scenario(self) -> "pd.DataFrame":

@@ -2,9 +2,8 @@
 
 from clearinglib.analyses.adequacy import COLUMNS
 from clearinglib.analyses.results import Results, Rows
-from clearinglib.analyses.stress import exhaustion
+from clearinglib.analyses.stress import burdens, exhaustion
 from clearinglib.analyses.stress.figures import StressFigures
-from clearinglib.analyses.stress.worst import of_scenarios
 from clearinglib.core.table import Kind
 
 RESULTS = Results()
@@ -26,10 +25,18 @@ def worst_cases(stress: StressFigures) -> Rows:
             yield member, charge, case.scenario, case.defaulters
 
 
+@RESULTS.table(1, "1.1.0", member=Kind.FIRM, charge=Kind.MONEY, capital=Kind.MONEY, share=Kind.SHARE)
+def against_capital(stress: StressFigures) -> Rows:
+    """every member whose capital is given, with its worst charge as a share of that"""
+    for own in burdens.burdens_of(stress):
+        if own.capital is not None:
+            yield own.member, own.charge, own.capital, own.share_of_capital
+
+
 @RESULTS.table(1, scenario=Kind.LABEL, depth=Kind.WORD, mutualized=Kind.MONEY, defaulters=Kind.FIRMS)
 def worst_by_scenario(stress: StressFigures) -> Rows:
     """every scenario: the deepest layer of its cases, and its largest mutualized loss"""
-    for worst in of_scenarios(stress.field, stress.swept):
+    for worst in stress.worst_of_scenarios:
         yield worst.scenario, worst.depth, worst.mutualized, worst.defaulters
 
 

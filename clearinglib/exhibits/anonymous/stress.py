@@ -3,7 +3,8 @@
 from clearinglib.core.wording import counted
 from clearinglib.exhibits.anonymous.general import Exhibits, closing, cover_2
 from clearinglib.exhibits.anonymous.listing import Listing, amount_cell, by_firm, spread_chart, spread_listing
-from clearinglib.exhibits.kit.blocks import Block, Cell, Figures, Headline, say
+from clearinglib.exhibits.kit import charts
+from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Figures, Headline, say
 from clearinglib.exhibits.kit.disclosed import StressDisclosure
 from clearinglib.exhibits.kit.words import LAYERS, REACHED, capital, some
 from clearinglib.rules.layers import Layer
@@ -100,7 +101,26 @@ def reverse_stress(stress: StressDisclosure) -> list[Block]:
     if not listing.rows:
         return [say("No member loses in any scenario.")]
     title = capital(f"the fund first runs out at about {listing.rows[0][1].text} a scenario’s losses")
-    return [listing.grid(title, "Multiples of each scenario’s losses, rounded down to a tenth.", _MOST_SCENARIOS)]
+    note = "Multiples of each scenario’s losses, rounded down to a tenth."
+    return [listing.grid(title, note, _MOST_SCENARIOS), *_frontier_chart(stress)]
+
+
+def _frontier(stress: StressDisclosure) -> Listing:
+    rows = [(groups, _multiple(multiple)) for groups, multiple in enumerate(stress.frontier, 1)]
+    return Listing("frontier", "each number of groups in default", {"defaults": "Groups", "multiple": "Multiple"}, rows)
+
+
+def _frontier_chart(stress: StressDisclosure) -> list[Block]:
+    if len(stress.frontier) < 2:
+        return []
+    bars = [charts.Bar(counted(groups, "group"), own, f"{own:,.1f}×") for groups, own in enumerate(stress.frontier, 1)]
+    svg = charts.bars(
+        bars, stress.general.cover.accent, "The fund runs out at", (1, "As given"), max(1.05, bars[0].value)
+    )
+    title = (
+        f"With {some(len(bars), 'group')} in default, the fund runs out at about {bars[-1].text} a scenario’s losses"
+    )
+    return [Chart(title, svg, "Multiples are rounded down to a tenth. Who defaults is withheld.")]
 
 
 def stress_detail(stress: StressDisclosure) -> list[Block]:
@@ -113,7 +133,7 @@ def stress_detail(stress: StressDisclosure) -> list[Block]:
 def listings(stress: StressDisclosure) -> list[Listing]:
     """The workbook's sheets."""
     bands = spread_listing("bands", "worst charges", stress.charges, stress.general)
-    found = [_depths(stress), _charges(stress), bands, _scenarios(stress), _multiples(stress)]
+    found = [_depths(stress), _charges(stress), bands, _scenarios(stress), _multiples(stress), _frontier(stress)]
     return [listing for listing in found if listing.rows]
 
 

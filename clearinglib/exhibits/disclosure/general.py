@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from clearinglib.analyses import quotes, what_if
+from clearinglib.analyses import quotes, what_if_words
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
 from clearinglib.analyses.revision import revision_of
@@ -121,7 +121,7 @@ def _cover(analysis: Analysis, mentions: Mentions) -> Cover:
         paper=settings.paper,
         signatories=[(role, _unless_it_names(name, mentions)) for role, name in named.signatories],
         anonymous=True,
-        what_if=what_if.without_firms(settings),
+        what_if=what_if_words.without_firms(settings),
     )
     if named.logo and not mentions.in_picture(base64.b64decode(named.logo[1])):
         return replace(cover, logo=named.logo)

@@ -27,6 +27,7 @@ def disclose(stress: Stress) -> StressDisclosure:
         meets_cover_2=not stress.test.failures,
         depths=stress.depths,
         scenarios=sorted(_scenarios(stress), key=_deepest_first),
+        frontier=[_tenths(point.multiple) for point in stress.frontier_points],
         charges=spread(charges),
         by_alias=by_alias(stress, bands_by_firm(charges)),
     )

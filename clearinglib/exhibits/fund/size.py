@@ -8,7 +8,7 @@ from clearinglib.core.table import Kind
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.grids import Col, grid
+from clearinglib.exhibits.kit.grids import Col, grid, groups_cell
 from clearinglib.rules.sizing import Cover
 from clearinglib.rules.strategies import Cover2
 
@@ -49,20 +49,20 @@ def _losers_table(fund: Fund, ed: Edition, worst: list[Cover]) -> Block:
     note = "One member’s gain offsets nobody’s loss."
     if fund.rulebook.cover_2 is Cover2.AFFILIATES_AS_ONE:
         note += " Affiliates count as one."
-    return grid(ed, title, _COLUMNS, map(_losers_row, worst), ed.cite("cover_2", then=note))
+    return grid(ed, title, _COLUMNS, [_losers_row(ed, cover) for cover in worst], ed.cite("cover_2", then=note))
 
 
-def _losers_row(cover: Cover) -> tuple[Any, ...]:
+def _losers_row(ed: Edition, cover: Cover) -> tuple[Any, ...]:
     """A scenario may have fewer than two losers, and then their cells are blank."""
     losers = iter(cover.losers)
     largest, largest_loss = next(losers, _NO_LOSER)
     second, second_loss = next(losers, _NO_LOSER)
-    return cover.scenario, largest, largest_loss, second, second_loss, cover.amount
+    return cover.scenario, groups_cell(ed, largest), largest_loss, groups_cell(ed, second), second_loss, cover.amount
 
 
 def _assessments(ed: Edition, next_cover: Cover) -> Block:
     return say(
-        f"Without the first two members, the largest loss is that of {ed.firms(next_cover.members)}: "
+        f"Without the first two members, the largest loss is that of {ed.groups(next_cover.members)}: "
         f"{ed.money(next_cover.amount)} in scenario “{next_cover.scenario}”.",
         "That is shared by requirement.",
         ed.cite("largest_assessment"),

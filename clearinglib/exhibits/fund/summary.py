@@ -79,7 +79,7 @@ def _cover_2(fund: Fund, ed: Edition) -> str:
     scenario = f"Cover 2 is set by scenario “{cover.scenario}”, the worst of {number(len(fund.covers))}"
     if not cover.members:
         return f"{scenario}, in which nobody loses."
-    losers = ed.firms(cover.members, _MOST_LOSERS_NAMED)
+    losers = ed.groups(cover.members, _MOST_LOSERS_NAMED)
     return f"{scenario}, in which the loss of {losers} is {ed.money(cover.amount)}."
 
 

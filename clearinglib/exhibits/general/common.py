@@ -143,8 +143,9 @@ def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[
     return [f"No alternative reading that applies here moves any {thing}."]
 
 
-def actions(analysis: Analysis) -> list[Block]:
-    """Findings and actions with their owners and dates, and the analyst's commentary."""
+def actions(analysis: Analysis, member: str | None = None) -> list[Block]:
+    """The analyst's commentary, and the actions with their owners and dates: all of them, or one member's."""
+    rows = facts.actions(analysis, None if member is None else analysis.firm(member))
     blocks = parts.led("Commentary.", facts.paragraphs(quotes.commentary(analysis)))
-    blocks += parts.actions(facts.actions(analysis), analysis.date)
-    return blocks or [absent("The analyst has recorded no commentary or action.")]
+    blocks += parts.actions(rows, analysis.date)
+    return blocks or [absent(f"The analyst has recorded no commentary or action{' for this firm' if member else ''}.")]

@@ -120,7 +120,7 @@ def paragraphs(text: str) -> list[str]:
     return [" ".join(line.split()) for line in text.split("\n") if line.strip()]
 
 
-def actions(analysis: Analysis) -> list[Action]:
+def actions(analysis: Analysis, firm: str | None = None) -> list[Action]:
     """The analyst's actions. A drill's result table has those that are carried forward too."""
     if "actions" in analysis.results:
         rows = analysis.result("actions").rows
@@ -128,5 +128,6 @@ def actions(analysis: Analysis) -> list[Action]:
         rows = tuple(own.as_row(analysis.date) for own in given_actions(analysis))
     found = []
     for action, member, finding, owner, due, status, state, raised in rows:
-        found.append(Action(finding, action, owner, due, status, state, raised, analysis.name(member)))
+        if firm in (None, member):
+            found.append(Action(finding, action, owner, due, status, state, raised, analysis.name(member)))
     return found

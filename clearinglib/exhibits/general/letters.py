@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from clearinglib.analyses.letters import letter_date, reply_date
-from clearinglib.analyses.what_if import without_firms
+from clearinglib.analyses.what_if_words import without_firms
 from clearinglib.core.calendar import spelt
 from clearinglib.exhibits.general.common import masthead_of
 from clearinglib.exhibits.general.facts import paragraphs

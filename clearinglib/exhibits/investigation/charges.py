@@ -1,6 +1,7 @@
 """What moves a member's charge in a drill: the size of the loss, and its own bidding."""
 
 from clearinglib.analyses.drill.drill import Drill
+from clearinglib.analyses.drill.investigate import Effect
 from clearinglib.analyses.investigation import bidding
 from clearinglib.analyses.investigation.curve import Curve, curve_of
 from clearinglib.analyses.selection.selection import Selection
@@ -17,6 +18,10 @@ from clearinglib.solvers.loss_curve import Breakpoint
 _NO_MONEY = "A selection charges nobody."
 _EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()}
 _EVENTS[f"{Layer.UNCOVERED} starts"] = "Waterfall exhausted"
+_HELD_FIXED = (
+    "Competitive bids leave the loss and every other firm’s tiers as they are. For staying away, the auctions are "
+    "rerun without the firm; a blank means that the result cannot be known."
+)
 _OVERRUN = 1.06
 """The line is drawn this far past its last point, to show that it stays level."""
 
@@ -27,7 +32,7 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
     if firm not in drill.charged:
-        return [say(f"{ed.firm(firm)} has no fund at stake, so no loss is charged to it.")]
+        return [absent(f"{ed.firm(firm)} has no fund at stake, so no loss is charged to it.")]
     curve = curve_of(drill, firm, defaulter)
     if curve is None:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
@@ -52,7 +57,10 @@ def _event(point: Breakpoint) -> str:
 
 def _draw(ed: Edition, curve: Curve) -> str:
     """The axes are in whole units of currency, and not in cents."""
-    drill = charts.Point(curve.loss / 100, curve.charge / 100, [f"This drill: {ed.money(curve.charge)}", "This drill"])
+    name = "This drill" if ed.hypothetical else "This default"
+    if ed.analysis.edits:
+        name = "This what-if"
+    drill = charts.Point(curve.loss / 100, curve.charge / 100, [f"{name}: {ed.money(curve.charge)}", name])
     corners = list(map(_corner, curve.breakpoints))
     last = corners[-1]
     path = [(corner.x, corner.y) for corner in corners]
@@ -81,7 +89,7 @@ def bidding_effect(drill: Drill | Selection) -> list[Block]:
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
     ed = edition(drill)
-    effects = [effect for effect in bidding.effects(drill) if effect.cost]
+    effects = [effect for effect in bidding.effects(drill) if effect.cost or effect.cost_of_absence]
     if not effects:
         return [say("No member’s own bidding changed its charge.")]
     columns = [
@@ -89,15 +97,20 @@ def bidding_effect(drill: Drill | Selection) -> list[Block]:
         Col("Charge", Kind.MONEY),
         Col("Had its bids all been\nmerely competitive", Kind.MONEY),
         Col("Cost, or saving\nif negative", Kind.MONEY),
+        Col("Further cost\nof staying away", Kind.MONEY),
     ]
-    rows = [(effect.member, effect.charge, effect.if_competitive, effect.cost) for effect in effects]
-    note = cite_tiers(drill, ed, "Each row holds the loss and every other firm’s tiers fixed.")
+    rows = [
+        (effect.member, effect.charge, effect.if_competitive, effect.cost, effect.cost_of_absence) for effect in effects
+    ]
+    note = cite_tiers(drill, ed, _HELD_FIXED)
     return [grid(ed, _effects_title(ed, effects), columns, rows, note, exact=True)]
 
 
-def _effects_title(ed: Edition, effects: list[bidding.Effect]) -> str:
+def _effects_title(ed: Edition, effects: list[Effect]) -> str:
     movement, parts = bidding.costs_and_savings(effects), []
     for verb, moved in (("cost", movement.rises), ("saved", movement.falls)):
         if moved.count:
             parts.append(f"{verb} {some(moved.count, 'member')} {ed.money(moved.total)}")
+    if not parts:
+        return "No member’s own bidding changed its charge, but staying away would have"
     return f"Their own bidding {' and '.join(parts)}"

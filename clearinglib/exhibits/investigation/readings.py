@@ -6,10 +6,12 @@ from typing import NamedTuple
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.readings import Reading
 from clearinglib.analyses.selection.selection import Selection
+from clearinglib.core.table import Kind
 from clearinglib.exhibits.general import common
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, absent
 from clearinglib.exhibits.kit.edition import Edition, edition
+from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import some
 
 
@@ -23,6 +25,7 @@ class _Measure(NamedTuple):
     definition: str = ""
 
 
+_MOST_ON_PAGE_ONE = 3
 _SEATS = _Measure("seat", "Seats moved", in_title=lambda seats: some(seats, "seat"), beside_bar=str)
 
 
@@ -31,14 +34,54 @@ def _money(ed: Edition) -> _Measure:
     return _Measure("money", "Money moved", in_title=ed.money, beside_bar=ed.money, definition=definition)
 
 
-def assumptions(analysis: Drill | Selection) -> list[Block]:
-    """Each assumption rerun under its other readings, ranked by the money or seats that it moves."""
+def assumptions(analysis: Drill | Selection, member: str | None = None) -> list[Block]:
+    """Each assumption rerun under its other readings, ranked by what it moves: in all, or for one member."""
     ed, readings = edition(analysis), analysis.readings
     if not readings:
         return [absent("No assumption with an alternative reading applies here.")]
+    if member is not None:
+        return [_for_one_firm(ed, readings, analysis.firm(member))]
     if isinstance(analysis, Drill):
         return [_readings_chart(ed, readings, _money(ed))]
     return [_readings_chart(ed, readings, _SEATS)]
+
+
+def _largest_first(readings: Sequence[Reading], firm: str) -> list[tuple[Reading, int]]:
+    return sorted(((own, own.by_firm.get(firm, 0)) for own in readings), key=lambda pair: -abs(pair[1]))
+
+
+def _effect(ed: Edition, reading: Reading, change: int) -> str:
+    if not isinstance(ed.analysis, Drill):
+        return f"{common.reading(reading)} would change its result in {some(change, 'category', 'categories')}"
+    return f"{common.reading(reading)} would {'cost' if change > 0 else 'save'} it {ed.money(abs(change))}"
+
+
+def _nothing_moves(ed: Edition) -> str:
+    return f"No alternative reading changes {'what it bears' if isinstance(ed.analysis, Drill) else 'its mandates'}"
+
+
+def effects_on(ed: Edition, readings: Sequence[Reading], firm: str) -> list[str]:
+    """For page one: the assumptions that move this firm's result most, one reading of each."""
+    lines: dict[str, str] = {}
+    for reading, change in _largest_first(readings, firm):
+        if change:
+            lines.setdefault(reading.current.name, f"{_effect(ed, reading, change)} ({reading.current.cites}).")
+    return list(lines.values())[:_MOST_ON_PAGE_ONE] or [f"{_nothing_moves(ed)}."]
+
+
+def _for_one_firm(ed: Edition, readings: Sequence[Reading], firm: str) -> Block:
+    ranked, kind = _largest_first(readings, firm), Kind.COUNT
+    columns = [
+        Col("Alternative reading"),
+        Col("Categories in which\nits result changes", kind),
+        Col("Seats moved\nin all", kind),
+    ]
+    if isinstance(ed.analysis, Drill):
+        columns[1:] = [Col("Change in\nwhat it bears", Kind.MONEY), Col("Moved among\nall members", Kind.MONEY)]
+    title = _effect(ed, *ranked[0]) if ranked[0][1] else _nothing_moves(ed)
+    rows = [(common.reading(own).rstrip(","), change, own.moved) for own, change in ranked]
+    note = ed.cite(*(own.current.name for own in readings), then="Each reading is rerun alone.")
+    return grid(ed, title, columns, rows, note, exact=True)
 
 
 def _readings_chart(ed: Edition, readings: Sequence[Reading], measure: _Measure) -> Block:
@@ -51,8 +94,7 @@ def _readings_chart(ed: Edition, readings: Sequence[Reading], measure: _Measure)
 def _title(largest: Reading, measure: _Measure) -> str:
     if not largest.moved:
         return f"No alternative reading moves any {measure.noun}"
-    setting = largest.current.name.replace("_", " ")
-    return f"The setting that matters most is {setting}, which moves up to {measure.in_title(largest.moved)}"
+    return f"{common.reading(largest)} moves most: {measure.in_title(largest.moved)}"
 
 
 def _bar(reading: Reading, measure: _Measure) -> charts.Bar:

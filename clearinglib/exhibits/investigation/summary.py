@@ -1,24 +1,33 @@
 """Page one of an investigation into one firm's result in a drill or a selection."""
 
 from clearinglib.analyses.drill.drill import Drill
+from clearinglib.analyses.drill.investigate import effect_on
 from clearinglib.analyses.investigation import bidding
 from clearinglib.analyses.selection import scores
 from clearinglib.analyses.selection.selection import Selection
+from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents
 from clearinglib.core.wording import listed
 from clearinglib.exhibits.drill.members import cite_tiers
 from clearinglib.exhibits.general import common
+from clearinglib.exhibits.investigation.levers import largest_lever
+from clearinglib.exhibits.investigation.readings import effects_on
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.words import out_of, phrase
-from clearinglib.exhibits.selection.standing import score_text
+from clearinglib.exhibits.kit.words import capital, out_of, phrase, some
+from clearinglib.exhibits.selection.standing import reason, score_text
 from clearinglib.rules.auction import Outcome
-from clearinglib.rules.selection import Panel
+from clearinglib.rules.layers import Layer
+from clearinglib.rules.selection import Panel, Status
 
-_METHOD = (
-    "This investigation traces its result to its input rows, changes one thing at a time, and reruns each assumption."
-)
+_MOST_CATEGORIES = 8
+_FROM = {
+    Layer.SUBORDINATED: "from the subordinated part of its fund (which is used first)",
+    Layer.MAINTAINED: "as its pro rata share of the fund",
+    Layer.SENIORIZED: "from the seniorized part of its fund (which is used last)",
+    Layer.ASSESSMENTS: "in assessments",
+}
 _DID = {
     Outcome.WON: "won",
     Outcome.COMPETITIVE: "bid competitively for",
@@ -31,19 +40,22 @@ _DID = {
 def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     """Page one of an investigation: one firm's result, and the assumptions that matter most."""
     ed, firm = edition(analysis), analysis.firm(member)
+    if isinstance(analysis, Selection) and firm not in analysis.names:
+        raise refuse("member", f"{quoted(firm)} is an outside volunteer, which has no score. Name a member.")
     if isinstance(analysis, Drill):
         result = [
             _what_it_bore(analysis, ed, firm),
-            say(_how_it_bid(analysis, firm), _METHOD),
+            say(_how_it_bid(analysis, firm), lead="What it did."),
+            *_why(analysis, ed, firm),
             *_charge_chart(analysis, ed, firm),
         ]
     else:
         result = [
             _where_it_is_mandated(analysis, ed, firm),
-            say(_where_it_is_overridden(analysis, firm), _METHOD),
+            say(*_where_it_stands(analysis, firm), _where_it_is_overridden(analysis, firm)),
             *_score_chart(analysis, ed, firm),
         ]
-    readings = common.top_readings(ed, analysis.readings, money=isinstance(analysis, Drill))
+    readings = effects_on(ed, analysis.readings, firm)
     return [*result, *common.closing(ed, "note the findings.", readings)]
 
 
@@ -61,15 +73,41 @@ def _how_it_bid(drill: Drill, firm: str) -> str:
     return f"It {listed(deeds, len(deeds))}."
 
 
+def _why(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+    if firm not in drill.charged:
+        return [say("It has no fund at stake in any default.", lead="Why.")]
+    parts = [f"{ed.money(amount)} {_FROM[layer]}" for layer, amount in bidding.charge_by_layer(drill, firm).items()]
+    why = f"It is charged {listed(parts, len(parts))}." if parts else "The waterfall charges it nothing."
+    if beyond := drill.borne[firm] - drill.charged[firm]:
+        why += f" The cycles beyond the waterfall {'add' if beyond > 0 else 'take off'} {ed.money(abs(beyond))}."
+    lever = f"{capital(largest_lever(drill, ed, firm))}."
+    return [say(why, lead="Why."), say(lever, lead="What would have changed it.")]
+
+
+def _where_it_stands(selection: Selection, firm: str) -> list[str]:
+    sentences = []
+    for panel in selection.ranked_panels:
+        candidate = panel.candidate(firm)
+        if candidate.status is not Status.INELIGIBLE:
+            status, why = phrase(candidate.status).lower(), reason(selection, panel, candidate)
+            ranks = (
+                f"In {panel.category.category} it ranks {panel.ranks[firm]}, with {some(panel.seats, 'seat')} to fill"
+            )
+            sentences.append(f"{ranks}, and its status is {status}{f' ({why.lower()})' if why else ''}.")
+    return sentences[:_MOST_CATEGORIES] or ["It is eligible in no ranked category."]
+
+
 def _charge_chart(drill: Drill, ed: Edition, firm: str) -> list[Block]:
-    effect, plain = bidding.effect_on(drill, firm), bidding.charge_without_bidding(drill, firm)
-    if not (effect.charge or effect.if_competitive or plain):
+    effect, plain = effect_on(drill, firm), bidding.charge_without_bidding(drill, firm)
+    if not drill.auctions or not (effect.charge or effect.if_competitive or plain):
         return []
     bars = [
         charts.Bar("As it bid", effect.charge, ed.money(effect.charge), strong=True),
         charts.Bar("Had its bids been merely competitive", effect.if_competitive, ed.money(effect.if_competitive)),
         charts.Bar("Had no firm’s bidding counted", plain, ed.money(plain)),
     ]
+    if effect.if_absent is not None and any(firm in auction.bidders for auction in drill.auctions):
+        bars.insert(2, charts.Bar("Had it stayed away", effect.if_absent, ed.money(effect.if_absent)))
     svg = charts.bars(bars, ed.accent, "Charge", pitch=24)
     return [Chart(_what_bidding_cost(ed, effect.cost), svg, cite_tiers(drill, ed))]
 

@@ -16,7 +16,7 @@ class Span(NamedTuple):
 
     text: str
     style: str = ""
-    """`strong`, `emph`, `strike`, `raised` or `code`; or `math`, whose text is TeX."""
+    """`strong`, `emph`, `quiet`, `strike`, `raised` or `code`; or `math`, whose text is TeX."""
     link: str = ""
 
 

@@ -277,5 +277,7 @@ class StressDisclosure(Disclosure):
     meets_cover_2: bool
     depths: Mapping[str, int]
     scenarios: Sequence[ScenarioReach]
+    frontier: Sequence[float]
+    """For one group in default, two and so on, the multiple at which the fund runs out, rounded down to a tenth."""
     charges: Spread
     by_alias: Mapping[str, Band]

@@ -72,6 +72,25 @@ class Edition:
         """Some firms' names, as a list in a sentence."""
         return self.analysis.named(firms, most)
 
+    def groups(self, firms: Iterable[str], most: int = 4) -> str:
+        """The same, where a group that is there in full is named as one."""
+        firms, named = list(firms), []
+        for firm in firms:
+            name, affiliates = self._groups.get(firm, ("", ()))
+            if len(affiliates) > 1 and set(affiliates) <= set(firms):
+                named.append(name if name.casefold().endswith(" group") else f"the {name} group")
+            else:
+                named.append(self.firm(firm))
+        return listed(dict.fromkeys(named), most)
+
+    @cached_property
+    def _groups(self) -> dict[str, tuple[str, list[str]]]:
+        """By member, its group's name and members."""
+        members: dict[str, list[str]] = {}
+        for member in self.analysis.members:
+            members.setdefault(member.group, []).append(member.member)
+        return {own.member: (own.group, members[own.group]) for own in self.analysis.members if own.group}
+
     def label(self, text: str) -> str:
         """The name of a lot, a category or the like. In a letter, one that could point to another firm is replaced."""
         return self._labels.get(text, text)

@@ -174,6 +174,12 @@ def grid(
     return Grid(title, heads, cells, note, total, cut, _trace_keys(ed, kept, body))
 
 
+def groups_cell(ed: Edition, firms: Sequence[str] | None) -> Cell:
+    """Some firms, with each whole group named as one."""
+    text = ed.groups(firms or (), len(firms or ()))
+    return Cell(words.capital(text) if text.startswith("the ") else text)
+
+
 def marks(ed: Edition, labels: Sequence[str], wordy: bool) -> list[Col]:
     """A grid's columns. Their headings stand upright only where they would not fit across."""
     shown = list(map(ed.label, labels))

@@ -33,14 +33,14 @@ def close_calls(selection: Selection) -> list[Block]:
         return [say("No seat changes hands at any margin weight from 0% to 100%.")]
     closest = calls[0]
     title = (
-        f"The closest seat changes hands {_side(closest)} a margin weight of "
+        f"The closest seat changes hands {side_of(closest)} a margin weight of "
         f"{percent(closest.weight, 2)}, against {money.percent(in_use)} in use"
     )
     rows = [(call.category, _weight_cell(call), call.leaves, call.enters) for call in calls]
     return [grid(ed, title, _COLUMNS, rows, ed.cite(selection.scored_by, then=_NOTE))]
 
 
-def _side(call: CloseCall) -> str:
+def side_of(call: CloseCall) -> str:
     """No weight is below 0% or above 100%, so there the seat changes hands at the weight itself."""
     if call.direction == "below" and call.weight == 0:
         return "at"
@@ -50,4 +50,4 @@ def _side(call: CloseCall) -> str:
 
 
 def _weight_cell(call: CloseCall) -> Cell:
-    return Cell(f"{capital(_side(call))} {percent(call.weight, 2)}", round(float(call.weight), 4))
+    return Cell(f"{capital(side_of(call))} {percent(call.weight, 2)}", round(float(call.weight), 4))

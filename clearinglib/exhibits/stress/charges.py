@@ -2,11 +2,13 @@
 
 from clearinglib.analyses.stress import burdens
 from clearinglib.analyses.stress.stress import Stress
+from clearinglib.core.table import Kind
 from clearinglib.core.wording import form
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.words import capital, out_of, percent
+from clearinglib.exhibits.kit.grids import Col, grid
+from clearinglib.exhibits.kit.words import capital, out_of, percent, some
 from clearinglib.exhibits.stress.notes import cite_waterfall
 
 _MEMBERS_DRAWN = 12
@@ -24,7 +26,29 @@ def worst_charges(stress: Stress) -> list[Block]:
     note = "A diamond marks the requirement."
     if len(members) > _MEMBERS_DRAWN:
         note += " These are the largest charges; the appendix has all."
-    return [Chart(title, charts.bars(bars, ed.accent, "Worst charge", key="Requirement"), cite_waterfall(ed, note))]
+    svg = charts.bars(bars, ed.accent, "Worst charge", key="Requirement")
+    return [Chart(title, svg, cite_waterfall(ed, note)), *capital_table(ed, members)]
+
+
+def capital_table(ed: Edition, members: list[burdens.Burden], in_full: bool = False) -> list[Block]:
+    """The heaviest charges against capital, where any is given. The appendix has a table only if the body's is cut."""
+    given = burdens.against_capital(members)
+    if not given or (in_full and len(given) <= _MEMBERS_DRAWN):
+        return []
+    share, firm = percent(given[0].share_of_capital or 0), ed.firm(given[0].member)
+    columns = [
+        Col("Member", Kind.FIRM),
+        Col("Worst charge", Kind.MONEY),
+        Col("Capital", Kind.MONEY),
+        Col("Share of capital", Kind.SHARE),
+    ]
+    rows, notes = [(own.member, own.charge, own.capital, own.share_of_capital) for own in given], []
+    if not in_full and len(rows) > _MEMBERS_DRAWN:
+        rows, notes = rows[:_MEMBERS_DRAWN], ["These are the largest shares; the appendix has all."]
+    if lacking := len(members) - len(given):
+        notes.append(f"Left out: {some(lacking, 'member')} whose capital is zero or not given.")
+    title = f"The heaviest charge against capital is {share}, for {firm}"
+    return [grid(ed, title, columns, rows, cite_waterfall(ed, " ".join(notes)), exact=in_full)]
 
 
 def _bar(ed: Edition, burden: burdens.Burden) -> charts.Bar:

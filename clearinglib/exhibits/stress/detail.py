@@ -6,8 +6,9 @@ from clearinglib.analyses.stress.stress import Stress
 from clearinglib.core.table import Kind
 from clearinglib.exhibits.kit.blocks import Block, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.grids import Col, grid
+from clearinglib.exhibits.kit.grids import Col, grid, groups_cell
 from clearinglib.exhibits.kit.words import LAYERS, capital, out_of
+from clearinglib.exhibits.stress.charges import capital_table
 from clearinglib.exhibits.stress.notes import SCENARIOS_IN_APPENDIX, cite_waterfall
 
 
@@ -16,7 +17,8 @@ def stress_detail(stress: Stress) -> list[Block]:
     ed, members = edition(stress), burdens.burdens_of(stress)
     if not burdens.largest_charge(members):
         return [_every_scenario(stress, ed)]
-    return [_every_member(ed, members), _every_scenario(stress, ed)]
+    capitals = capital_table(ed, members, in_full=True)
+    return [_every_member(ed, members), *capitals, _every_scenario(stress, ed)]
 
 
 def _every_member(ed: Edition, members: list[burdens.Burden]) -> Block:
@@ -29,7 +31,9 @@ def _every_member(ed: Edition, members: list[burdens.Burden]) -> Block:
         Col("Scenario", Kind.LABEL),
         Col("Defaulters", Kind.FIRMS),
     ]
-    rows = [(row.member, row.requirement, row.charge, row.share, row.scenario, row.defaulters) for row in members]
+    rows = []
+    for row in members:
+        rows.append((row.member, row.requirement, row.charge, row.share, row.scenario, groups_cell(ed, row.defaulters)))
     note = cite_waterfall(ed, "Members’ worst cases differ, so the charges do not add up to a loss.")
     return grid(ed, title, columns, rows, note, exact=True)
 
@@ -43,8 +47,8 @@ def _every_scenario(stress: Stress, ed: Edition) -> Block:
         Col("Scenario", Kind.LABEL),
         Col("Deepest layer"),
         Col("Largest\nmutualized loss", Kind.MONEY),
-        Col("Multiple past\nthe fund", Kind.FACTOR),
-        Col("Multiple past\nassessments", Kind.FACTOR),
+        Col("Fund runs\nout at", Kind.FACTOR),
+        Col("Assessments\nrun out at", Kind.FACTOR),
     ]
     losing, rows = exhaustion.by_scenario(stress), []
     for worst in stress.worst_of_scenarios:
@@ -52,4 +56,5 @@ def _every_scenario(stress: Stress, ed: Edition) -> Block:
         if past := losing.get(worst.scenario):
             past_fund, past_assessments = past.fund, past.assessments
         rows.append((worst.scenario, LAYERS[worst.depth], worst.mutualized, past_fund, past_assessments))
-    return grid(ed, title, columns, rows, cite_waterfall(ed), exact=True)
+    note = cite_waterfall(ed, "The last two columns are multiples of the scenario’s losses.")
+    return grid(ed, title, columns, rows, note, exact=True)

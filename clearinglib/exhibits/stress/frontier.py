@@ -1,6 +1,7 @@
 """How the shock that exhausts the fund falls as more groups default together."""
 
 from collections.abc import Sequence
+from math import ceil
 
 from clearinglib.analyses.stress.stress import Stress
 from clearinglib.core.wording import counted
@@ -11,9 +12,10 @@ from clearinglib.exhibits.kit.words import some
 from clearinglib.exhibits.stress.notes import cite_waterfall
 from clearinglib.solvers.frontier import Point
 
+_MOST_DRAWN = 10
 _NOTE = (
     "Each bar is the least multiple of any scenario’s losses at which so many groups, or fewer, go past the fund. "
-    "The table frontier names them."
+    "The table of the frontier, in the workbook, names them."
 )
 
 
@@ -23,11 +25,11 @@ def frontier(stress: Stress, ed: Edition) -> list[Block]:
     if len(points) < 2:
         return []
     bars = []
-    for point in points:
+    for point in points[:: ceil(len(points) / _MOST_DRAWN)]:
         label, length = counted(point.defaults, "group"), float(point.multiple)
         bars.append(charts.Bar(label, length, f"{length:,.3f}×"))
     axis = max(1.05, *(bar.value for bar in bars))
-    svg = charts.bars(bars, ed.accent, "The fund runs out at", line=(1, "As given"), reach=axis)
+    svg = charts.bars(bars, ed.accent, "The fund runs out at", line=(1, "As given"), reach=axis, pitch=13)
     return [Chart(_title(points), svg, cite_waterfall(ed, _NOTE))]
 
 

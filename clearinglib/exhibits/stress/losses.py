@@ -7,8 +7,9 @@ from clearinglib.core.table import Kind
 from clearinglib.core.wording import form
 from clearinglib.exhibits.kit.blocks import Block, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.grids import Col, grid
+from clearinglib.exhibits.kit.grids import Col, grid, groups_cell
 from clearinglib.exhibits.kit.words import LAYERS, capital, number, out_of
+from clearinglib.exhibits.stress.depths import depths_chart
 from clearinglib.exhibits.stress.notes import SCENARIOS_IN_BODY, cite_waterfall, where_the_rest_are
 
 _DEFAULTS_SHOWN = 10
@@ -20,7 +21,7 @@ def worst_scenarios(stress: Stress) -> list[Block]:
     ed, reach = edition(stress), reach_of(stress)
     if not reach.scenarios_with_loss:
         return [say("No case leaves a loss to mutualize.")]
-    return [_scenarios_table(stress, ed, reach), _defaulters_table(stress, ed, reach)]
+    return [depths_chart(stress, ed, reach), _scenarios_table(stress, ed, reach), _defaulters_table(stress, ed, reach)]
 
 
 def _scenarios_table(stress: Stress, ed: Edition, reach: Reach) -> Block:
@@ -38,7 +39,8 @@ def _scenarios_table(stress: Stress, ed: Edition, reach: Reach) -> Block:
     for worst in stress.worst_of_scenarios[:SCENARIOS_IN_BODY]:
         if worst.mutualized:
             layer = LAYERS[worst.depth]
-            rows.append((worst.scenario, worst.defaulters, worst.mutualized, layer, worst.cases_reaching_members))
+            defaulters = groups_cell(ed, worst.defaulters)
+            rows.append((worst.scenario, defaulters, worst.mutualized, layer, worst.cases_reaching_members))
     note = "The defaulters and the loss are each scenario’s largest case."
     if reach.scenarios_with_loss > SCENARIOS_IN_BODY:
         note += f" {where_the_rest_are(stress)}"
@@ -58,5 +60,6 @@ def _defaulters_table(stress: Stress, ed: Edition, reach: Reach) -> Block:
     ]
     rows = []
     for worst in of_defaulters(stress.field, stress.swept, _DEFAULTS_SHOWN):
-        rows.append((worst.defaulters, worst.scenario, worst.mutualized, worst.scenarios_reaching_members))
+        defaulters = groups_cell(ed, worst.defaulters)
+        rows.append((defaulters, worst.scenario, worst.mutualized, worst.scenarios_reaching_members))
     return grid(ed, title, columns, rows, cite_waterfall(ed, "Those with the largest loss."))

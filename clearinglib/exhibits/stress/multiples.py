@@ -10,7 +10,6 @@ from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Chart, say
 from clearinglib.exhibits.kit.edition import edition
 from clearinglib.exhibits.kit.words import some
-from clearinglib.exhibits.stress.frontier import frontier
 from clearinglib.exhibits.stress.notes import SCENARIOS_IN_BODY, cite_waterfall, where_the_rest_are
 
 _SHORTEST_AXIS = 1.05
@@ -36,7 +35,7 @@ def reverse_stress(stress: Stress) -> list[Block]:
     )
     if len(tightest) > SCENARIOS_IN_BODY:
         note += f" {where_the_rest_are(stress)}"
-    return [Chart(_title(tightest), svg, cite_waterfall(ed, note)), *frontier(stress, ed)]
+    return [Chart(_title(tightest), svg, cite_waterfall(ed, note))]
 
 
 def _title(tightest: list[Exhaustion]) -> str:

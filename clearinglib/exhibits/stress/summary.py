@@ -1,25 +1,20 @@
 """Page one of a stress report."""
 
-from fractions import Fraction
-
 from clearinglib.analyses.stress import burdens, exhaustion
 from clearinglib.analyses.stress.exhaustion import Exhaustion
 from clearinglib.analyses.stress.reach import Reach, reach_of
 from clearinglib.analyses.stress.stress import Stress
 from clearinglib.analyses.stress.worst import WorstOfScenario
 from clearinglib.exhibits.general import adequacy, common
-from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Chart, Figures, Headline, say
+from clearinglib.exhibits.kit.blocks import Block, Figures, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
-from clearinglib.exhibits.kit.words import LAYERS, REACHED, capital, number, out_of, percent, some
+from clearinglib.exhibits.kit.words import REACHED, capital, number, out_of, percent, some
+from clearinglib.exhibits.stress.frontier import frontier
 from clearinglib.exhibits.stress.multiples import multiple
-from clearinglib.exhibits.stress.notes import cite_waterfall
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.strategies import SameDayOrder
 
 _MOST_DEFAULTERS_NAMED = 5
-_LOST_IN_ROUNDING = Fraction(1, 2000)
-"""If no more of the cases than this reach members, the rest would print as 100.0%."""
 _GOES_FIRST = {SameDayOrder.SMALLER_FIRST: "smaller", SameDayOrder.LARGER_FIRST: "larger"}
 
 
@@ -32,9 +27,9 @@ def summary(stress: Stress) -> list[Block]:
         _key_figures(ed, reach, worst, tightest),
         adequacy.the_test(ed, stress.test),
         say(_scope(reach), f"{_deepest(stress, reach)}.", _largest_loss(ed, worst)),
-        say(_burden(stress, reach), _when_resources_run_out(tightest)),
-        _depths_chart(stress, ed, reach),
-        *common.closing(ed, _decision(reach), _assumptions(stress, ed)),
+        say(_burden(stress, reach), _capital(stress, ed), _when_resources_run_out(tightest)),
+        *frontier(stress, ed),
+        *common.closing(ed, _decision(stress, reach), _assumptions(stress, ed)),
     ]
 
 
@@ -53,7 +48,7 @@ def _deepest(stress: Stress, reach: Reach) -> str:
 def _key_figures(ed: Edition, reach: Reach, worst: WorstOfScenario, tightest: list[Exhaustion]) -> Block:
     figures = [
         (f"{reach.cases:,}", "Cases swept"),
-        (percent(reach.share_reaching_members), "Reach members"),
+        (percent(reach.share_reaching_members), "Of cases reach members"),
         (ed.money(worst.mutualized), "Largest mutualized loss"),
     ]
     if tightest:
@@ -73,7 +68,7 @@ def _largest_loss(ed: Edition, worst: WorstOfScenario) -> str:
         return ""
     return (
         f"The largest mutualized loss is {ed.money(worst.mutualized)}, "
-        f"from the default of {ed.firms(worst.defaulters, _MOST_DEFAULTERS_NAMED)} in scenario “{worst.scenario}”."
+        f"from the default of {ed.groups(worst.defaulters, _MOST_DEFAULTERS_NAMED)} in scenario “{worst.scenario}”."
     )
 
 
@@ -85,6 +80,14 @@ def _burden(stress: Stress, reach: Reach) -> str:
         f"Members are charged in {some(reach.cases_reaching_members, 'case')}, "
         f"and at worst pay {percent(burdens.heaviest_share(members), 0)} of their requirement."
     )
+
+
+def _capital(stress: Stress, ed: Edition) -> str:
+    heaviest = burdens.against_capital(burdens.burdens_of(stress))
+    if not heaviest or not heaviest[0].charge:
+        return ""
+    share, firm = percent(heaviest[0].share_of_capital or 0), ed.firm(heaviest[0].member)
+    return f"Against the capital given, the heaviest charge is {share}, for {firm}."
 
 
 def _when_resources_run_out(tightest: list[Exhaustion]) -> str:
@@ -100,24 +103,9 @@ def _when_resources_run_out(tightest: list[Exhaustion]) -> str:
     )
 
 
-def _depths_chart(stress: Stress, ed: Edition, reach: Reach) -> Block:
-    bars = []
-    for layer, cases in stress.depths.items():
-        text = "none"
-        if cases:
-            text = f"{cases:,} ({percent(reach.share(cases))})"
-        bars.append(charts.Bar(LAYERS[layer], cases, text))
-    note = cite_waterfall(ed, "Each case is counted at the last layer that it uses.")
-    return Chart(_depths_title(reach), charts.bars(bars, ed.accent, "Cases", pitch=22), note)
-
-
-def _depths_title(reach: Reach) -> str:
-    if 0 < reach.share_reaching_members <= _LOST_IN_ROUNDING:
-        return f"All but {some(reach.cases_reaching_members, 'case')} stop before any member pays"
-    return f"{percent(reach.share_sparing_members)} of cases stop before any member pays"
-
-
-def _decision(reach: Reach) -> str:
+def _decision(stress: Stress, reach: Reach) -> str:
+    if stress.test.failures:
+        return "note the result and decide how to meet the shortfall against Cover 2."
     if not reach.cases_past_fund:
         return "note the result."
     if reach.cases_past_fund == 1:

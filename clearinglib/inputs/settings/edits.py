@@ -1,6 +1,6 @@
 """A what-if's edits as data. They travel with the settings, so a run records them and `verify` applies them again."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -17,17 +17,31 @@ class Edited(StrEnum):
     BID = "bid"
     LOSS = "loss"
     EXEMPTION = "exemption"
+    TOTAL_LOSS = "total_loss"
+    DEFAULTER = "defaulter"
+    FURTHER_DEFAULTER = "further_defaulter"
+    FUND = "fund"
+    LIMIT = "limit"
+    MANDATES = "mandates"
+    BIDDERS = "bidders"
 
 
-_KEY_LENGTHS = {
+_KEY_LENGTHS: dict[Edited, Container[int]] = {
     Edited.SETTING: (1,),
     Edited.TABLE: (1,),
     Edited.BID: (2,),
     Edited.LOSS: (1, 2, 3, 4),
     Edited.EXEMPTION: (2,),
+    Edited.TOTAL_LOSS: (1,),
+    Edited.DEFAULTER: (1,),
+    Edited.FURTHER_DEFAULTER: (1,),
+    Edited.FUND: (0, 1),
+    Edited.LIMIT: (0, 1),
+    Edited.MANDATES: range(1, 10**6),
+    Edited.BIDDERS: (1,),
 }
-ROWS_OF = {Edited.BID: "bids", Edited.LOSS: "accounts", Edited.EXEMPTION: "exemptions"}
-"""The edits that are applied over an input table's rows. The others tell how settings and inputs came about."""
+OF_ROWS = frozenset(Edited) - {Edited.SETTING, Edited.TABLE}
+"""The edits that are applied over an input table's rows. The other two tell how settings and inputs came about."""
 RUNGS, FOR = "; ", " for "
 """A ladder is written `-100.00 for 1/4; -120.00 for 1/2`."""
 _EXAMPLE = "{edit: bid, of: [Lot 1, ALD], to: -1000000}"
@@ -35,7 +49,10 @@ _EXAMPLE = "{edit: bid, of: [Lot 1, ALD], to: -1000000}"
 
 @dataclass(frozen=True)
 class Edit:
-    """One change. A blank `to` withdraws a bid or removes an exemption."""
+    """One change. A blank `to` withdraws a bid, or removes an exemption or a default.
+
+    A fund or a limit `of` nobody is every member's. Mandates are `of` a category, and then of the firms that hold them.
+    """
 
     edit: Edited
     of: tuple[str, ...]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +18,8 @@ from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.tables.dates import local_zone
 from clearinglib.rules import rulebook as rulebooks
 
-_NOT_SETTINGS = ("bids", "losses", "exemptions")
+CALL, _PARAMETERS = "the call", "the notebook's parameters"
+_NOT_SETTINGS = ("bids", "losses", "exemptions", "total_loss", "defaulters", "seats")
 
 
 def path_in(folder: Path, written: str) -> Path:
@@ -48,14 +49,22 @@ class Settings(Declared):
     overrides: dict[str, Any] = field(default_factory=dict)
     """The values given for provisions."""
     desk: DeskRulebook | None = field(default=None, repr=False)
+    callers: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """By each setting that did not come from `origin`, the call or command that passed it."""
 
     @classmethod
     def check(
-        cls, given: Mapping[str, Any], folder: Path, origin: str, desk: DeskRulebook | None = None
+        cls,
+        given: Mapping[str, Any],
+        folder: Path,
+        origin: str,
+        desk: DeskRulebook | None = None,
+        callers: Mapping[str, str] | None = None,
     ) -> tuple["Settings", list[Problem]]:
         """The settings that are sound, and a problem for each of the others. `desk` is a rulebook already read."""
         given = {name: value for name, value in given.items() if value is not None}
         folder = Path(os.path.abspath(folder))
+        callers = dict(callers or {})
         general, overrides, problems = {}, {}, []
         for name, value in given.items():
             try:
@@ -64,13 +73,16 @@ class Settings(Declared):
                 else:
                     overrides[name] = _parse(name, value)
             except ValueError as error:
-                problems.append(Problem(f"{origin}, {name}", str(error)))
+                problems.append(Problem(f"{callers.get(name, origin)}, {name}", str(error)))
         try:
-            desk = _desk_rulebook(general.get("rulebook", "base"), folder, origin, desk)
+            desk = _desk_rulebook(general.get("rulebook", "base"), folder, callers.get("rulebook", origin), desk)
         except InputError as error:
             problems += error.problems
             desk = None
-        return cls(**general, folder=folder, origin=origin, given=given, overrides=overrides, desk=desk), problems
+        found = cls(
+            **general, folder=folder, origin=origin, given=given, overrides=overrides, desk=desk, callers=callers
+        )
+        return found, problems
 
     @classmethod
     def of(cls, given: Mapping[str, Any], folder: Path = Path(), origin: str = "the settings") -> "Settings":
@@ -81,7 +93,7 @@ class Settings(Declared):
     def from_file(cls, path: str | Path, **changes: Unpack[Keywords]) -> "Settings":
         """Read a parameter file or a run folder."""
         given, file = read_settings(Path(path))
-        return cls.of({**given, **changes}, file.parent, file.name)
+        return _sound(*cls.check({**given, **changes}, file.parent, file.name, None, dict.fromkeys(changes, CALL)))
 
     @classmethod
     def from_notebook(cls, namespace: Mapping[str, Any]) -> "Settings":
@@ -92,17 +104,23 @@ class Settings(Declared):
             return settings
         given = notebook.parameters(namespace)
         if namespace.get("params") and not given.keys() & {"inputs", "files"}:
-            return cls.from_file(namespace["params"], **given)
-        return cls.of(given, Path(), "the notebook's parameters")
+            in_file, file = read_settings(Path(namespace["params"]))
+            callers = dict.fromkeys(given, _PARAMETERS)
+            return _sound(*cls.check({**in_file, **given}, file.parent, file.name, None, callers))
+        return cls.of(given, Path(), _PARAMETERS)
 
     def changing(self, **changes: Any) -> "Settings":
         """These settings with some changed. A desk's rulebook is read again only if `rulebook` is among them."""
         desk = None if "rulebook" in changes else self.desk
-        return _sound(*self.check(self.given | changes, self.folder, self.origin, desk))
+        return _sound(*self.check(self.given | changes, self.folder, self.origin, desk, self.callers))
+
+    def passing(self, caller: str, /, **changes: Any) -> "Settings":
+        """The same, where a fault in the changes is the caller's."""
+        return replace(self, callers=self.callers | dict.fromkeys(changes, caller)).changing(**changes)
 
     def at(self, name: str) -> str:
         """Where a setting was given, for a message."""
-        return f"{self.origin}, {name}"
+        return f"{self.callers.get(name, self.origin)}, {name}"
 
     def path(self, written: str) -> Path:
         """A path that a setting gives, which is relative to the parameter file."""

@@ -125,6 +125,7 @@ _SCHEMAS = (
         Column("withdrawn", Type.DATE, "The day of its notice of withdrawal; for cds-2013, when its book is flat"),
         Column("released", Type.DATE, "The last day on which it is liable; for cds-2013, its Withdrawal Date"),
         _money("deposit", "What it has in the fund now; blank means its fund"),
+        _money("capital", "Its capital, against which a stress report sets its worst charge"),
         _money("fund_cash", "The part of its deposit that is cash"),
         Column("dealer", Type.FLAG, "Whether it or an affiliate is a government securities dealer; blank means no"),
         _id("successor", "The member that it merged into", "member", required=False),

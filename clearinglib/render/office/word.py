@@ -8,11 +8,11 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import qn
-from docx.shared import Pt
+from docx.shared import Pt, RGBColor
 
 from clearinglib.exhibits.kit import blocks as kit
 from clearinglib.render.document import Document, Placed, Rendered
-from clearinglib.render.office.common import clean, description, panels, saved
+from clearinglib.render.office.common import GREY, clean, description, panels, saved
 from clearinglib.render.office.word_styles import W, blank_file, field, text_area
 from clearinglib.render.office.word_tables import Tables
 from clearinglib.render.own.formulas import typeset
@@ -137,6 +137,8 @@ class _Writer:
             run = paragraph.add_run(clean(text))
             if look := {"strong": "bold", "emph": "italic", "strike": "strike", "raised": "superscript"}.get(style):
                 setattr(run.font, look, True)
+            if style == "quiet":
+                run.font.size, run.font.color.rgb = Pt(8), RGBColor.from_string(GREY)
             if style == "code":
                 run.font.name = "Consolas"
             if link:

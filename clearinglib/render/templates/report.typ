@@ -37,6 +37,7 @@
 
 #let spans(items) = for (s, style, target) in items {
   let body = if style == "strong" { strong(words(s)) } else if style == "emph" { emph(words(s)) } else { words(s) }
+  if style == "quiet" { body = text(size: 0.8em, fill: grey, body) }
   if style == "strike" { body = strike(body) }
   if style == "raised" { body = super(typographic: false, body) }
   if style == "math" {
@@ -125,7 +126,7 @@
     let (marker, depth) = (b.markers.at(i, default: "•"), b.depths.at(i, default: 0))
     // No item is left alone at the head or foot of a page.
     block(sticky: i + 1 < b.items.len() and i in (0, b.items.len() - 2), above: if i > 0 { 5.5pt } else if b.title != "" { 6pt } else { 1.15em }, below: if i + 1 < b.items.len() { 5.5pt } else { 1.15em }, inset: (left: depth * 14pt), grid(
-      columns: (if marker.len() > 1 and marker != "•" { 15pt } else { 9pt }, 1fr), text(fill: accent, marker), spans(item),
+      columns: (if marker.len() > 1 and marker != "•" { calc.max(15pt, 5.5pt * b.markers.last().len()) } else { 9pt }, 1fr), text(fill: accent, marker), spans(item),
     ))
   }
 }

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from clearinglib.exhibits.kit.measures import GREY, LINE_HEIGHT, PALE, width_of, wrap
+from clearinglib.exhibits.kit.measures import GREY, LINE_HEIGHT, PALE, RULE, ticks, width_of, wrap
 
 if TYPE_CHECKING:
     from clearinglib.exhibits.kit.canvas import Canvas
@@ -64,3 +64,14 @@ def draw_x_axis(canvas: "Canvas", axis: Axis, values: Sequence[float], top: floa
         across = axis.at(value)
         canvas.line([across, across], [top, bottom], PALE)
         canvas.text(across, bottom + 7, show(value), "center", GREY, size=AXIS_SIZE)
+
+
+def draw_y_axis(canvas: "Canvas", x_axis: Axis, y_axis: Axis, titles: tuple[str, str], show: Format) -> None:
+    """A level grid line at each round value, with its label, and the titles of both axes."""
+    for value in ticks(0, y_axis.high, 4):
+        level = y_axis.at(value)
+        canvas.line([x_axis.start, x_axis.end], [level, level], PALE if value else RULE)
+        canvas.text(x_axis.start - 5, level, show(value), "right", GREY, size=AXIS_SIZE)
+    x_title, y_title = titles
+    canvas.text(x_axis.middle, y_axis.start + 20, x_title, "center", GREY, size=AXIS_SIZE)
+    canvas.text(0, 5, y_title, colour=GREY, size=AXIS_SIZE)

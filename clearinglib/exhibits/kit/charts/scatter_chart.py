@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from typing import TYPE_CHECKING, NamedTuple
 
-from clearinglib.exhibits.kit.charts.layout import AXIS_SIZE, Axis, Format, draw_x_axis, new_canvas
-from clearinglib.exhibits.kit.measures import GREY, INK, PALE, RULE, WIDTH, ticks, width_of
+from clearinglib.exhibits.kit.charts.layout import Axis, Format, draw_x_axis, draw_y_axis, new_canvas
+from clearinglib.exhibits.kit.measures import GREY, INK, WIDTH, ticks, width_of
 
 if TYPE_CHECKING:
     from clearinglib.exhibits.kit.canvas import Canvas
@@ -83,7 +83,8 @@ def plot(
     x_axis = Axis(40.0, WIDTH - 16.0, 0, _reach([across for across, _ in shown]))
     y_axis = Axis(height - 26, 18.0, 0, _reach([up for _, up in shown]))
     canvas = new_canvas(height)
-    _draw_axes(canvas, x_axis, y_axis, titles, show)
+    draw_x_axis(canvas, x_axis, ticks(0, x_axis.high, 8), y_axis.end, y_axis.start, show)
+    draw_y_axis(canvas, x_axis, y_axis, titles, show)
 
     if dashed:
         path = _clipped(path, x_axis.high, y_axis.high)
@@ -111,17 +112,6 @@ def _reach(values: Sequence[float]) -> float:
 
 def _in_style(marks: Sequence[Point], style: str) -> list[Pair]:
     return [(mark.x, mark.y) for mark in marks if mark.style == style]
-
-
-def _draw_axes(canvas: "Canvas", x_axis: Axis, y_axis: Axis, titles: tuple[str, str], show: Format) -> None:
-    draw_x_axis(canvas, x_axis, ticks(0, x_axis.high, 8), y_axis.end, y_axis.start, show)
-    for value in ticks(0, y_axis.high, 4):
-        level = y_axis.at(value)
-        canvas.line([x_axis.start, x_axis.end], [level, level], PALE if value else RULE)
-        canvas.text(x_axis.start - 5, level, show(value), "right", GREY, size=AXIS_SIZE)
-    x_title, y_title = titles
-    canvas.text(x_axis.middle, y_axis.start + 20, x_title, "center", GREY, size=AXIS_SIZE)
-    canvas.text(0, 5, y_title, colour=GREY, size=AXIS_SIZE)
 
 
 def _along(start: Pair, end: Pair, step: int, steps: int) -> Pair:
