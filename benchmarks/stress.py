@@ -28,18 +28,21 @@ def main(folder: Path) -> int:
     usual = write_case(folder / "usual", 1_000)
     large = write_case(folder / "large", 10_000)
     plain: Command = [sys.executable, HERE / "plain_stress.py", folder / "usual"]
+    larger_first: Command = [*usual[:-1], folder / "larger", "-p", "same_day_order", "larger_first"]
     jobs = {
         "clearing tables: 2,485,000 cases": [usual],
         "plain NumPy on the same files": [plain],
         "clearing tables: 24,850,000 cases": [large],
+        "clearing tables: the larger default first": [larger_first],
     }
-    ours, numpy, tenfold = seconds(jobs).values()
+    ours, numpy, tenfold, reordered = seconds(jobs, rounds=15).values()
     for table, column in (("depth", "cases"), ("worst_cases", "charge")):
         exact = pd.read_csv(folder / "usual" / "out" / f"{table}.csv")[column]
         rough = pd.read_csv(folder / "usual" / f"plain_{table}.csv")[column]
         np.testing.assert_allclose(exact, rough, rtol=0, atol=0.1)
     return judge(
-        Target("against NumPy", ours / numpy, 2),
+        Target("against NumPy", ours / numpy, 0.75),
+        Target("larger_first against the default", reordered / ours, 2),
         Target("ten times the scenarios", tenfold / ours, 10),
         Target("peak memory at 1,000 scenarios, MB", megabytes(usual), 500),
         Target("peak memory at 10,000 scenarios, MB", megabytes(large), 500),

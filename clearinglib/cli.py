@@ -1,8 +1,6 @@
 """The `clearing` command: parse, call, print. Each command imports only what it needs, since start-up time counts."""
 
 import argparse
-import atexit
-import gc
 import glob
 import os
 import sys
@@ -12,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from clearinglib.core import console
 from clearinglib.core.errors import CheckError, InputError, RunError
+from clearinglib.core.process import tune_for_a_short_life
 from clearinglib.core.progress import progress
 from clearinglib.core.wording import counted
 from clearinglib.render import formats
@@ -276,9 +275,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     console.print_any_name()
     arguments = parser().parse_args(argv)
-    gc.set_threshold(200_000)  # a short-lived process gains nothing by searching its imports for cycles
-    atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no algebra is done, and NumPy's idle threads spin
+    tune_for_a_short_life()
     console.stop_as_if_interrupted()
     try:
         return _guarded(arguments.action, arguments)

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from html import escape
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
@@ -136,6 +135,8 @@ class Comparison:
     def _repr_html_(self) -> str | None:
         if not self.changes:
             return None
+        from html import escape
+
         frame = self.frame
         frame["row"] = frame.pop("name")
         remarks = "".join(f'<p class="tex2jax_ignore mathjax_ignore">{escape(line)}</p>' for line in self._remarks())

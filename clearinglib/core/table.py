@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -35,7 +35,7 @@ class Kind(Enum):
     FLAG = auto()
 
 
-_DECIMAL_PLACES = {Kind.SHARE: 12, Kind.FACTOR: 3}
+_SHARE_PLACES, _FACTOR_PLACES = 12, 3
 _DECIMALS = (Kind.MONEY, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -64,16 +64,18 @@ def as_python(kind: Kind, value: Any) -> Any:
     """A cell as an analyst wants it: money as an exact Decimal."""
     if value is None:
         return None
-    if kind is Kind.MONEY:
-        return money.decimal(value)
-    if kind in (Kind.SHARE, Kind.FACTOR):
-        return _rounded(value, _DECIMAL_PLACES[kind])
-    if kind is Kind.PRICE:
-        return Decimal(f"{_rounded(value, _DECIMAL_PLACES[Kind.SHARE]).normalize():f}")
-    if kind is Kind.FIRMS:
-        return "; ".join(value)
     if isinstance(value, str):
         return str(value)  # plain text, where it is an enum's member
+    if kind is Kind.MONEY:
+        return money.decimal(value)
+    if kind is Kind.FACTOR:
+        return _rounded(value, _FACTOR_PLACES)
+    if kind is Kind.SHARE:
+        return _rounded(value, _SHARE_PLACES)
+    if kind is Kind.PRICE:
+        return Decimal(f"{_rounded(value, _SHARE_PLACES).normalize():f}")
+    if kind is Kind.FIRMS:
+        return "; ".join(value)
     return value
 
 
@@ -84,13 +86,20 @@ def as_text(kind: Kind, value: Any) -> str:
         return ""
     if isinstance(value, Decimal):
         return f"{value:f}"
+    if isinstance(value, str):
+        return guard(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, str):
-        return guard(value)
     return str(value)
+
+
+def _as_texts(kind: Kind, column: Sequence[Any]) -> list[str]:
+    """Money, of which long tables mostly consist, takes a shorter way."""
+    if kind is Kind.MONEY:
+        return ["" if cents is None else money.plain(cents) for cents in column]
+    return [as_text(kind, value) for value in column]
 
 
 @dataclass(frozen=True)
@@ -116,20 +125,22 @@ class Table:
     layout: Layout
     rows: tuple[tuple[Any, ...], ...]
 
+    def _texts(self) -> Iterable[tuple[str, ...]]:
+        if not self.rows:
+            return ()
+        columns = zip(self.layout.columns.values(), zip(*self.rows, strict=True), strict=True)
+        return zip(*(_as_texts(kind, column) for kind, column in columns), strict=True)
+
     def text_rows(self) -> list[dict[str, str]]:
         """Each row by column name, as `read_result` would read it back."""
-        columns = self.layout.columns.items()
-        rows = []
-        for row in self.rows:
-            rows.append({name: as_text(kind, value) for (name, kind), value in zip(columns, row, strict=True)})
-        return rows
+        return [dict(zip(self.layout.columns, row, strict=True)) for row in self._texts()]
 
     def csv(self) -> bytes:
         """UTF-8 with a line feed after each row, so that the bytes are the same on every platform."""
         text = io.StringIO()
-        writer = csv.DictWriter(text, list(self.layout.columns), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(self.text_rows())
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(self.layout.columns)
+        writer.writerows(self._texts())
         return text.getvalue().encode()
 
     def frame(self, floats: bool = False) -> "pd.DataFrame":

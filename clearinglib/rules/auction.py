@@ -10,7 +10,8 @@ from typing import NamedTuple
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules.bids import fault, standing_bids, total_share
-from clearinglib.rules.model import Bid, Book, Lot, Mandate
+from clearinglib.rules.drill_model import Bid, Book, Lot
+from clearinglib.rules.model import Mandate
 from clearinglib.rules.results.auction import (
     MISSES,
     Auction,

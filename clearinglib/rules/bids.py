@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.money import percent
-from clearinglib.rules.model import Agent, Bid, Book, Lot
+from clearinglib.rules.drill_model import Agent, Bid, Book, Lot
 from clearinglib.rules.results.auction import Fate, Fault, quote
 
 

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 from clearinglib.core.calendar import DAY, Calendar
 from clearinglib.core.money import Cents
+from clearinglib.rules.drill_model import Default, Unpaid
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import Default, Unpaid
 from clearinglib.rules.results.estate import Estate
 from clearinglib.rules.results.waterfall import Advance, Allocation, Resources
 from clearinglib.rules.rulebook import Rulebook

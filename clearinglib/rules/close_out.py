@@ -6,7 +6,8 @@ from datetime import date
 
 from clearinglib.core.calendar import DAY
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS, ClosingAccount, Holder
+from clearinglib.rules.drill_model import ClosingAccount, Holder
+from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS
 from clearinglib.rules.restoration import FundCall, balance_after
 from clearinglib.rules.results.chain import NetClaim
 from clearinglib.rules.results.defaults import Resolution

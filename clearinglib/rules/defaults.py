@@ -11,8 +11,9 @@ from clearinglib.core.scalars import natural
 from clearinglib.core.trace import Record
 from clearinglib.rules import calls, porting, tranches, withdrawal
 from clearinglib.rules.auction import run_auction
+from clearinglib.rules.drill_model import Account, Book, Default, Unpaid
 from clearinglib.rules.estate import settle
-from clearinglib.rules.model import PROPRIETARY, Account, Book, Default, Unpaid
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.defaults import Resolution
@@ -23,8 +24,8 @@ from clearinglib.rules.results.waterfall import Advance, Allocation, ByClass, Re
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import defaults as steps
 from clearinglib.rules.strategies import SameDayOrder
-from clearinglib.rules.tiers import all_maintained, desks_tiers, sort_into_tiers
-from clearinglib.rules.waterfall import absorb
+from clearinglib.rules.tiers import desks_tiers, sort_into_tiers
+from clearinglib.rules.waterfall import absorb, all_maintained
 
 __all__ = ["Resolution", "resolve"]
 

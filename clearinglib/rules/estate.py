@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally, pro_rata_within
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, SWAPS, Account, Default, DefaultCycle, Lot
+from clearinglib.rules.drill_model import Account, Default, DefaultCycle, Lot
+from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, SWAPS
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.estate import HOUSE, Estate, Pool, PoolKey
 from clearinglib.rules.rulebook import Rulebook

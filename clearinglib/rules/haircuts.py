@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeVar
 from clearinglib.core.calendar import DAY, Calendar, Window
 from clearinglib.core.money import Cents, draw, pro_rata
 from clearinglib.core.trace import Record, Source
+from clearinglib.rules.drill_model import Contribution, Giver, Holder, Settlement
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
-from clearinglib.rules.model import PROPRIETARY, SWAPS, Contribution, Giver, Holder, Settlement
+from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, Cycle, PassedOn, PeriodCycles
 from clearinglib.rules.rulebook import Rulebook

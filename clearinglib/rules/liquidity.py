@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from clearinglib.core.money import Cents, draw, pro_rata_within, share_of
-from clearinglib.rules.model import PROPRIETARY, LiquidityNeed, Member
+from clearinglib.rules.drill_model import LiquidityNeed
+from clearinglib.rules.model import PROPRIETARY, Member
 from clearinglib.rules.results.chain import Liquidity
 
 Needs = dict[tuple[str, str], Cents]

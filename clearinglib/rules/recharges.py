@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from clearinglib.core.money import pro_rata, pro_rata_or_equally, whole_weights
-from clearinglib.rules.model import PROPRIETARY, Carried, Lot
+from clearinglib.rules.drill_model import Carried, Lot
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.results.chain import CustomerCost, Recharge
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.estate import Pool

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from clearinglib.core.money import Cents, draw, pro_rata
 from clearinglib.core.trace import Record
+from clearinglib.rules.drill_model import Default, Holder
 from clearinglib.rules.haircuts import REVERSE_ORDER, paid_in
 from clearinglib.rules.layers import REFUNDED, TIERS, Layer
-from clearinglib.rules.model import PROPRIETARY, Default, Holder
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, PeriodCycles
 from clearinglib.rules.results.refunds import Claims, CustomerRefund, Recovery

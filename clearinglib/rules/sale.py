@@ -7,7 +7,7 @@ from itertools import groupby
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.money import nearest_cent
 from clearinglib.rules.bids import received, rows_named, time_can_order, total_share
-from clearinglib.rules.model import Bid, Lot
+from clearinglib.rules.drill_model import Bid, Lot
 from clearinglib.rules.results.auction import Award, Fill, Sale, worth
 
 UNIFORM = "uniform"

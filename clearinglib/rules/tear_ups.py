@@ -6,7 +6,8 @@ from dataclasses import replace
 from clearinglib.core.errors import refuse
 from clearinglib.core.money import draw, pro_rata
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import Holder, Position, TearUpMode, TearUpOrder
+from clearinglib.rules.drill_model import Holder, Position, TearUpOrder
+from clearinglib.rules.model import TearUpMode
 from clearinglib.rules.results.tear_ups import TearUp
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import tear_ups as steps

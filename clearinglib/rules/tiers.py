@@ -5,13 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.money import Cents, grouped, pro_rata, share_of, whole_weights
 from clearinglib.core.trace import Record
+from clearinglib.rules.drill_model import Book, Lot, TierAmount
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import Book, Lot, Member, TierAmount
+from clearinglib.rules.model import Member
 from clearinglib.rules.results.auction import MISSES, Auction, Outcome
 from clearinglib.rules.results.tiers import Move, Tiering, Tiers
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import tiers as steps
 from clearinglib.rules.strategies import TierCap, TierLimit
+from clearinglib.rules.waterfall import all_maintained
 
 
 def sort_into_tiers(
@@ -71,15 +73,6 @@ def _beyond_the_rule(
     elif moved > balance:
         message = f"The two amounts add up to more than the fund of {firm}, {grouped(balance)}. Lower them."
         yield Problem(row.source.at("subordinated and seniorized"), message)
-
-
-def all_maintained(balances: Mapping[str, Cents]) -> Tiers:
-    """802.B.1.iii.b: where bidding moves nothing, the whole fund is one tier."""
-    return {
-        Layer.SUBORDINATED: dict.fromkeys(balances, 0),
-        Layer.MAINTAINED: dict(balances),
-        Layer.SENIORIZED: dict.fromkeys(balances, 0),
-    }
 
 
 def tier_member(

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from clearinglib.core.money import Cents, draw, pro_rata, pro_rata_or_equally, pro_rata_within, share_of
+from clearinglib.rules.drill_model import ClassFund
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import PROPRIETARY, ClassFund
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.results.estate import Estate, Pool
 from clearinglib.rules.results.waterfall import Allocation, ByClass, Resources
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.tiers import all_maintained
+from clearinglib.rules.waterfall import all_maintained
 
 STEPS = {
     "cme_segment": "802.B.4.i",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from clearinglib.core.money import Cents, nearest_cent, pro_rata
-from clearinglib.rules.model import Holder, Position, Settlement, SettlementPrice
+from clearinglib.rules.drill_model import Holder, Position, Settlement, SettlementPrice
 
 _CENTS = 100
 

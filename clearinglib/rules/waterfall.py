@@ -1,6 +1,6 @@
 """The priority of payments: who meets a mutualized loss, in what order (802.B.1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from clearinglib.core.money import Cents, draw, pro_rata_within, share_of
@@ -23,6 +23,15 @@ def absorb(mutualized: Cents, resources: Resources, tiers: Tiers, rulebook: Rule
     charges[Layer.ASSESSMENTS] = assess(left, resources, rulebook)
     left -= sum(charges[Layer.ASSESSMENTS].values())
     return Allocation(cme, charges, uncovered=left)
+
+
+def all_maintained(balances: Mapping[str, Cents]) -> Tiers:
+    """802.B.1.iii.b: where bidding moves nothing, the whole fund is one tier."""
+    return {
+        Layer.SUBORDINATED: dict.fromkeys(balances, 0),
+        Layer.MAINTAINED: dict(balances),
+        Layer.SENIORIZED: dict.fromkeys(balances, 0),
+    }
 
 
 def cme_contribution(members: Iterable[Member], rulebook: Rulebook) -> Cents:

@@ -16,8 +16,7 @@ from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.sizing import Integers, Losses, groups
 from clearinglib.rules.strategies import SameDayOrder
-from clearinglib.rules.tiers import all_maintained
-from clearinglib.rules.waterfall import absorb
+from clearinglib.rules.waterfall import absorb, all_maintained
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -64,14 +63,14 @@ class Field:
         self.widest = max(map(len, self.groups))
         self.columns: list[list[int]] = []
         self.group_of = np.zeros(len(self.ids), np.intp)
-        self._slots = np.full((len(self.groups), self.widest), len(self.ids))
+        self.slots = np.full((len(self.groups), self.widest), len(self.ids))
         """Each group's columns, filled out to one width with the column of zeros that `padded` adds."""
         column_of = {member: column for column, member in enumerate(self.ids)}
         for index, group in enumerate(self.groups):
             columns = [column_of[member] for member in group]
             self.columns.append(columns)
             self.group_of[columns] = index
-            self._slots[index, : len(columns)] = columns
+            self.slots[index, : len(columns)] = columns
         self.slack = (2 * self.widest + 2) * (len(self.ids) + 2)
         """Cents by which rounding could move a total or a charge: under one per member, per default, per split."""
 
@@ -91,8 +90,14 @@ class Field:
     def by_group(self, amounts: Integers, combine: np.ufunc = np.add) -> Integers:
         """Members' amounts, along the last axis, combined for each group."""
         padded = self.padded(amounts)
-        result: Integers = reduce(combine, (padded.take(slot, axis=-1) for slot in self._slots.T))
+        if self.widest == 1:  # each member is a group, and they are in the same order
+            return padded
+        result: Integers = reduce(combine, (padded.take(slot, axis=-1) for slot in self.slots.T))
         return result
+
+    def in_slots(self, amounts: Integers) -> Integers:
+        """Members' amounts, along the last axis, as a row for each group. A small group's row ends in zeros."""
+        return self.padded(amounts).take(self.slots, axis=-1)
 
     @staticmethod
     def padded(amounts: Integers) -> Integers:
@@ -107,7 +112,9 @@ class Field:
 
     def mutualized(self, losses: Integers) -> Integers:
         """802.A: what each member's own fund would leave of its loss."""
-        return (losses - self.fund).clip(min=0)
+        left: Integers = losses - self.fund
+        np.maximum(left, 0, out=left)
+        return left
 
     def defaulters(self, pair: int) -> list[int]:
         """The columns of a pair's members, in order."""
@@ -134,7 +141,7 @@ class Field:
 
     def excesses(self, mutualized: Integers, scenarios: Indices, pairs: Indices) -> Integers:
         """For each case, a column of what each default leaves to assessments, in the order that they are taken."""
-        slots = np.concatenate([self._slots[self.first[pairs]], self._slots[self.second[pairs]]], axis=1)
+        slots = np.concatenate([self.slots[self.first[pairs]], self.slots[self.second[pairs]]], axis=1)
         losses = self._in_order(mutualized.ravel().take(slots.T + scenarios * mutualized.shape[1]))
         beyond_fund = np.cumsum(losses, axis=0) - (self.terms.cme + self.fund_left[pairs])
         excess: Integers = np.clip(beyond_fund, 0, losses)

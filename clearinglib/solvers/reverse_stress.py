@@ -10,13 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from clearinglib.rules.sizing import Integers
-from clearinglib.solvers.field import Field, Mask
+from clearinglib.solvers.field import Field, Indices, Mask
 from clearinglib.solvers.sweep import DEPTHS
 
 LAYERS = DEPTHS[:-1]
 """Those that a case can go past."""
 THOUSANDTHS = 1000
-_SCENARIOS_AT_ONCE = 500
+_SCENARIOS_AT_ONCE, _CELLS_AT_ONCE = 1000, 100_000
 
 Test = Callable[[Integers], Mask]
 """From each scenario's mutualized losses, whether one of its cases goes past a layer."""
@@ -34,18 +34,40 @@ def multiples(field: Field) -> Integers:
 
 def _least_factors(field: Field, losses: Integers) -> list[Integers]:
     """Layer by layer. A factor that does not pass one layer cannot pass the next, so each search starts there."""
-    cme, nothing = field.terms.cme, np.zeros_like(field.fund)
-    past_defaulter = _least_past_funded(field, losses, held=nothing, cme=0, fails=np.zeros(len(losses), np.int64))
-    past_cme = _least_past_funded(field, losses, held=nothing, cme=cme, fails=past_defaulter - 1)
-    past_fund = _least_past_funded(field, losses, held=field.fund, cme=cme, fails=past_cme - 1)
+    past_defaulter = enough_alone(losses, field.fund)
+    past_cme = _least_past_funded(field, losses, held=np.zeros_like(field.fund), fails=past_defaulter - 1)
+    past_fund = _least_past_funded(field, losses, held=field.fund, fails=past_cme - 1)
     return [past_defaulter, past_cme, past_fund, _least_past_assessments(field, losses, fails=past_fund - 1)]
 
 
-def _least_past_funded(field: Field, losses: Integers, held: Integers, cme: int, fails: Integers) -> Integers:
-    """The least factor that goes past so much of CME's and what each survivor has `held`."""
-    others_hold = cme + int(held.sum()) - held
-    passes = enough_alone(losses, field.fund + others_hold)
-    return _bisect(field, losses, _past_total(field, held, cme), fails, passes)
+def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: Integers) -> Integers:
+    """The least factor that goes past CME's contribution and what each survivor has `held`.
+
+    The pair that goes furthest at a factor that passes is solved alone. Others then try to pass just below that.
+    """
+    groups_hold, everything = field.by_group(held), field.terms.cme + int(held.sum())
+    least = enough_alone(losses, field.fund + everything - held)
+    rows = np.arange(len(losses))
+    while len(rows):
+        sums = field.by_group(scaled(field, losses[rows], least[rows] - 1)) + groups_hold
+        pairs, largest = _largest_pair(sums)
+        rows, pairs = rows[largest > everything], pairs[largest > everything]
+        columns = field.slots[pairs].reshape(len(rows), 2 * field.widest)
+        own, funds = np.take_along_axis(field.padded(losses[rows]), columns, axis=1), field.padded(field.fund)[columns]
+        room = everything - groups_hold[pairs].sum(axis=1)
+        least[rows] = _least_for_one_pair(own, funds, room, fails[rows], least[rows] - 1)
+    return least
+
+
+def _least_for_one_pair(
+    losses: Integers, funds: Integers, room: Integers, fails: Integers, passes: Integers
+) -> Integers:
+    """Each row has the losses and funds of one pair's members, and how much they can leave without passing."""
+    while (passes - fails > 1).any():
+        middle = (fails + passes) // 2
+        is_past = np.maximum(losses * middle[:, None] // THOUSANDTHS - funds, 0).sum(axis=1) > room
+        fails, passes = np.where(is_past, fails, middle), np.where(is_past, middle, passes)
+    return passes
 
 
 def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> Integers:
@@ -55,11 +77,16 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
         passes = enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single)
     else:
         passes = enough_alone(losses, cme + int(ceilings.sum()))
-    if field.larger_first and (field.single < field.period).any():  # the shortcut needs the largest default last
-        return _bisect(field, losses, _past_by_cases(field), fails, passes)
+    past_period = _past_total(field, ceilings, cme)
+    past_single = _past_an_early_assessment(field) if field.larger_first else _past_one_assessment(field)
+    # No case gets there before one passes the fund and a single assessment, and most get there at once.
+    soonest = _least_past_funded(field, losses, field.fund + field.single, fails)
 
-    past_period, past_single = _past_total(field, ceilings, cme), _past_one_assessment(field)
-    least = _bisect(field, losses, lambda mutualized: past_period(mutualized) | past_single(mutualized), fails, passes)
+    def past_either(mutualized: Integers) -> Mask:
+        return past_period(mutualized) | past_single(mutualized)
+
+    passes = np.where(past_either(scaled(field, losses, soonest)), soonest, passes)
+    least = _bisect(field, losses, past_either, soonest - 1, passes)
 
     # One thousandth below, a case may come so near the period's limit that rounding takes it past.
     nearly_past_period = _past_total(field, ceilings, cme - field.slack)
@@ -80,12 +107,15 @@ def _bisect(field: Field, losses: Integers, test: Test, fails: Integers, passes:
 
 
 def scaled(field: Field, losses: Integers, factors: Integers) -> Integers:
-    return field.mutualized(losses * factors[:, None] // THOUSANDTHS)
+    """What each member would leave to mutualize, with each scenario's losses times its factor."""
+    grown = losses * factors[:, None]
+    grown //= THOUSANDTHS
+    return field.mutualized(grown)
 
 
 def enough_alone(losses: Integers, limits: Integers | int) -> Integers:
-    """A factor at which some member's loss alone is above its limit."""
-    enough = (limits + 1) * THOUSANDTHS // np.maximum(losses, 1) + 1
+    """The least factor at which some member's loss alone is above its limit."""
+    enough = ((limits + 1) * THOUSANDTHS - 1) // np.maximum(losses, 1) + 1
     least: Integers = np.where(losses > 0, enough, np.iinfo(np.int64).max).min(axis=1)
     return least
 
@@ -94,16 +124,16 @@ def _past_total(field: Field, held: Integers, cme: int) -> Test:
     """Whether a pair's loss can exceed so much of CME's and what the survivors have `held`."""
     groups_hold = field.by_group(held)
     everything = cme + int(held.sum())
-    return lambda mutualized: _largest_pair(field.by_group(mutualized) + groups_hold) > everything
+    return lambda mutualized: _largest_pair(field.by_group(mutualized) + groups_hold)[1] > everything
 
 
-def _largest_pair(sums: Integers) -> Integers:
-    """The last column is the empty group's, so a single group counts as a pair with it. `sums` is spoilt."""
-    rows, places = np.arange(len(sums)), sums.argmax(axis=1)
-    largest: Integers = sums[rows, places]
-    sums[rows, places] = 0
-    largest += sums.max(axis=1)
-    return largest
+def _largest_pair(sums: Integers) -> tuple[Indices, Integers]:
+    """Each row's two largest columns, and their total. A single group pairs with the empty one. `sums` is spoilt."""
+    rows, first = np.arange(len(sums)), sums.argmax(axis=1)
+    largest: Integers = sums[rows, first]
+    sums[rows, first] = -1
+    second = sums.argmax(axis=1)
+    return np.stack([first, second], axis=1), largest + sums[rows, second]
 
 
 def _past_one_assessment(field: Field) -> Test:
@@ -132,6 +162,36 @@ def _past_one_assessment(field: Field) -> Test:
         has_partner = np.where(best_is_itself, partners > 1, partners > 0)
         passes = has_partner & (own + np.where(best_is_itself, second_best, best) > everything)
         return np.bincount(rows[passes], minlength=len(sums)) > 0
+
+    return test
+
+
+def _past_an_early_assessment(field: Field) -> Test:
+    """The same where the larger default goes first, so that any default may be the one that exceeds the limit.
+
+    A pair's defaults that are each above its survivors' limit come first. The last of them exceeds that limit if
+    together they are above the limit, the survivors' fund and CME's contribution. So only groups with such a default
+    need trying, each with every partner.
+    """
+    limits, funds = field.by_group(field.single), field.by_group(field.fund)
+    least_limit = int(field.single_left.min())
+    at_once = max(1, _CELLS_AT_ONCE // (len(limits) * field.widest))
+
+    def passes(defaults: Integers, groups: Indices) -> Mask:
+        limit = limits.sum() - limits[groups, None] - limits
+        own = defaults[np.arange(len(groups)), groups][:, None]
+        total = sum(np.where(each > limit[..., None], each, 0).sum(axis=-1) for each in (own, defaults))
+        past: Mask = total > limit + field.terms.cme + funds.sum() - funds[groups, None] - funds
+        past[np.arange(len(groups)), groups] = False  # no group is its own partner
+        return past
+
+    def test(mutualized: Integers) -> Mask:
+        defaults, found = field.in_slots(mutualized), np.zeros(len(mutualized), bool)
+        rows, groups = np.nonzero(field.by_group(mutualized, np.maximum) > least_limit)
+        for start in range(0, len(rows), at_once):
+            some = slice(start, start + at_once)
+            found[rows[some][passes(defaults[rows[some]], groups[some]).any(axis=1)]] = True
+        return found
 
     return test
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import Layer
@@ -87,9 +87,9 @@ def _sweep_block(field: Field, block: slice, found: Sweep) -> None:
 
     found.by_scenario[block] = _count_depths(totals, past_cme, scenarios, scenarios[uncovered])
     found.worst_pair[block] = totals.argmax(axis=1)
-    found.worst_loss[block] = totals.max(axis=1)
+    found.worst_loss[block] = totals[np.arange(len(totals)), found.worst_pair[block]]
 
-    found.past_cme[:] += np.count_nonzero(past_cme, axis=0)
+    found.past_cme[:] += past_cme.sum(axis=0, dtype=np.int32)
     largest = totals.max(axis=0)
     worse = np.flatnonzero(largest > found.pair_loss)
     found.pair_loss[worse] = largest[worse]
@@ -109,15 +109,15 @@ def _leaves_uncovered(
 def _count_depths(totals: Integers, past_cme: Mask, past_fund: Indices, past_assessments: Indices) -> Integers:
     """A case stops at a depth if it reaches that one and not the next. The last two list each case's scenario."""
     scenarios, pairs = totals.shape
-    reaching = [
+    reaching: list[ArrayLike] = [
         np.full(scenarios, pairs),
-        np.count_nonzero(totals, axis=1),
-        np.count_nonzero(past_cme, axis=1),
+        [np.count_nonzero(row) for row in totals],  # which is far quicker than along an axis
+        [np.count_nonzero(row) for row in past_cme],
         np.bincount(past_fund, minlength=scenarios),
         np.bincount(past_assessments, minlength=scenarios),
         np.zeros(scenarios, np.int64),
     ]
-    stopping: Integers = -np.diff(reaching, axis=0).T
+    stopping: Integers = -np.diff(np.array(reaching), axis=0).T
     return stopping
 
 

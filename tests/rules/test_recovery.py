@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from support import M, flags, millions, refusal, values, write
 
-from clearinglib.rules.model import Holder, Position
+from clearinglib.rules.drill_model import Holder, Position
 from clearinglib.rules.tear_ups import voluntary_tear_ups
 
 TABLES = {

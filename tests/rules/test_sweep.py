@@ -13,8 +13,8 @@ from clearinglib import exhibits
 from clearinglib.core.calendar import Calendar
 from clearinglib.core.trace import Record
 from clearinglib.rules.defaults import resolve
+from clearinglib.rules.drill_model import Account, Book, Default
 from clearinglib.rules.layers import TIERS
-from clearinglib.rules.model import Account, Book, Default
 
 DEPTHS = ["defaulter", "cme_contribution", "fund", "assessments", "uncovered"]
 

@@ -7,7 +7,7 @@ from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.trace import Source
 from clearinglib.core.wording import counted
 from clearinglib.rules.bids import standing_bids
-from clearinglib.rules.model import Book, Lot
+from clearinglib.rules.drill_model import Book, Lot
 from clearinglib.rules.results.auction import Fate
 from clearinglib.rules.sale import sell
 

@@ -10,7 +10,7 @@ from statistics import median_low
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.money import Cents, nearest_cent
 from clearinglib.rules.auction import Auction, Fate, Outcome, Verdict, worth
-from clearinglib.rules.model import Bid, Lot
+from clearinglib.rules.drill_model import Bid, Lot
 
 MATERIAL_SHARE = Fraction(1, 20)
 """A price, or a gap between prices, of no more than this share of the lot's bond is too small to suggest a slip."""

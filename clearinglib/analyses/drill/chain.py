@@ -7,7 +7,7 @@ from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.errors import InputError
 from clearinglib.core.trace import Record
 from clearinglib.inputs.settings.edits import Edited
-from clearinglib.rules import close_out, invariants, ledger, liquidity, model, recharges, restoration
+from clearinglib.rules import close_out, drill_model, invariants, ledger, liquidity, model, recharges, restoration
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.estate import pool_of
 from clearinglib.rules.restoration import FundCall
@@ -27,11 +27,11 @@ class DrillChain(DrillFigures):
         return {member.member: member.source for member in self.members}
 
     @cached_property
-    def default_cycles(self) -> tuple[model.DefaultCycle, ...]:
+    def default_cycles(self) -> tuple[drill_model.DefaultCycle, ...]:
         """A what-if that changes a loss leaves them out, since they no longer add up to it."""
         if any(edit.edit in (Edited.LOSS, Edited.TOTAL_LOSS) for edit in self.changes):
             return ()
-        return self.facts("default_cycles", model.DefaultCycle)
+        return self.facts("default_cycles", drill_model.DefaultCycle)
 
     @cached_property
     def ledger_lines(self) -> list[LedgerLine]:
@@ -60,9 +60,9 @@ class DrillChain(DrillFigures):
         return calls
 
     @cached_property
-    def liquidity_needs(self) -> tuple[model.LiquidityNeed, ...]:
+    def liquidity_needs(self) -> tuple[drill_model.LiquidityNeed, ...]:
         """The rows of that table."""
-        return self.facts("liquidity_needs", model.LiquidityNeed)
+        return self.facts("liquidity_needs", drill_model.LiquidityNeed)
 
     @property
     def liquidity_providers(self) -> list[model.Member]:
@@ -82,10 +82,10 @@ class DrillChain(DrillFigures):
         return found
 
     @cached_property
-    def carried(self) -> list[model.Carried]:
+    def carried(self) -> list[drill_model.Carried]:
         """A carried firm need not be in `members`. One that is, is known by its id."""
         rows = []
-        for row in self.inputs.facts("carried", model.Carried):
+        for row in self.inputs.facts("carried", drill_model.Carried):
             try:
                 rows.append(replace(row, carried_member=self.firm(row.carried_member)))
             except InputError:
@@ -115,7 +115,7 @@ class DrillChain(DrillFigures):
     @cached_property
     def net_claims(self) -> list[NetClaim]:
         """What each netting set is owed, or owes, if the clearing house fails (818)."""
-        rows, failure = self.facts("closing_accounts", model.ClosingAccount), self.book.failure
+        rows, failure = self.facts("closing_accounts", drill_model.ClosingAccount), self.book.failure
         if not rows or failure is None:
             return []
         deposits = close_out.deposits_at_the_end(self.resolutions, self.restoring, self.rulebook)

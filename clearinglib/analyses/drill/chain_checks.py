@@ -10,8 +10,9 @@ from clearinglib.core.money import grouped
 from clearinglib.core.trace import Source
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.dates import END_OF_DAY
+from clearinglib.rules.drill_model import Account, ClosingAccount, Holder, SettlementPrice, TearUpOrder
 from clearinglib.rules.estate import pool_of
-from clearinglib.rules.model import PROPRIETARY, Account, ClosingAccount, Holder, SettlementPrice, TearUpOrder
+from clearinglib.rules.model import PROPRIETARY
 
 _MOST_LISTED = 12
 

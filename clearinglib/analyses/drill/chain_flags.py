@@ -10,7 +10,8 @@ from clearinglib.core.money import short
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs.tables.figures import currency_sign
-from clearinglib.rules.model import PROPRIETARY, Default
+from clearinglib.rules.drill_model import Default
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.results.porting import Obstacle
 
 OBSTACLES = {

@@ -14,7 +14,8 @@ from clearinglib.analyses.edits.book import PROVISION_BY_COLUMN
 from clearinglib.analyses.membership import missing_limits
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
 from clearinglib.core.money import grouped
-from clearinglib.rules.model import PROPRIETARY, SWAPS, Account, Book, Default, Lot, Unpaid
+from clearinglib.rules.drill_model import Account, Book, Default, Lot, Unpaid
+from clearinglib.rules.model import PROPRIETARY, SWAPS
 
 Check = Callable[[DrillChain], Iterator[Problem]]
 

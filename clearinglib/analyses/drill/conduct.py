@@ -8,7 +8,7 @@ from enum import StrEnum
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.scalars import natural
 from clearinglib.rules.auction import Auction, Outcome, Reason, Verdict, reason_for
-from clearinglib.rules.model import Bid
+from clearinglib.rules.drill_model import Bid
 
 
 class Part(StrEnum):

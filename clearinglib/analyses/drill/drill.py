@@ -14,10 +14,11 @@ from clearinglib.analyses.drill.flags import drill_flags
 from clearinglib.analyses.drill.tables import RESULTS
 from clearinglib.analyses.edits import funds
 from clearinglib.analyses.edits.bids import of_bids
+from clearinglib.analyses.edits.book import categories_of
 from clearinglib.analyses.edits.defaulters import of_defaulters
-from clearinglib.analyses.edits.exemptions import categories_of, of_exemptions
+from clearinglib.analyses.edits.exemptions import of_exemptions
 from clearinglib.analyses.edits.losses import of_losses, of_total_loss
-from clearinglib.analyses.edits.seats import of_mandates
+from clearinglib.analyses.edits.mandates import of_mandates
 from clearinglib.analyses.readings import Reading, readings_table
 from clearinglib.analyses.results import Flag, Results
 from clearinglib.core.errors import Problem, refuse

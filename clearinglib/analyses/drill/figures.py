@@ -17,7 +17,7 @@ from clearinglib.core.trace import Source
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.names import fold
 from clearinglib.inputs.tables.table import F
-from clearinglib.rules import invariants, model
+from clearinglib.rules import drill_model, invariants, model
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import Resolution, resolve
 from clearinglib.rules.haircuts import Aftermath, run_cycles
@@ -26,8 +26,7 @@ from clearinglib.rules.period import Terms
 from clearinglib.rules.refunds import Recovery, in_default, refund
 from clearinglib.rules.strategies import EndOfWaterfall
 from clearinglib.rules.tear_ups import TearUp, tear_up
-from clearinglib.rules.tiers import all_maintained
-from clearinglib.rules.waterfall import absorb
+from clearinglib.rules.waterfall import absorb, all_maintained
 
 
 class DrillFigures(Analysis):
@@ -47,11 +46,11 @@ class DrillFigures(Analysis):
         return self.sign * price
 
     @cached_property
-    def book(self) -> model.Book:
+    def book(self) -> drill_model.Book:
         """The inputs as the rules take them, with prices turned and each what-if applied."""
         return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
 
-    def _at_total_loss(self, place: int) -> Sequence[model.Account]:
+    def _at_total_loss(self, place: int) -> Sequence[drill_model.Account]:
         earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
         before = type(self)(earlier, self.inputs)
         if before.problems():  # this drill has them too, and reports them
@@ -76,14 +75,14 @@ class DrillFigures(Analysis):
         return self.inputs.facts(table, kind)
 
     @cached_property
-    def given_settlements(self) -> tuple[model.Settlement, ...]:
+    def given_settlements(self) -> tuple[drill_model.Settlement, ...]:
         """The rows of `settlements`, whether or not a haircut needs them."""
-        return self.facts("settlements", model.Settlement)
+        return self.facts("settlements", drill_model.Settlement)
 
     @cached_property
     def prices(self) -> Prices:
         """The rows of `settlement_prices`, by cycle and contract."""
-        return prices_by_cycle(self.facts("settlement_prices", model.SettlementPrice))
+        return prices_by_cycle(self.facts("settlement_prices", drill_model.SettlementPrice))
 
     @property
     def is_marked(self) -> bool:
@@ -99,7 +98,7 @@ class DrillFigures(Analysis):
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
         defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
-        orders, prices = self.facts("tear_up_orders", model.TearUpOrder), self.prices if self.is_marked else {}
+        orders, prices = self.facts("tear_up_orders", drill_model.TearUpOrder), self.prices if self.is_marked else {}
         book = mark_to_market(self.positions, prices, orders, defaulted_on, self.moves, self.rulebook, self._record)
         if book.settlements:
             rows = [Source(self.inputs.tables[name].file) for name in ("positions", "settlement_prices")]
@@ -108,16 +107,16 @@ class DrillFigures(Analysis):
         return book
 
     @cached_property
-    def settlements(self) -> Sequence[model.Settlement]:
+    def settlements(self) -> Sequence[drill_model.Settlement]:
         """The pays and collects of the cycles after the default, as given or as prices give them."""
         if self.is_marked:
             return self.marked.settlements
         return [self.moves.moved(row, row.date) for row in self.given_settlements]
 
     @cached_property
-    def positions(self) -> tuple[model.Position, ...]:
+    def positions(self) -> tuple[drill_model.Position, ...]:
         """The open positions that a tear-up would reduce."""
-        return self.facts("positions", model.Position)
+        return self.facts("positions", drill_model.Position)
 
     @cached_property
     def required_bidders(self) -> dict[str, int]:
@@ -155,7 +154,7 @@ class DrillFigures(Analysis):
     @cached_property
     def aftermath(self) -> Aftermath:
         """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
-        offers, calendar = self.facts("contributions", model.Contribution), self.settings.calendar
+        offers, calendar = self.facts("contributions", drill_model.Contribution), self.settings.calendar
         return run_cycles(
             self.resolutions, self.settlements, offers, calendar, self.rulebook, self._record, self.book.failure
         )

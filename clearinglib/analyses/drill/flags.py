@@ -15,8 +15,9 @@ from clearinglib.analyses.membership import lookalikes
 from clearinglib.analyses.results import Flag
 from clearinglib.core.trace import Source, describe
 from clearinglib.core.wording import counted
+from clearinglib.rules.drill_model import Account, Lot, Settlement
 from clearinglib.rules.estate import Pool
-from clearinglib.rules.model import SWAPS, Account, Lot, Settlement
+from clearinglib.rules.model import SWAPS
 from clearinglib.rules.strategies import SwapsCustomers
 
 

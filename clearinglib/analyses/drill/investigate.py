@@ -13,8 +13,7 @@ from clearinglib.core.table import Kind, Layout, Table
 from clearinglib.core.trace import Record
 from clearinglib.rules.defaults import Resolution, resolve
 from clearinglib.rules.layers import TIERS, Layer
-from clearinglib.rules.tiers import all_maintained
-from clearinglib.rules.waterfall import absorb
+from clearinglib.rules.waterfall import absorb, all_maintained
 from clearinglib.solvers.loss_curve import breakpoints
 
 CURVE = Layout("loss_curve", "every breakpoint", 1, {"loss": Kind.MONEY, "charge": Kind.MONEY, "event": Kind.WORD})

@@ -14,7 +14,8 @@ from clearinglib.core.errors import InputError, refuse
 from clearinglib.inputs.load import Needs, read_inputs
 from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
 from clearinglib.inputs.tables.schema import SCHEMAS
-from clearinglib.rules.model import Lot, Volunteer
+from clearinglib.rules.drill_model import Lot
+from clearinglib.rules.model import Volunteer
 from clearinglib.rules.sale import UNIFORM
 from clearinglib.rules.strategies import DutyToBid
 

@@ -12,7 +12,8 @@ from clearinglib.core.money import Cents
 from clearinglib.rules.auction import Auction, Fate, Status, lots_in_category, open_interest_of, worth
 from clearinglib.rules.bids import total_share
 from clearinglib.rules.defaults import Resolution
-from clearinglib.rules.model import Lot, Volunteer
+from clearinglib.rules.drill_model import Lot
+from clearinglib.rules.model import Volunteer
 from clearinglib.rules.sale import meets_reserve
 
 Rounds = list[Auction]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple, TypeVar
 
-from clearinglib.rules.model import ClosingAccount, Holder, Position, Settlement
+from clearinglib.rules.drill_model import ClosingAccount, Holder, Position, Settlement
 from clearinglib.rules.results.defaults import Resolution
 
 Row = TypeVar("Row", Position, Settlement, ClosingAccount)

@@ -7,7 +7,7 @@ from datetime import date
 from clearinglib.analyses.drill.ported import Moves
 from clearinglib.core.trace import Record
 from clearinglib.rules import tear_ups, variation
-from clearinglib.rules.model import Position, Settlement, SettlementPrice, TearUpOrder
+from clearinglib.rules.drill_model import Position, Settlement, SettlementPrice, TearUpOrder
 from clearinglib.rules.rulebook import Rulebook
 
 Stamp = tuple[date, int]

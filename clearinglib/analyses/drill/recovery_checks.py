@@ -9,7 +9,8 @@ from clearinglib.core.calendar import spelt
 from clearinglib.core.errors import Problem, quoted, suggest
 from clearinglib.core.money import grouped
 from clearinglib.inputs.tables.names import fold
-from clearinglib.rules.model import PROPRIETARY, Contribution, Position, Settlement
+from clearinglib.rules.drill_model import Contribution, Position, Settlement
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.strategies import EndOfWaterfall
 
 

@@ -6,7 +6,7 @@ from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
 from clearinglib.inputs.tables.currencies import Rate
-from clearinglib.rules.model import Bid
+from clearinglib.rules.drill_model import Bid
 
 
 class Quotes(NamedTuple):

@@ -10,11 +10,7 @@ from clearinglib.core import money, scalars
 from clearinglib.core.errors import refuse
 from clearinglib.core.money import Cents
 from clearinglib.inputs.settings.edits import FOR, RUNGS, Edit, Edited
-from clearinglib.rules.model import (
-    Bid,
-    Book,
-    Lot,
-)
+from clearinglib.rules.drill_model import Bid, Book, Lot
 
 
 def of_bids(given: object, book: Book, drill: Analysis) -> list[Edit]:

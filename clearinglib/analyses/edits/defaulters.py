@@ -8,10 +8,7 @@ from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.edits.arguments import WHAT_IF, members_named
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.inputs.settings.edits import Edit, Edited
-from clearinglib.rules.model import (
-    Book,
-    Default,
-)
+from clearinglib.rules.drill_model import Book, Default
 
 OF_THE_DEFAULTERS = (
     "tier_amounts", "default_cycles", "liquidity_needs", "contributions", "settlements", "positions",

@@ -6,10 +6,7 @@ from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.edits.arguments import WHAT_IF, items, match, of_kind, pair
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.inputs.settings.edits import Edit, Edited
-from clearinglib.rules.model import (
-    Book,
-    Exemption,
-)
+from clearinglib.rules.model import Exemption
 
 _STATUSES = ("requested", "granted", "denied")
 
@@ -39,8 +36,3 @@ def with_exemptions(rows: Iterable[Exemption], categories: Sequence[str], analys
         if edit.to:
             rows.append(Exemption(member, category, _status(edit.to), source=WHAT_IF))
     return tuple(rows)
-
-
-def categories_of(book: Book) -> list[str]:
-    """The categories in which a drill's exemption can be edited."""
-    return sorted({lot.category for lot in book.lots} | {mandate.category for mandate in book.mandates})

@@ -8,13 +8,9 @@ from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.edits.arguments import WHAT_IF, amount, is_keyed, items, match, members_named, of_kind
 from clearinglib.core import money, scalars
 from clearinglib.core.errors import quoted, refuse
-from clearinglib.core.money import Cents, pro_rata, pro_rata_or_equally
+from clearinglib.core.money import Cents, pro_rata
 from clearinglib.inputs.settings.edits import Edit, Edited
-from clearinglib.rules.model import (
-    Book,
-    ClassFund,
-    Member,
-)
+from clearinglib.rules.model import Member
 from clearinglib.rules.strategies import Assessments
 
 
@@ -102,15 +98,3 @@ def _limits(funds: Mapping[str, Cents], analysis: Analysis) -> dict[str, Cents]:
             raise refuse("what_if_edits", str(error)) from None
         limits = {member: money.share_of(fund, multiple) for member, fund in funds.items()}
     return limits
-
-
-def with_class_funds(book: Book) -> tuple[ClassFund, ...]:
-    """A new fund is split between product classes as the old one was."""
-    rows = list(book.class_funds)
-    for member in book.members if rows else ():
-        own = {row.product_class: row for row in rows if row.member == member.member}
-        if member.source == WHAT_IF and own:
-            parts = pro_rata_or_equally(member.fund, {name: row.fund for name, row in own.items()})
-            rows = [row for row in rows if row.member != member.member]
-            rows += [replace(row, fund=parts[name], source=WHAT_IF) for name, row in own.items()]
-    return tuple(rows)

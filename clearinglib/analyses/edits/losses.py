@@ -9,8 +9,9 @@ from clearinglib.core import money
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally
 from clearinglib.inputs.settings.edits import Edit, Edited
+from clearinglib.rules.drill_model import Account, Book
 from clearinglib.rules.estate import Estate
-from clearinglib.rules.model import PROPRIETARY, Account, Book
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.estate import PoolKey
 

@@ -1,41 +1,16 @@
-"""Other seats: who is mandated in a drill, or how many bidders a review must find."""
+"""Other seats: how many bidders a review must find."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.edits.arguments import WHAT_IF, is_keyed, items, match, members_named, of_kind
+from clearinglib.analyses.edits.arguments import WHAT_IF, is_keyed, items, match, of_kind
 from clearinglib.core import scalars
 from clearinglib.core.errors import refuse
 from clearinglib.inputs.settings.edits import Edit, Edited
-from clearinglib.rules.model import (
-    Book,
-    Category,
-    Mandate,
-)
+from clearinglib.rules.model import Category
 
 _MOST_BIDDERS = 1000
-
-
-def of_mandates(given: object, categories: Sequence[str], drill: Analysis) -> list[Edit]:
-    """The edits for `{category: members}`."""
-    edits = []
-    for category, firms in items(given, "seats"):
-        key = match(str(category), categories, "seats", "the categories")
-        edits.append(Edit(Edited.MANDATES, (key, *members_named(firms, "seats", drill))))
-    return edits
-
-
-def with_mandates(book: Book, categories: Sequence[str], drill: Analysis) -> tuple[Mandate, ...]:
-    """A firm that was mandated keeps its row, with its open interest and minimum share."""
-    rows = book.mandates
-    for edit in of_kind(Edited.MANDATES, drill):
-        category = match(edit.of[0], categories, "seats", "the categories")
-        held = {row.member: row for row in book.mandates if row.category == category}
-        firms = members_named(edit.of[1:], "seats", drill)
-        seated = [held.get(firm, Mandate(firm, category, source=WHAT_IF)) for firm in firms]
-        rows = (*(row for row in rows if row.category != category), *seated)
-    return rows
 
 
 def _bidders(value: object) -> int:

@@ -19,7 +19,7 @@ from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, duration, number, percent, phrase, share, some
 from clearinglib.rules.auction import Auction, Fate, Status
-from clearinglib.rules.model import Bid
+from clearinglib.rules.drill_model import Bid
 from clearinglib.rules.results.auction import Fault
 
 _MOST_ROWS_IN_BODY = 80

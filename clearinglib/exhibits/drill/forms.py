@@ -7,7 +7,7 @@ from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.analyses.drill.invitations import LotOffered, as_offered
 from clearinglib.core.calendar import spelt
 from clearinglib.inputs.tables.reader import FORM_TITLE
-from clearinglib.rules.model import Lot
+from clearinglib.rules.drill_model import Lot
 
 _SIGNS = {
     "bidder_pays": "A positive price is what you would pay, and a negative one what you would be paid.",

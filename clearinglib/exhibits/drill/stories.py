@@ -16,7 +16,7 @@ from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import brief, capital, number, share, some
 from clearinglib.rules.auction import Auction, Status, worth
 from clearinglib.rules.bids import total_share
-from clearinglib.rules.model import Lot
+from clearinglib.rules.drill_model import Lot
 from clearinglib.rules.sale import UNIFORM, meets_reserve
 
 

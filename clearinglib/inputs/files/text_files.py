@@ -106,9 +106,10 @@ def _with_most_headings(candidates: Sequence[DelimitedText], headings_in: Headin
         raise faults[0]
     if len(sheets) == 1 and not faults:
         return sheets[0]
-    counts = []
+    counts: list[int] = []
     for sheet in sheets:
-        counts.append(headings_in(sheet.rows))
+        could_win = max(map(len, sheet.rows), default=0) >= max(counts, default=0)
+        counts.append(headings_in(sheet.rows) if could_win else 0)
         if counts[-1] >= _CONCLUSIVE_HEADINGS:
             break
     if faults and max(counts) < _PLAUSIBLE_HEADINGS:

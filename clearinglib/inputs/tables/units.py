@@ -112,6 +112,8 @@ def ends_in_a_unit_letter(text: str) -> bool:
 
 def currency_in(text: str) -> str:
     """The sign or code that a heading gives, if any."""
+    if text in _OUR_OWN:
+        return ""
     text = _plain(text)
     if found := re.search(rf"(?<![A-Z])[kKmMT]?({CURRENCY})(?![A-Z][A-Za-z])", text):
         return found[1]

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from clearinglib.core.money import Cents, nearest_cent
 from clearinglib.core.trace import Source
-from clearinglib.rules.model import Bid, Lot, Mandate
+from clearinglib.rules.drill_model import Bid, Lot
+from clearinglib.rules.model import Mandate
 
 
 class Outcome(StrEnum):

@@ -6,8 +6,8 @@ from datetime import datetime
 from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Citation
+from clearinglib.rules.drill_model import Default
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
-from clearinglib.rules.model import Default
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.estate import Estate
 from clearinglib.rules.results.porting import Porting

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import PROPRIETARY, Account, Lot
+from clearinglib.rules.drill_model import Account, Lot
+from clearinglib.rules.model import PROPRIETARY
 
 
 class PoolKey(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
-from clearinglib.rules.model import Giver, Holder
+from clearinglib.rules.drill_model import Giver, Holder
 
 
 class PassedOn(NamedTuple):

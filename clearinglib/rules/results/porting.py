@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import Account, Port
+from clearinglib.rules.drill_model import Account, Port
 
 
 class Obstacle(StrEnum):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import Holder
+from clearinglib.rules.drill_model import Holder
 
 Claims = dict[str, Counter[str]]
 """For each class of refund, what each party is owed."""

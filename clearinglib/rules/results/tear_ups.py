@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 from fractions import Fraction
 
-from clearinglib.rules.model import Holder, TearUpOrder
+from clearinglib.rules.drill_model import Holder, TearUpOrder
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """What bidding does to each survivor's fund."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import Lot
+
+if TYPE_CHECKING:  # a sweep has tiers, but no lots
+    from clearinglib.rules.drill_model import Lot
 
 Tiers = dict[str, dict[str, Cents]]
 """For each tier, what each survivor holds in it."""
@@ -14,7 +16,7 @@ Tiers = dict[str, dict[str, Cents]]
 class Move(NamedTuple):
     """The part of a member's fund that one lot takes out of the maintained tier."""
 
-    lot: Lot
+    lot: "Lot"
     tier: Layer
     amount: Cents
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 from clearinglib.core.money import Cents, grouped, nearest_cent, percent
 from clearinglib.core.trace import Record
 from clearinglib.rules.bids import total_share
-from clearinglib.rules.model import Bid, Lot, Mandate
+from clearinglib.rules.drill_model import Bid, Lot
+from clearinglib.rules.model import Mandate
 from clearinglib.rules.results.auction import (
     Auction,
     Award,

@@ -6,8 +6,9 @@ from datetime import date
 from clearinglib.core.calendar import spelt
 from clearinglib.core.money import Cents, grouped
 from clearinglib.core.trace import Record, Source
+from clearinglib.rules.drill_model import Book, ClassFund, Unpaid
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
-from clearinglib.rules.model import Book, ClassFund, Member, Unpaid
+from clearinglib.rules.model import Member
 from clearinglib.rules.period import ceiling
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.waterfall import ByClass, Resources

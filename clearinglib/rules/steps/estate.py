@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Citation, Record, Source
-from clearinglib.rules.model import PROPRIETARY, Account, Default
+from clearinglib.rules.drill_model import Account, Default
+from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.estate import Estate, Pool, PoolKey
 from clearinglib.rules.rulebook import Rulebook

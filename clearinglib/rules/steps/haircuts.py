@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from clearinglib.core.calendar import spelt
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import Record
+from clearinglib.rules.drill_model import Contribution, Holder
 from clearinglib.rules.layers import MEMBER_LAYERS
-from clearinglib.rules.model import Contribution, Holder
 from clearinglib.rules.results.haircuts import Aftermath, Cycle
 from clearinglib.rules.rulebook import Rulebook
 

@@ -2,7 +2,7 @@
 
 from clearinglib.core.money import grouped
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import Default
+from clearinglib.rules.drill_model import Default
 from clearinglib.rules.results.refunds import Recovery
 from clearinglib.rules.rulebook import Rulebook
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from clearinglib.core.calendar import spelt
 from clearinglib.core.trace import Record
-from clearinglib.rules.model import Holder, Position
+from clearinglib.rules.drill_model import Holder, Position
 from clearinglib.rules.results.tear_ups import TearUp
 from clearinglib.rules.rulebook import Rulebook
 

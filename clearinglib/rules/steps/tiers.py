@@ -2,8 +2,9 @@
 
 from clearinglib.core.money import grouped, percent
 from clearinglib.core.trace import Record
+from clearinglib.rules.drill_model import TierAmount
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import Member, TierAmount
+from clearinglib.rules.model import Member
 from clearinglib.rules.results.tiers import Tiering
 from clearinglib.rules.rulebook import Rulebook
 

@@ -20,7 +20,7 @@ from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import duration, phrase, share, signed
 from clearinglib.rules.auction import Auction, Fate, Outcome
 from clearinglib.rules.bids import total_share
-from clearinglib.rules.model import Bid, Lot
+from clearinglib.rules.drill_model import Bid, Lot
 from clearinglib.rules.results.auction import Fault
 from clearinglib.rules.sale import UNIFORM
 

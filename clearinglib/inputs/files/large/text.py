@@ -13,9 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
-
 from clearinglib.core.errors import InputError
+from clearinglib.core.process import keep_freed_memory
 from clearinglib.inputs import limits
 from clearinglib.inputs.files.delimited import DelimitedText
 from clearinglib.inputs.files.large.columns import Column, Part
@@ -51,7 +50,7 @@ class _Batch:
 
 def read_text(text: DelimitedText, head: Sequence[Row], layout: Layout) -> tuple[dict[int, Cells], list[Spill], Tail]:
     """From below the rows of `head`: the wanted columns and the rows that spill. Also the file's last rows."""
-    _keep_freed_memory()
+    keep_freed_memory()
     request = layout.request
     reader = _SliceReader(text, layout)
     columns = {index: Column(text.lines, with_digits=bool(unit)) for index, unit in request.columns.items()}
@@ -67,15 +66,6 @@ def read_text(text: DelimitedText, head: Sequence[Row], layout: Layout) -> tuple
 
     cells = as_cells({index: column.whole() for index, column in columns.items()}, request, text.separator)
     return cells, spills, _last_rows(reader, tails)
-
-
-def _keep_freed_memory() -> None:
-    """Ask for a large block, and free it untouched, which costs nothing.
-
-    glibc then keeps blocks up to that size for reuse (mallopt(3), on the dynamic mmap threshold). Otherwise it hands
-    each slice's arrays back to the system, which must clear the pages again for the next.
-    """
-    np.empty(30_000_000, np.uint8)
 
 
 def _batches(reader: "_SliceReader", head: Sequence[Row]) -> Iterator[_Batch]:
