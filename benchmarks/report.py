@@ -1,17 +1,41 @@
 """`clearing run` on the sample drill, against the stock Jupyter commands and against a bare kernel."""
 
 import shutil
+import statistics
 import sys
 import tempfile
+import timeit
 from pathlib import Path
+from typing import Any
 
 from measure import HERE, Command, Target, judge, seconds, tool
+
+import clearinglib as cl
 
 BARE_KERNEL = """\
 from jupyter_client.manager import run_kernel
 with run_kernel() as client:
     client.execute_interactive("import pandas, matplotlib.pyplot")
 """
+
+
+def slowest_what_if(params: Path) -> float:
+    """In seconds, from the call to its table of charges."""
+    drill = cl.Drill.load(params)
+    questions: list[dict[str, Any]] = [
+        {"total_loss": 3e9},
+        {"defaulters": ["ALD", "BRK"]},
+        {"bids": {("Crude oil", "KES"): -1e8}},
+        {"fund": 3e9},
+        {"tier_share": 0.5},
+        {"rulebook": "irs-2012"},
+    ]
+    times = []
+    for question in questions:
+        each = timeit.repeat(lambda asked=question: drill.what_if(**asked).charges, number=1, repeat=15)
+        times.append(statistics.median(each))
+        print(f"{f'what_if({next(iter(question))}=...)':<52}{times[-1] * 1000:8.0f} ms")
+    return max(times)
 
 
 def main(folder: Path) -> int:
@@ -29,9 +53,11 @@ def main(folder: Path) -> int:
         ],
         "a kernel that imports pandas and matplotlib": [[sys.executable, "-c", BARE_KERNEL]],
     }
-    ours, _, stock, kernel = seconds(jobs, lambda: shutil.rmtree(folder / "run", ignore_errors=True)).values()
+    ours, whole, stock, kernel = seconds(jobs, lambda: shutil.rmtree(folder / "run", ignore_errors=True), 9).values()
     return judge(
-        Target("against the bare kernel", ours / kernel, 1.7), Target("against the stock commands", ours / stock, 0.9)
+        Target("against the bare kernel", ours / kernel, 1.5),
+        Target("against the stock commands", ours / stock, 0.9),
+        Target("the slowest what-if, in hundredths of a run", 100 * slowest_what_if(params) / whole, 1),
     )
 
 

@@ -1,13 +1,13 @@
 """Showing blocks in a notebook. The output carries them as data too, which is what the exporters read."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from clearinglib.exhibits.kit.blocks import Block, Cover, Headline, Text, plain_text
 from clearinglib.inputs.settings.notebook import current_run
-from clearinglib.render import html
 from clearinglib.render.document import what_if_notice
 from clearinglib.render.look import match_the_report
-from clearinglib.render.origins import BLOCKS, as_output
+from clearinglib.render.origins import BLOCKS, as_output, read_output
 
 _NOT_AN_EXHIBIT = "show() takes exhibits. To report a DataFrame or a figure, end a cell with it."
 
@@ -24,7 +24,24 @@ def show(*exhibits: Block | Iterable[Block]) -> None:
         if run and block.origin:
             run.shown(block.origin)
     seen = list(_with_what_ifs_marked(blocks))
-    display({BLOCKS: as_output(blocks), "text/html": html.fragment(seen), "text/plain": _plain(seen)}, raw=True)
+    output = {BLOCKS: as_output(blocks), "text/plain": _plain(seen)}
+    if not run or len(seen) > len(blocks):  # otherwise the command adds it, which spares the kernel's time
+        output["text/html"] = _fragment(seen)
+    display(output, raw=True)
+
+
+def _fragment(blocks: list[Block]) -> str:
+    from clearinglib.render import html
+
+    return html.fragment(blocks)
+
+
+def add_fragments(notebook: Any) -> None:
+    """Give each exhibit in a run's notebook the HTML that JupyterLab shows."""
+    for cell in notebook.cells:
+        for data in (output.get("data", {}) for output in cell.get("outputs", ())):
+            if BLOCKS in data and "text/html" not in data:
+                data["text/html"] = _fragment([block for block, _ in read_output(data[BLOCKS])])
 
 
 def _flattened(exhibits: Iterable[Block | Iterable[Block]]) -> Iterator[Block]:

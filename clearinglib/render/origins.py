@@ -37,8 +37,8 @@ def as_data(blocks: Iterable[Block]) -> list[Data]:
 
 
 def as_output(blocks: list[Block]) -> Data:
-    """The record of some blocks."""
-    data = as_data(blocks)
+    """The record of some blocks. They are one text of JSON, since Jupyter copies and checks nested data slowly."""
+    data = [block.data() for block in blocks]
     analyses: dict[str, Data] = {}
     for block, own in zip(blocks, data, strict=True):
         if block.origin is None:
@@ -48,12 +48,18 @@ def as_output(blocks: list[Block]) -> Data:
             analyses[block.origin.key] = {"provenance": asdict(block.origin.provenance)}
         if isinstance(block, Cover) and block.anonymous:
             analyses[block.origin.key]["mentions"] = mentions_in_words(block.origin).stand_ins
-    return {"blocks": data, "analyses": analyses}
+    return {"blocks": json.dumps(data, ensure_ascii=False, separators=(",", ":")), "analyses": analyses}
+
+
+def _blocks_in(output: Mapping[str, Any]) -> list[Data]:
+    """Release 1.0.0 recorded them as nested data."""
+    blocks = output.get("blocks", [])
+    return list(json.loads(blocks) if isinstance(blocks, str) else blocks)
 
 
 def read_output(output: Mapping[str, Any]) -> Iterator[tuple[Block, Origin | None]]:
     """The blocks of a record. Those that the analyst made have no origin."""
-    for data in output["blocks"]:
+    for data in _blocks_in(output):
         block = read_block(data)
         if "analyses" not in output:
             yield _without_sort_keys(block), Origin("")
@@ -103,7 +109,7 @@ def presented(cells: Iterable[Mapping[str, Any]], given: Analysis) -> str | None
     exhibits, tables = [], []
     for cell in cells:
         for output in displayed(cell):
-            blocks = [block for block in output.get("data", {}).get(BLOCKS, {}).get("blocks", ()) if "origin" in block]
+            blocks = [block for block in _blocks_in(output.get("data", {}).get(BLOCKS, {})) if "origin" in block]
             if covers := [block["origin"] for block in blocks if block["type"] == "cover"]:
                 return str(covers[0])
             exhibits += [block["origin"] for block in blocks]

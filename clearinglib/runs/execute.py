@@ -15,6 +15,7 @@ from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.settings.notebook import CONTEXT
 from clearinglib.inputs.settings.settings import Settings
+from clearinglib.render.display import add_fragments
 from clearinglib.render.origins import presented
 from clearinglib.reports import REPORTS
 from clearinglib.runs.delivery import INPUTS, RESULTS, Delivery
@@ -24,6 +25,8 @@ from clearinglib.runs.starter import starter_folder
 _OURS, _LAST = "clearing-handoff", "clearing-last"
 _PATIENCE = 300
 """Seconds to wait for a kernel to start, or for a finished cell's output. A cell itself may run for any time."""
+_NOT_NEEDED = ("rfc3987_syntax", "rfc3986_validator", "isoduration", "webcolors", "uri_template", "pyarrow.fs")
+"""jsonschema's checkers for formats that no notebook has, and what Papermill reads Hadoop with."""
 _LARGE = 1_000_000
 """A file of more bytes than this stays with the command, and the kernel gets only its parsed table."""
 
@@ -37,9 +40,14 @@ class CellError(Exception):
 
 
 def import_jupyter() -> None:
-    """jsonschema imports an optional IRI checker that no notebook needs, and that takes over a second to load."""
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    import papermill  # noqa: F401
+    """Without the optional parts that no run needs, which together take over a second to load."""
+    hidden = [name for name in _NOT_NEEDED if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import papermill  # noqa: F401
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 def find_notebook(settings: Settings) -> Path:
@@ -101,6 +109,7 @@ def _without_our_cells(notebook: Any) -> Any:
 def _failure(message: str, notebook: Any, in_input: bool = False) -> CellError:
     import nbformat
 
+    add_fragments(notebook)
     return CellError(message, nbformat.writes(_without_our_cells(notebook)).encode(), in_input)
 
 

@@ -17,6 +17,7 @@ from clearinglib.exhibits.kit.mentions import has_stand_ins
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.inputs.stored import MANIFEST, digest
 from clearinglib.render import formats as known_formats
+from clearinglib.render.display import add_fragments
 from clearinglib.render.document import assemble
 from clearinglib.render.formats import PDF, XLSX, Format
 from clearinglib.reports import resolve
@@ -108,8 +109,11 @@ def make_run(
 
 def _prepare_renderers(formats: Sequence[Format]) -> None:
     from clearinglib.render import exporters, html, typeface  # noqa: F401
+    from clearinglib.render.own.markdown import from_markdown
 
     html.template("page.html.j2")
+    html.template("blocks.html.j2")
+    list(from_markdown("## The *parser* compiles its patterns on first use"))
     typeface.fonts(False)
     for format in formats:
         resolve(format.renderer)
@@ -136,6 +140,7 @@ def _editions(
         editions = {format.file: pool.submit(export, executed, document, format) for format in reversed(formats)}
         files, warnings = _letters(delivery.letters, created)
         warnings += document.gaps
+        add_fragments(executed)
         files["report.ipynb"] = nbformat.v4.writes(executed).encode()
     for name, edition in editions.items():
         files[name] = edition.result().data
