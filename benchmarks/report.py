@@ -5,6 +5,7 @@ import statistics
 import sys
 import tempfile
 import timeit
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,10 @@ from jupyter_client.manager import run_kernel
 with run_kernel() as client:
     client.execute_interactive("import pandas, matplotlib.pyplot")
 """
+
+
+def _charges(drill: cl.Drill, question: dict[str, Any]) -> object:
+    return drill.what_if(**question).charges
 
 
 def slowest_what_if(params: Path) -> float:
@@ -32,7 +37,7 @@ def slowest_what_if(params: Path) -> float:
     ]
     times = []
     for question in questions:
-        each = timeit.repeat(lambda asked=question: drill.what_if(**asked).charges, number=1, repeat=15)
+        each = timeit.repeat(partial(_charges, drill, question), number=1, repeat=15)
         times.append(statistics.median(each))
         print(f"{f'what_if({next(iter(question))}=...)':<52}{times[-1] * 1000:8.0f} ms")
     return max(times)

@@ -1,11 +1,13 @@
+import compileall
 import os
 import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import PARAMS, clearing, write
+from support import PARAMS, ROOT, in_own_process, write
 
 import clearinglib as cl
+from clearinglib.core.process import tune_for_a_short_life
 
 os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
 
@@ -13,6 +15,13 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Python may have been told to write no bytecode, and then every kernel would compile the library again."""
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(ROOT / "clearinglib", quiet=2)
+    tune_for_a_short_life()
 
 
 @pytest.fixture
@@ -27,7 +36,7 @@ def load(tmp_path_factory):
 def sample_run(tmp_path_factory):
     """The sample drill, through the real command. Tests that change it work on a copy."""
     folder = tmp_path_factory.mktemp("sample") / "run"
-    done = clearing("run", PARAMS / "drill.yaml", "--out", folder)
+    done = in_own_process("run", PARAMS / "drill.yaml", "--out", folder)
     assert done.returncode == 0, done.stderr
     return folder
 

@@ -7,14 +7,16 @@ import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import patch
 
 import pypdf
 import yaml
 
 import clearinglib as cl
-from clearinglib import exhibits
+from clearinglib import cli, exhibits
 from clearinglib.render.origins import as_data
 
 ROOT = Path(__file__).parents[1]
@@ -113,10 +115,27 @@ def command(*arguments):
     return [sys.executable, "-m", "clearinglib", *map(str, arguments)]
 
 
-def clearing(*arguments, **options):
+def in_own_process(*arguments, **options):
     return subprocess.run(
         command(*arguments), capture_output=True, encoding="utf-8", errors="replace", timeout=300, **options
     )
+
+
+def clearing(*arguments, cwd="."):
+    """The command in this process, which spares its start-up. Where the process matters, use `in_own_process`."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with (
+        chdir(cwd),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        patch("clearinglib.core.console.stop_as_if_interrupted"),
+    ):
+        try:
+            status = cli.main(list(map(str, arguments)))
+        except SystemExit as leaving:
+            status = leaving.code
+    said = [stream.buffer.getvalue().decode().replace("\r\n", "\n") for stream in (out, err)]
+    return subprocess.CompletedProcess(arguments, status, *said)
 
 
 def examples(page):
@@ -137,6 +156,8 @@ def run_examples(page):
             assert cl.load("params/example.yaml").checks
         else:
             for program, *arguments in map(shlex.split, text.splitlines()):
+                if arguments[0] == "run" and "--format" not in arguments:
+                    arguments += ["--format", "html"]  # the samples' other editions are tested elsewhere
                 done = clearing(*arguments)
                 assert program == "clearing" and done.returncode == 0, done.stderr
     return len(examples(page))

@@ -61,3 +61,12 @@ def test_the_auditors_page_has_every_provision_with_a_real_function_and_test():
             owner = import_module(f"clearinglib.rules.{home}")
         assert reduce(getattr, names, owner)
         assert f"def {test}(" in tests or (ROOT / "tests" / test / "expected").is_dir()
+
+
+def test_the_readmes_first_drill_gives_the_charges_that_it_says(tmp_path):
+    page = (ROOT / "README.md").read_text(encoding="utf-8")
+    names, _, contents = re.search(r"\| `members.csv` .*\n.*\n.*", page)[0].replace("`", "").splitlines()
+    for name, text in zip(names.strip("| ").split(" | "), contents.strip("| ").split(" | "), strict=True):
+        (tmp_path / name).write_text(text.replace("<br>", "\n"))
+    drill = cl.load(tmp_path / "drill.yaml")
+    assert list(drill.charges.total) == [30_000_000, 10_000_000] and not drill.flags

@@ -5,6 +5,7 @@ import graphlib
 import re
 import sys
 import tomllib
+from functools import cache
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -14,12 +15,15 @@ LAYERS = ["cli", "runs", "render", "exhibits", "analyses", "inputs", "solvers", 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
+@cache
 def imports(path):
+    found = []
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            found += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            found += [f"{node.module}.{alias.name}" for alias in node.names]
+    return found
 
 
 def files(layer):
@@ -79,6 +83,7 @@ def test_the_rules_import_no_pandas():
 def test_every_imported_library_is_declared_and_locked():
     declared = set(map(canonical, PROJECT["dependencies"]))
     modules = {name.split(".")[0] for layer in LAYERS for path in files(layer) for name in imports(path)}
+    distributions = packages_distributions()
     for module in modules - sys.stdlib_module_names - {"clearinglib"}:
-        assert declared & set(map(canonical, packages_distributions()[module])), module
+        assert declared & set(map(canonical, distributions[module])), module
     assert declared <= set(map(canonical, (ROOT / "lock" / "requirements.txt").read_text().splitlines()))

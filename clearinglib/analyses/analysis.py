@@ -3,7 +3,7 @@
 import datetime
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -290,7 +290,7 @@ class Analysis(metaclass=_Documented):
         changed = what_if.settings_after(self.settings, settings, tables)
         what_if.refuse_unread(given, self.needs(changed))
         kept = {name: data for name, data in self.inputs.frames.items() if name not in changed.files}
-        after = self._under(changed, kept | given, reread=bool(given) or _rereads(settings))
+        after = self._under(changed, kept | given, reread=bool(given) or self._rereads(settings, changed))
         if not given:
             return after
         return type(self)(what_if.noting_tables(given, self.inputs, after.inputs, changed), after.inputs)
@@ -298,13 +298,20 @@ class Analysis(metaclass=_Documented):
     def rerun(self, *edits: Edit, **settings: Any) -> Self:
         """The analysis with more edits to its rows, or under settings that are not noted as edits."""
         changed = what_if.adding(edits, self.settings.changing(**settings))
-        return self._under(changed, self.inputs.frames, reread=_rereads(settings))
+        return self._under(changed, self.inputs.frames, reread=self._rereads(settings, changed))
 
     def edited(self, edits: Sequence[Edit]) -> Self:
         """The analysis with these further edits to its rows, once they are checked."""
         if not edits:
             return self
         return self.rerun(*edits).checked()
+
+    def _rereads(self, changes: Collection[str], after: Settings) -> bool:
+        """Another of our own rulebooks changes what is read only if it needs other tables."""
+        rereading = set(having(Trait.REREADS)).intersection(changes)
+        if rereading == {"rulebook"} and not (after.desk or self.settings.desk):
+            return self.needs(after) != self.needs(self.settings)
+        return bool(rereading)
 
     def _under(self, settings: Settings, given: Mapping[str, bytes], reread: bool) -> Self:
         if not reread:
@@ -369,7 +376,3 @@ class Analysis(metaclass=_Documented):
         rows = [(name, len(self.result(name).rows), layout.about) for name, (layout, _) in self.results.items()]
         frame = pd.DataFrame(rows, columns=[f"{type(self).__name__} table", "Rows", "A row for"])
         return str(frame.to_html(index=False))
-
-
-def _rereads(settings: Mapping[str, Any]) -> bool:
-    return not settings.keys().isdisjoint(having(Trait.REREADS))

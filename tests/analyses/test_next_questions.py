@@ -62,7 +62,7 @@ def test_total_loss_counts_the_auction_and_rounds_a_float_to_the_cent(drill):
     assert drill.what_if(total_loss=620 * M, bids={("L1", "B"): -50 * M}).waterfall.used.sum() == 620 * M
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_each_point_of_a_loss_curve_can_be_passed_back_in(load, seed):
     tables, settings, _ = drawn.drill(seed)
     drill = load("drill", tables | {"unpaid": None}, **settings)

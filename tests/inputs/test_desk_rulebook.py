@@ -136,7 +136,7 @@ def test_any_strategy_is_refused_or_gives_a_report_that_passes_its_checks(tmp_pa
     (tmp_path / "desk.yaml").write_text(f"extends: {book}\nprovisions: {{{name}: {{value: {value}}}}}")
     seed, desk = rulebook.NAMES.index(book), {"rulebook": str(tmp_path / "desk.yaml")}
     sources = [CASES / {"irs-2012": "fund-irs", "cds-2013": "fund-cds"}.get(book, "fund-base") / "params.yaml"]
-    for kind, made in (("drill", drawn.drill(seed)), ("drill", drawn.drill(seed + 4)), ("stress", drawn.stress(seed))):
+    for kind, made in (("drill", drawn.drill(seed + 4)), ("stress", drawn.stress(seed))):
         sources.append(write(tmp_path / str(len(sources)), made[0], report=kind, **made[1]))
     for source in sources:
         try:

@@ -13,7 +13,7 @@ import nbformat
 import openpyxl
 import psutil
 import pytest
-from support import CASES, PARAMS, ROOT, clearing, command, pdf_pages, with_notebook
+from support import CASES, PARAMS, ROOT, clearing, command, in_own_process, pdf_pages, with_notebook
 
 import clearinglib as cl
 from clearinglib.inputs.settings.declarations import declared, names
@@ -136,7 +136,9 @@ def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp
     desk = tmp_path / "desk"
     assert clearing("init", desk).returncode == 0
     (desk / "params" / "a-bad.yaml").write_text("report: dril")
-    done = clearing("run", "params/*.yaml", cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")})
+    done = in_own_process(
+        "run", "params/*.yaml", cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}
+    )
     assert done.returncode == 2 and "a-bad.yaml made no report" in done.stderr
     runs = [desk / line for line in done.stdout.splitlines()]
     assert len(runs) == len(list(PARAMS.glob("*.yaml")))

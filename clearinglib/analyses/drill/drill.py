@@ -133,7 +133,9 @@ class Drill(DrillChain):
         given: dict[str, Any] = dict(settings)
         if isinstance(seats, Analysis):
             tables, seats = {**(tables or {}), "mandates": _mandates_of(seats)}, None
-        changed = self.rerun(*funds.limits_carried_over(self, given, tables)).supposing(tables, given).checked()
+        changed = self
+        if given or tables is not None:
+            changed = self.rerun(*funds.limits_carried_over(self, given, tables)).supposing(tables, given).checked()
         if defaulters is not None and (others := of_defaulters(defaulters, changed.book, changed)):
             changed = changed.supposing(None, {"tear_up": None, "tear_up_products": None}).edited(others)
         book, categories = changed.book, categories_of(changed.book)
@@ -146,8 +148,10 @@ class Drill(DrillChain):
         ]
         changed = changed.edited(rows)
         if total_loss is None:
-            return changed
-        return changed.edited(of_total_loss(total_loss, changed.resolutions, changed))
+            return self.rerun() if changed is self else changed
+        after = changed.rerun(*of_total_loss(total_loss, changed.resolutions, changed))
+        after.made_from = changed
+        return after.checked()
 
     def replay(self, designs: Mapping[str, Mapping[str, Any]], floats: bool = False) -> "pd.DataFrame":
         """What each member bears under each design, beside this drill. A design is `name: {keywords of what_if}`."""

@@ -32,6 +32,9 @@ from clearinglib.rules.waterfall import absorb, all_maintained
 class DrillFigures(Analysis):
     """Everything that a drill computes from its inputs. Its checks, flags and tables all read from this."""
 
+    made_from: "DrillFigures | None" = None
+    """The same drill before its total loss was set, which then need not be worked again."""
+
     @property
     def sign(self) -> int:
         """Multiplying by this turns a quote as written into what the bidder would pay, and back."""
@@ -51,10 +54,12 @@ class DrillFigures(Analysis):
         return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
 
     def _at_total_loss(self, place: int) -> Sequence[drill_model.Account]:
-        earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
-        before = type(self)(earlier, self.inputs)
-        if before.problems():  # this drill has them too, and reports them
-            return before.book.accounts
+        before = self.made_from
+        if before is None or before.changes != self.changes[:place]:
+            earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
+            before = type(self)(earlier, self.inputs)
+            if before.problems():  # this drill has them too, and reports them
+                return before.book.accounts
         return losses.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
 
     def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:

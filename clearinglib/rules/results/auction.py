@@ -206,7 +206,7 @@ def worth(bid: Bid, lot: Lot) -> Fraction:
     """What a row that stands is worth to the clearing house, at its rate for the whole lot. Higher is better."""
     quoted = quote(bid, lot)
     assert quoted is not None, "a row without the side that counts never stands"
-    return lot.worth(quoted) / bid.quoted_for
+    return Fraction(lot.worth(quoted) * bid.quoted_for.denominator, bid.quoted_for.numerator)
 
 
 def benchmark(lot: Lot, sale: Sale) -> Fraction | None:
