@@ -142,6 +142,15 @@ def examples(page):
     return re.findall(r"```(sh|python|yaml)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def _cheaply(arguments):
+    """Other tests make every sample in every edition, so a run that nothing goes on to use is only checked."""
+    if arguments[0] != "run" or "--format" in arguments:
+        return arguments
+    if "--out" in arguments:
+        return [*arguments, "--format", "html"]
+    return ["check", *arguments[1:]]
+
+
 def run_examples(page):
     """Run a page's examples in the current folder, which holds the samples. Returns how many there were."""
     namespace = {}
@@ -156,8 +165,6 @@ def run_examples(page):
             assert cl.load("params/example.yaml").checks
         else:
             for program, *arguments in map(shlex.split, text.splitlines()):
-                if arguments[0] == "run" and "--format" not in arguments:
-                    arguments += ["--format", "html"]  # the samples' other editions are tested elsewhere
-                done = clearing(*arguments)
+                done = clearing(*_cheaply(arguments))
                 assert program == "clearing" and done.returncode == 0, done.stderr
     return len(examples(page))

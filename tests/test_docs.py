@@ -27,7 +27,8 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page
         assert path.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+        heading = f"# {anchor.replace('-', ' ')}\n"
+        assert not anchor or heading in path.read_text(encoding="utf-8").lower().replace("?", "")
 
 
 def test_generated_files_are_up_to_date(monkeypatch):

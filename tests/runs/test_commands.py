@@ -4,6 +4,7 @@ import contextlib
 import errno
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from pathlib import Path
 import nbformat
 import openpyxl
 import psutil
+import pypdf
 import pytest
 from support import CASES, PARAMS, ROOT, clearing, command, in_own_process, pdf_pages, with_notebook
 
@@ -21,6 +23,7 @@ from clearinglib.runs.folder import publish, safe_name
 from clearinglib.runs.verify import verify_run
 
 ONE_LOT = CASES / "one-lot" / "params.yaml"
+EMPTY_SECTION = re.compile(r'</h2>\s*(<h2|<p class="absent)')
 
 
 def test_help_and_version():
@@ -143,12 +146,10 @@ def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp
     runs = [desk / line for line in done.stdout.splitlines()]
     assert len(runs) == len(list(PARAMS.glob("*.yaml")))
     for run in runs:
-        pages = pdf_pages((run / "report.pdf").read_bytes())
-        assert (
-            "The committee is asked to" in pages[0]
-            and "Signature and date" in " ".join(pages)
-            and "VBox" not in " ".join(pages)
-        )
+        pages, html = pypdf.PdfReader(run / "report.pdf").pages, (run / "report.html").read_text(encoding="utf-8")
+        assert "The committee is asked to" in pages[0].extract_text()
+        assert "Signature and date" in html and "VBox" not in html
+        assert not EMPTY_SECTION.search(html)
         assert verify_run(run) == []
 
 
@@ -171,14 +172,17 @@ def test_init_gives_blank_workbooks_that_the_reader_accepts_and_overwrites_nothi
 
 
 def test_stock_papermill_and_nbconvert_run_the_notebook_and_an_unknown_setting_fails(tmp_path):
-    def module(*arguments):
-        return subprocess.run([sys.executable, "-m", *map(str, arguments)], cwd=ROOT, capture_output=True, text=True)
+    import papermill
+    from nbconvert import get_exporter
 
-    stock = ["papermill", "notebooks/drill.ipynb", tmp_path / "out.ipynb", "-f", ONE_LOT, "--cwd", ONE_LOT.parent]
-    assert module(*stock).returncode == 0
-    assert module("nbconvert", "--to", "clearing-pdf", tmp_path / "out.ipynb").returncode == 0
-    assert "A $390.0m loss" in pdf_pages((tmp_path / "out.pdf").read_bytes())[0]
-    assert 'Did you mean "tier_share"?' in module(*stock, "-p", "tier_shar", "0").stderr
+    notebook, out = ROOT / "notebooks" / "drill.ipynb", tmp_path / "out.ipynb"
+    subprocess.run(
+        [sys.executable, "-m", "papermill", notebook, out, "-f", ONE_LOT, "--cwd", ONE_LOT.parent], check=True
+    )
+    pdf, _ = get_exporter("clearing-pdf")().from_filename(str(out))
+    assert "A $390.0m loss" in pdf_pages(pdf)[0]
+    with pytest.raises(papermill.PapermillExecutionError, match='Did you mean "tier_share"'):
+        papermill.execute_notebook(notebook, None, {"tier_shar": 0}, cwd=notebook.parent, progress_bar=False)
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
