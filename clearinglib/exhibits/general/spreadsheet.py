@@ -55,17 +55,24 @@ def _sheet(table: Table, zone: tzinfo) -> Sheet:
     return Sheet(layout.name, layout.about, list(layout.columns.items()), rows, _TOTALS.get(layout.name, "").split())
 
 
+def _named(firms: str | None, names: Mapping[str, str]) -> str | None:
+    """A cell has one id, or several with semicolons between."""
+    if not firms:
+        return firms
+    return names.get(firms) or "; ".join(names.get(firm, firm) for firm in firms.split("; "))
+
+
 def _with_names(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
     """A column of names after each column of firms."""
     headings = [heading for heading, _ in sheet.columns]
-    firms = {place for place, (_, kind) in enumerate(sheet.columns) if kind is Kind.FIRM}
+    firms = {place for place, (_, kind) in enumerate(sheet.columns) if kind in (Kind.FIRM, Kind.FIRMS)}
     if not firms or "name" in headings or all(firm == name for firm, name in names.items()):
         return sheet
     columns, rows = list(sheet.columns), [list(row) for row in sheet.rows]
     for place in sorted(firms, reverse=True):
         columns.insert(place + 1, (f"{headings[place]}_name", Kind.WORD))
         for row in rows:
-            row.insert(place + 1, names.get(row[place], row[place]))
+            row.insert(place + 1, _named(row[place], names))
     return replace(sheet, columns=columns, rows=rows)
 
 

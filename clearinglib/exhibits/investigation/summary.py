@@ -13,7 +13,7 @@ from clearinglib.exhibits.general import common
 from clearinglib.exhibits.investigation.levers import largest_lever
 from clearinglib.exhibits.investigation.readings import effects_on
 from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Chart, Headline, say
+from clearinglib.exhibits.kit.blocks import Block, Chart, Figures, Headline, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.words import capital, out_of, phrase, some
 from clearinglib.exhibits.selection.standing import reason, score_text
@@ -45,6 +45,7 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     if isinstance(analysis, Drill):
         result = [
             _what_it_bore(analysis, ed, firm),
+            *_drill_figures(analysis, ed, firm),
             say(_how_it_bid(analysis, firm), lead="What it did."),
             *_why(analysis, ed, firm),
             *_charge_chart(analysis, ed, firm),
@@ -52,6 +53,7 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     else:
         result = [
             _where_it_is_mandated(analysis, ed, firm),
+            _selection_figures(analysis, firm),
             say(*_where_it_stands(analysis, firm), _where_it_is_overridden(analysis, firm)),
             *_score_chart(analysis, ed, firm),
         ]
@@ -64,6 +66,27 @@ def _what_it_bore(drill: Drill, ed: Edition, firm: str) -> Block:
     if drill.borne[firm]:
         borne = ed.money(drill.borne[firm])
     return Headline(f"{ed.firm(firm)} {ed.would('bore', 'borne')} {borne} of a loss of {ed.money(drill.used.total())}")
+
+
+def _drill_figures(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+    if firm not in drill.charged:
+        return []
+    figures = [
+        (ed.money(drill.charged[firm]), "Its charge"),
+        (ed.money(drill.book.member(firm).fund), "Its fund"),
+        (ed.money(bidding.charge_without_bidding(drill, firm)), "Its plain pro rata share"),
+        (ed.money(drill.charged.total()), "Charged to all members"),
+    ]
+    return [Figures(figures)]
+
+
+def _selection_figures(selection: Selection, firm: str) -> Block:
+    statuses = [panel.candidate(firm).status for panel in selection.panels if firm in panel.ranks]
+    figures = [
+        (f"{len(selection.obligations(firm))} of {len(selection.panels)}", "Categories with a mandate"),
+        (f"{statuses.count(Status.RESERVE)}", "In which it is a reserve"),
+    ]
+    return Figures(figures)
 
 
 def _how_it_bid(drill: Drill, firm: str) -> str:

@@ -48,7 +48,7 @@ def _deepest(stress: Stress, reach: Reach) -> str:
 def _key_figures(ed: Edition, reach: Reach, worst: WorstOfScenario, tightest: list[Exhaustion]) -> Block:
     figures = [
         (f"{reach.cases:,}", "Cases swept"),
-        (percent(reach.share_reaching_members), "Of cases reach members"),
+        (percent(reach.share_reaching_members), "Cases that reach members"),
         (ed.money(worst.mutualized), "Largest mutualized loss"),
     ]
     if tightest:

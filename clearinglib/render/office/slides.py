@@ -33,7 +33,7 @@ from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, dra
 _WIDE = 960, 540
 _OUR_TITLE = Box(44, 26, 872, 68)
 _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
-_TITLE_SIZES, _TEXT_SIZES = (24.0, 20.0, 17.0, 14.0), (18.0, 16.0, 14.0)
+_TITLE_SIZES, _TEXT_SIZES = (24.0, 20.0, 17.0, 14.0), (22.0, 20.0, 18.0, 16.0, 14.0)
 _FOOT, _NOTE = 34, 40
 """The points at the bottom of a slide that are kept for its foot, and above that for an exhibit's note."""
 _WIDEST_DIGIT = 0.7
@@ -162,7 +162,7 @@ class _Deck:
         while left:
             slide, room = self._slide(title + suffix)
             sizes = [size for size in _TEXT_SIZES if shapes.height_of(left, size, room.width) <= room.height]
-            size, count = next(iter(sizes), _TEXT_SIZES[1]), len(left)
+            size, count = next(iter(sizes), _TEXT_SIZES[-2]), len(left)
             while count > 1 and shapes.height_of(left[:count], size, room.width) > room.height:
                 count -= 1
             shown = left[:count]

@@ -195,7 +195,9 @@ class _Writer:
 
     def _picture(self, paragraph: Any, bitmap: Bitmap, size: tuple[float, float], alt: str) -> Any:
         run = paragraph.add_run()
-        run.add_picture(io.BytesIO(bitmap.data), *map(Pt, size))._inline.docPr.set("descr", alt)
+        inline = run.add_picture(io.BytesIO(bitmap.data), *map(Pt, size))._inline
+        inline.docPr.set("descr", alt)
+        inline.attrib.update({"distL": "0", "distR": "0"})  # LibreOffice would leave a gap on each side
         return run
 
 
