@@ -26,11 +26,6 @@ class Trend:
     current: DrillRecord
 
     @property
-    def previous(self) -> DrillRecord:
-        """The latest of the earlier drills."""
-        return self.earlier[-1]
-
-    @property
     def drills(self) -> list[DrillRecord]:
         """All of them, ending with this one."""
         return [*self.earlier, self.current]

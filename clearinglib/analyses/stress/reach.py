@@ -36,11 +36,6 @@ class Reach:
         """The part of the cases in which some member pays."""
         return self.share(self.cases_reaching_members)
 
-    @property
-    def share_sparing_members(self) -> Fraction:
-        """The part of the cases that the defaulters and CME meet between them."""
-        return 1 - self.share_reaching_members
-
 
 def reach_of(stress: StressFigures) -> Reach:
     """Count the cases, the scenarios and the defaults by how deep they go."""

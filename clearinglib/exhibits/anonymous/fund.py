@@ -1,8 +1,8 @@
 """A fund review's anonymous edition."""
 
-from clearinglib.exhibits.anonymous.general import Exhibits, closing, cover_2
+from clearinglib.exhibits.anonymous.general import Exhibits, closing, leading_with_cover_2
 from clearinglib.exhibits.anonymous.listing import Listing, amount, amount_cell, by_firm, spread_chart, spread_listing
-from clearinglib.exhibits.kit.blocks import Block, Headline, say
+from clearinglib.exhibits.kit.blocks import Block, say
 from clearinglib.exhibits.kit.disclosed import FundDisclosure
 from clearinglib.exhibits.kit.words import capital, some
 
@@ -15,7 +15,8 @@ def summary(fund: FundDisclosure) -> list[Block]:
         headline = f"{members} a guaranty fund of {amount(fund.total, fund.general)}"
     chart = spread_chart("requirements", fund.requirements, fund.general)
     decision = "approve the requirements that the named edition lists."
-    return [Headline(headline), *cover_2(fund.meets_cover_2), *size(fund), chart, *closing(fund.general, decision)]
+    opening = leading_with_cover_2(fund.meets_cover_2, headline)
+    return [*opening, *size(fund), chart, *closing(fund.general, decision)]
 
 
 def size(fund: FundDisclosure) -> list[Block]:

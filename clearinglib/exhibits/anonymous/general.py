@@ -6,7 +6,7 @@ from typing import Any
 from clearinglib.core.wording import listed
 from clearinglib.exhibits.anonymous.listing import Listing
 from clearinglib.exhibits.kit import parts
-from clearinglib.exhibits.kit.blocks import Block, Heading, absent, bullets, say
+from clearinglib.exhibits.kit.blocks import Block, Heading, Headline, absent, bullets, say
 from clearinglib.exhibits.kit.disclosed import Disclosure, General, Revised
 from clearinglib.exhibits.kit.words import capital, some
 
@@ -127,9 +127,10 @@ def listings(_: Disclosure) -> list[Listing]:
 EXHIBITS: Exhibits = {exhibit.__name__: exhibit for exhibit in (cover, summary, actions, assumptions, appendix)}
 
 
-def cover_2(is_met: bool | None) -> list[Block]:
-    """Whether the test of Rule 828 is passed. By how much would give two firms' losses."""
+def leading_with_cover_2(is_met: bool | None, finding: str) -> list[Block]:
+    """Whether the test of Rule 828 is passed, and then the finding. By how much would give two firms' losses."""
     if is_met is None:
-        return []
+        return [Headline(finding)]
     verdict = "meet" if is_met else "do not meet"
-    return [say(f"CME’s contribution and members’ deposits {verdict} it. By how much is withheld.", lead="Cover 2.")]
+    test = f"CME’s contribution and members’ deposits {verdict} it. By how much is withheld."
+    return [Headline(f"Funded resources {verdict} Cover 2"), say(test, lead="Cover 2."), say(f"{finding}.")]

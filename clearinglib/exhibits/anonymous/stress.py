@@ -1,10 +1,10 @@
 """A stress sweep's anonymous edition."""
 
 from clearinglib.core.wording import counted
-from clearinglib.exhibits.anonymous.general import Exhibits, closing, cover_2
+from clearinglib.exhibits.anonymous.general import Exhibits, closing, leading_with_cover_2
 from clearinglib.exhibits.anonymous.listing import Listing, amount_cell, by_firm, spread_chart, spread_listing
 from clearinglib.exhibits.kit import charts
-from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Figures, Headline, say
+from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Figures, say
 from clearinglib.exhibits.kit.disclosed import StressDisclosure
 from clearinglib.exhibits.kit.words import LAYERS, REACHED, capital, some
 from clearinglib.rules.layers import Layer
@@ -47,9 +47,8 @@ def summary(stress: StressDisclosure) -> list[Block]:
         decision = "note the result, and consider whether the funded resources are adequate."
     table = _depths(stress).grid("Cases by the last layer that they use", "Who defaults in each case is withheld.")
     return [
-        Headline(_finding(stress)),
+        *leading_with_cover_2(stress.meets_cover_2, _finding(stress)),
         Figures(figures),
-        *cover_2(stress.meets_cover_2),
         table,
         *closing(stress.general, decision),
     ]

@@ -37,6 +37,8 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     if curve is None:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
     held_fixed = f"The default of {ed.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
+    if drill.book.class_funds:
+        held_fixed += " What is mutualized is taken to stay in one product class."
     resolution = next(own for own in drill.resolutions if own.defaulter == curve.defaulter)
     note = ed.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
     return [Chart(_curve_title(ed, firm, curve), _draw(ed, curve), note), _breakpoints_table(ed, curve, note)]

@@ -24,6 +24,8 @@ _SUBJECTS = {
     "losses": "The account’s loss",
     "bids": "The bid",
     "fund": "The fund",
+    "defaulters": "The choice of defaulters",
+    "rulebook": "The rulebook",
     "seats": "The number of bidders",
     "cme_contribution": "CME’s contribution",
 }

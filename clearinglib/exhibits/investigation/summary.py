@@ -112,12 +112,16 @@ def _where_it_stands(selection: Selection, firm: str) -> list[str]:
     for panel in selection.ranked_panels:
         candidate = panel.candidate(firm)
         if candidate.status is not Status.INELIGIBLE:
-            status, why = phrase(candidate.status).lower(), reason(selection, panel, candidate)
+            status = phrase(candidate.status).lower()
+            if firm not in panel.overrides and (why := reason(selection, panel, candidate)):
+                status += f" ({why[0].lower()}{why[1:]})"
             ranks = (
                 f"In {panel.category.category} it ranks {panel.ranks[firm]}, with {some(panel.seats, 'seat')} to fill"
             )
-            sentences.append(f"{ranks}, and its status is {status}{f' ({why.lower()})' if why else ''}.")
-    return sentences[:_MOST_CATEGORIES] or ["It is eligible in no ranked category."]
+            sentences.append(f"{ranks}, and its status is {status}.")
+    if len(sentences) > _MOST_CATEGORIES:
+        sentences[_MOST_CATEGORIES:] = ["The trace has its other categories."]
+    return sentences or ["It is eligible in no ranked category."]
 
 
 def _charge_chart(drill: Drill, ed: Edition, firm: str) -> list[Block]:

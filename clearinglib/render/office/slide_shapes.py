@@ -133,7 +133,7 @@ def add_table(slide: Any, box: Box, panel: Panel, accent: str) -> int:
         column.width = Pt(width)
     for number, (row, cells, height) in enumerate(zip(table.rows, rows, heights, strict=True)):
         row.height = Pt(height)
-        line = accent.removeprefix("#") if number == panel.cut != 0 else RULE if number else INK
+        line = _line_under(number, panel, accent)
         for place, (target, cell) in enumerate(zip(row.cells, cells, strict=True)):
             _fill(target, cell, panel.heads[place].align, size, line, accent, is_heading=not number)
             if panel.has_gutter(place):
@@ -141,6 +141,14 @@ def add_table(slide: Any, box: Box, panel: Panel, accent: str) -> int:
             if cell.across > 1:
                 target.merge(row.cells[place + cell.across - 1])
     return min(len(panel.rows), len(rows) - 1)
+
+
+def _line_under(row: int, panel: Panel, accent: str) -> str:
+    if not row:
+        return INK
+    if row == panel.cut:
+        return accent.removeprefix("#")
+    return RULE
 
 
 def _fill(target: Any, cell: Cell, align: str, size: float, line: str, accent: str, is_heading: bool) -> None:
