@@ -24,6 +24,7 @@ class Adequacy:
     covers: Sequence[sizing.Cover]
     assumed: Sequence[str]
     """The members with no deposit and no fund, whose new requirement stands in."""
+    deposits: Mapping[str, Cents]
 
     @property
     def margin(self) -> Cents:
@@ -56,8 +57,9 @@ def adequacy_of(
 ) -> Adequacy:
     """`required` stands in for a deposit that is not given."""
     given = deposits_given(analysis)
-    funded = sizing.funded_resources(analysis.members, {**required, **given}, analysis.rulebook)
-    found = Adequacy(funded, covers, [member for member in analysis.names if member not in given])
+    deposits = {**required, **given}
+    funded = sizing.funded_resources(analysis.members, deposits, analysis.rulebook)
+    found = Adequacy(funded, covers, [member for member in analysis.names if member not in given], deposits)
     step = (
         f"CME's {grouped(funded.cme)} and deposits of {grouped(funded.deposits)}, "
         f"less the two largest losses in scenario {covers[0].scenario}, leave"
@@ -67,8 +69,26 @@ def adequacy_of(
     return found
 
 
-def adequacy_flags(found: Adequacy, analysis: Analysis) -> Iterator[Flag]:
-    """A test that fails, and deposits that were not given."""
+def _passes_on_idle_deposits(found: Adequacy, analysis: Analysis) -> bool:
+    """Whether some scenario passes only by counting what its defaulters deposited beyond their own losses."""
+    losses = scenarios.losses_of(analysis)
+    rows = dict(zip(losses.scenarios, losses.cents, strict=True))
+    columns = {member: column for column, member in enumerate(losses.members)}
+    for cover in found.covers:
+        lost = rows[cover.scenario]
+        idle = sum(max(0, found.deposits[member] - int(lost[columns[member]])) for member in cover.members)
+        if idle > found.funded.margin(cover):
+            return True
+    return False
+
+
+def adequacy_flags(found: Adequacy, analysis: Analysis, is_fund_spent: bool = False) -> Iterator[Flag]:
+    """A test that fails or that flatters, and deposits that were not given."""
+    if not found.failures and (is_fund_spent or _passes_on_idle_deposits(found, analysis)):
+        yield Flag(
+            "Cover 2 is met, yet the default of two groups can exhaust the fund.",
+            "The test counts every deposit, but in the waterfall a defaulter's fund meets only its own loss (802.A).",
+        )
     if found.failures:
         by = short(-found.margin, currency_sign(analysis.settings.currency))
         yield Flag(

@@ -352,6 +352,8 @@ class Analysis(metaclass=_Documented):
 
     def compare(self, before: "Analysis") -> Comparison:
         """What differs between an earlier analysis and this one."""
+        if not isinstance(before, Analysis):
+            raise refuse("compare", f"An analysis is needed, not {type(before).__name__}. Open a run with `load`.")
         if before.kind != self.kind:
             raise refuse("compare", f"One is a {before.kind} and the other a {self.kind}. Compare two of a kind.")
         self._note_use()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from clearinglib.core.table import Kind, Layout
+from clearinglib.core.wording import one_stop
 
 Rows = Iterator[tuple[Any, ...]]
 Filler = Callable[[Any], Rows]
@@ -18,7 +19,7 @@ class Flag:
     detail: str = ""
 
     def __str__(self) -> str:
-        return f"{self.summary} {self.detail}".strip()
+        return one_stop(f"{self.summary} {self.detail}".strip())
 
 
 class Results(dict[str, tuple[Layout, Filler]]):

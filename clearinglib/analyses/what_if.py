@@ -122,9 +122,9 @@ def refuse_unread(tables: Collection[str], needs: Needs) -> None:
 
 
 def in_force(settings: Settings) -> list[Edit]:
-    """One edit for each thing edited: its last value, and what it first was. Changes of defaulter all stand."""
+    """One edit for each thing edited: its last value, and what it first was."""
     latest: dict[object, Edit] = {}
-    for place, edit in enumerate(settings.what_if_edits):
+    for place, edit in enumerate(_net_of_chains(settings.what_if_edits)):
         key: object = edit.edit, edit.of
         if edit.edit is Edited.MANDATES:
             key = edit.edit, edit.of[0]
@@ -133,6 +133,28 @@ def in_force(settings: Settings) -> list[Edit]:
         first = latest.pop(key, edit)
         latest[key] = replace(edit, was=first.was)
     return list(latest.values())
+
+
+def _net_of_chains(edits: Iterable[Edit]) -> list[Edit]:
+    """A firm that one edit puts in default, and a later one takes out, is in neither."""
+    net: list[Edit] = []
+    for edit in edits:
+        earlier = [own for own in net if edit.edit is Edited.DEFAULTER and _put_in_default(own) == edit.of[0]]
+        if not earlier:
+            net.append(edit)
+            continue
+        net.remove(earlier[0])
+        if earlier[0].edit is Edited.DEFAULTER and earlier[0].of[0] != edit.to:
+            net.append(replace(earlier[0], to=edit.to))
+        elif earlier[0].edit is Edited.FURTHER_DEFAULTER and edit.to:
+            net.append(replace(earlier[0], of=(edit.to,)))
+    return net
+
+
+def _put_in_default(edit: Edit) -> str:
+    if edit.edit is Edited.FURTHER_DEFAULTER:
+        return edit.of[0]
+    return edit.to if edit.edit is Edited.DEFAULTER else ""
 
 
 def is_amount(setting: str) -> bool:

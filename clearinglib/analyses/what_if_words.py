@@ -1,18 +1,20 @@
 """A what-if's edits in words."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
 from clearinglib.analyses.what_if import ADDED, in_force
 from clearinglib.core import money, scalars
-from clearinglib.core.wording import counted, form, listed
+from clearinglib.core.wording import counted, form, listed, one_stop
 from clearinglib.inputs.settings.declarations import DECLARATIONS, Trait, having
 from clearinglib.inputs.settings.edits import OF_ROWS, Edit, Edited
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.figures import currency_sign
 
 _MOST_FUNDS_NAMED = 3
+_MOVING_A_LOSS = {Edited.BID, Edited.LOSS, Edited.TABLE, Edited.DEFAULTER, Edited.FURTHER_DEFAULTER}
 _COUNTED_AS = {
     Edited.BID: ("bid", "bids"),
     Edited.LOSS: ("loss", "losses"),
@@ -38,7 +40,10 @@ def sentences(settings: Settings, names: Mapping[str, str]) -> list[str]:
             said.append(_many_amounts(own, settings.currency))
         else:
             said += [sentence(edit, settings, names) for edit in own]
-    return said
+    kinds = [edit.edit for edit in settings.what_if_edits]
+    if Edited.TOTAL_LOSS in kinds and not _MOVING_A_LOSS.isdisjoint(kinds[kinds.index(Edited.TOTAL_LOSS) :]):
+        said.append("Changes that were made after the whole loss was set may have moved it.")
+    return list(map(one_stop, said))
 
 
 def _limits_last(edit: Edit) -> bool:
@@ -97,7 +102,11 @@ def _loss(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
 
 def _total_loss(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
     firm, now, was = names.get(edit.of[0], edit.of[0]), _amount(edit.to, currency), _amount(edit.was, currency)
-    return f"The whole loss of {firm}, with its auctions' cost, is set to {now}; it was {was}."
+    said = f"The whole loss of {firm}, with its auctions' cost, is set to {now}; it was {was}."
+    with suppress(ValueError):  # the analysis refuses it when the edit is applied
+        if scalars.money(edit.to) < scalars.money(edit.was):
+            return f"{said} The cut comes off any shortfall, then the proprietary loss, then customers' losses."
+    return said
 
 
 def _exemption(edit: Edit, _: str, names: Mapping[str, str]) -> str:
@@ -116,7 +125,7 @@ def _defaulter(edit: Edit, _: str, names: Mapping[str, str]) -> str:
 
 def _further_defaulter(edit: Edit, _: str, names: Mapping[str, str]) -> str:
     firm, model = names.get(edit.of[0], edit.of[0]), names.get(edit.to, edit.to)
-    return f"{firm} defaults on the same day as {model}, and is assumed to have the same accounts but no lots."
+    return f"{firm} also defaults, and is assumed to have the day and the accounts of {model}, but no lots."
 
 
 def _fund(edit: Edit, currency: str, names: Mapping[str, str]) -> str:

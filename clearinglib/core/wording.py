@@ -1,5 +1,6 @@
 """Lists and counts as a message words them."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -25,3 +26,8 @@ def form(count: int, singular: str, plural: str = "") -> str:
 def counted(count: int, singular: str, plural: str = "") -> str:
     """`1 row`, `1,240 rows`"""
     return f"{count:,} {form(count, singular, plural)}"
+
+
+def one_stop(text: str) -> str:
+    """A sentence that ends with `Smith & Co.` needs no second full stop."""
+    return re.sub(r"(?<=\w)\.\.(?= |$)", ".", text)

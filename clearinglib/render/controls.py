@@ -13,6 +13,7 @@ from clearinglib.core import money
 from clearinglib.core.errors import InputError
 from clearinglib.exhibits import investigation
 from clearinglib.exhibits.kit.blocks import Block, Headline
+from clearinglib.exhibits.kit.edition import edition
 from clearinglib.render import html
 
 Look = dict[str, Any]
@@ -76,9 +77,10 @@ def _standing_bid(drill: Drill, lot: str, bidder: str) -> str:
 
 
 def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
-    headline = f"{drill.name(firm)} bears {money.grouped(after.borne[firm])}"
+    ed = edition(drill)
+    headline = f"{drill.name(firm)} bears {ed.exact(after.borne[firm])}"
     if after.borne[firm] != drill.borne[firm]:
-        headline += f", against {money.grouped(drill.borne[firm])} in the drill"
+        headline += f", against {ed.exact(drill.borne[firm])} in the drill"
     curve = investigation.loss_curve(after, firm)[:1]
     if after.changes == drill.changes:
         return [Headline(headline), *curve]
@@ -98,7 +100,7 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
     actual = money.grouped(first.estate.loss)
     loss = widgets.Text(actual, description=label, continuous_update=False, **look)
     lot = widgets.Dropdown(options=[auction.lot.lot for auction in drill.auctions], description="Lot", **look)
-    bid = widgets.Text(description="Its bid", placeholder="no bid", continuous_update=False, **look)
+    bid = widgets.Text(description="Its bid", placeholder="no standing bid", continuous_update=False, **look)
 
     def reset(_: object = None) -> None:
         """A bid typed for one member and lot must not carry over to the next."""
@@ -106,10 +108,11 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
 
     def answer() -> list[Block]:
         """What is left as it was is no edit, and a bid that is cleared is withdrawn."""
-        total = None if loss.value == actual else {first.defaulter: loss.value}
+        total = None if loss.value.strip() in ("", actual) else {first.defaulter: loss.value}
         bids = {}
         if bid.value != _standing_bid(drill, lot.value, who.value):
-            bids[lot.value, who.value] = bid.value.strip() or None
+            is_withdrawn = bid.value.strip().casefold() in ("", "pass", "no bid")
+            bids[lot.value, who.value] = None if is_withdrawn else bid.value
         return _effect_on(who.value, drill, drill.what_if(total_loss=total, bids=bids))
 
     for box in (who, lot):

@@ -134,11 +134,11 @@ def test_objects_display_in_jupyter_with_names_escaped(load):
 
 def test_the_live_controls_recompute(drill):
     _, loss, _, bid, out = cl.controls(drill, "A").children
-    assert "A bears 64,615,384.62" in out.value
+    assert "A bears $64,615,384.62" in out.value
     assert "This drill" in out.value and loss.value == "390,000,000.00"
     bid.value = "-80,000,000"
     assert "This what-if" in out.value and "This drill" not in out.value
-    assert "A bears 28,125,000.00, against 64,615,384.62" in out.value
+    assert "A bears $28,125,000.00, against $64,615,384.62" in out.value
     loss.value = "lots"
     assert "is not a number" in out.value
 

@@ -45,9 +45,15 @@ def test_the_firm_that_no_longer_defaults_has_not_failed_to_bid(tmp_path):
 def test_a_further_defaulter_copies_the_accounts_and_can_be_given_its_own_loss(drill):
     after = drill.what_if(defaulters=["F", "E"])
     assert values(after, "pools", "defaulter", "loss") == millions(F=390, E=350)
-    assert "assumed to have the same accounts" in after.edits[1]
+    assert "assumed to have the day and the accounts of F" in after.edits[1]
     after = drill.what_if(defaulters=["D", "E"], total_loss={"E": 200 * M})
     assert values(after, "pools", "defaulter", "shortfall") == millions(D=230, E=60)
+
+
+def test_a_chain_of_defaulters_is_said_as_its_net_change(drill):
+    assert drill.what_if(defaulters="E").what_if(defaulters="F").edits == drill.what_if(defaulters="F").edits
+    assert drill.what_if(defaulters=["D", "E"]).what_if(defaulters="D").edits == []
+    assert "may have moved it" in drill.what_if(total_loss=500 * M).what_if(defaulters="B").edits[-1]
 
 
 def test_tables_that_describe_the_real_defaulters_are_left_out_and_named():
@@ -162,7 +168,7 @@ def test_a_replay_shows_who_gains_and_who_pays(drill):
     frame = drill.replay(designs).set_index(["design", "member"])
     assert frame.after["Wide band", "A"] == 28_125_000 and frame.change["Wide band"].sum() == 0
     assert not frame.change["Same"].any()
-    assert "A would pay $36.5m less under “Wide band”" in text_of(exhibits.replay(drill, designs))
+    assert "A would bear $36.5m less under “Wide band”" in text_of(exhibits.replay(drill, designs))
 
 
 def test_floats_serve_quantiles(drill):

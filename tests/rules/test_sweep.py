@@ -101,3 +101,12 @@ def test_a_worst_charge_is_set_against_capital_and_a_group_is_named_as_one(load)
     assert list(stress.against_capital.share) == [2.5, 0.5]
     said = text_of(exhibits.summary(stress))
     assert "the North group" in said and "250.0%, for C" in said and "above its capital" in said
+
+
+def test_a_pass_of_cover_2_that_counts_an_affiliates_idle_deposit_is_an_exception(load):
+    tables = {
+        "members": "member,fund,group / A,100,North / B,100,North / C,100,",
+        "stress": "scenario,member,loss / S,A,290 / S,B,0 / S,C,0",
+    }
+    stress = load("stress", tables, cme_contribution=0)  # 300 meets 290, but A leaves 190 to C's 100
+    assert stress.adequacy.passed.all() and "Cover 2 is met, yet" in str(stress.flags[0])

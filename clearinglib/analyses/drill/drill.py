@@ -149,7 +149,7 @@ class Drill(DrillChain):
         changed = changed.edited(rows)
         if total_loss is None:
             return self.rerun() if changed is self else changed
-        after = changed.rerun(*of_total_loss(total_loss, changed.resolutions, changed))
+        after = changed.rerun(*of_total_loss(total_loss, changed.resolutions, changed, self.resolutions))
         after.made_from = changed
         return after.checked()
 

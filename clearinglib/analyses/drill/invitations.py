@@ -12,6 +12,7 @@ from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core import money
 from clearinglib.core.errors import InputError, refuse
 from clearinglib.inputs.load import Needs, read_inputs
+from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.rules.drill_model import Lot
@@ -31,6 +32,9 @@ class LotOffered(NamedTuple):
     in_parts: bool
     wants_offer: bool
     terms: str
+
+
+_CHANGING_WHO_IS_ASKED = (Edited.MANDATES, Edited.DEFAULTER, Edited.FURTHER_DEFAULTER)
 
 
 def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
@@ -118,6 +122,8 @@ def forms_not_returned(drill: DrillFigures) -> list[str]:
             heard.add(drill.firm(written))
         except InputError:
             continue  # a form of nobody's, with no bid on it
+    if any(edit.edit in _CHANGING_WHO_IS_ASKED or edit.of in (("mandates",), ("rulebook",)) for edit in drill.changes):
+        return []  # no form went to those whom only the what-if asks
     return [firm for firm in invitations(drill) if firm not in heard]
 
 

@@ -55,8 +55,11 @@ def _replacing(old: Iterable[Account], new: Iterable[Account], accounts: Sequenc
     return (*(account for account in accounts if account not in gone), *new)
 
 
-def of_total_loss(given: object, resolutions: Sequence[Resolution], drill: Analysis) -> list[Edit]:
-    """The edits for an amount, or for `{defaulter: amount}`."""
+def of_total_loss(
+    given: object, resolutions: Sequence[Resolution], drill: Analysis, before: Sequence[Resolution]
+) -> list[Edit]:
+    """The edits for an amount, or for `{defaulter: amount}`. `before` is the drill without the call's other changes."""
+    losses = {own.defaulter: own.estate.loss for own in (*resolutions, *before)}
     defaults = _given_defaults(resolutions)
     if not is_keyed(given):
         if len(defaults) > 1:
@@ -66,7 +69,7 @@ def of_total_loss(given: object, resolutions: Sequence[Resolution], drill: Analy
     edits = []
     for firm, loss in items(given, "total_loss"):
         resolution = _default_of(firm, resolutions, drill)
-        to, was = amount(loss, "total_loss", is_signed=False), resolution.estate.loss
+        to, was = amount(loss, "total_loss", is_signed=False), losses[resolution.defaulter]
         edits.append(Edit(Edited.TOTAL_LOSS, (resolution.defaulter,), money.plain(to), money.plain(was)))
     return edits
 

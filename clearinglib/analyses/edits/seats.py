@@ -6,7 +6,7 @@ from dataclasses import replace
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.edits.arguments import WHAT_IF, is_keyed, items, match, of_kind
 from clearinglib.core import scalars
-from clearinglib.core.errors import refuse
+from clearinglib.core.errors import quoted, refuse
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.rules.model import Category
 
@@ -16,8 +16,10 @@ _MOST_BIDDERS = 1000
 def _bidders(value: object) -> int:
     try:
         return scalars.count(value, 0, _MOST_BIDDERS)
-    except ValueError as error:
-        raise refuse("seats", str(error)) from None
+    except ValueError:
+        raise refuse(
+            "seats", f"{quoted(value)} is no number of bidders. To mandate a named firm, give `overrides`."
+        ) from None
 
 
 def of_bidders(given: object, categories: Sequence[Category]) -> list[Edit]:

@@ -8,6 +8,7 @@ from clearinglib.analyses.edits import funds
 from clearinglib.analyses.results import Flag
 from clearinglib.analyses.stress import checks, flags, one_case, tables
 from clearinglib.analyses.stress.figures import StressFigures
+from clearinglib.analyses.stress.reach import reach_of
 from clearinglib.core.errors import Problem
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
@@ -59,7 +60,7 @@ class Stress(StressFigures):
 
     def findings(self) -> Iterator[Flag]:
         """Funded resources below Cover 2, losses that are not given, and withdrawals that are not heeded."""
-        yield from adequacy_flags(self.test, self)
+        yield from adequacy_flags(self.test, self, is_fund_spent=reach_of(self).cases_past_fund > 0)
         yield from flags.flags(self)
 
     def verify(self) -> list[str]:

@@ -149,7 +149,8 @@ def _refused_row(drill: Drill, auction: Auction, bid: Bid, fate: Fate) -> _Row:
 def _row(drill: Drill, auction: Auction, bid: Bid, outcome: Cell, remarks: list[str]) -> _Row:
     if is_crossed(bid):
         remarks = [*remarks, "Crossed"]
-    if is_voluntary(auction, bid.bidder) and drill.book.mandates:
+    is_in_default = (bid, Fate.DEFAULTED) in auction.fates
+    if is_voluntary(auction, bid.bidder) and drill.book.mandates and not is_in_default:
         remarks = ["Voluntary", *remarks]
     has_quote = bid.price is not None or bid.offer is not None
     return _Row(

@@ -61,6 +61,8 @@ def _who_defaulted(drill: Drill, ed: Edition) -> str:
     when = f"on {spelt(first)}"
     if last != first:
         when = f"between {spelt(first)} and {spelt(last)}"
+    if ed.analysis.edits:
+        return f"In this what-if, {firms} defaulted {when}."
     if ed.hypothetical:
         return f"In the drill, {firms} defaulted {when}."
     return f"{firms} defaulted {when}."

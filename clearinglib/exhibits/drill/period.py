@@ -82,7 +82,7 @@ def headroom(drill: Drill, ed: Edition) -> Iterator[Block]:
         shown, rest = body_and_rest(_headroom_rows(period), _MEMBERS_IN_BODY)
         remark = ""
         if rest:
-            remark = "Those with least headroom; the appendix has all."
+            remark = "Those with the least share left, and then those that bore most; the appendix has all."
         note = ed.cite(ceiling(drill.rulebook), "cooling_off_days", then=remark)
         summed = others(rest, _HEADROOM_COLUMNS, "member")
         yield grid(ed, _headroom_title(ed, period), _HEADROOM_COLUMNS, shown, note, rest=summed)

@@ -22,6 +22,7 @@ _HELD_FIXED = (
     "Competitive bids leave the loss and every other firm’s tiers as they are. For staying away, the auctions are "
     "rerun without the firm; a blank means that the result cannot be known."
 )
+_TOO_NEAR = 0.04
 _OVERRUN = 1.06
 """The line is drawn this far past its last point, to show that it stays level."""
 
@@ -62,9 +63,13 @@ def _draw(ed: Edition, curve: Curve) -> str:
     name = "This drill" if ed.hypothetical else "This default"
     if ed.analysis.edits:
         name = "This what-if"
-    drill = charts.Point(curve.loss / 100, curve.charge / 100, [f"{name}: {ed.money(curve.charge)}", name])
+    labels = [f"{name}: {ed.money(curve.charge)}", name]
+    drill = charts.Point(curve.loss / 100, curve.charge / 100, labels, is_main=True)
     corners = list(map(_corner, curve.breakpoints))
     last = corners[-1]
+    for place, corner in enumerate(corners):
+        if abs(corner.x - drill.x) < last.x * _TOO_NEAR:  # its label would pass for the drill's
+            corners[place] = corner._replace(labels=())
     path = [(corner.x, corner.y) for corner in corners]
     path.append((max(last.x, drill.x) * _OVERRUN, last.y))
     return charts.plot(

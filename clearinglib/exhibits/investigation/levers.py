@@ -16,7 +16,7 @@ from clearinglib.exhibits.kit.grids import Col, grid
 from clearinglib.exhibits.kit.words import capital, out_of, percent
 from clearinglib.exhibits.selection.close_calls import side_of
 from clearinglib.exhibits.selection.standing import status_cell
-from clearinglib.rules.selection import Candidate, Panel, Status
+from clearinglib.rules.selection import Candidate, Panel, Seating, Status
 
 _BARS = {Status.EXEMPT: "Without its exemption", Status.NOT_CAPABLE: "If it were assessed as capable"}
 
@@ -35,7 +35,7 @@ def _in_a_drill(drill: Drill, ed: Edition, firm: str) -> list[Block]:
         return [absent(f"{ed.firm(firm)} has nothing at stake that a bid or a loss could change.")]
     columns = [Col("What-if"), Col("Its charge", Kind.MONEY), Col("Change", Kind.MONEY)]
     rows = [(capital(_supposing(drill, ed, lever)), lever.charge, lever.charge - charge) for lever in levers]
-    note = cite_tiers(drill, ed, f"Each change is made alone. In the drill its charge is {ed.exact(charge)}.")
+    note = cite_tiers(drill, ed, f"Each change is made alone. With none, its charge is {ed.exact(charge)}.")
     return [grid(ed, capital(largest_lever(drill, ed, firm)), columns, rows, note, exact=True)]
 
 
@@ -81,7 +81,10 @@ def _in_a_selection(selection: Selection, ed: Edition, firm: str) -> list[Block]
     if not movable:
         title = "No change that was tried alters its mandates"
     columns = [Col("Category", Kind.LABEL), Col("Its status"), Col("What would change it")]
-    note = "Each change is made alone. Categories in which it is ineligible, or that are not ranked, are left out."
+    note = (
+        "Tried alone, where they apply: more activity, another margin weight, a month left out, and lifting an "
+        "exemption or assessment. Categories in which it is ineligible, or that are not ranked, are left out."
+    )
     return [grid(ed, title, columns, rows, ed.cite(selection.scored_by, then=note))]
 
 
@@ -92,6 +95,10 @@ def _ways(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate)
         return
     if candidate.status in _BARS and firm in contest.admitting(candidate).gain:
         yield f"{_BARS[candidate.status]}, it would be mandated."
+    if candidate.seating is Seating.GROUP_FULL:
+        group = candidate.entrant.group
+        holders = [own.member for own in panel.having(Status.MANDATED) if own.entrant.group == group]
+        yield f"Its group is at its limit of seats, with {ed.firms(holders)}."
     if selection.formula:
         yield from _by_activity(selection, ed, panel, candidate)
     for call in selection.calls if selection.can_solve_weights else ():

@@ -43,7 +43,11 @@ def sweep(analysis: Analysis, members: str | Sequence[str] | None = None, **valu
     series = series_of(analysis, values)
     amounts, measure = amounts_by_firm(series, analysis), _MEASURES[analysis.kind]
     firms = [firm for firm in amounts if firm in chosen] or list(amounts)[:_FIRMS_DRAWN]
-    note = f"Each of {counted(len(series.values), 'value')} is a what-if, and the lines only join them."
+    note = f"Each of {counted(len(series.values), 'value')} is a what-if."
+    if series.kind is not Kind.TEXT:
+        note += " The lines only join them."
+    if series.axis.keyword == "defaulters":
+        note += " A member in default is charged nothing."
     if not chosen and len(amounts) > len(firms):
         note += f" These are the {some(len(firms), 'member')} that it moves most."
     drawn = [charts.Line(ed.firm(firm), [amount / 100 for amount in amounts[firm]]) for firm in firms]
@@ -113,7 +117,10 @@ def _designs(drill: Drill, ed: Edition, changes: Mapping[str, Mapping[str, int]]
         Col("By\nin all", Kind.MONEY),
     ]
     rows = [(name, own.rises.count, own.rises.total, own.falls.count, own.falls.total) for name, own in moves.items()]
-    note = "Firms are taken to bid as they did. Haircuts and contributions count, and refunds do not."
+    note = (
+        "Firms are taken to bid as they did, and one in default bears nothing. "
+        "Haircuts and contributions count, and refunds do not."
+    )
     return grid(ed, title, columns, rows, note, like=max(drill.borne.values(), default=0))
 
 
@@ -127,6 +134,6 @@ def _members(drill: Drill, ed: Edition, changes: Mapping[str, Mapping[str, int]]
     firm = rows[0][0]
     design = max(changes, key=lambda name: abs(changes[name].get(firm, 0)))
     change = changes[design][firm]
-    title = f"{ed.firm(firm)} would pay {ed.money(abs(change))} {'more' if change > 0 else 'less'} under “{design}”"
+    title = f"{ed.firm(firm)} would bear {ed.money(abs(change))} {'more' if change > 0 else 'less'} under “{design}”"
     note = "Each design’s column is the change in what a member bears; a gain is negative. The largest come first."
     return grid(ed, title, columns, rows[:_FIRMS_LISTED], note, rest=others(rows[_FIRMS_LISTED:], columns, "member"))

@@ -1,11 +1,11 @@
 """What a report is made of. Blocks hold finished text, so every renderer shows the same thing and none computes."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from clearinglib.analyses.analysis import Analysis
+from clearinglib.core.wording import one_stop
 
 Data = dict[str, Any]
 """A block as JSON holds it, which is how it travels in a notebook's output and into a template."""
@@ -260,14 +260,9 @@ def reworded(block: Block, change: Callable[[str], str]) -> Block:
     return replace(block, **content)
 
 
-def _one_stop(text: str) -> str:
-    """A sentence that ends with `Smith & Co.` needs no second full stop."""
-    return re.sub(r"(?<=\w)\.\.(?= |$)", ".", text)
-
-
 def say(*sentences: str, lead: str = "", style: str = "body") -> Text:
     """A paragraph of those sentences that are not empty, perhaps after a bold lead."""
-    text = _one_stop(" ".join(filter(None, sentences)))
+    text = one_stop(" ".join(filter(None, sentences)))
     if lead:
         return Text([Span(lead, "strong"), Span(" " + text)], style)
     return Text([Span(text)], style)
@@ -285,7 +280,7 @@ def gap(what: str, cure: str) -> Text:
 
 def bullets(title: str, items: Sequence[str]) -> Items:
     """A list of plain sentences."""
-    return Items([[Span(_one_stop(item))] for item in items], title)
+    return Items([[Span(one_stop(item))] for item in items], title)
 
 
 def plain_text(spans: Sequence[Span]) -> str:

@@ -26,7 +26,7 @@ def lines(
     titles: tuple[str, str],
     formats: tuple[Format, Format],
 ) -> str:
-    """Figures stand across in their order and to scale, and words at even steps."""
+    """Figures stand across in their order and to scale, and words at even steps with no line between."""
     words = [own for own in across if isinstance(own, str)]
     xs = [float(place) for place in range(len(words))] or [own for own in across if isinstance(own, int | float)]
     room = min(_WIDEST_NAMES, max(width_of(line.name) for line in series) + 2)
@@ -48,8 +48,11 @@ def lines(
         points = [(x_axis.at(x), y_axis.at(y)) for x, y in zip(xs, line.values, strict=True)]
         pen = (accent, INK, GREY)[number % 3]
         fill = pen if number < 3 else "white"
-        canvas.line([x for x, _ in points], [y for _, y in points], pen, 1.2, dashed=number >= 3)
-        canvas.dots(points[:: 1 + len(points) // _MOST_MARKS], MARKERS[number], fill, pen, 3.8)
+        if words:  # nothing lies between them
+            canvas.dots(points, MARKERS[number], fill, pen, 5)
+        else:
+            canvas.line([x for x, _ in points], [y for _, y in points], pen, 1.2, dashed=number >= 3)
+            canvas.dots(points[:: 1 + len(points) // _MOST_MARKS], MARKERS[number], fill, pen, 3.8)
         canvas.line([points[-1][0] + 3, x_axis.end + 10], [points[-1][1], level], RULE)
         canvas.dots([(x_axis.end + 15, level)], MARKERS[number], fill, pen, 3.8)
         canvas.lines(x_axis.end + 21, level, name)

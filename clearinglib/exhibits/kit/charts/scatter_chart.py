@@ -29,6 +29,7 @@ class Point(NamedTuple):
     """The first of these that fits is used."""
     style: str = "filled"
     """`filled`, `hollow` or `cross`."""
+    is_main: bool = False
 
 
 class _Place(NamedTuple):
@@ -49,6 +50,8 @@ _PLACES = (
     _Place(2, 7, "left"),
     _Place(-2, -7, "right"),
 )
+_FURTHER_PLACES = (_Place(0, -17, "center"), _Place(0, -26, "center"))
+"""The main point's label may stand further off, at the end of a stroke."""
 
 
 class _Box(NamedTuple):
@@ -144,7 +147,8 @@ def _covered(marks: Sequence[Point], line: Sequence[Pair]) -> Iterator[_Box]:
 
 def _draw_label(canvas: "Canvas", mark: Point, taken: list[_Box], left: float, bottom: float) -> None:
     """Write the first label that has a clear place inside the axes, if any has, and add that place to `taken`."""
-    for label, place in product(mark.labels, _PLACES):
+    places = _PLACES + _FURTHER_PLACES if mark.is_main else _PLACES
+    for label, place in product(mark.labels, places):
         anchor = mark.x + place.across
         middle = mark.y + place.down
         width = width_of(label, _LABEL_SIZE)
@@ -153,5 +157,7 @@ def _draw_label(canvas: "Canvas", mark: Point, taken: list[_Box], left: float, b
         is_inside = left <= box.left and box.right <= WIDTH and box.bottom <= bottom + 1
         if is_inside and not any(map(box.overlaps, taken)):
             canvas.text(anchor, middle, label, place.align, size=_LABEL_SIZE)
+            if place in _FURTHER_PLACES:
+                canvas.line([mark.x, mark.x], [mark.y - _DOT_RADIUS, box.bottom], GREY)
             taken.append(box)
             return
