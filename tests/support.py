@@ -142,13 +142,16 @@ def examples(page):
     return re.findall(r"```(sh|python|yaml)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def _cheaply(arguments):
-    """Other tests make every sample in every edition, so a run that nothing goes on to use is only checked."""
+def _cheaply(arguments, page):
+    """Other tests make every sample in every edition, so a run that the page does not go on to use is only checked."""
     if arguments[0] != "run" or "--format" in arguments:
         return arguments
-    if "--out" in arguments:
-        return [*arguments, "--format", "html"]
-    return ["check", *arguments[1:]]
+    if "--out" not in arguments:
+        return ["check", *arguments[1:]]
+    *settings, _, folder = arguments[1:]
+    if page.read_text(encoding="utf-8").count(folder) == 1:
+        return ["check", *settings]
+    return [*arguments, "--format", "html"]
 
 
 def run_examples(page):
@@ -165,6 +168,6 @@ def run_examples(page):
             assert cl.load("params/example.yaml").checks
         else:
             for program, *arguments in map(shlex.split, text.splitlines()):
-                done = clearing(*_cheaply(arguments))
+                done = clearing(*_cheaply(arguments, page))
                 assert program == "clearing" and done.returncode == 0, done.stderr
     return len(examples(page))

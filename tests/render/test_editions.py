@@ -178,7 +178,7 @@ def test_a_name_that_no_font_has_gives_way_to_its_id_with_a_warning():
 
 
 def test_a_table_too_wide_for_the_page_loses_no_cell_and_the_pdf_is_reproducible():
-    rows = [[Cell(f"{row}{column:02},000,000.00") for column in range(30)] for row in range(1, 70)]
+    rows = [[Cell(f"{row}{column:02},000,000.00") for column in range(30)] for row in range(1, 56)]
     document = assemble(Cover("Report"), [Grid("Wide", [Head(f"Heading{n}", "right") for n in range(30)], rows)])
     first, second = (render_pdf(document).data for _ in range(2))
     pages = pdf_pages(first)

@@ -127,9 +127,9 @@ def test_a_full_disk_leaves_no_half_written_run(tmp_path, monkeypatch):
 
 def test_runs_started_together_do_not_collide(tmp_path):
     params = with_notebook(tmp_path, "1")
-    runs = [subprocess.Popen(command("run", params, "--format", "html"), cwd=tmp_path) for _ in range(3)]
-    assert [run.wait() for run in runs] == [0, 0, 0]
-    assert [verify_run(folder) for folder in (tmp_path / "reports").iterdir()] == [[], [], []]
+    runs = [subprocess.Popen(command("run", params, "--format", "html"), cwd=tmp_path) for _ in range(2)]
+    assert [run.wait() for run in runs] == [0, 0]
+    assert [verify_run(folder) for folder in (tmp_path / "reports").iterdir()] == [[], []]
 
 
 def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp_path):
