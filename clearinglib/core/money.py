@@ -22,7 +22,7 @@ def decimal(amount: Cents) -> Decimal:
 
 def plain(amount: Cents) -> str:
     """`60000000.00`, for files."""
-    return f"{decimal(amount):f}"
+    return str(decimal(amount))
 
 
 def grouped(amount: Cents) -> str:

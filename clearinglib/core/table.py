@@ -56,7 +56,8 @@ def unguard(text: str) -> str:
 
 def _rounded(value: Fraction, places: int) -> Decimal:
     """To the nearest, and a half upwards."""
-    units = (2 * value.numerator * 10**places + value.denominator) // (2 * value.denominator)
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * numerator * 10**places + denominator) // (2 * denominator)
     return Decimal(units).scaleb(-places)
 
 
@@ -96,9 +97,11 @@ def as_text(kind: Kind, value: Any) -> str:
 
 
 def _as_texts(kind: Kind, column: Sequence[Any]) -> list[str]:
-    """Money, of which long tables mostly consist, takes a shorter way."""
+    """Money and factors, of which long tables mostly consist, take a shorter way."""
     if kind is Kind.MONEY:
         return ["" if cents is None else money.plain(cents) for cents in column]
+    if kind is Kind.FACTOR:
+        return ["" if factor is None else str(_rounded(factor, _FACTOR_PLACES)) for factor in column]
     return [as_text(kind, value) for value in column]
 
 

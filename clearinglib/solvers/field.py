@@ -47,6 +47,15 @@ class Assessed(NamedTuple):
     uncovered: Integers
 
 
+def largest_pair(sums: Integers) -> tuple[Indices, Integers]:
+    """Each row's two largest columns, and their total. A single group pairs with the empty one. `sums` is spoilt."""
+    rows, first = np.arange(len(sums)), sums.argmax(axis=1)
+    largest: Integers = sums[rows, first]
+    sums[rows, first] = -1
+    second = sums.argmax(axis=1)
+    return np.stack([first, second], axis=1), largest + sums[rows, second]
+
+
 class Field:
     """The membership as arrays. Groups are followed by an empty one, so that a single default is a pair too."""
 

@@ -13,6 +13,8 @@ from clearinglib.rules.sizing import Integers
 from clearinglib.solvers.field import Field
 from clearinglib.solvers.reverse_stress import THOUSANDTHS, enough_alone, scaled
 
+_FLOAT_MARGIN = 1 + 1e-9
+
 
 class Point(NamedTuple):
     """One number of defaults, with a scenario and a set of members that give its factor."""
@@ -41,6 +43,7 @@ def frontier(field: Field, most: int) -> list[Point]:
 class _Search:
     def __init__(self, field: Field, losses: Integers) -> None:
         self.field, self.losses = field, losses
+        self.totals = losses.sum(axis=1, dtype=float) * _FLOAT_MARGIN
         self.funds = field.by_group(field.fund)
         self.everything = field.terms.cme + int(field.fund.sum())
 
@@ -53,6 +56,10 @@ class _Search:
         excess: Integers = np.sort(self._sums(losses, factor), axis=1)[:, -count:].sum(axis=1) - self.everything
         return excess
 
+    def _least_loss(self, count: int) -> int:
+        """No scenario whose losses come to less in all can pass what so many groups leave."""
+        return self.everything - int(np.sort(self.funds)[-count:].sum())
+
     def least(self, count: int, scenario: int, factor: int) -> tuple[int, int]:
         """From a scenario and a factor that pass. The best so far is solved alone, and others try to beat it."""
         rivals = np.arange(len(self.losses))
@@ -64,8 +71,9 @@ class _Search:
                     factor = middle
                 else:
                     fails = middle
+            rivals = rivals[self.totals[rivals] * (factor / THOUSANDTHS) >= self._least_loss(count)]
             excess = self._excess(self.losses[rivals], count, factor - 1)
-            if excess.max() <= 0:
+            if not (excess > 0).any():
                 return scenario, factor
             scenario, factor, rivals = int(rivals[excess.argmax()]), factor - 1, rivals[excess > 0]
 

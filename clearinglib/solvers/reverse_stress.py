@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from clearinglib.rules.sizing import Integers
-from clearinglib.solvers.field import Field, Indices, Mask
+from clearinglib.solvers.field import Field, Indices, Mask, largest_pair
 from clearinglib.solvers.sweep import DEPTHS
 
 LAYERS = DEPTHS[:-1]
@@ -50,7 +50,7 @@ def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: In
     rows = np.arange(len(losses))
     while len(rows):
         sums = field.by_group(scaled(field, losses[rows], least[rows] - 1)) + groups_hold
-        pairs, largest = _largest_pair(sums)
+        pairs, largest = largest_pair(sums)
         rows, pairs = rows[largest > everything], pairs[largest > everything]
         columns = field.slots[pairs].reshape(len(rows), 2 * field.widest)
         own, funds = np.take_along_axis(field.padded(losses[rows]), columns, axis=1), field.padded(field.fund)[columns]
@@ -79,7 +79,7 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
         passes = enough_alone(losses, cme + int(ceilings.sum()))
     past_period = _past_total(field, ceilings, cme)
     past_single = _past_an_early_assessment(field) if field.larger_first else _past_one_assessment(field)
-    # No case gets there before one passes the fund and a single assessment, and most get there at once.
+    # No case gets there before one passes the fund and a single assessment.
     soonest = _least_past_funded(field, losses, field.fund + field.single, fails)
 
     def past_either(mutualized: Integers) -> Mask:
@@ -115,8 +115,9 @@ def scaled(field: Field, losses: Integers, factors: Integers) -> Integers:
 
 def enough_alone(losses: Integers, limits: Integers | int) -> Integers:
     """The least factor at which some member's loss alone is above its limit."""
-    enough = ((limits + 1) * THOUSANDTHS - 1) // np.maximum(losses, 1) + 1
-    least: Integers = np.where(losses > 0, enough, np.iinfo(np.int64).max).min(axis=1)
+    enough = np.full(losses.shape, np.iinfo(np.int64).max - 1)
+    np.floor_divide((limits + 1) * THOUSANDTHS - 1, losses, out=enough, where=losses > 0)
+    least: Integers = enough.min(axis=1) + 1
     return least
 
 
@@ -124,16 +125,7 @@ def _past_total(field: Field, held: Integers, cme: int) -> Test:
     """Whether a pair's loss can exceed so much of CME's and what the survivors have `held`."""
     groups_hold = field.by_group(held)
     everything = cme + int(held.sum())
-    return lambda mutualized: _largest_pair(field.by_group(mutualized) + groups_hold)[1] > everything
-
-
-def _largest_pair(sums: Integers) -> tuple[Indices, Integers]:
-    """Each row's two largest columns, and their total. A single group pairs with the empty one. `sums` is spoilt."""
-    rows, first = np.arange(len(sums)), sums.argmax(axis=1)
-    largest: Integers = sums[rows, first]
-    sums[rows, first] = -1
-    second = sums.argmax(axis=1)
-    return np.stack([first, second], axis=1), largest + sums[rows, second]
+    return lambda mutualized: largest_pair(field.by_group(mutualized) + groups_hold)[1] > everything
 
 
 def _past_one_assessment(field: Field) -> Test:

@@ -8,19 +8,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.sizing import Integers
 from clearinglib.rules.strategies import Assessments
-from clearinglib.solvers.field import Assessed, Case, Field, Indices, Mask
+from clearinglib.solvers.field import Assessed, Case, Field, Indices, Mask, largest_pair
 
 __all__ = ["DEPTHS", "Case", "Field", "Sweep", "sweep", "worst_charges"]
 
 DEPTHS: tuple[str, ...] = (Layer.DEFAULTER, Layer.CME_CONTRIBUTION, Layer.FUND, Layer.ASSESSMENTS, Layer.UNCOVERED)
 """The last layer that a case can use."""
-_CASES_AT_ONCE = 60_000
+_CASES_AT_ONCE = 160_000
 """Few enough to stay in the processor's cache."""
 _PAIRS_AT_ONCE = 256
 _FLOAT_MARGIN = 1 + 1e-12
@@ -68,6 +68,7 @@ def sweep(field: Field, report: Callable[[int], None]) -> Sweep:
     for start in range(0, scenarios, step):
         _sweep_block(field, slice(start, start + step), found)
         report(min(scenarios, start + step))
+    found.worst_pair[:], found.worst_loss[:] = _worst_pairs(field)
     # The blocks count what members bear only in cases that go beyond the fund.
     from_fund = np.clip(found.pair_loss - field.terms.cme, 0, field.fund_left)
     np.maximum(found.pair_borne, from_fund, out=found.pair_borne)
@@ -76,25 +77,31 @@ def sweep(field: Field, report: Callable[[int], None]) -> Sweep:
 
 def _sweep_block(field: Field, block: slice, found: Sweep) -> None:
     mutualized = field.mutualized(field.losses.cents[block])
-    by_group = field.by_group(mutualized)
-    totals = by_group.take(field.first, axis=1)  # a row for each scenario, and a column for each pair
-    totals += by_group.take(field.second, axis=1)
-    past_cme = totals > field.terms.cme
-    past_fund = totals > field.terms.cme + field.fund_left
-    scenarios, pairs = np.divmod(np.flatnonzero(past_fund), len(field.first))
+    by_group = field.by_group(mutualized).T.copy()
+    totals = by_group[field.first]  # a row for each pair, and a column for each scenario
+    totals += by_group[field.second]
+    past_cme = (totals > field.terms.cme).view(np.uint8)
+    past_fund = totals > field.terms.cme + field.fund_left[:, None]
+    pairs, scenarios = np.divmod(np.flatnonzero(past_fund), len(mutualized))
     assessed = field.assess(field.padded(mutualized), scenarios, pairs)
     uncovered = _leaves_uncovered(field, mutualized, scenarios, pairs, assessed)
 
-    found.by_scenario[block] = _count_depths(totals, past_cme, scenarios, scenarios[uncovered])
-    found.worst_pair[block] = totals.argmax(axis=1)
-    found.worst_loss[block] = totals[np.arange(len(totals)), found.worst_pair[block]]
-
-    found.past_cme[:] += past_cme.sum(axis=0, dtype=np.int32)
-    largest = totals.max(axis=0)
-    worse = np.flatnonzero(largest > found.pair_loss)
+    found.by_scenario[block] = _count_depths(by_group, past_cme, scenarios, scenarios[uncovered])
+    found.past_cme[:] += past_cme.sum(axis=1, dtype=np.uint32)
+    worst = totals.argmax(axis=1)
+    largest = totals[np.arange(len(totals)), worst]
+    worse = largest > found.pair_loss
     found.pair_loss[worse] = largest[worse]
-    found.pair_scenario[worse] = block.start + totals[:, worse].argmax(axis=0)
+    found.pair_scenario[worse] = block.start + worst[worse]
     np.maximum.at(found.pair_borne, pairs, field.fund_left[pairs] + assessed.amount)
+
+
+def _worst_pairs(field: Field) -> tuple[Indices, Integers]:
+    """Each scenario's two largest groups, the first of any that are equal, and their loss."""
+    groups, loss = largest_pair(field.by_group(field.mutualized(field.losses.cents)))
+    numbers = np.zeros((len(field.groups), len(field.groups)), np.intp)
+    numbers[field.first, field.second] = np.arange(len(field.first))
+    return numbers[groups.min(axis=1), groups.max(axis=1)], loss
 
 
 def _leaves_uncovered(
@@ -106,18 +113,21 @@ def _leaves_uncovered(
     return uncovered
 
 
-def _count_depths(totals: Integers, past_cme: Mask, past_fund: Indices, past_assessments: Indices) -> Integers:
+def _count_depths(
+    by_group: Integers, past_cme: NDArray[np.uint8], past_fund: Indices, past_assessments: Indices
+) -> Integers:
     """A case stops at a depth if it reaches that one and not the next. The last two list each case's scenario."""
-    scenarios, pairs = totals.shape
-    reaching: list[ArrayLike] = [
+    pairs, scenarios = past_cme.shape
+    without_loss = np.count_nonzero(by_group == 0, axis=0)
+    reaching = [
         np.full(scenarios, pairs),
-        [np.count_nonzero(row) for row in totals],  # which is far quicker than along an axis
-        [np.count_nonzero(row) for row in past_cme],
+        pairs - without_loss * (without_loss - 1) // 2,
+        past_cme.sum(axis=0, dtype=np.int32),
         np.bincount(past_fund, minlength=scenarios),
         np.bincount(past_assessments, minlength=scenarios),
         np.zeros(scenarios, np.int64),
     ]
-    stopping: Integers = -np.diff(np.array(reaching), axis=0).T
+    stopping: Integers = -np.diff(reaching, axis=0).T
     return stopping
 
 

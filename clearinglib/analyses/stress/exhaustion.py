@@ -1,8 +1,8 @@
 """Reverse stress: how far each scenario's losses must grow before each layer runs out."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from clearinglib.analyses.stress.figures import StressFigures
 
@@ -10,8 +10,7 @@ _THOUSANDTHS = 1000
 """The solver's unit."""
 
 
-@dataclass(frozen=True)
-class Exhaustion:
+class Exhaustion(NamedTuple):
     """For each layer, the least multiple of a scenario's losses at which one of its cases goes past it."""
 
     scenario: str

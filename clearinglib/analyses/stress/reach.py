@@ -1,7 +1,7 @@
 """How much a sweep covers, and how much of that goes deep enough for members to pay."""
 
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from clearinglib.analyses.stress.figures import StressFigures
 from clearinglib.rules.layers import Layer
 
 
-@dataclass(frozen=True)
-class Reach:
+class Reach(NamedTuple):
     """The counts of a sweep. A case reaches members when it goes past CME's contribution."""
 
     groups: int

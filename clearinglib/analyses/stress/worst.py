@@ -1,7 +1,7 @@
 """The cases with the largest mutualized loss: each scenario's, and each single or paired default's."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from clearinglib.rules.layers import Layer
 from clearinglib.solvers.sweep import DEPTHS, Field, Sweep
 
 
-@dataclass(frozen=True)
-class WorstOfScenario:
+class WorstOfScenario(NamedTuple):
     """A scenario's largest mutualized loss, and how deep its cases go."""
 
     scenario: str
@@ -23,8 +22,7 @@ class WorstOfScenario:
     cases_reaching_members: int
 
 
-@dataclass(frozen=True)
-class WorstOfDefaulters:
+class WorstOfDefaulters(NamedTuple):
     """The largest mutualized loss of one group, or of a pair, and the scenario that gives it."""
 
     defaulters: tuple[str, ...]
