@@ -70,7 +70,7 @@ def _extra(value: object) -> dict[str, Any]:
     return extra
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Declared:
     """The value of each general setting."""
 
