@@ -54,6 +54,17 @@ def _measured(data: bytes, pixels_per_inch: int) -> Bitmap:
     return Bitmap(data, width * 72 / pixels_per_inch, height * 72 / pixels_per_inch)
 
 
+def on_white(bitmap: Bitmap) -> Bitmap:
+    """With a white ground and margin, for a slide that may be of any colour."""
+    picture = Image.open(io.BytesIO(bitmap.data)).convert("RGBA")
+    margin = picture.width // 80
+    mounted = Image.new("RGB", (picture.width + 2 * margin, picture.height + 2 * margin), "white")
+    mounted.paste(picture, (margin, margin), mask=picture)
+    saved, points = io.BytesIO(), bitmap.width / picture.width
+    mounted.save(saved, "PNG")
+    return Bitmap(saved.getvalue(), mounted.width * points, mounted.height * points)
+
+
 def drawn(drawings: Iterable[str]) -> dict[str, Bitmap]:
     """By its SVG, each drawing as PNG. That looks the same on a computer that lacks our typeface."""
     distinct = list(dict.fromkeys(drawings))

@@ -101,6 +101,15 @@ def test_a_template_gives_its_design_and_none_of_its_text(drill):
     assert "secret" not in all_text(saved(file)) + all_text(saved(deck))
 
 
+def test_text_on_the_bare_slide_follows_the_theme_so_a_dark_template_is_legible(drill):
+    boxes = [shape for slide in as_slides(drill).slides for shape in slide.shapes if shape.has_text_frame]
+    kinds = set()
+    for box in (box for box in boxes if not box.is_placeholder):
+        runs = [run for paragraph in box.text_frame.paragraphs for run in paragraph.runs]
+        kinds |= {(box.fill.type.name, run.font.color.type.name) for run in runs}
+    assert kinds == {("BACKGROUND", "SCHEME"), ("SOLID", "RGB")}
+
+
 def test_a_template_of_the_wrong_kind_is_refused(tmp_path):
     params = one_lot(tmp_path, word_template="ours.docx")
     (tmp_path / "ours.docx").write_bytes(last_years()["slide_template"])

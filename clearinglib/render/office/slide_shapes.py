@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from pptx.dml.color import RGBColor
+from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
@@ -21,6 +22,8 @@ _MOST_AIR = 16
 """The points by which a row grows where a table has room to spare."""
 _ALIGNS = {"right": PP_ALIGN.RIGHT, "center": PP_ALIGN.CENTER, "mark": PP_ALIGN.CENTER}
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
+_LIGHTER_BY = {INK: 0.1, GREY: 0.35}
+"""On the bare slide, these colours are shades of the theme's for text, which is light on a dark template."""
 Paragraphs = Sequence[Sequence[Span]]
 
 
@@ -68,7 +71,15 @@ def fitted(text: str, sizes: Sequence[float], box: Box) -> tuple[str, float]:
     return f"{text}…", size
 
 
-def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK) -> None:
+def _colour(font: Any, colour: str, on_a_fill: bool) -> None:
+    if colour in _LIGHTER_BY and not on_a_fill:
+        font.color.theme_color = MSO_THEME_COLOR.TEXT_1
+        font.color.brightness = _LIGHTER_BY[colour]
+    else:
+        font.color.rgb = RGBColor.from_string(colour.upper())
+
+
+def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK, on_a_fill: bool = False) -> None:
     """With no colour, the text keeps the template's."""
     frame.word_wrap = True
     for place, spans in enumerate(paragraphs):
@@ -86,17 +97,20 @@ def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK) ->
                 if style == "strike":
                     run.font._rPr.set("strike", "sngStrike")
                 if colour:
-                    run.font.color.rgb = RGBColor.from_string(colour.upper())
+                    _colour(run.font, colour, on_a_fill)
         paragraph._p.get_or_add_endParaRPr().set("sz", str(round(size * 100)))  # the height of an empty line
 
 
-def add_text(slide: Any, box: Box, paragraphs: Paragraphs, size: float, colour: str = INK) -> Any:
+def add_text(slide: Any, box: Box, paragraphs: Paragraphs, size: float, colour: str = INK, fill: str = "") -> Any:
     """A box of text with no margins."""
     shape = slide.shapes.add_textbox(*box.lengths)
     frame = shape.text_frame
     frame.auto_size = MSO_AUTO_SIZE.NONE
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
-    write(frame, paragraphs, size, colour)
+    write(frame, paragraphs, size, colour, bool(fill))
+    if fill:
+        shape.fill.solid()
+        shape.fill.fore_color.rgb = RGBColor.from_string(fill)
     return shape
 
 
@@ -145,7 +159,7 @@ def add_table(slide: Any, box: Box, panel: Panel, accent: str) -> int:
 
 def _line_under(row: int, panel: Panel, accent: str) -> str:
     if not row:
-        return INK
+        return GREY
     if row == panel.cut:
         return accent.removeprefix("#")
     return RULE
@@ -153,7 +167,7 @@ def _line_under(row: int, panel: Panel, accent: str) -> str:
 
 def _fill(target: Any, cell: Cell, align: str, size: float, line: str, accent: str, is_heading: bool) -> None:
     fill, pen, bold = look_of(cell, accent)
-    write(target.text_frame, [[Span(cell.text, "strong" if bold else "")]], size, pen or INK)
+    write(target.text_frame, [[Span(cell.text, "strong" if bold else "")]], size, pen or INK, bool(fill))
     target.text_frame.paragraphs[0].alignment = _ALIGNS.get(align, PP_ALIGN.LEFT)
     target.margin_left = target.margin_right = target.margin_top = target.margin_bottom = Pt(_PADDING)
     properties = target._tc.get_or_add_tcPr()

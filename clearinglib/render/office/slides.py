@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import pptx
-from pptx.dml.color import RGBColor
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Pt
@@ -28,7 +27,7 @@ from clearinglib.render.office import slide_shapes as shapes
 from clearinglib.render.office.common import GREY, PALE, description, opened, panels, saved
 from clearinglib.render.office.slide_shapes import Box, Paragraphs
 from clearinglib.render.office.storyboard import Exhibit, main_exhibits
-from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn
+from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn, on_white
 
 _WIDE = 960, 540
 _OUR_TITLE = Box(44, 26, 872, 68)
@@ -139,9 +138,7 @@ class _Deck:
         if height > room.height:
             self.words("The decision", paragraphs)
         elif paragraphs:
-            shape = shapes.add_text(slide, room._replace(height=height), paragraphs, 20)
-            shape.fill.solid()
-            shape.fill.fore_color.rgb = RGBColor.from_string(PALE)
+            shape = shapes.add_text(slide, room._replace(height=height), paragraphs, 20, fill=PALE)
             shape.text_frame.margin_left = shape.text_frame.margin_right = Pt(20)
             shape.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
 
@@ -157,19 +154,19 @@ class _Deck:
             shapes.add_text(slide, box, [[Span(label)]], label_size, GREY)
 
     def words(self, title: str, paragraphs: Paragraphs) -> None:
-        """On as many slides as they need."""
+        """On as many slides as they need, in one size."""
         left, suffix = list(paragraphs), ""
+        size = 0.0
         while left:
             slide, room = self._slide(title + suffix)
-            sizes = [size for size in _TEXT_SIZES if shapes.height_of(left, size, room.width) <= room.height]
-            size, count = next(iter(sizes), _TEXT_SIZES[-2]), len(left)
+            size, count = size or _size_of(left, room), len(left)
             while count > 1 and shapes.height_of(left[:count], size, room.width) > room.height:
                 count -= 1
-            shown = left[:count]
+            shown, own_size = left[:count], size
             if shapes.height_of(shown, size, room.width) > room.height:
-                text, size = shapes.fitted(plain_text(shown[0]), (14, 12), room)
+                text, own_size = shapes.fitted(plain_text(shown[0]), (14, 12), room)
                 shown = [[Span(text)]]
-            shapes.add_text(slide, room, shown, size)
+            shapes.add_text(slide, room, shown, own_size)
             left, suffix = left[count:], ", continued"
 
     def exhibit(self, exhibit: Exhibit, charts: dict[str, Bitmap]) -> None:
@@ -184,13 +181,18 @@ class _Deck:
             if others:
                 note = f"The report has further columns. {note}"
         else:
-            _picture(
-                slide, box, charts[block.svg] if isinstance(block, Chart) else as_bitmap(block), description(block)
-            )
+            bitmap = charts[block.svg] if isinstance(block, Chart) else as_bitmap(block)
+            _picture(slide, box, bitmap if self.is_ours else on_white(bitmap), description(block))
         if note:
             under = room.below(room.height - _NOTE)
             text, size = shapes.fitted(note, (11, 10), under)
             shapes.add_text(slide, under, [[Span(text)]], size, GREY).text_frame.vertical_anchor = MSO_ANCHOR.BOTTOM
+
+
+def _size_of(paragraphs: Paragraphs, room: Box) -> float:
+    """The largest at which they fit on one slide, or else a middling one."""
+    fitting = [size for size in _TEXT_SIZES if shapes.height_of(paragraphs, size, room.width) <= room.height]
+    return next(iter(fitting), _TEXT_SIZES[-2])
 
 
 def _picture(slide: Any, box: Box, bitmap: Bitmap, alt: str) -> None:
