@@ -9,6 +9,7 @@ import os
 import pickle
 import re
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,16 +22,20 @@ from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.provenance import ORIGIN
 from clearinglib.core.errors import refuse
 from clearinglib.inputs.settings.notebook import CONTEXT
+from clearinglib.inputs.stored import MANIFEST
 from clearinglib.render.look import match_the_report
 from clearinglib.render.origins import DRAWS_ON
 from clearinglib.runs.delivery import INPUTS, RESULTS, delivery_of
+from clearinglib.runs.own_modules import imported_from
 
 
 class RunContext:
     """It lives on the kernel's shell, where `current_run` finds it."""
 
-    def __init__(self, analysis: Analysis, folder: Path) -> None:
+    def __init__(self, analysis: Analysis, folder: Path, homes: Sequence[Path]) -> None:
         self.analysis, self.folder = analysis, folder
+        self.homes = homes
+        """Where the analyst's own modules may be."""
         self._opened: list[Analysis] = []
         self._computed: WeakValueDictionary[str, Analysis] = WeakValueDictionary()
         self._blank: dict[str, Analysis] = {analysis.key: analysis}
@@ -73,6 +78,7 @@ class RunContext:
     def deliver(self, key: str | None, with_workbook: bool) -> None:
         """After the notebook's last cell, hand back all that the run records."""
         delivery = delivery_of(self.presented(key), self.analysis, with_workbook)
+        delivery.files.update(imported_from(self.homes))
         (self.folder / RESULTS).write_bytes(pickle.dumps(delivery, pickle.HIGHEST_PROTOCOL))
 
 
@@ -83,9 +89,12 @@ def receive(folder: str) -> None:
     with suppress(OSError):  # a virus scanner may hold it, and it goes with its folder in any case
         path.unlink()
     os.chdir(settings.folder)
-    sys.path += [str(home), os.getcwd()]  # last, so that no file of the user's hides a library
+    homes = [home, Path.cwd()]
+    sys.path += map(str, homes)  # last, so that no file of the user's hides a library
+    if (home / MANIFEST).exists():  # a run that is being run again must gain no file
+        sys.dont_write_bytecode = True
     shell: Any = get_ipython()
-    context = RunContext(kind(settings, inputs), Path(folder))
+    context = RunContext(kind(settings, inputs), Path(folder), homes)
     setattr(shell, CONTEXT, context)
     shell.events.register("post_run_cell", context.after_cell)
     match_the_report(settings.accent)

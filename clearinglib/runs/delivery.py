@@ -31,7 +31,7 @@ class Delivery:
     account: dict[str, Any]
     """What the manifest says of the analysis."""
     files: dict[str, bytes]
-    """By path in the run folder: its tables, trace, parameters, and the inputs that the command may not have."""
+    """By path in the run folder: tables, trace, parameters, own modules, and inputs that the command may not have."""
     digests: dict[str, str]
     """By that path, the hash of every input."""
     cover: Data

@@ -172,12 +172,20 @@ def test_an_extra_must_be_used_as_it_was_given(sources, said):
         assert not said
 
 
-def test_a_module_beside_the_notebook_imports_and_its_table_reaches_the_workbook(tmp_path):
-    (tmp_path / "desk.py").write_text("LIMIT = 7.5\n")
+def test_modules_beside_the_notebook_import_and_are_kept_and_their_table_reaches_the_workbook(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    (tmp_path / "house").mkdir()
+    (tmp_path / "house" / "limits.py").write_text("LIMIT = 7.5\n")
+    (tmp_path / "desk.py").write_text("from house.limits import LIMIT\n")
+    (tmp_path / "unused.py").write_text("")
     params = with_notebook(tmp_path, "import desk, pandas\npandas.DataFrame({'limit': [desk.LIMIT], 'note': ['=1+1']})")
     done = clearing("run", params, "--out", tmp_path / "run", "--format", "xlsx")
     assert done.returncode == 0, done.stderr
-    limit, note = openpyxl.load_workbook(tmp_path / "run" / "report.xlsx")["own_1"][2]
+    assert sorted(path.name for path in (tmp_path / "run").rglob("*.py")) == ["desk.py", "limits.py"]
+    (tmp_path / "desk.py").unlink()
+    assert clearing("run", tmp_path / "run", "--out", tmp_path / "again", "--format", "xlsx").returncode == 0
+    assert clearing("verify", tmp_path / "run").returncode == 0
+    limit, note = openpyxl.load_workbook(tmp_path / "again" / "report.xlsx")["own_1"][2]
     assert (limit.value, note.value, note.data_type) == (7.5, "=1+1", "s")
 
 
