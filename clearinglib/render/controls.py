@@ -1,5 +1,6 @@
 """Live controls for a meeting: pick a member, move the loss or a bid, and see what changes."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -17,6 +18,8 @@ from clearinglib.exhibits.kit.edition import edition
 from clearinglib.render import html
 
 Look = dict[str, Any]
+_IN_SHORT = re.compile(r"(?P<figure>-?\$?\d{1,6}(\.\d{1,9})?) ?(?P<unit>m|bn)", re.IGNORECASE)
+_UNITS = {"m": 10**6, "bn": 10**9}
 
 
 class _Question(NamedTuple):
@@ -76,6 +79,13 @@ def _standing_bid(drill: Drill, lot: str, bidder: str) -> str:
     return ""
 
 
+def _in_full(typed: str) -> str:
+    """`$1.5bn` and `-80m`, as reports write them, in figures. Anything else is left for the what-if to judge."""
+    if short := _IN_SHORT.fullmatch(typed.strip()):
+        return f"{Decimal(short['figure'].replace('$', '')) * _UNITS[short['unit'].lower()]:f}"
+    return typed
+
+
 def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
     ed = edition(drill)
     headline = f"{drill.name(firm)} bears {ed.exact(after.borne[firm])}"
@@ -108,11 +118,11 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
 
     def answer() -> list[Block]:
         """What is left as it was is no edit, and a bid that is cleared is withdrawn."""
-        total = None if loss.value.strip() in ("", actual) else {first.defaulter: loss.value}
+        total = None if loss.value.strip() in ("", actual) else {first.defaulter: _in_full(loss.value)}
         bids = {}
         if bid.value != _standing_bid(drill, lot.value, who.value):
             is_withdrawn = bid.value.strip().casefold() in ("", "pass", "no bid")
-            bids[lot.value, who.value] = None if is_withdrawn else bid.value
+            bids[lot.value, who.value] = None if is_withdrawn else _in_full(bid.value)
         return _effect_on(who.value, drill, drill.what_if(total_loss=total, bids=bids))
 
     for box in (who, lot):

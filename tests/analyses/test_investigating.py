@@ -139,6 +139,8 @@ def test_the_live_controls_recompute(drill):
     bid.value = "-80,000,000"
     assert "This what-if" in out.value and "This drill" not in out.value
     assert "A bears $28,125,000.00, against $64,615,384.62" in out.value
+    in_figures, bid.value = out.value, "-$0.08bn"
+    assert out.value == in_figures
     loss.value = "lots"
     assert "is not a number" in out.value
 

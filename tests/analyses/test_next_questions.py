@@ -103,7 +103,10 @@ def test_other_seats_change_who_failed_to_bid(drill):
     after = drill.what_if(seats={"Energy": ["A", "F"]})
     assert values(after, "priorities", "member", "subordinated") == millions(A=60, F=30)
     review = cl.load(PARAMS / "selection.yaml")
-    assert len(cl.load(PARAMS / "drill.yaml").what_if(seats=review).input("mandates")) == len(review.mandates)
+    sample = cl.load(PARAMS / "drill.yaml")  # its mandates are this review's, with minimum shares
+    assert not sample.what_if(seats=review).edits
+    wider = sample.what_if(seats=review.what_if(seats={"Energy": 9})).input("mandates")
+    assert len(wider) > len(review.mandates) and wider.minimum_share.count() == 6
     assert review.what_if(seats={"Energy": 9}).seats.set_index("category").mandated["Energy"] == 8  # one volunteers
 
 

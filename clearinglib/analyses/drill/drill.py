@@ -59,10 +59,14 @@ _OPTIONAL_TABLES = (
 )
 
 
-def _mandates_of(review: Analysis) -> "pd.DataFrame":
+def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
+    """A selection sets no minimum shares, so a firm that was mandated in the drill keeps its own."""
     if review.kind != "selection":
         raise refuse("seats", f"This is a {review.kind}. Give a selection, or {{category: members}}.")
-    return review.table("mandates")
+    seats, keys = review.table("mandates"), ["member", "category"]
+    if any(mandate.minimum_share is not None for mandate in drill.book.mandates):
+        return seats.merge(drill.input("mandates")[[*keys, "minimum_share"]], how="left", on=keys)
+    return seats
 
 
 class Drill(DrillChain):
@@ -132,7 +136,7 @@ class Drill(DrillChain):
         """
         given: dict[str, Any] = dict(settings)
         if isinstance(seats, Analysis):
-            tables, seats = {**(tables or {}), "mandates": _mandates_of(seats)}, None
+            tables, seats = {**(tables or {}), "mandates": _mandates_of(seats, self)}, None
         changed = self
         if given or tables is not None:
             changed = self.rerun(*funds.limits_carried_over(self, given, tables)).supposing(tables, given).checked()
