@@ -109,3 +109,12 @@ def test_an_unpaid_assessment_has_a_row_so_that_the_layers_add_up_to_the_loss(tm
     first = next(block for block in exhibits.drill_detail(drill) if isinstance(block, Grid))
     assert first.total[2].text == "1,100,000,000.00"  # 420m is assessed, and F's part is 30m
     assert [cell.text for cell in first.rows[-2][:3:2]] == ["Unpaid, and carried to F", "30,000,000.00"]
+
+
+def test_rows_with_no_account_are_labelled_as_assumed_to_be_proprietary():
+    review = cl.load(CASES / "selection" / "params.yaml")
+    activity, label = review.input("activity"), "no account are assumed to be proprietary"
+    assert label not in text_of(exhibits.summary(review))
+    one_blank = activity.assign(account=activity.account.mask(activity.member == "X"))
+    for unnamed in (one_blank, activity.drop(columns="account")):
+        assert label in text_of(exhibits.summary(review.what_if(tables={"activity": unnamed})))

@@ -23,7 +23,15 @@ def method(selection: Selection, ed: Edition) -> str:
     return (
         f"Firms are ranked on their share of proprietary activity from {selection.window}, weighting {listed(terms)}. "
         f"Rule 914 gives no formula, so the score is {ed.source_of(selection.scored_by)}."
+        f"{_rows_with_no_account(selection)}"
     )
+
+
+def _rows_with_no_account(selection: Selection) -> str:
+    accounts = selection.inputs.tables["activity"].columns.get("account")
+    if accounts is None or None in accounts.values:
+        return " Rows with no account are assumed to be proprietary."
+    return ""
 
 
 def _eligibility(selection: Selection) -> str:
