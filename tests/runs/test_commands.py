@@ -172,17 +172,16 @@ def test_init_gives_blank_workbooks_that_the_reader_accepts_and_overwrites_nothi
 
 
 def test_stock_papermill_and_nbconvert_run_the_notebook_and_an_unknown_setting_fails(tmp_path):
-    import papermill
     from nbconvert import get_exporter
 
     notebook, out = ROOT / "notebooks" / "drill.ipynb", tmp_path / "out.ipynb"
-    subprocess.run(
-        [sys.executable, "-m", "papermill", notebook, out, "-f", ONE_LOT, "--cwd", ONE_LOT.parent], check=True
-    )
+    # In a process of its own, because on Windows it changes the kind of event loop for good.
+    papermill = [sys.executable, "-m", "papermill", notebook, out]
+    subprocess.run([*papermill, "-f", ONE_LOT, "--cwd", ONE_LOT.parent], check=True)
     pdf, _ = get_exporter("clearing-pdf")().from_filename(str(out))
     assert "A $390.0m loss" in pdf_pages(pdf)[0]
-    with pytest.raises(papermill.PapermillExecutionError, match='Did you mean "tier_share"'):
-        papermill.execute_notebook(notebook, None, {"tier_shar": 0}, cwd=notebook.parent, progress_bar=False)
+    refused = subprocess.run([*papermill, "-p", "tier_shar", "0", "--cwd", notebook.parent], capture_output=True)
+    assert refused.returncode == 1 and b'Did you mean "tier_share"' in refused.stderr
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
