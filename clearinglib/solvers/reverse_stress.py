@@ -20,6 +20,8 @@ _SCENARIOS_AT_ONCE, _CELLS_AT_ONCE = 1000, 100_000
 
 Test = Callable[[Integers], Mask]
 """From each scenario's mutualized losses, whether one of its cases goes past a layer."""
+PartnerTest = Callable[[Integers, Indices], Mask]
+"""From rows of mutualized losses and a group for each, the partners with which that group goes past a layer."""
 
 
 def multiples(field: Field) -> Integers:
@@ -78,7 +80,7 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
     else:
         passes = enough_alone(losses, cme + int(ceilings.sum()))
     past_period = _past_total(field, ceilings, cme)
-    past_single = _past_an_early_assessment(field) if field.larger_first else _past_one_assessment(field)
+    past_single = _past_one_assessment(field)
     # No case gets there before one passes the fund and a single assessment.
     soonest = _least_past_funded(field, losses, field.fund + field.single, fails)
 
@@ -129,71 +131,67 @@ def _past_total(field: Field, held: Integers, cme: int) -> Test:
 
 
 def _past_one_assessment(field: Field) -> Test:
-    """Whether the default that is taken last can exceed the survivors' limit for a single default.
+    """Whether some default can exceed the survivors' limit for a single default.
 
-    That needs two things of a pair. Its largest default must be above the limit that its survivors have left. And
-    its whole loss must be above that limit, their fund and CME's contribution together.
+    Only a group with a default above the least of those limits needs trying, with every partner. A scenario's
+    search ends at the first that passes.
     """
-    by_limit = np.argsort(-field.by_group(field.single), kind="stable")
-    limits = field.by_group(field.single)[by_limit]
-    held = field.by_group(field.fund + field.single)
-    everything = field.terms.cme + int(held.sum())
-
-    def test(mutualized: Integers) -> Mask:
-        sums = (field.by_group(mutualized) + held)[:, by_limit]
-        largest_default = field.by_group(mutualized, np.maximum)[:, by_limit]
-        # A partner must take more than this much of the limit with it. In this order, those that do come first.
-        to_take = (limits.sum() - limits) - largest_default
-        rows, places = np.nonzero(to_take < limits.max())
-        partners = np.searchsorted(-limits, -to_take[rows, places])
-
-        best, second_best = _two_largest_so_far(sums, lowest=-everything - 1)
-        own = sums[rows, places]
-        best, second_best = best[rows, partners - 1], second_best[rows, partners - 1]
-        best_is_itself = (places < partners) & (own == best)
-        has_partner = np.where(best_is_itself, partners > 1, partners > 0)
-        passes = has_partner & (own + np.where(best_is_itself, second_best, best) > everything)
-        return np.bincount(rows[passes], minlength=len(sums)) > 0
-
-    return test
-
-
-def _past_an_early_assessment(field: Field) -> Test:
-    """The same where the larger default goes first, so that any default may be the one that exceeds the limit.
-
-    A pair's defaults that are each above its survivors' limit come first. The last of them exceeds that limit if
-    together they are above the limit, the survivors' fund and CME's contribution. So only groups with such a default
-    need trying, each with every partner.
-    """
-    limits, funds = field.by_group(field.single), field.by_group(field.fund)
+    passes = _passes_larger_first(field) if field.larger_first else _passes_smaller_first(field)
     least_limit = int(field.single_left.min())
-    at_once = max(1, _CELLS_AT_ONCE // (len(limits) * field.widest))
-
-    def passes(defaults: Integers, groups: Indices) -> Mask:
-        limit = limits.sum() - limits[groups, None] - limits
-        own = defaults[np.arange(len(groups)), groups][:, None]
-        total = sum(np.where(each > limit[..., None], each, 0).sum(axis=-1) for each in (own, defaults))
-        past: Mask = total > limit + field.terms.cme + funds.sum() - funds[groups, None] - funds
-        past[np.arange(len(groups)), groups] = False  # no group is its own partner
-        return past
+    at_once = max(1, _CELLS_AT_ONCE // (len(field.groups) * field.widest))
 
     def test(mutualized: Integers) -> Mask:
-        defaults, found = field.in_slots(mutualized), np.zeros(len(mutualized), bool)
-        rows, groups = np.nonzero(field.by_group(mutualized, np.maximum) > least_limit)
-        for start in range(0, len(rows), at_once):
-            some = slice(start, start + at_once)
-            found[rows[some][passes(defaults[rows[some]], groups[some]).any(axis=1)]] = True
+        found, untried = np.zeros(len(mutualized), bool), mutualized > least_limit
+        waiting = untried.any(axis=1)
+        while len(rows := np.flatnonzero(waiting)[:at_once]):
+            columns = untried[rows].argmax(axis=1)
+            groups = field.group_of[columns]
+            past = passes(mutualized[rows], groups)
+            past[np.arange(len(rows)), groups] = False  # no group is its own partner
+            found[rows], untried[rows, columns] = past.any(axis=1), False
+            waiting[rows] = ~found[rows] & untried[rows].any(axis=1)
         return found
 
     return test
 
 
-def _two_largest_so_far(sums: Integers, lowest: int) -> tuple[Integers, Integers]:
-    """Along each row, the largest and second largest up to each column. The first column's second is `lowest`."""
-    largest = np.maximum.accumulate(sums, axis=1)
-    second = np.full_like(sums, lowest)
-    second[:, 1:] = np.maximum.accumulate(np.minimum(sums[:, 1:], largest[:, :-1]), axis=1)
-    return largest, second
+def _passes_smaller_first(field: Field) -> PartnerTest:
+    """The default that is taken last is the largest.
+
+    It must be above the limit that the pair's survivors have left. And the pair's whole loss must be above that limit,
+    their fund and CME's contribution together.
+    """
+    limits, held = field.by_group(field.single), field.by_group(field.fund + field.single)
+    everything = field.terms.cme + int(held.sum())
+
+    def passes(mutualized: Integers, groups: Indices) -> Mask:
+        own = np.arange(len(groups)), groups
+        largest_default = field.by_group(mutualized, np.maximum)[own]
+        above_limit = limits > (limits.sum() - limits[groups] - largest_default)[:, None]
+        sums = field.by_group(mutualized) + held
+        past: Mask = above_limit & (sums > everything - sums[own][:, None])
+        return past
+
+    return passes
+
+
+def _passes_larger_first(field: Field) -> PartnerTest:
+    """A pair's defaults that are each above its survivors' limit come first.
+
+    The last of them exceeds that limit if together they are above the limit, the survivors' fund and CME's
+    contribution.
+    """
+    limits, funds = field.by_group(field.single), field.by_group(field.fund)
+
+    def passes(mutualized: Integers, groups: Indices) -> Mask:
+        defaults = field.in_slots(mutualized)
+        limit = limits.sum() - limits[groups, None] - limits
+        own = defaults[np.arange(len(groups)), groups][:, None]
+        total = sum(np.where(each > limit[..., None], each, 0).sum(axis=-1) for each in (own, defaults))
+        past: Mask = total > limit + field.terms.cme + funds.sum() - funds[groups, None] - funds
+        return past
+
+    return passes
 
 
 def _past_by_cases(field: Field) -> Test:
