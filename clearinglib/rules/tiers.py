@@ -9,7 +9,7 @@ from clearinglib.rules.drill_model import Book, Lot, TierAmount
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.model import Member
 from clearinglib.rules.results.auction import MISSES, Auction, Outcome
-from clearinglib.rules.results.tiers import Move, Tiering, Tiers
+from clearinglib.rules.results.tiers import Move, SplitBy, Tiering, Tiers
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import tiers as steps
 from clearinglib.rules.strategies import TierCap, TierLimit
@@ -88,9 +88,10 @@ def tier_member(
         return None
     limit = tier_limit(balance, defaulter, rulebook)
     tiered = share_of(limit, rulebook.tier_share)
-    parts = split_over_lots(tiered, balance, [auction.lot for auction in auctions], rulebook)
+    lots = tuple(auction.lot for auction in auctions)
+    parts = split_over_lots(tiered, balance, lots, rulebook)
     moves = tuple(Move(lot, tier, parts[lot.lot]) for lot, tier in earned)
-    return Tiering(member, limit, tiered, moves)
+    return Tiering(member, limit, tiered, lots, _split_by(lots, rulebook), moves)
 
 
 def tier_earned(member: str, auction: Auction) -> Layer:
@@ -114,9 +115,18 @@ def tier_limit(balance: Cents, defaulter: Member, rulebook: Rulebook) -> Cents:
 
 def split_over_lots(tiered: Cents, balance: Cents, lots: Sequence[Lot], rulebook: Rulebook) -> dict[str, Cents]:
     """802.B.1.iii: the part of a member's fund that rides on each lot, failed ones included."""
+    match _split_by(lots, rulebook):
+        case SplitBy.WHOLE_CAPS:
+            return pro_rata(min(balance, tiered * len(lots)), {lot.lot: 1 for lot in lots})
+        case SplitBy.WEIGHT:
+            return pro_rata(tiered, whole_weights({lot.lot: lot.weight for lot in lots if lot.weight is not None}))
+        case SplitBy.BOND:
+            return pro_rata(tiered, {lot.lot: lot.performance_bond for lot in lots})
+
+
+def _split_by(lots: Sequence[Lot], rulebook: Rulebook) -> SplitBy:
     if rulebook.tier_cap is TierCap.PER_LOT:
-        return pro_rata(min(balance, tiered * len(lots)), {lot.lot: 1 for lot in lots})
-    weights = {lot.lot: lot.weight for lot in lots if lot.weight is not None}
-    if len(weights) == len(lots):
-        return pro_rata(tiered, whole_weights(weights))
-    return pro_rata(tiered, {lot.lot: lot.performance_bond for lot in lots})
+        return SplitBy.WHOLE_CAPS
+    if all(lot.weight is not None for lot in lots):
+        return SplitBy.WEIGHT
+    return SplitBy.BOND

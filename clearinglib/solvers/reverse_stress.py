@@ -142,7 +142,7 @@ def _past_one_assessment(field: Field) -> Test:
 
     def test(mutualized: Integers) -> Mask:
         found, untried = np.zeros(len(mutualized), bool), mutualized > least_limit
-        waiting = untried.any(axis=1)
+        waiting = np.asarray(untried.any(axis=1))
         while len(rows := np.flatnonzero(waiting)[:at_once]):
             columns = untried[rows].argmax(axis=1)
             groups = field.group_of[columns]

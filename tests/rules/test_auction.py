@@ -96,14 +96,17 @@ def test_per_lot_gives_each_lot_a_whole_cap_scaled_down_to_the_balance():
     drill = cl.load(CASES / "two-lots" / "params.yaml", tier_cap="per_lot")  # two caps of 60m, in a balance of 100m
     assert values(drill, "priorities", "member", "subordinated") == millions(A=50)
     assert values(drill, "priorities", "member", "seniorized") == millions(A=50, B=50)
+    assert any("Each of the 2 lots carries that much" in entry.step for entry in drill.record.about("A"))
 
 
 def test_weights_split_the_cap_only_if_every_lot_has_one(tmp_path):
     lots = "lot,category,performance_bond,weight / L1,Energy,100000000,1 / L2,Other,100000000,"
     tables = {"categories": "category,required_bidders / Other,0"}
-    for weight, part in (("3", 15), ("", 30)):  # a quarter of 60m by weight, or half by bond
+    # A quarter of 60m by weight, or half by bond.
+    for weight, part, said in (("3", 15, "their weights"), ("", 30, "their bonds, which come to 200,000,000.00")):
         drill = cl.load(one_lot(tmp_path, tables | {"lots": lots + weight}))
         assert values(drill, "priorities", "member", "seniorized") == millions(B=part)
+        assert any(entry.step.endswith(said) for entry in drill.record.about("B"))
 
 
 @pytest.mark.parametrize("price", ["41000000", "-41000", "-41000000000"])

@@ -131,6 +131,7 @@ whole | A | Its fund balance | 100 | fund_balance | 802.A.4 | rule | members 2
 whole | A | the defaulter's fund | 60 | subordination_limit | 802.B.1.iii | rule | members 2, members 5
 whole | E | move is its own fund | 40 | subordination_limit | 802.B.1.iii | rule | members 6
 whole | A | 100% of that is tiered | 60 | tier_share | 802.B.1.iii | assumption | members 5
+whole | A | 2 lots in proportion to their bonds, | | tier_cap | 802.B.1.iii | assumption | lots 2, lots 3
 whole | A | is subordinated | 30 | tier_cap | 802.B.1.iii | assumption | lots 2
 whole | C | is seniorized | 25 | tier_cap | 802.B.1.iii | assumption | lots 3
 whole | | CME's contribution of 100,000,000.00 | 100 | cme_contribution | 802.B.1.i | rule |

@@ -1,6 +1,7 @@
 """What bidding does to each survivor's fund."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 from clearinglib.core.money import Cents
@@ -11,6 +12,14 @@ if TYPE_CHECKING:  # a sweep has tiers, but no lots
 
 Tiers = dict[str, dict[str, Cents]]
 """For each tier, what each survivor holds in it."""
+
+
+class SplitBy(Enum):
+    """What decides the part of a member's fund that rides on each lot."""
+
+    WHOLE_CAPS = auto()
+    WEIGHT = auto()
+    BOND = auto()
 
 
 class Move(NamedTuple):
@@ -30,4 +39,7 @@ class Tiering:
     """The most that bidding can move."""
     tiered: Cents
     """The part of that limit which rides on the lots."""
+    lots: tuple["Lot", ...]
+    """All that it rides on, whatever the member did on them."""
+    split_by: SplitBy
     moves: tuple[Move, ...]
