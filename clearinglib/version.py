@@ -1,3 +1,3 @@
 """The software's version, which every report and manifest states."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

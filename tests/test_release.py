@@ -1,4 +1,4 @@
-"""What was written against release 1.0.0, or stored by it, works today."""
+"""What was written against a release, or stored by it, works today."""
 
 import json
 import shutil
@@ -10,9 +10,8 @@ import clearinglib as cl
 from clearinglib.analyses.corrections import CORRECTIONS, LABELS
 from clearinglib.inputs.tables.schema import SCHEMAS
 
-RELEASE = ROOT / "tests" / "release"
-RUNS = sorted((RELEASE / "runs").iterdir())
-NAMES = json.loads((RELEASE / "names.json").read_text())
+KEPT = ROOT / "tests" / "release"
+RELEASES = sorted(path for path in KEPT.iterdir() if path.is_dir())
 HEADLINES = {
     "drill": "loss would have reached the guaranty fund",
     "selection": "mandates",
@@ -22,9 +21,19 @@ HEADLINES = {
 }
 
 
-@pytest.fixture
-def desk(tmp_path):
-    return shutil.copytree(RELEASE / "desk", tmp_path / "desk")
+def each(name, pattern):
+    """Run a test for each path that matches a pattern, in every release."""
+    paths = sorted(KEPT.glob(f"*/{pattern}"))
+    return pytest.mark.parametrize(name, paths, ids=lambda path: f"{path.parents[1].name}-{path.stem}")
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+def names_in(release):
+    return json.loads((release / "names.json").read_text())
 
 
 def assert_as_released(released, today):
@@ -40,29 +49,30 @@ def assert_as_released(released, today):
 
 
 @pytest.mark.parametrize("report", HEADLINES)
-def test_a_released_notebook_makes_its_report_with_the_released_figures(report, desk):
+def test_a_released_notebook_makes_its_report_with_the_released_figures(report, release, tmp_path):
+    desk = shutil.copytree(release / "desk", tmp_path / "desk")
     done = clearing("run", f"params/{report}.yaml", "--out", "run", "--format", "pdf", cwd=desk)
     assert done.returncode == 0, done.stderr
     run = desk / "run"
-    assert (run / "notebook.ipynb").read_bytes() == (RELEASE / "desk" / "notebooks" / f"{report}.ipynb").read_bytes()
+    assert (run / "notebook.ipynb").read_bytes() == (release / "desk" / "notebooks" / f"{report}.ipynb").read_bytes()
     assert HEADLINES[report] in pdf_pages((run / "report.pdf").read_bytes())[0]
-    assert_as_released(RELEASE / "runs" / report / "tables", run / "tables")
+    assert_as_released(release / "runs" / report / "tables", run / "tables")
 
 
-@pytest.mark.parametrize("released", sorted((RELEASE / "tables").iterdir()), ids=lambda folder: folder.name)
+@each("released", "tables/*")
 def test_a_released_sample_gives_the_released_tables(released, tmp_path):
-    done = clearing("tables", RELEASE / "desk" / "params" / f"{released.name}.yaml", "--out", tmp_path)
+    done = clearing("tables", released.parents[1] / "desk" / "params" / f"{released.name}.yaml", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     assert_as_released(released, tmp_path)
 
 
-@pytest.mark.parametrize("page", sorted((RELEASE / "programs").iterdir()), ids=lambda page: page.stem)
-def test_a_released_manuals_programs_run(page, desk, monkeypatch):
-    monkeypatch.chdir(desk)
+@each("page", "programs/*")
+def test_a_released_manuals_programs_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(page.parents[1] / "desk", tmp_path / "desk"))
     assert run_examples(page) > 0
 
 
-@pytest.mark.parametrize("run", RUNS, ids=lambda folder: folder.name)
+@each("run", "runs/*")
 def test_a_stored_run_verifies_and_opens(run):
     done = clearing("verify", run)
     assert done.returncode == 0, done.stderr
@@ -75,39 +85,40 @@ def test_the_manual_lists_every_correction():
 
 
 def test_a_figure_that_has_been_corrected_is_explained_and_its_files_are_called_intact():
-    done = clearing("verify", RELEASE / "corrected" / "cds-house-first")
+    done = clearing("verify", KEPT / "1.0.0" / "corrected" / "cds-house-first")
     assert done.returncode == 1 and "Its files are intact" in done.stderr and "(8H802.A.2)" in done.stderr
-    assert cl.load(RELEASE / "corrected" / "cds-house-first").kind == "drill"
+    assert cl.load(KEPT / "1.0.0" / "corrected" / "cds-house-first").kind == "drill"
 
 
-def test_a_stored_run_can_be_run_again_compared_and_used_as_history(tmp_path):
-    stored = RELEASE / "runs" / "drill"
+def test_a_stored_run_can_be_run_again_compared_and_used_as_history(release, tmp_path):
+    stored = release / "runs" / "drill"
     done = clearing("run", stored, "-p", "history", stored, "--out", tmp_path / "again", "--format", "html")
     assert done.returncode == 0, done.stderr
     said = clearing("diff", stored, tmp_path / "again").stdout
     assert "No input row differs." in said and "No outcome, seat or amount differs." in said
 
 
-def test_a_stored_runs_executed_notebook_still_converts():
+def test_a_stored_runs_executed_notebook_still_converts(release):
     from nbconvert import get_exporter
 
-    page, _ = get_exporter("clearing-html")().from_filename(str(RELEASE / "runs" / "drill" / "report.ipynb"))
+    page, _ = get_exporter("clearing-html")().from_filename(str(release / "runs" / "drill" / "report.ipynb"))
     assert HEADLINES["drill"] in page
 
 
-def test_every_released_export_setting_and_column_is_still_there():
-    assert all(hasattr(cl, name) for name in NAMES["package"])
-    assert all(callable(getattr(cl.exhibits, name)) for name in NAMES["exhibits"])
-    for name in NAMES["settings"]:
+def test_every_released_export_setting_and_column_is_still_there(release):
+    names = names_in(release)
+    assert all(hasattr(cl, name) for name in names["package"])
+    assert all(callable(getattr(cl.exhibits, name)) for name in names["exhibits"])
+    for name in names["settings"]:
         try:
             cl.Settings.of({name: "1"})
         except cl.InputError as error:
             assert "no such setting" not in str(error)
-    for table, columns in NAMES["input_columns"].items():
+    for table, columns in names["input_columns"].items():
         assert set(columns) <= {column.name for column in SCHEMAS[table].columns}
 
 
-@pytest.mark.parametrize("report", NAMES["attributes"])
-def test_every_released_attribute_of_an_analysis_still_works(report):
-    analysis = cl.load(RELEASE / "runs" / report)
-    assert [name for name in NAMES["attributes"][report] if not hasattr(analysis, name)] == []
+@pytest.mark.parametrize("report", ["drill", "selection", "fund", "stress"])
+def test_every_released_attribute_of_an_analysis_still_works(report, release):
+    analysis = cl.load(release / "runs" / report)
+    assert [name for name in names_in(release)["attributes"][report] if not hasattr(analysis, name)] == []

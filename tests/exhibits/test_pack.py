@@ -113,7 +113,7 @@ def test_a_released_runs_open_actions_carry_forward_until_they_are_closed(tmp_pa
         "defaults": "defaulter,date / D,2027-01-05",
         "actions": "action,status / recruit a further volunteer in each category,Done",
     }
-    drill = cl.load(one_lot(tmp_path, tables, history=[str(ROOT / "tests" / "release" / "runs" / "drill")]))
+    drill = cl.load(one_lot(tmp_path, tables, history=[str(ROOT / "tests" / "release" / "1.0.0" / "runs" / "drill")]))
     assert list(drill.actions.state) == ["overdue", "overdue", "closed"]  # due on 13 November and 18 December
     assert {str(day) for day in drill.actions.raised} == {"2026-10-13"}
     assert "Two of three actions are open and overdue" in text_of(exhibits.actions(drill))

@@ -64,7 +64,7 @@ def test_two_editions_of_one_drill_count_once_by_the_later(revised, sample_run, 
 
 
 def test_a_revision_needs_its_reason_and_a_run_of_its_own_kind(tmp_path):
-    runs = ROOT / "tests" / "release" / "runs"
+    runs = ROOT / "tests" / "release" / "1.0.0" / "runs"
     assert "revision_reason: This is needed" in refusal(one_lot(tmp_path), supersedes=runs / "drill")
     assert "supersedes: This is needed" in refusal(one_lot(tmp_path), revision_reason="x")
     assert "It is a fund, and this is a drill" in refusal(
@@ -73,7 +73,7 @@ def test_a_revision_needs_its_reason_and_a_run_of_its_own_kind(tmp_path):
 
 
 def test_a_released_run_can_be_superseded():
-    run = ROOT / "tests" / "release" / "runs" / "selection"
+    run = ROOT / "tests" / "release" / "1.0.0" / "runs" / "selection"
     said = text_of(exhibits.summary(cl.load(run, margin_weight=1, supersedes=run, revision_reason="The weight.")))
     assert "The setting margin_weight: 50% becomes 100%" in said and "must be sent again" in said
 

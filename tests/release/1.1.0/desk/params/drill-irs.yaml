@@ -1,0 +1,9 @@
+# A drill under the historical irs-2012 rulebook. Every firm and figure is fictional.
+report: drill
+title: Interest rate swap drill
+rulebook: irs-2012
+data: fictional
+organisation: Example Clearing (fictional)
+inputs: inputs/drill-irs
+prices: clearing_house_pays  # a positive price is paid to the bidder
+prepared_by: Clearing Risk

@@ -1,0 +1,3 @@
+# This run's settings, pointed at its own copies of the inputs.
+report: drill
+inputs: inputs
