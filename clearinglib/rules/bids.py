@@ -1,12 +1,12 @@
 """Which rows of `bids` stand (802.B.6, 914.1)."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.core.money import percent
 from clearinglib.rules.drill_model import Agent, Bid, Book, Lot
-from clearinglib.rules.results.auction import Fate, Fault, quote
+from clearinglib.rules.results.auction import Fate, Fault, quote, worth
 
 
 def standing_bids(lot: Lot, book: Book, defaulted: Collection[str]) -> list[tuple[Bid, Fate]]:
@@ -26,7 +26,8 @@ def standing_bids(lot: Lot, book: Book, defaulted: Collection[str]) -> list[tupl
     for own in by_bidder.values():
         problems += _contradictions(lot, own, book.later_bids)
         standing = rows_that_stand(lot, own, book.later_bids)
-        fates += [(bid, Fate.STANDING if bid in standing else Fate.REVISED) for bid in own]
+        fates += [(bid, Fate.REVISED) for bid in own if bid not in standing]
+        fates += cut_at_whole_lot(lot, standing)
     if problems:
         raise InputError(problems)
     return sorted(fates, key=lambda fated: _listing_order(*fated))
@@ -38,6 +39,18 @@ def rows_that_stand(lot: Lot, own: Sequence[Bid], later_bids: str) -> list[Bid]:
         return list(own)
     last = max(map(received, own))
     return [bid for bid in own if received(bid) == last]
+
+
+def cut_at_whole_lot(lot: Lot, standing: Sequence[Bid]) -> Iterator[tuple[Bid, Fate]]:
+    """802.B.6: one firm's rows stand, best first, until they take the whole lot. The rest is cut."""
+    left = Fraction(1)
+    for bid in sorted(standing, key=lambda bid: (-worth(bid, lot), _listing_order(bid, Fate.STANDING))):
+        kept = min(bid.share, left)
+        left -= kept
+        if kept:
+            yield replace(bid, share=kept, cut=bid.share - kept), Fate.STANDING
+        else:
+            yield bid, Fate.CUT
 
 
 def disqualification(bid: Bid, lot: Lot, agents: Sequence[Agent], defaulted: Collection[str]) -> Fate | None:
@@ -150,6 +163,3 @@ def _contradictions(lot: Lot, own: Sequence[Bid], later_bids: str) -> Iterator[P
         yield Problem(place.at("time"), f"{has_rows}, at different times. {cure}")
     elif len(times) > 1 and None in times and later_bids == "replace":
         yield Problem(place.at("time"), f"{has_rows} that time cannot order. Give each its time.")
-    elif (share := total_share(rows_that_stand(lot, own, later_bids))) > 1:
-        cure = "Give each row only its own step of the ladder, or mark one as not valid."
-        yield Problem(place.at("share"), f"{has_rows}, which stand for {percent(share)} of it. {cure}")

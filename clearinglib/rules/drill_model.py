@@ -143,6 +143,13 @@ class Bid(Fact):
     quoted_for: Fraction = Fraction(1)
     """The share of the lot that its quotes are for: all of it, or its own."""
     reason: str = ""
+    cut: Fraction = Fraction(0)
+    """What was taken off its `share`, because the firm's ladder passes the whole lot within this row."""
+
+    @property
+    def asked(self) -> Fraction:
+        """The share that the row was written for."""
+        return self.share + self.cut
 
 
 @dataclass(frozen=True)

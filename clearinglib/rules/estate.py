@@ -65,9 +65,9 @@ def pool_of(account: Account | DefaultCycle, rulebook: Rulebook) -> PoolKey:
 
 
 def share_lot(auction: Auction, pools: Pools) -> dict[PoolKey, Cents]:
-    """802.B.6: a lot's cost falls on the pools whose positions it held, by performance bond."""
+    """802.B.6: a lot's cost, with anything unsold at its mark, falls on the pools whose positions it held, by bond."""
     bonds = {key: pool.bond for key, pool in pools.items() if _holds_positions_of(auction.lot, key)}
-    return pro_rata_or_equally(auction.cost, bonds)
+    return pro_rata_or_equally(auction.cost + (auction.unsold_at_mark or 0), bonds)
 
 
 def _holds_positions_of(lot: Lot, pool: PoolKey) -> bool:

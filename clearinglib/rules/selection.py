@@ -76,8 +76,14 @@ class Roster:
         return next(iter(self._scores.get((member, category), ())), None)
 
     def offers(self, category: str) -> dict[str, Volunteer]:
-        """By bidder, the category's volunteers. A firm that has merged is one no longer."""
-        return {row.bidder: row for row in self.volunteers if row.category == category and row.bidder not in self.heirs}
+        """914: return the category's volunteers by bidder. A firm that has merged, or is not capable, is none."""
+        rows = [row for row in self.volunteers if row.category == category and row.bidder not in self.heirs]
+        return {row.bidder: row for row in rows if not self.is_incapable(row.bidder, category)}
+
+    def is_incapable(self, firm: str, category: str) -> bool:
+        """914.C: return whether the firm is assessed as not capable. One with no assessment is not."""
+        assessment = self.assessment(firm, category)
+        return assessment is not None and not assessment.capable
 
     def in_force(self, category: str) -> dict[str, Mandate]:
         """By the firm that now holds it, each mandate in force. A merged firm's passes to its successor."""

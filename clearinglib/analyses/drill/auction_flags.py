@@ -14,7 +14,7 @@ from clearinglib.core.money import percent, short
 from clearinglib.core.trace import Source, describe
 from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs.tables.figures import currency_sign
-from clearinglib.rules.auction import Auction, Fate, Status
+from clearinglib.rules.auction import Auction, Fate
 from clearinglib.rules.defaults import Resolution
 
 ROWS_CITED = 8
@@ -27,8 +27,7 @@ _FIRMS_NAMED = 20
 
 def sale_flags(drill: DrillFigures) -> Iterator[Flag]:
     """How the lots were sold, which bears on the loss."""
-    yield from _failed_lots(drill)
-    yield from _part_sold_lots(drill)
+    yield from _unsold_lots(drill)
     yield from _dearer_winners(drill)
     yield from _far_from_the_mark(drill)
     yield from _slips(drill)
@@ -38,6 +37,7 @@ def bid_flags(drill: DrillFigures) -> Iterator[Flag]:
     """Those that concern all the bids together, and then those of each default."""
     yield from _forms_not_returned(drill)
     yield from _lots_quoted_on_the_wrong_side(drill)
+    yield from _ladders_cut(drill)
     yield from _crossed_quotes(drill)
     yield from _repeated_rows(drill)
     yield from _reasons_beside_a_valid_bid(drill)
@@ -55,17 +55,27 @@ def _money(drill: DrillFigures, amount: int) -> str:
     return short(abs(amount), currency_sign(drill.settings.currency))
 
 
-def _failed_lots(drill: DrillFigures) -> Iterator[Flag]:
-    if failed := [auction.lot.lot for auction in sales_in(drill).having(Status.FAILED)]:
-        summary = f"{counted(len(failed), 'lot')} failed. A failed lot's cost is unknown, and the loss leaves it out."
-        yield Flag(summary, f"See {listed(failed)}.")
+def _unsold_lots(drill: DrillFigures) -> Iterator[Flag]:
+    sales = sales_in(drill)
+    effects = (
+        (sales.uncosted, "With no mark its cost is unknown, and the loss leaves it out."),
+        (sales.carried, "The loss carries it at its mark, which is our assumption."),
+    )
+    for lots, effect in effects:
+        if lots:
+            left = [f"{percent(1 - auction.sale.share)} of {auction.lot.lot}" for auction in lots]
+            yield Flag(f"All or part of {counted(len(lots), 'lot')} is unsold. {effect}", f"That is {listed(left)}.")
 
 
-def _part_sold_lots(drill: DrillFigures) -> Iterator[Flag]:
-    if lots := sales_in(drill).having(Status.PART_SOLD):
-        which = counted(len(lots), "lot was", "lots were")
-        left = [f"{percent(1 - auction.sale.share)} of {auction.lot.lot}" for auction in lots]
-        yield Flag(f"{which} only partly sold, and the loss leaves the rest out.", f"That is {listed(left)}.")
+def _ladders_cut(drill: DrillFigures) -> Iterator[Flag]:
+    ladders = {}
+    for auction in drill.auctions:
+        for bid, fate in auction.fates:
+            if fate is Fate.CUT or bid.cut:
+                ladders[bid.bidder, bid.lot] = f"{drill.name(bid.bidder)} on {bid.lot}"
+    if ladders:
+        which = counted(len(ladders), "ladder of bids passes", "ladders of bids pass")
+        yield Flag(f"{which} the whole lot, so the worst rows were cut.", f"See {listed(ladders.values())}.")
 
 
 def _dearer_winners(drill: DrillFigures) -> Iterator[Flag]:

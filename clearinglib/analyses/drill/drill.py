@@ -180,7 +180,7 @@ class Drill(DrillChain):
 
     @property
     def bid_fates(self) -> "pd.DataFrame":
-        """A row for every row of `bids`: standing, revised, late, invalid, declined or defaulted."""
+        """A row for every row of `bids`: standing, revised, late, invalid, declined, defaulted or cut."""
         return self.table("bid_fates")
 
     @property

@@ -88,8 +88,18 @@ class Sales:
 
     @property
     def unsold(self) -> list[Auction]:
-        """Those of which the whole or a part is left, at a cost that is unknown."""
+        """Those of which the whole or a part is left."""
         return self.having(Status.FAILED, Status.PART_SOLD)
+
+    @property
+    def carried(self) -> list[Auction]:
+        """The unsold lots that have a mark, at which the loss carries what is left of them."""
+        return [auction for auction in self.unsold if auction.lot.mark is not None]
+
+    @property
+    def uncosted(self) -> list[Auction]:
+        """The unsold lots that have no mark, so that the loss leaves out what is left of them."""
+        return [auction for auction in self.unsold if auction.lot.mark is None]
 
     @property
     def cost(self) -> Cents:

@@ -34,7 +34,7 @@ def bid_fates(drill: DrillFigures) -> Rows:
     for auction in drill.auctions:
         for bid, fate in auction.fates:
             price, offer = drill.turned(bid.price), drill.turned(bid.offer)
-            yield auction.lot.lot, bid.bidder, bid.time, price, fate, offer, bid.share, auction.faults.get(bid, "")
+            yield auction.lot.lot, bid.bidder, bid.time, price, fate, offer, bid.asked, auction.faults.get(bid, "")
 
 
 @RESULTS.table(
@@ -86,13 +86,15 @@ def awards(drill: DrillFigures) -> Rows:
     share_sold=SHARE,
     clearing_price=MONEY,
     against_mark=MONEY,
+    unsold_at_mark=MONEY,
 )
 def sales(drill: DrillFigures) -> Rows:
-    """every lot; `against_mark` is what the share sold cost beyond its mark"""
+    """every lot; `cost` and `against_mark` are of the share sold, and `unsold_at_mark` is what the rest adds"""
     for auction in drill.auctions:
         lot, sale = auction.lot, auction.sale
         clearing_price = as_quoted(drill, lot, sale.clearing)
-        yield lot.lot, auction.status, auction.cost, lot.kind, sale.share, clearing_price, auction.against_mark
+        marks = auction.against_mark, auction.unsold_at_mark
+        yield lot.lot, auction.status, auction.cost, lot.kind, sale.share, clearing_price, *marks
 
 
 @RESULTS.table(2, defaulter=FIRM, member=FIRM, subordinated=MONEY, maintained=MONEY, seniorized=MONEY)

@@ -91,12 +91,14 @@ def _affiliates(selection: SelectionFigures) -> Iterator[Flag]:
 def _incapable_volunteers(selection: SelectionFigures) -> Iterator[Flag]:
     found = []
     for panel in selection.panels:
-        for firm in panel.volunteers:
-            assessment = selection.roster.assessment(firm, panel.category.category)
-            if assessment and not assessment.capable:
-                found.append((firm, panel))
+        for row in selection.roster.volunteers:
+            if row.category == panel.category.category and selection.roster.is_incapable(row.bidder, row.category):
+                found.append((row.bidder, panel))
     if found:
-        yield Flag("A volunteer is assessed as not capable, but is counted as a bidder.", _see_each(selection, found))
+        yield Flag(
+            "A volunteer is assessed as not capable, so it fills no seat.",
+            _see_each(selection, sorted(found, key=lambda pair: pair[0])),
+        )
 
 
 def _leavers(selection: SelectionFigures) -> Iterator[Flag]:

@@ -64,19 +64,26 @@ class Ledger:
         margins, volumes = (self.totals[column][:, scored].sum(axis=1).tolist() for column in (BOND, VOLUME))
         measures = [self._measure(factor, scored) for factor in formula]
         held = (self.totals[OPEN_INTEREST] > 0) & eligible
-        last_held = (held * np.arange(1, len(self.days) + 1)).max(axis=1, initial=0).tolist()
+        last_held = self._last_days(held)
+        last_rows = self._last_days(self.present & eligible)
         has_rows = self.present[:, scored].sum(axis=1).tolist()
         found = {}
         for line, member in enumerate(self.members):
             if not has_rows[line] and not last_held[line]:
                 continue
-            interest, day = 0, None
-            if last_held[line]:
-                interest = int(self.totals[OPEN_INTEREST][line, last_held[line] - 1])
-                day = self.days[last_held[line] - 1]
+            interest = 0
+            if last_row := last_rows[line]:
+                interest = int(self.totals[OPEN_INTEREST][line, bisect(self.days, last_row) - 1])
             measured = tuple(measure[line] for measure in measures)
-            found[member] = Activity(margins[line], volumes[line], interest, day, measured=measured)
+            found[member] = Activity(
+                margins[line], volumes[line], interest, last_held[line], last_row, measured=measured
+            )
         return found
+
+    def _last_days(self, cells: Mask) -> list[date | None]:
+        """Return, for each line, the last day that is among these cells."""
+        numbers = (cells * np.arange(1, len(self.days) + 1)).max(axis=1, initial=0).tolist()
+        return [self.days[number - 1] if number else None for number in numbers]
 
     def _measure(self, factor: Factor, scored: Mask) -> Sequence[Measured]:
         totals = self.totals[factor.column][:, scored]

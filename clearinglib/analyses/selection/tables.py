@@ -84,8 +84,9 @@ def mandates(selection: SelectionFigures) -> Rows:
     """every seat filled, after overrides; it is the next review's and the next drill's input"""
     for panel in selection.panels:
         for candidate in panel.having(Status.MANDATED):
-            open_interest = candidate.activity.open_interest or None
-            yield candidate.member, panel.category.category, open_interest, selection.date, candidate.activity.held_on
+            last_row_on = candidate.activity.last_row_on
+            open_interest = candidate.activity.open_interest if last_row_on else None
+            yield candidate.member, panel.category.category, open_interest, selection.date, last_row_on
 
 
 @RESULTS.table(

@@ -56,8 +56,9 @@ def _how_far(drill: DrillDisclosure) -> str:
 
 def _headline(drill: DrillDisclosure) -> str:
     if drill.loss is None:
-        return f"The {form(drill.defaults, 'default')} {would(drill.general, 'caused')} no loss"
-    subject = f"A loss of {amount(drill.loss, drill.general)}"
+        none = "no known loss" if drill.is_floor else "no loss"
+        return f"The {form(drill.defaults, 'default')} {would(drill.general, 'caused')} {none}"
+    subject = f"A loss of {'at least ' if drill.is_floor else ''}{amount(drill.loss, drill.general)}"
     if drill.defaults > 1:
         subject += f" from {number(drill.defaults)} defaults"
     return f"{subject} {_how_far(drill)}"
@@ -65,8 +66,9 @@ def _headline(drill: DrillDisclosure) -> str:
 
 def _key_figures(drill: DrillDisclosure) -> Figures:
     general = drill.general
+    label = "Hypothetical loss" if general.hypothetical else "Loss"
     figures = [
-        (amount_cell(drill.loss, general, "none").text, "Hypothetical loss" if general.hypothetical else "Loss"),
+        (amount_cell(drill.loss, general, "none").text, f"{label}, at least" if drill.is_floor else label),
         (f"{drill.charged.firms} of {drill.survivors}", "Surviving members charged"),
     ]
     if lots := [lot for lot in auctions.last_rounds(drill) if not lot.is_hedge]:

@@ -39,6 +39,7 @@ def disclose(drill: Drill) -> DrillDisclosure:
         general=general(drill, drill.readings, "what members pay"),
         defaults=facts.loss.defaults,
         loss=band(facts.loss.loss),
+        is_floor=bool(facts.sales.uncosted),
         depth=facts.loss.depth,
         uses_customers_collateral=facts.loss.customers > 0,
         test=_test(drill, facts),

@@ -149,6 +149,8 @@ def _refused_row(drill: Drill, auction: Auction, bid: Bid, fate: Fate) -> _Row:
 def _row(drill: Drill, auction: Auction, bid: Bid, outcome: Cell, remarks: list[str]) -> _Row:
     if is_crossed(bid):
         remarks = [*remarks, "Crossed"]
+    if bid.cut:
+        remarks = [*remarks, f"Cut from {share(bid.asked)}"]
     is_in_default = (bid, Fate.DEFAULTED) in auction.fates
     if is_voluntary(auction, bid.bidder) and drill.book.mandates and not is_in_default:
         remarks = ["Voluntary", *remarks]

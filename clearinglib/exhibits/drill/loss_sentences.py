@@ -1,11 +1,15 @@
 """Page one's paragraphs on the loss. A function words one sentence, and returns nothing where it would not be true."""
 
+from collections.abc import Iterator
+
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.drill.facts import DrillFacts
 from clearinglib.analyses.drill.losses import LossFacts
+from clearinglib.analyses.drill.lots import Sales, sales_in
 from clearinglib.analyses.drill.period import unpaid_assessments
 from clearinglib.analyses.drill.recovery import AftermathTotals, aftermath_totals, contracts_torn_up, total_refunded
 from clearinglib.core.calendar import spelt
+from clearinglib.core.money import Cents
 from clearinglib.core.wording import form
 from clearinglib.exhibits.kit import drill_words
 from clearinglib.exhibits.kit.edition import Edition
@@ -15,17 +19,19 @@ from clearinglib.rules.layers import Layer
 
 def headline(drill: Drill, ed: Edition, loss: LossFacts) -> str:
     """The loss, how deep it went, and what members bore."""
-    if not loss.loss:
-        return f"The {form(loss.defaults, 'default')} {ed.would('caused')} no loss"
     borne = drill.borne.total() if loss.uncovered else loss.charged
-    burden = ed.money(borne) if borne else "nothing"
-    return f"{_the_loss(ed, loss)} {_how_far(ed, loss)}, and members {ed.would('bore', 'borne')} {burden}"
+    is_floor = bool(sales_in(drill).uncosted)
+    before_unsold = ", before the cost of what is unsold" if is_floor else ""
+    if not loss.loss:
+        return f"The {form(loss.defaults, 'default')} {ed.would('caused')} no loss{before_unsold}"
+    burden = at_least(drill, ed, borne) if borne else f"nothing{before_unsold}"
+    return f"{_the_loss(drill, ed, loss)} {_how_far(ed, loss)}, and members {ed.would('bore', 'borne')} {burden}"
 
 
-def _the_loss(ed: Edition, loss: LossFacts) -> str:
-    amount = ed.money(loss.loss)
+def _the_loss(drill: Drill, ed: Edition, loss: LossFacts) -> str:
+    amount = at_least(drill, ed, loss.loss)
     subject = f"{capital(article(amount))} {amount} loss"
-    if len(ed.sign) > 1:  # a currency's code does not read well before a noun
+    if not amount[1:2].isdigit():  # "at least", or a currency's code, does not read well before a noun
         subject = f"A loss of {amount}"
     if loss.defaults > 1:
         subject += f" from {number(loss.defaults)} defaults"
@@ -45,7 +51,7 @@ def how_the_loss_is_met(drill: Drill, ed: Edition, facts: DrillFacts) -> list[st
     loss = facts.loss
     return [
         _who_defaulted(drill, ed),
-        _left_out(len(facts.sales.unsold)),
+        *_unsold(ed, facts.sales),
         _first_resources(ed, loss),
         f"{_state_of_the_fund(ed, loss)}, and {_assessments(ed, loss)}.",
         _non_payers(drill, ed),
@@ -68,10 +74,18 @@ def _who_defaulted(drill: Drill, ed: Edition) -> str:
     return f"{firms} defaulted {when}."
 
 
-def _left_out(unsold: int) -> str:
-    if not unsold:
-        return ""
-    return f"The loss leaves out what is unsold of {some(unsold, 'lot')}, whose cost is unknown."
+def _unsold(ed: Edition, sales: Sales) -> Iterator[str]:
+    if sales.carried:
+        cost = sum(auction.unsold_at_mark or 0 for auction in sales.carried)
+        effect = f"adds {ed.money(cost)} to" if cost >= 0 else f"takes {ed.money(-cost)} off"
+        yield f"At the mark, what is unsold of {some(len(sales.carried), 'lot')} {effect} the accounts’ losses."
+    if sales.uncosted:
+        yield f"The loss leaves out what is unsold of {some(len(sales.uncosted), 'lot')}, whose cost is unknown."
+
+
+def at_least(drill: Drill, ed: Edition, amount: Cents) -> str:
+    """Word an amount that the loss drives. It is only a floor while an unsold lot has no mark."""
+    return f"at least {ed.money(amount)}" if sales_in(drill).uncosted else ed.money(amount)
 
 
 def _first_resources(ed: Edition, loss: LossFacts) -> str:
@@ -132,7 +146,7 @@ def beyond_the_waterfall(drill: Drill, ed: Edition) -> list[str]:
     if drill.aftermath.uncovered:
         totals = aftermath_totals(drill)
         sentences += [
-            f"The waterfall leaves {ed.money(drill.aftermath.uncovered)} uncovered.",
+            f"The waterfall leaves {at_least(drill, ed, drill.aftermath.uncovered)} uncovered.",
             _imbalance_of_cycles(ed, totals),
             _what_meets_it(drill, ed, totals),
             _surplus_of_cycles(ed, totals),

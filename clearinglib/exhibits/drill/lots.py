@@ -140,6 +140,7 @@ def _results(drill: Drill, ed: Edition, sales: Sales, are_hedges: bool) -> Block
         Col("Mark", Kind.MONEY, optional=not has_marks),
         Col("Cost", Kind.MONEY, total=True),
         Col("Beyond\nthe mark", Kind.MONEY, total=sales.against_mark is not None, optional=not has_marks),
+        Col("Unsold,\nat the mark", Kind.MONEY, total=True, optional=True),
     ]
     has_purchases = any(auction.lot.is_bought for auction in sales.auctions)
     rows = [_result_row(drill, auction, has_purchases) for auction in sales.auctions]
@@ -152,7 +153,8 @@ def _result_row(drill: Drill, auction: Auction, with_side: bool) -> tuple[Any, .
     side = ""
     if with_side:
         side = "We buy" if lot.is_bought else "We sell"
-    return lot.lot, lot.deadline, side, _winners(auction), lot.performance_bond, price, mark, cost, auction.against_mark
+    costs = cost, auction.against_mark, auction.unsold_at_mark
+    return lot.lot, lot.deadline, side, _winners(auction), lot.performance_bond, price, mark, *costs
 
 
 def _winners(auction: Auction) -> str | Cell:
@@ -173,8 +175,10 @@ def _results_note(drill: Drill, ed: Edition, sales: Sales) -> str:
         cited.append("parts")
     if any(auction.lot.replaces for auction in sales.auctions):
         remarks.append("A lot of several rounds shows its last, in the place of its first.")
-    if sales.unsold:
-        remarks.append("What is unsold has no known cost.")
+    if sales.carried:
+        cited.append("unsold")
+    if sales.uncosted:
+        remarks.append("What is unsold and has no mark has no known cost.")
     for auction in sales.sold:
         if not auction.lot.pricing:
             cited.append("designated_winner" if auction.lot.winner else "best_price")

@@ -83,12 +83,13 @@ def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]
 
 def _key_figures(drill: Drill, ed: Edition, facts: DrillFacts) -> Figures:
     loss, conduct = facts.loss, facts.conduct
+    floor = ", at least" if facts.sales.uncosted else ""
     money = [
-        (ed.money(loss.loss), "Hypothetical loss" if ed.hypothetical else "Loss"),
-        (ed.money(loss.charged) if loss.charged else "None", "Charged to members"),
+        (ed.money(loss.loss), f"{'Hypothetical loss' if ed.hypothetical else 'Loss'}{floor}"),
+        (ed.money(loss.charged) if loss.charged else "None", f"Charged to members{floor}"),
     ]
     if loss.uncovered:
-        money.append((ed.money(loss.uncovered), "Beyond the waterfall"))
+        money.append((ed.money(loss.uncovered), f"Beyond the waterfall{floor}"))
     counts = []
     if conduct.owed:
         counts.append((f"{len(conduct.failures)} of {len(conduct.owed)}", "Firms failed to bid"))

@@ -2,12 +2,14 @@
 
 from clearinglib.analyses.drill.drill import Drill
 from clearinglib.analyses.drill.investigate import effect_on
+from clearinglib.analyses.drill.lots import sales_in
 from clearinglib.analyses.investigation import bidding
 from clearinglib.analyses.selection import scores
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents
 from clearinglib.core.wording import listed
+from clearinglib.exhibits.drill.loss_sentences import at_least
 from clearinglib.exhibits.drill.members import cite_tiers
 from clearinglib.exhibits.general import common
 from clearinglib.exhibits.investigation.levers import largest_lever
@@ -64,18 +66,20 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
 def _what_it_bore(drill: Drill, ed: Edition, firm: str) -> Block:
     borne = "none"
     if drill.borne[firm]:
-        borne = ed.money(drill.borne[firm])
-    return Headline(f"{ed.firm(firm)} {ed.would('bore', 'borne')} {borne} of a loss of {ed.money(drill.used.total())}")
+        borne = at_least(drill, ed, drill.borne[firm])
+    loss = at_least(drill, ed, drill.used.total())
+    return Headline(f"{ed.firm(firm)} {ed.would('bore', 'borne')} {borne} of a loss of {loss}")
 
 
 def _drill_figures(drill: Drill, ed: Edition, firm: str) -> list[Block]:
     if firm not in drill.charged:
         return []
+    floor = ", at least" if sales_in(drill).uncosted else ""
     figures = [
-        (ed.money(drill.charged[firm]), "Its charge"),
+        (ed.money(drill.charged[firm]), f"Its charge{floor}"),
         (ed.money(drill.book.member(firm).fund), "Its fund"),
         (ed.money(bidding.charge_without_bidding(drill, firm)), "Its plain pro rata share"),
-        (ed.money(drill.charged.total()), "Charged to all members"),
+        (ed.money(drill.charged.total()), f"Charged to all members{floor}"),
     ]
     return [Figures(figures)]
 

@@ -179,6 +179,8 @@ class DrillDisclosure(Disclosure):
 
     defaults: int
     loss: Band | None
+    is_floor: bool
+    """Whether the loss leaves out an unsold lot that has no mark."""
     depth: str
     uses_customers_collateral: bool
     test: Test

@@ -48,10 +48,10 @@ def revised(made: date) -> Block:
 
 
 def decision(analysts: str, computed: str, is_final: bool) -> Block:
-    """The analyst's words come before ours. A final report records a decision that was taken."""
+    """Give the analyst's words, or else what the committee is asked. Only the analyst can say what was decided."""
     if analysts:
-        return say(analysts, lead="Decision taken." if is_final else "Decision requested.", style="decision")
-    return say(computed, lead="The committee decided to" if is_final else "The committee is asked to", style="decision")
+        return say(analysts, lead="Decision." if is_final else "Decision requested.", style="decision")
+    return say(computed, lead="The committee is asked to", style="decision")
 
 
 def foot_of_page_one(exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:

@@ -39,7 +39,7 @@ def list_fits_page_one(selection: Selection, ed: Edition) -> bool:
 
 def list_to_approve(selection: Selection, ed: Edition) -> Block:
     """Each category's mandated firms by name, with the new ones starred."""
-    which = "approved list" if selection.settings.status == "final" else "list to approve"
+    which = "final list" if selection.settings.status == "final" else "list to approve"
     title = f"The {which} has {some(mandates.carried(selection.panels).total(), 'mandate')}"
     columns = [Col("Category", Kind.LABEL), Col("Mandated firms"), Col("Short", Kind.COUNT, optional=True)]
     rows = [(panel.category.category, _mandated_firms(ed, panel), panel.shortfall) for panel in selection.panels]

@@ -1,7 +1,6 @@
 """Page one of a selection."""
 
 from clearinglib.analyses.selection import bidders, decisions, mandates
-from clearinglib.analyses.selection.doubts import doubts_of
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.calendar import spelt
 from clearinglib.core.wording import listed
@@ -98,10 +97,6 @@ def _ties(selection: Selection) -> str:
 def _decision(selection: Selection) -> str:
     total = mandates.carried(selection.panels).total()
     asks = [f"approve {the(total, 'mandate')}" if total else "note that no firm is mandated"]
-    if selection.settings.status == "final":
-        return f"{asks[0]}."  # that the list is final says nothing of what else was decided
-    if doubted := list(dict.fromkeys(doubt.category for doubt in doubts_of(selection).found if doubt.swing)):
-        asks.append(f"have the data for {listed(doubted, _MOST_CATEGORIES_NAMED)} confirmed")
     if short := [panel.category.category for panel in bidders.short_panels(selection)]:
         asks.append(f"decide how to fill the shortfall in {listed(short, _MOST_CATEGORIES_NAMED)}")
     if pending := decisions.count_exemptions(selection, decisions.ExemptionState.PENDING):

@@ -98,7 +98,7 @@ class Declared:
         "USD", parsers.currency, "The report's currency; amounts in another need a rate in fx",
         PRESENTS | PUBLIC | REREADS)
     decision: str = _setting(
-        "", text, "The decision requested, in place of the computed one", _WORDS)
+        "", text, "The decision in your own words, in place of the request that is computed", _WORDS)
     commentary: str = _setting(
         "", text, "The analyst's own words; each line is a paragraph, and {loss} quotes a figure", _WORDS)
     prepared_by: str = _setting(
@@ -106,7 +106,7 @@ class Declared:
     reviewed_by: str = _setting(
         "", text, "For the sign-off block", _WORDS)
     status: str = _setting(
-        "draft", one_of("draft", "final"), "draft or final", PRESENTS | PUBLIC)
+        "draft", one_of("draft", "final"), "draft, or final to take off the draft stamp", PRESENTS | PUBLIC)
     supersedes: str = _setting(
         "", text, "The run folder that this edition corrects", PRESENTS | _SOURCE)
     revision_reason: str = _setting(

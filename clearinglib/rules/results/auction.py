@@ -35,6 +35,8 @@ class Fate(StrEnum):
     INVALID = "invalid"
     DECLINED = "declined"
     DEFAULTED = "defaulted"
+    CUT = "cut"
+    """The firm's better rows already take the whole lot."""
 
 
 class Excuse(StrEnum):
@@ -166,8 +168,15 @@ class Auction:
 
     @property
     def cost(self) -> Cents:
-        """What the lot cost the clearing house. The cost of what was not sold is unknown, and left out."""
+        """What the share that was sold cost the clearing house."""
         return -sum(award.pays for award in self.sale.awards.values())
+
+    @property
+    def unsold_at_mark(self) -> Cents | None:
+        """What a last round's unsold share costs at its mark. None if nothing is left, or the lot has no mark."""
+        if self.status not in (Status.FAILED, Status.PART_SOLD) or self.lot.mark is None:
+            return None
+        return -nearest_cent(self.lot.worth(self.lot.mark) * (1 - self.sale.share))
 
     @property
     def against_mark(self) -> Cents | None:

@@ -75,8 +75,10 @@ class Activity:
     margin: Cents = 0
     volume: int = 0
     open_interest: int = 0
-    """On `held_on`, its last day with any."""
+    """That of its last row, which is zero if it has gone flat."""
     held_on: date | None = None
+    """Its last day with any open interest."""
+    last_row_on: date | None = None
     sources: tuple[Source, ...] = ()
     measured: tuple[Measured, ...] = ()
     """For each factor of the formula in use."""

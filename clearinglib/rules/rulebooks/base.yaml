@@ -65,7 +65,7 @@ provisions:
     gist: capability as a gate
     topic: selection
   seats:
-    says: Seats are required bidders less volunteers, filled by score, then margin share, then id
+    says: Seats are required bidders less capable volunteers, filled by score, then margin share, then id
     cites: '914'
     basis: assumption
     gist: how seats are filled
@@ -174,6 +174,18 @@ provisions:
     cites: 802.B.6
     basis: assumption
     gist: how a lot in parts is filled
+    topic: auction
+  ladder:
+    says: A firm's standing shares are cut at the whole lot, worst rows first
+    cites: 802.B.6
+    basis: assumption
+    gist: where a ladder is cut
+    topic: auction
+  unsold:
+    says: What is left unsold of a lot is carried in the loss at that share of its mark
+    cites: 802.B.6
+    basis: assumption
+    gist: unsold lots at their marks
     topic: auction
   minimum_share:
     says: A mandated member that bids for less than its minimum share has failed to bid, and keeps any award

@@ -40,7 +40,11 @@ def note_auction(auction: Auction, rulebook: Rulebook, record: Record) -> None:
     """The rows that do not count, then the bids that do, then the mandated members that have none."""
     lot = auction.lot
     for bid, fate in auction.fates:
-        if fate is not Fate.STANDING:
+        if fate is Fate.CUT or bid.cut:
+            counted = 0 if fate is Fate.CUT else bid.share
+            step = f"{lot.lot}: its ladder passes the whole lot, so this row counts for {percent(Fraction(counted))}"
+            record.note(bid.bidder, step, None, rulebook.cite("ladder"), [bid.source, lot.source])
+        elif fate is not Fate.STANDING:
             why, provision = _FAULTS.get(auction.faults.get(bid, Fault.NONE), (fate, "standing_bid"))
             step = f"{lot.lot}: this row does not count ({why})"
             record.note(bid.bidder, step, None, rulebook.cite(provision), [bid.source, lot.source])
@@ -53,6 +57,9 @@ def note_auction(auction: Auction, rulebook: Rulebook, record: Record) -> None:
         if lot.replaced_by:
             step = f"{lot.lot}: {lot.replaced_by} replaced this round, so it moves no money"
             record.note(firm, step, None, rulebook.cite("rounds"), [lot.source])
+    if auction.unsold_at_mark is not None:
+        step = f"{lot.lot}: the {percent(1 - auction.sale.share)} that is unsold is carried at its mark, and costs"
+        record.note("", step, auction.unsold_at_mark, rulebook.cite("unsold"), [lot.source])
 
 
 def _note_bid(bid: Bid, verdict: Verdict, auction: Auction, rulebook: Rulebook, record: Record) -> None:

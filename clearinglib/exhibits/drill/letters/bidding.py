@@ -94,8 +94,11 @@ def _sent_row(drill: Drill, auction: Auction, bid: Bid, fate: Fate) -> tuple[Any
     """Its quotes are as the firm wrote them, in their own currency."""
     quotes = as_written(drill, bid)
     price, offer = (_quote(quotes.currency, amount) for amount in (quotes.price, quotes.offer))
-    part = share(bid.share) if auction.lot.pricing and (price or offer) else ""
+    part = share(bid.asked) if auction.lot.pricing and (price or offer) else ""
     counted = {Fate.STANDING: "Counted", Fate.REVISED: "Replaced by a later bid", Fate.DEFAULTED: "Not counted"}
+    counted[Fate.CUT] = "Not counted: your better rows take the whole lot"
+    if bid.cut:
+        counted[Fate.STANDING] = f"Counted for {share(bid.share)}, which makes up the whole lot"
     return auction.lot.lot, bid.time, part, price, offer, counted.get(fate, phrase(fate))
 
 
