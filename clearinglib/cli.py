@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clearinglib.core import console
+from clearinglib.core.doubts import DoubtError
 from clearinglib.core.errors import CheckError, InputError, RunError
 from clearinglib.core.process import tune_for_a_short_life
 from clearinglib.core.progress import progress
@@ -54,7 +55,7 @@ def _warn_of_what_if(analysis: "Analysis") -> None:
 
 def _warn(analysis: "Analysis") -> None:
     _warn_of_what_if(analysis)
-    for flag in analysis.flags:
+    for flag in (*analysis.flags, *analysis.notes):
         say(f"Note: {flag}")
 
 
@@ -110,12 +111,18 @@ def tables(arguments: argparse.Namespace) -> int:
 
 
 def check(arguments: argparse.Namespace) -> int:
-    """list every problem in the inputs"""
+    """list every fault and doubt in the inputs"""
     return _each(_check_one, arguments, "has problems")
 
 
 def _check_one(params: Path, arguments: argparse.Namespace) -> int:
-    analysis = _load(params, arguments)
+    try:
+        analysis = _load(params, arguments)
+    except DoubtError as error:
+        if len(arguments.params) > 1:
+            print(f"# {params}")
+        print(error.block)
+        raise
     _ = analysis.checks
     for name, table in analysis.inputs.tables.items():
         say(f"{name}: {counted(len(table), 'row')} from {'; '.join([table.file, *table.notes])}")

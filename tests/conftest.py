@@ -4,9 +4,8 @@ import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import PARAMS, ROOT, in_own_process, write
+from support import PARAMS, ROOT, in_own_process, load_accepting, write
 
-import clearinglib as cl
 from clearinglib.core.process import tune_for_a_short_life
 
 os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
@@ -27,7 +26,7 @@ def pytest_configure(config):
 @pytest.fixture
 def load(tmp_path_factory):
     """`load("drill", {"members": "member,fund / A,100"}, tier_share=0.5)`"""
-    return lambda report, tables, **given: cl.load(
+    return lambda report, tables, **given: load_accepting(
         write(tmp_path_factory.mktemp("case"), tables, report=report, **given)
     )
 

@@ -4,16 +4,14 @@ import io
 from decimal import Decimal
 
 import xlsxwriter
-from support import one_lot, values
-
-import clearinglib as cl
+from support import load_accepting, one_lot, values
 
 FIRMS = "A,101 / B,202 / C,53 / D,64 / E,45"
 FUNDS = {"A": 101, "B": 202, "C": 53, "D": 64, "E": 45}  # 465 in all
 
 
 def loaded(folder, tables, **settings):
-    return cl.load(one_lot(folder, tables, **settings))
+    return load_accepting(one_lot(folder, tables, **settings))
 
 
 def funds(drill):

@@ -17,6 +17,7 @@ import yaml
 
 import clearinglib as cl
 from clearinglib import cli, exhibits
+from clearinglib.core.doubts import DoubtError
 from clearinglib.render.origins import as_data
 
 ROOT = Path(__file__).parents[1]
@@ -50,6 +51,27 @@ def with_notebook(folder, *sources, **settings):
 
     nbformat.write(nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources))), folder / "mine.ipynb")
     return one_lot(folder, report="mine.ipynb", **settings)
+
+
+def accepting(open_analysis, *arguments, **settings):
+    """Open an analysis with each of its doubts accepted, for a test of arithmetic on unrealistic data."""
+    try:
+        return open_analysis(*arguments, **settings)
+    except DoubtError as error:
+        return open_analysis(*arguments, **settings, accept={doubt.id: "Test data" for doubt in error.doubts})
+
+
+def load_accepting(source, **settings):
+    return accepting(cl.load, source, **settings)
+
+
+def doubts(source, **settings):
+    """Return, by id, the description of each doubt for which some inputs are refused."""
+    try:
+        cl.load(source, **settings)
+    except DoubtError as error:
+        return {doubt.id: doubt.problem.message for doubt in error.doubts}
+    return {}
 
 
 def refusal(params, **settings):

@@ -5,16 +5,14 @@ from collections import Counter
 from decimal import Decimal
 
 import pytest
-from support import CASES, MESSY, refusal, rows_of
-
-import clearinglib as cl
+from support import CASES, MESSY, load_accepting, refusal, rows_of
 
 FOLDERS = sorted(path.parent for root in (CASES, MESSY) for path in root.glob("*/params.yaml"))
 
 
 @pytest.mark.parametrize("case", [f for f in FOLDERS if (f / "expected").is_dir()], ids=lambda folder: folder.name)
 def test_a_worked_case_gives_its_tables_to_the_cent(case):
-    analysis = cl.load(case / "params.yaml")
+    analysis = load_accepting(case / "params.yaml")
     for path in (case / "expected").glob("*.csv"):
         want, got = rows_of(path.read_bytes()), rows_of(analysis.result(path.stem).csv())
         columns = [column for column in want[0] if column != "score"] if want else []

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 from clearinglib import reports
-from clearinglib.analyses import general_flags, opening, quotes, sweeps, what_if, what_if_words
+from clearinglib.analyses import general_doubts, general_flags, opening, quotes, sweeps, what_if, what_if_words
 from clearinglib.analyses.compare import Comparison, table_changes
 from clearinglib.analyses.explain import Explanation
 from clearinglib.analyses.provenance import ORIGIN, Provenance, provenance_of
-from clearinglib.analyses.results import Flag, Results
+from clearinglib.analyses.results import Flag, Note, Results
+from clearinglib.core.doubts import Doubt, DoubtError
 from clearinglib.core.errors import InputError, Problem, quoted, refuse, suggest
 from clearinglib.core.table import Table
 from clearinglib.core.trace import Record
@@ -27,7 +28,7 @@ from clearinglib.inputs.settings.edits import Edit
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.inputs.settings.settings import CALL, Settings
-from clearinglib.inputs.stored import digest
+from clearinglib.inputs.stored import digest, is_as_stored, read_manifest
 from clearinglib.inputs.tables.names import ADD_IT, Names
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.rules.model import Member
@@ -52,9 +53,11 @@ class Analysis(metaclass=_Documented):
     results: ClassVar[Results] = Results()
     topics: ClassVar[tuple[str, ...]] = ()
     """The topics and single provisions of the rulebook that its results rest on."""
+    member_columns: ClassVar[tuple[str, ...]] = ()
+    """The columns of `members` on which its results can depend."""
     documented: ClassVar[tuple[str, ...]] = (
         "checks", "compare", "edits", "explain", "firm", "flags", "from_frames", "input", "load", "name", "names",
-        "settings", "sweep", "table", "tables", "what_if",
+        "notes", "settings", "sweep", "table", "tables", "what_if",
     )  # fmt: skip
     """With its result tables, what completion offers. The rest is for the library's own use."""
 
@@ -78,11 +81,11 @@ class Analysis(metaclass=_Documented):
         """The same, where a fault in those settings is the caller's."""
         run = current_run()
         if run and source is run.analysis.settings and isinstance(run.analysis, cls):
-            analysis = run.analysis.rerun(**settings).checked() if settings else run.analysis
+            analysis = run.analysis.rerun(**settings).checked().undoubted() if settings else run.analysis
         else:
             sources, kind, faults = opening.find_inputs(source, settings, cls.kind, caller)
             chosen = cls if kind == cls.kind else reports.resolve(reports.of_kind(kind).analysis)
-            analysis = chosen.read(sources, faults)
+            analysis = chosen.read(sources, faults).undoubted()
         if run:
             run.opened(analysis)
         return analysis
@@ -90,7 +93,9 @@ class Analysis(metaclass=_Documented):
     @classmethod
     def from_frames(cls, tables: Mapping[str, "pd.DataFrame"], **settings: Unpack[Keywords]) -> Self:
         """Open DataFrames, keyed by table name. They are checked just as files are, and a run keeps them as files."""
-        analysis = cls.read(Sources(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables)))
+        analysis = cls.read(
+            Sources(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables))
+        ).undoubted()
         if run := current_run():
             run.opened(analysis)
         return analysis
@@ -106,11 +111,35 @@ class Analysis(metaclass=_Documented):
         if inputs.superseded and (kind := inputs.superseded.run.analysis) != cls.kind:
             message = f"It is a {kind}, and this is a {cls.kind}. Give the run that this edition corrects."
             problems.append(Problem(sources.settings.at("supersedes"), message))
+        if faults or problems:  # a table that was misread is often the cause
+            accepted = sources.settings.accept
+            problems += [doubt.problem for doubt in inputs.doubts if doubt.id not in accepted]
         if faults:
             raise InputError(faults + problems)
         if problems:
             raise InputError(problems, sources.settings.inputs)
         return analysis
+
+    def undoubted(self) -> Self:
+        """Return the analysis once each of its doubts is accepted. Those of a stored run already are."""
+        if all(doubt.id in self.settings.accept for doubt in self.doubts):
+            return self
+        accepted = self._accepted_when_stored() | self.settings.accept
+        if still_open := [doubt for doubt in self.doubts if doubt.id not in accepted]:
+            raise DoubtError(still_open, self.settings.origin)
+        return self if self.edits else self.rerun(accept=accepted)
+
+    def _accepted_when_stored(self) -> dict[str, str]:
+        """Return a reason for each doubt that the run raises as it was stored, if these are a run's settings."""
+        params = self.settings.folder / self.settings.origin
+        if not is_as_stored(params):
+            return {}
+        stored = self
+        if self.settings.callers or self.inputs.frames:  # changes to a run may raise doubts of their own
+            stored = self.read(Sources(Settings.from_file(params)))
+        made_by = read_manifest(params.parent)["versions"].get("clearinglib")
+        reason = f"The stored run was made with it, by clearinglib {made_by}. Nobody has given a reason."
+        return {doubt.id: reason for doubt in stored.doubts} | stored.settings.accept
 
     # What each kind of analysis supplies
 
@@ -123,8 +152,12 @@ class Analysis(metaclass=_Documented):
         """What is wrong between tables, or between them and the settings."""
         return []
 
+    def own_doubts(self) -> Iterable[Doubt]:
+        """Return the doubts that are particular to its kind. It has no faults by then."""
+        return ()
+
     def findings(self) -> Iterable[Flag]:
-        """The flags that are particular to its kind."""
+        """The flags and notes that are particular to its kind."""
         return ()
 
     def verify(self) -> list[str]:
@@ -209,10 +242,34 @@ class Analysis(metaclass=_Documented):
         return self._record
 
     @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Every doubt that its inputs raise, accepted or not."""
+        found = [
+            *general_doubts.doubts_in_tables(self.inputs, self.member_columns),
+            *general_doubts.twins(self.members),
+            *general_doubts.unconverted_dollars(self.settings, self.provisions),
+            *self.own_doubts(),
+        ]
+        return list({doubt.id: doubt for doubt in found}.values())
+
+    @cached_property
+    def _flags_and_notes(self) -> list[Flag]:
+        return [
+            *general_doubts.as_flags(self.doubts, self.settings.accept),
+            *self.findings(),
+            *general_flags.flags(self.kind, self.settings, self.inputs, self.provisions),
+            *quotes.flags(self),
+        ]
+
+    @property
     def flags(self) -> list[Flag]:
-        """What a reader must know about the inputs or the result."""
-        general = general_flags.flags(self.kind, self.settings, self.inputs, self.provisions, self.names)
-        return [*self.findings(), *general, *quotes.flags(self)]
+        """Page one's exceptions: each doubt that was accepted, and then what else a reader must know."""
+        return [flag for flag in self._flags_and_notes if not isinstance(flag, Note)]
+
+    @property
+    def notes(self) -> list[Flag]:
+        """What is odd in the inputs, though no result depends on it."""
+        return [flag for flag in self._flags_and_notes if isinstance(flag, Note)]
 
     @property
     def provisions(self) -> list[Provision]:

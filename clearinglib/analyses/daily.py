@@ -1,25 +1,19 @@
 """Exact sums over the daily tables, `activity` and `exposures`, and the gaps in them that would skew a share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.results import Flag
-from clearinglib.core.calendar import Calendar, Window, spelt
+from clearinglib.core.calendar import Calendar, Window
 from clearinglib.core.errors import Problem
-from clearinglib.core.wording import counted, form
 from clearinglib.inputs.tables.table import InputTable
 
 Mask = NDArray[np.bool_]
 
-_LOADED_TWICE = Fraction(1, 5)
-"""When more of the window's rows than this are repeats, the whole extract is suspect and not just a part."""
 _LOW_BITS = 25
 """Where an amount is split, so that neither half's total can overflow."""
 
@@ -104,7 +98,6 @@ class Coverage:
     days: dict[str, int]
     """For each member with rows, how many of those days have one of its own."""
     repeated: int
-    first_repeat: str
 
     @property
     def short(self) -> dict[str, int]:
@@ -128,7 +121,7 @@ def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
     expected = trading_days(window, calendar)
     dated = set(table.columns["date"].values)
     days = _days_by_member(table, window, expected)
-    repeated, first_repeat = _repeats(table, inside)
+    repeats, _ = table.repeats(tuple(table.columns))
     return Coverage(
         window=window,
         rows=len(table),
@@ -137,8 +130,7 @@ def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
         missing=sorted(set(expected) - dated),
         covered=len(dated.intersection(expected)),
         days=days,
-        repeated=repeated,
-        first_repeat=first_repeat,
+        repeated=int(np.count_nonzero(inside[repeats])),
     )
 
 
@@ -153,58 +145,3 @@ def _days_by_member(table: InputTable, window: Window, business_days: list[date]
         if in_window[code].any():
             days[member] = int(np.count_nonzero(on_business_days[code]))
     return dict(sorted(days.items()))
-
-
-def _repeats(table: InputTable, inside: Mask) -> tuple[int, str]:
-    """How many of the window's rows repeat an earlier one in every column, and where the first of them is."""
-    later, earlier = table.repeats(tuple(table.columns))
-    later, earlier = later[inside[later]], earlier[inside[later]]
-    if not len(later):
-        return 0, ""
-    return len(later), f"{table.source(later[0])} repeats {table.row_beside(later[0], earlier[0])}"
-
-
-def coverage_flags(found: Coverage, analysis: Analysis) -> Iterator[Flag]:
-    """Rows that count twice, and days that count for nothing."""
-    yield from _repeated_rows(found)
-    yield from _missing_days(found)
-    yield from _members_missing_days(found, analysis)
-
-
-def _repeated_rows(found: Coverage) -> Iterator[Flag]:
-    if not found.repeated:
-        return
-    inside = found.rows - found.outside
-    if found.repeated > _LOADED_TWICE * inside:
-        verdict = "The extract looks loaded twice"
-    else:
-        verdict = "Part of the extract may be loaded twice"
-    yield Flag(
-        f"{verdict}: {found.repeated:,} of {inside:,} rows repeat another exactly, and were added.",
-        f"For example, {found.first_repeat}.",
-    )
-
-
-def _missing_days(found: Coverage) -> Iterator[Flag]:
-    missing = found.missing
-    if not missing:
-        return
-    when = spelt(missing[0])
-    if len(missing) > 1:
-        when = f"the first on {spelt(missing[0])}, the last on {spelt(missing[-1])}"
-    yield Flag(
-        f"The window is only partly covered: {len(missing)} of its {len(found.expected)} trading days "
-        f"{form(len(missing), 'has', 'have')} no rows ({when})."
-    )
-
-
-def _members_missing_days(found: Coverage, analysis: Analysis) -> Iterator[Flag]:
-    gaps = found.gaps
-    if not gaps:
-        return
-    widest = gaps[0]
-    misses = form(len(gaps), "misses", "misses the most,")
-    yield Flag(
-        f"{counted(len(gaps), 'member is', 'members are')} missing days that others have, which count as zero.",
-        f"{analysis.name(widest.member)} {misses} {widest.days_without} of {found.covered}.",
-    )

@@ -1,16 +1,26 @@
 """Checks on members and their names that more than one analysis needs."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.results import Flag
+from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, nearest
+from clearinglib.core.money import Cents, exact
 from clearinglib.inputs.settings.edits import Edited
+from clearinglib.inputs.tables.figures import currency_sign
+from clearinglib.inputs.tables.names import fold
+from clearinglib.rules.model import Member
+from clearinglib.rules.sizing import minimum_provision
 from clearinglib.rules.strategies import Assessments
 
 _FIRMS_ALIKE = 0.85
 _CATEGORIES_ALIKE = 0.83
 """How similar two names must be, from 0 to 1, for one to be taken as a possible misspelling of the other."""
+_WORDS_ALIKE = 0.7
+_FAR_ABOVE = 200
+_MOST_DOLLARS_IN_A_UNIT = 4
+"""The minimums are in dollars, and one unit of no currency is worth more than this many."""
 
 
 def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
@@ -29,26 +39,93 @@ def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
             yield Problem(source.at("max_assessment"), f"This is blank. {message}")
 
 
-def lookalikes(analysis: Analysis) -> Iterator[Flag]:
-    """Names that define themselves, so that a misspelling would pass for something new."""
-    yield from _outsiders_named_like_members(analysis)
-    yield from _categories_named_alike(analysis)
+def funds_out_of_line(analysis: Analysis) -> Iterator[Doubt]:
+    """Yield a doubt for each fund that may be in another unit: below the rulebook's minimum, or far above the rest."""
+    sign = currency_sign(analysis.settings.currency)
+    members = analysis.inputs.facts("members", Member)  # as given, since a what-if's own funds raise no doubt
+    for member in members:
+        least = _least_fund(analysis, member)
+        for column, amount in (("fund", member.fund), ("deposit", member.deposit or 0)):
+            # A deposit may be partly used, so it is odd only as a figure in thousands would be.
+            if 0 < amount < (least if column == "fund" else min(least, member.fund // _FAR_ABOVE)):
+                yield Doubt(
+                    f"members.{column}",
+                    member.member,
+                    f"A member's {column} is below the rulebook's minimum, as if in another unit, and counts as given.",
+                    f"{analysis.name(member.member)} has {exact(amount, sign)} ({member.source}).",
+                    "Write it in full, or set `units` if the whole table is in thousands or millions.",
+                )
+    if firm := far_above_the_rest({member.member: member.fund for member in members}):
+        summary = "One member's fund is hundreds of times any other's, as if in another unit."
+        detail = f"See {analysis.name(firm)}, which then holds nearly all of the fund."
+        yield Doubt("members.fund", firm, summary, detail, "Write every fund in one unit.")
 
 
-def _outsiders_named_like_members(analysis: Analysis) -> Iterator[Flag]:
+def _least_fund(analysis: Analysis, member: Member) -> Cents:
+    """Return the least fund that is not in doubt, which allows for what the table or the rulebook cannot say."""
+    rulebook = analysis.rulebook
+    if "affiliated" not in analysis.inputs.tables["members"].columns:
+        member = replace(member, affiliated=True)
+    provision = rulebook.provisions[minimum_provision(member, rulebook)]
+    least: Cents = provision.value
+    if analysis.settings.currency != "USD" and not provision.overridden:
+        return least // _MOST_DOLLARS_IN_A_UNIT
+    return least
+
+
+def far_above_the_rest(amounts: Mapping[str, Cents]) -> str:
+    """Return the firm, if there is one, whose amount is hundreds of times that of each of several others."""
+    ranked = sorted((firm for firm, amount in amounts.items() if amount > 0), key=amounts.__getitem__, reverse=True)
+    if len(ranked) > 2 and amounts[ranked[0]] >= _FAR_ABOVE * amounts[ranked[1]]:
+        return ranked[0]
+    return ""
+
+
+def deposits_not_used(analysis: Analysis, defaulters: Collection[str]) -> Iterator[Doubt]:
+    """Yield a doubt for each deposit that would change the waterfall, which draws on `fund` alone."""
+    for member in analysis.inputs.facts("members", Member):
+        if member.deposit is None or member.deposit == member.fund:
+            continue
+        if member.deposit < member.fund or member.member in defaulters:
+            yield Doubt(
+                "members.deposit",
+                f"{member.member}, against its fund",
+                "A member's deposit is not its fund, and the waterfall takes its fund as what it has.",
+                f"See {analysis.name(member.member)} ({member.source}).",
+                "Give as `fund` what the waterfall should draw on, and clear `deposit`.",
+            )
+
+
+def misspellings(analysis: Analysis) -> Iterator[Doubt]:
+    """Yield a doubt for each name that defines itself, and so would pass for something new if it were misspelt."""
     members = [*analysis.names, *analysis.names.values()]
     for firm in analysis.firms:
-        if firm not in analysis.names and (near := nearest(firm, members, _FIRMS_ALIKE)):
-            yield Flag("An outside bidder's name is nearly a member's.", f"Check {firm} against {near}.")
-
-
-def _categories_named_alike(analysis: Analysis) -> Iterator[Flag]:
+        if firm not in analysis.names and (near := _misspelling_of(firm, members, _FIRMS_ALIKE)):
+            summary = "A volunteer counts as an outside bidder, though its name is nearly a member's."
+            yield Doubt("volunteers.bidder", firm, summary, f"Check {firm} against {near}.", "Write the member's id.")
     defined = _categories_in(analysis, "categories")
     used = _categories_in(analysis, "mandates") | _categories_in(analysis, "volunteers")
     for category in sorted(used - defined):
-        earlier = {other for other in used if other < category}  # so that a pair is flagged once
-        if near := nearest(category, defined | earlier, _CATEGORIES_ALIKE):
-            yield Flag("Two categories have nearly the same name.", f"Check {category} against {near}.")
+        earlier = {other for other in used if other < category}  # so that a pair is raised once
+        if near := _misspelling_of(category, defined | earlier, _CATEGORIES_ALIKE):
+            summary = "Two categories have nearly the same name, and a mandate in one binds nobody in the other."
+            detail = f"Check {category} against {near}."
+            yield Doubt("mandates.category", naming([category, near]), summary, detail, "Spell them alike.")
+
+
+def _misspelling_of(name: str, known: Iterable[str], likeness: float) -> str | None:
+    """Return the name that this one is nearly. `Swaps in EUR` is not nearly `Swaps in USD`: a whole word differs."""
+    near = nearest(name, known, likeness)
+    if near is None:
+        return None
+    ours, theirs = (set(fold(text).split()) for text in (name, near))
+    if (
+        ours - theirs
+        and theirs - ours
+        and not nearest("".join(sorted(ours - theirs)), ["".join(sorted(theirs - ours))], _WORDS_ALIKE)
+    ):
+        return None
+    return near
 
 
 def _categories_in(analysis: Analysis, table: str) -> set[str]:

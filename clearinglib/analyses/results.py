@@ -13,13 +13,24 @@ Filler = Callable[[Any], Rows]
 
 @dataclass(frozen=True)
 class Flag:
-    """Something that a reader must know. `summary` holds no firm's name or amount; `detail` may."""
+    """An exception for page one. `summary` holds no firm's name or amount; `detail` may."""
 
     summary: str
     detail: str = ""
+    reason: str = ""
+    """Where it is a doubt that was accepted, the analyst's reason."""
+
+    @property
+    def acceptance(self) -> str:
+        """The sentence that gives that reason, or nothing."""
+        return f"Accepted: “{self.reason}”" if self.reason else ""
 
     def __str__(self) -> str:
-        return one_stop(f"{self.summary} {self.detail}".strip())
+        return one_stop(" ".join(filter(None, [self.summary, self.detail, self.acceptance])))
+
+
+class Note(Flag):
+    """Something odd on which no result depends. It is listed in the appendix, and not on page one."""
 
 
 class Results(dict[str, tuple[Layout, Filler]]):

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.results import Flag
-from clearinglib.core.errors import Problem
+from clearinglib.analyses.membership import far_above_the_rest
+from clearinglib.core.doubts import Doubt, naming
+from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.trace import Source
+from clearinglib.core.wording import listed
 from clearinglib.inputs import limits
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.rules.sizing import Losses
@@ -49,8 +51,33 @@ def grid_problems(analysis: Analysis) -> Iterator[Problem]:
         )
 
 
-def grid_flags(analysis: Analysis, losses: Losses) -> Iterator[Flag]:
+def stress_doubts(analysis: Analysis, losses: Losses) -> Iterator[Doubt]:
+    """Yield the doubts about `stress`: rows that are missing, and losses in the wrong sign or unit."""
+    table = analysis.inputs.tables["stress"]
+    yield from _missing_rows(analysis, losses, table)
+    if not losses.cents.any() and table.columns["loss"].integers().any():
+        summary = "Nobody loses in any scenario, since every stress loss is negative or zero."
+        detail = f"In {table.file} a negative figure is a gain, so Cover 2 is zero."
+        yield Doubt("stress.loss", "no losses", summary, detail, "Write each loss as a positive figure.")
+    worst = dict(zip(losses.members, losses.cents.max(axis=0).tolist(), strict=True))
+    if firm := far_above_the_rest(worst):
+        summary = "One firm's stress losses are hundreds of times any other's, as if in another unit."
+        detail = f"See {analysis.name(firm)}, which then decides Cover 2."
+        yield Doubt("stress.loss", firm, summary, detail, "Correct that firm's unit.")
+
+
+def _missing_rows(analysis: Analysis, losses: Losses, table: InputTable) -> Iterator[Doubt]:
     """A pair with no row may be a hole in the export, and not a member that loses nothing."""
-    pairs = losses.cents.size
-    if absent := pairs - len(analysis.inputs.tables["stress"]):
-        yield Flag(f"{absent:,} of {pairs:,} scenario and member pairs have no row, and are assumed to lose nothing.")
+    has_row = np.zeros(losses.cents.shape, bool)
+    has_row[_places(table, "scenario", losses.scenarios), _places(table, "member", losses.members)] = True
+    for member, rows in zip(analysis.members, has_row.T, strict=True):
+        is_gone = bool(member.successor or member.released or member.withdrawn) and not rows.any()
+        if not rows.all() and not is_gone:
+            missing = [losses.scenarios[place] for place in np.flatnonzero(~rows).tolist()]
+            yield Doubt(
+                "stress.missing",
+                f"{member.member}, {naming(missing)}",
+                "A member has no row for some scenarios, so it counts as losing nothing in them.",
+                f"{analysis.name(member.member)} has none for {listed(map(quoted, missing))}. Cover 2 may be too low.",
+                "Add each row, with 0 where nothing is lost.",
+            )

@@ -1,5 +1,6 @@
 """The ways a run stops, and the wording of what is wrong with an input."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -78,9 +79,18 @@ def quoted(text: object) -> str:
     return f'"{shown}"'
 
 
+def _numbers_in(name: str) -> list[str]:
+    return [digits.lstrip("0") for digits in re.findall(r"\d+", name[:LONGEST_COMPARED])]
+
+
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that is most like a word, whatever the letter case, if any is like enough."""
-    folded = {name.casefold(): name for name in sorted(known)}
+    """The known name that is most like a word, whatever the letter case, if any is like enough.
+
+    A name with other numbers is never offered, since firm 905 is no misspelling of firm 906.
+    """
+    numbers = _numbers_in(word)
+    alike = [name for name in sorted(known) if not numbers or _numbers_in(name) in ([], numbers)]
+    folded = {name.casefold(): name for name in alike}
     matches = get_close_matches(word.casefold()[:LONGEST_COMPARED], folded, n=1, cutoff=cutoff)
     if not matches:
         return None

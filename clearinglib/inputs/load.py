@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.progress import progress
 from clearinglib.inputs import limits, stored
@@ -17,7 +18,8 @@ from clearinglib.inputs.parts import read_parts
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
-from clearinglib.inputs.tables.names import link
+from clearinglib.inputs.tables.names import link, repeated_rows
+from clearinglib.inputs.tables.repeats import keep_last
 from clearinglib.inputs.tables.schema import PLAIN_WORDS, SCHEMAS, Schema
 from clearinglib.inputs.tables.table import F, InputTable, Part
 
@@ -49,8 +51,8 @@ class Inputs:
     """By table, those paths."""
     relocated: dict[str, Any] = field(default_factory=dict)
     """The path settings, rewritten to point at the copies in a run folder."""
-    lookalikes: dict[str, list[str]] = field(default_factory=dict)
-    """By a table that is missing and has a plain word for its name, the files or sheets that look meant for it."""
+    lookalikes: list[Doubt] = field(default_factory=list)
+    """The files and sheets that look meant for a table which is missing, and whose name is a plain word."""
     history: list[PastRun] = field(default_factory=list)
     superseded: EarlierEdition | None = None
     as_superseded: "tuple[Settings, Inputs] | None" = None
@@ -66,6 +68,11 @@ class Inputs:
     def digests(self) -> dict[str, str]:
         """The hash of each file that was read, by its path in a run folder."""
         return {path: stored.digest(data) for path, data in self.kept.items()}
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """The doubts that were raised in finding and reading the tables."""
+        return [*(doubt for table in self.tables.values() for doubt in table.doubts), *self.lookalikes]
 
     def parts(self, table: str) -> list[Part]:
         """A table's parts, each with its hash. A lone file is hashed only when this is asked."""
@@ -109,6 +116,10 @@ def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
     progress()
     closed_categories = any(schema.name == "categories" for schema in needs.required)
     unlinked = link(inputs.tables, unread, closed_categories)
+    for name in sources.settings.repeats.keys() & inputs.tables.keys():
+        inputs.tables[name] = keep_last(inputs.tables[name])
+    for table in inputs.tables.values():
+        unlinked += repeated_rows(table)
     if "fx" not in unread | inputs.unsound:
         unlinked += convert(inputs.tables, sources.settings.currency)
     inputs.unsound |= unread | _tables_blamed(unlinked, inputs)
@@ -125,7 +136,12 @@ def _read_table(sources: Sources, schema: Schema, required: bool, inputs: Inputs
     if not sources.has(schema.name):
         misses = sources.near_misses(schema.name)
         if misses and schema.name in PLAIN_WORDS:
-            inputs.lookalikes[schema.name] = [miss.place for miss in misses]
+            summary = f"A file or sheet that may be meant as {schema.name} is not read."
+            for miss in misses:
+                cure = f"Name it {schema.name} if it is that table, or else move it away."
+                inputs.lookalikes.append(
+                    Doubt(f"{schema.name}.unread", miss.place, summary, f"See {miss.place}.", cure)
+                )
         elif misses:
             raise InputError(misses)
         if required:

@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatch
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clearinglib.core.errors import InputError, Problem, nearest, refuse
+from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.files.sheet import Sheet
 from clearinglib.inputs.files.text_files import LARGE
 from clearinglib.inputs.settings.settings import Settings
@@ -28,9 +30,10 @@ _TABLES = {squeeze(name): name for name in SCHEMAS}
 _NEARLY_THE_NAME = 0.8
 
 
-def _continues(name: str, table: str) -> bool:
-    """`bids (2)` or `bids_late.csv`, beside `bids`."""
-    return re.match(rf"{table}[\W_\d]", name.removesuffix(suffix_of(name)), re.IGNORECASE) is not None
+def _continues(name: str, stem: str) -> bool:
+    """Return whether a file is named as a copy or a sequel of another is: `bids (2).csv` or `bids_late.csv`."""
+    ending = r"[\W_]*(\d\d?|copy|part ?\d+|late|resen[dt]|extra|more|cont(inued)?)[\W_]*"
+    return re.fullmatch(re.escape(stem) + ending, Path(name).stem, re.IGNORECASE) is not None
 
 
 @dataclass
@@ -51,6 +54,8 @@ class Sources:
     """By table, those paths."""
     passed_over: dict[str, list[str]] = field(default_factory=dict)
     """By table, the files and sheets that lay among its parts, or that look like more of it, and were not read."""
+    companions: list[str] = field(default_factory=list)
+    """The logs and checksums that lay among any table's parts."""
 
     def __post_init__(self) -> None:
         for name in self._listing():
@@ -88,7 +93,7 @@ class Sources:
 
     def ignored(self, wanted: Collection[str]) -> list[str]:
         """What is on offer and is not read."""
-        ignored = self._unclaimed()
+        ignored = self._unclaimed() + self.companions
         for table, offered in self.offered.items():
             names = [name for name in offered if not name.endswith("/")]  # a run keeps `files` in such folders
             if table in self.frames:
@@ -107,13 +112,17 @@ class Sources:
     def _unclaimed(self) -> list[str]:
         if self.book:
             return list(self.others)
-        folder = self.settings.path(self.settings.inputs)
+        folder, claimed = self.settings.path(self.settings.inputs), self._claimed()
+        return [name for name in self.others if (folder / name).resolve() not in claimed]
+
+    def _claimed(self) -> set[Path]:
+        """Return every file that the `files` setting gives to a table."""
         claimed: set[Path] = set()
         for table in self.settings.files:
             for written in self.settings.paths_of(table):
                 with suppress(InputError):  # a path that leads nowhere is refused when its table is read
                     claimed.update(path.resolve() for path in self._expand(written).values())
-        return [name for name in self.others if (folder / name).resolve() not in claimed]
+        return claimed
 
     def _expand(self, written: str) -> dict[str, Path]:
         return self.snapshot.expand(self.settings.folder, self.settings.path(written), self.settings.at("files"))
@@ -163,10 +172,54 @@ class Sources:
             yield self._open_frame(table, replace(opener, encoding=""))
         elif table in self.settings.files:
             yield from self._open_files(table, self.settings.paths_of(table), opener)
+            opener.passed_over += self._beside_the_files(table)
         else:
             yield from self._open_offered(table, opener)
-            hidden = self.book.hidden if self.book else ()
-            opener.passed_over += [n for n in self._unclaimed() if n not in hidden and _continues(n, table)]
+            opener.passed_over += [name for name in self._unclaimed() if self._could_be_a_part(name, opener)]
+            opener.passed_over += [
+                name for name in self.offered[table] if name not in self._chosen(table) and not self.book
+            ]
+        self.companions += opener.companions
+
+    def _could_be_a_part(self, name: str, opener: Opener) -> bool:
+        """Return whether a file or sheet of `inputs` that no table reads may hold more of this one."""
+        if self.book:
+            return name not in self.book.hidden and opener.could_be_a_part(self.book.sheet(name))
+        table = opener.wanted.schema.name
+        path = self.settings.path(self.settings.inputs) / name
+        if _continues(name, table):
+            return suffix_of(name) in (*SUFFIXES, *PACKED, *_UNREADABLE)
+        if suffix_of(name) not in (*SUFFIXES, *PACKED):
+            return False
+        try:
+            if table not in name.casefold() and path.stat().st_size > LARGE:
+                return False  # it would be opened again for every table
+            sheets = Opener(opener.wanted, opener.encoding).sheets(name, read_bytes(path, name), False)
+            return any(opener.could_be_a_part(replace(sheet, name=name)) for sheet, _ in sheets)
+        except (InputError, OSError):
+            return False
+
+    def _beside_the_files(self, table: str) -> Iterator[str]:
+        """Yield the files that `files` just misses: a copy of one that it names, or a match in another format."""
+        claimed = self._claimed()
+        for written in self.settings.paths_of(table):
+            path = self.settings.path(written)
+            if not path.suffix:
+                continue
+            for name in self.snapshot.listing(path.parent, self.settings.at("files")) or ():
+                is_a_table = suffix_of(name) in (*SUFFIXES, *PACKED, ".xls") and not name.endswith("/")
+                is_near = (
+                    fnmatch(Path(name).stem.casefold(), path.stem.casefold())
+                    if "*" in path.stem
+                    else _continues(name, path.stem)
+                )
+                if (
+                    is_a_table
+                    and is_near
+                    and not self._table_named(name)
+                    and (path.parent / name).resolve() not in claimed
+                ):
+                    yield name
 
     def _open_offered(self, table: str, opener: Opener) -> Iterator[tuple[Sheet, bytes]]:
         name, *rivals = self._chosen(table)

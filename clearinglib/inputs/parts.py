@@ -1,7 +1,7 @@
 """One table, from each file or sheet that holds a part of it."""
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import InputError, Problem, refuse
-from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs import stored
 from clearinglib.inputs.locate import Sources
 from clearinglib.inputs.tables.joining import joined
@@ -36,7 +36,8 @@ def read_parts(sources: Sources, schema: Schema) -> tuple[InputTable, list[Probl
     if not tables:
         raise refuse(sources.described(schema.name), "It holds no CSV, workbook or Parquet file. Check the path.")
     table = joined(tables, sources.described(schema.name))
-    if papers := sources.passed_over[schema.name]:
-        which = f"{counted(len(papers), 'file or sheet', 'files or sheets')} that may hold more of {schema.name}"
-        table.warnings.append((f"{which} {form(len(papers), 'was', 'were')} not read.", f"See {listed(papers)}."))
+    summary = f"A file or sheet that may hold more of {schema.name} is not read."
+    cure = "If it does, list it beside the other parts under `files`, as CSV or xlsx. If not, move it away."
+    for name in sources.passed_over[schema.name]:
+        table.doubts.append(Doubt(f"{schema.name}.unread", name, summary, f"See {name}.", cure))
     return table, problems

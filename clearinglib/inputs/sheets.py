@@ -12,7 +12,8 @@ from clearinglib.core.errors import quoted, refuse
 from clearinglib.inputs.files import archives
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet
 from clearinglib.inputs.files.text_files import open_text
-from clearinglib.inputs.tables.headings import Wanted, find_header, squeeze
+from clearinglib.inputs.tables.headings import Wanted, find_header, required, squeeze
+from clearinglib.inputs.tables.schema import SCHEMAS
 
 if TYPE_CHECKING:
     from clearinglib.inputs.files.workbooks import Workbook
@@ -20,8 +21,10 @@ if TYPE_CHECKING:
 WORKBOOKS = (".xlsx", ".xlsm")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
 PACKED = (".zip", ".gz")
-_PAPERS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".jpeg", ".log", ".md5", ".sha256", ".msg", ".eml")
-"""Files that may lie among a table's parts, and that are flagged and not read."""
+_PAPERS = (".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".msg", ".eml")
+"""Files that cannot be read, though one among a table's parts may hold rows, such as a bid sent by email."""
+_COMPANIONS = (".md", ".log", ".md5", ".sha256")
+"""Files that a system delivers with its extracts, and that hold no rows."""
 HIDDEN = "This sheet is hidden, so it may be out of date. Unhide it if it is meant, or else rename or delete it."
 
 
@@ -37,6 +40,7 @@ class Opener:
     wanted: Wanted
     encoding: str
     passed_over: list[str] = field(default_factory=list)
+    companions: list[str] = field(default_factory=list)
     allowance: archives.Allowance = field(default_factory=archives.Allowance)
 
     def sheets(self, name: str, data: bytes, is_one_of_several: bool, path: str = "") -> Iterator[tuple[Sheet, bytes]]:
@@ -55,7 +59,9 @@ class Opener:
         suffix = suffix_of(name)
         if suffix == ".gz":
             suffix, data = suffix_of(name[:-3]), archives.gunzipped(name, data, self.allowance)
-        if is_one_of_several and (suffix in _PAPERS or squeeze(PurePosixPath(name).stem) == "readme"):
+        if is_one_of_several and (suffix in _COMPANIONS or squeeze(PurePosixPath(name).stem) == "readme"):
+            self.companions.append(name)
+        elif is_one_of_several and suffix in _PAPERS:
             self.passed_over.append(name)
         elif suffix == ".parquet" or data.startswith(b"PAR1"):
             from clearinglib.inputs.files.arrow import open_parquet
@@ -92,14 +98,23 @@ class Opener:
         if not best or (most and len(best) > 1):
             raise refuse(book.name, f"It does not show which sheet is meant. Name that sheet {quoted(table)}.")
         if named:
-            self._note_continuations(book, [title for title in visible if title not in named])
+            others = [book.sheet(title) for title in visible if title not in named]
+            self.passed_over += [sheet.name for sheet in others if self.could_be_a_part(sheet)]
         return _noting_others(best[0], book)
 
-    def _note_continuations(self, book: "Workbook", titles: Sequence[str]) -> None:
-        """A sheet such as `bids (2)`, with the table's headings, may hold more of it."""
-        for title in titles:
-            if squeeze(self.wanted.schema.name) in squeeze(title) and self._headings_in(book.sheet(title).head) > 1:
-                self.passed_over.append(f"{book.name}, sheet {title}")
+    def could_be_a_part(self, sheet: Sheet) -> bool:
+        """Return whether a sheet that is not read has the table's headings.
+
+        One that is named after the table needs only two. Any other needs all that are required, and no others.
+        """
+        schema = self.wanted.schema
+        title = sheet.name.rpartition(", sheet ")[2]
+        if squeeze(schema.name) in squeeze(title):
+            return self._headings_in(sheet.head) > 1
+        header = find_header(sheet.head, "", self.wanted)
+        needed = required(schema)
+        is_another_table = squeeze(title) in map(squeeze, SCHEMAS)
+        return len(needed) > 2 and header.columns.keys() >= set(needed) and not header.unread and not is_another_table
 
     def _refuse_hidden_table(self, book: "Workbook") -> None:
         for title in sorted(book.hidden):
@@ -139,4 +154,6 @@ def _with_partitions(part: Sheet, path: str) -> Sheet:
     values = [value.replace("__HIVE_DEFAULT_PARTITION__", "") for value in folders.values()]
     sample = [*[0] * len(part.head[0]), *values]  # with figures in it, this row is not taken for more headings
     head = [[*part.head[0], *folders], sample]
-    return _Partitioned(part.name, head, notes=part.notes, part=part, constants=values)
+    return _Partitioned(
+        part.name, head, notes=part.notes, nested_columns=part.nested_columns, part=part, constants=values
+    )

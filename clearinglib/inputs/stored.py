@@ -100,6 +100,17 @@ def is_a_runs_own(params: Path) -> bool:
     return True
 
 
+def is_as_stored(params: Path) -> bool:
+    """Return whether this is a run's own parameter file, and the run's inputs are as it recorded them."""
+    if not is_a_runs_own(params):
+        return False
+    try:
+        check_inputs(params.parent)
+    except InputError:
+        return False
+    return True
+
+
 def check_inputs(folder: Path) -> None:
     """A run is reopened only on the settings and inputs that it recorded."""
     manifest = read_manifest(folder)

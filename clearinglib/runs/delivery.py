@@ -112,4 +112,4 @@ def _notes(presented: Analysis, given: Analysis) -> Iterator[str]:
         yield " ".join(["This run is a what-if.", *presented.edits])
     if differences := _own_differences(presented, given):
         yield " ".join([_NOTEBOOKS_OWN, *differences])
-    yield from map(str, presented.flags)
+    yield from map(str, (*presented.flags, *presented.notes))

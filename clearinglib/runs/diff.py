@@ -7,6 +7,7 @@ from typing import Any
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.compare import compare_stored
 from clearinglib.analyses.revision import changed_inputs
+from clearinglib.core.doubts import in_quotes
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.table import read_result
 from clearinglib.inputs.settings.declarations import EDITS
@@ -37,16 +38,34 @@ def diff_runs(before: Path, after: Path) -> str:
         "Inputs": inputs or ["No input row differs."],
         "Results": repr(compare_stored(new["analysis"], _stored(before), _stored(after))).splitlines(),
     }
+    if accepted := list(_accepted(old, new)):
+        sections["Accepted doubts"] = accepted
     lines = []
     for title, own in sections.items():
         lines += [title, *(f"  {line}" for line in own)]
     return "\n".join(lines)
 
 
+def _accepted(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    """Yield a line for each doubt that either run accepted, with its reason."""
+    before, after = (manifest["settings"].get("accept", {}) for manifest in (old, new))
+    for doubt in before | after:
+        if before.get(doubt) == after.get(doubt):
+            yield f"{in_quotes(doubt)}, in both runs: {after[doubt]}"
+            continue
+        for which, reasons in (("earlier", before), ("later", after)):
+            if doubt in reasons:
+                yield f"{in_quotes(doubt)}, in the {which} run: {reasons[doubt]}"
+
+
 def _as_meant(settings: dict[str, Any]) -> dict[str, Any]:
-    """`true` and `yes` are one value, and a what-if's edits are listed with the inputs."""
+    """`true` and `yes` are one value. A what-if's edits, and accepted doubts, are listed elsewhere."""
     spellings = {"true": "yes", "false": "no"}
-    return {name: spellings.get(str(value).lower(), value) for name, value in settings.items() if name != EDITS}
+    return {
+        name: spellings.get(str(value).lower(), value)
+        for name, value in settings.items()
+        if name not in (EDITS, "accept")
+    }
 
 
 def _settings(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:

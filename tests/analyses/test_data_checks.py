@@ -1,4 +1,4 @@
-"""Faults in the activity. A, B and C have steady days of 100, 80 and 70, and there are two seats in each category."""
+"""Anomalies in the activity. A, B and C have steady days of 100, 80 and 70, and each category has two seats."""
 
 import random
 
@@ -67,57 +67,154 @@ def test_nor_does_an_extract_at_a_finer_grain_than_its_columns(select):
     assert flags(select([*CLEAN, *((*row[:3], 5, 6, 7) for row in CLEAN)])) == ""
 
 
+def restated(month, firm, category):
+    return [(*row[:3], 71, 70, 70) for row in CLEAN if row[0].startswith(month) and row[1:3] == (firm, category)]
+
+
+def without_volume(firm, start, stop):
+    return [(*row[:4], 0, row[5]) if row[1:3] == (firm, "Energy") and start <= row[0] < stop else row for row in CLEAN]
+
+
+def short_id(value):
+    return value[:30] if isinstance(value, str) else ""
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt", "said"),
+    [
+        (
+            without("2026-03", "B", "Energy"),
+            "member_gap: B, Energy, 22 days from 2026-03-02 to 2026-03-31",
+            "B would be mandated in place of C in Energy",
+        ),
+        (without("2026-01", "B", "Energy"), "member_gap: B, Energy", "B would be mandated in place of C in Energy"),
+        (without("2026-06", "B"), "member_gap: B, Rates", "B would be mandated in place of C in Rates"),
+        (without("2026-01", "B"), "member_gap", "A firm is missing days"),  # it holds a mandate, so it is not new
+        (without("2026", "B", "Rates"), "no_rows: B, Rates", "holds a mandate has no rows at all in that category"),
+        (without("2026", category="Rates"), "no_rows: Rates", "nobody can be mandated in it"),
+        ([row for row in CLEAN if row[0] > "2026-04"], "missing_days: 61 days", "their effect cannot be told"),
+        (
+            [row for row in CLEAN if row[1] != "C" or not "2026-02" < row[0] < "2026-05"],
+            "member_gap: C",
+            "their effect cannot be told",
+        ),
+        (
+            changed("2026-05-04", "C", 7000),
+            "out_of_line: C, Energy, performance_bond, 2026-05-04",
+            "performance bond of $7,000, against a usual $70. With those days at their usual level, B would",
+        ),
+        (changed("2026", "A", "0.10"), "firm_out_of_line: A", "A would be mandated in place of C in Energy"),
+        (without_volume("B", "2026-02", "2026-04"), "zero_for_weeks: B, Energy, volume", "B would be mandated"),
+        (
+            [*CLEAN, *restated("2026-03", "C", "Rates")],
+            "repeated: C, Rates",
+            "With only the last of each, B would be mandated in place of C in Rates",
+        ),
+        ([*CLEAN, *restated("2026-03", "A", "Rates")], "repeated: A, Rates", "figures for those days rest on it"),
+        ([*CLEAN, *((*row[:3], row[3] + 0.01, 1, 1) for row in CLEAN)], "repeated", "repeat the key of another"),
+        (
+            [(*row[:5], 0) if row[1:3] == ("A", "Rates") and row[0] > "2026-06" else row for row in CLEAN],
+            "flat: A, Rates",
+            "last held open interest in Rates on 29 May 2026",
+        ),
+    ],
+    ids=short_id,
+)
+def test_an_anomaly_on_which_a_result_depends_is_a_doubt(select, rows, doubt, said):
+    selection = select(rows)
+    assert any(accepted.startswith(f"activity.{doubt}") for accepted in selection.settings.accept)
+    assert said in text_of(exhibits.summary(selection))
+
+
 @pytest.mark.parametrize(
     ("rows", "said"),
     [
-        (without("2026-03", "B", "Energy"), "A seat depends on it. See B in Energy, on 22 days"),
-        (without("2026-01", "B", "Energy"), "B would be mandated in place of C in Energy"),
-        (without("2026-06", "B"), "B would be mandated in place of C in Rates"),
-        (without("2026-01", "B"), "A firm is missing days"),  # it holds a mandate, so it has not just joined
-        (without("2026-03", "A", "Energy"), "No seat depends on it, if those days were like the ones on either side"),
-        (without("2026-03", category="Rates"), "A whole category has no rows on days when others do. No seat"),
-        ([row for row in CLEAN if row[1] != "C" or row[0] < "2026-02"], "So many are missing that whether a seat"),
+        (without("2026-03", "A", "Energy"), "A firm is missing days"),
+        (without("2026-03", category="Rates"), "A whole category has no rows on days when others do"),
         (without("2026-04-02"), "1 of its 123 trading days has no rows (2 April 2026)"),
-        (without("2026", "B", "Rates"), "holds a mandate has no rows at all in that category"),
-        (without("2026-01", "C"), "seems to have joined within the window, so it is scored on fewer days. No seat"),
-        (
-            changed("2026-05-04", "C", 7000),
-            "performance bond of $7,000, against a usual $70. With those days at their usual level, B would",
-        ),
-        (changed("2026-05", "B", "0.08"), "far out of line with its others, which were counted as given. No seat"),
-        (
-            [
-                *CLEAN,
-                *(
-                    (*row[:3], 71, 70, 70)
-                    for row in CLEAN
-                    if row[0].startswith("2026-03") and row[1:3] == ("C", "Rates")
-                ),
-            ],
-            "With only the last of each, B would be mandated in place of C in Rates",
-        ),
-        ([*CLEAN, *CLEAN], "repeat the key of another, and both were counted. No seat depends on it"),
+        (without("2026-01", "C"), "See C (from 2 February 2026)"),
+        (changed("2026-05", "B", "0.08"), "far out of line with its others"),
+        (without_volume("C", "2026-02", "2026-04"), "zero for weeks"),
     ],
-    ids=lambda value: value[:30] if isinstance(value, str) else "",
+    ids=short_id,
 )
-def test_a_fault_is_flagged_with_whether_a_seat_depends_on_it(select, rows, said):
+def test_an_anomaly_that_moves_no_seat_is_only_in_the_appendix(select, rows, said):
     selection = select(rows)
-    assert said in flags(selection) and "None." not in text_of(exhibits.summary(selection))
+    assert flags(selection) == ""
+    assert said in str(selection.notes[0]) and "no seat would move" in str(selection.notes[0])
+    assert said in text_of(exhibits.appendix(selection))
+
+
+def test_a_small_firm_that_stops_is_no_doubt_but_its_effect_is_not_called_harmless(select):
+    selection = select([row for row in CLEAN if row[1] != "C" or row[0] < "2026-02"])
+    assert not selection.settings.accept and "Its effect cannot be told" in flags(selection)
+
+
+def test_a_firm_whose_position_changes_with_no_volume_at_all_is_a_doubt(select):
+    rows = [
+        (*row[:4], 0, row[5] + place % 5) if row[1:3] == ("B", "Energy") else row for place, row in enumerate(CLEAN)
+    ]
+    assert "zero for weeks" in flags(select(rows))
+
+
+def test_a_blank_account_beside_given_ones_is_a_doubt_if_a_seat_depends_on_it(select):
+    def accepted(blank_for):
+        rows = [(*row, "" if row[1] == blank_for else "proprietary") for row in CLEAN]
+        return list(select(tables={"activity": drawn.table(f"{HEAD},account", rows)}).settings.accept)
+
+    assert accepted("B")[0].startswith("activity.blank_account: B, Energy") and accepted("C") == []
+
+
+def test_repeats_keeps_the_last_row_of_each_key(select):
+    selection = select([*CLEAN, *restated("2026-03", "C", "Rates")], repeats={"activity": "last"})
+    bond = selection.ranking.set_index(["category", "member"]).performance_bond["Rates", "C"]
+    assert bond == 70 * 123 + 22 and not selection.doubts
+
+
+@pytest.fixture
+def review(load):
+    def fund(rows, members="member / A / B / C"):
+        tables = {"members": members, "activity": drawn.table(HEAD, rows)}
+        weights = {"performance_bond": 0.5, "volume": 0.5}
+        return load("fund", tables, as_of="2026-06-30", fund_size=250_000_000, fund_weights=weights)
+
+    return fund
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        (CLEAN, None),
+        (without("2026-05-04"), None),
+        (without("2026-05", "B", "Energy"), "activity.member_gap"),
+        ([*CLEAN, *restated("2026-05", "C", "Rates")], "activity.repeated"),
+        (changed("2026-05-04", "C", 70_000), "activity.out_of_line"),
+        (changed("2026", "A", "0.10"), "activity.firm_out_of_line"),
+        (without_volume("B", "2026-05", "2026-06"), "activity.zero_for_weeks"),
+    ],
+    ids=short_id,
+)
+def test_a_fund_review_gets_the_same_checks(review, rows, doubt):
+    assert [found.topic for found in review(rows).doubts] == ([doubt] if doubt else [])
+
+
+def test_a_member_with_a_fund_above_the_minimum_and_no_rows_is_a_doubt(review):
+    fund = review(CLEAN, "member,fund / A,9e7 / B,8e7 / C,7e7 / D,6e7 / E,500000")
+    assert [doubt.id for doubt in fund.doubts] == ["activity.no_rows: D"]
 
 
 def test_a_month_that_is_sent_again_in_a_finer_extract_is_caught(select):
     finer = [*CLEAN, *((*row[:3], 5, 6, 7) for row in CLEAN)]
-    again = [(*row[:3], 71, 70, 70) for row in CLEAN if row[0].startswith("2026-03") and row[1:3] == ("C", "Rates")]
-    (row,) = select([*finer, *again]).data_checks.itertuples()
+    (row,) = select([*finer, *restated("2026-03", "C", "Rates")]).data_checks.itertuples()
     assert (row.category, row.member, row.fault, row.days) == ("Rates", "C", "repeated", 22)
 
 
 @pytest.mark.parametrize("times", [100, 0.01])
-def test_a_month_in_another_unit_for_everyone_is_one_doubt_and_moves_no_seat_among_steady_firms(select, times):
+def test_a_month_in_another_unit_for_everyone_is_a_doubt_even_if_no_seat_moves(select, times):
     rows = [(*row[:3], f"{row[3] * times:.2f}", *row[4:]) if row[0].startswith("2026-04") else row for row in CLEAN]
     selection = select(rows)
     assert set(selection.data_checks.fault) == {"category_out_of_line"} and set(selection.data_checks.days) == {21}
-    assert "as if in another unit. No seat depends on it" in flags(selection)
+    assert "as if in another unit" in flags(selection) and selection.settings.accept
 
 
 def test_a_busy_firm_in_a_week_when_all_are_busy_is_not_out_of_line(select):
@@ -145,7 +242,7 @@ def test_a_firm_owes_no_rows_after_it_has_merged_or_withdrawn(select):
 def test_with_the_desks_scores_no_seat_is_called_safe(select):
     scores = drawn.table("member,category,score", [(firm, name, 1) for firm in SIZES for name in ("Energy", "Rates")])
     said = flags(select(without("2026-03", "A"), {"scores": scores}))
-    assert "whether a seat depends on it cannot be told" in said and "No seat depends" not in said
+    assert "Its effect cannot be told" in said and "no seat would move" not in said
 
 
 @pytest.mark.parametrize(

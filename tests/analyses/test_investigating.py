@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 import pytest
-from support import CASES, M, millions, text_of, values
+from support import CASES, M, load_accepting, millions, text_of, values
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -114,7 +114,7 @@ def test_alternative_readings_are_ranked_by_the_money_that_they_move(drill):
 
 
 def test_a_selection_answers_the_same_questions():
-    selection = cl.Selection.load(CASES / "selection" / "params.yaml")
+    selection = load_accepting(CASES / "selection" / "params.yaml")
     after = selection.what_if(exemptions={("B", "Energy"): None})
     assert {c.key[1]: c.after for c in after.compare(selection).changes} == {"B": "mandated", "X": "reserve"}
     assert "activity.csv row 2" in str(selection.explain("X"))

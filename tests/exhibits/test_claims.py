@@ -60,15 +60,21 @@ class Page:
         assert bool(re.search(pattern, self.said)) == bool(is_true), (pattern, self.said)
 
 
+def is_uncosted(drill):
+    unsold = drill.sales.query("status in ('failed', 'part_sold')")
+    return unsold.unsold_at_mark.isna().any()
+
+
 def check_the_loss(drill, page):
     used, called = page.used, page.used.assessments + page.unpaid
-    page.states("An? $ loss", used.sum())
+    floor = "at least " if is_uncosted(drill) else ""
+    page.states("A loss of at least $" if floor else "An? $ loss", used.sum())
     page.states("own resources meet $", used.defaulter - page.customers)
     page.states("customers’ collateral meets $", page.customers)
     page.states("CME’s contribution meets $", used.cme_contribution)
     page.states("members pay $ of assessments", used.assessments)
     page.states("did not pay $", page.unpaid)
-    page.states("leaves $ uncovered", used.uncovered)
+    page.states(f"leaves {floor}$ uncovered", used.uncovered)
     page.says("exhausted the waterfall", used.uncovered)
     page.says("past the end of the waterfall", used.uncovered)
     page.says("reached assessments", called and not used.uncovered)
@@ -80,7 +86,7 @@ def check_the_loss(drill, page):
     page.says("used first[:,]", used.subordinated)
     page.says("first in line", drill.priorities.subordinated.sum() and not used.subordinated)
     if not used.uncovered:
-        page.states("members would have borne $", drill.charges.total.sum())
+        page.states(f"members would have borne {floor}$", drill.charges.total.sum())
 
 
 def check_the_bidding(drill, page):
@@ -88,7 +94,7 @@ def check_the_bidding(drill, page):
     failed, wide = (outcomes[outcomes.outcome == own] for own in ("failed_to_bid", "non_competitive"))
     page.says("compliance finding", len(failed))
     page.says("Non-competitive bids", len(wide))
-    page.says("leaves out what is unsold", (sales.status != "sold").any())
+    page.says("leaves out what is unsold", is_uncosted(drill))
     if len(failed):
         assert (
             page.figures["Firms failed to bid"]

@@ -3,9 +3,8 @@
 from datetime import date
 
 import pytest
-from support import PARAMS, ROOT, flags, one_lot, refusal, text_of, values, whole_report
+from support import PARAMS, ROOT, flags, load_accepting, one_lot, refusal, text_of, values, whole_report
 
-import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.analyses.actions import Action
 from clearinglib.analyses.drill.losses import LayerUse
@@ -16,7 +15,7 @@ TIMED = "lot,category,performance_bond,deadline / L1,Energy,100000000,2026-03-03
 
 
 def page_one(folder, tables=None, **settings):
-    return text_of(exhibits.summary(cl.load(one_lot(folder, tables, **settings))))
+    return text_of(exhibits.summary(load_accepting(one_lot(folder, tables, **settings))))
 
 
 @pytest.mark.parametrize(
@@ -35,7 +34,7 @@ def test_the_headline_says_whether_the_drill_passed(tmp_path, verdicts, headline
 
 def test_a_milestone_is_on_time_at_its_deadline_and_missing_with_no_time(tmp_path):
     rows = "step,member,due,time / Reply,A,2026-03-02 10:00,2026-03-02 10:00 / Reply,B,2026-03-02 10:00, / "
-    drill = cl.load(one_lot(tmp_path, {"milestones": rows + "Hedge,,2026-03-02 12:00,2026-03-02 12:00:20"}))
+    drill = load_accepting(one_lot(tmp_path, {"milestones": rows + "Hedge,,2026-03-02 12:00,2026-03-02 12:00:20"}))
     assert values(drill, "timeliness", "member", "status") == {"A": "on_time", "B": "missing", "": "late"}
     said = text_of(exhibits.objectives(drill))
     assert "Of three milestones, one was late and one was not done" in said and "20 seconds late" in said
@@ -47,7 +46,7 @@ def test_a_bid_that_is_seconds_late_says_so_and_does_not_hide_an_absence(tmp_pat
         "bids": "lot,bidder,price,time / L1,E,1,2026-03-03 11:00:20 / L1,B,1,2026-03-03 10:00",
     }
     assert "E sent no bid in two auctions and bid late for L1." in page_one(tmp_path, tables)
-    assert "20 seconds late" in text_of(exhibits.lots(cl.load(tmp_path / "params.yaml")))
+    assert "20 seconds late" in text_of(exhibits.lots(load_accepting(tmp_path / "params.yaml")))
 
 
 def test_customers_collateral_is_never_called_the_defaulters_own(tmp_path):
@@ -57,8 +56,10 @@ def test_customers_collateral_is_never_called_the_defaulters_own(tmp_path):
     assert "own resources meet $40.0m, with $120.0m to spare, and customers’ collateral meets $300.0m" in said
 
 
-def test_a_final_report_records_a_decision_taken(tmp_path):
-    assert "The committee decided to note the result" in page_one(tmp_path, status="final")
+def test_a_final_report_records_a_decision_only_in_the_analysts_words(tmp_path):
+    said = page_one(tmp_path, status="final")
+    assert "The committee is asked to note the result" in said and "decided" not in said
+    assert "Decision. Noted on 4 May." in page_one(tmp_path, status="final", decision="Noted on 4 May.")
 
 
 @pytest.mark.parametrize(
@@ -73,11 +74,11 @@ def test_a_final_report_records_a_decision_taken(tmp_path):
         ({"lots": "lot,category,performance_bond,mark / L1,Energy,100e6,-15e6"}, "$25.0m worse on L1"),
         ({"actions": "action,due,status / Mend it,2026-03-01,Not done"}, "1 action is overdue"),
         ({"actions": "action,member / Call,Zed"}, "no letter carries it"),
-        ({"Drill objectives.csv": "x / 1"}, "may be meant as objectives was not read"),
+        ({"Drill objectives.csv": "x / 1"}, "may be meant as objectives is not read"),
     ],
 )
 def test_page_one_has_an_exception_for(tmp_path, tables, said):
-    assert said in flags(cl.load(one_lot(tmp_path, tables)))
+    assert said in flags(load_accepting(one_lot(tmp_path, tables)))
 
 
 @pytest.mark.parametrize(
@@ -90,12 +91,12 @@ def test_page_one_has_an_exception_for(tmp_path, tables, said):
     ],
 )
 def test_page_one_has_no_exception_just_inside_the_limit(tmp_path, tables):
-    assert flags(cl.load(one_lot(tmp_path, tables))) == ""
+    assert flags(load_accepting(one_lot(tmp_path, tables))) == ""
 
 
 def test_the_trend_counts_failures_apart_and_never_takes_a_blank_for_zero(tmp_path):
     earlier = "date,owed,failed_to_bid,bids,non_competitive,failed_firms / 2025-09-01,8,2,6,,E; F / 2025-03-01,,,,,"
-    drill = cl.load(one_lot(tmp_path, {"earlier_drills": earlier}))
+    drill = load_accepting(one_lot(tmp_path, {"earlier_drills": earlier}))
     said = text_of(exhibits.trend(drill))
     assert "The rate of failures to bid rose from 25.0% to 33.3%" in said and "2 of 8 (25.0%)" in said
     assert "non-competitive bids cannot be compared" in said and "Not every earlier drill says" in said
@@ -113,14 +114,16 @@ def test_a_released_runs_open_actions_carry_forward_until_they_are_closed(tmp_pa
         "defaults": "defaulter,date / D,2027-01-05",
         "actions": "action,status / recruit a further volunteer in each category,Done",
     }
-    drill = cl.load(one_lot(tmp_path, tables, history=[str(ROOT / "tests" / "release" / "1.0.0" / "runs" / "drill")]))
+    drill = load_accepting(
+        one_lot(tmp_path, tables, history=[str(ROOT / "tests" / "release" / "1.0.0" / "runs" / "drill")])
+    )
     assert list(drill.actions.state) == ["overdue", "overdue", "closed"]  # due on 13 November and 18 December
     assert {str(day) for day in drill.actions.raised} == {"2026-10-13"}
     assert "Two of three actions are open and overdue" in text_of(exhibits.actions(drill))
 
 
 def test_a_section_with_nothing_to_show_is_listed_in_the_appendix_and_the_sign_off_ends_the_body(tmp_path):
-    drill = cl.load(one_lot(tmp_path))
+    drill = load_accepting(one_lot(tmp_path))
     sections = {"Trend": exhibits.trend, "Accounts": exhibits.accounts, "Appendix: Basis": exhibits.appendix}
     blocks = [block for name, exhibit in sections.items() for block in (Heading(name), *exhibit(drill))]
     document = assemble(exhibits.cover(drill)[0], blocks)
@@ -131,7 +134,7 @@ def test_a_section_with_nothing_to_show_is_listed_in_the_appendix_and_the_sign_o
 
 def test_an_anonymous_edition_counts_the_objectives_and_keeps_their_words_only_if_asked():
     hidden, shared = (
-        text_of(whole_report(cl.load(PARAMS / "drill.yaml", anonymize=True, shareable=words)))
+        text_of(whole_report(load_accepting(PARAMS / "drill.yaml", anonymize=True, shareable=words)))
         for words in ([], ["objectives", "scope"])
     )
     assert "it met four of six objectives" in hidden

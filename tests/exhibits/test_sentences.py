@@ -5,15 +5,14 @@ from decimal import Decimal
 
 import drawn
 import pytest
-from support import CASES, PARAMS, one_lot, text_of, whole_report
+from support import CASES, PARAMS, load_accepting, one_lot, text_of, whole_report
 
-import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.exhibits.kit.blocks import Chart, Grid
 
 
 def page_one(params, **settings):
-    analysis = cl.load(params, **settings)
+    analysis = load_accepting(params, **settings)
     return text_of(exhibits.cover(analysis) + exhibits.summary(analysis))
 
 
@@ -53,7 +52,7 @@ def test_actual_data_is_not_called_hypothetical():
     assert "A €114.0m loss reached the guaranty fund, and members bore €107.0m" in said
     assert "ypothetical" not in said and "Decision requested. Approve it." in said
     assert "one cooling-off period: this run uses €7,000,000, where 802.B.1.i gives $100,000,000" in said
-    assert "dollar amounts are used as EUR" in page_one(CASES / "one-lot" / "params.yaml", currency="EUR")
+    assert "dollar amount of the rulebook is used as EUR" in page_one(CASES / "one-lot" / "params.yaml", currency="EUR")
 
 
 def test_a_historical_rulebook_says_so_on_page_one():
@@ -83,7 +82,7 @@ def sound(blocks):
     "case", sorted(path.parent for path in CASES.glob("*/expected")), ids=lambda folder: folder.name
 )
 def test_every_case_makes_a_whole_report_whose_totals_add_up_or_say_why_not(case, anonymize):
-    sound(whole_report(cl.load(case / "params.yaml", anonymize=anonymize)))
+    sound(whole_report(load_accepting(case / "params.yaml", anonymize=anonymize)))
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -93,7 +92,7 @@ def test_any_drill_and_any_sweep_make_a_whole_report(load, seed):
 
 
 def test_the_samples_show_what_they_are_meant_to():
-    drill, selection = cl.load(PARAMS / "drill.yaml"), cl.load(PARAMS / "selection.yaml")
+    drill, selection = load_accepting(PARAMS / "drill.yaml"), load_accepting(PARAMS / "selection.yaml")
     assert "N non-competitive; A absent; D declined; I invalid; L late; M below minimum; E excused" in text_of(
         exhibits.participation(drill)
     )
@@ -105,14 +104,14 @@ def test_the_samples_show_what_they_are_meant_to():
 
 def test_an_unpaid_assessment_has_a_row_so_that_the_layers_add_up_to_the_loss(tmp_path):
     accounts = "defaulter,account,performance_bond,loss / D,proprietary,100000000,1060000000"
-    drill = cl.load(one_lot(tmp_path, {"accounts": accounts, "unpaid": "member,defaulter / F,D"}))
+    drill = load_accepting(one_lot(tmp_path, {"accounts": accounts, "unpaid": "member,defaulter / F,D"}))
     first = next(block for block in exhibits.drill_detail(drill) if isinstance(block, Grid))
     assert first.total[2].text == "1,100,000,000.00"  # 420m is assessed, and F's part is 30m
     assert [cell.text for cell in first.rows[-2][:3:2]] == ["Unpaid, and carried to F", "30,000,000.00"]
 
 
 def test_rows_with_no_account_are_labelled_as_assumed_to_be_proprietary():
-    review = cl.load(CASES / "selection" / "params.yaml")
+    review = load_accepting(CASES / "selection" / "params.yaml")
     activity, label = review.input("activity"), "no account are assumed to be proprietary"
     assert label not in text_of(exhibits.summary(review))
     one_blank = activity.assign(account=activity.account.mask(activity.member == "X"))

@@ -10,7 +10,7 @@ from decimal import Decimal
 import openpyxl
 import pandas as pd
 import pytest
-from support import PARAMS, clearing, flags, one_lot, refusal, text_of, values, write
+from support import PARAMS, clearing, flags, load_accepting, one_lot, refusal, text_of, values, write
 
 import clearinglib as cl
 from clearinglib.inputs import limits
@@ -67,7 +67,7 @@ ARRIVALS = {
 
 @pytest.mark.parametrize("form", ARRIVALS)
 def test_the_parts_add_up_and_each_is_counted_and_hashed(tmp_path, form):
-    analysis = cl.load(selection(tmp_path / "a [1]", *ARRIVALS[form]))
+    analysis = load_accepting(selection(tmp_path / "a [1]", *ARRIVALS[form]))
     assert values(analysis, "ranking", "member", "margin_share") == {"A": Decimal("0.8"), "B": Decimal("0.2")}
     parts = analysis.inputs.parts("activity")
     assert sorted(part.rows for part in parts) == [1, 2] and len({part.name for part in parts}) == 2
@@ -81,7 +81,7 @@ def test_the_parts_add_up_and_each_is_counted_and_hashed(tmp_path, form):
 
 @pytest.mark.parametrize("form", ["list", "zip", "parquet"])
 def test_a_run_keeps_the_parts_and_verifies_without_the_originals(tmp_path, form):
-    run = cl.run(cl.load(selection(tmp_path / "desk", *ARRIVALS[form])), tmp_path / "run", "html")
+    run = cl.run(load_accepting(selection(tmp_path / "desk", *ARRIVALS[form])), tmp_path / "run", "html")
     shutil.rmtree(tmp_path / "desk")
     recorded = json.loads((run / "manifest.json").read_bytes())["inputs"]["activity"]
     assert verify_run(run) == [] and recorded["rows"] == sum(part["rows"] for part in recorded["parts"]) == 3
@@ -107,24 +107,24 @@ def test_a_part_that_repeats_another_is_refused(tmp_path, again):
 
 def test_a_folder_that_partitions_by_a_word_loses_no_row_and_is_checked_as_a_column(tmp_path):
     files = {"x/month=May/0.parquet": parquet(MAY), "x/month=June/0.parquet": parquet(JUNE)}
-    assert cl.load(selection(tmp_path, files, "x")).input("activity").performance_bond.sum() == 100
-    assert "may say which rows count" in refusal(
+    assert load_accepting(selection(tmp_path, files, "x")).input("activity").performance_bond.sum() == 100
+    assert "may say that some rows do not count" in refusal(
         selection(tmp_path, {"y/status=rejected/0.parquet": parquet(MAY)}, "y")
     )
 
 
-def test_a_restated_month_and_a_continuation_file_are_flagged(tmp_path):
+def test_a_restated_month_and_a_continuation_file_are_doubts(tmp_path):
     files = {"x/may.csv": MAY, "x/may v2.csv": MAY.replace("0,1,1", "1,1,1"), "inputs/members (2).csv": "member\nC"}
-    said = flags(cl.load(selection(tmp_path, files, "x")))
-    assert "repeat the key of another" in said and "more of members was not read. See members (2).csv" in said
+    said = flags(load_accepting(selection(tmp_path, files, "x")))
+    assert "repeat the key of another" in said and "more of members is not read. See members (2).csv" in said
 
 
-def test_parts_that_overlap_or_differ_in_their_columns_are_flagged(tmp_path):
+def test_parts_that_overlap_and_a_document_among_them_are_doubts(tmp_path):
     june = JUNE.replace("interest", "interest,account").replace(
         ",2,1", ",2,1,customer_futures\n2026-05-01,A,Energy,10,1,1,"
     )
-    said = flags(cl.load(selection(tmp_path, {"x/may.csv": MAY, "x/june.csv": june, "x/cover.pdf": "x"}, "x")))
-    assert "repeat the key of another" in said and "had no account column" in said and "cover.pdf" in said
+    said = flags(load_accepting(selection(tmp_path, {"x/may.csv": MAY, "x/june.csv": june, "x/cover.pdf": "x"}, "x")))
+    assert "repeat the key of another" in said and "cover.pdf" in said
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_the_limit_applies_to_the_unpacked_size(tmp_path, monkeypatch, name):
 )
 def test_in_a_grid_of_bids_a_blank_is_no_bid(tmp_path, grid):
     lots = "lot,category,performance_bond / L1,Energy,100 / L2,Energy,100"
-    drill = cl.load(one_lot(tmp_path, {"bids": grid, "lots": lots}))
+    drill = load_accepting(one_lot(tmp_path, {"bids": grid, "lots": lots}))
     assert values(drill, "outcomes", "lot bidder", "price") == {
         ("L1", "A"): -5,
         ("L1", "C"): -9,
@@ -193,7 +193,7 @@ def test_a_firms_name_stands_for_its_id_wherever_it_is_unique(tmp_path):
         "volunteers": "category,bidder / Energy,Alder & Co.",
         "bids": "lot,bidder,price / L1,ALDER & CO,5",
     }
-    drill = cl.load(one_lot(tmp_path, tables))
+    drill = load_accepting(one_lot(tmp_path, tables))
     assert values(drill, "outcomes", "bidder", "price") == {"A": 5} and drill.firms == list("ABCDE")
     assert 'could be "B" or "C"' in refusal(one_lot(tmp_path, tables | {"bids": "lot,bidder,price / L1,Twin,5"}))
 
@@ -214,7 +214,7 @@ def test_forms_go_out_come_back_and_the_report_says_who_returned_none(tmp_path):
         form = openpyxl.load_workbook(tmp_path / "sent" / f"{name}.xlsx")
         form["bids"]["C7"] = price
         form.save(tmp_path / "back" / f"{name}.xlsx")
-    drill = cl.load(params)
+    drill = load_accepting(params)
     assert values(drill, "outcomes", "bidder", "price") == {"B": -40, "=Out/side": -50}
     assert "1 firm returned no bid form. See E." in flags(drill) and "not read" not in flags(drill)
     again = clearing("forms", params, "--out", tmp_path / "back")
@@ -227,7 +227,7 @@ def test_forms_go_out_come_back_and_the_report_says_who_returned_none(tmp_path):
 
 def test_a_form_lists_only_its_firms_lots(tmp_path):
     assert clearing("forms", PARAMS / "drill.yaml", "--out", tmp_path).returncode == 0
-    drill = cl.load(PARAMS / "drill.yaml")
+    drill = load_accepting(PARAMS / "drill.yaml")
     categories = set(drill.input("mandates").query("member == 'KES'").category)
     categories |= set(drill.input("volunteers").query("bidder == 'KES'").category)
     listed = [
@@ -250,7 +250,7 @@ def test_a_stored_run_whose_inputs_are_now_refused_still_serves_diff_and_history
     why, fault = verify_run(run)
     assert "files are intact" in why and "Dr/Cr" in fault
     assert "inputs/bids.csv differs" in diff_runs(run, sample_run) and "No outcome" in diff_runs(run, sample_run)
-    assert len(cl.load(PARAMS / "drill.yaml", history=run).inputs.history) == 1
+    assert len(load_accepting(PARAMS / "drill.yaml", history=run).inputs.history) == 1
 
 
 def test_forms_with_different_columns_raise_nothing_but_a_share_with_no_price_does(tmp_path):
@@ -266,6 +266,6 @@ def test_forms_with_different_columns_raise_nothing_but_a_share_with_no_price_do
         for place, value in cells.items():
             form["bids"][place] = value
         form.save(tmp_path / "forms" / f"{name}.xlsx")
-    said = flags(cl.load(params))
+    said = flags(load_accepting(params))
     assert "gives a share but no price, so it is no bid. See B.xlsx, sheet bids row 9" in said
     assert "had no share column" not in said

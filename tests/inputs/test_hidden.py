@@ -4,14 +4,14 @@ from misreads import FUNDS, book, funds, loaded, members_book
 from support import flags, one_lot, refusal
 
 
-def test_a_hidden_row_is_read_and_flagged_until_the_setting_decides(tmp_path):
+def test_a_hidden_row_is_a_doubt_until_the_setting_decides(tmp_path):
     def fill(sheet, _):
         sheet.write_row(6, 0, ["F", 9])
         sheet.set_row(6, None, None, {"hidden": True})
         sheet.write_row(7, 0, ["Total", 465])  # as SUBTOTAL gives it
 
     tables = members_book(fill)
-    assert "1 hidden row of members was read. See members.xlsx, sheet Data row 7" in flags(loaded(tmp_path, tables))
+    assert "they may be meant as deleted. See members.xlsx, sheet Data row 7" in flags(loaded(tmp_path, tables))
     used, skipped = (loaded(tmp_path, tables, hidden_rows=choice) for choice in ("use", "skip"))
     assert funds(used) == FUNDS | {"F": 9} and funds(skipped) == FUNDS and "hidden" not in flags(used) + flags(skipped)
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from pyarrow import parquet
-from support import refusal, write
+from support import load_accepting, refusal, write
 
 import clearinglib as cl
 from clearinglib.inputs import limits
@@ -74,7 +74,7 @@ def text(rows, separator=",", end="\n"):
 
 
 def margins(params):
-    return {member: own.margin for member, own in cl.load(params).activity["FX"].items()}
+    return {member: own.margin for member, own in load_accepting(params).activity["FX"].items()}
 
 
 def changed(column, change):

@@ -7,7 +7,7 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 import xlsxwriter
-from support import flags, one_lot, refusal, values
+from support import accepting, flags, load_accepting, one_lot, refusal, values
 
 import clearinglib as cl
 from clearinglib.inputs import limits
@@ -15,7 +15,7 @@ from clearinglib.inputs import limits
 
 def price(folder, text, **settings):
     """B's price in the one-lot case, when the bids file holds this text."""
-    return cl.load(one_lot(folder, {"bids": text}, **settings)).outcomes.query("bidder == 'B'").price.iloc[0]
+    return load_accepting(one_lot(folder, {"bids": text}, **settings)).outcomes.query("bidder == 'B'").price.iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -82,12 +82,12 @@ def test_a_heading_that_nearly_matches_an_optional_column_is_refused(tmp_path, h
     ["2026-03-02", "2026/3/2", "02.03.2026", "2-Mar-26", '"March 2, 2026"', "20260302", "2026-03-02T00:00:00Z"],
 )
 def test_a_date_is_read_in_its_usual_spellings(tmp_path, written):
-    assert cl.load(one_lot(tmp_path, {"defaults": f"defaulter,date / D,{written}"})).date == date(2026, 3, 2)
+    assert load_accepting(one_lot(tmp_path, {"defaults": f"defaulter,date / D,{written}"})).date == date(2026, 3, 2)
 
 
 def test_with_slashes_the_column_tells_the_order_before_the_setting_does(tmp_path):
     exemptions = "member,category,status,expires / A,Energy,denied,02/03/2026 / E,Energy,denied,25/03/2026"
-    drill = cl.load(one_lot(tmp_path, {"exemptions": exemptions}, date_order="month_first"))
+    drill = load_accepting(one_lot(tmp_path, {"exemptions": exemptions}, date_order="month_first"))
     assert drill.book.exemptions[0].expires == date(2026, 3, 2)
 
 
@@ -102,7 +102,7 @@ def test_with_slashes_the_column_tells_the_order_before_the_setting_does(tmp_pat
 )
 def test_a_time_is_in_its_own_zone_or_else_chicagos(tmp_path, heading, written):
     bids = f"lot,bidder,price,{heading} / L1,B,5,{written}"
-    drill = cl.load(one_lot(tmp_path, {"bids": bids}, date_order="month_first"))
+    drill = load_accepting(one_lot(tmp_path, {"bids": bids}, date_order="month_first"))
     assert drill.book.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)
 
 
@@ -115,7 +115,7 @@ def test_a_time_that_would_be_a_guess_is_refused(tmp_path, written, message):
 
 def test_an_id_matches_exactly_before_it_matches_ignoring_case(tmp_path):
     members = "member,fund / A,1 / a,1 / B,1 / D,1 / E,1 / xy,1 / XY,1"
-    drill = cl.load(one_lot(tmp_path, {"members": members, "bids": "lot,bidder,price / l1,a,2 / L1, b ,1"}))
+    drill = load_accepting(one_lot(tmp_path, {"members": members, "bids": "lot,bidder,price / l1,a,2 / L1, b ,1"}))
     assert list(values(drill, "outcomes", "bidder", "price")) == ["B", "a"]
     said = refusal(one_lot(tmp_path, {"members": members, "bids": "lot,bidder,price / L1,Xy,2"}))
     assert 'could be "XY" or "xy"' in said
@@ -123,11 +123,14 @@ def test_an_id_matches_exactly_before_it_matches_ignoring_case(tmp_path):
 
 def test_a_firm_called_total_is_not_a_total_row(tmp_path):
     members = "member,name,fund / A,,1 / B,,1 / C,,1 / D,,1 / E,,1 / Total,Total SE,9 / Total,,14"
-    assert "Total" in cl.load(one_lot(tmp_path, {"members": members})).names
+    assert "Total" in load_accepting(one_lot(tmp_path, {"members": members})).names
 
 
 def test_two_files_for_one_table_are_refused_and_other_files_are_listed(tmp_path):
-    assert cl.load(one_lot(tmp_path, {"notes.txt": "x", "stress": "x"})).inputs.ignored == ["notes.txt", "stress.csv"]
+    assert load_accepting(one_lot(tmp_path, {"notes.txt": "x", "stress": "x"})).inputs.ignored == [
+        "notes.txt",
+        "stress.csv",
+    ]
     assert "bids.csv and bids.tsv: Each could be" in refusal(one_lot(tmp_path, {"bids.tsv": "x"}))
 
 
@@ -143,7 +146,7 @@ def workbook(fill):
 
 
 def test_a_workbooks_number_is_read_to_the_cent(tmp_path):
-    assert cl.load(one_lot(tmp_path, workbook(lambda sheet: None))).book.accounts[0].loss == 30
+    assert load_accepting(one_lot(tmp_path, workbook(lambda sheet: None))).book.accounts[0].loss == 30
 
 
 def test_an_error_cell_in_an_optional_column_is_not_a_blank(tmp_path):
@@ -174,9 +177,9 @@ def test_dataframes_are_checked_as_files_are():
             {"defaulter": ["D"], "account": "proprietary", "performance_bond": 0, "loss": Decimal("100000000.07")}
         ),
     }
-    assert values(cl.Drill.from_frames(frames), "charges", "member", "total") == {"A": Decimal("0.07")}
+    assert values(accepting(cl.Drill.from_frames, frames), "charges", "member", "total") == {"A": Decimal("0.07")}
     with pytest.raises(cl.InputError, match="the accounts DataFrame, row 2, loss: This is blank"):
-        cl.Drill.from_frames(frames | {"accounts": frames["accounts"].assign(loss=float("nan"))})
+        accepting(cl.Drill.from_frames, frames | {"accounts": frames["accounts"].assign(loss=float("nan"))})
 
 
 FUNDS = "member,name,fund / A,,1 / B,,2 / C,,3 / D,,4 / E,,5 / "
@@ -184,7 +187,7 @@ FUNDS = "member,name,fund / A,,1 / B,,2 / C,,3 / D,,4 / E,,5 / "
 
 @pytest.mark.parametrize("label", ["Total,5 firms", "Total members,", "Sum,", ","])
 def test_a_last_row_that_looks_like_a_total_never_becomes_a_member(tmp_path, label):
-    assert list(cl.load(one_lot(tmp_path, {"members": f"{FUNDS}{label},15"})).names) == list("ABCDE")
+    assert list(load_accepting(one_lot(tmp_path, {"members": f"{FUNDS}{label},15"})).names) == list("ABCDE")
     assert "The total is 16.00" in refusal(one_lot(tmp_path, {"members": f"{FUNDS}{label},16"}))
 
 
@@ -194,12 +197,12 @@ def test_a_unit_that_only_a_title_mentions_is_refused(tmp_path, title):
 
 
 def test_a_title_with_a_figure_hints_at_no_unit(tmp_path):
-    assert len(cl.load(one_lot(tmp_path, {"members": f"Minimum 500 000 in March / {FUNDS}"})).names) == 5
+    assert len(load_accepting(one_lot(tmp_path, {"members": f"Minimum 500 000 in March / {FUNDS}"})).names) == 5
 
 
-def test_an_ignored_column_that_may_be_an_optional_one_is_flagged(tmp_path):
-    said = flags(cl.load(one_lot(tmp_path, {"bids": "lot,bidder,price,is_valid / L1,B,5,yes"})))
-    assert 'may be meant as valid. If so, rename "is_valid"' in said
+def test_an_ignored_column_that_may_be_an_optional_one_is_a_doubt(tmp_path):
+    said = flags(load_accepting(one_lot(tmp_path, {"bids": "lot,bidder,price,is_valid / L1,B,5,yes"})))
+    assert "may be meant as valid. See bids.csv, row 1, is_valid" in said
 
 
 def test_repeated_headings_and_an_accounting_zero_are_understood(tmp_path):

@@ -58,13 +58,13 @@ def test_a_firm_whose_name_sounds_like_a_total_or_a_remark_is_a_firm(tmp_path, n
 
 
 @pytest.mark.parametrize("rows", [f"{FIRMS} / Clearing firms,465", "A,101 / B,202 / Banks,303 / C,53 / D,64 / E,45"])
-def test_a_row_that_merely_equals_a_sum_is_read_and_flagged(tmp_path, rows):
+def test_a_row_that_merely_equals_a_sum_is_a_doubt(tmp_path, rows):
     drill = loaded(tmp_path, {"members": f"member,fund / {rows}"})
     assert len(drill.members) == 6 and "equals the sum of other rows" in flags(drill)
 
 
-def test_a_row_that_could_be_a_memo_or_a_name_is_flagged_whichever_way_it_is_read(tmp_path):
-    assert "at the foot of members" in flags(loaded(tmp_path, {"members": f"member,fund / {FIRMS} / Cover 2,410"}))
+def test_a_row_that_could_be_a_memo_or_a_name_is_a_doubt_whichever_way_it_is_read(tmp_path):
+    assert "labelled like a memo" in flags(loaded(tmp_path, {"members": f"member,fund / {FIRMS} / Cover 2,410"}))
     lots = "lot,category,performance_bond / L1,Energy,30 / L2,Energy,20 / Total return swaps,Energy,50"
     assert "left out, as its label and its figures" in flags(
         loaded(tmp_path, {"members": f"member,fund / {FIRMS}", "lots": lots})

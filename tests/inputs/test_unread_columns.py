@@ -10,7 +10,7 @@ import clearinglib as cl
 @pytest.mark.parametrize(
     ("heading", "first", "second", "cure"),
     [
-        ("Status", "Accepted", "Rejected", '{"Accepted": yes, "Rejected": no}'),
+        ("Status", "Accepted", "Rejected", '{"Rejected": no, "Accepted": yes}'),
         ("Remarks", "", "withdrawn", "{valid:"),
         ("Cancelled?", "N", "Y", '{"N": yes, "Y": no}'),
         ("Dr/Cr", "DR", "DR", "{sign:"),
@@ -23,7 +23,7 @@ import clearinglib as cl
 )
 def test_a_column_that_would_change_the_rows_meaning_is_refused_with_its_cure(tmp_path, heading, first, second, cure):
     said = refusal(one_lot(tmp_path, {"bids": f"lot,bidder,{heading},price / L1,A,{first},5 / L1,B,{second},6"}))
-    assert "is not read, but" in said and cure in said and heading in said
+    assert "is not read" in said and cure in said and heading in said
 
 
 @pytest.mark.parametrize(

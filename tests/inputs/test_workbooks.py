@@ -106,7 +106,6 @@ def formatted(value, code):
         (5_000, '[>=1000000]0,,"m";[>=1000]0,"k";0', {"divisor": 1_000, "label": "k"}),
         (0.5, "0.0%", {"percent": True}),
         (0.5, 9, {"percent": True}),
-        (5, '0"%"', {"label": "%"}),
     ],
 )
 def test_a_number_carries_what_its_format_says(value, code, said):

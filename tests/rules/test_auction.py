@@ -3,15 +3,13 @@
 from decimal import Decimal
 
 import pytest
-from support import CASES, flags, millions, one_lot, refusal, values
-
-import clearinglib as cl
+from support import CASES, flags, load_accepting, millions, one_lot, refusal, values
 
 TIMED = "lot,defaulter,category,performance_bond,deadline / L1,D,Energy,100000000,2026-03-03 11:00"
 
 
 def outcomes(folder, tables=None, **settings):
-    return values(cl.load(one_lot(folder, tables, **settings)), "outcomes", "bidder", "outcome")
+    return values(load_accepting(one_lot(folder, tables, **settings)), "outcomes", "bidder", "outcome")
 
 
 def test_a_bid_exactly_half_the_bond_away_is_non_competitive(tmp_path):
@@ -19,7 +17,9 @@ def test_a_bid_exactly_half_the_bond_away_is_non_competitive(tmp_path):
 
 
 def test_the_passing_price_is_one_cent_inside_half_the_bond(tmp_path):
-    assert values(cl.load(one_lot(tmp_path)), "outcomes", "bidder", "passing_price") == {"A": Decimal("-89999999.99")}
+    assert values(load_accepting(one_lot(tmp_path)), "outcomes", "bidder", "passing_price") == {
+        "A": Decimal("-89999999.99")
+    }
 
 
 def test_the_last_valid_bid_by_the_deadline_stands(tmp_path):
@@ -50,7 +50,9 @@ def test_a_designated_winner_needs_a_standing_bid(tmp_path):
 
 
 def test_on_a_failed_lot_every_bid_is_competitive_and_the_cost_is_left_out(tmp_path):
-    drill = cl.load(one_lot(tmp_path, {"lots": "lot,category,performance_bond,winner / L1,Energy,100000000,None"}))
+    drill = load_accepting(
+        one_lot(tmp_path, {"lots": "lot,category,performance_bond,winner / L1,Energy,100000000,None"})
+    )
     assert set(drill.outcomes.outcome) == {"competitive", "failed_to_bid"}
     assert drill.waterfall.used.sum() == 350_000_000
     assert "the loss leaves it out" in flags(drill)
@@ -88,12 +90,14 @@ def test_a_defaulter_neither_bids_nor_owes_a_bid(tmp_path):
 
 
 def test_tier_share_scales_the_cap(tmp_path):
-    drill = cl.load(one_lot(tmp_path, tier_share=0.5))  # half of 60m for A, and of its whole 40m for E
+    drill = load_accepting(one_lot(tmp_path, tier_share=0.5))  # half of 60m for A, and of its whole 40m for E
     assert values(drill, "priorities", "member", "subordinated") == millions(A=30, E=20)
 
 
 def test_per_lot_gives_each_lot_a_whole_cap_scaled_down_to_the_balance():
-    drill = cl.load(CASES / "two-lots" / "params.yaml", tier_cap="per_lot")  # two caps of 60m, in a balance of 100m
+    drill = load_accepting(
+        CASES / "two-lots" / "params.yaml", tier_cap="per_lot"
+    )  # two caps of 60m, in a balance of 100m
     assert values(drill, "priorities", "member", "subordinated") == millions(A=50)
     assert values(drill, "priorities", "member", "seniorized") == millions(A=50, B=50)
     assert any("Each of the 2 lots carries that much" in entry.step for entry in drill.record.about("A"))
@@ -104,15 +108,19 @@ def test_weights_split_the_cap_only_if_every_lot_has_one(tmp_path):
     tables = {"categories": "category,required_bidders / Other,0"}
     # A quarter of 60m by weight, or half by bond.
     for weight, part, said in (("3", 15, "their weights"), ("", 30, "their bonds, which come to 200,000,000.00")):
-        drill = cl.load(one_lot(tmp_path, tables | {"lots": lots + weight}))
+        drill = load_accepting(one_lot(tmp_path, tables | {"lots": lots + weight}))
         assert values(drill, "priorities", "member", "seniorized") == millions(B=part)
         assert any(entry.step.endswith(said) for entry in drill.record.about("B"))
 
 
 @pytest.mark.parametrize("price", ["41000000", "-41000", "-41000000000"])
-def test_a_slip_of_sign_or_unit_is_flagged_and_never_corrected(tmp_path, price):
-    drill = cl.load(one_lot(tmp_path, {"bids": f"lot,bidder,price / L1,B,-40000000 / L1,A,-45000000 / L1,C,{price}"}))
-    assert "1 bid looks like a slip of sign or unit. Nothing was corrected. See C on L1" in flags(drill)
+def test_a_slip_of_sign_or_unit_is_a_doubt_if_it_wins_and_is_never_corrected(tmp_path, price):
+    drill = load_accepting(
+        one_lot(tmp_path, {"bids": f"lot,bidder,price / L1,B,-40000000 / L1,A,-45000000 / L1,C,{price}"})
+    )
+    wins = int(price) > -40_000_000
+    assert [doubt.id for doubt in drill.doubts] == ["bids.price: C on L1"] * wins
+    assert ("1 losing bid looks like a slip of sign or unit. See C on L1" in flags(drill)) != wins
     assert values(drill, "outcomes", "bidder", "price")["C"] == Decimal(price)
 
 
@@ -160,7 +168,7 @@ def test_the_threshold_is_a_share_of_all_the_defaulters_lots_in_the_category(tmp
 
 def test_the_tiered_share_rounds_down(tmp_path):
     members = "member,fund / A,100 / B,100 / C,100 / D,0.03 / E,100"  # half of three cents
-    drill = cl.load(one_lot(tmp_path, {"members": members}, tier_share=0.5))
+    drill = load_accepting(one_lot(tmp_path, {"members": members}, tier_share=0.5))
     assert values(drill, "priorities", "member", "seniorized") == {"B": Decimal("0.01")}
 
 
@@ -187,7 +195,7 @@ def test_another_defaulters_lots_count_neither_in_the_loss_nor_towards_the_thres
 
 def test_under_irs_bidding_can_move_a_members_whole_balance(tmp_path):
     members = "member,fund,max_assessment / A,100,0 / B,200,0 / C,50,0 / D,60,0 / E,40,0"
-    drill = cl.load(one_lot(tmp_path, {"members": members}, rulebook="irs-2012"))
+    drill = load_accepting(one_lot(tmp_path, {"members": members}, rulebook="irs-2012"))
     assert values(drill, "priorities", "member", "subordinated") == {"A": 100, "E": 40}
     assert values(drill, "priorities", "member", "seniorized") == {"B": 200}
 
@@ -197,11 +205,11 @@ def test_a_lot_carries_its_bonds_part_of_the_cap_or_under_per_lot_one_whole_cap(
     # B wins L1, which has a quarter of the bond. Its fund of 200m has room for two caps of 60m.
     lots = "lot,category,performance_bond / L1,Energy,100000000 / L2,Metals,300000000"
     tables = {"lots": lots, "categories": "category,required_bidders / Energy,0 / Metals,0"}
-    drill = cl.load(one_lot(tmp_path, tables, tier_cap=tier_cap))
+    drill = load_accepting(one_lot(tmp_path, tables, tier_cap=tier_cap))
     assert values(drill, "priorities", "member", "seniorized") == millions(B=seniorized)
 
 
 def test_a_bid_that_ties_the_winner_is_judged_by_the_band(tmp_path):
     bids = "lot,bidder,price,time / L1,B,-5,2026-03-03 10:00 / L1,A,-5,2026-03-03 10:01"
-    entries = cl.load(one_lot(tmp_path, {"bids": bids})).record.about("A")
+    entries = load_accepting(one_lot(tmp_path, {"bids": bids})).record.about("A")
     assert [entry.citation[:2] for entry in entries if "its bid" in entry.step] == [("24-346 note 3", "letter")]

@@ -4,9 +4,10 @@ from decimal import Decimal
 
 import drawn
 import pytest
-from support import CASES, flags, millions, one_lot, refusal, values
+from support import CASES, flags, load_accepting, millions, one_lot, refusal, text_of, values
 
-import clearinglib as cl
+from clearinglib import exhibits
+from clearinglib.exhibits.gate import letters
 
 
 def lots(columns, *rows):
@@ -16,7 +17,7 @@ def lots(columns, *rows):
 
 
 def drill_of(folder, tables, **settings):
-    return cl.load(one_lot(folder, tables, **{"share_prices": "whole_lot"} | settings))
+    return load_accepting(one_lot(folder, tables, **{"share_prices": "whole_lot"} | settings))
 
 
 def test_bids_at_the_clearing_price_share_what_is_left_pro_rata(tmp_path):
@@ -32,7 +33,45 @@ def test_a_winners_total_is_rounded_once_and_a_half_goes_away_from_zero(tmp_path
     bids = "lot,bidder,share,price / L1,A,25%,-0.01 / L1,A,25%,-0.01 / L1,B,50%,0.03"
     drill = drill_of(tmp_path, {"lots": lots("pricing", "L1,pay_as_bid"), "bids": bids})
     assert values(drill, "awards", "bidder", "pays") == {"A": Decimal("-0.01"), "B": Decimal("0.02")}
-    assert "repeat one another exactly" in flags(drill)
+    assert "Rows of a firm's ladder repeat one another" in flags(drill)
+
+
+def test_a_ladder_is_cut_at_the_whole_lot_worst_rows_first(tmp_path):
+    bids = "lot,bidder,share,price / L1,A,20%,-50e6 / L1,A,30%,-45e6 / L1,A,90%,-41e6"
+    drill = drill_of(tmp_path, {"lots": lots("pricing", "L1,pay_as_bid"), "bids": bids})
+    assert values(drill, "awards", "bidder", "pays") == millions(A=-41.4)  # 90% at 41, and 10% at 45
+    fates = {(row.share, row.fate) for row in drill.bid_fates.itertuples()}
+    assert fates == {(Decimal("0.9"), "standing"), (Decimal("0.3"), "standing"), (Decimal("0.2"), "cut")}
+    assert "passes the whole lot, so the worst rows were cut. See A on L1" in flags(drill)
+    assert "Counted for 10%" in text_of(letters(drill)["A"])
+
+
+@pytest.mark.parametrize(
+    ("lot", "bid", "prices", "unsold"),
+    [
+        ("L1,uniform,-40e6,,", "25%,-50e6,", "bidder_pays", 30),
+        ("L1,uniform,40e6,,", "25%,50e6,", "clearing_house_pays", 30),
+        ("L1,uniform,40e6,,", "25%,30e6,", "bidder_pays", -30),
+        ("L1,uniform,40e6,buy,", "25%,,50e6", "bidder_pays", 30),
+        ("L1,,-40e6,,none", ",-50e6,", "bidder_pays", 40),
+        ("L1,uniform,-0.02,,", "75%,0,", "bidder_pays", "0.00000001"),  # half a cent goes away from zero
+    ],
+)
+def test_what_is_unsold_is_carried_at_its_share_of_the_mark(tmp_path, lot, bid, prices, unsold):
+    tables = {"lots": lots("pricing,mark,side,winner", lot), "bids": f"lot,bidder,share,price,offer / L1,A,{bid}"}
+    drill = drill_of(tmp_path, tables, prices=prices)
+    sale = drill.sales.iloc[0]
+    assert sale.unsold_at_mark == millions(L1=unsold)["L1"]
+    assert drill.pools.auction_cost.sum() == sale.cost + sale.unsold_at_mark
+    assert "at least" not in text_of(exhibits.summary(drill))
+
+
+@pytest.mark.parametrize("anonymize", [False, True])
+def test_with_no_mark_the_loss_is_only_a_floor(tmp_path, anonymize):
+    drill = drill_of(tmp_path, {"lots": lots("winner", "L1,none")}, anonymize=anonymize)
+    said = text_of(exhibits.summary(drill))
+    assert drill.pools.auction_cost.sum() == 0
+    assert "A loss of at least" in said and "Hypothetical loss, at least" in said
 
 
 def test_a_firm_under_its_minimum_share_failed_to_bid_and_keeps_its_award(tmp_path):
@@ -46,7 +85,7 @@ def test_a_firm_under_its_minimum_share_failed_to_bid_and_keeps_its_award(tmp_pa
     assert values(drill, "outcomes", "bidder", "reason") == {"A": "below_minimum"}
     sale = drill.sales.iloc[0]  # 45% at -30m costs 13.5m, against 4.5m at the mark
     assert (sale.status, sale.cost, sale.against_mark) == ("part_sold", 13_500_000, 9_000_000)
-    assert "the loss leaves the rest out. That is 55% of L1." in flags(drill)
+    assert "The loss carries it at its mark, which is our assumption. That is 55% of L1." in flags(drill)
 
 
 def test_a_failure_to_bid_has_the_first_reason_that_applies(tmp_path):
@@ -112,15 +151,17 @@ def test_a_spread_is_measured_for_the_whole_lot(tmp_path):
 
 
 def test_a_what_if_can_bid_a_ladder_or_one_side_of_a_two_way_quote():
-    ladder = cl.load(CASES / "auction-uniform" / "params.yaml").what_if(bids={("L1", "E"): {"25%": -1, 0.75: -2}})
+    ladder = load_accepting(CASES / "auction-uniform" / "params.yaml").what_if(
+        bids={("L1", "E"): {"25%": -1, 0.75: -2}}
+    )
     assert values(ladder, "awards", "bidder", "pays") == {"E": -2}
     assert "bids -$1.00 for 25% of L1 and -$2.00 for 75% of L1" in ladder.edits[0]
-    hedge = cl.load(CASES / "auction-two-way-hedge" / "params.yaml").what_if(bids={("L1", "C"): 5e6})
+    hedge = load_accepting(CASES / "auction-two-way-hedge" / "params.yaml").what_if(bids={("L1", "C"): 5e6})
     assert values(hedge, "awards", "bidder", "pays") == millions(C=-5)
 
 
 def test_a_converted_figure_cites_its_rate():
-    assert "fx.csv row 2" in str(cl.load(CASES / "auction-yen" / "params.yaml").explain("C"))
+    assert "fx.csv row 2" in str(load_accepting(CASES / "auction-yen" / "params.yaml").explain("C"))
 
 
 @pytest.mark.parametrize(
@@ -145,7 +186,6 @@ def test_contradictory_lots_are_refused(tmp_path, columns, rows, said):
     ("bids", "settings", "said"),
     [
         ("share,price / L1,A,50%,1", {"share_prices": None}, "share_prices: This is needed"),
-        ("share,price / L1,A,60%,1 / L1,A,41%,2", {}, "stand for 101% of it"),
         ("share,price / L1,A,25,1", {}, "Write a quarter as 25% or 0.25"),
         ("share,price / L1,A,0,1", {}, "none of the lot"),
         ("share (%),price / L1,A,0.5,1", {}, "could be a share or a percentage"),
@@ -206,7 +246,8 @@ def test_awards_never_pass_the_lot_or_a_bids_share_and_row_order_changes_nothing
         sold[lot] += share
     for lot, status in zip(drill.sales.lot, drill.sales.status, strict=True):
         assert {"sold": sold[lot] == 1, "part_sold": 0 < sold[lot] < 1}.get(status, sold[lot] == 0)
-    assert drill.pools.auction_cost.sum() == drill.sales.cost.sum() == -drill.awards.pays.sum()
+    assert drill.sales.cost.sum() == -drill.awards.pays.sum()
+    assert drill.pools.auction_cost.sum() == drill.sales.cost.sum() + drill.sales.unsold_at_mark.dropna().sum()
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -7,9 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import pytest
-from support import M, write
-
-import clearinglib as cl
+from support import M, load_accepting, write
 
 CASES = {
     # The survivors hold 480. D's fund of 60 is the most that bidding moves, half on each lot: A's miss subordinates
@@ -241,7 +239,7 @@ def traces(tmp_path_factory):
     for case, tables in CASES.items():
         settings = {"report": "drill"} | SETTINGS.get(case, {})
         in_full = {name: text.replace("e6", "000000") for name, text in tables.items()}
-        entries[case] = cl.load(write(tmp_path_factory.mktemp(case), in_full, **settings)).record.entries
+        entries[case] = load_accepting(write(tmp_path_factory.mktemp(case), in_full, **settings)).record.entries
     return entries
 
 

@@ -1,5 +1,5 @@
 import pytest
-from support import M, flags, millions, values
+from support import M, millions, values
 
 BASE = {"members": "member,fund / A,100000000 / D,0", "defaults": "defaulter,date / D,2026-03-02"}
 HEAD = "defaulter,account,customer,performance_bond,loss / "
@@ -42,9 +42,13 @@ def test_a_proprietary_surplus_may_meet_the_firms_irs_loss(load):
     assert load("drill", BASE | tables).resolutions[0].estate.to_irs == 30 * M * 100
 
 
-def test_a_blank_variation_beside_a_given_one_is_a_stated_assumption(load):
+@pytest.mark.parametrize(("assets", "is_doubt"), [(0, False), (4, True)])
+def test_a_blank_variation_beside_a_given_one_is_a_doubt_if_there_are_assets_to_share(load, assets, is_doubt):
     accounts = "defaulter,account,performance_bond,loss,variation / D,proprietary,0,5,5 / D,customer_futures,0,5,"
-    assert "assumed to owe none in the default cycle" in flags(load("drill", BASE | {"accounts": accounts}))
+    drill = load(
+        "drill", BASE | {"accounts": accounts, "defaults": f"defaulter,date,other_assets / D,2026-03-02,{assets}"}
+    )
+    assert ("accounts.variation: D, customer_futures" in drill.settings.accept) == is_doubt
 
 
 @pytest.mark.parametrize(("collateral", "other_assets", "paid"), [(13, 0, 3), (13, 2, 5), (10, 2, 2), (7, 2, 2)])

@@ -7,9 +7,7 @@ from fractions import Fraction
 
 import drawn
 import pytest
-from support import CASES, flags, one_lot, refusal, values, write
-
-import clearinglib as cl
+from support import CASES, flags, load_accepting, one_lot, refusal, values, write
 
 HEAD = "date,member,category,performance_bond,volume,open_interest,account / "
 TABLES = {
@@ -113,13 +111,15 @@ def test_close_calls_give_the_list_at_every_weight(select, seed):
 
 
 def test_mandates_feed_the_next_review_and_the_next_drill_unchanged(select, tmp_path):
-    activity = HEAD + "2026-06-01,E,Energy,9,9,7, / 2026-06-01,E,Energy,9,9,4, / 2026-06-30,E,Energy,9,9,0,"
+    activity = HEAD + "2026-05-29,E,Energy,9,9,3, / 2026-06-01,E,Energy,9,9,7, / 2026-06-01,E,Energy,9,9,4,"
     tables = {"members": "member / E", "activity": activity}
+    gone_flat = select(tables | {"activity": f"{activity} / 2026-06-30,E,Energy,9,9,0,"}).result("mandates").csv()
+    assert gone_flat.splitlines()[1] == b"E,Energy,0,2026-06-30,2026-06-30"
     mandates = select(tables).result("mandates").csv()
     assert mandates.splitlines()[1] == b"E,Energy,11,2026-06-30,2026-06-01"
     assert list(select(tables | {"mandates": mandates}).ranking.change) == ["retained"]
     assert (
-        values(cl.load(one_lot(tmp_path, {"mandates": mandates})), "outcomes", "bidder", "outcome")["E"]
+        values(load_accepting(one_lot(tmp_path, {"mandates": mandates})), "outcomes", "bidder", "outcome")["E"]
         == "failed_to_bid"
     )
 

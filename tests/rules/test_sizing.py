@@ -1,7 +1,5 @@
 import pytest
-from support import CASES, flags, millions, refusal, values, write
-
-import clearinglib as cl
+from support import CASES, flags, load_accepting, millions, refusal, values, write
 
 
 def irs(load, members, shares, size):
@@ -38,7 +36,7 @@ def test_minimums_that_exceed_the_size_all_stand_and_an_affiliate_has_a_lower_on
 
 
 def test_requirements_are_a_drills_members_input(load):
-    members = cl.load(CASES / "fund-irs" / "params.yaml").result("requirements").csv()
+    members = load_accepting(CASES / "fund-irs" / "params.yaml").result("requirements").csv()
     tables = {
         "members": members,
         "defaults": "defaulter,date / A,2026-10-01",

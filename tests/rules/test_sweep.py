@@ -6,7 +6,7 @@ from itertools import combinations
 
 import drawn
 import pytest
-from support import CASES, text_of, values
+from support import CASES, flags, text_of, values
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -109,4 +109,4 @@ def test_a_pass_of_cover_2_that_counts_an_affiliates_idle_deposit_is_an_exceptio
         "stress": "scenario,member,loss / S,A,290 / S,B,0 / S,C,0",
     }
     stress = load("stress", tables, cme_contribution=0)  # 300 meets 290, but A leaves 190 to C's 100
-    assert stress.adequacy.passed.all() and "Cover 2 is met, yet" in str(stress.flags[0])
+    assert stress.adequacy.passed.all() and "Cover 2 is met, yet" in flags(stress)

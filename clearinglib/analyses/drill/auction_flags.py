@@ -1,8 +1,6 @@
 """What a reader must be told about a drill's lots and bids."""
 
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 from clearinglib.analyses.drill.bids import bids_that_were, is_crossed, slip
@@ -11,11 +9,10 @@ from clearinglib.analyses.drill.invitations import forms_not_returned
 from clearinglib.analyses.drill.lots import bond_sold, cost_of_designating, is_thin, sales_in
 from clearinglib.analyses.results import Flag
 from clearinglib.core.money import percent, short
-from clearinglib.core.trace import Source, describe
+from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, form, listed
 from clearinglib.inputs.tables.figures import currency_sign
-from clearinglib.rules.auction import Auction, Fate
-from clearinglib.rules.defaults import Resolution
+from clearinglib.rules.auction import Fate
 
 ROWS_CITED = 8
 """Where a whole file could be at fault, a flag cites only this many of its rows."""
@@ -34,21 +31,14 @@ def sale_flags(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def bid_flags(drill: DrillFigures) -> Iterator[Flag]:
-    """Those that concern all the bids together, and then those of each default."""
+    """Those that concern the bids."""
     yield from _forms_not_returned(drill)
-    yield from _lots_quoted_on_the_wrong_side(drill)
     yield from _ladders_cut(drill)
     yield from _crossed_quotes(drill)
-    yield from _repeated_rows(drill)
-    yield from _reasons_beside_a_valid_bid(drill)
     yield from _thin_lots(drill)
     yield from _bids_from_defaulters(drill)
     yield from _bids_without_time(drill)
     yield from _passes_beside_a_bid(drill)
-    yield from _rounds_out_of_order(drill)
-    for resolution in drill.resolutions:
-        yield from _deadlines_before_default(drill, resolution)
-        yield from _bids_before_default(drill, resolution)
 
 
 def _money(drill: DrillFigures, amount: int) -> str:
@@ -97,47 +87,10 @@ def _far_from_the_mark(drill: DrillFigures) -> Iterator[Flag]:
         yield Flag(f"{which}, by {percent(FAR_FROM_THE_MARK)} of the bond or more.", f"The price was {listed(each)}.")
 
 
-def _lots_quoted_on_the_wrong_side(drill: DrillFigures) -> Iterator[Flag]:
-    if lots := [auction.lot.lot for auction in drill.auctions if _has_only_the_other_side(auction)]:
-        summary = f"On {counted(len(lots), 'lot')}, no row quotes the side that counts, so no bid stands."
-        yield Flag(summary, f"See {listed(lots)}. The offer counts where the clearing house buys, and else the price.")
-
-
-def _has_only_the_other_side(auction: Auction) -> bool:
-    prices = any(bid.price is not None for bid, _ in auction.fates)
-    offers = any(bid.offer is not None for bid, _ in auction.fates)
-    if auction.lot.is_bought:
-        return prices and not offers
-    return offers and not prices
-
-
 def _crossed_quotes(drill: DrillFigures) -> Iterator[Flag]:
     if rows := [bid.source for bid in drill.book.bids if is_crossed(bid)]:
         summary = f"{counted(len(rows), 'quote is', 'quotes are')} crossed: the firm would pay more than it asks."
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}. Nothing was corrected.")
-
-
-def _repeated_rows(drill: DrillFigures) -> Iterator[Flag]:
-    standing = {bid: replace(bid, source=Source("")) for bid in bids_that_were(Fate.STANDING, *drill.auctions)}
-    copies = Counter(standing.values())
-    if rows := [bid.source for bid, content in standing.items() if copies[content] > 1]:
-        yield Flag(
-            "Rows of a ladder repeat one another exactly, and each stands.", f"See {describe(rows[:ROWS_CITED])}."
-        )
-
-
-def _reasons_beside_a_valid_bid(drill: DrillFigures) -> Iterator[Flag]:
-    if rows := [bid.source for bid in bids_that_were(Fate.STANDING, *drill.auctions) if bid.reason]:
-        summary = f"{counted(len(rows), 'bid')} with a reason for being invalid counted as valid."
-        yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}. Write no under `valid` if that is meant.")
-
-
-def _rounds_out_of_order(drill: DrillFigures) -> Iterator[Flag]:
-    deadlines = {lot.lot: lot.deadline for lot in drill.book.lots}
-    for lot in drill.book.lots:
-        earlier = deadlines.get(lot.replaces)
-        if earlier and lot.deadline and lot.deadline < earlier:
-            yield Flag("A round closed before the one that it replaces.", f"See {lot.source}.")
 
 
 def _forms_not_returned(drill: DrillFigures) -> Iterator[Flag]:
@@ -149,10 +102,10 @@ def _slips(drill: DrillFigures) -> Iterator[Flag]:
     slips = []
     for auction in drill.auctions:
         for bid in auction.standing:
-            if slip(bid, auction):
+            if slip(bid, auction) and bid not in auction.sale.rows:  # one that wins is a doubt
                 slips.append(f"{drill.name(bid.bidder)} on {auction.lot.lot}")
     if slips := list(dict.fromkeys(slips)):
-        summary = f"{counted(len(slips), 'bid looks', 'bids look')} like a slip of sign or unit. Nothing was corrected."
+        summary = f"{counted(len(slips), 'losing bid looks', 'losing bids look')} like a slip of sign or unit."
         yield Flag(summary, f"See {listed(slips, _SLIPS_NAMED)}.")
 
 
@@ -182,20 +135,3 @@ def _passes_beside_a_bid(drill: DrillFigures) -> Iterator[Flag]:
                 rows.append(declined.source)
     if rows:
         yield Flag("A pass is no bid, so it did not withdraw the same firm's bid.", f"See {describe(rows)}.")
-
-
-def _deadlines_before_default(drill: DrillFigures, resolution: Resolution) -> Iterator[Flag]:
-    for auction in resolution.auctions:
-        deadline = auction.lot.deadline
-        if deadline and deadline.astimezone(drill.settings.zone).date() < resolution.default.date:
-            yield Flag("A lot's deadline is before its default.", f"See {auction.lot.source}.")
-
-
-def _bids_before_default(drill: DrillFigures, resolution: Resolution) -> Iterator[Flag]:
-    rows = []
-    for auction in resolution.auctions:
-        for bid in auction.standing:
-            if bid.time and bid.time.astimezone(drill.settings.zone).date() < resolution.default.date:
-                rows.append(bid.source)
-    if rows:
-        yield Flag("Bids dated before their default were counted.", f"See {describe(rows[:ROWS_CITED])}.")

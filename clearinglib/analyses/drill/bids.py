@@ -18,6 +18,8 @@ IMPLAUSIBLE_BONDS = 10
 """A price of more than this many times the bond is a slip of unit, whatever the others bid."""
 UNIT_FACTOR = 100
 """So is one that is this many times the usual price, or this many times smaller."""
+TOKEN_FACTOR = 100_000
+"""So is one that is this many times smaller than the bond, where the usual price is too."""
 MIRROR_TOLERANCE = Fraction(1, 2)
 """A price of the opposite sign is a slip if its size is within this share of the usual price's."""
 
@@ -43,7 +45,7 @@ def slip(bid: Bid, auction: Auction) -> Slip | None:
     """What a standing bid looks like, against the mark or else the other bids, if it looks like a slip."""
     usual, bond = _usual_price(bid, auction), auction.lot.performance_bond
     offered = nearest_cent(worth(bid, auction.lot))
-    if _is_unit_slip(offered, usual, bond):
+    if _is_unit_slip(offered, usual, bond) and not _is_borne_out(offered, bid, auction):
         return Slip.UNIT
     if _is_sign_slip(offered, usual, bond):
         return Slip.SIGN
@@ -60,8 +62,28 @@ def _usual_price(bid: Bid, auction: Auction) -> Cents:
     return nearest_cent(median_low(prices))
 
 
+def _is_borne_out(offered: Cents, bid: Bid, auction: Auction) -> bool:
+    """Return whether a price of an odd size has support: from the mark, or from other bids where that is near zero."""
+    lot = auction.lot
+    if lot.mark is None:
+        return False
+    if abs(lot.mark) > MATERIAL_SHARE * lot.performance_bond:
+        return _are_of_one_size(offered, lot.mark)
+    rivals = [worth(other, lot) for other in auction.standing if other.bidder != bid.bidder]
+    return abs(offered) <= lot.performance_bond and (
+        not rivals or any(_are_of_one_size(offered, rival) for rival in rivals)
+    )
+
+
+def _are_of_one_size(one: Fraction | Cents, other: Fraction | Cents) -> bool:
+    smaller, larger = sorted((abs(Fraction(one)), abs(Fraction(other))))
+    return larger <= IMPLAUSIBLE_BONDS * smaller
+
+
 def _is_unit_slip(offered: Cents, usual: Cents, bond: Cents) -> bool:
     if abs(offered) > IMPLAUSIBLE_BONDS * bond:
+        return True
+    if offered and usual and max(abs(offered), abs(usual)) * TOKEN_FACTOR < bond:  # every bid is in millions
         return True
     smaller, larger = sorted((abs(offered), abs(usual)))
     return smaller > 0 and larger >= UNIT_FACTOR * smaller and abs(offered - usual) > MATERIAL_SHARE * bond

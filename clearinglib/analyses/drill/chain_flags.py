@@ -26,7 +26,7 @@ def chain_flags(drill: DrillChain) -> Iterator[Flag]:
     """Those that the committee must act on come first."""
     yield from _ports_that_failed(drill)
     yield from _cash_not_found(drill)
-    yield from _doubtful_ports(drill)
+    yield from _unusual_ports(drill)
     yield from _recharges_to_defaulters(drill)
     yield from _notices_that_release_nobody(drill)
     yield from _calls_after_the_failure(drill)
@@ -46,25 +46,12 @@ def _ports_that_failed(drill: DrillChain) -> Iterator[Flag]:
         yield Flag(summary, f"See {listed(failed, 3)}.")
 
 
-def _doubtful_ports(drill: DrillChain) -> Iterator[Flag]:
+def _unusual_ports(drill: DrillChain) -> Iterator[Flag]:
     """Each is possible, so none is refused."""
     ported = [own for resolution in drill.resolutions for own in resolution.portings if own.is_ported]
     defaulters = {resolution.defaulter for resolution in drill.resolutions}
     if rows := [own.port.source for own in ported if own.port.receiver in defaulters]:
         summary = "Customers port to a firm that defaults later. They count in that default only if accounts has them."
-        yield Flag(summary, f"See {describe(rows)}.")
-    openings = {own.defaulter: own.default.date for own in drill.resolutions}
-    rows = []
-    for row in drill.default_cycles:
-        is_first = (row.date, row.cycle) == (openings[row.defaulter], 1)
-        if (
-            is_first
-            and row.amount < 0
-            and drill.moves.member_of(row.defaulter, row.account, row.customer) != row.defaulter
-        ):
-            rows.append(row.source)
-    if rows:
-        summary = "An account ports as owing no variation, though it loses in the first cycle of the default."
         yield Flag(summary, f"See {describe(rows)}.")
     gone = {(own.port.defaulter, own.port.account) for own in ported}
     gone -= {(own.defaulter, pool.account) for own in drill.resolutions for pool in own.estate.pools}
@@ -130,7 +117,3 @@ def _inputs_not_used(drill: DrillChain) -> Iterator[Flag]:
         yield Flag(f"Other firms default, so these tables are left out: {', '.join(drill.left_out)}.")
     elif drill.inputs.tables.get("default_cycles") and not drill.default_cycles:
         yield Flag("The what-if changes a loss, so the loss cycle by cycle is left out.")
-    if firms := [own.member for own in drill.members if own.deposit not in (None, own.fund)]:
-        yield Flag(
-            "A drill takes each member's fund as its balance, though a deposit differs.", f"See {drill.named(firms)}."
-        )

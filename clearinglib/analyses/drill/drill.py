@@ -10,6 +10,7 @@ from clearinglib.analyses.drill import chain_tables, investigate
 from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.analyses.drill.checks import drill_problems
 from clearinglib.analyses.drill.designs import replay
+from clearinglib.analyses.drill.doubts import drill_doubts
 from clearinglib.analyses.drill.flags import drill_flags
 from clearinglib.analyses.drill.tables import RESULTS
 from clearinglib.analyses.edits import funds
@@ -21,6 +22,7 @@ from clearinglib.analyses.edits.losses import of_losses, of_total_loss
 from clearinglib.analyses.edits.mandates import of_mandates
 from clearinglib.analyses.readings import Reading, readings_table
 from clearinglib.analyses.results import Flag, Results
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem, refuse
 from clearinglib.core.table import Kind
 from clearinglib.inputs.load import Needs
@@ -76,6 +78,7 @@ class Drill(DrillChain):
     heading = "Post-drill report"
     results = Results(RESULTS | chain_tables.RESULTS)
     topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity", "close_out")
+    member_columns = ("fund", "max_assessment", "deposit", "withdrawn", "released", "fund_cash", "dealer", "successor")
     documented = (
         *DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected", "replay",
     )  # fmt: skip
@@ -89,6 +92,10 @@ class Drill(DrillChain):
     def problems(self) -> list[Problem]:
         """The contradictions between tables for which the inputs are refused."""
         return drill_problems(self)
+
+    def own_doubts(self) -> Iterable[Doubt]:
+        """Return the doubts about its funds, accounts, lots and bids."""
+        return drill_doubts(self)
 
     def findings(self) -> Iterable[Flag]:
         """The gaps and oddities in the inputs that a reader must be told of."""

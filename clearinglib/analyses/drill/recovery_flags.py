@@ -43,8 +43,6 @@ def recovery_flags(drill: DrillFigures) -> Iterator[Flag]:
     yield from _settlements_unused(drill)
     yield from _cycle_on_a_closed_day(drill)
     yield from _defaulter_in_the_cycles(drill)
-    yield from _cycle_before_a_pooled_default(drill)
-    yield from _repeated_settlements(drill)
     yield from _tear_up_without_haircuts(drill)
     yield from _positions_unused(drill)
     yield from _positions_left_open(drill)
@@ -98,25 +96,6 @@ def _defaulter_in_the_cycles(drill: DrillFigures) -> Iterator[Flag]:
     if rows:
         summary = "A defaulted account's pays are not received, and its collects are kept. Its loss must omit both."
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
-
-
-def _cycle_before_a_pooled_default(drill: DrillFigures) -> Iterator[Flag]:
-    for own in drill.aftermath.periods:
-        pooled = [
-            each.default.date for each in drill.resolutions if each.period == own.period and each.allocation.uncovered
-        ]
-        if own.cycles and own.cycles[0].date < max(pooled):
-            yield Flag("The first settlement cycle comes before a default whose uncovered loss is pooled into it.")
-
-
-def _repeated_settlements(drill: DrillFigures) -> Iterator[Flag]:
-    table = drill.inputs.tables.get("settlements")
-    if not table or drill.left_out:
-        return
-    repeated, _ = table.repeats(tuple(table.columns))
-    if len(repeated):
-        summary = f"Repeated settlement rows were added together: {len(repeated):,} in all."
-        yield Flag(summary, f"See {table.source(repeated[0])}.")
 
 
 def _tear_up_without_haircuts(drill: DrillFigures) -> Iterator[Flag]:

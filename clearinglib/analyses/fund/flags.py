@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from clearinglib.analyses import daily, scenarios
 from clearinglib.analyses.adequacy import adequacy_flags
+from clearinglib.analyses.extract.wording import extract_flags
+from clearinglib.analyses.fund.doubts import checks_of
 from clearinglib.analyses.fund.figures import FundFigures
 from clearinglib.analyses.results import Flag
 from clearinglib.core.wording import counted
@@ -11,16 +12,14 @@ from clearinglib.rules.strategies import Minimums
 
 
 def flags(fund: FundFigures) -> Iterator[Flag]:
-    """Doubts about the result come first, and then gaps in the inputs."""
+    """Findings about the result come first, and then gaps in the inputs."""
     if fund.test:
         yield from adequacy_flags(fund.test, fund)
     yield from _size_below_cover_2(fund)
     yield from _minimums_exceed_size(fund)
     yield from _nothing_to_assess(fund)
-    yield from daily.coverage_flags(fund.coverage, fund)
+    yield from extract_flags(checks_of(fund))
     yield from _idle_members(fund)
-    if fund.losses:
-        yield from scenarios.grid_flags(fund, fund.losses)
 
 
 def _size_below_cover_2(fund: FundFigures) -> Iterator[Flag]:

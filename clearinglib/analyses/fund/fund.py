@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from clearinglib.analyses.fund import checks, flags, tables
+from clearinglib.analyses.fund.doubts import fund_doubts
 from clearinglib.analyses.fund.figures import FundFigures, daily_table, weighted_factors
 from clearinglib.analyses.results import Flag
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.settings import Settings
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 _LABELS = {"activity": ("category", "account", "product"), "exposures": ()}
 """By daily table, the columns that are not summed but are read if present, so that distinct rows are not repeats."""
+_EVIDENCE = ("volume", "open_interest")
+"""Counts that help to tell a repeat from another desk's row, and a missing figure from a flat book."""
 
 
 class Fund(FundFigures):
@@ -27,6 +31,7 @@ class Fund(FundFigures):
     results = tables.RESULTS
     topics = ("fund", "single_default_assessment", "cme_contribution", "cme_share", "cme_least", "cme_most")
     """Those of the fund, the multiple that gives a largest assessment, and CME's part of the funded resources."""
+    member_columns = ("fund", "deposit", "group", "otc", "affiliated")
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -39,6 +44,10 @@ class Fund(FundFigures):
     def problems(self) -> list[Problem]:
         """Weights that do not fit the rulebook, a missing date, or a window in which a factor is empty."""
         return checks.problems(self)
+
+    def own_doubts(self) -> Iterator[Doubt]:
+        """Yield the doubts on which a requirement or the test of Cover 2 depends."""
+        return fund_doubts(self)
 
     def findings(self) -> Iterator[Flag]:
         """A size below Cover 2, minimums that decide everything, and gaps in the inputs."""
@@ -74,4 +83,6 @@ class Fund(FundFigures):
 def _daily_schema(settings: Settings) -> Schema:
     table, factors = daily_table(settings), weighted_factors(settings)
     labels = _LABELS[table]
-    return SCHEMAS[table].only("date", "member", *factors, *labels).needing(*factors).relaxing(*labels)
+    evidence = [column for column in _EVIDENCE if column not in factors]
+    schema = SCHEMAS[table].only("date", "member", *factors, *labels, *evidence)
+    return schema.needing(*factors).relaxing(*labels).consulting(*evidence)

@@ -9,23 +9,20 @@ from clearinglib.analyses import daily
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.edits.exemptions import with_exemptions
 from clearinglib.analyses.edits.seats import with_bidders
+from clearinglib.analyses.extract.ledger import Ledger
+from clearinglib.analyses.extract.totals import LOOK_BACK, DailyTotals
 from clearinglib.analyses.selection import mandates, rows
-from clearinglib.analyses.selection.activity import DailyTotals
-from clearinglib.analyses.selection.ledger import Ledger
-from clearinglib.core.calendar import DAY, Window, add_months
+from clearinglib.core.calendar import Window, add_months
 from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.rules import model
-from clearinglib.rules.formula import BOND, Formula
+from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Formula
 from clearinglib.rules.selection import Activity, Panel, Roster, decide, formula_in_use, rank
 from clearinglib.rules.sizing import groups
 from clearinglib.solvers.close_calls import CloseCall, close_calls
 from clearinglib.solvers.reseating import Contest
-
-_LOOK_BACK = 7 * DAY
-"""Rows this long before the window are summed too, since they show who was already there."""
 
 
 class SelectionFigures(Analysis):
@@ -140,8 +137,10 @@ class SelectionFigures(Analysis):
 
     def totals_of(self, among: daily.Mask) -> DailyTotals:
         """Some of the rows, summed by category, member and day."""
-        reach = Window(self.wider_window.first - _LOOK_BACK, self.date)
-        return DailyTotals(self.extract, self.row_categories, among, reach, self.roster.heirs)
+        reach = Window(self.wider_window.first - LOOK_BACK, self.date)
+        return DailyTotals(
+            self.extract, self.row_categories, among, reach, self.roster.heirs, (OPEN_INTEREST, BOND, VOLUME)
+        )
 
     @property
     def totals(self) -> DailyTotals:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from clearinglib.analyses.membership import lookalikes
+from clearinglib.analyses.extract.wording import extract_flags
 from clearinglib.analyses.results import Flag
-from clearinglib.analyses.selection.data_flags import DECISIVE, data_flags, what_moves
+from clearinglib.analyses.selection.doubts import checks_of, what_moves
 from clearinglib.analyses.selection.figures import SelectionFigures
 from clearinglib.core.calendar import spelt
 from clearinglib.core.trace import Basis
@@ -14,11 +14,8 @@ from clearinglib.rules.selection import Candidate, Panel, Status, capability_gat
 
 def flags(selection: SelectionFigures) -> Iterator[Flag]:
     """Page one has room for only the first few, so those on which a seat depends come first."""
-    about_the_data = list(data_flags(selection))
-    yield from (flag for flag in about_the_data if DECISIVE in flag.summary)
-    yield from _holders_without_rows(selection)
     yield from _short_exemptions(selection)
-    yield from (flag for flag in about_the_data if DECISIVE not in flag.summary)
+    yield from extract_flags(checks_of(selection))
     yield from _affiliates(selection)
     yield from _incapable_volunteers(selection)
     yield from _leavers(selection)
@@ -28,11 +25,9 @@ def flags(selection: SelectionFigures) -> Iterator[Flag]:
         for candidate in panel.candidates:
             yield from _idle_override(selection, panel, candidate)
             yield from _override_of_an_exclusion(selection, panel, candidate)
-            yield from _unmarked_otc_member(selection, panel, candidate)
     yield from _unassessed_firms(selection)
     yield from _no_mandates_in_force(selection)
     yield from _late_start(selection)
-    yield from lookalikes(selection)
 
 
 def _see(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str:
@@ -41,18 +36,6 @@ def _see(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str
 
 def _see_each(selection: SelectionFigures, found: Sequence[tuple[str, Panel]]) -> str:
     return f"See {listed(f'{selection.name(firm)} in {panel.category.category}' for firm, panel in found)}."
-
-
-def _holders_without_rows(selection: SelectionFigures) -> Iterator[Flag]:
-    found = []
-    for panel in selection.panels:
-        with_rows = selection.totals.ledger(panel.category.category).members
-        for own in panel.having(Status.INELIGIBLE):
-            if own.holds_mandate and own.member not in with_rows and own.screening.provision != "leavers":
-                found.append((own.member, panel))
-    if found:
-        summary = f"A firm that holds a mandate has no rows at all in that category, and is released. {DECISIVE}"
-        yield Flag(summary, _see_each(selection, found))
 
 
 def _short_exemptions(selection: SelectionFigures) -> Iterator[Flag]:
@@ -127,7 +110,7 @@ def _tie_at_the_cut(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]
 
 
 def _no_activity(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]:
-    if panel.category.category not in selection.activity:
+    if panel.category.category not in selection.activity and not panel.shortfall:  # with one, it is a doubt
         yield Flag("A category has no activity in the window that counts.", f"See {panel.category.category}.")
 
 
@@ -141,14 +124,6 @@ def _override_of_an_exclusion(selection: SelectionFigures, panel: Panel, candida
     if candidate.member in panel.overrides and candidate.status is Status.MANDATED and excluded:
         yield Flag(
             f"An override mandates a firm whose computed status is {candidate.computed.replace('_', ' ')}.",
-            _see(selection, panel, candidate),
-        )
-
-
-def _unmarked_otc_member(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> Iterator[Flag]:
-    if panel.category.otc and candidate.status is Status.INELIGIBLE and candidate.activity.held_on:
-        yield Flag(
-            "A firm holds open interest in an OTC category but is not marked as an OTC member.",
             _see(selection, panel, candidate),
         )
 

@@ -1,7 +1,6 @@
 """The semi-annual selection: from daily activity to the list of mandated members."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -14,9 +13,11 @@ from clearinglib.analyses.letters import letter_flags
 from clearinglib.analyses.readings import Reading, readings_table
 from clearinglib.analyses.results import Flag
 from clearinglib.analyses.selection import checks, flags
+from clearinglib.analyses.selection.doubts import selection_doubts
 from clearinglib.analyses.selection.figures import SelectionFigures
 from clearinglib.analyses.selection.readings import selection_readings
 from clearinglib.analyses.selection.tables import RESULTS
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
 from clearinglib.inputs import frames
@@ -41,6 +42,7 @@ class Selection(SelectionFigures):
     results = RESULTS
     topics = ("selection",)
     """A selection moves no money, so it rests on Rule 914 and 8F014 alone."""
+    member_columns = ("group", "otc", "withdrawn", "successor")
     documented = (
         *SelectionFigures.documented,
         "alternative_readings",
@@ -53,8 +55,7 @@ class Selection(SelectionFigures):
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
         """The members, their activity and the categories; and whatever records the clearing house has."""
-        schemas = SCHEMAS | {"activity": replace(SCHEMAS["activity"], flags_overlaps=False)}
-        return Needs([schemas[name] for name in _REQUIRED], [schemas[name] for name in _OPTIONAL])
+        return Needs([SCHEMAS[name] for name in _REQUIRED], [SCHEMAS[name] for name in _OPTIONAL])
 
     @property
     def provisions(self) -> list[Provision]:
@@ -72,6 +73,10 @@ class Selection(SelectionFigures):
     def problems(self) -> list[Problem]:
         """Rival formulas, missing scores, a circle of successors, or a window that the activity does not fit."""
         return checks.problems(self)
+
+    def own_doubts(self) -> Iterator[Doubt]:
+        """Yield the doubts on which a seat depends."""
+        return selection_doubts(self)
 
     def findings(self) -> Iterator[Flag]:
         """Gaps in the activity, ties, doubtful overrides, unassessed firms and overdue actions."""
@@ -111,7 +116,7 @@ class Selection(SelectionFigures):
 
     @property
     def data_checks(self) -> "pd.DataFrame":
-        """A row for every doubt about the activity."""
+        """A row for every anomaly in the activity."""
         return self.table("data_checks")
 
     def what_if(
@@ -152,7 +157,9 @@ class Selection(SelectionFigures):
         """The same review, seated by the desk's own scores. Unlike `what_if`, this makes it no what-if."""
         settings = self.settings.changing(margin_weight=None, factors=None)
         settings = what_if.without_file_settings("scores", scores, settings)
-        return self._under(settings, {**self.inputs.frames, **frames.as_files({"scores": scores})}, reread=True)
+        given = {**self.inputs.frames, **frames.as_files({"scores": scores})}
+        scored = self._under(settings, given, reread=True)
+        return scored if scored.edits else scored.undoubted()
 
     @cached_property
     def readings(self) -> list[Reading]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
+from clearinglib.analyses.extract.ledger import Ledger
 from clearinglib.analyses.selection import mandates
 from clearinglib.analyses.selection.figures import SelectionFigures
-from clearinglib.analyses.selection.ledger import Ledger
 from clearinglib.core.calendar import DAY, Window, add_months
 from clearinglib.rules import seating
 from clearinglib.rules.selection import Candidate, Panel, Seating, Status

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from clearinglib.analyses.results import Results, Rows
 from clearinglib.analyses.selection import bidders
-from clearinglib.analyses.selection.doubts import doubts_of
+from clearinglib.analyses.selection.doubts import checks_of
 from clearinglib.analyses.selection.figures import SelectionFigures
 from clearinglib.analyses.selection.stability import stability_of
 from clearinglib.core.money import nearest_cent
@@ -126,8 +126,9 @@ def stability(selection: SelectionFigures) -> Rows:
     moves_a_seat=Kind.FLAG,
 )
 def data_checks(selection: SelectionFigures) -> Rows:
-    """every doubt about the activity; a blank member is every firm, and `moves_a_seat` is for the whole category"""
-    for doubt in doubts_of(selection).found:
-        moves = None if doubt.swing is None else bool(doubt.swing)
-        for own in doubt.instances:
-            yield doubt.category, own.member, doubt.fault, own.column, len(own.days), own.days[0], own.days[-1], moves
+    """every anomaly in the activity; a blank member is every firm, and `moves_a_seat` is for the whole category"""
+    for anomaly in checks_of(selection).found:
+        moves = None if anomaly.effect is None else bool(anomaly.effect)
+        for instance in anomaly.instances:
+            days = len(instance.days), instance.days[0], instance.days[-1]
+            yield anomaly.category, instance.member, anomaly.oddity, instance.column, *days, moves

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from clearinglib.analyses import scenarios
 from clearinglib.analyses.results import Flag
 from clearinglib.analyses.stress import burdens
 from clearinglib.analyses.stress.figures import StressFigures
@@ -13,10 +12,9 @@ def flags(stress: StressFigures) -> Iterator[Flag]:
     if firms := [own.member for own in burdens.above_capital(burdens.burdens_of(stress))]:
         summary = "A member's worst charge is above its capital. The sweep assumes that it pays, and does not default."
         yield Flag(summary, f"See {stress.named(firms)}.")
-    yield from scenarios.grid_flags(stress, stress.field.losses)
     yield from _withdrawals_ignored(stress)
-    if firms := [own.member for own in stress.members if own.deposit not in (None, own.fund)]:
-        summary = "The Cover 2 test counts deposits, but the sweep takes each member's fund as its balance."
+    if firms := [member.member for member in stress.members if (member.deposit or 0) > member.fund]:
+        summary = "The Cover 2 test counts deposits above the requirement, which the sweep does not use."
         yield Flag(summary, f"See {stress.named(firms)}.")
 
 

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from clearinglib.analyses.adequacy import adequacy_flags
 from clearinglib.analyses.edits import funds
+from clearinglib.analyses.membership import deposits_not_used, funds_out_of_line
 from clearinglib.analyses.results import Flag
+from clearinglib.analyses.scenarios import stress_doubts
 from clearinglib.analyses.stress import checks, flags, one_case, tables
 from clearinglib.analyses.stress.figures import StressFigures
 from clearinglib.analyses.stress.reach import reach_of
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
@@ -43,6 +46,7 @@ class Stress(StressFigures):
     """How often each layer is reached, and the worst that each member could be charged."""
 
     kind = "stress"
+    member_columns = ("deposit", "group", "max_assessment", "capital")
     heading = "Stress sweep"
     results = tables.RESULTS
     topics = _PROVISIONS
@@ -58,8 +62,14 @@ class Stress(StressFigures):
         """Missing assessment limits, and inputs too large to sweep exactly."""
         return checks.problems(self)
 
+    def own_doubts(self) -> Iterator[Doubt]:
+        """Yield the doubts about the losses and the members' funds."""
+        yield from stress_doubts(self, self.field.losses)
+        yield from funds_out_of_line(self)
+        yield from deposits_not_used(self, ())
+
     def findings(self) -> Iterator[Flag]:
-        """Funded resources below Cover 2, losses that are not given, and withdrawals that are not heeded."""
+        """Funded resources below Cover 2, and withdrawals that are not heeded."""
         yield from adequacy_flags(self.test, self, is_fund_spent=reach_of(self).cases_past_fund > 0)
         yield from flags.flags(self)
 

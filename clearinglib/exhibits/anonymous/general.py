@@ -41,7 +41,7 @@ def cover(disclosure: Disclosure) -> list[Block]:
 def closing(general: General, decision: str, exceptions: Sequence[str] = ()) -> list[Block]:
     """The foot of page one. Where the analyst's decision is withheld, ours does not take its place."""
     asked = "Withheld from this edition." if general.decision is None else general.decision
-    foot = parts.foot_of_page_one([*exceptions, *general.exceptions], general.assumptions)
+    foot = parts.foot_of_page_one(general.accepted, [*exceptions, *general.exceptions], general.assumptions)
     return [parts.decision(asked, decision, not general.cover.draft), *foot, *_what_changed(general.revised)]
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from clearinglib.analyses import quotes, what_if_words
 from clearinglib.analyses.analysis import Analysis
 from clearinglib.analyses.readings import Reading
+from clearinglib.analyses.results import Flag
 from clearinglib.analyses.revision import revision_of
 from clearinglib.core.trace import Basis
 from clearinglib.exhibits.disclosure.names import mentions_in_words
@@ -56,7 +57,8 @@ def general(
         decision=_decision(analysis, mentions),
         commentary=shared_words(analysis, "commentary"),
         actions=_actions(analysis, mentions),
-        exceptions=list(dict.fromkeys(_exceptions(analysis, mentions))),
+        exceptions=list(dict.fromkeys(_exception(flag, mentions) for flag in analysis.flags)),
+        accepted=list(dict.fromkeys(_exception(flag, mentions) for flag in analysis.flags if flag.reason)),
         assumptions=[*departures, *sorted(moving), *assumed],
         revised=_revised(analysis),
         rulebook_text=rulebooks.load(analysis.rulebook.name).text,
@@ -162,13 +164,12 @@ def _actions(analysis: Analysis, mentions: Mentions) -> list[Action] | None:
     ]
 
 
-def _exceptions(analysis: Analysis, mentions: Mentions) -> Iterator[str]:
+def _exception(flag: Flag, mentions: Mentions) -> str:
     """A flag's summary is meant to hold no name. One that seems to is withheld all the same."""
-    for flag in analysis.flags:
-        if mentions.in_file(flag.summary.encode()):
-            yield f"An exception is {WITHHELD}, since it could identify a firm."
-        else:
-            yield in_words(flag.summary)
+    said = in_words(flag.summary)
+    if mentions.in_file(flag.summary.encode()):
+        said = f"An exception is {WITHHELD}, since it could identify a firm."
+    return f"{said} This was accepted, and the reason is {WITHHELD}." if flag.reason else said
 
 
 def _revised(analysis: Analysis) -> Revised | None:

@@ -19,7 +19,7 @@ from clearinglib.exhibits.kit.words import capital, some
 from clearinglib.inputs.sheets import PACKED, suffix_of
 from clearinglib.inputs.stored import MANIFEST
 
-_SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason")
+_SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason", "accept")
 
 
 def appendix(analysis: Analysis) -> list[Block]:
@@ -31,6 +31,8 @@ def appendix(analysis: Analysis) -> list[Block]:
     blocks: list[Block] = []
     if analysis.flags:
         blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(ed.flag, analysis.flags))))]
+    if analysis.notes:
+        blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(ed.flag, analysis.notes)))]
     blocks += [Heading("Rules and assumptions", 2), parts.provisions(provisions)]
     blocks += [Heading("Settings", 2), parts.settings(list(_settings(ed)))]
     blocks += [Heading("Inputs", 2), _inputs(ed), *_interpreted(analysis)]

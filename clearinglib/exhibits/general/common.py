@@ -110,9 +110,10 @@ def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: 
     """The foot of page one. In a revised edition, what changed comes straight after it."""
     analysis = ed.analysis
     flags = [*exceptions, *dict.fromkeys(map(ed.flag, analysis.flags))]
+    accepted = [ed.flag(flag) for flag in analysis.flags if flag.reason]
     return [
         parts.decision(analysis.settings.decision, decision, analysis.settings.status == "final"),
-        *parts.foot_of_page_one(flags, [*facts.departures(analysis, ed.sign), *assumptions]),
+        *parts.foot_of_page_one(accepted, flags, [*facts.departures(analysis, ed.sign), *assumptions]),
         *revision.what_changed(ed),
     ]
 

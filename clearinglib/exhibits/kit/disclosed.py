@@ -88,6 +88,8 @@ class General:
     commentary: Sequence[str] | None
     actions: Sequence[Action] | None
     exceptions: Sequence[str]
+    accepted: Sequence[str]
+    """Those of the exceptions that are accepted doubts."""
     assumptions: Sequence[str]
     revised: Revised | None
     rulebook_text: str

@@ -101,7 +101,8 @@ class Edition:
 
     def flag(self, flag: Flag) -> str:
         """An exception, for print."""
-        return f"{in_words(flag.summary)} {flag.detail}".replace("`", "").strip()
+        said = f"{in_words(flag.summary)} {flag.detail}".replace("`", "").strip()
+        return f"{said} {flag.acceptance}".strip()
 
     def money(self, amount: Cents) -> str:
         """An amount in a sentence: `$390.0m`."""

@@ -54,13 +54,13 @@ def decision(analysts: str, computed: str, is_final: bool) -> Block:
     return say(computed, lead="The committee is asked to", style="decision")
 
 
-def foot_of_page_one(exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:
-    """The exceptions, of which the appendix has any that do not fit, and the assumptions."""
-    shown = list(exceptions)
+def foot_of_page_one(accepted: Sequence[str], exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:
+    """Give every accepted doubt, the other exceptions that fit, and the assumptions. The appendix has the rest."""
+    shown = [exception for exception in exceptions if exception not in accepted]
     if len(shown) > _EXCEPTIONS_ON_PAGE_ONE + 1:
         more = some(len(shown) - _EXCEPTIONS_ON_PAGE_ONE, "more exception")
         shown[_EXCEPTIONS_ON_PAGE_ONE:] = [f"{capital(more)} are listed in the appendix."]
-    blocks: list[Block] = [bullets("Exceptions", shown or ["None."])]
+    blocks: list[Block] = [bullets("Exceptions", [*accepted, *shown] or ["None."])]
     if assumptions:
         blocks.append(bullets("Assumptions that move the result", assumptions))
     return [*blocks, Contents()]

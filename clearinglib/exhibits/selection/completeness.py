@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from clearinglib.analyses.selection.data_flags import shown_by
-from clearinglib.analyses.selection.doubts import Doubt, Doubts, Fault, doubts_of
+from clearinglib.analyses.extract.anomalies import Anomaly, ExtractChecks, Oddity
+from clearinglib.analyses.extract.wording import evidence
+from clearinglib.analyses.selection.doubts import checks_of
 from clearinglib.analyses.selection.rows import RowCounts, row_counts
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import counted, form, listed
+from clearinglib.core.wording import form, listed
 from clearinglib.exhibits.kit.blocks import Block, Cell, say
 from clearinglib.exhibits.kit.edition import Edition, edition
 from clearinglib.exhibits.kit.grids import Col, grid
@@ -16,25 +17,28 @@ from clearinglib.exhibits.kit.words import capital, out_of, some
 
 _MOST_PRODUCTS_NAMED = 10
 _MOST_FIRMS_NAMED = 8
-_MOST_DOUBTS = 40
-_FAULTS = {
-    Fault.REPEATED: "Repeated key",
-    Fault.CATEGORY_OUT_OF_LINE: "Out of line",
-    Fault.OUT_OF_LINE: "Out of line",
-    Fault.MISSING_DAYS: "No rows",
-    Fault.CATEGORY_GAP: "No rows",
-    Fault.MEMBER_GAP: "No rows",
-    Fault.JOINED: "Not yet joined",
+_MOST_ANOMALIES = 40
+_ODDITIES = {
+    Oddity.REPEATED: "Repeated key",
+    Oddity.CATEGORY_OUT_OF_LINE: "Out of line",
+    Oddity.OUT_OF_LINE: "Out of line",
+    Oddity.FIRM_OUT_OF_LINE: "Out of line with other firms",
+    Oddity.BLANK_ACCOUNT: "No account",
+    Oddity.ZERO_FOR_WEEKS: "Zero for weeks",
+    Oddity.MISSING_DAYS: "No rows",
+    Oddity.CATEGORY_GAP: "No rows",
+    Oddity.MEMBER_GAP: "No rows",
+    Oddity.JOINED: "Not yet joined",
 }
 _FINER = "Most keys have several rows, which add up. A row is taken to repeat another only if its contracts do too."
 
 
 def completeness(selection: Selection) -> list[Block]:
-    """What became of every row, how fully each category is covered, and each doubt."""
-    ed, doubts = edition(selection), doubts_of(selection)
+    """What became of every row, how fully each category is covered, and each anomaly."""
+    ed, checks = edition(selection), checks_of(selection)
     counts = row_counts(selection.extract, selection.row_categories, selection.otc, selection.window)
-    opening = say(*_rows(selection, counts), _FINER if doubts.repeats.is_finer else "", _idle(selection, ed))
-    return [opening, _by_category(selection, ed, doubts), *_doubts_table(selection, ed, doubts)]
+    opening = say(*_rows(selection, counts), _FINER if checks.repeats.is_finer else "", _idle(selection, ed))
+    return [opening, _by_category(selection, ed, checks), *_anomalies_table(selection, ed, checks)]
 
 
 def _rows(selection: Selection, counts: RowCounts) -> Iterator[str]:
@@ -63,11 +67,11 @@ def _idle(selection: Selection, ed: Edition) -> str:
     return f"{ed.firms(idle, _MOST_FIRMS_NAMED)} {form(len(idle), 'has', 'have')} no row that counts."
 
 
-def _by_category(selection: Selection, ed: Edition, doubts: Doubts) -> Block:
-    rows = [(row.category, *doubts.extent(row.category)) for row in selection.categories]
-    whole = len([row for row in rows if row[1] == len(doubts.expected)])
+def _by_category(selection: Selection, ed: Edition, checks: ExtractChecks) -> Block:
+    rows = [(row.category, *checks.extent(row.category)) for row in selection.categories]
+    whole = len([row for row in rows if row[1] == len(checks.expected)])
     which = out_of(whole, len(rows), "category", "categories")
-    title = f"{capital(which)} {form(max(whole, 1), 'has', 'have')} rows on all {len(doubts.expected)} trading days"
+    title = f"{capital(which)} {form(max(whole, 1), 'has', 'have')} rows on all {len(checks.expected)} trading days"
     columns = [
         Col("Category", Kind.LABEL),
         Col("Days with rows", Kind.COUNT),
@@ -78,29 +82,29 @@ def _by_category(selection: Selection, ed: Edition, doubts: Doubts) -> Block:
     return grid(ed, title, columns, rows, note)
 
 
-def _seat_cell(doubt: Doubt) -> Cell:
-    if doubt.swing is None:
+def _seat_cell(anomaly: Anomaly) -> Cell:
+    if anomaly.effect is None:
         return Cell("Not known", tone="quiet")
-    return Cell("Yes", tone="warn") if doubt.swing else Cell("No")
+    return Cell("Yes", tone="warn") if anomaly.effect else Cell("No")
 
 
-def _doubt_rows(selection: Selection, doubt: Doubt) -> Iterator[tuple[Any, ...]]:
-    for own in doubt.instances:
-        what = ": ".join(filter(None, [_FAULTS[doubt.fault], shown_by(selection, own)]))
+def _anomaly_rows(selection: Selection, anomaly: Anomaly) -> Iterator[tuple[Any, ...]]:
+    for own in anomaly.instances:
+        what = ": ".join(filter(None, [_ODDITIES[anomaly.oddity], evidence(selection, own)]))
         firm = own.member or Cell("Every firm", tone="quiet")
-        yield doubt.category, firm, what, len(own.days), own.days[0], own.days[-1], _seat_cell(doubt)
+        yield anomaly.category, firm, what, len(own.days), own.days[0], own.days[-1], _seat_cell(anomaly)
 
 
-def _doubts_table(selection: Selection, ed: Edition, doubts: Doubts) -> list[Block]:
-    if not doubts.found:
+def _anomalies_table(selection: Selection, ed: Edition, checks: ExtractChecks) -> list[Block]:
+    if not checks.found:
         return [say("No firm has a gap that is raised, no key repeats, and no day is far out of line.")]
-    ordered = sorted(doubts.found, key=lambda doubt: not doubt.swing)
-    rows = [row for doubt in ordered for row in _doubt_rows(selection, doubt)]
-    count = len({(doubt.fault, own.member) for doubt in ordered for own in doubt.instances})
-    title = f"The activity raises {some(count, 'doubt')}"
-    if deciding := list(dict.fromkeys(doubt.category for doubt in ordered if doubt.swing)):
-        title += f", and a seat in {listed(deciding, 3)} depends on {form(count, 'it', 'them')}"
-    elif all(doubt.swing is not None for doubt in ordered):
+    ordered = sorted(checks.found, key=lambda anomaly: not anomaly.effect)
+    rows = [row for anomaly in ordered for row in _anomaly_rows(selection, anomaly)]
+    count = len(rows)
+    title = f"The activity has {some(count, 'anomaly', 'anomalies')}"
+    if deciding := list(dict.fromkeys(anomaly.category for anomaly in ordered if anomaly.effect)):
+        title += f", and a seat in {listed(deciding, 3)} depends on {form(count, 'it', 'at least one')}"
+    elif all(anomaly.effect is not None for anomaly in ordered):
         title += f", and no seat depends on {form(count, 'it', 'them')}"
     columns = [
         Col("Category", Kind.LABEL),
@@ -112,11 +116,9 @@ def _doubts_table(selection: Selection, ed: Edition, doubts: Doubts) -> list[Blo
         Col("Moves\na seat"),
     ]
     note = (
-        "The result rests on the rows as given. To test a seat, a category’s doubts of one kind are mended together: "
-        "a gap from the rows on either side, a repeat by its last row, and a day out of line by the usual level."
+        "The result rests on the rows as given. To test a seat, a category’s anomalies of one kind are mended "
+        "together: a gap from the rows on either side, a repeat by its last row, and a figure by its usual level."
     )
-    if len(rows) > _MOST_DOUBTS:
-        note += (
-            f" These are the first {_MOST_DOUBTS} of {counted(len(rows), 'row')}; the table data_checks has them all."
-        )
-    return [grid(ed, title, columns, rows[:_MOST_DOUBTS], note)]
+    if len(rows) > _MOST_ANOMALIES:
+        note += f" These are the first {_MOST_ANOMALIES}; the table data_checks has them all."
+    return [grid(ed, title, columns, rows[:_MOST_ANOMALIES], note)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from clearinglib.analyses.selection.doubts import doubts_of
+from clearinglib.analyses.selection.doubts import checks_of
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core.calendar import spelt
 from clearinglib.core.table import Kind
@@ -52,5 +52,5 @@ def _leavers(selection: Selection) -> Iterator[tuple[str, str, str]]:
 
 
 def _joiners(selection: Selection) -> Iterator[tuple[str, str, str]]:
-    for firm, day in doubts_of(selection).joined.items():
+    for firm, day in checks_of(selection).joined.items():
         yield firm, f"First row on {spelt(day)}", "Earlier days count as zero"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from clearinglib.analyses.selection import stability as analysed
-from clearinglib.analyses.selection.data_flags import what_moves
+from clearinglib.analyses.selection.doubts import what_moves
 from clearinglib.analyses.selection.selection import Selection
 from clearinglib.analyses.selection.stability import Stability
 from clearinglib.core.calendar import DAY, Window

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,8 +13,7 @@ import numpy as np
 from clearinglib.core.errors import refuse
 from clearinglib.core.trace import Source
 
-_TELLING_SEPARATORS = 3
-"""Prose seldom has this many separators in a line, so one such line is enough to show a hidden row."""
+_FIGURE = re.compile(r"\W*\d[\d\W]*")
 _PIECE = 1 << 18
 _LINE_FEED, _RETURN = b"\n\r"
 
@@ -31,6 +31,11 @@ def _count_lines(data: bytes | bytearray) -> int:
     if not data.endswith(b"\n"):
         lines += 1
     return lines
+
+
+def _figures_in(cells: Sequence[str]) -> list[bool]:
+    """Return which of some cells are figures or dates."""
+    return [_FIGURE.fullmatch(cell) is not None for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -85,15 +90,18 @@ class DelimitedText:
             raise refuse(str(Source(self.name, max(rows_before + number, 1))), message) from None
 
     def _swallows_rows(self, row: Sequence[str]) -> bool:
-        """Whether a cell of several lines is really several rows, behind a stray quotation mark."""
+        """Return whether a cell of several lines is really several rows, behind a stray quotation mark.
+
+        Two stray marks, such as ditto marks, make valid CSV. So a line must also be like the row that it is in.
+        """
         separators = max(1, len(row) - 1)
-        lines_like_rows = 0
-        for cell in row:
-            for line in cell.split("\n")[1:]:
-                if line.count(self.separator) >= separators:
-                    lines_like_rows += 1
-        if lines_like_rows == 0:
-            return False
-        if lines_like_rows > 1 or separators >= _TELLING_SEPARATORS:
-            return True
-        return self._has_unpaired_quote
+        for place, cell in enumerate(row):
+            first, *lines = cell.splitlines() or [""]
+            like_rows = [line for line in lines if line.count(self.separator) >= separators]
+            is_ditto = not first.partition(self.separator)[0].strip()
+            if like_rows and (self._has_unpaired_quote or is_ditto):
+                return True
+            figures = _figures_in([*row[:place], *first.split(self.separator)])
+            if any(figures) and any(_figures_in(line.split(self.separator)) == figures for line in like_rows):
+                return True
+        return False

@@ -156,6 +156,8 @@ class Sheet:
     """The row and column of each filled cell whose whole text is struck through."""
     hidden_columns: frozenset[int] = frozenset()
     tables: Sequence[Extent] = ()
+    nested_columns: frozenset[int] = frozenset()
+    """In Parquet, the columns of lists or records, which have no cells to read."""
 
     @property
     def head(self) -> Sequence[Sequence[Any]]:

@@ -88,7 +88,7 @@ class Declared:
     title: str = _setting(
         "", text, "The report's title", _WORDS)
     as_of: date | None = _setting(
-        None, scalars.day, "The report's date, and the last day of a selection's or fund's window", PUBLIC)
+        None, parsers.day, "The report's date, and the last day of a selection's or fund's window", PUBLIC)
     rulebook: str = _setting(
         "base", parsers.rulebook, f"{', '.join(rulebooks.NAMES)}, or the path of your desk's own", _SOURCE)
     data: str = _setting(
@@ -129,7 +129,7 @@ class Declared:
     tear_up_products: tuple[str, ...] = _setting(
         (), list_of(text), "The products that `tear_up: products` closes", STRUCTURED, "drill")
     close_out_date: date | None = _setting(
-        None, scalars.day, "The day on which the clearing house itself fails", PUBLIC, "drill")
+        None, parsers.day, "The day on which the clearing house itself fails", PUBLIC, "drill")
     most_defaults: int = _setting(
         10, lambda value: scalars.count(value, 1, 30), "How many groups the frontier goes up to", PUBLIC, "stress")
     fund_size: int | None = _setting(
@@ -137,9 +137,9 @@ class Declared:
     fund_weights: dict[str, Fraction] = _setting(
         {}, parsers.weights, "Each factor's weight; they must add up to 1", REREADS | STRUCTURED | PUBLIC, "fund")
     closed_days: tuple[date, ...] = _setting(
-        (), list_of(scalars.day), "Dates that are not Business Days", STRUCTURED | PUBLIC, *_DAILY)
+        (), parsers.days, "Dates that are not Business Days", STRUCTURED | PUBLIC, *_DAILY)
     open_days: tuple[date, ...] = _setting(
-        (), list_of(scalars.day), "Dates that are Business Days", STRUCTURED | PUBLIC, *_DAILY)
+        (), parsers.days, "Dates that are Business Days", STRUCTURED | PUBLIC, *_DAILY)
     history: tuple[str, ...] = _setting(
         (), list_of(text), "The run folders of earlier drills and selections", PRESENTS | _SOURCE | STRUCTURED,
         *_BIDDING)
@@ -158,9 +158,9 @@ class Declared:
     contact: str = _setting(
         "", text, "Whom a member should answer", _WORDS, *_BIDDING)
     reply_by: date | None = _setting(
-        None, scalars.day, "The day by which a member should answer", PRESENTS | PUBLIC, *_BIDDING)
+        None, parsers.day, "The day by which a member should answer", PRESENTS | PUBLIC, *_BIDDING)
     effective_from: date | None = _setting(
-        None, scalars.day, "The day from which the mandates apply, for the notices", PRESENTS | PUBLIC, "selection")
+        None, parsers.day, "The day from which the mandates apply, for the notices", PRESENTS | PUBLIC, "selection")
     notice_scores: bool = _setting(
         True, scalars.flag, "Whether a notice gives the firm's own shares and score", PRESENTS | PUBLIC, "selection")
     organisation: str = _setting(
@@ -187,11 +187,16 @@ class Declared:
     hidden_rows: str = _setting(
         "", one_of("use", "skip"), "use or skip, for a workbook's rows that are hidden or struck through",
         REREADS | PUBLIC)
+    repeats: dict[str, str] = _setting(
+        {}, by_table(one_of("last"), "{activity: last}"), "By table, last to keep only the last row of a repeated key",
+        REREADS | STRUCTURED | PUBLIC)
+    accept: dict[str, str] = _setting(
+        {}, parsers.reasons, "By the id of each doubt that you accept, your reason", PRESENTS | STRUCTURED)
     units: dict[str, int] = _setting(
         {}, by_table(parsers.unit, "{members: thousands}"),
         "The unit of a table's money: ones, thousands, millions or billions", REREADS | STRUCTURED | PUBLIC)
     date_order: str = _setting(
-        "", one_of("month_first", "day_first"), "month_first or day_first, where a column cannot tell",
+        "", one_of("month_first", "day_first"), "month_first or day_first, where a column or a setting cannot tell",
         REREADS | PUBLIC)
     decimal_mark: str = _setting(
         "", one_of("point", "comma"), "point or comma, where a file cannot tell", REREADS | PUBLIC)
@@ -211,7 +216,7 @@ DECLARATIONS: dict[str, Declaration] = {own.name: own.metadata["declaration"] fo
 
 def in_own_words() -> list[str]:
     """The settings that hold the user's own text, where YAML must cut nothing."""
-    others = ["columns", "values", "ignore", "extra", "member", "tear_up_products"]
+    others = ["columns", "values", "ignore", "accept", "extra", "member", "tear_up_products"]
     return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "history", "supersedes", *others]
 
 

@@ -56,6 +56,8 @@ class Keywords(TypedDict, total=False):
     values: Any
     ignore: Any
     hidden_rows: Any
+    repeats: Any
+    accept: Any
     units: Any
     date_order: Any
     decimal_mark: Any

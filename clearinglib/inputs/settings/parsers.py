@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, suggest
-from clearinglib.inputs.tables.dates import zone_named
+from clearinglib.inputs.tables.dates import could_start_with_year, orders_shown, read_date, zone_named
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.inputs.tables.units import unit_named
 from clearinglib.reports import REPORTS
@@ -94,6 +94,29 @@ def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
     for table, own in mapping(value, lambda own: own, example, list(SCHEMAS)).items():
         found[table] = mapping(own, words, example, [column.name for column in SCHEMAS[table].columns])
     return found
+
+
+def reasons(value: object) -> dict[str, str]:
+    """By the id of each doubt that is accepted, the reason."""
+    if not isinstance(value, Mapping):
+        raise ValueError("Give each doubt's id with its reason, as `clearing check` prints them. Nothing accepts all.")
+    found = {text(doubt): "" if reason is None else text(reason) for doubt, reason in value.items()}
+    for doubt, reason in found.items():
+        if not any(map(str.isalnum, reason)) or reason.casefold() == "null":
+            raise ValueError(f"{quoted(doubt)} has no reason. Say why the input is right, or mend it and remove this.")
+    return found
+
+
+def day(value: object, order: str = "") -> date:
+    """A date in any spelling that a table may use. `order` is the `date_order` setting."""
+    if not order and could_start_with_year([value]):
+        raise ValueError(f"{quoted(value)} could start or end with its year. Write the year in full.")
+    return read_date(value, min(orders_shown([value]), default=order))
+
+
+def days(value: object, order: str = "") -> tuple[date, ...]:
+    """A list of dates, or one date."""
+    return tuple(list_of(lambda item: day(item, order))(value))
 
 
 def weights(value: object) -> dict[str, Fraction]:

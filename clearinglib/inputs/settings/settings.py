@@ -27,9 +27,10 @@ def path_in(folder: Path, written: str) -> Path:
     return folder / os.path.expanduser(written.replace("\\", "/"))
 
 
-def _parse(name: str, value: object) -> Any:
+def _parse(name: str, value: object, date_order: str = "") -> Any:
     if name in DECLARATIONS:
-        return DECLARATIONS[name].parse(value)
+        parse: Any = DECLARATIONS[name].parse
+        return parse(value, date_order) if parse in (parsers.day, parsers.days) else parse(value)
     if name in rulebooks.settable():
         return rulebooks.settable()[name].parse(value)
     if name in _NOT_SETTINGS:
@@ -65,11 +66,14 @@ class Settings(Declared):
         given = {name: value for name, value in given.items() if value is not None}
         folder = Path(os.path.abspath(folder))
         callers = dict(callers or {})
-        general, overrides, problems = {}, {}, []
-        for name, value in given.items():
+        general: dict[str, Any] = {}
+        overrides = {}
+        problems = []
+        for name in sorted(given, key=lambda name: name != "date_order"):  # the dates are read by it
+            value = given[name]
             try:
                 if name in DECLARATIONS:
-                    general[name] = _parse(name, value)
+                    general[name] = _parse(name, value, general.get("date_order", ""))
                 else:
                     overrides[name] = _parse(name, value)
             except ValueError as error:

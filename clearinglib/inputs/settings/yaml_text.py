@@ -39,6 +39,11 @@ def parse_yaml(text: str, origin: str, wordy: Collection[str] = ()) -> Any:
     return value
 
 
+def _joined_pairs(text: str) -> str:
+    """Join the two escapes in which JSON writes a rare character, which YAML leaves apart."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
 def _too_deep(origin: str) -> InputError:
     return refuse(origin, f"It is nested beyond the limit of {limits.PARAMS_DEPTH} levels. Write it out flat.")
 
@@ -90,7 +95,7 @@ class _NodeReader:
             self._refuse_cut(node)
         if not node.style and node.value in _NULLS and depth == 1:
             return None
-        return node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        return _joined_pairs(node.value)
 
     def _refuse_cut(self, node: yaml.ScalarNode) -> None:
         """A comment has a space after its sign, an anchor is used somewhere, and nobody means a tag."""
@@ -107,7 +112,7 @@ class _NodeReader:
     def _mapping(self, node: yaml.Node, depth: int) -> dict[str, Any]:
         mapping = {}
         for key_node, item in node.value:
-            key = str(key_node.value).strip() if isinstance(key_node, yaml.ScalarNode) else "?"
+            key = _joined_pairs(key_node.value).strip() if isinstance(key_node, yaml.ScalarNode) else "?"
             if re.fullmatch(r"\d{3}(\.\d+)?", key) and node.flow_style and item.value == "":  # type: ignore[attr-defined]
                 place = f"{self.origin}, line {key_node.start_mark.line + 1}"
                 self.problems.append(

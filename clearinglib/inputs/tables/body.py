@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from clearinglib.core.doubts import naming
 from clearinglib.core.errors import quoted
 from clearinglib.core.trace import describe
-from clearinglib.core.wording import counted, form
+from clearinglib.core.wording import counted
 from clearinglib.inputs import limits
 from clearinglib.inputs.files.sheet import Sheet
 from clearinglib.inputs.tables import rows
@@ -60,10 +61,16 @@ class Body:
             self.findings.notes.append(f"{counted(count, 'hidden or struck row')} skipped ({self._cite(skipped)})")
 
     def _doubt(self, hidden: Mask, struck: Mask) -> None:
-        """A filter hides good rows too, so those are read. Nobody strikes out a row that is meant."""
-        if count := int(hidden.sum()):
-            which = f"{counted(count, 'hidden row')} of {self.table.schema.name} {form(count, 'was', 'were')} read."
-            self.findings.warn(which, f"See {self._cite(hidden)}. Set `hidden_rows` to use or skip.")
+        """A filter hides good rows too, so those are only a doubt. Nobody strikes out a row that is meant."""
+        if hidden.any():
+            table = self.table.schema.name
+            self.findings.doubt(
+                f"{table}.hidden_rows",
+                naming(map(self.table.source, np.flatnonzero(hidden).tolist())),
+                f"Hidden rows of {table} count like the others, though they may be meant as deleted.",
+                f"See {self._cite(hidden)}.",
+                "Set `hidden_rows` to use or skip.",
+            )
         self._refuse(struck, "This is struck through. Delete it, or set `hidden_rows` to skip or use.")
 
     def _refuse(self, which: Mask, message: str) -> None:
@@ -125,18 +132,7 @@ class Body:
             if stray[row]:
                 message = f"{quoted(label)} looks like a remark, not a firm. Delete it, or give it a name."
                 self.findings.refuse(str(self.table.source(row)), message)
-        self._doubt_last_rows([row for row in cells if not stray[row]], wordy & nameless)
         return stray
-
-    def _doubt_last_rows(self, firms: list[int], wordy: set[int]) -> None:
-        """`Cover 2` at the foot of a list of plain ids may be a firm, but is more likely a memo."""
-        last = [row for row in firms if row in wordy]
-        if last and len(last) * 2 < len(firms) and firms[-len(last) :] == last:
-            which = f"{counted(len(last), 'row')} at the foot of members"
-            detail = f"See {describe(map(self.table.source, last))}. Delete any memo, and give a firm its name."
-            self.findings.warn(
-                f"{which} may not be a firm's, and {form(len(last), 'was', 'were')} read as one.", detail
-            )
 
 
 def _is_stray(label: object, *, is_wordy: bool, is_bare: bool, after_a_gap: bool, is_last: bool) -> bool:

@@ -17,17 +17,31 @@ from clearinglib.core.table import unguard
 from clearinglib.inputs import limits
 from clearinglib.inputs.files.sheet import Broken, Styled
 from clearinglib.inputs.tables import dates, units
-from clearinglib.inputs.tables.figures import CODES_OF_SIGNS, Figure, read_figure, settle, without_marks
+from clearinglib.inputs.tables.figures import (
+    CODES_OF_SIGNS,
+    MINOR_SPELLINGS,
+    Figure,
+    read_figure,
+    settle,
+    without_marks,
+)
 from clearinglib.inputs.tables.schema import Column, Type
 
 _ERROR_CELL = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+|WERT!|BEZUG!|NV)|Err:\d+")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _TAB_OR_LINE_BREAK = re.compile(r" *[\t-\r]+ *")
+_TEXT_FORMULA = re.compile(r'\s*="((?:[^"]|"")*)"\s*')
+_THIRTY_SECONDS = re.compile(r"(\d{1,3})['’-]([0-2]\d|3[01])(\d|\.\d+|\+)?")
+"""A Treasury price such as 132'205, which is 132 and 20.5 thirty-seconds. The Swiss write 132,205 in the same way."""
+_HUNDREDTHS = ("p", "c", "¢", "ct", "cts", "pence", "cents", "bp", "bps")
+_APPOINTED_TIMES = ("deadline", "due")
 _PASSES = ("pass", "no_bid")
 PASS = "Pass"
 """What a column of prices holds where a firm declined. A blank is not that."""
 _NOTHING = re.compile(
-    r"[-–—−.?_ ]+|n/a|n\.a\.?|none|null|nil|nan|not applicable|\(blank\)|\(none\)|<na>|\\n", re.IGNORECASE
+    r"[(\[{<]? ?(?:[-–—−.?_ ]+|n/a|n\.a\.?|none|null|nil|nan|not applicable|undefined|\\n) ?[)\]}>]?|"
+    r"[(\[{<] ?(?:blank|empty|missing|na|no value)? ?[)\]}>]",
+    re.IGNORECASE,
 )
 _NOTHING_IN = {
     "group": re.compile(r"na|0|no|no group|tbd|tbc|unknown|independent|stand-?alone|unaffiliated", re.IGNORECASE),
@@ -47,6 +61,13 @@ class Invalid:
 def is_blank(cell: Any) -> bool:
     """Whether a raw cell is empty, or holds only spaces."""
     return isinstance(cell, str) and not cell.strip()
+
+
+def without_text_formula(cell: Any) -> Any:
+    """Return `007` for `="007"`, which is how an export keeps Excel from dropping the zeros."""
+    if isinstance(cell, str) and (formula := _TEXT_FORMULA.fullmatch(cell)):
+        return formula[1].replace('""', '"')
+    return cell
 
 
 def is_pass(cell: Any) -> bool:
@@ -96,7 +117,7 @@ class Reading:
     in_percent: bool = False
     """Whether its heading says that it is in percent."""
     notes: set[str] = field(default_factory=set)
-    doubts: set[tuple[str, str]] = field(default_factory=set)
+    warnings: set[tuple[str, str]] = field(default_factory=set)
 
     def read(self, cell: Any) -> Any:
         """The cell's value, None for an allowed blank, or Invalid."""
@@ -150,7 +171,7 @@ class Reading:
 
     def currency(self, cell: Any) -> str:
         """A three-letter code, or a sign."""
-        text = self.text(cell).upper()
+        text = MINOR_SPELLINGS.get(self.text(cell), self.text(cell).upper())
         if text in CODES_OF_SIGNS or re.fullmatch("[A-Z]{3}", text):
             return text
         raise ValueError(f"{quoted(cell)} is not a currency. Write its three-letter code, like EUR.")
@@ -172,7 +193,9 @@ class Reading:
         if name:
             place = dates.local_zone(name)
             summary = f"Times marked {name} are out of season, and were read as local time in {place}."
-            self.doubts.add((summary, "If the fixed offset is meant, write it, like -06:00."))
+            self.warnings.add((summary, "If the fixed offset is meant, write it, like -06:00."))
+        if self.column.name in _APPOINTED_TIMES:  # filling down leaves 10:30 a few milliseconds out
+            return dates.nearest_second(moment)
         return moment
 
     def sign_of(self, cell: Any) -> str:
@@ -188,6 +211,10 @@ class Reading:
             return self.scale
         if cell.percent:
             raise ValueError("The cell's format shows a percentage, and an amount is needed. Check the column.")
+        if cell.label.casefold() in _HUNDREDTHS:
+            raise ValueError(
+                f"The cell's format adds {quoted(cell.label)}. Write the amount in the currency's main unit."
+            )
         labelled = units.unit_named(cell.label) or 1
         if min(labelled, self.scale) > 1 and labelled != self.scale:
             raise ValueError(f"The cell's format adds {quoted(cell.label)}, which is not its column's unit. Keep one.")
@@ -214,6 +241,11 @@ class Reading:
 
     def number(self, cell: Any) -> Fraction:
         """That figure, if its sign is allowed."""
+        if (self.column.name, self.column.type) == ("price", Type.NUMBER) and _THIRTY_SECONDS.fullmatch(
+            str(cell).strip()
+        ):
+            cure = "Write it as a plain decimal: 132'205 is 132.640625."
+            raise ValueError(f"{quoted(cell)} may be a price in 32nds. {cure}")
         column, value = self.column, self.figure(cell)
         if column.sign != "any" and (value < 0 or (value == 0 and column.sign == "above zero")):
             raise ValueError(f"{quoted(cell)} is not allowed. It must be {column.sign}.")

@@ -17,8 +17,6 @@ from clearinglib.inputs.tables.table import InputTable
 _MOST = 40
 _IDENTITY = {
     "bids": ("lot", "bidder"),
-    "activity": ("date", "member", "category", "account", "product"),
-    "settlements": ("date", "cycle", "member", "account", "customer"),
     "exemptions": ("member", "category"),
     "actions": ("action",),
 }
@@ -93,7 +91,7 @@ def _as_text(value: Any, is_money: bool) -> str:
 
 
 def _identity(table: InputTable, cells: Mapping[str, str]) -> str:
-    columns = _IDENTITY.get(table.schema.name, table.schema.key)
+    columns = _IDENTITY.get(table.schema.name, table.schema.key or table.schema.identity)
     return ", ".join(cells[column] for column in columns if column in cells)
 
 

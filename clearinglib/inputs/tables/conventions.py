@@ -21,6 +21,7 @@ from clearinglib.inputs.tables.table import InputTable
 
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d")
 _IN_PERCENT = re.compile(r"%|(?<![a-z])(?:pct|per ?cent)", re.IGNORECASE)
+_PROFIT_AND_LOSS = re.compile(r"p ?[&/n] ?l\b|profit|gain ?/ ?\(?loss", re.IGNORECASE)
 _SLASHED_DATE = re.compile(r"\s*\d\d?[-/]\d")
 
 
@@ -65,7 +66,7 @@ class Conventions:
     def _figures(self) -> dict[Any, Figure]:
         cells = []
         for column in self.columns:
-            if column.type in FIGURES:
+            if column.type in FIGURES and not column.advisory:
                 cells += self.table.columns[column.name].values
         return read_figures(cells)
 
@@ -142,9 +143,12 @@ class Conventions:
                 self.header.columns[name] = replace(heading, currency=heading.currency or sign)
 
     def _refuse_inverse_rate(self, heading: Heading, place: str) -> None:
-        """`Units per USD` is the other way up."""
-        per = re.search(r"(?:\bper\b|_per_)(.*)", heading.text, re.IGNORECASE)
-        if per and currencies.could_be(units.currency_in(per[1]), self.settings.currency):
+        """`Units per USD` is the other way up, and so are `1 USD =` and `USD to currency`."""
+        words = heading.text.replace("_", " ")
+        per = re.search(
+            r"\b(?:per|for (?:one|1)|to the)\b(.*)|^(.*)\bto\b(?! the)|^\W*(?:1|one) ?(.*)", words, re.IGNORECASE
+        )
+        if per and currencies.could_be(units.currency_in(per[per.lastindex or 0]), self.settings.currency):
             cure = f"Give {self.settings.currency} for one unit of each currency, under the heading rate."
             self.findings.refuse(place, f"{quoted(heading.text)} is the other way up. {cure}")
 
@@ -153,11 +157,12 @@ class Conventions:
         if self.table.schema.name == "fx":
             self._refuse_inverse_rate(heading, place)
         if column.type not in AMOUNTS:
-            if column.type in FIGURES and (heading.scale or 1) > 1:
+            if column.type in FIGURES and (heading.scale or 1) > 1 and not column.advisory:
                 self.findings.refuse(
                     place, f"{quoted(heading.text)} gives a unit, which only money may have. Write it in full."
                 )
             return 1
+        self._doubt_gains(column, heading)
         if heading.scale and self.unit and heading.scale != self.unit:
             message = f"{quoted(heading.text)} disagrees with the `units` setting. Keep the one that is right."
             self.findings.refuse(place, message)
@@ -178,10 +183,22 @@ class Conventions:
                 place, f"{quoted(heading.text)} may or may not give a unit. {self._set_units(heading.text)}"
             )
         elif after_our_name or units.ends_in_a_unit_letter(heading.text):
-            summary = (
-                f"The {column.name} column of {self.table.schema.name} was read in ones, as a lone letter is no unit."
-            )
-            self.findings.warn(summary, f"Its heading is {quoted(heading.text)}. {self._set_units(heading.text)}")
+            summary = "is read in ones, though its heading ends in a letter that may be a unit"
+            self._doubt(column, summary, f"Its heading is {quoted(heading.text)}.", self._set_units(heading.text))
+
+    def _doubt(self, column: Column, odd: str, detail: str, cure: str) -> None:
+        """Record a doubt about a whole column. `odd` completes a sentence about it."""
+        table = self.table.schema.name
+        subject = f"{self.header.columns[column.name].text} in {self.table.file}"
+        self.findings.doubt(
+            f"{table}.{column.name}", subject, f"The {column.name} column of {table} {odd}.", detail, cure
+        )
+
+    def _doubt_gains(self, column: Column, heading: Heading) -> None:
+        """A column of profit and loss has a gain positive, where ours has a loss positive."""
+        if column.name == "loss" and _PROFIT_AND_LOSS.search(heading.text) and "sign" not in self.header.columns:
+            odd = "takes a positive figure as a loss, though its heading suggests that a gain is positive"
+            self._doubt(column, odd, f"Its heading is {quoted(heading.text)}.", "Turn every sign if that is so.")
 
     def _zone(self, column: Column) -> tzinfo:
         """A heading's, or else one that a title gives for the times, or else the setting."""
@@ -219,14 +236,15 @@ class Conventions:
             message = "Some dates are day first and some month first. Write them all like 2026-03-02."
             self.findings.refuse(f"{self.table.file}, {column.name}", message)
         order = min(shown, default=stated)
-        applied = order
-        if any(map(_DOTTED_DATE.match, texts)):
-            applied = "day_first"
-        if stated and stated != applied:
-            self.findings.warn(
-                f"The {column.name} column of {self.table.schema.name} shows "
-                "an order other than date_order, and is read that way."
+        if stated != "day_first" and (example := dates.could_start_with_year(texts)):
+            cure = "Write each year in full, or set `date_order` to day_first if the year is last."
+            self._doubt(
+                column, "is read day first, though its dates may start with the year", f"See {quoted(example)}.", cure
             )
+        dotted = list(filter(_DOTTED_DATE.match, texts))
+        if stated == "month_first" and dotted and all(int(text.partition(".")[0]) <= 12 for text in dotted):
+            odd = "has dates with dots, which are read day first in spite of date_order"
+            self._doubt(column, odd, f"See {quoted(dotted[0])}.", "Write them like 2026-03-02.")
         if order and any(map(_SLASHED_DATE.match, texts)):
             self.findings.notes.append(f"{column.name} read {order.replace('_', ' ')}")
         return order

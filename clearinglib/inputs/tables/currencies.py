@@ -9,15 +9,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.core.money import LARGEST
 from clearinglib.core.trace import Source
 from clearinglib.inputs.files.sheet import Cells
-from clearinglib.inputs.tables.figures import CODES_OF_SIGNS
+from clearinglib.inputs.tables.figures import CODES_OF_SIGNS, MINOR_UNITS
 from clearinglib.inputs.tables.schema import AMOUNTS
 from clearinglib.inputs.tables.table import InputTable
 
 Integers = NDArray[np.int64]
+_IN_DOLLARS = {
+    "USD": (1, 1), "EUR": (0.8, 1.7), "GBP": (1, 2.2), "CHF": (0.55, 1.6), "CAD": (0.6, 1.1), "AUD": (0.45, 1.11),
+    "NZD": (0.38, 0.9), "SGD": (0.5, 0.9), "HKD": (0.1, 0.15), "CNY": (0.1, 0.2), "CNH": (0.1, 0.2),
+    "JPY": (0.003, 0.02), "KRW": (0.0004, 0.002), "INR": (0.005, 0.03), "TWD": (0.02, 0.05), "MXN": (0.02, 0.15),
+    "BRL": (0.08, 0.7), "ZAR": (0.02, 0.2), "SEK": (0.06, 0.2), "NOK": (0.06, 0.22), "DKK": (0.1, 0.23),
+    "PLN": (0.15, 0.5), "CZK": (0.02, 0.08), "HUF": (0.001, 0.008), "TRY": (0.002, 0.9), "ILS": (0.18, 0.45),
+    "CLP": (0.0005, 0.003), "COP": (0.0001, 0.0007),
+}  # fmt: skip
+"""Loose bounds on what one unit is worth. They convert nothing, and only tell a rate from its inverse."""
 
 
 class Rate(NamedTuple):
@@ -61,6 +71,13 @@ def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
     if currency in rates and rates[currency].rate != 1:
         message = f"Rates are {currency} for one unit, so its own is 1. Correct the rates, or set `currency`."
         problems.append(Problem(rates[currency].source.at("rate"), message))
+    for minor, major in MINOR_UNITS.items():
+        if major == currency:
+            rates.setdefault(minor, Rate(minor, Fraction(1, 100), Source("the currency setting")))
+        elif major in rates:
+            rates.setdefault(minor, Rate(minor, rates[major].rate / 100, rates[major].source))
+    if "fx" in tables:
+        tables["fx"].doubts += _inverted_rates(rates, currency)
     of_lots = {}
     if "lots" in tables:
         of_lots = currencies_of_lots(tables["lots"])
@@ -68,6 +85,23 @@ def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
         if table.schema.name != "fx":
             problems += _Conversion(table, currency, rates, of_lots).run()
     return problems
+
+
+def _inverted_rates(rates: Mapping[str, Rate], currency: str) -> Iterator[Doubt]:
+    """Yield a doubt for each rate that is beyond belief, while one divided by it is not."""
+    for code, rate, source in rates.values():
+        if code not in _IN_DOLLARS or currency not in _IN_DOLLARS:
+            continue
+        least = _IN_DOLLARS[code][0] / _IN_DOLLARS[currency][1]
+        most = _IN_DOLLARS[code][1] / _IN_DOLLARS[currency][0]
+        if not least <= rate <= most and least <= 1 / rate <= most:
+            yield Doubt(
+                "fx.rate",
+                code,
+                "An exchange rate seems to be the other way round.",
+                f"{source} makes one {code} worth {float(rate):.6g} {currency}, and converts every amount in it so.",
+                f"Give the {currency} for one unit of the other currency.",
+            )
 
 
 def currencies_of_lots(lots: InputTable) -> dict[Any, str]:
@@ -168,7 +202,8 @@ class _Conversion:
         if code == self.currency or not amounts.any():
             return amounts
         if code not in self.rates:
-            cure = f"Add its rate to the fx table, or set `currency: {code}` if everything is in it."
+            major = MINOR_UNITS.get(code, code)
+            cure = f"Add the rate for {major} to the fx table, or set `currency: {major}` if everything is in it."
             raise ValueError(f"This is in {code}, and the report is in {self.currency}. {cure}")
         _, rate, source = self.rates[code]
         result = converted(amounts, rate)

@@ -49,6 +49,8 @@ _YEAR = r"[-/.,\s]+(?P<year>\d{4}|\d\d)"
 _DAY_THEN_NAME = re.compile(rf"{_WEEKDAY}{_DAY}[-/.\s]+{_MONTH}{_YEAR}", re.IGNORECASE)
 _NAME_THEN_DAY = re.compile(rf"{_WEEKDAY}{_MONTH}[-/.\s]+{_DAY}{_YEAR}", re.IGNORECASE)
 _FIRST_YEAR, _LAST_YEAR = 1901, 2200
+_RECENT_YEARS = range(20, 32)
+"""Two digits that could be a day of the month, or the year of a desk's data."""
 
 
 class _Parts(NamedTuple):
@@ -161,6 +163,23 @@ def orders_shown(cells: Iterable[Any]) -> set[str]:
     return orders
 
 
+def could_start_with_year(cells: Iterable[Any]) -> str:
+    """Return one of a column's dates, such as 26/03/02, if they all read as well with a recent year first."""
+    years = set()
+    example = ""
+    for cell in cells:
+        match = _YEAR_LAST.fullmatch(_split(cell)[0])
+        if not match:
+            continue
+        first, last = int(match["first"]), int(match["year"])
+        if first not in _RECENT_YEARS or int(match["second"]) > 12 or not 0 < last <= 31:
+            return ""
+        years.add(first)
+        if first != last:
+            example = example or str(cell)
+    return example if years and max(years) - min(years) <= 1 else ""
+
+
 def _year_last(match: re.Match[str], order: str, cell: Any) -> _Parts:
     """`02.03.2026` is always day first. With slashes or dashes, the order decides."""
     year, first, second = match["year"], int(match["first"]), int(match["second"])
@@ -236,6 +255,11 @@ def read_time(cell: Any, order: str, zone: tzinfo) -> tuple[datetime, str]:
     if not is_exact and moment.utcoffset() != moment.replace(fold=1).utcoffset():
         raise ValueError(f"{quoted(cell)} falls in the hour when clocks change. Add its offset, like -05:00.")
     return moment.astimezone(UTC), out_of_season
+
+
+def nearest_second(moment: datetime) -> datetime:
+    """Round a moment to a whole second."""
+    return (moment + timedelta(milliseconds=500)).replace(microsecond=0)
 
 
 def date_in(zone: tzinfo, cell: Any, order: str, its_own: tzinfo) -> date:

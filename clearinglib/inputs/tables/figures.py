@@ -19,7 +19,11 @@ CODES_OF_SIGNS = {
 }  # fmt: skip
 """The currencies that each sign may stand for, the usual one first."""
 _CODES = "EUR|GBP|JPY|CHF|CNY|CNH|INR|KRW|BRL|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|TRY|ILS|CLP|COP"
-CURRENCY = "|".join([*map(re.escape, sorted(CODES_OF_SIGNS, key=len, reverse=True)), *_DOLLARS, _CODES])
+MINOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS", "USX": "USD", "EUX": "EUR"}
+"""By the market's code for a hundredth of a currency, that currency."""
+MINOR_SPELLINGS = {"GBp": "GBX", "ZAr": "ZAC", "ZAc": "ZAC", "ILs": "ILA", "USd": "USX", "USc": "USX", "EUr": "EUX"}
+"""A small last letter makes a code mean the hundredth: GBp is pence."""
+CURRENCY = "|".join([*map(re.escape, sorted(CODES_OF_SIGNS, key=len, reverse=True)), *_DOLLARS, _CODES, *MINOR_UNITS])
 _MARKS = re.compile(r"[¹²³⁰-⁹⁽⁾ᵃ-ᶻʰ-ʸⁱⁿ①-⑳†‡]+")
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
 _PLAIN = re.compile(r"-?[0-9]{1,13}(\.[0-9]{1,2})?")

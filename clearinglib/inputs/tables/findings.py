@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 
 _MOST_OF_A_KIND = 5
@@ -17,7 +18,8 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     """What was interpreted."""
     warnings: list[tuple[str, str]] = field(default_factory=list)
-    """What may have been misread: a summary that identifies no firm, and the detail."""
+    """What page one must say of how it was read: a summary that identifies no firm, and the detail."""
+    doubts: list[Doubt] = field(default_factory=list)
     wrong_totals: list[Problem] = field(default_factory=list)
     """Reported only if every cell could be read, since a sum with a cell missing would blame the total too."""
     kinds: Counter[str] = field(default_factory=Counter)
@@ -26,9 +28,9 @@ class Findings:
         """Record a problem, and let the reading go on."""
         self.problems.append(Problem(place, message))
 
-    def warn(self, summary: str, detail: str = "") -> None:
-        """Record a doubt, which the report will flag. Only the detail may identify a firm."""
-        self.warnings.append((summary, detail))
+    def doubt(self, topic: str, subject: str, summary: str, detail: str, cure: str) -> None:
+        """Record something that may have been misread. The arguments are the fields of a Doubt."""
+        self.doubts.append(Doubt(topic, subject, summary, detail, cure))
 
     def wrong_total(self, place: str, message: str) -> None:
         """Record a total that does not add up, unless several are already recorded."""

@@ -248,7 +248,7 @@ def missing_columns(header: Header, file: str, wanted: Wanted) -> Iterator[Probl
         yield Problem(file, f"No row of headings was found. {cure}")
         return
     for column in schema.columns:
-        if column.name in header.columns or (column.general and column.name not in wanted.own):
+        if column.name in header.columns or column.advisory or (column.general and column.name not in wanted.own):
             continue
         name = wanted.own.get(column.name, column.name)
         mapping = f"`columns: {{{schema.name}: {{{column.name}: its heading}}}}`"
@@ -258,13 +258,3 @@ def missing_columns(header: Header, file: str, wanted: Wanted) -> Iterator[Probl
         elif column.required or column.name in wanted.own:
             message = f"The column {quoted(name)} is missing. Add it, or map yours with {mapping}."
             yield Problem(header.at(file, column.name), message)
-
-
-def lookalike_columns(header: Header, schema: Schema) -> Iterator[tuple[str, str]]:
-    """Optional columns that are absent, each with an unread heading that holds its name, as `Collateral held` does."""
-    for column in schema.columns:
-        if column.name in header.columns or column.general or column.name == "name":  # too many headings hold `name`
-            continue
-        for text in header.unread.values():
-            if squeeze(column.name) in squeeze(text):
-                yield column.name, text

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem
-from clearinglib.core.wording import counted, listed
+from clearinglib.core.wording import listed
 from clearinglib.inputs.files.sheet import Cells
-from clearinglib.inputs.tables.schema import FIGURES
+from clearinglib.inputs.tables.schema import Type
 from clearinglib.inputs.tables.table import InputTable
 
 _NOT_ON_EVERY_FORM = ("share", "offer", "reason")
@@ -60,12 +60,13 @@ def joined(tables: Sequence[InputTable], name: str) -> InputTable:
     for table in tables:
         whole.parts += table.parts
         whole.warnings += table.warnings
+        whole.doubts += table.doubts
         whole.unread += [heading for heading in table.unread if heading not in whole.unread]
         whole.unread_currency = whole.unread_currency or table.unread_currency
         whole.also_known |= table.also_known
         whole.returned_by += table.returned_by
     whole.notes += _notes(tables)
-    whole.warnings += _uneven_columns(whole, tables)
+    whole.doubts += _uneven_columns(whole, tables)
     return whole
 
 
@@ -80,21 +81,30 @@ def _notes(tables: Sequence[InputTable]) -> Iterator[str]:
         yield note if len(files) == len(tables) else f"{note} in {listed(files, 3)}"
 
 
-def _uneven_columns(whole: InputTable, tables: Sequence[InputTable]) -> Iterator[tuple[str, str]]:
-    """A bid form has only the columns that its lots need."""
-    tables = [table for table in tables if len(table)]
-    for name in whole.columns:
-        owing = [table for table in tables if not (table.returned_by and name in _NOT_ON_EVERY_FORM)]
-        lacking = [table.file for table in owing if name not in table.columns]
-        if lacking and (whole.distinct(name) or whole.columns[name].plain is not None):
-            summary = (
-                f"{counted(len(lacking), 'part')} of {whole.schema.name} had no {name} column, so it is blank there."
+def _uneven_columns(whole: InputTable, tables: Sequence[InputTable]) -> Iterator[Doubt]:
+    """Yield a doubt for each column that only some parts have. A bid form has only those that its lots need."""
+    name = whole.schema.name
+    for column in whole.schema.columns:
+        cells = whole.columns.get(column.name)
+        is_checked_later = name == "activity" and column.name in whole.schema.identity
+        if cells is None or column.type is Type.TEXT or column.advisory or is_checked_later:
+            continue
+        owing = [
+            table for table in tables if len(table) and not (table.returned_by and column.name in _NOT_ON_EVERY_FORM)
+        ]
+        lacking = [table.file for table in owing if column.name not in table.columns]
+        if lacking and (whole.distinct(column.name) or cells.plain is not None):
+            yield Doubt(
+                f"{name}.{column.name}",
+                f"not in {naming(lacking)}",
+                f"Some parts of {name} have no {column.name} column, so it is blank there, though others fill it in.",
+                f"See {listed(lacking, 3)}.",
+                "Give every part the same columns.",
             )
-            yield summary, f"See {listed(lacking, 3)}."
 
 
 def repeated_parts(table: InputTable) -> list[Problem]:
-    """A part all of whose rows are in another. Where parts only overlap, that is flagged."""
+    """A part all of whose rows are in another. Where parts only overlap, the report raises a doubt."""
     if len(table.parts) < 2:
         return []
     later, earlier = table.repeats(tuple(table.columns))
@@ -109,27 +119,4 @@ def repeated_parts(table: InputTable) -> list[Problem]:
             problems.append(Problem(second.name, f"It repeats {first.name}, and parts add up. Remove one of them."))
         elif len(np.unique(earlier[pair])) == first.rows - own_repeats:
             problems.append(Problem(second.name, f"It repeats all of {first.name}, and parts add up. Remove that one."))
-    if not table.schema.flags_overlaps:
-        return problems
-    if across.any() and not problems and not table.schema.key:
-        row = int(np.flatnonzero(across)[0])
-        summary = (
-            f"{counted(int(across.sum()), 'row')} of {table.schema.name} repeat rows of another part, and count twice."
-        )
-        table.warnings.append((summary, f"{table.source(later[row])} repeats {table.source(earlier[row])}."))
-    if not problems and not table.schema.key and table.schema.name not in ("bids", "actions"):
-        table.warnings += _restated(table, later[across])
     return problems
-
-
-def _restated(table: InputTable, exact: NDArray[np.intp]) -> Iterator[tuple[str, str]]:
-    """Rows that are about the same things as rows of another part, with other figures."""
-    labels = tuple(column.name for column in table.schema.columns if column.type not in FIGURES)
-    later, earlier = table.repeats(labels)
-    rows = np.flatnonzero((table.parts_of(later) != table.parts_of(earlier)) & ~np.isin(later, exact))
-    if len(rows):
-        which = f"{counted(len(rows), 'row')} of {table.schema.name}"
-        detail = (
-            f"See {table.source(later[rows[0]])} and {table.source(earlier[rows[0]])}. Remove a part that is replaced."
-        )
-        yield f"{which} may restate rows of another part, and both were counted.", detail

@@ -170,7 +170,7 @@ def _domains(tables: Tables, closed_categories: bool) -> dict[str, _Domain]:
 
 
 def link(tables: Tables, unread: set[str], closed_categories: bool) -> list[Problem]:
-    """Respell every id as its own table does, and return what matches nothing or is repeated.
+    """Respell every id as its own table does, and return what matches nothing.
 
     A name is left unchecked where a table that would define it could not be read.
     """
@@ -182,8 +182,12 @@ def link(tables: Tables, unread: set[str], closed_categories: bool) -> list[Prob
             defines_it = (table.schema.name, column.name) == ("members", "member")
             if domain and column.name in table.columns and unread.isdisjoint(domain.definers) and not defines_it:
                 problems += _respell(table, column.name, domain.names)
-        problems += repeated_parts(table) or _repeated_keys(table)
     return problems
+
+
+def repeated_rows(table: InputTable) -> list[Problem]:
+    """Return a problem for each part that repeats another, or else for each key that is repeated."""
+    return repeated_parts(table) or _repeated_keys(table)
 
 
 def _match_all(written: list[Any], column: str, names: Names) -> tuple[list[Any], dict[int, str]]:

@@ -31,7 +31,7 @@ def parsed(table: InputTable, readings: Sequence[Reading], header: Header, findi
             table.also_known = _unpadded(table.columns[name], reading)
         findings.problems += _parse_column(table, reading)
         findings.notes += sorted(reading.notes)
-        findings.warnings += sorted(reading.doubts)
+        findings.warnings += sorted(reading.warnings)
         if name == "include":
             table = _included(table, findings)
     if "offer" in table.columns:
@@ -115,13 +115,16 @@ def _parse_column(table: InputTable, reading: Reading) -> list[Problem]:
         if cell is None:  # it stands for the plain figures
             continue
         values[code] = reading.read(cell)
-        if isinstance(values[code], Invalid):
+        if isinstance(values[code], Invalid) and reading.column.advisory:
+            values[code] = None
+        elif isinstance(values[code], Invalid):
             messages[code] = values[code].message
     problems = table.blame(name, messages)
     if cells.plain is None:
         table.columns[name] = cells.renamed(values)
         return problems
-    problems += _plain_out_of_range(table, reading)
+    if not reading.column.advisory:
+        problems += _plain_out_of_range(table, reading)
     plain = cells.plain
     if reading.scale > 1:
         plain = plain * reading.scale

@@ -5,22 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from clearinglib.core.doubts import naming
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.trace import describe
-from clearinglib.core.wording import counted, form
-from clearinglib.inputs import limits
+from clearinglib.core.wording import counted
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables import currencies, parsing, remarks, rows, unread
 from clearinglib.inputs.tables.body import Body
-from clearinglib.inputs.tables.cells import is_blank, marks_shown, read_figures
+from clearinglib.inputs.tables.cells import is_blank, marks_shown, read_figures, without_text_formula
 from clearinglib.inputs.tables.conventions import Conventions
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.grids import find_grid
-from clearinglib.inputs.tables.headings import Wanted, find_header, lookalike_columns, missing_columns, squeeze
-from clearinglib.inputs.tables.schema import AMOUNTS, SCHEMAS, Schema
+from clearinglib.inputs.tables.headings import Wanted, find_header, missing_columns, squeeze
+from clearinglib.inputs.tables.schema import AMOUNTS, SCHEMAS, Schema, Type
 from clearinglib.inputs.tables.table import InputTable
-from clearinglib.inputs.tables.totals import rows_like_totals
 
 FORM_TITLE = "Bid form"
 
@@ -92,12 +91,7 @@ class _Reader:
         return self._finished(table), findings.problems
 
     def _finished(self, table: InputTable) -> InputTable:
-        if like := list(rows_like_totals(table)):
-            which = f"{counted(len(like), 'row')} of {self.schema.name} {form(len(like), 'equals', 'equal')}"
-            detail = f"See {describe(map(table.source, like[:8]))}. Delete any that is a total."
-            self.findings.warn(
-                f"{which} the sum of other rows, and {form(len(like), 'was', 'were')} read as data.", detail
-            )
+        table.doubts = self.findings.doubts
         table.notes, table.warnings = self.findings.all_notes(), self.findings.warnings
         table.unread = list(self._unknown_headings().values())
         return self.grid.as_rows(table) if self.grid else table
@@ -127,6 +121,8 @@ class _Reader:
         if signed := [index for index, cells in found.items() if self._needs_each_sign(cells)]:
             found = self.sheet.columns(replace(request, columns={**request.columns, **dict.fromkeys(signed)}))
         columns = {column.name: found[self.header.columns[column.name].index] for column in self.present}
+        for cells in columns.values():
+            cells.values = list(map(without_text_formula, cells.values))
         first = request.header_row + 2
         count = len(next(iter(columns.values())).codes)
         return InputTable(self.schema, self.sheet.name, np.arange(first, first + count, dtype=np.int32), columns)
@@ -146,15 +142,22 @@ class _Reader:
         notes += [f"{quoted(own)} is {name}" for name, own in self.wanted.own.items() if name in self.header.columns]
         if ignored := [*self.header.unread.values(), *self.header.ignored.values()]:
             notes.append("columns ignored: " + ", ".join(map(quoted, ignored)))
-        for name, text in lookalike_columns(self.header, self.schema):
-            self.findings.warn(
-                f"A column of {self.schema.name} was ignored, though it may be meant as {name}.",
-                f"If so, rename {quoted(text)} or map it with the columns setting.",
-            )
-        for name, heading in self.header.columns.items():
-            if heading.index in self.sheet.hidden_columns and self.settings.hidden_rows != "use":
-                detail = f"It is {name} in {self.sheet.name}. Delete it if it is not meant, or else unhide it."
-                self.findings.warn(f"A hidden column of {self.schema.name} was read.", detail)
+        self._doubt_hidden_columns()
+
+    def _doubt_hidden_columns(self) -> None:
+        """A table cannot do without a required column, so hiding one says nothing."""
+        table = self.schema.name
+        for column in self.present:
+            is_hidden = self.header.columns[column.name].index in self.sheet.hidden_columns
+            could_be_stale = not column.required and not column.advisory and column.type is not Type.TEXT
+            if is_hidden and could_be_stale and self.settings.hidden_rows != "use":
+                self.findings.doubt(
+                    f"{table}.{column.name}",
+                    f"hidden in {self.sheet.name}",
+                    f"A hidden column of {table} is read, though it may be meant as deleted.",
+                    f"It is {column.name} in {self.sheet.name}.",
+                    "Delete it if it is not meant, or else unhide it.",
+                )
 
     def _struck_in_grid(self, raw: InputTable) -> list[Problem]:
         """To skip a grid's row for one struck cell would lose the others."""
@@ -176,8 +179,13 @@ class _Reader:
         if "share" in table.columns:
             half_filled = np.flatnonzero(unpriced & ~rows.in_all(table, {"share"}, is_blank)).tolist()
             if half_filled:
-                summary = "A row of a bid form gives a share but no price, so it is no bid."
-                self.findings.warn(summary, f"See {describe(map(table.source, half_filled[:8]))}.")
+                self.findings.doubt(
+                    "bids.no_price",
+                    naming(f"{table.columns['bidder'][row]} on {table.columns['lot'][row]}" for row in half_filled),
+                    "A row of a bid form gives a share but no price, so it is no bid.",
+                    f"See {describe(map(table.source, half_filled[:8]))}.",
+                    "Give its price, or clear its share.",
+                )
         return table.keeping(~unpriced)
 
     def _unknown_headings(self) -> dict[int, str]:
@@ -198,18 +206,12 @@ class _Reader:
         return unread.Unread(heading, values, self.schema, present, settings.currency, scale, settings.time_zone)
 
     def _columns_to_watch(self) -> dict[int, str]:
-        """Every unknown column, with or without a heading; in a large table, those whose first rows give cause."""
-        first_rows = self.sheet.head[self.header.rows.stop :]
+        """Return every unknown column by its index, with its heading if it has one."""
         known = {heading.index for heading in self.header.columns.values()} | self.header.ignored.keys()
         headings = self._unknown_headings()
         width = max(len(self.sheet.head[row]) for row in self.header.rows)
-        watched = {}
-        for index in set(range(width)) - known - (self.header.unread.keys() - headings.keys()):
-            sample = unread.distinct_texts(row[index] for row in first_rows if index < len(row))
-            is_small = self.schema.most_rows < limits.BULK_ROWS and (sample or index in headings)
-            if is_small or unread.may_change_meaning(self._unread(headings.get(index, ""), sample)):
-                watched[index] = headings.get(index, "")
-        return watched
+        unknown = set(range(width)) - known - (self.header.unread.keys() - headings.keys()) - self.sheet.nested_columns
+        return {index: headings.get(index, "") for index in unknown}
 
     def _columns_that_matter(self, table: InputTable, request: Request) -> Iterator[Problem]:
         watched = self._columns_to_watch()
@@ -218,9 +220,12 @@ class _Reader:
         found = self.sheet.columns(replace(request, columns=dict.fromkeys(watched)))
         for index, heading in sorted(watched.items()):
             codes = np.flatnonzero(np.bincount(found[index].codes[table.numbers - request.header_row - 2]))
-            values = unread.distinct_texts(found[index].values[code] for code in codes.tolist())
+            values = unread.telling_values(found[index].values[code] for code in codes.tolist())
             column = self._unread(heading, values)
             if unread.gives_currencies(column) and column.lacks("currency"):
                 table.unread_currency = column.mapping("currency")
+            place = self.header.at(self.sheet.name, heading or f"column {index + 1}")
             if message := unread.changes_meaning(column):
-                yield Problem(self.header.at(self.sheet.name, heading or f"column {index + 1}"), message)
+                yield Problem(place, message)
+            else:
+                self.findings.doubts += unread.doubts_about(column, place)

@@ -47,6 +47,8 @@ class Column:
     """For a time: whether a day alone may be given, which is then read as that day's last moment."""
     may_be_a_namesake: bool = False
     """Whether files often use this heading for something else. It is then read only if it has one of our words."""
+    advisory: bool = False
+    """Whether it is read only to check the other columns, so that a cell which cannot be read is passed over."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,8 @@ class Schema:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     most_rows: int = limits.ROWS
-    flags_overlaps: bool = True
-    """Whether parts that overlap are flagged as they are read. A report may say more of them itself."""
+    identity: tuple[str, ...] = ()
+    """In a table whose rows add up, the columns that say what a row is about. Rows that share them are a doubt."""
 
     def needing(self, *names: str) -> "Schema":
         """The same table, for a report that cannot do without these columns."""
@@ -81,6 +83,15 @@ class Schema:
         for column in self.columns:
             if column.name in names:
                 column = Column(column.name, Type.TEXT, column.about)
+            columns.append(column)
+        return replace(self, columns=tuple(columns))
+
+    def consulting(self, *names: str) -> "Schema":
+        """The same table, for a report that uses these columns only to check the others."""
+        columns = []
+        for column in self.columns:
+            if column.name in names:
+                column = replace(column, required=False, advisory=True)
             columns.append(column)
         return replace(self, columns=tuple(columns))
 
@@ -138,7 +149,7 @@ _SCHEMAS = (
         ANY_ACCOUNT,
         _money("fx_settlements", "Foreign currency settlements"),
         _id("product", "Product", required=False),
-    ), limits.BULK_ROWS),
+    ), limits.BULK_ROWS, identity=("date", "member", "category", "account", "product")),
     Schema("categories", "Product categories", ("category",), (
         CATEGORY,
         Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),
@@ -283,7 +294,7 @@ _SCHEMAS = (
         _money("amount", "A collect is positive and a pay negative", required=True, sign="any"),
         CYCLE, CUSTOMER,
         _money("received", "How much of a pay arrived; blank means all, or for a defaulter's own account none"),
-    )),
+    ), identity=("date", "cycle", "member", "account", "customer")),
     Schema("settlement_prices", "Prices, from which positions give the settlements", ("date", "cycle", "contract"), (
         DATE, _id("contract", "Contract"),
         Column("price", Type.NUMBER, "Its settlement price", required=True, sign="any"),
@@ -305,7 +316,7 @@ _SCHEMAS = (
         DEFAULTER, DATE, ACCOUNT,
         _money("amount", "A gain is positive and a loss negative", required=True, sign="any"),
         CYCLE, CUSTOMER,
-    )),
+    ), identity=("defaulter", "date", "cycle", "account", "customer")),
     Schema("liquidity_needs", "The cash that a defaulter's accounts need on the day", ("defaulter", "account"), (
         DEFAULTER, ACCOUNT,
         _money("need", "The cash that this account class needs", required=True),
@@ -337,7 +348,7 @@ _SCHEMAS = (
         Column("due", Type.DATE, "By when"),
         Column("status", Type.TEXT, "How it stands; closed, done and the like close it"),
         Column("member", Type.TEXT, "The id or name of the firm whose letter carries it"),
-    )),
+    ), identity=("action", "member", "finding")),
     Schema("stress", "Stress losses", ("scenario", "member"), (
         _id("scenario", "Scenario"), MEMBER,
         _money("loss", "The loss that its performance bond leaves; a gain is negative", required=True, sign="any"),
@@ -353,7 +364,7 @@ _SCHEMAS = (
     )),
 )  # fmt: skip
 PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores", "ports", "carried")
-"""Tables with names that other files often have, so that a file which only looks like one is flagged, not refused."""
+"""Tables with names that other files often have, so that a file which only looks like one is a doubt, and no fault."""
 SIGNED = {"bids": "price", "accounts": "loss", "settlements": "amount", "positions": "quantity", "stress": "loss"}
 """By table, the figure that a `sign` column applies to."""
 INCLUDE = Column("include", Type.FLAG, "In any table: no leaves the row out; blank means yes", general=True)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.core.trace import Source
 from clearinglib.inputs.files.sheet import Cells
@@ -45,7 +46,8 @@ class InputTable:
     notes: list[str] = field(default_factory=list)
     """What was interpreted in reading it."""
     warnings: list[tuple[str, str]] = field(default_factory=list)
-    """What may have been misread: a summary that identifies no firm, and the detail."""
+    """What page one must say of how it was read: a summary that identifies no firm, and the detail."""
+    doubts: list[Doubt] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
     """In the order of the rows."""
     unread: list[str] = field(default_factory=list)
@@ -89,7 +91,9 @@ class InputTable:
             return replace(self, columns=dict(self.columns), signs=dict(self.signs), summaries={})
         columns = {name: cells.keeping(rows) for name, cells in self.columns.items()}
         signs = {name: cells.keeping(rows) for name, cells in self.signs.items()}
-        return replace(self, numbers=self.numbers[rows], columns=columns, signs=signs, summaries={})
+        counts = np.bincount(self.parts_of(np.flatnonzero(rows)), minlength=len(self.parts)) if self.parts else ()
+        parts = [part._replace(rows=int(count)) for part, count in zip(self.parts, counts, strict=True)]
+        return replace(self, numbers=self.numbers[rows], columns=columns, signs=signs, parts=parts, summaries={})
 
     def distinct(self, column: str) -> list[Any]:
         """A column's different values, without blanks or unreadable cells. An absent column has none."""

@@ -1,6 +1,6 @@
 """Rows of totals and averages. Each is checked before it is dropped, since a wrong total often means a lost row."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from statistics import median
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from clearinglib.core.errors import quoted
 from clearinglib.core.money import grouped
 from clearinglib.inputs.tables import rows
-from clearinglib.inputs.tables.cells import Invalid, Reading, is_blank
+from clearinglib.inputs.tables.cells import Reading, is_blank
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.rows import Mask
 from clearinglib.inputs.tables.schema import AMOUNTS, Type
@@ -40,7 +40,9 @@ class Totals:
 
     def __init__(self, table: InputTable, readings: Sequence[Reading], findings: Findings) -> None:
         self.table, self.findings = table, findings
-        self.readings = {own.column.name: own for own in readings if own.column.type in _SUMMED}
+        self.readings = {
+            own.column.name: own for own in readings if own.column.type in _SUMMED and not own.column.advisory
+        }
         columns = [reading.column for reading in readings]
         self.labels, self.figure_names = rows.labels_and_figures(columns)
         prose = [column.name for column in columns if column.type is Type.TEXT and column.name != "name"]
@@ -124,25 +126,30 @@ class Totals:
         number = self.table.source(row).row
         if statistic := self._statistic_matching(row, words):
             self._drop(row, f"{statistic} in row {number} checked and dropped")
-            self._warn_if_it_could_be_a_name(row, is_plain)
+            self._doubt_if_it_could_be_a_name(row, is_plain)
         elif is_plain and not stated:
             self._drop(row, f"total in row {number} dropped")
         elif stated and self._adds_up(row, stated, 1 if is_plain else 2):
             self._drop(row, f"total in row {number} checked and dropped")
-            self._warn_if_it_could_be_a_name(row, is_plain)
+            self._doubt_if_it_could_be_a_name(row, is_plain)
             if any(map(rows.is_a_grand_total, words)) and self._covers(row, stated, [0]):
                 self.grand = row
         else:
             self._doubt(row, is_plain, stated, words)
 
-    def _warn_if_it_could_be_a_name(self, row: int, is_plain: bool) -> None:
+    def _doubt_if_it_could_be_a_name(self, row: int, is_plain: bool) -> None:
         """A lot called `Total return swaps` may equal the sum of two others by chance."""
         cells, table = rows.filled(self.table, row), self.table.schema.name
         name = rows.label_of(cells.get(self.naming[0]))
         is_complete = all(column in cells for column in self.needed)
         if not is_plain and table in DEFINING and is_complete and " " in name:
-            summary = f"A row of {table} was left out, as its label and its figures make it a total or an average."
-            self.findings.warn(summary, f"See {quoted(name)}, {self.table.source(row)}. If it is data, rename it.")
+            self.findings.doubt(
+                f"{table}.left_out",
+                name,
+                f"A row of {table} is left out, as its label and its figures make it a total or an average.",
+                f"See {quoted(name)}, {self.table.source(row)}.",
+                "Delete it if that is so, and rename it if it is data.",
+            )
 
     def _doubt(self, row: int, is_plain: bool, stated: Mapping[str, int], words: Sequence[Any]) -> None:
         """A row whose figures are no sum or statistic is data, unless its label leaves no doubt."""
@@ -262,31 +269,3 @@ class Totals:
             message = f"The total is {show(figure)}, but the rows above it add up to {show(total)}. {_WRONG}"
             self.findings.wrong_total(self.table.source(row).at(name), message)
         self.starts.append(row + 1)
-
-
-def rows_like_totals(table: InputTable) -> Iterator[int]:
-    """In a table that has been read, each row whose money is that of all the others, or of a run of rows above."""
-    money = [column.name for column in table.schema.columns if column.type in AMOUNTS and column.name in table.columns]
-    if (
-        table.schema.name not in (*DEFINING, "accounts")
-        or not money
-        or any(map(_has_faults, map(table.columns.get, money)))
-    ):
-        return
-    figures = np.stack([table.columns[name].integers() for name in money], axis=1)[:_LONGEST_BLOCK]
-    running = np.vstack([np.zeros(len(money), np.int64), np.cumsum(figures, axis=0)])
-    filled = np.append(0, np.cumsum(figures.any(axis=1)))
-    for row, own in enumerate(figures):
-        if not own.any():
-            continue
-        is_round = len(str(np.abs(own).max()).rstrip("0")) < 3  # round figures often add up by chance
-        of_the_rest = filled[-1] > (3 if is_round else 2) and (running[-1] == 2 * own).all()
-        runs = (running[row] - running[:row] == own).all(axis=1) & (
-            filled[row] - filled[:row] >= (3 if is_round else 2)
-        )
-        if of_the_rest or runs.any():
-            yield row
-
-
-def _has_faults(cells: Any) -> bool:
-    return any(isinstance(value, Invalid) for value in cells.values)

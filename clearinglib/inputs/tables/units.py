@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from clearinglib.inputs.tables.figures import CURRENCY
+from clearinglib.inputs.tables.figures import CURRENCY, MINOR_SPELLINGS
 from clearinglib.inputs.tables.schema import SCHEMAS
 
 UNIT_WORDS = {1: "ones", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
@@ -114,6 +114,8 @@ def currency_in(text: str) -> str:
     """The sign or code that a heading gives, if any."""
     if text in _OUR_OWN:
         return ""
+    if found := re.search(rf"(?<![A-Za-z])({'|'.join(MINOR_SPELLINGS)})(?![A-Za-z])", text):
+        return MINOR_SPELLINGS[found[1]]
     text = _plain(text)
     if found := re.search(rf"(?<![A-Z])[kKmMT]?({CURRENCY})(?![A-Z][A-Za-z])", text):
         return found[1]

@@ -1,14 +1,22 @@
-"""Columns that are not read. One that would change what the rows mean is refused, with the mapping that cures it."""
+"""Columns that are not read.
+
+One that would change what the rows mean is a fault. One that says that rows do not count, or that looks like a column
+of ours, is a doubt. Each comes with the mapping that cures it.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from clearinglib.core import scalars
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import nearest, quoted
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables import currencies, dates, units
-from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, Schema, Type
+from clearinglib.inputs.tables.cells import read_figures
+from clearinglib.inputs.tables.headings import squeeze
+from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, Column, Schema, Type
 
 
 def _words(text: str) -> set[str]:
@@ -16,6 +24,10 @@ def _words(text: str) -> set[str]:
 
 
 _RESEMBLES = 0.55
+_TELLING_LETTERS = 8
+"""A name this long is looked for even inside a word."""
+_MOST_SAMPLED = 50
+_MOST_VALUES = 2_000
 _YES, _NO = _words("yes, y, true, 1, x"), _words("no, n, false, 0")
 _SIGNS = _words("dr, cr, debit, credit, d, c, +, -, long, short, pay, receive, collect, gain, loss, profit, pays, paid")
 _PLAIN_SIGNS = _SIGNS - _words("d, c, +, -")
@@ -27,6 +39,14 @@ _IN_FORCE = _words(
 _NOT_IN_FORCE = _words(
     "rejected, cancelled, canceled, void, voided, withdrawn, invalid, superseded, deleted, reversed, inactive, "
     "terminated, resigned, expired, duplicate, test, indicative, disqualified, excluded, error, lapsed, revoked"
+)
+_STRUCK_OUT = (
+    "cancell?ed|void|voided|rejected|withdrawn|superseded|deleted|reversed|duplicate|do not (?:use|count)|ignore"
+)
+_SAYS_NOT_IN_FORCE = re.compile(
+    rf"\W*(?:(?:{'|'.join(sorted(_NOT_IN_FORCE))})\s*(?:[-–:,;(]|$)|(?:{_STRUCK_OUT})\b|"
+    rf"(?!not |never )\w+ (?:{_STRUCK_OUT})\W*$)",
+    re.IGNORECASE,
 )
 _CUSTOMERS = _words("customer, client, cust, seg, segregated, customer futures, customer swaps")
 _HOUSE = _words("house, proprietary, prop, firm, own")
@@ -46,16 +66,28 @@ class Unread:
     scale: int
     zone: str
 
-    @property
+    @cached_property
     def folded(self) -> set[str]:
         """Its values in lower case."""
         return {" ".join(value.casefold().replace("_", " ").split()) for value in self.values}
 
     def is_headed(self, pattern: str) -> bool:
         """Whether its heading ends in one of these words, as `Bid status` does and `Status date` does not."""
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", re.sub(r"\s*\(.*\)|[?#:]", "", self.heading)).casefold()
         ending = r"(?: (?:code|flag|ind|indicator|id|no|number|type))?"
-        return re.search(rf"(?:^| )(?:{pattern}){ending}$", " ".join(words.split())) is not None
+        return re.search(rf"(?:^| )(?:{pattern}){ending}$", self.words) is not None
+
+    @property
+    def words(self) -> str:
+        """Its heading as plain words in lower case, without anything in brackets."""
+        bare = re.sub(r"\s*\(.*\)|[?#:]", "", self.heading)
+        return " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", bare).casefold().split())
+
+    @property
+    def otherwise(self) -> str:
+        """The cure if it changes nothing."""
+        if not self.heading:
+            return "Or delete it."
+        return f"If it changes nothing, say so with `ignore: {{{self.schema.name}: [{quoted(self.heading)}]}}`."
 
     def has(self, *types: Type) -> bool:
         """Whether a column of one of these types is read."""
@@ -67,7 +99,9 @@ class Unread:
 
     def mapping(self, column: str, meaning: Callable[[str], str] | None = None) -> str:
         """The settings that would read it as one of ours. What `meaning` cannot tell is left for the user."""
-        text = f"`columns: {{{self.schema.name}: {{{column}: {quoted(self.heading or 'its heading')}}}}}`"
+        if not self.heading:
+            return f"It has no heading, so give it a heading: {column}"
+        text = f"`columns: {{{self.schema.name}: {{{column}: {quoted(self.heading)}}}}}`"
         if meaning is None:
             return f"Map it with {text}"
         pairs = ", ".join(f"{quoted(value)}: {meaning(value.casefold())}" for value in self.values[:6])
@@ -129,28 +163,33 @@ def _share(column: Unread) -> str:
 
 
 def _status(column: Unread) -> str:
+    """Return the mapping that reads a column which may say that some rows do not count, or else nothing."""
     target = "valid" if column.lacks("valid") else "include"
     if column.is_headed(
         "(?:is )?(?:rejected|cancell?ed|void|voided|deleted|excluded?|invalid|superseded|inactive|indicative|withdrawn)"
     ):
         if column.folded <= _NO:
             return ""
-        return "says which rows do not count. " + column.mapping(target, lambda value: "yes" if value in _NO else "no")
+        return column.mapping(target, lambda value: "yes" if value in _NO else "no")
     good = _IN_FORCE | _YES
     is_headed = column.is_headed("status|state|validity|(?:is )?(?:valid|active|accepted|approved|included|current)")
     is_uniform = len(column.folded) == 1 and not column.folded & _NO
     if all(re.fullmatch("[A-Z]{2}", value) and value != "OK" for value in column.values) and column.is_headed("state"):
         return ""  # where the firm is
-    first_words = {re.split(r" ?[-–:,;(]", value)[0] for value in column.folded}
-    if first_words & _NOT_IN_FORCE or (is_headed and not is_uniform and not column.folded <= good):
-        return "may say which rows count. " + column.mapping(target, _in_force)
+    if any(map(says_not_in_force, column.values)) or (is_headed and not is_uniform and not column.folded <= good):
+        return column.mapping(target, _in_force)
     return ""
+
+
+def says_not_in_force(value: str) -> bool:
+    """Return whether a cell says that its row does not count, as `Void - keyed twice` and `Trade cancelled` do."""
+    return _SAYS_NOT_IN_FORCE.match(value) is not None
 
 
 def _in_force(value: str) -> str:
     if value in _IN_FORCE | _YES:
         return "yes"
-    return "no" if value in _NOT_IN_FORCE | _NO else "yes or no"
+    return "no" if value in _NO or says_not_in_force(value) else "yes or no"
 
 
 def _rate(column: Unread) -> str:
@@ -213,7 +252,7 @@ def _zone(column: Unread) -> str:
     return "gives a time zone. Write it after each time, or in that column's heading"
 
 
-_RULES = (_side, _sign, _round, _share, _status, _rate, _unit, _currency, _account, _zone)
+_RULES = (_side, _sign, _round, _share, _rate, _unit, _currency, _account, _zone)
 
 
 def changes_meaning(column: Unread) -> str:
@@ -223,24 +262,56 @@ def changes_meaning(column: Unread) -> str:
     for rule in _RULES:
         if reason := rule(column):
             values = listed(map(quoted, column.values), 4)
-            escape = f"`ignore: {{{column.schema.name}: [{quoted(column.heading)}]}}`"
-            otherwise = f"If it changes nothing, say so with {escape}." if column.heading else "Or delete it."
-            return f"This column ({values}) is not read, but {reason}. {otherwise}"
+            return f"This column ({values}) is not read, but {reason}. {column.otherwise}"
     return ""
 
 
-def may_change_meaning(column: Unread) -> bool:
-    """From its heading and first values, whether a large table's column is worth reading to its end."""
-    known = _SIGNS | _SIDES | _IN_FORCE | _NOT_IN_FORCE | _CUSTOMERS | _HOUSE
-    if column.folded and (column.folded <= known or all(units.unit_named(value) for value in column.values)):
-        return True
-    return any(changes_meaning(probe) for probe in _probes(column))
+def doubts_about(column: Unread, place: str) -> Iterator[Doubt]:
+    """Yield a doubt if the column says that rows do not count, or if it may be one of ours under another heading."""
+    table = column.schema.name
+    if not column.values or (table in ("actions", "objectives") and not column.has(*FIGURES)):
+        return
+    subject = column.heading or "a column with no heading"
+    telling = sorted(column.values, key=lambda value: not says_not_in_force(value))
+    detail = f"See {place}, which holds {listed(map(quoted, telling), 4)}."
+    if mapping := _status(replace(column, values=telling)):
+        summary = f"A column of {table} that is not read may say that some rows do not count, yet they all do."
+        yield Doubt(f"{table}.include", subject, summary, detail, f"{mapping}. {column.otherwise}")
+        return
+    for ours in column.schema.columns:
+        if column.lacks(ours.name) and _is_named_like(column, ours) and _could_hold(column.values, ours):
+            summary = f"A column of {table} is not read, though it may be meant as {ours.name}."
+            cure = f"{column.mapping(ours.name)}. {column.otherwise}"
+            yield Doubt(f"{table}.{ours.name}", subject, summary, detail, cure)
 
 
-def _probes(column: Unread) -> Iterator[Unread]:
-    """The column with values that mean nothing alone, so that only its heading could get it refused."""
-    for values in (["p", "q"], ["c", "q"], ["1000", "q"]):
-        yield Unread(column.heading, values, column.schema, column.present, column.currency, column.scale, column.zone)
+def _is_named_like(column: Unread, ours: Column) -> bool:
+    """`Collateral held` is named like `collateral`, but `Remarks` is not named like `mark`."""
+    if ours.general or ours.advisory:
+        return False
+    if len(ours.name) >= _TELLING_LETTERS:
+        return squeeze(ours.name) in squeeze(column.heading)
+    return re.search(rf"\b{ours.name}s?\b", column.words) is not None
+
+
+def _could_hold(values: Sequence[str], ours: Column) -> bool:
+    """Return whether a column's values are of our column's type. No result depends on a column of text."""
+    sample = values[:_MOST_SAMPLED]
+    if ours.type in (*FIGURES, Type.SHARE):
+        return len(read_figures(value.rstrip("%") for value in sample)) * 2 > len(sample)
+    if ours.type in (Type.DATE, Type.TIME):
+        return any(re.search(r"\d[-/.: ]\w+[-/.:, ]+\d|^\d{8}$|\d:\d\d", value) for value in sample)
+    if ours.type is Type.FLAG:
+        return {value.casefold() for value in sample} <= _YES | _NO
+    if ours.type is Type.WORD:
+        return not are_other_words(sample, ours.choices) or all(len(value) == 1 for value in sample)
+    return ours.type is Type.ID
+
+
+def telling_values(cells: Iterable[object]) -> list[str]:
+    """Return a column's distinct values: in one of ids or notes, only the first few and those that void a row."""
+    values = distinct_texts(cells)
+    return values[:_MOST_VALUES] + list(filter(says_not_in_force, values[_MOST_VALUES:]))
 
 
 def are_other_words(cells: Iterable[object], ours: Sequence[str]) -> bool:
@@ -250,6 +321,6 @@ def are_other_words(cells: Iterable[object], ours: Sequence[str]) -> bool:
 
 
 def distinct_texts(cells: Iterable[object]) -> list[str]:
-    """Cells as `Unread` takes them."""
+    """Return some cells as text, without blanks or repeats."""
     texts = (str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip() for cell in cells)
     return [text for text in dict.fromkeys(texts) if text]

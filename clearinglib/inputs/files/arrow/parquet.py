@@ -176,4 +176,6 @@ def open_parquet(name: str, data: bytes) -> Sheet:
         file = parquet.ParquetFile(pa.BufferReader(data))
     except (pa.ArrowException, OSError):
         raise refuse(name, "It is not a Parquet file, or it is damaged. Export it again.") from None
-    return ParquetSheet(name, [file.schema_arrow.names[: limits.TEXT_LENGTH]], data=data)
+    schema = file.schema_arrow
+    nested = frozenset(index for index, kind in enumerate(schema.types) if pa.types.is_nested(kind))
+    return ParquetSheet(name, [schema.names[: limits.TEXT_LENGTH]], nested_columns=nested, data=data)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import cache
 
 from clearinglib.inputs.files.workbooks.markup import CELL, TRUE, Place, attributes_of, column_index
@@ -11,6 +11,7 @@ from clearinglib.inputs.files.workbooks.rich_text import Run, read_runs
 from clearinglib.inputs.files.workbooks.styles import Font, Style
 from clearinglib.inputs.files.workbooks.values import Rows, value_at
 
+_DRIFT = timedelta(milliseconds=20)
 _STYLED_ROW = re.compile(rb'(<row [^>]*\bs="\d+"[^>]*(?<!/)>)(.*?)</row>', re.DOTALL)
 _UNSTYLED_CELL = re.compile(CELL + rb'(?! s=")')
 
@@ -29,8 +30,16 @@ def apply_formats(rows: Rows, xml: bytes, styles: Sequence[Style]) -> None:
         row, column = place
         if number in timed and type(value) is date:
             rows[row][column] = datetime.combine(value, time())
+        elif number in timed and type(value) is datetime and not styles[number].number_format.shows_milliseconds:
+            rows[row][column] = _without_drift(value)
         elif number in appliers and type(value) in (int, float):
             rows[row][column] = appliers[number](value)
+
+
+def _without_drift(moment: datetime) -> datetime:
+    """Return the whole second that a time shows, if it is only as far from it as filling down leaves one."""
+    whole = (moment + _DRIFT).replace(microsecond=0)
+    return whole if abs(moment - whole) <= _DRIFT else moment
 
 
 def apply_fonts(rows: Rows, xml: bytes, styles: Sequence[Style], texts: Mapping[str, list[Run]]) -> set[Place]:

@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from decimal import Decimal
 from enum import Enum, auto
 
 from clearinglib.inputs.files.sheet import Broken, Styled
@@ -47,6 +48,7 @@ class NumberFormat:
     def __init__(self, code: str) -> None:
         tokens = split_sections(code)
         self.shows = _what_it_shows(tokens[0])
+        self.shows_milliseconds = re.search(r"s[.,]0", code, re.IGNORECASE) is not None
         self._sections: list[Section] = []
         if self.shows is Shows.NUMBER:
             self._sections = [read_section(section) for section in tokens[:3]]
@@ -80,6 +82,8 @@ class NumberFormat:
             return Broken("a negative number that its format shows with no sign")
         if not _says_something(section):
             return value
+        if section.label == "%" and not section.percent:  # a sign in quotes prints 25 as 25%, and scales nothing
+            return Styled(float(Decimal(repr(value)) / 100), percent=True)
         shown = ""
         if section.spells_an_id:
             shown = section.show(abs(value))

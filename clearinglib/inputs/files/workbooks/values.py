@@ -23,7 +23,7 @@ _FORMULA = rb"<f\b[^>]*?(?:/>|>[^<]*</f>)\s*"
 _ERROR = re.compile(CELL + rb'(?: s="\d+")? t="e"[^>/]*>(?:' + _FORMULA + rb")?<v>([^<]*)</v>")
 _ISO_DATE = re.compile(CELL + rb'(?: s="(\d+)")? t="d"[^>/]*>(?:' + _FORMULA + rb")?<v>([^<]+)</v>")
 _ANY_FORMULA = re.compile(rb"<f[ >]")
-_UNCALCULATED = re.compile(CELL + rb'(?![^>]* t="str")[^>/]*>' + _FORMULA + rb"(?:<v ?/>|<v></v>)?\s*</c>")
+_UNCALCULATED = re.compile(CELL + rb"([^>/]*)>" + _FORMULA + rb"(<v ?/>|<v></v>)?\s*</c>")
 _BUILTIN_FORMATS = {Shows.NUMBER: 0, Shows.DATE: 14, Shows.TIME: 22, Shows.DURATION: 46}
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
@@ -77,7 +77,9 @@ def broken_cells(xml: bytes, uncalculated: bool) -> Iterator[tuple[Place, Broken
     if _ANY_FORMULA.search(xml):
         if uncalculated:
             xml = xml.replace(b"</f><v>0</v>", b"</f>")
-        for column, row in _UNCALCULATED.findall(xml):
+        for column, row, attributes, value in _UNCALCULATED.findall(xml):
+            if b' t="str"' in attributes and value and not uncalculated:
+                continue  # it was calculated, and gave empty text
             yield (int(row) - 1, column_index(column)), Broken("a formula that Excel has not yet calculated")
 
 

@@ -29,7 +29,12 @@ class Ledger:
     present: Mask
     """Whether the member has a row that counts on the day."""
     totals: Mapping[str, Grid]
-    """By column of `activity`."""
+    """By column of the extract."""
+
+    @property
+    def position(self) -> Grid:
+        """The first column's totals, which show whether a firm has a position open."""
+        return next(iter(self.totals.values()))
 
     def within(self, window: Window) -> Mask:
         """Which of the days are in a window."""

@@ -6,8 +6,7 @@ from datetime import date
 import numpy as np
 
 from clearinglib.analyses.daily import Mask
-from clearinglib.analyses.selection.ledger import Grid, Ledger
-from clearinglib.rules.formula import OPEN_INTEREST
+from clearinglib.analyses.extract.ledger import Grid, Ledger
 
 
 def _row_before(present: Mask) -> Grid:
@@ -22,9 +21,9 @@ def _row_after(present: Mask) -> Grid:
 
 
 def with_a_position_open(ledger: Ledger) -> Mask:
-    """The cells with no row, though the firm's last row left open interest. A firm that is flat owes no row."""
+    """The cells with no row, though the firm's last row left a position open. A firm that is flat owes no row."""
     before = _row_before(ledger.present)
-    was_open = np.take_along_axis(ledger.totals[OPEN_INTEREST] > 0, before, axis=1)
+    was_open = np.take_along_axis(ledger.position > 0, before, axis=1)
     return np.asarray(~ledger.present & (before >= 0) & was_open)
 
 
@@ -40,10 +39,15 @@ def before_the_first_row(ledger: Ledger) -> Mask:
     return np.asarray(_row_before(ledger.present) < 0)
 
 
+def after_the_last_row(ledger: Ledger) -> Mask:
+    """The cells after a firm's last row. Either its rows are missing, or it has stopped."""
+    return np.asarray(_row_after(ledger.present) < 0)
+
+
 def after_leaving(ledger: Ledger, leavers: Collection[str]) -> Mask:
     """The cells after the last row of a firm that has withdrawn."""
     has_left = np.array([member in leavers for member in ledger.members], bool)
-    return np.asarray((_row_after(ledger.present) < 0) & has_left[:, None])
+    return np.asarray(after_the_last_row(ledger) & has_left[:, None])
 
 
 def before_joining(ledger: Ledger, joined: Mapping[str, date]) -> Mask:

@@ -1,6 +1,6 @@
 """Daily rows summed for each category, member and day. There may be millions, so every pass over them is NumPy's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearinglib.analyses import daily
-from clearinglib.analyses.selection.ledger import Ledger
-from clearinglib.core.calendar import Window
+from clearinglib.analyses.extract.ledger import Ledger
+from clearinglib.core.calendar import DAY, Window
 from clearinglib.core.trace import Source
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.table import InputTable
-from clearinglib.rules.formula import COLUMNS
 
+LOOK_BACK = 7 * DAY
+"""Rows this long before a window are summed too, since they show who was already there."""
 _MOST_ROWS_CITED = 2
 """More rows than this are cited in the trace as a span."""
 _MOST_CELLS_LAID_OUT = 4_000_000
@@ -36,8 +37,16 @@ class DailyTotals:
     """The rows among `counting` that fall in a window. A cell is numbered by its category, then member, then day."""
 
     def __init__(
-        self, table: InputTable, categories: Cells, counting: daily.Mask, window: Window, heirs: Mapping[str, str]
+        self,
+        table: InputTable,
+        categories: Cells,
+        counting: daily.Mask,
+        window: Window,
+        heirs: Mapping[str, str],
+        columns: Sequence[str],
     ) -> None:
+        """Sum `columns`, the first of which shows whether a firm has a position open."""
+        self.columns = columns
         self.table, self.categories, self.heirs = table, categories, heirs
         self.members: list[str] = table.columns["member"].values
         self.days: list[date] = sorted(day for day in table.distinct("date") if day in window)
@@ -55,11 +64,11 @@ class DailyTotals:
         count = len(self.categories.values) * len(self.members) * len(self.days)
         if count > _MOST_CELLS_LAID_OUT:
             numbers, slots = np.unique(cells, return_inverse=True)
-            return _Cells(numbers, {column: self._summed(column, slots, len(numbers)) for column in COLUMNS})
+            return _Cells(numbers, {column: self._summed(column, slots, len(numbers)) for column in self.columns})
         used = np.zeros(count, bool)
         used[cells] = True
         numbers = np.flatnonzero(used)
-        return _Cells(numbers, {column: self._summed(column, cells, count).take(numbers) for column in COLUMNS})
+        return _Cells(numbers, {column: self._summed(column, cells, count).take(numbers) for column in self.columns})
 
     def _summed(self, column: str, slots: NDArray[np.intp], count: int) -> NDArray[Any]:
         amounts: NDArray[Any] = self.table.columns[column].integers().take(self.rows)

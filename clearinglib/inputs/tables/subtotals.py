@@ -1,0 +1,104 @@
+"""Rows that were read as a firm, a lot or an account, though they may be a subtotal or a memo.
+
+Their labels do not say so, or `totals.py` would have dropped them. A name that another table uses is no subtotal.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearinglib.core.doubts import Doubt
+from clearinglib.core.errors import quoted
+from clearinglib.inputs.tables.rows import follows_a_gap
+from clearinglib.inputs.tables.schema import AMOUNTS
+from clearinglib.inputs.tables.table import InputTable
+
+_LABELS = {"members": ("member",), "lots": ("lot",), "accounts": ("defaulter", "account", "customer")}
+_USED_AS = {"members": ("member", "bidder", "winner", "defaulter"), "lots": ("lot",), "accounts": ()}
+_COLLECTIVE = re.compile(
+    r"(?:.*, )?(?:(?:all|other|non|us|foreign|clearing|small|large|bank|broker|prop\w*|trading|energy)[ -])*"
+    r"(?:banks|brokers|dealers|fcms|firms|members|others?|affiliates|traders|clients|customers|lots|(?:group|tier) \w+)",
+    re.IGNORECASE,
+)
+_OF_THE_FUND = re.compile(
+    r"\b(cover|fund size|(guaranty|default) fund|contribution|skin|minimum|buffer|resources|assessments?|required|"
+    r"requirement|surplus|shortfall|excess|rounding|adjustment|unallocated)\b",
+    re.IGNORECASE,
+)
+_MOST_ROWS = 5_000
+_ROUND_DIGITS = 2
+_UNMISTAKABLE_DIGITS = 7
+"""Round figures often add up by chance, and figures with this many significant digits almost never do."""
+
+Figures = NDArray[np.int64]
+
+
+def possible_subtotals(tables: Mapping[str, InputTable]) -> Iterator[Doubt]:
+    """Yield a doubt for each row that would be charged or auctioned, though it may only sum up others."""
+    for name in [name for name in _LABELS if name in tables]:
+        table = tables[name]
+        used = _names_used_elsewhere(tables, name)
+        labels = [_label(table, row) for row in range(min(len(table), _MOST_ROWS))]
+        for row in _rows_that_are_sums(table, labels):
+            if labels[row] not in used:
+                summary = f"A row of {name} equals the sum of other rows, yet counts as data."
+                detail = f"See {quoted(labels[row])}, {table.source(row)}."
+                yield Doubt(f"{name}.subtotal", labels[row], summary, detail, "Delete it if it is a subtotal.")
+        for row, label in enumerate(labels if name == "members" else ()):
+            if label not in used and _OF_THE_FUND.search(label):
+                summary = "A row of members is labelled like a memo about the fund, yet counts as a firm."
+                detail = f"See {quoted(label)}, {table.source(row)}."
+                yield Doubt("members.memo", label, summary, detail, "Delete it if it is no firm.")
+
+
+def _label(table: InputTable, row: int) -> str:
+    cells = [table.columns[column][row] for column in _LABELS[table.schema.name] if column in table.columns]
+    return ", ".join(cell for cell in cells if isinstance(cell, str))
+
+
+def _names_used_elsewhere(tables: Mapping[str, InputTable], name: str) -> set[str]:
+    used: set[str] = set()
+    for table in tables.values():
+        for column in table.schema.columns:
+            if table.schema.name != name and column.names in _USED_AS[name]:
+                used.update(table.distinct(column.name))
+    return used
+
+
+def _rows_that_are_sums(table: InputTable, labels: list[str]) -> list[int]:
+    """Look for subtotals below their rows, and then, with the table upside down, for those above them."""
+    money = [column.name for column in table.schema.columns if column.type in AMOUNTS and column.name in table.columns]
+    if not money or not labels:
+        return []
+    figures = np.stack([table.columns[name].integers() for name in money], axis=1)[: len(labels)]
+    gaps = {row for row in range(len(labels)) if follows_a_gap(table, row)}
+    last = len(labels) - 1
+    below = _sums_of_rows_above(figures, labels, gaps)
+    above = _sums_of_rows_above(figures[::-1], labels[::-1], {last + 1 - row for row in gaps})
+    return sorted({*below, *(last - row for row in above)})
+
+
+def _sums_of_rows_above(figures: Figures, labels: list[str], gaps: set[int]) -> Iterator[int]:
+    """Yield each row that sums a run of rows just above it, where chance is an unlikely cause."""
+    running = np.vstack([np.zeros_like(figures[0]), np.cumsum(figures, axis=0)])
+    filled = np.asarray(figures.any(axis=1))
+    block_starts = {0, *gaps}
+    blocks: dict[int, bool] = {}
+    for row in np.flatnonzero(filled).tolist():
+        digits = len(str(np.abs(figures[row]).max()).rstrip("0"))
+        is_collective = _COLLECTIVE.fullmatch(labels[row]) is not None
+        for start in np.flatnonzero((running[row] - running[:row] == figures[row]).all(axis=1)).tolist():
+            parts = figures[start:row][filled[start:row]]
+            if len(parts) < 2:
+                continue
+            if digits >= _UNMISTAKABLE_DIGITS or is_collective:
+                blocks[row] = True
+            elif start in block_starts and (parts != parts[0]).any():  # firms on one minimum add up to another
+                blocks[row] = digits > _ROUND_DIGITS or len(parts) > 2
+            if row in blocks:
+                block_starts.add(row + 1)
+                break
+    # One short run of round figures proves nothing, but several blocks in a row are a layout.
+    yield from (row for row, is_telling in blocks.items() if is_telling or len(blocks) > 1)
