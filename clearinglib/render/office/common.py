@@ -11,15 +11,12 @@ from clearinglib.core.errors import RunError
 from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Head, Picture
 from clearinglib.render.document import Document
 from clearinglib.render.fitting import fit
+from clearinglib.render.office.design import keep_design
 
 INK, GREY, RULE, PALE = "1B1F23", "59636E", "D5DAE0", "F1F4F7"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LABEL = re.compile(r"<text[^>]*>([^<]+)</text>")
 _LONGEST_DESCRIPTION = 1500
-_AS_A_DOCUMENT = {
-    b"wordprocessingml.template.main": b"wordprocessingml.document.main",
-    b"presentationml.template.main": b"presentationml.presentation.main",
-}
 File = TypeVar("File")
 
 
@@ -38,37 +35,24 @@ def description(block: Block) -> str:
 
 
 def opened(document: Document, setting: str, open_file: Callable[[Any], File]) -> File:
-    """The organisation's template, or else the library's own."""
+    """Open a file with the design of the organisation's template, or else of the library's own, and no content."""
     if setting not in document.templates:
-        return open_file(None)
+        blank: Any = open_file(None)
+        data = io.BytesIO()
+        blank.save(data)
+        return open_file(keep_design(data.getvalue()))
     try:
-        return open_file(_as_a_document(document.templates[setting]))
+        return open_file(keep_design(document.templates[setting]))
     except (KeyError, ValueError, SyntaxError, zipfile.BadZipFile):
         raise RunError(f"The {setting} could not be opened. Open it in Office, and save it again.") from None
 
 
-def _as_a_document(data: bytes) -> io.BytesIO:
-    """A .dotx or .potx differs only in the type that it declares."""
-    out = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(out, "w") as target:
-        for name in source.namelist():
-            part = source.read(name)
-            if name == "[Content_Types].xml":
-                for template, plain in _AS_A_DOCUMENT.items():
-                    part = part.replace(template, plain)
-            target.writestr(name, part)
-    return out
-
-
 def saved(file: Any, document: Document) -> bytes:
-    """With the report's own properties in place of the template's."""
+    """Return the file's bytes, with the report's title, author and date as its properties."""
     properties, made = file.core_properties, document.created.replace(tzinfo=None)
     properties.title, properties.author = clean(document.cover.title)[:255], clean(document.cover.organisation)[:255]
-    properties.last_modified_by = properties.comments = properties.subject = properties.keywords = ""
+    properties.last_modified_by = ""  # the library would name itself
     properties.created = properties.modified = made
-    relations = file.part.package._rels if hasattr(file, "slides") else file.part.package.rels
-    for key in [key for key, own in relations.items() if own.reltype.endswith("/thumbnail")]:
-        relations.pop(key)  # it shows the template's own first page
     out = io.BytesIO()
     file.save(out)
     return out.getvalue()

@@ -70,11 +70,6 @@ def _layout(file: Any, kind: PP_PLACEHOLDER) -> Any:
 
 def _blank_file(document: Document) -> Any:
     file = opened(document, "slide_template", pptx.Presentation)
-    for entry in list(file.slides._sldIdLst):  # a template may be last year's deck
-        file.part.drop_rel(entry.rId)
-        file.slides._sldIdLst.remove(entry)
-    for sections in file.element.xpath("./p:extLst/p:ext[*[local-name()='sectionLst']]"):
-        sections.getparent().remove(sections)
     if "slide_template" not in document.templates:
         file.slide_width, file.slide_height = map(Pt, _WIDE)
         file.element.sldSz.attrib.pop("type", None)

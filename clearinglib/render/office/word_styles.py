@@ -15,8 +15,6 @@ from clearinglib.render.office.common import GREY, INK, PALE, clean, opened
 
 W = nsdecls("w")
 _PAPERS = {"letter": (612, 792), "a4": (595.3, 841.9)}
-_CONTENT = ("/image", "/hyperlink", "/comments", "/chart", "/oleObject", "/package")
-"""Relations of a template's own text. It may be last year's report."""
 
 
 class _Style(NamedTuple):
@@ -52,11 +50,6 @@ _STYLES = {
 def blank_file(document: Document) -> Any:
     """A file with no text, and with every style that the report uses."""
     file, is_ours = opened(document, "word_template", docx.Document), "word_template" not in document.templates
-    for element in list(file.element.body):
-        if element.tag != qn("w:sectPr"):
-            file.element.body.remove(element)
-    for key in [key for key, own in file.part.rels.items() if own.reltype.endswith(_CONTENT)]:
-        del file.part.rels[key]
     for name, look in _STYLES.items():
         if is_ours or name not in file.styles:
             _define(file, name, look, document.cover.accent)
