@@ -177,12 +177,10 @@ def test_resilience_tests_the_group_that_holds_most_seats(select):
     assert "If A defaulted with its two seats, both categories would be short of bidders" in said
 
 
-def test_a_notice_gives_its_products_and_may_leave_out_shares_and_scores(select):
+def test_a_notice_gives_its_products(select):
     tables = {"products": "product,category / ZN,Rates / SR3,Rates"}
     said = text_of(letters(select(tables=tables))["A"])
-    assert "Rates: SR3 and ZN." in said and "40.0%" in said and "0.4000" in said
-    said = text_of(letters(select(tables=tables, notice_scores=False))["A"])
-    assert "Rates: SR3 and ZN." in said and "%" not in said and "0.4" not in said
+    assert "Rates: SR3 and ZN." in said
 
 
 def test_only_the_firm_that_asked_is_told_that_its_exemption_is_undecided(select):

@@ -1,15 +1,18 @@
 """A stress sweep's anonymous edition."""
 
+from decimal import Decimal
+
 from clearinglib.core.wording import counted
 from clearinglib.exhibits.anonymous.general import Exhibits, closing, leading_with_cover_2
-from clearinglib.exhibits.anonymous.listing import Listing, amount_cell, by_firm, spread_chart, spread_listing
+from clearinglib.exhibits.anonymous.listing import Listing, amount_cell, between, by_firm, spread_chart, spread_listing
 from clearinglib.exhibits.kit import charts
 from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Figures, say
-from clearinglib.exhibits.kit.disclosed import StressDisclosure
+from clearinglib.exhibits.kit.disclosed import Band, StressDisclosure
 from clearinglib.exhibits.kit.words import LAYERS, REACHED, capital, some
 from clearinglib.rules.layers import Layer
 
 _MOST_SCENARIOS = 20
+_MILLION = 1_000_000
 
 
 def _deepest(stress: StressDisclosure) -> str:
@@ -81,15 +84,23 @@ def worst_charges(stress: StressDisclosure) -> list[Block]:
     return [spread_chart("worst charges", stress.charges, stress.general)]
 
 
-def _multiple(multiple: float | None) -> Cell:
-    return Cell("") if multiple is None else Cell(f"{multiple:,.1f}×", multiple)
+def _format_multiple(band: Band) -> str:
+    """Return a band of multiples as text, such as `2×–5×`."""
+    return between(band, lambda millionths: f"{Decimal(millionths) / _MILLION:,f}×")
+
+
+def _multiple_cell(band: Band | None) -> Cell:
+    """Return a cell that shows a band of multiples, and sorts by its lower edge."""
+    if band is None:
+        return Cell("")
+    return Cell(_format_multiple(band), band.low / _MILLION)
 
 
 def _multiples(stress: StressDisclosure) -> Listing:
     losing = [own for own in stress.scenarios if own.past_fund is not None]
     rows = []
-    for own in sorted(losing, key=lambda own: own.past_fund or 0):
-        rows.append((own.scenario, _multiple(own.past_fund), _multiple(own.past_assessments)))
+    for own in sorted(losing, key=lambda own: own.past_fund or ()):
+        rows.append((own.scenario, _multiple_cell(own.past_fund), _multiple_cell(own.past_assessments)))
     columns = {"scenario": "Scenario", "fund": "Past the fund", "assessments": "Past assessments"}
     return Listing("reverse_stress", "every scenario in which a member loses", columns, rows)
 
@@ -99,27 +110,27 @@ def reverse_stress(stress: StressDisclosure) -> list[Block]:
     listing = _multiples(stress)
     if not listing.rows:
         return [say("No member loses in any scenario.")]
-    title = capital(f"the fund first runs out at about {listing.rows[0][1].text} a scenario’s losses")
-    note = "Multiples of each scenario’s losses, rounded down to a tenth."
+    title = capital(f"the fund first runs out at {listing.rows[0][1].text} a scenario’s losses")
+    note = "Multiples of each scenario’s losses, in bands."
     return [listing.grid(title, note, _MOST_SCENARIOS), *_frontier_chart(stress)]
 
 
 def _frontier(stress: StressDisclosure) -> Listing:
-    rows = [(groups, _multiple(multiple)) for groups, multiple in enumerate(stress.frontier, 1)]
+    rows = [(groups, _multiple_cell(multiple)) for groups, multiple in enumerate(stress.frontier, 1)]
     return Listing("frontier", "each number of groups in default", {"defaults": "Groups", "multiple": "Multiple"}, rows)
 
 
 def _frontier_chart(stress: StressDisclosure) -> list[Block]:
     if len(stress.frontier) < 2:
         return []
-    bars = [charts.Bar(counted(groups, "group"), own, f"{own:,.1f}×") for groups, own in enumerate(stress.frontier, 1)]
+    bars = []
+    for groups, band in enumerate(stress.frontier, 1):
+        bars.append(charts.Bar(counted(groups, "group"), band.low / _MILLION, _format_multiple(band)))
     svg = charts.bars(
         bars, stress.general.cover.accent, "The fund runs out at", (1, "As given"), max(1.05, bars[0].value)
     )
-    title = (
-        f"With {some(len(bars), 'group')} in default, the fund runs out at about {bars[-1].text} a scenario’s losses"
-    )
-    return [Chart(title, svg, "Multiples are rounded down to a tenth. Who defaults is withheld.")]
+    title = f"With {some(len(bars), 'group')} in default, the fund runs out at {bars[-1].text} a scenario’s losses"
+    return [Chart(title, svg, "Each bar ends at the bottom of its band. Who defaults is withheld.")]
 
 
 def stress_detail(stress: StressDisclosure) -> list[Block]:

@@ -9,7 +9,7 @@ from clearinglib.analyses.stress.stress import Stress
 from clearinglib.exhibits.disclosure.bands import band, bands_by_firm, spread
 from clearinglib.exhibits.disclosure.general import general
 from clearinglib.exhibits.disclosure.names import by_alias, mentions_in_words
-from clearinglib.exhibits.kit.disclosed import ScenarioReach, StressDisclosure
+from clearinglib.exhibits.kit.disclosed import Band, ScenarioReach, StressDisclosure
 from clearinglib.exhibits.kit.mentions import labels_of
 from clearinglib.solvers.sweep import DEPTHS
 
@@ -27,14 +27,17 @@ def disclose(stress: Stress) -> StressDisclosure:
         meets_cover_2=not stress.test.failures,
         depths=stress.depths,
         scenarios=sorted(_scenarios(stress), key=_deepest_first),
-        frontier=[_tenths(point.multiple) for point in stress.frontier_points],
+        frontier=[_band_multiple(point.multiple) for point in stress.frontier_points],
         charges=spread(charges),
         by_alias=by_alias(stress, bands_by_firm(charges)),
     )
 
 
-def _tenths(multiple: Fraction) -> float:
-    return math.floor(multiple * 10) / 10
+def _band_multiple(multiple: Fraction) -> Band:
+    """Return a multiple's band, in millionths. A firm that knows its own loss could turn an exact one into a fund."""
+    banded = band(max(1, math.floor(multiple * 1_000_000)))
+    assert banded is not None  # only zero has no band
+    return banded
 
 
 def _scenarios(stress: Stress) -> Iterator[ScenarioReach]:
@@ -42,12 +45,12 @@ def _scenarios(stress: Stress) -> Iterator[ScenarioReach]:
     for worst in stress.worst_of_scenarios:
         past_fund = past_assessments = None
         if past := multiples.get(worst.scenario):
-            past_fund, past_assessments = _tenths(past.fund), _tenths(past.assessments)
+            past_fund, past_assessments = _band_multiple(past.fund), _band_multiple(past.assessments)
         label = labels.get(worst.scenario, worst.scenario)
         yield ScenarioReach(label, worst.depth, band(worst.mutualized), past_fund, past_assessments)
 
 
 def _deepest_first(scenario: ScenarioReach) -> tuple[int, float, str]:
     """By what is shown, and not by the exact loss."""
-    multiple = math.inf if scenario.past_fund is None else scenario.past_fund
+    multiple = math.inf if scenario.past_fund is None else scenario.past_fund.low
     return -list(DEPTHS).index(scenario.depth), multiple, scenario.scenario

@@ -261,13 +261,13 @@ class FundDisclosure(Disclosure):
 
 
 class ScenarioReach(NamedTuple):
-    """One scenario's worst case, without its defaulters. The multiples are rounded down to tenths."""
+    """One scenario's worst case, without its defaulters. The multiples are bands, in millionths."""
 
     scenario: str
     depth: str
     mutualized: Band | None
-    past_fund: float | None
-    past_assessments: float | None
+    past_fund: Band | None
+    past_assessments: Band | None
 
 
 @dataclass(frozen=True)
@@ -277,7 +277,7 @@ class StressDisclosure(Disclosure):
     meets_cover_2: bool
     depths: Mapping[str, int]
     scenarios: Sequence[ScenarioReach]
-    frontier: Sequence[float]
-    """For one group in default, two and so on, the multiple at which the fund runs out, rounded down to a tenth."""
+    frontier: Sequence[Band]
+    """For one group in default, two and so on, the band of the multiple at which the fund runs out, in millionths."""
     charges: Spread
     by_alias: Mapping[str, Band]

@@ -33,6 +33,11 @@ _TO_THE_FIRM = {
 }
 _EVERY_CATEGORY = 99
 _MOST_PRODUCTS = 60
+_FEWEST_OTHER_FIRMS = 4
+_SHARES_WITHHELD = (
+    "We give no shares or score in a category where fewer than four other firms have activity of each kind, since "
+    "they would reveal those firms’ figures."
+)
 _DUTIES = (
     "A mandated firm takes part in default drills, and bids in each default auction in its categories where it has "
     "proprietary open interest (Rule 914.2). It must report any change in its ability to do so (914.3)."
@@ -114,7 +119,11 @@ def _categories_table(selection: Selection, ed: Edition) -> Block:
         note = f"From your activity from {selection.window}."
     if ed.reader in selection.roster.heirs.values():
         note += " The activity and mandates of any firm that merged into yours count as your own."
-    rows = [_row(selection, panel, panel.candidate(ed.reader)) for panel in _panels(selection, ed)]
+    panels = _panels(selection, ed)
+    ranked = [panel for panel in panels if not panel.category.otc]
+    if selection.settings.notice_scores and not all(_may_give_shares(panel, ed.reader) for panel in ranked):
+        note += f" {_SHARES_WITHHELD}"
+    rows = [_row(selection, panel, panel.candidate(ed.reader)) for panel in panels]
     return grid(ed, "", columns, [row[: len(columns)] for row in rows], note.strip())
 
 
@@ -122,9 +131,25 @@ def _panels(selection: Selection, ed: Edition) -> list[Panel]:
     return [panel for panel in selection.panels if panel.candidate(ed.reader).change]
 
 
+def _may_give_shares(panel: Panel, reader: str) -> bool:
+    """Return whether enough other firms are active in a category for a firm to be told its shares and score.
+
+    A firm's own figure over its share is the total of that factor, so each factor needs enough firms behind it. The
+    score would give away a share that was left out, so they are all given or none is.
+    """
+    # Where the desk gives the scores there are no factors, and the score may itself be a share.
+    figures = {candidate.member: candidate.shares or (candidate.score,) for candidate in panel.candidates}
+    others_by_factor = []
+    for factor in zip(*figures.values(), strict=True):
+        active = {member for member, share in zip(figures, factor, strict=True) if share}
+        if active:  # a factor that is zero for everybody reveals no total
+            others_by_factor.append(len(active - {reader}))
+    return min(others_by_factor, default=0) >= _FEWEST_OTHER_FIRMS
+
+
 def _row(selection: Selection, panel: Panel, candidate: Candidate) -> tuple[Any, ...]:
     figures: list[Any] = [*candidate.shares, Cell(score_text(candidate))]
-    if panel.category.otc:
+    if panel.category.otc or not _may_give_shares(panel, candidate.member):
         figures = [None] * len(figures)
     return panel.category.category, phrase(candidate.change), _why(selection, panel, candidate), *figures
 
