@@ -1,12 +1,14 @@
 """Cells of the result tables that differ, before and after, as a table for each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from clearinglib.analyses.compare import Change
 from clearinglib.analyses.investigation import differences
-from clearinglib.core.table import Kind
+from clearinglib.core.table import Kind, unguard
 from clearinglib.exhibits.kit.blocks import Block
 from clearinglib.exhibits.kit.edition import Edition
 from clearinglib.exhibits.kit.grids import Col, grid
@@ -35,11 +37,25 @@ _NOUNS = {
     "refunds": _Noun("refund", "refunds"),
     "sales": _Noun("sale", "sales"),
     "timeliness": _Noun("milestone", "milestones"),
+    "porting": _Noun("porting result", "porting results"),
     "ranking": _Noun("status", "statuses"),
 }
 _ANY_FIGURE = _Noun("figure", "figures")
 _AWARDS = "A winner pays a positive amount, and is paid a negative one. A blank means that it won nothing."
 _MOST_AWARDS_NAMED = 2
+_PARSERS: dict[Kind, Callable[[str], Any]] = {
+    Kind.MONEY: differences.cents,
+    Kind.COUNT: int,
+    Kind.SHARE: Fraction,
+    Kind.FACTOR: Fraction,
+    Kind.PRICE: Fraction,
+    Kind.WORD: phrase,
+    Kind.FLAG: phrase,
+    Kind.FIRMS: lambda text: unguard(text).split("; "),
+    Kind.DATE: date.fromisoformat,
+    Kind.TIME: datetime.fromisoformat,
+}
+"""Any other kind of column is shown as its text."""
 
 
 def before_and_after(ed: Edition, changes: Iterable[Change], most: int, rest: str) -> list[Block]:
@@ -121,14 +137,11 @@ def _key_text(text: str, kind: Kind) -> str:
     return text
 
 
-def _cell_value(value: str | Decimal | None, kind: Kind) -> int | str | None:
+def _cell_value(value: str | Decimal | None, kind: Kind) -> Any:
+    """Turn a result table's text back into the value that a grid formats for a column of this kind."""
     if value is None or value == "":
         return None
-    if kind is Kind.MONEY:
-        return differences.cents(value)
-    if kind is Kind.WORD:
-        return phrase(str(value))
-    return int(value)
+    return _PARSERS.get(kind, unguard)(str(value))
 
 
 def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
