@@ -7,6 +7,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import PurePosixPath
 from typing import IO
 
@@ -27,10 +28,18 @@ def is_litter(path: str) -> bool:
 
 
 class Allowance:
-    """How many more bytes one table's parts may hold, unpacked."""
+    """How many more parts one table may have, and how many more bytes they may hold, unpacked."""
 
     def __init__(self) -> None:
         self.left = limits.FILE_BYTES
+        self.parts_left = limits.PARTS
+
+    def take_parts(self, count: int, name: str) -> None:
+        """Count some files as parts of the table, and raise InputError if that makes too many."""
+        self.parts_left -= count
+        if self.parts_left < 0:
+            message = f"With this, the table has more files than the limit of {limits.PARTS:,}. Join them into fewer."
+            raise refuse(name, message)
 
     def take(self, size: int, name: str) -> None:
         """Raises once they are used up."""
@@ -67,12 +76,21 @@ def _path_of(member: zipfile.ZipInfo, archive: str) -> str:
     return path.removeprefix("./")
 
 
+def _list_files(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[str, zipfile.ZipInfo]]:
+    """Yield each entry of a zip with its path there, leaving out folders and litter."""
+    for member in archive.infolist():
+        path = _path_of(member, name)
+        if path and path[-1] != "/" and not is_litter(path):
+            yield path, member
+
+
 def unzipped(name: str, data: bytes, allowance: Allowance) -> Iterator[tuple[str, bytes]]:
     """Each file in a zip with its path there, in order, one at a time."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        members = [(_path_of(member, name), member) for member in archive.infolist()]
-        members = [(path, member) for path, member in members if path and path[-1] != "/" and not is_litter(path)]
+        # The files are counted before any is unpacked, and no further than the limit, so a refusal is quick.
+        members = list(islice(_list_files(archive, name), allowance.parts_left + 1))
+        allowance.take_parts(len(members), name)
         Allowance().take(sum(member.file_size for _, member in members), name)
         for path, member in sorted(members, key=lambda own: natural(own[0])):
             with archive.open(member) as stream:
