@@ -12,6 +12,7 @@ from clearinglib.core.table import Kind, Layout
 from clearinglib.exhibits.disclosure.names import aliases
 from clearinglib.exhibits.gate import letters, models, sheets
 from clearinglib.exhibits.kit.blocks import Block, Data, say
+from clearinglib.exhibits.kit.mentions import everyone_in
 from clearinglib.exhibits.kit.sheets import Workbook
 from clearinglib.inputs.earlier import ALIASES
 from clearinglib.inputs.stored import PARAMS, is_a_runs_own, read_manifest
@@ -41,6 +42,9 @@ class Delivery:
     workbook: Workbook | None
     letters: dict[str, list[Block]]
     notes: list[str]
+    names: list[str]
+    """The names and ids that an anonymous edition must not hold. A named edition has none."""
+    currency: str
 
 
 def computed_files(analysis: Analysis) -> dict[str, bytes]:
@@ -73,6 +77,8 @@ def delivery_of(presented: Analysis, given: Analysis, with_workbook: bool) -> De
         workbook,
         letters(presented) if wants_letters else {},
         list(_notes(presented, given)),
+        list(everyone_in(presented).stand_ins) if presented.settings.anonymize else [],
+        presented.settings.currency,
     )
 
 

@@ -1,90 +1,59 @@
 """`clearing tables --out`: a folder gets every new table or none, and nothing of the user's is replaced."""
 
-import secrets
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.core.errors import InputError, Problem, RunError
-from clearinglib.inputs.tables.schema import SCHEMAS
-from clearinglib.runs.folder import refuse_inside_run, write_files
-from clearinglib.runs.held import discard, patiently
+from clearinglib.core.errors import InputError, Problem
+from clearinglib.inputs.stored import digest
+from clearinglib.runs.folder import refuse_inside_run
+from clearinglib.runs.writing import in_use_error, write_together
 
-_ASIDE = ".clearing-tables-"
+RECORD = ".clearing-tables.json"
+"""The hash of each table that was exported to a folder, by which an edited one is told from ours."""
+_AN_INPUT = "This is an input of the analysis, so it is not replaced. Choose another folder."
+_EDITED = (
+    "This has been edited since it was exported, or is not known to be an export, so it is not replaced. "
+    "Move or delete it, or choose another folder."
+)
 
 
 def write_tables(analysis: Analysis, names: Sequence[str], folder: Path) -> None:
-    """An earlier export of the same table is replaced. An input, or any other file, is not."""
+    """Export result tables as CSV files. An earlier export is replaced only if nobody has changed it."""
     refuse_inside_run(folder)
     files = {f"{name}.csv": analysis.result(name).csv() for name in names}
+    hashes = {name: digest(data) for name, data in files.items()}
     try:
-        _refuse_other_files(analysis, files, folder)
+        recorded = _read_record(folder)
+        _refuse_users_files(analysis, hashes, recorded, folder)
     except PermissionError as error:
-        raise _in_use(Path(error.filename), error) from None
-    _replace_together(files, folder)
+        raise in_use_error(Path(error.filename), error) from None
+    files[RECORD] = json.dumps(recorded | hashes, indent=2).encode()
+    write_together(files, folder, replace=True)
 
 
-def _is_an_export(path: Path, data: bytes) -> bool:
-    """Whether a file is an earlier export of this table. `mandates.csv` is an input too, and may have been edited."""
-    found = path.read_bytes()
-    return found == data or (path.stem not in SCHEMAS and found.startswith(data.partition(b"\n")[0] + b"\n"))
+def _read_record(folder: Path) -> dict[str, str]:
+    """Return the hashes of earlier exports. A missing or damaged record vouches for no file."""
+    try:
+        return dict(json.loads((folder / RECORD).read_bytes()))
+    except (FileNotFoundError, TypeError, ValueError):
+        return {}
 
 
-def _refuse_other_files(analysis: Analysis, files: Mapping[str, bytes], folder: Path) -> None:
-    read = {path.resolve() for path in analysis.inputs.snapshot.files}
-    message = "This could be an input, or some other file of yours. Move it, or choose another folder."
+def _refuse_users_files(
+    analysis: Analysis, hashes: Mapping[str, str], recorded: Mapping[str, str], folder: Path
+) -> None:
+    """Refuse to replace an input, or a file that is neither the new table nor the one last exported."""
+    inputs = {path.resolve() for path in analysis.inputs.snapshot.files}
     problems = []
-    for name, data in files.items():
+    for name, new_hash in hashes.items():
         path = folder / name
-        if path.exists() and (path.is_dir() or path.resolve() in read or not _is_an_export(path, data)):
-            problems.append(Problem(str(path), message))
+        if not path.exists():
+            continue
+        if path.resolve() in inputs:
+            problems.append(Problem(str(path), _AN_INPUT))
+        elif path.is_dir() or digest(path.read_bytes()) not in (new_hash, recorded.get(name)):
+            problems.append(Problem(str(path), _EDITED))
     if problems:
         raise InputError(problems)
-
-
-def _in_use(path: Path, error: OSError) -> RunError:
-    return RunError(
-        f"{path} could not be replaced: {error.strerror}. No table was changed. "
-        "If it is open in Excel or another program, close it and try again."
-    )
-
-
-def _replace_together(files: Mapping[str, bytes], folder: Path) -> None:
-    """Every old table leaves before a new one arrives, so the folder never holds some of each."""
-    aside = folder / f"{_ASIDE}{secrets.token_hex(4)}"
-    old, new = aside / "old", aside / "new"
-    moves = [(folder / name, old / name) for name in files if (folder / name).exists()]
-    moves += [(new / name, folder / name) for name in files]
-    begun = []
-    try:
-        old.mkdir(parents=True)
-        write_files(files, new)
-        for source, target in moves:
-            begun.append((source, target))
-            _move(source, target, folder)
-    except BaseException:
-        _undo(begun, old)
-        discard(aside)
-        raise
-    discard(aside)
-
-
-def _move(source: Path, target: Path, folder: Path) -> None:
-    try:
-        patiently(source.replace, target)
-    except OSError as error:
-        raise _in_use(folder / source.name, error) from None
-
-
-def _undo(moves: Sequence[tuple[Path, Path]], old: Path) -> None:
-    """Take back, from the last, each move that was made. If one cannot be, the old tables are kept where they are."""
-    for source, target in reversed(moves):
-        if source.exists():
-            continue
-        try:
-            patiently(target.replace, source)
-        except OSError as error:
-            raise RunError(
-                f"The tables could not be replaced, nor {source.name} put back: {error.strerror}. Some are missing, "
-                f"and the earlier ones are kept in {old}. Close any program that has one open, and try again."
-            ) from None

@@ -14,6 +14,7 @@ from pathlib import Path
 from clearinglib.core.errors import RunError, refuse
 from clearinglib.inputs.stored import MANIFEST
 from clearinglib.runs.held import discard, patiently
+from clearinglib.runs.writing import write_file
 
 _PARTIAL = ".clearing-partial-"
 _TAKEN = "This already exists, and nothing is ever replaced. Choose a new folder."
@@ -55,18 +56,6 @@ def refuse_inside_run(folder: Path) -> None:
             raise refuse(str(folder), "This is in a finished run, which must stay as it is. Choose another folder.")
 
 
-def write_files(files: Mapping[str, bytes], folder: Path) -> None:
-    """Write each file in turn. A failure names its file, which the system's own error may not."""
-    for name, data in files.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            path.write_bytes(data)
-        except OSError as error:
-            error.filename = str(path)
-            raise
-
-
 def publish(files: Mapping[str, bytes], folder: Path, exactly: bool) -> Path:
     """Write beside the folder under a hidden name, then rename. Unless `exactly`, take the next free name.
 
@@ -74,11 +63,11 @@ def publish(files: Mapping[str, bytes], folder: Path, exactly: bool) -> Path:
     """
     if folder.name in ("", "..") or folder.is_symlink():
         folder = folder.resolve()
-    folder.parent.mkdir(parents=True, exist_ok=True)
     _remove_stale(folder.parent)
     hidden = folder.parent / f"{_PARTIAL}{secrets.token_hex(4)}"
     try:
-        write_files(files, hidden)
+        for name, data in files.items():
+            write_file(hidden / name, data)
     except BaseException:
         discard(hidden)
         raise

@@ -8,6 +8,7 @@ from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.exhibits.drill.forms import bid_form
 from clearinglib.render.bid_form import form_workbook
 from clearinglib.runs.folder import numbered, refuse_inside_run, safe_name
+from clearinglib.runs.writing import write_together
 
 
 def write_forms(params: Path, changes: dict[str, Any], folder: Path) -> list[Path]:
@@ -24,8 +25,5 @@ def write_forms(params: Path, changes: dict[str, Any], folder: Path) -> list[Pat
     message = "This already exists, and nothing is ever replaced. Choose a new folder."
     if problems := [Problem(str(path), message) for path in forms if path.exists()]:
         raise InputError(problems)
-    folder.mkdir(parents=True, exist_ok=True)
-    for path, data in forms.items():
-        with path.open("xb") as file:
-            file.write(data)
+    write_together({path.name: data for path, data in forms.items()}, folder)
     return list(forms)

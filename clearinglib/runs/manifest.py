@@ -17,6 +17,8 @@ from clearinglib.reports import REPORTS
 from clearinglib.version import __version__
 
 NOTEBOOK = "notebook.ipynb"
+SHARE = "share"
+"""The folder of an anonymous run that holds copies of the files that may be shared, and nothing else."""
 GIT_ATTRIBUTES = b"* -text\n"
 """Without this, Git may change the line endings of a run that is committed, which then does not verify."""
 _PACKAGES = ("papermill", "nbconvert", "matplotlib", "typst", "numpy", "pyarrow", "holidays")
@@ -53,7 +55,8 @@ def account(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _shareable(account: Mapping[str, Any], files: Collection[str]) -> list[str]:
+def shareable_files(account: Mapping[str, Any], files: Collection[str]) -> list[str]:
+    """Return those of a run's files that may be shared, which are the reports of an anonymous run."""
     if not account["anonymous"]:
         return []
     return [format.file for format in FORMATS.values() if format.file in files]
@@ -71,7 +74,7 @@ def manifest(account: Mapping[str, Any], hashes: Mapping[str, str], created: dat
             **account,
             "date": account["date"] or created.date().isoformat(),
             "versions": versions,
-            "shareable": _shareable(account, hashes),
+            "shareable": shareable_files(account, hashes),
             "files": dict(sorted(hashes.items())),
         }
     )
@@ -106,8 +109,9 @@ def readme(account: Mapping[str, Any], files: Collection[str]) -> bytes:
         lines += ["THIS RUN IS A WHAT-IF", "", "Its report, tables and letters all follow these edits to its inputs:"]
         lines += [*(f"- {edit}" for edit in account["what_if"]), ""]
     lines += ["WHAT MAY BE SHARED", ""]
-    if names := _shareable(account, files):
+    if names := shareable_files(account, files):
         lines.append(f"Anonymous, and fit for a committee on which members sit: {', '.join(names)}.")
+        lines.append(f"The folder {SHARE}/ holds copies of these and nothing else. Send that folder, never this one.")
         lines.append("They name no firm, but a reader who knows a firm's business or conduct may still recognise it.")
     else:
         lines.append(

@@ -26,6 +26,7 @@ from clearinglib.runs.delivery import Delivery
 from clearinglib.runs.extras import refuse_idle_extras
 from clearinglib.runs.folder import numbered, publish, refuse_inside_run, refuse_occupied, safe_name
 from clearinglib.runs.kernel import Kernel
+from clearinglib.runs.writing import write_file
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def run(
     """Make a whole run folder from an analysis, as `clearing run` does from a parameter file, and return its path.
 
     The folder keeps the analysis's inputs, DataFrames as CSV files, and any what-if's edits, so `clearing verify` can
-    recompute it. `out` must be new or empty; by default it is a new folder under `reports/`.
+    recompute it. `out` must be new or empty; by default it is a new folder under `reports/`. An anonymous run has
+    `share/`, with copies of the files that may be shared.
     """
     if current_run():
         raise refuse("run", "This notebook is already making a run, which records what it shows. Remove this call.")
@@ -97,6 +99,13 @@ def make_run(
         rendering = pool.submit(_editions, executed, delivery, analysis, formats, path.parent, destination.created)
         kernel.stop()
     files, warnings = rendering.result()
+    shared = {name: files[name] for name in manifest.shareable_files(delivery.account, files)}
+    if shared:
+        from clearinglib.runs.leaks import refuse_named_firms  # slow to import, and a named run has no use for it
+
+        progress("Searching the anonymous edition for names")
+        refuse_named_firms(shared, delivery.names, delivery.currency, analysis.inputs.templates)
+    files |= {f"{manifest.SHARE}/{name}": data for name, data in shared.items()}
     files |= delivery.files | _large_inputs(delivery, analysis) | {manifest.NOTEBOOK: source}
     files[".gitattributes"] = manifest.GIT_ATTRIBUTES
     files["README.txt"] = manifest.readme(delivery.account, files)
@@ -104,7 +113,10 @@ def make_run(
     files[MANIFEST] = manifest.manifest(delivery.account, hashes, destination.created)
     folder = publish(files, destination.folder, destination.exactly)
     progress()
-    return folder, [*delivery.notes, *dict.fromkeys(warnings)]
+    notes = [*delivery.notes, *dict.fromkeys(warnings)]
+    if shared:
+        notes.append(f"The files that may be shared are in {folder / manifest.SHARE}")
+    return folder, notes
 
 
 def _prepare_renderers(formats: Sequence[Format]) -> None:
@@ -179,9 +191,8 @@ def _failed(error: execute.CellError, notebook: Path, folder: Path) -> Exception
 def _keep(notebook: bytes, folder: Path) -> Path:
     """Save a failed notebook beside where its run would have been."""
     folder = folder.absolute()
-    folder.parent.mkdir(parents=True, exist_ok=True)
     for path in numbered(folder.with_name(f"{folder.name}-failed"), ".ipynb"):
-        with suppress(FileExistsError), path.open("xb") as file:
-            file.write(notebook)
+        with suppress(FileExistsError):
+            write_file(path, notebook)
             break
     return path

@@ -6,6 +6,7 @@ from pathlib import Path
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.reports import REPORTS, resolve
+from clearinglib.runs.writing import write_together
 
 
 def starter_folder() -> Path:
@@ -44,8 +45,5 @@ def copy_starter(folder: Path) -> None:
             problems.append(Problem(str(path), "This exists, and would be overwritten. Choose a new folder."))
     if problems:
         raise InputError(problems)
-    for name, data in (*samples.items(), *_blank_workbooks()):
-        path = folder / name
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(data)
+    files = samples | dict(_blank_workbooks())
+    write_together({name.as_posix(): data for name, data in files.items() if not (folder / name).exists()}, folder)

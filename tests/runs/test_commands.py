@@ -8,7 +8,6 @@ import re
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import nbformat
 import openpyxl
@@ -21,6 +20,7 @@ import clearinglib as cl
 from clearinglib.inputs.settings.declarations import declared, names
 from clearinglib.runs.folder import publish, safe_name
 from clearinglib.runs.verify import verify_run
+from clearinglib.runs.writing import write_file
 
 ONE_LOT = CASES / "one-lot" / "params.yaml"
 EMPTY_SECTION = re.compile(r'</h2>\s*(<h2|<p class="absent)')
@@ -112,14 +112,11 @@ def test_a_stopped_run_leaves_no_folder_and_no_kernel(tmp_path, stop):
 
 
 def test_a_full_disk_leaves_no_half_written_run(tmp_path, monkeypatch):
-    write = Path.write_bytes
-
     def full(path, data):
-        if path.name == "b":
-            raise OSError(errno.ENOSPC, "No space left on device")
-        return write(path, data)
+        write_file(path, b"")
+        raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", full)
+    monkeypatch.setattr("clearinglib.runs.folder.write_file", full)
     with pytest.raises(OSError, match="No space"):
         publish({"a": b"1", "b": b"2"}, tmp_path / "run", exactly=True)
     assert not list(tmp_path.iterdir())

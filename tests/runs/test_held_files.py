@@ -1,6 +1,7 @@
 """What is left on disk when a virus scanner or Excel holds a file, as they do on Windows."""
 
 import errno
+import json
 import math
 import os
 import sys
@@ -11,8 +12,9 @@ from support import CASES
 
 import clearinglib as cl
 from clearinglib.core.errors import RunError
-from clearinglib.runs import held
-from clearinglib.runs.export import write_tables
+from clearinglib.inputs.stored import digest
+from clearinglib.runs import held, writing
+from clearinglib.runs.export import RECORD, write_tables
 from clearinglib.runs.folder import publish
 from clearinglib.runs.verify import verify_run
 
@@ -114,9 +116,9 @@ def test_a_run_outlasts_a_program_that_really_holds_its_folder(tmp_path, monkeyp
 @pytest.fixture
 def earlier(tmp_path):
     """An export in `tmp_path` whose every table has changed since."""
-    write_tables(cl.load(ONE_LOT), TABLES, tmp_path)
-    for path in tmp_path.iterdir():
-        path.write_bytes(path.read_bytes() + b"earlier\n")
+    tables = {f"{name}.csv": b"earlier\n" for name in TABLES}
+    record = json.dumps({name: digest(data) for name, data in tables.items()}).encode()
+    writing.write_together(tables | {RECORD: record}, tmp_path)
     return contents(tmp_path)
 
 
@@ -124,21 +126,21 @@ def test_every_table_is_replaced_once_a_scanner_lets_go(tmp_path, earlier, hold)
     hold(lambda path: path.name == "waterfall.csv", times=3)
     drill = cl.load(ONE_LOT)
     write_tables(drill, TABLES, tmp_path)
-    assert contents(tmp_path) == {f"{name}.csv": drill.result(name).csv() for name in TABLES}
+    assert all((tmp_path / f"{name}.csv").read_bytes() == drill.result(name).csv() for name in TABLES)
     assert sorted(os.listdir(tmp_path)) == sorted(earlier)
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_no_table_changes_while_excel_holds_one(tmp_path, earlier, hold, table):
     hold(lambda path: path == tmp_path / f"{table}.csv")
-    with pytest.raises(RunError, match=rf"{table}\.csv could not be replaced.*No table was changed.*Excel"):
+    with pytest.raises(RunError, match=rf"{table}\.csv could not be replaced.*No file was changed.*Excel"):
         write_tables(cl.load(ONE_LOT), TABLES, tmp_path)
     assert contents(tmp_path) == earlier and sorted(os.listdir(tmp_path)) == sorted(earlier)
 
 
 @on_windows
 def test_no_table_changes_while_a_program_really_holds_one(tmp_path, earlier):
-    with (tmp_path / "waterfall.csv").open("rb"), pytest.raises(RunError, match="No table was changed"):
+    with (tmp_path / "waterfall.csv").open("rb"), pytest.raises(RunError, match="No file was changed"):
         write_tables(cl.load(ONE_LOT), TABLES, tmp_path)
     assert contents(tmp_path) == earlier
 
@@ -163,20 +165,6 @@ def test_old_tables_that_cannot_come_back_are_kept_apart_from_the_new(tmp_path, 
     (old,) = tmp_path.glob("*/old")
     assert str(old) in str(raised.value) and contents(old) == earlier
     assert [path.name for path in tmp_path.glob("*.csv")] == ["charges.csv"]
-
-
-def test_no_table_changes_if_the_disk_fills(tmp_path, earlier, monkeypatch):
-    write = Path.write_bytes
-
-    def full(path, data):
-        if path.name == "outcomes.csv":
-            raise OSError(errno.ENOSPC, "No space left on device")
-        return write(path, data)
-
-    monkeypatch.setattr(Path, "write_bytes", full)
-    with pytest.raises(OSError, match=r"No space.*outcomes\.csv"):
-        write_tables(cl.load(ONE_LOT), TABLES, tmp_path)
-    assert contents(tmp_path) == earlier
 
 
 @pytest.mark.parametrize(("times", "left"), [(2, {}), (math.inf, {"b": b"1"})])

@@ -26,6 +26,8 @@ _UNMISTAKABLE = 6
 _STROKED = str.maketrans("øØłŁđĐıħ", "oOlLdDih")
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "æ": "ae", "ø": "oe", "å": "aa", "œ": "oe"})
 _WORD_START = "(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))"
+_WITHIN_A_WORD = re.compile(r"[A-Za-z\d][a-z\d]|[A-Z\d][A-Z](?![a-z])")
+"""Two characters of one word. A capital starts another in `AresBook` and in `1Summary`."""
 
 
 def has_stand_ins(text: str) -> bool:
@@ -122,6 +124,20 @@ class Mentions:
             r"<!--(.*?)-->|>([^<>]+)</(?:text|tspan|title|desc)>", data.decode(errors="ignore"), re.DOTALL
         )
         return self.in_file(data) or any(self.in_prose(html.unescape("".join(label))) for label in labels)
+
+    def find_words(self, text: str) -> list[str]:
+        """Return each distinct word or phrase of a text that holds a name. A short name must be a whole word."""
+        text = _visible(text)
+        plain, found = _unaccented(text), set()
+        for start, end, _ in self._places(text, in_label=False):
+            first, last = start, end
+            while first and _WITHIN_A_WORD.match(plain, first - 1):
+                first -= 1
+            while _WITHIN_A_WORD.match(plain, last - 1):
+                last += 1
+            if (first, last) == (start, end) or end - start >= _UNMISTAKABLE:
+                found.add(text[first:last])
+        return sorted(found)
 
     def replaced(self, text: str) -> str:
         """The text with a stand-in for each name. Where names overlap, the longest counts."""
