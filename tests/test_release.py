@@ -7,8 +7,8 @@ import pytest
 from support import ROOT, clearing, pdf_pages, rows_of, run_examples
 
 import clearinglib as cl
-from clearinglib.analyses.corrections import CORRECTIONS, LABELS
 from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.runs.verify import LABELS
 
 KEPT = ROOT / "tests" / "release"
 RELEASES = sorted(path for path in KEPT.iterdir() if path.is_dir())
@@ -79,15 +79,12 @@ def test_a_stored_run_verifies_and_opens(run):
     assert cl.load(run).kind == json.loads((run / "manifest.json").read_bytes())["analysis"]
 
 
-def test_the_manual_lists_every_correction():
-    page = (ROOT / "docs" / "upgrading.md").read_text(encoding="utf-8")
-    assert [own.says for own in CORRECTIONS if own.says not in page] == []
-
-
-def test_a_figure_that_has_been_corrected_is_explained_and_its_files_are_called_intact():
-    done = clearing("verify", KEPT / "1.0.0" / "corrected" / "cds-house-first")
-    assert done.returncode == 1 and "Its files are intact" in done.stderr and "(8H802.A.2)" in done.stderr
-    assert cl.load(KEPT / "1.0.0" / "corrected" / "cds-house-first").kind == "drill"
+@each("run", "corrected/*")
+def test_a_run_whose_figures_have_been_corrected_is_called_intact_and_still_opens(run):
+    done = clearing("verify", run)
+    assert done.returncode == 1 and "Its files are intact" in done.stderr
+    assert "tables/charges.csv" in done.stderr and "CHANGELOG.md" in done.stderr
+    assert cl.load(run).kind == "drill"
 
 
 def test_a_stored_run_can_be_run_again_compared_and_used_as_history(release, tmp_path):

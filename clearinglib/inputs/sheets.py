@@ -52,6 +52,7 @@ class Opener:
                     raise refuse(f"{name}/{inner}", "This is a zip within a zip. Unpack the outer one.")
                 yield from self._unpacked(f"{name}/{inner}", content, True, inner)
             return
+        self.allowance.take_parts(1, name)
         self.allowance.take(0 if suffix == ".gz" else len(data), name)
         yield from self._unpacked(name, data, is_one_of_several, path or name)
 

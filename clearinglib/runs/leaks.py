@@ -22,14 +22,12 @@ _SEPARATOR = "\n" * 4
 """Too wide a gap for the name finder to take as the space within a name."""
 _SOURCES_OF_WORDING = (
     *(f"{layer}/**/*.py" for layer in ("core", "rules", "analyses", "exhibits", "render")),
-    *(
-        "reports.py",
-        "inputs/settings/*.py",
-        "rules/**/*.yaml",
-        "exhibits/**/*.txt",
-        "render/**/*.j2",
-        "render/**/*.typ",
-    ),
+    "reports.py",
+    "inputs/settings/declarations.py",
+    "rules/**/*.yaml",
+    "exhibits/**/*.txt",
+    "render/**/*.j2",
+    "render/**/*.typ",
 )
 """The files whose words can reach a report. Others hold the samples' firms, and every currency's code."""
 _XLSXWRITERS_WORDS = "Microsoft Excel Worksheets Named Ranges Print Area Print Titles"
@@ -106,8 +104,8 @@ def _read_our_wording() -> str:
 
 
 def _string_literals(node: ast.AST) -> Iterator[str]:
-    """Yield the strings in some code, with 0 for each field of an f-string. Docstrings are never printed."""
-    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+    """Yield the strings in some code, with 0 for each field. No report prints a docstring or an error."""
+    if isinstance(node, ast.Raise) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
         return
     if isinstance(node, ast.JoinedStr):
         yield " ".join(str(piece.value) if isinstance(piece, ast.Constant) else "0" for piece in node.values)

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.corrections import CORRECTED_IN, LABELS, explaining
 from clearinglib.core.errors import InputError, Problem
 from clearinglib.core.table import read_result
 from clearinglib.core.wording import listed
@@ -23,6 +22,8 @@ from clearinglib.inputs.stored import MANIFEST, PARAMS, added_files, name_in, re
 from clearinglib.runs.manifest import NOTEBOOK, serialise
 from clearinglib.version import __version__
 
+LABELS = ("paragraph", "basis")
+"""The columns that say where a figure comes from. A later release may correct them without changing the figure."""
 _ALWAYS = (PARAMS, NOTEBOOK, "report.ipynb", "trace.csv")
 """Every run has these, whatever its formats."""
 
@@ -86,27 +87,17 @@ def verify_run(folder: Path) -> list[str]:
         return [why, *map(str, error.problems)]
     faults = [*_misdescribed(manifest, analysis), *_missing_tables(manifest, analysis)]
     made_by = manifest["versions"].get("clearinglib")
-    is_earlier = _release(made_by) < _release(CORRECTED_IN)
+    is_earlier = _release(made_by) < _release(__version__)
     tables = [name for name in manifest["files"] if name.startswith("tables/")]
     differing = [name for name in tables if not _recomputes(folder / name, analysis, LABELS if is_earlier else ())]
-    corrected: dict[str, list[str]] = {}
-    for name in differing:
-        corrections = explaining(analysis, Path(name).stem) if is_earlier else []
-        if not corrections:
-            faults.append(f"{name} is not what the inputs give now. The run was made by clearinglib {made_by}.")
-        for correction in corrections:
-            corrected.setdefault(correction.says, []).append(name)
-    return faults + _explained(corrected, made_by)
-
-
-def _explained(corrected: Mapping[str, list[str]], made_by: object) -> list[str]:
-    if not corrected:
-        return []
-    opening = (
-        f"Its files are intact, but clearinglib {made_by} made it, and figures have been corrected since. "
-        "Run it again for today's. The corrections that bear on its inputs are:"
-    )
-    return [opening, *(f"{says} See {listed(names, len(names))}." for says, names in corrected.items())]
+    if differing and is_earlier:
+        return [
+            *faults,
+            f"Its files are intact, but clearinglib {made_by} made it, and {__version__} computes other figures for "
+            f"{listed(differing, len(differing))}.",
+            "CHANGELOG.md lists the figures that have been corrected. Run it again for today's.",
+        ]
+    return faults + [f"{name} is not what the inputs give." for name in differing]
 
 
 def _misdescribed(manifest: Mapping[str, Any], analysis: Analysis) -> Iterator[str]:

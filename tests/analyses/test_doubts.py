@@ -142,6 +142,13 @@ def test_a_run_keeps_its_reasons_and_diff_shows_them(tmp_path):
         (SOLD | {"bids": "lot,bidder,price,Note / Oil,Ash,-40e6,Bid withdrawn"}, ["bids.include: Note"]),
         (SOLD | {"bids": "lot,bidder,price,reason / Oil,Ash,-40e6,Unsigned"}, ["bids.reason: Ash on Oil"]),
         (SOLD | {"volunteers": "category,bidder / Energy,Birchh"}, ["volunteers.bidder: Birchh"]),
+        (
+            {
+                "lots": f"{LOT},mark / Oil,Energy,100e6,-40e6 / Oil again,Energy,100e6,-40e6",
+                "bids": "lot,bidder,price / Oil again,Ash,-45e6",
+            },
+            ["lots.mark: Oil, beside Oil again"],
+        ),
         (PORTED, ["ports.variation: Cedar, customer futures"]),
         ({"fx": "currency,rate / JPY,150 / GBP,1.25 / EUR,0.95"}, ["fx.rate: JPY"]),
         (

@@ -14,7 +14,7 @@ import clearinglib as cl
         ("Remarks", "", "withdrawn", "{valid:"),
         ("Cancelled?", "N", "Y", '{"N": yes, "Y": no}'),
         ("Dr/Cr", "DR", "DR", "{sign:"),
-        ("", "DR", "CR", "{sign:"),
+        ("", "DR", "CR", "give it a heading: sign"),
         ("Type", "Bid", "Offer", '{"Bid": yes, "Offer": no}'),
         ("Auction round", "1", "2", "{include:"),
         ("% of lot", "100", "25", "part of a lot"),

@@ -21,6 +21,8 @@ from clearinglib.rules.drill_model import Account, Bid, Lot
 from clearinglib.rules.estate import unassigned_assets
 from clearinglib.rules.model import PROPRIETARY
 
+_SAME_SIZE = Fraction(1, 10)
+
 
 def drill_doubts(drill: DrillChain) -> Iterator[Doubt]:
     """Yield every doubt that is particular to a drill."""
@@ -36,6 +38,7 @@ def drill_doubts(drill: DrillChain) -> Iterator[Doubt]:
         yield from _blank_variation(drill, resolution, accounts)
         yield from _ports_without_variation(drill, resolution)
         yield from _blanks_in_lots(drill, resolution)
+        yield from _remainders_sold_again(resolution)
         for auction in resolution.auctions:
             yield from _winning_slips(drill, auction)
             yield from _only_the_other_side(auction)
@@ -140,6 +143,26 @@ def _blanks_in_lots(drill: DrillChain, resolution: Resolution) -> Iterator[Doubt
         summary = "The proportionality test leaves out lots with no open interest given, and so excuses fewer firms."
         subject = naming(lot.lot for lot in unmeasured)
         yield Doubt("lots.open_interest", subject, summary, _see(unmeasured), "Give each lot its open interest.")
+
+
+def _remainders_sold_again(resolution: Resolution) -> Iterator[Doubt]:
+    """What a lot left unsold may have been entered as a lot of its own, and would then be in the loss twice."""
+    lots = [auction.lot for auction in resolution.auctions if not auction.lot.replaced_by]
+    for auction in [auction for auction in resolution.auctions if auction.unsold_at_mark]:
+        lot = auction.lot
+        bond_left = lot.performance_bond * (1 - auction.sale.share)
+        for other in lots:
+            is_alike = (other.category, other.account, other.kind) == (lot.category, lot.account, lot.kind)
+            is_later = other.deadline > lot.deadline if other.deadline and lot.deadline else other is not lot
+            is_its_size = abs(other.performance_bond - bond_left) <= _SAME_SIZE * bond_left
+            if is_alike and is_later and (is_its_size or other.lot.startswith(f"{lot.lot} ")):
+                yield Doubt(
+                    "lots.mark",
+                    f"{lot.lot}, beside {other.lot}",
+                    "The loss carries what is unsold of a lot at its mark, though another lot may be that very part.",
+                    _see([lot, other]),
+                    "If it is, clear the first lot's `mark`; or, if none of it sold, name it under `replaces`.",
+                )
 
 
 def _winning_slips(drill: DrillChain, auction: Auction) -> Iterator[Doubt]:

@@ -38,6 +38,8 @@ _NOUNS = {
     "sales": _Noun("sale", "sales"),
     "timeliness": _Noun("milestone", "milestones"),
     "porting": _Noun("porting result", "porting results"),
+    "fund": _Noun("requirement", "requirements"),
+    "max_assessment": _Noun("largest assessment", "largest assessments"),
     "ranking": _Noun("status", "statuses"),
 }
 _ANY_FIGURE = _Noun("figure", "figures")
@@ -60,8 +62,12 @@ _PARSERS: dict[Kind, Callable[[str], Any]] = {
 
 def before_and_after(ed: Edition, changes: Iterable[Change], most: int, rest: str) -> list[Block]:
     """Each table has at most `most` rows, and `rest` names what gives the others."""
-    tables = differences.by_table(changes)
-    return [_changes_table(ed, sorted(own, key=_largest_first), most, rest) for own in tables.values()]
+    by_column: dict[tuple[str, str], list[Change]] = {}
+    for change in changes:  # two columns' amounts must not be added up in one title
+        by_column.setdefault((change.layout.name, change.column if change.kind is Kind.MONEY else ""), []).append(
+            change
+        )
+    return [_changes_table(ed, sorted(cells, key=_largest_first), most, rest) for cells in by_column.values()]
 
 
 def _largest_first(change: Change) -> Decimal:
@@ -162,7 +168,7 @@ def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> st
 def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
     """`three charges`, `Ashford’s charge`, `use of the maintained layer`"""
     table = changes[0].layout.name
-    noun = _NOUNS.get(table, _ANY_FIGURE)
+    noun = _NOUNS.get(changes[0].column) or _NOUNS.get(table, _ANY_FIGURE)
     if len(changes) > 1:
         return some(len(changes), *noun)
     if table == "waterfall":

@@ -19,7 +19,8 @@ _LABELS = {"members": ("member",), "lots": ("lot",), "accounts": ("defaulter", "
 _USED_AS = {"members": ("member", "bidder", "winner", "defaulter"), "lots": ("lot",), "accounts": ()}
 _COLLECTIVE = re.compile(
     r"(?:.*, )?(?:(?:all|other|non|us|foreign|clearing|small|large|bank|broker|prop\w*|trading|energy)[ -])*"
-    r"(?:banks|brokers|dealers|fcms|firms|members|others?|affiliates|traders|clients|customers|lots|(?:group|tier) \w+)",
+    r"(?:banks|brokers|dealers|fcms|firms|members|others?|affiliates|traders|clients|customers|lots|"
+    r"(?:group|tier) \w+)",
     re.IGNORECASE,
 )
 _OF_THE_FUND = re.compile(
