@@ -70,7 +70,7 @@ def unconverted_dollars(settings: Settings, provisions: Sequence[Provision]) -> 
                 f"rulebook.{provision.name}",
                 settings.currency,
                 f"A dollar amount of the rulebook is used as {settings.currency}, unconverted.",
-                f"It is {provision.name}, of {provision.shown}.",
+                f"The setting {provision.name} is {provision.shown}.",
                 f"Give that setting in {settings.currency}.",
             )
 

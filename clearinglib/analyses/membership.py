@@ -19,6 +19,8 @@ _CATEGORIES_ALIKE = 0.83
 """How similar two names must be, from 0 to 1, for one to be taken as a possible misspelling of the other."""
 _WORDS_ALIKE = 0.7
 _FAR_ABOVE = 200
+_WHOLE_FUND = 10_000_000_000 * 100
+"""In cents of a dollar, about the size of the whole Base fund."""
 _MOST_DOLLARS_IN_A_UNIT = 4
 """The minimums are in dollars, and one unit of no currency is worth more than this many."""
 
@@ -55,9 +57,11 @@ def funds_out_of_line(analysis: Analysis) -> Iterator[Doubt]:
                     f"{analysis.name(member.member)} has {exact(amount, sign)} ({member.source}).",
                     "Write it in full, or set `units` if the whole table is in thousands or millions.",
                 )
-    if firm := far_above_the_rest({member.member: member.fund for member in members}):
-        summary = "One member's fund is hundreds of times any other's, as if in another unit."
-        detail = f"See {analysis.name(firm)}, which then holds nearly all of the fund."
+    funds = {member.member: member.fund for member in members}
+    too_large = [firm for firm, fund in funds.items() if fund > _WHOLE_FUND and analysis.settings.currency == "USD"]
+    for firm in sorted({*far_above_the_rest(funds), *too_large}):
+        summary = "A member's fund is far above the others', or above any clearing house's, as if in another unit."
+        detail = f"{analysis.name(firm)} has {exact(funds[firm], sign)}."
         yield Doubt("members.fund", firm, summary, detail, "Write every fund in one unit.")
 
 
@@ -73,12 +77,13 @@ def _least_fund(analysis: Analysis, member: Member) -> Cents:
     return least
 
 
-def far_above_the_rest(amounts: Mapping[str, Cents]) -> str:
-    """Return the firm, if there is one, whose amount is hundreds of times that of each of several others."""
+def far_above_the_rest(amounts: Mapping[str, Cents]) -> list[str]:
+    """Return the few firms, if there are any, whose amounts are hundreds of times those of all the others."""
     ranked = sorted((firm for firm, amount in amounts.items() if amount > 0), key=amounts.__getitem__, reverse=True)
-    if len(ranked) > 2 and amounts[ranked[0]] >= _FAR_ABOVE * amounts[ranked[1]]:
-        return ranked[0]
-    return ""
+    for count in range(1, (len(ranked) + 1) // 2):
+        if amounts[ranked[count - 1]] >= _FAR_ABOVE * amounts[ranked[count]]:
+            return ranked[:count]
+    return []
 
 
 def deposits_not_used(analysis: Analysis, defaulters: Collection[str]) -> Iterator[Doubt]:

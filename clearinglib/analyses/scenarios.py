@@ -1,6 +1,7 @@
 """The `stress` table as a grid of scenarios by members."""
 
 from collections.abc import Collection, Iterator
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,10 @@ from clearinglib.core.wording import listed
 from clearinglib.inputs import limits
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.rules.sizing import Losses
+
+_A_SLIVER = 200
+_LARGE_MEMBER = 0.05
+"""As a share of the fund."""
 
 
 def losses_of(analysis: Analysis) -> Losses:
@@ -55,15 +60,35 @@ def stress_doubts(analysis: Analysis, losses: Losses) -> Iterator[Doubt]:
     """Yield the doubts about `stress`: rows that are missing, and losses in the wrong sign or unit."""
     table = analysis.inputs.tables["stress"]
     yield from _missing_rows(analysis, losses, table)
-    if not losses.cents.any() and table.columns["loss"].integers().any():
-        summary = "Nobody loses in any scenario, since every stress loss is negative or zero."
-        detail = f"In {table.file} a negative figure is a gain, so Cover 2 is zero."
-        yield Doubt("stress.loss", "no losses", summary, detail, "Write each loss as a positive figure.")
     worst = dict(zip(losses.members, losses.cents.max(axis=0).tolist(), strict=True))
-    if firm := far_above_the_rest(worst):
-        summary = "One firm's stress losses are hundreds of times any other's, as if in another unit."
-        detail = f"See {analysis.name(firm)}, which then decides Cover 2."
-        yield Doubt("stress.loss", firm, summary, detail, "Correct that firm's unit.")
+    fund = sum(max(member.fund, analysis.rulebook.minimum_fund) for member in analysis.members)
+    if max(worst.values()) * _A_SLIVER < fund and table.columns["loss"].integers().any():
+        summary = "No stress loss is even a sliver of the fund, as if losses were negative figures, or in thousands."
+        detail = f"In {table.file} a negative figure is a gain, so Cover 2 is next to nothing."
+        yield Doubt(
+            "stress.loss", "no losses", summary, detail, "Write each loss as a positive figure, or set `units`."
+        )
+    for firm in [*far_above_the_rest(worst), *_far_below_their_funds(analysis, losses, table)]:
+        summary = "A firm's stress losses are far out of line with the others', as if in another unit."
+        yield Doubt(
+            "stress.loss", firm, summary, f"See {analysis.name(firm)}, on which Cover 2 may rest.", "Correct its unit."
+        )
+
+
+def _far_below_their_funds(analysis: Analysis, losses: Losses, table: InputTable) -> list[str]:
+    """Return the large members whose every figure, for each dollar of fund, is a sliver of the middle member's."""
+    sizes = np.zeros(len(losses.members), np.int64)
+    np.maximum.at(sizes, _places(table, "member", losses.members), np.abs(table.columns["loss"].integers()))
+    rates = {
+        member: size / member.fund
+        for member, size in zip(analysis.members, sizes.tolist(), strict=True)
+        if size and member.fund
+    }
+    if len(rates) < 3:
+        return []
+    usual = median(rates.values())
+    large = _LARGE_MEMBER * sum(member.fund for member in rates)
+    return [member.member for member, rate in rates.items() if rate * _A_SLIVER < usual and member.fund >= large]
 
 
 def _missing_rows(analysis: Analysis, losses: Losses, table: InputTable) -> Iterator[Doubt]:

@@ -98,9 +98,8 @@ class Opener:
             self._refuse_hidden_table(book)
         if not best or (most and len(best) > 1):
             raise refuse(book.name, f"It does not show which sheet is meant. Name that sheet {quoted(table)}.")
-        if named:
-            others = [book.sheet(title) for title in visible if title not in named]
-            self.passed_over += [sheet.name for sheet in others if self.could_be_a_part(sheet)]
+        others = [book.sheet(title) for title in visible if title not in named] if named else sheets
+        self.passed_over += [sheet.name for sheet in others if sheet is not best[0] and self.could_be_a_part(sheet)]
         return _noting_others(best[0], book)
 
     def could_be_a_part(self, sheet: Sheet) -> bool:

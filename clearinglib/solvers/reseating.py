@@ -65,9 +65,14 @@ class Contest:
         return Swing(gain, lose)
 
     def with_activity(self, activity: Mapping[str, Activity]) -> Swing:
-        """A firm that this leaves with no open interest cannot be seated."""
+        """A firm can be seated only if this leaves it with open interest, whether or not it had any before."""
         scores, entrants = scores_of(self.formula, activity), []
-        for entrant in self.panel.entrants:
+        flat = [
+            candidate.entrant
+            for candidate in self.panel.candidates
+            if candidate.screening.provision == "eligibility_months"
+        ]
+        for entrant in (*self.panel.entrants, *flat):
             own = activity.get(entrant.member)
             if own and own.held_on:
                 score = scores[entrant.member] if self.formula else entrant.score

@@ -104,6 +104,23 @@ def short_id(value):
             "performance bond of $7,000, against a usual $70. With those days at their usual level, B would",
         ),
         (changed("2026", "A", "0.10"), "firm_out_of_line: A", "A would be mandated in place of C in Energy"),
+        (changed("2026", "A", 0), "firm_out_of_line: A", "A would be mandated in place of C in Energy"),
+        (
+            [(*row[:5], 0) if row[1:3] == ("A", "Rates") else row for row in CLEAN],
+            "zero_for_weeks: A, Rates, open_interest",
+            "A would be mandated in place of C in Rates",
+        ),
+        (
+            [
+                *CLEAN,
+                *(
+                    (day, "C", "Rates", 70, 70, 70)
+                    for day in pd.date_range("2026-01-03", "2026-06-27", freq="7D").strftime("%Y-%m-%d")
+                ),
+            ],
+            "weekends: C, Rates, 26 days",
+            "Without those rows, B would be mandated in place of C in Rates",
+        ),
         (without_volume("B", "2026-02", "2026-04"), "zero_for_weeks: B, Energy, volume", "B would be mandated"),
         (
             [*CLEAN, *restated("2026-03", "C", "Rates")],
@@ -143,6 +160,13 @@ def test_an_anomaly_that_moves_no_seat_is_only_in_the_appendix(select, rows, sai
     assert flags(selection) == ""
     assert said in str(selection.notes[0]) and "no seat would move" in str(selection.notes[0])
     assert said in text_of(exhibits.appendix(selection))
+
+
+@pytest.mark.parametrize(("first", "is_doubt"), [("2026-04-15", False), ("2026-04-01", True)])
+def test_a_joiner_that_would_have_won_a_seat_is_a_doubt_only_if_it_may_lack_whole_months(select, first, is_doubt):
+    rows = [*CLEAN, *((day, "D", "Rates", 95, 95, 95) for day in DAYS if day >= first)]
+    selection = select(rows, {"members": "member / A / B / C / D"})
+    assert bool(selection.settings.accept) == is_doubt and "D would be mandated in place of B" in flags(selection)
 
 
 def test_a_small_firm_that_stops_is_no_doubt_but_its_effect_is_not_called_harmless(select):
@@ -196,6 +220,11 @@ def review(load):
 )
 def test_a_fund_review_gets_the_same_checks(review, rows, doubt):
     assert [found.topic for found in review(rows).doubts] == ([doubt] if doubt else [])
+
+
+def test_a_member_whose_part_of_the_fund_leaps_is_a_doubt(review):
+    fund = review(CLEAN, "member,fund / A,12e7 / B,12e7 / C,1e7")
+    assert [doubt.id for doubt in fund.doubts] == ["activity.leap: C"]
 
 
 def test_a_member_with_a_fund_above_the_minimum_and_no_rows_is_a_doubt(review):

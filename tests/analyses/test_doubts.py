@@ -44,7 +44,7 @@ def test_check_describes_every_doubt_and_prints_only_the_block_that_accepts_them
 
     settings = params.read_text(encoding="utf-8")
     params.write_text(settings + done.stdout, encoding="utf-8")
-    assert "has no reason" in refusal(params)
+    assert "have no reason" in refusal(params)
     params.write_text(settings + done.stdout.replace(': ""', ": Checked with Treasury"), encoding="utf-8")
     assert clearing("check", params).returncode == 0
 
@@ -63,7 +63,9 @@ def test_an_id_covers_only_what_it_names_and_one_that_names_nothing_is_noted(tmp
 
 def test_page_one_prints_every_accepted_doubt_with_its_reason(tmp_path):
     firms = [f"F{letter}" for letter in "ABCDEFGH"]
-    members = " / ".join([MEMBERS, *(f"{firm},{7**place}" for place, firm in enumerate(firms[:7]))])
+    members = " / ".join(
+        [MEMBERS, *(f"{firm},{400_000 + 7**place % 1000 * 11}" for place, firm in enumerate(firms[:7]))]
+    )
     accept = {f"members.fund: {firm}": f"Reason for {firm}" for firm in firms[:7]}
     opened = cl.load(drill(tmp_path, {"members": members}), accept=accept)
     said = text_of(exhibits.summary(opened))
@@ -128,15 +130,15 @@ def test_a_run_keeps_its_reasons_and_diff_shows_them(tmp_path):
         ),
         ({"accounts": f"{ACCOUNTS} / Cedar,proprietary,100e6,-300e6"}, ["accounts.loss: Cedar"]),
         (
-            {"accounts": f"{ACCOUNTS},Collateral held / Cedar,proprietary,1,3,2"},
+            {"accounts": f"{ACCOUNTS},Collateral held / Cedar,proprietary,1e8,3e8,2e8"},
             ["accounts.collateral: Collateral held"],
         ),
         ({"lots": SOLD["lots"]}, ["bids.missing: Oil"]),
         ({"lots": SOLD["lots"], "bids": "lot,bidder,price"}, ["bids.missing: Oil"]),
         (SOLD | {"Copy of bids.csv": SOLD["bids"]}, ["bids.unread: Copy of bids.csv"]),
         (SOLD | {"from Birch.csv": SOLD["bids"]}, ["bids.unread: from Birch.csv"]),
-        (SOLD | {"bids": "lot,bidder,price / Oil,Ash,-40 / Oil,Birch,-45"}, ["bids.price: Ash on Oil"]),
-        (SOLD | {"lots": f"{LOT},mark / Oil,Energy,100e6,42e6"}, ["bids.price: Ash on Oil"]),
+        (SOLD | {"bids": "lot,bidder,price / Oil,Ash,-40 / Oil,Birch,-45"}, ["bids.price: Ash on Oil, at -40.00"]),
+        (SOLD | {"lots": f"{LOT},mark / Oil,Energy,100e6,42e6"}, ["bids.price: Ash on Oil, at -40,000,000.00"]),
         (SOLD | {"lots": f"{LOT},side / Oil,Energy,100e6,buy"}, ["lots.side: Oil"]),
         (SOLD | {"lots": f"{LOT},deadline / Oil,Energy,100e6,2026-02-03 11:00"}, ["lots.deadline: Oil"]),
         (SOLD | {"bids": "lot,bidder,price,Note / Oil,Ash,-40e6,Bid withdrawn"}, ["bids.include: Note"]),
@@ -149,6 +151,23 @@ def test_a_run_keeps_its_reasons_and_diff_shows_them(tmp_path):
             },
             ["lots.mark: Oil, beside Oil again"],
         ),
+        (
+            SOLD | {"bids": f"{SOLD['bids']} / Oil,Elm,99e6", "volunteers": "category,bidder / Energy,Elm"},
+            ["bids.price: Elm on Oil, at 99,000,000.00"],
+        ),
+        (SOLD | {"bids": "lot,bidder,price / Oil,Ash,0 / Oil,Birch,-45e6"}, ["bids.price: Ash on Oil, at 0.00"]),
+        (SOLD | {"lots": f"{LOT},reserve / Oil,Energy,100e6,42e6"}, ["lots.reserve: Oil"]),
+        (SOLD | {"lots": f"{LOT},winner,mark / Oil,Energy,100e6,none,-42e9"}, ["lots.mark: Oil"]),
+        (
+            {
+                "lots": f"{LOT},deadline / Oil,Energy,100e6,2026-03-03 11:00",
+                "bids": "lot,bidder,price,time / Oil,Ash,-4e7,2026-03-03 16:50 / Oil,Birch,-5e7,2026-03-03 16:55",
+            },
+            ["bids.time: late for Oil"],
+        ),
+        ({"accounts": f"{ACCOUNTS} / Cedar,proprietary,100e6,300e3"}, ["accounts.loss: Cedar, proprietary"]),
+        ({"accounts": f"{ACCOUNTS} / Cedar,proprietary,100,300"}, ["accounts.performance_bond: Cedar"]),
+        ({"members": f"{MEMBERS} / Other banks,12e6"}, ["members.memo: Other banks"]),
         (PORTED, ["ports.variation: Cedar, customer futures"]),
         ({"fx": "currency,rate / JPY,150 / GBP,1.25 / EUR,0.95"}, ["fx.rate: JPY"]),
         (
@@ -175,6 +194,9 @@ def test_a_drill_is_refused_for(tmp_path, tables, expected):
         SOLD | {"mandates": "member,category / Ash,Energy / Ash,Interest rates USD / Birch,Interest rates EUR"},
         PORTED | {"accounts": f"{ACCOUNTS},variation / Cedar,proprietary,1e8,3e8, / Cedar,customer_futures,5e7,4e7,0"},
         {"settlements": SETTLED},
+        {"lots": f"{LOT},mark / Oil,Energy,60e6,3.2e6", "bids": "lot,bidder,price / Oil,Ash,-3.5e6 / Oil,Birch,-24e6"},
+        SOLD | {"bids": "lot,bidder,price / Oil,Ash,17.2e6 / Oil,Birch,20000"},
+        {"members": "member,fund,Note / Ash,3e8,Withdrawn its request in 2025 / Birch,1e8, / Cedar,6e7,"},
     ],
 )
 def test_sound_data_raises_none(tmp_path, tables):
@@ -208,6 +230,8 @@ STRESS = "scenario,member,loss / Up,Ash,4e8 / Up,Birch,3e8 / Up,Cedar,5e7 / Down
         (f"{STRESS} / Down,Birch,0", []),
         (STRESS, ["stress.missing: Birch, Down"]),
         (f"{STRESS} / Down,Birch,3e11", ["stress.loss: Birch"]),
+        ("scenario,member,loss / Up,Ash,4e5 / Up,Birch,3e8 / Up,Cedar,5e7", ["stress.loss: Ash"]),
+        ("scenario,member,loss / Up,Ash,4e5 / Up,Birch,3e5 / Up,Cedar,5e4", ["stress.loss: no losses"]),
         ("scenario,member,loss / Up,Ash,-4e8 / Up,Birch,-3e8 / Up,Cedar,0", ["stress.loss: no losses"]),
     ],
 )

@@ -119,7 +119,7 @@ def test_a_slip_of_sign_or_unit_is_a_doubt_if_it_wins_and_is_never_corrected(tmp
         one_lot(tmp_path, {"bids": f"lot,bidder,price / L1,B,-40000000 / L1,A,-45000000 / L1,C,{price}"})
     )
     wins = int(price) > -40_000_000
-    assert [doubt.id for doubt in drill.doubts] == ["bids.price: C on L1"] * wins
+    assert [doubt.id for doubt in drill.doubts] == [f"bids.price: C on L1, at {int(price):,}.00"] * wins
     assert ("1 losing bid looks like a slip of sign or unit. See C on L1" in flags(drill)) != wins
     assert values(drill, "outcomes", "bidder", "price")["C"] == Decimal(price)
 

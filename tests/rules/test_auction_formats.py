@@ -85,7 +85,7 @@ def test_a_firm_under_its_minimum_share_failed_to_bid_and_keeps_its_award(tmp_pa
     assert values(drill, "outcomes", "bidder", "reason") == {"A": "below_minimum"}
     sale = drill.sales.iloc[0]  # 45% at -30m costs 13.5m, against 4.5m at the mark
     assert (sale.status, sale.cost, sale.against_mark) == ("part_sold", 13_500_000, 9_000_000)
-    assert "The loss carries it at its mark, which is our assumption. That is 55% of L1." in flags(drill)
+    assert "The loss carries it at its mark, which is our assumption. What is left is 55% of L1." in flags(drill)
 
 
 def test_a_failure_to_bid_has_the_first_reason_that_applies(tmp_path):

@@ -54,7 +54,9 @@ def _unsold_lots(drill: DrillFigures) -> Iterator[Flag]:
     for lots, effect in effects:
         if lots:
             left = [f"{percent(1 - auction.sale.share)} of {auction.lot.lot}" for auction in lots]
-            yield Flag(f"All or part of {counted(len(lots), 'lot')} is unsold. {effect}", f"That is {listed(left)}.")
+            yield Flag(
+                f"All or part of {counted(len(lots), 'lot')} is unsold. {effect}", f"What is left is {listed(left)}."
+            )
 
 
 def _ladders_cut(drill: DrillFigures) -> Iterator[Flag]:

@@ -5,7 +5,6 @@ from datetime import timedelta
 from enum import StrEnum
 from fractions import Fraction
 from math import ceil
-from statistics import median_low
 
 from clearinglib.analyses.drill.figures import DrillFigures
 from clearinglib.core.money import Cents, nearest_cent
@@ -14,9 +13,11 @@ from clearinglib.rules.drill_model import Bid, Lot
 
 MATERIAL_SHARE = Fraction(1, 20)
 """A price, or a gap between prices, of no more than this share of the lot's bond is too small to suggest a slip."""
+FAR_SHARE = Fraction(1, 4)
+"""A gap of this share of the bond is more than bidders differ from a sound mark."""
 IMPLAUSIBLE_BONDS = 10
 """A price of more than this many times the bond is a slip of unit, whatever the others bid."""
-UNIT_FACTOR = 100
+UNIT_FACTOR = 300
 """So is one that is this many times the usual price, or this many times smaller."""
 TOKEN_FACTOR = 100_000
 """So is one that is this many times smaller than the bond, where the usual price is too."""
@@ -42,57 +43,41 @@ class Slip(StrEnum):
 
 
 def slip(bid: Bid, auction: Auction) -> Slip | None:
-    """What a standing bid looks like, against the mark or else the other bids, if it looks like a slip."""
-    usual, bond = _usual_price(bid, auction), auction.lot.performance_bond
-    offered = nearest_cent(worth(bid, auction.lot))
-    if _is_unit_slip(offered, usual, bond) and not _is_borne_out(offered, bid, auction):
+    """Return the slip, if any, that a standing bid looks like beside the mark, the bond and other firms' bids."""
+    lot = auction.lot
+    offered = worth(bid, lot)
+    rivals = [worth(other, lot) for other in auction.standing if other.bidder != bid.bidder]
+    usual = min(rivals, key=lambda rival: abs(rival - offered), default=offered)
+    if lot.mark is not None:
+        usual = Fraction(lot.worth(lot.mark))
+    if _is_unit_slip(offered, usual, lot):
         return Slip.UNIT
-    if _is_sign_slip(offered, usual, bond):
+    is_alone = all(rival * offered <= 0 for rival in rivals)
+    is_just_keen = lot.mark is None and abs(offered) < MIRROR_TOLERANCE * abs(usual)  # beside a rival that bid wide
+    if is_sign_slip(offered, usual, lot.performance_bond, is_alone) and not is_just_keen:
         return Slip.SIGN
     return None
 
 
-def _usual_price(bid: Bid, auction: Auction) -> Cents:
-    lot = auction.lot
-    if lot.mark is not None:
-        return lot.worth(lot.mark)
-    prices = [worth(other, lot) for other in auction.standing]
-    if len(prices) == 2:  # the median of two could be the bid itself
-        prices.remove(worth(bid, lot))
-    return nearest_cent(median_low(prices))
-
-
-def _is_borne_out(offered: Cents, bid: Bid, auction: Auction) -> bool:
-    """Return whether a price of an odd size has support: from the mark, or from other bids where that is near zero."""
-    lot = auction.lot
-    if lot.mark is None:
-        return False
-    if abs(lot.mark) > MATERIAL_SHARE * lot.performance_bond:
-        return _are_of_one_size(offered, lot.mark)
-    rivals = [worth(other, lot) for other in auction.standing if other.bidder != bid.bidder]
-    return abs(offered) <= lot.performance_bond and (
-        not rivals or any(_are_of_one_size(offered, rival) for rival in rivals)
-    )
-
-
-def _are_of_one_size(one: Fraction | Cents, other: Fraction | Cents) -> bool:
-    smaller, larger = sorted((abs(Fraction(one)), abs(Fraction(other))))
-    return larger <= IMPLAUSIBLE_BONDS * smaller
-
-
-def _is_unit_slip(offered: Cents, usual: Cents, bond: Cents) -> bool:
-    if abs(offered) > IMPLAUSIBLE_BONDS * bond:
+def _is_unit_slip(offered: Fraction, usual: Fraction, lot: Lot) -> bool:
+    size, usual_size, bond = abs(offered), abs(usual), lot.performance_bond
+    if size > IMPLAUSIBLE_BONDS * bond:  # long options can be worth that much, but then the mark says so
+        return lot.mark is None or size > IMPLAUSIBLE_BONDS * usual_size
+    if size and usual_size and max(size, usual_size) * TOKEN_FACTOR < bond:  # every bid is in millions
         return True
-    if offered and usual and max(abs(offered), abs(usual)) * TOKEN_FACTOR < bond:  # every bid is in millions
-        return True
-    smaller, larger = sorted((abs(offered), abs(usual)))
-    return smaller > 0 and larger >= UNIT_FACTOR * smaller and abs(offered - usual) > MATERIAL_SHARE * bond
+    if size > bond:
+        return size >= UNIT_FACTOR * usual_size > 0
+    return usual_size > MATERIAL_SHARE * bond and usual_size >= UNIT_FACTOR * size
 
 
-def _is_sign_slip(offered: Cents, usual: Cents, bond: Cents) -> bool:
-    if offered * usual >= 0 or abs(usual) <= MATERIAL_SHARE * bond:
+def is_sign_slip(price: Fraction, usual: Fraction, bond: Cents, is_alone: bool = False) -> bool:
+    """Return whether a price looks as if its sign were dropped. `is_alone` says that no other price shares its sign."""
+    if price * usual >= 0:
         return False
-    return abs(abs(offered) - abs(usual)) < MIRROR_TOLERANCE * abs(usual)
+    if price - usual >= FAR_SHARE * bond:  # too good to be true
+        return True
+    least = MATERIAL_SHARE if is_alone else FAR_SHARE
+    return abs(usual) > least * bond and abs(abs(price) - abs(usual)) < MIRROR_TOLERANCE * abs(usual)
 
 
 def is_crossed(bid: Bid) -> bool:

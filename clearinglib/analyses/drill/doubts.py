@@ -5,22 +5,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from fractions import Fraction
+from statistics import median_low
 
 from clearinglib.analyses import membership
 from clearinglib.analyses.drill.auction_flags import ROWS_CITED
-from clearinglib.analyses.drill.bids import slip, whole_lot_quote
+from clearinglib.analyses.drill.bids import IMPLAUSIBLE_BONDS, is_sign_slip, slip, whole_lot_quote
 from clearinglib.analyses.drill.chain import DrillChain
 from clearinglib.core.doubts import Doubt, naming
-from clearinglib.core.money import short
+from clearinglib.core.money import grouped, short
 from clearinglib.core.trace import Source, describe
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.figures import currency_sign
-from clearinglib.rules.auction import Auction, Fate
+from clearinglib.rules.auction import Auction, Fate, Status, worth
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.drill_model import Account, Bid, Lot
 from clearinglib.rules.estate import unassigned_assets
 from clearinglib.rules.model import PROPRIETARY
 
+_ANOTHER_UNIT = 100
 _SAME_SIZE = Fraction(1, 10)
 
 
@@ -35,6 +37,7 @@ def drill_doubts(drill: DrillChain) -> Iterator[Doubt]:
     for resolution in drill.resolutions:
         accounts = [account for account in drill.book.accounts if account.defaulter == resolution.defaulter]
         yield from _every_account_gains(drill, resolution, accounts)
+        yield from _accounts_out_of_line(drill, resolution, accounts)
         yield from _blank_variation(drill, resolution, accounts)
         yield from _ports_without_variation(drill, resolution)
         yield from _blanks_in_lots(drill, resolution)
@@ -42,6 +45,8 @@ def drill_doubts(drill: DrillChain) -> Iterator[Doubt]:
         for auction in resolution.auctions:
             yield from _winning_slips(drill, auction)
             yield from _only_the_other_side(auction)
+            yield from _nobody_on_time(drill, auction)
+            yield from _terms_against_the_bids(auction)
             yield from _rows_that_may_not_stand(drill, auction)
             yield from _times_out_of_order(drill, auction, resolution.default.date)
     yield from _cycle_before_a_pooled_default(drill)
@@ -66,10 +71,28 @@ def _merged_firms(drill: DrillChain) -> Iterator[Doubt]:
 
 def _every_account_gains(drill: DrillChain, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
     losses = [account.loss for account in accounts]
-    if losses and max(losses) <= 0 and min(losses) < 0:
-        summary = "No account of a defaulter shows a loss, as if losses were written as negative figures."
+    house_gains_its_bond = any(row.account == PROPRIETARY and -row.loss > row.performance_bond > 0 for row in accounts)
+    if house_gains_its_bond or (losses and max(losses) <= 0 and min(losses) < 0):
+        summary = "A defaulter's accounts show gains, as if losses were written as negative figures."
         detail = f"{_see(accounts)} A negative figure counts as a gain of {drill.name(resolution.defaulter)}."
         yield Doubt("accounts.loss", resolution.defaulter, summary, detail, "Write each loss as a positive figure.")
+
+
+def _accounts_out_of_line(drill: DrillChain, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
+    """An account's figures are of the size of its bond, and a defaulter's bond is not a sliver of its fund."""
+    summary = "A defaulter's figure is hundreds of times its bond, or a sliver of it, as if in another unit."
+    cure = "Write every amount in one unit, or set `units`."
+    bond = sum(account.performance_bond for account in accounts)
+    for account in [account for account in accounts if account.performance_bond]:
+        is_main = account.performance_bond * 4 >= bond  # a small account may well be nearly flat
+        for column, amount in (("loss", abs(account.loss)), ("collateral", account.held)):
+            is_sliver = is_main and 0 < amount * _ANOTHER_UNIT < account.performance_bond
+            if is_sliver or amount > _ANOTHER_UNIT * account.performance_bond:
+                yield Doubt(f"accounts.{column}", _title(account), summary, _see([account]), cure)
+    default = resolution.default
+    if 0 < bond * _ANOTHER_UNIT < max(default.other_assets, resolution.estate.fund):
+        detail = f"{_see(accounts)} Set their bond against its fund and other assets ({default.source})."
+        yield Doubt("accounts.performance_bond", default.defaulter, summary, detail, cure)
 
 
 def _blank_variation(drill: DrillChain, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
@@ -169,10 +192,11 @@ def _winning_slips(drill: DrillChain, auction: Auction) -> Iterator[Doubt]:
     lot = auction.lot
     for bid in auction.sale.rows:
         if kind := slip(bid, auction):
-            price = short(whole_lot_quote(drill, lot, bid) or 0, currency_sign(drill.settings.currency))
+            quoted = whole_lot_quote(drill, lot, bid)
+            price = short(quoted or 0, currency_sign(drill.settings.currency))
             yield Doubt(
                 "bids.price",
-                f"{bid.bidder} on {lot.lot}",
+                f"{bid.bidder} on {lot.lot}, at {grouped(quoted or 0)}",
                 f"A winning bid looks like a slip of {kind}, beside the mark, the bond or the other bids.",
                 f"{drill.name(bid.bidder)} wins {lot.lot} at {price} ({bid.source}), which sets the lot's cost.",
                 "Correct the price or the mark, or write no under `valid`. Check the `prices` setting too.",
@@ -186,6 +210,41 @@ def _only_the_other_side(auction: Auction) -> Iterator[Doubt]:
         summary = "No row for a lot quotes the side that counts, so no bid stands."
         cure = "Correct the lot's `side`: the offer counts where the clearing house buys, and else the price."
         yield Doubt("lots.side", auction.lot.lot, summary, _see([auction.lot]), cure)
+
+
+def _nobody_on_time(drill: DrillChain, auction: Auction) -> Iterator[Doubt]:
+    """When every firm fails to bid in the same way, the records are a likelier cause than the firms."""
+    lot = auction.lot
+    late = [bid for bid, fate in auction.fates if fate is Fate.LATE]
+    if len({bid.bidder for bid in late}) > max(1, 2 * len(auction.bidders)):
+        summary = "Most bids for a lot are late, as if their times were in another zone than its deadline."
+        yield Doubt(
+            "bids.time", f"late for {lot.lot}", summary, _see([lot, *late]), "Check the deadline, and each zone."
+        )
+    owing = [verdict for verdict in auction.verdicts.values() if verdict.owed]
+    if drill.book.bids and not auction.fates and len(owing) > 1:
+        summary = "A lot has no row of bids at all, so every mandated firm has failed to bid for it."
+        yield Doubt("bids.missing", lot.lot, summary, _see([lot]), "Add its bids.")
+
+
+def _terms_against_the_bids(auction: Auction) -> Iterator[Doubt]:
+    """A mark that the loss rests on, or a reserve that failed the lot, is checked against what was bid."""
+    lot = auction.lot
+    if auction.status not in (Status.FAILED, Status.PART_SOLD):
+        return
+    prices = [worth(bid, lot) for bid in auction.standing]
+    for column, figure in (("mark", lot.mark), ("reserve", lot.reserve)):
+        if figure is None:
+            continue
+        value = Fraction(lot.worth(figure))
+        usual = median_low(prices or [Fraction()])
+        is_huge = abs(value) / IMPLAUSIBLE_BONDS > max(Fraction(lot.performance_bond), abs(usual))
+        is_mirrored = (
+            value * usual < 0 and is_sign_slip(value, usual, lot.performance_bond) and abs(value) * 3 > abs(usual)
+        )
+        if is_huge or is_mirrored:
+            summary = f"The {column} of an unsold lot looks like a slip of sign or unit, beside its bond and its bids."
+            yield Doubt(f"lots.{column}", lot.lot, summary, _see([lot]), "Correct it. It is signed as a bid is.")
 
 
 def _rows_that_may_not_stand(drill: DrillChain, auction: Auction) -> Iterator[Doubt]:

@@ -6,7 +6,7 @@ that is reported always rests on the rows as they were given.
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
@@ -44,6 +44,7 @@ class Oddity(StrEnum):
     FIRM_OUT_OF_LINE = "firm_out_of_line"
     OUT_OF_LINE = "out_of_line"
     ZERO_FOR_WEEKS = "zero_for_weeks"
+    WEEKENDS = "weekends"
     MISSING_DAYS = "missing_days"
     CATEGORY_GAP = "category_gap"
     MEMBER_GAP = "member_gap"
@@ -238,6 +239,12 @@ class ExtractChecks(ABC):
             zeros.append((column, *outliers.zero_for_weeks(ledger, column, scored)))
             if column == VOLUME and OPEN_INTEREST in ledger.totals:
                 zeros.append((column, *outliers.never_trading(ledger, scored)))
+        if BOND in levels and OPEN_INTEREST in ledger.totals:
+            zeros.append((OPEN_INTEREST, *outliers.never_holding(ledger, scored)))
+        weekends = ledger.present & scored & np.array([day.weekday() > 4 for day in ledger.days], bool)
+        if weekends.any() and levels:
+            mended = ledger.replacing(weekends, dict.fromkeys(levels, np.zeros((1, 1), np.int64)))
+            yield self.anomaly(Oddity.WEEKENDS, category, _days_in(ledger, weekends), mended)
         yield from self._replaced(Oddity.FIRM_OUT_OF_LINE, category, ledger, units)
         yield from self._replaced(Oddity.ZERO_FOR_WEEKS, category, ledger, zeros)
 
@@ -299,7 +306,15 @@ class ExtractChecks(ABC):
             )
         yield from self._member_gaps(category, ledger, owed & anyone)
         if (cells := gaps.before_joining(ledger, self.joined) & expected).any():
-            yield self.anomaly(Oddity.JOINED, category, _days_missing(ledger, cells), gaps.filled(ledger, cells))
+            anomaly = self.anomaly(Oddity.JOINED, category, _days_in(ledger, cells), gaps.filled(ledger, cells))
+            moved = anomaly.effect.firms if anomaly.effect else ()
+            lacks_months = any(self._starts_with_a_month(firm) for firm in self.joined if firm in moved)
+            yield replace(anomaly, is_doubt=lacks_months)
+
+    def _starts_with_a_month(self, firm: str) -> bool:
+        """Return whether a new firm's first row opens a month, as it would if earlier extracts lacked the firm."""
+        first = self.joined[firm]
+        return not any(day < first and day.month == first.month for day in self.expected)
 
     def _member_gaps(self, category: str, ledger: Ledger, cells: daily.Mask) -> Iterator[Anomaly]:
         """Days before a firm's first row here are raised only if it is established, or a result depends on them."""
@@ -312,7 +327,7 @@ class ExtractChecks(ABC):
             # A firm may start or stop, but one that comes back to an open position was there all along.
             between_rows = int((raised & ~early & ~gaps.after_the_last_row(ledger)).sum(axis=1).max())
             mended = gaps.filled(ledger, raised)
-            yield self.anomaly(Oddity.MEMBER_GAP, category, _days_missing(ledger, raised), mended, between_rows)
+            yield self.anomaly(Oddity.MEMBER_GAP, category, _days_in(ledger, raised), mended, between_rows)
 
     def _owed(self, ledger: Ledger) -> daily.Mask:
         """Return the cells with no row in which one may be owed."""
@@ -331,7 +346,7 @@ def _spoils_the_figures(oddity: Oddity, instances: Sequence[Instance]) -> bool:
     return oddity is Oddity.REPEATED
 
 
-def _days_missing(ledger: Ledger, cells: daily.Mask) -> list[Instance]:
+def _days_in(ledger: Ledger, cells: daily.Mask) -> list[Instance]:
     lines = np.flatnonzero(cells.any(axis=1)).tolist()
     return [Instance(ledger.members[line], ledger.dates(cells[line])) for line in lines]
 

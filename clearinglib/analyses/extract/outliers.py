@@ -134,7 +134,8 @@ def in_another_unit(ledger: Ledger, column: str, against: str, scored: Mask) -> 
     Also return its figures as they would be at the middle firm's rate.
     """
     totals, sizes = ledger.totals[column], ledger.totals[against]
-    rows = (totals > 0) & (sizes > 0) & scored
+    rows = (sizes > 0) & scored
+    rows &= (totals > 0) | ~((totals > 0) & rows).any(axis=1, keepdims=True)  # zeros count only if all are
     _, rates, _ = _quartiles(totals.astype(float) / np.maximum(sizes.astype(float), 1), rows)
     lines = np.flatnonzero(rows.any(axis=1))
     cells = np.zeros_like(rows)
@@ -143,8 +144,16 @@ def in_another_unit(ledger: Ledger, column: str, against: str, scored: Mask) -> 
     lines = lines[np.argsort(rates[lines, 0])]
     ordered = rates[lines, 0]
     middle = ordered[len(lines) // 2]
-    if ordered[0] * _ANOTHER_UNIT <= middle and ordered[0] * _APART <= ordered[1]:
-        cells[lines[0]] = rows[lines[0]]
-    if ordered[-1] >= _ANOTHER_UNIT * middle and ordered[-1] >= _APART * ordered[-2]:
-        cells[lines[-1]] = rows[lines[-1]]
-    return cells, np.rint(sizes.astype(float) * middle).astype(np.int64)
+    for place in np.flatnonzero(ordered[1:] > _APART * ordered[:-1]).tolist():
+        if place < len(lines) // 2 and ordered[place] * _ANOTHER_UNIT <= middle:
+            cells[lines[: place + 1]] = True
+        elif place >= len(lines) // 2 and ordered[place + 1] >= _ANOTHER_UNIT * middle > 0:
+            cells[lines[place + 1 :]] = True
+    return cells & rows, np.rint(sizes.astype(float) * middle).astype(np.int64)
+
+
+def never_holding(ledger: Ledger, scored: Mask) -> tuple[Mask, Grid]:
+    """Return the days of each firm that has a bond for weeks, but no open interest; and one contract for each."""
+    rows = (ledger.totals[BOND] > 0) & scored
+    is_odd = (rows.sum(axis=1) >= _WEEKS) & ~(ledger.totals[OPEN_INTEREST] > 0).any(axis=1)
+    return rows & is_odd[:, None], np.ones_like(ledger.totals[OPEN_INTEREST])

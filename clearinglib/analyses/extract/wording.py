@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.extract.anomalies import Anomaly, ExtractChecks, Instance, Oddity
+from clearinglib.analyses.extract.anomalies import Anomaly, Effect, ExtractChecks, Instance, Oddity
 from clearinglib.analyses.results import Flag, Note
 from clearinglib.core import money
 from clearinglib.core.calendar import spelt
@@ -55,6 +55,9 @@ _WORDS = {
         "With those days at a usual level",
         "Fill in those days.",
     ),
+    Oddity.WEEKENDS: _Words(
+        "Rows on Saturdays and Sundays count like any others.", "Without those rows", "Remove any that repeat Friday's."
+    ),
     Oddity.MISSING_DAYS: _Words(
         "The window is only partly covered: {missing}.",
         _FILLED,
@@ -96,7 +99,11 @@ def extract_flags(checks: ExtractChecks) -> Iterator[Flag]:
             continue  # every category lacks the same days, and the doubt has named them
         if unknown := [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect is None]:
             yield Flag(f"{_summary(checks, oddity)} Its effect cannot be told.", _where(checks, unknown))
-        if idle := [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect is not None]:
+        for anomaly in [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect]:
+            assert anomaly.effect is not None
+            detail = f"{_where(checks, [anomaly])} {_WORDS[oddity].mended}, {anomaly.effect.clause}."
+            yield Flag("A firm joined within the window, and so counts for fewer days.", detail)
+        if idle := [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect == Effect()]:
             yield Note(
                 _summary(checks, oddity), f"{_where(checks, idle)} {_WORDS[oddity].mended}, {checks.unmoved}.".strip()
             )

@@ -14,7 +14,7 @@ from clearinglib.analyses.extract.wording import extract_doubts
 from clearinglib.analyses.fund.figures import FundFigures, weighted_factors
 from clearinglib.core.calendar import Window
 from clearinglib.core.doubts import Doubt
-from clearinglib.core.money import short
+from clearinglib.core.money import percent, short
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.rules import sizing
@@ -22,6 +22,9 @@ from clearinglib.rules.selection import has_left
 
 _COLUMNS = ("performance_bond", "notional", "open_interest", "residual_loss", "volume", "fx_settlements")
 """The first of these that the extract has shows whether a firm has a position open."""
+_LEAP = 6
+_DOMINANT = Fraction(1, 4)
+_ANOTHER_UNIT = 100
 _MATERIAL = Fraction(1, 100)
 """An estimate moves every requirement by some cents, so it counts only if it moves one by this much."""
 
@@ -30,6 +33,7 @@ def fund_doubts(fund: FundFigures) -> Iterator[Doubt]:
     """Yield every doubt that is particular to a fund review."""
     yield from extract_doubts(checks_of(fund))
     yield from _idle_members(fund)
+    yield from _leaps(fund)
     yield from membership.funds_out_of_line(fund)
     if fund.losses:
         yield from scenarios.stress_doubts(fund, fund.losses)
@@ -95,6 +99,28 @@ class FactorChecks(ExtractChecks):
 def checks_of(fund: FundFigures) -> FactorChecks:
     """Return the checks of a fund review's extract, which its doubts and flags share."""
     return FactorChecks(fund)
+
+
+def _leaps(fund: FundFigures) -> Iterator[Doubt]:
+    """A firm whose rows are all in another unit, or all zero, has no odd day, and shows only against its fund."""
+    present = {member.member: member.fund for member in fund.members if member.fund and not member.successor}
+    needed = {required.member: required for required in fund.shares if required.member in present}
+    idle = fund.coverage.idle(present)
+    for firm, required in needed.items():
+        before = Fraction(present[firm], sum(present.values()))
+        after = Fraction(required.fund, sum(other.fund for other in needed.values()))
+        has_soared = after >= _LEAP * before and after >= _DOMINANT
+        has_sunk = before >= max(_LEAP * after, _MATERIAL) and any(
+            amounts[firm] * _ANOTHER_UNIT < before * sum(amounts.values()) for amounts in fund.factors.values()
+        )
+        if (has_soared or has_sunk) and firm not in idle and firm not in checks_of(fund).joined:
+            yield Doubt(
+                f"{fund.daily_rows.schema.name}.leap",
+                firm,
+                "A member's part of the fund is many times its present part, or a fraction of it.",
+                f"{fund.name(firm)} goes from {percent(before)} to {percent(after)}.",
+                "Check that firm's units, and that none of its factors is zero throughout.",
+            )
 
 
 def _idle_members(fund: FundFigures) -> Iterator[Doubt]:

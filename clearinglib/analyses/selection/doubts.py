@@ -80,6 +80,8 @@ class ActivityChecks(ExtractChecks):
             swing = selection.contest(panel).with_activity(selection.measured(mended))
         else:
             return None
+        if not swing:
+            return Effect()
         return Effect({*swing.gain, *swing.lose}, f"{what_moves(selection, swing)} in {category}")
 
     def _otc_swing(self, panel: Panel, mended: Ledger) -> Swing:

@@ -25,6 +25,7 @@ _ODDITIES = {
     Oddity.FIRM_OUT_OF_LINE: "Out of line with other firms",
     Oddity.BLANK_ACCOUNT: "No account",
     Oddity.ZERO_FOR_WEEKS: "Zero for weeks",
+    Oddity.WEEKENDS: "Weekend rows",
     Oddity.MISSING_DAYS: "No rows",
     Oddity.CATEGORY_GAP: "No rows",
     Oddity.MEMBER_GAP: "No rows",

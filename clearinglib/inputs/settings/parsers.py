@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, suggest
+from clearinglib.core.wording import form, listed
 from clearinglib.inputs.tables.dates import could_start_with_year, orders_shown, read_date, zone_named
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.inputs.tables.units import unit_named
@@ -101,9 +102,10 @@ def reasons(value: object) -> dict[str, str]:
     if not isinstance(value, Mapping):
         raise ValueError("Give each doubt's id with its reason, as `clearing check` prints them. Nothing accepts all.")
     found = {text(doubt): "" if reason is None else text(reason) for doubt, reason in value.items()}
-    for doubt, reason in found.items():
-        if not any(map(str.isalnum, reason)) or reason.casefold() == "null":
-            raise ValueError(f"{quoted(doubt)} has no reason. Say why the input is right, or mend it and remove this.")
+    blank = [quoted(doubt) for doubt, reason in found.items() if not re.search(r"\w", reason) or reason == "null"]
+    if blank:
+        which = f"{listed(blank, 8)} {form(len(blank), 'has', 'have')}"
+        raise ValueError(f"{which} no reason. Say why the input is right, or mend it and remove the line.")
     return found
 
 

@@ -28,6 +28,7 @@ _OF_THE_FUND = re.compile(
     r"requirement|surplus|shortfall|excess|rounding|adjustment|unallocated)\b",
     re.IGNORECASE,
 )
+_ALL_PRODUCTS = re.compile(r"\W*(all|all products|sum|\*)\W*", re.IGNORECASE)
 _MOST_ROWS = 5_000
 _ROUND_DIGITS = 2
 _UNMISTAKABLE_DIGITS = 7
@@ -38,20 +39,38 @@ Figures = NDArray[np.int64]
 
 def possible_subtotals(tables: Mapping[str, InputTable]) -> Iterator[Doubt]:
     """Yield a doubt for each row that would be charged or auctioned, though it may only sum up others."""
+    if "activity" in tables:
+        yield from _products_that_are_totals(tables["activity"])
     for name in [name for name in _LABELS if name in tables]:
         table = tables[name]
         used = _names_used_elsewhere(tables, name)
         labels = [_label(table, row) for row in range(min(len(table), _MOST_ROWS))]
-        for row in _rows_that_are_sums(table, labels):
+        sums = _rows_that_are_sums(table, labels)
+        for row in sums:
             if labels[row] not in used:
                 summary = f"A row of {name} equals the sum of other rows, yet counts as data."
                 detail = f"See {quoted(labels[row])}, {table.source(row)}."
                 yield Doubt(f"{name}.subtotal", labels[row], summary, detail, "Delete it if it is a subtotal.")
         for row, label in enumerate(labels if name == "members" else ()):
-            if label not in used and _OF_THE_FUND.search(label):
-                summary = "A row of members is labelled like a memo about the fund, yet counts as a firm."
+            if label not in used and (_OF_THE_FUND.search(label) or _is_plural_class(label)) and row not in sums:
+                summary = "A row of members is labelled like a memo or a class of firms, yet counts as a firm."
                 detail = f"See {quoted(label)}, {table.source(row)}."
                 yield Doubt("members.memo", label, summary, detail, "Delete it if it is no firm.")
+
+
+def _is_plural_class(label: str) -> bool:
+    return label.casefold().endswith("s") and _COLLECTIVE.fullmatch(label) is not None
+
+
+def _products_that_are_totals(activity: InputTable) -> Iterator[Doubt]:
+    products = activity.distinct("product")
+    for product in products if len(products) > 1 else ():
+        if _ALL_PRODUCTS.fullmatch(product):
+            summary = "Rows of activity are for all products together, and count beside each product's own."
+            cure = "Delete them if they are subtotals."
+            yield Doubt(
+                "activity.subtotal", product, summary, f"See product {quoted(product)} in {activity.file}.", cure
+            )
 
 
 def _label(table: InputTable, row: int) -> str:

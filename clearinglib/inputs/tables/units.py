@@ -33,7 +33,7 @@ _AMOUNT = re.compile(rf"(?:{_MONEY}) ?[1-9][\d,.]* ?[a-z]*|(?<![\d,.x×] )(?<![\
 _NAME = re.compile(r"(?<!\$)(?<![A-Z$] )\b(?:MM|MN|BN|Mill?|Thousand) (?!Dollar|Euro|Pound|Yen|Of)(?=[A-Z][a-z])")
 """`MM Fund` may be a market maker's."""
 _OTHER_SCALES = re.compile(
-    r"(\bin |\()(lakhs?|crores?|hundreds|cents|pence|trillions?)\b|[千万萬億][円元]|.[ _]cents$", re.I
+    r"(\bin |\()(lakhs?|crores?|hundreds|cents|pence|trillions?)\b|¢|[千万萬億][円元]|.[ _]cents$", re.I
 )
 _ONE_LETTER = re.compile(r"(?:[(\[] ?|_)([kmb])(?: ?[)\]])?$", re.IGNORECASE)
 

@@ -41,11 +41,12 @@ _NOT_IN_FORCE = _words(
     "terminated, resigned, expired, duplicate, test, indicative, disqualified, excluded, error, lapsed, revoked"
 )
 _STRUCK_OUT = (
-    "cancell?ed|void|voided|rejected|withdrawn|superseded|deleted|reversed|duplicate|do not (?:use|count)|ignore"
+    "cancell?ed|void|voided|rejected|withdrawn|retracted|pulled|superseded|deleted|reversed|duplicate|"
+    "do not (?:use|count)|ignore|in error"
 )
 _SAYS_NOT_IN_FORCE = re.compile(
-    rf"\W*(?:(?:{'|'.join(sorted(_NOT_IN_FORCE))})\s*(?:[-–:,;(]|$)|(?:{_STRUCK_OUT})\b|"
-    rf"(?!not |never )\w+ (?:{_STRUCK_OUT})\W*$)",
+    rf"\W*(?:(?:{'|'.join(sorted(_NOT_IN_FORCE))})\s*(?:[-–:,;(]|$)|"
+    rf"(?:(?!not |never )\w+ )?(?:{_STRUCK_OUT})(?:\s*(?:[-–:,;.!(]|$)| (?:\d|(?:by|on|at|of|per|after|due|as)\b)))",
     re.IGNORECASE,
 )
 _CUSTOMERS = _words("customer, client, cust, seg, segregated, customer futures, customer swaps")
@@ -167,6 +168,7 @@ def _status(column: Unread) -> str:
     target = "valid" if column.lacks("valid") else "include"
     if column.is_headed(
         "(?:is )?(?:rejected|cancell?ed|void|voided|deleted|excluded?|invalid|superseded|inactive|indicative|withdrawn)"
+        "(?: (?:date|time|at|on|by))?"
     ):
         if column.folded <= _NO:
             return ""
@@ -276,7 +278,13 @@ def doubts_about(column: Unread, place: str) -> Iterator[Doubt]:
     detail = f"See {place}, which holds {listed(map(quoted, telling), 4)}."
     if mapping := _status(replace(column, values=telling)):
         summary = f"A column of {table} that is not read may say that some rows do not count, yet they all do."
-        yield Doubt(f"{table}.include", subject, summary, detail, f"{mapping}. {column.otherwise}")
+        yield Doubt(
+            f"{table}.include",
+            subject,
+            summary,
+            detail,
+            f"If it does, {mapping[0].lower()}{mapping[1:]}. {column.otherwise}",
+        )
         return
     for ours in column.schema.columns:
         if column.lacks(ours.name) and _is_named_like(column, ours) and _could_hold(column.values, ours):
