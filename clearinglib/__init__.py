@@ -13,15 +13,15 @@ from clearinglib.version import __version__
 
 if TYPE_CHECKING:
     from clearinglib import exhibits
-    from clearinglib.analyses.drill.drill import Drill
-    from clearinglib.analyses.fund.fund import Fund
-    from clearinglib.analyses.loading import load
-    from clearinglib.analyses.selection.selection import Selection
-    from clearinglib.analyses.stress.stress import Stress
     from clearinglib.core.errors import InputError
     from clearinglib.inputs.settings.settings import Settings
     from clearinglib.render.controls import controls
     from clearinglib.render.display import show
+    from clearinglib.reports.drill.drill import Drill
+    from clearinglib.reports.fund.fund import Fund
+    from clearinglib.reports.loading import load
+    from clearinglib.reports.selection.selection import Selection
+    from clearinglib.reports.stress.stress import Stress
     from clearinglib.runs.run import run
 
 __all__ = [
@@ -40,11 +40,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Drill": "analyses.drill.drill",
-    "Fund": "analyses.fund.fund",
-    "Selection": "analyses.selection.selection",
-    "Stress": "analyses.stress.stress",
-    "load": "analyses.loading",
+    "Drill": "reports.drill.drill",
+    "Fund": "reports.fund.fund",
+    "Selection": "reports.selection.selection",
+    "Stress": "reports.stress.stress",
+    "load": "reports.loading",
     "InputError": "core.errors",
     "Settings": "inputs.settings.settings",
     "controls": "render.controls",

@@ -18,7 +18,7 @@ from clearinglib.render import formats
 from clearinglib.version import __version__
 
 if TYPE_CHECKING:
-    from clearinglib.analyses.analysis import Analysis
+    from clearinglib.reporting.analysis import Analysis
 
 EXAMPLES = """\
 examples:
@@ -43,7 +43,7 @@ def _changes(arguments: argparse.Namespace) -> Any:
 
 
 def _load(params: Path, arguments: argparse.Namespace) -> "Analysis":
-    from clearinglib.analyses.analysis import Analysis
+    from clearinglib.reporting.analysis import Analysis
 
     return Analysis.load_for("the command line", params, _changes(arguments))
 

@@ -11,7 +11,20 @@ from importlib.metadata import packages_distributions
 import pytest
 from support import ROOT
 
-LAYERS = ["cli", "runs", "render", "exhibits", "analyses", "inputs", "solvers", "rules", "core", "reports", "version"]
+LAYERS = [
+    "cli",
+    "runs",
+    "render",
+    "exhibits",
+    "reports",
+    "reporting",
+    "inputs",
+    "solvers",
+    "rules",
+    "core",
+    "catalog",
+    "version",
+]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
@@ -57,17 +70,20 @@ def test_no_import_goes_in_a_circle():
 
 
 def test_anonymous_exhibits_can_reach_no_analysis_and_no_input():
-    allowed = ("exhibits.anonymous", "exhibits.kit", "core", "rules.layers", "rules.formula")
-    for name, used in modules().items():
-        if name.startswith("clearinglib.exhibits.anonymous"):
-            assert all(own.removeprefix("clearinglib.").startswith(allowed) for own in used), name
-            assert not {"clearinglib.exhibits.kit.edition", "clearinglib.exhibits.kit.mentions"} & used
+    shared = {f"clearinglib.reporting.anonymous.{name}" for name in ("bands", "disclosed", "exhibits", "listing")}
+    graph = modules()
+    anonymous = shared | {name for name in graph if re.fullmatch(r"clearinglib\.reports\.\w+\.anonymous\w*", name)}
+    allowed = ("reporting.pages", "reporting.charts", "reports.drill.words", "core", "rules.layers")
+    assert len(anonymous) > len(shared)
+    for name in anonymous:
+        assert all(used.removeprefix("clearinglib.").startswith(allowed) for used in graph[name] - anonymous), name
+        assert "clearinglib.reporting.pages.edition" not in graph[name]
 
 
 def test_only_the_gate_and_the_disclosures_ask_whether_an_edition_is_anonymous():
-    asking = {path for path in files("exhibits") if ".anonymize" in path.read_text(encoding="utf-8")}
-    outside = {path.name for path in asking if path.parent.name != "disclosure"}
-    assert outside == {"gate.py", "edition.py"}  # an Edition only refuses one
+    paths = files("reports") + files("reporting")
+    asking = {path.name for path in paths if ".anonymize" in path.read_text(encoding="utf-8")}
+    assert asking == {"gate.py", "disclosure.py", "aliases.py", "edition.py"}  # an Edition only refuses one
 
 
 def test_no_function_rebinds_a_module_global():

@@ -9,7 +9,7 @@ import declarations
 import parameters
 import reference
 
-from clearinglib.reports import REPORTS
+from clearinglib.catalog import REPORTS
 
 ROOT = Path(__file__).parents[1]
 

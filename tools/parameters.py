@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
+from clearinglib.catalog import Report, of_kind, resolve
 from clearinglib.inputs.settings.declarations import declared
-from clearinglib.reports import Report, of_kind, resolve
 from clearinglib.rules import rulebook
 
 

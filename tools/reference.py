@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from clearinglib.catalog import ANALYSES, REPORTS, resolve
 from clearinglib.inputs.settings.declarations import DECLARATIONS, declared
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import CURRENCY, FIGURES, INCLUDE, SCHEMAS, SIGN, Column, Schema
-from clearinglib.reports import ANALYSES, REPORTS, resolve
 from clearinglib.rules import rulebook
 from clearinglib.rules.strategies import STRATEGIES
 

@@ -85,7 +85,7 @@ class Window:
         return self.first <= day <= self.last
 
     def __str__(self) -> str:
-        return f"{spelt(self.first)} to {spelt(self.last)}"
+        return f"{format_date(self.first)} to {format_date(self.last)}"
 
     def business_days(self, calendar: Calendar) -> list[date]:
         """Those of its days on which the calendar is open, in order."""
@@ -93,6 +93,6 @@ class Window:
         return [day for day in days if calendar.is_business_day(day)]
 
 
-def spelt(day: date) -> str:
+def format_date(day: date) -> str:
     """`2 March 2026`, which no reader can take for 3 February."""
     return f"{day.day} {day:%B %Y}"

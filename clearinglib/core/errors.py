@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from clearinglib.core.wording import form
+from clearinglib.core.wording import inflect
 
 MOST_LISTED = 200
 LONGEST_QUOTED = 80
@@ -36,7 +36,7 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         count = len(self.problems)
-        heading = f"{count} {form(count, 'problem')}"
+        heading = f"{count} {inflect(count, 'problem')}"
         if self.origin:
             heading += f" in {self.origin}"
         lines = [heading]

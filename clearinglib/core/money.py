@@ -25,7 +25,7 @@ def plain(amount: Cents) -> str:
     return str(decimal(amount))
 
 
-def grouped(amount: Cents) -> str:
+def format_amount(amount: Cents) -> str:
     """`60,000,000.00`, for people."""
     return f"{decimal(amount):,f}"
 
@@ -51,7 +51,7 @@ def short(amount: Cents, sign: str) -> str:
 
 def exact(amount: Cents, sign: str) -> str:
     """An amount to the cent, for a sentence."""
-    text = sign + grouped(abs(amount))
+    text = sign + format_amount(abs(amount))
     return MINUS + text if amount < 0 else text
 
 

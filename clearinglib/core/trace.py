@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from clearinglib.core.money import Cents
-from clearinglib.core.wording import form
+from clearinglib.core.wording import inflect
 
 
 class Basis(StrEnum):
@@ -69,7 +69,7 @@ def _with_rates(sources: Iterable[Source]) -> Iterator[tuple[str, int]]:
 def _file_and_rows(file: str, rows: list[str]) -> str:
     if not rows:
         return file
-    return f"{file} {form(len(rows), 'row')} {', '.join(rows)}"
+    return f"{file} {inflect(len(rows), 'row')} {', '.join(rows)}"
 
 
 class Entry(NamedTuple):

@@ -14,8 +14,8 @@ def listed(items: Iterable[str], most: int = 4) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
-def form(count: int, singular: str, plural: str = "") -> str:
-    """The form of a word that agrees with a count: `form(2, "row")`, `form(1, "is", "are")`."""
+def inflect(count: int, singular: str, plural: str = "") -> str:
+    """The form of a word that agrees with a count: `inflect(2, "row")`, `inflect(1, "is", "are")`."""
     if count == 1:
         return singular
     if plural:
@@ -25,7 +25,7 @@ def form(count: int, singular: str, plural: str = "") -> str:
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     """`1 row`, `1,240 rows`"""
-    return f"{count:,} {form(count, singular, plural)}"
+    return f"{count:,} {inflect(count, singular, plural)}"
 
 
 def one_stop(text: str) -> str:

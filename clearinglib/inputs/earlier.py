@@ -9,7 +9,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from clearinglib import reports
+from clearinglib import catalog
 from clearinglib.core.errors import InputError, refuse
 from clearinglib.core.table import Kind, as_text, read_result, unguard
 from clearinglib.inputs.files.disk import read_bytes
@@ -58,7 +58,7 @@ class EarlierEdition:
 def read_past_run(folder: Path) -> tuple[PastRun, dict[str, bytes]]:
     """A run of `history`, and the files that it was read from."""
     manifest = _record_of_what_happened(folder, "history")
-    report = reports.of_kind(manifest["analysis"])
+    report = catalog.of_kind(manifest["analysis"])
     if not report.history:
         raise refuse(str(folder), "It is not a drill or a selection. Remove it from `history`.")
     names = [*report.history, *(name for name in report.history_if_kept if _has(folder, manifest, name))]

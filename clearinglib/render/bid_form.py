@@ -5,8 +5,8 @@ from typing import Any
 
 import xlsxwriter
 
-from clearinglib.exhibits.drill.forms import BidForm
 from clearinglib.render.workbook import MONEY, OPTIONS, TIME, heading_style
+from clearinglib.reports.drill.forms import BidForm
 
 _WIDTHS = {
     "lot": 28, "bidder": 18, "share": 10, "price": 22, "offer": 22, "currency": 10, "time": 18, "valid": 8, "agent": 18,

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 from markupsafe import escape
 
-from clearinglib.analyses.drill.bids import whole_lot_quote
-from clearinglib.analyses.drill.drill import Drill
-from clearinglib.analyses.selection.selection import Selection
 from clearinglib.core import money
 from clearinglib.core.errors import InputError
-from clearinglib.exhibits import investigation
-from clearinglib.exhibits.kit.blocks import Block, Headline
-from clearinglib.exhibits.kit.edition import edition
 from clearinglib.render import html
+from clearinglib.reporting.pages.blocks import Block, Headline
+from clearinglib.reporting.pages.edition import edition_of
+from clearinglib.reports.drill.bids import whole_lot_quote
+from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.investigation import exhibits as investigation
+from clearinglib.reports.selection.selection import Selection
 
 Look = dict[str, Any]
 _IN_SHORT = re.compile(r"(?P<figure>-?\$?\d{1,6}(\.\d{1,9})?) ?(?P<unit>m|bn)", re.IGNORECASE)
@@ -75,7 +75,7 @@ def _standing_bid(drill: Drill, lot: str, bidder: str) -> str:
     for auction in drill.auctions:
         if auction.lot.lot == lot and bidder in auction.bidders:
             quote = whole_lot_quote(drill, auction.lot, auction.verdicts[bidder].bid)
-            return money.grouped(quote or 0)
+            return money.format_amount(quote or 0)
     return ""
 
 
@@ -87,7 +87,7 @@ def _in_full(typed: str) -> str:
 
 
 def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
-    ed = edition(drill)
+    ed = edition_of(drill)
     headline = f"{drill.name(firm)} bears {ed.exact(after.borne[firm])}"
     if after.borne[firm] != drill.borne[firm]:
         headline += f", against {ed.exact(drill.borne[firm])} in the drill"
@@ -107,7 +107,7 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
 
     first = drill.resolutions[0]
     label = "Total loss" if len(drill.resolutions) == 1 else f"Loss of {first.defaulter}"
-    actual = money.grouped(first.estate.loss)
+    actual = money.format_amount(first.estate.loss)
     loss = widgets.Text(actual, description=label, continuous_update=False, **look)
     lot = widgets.Dropdown(options=[auction.lot.lot for auction in drill.auctions], description="Lot", **look)
     bid = widgets.Text(description="Its bid", placeholder="no standing bid", continuous_update=False, **look)

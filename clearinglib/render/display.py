@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from clearinglib.exhibits.kit.blocks import Block, Cover, Headline, Text, plain_text
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.render.document import what_if_notice
 from clearinglib.render.look import match_the_report
 from clearinglib.render.origins import BLOCKS, as_output, read_output
+from clearinglib.reporting.pages.blocks import Block, Cover, Headline, Text, plain_text
 
 _NOT_AN_EXHIBIT = "show() takes exhibits. To report a DataFrame or a figure, end a cell with it."
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from string import ascii_uppercase
 
-from clearinglib.exhibits.kit.blocks import (
+from clearinglib.render.limits import within_limits
+from clearinglib.render.sections import APPENDIX, end_of_body, without_empty_sections
+from clearinglib.reporting.pages.blocks import (
     Block,
     Chart,
     Contents,
@@ -21,9 +23,7 @@ from clearinglib.exhibits.kit.blocks import (
     plain_text,
     say,
 )
-from clearinglib.exhibits.kit.sheets import Workbook
-from clearinglib.render.limits import within_limits
-from clearinglib.render.sections import APPENDIX, end_of_body, without_empty_sections
+from clearinglib.reporting.pages.sheets import Workbook
 
 _EDITS_ON_THE_COVER = 4
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from nbconvert.exporters import Exporter
 
+from clearinglib.catalog import resolve
 from clearinglib.render import formats
 from clearinglib.render.document import Document, Rendered
 from clearinglib.render.notebook import from_notebook
-from clearinglib.reports import resolve
 
 DOCUMENT, WARNINGS = "clearing_document", "clearing_warnings"
 """Keys of nbconvert's `resources`. A run passes the Document, so that its formats share one, and gets the warnings."""

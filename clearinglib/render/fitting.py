@@ -7,7 +7,7 @@ from itertools import chain, zip_longest
 from math import ceil
 from typing import Any, NamedTuple, TypeVar
 
-from clearinglib.exhibits.kit.blocks import Cell, Data, Head
+from clearinglib.reporting.pages.blocks import Cell, Data, Head
 
 PAGE = 467
 """Points across the narrower paper, A4."""

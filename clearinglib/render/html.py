@@ -9,10 +9,10 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
-from clearinglib.exhibits.kit.blocks import Block, Cover, LossControl
 from clearinglib.render.document import Document, Placed, Rendered
 from clearinglib.render.own.formulas import typeset
 from clearinglib.render.typeface import font_css
+from clearinglib.reporting.pages.blocks import Block, Cover, LossControl
 
 TEMPLATES = Path(__file__).parent / "templates"
 _NEGATIVE_AMOUNT = re.compile(r"−[$€£¥][\d.,]+")

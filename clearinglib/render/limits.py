@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from clearinglib.exhibits.kit.blocks import Block, Code, Grid, Text, gap, plain_text, say
+from clearinglib.reporting.pages.blocks import Block, Code, Grid, Text, gap, plain_text, say
 
 _CELLS_IN_ALL = 120_000
 """Typst needs about 1 GB for so many, and aborts the process if memory runs out."""

@@ -6,8 +6,8 @@ from typing import Any
 
 from markupsafe import escape
 
-from clearinglib.analyses.provenance import ORIGIN
 from clearinglib.render.origins import TABLE_OF
+from clearinglib.reporting.provenance import ORIGIN
 
 MOST_ROWS = 5_000
 _SERIES = ("#d55e00", "#009e73", "#cc79a7", "#1b1f23", "#e69f00", "#56b4e9")
@@ -62,7 +62,7 @@ def match_the_report(accent: str) -> None:
     from IPython.core.getipython import get_ipython
     from matplotlib.rcsetup import cycler
 
-    from clearinglib.exhibits.kit import canvas, measures
+    from clearinglib.reporting.charts import canvas, measures
 
     shell: Any = get_ipython()
     if shell is None:

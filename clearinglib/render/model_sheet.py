@@ -5,8 +5,8 @@ Each formula is stored with its value, since a viewer that does not calculate wo
 
 from typing import Any
 
-from clearinglib.exhibits.kit.blocks import Cover
-from clearinglib.exhibits.kit.sheets import Model
+from clearinglib.reporting.pages.blocks import Cover
+from clearinglib.reporting.pages.sheets import Model
 
 _LOSS, _FIRST_LAYER, _RATE, _FIRST_MEMBER = 4, 7, 16, 19
 """Rows, as Excel numbers them."""

@@ -8,7 +8,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from clearinglib.exhibits.kit.blocks import (
+from clearinglib.render.document import Document, assemble
+from clearinglib.render.origins import BLOCKS, LEFT_OUT, TABLE_OF, Origin, displayed, drawn_on, read_origin, read_output
+from clearinglib.render.own.markdown import from_markdown
+from clearinglib.render.own.outputs import from_output, with_prints_joined
+from clearinglib.reporting.anonymous.mentions import Mentions
+from clearinglib.reporting.pages.blocks import (
     Block,
     Chart,
     Contents,
@@ -21,11 +26,6 @@ from clearinglib.exhibits.kit.blocks import (
     reworded,
     say,
 )
-from clearinglib.exhibits.kit.mentions import Mentions
-from clearinglib.render.document import Document, assemble
-from clearinglib.render.origins import BLOCKS, LEFT_OUT, TABLE_OF, Origin, displayed, drawn_on, read_origin, read_output
-from clearinglib.render.own.markdown import from_markdown
-from clearinglib.render.own.outputs import from_output, with_prints_joined
 
 SHAREABLE = "shareable"
 _OWN_WITHHELD = "Withheld: the analyst’s own cells, which could identify a firm."

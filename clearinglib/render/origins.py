@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.provenance import Provenance
-from clearinglib.exhibits.disclosure.names import mentions_in_words
-from clearinglib.exhibits.kit.blocks import Block, Cover, Data, Grid, read_block
-from clearinglib.exhibits.kit.mentions import Mentions
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.aliases import mentions_in_words
+from clearinglib.reporting.anonymous.mentions import Mentions
+from clearinglib.reporting.pages.blocks import Block, Cover, Data, Grid, read_block
+from clearinglib.reporting.provenance import Provenance
 
 BLOCKS = "application/vnd.clearinglib.blocks+json"
 TABLE_OF = "application/vnd.clearinglib.table+json"

@@ -12,13 +12,13 @@ import typst
 
 from clearinglib.core.errors import RunError
 from clearinglib.core.scratch import scratch
-from clearinglib.exhibits.kit.blocks import Data, say
 from clearinglib.render.document import Document, Placed, Rendered
 from clearinglib.render.fitting import fit
 from clearinglib.render.html import TEMPLATES
 from clearinglib.render.own.formulas import typeset
 from clearinglib.render.pictures import in_rgb
 from clearinglib.render.typeface import UNUSUAL, fonts, unprintable
+from clearinglib.reporting.pages.blocks import Data, say
 
 _SUFFIXES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg", "image/gif": "gif"}
 _LONG_LINE = re.compile(r"[^\n]{100}(?=[^\n])")

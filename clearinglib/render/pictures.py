@@ -10,8 +10,8 @@ import typst
 from PIL import Image
 
 from clearinglib.core.errors import RunError
-from clearinglib.exhibits.kit.blocks import Picture
 from clearinglib.render.typeface import UNUSUAL, fonts, unprintable
+from clearinglib.reporting.pages.blocks import Picture
 
 _PIXELS_PER_INCH = 288
 _ONE_TO_A_PAGE = b"""#set page(width: auto, height: auto, margin: 0pt)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from clearinglib.exhibits.kit.blocks import Block, Heading, Items, Span, Text, plain_text
+from clearinglib.reporting.pages.blocks import Block, Heading, Items, Span, Text, plain_text
 
 APPENDIX = "Appendix: "
 _LEFT_OUT = {"absent": "Sections that do not apply", "withheld": "Sections that are withheld"}

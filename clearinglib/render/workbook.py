@@ -12,10 +12,10 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range
 
 from clearinglib.core.table import Kind
-from clearinglib.exhibits.kit.blocks import Block, Cover, Figures, Grid, Headline, Items, Text, bullets, plain_text
-from clearinglib.exhibits.kit.sheets import Model, Sheet, Workbook
 from clearinglib.render.document import Document, Rendered
 from clearinglib.render.model_sheet import write_model
+from clearinglib.reporting.pages.blocks import Block, Cover, Figures, Grid, Headline, Items, Text, bullets, plain_text
+from clearinglib.reporting.pages.sheets import Model, Sheet, Workbook
 
 MONEY, DATE, TIME = "#,##0.00", "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}

@@ -61,7 +61,7 @@ class Provision:
         if self.value is None:
             return "not set"
         if self.kind == "money":
-            return money.grouped(self.value)
+            return money.format_amount(self.value)
         if self.kind in ("share", "multiple"):
             return money.percent(self.value)
         if self.kind == "flag":

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.core.money import Cents, grouped, pro_rata, share_of, whole_weights
+from clearinglib.core.money import Cents, format_amount, pro_rata, share_of, whole_weights
 from clearinglib.core.trace import Record
 from clearinglib.rules.drill_model import Book, Lot, TierAmount
 from clearinglib.rules.layers import Layer
@@ -68,10 +68,10 @@ def _beyond_the_rule(
         if moved:
             yield Problem(row.source.at("member"), f"{firm} has no fund at stake in this default. Remove the row.")
     elif row.subordinated > (limit := tier_limit(balance, defaulter, rulebook)):
-        most = f"{grouped(limit)} ({rulebook.cite('tier_limit').paragraph})"
+        most = f"{format_amount(limit)} ({rulebook.cite('tier_limit').paragraph})"
         yield Problem(row.source.at("subordinated"), f"This is above the rule's maximum for {firm}, {most}. Lower it.")
     elif moved > balance:
-        message = f"The two amounts add up to more than the fund of {firm}, {grouped(balance)}. Lower them."
+        message = f"The two amounts add up to more than the fund of {firm}, {format_amount(balance)}. Lower them."
         yield Problem(row.source.at("subordinated and seniorized"), message)
 
 

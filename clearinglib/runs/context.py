@@ -18,13 +18,13 @@ from weakref import WeakValueDictionary
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
-from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.provenance import ORIGIN
 from clearinglib.core.errors import refuse
 from clearinglib.inputs.settings.notebook import CONTEXT
 from clearinglib.inputs.stored import MANIFEST
 from clearinglib.render.look import match_the_report
 from clearinglib.render.origins import DRAWS_ON
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.provenance import ORIGIN
 from clearinglib.runs.delivery import INPUTS, RESULTS, delivery_of
 from clearinglib.runs.own_modules import imported_from
 

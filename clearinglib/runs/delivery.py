@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from clearinglib import exhibits
-from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.explain import trace_table
 from clearinglib.core.errors import refuse
 from clearinglib.core.table import Kind, Layout
-from clearinglib.exhibits.disclosure.names import aliases
-from clearinglib.exhibits.gate import letters, models, sheets
-from clearinglib.exhibits.kit.blocks import Block, Data, say
-from clearinglib.exhibits.kit.mentions import everyone_in
-from clearinglib.exhibits.kit.sheets import Workbook
 from clearinglib.inputs.earlier import ALIASES
 from clearinglib.inputs.stored import PARAMS, is_a_runs_own, read_manifest
 from clearinglib.render.origins import as_output
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.aliases import aliases
+from clearinglib.reporting.anonymous.mentions import everyone_in
+from clearinglib.reporting.explain import trace_table
+from clearinglib.reporting.gate import letters, models, sheets
+from clearinglib.reporting.pages.blocks import Block, Data, say
+from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.runs import manifest
 
 INPUTS, RESULTS = "inputs.pickle", "results.pickle"

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from clearinglib.analyses.analysis import Analysis
-from clearinglib.analyses.compare import compare_stored
-from clearinglib.analyses.revision import changed_inputs
 from clearinglib.core.doubts import in_quotes
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.table import read_result
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.stored import read_manifest
 from clearinglib.inputs.tables.changed_rows import changed_values
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.compare import compare_stored
+from clearinglib.reporting.revision import changed_inputs
 from clearinglib.runs.manifest import NOTEBOOK
 from clearinglib.runs.verify import altered_files, reopened
 

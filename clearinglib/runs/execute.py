@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from clearinglib.analyses.analysis import Analysis
+from clearinglib.catalog import REPORTS
 from clearinglib.core.errors import refuse
 from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.settings.declarations import EDITS
@@ -17,7 +17,7 @@ from clearinglib.inputs.settings.notebook import CONTEXT
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.render.display import add_fragments
 from clearinglib.render.origins import presented
-from clearinglib.reports import REPORTS
+from clearinglib.reporting.analysis import Analysis
 from clearinglib.runs.delivery import INPUTS, RESULTS, Delivery
 from clearinglib.runs.kernel import Kernel, prepare_event_loop
 from clearinglib.runs.starter import starter_folder

@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from clearinglib.analyses.analysis import Analysis
 from clearinglib.core.errors import InputError, Problem
 from clearinglib.inputs.stored import digest
+from clearinglib.reporting.analysis import Analysis
 from clearinglib.runs.folder import refuse_inside_run
 from clearinglib.runs.writing import in_use_error, write_together
 

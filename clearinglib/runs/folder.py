@@ -13,7 +13,7 @@ from pathlib import Path
 
 from clearinglib.core.errors import RunError, refuse
 from clearinglib.inputs.stored import MANIFEST
-from clearinglib.runs.held import discard, patiently
+from clearinglib.runs.held import discard, retry_if_locked
 from clearinglib.runs.writing import write_file
 
 _PARTIAL = ".clearing-partial-"
@@ -97,11 +97,11 @@ def _remove_stale(parent: Path) -> None:
 def _renamed(hidden: Path, folder: Path, exactly: bool) -> bool:
     """False if the name is taken, perhaps by another run a moment ago. An empty folder gives way if it was named."""
     if exactly and folder.is_dir() and not any(folder.iterdir()):
-        patiently(folder.rmdir)
+        retry_if_locked(folder.rmdir)
     if folder.exists():
         return False
     try:
-        patiently(hidden.rename, folder)
+        retry_if_locked(hidden.rename, folder)
     except OSError:
         if not folder.exists():
             raise

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from clearinglib.analyses.drill.invitations import before_bidding, invitations
 from clearinglib.core.errors import InputError, Problem, refuse
-from clearinglib.exhibits.drill.forms import bid_form
 from clearinglib.render.bid_form import form_workbook
+from clearinglib.reports.drill.forms import bid_form
+from clearinglib.reports.drill.invitations import before_bidding, invitations
 from clearinglib.runs.folder import numbered, refuse_inside_run, safe_name
 from clearinglib.runs.writing import write_together
 

@@ -12,7 +12,7 @@ _HELD = (errno.EACCES, errno.EBUSY)
 """Python gives Windows's errors 5 and 32 as the first. A Windows share on another system can give the second."""
 
 
-def patiently(action: Callable[..., object], *arguments: object) -> None:
+def retry_if_locked(action: Callable[..., object], *arguments: object) -> None:
     """Do something to a file, and try again for a few seconds if it is refused."""
     for pause in _PAUSES:
         try:
@@ -29,6 +29,6 @@ def patiently(action: Callable[..., object], *arguments: object) -> None:
 def discard(folder: Path) -> None:
     """Delete a working folder of ours, or else all of it that is not held."""
     try:
-        patiently(shutil.rmtree, folder)
+        retry_if_locked(shutil.rmtree, folder)
     except OSError:
         shutil.rmtree(folder, ignore_errors=True)

@@ -7,7 +7,7 @@ import threading
 from importlib import import_module
 
 _THREAD = "clearing imports"
-_SLOW = ("clearinglib.exhibits.kit.canvas", "clearinglib.runs.context", "pandas")
+_SLOW = ("clearinglib.reporting.charts.canvas", "clearinglib.runs.context", "pandas")
 
 
 def _import_slow() -> None:

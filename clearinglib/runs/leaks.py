@@ -13,19 +13,19 @@ from functools import cache
 from pathlib import Path
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.exhibits.kit.mentions import Mentions
 from clearinglib.inputs.settings import declarations
 from clearinglib.render.extraction import extract_text
+from clearinglib.reporting.anonymous.mentions import Mentions
 
 _TEMPLATES = {".docx": "word_template", ".pptx": "slide_template"}
 _SEPARATOR = "\n" * 4
 """Too wide a gap for the name finder to take as the space within a name."""
 _SOURCES_OF_WORDING = (
-    *(f"{layer}/**/*.py" for layer in ("core", "rules", "analyses", "exhibits", "render")),
-    "reports.py",
+    *(f"{layer}/**/*.py" for layer in ("core", "rules", "reporting", "reports", "render")),
+    "catalog.py",
     "inputs/settings/declarations.py",
     "rules/**/*.yaml",
-    "exhibits/**/*.txt",
+    "reporting/**/*.txt",
     "render/**/*.j2",
     "render/**/*.typ",
 )

@@ -9,11 +9,11 @@ from typing import Any
 
 import yaml
 
-from clearinglib.analyses.analysis import Analysis
+from clearinglib.catalog import REPORTS
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import FORMAT, digest
 from clearinglib.render.formats import FORMATS
-from clearinglib.reports import REPORTS
+from clearinglib.reporting.analysis import Analysis
 from clearinglib.version import __version__
 
 NOTEBOOK = "notebook.ipynb"

@@ -9,18 +9,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from clearinglib.analyses.analysis import Analysis
+from clearinglib.catalog import resolve
 from clearinglib.core.errors import RunError, refuse
 from clearinglib.core.progress import progress
-from clearinglib.exhibits.kit.blocks import Block, Cover
-from clearinglib.exhibits.kit.mentions import has_stand_ins
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.inputs.stored import MANIFEST, digest
 from clearinglib.render import formats as known_formats
 from clearinglib.render.display import add_fragments
 from clearinglib.render.document import assemble
 from clearinglib.render.formats import PDF, XLSX, Format
-from clearinglib.reports import resolve
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.mentions import has_stand_ins
+from clearinglib.reporting.pages.blocks import Block, Cover
 from clearinglib.runs import execute, manifest
 from clearinglib.runs.delivery import Delivery
 from clearinglib.runs.extras import refuse_idle_extras

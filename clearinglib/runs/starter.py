@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from clearinglib.catalog import REPORTS, resolve
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.reports import REPORTS, resolve
 from clearinglib.runs.writing import write_together
 
 

@@ -11,7 +11,6 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from clearinglib.analyses.analysis import Analysis
 from clearinglib.core.errors import InputError, Problem
 from clearinglib.core.table import read_result
 from clearinglib.core.wording import listed
@@ -19,6 +18,7 @@ from clearinglib.inputs.settings.declarations import Trait, having
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import path_in
 from clearinglib.inputs.stored import MANIFEST, PARAMS, added_files, name_in, read_manifest
+from clearinglib.reporting.analysis import Analysis
 from clearinglib.runs.manifest import NOTEBOOK, serialise
 from clearinglib.version import __version__
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from clearinglib.core.errors import RunError
-from clearinglib.runs.held import discard, patiently
+from clearinglib.runs.held import discard, retry_if_locked
 
 _STAGING = ".clearing-staging-"
 
@@ -78,7 +78,7 @@ def _move(source: Path, target: Path, shown: Path) -> None:
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(shown))
     _make_folder(target.parent)
     try:
-        patiently(source.replace, target)
+        retry_if_locked(source.replace, target)
     except OSError as error:
         if error.errno == errno.ENOSPC:
             raise
@@ -91,7 +91,7 @@ def _undo(moves: Sequence[tuple[Path, Path]], old: Path) -> None:
         if source.exists():
             continue
         try:
-            patiently(target.replace, source)
+            retry_if_locked(target.replace, source)
         except OSError as error:
             raise RunError(
                 f"The files could not be written, nor {source.name} put back: {error.strerror}. Some are missing, "

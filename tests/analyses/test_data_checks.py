@@ -8,7 +8,7 @@ import pytest
 from support import flags, text_of
 
 from clearinglib import exhibits
-from clearinglib.exhibits.gate import letters
+from clearinglib.reporting.gate import letters
 
 HEAD = "date,member,category,performance_bond,volume,open_interest"
 HOLIDAYS = ["2026-01-01", "2026-01-19", "2026-02-16", "2026-04-03", "2026-05-25", "2026-06-19"]

@@ -3,7 +3,7 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clearinglib.core.money import grouped, plain, pro_rata, pro_rata_or_equally, pro_rata_within, share_of
+from clearinglib.core.money import format_amount, plain, pro_rata, pro_rata_or_equally, pro_rata_within, share_of
 
 WEIGHTS = st.dictionaries(st.text("ABab", min_size=1, max_size=2), st.integers(0, 10**13), min_size=1).filter(
     lambda w: any(w.values())
@@ -23,7 +23,7 @@ def test_a_percentage_cap_rounds_down():
 
 
 def test_the_largest_amount_keeps_its_cents():
-    assert (plain(10**15 - 1), grouped(-6_000_000_000)) == ("9999999999999.99", "-60,000,000.00")
+    assert (plain(10**15 - 1), format_amount(-6_000_000_000)) == ("9999999999999.99", "-60,000,000.00")
 
 
 @given(st.integers(-(10**15), 10**15), WEIGHTS)

@@ -16,12 +16,13 @@ from support import PARAMS, ROOT, SECTIONS, clearing, one_lot, text_of, whole_re
 
 import clearinglib as cl
 from clearinglib import exhibits
-from clearinglib.exhibits import gate
-from clearinglib.exhibits.disclosure import bands, names
-from clearinglib.exhibits.drill.lots import lots as named_lots
-from clearinglib.exhibits.kit.blocks import Grid, say
-from clearinglib.exhibits.kit.mentions import mentions_of
 from clearinglib.render.origins import as_data
+from clearinglib.reporting import gate
+from clearinglib.reporting.anonymous import aliases as names
+from clearinglib.reporting.anonymous import bands
+from clearinglib.reporting.anonymous.mentions import mentions_of
+from clearinglib.reporting.pages.blocks import Grid, say
+from clearinglib.reports.drill.lots_exhibit import lots as named_lots
 
 SAMPLES = ["drill", "drill-recovery", "drill-irs", "drill-cds", "selection", "fund", "stress"]
 FIRMS = ["Zorblax", "Quenthir", "Vyxmoor", "Jandrupe", "Oskvald", "Thrennik", "Ulbarrow", "Wexhollis", "Yarnquist"]

@@ -4,10 +4,10 @@ import pytest
 from support import clearing, one_lot, write
 
 import clearinglib as cl
-from clearinglib.analyses.compare import Change
 from clearinglib.core.table import Kind, Layout
-from clearinglib.exhibits.general.changes import before_and_after
-from clearinglib.exhibits.kit.edition import Edition
+from clearinglib.reporting.compare import Change
+from clearinglib.reporting.exhibits.changes import before_and_after
+from clearinglib.reporting.pages.edition import Edition
 
 STORED_AND_SHOWN = {
     Kind.WORD: ("non_competitive", "Non-competitive"),

@@ -8,8 +8,8 @@ import pytest
 from support import text_of
 
 from clearinglib import exhibits
-from clearinglib.exhibits.gate import letters
-from clearinglib.exhibits.kit.blocks import Chart, Figures, Headline, Text
+from clearinglib.reporting.gate import letters
+from clearinglib.reporting.pages.blocks import Chart, Figures, Headline, Text
 
 AMOUNT = r"\$([\d,.]*\d(?:m|bn)?)"
 COUNTS = {"no": 0, "the one": 1, "both": 2} | {

@@ -6,9 +6,9 @@ import pytest
 from support import PARAMS, text_of, whole_report
 
 import clearinglib as cl
-from clearinglib.exhibits import gate
-from clearinglib.exhibits.kit.blocks import Grid
 from clearinglib.render.origins import as_data
+from clearinglib.reporting import gate
+from clearinglib.reporting.pages.blocks import Grid
 
 FIRMS = ["Ash", "Birch", "Cedar", "Elm", "Fir", "Oak"]
 BUSINESS_DAYS = [day for day in range(1, 31) if day % 7 not in (6, 0) and day != 19]  # of June 2026

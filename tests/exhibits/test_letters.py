@@ -5,8 +5,8 @@ import re
 import pytest
 from support import PARAMS, load_accepting, one_lot, text_of
 
-from clearinglib.core.money import grouped
-from clearinglib.exhibits.gate import letters
+from clearinglib.core.money import format_amount
+from clearinglib.reporting.gate import letters
 
 
 def named(analysis, said, but=""):
@@ -28,15 +28,18 @@ def test_a_lot_named_after_a_firm_is_renamed(tmp_path):
 @pytest.mark.parametrize("sample", ["drill", "drill-recovery"])
 def test_a_letter_has_its_own_figures_and_no_other_firms(sample):
     drill = load_accepting(PARAMS / f"{sample}.yaml")
-    figures = {firm: {grouped(drill.charged[firm]), grouped(drill.terms.requirements[firm])} for firm in drill.names}
+    figures = {
+        firm: {format_amount(drill.charged[firm]), format_amount(drill.terms.requirements[firm])}
+        for firm in drill.names
+    }
     for bid in drill.book.bids:
-        figures.setdefault(bid.bidder, set()).update(grouped(abs(own)) for own in (bid.price, bid.offer) if own)
+        figures.setdefault(bid.bidder, set()).update(format_amount(abs(own)) for own in (bid.price, bid.offer) if own)
     for award in drill.awards.itertuples():
         figures[award.bidder].add(f"{abs(award.pays):,}")
     for firm, blocks in letters(drill).items():
         said = text_of(blocks)
         shown = set(re.findall(r"[\d,]+\.\d\d", said))
-        assert grouped(drill.borne[firm]) in shown or firm not in drill.names
+        assert format_amount(drill.borne[firm]) in shown or firm not in drill.names
         assert not named(drill, said, but=firm) and not re.search("assumption|Cover letter|Exhibit", said)
         assert not shown & set().union(*figures.values()) - figures[firm]
 

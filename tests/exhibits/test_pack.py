@@ -6,10 +6,10 @@ import pytest
 from support import PARAMS, ROOT, flags, load_accepting, one_lot, refusal, text_of, values, whole_report
 
 from clearinglib import exhibits
-from clearinglib.analyses.actions import Action
-from clearinglib.analyses.drill.losses import LayerUse
-from clearinglib.exhibits.kit.blocks import Heading, SignOff
 from clearinglib.render.document import assemble
+from clearinglib.reporting.actions import Action
+from clearinglib.reporting.pages.blocks import Heading, SignOff
+from clearinglib.reports.drill.losses import LayerUse
 
 TIMED = "lot,category,performance_bond,deadline / L1,Energy,100000000,2026-03-03 11:00"
 

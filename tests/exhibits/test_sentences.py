@@ -8,7 +8,7 @@ import pytest
 from support import CASES, PARAMS, load_accepting, one_lot, text_of, whole_report
 
 from clearinglib import exhibits
-from clearinglib.exhibits.kit.blocks import Chart, Grid
+from clearinglib.reporting.pages.blocks import Chart, Grid
 
 
 def page_one(params, **settings):

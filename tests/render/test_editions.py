@@ -15,9 +15,9 @@ from bs4 import BeautifulSoup
 from support import ROOT, clearing, one_lot, pdf_pages, rows_of
 
 import clearinglib as cl
-from clearinglib.exhibits.kit.blocks import Cell, Cover, Grid, Head, say
 from clearinglib.render.document import assemble
 from clearinglib.render.pdf import render as render_pdf
+from clearinglib.reporting.pages.blocks import Cell, Cover, Grid, Head, say
 
 NAMES = {"A": "<img src=x>", "B": "=1+2", "C": "#emph[a] $b$", "E": "{{7*7}}", "F": "Société 三菱", "../x": "../x"}
 LOGO = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="20"><circle cx="10" cy="10" r="9"/></svg>'

@@ -13,10 +13,10 @@ import pytest
 from support import PARAMS, M, text_of, values, whole_report
 
 import clearinglib as cl
-from clearinglib.exhibits.gate import models, sheets
-from clearinglib.exhibits.kit.sheets import Workbook
 from clearinglib.render import html, workbook
 from clearinglib.render.document import assemble
+from clearinglib.reporting.gate import models, sheets
+from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.solvers.loss_curve import allocation_at
 
 # After D's 10 and CME's 100, the fund is 200. A reaches its limit of 10 when B, with three times its weight, pays 30.

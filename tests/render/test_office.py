@@ -13,9 +13,9 @@ from support import PARAMS, clearing, one_lot, refusal
 
 import clearinglib as cl
 from clearinglib import exhibits
-from clearinglib.exhibits.kit.blocks import Cell, Chart, Contents, Cover, Grid, Head, Heading, Headline, bullets, say
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
+from clearinglib.reporting.pages.blocks import Cell, Chart, Contents, Cover, Grid, Head, Heading, Headline, bullets, say
 
 HOSTILE = "<w:b/> & {0} =1+1 \x07"
 

@@ -21,7 +21,6 @@ import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core import scratch
 from clearinglib.core.errors import RunError
-from clearinglib.exhibits.kit.blocks import Cell, Cover, Grid, Head, Picture
 from clearinglib.render import html, pdf
 from clearinglib.render.document import assemble
 from clearinglib.render.notebook import from_notebook
@@ -29,6 +28,7 @@ from clearinglib.render.office import word
 from clearinglib.render.own.markdown import from_markdown
 from clearinglib.render.own.markup import from_html
 from clearinglib.render.own.outputs import from_output
+from clearinglib.reporting.pages.blocks import Cell, Cover, Grid, Head, Picture
 from clearinglib.runs.extras import refuse_idle_extras
 
 

@@ -19,9 +19,9 @@ from PIL import Image
 from pptx.opc.package import Part as SlidePart
 from support import pdf_pages
 
-from clearinglib.exhibits.kit.blocks import Cover, Heading, say
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
+from clearinglib.reporting.pages.blocks import Cover, Heading, say
 
 RELATED = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 W = nsdecls("w", "r", "wp", "a")

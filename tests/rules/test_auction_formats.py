@@ -7,7 +7,7 @@ import pytest
 from support import CASES, flags, load_accepting, millions, one_lot, refusal, text_of, values
 
 from clearinglib import exhibits
-from clearinglib.exhibits.gate import letters
+from clearinglib.reporting.gate import letters
 
 
 def lots(columns, *rows):

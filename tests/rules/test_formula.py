@@ -10,7 +10,7 @@ import pytest
 from support import flags, refusal, text_of, values, write
 
 import clearinglib as cl
-from clearinglib.analyses.selection.stability import growth_needed
+from clearinglib.reports.selection.stability import growth_needed
 from clearinglib.runs.verify import verify_run
 
 HEAD = "date,member,category,performance_bond,volume,open_interest"

@@ -10,12 +10,12 @@ import pytest
 from support import PARAMS, clearing, one_lot, write
 
 import clearinglib as cl
-from clearinglib.exhibits.kit.blocks import Contents, Cover, Heading, Picture, Span, Text, say
-from clearinglib.exhibits.kit.mentions import everyone_in
-from clearinglib.exhibits.kit.sheets import Workbook
+from clearinglib.catalog import resolve
 from clearinglib.render.document import assemble
 from clearinglib.render.formats import FORMATS
-from clearinglib.reports import resolve
+from clearinglib.reporting.anonymous.mentions import everyone_in
+from clearinglib.reporting.pages.blocks import Contents, Cover, Heading, Picture, Span, Text, say
+from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.runs.leaks import refuse_named_firms
 from clearinglib.runs.verify import verify_run
 

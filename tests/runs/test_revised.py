@@ -7,8 +7,8 @@ from support import PARAMS, ROOT, accepting, flags, load_accepting, one_lot, pdf
 
 import clearinglib as cl
 from clearinglib import exhibits
-from clearinglib.exhibits.disclosure.names import aliases
-from clearinglib.exhibits.gate import letters
+from clearinglib.reporting.anonymous.aliases import aliases
+from clearinglib.reporting.gate import letters
 from clearinglib.runs.verify import verify_run
 
 WHY = "Copperwick's user was registered after all."

@@ -12,12 +12,12 @@ from enum import Flag, auto
 from fractions import Fraction
 from typing import Any
 
+from clearinglib.catalog import ANALYSES, REPORTS
 from clearinglib.core import scalars
 from clearinglib.core.errors import quoted
 from clearinglib.inputs.settings import parsers
 from clearinglib.inputs.settings.edits import Edit
 from clearinglib.inputs.settings.parsers import Anonymize, Parser, by_table, list_of, one_of, text
-from clearinglib.reports import ANALYSES, REPORTS
 from clearinglib.rules import rulebook as rulebooks
 from clearinglib.rules.model import TEAR_UPS
 

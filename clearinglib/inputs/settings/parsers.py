@@ -8,13 +8,13 @@ from fractions import Fraction
 from pathlib import PurePath
 from typing import Any, Literal
 
+from clearinglib.catalog import REPORTS
 from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, suggest
-from clearinglib.core.wording import form, listed
+from clearinglib.core.wording import inflect, listed
 from clearinglib.inputs.tables.dates import could_start_with_year, orders_shown, read_date, zone_named
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.inputs.tables.units import unit_named
-from clearinglib.reports import REPORTS
 from clearinglib.rules import rulebook as rulebooks
 
 Parser = Callable[[Any], Any]
@@ -104,7 +104,7 @@ def reasons(value: object) -> dict[str, str]:
     found = {text(doubt): "" if reason is None else text(reason) for doubt, reason in value.items()}
     blank = [quoted(doubt) for doubt, reason in found.items() if not re.search(r"\w", reason) or reason == "null"]
     if blank:
-        which = f"{listed(blank, 8)} {form(len(blank), 'has', 'have')}"
+        which = f"{listed(blank, 8)} {inflect(len(blank), 'has', 'have')}"
         raise ValueError(f"{which} no reason. Say why the input is right, or mend it and remove the line.")
     return found
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clearinglib.core.money import grouped
+from clearinglib.core.money import format_amount
 from clearinglib.core.table import Kind, as_text
 from clearinglib.inputs.tables.schema import AMOUNTS
 from clearinglib.inputs.tables.table import InputTable
@@ -84,7 +84,7 @@ def _cells(table: InputTable, row: int, zone: tzinfo) -> dict[str, str]:
 
 def _as_text(value: Any, is_money: bool) -> str:
     if is_money and isinstance(value, int):
-        return grouped(value)
+        return format_amount(value)
     if isinstance(value, Fraction):
         return f"{float(value):.12g}"
     return as_text(Kind.WORD, value)

@@ -216,7 +216,7 @@ def _respell(table: InputTable, column: str, names: Names) -> list[Problem]:
     if table.schema.name in WINDOWED:  # an unknown name is an error only inside the window, which is not yet known
         table.columns[column] = cells.renamed(spelt)
         new_codes = {name: code for code, name in enumerate(table.columns[column].values)}
-        table.strangers[column] = {new_codes[spelt[code]]: message for code, message in unknown.items()}
+        table.unknown_names[column] = {new_codes[spelt[code]]: message for code, message in unknown.items()}
         return []
     problems = table.blame(column, unknown)
     for code, message in unknown.items():

@@ -64,7 +64,7 @@ class InputTable:
     """By the number that it is stored as, each id that a format pads."""
     returned_by: list[str] = field(default_factory=list)
     """The bidders whose forms are among its parts, as written there."""
-    strangers: dict[str, dict[int, str]] = field(default_factory=dict)
+    unknown_names: dict[str, dict[int, str]] = field(default_factory=dict)
     """By column, names that no table defines, each with its message. They are errors only inside the window."""
     summaries: dict[Any, Any] = field(default_factory=dict)
     """Sums already taken over a large table."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearinglib.core.errors import quoted
-from clearinglib.core.money import grouped
+from clearinglib.core.money import format_amount
 from clearinglib.inputs.tables import rows
 from clearinglib.inputs.tables.cells import Reading, is_blank
 from clearinglib.inputs.tables.findings import Findings
@@ -265,7 +265,7 @@ class Totals:
                 0 if any(rows.is_a_grand_total(self.table.columns[n][row]) for n in self.naming) else self.starts[-1]
             )
             total = sum(self.figures[name][start:row][self.counted[0][start:row]].tolist())
-            show = grouped if self.readings[name].column.type in AMOUNTS else "{:,}".format
+            show = format_amount if self.readings[name].column.type in AMOUNTS else "{:,}".format
             message = f"The total is {show(figure)}, but the rows above it add up to {show(total)}. {_WRONG}"
             self.findings.wrong_total(self.table.source(row).at(name), message)
         self.starts.append(row + 1)

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from clearinglib.core.errors import RunError
-from clearinglib.exhibits.kit.blocks import Block, Cell, Chart, Head, Picture
 from clearinglib.render.document import Document
 from clearinglib.render.fitting import fit
 from clearinglib.render.office.design import keep_design
+from clearinglib.reporting.pages.blocks import Block, Cell, Chart, Head, Picture
 
 INK, GREY, RULE, PALE = "1B1F23", "59636E", "D5DAE0", "F1F4F7"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -11,8 +11,8 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from clearinglib.exhibits.kit.blocks import Cell, Span, plain_text
 from clearinglib.render.office.common import GREY, INK, RULE, Panel, clean, look_of
+from clearinglib.reporting.pages.blocks import Cell, Span, plain_text
 
 _CHARACTER, _LINE, _BETWEEN = 0.52, 1.22, 0.55
 """In ems: a character's width, generously; a line's height; and the space after a paragraph."""

@@ -10,7 +10,13 @@ from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Pt
 
 from clearinglib.core.errors import RunError
-from clearinglib.exhibits.kit.blocks import (
+from clearinglib.render.document import Document, Rendered
+from clearinglib.render.office import slide_shapes as shapes
+from clearinglib.render.office.common import GREY, PALE, description, opened, panels, saved
+from clearinglib.render.office.slide_shapes import Box, Paragraphs
+from clearinglib.render.office.storyboard import Exhibit, main_exhibits
+from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn, on_white
+from clearinglib.reporting.pages.blocks import (
     Block,
     Chart,
     Figures,
@@ -22,12 +28,6 @@ from clearinglib.exhibits.kit.blocks import (
     Text,
     plain_text,
 )
-from clearinglib.render.document import Document, Rendered
-from clearinglib.render.office import slide_shapes as shapes
-from clearinglib.render.office.common import GREY, PALE, description, opened, panels, saved
-from clearinglib.render.office.slide_shapes import Box, Paragraphs
-from clearinglib.render.office.storyboard import Exhibit, main_exhibits
-from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn, on_white
 
 _WIDE = 960, 540
 _OUR_TITLE = Box(44, 26, 872, 68)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from clearinglib.exhibits.kit.blocks import Chart, Grid, Heading, Picture, SignOff, Text, plain_text
 from clearinglib.render.document import Document, Placed
+from clearinglib.reporting.pages.blocks import Chart, Grid, Heading, Picture, SignOff, Text, plain_text
 
 _MOST_EXHIBITS = 8
 _ROWS_WORTH_A_SLIDE = 5

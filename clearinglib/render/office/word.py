@@ -10,13 +10,13 @@ from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import qn
 from docx.shared import Pt, RGBColor
 
-from clearinglib.exhibits.kit import blocks as kit
 from clearinglib.render.document import Document, Placed, Rendered
 from clearinglib.render.office.common import GREY, clean, description, panels, saved
 from clearinglib.render.office.word_styles import W, blank_file, field, text_area
 from clearinglib.render.office.word_tables import Tables
 from clearinglib.render.own.formulas import typeset
 from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn
+from clearinglib.reporting.pages import blocks as kit
 
 _TEXT_STYLES = {
     **dict.fromkeys(("note", "preface", "absent", "withheld"), "Note"),

@@ -9,9 +9,9 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Pt, RGBColor
 
-from clearinglib.exhibits.kit.blocks import Cover
 from clearinglib.render.document import Document
 from clearinglib.render.office.common import GREY, INK, PALE, clean, opened
+from clearinglib.reporting.pages.blocks import Cover
 
 W = nsdecls("w")
 _PAPERS = {"letter": (612, 792), "a4": (595.3, 841.9)}

@@ -6,9 +6,9 @@ from xml.sax.saxutils import escape
 
 from docx.oxml import parse_xml
 
-from clearinglib.exhibits.kit.blocks import Cell
 from clearinglib.render.office.common import GREY, INK, RULE, Panel, clean, look_of
 from clearinglib.render.office.word_styles import W
+from clearinglib.reporting.pages.blocks import Cell
 
 _ALIGNS = {"right": "right", "center": "center", "mark": "center"}
 _UPRIGHT_HEIGHT = 1500

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from clearinglib.exhibits.kit.blocks import Block, Items, Span, Text, gap
+from clearinglib.reporting.pages.blocks import Block, Items, Span, Text, gap
 
 _SIZE, _MARGIN = 100, 4
 """It is drawn at this size, with this much around it."""

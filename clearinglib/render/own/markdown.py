@@ -12,9 +12,9 @@ from urllib.parse import unquote
 
 import mistune
 
-from clearinglib.exhibits.kit.blocks import Block, Cell, Code, Grid, Head, Heading, Items, Picture, Span, Text, gap
 from clearinglib.render.own.formulas import with_formulas_checked
 from clearinglib.render.own.tables import number_in
+from clearinglib.reporting.pages.blocks import Block, Cell, Code, Grid, Head, Heading, Items, Picture, Span, Text, gap
 
 PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 Token = dict[str, Any]

@@ -7,9 +7,9 @@ from itertools import groupby
 from bs4 import BeautifulSoup, Tag
 from bs4.element import NavigableString, PageElement, PreformattedString
 
-from clearinglib.exhibits.kit.blocks import Block, Code, Heading, Items, Picture, Span, Text, gap
 from clearinglib.render.look import WHAT_IF_CLASS
 from clearinglib.render.own.tables import Colours, as_grid, colours_by_id
+from clearinglib.reporting.pages.blocks import Block, Code, Heading, Items, Picture, Span, Text, gap
 
 _STYLES = {
     **dict.fromkeys(("b", "strong"), "strong"),

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from clearinglib.exhibits.kit.blocks import Block, Code, Picture, Span, Text, gap
 from clearinglib.render.own.formulas import with_formulas_checked
 from clearinglib.render.own.markdown import PICTURES, from_markdown
 from clearinglib.render.own.markup import AS_A_PICTURE, from_html
+from clearinglib.reporting.pages.blocks import Block, Code, Picture, Span, Text, gap
 
 Output = Mapping[str, Any]
 

@@ -6,7 +6,7 @@ from itertools import product
 
 from bs4 import Tag
 
-from clearinglib.exhibits.kit.blocks import Cell, Grid, Head
+from clearinglib.reporting.pages.blocks import Cell, Grid, Head
 
 Colours = Mapping[str, Mapping[str, str]]
 """By an element's id, its CSS properties."""

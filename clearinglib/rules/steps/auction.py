@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from clearinglib.core.money import Cents, grouped, nearest_cent, percent
+from clearinglib.core.money import Cents, format_amount, nearest_cent, percent
 from clearinglib.core.trace import Record
 from clearinglib.rules.bids import total_share
 from clearinglib.rules.drill_model import Bid, Lot
@@ -84,8 +84,8 @@ def _clearing_rows(auction: Auction) -> list[Bid]:
 def _terms(amount: Cents | Fraction) -> str:
     cents = nearest_cent(Fraction(amount))
     if cents >= 0:
-        return f"to pay {grouped(cents)}"
-    return f"to be paid {grouped(-cents)}"
+        return f"to pay {format_amount(cents)}"
+    return f"to be paid {format_amount(-cents)}"
 
 
 def _bid(bid: Bid, lot: Lot) -> str:
@@ -111,8 +111,8 @@ def _against(what: str, gap: Fraction, verdict: Verdict, lot: Lot, rulebook: Rul
     if gap < 0:
         return f"is better than {what}, so it is competitive"
     return (
-        f"trails {what} by {grouped(nearest_cent(gap))}, against a limit of "
-        f"{percent(rulebook.competitive_band)} of the {grouped(lot.performance_bond)} bond, "
+        f"trails {what} by {format_amount(nearest_cent(gap))}, against a limit of "
+        f"{percent(rulebook.competitive_band)} of the {format_amount(lot.performance_bond)} bond, "
         f"so it is {verdict.outcome.replace('_', '-')}"
     )
 

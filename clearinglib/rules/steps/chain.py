@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from clearinglib.core.calendar import spelt
-from clearinglib.core.money import grouped
+from clearinglib.core.calendar import format_date
+from clearinglib.core.money import format_amount
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules.restoration import FundCall
 from clearinglib.rules.results.chain import CustomerCost, LedgerLine, Liquidity, NetClaim, Recharge
@@ -22,8 +22,10 @@ _LIQUIDITY = {
 def note_ledger(lines: Sequence[LedgerLine], rulebook: Rulebook, record: Record) -> None:
     """What each cycle leaves to be mutualized."""
     for line in lines:
-        when = f"cycle {line.cycle} of {spelt(line.date)}" if line.date else "the auctions"
-        step = f"After {when}, {grouped(line.collateral)} of its own resources is left, and the loss to mutualize is"
+        when = f"cycle {line.cycle} of {format_date(line.date)}" if line.date else "the auctions"
+        step = (
+            f"After {when}, {format_amount(line.collateral)} of its own resources is left, and the loss to mutualize is"
+        )
         record.note("", step, line.mutualized, rulebook.cite("later_cycles"), line.sources)
 
 
@@ -45,14 +47,14 @@ def note_fund_calls(calls: Sequence[FundCall], rows: Rows, rulebook: Rulebook, r
     """Each call, with its due date."""
     record = record.within("Restoring the fund")
     for call in calls:
-        step = f"After {spelt(call.date)}, to restore its deposit by {spelt(call.due)}, it must pay in"
+        step = f"After {format_date(call.date)}, to restore its deposit by {format_date(call.due)}, it must pay in"
         record.note(call.member, step, call.amount, rulebook.cite("restoration_days"), [rows[call.member]])
 
 
 def note_liquidity(found: Liquidity, needs: Sequence[Source], rows: Rows, rulebook: Rulebook, record: Record) -> None:
     """What the facilities raise, and then each member's part in each step."""
     record = record.within("Liquidity")
-    step = f"Of {grouped(found.need)} needed in cash, sales, lines and repos raise"
+    step = f"Of {format_amount(found.need)} needed in cash, sales, lines and repos raise"
     record.note("", step, found.facilities, rulebook.cite("liquidity"), needs)
     for name, amounts in found.steps.items():
         step, provision = _LIQUIDITY[name]
@@ -64,9 +66,12 @@ def note_liquidity(found: Liquidity, needs: Sequence[Source], rows: Rows, rulebo
 def note_close_out(claims: Sequence[NetClaim], fix_by: date, rulebook: Rulebook, record: Record) -> None:
     """Each netting set's value, with its parts."""
     record = record.within("Close-out")
-    record.note("", f"Close-out values must be fixed by {spelt(fix_by)}", None, rulebook.cite("close_out_days"))
+    record.note("", f"Close-out values must be fixed by {format_date(fix_by)}", None, rulebook.cite("close_out_days"))
     for claim in claims:
         member, account, customer = claim.holder
-        parts = f"positions of {grouped(claim.positions)} and collateral of {grouped(claim.collateral + claim.fund)}"
+        parts = (
+            f"positions of {format_amount(claim.positions)} and collateral of "
+            f"{format_amount(claim.collateral + claim.fund)}"
+        )
         step = f"Its {account.replace('_', ' ')} {customer}".strip() + f" account nets {parts}, with any fund, to"
         record.note(member, step, claim.value, rulebook.cite("close_out"), claim.sources)

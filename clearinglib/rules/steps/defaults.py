@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
-from clearinglib.core.calendar import spelt
-from clearinglib.core.money import Cents, grouped
+from clearinglib.core.calendar import format_date
+from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules.drill_model import Book, ClassFund, Unpaid
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
@@ -27,8 +27,8 @@ _LAYER_STEPS = {
 def scope(defaulter: Member, day: date) -> str:
     """The heading over one default's steps."""
     if defaulter.name:
-        return f"Default of {defaulter.name} ({defaulter.member}) on {spelt(day)}"
-    return f"Default of {defaulter.member} on {spelt(day)}"
+        return f"Default of {defaulter.name} ({defaulter.member}) on {format_date(day)}"
+    return f"Default of {defaulter.member} on {format_date(day)}"
 
 
 def note_own_fund(defaulter: Member, balance: Cents, rulebook: Rulebook, record: Record) -> None:
@@ -50,7 +50,7 @@ def note_balances(
         elif balance == member.fund:
             step, provision = "Its fund balance", "fund_balance"
         else:
-            step, provision = f"What earlier defaults leave of its {grouped(member.fund)} fund", "restoration"
+            step, provision = f"What earlier defaults leave of its {format_amount(member.fund)} fund", "restoration"
         record.note(member.member, step, balance, rulebook.cite(provision), [member.source])
 
 
@@ -72,19 +72,22 @@ def note_charges(resolution: Resolution, book: Book, rulebook: Rulebook, record:
     for member in resolution.survivors:
         _note_total(member, resolution, rows[member], rulebook, record)
         if ceiling_matters and member not in resolution.unpaid:
-            step = f"What more it could be charged by {spelt(resolution.period.last)}, when the cooling-off period ends"
+            step = (
+                f"What more it could be charged by {format_date(resolution.period.last)}, "
+                "when the cooling-off period ends"
+            )
             record.note(member, step, resolution.headroom[member], rulebook.cite(ceiling(rulebook)), [rows[member]])
         if resolution.advance and resolution.advance.calls[member]:
             _note_advance(member, resolution, resolution.advance.calls[member], rulebook, record)
         elif resolution.due and resolution.allocation.assessments[member]:
-            step = f"Its assessment is due by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}"
+            step = f"Its assessment is due by {resolution.due:%H:%M} New York time on {format_date(resolution.due)}"
             record.note(member, step, None, rulebook.cite("fedwire_close"), [resolution.default.source])
 
 
 def _note_advance(member: str, resolution: Resolution, amount: Cents, rulebook: Rulebook, record: Record) -> None:
     step = "It is assessed in advance"
     if resolution.due:
-        step += f", to pay by {resolution.due:%H:%M} New York time on {spelt(resolution.due)}"
+        step += f", to pay by {resolution.due:%H:%M} New York time on {format_date(resolution.due)}"
     record.note(member, step, amount, rulebook.cite("advance_trigger"), [resolution.default.source])
 
 
@@ -115,13 +118,13 @@ def _note_layer(
     if not called:
         return
     citation = resolution.citation(layer, rulebook)
-    record.note("", _LAYER_STEPS[layer].format(available=grouped(resolution.available[layer])), called, citation)
+    record.note("", _LAYER_STEPS[layer].format(available=format_amount(resolution.available[layer])), called, citation)
     if layer not in MEMBER_LAYERS:
         return
     held = resolution.holdings(layer)
     for member, paid in resolution.allocation.charges[layer].items():
         if held[member]:
-            step = f"Its share, on its {grouped(held[member])} in that layer"
+            step = f"Its share, on its {format_amount(held[member])} in that layer"
             record.note(member, step, paid + unpaid.get(member, 0), citation, [rows[member]])
 
 

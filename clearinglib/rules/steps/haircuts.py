@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from clearinglib.core.calendar import spelt
-from clearinglib.core.money import grouped
+from clearinglib.core.calendar import format_date
+from clearinglib.core.money import format_amount
 from clearinglib.core.trace import Record
 from clearinglib.rules.drill_model import Contribution, Holder
 from clearinglib.rules.layers import MEMBER_LAYERS
@@ -19,7 +19,7 @@ def note_aftermath(
         return
     record = record.within("Beyond the waterfall")
     for period in aftermath.periods:
-        step = f"Uncovered by the waterfall, in the period from {spelt(period.period.first)}"
+        step = f"Uncovered by the waterfall, in the period from {format_date(period.period.first)}"
         record.note("", step, period.uncovered, rulebook.cite("pooled_losses"))
         if period.not_admitted:
             step = "Taking all of that as liquidation payments, the cap keeps out"
@@ -30,7 +30,7 @@ def note_aftermath(
             _note_surplus(cycle, rulebook, record)
     for offer in contributions:
         whose = f"its customer {offer.customer}'s" if offer.customer else "its"
-        step = f"Used of {whose} offer of {grouped(offer.amount)}"
+        step = f"Used of {whose} offer of {format_amount(offer.amount)}"
         record.note(offer.member, step, aftermath.given[offer.giver], rulebook.cite("voluntary"), [offer.source])
 
 
@@ -51,10 +51,13 @@ def _note_funds_not_moved(cycle: Cycle, rulebook: Rulebook, record: Record) -> N
 
 def _note_haircuts(cycle: Cycle, rulebook: Rulebook, record: Record) -> None:
     citation = rulebook.cite("haircuts")
-    step = f"{spelt(cycle.date)}, cycle {cycle.cycle}: cut from {grouped(sum(cycle.collects.values()))} of collects"
+    step = (
+        f"{format_date(cycle.date)}, cycle {cycle.cycle}: cut from "
+        f"{format_amount(sum(cycle.collects.values()))} of collects"
+    )
     record.note("", step, sum(cycle.haircuts.values()), citation)
     for holder, haircut in cycle.haircuts.items():
-        step = f"Haircut of its {_account(holder)} collect of {grouped(cycle.collects[holder])}"
+        step = f"Haircut of its {_account(holder)} collect of {format_amount(cycle.collects[holder])}"
         record.note(holder.member, step, haircut, citation, cycle.sources[holder])
 
 

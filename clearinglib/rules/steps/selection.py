@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from clearinglib.core.money import grouped, nearest_cent, percent
+from clearinglib.core.money import format_amount, nearest_cent, percent
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules.formula import BOND, Factor, Formula, Measure, Measured
 from clearinglib.rules.model import Mandate, Override, Volunteer
@@ -76,7 +76,7 @@ def _note_score(candidate: Candidate, formula: Formula, rulebook: Rulebook, reco
         record.note(candidate.member, step, None, rulebook.cite("factors"), activity.sources)
     else:
         step = (
-            f"Its summed bond of {grouped(activity.margin)} is {percent(candidate.margin_share)} of all, "
+            f"Its summed bond of {format_amount(activity.margin)} is {percent(candidate.margin_share)} of all, "
             f"and its volume of {activity.volume:,} is {percent(candidate.volume_share)}. "
             f"At a margin weight of {percent(rulebook.margin_weight)} it scores {score}"
         )
@@ -86,7 +86,7 @@ def _note_score(candidate: Candidate, formula: Formula, rulebook: Rulebook, reco
 def _term(factor: Factor, measured: Measured, share: Fraction) -> str:
     figure = f"{measured:,}" if isinstance(measured, int) else f"{float(measured):,.2f}"
     if factor.column == BOND:
-        figure = grouped(nearest_cent(Fraction(measured)))
+        figure = format_amount(nearest_cent(Fraction(measured)))
     what = f"{_MEASURES[factor.measure]} {factor.column.replace('_', ' ')}"
     return f"{what} of {figure} is {percent(share)} of all, at a weight of {percent(factor.weight)}"
 

@@ -1,6 +1,6 @@
 """The steps by which bidding moves a member's fund."""
 
-from clearinglib.core.money import grouped, percent
+from clearinglib.core.money import format_amount, percent
 from clearinglib.core.trace import Record
 from clearinglib.rules.drill_model import TierAmount
 from clearinglib.rules.layers import Layer
@@ -22,7 +22,7 @@ def note_tiering(tiering: Tiering, own: Member, limiting: Member, rulebook: Rule
     if len(tiering.lots) > 1:
         record.note(member, _split(tiering), None, cite("tier_cap"), [lot.source for lot in tiering.lots])
     for move in tiering.moves:
-        step = f"{move.lot.lot}: its part of the {grouped(tiering.tiered)} is {move.tier}"
+        step = f"{move.lot.lot}: its part of the {format_amount(tiering.tiered)} is {move.tier}"
         record.note(member, step, move.amount, cite("tier_cap"), [move.lot.source])
 
 
@@ -36,7 +36,7 @@ def _split(tiering: Tiering) -> str:
             return f"That is split over {lots} in proportion to their weights"
         case SplitBy.BOND:
             bonds = sum(lot.performance_bond for lot in tiering.lots)
-            return f"That is split over {lots} in proportion to their bonds, which come to {grouped(bonds)}"
+            return f"That is split over {lots} in proportion to their bonds, which come to {format_amount(bonds)}"
 
 
 def note_desks_amounts(row: TierAmount, rulebook: Rulebook, record: Record) -> None:

@@ -1,1 +1,0 @@
-"""Inputs and rules joined into results."""

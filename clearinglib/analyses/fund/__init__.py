@@ -1,1 +1,0 @@
-"""A fund review: its figures, the checks on its inputs, its flags and its tables."""

@@ -1,1 +1,0 @@
-"""A selection: its figures, the checks on its inputs, its flags and its tables."""

@@ -1,1 +1,0 @@
-"""A stress sweep: its figures, the checks on its inputs, its flags and its tables."""

@@ -1,0 +1,184 @@
+"""Each report, declared once. Settings, loading, `init`, `diff`, page one and the reference all follow from here.
+
+Code is named as `module:attribute` and imported on first use, so that any layer may read these declarations and a
+command pays only for the report that it makes.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pkgutil import resolve_name
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Report:
+    """A report's notebook is `notebooks/NAME.ipynb`."""
+
+    name: str
+    analysis: str = ""
+    """The class that computes it. A report with none `opens` another report's."""
+    opens: tuple[str, ...] = ()
+    told_by: str = ""
+    """The input table or setting which shows that inputs are meant for it."""
+    summary: str = ""
+    """The exhibit for page one."""
+    letters: str = ""
+    """The function that writes to each member."""
+    sheets: str = ""
+    """The function that gives the workbook any sheets beyond the tables."""
+    models: str = ""
+    """The function that gives it any waterfalls to work in formulas."""
+    disclosure: str = ""
+    """The function that decides what an anonymous edition may know."""
+    anonymous: str = ""
+    """The module of exhibits that are made from that disclosure."""
+    blanks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By name, the settings that give each blank workbook its sheets."""
+    glossary: Mapping[str, str] = field(default_factory=dict)
+    figures: Mapping[str, str] = field(default_factory=dict)
+    """Short names by which `commentary` can quote a figure, each with its name in full."""
+    compared: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By result table, the columns that say who was affected. `diff` and `compare` list their changes."""
+    swept: tuple[str, str] = ("", "")
+    """The result table that a sweep gathers unless it is told another, and the column of it that is charted."""
+    history: tuple[str, ...] = ()
+    """The result tables that a later run reads, when this one is in its `history`."""
+    history_if_kept: tuple[str, ...] = ()
+    """Those that it reads too, unless the release that made this one did not keep them."""
+
+
+def resolve(reference: str) -> Any:
+    """The class, function or module that a declaration names."""
+    return resolve_name(f"clearinglib.{reference}")
+
+
+_ASSESSMENT = {"Assessment": "A further call on surviving members once the fund is spent."}
+_BOND = {"Performance bond": "Collateral required against positions; also called margin."}
+_FUND = {"Guaranty fund": "Members’ deposits, which meet a loss that the defaulter and CME’s contribution cannot."}
+_MANDATE = {"Mandated member": "A firm that must bid in default auctions for a product category."}
+_MUTUALIZED = {"Mutualized loss": "What the defaulter’s own resources leave for CME and the members."}
+
+DRILL = Report(
+    "drill",
+    analysis="reports.drill.drill:Drill",
+    told_by="defaults",
+    summary="reports.drill.summary:summary",
+    letters="reports.drill.letters:letters",
+    disclosure="reports.drill.disclosure:disclose",
+    anonymous="reports.drill.anonymous",
+    blanks={"drill": {}},
+    glossary={
+        **_ASSESSMENT,
+        **_BOND,
+        **_FUND,
+        **_MANDATE,
+        **_MUTUALIZED,
+        "Cooling-off period": "The days after a default during which members’ total obligation is capped.",
+        "Failure to bid": "A bid that was owed and was absent, declined, late, invalid or under the firm’s minimum.",
+        "Non-competitive bid": "One that trails the winning price too far. It meets the duty to bid.",
+        "Mark": "The clearing house’s own valuation of a lot.",
+        "Haircut": "A cut in the gains paid out in a settlement cycle, once the waterfall is spent.",
+        "Subordinated, maintained, seniorized": "The parts of the fund used first, next and last, as bidding sorts it.",
+        "Tear-up": "Extinguishing positions so that the book is matched without the defaulter.",
+    },
+    sheets="reports.drill.workbook:sheets",
+    models="reports.drill.workbook:models",
+    figures={"loss": "waterfall.used", "charged": "charges.total", "uncovered": "waterfall.uncovered.used"},
+    compared={
+        "outcomes": ("outcome",),
+        "sales": ("status",),
+        "awards": ("pays",),
+        "waterfall": ("used",),
+        "charges": ("total",),
+        "haircuts": ("haircut",),
+        "tear_ups": ("quantity",),
+        "refunds": ("amount",),
+        "timeliness": ("status",),
+        "porting": ("ported",),
+        "recharges": ("amount",),
+        "close_out": ("value",),
+    },
+    swept=("charges", "total"),
+    history=("outcomes", "waterfall"),
+    history_if_kept=("headroom", "measures", "actions"),
+)
+FUND = Report(
+    "fund",
+    analysis="reports.fund.fund:Fund",
+    told_by="fund_weights",
+    summary="reports.fund.summary:summary",
+    disclosure="reports.fund.disclosure:disclose",
+    anonymous="reports.fund.anonymous",
+    blanks={
+        "fund": {"fund_weights": {"performance_bond": 0.5, "volume": 0.25, "fx_settlements": 0.25}},
+        "fund-irs-cds": {"rulebook": "irs-2012", "fund_weights": {"residual_loss": 0.5, "notional": 0.5}},
+    },
+    glossary={
+        **_ASSESSMENT,
+        **_BOND,
+        **_FUND,
+        "Cover 2": "The largest loss that two members cause within one stress scenario.",
+    },
+    compared={"requirements": ("fund", "max_assessment")},
+    swept=("requirements", "fund"),
+)
+SELECTION = Report(
+    "selection",
+    analysis="reports.selection.selection:Selection",
+    told_by="activity",
+    summary="reports.selection.summary:summary",
+    letters="reports.selection.letters:letters",
+    disclosure="reports.selection.disclosure:disclose",
+    anonymous="reports.selection.anonymous",
+    blanks={"selection": {}},
+    glossary={
+        **_BOND,
+        **_MANDATE,
+        "Share": "A firm’s proprietary margin, volume or open interest in a category, over that of all members.",
+        "Trading day": "A Federal Reserve Business Day that is not an exchange holiday.",
+        "Open interest": "Contracts held at the end of a day, long and short together.",
+        "Reserve": "A firm that could be mandated, but is not.",
+        "Volunteer": "A member or outside firm that bids without a mandate.",
+    },
+    compared={"ranking": ("status",), "seats": ("mandated", "shortfall")},
+    swept=("mandates", "category"),
+    history=("ranking",),
+)
+STRESS = Report(
+    "stress",
+    analysis="reports.stress.stress:Stress",
+    told_by="stress",
+    summary="reports.stress.summary:summary",
+    disclosure="reports.stress.disclosure:disclose",
+    anonymous="reports.stress.anonymous",
+    blanks={"stress": {}},
+    glossary={
+        **_ASSESSMENT,
+        **_FUND,
+        **_MUTUALIZED,
+        "Cover 2": "The largest loss that two members cause within one stress scenario.",
+        "Group": "A member with its affiliates, which are taken to default together.",
+        "Case": "One scenario with one defaulting group, or two on the same date.",
+        "Depth": "The last layer of the waterfall that a case uses.",
+        "Reverse stress multiple": "The least factor on a scenario’s losses at which a case goes past a layer.",
+    },
+    compared={"depth": ("cases",), "worst_cases": ("charge",)},
+    swept=("worst_cases", "charge"),
+)
+INVESTIGATION = Report("investigation", opens=("drill", "selection"))
+PLAIN = Report(
+    "plain",
+    analysis="reporting.analysis:Analysis",
+    disclosure="reporting.anonymous.disclosure:disclose",
+    anonymous="reporting.anonymous.exhibits",
+)
+"""What a notebook of the user's own opens when its inputs suit no report."""
+
+REPORTS = {report.name: report for report in (DRILL, FUND, SELECTION, STRESS, INVESTIGATION)}
+"""Where inputs suit several reports, the first is taken."""
+ANALYSES = tuple(name for name, report in REPORTS.items() if report.analysis)
+
+
+def of_kind(kind: str) -> Report:
+    """The report for an analysis of this `kind`."""
+    return REPORTS.get(kind, PLAIN)

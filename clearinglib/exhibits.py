@@ -1,0 +1,112 @@
+"""Results as report blocks. Each function takes an analysis and returns blocks for `show`.
+
+Each is imported on first use, so that a report pays only for its own, and is handed out through the gate.
+"""
+
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from clearinglib.reporting.exhibits.appendix import appendix
+    from clearinglib.reporting.exhibits.common import actions, cover, summary
+    from clearinglib.reporting.pages.blocks import say
+    from clearinglib.reports.drill.accounts import accounts
+    from clearinglib.reports.drill.detail import drill_detail
+    from clearinglib.reports.drill.lots_exhibit import lots
+    from clearinglib.reports.drill.members import members
+    from clearinglib.reports.drill.objectives_exhibit import objectives
+    from clearinglib.reports.drill.participation import participation
+    from clearinglib.reports.drill.recovery_exhibit import recovery
+    from clearinglib.reports.drill.trend_exhibit import trend
+    from clearinglib.reports.drill.waterfall import waterfall
+    from clearinglib.reports.fund.concentration_exhibit import concentration
+    from clearinglib.reports.fund.coverage import completeness
+    from clearinglib.reports.fund.requirements import fund_detail, requirements
+    from clearinglib.reports.fund.size import size
+    from clearinglib.reports.investigation.exhibits import (
+        alternatives,
+        assumptions,
+        bidding_effect,
+        comparison,
+        focus,
+        loss_curve,
+        replay,
+        sweep,
+        trace,
+    )
+    from clearinglib.reports.selection.categories import categories
+    from clearinglib.reports.selection.changes import changes
+    from clearinglib.reports.selection.close_calls import close_calls
+    from clearinglib.reports.selection.exemptions import exemptions
+    from clearinglib.reports.selection.ranking import selection_detail
+    from clearinglib.reports.selection.seats import seats
+    from clearinglib.reports.selection.stability_exhibit import stability
+    from clearinglib.reports.stress.charges import worst_charges
+    from clearinglib.reports.stress.detail import stress_detail
+    from clearinglib.reports.stress.losses import worst_scenarios
+    from clearinglib.reports.stress.multiples import reverse_stress
+
+__all__ = [
+    "accounts", "actions", "alternatives", "appendix", "assumptions", "bidding_effect", "categories", "changes",
+    "close_calls", "comparison", "completeness", "concentration", "cover", "drill_detail", "exemptions", "focus",
+    "fund_detail", "loss_curve", "lots", "members", "objectives", "participation", "recovery", "replay", "requirements",
+    "reverse_stress", "say", "seats", "selection_detail", "size", "stability", "stress_detail", "summary", "sweep",
+    "trace", "trend", "waterfall", "worst_charges", "worst_scenarios",
+]  # fmt: skip
+
+_HOMES = {
+    "cover": "reporting.exhibits.common",
+    "summary": "reporting.exhibits.common",
+    "completeness": "reports.fund.coverage",
+    "actions": "reporting.exhibits.common",
+    "appendix": "reporting.exhibits.appendix",
+    "objectives": "reports.drill.objectives_exhibit",
+    "participation": "reports.drill.participation",
+    "lots": "reports.drill.lots_exhibit",
+    "accounts": "reports.drill.accounts",
+    "waterfall": "reports.drill.waterfall",
+    "members": "reports.drill.members",
+    "recovery": "reports.drill.recovery_exhibit",
+    "trend": "reports.drill.trend_exhibit",
+    "drill_detail": "reports.drill.detail",
+    "seats": "reports.selection.seats",
+    "changes": "reports.selection.changes",
+    "categories": "reports.selection.categories",
+    "close_calls": "reports.selection.close_calls",
+    "stability": "reports.selection.stability_exhibit",
+    "exemptions": "reports.selection.exemptions",
+    "selection_detail": "reports.selection.ranking",
+    "size": "reports.fund.size",
+    "requirements": "reports.fund.requirements",
+    "concentration": "reports.fund.concentration_exhibit",
+    "fund_detail": "reports.fund.requirements",
+    "worst_scenarios": "reports.stress.losses",
+    "worst_charges": "reports.stress.charges",
+    "reverse_stress": "reports.stress.multiples",
+    "stress_detail": "reports.stress.detail",
+    "focus": "reports.investigation.exhibits",
+    "trace": "reports.investigation.exhibits",
+    "comparison": "reports.investigation.exhibits",
+    "loss_curve": "reports.investigation.exhibits",
+    "bidding_effect": "reports.investigation.exhibits",
+    "assumptions": "reports.investigation.exhibits",
+    "alternatives": "reports.investigation.exhibits",
+    "sweep": "reports.investigation.exhibits",
+    "replay": "reports.investigation.exhibits",
+}
+
+if not TYPE_CHECKING:  # a type checker knows only the names above
+
+    @cache
+    def __getattr__(name: str) -> object:
+        if name == "say":  # the analyst's own words, which are of no analysis
+            return import_module("clearinglib.reporting.pages.blocks").say
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        named = getattr(import_module(f"clearinglib.{_HOMES[name]}"), name)
+        return import_module("clearinglib.reporting.gate").gated(named)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,0 @@
-"""The exhibits of an anonymous edition. They are given a disclosure, and never see an analysis."""

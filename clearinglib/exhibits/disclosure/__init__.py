@@ -1,1 +1,0 @@
-"""What an anonymous edition may know of each kind of analysis. Nothing else reaches `anonymous/`."""

@@ -1,1 +1,0 @@
-"""A drill's exhibits."""

@@ -1,1 +1,0 @@
-"""A fund review's exhibits."""

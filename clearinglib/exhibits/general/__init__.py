@@ -1,1 +1,0 @@
-"""The exhibits that several reports have."""

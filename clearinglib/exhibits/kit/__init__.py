@@ -1,1 +1,0 @@
-"""What every exhibit is made with: blocks, grids, charts, words and the edition."""

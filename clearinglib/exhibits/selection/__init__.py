@@ -1,1 +1,0 @@
-"""A selection's exhibits."""

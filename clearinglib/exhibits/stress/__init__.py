@@ -1,1 +1,0 @@
-"""A stress sweep's exhibits."""

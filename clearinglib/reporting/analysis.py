@@ -1,0 +1,438 @@
+"""What every analysis shares: its settings and inputs, its result tables, its record, its flags and its checks."""
+
+import datetime
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
+
+from clearinglib import catalog
+from clearinglib.core.doubts import Doubt, DoubtError
+from clearinglib.core.errors import InputError, Problem, quoted, refuse, suggest
+from clearinglib.core.table import Table
+from clearinglib.core.trace import Record
+from clearinglib.core.wording import counted, listed
+from clearinglib.inputs import frames
+from clearinglib.inputs.load import Inputs, Needs, read_inputs
+from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.settings.declarations import Trait, having
+from clearinglib.inputs.settings.edits import Edit
+from clearinglib.inputs.settings.keywords import Keywords
+from clearinglib.inputs.settings.notebook import current_run
+from clearinglib.inputs.settings.settings import CALL, Settings
+from clearinglib.inputs.stored import digest, is_as_stored, read_manifest
+from clearinglib.inputs.tables.names import ADD_IT, Names
+from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting import general_doubts, general_flags, opening, quotes
+from clearinglib.reporting.compare import Comparison, table_changes
+from clearinglib.reporting.explain import Explanation
+from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
+from clearinglib.reporting.results import Flag, Note, Results
+from clearinglib.reporting.what_ifs import sweeps, what_if, what_if_words
+from clearinglib.rules.model import Member
+from clearinglib.rules.rulebook import Provision
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class _Documented(type):
+    """Completion offers a class's names as well as an instance's, so both give only the documented ones."""
+
+    def __dir__(cls: Any) -> list[str]:
+        return [*cls.documented, *cls.results]
+
+
+class Analysis(metaclass=_Documented):
+    """Checked inputs. Results are computed on first use, and each result table is a DataFrame attribute."""
+
+    kind: ClassVar[str] = "plain"
+    heading: ClassVar[str] = "Report"
+    results: ClassVar[Results] = Results()
+    topics: ClassVar[tuple[str, ...]] = ()
+    """The topics and single provisions of the rulebook that its results rest on."""
+    member_columns: ClassVar[tuple[str, ...]] = ()
+    """The columns of `members` on which its results can depend."""
+    documented: ClassVar[tuple[str, ...]] = (
+        "checks", "compare", "edits", "explain", "firm", "flags", "from_frames", "input", "load", "name", "names",
+        "notes", "settings", "sweep", "table", "tables", "what_if",
+    )  # fmt: skip
+    """With its result tables, what completion offers. The rest is for the library's own use."""
+
+    def __init__(self, settings: Settings, inputs: Inputs) -> None:
+        self.settings, self.inputs, self.rulebook = settings, inputs, settings.rules
+        self._tables: dict[str, Table] = {}
+        self._record = Record()
+
+    def __dir__(self) -> list[str]:
+        return dir(type(self))
+
+    # Opening one
+
+    @classmethod
+    def load(cls, source: Settings | str | Path, **settings: Unpack[Keywords]) -> Self:
+        """Open a parameter file, a run folder or a notebook's settings. Keywords override settings."""
+        return cls.load_for(CALL, source, settings)
+
+    @classmethod
+    def load_for(cls, caller: str, source: Settings | str | Path, settings: Mapping[str, Any]) -> Self:
+        """The same, where a fault in those settings is the caller's."""
+        run = current_run()
+        if run and source is run.analysis.settings and isinstance(run.analysis, cls):
+            analysis = run.analysis.rerun(**settings).checked().undoubted() if settings else run.analysis
+        else:
+            sources, kind, faults = opening.find_inputs(source, settings, cls.kind, caller)
+            chosen = cls if kind == cls.kind else catalog.resolve(catalog.of_kind(kind).analysis)
+            analysis = chosen.read(sources, faults).undoubted()
+        if run:
+            run.opened(analysis)
+        return analysis
+
+    @classmethod
+    def from_frames(cls, tables: Mapping[str, "pd.DataFrame"], **settings: Unpack[Keywords]) -> Self:
+        """Open DataFrames, keyed by table name. They are checked just as files are, and a run keeps them as files."""
+        analysis = cls.read(
+            Sources(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables))
+        ).undoubted()
+        if run := current_run():
+            run.opened(analysis)
+        return analysis
+
+    @classmethod
+    def read(cls, sources: Sources, faults: Iterable[Problem] = ()) -> Self:
+        """Raises with every problem: those already found, those within tables and those between them."""
+        faults = list(faults)
+        inputs, problems = read_inputs(sources, cls.needs(sources.settings))
+        analysis = cls(sources.settings, inputs)
+        known = {fault.place for fault in faults}
+        problems += [problem for problem in analysis.problems() if problem.place not in known]
+        if inputs.superseded and (kind := inputs.superseded.run.analysis) != cls.kind:
+            message = f"It is a {kind}, and this is a {cls.kind}. Give the run that this edition corrects."
+            problems.append(Problem(sources.settings.at("supersedes"), message))
+        if faults or problems:  # a table that was misread is often the cause
+            accepted = sources.settings.accept
+            problems += [doubt.problem for doubt in inputs.doubts if doubt.id not in accepted]
+        if faults:
+            raise InputError(faults + problems)
+        if problems:
+            raise InputError(problems, sources.settings.inputs)
+        return analysis
+
+    def undoubted(self) -> Self:
+        """Return the analysis once each of its doubts is accepted. Those of a stored run already are."""
+        if all(doubt.id in self.settings.accept for doubt in self.doubts):
+            return self
+        accepted = self._accepted_when_stored() | self.settings.accept
+        if still_open := [doubt for doubt in self.doubts if doubt.id not in accepted]:
+            raise DoubtError(still_open, self.settings.origin)
+        return self if self.edits else self.rerun(accept=accepted)
+
+    def _accepted_when_stored(self) -> dict[str, str]:
+        """Return a reason for each doubt that the run raises as it was stored, if these are a run's settings."""
+        params = self.settings.folder / self.settings.origin
+        if not is_as_stored(params):
+            return {}
+        stored = self
+        if self.settings.callers or self.inputs.frames:  # changes to a run may raise doubts of their own
+            stored = self.read(Sources(Settings.from_file(params)))
+        made_by = read_manifest(params.parent)["versions"].get("clearinglib")
+        reason = f"The stored run was made with it, by clearinglib {made_by}. Nobody has given a reason."
+        return {doubt.id: reason for doubt in stored.doubts} | stored.settings.accept
+
+    # What each kind of analysis supplies
+
+    @classmethod
+    def needs(cls, settings: Settings) -> Needs:
+        """The tables that it reads."""
+        return Needs((), [SCHEMAS["members"]])
+
+    def problems(self) -> list[Problem]:
+        """What is wrong between tables, or between them and the settings."""
+        return []
+
+    def own_doubts(self) -> Iterable[Doubt]:
+        """Return the doubts that are particular to its kind. It has no faults by then."""
+        return ()
+
+    def findings(self) -> Iterable[Flag]:
+        """The flags and notes that are particular to its kind."""
+        return ()
+
+    def verify(self) -> list[str]:
+        """Compute the results, and return the checks that they passed. Raises if one fails."""
+        return []
+
+    @property
+    def date(self) -> datetime.date | None:
+        """The date on its cover."""
+        return self.settings.as_of
+
+    @property
+    def default_title(self) -> str:
+        """Its title when the settings give none."""
+        if self.settings.report == "investigation":
+            return "Investigation"
+        return self.heading
+
+    # Its firms
+
+    @cached_property
+    def members(self) -> tuple[Member, ...]:
+        """Every member, in order of id."""
+        return self.edited_members(sorted(self.inputs.facts("members", Member), key=lambda member: member.member))
+
+    def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:
+        """After any what-if on their funds."""
+        return tuple(members)
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """Each member's name by its id. Two firms of one name are told apart by their ids."""
+        names = {member.member: member.name or member.member for member in self.members}
+        bearers = Counter(names.values())
+        for member, name in names.items():
+            if bearers[name] > 1:
+                names[member] = f"{name} ({member})"
+        return names
+
+    def name(self, firm: str) -> str:
+        """The name that reports show for a firm's id."""
+        return self.names.get(firm, firm)
+
+    def named(self, firms: Iterable[str], most: int = 4) -> str:
+        """Some firms' names, as a list in a sentence."""
+        return listed(map(self.name, firms), most)
+
+    @property
+    def firms(self) -> list[str]:
+        """Every member, then every outside bidder."""
+        outside = []
+        if "volunteers" in self.inputs.tables:
+            outside = self.inputs.tables["volunteers"].distinct("bidder")
+        return list(dict.fromkeys([*self.names, *sorted(outside)]))
+
+    def firm(self, written: str) -> str:
+        """A firm's id, from its id or its name in any letter case."""
+        firms = self.firms
+        by_name = {name: firm for firm, name in self.names.items() if name not in firms}
+        try:
+            found = Names([*firms, *by_name], "members").match(str(written))
+        except ValueError as error:
+            raise refuse("member", str(error).replace(ADD_IT, "Give a firm's id.")) from None
+        return by_name.get(found, found)
+
+    # Its inputs and results
+
+    @property
+    def title(self) -> str:
+        """The title on its cover."""
+        return self.settings.title or self.default_title
+
+    @cached_property
+    def checks(self) -> list[str]:
+        """The checks that its results passed. No table or exhibit is made before they have."""
+        return self.verify()
+
+    @property
+    def record(self) -> Record:
+        """Every step with its paragraph, basis and input rows, as it was computed."""
+        _ = self.checks
+        return self._record
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Every doubt that its inputs raise, accepted or not."""
+        found = [
+            *general_doubts.doubts_in_tables(self.inputs, self.member_columns),
+            *general_doubts.twins(self.members),
+            *general_doubts.unconverted_dollars(self.settings, self.provisions),
+            *self.own_doubts(),
+        ]
+        return list({doubt.id: doubt for doubt in found}.values())
+
+    @cached_property
+    def _flags_and_notes(self) -> list[Flag]:
+        return [
+            *general_doubts.as_flags(self.doubts, self.settings.accept),
+            *self.findings(),
+            *general_flags.flags(self.kind, self.settings, self.inputs, self.provisions),
+            *quotes.flags(self),
+        ]
+
+    @property
+    def flags(self) -> list[Flag]:
+        """Page one's exceptions: each doubt that was accepted, and then what else a reader must know."""
+        return [flag for flag in self._flags_and_notes if not isinstance(flag, Note)]
+
+    @property
+    def notes(self) -> list[Flag]:
+        """What is odd in the inputs, though no result depends on it."""
+        return [flag for flag in self._flags_and_notes if isinstance(flag, Note)]
+
+    @property
+    def provisions(self) -> list[Provision]:
+        """The provisions that its results rest on."""
+        topics = self.topics
+        return [own for own in self.rulebook.provisions.values() if own.topic in topics or own.name in topics]
+
+    def input(self, name: str) -> "pd.DataFrame":
+        """An input table as it was read: under our headings, with money as Decimal, before any what-if's edit."""
+        if name not in self.inputs.tables:
+            cure = f"It has: {', '.join(self.inputs.tables) or 'none'}."
+            raise refuse("input", f"This analysis read no table {quoted(name)}. {cure}")
+        return frames.as_frame(self.inputs.tables[name], self.settings.zone)
+
+    def result(self, name: str) -> Table:
+        """A result table with its money in whole cents."""
+        if name not in self.results:
+            cure = suggest(name, self.results, f"It has: {', '.join(self.results)}.")
+            raise refuse("table", f"This report has no table {quoted(name)}. {cure}")
+        if name not in self._tables:
+            _ = self.checks
+            layout, rows = self.results[name]
+            self._tables[name] = layout.fill(rows(self))
+        return self._tables[name]
+
+    def table(self, name: str, floats: bool = False) -> "pd.DataFrame":
+        """A result table. Money is Decimal, and so exact; with `floats` it is ready for plots and quantiles."""
+        return self.as_frame(self.result(name), floats)
+
+    def as_frame(self, table: Table, floats: bool = False) -> "pd.DataFrame":
+        """Some of its results as a DataFrame that says which analysis they are of."""
+        frame = table.frame(floats)
+        frame.attrs[ORIGIN] = self.origin
+        self._note_use()
+        return frame
+
+    def _note_use(self) -> None:
+        if run := current_run():
+            run.used(self)
+
+    @property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Every result table, by name."""
+        return {name: self.table(name) for name in self.results}
+
+    def explain(self, member: str) -> Explanation:
+        """The steps from input rows through paragraphs to this firm's result."""
+        firm = self.firm(member)
+        self._note_use()
+        return Explanation(firm, self.name(firm), tuple(self.record.about(firm)), self.settings.currency)
+
+    # Other analyses
+
+    def what_if(self, *, tables: Mapping[str, "pd.DataFrame"] | None = None, **settings: Unpack[Keywords]) -> Self:
+        """The same analysis under other settings, or with tables replaced or added. This one is left as it is."""
+        return self.with_overrides(tables, settings).checked()
+
+    def sweep(self, table: str = "", *, floats: bool = False, **values: Any) -> "pd.DataFrame":
+        """A result table for each value of some keywords of `what_if`, as one DataFrame with a column for each keyword.
+
+        `sweep(total_loss=np.linspace(1e9, 5e9, 9))`, `sweep("waterfall", losses={"HAR": [1e9, 2e9]})`. Several keywords
+        give every combination. The table is by default `charges`, `mandates`, `requirements` or `worst_cases`.
+        """
+        name = table or catalog.of_kind(self.kind).swept[0]
+        what_if.refuse_unknown(values, self.what_if, "sweep")
+        axes, layout = sweeps.axes_of(values), self.result(name).layout
+        return self.as_frame(sweeps.tidy(axes, layout, lambda **given: self.what_if(**given).result(name)), floats)
+
+    def with_overrides(self, tables: Mapping[str, "pd.DataFrame"] | None, settings: Mapping[str, Any]) -> Self:
+        """The analysis with these tables and settings, each noted as an edit."""
+        what_if.refuse_unknown(settings, self.what_if, "what_if")
+        if tables is None:
+            tables = {}
+        given = frames.as_files(tables)
+        changed = what_if.settings_after(self.settings, settings, tables)
+        what_if.refuse_unread(given, self.needs(changed))
+        kept = {name: data for name, data in self.inputs.frames.items() if name not in changed.files}
+        after = self._under(changed, kept | given, reread=bool(given) or self._rereads(settings, changed))
+        if not given:
+            return after
+        return type(self)(what_if.noting_tables(given, self.inputs, after.inputs, changed), after.inputs)
+
+    def rerun(self, *edits: Edit, **settings: Any) -> Self:
+        """The analysis with more edits to its rows, or under settings that are not noted as edits."""
+        changed = what_if.adding(edits, self.settings.changing(**settings))
+        return self._under(changed, self.inputs.frames, reread=self._rereads(settings, changed))
+
+    def edited(self, edits: Sequence[Edit]) -> Self:
+        """The analysis with these further edits to its rows, once they are checked."""
+        if not edits:
+            return self
+        return self.rerun(*edits).checked()
+
+    def _rereads(self, changes: Collection[str], after: Settings) -> bool:
+        """Another of our own rulebooks changes what is read only if it needs other tables."""
+        rereading = set(having(Trait.REREADS)).intersection(changes)
+        if rereading == {"rulebook"} and not (after.desk or self.settings.desk):
+            return self.needs(after) != self.needs(self.settings)
+        return bool(rereading)
+
+    def _under(self, settings: Settings, given: Mapping[str, bytes], reread: bool) -> Self:
+        if not reread:
+            return type(self)(settings, self.inputs)
+        snapshot = self.inputs.snapshot.copy()
+        return self.read(Sources(settings, given, snapshot))
+
+    def checked(self) -> Self:
+        """This analysis, provided that its inputs agree with one another."""
+        if problems := self.problems():
+            raise InputError(problems, "the what-if")
+        return self
+
+    @property
+    def changes(self) -> tuple[Edit, ...]:
+        """A what-if's edits as data, in the order that they were made."""
+        return self.settings.what_if_edits
+
+    @cached_property
+    def edits(self) -> list[str]:
+        """A sentence for each thing that makes this a what-if. It is empty for an analysis that is none."""
+        return what_if_words.sentences(self.settings, self.names)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        """All that decides its results, for telling it from another analysis."""
+        return provenance_of(self.kind, self.settings, self.inputs, self.names)
+
+    @cached_property
+    def key(self) -> str:
+        """A short name, shared only by analyses that have the same results and present them alike."""
+        return digest(json.dumps([asdict(self.provenance), self.settings.written], sort_keys=True).encode())[:16]
+
+    @cached_property
+    def origin(self) -> str:
+        """Its key, provenance and edits as JSON, for a notebook's outputs to carry."""
+        return json.dumps({"key": self.key, "provenance": asdict(self.provenance), "edits": self.edits})
+
+    def compare(self, before: "Analysis") -> Comparison:
+        """What differs between an earlier analysis and this one."""
+        if not isinstance(before, Analysis):
+            raise refuse("compare", f"An analysis is needed, not {type(before).__name__}. Open a run with `load`.")
+        if before.kind != self.kind:
+            raise refuse("compare", f"One is a {before.kind} and the other a {self.kind}. Compare two of a kind.")
+        self._note_use()
+        before._note_use()
+        return Comparison(
+            table_changes(self.kind, before.result, self.result),
+            exceptions=tuple(str(flag) for flag in self.flags if flag not in before.flags),
+            cleared=tuple(str(flag) for flag in before.flags if flag not in self.flags),
+            edits=tuple(edit for edit in self.edits if edit not in before.edits),
+            names=before.names | self.names,
+        )
+
+    def __repr__(self) -> str:
+        about = f"{counted(len(self.members), 'member')}, rulebook {self.settings.rulebook}"
+        if self.edits:
+            about += ", a what-if"
+        return f"<{type(self).__name__} {self.title!r}: {about}. Tables: {', '.join(self.results)}>"
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        rows = [(name, len(self.result(name).rows), layout.about) for name, (layout, _) in self.results.items()]
+        frame = pd.DataFrame(rows, columns=[f"{type(self).__name__} table", "Rows", "A row for"])
+        return str(frame.to_html(index=False))

@@ -1,0 +1,224 @@
+"""Finding where text names a firm, however it is spelt, and putting something else in its place."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+
+from clearinglib.reporting.analysis import Analysis
+
+A_FIRM = "[a firm]"
+_OTHER_PARTIES = {"customer": "[a customer]", "agent": "[an agent]", "group": "[a group]"}
+_LABELS = {
+    "lot": "Lot",
+    "category": "Category",
+    "scenario": "Scenario",
+    "contract": "Contract",
+    "product_class": "Class",
+}
+_SHORT = 3
+"""A name up to this long is found only in its own letter case, or `MAR` would be found in `31 Mar`."""
+_UNMISTAKABLE = 6
+"""A name this long is found even inside a word. A shorter one must start a word, or `Ares` would be in `shares`."""
+_STROKED = str.maketrans("øØłŁđĐıħ", "oOlLdDih")
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "æ": "ae", "ø": "oe", "å": "aa", "œ": "oe"})
+_WORD_START = "(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))"
+_WITHIN_A_WORD = re.compile(r"[A-Za-z\d][a-z\d]|[A-Z\d][A-Z](?![a-z])")
+"""Two characters of one word. A capital starts another in `AresBook` and in `1Summary`."""
+
+
+def has_stand_ins(text: str) -> bool:
+    """Whether a name in it was replaced by `[a firm]` or the like."""
+    return any(stand_in in text for stand_in in (A_FIRM, *_OTHER_PARTIES.values()))
+
+
+@cache
+def _ordinary_words() -> frozenset[str]:
+    lines = Path(__file__).with_name("ordinary_words.txt").read_text(encoding="utf-8").splitlines()
+    return frozenset(" ".join(line for line in lines if not line.startswith("#")).split())
+
+
+def _visible(text: str) -> str:
+    """Composed, and without the invisible characters that could split a name."""
+    if text.isascii():
+        return text
+    return "".join(own for own in unicodedata.normalize("NFC", text) if unicodedata.category(own) != "Cf")
+
+
+def _unaccented(text: str) -> str:
+    """Of the same length, so that a place in one is a place in the other."""
+    if text.isascii():
+        return text
+    return "".join(unicodedata.normalize("NFKD", own)[0] for own in text).translate(_STROKED)
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\W_]", "", _unaccented(text)).casefold()
+
+
+@cache
+def _pattern(name: str, in_label: bool) -> re.Pattern[str]:
+    """A label is searched more eagerly than prose, since renaming it by mistake costs nothing."""
+    parts = re.findall(r"[^\W_]+", _unaccented(name))
+    letters, spelt = "".join(parts), r"[\W_]{0,3}".join(parts)
+    if letters.isdigit():
+        return re.compile(rf"(?<![\d$€£])(?<!\d[,.]){spelt}(?![\d%]|[,.]\d)")
+    if not letters.isascii() or len(letters) >= _UNMISTAKABLE or (in_label and len(letters) > _SHORT):
+        with_its_brackets = re.escape(_unaccented(name).rstrip("."))
+        return re.compile(f"{with_its_brackets}|{spelt}", re.IGNORECASE)
+    if len(letters) > _SHORT:
+        return re.compile(f"{_WORD_START}(?i:{spelt})")
+    if in_label and len(letters) == _SHORT:
+        return re.compile(f"{spelt}|{_WORD_START}(?i:{spelt})(?![a-z])")
+    if len(letters) > 1 and letters.isupper():
+        return re.compile(rf"(?<![A-Z]){spelt}(?![A-Z](?![a-z]))")
+    return re.compile(rf"{_WORD_START}{spelt}(?![A-Za-z])")
+
+
+def _is_a_word_in_prose(name: str) -> bool:
+    return name in ("A", "I", "a") or (name.isdigit() and len(name) < _SHORT)
+
+
+@dataclass(frozen=True)
+class Mentions:
+    """By each name that could identify somebody, what stands in for it."""
+
+    stand_ins: Mapping[str, str]
+
+    @cached_property
+    def _letters(self) -> list[str]:
+        return list(map(_squeezed, self.stand_ins))
+
+    def _places(self, text: str, in_label: bool) -> Iterator[tuple[int, int, str]]:
+        plain, squeezed = _unaccented(text), _squeezed(text)
+        for letters, (name, stand_in) in zip(self._letters, self.stand_ins.items(), strict=True):
+            if letters not in squeezed or (_is_a_word_in_prose(name) and not in_label):
+                continue
+            for match in _pattern(name, in_label).finditer(plain):
+                yield match.start(), match.end(), stand_in
+
+    @cached_property
+    def _finds(self) -> Callable[[str, bool], bool]:
+        """Every letter asks about the same few texts."""
+        return lru_cache(maxsize=4096)(lambda text, in_label: any(self._places(_visible(text), in_label)))
+
+    def in_label(self, text: str) -> bool:
+        """Whether the name of a lot, a category or the like could point to somebody."""
+        return self._finds(text, True)
+
+    def in_prose(self, text: str) -> bool:
+        """Whether a sentence or a title names somebody."""
+        return self._finds(text, False)
+
+    def in_file(self, data: bytes) -> bool:
+        """Whether a picture holds a name as text. Short names are passed over, since they occur in any file."""
+        long = Mentions({name: "" for name in self.stand_ins if len(name) > _SHORT + 1 and not name.isdigit()})
+        return long.in_prose(data.decode(errors="ignore"))
+
+    def in_picture(self, data: bytes) -> bool:
+        """As `in_file`, but an SVG's labels are searched for short ids too. Matplotlib keeps them in comments."""
+        labels = re.findall(
+            r"<!--(.*?)-->|>([^<>]+)</(?:text|tspan|title|desc)>", data.decode(errors="ignore"), re.DOTALL
+        )
+        return self.in_file(data) or any(self.in_prose(html.unescape("".join(label))) for label in labels)
+
+    def find_words(self, text: str) -> list[str]:
+        """Return each distinct word or phrase of a text that holds a name. A short name must be a whole word."""
+        text = _visible(text)
+        plain, found = _unaccented(text), set()
+        for start, end, _ in self._places(text, in_label=False):
+            first, last = start, end
+            while first and _WITHIN_A_WORD.match(plain, first - 1):
+                first -= 1
+            while _WITHIN_A_WORD.match(plain, last - 1):
+                last += 1
+            if (first, last) == (start, end) or end - start >= _UNMISTAKABLE:
+                found.add(text[first:last])
+        return sorted(found)
+
+    def replaced(self, text: str) -> str:
+        """The text with a stand-in for each name. Where names overlap, the longest counts."""
+        text = _visible(text)
+        pieces, done, last = [], 0, ""
+        for start, end, stand_in in sorted(self._places(text, in_label=False), key=lambda own: (own[0], -own[1])):
+            between = text[done:start]
+            continues_a_name = start < done or (stand_in == last and not between.strip())
+            if not continues_a_name:
+                pieces += [between, stand_in]
+            done, last = max(done, end), stand_in
+        return "".join([*pieces, text[done:]])
+
+
+def _telling_words(name: str, harmless: set[str]) -> Iterator[str]:
+    """Each word of a name that is not a trade's or a category's, and initials such as `RBX`."""
+    for word in re.findall(r"[^\W\d_]{2,}", name):
+        is_long_enough = len(word) > _SHORT or word[0].isupper() or not word.isascii()
+        if is_long_enough and word.casefold() not in harmless:
+            yield word
+
+
+def _shorter_forms(name: str, harmless: set[str]) -> Iterator[str]:
+    """What people write for a name: a telling word, or its first words, perhaps with its accents spelt out."""
+    yield from _telling_words(name, harmless)
+    words = name.split()
+    for count in range(1, len(words)):
+        start = " ".join(words[:count]).rstrip(",.")
+        if words[count - 1][0].isupper() and any(_telling_words(start, harmless)):
+            yield start
+
+
+def _distinct(analysis: Analysis, column: str) -> Iterable[str]:
+    for table in analysis.inputs.tables.values():
+        yield from table.distinct(column)
+
+
+@lru_cache(maxsize=1)
+def everyone_in(analysis: Analysis) -> Mentions:
+    """What this does not find in a text, no reader's own `mentions_of` will."""
+    return mentions_of(analysis, {})
+
+
+def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -> Mentions:
+    """Every firm's id and name, and every group, agent and customer. `but` is a firm that may be named."""
+    names: dict[str, str] = {}
+    for column, stand_in in _OTHER_PARTIES.items():
+        names |= dict.fromkeys(_distinct(analysis, column), stand_in)
+    for firm in analysis.firms:
+        names[firm] = names[analysis.name(firm)] = aliases.get(firm, A_FIRM)
+    own = {but, analysis.name(but), *(member.group for member in analysis.members if member.member == but)}
+    harmless = set(_ordinary_words())
+    for text in (*own, *_categories_named_after_nobody(analysis, names)):
+        for word in re.findall(r"\w+", text.casefold()):
+            harmless.update(word[:length] for length in range(_SHORT + 1, len(word)))  # `Agri`, beside `Agricultural`
+            harmless.add(word)
+    words: dict[str, str] = {}
+    for name in names.keys() - own:
+        for word in _shorter_forms(name, harmless):
+            if words.setdefault(word, names[name]) != names[name]:
+                words[word] = A_FIRM
+    found = words | names
+    found |= {name.translate(_SPELT_OUT): found[name] for name in found.keys() - own}
+    return Mentions({_visible(name): found[name] for name in sorted(found.keys() - own) if _squeezed(name)})
+
+
+def _categories_named_after_nobody(analysis: Analysis, names: Iterable[str]) -> Iterator[str]:
+    """`Lumber` is harmless beside `Northern Lumber LLC`. `Northern lumber` is not: a name's first word tells most."""
+    firsts = {name.casefold().split()[0] for name in names if name.split()} - _ordinary_words()
+    for category in _distinct(analysis, "category"):
+        if firsts.isdisjoint(re.findall(r"\w+", category.casefold())):
+            yield category
+
+
+def labels_of(analysis: Analysis, mentions: Mentions) -> dict[str, str]:
+    """A stand-in for each lot, category, scenario, contract or class whose name could point to somebody."""
+    labels = {}
+    for column, noun in _LABELS.items():
+        # A notice must say what a firm is to bid for, so a category is not renamed for a mere likeness.
+        is_telling = mentions.in_prose if column == "category" else mentions.in_label
+        telling = sorted(filter(is_telling, set(_distinct(analysis, column))))
+        for place, name in enumerate(telling, 1):
+            labels[name] = f"{noun} #{place}"
+    return labels

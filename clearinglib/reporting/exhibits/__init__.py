@@ -1,0 +1,1 @@
+"""The exhibits that every report has."""

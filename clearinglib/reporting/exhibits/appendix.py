@@ -1,0 +1,96 @@
+"""The appendix that every report ends with: what an auditor needs to reproduce it."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from clearinglib.core.scalars import natural
+from clearinglib.core.table import Kind
+from clearinglib.core.wording import inflect
+from clearinglib.inputs.sheets import PACKED, suffix_of
+from clearinglib.inputs.stored import MANIFEST
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.disclosed import Provision, Setting
+from clearinglib.reporting.exhibits import facts
+from clearinglib.reporting.exhibits.traces import traces
+from clearinglib.reporting.pages import parts
+from clearinglib.reporting.pages.blocks import Block, Cell, Heading, bullets, say
+from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import capital, count_in_words
+
+_SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason", "accept")
+
+
+def appendix(analysis: Analysis) -> list[Block]:
+    """Exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
+    ed, settings = edition_of(analysis), analysis.settings
+    provisions = [
+        Provision(own.says, own.cites, own.basis, facts.listed_value(own, ed.sign)) for own in facts.applied(analysis)
+    ]
+    blocks: list[Block] = []
+    if analysis.flags:
+        blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(ed.flag, analysis.flags))))]
+    if analysis.notes:
+        blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(ed.flag, analysis.notes)))]
+    blocks += [Heading("Rules and assumptions", 2), parts.provisions(provisions)]
+    blocks += [Heading("Settings", 2), parts.settings(list(_settings(ed)))]
+    blocks += [Heading("Inputs", 2), _inputs(ed), *_interpreted(analysis)]
+    blocks += [Heading("Checks that passed", 2), parts.checks(analysis.checks)]
+    blocks += [Heading("Glossary", 2), parts.glossary(analysis.kind, provisions)]
+    blocks += [Heading("Members", 2), _members(ed)]
+    software = parts.software(analysis.rulebook.text, settings.desk is not None, settings.data == "fictional")
+    return [*blocks, Heading("Software", 2), software, traces(analysis)]
+
+
+def _settings(ed: Edition) -> Iterator[Setting]:
+    for setting in facts.settings(ed.analysis, ed.sign):
+        if setting.name in _SHOWN_ELSEWHERE:
+            setting = setting._replace(value="shown in the report")
+        yield setting
+
+
+def _inputs(ed: Edition) -> Block:
+    inputs = ed.analysis.inputs
+    rows: list[tuple[Any, ...]] = []
+    listed = set()
+    for name in inputs.tables:
+        for part in inputs.parts(name):
+            rows.append((name, part.name, part.rows, Cell(part.digest, tone="hash")))
+            listed.add(part.digest)
+    for path, digest in inputs.digests.items():
+        if digest not in listed and not _is_part_of_a_run(path):
+            note = " (as it was packed)" if suffix_of(path) in PACKED else ""
+            rows.append(("", path.removeprefix("inputs/") + note, None, Cell(digest, tone="hash")))
+    if not rows:
+        return say("No table was read.")
+    columns = [Col("Table"), Col("File"), Col("Rows", Kind.COUNT), Col("SHA-256")]
+    title = f"{capital(count_in_words(len(inputs.tables), 'table was', 'tables were'))} read"
+    return grid(ed, title, columns, rows, "The run folder holds a copy of each file.")
+
+
+def _is_part_of_a_run(path: str) -> bool:
+    """An earlier run's manifest stands for all its files, since it has their hashes."""
+    found = re.fullmatch(r"inputs/(?:history/\d+|supersedes)/(.+)", path)
+    return found is not None and found[1] != MANIFEST
+
+
+def _interpreted(analysis: Analysis) -> list[Block]:
+    inputs = analysis.inputs
+    notes = [f"{table.file}: {'; '.join(table.notes)}." for table in inputs.tables.values() if table.notes]
+    if inputs.ignored:
+        notes.append(f"Not read: {', '.join(inputs.ignored)}.")
+    return [bullets("What was interpreted", notes)] if notes else []
+
+
+def _members(ed: Edition) -> Block:
+    analysis, count = ed.analysis, len(ed.analysis.members)
+    if not count:
+        return say("No members were given.")
+    members = sorted(analysis.members, key=lambda member: natural(analysis.name(member.member)))
+    columns = [Col("Id", Kind.FIRM), Col("Group", optional=True)]
+    rows: list[tuple[str, ...]] = [(member.member, member.group) for member in members]
+    if any(firm != name for firm, name in analysis.names.items()):
+        columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
+        rows = [(member.member, member.member, member.group) for member in members]
+    return grid(ed, f"There {inflect(count, 'is', 'are')} {count_in_words(count, 'member')}", columns, rows)

@@ -1,0 +1,179 @@
+"""Cells of the result tables that differ, before and after, as a table for each."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from clearinglib.core.table import Kind, unguard
+from clearinglib.reporting import differences
+from clearinglib.reporting.compare import Change
+from clearinglib.reporting.pages.blocks import Block
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import LAYERS, capital, count_in_words, phrase
+
+
+class _Noun(NamedTuple):
+    singular: str
+    plural: str
+
+
+class _Key(NamedTuple):
+    """One of the columns that identify a result table's row."""
+
+    place: int
+    name: str
+    kind: Kind
+
+
+_NOUNS = {
+    "waterfall": _Noun("layer", "layers"),
+    "outcomes": _Noun("outcome", "outcomes"),
+    "charges": _Noun("charge", "charges"),
+    "haircuts": _Noun("haircut", "haircuts"),
+    "tear_ups": _Noun("tear-up", "tear-ups"),
+    "refunds": _Noun("refund", "refunds"),
+    "sales": _Noun("sale", "sales"),
+    "timeliness": _Noun("milestone", "milestones"),
+    "porting": _Noun("porting result", "porting results"),
+    "fund": _Noun("requirement", "requirements"),
+    "max_assessment": _Noun("largest assessment", "largest assessments"),
+    "ranking": _Noun("status", "statuses"),
+}
+_ANY_FIGURE = _Noun("figure", "figures")
+_AWARDS = "A winner pays a positive amount, and is paid a negative one. A blank means that it won nothing."
+_MOST_AWARDS_NAMED = 2
+_PARSERS: dict[Kind, Callable[[str], Any]] = {
+    Kind.MONEY: differences.cents,
+    Kind.COUNT: int,
+    Kind.SHARE: Fraction,
+    Kind.FACTOR: Fraction,
+    Kind.PRICE: Fraction,
+    Kind.WORD: phrase,
+    Kind.FLAG: phrase,
+    Kind.FIRMS: lambda text: unguard(text).split("; "),
+    Kind.DATE: date.fromisoformat,
+    Kind.TIME: datetime.fromisoformat,
+}
+"""Any other kind of column is shown as its text."""
+
+
+def before_and_after(ed: Edition, changes: Iterable[Change], most: int, rest: str) -> list[Block]:
+    """Each table has at most `most` rows, and `rest` names what gives the others."""
+    by_column: dict[tuple[str, str], list[Change]] = {}
+    for change in changes:  # two columns' amounts must not be added up in one title
+        by_column.setdefault((change.layout.name, change.column if change.kind is Kind.MONEY else ""), []).append(
+            change
+        )
+    return [_changes_table(ed, sorted(cells, key=_largest_first), most, rest) for cells in by_column.values()]
+
+
+def _largest_first(change: Change) -> Decimal:
+    if change.moved is None:
+        return Decimal()
+    return -abs(change.moved)
+
+
+def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str) -> Block:
+    keys, kind = _keys_shown(changes), changes[0].kind
+    columns = [
+        *map(_key_column, keys),
+        Col("", optional=True),
+        Col("Before", kind),
+        Col("After", kind),
+        Col("Change", kind, optional=True),
+    ]
+    rows = [_row(change, keys) for change in changes[:most]]
+    title, note = _finding(ed, changes, keys), ""
+    if changes[0].layout.name == "awards":
+        title, note = _who_wins(ed, changes), _AWARDS
+    if len(changes) > most:
+        note += f" The first {most} of {len(changes):,} changes, the largest first; {rest} gives them all."
+    return grid(ed, title, columns, rows, note.strip(), exact=True)
+
+
+def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
+    """What a winner pays is often negative, so `rises` and `falls` would read backwards."""
+    if len(changes) > _MOST_AWARDS_NAMED:
+        return capital(f"{count_in_words(len(changes), 'award')} change")
+    clauses = []
+    for change in changes:
+        lot, firm = change.key
+        verb = "settles another amount for"
+        if not change.before:
+            verb = "now wins in"
+        elif not change.after:
+            verb = "no longer wins in"
+        clauses.append(f"{ed.firm(firm)} {verb} {lot}")
+    return ", and ".join(clauses)
+
+
+def _keys_shown(changes: Sequence[Change]) -> list[_Key]:
+    """All of them, but for a defaulter that is the same in every row."""
+    layout, keys = changes[0].layout, []
+    for place, name in enumerate(list(layout.columns)[: layout.keys]):
+        if name != "defaulter" or len({change.key[place] for change in changes}) > 1:
+            keys.append(_Key(place, name, layout.columns[name]))
+    return keys
+
+
+def _key_column(key: _Key) -> Col:
+    """A key is already text, whatever its kind, so only a firm's id has to be turned into anything."""
+    if key.kind is Kind.FIRM:
+        return Col(phrase(key.name), Kind.FIRM)
+    return Col(phrase(key.name))
+
+
+def _row(change: Change, keys: Sequence[_Key]) -> list[Any]:
+    row: list[Any] = [_key_text(change.key[key.place], key.kind) for key in keys]
+    which_figure = ""
+    if change.layout.name == "seats":  # a category's mandated firms and its shortfall are both compared
+        which_figure = phrase(change.column)
+    row.append(which_figure)
+    for value in (change.before, change.after, change.moved):
+        row.append(_cell_value(value, change.kind))
+    return row
+
+
+def _key_text(text: str, kind: Kind) -> str:
+    if kind is Kind.WORD:
+        return LAYERS.get(text, phrase(text))
+    return text
+
+
+def _cell_value(value: str | Decimal | None, kind: Kind) -> Any:
+    """Turn a result table's text back into the value that a grid formats for a column of this kind."""
+    if value is None or value == "":
+        return None
+    return _PARSERS.get(kind, unguard)(str(value))
+
+
+def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
+    """What one table's changes come to. Where one row moves alone, it is named."""
+    if changes[0].kind is not Kind.MONEY:
+        return capital(f"{_subject(ed, changes, keys)} {'changes' if len(changes) == 1 else 'change'}")
+    rises = [change for change in changes if change.moved and change.moved > 0]
+    falls = [change for change in changes if change.moved and change.moved < 0]
+    movement, parts = differences.money_moved(changes), []
+    for verb, moving, total in (("rise", rises, movement.rises.total), ("fall", falls, movement.falls.total)):
+        if len(moving) == 1:
+            parts.append(f"{_subject(ed, moving, keys)} {verb}s by {ed.money(total)}")
+        elif moving:
+            parts.append(f"{_subject(ed, moving, keys)} {verb} by {ed.money(total)} in all")
+    return capital(", and ".join(parts))
+
+
+def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
+    """`three charges`, `Ashford’s charge`, `use of the maintained layer`"""
+    table = changes[0].layout.name
+    noun = _NOUNS.get(changes[0].column) or _NOUNS.get(table, _ANY_FIGURE)
+    if len(changes) > 1:
+        return count_in_words(len(changes), *noun)
+    if table == "waterfall":
+        return f"use of the {changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
+    texts = {key.kind: changes[0].key[key.place] for key in keys}
+    label = texts.get(Kind.LABEL) or texts.get(Kind.TEXT)
+    whose = f"{ed.firm(texts[Kind.FIRM])}’s" if texts.get(Kind.FIRM) else "the"
+    return f"{whose} {noun.singular} for {label}" if label else f"{whose} {noun.singular}"

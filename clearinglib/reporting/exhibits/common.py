@@ -1,0 +1,155 @@
+"""What every report has: its masthead, and page one's decision, exceptions and assumptions."""
+
+import base64
+from collections.abc import Sequence
+
+from clearinglib.catalog import of_kind, resolve
+from clearinglib.core.calendar import format_date
+from clearinglib.reporting import quotes
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.exhibits import facts, revision
+from clearinglib.reporting.pages import parts
+from clearinglib.reporting.pages.blocks import Block, Cover, absent
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.words import count_in_words, factor_name
+from clearinglib.reporting.readings import Reading
+from clearinglib.reporting.revision import superseded_on
+
+_MEDIA = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
+_CHAIR = "Chair of the committee"
+_READINGS = {
+    "tier_share": "Letting bidding move {other} of what the rule allows, in place of {current},",
+    "proportionality_threshold": (
+        "Excusing firms below {other} of the defaulter’s open interest, in place of {current},"
+    ),
+    "haircut_days": "Haircuts for {other} {days}, in place of {current},",
+    "margin_weight": "A margin weight of {other}, in place of {current},",
+    "selection_months": "A window of {other} months, in place of {current},",
+    "incumbent_buffer": "Giving holders no buffer",
+    "seats_per_group": "Setting no limit on a group’s seats",
+    "mandate_above": "Mandating nobody beyond the seats",
+    "per_lot": "Applying the rule’s limit on what bidding can move to each lot, and not once for all,",
+    "per_default": "Applying the rule’s limit on what bidding can move once for all lots, and not to each,",
+    "larger_first": "Taking the larger of one day’s defaults first",
+    "smaller_first": "Taking the smaller of one day’s defaults first",
+    "no": "Not restoring the fund within the period",
+    "yes": "Restoring the fund within the period",
+    "fail": "Treating unassessed firms as not capable",
+    "pass": "Treating unassessed firms as capable",
+}
+
+
+def details_of(analysis: Analysis) -> list[str]:
+    """Its date, if it has one, and its rulebook."""
+    if analysis.date is None:
+        return [analysis.rulebook.title]
+    return [format_date(analysis.date), analysis.rulebook.title]
+
+
+def _stamp(analysis: Analysis) -> str:
+    if analysis.settings.data == "fictional":
+        return "Fictional data"
+    if analysis.settings.data == "drill" and analysis.kind in ("drill", "stress"):
+        return "Hypothetical amounts"
+    return ""
+
+
+def masthead_of(analysis: Analysis) -> Cover:
+    """The named report's."""
+    settings, details, logo = analysis.settings, details_of(analysis), []
+    if analysis.title != analysis.default_title:
+        details.insert(0, analysis.default_title)
+    if analysis.inputs.logo:
+        suffix, picture = analysis.inputs.logo
+        logo = [_MEDIA[suffix], base64.b64encode(picture).decode()]
+    return Cover(
+        title=analysis.title,
+        details=details,
+        stamp=_stamp(analysis),
+        draft=settings.status == "draft",
+        organisation=settings.organisation,
+        logo=logo,
+        accent=settings.accent,
+        confidentiality=settings.confidentiality,
+        paper=settings.paper,
+        signatories=[("Prepared by", settings.prepared_by), ("Reviewed by", settings.reviewed_by), (_CHAIR, "")],
+        ids={name: firm for firm, name in analysis.names.items() if name != firm},
+        what_if=analysis.edits,
+    )
+
+
+def cover(analysis: Analysis) -> list[Block]:
+    """The masthead, with a note where the rulebook is historical or the edition is revised."""
+    _ = analysis.checks
+    blocks = [masthead_of(analysis), *parts.caveat(analysis.rulebook.caveat, analysis.settings.desk is not None)]
+    if made := superseded_on(analysis):
+        blocks.append(parts.revised(made))
+    return blocks
+
+
+def summary(analysis: Analysis) -> list[Block]:
+    """Page one: what happened, the decision requested, the exceptions, and the assumptions that move the result."""
+    if page_one := of_kind(analysis.kind).summary:
+        return list(resolve(page_one)(analysis))
+    return []
+
+
+def reading(found: Reading) -> str:
+    """The subject of a sentence about an alternative reading."""
+    if found.current.name == "factors":
+        first, *others = found.other.value
+        return "Summing every factor over the window" if others else f"Ranking on {factor_name(first)} alone"
+    text = _READINGS.get(found.current.name) or _READINGS[found.other.shown]
+    if found.current.name == "tier_share" and not found.other.value:
+        return "Sharing the fund without regard to bidding"
+    days = "Business Day" if found.other.value == 1 else "Business Days"
+    return text.format(other=found.other.shown, current=found.current.shown, days=days)
+
+
+def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
+    """The foot of page one. In a revised edition, what changed comes straight after it."""
+    analysis = ed.analysis
+    flags = [*exceptions, *dict.fromkeys(map(ed.flag, analysis.flags))]
+    accepted = [ed.flag(flag) for flag in analysis.flags if flag.reason]
+    return [
+        parts.decision(analysis.settings.decision, decision, analysis.settings.status == "final"),
+        *parts.foot_of_page_one(accepted, flags, [*facts.departures(analysis, ed.sign), *assumptions]),
+        *revision.what_changed(ed),
+    ]
+
+
+def _effect(ed: Edition, found: Reading) -> str:
+    less, more = found.relieved, found.burdened
+    if less is None or more is None:
+        return f"move {count_in_words(found.moved, 'seat')}"
+    if less.total == more.total:
+        return (
+            f"move {ed.money(less.total)} from {count_in_words(less.count, 'firm')} "
+            f"to {count_in_words(more.count, 'other')}"
+        )
+    effects = []
+    for verb, moved in (("save", less), ("cost", more)):
+        if moved.count:
+            effects.append(f"{verb} {count_in_words(moved.count, 'firm')} {ed.money(moved.total)}")
+    return " and ".join(effects)
+
+
+def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[str]:
+    """The assumptions that move most, one reading of each."""
+    lines = []
+    for own in facts.moving(readings):
+        lines.append(f"{reading(own)} would {_effect(ed, own)} ({own.current.cites}).")
+    if lines:
+        return lines
+    thing = "money" if money else "seat"
+    if len(readings) > 1:
+        return [f"None of the {count_in_words(len(readings), 'alternative reading')} tried moves any {thing}."]
+    return [f"No alternative reading that applies here moves any {thing}."]
+
+
+def actions(analysis: Analysis, member: str | None = None) -> list[Block]:
+    """The analyst's commentary, and the actions with their owners and dates: all of them, or one member's."""
+    rows = facts.actions(analysis, None if member is None else analysis.firm(member))
+    blocks = parts.led("Commentary.", facts.paragraphs(quotes.commentary(analysis)))
+    blocks += parts.actions(rows, analysis.date)
+    return blocks or [absent(f"The analyst has recorded no commentary or action{' for this firm' if member else ''}.")]

@@ -1,0 +1,133 @@
+"""What a report says of its own basis, as plain rows: provisions, settings and the analyst's words."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from clearinglib.core.trace import Basis
+from clearinglib.inputs.settings.declarations import Trait, declared, having
+from clearinglib.reporting.actions import given_actions
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.disclosed import Action, Setting
+from clearinglib.reporting.pages.words import curl
+from clearinglib.reporting.readings import Reading
+from clearinglib.rules import rulebook as rulebooks
+from clearinglib.rules.rulebook import Provision
+
+_MOST_READINGS = 3
+
+
+def value(provision: Provision, sign: str) -> str:
+    """A provision's value for print. It is blank if there is none."""
+    if provision.value is None:
+        return ""
+    if provision.kind == "money":
+        return sign + provision.shown.removesuffix(".00")
+    return provision.shown
+
+
+def in_words(provision: Provision, sign: str) -> str:
+    """The same, with a strategy's name as words."""
+    return value(provision, sign).replace("_", " ")
+
+
+def listed_value(provision: Provision, sign: str) -> str:
+    """For the appendix. A provision that is no setting says its own value, unless the desk has changed that."""
+    if provision.kind or provision.overridden:
+        return in_words(provision, sign) or "not set"
+    return ""
+
+
+def applied(analysis: Analysis) -> list[Provision]:
+    """For a drill, only the provisions that its record cites, with the settings of the same topics."""
+    if analysis.kind != "drill":
+        return analysis.provisions
+    cited = {entry.citation.provision for entry in analysis.record.entries}
+    topics = {own.topic for own in analysis.provisions if own.name in cited}
+    settable = {own.name for own in analysis.provisions if own.kind and own.topic in topics}
+    if "tier_amounts" in cited:
+        settable -= {"tier_share", "tier_cap"}
+    return [own for own in analysis.provisions if own.name in cited | settable]
+
+
+def departures(
+    analysis: Analysis,
+    sign: str,
+    is_secret: Callable[[Provision], bool] | None = None,
+    reworded: Callable[[Provision], Provision] | None = None,
+) -> Iterator[str]:
+    """A sentence for each value that is not the one that CME's text, or else the desk's rulebook, gives.
+
+    An anonymous edition says which values are secret, and how the desk's own words are to be replaced.
+    """
+    for provision in analysis.provisions:
+        who, stated = _departs_from(provision, analysis)
+        if stated.basis is Basis.ASSUMPTION or stated.value == provision.value:
+            continue
+        if reworded:
+            provision, stated = reworded(provision), reworded(stated)
+        what = curl(stated.says)
+        if is_secret and (is_secret(provision) or is_secret(stated)):
+            yield f"{what}: {who} changes this."
+            continue
+        sentence = f"{what}: {who} uses {in_words(provision, sign)}"
+        if provision.basis is not Basis.ASSUMPTION:
+            sentence += f" ({provision.cites})"
+        if stated.value is None:
+            yield f"{sentence} ({stated.cites})."
+        else:
+            yield f"{sentence}, where {stated.cites} gives {in_words(stated, '$')}."
+
+
+def _departs_from(provision: Provision, analysis: Analysis) -> tuple[str, Provision]:
+    """Who gave a provision its value, and the provision as it stood before that."""
+    ours, desk = rulebooks.load(analysis.rulebook.name).provisions[provision.name], analysis.settings.desk
+    if desk is None:
+        return "this run", ours
+    desks = desk.rulebook.provisions[provision.name]
+    if desks.value == provision.value:
+        return "the desk’s rulebook", ours
+    if desks.basis is Basis.ASSUMPTION:
+        return "this run", ours
+    return "this run", desks
+
+
+def moving(readings: Sequence[Reading]) -> list[Reading]:
+    """The assumptions that move most, with the reading of each that moves most."""
+    firsts: dict[str, Reading] = {}
+    for reading in reversed(readings):
+        if reading.moved:
+            firsts[reading.current.name] = reading
+    return sorted(firsts.values(), key=lambda reading: -reading.moved)[:_MOST_READINGS]
+
+
+def settings(analysis: Analysis, sign: str) -> Iterator[Setting]:
+    """The settings that were given, by the run or by the desk's rulebook, and the defaults that can move a result."""
+    own, presenting = analysis.settings, set(having(Trait.PRESENTS)) - {"currency"}
+    for name in declared(analysis.kind if analysis.results else ""):
+        if name in own.given and own.shown(name):
+            yield Setting(name, own.shown(name), "Given")
+        elif own.shown(name) and name not in presenting:
+            yield Setting(name, own.shown(name), "Default")
+    ours = rulebooks.load(analysis.rulebook.name).provisions
+    for provision in analysis.provisions:
+        if provision.kind and provision.name in own.given:
+            yield Setting(provision.name, value(provision, sign), "Given")
+        elif provision.kind and provision != ours[provision.name]:
+            yield Setting(provision.name, value(provision, sign), "Desk’s rulebook")
+
+
+def paragraphs(text: str) -> list[str]:
+    """Each line of the analyst's is a paragraph."""
+    return [" ".join(line.split()) for line in text.split("\n") if line.strip()]
+
+
+def actions(analysis: Analysis, firm: str | None = None) -> list[Action]:
+    """The analyst's actions. A drill's result table has those that are carried forward too."""
+    if "actions" in analysis.results:
+        rows = analysis.result("actions").rows
+    else:
+        rows = tuple(own.as_row(analysis.date) for own in given_actions(analysis))
+    found = []
+    for action, member, finding, owner, due, status, state, raised in rows:
+        if firm in (None, member):
+            found.append(Action(finding, action, owner, due, status, state, raised, analysis.name(member)))
+    return found

@@ -1,0 +1,110 @@
+"""The page of a revised edition: why, what changed, who moved, and whose letters must be sent again."""
+
+from collections.abc import Mapping
+
+from clearinglib.catalog import of_kind, resolve
+from clearinglib.core.scalars import natural
+from clearinglib.core.wording import inflect
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.compare import Change
+from clearinglib.reporting.differences import cents
+from clearinglib.reporting.exhibits import facts
+from clearinglib.reporting.exhibits.changes import before_and_after
+from clearinglib.reporting.pages import parts
+from clearinglib.reporting.pages.blocks import Block, Heading, bullets, say
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.words import capital, count_in_words, phrase
+from clearinglib.reporting.revision import Revision, revision_of
+
+_MOST_INPUTS = 12
+_MOST_NAMED = 10
+_MOST_ROWS = 8
+_CORRECTED = "This letter corrects, and replaces, any that we sent you earlier on the same subject."
+_NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
+
+
+def what_changed(ed: Edition) -> list[Block]:
+    """Nothing, unless the edition supersedes another."""
+    analysis = ed.analysis
+    revision = revision_of(analysis)
+    if revision is None:
+        return []
+    moved = before_and_after(ed, revision.changes, _MOST_ROWS, "clearing diff")
+    return [
+        Heading(parts.WHAT_CHANGED),
+        *parts.led("Why.", facts.paragraphs(analysis.settings.revision_reason)),
+        *_letters(ed, revision),
+        *_inputs(revision),
+        *(moved or [say("No outcome, seat or amount differs.")]),
+    ]
+
+
+def _inputs(revision: Revision) -> list[Block]:
+    lines = [line for own in revision.inputs.values() for line in own]
+    lines += [f"The setting {line}" for line in revision.settings]
+    lines = [line.replace(" -> ", " becomes ") for line in lines]
+    if len(lines) > _MOST_INPUTS:
+        lines[_MOST_INPUTS:] = ["More inputs changed; clearing diff lists them."]
+    blocks: list[Block] = [bullets("Inputs that changed", lines or ["None, nor any setting that moves a result."])]
+    if revision.earlier is None:
+        blocks.append(say(_NOT_BY_ROW, style="note"))
+    return blocks
+
+
+def _letters(ed: Edition, revision: Revision) -> list[Block]:
+    if not of_kind(ed.analysis.kind).letters:
+        return []
+    firms = sorted(letters_that_differ(ed.analysis, revision), key=lambda firm: natural(ed.firm(firm)))
+    if not firms:
+        return [say("No firm’s letter differs, so none need be sent again.", lead="Letters.")]
+    which = capital(
+        f"{count_in_words(len(firms), 'letter')} {inflect(len(firms), 'differs', 'differ')}, and must be sent again"
+    )
+    sentences = [f"{which}: {_whose(ed, firms)}."]
+    if ed.analysis.inputs.superseded and not ed.analysis.inputs.superseded.has_letters:
+        sentences.append("The earlier run made no letters itself.")
+    return [say(*sentences, lead="Letters.")]
+
+
+def _whose(ed: Edition, firms: list[str]) -> str:
+    """By those that are left out, where they are far fewer."""
+    written = resolve(of_kind(ed.analysis.kind).letters)(ed.analysis)
+    same = [firm for firm in written if firm not in firms]
+    if len(firms) <= _MOST_NAMED or len(same) > _MOST_NAMED or not set(firms) <= set(written):
+        return ed.firms(firms, len(firms))
+    if same:
+        return f"all but those of {ed.firms(same, len(same))}"
+    return "every firm’s"
+
+
+def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
+    """Each edition's letters are written afresh, and compared below their mastheads."""
+    if not (writer := of_kind(analysis.kind).letters):
+        return set()
+    now: Mapping[str, list[Block]] = resolve(writer)(analysis)
+    if revision.earlier is None:
+        return set(now)
+    before: Mapping[str, list[Block]] = resolve(writer)(revision.earlier)
+    differing = {firm for firm in {*now, *before} if now.get(firm, [])[1:] != before.get(firm, [])[1:]}
+    return differing | revision.firms_moved.intersection(now)
+
+
+def correction(ed: Edition, revision: Revision) -> Block:
+    """What heads a letter that is sent again: that it corrects another, and how the firm's own result moved."""
+    own = [change for change in revision.changes if ed.reader in change.key]
+    said = list(filter(None, (_own_change(ed, change) for change in own)))
+    return say(_CORRECTED, *said[:_MOST_ROWS], style="what-if")
+
+
+def _own_change(ed: Edition, change: Change) -> str:
+    cells = dict(zip(change.layout.columns, change.key, strict=False))
+    if ed.reader not in (cells.get("member"), cells.get("bidder")):
+        return ""
+    if change.layout.name == "charges":
+        before, after = (ed.exact(cents(amount or "0")) for amount in (change.before, change.after))
+        return f"A charge of {before} becomes {after}."
+    if change.layout.name in ("outcomes", "ranking"):
+        before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
+        where = ed.label(cells.get("lot") or cells["category"])
+        return f"In {where}, your result changes from “{before}” to “{after}”."
+    return ""

@@ -1,0 +1,147 @@
+"""Exact sums over the daily tables, `activity` and `exposures`, and the gaps in them that would skew a share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearinglib.core.calendar import Calendar, Window
+from clearinglib.core.errors import Problem
+from clearinglib.inputs.tables.table import InputTable
+
+Mask = NDArray[np.bool_]
+
+_LOW_BITS = 25
+"""Where an amount is split, so that neither half's total can overflow."""
+
+
+def within(table: InputTable, window: Window) -> Mask:
+    """Which rows are dated inside the window. The table keeps the answer, as it is asked for often."""
+    if window not in table.summaries:
+        days = table.columns["date"]
+        inside = (code for code, day in enumerate(days.values) if isinstance(day, date) and day in window)
+        table.summaries[window] = days.holding(inside)
+    mask: Mask = table.summaries[window]
+    return mask
+
+
+def sums(groups: NDArray[np.intp], amounts: NDArray[np.int64], size: int) -> list[int]:
+    """Each group's total. Where a total could overflow 64 bits, the halves are summed apart."""
+    if int(amounts.max(initial=0)) * len(amounts) >= 2**63:
+        high = sums(groups, amounts >> _LOW_BITS, size)
+        low = sums(groups, amounts & (2**_LOW_BITS - 1), size)
+        return [(upper << _LOW_BITS) + lower for upper, lower in zip(high, low, strict=True)]
+    totals = np.zeros(size, np.int64)
+    np.add.at(totals, groups, amounts)
+    return list(totals.tolist())
+
+
+def window_problems(table: InputTable, window: Window, as_of_place: str) -> list[Problem]:
+    """An empty window is an error, and so is an unknown name inside it."""
+    inside = within(table, window)
+    problems = []
+    for column, unknown in table.unknown_names.items():
+        problems += table.blame(column, unknown, inside)
+    if not inside.any() and (days := table.distinct("date")):
+        message = f"{table.file} has no row from {window}; it covers {Window(min(days), max(days))}."
+        problems.append(Problem(as_of_place, f"{message} Correct this date, or export the right months."))
+    return problems
+
+
+def trading_days(window: Window, calendar: Calendar) -> list[date]:
+    """The days on which rows are expected."""
+    return list(filter(calendar.is_trading_day, window.business_days(calendar)))
+
+
+def _days_with_rows(table: InputTable) -> Mask:
+    """By the codes of member and date, whether there is a row."""
+    if "days with rows" not in table.summaries:
+        dates, members = table.columns["date"], table.columns["member"]
+        present = np.zeros((len(members.values), len(dates.values)), bool)
+        for rows in table.blocks():
+            present.reshape(-1)[members.codes[rows].astype(np.intp) * len(dates.values) + dates.codes[rows]] = True
+        table.summaries["days with rows"] = present
+    found: Mask = table.summaries["days with rows"]
+    return found
+
+
+def first_days(table: InputTable) -> dict[str, date]:
+    """By member, the day of its first row."""
+    days = np.array([day.toordinal() if isinstance(day, date) else 0 for day in table.columns["date"].values])
+    firsts = np.where(_days_with_rows(table), days, date.max.toordinal()).min(axis=1).tolist()
+    return dict(zip(table.columns["member"].values, map(date.fromordinal, firsts), strict=True))
+
+
+class Gap(NamedTuple):
+    """A member with no row on some trading days that other members have."""
+
+    member: str
+    days_with: int
+    days_without: int
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How completely a daily table covers its window."""
+
+    window: Window
+    rows: int
+    outside: int
+    expected: list[date]
+    missing: list[date]
+    """Trading days with no row at all."""
+    covered: int
+    """Trading days with any row."""
+    days: dict[str, int]
+    """For each member with rows, how many of those days have one of its own."""
+    repeated: int
+
+    @property
+    def short(self) -> dict[str, int]:
+        """For each member that lacks some of the covered days, how many."""
+        return {member: self.covered - days for member, days in self.days.items() if days < self.covered}
+
+    @property
+    def gaps(self) -> list[Gap]:
+        """The members that are short of days, the one that lacks most first."""
+        gaps = [Gap(member, self.days[member], lacking) for member, lacking in self.short.items()]
+        return sorted(gaps, key=lambda gap: -gap.days_without)
+
+    def idle(self, members: Iterable[str]) -> list[str]:
+        """Those of the members that have no row in the window."""
+        return [member for member in members if member not in self.days]
+
+
+def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
+    """Count the window's days, for the table as a whole and for each member, and its repeated rows."""
+    inside = within(table, window)
+    expected = trading_days(window, calendar)
+    dated = set(table.columns["date"].values)
+    days = _days_by_member(table, window, expected)
+    repeats, _ = table.repeats(tuple(table.columns))
+    return Coverage(
+        window=window,
+        rows=len(table),
+        outside=len(table) - int(np.count_nonzero(inside)),
+        expected=expected,
+        missing=sorted(set(expected) - dated),
+        covered=len(dated.intersection(expected)),
+        days=days,
+        repeated=int(np.count_nonzero(inside[repeats])),
+    )
+
+
+def _days_by_member(table: InputTable, window: Window, business_days: list[date]) -> dict[str, int]:
+    """For each member with a row in the window, in order of id, the trading days on which it has one."""
+    dates, members = table.columns["date"], table.columns["member"]
+    present = _days_with_rows(table)
+    in_window = present[:, [code for code, day in enumerate(dates.values) if day in window]]
+    on_business_days = present[:, [code for code, day in enumerate(dates.values) if day in business_days]]
+    days = {}
+    for code, member in enumerate(members.values):
+        if in_window[code].any():
+            days[member] = int(np.count_nonzero(on_business_days[code]))
+    return dict(sorted(days.items()))

@@ -1,0 +1,83 @@
+"""The one place where a named edition parts from an anonymous one.
+
+For an anonymous analysis the named exhibit is never called. Its counterpart in `anonymous/` is, and that is given only
+the disclosure: plain data in which names are already aliases and amounts are already bands. An exhibit with no
+counterpart is withheld. So an exhibit cannot leak by forgetting to ask.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache, wraps
+from typing import ParamSpec
+
+from clearinglib.catalog import of_kind, resolve
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous import exhibits as general
+from clearinglib.reporting.anonymous.disclosed import Disclosure
+from clearinglib.reporting.exhibits import spreadsheet
+from clearinglib.reporting.exhibits.revision import correction, letters_that_differ
+from clearinglib.reporting.pages.blocks import Block
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.sheets import Model, Sheet
+from clearinglib.reporting.revision import revision_of
+
+P = ParamSpec("P")
+
+
+def gated(named: Callable[P, list[Block]]) -> Callable[P, list[Block]]:
+    """An exhibit as a notebook calls it. Each block knows which analysis it is of."""
+
+    @wraps(named)
+    def exhibit(*args: P.args, **kwargs: P.kwargs) -> list[Block]:
+        analyses = [given for given in (*args, *kwargs.values()) if isinstance(given, Analysis)]
+        if not analyses:
+            raise TypeError(f"{named.__name__}() takes an analysis, such as `load` returns.")
+        for analysis in analyses:
+            if analysis.settings.anonymize:
+                return _of(analysis, _anonymous(named.__name__, analysis))
+        return _of(analyses[0], named(*args, **kwargs))
+
+    return exhibit
+
+
+def _of(analysis: Analysis, blocks: list[Block]) -> list[Block]:
+    return [replace(block, origin=analysis) for block in blocks]
+
+
+@lru_cache(maxsize=2)
+def disclosure_of(analysis: Analysis) -> Disclosure:
+    """All that an anonymous edition of this analysis is made from."""
+    _ = analysis.checks
+    disclosure: Disclosure = resolve(of_kind(analysis.kind).disclosure)(analysis)
+    return disclosure
+
+
+def _anonymous(name: str, analysis: Analysis) -> list[Block]:
+    exhibits = general.EXHIBITS | resolve(of_kind(analysis.kind).anonymous).EXHIBITS
+    blocks: list[Block] = exhibits.get(name, general.withheld)(disclosure_of(analysis))
+    return blocks
+
+
+def sheets(analysis: Analysis) -> list[Sheet]:
+    """The workbook's sheets."""
+    if not analysis.settings.anonymize:
+        return spreadsheet.sheets(analysis)
+    disclosure = disclosure_of(analysis)
+    return [listing.sheet() for listing in resolve(of_kind(analysis.kind).anonymous).listings(disclosure)]
+
+
+def models(analysis: Analysis) -> list[Model]:
+    """The workbook's waterfalls in formulas. They hold every firm's figures, so an anonymous edition has none."""
+    source = of_kind(analysis.kind).models
+    return resolve(source)(analysis) if source and not analysis.settings.anonymize else []
+
+
+def letters(analysis: Analysis) -> dict[str, list[Block]]:
+    """By firm, its letter. Each names its own reader, in an anonymous run too, and nobody else."""
+    if not (writer := of_kind(analysis.kind).letters):
+        return {}
+    written = dict(resolve(writer)(analysis))
+    if revision := revision_of(analysis):
+        for firm in letters_that_differ(analysis, revision).intersection(written):
+            written[firm].insert(1, correction(Edition(analysis, firm), revision))
+    return written

@@ -1,0 +1,163 @@
+"""Earlier runs, as evidence beside this one. They move no outcome, seat or charge."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import quoted
+from clearinglib.core.money import Cents
+from clearinglib.core.table import unguard
+from clearinglib.inputs.earlier import PastRun
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.results import Flag
+from clearinglib.rules.auction import Outcome
+from clearinglib.rules.layers import MEMBER_LAYERS
+
+TextRows = Sequence[Mapping[str, str]]
+
+
+class Entry(NamedTuple):
+    """One firm on one lot."""
+
+    firm: str
+    category: str
+    outcome: str
+    owed: bool
+    has_bid: bool
+
+
+@dataclass(frozen=True)
+class DrillRecord:
+    """What is known of a drill. None is not known, and is never taken for zero."""
+
+    date: date
+    """The day of its first default, whatever the date of its report."""
+    title: str
+    currency: str
+    defaulters: frozenset[str] = frozenset()
+    lots: int | None = None
+    lot_bids: int | None = None
+    """Standing bids in the lots' last rounds."""
+    bids: int | None = None
+    """Standing bids in every round."""
+    owed: int | None = None
+    failed_to_bid: int | None = None
+    non_competitive: int | None = None
+    cost: Cents | None = None
+    performance_bond: Cents | None = None
+    median_to_spare: timedelta | None = None
+    timed_bids: int | None = None
+    loss: Cents | None = None
+    charged: Cents | None = None
+    failed_firms: frozenset[str] | None = None
+    entries: Sequence[Entry] | None = None
+    """A drill that is known only by its summary has none."""
+    actions: TextRows = field(default=(), repr=False)
+
+    def is_the_same_drill(self, other: "DrillRecord") -> bool:
+        """Two records of one day are of one drill, unless both name defaulters and have none in common."""
+        if self.date != other.date:
+            return False
+        return not (self.defaulters and other.defaulters and self.defaulters.isdisjoint(other.defaulters))
+
+
+def _cents(text: str) -> Cents | None:
+    if not text:
+        return None
+    return int(Decimal(text) * 100)
+
+
+def _entry(row: Mapping[str, str]) -> Entry:
+    """Release 1.0.0 did not say whether a firm that bid would have been excused."""
+    owed = row.get("owed", row["mandated"]) == "yes" and row["outcome"] != Outcome.EXCUSED
+    return Entry(unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]))
+
+
+def drill_record(day: date, title: str, currency: str, tables: Mapping[str, TextRows]) -> DrillRecord:
+    """A drill as its result tables give it. `day` serves if they do not give its own."""
+    used: Counter[str] = Counter()
+    for row in tables["waterfall"]:
+        used[row["layer"]] += _cents(row["used"]) or 0
+    entries = list(map(_entry, tables["outcomes"]))
+    outcomes = Counter(entry.outcome for entry in entries)
+    bids = len([entry for entry in entries if entry.has_bid])
+    record = DrillRecord(
+        date=min((date.fromisoformat(row["date"]) for row in tables.get("headroom", ())), default=day),
+        title=title,
+        currency=currency,
+        defaulters=frozenset(unguard(row["defaulter"]) for row in tables["waterfall"]),
+        lots=len({row["lot"] for row in tables["outcomes"]}),
+        lot_bids=bids,
+        bids=bids,
+        owed=len([entry for entry in entries if entry.owed]),
+        failed_to_bid=outcomes[Outcome.FAILED_TO_BID],
+        non_competitive=outcomes[Outcome.NON_COMPETITIVE],
+        loss=used.total(),
+        charged=sum(used[layer] for layer in MEMBER_LAYERS),
+        failed_firms=frozenset(entry.firm for entry in entries if entry.outcome == Outcome.FAILED_TO_BID),
+        entries=entries,
+        actions=tables.get("actions", ()),
+    )
+    if "measures" in tables:
+        return _measured(record, tables["measures"][0])
+    return record
+
+
+def _measured(record: DrillRecord, row: Mapping[str, str]) -> DrillRecord:
+    return replace(
+        record,
+        date=date.fromisoformat(row["date"]),
+        lots=int(row["lots"]),
+        lot_bids=int(row["lot_bids"]),
+        cost=_cents(row["cost"]),
+        performance_bond=_cents(row["performance_bond"]),
+        median_to_spare=timedelta(seconds=int(row["median_seconds"])) if row["median_seconds"] else None,
+        timed_bids=int(row["timed_bids"]),
+    )
+
+
+class PastDrills(NamedTuple):
+    """The drills of `history`, oldest first and each once, and the editions that a later one of them outdates."""
+
+    drills: list[DrillRecord]
+    outdated: list[PastRun]
+
+
+def past_drills(analysis: Analysis) -> PastDrills:
+    """Of several editions of one drill, the last that was made counts."""
+    runs = [run for run in analysis.inputs.history if run.analysis == "drill"]
+    corrected = {run.supersedes for run in runs}
+    if analysis.inputs.superseded:
+        corrected.add(analysis.inputs.superseded.run.seal)
+    found = PastDrills([], [])
+    for run in sorted(runs, key=lambda run: run.created, reverse=True):
+        record = drill_record(run.date, run.title, run.currency, run.tables)
+        if run.seal in corrected or any(map(record.is_the_same_drill, found.drills)):
+            found.outdated.append(run)
+        else:
+            found.drills.append(record)
+    found.drills.sort(key=lambda record: record.date)
+    return found
+
+
+def outdated_editions(analysis: Analysis) -> Iterator[Flag]:
+    """One drill never counts twice."""
+    for run in past_drills(analysis).outdated:
+        detail = f"It is {quoted(run.title)}, made on {format_date(run.created)}."
+        yield Flag("A run in the history is left out, as a later edition of the same drill takes its place.", detail)
+
+
+def previous_ranks(analysis: Analysis) -> dict[tuple[str, str], int]:
+    """By category and member, its rank in the latest earlier selection, if it had a score."""
+    selections = [run for run in analysis.inputs.history if run.analysis == "selection"]
+    if not selections:
+        return {}
+    ranks = {}
+    for row in selections[-1].tables["ranking"]:
+        if row["rank"] and float(row["score"]):
+            ranks[unguard(row["category"]), unguard(row["member"])] = int(row["rank"])
+    return ranks

@@ -1,0 +1,139 @@
+"""Checks on members and their names that more than one analysis needs."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from clearinglib.core.doubts import Doubt, naming
+from clearinglib.core.errors import Problem, nearest
+from clearinglib.core.money import Cents, exact
+from clearinglib.inputs.settings.edits import Edited
+from clearinglib.inputs.tables.figures import currency_sign
+from clearinglib.inputs.tables.names import fold
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.rules.model import Member
+from clearinglib.rules.sizing import minimum_provision
+from clearinglib.rules.strategies import Assessments
+
+_FIRMS_ALIKE = 0.85
+_CATEGORIES_ALIKE = 0.83
+"""How similar two names must be, from 0 to 1, for one to be taken as a possible misspelling of the other."""
+_WORDS_ALIKE = 0.7
+_FAR_ABOVE = 200
+_WHOLE_FUND = 10_000_000_000 * 100
+"""In cents of a dollar, about the size of the whole Base fund."""
+_MOST_DOLLARS_IN_A_UNIT = 4
+"""The minimums are in dollars, and one unit of no currency is worth more than this many."""
+
+
+def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
+    """Where assessments stop at `max_assessment`, every member that could be assessed needs one."""
+    if analysis.rulebook.assessments is not Assessments.BY_REQUIREMENT:
+        return
+    if any(edit.edit is Edited.LIMIT for edit in analysis.changes):
+        return
+    table = analysis.inputs.tables["members"]
+    message = f"{analysis.rulebook.name} needs each member's largest assessment. A fund review computes it."
+    if "max_assessment" not in table.columns:
+        yield Problem(f"{table.file}, max_assessment", f"The column is missing. {message}")
+        return
+    for source, row in table.rows():
+        if "max_assessment" not in row and row["member"] not in spared:
+            yield Problem(source.at("max_assessment"), f"This is blank. {message}")
+
+
+def funds_out_of_line(analysis: Analysis) -> Iterator[Doubt]:
+    """Yield a doubt for each fund that may be in another unit: below the rulebook's minimum, or far above the rest."""
+    sign = currency_sign(analysis.settings.currency)
+    members = analysis.inputs.facts("members", Member)  # as given, since a what-if's own funds raise no doubt
+    for member in members:
+        least = _least_fund(analysis, member)
+        for column, amount in (("fund", member.fund), ("deposit", member.deposit or 0)):
+            # A deposit may be partly used, so it is odd only as a figure in thousands would be.
+            if 0 < amount < (least if column == "fund" else min(least, member.fund // _FAR_ABOVE)):
+                yield Doubt(
+                    f"members.{column}",
+                    member.member,
+                    f"A member's {column} is below the rulebook's minimum, as if in another unit, and counts as given.",
+                    f"{analysis.name(member.member)} has {exact(amount, sign)} ({member.source}).",
+                    "Write it in full, or set `units` if the whole table is in thousands or millions.",
+                )
+    funds = {member.member: member.fund for member in members}
+    too_large = [firm for firm, fund in funds.items() if fund > _WHOLE_FUND and analysis.settings.currency == "USD"]
+    for firm in sorted({*far_above_the_rest(funds), *too_large}):
+        summary = "A member's fund is far above the others', or above any clearing house's, as if in another unit."
+        detail = f"{analysis.name(firm)} has {exact(funds[firm], sign)}."
+        yield Doubt("members.fund", firm, summary, detail, "Write every fund in one unit.")
+
+
+def _least_fund(analysis: Analysis, member: Member) -> Cents:
+    """Return the least fund that is not in doubt, which allows for what the table or the rulebook cannot say."""
+    rulebook = analysis.rulebook
+    if "affiliated" not in analysis.inputs.tables["members"].columns:
+        member = replace(member, affiliated=True)
+    provision = rulebook.provisions[minimum_provision(member, rulebook)]
+    least: Cents = provision.value
+    if analysis.settings.currency != "USD" and not provision.overridden:
+        return least // _MOST_DOLLARS_IN_A_UNIT
+    return least
+
+
+def far_above_the_rest(amounts: Mapping[str, Cents]) -> list[str]:
+    """Return the few firms, if there are any, whose amounts are hundreds of times those of all the others."""
+    ranked = sorted((firm for firm, amount in amounts.items() if amount > 0), key=amounts.__getitem__, reverse=True)
+    for count in range(1, (len(ranked) + 1) // 2):
+        if amounts[ranked[count - 1]] >= _FAR_ABOVE * amounts[ranked[count]]:
+            return ranked[:count]
+    return []
+
+
+def deposits_not_used(analysis: Analysis, defaulters: Collection[str]) -> Iterator[Doubt]:
+    """Yield a doubt for each deposit that would change the waterfall, which draws on `fund` alone."""
+    for member in analysis.inputs.facts("members", Member):
+        if member.deposit is None or member.deposit == member.fund:
+            continue
+        if member.deposit < member.fund or member.member in defaulters:
+            yield Doubt(
+                "members.deposit",
+                f"{member.member}, against its fund",
+                "A member's deposit is not its fund, and the waterfall takes its fund as what it has.",
+                f"See {analysis.name(member.member)} ({member.source}).",
+                "Give as `fund` what the waterfall should draw on, and clear `deposit`.",
+            )
+
+
+def misspellings(analysis: Analysis) -> Iterator[Doubt]:
+    """Yield a doubt for each name that defines itself, and so would pass for something new if it were misspelt."""
+    members = [*analysis.names, *analysis.names.values()]
+    for firm in analysis.firms:
+        if firm not in analysis.names and (near := _misspelling_of(firm, members, _FIRMS_ALIKE)):
+            summary = "A volunteer counts as an outside bidder, though its name is nearly a member's."
+            yield Doubt("volunteers.bidder", firm, summary, f"Check {firm} against {near}.", "Write the member's id.")
+    defined = _categories_in(analysis, "categories")
+    used = _categories_in(analysis, "mandates") | _categories_in(analysis, "volunteers")
+    for category in sorted(used - defined):
+        earlier = {other for other in used if other < category}  # so that a pair is raised once
+        if near := _misspelling_of(category, defined | earlier, _CATEGORIES_ALIKE):
+            summary = "Two categories have nearly the same name, and a mandate in one binds nobody in the other."
+            detail = f"Check {category} against {near}."
+            yield Doubt("mandates.category", naming([category, near]), summary, detail, "Spell them alike.")
+
+
+def _misspelling_of(name: str, known: Iterable[str], likeness: float) -> str | None:
+    """Return the name that this one is nearly. `Swaps in EUR` is not nearly `Swaps in USD`: a whole word differs."""
+    near = nearest(name, known, likeness)
+    if near is None:
+        return None
+    ours, theirs = (set(fold(text).split()) for text in (name, near))
+    if (
+        ours - theirs
+        and theirs - ours
+        and not nearest("".join(sorted(ours - theirs)), ["".join(sorted(theirs - ours))], _WORDS_ALIKE)
+    ):
+        return None
+    return near
+
+
+def _categories_in(analysis: Analysis, table: str) -> set[str]:
+    if table not in analysis.inputs.tables:
+        return set()
+    return set(analysis.inputs.tables[table].distinct("category"))

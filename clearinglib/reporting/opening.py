@@ -1,0 +1,96 @@
+"""From a parameter file, a run folder or settings to the inputs that they point at, and the kind of analysis."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from clearinglib.catalog import ANALYSES, PLAIN, REPORTS
+from clearinglib.core.errors import InputError, Problem, refuse
+from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.settings.declarations import Trait, declared, having
+from clearinglib.inputs.settings.notebook import current_run
+from clearinglib.inputs.settings.params import read_settings
+from clearinglib.inputs.settings.settings import Settings
+from clearinglib.rules import rulebook as rulebooks
+
+_SHAPING = ("report", "inputs", "files", "columns", "rulebook", "fund_weights")
+"""While one of these is wrong, the tables cannot be found or understood."""
+_OF_THE_EDITION = ("anonymize", "shareable", "member_sheets")
+
+
+def find_inputs(
+    source: Settings | str | Path, changes: Mapping[str, Any], kind: str, caller: str
+) -> tuple[Sources, str, list[Problem]]:
+    """The inputs, the kind of analysis, and any faults in the settings, to be reported with those of the tables.
+
+    A `kind` of plain stands for whichever the settings call for.
+    """
+    settings, faults = _checked(source, changes, dict.fromkeys(changes, caller))
+    if kind == PLAIN.name and "report" not in settings.given and not settings.analysis:
+        faults.append(Problem(settings.at("report"), f"This is needed. Write one of: {', '.join(REPORTS)}."))
+    shaping = {settings.at(name) for name in _SHAPING}
+    unreadable_rulebook = settings.rulebook not in rulebooks.NAMES and settings.desk is None
+    if unreadable_rulebook or any(fault.place in shaping for fault in faults):
+        raise InputError(faults)
+    try:
+        sources = Sources(settings)
+        if kind == PLAIN.name:
+            kind = _kind_called_for(sources)
+    except InputError as error:
+        raise InputError([*faults, *error.problems]) from None
+    return sources, kind, faults
+
+
+def _checked(
+    source: Settings | str | Path, changes: Mapping[str, Any], callers: dict[str, str]
+) -> tuple[Settings, list[Problem]]:
+    inherited = {}
+    if run := current_run():
+        inherited = {name: run.analysis.settings.given.get(name) for name in _OF_THE_EDITION}
+    if isinstance(source, Settings):
+        desk = None if "rulebook" in changes else source.desk
+        given = {**inherited, **source.given, **changes}
+        return Settings.check(given, source.folder, source.origin, desk, source.callers | callers)
+    given, file = read_settings(Path(source))
+    return Settings.check({**inherited, **given, **changes}, file.parent, file.name, None, callers)
+
+
+def _kind_called_for(sources: Sources) -> str:
+    settings = sources.settings
+    if settings.report in ANALYSES:
+        if settings.analysis not in ("", settings.report):
+            raise refuse(settings.at("analysis"), f"A {settings.report} report opens a {settings.report}. Remove this.")
+        return settings.report
+    kind = settings.analysis or _kind_suited(sources)
+    report = REPORTS.get(settings.report)
+    if report and kind not in report.opens:
+        message = f"An {report.name} opens a {' or a '.join(report.opens)}. Point to the inputs of one."
+        raise refuse(settings.at("inputs"), message)
+    return kind
+
+
+def _kind_suited(sources: Sources) -> str:
+    for kind in ANALYSES:
+        telling = REPORTS[kind].told_by
+        if sources.has(telling) or telling in sources.settings.given:
+            return kind
+    return PLAIN.name
+
+
+def settings_for_frames(given: Mapping[str, Any], kind: str) -> Settings:
+    """In a run, DataFrames are presented as its parameter file asks: under its title, anonymously, and so on."""
+    run = current_run()
+    if run is None:
+        return Settings.of(given)
+    ours: Settings = run.analysis.settings
+    inherited: dict[str, Any] = {}
+    for name in having(Trait.PRESENTS):
+        if name in declared(kind) and name not in ("report", "analysis"):
+            inherited[name] = ours.given.get(name)
+    if ours.folder != Path.cwd():  # paths in the call are relative to the current folder
+        for name in ("supersedes", "logo", "word_template", "slide_template"):
+            written = getattr(ours, name)
+            inherited[name] = ours.path(written) if written else None
+        if inherited.get("history"):
+            inherited["history"] = [ours.path(written) for written in ours.history]
+    return Settings.of({**inherited, **given})

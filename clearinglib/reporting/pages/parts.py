@@ -1,0 +1,174 @@
+"""The parts that named and anonymous editions word alike. Each is made from plain data."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from clearinglib.catalog import of_kind
+from clearinglib.core.calendar import format_date
+from clearinglib.core.trace import Basis
+from clearinglib.reporting.anonymous.disclosed import Action, Objective, Provision, Setting
+from clearinglib.reporting.pages.blocks import Block, Cell, Contents, Grid, Head, Items, Span, bullets, say
+from clearinglib.reporting.pages.words import capital, count_in_words, curl, out_of, phrase
+from clearinglib.version import __version__
+
+WHAT_CHANGED = "What changed in this edition"
+_EXCEPTIONS_ON_PAGE_ONE = 4
+_LETTERS_ACROSS = 64
+_STATES = ("overdue", "open", "closed")
+_ROUNDING = (
+    "Money is in whole cents, caps round down, and pro rata is by largest remainder; these are our assumptions too."
+)
+_BASES = "Rule is rulebook text, Letter is a filing’s cover letter, and Assumption is our own reading, not CME’s."
+_GUIDELINES = "Guidelines is the desk’s own rulebook or table, not CME’s public text."
+
+
+def day_cell(day: date | None) -> Cell:
+    """A date that sorts as one."""
+    if day is None:
+        return Cell("")
+    return Cell(f"{day.day} {day:%b %Y}", day.isoformat())
+
+
+def mark_alignment(labels: Sequence[str]) -> str:
+    """Headings over columns of single letters stand upright where they would not fit across."""
+    longest = max(5, *map(len, " ".join(labels).split()))
+    return "center" if len(labels) * longest <= _LETTERS_ACROSS else "mark"
+
+
+def caveat(text: str, is_desks: bool = False) -> list[Block]:
+    """What stands under the masthead where the rulebook has a warning."""
+    if not text:
+        return []
+    return [say(curl(text), lead="The rulebook." if is_desks else "Historical rulebook.", style="note")]
+
+
+def revised(made: date) -> Block:
+    """What stands under the masthead of an edition that corrects another."""
+    return say(f"It supersedes the edition made on {format_date(made)}.", lead="Revised edition.", style="what-if")
+
+
+def decision(analysts: str, computed: str, is_final: bool) -> Block:
+    """Give the analyst's words, or else what the committee is asked. Only the analyst can say what was decided."""
+    if analysts:
+        return say(analysts, lead="Decision." if is_final else "Decision requested.", style="decision")
+    return say(computed, lead="The committee is asked to", style="decision")
+
+
+def foot_of_page_one(accepted: Sequence[str], exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:
+    """Give every accepted doubt, the other exceptions that fit, and the assumptions. The appendix has the rest."""
+    shown = [exception for exception in exceptions if exception not in accepted]
+    if len(shown) > _EXCEPTIONS_ON_PAGE_ONE + 1:
+        more = count_in_words(len(shown) - _EXCEPTIONS_ON_PAGE_ONE, "more exception")
+        shown[_EXCEPTIONS_ON_PAGE_ONE:] = [f"{capital(more)} are listed in the appendix."]
+    blocks: list[Block] = [bullets("Exceptions", [*accepted, *shown] or ["None."])]
+    if assumptions:
+        blocks.append(bullets("Assumptions that move the result", assumptions))
+    return [*blocks, Contents()]
+
+
+def led(lead: str, paragraphs: Sequence[str]) -> list[Block]:
+    """Some of the analyst's paragraphs, the first after a bold word."""
+    return [say(text, lead="" if place else lead) for place, text in enumerate(paragraphs)]
+
+
+def _without_empty_columns(title: str, columns: Mapping[str, Sequence[Cell]], note: str) -> Grid:
+    filled = {label: cells for label, cells in columns.items() if any(cell.text for cell in cells)}
+    return Grid(title, list(map(Head, filled)), list(zip(*filled.values(), strict=True)), note)
+
+
+def objectives(rows: Sequence[Objective]) -> Block:
+    """The analyst's table, in its own order."""
+    met = len([row for row in rows if row.met])
+    title = f"{capital(out_of(met, len(rows), 'objective'))} {'was' if met < 2 else 'were'} met"
+    columns = {
+        "Objective": [Cell(row.objective) for row in rows],
+        "Target": [Cell(row.target) for row in rows],
+        "Result": [Cell(row.result) for row in rows],
+        "Verdict": [Cell("Met", tone="good") if row.met else Cell("Not met", tone="bad") for row in rows],
+    }
+    return _without_empty_columns(title, columns, "Each verdict is the analyst’s, and is not computed.")
+
+
+def actions(rows: Sequence[Action], as_of: date | None) -> list[Block]:
+    """The overdue actions first, and the closed ones last."""
+    if not rows:
+        return []
+    rows = sorted(rows, key=lambda row: (_STATES.index(row.state), row.due or date.max))
+    columns = {
+        "Finding": [Cell(row.finding) for row in rows],
+        "Action": [Cell(row.action) for row in rows],
+        "For": [Cell(row.firm) for row in rows],
+        "Owner": [Cell(row.owner) for row in rows],
+        "From the\ndrill of": [day_cell(row.raised) for row in rows],
+        "Due": [day_cell(row.due) for row in rows],
+        "Status": [Cell("Overdue", tone="bad") if row.state == "overdue" else Cell(row.status) for row in rows],
+    }
+    note = "The words are the analyst’s. An action is open unless its status closes it."
+    if as_of:
+        note += f" One that was due before {format_date(as_of)} is overdue."
+    return [_without_empty_columns(_state_of_actions(rows), columns, note)]
+
+
+def _state_of_actions(rows: Sequence[Action]) -> str:
+    still_open = [row for row in rows if row.state != "closed"]
+    title = f"{capital(out_of(len(still_open), len(rows), 'action'))} {'is' if len(still_open) < 2 else 'are'} open"
+    overdue = [row for row in still_open if row.state == "overdue"]
+    if overdue and len(overdue) == len(still_open):
+        return f"{title} and overdue"
+    if overdue:
+        return f"{title}, and {count_in_words(len(overdue), 'is', 'are')} overdue"
+    if dates := [row.due for row in still_open if row.due]:
+        return f"{title}, the next due on {format_date(min(dates))}"
+    return title
+
+
+def provisions(rows: Sequence[Provision]) -> Block:
+    """Each provision that applies, with its paragraph and basis."""
+    if not rows:
+        return say("No rule is applied.")
+    bases = [row.basis for row in rows]
+    assumed = count_in_words(bases.count(Basis.ASSUMPTION), "is our assumption", "are our assumptions")
+    title = f"Of {count_in_words(len(rows), 'provision')} that apply, {assumed.replace('no are', 'none are')}"
+    if Basis.GUIDELINES in bases:
+        title += f" and {count_in_words(bases.count(Basis.GUIDELINES), 'is', 'are')} the desk’s own"
+    cells = []
+    for row in rows:
+        tone = "strong" if row.basis in (Basis.ASSUMPTION, Basis.GUIDELINES) else ""
+        cells.append([Cell(curl(row.says)), Cell(row.value), Cell(row.cites), Cell(phrase(row.basis), tone=tone)])
+    return Grid(title, [Head("Provision"), Head("Value"), Head("Paragraph"), Head("Basis")], cells, _ROUNDING)
+
+
+def settings(rows: Sequence[Setting]) -> Block:
+    """The settings that were given, or that move a result."""
+    cells = []
+    for row in rows:
+        tone = "" if row.source == "Default" else "strong"
+        cells.append([Cell(row.name), Cell(row.value), Cell(row.source, tone=tone)])
+    given = len([row for row in rows if row.source == "Given"])
+    title = f"{capital(count_in_words(given, 'setting was', 'settings were'))} given"
+    note = "A default is listed only if it can move a result. Those of the rulebook are with its provisions."
+    return Grid(title, [Head("Setting"), Head("Value"), Head("Source")], cells, note)
+
+
+def checks(passed: Sequence[str]) -> Block:
+    """The checks that passed."""
+    return bullets("", ["Every input row was read and checked.", *map(curl, passed)])
+
+
+def glossary(kind: str, rows: Sequence[Provision]) -> Block:
+    """The report's terms, and what each basis of these provisions means."""
+    terms = {**of_kind(kind).glossary, "Basis": _BASES}
+    if any(row.basis == Basis.GUIDELINES for row in rows):
+        terms["Basis"] += f" {_GUIDELINES}"
+    return Items([[Span(f"{term}. ", "strong"), Span(terms[term])] for term in sorted(terms)])
+
+
+def software(rulebook_text: str, has_desk_rulebook: bool, fictional: bool) -> Block:
+    """What made the report, and from what."""
+    made = f"Made with clearinglib {__version__} from the public text of {rulebook_text}."
+    if has_desk_rulebook:
+        made = f"Made with clearinglib {__version__} from the desk’s rulebook, which extends {rulebook_text}."
+    sentences = [made, "CME did not issue or review this report."]
+    if fictional:
+        sentences.append("Every firm and figure in it is fictional.")
+    return say(*sentences)

@@ -1,0 +1,95 @@
+"""How an analysis differs from an earlier one: its inputs, and for a revised edition its results too."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from clearinglib.core.errors import InputError
+from clearinglib.core.table import Kind
+from clearinglib.inputs.tables.changed_rows import changed_rows, changed_values
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.compare import Change, compare_stored
+
+
+def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
+    """By each table that differs, a line for each row that does."""
+    found = {}
+    for name in first.inputs.tables | second.inputs.tables:
+        old, new = first.inputs.tables.get(name), second.inputs.tables.get(name)
+        if old is None:
+            found[name] = [f"{name}: the table was added"]
+        elif new is None:
+            found[name] = [f"{name}: the table was removed"]
+        elif lines := list(changed_rows(old, new, second.settings.zone)):
+            found[name] = lines
+    return found
+
+
+@dataclass(frozen=True)
+class Revision:
+    """An edition beside the one that it corrects."""
+
+    made: date
+    """When the earlier one was made."""
+    earlier: Analysis | None
+    """None where this release refuses its inputs."""
+    inputs: dict[str, list[str]]
+    """By table, its changed rows; or, with no `earlier`, the files that differ."""
+    settings: list[str]
+    changes: tuple[Change, ...]
+    """Against the results that the earlier edition stored."""
+
+    @property
+    def firms_moved(self) -> set[str]:
+        """Those with an outcome, a seat or an amount that differs."""
+        firms = set()
+        for change in self.changes:
+            for (column, kind), key in zip(change.layout.columns.items(), change.key, strict=False):
+                if kind is Kind.FIRM and column != "defaulter" and key:
+                    firms.add(key)
+        return firms
+
+
+def superseded_on(analysis: Analysis) -> date | None:
+    """When the edition that this one corrects was made. A what-if corrects nothing."""
+    if analysis.inputs.superseded is None or analysis.edits:
+        return None
+    return analysis.inputs.superseded.run.created.date()
+
+
+def earlier_analysis(analysis: Analysis) -> Analysis | None:
+    """The superseded edition as this release computes it, if it can."""
+    if analysis.inputs.as_superseded is None:
+        return None
+    earlier = type(analysis)(*analysis.inputs.as_superseded)
+    try:
+        return earlier.checked()
+    except InputError:
+        return None
+
+
+@lru_cache(maxsize=1)
+def revision_of(analysis: Analysis) -> Revision | None:
+    """None unless the analysis is a revised edition."""
+    made, edition = superseded_on(analysis), analysis.inputs.superseded
+    if made is None or edition is None:
+        return None
+    results = {name: analysis.result(name).text_rows() for name in analysis.results}
+    changes = compare_stored(analysis.kind, edition.run.tables, results).changes
+    earlier = earlier_analysis(analysis)
+    if earlier is None:
+        return Revision(made, None, dict(_changed_files(analysis, edition.digests)), [], changes)
+    settings = list(changed_values(_in_force(earlier), _in_force(analysis), "not set"))
+    return Revision(made, earlier, changed_inputs(earlier, analysis), settings, changes)
+
+
+def _in_force(analysis: Analysis) -> dict[str, str]:
+    values = {name: value for name, value in analysis.provenance.settings.items() if value}
+    return {"rulebook": analysis.rulebook.title} | values
+
+
+def _changed_files(analysis: Analysis, before: dict[str, str]) -> Iterator[tuple[str, list[str]]]:
+    for table, homes in analysis.inputs.homes.items():
+        if changed := [home for home in homes if analysis.inputs.digests[home] not in before.values()]:
+            yield table, [f"{home.removeprefix('inputs/')} differs" for home in changed]

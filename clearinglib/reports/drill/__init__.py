@@ -1,0 +1,1 @@
+"""The report on a drill or a default."""

@@ -1,0 +1,79 @@
+"""A drill's inputs as the rules take them, with every quote turned so that it is what the bidder would pay."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from clearinglib.core.money import Cents
+from clearinglib.inputs.tables.cells import PASS
+from clearinglib.inputs.tables.names import NO_WINNER
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.rules import drill_model, model
+
+
+def book_of(drill: Analysis, sign: int) -> drill_model.Book:
+    """`sign` turns a quote as it is written."""
+    facts = drill.inputs.facts
+    defaults = facts("defaults", drill_model.Default)
+    only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
+    lots = facts("lots", drill_model.Lot)
+    tier_amounts = facts("tier_amounts", drill_model.TierAmount)
+    return drill_model.Book(
+        members=drill.members,
+        defaults=defaults,
+        accounts=facts("accounts", drill_model.Account),
+        lots=tuple(_completed(lot, lots, only_defaulter, drill, sign) for lot in lots),
+        bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", drill_model.Bid)),
+        mandates=facts("mandates", model.Mandate),
+        exemptions=facts("exemptions", model.Exemption),
+        agents=tuple(_as_required(row, drill) for row in facts("agents", drill_model.Agent)),
+        unpaid=facts("unpaid", drill_model.Unpaid),
+        class_funds=facts("class_funds", drill_model.ClassFund) if "tranche_share" in drill.rulebook else (),
+        tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
+        later_bids=drill.settings.later_bids,
+        ports=facts("ports", drill_model.Port),
+        otc_categories=frozenset(row.category for row in facts("categories", model.Category) if row.otc),
+        failure=drill.settings.close_out_date,
+    )
+
+
+def _as_required(agent: drill_model.Agent, drill: Analysis) -> drill_model.Agent:
+    """Only IRS and CDS need an agent to be approved."""
+    if "agent_approval" in drill.rulebook:
+        return agent
+    return replace(agent, approved=None)
+
+
+def _turned(written: Any, sign: int) -> Cents | None:
+    """A blank or a pass has no figure."""
+    if isinstance(written, int):
+        return sign * written
+    return None
+
+
+def taken(bid: drill_model.Bid, share_prices: str, sign: int) -> drill_model.Bid:
+    """A row of `bids` with its quotes turned, its passes noted, and what its quotes are for."""
+    sides: dict[str, Any] = {"price": bid.price, "offer": bid.offer}
+    return replace(
+        bid,
+        price=_turned(bid.price, sign),
+        offer=_turned(bid.offer, sign),
+        passes=tuple(side for side, written in sides.items() if written == PASS),
+        quoted_for=bid.share if share_prices == "own_share" else Fraction(1),
+    )
+
+
+def _completed(
+    lot: drill_model.Lot, lots: Sequence[drill_model.Lot], only_defaulter: str, drill: Analysis, sign: int
+) -> drill_model.Lot:
+    """A lot need not name the only defaulter, and a winner of `none` means that it failed."""
+    if lot.winner == NO_WINNER and NO_WINNER not in drill.firms:
+        lot = replace(lot, winner="", failed=True)
+    return replace(
+        lot,
+        defaulter=lot.defaulter or only_defaulter,
+        mark=_turned(lot.mark, sign),
+        reserve=_turned(lot.reserve, sign),
+        replaced_by=min((other.lot for other in lots if other.replaces == lot.lot), default=""),
+    )

@@ -1,0 +1,183 @@
+"""A drill's appendix: every member to the cent, and the rows that the body of the report leaves out."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from clearinglib.core.scalars import natural
+from clearinglib.core.table import Kind
+from clearinglib.reporting.pages.blocks import Block, Heading, say
+from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import LAYERS, capital, count_in_words, phrase
+from clearinglib.reports.drill.bids_exhibit import bids_fit_the_body, every_bid, passing_prices
+from clearinglib.reports.drill.charges import Charge, DefaultCharges, charges_for
+from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.drill.layout import MEMBER, default_heading
+from clearinglib.reports.drill.members import cite_charges
+from clearinglib.reports.drill.period_exhibit import headroom_in_full
+from clearinglib.reports.drill.recovery import (
+    Haircut,
+    holder_haircuts,
+    passed_on_haircuts,
+    refunds_by_party,
+    torn_positions,
+)
+from clearinglib.reports.drill.recovery_exhibit import CYCLE
+from clearinglib.reports.drill.waterfall import layers
+from clearinglib.rules.layers import Layer
+
+_HOLDER = (MEMBER, Col("Account"), Col("Customer", Kind.TEXT, optional=True))
+_TIERS = (
+    Col("Subordinated", Kind.MONEY, total=True, optional=True),
+    Col("Maintained", Kind.MONEY, total=True, optional=True),
+    Col("Seniorized", Kind.MONEY, total=True, optional=True),
+)
+
+
+def drill_detail(drill: Drill) -> list[Block]:
+    """Every member's tiers and charges to the cent, and the rows that the body of the report leaves out."""
+    ed = edition_of(drill)
+    blocks: list[Block] = []
+    for resolution in drill.resolutions:
+        blocks += default_heading(drill, ed, resolution) or [Heading("Layers, charges and tiers", 2)]
+        blocks.append(layers(drill, ed, resolution, exact=True))
+        blocks += _charges_and_tiers(drill, ed, charges_for(drill, resolution))
+    blocks += _section("Prices that would have passed", passing_prices(drill, ed))
+    if not bids_fit_the_body(drill):
+        blocks += _section("Every bid", every_bid(drill, ed))
+    return blocks + _section("Cooling-off and recovery", list(_after_the_waterfall(drill, ed)))
+
+
+def _section(heading: str, blocks: list[Block]) -> list[Block]:
+    if not blocks:
+        return []
+    return [Heading(heading, 2), *blocks]
+
+
+def _charges_and_tiers(drill: Drill, ed: Edition, charges: DefaultCharges) -> Iterator[Block]:
+    by_name = sorted(charges.each, key=lambda charge: natural(drill.name(charge.member)))
+    if charges.total:
+        yield _charges(ed, charges, by_name)
+        if charges.moved and not charges.fund_is_spent:  # once it is spent, the charges are the tiers
+            yield _tiers(ed, charges, by_name)
+    elif charges.fund:
+        yield _tiers(ed, charges, by_name)
+    else:
+        yield say("No member holds any fund, or is charged.")
+
+
+def _charges(ed: Edition, charges: DefaultCharges, by_name: Sequence[Charge]) -> Block:
+    title = (
+        f"{capital(count_in_words(len(charges.payers), 'member is', 'members are'))} charged {ed.exact(charges.total)}"
+    )
+    columns = [
+        MEMBER,
+        *_TIERS,
+        Col("Assessment", Kind.MONEY, total=True, optional=True),
+        Col("Total charge", Kind.MONEY, total=True),
+    ]
+    compared = charges.differs_from_pro_rata
+    if compared:
+        columns.append(Col("Plain pro rata", Kind.MONEY, total=True))
+    rows = []
+    for charge in by_name:
+        row = [charge.member, *charge.paid.values(), charge.total]
+        if compared:
+            row.append(charge.pro_rata)
+        rows.append(row)
+    return grid(ed, title, columns, rows, cite_charges(ed, charges), exact=True)
+
+
+def _tiers(ed: Edition, charges: DefaultCharges, by_name: Sequence[Charge]) -> Block:
+    subordinated = charges.resolution.available[Layer.SUBORDINATED]
+    amount = ed.money(subordinated) if subordinated else "none"
+    title = f"Of the survivors’ fund of {ed.money(charges.fund)}, {amount} is subordinated"
+    columns = [MEMBER, *_TIERS, Col("Fund balance", Kind.MONEY, total=True)]
+    rows = [(charge.member, *charge.held.values(), charge.balance) for charge in by_name]
+    return grid(ed, title, columns, rows, cite_charges(ed, charges), exact=True)
+
+
+def _after_the_waterfall(drill: Drill, ed: Edition) -> Iterator[Block]:
+    yield from headroom_in_full(drill, ed)
+    yield from _haircuts(drill, ed)
+    yield from _haircuts_passed_on(drill, ed)
+    yield from _torn_positions(drill, ed)
+    yield from _refunds(drill, ed)
+    yield from _customers_refunds(drill, ed)
+
+
+def _haircuts(drill: Drill, ed: Edition) -> Iterator[Block]:
+    if rows := _haircut_rows(holder_haircuts(drill)):
+        title = f"Haircuts fall on {count_in_words(len(rows), 'collect')}"
+        yield grid(ed, title, _haircut_columns("Collect"), rows, ed.cite("haircuts"), exact=True)
+
+
+def _haircuts_passed_on(drill: Drill, ed: Edition) -> Iterator[Block]:
+    if rows := _haircut_rows(passed_on_haircuts(drill)):
+        title = f"Members pass haircuts on to customers, on {count_in_words(len(rows), 'gain')}"
+        yield grid(ed, title, _haircut_columns("Gain"), rows, ed.cite("pass_through"), exact=True)
+
+
+def _haircut_columns(gain: str) -> list[Col]:
+    return [*CYCLE, *_HOLDER, Col(gain, Kind.MONEY, total=True), Col("Haircut", Kind.MONEY, total=True)]
+
+
+def _haircut_rows(haircuts: Iterable[Haircut]) -> list[Haircut]:
+    """Only the gains that are cut."""
+    return [cut._replace(account=phrase(cut.account)) for cut in haircuts if cut.haircut]
+
+
+def _torn_positions(drill: Drill, ed: Edition) -> Iterator[Block]:
+    rows = []
+    for position in torn_positions(drill):
+        holder = (position.member, phrase(position.account), position.customer)
+        rows.append((position.contract, position.tear_up.date, *holder, position.held, position.torn))
+    if rows:
+        title = f"Tear-ups make {count_in_words(len(rows), 'reduction')} in holders’ positions"
+        columns = [
+            Col("Contract", Kind.LABEL),
+            Col("Date", Kind.DATE, optional=True),
+            *_HOLDER,
+            Col("Position", Kind.COUNT),
+            Col("Torn up", Kind.COUNT),
+        ]
+        yield grid(ed, title, columns, rows, ed.cite("tear_ups"), exact=True)
+
+
+def _refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
+    parties = refunds_by_party(drill)
+    if not parties:
+        return
+    reached = set[str]().union(*parties.values())
+    layers = [layer for layer in drill.rulebook.refunds if layer in reached]
+    columns = [Col("Party", Kind.FIRM)]
+    for layer in layers:
+        columns.append(Col(LAYERS[layer].replace(" ", "\n"), Kind.MONEY, total=True))
+    if len(layers) > 1:
+        columns.append(Col("Refund", Kind.MONEY, total=True))
+    rows = []
+    for party, repaid in parties.items():
+        row: list[Any] = [party, *(repaid[layer] for layer in layers)]
+        if len(layers) > 1:
+            row.append(repaid.total())
+        rows.append(row)
+    yield grid(
+        ed, f"Refunds go to {count_in_words(len(rows), 'recipient')}", columns, rows, ed.cite("refunds"), exact=True
+    )
+
+
+def _customers_refunds(drill: Drill, ed: Edition) -> Iterator[Block]:
+    rows = []
+    for recovery in drill.recoveries:
+        for layer, holder, amount in recovery.customers:
+            rows.append((holder.member, phrase(holder.account), holder.customer, LAYERS[layer], amount))
+    if rows:
+        columns = [*_HOLDER, Col("For"), Col("Refund", Kind.MONEY, total=True)]
+        yield grid(
+            ed,
+            f"Members pass {count_in_words(len(rows), 'refund')} on to customers",
+            columns,
+            rows,
+            ed.cite("refunds"),
+            exact=True,
+        )

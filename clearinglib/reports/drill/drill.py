@@ -1,0 +1,333 @@
+"""A drill as an analyst uses it: what it reads, the questions that it answers, and its result tables."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+from clearinglib.core.doubts import Doubt
+from clearinglib.core.errors import Problem, refuse
+from clearinglib.core.table import Kind
+from clearinglib.inputs.load import Needs
+from clearinglib.inputs.settings.keywords import Keywords
+from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.readings import Reading, readings_table
+from clearinglib.reporting.results import Flag, Results
+from clearinglib.reporting.what_ifs import funds
+from clearinglib.reporting.what_ifs.exemptions import of_exemptions
+from clearinglib.reports.drill import chain_tables, investigate
+from clearinglib.reports.drill.chain import DrillChain
+from clearinglib.reports.drill.checks import drill_problems
+from clearinglib.reports.drill.designs import replay
+from clearinglib.reports.drill.doubts import drill_doubts
+from clearinglib.reports.drill.edits.bids import of_bids
+from clearinglib.reports.drill.edits.book import categories_of
+from clearinglib.reports.drill.edits.defaulters import of_defaulters
+from clearinglib.reports.drill.edits.losses import of_losses, of_total_loss
+from clearinglib.reports.drill.edits.mandates import of_mandates
+from clearinglib.reports.drill.flags import drill_flags
+from clearinglib.reports.drill.tables import RESULTS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_OPTIONAL_TABLES = (
+    "lots",
+    "bids",
+    "mandates",
+    "exemptions",
+    "volunteers",
+    "categories",
+    "agents",
+    "unpaid",
+    "contributions",
+    "settlements",
+    "positions",
+    "class_funds",
+    "tier_amounts",
+    "objectives",
+    "milestones",
+    "earlier_drills",
+    "actions",
+    "ports",
+    "default_cycles",
+    "liquidity_needs",
+    "settlement_prices",
+    "tear_up_orders",
+    "carried",
+    "closing_accounts",
+)
+
+
+def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
+    """A selection sets no minimum shares, so a firm that was mandated in the drill keeps its own."""
+    if review.kind != "selection":
+        raise refuse("seats", f"This is a {review.kind}. Give a selection, or {{category: members}}.")
+    seats, keys = review.table("mandates"), ["member", "category"]
+    if any(mandate.minimum_share is not None for mandate in drill.book.mandates):
+        return seats.merge(drill.input("mandates")[[*keys, "minimum_share"]], how="left", on=keys)
+    return seats
+
+
+class Drill(DrillChain):
+    """Who bid, whose bids were competitive, and who pays how much of the loss."""
+
+    kind = "drill"
+    heading = "Post-drill report"
+    results = Results(RESULTS | chain_tables.RESULTS)
+    topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity", "close_out")
+    member_columns = ("fund", "max_assessment", "deposit", "withdrawn", "released", "fund_cash", "dealer", "successor")
+    documented = (
+        *DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected", "replay",
+    )  # fmt: skip
+
+    @classmethod
+    def needs(cls, settings: Settings) -> Needs:
+        """Members with their funds, defaults and accounts are enough. Every other table adds to the story."""
+        required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
+        return Needs(required, [SCHEMAS[name] for name in _OPTIONAL_TABLES])
+
+    def problems(self) -> list[Problem]:
+        """The contradictions between tables for which the inputs are refused."""
+        return drill_problems(self)
+
+    def own_doubts(self) -> Iterable[Doubt]:
+        """Return the doubts about its funds, accounts, lots and bids."""
+        return drill_doubts(self)
+
+    def findings(self) -> Iterable[Flag]:
+        """The gaps and oddities in the inputs that a reader must be told of."""
+        return drill_flags(self)
+
+    @property
+    def default_title(self) -> str:
+        """A default that really happened is not called a drill."""
+        if self.settings.data == "actual" and self.settings.report == "drill":
+            return "Default report"
+        return super().default_title
+
+    @property
+    def date(self) -> date:
+        """The `as_of` setting, or else the day of the last default."""
+        return self.settings.as_of or max(default.date for default in self.book.defaults)
+
+    def what_if(
+        self,
+        *,
+        defaulters: str | Iterable[str] | None = None,
+        total_loss: Any = None,
+        fund: Any = None,
+        seats: Mapping[str, Iterable[str]] | Analysis | None = None,
+        bids: Mapping[tuple[str, str], Any] | None = None,
+        losses: Mapping[str | tuple[str, ...], Any] | None = None,
+        exemptions: Mapping[tuple[str, str], str | None] | None = None,
+        tables: Mapping[str, "pd.DataFrame"] | None = None,
+        **settings: Unpack[Keywords],
+    ) -> Self:
+        """The same drill with something changed. This one is left as it is.
+
+        defaulters: the members that default instead. Each takes the accounts, lots and bids of a default that is left
+            vacant. Any more default with the last, on a copy of its accounts.
+        total_loss: the loss as page one and the loss curve count it, or `{defaulter: loss}` where there are several.
+        fund: a total to scale every member's to, `{member: fund}`, or a fund review.
+        seats: `{category: members}` to mandate, or a selection. One that sent no bid has then failed to bid.
+        bids: `{(lot, bidder): price}`, signed as the inputs are and in the report's currency. It replaces all of that
+            firm's bids, is for the whole lot and the side that counts, and is valid and on time. None withdraws them.
+            On a lot in parts, `{share: price}` is a ladder.
+        losses: `{defaulter: loss}` for the proprietary account, or `{(defaulter, account[, customer]): loss}`, before
+            auction costs. Where that names several rows, it is their total.
+        exemptions: `{(member, category): status}`. None removes the exemption.
+        tables: `{name: frame}`, each replacing or adding an input table. The edits above apply over them.
+        """
+        given: dict[str, Any] = dict(settings)
+        if isinstance(seats, Analysis):
+            tables, seats = {**(tables or {}), "mandates": _mandates_of(seats, self)}, None
+        changed = self
+        if given or tables is not None:
+            changed = (
+                self.rerun(*funds.limits_carried_over(self, given, tables)).with_overrides(tables, given).checked()
+            )
+        if defaulters is not None and (others := of_defaulters(defaulters, changed.book, changed)):
+            changed = changed.with_overrides(None, {"tear_up": None, "tear_up_products": None}).edited(others)
+        book, categories = changed.book, categories_of(changed.book)
+        rows = [
+            *(funds.of_fund(fund, changed) if fund is not None else ()),
+            *of_mandates(seats, categories, changed),
+            *of_bids(bids, book, changed),
+            *of_losses(losses, book, changed),
+            *of_exemptions(exemptions, categories, changed),
+        ]
+        changed = changed.edited(rows)
+        if total_loss is None:
+            return self.rerun() if changed is self else changed
+        after = changed.rerun(*of_total_loss(total_loss, changed.resolutions, changed, self.resolutions))
+        after.made_from = changed
+        return after.checked()
+
+    def replay(self, designs: Mapping[str, Mapping[str, Any]], floats: bool = False) -> "pd.DataFrame":
+        """What each member bears under each design, beside this drill. A design is `name: {keywords of what_if}`."""
+        return self.as_frame(replay(self, designs, self.what_if), floats)
+
+    def loss_curve(self, member: str, defaulter: str | None = None) -> "pd.DataFrame":
+        """The exact losses at which the member's charge for one default changes slope, and the charge at each."""
+        return self.as_frame(investigate.loss_curve(self, member, defaulter))
+
+    def bidding_effect(self) -> "pd.DataFrame":
+        """What each member's own bidding cost or saved it, and what staying away would have. Others bid as they did."""
+        return self.as_frame(investigate.bidding_effect(self))
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """Each other reading of an assumption that applies here, the one that moves most money first."""
+        return investigate.drill_readings(self)
+
+    def alternative_readings(self) -> "pd.DataFrame":
+        """Each assumption rerun under its other readings, ranked by the money that it moves."""
+        return self.as_frame(readings_table(self.readings, Kind.MONEY))
+
+    @property
+    def bid_fates(self) -> "pd.DataFrame":
+        """A row for every row of `bids`: standing, revised, late, invalid, declined, defaulted or cut."""
+        return self.table("bid_fates")
+
+    @property
+    def outcomes(self) -> "pd.DataFrame":
+        """A row for every standing bid, and for every mandated survivor without one."""
+        return self.table("outcomes")
+
+    @property
+    def awards(self) -> "pd.DataFrame":
+        """A row for every winner of every lot: its share, and what it pays."""
+        return self.table("awards")
+
+    @property
+    def sales(self) -> "pd.DataFrame":
+        """A row for every lot: whether it sold, at what price, and at what cost beyond its mark."""
+        return self.table("sales")
+
+    @property
+    def priorities(self) -> "pd.DataFrame":
+        """A row for every survivor of every default, with its fund in each of the three tiers."""
+        return self.table("priorities")
+
+    @property
+    def waterfall(self) -> "pd.DataFrame":
+        """A row for each of the seven layers of every default: what it held, and what was used."""
+        return self.table("waterfall")
+
+    @property
+    def charges(self) -> "pd.DataFrame":
+        """A row for every survivor of every default: what it pays in each layer, beside plain pro rata."""
+        return self.table("charges")
+
+    @property
+    def pools(self) -> "pd.DataFrame":
+        """A row for every pool of a defaulter's accounts, from its loss to its shortfall or surplus."""
+        return self.table("pools")
+
+    @property
+    def headroom(self) -> "pd.DataFrame":
+        """A row for every survivor of every default: its balance before, and what is left under its ceiling after."""
+        return self.table("headroom")
+
+    @property
+    def assessments(self) -> "pd.DataFrame":
+        """A row for every member that is assessed, or called in advance."""
+        return self.table("assessments")
+
+    @property
+    def tranches(self) -> "pd.DataFrame":
+        """A row for every step for every class, where a default has losses in several product classes."""
+        return self.table("tranches")
+
+    @property
+    def cycles(self) -> "pd.DataFrame":
+        """A row for every settlement cycle in the haircut days."""
+        return self.table("cycles")
+
+    @property
+    def offers_used(self) -> "pd.DataFrame":
+        """A row for every voluntary contribution, once a loss is uncovered."""
+        return self.table("offers_used")
+
+    @property
+    def haircuts(self) -> "pd.DataFrame":
+        """A row for every collect in the haircut days."""
+        return self.table("haircuts")
+
+    @property
+    def customer_haircuts(self) -> "pd.DataFrame":
+        """A row for every futures customer with a gain in an account that collects."""
+        return self.table("customer_haircuts")
+
+    @property
+    def surpluses(self) -> "pd.DataFrame":
+        """A row for every amount that a cycle's surplus repays."""
+        return self.table("surpluses")
+
+    @property
+    def tear_ups(self) -> "pd.DataFrame":
+        """A row for every holder's position that is reduced."""
+        return self.table("tear_ups")
+
+    @property
+    def refunds(self) -> "pd.DataFrame":
+        """A row for every amount above zero that recoveries repay."""
+        return self.table("refunds")
+
+    @property
+    def timeliness(self) -> "pd.DataFrame":
+        """A row for every milestone: on time, late or missing."""
+        return self.table("timeliness")
+
+    @property
+    def actions(self) -> "pd.DataFrame":
+        """A row for every action, and for every one that an earlier drill left open."""
+        return self.table("actions")
+
+    @property
+    def measures(self) -> "pd.DataFrame":
+        """One row, with what a later drill's trend needs of this one."""
+        return self.table("measures")
+
+    @property
+    def porting(self) -> "pd.DataFrame":
+        """A row for every account that is to port, and whether it did."""
+        return self.table("porting")
+
+    @property
+    def ledger(self) -> "pd.DataFrame":
+        """A row for every cycle of a default, with where it then stands."""
+        return self.table("ledger")
+
+    @property
+    def fund_calls(self) -> "pd.DataFrame":
+        """A row for every call to restore a deposit."""
+        return self.table("fund_calls")
+
+    @property
+    def liquidity(self) -> "pd.DataFrame":
+        """A row for each source of the cash that is needed."""
+        return self.table("liquidity")
+
+    @property
+    def recharges(self) -> "pd.DataFrame":
+        """A row for every carried member's share of an assessment."""
+        return self.table("recharges")
+
+    @property
+    def customer_costs(self) -> "pd.DataFrame":
+        """A row for every named customer's part of a lot's cost."""
+        return self.table("customer_costs")
+
+    @property
+    def customer_refunds(self) -> "pd.DataFrame":
+        """A row for every customer's part of its member's refund."""
+        return self.table("customer_refunds")
+
+    @property
+    def close_out(self) -> "pd.DataFrame":
+        """A row for every netting set, if the clearing house fails."""
+        return self.table("close_out")

@@ -1,0 +1,1 @@
+"""A what-if's edits to a drill."""

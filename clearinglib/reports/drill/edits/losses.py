@@ -1,0 +1,132 @@
+"""Another loss: on one account, or in all."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from clearinglib.core import money
+from clearinglib.core.errors import quoted, refuse
+from clearinglib.core.money import Cents, draw, pro_rata_or_equally
+from clearinglib.inputs.settings.edits import Edit, Edited
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, is_keyed, items
+from clearinglib.rules.drill_model import Account, Book
+from clearinglib.rules.estate import Estate
+from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.results.defaults import Resolution
+from clearinglib.rules.results.estate import PoolKey
+
+
+def of_losses(given: object, book: Book, drill: Analysis) -> list[Edit]:
+    """The edits for `{defaulter: loss}` and `{(defaulter, account, customer): loss}`."""
+    edits = []
+    for key, loss in items(given, "losses"):
+        firm, *rest = key if isinstance(key, tuple) and key else (key, PROPRIETARY)
+        wanted = (drill.firm(firm), *map(str, rest))
+        was = sum(row.loss for row in _accounts_named(wanted, book.accounts, key))
+        edits.append(Edit(Edited.LOSS, wanted, money.plain(amount(loss, "losses")), money.plain(was)))
+    return edits
+
+
+def _accounts_named(wanted: tuple[str, ...], accounts: Sequence[Account], key: object) -> list[Account]:
+    """The rows whose defaulter, account, customer and class start with these. Any defaulter has a proprietary one."""
+    keyed = {(row.defaulter, row.account, row.customer, row.product_class): row for row in accounts}
+    if rows := [keyed[own] for own in sorted(keyed) if own[: len(wanted)] == wanted]:
+        return rows
+    if wanted[1:] == (PROPRIETARY,) and any(row.defaulter == wanted[0] for row in accounts):
+        return [Account(wanted[0], PROPRIETARY, 0, 0)]
+    cure = "Write it as a defaulter, or as (defaulter, account) or (defaulter, account, customer)."
+    raise refuse("losses", f"{quoted(key)} is not in accounts. {cure}")
+
+
+def with_loss(edit: Edit, accounts: Sequence[Account], drill: Analysis) -> tuple[Account, ...]:
+    """Where an edit names several rows, the change is shared by their losses, or else equally."""
+    rows = _accounts_named((drill.firm(edit.of[0]), *edit.of[1:]), accounts, edit.of)
+    change = amount(edit.to, "losses") - sum(row.loss for row in rows)
+    return _replacing(rows, _sharing(change, rows), accounts)
+
+
+def _sharing(change: Cents, rows: Sequence[Account]) -> list[Account]:
+    parts = pro_rata_or_equally(change, {str(place): max(0, row.loss) for place, row in enumerate(rows)})
+    return [replace(row, loss=row.loss + parts[str(place)], source=WHAT_IF) for place, row in enumerate(rows)]
+
+
+def _replacing(old: Iterable[Account], new: Iterable[Account], accounts: Sequence[Account]) -> tuple[Account, ...]:
+    gone = set(old)
+    return (*(account for account in accounts if account not in gone), *new)
+
+
+def of_total_loss(
+    given: object, resolutions: Sequence[Resolution], drill: Analysis, before: Sequence[Resolution]
+) -> list[Edit]:
+    """The edits for an amount, or for `{defaulter: amount}`. `before` is the drill without the call's other changes."""
+    losses = {own.defaulter: own.estate.loss for own in (*resolutions, *before)}
+    defaults = _given_defaults(resolutions)
+    if not is_keyed(given):
+        if len(defaults) > 1:
+            example = f"{{{quoted(next(iter(defaults)))}: 2e9}}"
+            raise refuse("total_loss", f"There are several defaults, so say whose loss it is, like {example}.")
+        given = dict.fromkeys(defaults, given)
+    edits = []
+    for firm, loss in items(given, "total_loss"):
+        resolution = _default_of(firm, resolutions, drill)
+        to, was = amount(loss, "total_loss", is_signed=False), losses[resolution.defaulter]
+        edits.append(Edit(Edited.TOTAL_LOSS, (resolution.defaulter,), money.plain(to), money.plain(was)))
+    return edits
+
+
+def _given_defaults(resolutions: Sequence[Resolution]) -> dict[str, Resolution]:
+    """A non-payer's loss is what it left unpaid, and so cannot be set."""
+    return {own.defaulter: own for own in resolutions if not own.cause}
+
+
+def _default_of(firm: str, resolutions: Sequence[Resolution], drill: Analysis) -> Resolution:
+    defaults = _given_defaults(resolutions)
+    if drill.firm(firm) not in defaults:
+        raise refuse("total_loss", f"{quoted(firm)} is not in defaults. Name one of: {', '.join(defaults)}.")
+    return defaults[drill.firm(firm)]
+
+
+def with_total_loss(
+    edit: Edit, accounts: Sequence[Account], resolutions: Sequence[Resolution], drill: Analysis
+) -> tuple[Account, ...]:
+    """The accounts under which one default lies at that point of its loss curve. `resolutions` are of `accounts`."""
+    resolution = _default_of(edit.of[0], resolutions, drill)
+    estate, change = resolution.estate, amount(edit.to, "total_loss", is_signed=False) - resolution.estate.loss
+    changes = _further_loss(change, estate) if change > 0 else _lesser_loss(-change, estate)
+    old: list[Account] = []
+    new: list[Account] = []
+    for pool in estate.pools:
+        if changes.get(pool.key):
+            rows = pool.accounts or [Account(resolution.defaulter, PROPRIETARY, 0, 0)]
+            old += rows
+            new += _sharing(changes[pool.key], rows)
+    return _replacing(old, new, accounts)
+
+
+def _further_loss(more: Cents, estate: Estate) -> dict[PoolKey, Cents]:
+    """It falls on a pool that is short. With none, it erases any proprietary gain, and then is a proprietary loss.
+
+    Where that gain already meets a customer's loss, only its spare part is erased, and the customer loses more.
+    """
+    if short := [pool for pool in estate.pools if pool.shortfall and pool.loss >= 0]:
+        return {short[0].key: more}
+    house = estate.house
+    gain = max(0, -house.loss)
+    if gain <= house.surplus:
+        return {house.key: gain + more}
+    if helped := [pool for pool in estate.customers if estate.transferred.get(pool.key) and pool.loss >= 0]:
+        return {house.key: house.surplus, helped[0].key: more}
+    return {house.key: gain + more}
+
+
+def _lesser_loss(less: Cents, estate: Estate) -> dict[PoolKey, Cents]:
+    """Shortfalls go first, then the proprietary loss, and then customers' losses."""
+    left = {pool.key: max(0, pool.loss) for pool in estate.pools}
+    changes = dict.fromkeys(left, 0)
+    shortfalls = {pool.key: pool.shortfall for pool in estate.pools}
+    for limits in (shortfalls, {estate.house.key: estate.loss}, dict(left)):
+        for key, part in draw(less, {key: min(limit, left[key]) for key, limit in limits.items()}).items():
+            left[key] -= part
+            changes[key] -= part
+            less -= part
+    return changes

@@ -1,0 +1,256 @@
+"""What the rules make of a drill's inputs: each default's resolution, and whatever lies beyond the waterfall."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+
+from clearinglib.core.money import Cents
+from clearinglib.core.trace import Source
+from clearinglib.inputs.settings.declarations import EDITS
+from clearinglib.inputs.tables.names import fold
+from clearinglib.inputs.tables.table import F
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.what_ifs import funds
+from clearinglib.reports.drill.book import book_of
+from clearinglib.reports.drill.edits import defaulters, losses
+from clearinglib.reports.drill.edits.book import edited_book
+from clearinglib.reports.drill.ported import Moves
+from clearinglib.reports.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle
+from clearinglib.rules import drill_model, invariants, model
+from clearinglib.rules.auction import Auction
+from clearinglib.rules.defaults import Resolution, resolve
+from clearinglib.rules.haircuts import Aftermath, run_cycles
+from clearinglib.rules.layers import MEMBER_LAYERS
+from clearinglib.rules.period import Terms
+from clearinglib.rules.refunds import Recovery, in_default, refund
+from clearinglib.rules.strategies import EndOfWaterfall
+from clearinglib.rules.tear_ups import TearUp, tear_up
+from clearinglib.rules.waterfall import absorb, all_maintained
+
+
+class DrillFigures(Analysis):
+    """Everything that a drill computes from its inputs. Its checks, flags and tables all read from this."""
+
+    made_from: "DrillFigures | None" = None
+    """The same drill before its total loss was set, which then need not be worked again."""
+
+    @property
+    def sign(self) -> int:
+        """Multiplying by this turns a quote as written into what the bidder would pay, and back."""
+        if self.settings.prices == "clearing_house_pays":
+            return -1
+        return 1
+
+    def turned(self, price: Cents | None) -> Cents | None:
+        """A price multiplied by `sign`. A pass, or a lot with no mark, still has none."""
+        if price is None:
+            return None
+        return self.sign * price
+
+    @cached_property
+    def book(self) -> drill_model.Book:
+        """The inputs as the rules take them, with prices turned and each what-if applied."""
+        return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
+
+    def _at_total_loss(self, place: int) -> Sequence[drill_model.Account]:
+        before = self.made_from
+        if before is None or before.changes != self.changes[:place]:
+            earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
+            before = type(self)(earlier, self.inputs)
+            if before.problems():  # this drill has them too, and reports them
+                return before.book.accounts
+        return losses.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
+
+    def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:
+        """After any what-if on their funds."""
+        return funds.with_funds(members, self)
+
+    @cached_property
+    def left_out(self) -> list[str]:
+        """The tables that were given, but do not hold once a what-if changes who defaults."""
+        if not defaulters.are_changed(self):
+            return []
+        return [table for table in defaulters.OF_THE_DEFAULTERS if self.inputs.tables.get(table)]
+
+    def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
+        """A table's rows, unless it is left out."""
+        if table in self.left_out:
+            return ()
+        return self.inputs.facts(table, kind)
+
+    @cached_property
+    def given_settlements(self) -> tuple[drill_model.Settlement, ...]:
+        """The rows of `settlements`, whether or not a haircut needs them."""
+        return self.facts("settlements", drill_model.Settlement)
+
+    @cached_property
+    def prices(self) -> Prices:
+        """The rows of `settlement_prices`, by cycle and contract."""
+        return prices_by_cycle(self.facts("settlement_prices", drill_model.SettlementPrice))
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether positions and prices stand in for `settlements`. Beside that table, prices serve only tear-ups."""
+        return bool(self.prices) and not self.given_settlements
+
+    @cached_property
+    def moves(self) -> Moves:
+        """Where the customers that ported have gone."""
+        return Moves(self.resolutions)
+
+    @cached_property
+    def marked(self) -> MarkedBook:
+        """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
+        defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
+        orders, prices = self.facts("tear_up_orders", drill_model.TearUpOrder), self.prices if self.is_marked else {}
+        book = mark_to_market(self.positions, prices, orders, defaulted_on, self.moves, self.rulebook, self._record)
+        if book.settlements:
+            rows = [Source(self.inputs.tables[name].file) for name in ("positions", "settlement_prices")]
+            step = "Each cycle's pays and collects are worked from positions and settlement prices"
+            self._record.within("Beyond the waterfall").note("", step, None, self.rulebook.cite("variation"), rows)
+        return book
+
+    @cached_property
+    def settlements(self) -> Sequence[drill_model.Settlement]:
+        """The pays and collects of the cycles after the default, as given or as prices give them."""
+        if self.is_marked:
+            return self.marked.settlements
+        return [self.moves.moved(row, row.date) for row in self.given_settlements]
+
+    @cached_property
+    def positions(self) -> tuple[drill_model.Position, ...]:
+        """The open positions that a tear-up would reduce."""
+        return self.facts("positions", drill_model.Position)
+
+    @cached_property
+    def required_bidders(self) -> dict[str, int]:
+        """By category, how many standing bids each of its lots should draw."""
+        return {row.category: row.required_bidders for row in self.inputs.facts("categories", model.Category)}
+
+    @cached_property
+    def terms(self) -> Terms:
+        """CME's contribution, and each member's requirement and limits, at the start of any cooling-off period."""
+        return Terms.of(self.members, self.rulebook)
+
+    @property
+    def first_default_date(self) -> date:
+        """The day on which the drill begins."""
+        return min(default.date for default in self.book.defaults)
+
+    @cached_property
+    def resolutions(self) -> tuple[Resolution, ...]:
+        """Each default, in the order that it is taken."""
+        return resolve(self.book, self.settings.calendar, self.rulebook, self._record)
+
+    @property
+    def auctions(self) -> list[Auction]:
+        """Every round of every lot, default by default."""
+        auctions: list[Auction] = []
+        for resolution in self.resolutions:
+            auctions += resolution.auctions
+        return auctions
+
+    @property
+    def last_rounds(self) -> list[Auction]:
+        """Those of them that count as lots, since no other round replaces them."""
+        return [auction for auction in self.auctions if not auction.lot.replaced_by]
+
+    @cached_property
+    def aftermath(self) -> Aftermath:
+        """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
+        offers, calendar = self.facts("contributions", drill_model.Contribution), self.settings.calendar
+        return run_cycles(
+            self.resolutions, self.settlements, offers, calendar, self.rulebook, self._record, self.book.failure
+        )
+
+    @cached_property
+    def recoveries(self) -> tuple[Recovery, ...]:
+        """What is later recovered from each defaulter, and whom it repays (802.E)."""
+        return refund(self.resolutions, self.aftermath, self.rulebook, self._record)
+
+    @property
+    def terminated(self) -> bool:
+        """Under CDS an uncovered loss ends every contract."""
+        return self.rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION and self.aftermath.uncovered > 0
+
+    @property
+    def tear_up_mode(self) -> str:
+        """The `tear_up` setting, unless termination makes it full."""
+        if self.terminated:
+            return "full"
+        return self.settings.tear_up
+
+    @property
+    def tear_up_is_what_if(self) -> bool:
+        """A mandatory tear-up needs a haircut cycle."""
+        return self.tear_up_mode not in ("none", "voluntary") and not self.aftermath.cycles and not self.terminated
+
+    @cached_property
+    def torn_up(self) -> tuple[TearUp, ...]:
+        """Each portion that is torn up, and then each contract's final tear-up, after the last cycle (802.B.8)."""
+        firms = in_default(self.resolutions, self.aftermath)
+        named = set(map(fold, self.settings.tear_up_products))
+        products = {product for product in {row.product for row in self.positions} if fold(product) in named}
+        portions = self.marked.portions
+        final = tear_up(self.marked.positions, firms, self.tear_up_mode, products, self.rulebook, self._record)
+        if cycles := self.aftermath.cycles:
+            final = tuple(replace(own, date=cycles[-1].date, cycle=cycles[-1].cycle) for own in final)
+        return tuple(map(self._priced, (*portions, *final)))
+
+    def _priced(self, torn: TearUp) -> TearUp:
+        if torn.date is None or torn.cycle is None:
+            return torn
+        row = self.prices.get((torn.date, torn.cycle), {}).get(torn.contract)
+        return replace(torn, price=row.price) if row else torn
+
+    def is_what_if(self, torn: TearUp) -> bool:
+        """A portion can be torn up only with a haircut cycle, and so can the final one unless it is voluntary."""
+        if torn.order is None:
+            return self.tear_up_is_what_if
+        return all((cycle.date, cycle.cycle) != (torn.date, torn.cycle) for cycle in self.aftermath.cycles)
+
+    def plain_pro_rata(self, resolution: Resolution) -> dict[str, Cents]:
+        """What each survivor would have paid for this default had bidding moved nothing."""
+        if resolution.by_class:
+            return {member: resolution.allocation.total(member) for member in resolution.survivors}
+        resources = resolution.resources
+        plain = absorb(resolution.estate.mutualized, resources, all_maintained(resources.balances), self.rulebook)
+        return {member: plain.total(member) - resolution.unpaid.get(member, 0) for member in resolution.survivors}
+
+    @cached_property
+    def charged(self) -> Counter[str]:
+        """Each survivor's fund used and assessments, over all defaults."""
+        totals: Counter[str] = Counter()
+        for resolution in self.resolutions:
+            for member in resolution.survivors:
+                totals[member] += resolution.allocation.total(member)
+        return totals
+
+    @cached_property
+    def borne(self) -> Counter[str]:
+        """Each member's charges, contributions and haircuts, less what a cycle's surplus repays, before any refund."""
+        repaid: Counter[str] = Counter()
+        for layer in MEMBER_LAYERS:
+            repaid.update(self.aftermath.repaid(layer))
+        return self.charged + Counter(self.aftermath.voluntary) + Counter(self.aftermath.haircuts) - repaid
+
+    @cached_property
+    def used(self) -> Counter[str]:
+        """Each layer's use, over all defaults. It adds up to the whole loss."""
+        totals: Counter[str] = Counter()
+        for resolution in self.resolutions:
+            totals.update(resolution.used)
+        return totals
+
+    @property
+    def most_affected(self) -> str:
+        """The member that bears most. Where none bears anything, a survivor."""
+        return max(self.names, key=lambda member: (self.borne[member], member in self.charged))
+
+    def verify(self) -> list[str]:
+        """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
+        passed = invariants.check_auctions(self.auctions) + invariants.check_waterfall(self.resolutions, self.terms)
+        matched = self.tear_up_mode in ("line_by_line", "products", "full")
+        return passed + invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)

@@ -1,0 +1,55 @@
+"""What a drill's sections share: a heading for each default, and how much of a long table the body shows."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from clearinglib.core.table import Kind
+from clearinglib.reporting.pages.blocks import Block, Heading
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.grids import Col, others
+from clearinglib.reporting.pages.words import phrase
+from clearinglib.reports.drill.drill import Drill
+from clearinglib.rules.defaults import Resolution
+
+Row = TypeVar("Row")
+
+MEMBER = Col("Member", Kind.FIRM)
+NO_AUCTION = "No lots were given, so there was no auction."
+_LARGEST_ROWS = 12
+_SPARE_ROWS = 3
+"""So few rows are not worth sending a reader to the appendix for."""
+
+
+def default_heading(drill: Drill, ed: Edition, resolution: Resolution) -> list[Block]:
+    """With several defaults, each has a heading of its own."""
+    if len(drill.resolutions) == 1:
+        return []
+    return [Heading(f"The default of {ed.firm(resolution.defaulter)}", 2)]
+
+
+def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequence[Row]]:
+    """The rows that the body of the report shows, and those that it adds up in one."""
+    if len(rows) <= most + _SPARE_ROWS:
+        return rows, ()
+    return rows[:most], rows[most:]
+
+
+def largest_rows(
+    rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str, table: str
+) -> tuple[Sequence[Sequence[Any]], Sequence[Any], str]:
+    """The first rows of a long table, one that sums the others, and a note of the result table that has them all."""
+    shown, rest = body_and_rest(rows, _LARGEST_ROWS)
+    return shown, others(rest, columns, noun), f"The workbook and {table}.csv have every row." if rest else ""
+
+
+def account_name(account: str, customer: str) -> str:
+    """`Customer futures`, or `Customer swaps: X`."""
+    if customer:
+        return f"{phrase(account)}: {customer}"
+    return phrase(account)
+
+
+def fills_page_one(drill: Drill) -> bool:
+    """Whether so much of the chain has a paragraph there that a chart would push the exceptions off the page."""
+    steps = drill.book.ports, drill.cash_raised, drill.aftermath.uncovered, drill.book.failure
+    return len(list(filter(None, steps))) > 1

@@ -1,0 +1,103 @@
+"""Page one of a drill. Each sentence comes from one set of facts, and is left out where it would not be true."""
+
+from clearinglib.reporting.exhibits import common
+from clearinglib.reporting.pages.blocks import Block, Figures, Headline, say
+from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.words import count_in_words
+from clearinglib.reports.drill import bidding_sentences as bidding
+from clearinglib.reports.drill import close_out, liquidity, porting
+from clearinglib.reports.drill import loss_sentences as losses
+from clearinglib.reports.drill import words as drill_words
+from clearinglib.reports.drill.cascade import overview
+from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.drill.facts import DrillFacts, facts_of
+from clearinglib.reports.drill.layout import fills_page_one
+from clearinglib.reports.drill.objectives import statuses
+from clearinglib.rules.auction import Status
+
+_FEWEST_FIGURES, _MOST_FIGURES = 3, 5
+_UNMET_NAMED = 3
+_NO_OBJECTIVES = "No objectives were given, so this report does not say whether the drill passed."
+
+Paragraphs = dict[str, list[str]]
+"""The sentences of each, by its lead."""
+
+
+def summary(drill: Drill) -> list[Block]:
+    """Whether the drill passed, who failed to bid, who bid non-competitively, the loss, and the decision."""
+    ed, facts = edition_of(drill), facts_of(drill)
+    loss = losses.how_the_loss_is_met(drill, ed, facts)
+    the_test = {"The test.": _the_test(drill, facts)}
+    if facts.objectives:
+        headline = drill_words.verdict(len(facts.objectives) - len(facts.unmet), len(facts.objectives))
+        loss.insert(1, f"{losses.headline(drill, ed, facts.loss)}.")
+        paragraphs = the_test | _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss)
+    else:
+        headline = losses.headline(drill, ed, facts.loss)
+        paragraphs = _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss) | the_test
+
+    blocks: list[Block] = [Headline(headline), _key_figures(drill, ed, facts)]
+    blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
+    if not fills_page_one(drill):
+        blocks.append(overview(drill, ed))
+    decision = drill_words.decision(
+        len(facts.unmet), facts.conduct.failure_count, len(facts.sales.unsold), facts.loss.uncovered > 0
+    )
+    return blocks + common.closing(ed, decision, common.top_readings(ed, drill.readings, money=True))
+
+
+def _the_test(drill: Drill, facts: DrillFacts) -> list[str]:
+    sentences = []
+    if facts.unmet:
+        named = [f"“{objective.objective.rstrip('.')}”" for objective in facts.unmet[:_UNMET_NAMED]]
+        if others := len(facts.unmet) - len(named):
+            named.append(f"and {count_in_words(others, 'other')}")
+        sentences.append(f"Not met: {'; '.join(named)}.")
+    if facts.milestones:
+        sentences.append(f"{drill_words.timeliness(statuses(facts.milestones))}.")
+    if not facts.objectives and drill.auctions and drill.settings.data != "actual":
+        sentences.append(_NO_OBJECTIVES)
+    return sentences
+
+
+def _bidding(drill: Drill, ed: Edition, facts: DrillFacts) -> Paragraphs:
+    if not drill.auctions:
+        return {}
+    return {
+        "The duty to bid.": bidding.failures_to_bid(drill, ed, facts),
+        "Non-competitive bids.": bidding.non_competitive_bids(ed, facts.conduct),
+        "The auctions.": bidding.how_the_lots_went(ed, facts),
+    }
+
+
+def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]) -> Paragraphs:
+    return {
+        "The loss.": sentences,
+        "Porting.": porting.in_brief(drill, ed),
+        "Liquidity.": [f"{liquidity.finding(ed, drill.cash_raised)}."] if drill.cash_raised else [],
+        "Who pays first.": bidding.consequence_of_bidding(drill, ed, facts),
+        "After the waterfall.": losses.beyond_the_waterfall(drill, ed),
+        "Close-out.": close_out.in_brief(drill, ed),
+    }
+
+
+def _key_figures(drill: Drill, ed: Edition, facts: DrillFacts) -> Figures:
+    loss, conduct = facts.loss, facts.conduct
+    floor = ", at least" if facts.sales.uncosted else ""
+    money = [
+        (ed.money(loss.loss), f"{'Hypothetical loss' if ed.hypothetical else 'Loss'}{floor}"),
+        (ed.money(loss.charged) if loss.charged else "None", f"Charged to members{floor}"),
+    ]
+    if loss.uncovered:
+        money.append((ed.money(loss.uncovered), f"Beyond the waterfall{floor}"))
+    counts = []
+    if conduct.owed:
+        counts.append((f"{len(conduct.failures)} of {len(conduct.owed)}", "Firms failed to bid"))
+    if conduct.bids.total() > len(facts.sales.sold) or conduct.non_competitive:
+        counts.append((f"{conduct.non_competitive_count} of {conduct.bids.total()}", "Bids non-competitive"))
+    if facts.lots.auctions and len(money) + len(counts) < _MOST_FIGURES:
+        counts.append((f"{len(facts.lots.having(Status.SOLD))} of {len(facts.lots.auctions)}", "Lots sold in full"))
+    if len(money) + len(counts) < _FEWEST_FIGURES:
+        charged = [member for member, charge in drill.charged.items() if charge]
+        counts.append((f"{len(charged)} of {len(drill.charged)}", "Surviving members charged"))
+    return Figures(counts + money if facts.objectives else money + counts)

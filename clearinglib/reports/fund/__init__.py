@@ -1,0 +1,1 @@
+"""The review of the guaranty fund."""

@@ -1,0 +1,161 @@
+"""What a fund review computes from its inputs: the fund's size, and each member's part of it."""
+
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from clearinglib.core.calendar import Window
+from clearinglib.core.money import Cents
+from clearinglib.core.trace import Source
+from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.tables.table import InputTable
+from clearinglib.reporting import scenarios
+from clearinglib.reporting.adequacy import Adequacy, adequacy_of, deposits_given
+from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.extract import daily
+from clearinglib.reports.fund import trace
+from clearinglib.reports.fund.requirement import Requirement
+from clearinglib.rules import sizing
+from clearinglib.rules.strategies import EXPOSURE_FACTORS, LargestAssessment
+
+
+def daily_table(settings: Settings) -> str:
+    """The input table whose columns are the rulebook's factors."""
+    if set(settings.rules.fund_factors) <= set(EXPOSURE_FACTORS):
+        return "exposures"
+    return "activity"
+
+
+def weighted_factors(settings: Settings) -> dict[str, Fraction]:
+    """The factors that count, with their weights. One with no weight need not be in the inputs."""
+    return {factor: weight for factor, weight in settings.fund_weights.items() if weight}
+
+
+class FundFigures(Analysis):
+    """The figures that a fund review's tables, checks, flags and exhibits are made from."""
+
+    @property
+    def window(self) -> Window:
+        """The days or months, up to `as_of`, whose figures share the fund."""
+        assert self.settings.as_of is not None
+        if "fund_days" in self.rulebook:
+            return Window.days_to(self.settings.as_of, self.rulebook.fund_days)
+        return Window.months_to(self.settings.as_of, self.rulebook.fund_months)
+
+    @property
+    def daily_rows(self) -> InputTable:
+        """`activity` or `exposures`, whichever holds the rulebook's factors."""
+        return self.inputs.tables[daily_table(self.settings)]
+
+    @cached_property
+    def coverage(self) -> daily.Coverage:
+        """The days and rows of the daily table that are missing, repeated or outside the window."""
+        return daily.coverage(self.daily_rows, self.window, self.settings.calendar)
+
+    @cached_property
+    def factors(self) -> dict[str, dict[str, int]]:
+        """Each weighted factor, summed over the window for each member."""
+        columns, inside = self.daily_rows.columns, daily.within(self.daily_rows, self.window)
+        ids, groups = columns["member"].values, columns["member"].codes[inside].astype(np.intp)
+        found = {}
+        for factor in weighted_factors(self.settings):
+            totals = daily.sums(groups, columns[factor].integers()[inside], len(ids))
+            by_member = dict(zip(ids, totals, strict=True))
+            found[factor] = {member.member: by_member.get(member.member, 0) for member in self.members}
+        return found
+
+    @cached_property
+    def losses(self) -> sizing.Losses | None:
+        """The stress losses, which a review with a given size may do without."""
+        if not self.inputs.tables.get("stress"):
+            return None
+        return scenarios.losses_of(self)
+
+    @cached_property
+    def covers(self) -> list[sizing.Cover]:
+        """Each scenario's two largest losers, worst first. The first is Cover 2."""
+        if self.losses is None:
+            return []
+        return sizing.covers(self.losses, self.members, self.rulebook)
+
+    @cached_property
+    def next_cover(self) -> sizing.Cover | None:
+        """Cover 2 without the first two members, where that sets the assessments."""
+        if self.losses is None or self.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2:
+            return None
+        return sizing.covers(self.losses, self.members, self.rulebook, self.covers[0].members)[0]
+
+    @property
+    def size(self) -> Cents:
+        """The amount to be shared, before minimums: as given, or else Cover 2."""
+        if self.settings.fund_size is not None:
+            return self.settings.fund_size
+        return self.covers[0].amount
+
+    @cached_property
+    def minimums(self) -> dict[str, Cents]:
+        """The least that each member must deposit, which depends on what kind of member it is."""
+        found = {}
+        for member in self.members:
+            found[member.member] = getattr(self.rulebook, sizing.minimum_provision(member, self.rulebook))
+        return found
+
+    @cached_property
+    def shares(self) -> list[Requirement]:
+        """Each member's requirement and largest assessment, in order of id."""
+        requirements = self._share_the_fund()
+        self._trace(requirements)
+        return requirements
+
+    @property
+    def total(self) -> Cents:
+        """All the requirements together. Minimums can take this above the size."""
+        return sum(required.fund for required in self.shares)
+
+    @cached_property
+    def test(self) -> Adequacy | None:
+        """Whether what is deposited meets Cover 2 (828). Without stress losses that is not known."""
+        if not self.covers:
+            return None
+        required = {own.member: own.fund for own in self.shares}
+        return adequacy_of(self, self.covers, required, self._record.within("Guaranty fund"))
+
+    @property
+    def deposits_due(self) -> date:
+        """The day by which a deposit must be up to its new requirement (816)."""
+        return self.settings.calendar.add(self.window.last, self.rulebook.deposit_days)
+
+    def _share_the_fund(self) -> list[Requirement]:
+        blended = sizing.blend(self.factors, self.settings.fund_weights)
+        funds = sizing.requirements(self.size, blended, self.minimums, self.rulebook)
+        unfunded = self.next_cover.amount if self.next_cover else 0
+        assessments = sizing.largest_assessments(funds, unfunded, self.rulebook)
+        present = deposits_given(self)
+        requirements = []
+        for member, minimum in self.minimums.items():
+            requirements.append(
+                Requirement(
+                    member=member,
+                    share=blended[member],
+                    fund=funds[member],
+                    max_assessment=assessments[member],
+                    on_minimum=funds[member] == minimum,
+                    present=present.get(member),
+                )
+            )
+        return requirements
+
+    def _trace(self, requirements: list[Requirement]) -> None:
+        record = self._record.within("Guaranty fund")
+        if self.covers:
+            trace.note_cover(record, self, self.covers[0], "cover_2")
+        if self.next_cover:
+            trace.note_cover(record, self, self.next_cover, "largest_assessment")
+        trace.note_size(record, self, self.size)
+        rows = Source(f"{self.daily_rows.file}, its rows from {self.window}")
+        for member, required in zip(self.members, requirements, strict=True):
+            trace.note_factors(record, self.rulebook, member.member, self.factors, rows)
+            trace.note_requirement(record, self.rulebook, member, self.minimums[member.member], required)
+            trace.note_call(record, self.rulebook, member, required, self.deposits_due)

@@ -1,0 +1,1 @@
+"""The investigation of one member in a drill or a selection."""

@@ -1,0 +1,123 @@
+"""What moves a member's charge in a drill: the size of the loss, and its own bidding."""
+
+from clearinglib.core.table import Kind
+from clearinglib.reporting import charts
+from clearinglib.reporting.pages.blocks import Block, Chart, absent, say
+from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import LAYERS, brief, capital, count_in_words, curl
+from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.drill.investigate import Effect
+from clearinglib.reports.drill.members import cite_tiers
+from clearinglib.reports.investigation import bidding
+from clearinglib.reports.investigation.curve import Curve, curve_of
+from clearinglib.reports.selection.selection import Selection
+from clearinglib.rules.layers import MEMBER_LAYERS, Layer
+from clearinglib.solvers.loss_curve import Breakpoint
+
+_NO_MONEY = "A selection charges nobody."
+_EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()}
+_EVENTS[f"{Layer.UNCOVERED} starts"] = "Waterfall exhausted"
+_HELD_FIXED = (
+    "Competitive bids leave the loss and every other firm’s tiers as they are. For staying away, the auctions are "
+    "rerun without the firm; a blank means that the result cannot be known."
+)
+_TOO_NEAR = 0.04
+_OVERRUN = 1.06
+"""The line is drawn this far past its last point, to show that it stays level."""
+
+
+def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = None) -> list[Block]:
+    """A member's charge as the loss grows, with its exact breakpoints."""
+    ed, firm = edition_of(drill), drill.firm(member)
+    if not isinstance(drill, Drill):
+        return [absent(_NO_MONEY)]
+    if firm not in drill.charged:
+        return [absent(f"{ed.firm(firm)} has no fund at stake, so no loss is charged to it.")]
+    curve = curve_of(drill, firm, defaulter)
+    if curve is None:
+        return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
+    held_fixed = f"The default of {ed.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
+    if drill.book.class_funds:
+        held_fixed += " What is mutualized is taken to stay in one product class."
+    resolution = next(own for own in drill.resolutions if own.defaulter == curve.defaulter)
+    note = ed.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
+    return [Chart(_curve_title(ed, firm, curve), _draw(ed, curve), note), _breakpoints_table(ed, curve, note)]
+
+
+def _curve_title(ed: Edition, firm: str, curve: Curve) -> str:
+    if not curve.largest_charge:
+        return f"{ed.firm(firm)} pays nothing at any loss"
+    return (
+        f"{ed.firm(firm)} pays nothing up to a loss of {ed.money(curve.free_up_to)}, "
+        f"and at most {ed.money(curve.largest_charge)}"
+    )
+
+
+def _event(point: Breakpoint) -> str:
+    return _EVENTS.get(point.event, capital(curl(point.event)))
+
+
+def _draw(ed: Edition, curve: Curve) -> str:
+    """The axes are in whole units of currency, and not in cents."""
+    name = "This drill" if ed.hypothetical else "This default"
+    if ed.analysis.edits:
+        name = "This what-if"
+    labels = [f"{name}: {ed.money(curve.charge)}", name]
+    drill = charts.Point(curve.loss / 100, curve.charge / 100, labels, is_main=True)
+    corners = list(map(_corner, curve.breakpoints))
+    last = corners[-1]
+    for place, corner in enumerate(corners):
+        if abs(corner.x - drill.x) < last.x * _TOO_NEAR:  # its label would pass for the drill's
+            corners[place] = corner._replace(labels=())
+    path = [(corner.x, corner.y) for corner in corners]
+    path.append((max(last.x, drill.x) * _OVERRUN, last.y))
+    return charts.plot(
+        [drill, *corners], ed.accent, ("Loss", "Charge"), lambda amount: brief(round(amount), ed.sign), path, height=190
+    )
+
+
+def _corner(point: Breakpoint) -> charts.Point:
+    labels = []
+    if point.loss:
+        labels.append(_event(point).removesuffix(" reached"))
+    return charts.Point(point.loss / 100, point.charge / 100, labels, "hollow")
+
+
+def _breakpoints_table(ed: Edition, curve: Curve, note: str) -> Block:
+    title = f"The charge is a straight line between {count_in_words(len(curve.breakpoints), 'breakpoint')}"
+    columns = [Col("At this point"), Col("Loss", Kind.MONEY), Col("Charge", Kind.MONEY)]
+    rows = [(_event(point), point.loss, point.charge) for point in curve.breakpoints]
+    return grid(ed, title, columns, rows, note, exact=True)
+
+
+def bidding_effect(drill: Drill | Selection) -> list[Block]:
+    """What bidding well or badly cost or saved each member."""
+    if not isinstance(drill, Drill):
+        return [absent(_NO_MONEY)]
+    ed = edition_of(drill)
+    effects = [effect for effect in bidding.effects(drill) if effect.cost or effect.cost_of_absence]
+    if not effects:
+        return [say("No member’s own bidding changed its charge.")]
+    columns = [
+        Col("Member", Kind.FIRM),
+        Col("Charge", Kind.MONEY),
+        Col("Had its bids all been\nmerely competitive", Kind.MONEY),
+        Col("Cost, or saving\nif negative", Kind.MONEY),
+        Col("Further cost\nof staying away", Kind.MONEY),
+    ]
+    rows = [
+        (effect.member, effect.charge, effect.if_competitive, effect.cost, effect.cost_of_absence) for effect in effects
+    ]
+    note = cite_tiers(drill, ed, _HELD_FIXED)
+    return [grid(ed, _effects_title(ed, effects), columns, rows, note, exact=True)]
+
+
+def _effects_title(ed: Edition, effects: list[Effect]) -> str:
+    movement, parts = bidding.costs_and_savings(effects), []
+    for verb, moved in (("cost", movement.rises), ("saved", movement.falls)):
+        if moved.count:
+            parts.append(f"{verb} {count_in_words(moved.count, 'member')} {ed.money(moved.total)}")
+    if not parts:
+        return "No member’s own bidding changed its charge, but staying away would have"
+    return f"Their own bidding {' and '.join(parts)}"

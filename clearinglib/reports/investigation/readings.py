@@ -1,0 +1,106 @@
+"""How much rests on each assumption: the money in a drill, or the seats in a selection."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from clearinglib.core.table import Kind
+from clearinglib.reporting import charts
+from clearinglib.reporting.exhibits import common
+from clearinglib.reporting.pages.blocks import Block, Chart, absent
+from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import count_in_words
+from clearinglib.reporting.readings import Reading
+from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.selection.selection import Selection
+
+
+class _Measure(NamedTuple):
+    """What a reading moves, and how an amount of it is worded."""
+
+    noun: str
+    caption: str
+    in_title: Callable[[int], str]
+    beside_bar: Callable[[int], str]
+    definition: str = ""
+
+
+_MOST_ON_PAGE_ONE = 3
+_SEATS = _Measure("seat", "Seats moved", in_title=lambda seats: count_in_words(seats, "seat"), beside_bar=str)
+
+
+def _money(ed: Edition) -> _Measure:
+    definition = "Money moved is the larger of what some members bear more and what others bear less."
+    return _Measure("money", "Money moved", in_title=ed.money, beside_bar=ed.money, definition=definition)
+
+
+def assumptions(analysis: Drill | Selection, member: str | None = None) -> list[Block]:
+    """Each assumption rerun under its other readings, ranked by what it moves: in all, or for one member."""
+    ed, readings = edition_of(analysis), analysis.readings
+    if not readings:
+        return [absent("No assumption with an alternative reading applies here.")]
+    if member is not None:
+        return [_for_one_firm(ed, readings, analysis.firm(member))]
+    if isinstance(analysis, Drill):
+        return [_readings_chart(ed, readings, _money(ed))]
+    return [_readings_chart(ed, readings, _SEATS)]
+
+
+def _largest_first(readings: Sequence[Reading], firm: str) -> list[tuple[Reading, int]]:
+    return sorted(((own, own.by_firm.get(firm, 0)) for own in readings), key=lambda pair: -abs(pair[1]))
+
+
+def _effect(ed: Edition, reading: Reading, change: int) -> str:
+    if not isinstance(ed.analysis, Drill):
+        return (
+            f"{common.reading(reading)} would change its result in {count_in_words(change, 'category', 'categories')}"
+        )
+    return f"{common.reading(reading)} would {'cost' if change > 0 else 'save'} it {ed.money(abs(change))}"
+
+
+def _nothing_moves(ed: Edition) -> str:
+    return f"No alternative reading changes {'what it bears' if isinstance(ed.analysis, Drill) else 'its mandates'}"
+
+
+def effects_on(ed: Edition, readings: Sequence[Reading], firm: str) -> list[str]:
+    """For page one: the assumptions that move this firm's result most, one reading of each."""
+    lines: dict[str, str] = {}
+    for reading, change in _largest_first(readings, firm):
+        if change:
+            lines.setdefault(reading.current.name, f"{_effect(ed, reading, change)} ({reading.current.cites}).")
+    return list(lines.values())[:_MOST_ON_PAGE_ONE] or [f"{_nothing_moves(ed)}."]
+
+
+def _for_one_firm(ed: Edition, readings: Sequence[Reading], firm: str) -> Block:
+    ranked, kind = _largest_first(readings, firm), Kind.COUNT
+    columns = [
+        Col("Alternative reading"),
+        Col("Categories in which\nits result changes", kind),
+        Col("Seats moved\nin all", kind),
+    ]
+    if isinstance(ed.analysis, Drill):
+        columns[1:] = [Col("Change in\nwhat it bears", Kind.MONEY), Col("Moved among\nall members", Kind.MONEY)]
+    title = _effect(ed, *ranked[0]) if ranked[0][1] else _nothing_moves(ed)
+    rows = [(common.reading(own).rstrip(","), change, own.moved) for own, change in ranked]
+    note = ed.cite(*(own.current.name for own in readings), then="Each reading is rerun alone.")
+    return grid(ed, title, columns, rows, note, exact=True)
+
+
+def _readings_chart(ed: Edition, readings: Sequence[Reading], measure: _Measure) -> Block:
+    bars = [_bar(reading, measure) for reading in readings]
+    provisions = [reading.current.name for reading in readings]
+    note = ed.cite(*provisions, then=f"Each reading is rerun alone. {measure.definition}".strip())
+    return Chart(_title(readings[0], measure), charts.bars(bars, ed.accent, measure.caption), note)
+
+
+def _title(largest: Reading, measure: _Measure) -> str:
+    if not largest.moved:
+        return f"No alternative reading moves any {measure.noun}"
+    return f"{common.reading(largest)} moves most: {measure.in_title(largest.moved)}"
+
+
+def _bar(reading: Reading, measure: _Measure) -> charts.Bar:
+    text = "none"
+    if reading.moved:
+        text = measure.beside_bar(reading.moved)
+    return charts.Bar(common.reading(reading).rstrip(","), reading.moved, text)

@@ -1,0 +1,22 @@
+"""Opening a source as whichever analysis it is for."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack, cast
+
+from clearinglib.inputs.settings.keywords import Keywords
+from clearinglib.inputs.settings.settings import Settings
+from clearinglib.reporting.analysis import Analysis
+
+if TYPE_CHECKING:
+    from clearinglib.reports.drill.drill import Drill
+    from clearinglib.reports.fund.fund import Fund
+    from clearinglib.reports.selection.selection import Selection
+    from clearinglib.reports.stress.stress import Stress
+
+    class AnyAnalysis(Drill, Selection, Fund, Stress):  # type: ignore[misc]
+        """The file decides the kind, so a type checker accepts a name that any kind has, and refuses all others."""
+
+
+def load(source: Settings | str | Path, **settings: Unpack[Keywords]) -> "AnyAnalysis":
+    """Open a parameter file, a run folder or a notebook's settings, as whichever analysis it is for."""
+    return cast("AnyAnalysis", Analysis.load(source, **settings))

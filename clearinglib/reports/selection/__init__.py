@@ -1,0 +1,1 @@
+"""The selection of mandated members."""

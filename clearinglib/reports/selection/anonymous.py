@@ -1,0 +1,159 @@
+"""A selection's anonymous edition."""
+
+from collections.abc import Sequence
+
+from clearinglib.core.wording import inflect, listed
+from clearinglib.reporting.anonymous.disclosed import Band, SelectionDisclosure
+from clearinglib.reporting.anonymous.exhibits import Exhibits, closing
+from clearinglib.reporting.anonymous.listing import MERGED, NO_ROWS_FOR_FIRMS, Listing, between
+from clearinglib.reporting.pages.blocks import Block, Cell, Figures, Headline, absent, say
+from clearinglib.reporting.pages.words import capital, count_in_words, out_of, phrase
+
+_HEADINGS = {
+    "required": "Bidders\nrequired",
+    "volunteers": "Volunteers",
+    "mandated": "Mandated",
+    "shortfall": "Shortfall",
+    "added": "Added",
+    "released": "Released",
+    "reserves": "Reserves",
+    "set_aside": "Exempt, not capable\nor removed",
+    "close_calls": "Close calls",
+    "unsure": "Turn on one month",
+}
+_ON_PAGE_ONE = 14
+
+
+def _counts(selection: SelectionDisclosure, names: Sequence[str]) -> Listing:
+    rows = []
+    for counts in selection.categories:
+        rows.append((counts.category, *(getattr(counts, name) for name in names)))
+    return Listing(
+        "seats", "every category", {"category": "Category"} | {name: _HEADINGS[name] for name in names}, rows
+    )
+
+
+def _total(selection: SelectionDisclosure, name: str) -> int:
+    return sum(getattr(counts, name) for counts in selection.categories)
+
+
+def _short(selection: SelectionDisclosure) -> list[str]:
+    return [counts.category for counts in selection.categories if counts.shortfall]
+
+
+def _enough(selection: SelectionDisclosure) -> str:
+    short = len(_short(selection))
+    if not short:
+        return "Every category has the bidders that it requires"
+    which = capital(out_of(short, len(selection.categories), "category", "categories"))
+    return f"{which} {inflect(short, 'is', 'are')} short of bidders"
+
+
+def _changes(selection: SelectionDisclosure) -> str:
+    added, released = (
+        count_in_words(_total(selection, name), "mandate is", "mandates are") for name in ("added", "released")
+    )
+    return f"{capital(added)} added, and {released} released"
+
+
+def summary(selection: SelectionDisclosure) -> list[Block]:
+    """The seats in each category, and the decision requested."""
+    mandates = _total(selection, "mandated")
+    headline = (
+        f"{capital(count_in_words(selection.firms, 'firm holds', 'firms hold'))} {count_in_words(mandates, 'mandate')}"
+    )
+    figures = [(f"{_total(selection, name):,}", phrase(name)) for name in ("added", "released", "shortfall")]
+    decision = "approve the mandates that the named edition lists."
+    if _short(selection):
+        decision = (
+            f"approve the mandates that the named edition lists, and note the shortfall in {listed(_short(selection))}."
+        )
+    return [
+        Headline(f"{headline} in {count_in_words(len(selection.categories), 'category', 'categories')}"),
+        Figures([(f"{mandates:,}", "Mandates"), *figures]),
+        _counts(selection, ("required", "volunteers", "mandated", "shortfall")).grid(
+            _enough(selection), "", _ON_PAGE_ONE
+        ),
+        *closing(selection.general, decision),
+    ]
+
+
+def seats(selection: SelectionDisclosure) -> list[Block]:
+    """Each category's bidders, and its reserves."""
+    listing = _counts(selection, ("required", "volunteers", "mandated", "shortfall", "reserves"))
+    reserves = capital(count_in_words(_total(selection, "reserves"), "reserve stands", "reserves stand"))
+    return [listing.grid(f"{reserves} behind {count_in_words(_total(selection, 'mandated'), 'mandate')}", "Rule 914.")]
+
+
+def changes(selection: SelectionDisclosure) -> list[Block]:
+    """How many mandates change in each category."""
+    if not _total(selection, "added") and not _total(selection, "released"):
+        return [say("No mandate is added or released.")]
+    return [_counts(selection, ("added", "released")).grid(_changes(selection))]
+
+
+def _score(band: Band | None) -> Cell:
+    if band is None:
+        return Cell("")
+    return Cell(capital(between(band, lambda millionths: f"{millionths / 10_000:g}%")), band.low)
+
+
+def _ranking(selection: SelectionDisclosure) -> Listing:
+    rows = []
+    for seat in selection.seats:
+        status = Cell("Mandated") if seat.mandated else Cell("Not mandated", tone="quiet")
+        rows.append((seat.category, seat.alias, status, phrase(seat.change), _score(seat.score)))
+    columns = {"category": "Category", "member": "Firm", "status": "Status", "change": "Change", "score": "Score"}
+    return Listing("ranking", "every firm that is mandated or released in a category", columns, rows)
+
+
+def categories(selection: SelectionDisclosure) -> list[Block]:
+    """Who holds each seat, under aliases."""
+    if not selection.seats:
+        return [say(NO_ROWS_FOR_FIRMS if selection.general.aggregate else "No firm is mandated or released.")]
+    title = f"{capital(count_in_words(selection.firms, 'firm is', 'firms are'))} mandated"
+    note = f"Firms are in order of alias, not of rank. {MERGED} A blank score is withheld, or does not apply."
+    return [_ranking(selection).grid(title, note)]
+
+
+def close_calls(selection: SelectionDisclosure) -> list[Block]:
+    """How many seats turn on the weights. The weights are withheld, since each is a ratio of two firms' shares."""
+    count = _total(selection, "close_calls")
+    if not selection.has_close_calls:
+        return [absent("The weights at which a seat changes hands cannot be solved for this review.")]
+    if not count:
+        return [say("No seat changes hands at any margin weight from 0% to 100%.")]
+    title = f"A seat changes hands at {count_in_words(count, 'point')} as the margin weight goes from 0% to 100%"
+    return [_counts(selection, ("close_calls",)).grid(title, "The weights are withheld: each compares two firms.")]
+
+
+def stability(selection: SelectionDisclosure) -> list[Block]:
+    """How many mandates turn on one month. Ranks, and the growth that a reserve needs, compare firms."""
+    if not selection.has_reruns:
+        return [absent("The list cannot be worked again with a month left out.")]
+    count = _total(selection, "unsure")
+    if not count:
+        return [say("No mandate that could be tested turns on any one month.")]
+    title = f"{capital(count_in_words(count, 'mandate'))} would be lost if some one month were left out"
+    return [_counts(selection, ("unsure",)).grid(title, "Whose they are is withheld.")]
+
+
+def exemptions(selection: SelectionDisclosure) -> list[Block]:
+    """How many firms are set aside, with no reason."""
+    count = _total(selection, "set_aside")
+    if not count:
+        return [say("No firm is set aside as exempt, not capable or removed.")]
+    title = f"In {count_in_words(count, 'case')} a firm is set aside"
+    return [_counts(selection, ("set_aside",)).grid(title, "Who, and why, is withheld.")]
+
+
+def listings(selection: SelectionDisclosure) -> list[Listing]:
+    """The workbook's sheets."""
+    is_known = {"close_calls": selection.has_close_calls, "unsure": selection.has_reruns}
+    counts = _counts(selection, [name for name in _HEADINGS if is_known.get(name, True)])
+    return [listing for listing in (_ranking(selection), counts) if listing.rows]
+
+
+EXHIBITS: Exhibits = {"focus": summary} | {
+    exhibit.__name__: exhibit for exhibit in (summary, seats, changes, categories, stability, close_calls, exemptions)
+}
