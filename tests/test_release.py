@@ -116,6 +116,6 @@ def test_every_released_export_setting_and_column_is_still_there(release):
 
 
 @pytest.mark.parametrize("report", ["drill", "selection", "fund", "stress"])
-def test_every_released_attribute_of_an_analysis_still_works(report, release):
+def test_every_attribute_that_a_releases_manual_or_notebooks_show_still_works(report, release):
     analysis = cl.load(release / "runs" / report)
     assert [name for name in names_in(release)["attributes"][report] if not hasattr(analysis, name)] == []
