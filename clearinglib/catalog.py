@@ -37,8 +37,6 @@ class Report:
     glossary: Mapping[str, str] = field(default_factory=dict)
     figures: Mapping[str, str] = field(default_factory=dict)
     """Short names by which `commentary` can quote a figure, each with its name in full."""
-    compared: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """By result table, the columns that say who was affected. `diff` and `compare` list their changes."""
     swept: tuple[str, str] = ("", "")
     """The result table that a sweep gathers unless it is told another, and the column of it that is charted."""
     history: tuple[str, ...] = ()
@@ -84,20 +82,6 @@ DRILL = Report(
     sheets="reports.drill.workbook:sheets",
     models="reports.drill.workbook:models",
     figures={"loss": "waterfall.used", "charged": "charges.total", "uncovered": "waterfall.uncovered.used"},
-    compared={
-        "outcomes": ("outcome",),
-        "sales": ("status",),
-        "awards": ("pays",),
-        "waterfall": ("used",),
-        "charges": ("total",),
-        "haircuts": ("haircut",),
-        "tear_ups": ("quantity",),
-        "refunds": ("amount",),
-        "timeliness": ("status",),
-        "porting": ("ported",),
-        "recharges": ("amount",),
-        "close_out": ("value",),
-    },
     swept=("charges", "total"),
     history=("outcomes", "waterfall"),
     history_if_kept=("headroom", "measures", "actions"),
@@ -119,7 +103,6 @@ FUND = Report(
         **_FUND,
         "Cover 2": "The largest loss that two members cause within one stress scenario.",
     },
-    compared={"requirements": ("fund", "max_assessment")},
     swept=("requirements", "fund"),
 )
 SELECTION = Report(
@@ -140,7 +123,6 @@ SELECTION = Report(
         "Reserve": "A firm that could be mandated, but is not.",
         "Volunteer": "A member or outside firm that bids without a mandate.",
     },
-    compared={"ranking": ("status",), "seats": ("mandated", "shortfall")},
     swept=("mandates", "category"),
     history=("ranking",),
 )
@@ -162,7 +144,6 @@ STRESS = Report(
         "Depth": "The last layer of the waterfall that a case uses.",
         "Reverse stress multiple": "The least factor on a scenario’s losses at which a case goes past a layer.",
     },
-    compared={"depth": ("cases",), "worst_cases": ("charge",)},
     swept=("worst_cases", "charge"),
 )
 INVESTIGATION = Report("investigation", opens=("drill", "selection"))

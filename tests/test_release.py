@@ -7,7 +7,7 @@ import pytest
 from support import ROOT, clearing, pdf_pages, rows_of, run_examples
 
 import clearinglib as cl
-from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.inputs.tables.known import COLUMNS
 from clearinglib.runs.verify import LABELS
 
 KEPT = ROOT / "tests" / "release"
@@ -112,7 +112,7 @@ def test_every_released_export_setting_and_column_is_still_there(release):
         except cl.InputError as error:
             assert "no such setting" not in str(error)
     for table, columns in names["input_columns"].items():
-        assert set(columns) <= {column.name for column in SCHEMAS[table].columns}
+        assert set(columns) <= set(COLUMNS[table])
 
 
 @pytest.mark.parametrize("report", ["drill", "selection", "fund", "stress"])

@@ -1,6 +1,10 @@
 """The modules that tell a type checker what the declarations of provisions and settings hold."""
 
+from textwrap import wrap
+
+from clearinglib.catalog import ANALYSES, REPORTS, resolve
 from clearinglib.inputs.settings.declarations import names
+from clearinglib.inputs.tables.schema import SCHEMAS, Schema, with_general_columns
 from clearinglib.rules import rulebook
 from clearinglib.rules.strategies import STRATEGIES
 
@@ -70,3 +74,31 @@ def keywords() -> str:
         "",
     ]
     return "\n".join([*lines, *(f"    {name}: Any" for name in names()), ""])
+
+
+def input_tables() -> dict[str, Schema]:
+    """Return every input table by name: those that reports share, and then those that sections declare."""
+    schemas = dict(SCHEMAS)
+    for kind in ANALYSES:
+        for schema in resolve(REPORTS[kind].analysis).optional_inputs():
+            schemas.setdefault(schema.name, schema)
+    return schemas
+
+
+def known_tables() -> str:
+    """Return a module that names each input table and its columns, so that reading files imports no report."""
+    lines = [f'"""The name of each input table, and of its columns. {NOTICE}"""', "", "COLUMNS = {"]
+    for name, schema in input_tables().items():
+        wrapped = wrap(", ".join(f'"{column.name}"' for column in with_general_columns(schema).columns), 110)
+        lines += [f'    "{name}": (', *(f"        {line}" for line in wrapped), "    ),"]
+    return "\n".join([*lines, "}  # fmt: skip", ""])
+
+
+def table_types() -> str:
+    """Return a module with a class for each report, which annotates each of its result tables."""
+    lines = [f'"""Each report\'s result tables, as attributes. {NOTICE}"""', "", "from typing import TYPE_CHECKING", ""]
+    lines += ["if TYPE_CHECKING:", "    import pandas as pd"]
+    for kind in ANALYSES:
+        lines += ["", "", f"class {kind.title()}Tables:", f'    """The result tables of a {kind} report."""', ""]
+        lines += [f'    {name}: "pd.DataFrame"' for name in resolve(REPORTS[kind].analysis).results]
+    return "\n".join([*lines, ""])

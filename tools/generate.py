@@ -20,6 +20,8 @@ def generated() -> dict[Path, str]:
         ROOT / "docs" / "reference.md": reference.page(),
         ROOT / "clearinglib" / "rules" / "provision_types.py": declarations.provision_types(),
         ROOT / "clearinglib" / "inputs" / "settings" / "keywords.py": declarations.keywords(),
+        ROOT / "clearinglib" / "inputs" / "tables" / "known.py": declarations.known_tables(),
+        ROOT / "clearinglib" / "reports" / "table_types.py": declarations.table_types(),
     }
     for report in REPORTS.values():
         path = ROOT / "notebooks" / f"{report.name}.ipynb"

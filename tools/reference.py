@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from declarations import input_tables
+
 from clearinglib.catalog import ANALYSES, REPORTS, resolve
 from clearinglib.inputs.settings.declarations import DECLARATIONS, declared
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.inputs.tables.schema import CURRENCY, FIGURES, INCLUDE, SCHEMAS, SIGN, Column, Schema
+from clearinglib.inputs.tables.schema import CURRENCY, FIGURES, INCLUDE, SIGN, Column, Schema
 from clearinglib.rules import rulebook
 from clearinglib.rules.strategies import STRATEGIES
 
@@ -95,8 +97,8 @@ def _sections() -> Iterator[str]:
     plain = [f"`{name}`" for name, provision in _other_provisions().items() if provision.value is None]
     yield f"These have no value, and a desk may give them its own citation and basis: {', '.join(plain)}."
     yield "## Input tables\n\nBold columns are required. Drills and sweeps also need `fund` in `members`."
-    for schema in SCHEMAS.values():
-        yield from _input_table(schema.without_general_columns())
+    for schema in input_tables().values():
+        yield from _input_table(schema)
     yield from _input_table(
         Schema("General columns", "Columns that many tables may have", (), (CURRENCY, SIGN, INCLUDE))
     )

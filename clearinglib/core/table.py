@@ -115,6 +115,10 @@ class Layout:
     columns: Mapping[str, Kind]
     since: str = "1.0.0"
     """The first release whose runs hold it."""
+    headline: tuple[str, ...] = ()
+    """The columns that say who was affected, and so lead any comparison."""
+    totals: tuple[str, ...] = ()
+    """The columns whose sum means something."""
 
     def fill(self, rows: Iterable[tuple[Any, ...]]) -> "Table":
         """The table of these rows, each with a value for every column."""

@@ -18,7 +18,7 @@ from clearinglib.inputs.parts import read_parts
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import DAMAGED, MANIFEST, PARAMS, digest, read_manifest, read_recorded
-from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.inputs.tables.schema import SCHEMAS, with_general_columns
 
 SUPERSEDED = "inputs/supersedes"
 ALIASES = "aliases.csv"
@@ -131,7 +131,7 @@ def _add_actions_as_given(run: PastRun, folder: Path, manifest: dict[str, Any]) 
     data = read_recorded(folder, name, manifest)
     given = {setting: manifest["settings"].get(setting) for setting in _FOR_READING}
     sources = Sources(Settings.of(given | {"files": {"actions": name}}, folder))
-    table, problems = read_parts(sources, SCHEMAS["actions"])
+    table, problems = read_parts(sources, with_general_columns(SCHEMAS["actions"]))
     if problems:
         raise InputError(problems, f"the actions of {folder}")
     run.tables["actions"] = []

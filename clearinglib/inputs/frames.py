@@ -16,7 +16,8 @@ from clearinglib.core.errors import quoted, refuse, suggest
 from clearinglib.core.table import guard
 from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.figures import read_figure
-from clearinglib.inputs.tables.schema import AMOUNTS, SCHEMAS, Column
+from clearinglib.inputs.tables.known import COLUMNS
+from clearinglib.inputs.tables.schema import AMOUNTS, Column
 from clearinglib.inputs.tables.table import InputTable
 
 if TYPE_CHECKING:
@@ -33,8 +34,8 @@ def as_files(tables: object) -> dict[str, bytes]:
         raise refuse("tables", 'A dict is needed here. Write it like {"members": frame}.')
     files = {}
     for name, frame in tables.items():
-        if name not in SCHEMAS:
-            raise refuse("tables", f"{quoted(name)} is not a table. {suggest(str(name), SCHEMAS, 'Remove it.')}")
+        if name not in COLUMNS:
+            raise refuse("tables", f"{quoted(name)} is not a table. {suggest(str(name), COLUMNS, 'Remove it.')}")
         if not hasattr(frame, "itertuples"):
             raise refuse(name, f"A DataFrame is needed, not {type(frame).__name__}.")
         files[name] = _as_csv(frame)

@@ -20,7 +20,7 @@ from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
 from clearinglib.inputs.tables.names import link, repeated_rows
 from clearinglib.inputs.tables.repeats import keep_last
-from clearinglib.inputs.tables.schema import PLAIN_WORDS, SCHEMAS, Schema
+from clearinglib.inputs.tables.schema import PLAIN_WORDS, SCHEMAS, Schema, with_general_columns
 from clearinglib.inputs.tables.table import F, InputTable, Part
 
 _LOGOS = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".svg": b"<svg"}
@@ -34,7 +34,9 @@ class Needs:
     optional: Sequence[Schema] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "optional", (*self.optional, SCHEMAS["fx"]))  # any table may be in another currency
+        optional = (*self.optional, SCHEMAS["fx"])  # any table may be in another currency
+        object.__setattr__(self, "required", tuple(map(with_general_columns, self.required)))
+        object.__setattr__(self, "optional", tuple(map(with_general_columns, optional)))
 
 
 @dataclass

@@ -19,14 +19,15 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.sheets import HIDDEN, PACKED, SUFFIXES, WORKBOOKS, Opener, suffix_of
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.headings import squeeze
+from clearinglib.inputs.tables.known import COLUMNS
 from clearinglib.inputs.tables.reader import wanted_by
-from clearinglib.inputs.tables.schema import SCHEMAS, Schema
+from clearinglib.inputs.tables.schema import Schema
 
 if TYPE_CHECKING:
     from clearinglib.inputs.files.workbooks import Workbook
 
 _UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".dat", ".tab", ".psv", "")
-_TABLES = {squeeze(name): name for name in SCHEMAS}
+_TABLES = {squeeze(name): name for name in COLUMNS}
 _NEARLY_THE_NAME = 0.8
 
 
@@ -148,7 +149,7 @@ class Sources:
         if nearest(squeeze(stem), _TABLES, _NEARLY_THE_NAME) == squeeze(table):
             return True
         words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=auction)", " ", stem).casefold())
-        of_another = any(self.has(word) for word in words if word != table and word in SCHEMAS)
+        of_another = any(self.has(word) for word in words if word != table and word in COLUMNS)
         return table in words and not of_another
 
     def _chosen(self, table: str) -> list[str]:

@@ -13,7 +13,7 @@ from clearinglib.inputs.files import archives
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet
 from clearinglib.inputs.files.text_files import open_text
 from clearinglib.inputs.tables.headings import Wanted, find_header, required, squeeze
-from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.inputs.tables.known import COLUMNS
 
 if TYPE_CHECKING:
     from clearinglib.inputs.files.workbooks import Workbook
@@ -113,7 +113,7 @@ class Opener:
             return self._headings_in(sheet.head) > 1
         header = find_header(sheet.head, "", self.wanted)
         needed = required(schema)
-        is_another_table = squeeze(title) in map(squeeze, SCHEMAS)
+        is_another_table = squeeze(title) in map(squeeze, COLUMNS)
         return len(needed) > 2 and header.columns.keys() >= set(needed) and not header.unread and not is_another_table
 
     def _refuse_hidden_table(self, book: "Workbook") -> None:

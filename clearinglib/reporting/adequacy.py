@@ -13,7 +13,7 @@ from clearinglib.reporting.results import Flag, Rows
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF
 from clearinglib.rules import sizing
 
-COLUMNS = {"scenario": Kind.LABEL, "loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
+COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
 
 
 @dataclass(frozen=True)

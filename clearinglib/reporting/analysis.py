@@ -13,7 +13,7 @@ from clearinglib import catalog
 from clearinglib.core.doubts import Doubt, DoubtError
 from clearinglib.core.errors import InputError, Problem, quoted, refuse, suggest
 from clearinglib.core.table import Table
-from clearinglib.core.trace import Record
+from clearinglib.core.trace import Entry, Record
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Inputs, Needs, read_inputs
@@ -30,7 +30,7 @@ from clearinglib.reporting import general_doubts, general_flags, opening, quotes
 from clearinglib.reporting.compare import Comparison, table_changes
 from clearinglib.reporting.explain import Explanation
 from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
-from clearinglib.reporting.results import Flag, Note, Results
+from clearinglib.reporting.results import Flag, Note, ResultTable, Urgent
 from clearinglib.reporting.what_ifs import sweeps, what_if, what_if_words
 from clearinglib.rules.model import Member
 from clearinglib.rules.rulebook import Provision
@@ -39,36 +39,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class _Documented(type):
-    """Completion offers a class's names as well as an instance's, so both give only the documented ones."""
-
-    def __dir__(cls: Any) -> list[str]:
-        return [*cls.documented, *cls.results]
-
-
-class Analysis(metaclass=_Documented):
+class Analysis:
     """Checked inputs. Results are computed on first use, and each result table is a DataFrame attribute."""
 
     kind: ClassVar[str] = "plain"
     heading: ClassVar[str] = "Report"
-    results: ClassVar[Results] = Results()
+    results: ClassVar[Mapping[str, ResultTable]] = {}
     topics: ClassVar[tuple[str, ...]] = ()
     """The topics and single provisions of the rulebook that its results rest on."""
     member_columns: ClassVar[tuple[str, ...]] = ()
     """The columns of `members` on which its results can depend."""
-    documented: ClassVar[tuple[str, ...]] = (
-        "checks", "compare", "edits", "explain", "firm", "flags", "from_frames", "input", "load", "name", "names",
-        "notes", "settings", "sweep", "table", "tables", "what_if",
-    )  # fmt: skip
-    """With its result tables, what completion offers. The rest is for the library's own use."""
 
     def __init__(self, settings: Settings, inputs: Inputs) -> None:
         self.settings, self.inputs, self.rulebook = settings, inputs, settings.rules
         self._tables: dict[str, Table] = {}
         self._record = Record()
-
-    def __dir__(self) -> list[str]:
-        return dir(type(self))
+        self.cache: dict[object, Any] = {}
+        """What each function that is marked `computed` has returned for this analysis."""
 
     # Opening one
 
@@ -161,6 +148,10 @@ class Analysis(metaclass=_Documented):
         """The flags and notes that are particular to its kind."""
         return ()
 
+    def steps(self) -> Iterable[Entry]:
+        """Return the steps from input rows through paragraphs to its results."""
+        return ()
+
     def verify(self) -> list[str]:
         """Compute the results, and return the checks that they passed. Raises if one fails."""
         return []
@@ -236,11 +227,11 @@ class Analysis(metaclass=_Documented):
         """The checks that its results passed. No table or exhibit is made before they have."""
         return self.verify()
 
-    @property
+    @cached_property
     def record(self) -> Record:
-        """Every step with its paragraph, basis and input rows, as it was computed."""
+        """Every step with its paragraph, basis and input rows."""
         _ = self.checks
-        return self._record
+        return Record(entries=[*self._record.entries, *self.steps()])
 
     @cached_property
     def doubts(self) -> list[Doubt]:
@@ -257,7 +248,7 @@ class Analysis(metaclass=_Documented):
     def _flags_and_notes(self) -> list[Flag]:
         return [
             *general_doubts.as_flags(self.doubts, self.settings.accept),
-            *self.findings(),
+            *sorted(self.findings(), key=lambda flag: not isinstance(flag, Urgent)),
             *general_flags.flags(self.kind, self.settings, self.inputs, self.provisions),
             *quotes.flags(self),
         ]
@@ -417,7 +408,7 @@ class Analysis(metaclass=_Documented):
         self._note_use()
         before._note_use()
         return Comparison(
-            table_changes(self.kind, before.result, self.result),
+            table_changes(self.results, before.result, self.result),
             exceptions=tuple(str(flag) for flag in self.flags if flag not in before.flags),
             cleared=tuple(str(flag) for flag in before.flags if flag not in self.flags),
             edits=tuple(edit for edit in self.edits if edit not in before.edits),

@@ -1,7 +1,7 @@
 """Before and after: which cells of the result tables differ between two analyses or two stored runs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import zip_longest
@@ -13,7 +13,8 @@ from clearinglib.core.table import Kind, Layout, Table, unguard
 if TYPE_CHECKING:
     import pandas as pd
 
-TextRows = Sequence[Mapping[str, str]]
+TextRow = Mapping[str, str]
+TextRows = Sequence[TextRow]
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Change:
     def kind(self) -> Kind:
         """What the cell holds."""
         return self.layout.columns[self.column]
+
+    @property
+    def is_headline(self) -> bool:
+        """Whether the cell is one of those that say who was affected."""
+        return self.column in self.layout.headline
 
     @property
     def moved(self) -> Decimal | None:
@@ -74,14 +80,37 @@ def _by_key(layout: Layout, rows: TextRows) -> dict[tuple[str, ...], Mapping[str
     return found
 
 
-def changes(layout: Layout, columns: Sequence[str], before: TextRows, after: TextRows) -> Iterator[Change]:
-    """The cells of some columns that differ. A row of zero that comes or goes is no change."""
-    old, new = _by_key(layout, before), _by_key(layout, after)
+def changes(layout: Layout, before: TextRows, after: TextRows) -> Iterator[Change]:
+    """Yield the cells that differ. Where a row's headline cells do, they stand for the rest of the row."""
+    old = _by_key(layout, before)
+    new = _by_key(layout, after)
+    others = [column for column in list(layout.columns)[layout.keys :] if column not in layout.headline]
     for key in old | new:
-        for column in columns:
-            was, now = old.get(key, {}).get(column, ""), new.get(key, {}).get(column, "")
-            if was != now and {was, now} != {"", "0.00"}:
-                yield Change(layout, key, column, was, now)
+        was = old.get(key)
+        now = new.get(key)
+        if was == now:
+            continue
+        found = _cells_that_differ(layout, key, layout.headline, was, now)
+        row_is_in_both = was is not None and now is not None
+        if not found and (row_is_in_both or not layout.headline):
+            found = _cells_that_differ(layout, key, others, was, now)
+        yield from found
+
+
+def _cells_that_differ(
+    layout: Layout, key: tuple[str, ...], columns: Sequence[str], was: TextRow | None, now: TextRow | None
+) -> list[Change]:
+    found = []
+    for column in columns:
+        # A run of an earlier release may lack a column.
+        before = "" if was is None else was.get(column)
+        after = "" if now is None else now.get(column)
+        if before is None or after is None or before == after:
+            continue
+        if (was is None or now is None) and "0.00" in (before, after):  # a row of zero that comes or goes
+            continue
+        found.append(Change(layout, key, column, before, after))
+    return found
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,20 +172,27 @@ class Comparison:
         return remarks + str(frame.map(_shown).to_html(index=False))
 
 
-def table_changes(kind: str, before: Callable[[str], Table], after: Callable[[str], Table]) -> tuple[Change, ...]:
-    """In the tables that a kind of report declares, given a way to get each by name."""
+def table_changes(
+    names: Iterable[str], before: Callable[[str], Table], after: Callable[[str], Table]
+) -> tuple[Change, ...]:
+    """Return the changes in these result tables, given a way to get each by name."""
     found: list[Change] = []
-    for name, columns in catalog.of_kind(kind).compared.items():
-        old, new = before(name), after(name)
-        found += changes(new.layout, columns, old.text_rows(), new.text_rows())
-    return tuple(found)
+    for name in names:
+        old = before(name)
+        new = after(name)
+        if old.rows != new.rows:
+            found += changes(new.layout, old.text_rows(), new.text_rows())
+    return _headlines_first(found)
+
+
+def _headlines_first(found: Iterable[Change]) -> tuple[Change, ...]:
+    return tuple(sorted(found, key=lambda change: not change.layout.headline))
 
 
 def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str, TextRows]) -> Comparison:
-    """The same, for tables as runs hold them. One that either release did not have is left out."""
-    report, found = catalog.of_kind(kind), []
-    for name, columns in report.compared.items():
+    """Compare result tables as runs hold them. A table that either release did not have is left out."""
+    found: list[Change] = []
+    for name, table in catalog.resolve(catalog.of_kind(kind).analysis).results.items():
         if name in before and name in after:
-            layout, _ = catalog.resolve(report.analysis).results[name]
-            found += list(changes(layout, columns, before[name], after[name]))
-    return Comparison(tuple(found))
+            found += changes(table.layout, before[name], after[name])
+    return Comparison(_headlines_first(found))

@@ -44,7 +44,7 @@ class Revision:
     def firms_moved(self) -> set[str]:
         """Those with an outcome, a seat or an amount that differs."""
         firms = set()
-        for change in self.changes:
+        for change in filter(lambda change: change.is_headline, self.changes):
             for (column, kind), key in zip(change.layout.columns.items(), change.key, strict=False):
                 if kind is Kind.FIRM and column != "defaulter" and key:
                     firms.add(key)

@@ -247,18 +247,6 @@ class DefaultCycle(Fact):
 
 
 @dataclass(frozen=True)
-class LiquidityNeed(Fact):
-    """The cash that one of a defaulter's account classes needs on the day, and what its collateral can raise."""
-
-    defaulter: str
-    account: str
-    need: Cents
-    facilities: Cents
-    treasuries: Cents = 0
-    haircut: Fraction | None = None
-
-
-@dataclass(frozen=True)
 class Carried(Fact):
     """A clearing member that another carries on its books, or that other itself, with its weight."""
 

@@ -6,10 +6,9 @@ from datetime import date
 
 from clearinglib.core.errors import require
 from clearinglib.rules.layers import TIERS
-from clearinglib.rules.model import Member
 from clearinglib.rules.period import Terms
 from clearinglib.rules.results.auction import Auction
-from clearinglib.rules.results.chain import LedgerLine, Liquidity
+from clearinglib.rules.results.chain import LedgerLine
 from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, Cycle
 from clearinglib.rules.results.refunds import Recovery
@@ -45,17 +44,6 @@ def check_ledgers(resolutions: Sequence[Resolution], lines: Sequence[LedgerLine]
     ends = {line.defaulter: line.mutualized for line in lines}
     holds = all(ends[own.defaulter] == own.estate.mutualized for own in resolutions if own.defaulter in ends)
     return [require(holds, "The loss, cycle by cycle, ends at the amount that is mutualized.")]
-
-
-def check_liquidity(liquidity: Liquidity | None, members: Sequence[Member]) -> list[str]:
-    """The same, for the cash that is raised."""
-    if liquidity is None:
-        return []
-    deposits = {member.member: member.fund for member in members}
-    amounts = [own for step in liquidity.steps.values() for own in step.items()]
-    holds = liquidity.facilities + sum(amount for _, amount in amounts) + liquidity.unmet == liquidity.need
-    holds = holds and all(0 <= amount <= deposits[member] for member, amount in amounts)
-    return [require(holds, "The cash raised and what is unmet add up to the need, and no step passes a deposit.")]
 
 
 def _ported_accounts_are_gone(resolution: Resolution) -> bool:

@@ -1,58 +1,141 @@
 """Finding cash on the day for a defaulter's obligations (817, 822). It moves no loss."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
 from fractions import Fraction
 
-from clearinglib.core.money import Cents, draw, pro_rata_within, share_of
-from clearinglib.rules.drill_model import LiquidityNeed
-from clearinglib.rules.model import PROPRIETARY, Member
-from clearinglib.rules.results.chain import Liquidity
+from clearinglib.core.errors import require
+from clearinglib.core.money import Cents, draw, format_amount, pro_rata_within, share_of
+from clearinglib.core.trace import Entry
+from clearinglib.rules.model import PROPRIETARY, Fact, Member
+from clearinglib.rules.rulebook import Rulebook
 
-Needs = dict[tuple[str, str], Cents]
-"""By defaulter and account class."""
+ByAccount = dict[tuple[str, str], Cents]
+"""Amounts by defaulter and account class."""
+
+
+@dataclass(frozen=True)
+class LiquidityNeed(Fact):
+    """The cash that one of a defaulter's account classes needs on the day, and what its collateral can raise."""
+
+    defaulter: str
+    account: str
+    need: Cents
+    facilities: Cents
+    treasuries: Cents = 0
+    haircut: Fraction | None = None
+
+
+class Step(StrEnum):
+    """The steps of a Liquidity Event, in order."""
+
+    TREASURIES = "treasuries"
+    DEALER_CASH = "dealer_cash"
+    DEALER_VARIATION = "dealer_variation"
+
+
+PROVISIONS = {
+    Step.TREASURIES: "cash_substitution",
+    Step.DEALER_CASH: "dealer_cash",
+    Step.DEALER_VARIATION: "dealer_variation",
+}
+_TRACED_AS = {
+    Step.TREASURIES: "Its cash in the fund is replaced by the defaulter's Treasuries",
+    Step.DEALER_CASH: "As a dealer, it replaces non-cash fund assets with cash",
+    Step.DEALER_VARIATION: "As a dealer, it is paid variation in Treasuries",
+}
+
+
+@dataclass(frozen=True)
+class Liquidity:
+    """How a need for cash is met."""
+
+    need: Cents
+    facilities: Cents
+    steps: dict[Step, dict[str, Cents]]
+    """What each member provides in each step of a Liquidity Event."""
+    unmet: Cents
+
+    @property
+    def shortfall(self) -> Cents:
+        """What the facilities leave. If there is any, a Liquidity Event follows."""
+        return self.need - self.facilities
 
 
 def raise_cash(rows: Sequence[LiquidityNeed], members: Sequence[Member]) -> Liquidity:
-    """822.A: sales, lines and repos come first. Then a Liquidity Event takes its steps in order."""
+    """Meet the need from sales, lines and repos, and then from each step of a Liquidity Event in turn (822.A)."""
     needs = {(row.defaulter, row.account): row.need for row in rows}
     after_facilities = unmet(needs, {(row.defaulter, row.account): row.facilities for row in rows})
     after_treasuries = unmet(after_facilities, {(row.defaulter, row.account): haircut_value(row) for row in rows})
-    left = sum(after_facilities.values())
+    shortfall = sum(after_facilities.values())
 
-    substituted = substitute_treasuries(left - sum(after_treasuries.values()), members)
-    left -= sum(substituted.values())
+    substituted = substitute_treasuries(shortfall - sum(after_treasuries.values()), members)
+    left = shortfall - sum(substituted.values())
+
     dealers = [member for member in members if member.dealer]
     dealer_cash = draw(left, {dealer.member: non_cash(dealer) for dealer in dealers})
     left -= sum(dealer_cash.values())
+
+    # What each dealer is owed in variation is not an input, so it is taken to be at least its fund.
     dealer_variation = draw(left, {dealer.member: dealer.fund for dealer in dealers})
     left -= sum(dealer_variation.values())
 
     need = sum(needs.values())
-    return Liquidity(need, need - sum(after_facilities.values()), substituted, dealer_cash, dealer_variation, left)
+    steps = {Step.TREASURIES: substituted, Step.DEALER_CASH: dealer_cash, Step.DEALER_VARIATION: dealer_variation}
+    return Liquidity(need, need - shortfall, steps, left)
 
 
-def unmet(needs: Needs, means: Mapping[tuple[str, str], Cents]) -> Needs:
-    """817: an account's collateral funds that account. Only the proprietary one's can go on to fund the others."""
+def unmet(needs: ByAccount, means: Mapping[tuple[str, str], Cents]) -> ByAccount:
+    """Return what each account still needs. Only the proprietary account's spare means can fund another (817)."""
     left = {key: max(0, need - means[key]) for key, need in needs.items()}
     for defaulter, account in needs:
         if account == PROPRIETARY:
             spare = max(0, means[defaulter, account] - needs[defaulter, account])
-            own = {key: need for key, need in left.items() if key[0] == defaulter}
-            left |= {key: own[key] - given for key, given in draw(spare, own).items()}
+            of_this_defaulter = {key: need for key, need in left.items() if key[0] == defaulter}
+            for key, given in draw(spare, of_this_defaulter).items():
+                left[key] -= given
     return left
 
 
 def haircut_value(row: LiquidityNeed) -> Cents:
-    """822.A.1.a: Treasuries count at their market value less the haircut."""
+    """Return the market value of an account's Treasuries, less the haircut (822.A.1.a)."""
     return share_of(row.treasuries, 1 - (row.haircut or Fraction()))
 
 
 def substitute_treasuries(value: Cents, members: Sequence[Member]) -> dict[str, Cents]:
-    """822.A.1.a: they replace cash in the fund, pro rata to cash, up to each member's deposit."""
+    """Return the cash that Treasuries replace in each deposit: pro rata to cash, up to the deposit (822.A.1.a)."""
     cash = {member.member: member.fund_cash or 0 for member in members}
-    return pro_rata_within(value, cash, {member.member: min(member.fund, cash[member.member]) for member in members})
+    limits = {member.member: min(member.fund, cash[member.member]) for member in members}
+    return pro_rata_within(value, cash, limits)
 
 
 def non_cash(dealer: Member) -> Cents:
-    """822.A.1.b: the part of a dealer's deposit that it can be told to replace with cash."""
+    """Return the part of a dealer's deposit that it can be told to replace with cash (822.A.1.b)."""
     return max(0, dealer.fund - (dealer.fund_cash or 0))
+
+
+def check(liquidity: Liquidity, members: Sequence[Member]) -> str:
+    """Return the invariant that the cash raised satisfies, or raise CheckError."""
+    deposits = {member.member: member.fund for member in members}
+    provided = [part for amounts in liquidity.steps.values() for part in amounts.items()]
+    adds_up = liquidity.facilities + sum(amount for _, amount in provided) + liquidity.unmet == liquidity.need
+    is_within_deposits = all(0 <= amount <= deposits[member] for member, amount in provided)
+    statement = "The cash raised and what is unmet add up to the need, and no step passes a deposit."
+    return require(adds_up and is_within_deposits, statement)
+
+
+def trace(
+    liquidity: Liquidity, rows: Sequence[LiquidityNeed], members: Sequence[Member], rulebook: Rulebook
+) -> Iterator[Entry]:
+    """Yield what the facilities raise, and then each member's part in each step."""
+    scope = "Liquidity"
+    words = f"Of {format_amount(liquidity.need)} needed in cash, sales, lines and repos raise"
+    yield Entry(scope, "", words, liquidity.facilities, rulebook.cite("liquidity"), tuple(row.source for row in rows))
+
+    sources = {member.member: member.source for member in members}
+    for step, amounts in liquidity.steps.items():
+        citation = rulebook.cite(PROVISIONS[step])
+        for member, amount in amounts.items():
+            if amount:
+                yield Entry(scope, member, _TRACED_AS[step], amount, citation, (sources[member],))

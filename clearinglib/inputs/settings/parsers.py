@@ -13,7 +13,7 @@ from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, suggest
 from clearinglib.core.wording import inflect, listed
 from clearinglib.inputs.tables.dates import could_start_with_year, orders_shown, read_date, zone_named
-from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.inputs.tables.known import COLUMNS
 from clearinglib.inputs.tables.units import unit_named
 from clearinglib.rules import rulebook as rulebooks
 
@@ -58,15 +58,15 @@ def mapping(value: object, parse: Parser, example: str, known: Sequence[str] = (
 
 def by_table(parse: Parser, example: str) -> Parser:
     """A parser for a mapping from input tables to values."""
-    return lambda value: mapping(value, parse, example, list(SCHEMAS))
+    return lambda value: mapping(value, parse, example, list(COLUMNS))
 
 
 def columns(value: object) -> dict[str, dict[str, str]]:
     """By table and column, the user's own heading."""
     example = "{members: {member: Firm ID}}"
     headings = {}
-    for table, own in mapping(value, lambda own: own, example, list(SCHEMAS)).items():
-        headings[table] = mapping(own, text, example, [column.name for column in SCHEMAS[table].columns])
+    for table, own in mapping(value, lambda own: own, example, list(COLUMNS)).items():
+        headings[table] = mapping(own, text, example, list(COLUMNS[table]))
     return headings
 
 
@@ -92,8 +92,8 @@ def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
         return found
 
     found = {}
-    for table, own in mapping(value, lambda own: own, example, list(SCHEMAS)).items():
-        found[table] = mapping(own, words, example, [column.name for column in SCHEMAS[table].columns])
+    for table, own in mapping(value, lambda own: own, example, list(COLUMNS)).items():
+        found[table] = mapping(own, words, example, list(COLUMNS[table]))
     return found
 
 

@@ -12,7 +12,8 @@ from clearinglib.core.trace import Source
 from clearinglib.inputs.tables import units
 from clearinglib.inputs.tables.dates import zone_in, zone_named
 from clearinglib.inputs.tables.figures import without_marks
-from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, SCHEMAS, Column, Schema, Type
+from clearinglib.inputs.tables.known import COLUMNS
+from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, Column, Schema, Type
 
 Row = Sequence[Any]
 _BEFORE_SUFFIX = re.compile(r"[\s_,(\[$€£¥]")
@@ -234,7 +235,9 @@ def find_header(head: Sequence[Row], file: str, wanted: Wanted) -> Header:
 def _misspelling(name: str, column: Column, header: Header, schema: Schema) -> str | None:
     """An unread heading that is close to the wanted one, and is not the name of another column."""
     bare = {squeeze(re.sub(r"[(\[].*", "", text)): text for text in reversed(header.unread.values())}
-    other_names = {squeeze(other.name) for other in SCHEMAS.get(schema.name, schema).columns} - {squeeze(name)}
+    other_names = set(map(squeeze, COLUMNS.get(schema.name, [other.name for other in schema.columns]))) - {
+        squeeze(name)
+    }
     cutoff = _CLOSE_TO_REQUIRED if column.required else _CLOSE_TO_OPTIONAL
     near = nearest(squeeze(name), bare.keys() - other_names, cutoff)
     return None if near is None else bare[near]

@@ -18,7 +18,8 @@ from clearinglib.inputs.tables.conventions import Conventions
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.grids import find_grid
 from clearinglib.inputs.tables.headings import Wanted, find_header, missing_columns, squeeze
-from clearinglib.inputs.tables.schema import AMOUNTS, SCHEMAS, Schema, Type
+from clearinglib.inputs.tables.known import COLUMNS
+from clearinglib.inputs.tables.schema import AMOUNTS, Schema, Type
 from clearinglib.inputs.tables.table import InputTable
 
 FORM_TITLE = "Bid form"
@@ -190,7 +191,7 @@ class _Reader:
 
     def _unknown_headings(self) -> dict[int, str]:
         """Those that are not read, but for our own columns that only another report uses."""
-        ours = {squeeze(column.name) for column in SCHEMAS[self.schema.name].columns if not column.general}
+        ours = set(map(squeeze, COLUMNS[self.schema.name]))
         ours -= {squeeze(column.name) for column in self.schema.columns}
         ours |= {squeeze(own) for own in self.wanted.own.values()}
         unknown = {}

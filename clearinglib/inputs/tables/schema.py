@@ -62,6 +62,8 @@ class Schema:
     most_rows: int = limits.ROWS
     identity: tuple[str, ...] = ()
     """In a table whose rows add up, the columns that say what a row is about. Rows that share them are a doubt."""
+    depends_on_defaulters: bool = False
+    """Whether its rows hold only for the firms that did default, so that a what-if on others leaves it out."""
 
     def needing(self, *names: str) -> "Schema":
         """The same table, for a report that cannot do without these columns."""
@@ -241,7 +243,7 @@ _SCHEMAS = (
         _money("subordinated", "The part of its fund that is used first", required=True),
         _money("seniorized", "The part of its fund that is used last", required=True),
         _id("defaulter", "Whose default it is for; may be blank with one default", required=False),
-    )),
+    ), depends_on_defaulters=True),
     Schema("objectives", "What the drill set out to show", ("objective",), (
         Column("objective", Type.TEXT, "What was to be shown", required=True),
         Column("met", Type.FLAG, "Whether it was met", required=True),
@@ -288,24 +290,24 @@ _SCHEMAS = (
     Schema("contributions", "Voluntary contributions offered", ("member", "customer"), (
         MEMBER, _money("amount", "The offer", required=True),
         _id("customer", "The customer that offers it; blank means the member", required=False),
-    )),
+    ), depends_on_defaulters=True),
     Schema("settlements", "Settlement cycles after the waterfall; rows add up", (), (
         DATE, MEMBER, ACCOUNT,
         _money("amount", "A collect is positive and a pay negative", required=True, sign="any"),
         CYCLE, CUSTOMER,
         _money("received", "How much of a pay arrived; blank means all, or for a defaulter's own account none"),
-    ), identity=("date", "cycle", "member", "account", "customer")),
+    ), identity=("date", "cycle", "member", "account", "customer"), depends_on_defaulters=True),
     Schema("settlement_prices", "Prices, from which positions give the settlements", ("date", "cycle", "contract"), (
         DATE, _id("contract", "Contract"),
         Column("price", Type.NUMBER, "Its settlement price", required=True, sign="any"),
         Column("multiplier", Type.NUMBER, "Money for one contract and one point", required=True, sign="above zero"),
         CYCLE,
-    )),
+    ), depends_on_defaulters=True),
     Schema("tear_up_orders", "Portions of the defaulted position that are torn up", ("date", "cycle", "contract"), (
         DATE, _id("contract", "Contract"),
         Column("quantity", Type.WHOLE, "How many contracts of the defaulted position", required=True, sign="any"),
         CYCLE,
-    )),
+    ), depends_on_defaulters=True),
     Schema("ports", "Attempts to move a defaulter's customers", ("defaulter", "account", "customer"), (
         DEFAULTER, ACCOUNT,
         _id("receiver", "The member that is asked to take them", "member"),
@@ -316,14 +318,7 @@ _SCHEMAS = (
         DEFAULTER, DATE, ACCOUNT,
         _money("amount", "A gain is positive and a loss negative", required=True, sign="any"),
         CYCLE, CUSTOMER,
-    ), identity=("defaulter", "date", "cycle", "account", "customer")),
-    Schema("liquidity_needs", "The cash that a defaulter's accounts need on the day", ("defaulter", "account"), (
-        DEFAULTER, ACCOUNT,
-        _money("need", "The cash that this account class needs", required=True),
-        _money("facilities", "What sales, credit lines and repos can raise on its collateral", required=True),
-        _money("treasuries", "The market value of its Treasuries that those leave"),
-        Column("haircut", Type.SHARE, "The haircut on them; it is needed with treasuries"),
-    )),
+    ), identity=("defaulter", "date", "cycle", "account", "customer"), depends_on_defaulters=True),
     Schema("carried", "Clearing members that others carry", ("member", "carried_member"), (
         MEMBER, _id("carried_member", "A firm that it carries; or itself, for its own weight"),
         Column("weight", Type.NUMBER, "That firm's weight in sharing the member's assessment", required=True),
@@ -333,14 +328,14 @@ _SCHEMAS = (
         _money("value", "What its positions are worth to the member, without any haircut", required=True, sign="any"),
         _money("collateral", "Its collateral, without the guaranty fund", required=True),
         CUSTOMER,
-    )),
+    ), depends_on_defaulters=True),
     Schema("positions", "The whole book in the contracts to tear up", ("member", "account", "customer", "contract"), (
         MEMBER, ACCOUNT, _id("contract", "Contract"),
         Column("quantity", Type.WHOLE, "Long is positive", required=True, sign="any"),
         CUSTOMER, _id("product", "The contract's product", required=False),
         Column("defaulted", Type.FLAG, "Write no for a defaulter's sound customer"),
         Column("voluntary", Type.WHOLE, "Contracts offered for voluntary tear-up"),
-    )),
+    ), depends_on_defaulters=True),
     Schema("actions", "Findings and actions", (), (
         Column("action", Type.TEXT, "What is to be done", required=True),
         Column("finding", Type.TEXT, "What was found"),
@@ -380,7 +375,8 @@ SIGN = Column(
 )
 
 
-def _with_general_columns(schema: Schema) -> Schema:
+def with_general_columns(schema: Schema) -> Schema:
+    """Return the table with the columns that any table of its sort may have."""
     general = [INCLUDE]
     if any(column.type in AMOUNTS for column in schema.columns):
         general.append(CURRENCY)
@@ -389,4 +385,5 @@ def _with_general_columns(schema: Schema) -> Schema:
     return replace(schema, columns=(*schema.columns, *general))
 
 
-SCHEMAS = {schema.name: _with_general_columns(schema) for schema in _SCHEMAS}
+SCHEMAS = {schema.name: schema for schema in _SCHEMAS}
+"""The tables that several reports read. A section declares any other."""

@@ -5,10 +5,10 @@ import unicodedata
 from functools import cache
 
 from clearinglib.inputs.tables.figures import CURRENCY, MINOR_SPELLINGS
-from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.inputs.tables.known import COLUMNS
 
 UNIT_WORDS = {1: "ones", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
-_OUR_OWN = {column.name for schema in SCHEMAS.values() for column in schema.columns}
+_OUR_OWN = {name for names in COLUMNS.values() for name in names}
 _MONEY_WORDS = {"dollar": "$", "euro": "€", "pound": "£", "sterling": "£", "yen": "JPY", "franc": "CHF"}
 _NATIONS = {
     r"u\.?s\.?": "USD", "canadian": "CAD", "australian": "AUD", "new zealand": "NZD", "singapore": "SGD",

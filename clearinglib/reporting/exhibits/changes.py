@@ -1,6 +1,6 @@
 """Cells of the result tables that differ, before and after, as a table for each."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -60,14 +60,48 @@ _PARSERS: dict[Kind, Callable[[str], Any]] = {
 """Any other kind of column is shown as its text."""
 
 
-def before_and_after(ed: Edition, changes: Iterable[Change], most: int, rest: str) -> list[Block]:
-    """Each table has at most `most` rows, and `rest` names what gives the others."""
+def before_and_after(ed: Edition, changes: Sequence[Change], most: int, rest: str) -> list[Block]:
+    """Return a table for each kind of headline change, and one that sums up all the other changes.
+
+    Each has at most `most` rows, and `rest` names what gives the others.
+    """
     by_column: dict[tuple[str, str], list[Change]] = {}
-    for change in changes:  # two columns' amounts must not be added up in one title
-        by_column.setdefault((change.layout.name, change.column if change.kind is Kind.MONEY else ""), []).append(
-            change
-        )
-    return [_changes_table(ed, sorted(cells, key=_largest_first), most, rest) for cells in by_column.values()]
+    for change in changes:
+        if change.is_headline:
+            # Two columns' amounts must not be added up in one title.
+            column = change.column if change.kind is Kind.MONEY else ""
+            by_column.setdefault((change.layout.name, column), []).append(change)
+    blocks = [_changes_table(ed, sorted(cells, key=_largest_first), most, rest) for cells in by_column.values()]
+    if others := [change for change in changes if not change.is_headline]:
+        blocks.append(_other_changes_table(ed, others, rest, is_alone=not blocks))
+    return blocks
+
+
+def _other_changes_table(ed: Edition, changes: Sequence[Change], rest: str, is_alone: bool) -> Block:
+    """Return a row for each result table, with its largest change."""
+    rows = []
+    for table, cells in differences.by_table(changes).items():
+        largest = min(cells, key=lambda change: (change.kind is not Kind.MONEY, _largest_first(change)))
+        words = []
+        for key in _keys_shown([largest]):
+            text = largest.key[key.place]
+            words.append(ed.firm(text) if text and key.kind is Kind.FIRM else _key_text(text, key.kind))
+        where = ", ".join(filter(None, [*words, phrase(largest.column).lower()]))
+        before = _cell_text(ed, largest.before, largest.kind)
+        after = _cell_text(ed, largest.after, largest.kind)
+        rows.append((phrase(table), len(cells), capital(where), before, after))
+    more = "" if is_alone else "more "
+    title = capital(count_in_words(len(changes), f"{more}figure changes", f"{more}figures change"))
+    columns = [Col("Table"), Col("Changes", Kind.COUNT), Col("The largest, or the first"), Col("Before"), Col("After")]
+    return grid(ed, title, columns, rows, f"For every change, see {rest}.")
+
+
+def _cell_text(ed: Edition, text: str, kind: Kind) -> str:
+    if text and kind is Kind.MONEY:
+        return ed.exact(differences.cents(text))
+    if text and kind is Kind.FIRM:
+        return ed.firm(unguard(text))
+    return _key_text(unguard(text), kind)
 
 
 def _largest_first(change: Change) -> Decimal:

@@ -91,7 +91,7 @@ def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
 
 def correction(ed: Edition, revision: Revision) -> Block:
     """What heads a letter that is sent again: that it corrects another, and how the firm's own result moved."""
-    own = [change for change in revision.changes if ed.reader in change.key]
+    own = [change for change in revision.changes if change.is_headline and ed.reader in change.key]
     said = list(filter(None, (_own_change(ed, change) for change in own)))
     return say(_CORRECTED, *said[:_MOST_ROWS], style="what-if")
 

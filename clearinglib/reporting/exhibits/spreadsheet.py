@@ -22,23 +22,6 @@ _KINDS = {
     Type.DATE: Kind.DATE,
     Type.TIME: Kind.TIME,
 }
-_TOTALS = {
-    "waterfall": "used",
-    "charges": "subordinated maintained seniorized assessment total pro_rata",
-    "assessments": "called unpaid",
-    "pools": "loss auction_cost collateral shortfall surplus",
-    "awards": "pays",
-    "sales": "cost",
-    "cycles": "collects pays voluntary haircut surplus",
-    "haircuts": "collect haircut",
-    "customer_haircuts": "gain haircut",
-    "customer_costs": "cost",
-    "requirements": "fund max_assessment",
-    "depth": "cases",
-    **dict.fromkeys(("refunds", "customer_refunds", "offers_used", "surpluses"), "amount"),
-    **dict.fromkeys(("fund_calls", "liquidity", "recharges"), "amount"),
-}
-"""By result table, the columns whose sum means something."""
 
 
 def _value(kind: Kind, value: Any, zone: tzinfo) -> Any:
@@ -52,7 +35,7 @@ def _sheet(table: Table, zone: tzinfo) -> Sheet:
     layout, rows = table.layout, []
     for row in table.rows:
         rows.append([_value(kind, value, zone) for kind, value in zip(layout.columns.values(), row, strict=True)])
-    return Sheet(layout.name, layout.about, list(layout.columns.items()), rows, _TOTALS.get(layout.name, "").split())
+    return Sheet(layout.name, layout.about, list(layout.columns.items()), rows, layout.totals)
 
 
 def _named(firms: str | None, names: Mapping[str, str]) -> str | None:

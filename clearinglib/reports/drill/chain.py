@@ -7,11 +7,11 @@ from clearinglib.core.errors import InputError
 from clearinglib.core.trace import Record
 from clearinglib.inputs.settings.edits import Edited
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules import close_out, drill_model, invariants, ledger, liquidity, model, recharges, restoration
+from clearinglib.rules import close_out, drill_model, invariants, ledger, recharges, restoration
 from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.estate import pool_of
 from clearinglib.rules.restoration import FundCall
-from clearinglib.rules.results.chain import CustomerCost, LedgerLine, Liquidity, NetClaim, Recharge
+from clearinglib.rules.results.chain import CustomerCost, LedgerLine, NetClaim, Recharge
 from clearinglib.rules.steps import chain as steps
 from clearinglib.rules.steps.defaults import scope
 
@@ -60,28 +60,6 @@ class DrillChain(DrillFigures):
         return calls
 
     @cached_property
-    def liquidity_needs(self) -> tuple[drill_model.LiquidityNeed, ...]:
-        """The rows of that table."""
-        return self.facts("liquidity_needs", drill_model.LiquidityNeed)
-
-    @property
-    def liquidity_providers(self) -> list[model.Member]:
-        """The survivors of the last default that needs cash."""
-        needing = {row.defaulter for row in self.liquidity_needs}
-        survivors = set([own for own in self.resolutions if own.defaulter in needing][-1].survivors)
-        return [member for member in self.members if member.member in survivors]
-
-    @cached_property
-    def cash_raised(self) -> Liquidity | None:
-        """How the need for cash is met (817, 822), if one is given."""
-        if not self.liquidity_needs:
-            return None
-        found = liquidity.raise_cash(self.liquidity_needs, self.liquidity_providers)
-        sources = [row.source for row in self.liquidity_needs]
-        steps.note_liquidity(found, sources, self._member_rows, self.rulebook, self._record)
-        return found
-
-    @cached_property
     def carried(self) -> list[drill_model.Carried]:
         """A carried firm need not be in `members`. One that is, is known by its id."""
         rows = []
@@ -127,4 +105,4 @@ class DrillChain(DrillFigures):
         """All of these are worked before the record is read, so that it is whole and always in one order."""
         passed = super().verify() + invariants.check_ledgers(self.resolutions, self.ledger_lines)
         _ = self.customers_costs, self.passed_on, self.restoring, self.net_claims
-        return passed + invariants.check_liquidity(self.cash_raised, self.members)
+        return passed

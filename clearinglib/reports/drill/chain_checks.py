@@ -159,31 +159,6 @@ def check_orders_are_in_cycles(drill: DrillChain) -> Iterator[Problem]:
             yield Problem(row.source.at("date"), message)
 
 
-def check_liquidity(drill: DrillChain) -> Iterator[Problem]:
-    """No haircut, and no member's cash, is taken for zero."""
-    for row in drill.liquidity_needs:
-        if row.treasuries and row.haircut is None:
-            yield Problem(row.source.at("haircut"), "This is needed with treasuries. Give it, or 0 if there is none.")
-    if not drill.liquidity_needs:
-        return
-    for own in drill.members:
-        deposit = own.fund if own.deposit is None else own.deposit
-        if own.fund_cash and own.fund_cash > deposit:
-            yield Problem(
-                own.source.at("fund_cash"), f"This is more than its deposit of {format_amount(deposit)}. Lower it."
-            )
-    defaulters = {default.defaulter for default in drill.book.defaults}
-    needs_cash = any(row.treasuries for row in drill.liquidity_needs)
-    lacking = []
-    for own in drill.members:
-        if own.fund and own.fund_cash is None and (needs_cash or own.dealer) and own.member not in defaulters:
-            lacking.append(own)
-    if lacking:
-        firms = listed(quoted(own.member) for own in lacking)
-        message = f"A Liquidity Event needs each member's cash in the fund, and there is none for {firms}."
-        yield Problem(lacking[0].source.at("fund_cash"), f"{message} Give it, or 0.")
-
-
 def check_carried(drill: DrillChain) -> Iterator[Problem]:
     """A member's own weight is among its rows, and some weight is above zero."""
     for member in dict.fromkeys(row.member for row in drill.carried):

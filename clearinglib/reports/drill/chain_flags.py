@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from clearinglib.core.money import short
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, inflect, listed
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting.results import Flag
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
@@ -25,7 +23,6 @@ OBSTACLES = {
 def chain_flags(drill: DrillChain) -> Iterator[Flag]:
     """Those that the committee must act on come first."""
     yield from _ports_that_failed(drill)
-    yield from _cash_not_found(drill)
     yield from _unusual_ports(drill)
     yield from _recharges_to_defaulters(drill)
     yield from _notices_that_release_nobody(drill)
@@ -53,22 +50,12 @@ def _unusual_ports(drill: DrillChain) -> Iterator[Flag]:
     if rows := [own.port.source for own in ported if own.port.receiver in defaulters]:
         summary = "Customers port to a firm that defaults later. They count in that default only if accounts has them."
         yield Flag(summary, f"See {describe(rows)}.")
-    gone = {(own.port.defaulter, own.port.account) for own in ported}
-    gone -= {(own.defaulter, pool.account) for own in drill.resolutions for pool in own.estate.pools}
-    if rows := [row.source for row in drill.liquidity_needs if (row.defaulter, row.account) in gone]:
-        yield Flag("The need for cash includes an account that has ported.", f"See {describe(rows)}.")
 
 
 def _recharges_to_defaulters(drill: DrillChain) -> Iterator[Flag]:
     defaulters = {resolution.defaulter for resolution in drill.resolutions}
     if firms := sorted({own.carried_member for own in drill.passed_on if own.amount} & defaulters):
         yield Flag("An assessment is passed on to a firm that defaults, and may not pay.", f"See {drill.named(firms)}.")
-
-
-def _cash_not_found(drill: DrillChain) -> Iterator[Flag]:
-    if drill.cash_raised and drill.cash_raised.unmet:
-        unmet = short(drill.cash_raised.unmet, currency_sign(drill.settings.currency))
-        yield Flag("Even a Liquidity Event does not raise the cash that is needed.", f"It leaves {unmet} unmet.")
 
 
 def _notices_that_release_nobody(drill: DrillChain) -> Iterator[Flag]:

@@ -22,7 +22,7 @@ Check = Callable[[DrillChain], Iterator[Problem]]
 
 def drill_problems(drill: DrillChain) -> list[Problem]:
     """Tier amounts, ports and tear-up orders are held to results that are known only once all else is sound."""
-    problems = list(_contradictions(drill))
+    problems = [*_contradictions(drill), *DrillFigures.problems(drill)]
     has_orders = bool(drill.inputs.tables.get("tear_up_orders"))
     if problems or drill.inputs.unsound or not (drill.book.tier_amounts or drill.book.ports or has_orders):
         return problems
@@ -52,7 +52,6 @@ def _contradictions(drill: DrillChain) -> Iterator[Problem]:
         chain.check_withdrawals: ("members",),
         chain.check_prices: ("positions", "settlements", "settlement_prices"),
         chain.check_orders: ("defaults", "positions", "tear_up_orders"),
-        chain.check_liquidity: ("members", "defaults", "liquidity_needs"),
         chain.check_carried: ("members", "carried"),
         chain.check_close_out: ("defaults", "closing_accounts"),
     }

@@ -130,8 +130,8 @@ def _beyond(drill: Drill) -> dict[str, Pooled]:
 
 
 def _withheld(drill: Drill) -> list[str]:
-    parts = {"liquidity": drill.cash_raised, "assessments passed on": drill.passed_on, "close-out": drill.book.failure}
-    return [name for name, given in parts.items() if given]
+    parts = {"assessments passed on": drill.passed_on, "close-out": drill.book.failure}
+    return drill.withheld_sections() + [name for name, given in parts.items() if given]
 
 
 def _lots(drill: Drill) -> Iterator[LotCounts]:

@@ -14,10 +14,11 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.readings import Reading, readings_table
-from clearinglib.reporting.results import Flag, Results
+from clearinglib.reporting.results import Flag
+from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import of_exemptions
-from clearinglib.reports.drill import chain_tables, investigate
+from clearinglib.reports.drill import chain_tables, investigate, liquidity
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.checks import drill_problems
 from clearinglib.reports.drill.designs import replay
@@ -28,7 +29,8 @@ from clearinglib.reports.drill.edits.defaulters import of_defaulters
 from clearinglib.reports.drill.edits.losses import of_losses, of_total_loss
 from clearinglib.reports.drill.edits.mandates import of_mandates
 from clearinglib.reports.drill.flags import drill_flags
-from clearinglib.reports.drill.tables import RESULTS
+from clearinglib.reports.drill.tables import TABLES
+from clearinglib.reports.table_types import DrillTables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +55,6 @@ _OPTIONAL_TABLES = (
     "actions",
     "ports",
     "default_cycles",
-    "liquidity_needs",
     "settlement_prices",
     "tear_up_orders",
     "carried",
@@ -71,23 +72,28 @@ def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
     return seats
 
 
-class Drill(DrillChain):
+class Drill(DrillChain, DrillTables):
     """Who bid, whose bids were competitive, and who pays how much of the loss."""
 
     kind = "drill"
     heading = "Post-drill report"
-    results = Results(RESULTS | chain_tables.RESULTS)
-    topics = ("auction", "waterfall", "period", "tranches", "recovery", "liquidity", "close_out")
-    member_columns = ("fund", "max_assessment", "deposit", "withdrawn", "released", "fund_cash", "dealer", "successor")
-    documented = (
-        *DrillChain.documented, "alternative_readings", "bidding_effect", "loss_curve", "most_affected", "replay",
-    )  # fmt: skip
+    sections = (
+        Section(
+            "Drill",
+            topics=("auction", "waterfall", "period", "tranches", "recovery", "close_out"),
+            member_columns=("fund", "max_assessment", "deposit", "withdrawn", "released", "successor"),
+            tables=(*TABLES, *chain_tables.TABLES),
+            is_disclosed=True,
+        ),
+        liquidity.SECTION,
+    )
+    default_exhibit = "recovery"
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
         """Members with their funds, defaults and accounts are enough. Every other table adds to the story."""
         required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
-        return Needs(required, [SCHEMAS[name] for name in _OPTIONAL_TABLES])
+        return Needs(required, [SCHEMAS[name] for name in _OPTIONAL_TABLES] + cls.optional_inputs())
 
     def problems(self) -> list[Problem]:
         """The contradictions between tables for which the inputs are refused."""
@@ -186,148 +192,3 @@ class Drill(DrillChain):
     def alternative_readings(self) -> "pd.DataFrame":
         """Each assumption rerun under its other readings, ranked by the money that it moves."""
         return self.as_frame(readings_table(self.readings, Kind.MONEY))
-
-    @property
-    def bid_fates(self) -> "pd.DataFrame":
-        """A row for every row of `bids`: standing, revised, late, invalid, declined, defaulted or cut."""
-        return self.table("bid_fates")
-
-    @property
-    def outcomes(self) -> "pd.DataFrame":
-        """A row for every standing bid, and for every mandated survivor without one."""
-        return self.table("outcomes")
-
-    @property
-    def awards(self) -> "pd.DataFrame":
-        """A row for every winner of every lot: its share, and what it pays."""
-        return self.table("awards")
-
-    @property
-    def sales(self) -> "pd.DataFrame":
-        """A row for every lot: whether it sold, at what price, and at what cost beyond its mark."""
-        return self.table("sales")
-
-    @property
-    def priorities(self) -> "pd.DataFrame":
-        """A row for every survivor of every default, with its fund in each of the three tiers."""
-        return self.table("priorities")
-
-    @property
-    def waterfall(self) -> "pd.DataFrame":
-        """A row for each of the seven layers of every default: what it held, and what was used."""
-        return self.table("waterfall")
-
-    @property
-    def charges(self) -> "pd.DataFrame":
-        """A row for every survivor of every default: what it pays in each layer, beside plain pro rata."""
-        return self.table("charges")
-
-    @property
-    def pools(self) -> "pd.DataFrame":
-        """A row for every pool of a defaulter's accounts, from its loss to its shortfall or surplus."""
-        return self.table("pools")
-
-    @property
-    def headroom(self) -> "pd.DataFrame":
-        """A row for every survivor of every default: its balance before, and what is left under its ceiling after."""
-        return self.table("headroom")
-
-    @property
-    def assessments(self) -> "pd.DataFrame":
-        """A row for every member that is assessed, or called in advance."""
-        return self.table("assessments")
-
-    @property
-    def tranches(self) -> "pd.DataFrame":
-        """A row for every step for every class, where a default has losses in several product classes."""
-        return self.table("tranches")
-
-    @property
-    def cycles(self) -> "pd.DataFrame":
-        """A row for every settlement cycle in the haircut days."""
-        return self.table("cycles")
-
-    @property
-    def offers_used(self) -> "pd.DataFrame":
-        """A row for every voluntary contribution, once a loss is uncovered."""
-        return self.table("offers_used")
-
-    @property
-    def haircuts(self) -> "pd.DataFrame":
-        """A row for every collect in the haircut days."""
-        return self.table("haircuts")
-
-    @property
-    def customer_haircuts(self) -> "pd.DataFrame":
-        """A row for every futures customer with a gain in an account that collects."""
-        return self.table("customer_haircuts")
-
-    @property
-    def surpluses(self) -> "pd.DataFrame":
-        """A row for every amount that a cycle's surplus repays."""
-        return self.table("surpluses")
-
-    @property
-    def tear_ups(self) -> "pd.DataFrame":
-        """A row for every holder's position that is reduced."""
-        return self.table("tear_ups")
-
-    @property
-    def refunds(self) -> "pd.DataFrame":
-        """A row for every amount above zero that recoveries repay."""
-        return self.table("refunds")
-
-    @property
-    def timeliness(self) -> "pd.DataFrame":
-        """A row for every milestone: on time, late or missing."""
-        return self.table("timeliness")
-
-    @property
-    def actions(self) -> "pd.DataFrame":
-        """A row for every action, and for every one that an earlier drill left open."""
-        return self.table("actions")
-
-    @property
-    def measures(self) -> "pd.DataFrame":
-        """One row, with what a later drill's trend needs of this one."""
-        return self.table("measures")
-
-    @property
-    def porting(self) -> "pd.DataFrame":
-        """A row for every account that is to port, and whether it did."""
-        return self.table("porting")
-
-    @property
-    def ledger(self) -> "pd.DataFrame":
-        """A row for every cycle of a default, with where it then stands."""
-        return self.table("ledger")
-
-    @property
-    def fund_calls(self) -> "pd.DataFrame":
-        """A row for every call to restore a deposit."""
-        return self.table("fund_calls")
-
-    @property
-    def liquidity(self) -> "pd.DataFrame":
-        """A row for each source of the cash that is needed."""
-        return self.table("liquidity")
-
-    @property
-    def recharges(self) -> "pd.DataFrame":
-        """A row for every carried member's share of an assessment."""
-        return self.table("recharges")
-
-    @property
-    def customer_costs(self) -> "pd.DataFrame":
-        """A row for every named customer's part of a lot's cost."""
-        return self.table("customer_costs")
-
-    @property
-    def customer_refunds(self) -> "pd.DataFrame":
-        """A row for every customer's part of its member's refund."""
-        return self.table("customer_refunds")
-
-    @property
-    def close_out(self) -> "pd.DataFrame":
-        """A row for every netting set, if the clearing house fails."""
-        return self.table("close_out")

@@ -11,7 +11,7 @@ from clearinglib.core.trace import Source
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.names import fold
 from clearinglib.inputs.tables.table import F
-from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.drill.book import book_of
 from clearinglib.reports.drill.edits import defaulters, losses
@@ -30,7 +30,7 @@ from clearinglib.rules.tear_ups import TearUp, tear_up
 from clearinglib.rules.waterfall import absorb, all_maintained
 
 
-class DrillFigures(Analysis):
+class DrillFigures(SectionedAnalysis):
     """Everything that a drill computes from its inputs. Its checks, flags and tables all read from this."""
 
     made_from: "DrillFigures | None" = None
@@ -72,7 +72,7 @@ class DrillFigures(Analysis):
         """The tables that were given, but do not hold once a what-if changes who defaults."""
         if not defaulters.are_changed(self):
             return []
-        return [table for table in defaulters.OF_THE_DEFAULTERS if self.inputs.tables.get(table)]
+        return [name for name, table in self.inputs.tables.items() if table and table.schema.depends_on_defaulters]
 
     def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
         """A table's rows, unless it is left out."""
@@ -253,4 +253,5 @@ class DrillFigures(Analysis):
         """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
         passed = invariants.check_auctions(self.auctions) + invariants.check_waterfall(self.resolutions, self.terms)
         matched = self.tear_up_mode in ("line_by_line", "products", "full")
-        return passed + invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)
+        passed += invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)
+        return passed + super().verify()

@@ -8,7 +8,7 @@ from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, others
 from clearinglib.reporting.pages.words import phrase
-from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.defaults import Resolution
 
 Row = TypeVar("Row")
@@ -20,7 +20,7 @@ _SPARE_ROWS = 3
 """So few rows are not worth sending a reader to the appendix for."""
 
 
-def default_heading(drill: Drill, ed: Edition, resolution: Resolution) -> list[Block]:
+def default_heading(drill: DrillFigures, ed: Edition, resolution: Resolution) -> list[Block]:
     """With several defaults, each has a heading of its own."""
     if len(drill.resolutions) == 1:
         return []
@@ -49,7 +49,7 @@ def account_name(account: str, customer: str) -> str:
     return phrase(account)
 
 
-def fills_page_one(drill: Drill) -> bool:
+def fills_page_one(drill: DrillFigures) -> bool:
     """Whether so much of the chain has a paragraph there that a chart would push the exceptions off the page."""
-    steps = drill.book.ports, drill.cash_raised, drill.aftermath.uncovered, drill.book.failure
+    steps = drill.book.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.book.failure
     return len(list(filter(None, steps))) > 1

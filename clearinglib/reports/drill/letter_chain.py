@@ -11,15 +11,15 @@ from clearinglib.reports.drill import calls
 from clearinglib.reports.drill.close_out import COLUMNS
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import account_name
-from clearinglib.reports.drill.liquidity import STEPS
 from clearinglib.rules.close_out import fix_by
 
 
 def your_other_parts(drill: Drill, ed: Edition) -> Iterator[Block]:
     """Nothing for a firm that has none."""
+    parts = drill.section_letters(ed)
     lines = [
         *_customers(drill, ed),
-        *_cash(drill, ed),
+        *(part for part in parts if isinstance(part, str)),
         *_unpaid(drill, ed),
         *_restoring(drill, ed),
         *_passed_on(drill, ed),
@@ -28,6 +28,7 @@ def your_other_parts(drill: Drill, ed: Edition) -> Iterator[Block]:
         yield Heading("What else concerns your firm", 2)
         yield bullets("", lines)
     yield from _close_out(drill, ed)
+    yield from (part for part in parts if not isinstance(part, str))
 
 
 def _customers(drill: Drill, ed: Edition) -> Iterator[str]:
@@ -38,12 +39,6 @@ def _customers(drill: Drill, ed: Edition) -> Iterator[str]:
         yield f"You {ed.would('took', 'taken')} {accounts}, with {collateral} of collateral."
     if stayed := [own for own in offered if own.port.accepted and not own.is_ported]:
         yield f"You accepted {count_in_words(len(stayed), 'customer account')} that could not be ported."
-
-
-def _cash(drill: Drill, ed: Edition) -> Iterator[str]:
-    for step, amounts in drill.cash_raised.steps.items() if drill.cash_raised else ():
-        if amount := amounts.get(ed.reader):
-            yield f"{STEPS[step]}: your part {ed.would('was', 'been')} {ed.exact(amount)}."
 
 
 def _unpaid(drill: Drill, ed: Edition) -> Iterator[str]:

@@ -13,7 +13,6 @@ from clearinglib.reports.drill.calls import fund_calls, recharges
 from clearinglib.reports.drill.close_out import close_out
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import MEMBER, body_and_rest
-from clearinglib.reports.drill.liquidity import liquidity
 from clearinglib.reports.drill.period_exhibit import calls, headroom, timeline
 from clearinglib.reports.drill.recovery import (
     CycleTotals,
@@ -40,7 +39,7 @@ def recovery(drill: Drill) -> list[Block]:
         *calls(drill, ed),
         *fund_calls(drill, ed),
         *recharges(drill, ed),
-        *liquidity(drill, ed),
+        *drill.section_blocks("recovery", ed),
         *_liquidation_cap(drill, ed),
         *_cycles(drill, ed),
         *_borne_beyond_the_waterfall(drill, ed),

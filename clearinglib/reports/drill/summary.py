@@ -5,7 +5,7 @@ from clearinglib.reporting.pages.blocks import Block, Figures, Headline, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import count_in_words
 from clearinglib.reports.drill import bidding_sentences as bidding
-from clearinglib.reports.drill import close_out, liquidity, porting
+from clearinglib.reports.drill import close_out, porting
 from clearinglib.reports.drill import loss_sentences as losses
 from clearinglib.reports.drill import words as drill_words
 from clearinglib.reports.drill.cascade import overview
@@ -74,7 +74,7 @@ def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]
     return {
         "The loss.": sentences,
         "Porting.": porting.in_brief(drill, ed),
-        "Liquidity.": [f"{liquidity.finding(ed, drill.cash_raised)}."] if drill.cash_raised else [],
+        **drill.section_summaries(ed),
         "Who pays first.": bidding.consequence_of_bidding(drill, ed, facts),
         "After the waterfall.": losses.beyond_the_waterfall(drill, ed),
         "Close-out.": close_out.in_brief(drill, ed),

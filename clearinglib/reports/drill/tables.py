@@ -2,7 +2,7 @@
 
 from clearinglib.core.money import nearest_cent
 from clearinglib.core.table import Kind
-from clearinglib.reporting.results import Results, Rows
+from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reports.drill.bids import as_quoted, response_times, whole_lot_quote
 from clearinglib.reports.drill.charges import charges_for
 from clearinglib.reports.drill.figures import DrillFigures
@@ -21,37 +21,39 @@ from clearinglib.reports.drill.trend import actions_of
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
 from clearinglib.rules.tranches import STEPS
 
-RESULTS = Results()
 WORD, TEXT, LABEL, FIRM, MONEY = Kind.WORD, Kind.TEXT, Kind.LABEL, Kind.FIRM, Kind.MONEY
 DATE, TIME, COUNT, SHARE, FLAG = Kind.DATE, Kind.TIME, Kind.COUNT, Kind.SHARE, Kind.FLAG
 
 
-@RESULTS.table(
-    5, "1.1.0", lot=LABEL, bidder=FIRM, time=TIME, price=MONEY, fate=WORD, offer=MONEY, share=SHARE, fault=WORD
+@result_table(
+    "every row of `bids`, and whether it stands; `fault` is why it is invalid",
+    keys={"lot": LABEL, "bidder": FIRM, "time": TIME, "price": MONEY, "fate": WORD},
+    columns={"offer": MONEY, "share": SHARE, "fault": WORD},
+    since="1.1.0",
 )
 def bid_fates(drill: DrillFigures) -> Rows:
-    """every row of `bids`, and whether it stands; `fault` is why it is invalid"""
     for auction in drill.auctions:
         for bid, fate in auction.fates:
             price, offer = drill.turned(bid.price), drill.turned(bid.offer)
             yield auction.lot.lot, bid.bidder, bid.time, price, fate, offer, bid.asked, auction.faults.get(bid, "")
 
 
-@RESULTS.table(
-    2,
-    lot=LABEL,
-    bidder=FIRM,
-    outcome=WORD,
-    category=LABEL,
-    mandated=FLAG,
-    price=MONEY,
-    passing_price=MONEY,
-    excuse=WORD,
-    reason=WORD,
-    owed=FLAG,
+@result_table(
+    "every standing bid, and every mandated survivor without one; prices are for the whole lot",
+    keys={"lot": LABEL, "bidder": FIRM},
+    columns={
+        "outcome": WORD,
+        "category": LABEL,
+        "mandated": FLAG,
+        "price": MONEY,
+        "passing_price": MONEY,
+        "excuse": WORD,
+        "reason": WORD,
+        "owed": FLAG,
+    },
+    headline=["outcome"],
 )
 def outcomes(drill: DrillFigures) -> Rows:
-    """every standing bid, and every mandated survivor without one; prices are for the whole lot"""
     for auction in drill.auctions:
         for bidder, verdict in auction.verdicts.items():
             yield (
@@ -68,28 +70,37 @@ def outcomes(drill: DrillFigures) -> Rows:
             )
 
 
-@RESULTS.table(2, "1.1.0", lot=LABEL, bidder=FIRM, share=SHARE, pays=MONEY)
+@result_table(
+    "every winner of every lot; `pays` is negative where the clearing house pays it",
+    keys={"lot": LABEL, "bidder": FIRM},
+    columns={"share": SHARE, "pays": MONEY},
+    headline=["pays"],
+    totals=["pays"],
+    since="1.1.0",
+)
 def awards(drill: DrillFigures) -> Rows:
-    """every winner of every lot; `pays` is negative where the clearing house pays it"""
     for auction in drill.auctions:
         for bidder, award in auction.sale.awards.items():
             yield auction.lot.lot, bidder, award.share, award.pays
 
 
-@RESULTS.table(
-    1,
-    "1.1.0",
-    lot=LABEL,
-    status=WORD,
-    cost=MONEY,
-    kind=WORD,
-    share_sold=SHARE,
-    clearing_price=MONEY,
-    against_mark=MONEY,
-    unsold_at_mark=MONEY,
+@result_table(
+    "every lot; `cost` and `against_mark` are of the share sold, and `unsold_at_mark` is what the rest adds",
+    keys={"lot": LABEL},
+    columns={
+        "status": WORD,
+        "cost": MONEY,
+        "kind": WORD,
+        "share_sold": SHARE,
+        "clearing_price": MONEY,
+        "against_mark": MONEY,
+        "unsold_at_mark": MONEY,
+    },
+    headline=["status"],
+    totals=["cost"],
+    since="1.1.0",
 )
 def sales(drill: DrillFigures) -> Rows:
-    """every lot; `cost` and `against_mark` are of the share sold, and `unsold_at_mark` is what the rest adds"""
     for auction in drill.auctions:
         lot, sale = auction.lot, auction.sale
         clearing_price = as_quoted(drill, lot, sale.clearing)
@@ -97,28 +108,26 @@ def sales(drill: DrillFigures) -> Rows:
         yield lot.lot, auction.status, auction.cost, lot.kind, sale.share, clearing_price, *marks
 
 
-@RESULTS.table(2, defaulter=FIRM, member=FIRM, subordinated=MONEY, maintained=MONEY, seniorized=MONEY)
+@result_table(
+    "every survivor of every default",
+    keys={"defaulter": FIRM, "member": FIRM},
+    columns={"subordinated": MONEY, "maintained": MONEY, "seniorized": MONEY},
+)
 def priorities(drill: DrillFigures) -> Rows:
-    """every survivor of every default"""
     for resolution in drill.resolutions:
         for member in resolution.survivors:
             held = [resolution.tiers[tier][member] for tier in TIERS]
             yield resolution.defaulter, member, *held
 
 
-@RESULTS.table(
-    2,
-    defaulter=FIRM,
-    layer=WORD,
-    available=MONEY,
-    used=MONEY,
-    paragraph=WORD,
-    basis=WORD,
-    starts_at=MONEY,
-    unpaid=MONEY,
+@result_table(
+    "all seven layers of every default",
+    keys={"defaulter": FIRM, "layer": WORD},
+    columns={"available": MONEY, "used": MONEY, "paragraph": WORD, "basis": WORD, "starts_at": MONEY, "unpaid": MONEY},
+    headline=["used"],
+    totals=["used"],
 )
 def waterfall(drill: DrillFigures) -> Rows:
-    """all seven layers of every default"""
     for resolution in drill.resolutions:
         available, used, starts = resolution.available, resolution.used, starting_losses(resolution)
         for layer in LAYERS:
@@ -136,38 +145,40 @@ def waterfall(drill: DrillFigures) -> Rows:
             )
 
 
-@RESULTS.table(
-    2,
-    defaulter=FIRM,
-    member=FIRM,
-    subordinated=MONEY,
-    maintained=MONEY,
-    seniorized=MONEY,
-    assessment=MONEY,
-    total=MONEY,
-    pro_rata=MONEY,
+@result_table(
+    "every survivor of every default",
+    keys={"defaulter": FIRM, "member": FIRM},
+    columns={
+        "subordinated": MONEY,
+        "maintained": MONEY,
+        "seniorized": MONEY,
+        "assessment": MONEY,
+        "total": MONEY,
+        "pro_rata": MONEY,
+    },
+    headline=["total"],
+    totals=["subordinated", "maintained", "seniorized", "assessment", "total", "pro_rata"],
 )
 def charges(drill: DrillFigures) -> Rows:
-    """every survivor of every default"""
     for resolution in drill.resolutions:
         for charge in charges_for(drill, resolution).each:
             yield resolution.defaulter, charge.member, *charge.paid.values(), charge.total, charge.pro_rata
 
 
-@RESULTS.table(
-    3,
-    defaulter=FIRM,
-    account=WORD,
-    customer=TEXT,
-    loss=MONEY,
-    auction_cost=MONEY,
-    collateral=MONEY,
-    support=MONEY,
-    shortfall=MONEY,
-    surplus=MONEY,
+@result_table(
+    "every pool of accounts; `loss` includes `auction_cost`, and `support` is fund, assets and transfers",
+    keys={"defaulter": FIRM, "account": WORD, "customer": TEXT},
+    columns={
+        "loss": MONEY,
+        "auction_cost": MONEY,
+        "collateral": MONEY,
+        "support": MONEY,
+        "shortfall": MONEY,
+        "surplus": MONEY,
+    },
+    totals=["loss", "auction_cost", "collateral", "shortfall", "surplus"],
 )
 def pools(drill: DrillFigures) -> Rows:
-    """every pool of accounts; `loss` includes `auction_cost`, and `support` is fund, assets and transfers"""
     for resolution in drill.resolutions:
         for pool in resolution.estate.pools:
             yield (
@@ -183,11 +194,12 @@ def pools(drill: DrillFigures) -> Rows:
             )
 
 
-@RESULTS.table(
-    2, defaulter=FIRM, member=FIRM, date=DATE, period_ends=DATE, balance=MONEY, ceiling=MONEY, headroom=MONEY
+@result_table(
+    "every survivor of every default: its balance before, and what is left under its ceiling after",
+    keys={"defaulter": FIRM, "member": FIRM},
+    columns={"date": DATE, "period_ends": DATE, "balance": MONEY, "ceiling": MONEY, "headroom": MONEY},
 )
 def headroom(drill: DrillFigures) -> Rows:
-    """every survivor of every default: its balance before, and what is left under its ceiling after"""
     for resolution in drill.resolutions:
         for member, balance in resolution.resources.balances.items():
             yield (
@@ -201,11 +213,13 @@ def headroom(drill: DrillFigures) -> Rows:
             )
 
 
-@RESULTS.table(
-    2, defaulter=FIRM, member=FIRM, called=MONEY, unpaid=MONEY, due=TIME, advance=MONEY, advance_returned=MONEY
+@result_table(
+    "every member that is assessed, or called in advance",
+    keys={"defaulter": FIRM, "member": FIRM},
+    columns={"called": MONEY, "unpaid": MONEY, "due": TIME, "advance": MONEY, "advance_returned": MONEY},
+    totals=["called", "unpaid"],
 )
 def assessments(drill: DrillFigures) -> Rows:
-    """every member that is assessed, or called in advance"""
     for resolution in drill.resolutions:
         for assessment in assessments_for(resolution):
             yield (
@@ -219,31 +233,35 @@ def assessments(drill: DrillFigures) -> Rows:
             )
 
 
-@RESULTS.table(3, defaulter=FIRM, product_class=LABEL, step=WORD, amount=MONEY, paragraph=WORD)
+@result_table(
+    "every step for every class, where a default has losses in several product classes",
+    keys={"defaulter": FIRM, "product_class": LABEL, "step": WORD},
+    columns={"amount": MONEY, "paragraph": WORD},
+)
 def tranches(drill: DrillFigures) -> Rows:
-    """every step for every class, where a default has losses in several product classes"""
     for resolution in drill.resolutions:
         for step, amounts in resolution.by_class.items():
             for product_class, amount in amounts.items():
                 yield resolution.defaulter, product_class, step, amount, STEPS[step]
 
 
-@RESULTS.table(
-    2,
-    date=DATE,
-    cycle=COUNT,
-    owed=MONEY,
-    collects=MONEY,
-    pays=MONEY,
-    voluntary=MONEY,
-    haircut=MONEY,
-    surplus=MONEY,
-    carried=MONEY,
-    not_received=MONEY,
-    withheld=MONEY,
+@result_table(
+    "every settlement cycle in the haircut days; `pays` is what was received",
+    keys={"date": DATE, "cycle": COUNT},
+    columns={
+        "owed": MONEY,
+        "collects": MONEY,
+        "pays": MONEY,
+        "voluntary": MONEY,
+        "haircut": MONEY,
+        "surplus": MONEY,
+        "carried": MONEY,
+        "not_received": MONEY,
+        "withheld": MONEY,
+    },
+    totals=["collects", "pays", "voluntary", "haircut", "surplus"],
 )
 def cycles(drill: DrillFigures) -> Rows:
-    """every settlement cycle in the haircut days; `pays` is what was received"""
     for totals in cycle_totals(drill):
         cycle = totals.cycle
         yield (
@@ -261,27 +279,44 @@ def cycles(drill: DrillFigures) -> Rows:
         )
 
 
-@RESULTS.table(1, member=FIRM, amount=MONEY)
+@result_table(
+    "every voluntary contribution, once a loss is uncovered",
+    keys={"member": FIRM},
+    columns={"amount": MONEY},
+    totals=["amount"],
+)
 def offers_used(drill: DrillFigures) -> Rows:
-    """every voluntary contribution, once a loss is uncovered"""
     yield from drill.aftermath.voluntary.items()
 
 
-@RESULTS.table(5, date=DATE, cycle=COUNT, member=FIRM, account=WORD, customer=TEXT, collect=MONEY, haircut=MONEY)
+@result_table(
+    "every collect in the haircut days",
+    keys={"date": DATE, "cycle": COUNT, "member": FIRM, "account": WORD, "customer": TEXT},
+    columns={"collect": MONEY, "haircut": MONEY},
+    headline=["haircut"],
+    totals=["collect", "haircut"],
+)
 def haircuts(drill: DrillFigures) -> Rows:
-    """every collect in the haircut days"""
     yield from holder_haircuts(drill)
 
 
-@RESULTS.table(5, date=DATE, cycle=COUNT, member=FIRM, account=WORD, customer=TEXT, gain=MONEY, haircut=MONEY)
+@result_table(
+    "every futures customer with a gain in an account that collects",
+    keys={"date": DATE, "cycle": COUNT, "member": FIRM, "account": WORD, "customer": TEXT},
+    columns={"gain": MONEY, "haircut": MONEY},
+    totals=["gain", "haircut"],
+)
 def customer_haircuts(drill: DrillFigures) -> Rows:
-    """every futures customer with a gain in an account that collects"""
     yield from passed_on_haircuts(drill)
 
 
-@RESULTS.table(4, date=DATE, cycle=COUNT, layer=WORD, party=FIRM, amount=MONEY)
+@result_table(
+    "every amount that a cycle's surplus repays",
+    keys={"date": DATE, "cycle": COUNT, "layer": WORD, "party": FIRM},
+    columns={"amount": MONEY},
+    totals=["amount"],
+)
 def surpluses(drill: DrillFigures) -> Rows:
-    """every amount that a cycle's surplus repays"""
     for cycle in drill.aftermath.cycles:
         for layer, repaid in cycle.repaid.items():
             for party, amount in sorted(repaid.items()):
@@ -289,21 +324,13 @@ def surpluses(drill: DrillFigures) -> Rows:
                     yield cycle.date, cycle.cycle, layer, party, amount
 
 
-@RESULTS.table(
-    4,
-    contract=LABEL,
-    member=FIRM,
-    account=WORD,
-    customer=TEXT,
-    quantity=COUNT,
-    voluntary=COUNT,
-    what_if=FLAG,
-    date=DATE,
-    cycle=COUNT,
-    price=Kind.PRICE,
+@result_table(
+    "every holder's position reduced, in each tear-up",
+    keys={"contract": LABEL, "member": FIRM, "account": WORD, "customer": TEXT},
+    columns={"quantity": COUNT, "voluntary": COUNT, "what_if": FLAG, "date": DATE, "cycle": COUNT, "price": Kind.PRICE},
+    headline=["quantity"],
 )
 def tear_ups(drill: DrillFigures) -> Rows:
-    """every holder's position reduced, in each tear-up"""
     for position in torn_positions(drill):
         yield (
             position.contract,
@@ -319,9 +346,14 @@ def tear_ups(drill: DrillFigures) -> Rows:
         )
 
 
-@RESULTS.table(2, layer=WORD, party=FIRM, amount=MONEY)
+@result_table(
+    "every amount above zero that recoveries repay",
+    keys={"layer": WORD, "party": FIRM},
+    columns={"amount": MONEY},
+    headline=["amount"],
+    totals=["amount"],
+)
 def refunds(drill: DrillFigures) -> Rows:
-    """every amount above zero that recoveries repay"""
     parties = refunds_by_party(drill)
     for layer in drill.rulebook.refunds:
         for party, repaid in parties.items():
@@ -329,38 +361,71 @@ def refunds(drill: DrillFigures) -> Rows:
                 yield layer, party, repaid[layer]
 
 
-@RESULTS.table(3, "1.1.0", step=TEXT, member=FIRM, due=TIME, time=TIME, status=WORD)
+@result_table(
+    "every milestone; a blank `member` is the clearing house",
+    keys={"step": TEXT, "member": FIRM, "due": TIME},
+    columns={"time": TIME, "status": WORD},
+    headline=["status"],
+    since="1.1.0",
+)
 def timeliness(drill: DrillFigures) -> Rows:
-    """every milestone; a blank `member` is the clearing house"""
     for milestone in milestones(drill):
         yield milestone.step, milestone.member, milestone.due, milestone.time, milestone.status
 
 
-@RESULTS.table(
-    2, "1.1.0", action=TEXT, member=FIRM, finding=TEXT, owner=TEXT, due=DATE, status=TEXT, state=WORD, raised=DATE
+@result_table(
+    "every action, and every one that an earlier drill left open; `raised` is that drill's date",
+    keys={"action": TEXT, "member": FIRM},
+    columns={"finding": TEXT, "owner": TEXT, "due": DATE, "status": TEXT, "state": WORD, "raised": DATE},
+    since="1.1.0",
 )
 def actions(drill: DrillFigures) -> Rows:
-    """every action, and every one that an earlier drill left open; `raised` is that drill's date"""
     for action in actions_of(drill):
         yield action.as_row(drill.date)
 
 
-@RESULTS.table(
-    1,
-    "1.1.0",
-    date=DATE,
-    lots=COUNT,
-    lot_bids=COUNT,
-    cost=MONEY,
-    performance_bond=MONEY,
-    timed_bids=COUNT,
-    median_seconds=COUNT,
+@result_table(
+    "the drill itself, with what a later drill's trend needs of it",
+    keys={"date": DATE},
+    columns={
+        "lots": COUNT,
+        "lot_bids": COUNT,
+        "cost": MONEY,
+        "performance_bond": MONEY,
+        "timed_bids": COUNT,
+        "median_seconds": COUNT,
+    },
+    since="1.1.0",
 )
 def measures(drill: DrillFigures) -> Rows:
-    """the drill itself, with what a later drill's trend needs of it"""
     sold, times = sales_in(drill), response_times(drill)
     bids = sum(len(auction.bidders) for auction in sold.auctions)
     timed, median = 0, None
     if times:
         timed, median = times.timed, round(times.median.total_seconds())
     yield drill.first_default_date, len(sold.auctions), bids, sold.cost, nearest_cent(sold.bond), timed, median
+
+
+TABLES = (
+    bid_fates,
+    outcomes,
+    awards,
+    sales,
+    priorities,
+    waterfall,
+    charges,
+    pools,
+    headroom,
+    assessments,
+    tranches,
+    cycles,
+    offers_used,
+    haircuts,
+    customer_haircuts,
+    surpluses,
+    tear_ups,
+    refunds,
+    timeliness,
+    actions,
+    measures,
+)

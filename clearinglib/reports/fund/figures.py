@@ -13,8 +13,8 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.adequacy import Adequacy, adequacy_of, deposits_given
-from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.extract import daily
+from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reports.fund import trace
 from clearinglib.reports.fund.requirement import Requirement
 from clearinglib.rules import sizing
@@ -33,7 +33,7 @@ def weighted_factors(settings: Settings) -> dict[str, Fraction]:
     return {factor: weight for factor, weight in settings.fund_weights.items() if weight}
 
 
-class FundFigures(Analysis):
+class FundFigures(SectionedAnalysis):
     """The figures that a fund review's tables, checks, flags and exhibits are made from."""
 
     @property

@@ -9,13 +9,15 @@ from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS, Schema
 from clearinglib.reporting.results import Flag
+from clearinglib.reporting.sections import Section
 from clearinglib.reports.fund import checks, flags, tables
 from clearinglib.reports.fund.doubts import fund_doubts
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
+from clearinglib.reports.table_types import FundTables
 from clearinglib.rules.strategies import LargestAssessment
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 _LABELS = {"activity": ("category", "account", "product"), "exposures": ()}
 """By daily table, the columns that are not summed but are read if present, so that distinct rows are not repeats."""
@@ -23,15 +25,20 @@ _EVIDENCE = ("volume", "open_interest")
 """Counts that help to tell a repeat from another desk's row, and a missing figure from a flat book."""
 
 
-class Fund(FundFigures):
+class Fund(FundFigures, FundTables):
     """The fund's size, each member's requirement and its largest assessment."""
 
     kind = "fund"
     heading = "Guaranty fund review"
-    results = tables.RESULTS
-    topics = ("fund", "single_default_assessment", "cme_contribution", "cme_share", "cme_least", "cme_most")
-    """Those of the fund, the multiple that gives a largest assessment, and CME's part of the funded resources."""
-    member_columns = ("fund", "deposit", "group", "otc", "affiliated")
+    sections = (
+        Section(
+            "Fund",
+            topics=("fund", "single_default_assessment", "cme_contribution", "cme_share", "cme_least", "cme_most"),
+            member_columns=("fund", "deposit", "group", "otc", "affiliated"),
+            tables=tables.TABLES,
+            is_disclosed=True,
+        ),
+    )
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -58,26 +65,6 @@ class Fund(FundFigures):
         passed = checks.invariants(self)
         _ = self.test  # so that its step is in the record
         return passed
-
-    @property
-    def adequacy(self) -> "pd.DataFrame":
-        """A row for every scenario, with whether the funded resources meet its two largest losses."""
-        return self.table("adequacy")
-
-    @property
-    def fund_calls(self) -> "pd.DataFrame":
-        """A row for every member that must pay in, or may withdraw."""
-        return self.table("fund_calls")
-
-    @property
-    def requirements(self) -> "pd.DataFrame":
-        """A row for every member. It is a drill's `members` input."""
-        return self.table("requirements")
-
-    @property
-    def cover_2(self) -> "pd.DataFrame":
-        """A row for every scenario, with the loss of its two largest losers. The first row is Cover 2."""
-        return self.table("cover_2")
 
 
 def _daily_schema(settings: Settings) -> Schema:

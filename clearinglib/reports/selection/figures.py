@@ -10,10 +10,10 @@ from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.table import InputTable
-from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.extract.ledger import Ledger
 from clearinglib.reporting.extract.totals import LOOK_BACK, DailyTotals
+from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.selection import mandates, rows
 from clearinglib.reports.selection.edits import with_bidders
@@ -25,7 +25,7 @@ from clearinglib.solvers.close_calls import CloseCall, close_calls
 from clearinglib.solvers.reseating import Contest
 
 
-class SelectionFigures(Analysis):
+class SelectionFigures(SectionedAnalysis):
     """The figures that a selection's tables, checks, flags and exhibits are made from."""
 
     @property

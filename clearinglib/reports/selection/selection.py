@@ -17,6 +17,7 @@ from clearinglib.reporting.history import outdated_editions
 from clearinglib.reporting.letters import letter_flags
 from clearinglib.reporting.readings import Reading, readings_table
 from clearinglib.reporting.results import Flag
+from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import what_if
 from clearinglib.reporting.what_ifs.exemptions import of_exemptions
 from clearinglib.reports.selection import checks, flags
@@ -24,7 +25,8 @@ from clearinglib.reports.selection.doubts import selection_doubts
 from clearinglib.reports.selection.edits import of_bidders
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.readings import selection_readings
-from clearinglib.reports.selection.tables import RESULTS
+from clearinglib.reports.selection.tables import TABLES
+from clearinglib.reports.table_types import SelectionTables
 from clearinglib.rules.rulebook import Provision
 
 if TYPE_CHECKING:
@@ -34,22 +36,19 @@ _REQUIRED = ("members", "activity", "categories")
 _OPTIONAL = ("capabilities", "volunteers", "exemptions", "mandates", "overrides", "actions", "products", "scores")
 
 
-class Selection(SelectionFigures):
+class Selection(SelectionFigures, SelectionTables):
     """Who must bid in each product category, and why."""
 
     kind = "selection"
     heading = "Selection of mandated members"
-    results = RESULTS
-    topics = ("selection",)
-    """A selection moves no money, so it rests on Rule 914 and 8F014 alone."""
-    member_columns = ("group", "otc", "withdrawn", "successor")
-    documented = (
-        *SelectionFigures.documented,
-        "alternative_readings",
-        "counted_activity",
-        "most_affected",
-        "obligations",
-        "with_scores",
+    sections = (
+        Section(
+            "Selection",
+            topics=("selection",),
+            member_columns=("group", "otc", "withdrawn", "successor"),
+            tables=TABLES,
+            is_disclosed=True,
+        ),
     )
 
     @classmethod
@@ -88,36 +87,6 @@ class Selection(SelectionFigures):
     def verify(self) -> list[str]:
         """Rank every category, and check that the shares add up and the seats follow the scores."""
         return checks.invariants(self)
-
-    @property
-    def ranking(self) -> "pd.DataFrame":
-        """A row for every member in every category. `computed` is its status before overrides."""
-        return self.table("ranking")
-
-    @property
-    def seats(self) -> "pd.DataFrame":
-        """A row for every category, with its bidders after overrides."""
-        return self.table("seats")
-
-    @property
-    def mandates(self) -> "pd.DataFrame":
-        """A row for every seat filled. It is the next review's and the next drill's input."""
-        return self.table("mandates")
-
-    @property
-    def close_calls(self) -> "pd.DataFrame":
-        """A row for every margin weight at which a seat changes hands, leaving out removed firms."""
-        return self.table("close_calls")
-
-    @property
-    def stability(self) -> "pd.DataFrame":
-        """A row for every firm that is mandated with some one month left out, or with none."""
-        return self.table("stability")
-
-    @property
-    def data_checks(self) -> "pd.DataFrame":
-        """A row for every anomaly in the activity."""
-        return self.table("data_checks")
 
     def what_if(
         self,

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from clearinglib.core.money import nearest_cent
 from clearinglib.core.table import Kind
-from clearinglib.reporting.results import Results, Rows
+from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reports.selection import bidders
 from clearinglib.reports.selection.doubts import checks_of
 from clearinglib.reports.selection.figures import SelectionFigures
@@ -12,29 +12,28 @@ from clearinglib.reports.selection.stability import stability_of
 from clearinglib.rules.formula import BOND, COLUMNS, OPEN_INTEREST, VOLUME, Formula
 from clearinglib.rules.selection import Candidate, Status
 
-RESULTS = Results()
 
-
-@RESULTS.table(
-    2,
-    category=Kind.LABEL,
-    member=Kind.FIRM,
-    score=Kind.SHARE,
-    status=Kind.WORD,
-    change=Kind.WORD,
-    computed=Kind.WORD,
-    rank=Kind.TEXT,
-    margin_share=Kind.SHARE,
-    volume_share=Kind.SHARE,
-    assessed=Kind.FLAG,
-    open_interest_share=Kind.SHARE,
-    performance_bond=Kind.MONEY,
-    volume=Kind.COUNT,
-    open_interest=Kind.COUNT,
-    seating=Kind.WORD,
+@result_table(
+    "every member in every category; `computed` is its status before overrides, and figures follow the formula",
+    keys={"category": Kind.LABEL, "member": Kind.FIRM},
+    columns={
+        "score": Kind.SHARE,
+        "status": Kind.WORD,
+        "change": Kind.WORD,
+        "computed": Kind.WORD,
+        "rank": Kind.TEXT,
+        "margin_share": Kind.SHARE,
+        "volume_share": Kind.SHARE,
+        "assessed": Kind.FLAG,
+        "open_interest_share": Kind.SHARE,
+        "performance_bond": Kind.MONEY,
+        "volume": Kind.COUNT,
+        "open_interest": Kind.COUNT,
+        "seating": Kind.WORD,
+    },
+    headline=["status"],
 )
 def ranking(selection: SelectionFigures) -> Rows:
-    """every member in every category; `computed` is its status before overrides, and figures follow the formula"""
     for panel in selection.panels:
         for place, candidate in enumerate(panel.candidates, 1):
             score = rank = None
@@ -68,20 +67,23 @@ def _as_measured(formula: Formula, candidate: Candidate) -> tuple[dict[str, int]
     return figures, shares
 
 
-@RESULTS.table(
-    1, category=Kind.LABEL, required=Kind.COUNT, volunteers=Kind.COUNT, mandated=Kind.COUNT, shortfall=Kind.COUNT
+@result_table(
+    "every category, after overrides",
+    keys={"category": Kind.LABEL},
+    columns={"required": Kind.COUNT, "volunteers": Kind.COUNT, "mandated": Kind.COUNT, "shortfall": Kind.COUNT},
+    headline=["mandated", "shortfall"],
 )
 def seats(selection: SelectionFigures) -> Rows:
-    """every category, after overrides"""
     for count in bidders.by_category(selection):
         yield count.category, count.required, count.volunteers, count.mandated, count.shortfall
 
 
-@RESULTS.table(
-    2, member=Kind.FIRM, category=Kind.LABEL, open_interest=Kind.COUNT, as_of=Kind.DATE, open_interest_date=Kind.DATE
+@result_table(
+    "every seat filled, after overrides; it is the next review's and the next drill's input",
+    keys={"member": Kind.FIRM, "category": Kind.LABEL},
+    columns={"open_interest": Kind.COUNT, "as_of": Kind.DATE, "open_interest_date": Kind.DATE},
 )
 def mandates(selection: SelectionFigures) -> Rows:
-    """every seat filled, after overrides; it is the next review's and the next drill's input"""
     for panel in selection.panels:
         for candidate in panel.having(Status.MANDATED):
             last_row_on = candidate.activity.last_row_on
@@ -89,46 +91,41 @@ def mandates(selection: SelectionFigures) -> Rows:
             yield candidate.member, panel.category.category, open_interest, selection.date, last_row_on
 
 
-@RESULTS.table(
-    3,
-    category=Kind.LABEL,
-    leaves=Kind.FIRM,
-    enters=Kind.FIRM,
-    direction=Kind.WORD,
-    margin_weight=Kind.SHARE,
-    exactly=Kind.TEXT,
+@result_table(
+    "every margin weight at which a seat changes hands, leaving out removed firms, where that can be solved",
+    keys={"category": Kind.LABEL, "leaves": Kind.FIRM, "enters": Kind.FIRM},
+    columns={"direction": Kind.WORD, "margin_weight": Kind.SHARE, "exactly": Kind.TEXT},
 )
 def close_calls(selection: SelectionFigures) -> Rows:
-    """every margin weight at which a seat changes hands, leaving out removed firms, where that can be solved"""
     for call in selection.calls:
         exactly = f"{call.weight.numerator} in {call.weight.denominator}"  # a spreadsheet would read 1/2 as a date
         yield call.category, call.leaves, call.enters, call.direction, call.weight, exactly
 
 
-@RESULTS.table(2, "1.1.0", category=Kind.LABEL, member=Kind.FIRM, seated=Kind.COUNT, of=Kind.COUNT)
+@result_table(
+    "every firm that is mandated with some one month left out, or with none; the desk's own scores give no rows",
+    keys={"category": Kind.LABEL, "member": Kind.FIRM},
+    columns={"seated": Kind.COUNT, "of": Kind.COUNT},
+    since="1.1.0",
+)
 def stability(selection: SelectionFigures) -> Rows:
-    """every firm that is mandated with some one month left out, or with none; the desk's own scores give no rows"""
     for own in stability_of(selection):
         for member in own.firms:
             yield own.panel.category.category, member, own.seated(member), len(own.swings)
 
 
-@RESULTS.table(
-    4,
-    "1.1.0",
-    category=Kind.LABEL,
-    member=Kind.FIRM,
-    fault=Kind.WORD,
-    column=Kind.WORD,
-    days=Kind.COUNT,
-    first=Kind.DATE,
-    last=Kind.DATE,
-    moves_a_seat=Kind.FLAG,
+@result_table(
+    "every anomaly in the activity; a blank member is every firm, and `moves_a_seat` is for the whole category",
+    keys={"category": Kind.LABEL, "member": Kind.FIRM, "fault": Kind.WORD, "column": Kind.WORD},
+    columns={"days": Kind.COUNT, "first": Kind.DATE, "last": Kind.DATE, "moves_a_seat": Kind.FLAG},
+    since="1.1.0",
 )
 def data_checks(selection: SelectionFigures) -> Rows:
-    """every anomaly in the activity; a blank member is every firm, and `moves_a_seat` is for the whole category"""
     for anomaly in checks_of(selection).found:
         moves = None if anomaly.effect is None else bool(anomaly.effect)
         for instance in anomaly.instances:
             days = len(instance.days), instance.days[0], instance.days[-1]
             yield anomaly.category, instance.member, anomaly.oddity, instance.column, *days, moves
+
+
+TABLES = (ranking, seats, mandates, close_calls, stability, data_checks)

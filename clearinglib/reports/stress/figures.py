@@ -7,7 +7,7 @@ from clearinglib.core.money import Cents
 from clearinglib.core.progress import progress
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.adequacy import Adequacy, adequacy_of
-from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs.funds import with_funds
 from clearinglib.reports.stress import trace
 from clearinglib.reports.stress.worst import WorstOfScenario, of_scenarios
@@ -18,7 +18,7 @@ from clearinglib.solvers.frontier import Point, frontier
 from clearinglib.solvers.sweep import DEPTHS, Case, Field, Sweep, sweep, worst_charges
 
 
-class StressFigures(Analysis):
+class StressFigures(SectionedAnalysis):
     """The figures that a stress sweep's tables, checks, flags and exhibits are made from."""
 
     def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:

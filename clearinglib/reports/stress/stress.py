@@ -15,10 +15,12 @@ from clearinglib.reporting.adequacy import adequacy_flags
 from clearinglib.reporting.membership import deposits_not_used, funds_out_of_line
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.scenarios import stress_doubts
+from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.stress import checks, flags, one_case, tables
 from clearinglib.reports.stress.figures import StressFigures
 from clearinglib.reports.stress.reach import reach_of
+from clearinglib.reports.table_types import StressTables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,16 +44,20 @@ _PROVISIONS = (
 )
 
 
-class Stress(StressFigures):
+class Stress(StressFigures, StressTables):
     """How often each layer is reached, and the worst that each member could be charged."""
 
     kind = "stress"
-    member_columns = ("deposit", "group", "max_assessment", "capital")
     heading = "Stress sweep"
-    results = tables.RESULTS
-    topics = _PROVISIONS
-    """A case has no auction and no recovery, so only single provisions of the waterfall apply."""
-    documented = (*StressFigures.documented, "drill")
+    sections = (
+        Section(
+            "Stress",
+            topics=_PROVISIONS,
+            member_columns=("deposit", "group", "max_assessment", "capital"),
+            tables=tables.TABLES,
+            is_disclosed=True,
+        ),
+    )
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
@@ -93,41 +99,6 @@ class Stress(StressFigures):
         if fund is None:
             return changed
         return changed.edited(funds.of_fund(fund, changed))
-
-    @property
-    def adequacy(self) -> "pd.DataFrame":
-        """A row for every scenario, with whether the funded resources meet its two largest losses."""
-        return self.table("adequacy")
-
-    @property
-    def depth(self) -> "pd.DataFrame":
-        """A row for each layer, with the cases whose last layer it is."""
-        return self.table("depth")
-
-    @property
-    def worst_cases(self) -> "pd.DataFrame":
-        """A row for every member, with a case that gives its worst charge."""
-        return self.table("worst_cases")
-
-    @property
-    def against_capital(self) -> "pd.DataFrame":
-        """A row for every member whose capital is given, with its worst charge as a share of that."""
-        return self.table("against_capital")
-
-    @property
-    def worst_by_scenario(self) -> "pd.DataFrame":
-        """A row for every scenario: the deepest layer of its cases, and its largest mutualized loss."""
-        return self.table("worst_by_scenario")
-
-    @property
-    def reverse_stress(self) -> "pd.DataFrame":
-        """A row for every scenario, with the least multiple of its losses that goes past each layer."""
-        return self.table("reverse_stress")
-
-    @property
-    def frontier(self) -> "pd.DataFrame":
-        """A row for each number of groups in default, with the least multiple that goes past the fund."""
-        return self.table("frontier")
 
     def drill(self, scenario: str, defaulters: str | Sequence[str]) -> "Drill":
         """One case as a drill. Name the defaulters in a list, or as `worst_cases` does; each brings its group."""

@@ -2,22 +2,29 @@
 
 from clearinglib.core.table import Kind
 from clearinglib.reporting.adequacy import COLUMNS
-from clearinglib.reporting.results import Results, Rows
+from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reports.stress import burdens, exhaustion
 from clearinglib.reports.stress.figures import StressFigures
 
-RESULTS = Results()
 
-
-@RESULTS.table(1, layer=Kind.WORD, cases=Kind.COUNT)
+@result_table(
+    "each layer, with the cases whose last layer it is",
+    keys={"layer": Kind.WORD},
+    columns={"cases": Kind.COUNT},
+    headline=["cases"],
+    totals=["cases"],
+)
 def depth(stress: StressFigures) -> Rows:
-    """each layer, with the cases whose last layer it is"""
     yield from stress.depths.items()
 
 
-@RESULTS.table(1, member=Kind.FIRM, charge=Kind.MONEY, scenario=Kind.LABEL, defaulters=Kind.FIRMS)
+@result_table(
+    "every member, with a case that gives its worst charge",
+    keys={"member": Kind.FIRM},
+    columns={"charge": Kind.MONEY, "scenario": Kind.LABEL, "defaulters": Kind.FIRMS},
+    headline=["charge"],
+)
 def worst_cases(stress: StressFigures) -> Rows:
-    """every member, with a case that gives its worst charge"""
     for member, (charge, case) in stress.worst.items():
         if case is None:
             yield member, charge, None, None
@@ -25,31 +32,39 @@ def worst_cases(stress: StressFigures) -> Rows:
             yield member, charge, case.scenario, case.defaulters
 
 
-@RESULTS.table(1, "1.1.0", member=Kind.FIRM, charge=Kind.MONEY, capital=Kind.MONEY, share=Kind.SHARE)
+@result_table(
+    "every member whose capital is given, with its worst charge as a share of that",
+    keys={"member": Kind.FIRM},
+    columns={"charge": Kind.MONEY, "capital": Kind.MONEY, "share": Kind.SHARE},
+    since="1.1.0",
+)
 def against_capital(stress: StressFigures) -> Rows:
-    """every member whose capital is given, with its worst charge as a share of that"""
     for own in burdens.burdens_of(stress):
         if own.capital is not None:
             yield own.member, own.charge, own.capital, own.share_of_capital
 
 
-@RESULTS.table(1, scenario=Kind.LABEL, depth=Kind.WORD, mutualized=Kind.MONEY, defaulters=Kind.FIRMS)
+@result_table(
+    "every scenario: the deepest layer of its cases, and its largest mutualized loss",
+    keys={"scenario": Kind.LABEL},
+    columns={"depth": Kind.WORD, "mutualized": Kind.MONEY, "defaulters": Kind.FIRMS},
+)
 def worst_by_scenario(stress: StressFigures) -> Rows:
-    """every scenario: the deepest layer of its cases, and its largest mutualized loss"""
     for worst in stress.worst_of_scenarios:
         yield worst.scenario, worst.depth, worst.mutualized, worst.defaulters
 
 
-@RESULTS.table(
-    1,
-    scenario=Kind.LABEL,
-    defaulter=Kind.FACTOR,
-    cme_contribution=Kind.FACTOR,
-    fund=Kind.FACTOR,
-    assessments=Kind.FACTOR,
+@result_table(
+    "every scenario, with the least multiple of its losses that goes past each layer; blank if nobody loses",
+    keys={"scenario": Kind.LABEL},
+    columns={
+        "defaulter": Kind.FACTOR,
+        "cme_contribution": Kind.FACTOR,
+        "fund": Kind.FACTOR,
+        "assessments": Kind.FACTOR,
+    },
 )
 def reverse_stress(stress: StressFigures) -> Rows:
-    """every scenario, with the least multiple of its losses that goes past each layer; blank if nobody loses"""
     for scenario, past in exhaustion.each_scenario(stress):
         if past:
             yield scenario, past.defaulter, past.cme_contribution, past.fund, past.assessments
@@ -57,13 +72,24 @@ def reverse_stress(stress: StressFigures) -> Rows:
             yield scenario, None, None, None, None
 
 
-@RESULTS.table(1, "1.1.0", **COLUMNS)
+@result_table(
+    "every scenario, with its two largest losses against CME's contribution and the deposits",
+    keys={"scenario": Kind.LABEL},
+    columns={**COLUMNS},
+    since="1.1.0",
+)
 def adequacy(stress: StressFigures) -> Rows:
-    """every scenario, with its two largest losses against CME's contribution and the deposits"""
     yield from stress.test.rows()
 
 
-@RESULTS.table(1, "1.1.0", defaults=Kind.COUNT, multiple=Kind.FACTOR, scenario=Kind.LABEL, defaulters=Kind.FIRMS)
+@result_table(
+    "each number of groups in default, with the least multiple of any scenario's losses that goes past the fund",
+    keys={"defaults": Kind.COUNT},
+    columns={"multiple": Kind.FACTOR, "scenario": Kind.LABEL, "defaulters": Kind.FIRMS},
+    since="1.1.0",
+)
 def frontier(stress: StressFigures) -> Rows:
-    """each number of groups in default, with the least multiple of any scenario's losses that goes past the fund"""
     yield from stress.frontier_points
+
+
+TABLES = (depth, worst_cases, against_capital, worst_by_scenario, reverse_stress, adequacy, frontier)

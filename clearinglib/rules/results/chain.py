@@ -29,32 +29,6 @@ class LedgerLine:
     sources: tuple[Source, ...]
 
 
-@dataclass(frozen=True)
-class Liquidity:
-    """How a need for cash is met. Each step of a Liquidity Event is by member."""
-
-    need: Cents
-    facilities: Cents
-    treasuries: dict[str, Cents]
-    dealer_cash: dict[str, Cents]
-    dealer_variation: dict[str, Cents]
-    unmet: Cents
-
-    @property
-    def steps(self) -> dict[str, dict[str, Cents]]:
-        """Those of a Liquidity Event, in order, by the names that the result table gives them."""
-        return {
-            "treasuries": self.treasuries,
-            "dealer_cash": self.dealer_cash,
-            "dealer_variation": self.dealer_variation,
-        }
-
-    @property
-    def shortfall(self) -> Cents:
-        """What the facilities leave. If there is any, a Liquidity Event follows."""
-        return self.need - self.facilities
-
-
 class Recharge(NamedTuple):
     """What a member charges one that it carries, of its assessment for one default."""
 

@@ -7,16 +7,11 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.money import format_amount
 from clearinglib.core.trace import Record, Source
 from clearinglib.rules.restoration import FundCall
-from clearinglib.rules.results.chain import CustomerCost, LedgerLine, Liquidity, NetClaim, Recharge
+from clearinglib.rules.results.chain import CustomerCost, LedgerLine, NetClaim, Recharge
 from clearinglib.rules.rulebook import Rulebook
 
 Rows = Mapping[str, Source]
 """By member, its row."""
-_LIQUIDITY = {
-    "treasuries": ("Its cash in the fund is replaced by the defaulter's Treasuries", "cash_substitution"),
-    "dealer_cash": ("As a dealer, it replaces non-cash fund assets with cash", "dealer_cash"),
-    "dealer_variation": ("As a dealer, it is paid variation in Treasuries", "dealer_variation"),
-}
 
 
 def note_ledger(lines: Sequence[LedgerLine], rulebook: Rulebook, record: Record) -> None:
@@ -49,18 +44,6 @@ def note_fund_calls(calls: Sequence[FundCall], rows: Rows, rulebook: Rulebook, r
     for call in calls:
         step = f"After {format_date(call.date)}, to restore its deposit by {format_date(call.due)}, it must pay in"
         record.note(call.member, step, call.amount, rulebook.cite("restoration_days"), [rows[call.member]])
-
-
-def note_liquidity(found: Liquidity, needs: Sequence[Source], rows: Rows, rulebook: Rulebook, record: Record) -> None:
-    """What the facilities raise, and then each member's part in each step."""
-    record = record.within("Liquidity")
-    step = f"Of {format_amount(found.need)} needed in cash, sales, lines and repos raise"
-    record.note("", step, found.facilities, rulebook.cite("liquidity"), needs)
-    for name, amounts in found.steps.items():
-        step, provision = _LIQUIDITY[name]
-        for member, amount in amounts.items():
-            if amount:
-                record.note(member, step, amount, rulebook.cite(provision), [rows[member]])
 
 
 def note_close_out(claims: Sequence[NetClaim], fix_by: date, rulebook: Rulebook, record: Record) -> None:

@@ -10,12 +10,6 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF, members_named
 from clearinglib.rules.drill_model import Book, Default
 
-OF_THE_DEFAULTERS = (
-    "tier_amounts", "default_cycles", "liquidity_needs", "contributions", "settlements", "positions",
-    "settlement_prices", "tear_up_orders", "closing_accounts",
-)  # fmt: skip
-"""The tables that hold only for the firms that did default, and so are left out."""
-
 
 def are_changed(drill: Analysis) -> bool:
     """Whether a what-if has changed who defaults."""

@@ -1,0 +1,117 @@
+"""The name of each input table, and of its columns. `tools/generate.py` writes this file. Do not edit it."""
+
+COLUMNS = {
+    "members": (
+        "member", "name", "fund", "max_assessment", "group", "otc", "affiliated", "withdrawn", "released", "deposit",
+        "capital", "fund_cash", "dealer", "successor", "include", "currency"
+    ),
+    "activity": (
+        "date", "member", "category", "performance_bond", "volume", "open_interest", "account", "fx_settlements",
+        "product", "include", "currency"
+    ),
+    "categories": (
+        "category", "required_bidders", "otc", "include"
+    ),
+    "products": (
+        "product", "category", "include"
+    ),
+    "scores": (
+        "member", "category", "score", "include"
+    ),
+    "capabilities": (
+        "member", "capable", "category", "include"
+    ),
+    "volunteers": (
+        "category", "bidder", "include"
+    ),
+    "exemptions": (
+        "member", "category", "status", "ground", "expires", "include"
+    ),
+    "mandates": (
+        "member", "category", "open_interest", "as_of", "open_interest_date", "minimum_share", "include"
+    ),
+    "overrides": (
+        "member", "category", "action", "reason", "include"
+    ),
+    "defaults": (
+        "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "include",
+        "currency"
+    ),
+    "accounts": (
+        "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
+        "include", "currency", "sign"
+    ),
+    "lots": (
+        "lot", "category", "performance_bond", "defaulter", "account", "customer", "deadline", "winner", "weight",
+        "open_interest", "mark", "product_class", "kind", "side", "pricing", "reserve", "max_spread", "replaces",
+        "reason", "include", "currency"
+    ),
+    "bids": (
+        "lot", "bidder", "price", "time", "valid", "agent", "share", "offer", "reason", "include", "currency", "sign"
+    ),
+    "tier_amounts": (
+        "member", "subordinated", "seniorized", "defaulter", "include", "currency"
+    ),
+    "objectives": (
+        "objective", "met", "target", "result", "include"
+    ),
+    "milestones": (
+        "step", "due", "time", "member", "include"
+    ),
+    "earlier_drills": (
+        "date", "title", "lots", "bids", "owed", "failed_to_bid", "non_competitive", "failed_firms", "cost",
+        "performance_bond", "median_minutes", "loss", "charged", "include", "currency"
+    ),
+    "agents": (
+        "member", "agent", "refused", "notified", "approved", "include"
+    ),
+    "unpaid": (
+        "member", "defaulter", "amount", "other_assets", "include", "currency"
+    ),
+    "class_funds": (
+        "member", "product_class", "fund", "include", "currency"
+    ),
+    "contributions": (
+        "member", "amount", "customer", "include", "currency"
+    ),
+    "settlements": (
+        "date", "member", "account", "amount", "cycle", "customer", "received", "include", "currency", "sign"
+    ),
+    "settlement_prices": (
+        "date", "contract", "price", "multiplier", "cycle", "include"
+    ),
+    "tear_up_orders": (
+        "date", "contract", "quantity", "cycle", "include"
+    ),
+    "ports": (
+        "defaulter", "account", "receiver", "accepted", "customer", "include"
+    ),
+    "default_cycles": (
+        "defaulter", "date", "account", "amount", "cycle", "customer", "include", "currency"
+    ),
+    "carried": (
+        "member", "carried_member", "weight", "include"
+    ),
+    "closing_accounts": (
+        "member", "account", "value", "collateral", "customer", "include", "currency"
+    ),
+    "positions": (
+        "member", "account", "contract", "quantity", "customer", "product", "defaulted", "voluntary", "include",
+        "sign"
+    ),
+    "actions": (
+        "action", "finding", "owner", "due", "status", "member", "include"
+    ),
+    "stress": (
+        "scenario", "member", "loss", "include", "currency", "sign"
+    ),
+    "exposures": (
+        "date", "member", "residual_loss", "notional", "include", "currency"
+    ),
+    "fx": (
+        "currency", "rate", "include"
+    ),
+    "liquidity_needs": (
+        "defaulter", "account", "need", "facilities", "treasuries", "haircut", "include", "currency"
+    ),
+}  # fmt: skip

@@ -1,0 +1,72 @@
+"""Each report's result tables, as attributes. `tools/generate.py` writes this file. Do not edit it."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class DrillTables:
+    """The result tables of a drill report."""
+
+    bid_fates: "pd.DataFrame"
+    outcomes: "pd.DataFrame"
+    awards: "pd.DataFrame"
+    sales: "pd.DataFrame"
+    priorities: "pd.DataFrame"
+    waterfall: "pd.DataFrame"
+    charges: "pd.DataFrame"
+    pools: "pd.DataFrame"
+    headroom: "pd.DataFrame"
+    assessments: "pd.DataFrame"
+    tranches: "pd.DataFrame"
+    cycles: "pd.DataFrame"
+    offers_used: "pd.DataFrame"
+    haircuts: "pd.DataFrame"
+    customer_haircuts: "pd.DataFrame"
+    surpluses: "pd.DataFrame"
+    tear_ups: "pd.DataFrame"
+    refunds: "pd.DataFrame"
+    timeliness: "pd.DataFrame"
+    actions: "pd.DataFrame"
+    measures: "pd.DataFrame"
+    porting: "pd.DataFrame"
+    ledger: "pd.DataFrame"
+    fund_calls: "pd.DataFrame"
+    recharges: "pd.DataFrame"
+    customer_costs: "pd.DataFrame"
+    customer_refunds: "pd.DataFrame"
+    close_out: "pd.DataFrame"
+    liquidity: "pd.DataFrame"
+
+
+class FundTables:
+    """The result tables of a fund report."""
+
+    requirements: "pd.DataFrame"
+    cover_2: "pd.DataFrame"
+    adequacy: "pd.DataFrame"
+    fund_calls: "pd.DataFrame"
+
+
+class SelectionTables:
+    """The result tables of a selection report."""
+
+    ranking: "pd.DataFrame"
+    seats: "pd.DataFrame"
+    mandates: "pd.DataFrame"
+    close_calls: "pd.DataFrame"
+    stability: "pd.DataFrame"
+    data_checks: "pd.DataFrame"
+
+
+class StressTables:
+    """The result tables of a stress report."""
+
+    depth: "pd.DataFrame"
+    worst_cases: "pd.DataFrame"
+    against_capital: "pd.DataFrame"
+    worst_by_scenario: "pd.DataFrame"
+    reverse_stress: "pd.DataFrame"
+    adequacy: "pd.DataFrame"
+    frontier: "pd.DataFrame"
