@@ -29,7 +29,7 @@ STORED_AND_SHOWN = {
 @pytest.mark.parametrize("kind", Kind)
 def test_a_change_in_any_kind_of_column_is_shown(tmp_path, kind):
     stored, shown = STORED_AND_SHOWN[kind]
-    layout = Layout("example", "every lot", 1, {"lot": Kind.LABEL, "value": kind})
+    layout = Layout("example", "every lot", 1, {"lot": Kind.LABEL, "value": kind}, headline=("value",))
     change = Change(layout, ("Crude",), "value", "", stored)
     (grid,) = before_and_after(Edition(cl.load(one_lot(tmp_path))), [change], 8, "clearing diff")
     assert [cell.text for cell in grid.rows[0][:3]] == ["Crude", "", shown]

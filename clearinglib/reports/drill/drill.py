@@ -101,11 +101,11 @@ class Drill(DrillChain, DrillTables):
 
     def own_doubts(self) -> Iterable[Doubt]:
         """Return the doubts about its funds, accounts, lots and bids."""
-        return drill_doubts(self)
+        return [*drill_doubts(self), *super().own_doubts()]
 
     def findings(self) -> Iterable[Flag]:
         """The gaps and oddities in the inputs that a reader must be told of."""
-        return drill_flags(self)
+        return [*drill_flags(self), *super().findings()]
 
     @property
     def default_title(self) -> str:
