@@ -7,6 +7,7 @@ from typing import Any
 from markupsafe import escape
 
 from clearinglib.render.origins import TABLE_OF
+from clearinglib.reporting.pages.typeface import FAMILY
 from clearinglib.reporting.provenance import ORIGIN
 
 MOST_ROWS = 5_000
@@ -62,7 +63,7 @@ def match_the_report(accent: str) -> None:
     from IPython.core.getipython import get_ipython
     from matplotlib.rcsetup import cycler
 
-    from clearinglib.reporting.charts import canvas, measures
+    from clearinglib.reporting.charts import canvas
 
     shell: Any = get_ipython()
     if shell is None:
@@ -74,12 +75,12 @@ def match_the_report(accent: str) -> None:
     canvas.register_fonts()
     mpl.rcParams.update(
         {
-            "font.family": [canvas.FAMILY, "DejaVu Sans"],
+            "font.family": [FAMILY, "DejaVu Sans"],
             "font.size": 9,
             "figure.figsize": (6.6, 2.8),
             "text.parse_math": False,
             "axes.prop_cycle": cycler(color=[accent, *_SERIES]),
-            "axes.edgecolor": measures.RULE,
+            "axes.edgecolor": canvas.RULE,
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlelocation": "left",

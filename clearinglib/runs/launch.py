@@ -7,7 +7,7 @@ import threading
 from importlib import import_module
 
 _THREAD = "clearing imports"
-_SLOW = ("clearinglib.reporting.charts.canvas", "clearinglib.runs.context", "pandas")
+_SLOW = ("matplotlib.figure", "matplotlib.backends.backend_svg", "clearinglib.runs.context", "pandas")
 
 
 def _import_slow() -> None:

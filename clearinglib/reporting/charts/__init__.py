@@ -1,14 +1,22 @@
-"""The kinds of chart. Each is labelled directly, and shape or outline carries whatever colour does."""
+"""The kinds of chart. Each returns SVG, is labelled directly, and shows by shape whatever it shows by colour."""
 
-from clearinglib.reporting.charts.bar_chart import Bar, bars
-from clearinglib.reporting.charts.demand_chart import Step, demand
-from clearinglib.reporting.charts.line_chart import MARKERS, Line, lines
-from clearinglib.reporting.charts.milestone_chart import Milestones, milestones
-from clearinglib.reporting.charts.scatter_chart import Point, plot
-from clearinglib.reporting.charts.strip_chart import Strip, strips
-from clearinglib.reporting.charts.timeline_chart import timeline
+from clearinglib.reporting.charts.curves import MARKERS, Line, Point, Step, demand, lines, plot
+from clearinglib.reporting.charts.rows import Bar, Strip, bars, strips
+from clearinglib.reporting.charts.schedules import Milestones, milestones, timeline
 
 __all__ = [
-    "MARKERS", "Bar", "Line", "Milestones", "Point", "Step", "Strip", "bars", "demand", "lines", "milestones", "plot",
-    "strips", "timeline",
-]  # fmt: skip
+    "MARKERS",
+    "Bar",
+    "Line",
+    "Milestones",
+    "Point",
+    "Step",
+    "Strip",
+    "bars",
+    "demand",
+    "lines",
+    "milestones",
+    "plot",
+    "strips",
+    "timeline",
+]

@@ -1,123 +1,180 @@
-"""A Matplotlib drawing, in points from its top left corner, saved as SVG with its text still text."""
+"""What every chart shares: its style, its Matplotlib figure and axes, its text and marks, and saving it as SVG.
+
+Lengths are in points. Margins are worked out from the width of the text, since Matplotlib's layout engines would
+draw each chart twice. Matplotlib is slow to import, so it is imported only when a chart is drawn.
+"""
 
 import io
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import font_source_sans_pro
-import matplotlib as mpl
-from matplotlib import font_manager
-from matplotlib.artist import Artist
-from matplotlib.backends.backend_svg import RendererSVG
-from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
-from matplotlib.text import Text
-from matplotlib.transforms import Affine2D
+from clearinglib.reporting.pages import typeface
 
-from clearinglib.reporting.charts.measures import INK, LINE_HEIGHT, RULE, SIZE, WIDTH
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-FAMILY = "Source Sans Pro"
-_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "clearinglib"}
-_DASHES = (0, (4, 3))
+WIDTH = 480
+INK = "#1b1f23"
+GREY = "#59636e"
+RULE = "#aab2bb"
+PALE = "#e9edf1"
+TEXT_SIZE = 8.5
+AXIS_TEXT_SIZE = 8
+LINE_HEIGHT = 9.5
+DASHED: Any = (0, (4, 3))
+Pair = tuple[float, float]
+
+_POINTS_PER_INCH = 72
+_STYLE = {
+    # Text stays text, so that it can be searched, and a pair of dollar signs is money and not a formula.
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    # Without a salt, the ids in the SVG would be random.
+    "svg.hashsalt": "clearinglib",
+    "font.family": typeface.FAMILY,
+    "font.size": AXIS_TEXT_SIZE,
+    "axes.axisbelow": True,
+    "axes.labelcolor": GREY,
+    "axes.titley": 1.0,  # no chart has a title of its own, so Matplotlib need not find room for one
+    "grid.color": PALE,
+    "grid.linewidth": 0.5,
+    "lines.solid_capstyle": "butt",
+    "xtick.bottom": False,
+    "xtick.labelcolor": GREY,
+    "xtick.major.pad": 1,
+    "ytick.left": False,
+    "ytick.labelcolor": GREY,
+    "ytick.major.pad": 1.5,
+}
 
 
-def font_file(style: str) -> str:
-    """The path of one style of the report's typeface: `Semibold`, `It`, or empty for the regular."""
-    return str(font_source_sans_pro.font_files_otf[f"SourceSansPro{style}"])
+class Mark(NamedTuple):
+    """How a point is drawn. Its shape is one of Matplotlib's markers, such as `o` or `D`."""
+
+    shape: str
+    fill: str
+    edge: str
+    size: float = 5
 
 
 @cache
 def register_fonts() -> None:
-    """Let an analyst's own figures ask for the report's typeface by its name."""
-    for style in ("", "Semibold", "It"):
-        font_manager.fontManager.addfont(font_file(style))
+    """Let Matplotlib find the report's typeface by its name."""
+    from matplotlib.font_manager import fontManager
+
+    for file in (typeface.REGULAR_FILE, typeface.SEMIBOLD_FILE, typeface.ITALIC_FILE):
+        fontManager.addfont(file)
 
 
-@cache
-def _font(size: float, strong: bool) -> font_manager.FontProperties:
-    if strong:
-        return font_manager.FontProperties(family=[FAMILY], size=size, weight="semibold", fname=font_file("Semibold"))
-    return font_manager.FontProperties(family=[FAMILY], size=size, weight="normal", fname=font_file(""))
+@contextmanager
+def chart_style() -> Iterator[None]:
+    """Draw in the report's style, whatever style an analyst has set for their own figures."""
+    import matplotlib.style
+
+    register_fonts()
+    with matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
+        # The text is set by whatever shows the SVG, which has other fonts for the characters that ours lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
 
 
-class Canvas:
-    """Figures, axes and measuring text take most of Matplotlib's time, so artists go straight to its renderer."""
+def new_figure(height: float) -> "Figure":
+    """Return a figure as wide as the page's text, on which one pixel is one point."""
+    from matplotlib.figure import Figure
 
-    def __init__(self, height: float) -> None:
-        self.height = height
-        self.points = Affine2D().scale(1, -1).translate(0, height)
-        self.artists: list[Artist] = []
-
-    def _add(self, artist: Artist) -> None:
-        artist.set_transform(self.points)
-        self.artists.append(artist)
-
-    def text(
-        self,
-        x: float,
-        y: float,
-        text: str,
-        align: str = "left",
-        colour: str = INK,
-        strong: bool = False,
-        size: float = SIZE,
-    ) -> None:
-        """`y` is the middle of the line."""
-        if not text:
-            return
-        baseline = y + size * 0.33
-        font = _font(size, strong)
-        self._add(Text(x, baseline, text, color=colour, ha=align, fontproperties=font))
-
-    def lines(self, x: float, y: float, lines: Sequence[str], align: str = "left", **style: Any) -> None:
-        """Several lines of text, with `y` at the middle of them all."""
-        middle = (len(lines) - 1) / 2
-        for index, line in enumerate(lines):
-            self.text(x, y + (index - middle) * LINE_HEIGHT, line, align, **style)
-
-    def bar(self, left: float, right: float, y: float, height: float, fill: str, edge: str = "none") -> None:
-        """A rectangle, with `y` at its middle."""
-        corner = (left, y - height / 2)
-        self._add(Rectangle(corner, right - left, height, facecolor=fill, edgecolor=edge, linewidth=0.5))
-
-    def line(
-        self, xs: Sequence[float], ys: Sequence[float], colour: str = RULE, width: float = 0.5, dashed: bool = False
-    ) -> None:
-        """Straight strokes through the points, which end exactly at the first and the last."""
-        style: Any = _DASHES if dashed else "-"
-        self._add(Line2D(xs, ys, linewidth=width, linestyle=style, color=colour, solid_capstyle="butt"))
-
-    def dots(self, points: Sequence[tuple[float, float]], marker: str, fill: str, edge: str, size: float = 5) -> None:
-        """One of Matplotlib's markers, such as `o` or `D`, at each point."""
-        if not points:
-            return
-        xs, ys = zip(*points, strict=True)
-        style = {"markerfacecolor": fill, "markeredgecolor": edge, "markeredgewidth": 0.8, "markersize": size}
-        self._add(Line2D(xs, ys, linestyle="none", marker=marker, **style))  # type: ignore[arg-type]
-
-    def svg(self) -> str:
-        """The drawing, ready to inline: with no prolog, date or style sheet, and the same on every run."""
-        out = io.StringIO()
-        with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-            renderer = RendererSVG(
-                WIDTH, self.height, out, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-            )
-            for artist in self.artists:
-                _draw(artist, renderer)
-            renderer.finalize()
-        svg = out.getvalue()
-        svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
-        return re.sub(r'<g id="[^"]*"', "<g", svg)  # several charts share one HTML page
+    inches = (WIDTH / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
+    return Figure(inches, dpi=_POINTS_PER_INCH, frameon=False)
 
 
-def _draw(artist: Artist, renderer: RendererSVG) -> None:
-    """Text is not measured, since SVG aligns it about its anchor, and is never read as mathematics."""
-    if not isinstance(artist, Text):
-        artist.draw(renderer)
+def add_axes(figure: "Figure", left: float, right: float, top: float, bottom: float) -> "Axes":
+    """Add axes with no frame. `left` and `right` are from the figure's left edge; `top` and `bottom` are margins."""
+    height = figure.bbox.height
+    box = (left / WIDTH, bottom / height, (right - left) / WIDTH, (height - top - bottom) / height)
+    return figure.add_axes(box, frameon=False, autoscale_on=False)
+
+
+def round_values(low: float, high: float, most: int) -> list[float]:
+    """Return round values that divide a range into at most so many steps."""
+    from matplotlib.ticker import MaxNLocator
+
+    values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return [float(value) for value in values if low <= value <= high]
+
+
+def label_x_axis(axes: "Axes", values: Sequence[float], labels: Sequence[str], title: str = "") -> None:
+    """Draw an upright grid line at each value, with its label below, and the axis's title below those."""
+    axes.set_xticks(values, labels)
+    axes.xaxis.grid(True)
+    write(axes, title, (0.5, 0), "axes fraction", (0, -20), "center", GREY, size=AXIS_TEXT_SIZE)
+
+
+def measure(text: str, strong: bool = False) -> float:
+    """Return the width of a chart's ordinary text."""
+    return typeface.text_width(text, TEXT_SIZE, strong)
+
+
+def write(
+    axes: "Axes",
+    text: str,
+    at: Pair,
+    coordinates: str | tuple[str, str] = "data",
+    offset: Pair = (0, 0),
+    align: str = "left",
+    colour: str = INK,
+    strong: bool = False,
+    size: float = TEXT_SIZE,
+) -> None:
+    """Write text with the middle of its height `offset` from a point, which is in one of `annotate`'s coordinates."""
+    lines = text.splitlines()
+    across, up = offset
+    # Each line is placed by its baseline, because versions of Matplotlib space and centre lines differently.
+    baseline = up + (len(lines) - 1) / 2 * LINE_HEIGHT - size / 3
+    for line in lines:
+        axes.annotate(
+            line,
+            at,
+            (across, baseline),
+            xycoords=coordinates,
+            textcoords="offset points",
+            annotation_clip=False,
+            horizontalalignment=align,
+            color=colour,
+            fontsize=size,
+            fontweight="semibold" if strong else "normal",
+        )
+        baseline -= LINE_HEIGHT
+
+
+def draw_marks(axes: "Axes", points: Sequence[Pair], mark: Mark) -> None:
+    """Draw a mark at each point, whole even where it stands on the edge of the axes."""
+    if not points:
         return
-    context = renderer.new_gc()
-    context.set_foreground(artist.get_color())
-    x, y = artist.get_position()
-    renderer.draw_text(context, x, y, artist.get_text(), artist.get_fontproperties(), 0, mtext=artist)
+    xs, ys = zip(*points, strict=True)
+    axes.plot(
+        xs,
+        ys,
+        linestyle="none",
+        marker=mark.shape,
+        markersize=mark.size,
+        markerfacecolor=mark.fill,
+        markeredgecolor=mark.edge,
+        markeredgewidth=0.8,
+        clip_on=False,
+        zorder=2.5,  # over the lines and under the text
+    )
+
+
+def to_svg(figure: "Figure") -> str:
+    """Return a figure as SVG that is ready to stand inside a page, and is the same on every run."""
+    out = io.StringIO()
+    figure.savefig(out, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    svg = out.getvalue()
+    svg = svg[svg.index("<svg") :]
+    # Inside a page, the style sheet would apply to the whole page, and each chart would repeat the groups' ids.
+    svg = re.sub(r"<style.*?</style>", "", svg, count=1)
+    return re.sub(r'<g id="[^"]*"', "<g", svg)
