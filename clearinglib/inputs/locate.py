@@ -24,7 +24,7 @@ from clearinglib.inputs.tables.reader import wanted_by
 from clearinglib.inputs.tables.schema import Schema
 
 if TYPE_CHECKING:
-    from clearinglib.inputs.files.workbooks import Workbook
+    from clearinglib.inputs.files.workbooks.book import Workbook
 
 _UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".dat", ".tab", ".psv", "")
 _TABLES = {squeeze(name): name for name in COLUMNS}
@@ -49,6 +49,8 @@ class Sources:
     """By table, the files or sheets of `inputs` that have its name."""
     others: list[str] = field(default_factory=list)
     book: "Workbook | None" = None
+    other_books: dict[tuple[str, bytes], "Workbook"] = field(default_factory=dict)
+    """The workbooks of `inputs` that no table reads. Each is searched for a stray part of every table."""
     kept: dict[str, bytes] = field(default_factory=dict)
     """By its path in a run folder, each file that was read."""
     homes: dict[str, list[str]] = field(default_factory=dict)
@@ -82,11 +84,11 @@ class Sources:
         if path.suffix.lower() not in WORKBOOKS:
             message = f"{path} is not a folder or an xlsx workbook. Paths are relative to the parameter file."
             raise refuse(place, message)
-        from clearinglib.inputs.files.workbooks import Workbook
+        from clearinglib.inputs.files.workbooks.book import Workbook
 
         data = self.kept[f"inputs/{path.name}"] = self.snapshot.read(path, place)
         self.book = Workbook(path.name, data)
-        return list(self.book.parts)
+        return list(self.book.titles)
 
     def has(self, table: str) -> bool:
         """Whether anything is on offer for a table."""
@@ -195,7 +197,9 @@ class Sources:
         try:
             if table not in name.casefold() and path.stat().st_size > LARGE:
                 return False  # it would be opened again for every table
-            sheets = Opener(opener.wanted, opener.encoding).sheets(name, read_bytes(path, name), False)
+            sheets = Opener(opener.wanted, opener.encoding, books=self.other_books).sheets(
+                name, read_bytes(path, name), False
+            )
             return any(opener.could_be_a_part(replace(sheet, name=name)) for sheet, _ in sheets)
         except (InputError, OSError):
             return False

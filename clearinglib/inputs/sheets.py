@@ -16,7 +16,7 @@ from clearinglib.inputs.tables.headings import Wanted, find_header, required, sq
 from clearinglib.inputs.tables.known import COLUMNS
 
 if TYPE_CHECKING:
-    from clearinglib.inputs.files.workbooks import Workbook
+    from clearinglib.inputs.files.workbooks.book import Workbook
 
 WORKBOOKS = (".xlsx", ".xlsm")
 SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
@@ -42,6 +42,8 @@ class Opener:
     passed_over: list[str] = field(default_factory=list)
     companions: list[str] = field(default_factory=list)
     allowance: archives.Allowance = field(default_factory=archives.Allowance)
+    books: dict[tuple[str, bytes], "Workbook"] | None = None
+    """By name and content, workbooks to keep open, since a workbook is slow to read again for another table."""
 
     def sheets(self, name: str, data: bytes, is_one_of_several: bool, path: str = "") -> Iterator[tuple[Sheet, bytes]]:
         """Each sheet, with the bytes that it is in. `path` has any folders that say what its rows have in common."""
@@ -69,11 +71,18 @@ class Opener:
 
             yield _with_partitions(open_parquet(name, data), path), data
         elif suffix in (*WORKBOOKS, ".xls") or data.startswith(b"PK\x03\x04"):
-            from clearinglib.inputs.files.workbooks import Workbook
-
-            yield self._best_sheet(Workbook(name, data)), data
+            yield self._best_sheet(self._open_workbook(name, data)), data
         else:
             yield self.text(name, data), data
+
+    def _open_workbook(self, name: str, data: bytes) -> "Workbook":
+        from clearinglib.inputs.files.workbooks.book import Workbook  # openpyxl is slow to import
+
+        if self.books is None:
+            return Workbook(name, data)
+        if (name, data) not in self.books:
+            self.books[name, data] = Workbook(name, data)
+        return self.books[name, data]
 
     def text(self, name: str, data: bytes) -> Sheet:
         """A delimited file."""
@@ -89,7 +98,7 @@ class Opener:
     def _best_sheet(self, book: "Workbook") -> Sheet:
         """The visible sheet that has the table's name, or else the one with most of its headings."""
         table = self.wanted.schema.name
-        visible = [title for title in book.parts if title not in book.hidden]
+        visible = [title for title in book.titles if title not in book.hidden]
         named = [title for title in visible if squeeze(title) == squeeze(table)]
         sheets = [book.sheet(title) for title in named or visible]
         most = max((self._headings_in(sheet.head) for sheet in sheets), default=0)
@@ -123,7 +132,7 @@ class Opener:
 
 
 def _noting_others(sheet: Sheet, book: "Workbook") -> Sheet:
-    if others := [title for title in book.parts if not sheet.name.endswith(f", sheet {title}")]:
+    if others := [title for title in book.titles if not sheet.name.endswith(f", sheet {title}")]:
         sheet.notes.append(f"other sheets not read: {', '.join(map(quoted, others))}")
     return sheet
 

@@ -16,7 +16,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from clearinglib.core.errors import InputError
 from clearinglib.inputs import limits
 from clearinglib.inputs.files.sheet import Broken, Extent, Styled
-from clearinglib.inputs.files.workbooks import Workbook
+from clearinglib.inputs.files.workbooks.book import Workbook
 
 SHEET = "xl/worksheets/sheet1.xml"
 MIDNIGHT = datetime(2026, 3, 2)
@@ -37,7 +37,7 @@ def saved(book):
 
 def first_sheet(data):
     book = Workbook("book.xlsx", data)
-    return book.sheet(next(iter(book.parts)))
+    return book.sheet(next(iter(book.titles)))
 
 
 def repacked(data, change):
@@ -186,7 +186,7 @@ def test_hidden_sheets_are_named_and_chart_sheets_are_not_listed():
         book.add_chartsheet("chart").set_chart(chart)
 
     book = Workbook("book.xlsx", written(fill))
-    assert list(book.parts) == ["Sheet1", "old", "older"]
+    assert list(book.titles) == ["Sheet1", "old", "older"]
     assert book.hidden == {"old", "older"}
     assert book.sheet("old").rows == []
 
@@ -255,7 +255,7 @@ def test_a_cell_with_no_address_follows_the_one_before():
         '<row r="2"><c r="B2"><v>1</v></c><c/><c t="e"><v>#SPILL!</v></c></row><row hidden="true"><c><v>2</v></c></row>'
     )
     sheet = first_sheet(with_cells(rows))
-    assert sheet.rows[1:] == [["", 1, "", "#SPILL!"], [2, ""]]
+    assert sheet.rows[1:] == [["", 1, "", "#SPILL!"], [2, "", "", ""]]
     assert sheet.hidden_rows == {2}
 
 
@@ -292,14 +292,19 @@ def moved(name, text):
 SPELLINGS = {
     "strict": strict,
     "prefixed": prefixed,
-    "moved": moved,
-    "backslashes": lambda name, text: (name.replace("/", "\\"), text.replace("worksheets/", "worksheets\\")),
-    "capitals": lambda name, text: (name.upper(), text),
+    "backslashes": lambda name, text: (name.replace("/", "\\"), text),
     "absolute": lambda name, text: (name, text.replace('Target="worksheets', 'Target="/xl/worksheets')),
     "single quotes": lambda name, text: (name, text.replace('"', "'")),
     "indented": lambda name, text: (name, text.replace("><", ">\n  <")),
     "reordered": lambda name, text: (name, re.sub(r'<c (r="\w+") (s="\d+")', r"<c \2 \1", text)),
+}
+UNREADABLE_SPELLINGS = {
+    "moved": moved,
+    "moved styles": lambda name, text: (name.replace("styles.xml", "s.xml"), text.replace("styles.xml", "s.xml")),
+    "backslashes in links": lambda name, text: (name, text.replace("worksheets/", "worksheets\\")),
+    "capitals": lambda name, text: (name.upper(), text),
     "utf-16": lambda name, text: (name, text.replace("UTF-8", "UTF-16").encode("utf-16")),
+    "entities": lambda name, text: (name, text.replace("<worksheet", '<!DOCTYPE w [<!ENTITY a "b">]><worksheet')),
 }
 
 
@@ -314,6 +319,29 @@ def test_every_spelling_of_a_workbook_reads_the_same(spelling):
         ["#DIV/0!", "a formula that Excel has not yet calculated", ""],
     ]
     assert (sheet.hidden_rows, sheet.hidden_columns, sheet.struck_cells) == ({1}, {1}, {(0, 0)})
+
+
+@pytest.mark.parametrize("spelling", UNREADABLE_SPELLINGS)
+def test_a_spelling_that_cannot_be_read_is_refused_with_its_cure(spelling):
+    with pytest.raises(InputError, match=r"book\.xlsx: .* Save it again as \.xlsx"):
+        first_sheet(repacked(written(varied), UNREADABLE_SPELLINGS[spelling]))
+
+
+@pytest.mark.parametrize("spelling", ["strict", "prefixed"])
+def test_a_result_of_zero_stands_in_a_workbook_that_excel_calculated(spelling):
+    data = with_cells("<row><c><f>1-1</f><v>0</v></c><c><f>A1</f><v></v></c></row>")
+    data = repacked(data, lambda name, text: (name, text.replace(' fullCalcOnLoad="1"', "")))
+    assert first_sheet(repacked(data, SPELLINGS[spelling])).rows == [[0, "a formula that Excel has not yet calculated"]]
+
+
+def test_a_merged_range_or_an_empty_cell_far_away_does_not_count_towards_the_limit():
+    data = with_cells('<row><c t="inlineStr"><is><t>a</t></is></c></row><row r="9000"><c r="XFD9000" s="1"/></row>')
+    merged = '</sheetData><mergeCells><mergeCell ref="A1:XFD1048576"/></mergeCells>'
+    assert first_sheet(repacked(data, lambda name, text: (name, text.replace("</sheetData>", merged)))).rows == [["a"]]
+
+
+def test_a_negative_number_is_never_a_date():
+    assert isinstance(formatted(-5, "yyyy-mm-dd"), Broken)
 
 
 def test_zip_times_that_disagree_do_not_matter():
@@ -355,7 +383,7 @@ def test_a_damaged_workbook_is_read_or_refused_and_never_crashes():
     for _ in range(150):
         try:
             book = Workbook("book.xlsx", repacked(data, damage))
-            for title in book.parts:
+            for title in book.titles:
                 book.sheet(title)
         except InputError as error:
             assert "book.xlsx" in str(error)

@@ -1,5 +1,1 @@
-"""What an xlsx workbook holds. Calamine reads the values, and the rest comes from the XML."""
-
-from clearinglib.inputs.files.workbooks.book import Workbook
-
-__all__ = ["Workbook"]
+"""Reading xlsx workbooks. Calamine gives the values, and openpyxl gives what a sheet shows and hides."""

@@ -50,15 +50,15 @@ _LOCALES = (  # the sign, Windows' number and name for a locale, and what the si
 
 
 def split_currency(text: str) -> tuple[str, str]:
-    """The first sign or code in a format's literal text, if it has one, and the text without it."""
+    """Return the first sign or code in a format's literal text, if it has one, and the text without it."""
     match = _PRINTED.search(text)
     if not match:
         return "", text
     return match[0], f"{text[: match.start()]} {text[match.end() :]}"
 
 
-def in_locale(sign: str, locale: str) -> str:
-    """The ISO code of a sign that a locale tag makes another currency than usual, or else the sign."""
+def currency_in_locale(sign: str, locale: str) -> str:
+    """Return the ISO code of a sign that means an unusual currency in this locale, or else the sign."""
     number = None
     if re.fullmatch(r"[0-9A-Fa-f]+", locale):
         number = int(locale, 16) & 0xFFFF  # the higher digits choose a calendar and numerals

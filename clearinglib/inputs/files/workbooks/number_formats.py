@@ -5,6 +5,7 @@ import operator
 import re
 from decimal import Decimal
 from enum import Enum, auto
+from functools import cached_property, lru_cache
 
 from clearinglib.inputs.files.sheet import Broken, Styled
 from clearinglib.inputs.files.workbooks.sections import Section, read_section, split_sections
@@ -30,7 +31,10 @@ class Shows(Enum):
 
 
 def builtin_code(number: int) -> str:
-    """A code that says as much as a builtin format does. Those of money print the reader's own sign, so say nothing."""
+    """Return a code that says as much as a builtin format does.
+
+    Those of money print the sign of whoever opens the workbook, so they say nothing.
+    """
     if number in (9, 10, 67, 68):
         return "0%"
     if number in (*range(14, 18), *range(27, 32), 36, *range(50, 59)):
@@ -55,9 +59,9 @@ class NumberFormat:
         if len(self._sections) > 1 and "@" in tokens[len(self._sections) - 1]:
             self._sections.pop()  # it is for text
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
-        """Whether it leaves every number as it is."""
+        """Whether the format leaves every number as it is."""
         for index, section in enumerate(self._sections):
             if _says_something(section):
                 return False
@@ -69,7 +73,7 @@ class NumberFormat:
         return True
 
     def apply(self, value: float) -> float | Styled | Broken:
-        """The number, with whatever the format says of it."""
+        """Return the number with whatever the format says of it, or Broken if the format shows the wrong sign."""
         index = self._section_for(value)
         if index is None or not math.isfinite(value):
             return value
@@ -92,7 +96,7 @@ class NumberFormat:
         return Styled(value, shown, section.currency, section.divisor, section.label, section.percent)
 
     def _condition(self, index: int) -> tuple[str, float] | None:
-        """Which numbers a section takes, of those that are left. None is all of them."""
+        """Return the test for the numbers that a section takes, or None if it takes all that are left."""
         if stated := self._sections[index].condition:
             return stated
         if index == len(self._sections) - 1:
@@ -111,7 +115,7 @@ class NumberFormat:
         return None
 
     def _is_for_negatives(self, index: int) -> bool:
-        """Whether a section takes no positive number, so that Excel adds no minus sign of its own."""
+        """Return whether a section takes no positive number, so that Excel adds no minus sign of its own."""
         condition = self._condition(index)
         if condition is None:
             return index == 1 and self._condition(0) in ((">=", 0), (">", 0))
@@ -119,9 +123,16 @@ class NumberFormat:
         return comparison in ("<", "<=", "=") and bound <= 0 and condition != ("=", 0)
 
     def _hides_sign(self, section: Section) -> bool:
+        """Return whether a section shows a negative number with no sign, bracket or colour to tell it by."""
         others = [other.colour for other in self._sections[:2] if other is not section]
         coloured = bool(section.colour) and section.colour not in others
         return not section.looks_negative and not coloured
+
+
+@lru_cache(maxsize=1_000)
+def parse_format(code: str) -> NumberFormat:
+    """Return the number format that a code spells."""
+    return NumberFormat(code)
 
 
 def _says_something(section: Section) -> bool:
@@ -129,6 +140,7 @@ def _says_something(section: Section) -> bool:
 
 
 def _what_it_shows(tokens: list[str]) -> Shows:
+    """Return what kind of thing a format shows, from the tokens of its first section."""
     if any(_ELAPSED.fullmatch(token) for token in tokens):
         return Shows.DURATION
     bare = "".join(token for token in tokens if len(token) == 1).lower()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property
 
-from clearinglib.inputs.files.workbooks.currencies import in_locale, split_currency
+from clearinglib.inputs.files.workbooks.currencies import currency_in_locale, split_currency
 
 _TOKEN = re.compile(r'"[^"]*"?|\[[^\]]*\]|[\\_*].|General|E[+-][0#]+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*\]", re.IGNORECASE)
@@ -14,7 +14,7 @@ _DASHES = "-−–—"
 _UNSEEN = re.compile("[\u200b-\u200f\u202a-\u202e]")
 _NO_CENTS = re.compile(f"^[.,][{_DASHES}]+")
 _GROUPING = " \u00a0\u202f,.'’"
-_ROOMY = Context(prec=1_000, rounding=ROUND_HALF_UP)
+_ANY_SIZE = Context(prec=1_000, rounding=ROUND_HALF_UP)
 
 
 @dataclass
@@ -38,9 +38,10 @@ class Section:
     locale: str = ""
 
     @cached_property
-    def _beside(self) -> tuple[str, str, str]:
+    def _currency_and_text(self) -> tuple[str, str, str]:
         """The currency, and the text on either side of the digits without it."""
-        before, after = self.before, _NO_CENTS.sub("", self.after)
+        before = self.before
+        after = _NO_CENTS.sub("", self.after)
         if self.tagged_currency:
             tagged = self.tagged_currency
             return tagged, before.replace(tagged, " ", 1).strip(), after.replace(tagged, " ", 1).strip()
@@ -53,12 +54,12 @@ class Section:
     @cached_property
     def currency(self) -> str:
         """The sign or code that it prints."""
-        return in_locale(self._beside[0], self.locale)
+        return currency_in_locale(self._currency_and_text[0], self.locale)
 
     @cached_property
     def label(self) -> str:
         """Any other words beside the digits. Those that lead a padded number are part of an id."""
-        _, before, after = self._beside
+        _, before, after = self._currency_and_text
         if self._padded and not self.grouped and not self.decimals:
             before = ""
         words = re.sub(r"[()]", " ", f"{before} {after}")
@@ -72,13 +73,13 @@ class Section:
     @cached_property
     def has_minus(self) -> bool:
         """Whether it prints a minus sign. The hyphen of M-012 is none."""
-        _, before, after = self._beside
+        _, before, after = self._currency_and_text
         return bool(self.whole) and (before.startswith(tuple(_DASHES)) or after.endswith(tuple(_DASHES)))
 
     @cached_property
     def looks_negative(self) -> bool:
         """Whether anything that it prints could be taken for a sign."""
-        _, before, _ = self._beside
+        _, before, _ = self._currency_and_text
         return self.bracketed or self.has_minus or (bool(self.whole) and before.endswith(tuple(_DASHES)))
 
     @cached_property
@@ -92,15 +93,15 @@ class Section:
             return False
         if self._padded or any(place[1:].strip(_GROUPING) for place in self.whole):
             return True
-        _, before, _ = self._beside
+        _, before, _ = self._currency_and_text
         return not self.grouped and not self.decimals and any(character.isalpha() for character in before)
 
     def show(self, size: float) -> str:
-        """A number's size, without its sign, as the sheet shows it."""
+        """Return a number's size, without its sign, as the sheet shows it."""
         number = Decimal(repr(size)) / self.divisor
         if self.percent:
             number *= 100
-        rounded = _ROOMY.quantize(number, Decimal(10) ** -len(self.decimals))
+        rounded = _ANY_SIZE.quantize(number, Decimal(10) ** -len(self.decimals))
         digits, _, fraction = f"{rounded:f}".partition(".")
         text = self._show_whole(digits.lstrip("0"))
         if self.decimals:
@@ -125,7 +126,7 @@ class Section:
 
 
 def split_sections(code: str) -> list[list[str]]:
-    """The tokens of each section of a format."""
+    """Return the tokens of each section of a format."""
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(_UNSEEN.sub("", code)):
         if token == ";":
@@ -136,7 +137,7 @@ def split_sections(code: str) -> list[list[str]]:
 
 
 def read_section(tokens: list[str]) -> Section:
-    """What a section's tokens say."""
+    """Return the section that these tokens spell."""
     section = Section(percent="%" in tokens)
     for token in tokens:
         if token.startswith("["):
@@ -145,12 +146,14 @@ def read_section(tokens: list[str]) -> Section:
     if not places:
         section.before = _literal(tokens)
         return section
-    start, end = places[0], places[-1] + 1
+    start = places[0]
+    end = places[-1] + 1
     if start and tokens[start - 1] == ".":
         start -= 1
     while tokens[end : end + 1] in ([","], ["."]):
         end += 1
-    section.before, section.after = _literal(tokens[:start]), _literal(tokens[end:])
+    section.before = _literal(tokens[:start])
+    section.after = _literal(tokens[end:])
     if tokens[end - 1] == "." and section.after.startswith(tuple(_DASHES)):
         section.after = "." + section.after  # 12.- is twelve and no cents
     section.free_form = any(token.lower() in ("general", "@", "/") or _is_exponent(token) for token in tokens)
@@ -159,6 +162,7 @@ def read_section(tokens: list[str]) -> Section:
 
 
 def _read_bracket(section: Section, token: str) -> None:
+    """Read a condition, a colour or a currency tag into a section."""
     if condition := _CONDITION.fullmatch(token):
         section.condition = (condition[1], float(condition[2]))
     elif _COLOUR.fullmatch(token):
@@ -170,7 +174,10 @@ def _read_bracket(section: Section, token: str) -> None:
 
 
 def _read_digits(section: Section, tokens: list[str]) -> None:
-    """A comma between placeholders groups the digits. After them, or just before the point, it divides by 1,000."""
+    """Read a section's placeholders.
+
+    A comma between them groups the digits. After them, or just before the point, it divides by 1,000.
+    """
     commas = 0
     past_point = False
     for token in tokens:
@@ -198,7 +205,7 @@ def _is_exponent(token: str) -> bool:
 
 
 def _literal(tokens: list[str]) -> str:
-    """What these tokens print, apart from padding and the percent sign."""
+    """Return what these tokens print, apart from padding and the percent sign."""
     text = ""
     for token in tokens:
         if token.startswith('"'):
