@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from clearinglib.reports.drill.detail import drill_detail
     from clearinglib.reports.drill.lots_exhibit import lots
     from clearinglib.reports.drill.members import members
-    from clearinglib.reports.drill.objectives_exhibit import objectives
+    from clearinglib.reports.drill.objectives import objectives
     from clearinglib.reports.drill.participation import participation
     from clearinglib.reports.drill.recovery_exhibit import recovery
-    from clearinglib.reports.drill.trend_exhibit import trend
+    from clearinglib.reports.drill.trend import trend
     from clearinglib.reports.drill.waterfall import waterfall
     from clearinglib.reports.fund.concentration_exhibit import concentration
     from clearinglib.reports.fund.coverage import completeness
@@ -61,14 +61,14 @@ _HOMES = {
     "completeness": "reports.fund.coverage",
     "actions": "reporting.exhibits.common",
     "appendix": "reporting.exhibits.appendix",
-    "objectives": "reports.drill.objectives_exhibit",
+    "objectives": "reports.drill.objectives",
     "participation": "reports.drill.participation",
     "lots": "reports.drill.lots_exhibit",
     "accounts": "reports.drill.accounts",
     "waterfall": "reports.drill.waterfall",
     "members": "reports.drill.members",
     "recovery": "reports.drill.recovery_exhibit",
-    "trend": "reports.drill.trend_exhibit",
+    "trend": "reports.drill.trend",
     "drill_detail": "reports.drill.detail",
     "seats": "reports.selection.seats",
     "changes": "reports.selection.changes",

@@ -14,7 +14,7 @@ from clearinglib.core.wording import counted, inflect, listed
 from clearinglib.inputs.tables.headings import squeeze
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.history import DrillRecord
-from clearinglib.reporting.results import Flag
+from clearinglib.reporting.results import Flag, Urgent
 
 _CLOSED = re.compile(
     r"(?:closed|done|completed?|resolved|implemented|fixed|finished|cancell?ed|withdrawn|superseded|dropped)\b"
@@ -124,7 +124,7 @@ def action_flags(actions: Sequence[Action], analysis: Analysis) -> Iterator[Flag
     dates = [action.due for action in actions if action.due and action.state(analysis.date) is State.OVERDUE]
     if dates:
         since = inflect(len(dates), "It was", "The oldest was")
-        yield Flag(
+        yield Urgent(
             f"{counted(len(dates), 'action is', 'actions are')} overdue.", f"{since} due on {format_date(min(dates))}."
         )
     if strangers := sorted({action.member for action in actions} - {"", *analysis.firms}):

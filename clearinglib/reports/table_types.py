@@ -27,9 +27,6 @@ class DrillTables:
     surpluses: "pd.DataFrame"
     tear_ups: "pd.DataFrame"
     refunds: "pd.DataFrame"
-    timeliness: "pd.DataFrame"
-    actions: "pd.DataFrame"
-    measures: "pd.DataFrame"
     porting: "pd.DataFrame"
     ledger: "pd.DataFrame"
     fund_calls: "pd.DataFrame"
@@ -38,6 +35,9 @@ class DrillTables:
     customer_refunds: "pd.DataFrame"
     close_out: "pd.DataFrame"
     liquidity: "pd.DataFrame"
+    timeliness: "pd.DataFrame"
+    measures: "pd.DataFrame"
+    actions: "pd.DataFrame"
 
 
 class FundTables:

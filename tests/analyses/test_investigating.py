@@ -116,7 +116,10 @@ def test_alternative_readings_are_ranked_by_the_money_that_they_move(drill):
 def test_a_selection_answers_the_same_questions():
     selection = load_accepting(CASES / "selection" / "params.yaml")
     after = selection.what_if(exemptions={("B", "Energy"): None})
-    assert {c.key[1]: c.after for c in after.compare(selection).changes if c.is_headline} == {"B": "mandated", "X": "reserve"}
+    assert {c.key[1]: c.after for c in after.compare(selection).changes if c.is_headline} == {
+        "B": "mandated",
+        "X": "reserve",
+    }
     assert "activity.csv row 2" in str(selection.explain("X"))
     assert set(selection.alternative_readings().setting) >= {"margin_weight", "selection_months"}
 

@@ -52,16 +52,6 @@ COLUMNS = {
     "tier_amounts": (
         "member", "subordinated", "seniorized", "defaulter", "include", "currency"
     ),
-    "objectives": (
-        "objective", "met", "target", "result", "include"
-    ),
-    "milestones": (
-        "step", "due", "time", "member", "include"
-    ),
-    "earlier_drills": (
-        "date", "title", "lots", "bids", "owed", "failed_to_bid", "non_competitive", "failed_firms", "cost",
-        "performance_bond", "median_minutes", "loss", "charged", "include", "currency"
-    ),
     "agents": (
         "member", "agent", "refused", "notified", "approved", "include"
     ),
@@ -113,5 +103,15 @@ COLUMNS = {
     ),
     "liquidity_needs": (
         "defaulter", "account", "need", "facilities", "treasuries", "haircut", "include", "currency"
+    ),
+    "objectives": (
+        "objective", "met", "target", "result", "include"
+    ),
+    "milestones": (
+        "step", "due", "time", "member", "include"
+    ),
+    "earlier_drills": (
+        "date", "title", "lots", "bids", "owed", "failed_to_bid", "non_competitive", "failed_firms", "cost",
+        "performance_bond", "median_minutes", "loss", "charged", "include", "currency"
     ),
 }  # fmt: skip

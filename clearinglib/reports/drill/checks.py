@@ -13,7 +13,6 @@ from clearinglib.reports.drill.chain_checks import check_orders_are_in_cycles, c
 from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery_checks import check_cycles, check_tear_up
-from clearinglib.reports.drill.trend import check_earlier_drills
 from clearinglib.rules.drill_model import Account, Book, Default, Lot, Unpaid
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 
@@ -40,7 +39,6 @@ def _contradictions(drill: DrillChain) -> Iterator[Problem]:
         _check_lots: ("defaults", "accounts", "lots"),
         check_auctions: ("defaults", "lots", "bids", "agents"),
         check_tier_amounts: ("defaults", "tier_amounts"),
-        check_earlier_drills: ("defaults", "earlier_drills"),
         _missing_assessment_limits: ("members", "defaults"),
         _class_funds_that_disagree: ("members", "class_funds"),
         _check_non_payers: ("defaults", "unpaid"),

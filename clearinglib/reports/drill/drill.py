@@ -18,7 +18,7 @@ from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import of_exemptions
-from clearinglib.reports.drill import chain_tables, investigate, liquidity
+from clearinglib.reports.drill import actions, chain_tables, investigate, liquidity, objectives, trend
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.checks import drill_problems
 from clearinglib.reports.drill.designs import replay
@@ -49,10 +49,6 @@ _OPTIONAL_TABLES = (
     "positions",
     "class_funds",
     "tier_amounts",
-    "objectives",
-    "milestones",
-    "earlier_drills",
-    "actions",
     "ports",
     "default_cycles",
     "settlement_prices",
@@ -86,6 +82,9 @@ class Drill(DrillChain, DrillTables):
             is_disclosed=True,
         ),
         liquidity.SECTION,
+        objectives.SECTION,
+        trend.SECTION,
+        actions.SECTION,
     )
     default_exhibit = "recovery"
 

@@ -8,7 +8,7 @@ from clearinglib.reports.drill.conduct import Conduct, conduct_in
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.losses import LossFacts, loss_facts
 from clearinglib.reports.drill.lots import Sales, sales_in
-from clearinglib.reports.drill.objectives import Milestone, Objective, milestones, objectives
+from clearinglib.reports.drill.objectives import Milestone, Objective, given_objectives, milestones
 from clearinglib.reports.drill.trend import trend_of
 
 
@@ -40,7 +40,7 @@ def facts_of(drill: DrillFigures) -> DrillFacts:
     drills = {firm: len(trend.failures_of(firm)) if trend else 1 for firm in conduct.failures}
     worst_first = sorted(drills, key=lambda firm: (-len(conduct.failures[firm]), -drills[firm]))
     return DrillFacts(
-        objectives=objectives(drill),
+        objectives=given_objectives(drill),
         milestones=milestones(drill),
         conduct=conduct,
         drills_failed={firm: drills[firm] for firm in worst_first},

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from clearinglib.core.trace import Source, describe
-from clearinglib.reporting.actions import action_flags
 from clearinglib.reporting.letters import letter_flags
 from clearinglib.reporting.results import Flag
 from clearinglib.reports.drill.auction_flags import ROWS_CITED, bid_flags, sale_flags
@@ -12,7 +11,6 @@ from clearinglib.reports.drill.chain_flags import chain_flags
 from clearinglib.reports.drill.duty_flags import duty_flags
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery_flags import non_payers_in_a_cycle, period_flags, recovery_flags
-from clearinglib.reports.drill.trend import actions_of, trend_flags
 from clearinglib.rules.drill_model import Account, Settlement
 from clearinglib.rules.estate import Pool
 from clearinglib.rules.model import SWAPS
@@ -25,12 +23,10 @@ def drill_flags(drill: DrillChain) -> Iterator[Flag]:
     yield from sale_flags(drill)
     yield from duty_flags(drill)
     yield from chain_flags(drill)
-    yield from action_flags(actions_of(drill), drill)
     yield from bid_flags(drill)
     yield from _gaps(drill)
     yield from period_flags(drill)
     yield from recovery_flags(drill)
-    yield from trend_flags(drill)
     yield from letter_flags(drill)
 
 

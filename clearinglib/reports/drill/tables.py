@@ -1,14 +1,11 @@
 """A drill's result tables. Each function's docstring is printed for readers, after the words `a row for`."""
 
-from clearinglib.core.money import nearest_cent
 from clearinglib.core.table import Kind
 from clearinglib.reporting.results import Rows, result_table
-from clearinglib.reports.drill.bids import as_quoted, response_times, whole_lot_quote
+from clearinglib.reports.drill.bids import as_quoted, whole_lot_quote
 from clearinglib.reports.drill.charges import charges_for
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.losses import starting_losses, unpaid_total
-from clearinglib.reports.drill.lots import sales_in
-from clearinglib.reports.drill.objectives import milestones
 from clearinglib.reports.drill.period import assessments_for
 from clearinglib.reports.drill.recovery import (
     cycle_totals,
@@ -17,7 +14,6 @@ from clearinglib.reports.drill.recovery import (
     refunds_by_party,
     torn_positions,
 )
-from clearinglib.reports.drill.trend import actions_of
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
 from clearinglib.rules.tranches import STEPS
 
@@ -361,51 +357,6 @@ def refunds(drill: DrillFigures) -> Rows:
                 yield layer, party, repaid[layer]
 
 
-@result_table(
-    "every milestone; a blank `member` is the clearing house",
-    keys={"step": TEXT, "member": FIRM, "due": TIME},
-    columns={"time": TIME, "status": WORD},
-    headline=["status"],
-    since="1.1.0",
-)
-def timeliness(drill: DrillFigures) -> Rows:
-    for milestone in milestones(drill):
-        yield milestone.step, milestone.member, milestone.due, milestone.time, milestone.status
-
-
-@result_table(
-    "every action, and every one that an earlier drill left open; `raised` is that drill's date",
-    keys={"action": TEXT, "member": FIRM},
-    columns={"finding": TEXT, "owner": TEXT, "due": DATE, "status": TEXT, "state": WORD, "raised": DATE},
-    since="1.1.0",
-)
-def actions(drill: DrillFigures) -> Rows:
-    for action in actions_of(drill):
-        yield action.as_row(drill.date)
-
-
-@result_table(
-    "the drill itself, with what a later drill's trend needs of it",
-    keys={"date": DATE},
-    columns={
-        "lots": COUNT,
-        "lot_bids": COUNT,
-        "cost": MONEY,
-        "performance_bond": MONEY,
-        "timed_bids": COUNT,
-        "median_seconds": COUNT,
-    },
-    since="1.1.0",
-)
-def measures(drill: DrillFigures) -> Rows:
-    sold, times = sales_in(drill), response_times(drill)
-    bids = sum(len(auction.bidders) for auction in sold.auctions)
-    timed, median = 0, None
-    if times:
-        timed, median = times.timed, round(times.median.total_seconds())
-    yield drill.first_default_date, len(sold.auctions), bids, sold.cost, nearest_cent(sold.bond), timed, median
-
-
 TABLES = (
     bid_fates,
     outcomes,
@@ -425,7 +376,4 @@ TABLES = (
     surpluses,
     tear_ups,
     refunds,
-    timeliness,
-    actions,
-    measures,
 )
