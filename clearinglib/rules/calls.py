@@ -1,34 +1,44 @@
 """Calling an assessment: when it is due, what goes unpaid (802.B.5), and what may be called in advance (8H802.C)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from clearinglib.core.calendar import DAY, Calendar
 from clearinglib.core.money import Cents
 from clearinglib.rules.drill_model import Default, Unpaid
+from clearinglib.rules.estate import Estate
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.results.estate import Estate
-from clearinglib.rules.results.waterfall import Advance, Allocation, Resources
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.waterfall import assess
+from clearinglib.rules.waterfall import Allocation, Resources, assess
 
 _NEW_YORK = "America/New_York"
 
 
+@dataclass(frozen=True)
+class Advance:
+    """Assessments that are called before the loss is final (8H802.C)."""
+
+    permitted: Cents
+    calls: dict[str, Cents]
+
+
 def day_in_new_york(moment: datetime) -> date:
-    """Fedwire's days are New York's."""
+    """Return the date of a moment in New York, whose days Fedwire keeps."""
     return moment.astimezone(ZoneInfo(_NEW_YORK)).date()
 
 
 def advance_due(demanded: datetime, calendar: Calendar, rulebook: Rulebook) -> datetime:
-    """8H802.C(w): by Fedwire's close on the Business Day after the demand."""
+    """Return when an advance is due: at Fedwire's close on the Business Day after the demand (8H802.C(w))."""
     return datetime.combine(calendar.add(day_in_new_york(demanded), 1), rulebook.fedwire_close, ZoneInfo(_NEW_YORK))
 
 
 def due(called: datetime, calendar: Calendar, rulebook: Rulebook) -> datetime:
-    """802.B.5: by Fedwire's close; or, called in its last hour or while it is shut, an hour after it next opens."""
+    """Return when an assessment is due (802.B.5).
+
+    That is Fedwire's close. For a call in its last hour, or while it is shut, it is an hour after it next opens.
+    """
     new_york = ZoneInfo(_NEW_YORK)
     grace = timedelta(minutes=rulebook.fedwire_minutes)
     day = calendar.add(day_in_new_york(called) - DAY, 1)  # the first Business Day on or after the call
@@ -43,7 +53,7 @@ def due(called: datetime, calendar: Calendar, rulebook: Rulebook) -> datetime:
 
 
 def left_unpaid(default: Default, assessed: Mapping[str, Cents], notices: Sequence[Unpaid]) -> dict[str, Cents]:
-    """802.B.5: what each non-payer leaves unpaid of its assessment for one default."""
+    """Return what each non-payer leaves unpaid of its assessment for one default (802.B.5)."""
     unpaid = {}
     for notice in non_payments(default, assessed, notices):
         unpaid[notice.member] = amount_unpaid(notice, assessed[notice.member])
@@ -51,20 +61,20 @@ def left_unpaid(default: Default, assessed: Mapping[str, Cents], notices: Sequen
 
 
 def non_payments(default: Default, assessed: Mapping[str, Cents], notices: Sequence[Unpaid]) -> list[Unpaid]:
-    """802.B.5: only a member that was assessed for this default can fail to pay for it."""
+    """Return the notices of non-payment that count: those of members assessed for this default (802.B.5)."""
     found = [row for row in notices if row.defaulter == default.defaulter and assessed.get(row.member)]
     return sorted(found, key=lambda row: row.member)
 
 
 def amount_unpaid(notice: Unpaid, assessed: Cents) -> Cents:
-    """802.B.5: the amount notified, or else the whole assessment, and never more."""
+    """Return what a member failed to pay: the amount notified, or else its whole assessment (802.B.5)."""
     if notice.amount is None:
         return assessed
     return min(notice.amount, assessed)
 
 
 def as_paid(allocation: Allocation, unpaid: Mapping[str, Cents]) -> Allocation:
-    """802.B.5: what goes unpaid is the loss of the non-payer's own default, so it is taken out of this one."""
+    """Take what is unpaid out of an allocation, since it is the loss of the non-payer's own default (802.B.5)."""
     paid = dict(allocation.assessments)
     for member, amount in unpaid.items():
         paid[member] -= amount
@@ -72,7 +82,10 @@ def as_paid(allocation: Allocation, unpaid: Mapping[str, Cents]) -> Allocation:
 
 
 def advance(default: Default, estate: Estate, resources: Resources, rulebook: Rulebook) -> Advance:
-    """8H802.C: once funded resources fall below half the bond, members may be called to bring collateral up to it."""
+    """Return what may be called in advance, and what is called of each member (8H802.C).
+
+    Once funded resources fall below half the bond, members may be called to bring the collateral up to it.
+    """
     bond = sum(pool.bond for pool in estate.pools) + default.hedge_bond
     collateral = remaining_collateral(estate)
     funded = collateral + estate.fund + estate.other_assets + resources.cme + sum(resources.balances.values())
@@ -83,7 +96,7 @@ def advance(default: Default, estate: Estate, resources: Resources, rulebook: Ru
 
 
 def remaining_collateral(estate: Estate) -> Cents:
-    """8H802.C: what the accounts hold after their variation, or after the whole loss where that is not given."""
+    """Return what the accounts hold after their variation, or after their loss if none is given (8H802.C)."""
     remaining = 0
     for pool in estate.pools:
         for account in pool.accounts:

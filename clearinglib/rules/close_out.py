@@ -8,9 +8,9 @@ from clearinglib.core.calendar import DAY
 from clearinglib.core.money import Cents
 from clearinglib.rules.drill_model import ClosingAccount, Holder
 from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.restoration import FundCall, balance_after
 from clearinglib.rules.results.chain import NetClaim
-from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.haircuts import Aftermath
 from clearinglib.rules.rulebook import Rulebook
 

@@ -10,24 +10,21 @@ from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.core.trace import Record
 from clearinglib.rules import calls, porting, tranches, withdrawal
+from clearinglib.rules import resolution as steps
 from clearinglib.rules.auction import run_auction
+from clearinglib.rules.calls import Advance
 from clearinglib.rules.drill_model import Account, Book, Default, Unpaid
-from clearinglib.rules.estate import settle
+from clearinglib.rules.estate import Estate, settle, trace
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.period import Period, Terms
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.auction import Auction
-from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.estate import Estate
 from clearinglib.rules.results.porting import Porting
-from clearinglib.rules.results.tiers import Tiers
-from clearinglib.rules.results.waterfall import Advance, Allocation, ByClass, Resources
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.steps import defaults as steps
 from clearinglib.rules.strategies import SameDayOrder
 from clearinglib.rules.tiers import desks_tiers, sort_into_tiers
-from clearinglib.rules.waterfall import absorb, all_maintained
-
-__all__ = ["Resolution", "resolve"]
+from clearinglib.rules.tranches import ByClass
+from clearinglib.rules.waterfall import Allocation, Resources, Tiers, absorb, all_maintained
 
 
 class CloseOut(NamedTuple):
@@ -216,7 +213,8 @@ class CoolingOff:
 
     def _settle(self, default: Default, accounts: Sequence[Account], auctions: Sequence[Auction]) -> Estate:
         record, balance = self._record_of(default), self.period.balances[default.defaulter]
-        estate = settle(default, balance, accounts, auctions, self.rulebook, record)
+        estate = settle(default, balance, accounts, auctions, self.rulebook)
+        record.entries += trace(estate, default, auctions, self.rulebook, record.scope)
         steps.note_own_fund(self.book.member(default.defaulter), balance, self.rulebook, record)
         return estate
 

@@ -11,7 +11,7 @@ from clearinglib.core.trace import Record, Source
 from clearinglib.rules.drill_model import Contribution, Giver, Holder, Settlement
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.rules.model import PROPRIETARY, SWAPS
-from clearinglib.rules.results.defaults import Resolution
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, Cycle, PassedOn, PeriodCycles
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import haircuts as steps

@@ -7,9 +7,9 @@ from datetime import date
 from clearinglib.core.errors import require
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.period import Terms
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.chain import LedgerLine
-from clearinglib.rules.results.defaults import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, Cycle
 from clearinglib.rules.results.refunds import Recovery
 from clearinglib.rules.results.tear_ups import TearUp

@@ -7,11 +7,10 @@ from datetime import date
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
 from clearinglib.rules.drill_model import DefaultCycle
-from clearinglib.rules.estate import pool_of
+from clearinglib.rules.estate import HOUSE, Estate, PoolKey, pool_of
 from clearinglib.rules.layers import LAYERS, Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.chain import LedgerLine
-from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.estate import HOUSE, Estate, PoolKey
 from clearinglib.rules.rulebook import Rulebook
 
 

@@ -109,13 +109,13 @@ class Exemption(Fact):
     expires: date | None = None
 
     def holds_on(self, day: date) -> bool:
-        """It must have been granted, and it lasts through the day on which it expires."""
+        """Return whether it is granted and in force. It lasts through the day on which it expires."""
         if self.status != "granted":
             return False
         return self.expires is None or self.expires >= day
 
     def excuses(self, member: str, category: str, day: date) -> bool:
-        """Whether it is this member's, for this category, and in force."""
+        """Return whether it lets this member off bidding in this category on this day."""
         return self.member == member and self.category == category and self.holds_on(day)
 
 
@@ -142,5 +142,5 @@ class Override(Fact):
 
     @property
     def removes(self) -> bool:
-        """An override that does not remove the member adds it."""
+        """Return whether it removes the member from the list. Otherwise it adds it."""
         return self.action == "remove"

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.model import Member
-from clearinglib.rules.results.waterfall import Allocation, Resources
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.waterfall import assessment_limits, cme_contribution
+from clearinglib.rules.waterfall import Allocation, Resources, assessment_limits, cme_contribution
 
 
 def ceiling(rulebook: Rulebook) -> str:
-    """The provision that sets a member's ceiling for a period."""
+    """Return the name of the provision that sets a member's ceiling for a period."""
     if "period_assessment" in rulebook:
         return "period_assessment"
     return "cooling_off_days"
@@ -20,7 +19,7 @@ def ceiling(rulebook: Rulebook) -> str:
 
 @dataclass(frozen=True)
 class Terms:
-    """What is fixed for a period."""
+    """The amounts and limits that are fixed for a cooling-off period."""
 
     cme: Cents
     requirements: dict[str, Cents]
@@ -31,8 +30,10 @@ class Terms:
 
     @classmethod
     def of(cls, members: Sequence[Member], rulebook: Rulebook) -> "Terms":
-        """802.H: every limit follows from the requirements in force when the period begins."""
-        requirements, single, ceilings = {}, {}, {}
+        """Return the terms that follow from the requirements in force when the period begins (802.H)."""
+        requirements = {}
+        single = {}
+        ceilings = {}
         for member in members:
             limits = assessment_limits(member, rulebook)
             requirements[member.member] = member.fund
@@ -57,25 +58,27 @@ class Period:
         self.headroom = dict(self.terms.ceilings)
 
     def restore(self) -> None:
-        """802.F: each balance goes back to the requirement, or to what is left under the ceiling."""
+        """Bring each balance back to its requirement, or to what is left under the ceiling (802.F)."""
         for member, requirement in self.terms.requirements.items():
             self.balances[member] = min(requirement, self.headroom[member])
 
     def resources(self, survivors: Collection[str]) -> Resources:
-        """802.H: assessments follow the fund, so a member's authority is the headroom that its balance leaves."""
-        balances, authority, requirements = {}, {}, {}
+        """Return what stands behind the period's next default (802.H)."""
+        balances = {}
+        authority = {}
+        requirements = {}
         for member in survivors:
             balances[member] = self.balances[member]
+            # Assessments follow the fund, so they can take only the headroom that the balance leaves.
             authority[member] = min(self.terms.single[member], self.headroom[member] - self.balances[member])
             requirements[member] = self.terms.requirements[member]
         return Resources(self.cme, balances, authority, requirements)
 
     def bear(self, allocation: Allocation) -> None:
-        """802.H: what one default uses is not there for the next."""
+        """Take what one default used off what is there for the next (802.H)."""
         self.cme -= allocation.cme
         for layer, charges in allocation.charges.items():
             for member, charge in charges.items():
-                if charge:
-                    self.headroom[member] -= charge
-                    if layer in TIERS:
-                        self.balances[member] -= charge
+                self.headroom[member] -= charge
+                if layer in TIERS:
+                    self.balances[member] -= charge

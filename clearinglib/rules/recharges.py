@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from clearinglib.core.money import pro_rata, pro_rata_or_equally, whole_weights
 from clearinglib.rules.drill_model import Carried, Lot
+from clearinglib.rules.estate import Pool
 from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.chain import CustomerCost, Recharge
-from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.estate import Pool
 
 
 def recharges(resolution: Resolution, carried: Sequence[Carried]) -> Iterator[Recharge]:

@@ -11,7 +11,7 @@ from clearinglib.rules.drill_model import Default, Holder
 from clearinglib.rules.haircuts import REVERSE_ORDER, paid_in
 from clearinglib.rules.layers import REFUNDED, TIERS, Layer
 from clearinglib.rules.model import PROPRIETARY
-from clearinglib.rules.results.defaults import Resolution
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.haircuts import Aftermath, PeriodCycles
 from clearinglib.rules.results.refunds import Claims, CustomerRefund, Recovery
 from clearinglib.rules.rulebook import Rulebook

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from clearinglib.core.calendar import Calendar
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import TIERS
-from clearinglib.rules.results.defaults import Resolution
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 
 

@@ -36,17 +36,17 @@ class Provision:
 
     @property
     def choices(self) -> tuple[str, ...]:
-        """The strategies that it may name, if it names one."""
+        """Return the strategies that it may name, or none if its value is not a strategy."""
         return tuple(STRATEGIES.get(self.name, ()))
 
     def parse(self, written: object) -> Any:
-        """A value for this provision. Raises ValueError with the cure."""
+        """Read a value for this provision, or raise ValueError with the cure."""
         if self.name in STRATEGIES:
             return STRATEGIES[self.name](scalars.choice(written, self.choices))
         if self.name == "refunds":
-            return tuple(map(Layer, _distinct(written, REFUNDED)))
+            return tuple(map(Layer, _parse_list(written, REFUNDED)))
         if self.name == "fund_factors":
-            return _factors(written)
+            return _parse_factors(written)
         if self.kind == "factors":
             return formula.parse(written)
         if self.kind == "count":
@@ -57,7 +57,7 @@ class Provision:
 
     @property
     def shown(self) -> str:
-        """Its value as a reader would write it."""
+        """Return its value as a reader would write it."""
         if self.value is None:
             return "not set"
         if self.kind == "money":
@@ -75,7 +75,7 @@ class Provision:
         return str(self.value)
 
 
-def _distinct(written: object, known: Sequence[str]) -> tuple[str, ...]:
+def _parse_list(written: object, known: Sequence[str]) -> tuple[str, ...]:
     if not isinstance(written, list | tuple) or not written:
         raise ValueError(f"A list is needed here. Write it like [{', '.join(known)}].")
     items = tuple(scalars.choice(item, known) for item in written)
@@ -84,8 +84,8 @@ def _distinct(written: object, known: Sequence[str]) -> tuple[str, ...]:
     return items
 
 
-def _factors(written: object) -> tuple[str, ...]:
-    factors = _distinct(written, (*ACTIVITY_FACTORS, *EXPOSURE_FACTORS))
+def _parse_factors(written: object) -> tuple[str, ...]:
+    factors = _parse_list(written, (*ACTIVITY_FACTORS, *EXPOSURE_FACTORS))
     if set(factors) & set(ACTIVITY_FACTORS) and set(factors) & set(EXPOSURE_FACTORS):
         raise ValueError(f"Choose among {', '.join(ACTIVITY_FACTORS)}; or among {', '.join(EXPOSURE_FACTORS)}.")
     return factors
@@ -114,21 +114,22 @@ class Rulebook(ProvisionTypes):
         return name in self.provisions
 
     def cite(self, name: str) -> Citation:
-        """A provision's paragraph and basis."""
+        """Return a provision's paragraph and basis."""
         return Citation(self.provisions[name].cites, self.provisions[name].basis, name)
 
     def overriding(self, values: Mapping[str, Any]) -> "Rulebook":
-        """A value that differs from the rulebook's is neither CME's nor the desk's, so it is an assumption."""
-        provisions, text = dict(self.provisions), load(self.name).provisions
+        """Return the rulebook with a run's values. One that differs from the rulebook's becomes an assumption."""
+        provisions = dict(self.provisions)
+        published = load(self.name).provisions
         for name, value in values.items():
             if name not in provisions or value == provisions[name].value:
                 continue
-            provisions[name] = as_assumption(text[name], value)
+            provisions[name] = as_assumption(published[name], value)
         return replace(self, provisions=provisions)
 
 
 def as_assumption(provision: Provision, value: Any) -> Provision:
-    """The provision with another value, for which no source is given."""
+    """Return the provision with another value, for which no source is given."""
     gist = provision.gist
     if provision.basis is not Basis.ASSUMPTION:
         gist = f"this run's {provision.name}"
@@ -136,14 +137,15 @@ def as_assumption(provision: Provision, value: Any) -> Provision:
 
 
 @cache
-def _document(name: str) -> dict[str, Any]:
+def _read_document(name: str) -> dict[str, Any]:
+    """Read a rulebook's YAML, with the provisions that it inherits from the one that it extends."""
     text = (Path(__file__).parent / "rulebooks" / f"{name}.yaml").read_text(encoding="utf-8")
     document: dict[str, Any] = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     if "extends" not in document:
         return document
     dropped = set(document.get("without", ()))
     provisions = {}
-    for key, fields in _document(document["extends"])["provisions"].items():
+    for key, fields in _read_document(document["extends"])["provisions"].items():
         if key not in dropped and fields["topic"] not in dropped:
             provisions[key] = fields | {"basis": document.get("inherited_basis", fields["basis"])}
     for key, fields in document["provisions"].items():
@@ -153,8 +155,8 @@ def _document(name: str) -> dict[str, Any]:
 
 @cache
 def load(name: str) -> Rulebook:
-    """One of our own rulebooks."""
-    document = _document(name)
+    """Load one of the rulebooks that come with the library."""
+    document = _read_document(name)
     provisions = {}
     for key, fields in document["provisions"].items():
         provision = Provision(key, **fields | {"basis": Basis(fields["basis"])})
@@ -166,7 +168,7 @@ def load(name: str) -> Rulebook:
 
 @cache
 def settable() -> dict[str, Provision]:
-    """Every provision that is a setting, as the first rulebook to have it declares it."""
+    """Return every provision that is a setting, as the first rulebook to have it declares it."""
     found: dict[str, Provision] = {}
     for name in NAMES:
         for key, provision in load(name).provisions.items():

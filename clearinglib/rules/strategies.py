@@ -73,7 +73,7 @@ STRATEGIES: dict[str, type[StrEnum]] = {
     "minimums": Minimums,
     "largest_assessment": LargestAssessment,
 }
-"""By provision."""
+"""The ways of working that each such provision may name."""
 
 ACTIVITY_FACTORS = ("performance_bond", "volume", "fx_settlements")
 EXPOSURE_FACTORS = ("residual_loss", "notional")

@@ -6,7 +6,7 @@ from clearinglib.rules.model import Member
 
 
 def chain(member: str, successors: Mapping[str, str]) -> list[str]:
-    """A firm, its successor, and so on. A chain that goes in a circle ends with the first firm to come again."""
+    """Return a firm, its successor, and so on. A circular chain ends with the first firm to come again."""
     firms = [member]
     while firms[-1] in successors and firms[-1] not in firms[:-1]:
         firms.append(successors[firms[-1]])
@@ -14,11 +14,11 @@ def chain(member: str, successors: Mapping[str, str]) -> list[str]:
 
 
 def successors_of(members: Iterable[Member]) -> dict[str, str]:
-    """By each firm that has one, its own successor."""
+    """Return the immediate successor of each firm that has one."""
     return {member.member: member.successor for member in members if member.successor}
 
 
 def heirs(members: Iterable[Member]) -> dict[str, str]:
-    """914: by each firm that has merged, the firm at the end of its chain of successors."""
+    """Return the firm at the end of each merged firm's chain of successors (914)."""
     successors = successors_of(members)
     return {member: chain(member, successors)[-1] for member in successors}

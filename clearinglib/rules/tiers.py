@@ -9,11 +9,11 @@ from clearinglib.rules.drill_model import Book, Lot, TierAmount
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.model import Member
 from clearinglib.rules.results.auction import MISSES, Auction, Outcome
-from clearinglib.rules.results.tiers import Move, SplitBy, Tiering, Tiers
+from clearinglib.rules.results.tiers import Move, SplitBy, Tiering
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.steps import tiers as steps
 from clearinglib.rules.strategies import TierCap, TierLimit
-from clearinglib.rules.waterfall import all_maintained
+from clearinglib.rules.waterfall import Tiers, all_maintained
 
 
 def sort_into_tiers(

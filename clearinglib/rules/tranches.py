@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 from clearinglib.core.money import Cents, draw, pro_rata, pro_rata_or_equally, pro_rata_within, share_of
 from clearinglib.rules.drill_model import ClassFund
+from clearinglib.rules.estate import Estate, Pool
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.model import PROPRIETARY
-from clearinglib.rules.results.estate import Estate, Pool
-from clearinglib.rules.results.waterfall import Allocation, ByClass, Resources
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.waterfall import all_maintained
+from clearinglib.rules.waterfall import Allocation, Resources, all_maintained
 
 STEPS = {
     "cme_segment": "802.B.4.i",
@@ -26,6 +25,9 @@ STEPS = {
 """The order in which each class's loss is met, with the paragraph of each step."""
 NO_CLASS = ""
 
+ByClass = dict[str, Cents]
+"""An amount for each product class."""
+
 
 @dataclass(frozen=True)
 class Tranches:
@@ -38,17 +40,17 @@ class Tranches:
 
     @property
     def sizes(self) -> ByClass:
-        """What the survivors together hold in each class's tranche."""
+        """Return what the survivors together hold in each class's tranche."""
         return {product_class: sum(held.values()) for product_class, held in self.holdings.items()}
 
 
 def contributions(member: str, class_funds: Sequence[ClassFund]) -> ByClass:
-    """802.A.4: a member's requirement, by the classes that it is for."""
+    """Return a member's requirement, by the product classes that it is for (802.A.4)."""
     return {row.product_class: row.fund for row in class_funds if row.member == member}
 
 
 def form(class_funds: Sequence[ClassFund], balances: dict[str, Cents], rulebook: Rulebook) -> Tranches:
-    """802.A.4: the first 80% of each class's contributions is its tranche, and the rest is commingled."""
+    """Form the tranches: the first 80% of each class's contributions, with the rest commingled (802.A.4)."""
     classes = sorted({row.product_class for row in class_funds})
     holdings: dict[str, dict[str, Cents]] = {product_class: {} for product_class in classes}
     commingled = dict(balances)
@@ -64,14 +66,16 @@ def form(class_funds: Sequence[ClassFund], balances: dict[str, Cents], rulebook:
 
 
 def attribute(estate: Estate, defaulter_funds: ByClass, tranches: Tranches) -> ByClass:
-    """802.A.5: each pool's shortfall goes to its classes by their deficiencies; with no class, by tranche size."""
+    """Share each pool's shortfall among its classes by deficiency, or with no class by tranche size (802.A.5)."""
     losses = Counter(dict.fromkeys(tranches.holdings, 0))
     for pool in estate.pools:
-        deficiency, bonds = deficiencies(pool), bonds_by_class(pool)
+        deficiency = deficiencies(pool)
+        bonds = bonds_by_class(pool)
         if pool.account == PROPRIETARY and any(defaulter_funds.values()):
             deficiency.subtract(pro_rata(estate.fund + estate.other_assets, defaulter_funds))
         if excess := excess_bond(pool):
             deficiency.subtract(pro_rata_or_equally(excess, bonds))
+        # A pool can be short although no class of it is, and its shortfall then belongs to no class.
         short_classes = after_surpluses(deficiency, bonds) or +deficiency or {NO_CLASS: 1}
         shares = pro_rata(pool.shortfall, short_classes)
         losses.update(pro_rata_or_equally(shares.pop(NO_CLASS, 0), tranches.sizes))
@@ -80,7 +84,7 @@ def attribute(estate: Estate, defaulter_funds: ByClass, tranches: Tranches) -> B
 
 
 def bonds_by_class(pool: Pool) -> Counter[str]:
-    """802.A.5.i(b): the performance bond that each class was required to have."""
+    """Return the performance bond that each class was required to have (802.A.5.i(b))."""
     bonds: Counter[str] = Counter()
     for account in pool.accounts:
         bonds[account.product_class] += account.performance_bond
@@ -88,12 +92,12 @@ def bonds_by_class(pool: Pool) -> Counter[str]:
 
 
 def excess_bond(pool: Pool) -> Cents:
-    """802.A.5.ii: collateral above the bond belongs to no class, whichever class's row holds it."""
+    """Return the collateral above the bond, which belongs to no class, whichever row holds it (802.A.5.ii)."""
     return sum(max(0, account.held - account.performance_bond) for account in pool.accounts)
 
 
 def deficiencies(pool: Pool) -> Counter[str]:
-    """802.A.5: each class's loss less its bond. A lot with no class takes its pool's, if that has only one."""
+    """Return each class's loss less its bond (802.A.5). A lot with no class takes its pool's only class."""
     deficiency: Counter[str] = Counter()
     for account in pool.accounts:
         deficiency[account.product_class] += account.loss - min(account.held, account.performance_bond)
@@ -106,25 +110,26 @@ def deficiencies(pool: Pool) -> Counter[str]:
 
 
 def after_surpluses(deficiency: Counter[str], bonds: Counter[str]) -> Counter[str]:
-    """802.A.5.iv: a class's final surplus goes to the short ones by bond, and again when one is filled."""
-    short, surplus = +deficiency, (-deficiency).total()
+    """Return the deficiencies left once the classes' surpluses go to the short ones by bond (802.A.5.iv)."""
+    short = +deficiency  # a Counter's unary plus keeps only what is above zero
+    surplus = (-deficiency).total()
     return short - Counter(pro_rata_within(surplus, {name: bonds[name] for name in short}, short))
 
 
 def is_alternate(losses: ByClass) -> bool:
-    """802.B.3: whether the only class with a loss is not the Base class, which is known by its name."""
+    """Return whether there is a loss, and none of it is in the Base class, which is known by its name (802.B.3)."""
     base = [name for name in losses if name.casefold().split()[:1] == ["base"]]
     return bool(base) and any(losses.values()) and not any(losses[name] for name in base)
 
 
 def in_several_classes(losses: ByClass) -> bool:
-    """802.B.4: the tranches come into play only when more than one class has a loss to mutualize."""
+    """Return whether more than one class has a loss to mutualize, so that the tranches apply (802.B.4)."""
     losing = [loss for loss in losses.values() if loss > 0]
     return len(losing) > 1
 
 
 def mark_to_market(estate: Estate) -> ByClass:
-    """802.B.4.iii: each class's net loss before collateral and auction costs. A class that gained is left out."""
+    """Return each losing class's net loss before collateral and auction costs (802.B.4.iii)."""
     losses: Counter[str] = Counter()
     for pool in estate.pools:
         for account in pool.accounts:
@@ -140,7 +145,7 @@ class _ClassLosses:
     met: dict[str, ByClass] = field(default_factory=dict)
 
     def meet(self, step: str, offered: ByClass) -> Cents:
-        """Each class takes what it needs of what it is offered. Returns the total taken."""
+        """Let each class take what it needs of what it is offered, and return the total taken."""
         taken = {product_class: min(need, offered[product_class]) for product_class, need in self.left.items()}
         for product_class, amount in taken.items():
             self.left[product_class] -= amount
@@ -148,14 +153,14 @@ class _ClassLosses:
         return sum(taken.values())
 
     def meet_from_spare(self, step: str, spare: Cents) -> Cents:
-        """802.B.4.v: what other classes did not need is shared by the losses that are left."""
+        """Share what other classes did not need among the losses that are left (802.B.4.v)."""
         return self.meet(step, draw(spare, self.left))
 
 
 def absorb_by_class(
     losses: ByClass, marked: ByClass, tranches: Tranches, resources: Resources
 ) -> tuple[Allocation, dict[str, ByClass]]:
-    """802.B.4: each class's own share of every resource goes first, then what the other classes did not need."""
+    """Meet each class's loss from its own share of every resource, and then from what is spare (802.B.4)."""
     classes = _ClassLosses(dict(losses))
     authority = sum(resources.authority.values())
 
@@ -164,6 +169,7 @@ def absorb_by_class(
     commingled = classes.meet("commingled", share_commingled(tranches, marked, classes.left))
     assessed = classes.meet("own_assessments", pro_rata_or_equally(authority, tranches.requirements))
 
+    # What one class did not need goes to the others, in the same order of resources (802.B.4.v).
     drawn = Counter(classes.met["own_tranche"])
     unused = {product_class: size - drawn[product_class] for product_class, size in tranches.sizes.items()}
     cme += classes.meet_from_spare("spare_cme", resources.cme - cme)
@@ -178,13 +184,13 @@ def absorb_by_class(
 
 
 def share_commingled(tranches: Tranches, marked: ByClass, needs: ByClass) -> ByClass:
-    """802.B.4.iii: the commingled tranche is split by mark-to-market losses, and again when a class is filled."""
+    """Split the commingled tranche by mark-to-market losses, and again when a class is filled (802.B.4.iii)."""
     weights = {product_class: marked.get(product_class, 0) for product_class in needs}
     return pro_rata_within(sum(tranches.commingled.values()), weights, needs)
 
 
 def charge_fund(drawn: ByClass, commingled: Cents, tranches: Tranches) -> dict[str, Cents]:
-    """802.B.4: what is drawn from a tranche falls pro rata on those who hold it, whatever the bidding."""
+    """Charge what is drawn from each tranche pro rata to those who hold it, whatever the bidding (802.B.4)."""
     charges = Counter(pro_rata(commingled, tranches.commingled))
     for product_class, held in tranches.holdings.items():
         charges.update(pro_rata(drawn[product_class], held))

@@ -7,11 +7,10 @@ from math import ceil
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
-from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.waterfall import Allocation, Resources
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import Assessments
-from clearinglib.rules.waterfall import absorb
+from clearinglib.rules.waterfall import Allocation, Resources, absorb
 
 
 @dataclass(frozen=True)

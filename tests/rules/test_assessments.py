@@ -3,8 +3,7 @@
 from support import M, millions, values
 
 from clearinglib.rules import rulebook
-from clearinglib.rules.results.waterfall import Resources
-from clearinglib.rules.waterfall import assess
+from clearinglib.rules.waterfall import Resources, assess
 
 
 def cds(load, members, loss):

@@ -12,8 +12,8 @@ from clearinglib.reports.drill.layout import account_name, largest_rows
 from clearinglib.reports.drill.ledger import ledger
 from clearinglib.reports.drill.losses import PoolFigures, pool_figures
 from clearinglib.reports.drill.porting import porting
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.estate import Estate
+from clearinglib.rules.resolution import Resolution
 
 
 def accounts(drill: Drill) -> list[Block]:

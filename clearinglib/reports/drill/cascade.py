@@ -7,8 +7,8 @@ from clearinglib.reporting.pages.blocks import Chart
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.losses import LayerUse, amount_in, last_layer, layer_use, overall_use
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
+from clearinglib.rules.resolution import Resolution
 
 _WITH_ONE_FUND = (Layer.DEFAULTER, Layer.CME_CONTRIBUTION, Layer.FUND, Layer.ASSESSMENTS, Layer.UNCOVERED)
 CUSTOMERS = "Customers’ collateral"

@@ -8,12 +8,11 @@ from clearinglib.core.trace import Record
 from clearinglib.inputs.settings.edits import Edited
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules import close_out, drill_model, invariants, ledger, recharges, restoration
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.estate import pool_of
+from clearinglib.rules.resolution import Resolution, scope
 from clearinglib.rules.restoration import FundCall
 from clearinglib.rules.results.chain import CustomerCost, LedgerLine, NetClaim, Recharge
 from clearinglib.rules.steps import chain as steps
-from clearinglib.rules.steps.defaults import scope
 
 
 class DrillChain(DrillFigures):

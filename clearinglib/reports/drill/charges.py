@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from clearinglib.core.money import Cents
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
+from clearinglib.rules.resolution import Resolution
 
 
 @dataclass(frozen=True)

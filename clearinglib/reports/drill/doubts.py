@@ -17,10 +17,10 @@ from clearinglib.reports.drill.auction_flags import ROWS_CITED
 from clearinglib.reports.drill.bids import IMPLAUSIBLE_BONDS, is_sign_slip, slip, whole_lot_quote
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.rules.auction import Auction, Fate, Status, worth
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.drill_model import Account, Bid, Lot
 from clearinglib.rules.estate import unassigned_assets
 from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.resolution import Resolution
 
 _ANOTHER_UNIT = 100
 _SAME_SIZE = Fraction(1, 10)

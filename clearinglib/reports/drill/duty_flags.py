@@ -9,9 +9,9 @@ from clearinglib.reporting.results import Flag
 from clearinglib.reports.drill.conduct import conduct_in, mandated_firms
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules import rulebook as rulebooks
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.model import Mandate
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.strategies import DutyToBid
 from clearinglib.rules.tiers import tier_earned, tier_limit
 

@@ -20,11 +20,12 @@ from clearinglib.reports.drill.ported import Moves
 from clearinglib.reports.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle
 from clearinglib.rules import drill_model, invariants, model
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.defaults import Resolution, resolve
+from clearinglib.rules.defaults import resolve
 from clearinglib.rules.haircuts import Aftermath, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
 from clearinglib.rules.period import Terms
 from clearinglib.rules.refunds import Recovery, in_default, refund
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.strategies import EndOfWaterfall
 from clearinglib.rules.tear_ups import TearUp, tear_up
 from clearinglib.rules.waterfall import absorb, all_maintained

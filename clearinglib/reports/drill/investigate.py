@@ -11,8 +11,9 @@ from clearinglib.reporting.movement import Moved
 from clearinglib.reporting.readings import Reading, reruns
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.period import last_defaults
-from clearinglib.rules.defaults import Resolution, resolve
+from clearinglib.rules.defaults import resolve
 from clearinglib.rules.layers import TIERS, Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.waterfall import absorb, all_maintained
 from clearinglib.solvers.loss_curve import breakpoints
 

@@ -9,7 +9,7 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, others
 from clearinglib.reporting.pages.words import phrase
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.defaults import Resolution
+from clearinglib.rules.resolution import Resolution
 
 Row = TypeVar("Row")
 

@@ -4,8 +4,8 @@ from clearinglib.reporting.pages.blocks import Block, LossControl
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import LAYERS, OWN_AND_CUSTOMERS
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.solvers import loss_curve
 
 _MOST_FIGURES = 100_000

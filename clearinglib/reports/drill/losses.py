@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from clearinglib.core.money import Cents
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.estate import Estate, Pool
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.solvers.loss_curve import layer_starts
 
 MOVED_TIERS = (Layer.SUBORDINATED, Layer.SENIORIZED)

@@ -11,9 +11,9 @@ from clearinglib.reports.drill.conduct import mandated_firms
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.auction import Auction, Fate, Status, lots_in_category, open_interest_of, worth
 from clearinglib.rules.bids import total_share
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.drill_model import Lot
 from clearinglib.rules.model import Volunteer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.sale import meets_reserve
 
 Rounds = list[Auction]

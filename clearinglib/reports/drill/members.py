@@ -12,8 +12,8 @@ from clearinglib.reporting.pages.words import count_in_words, number, percent
 from clearinglib.reports.drill.charges import Charge, DefaultCharges, charges_for
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import MEMBER, body_and_rest, default_heading
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
+from clearinglib.rules.resolution import Resolution
 
 _MEMBERS_IN_BODY = 14
 _MEMBERS_IN_CHART = 10

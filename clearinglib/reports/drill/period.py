@@ -8,8 +8,8 @@ from fractions import Fraction
 from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.withdrawal import last_day_liable
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple, TypeVar
 
 from clearinglib.rules.drill_model import ClosingAccount, Holder, Position, Settlement
-from clearinglib.rules.results.defaults import Resolution
+from clearinglib.rules.resolution import Resolution
 
 Row = TypeVar("Row", Position, Settlement, ClosingAccount)
 

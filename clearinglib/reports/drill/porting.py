@@ -10,8 +10,8 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import account_name, largest_rows
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.model import SWAPS
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.porting import Obstacle, Porting
 
 _COLUMNS = (

@@ -21,8 +21,8 @@ from clearinglib.reports.drill.losses import (
     starting_losses,
     unpaid_total,
 )
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import LAYERS, Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.tranches import STEPS
 
 _STEP_NAMES = {

@@ -5,8 +5,8 @@ from clearinglib.reporting.pages.sheets import Model, ModelRow, Sheet
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.loss_control import layer_name
 from clearinglib.reports.drill.trend import Trend, trend_of
-from clearinglib.rules.defaults import Resolution
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.strategies import Assessments
 
 _TREND = {

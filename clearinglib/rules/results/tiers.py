@@ -10,9 +10,6 @@ from clearinglib.rules.layers import Layer
 if TYPE_CHECKING:  # a sweep has tiers, but no lots
     from clearinglib.rules.drill_model import Lot
 
-Tiers = dict[str, dict[str, Cents]]
-"""For each tier, what each survivor holds in it."""
-
 
 class SplitBy(Enum):
     """What decides the part of a member's fund that rides on each lot."""

@@ -10,10 +10,9 @@ from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, is_keyed, items
 from clearinglib.rules.drill_model import Account, Book
-from clearinglib.rules.estate import Estate
+from clearinglib.rules.estate import Estate, PoolKey
 from clearinglib.rules.model import PROPRIETARY
-from clearinglib.rules.results.defaults import Resolution
-from clearinglib.rules.results.estate import PoolKey
+from clearinglib.rules.resolution import Resolution
 
 
 def of_losses(given: object, book: Book, drill: Analysis) -> list[Edit]:
