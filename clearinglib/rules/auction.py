@@ -1,57 +1,149 @@
 """An auction, and how each bidder in it is judged (802.B.6, 914.2; 24-346 section C and note 3)."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
 from math import floor
-from typing import NamedTuple
 
-from clearinglib.core.money import Cents
-from clearinglib.core.trace import Record, Source
-from clearinglib.rules.bids import fault, standing_bids, total_share
-from clearinglib.rules.drill_model import Bid, Book, Lot
+from clearinglib.core.money import Cents, format_amount, nearest_cent, percent
+from clearinglib.core.trace import Entry, Source
+from clearinglib.rules.bids import Fate, Fault, fault, standing_bids, total_share
+from clearinglib.rules.duty import Duty, Excuse, excuse, must_bid
+from clearinglib.rules.lots import UNIFORM, AuctionBook, Bid, Lot, worth
 from clearinglib.rules.model import Mandate
-from clearinglib.rules.results.auction import (
-    MISSES,
-    Auction,
-    Excuse,
-    Fate,
-    Outcome,
-    Reason,
-    Sale,
-    Status,
-    Verdict,
-    benchmark,
-    worth,
-)
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.sale import sell
-from clearinglib.rules.steps import auction as steps
+from clearinglib.rules.sale import Award, Sale, benchmark, sell
 
-__all__ = ["MISSES", "Auction", "Excuse", "Fate", "Outcome", "Reason", "Status", "Verdict", "run_auction", "worth"]
+
+class Outcome(StrEnum):
+    """How a firm that bid for a lot, or had to, is judged (24-346 section C)."""
+
+    WON = "won"
+    COMPETITIVE = "competitive"
+    NON_COMPETITIVE = "non_competitive"
+    FAILED_TO_BID = "failed_to_bid"
+    EXCUSED = "excused"
+
+
+MISSES = (Outcome.NON_COMPETITIVE, Outcome.FAILED_TO_BID)
+"""The outcomes that subordinate a member's fund."""
+
+
+class Reason(StrEnum):
+    """Why a firm failed to bid. The first that applies is given."""
+
+    NONE = ""
+    BELOW_MINIMUM = "below_minimum"
+    LATE = "late"
+    INVALID = "invalid"
+    DECLINED = "declined"
+    ABSENT = "absent"
+
 
 _REASONS = {Fate.LATE: Reason.LATE, Fate.INVALID: Reason.INVALID, Fate.DECLINED: Reason.DECLINED}
 
 
-class Duty(NamedTuple):
-    """A firm's mandate for one lot, with anything that excuses it and the rows that show that."""
+class Status(StrEnum):
+    """What became of a lot."""
 
-    mandate: Mandate
-    excuse: Excuse
+    SOLD = "sold"
+    PART_SOLD = "part_sold"
+    FAILED = "failed"
+    REPLACED = "replaced"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One firm on one lot. It has a standing bid, a mandate, or both."""
+
+    outcome: Outcome
+    bid: Bid | None
+    """Its best standing row."""
+    mandate: Mandate | None
+    owed: bool = False
+    """Whether it was mandated, with nothing that would have excused it."""
+    reason: Reason = Reason.NONE
+    excuse: Excuse = Excuse.NONE
+    passing: Cents | None = None
+    """For a non-competitive bid, the least worth that would have passed."""
     evidence: tuple[Source, ...] = ()
+    """The rows, beside the mandate, that show its excuse."""
+
+
+@dataclass(frozen=True)
+class Auction:
+    """One lot's auction."""
+
+    lot: Lot
+    fates: tuple[tuple[Bid, Fate], ...]
+    faults: dict[Bid, Fault]
+    """For each invalid row, why."""
+    sale: Sale
+    verdicts: dict[str, Verdict]
+    """By firm, in order of id."""
+
+    @property
+    def status(self) -> Status:
+        """Whether the lot was sold, in whole or in part, or gave way to another round."""
+        if self.lot.replaced_by:
+            return Status.REPLACED
+        if not self.sale.awards:
+            return Status.FAILED
+        if self.sale.share < 1:
+            return Status.PART_SOLD
+        return Status.SOLD
+
+    @property
+    def winner(self) -> Bid | None:
+        """The best of the rows that won. On a lot that is sold whole, it is the only one."""
+        return next(iter(self.sale.rows), None)
+
+    @property
+    def cost(self) -> Cents:
+        """What the share that was sold cost the clearing house."""
+        return -sum(award.pays for award in self.sale.awards.values())
+
+    @property
+    def unsold_at_mark(self) -> Cents | None:
+        """What a last round's unsold share costs at its mark. None if nothing is left, or the lot has no mark."""
+        if self.status not in (Status.FAILED, Status.PART_SOLD) or self.lot.mark is None:
+            return None
+        return -nearest_cent(self.lot.worth(self.lot.mark) * (1 - self.sale.share))
+
+    @property
+    def against_mark(self) -> Cents | None:
+        """What the share sold cost beyond its mark."""
+        if self.lot.mark is None or not self.sale.awards:
+            return None
+        return self.cost + nearest_cent(self.lot.worth(self.lot.mark) * self.sale.share)
+
+    def behind(self, bid: Bid) -> Fraction | None:
+        """Return how far a bid trails what it is judged against, as a share of the lot's bond."""
+        against = benchmark(self.lot, self.sale)
+        if against is None:
+            return None
+        return (against - worth(bid, self.lot)) / self.lot.performance_bond
+
+    @cached_property
+    def standing(self) -> list[Bid]:
+        """The rows that count: those that won, then the rest, each from best to worst."""
+        bids = [bid for bid, fate in self.fates if fate is Fate.STANDING]
+        won = self.sale.rows
+        return sorted(bids, key=lambda bid: (bid not in won, -worth(bid, self.lot), bid.bidder, -bid.share))
+
+    @property
+    def bidders(self) -> list[str]:
+        """The firms that have a standing bid. A ladder of several rows is one bid."""
+        return [firm for firm, verdict in self.verdicts.items() if verdict.bid]
 
 
 def run_auction(
-    lot: Lot,
-    day: date,
-    survivors: Collection[str],
-    defaulted: Collection[str],
-    book: Book,
-    rulebook: Rulebook,
-    record: Record,
+    lot: Lot, day: date, survivors: Collection[str], defaulted: Collection[str], book: AuctionBook, rulebook: Rulebook
 ) -> Auction:
-    """802.B.6, 914.2: the lot is sold, and then every firm that bid or had to is judged."""
+    """Sell the lot, and then judge every firm that bid or had to (802.B.6, 914.2)."""
     fates = standing_bids(lot, book, defaulted)
     standing = [bid for bid, fate in fates if fate is Fate.STANDING]
     sale = sell(lot, standing)
@@ -60,21 +152,19 @@ def run_auction(
 
     verdicts = {}
     for firm in sorted({bid.bidder for bid in standing} | duties.keys()):
-        own = [bid for bid in standing if bid.bidder == firm]
-        if own:
-            verdicts[firm] = hold_to_duty(judge(own, sale, lot, rulebook), own, duties.get(firm))
+        rows = [bid for bid in standing if bid.bidder == firm]
+        if rows:
+            verdicts[firm] = hold_to_duty(judge(rows, sale, lot, rulebook), rows, duties.get(firm))
         else:
             verdicts[firm] = judge_absence(duties[firm], {fate for bid, fate in fates if bid.bidder == firm})
 
     faults = {bid: fault(bid, lot, book.agents) for bid, fate in fates if fate is Fate.INVALID}
-    auction = Auction(lot, tuple(fates), faults, sale, verdicts)
-    steps.note_auction(auction, rulebook, record)
-    return auction
+    return Auction(lot, tuple(fates), faults, sale, verdicts)
 
 
-def judge(own: Sequence[Bid], sale: Sale, lot: Lot, rulebook: Rulebook) -> Verdict:
-    """24-346 note 3: a firm that won nothing is competitive while its best row trails by less than the band."""
-    best = max(own, key=lambda bid: worth(bid, lot))
+def judge(rows: Sequence[Bid], sale: Sale, lot: Lot, rulebook: Rulebook) -> Verdict:
+    """Judge a firm by its best row, which is competitive if it trails by less than the band (24-346 note 3)."""
+    best = max(rows, key=lambda bid: worth(bid, lot))
     if best.bidder in sale.awards:
         return Verdict(Outcome.WON, best, None)
     against = benchmark(lot, sale)
@@ -87,68 +177,162 @@ def judge(own: Sequence[Bid], sale: Sale, lot: Lot, rulebook: Rulebook) -> Verdi
 
 
 def failing_line(against: Fraction, lot: Lot, rulebook: Rulebook) -> Fraction:
-    """24-346 note 3: a bid that is worth this or less is non-competitive."""
+    """Return the worth at or below which a bid is non-competitive (24-346 note 3)."""
     return against - rulebook.competitive_band * lot.performance_bond
 
 
 def passing_price(line: Fraction) -> Cents:
-    """24-346 note 3: the least worth, in whole cents, that is still inside the band."""
+    """Return the least worth, in whole cents, that is still inside the band (24-346 note 3)."""
     return floor(line) + 1
 
 
-def hold_to_duty(verdict: Verdict, own: Sequence[Bid], duty: Duty | None) -> Verdict:
-    """914.2: a firm that owed a bid, and bid for less than its minimum share, has failed to bid whatever it won."""
+def hold_to_duty(verdict: Verdict, rows: Sequence[Bid], duty: Duty | None) -> Verdict:
+    """Fail a firm that owed a bid and bid for less than its minimum share, whatever it won (914.2)."""
     if duty is None:
         return verdict
     verdict = replace(verdict, mandate=duty.mandate, owed=not duty.excuse)
-    if verdict.owed and total_share(own) < duty.mandate.minimum_share:
+    if verdict.owed and total_share(rows) < duty.mandate.minimum_share:
         return replace(verdict, outcome=Outcome.FAILED_TO_BID, reason=Reason.BELOW_MINIMUM, passing=None)
     return verdict
 
 
-def must_bid(lot: Lot, survivors: Collection[str], mandates: Sequence[Mandate]) -> dict[str, Mandate]:
-    """914.2: each survivor that is mandated for the lot's category, with its mandate."""
-    return {row.member: row for row in mandates if row.category == lot.category and row.member in survivors}
-
-
 def judge_absence(duty: Duty, fates: Collection[Fate]) -> Verdict:
-    """914.2: a mandated member with no standing bid has failed to bid, unless it has an excuse."""
+    """Fail a mandated member that has no standing bid, unless it has an excuse (914.2)."""
     if duty.excuse:
         return Verdict(Outcome.EXCUSED, None, duty.mandate, excuse=duty.excuse, evidence=duty.evidence)
     return Verdict(Outcome.FAILED_TO_BID, None, duty.mandate, owed=True, reason=reason_for(fates))
 
 
 def reason_for(fates: Collection[Fate]) -> Reason:
-    """914.2: why a firm has no standing bid, from what became of its rows."""
+    """Return why a firm has no standing bid, from what became of its rows (914.2)."""
     for fate, reason in _REASONS.items():
         if fate in fates:
             return reason
     return Reason.ABSENT
 
 
-def excuse(mandate: Mandate, lot: Lot, day: date, book: Book, rulebook: Rulebook) -> Duty:
-    """914: an exemption excuses a firm, as does no open interest, or too little beside the defaulter's.
-
-    8F014: no exemption excuses a firm in an OTC category.
-    """
-    for exemption in book.exemptions:
-        if exemption.excuses(mandate.member, lot.category, day) and lot.category not in book.otc_categories:
-            return Duty(mandate, Excuse.EXEMPT, (exemption.source,))
-    if mandate.open_interest is None:
-        return Duty(mandate, Excuse.NONE)
-    if mandate.open_interest == 0:
-        return Duty(mandate, Excuse.NO_OPEN_INTEREST)
-    lots = lots_in_category(lot, book)
-    if mandate.open_interest < rulebook.proportionality_threshold * open_interest_of(lots):
-        return Duty(mandate, Excuse.DISPROPORTIONATE, tuple(other.source for other in lots))
-    return Duty(mandate, Excuse.NONE)
+def trace(auction: Auction, rulebook: Rulebook, scope: str) -> Iterator[Entry]:
+    """Yield the rows that do not count, then the bids that do, then the mandated members that have none."""
+    lot = auction.lot
+    for firm, words, amount, provision, rows in _steps(auction, rulebook):
+        yield Entry(scope, firm, f"{lot.lot}: {words}", amount, rulebook.cite(provision), tuple(rows))
 
 
-def lots_in_category(lot: Lot, book: Book) -> list[Lot]:
-    """914: what the lot's defaulter held in its category. A round that was replaced is not counted again."""
-    return [other for other in book.last_rounds(lot.defaulter) if other.category == lot.category]
+_Step = tuple[str, str, Cents | None, str, list[Source]]
+"""A step of the trace: its firm, its words, its amount, the provision that it cites, and its input rows."""
+
+# The words and the provision for a mandated member with no standing bid, and for an invalid row.
+_ABSENCES = {
+    Excuse.NONE: ("was mandated and had no standing bid, so it failed to bid", "duty_to_bid"),
+    Excuse.EXEMPT: ("is excused, because it held an exemption on the default date", "excuse"),
+    Excuse.NO_OPEN_INTEREST: ("is excused, because it had no open interest", "excuse"),
+    Excuse.DISPROPORTIONATE: ("is excused, because its open interest was too small", "proportionality_threshold"),
+}
+_FAULTS = {
+    Fault.AGENT: ("invalid, as its agent was not accepted beforehand", "agent"),
+    Fault.NO_PRICE: ("invalid, as it gave no price", "two_way"),
+    Fault.NO_OFFER: ("invalid, as it gave no offer", "two_way"),
+    Fault.SPREAD: ("invalid, as its two sides were too far apart", "two_way"),
+}
 
 
-def open_interest_of(lots: Sequence[Lot]) -> int:
-    """914: that of the lots which give any."""
-    return sum(lot.open_interest or 0 for lot in lots)
+def _steps(auction: Auction, rulebook: Rulebook) -> Iterator[_Step]:
+    lot = auction.lot
+    yield from _rows_not_counted(auction)
+    for verdict in auction.verdicts.values():
+        if verdict.bid:
+            yield from _bid_steps(verdict.bid, verdict, auction, rulebook)
+    for firm, verdict in auction.verdicts.items():
+        if verdict.mandate and not verdict.bid:
+            words, provision = _ABSENCES[verdict.excuse]
+            if verdict.reason:
+                words += f" ({verdict.reason})"
+            yield firm, f"it {words}", None, provision, [*verdict.evidence, verdict.mandate.source, lot.source]
+        if lot.replaced_by:
+            yield firm, f"{lot.replaced_by} replaced this round, so it moves no money", None, "rounds", [lot.source]
+    if auction.unsold_at_mark is not None:
+        words = f"the {percent(1 - auction.sale.share)} that is unsold is carried at its mark, and costs"
+        yield "", words, auction.unsold_at_mark, "unsold", [lot.source]
+
+
+def _rows_not_counted(auction: Auction) -> Iterator[_Step]:
+    for bid, fate in auction.fates:
+        rows = [bid.source, auction.lot.source]
+        if fate is Fate.CUT or bid.cut:
+            share = Fraction() if fate is Fate.CUT else bid.share
+            words = f"its ladder passes the whole lot, so this row counts for {percent(share)}"
+            yield bid.bidder, words, None, "ladder", rows
+        elif fate is not Fate.STANDING:
+            why, provision = _FAULTS.get(auction.faults.get(bid, Fault.NONE), (fate, "standing_bid"))
+            yield bid.bidder, f"this row does not count ({why})", None, provision, rows
+
+
+def _bid_steps(bid: Bid, verdict: Verdict, auction: Auction, rulebook: Rulebook) -> Iterator[_Step]:
+    lot = auction.lot
+    firm = bid.bidder
+    if lot.is_bought:
+        yield firm, "the clearing house buys, so its offer counts", None, "two_way", [bid.source, lot.source]
+
+    if lot.pricing and firm in auction.sale.awards:
+        yield from _award_steps(auction.sale.awards[firm], auction)
+    elif verdict.outcome is not Outcome.FAILED_TO_BID:
+        terms = _describe_terms(worth(bid, lot))
+        subject = f"its best row, {terms} for the whole lot," if lot.pricing else f"its bid {terms}"
+        result, provision = _describe_result(bid, verdict, auction, rulebook)
+        yield firm, f"{subject} {result}", None, provision, [bid.source, lot.source, *_clearing_rows(auction)]
+
+    if verdict.mandate and verdict.reason is Reason.BELOW_MINIMUM:
+        ladder = [row for row in auction.standing if row.bidder == firm]
+        minimum = percent(verdict.mandate.minimum_share)
+        words = f"it bid for {percent(total_share(ladder))}, against a minimum of {minimum}, so it failed to bid"
+        yield firm, words, None, "minimum_share", [verdict.mandate.source, *(row.source for row in ladder)]
+
+
+def _award_steps(award: Award, auction: Auction) -> Iterator[_Step]:
+    lot = auction.lot
+    for bid, share in award.fills:
+        terms = _describe_terms(worth(bid, lot))
+        words = f"its row for {percent(bid.share)}, {terms} for the whole lot, won {percent(share)}"
+        yield award.bidder, words, None, "parts", [bid.source, lot.source]
+
+    rows = [lot.source, *(fill.bid.source for fill in award.fills)]
+    price = "its own prices"
+    if lot.pricing == UNIFORM:
+        rows += _clearing_rows(auction)
+        price = "the clearing price"
+    pays = "pays" if award.pays >= 0 else "is paid"
+    yield award.bidder, f"for {percent(award.share)} at {price}, it {pays}", abs(award.pays), "parts", rows
+
+
+def _clearing_rows(auction: Auction) -> list[Source]:
+    return [bid.source for bid in auction.sale.rows if worth(bid, auction.lot) == auction.sale.clearing]
+
+
+def _describe_terms(amount: Fraction) -> str:
+    cents = nearest_cent(amount)
+    if cents >= 0:
+        return f"to pay {format_amount(cents)}"
+    return f"to be paid {format_amount(-cents)}"
+
+
+def _describe_result(bid: Bid, verdict: Verdict, auction: Auction, rulebook: Rulebook) -> tuple[str, str]:
+    """Return how a standing bid fared, and the provision that decided it."""
+    lot = auction.lot
+    if verdict.outcome is Outcome.WON:
+        return "won", "designated_winner" if lot.winner else "best_price"
+
+    against = benchmark(lot, auction.sale)
+    if against is None or (auction.sale.awards and worth(bid, lot) > against):
+        return "is competitive, as no winning bid was better", "no_benchmark"
+    gap = against - worth(bid, lot)
+    if gap < 0:
+        return "is better than the reserve, so it is competitive", "reserve"
+
+    trails = (
+        f"by {format_amount(nearest_cent(gap))}, against a limit of {percent(rulebook.competitive_band)} of the "
+        f"{format_amount(lot.performance_bond)} bond, so it is {verdict.outcome.replace('_', '-')}"
+    )
+    if not auction.sale.awards:
+        return f"trails the reserve {trails}", "reserve"
+    leader = "the clearing price" if lot.pricing else "the winner"
+    return f"trails {leader} {trails}", "competitive_band"

@@ -2,15 +2,39 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from enum import StrEnum
 from fractions import Fraction
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.rules.drill_model import Agent, Bid, Book, Lot
-from clearinglib.rules.results.auction import Fate, Fault, quote, worth
+from clearinglib.rules.lots import Agent, AuctionBook, Bid, Lot, quote, worth
 
 
-def standing_bids(lot: Lot, book: Book, defaulted: Collection[str]) -> list[tuple[Bid, Fate]]:
-    """802.B.6: each of the lot's rows, with what became of it."""
+class Fate(StrEnum):
+    """What became of one row of `bids`."""
+
+    STANDING = "standing"
+    REVISED = "revised"
+    LATE = "late"
+    INVALID = "invalid"
+    DECLINED = "declined"
+    DEFAULTED = "defaulted"
+    CUT = "cut"
+    """The firm's better rows already take the whole lot."""
+
+
+class Fault(StrEnum):
+    """Why a row is invalid. NONE is empty, and so is false."""
+
+    NONE = ""
+    MARKED = "marked_invalid"
+    AGENT = "agent_not_accepted"
+    NO_PRICE = "no_price"
+    NO_OFFER = "no_offer"
+    SPREAD = "spread_too_wide"
+
+
+def standing_bids(lot: Lot, book: AuctionBook, defaulted: Collection[str]) -> list[tuple[Bid, Fate]]:
+    """Return each of the lot's rows, with what became of it (802.B.6)."""
     fates: list[tuple[Bid, Fate]] = []
     by_bidder: dict[str, list[Bid]] = {}
     for bid in book.bids:
@@ -23,26 +47,26 @@ def standing_bids(lot: Lot, book: Book, defaulted: Collection[str]) -> list[tupl
             fates.append((bid, fate))
 
     problems: list[Problem] = []
-    for own in by_bidder.values():
-        problems += _contradictions(lot, own, book.later_bids)
-        standing = rows_that_stand(lot, own, book.later_bids)
-        fates += [(bid, Fate.REVISED) for bid in own if bid not in standing]
+    for rows in by_bidder.values():
+        problems += _check_order(lot, rows, book.later_bids)
+        standing = rows_that_stand(lot, rows, book.later_bids)
+        fates += [(bid, Fate.REVISED) for bid in rows if bid not in standing]
         fates += cut_at_whole_lot(lot, standing)
     if problems:
         raise InputError(problems)
     return sorted(fates, key=lambda fated: _listing_order(*fated))
 
 
-def rows_that_stand(lot: Lot, own: Sequence[Bid], later_bids: str) -> list[Bid]:
-    """802.B.6: of a bidder's rows that can count, the last stand; or on a lot in parts all, where they add up."""
+def rows_that_stand(lot: Lot, rows: Sequence[Bid], later_bids: str) -> list[Bid]:
+    """Return the last of one bidder's rows, or all of them where they add up on a lot in parts (802.B.6)."""
     if lot.pricing and later_bids == "add":
-        return list(own)
-    last = max(map(received, own))
-    return [bid for bid in own if received(bid) == last]
+        return list(rows)
+    last = max(map(received, rows))
+    return [bid for bid in rows if received(bid) == last]
 
 
 def cut_at_whole_lot(lot: Lot, standing: Sequence[Bid]) -> Iterator[tuple[Bid, Fate]]:
-    """802.B.6: one firm's rows stand, best first, until they take the whole lot. The rest is cut."""
+    """Let one firm's rows stand, best first, until they take the whole lot, and cut the rest (802.B.6)."""
     left = Fraction(1)
     for bid in sorted(standing, key=lambda bid: (-worth(bid, lot), _listing_order(bid, Fate.STANDING))):
         kept = min(bid.share, left)
@@ -54,7 +78,7 @@ def cut_at_whole_lot(lot: Lot, standing: Sequence[Bid]) -> Iterator[tuple[Bid, F
 
 
 def disqualification(bid: Bid, lot: Lot, agents: Sequence[Agent], defaulted: Collection[str]) -> Fate | None:
-    """802.B.6: the first reason, if there is one, why a row cannot count."""
+    """Return the first reason why a row cannot count, or None if it can (802.B.6)."""
     if bid.bidder in defaulted:
         return Fate.DEFAULTED
     if declines(bid, lot):
@@ -67,7 +91,7 @@ def disqualification(bid: Bid, lot: Lot, agents: Sequence[Agent], defaulted: Col
 
 
 def declines(bid: Bid, lot: Lot) -> bool:
-    """802.B.6: a row is a pass if it gives no figure at all, or passes on the side that counts."""
+    """Return whether a row is a pass: it gives no figure at all, or passes on the side that counts (802.B.6)."""
     if bid.price is None and bid.offer is None:
         return True
     side = "offer" if lot.is_bought else "price"
@@ -75,7 +99,7 @@ def declines(bid: Bid, lot: Lot) -> bool:
 
 
 def fault(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> Fault:
-    """802.B.6: why a row is invalid, if it is."""
+    """Return why a row is invalid, if it is (802.B.6)."""
     if not bid.valid:
         return Fault.MARKED
     if not is_authorized(bid, lot, agents):
@@ -84,7 +108,10 @@ def fault(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> Fault:
 
 
 def two_way_fault(bid: Bid, lot: Lot) -> Fault:
-    """802.B.6: a row needs the side that counts. Where the spread is limited it needs both, and within that."""
+    """Return what is wrong with a row's two sides, if anything is (802.B.6).
+
+    A row needs the side that counts. Where the spread is limited it needs both sides, within that limit.
+    """
     if quote(bid, lot) is not None and lot.max_spread is None:
         return Fault.NONE
     if bid.offer is None:
@@ -97,9 +124,9 @@ def two_way_fault(bid: Bid, lot: Lot) -> Fault:
 
 
 def is_authorized(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> bool:
-    """914.1: a member bids for itself, or through an agent that it notified beforehand and that was not refused.
+    """Return whether a member bid for itself, or through an agent that it had notified and was not refused (914.1).
 
-    8G04.3, 8H04.4: any approval must also come first. A bid with no time is taken as made at the deadline.
+    Any approval must also come before the bid (8G04.3, 8H04.4). A bid with no time is taken as made at the deadline.
     """
     if not bid.agent:
         return True
@@ -111,55 +138,56 @@ def is_authorized(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> bool:
 
 
 def is_late(bid: Bid, lot: Lot) -> bool:
-    """802.B.6: a bid at the deadline is on time, and so is one with no time."""
+    """Return whether a bid came after the deadline. One with no time is on time (802.B.6)."""
     if bid.time is None or lot.deadline is None:
         return False
     return bid.time > lot.deadline
 
 
 def total_share(bids: Sequence[Bid]) -> Fraction:
-    """How much of the lot some rows are for."""
+    """Return how much of the lot some rows are for."""
     return sum((bid.share for bid in bids), Fraction())
 
 
 def received(bid: Bid) -> float:
-    """A key that orders rows by their time."""
+    """Return a key that orders rows by their time."""
     if bid.time is None:
         return 0
     return bid.time.timestamp()
 
 
 def time_can_order(bids: Sequence[Bid]) -> bool:
-    """Whether each of some rows has a time of its own."""
+    """Return whether each of some rows has a different time."""
     if len(bids) < 2:
         return True
     times = {bid.time for bid in bids}
     return None not in times and len(times) == len(bids)
 
 
-def rows_named(bids: Sequence[Bid]) -> str:
-    """`2 and 5`, with their files where those differ."""
+def name_rows(bids: Sequence[Bid]) -> str:
+    """Return the numbers of some rows, like `2 and 5`, with their files where those differ."""
     if len({bid.source.file for bid in bids}) > 1:
         return " and ".join(f"{bid.source.row} of {bid.source.file}" for bid in bids)
     return " and ".join(str(bid.source.row) for bid in bids)
 
 
 def _listing_order(bid: Bid, fate: Fate) -> tuple[object, ...]:
-    """Row order never changes a result, so the order rests on what the rows hold."""
+    """Return a key that rests on what a row holds, so that the order of a file never changes a result."""
     quotes = [(side is None, side or 0) for side in (bid.price, bid.offer)]
     return bid.bidder, received(bid), fate, quotes, bid.share, bid.valid, bid.agent
 
 
-def _contradictions(lot: Lot, own: Sequence[Bid], later_bids: str) -> Iterator[Problem]:
-    """What keeps one bidder's rows from being read."""
-    place, times = own[-1].source, {bid.time for bid in own}
-    has_rows = f"{quoted(own[-1].bidder)} has bids for {quoted(lot.lot)} in rows {rows_named(own)}"
+def _check_order(lot: Lot, rows: Sequence[Bid], later_bids: str) -> Iterator[Problem]:
+    """Yield a problem if it cannot be told which of one bidder's rows stand."""
+    place = rows[-1].source.at("time")
+    times = {bid.time for bid in rows}
+    has_rows = f"{quoted(rows[-1].bidder)} has bids for {quoted(lot.lot)} in rows {name_rows(rows)}"
     if not lot.pricing:
-        if not time_can_order(own):
+        if not time_can_order(rows):
             cure = "Give each a different time, or remove the one that does not stand."
-            yield Problem(place.at("time"), f"{has_rows} that time cannot order. {cure}")
+            yield Problem(place, f"{has_rows} that time cannot order. {cure}")
     elif len(times) > 1 and not later_bids:
         cure = "Set `later_bids` to add if they all stand, or to replace if only the last do."
-        yield Problem(place.at("time"), f"{has_rows}, at different times. {cure}")
+        yield Problem(place, f"{has_rows}, at different times. {cure}")
     elif len(times) > 1 and None in times and later_bids == "replace":
-        yield Problem(place.at("time"), f"{has_rows} that time cannot order. Give each its time.")
+        yield Problem(place, f"{has_rows} that time cannot order. Give each its time.")

@@ -9,20 +9,20 @@ from clearinglib.core.calendar import Calendar, Window
 from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.core.trace import Record
-from clearinglib.rules import calls, porting, tranches, withdrawal
+from clearinglib.rules import auction, calls, porting, tranches, withdrawal
 from clearinglib.rules import resolution as steps
-from clearinglib.rules.auction import run_auction
+from clearinglib.rules.auction import Auction, run_auction
 from clearinglib.rules.calls import Advance
 from clearinglib.rules.drill_model import Account, Book, Default, Unpaid
 from clearinglib.rules.estate import Estate, settle, trace
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.porting import Porting
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import SameDayOrder
 from clearinglib.rules.tiers import desks_tiers, sort_into_tiers
+from clearinglib.rules.tiers import trace as trace_tiers
 from clearinglib.rules.tranches import ByClass
 from clearinglib.rules.waterfall import Allocation, Resources, Tiers, absorb, all_maintained
 
@@ -137,7 +137,8 @@ class CoolingOff:
         auctions = []
         for lot in sorted(lots, key=lambda lot: natural(lot.lot)):
             porting.refuse_if_gone(lot, accounts, portings)
-            auctions.append(run_auction(lot, default.date, members, self.defaulted, book, self.rulebook, record))
+            auctions.append(run_auction(lot, default.date, members, self.defaulted, book, self.rulebook))
+            record.entries += auction.trace(auctions[-1], self.rulebook, record.scope)
         estate = self._settle(default, porting.remaining(accounts, portings), auctions)
         return CloseOut(default, tuple(auctions), estate, "", portings)
 
@@ -192,9 +193,11 @@ class CoolingOff:
             is_alternate = tranches.is_alternate(losses)
         desks = [row for row in self.book.tier_amounts if row.defaulter == defaulter.member]
         if desks:
-            tiers = desks_tiers(resources.balances, defaulter, desks, rulebook, record)
+            sorting = desks_tiers(resources.balances, defaulter, desks, rulebook)
         else:
-            tiers = sort_into_tiers(resources.balances, defaulter, close_out.auctions, self.book, rulebook, record)
+            sorting = sort_into_tiers(resources.balances, defaulter, close_out.auctions, rulebook)
+        record.entries += trace_tiers(sorting, self.book.members, rulebook, record.scope)
+        tiers = sorting.tiers
         return LossSharing(tiers, absorb(estate.mutualized, resources, tiers, rulebook), {}, bool(desks), is_alternate)
 
     def default_non_payers(self, resolution: Resolution) -> list[CloseOut]:

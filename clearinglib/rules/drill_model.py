@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import PROPRIETARY, Exemption, Fact, Mandate, Member
-
-Amount = TypeVar("Amount", Cents, Fraction)
+from clearinglib.rules.lots import AuctionBook
+from clearinglib.rules.model import Fact, Member
+from clearinglib.rules.tiers import TierAmount
 
 
 class Holder(NamedTuple):
@@ -33,17 +33,6 @@ class ClassFund(Fact):
     member: str
     product_class: str
     fund: Cents
-
-
-@dataclass(frozen=True)
-class Agent(Fact):
-    """A firm that a member has named to bid for it (914.1)."""
-
-    member: str
-    agent: str
-    refused: bool = False
-    notified: datetime | None = None
-    approved: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -79,87 +68,6 @@ class Account(Fact):
         if self.collateral is None:
             return self.performance_bond
         return self.collateral
-
-
-@dataclass(frozen=True)
-class Lot(Fact):
-    """A part of a defaulter's portfolio that is auctioned. `winner` is the clearing house's choice, if it made one."""
-
-    lot: str
-    category: str
-    performance_bond: Cents
-    defaulter: str = ""
-    account: str = PROPRIETARY
-    customer: str = ""
-    deadline: datetime | None = None
-    winner: str = ""
-    failed: bool = False
-    weight: Fraction | None = None
-    open_interest: int | None = None
-    mark: Cents | None = None
-    product_class: str = ""
-    kind: str = "liquidation"
-    side: str = "sell"
-    pricing: str = ""
-    """Blank for a lot that is sold whole."""
-    reserve: Cents | None = None
-    max_spread: Cents | None = None
-    replaces: str = ""
-    replaced_by: str = ""
-    """The lot whose `replaces` names this one."""
-    reason: str = ""
-
-    @property
-    def is_hedge(self) -> bool:
-        """A hedge is judged and costed like any lot, and reported apart."""
-        return self.kind == "hedge"
-
-    @property
-    def is_bought(self) -> bool:
-        """Whether the clearing house buys, so that offers count and not prices."""
-        return self.side == "buy"
-
-    def worth(self, quote: Amount) -> Amount:
-        """What a quote is worth to the clearing house. It also turns a worth back into a quote."""
-        if self.is_bought:
-            return -quote
-        return quote
-
-
-@dataclass(frozen=True)
-class Bid(Fact):
-    """`price` and `offer` are what the bidder would pay for the lot, and ask for it. A lot's own figures are alike."""
-
-    lot: str
-    bidder: str
-    price: Cents | None = None
-    time: datetime | None = None
-    valid: bool = True
-    agent: str = ""
-    offer: Cents | None = None
-    passes: tuple[str, ...] = ()
-    """Which of `price` and `offer` it declined to give. A side that is merely blank is not among them."""
-    share: Fraction = Fraction(1)
-    quoted_for: Fraction = Fraction(1)
-    """The share of the lot that its quotes are for: all of it, or its own."""
-    reason: str = ""
-    cut: Fraction = Fraction(0)
-    """What was taken off its `share`, because the firm's ladder passes the whole lot within this row."""
-
-    @property
-    def asked(self) -> Fraction:
-        """The share that the row was written for."""
-        return self.share + self.cut
-
-
-@dataclass(frozen=True)
-class TierAmount(Fact):
-    """What the desk's own guidelines move of a member's fund in one default."""
-
-    member: str
-    subordinated: Cents
-    seniorized: Cents
-    defaulter: str = ""
 
 
 @dataclass(frozen=True)
@@ -286,30 +194,18 @@ class Position(Fact):
 
 
 @dataclass(frozen=True)
-class Book:
+class Book(AuctionBook):
     """Everything that a drill's defaults are run on."""
 
     members: tuple[Member, ...]
     defaults: tuple[Default, ...]
     accounts: tuple[Account, ...]
-    lots: tuple[Lot, ...] = ()
-    bids: tuple[Bid, ...] = ()
-    mandates: tuple[Mandate, ...] = ()
-    exemptions: tuple[Exemption, ...] = ()
-    agents: tuple[Agent, ...] = ()
     unpaid: tuple[Unpaid, ...] = ()
     class_funds: tuple[ClassFund, ...] = ()
     tier_amounts: tuple[TierAmount, ...] = ()
-    later_bids: str = ""
-    """On a lot in parts, whether a bidder's later rows `add` to its earlier ones or `replace` them."""
     ports: tuple[Port, ...] = ()
-    otc_categories: frozenset[str] = frozenset()
     failure: date | None = None
     """The day on which the clearing house itself fails."""
-
-    def last_rounds(self, defaulter: str) -> list[Lot]:
-        """A defaulter's lots, without those that another replaces."""
-        return [lot for lot in self.lots if lot.defaulter == defaulter and not lot.replaced_by]
 
     def member(self, firm: str) -> Member:
         """The row of `members` for an id that is known to be there."""

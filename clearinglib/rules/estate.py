@@ -8,9 +8,10 @@ from typing import NamedTuple
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally, pro_rata_within
 from clearinglib.core.trace import Entry, Source
-from clearinglib.rules.drill_model import Account, Default, DefaultCycle, Lot
+from clearinglib.rules.auction import Auction
+from clearinglib.rules.drill_model import Account, Default, DefaultCycle
+from clearinglib.rules.lots import Lot
 from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, PROPRIETARY, SWAPS
-from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import SwapsCustomers
 

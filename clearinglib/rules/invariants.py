@@ -8,7 +8,6 @@ from clearinglib.core.errors import require
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.period import Terms
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.chain import LedgerLine
 from clearinglib.rules.results.haircuts import Aftermath, Cycle
 from clearinglib.rules.results.refunds import Recovery
@@ -51,14 +50,6 @@ def _ported_accounts_are_gone(resolution: Resolution) -> bool:
     return all(ported.isdisjoint(pool.accounts) for pool in resolution.estate.pools)
 
 
-def check_auctions(auctions: Sequence[Auction]) -> list[str]:
-    """The same, for lots that are sold in parts."""
-    in_parts = [auction for auction in auctions if auction.lot.pricing]
-    if not in_parts:
-        return []
-    return [require(all(map(_awards_are_within_bids, in_parts)), "No award passes its lot, or its bid's share.")]
-
-
 def check_recovery(
     aftermath: Aftermath, recoveries: Sequence[Recovery], tear_ups: Sequence[TearUp], matched: bool
 ) -> list[str]:
@@ -81,13 +72,6 @@ def check_recovery(
             )
         )
     return passed
-
-
-def _awards_are_within_bids(auction: Auction) -> bool:
-    for award in auction.sale.awards.values():
-        if not all(0 < fill.share <= fill.bid.share for fill in award.fills):
-            return False
-    return auction.sale.share <= 1
 
 
 def _layers_add_up(resolution: Resolution) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 
 from clearinglib.core.errors import refuse
 from clearinglib.core.trace import Record
-from clearinglib.rules.drill_model import Account, Lot, Port
+from clearinglib.rules.drill_model import Account, Port
+from clearinglib.rules.lots import Lot
 from clearinglib.rules.model import SWAPS
 from clearinglib.rules.results.porting import Obstacle, Porting
 from clearinglib.rules.rulebook import Rulebook

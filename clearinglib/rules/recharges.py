@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from clearinglib.core.money import pro_rata, pro_rata_or_equally, whole_weights
-from clearinglib.rules.drill_model import Carried, Lot
+from clearinglib.rules.drill_model import Carried
 from clearinglib.rules.estate import Pool
+from clearinglib.rules.lots import Lot
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.results.chain import CustomerCost, Recharge

@@ -7,13 +7,13 @@ from datetime import date, datetime
 from clearinglib.core.calendar import Window, format_date
 from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.trace import Citation, Record, Source
+from clearinglib.rules.auction import Auction
 from clearinglib.rules.calls import Advance
 from clearinglib.rules.drill_model import Book, ClassFund, Default, Unpaid
 from clearinglib.rules.estate import Estate
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
 from clearinglib.rules.model import Member
 from clearinglib.rules.period import ceiling
-from clearinglib.rules.results.auction import Auction
 from clearinglib.rules.results.porting import Porting
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.tranches import ByClass

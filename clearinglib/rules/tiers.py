@@ -1,69 +1,118 @@
 """How bidding sorts each survivor's fund into subordinated, maintained and seniorized amounts (802.B.1.iii)."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.core.money import Cents, format_amount, pro_rata, share_of, whole_weights
-from clearinglib.core.trace import Record
-from clearinglib.rules.drill_model import Book, Lot, TierAmount
+from clearinglib.core.money import Cents, format_amount, percent, pro_rata, share_of, whole_weights
+from clearinglib.core.trace import Entry
+from clearinglib.rules.auction import MISSES, Auction, Outcome
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import Member
-from clearinglib.rules.results.auction import MISSES, Auction, Outcome
-from clearinglib.rules.results.tiers import Move, SplitBy, Tiering
+from clearinglib.rules.lots import Lot
+from clearinglib.rules.model import Fact, Member
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.steps import tiers as steps
 from clearinglib.rules.strategies import TierCap, TierLimit
 from clearinglib.rules.waterfall import Tiers, all_maintained
 
 
+@dataclass(frozen=True)
+class TierAmount(Fact):
+    """What the desk's own guidelines move of a member's fund in one default."""
+
+    member: str
+    subordinated: Cents
+    seniorized: Cents
+    defaulter: str = ""
+
+
+class SplitBy(Enum):
+    """What decides the part of a member's fund that rides on each lot."""
+
+    WHOLE_CAPS = auto()
+    WEIGHT = auto()
+    BOND = auto()
+
+
+class Move(NamedTuple):
+    """The part of a member's fund that one lot takes out of the maintained tier."""
+
+    lot: Lot
+    tier: Layer
+    amount: Cents
+
+
+@dataclass(frozen=True)
+class Tiering:
+    """How one member's bidding in one default moves its fund."""
+
+    member: str
+    balance: Cents
+    limit: Cents
+    """The most that bidding can move."""
+    tiered: Cents
+    """The part of that limit which rides on the lots."""
+    lots: tuple[Lot, ...]
+    """All the lots that it rides on, whatever the member did on them."""
+    split_by: SplitBy
+    moves: tuple[Move, ...]
+
+
+@dataclass(frozen=True)
+class Sorting:
+    """The survivors' funds in their tiers for one default, and what put them there."""
+
+    tiers: Tiers
+    defaulter: Member
+    tierings: tuple[Tiering, ...] = ()
+    """One for each member whose bidding moved anything."""
+    desks_rows: tuple[TierAmount, ...] = ()
+    """The desk's own amounts, where they stand in for the bidding."""
+
+
 def sort_into_tiers(
-    balances: Mapping[str, Cents],
-    defaulter: Member,
-    auctions: Sequence[Auction],
-    book: Book,
-    rulebook: Rulebook,
-    record: Record,
-) -> Tiers:
-    """802.B.1.iii: each lot's part goes to that lot's tier, with no netting, and the rest is maintained."""
+    balances: Mapping[str, Cents], defaulter: Member, auctions: Sequence[Auction], rulebook: Rulebook
+) -> Sorting:
+    """Put each lot's part of a fund in that lot's tier, with no netting, and maintain the rest (802.B.1.iii)."""
     tiers = all_maintained(balances)
     if rulebook.tier_limit is TierLimit.NONE:
-        return tiers
+        return Sorting(tiers, defaulter)
     last_rounds = [auction for auction in auctions if not auction.lot.replaced_by]
+    tierings = []
     for member, balance in balances.items():
-        tiering = tier_member(member, balance, defaulter, last_rounds, rulebook)
-        if tiering is None:
-            continue
-        for move in tiering.moves:
-            tiers[move.tier][member] += move.amount
-            tiers[Layer.MAINTAINED][member] -= move.amount
-        own = book.member(member)
-        steps.note_tiering(tiering, own, own if tiering.limit == balance else defaulter, rulebook, record)
-    return tiers
+        if tiering := tier_member(member, balance, defaulter, last_rounds, rulebook):
+            tierings.append(tiering)
+            for move in tiering.moves:
+                tiers[move.tier][member] += move.amount
+                tiers[Layer.MAINTAINED][member] -= move.amount
+    return Sorting(tiers, defaulter, tuple(tierings))
 
 
 def desks_tiers(
-    balances: Mapping[str, Cents], defaulter: Member, rows: Sequence[TierAmount], rulebook: Rulebook, record: Record
-) -> Tiers:
-    """802.B.1.iii: the desk's amounts stand, within the rule's maximum. A survivor with no row is all maintained."""
+    balances: Mapping[str, Cents], defaulter: Member, rows: Sequence[TierAmount], rulebook: Rulebook
+) -> Sorting:
+    """Take the desk's amounts, within the rule's maximum. A survivor with no row is all maintained (802.B.1.iii)."""
     problems: list[Problem] = []
     for row in rows:
-        problems += _beyond_the_rule(row, balances.get(row.member), defaulter, rulebook)
+        problems += _check_desks_row(row, balances.get(row.member), defaulter, rulebook)
     if problems:
         raise InputError(problems)
+
     tiers = all_maintained(balances)
-    for row in sorted(rows, key=lambda row: row.member):
-        if row.member in balances:
-            tiers[Layer.SUBORDINATED][row.member] = row.subordinated
-            tiers[Layer.SENIORIZED][row.member] = row.seniorized
-            tiers[Layer.MAINTAINED][row.member] -= row.subordinated + row.seniorized
-            steps.note_desks_amounts(row, rulebook, record)
-    return tiers
+    used = sorted((row for row in rows if row.member in balances), key=lambda row: row.member)
+    for row in used:
+        tiers[Layer.SUBORDINATED][row.member] = row.subordinated
+        tiers[Layer.SENIORIZED][row.member] = row.seniorized
+        tiers[Layer.MAINTAINED][row.member] -= row.subordinated + row.seniorized
+    return Sorting(tiers, defaulter, desks_rows=tuple(used))
 
 
-def _beyond_the_rule(
+def _check_desks_row(
     row: TierAmount, balance: Cents | None, defaulter: Member, rulebook: Rulebook
 ) -> Iterator[Problem]:
-    firm, moved = quoted(row.member), row.subordinated + row.seniorized
+    firm = quoted(row.member)
+    moved = row.subordinated + row.seniorized
     if balance is None:
         if moved:
             yield Problem(row.source.at("member"), f"{firm} has no fund at stake in this default. Remove the row.")
@@ -78,7 +127,7 @@ def _beyond_the_rule(
 def tier_member(
     member: str, balance: Cents, defaulter: Member, auctions: Sequence[Auction], rulebook: Rulebook
 ) -> Tiering | None:
-    """802.B.1.iii: what a member's wins and misses move of its fund, if it has any."""
+    """Return what a member's wins and misses move of its fund, or None if it has neither (802.B.1.iii)."""
     earned: list[tuple[Lot, Layer]] = []
     for auction in auctions:
         tier = tier_earned(member, auction)
@@ -91,11 +140,11 @@ def tier_member(
     lots = tuple(auction.lot for auction in auctions)
     parts = split_over_lots(tiered, balance, lots, rulebook)
     moves = tuple(Move(lot, tier, parts[lot.lot]) for lot, tier in earned)
-    return Tiering(member, limit, tiered, lots, _split_by(lots, rulebook), moves)
+    return Tiering(member, balance, limit, tiered, lots, _split_by(lots, rulebook), moves)
 
 
 def tier_earned(member: str, auction: Auction) -> Layer:
-    """24-346 section C: a win seniorizes, and a non-competitive bid or a failure to bid subordinates."""
+    """Return the tier that a member earned on a lot: a win seniorizes, and a miss subordinates (24-346 section C)."""
     verdict = auction.verdicts.get(member)
     if verdict is None:
         return Layer.MAINTAINED
@@ -107,14 +156,14 @@ def tier_earned(member: str, auction: Auction) -> Layer:
 
 
 def tier_limit(balance: Cents, defaulter: Member, rulebook: Rulebook) -> Cents:
-    """802.B.1.iii: the lesser of the member's fund and the defaulter's; or for IRS, the member's whole balance."""
+    """Return the lesser of the member's fund and the defaulter's, or for IRS its whole balance (802.B.1.iii)."""
     if rulebook.tier_limit is TierLimit.WHOLE_BALANCE:
         return balance
     return min(balance, defaulter.fund)
 
 
 def split_over_lots(tiered: Cents, balance: Cents, lots: Sequence[Lot], rulebook: Rulebook) -> dict[str, Cents]:
-    """802.B.1.iii: the part of a member's fund that rides on each lot, failed ones included."""
+    """Return the part of a member's fund that rides on each lot, failed ones included (802.B.1.iii)."""
     match _split_by(lots, rulebook):
         case SplitBy.WHOLE_CAPS:
             return pro_rata(min(balance, tiered * len(lots)), {lot.lot: 1 for lot in lots})
@@ -130,3 +179,53 @@ def _split_by(lots: Sequence[Lot], rulebook: Rulebook) -> SplitBy:
     if all(lot.weight is not None for lot in lots):
         return SplitBy.WEIGHT
     return SplitBy.BOND
+
+
+def trace(sorting: Sorting, members: Sequence[Member], rulebook: Rulebook, scope: str) -> Iterator[Entry]:
+    """Yield each amount that bidding, or the desk's own table, moves out of the maintained tier."""
+    by_id = {member.member: member for member in members}
+    for tiering in sorting.tierings:
+        yield from _trace_member(tiering, by_id[tiering.member], sorting.defaulter, rulebook, scope)
+    for row in sorting.desks_rows:
+        for tier, amount in (("subordinated", row.subordinated), ("seniorized", row.seniorized)):
+            if amount:
+                words = f"The desk's own amount that is {tier}"
+                yield Entry(scope, row.member, words, amount, rulebook.cite("tier_amounts"), (row.source,))
+
+
+def _trace_member(
+    tiering: Tiering, member: Member, defaulter: Member, rulebook: Rulebook, scope: str
+) -> Iterator[Entry]:
+    """Yield a member's limit, then the share of that which is tiered, and then each lot's part."""
+    firm = member.member
+    limiting = member if tiering.limit == tiering.balance else defaulter
+    whose = "its own" if limiting is member else "the defaulter's"
+    provision = "tier_limit"
+    if "subordination_limit" in rulebook and all(move.tier != Layer.SENIORIZED for move in tiering.moves):
+        provision = "subordination_limit"
+    words = f"The most that bidding can move is {whose} fund"
+    rows = tuple(dict.fromkeys([limiting.source, member.source]))
+    yield Entry(scope, firm, words, tiering.limit, rulebook.cite(provision), rows)
+
+    words = f"{percent(rulebook.tier_share)} of that is tiered"
+    yield Entry(scope, firm, words, tiering.tiered, rulebook.cite("tier_share"), (limiting.source,))
+
+    citation = rulebook.cite("tier_cap")
+    if len(tiering.lots) > 1:
+        yield Entry(scope, firm, _describe_split(tiering), None, citation, tuple(lot.source for lot in tiering.lots))
+    for move in tiering.moves:
+        words = f"{move.lot.lot}: its part of the {format_amount(tiering.tiered)} is {move.tier}"
+        yield Entry(scope, firm, words, move.amount, citation, (move.lot.source,))
+
+
+def _describe_split(tiering: Tiering) -> str:
+    """Say enough that a reader can work out a lot's part from that lot's row."""
+    lots = f"the {len(tiering.lots):,} lots"
+    match tiering.split_by:
+        case SplitBy.WHOLE_CAPS:
+            return f"Each of {lots} carries that much, or an equal part of its fund balance if that is less"
+        case SplitBy.WEIGHT:
+            return f"That is split over {lots} in proportion to their weights"
+        case SplitBy.BOND:
+            bonds = sum(lot.performance_bond for lot in tiering.lots)
+            return f"That is split over {lots} in proportion to their bonds, which come to {format_amount(bonds)}"

@@ -6,9 +6,9 @@ from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.trace import Source
 from clearinglib.core.wording import counted
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.bids import standing_bids
-from clearinglib.rules.drill_model import Book, Lot
-from clearinglib.rules.results.auction import Fate
+from clearinglib.rules.bids import Fate, standing_bids
+from clearinglib.rules.drill_model import Book
+from clearinglib.rules.lots import Lot
 from clearinglib.rules.sale import sell
 
 _SHARED_BY_ROUNDS = ("defaulter", "category", "kind", "side")

@@ -12,7 +12,7 @@ from clearinglib.reports.drill.bids import bids_that_were, is_crossed, slip
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.invitations import forms_not_returned
 from clearinglib.reports.drill.lots import bond_sold, cost_of_designating, is_thin, sales_in
-from clearinglib.rules.auction import Fate
+from clearinglib.rules.bids import Fate
 
 ROWS_CITED = 8
 """Where a whole file could be at fault, a flag cites only this many of its rows."""

@@ -8,8 +8,9 @@ from math import ceil
 
 from clearinglib.core.money import Cents, nearest_cent
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.auction import Auction, Fate, Outcome, Verdict, worth
-from clearinglib.rules.drill_model import Bid, Lot
+from clearinglib.rules.auction import Auction, Outcome, Verdict
+from clearinglib.rules.bids import Fate
+from clearinglib.rules.lots import Bid, Lot, worth
 
 MATERIAL_SHARE = Fraction(1, 20)
 """A price, or a gap between prices, of no more than this share of the lot's bond is too small to suggest a slip."""

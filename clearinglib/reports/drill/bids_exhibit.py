@@ -18,9 +18,9 @@ from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.lots import auctions_as_held
 from clearinglib.reports.drill.participation import is_voluntary, part_cell
 from clearinglib.reports.drill.written import rate_of
-from clearinglib.rules.auction import Auction, Fate, Status
-from clearinglib.rules.drill_model import Bid
-from clearinglib.rules.results.auction import Fault
+from clearinglib.rules.auction import Auction, Status
+from clearinglib.rules.bids import Fate, Fault
+from clearinglib.rules.lots import Bid
 
 _MOST_ROWS_IN_BODY = 80
 

@@ -10,6 +10,8 @@ from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.rules import drill_model, model
+from clearinglib.rules.lots import Agent, Bid, Lot
+from clearinglib.rules.tiers import TierAmount
 
 
 def book_of(drill: Analysis, sign: int) -> drill_model.Book:
@@ -17,17 +19,17 @@ def book_of(drill: Analysis, sign: int) -> drill_model.Book:
     facts = drill.inputs.facts
     defaults = facts("defaults", drill_model.Default)
     only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
-    lots = facts("lots", drill_model.Lot)
-    tier_amounts = facts("tier_amounts", drill_model.TierAmount)
+    lots = facts("lots", Lot)
+    tier_amounts = facts("tier_amounts", TierAmount)
     return drill_model.Book(
         members=drill.members,
         defaults=defaults,
         accounts=facts("accounts", drill_model.Account),
         lots=tuple(_completed(lot, lots, only_defaulter, drill, sign) for lot in lots),
-        bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", drill_model.Bid)),
+        bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
         exemptions=facts("exemptions", model.Exemption),
-        agents=tuple(_as_required(row, drill) for row in facts("agents", drill_model.Agent)),
+        agents=tuple(_as_required(row, drill) for row in facts("agents", Agent)),
         unpaid=facts("unpaid", drill_model.Unpaid),
         class_funds=facts("class_funds", drill_model.ClassFund) if "tranche_share" in drill.rulebook else (),
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
@@ -38,7 +40,7 @@ def book_of(drill: Analysis, sign: int) -> drill_model.Book:
     )
 
 
-def _as_required(agent: drill_model.Agent, drill: Analysis) -> drill_model.Agent:
+def _as_required(agent: Agent, drill: Analysis) -> Agent:
     """Only IRS and CDS need an agent to be approved."""
     if "agent_approval" in drill.rulebook:
         return agent
@@ -52,7 +54,7 @@ def _turned(written: Any, sign: int) -> Cents | None:
     return None
 
 
-def taken(bid: drill_model.Bid, share_prices: str, sign: int) -> drill_model.Bid:
+def taken(bid: Bid, share_prices: str, sign: int) -> Bid:
     """A row of `bids` with its quotes turned, its passes noted, and what its quotes are for."""
     sides: dict[str, Any] = {"price": bid.price, "offer": bid.offer}
     return replace(
@@ -64,9 +66,7 @@ def taken(bid: drill_model.Bid, share_prices: str, sign: int) -> drill_model.Bid
     )
 
 
-def _completed(
-    lot: drill_model.Lot, lots: Sequence[drill_model.Lot], only_defaulter: str, drill: Analysis, sign: int
-) -> drill_model.Lot:
+def _completed(lot: Lot, lots: Sequence[Lot], only_defaulter: str, drill: Analysis, sign: int) -> Lot:
     """A lot need not name the only defaulter, and a winner of `none` means that it failed."""
     if lot.winner == NO_WINNER and NO_WINNER not in drill.firms:
         lot = replace(lot, winner="", failed=True)

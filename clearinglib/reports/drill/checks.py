@@ -13,7 +13,8 @@ from clearinglib.reports.drill.chain_checks import check_orders_are_in_cycles, c
 from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery_checks import check_cycles, check_tear_up
-from clearinglib.rules.drill_model import Account, Book, Default, Lot, Unpaid
+from clearinglib.rules.drill_model import Account, Book, Default, Unpaid
+from clearinglib.rules.lots import Lot
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 
 Check = Callable[[DrillChain], Iterator[Problem]]

@@ -8,7 +8,7 @@ from enum import StrEnum
 from clearinglib.core.scalars import natural
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.auction import Auction, Outcome, Reason, Verdict, reason_for
-from clearinglib.rules.drill_model import Bid
+from clearinglib.rules.lots import Bid
 
 
 class Part(StrEnum):

@@ -25,8 +25,9 @@ from clearinglib.reports.drill.losses import overall_use
 from clearinglib.reports.drill.lots import auctions_as_held
 from clearinglib.reports.drill.objectives import statuses
 from clearinglib.reports.drill.trend import trend_of
+from clearinglib.rules.auction import Outcome
 from clearinglib.rules.layers import LAYERS, MEMBER_LAYERS, Layer
-from clearinglib.rules.results.auction import Outcome, benchmark
+from clearinglib.rules.sale import benchmark
 
 
 def disclose(drill: Drill) -> DrillDisclosure:

@@ -16,9 +16,11 @@ from clearinglib.reporting import membership
 from clearinglib.reports.drill.auction_flags import ROWS_CITED
 from clearinglib.reports.drill.bids import IMPLAUSIBLE_BONDS, is_sign_slip, slip, whole_lot_quote
 from clearinglib.reports.drill.chain import DrillChain
-from clearinglib.rules.auction import Auction, Fate, Status, worth
-from clearinglib.rules.drill_model import Account, Bid, Lot
+from clearinglib.rules.auction import Auction, Status
+from clearinglib.rules.bids import Fate
+from clearinglib.rules.drill_model import Account
 from clearinglib.rules.estate import unassigned_assets
+from clearinglib.rules.lots import Bid, Lot, worth
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.resolution import Resolution
 

@@ -18,7 +18,7 @@ from clearinglib.reports.drill.edits import defaulters, losses
 from clearinglib.reports.drill.edits.book import edited_book
 from clearinglib.reports.drill.ported import Moves
 from clearinglib.reports.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle
-from clearinglib.rules import drill_model, invariants, model
+from clearinglib.rules import drill_model, invariants, model, sale
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import resolve
 from clearinglib.rules.haircuts import Aftermath, run_cycles
@@ -252,7 +252,8 @@ class DrillFigures(SectionedAnalysis):
 
     def verify(self) -> list[str]:
         """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
-        passed = invariants.check_auctions(self.auctions) + invariants.check_waterfall(self.resolutions, self.terms)
+        passed = list({sale.check(auction.sale) for auction in self.auctions if auction.lot.pricing})
+        passed += invariants.check_waterfall(self.resolutions, self.terms)
         matched = self.tear_up_mode in ("line_by_line", "products", "full")
         passed += invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)
         return passed + super().verify()

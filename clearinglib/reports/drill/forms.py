@@ -7,7 +7,7 @@ from clearinglib.core.calendar import format_date
 from clearinglib.inputs.tables.reader import FORM_TITLE
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.invitations import LotOffered, as_offered
-from clearinglib.rules.drill_model import Lot
+from clearinglib.rules.lots import Lot
 
 _SIGNS = {
     "bidder_pays": "A positive price is what you would pay, and a negative one what you would be paid.",

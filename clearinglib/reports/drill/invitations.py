@@ -15,9 +15,8 @@ from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import opening
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.drill_model import Lot
+from clearinglib.rules.lots import UNIFORM, Lot
 from clearinglib.rules.model import Volunteer
-from clearinglib.rules.sale import UNIFORM
 from clearinglib.rules.strategies import DutyToBid
 
 

@@ -18,11 +18,9 @@ from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.duty_flags import has_undecided_exemption
 from clearinglib.reports.drill.participation import part_cell, why_excused
 from clearinglib.reports.drill.written import as_written
-from clearinglib.rules.auction import Auction, Fate, Outcome
-from clearinglib.rules.bids import total_share
-from clearinglib.rules.drill_model import Bid, Lot
-from clearinglib.rules.results.auction import Fault
-from clearinglib.rules.sale import UNIFORM
+from clearinglib.rules.auction import Auction, Outcome
+from clearinglib.rules.bids import Fate, Fault, total_share
+from clearinglib.rules.lots import UNIFORM, Bid, Lot
 
 _FAULTS = {
     Fault.MARKED: "",

@@ -9,9 +9,10 @@ from math import inf
 from clearinglib.core.money import Cents
 from clearinglib.reports.drill.conduct import mandated_firms
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.auction import Auction, Fate, Status, lots_in_category, open_interest_of, worth
-from clearinglib.rules.bids import total_share
-from clearinglib.rules.drill_model import Lot
+from clearinglib.rules.auction import Auction, Status
+from clearinglib.rules.bids import Fate, total_share
+from clearinglib.rules.duty import lots_in_category, open_interest_of
+from clearinglib.rules.lots import Lot, worth
 from clearinglib.rules.model import Volunteer
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.sale import meets_reserve

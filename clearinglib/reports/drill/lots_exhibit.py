@@ -19,8 +19,7 @@ from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import NO_AUCTION
 from clearinglib.reports.drill.lots import Sales, auctions_as_held, cost_share, in_order_held, sales_in
 from clearinglib.reports.drill.stories import story
-from clearinglib.rules.auction import Auction, Status
-from clearinglib.rules.results.auction import Reason
+from clearinglib.rules.auction import Auction, Reason, Status
 
 _LOTS_IN_A_CHART = 24
 _SHORTEST_COST_AXIS = 1.05

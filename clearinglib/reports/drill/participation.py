@@ -17,7 +17,8 @@ from clearinglib.reports.drill.conduct import Conduct, Part, conduct_in, mandate
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import NO_AUCTION
 from clearinglib.reports.drill.lots import LotTurnout, Turnout, auctions_as_held, proportionality, turnout_in
-from clearinglib.rules.auction import Auction, Excuse, Verdict
+from clearinglib.rules.auction import Auction, Verdict
+from clearinglib.rules.duty import Excuse
 
 
 class _Mark(NamedTuple):

@@ -14,10 +14,10 @@ from clearinglib.reports.drill.bids import as_quoted
 from clearinglib.reports.drill.bids_exhibit import largest_bond
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.lots import Rounds, cost_of_designating, cover
-from clearinglib.rules.auction import Auction, Status, worth
+from clearinglib.rules.auction import Auction, Status
 from clearinglib.rules.bids import total_share
-from clearinglib.rules.drill_model import Lot
-from clearinglib.rules.sale import UNIFORM, meets_reserve
+from clearinglib.rules.lots import UNIFORM, Lot, worth
+from clearinglib.rules.sale import meets_reserve
 
 
 def story(drill: Drill, ed: Edition, rounds: Rounds) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
 from clearinglib.inputs.tables.currencies import Rate
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.drill_model import Bid
+from clearinglib.rules.lots import Bid
 
 
 class Quotes(NamedTuple):

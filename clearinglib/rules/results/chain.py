@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
-from clearinglib.rules.drill_model import Holder, Lot
+from clearinglib.rules.drill_model import Holder
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.lots import Lot
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,61 @@
+"""Who must bid for a lot, and what excuses a firm (914)."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
+
+from clearinglib.core.trace import Source
+from clearinglib.rules.lots import AuctionBook, Lot
+from clearinglib.rules.model import Mandate
+from clearinglib.rules.rulebook import Rulebook
+
+
+class Excuse(StrEnum):
+    """Why a mandated member need not have bid (914). NONE is empty, and so is false."""
+
+    NONE = ""
+    EXEMPT = "exempt"
+    NO_OPEN_INTEREST = "no_open_interest"
+    DISPROPORTIONATE = "disproportionate"
+
+
+class Duty(NamedTuple):
+    """A firm's mandate for one lot, with anything that excuses it and the rows that show that."""
+
+    mandate: Mandate
+    excuse: Excuse
+    evidence: tuple[Source, ...] = ()
+
+
+def must_bid(lot: Lot, survivors: Collection[str], mandates: Sequence[Mandate]) -> dict[str, Mandate]:
+    """Return the mandate of each survivor that is mandated for the lot's category (914.2)."""
+    return {row.member: row for row in mandates if row.category == lot.category and row.member in survivors}
+
+
+def excuse(mandate: Mandate, lot: Lot, day: date, book: AuctionBook, rulebook: Rulebook) -> Duty:
+    """Return a firm's duty, which an exemption excuses, as does no open interest or too little (914).
+
+    No exemption excuses a firm in an OTC category (8F014).
+    """
+    for exemption in book.exemptions:
+        if exemption.excuses(mandate.member, lot.category, day) and lot.category not in book.otc_categories:
+            return Duty(mandate, Excuse.EXEMPT, (exemption.source,))
+    if mandate.open_interest is None:
+        return Duty(mandate, Excuse.NONE)
+    if mandate.open_interest == 0:
+        return Duty(mandate, Excuse.NO_OPEN_INTEREST)
+    lots = lots_in_category(lot, book)
+    if mandate.open_interest < rulebook.proportionality_threshold * open_interest_of(lots):
+        return Duty(mandate, Excuse.DISPROPORTIONATE, tuple(other.source for other in lots))
+    return Duty(mandate, Excuse.NONE)
+
+
+def lots_in_category(lot: Lot, book: AuctionBook) -> list[Lot]:
+    """Return what the lot's defaulter held in its category, without any round that was replaced (914)."""
+    return [other for other in book.last_rounds(lot.defaulter) if other.category == lot.category]
+
+
+def open_interest_of(lots: Sequence[Lot]) -> int:
+    """Return the total open interest of those lots that give any (914)."""
+    return sum(lot.open_interest or 0 for lot in lots)
