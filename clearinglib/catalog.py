@@ -12,7 +12,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Report:
-    """A report's notebook is `notebooks/NAME.ipynb`."""
+    """One kind of report. Its notebook is `notebooks/NAME.ipynb`."""
 
     name: str
     analysis: str = ""
@@ -46,7 +46,7 @@ class Report:
 
 
 def resolve(reference: str) -> Any:
-    """The class, function or module that a declaration names."""
+    """Import the class, function or module that a declaration names."""
     return resolve_name(f"clearinglib.{reference}")
 
 
@@ -161,5 +161,5 @@ ANALYSES = tuple(name for name, report in REPORTS.items() if report.analysis)
 
 
 def of_kind(kind: str) -> Report:
-    """The report for an analysis of this `kind`."""
+    """Return the report for an analysis of this `kind`."""
     return REPORTS.get(kind, PLAIN)

@@ -55,14 +55,14 @@ def unguard(text: str) -> str:
 
 
 def _rounded(value: Fraction, places: int) -> Decimal:
-    """To the nearest, and a half upwards."""
+    """Round to the nearest, and a half upwards."""
     numerator, denominator = value.as_integer_ratio()
     units = (2 * numerator * 10**places + denominator) // (2 * denominator)
     return Decimal(units).scaleb(-places)
 
 
 def as_python(kind: Kind, value: Any) -> Any:
-    """A cell as an analyst wants it: money as an exact Decimal."""
+    """Return a cell as an analyst wants it, with money as an exact Decimal."""
     if value is None:
         return None
     if isinstance(value, str):
@@ -81,7 +81,7 @@ def as_python(kind: Kind, value: Any) -> Any:
 
 
 def as_text(kind: Kind, value: Any) -> str:
-    """A cell as a CSV file holds it."""
+    """Return a cell as a CSV file holds it."""
     value = as_python(kind, value)
     if value is None:
         return ""
@@ -97,7 +97,7 @@ def as_text(kind: Kind, value: Any) -> str:
 
 
 def _as_texts(kind: Kind, column: Sequence[Any]) -> list[str]:
-    """Money and factors, of which long tables mostly consist, take a shorter way."""
+    """Return a column as text. Long tables are mostly money and factors, so those take a shorter way."""
     if kind is Kind.MONEY:
         return ["" if cents is None else money.plain(cents) for cents in column]
     if kind is Kind.FACTOR:
@@ -121,7 +121,7 @@ class Layout:
     """The columns whose sum means something."""
 
     def fill(self, rows: Iterable[tuple[Any, ...]]) -> "Table":
-        """The table of these rows, each with a value for every column."""
+        """Return the table of these rows, each of which has a value for every column."""
         return Table(self, tuple(rows))
 
 
@@ -139,11 +139,11 @@ class Table:
         return zip(*(_as_texts(kind, column) for kind, column in columns), strict=True)
 
     def text_rows(self) -> list[dict[str, str]]:
-        """Each row by column name, as `read_result` would read it back."""
+        """Return each row by column name, as `read_result` would read it back."""
         return [dict(zip(self.layout.columns, row, strict=True)) for row in self._texts()]
 
     def csv(self) -> bytes:
-        """UTF-8 with a line feed after each row, so that the bytes are the same on every platform."""
+        """Return UTF-8 with a line feed after each row, so that the bytes are the same on every platform."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(self.layout.columns)
@@ -151,7 +151,7 @@ class Table:
         return text.getvalue().encode()
 
     def frame(self, floats: bool = False) -> "pd.DataFrame":
-        """A new DataFrame, with money and shares as exact Decimals, or else as floats."""
+        """Return a new DataFrame, with money and shares as exact Decimals, or else as floats."""
         import pandas as pd
 
         kinds = self.layout.columns.values()
@@ -165,5 +165,5 @@ class Table:
 
 
 def read_result(data: bytes) -> list[dict[str, str]]:
-    """The rows of a result table that this software wrote."""
+    """Return the rows of a result table that this software wrote."""
     return list(csv.DictReader(io.StringIO(data.decode(), newline="")))

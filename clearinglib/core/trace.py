@@ -45,12 +45,12 @@ class Source(NamedTuple):
         return self.file
 
     def at(self, column: str) -> str:
-        """`bids.csv, row 2, price`: the place of a problem in one cell."""
+        """Return the place of a problem in one cell, such as `bids.csv, row 2, price`."""
         return f"{self}, {column}"
 
 
 def describe(sources: Iterable[Source]) -> str:
-    """`bids.csv rows 2, 5; lots.csv row 2`"""
+    """Return the rows in words, such as `bids.csv rows 2, 5; lots.csv row 2`."""
     by_file: dict[str, list[str]] = {}
     for file, row in sorted(set(_with_rates(sources))):
         rows = by_file.setdefault(file, [])
@@ -93,7 +93,7 @@ class Record:
     entries: list[Entry] = field(default_factory=list)
 
     def within(self, scope: str) -> "Record":
-        """A writer that adds to the same entries under another scope."""
+        """Return a writer that adds to the same entries under another scope."""
         return Record(scope, self.entries)
 
     def note(
@@ -103,7 +103,7 @@ class Record:
         self.entries.append(Entry(self.scope, member, step, amount, citation, tuple(sources)))
 
     def about(self, member: str) -> list[Entry]:
-        """The member's own entries, with the common steps of each scope that it has a part in."""
+        """Return a member's entries, with the common steps of each scope that it has a part in."""
         scopes = {entry.scope for entry in self.entries if entry.member == member}
         found = [entry for entry in self.entries if entry.scope in scopes and entry.member in (member, "")]
         order = list(dict.fromkeys(entry.scope for entry in found))

@@ -33,7 +33,7 @@ class State(StrEnum):
 
 @dataclass(frozen=True)
 class Action:
-    """`status` is the analyst's word for how it stands."""
+    """Something that is to be done. `status` is the analyst's word for how it stands."""
 
     action: str
     finding: str = ""
@@ -45,7 +45,7 @@ class Action:
     """The date of the earlier drill that it comes from."""
 
     def state(self, day: date | None) -> State:
-        """It is open unless its status plainly closes it, and overdue from the day after it was due."""
+        """Return how it stands. It is open unless its status plainly closes it, and overdue after its due date."""
         if _CLOSED.match(self.status):
             return State.CLOSED
         if self.due and day and self.due < day:
@@ -53,15 +53,15 @@ class Action:
         return State.OPEN
 
     def as_row(self, day: date | None) -> tuple[Any, ...]:
-        """Its row in the result table `actions`."""
+        """Return its row in the result table `actions`."""
         return self.action, self.member, self.finding, self.owner, self.due, self.status, self.state(day), self.raised
 
     def restates(self, earlier: "Action") -> bool:
-        """Whether it has the same words, and is for the same firm or for none."""
+        """Return whether it has an earlier action's words, and is for the same firm or for none."""
         return squeeze(self.action) == squeeze(earlier.action) and self.member in ("", earlier.member)
 
     def completed_from(self, earlier: "Action") -> "Action":
-        """What it leaves blank stays as it was."""
+        """Return this action, with what it leaves blank taken from the earlier one."""
         return replace(
             self,
             member=earlier.member,
@@ -72,7 +72,7 @@ class Action:
 
 
 def given_actions(analysis: Analysis) -> list[Action]:
-    """The rows of the actions table, if there is one. A firm is known by its id where that can be found."""
+    """Return the rows of the actions table, with each firm under its id where that can be found."""
     found = []
     if table := analysis.inputs.tables.get("actions"):
         for _, row in table.rows():
@@ -90,13 +90,13 @@ def _firm(analysis: Analysis, written: str) -> str:
         return written
 
 
-def with_those_carried(own: Sequence[Action], earlier: Sequence[DrillRecord]) -> list[Action]:
-    """A drill's own actions, after each that an earlier drill left open and no later one restated."""
+def with_those_carried(current: Sequence[Action], earlier: Sequence[DrillRecord]) -> list[Action]:
+    """Return each action that an earlier drill left open and no later one restated, and then a drill's own."""
     carried: list[Action] = []
     for record in earlier:
         stated = [_stored(row, record.date) for row in record.actions]
         carried = [action for action in _merged(carried, stated) if action.state(None) is State.OPEN]
-    return _merged(carried, own)
+    return _merged(carried, current)
 
 
 def _merged(earlier: Sequence[Action], later: Sequence[Action]) -> list[Action]:
@@ -120,13 +120,13 @@ def _stored(row: Mapping[str, str], day: date) -> Action:
 
 
 def action_flags(actions: Sequence[Action], analysis: Analysis) -> Iterator[Flag]:
-    """Those that are overdue, and those that no letter can carry."""
+    """Flag the actions that are overdue, and those that no letter can carry."""
     dates = [action.due for action in actions if action.due and action.state(analysis.date) is State.OVERDUE]
     if dates:
         since = inflect(len(dates), "It was", "The oldest was")
         yield Urgent(
             f"{counted(len(dates), 'action is', 'actions are')} overdue.", f"{since} due on {format_date(min(dates))}."
         )
-    if strangers := sorted({action.member for action in actions} - {"", *analysis.firms}):
-        detail = f"See {listed(map(quoted, strangers))} in actions."
+    if unknown := sorted({action.member for action in actions} - {"", *analysis.firms}):
+        detail = f"See {listed(map(quoted, unknown))} in actions."
         yield Flag("An action is for a firm that is not known here, so no letter carries it.", detail)

@@ -66,7 +66,7 @@ class Analysis:
 
     @classmethod
     def load_for(cls, caller: str, source: Settings | str | Path, settings: Mapping[str, Any]) -> Self:
-        """The same, where a fault in those settings is the caller's."""
+        """Open a source as `load` does, and attribute any fault in `settings` to the caller."""
         run = current_run()
         if run and source is run.analysis.settings and isinstance(run.analysis, cls):
             analysis = run.analysis.rerun(**settings).checked().undoubted() if settings else run.analysis
@@ -90,7 +90,7 @@ class Analysis:
 
     @classmethod
     def read(cls, sources: Sources, faults: Iterable[Problem] = ()) -> Self:
-        """Raises with every problem: those already found, those within tables and those between them."""
+        """Read the inputs, or raise with every problem: those given, those within tables and those between them."""
         faults = list(faults)
         inputs, problems = read_inputs(sources, cls.needs(sources.settings))
         analysis = cls(sources.settings, inputs)
@@ -133,11 +133,11 @@ class Analysis:
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
-        """The tables that it reads."""
+        """Return the tables that it reads."""
         return Needs((), [SCHEMAS["members"]])
 
     def problems(self) -> list[Problem]:
-        """What is wrong between tables, or between them and the settings."""
+        """Return what is wrong between tables, or between them and the settings."""
         return []
 
     def own_doubts(self) -> Iterable[Doubt]:
@@ -145,7 +145,7 @@ class Analysis:
         return ()
 
     def findings(self) -> Iterable[Flag]:
-        """The flags and notes that are particular to its kind."""
+        """Return the exceptions and notes that are particular to its kind."""
         return ()
 
     def steps(self) -> Iterable[Entry]:
@@ -176,7 +176,7 @@ class Analysis:
         return self.edited_members(sorted(self.inputs.facts("members", Member), key=lambda member: member.member))
 
     def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:
-        """After any what-if on their funds."""
+        """Return the members after any what-if on their funds."""
         return tuple(members)
 
     @cached_property
@@ -190,11 +190,11 @@ class Analysis:
         return names
 
     def name(self, firm: str) -> str:
-        """The name that reports show for a firm's id."""
+        """Return the name that reports show for a firm's id."""
         return self.names.get(firm, firm)
 
     def named(self, firms: Iterable[str], most: int = 4) -> str:
-        """Some firms' names, as a list in a sentence."""
+        """Return some firms' names, as a list in a sentence."""
         return listed(map(self.name, firms), most)
 
     @property
@@ -206,7 +206,7 @@ class Analysis:
         return list(dict.fromkeys([*self.names, *sorted(outside)]))
 
     def firm(self, written: str) -> str:
-        """A firm's id, from its id or its name in any letter case."""
+        """Return a firm's id, from its id or its name in any letter case."""
         firms = self.firms
         by_name = {name: firm for firm, name in self.names.items() if name not in firms}
         try:
@@ -267,17 +267,17 @@ class Analysis:
     def provisions(self) -> list[Provision]:
         """The provisions that its results rest on."""
         topics = self.topics
-        return [own for own in self.rulebook.provisions.values() if own.topic in topics or own.name in topics]
+        return [rule for rule in self.rulebook.provisions.values() if rule.topic in topics or rule.name in topics]
 
     def input(self, name: str) -> "pd.DataFrame":
-        """An input table as it was read: under our headings, with money as Decimal, before any what-if's edit."""
+        """Return an input table as it was read: under our headings, with money as Decimal, before any what-if."""
         if name not in self.inputs.tables:
             cure = f"It has: {', '.join(self.inputs.tables) or 'none'}."
             raise refuse("input", f"This analysis read no table {quoted(name)}. {cure}")
         return frames.as_frame(self.inputs.tables[name], self.settings.zone)
 
     def result(self, name: str) -> Table:
-        """A result table with its money in whole cents."""
+        """Return a result table with its money in whole cents."""
         if name not in self.results:
             cure = suggest(name, self.results, f"It has: {', '.join(self.results)}.")
             raise refuse("table", f"This report has no table {quoted(name)}. {cure}")
@@ -288,11 +288,11 @@ class Analysis:
         return self._tables[name]
 
     def table(self, name: str, floats: bool = False) -> "pd.DataFrame":
-        """A result table. Money is Decimal, and so exact; with `floats` it is ready for plots and quantiles."""
+        """Return a result table. Money is Decimal, and so exact; with `floats` it is ready for plots and quantiles."""
         return self.as_frame(self.result(name), floats)
 
     def as_frame(self, table: Table, floats: bool = False) -> "pd.DataFrame":
-        """Some of its results as a DataFrame that says which analysis they are of."""
+        """Return a table as a DataFrame that says which analysis it is of."""
         frame = table.frame(floats)
         frame.attrs[ORIGIN] = self.origin
         self._note_use()
@@ -308,7 +308,7 @@ class Analysis:
         return {name: self.table(name) for name in self.results}
 
     def explain(self, member: str) -> Explanation:
-        """The steps from input rows through paragraphs to this firm's result."""
+        """Return the steps from input rows through paragraphs to this firm's result."""
         firm = self.firm(member)
         self._note_use()
         return Explanation(firm, self.name(firm), tuple(self.record.about(firm)), self.settings.currency)
@@ -316,11 +316,11 @@ class Analysis:
     # Other analyses
 
     def what_if(self, *, tables: Mapping[str, "pd.DataFrame"] | None = None, **settings: Unpack[Keywords]) -> Self:
-        """The same analysis under other settings, or with tables replaced or added. This one is left as it is."""
+        """Return the analysis under other settings, or with tables replaced or added. This one is left as it is."""
         return self.with_overrides(tables, settings).checked()
 
     def sweep(self, table: str = "", *, floats: bool = False, **values: Any) -> "pd.DataFrame":
-        """A result table for each value of some keywords of `what_if`, as one DataFrame with a column for each keyword.
+        """Return one DataFrame that holds a result table for each value of some keywords of `what_if`.
 
         `sweep(total_loss=np.linspace(1e9, 5e9, 9))`, `sweep("waterfall", losses={"HAR": [1e9, 2e9]})`. Several keywords
         give every combination. The table is by default `charges`, `mandates`, `requirements` or `worst_cases`.
@@ -331,7 +331,7 @@ class Analysis:
         return self.as_frame(sweeps.tidy(axes, layout, lambda **given: self.what_if(**given).result(name)), floats)
 
     def with_overrides(self, tables: Mapping[str, "pd.DataFrame"] | None, settings: Mapping[str, Any]) -> Self:
-        """The analysis with these tables and settings, each noted as an edit."""
+        """Return the analysis with these tables and settings, each noted as an edit."""
         what_if.refuse_unknown(settings, self.what_if, "what_if")
         if tables is None:
             tables = {}
@@ -345,18 +345,18 @@ class Analysis:
         return type(self)(what_if.noting_tables(given, self.inputs, after.inputs, changed), after.inputs)
 
     def rerun(self, *edits: Edit, **settings: Any) -> Self:
-        """The analysis with more edits to its rows, or under settings that are not noted as edits."""
+        """Return the analysis with more edits to its rows, or under settings that are not noted as edits."""
         changed = what_if.adding(edits, self.settings.changing(**settings))
         return self._under(changed, self.inputs.frames, reread=self._rereads(settings, changed))
 
     def edited(self, edits: Sequence[Edit]) -> Self:
-        """The analysis with these further edits to its rows, once they are checked."""
+        """Return the analysis with these further edits to its rows, once they are checked."""
         if not edits:
             return self
         return self.rerun(*edits).checked()
 
     def _rereads(self, changes: Collection[str], after: Settings) -> bool:
-        """Another of our own rulebooks changes what is read only if it needs other tables."""
+        """Return whether the files must be read again. Another of our rulebooks matters only if it needs other tables."""
         rereading = set(having(Trait.REREADS)).intersection(changes)
         if rereading == {"rulebook"} and not (after.desk or self.settings.desk):
             return self.needs(after) != self.needs(self.settings)
@@ -369,7 +369,7 @@ class Analysis:
         return self.read(Sources(settings, given, snapshot))
 
     def checked(self) -> Self:
-        """This analysis, provided that its inputs agree with one another."""
+        """Return this analysis, or raise if its inputs contradict one another."""
         if problems := self.problems():
             raise InputError(problems, "the what-if")
         return self
@@ -400,7 +400,7 @@ class Analysis:
         return json.dumps({"key": self.key, "provenance": asdict(self.provenance), "edits": self.edits})
 
     def compare(self, before: "Analysis") -> Comparison:
-        """What differs between an earlier analysis and this one."""
+        """Return what differs between an earlier analysis and this one."""
         if not isinstance(before, Analysis):
             raise refuse("compare", f"An analysis is needed, not {type(before).__name__}. Open a run with `load`.")
         if before.kind != self.kind:

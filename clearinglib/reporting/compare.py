@@ -39,7 +39,7 @@ class Change:
 
     @property
     def moved(self) -> Decimal | None:
-        """By how much a figure rose. A word has no such measure."""
+        """How much a figure rose. A word has no such measure."""
         if self.kind not in (Kind.MONEY, Kind.COUNT):
             return None
         return Decimal(self.after or 0) - Decimal(self.before or 0)
@@ -50,7 +50,7 @@ class Change:
         return ", ".join(filter(None, self.key))
 
     def value(self, text: str) -> Decimal | str | None:
-        """`before` or `after` as an analyst wants it: a figure as Decimal, and a missing one as None."""
+        """Return `before` or `after` as an analyst wants it: a figure as Decimal, and a missing one as None."""
         if self.moved is None:
             return text
         return Decimal(text) if text else None
@@ -70,7 +70,7 @@ def _shown(cell: object) -> object:
 
 
 def _by_key(layout: Layout, rows: TextRows) -> dict[tuple[str, ...], Mapping[str, str]]:
-    """A holder can be in several tear-ups, so rows that share a key are numbered after the first."""
+    """Index rows by key. A holder can be in several tear-ups, so rows that share a key are numbered."""
     keys, found = list(layout.columns)[: layout.keys], {}
     seen: Counter[tuple[str, ...]] = Counter()
     for row in rows:
@@ -126,7 +126,7 @@ class Comparison:
     names: Mapping[str, str] = field(default_factory=dict)
 
     def named(self, change: Change) -> str:
-        """The key of its row, with firms by name."""
+        """Return the key of a change's row, with firms by name."""
         kinds = [*change.layout.columns.values()][: change.layout.keys]
         parts = []
         for part, kind in zip_longest(change.key, kinds):
@@ -139,9 +139,11 @@ class Comparison:
         import pandas as pd
 
         rows = []
-        for own in self.changes:
-            before, after = own.value(own.before), own.value(own.after)
-            rows.append((own.layout.name, own.row, own.column, before, after, own.moved, self.named(own)))
+        for change in self.changes:
+            before, after = change.value(change.before), change.value(change.after)
+            rows.append(
+                (change.layout.name, change.row, change.column, before, after, change.moved, self.named(change))
+            )
         return pd.DataFrame(rows, columns=["table", "row", "column", "before", "after", "change", "name"])
 
     def _remarks(self) -> list[str]:

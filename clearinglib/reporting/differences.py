@@ -9,7 +9,7 @@ from clearinglib.reporting.movement import Movement, movement
 
 
 def by_table(changes: Iterable[Change]) -> dict[str, list[Change]]:
-    """For each result table that differs, its cells that do."""
+    """Group changes by their result table."""
     tables: dict[str, list[Change]] = {}
     for change in changes:
         tables.setdefault(change.layout.name, []).append(change)
@@ -17,10 +17,10 @@ def by_table(changes: Iterable[Change]) -> dict[str, list[Change]]:
 
 
 def cents(amount: str | Decimal) -> Cents:
-    """A comparison holds money as a result table writes it, in whole units and two decimals."""
+    """Return an amount as cents. A comparison holds money as a result table writes it."""
     return int(Decimal(amount) * 100)
 
 
 def money_moved(changes: Sequence[Change]) -> Movement:
-    """The rises and the falls among changes to amounts."""
+    """Return the rises and the falls among changes to amounts."""
     return movement(cents(change.moved) for change in changes if change.moved is not None)

@@ -1,4 +1,4 @@
-"""A firm's trace, read from the record that was made while computing."""
+"""A firm's trace: the steps from input rows through paragraphs to its result."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -23,7 +23,7 @@ _LINE_WIDTH = 110
 
 
 def trace_table(entries: tuple[Entry, ...]) -> Table:
-    """Entries of the record as the rows of a run's `trace.csv`."""
+    """Return entries of the trace as the rows of a run's `trace.csv`."""
     return TRACE.fill(map(_trace_row, entries))
 
 

@@ -1,6 +1,6 @@
 """The one place where a named edition parts from an anonymous one.
 
-For an anonymous analysis the named exhibit is never called. Its counterpart in `anonymous/` is, and that is given only
+For an anonymous analysis the named exhibit is never called. Its anonymous counterpart is, and that is given only
 the disclosure: plain data in which names are already aliases and amounts are already bands. An exhibit with no
 counterpart is withheld. So an exhibit cannot leak by forgetting to ask.
 """
@@ -25,7 +25,7 @@ P = ParamSpec("P")
 
 
 def gated(named: Callable[P, list[Block]]) -> Callable[P, list[Block]]:
-    """An exhibit as a notebook calls it. Each block knows which analysis it is of."""
+    """Wrap an exhibit so that an anonymous analysis never reaches it, and each block knows its analysis."""
 
     @wraps(named)
     def exhibit(*args: P.args, **kwargs: P.kwargs) -> list[Block]:
@@ -34,19 +34,19 @@ def gated(named: Callable[P, list[Block]]) -> Callable[P, list[Block]]:
             raise TypeError(f"{named.__name__}() takes an analysis, such as `load` returns.")
         for analysis in analyses:
             if analysis.settings.anonymize:
-                return _of(analysis, _anonymous(named.__name__, analysis))
-        return _of(analyses[0], named(*args, **kwargs))
+                return _with_origin(analysis, _anonymous(named.__name__, analysis))
+        return _with_origin(analyses[0], named(*args, **kwargs))
 
     return exhibit
 
 
-def _of(analysis: Analysis, blocks: list[Block]) -> list[Block]:
+def _with_origin(analysis: Analysis, blocks: list[Block]) -> list[Block]:
     return [replace(block, origin=analysis) for block in blocks]
 
 
 @lru_cache(maxsize=2)
 def disclosure_of(analysis: Analysis) -> Disclosure:
-    """All that an anonymous edition of this analysis is made from."""
+    """Return all that an anonymous edition of this analysis is made from."""
     _ = analysis.checks
     disclosure: Disclosure = resolve(of_kind(analysis.kind).disclosure)(analysis)
     return disclosure
@@ -59,7 +59,7 @@ def _anonymous(name: str, analysis: Analysis) -> list[Block]:
 
 
 def sheets(analysis: Analysis) -> list[Sheet]:
-    """The workbook's sheets."""
+    """Return the workbook's sheets."""
     if not analysis.settings.anonymize:
         return spreadsheet.sheets(analysis)
     disclosure = disclosure_of(analysis)
@@ -67,13 +67,13 @@ def sheets(analysis: Analysis) -> list[Sheet]:
 
 
 def models(analysis: Analysis) -> list[Model]:
-    """The workbook's waterfalls in formulas. They hold every firm's figures, so an anonymous edition has none."""
+    """Return the workbook's waterfalls in formulas. They hold every firm's figures, so none is anonymous."""
     source = of_kind(analysis.kind).models
     return resolve(source)(analysis) if source and not analysis.settings.anonymize else []
 
 
 def letters(analysis: Analysis) -> dict[str, list[Block]]:
-    """By firm, its letter. Each names its own reader, in an anonymous run too, and nobody else."""
+    """Return each firm's letter. It names its reader, in an anonymous run too, and nobody else."""
     if not (writer := of_kind(analysis.kind).letters):
         return {}
     written = dict(resolve(writer)(analysis))

@@ -15,7 +15,7 @@ _COLUMNS_NAMED = 12
 
 
 def flags(kind: str, settings: Settings, inputs: Inputs, provisions: Sequence[Provision]) -> Iterator[Flag]:
-    """Each flag that applies."""
+    """Yield a flag for each warning about a table, for unread columns, and for settings that have no effect."""
     for table in inputs.tables.values():
         for summary, detail in table.warnings:
             yield Flag(summary, detail)
@@ -26,9 +26,9 @@ def flags(kind: str, settings: Settings, inputs: Inputs, provisions: Sequence[Pr
 def _unread_columns(inputs: Inputs) -> Iterator[Flag]:
     unread = {name: table.unread for name, table in inputs.tables.items() if table.unread}
     if count := sum(map(len, unread.values())):
-        each = "; ".join(f"{listed(map(quoted, own), _COLUMNS_NAMED)} in {name}" for name, own in unread.items())
+        places = [f"{listed(map(quoted, headings), _COLUMNS_NAMED)} in {name}" for name, headings in unread.items()]
         summary = f"{counted(count, 'column')} {inflect(count, 'was', 'were')} not read."
-        yield Flag(summary, f"See {each}. List under `ignore` any that changes nothing.")
+        yield Flag(summary, f"See {'; '.join(places)}. List under `ignore` any that changes nothing.")
 
 
 def _unused_settings(kind: str, settings: Settings, provisions: Sequence[Provision]) -> Iterator[Flag]:

@@ -21,7 +21,7 @@ TextRows = Sequence[Mapping[str, str]]
 
 
 class Entry(NamedTuple):
-    """One firm on one lot."""
+    """One firm's outcome on one lot."""
 
     firm: str
     category: str
@@ -59,7 +59,7 @@ class DrillRecord:
     actions: TextRows = field(default=(), repr=False)
 
     def is_the_same_drill(self, other: "DrillRecord") -> bool:
-        """Two records of one day are of one drill, unless both name defaulters and have none in common."""
+        """Return whether both are of one day, unless both name defaulters and have none in common."""
         if self.date != other.date:
             return False
         return not (self.defaulters and other.defaulters and self.defaulters.isdisjoint(other.defaulters))
@@ -72,13 +72,13 @@ def _cents(text: str) -> Cents | None:
 
 
 def _entry(row: Mapping[str, str]) -> Entry:
-    """Release 1.0.0 did not say whether a firm that bid would have been excused."""
+    """Read a row of `outcomes`. Release 1.0.0 did not say whether a firm that bid would have been excused."""
     owed = row.get("owed", row["mandated"]) == "yes" and row["outcome"] != Outcome.EXCUSED
     return Entry(unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]))
 
 
 def drill_record(day: date, title: str, currency: str, tables: Mapping[str, TextRows]) -> DrillRecord:
-    """A drill as its result tables give it. `day` serves if they do not give its own."""
+    """Return a drill as its result tables give it. `day` serves if they do not give its date."""
     used: Counter[str] = Counter()
     for row in tables["waterfall"]:
         used[row["layer"]] += _cents(row["used"]) or 0
@@ -128,7 +128,7 @@ class PastDrills(NamedTuple):
 
 
 def past_drills(analysis: Analysis) -> PastDrills:
-    """Of several editions of one drill, the last that was made counts."""
+    """Return the drills of `history`. Of several editions of one drill, the last that was made counts."""
     runs = [run for run in analysis.inputs.history if run.analysis == "drill"]
     corrected = {run.supersedes for run in runs}
     if analysis.inputs.superseded:
@@ -145,14 +145,14 @@ def past_drills(analysis: Analysis) -> PastDrills:
 
 
 def outdated_editions(analysis: Analysis) -> Iterator[Flag]:
-    """One drill never counts twice."""
+    """Flag each edition that is left out, so that no drill counts twice."""
     for run in past_drills(analysis).outdated:
         detail = f"It is {quoted(run.title)}, made on {format_date(run.created)}."
         yield Flag("A run in the history is left out, as a later edition of the same drill takes its place.", detail)
 
 
 def previous_ranks(analysis: Analysis) -> dict[tuple[str, str], int]:
-    """By category and member, its rank in the latest earlier selection, if it had a score."""
+    """Return each scored firm's rank in the latest earlier selection, by category and member."""
     selections = [run for run in analysis.inputs.history if run.analysis == "selection"]
     if not selections:
         return {}

@@ -9,14 +9,14 @@ from clearinglib.reporting.results import Flag
 
 
 def letter_date(analysis: Analysis) -> date:
-    """A drill's `as_of` is its report's date. Otherwise it is today, but never before what it reports."""
+    """Return a drill's `as_of` date, or else today, but never a day before what the letter reports."""
     if analysis.kind == "drill" and analysis.settings.as_of:
         return analysis.settings.as_of
     return max(date.today(), analysis.date or date.min)
 
 
 def reply_date(analysis: Analysis) -> date | None:
-    """No letter asks for an answer by a day that has passed."""
+    """Return the day by which a letter asks for an answer, unless there is none or it has passed."""
     day = analysis.settings.reply_by
     if day is None or day < letter_date(analysis):
         return None
@@ -24,7 +24,7 @@ def reply_date(analysis: Analysis) -> date | None:
 
 
 def letter_flags(analysis: Analysis) -> Iterator[Flag]:
-    """A date that the letters leave out."""
+    """Flag each date that the letters leave out."""
     if analysis.kind == "selection" and analysis.settings.member_sheets and not analysis.settings.effective_from:
         yield Flag("The notices give no day from which they apply.", "Set `effective_from`.")
     day = analysis.settings.reply_by

@@ -26,7 +26,7 @@ _MOST_DOLLARS_IN_A_UNIT = 4
 
 
 def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
-    """Where assessments stop at `max_assessment`, every member that could be assessed needs one."""
+    """Refuse a blank `max_assessment` for any member that could be assessed, where assessments stop at it."""
     if analysis.rulebook.assessments is not Assessments.BY_REQUIREMENT:
         return
     if any(edit.edit is Edited.LIMIT for edit in analysis.changes):
@@ -123,12 +123,11 @@ def _misspelling_of(name: str, known: Iterable[str], likeness: float) -> str | N
     near = nearest(name, known, likeness)
     if near is None:
         return None
-    ours, theirs = (set(fold(text).split()) for text in (name, near))
-    if (
-        ours - theirs
-        and theirs - ours
-        and not nearest("".join(sorted(ours - theirs)), ["".join(sorted(theirs - ours))], _WORDS_ALIKE)
-    ):
+    words = set(fold(name).split())
+    near_words = set(fold(near).split())
+    only_here = "".join(sorted(words - near_words))
+    only_there = "".join(sorted(near_words - words))
+    if only_here and only_there and not nearest(only_here, [only_there], _WORDS_ALIKE):
         return None
     return near
 

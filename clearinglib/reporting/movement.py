@@ -16,7 +16,7 @@ class Moved:
 
 @dataclass(frozen=True)
 class Movement:
-    """An amount that did not change is among neither the rises nor the falls."""
+    """The rises and the falls among some amounts. One that did not change is in neither."""
 
     rises: Moved
     falls: Moved

@@ -21,7 +21,7 @@ _OF_THE_EDITION = ("anonymize", "shareable", "member_sheets")
 def find_inputs(
     source: Settings | str | Path, changes: Mapping[str, Any], kind: str, caller: str
 ) -> tuple[Sources, str, list[Problem]]:
-    """The inputs, the kind of analysis, and any faults in the settings, to be reported with those of the tables.
+    """Return the inputs, the kind of analysis, and any faults in the settings, to be reported with the tables' own.
 
     A `kind` of plain stands for whichever the settings call for.
     """
@@ -78,7 +78,7 @@ def _kind_suited(sources: Sources) -> str:
 
 
 def settings_for_frames(given: Mapping[str, Any], kind: str) -> Settings:
-    """In a run, DataFrames are presented as its parameter file asks: under its title, anonymously, and so on."""
+    """Return settings for DataFrames. In a run they are presented as it asks: under its title, and so on."""
     run = current_run()
     if run is None:
         return Settings.of(given)

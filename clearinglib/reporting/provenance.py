@@ -18,7 +18,7 @@ ORIGIN = "clearinglib analysis"
 
 @dataclass(frozen=True)
 class Provenance:
-    """Two analyses with equal provenance have equal results."""
+    """Everything that decides an analysis's results, so that two with equal provenance have equal results."""
 
     kind: str
     rulebook: str
@@ -31,7 +31,7 @@ class Provenance:
     is_what_if: bool
 
     def differences(self, recorded: "Provenance") -> list[str]:
-        """A sentence for each way in which this differs from the analysis that a report records."""
+        """Return a sentence for each way in which this differs from the analysis that a report records."""
         if self.kind != recorded.kind:
             return [f"It is a {self.kind}, and the report is of a {recorded.kind}."]
         added = [edit for edit in self.row_edits if edit not in recorded.row_edits]
@@ -46,7 +46,7 @@ class Provenance:
                 yield f"Its {name} is {value or 'not set'}, not {recorded.settings[name] or 'unset'}."
 
     def _other_tables(self, recorded: "Provenance") -> Iterator[str]:
-        changed = [name for name, own in self.tables.items() if own != recorded.tables.get(name, own)]
+        changed = [name for name, digest in self.tables.items() if digest != recorded.tables.get(name, digest)]
         if changed:
             yield f"Its {listed(changed, 99)} {inflect(len(changed), 'table has', 'tables have')} other rows."
         if added := [name for name in self.tables if name not in recorded.tables]:
@@ -56,7 +56,7 @@ class Provenance:
 
 
 def provenance_of(kind: str, settings: Settings, inputs: Inputs, names: Mapping[str, str]) -> Provenance:
-    """Paths are left out, since the tables say what was read."""
+    """Return an analysis's provenance. Paths are left out, since the tables' hashes say what was read."""
     left_out = {*having(Trait.PRESENTS), *having(Trait.PATH)} - {"currency"}
     values = {name: parsers.in_words(getattr(settings, name)) for name in declared(kind) if name not in left_out}
     if settings.fund_size is not None:

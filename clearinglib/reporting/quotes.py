@@ -18,7 +18,7 @@ _ROWS = "rows"
 
 
 class Quoted(Protocol):
-    """What is needed of an analysis."""
+    """What quoting needs of an analysis."""
 
     @property
     def kind(self) -> str:
@@ -33,21 +33,21 @@ class Quoted(Protocol):
         """The names of its result tables."""
 
     def result(self, name: str) -> Table:
-        """One of them."""
+        """Return a result table by name."""
 
 
 def commentary(analysis: Quoted) -> str:
-    """With each figure in its place. A name that is no figure's stays as it was typed, and is flagged."""
+    """Return the commentary with each figure in its place. An unknown name stays as it was typed."""
     return _QUOTE.sub(lambda quote: _figure(analysis, quote) or quote[0], analysis.settings.commentary)
 
 
 def without_figures(analysis: Quoted, mark: str) -> str:
-    """For an anonymous edition."""
+    """Return the commentary with a mark in place of each figure, for an anonymous edition."""
     return _QUOTE.sub(mark, analysis.settings.commentary)
 
 
 def flags(analysis: Quoted) -> Iterator[Flag]:
-    """The names that are no figure's."""
+    """Flag the quoted names that are no figure's."""
     unknown = [quote[0] for quote in _QUOTE.finditer(analysis.settings.commentary) if not _figure(analysis, quote)]
     if unknown:
         cure = "Write {table.column} for a total, or {table.row.column}."
@@ -55,7 +55,7 @@ def flags(analysis: Quoted) -> Iterator[Flag]:
 
 
 def _figure(analysis: Quoted, quote: re.Match[str]) -> str:
-    """Empty if there is none."""
+    """Return the figure that a quote names, or an empty string if there is none."""
     short_names: Mapping[str, str] = of_kind(analysis.kind).figures
     name, _, rest = short_names.get(quote["name"], quote["name"]).partition(".")
     if name not in analysis.results:
@@ -75,10 +75,10 @@ def _figure(analysis: Quoted, quote: re.Match[str]) -> str:
         return money.exact(sum(values), sign) if quote["exact"] else money.short(sum(values), sign)
     if kind is Kind.COUNT:
         return f"{sum(values):,}"
-    return _one(kind, values[0]) if len(values) == 1 else ""
+    return _format_cell(kind, values[0]) if len(values) == 1 else ""
 
 
-def _one(kind: Kind, value: Any) -> str:
+def _format_cell(kind: Kind, value: Any) -> str:
     if kind is Kind.DATE:
         return format_date(value)
     if kind is Kind.SHARE:

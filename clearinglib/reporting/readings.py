@@ -43,7 +43,7 @@ class Reading:
 def reruns(
     analysis: A, names: Iterable[str], alternatives: Mapping[str, Sequence[Any]] = ALTERNATIVES
 ) -> Iterator[tuple[Provision, Provision, A]]:
-    """Each provision as it is, under each other reading, and the analysis under that. Guidelines are not in doubt."""
+    """Yield each provision, each other reading of it, and the analysis under that. Guidelines have no other."""
     for name in names:
         current = analysis.rulebook.provisions.get(name)
         if current is None or current.basis is Basis.GUIDELINES:
@@ -55,9 +55,13 @@ def reruns(
 
 
 def readings_table(readings: Sequence[Reading], moved: Kind) -> Table:
-    """`moved` says whether the readings move money or seats."""
+    """Return the readings as a table. `moved` says whether they move money or seats."""
     columns = dict.fromkeys(("setting", "reading", "in_use"), Kind.WORD)
     columns |= {"moved": moved, "firms": Kind.COUNT, "paragraph": Kind.WORD}
-    return Layout("readings", "every alternative reading", 2, columns).fill(
-        (r.current.name, r.other.shown, r.current.shown, r.moved, len(r.firms), r.current.cites) for r in readings
-    )
+    rows = []
+    for reading in readings:
+        current = reading.current
+        rows.append(
+            (current.name, reading.other.shown, current.shown, reading.moved, len(reading.firms), current.cites)
+        )
+    return Layout("readings", "every alternative reading", 2, columns).fill(rows)

@@ -13,7 +13,7 @@ from clearinglib.reporting.compare import Change, compare_stored
 
 
 def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
-    """By each table that differs, a line for each row that does."""
+    """Return a line for each input row that differs, by table."""
     found = {}
     for name in first.inputs.tables | second.inputs.tables:
         old, new = first.inputs.tables.get(name), second.inputs.tables.get(name)
@@ -40,11 +40,12 @@ class Revision:
     changes: tuple[Change, ...]
     """Against the results that the earlier edition stored."""
 
-    @property
-    def firms_moved(self) -> set[str]:
-        """Those with an outcome, a seat or an amount that differs."""
+    def firms_moved(self, only_headlines: bool = False) -> set[str]:
+        """Return the firms with an outcome, a seat or an amount that differs."""
         firms = set()
-        for change in filter(lambda change: change.is_headline, self.changes):
+        for change in self.changes:
+            if not change.is_headline and (only_headlines or change.kind is not Kind.MONEY):
+                continue
             for (column, kind), key in zip(change.layout.columns.items(), change.key, strict=False):
                 if kind is Kind.FIRM and column != "defaulter" and key:
                     firms.add(key)
@@ -52,14 +53,14 @@ class Revision:
 
 
 def superseded_on(analysis: Analysis) -> date | None:
-    """When the edition that this one corrects was made. A what-if corrects nothing."""
+    """Return when the edition that this one corrects was made. A what-if corrects nothing."""
     if analysis.inputs.superseded is None or analysis.edits:
         return None
     return analysis.inputs.superseded.run.created.date()
 
 
 def earlier_analysis(analysis: Analysis) -> Analysis | None:
-    """The superseded edition as this release computes it, if it can."""
+    """Return the superseded edition as this release computes it, if it can."""
     if analysis.inputs.as_superseded is None:
         return None
     earlier = type(analysis)(*analysis.inputs.as_superseded)
@@ -71,7 +72,7 @@ def earlier_analysis(analysis: Analysis) -> Analysis | None:
 
 @lru_cache(maxsize=1)
 def revision_of(analysis: Analysis) -> Revision | None:
-    """None unless the analysis is a revised edition."""
+    """Return how the analysis differs from the edition that it supersedes, if there is one."""
     made, edition = superseded_on(analysis), analysis.inputs.superseded
     if made is None or edition is None:
         return None

@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 def aliases(analysis: Analysis) -> dict[str, str]:
-    """By id, in an order that is keyed by the confidential inputs, so that a reader cannot work it out.
+    """Return each firm's alias, in an order that is keyed by the confidential inputs, so no reader can work it out.
 
     A revised edition keeps those of the one that it corrects, and numbers any new firm after them.
     """
@@ -27,7 +27,7 @@ def aliases(analysis: Analysis) -> dict[str, str]:
 
 
 def _earlier_aliases(analysis: Analysis) -> dict[str, str]:
-    """A named run stores none, but an anonymous one of the same inputs would have had these."""
+    """Return the superseded edition's aliases. A named run stores none, so its inputs give them."""
     if analysis.inputs.superseded and analysis.inputs.superseded.aliases:
         return analysis.inputs.superseded.aliases
     if earlier := earlier_analysis(analysis):
@@ -36,18 +36,18 @@ def _earlier_aliases(analysis: Analysis) -> dict[str, str]:
 
 
 def shown_aliases(analysis: Analysis) -> dict[str, str]:
-    """The aliases that the edition may use. An aggregate one uses none."""
+    """Return the aliases that the edition may use. An aggregate edition uses none."""
     if analysis.settings.anonymize == "aggregate":
         return {}
     return aliases(analysis)
 
 
 def by_alias(analysis: Analysis, by_firm: Mapping[str, T]) -> dict[str, T]:
-    """In order of alias, since any other order would say something of the firms. Empty in an aggregate edition."""
+    """Key values by alias, in order of alias, since any other order would say something of the firms."""
     return {alias: by_firm[firm] for firm, alias in shown_aliases(analysis).items() if firm in by_firm}
 
 
 @lru_cache(maxsize=2)
 def mentions_in_words(analysis: Analysis) -> Mentions:
-    """The names to be replaced in whatever the analyst wrote."""
+    """Return the names to be replaced in whatever the analyst wrote."""
     return mentions_of(analysis, shown_aliases(analysis))

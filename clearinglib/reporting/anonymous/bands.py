@@ -15,7 +15,7 @@ _EDGES = [0, *(step * _LOWEST_EDGE * 10**power for power in range(20) for step i
 
 
 def band(amount: int) -> Band | None:
-    """An amount on an edge belongs to the band above it. Zero has no band."""
+    """Return an amount's band. One on an edge belongs to the band above it, and zero has none."""
     if amount <= 0:
         return None
     above = bisect_right(_EDGES, amount)
@@ -23,7 +23,7 @@ def band(amount: int) -> Band | None:
 
 
 def pooled(amounts: Iterable[int]) -> Pooled:
-    """The total of several firms' amounts, unless they are so few that it would speak of one of them."""
+    """Return the band of several firms' total, unless they are so few that it would speak of one of them."""
     parts = [amount for amount in amounts if amount > 0]
     if len(parts) < FEWEST_IN_A_TOTAL:
         return Pooled(len(parts), None)
@@ -35,7 +35,7 @@ def _floor(amount: int, floors: list[int]) -> int:
 
 
 def _floors(amounts: list[int]) -> list[int]:
-    """Where each band starts. From the top down, bands are merged until each holds enough firms."""
+    """Return where each band starts. From the top down, bands are merged until each holds enough firms."""
     counts = Counter(_floor(amount, _EDGES) for amount in amounts)
     floors, gathered = [], 0
     for floor in sorted(counts, reverse=True):
@@ -47,7 +47,7 @@ def _floors(amounts: list[int]) -> list[int]:
 
 
 def _could_pin(amounts: list[int], floors: list[int]) -> bool:
-    """Whether a firm that knew the exact total could place another more closely than a factor of two.
+    """Return whether a firm that knew the exact total could place another more closely than a factor of two.
 
     It would know how far all the others together stand above their floors, which caps how far any one does.
     """
@@ -56,7 +56,7 @@ def _could_pin(amounts: list[int], floors: list[int]) -> bool:
 
 
 def bands_by_firm(amounts: Mapping[str, int]) -> dict[str, Band]:
-    """Each positive amount's band, which it shares with other firms. It is empty if one band would hold them all."""
+    """Return each positive amount's band, which it shares with other firms; or nothing, if all would share one."""
     positive = {firm: amount for firm, amount in amounts.items() if amount > 0}
     values = list(positive.values())
     floors = _floors(values)
@@ -69,7 +69,7 @@ def bands_by_firm(amounts: Mapping[str, int]) -> dict[str, Band]:
 
 
 def spread(amounts: Mapping[str, int]) -> Spread:
-    """How many firms are in each of those bands."""
+    """Count the firms in each band."""
     counts = Counter(bands_by_firm(amounts).values())
     firms = len([amount for amount in amounts.values() if amount > 0])
     return Spread(dict(sorted(counts.items())), firms)

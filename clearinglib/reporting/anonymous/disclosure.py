@@ -28,14 +28,14 @@ _ON_THE_COVER = ("organisation", "confidentiality", "prepared_by", "reviewed_by"
 
 
 def disclose(analysis: Analysis) -> Disclosure:
-    """For a notebook whose inputs suit no report."""
+    """Return what may be known of inputs that suit no report."""
     return Disclosure(general(analysis))
 
 
 def general(
     analysis: Analysis, readings: Sequence[Reading] = (), moves: str = "", assumed: Sequence[str] = ()
 ) -> General:
-    """`moves` completes a sentence about each of the `readings` that moves anything. No amount is given.
+    """Return what any kind of report discloses. `moves` ends a sentence on each reading that moves anything.
 
     `assumed` are further assumptions, in words that hold no figure of any firm.
     """
@@ -43,8 +43,8 @@ def general(
     sign = currency_sign(settings.currency)
     departures = facts.departures(analysis, sign, _is_secret, partial(_in_our_words, analysis=analysis))
     moving = []
-    for own in facts.moving(readings):
-        moving.append(f"{common.reading(own)} would change {moves} ({_in_our_words(own.current, analysis).cites}).")
+    for reading in facts.moving(readings):
+        moving.append(f"{common.reading(reading)} would change {moves} ({_in_our_words(reading.current, analysis).cites}).")
     return General(
         kind=analysis.kind,
         date=analysis.date,
@@ -72,12 +72,12 @@ def general(
 
 
 def _is_secret(provision: rulebooks.Provision) -> bool:
-    """A desk keeps its selection formula from its members."""
+    """Return whether a provision is the desk's selection formula, which it keeps from its members."""
     return provision.basis is Basis.GUIDELINES and provision.topic == "selection"
 
 
 def _in_our_words(provision: rulebooks.Provision, analysis: Analysis) -> rulebooks.Provision:
-    """The desk's own wording and citations are free text, like the analyst's."""
+    """Return a provision without the desk's wording and citations, which are free text like the analyst's."""
     ours = rulebooks.load(analysis.rulebook.name).provisions[provision.name]
     says = ours.says
     if provision.value != ours.value and not provision.kind:  # our wording describes another strategy
@@ -105,7 +105,7 @@ def _unless_it_names(text: str, mentions: Mentions) -> str:
 
 
 def _cover(analysis: Analysis, mentions: Mentions) -> Cover:
-    """Built afresh, so that a field added to the named cover does not come along."""
+    """Build the cover afresh, so that a field added to the named cover does not come along."""
     settings, named = analysis.settings, common.masthead_of(analysis)
     title, details = analysis.default_title, [*common.details_of(analysis)[:-1], _rulebook_title(analysis)]
     if settings.title and "title" in settings.shareable:
@@ -138,7 +138,7 @@ def _decision(analysis: Analysis, mentions: Mentions) -> str | None:
 
 
 def shared_words(analysis: Analysis, setting: str) -> list[str] | None:
-    """The paragraphs of one of the analyst's settings, under aliases; or None, unless `shareable` lists it."""
+    """Return the paragraphs of one of the analyst's settings under aliases, or None unless `shareable` lists it."""
     words = getattr(analysis.settings, setting)
     if setting == "commentary":
         words = quotes.without_figures(analysis, f"[figure {WITHHELD}]")
@@ -154,19 +154,19 @@ def _actions(analysis: Analysis, mentions: Mentions) -> list[Action] | None:
         return None
     clear = mentions.replaced
     return [
-        own._replace(
-            finding=clear(own.finding),
-            action=clear(own.action),
-            owner=clear(own.owner),
-            status=clear(own.status),
+        action._replace(
+            finding=clear(action.finding),
+            action=clear(action.action),
+            owner=clear(action.owner),
+            status=clear(action.status),
             firm="",
         )
-        for own in actions
+        for action in actions
     ]
 
 
 def _exception(flag: Flag, mentions: Mentions) -> str:
-    """A flag's summary is meant to hold no name. One that seems to is withheld all the same."""
+    """Return a flag's summary. It is meant to hold no name, and one that seems to is withheld all the same."""
     said = in_words(flag.summary)
     if mentions.in_file(flag.summary.encode()):
         said = f"An exception is {WITHHELD}, since it could identify a firm."
@@ -178,13 +178,13 @@ def _revised(analysis: Analysis) -> Revised | None:
     if revision is None:
         return None
     tables = list(revision.inputs) if revision.earlier else None
-    return Revised(revision.made, tables, len(revision.firms_moved), len(letters_that_differ(analysis, revision)))
+    return Revised(revision.made, tables, len(revision.firms_moved()), len(letters_that_differ(analysis, revision)))
 
 
 def _provisions(analysis: Analysis, sign: str) -> Iterator[Provision]:
     for provision in facts.applied(analysis):
-        own = _in_our_words(provision, analysis)
-        yield Provision(own.says, own.cites, own.basis, WITHHELD if _is_secret(own) else facts.listed_value(own, sign))
+        public = _in_our_words(provision, analysis)
+        yield Provision(public.says, public.cites, public.basis, WITHHELD if _is_secret(public) else facts.listed_value(public, sign))
 
 
 def _is_public(setting: Setting, analysis: Analysis) -> bool:
@@ -196,7 +196,7 @@ def _is_public(setting: Setting, analysis: Analysis) -> bool:
 
 
 def _settings(analysis: Analysis, sign: str) -> Iterator[Setting]:
-    """A general setting's value shows only if it is declared public, or was not given."""
+    """Yield the settings. A general one shows its value only if that is declared public, or was not given."""
     for setting in facts.settings(analysis, sign):
         if not setting.value or _is_public(setting, analysis):
             yield setting

@@ -20,17 +20,17 @@ _HOW = (
 
 
 def withheld(_: Disclosure) -> list[Block]:
-    """In place of an exhibit that has no anonymous form."""
+    """Stand in for an exhibit that has no anonymous form."""
     return [say("Withheld: this exhibit would show what is confidential to a firm.", style="withheld")]
 
 
 def would(general: General, past: str, participle: str = "") -> str:
-    """A drill moves no money, so unless the data is actual its verbs are conditional."""
+    """Return a verb in the conditional, since a drill moves no money, unless the data is actual."""
     return f"would have {participle or past}" if general.hypothetical else past
 
 
 def cover(disclosure: Disclosure) -> list[Block]:
-    """The masthead, and any warning about the rulebook."""
+    """Show the masthead, and any warning about the rulebook."""
     general = disclosure.general
     blocks = [general.cover, *parts.caveat(general.caveat, general.has_desk_rulebook)]
     if general.revised:
@@ -39,7 +39,7 @@ def cover(disclosure: Disclosure) -> list[Block]:
 
 
 def closing(general: General, decision: str, exceptions: Sequence[str] = ()) -> list[Block]:
-    """The foot of page one. Where the analyst's decision is withheld, ours does not take its place."""
+    """Return the foot of page one. Where the analyst's decision is withheld, ours does not take its place."""
     asked = "Withheld from this edition." if general.decision is None else general.decision
     foot = parts.foot_of_page_one(general.accepted, [*exceptions, *general.exceptions], general.assumptions)
     return [parts.decision(asked, decision, not general.cover.draft), *foot, *_what_changed(general.revised)]
@@ -58,14 +58,14 @@ def _what_changed(revised: Revised | None) -> list[Block]:
 
 
 def own_words(lead: str, paragraphs: Sequence[str] | None) -> list[Block]:
-    """The analyst's paragraphs, or a mark where they are withheld."""
+    """Return the analyst's paragraphs, or a mark where they are withheld."""
     if paragraphs is None:
         return [say("Withheld from this edition.", lead=lead)]
     return parts.led(lead, paragraphs)
 
 
 def actions(disclosure: Disclosure) -> list[Block]:
-    """Those of the analyst's words that `shareable` lists."""
+    """Show the commentary and actions, if `shareable` lists them."""
     general = disclosure.general
     blocks = own_words("Commentary.", general.commentary) + parts.actions(general.actions or (), general.date)
     if general.actions is None:
@@ -74,14 +74,14 @@ def actions(disclosure: Disclosure) -> list[Block]:
 
 
 def assumptions(disclosure: Disclosure) -> list[Block]:
-    """Which assumptions matter, but not by how much."""
+    """Show which assumptions matter, but not by how much."""
     if not disclosure.general.assumptions:
         return [say("No alternative reading that was tried moves the result.")]
     return [bullets("", disclosure.general.assumptions), say("The amounts are withheld.", style="note")]
 
 
 def appendix(disclosure: Disclosure) -> list[Block]:
-    """The basis of the report, without file names, hashes, members or traces."""
+    """Show the basis of the report, without file names, hashes, members or traces."""
     general = disclosure.general
     blocks: list[Block] = []
     if general.exceptions:
@@ -115,12 +115,12 @@ def _inputs(general: General) -> Block:
 
 
 def summary(_: Disclosure) -> list[Block]:
-    """Inputs that suit no report have no page one."""
+    """Show nothing, since inputs that suit no report have no page one."""
     return []
 
 
 def listings(_: Disclosure) -> list[Listing]:
-    """Nor have they any sheets."""
+    """Return no sheets, since inputs that suit no report have no results."""
     return []
 
 
@@ -128,7 +128,7 @@ EXHIBITS: Exhibits = {exhibit.__name__: exhibit for exhibit in (cover, summary, 
 
 
 def leading_with_cover_2(is_met: bool | None, finding: str) -> list[Block]:
-    """Whether the test of Rule 828 is passed, and then the finding. By how much would give two firms' losses."""
+    """Say whether Rule 828's test is passed, and then the finding. The margin would give two firms' losses."""
     if is_met is None:
         return [Headline(finding)]
     verdict = "meet" if is_met else "do not meet"

@@ -19,7 +19,7 @@ MERGED = "Bands are merged until each holds at least three firms."
 
 @dataclass(frozen=True)
 class Listing:
-    """`columns` gives each column's heading by its name in the workbook. `about` completes `A row for ...`."""
+    """A table. `columns` gives each heading by its name in the workbook, and `about` ends `A row for ...`."""
 
     name: str
     about: str
@@ -27,7 +27,7 @@ class Listing:
     rows: Sequence[Sequence[Any]]
 
     def grid(self, title: str, note: str = "", most: int | None = None) -> Grid:
-        """The table for print, or its first rows."""
+        """Return the table for print, or its first rows."""
         heads = []
         for place, heading in enumerate(self.columns.values()):
             heads.append(Head(heading, "right" if self._kind(place) is Kind.COUNT else "left"))
@@ -37,7 +37,7 @@ class Listing:
         return Grid(title, heads, [list(map(_cell, row)) for row in rows], note)
 
     def sheet(self) -> Sheet:
-        """The table for the workbook."""
+        """Return the table for the workbook."""
         columns = [(name, self._kind(place)) for place, name in enumerate(self.columns)]
         return Sheet(self.name, self.about, columns, [list(map(_value, row)) for row in self.rows])
 
@@ -65,7 +65,7 @@ def _value(value: Any) -> Any:
 
 
 def between(band: Band, spell: Callable[[int], str]) -> str:
-    """`under $5m`, `$20m–$50m`, `$100m or more`"""
+    """Return a band in words: `under $5m`, `$20m–$50m` or `$100m or more`."""
     if band.high is None:
         return f"{spell(band.low)} or more"
     if not band.low:
@@ -74,25 +74,25 @@ def between(band: Band, spell: Callable[[int], str]) -> str:
 
 
 def amount(band: Band, general: General) -> str:
-    """A band of money."""
+    """Return a band of money in words."""
     return between(band, lambda cents: brief(cents // 100, general.sign))
 
 
 def amount_cell(band: Band | None, general: General, otherwise: str = WITHHELD) -> Cell:
-    """It sorts by the band's lower edge."""
+    """Return a cell for a band of money, which sorts by the band's lower edge."""
     if band is None:
         return Cell(capital(otherwise), tone="quiet")
     return Cell(capital(amount(band, general)), band.low // 100)
 
 
 def spread_listing(name: str, what: str, spread: Spread, general: General) -> Listing:
-    """How many firms are in each band."""
+    """Return a table of how many firms are in each band."""
     rows = [(amount_cell(band, general), firms) for band, firms in spread.bands.items()]
     return Listing(name, f"every band of {what}", {"band": capital(what), "firms": "Firms"}, rows)
 
 
 def spread_chart(what: str, spread: Spread, general: General) -> Block:
-    """The same as bars, the highest band first."""
+    """Return a chart of how many firms are in each band, with the highest band first."""
     if not spread.bands:
         return say(f"The spread of {what} is {WITHHELD}: the firms are too few, or too alike, to be shown in bands.")
     rows = [Bar(capital(amount(band, general)), firms, f"{firms:,}") for band, firms in reversed(spread.bands.items())]
@@ -105,7 +105,7 @@ def spread_chart(what: str, spread: Spread, general: General) -> Block:
 
 
 def by_firm(listing: Listing, what: str, spread: Spread, general: General) -> Block:
-    """A row for each alias, or why there is none."""
+    """Return a table with a row for each alias, or a sentence on why there is none."""
     if general.aggregate:
         return say(NO_ROWS_FOR_FIRMS)
     if not listing.rows:

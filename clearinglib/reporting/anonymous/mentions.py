@@ -31,7 +31,7 @@ _WITHIN_A_WORD = re.compile(r"[A-Za-z\d][a-z\d]|[A-Z\d][A-Z](?![a-z])")
 
 
 def has_stand_ins(text: str) -> bool:
-    """Whether a name in it was replaced by `[a firm]` or the like."""
+    """Return whether a name in the text was replaced by `[a firm]` or the like."""
     return any(stand_in in text for stand_in in (A_FIRM, *_OTHER_PARTIES.values()))
 
 
@@ -42,17 +42,17 @@ def _ordinary_words() -> frozenset[str]:
 
 
 def _visible(text: str) -> str:
-    """Composed, and without the invisible characters that could split a name."""
+    """Return the text composed, and without the invisible characters that could split a name."""
     if text.isascii():
         return text
-    return "".join(own for own in unicodedata.normalize("NFC", text) if unicodedata.category(own) != "Cf")
+    return "".join(character for character in unicodedata.normalize("NFC", text) if unicodedata.category(character) != "Cf")
 
 
 def _unaccented(text: str) -> str:
-    """Of the same length, so that a place in one is a place in the other."""
+    """Remove accents but keep the length, so that a place in the result is the same place in the text."""
     if text.isascii():
         return text
-    return "".join(unicodedata.normalize("NFKD", own)[0] for own in text).translate(_STROKED)
+    return "".join(unicodedata.normalize("NFKD", character)[0] for character in text).translate(_STROKED)
 
 
 def _squeezed(text: str) -> str:
@@ -61,7 +61,7 @@ def _squeezed(text: str) -> str:
 
 @cache
 def _pattern(name: str, in_label: bool) -> re.Pattern[str]:
-    """A label is searched more eagerly than prose, since renaming it by mistake costs nothing."""
+    """Return a name's pattern. A label is searched more eagerly than prose, as renaming one costs nothing."""
     parts = re.findall(r"[^\W_]+", _unaccented(name))
     letters, spelt = "".join(parts), r"[\W_]{0,3}".join(parts)
     if letters.isdigit():
@@ -84,7 +84,7 @@ def _is_a_word_in_prose(name: str) -> bool:
 
 @dataclass(frozen=True)
 class Mentions:
-    """By each name that could identify somebody, what stands in for it."""
+    """Each name that could identify somebody, with what stands in for it."""
 
     stand_ins: Mapping[str, str]
 
@@ -102,24 +102,24 @@ class Mentions:
 
     @cached_property
     def _finds(self) -> Callable[[str, bool], bool]:
-        """Every letter asks about the same few texts."""
+        """A cached search, since every letter asks about the same few texts."""
         return lru_cache(maxsize=4096)(lambda text, in_label: any(self._places(_visible(text), in_label)))
 
     def in_label(self, text: str) -> bool:
-        """Whether the name of a lot, a category or the like could point to somebody."""
+        """Return whether the name of a lot, a category or the like could point to somebody."""
         return self._finds(text, True)
 
     def in_prose(self, text: str) -> bool:
-        """Whether a sentence or a title names somebody."""
+        """Return whether a sentence or a title names somebody."""
         return self._finds(text, False)
 
     def in_file(self, data: bytes) -> bool:
-        """Whether a picture holds a name as text. Short names are passed over, since they occur in any file."""
+        """Return whether a file holds a name as text. Short names are passed over, since they occur in any file."""
         long = Mentions({name: "" for name in self.stand_ins if len(name) > _SHORT + 1 and not name.isdigit()})
         return long.in_prose(data.decode(errors="ignore"))
 
     def in_picture(self, data: bytes) -> bool:
-        """As `in_file`, but an SVG's labels are searched for short ids too. Matplotlib keeps them in comments."""
+        """Return whether a picture holds a name. An SVG's labels, and its comments, are searched for short ids too."""
         labels = re.findall(
             r"<!--(.*?)-->|>([^<>]+)</(?:text|tspan|title|desc)>", data.decode(errors="ignore"), re.DOTALL
         )
@@ -140,10 +140,10 @@ class Mentions:
         return sorted(found)
 
     def replaced(self, text: str) -> str:
-        """The text with a stand-in for each name. Where names overlap, the longest counts."""
+        """Return the text with a stand-in for each name. Where names overlap, the longest counts."""
         text = _visible(text)
         pieces, done, last = [], 0, ""
-        for start, end, stand_in in sorted(self._places(text, in_label=False), key=lambda own: (own[0], -own[1])):
+        for start, end, stand_in in sorted(self._places(text, in_label=False), key=lambda place: (place[0], -place[1])):
             between = text[done:start]
             continues_a_name = start < done or (stand_in == last and not between.strip())
             if not continues_a_name:
@@ -153,7 +153,7 @@ class Mentions:
 
 
 def _telling_words(name: str, harmless: set[str]) -> Iterator[str]:
-    """Each word of a name that is not a trade's or a category's, and initials such as `RBX`."""
+    """Yield each word of a name that is not a trade's or a category's, and initials such as `RBX`."""
     for word in re.findall(r"[^\W\d_]{2,}", name):
         is_long_enough = len(word) > _SHORT or word[0].isupper() or not word.isascii()
         if is_long_enough and word.casefold() not in harmless:
@@ -161,7 +161,7 @@ def _telling_words(name: str, harmless: set[str]) -> Iterator[str]:
 
 
 def _shorter_forms(name: str, harmless: set[str]) -> Iterator[str]:
-    """What people write for a name: a telling word, or its first words, perhaps with its accents spelt out."""
+    """Yield what people write for a name: a telling word, or its first words."""
     yield from _telling_words(name, harmless)
     words = name.split()
     for count in range(1, len(words)):
@@ -177,35 +177,35 @@ def _distinct(analysis: Analysis, column: str) -> Iterable[str]:
 
 @lru_cache(maxsize=1)
 def everyone_in(analysis: Analysis) -> Mentions:
-    """What this does not find in a text, no reader's own `mentions_of` will."""
+    """Return every party's names. What these do not find in a text, no reader's `mentions_of` will."""
     return mentions_of(analysis, {})
 
 
 def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -> Mentions:
-    """Every firm's id and name, and every group, agent and customer. `but` is a firm that may be named."""
+    """Return every firm's id and name, and every group, agent and customer. `but` is a firm that may be named."""
     names: dict[str, str] = {}
     for column, stand_in in _OTHER_PARTIES.items():
         names |= dict.fromkeys(_distinct(analysis, column), stand_in)
     for firm in analysis.firms:
         names[firm] = names[analysis.name(firm)] = aliases.get(firm, A_FIRM)
-    own = {but, analysis.name(but), *(member.group for member in analysis.members if member.member == but)}
+    allowed = {but, analysis.name(but), *(member.group for member in analysis.members if member.member == but)}
     harmless = set(_ordinary_words())
-    for text in (*own, *_categories_named_after_nobody(analysis, names)):
+    for text in (*allowed, *_categories_named_after_nobody(analysis, names)):
         for word in re.findall(r"\w+", text.casefold()):
             harmless.update(word[:length] for length in range(_SHORT + 1, len(word)))  # `Agri`, beside `Agricultural`
             harmless.add(word)
     words: dict[str, str] = {}
-    for name in names.keys() - own:
+    for name in names.keys() - allowed:
         for word in _shorter_forms(name, harmless):
             if words.setdefault(word, names[name]) != names[name]:
                 words[word] = A_FIRM
     found = words | names
-    found |= {name.translate(_SPELT_OUT): found[name] for name in found.keys() - own}
-    return Mentions({_visible(name): found[name] for name in sorted(found.keys() - own) if _squeezed(name)})
+    found |= {name.translate(_SPELT_OUT): found[name] for name in found.keys() - allowed}
+    return Mentions({_visible(name): found[name] for name in sorted(found.keys() - allowed) if _squeezed(name)})
 
 
 def _categories_named_after_nobody(analysis: Analysis, names: Iterable[str]) -> Iterator[str]:
-    """`Lumber` is harmless beside `Northern Lumber LLC`. `Northern lumber` is not: a name's first word tells most."""
+    """Yield each category that holds no name's first word: `Lumber`, even beside `Northern Lumber LLC`."""
     firsts = {name.casefold().split()[0] for name in names if name.split()} - _ordinary_words()
     for category in _distinct(analysis, "category"):
         if firsts.isdisjoint(re.findall(r"\w+", category.casefold())):
@@ -213,7 +213,7 @@ def _categories_named_after_nobody(analysis: Analysis, names: Iterable[str]) -> 
 
 
 def labels_of(analysis: Analysis, mentions: Mentions) -> dict[str, str]:
-    """A stand-in for each lot, category, scenario, contract or class whose name could point to somebody."""
+    """Return a stand-in for each lot, category, scenario, contract or class whose name could point to somebody."""
     labels = {}
     for column, noun in _LABELS.items():
         # A notice must say what a firm is to bid for, so a category is not renamed for a mere likeness.

@@ -23,10 +23,11 @@ _SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_rea
 
 
 def appendix(analysis: Analysis) -> list[Block]:
-    """Exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
+    """Show exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
     ed, settings = edition_of(analysis), analysis.settings
     provisions = [
-        Provision(own.says, own.cites, own.basis, facts.listed_value(own, ed.sign)) for own in facts.applied(analysis)
+        Provision(rule.says, rule.cites, rule.basis, facts.listed_value(rule, ed.sign))
+        for rule in facts.applied(analysis)
     ]
     blocks: list[Block] = []
     if analysis.flags:
@@ -70,7 +71,7 @@ def _inputs(ed: Edition) -> Block:
 
 
 def _is_part_of_a_run(path: str) -> bool:
-    """An earlier run's manifest stands for all its files, since it has their hashes."""
+    """Return whether a file is one for which an earlier run's manifest stands, by holding its hash."""
     found = re.fullmatch(r"inputs/(?:history/\d+|supersedes)/(.+)", path)
     return found is not None and found[1] != MANIFEST
 

@@ -129,7 +129,7 @@ def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str)
 
 
 def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
-    """What a winner pays is often negative, so `rises` and `falls` would read backwards."""
+    """Say whose awards change. What a winner pays is often negative, so `rises` would read backwards."""
     if len(changes) > _MOST_AWARDS_NAMED:
         return capital(f"{count_in_words(len(changes), 'award')} change")
     clauses = []
@@ -145,7 +145,7 @@ def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
 
 
 def _keys_shown(changes: Sequence[Change]) -> list[_Key]:
-    """All of them, but for a defaulter that is the same in every row."""
+    """Return the key columns, without a defaulter that is the same in every row."""
     layout, keys = changes[0].layout, []
     for place, name in enumerate(list(layout.columns)[: layout.keys]):
         if name != "defaulter" or len({change.key[place] for change in changes}) > 1:
@@ -154,7 +154,7 @@ def _keys_shown(changes: Sequence[Change]) -> list[_Key]:
 
 
 def _key_column(key: _Key) -> Col:
-    """A key is already text, whatever its kind, so only a firm's id has to be turned into anything."""
+    """Return a key's column. A key is already text, so only a firm's id needs formatting."""
     if key.kind is Kind.FIRM:
         return Col(phrase(key.name), Kind.FIRM)
     return Col(phrase(key.name))
@@ -185,7 +185,7 @@ def _cell_value(value: str | Decimal | None, kind: Kind) -> Any:
 
 
 def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
-    """What one table's changes come to. Where one row moves alone, it is named."""
+    """Say what one table's changes come to. Where one row moves alone, it is named."""
     if changes[0].kind is not Kind.MONEY:
         return capital(f"{_subject(ed, changes, keys)} {'changes' if len(changes) == 1 else 'change'}")
     rises = [change for change in changes if change.moved and change.moved > 0]
@@ -200,7 +200,7 @@ def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> st
 
 
 def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
-    """`three charges`, `Ashford’s charge`, `use of the maintained layer`"""
+    """Return a subject such as `three charges`, `Ashford’s charge` or `use of the maintained layer`."""
     table = changes[0].layout.name
     noun = _NOUNS.get(changes[0].column) or _NOUNS.get(table, _ANY_FIGURE)
     if len(changes) > 1:

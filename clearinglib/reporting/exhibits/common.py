@@ -40,7 +40,7 @@ _READINGS = {
 
 
 def details_of(analysis: Analysis) -> list[str]:
-    """Its date, if it has one, and its rulebook."""
+    """Return the cover's date, if there is one, and the rulebook's title."""
     if analysis.date is None:
         return [analysis.rulebook.title]
     return [format_date(analysis.date), analysis.rulebook.title]
@@ -55,7 +55,7 @@ def _stamp(analysis: Analysis) -> str:
 
 
 def masthead_of(analysis: Analysis) -> Cover:
-    """The named report's."""
+    """Return the masthead of a report that names firms."""
     settings, details, logo = analysis.settings, details_of(analysis), []
     if analysis.title != analysis.default_title:
         details.insert(0, analysis.default_title)
@@ -79,7 +79,7 @@ def masthead_of(analysis: Analysis) -> Cover:
 
 
 def cover(analysis: Analysis) -> list[Block]:
-    """The masthead, with a note where the rulebook is historical or the edition is revised."""
+    """Show the masthead, with a note where the rulebook is historical or the edition is revised."""
     _ = analysis.checks
     blocks = [masthead_of(analysis), *parts.caveat(analysis.rulebook.caveat, analysis.settings.desk is not None)]
     if made := superseded_on(analysis):
@@ -88,14 +88,14 @@ def cover(analysis: Analysis) -> list[Block]:
 
 
 def summary(analysis: Analysis) -> list[Block]:
-    """Page one: what happened, the decision requested, the exceptions, and the assumptions that move the result."""
+    """Show page one: what happened, the decision requested, the exceptions, and the assumptions that matter."""
     if page_one := of_kind(analysis.kind).summary:
         return list(resolve(page_one)(analysis))
     return []
 
 
 def reading(found: Reading) -> str:
-    """The subject of a sentence about an alternative reading."""
+    """Return the subject of a sentence about an alternative reading."""
     if found.current.name == "factors":
         first, *others = found.other.value
         return "Summing every factor over the window" if others else f"Ranking on {factor_name(first)} alone"
@@ -107,7 +107,7 @@ def reading(found: Reading) -> str:
 
 
 def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
-    """The foot of page one. In a revised edition, what changed comes straight after it."""
+    """Return the foot of page one. In a revised edition, what changed comes straight after it."""
     analysis = ed.analysis
     flags = [*exceptions, *dict.fromkeys(map(ed.flag, analysis.flags))]
     accepted = [ed.flag(flag) for flag in analysis.flags if flag.reason]
@@ -135,10 +135,10 @@ def _effect(ed: Edition, found: Reading) -> str:
 
 
 def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[str]:
-    """The assumptions that move most, one reading of each."""
+    """Return a sentence on each of the assumptions that move most."""
     lines = []
-    for own in facts.moving(readings):
-        lines.append(f"{reading(own)} would {_effect(ed, own)} ({own.current.cites}).")
+    for found in facts.moving(readings):
+        lines.append(f"{reading(found)} would {_effect(ed, found)} ({found.current.cites}).")
     if lines:
         return lines
     thing = "money" if money else "seat"
@@ -148,7 +148,7 @@ def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[
 
 
 def actions(analysis: Analysis, member: str | None = None) -> list[Block]:
-    """The analyst's commentary, and the actions with their owners and dates: all of them, or one member's."""
+    """Show the analyst's commentary, and the actions with their owners and dates: all, or one member's."""
     rows = facts.actions(analysis, None if member is None else analysis.firm(member))
     blocks = parts.led("Commentary.", facts.paragraphs(quotes.commentary(analysis)))
     blocks += parts.actions(rows, analysis.date)

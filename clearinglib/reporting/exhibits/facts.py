@@ -16,7 +16,7 @@ _MOST_READINGS = 3
 
 
 def value(provision: Provision, sign: str) -> str:
-    """A provision's value for print. It is blank if there is none."""
+    """Return a provision's value for print, or a blank if it has none."""
     if provision.value is None:
         return ""
     if provision.kind == "money":
@@ -25,27 +25,27 @@ def value(provision: Provision, sign: str) -> str:
 
 
 def in_words(provision: Provision, sign: str) -> str:
-    """The same, with a strategy's name as words."""
+    """Return a provision's value for print, with a strategy's name as words."""
     return value(provision, sign).replace("_", " ")
 
 
 def listed_value(provision: Provision, sign: str) -> str:
-    """For the appendix. A provision that is no setting says its own value, unless the desk has changed that."""
+    """Return a value for the appendix. A provision that is no setting states its value itself, unless changed."""
     if provision.kind or provision.overridden:
         return in_words(provision, sign) or "not set"
     return ""
 
 
 def applied(analysis: Analysis) -> list[Provision]:
-    """For a drill, only the provisions that its record cites, with the settings of the same topics."""
+    """Return the provisions to list. A drill lists those that its trace cites, with their topics' settings."""
     if analysis.kind != "drill":
         return analysis.provisions
     cited = {entry.citation.provision for entry in analysis.record.entries}
-    topics = {own.topic for own in analysis.provisions if own.name in cited}
-    settable = {own.name for own in analysis.provisions if own.kind and own.topic in topics}
+    topics = {rule.topic for rule in analysis.provisions if rule.name in cited}
+    settable = {rule.name for rule in analysis.provisions if rule.kind and rule.topic in topics}
     if "tier_amounts" in cited:
         settable -= {"tier_share", "tier_cap"}
-    return [own for own in analysis.provisions if own.name in cited | settable]
+    return [rule for rule in analysis.provisions if rule.name in cited | settable]
 
 
 def departures(
@@ -54,7 +54,7 @@ def departures(
     is_secret: Callable[[Provision], bool] | None = None,
     reworded: Callable[[Provision], Provision] | None = None,
 ) -> Iterator[str]:
-    """A sentence for each value that is not the one that CME's text, or else the desk's rulebook, gives.
+    """Yield a sentence for each value that is not the one that CME's text, or else the desk's rulebook, gives.
 
     An anonymous edition says which values are secret, and how the desk's own words are to be replaced.
     """
@@ -78,7 +78,7 @@ def departures(
 
 
 def _departs_from(provision: Provision, analysis: Analysis) -> tuple[str, Provision]:
-    """Who gave a provision its value, and the provision as it stood before that."""
+    """Return who gave a provision its value, and the provision as it stood before that."""
     ours, desk = rulebooks.load(analysis.rulebook.name).provisions[provision.name], analysis.settings.desk
     if desk is None:
         return "this run", ours
@@ -91,7 +91,7 @@ def _departs_from(provision: Provision, analysis: Analysis) -> tuple[str, Provis
 
 
 def moving(readings: Sequence[Reading]) -> list[Reading]:
-    """The assumptions that move most, with the reading of each that moves most."""
+    """Return the assumptions that move most, with the reading of each that moves most."""
     firsts: dict[str, Reading] = {}
     for reading in reversed(readings):
         if reading.moved:
@@ -100,32 +100,32 @@ def moving(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def settings(analysis: Analysis, sign: str) -> Iterator[Setting]:
-    """The settings that were given, by the run or by the desk's rulebook, and the defaults that can move a result."""
-    own, presenting = analysis.settings, set(having(Trait.PRESENTS)) - {"currency"}
+    """Yield the settings that the run or the desk's rulebook gives, and the defaults that can move a result."""
+    run, presenting = analysis.settings, set(having(Trait.PRESENTS)) - {"currency"}
     for name in declared(analysis.kind if analysis.results else ""):
-        if name in own.given and own.shown(name):
-            yield Setting(name, own.shown(name), "Given")
-        elif own.shown(name) and name not in presenting:
-            yield Setting(name, own.shown(name), "Default")
+        if name in run.given and run.shown(name):
+            yield Setting(name, run.shown(name), "Given")
+        elif run.shown(name) and name not in presenting:
+            yield Setting(name, run.shown(name), "Default")
     ours = rulebooks.load(analysis.rulebook.name).provisions
     for provision in analysis.provisions:
-        if provision.kind and provision.name in own.given:
+        if provision.kind and provision.name in run.given:
             yield Setting(provision.name, value(provision, sign), "Given")
         elif provision.kind and provision != ours[provision.name]:
             yield Setting(provision.name, value(provision, sign), "Desk’s rulebook")
 
 
 def paragraphs(text: str) -> list[str]:
-    """Each line of the analyst's is a paragraph."""
+    """Split the analyst's text into paragraphs, one for each line."""
     return [" ".join(line.split()) for line in text.split("\n") if line.strip()]
 
 
 def actions(analysis: Analysis, firm: str | None = None) -> list[Action]:
-    """The analyst's actions. A drill's result table has those that are carried forward too."""
+    """Return the analyst's actions. A drill's include those that are carried forward."""
     if "actions" in analysis.results:
         rows = analysis.result("actions").rows
     else:
-        rows = tuple(own.as_row(analysis.date) for own in given_actions(analysis))
+        rows = tuple(given.as_row(analysis.date) for given in given_actions(analysis))
     found = []
     for action, member, finding, owner, due, status, state, raised in rows:
         if firm in (None, member):

@@ -19,7 +19,7 @@ def _unless_it_names(ed: Edition, text: str, otherwise: str = "") -> str:
 
 
 def masthead(ed: Edition, title: str) -> Cover:
-    """The report's own title is here and not in the body, so that to retitle a report changes no letter."""
+    """Return a letter's masthead. The report's title is only here, so that retitling changes no letter's body."""
     analysis, cover = ed.analysis, masthead_of(ed.analysis)
     details = [format_date(letter_date(analysis)), _unless_it_names(ed, analysis.settings.title)]
     return replace(
@@ -35,22 +35,22 @@ def masthead(ed: Edition, title: str) -> Cover:
 
 
 def greeting(ed: Edition) -> Block:
-    """It opens the letter."""
+    """Return the line that opens a letter."""
     return say(f"Dear {ed.firm(ed.reader)},", style="opening")
 
 
 def message(ed: Edition) -> Iterator[Block]:
-    """The analyst's words to every firm."""
+    """Yield the analyst's words to every firm."""
     for paragraph in paragraphs(ed.analysis.settings.member_message):
         yield say(ed.without_others(paragraph))
 
 
 def ending(ed: Edition, request: str) -> Iterator[Block]:
-    """`request` is what the firm should send, with `{to}` for where and when. It is followed by the signature."""
+    """Yield the request and the signature. In `request`, `{to}` stands for where and when to answer."""
     settings = ed.analysis.settings
     to = f"to {ed.without_others(settings.contact) or 'us'}"
     if day := reply_date(ed.analysis):
         to += f" by {format_date(day)}"
     yield say(request.replace("{to}", to), style="opening")
-    senders = [_unless_it_names(ed, own) for own in (settings.prepared_by, settings.organisation)]
+    senders = [_unless_it_names(ed, sender) for sender in (settings.prepared_by, settings.organisation)]
     yield say("\n".join(["Yours faithfully,", *(list(filter(None, senders)) or ["The clearing house"])]))

@@ -24,7 +24,7 @@ _NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are 
 
 
 def what_changed(ed: Edition) -> list[Block]:
-    """Nothing, unless the edition supersedes another."""
+    """Return the page that says what changed, if the edition supersedes another."""
     analysis = ed.analysis
     revision = revision_of(analysis)
     if revision is None:
@@ -40,7 +40,7 @@ def what_changed(ed: Edition) -> list[Block]:
 
 
 def _inputs(revision: Revision) -> list[Block]:
-    lines = [line for own in revision.inputs.values() for line in own]
+    lines = [line for of_a_table in revision.inputs.values() for line in of_a_table]
     lines += [f"The setting {line}" for line in revision.settings]
     lines = [line.replace(" -> ", " becomes ") for line in lines]
     if len(lines) > _MOST_INPUTS:
@@ -67,7 +67,7 @@ def _letters(ed: Edition, revision: Revision) -> list[Block]:
 
 
 def _whose(ed: Edition, firms: list[str]) -> str:
-    """By those that are left out, where they are far fewer."""
+    """Name the firms, or else those that are left out, where those are far fewer."""
     written = resolve(of_kind(ed.analysis.kind).letters)(ed.analysis)
     same = [firm for firm in written if firm not in firms]
     if len(firms) <= _MOST_NAMED or len(same) > _MOST_NAMED or not set(firms) <= set(written):
@@ -78,7 +78,7 @@ def _whose(ed: Edition, firms: list[str]) -> str:
 
 
 def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
-    """Each edition's letters are written afresh, and compared below their mastheads."""
+    """Return the firms whose letters differ. Both editions' are written afresh, and compared below the masthead."""
     if not (writer := of_kind(analysis.kind).letters):
         return set()
     now: Mapping[str, list[Block]] = resolve(writer)(analysis)
@@ -86,17 +86,17 @@ def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
         return set(now)
     before: Mapping[str, list[Block]] = resolve(writer)(revision.earlier)
     differing = {firm for firm in {*now, *before} if now.get(firm, [])[1:] != before.get(firm, [])[1:]}
-    return differing | revision.firms_moved.intersection(now)
+    return differing | revision.firms_moved(only_headlines=True).intersection(now)
 
 
 def correction(ed: Edition, revision: Revision) -> Block:
-    """What heads a letter that is sent again: that it corrects another, and how the firm's own result moved."""
-    own = [change for change in revision.changes if change.is_headline and ed.reader in change.key]
-    said = list(filter(None, (_own_change(ed, change) for change in own)))
+    """Return what heads a letter that is sent again: that it corrects another, and how the firm's result moved."""
+    its_changes = [change for change in revision.changes if change.is_headline and ed.reader in change.key]
+    said = list(filter(None, (_describe_change(ed, change) for change in its_changes)))
     return say(_CORRECTED, *said[:_MOST_ROWS], style="what-if")
 
 
-def _own_change(ed: Edition, change: Change) -> str:
+def _describe_change(ed: Edition, change: Change) -> str:
     cells = dict(zip(change.layout.columns, change.key, strict=False))
     if ed.reader not in (cells.get("member"), cells.get("bidder")):
         return ""

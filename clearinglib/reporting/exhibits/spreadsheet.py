@@ -25,7 +25,7 @@ _KINDS = {
 
 
 def _value(kind: Kind, value: Any, zone: tzinfo) -> Any:
-    """A spreadsheet's times have no zone."""
+    """Return a cell's value. A spreadsheet's times have no zone."""
     if value is not None and kind is Kind.TIME:
         return value.astimezone(zone).replace(tzinfo=None)
     return as_python(kind, value)
@@ -39,14 +39,14 @@ def _sheet(table: Table, zone: tzinfo) -> Sheet:
 
 
 def _named(firms: str | None, names: Mapping[str, str]) -> str | None:
-    """A cell has one id, or several with semicolons between."""
+    """Return the names for a cell of one id, or of several with semicolons between."""
     if not firms:
         return firms
     return names.get(firms) or "; ".join(names.get(firm, firm) for firm in firms.split("; "))
 
 
 def _with_names(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
-    """A column of names after each column of firms."""
+    """Return the sheet with a column of names after each column of firms."""
     headings = [heading for heading, _ in sheet.columns]
     firms = {place for place, (_, kind) in enumerate(sheet.columns) if kind in (Kind.FIRM, Kind.FIRMS)}
     if not firms or "name" in headings or all(firm == name for firm, name in names.items()):
@@ -60,10 +60,13 @@ def _with_names(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
 
 
 def _input_sheet(analysis: Analysis, name: str) -> Sheet:
-    """As it was read, with the row that a trace cites. Pandas has only converted it, so its blanks are put back."""
+    """Return an input table as it was read, with the row that a trace cites and with its blanks as blanks."""
     table, frame = analysis.inputs.tables[name], analysis.input(name)
     types = {column.name: column.type for column in table.schema.columns}
-    columns = [(own, Kind.FIRM if own in _FIRMS else _KINDS.get(types[own], Kind.TEXT)) for own in frame.columns]
+    columns = [
+        (heading, Kind.FIRM if heading in _FIRMS else _KINDS.get(types[heading], Kind.TEXT))
+        for heading in frame.columns
+    ]
     rows = []
     for index, row in enumerate(frame.astype(object).where(frame.notna(), None).itertuples(index=False)):
         cells = [cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell for cell in row]
@@ -73,7 +76,7 @@ def _input_sheet(analysis: Analysis, name: str) -> Sheet:
 
 
 def sheets(analysis: Analysis) -> list[Sheet]:
-    """The result tables, each id's name where they differ, and the inputs but for long extracts."""
+    """Return the result tables, each id's name where they differ, and the inputs except long extracts."""
     found = [_sheet(analysis.result(name), analysis.settings.zone) for name in analysis.results]
     if more := of_kind(analysis.kind).sheets:
         found += resolve(more)(analysis)

@@ -16,7 +16,7 @@ WHAT_IF = Source("the what-if")
 
 
 def items(given: object, name: str) -> Iterable[tuple[Any, Any]]:
-    """Those of a dict, or of a Series."""
+    """Return the items of a dict or a Series, and refuse anything else but None."""
     if given is None:
         return ()
     if not is_keyed(given):
@@ -25,19 +25,19 @@ def items(given: object, name: str) -> Iterable[tuple[Any, Any]]:
 
 
 def is_keyed(given: object) -> bool:
-    """Whether it has a value for each of some keys."""
+    """Return whether a value is a dict or a Series."""
     return isinstance(given, Mapping) or type(given).__name__ == "Series"
 
 
 def pair(key: object, place: str, shape: str) -> tuple[str, str]:
-    """A key of two parts."""
+    """Return the two parts of a key, or refuse it."""
     if not isinstance(key, tuple) or len(key) != 2:
         raise refuse(place, f"{quoted(key)} is not a key. Write each as {shape}.")
     return str(key[0]), str(key[1])
 
 
 def match(written: str, known: Iterable[str], place: str, where: str) -> str:
-    """The known name that is meant."""
+    """Return the known name that is meant, or refuse."""
     try:
         return Names(known, where).match(written)
     except ValueError as error:
@@ -45,7 +45,7 @@ def match(written: str, known: Iterable[str], place: str, where: str) -> str:
 
 
 def amount(value: object, place: str, is_signed: bool = True) -> Cents:
-    """A float is rounded to the cent."""
+    """Return an amount in cents. A float is rounded to the cent."""
     try:
         cents = scalars.signed_money(scalars.without_noise(value, scalars.CENT_PLACES))
     except ValueError as error:
@@ -56,7 +56,7 @@ def amount(value: object, place: str, is_signed: bool = True) -> Cents:
 
 
 def members_named(given: Any, place: str, analysis: Analysis) -> list[str]:
-    """The ids for one member's id or name, or for several."""
+    """Return the ids of one member or several, each given by its id or its name."""
     if isinstance(given, Mapping) or not isinstance(given, Iterable):
         raise refuse(place, 'A list of members is needed here. Write it like ["ALD", "BRK"].')
     firms = list(dict.fromkeys(map(analysis.firm, [given] if isinstance(given, str) else given)))
@@ -67,5 +67,5 @@ def members_named(given: Any, place: str, analysis: Analysis) -> list[str]:
 
 
 def of_kind(kind: Edited, analysis: Analysis) -> list[Edit]:
-    """In the order that they were made."""
+    """Return an analysis's edits of one kind, in the order that they were made."""
     return [edit for edit in analysis.changes if edit.edit is kind]

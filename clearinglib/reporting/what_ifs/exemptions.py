@@ -12,7 +12,7 @@ _STATUSES = ("requested", "granted", "denied")
 
 
 def of_exemptions(given: object, categories: Sequence[str], analysis: Analysis) -> list[Edit]:
-    """The edits for `{(member, category): status}`."""
+    """Return the edits for `{(member, category): status}`."""
     edits = []
     for key, status in items(given, "exemptions"):
         member, category = pair(key, "exemptions", "(member, category)")
@@ -28,7 +28,7 @@ def _status(status: object) -> str:
 
 
 def with_exemptions(rows: Iterable[Exemption], categories: Sequence[str], analysis: Analysis) -> tuple[Exemption, ...]:
-    """The exemptions after the analysis's edits."""
+    """Return the exemptions after the analysis's edits."""
     rows = list(rows)
     for edit in of_kind(Edited.EXEMPTION, analysis):
         member, category = analysis.firm(edit.of[0]), match(edit.of[1], categories, "exemptions", "the categories")

@@ -1,4 +1,4 @@
-"""Another fund: larger or smaller, for some members, or as a review sets it."""
+"""What-ifs on the fund: larger or smaller, for some members, or as a review sets it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from clearinglib.rules.strategies import Assessments
 
 
 def of_fund(given: object, analysis: Analysis) -> list[Edit]:
-    """The edits for a total, for `{member: fund}`, or for a fund review."""
+    """Return the edits for a total, for `{member: fund}`, or for a fund review."""
     funds = {member.member: member.fund for member in analysis.members}
     if isinstance(given, Analysis):
         return _of_review(given, analysis)
@@ -49,21 +49,19 @@ def _of_review(review: Analysis, analysis: Analysis) -> list[Edit]:
 def limits_carried_over(
     analysis: Analysis, settings: Mapping[str, Any], tables: Mapping[str, Any] | None
 ) -> list[Edit]:
-    """A rulebook that needs each member's `max_assessment`, where none is given, keeps this one's multiple."""
+    """Return an edit that keeps this rulebook's multiple, if the new one needs `max_assessment` and has none."""
     if not settings.get("rulebook") or "members" in (tables or {}):
         return []
     if "max_assessment" in analysis.inputs.tables["members"].columns or of_kind(Edited.LIMIT, analysis):
         return []
-    if (
-        analysis.settings.passing("what_if", rulebook=settings["rulebook"]).rules.assessments
-        is Assessments.BY_AUTHORITY
-    ):
+    new_rulebook = analysis.settings.passing("what_if", rulebook=settings["rulebook"]).rules
+    if new_rulebook.assessments is Assessments.BY_AUTHORITY:
         return []
     return [Edit(Edited.LIMIT, (), str(analysis.rulebook.single_default_assessment))]
 
 
 def with_funds(members: Sequence[Member], analysis: Analysis) -> tuple[Member, ...]:
-    """The members after the analysis's edits. A new fund is taken as deposited."""
+    """Return the members after the analysis's edits. A new fund is taken as deposited."""
     funds = {member.member: member.fund for member in members}
     for edit in of_kind(Edited.FUND, analysis):
         to = amount(edit.to, "fund", is_signed=False)

@@ -54,15 +54,15 @@ def _values(given: object, keyword: str) -> list[Any]:
 
 
 def axes_of(given: Mapping[str, Any]) -> list[Axis]:
-    """A dict gives an axis for each of its keys."""
+    """Return an axis for each keyword, or for each key of a keyword that is given a dict."""
     axes = []
     for keyword, values in given.items():
         if not isinstance(values, Mapping):
             axes.append(Axis(keyword, None, _values(values, keyword), keyword))
             continue
-        for key, own in values.items():
+        for key, tried in values.items():
             column = keyword if len(values) == 1 else f"{keyword} {parsers.in_words(key)}"
-            axes.append(Axis(keyword, key, _values(own, keyword), column))
+            axes.append(Axis(keyword, key, _values(tried, keyword), column))
     if not axes:
         raise refuse("sweep", "Nothing is swept. Give a keyword of what_if with a list of values.")
     if prod(len(axis.values) for axis in axes) > _MOST_POINTS:
@@ -81,7 +81,7 @@ def _keywords(axes: Sequence[Axis], places: Sequence[int]) -> dict[str, Any]:
 
 
 def each_point(axes: Sequence[Axis], answer: Callable[..., Table]) -> Iterator[tuple[tuple[int, ...], Table]]:
-    """Every combination, by its place on each axis, with what `answer` gives for its keywords."""
+    """Yield every combination, by its place on each axis, with what `answer` gives for its keywords."""
     for places in product(*(range(len(axis.values)) for axis in axes)):
         try:
             yield places, answer(**_keywords(axes, places))
@@ -91,14 +91,14 @@ def each_point(axes: Sequence[Axis], answer: Callable[..., Table]) -> Iterator[t
 
 
 def tidy(axes: Sequence[Axis], layout: Layout, answer: Callable[..., Table]) -> Table:
-    """Each point's values, beside each row of its table."""
+    """Return one table that has each point's values beside each row of that point's table."""
     columns, cells = {}, []
     for axis in axes:
-        kind, own = axis.cells
+        kind, values = axis.cells
         columns[f"{axis.column}_given" if axis.column in layout.columns else axis.column] = kind
-        cells.append(own)
+        cells.append(values)
     rows = []
     for places, table in each_point(axes, answer):
-        point = [own[place] for own, place in zip(cells, places, strict=True)]
+        point = [values[place] for values, place in zip(cells, places, strict=True)]
         rows += [(*point, *row) for row in table.rows]
     return Layout("sweep", layout.about, len(axes) + layout.keys, columns | dict(layout.columns)).fill(rows)

@@ -22,7 +22,7 @@ _ROWS_LISTED = 6
 
 
 def adding(edits: Sequence[Edit], settings: Settings) -> Settings:
-    """The settings with more edits after their own."""
+    """Return the settings with more edits after those that they have."""
     if not edits:
         return settings
     return _with_edits([*settings.what_if_edits, *edits], settings)
@@ -33,7 +33,7 @@ def _with_edits(edits: Iterable[Edit], settings: Settings) -> Settings:
 
 
 def settings_after(before: Settings, changes: Mapping[str, Any], tables: Mapping[str, Any]) -> Settings:
-    """The settings after these changes, each noted as an edit, and fit for reading these DataFrames."""
+    """Return the settings after these changes, each noted as an edit, and fit for reading these DataFrames."""
     after = before.passing("what_if", **with_floats_rounded(changes))
     edits = list(after.what_if_edits)
     for name in changes:
@@ -45,7 +45,7 @@ def settings_after(before: Settings, changes: Mapping[str, Any], tables: Mapping
 
 
 def noting_tables(tables: Iterable[str], before: Inputs, after: Inputs, settings: Settings) -> Settings:
-    """Each replaced table has one edit, which says how its rows changed. One with the same rows has none."""
+    """Return the settings with an edit for each replaced table whose rows changed, which says how."""
     edits = []
     for name in tables:
         earlier = next((edit for edit in in_force(settings) if (edit.edit, edit.of) == (Edited.TABLE, (name,))), None)
@@ -71,7 +71,7 @@ def _value(name: str, settings: Settings) -> Any:
 
 
 def _noting_setting(name: str, before: Settings, after: Settings, edits: list[Edit]) -> list[Edit]:
-    """A setting has one edit, from its first value. One that is changed back has none."""
+    """Return the edits with one for this setting, from its first value; or none, if it is changed back."""
     if _value(name, before) == _value(name, after):
         return edits
     was, others = before.shown(name), []
@@ -86,7 +86,7 @@ def _noting_setting(name: str, before: Settings, after: Settings, edits: list[Ed
 
 
 def without_file_settings(table: str, frame: Any, settings: Settings, changes: Collection[str] = ()) -> Settings:
-    """What the settings said of a file's place, headings and unit need not hold of the DataFrame that replaces it."""
+    """Return the settings without a file's place, headings and unit, which need not suit its replacement."""
     kept: dict[str, Any] = {"files": {name: path for name, path in settings.files.items() if name != table}}
     if table in settings.columns and "columns" not in changes:
         kept["columns"] = _columns_found(table, frame, settings)
@@ -96,17 +96,17 @@ def without_file_settings(table: str, frame: Any, settings: Settings, changes: C
 
 
 def _columns_found(table: str, frame: Any, settings: Settings) -> dict[str, dict[str, str]]:
-    """The user's own headings, without those that the frame does not have."""
+    """Return the user's headings, without those that the frame does not have."""
     headings = {squeeze(str(heading)) for heading in (*frame.columns, *frame.index.names)}
     columns = dict(settings.columns)
-    columns[table] = {name: own for name, own in columns[table].items() if squeeze(own) in headings}
+    columns[table] = {name: theirs for name, theirs in columns[table].items() if squeeze(theirs) in headings}
     if not columns[table]:
         del columns[table]
     return columns
 
 
 def _other_units(table: str, frame: Any, settings: Settings) -> dict[str, Any]:
-    """A frame from `input` is in ones. Any other might be in the file's unit, which is not guessed."""
+    """Return the other tables' units. A frame that is not from `input` may be in any unit, so it is refused."""
     if not frame.attrs.get(AS_READ):
         message = f"`units` scales the {table} file, and may or may not apply to this DataFrame."
         raise refuse("tables", f'{message} Pass `units` too, with {table} in "ones" or in its own unit.')
@@ -114,7 +114,7 @@ def _other_units(table: str, frame: Any, settings: Settings) -> dict[str, Any]:
 
 
 def refuse_unread(tables: Collection[str], needs: Needs) -> None:
-    """A table that the analysis does not read would change nothing, and pass for a finding."""
+    """Refuse a table that the analysis does not read, since its lack of effect would pass for a finding."""
     read = [schema.name for schema in (*needs.required, *needs.optional)]
     for table in tables:
         if table not in read:
@@ -122,7 +122,7 @@ def refuse_unread(tables: Collection[str], needs: Needs) -> None:
 
 
 def in_force(settings: Settings) -> list[Edit]:
-    """One edit for each thing edited: its last value, and what it first was."""
+    """Return one edit for each thing edited, from its first value to its last."""
     latest: dict[object, Edit] = {}
     for place, edit in enumerate(_net_of_chains(settings.what_if_edits)):
         key: object = edit.edit, edit.of
@@ -136,10 +136,10 @@ def in_force(settings: Settings) -> list[Edit]:
 
 
 def _net_of_chains(edits: Iterable[Edit]) -> list[Edit]:
-    """A firm that one edit puts in default, and a later one takes out, is in neither."""
+    """Return the edits without any firm that one puts in default and a later one takes out again."""
     net: list[Edit] = []
     for edit in edits:
-        earlier = [own for own in net if edit.edit is Edited.DEFAULTER and _put_in_default(own) == edit.of[0]]
+        earlier = [prior for prior in net if edit.edit is Edited.DEFAULTER and _put_in_default(prior) == edit.of[0]]
         if not earlier:
             net.append(edit)
             continue
@@ -158,13 +158,13 @@ def _put_in_default(edit: Edit) -> str:
 
 
 def is_amount(setting: str) -> bool:
-    """Whether a setting is an amount of money."""
+    """Return whether a setting is an amount of money."""
     provision = rulebooks.settable().get(setting)
     return setting == "fund_size" or (provision is not None and provision.kind == "money")
 
 
 def with_floats_rounded(changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Money to the cent, and a share to twelve places."""
+    """Return the changes with money rounded to the cent, and shares to twelve places."""
     rounded = {}
     for name, value in changes.items():
         if is_amount(name):
@@ -175,9 +175,9 @@ def with_floats_rounded(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def refuse_unknown(keywords: Iterable[str], method: Callable[..., Any], caller: str) -> None:
-    """Each keyword is a setting, or one of the method's own."""
-    own = [name for name, given in signature(method).parameters.items() if given.kind is given.KEYWORD_ONLY]
+    """Refuse a keyword that is neither a setting nor one of the method's."""
+    accepted = [name for name, given in signature(method).parameters.items() if given.kind is given.KEYWORD_ONLY]
     for name in keywords:
-        if name not in (*own, *names(), EDITS):
-            cure = suggest(name, [*own, *names()], f"Give a setting, or one of: {', '.join(own)}.")
+        if name not in (*accepted, *names(), EDITS):
+            cure = suggest(name, [*accepted, *names()], f"Give a setting, or one of: {', '.join(accepted)}.")
             raise refuse(f"{caller}, {name}", f"There is no such setting or keyword. {cure}")

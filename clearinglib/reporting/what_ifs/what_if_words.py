@@ -32,14 +32,14 @@ _WITHOUT_FIRMS = {
 
 
 def sentences(settings: Settings, names: Mapping[str, str]) -> list[str]:
-    """Each edit in words, with firms' names and amounts. Many members' funds are said in one sentence."""
+    """Return each edit in words, with firms' names and amounts. Many members' funds share one sentence."""
     edits, said = in_force(settings), []
     for kind, together in groupby(sorted(edits, key=_limits_last), lambda edit: edit.edit):
-        own = list(together)
-        if kind in (Edited.FUND, Edited.LIMIT) and len(own) > _MOST_FUNDS_NAMED and all(edit.of for edit in own):
-            said.append(_many_amounts(own, settings.currency))
+        alike = list(together)
+        if kind in (Edited.FUND, Edited.LIMIT) and len(alike) > _MOST_FUNDS_NAMED and all(edit.of for edit in alike):
+            said.append(_many_amounts(alike, settings.currency))
         else:
-            said += [sentence(edit, settings, names) for edit in own]
+            said += [sentence(edit, settings, names) for edit in alike]
     kinds = [edit.edit for edit in settings.what_if_edits]
     if Edited.TOTAL_LOSS in kinds and not _MOVING_A_LOSS.isdisjoint(kinds[kinds.index(Edited.TOTAL_LOSS) :]):
         said.append("Changes that were made after the whole loss was set may have moved it.")
@@ -57,7 +57,7 @@ def _many_amounts(edits: Sequence[Edit], currency: str) -> str:
 
 
 def sentence(edit: Edit, settings: Settings, names: Mapping[str, str]) -> str:
-    """One edit in words."""
+    """Return one edit in words."""
     match edit.edit:
         case Edited.SETTING:
             # A path is rewritten in a run folder, so the edit's own record of it is the true one.
@@ -169,7 +169,7 @@ _OF_ROWS: dict[Edited, Callable[[Edit, str, Mapping[str, str]], str]] = {
 
 
 def without_firms(settings: Settings) -> list[str]:
-    """For a reader who may learn no firm's name or amounts: settings and tables by name, and rows by count."""
+    """Return the edits for a reader who may learn no firm's name or amounts: rows are only counted."""
     said, edits = [], in_force(settings)
     for edit in (edit for edit in edits if edit.edit not in OF_ROWS):
         name = edit.of[0]

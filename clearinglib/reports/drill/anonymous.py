@@ -16,7 +16,7 @@ _TOO_FEW = "With so few firms the total is withheld."
 
 
 def summary(drill: DrillDisclosure) -> list[Block]:
-    """Whether the drill passed, how firms bid, how deep the loss went, and the decision."""
+    """Show whether the drill passed, how firms bid, how deep the loss went, and the decision."""
     test, headline, loss = drill.test, _headline(drill), _what_members_bore(drill)
     if test.objectives_set:
         headline, loss = drill_words.verdict(test.objectives_met, test.objectives_set), [f"{headline}.", *loss]
@@ -34,7 +34,7 @@ def summary(drill: DrillDisclosure) -> list[Block]:
 
 
 def objectives(drill: DrillDisclosure) -> list[Block]:
-    """Those of the analyst's words that `shareable` lists, and the counts."""
+    """Show the counts, and those of the analyst's words that `shareable` lists."""
     test = drill.test
     blocks = own_words("Scope.", test.scope) + own_words("Scenario.", test.scenario)
     if test.objectives is None:
@@ -115,13 +115,13 @@ def _layers(drill: DrillDisclosure) -> Listing:
 
 
 def accounts(drill: DrillDisclosure) -> list[Block]:
-    """Nothing, since the accounts give the defaulter's fund and what the winners paid."""
+    """Withhold the accounts, since they give the defaulter's fund and what the winners paid."""
     whose = inflect(drill.defaults, "defaulter’s", "defaulters’")
     return [say(f"Withheld: the {whose} accounts would show a guaranty fund and the winning prices.", style="withheld")]
 
 
 def waterfall(drill: DrillDisclosure) -> list[Block]:
-    """Page one has the layers, so this says only why they have no amounts."""
+    """Say why the layers, which are on page one, have no amounts."""
     why = (
         "The layers are used in the order of 802.B.1. Their amounts are withheld, since a tier may hold one firm’s "
         "fund, or a multiple of the defaulter’s."
@@ -133,7 +133,7 @@ def waterfall(drill: DrillDisclosure) -> list[Block]:
 
 
 def members(drill: DrillDisclosure) -> list[Block]:
-    """The charges as a distribution, under no firm's alias."""
+    """Show the charges as a distribution, under no firm's alias."""
     blocks: list[Block] = [say(*_what_members_bore(drill))]
     if drill.charged.band:
         blocks.append(spread_chart("charges", drill.charges, drill.general))
@@ -141,13 +141,13 @@ def members(drill: DrillDisclosure) -> list[Block]:
 
 
 def _beyond(drill: DrillDisclosure) -> Listing:
-    rows = [(what, own.firms, amount_cell(own.band, drill.general)) for what, own in drill.beyond.items()]
+    rows = [(what, total.firms, amount_cell(total.band, drill.general)) for what, total in drill.beyond.items()]
     columns = {"what": "What", "firms": "Members", "amount": "In all"}
     return Listing("recovery", "each kind of amount after the waterfall", columns, rows)
 
 
 def recovery(drill: DrillDisclosure) -> list[Block]:
-    """What lies beyond the waterfall, in totals."""
+    """Show what lies beyond the waterfall, in totals."""
     blocks: list[Block] = []
     if drill.uncovered:
         left = would(drill.general, "left")
@@ -178,7 +178,7 @@ def _trend(drill: DrillDisclosure) -> Listing:
 
 
 def trend(drill: DrillDisclosure) -> list[Block]:
-    """Failures to bid and non-competitive bids, from drill to drill."""
+    """Show failures to bid and non-competitive bids, from drill to drill."""
     if not drill.trend:
         return [absent(drill_words.NO_TREND)]
     who = capital(count_in_words(drill.repeat_failures, "firm is", "firms are")).replace("No firms are", "No firm is")
@@ -190,12 +190,12 @@ def trend(drill: DrillDisclosure) -> list[Block]:
 
 
 def drill_detail(_: DrillDisclosure) -> list[Block]:
-    """The full results are each firm's own."""
+    """Withhold the full results, which are each firm's own."""
     return [say("Withheld: the results in full give each firm’s fund, bids and charge.", style="withheld")]
 
 
 def listings(drill: DrillDisclosure) -> list[Listing]:
-    """The workbook's sheets."""
+    """Return the workbook's sheets."""
     charges = spread_listing("charges", "charges", drill.charges, drill.general)
     found = [*auctions.listings(drill), _layers(drill), charges, _beyond(drill), _trend(drill)]
     return [listing for listing in found if listing.rows]

@@ -44,7 +44,7 @@ def _how_lots_ended(drill: DrillDisclosure) -> list[str]:
 
 
 def last_rounds(drill: DrillDisclosure) -> list[LotCounts]:
-    """Those that count as lots."""
+    """Return the rounds that count as lots, since no other replaces them."""
     return [lot for lot in drill.lots if lot.status != "replaced"]
 
 
@@ -53,7 +53,7 @@ def _who_failed(drill: DrillDisclosure) -> str:
 
 
 def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
-    """Failures to bid with their reasons, and apart from them the non-competitive bids."""
+    """Word the failures to bid with their reasons, and apart from them the non-competitive bids."""
     sentences = [f"{_who_failed(drill)}."]
     if reasons := [
         f"{count_in_words(count, 'was', 'were')} {_REASONS[reason]}" for reason, count in sorted(drill.reasons.items())
@@ -68,7 +68,7 @@ def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
 
 
 def lots_in_brief(drill: DrillDisclosure) -> list[str]:
-    """What was sold, and what was hedged."""
+    """Say what was sold, and what was hedged."""
     return [f"{sentence}." for sentence in _how_lots_ended(drill)]
 
 
@@ -80,7 +80,7 @@ def _mark(outcome: str, in_words: bool) -> Cell:
 
 
 def participation(drill: DrillDisclosure) -> list[Block]:
-    """Each firm's outcome on each lot, under its alias."""
+    """Show each firm's outcome on each lot, under its alias."""
     if not drill.lots:
         return [absent(_NO_AUCTION)]
     if not drill.conduct:
@@ -130,7 +130,7 @@ def _verdict(behind: Behind) -> str:
 
 
 def lots(drill: DrillDisclosure) -> list[Block]:
-    """Each lot's counts, and how far the losing bids of all lots trailed."""
+    """Show each lot's counts, and how far the losing bids of all lots trailed."""
     if not drill.lots:
         return [absent(_NO_AUCTION)]
     title = ". ".join(_how_lots_ended(drill))
@@ -138,7 +138,7 @@ def lots(drill: DrillDisclosure) -> list[Block]:
     losing = sum(behind.bids for behind in drill.behind)
     if losing:
         passed = sum(behind.bids for behind in drill.behind if behind.competitive)
-        rows = [Bar(f"{_range(own)}: {_verdict(own)}", own.bids, f"{own.bids:,}") for own in drill.behind]
+        rows = [Bar(f"{_range(group)}: {_verdict(group)}", group.bids, f"{group.bids:,}") for group in drill.behind]
         title = f"{capital(out_of(passed, losing, 'losing bid'))} {'was' if passed < 2 else 'were'} competitive"
         note = (
             "How far each bid trails the winning price, or else the reserve, as a share of its lot’s performance bond."
@@ -148,10 +148,10 @@ def lots(drill: DrillDisclosure) -> list[Block]:
 
 
 def listings(drill: DrillDisclosure) -> list[Listing]:
-    """The workbook's sheets on the auctions."""
+    """Return the workbook's sheets on the auctions."""
     outcomes = []
     for place, lot in enumerate(drill.lots):
-        outcomes += [(lot.lot, alias, own[place], lot.category) for alias, own in drill.conduct.items() if own[place]]
+        outcomes += [(lot.lot, alias, by_lot[place], lot.category) for alias, by_lot in drill.conduct.items() if by_lot[place]]
     columns = {name: name for name in ("lot", "bidder", "outcome", "category")}
     ranges = [(_range(behind), _verdict(behind), behind.bids) for behind in drill.behind if behind.bids]
     return [

@@ -13,7 +13,7 @@ _ENDINGS = {"sold": "{done}", "part_sold": "only partly {done}", "failed": "not 
 
 
 def verdict(met: int, objectives: int) -> str:
-    """The headline of a drill that has objectives."""
+    """Return the headline of a drill that has objectives."""
     if objectives == 1:
         return "The drill passed: it met its one objective" if met else "The drill did not meet its one objective"
     if met == objectives:
@@ -24,7 +24,7 @@ def verdict(met: int, objectives: int) -> str:
 
 
 def timeliness(counts: Mapping[str, int]) -> str:
-    """`Of nine milestones, one was late and two were not done`, from the count of each status."""
+    """Word the count of each status, as in `Of nine milestones, one was late and two were not done`."""
     total = sum(counts.values())
     if counts.get("on_time") == total:
         return f"{capital(out_of(total, total, 'milestone'))} {inflect(total, 'was', 'were')} on time"
@@ -41,14 +41,14 @@ def _of_so_many(total: int, noun: str, counts: Mapping[str, int]) -> str:
 
 
 def how_lots_ended(counts: Mapping[str, int], are_hedges: bool) -> str:
-    """`Of six lots, five were sold and one was not sold`, from the count of each status of their last rounds."""
+    """Word the statuses of the lots' last rounds, as in `Of six lots, five were sold and one was not sold`."""
     noun, done = ("hedge", "placed") if are_hedges else ("lot", "sold")
     endings = {ending.format(done=done): counts.get(status, 0) for status, ending in _ENDINGS.items()}
     return _of_so_many(sum(counts.values()), noun, endings)
 
 
 def who_failed(failed: int, owing: int) -> str:
-    """`Two of nine firms that owed a bid failed to bid`"""
+    """Return a sentence such as `Two of nine firms that owed a bid failed to bid`."""
     if not owing:
         return "No firm is shown to have owed a bid"
     if not failed and owing > 1:
@@ -59,7 +59,7 @@ def who_failed(failed: int, owing: int) -> str:
 
 
 def decision(unmet: int, failures: int, unsold: int, is_uncovered: bool) -> str:
-    """What completes `The committee is asked to`."""
+    """Return the end of the sentence `The committee is asked to`."""
     asks = ["note the result"]
     if unmet:
         asks.append(f"follow up {the(unmet, 'unmet objective')}")
@@ -73,7 +73,7 @@ def decision(unmet: int, failures: int, unsold: int, is_uncovered: bool) -> str:
 
 
 def first_layer(defaults: int, with_customers: bool) -> str:
-    """Customers' collateral is never called the defaulter's own."""
+    """Name the first layer. Customers' collateral is never called the defaulter's own."""
     whose, its = inflect(defaults, "defaulter’s", "defaulters’"), inflect(defaults, "its", "their")
     if with_customers:
         return f"the {whose} own resources and {its} customers’ collateral"
@@ -81,7 +81,7 @@ def first_layer(defaults: int, with_customers: bool) -> str:
 
 
 def rate(part: int | None, whole: int | None) -> Cell:
-    """`3 of 28 (11%)`. A rate is never shown without its denominator, and what is not known is not zero."""
+    """Return a cell such as `3 of 28 (11%)`. A rate always has its denominator, and what is not known is not zero."""
     if part is None:
         return NOT_KNOWN
     if whole is None:
