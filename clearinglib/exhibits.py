@@ -24,17 +24,12 @@ if TYPE_CHECKING:
     from clearinglib.reports.fund.coverage import completeness
     from clearinglib.reports.fund.requirements import fund_detail, requirements
     from clearinglib.reports.fund.size import size
-    from clearinglib.reports.investigation.exhibits import (
-        alternatives,
-        assumptions,
-        bidding_effect,
-        comparison,
-        focus,
-        loss_curve,
-        replay,
-        sweep,
-        trace,
-    )
+    from clearinglib.reports.investigation.charges import bidding_effect, loss_curve
+    from clearinglib.reports.investigation.levers import alternatives
+    from clearinglib.reports.investigation.page_one import focus
+    from clearinglib.reports.investigation.readings import assumptions
+    from clearinglib.reports.investigation.steps import trace
+    from clearinglib.reports.investigation.what_ifs import comparison, replay, sweep
     from clearinglib.reports.selection.categories import categories
     from clearinglib.reports.selection.changes import changes
     from clearinglib.reports.selection.close_calls import close_calls
@@ -85,15 +80,15 @@ _HOMES = {
     "worst_charges": "reports.stress.charges",
     "reverse_stress": "reports.stress.multiples",
     "stress_detail": "reports.stress.detail",
-    "focus": "reports.investigation.exhibits",
-    "trace": "reports.investigation.exhibits",
-    "comparison": "reports.investigation.exhibits",
-    "loss_curve": "reports.investigation.exhibits",
-    "bidding_effect": "reports.investigation.exhibits",
-    "assumptions": "reports.investigation.exhibits",
-    "alternatives": "reports.investigation.exhibits",
-    "sweep": "reports.investigation.exhibits",
-    "replay": "reports.investigation.exhibits",
+    "focus": "reports.investigation.page_one",
+    "trace": "reports.investigation.steps",
+    "comparison": "reports.investigation.what_ifs",
+    "loss_curve": "reports.investigation.charges",
+    "bidding_effect": "reports.investigation.charges",
+    "assumptions": "reports.investigation.readings",
+    "alternatives": "reports.investigation.levers",
+    "sweep": "reports.investigation.what_ifs",
+    "replay": "reports.investigation.what_ifs",
 }
 
 if not TYPE_CHECKING:  # a type checker knows only the names above

@@ -14,7 +14,9 @@ from clearinglib.reporting.pages.blocks import Block, Headline
 from clearinglib.reporting.pages.edition import edition_of
 from clearinglib.reports.drill.bids import whole_lot_quote
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.investigation import exhibits as investigation
+from clearinglib.reports.investigation.charges import loss_curve
+from clearinglib.reports.investigation.steps import trace
+from clearinglib.reports.investigation.what_ifs import comparison
 from clearinglib.reports.selection.selection import Selection
 
 Look = dict[str, Any]
@@ -91,13 +93,13 @@ def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
     headline = f"{drill.name(firm)} bears {ed.exact(after.borne[firm])}"
     if after.borne[firm] != drill.borne[firm]:
         headline += f", against {ed.exact(drill.borne[firm])} in the drill"
-    curve = investigation.loss_curve(after, firm)[:1]
+    curve = loss_curve(after, firm)[:1]
     if after.changes == drill.changes:
         return [Headline(headline), *curve]
     return [
         Headline(f"What-if: {headline}"),
         *curve,
-        *investigation.comparison(drill, after, "With what is typed above"),
+        *comparison(drill, after, "With what is typed above"),
     ]
 
 
@@ -137,7 +139,7 @@ def _margin_weight(selection: Selection, who: Any, look: Look) -> _Question:
     import ipywidgets as widgets
 
     if selection.scored_by != "margin_weight":  # a desk's own formula has no one weight to move
-        return _Question([], lambda: investigation.trace(selection, who.value))
+        return _Question([], lambda: trace(selection, who.value))
     start = float(selection.rulebook.margin_weight)
     weight = widgets.FloatSlider(
         start, min=0, max=1, step=0.01, description="Margin weight", continuous_update=False, **look
@@ -147,8 +149,8 @@ def _margin_weight(selection: Selection, who: Any, look: Look) -> _Question:
         """The slider gives a float, whose noise is rounded off before it is used as a weight."""
         after = selection.what_if(margin_weight=round(Decimal(weight.value), 6))
         return [
-            *investigation.comparison(selection, after, f"With a margin weight of {weight.value:.0%}"),
-            *investigation.trace(after, who.value),
+            *comparison(selection, after, f"With a margin weight of {weight.value:.0%}"),
+            *trace(after, who.value),
         ]
 
     return _Question([weight], answer)

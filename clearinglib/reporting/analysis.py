@@ -356,7 +356,7 @@ class Analysis:
         return self.rerun(*edits).checked()
 
     def _rereads(self, changes: Collection[str], after: Settings) -> bool:
-        """Return whether the files must be read again. Another of our rulebooks matters only if it needs other tables."""
+        """Return whether the files must be read again. Another of our rulebooks matters if it needs other tables."""
         rereading = set(having(Trait.REREADS)).intersection(changes)
         if rereading == {"rulebook"} and not (after.desk or self.settings.desk):
             return self.needs(after) != self.needs(self.settings)

@@ -44,7 +44,9 @@ def general(
     departures = facts.departures(analysis, sign, _is_secret, partial(_in_our_words, analysis=analysis))
     moving = []
     for reading in facts.moving(readings):
-        moving.append(f"{common.reading(reading)} would change {moves} ({_in_our_words(reading.current, analysis).cites}).")
+        moving.append(
+            f"{common.reading(reading)} would change {moves} ({_in_our_words(reading.current, analysis).cites})."
+        )
     return General(
         kind=analysis.kind,
         date=analysis.date,
@@ -184,7 +186,12 @@ def _revised(analysis: Analysis) -> Revised | None:
 def _provisions(analysis: Analysis, sign: str) -> Iterator[Provision]:
     for provision in facts.applied(analysis):
         public = _in_our_words(provision, analysis)
-        yield Provision(public.says, public.cites, public.basis, WITHHELD if _is_secret(public) else facts.listed_value(public, sign))
+        yield Provision(
+            public.says,
+            public.cites,
+            public.basis,
+            WITHHELD if _is_secret(public) else facts.listed_value(public, sign),
+        )
 
 
 def _is_public(setting: Setting, analysis: Analysis) -> bool:

@@ -45,7 +45,9 @@ def _visible(text: str) -> str:
     """Return the text composed, and without the invisible characters that could split a name."""
     if text.isascii():
         return text
-    return "".join(character for character in unicodedata.normalize("NFC", text) if unicodedata.category(character) != "Cf")
+    return "".join(
+        character for character in unicodedata.normalize("NFC", text) if unicodedata.category(character) != "Cf"
+    )
 
 
 def _unaccented(text: str) -> str:

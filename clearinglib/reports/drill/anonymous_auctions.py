@@ -151,7 +151,9 @@ def listings(drill: DrillDisclosure) -> list[Listing]:
     """Return the workbook's sheets on the auctions."""
     outcomes = []
     for place, lot in enumerate(drill.lots):
-        outcomes += [(lot.lot, alias, by_lot[place], lot.category) for alias, by_lot in drill.conduct.items() if by_lot[place]]
+        outcomes += [
+            (lot.lot, alias, by_lot[place], lot.category) for alias, by_lot in drill.conduct.items() if by_lot[place]
+        ]
     columns = {name: name for name in ("lot", "bidder", "outcome", "category")}
     ranges = [(_range(behind), _verdict(behind), behind.bids) for behind in drill.behind if behind.bids]
     return [

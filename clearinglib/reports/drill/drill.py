@@ -21,7 +21,6 @@ from clearinglib.reporting.what_ifs.exemptions import of_exemptions
 from clearinglib.reports.drill import actions, chain_tables, investigate, liquidity, objectives, trend
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.checks import drill_problems
-from clearinglib.reports.drill.designs import replay
 from clearinglib.reports.drill.doubts import drill_doubts
 from clearinglib.reports.drill.edits.bids import of_bids
 from clearinglib.reports.drill.edits.book import categories_of
@@ -29,6 +28,7 @@ from clearinglib.reports.drill.edits.defaulters import of_defaulters
 from clearinglib.reports.drill.edits.losses import of_losses, of_total_loss
 from clearinglib.reports.drill.edits.mandates import of_mandates
 from clearinglib.reports.drill.flags import drill_flags
+from clearinglib.reports.drill.investigate import replay
 from clearinglib.reports.drill.tables import TABLES
 from clearinglib.reports.table_types import DrillTables
 

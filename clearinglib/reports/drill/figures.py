@@ -73,7 +73,8 @@ class DrillFigures(SectionedAnalysis):
         """The tables that were given, but do not hold once a what-if changes who defaults."""
         if not defaulters.are_changed(self):
             return []
-        return [name for name, table in self.inputs.tables.items() if table and table.schema.depends_on_defaulters]
+        tables = self.inputs.tables
+        return sorted(name for name, table in tables.items() if table and table.schema.depends_on_defaulters)
 
     def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
         """A table's rows, unless it is left out."""

@@ -1,5 +1,6 @@
-"""An analyst's questions: how a charge grows, what bidding cost, and which assumption matters most."""
+"""An analyst's questions of a drill: how a charge grows, what bidding cost, and which assumption or design matters."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class Effect(NamedTuple):
 
 
 def survived(drill: DrillFigures, member: str, defaulter: str | None = None) -> Resolution:
-    """The named default, or else the first one that the member survives."""
+    """Return the named default, or else the first one that the member survives."""
     for resolution in drill.resolutions:
         if member not in resolution.resources.balances:
             continue
@@ -49,7 +50,7 @@ def survived(drill: DrillFigures, member: str, defaulter: str | None = None) -> 
 
 
 def loss_curve(drill: DrillFigures, member: str, defaulter: str | None) -> Table:
-    """The losses at which a member's charge for one default changes slope."""
+    """Return the losses at which a member's charge for one default changes slope."""
     member = drill.firm(member)
     resolution = survived(drill, member, defaulter)
     if resolution.by_class:
@@ -62,13 +63,13 @@ def loss_curve(drill: DrillFigures, member: str, defaulter: str | None) -> Table
 
 
 def bidding_effect(drill: DrillFigures) -> Table:
-    """Every survivor, the one whose bidding cost it most first."""
+    """Return a row for every survivor, with the one whose bidding cost it most first."""
     effects = [effect_on(drill, member) for member in sorted(drill.charged)]
     return EFFECT.fill(sorted(effects, key=lambda effect: -effect.cost))
 
 
 def effect_on(drill: DrillFigures, member: str) -> Effect:
-    """Its charge again: with only its own fund all maintained, and with the auctions rerun without it."""
+    """Work out a member's charge again: with its fund all maintained, and with the auctions rerun without it."""
     charge, if_competitive, if_absent = drill.charged[member], 0, _charge_if_absent(drill, member)
     for resolution in drill.resolutions:
         if member in resolution.resources.balances:
@@ -78,7 +79,7 @@ def effect_on(drill: DrillFigures, member: str) -> Effect:
 
 
 def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
-    """None where that cannot be known: the desk set the tiers, or the next best bids tie."""
+    """Return the charge had it not bid, or None where the desk set the tiers or the next best bids tie."""
     book = drill.book
     bids = tuple(bid for bid in book.bids if bid.bidder != member)
     if len(bids) == len(book.bids):
@@ -90,7 +91,9 @@ def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
         resolutions = resolve(replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook, Record())
     except InputError:
         return None
-    return sum(own.allocation.total(member) for own in resolutions if member in own.resources.balances)
+    return sum(
+        resolution.allocation.total(member) for resolution in resolutions if member in resolution.resources.balances
+    )
 
 
 def _charge_if_competitive(drill: DrillFigures, resolution: Resolution, member: str) -> Cents:
@@ -105,7 +108,7 @@ def _charge_if_competitive(drill: DrillFigures, resolution: Resolution, member: 
 
 
 def drill_readings(drill: DrillFigures) -> list[Reading]:
-    """Money moved is the larger of what some members bear more and what the others bear less."""
+    """Rerun each other reading. Money moved is the larger of what some members bear more and others less."""
     readings = []
     for current, other, rerun in reruns(drill, _provisions_in_play(drill)):
         if drill.book.tier_amounts and rerun.problems():
@@ -119,11 +122,13 @@ def drill_readings(drill: DrillFigures) -> list[Reading]:
 
 
 def _provisions_in_play(drill: DrillFigures) -> list[str]:
-    """Those with other readings that these inputs give something to act on."""
+    """Return the provisions that have other readings, and that these inputs give something to act on."""
     book = drill.book
     days = {default.date for default in book.defaults}
     names = []
-    tiered = [book.last_rounds(own.defaulter) for own in drill.resolutions if not own.has_desks_tiers]
+    tiered = [
+        book.last_rounds(resolution.defaulter) for resolution in drill.resolutions if not resolution.has_desks_tiers
+    ]
     if any(tiered):
         names.append("tier_share")
     if any(len(lots) > 1 for lots in tiered):
@@ -137,3 +142,28 @@ def _provisions_in_play(drill: DrillFigures) -> list[str]:
     if drill.aftermath.cycles:
         names.append("haircut_days")
     return names
+
+
+REPLAY = Layout(
+    "replay",
+    "every member under every design",
+    2,
+    {"design": Kind.TEXT, "member": Kind.FIRM, "before": Kind.MONEY, "after": Kind.MONEY, "change": Kind.MONEY},
+)
+_EXAMPLE = '{"Narrow band": {"competitive_band": 0.25}, "Half": {"tier_share": 0.5}}'
+
+
+def replay(drill: DrillFigures, designs: object, what_if: Callable[..., DrillFigures]) -> Table:
+    """Return what each member bears under each design: its charges, contributions and haircuts, before refunds."""
+    if not (isinstance(designs, Mapping) and designs and all(isinstance(one, Mapping) for one in designs.values())):
+        raise refuse("replay", f"Each design needs a name and its keywords. Write them like {_EXAMPLE}.")
+    rows, before = [], drill.borne
+    for name, keywords in designs.items():
+        try:
+            other = what_if(**keywords)
+            _ = other.checks
+        except InputError as error:
+            raise InputError(error.problems, f"the design {quoted(name)}") from None
+        for member in sorted({*drill.charged, *other.charged, *before, *other.borne}):
+            rows.append((str(name), member, before[member], other.borne[member], other.borne[member] - before[member]))
+    return REPLAY.fill(rows)

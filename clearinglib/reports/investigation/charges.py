@@ -1,19 +1,57 @@
 """What moves a member's charge in a drill: the size of the loss, and its own bidding."""
 
+from dataclasses import dataclass
+
+from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.reporting import charts
+from clearinglib.reporting.movement import movement
 from clearinglib.reporting.pages.blocks import Block, Chart, absent, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import LAYERS, brief, capital, count_in_words, curl
+from clearinglib.reports.drill import investigate
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.investigate import Effect
 from clearinglib.reports.drill.members import cite_tiers
-from clearinglib.reports.investigation import bidding
-from clearinglib.reports.investigation.curve import Curve, curve_of
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.solvers.loss_curve import Breakpoint
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The breakpoints from no loss upwards, and the drill's own loss and charge."""
+
+    defaulter: str
+    breakpoints: tuple[Breakpoint, ...]
+    loss: Cents
+    charge: Cents
+    """With any assessment that the member left unpaid, since the curve shows what is called."""
+
+    @property
+    def free_up_to(self) -> Cents:
+        """The largest loss at which the member pays nothing."""
+        return max(point.loss for point in self.breakpoints if not point.charge)
+
+    @property
+    def largest_charge(self) -> Cents:
+        """What the member pays once the waterfall is exhausted."""
+        return self.breakpoints[-1].charge
+
+
+def curve_of(drill: Drill, firm: str, defaulter: str | None) -> Curve | None:
+    """Return the curve for the named default, or the first that the firm survives; None for several classes."""
+    resolution = investigate.survived(drill, firm, defaulter)
+    if resolution.by_class:
+        return None
+    return Curve(
+        defaulter=resolution.defaulter,
+        breakpoints=tuple(Breakpoint(*row) for row in investigate.loss_curve(drill, firm, defaulter).rows),
+        loss=resolution.estate.loss,
+        charge=resolution.allocation.total(firm) + resolution.unpaid.get(firm, 0),
+    )
+
 
 _NO_MONEY = "A selection charges nobody."
 _EVENTS = {f"{layer} starts": f"{name} reached" for layer, name in LAYERS.items()}
@@ -28,7 +66,7 @@ _OVERRUN = 1.06
 
 
 def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = None) -> list[Block]:
-    """A member's charge as the loss grows, with its exact breakpoints."""
+    """Show a member's charge as the loss grows, with its exact breakpoints."""
     ed, firm = edition_of(drill), drill.firm(member)
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
@@ -40,7 +78,7 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     held_fixed = f"The default of {ed.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
     if drill.book.class_funds:
         held_fixed += " What is mutualized is taken to stay in one product class."
-    resolution = next(own for own in drill.resolutions if own.defaulter == curve.defaulter)
+    resolution = next(default for default in drill.resolutions if default.defaulter == curve.defaulter)
     note = ed.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
     return [Chart(_curve_title(ed, firm, curve), _draw(ed, curve), note), _breakpoints_table(ed, curve, note)]
 
@@ -59,7 +97,7 @@ def _event(point: Breakpoint) -> str:
 
 
 def _draw(ed: Edition, curve: Curve) -> str:
-    """The axes are in whole units of currency, and not in cents."""
+    """Draw the curve. The axes are in whole units of currency, and not in cents."""
     name = "This drill" if ed.hypothetical else "This default"
     if ed.analysis.edits:
         name = "This what-if"
@@ -92,11 +130,12 @@ def _breakpoints_table(ed: Edition, curve: Curve, note: str) -> Block:
 
 
 def bidding_effect(drill: Drill | Selection) -> list[Block]:
-    """What bidding well or badly cost or saved each member."""
+    """Show what bidding well or badly cost or saved each member."""
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
     ed = edition_of(drill)
-    effects = [effect for effect in bidding.effects(drill) if effect.cost or effect.cost_of_absence]
+    effects = [Effect(*row) for row in investigate.bidding_effect(drill).rows]
+    effects = [effect for effect in effects if effect.cost or effect.cost_of_absence]
     if not effects:
         return [say("No member’s own bidding changed its charge.")]
     columns = [
@@ -114,8 +153,9 @@ def bidding_effect(drill: Drill | Selection) -> list[Block]:
 
 
 def _effects_title(ed: Edition, effects: list[Effect]) -> str:
-    movement, parts = bidding.costs_and_savings(effects), []
-    for verb, moved in (("cost", movement.rises), ("saved", movement.falls)):
+    costs = movement(effect.cost for effect in effects)
+    parts = []
+    for verb, moved in (("cost", costs.rises), ("saved", costs.falls)):
         if moved.count:
             parts.append(f"{verb} {count_in_words(moved.count, 'member')} {ed.money(moved.total)}")
     if not parts:

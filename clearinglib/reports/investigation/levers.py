@@ -1,4 +1,4 @@
-"""What would have changed one firm's result, each tried alone."""
+"""What would have changed one firm's charge in a drill, or its mandates in a selection. Each change is tried alone."""
 
 from collections.abc import Iterator
 from enum import Enum, auto
@@ -6,12 +6,25 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from clearinglib.core import money
+from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import InputError
 from clearinglib.core.money import Cents, decimal, share_of
+from clearinglib.core.table import Kind
+from clearinglib.reporting.pages.blocks import Block, absent
+from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import capital, out_of, percent
 from clearinglib.reports.drill import investigate
 from clearinglib.reports.drill.drill import Drill
+from clearinglib.reports.drill.members import cite_tiers
 from clearinglib.reports.investigation.bidding import charge_without_bidding
+from clearinglib.reports.selection import stability
+from clearinglib.reports.selection.close_calls import side_of
+from clearinglib.reports.selection.selection import Selection
+from clearinglib.reports.selection.standing import status_cell
 from clearinglib.rules.auction import Outcome
+from clearinglib.rules.selection import Candidate, Panel, Seating, Status
 
 LOSS_STEP = Fraction(1, 10)
 
@@ -40,7 +53,7 @@ class Lever(NamedTuple):
 
 @lru_cache(maxsize=1)
 def levers_of(drill: Drill, firm: str) -> list[Lever]:
-    """The one that leaves its charge lowest comes first. A firm with no fund at stake has none."""
+    """Return the changes that were tried, with the one that leaves the firm's charge lowest first."""
     if firm not in drill.charged:
         return []
     found = list(_of_the_loss(drill, firm))
@@ -55,7 +68,7 @@ def levers_of(drill: Drill, firm: str) -> list[Lever]:
 
 
 def _tried(drill: Drill, firm: str, lever: Lever, **changes: Any) -> Iterator[Lever]:
-    """Nothing where the change would make the inputs contradict one another."""
+    """Yield the lever with its charge, unless the change would make the inputs contradict one another."""
     try:
         yield lever._replace(charge=drill.what_if(**changes).charged[firm])
     except InputError:
@@ -83,3 +96,106 @@ def _of_the_loss(drill: Drill, firm: str) -> Iterator[Lever]:
         loss = resolution.estate.loss + change
         lever = Lever(move, 0, resolution.defaulter, loss)
         yield from _tried(drill, firm, lever, total_loss={resolution.defaulter: decimal(loss)})
+
+
+_BARS = {Status.EXEMPT: "Without its exemption", Status.NOT_CAPABLE: "If it were assessed as capable"}
+
+
+def alternatives(analysis: Drill | Selection, member: str) -> list[Block]:
+    """Show the changes that would have moved this firm's result, each tried alone."""
+    ed, firm = edition_of(analysis), analysis.firm(member)
+    if isinstance(analysis, Drill):
+        return _in_a_drill(analysis, ed, firm)
+    return _in_a_selection(analysis, ed, firm)
+
+
+def _in_a_drill(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+    levers, charge = levers_of(drill, firm), drill.charged[firm]
+    if not levers:
+        return [absent(f"{ed.firm(firm)} has nothing at stake that a bid or a loss could change.")]
+    columns = [Col("What-if"), Col("Its charge", Kind.MONEY), Col("Change", Kind.MONEY)]
+    rows = [(capital(_condition(drill, ed, lever)), lever.charge, lever.charge - charge) for lever in levers]
+    note = cite_tiers(drill, ed, f"Each change is made alone. With none, its charge is {ed.exact(charge)}.")
+    return [grid(ed, capital(largest_lever(drill, ed, firm)), columns, rows, note, exact=True)]
+
+
+def largest_lever(drill: Drill, ed: Edition, firm: str) -> str:
+    """Word the change that would have saved the firm most; or if none would, the one that would have cost it most."""
+    levers, charge = levers_of(drill, firm), drill.charged[firm]
+    if levers and levers[0].charge < charge:
+        return f"it would pay {ed.money(charge - levers[0].charge)} less {_condition(drill, ed, levers[0], False)}"
+    if levers and levers[-1].charge > charge:
+        return f"it would pay {ed.money(levers[-1].charge - charge)} more {_condition(drill, ed, levers[-1], False)}"
+    return "no change that was tried moves its charge"
+
+
+def _condition(drill: Drill, ed: Edition, lever: Lever, with_figure: bool = True) -> str:
+    figure = f", at {ed.exact(lever.amount)}" if with_figure else ""
+    match lever.move:
+        case Move.PASSING_BID:
+            return f"had its bid for {lever.of} just passed{figure}"
+        case Move.EXEMPTION:
+            return f"had it been exempt in {lever.of}"
+        case Move.ABSENCE:
+            return "had it stayed away from every auction"
+        case Move.NO_TIERS:
+            return "had no firm’s bidding counted"
+    whose = f"the loss of {ed.firm(lever.of)}" if len(drill.resolutions) > 1 else "the loss"
+    way = "smaller" if lever.move is Move.SMALLER_LOSS else "larger"
+    return f"had {whose} been {money.percent(LOSS_STEP)} {way}{figure}"
+
+
+def _in_a_selection(selection: Selection, ed: Edition, firm: str) -> list[Block]:
+    rows, movable = [], 0
+    panels = [panel for panel in selection.ranked_panels if firm in panel.ranks]
+    panels = [ranked for ranked in panels if ranked.candidate(firm).status is not Status.INELIGIBLE]
+    for panel in panels:
+        candidate = panel.candidate(firm)
+        ways = list(_ways(selection, ed, panel, candidate))
+        movable += bool(ways)
+        said = " ".join(ways) or "None of the changes tried."
+        rows.append((panel.category.category, status_cell(candidate.status), said))
+    if not rows:
+        return [absent(f"{ed.firm(firm)} is eligible in no ranked category.")]
+    title = f"One change would alter its result in {out_of(movable, len(panels), 'category', 'categories')}"
+    if not movable:
+        title = "No change that was tried alters its mandates"
+    columns = [Col("Category", Kind.LABEL), Col("Its status"), Col("What would change it")]
+    note = (
+        "Tried alone, where they apply: more activity, another margin weight, a month left out, and lifting an "
+        "exemption or assessment. Categories in which it is ineligible, or that are not ranked, are left out."
+    )
+    return [grid(ed, title, columns, rows, ed.cite(selection.scored_by, then=note))]
+
+
+def _ways(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
+    firm, contest = candidate.member, selection.contest(panel)
+    if firm in panel.overrides:
+        yield "Only the committee, whose override decides it."
+        return
+    if candidate.status in _BARS and firm in contest.admitting(candidate).gain:
+        yield f"{_BARS[candidate.status]}, it would be mandated."
+    if candidate.seating is Seating.GROUP_FULL:
+        group = candidate.entrant.group
+        holders = [holder.member for holder in panel.having(Status.MANDATED) if holder.entrant.group == group]
+        yield f"Its group is at its limit of seats, with {ed.firms(holders)}."
+    if selection.formula:
+        yield from _by_activity(selection, ed, panel, candidate)
+    for call in selection.calls if selection.can_solve_weights else ():
+        if call.category == panel.category.category and firm in (call.leaves, call.enters):
+            verb = "loses" if firm == call.leaves else "takes"
+            yield f"It {verb} a seat {side_of(call)} a margin weight of {percent(call.weight, 2)}."
+
+
+def _by_activity(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
+    firm, contest, rival = candidate.member, selection.contest(panel), stability.first_reserve(panel)
+    if candidate.status is Status.RESERVE and (growth := contest.growth(firm)):
+        yield f"With {percent(growth.needed)} more activity it would be mandated."
+    threat = contest.growth(rival.member) if rival and candidate.status is Status.MANDATED else None
+    if rival and threat and firm in threat.swing.lose:
+        yield f"With {percent(threat.needed)} more activity, {ed.firm(rival.member)} would take its seat."
+    swings = next(tested.swings for tested in stability.stability_of(selection) if tested.panel is panel)
+    for month, swing in swings.items():
+        if firm in (*swing.gain, *swing.lose):
+            verb = "gain" if firm in swing.gain else "lose"
+            yield f"Without the month to {format_date(month.last)}, it would {verb} a mandate."

@@ -35,7 +35,7 @@ def _money(ed: Edition) -> _Measure:
 
 
 def assumptions(analysis: Drill | Selection, member: str | None = None) -> list[Block]:
-    """Each assumption rerun under its other readings, ranked by what it moves: in all, or for one member."""
+    """Show each assumption under its other readings, ranked by what it moves: in all, or for one member."""
     ed, readings = edition_of(analysis), analysis.readings
     if not readings:
         return [absent("No assumption with an alternative reading applies here.")]
@@ -47,7 +47,7 @@ def assumptions(analysis: Drill | Selection, member: str | None = None) -> list[
 
 
 def _largest_first(readings: Sequence[Reading], firm: str) -> list[tuple[Reading, int]]:
-    return sorted(((own, own.by_firm.get(firm, 0)) for own in readings), key=lambda pair: -abs(pair[1]))
+    return sorted(((reading, reading.by_firm.get(firm, 0)) for reading in readings), key=lambda pair: -abs(pair[1]))
 
 
 def _effect(ed: Edition, reading: Reading, change: int) -> str:
@@ -63,7 +63,7 @@ def _nothing_moves(ed: Edition) -> str:
 
 
 def effects_on(ed: Edition, readings: Sequence[Reading], firm: str) -> list[str]:
-    """For page one: the assumptions that move this firm's result most, one reading of each."""
+    """Return page one's sentences on the assumptions that move this firm's result most."""
     lines: dict[str, str] = {}
     for reading, change in _largest_first(readings, firm):
         if change:
@@ -81,8 +81,8 @@ def _for_one_firm(ed: Edition, readings: Sequence[Reading], firm: str) -> Block:
     if isinstance(ed.analysis, Drill):
         columns[1:] = [Col("Change in\nwhat it bears", Kind.MONEY), Col("Moved among\nall members", Kind.MONEY)]
     title = _effect(ed, *ranked[0]) if ranked[0][1] else _nothing_moves(ed)
-    rows = [(common.reading(own).rstrip(","), change, own.moved) for own, change in ranked]
-    note = ed.cite(*(own.current.name for own in readings), then="Each reading is rerun alone.")
+    rows = [(common.reading(reading).rstrip(","), change, reading.moved) for reading, change in ranked]
+    note = ed.cite(*(reading.current.name for reading in readings), then="Each reading is rerun alone.")
     return grid(ed, title, columns, rows, note, exact=True)
 
 

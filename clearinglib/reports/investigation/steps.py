@@ -16,7 +16,7 @@ _KEPT_AT_EACH_END = 60
 
 
 def trace(analysis: Analysis, member: str) -> list[Block]:
-    """Why this member got this result: each step with its paragraph, basis and input rows."""
+    """Show why this member got this result: each step with its paragraph, basis and input rows."""
     ed, explanation = edition_of(analysis), analysis.explain(member)
     if not explanation.entries:
         return [say(f"No step concerns {explanation.name}.")]

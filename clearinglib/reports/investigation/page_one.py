@@ -14,7 +14,7 @@ from clearinglib.reports.drill.loss_sentences import at_least
 from clearinglib.reports.drill.lots import sales_in
 from clearinglib.reports.drill.members import cite_tiers
 from clearinglib.reports.investigation import bidding
-from clearinglib.reports.investigation.levers_exhibit import largest_lever
+from clearinglib.reports.investigation.levers import largest_lever
 from clearinglib.reports.investigation.readings import effects_on
 from clearinglib.reports.selection import scores
 from clearinglib.reports.selection.selection import Selection
@@ -40,7 +40,7 @@ _DID = {
 
 
 def focus(analysis: Drill | Selection, member: str) -> list[Block]:
-    """Page one of an investigation: one firm's result, and the assumptions that matter most."""
+    """Show page one of an investigation: one firm's result, and the assumptions that matter most."""
     ed, firm = edition_of(analysis), analysis.firm(member)
     if isinstance(analysis, Selection) and firm not in analysis.names:
         raise refuse("member", f"{quoted(firm)} is an outside volunteer, which has no score. Name a member.")
