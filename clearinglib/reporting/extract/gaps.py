@@ -10,54 +10,54 @@ from clearinglib.reporting.extract.ledger import Grid, Ledger
 
 
 def _row_before(present: Mask) -> Grid:
-    """For each cell, the day of the line's last row up to it, or -1."""
+    """Return, for each cell, the day of the line's last row up to it, or -1."""
     return np.maximum.accumulate(np.where(present, np.arange(present.shape[1]), -1), axis=1)
 
 
 def _row_after(present: Mask) -> Grid:
-    """For each cell, the day of the line's first row from it on, or -1."""
+    """Return, for each cell, the day of the line's first row from it on, or -1."""
     backwards = _row_before(present[:, ::-1])[:, ::-1]
     return np.where(backwards < 0, -1, present.shape[1] - 1 - backwards)
 
 
 def with_a_position_open(ledger: Ledger) -> Mask:
-    """The cells with no row, though the firm's last row left a position open. A firm that is flat owes no row."""
+    """Return the cells with no row, though the firm's last row left a position open. A flat firm owes no row."""
     before = _row_before(ledger.present)
     was_open = np.take_along_axis(ledger.position > 0, before, axis=1)
     return np.asarray(~ledger.present & (before >= 0) & was_open)
 
 
 def comes_and_goes(ledger: Ledger) -> Mask:
-    """Which firms go flat, have no row for a while, and return. Days before such a firm's first row prove nothing."""
+    """Return which firms go flat, have no row for a while, and return. Their late start then proves nothing."""
     between_rows = ~ledger.present & (_row_before(ledger.present) >= 0) & (_row_after(ledger.present) >= 0)
     flat = between_rows & ~with_a_position_open(ledger) & ledger.present.any(axis=0)
     return np.asarray(flat.any(axis=1))
 
 
 def before_the_first_row(ledger: Ledger) -> Mask:
-    """The cells before a firm's first row. Either its rows are missing, or it had not begun."""
+    """Return the cells before a firm's first row. Either its rows are missing, or it had not begun."""
     return np.asarray(_row_before(ledger.present) < 0)
 
 
 def after_the_last_row(ledger: Ledger) -> Mask:
-    """The cells after a firm's last row. Either its rows are missing, or it has stopped."""
+    """Return the cells after a firm's last row. Either its rows are missing, or it has stopped."""
     return np.asarray(_row_after(ledger.present) < 0)
 
 
 def after_leaving(ledger: Ledger, leavers: Collection[str]) -> Mask:
-    """The cells after the last row of a firm that has withdrawn."""
+    """Return the cells after the last row of a firm that has withdrawn."""
     has_left = np.array([member in leavers for member in ledger.members], bool)
     return np.asarray(after_the_last_row(ledger) & has_left[:, None])
 
 
 def before_joining(ledger: Ledger, joined: Mapping[str, date]) -> Mask:
-    """The cells before the first row that a new firm has anywhere."""
+    """Return the cells before the first row that a new firm has anywhere."""
     firsts = np.array([joined.get(member, date.min).toordinal() for member in ledger.members], np.intp)
     return np.asarray(np.array([day.toordinal() for day in ledger.days], np.intp) < firsts[:, None])
 
 
 def filled(ledger: Ledger, cells: Mask) -> Ledger:
-    """The ledger with each of these cells midway between the firm's rows on either side, or equal to the one it has."""
+    """Return the ledger with each of these cells midway between the rows on either side, or like the only one."""
     before, after = _row_before(ledger.present), _row_after(ledger.present)
     sides = np.where(before < 0, after, before), np.where(after < 0, before, after)
     figures = {}
