@@ -1,4 +1,4 @@
-"""`clearing run` on the sample drill, against the stock Jupyter commands and against a bare kernel."""
+"""`clearing run` on the sample drill, against stock Papermill and nbconvert."""
 
 import shutil
 import statistics
@@ -13,19 +13,13 @@ from measure import HERE, Command, Target, judge, seconds, tool
 
 import clearinglib as cl
 
-BARE_KERNEL = """\
-from jupyter_client.manager import run_kernel
-with run_kernel() as client:
-    client.execute_interactive("import pandas, matplotlib.pyplot")
-"""
-
 
 def _charges(drill: cl.Drill, question: dict[str, Any]) -> object:
     return drill.what_if(**question).charges
 
 
 def slowest_what_if(params: Path) -> float:
-    """In seconds, from the call to its table of charges."""
+    """Return the seconds that the slowest of six what-ifs takes, from the call to its table of charges."""
     drill = cl.Drill.load(params)
     questions: list[dict[str, Any]] = [
         {"total_loss": 3e9},
@@ -37,8 +31,8 @@ def slowest_what_if(params: Path) -> float:
     ]
     times = []
     for question in questions:
-        each = timeit.repeat(partial(_charges, drill, question), number=1, repeat=15)
-        times.append(statistics.median(each))
+        repeats = timeit.repeat(partial(_charges, drill, question), number=1, repeat=15)
+        times.append(statistics.median(repeats))
         print(f"{f'what_if({next(iter(question))}=...)':<52}{times[-1] * 1000:8.0f} ms")
     return max(times)
 
@@ -56,12 +50,10 @@ def main(folder: Path) -> int:
             [tool("papermill"), notebook, executed, "-f", params, "--cwd", params.parent],
             [tool("jupyter"), "nbconvert", "--to", "html", executed],
         ],
-        "a kernel that imports pandas and matplotlib": [[sys.executable, "-c", BARE_KERNEL]],
     }
-    ours, whole, stock, kernel = seconds(jobs, lambda: shutil.rmtree(folder / "run", ignore_errors=True), 9).values()
+    ours, whole, stock = seconds(jobs, lambda: shutil.rmtree(folder / "run", ignore_errors=True), 9).values()
     return judge(
-        Target("against the bare kernel", ours / kernel, 1.5),
-        Target("against the stock commands", ours / stock, 0.9),
+        Target("against the stock commands", ours / stock, 0.4),
         Target("the slowest what-if, in hundredths of a run", 100 * slowest_what_if(params) / whole, 1),
     )
 

@@ -9,7 +9,12 @@ import numpy as np
 import pandas as pd
 from chain import write_drill
 from measure import HERE, Command, Target, judge, megabytes_in_all, seconds, tool
-from report import BARE_KERNEL
+
+BARE_KERNEL = """\
+from jupyter_client.manager import run_kernel
+with run_kernel() as client:
+    client.execute_interactive("import pandas, matplotlib.pyplot")
+"""
 
 
 def settlements(folder: Path, rows: int) -> Path:

@@ -1,6 +1,8 @@
 """The `clearing` command: parse, call, print. Each command imports only what it needs, since start-up time counts."""
 
 import argparse
+import atexit
+import gc
 import glob
 import os
 import sys
@@ -11,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 from clearinglib.core import console
 from clearinglib.core.doubts import DoubtError
 from clearinglib.core.errors import CheckError, InputError, RunError
-from clearinglib.core.process import tune_for_a_short_life
 from clearinglib.core.progress import progress
 from clearinglib.core.wording import counted
 from clearinglib.render import formats
@@ -31,12 +32,13 @@ Exit status is 0 for success, 2 for a problem in the input, and 1 for anything e
 
 
 def say(message: object) -> None:
-    """Tell the analyst, on standard error."""
+    """Print a message for the analyst on standard error, in place of any line of progress."""
     progress()
     print(message, file=sys.stderr)
 
 
-def _changes(arguments: argparse.Namespace) -> Any:
+def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the settings that were given with `-p`."""
     from clearinglib.inputs.settings.params import from_command_line
 
     return {name: from_command_line(name, value) for name, value in arguments.settings}
@@ -45,56 +47,60 @@ def _changes(arguments: argparse.Namespace) -> Any:
 def _load(params: Path, arguments: argparse.Namespace) -> "Analysis":
     from clearinglib.reporting.analysis import Analysis
 
-    return Analysis.load_for("the command line", params, _changes(arguments))
+    return Analysis.load_for("the command line", params, _overrides(arguments))
 
 
-def _warn_of_what_if(analysis: "Analysis") -> None:
+def _note_what_if(analysis: "Analysis") -> None:
     if analysis.edits:
         say(" ".join(["Note: This is a what-if.", *analysis.edits]))
 
 
-def _warn(analysis: "Analysis") -> None:
-    _warn_of_what_if(analysis)
+def _print_notes(analysis: "Analysis") -> None:
+    _note_what_if(analysis)
     for flag in (*analysis.flags, *analysis.notes):
         say(f"Note: {flag}")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """check the inputs, execute the notebook and write a run folder"""
-    return _each(_run_one, arguments, "made no report")
+    """Check the inputs, execute the notebook and write a run folder."""
+    return _for_each_file(_run_one, arguments, "made no report")
 
 
 def _run_one(params: Path, arguments: argparse.Namespace) -> int:
     from clearinglib.runs.kernel import Kernel
 
-    alone = len(arguments.params) == 1
-    with Kernel() as kernel:  # it starts while the inputs are checked
-        from clearinglib.runs.run import Destination, make_run
+    is_only_file = len(arguments.params) == 1
+    with Kernel() as kernel:  # it starts while the rest is imported and the inputs are checked
+        from clearinglib.runs.folder import Destination
+        from clearinglib.runs.run import make_run
 
-        if arguments.out and alone:
+        if arguments.out and is_only_file:
             destination = Destination.at(arguments.out)
         else:
             destination = Destination.under(arguments.out, params.stem)
         folder, notes = make_run(_load(params, arguments), kernel, destination, arguments.format)
     for note in notes:
-        say(f"Note: {note}" if alone else f"Note on {params.name}: {note}")
+        say(f"Note: {note}" if is_only_file else f"Note on {params.name}: {note}")
     print(folder, flush=True)
     return 0
 
 
-def _each(action: Callable[[Path, argparse.Namespace], int], arguments: argparse.Namespace, failure: str) -> int:
-    """One bad parameter file does not stop the others."""
-    statuses, files = [], _matching(arguments.params)
-    arguments.params = files
-    for params in files:
-        statuses.append(_guarded(action, params, arguments))
-        if statuses[-1] and len(files) > 1:
+def _for_each_file(
+    action: Callable[[Path, argparse.Namespace], int], arguments: argparse.Namespace, failure: str
+) -> int:
+    """Act on each parameter file, even after one fails, and return the gravest exit status."""
+    arguments.params = _expand_patterns(arguments.params)
+    statuses = []
+    for params in arguments.params:
+        status = _report_failure(action, params, arguments)
+        if status and len(arguments.params) > 1:
             say(f"{params} {failure}.")
+        statuses.append(status)
     return 1 if 1 in statuses else max(statuses)
 
 
 def tables(arguments: argparse.Namespace) -> int:
-    """compute the result tables with no kernel; with neither NAME nor --out, list them"""
+    """Compute the result tables with no kernel; with neither NAME nor --out, list them."""
     analysis = _load(arguments.params, arguments)
     if arguments.out:
         from clearinglib.runs.export import write_tables
@@ -106,13 +112,13 @@ def tables(arguments: argparse.Namespace) -> int:
         sys.stdout.buffer.write(analysis.result(arguments.name).csv())
     else:
         print("\n".join(analysis.results))
-    _warn(analysis)
+    _print_notes(analysis)
     return 0
 
 
 def check(arguments: argparse.Namespace) -> int:
-    """list every fault and doubt in the inputs"""
-    return _each(_check_one, arguments, "has problems")
+    """List every fault and doubt in the inputs."""
+    return _for_each_file(_check_one, arguments, "has problems")
 
 
 def _check_one(params: Path, arguments: argparse.Namespace) -> int:
@@ -123,30 +129,31 @@ def _check_one(params: Path, arguments: argparse.Namespace) -> int:
             print(f"# {params}")
         print(error.block)
         raise
-    _ = analysis.checks
+    _ = analysis.checks  # reading them computes the results, which may find further faults
     for name, table in analysis.inputs.tables.items():
         say(f"{name}: {counted(len(table), 'row')} from {'; '.join([table.file, *table.notes])}")
-        for part in table.parts if len(table.parts) > 1 else ():
-            say(f"  {part.name}: {counted(part.rows, 'row')}")
+        if len(table.parts) > 1:
+            for part in table.parts:
+                say(f"  {part.name}: {counted(part.rows, 'row')}")
     if analysis.inputs.ignored:
         say(f"Not read: {', '.join(analysis.inputs.ignored)}")
-    _warn(analysis)
+    _print_notes(analysis)
     say(f"No problems in {params}.")
     return 0
 
 
 def forms(arguments: argparse.Namespace) -> int:
-    """write a bid form for each firm that may bid"""
-    from clearinglib.runs.forms import write_forms
+    """Write a bid form for each firm that may bid."""
+    from clearinglib.runs.export import write_forms
 
-    written = write_forms(arguments.params, _changes(arguments), arguments.out)
-    say(f"Wrote {counted(len(written), 'form')} to {arguments.out}")
+    written = write_forms(arguments.params, _overrides(arguments), arguments.out)
+    say(f"Wrote {counted(written, 'form')} to {arguments.out}")
     say("Put those that come back in a folder, and name it in the parameter file: `files: {bids: FOLDER}`.")
     return 0
 
 
 def init(arguments: argparse.Namespace) -> int:
-    """copy the notebooks, samples, an example rulebook and blank workbooks"""
+    """Copy the notebooks, samples, an example rulebook and blank workbooks."""
     from clearinglib.runs.starter import copy_starter
 
     copy_starter(arguments.folder)
@@ -156,15 +163,15 @@ def init(arguments: argparse.Namespace) -> int:
 
 
 def explain(arguments: argparse.Namespace) -> int:
-    """trace a member's result from input rows through the rules"""
+    """Trace a member's result from input rows through the rules."""
     analysis = _load(arguments.params, arguments)
     print(analysis.explain(arguments.member))
-    _warn_of_what_if(analysis)
+    _note_what_if(analysis)
     return 0
 
 
 def verify(arguments: argparse.Namespace) -> int:
-    """check a run's hashes and recompute its tables"""
+    """Check a run's hashes and recompute its tables."""
     from clearinglib.inputs.stored import read_manifest
     from clearinglib.runs.verify import verify_run
 
@@ -177,15 +184,15 @@ def verify(arguments: argparse.Namespace) -> int:
 
 
 def diff(arguments: argparse.Namespace) -> int:
-    """say what changed between two runs"""
+    """Say what changed between two runs."""
     from clearinglib.runs.diff import diff_runs
 
     print(diff_runs(arguments.before, arguments.after))
     return 0
 
 
-def _matching(patterns: Sequence[Path]) -> list[Path]:
-    """Windows shells leave `params/*.yaml` for the program to expand."""
+def _expand_patterns(patterns: Sequence[Path]) -> list[Path]:
+    """Expand patterns such as `params/*.yaml`, which Windows shells leave to the program."""
     paths = []
     for pattern in patterns:
         matches = [] if pattern.exists() else sorted(map(Path, glob.glob(str(pattern))))
@@ -193,22 +200,22 @@ def _matching(patterns: Sequence[Path]) -> list[Path]:
     return paths
 
 
-def _formats(written: str) -> list[formats.Format]:
+def _parse_formats(written: str) -> list[formats.Format]:
     try:
         return formats.chosen(written)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _command(commands: Any, action: Callable[[argparse.Namespace], int]) -> Any:
-    """A command is named by its function, and described by that function's docstring."""
-    about = action.__doc__ or ""
-    command = commands.add_parser(action.__name__, help=about, description=f"{about[:1].upper()}{about[1:]}.")
+def _add_command(commands: Any, action: Callable[[argparse.Namespace], int]) -> Any:
+    """Add a command that takes its name and its help from a function, and return its parser."""
+    command = commands.add_parser(action.__name__, help=action.__doc__, description=action.__doc__)
     command.set_defaults(action=action)
     return command
 
 
-def _with_params(command: Any, how_many: str | None = None) -> Any:
+def _add_params(command: Any, how_many: str | None = None) -> Any:
+    """Give a command the arguments PARAMS and `-p`, and return it."""
     command.add_argument(
         "params", type=Path, metavar="PARAMS", nargs=how_many, help="a parameter file, or a run folder"
     )
@@ -219,8 +226,7 @@ def _with_params(command: Any, how_many: str | None = None) -> Any:
     return command
 
 
-def parser() -> argparse.ArgumentParser:
-    """The command line."""
+def _make_parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "clearing",
         description="Reports on a clearing house's default management under CME's public rules.",
@@ -230,32 +236,32 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"clearinglib {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    command = _with_params(_command(commands, run), "+")
+    command = _add_params(_add_command(commands, run), "+")
     where = "the run folder; with several PARAMS, their parent (default: a new folder under reports/)"
     command.add_argument("--out", type=Path, metavar="DIR", help=where)
     which = f"which editions to make, of {', '.join(formats.FORMATS)} (default: {formats.DEFAULT})"
-    command.add_argument("--format", type=_formats, default=formats.DEFAULT, help=which)
+    command.add_argument("--format", type=_parse_formats, default=formats.DEFAULT, help=which)
 
-    command = _with_params(_command(commands, tables))
+    command = _add_params(_add_command(commands, tables))
     command.add_argument("name", nargs="?", metavar="NAME", help="one table, written as CSV to standard output")
     command.add_argument("--out", type=Path, metavar="DIR", help="write the tables into this folder")
 
-    _with_params(_command(commands, check), "+")
-    command = _with_params(_command(commands, forms))
+    _add_params(_add_command(commands, check), "+")
+    command = _add_params(_add_command(commands, forms))
     command.add_argument("--out", type=Path, metavar="DIR", required=True, help="write the forms into this folder")
-    _command(commands, init).add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
-    _with_params(_command(commands, explain)).add_argument("member", metavar="MEMBER", help="the firm's id or name")
+    _add_command(commands, init).add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    _add_params(_add_command(commands, explain)).add_argument("member", metavar="MEMBER", help="the firm's id or name")
 
-    command = _command(commands, diff)
+    command = _add_command(commands, diff)
     command.add_argument("before", type=Path, metavar="BEFORE", help="the earlier run folder")
     command.add_argument("after", type=Path, metavar="AFTER", help="the later run folder")
 
-    _command(commands, verify).add_argument("run", type=Path, metavar="RUN", help="a run folder")
+    _add_command(commands, verify).add_argument("run", type=Path, metavar="RUN", help="a run folder")
     return top
 
 
-def _guarded(action: Callable[..., int], *arguments: Any) -> int:
-    """Turn each kind of failure into its message and exit status."""
+def _report_failure(action: Callable[..., int], *arguments: Any) -> int:
+    """Call an action and return its exit status. If it fails, print why and return the status for that failure."""
     try:
         status = action(*arguments)
         sys.stdout.flush()
@@ -278,14 +284,22 @@ def _guarded(action: Callable[..., int], *arguments: Any) -> int:
     return 1
 
 
+def tune_for_a_short_life() -> None:
+    """Set this process up to do one job quickly and then end."""
+    gc.set_threshold(200_000)  # nothing is gained by searching newly imported modules for cycles
+    atexit.register(gc.freeze)  # nor by searching them all once more on the way out
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no algebra is done, and NumPy's idle threads spin
+    sys.setswitchinterval(0.001)  # the thread that talks to a kernel need not wait long for one that imports
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     console.print_any_name()
-    arguments = parser().parse_args(argv)
+    arguments = _make_parser().parse_args(argv)
     tune_for_a_short_life()
     console.stop_as_if_interrupted()
     try:
-        return _guarded(arguments.action, arguments)
+        return _report_failure(arguments.action, arguments)
     except KeyboardInterrupt as interruption:
         say(f"Interrupted. {interruption}".strip())
         return 1

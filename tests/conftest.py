@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import PARAMS, ROOT, in_own_process, load_accepting, write
 
-from clearinglib.core.process import tune_for_a_short_life
+from clearinglib.cli import tune_for_a_short_life
 
 os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
 

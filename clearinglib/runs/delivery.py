@@ -19,26 +19,28 @@ from clearinglib.reporting.pages.blocks import Block, Data, say
 from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.runs import manifest
 
-INPUTS, RESULTS = "inputs.pickle", "results.pickle"
+# The files through which the command and its kernel hand each other their work.
+INPUTS = "inputs.pickle"
+RESULTS = "results.pickle"
 TRACE = "trace.csv"
-_NOTEBOOKS_OWN = "This run records the notebook’s own analysis, not the parameter file’s."
+_NOT_THE_GIVEN = "This run records the notebook’s own analysis, not the parameter file’s."
 _ALIASES = Layout("aliases", "every firm", 1, {"alias": Kind.WORD, "member": Kind.FIRM, "name": Kind.TEXT})
 
 
 @dataclass(frozen=True)
 class Delivery:
-    """What the kernel hands back."""
+    """What the kernel hands back to the command, which renders it and writes the run folder."""
 
     account: dict[str, Any]
     """What the manifest says of the analysis."""
     files: dict[str, bytes]
-    """By path in the run folder: tables, trace, parameters, own modules, and inputs that the command may not have."""
+    """The tables, trace, parameters, analyst's modules and small inputs, by path in the run folder."""
     digests: dict[str, str]
-    """By that path, the hash of every input."""
+    """The hash of every input, by path in the run folder."""
     cover: Data
-    """As `show` would record it, for a notebook that shows none."""
+    """The cover as `show` would record it, for a notebook that shows none."""
     notice: list[Block]
-    """For page one, where the notebook's analysis is not the parameter file's."""
+    """A note for page one, if the notebook's analysis is not the parameter file's."""
     workbook: Workbook | None
     letters: dict[str, list[Block]]
     notes: list[str]
@@ -47,42 +49,40 @@ class Delivery:
     currency: str
 
 
-def computed_files(analysis: Analysis) -> dict[str, bytes]:
-    """The result tables, which `verify` recomputes."""
-    return {f"tables/{name}.csv": analysis.result(name).csv() for name in analysis.results}
-
-
-def delivery_of(presented: Analysis, given: Analysis, with_workbook: bool) -> Delivery:
-    """`given` is the analysis that the run was started with."""
+def make_delivery(presented: Analysis, given: Analysis, with_workbook: bool) -> Delivery:
+    """Collect all that a run records of the `presented` analysis. `given` is the one that the run started with."""
     _refuse_less_anonymous(presented, given)
     _refuse_changing_twice(presented, given)
-    files = computed_files(presented) | presented.inputs.kept
+    files = {f"tables/{name}.csv": presented.result(name).csv() for name in presented.results}
+    files |= presented.inputs.kept
     files[TRACE] = trace_table(tuple(presented.record.entries)).csv()
     files[PARAMS] = manifest.parameters(presented, given.settings)
     if presented.settings.anonymize:
         rows = [(alias, firm, presented.name(firm)) for firm, alias in aliases(presented).items()]
         files[ALIASES] = _ALIASES.fill(rows).csv()
     cover = exhibits.cover(presented)
-    notice, workbook = list(_notice(presented, given)), None
+    notice = list(_notice(presented, given))
+    workbook = None
     if with_workbook:
         summary = [replace(block, origin=None) for block in (*notice, *cover[1:], *exhibits.summary(presented))]
         workbook = Workbook(summary, sheets(presented), presented.settings.currency, models(presented))
     wants_letters = presented.settings.member_sheets or given.settings.member_sheets
     return Delivery(
-        manifest.account(presented),
-        files,
-        presented.inputs.digests,
-        as_output(cover),
-        notice,
-        workbook,
-        letters(presented) if wants_letters else {},
-        list(_notes(presented, given)),
-        list(everyone_in(presented).stand_ins) if presented.settings.anonymize else [],
-        presented.settings.currency,
+        account=manifest.account(presented),
+        files=files,
+        digests=presented.inputs.digests,
+        cover=as_output(cover),
+        notice=notice,
+        workbook=workbook,
+        letters=letters(presented) if wants_letters else {},
+        notes=list(_notes(presented, given)),
+        names=list(everyone_in(presented).stand_ins) if presented.settings.anonymize else [],
+        currency=presented.settings.currency,
     )
 
 
 def _refuse_less_anonymous(presented: Analysis, given: Analysis) -> None:
+    """Refuse a notebook that presents a less anonymous analysis than the parameter file asked for."""
     wanted = given.settings.anonymize
     if wanted and presented.settings.anonymize not in (wanted, "aggregate"):
         message = "The notebook presents an analysis that is less anonymous than this. Leave `anonymize` out of it."
@@ -90,7 +90,7 @@ def _refuse_less_anonymous(presented: Analysis, given: Analysis) -> None:
 
 
 def _refuse_changing_twice(presented: Analysis, given: Analysis) -> None:
-    """A run holds its inputs as its notebook left them, so running that notebook on them could change them again."""
+    """Refuse to rerun a notebook that changes its inputs, since a run holds them as that notebook left them."""
     settings = given.settings
     if settings.report != manifest.NOTEBOOK or not is_a_runs_own(settings.folder / settings.origin):
         return
@@ -101,21 +101,24 @@ def _refuse_changing_twice(presented: Analysis, given: Analysis) -> None:
         raise refuse(manifest.NOTEBOOK, " ".join([message, *differences, cure]))
 
 
-def _own_differences(presented: Analysis, given: Analysis) -> list[str]:
-    """A what-if lists its own edits, and a parameter file with no inputs has no analysis to differ from."""
+def _unlisted_differences(presented: Analysis, given: Analysis) -> list[str]:
+    """Return a sentence for each way in which the notebook's analysis differs from the parameter file's."""
+    # A what-if lists its own edits, and a parameter file with no inputs has no analysis to differ from.
     if presented.edits or not given.results:
         return []
     return presented.provenance.differences(given.provenance)
 
 
 def _notice(presented: Analysis, given: Analysis) -> Iterator[Block]:
-    if differences := _own_differences(presented, given):
-        yield say(*([] if presented.settings.anonymize else differences), lead=_NOTEBOOKS_OWN, style="note")
+    """Yield a note for page one, if the notebook presents an analysis of its own."""
+    if differences := _unlisted_differences(presented, given):
+        yield say(*([] if presented.settings.anonymize else differences), lead=_NOT_THE_GIVEN, style="note")
 
 
 def _notes(presented: Analysis, given: Analysis) -> Iterator[str]:
+    """Yield what the command tells the analyst once the run is made."""
     if presented.edits:
         yield " ".join(["This run is a what-if.", *presented.edits])
-    if differences := _own_differences(presented, given):
-        yield " ".join([_NOTEBOOKS_OWN, *differences])
+    if differences := _unlisted_differences(presented, given):
+        yield " ".join([_NOT_THE_GIVEN, *differences])
     yield from map(str, (*presented.flags, *presented.notes))

@@ -1,13 +1,14 @@
-"""`clearing tables --out`: a folder gets every new table or none, and nothing of the user's is replaced."""
+"""Writing result tables or bid forms into a folder, which gets all of them or none. No file of the user's is lost."""
 
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from clearinglib.core.errors import InputError, Problem
+from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs.stored import digest
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.runs.folder import refuse_inside_run
+from clearinglib.runs.folder import NAME_TAKEN, free_name, refuse_inside_run
 from clearinglib.runs.writing import in_use_error, write_together
 
 RECORD = ".clearing-tables.json"
@@ -57,3 +58,25 @@ def _refuse_users_files(
             problems.append(Problem(str(path), _EDITED))
     if problems:
         raise InputError(problems)
+
+
+def write_forms(params: Path, changes: dict[str, Any], folder: Path) -> int:
+    """Write a bid form for each firm that may bid, and return how many there are."""
+    # These are slow to import, and writing tables needs none of them.
+    from clearinglib.render.bid_form import form_workbook
+    from clearinglib.reports.drill.forms import bid_form
+    from clearinglib.reports.drill.invitations import before_bidding, invitations
+
+    refuse_inside_run(folder)
+    drill = before_bidding(params, changes)
+    forms: dict[str, bytes] = {}
+    for firm, lots in invitations(drill).items():
+        forms[free_name(firm, ".xlsx", forms)] = form_workbook(bid_form(drill, firm, lots))
+    if not forms:
+        raise refuse(drill.settings.at("inputs"), "No firm may bid for any lot. Give the lots, and who is mandated.")
+    # A form that is already there may be one that was filled in and returned.
+    problems = [Problem(str(folder / name), NAME_TAKEN) for name in forms if (folder / name).exists()]
+    if problems:
+        raise InputError(problems)
+    write_together(forms, folder)
+    return len(forms)

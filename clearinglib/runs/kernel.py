@@ -1,33 +1,50 @@
-"""A kernel of this very Python, whatever kernelspecs the user has, that never outlives its run."""
+"""A kernel of this same Python, whatever kernelspecs the user has, that never outlives its run."""
 
 import os
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import Self
+
+import zmq
+from jupyter_client.asynchronous.client import AsyncKernelClient
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import KernelManager
+from jupyter_core.utils import ensure_event_loop, run_sync
 
 from clearinglib.core.errors import RunError
 from clearinglib.core.progress import WATCHED
 from clearinglib.core.scratch import new_scratch, sweep
-from clearinglib.runs.held import discard
+from clearinglib.runs.writing import discard
 
-_LAUNCH = "from clearinglib.runs.launch import main; main()"
-_COMMAND = [sys.executable, "-P", "-c", _LAUNCH, "-f", "{connection_file}", "--HistoryManager.enabled=False"]
+_START_SECONDS = 300
+_COMMAND = [
+    sys.executable,
+    "-P",  # this and `ignore_cwd` stop a file in the current folder from hiding a library
+    "-m",
+    "ipykernel_launcher",
+    "-f",
+    "{connection_file}",
+    "--IPKernelApp.ignore_cwd=True",
+    "--IPKernelApp.extensions=clearinglib.runs.context",
+    "--HistoryManager.enabled=False",
+]
 _LONGEST_SOCKET_FOLDER = 90
 """In bytes. A socket's whole path may have 103 on macOS."""
 
 
-def prepare_event_loop() -> None:
-    """Call this in each thread that talks to a kernel. ZeroMQ warns if it finds Windows's default kind of loop."""
-    from jupyter_core.utils import ensure_event_loop
+class _ThisPython(KernelSpecManager):
+    """Offers one kernel, which runs the Python that is running now."""
 
-    ensure_event_loop(prefer_selector_loop=True)
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        metadata = {"supported_encryption": "curve"}
+        return KernelSpec(argv=_COMMAND, language="python", display_name="clearinglib", metadata=metadata)
 
 
 def _private_transport(folder: Path) -> dict[str, str]:
-    """Sockets in a folder that only this user can enter. Failing that, ports that need a key which is kept there."""
-    import zmq
-
+    """Return the options for sockets in a private folder, or else for encrypted ports whose key is kept there."""
     if os.name == "posix" and len(os.fsencode(folder)) < _LONGEST_SOCKET_FOLDER:
         return {"transport": "ipc", "ip": str(folder / "k")}
     if not zmq.has("curve"):
@@ -38,91 +55,75 @@ def _private_transport(folder: Path) -> dict[str, str]:
     return {"transport": "tcp", "transport_encryption": "required"}
 
 
-def _manager(folder: Path) -> Any:
-    from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-    from jupyter_client.manager import KernelManager
-
-    class OwnPython(KernelSpecManager):
-        def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-            metadata = {"supported_encryption": "curve"}
-            return KernelSpec(argv=_COMMAND, language="python", display_name="clearinglib", metadata=metadata)
-
-    return KernelManager(
-        connection_file=str(folder / "kernel.json"),
-        kernel_spec_manager=OwnPython(),
-        client_class="jupyter_client.asynchronous.AsyncKernelClient",
-        **_private_transport(folder),
-    )
-
-
-def _spawn(folder: Path, environment: dict[str, str], log: IO[bytes]) -> "subprocess.Popen[bytes]":
-    """Start the kernel as Jupyter would on POSIX, but without first waiting for Jupyter's client to be imported.
-
-    The kernel reads its connection file only once its standard input is closed.
-    """
-    return subprocess.Popen(
-        [part.replace("{connection_file}", str(folder / "kernel.json")) for part in _COMMAND],
-        stdin=subprocess.PIPE,
-        stdout=log,
-        stderr=subprocess.STDOUT,
-        env=environment | {"JPY_PARENT_PID": str(os.getpid())},
-        start_new_session=True,
-    )
-
-
-def _adopt(process: "subprocess.Popen[bytes]", manager: Any) -> None:
-    """Have the manager take this process for the one that it would launch."""
-    from jupyter_client.provisioning.local_provisioner import LocalProvisioner
-
-    class Adopted(LocalProvisioner):
-        async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> Any:
-            assert process.stdin is not None
-            process.stdin.close()
-            self.process, self.pid, self.pgid = process, process.pid, process.pid
-            return self.connection_info
-
-    manager.provisioner = Adopted(kernel_spec=manager.kernel_spec, parent=manager)
+def _prepare_event_loop() -> None:
+    """Give this thread an event loop that suits ZeroMQ, which warns if it finds Windows's default kind."""
+    ensure_event_loop(prefer_selector_loop=True)
 
 
 class Kernel:
-    """Starts at once, so that its imports overlap with the command's own. It exits if this process is killed."""
+    """A kernel and its private folder, which last for a `with` block.
+
+    Entering the block does not wait for the kernel, so it starts while the command reads the inputs. If this process
+    is killed, the kernel notices and exits.
+    """
 
     def __enter__(self) -> Self:
-        process = None
-        self.folder = new_scratch()
-        self.manager: Any = None
-        environment = os.environ | {"IPYTHONDIR": str(self.folder), WATCHED: "1" if sys.stderr.isatty() else ""}
-        environment["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
-        try:
-            with (self.folder / "kernel.log").open("wb") as log:
-                if os.name == "posix":
-                    process = _spawn(self.folder, environment, log)
-                prepare_event_loop()
-                self.manager = _manager(self.folder)
-                if process:
-                    _adopt(process, self.manager)
-                self.manager.start_kernel(env=environment, stdout=log, stderr=subprocess.STDOUT)
-        except BaseException:
-            if process:
-                process.kill()
-                process.wait()
-            self.__exit__()
-            raise
-        sweep()
+        with ExitStack() as cleanup:
+            self.folder = new_scratch()
+            cleanup.callback(discard, self.folder)
+            self.manager = KernelManager(
+                connection_file=str(self.folder / "kernel.json"),
+                kernel_spec_manager=_ThisPython(),
+                client_class="jupyter_client.asynchronous.AsyncKernelClient",
+                **_private_transport(self.folder),
+            )
+            cleanup.callback(self.stop)
+            self._start()
+            sweep()
+            self._cleanup = cleanup.pop_all()
         return self
 
-    @property
-    def last_words(self) -> str:
-        """The last line that it wrote."""
-        return "".join((self.folder / "kernel.log").read_text(errors="replace").strip().splitlines()[-1:])
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _start(self) -> None:
+        environment = os.environ | {
+            "IPYTHONDIR": str(self.folder),  # so the user's own profile and start-up files play no part
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            WATCHED: "1" if sys.stderr.isatty() else "",
+        }
+        _prepare_event_loop()
+        with (self.folder / "kernel.log").open("wb") as log:
+            self.manager.start_kernel(env=environment, stdout=log, stderr=subprocess.STDOUT)
+
+    @contextmanager
+    def connect(self) -> Iterator[AsyncKernelClient]:
+        """Wait until the kernel answers, and yield a client for use in this thread."""
+        _prepare_event_loop()
+        client = self.manager.client()
+        assert isinstance(client, AsyncKernelClient)
+        client.start_channels()
+        try:
+            self._wait_until_ready(client)
+            yield client
+        finally:
+            client.stop_channels()
+
+    def _wait_until_ready(self, client: AsyncKernelClient) -> None:
+        try:
+            run_sync(client.wait_for_ready)(timeout=_START_SECONDS)
+        except RuntimeError:  # Jupyter raises this both for a kernel that has died and for one that is too slow
+            if not self.manager.is_alive():
+                raise RunError(self.describe_death()) from None
+            message = f"The kernel did not start in {_START_SECONDS} seconds. Try again when the computer is less busy."
+            raise RunError(message) from None
+
+    def describe_death(self) -> str:
+        """Return the message for a kernel that has ended by itself, with the last line that it wrote."""
+        lines = (self.folder / "kernel.log").read_text(errors="replace").strip().splitlines()
+        return " ".join(["The kernel stopped, perhaps for lack of memory.", *lines[-1:]])
 
     def stop(self) -> None:
-        """End it, if it is still running. That takes a moment, so a run does it while rendering."""
-        if self.manager is not None and self.manager.has_kernel:
+        """End the kernel, if it is still running."""
+        if self.manager.has_kernel:
             self.manager.shutdown_kernel(now=True)
-
-    def __exit__(self, *_: object) -> None:
-        try:
-            self.stop()
-        finally:
-            discard(self.folder)

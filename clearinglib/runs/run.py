@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from clearinglib.catalog import resolve
 from clearinglib.core.errors import RunError, refuse
 from clearinglib.core.progress import progress
 from clearinglib.inputs.settings.notebook import current_run
+from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import MANIFEST, digest
 from clearinglib.render import formats as known_formats
 from clearinglib.render.display import add_fragments
@@ -21,35 +23,12 @@ from clearinglib.render.formats import PDF, XLSX, Format
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous.mentions import has_stand_ins
 from clearinglib.reporting.pages.blocks import Block, Cover
-from clearinglib.runs import execute, manifest
+from clearinglib.runs import manifest
 from clearinglib.runs.delivery import Delivery
-from clearinglib.runs.extras import refuse_idle_extras
-from clearinglib.runs.folder import numbered, publish, refuse_inside_run, refuse_occupied, safe_name
+from clearinglib.runs.folder import Destination, free_name, numbered, publish
 from clearinglib.runs.kernel import Kernel
+from clearinglib.runs.notebook import find_notebook, read_notebook
 from clearinglib.runs.writing import write_file
-
-
-@dataclass(frozen=True)
-class Destination:
-    """Where a run goes. Unless `exactly`, the next free name serves if this one is taken."""
-
-    folder: Path
-    exactly: bool
-    created: datetime
-
-    @classmethod
-    def at(cls, folder: Path) -> "Destination":
-        """This very folder."""
-        refuse_occupied(folder)
-        return cls(folder, True, datetime.now().astimezone())
-
-    @classmethod
-    def under(cls, parent: Path | None, name: str) -> "Destination":
-        """A new folder with a name and the time, by default under `reports/`."""
-        created = datetime.now().astimezone()
-        folder = (parent or Path("reports")) / f"{safe_name(name)}-{created:%Y%m%d-%H%M%S}"
-        refuse_inside_run(folder)
-        return cls(folder, False, created)
 
 
 def run(
@@ -83,34 +62,31 @@ def run(
 def make_run(
     analysis: Analysis, kernel: Kernel, destination: Destination, formats: Sequence[Format]
 ) -> tuple[Path, list[str]]:
-    """The new folder, and notes for the analyst. It records the analysis that the notebook presents."""
+    """Execute an analysis's notebook and write the run folder. Return its path, and notes for the analyst."""
     progress("Starting the notebook")
-    execute.import_jupyter()
-    path = execute.find_notebook(analysis.settings)
-    notebook, source = execute.read_notebook(path, analysis.settings.at("report"))
-    refuse_idle_extras(notebook, analysis.settings, path.name)
+    path = find_notebook(analysis.settings)
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(_prepare_renderers, formats)  # this process is idle while the kernel works
-        try:
-            executed, delivery = execute.execute(notebook, analysis, kernel, XLSX in formats, path.parent)
-        except execute.CellError as error:
-            raise _failed(error, path, destination.folder) from None
+        # Connecting to the kernel and executing cells are mostly waiting, so another thread does the slow imports.
+        reading = pool.submit(_import_papermill_and_read, path, analysis.settings)
+        pool.submit(_prepare_renderers, formats)
+        with kernel.connect() as connection:
+            notebook, source = reading.result()
+            from clearinglib.runs.execute import CellError, execute
+
+            try:
+                executed, delivery = execute(notebook, path.parent, analysis, kernel, connection, XLSX in formats)
+            except CellError as error:
+                message = f"{error}\nThe notebook is kept at {_keep_failed(error.notebook, destination.folder)}"
+                if error.in_input:
+                    raise refuse(path.name, message) from None
+                raise RunError(f"{path.name}: {message}") from None
         progress("Rendering the report")
-        rendering = pool.submit(_editions, executed, delivery, analysis, formats, path.parent, destination.created)
+        rendering = pool.submit(_render, executed, delivery, analysis, formats, path.parent, destination.created)
         kernel.stop()
     files, warnings = rendering.result()
-    shared = {name: files[name] for name in manifest.shareable_files(delivery.account, files)}
-    if shared:
-        from clearinglib.runs.leaks import refuse_named_firms  # slow to import, and a named run has no use for it
-
-        progress("Searching the anonymous edition for names")
-        refuse_named_firms(shared, delivery.names, delivery.currency, analysis.inputs.templates)
-    files |= {f"{manifest.SHARE}/{name}": data for name, data in shared.items()}
-    files |= delivery.files | _large_inputs(delivery, analysis) | {manifest.NOTEBOOK: source}
-    files[".gitattributes"] = manifest.GIT_ATTRIBUTES
-    files["README.txt"] = manifest.readme(delivery.account, files)
-    hashes = {name: delivery.digests.get(name) or digest(data) for name, data in files.items()}
-    files[MANIFEST] = manifest.manifest(delivery.account, hashes, destination.created)
+    shared = _shared_copies(files, delivery, analysis)
+    files |= shared | delivery.files | _large_inputs(delivery, analysis) | {manifest.NOTEBOOK: source}
+    _add_manifest(files, delivery, destination.created)
     folder = publish(files, destination.folder, destination.exactly)
     progress()
     notes = [*delivery.notes, *dict.fromkeys(warnings)]
@@ -119,7 +95,13 @@ def make_run(
     return folder, notes
 
 
+def _import_papermill_and_read(path: Path, settings: Settings) -> tuple[Any, bytes]:
+    import_module("clearinglib.runs.execute")
+    return read_notebook(path, settings)
+
+
 def _prepare_renderers(formats: Sequence[Format]) -> None:
+    """Import the renderers, and load their templates and fonts, so that they are ready when the notebook ends."""
     from clearinglib.render import exporters, html, typeface  # noqa: F401
     from clearinglib.render.own.markdown import from_markdown
 
@@ -131,16 +113,35 @@ def _prepare_renderers(formats: Sequence[Format]) -> None:
         resolve(format.renderer)
 
 
+def _shared_copies(editions: dict[str, bytes], delivery: Delivery, given: Analysis) -> dict[str, bytes]:
+    """Return the files for an anonymous run's `share/` folder, once they have been searched for names."""
+    shareable = {name: editions[name] for name in manifest.shareable_files(delivery.account, editions)}
+    if shareable:
+        from clearinglib.runs.leaks import refuse_named_firms  # slow to import, and a named run has no use for it
+
+        progress("Searching the anonymous edition for names")
+        refuse_named_firms(shareable, delivery.names, delivery.currency, given.inputs.templates)
+    return {f"{manifest.SHARE}/{name}": data for name, data in shareable.items()}
+
+
 def _large_inputs(delivery: Delivery, given: Analysis) -> dict[str, bytes]:
-    """The inputs whose bytes never left this process."""
+    """Return the inputs that were too large to send to the kernel, by path in the run folder."""
     by_digest = {given.inputs.digests[path]: data for path, data in given.inputs.kept.items()}
-    return {path: by_digest[own] for path, own in delivery.digests.items() if path not in delivery.files}
+    return {path: by_digest[sha256] for path, sha256 in delivery.digests.items() if path not in delivery.files}
 
 
-def _editions(
+def _add_manifest(files: dict[str, bytes], delivery: Delivery, created: datetime) -> None:
+    """Add the files in which a run describes itself. The manifest comes last, since it hashes all the others."""
+    files[".gitattributes"] = manifest.GIT_ATTRIBUTES
+    files["README.txt"] = manifest.readme(delivery.account, files)
+    hashes = {name: delivery.digests.get(name) or digest(data) for name, data in files.items()}
+    files[MANIFEST] = manifest.manifest(delivery.account, hashes, created)
+
+
+def _render(
     executed: Any, delivery: Delivery, given: Analysis, formats: Sequence[Format], folder: Path, created: datetime
 ) -> tuple[dict[str, bytes], list[str]]:
-    """The executed notebook, the report in each format and the letters, with any warnings."""
+    """Return the executed notebook, the report in each format and the letters, by file name, with any warnings."""
     import nbformat
 
     from clearinglib.render.exporters import export
@@ -150,7 +151,7 @@ def _editions(
     document = replace(document, created=created, workbook=delivery.workbook, templates=given.inputs.templates)
     with ThreadPoolExecutor(len(formats)) as pool:  # Typst works outside the interpreter's lock
         editions = {format.file: pool.submit(export, executed, document, format) for format in reversed(formats)}
-        files, warnings = _letters(delivery.letters, created)
+        files, warnings = _render_letters(delivery.letters, created)
         warnings += document.gaps
         add_fragments(executed)
         files["report.ipynb"] = nbformat.v4.writes(executed).encode()
@@ -160,36 +161,23 @@ def _editions(
     return files, warnings
 
 
-def _letters(letters: dict[str, list[Block]], created: datetime) -> tuple[dict[str, bytes], list[str]]:
+def _render_letters(letters: dict[str, list[Block]], created: datetime) -> tuple[dict[str, bytes], list[str]]:
+    """Return each firm's letter as a PDF, by path in the run folder, with any warnings."""
     files: dict[str, bytes] = {}
     warnings: list[str] = []
     for firm, (cover, *blocks) in letters.items():
         progress(f"Rendering the sheet for {firm}")
         assert isinstance(cover, Cover)
         rendered = resolve(PDF.renderer)(replace(assemble(cover, blocks), created=created))
-        files[_free_name(firm, files)] = rendered.data
+        files[free_name(firm, ".pdf", files)] = rendered.data
         warnings += rendered.warnings
         if has_stand_ins(repr(blocks)):
             warnings.append(f"Your words in the letter to {firm} named another party, which is blanked out. Read it.")
-    return files, warnings
+    return {f"members/{name}": data for name, data in files.items()}, warnings
 
 
-def _free_name(firm: str, taken: Iterable[str]) -> str:
-    """Windows and macOS take names that differ only by letter case as one."""
-    folded = set(map(str.casefold, taken))
-    names = (path.as_posix() for path in numbered(Path("members", safe_name(firm)), ".pdf"))
-    return next(name for name in names if name.casefold() not in folded)
-
-
-def _failed(error: execute.CellError, notebook: Path, folder: Path) -> Exception:
-    message = f"{error}\nThe notebook is kept at {_keep(error.notebook, folder)}"
-    if error.in_input:
-        return refuse(notebook.name, message)
-    return RunError(f"{notebook.name}: {message}")
-
-
-def _keep(notebook: bytes, folder: Path) -> Path:
-    """Save a failed notebook beside where its run would have been."""
+def _keep_failed(notebook: bytes, folder: Path) -> Path:
+    """Save a failed notebook beside where its run would have been, and return its path."""
     folder = folder.absolute()
     for path in numbered(folder.with_name(f"{folder.name}-failed"), ".ipynb"):
         with suppress(FileExistsError):

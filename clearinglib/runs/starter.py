@@ -10,12 +10,13 @@ from clearinglib.runs.writing import write_together
 
 
 def starter_folder() -> Path:
-    """A wheel carries the notebooks and samples inside the package. A checkout has them beside it."""
+    """Return the folder of notebooks and samples. A wheel has it inside the package, and a checkout beside it."""
     package = Path(__file__).parents[1]
     return package / "starter" if (package / "starter").is_dir() else package.parent
 
 
 def _samples() -> Iterator[tuple[Path, bytes]]:
+    """Yield the path and content of each notebook, sample and example rulebook."""
     source = starter_folder()
     for folder in ("notebooks", "params", "rulebooks"):
         for path in sorted((source / folder).rglob("*")):
@@ -25,7 +26,8 @@ def _samples() -> Iterator[tuple[Path, bytes]]:
 
 
 def _blank_workbooks() -> Iterator[tuple[Path, bytes]]:
-    from clearinglib.render.blank_workbook import blank_workbook
+    """Yield the path and content of each blank input workbook."""
+    from clearinglib.render.blank_workbook import blank_workbook  # slow to import, and a run has no use for it
 
     for report in REPORTS.values():
         for name, given in report.blanks.items():
@@ -35,10 +37,11 @@ def _blank_workbooks() -> Iterator[tuple[Path, bytes]]:
 
 
 def copy_starter(folder: Path) -> None:
-    """Nothing is written if any file there would be changed."""
+    """Copy the starter files into a folder. Nothing is written if any file there would be changed."""
     if folder.exists() and not folder.is_dir():
         raise refuse(str(folder), "This is a file. Choose a folder.")
-    samples, problems = dict(_samples()), []
+    samples = dict(_samples())
+    problems = []
     for name, data in samples.items():
         path = folder / name
         if path.exists() and (path.is_dir() or path.read_bytes() != data):

@@ -1,16 +1,47 @@
-"""Writing files that only their owner can read, singly or as a set that arrives whole or not at all."""
+"""Writing files that only their owner can read, singly or as a set that arrives whole or not at all.
+
+Windows will not rename or delete a file that another program holds, and a virus scanner opens every new file. So each
+of those steps is tried again for a few seconds.
+"""
 
 import errno
 import os
 import secrets
-from collections.abc import Mapping, Sequence
+import shutil
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from clearinglib.core.errors import RunError
-from clearinglib.runs.held import discard, retry_if_locked
 
 _STAGING = ".clearing-staging-"
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
+"""Seconds between tries. A scanner lets go in that time, and a person with Excel open does not."""
+_LOCKED = (errno.EACCES, errno.EBUSY)
+"""Python gives Windows's errors 5 and 32 as the first. A Windows share on another system can give the second."""
+
+
+def retry_if_locked(action: Callable[..., object], *arguments: object) -> None:
+    """Do something to a file, and try again for a few seconds if another program holds it."""
+    for pause in _PAUSES:
+        try:
+            action(*arguments)
+        except OSError as error:
+            if error.errno not in _LOCKED:
+                raise
+            time.sleep(pause)
+        else:
+            return
+    action(*arguments)
+
+
+def discard(folder: Path) -> None:
+    """Delete a working folder of ours, or as much of it as no other program holds."""
+    try:
+        retry_if_locked(shutil.rmtree, folder)
+    except OSError:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _missing_folders(folder: Path) -> list[Path]:
@@ -43,10 +74,13 @@ def write_together(files: Mapping[str, bytes], folder: Path, replace: bool = Fal
     holds some of each.
     """
     staging = folder / f"{_STAGING}{secrets.token_hex(4)}"
-    old, new = staging / "old", staging / "new"
+    old = staging / "old"
+    new = staging / "new"
     moves = [(folder / name, old / name, name) for name in files if replace and (folder / name).exists()]
     moves += [(new / name, folder / name, name) for name in files]
-    new_folders = {path for name in files for path in _missing_folders((folder / name).parent)}
+    new_folders = set()
+    for name in files:
+        new_folders.update(_missing_folders((folder / name).parent))
     begun = []
     try:
         for name, data in files.items():

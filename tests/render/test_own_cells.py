@@ -7,20 +7,17 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from unittest.mock import Mock
 
 import nbformat
 import openpyxl
 import pandas as pd
 import pytest
-from nbclient.exceptions import CellTimeoutError
 from PIL import Image
 from support import CASES, clearing, flags, pdf_pages, text_of, with_notebook
 
 import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core import scratch
-from clearinglib.core.errors import RunError
 from clearinglib.render import html, pdf
 from clearinglib.render.document import assemble
 from clearinglib.render.notebook import from_notebook
@@ -29,7 +26,7 @@ from clearinglib.render.own.markdown import from_markdown
 from clearinglib.render.own.markup import from_html
 from clearinglib.render.own.outputs import from_output
 from clearinglib.reporting.pages.blocks import Cell, Cover, Grid, Head, Picture
-from clearinglib.runs.extras import refuse_idle_extras
+from clearinglib.runs.notebook import refuse_idle_extras
 
 
 def styled(source, style):
@@ -192,19 +189,6 @@ def test_modules_beside_the_notebook_import_and_are_kept_and_their_table_reaches
 def test_a_wrong_magic_is_named(tmp_path):
     done = clearing("run", with_notebook(tmp_path, "%matplotlibb inline"), "--out", tmp_path / "run")
     assert done.returncode and "`%matplotlibb` not found" in done.stderr
-
-
-@pytest.mark.parametrize(
-    ("error", "cause"),
-    [
-        (CellTimeoutError("Timeout waiting for IOPub output"), "its output was still arriving"),
-        (RuntimeError("Kernel didn't respond in 300 seconds"), "The kernel did not start in 300 seconds"),
-    ],
-)
-def test_a_time_out_gives_its_cause(tmp_path, monkeypatch, error, cause):
-    monkeypatch.setattr("papermill.execute_notebook", Mock(side_effect=error))
-    with pytest.raises(RunError, match=cause):
-        cl.run(cl.load(CASES / "one-lot" / "params.yaml"), tmp_path / "run")
 
 
 def test_only_stale_temporary_folders_of_ours_are_swept(tmp_path, monkeypatch):

@@ -13,7 +13,7 @@ from support import CASES
 import clearinglib as cl
 from clearinglib.core.errors import RunError
 from clearinglib.inputs.stored import digest
-from clearinglib.runs import held, writing
+from clearinglib.runs import writing
 from clearinglib.runs.export import RECORD, write_tables
 from clearinglib.runs.folder import publish
 from clearinglib.runs.verify import verify_run
@@ -26,7 +26,7 @@ on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows re
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
-    monkeypatch.setattr(held, "_PAUSES", [0] * len(held._PAUSES))
+    monkeypatch.setattr(writing, "_PAUSES", [0] * len(writing._PAUSES))
 
 
 @pytest.fixture
@@ -179,5 +179,5 @@ def test_a_working_folder_is_cleared_of_all_that_is_not_held(tmp_path, monkeypat
         unlink(path, **options)
 
     monkeypatch.setattr(os, "unlink", refuse_b)
-    held.discard(folder)
+    writing.discard(folder)
     assert contents(folder) == left

@@ -10,8 +10,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from unittest.mock import Mock
 
+import psutil
 import pytest
+from nbclient.exceptions import CellTimeoutError
 from support import CASES, clearing, command, one_lot, with_notebook
 
 import clearinglib as cl
@@ -42,7 +45,7 @@ def mechanism(kernel, port):
             connection = socket.create_connection((kernel.manager.ip, port), timeout=120)
             break
         except ConnectionRefusedError:
-            assert kernel.manager.is_alive(), kernel.last_words
+            assert kernel.manager.is_alive(), kernel.describe_death()
             time.sleep(0.1)
     with connection, connection.makefile("rb") as replies:
         connection.sendall(b"\xff" + bytes(8) + b"\x7f\x03\x00")
@@ -87,6 +90,39 @@ def test_no_kernel_starts_if_its_traffic_could_not_be_private(long_temp, monkeyp
 
 
 @pytest.mark.parametrize(
+    ("program", "seconds", "cause"),
+    [
+        ("import time; time.sleep(200)", 1, "The kernel did not start in 1 seconds"),
+        ("raise SystemExit('No module named ipykernel')", 300, "The kernel stopped.* No module named ipykernel"),
+    ],
+)
+def test_a_kernel_that_never_answers_gives_its_cause_and_leaves_nothing_behind(
+    tmp_path, long_temp, monkeypatch, program, seconds, cause
+):
+    monkeypatch.setattr("clearinglib.runs.kernel._COMMAND", [sys.executable, "-c", program])
+    monkeypatch.setattr("clearinglib.runs.kernel._START_SECONDS", seconds)
+    before = set(psutil.Process().children())
+    with pytest.raises(RunError, match=cause):
+        cl.run(cl.load(ONE_LOT), tmp_path / "run")
+    assert set(psutil.Process().children()) <= before
+    assert list(tmp_path.iterdir()) == [long_temp] and not list(long_temp.iterdir())
+
+
+def test_output_that_never_stops_arriving_is_given_as_the_cause(tmp_path, long_temp, monkeypatch):
+    monkeypatch.setattr("nbclient.NotebookClient.execute_cell", Mock(side_effect=CellTimeoutError()))
+    with pytest.raises(RunError, match="its output was still arriving"):
+        cl.run(cl.load(ONE_LOT), tmp_path / "run")
+    assert not list(long_temp.iterdir())
+
+
+def test_a_kernel_that_dies_in_a_cell_is_reported_and_the_notebook_is_kept_as_far_as_it_got(tmp_path):
+    params = with_notebook(tmp_path, "print(6 * 7, 'so far')", "import os; os._exit(1)")
+    done = clearing("run", params, "--out", tmp_path / "run")
+    assert done.returncode == 1 and "The kernel stopped" in done.stderr
+    assert "42 so far" in (tmp_path / "run-failed.ipynb").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
     ("asked", "expected"), [("", "Łódź 三菱".encode()), ("cp1252", b"\\u0141\xf3d\\u017a \\u4e09")]
 )
 def test_redirected_output_spells_every_name_whatever_the_code_page(monkeypatch, asked, expected):
@@ -123,7 +159,7 @@ def test_einval_is_a_closed_pipe_unless_it_names_a_file(monkeypatch, capsys, fil
     reader, writer = os.pipe()
     with open(reader), open(writer, "w") as pipe, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", pipe)
-        assert cli._guarded(write) == 1
+        assert cli._report_failure(write) == 1
     assert capsys.readouterr().err.partition(":")[0] == said
 
 
