@@ -164,20 +164,11 @@ def examples(page):
     return re.findall(r"```(sh|python|yaml)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def _cheaply(arguments, page):
-    """Other tests make every sample in every edition, so a run that the page does not go on to use is only checked."""
-    if arguments[0] != "run" or "--format" in arguments:
-        return arguments
-    if "--out" not in arguments:
-        return ["check", *arguments[1:]]
-    *settings, _, folder = arguments[1:]
-    if page.read_text(encoding="utf-8").count(folder) == 1:
-        return ["check", *settings]
-    return [*arguments, "--format", "html"]
+def run_examples(page, adapt=lambda arguments: arguments):
+    """Run a page's examples in the current folder, which holds the samples, and return how many there were.
 
-
-def run_examples(page):
-    """Run a page's examples in the current folder, which holds the samples. Returns how many there were."""
+    Each `clearing` command is run with the arguments that `adapt` returns for it.
+    """
     namespace = {}
     for language, text in examples(page):
         if language == "python":
@@ -190,6 +181,15 @@ def run_examples(page):
             assert cl.load("params/example.yaml").checks
         else:
             for program, *arguments in map(shlex.split, text.splitlines()):
-                done = clearing(*_cheaply(arguments, page))
+                done = clearing(*adapt(arguments))
                 assert program == "clearing" and done.returncode == 0, done.stderr
+                if done.args[0] == "run":
+                    assert_is_a_sound_run(done.stdout.strip())
     return len(examples(page))
+
+
+def assert_is_a_sound_run(folder):
+    """A folder that `clearing run` printed holds a report, and verifies."""
+    assert {path.suffix for path in Path(folder).glob("report.*")} > {".ipynb"}
+    verified = clearing("verify", folder)
+    assert verified.returncode == 0, verified.stderr

@@ -1,12 +1,16 @@
-"""The manual's examples run, and what it says of the code is so. `console` blocks need tools or a desk of their own."""
+"""The manual's examples run as they are written, and what it says of the code is so.
+
+A `console` block needs tools or a desk of its own, so only its `clearing run` commands are run.
+"""
 
 import re
 import runpy
+import shlex
 from functools import reduce
 from importlib import import_module
 
 import pytest
-from support import ROOT, examples, run_examples
+from support import ROOT, assert_is_a_sound_run, clearing, examples, run_examples
 
 import clearinglib as cl
 from clearinglib.rules import rulebook
@@ -64,10 +68,36 @@ def test_the_auditors_page_has_every_provision_with_a_real_function_and_test():
         assert f"def {test}(" in tests or (ROOT / "tests" / test / "expected").is_dir()
 
 
-def test_the_readmes_first_drill_gives_the_charges_that_it_says(tmp_path):
+def save_first_drill(folder):
+    """Save the files that the README's table lists for a first drill."""
     page = (ROOT / "README.md").read_text(encoding="utf-8")
     names, _, contents = re.search(r"\| `members.csv` .*\n.*\n.*", page)[0].replace("`", "").splitlines()
+    folder.mkdir()
     for name, text in zip(names.strip("| ").split(" | "), contents.strip("| ").split(" | "), strict=True):
-        (tmp_path / name).write_text(text.replace("<br>", "\n"))
-    drill = cl.load(tmp_path / "drill.yaml")
+        (folder / name).write_text(text.replace("<br>", "\n"))
+
+
+def test_the_readmes_first_drill_gives_the_charges_that_it_says(tmp_path):
+    save_first_drill(tmp_path / "first")
+    drill = cl.load(tmp_path / "first" / "drill.yaml")
     assert list(drill.charges.total) == [30_000_000, 10_000_000] and not drill.flags
+
+
+def console_runs():
+    """Return the arguments of each distinct `clearing run` command in a `console` block."""
+    commands = set()
+    for page in PAGES:
+        for block in re.findall(r"```console\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+            for arguments in re.findall(r"\bclearing (run .*)", block):
+                commands.add(tuple(shlex.split(arguments, comments=True)))
+    assert commands
+    return sorted(commands)
+
+
+@pytest.mark.parametrize("arguments", console_runs(), ids=" ".join)
+def test_a_run_in_a_console_block_makes_its_report(arguments, tmp_path):
+    copy_starter(tmp_path)
+    save_first_drill(tmp_path / "first")
+    done = clearing(*arguments, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert_is_a_sound_run(tmp_path / done.stdout.strip())

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 
 import pytest
 from support import ROOT, clearing, pdf_pages, rows_of, run_examples
@@ -66,10 +67,22 @@ def test_a_released_sample_gives_the_released_tables(released, tmp_path):
     assert_as_released(released, tmp_path)
 
 
+def cheaply(page, arguments):
+    """Only check a run that the page does not go on to use, since test_docs.py makes those of today's manual."""
+    if arguments[0] != "run" or "--format" in arguments:
+        return arguments
+    if "--out" not in arguments:
+        return ["check", *arguments[1:]]
+    *settings, _, folder = arguments[1:]
+    if page.read_text(encoding="utf-8").count(folder) == 1:
+        return ["check", *settings]
+    return [*arguments, "--format", "html"]
+
+
 @each("page", "programs/*")
 def test_a_released_manuals_programs_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(page.parents[1] / "desk", tmp_path / "desk"))
-    assert run_examples(page) > 0
+    assert run_examples(page, partial(cheaply, page)) > 0
 
 
 @each("run", "runs/*")

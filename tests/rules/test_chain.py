@@ -108,6 +108,19 @@ def test_variation_is_quantity_times_multiplier_times_the_change_in_price(drill)
     assert (result.cycles.pays[0], result.haircuts.member[0], result.haircuts.collect[0]) == (9900, "B", 9900)
 
 
+@pytest.mark.parametrize(
+    ("price", "collects"), [("100.0078125", {"A": "7.82", "B": "7.81"}), ("99.9921875", {"C": "15.63"})]
+)
+def test_variation_in_fractions_of_a_cent_is_rounded_once_and_longs_and_shorts_net_to_zero(drill, price, collects):
+    # 814: a move of 1/128 at $1,000 a point is $7.8125 a contract, and $15.625 on the two that are open.
+    # That half cent goes away from zero, to $15.63. The two longs share it, and the odd cent goes to the smaller id.
+    positions = "member,account,contract,quantity / B,proprietary,K,1 / A,proprietary,K,1 / C,proprietary,K,-2"
+    prices = f"date,contract,price,multiplier / 2026-03-02,K,100,1000 / 2026-03-03,K,{price},1000"
+    result = drill(loss_of(476) | {"positions": positions, "settlement_prices": prices})
+    assert result.cycles.pays[0] == result.cycles.collects[0] == Decimal("15.63")
+    assert values(result, "haircuts", "member", "collect") == {firm: Decimal(due) for firm, due in collects.items()}
+
+
 def test_only_what_is_received_counts_and_the_non_payer_is_flagged(drill):
     rows = (
         "date,member,account,amount,received / 2026-03-03,A,proprietary,200e6, / 2026-03-03,B,proprietary,-200e6,120e6"
