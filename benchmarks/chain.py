@@ -14,14 +14,14 @@ CONTRACTS = 50
 
 
 def customers(rows: int) -> pd.DataFrame:
-    """So many customers of the survivors, half in futures and half in swaps."""
+    """Return so many customers of the survivors, half in futures and half in swaps."""
     numbers = np.arange(rows)
     accounts = np.where(numbers % 2, "customer_futures", "customer_swaps")
     return pd.DataFrame({"member": np.array(MEMBERS)[numbers // 2 % 70], "account": accounts, "customer": numbers})
 
 
 def write_drill(folder: Path, rows: int) -> Path:
-    """The loss runs past the waterfall, every collect is cut, and a recovery repays some of that."""
+    """Write a drill whose loss passes the waterfall, so that every collect is cut, and return its parameter file."""
     random = np.random.default_rng(802)
     folder.mkdir()
     pd.DataFrame({"member": [*MEMBERS, "D"], "fund": 10**7}).to_csv(folder / "members.csv", index=False)
@@ -42,12 +42,12 @@ def write_drill(folder: Path, rows: int) -> Path:
 
 
 def tables(folder: Path, rows: int) -> Command:
-    """The command that writes every result table."""
+    """Write a drill of so many rows, and return the command that writes its result tables."""
     return [tool("clearing"), "tables", write_drill(folder, rows), "--out", folder / "tables"]
 
 
 def main(folder: Path) -> int:
-    """Time them once each, and return the exit status."""
+    """Time a small and a large drill once each, and return the exit status."""
     commands = {"20,000": tables(folder / "small", 20_000), "200,000": tables(folder / "large", 200_000)}
     times = seconds({name: [command] for name, command in commands.items()}, rounds=1, warm_up=False)
     return judge(

@@ -35,7 +35,7 @@ class Target(NamedTuple):
 
 
 def tool(name: str) -> str:
-    """A command of this environment, whether or not it is on the path."""
+    """Return the path of a command of this environment, whether or not it is on the path."""
     return shutil.which(name, path=sysconfig.get_path("scripts")) or name
 
 
@@ -52,7 +52,7 @@ def seconds(
     rounds: int = 5,
     warm_up: bool = True,
 ) -> dict[str, float]:
-    """Each job's median time. Jobs take turns, so that a busy machine slows them alike, after one untimed round."""
+    """Return each job's median time, after one untimed round. Jobs take turns, so a busy machine slows them alike."""
     cache_bytecode()
     times: dict[str, list[float]] = {name: [] for name in jobs}
     for _ in range(rounds + warm_up):
@@ -62,23 +62,25 @@ def seconds(
             for command in commands:
                 subprocess.run(command, check=True, capture_output=True)
             times[name].append(time.perf_counter() - start)
-    medians = {name: statistics.median(own[-rounds:]) for name, own in times.items()}
+    medians = {name: statistics.median(taken[-rounds:]) for name, taken in times.items()}
     for name, median in medians.items():
         print(f"{name:<52}{median:8.2f} s")
     return medians
 
 
 def megabytes(command: Command) -> float:
-    """Peak resident memory. It needs Linux or macOS."""
+    """Return a command's peak resident memory. This needs Linux or macOS."""
     return float(subprocess.run([sys.executable, "-c", _PEAK, *command], check=True, capture_output=True).stdout)
 
 
 def megabytes_in_all(command: Command) -> float:
-    """The peak of a command and its kernel together, sampled twenty times a second."""
-    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+    """Return the peak memory of a command and its kernel together, sampled twenty times a second."""
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    peak = 0
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(relative.memory_info().rss for relative in family))
         time.sleep(0.05)
     return peak / 1e6
 

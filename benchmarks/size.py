@@ -18,7 +18,7 @@ with run_kernel() as client:
 
 
 def settlements(folder: Path, rows: int) -> Path:
-    """A drill whose every collect is cut."""
+    """Write a drill whose every collect is cut, and return its parameter file."""
     params = write_drill(folder, rows)
     (folder / "positions.csv").unlink()
     params.write_text("report: drill\ninputs: .\n")
@@ -26,13 +26,16 @@ def settlements(folder: Path, rows: int) -> Path:
 
 
 def auction(folder: Path, members: int, customers: int, settings: str = "") -> Path:
-    """Every member bids for a lot. The defaulter's swaps customers share another."""
-    random, firms = np.random.default_rng(914), [f"M{n:03}" for n in range(members)]
+    """Write a drill in which every member bids for a house lot and a customers' lot, and return its parameter file."""
+    random = np.random.default_rng(914)
+    firms = [f"M{n:03}" for n in range(members)]
     folder.mkdir()
     names = [f"Firm {n} Securities" for n in range(members + 1)]
     pd.DataFrame({"member": [*firms, "D"], "name": names, "fund": 10**7}).to_csv(folder / "members.csv", index=False)
     pd.DataFrame({"member": firms, "category": "Rates"}).to_csv(folder / "mandates.csv", index=False)
-    bids = [(lot, firm, -(10**5) * n) for lot in ("House", "Swaps") for n, firm in enumerate(firms, 1)]
+    bids = []
+    for lot in ("House", "Swaps"):
+        bids += [(lot, firm, -(10**5) * n) for n, firm in enumerate(firms, 1)]
     pd.DataFrame(bids, columns=["lot", "bidder", "price"]).to_csv(folder / "bids.csv", index=False)
     accounts = [("proprietary", "", 10**8, 10**9)]
     accounts += [("customer_swaps", f"C{n}", 10**4, int(random.integers(0, 2 * 10**4))) for n in range(customers)]
@@ -46,8 +49,9 @@ def auction(folder: Path, members: int, customers: int, settings: str = "") -> P
 
 
 def main(folder: Path) -> int:
-    """Time them, and return the exit status. The long runs are timed once."""
-    out, sample = folder / "run", HERE.parent / "params" / "drill.yaml"
+    """Time the runs, and return the exit status. The long runs are timed once."""
+    out = folder / "run"
+    sample = HERE.parent / "params" / "drill.yaml"
 
     def run(params: Path, *more: str) -> list[Command]:
         return [[tool("clearing"), "run", params, "--out", out, *more]]

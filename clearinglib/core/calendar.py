@@ -10,17 +10,17 @@ DAY = timedelta(days=1)
 
 
 @cache
-def _federal_reserve() -> Container[date]:
-    import holidays
+def _federal_reserve_holidays() -> Container[date]:
+    import holidays  # slow to import, and many commands need no calendar
 
     return holidays.financial_holidays("FED")
 
 
 @cache
-def _exchanges() -> Container[date]:
-    """CME Group's own list lacks the Friday before a Saturday holiday, on which it trades for a few hours at most."""
+def _exchange_holidays() -> Container[date]:
     import holidays
 
+    # CME Group's own list lacks the Friday before a Saturday holiday, on which it trades for a few hours at most.
     return holidays.financial_holidays("NYSE")
 
 
@@ -32,17 +32,17 @@ class Calendar:
     opened: frozenset[date] = frozenset()
 
     def is_business_day(self, day: date) -> bool:
-        """A weekday that is no holiday and is not closed, or any day that is opened."""
+        """Return whether a day is opened, or is a weekday that is neither a holiday nor closed."""
         if day in self.opened:
             return True
-        return day.weekday() < SATURDAY and day not in self.closed and day not in _federal_reserve()
+        return day.weekday() < SATURDAY and day not in self.closed and day not in _federal_reserve_holidays()
 
     def is_trading_day(self, day: date) -> bool:
-        """A Business Day that is no exchange holiday, as Good Friday is; or any day that is opened."""
-        return day in self.opened or (self.is_business_day(day) and day not in _exchanges())
+        """Return whether a day is opened, or is a Business Day and no exchange holiday, such as Good Friday."""
+        return day in self.opened or (self.is_business_day(day) and day not in _exchange_holidays())
 
     def add(self, day: date, business_days: int) -> date:
-        """The nth Business Day after a day."""
+        """Return the date that is so many Business Days after a day."""
         for _ in range(business_days):
             day += DAY
             while not self.is_business_day(day):
@@ -51,7 +51,7 @@ class Calendar:
 
 
 def add_months(day: date, months: int) -> date:
-    """A month end steps to a month end, and any other day keeps its number where the month has it."""
+    """Return the date so many months on. A month end gives a month end, and another day keeps its number if it can."""
     year, months_into_year = divmod(day.year * 12 + day.month - 1 + months, 12)
     month_end = _month_end(year, months_into_year + 1)
     if day == _month_end(day.year, day.month):
@@ -73,12 +73,12 @@ class Window:
 
     @classmethod
     def months_to(cls, last: date, months: int) -> "Window":
-        """The six months to 30 June start on 1 January."""
+        """Return the months that end on a day. The six months to 30 June start on 1 January."""
         return cls(add_months(last, -months) + DAY, last)
 
     @classmethod
     def days_to(cls, last: date, days: int) -> "Window":
-        """So many calendar days, counting the last."""
+        """Return the calendar days that end on a day, counting that day."""
         return cls(last - (days - 1) * DAY, last)
 
     def __contains__(self, day: date) -> bool:
@@ -88,11 +88,11 @@ class Window:
         return f"{format_date(self.first)} to {format_date(self.last)}"
 
     def business_days(self, calendar: Calendar) -> list[date]:
-        """Those of its days on which the calendar is open, in order."""
+        """Return the window's Business Days, in order."""
         days = (self.first + n * DAY for n in range((self.last - self.first).days + 1))
         return [day for day in days if calendar.is_business_day(day)]
 
 
 def format_date(day: date) -> str:
-    """`2 March 2026`, which no reader can take for 3 February."""
+    """Return a date as `2 March 2026`, which no reader can take for 3 February."""
     return f"{day.day} {day:%B %Y}"

@@ -16,9 +16,9 @@ _CLOSING_SECONDS = 5
 
 
 def print_any_name() -> None:
-    """Windows redirects output in a code page such as cp1252, which cannot spell every firm or folder.
+    """Write output in the encoding of file names, unless PYTHONIOENCODING names another.
 
-    So it goes in the encoding of file names, which there is UTF-8, unless PYTHONIOENCODING names another.
+    Windows would redirect it in a code page such as cp1252, which cannot spell every firm or folder.
     """
     for stream in (sys.stdout, sys.stderr):
         if not isinstance(stream, io.TextIOWrapper):
@@ -30,7 +30,7 @@ def print_any_name() -> None:
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """Whether the reader of standard output, such as `head`, has seen enough. Windows says so with EINVAL."""
+    """Return whether the reader of standard output, such as `head`, has closed it. Windows says so with EINVAL."""
     if isinstance(error, BrokenPipeError):
         return True
     if error.errno != errno.EINVAL or error.filename is not None:
@@ -39,7 +39,7 @@ def is_closed_pipe(error: OSError) -> bool:
 
 
 def discard_output() -> None:
-    """Python flushes standard output as it exits, which must not fail a second time."""
+    """Send standard output nowhere, so that Python does not fail a second time when it flushes on exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -52,17 +52,17 @@ def stop_as_if_interrupted() -> None:
 
 
 def on_console_event(event: int) -> bool:
-    """Windows ends a program as soon as this returns from its window's closing, so wait while the command tidies up."""
+    """Treat the closing of a Windows console as Ctrl+C, and return whether the event was handled."""
     if event != _CTRL_CLOSE_EVENT:
         return False
     signal.raise_signal(signal.SIGINT)
-    time.sleep(_CLOSING_SECONDS)
+    time.sleep(_CLOSING_SECONDS)  # Windows ends the program as soon as this returns, so let it tidy up first
     return True
 
 
 @cache
 def _watch_the_window() -> object:
-    """The cache keeps the handler alive, since Windows holds only its address."""
+    """Have Windows call `on_console_event`. The cache keeps the handler alive, since Windows has only its address."""
     handler = None
     if sys.platform == "win32":
         import ctypes

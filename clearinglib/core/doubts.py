@@ -62,7 +62,7 @@ class DoubtError(InputError):
     def __init__(self, doubts: Iterable[Doubt], origin: str = "") -> None:
         self.doubts = tuple(doubts)
         super().__init__((doubt.problem for doubt in self.doubts), origin)
-        self.args = self.doubts, origin  # which is what pickle passes back in
+        self.args = self.doubts, origin  # pickle passes these back to the constructor
 
     @property
     def block(self) -> str:

@@ -46,12 +46,12 @@ class InputError(Exception):
         return "\n".join(lines)
 
     def _render_traceback_(self) -> list[str]:
-        """IPython shows this in place of a traceback."""
+        """Return the lines that IPython shows in place of a traceback."""
         return str(self).splitlines()
 
 
 def refuse(place: str, message: str) -> InputError:
-    """The error to raise for a single problem."""
+    """Return the InputError to raise for a single problem."""
     return InputError([Problem(place, message)])
 
 
@@ -71,9 +71,9 @@ def require(holds: bool, statement: str) -> str:
 
 
 def quoted(text: object) -> str:
-    """A user's value in a message: on one line, and of bounded length."""
+    """Return a user's value in quotes for a message, on one line and cut short if it is long."""
     whole = str(text)
-    shown = "".join(c if c.isprintable() else " " for c in whole[:LONGEST_QUOTED])
+    shown = "".join(character if character.isprintable() else " " for character in whole[:LONGEST_QUOTED])
     if len(whole) > LONGEST_QUOTED:
         shown += "…"
     return f'"{shown}"'
@@ -84,7 +84,7 @@ def _numbers_in(name: str) -> list[str]:
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The known name that is most like a word, whatever the letter case, if any is like enough.
+    """Return the known name that is most like a word, whatever the letter case, or None if none is like enough.
 
     A name with other numbers is never offered, since firm 905 is no misspelling of firm 906.
     """
@@ -98,7 +98,7 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str) -> str:
-    """A cure for an unknown name: the nearest known one, or else the given advice."""
+    """Return a sentence that offers the nearest known name, or else the advice in `otherwise`."""
     if match := nearest(word, known):
         return f"Did you mean {quoted(match)}?"
     return otherwise

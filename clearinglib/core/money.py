@@ -16,27 +16,27 @@ LARGEST: Cents = 10**15
 
 
 def decimal(amount: Cents) -> Decimal:
-    """Cents as an exact amount of the currency, with two decimals."""
+    """Return cents as an exact amount of the currency, with two decimals."""
     return Decimal(amount).scaleb(-2)
 
 
 def plain(amount: Cents) -> str:
-    """`60000000.00`, for files."""
+    """Return an amount as a file holds it: `60000000.00`."""
     return str(decimal(amount))
 
 
 def format_amount(amount: Cents) -> str:
-    """`60,000,000.00`, for people."""
+    """Return an amount as people read it: `60,000,000.00`."""
     return f"{decimal(amount):,f}"
 
 
 def rounded(value: Decimal, places: int) -> Decimal:
-    """A half goes away from zero, as in a spreadsheet, and not to the even digit."""
+    """Round to so many places. A half goes away from zero, as in a spreadsheet, and not to the even digit."""
     return value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
 
 
 def short(amount: Cents, sign: str) -> str:
-    """`$390.0m`, `$4.86bn`, `$12,500`, `$0.01`"""
+    """Return an amount in few digits, after a currency sign: `$390.0m`, `$4.86bn`, `$12,500` or `$0.01`."""
     if amount < 0:
         return MINUS + short(-amount, sign)
     value = decimal(amount)
@@ -50,23 +50,23 @@ def short(amount: Cents, sign: str) -> str:
 
 
 def exact(amount: Cents, sign: str) -> str:
-    """An amount to the cent, for a sentence."""
+    """Return an amount to the cent, after a currency sign: `$1,250.00`."""
     text = sign + format_amount(abs(amount))
     return MINUS + text if amount < 0 else text
 
 
 def percent(share: Fraction) -> str:
-    """`275%` or `12.5%`, with no more decimals than it needs, up to four."""
+    """Return a share as `275%` or `12.5%`, with no more decimals than it needs, up to four."""
     return f"{float(share * 100):.4f}".rstrip("0").rstrip(".") + "%"
 
 
 def share_of(amount: Cents, share: Fraction) -> Cents:
-    """A percentage of an amount, rounded down to the cent."""
+    """Return a share of an amount, rounded down to the cent."""
     return amount * share.numerator // share.denominator
 
 
 def nearest_cent(amount: Fraction) -> Cents:
-    """A half goes away from zero."""
+    """Round a number of cents to a whole one. A half goes away from zero."""
     size = floor(abs(amount) + Fraction(1, 2))
     if amount < 0:
         return -size
@@ -74,7 +74,7 @@ def nearest_cent(amount: Fraction) -> Cents:
 
 
 def shares(amounts: Mapping[Key, int]) -> dict[Key, Fraction]:
-    """Each amount over their total. A total of zero gives everyone zero."""
+    """Return each amount as a share of the total. A total of zero gives everyone zero."""
     total = sum(amounts.values())
     if total == 0:
         return dict.fromkeys(amounts, Fraction())
@@ -82,7 +82,7 @@ def shares(amounts: Mapping[Key, int]) -> dict[Key, Fraction]:
 
 
 def whole_weights(weights: Mapping[Key, Fraction]) -> dict[Key, int]:
-    """Whole numbers in the same proportions as the fractions."""
+    """Return whole numbers in the same proportions as the fractions."""
     common = lcm(*(weight.denominator for weight in weights.values()))
     return {key: int(weight * common) for key, weight in weights.items()}
 
@@ -96,7 +96,8 @@ def pro_rata(total: int, weights: Mapping[Key, int]) -> dict[Key, int]:
     whole = sum(weights.values())
     if whole <= 0:
         raise ValueError(f"cannot share {total} among weights that add up to {whole}")
-    parts, remainders = {}, []
+    parts = {}
+    remainders = []
     for key, weight in weights.items():
         parts[key], remainder = divmod(total * weight, whole)
         remainders.append((-remainder, key))

@@ -13,22 +13,24 @@ from clearinglib.core.money import LARGEST, Cents, rounded
 _NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d{1,30}(_\d{3})*)?(\.\d{0,30})?([eE][+-]?\d{1,2})?")
 FLAGS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
 CENT_PLACES = 2
-FIRST_YEAR, LAST_YEAR = 1900, 2200
-"""A date outside these years is taken for a slip."""
+# A date outside these years is taken for a slip.
+FIRST_YEAR = 1900
+LAST_YEAR = 2200
 
 
 def word(value: object) -> str:
-    """Letter case does not matter in a word, and a space may stand for an underscore."""
+    """Return a word in lower case with underscores for spaces, so that its spellings compare equal."""
     return re.sub(r"[\s_]+", "_", str(value).strip().casefold())
 
 
 def natural(text: str) -> tuple[list[str], str]:
-    """A sort key that puts `Lot 2` before `Lot 10`. It orders what is shown, and never decides a cent."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())], text
+    """Return a sort key that puts `Lot 2` before `Lot 10`. It orders what is shown, and never decides a cent."""
+    parts = re.split(r"(\d+)", text.casefold())
+    return [part.zfill(20) if part.isdigit() else part for part in parts], text
 
 
 def number(value: object) -> Fraction:
-    """Exactly the number written, with or without separators of thousands."""
+    """Parse a number exactly, with or without separators of thousands."""
     if isinstance(value, Fraction):
         return value
     text = str(value).strip()
@@ -38,15 +40,16 @@ def number(value: object) -> Fraction:
 
 
 def without_noise(value: object, places: int = 12) -> object:
-    """A float, such as `np.linspace` gives, as a Decimal of at most so many places. Anything else is left alone."""
+    """Return a float, such as `np.linspace` gives, as a Decimal of at most so many places. Leave anything else."""
     is_float = isinstance(value, Real) and not isinstance(value, Rational)
-    if not is_float or not abs(float(str(value))) <= LARGEST:  # which is also untrue of NaN
+    if not is_float or not abs(float(str(value))) <= LARGEST:  # `not <=` also catches NaN
         return value
-    return Decimal(f"{rounded(Decimal(str(value)), places).normalize() + 0:f}")
+    shortest = rounded(Decimal(str(value)), places).normalize() + 0  # adding zero turns -0 into 0
+    return Decimal(f"{shortest:f}")
 
 
 def signed_money(value: object) -> Cents:
-    """Whole cents of either sign. A dollar sign is allowed, and a fraction of a cent is not."""
+    """Parse an amount of either sign into cents. A dollar sign is allowed, and a fraction of a cent is not."""
     bare = value.replace("$", "", 1) if isinstance(value, str) else value
     cents = number(bare) * 100
     if cents.denominator != 1:
@@ -57,7 +60,7 @@ def signed_money(value: object) -> Cents:
 
 
 def money(value: object) -> Cents:
-    """Whole cents, zero or more."""
+    """Parse an amount of zero or more into cents."""
     if (cents := signed_money(value)) < 0:
         raise ValueError(f"{quoted(value)} is negative. Give an amount of zero or more.")
     return cents
@@ -77,17 +80,17 @@ def _ratio(value: object, most: int, cure: str) -> Fraction:
 
 
 def share(value: object) -> Fraction:
-    """From 0 to 1, written as `0.5`, `50%` or `1/2`."""
+    """Parse a share from 0 to 1, written as `0.5`, `50%` or `1/2`."""
     return _ratio(value, 1, "Write a half as 0.5 or 50%.")
 
 
 def multiple(value: object) -> Fraction:
-    """From 0 to 100, written as `2.75` or `275%`."""
+    """Parse a multiple from 0 to 100, written as `2.75` or `275%`."""
     return _ratio(value, 100, "Write it as 2.75 or 275%.")
 
 
 def score(value: object) -> Fraction:
-    """Any number, which may be written as a percentage."""
+    """Parse any number, which may be written as a percentage."""
     text = str(value).strip()
     if text.endswith("%"):
         return number(text[:-1]) / 100
@@ -95,7 +98,7 @@ def score(value: object) -> Fraction:
 
 
 def count(value: object, least: int, most: int) -> int:
-    """A whole number in a range, both ends included."""
+    """Parse a whole number in a range, both ends included."""
     whole = number(value)
     if whole.denominator != 1 or not least <= whole <= most:
         raise ValueError(f"{quoted(value)} is out of range. Give a whole number from {least} to {most}.")
@@ -103,14 +106,14 @@ def count(value: object, least: int, most: int) -> int:
 
 
 def flag(value: object) -> bool:
-    """Yes or no, in any of the spellings of FLAGS."""
+    """Parse yes or no, in any of the spellings of FLAGS."""
     if word(value) not in FLAGS:
         raise ValueError(f"{quoted(value)} is not a flag. Write yes or no.")
     return FLAGS[word(value)]
 
 
 def choice(value: object, choices: Sequence[str]) -> str:
-    """The choice that is meant, as `choices` spells it. A hyphen may stand for an underscore."""
+    """Return the choice that is meant, as `choices` spells it. A hyphen may stand for an underscore."""
     for option in choices:
         if word(value).replace("-", "_") == word(option).replace("-", "_"):
             return option
@@ -118,7 +121,7 @@ def choice(value: object, choices: Sequence[str]) -> str:
 
 
 def clock(value: object) -> time:
-    """Hours and minutes on the 24-hour clock."""
+    """Parse hours and minutes on the 24-hour clock."""
     match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(value).strip())
     if not match:
         raise ValueError(f'{quoted(value)} is not a time of day. Write it in quotes, like "19:00".')
@@ -127,7 +130,7 @@ def clock(value: object) -> time:
 
 
 def day(value: object) -> date:
-    """An ISO date. Any time of day after it is dropped."""
+    """Parse an ISO date. Any time of day after it is dropped."""
     try:
         found = datetime.fromisoformat(str(value).strip()).date()
     except ValueError:

@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-_PREFIX, _OWNER = "clearing-", ".clearing-owner"
+_PREFIX = "clearing-"
+_OWNER = ".clearing-owner"
 _STALE_SECONDS = 24 * 3600
 
 
 def new_scratch() -> Path:
-    """A folder that only this user can enter, marked as ours. The caller deletes it."""
+    """Create a folder that only this user can enter, and mark it as ours. The caller deletes it."""
     folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
     (folder / _OWNER).write_text(str(os.getpid()))
     return folder
@@ -21,7 +22,7 @@ def new_scratch() -> Path:
 
 @contextmanager
 def scratch() -> Iterator[Path]:
-    """One that lasts for a `with` block."""
+    """Yield a private temporary folder, and delete it when the `with` block ends."""
     folder = new_scratch()
     try:
         yield folder
@@ -39,6 +40,7 @@ def sweep() -> None:
 
 
 def _has_ended(process: int) -> bool:
+    """Return whether the process with this id is known to have ended."""
     if os.name != "posix":  # on Windows, signal 0 is Ctrl+C
         return False
     try:

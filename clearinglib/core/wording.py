@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 def listed(items: Iterable[str], most: int = 4) -> str:
-    """`A, B and C`; or, past `most`, `A, B, C and 5 others`."""
+    """Join items as `A, B and C`, or if there are more than `most`, as `A, B, C and 5 others`."""
     items = list(items)
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1} others"]
@@ -15,7 +15,7 @@ def listed(items: Iterable[str], most: int = 4) -> str:
 
 
 def inflect(count: int, singular: str, plural: str = "") -> str:
-    """The form of a word that agrees with a count: `inflect(2, "row")`, `inflect(1, "is", "are")`."""
+    """Return the form of a word that agrees with a count: `inflect(2, "row")`, `inflect(1, "is", "are")`."""
     if count == 1:
         return singular
     if plural:
@@ -24,10 +24,10 @@ def inflect(count: int, singular: str, plural: str = "") -> str:
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
-    """`1 row`, `1,240 rows`"""
+    """Return a count with its noun: `1 row`, `1,240 rows`."""
     return f"{count:,} {inflect(count, singular, plural)}"
 
 
 def one_stop(text: str) -> str:
-    """A sentence that ends with `Smith & Co.` needs no second full stop."""
+    """Remove the second full stop from a sentence that ends with a name such as `Smith & Co.`"""
     return re.sub(r"(?<=\w)\.\.(?= |$)", ".", text)

@@ -90,7 +90,7 @@ class RunContext:
 
 def load_ipython_extension(shell: object) -> None:
     """Import what every report needs. IPython calls this as the kernel starts, while the command is still busy."""
-    for library in ("pandas", "matplotlib.figure"):
+    for library in ("pandas", "matplotlib.figure", "matplotlib.backends.backend_svg"):
         import_module(library)
     gc.freeze()  # what has been imported is never garbage, so the collector need not search it again
 

@@ -83,7 +83,8 @@ def _is_our_wording(text: str, in_pdf: bool) -> bool:
     """Return whether a report could hold these words whoever the firms are."""
     if len(text) == 1:  # as in Rule 802.B
         return text.isascii()
-    words, ours = _split_words(text), _read_our_wording()
+    words = _split_words(text)
+    ours = _read_our_wording()
     if in_pdf:
         # Its labels are in capitals, and its text runs from one cell into the next, making phrases that nobody wrote.
         return all(f" {word} " in ours or f" {word.lower()} " in ours for word in words)

@@ -28,14 +28,14 @@ _CONFIDENTIAL = (
 
 
 def serialise(manifest: Mapping[str, Any]) -> bytes:
-    """The seal is a hash of the rest, so an edit to the manifest itself shows. It is not a signature."""
+    """Return a manifest as JSON with its seal, a hash of the rest by which an edit shows. It is not a signature."""
     body = {key: value for key, value in manifest.items() if key != "seal"}
     sealed = body | {"seal": digest(json.dumps(body).encode())}
     return (json.dumps(sealed, indent=2, ensure_ascii=False) + "\n").encode()
 
 
 def account(analysis: Analysis) -> dict[str, Any]:
-    """What a manifest says of the analysis."""
+    """Return what a manifest says of the analysis."""
     inputs = {}
     for name, table in analysis.inputs.tables.items():
         parts = [{"name": part.name, "rows": part.rows, "sha256": part.digest} for part in analysis.inputs.parts(name)]
@@ -63,7 +63,7 @@ def shareable_files(account: Mapping[str, Any], files: Collection[str]) -> list[
 
 
 def manifest(account: Mapping[str, Any], hashes: Mapping[str, str], created: datetime) -> bytes:
-    """`hashes` has every other file of the run."""
+    """Return a run's manifest file, from its analysis's account and the hash of every other file."""
     versions = {"clearinglib": __version__, "python": platform.python_version()}
     for name in _PACKAGES:
         versions[name] = version(name)
@@ -81,7 +81,7 @@ def manifest(account: Mapping[str, Any], hashes: Mapping[str, str], created: dat
 
 
 def parameters(analysis: Analysis, run: Settings) -> bytes:
-    """An analysis's settings with their paths pointed at the run's own copies, so that it opens wherever it is moved.
+    """Return a run's parameter file. Its paths point at the run's own copies, so it opens wherever it is moved.
 
     `run` are the settings that the run was started with, which say what notebook it used.
     """
@@ -92,7 +92,10 @@ def parameters(analysis: Analysis, run: Settings) -> bytes:
 
 
 def _notebook_settings(analysis: Analysis, run: Settings) -> dict[str, Any]:
-    """One of our reports is named, and so reruns with today's notebook. Any other notebook is the run's own copy."""
+    """Return the settings that say which notebook makes the run again.
+
+    One of our reports is named, and so uses the notebook of the day. Any other notebook is the run's own copy.
+    """
     report = REPORTS.get(run.report or run.analysis)
     kind = analysis.kind if analysis.results else None
     if report and report.name == kind:
@@ -103,7 +106,7 @@ def _notebook_settings(analysis: Analysis, run: Settings) -> dict[str, Any]:
 
 
 def readme(account: Mapping[str, Any], files: Collection[str]) -> bytes:
-    """The first thing that someone who opens the folder should read."""
+    """Return a run's README, which says whether it is a what-if and what may be shared."""
     lines = []
     if account["what_if"]:
         lines += ["THIS RUN IS A WHAT-IF", "", "Its report, tables and letters all follow these edits to its inputs:"]

@@ -29,8 +29,9 @@ _ALWAYS = (PARAMS, NOTEBOOK, "report.ipynb", "trace.csv")
 
 
 def altered_files(folder: Path) -> list[str]:
-    """Each file that is not as the manifest records it."""
-    manifest, faults = read_manifest(folder), []
+    """Return a sentence for each file that is not as the manifest records it."""
+    manifest = read_manifest(folder)
+    faults = []
     if serialise(manifest) != (folder / MANIFEST).read_bytes():
         faults.append(f"{MANIFEST} has been altered.")
     present = {name_in(folder, path): path for path in folder.rglob("*") if path.is_file()}
@@ -46,6 +47,7 @@ def altered_files(folder: Path) -> list[str]:
 
 
 def _paths(written: object) -> Iterator[str]:
+    """Yield every path in a setting's value, which may be a list or a mapping."""
     if isinstance(written, dict):
         written = list(written.values())
     if isinstance(written, list):
@@ -56,6 +58,7 @@ def _paths(written: object) -> Iterator[str]:
 
 
 def _paths_outside(folder: Path) -> Iterator[Problem]:
+    """Yield a problem for each path in a run's settings that leads out of its folder."""
     given, file = read_settings(folder)
     for written in _paths([given.get(name) for name in having(Trait.PATH)]):
         if not path_in(folder, written).resolve().is_relative_to(folder.resolve()):
@@ -63,14 +66,14 @@ def _paths_outside(folder: Path) -> Iterator[Problem]:
 
 
 def reopened(folder: Path) -> Analysis:
-    """A run's analysis, provided that its settings read nothing from outside it."""
+    """Open a run's analysis, provided that its settings read nothing from outside it."""
     if problems := list(_paths_outside(folder)):
         raise InputError(problems)
     return Analysis.load(folder)
 
 
 def verify_run(folder: Path) -> list[str]:
-    """Each thing wrong with the run, naming its file."""
+    """Return a sentence for each thing that is wrong with a run, naming its file."""
     if faults := altered_files(folder):
         return faults
     manifest = read_manifest(folder)
@@ -81,15 +84,14 @@ def verify_run(folder: Path) -> list[str]:
             return list(map(str, outside))
         analysis = Analysis.load(folder)
     except InputError as error:
-        why = (
-            f"Its files are intact, but its tables cannot be recomputed: clearinglib {__version__} refuses its inputs."
-        )
-        return [why, *map(str, error.problems)]
+        why = f"its tables cannot be recomputed: clearinglib {__version__} refuses its inputs."
+        return [f"Its files are intact, but {why}", *map(str, error.problems)]
     faults = [*_misdescribed(manifest, analysis), *_missing_tables(manifest, analysis)]
     made_by = manifest["versions"].get("clearinglib")
     is_earlier = _release(made_by) < _release(__version__)
     tables = [name for name in manifest["files"] if name.startswith("tables/")]
-    differing = [name for name in tables if not _recomputes(folder / name, analysis, LABELS if is_earlier else ())]
+    ignored = LABELS if is_earlier else ()
+    differing = [name for name in tables if not _recomputes(folder / name, analysis, ignored)]
     if differing and is_earlier:
         return [
             *faults,
@@ -101,6 +103,7 @@ def verify_run(folder: Path) -> list[str]:
 
 
 def _misdescribed(manifest: Mapping[str, Any], analysis: Analysis) -> Iterator[str]:
+    """Yield a sentence for each way in which the manifest misdescribes the analysis."""
     if manifest["analysis"] != analysis.kind:
         yield f"{MANIFEST} is of a {manifest['analysis']}, but {PARAMS} opens a {analysis.kind}."
     if bool(manifest.get("what_if")) != bool(analysis.edits):
@@ -108,23 +111,30 @@ def _misdescribed(manifest: Mapping[str, Any], analysis: Analysis) -> Iterator[s
 
 
 def _release(version: object) -> list[int]:
+    """Return a version's numbers, which compare in the order of release."""
     return [int(part) for part in re.findall(r"\d+", str(version))[:3]]
 
 
 def _missing_tables(manifest: Mapping[str, Any], analysis: Analysis) -> Iterator[str]:
-    """A run has every table that its release knew, and none has fewer than the first release's."""
+    """Yield a sentence for each table that the run's release would have written, and that it lacks."""
+    # A manifest that claims a version before the first release is excused no table.
     made_by = max(_release(manifest["versions"].get("clearinglib")), _release("1.0.0"))
     for name, (layout, _) in analysis.results.items():
         if _release(layout.since) <= made_by and f"tables/{name}.csv" not in manifest["files"]:
             yield f"tables/{name}.csv is missing."
 
 
-def _recomputes(path: Path, analysis: Analysis, passed_over: Collection[str]) -> bool:
-    """A later release may add columns, so only those that were stored are compared."""
+def _recomputes(path: Path, analysis: Analysis, ignored: Collection[str]) -> bool:
+    """Return whether a stored table is what the inputs give. Columns that a later release added are not compared."""
     try:
         stored = read_result(path.read_bytes())
         now = analysis.result(path.stem).text_rows()
     except (UnicodeError, csv.Error, InputError):
         return False
-    stored = [{column: cell for column, cell in row.items() if column not in passed_over} for row in stored]
-    return len(stored) == len(now) and all(row.items() <= new.items() for row, new in zip(stored, now, strict=True))
+    if len(stored) != len(now):
+        return False
+    for stored_row, new_row in zip(stored, now, strict=True):
+        figures = {column: cell for column, cell in stored_row.items() if column not in ignored}
+        if not figures.items() <= new_row.items():
+            return False
+    return True

@@ -42,7 +42,7 @@ class _Line(NamedTuple):
 
 
 def close_calls(panel: Panel, weight: Fraction) -> list[CloseCall]:
-    """Every change of seat between a margin weight of 0 and one of 1, in order of weight.
+    """Return every change of seat between a margin weight of 0 and one of 1, in order of weight.
 
     The formula must have two factors, of which the bond is the first.
     """
@@ -56,6 +56,7 @@ def close_calls(panel: Panel, weight: Fraction) -> list[CloseCall]:
 
 
 def _score_lines(contenders: Sequence[Candidate]) -> list[_Line]:
+    """Return each contender's score as a line in the weight, over one common denominator."""
     unit = 1
     for contender in contenders:
         unit = lcm(unit, *(share.denominator for share in contender.shares))
@@ -81,7 +82,7 @@ def _calls_towards(heading: _Heading, start: Fraction, lines: Sequence[_Line], p
 
 
 def _ranked_past(weight: Fraction, heading: _Heading, lines: Sequence[_Line]) -> list[_Line]:
-    """The ranking just past a weight; at the end of the range, the ranking on it."""
+    """Return the ranking just past a weight, or at the end of the range the ranking at that weight."""
     lean = 0 if weight == heading.end else heading.sign
 
     def best_first(line: _Line) -> tuple[int, int, int, str]:
@@ -94,7 +95,7 @@ def _ranked_past(weight: Fraction, heading: _Heading, lines: Sequence[_Line]) ->
 def _next_crossing(
     weight: Fraction, heading: _Heading, seated: Sequence[_Line], lines: Sequence[_Line]
 ) -> Fraction | None:
-    """The nearest weight ahead at which a reserve's score meets a seated member's, if there is one."""
+    """Return the nearest weight ahead at which a reserve's score meets a seated member's, if there is one."""
     crossings = []
     for reserve in set(lines).difference(seated):
         for holder in seated:

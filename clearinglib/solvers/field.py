@@ -34,7 +34,7 @@ class ExactCase(NamedTuple):
     """One case as the ordinary waterfall meets it."""
 
     charges: Integers
-    """For each member."""
+    """What each member is charged."""
     uncovered: bool
 
 
@@ -48,8 +48,9 @@ class Assessed(NamedTuple):
 
 
 def largest_pair(sums: Integers) -> tuple[Indices, Integers]:
-    """Each row's two largest columns, and their total. A single group pairs with the empty one. `sums` is spoilt."""
-    rows, first = np.arange(len(sums)), sums.argmax(axis=1)
+    """Return each row's two largest columns, and their total. This overwrites `sums`, to save copying it."""
+    rows = np.arange(len(sums))
+    first = sums.argmax(axis=1)
     largest: Integers = sums[rows, first]
     sums[rows, first] = -1
     second = sums.argmax(axis=1)
@@ -67,37 +68,36 @@ class Field:
         self.larger_first = rulebook.same_day_order is SameDayOrder.LARGER_FIRST
 
         self.groups = [*groups(members), ()]
-        self.first, self.second = np.triu_indices(len(self.groups), 1)
-        """The two groups of each pair."""
+        self.first, self.second = np.triu_indices(len(self.groups), 1)  # the two groups of each pair
         self.widest = max(map(len, self.groups))
         self.columns: list[list[int]] = []
         self.group_of = np.zeros(len(self.ids), np.intp)
+        # Each group's columns, filled out to one width with the column of zeros that `padded` adds.
         self.slots = np.full((len(self.groups), self.widest), len(self.ids))
-        """Each group's columns, filled out to one width with the column of zeros that `padded` adds."""
         column_of = {member: column for column, member in enumerate(self.ids)}
         for index, group in enumerate(self.groups):
             columns = [column_of[member] for member in group]
             self.columns.append(columns)
             self.group_of[columns] = index
             self.slots[index, : len(columns)] = columns
+        # The cents by which rounding could move a total or a charge: under one per member, per default, per split.
         self.slack = (2 * self.widest + 2) * (len(self.ids) + 2)
-        """Cents by which rounding could move a total or a charge: under one per member, per default, per split."""
 
         self.fund = self.by_member(self.terms.requirements)
+        # Each member's assessment limit for the whole period, and for a single default.
         self.period = self.by_member(self.terms.ceilings) - self.fund
-        """Each member's assessment limit for the period."""
         self.single = np.minimum(self.by_member(self.terms.single), self.period)
-        """Each member's assessment limit for one default."""
+        # What each pair's survivors hold of those three.
         self.fund_left = self.survivors_hold(self.fund)
         self.single_left = self.survivors_hold(self.single)
         self.period_left = self.survivors_hold(self.period)
 
     def by_member(self, amounts: dict[str, int]) -> Integers:
-        """Amounts by id, as a row of columns."""
+        """Return amounts by id as an array, with a column for each member."""
         return np.array([amounts[member] for member in self.ids], np.int64)
 
     def by_group(self, amounts: Integers, combine: np.ufunc = np.add) -> Integers:
-        """Members' amounts, along the last axis, combined for each group."""
+        """Combine members' amounts, which lie along the last axis, into one for each group."""
         padded = self.padded(amounts)
         if self.widest == 1:  # each member is a group, and they are in the same order
             return padded
@@ -105,36 +105,36 @@ class Field:
         return result
 
     def in_slots(self, amounts: Integers) -> Integers:
-        """Members' amounts, along the last axis, as a row for each group. A small group's row ends in zeros."""
+        """Arrange members' amounts, which lie along the last axis, in a row for each group, filled out with zeros."""
         return self.padded(amounts).take(self.slots, axis=-1)
 
     @staticmethod
     def padded(amounts: Integers) -> Integers:
-        """With a last column of zeros, which stands for the members that a small group lacks."""
+        """Add a last column of zeros, which stands for the members that a small group lacks."""
         return np.concatenate([amounts, np.zeros((*amounts.shape[:-1], 1), np.int64)], axis=-1)
 
     def survivors_hold(self, amounts: Integers) -> Integers:
-        """For each pair, the total of everyone else's amounts."""
+        """Return, for each pair, the total of all the other members' amounts."""
         held = self.by_group(amounts)
         left: Integers = amounts.sum() - held[self.first] - held[self.second]
         return left
 
     def mutualized(self, losses: Integers) -> Integers:
-        """802.A: what each member's own fund would leave of its loss."""
+        """Return what each member's own fund would leave of its loss (802.A)."""
         left: Integers = losses - self.fund
         np.maximum(left, 0, out=left)
         return left
 
     def defaulters(self, pair: int) -> list[int]:
-        """The columns of a pair's members, in order."""
+        """Return the columns of a pair's members, in order."""
         return sorted(self.columns[self.first[pair]] + self.columns[self.second[pair]])
 
     def case(self, scenario: int, pair: int) -> Case:
-        """A scenario's row and a pair's number, by their names."""
+        """Return the names of the case that has this scenario's row and this pair's number."""
         return Case(self.losses.scenarios[scenario], tuple(self.ids[column] for column in self.defaulters(pair)))
 
     def exact(self, mutualized: Integers, pair: int) -> ExactCase:
-        """One case through the ordinary waterfall, with all its rounding."""
+        """Run one case through the ordinary waterfall, with all its rounding."""
         defaulters = self.defaulters(pair)
         survivors = [member for column, member in enumerate(self.ids) if column not in defaulters]
         period = Period(self.terms)
@@ -149,7 +149,7 @@ class Field:
         return ExactCase(charges, uncovered > 0)
 
     def excesses(self, mutualized: Integers, scenarios: Indices, pairs: Indices) -> Integers:
-        """For each case, a column of what each default leaves to assessments, in the order that they are taken."""
+        """Return a column for each case, of what each default leaves to assessments, in the order of the day."""
         slots = np.concatenate([self.slots[self.first[pairs]], self.slots[self.second[pairs]]], axis=1)
         losses = self._in_order(mutualized.ravel().take(slots.T + scenarios * mutualized.shape[1]))
         beyond_fund = np.cumsum(losses, axis=0) - (self.terms.cme + self.fund_left[pairs])
@@ -157,7 +157,7 @@ class Field:
         return excess
 
     def _in_order(self, losses: Integers) -> Integers:
-        """802.H: each column's defaults in the order of the day."""
+        """Sort each column's defaults into the order of the day (802.H)."""
         if self.widest == 1:  # two rows, which this orders much faster than a sort does
             one, other = losses
             smaller_first = np.stack([np.minimum(one, other), np.maximum(one, other)])
@@ -168,12 +168,12 @@ class Field:
         return smaller_first
 
     def assess(self, mutualized: Integers, scenarios: Indices, pairs: Indices) -> Assessed:
-        """802.B.1.iv: up to the limit for each default, and the limit for the period. `mutualized` is padded."""
+        """Assess each case up to the limits for a default and for the period (802.B.1.iv). `mutualized` is padded."""
         excess = self.excesses(mutualized, scenarios, pairs)
         within_single = np.minimum(excess, self.single_left[pairs]).sum(axis=0)
         amount = np.minimum(within_single, self.period_left[pairs])
         return Assessed(amount, defaults=np.count_nonzero(excess, axis=0), uncovered=excess.sum(axis=0) - amount)
 
     def on_edge(self, assessed: Assessed, pairs: Indices) -> Mask:
-        """Where members' rounded limits, and not their total, decide whether the last cents are covered."""
+        """Mark the cases in which members' rounded limits, and not their total, decide if the last cents are met."""
         return (assessed.defaults > 1) & (assessed.amount > self.period_left[pairs] - self.slack)

@@ -26,13 +26,15 @@ class Point(NamedTuple):
 
 
 def frontier(field: Field, most: int) -> list[Point]:
-    """For each number of groups up to `most`, and fewer than all. There are none if nobody ever loses."""
+    """Return a point for each number of groups up to `most`, and fewer than all. If nobody loses, there are none."""
     losses = field.losses.cents.clip(min=0)
     if not losses.any():
         return []
     search = _Search(field, losses)
     alone = enough_alone(losses, search.everything)
-    scenario, factor, points = int(alone.argmin()), int(alone.min()), []
+    scenario = int(alone.argmin())
+    factor = int(alone.min())
+    points = []
     for count in range(1, min(most, len(field.groups) - 2) + 1):  # the last of `groups` is empty
         scenario, factor = search.least(count, scenario, factor)
         defaulters = search.defaulters(count, scenario, factor)
@@ -41,27 +43,34 @@ def frontier(field: Field, most: int) -> list[Point]:
 
 
 class _Search:
+    """The search for the least factor, in thousandths, at which some number of groups go past the fund."""
+
     def __init__(self, field: Field, losses: Integers) -> None:
-        self.field, self.losses = field, losses
+        self.field = field
+        self.losses = losses
         self.totals = losses.sum(axis=1, dtype=float) * _FLOAT_MARGIN
         self.funds = field.by_group(field.fund)
         self.everything = field.terms.cme + int(field.fund.sum())
 
     def _sums(self, losses: Integers, factor: int) -> Integers:
+        """Return, for each scenario and group, its mutualized loss at a factor plus its own fund."""
         sums: Integers = self.field.by_group(scaled(self.field, losses, np.array([factor]))) + self.funds
         return sums
 
     def _excess(self, losses: Integers, count: int, factor: int) -> Integers:
-        """For each scenario, how far its worst set goes past the fund."""
+        """Return, for each scenario, how far its worst set goes past the fund."""
         excess: Integers = np.sort(self._sums(losses, factor), axis=1)[:, -count:].sum(axis=1) - self.everything
         return excess
 
     def _least_loss(self, count: int) -> int:
-        """No scenario whose losses come to less in all can pass what so many groups leave."""
+        """Return the least total loss with which a scenario could go past the fund that so many groups leave."""
         return self.everything - int(np.sort(self.funds)[-count:].sum())
 
     def least(self, count: int, scenario: int, factor: int) -> tuple[int, int]:
-        """From a scenario and a factor that pass. The best so far is solved alone, and others try to beat it."""
+        """Return the scenario with the least factor, and that factor, starting from any two that pass.
+
+        The best scenario so far is solved alone, by bisection. The others then try to pass just below its factor.
+        """
         rivals = np.arange(len(self.losses))
         while True:
             fails = 0
@@ -75,11 +84,16 @@ class _Search:
             excess = self._excess(self.losses[rivals], count, factor - 1)
             if not (excess > 0).any():
                 return scenario, factor
-            scenario, factor, rivals = int(rivals[excess.argmax()]), factor - 1, rivals[excess > 0]
+            scenario = int(rivals[excess.argmax()])
+            factor -= 1
+            rivals = rivals[excess > 0]
 
     def defaulters(self, count: int, scenario: int, factor: int) -> tuple[str, ...]:
-        """The members of the fewest of the largest groups that pass."""
+        """Return the members of the fewest of the largest groups that pass."""
         sums = self._sums(self.losses[[scenario]], factor)[0]
         largest = np.argsort(-sums, kind="stable")[:count]
         needed = int(np.argmax(np.cumsum(sums[largest]) > self.everything)) + 1
-        return tuple(sorted(member for group in largest[:needed] for member in self.field.groups[group]))
+        members: list[str] = []
+        for group in largest[:needed]:
+            members += self.field.groups[group]
+        return tuple(sorted(members))

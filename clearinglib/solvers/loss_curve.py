@@ -23,9 +23,10 @@ class Breakpoint:
 
 
 def layer_starts(resolution: Resolution) -> dict[str, Cents]:
-    """The loss at which each layer starts, where further loss falls on a short account or else the proprietary one."""
+    """Return the loss at which each layer starts. Further loss falls on a short account, or else the proprietary."""
     widths = resolution.available | {Layer.DEFAULTER: resolution.estate.reach}
-    starts, loss = {}, 0
+    starts = {}
+    loss = 0
     for layer, width in widths.items():
         starts[layer] = loss
         loss += width
@@ -33,7 +34,7 @@ def layer_starts(resolution: Resolution) -> dict[str, Cents]:
 
 
 def breakpoints(resolution: Resolution, member: str, rulebook: Rulebook) -> list[Breakpoint]:
-    """The bids, the order of defaults and what earlier ones used are all held as they are."""
+    """Return the points of a member's curve. The bids, the order of defaults and earlier charges stay as they are."""
     points = []
     for loss, event in sorted(_events(resolution, member, rulebook).items()):
         points.append(Breakpoint(loss, allocation_at(loss, resolution, rulebook).total(member), event))
@@ -41,22 +42,25 @@ def breakpoints(resolution: Resolution, member: str, rulebook: Rulebook) -> list
 
 
 def allocation_at(loss: Cents, resolution: Resolution, rulebook: Rulebook) -> Allocation:
-    """Who would meet this loss, if every assessment were paid."""
+    """Return who would meet a loss, if every assessment were paid."""
     return absorb(max(0, loss - resolution.estate.reach), resolution.resources, resolution.tiers, rulebook)
 
 
 def bends(resolution: Resolution, rulebook: Rulebook) -> list[Cents]:
-    """Every loss at which some layer's or member's curve may bend. The last member to reach its limit has them all."""
-    funds, authority = resolution.resources.requirements, resolution.resources.authority
+    """Return every loss at which some layer's or member's curve may bend."""
+    funds = resolution.resources.requirements
+    authority = resolution.resources.authority
+    # The curve of the last member to reach its limit has all the bends.
     last = max(filter(funds.get, funds), key=lambda firm: Fraction(authority[firm], funds[firm]), default="")
     return sorted({*layer_starts(resolution).values(), *_events(resolution, last, rulebook)})
 
 
 def _events(resolution: Resolution, member: str, rulebook: Rulebook) -> dict[Cents, str]:
-    starts, available = layer_starts(resolution), resolution.available
+    """Return what happens at each loss where a member's curve may bend."""
+    starts = layer_starts(resolution)
     events = {0: "no loss"}
     for layer in (Layer.CME_CONTRIBUTION, *MEMBER_LAYERS, Layer.UNCOVERED):
-        if available[layer] or layer is Layer.UNCOVERED:
+        if resolution.available[layer] or layer is Layer.UNCOVERED:
             events[starts[layer]] = f"{layer} starts"
     if rulebook.assessments is Assessments.BY_REQUIREMENT:
         for capped, assessed in _limits_reached(resolution.resources, member):
@@ -66,7 +70,7 @@ def _events(resolution: Resolution, member: str, rulebook: Rulebook) -> dict[Cen
 
 
 def _limits_reached(resources: Resources, member: str) -> Iterator[tuple[str, Cents]]:
-    """Each firm that reaches its limit no later than the member does, with the total assessed by then."""
+    """Yield each firm that reaches its limit no later than the member does, with the total assessed by then."""
     funds = {firm: fund for firm, fund in resources.requirements.items() if fund}
     if member not in funds:
         return

@@ -37,14 +37,15 @@ class Growth(NamedTuple):
 
 
 def scores_of(formula: Formula, activity: Mapping[str, Activity]) -> dict[str, Fraction]:
-    """The formula's scores, over one denominator, which is many times quicker than adding shares."""
-    wholes = formulas.totals(formula, [own.measured for own in activity.values()])
+    """Return each member's score. Using one denominator is many times quicker than adding up shares."""
+    wholes = formulas.totals(formula, [figures.measured for figures in activity.values()])
     rates = [factor.weight / whole if whole else Fraction() for factor, whole in zip(formula, wholes, strict=True)]
     unit = lcm(*(rate.denominator for rate in rates))
     points = [int(rate * unit) for rate in rates]
     scores = {}
-    for member, own in activity.items():
-        scores[member] = Fraction(sum(rate * measure for rate, measure in zip(points, own.measured, strict=True)), unit)
+    for member, figures in activity.items():
+        total = sum(rate * measure for rate, measure in zip(points, figures.measured, strict=True))
+        scores[member] = Fraction(total, unit)
     return scores
 
 
@@ -57,34 +58,36 @@ class Contest:
     rulebook: Rulebook
 
     def _swing(self, ranked: list[Entrant]) -> Swing:
+        """Return who would gain and lose a mandate if the seats were filled from this ranking."""
         panel = self.panel
         removed = {member for member, row in panel.overrides.items() if row.removes}
         after = seating.mandated(ranked, panel.seats, removed, self.rulebook) | (panel.overrides.keys() - removed)
         before = {candidate.member for candidate in panel.having(Status.MANDATED)}
-        gain, lose = (tuple(sorted(firms, key=panel.ranks.__getitem__)) for firms in (after - before, before - after))
-        return Swing(gain, lose)
+        gain = sorted(after - before, key=lambda member: panel.ranks[member])
+        lose = sorted(before - after, key=lambda member: panel.ranks[member])
+        return Swing(tuple(gain), tuple(lose))
 
     def with_activity(self, activity: Mapping[str, Activity]) -> Swing:
-        """A firm can be seated only if this leaves it with open interest, whether or not it had any before."""
-        scores, entrants = scores_of(self.formula, activity), []
-        flat = [
-            candidate.entrant
-            for candidate in self.panel.candidates
-            if candidate.screening.provision == "eligibility_months"
-        ]
-        for entrant in (*self.panel.entrants, *flat):
-            own = activity.get(entrant.member)
-            if own and own.held_on:
+        """Return the swing if firms had this activity. Only those that it leaves with open interest can be seated."""
+        scores = scores_of(self.formula, activity)
+        possible = list(self.panel.entrants)
+        for candidate in self.panel.candidates:
+            if candidate.screening.provision == "eligibility_months":  # it had no open interest, but now it may
+                possible.append(candidate.entrant)
+        entrants = []
+        for entrant in possible:
+            figures = activity.get(entrant.member)
+            if figures and figures.held_on:
                 score = scores[entrant.member] if self.formula else entrant.score
-                entrants.append(entrant._replace(score=score, margin=own.margin))
+                entrants.append(entrant._replace(score=score, margin=figures.margin))
         return self._swing(seating.in_order(entrants))
 
     def admitting(self, candidate: Candidate) -> Swing:
-        """As if a firm that cannot be seated could be."""
+        """Return the swing if a firm that cannot be seated could be."""
         return self._swing(seating.in_order([*self.panel.entrants, candidate.entrant]))
 
     def tied(self) -> list[str]:
-        """Everyone whose score equals that of a firm whose mandate the order of equal scores decides."""
+        """Return the firms that share a score, where the order of equal scores decides who is mandated."""
         reordered: list[Entrant] = []
         for _, equals in groupby(self.panel.entrants, key=lambda entrant: entrant.score):
             reordered += reversed(list(equals))
@@ -93,23 +96,26 @@ class Contest:
         swing = self._swing(reordered)
         if not swing:
             return []
-        bearers = Counter(entrant.score for entrant in self.panel.entrants)
-        shared = {score for score, count in bearers.items() if count > 1}
+        firms_by_score = Counter(entrant.score for entrant in self.panel.entrants)
+        shared = {score for score, count in firms_by_score.items() if count > 1}
         deciding = shared.intersection(self.panel.candidate(member).score for member in (*swing.gain, *swing.lose))
         return [candidate.member for candidate in self.panel.contenders if candidate.score in (deciding or shared)]
 
     def growth(self, member: str) -> Growth | None:
-        """The least rise in all of a firm's figures that seats it, with every other firm's as they are."""
+        """Return the least rise in all of a firm's figures that would seat it, or None if that is past MOST_GROWTH."""
         activity = {candidate.member: candidate.activity for candidate in self.panel.candidates}
 
         def swing_at(steps: int) -> Swing:
             return self.with_activity(activity | {member: _grown(activity[member], 1 + steps * _STEP)})
 
-        too_few, enough = 0, 16
+        # Find a number of steps that is enough, and then bisect.
+        too_few = 0
+        enough = 16
         while member not in swing_at(enough).gain:
             if enough * _STEP >= MOST_GROWTH:
                 return None
-            too_few, enough = enough, min(enough * 4, int(MOST_GROWTH / _STEP))
+            too_few = enough
+            enough = min(enough * 4, int(MOST_GROWTH / _STEP))
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
             if member in swing_at(middle).gain:
@@ -120,5 +126,6 @@ class Contest:
 
 
 def _grown(activity: Activity, factor: Fraction) -> Activity:
+    """Return a firm's activity with every figure multiplied by a factor."""
     measured: Iterable[Measured] = (measure * factor for measure in activity.measured)
     return replace(activity, margin=int(activity.margin * factor), measured=tuple(measured))

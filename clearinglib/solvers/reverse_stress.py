@@ -14,9 +14,10 @@ from clearinglib.solvers.field import Field, Indices, Mask, largest_pair
 from clearinglib.solvers.sweep import DEPTHS
 
 LAYERS = DEPTHS[:-1]
-"""Those that a case can go past."""
+"""The layers that a case can go past."""
 THOUSANDTHS = 1000
-_SCENARIOS_AT_ONCE, _CELLS_AT_ONCE = 1000, 100_000
+_SCENARIOS_AT_ONCE = 1000
+_CELLS_AT_ONCE = 100_000
 
 Test = Callable[[Integers], Mask]
 """From each scenario's mutualized losses, whether one of its cases goes past a layer."""
@@ -25,7 +26,7 @@ PartnerTest = Callable[[Integers, Indices], Mask]
 
 
 def multiples(field: Field) -> Integers:
-    """A row for each scenario and a column for each of LAYERS. A scenario in which nobody loses has zeros."""
+    """Return the least factors, in a row for each scenario and a column for each of LAYERS, or 0 if nobody loses."""
     found = np.zeros((len(field.losses.scenarios), len(LAYERS)), np.int64)
     losing = np.flatnonzero(field.losses.cents.max(axis=1) > 0)
     for start in range(0, len(losing), _SCENARIOS_AT_ONCE):
@@ -35,7 +36,8 @@ def multiples(field: Field) -> Integers:
 
 
 def _least_factors(field: Field, losses: Integers) -> list[Integers]:
-    """Layer by layer. A factor that does not pass one layer cannot pass the next, so each search starts there."""
+    """Return, for each of LAYERS, each scenario's least factor."""
+    # A factor that does not pass one layer cannot pass the next, so each search starts from the one before.
     past_defaulter = enough_alone(losses, field.fund)
     past_cme = _least_past_funded(field, losses, held=np.zeros_like(field.fund), fails=past_defaulter - 1)
     past_fund = _least_past_funded(field, losses, held=field.fund, fails=past_cme - 1)
@@ -43,38 +45,44 @@ def _least_factors(field: Field, losses: Integers) -> list[Integers]:
 
 
 def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: Integers) -> Integers:
-    """The least factor that goes past CME's contribution and what each survivor has `held`.
+    """Return the least factor that goes past CME's contribution and what each survivor has `held`.
 
     The pair that goes furthest at a factor that passes is solved alone. Others then try to pass just below that.
     """
-    groups_hold, everything = field.by_group(held), field.terms.cme + int(held.sum())
+    groups_hold = field.by_group(held)
+    everything = field.terms.cme + int(held.sum())
     least = enough_alone(losses, field.fund + everything - held)
     rows = np.arange(len(losses))
     while len(rows):
         sums = field.by_group(scaled(field, losses[rows], least[rows] - 1)) + groups_hold
         pairs, largest = largest_pair(sums)
-        rows, pairs = rows[largest > everything], pairs[largest > everything]
+        still_past = largest > everything
+        rows = rows[still_past]
+        pairs = pairs[still_past]
         columns = field.slots[pairs].reshape(len(rows), 2 * field.widest)
-        own, funds = np.take_along_axis(field.padded(losses[rows]), columns, axis=1), field.padded(field.fund)[columns]
+        pair_losses = np.take_along_axis(field.padded(losses[rows]), columns, axis=1)
+        funds = field.padded(field.fund)[columns]
         room = everything - groups_hold[pairs].sum(axis=1)
-        least[rows] = _least_for_one_pair(own, funds, room, fails[rows], least[rows] - 1)
+        least[rows] = _least_for_one_pair(pair_losses, funds, room, fails[rows], least[rows] - 1)
     return least
 
 
 def _least_for_one_pair(
     losses: Integers, funds: Integers, room: Integers, fails: Integers, passes: Integers
 ) -> Integers:
-    """Each row has the losses and funds of one pair's members, and how much they can leave without passing."""
+    """Bisect for the least factor at which a pair leaves more than `room`. Each row has one pair's members."""
     while (passes - fails > 1).any():
         middle = (fails + passes) // 2
         is_past = np.maximum(losses * middle[:, None] // THOUSANDTHS - funds, 0).sum(axis=1) > room
-        fails, passes = np.where(is_past, fails, middle), np.where(is_past, middle, passes)
+        fails = np.where(is_past, fails, middle)
+        passes = np.where(is_past, middle, passes)
     return passes
 
 
 def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> Integers:
-    """The least factor that passes either the limit for the period or the limit for one default."""
-    cme, ceilings = field.terms.cme, field.fund + field.period
+    """Return the least factor that passes either the limit for the period or the limit for one default."""
+    cme = field.terms.cme
+    ceilings = field.fund + field.period
     if field.widest == 1:
         passes = enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single)
     else:
@@ -99,7 +107,8 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
 
 def _bisect(field: Field, losses: Integers, test: Test, fails: Integers, passes: Integers) -> Integers:
     """Narrow each scenario between a factor that does not pass the layer and one that does."""
-    fails, passes = fails.copy(), passes.copy()
+    fails = fails.copy()
+    passes = passes.copy()
     while len(rows := np.flatnonzero(passes - fails > 1)):
         middle = (fails[rows] + passes[rows]) // 2
         past = test(scaled(field, losses[rows], middle))
@@ -109,14 +118,14 @@ def _bisect(field: Field, losses: Integers, test: Test, fails: Integers, passes:
 
 
 def scaled(field: Field, losses: Integers, factors: Integers) -> Integers:
-    """What each member would leave to mutualize, with each scenario's losses times its factor."""
+    """Return what each member would leave to mutualize, with each scenario's losses times its factor."""
     grown = losses * factors[:, None]
     grown //= THOUSANDTHS
     return field.mutualized(grown)
 
 
 def enough_alone(losses: Integers, limits: Integers | int) -> Integers:
-    """The least factor at which some member's loss alone is above its limit."""
+    """Return the least factor at which some member's loss alone is above its limit."""
     enough = np.full(losses.shape, np.iinfo(np.int64).max - 1)
     np.floor_divide((limits + 1) * THOUSANDTHS - 1, losses, out=enough, where=losses > 0)
     least: Integers = enough.min(axis=1) + 1
@@ -124,14 +133,14 @@ def enough_alone(losses: Integers, limits: Integers | int) -> Integers:
 
 
 def _past_total(field: Field, held: Integers, cme: int) -> Test:
-    """Whether a pair's loss can exceed so much of CME's and what the survivors have `held`."""
+    """Return a test of whether any pair's loss exceeds `cme` plus what the survivors have `held`."""
     groups_hold = field.by_group(held)
     everything = cme + int(held.sum())
     return lambda mutualized: largest_pair(field.by_group(mutualized) + groups_hold)[1] > everything
 
 
 def _past_one_assessment(field: Field) -> Test:
-    """Whether some default can exceed the survivors' limit for a single default.
+    """Return a test of whether any default exceeds the survivors' limit for a single default.
 
     Only a group with a default above the least of those limits needs trying, with every partner. A scenario's
     search ends at the first that passes.
@@ -141,14 +150,16 @@ def _past_one_assessment(field: Field) -> Test:
     at_once = max(1, _CELLS_AT_ONCE // (len(field.groups) * field.widest))
 
     def test(mutualized: Integers) -> Mask:
-        found, untried = np.zeros(len(mutualized), bool), mutualized > least_limit
+        found = np.zeros(len(mutualized), bool)
+        untried = mutualized > least_limit
         waiting = np.asarray(untried.any(axis=1))
         while len(rows := np.flatnonzero(waiting)[:at_once]):
             columns = untried[rows].argmax(axis=1)
             groups = field.group_of[columns]
             past = passes(mutualized[rows], groups)
             past[np.arange(len(rows)), groups] = False  # no group is its own partner
-            found[rows], untried[rows, columns] = past.any(axis=1), False
+            found[rows] = past.any(axis=1)
+            untried[rows, columns] = False
             waiting[rows] = ~found[rows] & untried[rows].any(axis=1)
         return found
 
@@ -156,38 +167,41 @@ def _past_one_assessment(field: Field) -> Test:
 
 
 def _passes_smaller_first(field: Field) -> PartnerTest:
-    """The default that is taken last is the largest.
+    """Return the test of the limit for a single default, where the largest default is taken last.
 
-    It must be above the limit that the pair's survivors have left. And the pair's whole loss must be above that limit,
-    their fund and CME's contribution together.
+    That default must be above the limit that the pair's survivors have left. And the pair's whole loss must be above
+    that limit, their fund and CME's contribution together.
     """
-    limits, held = field.by_group(field.single), field.by_group(field.fund + field.single)
+    limits = field.by_group(field.single)
+    held = field.by_group(field.fund + field.single)
     everything = field.terms.cme + int(held.sum())
 
     def passes(mutualized: Integers, groups: Indices) -> Mask:
-        own = np.arange(len(groups)), groups
-        largest_default = field.by_group(mutualized, np.maximum)[own]
+        tested = (np.arange(len(groups)), groups)  # in each row, the group that is tried with every partner
+        largest_default = field.by_group(mutualized, np.maximum)[tested]
         above_limit = limits > (limits.sum() - limits[groups] - largest_default)[:, None]
         sums = field.by_group(mutualized) + held
-        past: Mask = above_limit & (sums > everything - sums[own][:, None])
+        past: Mask = above_limit & (sums > everything - sums[tested][:, None])
         return past
 
     return passes
 
 
 def _passes_larger_first(field: Field) -> PartnerTest:
-    """A pair's defaults that are each above its survivors' limit come first.
+    """Return the test of the limit for a single default, where the largest default is taken first.
 
-    The last of them exceeds that limit if together they are above the limit, the survivors' fund and CME's
-    contribution.
+    The pair's defaults that are each above its survivors' limit then come first. The last of them exceeds that limit
+    if together they are above the limit, the survivors' fund and CME's contribution.
     """
-    limits, funds = field.by_group(field.single), field.by_group(field.fund)
+    limits = field.by_group(field.single)
+    funds = field.by_group(field.fund)
 
     def passes(mutualized: Integers, groups: Indices) -> Mask:
         defaults = field.in_slots(mutualized)
         limit = limits.sum() - limits[groups, None] - limits
-        own = defaults[np.arange(len(groups)), groups][:, None]
-        total = sum(np.where(each > limit[..., None], each, 0).sum(axis=-1) for each in (own, defaults))
+        tested = defaults[np.arange(len(groups)), groups][:, None]
+        total = np.where(tested > limit[..., None], tested, 0).sum(axis=-1)
+        total += np.where(defaults > limit[..., None], defaults, 0).sum(axis=-1)
         past: Mask = total > limit + field.terms.cme + funds.sum() - funds[groups, None] - funds
         return past
 
@@ -195,7 +209,7 @@ def _passes_larger_first(field: Field) -> PartnerTest:
 
 
 def _past_by_cases(field: Field) -> Test:
-    """Every case in turn, with the ordinary waterfall wherever rounding could decide."""
+    """Return a test that tries every case in turn, with the ordinary waterfall wherever rounding could decide."""
     pairs = np.arange(len(field.first))
 
     def leaves_uncovered(mutualized: Integers) -> bool:

@@ -48,7 +48,7 @@ class Sweep:
 
     @classmethod
     def empty(cls, scenarios: int, pairs: int) -> "Sweep":
-        """Zeros, for `sweep` to fill in."""
+        """Return a result of zeros, for `sweep` to fill in."""
         return cls(
             by_scenario=np.zeros((scenarios, len(DEPTHS)), np.int64),
             worst_pair=np.zeros(scenarios, np.intp),
@@ -61,8 +61,9 @@ class Sweep:
 
 
 def sweep(field: Field, report: Callable[[int], None]) -> Sweep:
-    """Every case, a block of scenarios at a time. `report` is told how many scenarios are done."""
-    scenarios, pairs = len(field.losses.scenarios), len(field.first)
+    """Work through every case, a block of scenarios at a time. `report` is told how many scenarios are done."""
+    scenarios = len(field.losses.scenarios)
+    pairs = len(field.first)
     found = Sweep.empty(scenarios, pairs)
     step = max(1, _CASES_AT_ONCE // pairs)
     for start in range(0, scenarios, step):
@@ -76,11 +77,12 @@ def sweep(field: Field, report: Callable[[int], None]) -> Sweep:
 
 
 def _sweep_block(field: Field, block: slice, found: Sweep) -> None:
+    """Work through every pair in a block of scenarios, and add the outcome to `found`."""
     mutualized = field.mutualized(field.losses.cents[block])
     by_group = field.by_group(mutualized).T.copy()
     totals = by_group[field.first]  # a row for each pair, and a column for each scenario
     totals += by_group[field.second]
-    past_cme = (totals > field.terms.cme).view(np.uint8)
+    past_cme = (totals > field.terms.cme).view(np.uint8)  # bytes add up faster than booleans
     past_fund = totals > field.terms.cme + field.fund_left[:, None]
     pairs, scenarios = np.divmod(np.flatnonzero(past_fund), len(mutualized))
     assessed = field.assess(field.padded(mutualized), scenarios, pairs)
@@ -97,7 +99,7 @@ def _sweep_block(field: Field, block: slice, found: Sweep) -> None:
 
 
 def _worst_pairs(field: Field) -> tuple[Indices, Integers]:
-    """Each scenario's two largest groups, the first of any that are equal, and their loss."""
+    """Return each scenario's pair of largest groups, and their loss. Of equal groups, the first is taken."""
     groups, loss = largest_pair(field.by_group(field.mutualized(field.losses.cents)))
     numbers = np.zeros((len(field.groups), len(field.groups)), np.intp)
     numbers[field.first, field.second] = np.arange(len(field.first))
@@ -107,6 +109,7 @@ def _worst_pairs(field: Field) -> tuple[Indices, Integers]:
 def _leaves_uncovered(
     field: Field, mutualized: Integers, scenarios: Indices, pairs: Indices, assessed: Assessed
 ) -> Mask:
+    """Mark the cases that leave a loss uncovered. The ordinary waterfall decides those that turn on rounding."""
     uncovered = assessed.uncovered > 0
     for index in np.flatnonzero(~uncovered & field.on_edge(assessed, pairs)):
         uncovered[index] = field.exact(mutualized[scenarios[index]], pairs[index]).uncovered
@@ -116,12 +119,15 @@ def _leaves_uncovered(
 def _count_depths(
     by_group: Integers, past_cme: NDArray[np.uint8], past_fund: Indices, past_assessments: Indices
 ) -> Integers:
-    """A case stops at a depth if it reaches that one and not the next. The last two list each case's scenario."""
+    """Count, for each scenario, the cases that stop at each depth, which is to reach it and not the next.
+
+    `past_fund` and `past_assessments` give the scenario of each case that goes so far.
+    """
     pairs, scenarios = past_cme.shape
     without_loss = np.count_nonzero(by_group == 0, axis=0)
     reaching = [
         np.full(scenarios, pairs),
-        pairs - without_loss * (without_loss - 1) // 2,
+        pairs - without_loss * (without_loss - 1) // 2,  # all but the pairs in which neither group loses
         past_cme.sum(axis=0, dtype=np.int32),
         np.bincount(past_fund, minlength=scenarios),
         np.bincount(past_assessments, minlength=scenarios),
@@ -132,7 +138,7 @@ def _count_depths(
 
 
 def worst_charges(field: Field, found: Sweep) -> dict[str, tuple[Cents, Case | None]]:
-    """Each member's largest charge in any case that it survives, and a case that gives it."""
+    """Return each member's largest charge in any case that it survives, and a case that gives it."""
     worst = _WorstCharges(field)
     heaviest_first = np.argsort(-found.pair_borne / np.maximum(field.fund_left, 1), kind="stable")
     for start in range(0, len(heaviest_first), _PAIRS_AT_ONCE):
@@ -159,7 +165,7 @@ class _WorstCharges:
         self.by_group = np.stack([self.mutualized[:, columns].sum(axis=1) for columns in field.columns])
 
     def could_rise(self, bounds: Integers) -> bool:
-        """Whether a case with these upper bounds could be some member's worst."""
+        """Return whether a case with these upper bounds could be some member's worst."""
         return bool((bounds > self.charges).any())
 
     def search(self, pair: int) -> None:
@@ -179,7 +185,7 @@ class _WorstCharges:
             self._try_cases(np.flatnonzero(alike), pair, np.minimum(bounds, most_for_so_many_defaults), tried)
 
     def _borne(self, pair: int) -> tuple[Integers, Integers]:
-        """For each scenario, what members bear, and how many of the pair's defaults call for assessments."""
+        """Return, for each scenario, what members bear and how many of the pair's defaults call for assessments."""
         field = self.field
         past_cme = self.by_group[field.first[pair]] + self.by_group[field.second[pair]] - field.terms.cme
         past_fund = np.flatnonzero(past_cme > field.fund_left[pair])
@@ -191,14 +197,14 @@ class _WorstCharges:
         return borne, defaults
 
     def _try_cases(self, scenarios: Indices, pair: int, bounds: Integers, tried: set[bytes]) -> None:
-        """Scenarios in which the pair loses the same amounts give the same charges, so only the first is run."""
+        """Run a pair's scenarios through the ordinary waterfall, and keep any charge that is a member's worst."""
         defaulters = self.field.defaulters(pair)
         survives = bounds != _NO_CHARGE
         for scenario in scenarios:
             if not self.could_rise(bounds):
                 return
             losses = self.mutualized[scenario, defaulters].tobytes()
-            if losses in tried:
+            if losses in tried:  # the same losses give the same charges
                 continue
             tried.add(losses)
             charges = self.field.exact(self.mutualized[scenario], pair).charges
@@ -208,7 +214,7 @@ class _WorstCharges:
 
 
 def _upper_bounds(field: Field, pairs: Indices, borne: Integers) -> Integers:
-    """For each pair, the most that each member can be charged when members bear this much."""
+    """Return, for each pair, the most that each member can be charged when members bear this much."""
     survives = (field.group_of != field.first[pairs, None]) & (field.group_of != field.second[pairs, None])
     fund = np.maximum(field.fund_left[pairs], 1)
     assessed = np.maximum(borne - field.fund_left[pairs], 0)
@@ -220,7 +226,7 @@ def _upper_bounds(field: Field, pairs: Indices, borne: Integers) -> Integers:
 
 
 def _rates_past_caps(field: Field, survives: Mask, fund: Integers, assessed: Integers) -> NDArray[np.float64]:
-    """Those who reach their cap leave more to the others. This is the highest rate that can fall on them."""
+    """Return the highest rate of assessment for each pair, given that members at their cap leave more to the rest."""
     first_capped = np.argsort(field.period / np.maximum(field.fund, 1))
     surviving = survives[:, first_capped]
     paid_by_capped = np.cumsum(np.where(surviving, field.period[first_capped], 0), axis=1)
@@ -231,6 +237,6 @@ def _rates_past_caps(field: Field, survives: Mask, fund: Integers, assessed: Int
 
 
 def _at_rates(field: Field, rates: NDArray[np.float64], caps: Integers) -> Integers:
-    """For each rate on the requirement, the most that each member pays, with room for rounding."""
+    """Return the most that each member pays at each rate on its requirement, with room for rounding."""
     estimate = np.minimum(rates[:, None] * field.fund * _FLOAT_MARGIN + field.slack, caps)
     return np.where(rates[:, None] > 0, np.minimum(np.ceil(estimate).astype(np.int64), caps), 0)
