@@ -13,8 +13,7 @@ from clearinglib import catalog
 from clearinglib.core.errors import InputError, refuse
 from clearinglib.core.table import Kind, as_text, read_result, unguard
 from clearinglib.inputs.files.disk import read_bytes
-from clearinglib.inputs.locate import Sources
-from clearinglib.inputs.parts import read_parts
+from clearinglib.inputs.locate import Sources, read_parts
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import DAMAGED, MANIFEST, PARAMS, digest, read_manifest, read_recorded
@@ -56,29 +55,29 @@ class EarlierEdition:
 
 
 def read_past_run(folder: Path) -> tuple[PastRun, dict[str, bytes]]:
-    """A run of `history`, and the files that it was read from."""
-    manifest = _record_of_what_happened(folder, "history")
+    """Read a run of `history`, and return it with the files that it was read from."""
+    manifest = _read_actual_manifest(folder, "history")
     report = catalog.of_kind(manifest["analysis"])
     if not report.history:
         raise refuse(str(folder), "It is not a drill or a selection. Remove it from `history`.")
-    names = [*report.history, *(name for name in report.history_if_kept if _has(folder, manifest, name))]
-    files = _read(folder, manifest, [f"tables/{name}.csv" for name in names])
-    run = _past_run(folder, manifest, files)
+    names = [*report.history, *(name for name in report.history_if_kept if _has_table(folder, manifest, name))]
+    files = _read_files(folder, manifest, [f"tables/{name}.csv" for name in names])
+    run = _make_past_run(folder, manifest, files)
     if "actions" in report.history_if_kept and "actions" not in run.tables:
         files |= _add_actions_as_given(run, folder, manifest)
     return run, files
 
 
 def read_edition(folder: Path) -> tuple[EarlierEdition, dict[str, bytes]]:
-    """The run that `supersedes` names, and its settings, inputs, results and aliases."""
-    manifest = _record_of_what_happened(folder, "supersedes")
+    """Read the run that `supersedes` names, and return it with its settings, inputs, results and aliases as files."""
+    manifest = _read_actual_manifest(folder, "supersedes")
     recorded = [name for name in manifest["files"] if ".." not in Path(name).parts]
     names = [name for name in recorded if name in (PARAMS, ALIASES) or name.startswith(("inputs/", "tables/"))]
-    files = _read(folder, manifest, names)
+    files = _read_files(folder, manifest, names)
     if read_settings(folder)[0].get("supersedes") not in (None, SUPERSEDED):
         raise refuse(str(folder / PARAMS), DAMAGED)
     edition = EarlierEdition(
-        run=_past_run(folder, manifest, files),
+        run=_make_past_run(folder, manifest, files),
         digests={name: manifest["files"][name] for name in names if name.startswith("inputs/")},
         aliases={unguard(row["member"]): row["alias"] for row in read_result(files.get(ALIASES, b""))},
         has_letters=any(name.startswith("members/") for name in recorded),
@@ -86,31 +85,38 @@ def read_edition(folder: Path) -> tuple[EarlierEdition, dict[str, bytes]]:
     return edition, files
 
 
-def _record_of_what_happened(folder: Path, setting: str) -> dict[str, Any]:
+def _read_actual_manifest(folder: Path, setting: str) -> dict[str, Any]:
+    """Return a run's manifest, and refuse a what-if, which records nothing that happened."""
     manifest = read_manifest(folder)
     if manifest.get("what_if"):
         raise refuse(str(folder), f"It is a what-if, and so no record of what happened. Remove it from `{setting}`.")
     return manifest
 
 
-def _has(folder: Path, manifest: Mapping[str, Any], table: str) -> bool:
-    """A whole run has every table that it records. A copy, which has no parameter file, has those that were read."""
+def _has_table(folder: Path, manifest: Mapping[str, Any], table: str) -> bool:
+    """Return whether a run holds a result table.
+
+    A whole run has every table that it records. A copy, which has no parameter file, has those that were read.
+    """
     name = f"tables/{table}.csv"
     return name in manifest["files"] and ((folder / PARAMS).exists() or (folder / name).exists())
 
 
-def _read(folder: Path, manifest: dict[str, Any], names: list[str]) -> dict[str, bytes]:
+def _read_files(folder: Path, manifest: dict[str, Any], names: list[str]) -> dict[str, bytes]:
+    """Return the manifest and the named files of a run, each checked against its hash."""
     files = {MANIFEST: read_bytes(folder / MANIFEST, str(folder))}
     for name in names:
         files[name] = read_recorded(folder, name, manifest)
     return files
 
 
-def _past_run(folder: Path, manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> PastRun:
+def _make_past_run(folder: Path, manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> PastRun:
     try:
-        day, created = date.fromisoformat(manifest["date"]), datetime.fromisoformat(manifest["created"]).astimezone()
+        day = date.fromisoformat(manifest["date"])
+        created = datetime.fromisoformat(manifest["created"]).astimezone()
     except (KeyError, TypeError, ValueError):
         raise refuse(str(folder / MANIFEST), DAMAGED) from None
+    tables = {Path(name).stem: read_result(data) for name, data in files.items() if name.startswith("tables/")}
     return PastRun(
         analysis=manifest["analysis"],
         title=manifest["title"],
@@ -119,12 +125,12 @@ def _past_run(folder: Path, manifest: Mapping[str, Any], files: Mapping[str, byt
         seal=manifest.get("seal") or digest(files[MANIFEST]),
         supersedes=manifest.get("supersedes") or "",
         currency=manifest["settings"].get("currency", "USD"),
-        tables={Path(name).stem: read_result(data) for name, data in files.items() if name.startswith("tables/")},
+        tables=tables,
     )
 
 
 def _add_actions_as_given(run: PastRun, folder: Path, manifest: dict[str, Any]) -> dict[str, bytes]:
-    """Release 1.0.0 kept actions only among its inputs. Returns the file that they were read from."""
+    """Add the actions of a run that kept them only among its inputs, as 1.0.0 did, and return their file."""
     name = manifest.get("inputs", {}).get("actions", {}).get("file")
     if name not in manifest["files"] or ".." in Path(name).parts or not (folder / name).is_file():
         return {}

@@ -29,7 +29,7 @@ _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def as_files(tables: object) -> dict[str, bytes]:
-    """Each DataFrame of a mapping as a CSV file, by table."""
+    """Return each DataFrame of a mapping as a CSV file, by table."""
     if not isinstance(tables, Mapping):
         raise refuse("tables", 'A dict is needed here. Write it like {"members": frame}.')
     files = {}
@@ -46,26 +46,27 @@ def _as_csv(frame: "pd.DataFrame") -> bytes:
     if any(frame.index.names):
         repeated = [name for name in frame.index.names if name in frame.columns]
         frame = frame.drop(columns=repeated).reset_index()
-    columns = [_spell_column(frame.iloc[:, place]) for place in range(frame.shape[1])]
+    columns = [_format_column(frame.iloc[:, place]) for place in range(frame.shape[1])]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_spell_text(str(heading)) for heading in frame.columns)
+    writer.writerow(_format_text(str(heading)) for heading in frame.columns)
     writer.writerows(zip(*columns, strict=True))
     return text.getvalue().encode(errors="backslashreplace")
 
 
-def _spell_column(column: "pd.Series") -> list[str]:
-    """Each distinct value is spelt once. A column of mixed objects cannot be grouped, since True equals 1."""
+def _format_column(column: "pd.Series") -> list[str]:
+    """Return a column as text, formatting each distinct value only once."""
     import pandas as pd
 
+    # A column of mixed objects cannot be grouped by value, since True equals 1.
     if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
-        return [_spell(cell) for cell in column.where(column.notna(), "")]
+        return [_format_cell(cell) for cell in column.where(column.notna(), "")]
     codes, distinct = column.factorize()
-    spellings = np.array([*map(_spell, distinct), ""], object)  # a missing value has the code -1
+    spellings = np.array([*map(_format_cell, distinct), ""], object)  # a missing value has the code -1
     return list(spellings[codes])
 
 
-def _spell(cell: Any) -> str:
+def _format_cell(cell: Any) -> str:
     if isinstance(cell, date):
         return cell.isoformat()
     if isinstance(cell, np.generic) and not isinstance(cell, np.datetime64):
@@ -75,57 +76,63 @@ def _spell(cell: Any) -> str:
     if isinstance(cell, int):
         return str(cell)
     if isinstance(cell, float | Decimal):
-        return _spell_fraction(cell)
-    return _spell_text(str(cell))
+        return _format_fraction(cell)
+    return _format_text(str(cell))
 
 
-def _spell_fraction(number: float | Decimal) -> str:
-    """A fourth decimal keeps 1.125 from being read as 1,125 under a decimal comma."""
+def _format_fraction(number: float | Decimal) -> str:
+    """Return a number as text. A fourth decimal keeps 1.125 from being read as 1,125 under a decimal comma."""
     text = f"{Decimal(str(number)):f}"
     if _LIKE_THOUSANDS.fullmatch(text):
         return text + "0"
     return text
 
 
-def _spell_text(text: str) -> str:
-    """On one line, and safe to open in a spreadsheet."""
+def _format_text(text: str) -> str:
+    """Return text on one line, made safe to open in a spreadsheet."""
     text = re.sub(r" *[\t-\r]+ *", " ", text)
     if guard(text) == text:
         return text
     try:
-        read_figure(text)
+        read_figure(text)  # a negative figure starts as a formula does, but must stay a figure
     except ValueError:
         return guard(text)
     return text
 
 
 def as_frame(table: InputTable, zone: tzinfo) -> "pd.DataFrame":
-    """A checked table under our own headings, with money as Decimal in ones, unconverted. It reads back the same."""
+    """Return a checked table as a DataFrame that reads back the same.
+
+    It has our own headings, and its money is Decimal, in ones and unconverted.
+    """
     import pandas as pd
 
     columns = {}
     for column in table.schema.columns:
         if column.name in table.columns:
-            columns[column.name] = pd.Series(_values(table, column, zone), dtype=object).infer_objects()
+            columns[column.name] = pd.Series(_column_values(table, column, zone), dtype=object).infer_objects()
     frame = pd.DataFrame(columns)
     frame.attrs[AS_READ] = True
     return frame
 
 
-def _values(table: InputTable, column: Column, zone: tzinfo) -> Any:
+def _column_values(table: InputTable, column: Column, zone: tzinfo) -> Any:
+    """Return a column's value in each row, as it was before any conversion of currency."""
     cells = table.as_written.get(column.name, table.columns[column.name])
-    distinct = np.array([_python(value, column, zone) for value in cells.values], object)
+    distinct = np.array([_to_python(value, column, zone) for value in cells.values], object)
     values = distinct[cells.codes]
     if cells.plain is not None:
         plain = cells.codes == 0
-        values[plain] = [_python(number, column, zone) for number in cells.plain[plain].tolist()]
+        values[plain] = [_to_python(number, column, zone) for number in cells.plain[plain].tolist()]
     if column.name in table.as_written and column.name in table.signs:  # only its sign says what currency it is in
         signs = table.signs[column.name]
-        return [f"{signs[row]} {v}" if signs[row] and isinstance(v, Decimal) else v for row, v in enumerate(values)]
+        for row, value in enumerate(values):
+            if signs[row] and isinstance(value, Decimal):
+                values[row] = f"{signs[row]} {value}"
     return values
 
 
-def _python(value: Any, column: Column, zone: tzinfo) -> Any:
+def _to_python(value: Any, column: Column, zone: tzinfo) -> Any:
     if value is None:
         return None
     if column.type in AMOUNTS and value != PASS:
@@ -138,7 +145,7 @@ def _python(value: Any, column: Column, zone: tzinfo) -> Any:
 
 
 def _as_decimal(value: Fraction) -> Decimal | str:
-    """A share that no decimal holds stays as it was written: `1/3`."""
+    """Return a share as a Decimal, or as text such as `1/3` if no decimal holds it."""
     decimal = Decimal(value.numerator) / value.denominator
     if decimal == value:
         return decimal

@@ -13,8 +13,7 @@ from clearinglib.inputs import limits, stored
 from clearinglib.inputs.earlier import SUPERSEDED, EarlierEdition, PastRun, read_edition, read_past_run
 from clearinglib.inputs.files import templates
 from clearinglib.inputs.files.disk import read_bytes
-from clearinglib.inputs.locate import Sources
-from clearinglib.inputs.parts import read_parts
+from clearinglib.inputs.locate import Sources, read_parts
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
@@ -77,22 +76,23 @@ class Inputs:
         return [*(doubt for table in self.tables.values() for doubt in table.doubts), *self.lookalikes]
 
     def parts(self, table: str) -> list[Part]:
-        """A table's parts, each with its hash. A lone file is hashed only when this is asked."""
-        parts, homes = self.tables[table].parts, self.homes[table]
+        """Return a table's parts, each with its hash. A lone file is hashed only when this is asked."""
+        parts = self.tables[table].parts
+        homes = self.homes[table]
         return [part if part.digest else part._replace(digest=self.digests[homes[0]]) for part in parts]
 
     def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
-        """A table's rows as the rules take them. A table that was not given has none."""
+        """Return a table's rows as the rules take them. A table that was not given has none."""
         if table not in self.tables:
             return ()
         return self.tables[table].facts(kind)
 
     def sound(self, *tables: str) -> bool:
-        """Whether these tables were read with no problem."""
+        """Return whether these tables were read with no problem."""
         return not self.unsound.intersection(tables)
 
     def without_files_over(self, size: int) -> "Inputs":
-        """The same inputs, cheaper to pass to another process. The hashes of the files left out are kept."""
+        """Return these inputs without their larger files, to pass to another process. Every hash is kept."""
         files = {path: data for path, data in self.snapshot.files.items() if len(data) <= size}
         kept = {path: data for path, data in self.kept.items() if len(data) <= size}
         lighter = replace(self, kept=kept, snapshot=replace(self.snapshot, files=files))
@@ -101,12 +101,13 @@ class Inputs:
 
 
 def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
-    """Whatever could be read, and every problem within the tables and in the ids that join them."""
+    """Return whatever could be read, and every problem within the tables and in the ids that join them."""
     inputs = Inputs(kept=sources.kept, homes=sources.homes, frames=sources.frames, snapshot=sources.snapshot)
     schemas = (*needs.required, *needs.optional)
     unread: set[str] = set()
     problems: list[Problem] = []
-    for schema in sorted(schemas, key=lambda own: own.name != "products"):  # it decides what activity needs
+    # The products table comes first, because it decides which columns activity needs.
+    for schema in sorted(schemas, key=lambda schema: schema.name != "products"):
         required = schema in needs.required
         if schema.name == "activity" and ("products" in unread or inputs.tables.get("products")):
             schema = schema.not_needing("category")
@@ -161,6 +162,7 @@ def _read_table(sources: Sources, schema: Schema, required: bool, inputs: Inputs
 
 
 def _tables_blamed(problems: list[Problem], inputs: Inputs) -> set[str]:
+    """Return the names of the tables in whose files these problems lie."""
     blamed = set()
     for name, table in inputs.tables.items():
         files = tuple(f"{file}," for file in (table.file, *(part.name for part in table.parts)))
@@ -176,6 +178,7 @@ def _keep_rulebook(inputs: Inputs, settings: Settings) -> None:
 
 
 def _read_history(inputs: Inputs, settings: Settings) -> list[Problem]:
+    """Add the runs that `history` names to the inputs, oldest first, and return any problems."""
     problems: list[Problem] = []
     for number, written in enumerate(settings.history, 1):
         try:
@@ -195,7 +198,7 @@ def _read_history(inputs: Inputs, settings: Settings) -> list[Problem]:
 
 
 def _read_superseded(inputs: Inputs, settings: Settings, needs: Needs) -> list[Problem]:
-    """The earlier edition's inputs are read as these were, so that the two can be compared row by row."""
+    """Read the edition that this one corrects, with its inputs, so that the two can be compared row by row."""
     if not settings.supersedes and settings.revision_reason:
         return [Problem(settings.at("supersedes"), "This is needed with revision_reason. Give the earlier run folder.")]
     if not settings.supersedes:
@@ -218,6 +221,7 @@ def _read_superseded(inputs: Inputs, settings: Settings, needs: Needs) -> list[P
 
 
 def _read_templates(inputs: Inputs, settings: Settings) -> list[Problem]:
+    """Add the Word and PowerPoint templates to the inputs, and return any problems."""
     problems: list[Problem] = []
     for setting in templates.KINDS:
         if not (written := getattr(settings, setting)):
@@ -234,9 +238,11 @@ def _read_templates(inputs: Inputs, settings: Settings) -> list[Problem]:
 
 
 def _read_logo(inputs: Inputs, settings: Settings) -> list[Problem]:
+    """Add the logo to the inputs, and return any problems."""
     if not settings.logo:
         return []
-    path, place = settings.path(settings.logo), settings.at("logo")
+    path = settings.path(settings.logo)
+    place = settings.at("logo")
     try:
         data = read_bytes(path, place, limits.LOGO_BYTES)
     except InputError as error:

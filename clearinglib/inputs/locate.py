@@ -1,4 +1,4 @@
-"""Which file, sheet or DataFrame holds each table."""
+"""Finds the files, sheets or DataFrame that hold each table, and reads them as one table."""
 
 import re
 import unicodedata
@@ -11,7 +11,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import InputError, Problem, nearest, refuse
+from clearinglib.inputs import stored
 from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.files.sheet import Sheet
 from clearinglib.inputs.files.text_files import LARGE
@@ -19,9 +21,11 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.sheets import HIDDEN, PACKED, SUFFIXES, WORKBOOKS, Opener, suffix_of
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.headings import squeeze
+from clearinglib.inputs.tables.joining import joined
 from clearinglib.inputs.tables.known import COLUMNS
-from clearinglib.inputs.tables.reader import wanted_by
+from clearinglib.inputs.tables.reader import read_table, wanted_by
 from clearinglib.inputs.tables.schema import Schema
+from clearinglib.inputs.tables.table import InputTable, Part
 
 if TYPE_CHECKING:
     from clearinglib.inputs.files.workbooks.book import Workbook
@@ -31,10 +35,17 @@ _TABLES = {squeeze(name): name for name in COLUMNS}
 _NEARLY_THE_NAME = 0.8
 
 
-def _continues(name: str, stem: str) -> bool:
+def _is_named_as_a_copy(name: str, stem: str) -> bool:
     """Return whether a file is named as a copy or a sequel of another is: `bids (2).csv` or `bids_late.csv`."""
     ending = r"[\W_]*(\d\d?|copy|part ?\d+|late|resen[dt]|extra|more|cont(inued)?)[\W_]*"
     return re.fullmatch(re.escape(stem) + ending, Path(name).stem, re.IGNORECASE) is not None
+
+
+def _nearly_matches(name: str, path: Path) -> bool:
+    """Return whether a file matches a pattern but for its format, or is named as a copy of the file at a path."""
+    if "*" in path.stem:
+        return fnmatch(Path(name).stem.casefold(), path.stem.casefold())
+    return _is_named_as_a_copy(name, path.stem)
 
 
 @dataclass
@@ -68,6 +79,7 @@ class Sources:
                 self.others.append(name)
 
     def _table_named(self, name: str) -> str | None:
+        """Return the table that a file, folder or sheet is named after, if any."""
         if self.book:
             return _TABLES.get(squeeze(name))
         stem = Path(re.sub(r"(?i)\.gz$", "", name))
@@ -76,9 +88,11 @@ class Sources:
         return None
 
     def _listing(self) -> list[str]:
+        """Return the names in the `inputs` folder, or the titles in the `inputs` workbook, which is then open."""
         if not self.settings.inputs:
             return []
-        path, place = self.settings.path(self.settings.inputs), self.settings.at("inputs")
+        path = self.settings.path(self.settings.inputs)
+        place = self.settings.at("inputs")
         if (names := self.snapshot.listing(path, place)) is not None:
             return names
         if path.suffix.lower() not in WORKBOOKS:
@@ -91,11 +105,11 @@ class Sources:
         return list(self.book.titles)
 
     def has(self, table: str) -> bool:
-        """Whether anything is on offer for a table."""
+        """Return whether anything is on offer for a table."""
         return table in self.frames or table in self.settings.files or table in self.offered
 
     def ignored(self, wanted: Collection[str]) -> list[str]:
-        """What is on offer and is not read."""
+        """Return what is on offer and is not read."""
         ignored = self._unclaimed() + self.companions
         for table, offered in self.offered.items():
             names = [name for name in offered if not name.endswith("/")]  # a run keeps `files` in such folders
@@ -113,9 +127,11 @@ class Sources:
         return sorted(ignored)
 
     def _unclaimed(self) -> list[str]:
+        """Return the files and sheets of `inputs` that belong to no table."""
         if self.book:
             return list(self.others)
-        folder, claimed = self.settings.path(self.settings.inputs), self._claimed()
+        folder = self.settings.path(self.settings.inputs)
+        claimed = self._claimed()
         return [name for name in self.others if (folder / name).resolve() not in claimed]
 
     def _claimed(self) -> set[Path]:
@@ -131,15 +147,22 @@ class Sources:
         return self.snapshot.expand(self.settings.folder, self.settings.path(written), self.settings.at("files"))
 
     def near_misses(self, table: str) -> list[Problem]:
-        """Files or sheets that look meant for a table that is missing. To ignore one would change the answer."""
+        """Return a problem for each file or sheet that looks meant for a missing table.
+
+        To ignore one would change the answer.
+        """
         problems = []
         for name in self._unclaimed():
             if self.book and name in self.book.hidden:
                 continue
             if self.book:
-                place, stem, cure = f"{self.book.name}, sheet {name}", name, f"Rename it to {table}"
+                place = f"{self.book.name}, sheet {name}"
+                stem = name
+                cure = f"Rename it to {table}"
             elif Path(name).suffix.lower() in (*SUFFIXES, *PACKED, *_UNREADABLE):
-                place, stem, cure = name, name.partition(".")[0], f"Save it as {table}.csv, or point to it with `files`"
+                place = name
+                stem = name.partition(".")[0]
+                cure = f"Save it as {table}.csv, or point to it with `files`"
             else:
                 continue
             if self._looks_like(stem, table):
@@ -148,6 +171,7 @@ class Sources:
         return problems
 
     def _looks_like(self, stem: str, table: str) -> bool:
+        """Return whether a name is a misspelling of a table's, or has it among its words."""
         if nearest(squeeze(stem), _TABLES, _NEARLY_THE_NAME) == squeeze(table):
             return True
         words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=auction)", " ", stem).casefold())
@@ -155,19 +179,22 @@ class Sources:
         return table in words and not of_another
 
     def _chosen(self, table: str) -> list[str]:
-        """A file comes before an archive or a folder of the same name, and a visible sheet before a hidden one."""
+        """Return the best of the files or sheets that are offered for a table.
+
+        A file comes before an archive or a folder of the same name, and a visible sheet before a hidden one.
+        """
         names = self.offered[table]
         if self.book:
             return [name for name in names if name not in self.book.hidden] or names
         return [name for name in names if suffix_of(name) in SUFFIXES and not name.endswith("/")] or names
 
     def described(self, table: str) -> str:
-        """Where a table of several parts comes from."""
+        """Return where a table of several parts comes from."""
         written = self.settings.paths_of(table) or self.offered.get(table, [])
         return written[0].rstrip("/") if len(written) == 1 else f"the {table} files"
 
     def open(self, schema: Schema) -> Iterator[tuple[Sheet, bytes]]:
-        """Each sheet that holds a part of a table, with the bytes that it is in."""
+        """Yield each sheet that holds a part of a table, with the bytes that it is in."""
         table = schema.name
         opener = Opener(wanted_by(self.settings, schema), self.settings.encoding)
         self.passed_over[table] = opener.passed_over
@@ -175,13 +202,12 @@ class Sources:
             yield self._open_frame(table, replace(opener, encoding=""))
         elif table in self.settings.files:
             yield from self._open_files(table, self.settings.paths_of(table), opener)
-            opener.passed_over += self._beside_the_files(table)
+            opener.passed_over += self._narrowly_missed(table)
         else:
             yield from self._open_offered(table, opener)
             opener.passed_over += [name for name in self._unclaimed() if self._could_be_a_part(name, opener)]
-            opener.passed_over += [
-                name for name in self.offered[table] if name not in self._chosen(table) and not self.book
-            ]
+            if not self.book:
+                opener.passed_over += [name for name in self.offered[table] if name not in self._chosen(table)]
         self.companions += opener.companions
 
     def _could_be_a_part(self, name: str, opener: Opener) -> bool:
@@ -190,7 +216,7 @@ class Sources:
             return name not in self.book.hidden and opener.could_be_a_part(self.book.sheet(name))
         table = opener.wanted.schema.name
         path = self.settings.path(self.settings.inputs) / name
-        if _continues(name, table):
+        if _is_named_as_a_copy(name, table):
             return suffix_of(name) in (*SUFFIXES, *PACKED, *_UNREADABLE)
         if suffix_of(name) not in (*SUFFIXES, *PACKED):
             return False
@@ -204,7 +230,7 @@ class Sources:
         except (InputError, OSError):
             return False
 
-    def _beside_the_files(self, table: str) -> Iterator[str]:
+    def _narrowly_missed(self, table: str) -> Iterator[str]:
         """Yield the files that `files` just misses: a copy of one that it names, or a match in another format."""
         claimed = self._claimed()
         for written in self.settings.paths_of(table):
@@ -213,17 +239,9 @@ class Sources:
                 continue
             for name in self.snapshot.listing(path.parent, self.settings.at("files")) or ():
                 is_a_table = suffix_of(name) in (*SUFFIXES, *PACKED, ".xls") and not name.endswith("/")
-                is_near = (
-                    fnmatch(Path(name).stem.casefold(), path.stem.casefold())
-                    if "*" in path.stem
-                    else _continues(name, path.stem)
-                )
-                if (
-                    is_a_table
-                    and is_near
-                    and not self._table_named(name)
-                    and (path.parent / name).resolve() not in claimed
-                ):
+                if not is_a_table or not _nearly_matches(name, path) or self._table_named(name):
+                    continue
+                if (path.parent / name).resolve() not in claimed:
                     yield name
 
     def _open_offered(self, table: str, opener: Opener) -> Iterator[tuple[Sheet, bytes]]:
@@ -245,28 +263,31 @@ class Sources:
 
     def _open_frame(self, table: str, opener: Opener) -> tuple[Sheet, bytes]:
         home = f"inputs/{table}.csv"
-        self.homes[table], self.kept[home] = [home], self.frames[table]
+        self.homes[table] = [home]
+        self.kept[home] = self.frames[table]
         sheet = opener.text(f"the {table} DataFrame", self.kept[home])
         sheet.notes.append(f"a run keeps it as {home}")
         return sheet, self.kept[home]
 
     def _open_files(self, table: str, written: Sequence[str], opener: Opener) -> Iterator[tuple[Sheet, bytes]]:
-        files = self._named_apart(written)
+        files = self._name_uniquely(written)
         is_one_file = len(written) == 1 and list(files.values()) == [self.settings.path(written[0])]
         self.homes[table] = [f"inputs/{table}/{name}" for name in files]
         for (name, path), home in zip(files.items(), self.homes[table], strict=True):
             data = self.kept[home] = self._read(path, self.settings.at("files"))
             yield from opener.sheets(name, data, not is_one_file)
 
-    def _named_apart(self, written: Sequence[str]) -> dict[str, Path]:
-        """Each file by a name that no other has on any system, after any folders such as `month=3` that it is in."""
+    def _name_uniquely(self, written: Sequence[str]) -> dict[str, Path]:
+        """Return each file by a name that no other has on any system.
+
+        The name starts with any folders such as `month=3` that the file is in.
+        """
         files: dict[str, Path] = {}
         taken: set[str] = set()
-        for own in written:
-            for name, path in self._expand(own).items():
-                folders = [
-                    part for part in re.split(r"[/\\]", own)[:-1] if "=" in part and "/" not in name and "*" not in part
-                ]
+        for pattern in written:
+            partitions = [part for part in re.split(r"[/\\]", pattern)[:-1] if "=" in part and "*" not in part]
+            for name, path in self._expand(pattern).items():
+                folders = [] if "/" in name else partitions  # a name with folders has its own already
                 name = unique = "/".join([*folders, unicodedata.normalize("NFC", name)])
                 if unique.casefold() in taken:
                     unique = f"{path.parent.name}/{name}"
@@ -286,7 +307,7 @@ class Sources:
         return reading.result()
 
     def relocated(self) -> dict[str, Any]:
-        """`inputs` and `files` as a run's parameter file gives them, pointed at its own copies. None removes one."""
+        """Return `inputs` and `files` pointed at a run's own copies, for its parameter file. None removes one."""
         inputs = f"inputs/{self.book.name}" if self.book else None
         files: dict[str, Any] = {}
         for table, homes in self.homes.items():
@@ -299,3 +320,37 @@ class Sources:
             else:
                 inputs = "inputs"
         return {"inputs": inputs, "files": files or None}
+
+
+def read_parts(sources: Sources, schema: Schema) -> tuple[InputTable, list[Problem]]:
+    """Read and join the parts of a table. All are read, so that a fault in one does not hide those in others."""
+    tables: list[InputTable] = []
+    problems: list[Problem] = []
+    unreadable = False
+    rows = 0
+    for sheet, data in sources.open(schema):
+        try:
+            table, table_problems = read_table(sheet, schema, sources.settings)
+        except InputError as error:
+            problems += error.problems
+            unreadable = True
+            continue
+        homes = sources.homes[schema.name]
+        is_the_file = len(homes) == 1 and data is sources.kept[homes[0]]
+        table.parts = [Part(table.file, len(table), "" if is_the_file else stored.digest(data))]
+        tables.append(table)
+        problems += table_problems
+        rows += len(table)
+        if rows > schema.most_rows:
+            message = f"It has more rows than the limit of {schema.most_rows:,}. Check that these are the right files."
+            raise refuse(sources.described(schema.name), message)
+    if unreadable:
+        raise InputError(problems)
+    if not tables:
+        raise refuse(sources.described(schema.name), "It holds no CSV, workbook or Parquet file. Check the path.")
+    table = joined(tables, sources.described(schema.name))
+    summary = f"A file or sheet that may hold more of {schema.name} is not read."
+    cure = "If it does, list it beside the other parts under `files`, as CSV or xlsx. If not, move it away."
+    for name in sources.passed_over[schema.name]:
+        table.doubts.append(Doubt(f"{schema.name}.unread", name, summary, f"See {name}.", cure))
+    return table, problems

@@ -29,7 +29,7 @@ HIDDEN = "This sheet is hidden, so it may be out of date. Unhide it if it is mea
 
 
 def suffix_of(name: str) -> str:
-    """In lower case."""
+    """Return a file's suffix in lower case."""
     return PurePosixPath(name).suffix.lower()
 
 
@@ -46,7 +46,10 @@ class Opener:
     """By name and content, workbooks to keep open, since a workbook is slow to read again for another table."""
 
     def sheets(self, name: str, data: bytes, is_one_of_several: bool, path: str = "") -> Iterator[tuple[Sheet, bytes]]:
-        """Each sheet, with the bytes that it is in. `path` has any folders that say what its rows have in common."""
+        """Yield each sheet, with the bytes that it is in.
+
+        `path` has any folders that say what its rows have in common.
+        """
         suffix = suffix_of(name)
         if suffix == ".zip":
             for inner, content in archives.unzipped(name, data, self.allowance):
@@ -61,7 +64,8 @@ class Opener:
     def _unpacked(self, name: str, data: bytes, is_one_of_several: bool, path: str) -> Iterator[tuple[Sheet, bytes]]:
         suffix = suffix_of(name)
         if suffix == ".gz":
-            suffix, data = suffix_of(name[:-3]), archives.gunzipped(name, data, self.allowance)
+            suffix = suffix_of(name[:-3])
+            data = archives.gunzipped(name, data, self.allowance)
         if is_one_of_several and (suffix in _COMPANIONS or squeeze(PurePosixPath(name).stem) == "readme"):
             self.companions.append(name)
         elif is_one_of_several and suffix in _PAPERS:
@@ -85,18 +89,22 @@ class Opener:
         return self.books[name, data]
 
     def text(self, name: str, data: bytes) -> Sheet:
-        """A delimited file."""
+        """Open a delimited file."""
         return open_text(name, data, self.encoding, self._headings_in)
 
     def _headings_in(self, head: Sequence[Sequence[Any]]) -> int:
-        """A grid has only one heading of ours, and then more cells beside it tell the right separator."""
+        """Return how many of the table's headings these rows have.
+
+        A grid has only one heading of ours. It counts as two if there are cells beside it, which tell the right
+        separator.
+        """
         header = find_header(head, "", self.wanted)
         if len(header.columns) == 1 and header.unread and self.wanted.schema.name in ("bids", "stress"):
             return 2
         return len(header.columns)
 
     def _best_sheet(self, book: "Workbook") -> Sheet:
-        """The visible sheet that has the table's name, or else the one with most of its headings."""
+        """Return the visible sheet that has the table's name, or else the one with most of its headings."""
         table = self.wanted.schema.name
         visible = [title for title in book.titles if title not in book.hidden]
         named = [title for title in visible if squeeze(title) == squeeze(table)]
@@ -126,12 +134,14 @@ class Opener:
         return len(needed) > 2 and header.columns.keys() >= set(needed) and not header.unread and not is_another_table
 
     def _refuse_hidden_table(self, book: "Workbook") -> None:
+        """Refuse a workbook in which a hidden sheet has the table's headings."""
         for title in sorted(book.hidden):
             if self._headings_in(book.sheet(title).head):
                 raise refuse(f"{book.name}, sheet {title}", HIDDEN)
 
 
 def _noting_others(sheet: Sheet, book: "Workbook") -> Sheet:
+    """Note on a sheet which others of its workbook are not read, and return it."""
     if others := [title for title in book.titles if not sheet.name.endswith(f", sheet {title}")]:
         sheet.notes.append(f"other sheets not read: {', '.join(map(quoted, others))}")
     return sheet
@@ -145,12 +155,12 @@ class _Partitioned(Sheet):
     constants: Sequence[str] = field(kw_only=True)
 
     def columns(self, request: Request) -> dict[int, Cells]:
-        """The part's own, and a column of one value for each folder."""
+        """Return the part's own columns, and a column of one value for each folder."""
         width = len(self.part.head[0])
-        own = {index: unit for index, unit in request.columns.items() if index < width}
-        found = self.part.columns(replace(request, columns=own or {0: None}))
+        stored = {index: unit for index, unit in request.columns.items() if index < width}
+        found = self.part.columns(replace(request, columns=stored or {0: None}))
         count = len(next(iter(found.values())).codes)
-        for index in request.columns.keys() - own.keys():
+        for index in request.columns.keys() - stored.keys():
             found[index] = Cells(np.zeros(count, np.int32), [self.constants[index - width]])
         return {index: found[index] for index in request.columns}
 

@@ -23,12 +23,12 @@ _COMPANIONS = re.compile(r"~\$(.+)|\.~lock\.(.+)#|\._(.+)")
 
 
 def digest(data: bytes) -> str:
-    """The SHA-256 by which a manifest knows a file."""
+    """Return the SHA-256 by which a manifest knows a file."""
     return hashlib.sha256(data).hexdigest()
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """A run's manifest, provided that this release can read it."""
+    """Return a run's manifest, provided that this release can read it."""
     path = folder / MANIFEST
     if not path.is_file():
         raise refuse(str(folder), f"It has no {MANIFEST}. Give a run folder that `clearing run` made.")
@@ -47,7 +47,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def read_recorded(folder: Path, name: str, manifest: dict[str, Any]) -> bytes:
-    """A file of a run, provided that it is still what the run wrote."""
+    """Return a file of a run, provided that it is still what the run wrote."""
     data = read_bytes(folder / name, str(folder))
     if digest(data) != manifest["files"].get(name):
         raise refuse(str(folder / name), "It has changed since the run. Restore it from a copy of the run.")
@@ -55,7 +55,7 @@ def read_recorded(folder: Path, name: str, manifest: dict[str, Any]) -> bytes:
 
 
 def is_litter(path: Path, folder: Path) -> bool:
-    """Whether a file manager or an editor left this file in a run. Litter is known by its exact name."""
+    """Return whether a file manager or an editor left this file in a run. Litter is known by its exact name."""
     if path.name.casefold() in _LITTER_FILES:
         return True
     if set(path.relative_to(folder).parts[:-1]) & set(_LITTER_FOLDERS):
@@ -65,13 +65,14 @@ def is_litter(path: Path, folder: Path) -> bool:
 
 
 def name_in(folder: Path, path: Path) -> str:
-    """A file's path as a manifest has it. macOS may hand an accented name back in another form."""
+    """Return a file's path as a manifest has it. macOS may hand an accented name back in another form."""
     return unicodedata.normalize("NFC", path.relative_to(folder).as_posix())
 
 
 def added_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
-    """The files in a run that it did not write, litter apart."""
-    added, recorded = [], {unicodedata.normalize("NFC", name) for name in (MANIFEST, *manifest["files"])}
+    """Return the files in a run that it did not write, litter apart."""
+    added = []
+    recorded = {unicodedata.normalize("NFC", name) for name in (MANIFEST, *manifest["files"])}
     for path in sorted(folder.rglob("*")):
         name = name_in(folder, path)
         if name in recorded:
@@ -82,7 +83,7 @@ def added_files(folder: Path, manifest: dict[str, Any]) -> list[str]:
 
 
 def refuse_added_inputs(folder: Path) -> None:
-    """A table dropped into a finished run would be read as though the run had used it."""
+    """Refuse a finished run that has gained an input, which would be read as though the run had used it."""
     message = "It was added after the run. Move it out, and use it with a parameter file of your own."
     added = [name for name in added_files(folder, read_manifest(folder)) if name.startswith("inputs/")]
     if added:
@@ -90,7 +91,7 @@ def refuse_added_inputs(folder: Path) -> None:
 
 
 def is_a_runs_own(params: Path) -> bool:
-    """Whether this is a run's parameter file, as the run wrote it."""
+    """Return whether this is a run's parameter file, as the run wrote it."""
     if params.name != PARAMS or not (params.parent / MANIFEST).is_file():
         return False
     try:
@@ -112,7 +113,7 @@ def is_as_stored(params: Path) -> bool:
 
 
 def check_inputs(folder: Path) -> None:
-    """A run is reopened only on the settings and inputs that it recorded."""
+    """Refuse a run whose settings or inputs are no longer those that it recorded."""
     manifest = read_manifest(folder)
     for name in manifest["files"]:
         if (name == PARAMS or name.startswith("inputs/")) and ".." not in Path(name).parts:

@@ -5,11 +5,11 @@ import shutil
 
 import drawn
 import pytest
-from support import CASES, PARAMS, clearing, one_lot, refusal, text_of, values, whole_report, write
+from support import CASES, PARAMS, clearing, load_accepting, one_lot, refusal, text_of, values, whole_report, write
 
 import clearinglib as cl
 from clearinglib.rules import rulebook
-from clearinglib.rules.strategies import STRATEGIES
+from clearinglib.rules.strategies import FITS, STRATEGIES, Fit
 from clearinglib.runs.starter import copy_starter
 from clearinglib.runs.verify import verify_run
 
@@ -135,13 +135,14 @@ def changed_strategies():
 def test_any_strategy_is_refused_or_gives_a_report_that_passes_its_checks(tmp_path, book, name, value):
     (tmp_path / "desk.yaml").write_text(f"extends: {book}\nprovisions: {{{name}: {{value: {value}}}}}")
     seed, desk = rulebook.NAMES.index(book), {"rulebook": str(tmp_path / "desk.yaml")}
+    fit, provisions = FITS.get(value, Fit()), rulebook.load(book).provisions.keys()
+    suits_the_book = provisions >= set(fit.needs) and provisions.isdisjoint(fit.excludes)
     sources = [CASES / {"irs-2012": "fund-irs", "cds-2013": "fund-cds"}.get(book, "fund-base") / "params.yaml"]
     for kind, made in (("drill", drawn.drill(seed + 4)), ("stress", drawn.stress(seed))):
         sources.append(write(tmp_path / str(len(sources)), made[0], report=kind, **made[1]))
     for source in sources:
-        try:
-            analysis = cl.load(source, **desk)
-        except cl.InputError as error:
-            assert "does not work with" in str(error) or "desk.yaml" not in str(error)
-        else:
+        if suits_the_book:
+            analysis = load_accepting(source, **desk)
             assert analysis.checks and whole_report(analysis)
+        else:
+            assert "does not work with" in refusal(source, **desk)

@@ -39,10 +39,14 @@ class Trait(Flag):
     """An anonymous edition may show its value."""
 
 
-PRESENTS, REREADS, PUBLIC, STRUCTURED = Trait.PRESENTS, Trait.REREADS, Trait.PUBLIC, Trait.STRUCTURED
+PRESENTS = Trait.PRESENTS
+REREADS = Trait.REREADS
+PUBLIC = Trait.PUBLIC
+STRUCTURED = Trait.STRUCTURED
 _WORDS = PRESENTS | Trait.MAY_BE_BLANK
 _SOURCE = Trait.PATH | REREADS
-_DAILY, _BIDDING = ("drill", "selection", "fund"), ("drill", "selection")
+_DAILY = ("drill", "selection", "fund")
+_BIDDING = ("drill", "selection")
 SHAREABLE = ("title", "decision", "commentary", "scope", "scenario", "objectives", "actions")
 EDITS = "what_if_edits"
 
@@ -58,6 +62,7 @@ class Declaration:
 
 
 def _setting(default: Any, parse: Parser, says: str, traits: Trait = Trait.NONE, *reports: str) -> Any:
+    """Return a dataclass field that carries a setting's declaration. With no `reports`, all use it."""
     declaration = Declaration(parse, says, traits, reports or ANALYSES)
     return field(default_factory=lambda: copy(default), metadata={"declaration": declaration})
 
@@ -211,22 +216,22 @@ class Declared:
     # fmt: on
 
 
-DECLARATIONS: dict[str, Declaration] = {own.name: own.metadata["declaration"] for own in fields(Declared)}
+DECLARATIONS: dict[str, Declaration] = {setting.name: setting.metadata["declaration"] for setting in fields(Declared)}
 
 
 def in_own_words() -> list[str]:
-    """The settings that hold the user's own text, where YAML must cut nothing."""
+    """Return the settings that hold the user's own text, where YAML must cut nothing."""
     others = ["columns", "values", "ignore", "accept", "extra", "member", "tear_up_products"]
     return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "history", "supersedes", *others]
 
 
 def having(trait: Trait) -> list[str]:
-    """The general settings that have a trait."""
+    """Return the general settings that have a trait."""
     return [name for name, declaration in DECLARATIONS.items() if trait in declaration.traits]
 
 
 def declared(report: str = "") -> dict[str, str]:
-    """What each general setting that an analyst gives says: all of them, or those that one kind of report uses."""
+    """Return the description of each general setting: all of them, or those that one kind of report uses."""
     found = {}
     for name, declaration in DECLARATIONS.items():
         if name != EDITS and (not report or report in declaration.reports):
@@ -235,5 +240,5 @@ def declared(report: str = "") -> dict[str, str]:
 
 
 def names() -> list[str]:
-    """Every setting that an analyst gives, those that override a provision included."""
+    """Return every setting that an analyst gives, those that override a provision included."""
     return [*declared(), *rulebooks.settable()]

@@ -11,7 +11,7 @@ from clearinglib.core.trace import Basis
 from clearinglib.inputs import limits
 from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.settings import parsers
-from clearinglib.inputs.settings.yaml_text import parse_yaml, typed_text
+from clearinglib.inputs.settings.params import parse_yaml, typed_text
 from clearinglib.rules import rulebook as rulebooks
 from clearinglib.rules.rulebook import Provision, Rulebook, as_assumption
 from clearinglib.rules.strategies import FITS, STRATEGIES, Fit
@@ -32,7 +32,7 @@ class DeskRulebook:
 
 
 def read_desk_rulebook(path: Path, place: str) -> DeskRulebook:
-    """Raises with every problem in the file."""
+    """Read a desk's rulebook, or raise InputError with every problem in the file."""
     data = read_bytes(path, place, limits.PARAMS_BYTES)
     document = parse_yaml(typed_text(data, path.name), path.name, (*_WORDING, "cites", "says", "gist"))
     if not isinstance(document, dict) or not document.get("extends"):
@@ -43,8 +43,8 @@ def read_desk_rulebook(path: Path, place: str) -> DeskRulebook:
     except ValueError as error:
         raise refuse(f"{path.name}, extends", str(error)) from None
     problems = list(_unknown_names(document, ("extends", *_WORDING, "provisions"), path.name))
-    wording = _wording(document, _WORDING, path.name, problems)
-    changed = _changed_provisions(document.get("provisions") or {}, ours, path.name, problems)
+    wording = _read_wording(document, _WORDING, path.name, problems)
+    changed = _read_provisions(document.get("provisions") or {}, ours, path.name, problems)
     if problems:
         raise InputError(problems)
     provisions = {**ours.provisions, **changed}
@@ -62,8 +62,10 @@ def _unknown_names(written: Mapping[str, Any], known: Sequence[str], place: str)
             yield Problem(place, f"{quoted(name)} is not known here. {cure}")
 
 
-def _wording(written: Mapping[str, Any], names: Sequence[str], place: str, problems: list[Problem]) -> dict[str, str]:
-    """Those of the named fields that are given, each as one line of text."""
+def _read_wording(
+    written: Mapping[str, Any], names: Sequence[str], place: str, problems: list[Problem]
+) -> dict[str, str]:
+    """Return those of the named fields that are given, each as one line of text."""
     wording = {}
     for name in names:
         if written.get(name) is None:
@@ -77,7 +79,8 @@ def _wording(written: Mapping[str, Any], names: Sequence[str], place: str, probl
     return wording
 
 
-def _changed_provisions(written: object, ours: Rulebook, file: str, problems: list[Problem]) -> dict[str, Provision]:
+def _read_provisions(written: object, ours: Rulebook, file: str, problems: list[Problem]) -> dict[str, Provision]:
+    """Return the provisions that the desk changes, by name, and add any faults to `problems`."""
     if not isinstance(written, dict):
         problems.append(Problem(f"{file}, provisions", f"Write each on a line of its own: `tier_share: {_EXAMPLE}`."))
         return {}
@@ -90,7 +93,7 @@ def _changed_provisions(written: object, ours: Rulebook, file: str, problems: li
             problems.append(Problem(place, f"A mapping is needed here. Write it like {_EXAMPLE}."))
         else:
             problems += _unknown_names(fields, _FIELDS, place)
-            changed[name] = _changed(ours.provisions[name], fields, ours, place, problems)
+            changed[name] = _change_provision(ours.provisions[name], fields, ours, place, problems)
     return changed
 
 
@@ -100,10 +103,12 @@ def _no_such_provision(name: str, ours: Rulebook) -> str:
     return "There is no such provision. " + suggest(name, ours.provisions, "The reference lists their names.")
 
 
-def _changed(ours: Provision, fields: dict[str, Any], book: Rulebook, place: str, problems: list[Problem]) -> Provision:
-    """Our provision with the desk's value, then with its basis and wording."""
+def _change_provision(
+    ours: Provision, fields: dict[str, Any], book: Rulebook, place: str, problems: list[Problem]
+) -> Provision:
+    """Return our provision with the desk's value, basis and wording."""
     provision = ours
-    wording = _wording(fields, ("cites", "says", "gist"), place, problems)
+    wording = _read_wording(fields, ("cites", "says", "gist"), place, problems)
     try:
         if "value" in fields:
             provision = _with_value(ours, fields["value"], book)
@@ -111,7 +116,9 @@ def _changed(ours: Provision, fields: dict[str, Any], book: Rulebook, place: str
         problems.append(Problem(f"{place}, value", str(error)))
     try:
         if "basis" in fields:
-            provision = replace(provision, basis=_basis(fields["basis"], ours, provision, wording.get("cites", "")))
+            provision = replace(
+                provision, basis=_read_basis(fields["basis"], ours, provision, wording.get("cites", ""))
+            )
     except ValueError as error:
         problems.append(Problem(f"{place}, basis", str(error)))
     return replace(
@@ -133,10 +140,11 @@ def _with_value(ours: Provision, written: object, book: Rulebook) -> Provision:
     provision = as_assumption(ours, value)
     if ours.kind:
         return provision
-    return replace(provision, says=_says(provision))
+    return replace(provision, says=_describe_strategy(provision))
 
 
 def _refuse_misfit(name: str, strategy: Any, book: Rulebook) -> None:
+    """Raise ValueError if a strategy does not work with the rulebook's other provisions."""
     fit = FITS.get(strategy, Fit())
     if all(needed in book for needed in fit.needs) and not any(excluded in book for excluded in fit.excludes):
         return
@@ -145,8 +153,8 @@ def _refuse_misfit(name: str, strategy: Any, book: Rulebook) -> None:
     raise ValueError(f"{quoted(strategy)} does not work with the other provisions of {book.name}. {cure}")
 
 
-def _says(provision: Provision) -> str:
-    """A strategy's wording describes it, so another strategy takes the wording of a rulebook that uses it."""
+def _describe_strategy(provision: Provision) -> str:
+    """Return the wording for a changed strategy, taken from a rulebook that uses it if there is one."""
     for name in rulebooks.NAMES:
         other = rulebooks.load(name).provisions.get(provision.name)
         if other and other.value == provision.value:
@@ -154,8 +162,11 @@ def _says(provision: Provision) -> str:
     return f"{provision.name.replace('_', ' ').capitalize()}: {provision.shown.replace('_', ' ')}"
 
 
-def _basis(written: object, ours: Provision, changed: Provision, cites: str) -> Basis:
-    """No paragraph of ours may be made to say what it does not, so a new claim needs its own citation."""
+def _read_basis(written: object, ours: Provision, changed: Provision, cites: str) -> Basis:
+    """Parse the basis of a changed provision.
+
+    No paragraph of ours may be made to say what it does not, so a new claim needs its own citation.
+    """
     basis = Basis(scalars.choice(written, tuple(Basis)))
     if changed.overridden and basis in (Basis.RULE, Basis.LETTER) and cites == ours.cites:
         raise ValueError(f"{cites} does not give this value. Cite the text that does, or write `basis: guidelines`.")

@@ -42,7 +42,8 @@ _KEY_LENGTHS: dict[Edited, Container[int]] = {
 }
 OF_ROWS = frozenset(Edited) - {Edited.SETTING, Edited.TABLE}
 """The edits that are applied over an input table's rows. The other two tell how settings and inputs came about."""
-RUNGS, FOR = "; ", " for "
+RUNGS = "; "
+FOR = " for "
 """A ladder is written `-100.00 for 1/4; -120.00 for 1/2`."""
 _EXAMPLE = "{edit: bid, of: [Lot 1, ALD], to: -1000000}"
 
@@ -61,7 +62,7 @@ class Edit:
 
     @classmethod
     def parse(cls, written: object) -> "Edit":
-        """An edit as a run's parameter file holds it. Raises ValueError with the cure."""
+        """Parse an edit as a run's parameter file holds it, or raise ValueError with the cure."""
         fields = parsers.mapping(written, lambda item: item, _EXAMPLE, ("edit", "of", "to", "was"))
         edit = Edited(scalars.choice(fields.get("edit", ""), tuple(Edited)))
         key = parsers.list_of(parsers.text)(fields.get("of", ()))
@@ -79,6 +80,6 @@ class Edit:
         return rungs
 
     def written(self) -> Mapping[str, Any]:
-        """The edit as `parse` reads it."""
+        """Return the edit as `parse` reads it."""
         fields = {"edit": str(self.edit), "of": list(self.of), "to": self.to, "was": self.was}
         return {name: value for name, value in fields.items() if value}

@@ -30,15 +30,18 @@ class Run(Protocol):
 
 
 def current_run() -> Run | None:
-    """The run that is executing this notebook. There is none in JupyterLab, in stock Papermill or in a script."""
+    """Return the run that is executing this notebook.
+
+    There is none in JupyterLab, in stock Papermill or in a script.
+    """
     if "IPython" not in sys.modules:
         return None
     run: Run | None = getattr(sys.modules["IPython"].get_ipython(), CONTEXT, None)
     return run
 
 
-def _injected(namespace: Mapping[str, Any]) -> list[str]:
-    """The names that Papermill injected. It only warns of one that the notebook does not know."""
+def _injected_names(namespace: Mapping[str, Any]) -> list[str]:
+    """Return the names that Papermill injected. It only warns of one that the notebook does not know."""
     cells = [cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n")]
     if not cells:
         return []
@@ -50,13 +53,13 @@ def _injected(namespace: Mapping[str, Any]) -> list[str]:
 
 
 def parameters(namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings that a notebook's `parameters` cell or Papermill set."""
-    wanted = [name for name in (*names(), *_injected(namespace)) if name != "params"]
+    """Return the settings that a notebook's `parameters` cell or Papermill set."""
+    wanted = [name for name in (*names(), *_injected_names(namespace)) if name != "params"]
     return {name: namespace[name] for name in wanted if namespace.get(name) is not None}
 
 
 def refuse_rival_parameters(namespace: Mapping[str, Any], given: Mapping[str, Any]) -> None:
-    """In a run, a value in the `parameters` cell would be ignored, so one that differs from the run's is refused."""
+    """Refuse a value in the `parameters` cell that differs from the run's, since the run would ignore it."""
     message = "This differs from the parameter file, which the run records. Set it there, and leave it None here."
     problems = []
     for name in names():

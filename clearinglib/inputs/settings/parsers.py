@@ -22,7 +22,7 @@ Anonymize = bool | Literal["aggregate"]
 
 
 def text(value: object) -> str:
-    """Any one value, without the space around it."""
+    """Parse any single value as text, without the space around it."""
     if isinstance(value, bool | dict | list):
         raise ValueError("Text is needed here. Put it in quotes.")
     if re.search(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", str(value)):
@@ -31,12 +31,12 @@ def text(value: object) -> str:
 
 
 def one_of(*choices: str) -> Parser:
-    """A parser for one of these words."""
+    """Return a parser for one of these words."""
     return lambda value: scalars.choice(value, choices)
 
 
 def list_of(parse: Parser) -> Parser:
-    """A parser for a list, or for one item that stands for a list of one."""
+    """Return a parser for a list, or for one item that stands for a list of one."""
 
     def parse_list(value: object) -> tuple[Any, ...]:
         if isinstance(value, list | tuple):
@@ -47,7 +47,7 @@ def list_of(parse: Parser) -> Parser:
 
 
 def mapping(value: object, parse: Parser, example: str, known: Sequence[str] = ()) -> dict[str, Any]:
-    """A mapping whose keys are words, and among those `known` if any are."""
+    """Parse a mapping whose keys are words, and are among those `known` if any are."""
     if not isinstance(value, Mapping):
         raise ValueError(f"A mapping is needed here. Write it like {example}.")
     for key in value:
@@ -57,21 +57,21 @@ def mapping(value: object, parse: Parser, example: str, known: Sequence[str] = (
 
 
 def by_table(parse: Parser, example: str) -> Parser:
-    """A parser for a mapping from input tables to values."""
+    """Return a parser for a mapping from input tables to values."""
     return lambda value: mapping(value, parse, example, list(COLUMNS))
 
 
 def columns(value: object) -> dict[str, dict[str, str]]:
-    """By table and column, the user's own heading."""
+    """Parse the user's own headings, by table and column."""
     example = "{members: {member: Firm ID}}"
     headings = {}
-    for table, own in mapping(value, lambda own: own, example, list(COLUMNS)).items():
-        headings[table] = mapping(own, text, example, list(COLUMNS[table]))
+    for table, by_column in mapping(value, lambda item: item, example, list(COLUMNS)).items():
+        headings[table] = mapping(by_column, text, example, list(COLUMNS[table]))
     return headings
 
 
 def paths(value: object) -> str | tuple[str, ...]:
-    """One path or pattern, or a list of them."""
+    """Parse one path or pattern, or a list of them."""
     if not isinstance(value, list | tuple):
         return text(value)
     if not value:
@@ -80,25 +80,27 @@ def paths(value: object) -> str | tuple[str, ...]:
 
 
 def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
-    """By table and column, what each of the user's own words stands for. The words are kept in lower case."""
+    """Parse what each of the user's own words stands for, by table and column. The words are kept in lower case."""
     example = "{activity: {account: {H: proprietary}}}"
 
-    def words(own: object) -> dict[str, str]:
-        if not isinstance(own, Mapping):
+    def words(written: object) -> dict[str, str]:
+        if not isinstance(written, Mapping):
             raise ValueError(f"A mapping is needed here. Write it like {example}.")
-        found = {" ".join(str(word).casefold().split()): text(as_text(ours)) for word, ours in own.items()}
-        if len(found) < len(own):
+        found = {}
+        for word, meaning in written.items():
+            found[" ".join(str(word).casefold().split())] = text(as_text(meaning))
+        if len(found) < len(written):
             raise ValueError("Two codes differ only by letter case, which does not tell them apart. Keep one.")
         return found
 
     found = {}
-    for table, own in mapping(value, lambda own: own, example, list(COLUMNS)).items():
-        found[table] = mapping(own, words, example, list(COLUMNS[table]))
+    for table, by_column in mapping(value, lambda item: item, example, list(COLUMNS)).items():
+        found[table] = mapping(by_column, words, example, list(COLUMNS[table]))
     return found
 
 
 def reasons(value: object) -> dict[str, str]:
-    """By the id of each doubt that is accepted, the reason."""
+    """Parse the reason for each doubt that is accepted, by its id."""
     if not isinstance(value, Mapping):
         raise ValueError("Give each doubt's id with its reason, as `clearing check` prints them. Nothing accepts all.")
     found = {text(doubt): "" if reason is None else text(reason) for doubt, reason in value.items()}
@@ -110,19 +112,19 @@ def reasons(value: object) -> dict[str, str]:
 
 
 def day(value: object, order: str = "") -> date:
-    """A date in any spelling that a table may use. `order` is the `date_order` setting."""
+    """Parse a date in any spelling that a table may use. `order` is the `date_order` setting."""
     if not order and could_start_with_year([value]):
         raise ValueError(f"{quoted(value)} could start or end with its year. Write the year in full.")
     return read_date(value, min(orders_shown([value]), default=order))
 
 
 def days(value: object, order: str = "") -> tuple[date, ...]:
-    """A list of dates, or one date."""
+    """Parse a list of dates, or one date."""
     return tuple(list_of(lambda item: day(item, order))(value))
 
 
 def weights(value: object) -> dict[str, Fraction]:
-    """Shares that add up to 1."""
+    """Parse shares that add up to 1."""
     shares = mapping(value, scalars.share, "{performance_bond: 0.95, volume: 0.05}")
     if sum(shares.values()) != 1:
         raise ValueError(f"The weights add up to {float(sum(shares.values())):g}. Make them add up to 1.")
@@ -130,7 +132,7 @@ def weights(value: object) -> dict[str, Fraction]:
 
 
 def unit(value: object) -> int:
-    """How many units of currency a figure of 1 stands for."""
+    """Parse a unit, as the amount of currency that a figure of 1 stands for."""
     scale = unit_named(str(value))
     if value == "" or scale is None:
         raise ValueError(f"{quoted(value)} is not a unit. Write ones, thousands, millions or billions.")
@@ -138,7 +140,7 @@ def unit(value: object) -> int:
 
 
 def report(value: object) -> str:
-    """A report's name, or the path of a notebook."""
+    """Parse a report's name, or the path of a notebook."""
     if text(value).lower().endswith(".ipynb"):
         return text(value)
     try:
@@ -148,7 +150,7 @@ def report(value: object) -> str:
 
 
 def rulebook(value: object) -> str:
-    """The name of one of our rulebooks, or the path of a desk's."""
+    """Parse the name of one of our rulebooks, or the path of a desk's."""
     if text(value).lower().endswith((".yaml", ".yml")):
         return text(value)
     try:
@@ -158,7 +160,7 @@ def rulebook(value: object) -> str:
 
 
 def anonymize(value: object) -> Anonymize:
-    """A flag, or `aggregate`."""
+    """Parse a flag, or `aggregate`."""
     if scalars.word(value) == "aggregate":
         return "aggregate"
     if scalars.word(value) not in scalars.FLAGS:
@@ -167,6 +169,8 @@ def anonymize(value: object) -> Anonymize:
 
 
 def _accepted_by(check: Callable[[str], object], cure: str) -> Parser:
+    """Return a parser for text on which `check` neither fails nor returns None."""
+
     def parse(value: object) -> str:
         try:
             if check(text(value)) is not None:
@@ -185,12 +189,12 @@ _code = _accepted_by(re.compile("[A-Za-z]{3}").fullmatch, "Write its three-lette
 
 
 def currency(value: object) -> str:
-    """A three-letter code, in capitals."""
+    """Parse a three-letter code, into capitals."""
     return str(_code(value)).upper()
 
 
 def as_text(value: object) -> Any:
-    """A setting from Python as a parameter file would write it: text, in lists and mappings."""
+    """Return a setting from Python as a parameter file would write it: text, in lists and mappings."""
     if isinstance(value, Mapping):
         return {str(key): as_text(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -207,7 +211,7 @@ def as_text(value: object) -> Any:
 
 
 def in_words(value: object) -> str:
-    """A setting on one line, for a reader."""
+    """Return a setting on one line, for a reader."""
     if isinstance(value, Mapping):
         return "; ".join(f"{name}: {in_words(item)}" for name, item in value.items())
     if isinstance(value, list | tuple):

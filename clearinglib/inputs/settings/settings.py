@@ -18,16 +18,18 @@ from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.tables.dates import local_zone
 from clearinglib.rules import rulebook as rulebooks
 
-CALL, _PARAMETERS = "the call", "the notebook's parameters"
+CALL = "the call"
+_PARAMETERS = "the notebook's parameters"
 _NOT_SETTINGS = ("bids", "losses", "exemptions", "total_loss", "defaulters", "seats")
 
 
 def path_in(folder: Path, written: str) -> Path:
-    """A path as Windows, macOS or Linux writes it, relative to a folder."""
+    """Return a path as Windows, macOS or Linux writes it, relative to a folder."""
     return folder / os.path.expanduser(written.replace("\\", "/"))
 
 
 def _parse(name: str, value: object, date_order: str = "") -> Any:
+    """Parse one setting, or raise ValueError with the cure."""
     if name in DECLARATIONS:
         parse: Any = DECLARATIONS[name].parse
         return parse(value, date_order) if parse in (parsers.day, parsers.days) else parse(value)
@@ -62,7 +64,10 @@ class Settings(Declared):
         desk: DeskRulebook | None = None,
         callers: Mapping[str, str] | None = None,
     ) -> tuple["Settings", list[Problem]]:
-        """The settings that are sound, and a problem for each of the others. `desk` is a rulebook already read."""
+        """Return the settings that are sound, and a problem for each of the others.
+
+        `desk` is a rulebook already read.
+        """
         given = {name: value for name, value in given.items() if value is not None}
         folder = Path(os.path.abspath(folder))
         callers = dict(callers or {})
@@ -90,14 +95,16 @@ class Settings(Declared):
 
     @classmethod
     def of(cls, given: Mapping[str, Any], folder: Path = Path(), origin: str = "the settings") -> "Settings":
-        """Settings from a mapping. None leaves a setting at its default."""
-        return _sound(*cls.check(given, folder, origin))
+        """Make settings from a mapping. None leaves a setting at its default."""
+        return _raise_any_problems(*cls.check(given, folder, origin))
 
     @classmethod
     def from_file(cls, path: str | Path, **changes: Unpack[Keywords]) -> "Settings":
         """Read a parameter file or a run folder."""
         given, file = read_settings(Path(path))
-        return _sound(*cls.check({**given, **changes}, file.parent, file.name, None, dict.fromkeys(changes, CALL)))
+        return _raise_any_problems(
+            *cls.check({**given, **changes}, file.parent, file.name, None, dict.fromkeys(changes, CALL))
+        )
 
     @classmethod
     def from_notebook(cls, namespace: Mapping[str, Any]) -> "Settings":
@@ -110,28 +117,28 @@ class Settings(Declared):
         if namespace.get("params") and not given.keys() & {"inputs", "files"}:
             in_file, file = read_settings(Path(namespace["params"]))
             callers = dict.fromkeys(given, _PARAMETERS)
-            return _sound(*cls.check({**in_file, **given}, file.parent, file.name, None, callers))
+            return _raise_any_problems(*cls.check({**in_file, **given}, file.parent, file.name, None, callers))
         return cls.of(given, Path(), _PARAMETERS)
 
     def changing(self, **changes: Any) -> "Settings":
-        """These settings with some changed. A desk's rulebook is read again only if `rulebook` is among them."""
+        """Return these settings with some changed. A desk's rulebook is read again only if `rulebook` changes."""
         desk = None if "rulebook" in changes else self.desk
-        return _sound(*self.check(self.given | changes, self.folder, self.origin, desk, self.callers))
+        return _raise_any_problems(*self.check(self.given | changes, self.folder, self.origin, desk, self.callers))
 
     def passing(self, caller: str, /, **changes: Any) -> "Settings":
-        """The same, where a fault in the changes is the caller's."""
+        """Return these settings with some changed, and attribute any fault in the changes to the caller."""
         return replace(self, callers=self.callers | dict.fromkeys(changes, caller)).changing(**changes)
 
     def at(self, name: str) -> str:
-        """Where a setting was given, for a message."""
+        """Return where a setting was given, for a message."""
         return f"{self.callers.get(name, self.origin)}, {name}"
 
     def path(self, written: str) -> Path:
-        """A path that a setting gives, which is relative to the parameter file."""
+        """Return a path that a setting gives, which is relative to the parameter file."""
         return path_in(self.folder, written)
 
     def paths_of(self, table: str) -> tuple[str, ...]:
-        """The paths or patterns that `files` gives for a table."""
+        """Return the paths or patterns that `files` gives for a table."""
         written = self.files.get(table, ())
         return (written,) if isinstance(written, str) else written
 
@@ -141,7 +148,7 @@ class Settings(Declared):
         return {name: parsers.as_text(value) for name, value in self.given.items()}
 
     def shown(self, name: str) -> str:
-        """A setting's value in force, for a reader. It is blank if there is none."""
+        """Return a setting's value in force, for a reader. It is blank if there is none."""
         if name in DECLARATIONS:
             return parsers.in_words(self.given.get(name, getattr(self, name)))
         provision = self.rules.provisions.get(name)
@@ -172,7 +179,7 @@ class Settings(Declared):
         return [*declared(), "from_file", "from_notebook", "of"]
 
 
-def _sound(settings: Settings, problems: list[Problem]) -> Settings:
+def _raise_any_problems(settings: Settings, problems: list[Problem]) -> Settings:
     if problems:
         raise InputError(problems)
     return settings

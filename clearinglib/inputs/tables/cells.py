@@ -59,7 +59,7 @@ class Invalid:
 
 
 def is_blank(cell: Any) -> bool:
-    """Whether a raw cell is empty, or holds only spaces."""
+    """Return whether a raw cell is empty, or holds only spaces."""
     return isinstance(cell, str) and not cell.strip()
 
 
@@ -71,19 +71,19 @@ def without_text_formula(cell: Any) -> Any:
 
 
 def is_pass(cell: Any) -> bool:
-    """Whether a price says that the firm does not bid."""
+    """Return whether a price says that the firm does not bid."""
     return scalars.word(cell) in _PASSES
 
 
 def _is_error(cell: Any) -> bool:
-    """Whether the cell is a spreadsheet's error, either in a workbook or saved as text."""
+    """Return whether the cell is a spreadsheet's error, either in a workbook or saved as text."""
     if isinstance(cell, Broken):
         return True
     return isinstance(cell, str) and _ERROR_CELL.fullmatch(cell.strip()) is not None
 
 
 def read_figures(cells: Iterable[Any]) -> dict[Any, Figure]:
-    """Those of the cells that are figures written as text."""
+    """Return those of the cells that are figures written as text."""
     figures = {}
     for cell in cells:
         if isinstance(cell, str):
@@ -93,7 +93,7 @@ def read_figures(cells: Iterable[Any]) -> dict[Any, Figure]:
 
 
 def marks_shown(figures: Iterable[Figure]) -> Counter[str]:
-    """For each decimal mark, how many of the figures prove it."""
+    """Count the figures that prove each decimal mark."""
     return Counter(figure.shows for figure in figures if figure.shows)
 
 
@@ -120,7 +120,7 @@ class Reading:
     warnings: set[tuple[str, str]] = field(default_factory=set)
 
     def read(self, cell: Any) -> Any:
-        """The cell's value, None for an allowed blank, or Invalid."""
+        """Return the cell's value, None for an allowed blank, or Invalid."""
         if self.codes:
             written = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
             cell = self.codes.get(" ".join(written.casefold().split()), cell)
@@ -136,7 +136,7 @@ class Reading:
             return Invalid(str(error))
 
     def text(self, cell: Any) -> str:
-        """The cell on one line. An id that a spreadsheet holds as the number 7.0 is `7`."""
+        """Read a cell as text on one line. An id that a spreadsheet holds as the number 7.0 is `7`."""
         if isinstance(cell, Styled):
             cell = cell.shown or cell.value
         if isinstance(cell, float) and cell.is_integer():
@@ -149,18 +149,18 @@ class Reading:
         return unguard(_TAB_OR_LINE_BREAK.sub(" ", unicodedata.normalize("NFC", text)).strip())
 
     def name(self, cell: Any) -> str | None:
-        """An id or a firm's name, without a footnote's mark. Where it may be blank, `-` or `N/A` is a blank."""
+        """Read an id or a firm's name, without a footnote's mark. Where it may be blank, `-` or `N/A` is a blank."""
         text = without_marks(self.text(cell)).strip() or self.text(cell)
         if self.column.required or (self.column.name == "winner" and text[0].isalpha()):
             return text
-        also = _NOTHING_IN.get(self.column.name, _NOTHING)
-        if _NOTHING.fullmatch(text) or also.fullmatch(text):
+        column_blanks = _NOTHING_IN.get(self.column.name, _NOTHING)
+        if _NOTHING.fullmatch(text) or column_blanks.fullmatch(text):
             self.notes.add(f"{quoted(text)} in {self.column.name} read as blank")
             return None
         return text
 
     def word(self, cell: Any) -> str:
-        """One of the column's own words."""
+        """Read one of the column's own words."""
         text = without_marks(self.text(cell))
         if self.column.name == "sign":
             text = _SIGNS.get(text, text)
@@ -170,14 +170,14 @@ class Reading:
             raise ValueError(f"{error} Or give your own codes in `values`.") from None
 
     def currency(self, cell: Any) -> str:
-        """A three-letter code, or a sign."""
+        """Read a currency's three-letter code or sign."""
         text = MINOR_SPELLINGS.get(self.text(cell), self.text(cell).upper())
         if text in CODES_OF_SIGNS or re.fullmatch("[A-Z]{3}", text):
             return text
         raise ValueError(f"{quoted(cell)} is not a currency. Write its three-letter code, like EUR.")
 
     def day(self, cell: Any) -> date:
-        """A date. That of a moment is taken in the report's zone."""
+        """Read a date. That of a moment is taken in the report's zone."""
         if self.zone_of_dates is None:
             return dates.read_date(cell, self.order)
         day = dates.date_in(self.zone_of_dates, cell, self.order, self.zone)
@@ -186,7 +186,7 @@ class Reading:
         return day
 
     def moment(self, cell: Any) -> datetime:
-        """A date and time, in UTC."""
+        """Read a date and time, into UTC."""
         if self.column.day_will_do and dates.is_a_day(cell):
             return datetime.combine(dates.read_date(cell, self.order), dates.END_OF_DAY, self.zone).astimezone(UTC)
         moment, name = dates.read_time(cell, self.order, self.zone)
@@ -199,14 +199,17 @@ class Reading:
         return moment
 
     def sign_of(self, cell: Any) -> str:
-        """The currency sign or code that a figure is written or formatted with, if any."""
+        """Return the currency sign or code that a figure is written or formatted with, if any."""
         if isinstance(cell, Styled):
             return cell.currency
         figure = self.figures.get(cell) if isinstance(cell, str) else None
         return figure.currency if figure else ""
 
     def _scale_of(self, cell: Any) -> int:
-        """A heading's unit is that of the figure shown, which a format may already have divided."""
+        """Return what a cell's figure must be multiplied by to be in ones.
+
+        A heading's unit is that of the figure shown, which a format may already have divided.
+        """
         if not isinstance(cell, Styled):
             return self.scale
         if cell.percent:
@@ -234,25 +237,25 @@ class Reading:
         return read_figure(cell)
 
     def figure(self, cell: Any) -> Fraction:
-        """The figure exactly as written, before any unit is applied."""
+        """Read a figure exactly as it is written, before any unit is applied."""
         whole = self.column.type is Type.WHOLE
         scaled = self.scale > 1 or self.column.type is Type.NUMBER
         return settle(self._figure(cell), cell, self.mark, self.separator, whole, scaled)
 
     def number(self, cell: Any) -> Fraction:
-        """That figure, if its sign is allowed."""
-        if (self.column.name, self.column.type) == ("price", Type.NUMBER) and _THIRTY_SECONDS.fullmatch(
-            str(cell).strip()
-        ):
+        """Read a figure, and refuse a sign that its column does not allow."""
+        column = self.column
+        is_settlement_price = column.name == "price" and column.type is Type.NUMBER
+        if is_settlement_price and _THIRTY_SECONDS.fullmatch(str(cell).strip()):
             cure = "Write it as a plain decimal: 132'205 is 132.640625."
             raise ValueError(f"{quoted(cell)} may be a price in 32nds. {cure}")
-        column, value = self.column, self.figure(cell)
+        value = self.figure(cell)
         if column.sign != "any" and (value < 0 or (value == 0 and column.sign == "above zero")):
             raise ValueError(f"{quoted(cell)} is not allowed. It must be {column.sign}.")
         return value
 
     def whole(self, cell: Any) -> int:
-        """A count, such as of contracts. A fraction is refused, never rounded."""
+        """Read a count, such as of contracts. A fraction is refused, never rounded."""
         value = self.number(cell) * self._scale_of(cell)
         if value.denominator != 1:
             raise ValueError(f"{quoted(cell)} is not a whole number. Round it.")
@@ -261,7 +264,7 @@ class Reading:
         return int(value)
 
     def cents(self, cell: Any) -> int:
-        """An amount, with its column's unit applied. A fraction of a cent is refused, never rounded."""
+        """Read an amount, with its column's unit applied. A fraction of a cent is refused, never rounded."""
         value = self.number(cell) * (100 * self._scale_of(cell))
         if value.denominator != 1:
             raise ValueError(f"{quoted(cell)} has a fraction of a cent. Round it to whole cents.")
@@ -270,7 +273,7 @@ class Reading:
         return int(value)
 
     def price(self, cell: Any) -> object:
-        """A bid in cents, or a pass."""
+        """Read a bid in cents, or a pass."""
         if is_pass(cell):
             return PASS
         if isinstance(cell, str) and _NOTHING.fullmatch(cell.strip()) and cell.strip().casefold() != "nan":
@@ -278,14 +281,14 @@ class Reading:
         return self.cents(cell)
 
     def share(self, cell: Any) -> Fraction:
-        """From 0 to 1, written as `25%`, `0.25` or `1/4`."""
+        """Read a share from 0 to 1, written as `25%`, `0.25` or `1/4`."""
         text = self.text(cell)
         if re.fullmatch(r"\d{1,9}/[1-9]\d{0,8}", text):
             value = Fraction(text)
         elif text.endswith("%"):
             value = self._ratio(text.removesuffix("%").strip()) / 100
         elif self.in_percent and not (isinstance(cell, Styled) and cell.percent):
-            value = self._under_a_percent_sign(cell)
+            value = self._read_percentage(cell)
         else:
             value = self._ratio(cell)
         if not 0 <= value <= 1:
@@ -295,17 +298,18 @@ class Reading:
         return value
 
     def _ratio(self, cell: Any) -> Fraction:
-        """No share has thousands, so either mark is a decimal mark."""
+        """Read the figure of a share. No share has thousands, so either mark is a decimal mark."""
         return min(read_figure(cell).readings.values(), key=abs)
 
-    def _under_a_percent_sign(self, cell: Any) -> Fraction:
+    def _read_percentage(self, cell: Any) -> Fraction:
+        """Read a bare figure under a heading that says percent."""
         value = self._ratio(cell)
         if 0 < value <= 1:
             raise ValueError(f"Under this heading, {quoted(cell)} could be a share or a percentage. Write it with %.")
         return value / 100
 
     def flag(self, cell: Any) -> bool:
-        """Yes or no, in words or as the 1 and 0 that a spreadsheet may store."""
+        """Read yes or no, in words or as the 1 and 0 that a spreadsheet may store."""
         text = without_marks(self.text(cell))
         if text in ("0", "1", "0.0", "1.0"):
             return float(text) == 1

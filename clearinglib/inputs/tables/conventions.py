@@ -37,8 +37,12 @@ class Conventions:
         findings: Findings,
         remarks: Sequence[Remark],
     ) -> None:
-        self.table, self.columns, self.header = table, columns, header
-        self.settings, self.findings, self.remarks = settings, findings, remarks
+        self.table = table
+        self.columns = columns
+        self.header = header
+        self.settings = settings
+        self.findings = findings
+        self.remarks = remarks
         self.unit = settings.units.get(table.schema.name)
         self.figures = self._figures()
         self.mark = self._decimal_mark()
@@ -46,7 +50,7 @@ class Conventions:
         self._refuse_currency_in_title()
 
     def reading(self, column: Column, separator: str) -> Reading:
-        """How to read one column. It adds to the findings, so ask once for each."""
+        """Return how to read one column. This adds to the findings, so call it once for each column."""
         codes = self.settings.values.get(self.table.schema.name, {}).get(column.name, {})
         if codes:
             self.findings.notes.append(f"{column.name} read by your codes")
@@ -86,14 +90,14 @@ class Conventions:
             self.findings.notes.append("decimal comma")
         return mark
 
-    def _money(self) -> dict[str, Heading]:
-        return {own.name: self.header.columns[own.name] for own in self.columns if own.type in AMOUNTS}
+    def _money_headings(self) -> dict[str, Heading]:
+        return {column.name: self.header.columns[column.name] for column in self.columns if column.type in AMOUNTS}
 
     def _refuse(self, remark: Remark, message: str) -> None:
         self.findings.refuse(str(Source(self.table.file, remark.row)), f"{quoted(remark.text)} {message}")
 
-    def _set_units(self, text: str) -> str:
-        """The cure, which offers the unit that the text seems to give."""
+    def _cure_for_unit(self, text: str) -> str:
+        """Return advice on settling a unit, which offers the one that the text seems to give."""
         scale = units.unit_in(text) or units.unit_named(re.sub(r".*[\W_](?=\w\W*$)", "", text))
         if not scale or units.has_another_scale(text):
             return f"Write the amounts in full, and set `units: {{{self.table.schema.name}: ones}}`."
@@ -102,26 +106,29 @@ class Conventions:
         return f"If so, write `({word})` in the heading, or set {setting}; if not, set it to ones."
 
     def _refuse_unit_in_title(self) -> None:
-        """A title is too loose to take a unit from, and to ignore it could be wrong a thousandfold."""
+        """Refuse a unit that only a title gives.
+
+        A title is too loose to take a unit from, and to ignore it could be wrong a thousandfold.
+        """
         hints = [remark for remark in self.remarks if units.hints_at_a_unit(remark.text)]
         if self.unit or not hints:
             return
         scale = units.unit_in(hints[0].text)
-        for name, heading in self._money().items():
+        for name, heading in self._money_headings().items():
             if not heading.scale and not self._is_shown_in(scale, name):
-                self._refuse(
-                    hints[0], f"hints at a unit that the headings do not give. {self._set_units(hints[0].text)}"
-                )
+                cure = self._cure_for_unit(hints[0].text)
+                self._refuse(hints[0], f"hints at a unit that the headings do not give. {cure}")
                 return
 
     def _is_shown_in(self, scale: int | None, name: str) -> bool:
-        """Whether the cells hold whole amounts, and only their format makes the title true."""
+        """Return whether the cells hold whole amounts, and only their format makes the title true."""
         cells = [cell for cell in self.table.columns[name].values if not isinstance(cell, str)]
         return bool(cells) and all(isinstance(cell, Styled) and cell.divisor == scale for cell in cells)
 
     def _refuse_currency_in_title(self) -> None:
+        """Refuse a title that names another currency than the report's, if no heading or figure gives one."""
         self._take_currency_of_bids()
-        if "currency" in self.header.columns or all(heading.currency for heading in self._money().values()):
+        if "currency" in self.header.columns or all(heading.currency for heading in self._money_headings().values()):
             return
         has_own_signs = any(figure.currency for figure in self.figures.values())
         for remark in self.remarks:
@@ -133,17 +140,20 @@ class Conventions:
                 return
 
     def _take_currency_of_bids(self) -> None:
-        """A bid has its lot's currency, so a title that says otherwise counts, even if it names the report's."""
+        """Give the headings of bids the currency that their title states.
+
+        A bid otherwise has its lot's currency, so the title counts even if it names the report's.
+        """
         stated = {units.currency_stated(remark.text) for remark in self.remarks} - {""}
         if self.table.schema.name != "bids" or len(stated) != 1:
             return
         sign = stated.pop()
         if "currency" in self.header.columns or currencies.could_be(sign, self.settings.currency):
-            for name, heading in self._money().items():
+            for name, heading in self._money_headings().items():
                 self.header.columns[name] = replace(heading, currency=heading.currency or sign)
 
     def _refuse_inverse_rate(self, heading: Heading, place: str) -> None:
-        """`Units per USD` is the other way up, and so are `1 USD =` and `USD to currency`."""
+        """Refuse a heading for rates that are the other way up: `Units per USD`, `1 USD =` or `USD to currency`."""
         words = heading.text.replace("_", " ")
         per = re.search(
             r"\b(?:per|for (?:one|1)|to the)\b(.*)|^(.*)\bto\b(?! the)|^\W*(?:1|one) ?(.*)", words, re.IGNORECASE
@@ -153,14 +163,15 @@ class Conventions:
             self.findings.refuse(place, f"{quoted(heading.text)} is the other way up. {cure}")
 
     def _scale(self, column: Column) -> int:
-        heading, place = self.header.columns[column.name], self.header.at(self.table.file, column.name)
+        """Return a column's unit, from its heading or else the `units` setting."""
+        heading = self.header.columns[column.name]
+        place = self.header.at(self.table.file, column.name)
         if self.table.schema.name == "fx":
             self._refuse_inverse_rate(heading, place)
         if column.type not in AMOUNTS:
             if column.type in FIGURES and (heading.scale or 1) > 1 and not column.advisory:
-                self.findings.refuse(
-                    place, f"{quoted(heading.text)} gives a unit, which only money may have. Write it in full."
-                )
+                message = f"{quoted(heading.text)} gives a unit, which only money may have. Write it in full."
+                self.findings.refuse(place, message)
             return 1
         self._doubt_gains(column, heading)
         if heading.scale and self.unit and heading.scale != self.unit:
@@ -174,34 +185,35 @@ class Conventions:
         return scale
 
     def _doubt_heading(self, column: Column, heading: Heading, place: str) -> None:
-        """A lone letter is no unit. After our own name for the column it can hardly be anything else, so ask."""
+        """Refuse or doubt a heading that ends in a letter which may be a unit.
+
+        A lone letter is no unit, but after our own name for the column it can hardly be anything else.
+        """
         name = squeeze(column.name)
         after_our_name = squeeze(heading.text) in (f"{name}k", f"{name}m", f"{name}b")
         is_mapped = column.name in self.settings.columns.get(self.table.schema.name, {})
         if (after_our_name and not is_mapped) or units.has_another_scale(heading.text):
-            self.findings.refuse(
-                place, f"{quoted(heading.text)} may or may not give a unit. {self._set_units(heading.text)}"
-            )
+            cure = self._cure_for_unit(heading.text)
+            self.findings.refuse(place, f"{quoted(heading.text)} may or may not give a unit. {cure}")
         elif after_our_name or units.ends_in_a_unit_letter(heading.text):
             summary = "is read in ones, though its heading ends in a letter that may be a unit"
-            self._doubt(column, summary, f"Its heading is {quoted(heading.text)}.", self._set_units(heading.text))
+            self._doubt(column, summary, f"Its heading is {quoted(heading.text)}.", self._cure_for_unit(heading.text))
 
-    def _doubt(self, column: Column, odd: str, detail: str, cure: str) -> None:
-        """Record a doubt about a whole column. `odd` completes a sentence about it."""
+    def _doubt(self, column: Column, oddity: str, detail: str, cure: str) -> None:
+        """Record a doubt about a whole column. `oddity` completes a sentence about it."""
         table = self.table.schema.name
         subject = f"{self.header.columns[column.name].text} in {self.table.file}"
-        self.findings.doubt(
-            f"{table}.{column.name}", subject, f"The {column.name} column of {table} {odd}.", detail, cure
-        )
+        summary = f"The {column.name} column of {table} {oddity}."
+        self.findings.doubt(f"{table}.{column.name}", subject, summary, detail, cure)
 
     def _doubt_gains(self, column: Column, heading: Heading) -> None:
-        """A column of profit and loss has a gain positive, where ours has a loss positive."""
+        """Doubt a column of losses that is headed as profit and loss, where a gain would be positive."""
         if column.name == "loss" and _PROFIT_AND_LOSS.search(heading.text) and "sign" not in self.header.columns:
-            odd = "takes a positive figure as a loss, though its heading suggests that a gain is positive"
-            self._doubt(column, odd, f"Its heading is {quoted(heading.text)}.", "Turn every sign if that is so.")
+            oddity = "takes a positive figure as a loss, though its heading suggests that a gain is positive"
+            self._doubt(column, oddity, f"Its heading is {quoted(heading.text)}.", "Turn every sign if that is so.")
 
     def _zone(self, column: Column) -> tzinfo:
-        """A heading's, or else one that a title gives for the times, or else the setting."""
+        """Return the zone of a column's times: its heading's, or else a title's, or else the setting's."""
         if column.type not in (Type.DATE, Type.TIME):
             return self.settings.zone
         if zone := dates.zone_named(self.header.columns[column.name].zone):
@@ -221,12 +233,13 @@ class Conventions:
         return self.settings.zone
 
     def _zone_of_dates(self, column: Column) -> tzinfo | None:
-        """A moment's date is the one in the report's zone. Dates that were merely stored as midnights stand."""
+        """Return the zone in which a moment's date is taken, or None for dates that were merely stored as midnights."""
         if column.type is not Type.DATE or dates.are_midnights(self.table.columns[column.name].values):
             return None
         return self.settings.zone
 
     def _date_order(self, column: Column) -> str:
+        """Return the order of day and month that a column's dates prove, or else the setting's."""
         if column.type not in (Type.DATE, Type.TIME):
             return ""
         stated = self.settings.date_order
@@ -238,13 +251,12 @@ class Conventions:
         order = min(shown, default=stated)
         if stated != "day_first" and (example := dates.could_start_with_year(texts)):
             cure = "Write each year in full, or set `date_order` to day_first if the year is last."
-            self._doubt(
-                column, "is read day first, though its dates may start with the year", f"See {quoted(example)}.", cure
-            )
+            oddity = "is read day first, though its dates may start with the year"
+            self._doubt(column, oddity, f"See {quoted(example)}.", cure)
         dotted = list(filter(_DOTTED_DATE.match, texts))
         if stated == "month_first" and dotted and all(int(text.partition(".")[0]) <= 12 for text in dotted):
-            odd = "has dates with dots, which are read day first in spite of date_order"
-            self._doubt(column, odd, f"See {quoted(dotted[0])}.", "Write them like 2026-03-02.")
+            oddity = "has dates with dots, which are read day first in spite of date_order"
+            self._doubt(column, oddity, f"See {quoted(dotted[0])}.", "Write them like 2026-03-02.")
         if order and any(map(_SLASHED_DATE.match, texts)):
             self.findings.notes.append(f"{column.name} read {order.replace('_', ' ')}")
         return order

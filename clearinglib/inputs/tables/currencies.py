@@ -39,12 +39,12 @@ class Rate(NamedTuple):
 
 
 def could_be(sign: str, code: str) -> bool:
-    """Whether a sign or code may stand for a currency. `$` is any dollar."""
+    """Return whether a sign or code may stand for a currency. `$` is any dollar."""
     return sign == code or code in CODES_OF_SIGNS.get(sign, ())
 
 
 def code_of(sign: str, *likely: str) -> str:
-    """The currency that a sign stands for: the first of the likely ones that fits, or else its usual one."""
+    """Return the currency that a sign stands for: the first of the likely ones that fits, or else its usual one."""
     for code in likely:
         if could_be(sign, code):
             return code
@@ -52,7 +52,10 @@ def code_of(sign: str, *likely: str) -> str:
 
 
 def converted(cents: Integers, rate: Fraction) -> NDArray[Any]:
-    """To the nearest cent, with halves away from zero. Where 64 bits could overflow, Python's integers are used."""
+    """Return amounts at a rate, to the nearest cent with halves away from zero.
+
+    Where 64 bits could overflow, Python's integers are used.
+    """
     sizes: NDArray[Any] = np.abs(cents)
     if 2 * (int(sizes.max()) * rate.numerator + rate.denominator) >= 2**63:
         sizes = sizes.astype(object)
@@ -78,12 +81,12 @@ def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
             rates.setdefault(minor, Rate(minor, rates[major].rate / 100, rates[major].source))
     if "fx" in tables:
         tables["fx"].doubts += _inverted_rates(rates, currency)
-    of_lots = {}
+    lot_currencies = {}
     if "lots" in tables:
-        of_lots = currencies_of_lots(tables["lots"])
+        lot_currencies = currencies_of_lots(tables["lots"])
     for table in tables.values():
         if table.schema.name != "fx":
-            problems += _Conversion(table, currency, rates, of_lots).run()
+            problems += _Conversion(table, currency, rates, lot_currencies).run()
     return problems
 
 
@@ -105,7 +108,7 @@ def _inverted_rates(rates: Mapping[str, Rate], currency: str) -> Iterator[Doubt]
 
 
 def currencies_of_lots(lots: InputTable) -> dict[Any, str]:
-    """By lot, the code or sign that its row or its bond gives, or nothing."""
+    """Return, by lot, the code or sign that its row or its bond gives, or nothing."""
     found = {}
     for row in range(len(lots)):
         stated = lots.columns["currency"][row] if "currency" in lots.columns else None
@@ -115,14 +118,20 @@ def currencies_of_lots(lots: InputTable) -> dict[Any, str]:
 
 
 class _Conversion:
-    def __init__(self, table: InputTable, currency: str, rates: Mapping[str, Rate], of_lots: Mapping[Any, str]) -> None:
-        self.table, self.currency, self.rates = table, currency, rates
+    """Converts the money of one table into the report's currency."""
+
+    def __init__(
+        self, table: InputTable, currency: str, rates: Mapping[str, Rate], lot_currencies: Mapping[Any, str]
+    ) -> None:
+        self.table = table
+        self.currency = currency
+        self.rates = rates
         nothing = Cells(np.zeros(len(table), np.int32), [None])
         self.stated = table.columns.get("currency", nothing)
         self.inherited = nothing
         if table.schema.name == "bids":
             lots = table.columns["lot"]
-            self.inherited = Cells(lots.codes, [of_lots.get(lot) for lot in lots.values])
+            self.inherited = Cells(lots.codes, [lot_currencies.get(lot) for lot in lots.values])
         self.nothing = nothing
 
     def run(self) -> list[Problem]:
@@ -130,51 +139,56 @@ class _Conversion:
         problems: list[Problem] = []
         for column in self.table.schema.columns:
             if column.type in AMOUNTS and column.name in self.table.columns:
-                problems += self._column(column.name)
+                problems += self._convert_column(column.name)
         return problems
 
     def _is_domestic(self, cells: Cells) -> bool:
         return all(not isinstance(sign, str) or not sign or could_be(sign, self.currency) for sign in cells.values)
 
-    def _column(self, name: str) -> Iterator[Problem]:
+    def _convert_column(self, name: str) -> Iterator[Problem]:
         signs = self.table.signs.get(name, self.nothing)
         if all(map(self._is_domestic, (signs, self.stated, self.inherited))):
             return
-        cells, sources = self.table.columns[name], (signs, self.stated, self.inherited)
-        has_amount = cells.holding(code for code, v in enumerate(cells.values) if isinstance(v, int))
+        cells = self.table.columns[name]
+        sources = (signs, self.stated, self.inherited)
+        has_amount = cells.holding(code for code, value in enumerate(cells.values) if isinstance(value, int))
         if cells.plain is not None:
             has_amount |= cells.codes == 0
         amounts = cells.integers().copy()
-        mixed = np.ravel_multi_index([own.codes for own in sources], [len(own.values) for own in sources])
+        # Rows with the same sign, stated currency and lot's currency are converted together.
+        combinations = np.ravel_multi_index(
+            [source.codes for source in sources], [len(source.values) for source in sources]
+        )
         faults: dict[str, list[NDArray[np.intp]]] = {}
-        for combination in np.unique(mixed[has_amount]).tolist():
-            rows = np.flatnonzero((mixed == combination) & has_amount)
+        for combination in np.unique(combinations[has_amount]).tolist():
+            rows = np.flatnonzero((combinations == combination) & has_amount)
             try:
-                code = self._currency(name, int(rows[0]), bool(amounts[rows].any()))
-                amounts[rows] = self._at_rate(code, amounts[rows], name)
+                code = self._currency_of_row(name, int(rows[0]), bool(amounts[rows].any()))
+                amounts[rows] = self._convert_amounts(code, amounts[rows], name)
                 self._note_rate(code, rows)
             except ValueError as error:
                 faults.setdefault(str(error), []).append(rows)
         for message, found in faults.items():
             yield from self.table.problem_in(name, np.sort(np.concatenate(found)), message)
         self.table.as_written.setdefault(name, cells)
+        # Converted amounts become plain figures, under code 0. Blanks and passes keep their values, one code up.
         values = [None, *(None if isinstance(value, int) else value for value in cells.values)]
         result = Cells(np.where(has_amount, 0, cells.codes + 1).astype(np.int32), values, amounts)
         self.table.columns[name] = replace(result, mark=cells.mark)
 
     def _note_rate(self, code: str, rows: NDArray[np.intp]) -> None:
-        """So that a trace cites the rate beside the row."""
+        """Record the rate at which these rows were converted, so that a trace cites it beside each."""
         if code == self.currency or code not in self.rates:
             return
         if self.table.rates is None:
             self.table.rates = Cells(np.zeros(len(self.table), np.int32), [None, *self.rates.values()])
         self.table.rates.codes[rows] = self.table.rates.values.index(self.rates[code])
 
-    def _currency(self, name: str, index: int, matters: bool) -> str:
-        """A figure's own sign comes first, then its row's currency, then its lot's."""
+    def _currency_of_row(self, name: str, index: int, is_nonzero: bool) -> str:
+        """Return a figure's currency: that of its own sign, or else its row's, or else its lot's."""
         signs = self.table.signs.get(name, self.nothing)
         written = (cells[index] for cells in (signs, self.stated, self.inherited))
-        sign, stated, inherited = (own if isinstance(own, str) else "" for own in written)
+        sign, stated, inherited = (value if isinstance(value, str) else "" for value in written)
         row = code_of(stated or inherited or self.currency, self.currency)
         if sign:
             return self._currency_of_sign(sign, stated, row)
@@ -182,13 +196,16 @@ class _Conversion:
             raise ValueError(
                 f"Its lot is in {row}, but a column that is not read says otherwise. {self.table.unread_currency}."
             )
-        if matters and not stated and not inherited and not self._is_domestic(signs):
+        if is_nonzero and not stated and not inherited and not self._is_domestic(signs):
             others = " and ".join(sorted(filter(None, set(signs.values))))
             raise ValueError(f"This has no currency, while others in its column are in {others}. Give it one.")
         return row
 
     def _currency_of_sign(self, sign: str, stated: str, row: str) -> str:
-        """`stated` is what the row's currency column says, and `row` the currency that the row has without a sign."""
+        """Return the currency that a figure's sign stands for.
+
+        `stated` is what the row's currency column says, and `row` is the currency that the row has without a sign.
+        """
         is_known = sign in CODES_OF_SIGNS or re.fullmatch("[A-Z]{3}", sign)
         if not is_known and not stated:
             raise ValueError(f"This is in {sign}, which could be several currencies. Add a currency column of codes.")
@@ -198,7 +215,7 @@ class _Conversion:
             raise ValueError(f"This is written in {sign}, but its row's currency is {stated}. Correct one of them.")
         return code_of(sign, row, self.currency)
 
-    def _at_rate(self, code: str, amounts: Integers, name: str) -> Integers:
+    def _convert_amounts(self, code: str, amounts: Integers, name: str) -> Integers:
         if code == self.currency or not amounts.any():
             return amounts
         if code not in self.rates:

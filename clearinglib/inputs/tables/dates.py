@@ -48,7 +48,8 @@ _MONTH = r"(?P<month>[a-z]{3,9})"
 _YEAR = r"[-/.,\s]+(?P<year>\d{4}|\d\d)"
 _DAY_THEN_NAME = re.compile(rf"{_WEEKDAY}{_DAY}[-/.\s]+{_MONTH}{_YEAR}", re.IGNORECASE)
 _NAME_THEN_DAY = re.compile(rf"{_WEEKDAY}{_MONTH}[-/.\s]+{_DAY}{_YEAR}", re.IGNORECASE)
-_FIRST_YEAR, _LAST_YEAR = 1901, 2200
+_FIRST_YEAR = 1901
+_LAST_YEAR = 2200
 _RECENT_YEARS = range(20, 32)
 """Two digits that could be a day of the month, or the year of a desk's data."""
 
@@ -62,7 +63,7 @@ class _Parts(NamedTuple):
 
 
 def zone_named(text: str) -> tzinfo | None:
-    """The zone for `UTC`, `EST`, `+05:30`, `CT`, `Chicago` or `Europe/London`; None for anything else."""
+    """Return the zone for `UTC`, `EST`, `+05:30`, `CT`, `Chicago` or `Europe/London`; None for anything else."""
     name = text.upper().replace(" ", "_")
     if name in _OFFSETS:
         return timezone(timedelta(hours=_OFFSETS[name]), name)
@@ -72,75 +73,83 @@ def zone_named(text: str) -> tzinfo | None:
             return timezone(-offset)
         return timezone(offset)
     place = _PLACE_OF.get(name, text)
-    return _place(place) if re.fullmatch(r"[A-Za-z]+(/[\w+-]+){1,2}", place) else None
+    return _load_zone(place) if re.fullmatch(r"[A-Za-z]+(/[\w+-]+){1,2}", place) else None
 
 
 @cache
-def _place(name: str) -> tzinfo | None:
-    """Windows finds a zone in any letter case, so every system must, or its runs would not open elsewhere."""
+def _load_zone(name: str) -> tzinfo | None:
+    """Return the zone of a place, named in any letter case.
+
+    Windows ignores the case, so every system must, or its runs would not open elsewhere.
+    """
     try:
         return ZoneInfo(name)
     except (LookupError, ValueError, OSError):
-        known = {own.casefold(): own for own in available_timezones()}
+        known = {zone.casefold(): zone for zone in available_timezones()}
         return ZoneInfo(known[name.casefold()]) if name.casefold() in known else None
 
 
 def local_zone(text: str) -> tzinfo | None:
-    """As `zone_named`, but `CST` is Chicago's time all the year round."""
+    """Return the zone that a name stands for, taking `CST` as Chicago's time all the year round."""
     return zone_named(_PLACE_OF.get(text.upper(), text))
 
 
 def is_same_place(one: str, other: str) -> bool:
-    """Whether two names give the same time in winter and in summer."""
-    zones = local_zone(one), local_zone(other)
-    moments = datetime(2026, 1, 15), datetime(2026, 7, 15)
-    return None not in zones and all(len({zone and zone.utcoffset(at) for zone in zones}) == 1 for at in moments)
+    """Return whether two names give the same time in winter and in summer."""
+    first = local_zone(one)
+    second = local_zone(other)
+    if first is None or second is None:
+        return False
+    winter_and_summer = (datetime(2026, 1, 15), datetime(2026, 7, 15))
+    return all(first.utcoffset(moment) == second.utcoffset(moment) for moment in winter_and_summer)
 
 
 def zone_in(text: str) -> str:
-    """The zone that a heading or a title names, as `zone_named` takes it; or nothing."""
+    """Return the zone that a heading or a title names, as `zone_named` takes it; or nothing."""
     bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]", text)
     if bracketed and len(bracketed[1]) > 1 and zone_named(bracketed[1]):
         return bracketed[1]
-    found = _ZONE_IN_TEXT.search(re.sub(r"(?<=[a-z])(?=UTC|GMT|[EC][SD]?T$)|_(?=(?i:utc|gmt|[ec][sd]?t$))", " ", text))
+    # Set the zone apart in a heading such as timeUTC or time_et.
+    spaced = re.sub(r"(?<=[a-z])(?=UTC|GMT|[EC][SD]?T$)|_(?=(?i:utc|gmt|[ec][sd]?t$))", " ", text)
+    found = _ZONE_IN_TEXT.search(spaced)
     name = found[found.lastgroup or 0] if found else ""
     return name if zone_named(name) else ""
 
 
 def speaks_of_times(text: str) -> bool:
-    """Whether a title's zone is that of the table's times, and not of the moment when the file was made."""
+    """Return whether a title's zone is that of the table's times, and not of the moment when the file was made."""
     return re.search(r"\btime(s|stamps| ?zone)?\b", text, re.IGNORECASE) is not None and not re.search(r"\d:\d\d", text)
 
 
 def promises_a_zone(text: str) -> bool:
-    """Whether a title is there to say which zone the times are in."""
+    """Return whether a title is there to say which zone the times are in."""
     return re.search(r"\btime ?zone\b|\ball times\b", text, re.IGNORECASE) is not None
 
 
 def any_lacks_a_zone(cells: Iterable[Any]) -> bool:
-    """Whether any time in a column leaves its zone to be told."""
+    """Return whether any time in a column leaves its zone to be told."""
     for cell in cells:
         if isinstance(cell, datetime) and cell.tzinfo is None:
             return True
-        if isinstance(cell, str) and (clock := _split(cell)[1]) and not clock["zone"]:
+        if isinstance(cell, str) and (clock := _split_clock(cell)[1]) and not clock["zone"]:
             return True
     return False
 
 
 def are_midnights(cells: Iterable[Any]) -> bool:
-    """Whether a column's times of day, if it has any, are all midnight."""
+    """Return whether a column's times of day, if it has any, are all midnight."""
     for cell in cells:
         if isinstance(cell, datetime) and cell.time() != time():
             return False
-        if isinstance(cell, str) and ":" in cell and (clock := _split(cell)[1]):
-            own = _time_of_day(clock)
-            if own and own.replace(tzinfo=None) != time():
+        if isinstance(cell, str) and ":" in cell and (clock := _split_clock(cell)[1]):
+            time_of_day = _time_of_day(clock)
+            if time_of_day and time_of_day.replace(tzinfo=None) != time():
                 return False
     return True
 
 
-def _split(cell: Any) -> tuple[str, re.Match[str] | None]:
-    """The text of a cell's date, and its time of day if it has one."""
+def _split_clock(cell: Any) -> tuple[str, re.Match[str] | None]:
+    """Return the text of a cell's date, and its time of day if it has one."""
     text = " ".join(unicodedata.normalize("NFKC", without_marks(str(cell)[:100])).split())
     if clock := _CLOCK.search(text):
         return text[: clock.start()], clock
@@ -148,14 +157,15 @@ def _split(cell: Any) -> tuple[str, re.Match[str] | None]:
 
 
 def orders_shown(cells: Iterable[Any]) -> set[str]:
-    """The orders that a column's slashed dates prove, by a number above 12."""
+    """Return the orders that a column's slashed dates prove, by a number above 12."""
     orders = set()
     for cell in cells:
-        text, _ = _split(cell)
+        text, _ = _split_clock(cell)
         match = _YEAR_LAST.fullmatch(text)
         if not match or match["mark"] == ".":
             continue
-        first, second = int(match["first"]), int(match["second"])
+        first = int(match["first"])
+        second = int(match["second"])
         if second <= 12 < first:
             orders.add("day_first")
         elif first <= 12 < second:
@@ -168,10 +178,11 @@ def could_start_with_year(cells: Iterable[Any]) -> str:
     years = set()
     example = ""
     for cell in cells:
-        match = _YEAR_LAST.fullmatch(_split(cell)[0])
+        match = _YEAR_LAST.fullmatch(_split_clock(cell)[0])
         if not match:
             continue
-        first, last = int(match["first"]), int(match["year"])
+        first = int(match["first"])
+        last = int(match["year"])
         if first not in _RECENT_YEARS or int(match["second"]) > 12 or not 0 < last <= 31:
             return ""
         years.add(first)
@@ -180,9 +191,11 @@ def could_start_with_year(cells: Iterable[Any]) -> str:
     return example if years and max(years) - min(years) <= 1 else ""
 
 
-def _year_last(match: re.Match[str], order: str, cell: Any) -> _Parts:
-    """`02.03.2026` is always day first. With slashes or dashes, the order decides."""
-    year, first, second = match["year"], int(match["first"]), int(match["second"])
+def _read_year_last(match: re.Match[str], order: str, cell: Any) -> _Parts:
+    """Read a date that ends in its year. With dots it is day first, and otherwise `order` decides."""
+    year = match["year"]
+    first = int(match["first"])
+    second = int(match["second"])
     if match["mark"] == ".":
         return _Parts(year, month=second, day=first)
     if match["mark"] == "-" and len(year) == 2:
@@ -194,12 +207,12 @@ def _year_last(match: re.Match[str], order: str, cell: Any) -> _Parts:
     return _Parts(year, month=second, day=first)
 
 
-def _parts(text: str, order: str, cell: Any) -> _Parts | None:
-    """The year, month and day, or None if the text is in no known spelling."""
+def _read_parts(text: str, order: str, cell: Any) -> _Parts | None:
+    """Return the year, month and day, or None if the text is in no known spelling."""
     if match := _YEAR_FIRST.fullmatch(text) or _DIGITS_ONLY.fullmatch(text):
         return _Parts(match["year"], int(match["month"]), int(match["day"]))
     if match := _YEAR_LAST.fullmatch(text):
-        return _year_last(match, order, cell)
+        return _read_year_last(match, order, cell)
     if match := _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text):
         for month, name in enumerate(_MONTHS, 1):
             if name.startswith(match["month"].lower()):
@@ -207,8 +220,8 @@ def _parts(text: str, order: str, cell: Any) -> _Parts | None:
     return None
 
 
-def _day(text: str, order: str, cell: Any) -> date:
-    if parts := _parts(text, order, cell):
+def _read_day(text: str, order: str, cell: Any) -> date:
+    if parts := _read_parts(text, order, cell):
         year = int(parts.year)
         if len(parts.year) == 2:
             year += 2000
@@ -218,12 +231,12 @@ def _day(text: str, order: str, cell: Any) -> date:
 
 
 def read_date(cell: Any, order: str) -> date:
-    """A time of day in a column of dates is dropped: the date stands as written."""
+    """Read a date as it is written, dropping any time of day."""
     if isinstance(cell, date):
         day = date(cell.year, cell.month, cell.day)
     else:
-        text, _ = _split(cell)
-        day = _day(text, order, cell)
+        text, _ = _split_clock(cell)
+        day = _read_day(text, order, cell)
     if not _FIRST_YEAR <= day.year <= _LAST_YEAR:
         raise ValueError(
             f"{quoted(cell)} is not between {_FIRST_YEAR} and {_LAST_YEAR}. Correct the year, or leave it blank."
@@ -232,25 +245,28 @@ def read_date(cell: Any, order: str) -> date:
 
 
 def is_a_day(cell: Any) -> bool:
-    """Whether it gives no time of day. A workbook holds a day as its midnight."""
+    """Return whether a cell gives no time of day. A workbook holds a day as its midnight."""
     if isinstance(cell, datetime):
         return cell.tzinfo is None and cell.time() == time.min
-    return _split(cell)[1] is None
+    return _split_clock(cell)[1] is None
 
 
 def read_time(cell: Any, order: str, zone: tzinfo) -> tuple[datetime, str]:
-    """A moment, in UTC. One that names no zone is in the given one.
+    """Return a moment, in UTC. One that names no zone is in the given one.
 
     People write CST for Chicago's time in summer too. Such a name is taken as the place's time, and is also returned.
     """
-    moment, out_of_season = _moment(cell, order), ""
+    moment = _read_moment(cell, order)
+    out_of_season = ""
     read_date(moment, order)  # refuses a year out of range
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=zone)
     if isinstance(moment.tzinfo, timezone) and (name := moment.tzname()) in _PLACE_OF:
         place = ZoneInfo(_PLACE_OF[name])
         if moment.astimezone(place).utcoffset() != moment.utcoffset():
-            moment, out_of_season = moment.replace(tzinfo=place), name
+            moment = moment.replace(tzinfo=place)
+            out_of_season = name
+    # A time that occurs twice, or never, has another offset under the other fold.
     is_exact = isinstance(cell, datetime) and cell.tzinfo is not None
     if not is_exact and moment.utcoffset() != moment.replace(fold=1).utcoffset():
         raise ValueError(f"{quoted(cell)} falls in the hour when clocks change. Add its offset, like -05:00.")
@@ -262,26 +278,26 @@ def nearest_second(moment: datetime) -> datetime:
     return (moment + timedelta(milliseconds=500)).replace(microsecond=0)
 
 
-def date_in(zone: tzinfo, cell: Any, order: str, its_own: tzinfo) -> date:
-    """The date in a zone of a cell that may have a time of day. With no zone of its own, that is in `its_own`."""
-    if not isinstance(cell, datetime) and _split(cell)[1] is None:
+def date_in(zone: tzinfo, cell: Any, order: str, default_zone: tzinfo) -> date:
+    """Return the date in `zone` of a cell that may have a time. A time that names no zone is in `default_zone`."""
+    if not isinstance(cell, datetime) and _split_clock(cell)[1] is None:
         return read_date(cell, order)
-    moment = _moment(cell, order)
+    moment = _read_moment(cell, order)
     read_date(moment, order)  # refuses a year out of range
-    return moment.replace(tzinfo=moment.tzinfo or its_own).astimezone(zone).date()
+    return moment.replace(tzinfo=moment.tzinfo or default_zone).astimezone(zone).date()
 
 
-def _moment(cell: Any, order: str) -> datetime:
+def _read_moment(cell: Any, order: str) -> datetime:
     if isinstance(cell, datetime):
         return cell
-    text, clock = _split(cell)
+    text, clock = _split_clock(cell)
     if clock is None or (time_of_day := _time_of_day(clock)) is None:
         raise ValueError(f"{quoted(cell)} is not a date with a time. Write it like 2026-03-03 11:00.")
-    return datetime.combine(_day(text, order, cell), time_of_day)
+    return datetime.combine(_read_day(text, order, cell), time_of_day)
 
 
 def _time_of_day(clock: re.Match[str]) -> time | None:
-    """The time, in its zone if it names one. None if there is no such time or no such zone."""
+    """Return the time, in its zone if it names one. None if there is no such time or no such zone."""
     zone = zone_named(clock["zone"])
     if clock["zone"] and zone is None:
         return None

@@ -26,7 +26,7 @@ _CLOSE_TO_OPTIONAL = 0.84
 
 @lru_cache(maxsize=4096)
 def squeeze(text: str) -> str:
-    """A heading or file name without its case, spaces, punctuation and footnote marks."""
+    """Return a heading or file name without its case, spaces, punctuation and footnote marks."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", without_marks(text)).casefold())
 
 
@@ -50,7 +50,7 @@ class Wanted:
     ignore: Sequence[str] = ()
 
     def ignores(self, text: str) -> bool:
-        """Whether `ignore` lists this heading."""
+        """Return whether `ignore` lists this heading."""
         return any((squeeze(text) or text) == (squeeze(listed) or listed) for listed in self.ignore)
 
 
@@ -71,23 +71,23 @@ class Header:
         return len(self.columns) - len(self.problems)
 
     def at(self, file: str, column: str) -> str:
-        """The place of a problem with a heading."""
+        """Return the place of a problem with a heading."""
         return Source(file, self.rows[0] + 1).at(column)
 
 
-def _described(index: int, text: str, column: Column, about: str) -> Heading:
-    """`about` is the part of the heading that may give a unit, a currency or a zone."""
+def _read_heading(index: int, text: str, column: Column) -> Heading:
+    """Return a heading with any unit, currency or zone that it gives for a column of this type."""
     if column.type in AMOUNTS:
-        return Heading(index, text, units.unit_in(about), currency=units.currency_in(about))
+        return Heading(index, text, units.unit_in(text), currency=units.currency_in(text))
     if column.type in (Type.TIME, Type.DATE):
-        return Heading(index, text, zone=zone_in(about))
-    if column.type in FIGURES and units.hints_at_a_unit(about):
-        return Heading(index, text, units.unit_in(about))
+        return Heading(index, text, zone=zone_in(text))
+    if column.type in FIGURES and units.hints_at_a_unit(text):
+        return Heading(index, text, units.unit_in(text))
     return Heading(index, text)
 
 
-def _suits(suffix: str, column: Column) -> bool:
-    """Whether these words may follow the column's name: a unit, `(Y/N)`, a time zone or a footnote's mark."""
+def _may_follow(suffix: str, column: Column) -> bool:
+    """Return whether these words may follow the column's name: a unit, `(Y/N)`, a time zone or a footnote's mark."""
     if _FOOTNOTE_MARK.fullmatch(suffix):
         return True
     if column.type in AMOUNTS:
@@ -100,25 +100,31 @@ def _suits(suffix: str, column: Column) -> bool:
     return False
 
 
-def _match(index: int, text: str, column: Column, own: str | None) -> Heading | None:
-    """The column's name or the user's own for it, perhaps with something after it."""
-    wanted = squeeze(own or column.name)
+def _match(index: int, text: str, column: Column, user_heading: str | None) -> Heading | None:
+    """Return the heading if its text is the column's name, or the user's own, perhaps with something after it."""
+    wanted = squeeze(user_heading or column.name)
     text = unicodedata.normalize("NFKC", without_marks(text))
-    if squeeze(text) == wanted and (own or column.type is Type.SHARE or not text.endswith(("%", "%)"))):
-        return _described(index, text, column, text)
+    if squeeze(text) == wanted and (user_heading or column.type is Type.SHARE or not text.endswith(("%", "%)"))):
+        return _read_heading(index, text, column)
     for gap in _BEFORE_SUFFIX.finditer(text[:200]):
-        name, suffix = text[: gap.start()], text[gap.start() :].strip(" _,\n")
-        if suffix and squeeze(name) == wanted and _suits(suffix, column):
-            return _described(index, text, column, text)
+        name = text[: gap.start()]
+        suffix = text[gap.start() :].strip(" _,\n")
+        if suffix and squeeze(name) == wanted and _may_follow(suffix, column):
+            return _read_heading(index, text, column)
     return None
 
 
 def _first_match(index: int, texts: Sequence[str], wanted: Wanted) -> tuple[str, Heading] | None:
-    """`texts` are the ways to read one column's heading. The user's own names come before ours."""
+    """Return the column that a heading names, trying the user's own names before ours.
+
+    `texts` are the ways to read that heading.
+    """
     for column in sorted(wanted.schema.columns, key=lambda column: column.name not in wanted.own):
-        own = wanted.own.get(column.name)
+        user_heading = wanted.own.get(column.name)
         for text in texts:
-            if squeeze(text).startswith(squeeze(own or column.name)) and (heading := _match(index, text, column, own)):
+            if not squeeze(text).startswith(squeeze(user_heading or column.name)):
+                continue
+            if heading := _match(index, text, column, user_heading):
                 return column.name, heading
     return None
 
@@ -127,23 +133,26 @@ def _text(row: Row, index: int) -> str:
     return str(row[index]).strip() if index < len(row) else ""
 
 
-def _spanning(row: Row, index: int) -> str:
-    """A heading over several columns is written in the first of them."""
-    return next(filter(None, (_text(row, place) for place in reversed(range(index + 1)))), "")
+def _spanning_text(row: Row, index: int) -> str:
+    """Return the nearest text at or left of a cell. A heading over several columns is written in the first."""
+    for place in reversed(range(index + 1)):
+        if text := _text(row, place):
+            return text
+    return ""
 
 
 def _is_aside(text: str) -> bool:
-    """A unit, a zone or a footnote's mark, which says something of a column and does not name it."""
+    """Return whether text is a unit, a zone or a footnote's mark, which describes a column without naming it."""
     if _FOOTNOTE_MARK.fullmatch(text) or zone_named(text.strip("()[] ")):
         return True
     return units.unit_named(text) is not None and not units.is_a_lone_letter(text)
 
 
 def _spellings(stack: Sequence[Row], index: int) -> list[str]:
-    """One column's heading from all its rows together, and then from the lowest that names it."""
+    """Return the ways to read a column's heading: from all its rows together, and from the lowest that names it."""
     top, *lower = (_text(row, index) for row in stack)
     if not top and not all(map(_is_aside, filter(None, lower))):
-        top = _spanning(stack[0], index)
+        top = _spanning_text(stack[0], index)
     words = [text for text in dict.fromkeys([top, *lower]) if text and not _FOOTNOTE_MARK.fullmatch(text)]
     if len(words) < 2:
         return words or [top]
@@ -153,7 +162,9 @@ def _spellings(stack: Sequence[Row], index: int) -> list[str]:
 
 
 def _read_stack(rows: range, head: Sequence[Row], file: str, wanted: Wanted) -> Header:
-    header, stack = Header(rows), head[rows.start : rows.stop]
+    """Match the headings in these rows, read together, to the table's columns."""
+    header = Header(rows)
+    stack = head[rows.start : rows.stop]
     for index in range(max(map(len, stack))):
         texts = _spellings(stack, index)
         if not texts[0]:
@@ -174,52 +185,59 @@ def _read_stack(rows: range, head: Sequence[Row], file: str, wanted: Wanted) -> 
 
 
 def _with_unit_above(heading: Heading, whole: str) -> Heading:
-    """`Current` may be matched alone, under `Fund ($000)`."""
+    """Return a heading with what its upper rows say, as when `Current` is matched alone under `Fund ($000)`."""
     scale = heading.scale or units.unit_in(whole)
-    return Heading(
-        heading.index, whole, scale, heading.zone or zone_in(whole), heading.currency or units.currency_in(whole)
-    )
+    zone = heading.zone or zone_in(whole)
+    currency = heading.currency or units.currency_in(whole)
+    return Heading(heading.index, whole, scale, zone, currency)
 
 
-def _is_wordy(row: Row) -> bool:
-    """Whether a row could be headings: it has words, and no figure or date."""
+def _could_be_headings(row: Row) -> bool:
+    """Return whether a row could be headings: it has words, and no figure or date."""
     cells = [cell for cell in row if str(cell).strip()]
-    return bool(cells) and all(isinstance(c, str) and (_is_aside(c) or not re.search(r"^\W*\d", c)) for c in cells)
+    for cell in cells:
+        if not isinstance(cell, str) or (re.search(r"^\W*\d", cell) and not _is_aside(cell)):
+            return False
+    return bool(cells)
 
 
-def _continues(header: Header, head: Sequence[Row], schema: Schema) -> bool:
-    """Whether the row below is more headings, since it has nothing of its own where the data must have a name."""
-    if header.rows.stop >= len(head) or not _is_wordy(head[header.rows.stop]):
+def _continues_below(header: Header, head: Sequence[Row], schema: Schema) -> bool:
+    """Return whether the row below is more headings, having nothing of its own where data must have a name."""
+    if header.rows.stop >= len(head) or not _could_be_headings(head[header.rows.stop]):
         return False
-    above, below = head[header.rows[-1]], head[header.rows.stop]
+    above = head[header.rows[-1]]
+    below = head[header.rows.stop]
     labels = [column.name for column in schema.columns if column.required and column.type not in FIGURES]
     indices = [header.columns[name].index for name in labels if name in header.columns]
-    texts = [_text(below, index) for index in indices]
-    return bool(indices) and all(
-        text in ("", _text(above, index)) or _FOOTNOTE_MARK.fullmatch(text)
-        for text, index in zip(texts, indices, strict=True)
-    )
+    for index in indices:
+        text = _text(below, index)
+        if text not in ("", _text(above, index)) and not _FOOTNOTE_MARK.fullmatch(text):
+            return False
+    return bool(indices)
 
 
 def _headers_from(first: int, head: Sequence[Row], file: str, wanted: Wanted) -> Header:
-    """The headings that start in this row. Another row joins them if it plainly must, or if it makes more match."""
+    """Return the headings that start in this row.
+
+    Another row joins them if it plainly must, or if it makes more match.
+    """
     header = _read_stack(range(first, first + 1), head, file, wanted)
-    while len(header.rows) < _MOST_ROWS and header.rows.stop < len(head) and _is_wordy(head[header.rows.stop]):
+    while len(header.rows) < _MOST_ROWS and header.rows.stop < len(head) and _could_be_headings(head[header.rows.stop]):
         longer = _read_stack(range(first, header.rows.stop + 1), head, file, wanted)
         alone = _read_stack(range(header.rows.stop, header.rows.stop + 1), head, file, wanted)
-        if not _continues(header, head, wanted.schema) and longer.merit <= max(header.merit, alone.merit):
+        if not _continues_below(header, head, wanted.schema) and longer.merit <= max(header.merit, alone.merit):
             break
         header = longer
     return header
 
 
 def required(schema: Schema) -> list[str]:
-    """The names of the columns that a table must have."""
+    """Return the names of the columns that a table must have."""
     return [column.name for column in schema.columns if column.required]
 
 
 def find_header(head: Sequence[Row], file: str, wanted: Wanted) -> Header:
-    """The first headings that name the most of the table's columns."""
+    """Return the first headings that name the most of the table's columns."""
     best = Header(range(1))
     for first, row in enumerate(head):
         if not any(isinstance(cell, str) and cell.strip() for cell in row):
@@ -233,7 +251,7 @@ def find_header(head: Sequence[Row], file: str, wanted: Wanted) -> Header:
 
 
 def _misspelling(name: str, column: Column, header: Header, schema: Schema) -> str | None:
-    """An unread heading that is close to the wanted one, and is not the name of another column."""
+    """Return an unread heading that is close to the wanted one, and is not the name of another column."""
     bare = {squeeze(re.sub(r"[(\[].*", "", text)): text for text in reversed(header.unread.values())}
     other_names = set(map(squeeze, COLUMNS.get(schema.name, [other.name for other in schema.columns]))) - {
         squeeze(name)
@@ -244,7 +262,7 @@ def _misspelling(name: str, column: Column, header: Header, schema: Schema) -> s
 
 
 def missing_columns(header: Header, file: str, wanted: Wanted) -> Iterator[Problem]:
-    """A required column is missing, or an optional one may be hiding under a misspelt heading."""
+    """Yield a problem for each required column that is missing, and each optional one that may be misspelt."""
     schema = wanted.schema
     if not header.columns:
         cure = f"Start it with: {', '.join(required(schema))}; or map yours with `columns`."

@@ -25,15 +25,16 @@ Tables = Mapping[str, InputTable]
 
 
 def fold(name: str) -> str:
-    """A name without its case or its extra spaces, for comparing."""
+    """Return a name without its case or its extra spaces, for comparing."""
     return " ".join(unicodedata.normalize("NFKC", without_marks(name)).casefold().split())
 
 
 class Names:
-    """An id matches exactly first, then ignoring case and spaces."""
+    """The names that one table defines. An id matches exactly first, and then ignoring case and spaces."""
 
     def __init__(self, defined: Iterable[str], where: str) -> None:
-        self.where, self.advice = where, ADD_IT
+        self.where = where
+        self.advice = ADD_IT
         self.exact = set(defined)
         self.ids: dict[str, list[str]] = {}
         """By a firm's name without its case and punctuation, the id of each firm that bears it."""
@@ -49,11 +50,11 @@ class Names:
                 self.folded[fold(name)] = [name]
 
     def cure(self, name: str) -> str:
-        """What to do about a name that matches nothing."""
+        """Return what to do about a name that matches nothing."""
         return suggest(name, self.exact, self.advice)
 
     def match(self, name: str, advise: bool = True) -> str:
-        """The id as its own table spells it. Raises ValueError if the name matches none, or several."""
+        """Return the id as its own table spells it. Raises ValueError if the name matches none, or several."""
         if name in self.exact:
             return name
         matches = self.folded.get(fold(name)) or self.ids.get(squeeze(name), [])
@@ -73,7 +74,7 @@ class _Domain(NamedTuple):
     definers: tuple[str, ...] = ()
 
 
-def _listed(tables: Tables, table: str, column: str) -> list[str]:
+def _names_in(tables: Tables, table: str, column: str) -> list[str]:
     if table not in tables:
         return []
     return tables[table].distinct(column)
@@ -89,7 +90,8 @@ def _used_anywhere(tables: Tables, kind: str) -> list[str]:
 
 
 def _members(tables: Tables) -> _Domain:
-    members = Names(_listed(tables, "members", "member"), "members")
+    """Return the members, each of which is known by its firm's name too."""
+    members = Names(_names_in(tables, "members", "member"), "members")
     if "members" in tables:
         for _, row in tables["members"].rows():
             if squeeze(row.get("name", "")):
@@ -102,13 +104,16 @@ def _members(tables: Tables) -> _Domain:
 def _bidders(tables: Tables, members: Names) -> _Domain:
     bidders = Names(members.exact, "members or volunteers")
     bidders.ids = members.ids
-    bidders.admit(_listed(tables, "volunteers", "bidder"))
+    bidders.admit(_names_in(tables, "volunteers", "bidder"))
     return _Domain(bidders, ("members", "volunteers"))
 
 
 def _defaulters(tables: Tables, members: Names) -> _Domain:
-    """Each is spelt as members spells it. One that is no member is admitted too, so that only defaults is blamed."""
-    written = _listed(tables, "defaults", "defaulter")
+    """Return the defaulters, spelt as members spells them.
+
+    One that is no member is admitted too, so that only the defaults table is blamed for it.
+    """
+    written = _names_in(tables, "defaults", "defaulter")
     folded = set(map(fold, written))
     defaulters = Names((), "defaults")
     defaulters.admit(members.exact.intersection(written))
@@ -124,22 +129,25 @@ def _defaulters(tables: Tables, members: Names) -> _Domain:
 
 
 def _categories(tables: Tables, closed: bool) -> _Domain:
-    """Unless the list is closed, mandates and volunteers define categories too, and with no mandates so do lots."""
-    listed = _listed(tables, "categories", "category")
+    """Return the categories.
+
+    Unless the list is closed, mandates and volunteers define categories too, and with no mandates so do lots.
+    """
+    listed = _names_in(tables, "categories", "category")
     if closed:
         return _Domain(Names(listed, "categories"), ("categories",))
     definers = ["mandates", "volunteers"]
-    if not _listed(tables, "mandates", "category"):
+    if not _names_in(tables, "mandates", "category"):
         definers.append("lots")
     categories = Names(listed, "mandates, volunteers or categories")
     for table in definers:
-        categories.admit(_listed(tables, table, "category"))
+        categories.admit(_names_in(tables, table, "category"))
     return _Domain(categories, ("categories", *definers))
 
 
 def _product_classes(tables: Tables) -> _Domain:
-    """Those of class_funds, or without that table any that is used."""
-    listed = _listed(tables, "class_funds", "product_class")
+    """Return the product classes of class_funds, or without that table any that is used."""
+    listed = _names_in(tables, "class_funds", "product_class")
     if not listed:
         listed = _used_anywhere(tables, "product_class")
     classes = Names((), "class_funds")
@@ -148,7 +156,7 @@ def _product_classes(tables: Tables) -> _Domain:
 
 
 def _domains(tables: Tables, closed_categories: bool) -> dict[str, _Domain]:
-    """What defines each kind of name."""
+    """Return what defines each kind of name."""
     members = _members(tables)
     if closed_categories:  # a review, whose window and last list may hold firms that have since gone
         members.names.advice = _KEEP_LEAVERS
@@ -158,7 +166,7 @@ def _domains(tables: Tables, closed_categories: bool) -> dict[str, _Domain]:
         "bidder": bidders,
         "winner": bidders,
         "defaulter": _defaulters(tables, members.names),
-        "lot": _Domain(Names(_listed(tables, "lots", "lot"), "lots"), ("lots",)),
+        "lot": _Domain(Names(_names_in(tables, "lots", "lot"), "lots"), ("lots",)),
         "category": _categories(tables, closed_categories),
         "product_class": _product_classes(tables),
     }
@@ -191,37 +199,38 @@ def repeated_rows(table: InputTable) -> list[Problem]:
 
 
 def _match_all(written: list[Any], column: str, names: Names) -> tuple[list[Any], dict[int, str]]:
-    """A column's values with each known name respelt, and by its code the message for each unknown one."""
-    spelt = list(written)
+    """Return a column's values with each known name respelt, and by its code the message for each unknown one."""
+    spellings = list(written)
     unknown: dict[int, str] = {}
     for code, name in enumerate(written):
         if not isinstance(name, str):
             continue
         if column == "winner" and fold(name) == NO_WINNER and name not in names.exact:
-            spelt[code] = NO_WINNER
+            spellings[code] = NO_WINNER
             continue
         try:
-            spelt[code] = names.match(name, advise=len(unknown) < _MOST_ADVISED)
+            spellings[code] = names.match(name, advise=len(unknown) < _MOST_ADVISED)
         except ValueError as error:
             unknown[code] = str(error)
-    return spelt, unknown
+    return spellings, unknown
 
 
 def _respell(table: InputTable, column: str, names: Names) -> list[Problem]:
+    """Respell a column's names as their own table does, and return a problem for each unknown one."""
     cells = table.columns[column]
-    spelt, unknown = _match_all(cells.values, column, names)
-    if spelt != cells.values:
-        by_name = any(fold(str(new)) != fold(str(old)) for new, old in zip(spelt, cells.values, strict=True))
+    spellings, unknown = _match_all(cells.values, column, names)
+    if spellings != cells.values:
+        by_name = any(fold(str(new)) != fold(str(old)) for new, old in zip(spellings, cells.values, strict=True))
         table.notes.append(f"{column} matched by firms' names" if by_name else f"{column} matched ignoring case")
     if table.schema.name in WINDOWED:  # an unknown name is an error only inside the window, which is not yet known
-        table.columns[column] = cells.renamed(spelt)
+        table.columns[column] = cells.renamed(spellings)
         new_codes = {name: code for code, name in enumerate(table.columns[column].values)}
-        table.unknown_names[column] = {new_codes[spelt[code]]: message for code, message in unknown.items()}
+        table.unknown_names[column] = {new_codes[spellings[code]]: message for code, message in unknown.items()}
         return []
     problems = table.blame(column, unknown)
     for code, message in unknown.items():
-        spelt[code] = Invalid(message)
-    table.columns[column] = cells.renamed(spelt)
+        spellings[code] = Invalid(message)
+    table.columns[column] = cells.renamed(spellings)
     return problems
 
 
@@ -234,7 +243,8 @@ def _repeated_keys(table: InputTable) -> list[Problem]:
         cells = table.columns[name]
         invalid = cells.holding(code for code, value in enumerate(cells.values) if isinstance(value, Invalid))
         sound = ~invalid[later]
-        later, earlier = later[sound], earlier[sound]
+        later = later[sound]
+        earlier = earlier[sound]
     firsts = dict(zip(later[:_MOST_REPEATS].tolist(), earlier.tolist(), strict=False))
 
     def message(row: int) -> str:

@@ -20,17 +20,18 @@ _MOST_REMARKS = 5_000
 
 
 class Remark(NamedTuple):
-    """Its row is counted from one."""
+    """Some words about a table, with their row counted from one."""
 
     row: int
     text: str
 
 
 def remark_rows(table: InputTable, columns: Sequence[Column], header: Header) -> Mask:
-    """Rows that hold only a footnote or a sentence, or that start as a footer does and are not complete."""
+    """Return the rows that hold only a footnote or a sentence, or that start as a footer does and are not complete."""
     in_order = sorted(columns, key=lambda column: header.columns[column.name].index)
     suspects = rows.in_any(table, table.columns, rows.introduces_a_remark)
-    suspects |= rows.in_any(table, [own.name for own in columns if own.type is not Type.TEXT], rows.is_prose)
+    not_for_text = [column.name for column in columns if column.type is not Type.TEXT]
+    suspects |= rows.in_any(table, not_for_text, rows.is_prose)
     found = np.zeros(len(table), bool)
     for row in np.flatnonzero(suspects)[-_MOST_REMARKS:].tolist():
         found[row] = _is_a_remark(table, row, in_order)
@@ -52,7 +53,7 @@ def _is_a_remark(table: InputTable, row: int, columns: Sequence[Column]) -> bool
 
 
 def _is_complete(first: Column, others: Mapping[str, object], columns: Sequence[Column]) -> bool:
-    """Whether a row has all that data needs after its first cell. `Count, 12` is no pair of names."""
+    """Return whether a row has all that data needs after its first cell. `Count, 12` is no pair of names."""
     needed = [column for column in columns if column.required and column is not first]
     if not needed or any(column.name not in others for column in needed):
         return False
@@ -66,13 +67,16 @@ def _is_a_figure(cell: object) -> bool:
 
 
 def _names_are_sentences(table: InputTable, column: str) -> bool:
-    """Scenarios may be called `Rates up and equities down`, and then a sentence is no sign of a remark."""
+    """Return whether most of a column's names are sentences, so that a sentence is no sign of a remark.
+
+    Scenarios may be called `Rates up and equities down`.
+    """
     names = [value for value in table.columns[column].values[:200] if isinstance(value, str) and value.strip()]
     return len(list(filter(rows.is_prose, names))) * 2 > len(names)
 
 
 def remarks_around(sheet: Sheet, header: Header, table: InputTable, dropped: Mask) -> Iterator[Remark]:
-    """Titles, the remarks among the rows, and words that stand beside the table or alone at its foot."""
+    """Yield the titles, the remarks among the rows, and words that stand beside the table or alone at its foot."""
     for number, cells in enumerate(sheet.head[: header.rows.start], 1):
         yield Remark(number, " ".join(str(cell).strip() for cell in cells).strip())
     for row in np.flatnonzero(dropped).tolist():
@@ -80,10 +84,11 @@ def remarks_around(sheet: Sheet, header: Header, table: InputTable, dropped: Mas
     read = {heading.index for heading in header.columns.values()} | header.ignored.keys()
     for place, cells in [*enumerate(sheet.head), *sheet.tail]:
         if place >= header.rows.start:
-            yield from _beside(place, cells, read, header)
+            yield from _remarks_beside(place, cells, read, header)
 
 
-def _beside(place: int, cells: Sequence[object], read: set[int], header: Header) -> Iterator[Remark]:
+def _remarks_beside(place: int, cells: Sequence[object], read: set[int], header: Header) -> Iterator[Remark]:
+    """Yield the words in a row that lie outside the columns which are read, and may describe the figures."""
     texts = {index: cell.strip() for index, cell in enumerate(cells) if isinstance(cell, str) and cell.strip()}
     stands_alone = len([cell for cell in cells if str(cell).strip()]) == 1
     for index, text in texts.items():

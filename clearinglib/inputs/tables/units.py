@@ -8,7 +8,7 @@ from clearinglib.inputs.tables.figures import CURRENCY, MINOR_SPELLINGS
 from clearinglib.inputs.tables.known import COLUMNS
 
 UNIT_WORDS = {1: "ones", 10**3: "thousands", 10**6: "millions", 10**9: "billions"}
-_OUR_OWN = {name for names in COLUMNS.values() for name in names}
+_OUR_COLUMNS = {name for names in COLUMNS.values() for name in names}
 _MONEY_WORDS = {"dollar": "$", "euro": "€", "pound": "£", "sterling": "£", "yen": "JPY", "franc": "CHF"}
 _NATIONS = {
     r"u\.?s\.?": "USD", "canadian": "CAD", "australian": "AUD", "new zealand": "NZD", "singapore": "SGD",
@@ -27,7 +27,8 @@ _LETTERS = {10**9: "b", 10**6: "m", 10**3: "k|t"}
 _POWERS = {10**9: "9", 10**6: "6", 10**3: "3"}
 _ONES = re.compile(r"\b(ones|units|whole|actuals?)\b", re.IGNORECASE)
 _FILLER = re.compile(rf"{_MONEY}|\b(in|of|x|amounts?|en|de)\b|[\s,.'’()\[\]×]", re.IGNORECASE)
-_NO_LETTER_BEFORE, _NO_LETTER_AFTER = r"(?<![a-z])", r"(?![a-z])"
+_NO_LETTER_BEFORE = r"(?<![a-z])"
+_NO_LETTER_AFTER = r"(?![a-z])"
 _AMOUNT = re.compile(rf"(?:{_MONEY}) ?[1-9][\d,.]* ?[a-z]*|(?<![\d,.x×] )(?<![\d,.x×])[1-9][\d,.]* ?[mb]illion", re.I)
 """`$100 million` is an amount that a title mentions, and no unit."""
 _NAME = re.compile(r"(?<!\$)(?<![A-Z$] )\b(?:MM|MN|BN|Mill?|Thousand) (?!Dollar|Euro|Pound|Yen|Of)(?=[A-Z][a-z])")
@@ -40,8 +41,13 @@ _ONE_LETTER = re.compile(r"(?:[(\[] ?|_)([kmb])(?: ?[)\]])?$", re.IGNORECASE)
 
 @cache
 def _spellings(scale: int) -> re.Pattern[str]:
-    """A letter is a unit only beside a currency or after `in`, and zeros only where they are no part of a number."""
-    words, zeros, letter = _WORDS[scale], _ZEROS[scale], _LETTERS[scale]
+    """Return a pattern for every way to write a unit.
+
+    A letter is a unit only beside a currency or after `in`, and zeros only where they are no part of a number.
+    """
+    words = _WORDS[scale]
+    zeros = _ZEROS[scale]
+    letter = _LETTERS[scale]
     trailing = letter.removesuffix("|t")  # `TEUR` is thousands of euros, but `$t` may be trillions
     spellings = (
         rf"(?:{_NO_LETTER_BEFORE}|(?<=usd|eur|gbp|jpy|chf))(?:{words})(?:{_NO_LETTER_AFTER}|(?={_MONEY}))",
@@ -55,24 +61,25 @@ def _spellings(scale: int) -> re.Pattern[str]:
     return re.compile("|".join(spellings), re.IGNORECASE)
 
 
-def _plain(text: str) -> str:
+def _normalize(text: str) -> str:
+    """Return text with single spaces between its words, also where it has underscores or camel case."""
     text = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", text[:500]))
     return " ".join(text.split())
 
 
 def unit_in(text: str) -> int | None:
-    """The unit that a heading or a title states anywhere in it. A lone letter is none."""
-    if text in _OUR_OWN:  # the patterns take longer to compile than a small table takes to read
+    """Return the unit that a heading or a title states anywhere in it. A lone letter is none."""
+    if text in _OUR_COLUMNS:  # the patterns take longer to compile than a small table takes to read
         return None
-    text = _AMOUNT.sub(_unless_a_unit, _NAME.sub(" ", _plain(text)))
+    text = _AMOUNT.sub(_blank_unless_unit, _NAME.sub(" ", _normalize(text)))
     for scale in _WORDS:
         if _spellings(scale).search(text):
             return scale
     return 1 if _ONES.search(text) else None
 
 
-def _unless_a_unit(amount: re.Match[str]) -> str:
-    """`$1,000` is a unit where it stands as one does: in brackets, or after `in`. Any other amount is cut out."""
+def _blank_unless_unit(amount: re.Match[str]) -> str:
+    """Return a space in place of an amount, unless it is round and stands as a unit does, as in `($1,000)`."""
     is_round = re.fullmatch(r"\D*1[,.0]*\D*", amount[0])
     if is_round and re.search(r"(\(|\bin |\bunits of |^)$", amount.string[: amount.start()], re.IGNORECASE):
         return amount[0]
@@ -80,18 +87,21 @@ def _unless_a_unit(amount: re.Match[str]) -> str:
 
 
 def hints_at_a_unit(text: str) -> bool:
-    """Whether amounts under this text may not be in ones."""
+    """Return whether amounts under this text may not be in ones."""
     return (unit_in(text) or 1) > 1 or has_another_scale(text)
 
 
 def has_another_scale(text: str) -> bool:
-    """Whether it names a scale that is not read, such as lakhs or cents."""
-    return _OTHER_SCALES.search(_plain(text)) is not None
+    """Return whether text names a scale that is not read, such as lakhs or cents."""
+    return _OTHER_SCALES.search(_normalize(text)) is not None
 
 
 def unit_named(text: str) -> int | None:
-    """For text that is nothing but a unit, such as `$000`, `k` or `in thousands of euros`. A bare currency is ones."""
-    bare = _FILLER.sub("", _plain(text)).casefold()
+    """Return the unit of text that is nothing but a unit, or else None.
+
+    Examples are `$000`, `k` and `in thousands of euros`. A bare currency is ones.
+    """
+    bare = _FILLER.sub("", _normalize(text)).casefold()
     if not bare or _ONES.fullmatch(bare):
         return 1
     for scale in _WORDS:
@@ -101,22 +111,22 @@ def unit_named(text: str) -> int | None:
 
 
 def is_a_lone_letter(text: str) -> bool:
-    """`m` or `(b)`, which may be a unit, a footnote's mark or part of a name."""
+    """Return whether text is like `m` or `(b)`, which may be a unit, a footnote's mark or part of a name."""
     return re.fullmatch(r"[\W_]*[a-z][\W_]*", text, re.IGNORECASE) is not None and not currency_in(text)
 
 
 def ends_in_a_unit_letter(text: str) -> bool:
-    """`Required (m)` or `fund_k`, but not `Schedule K`."""
+    """Return whether a heading ends as `Required (m)` or `fund_k` does, and `Schedule K` does not."""
     return _ONE_LETTER.search(text.strip()) is not None
 
 
 def currency_in(text: str) -> str:
-    """The sign or code that a heading gives, if any."""
-    if text in _OUR_OWN:
+    """Return the sign or code that a heading gives, if any."""
+    if text in _OUR_COLUMNS:
         return ""
     if found := re.search(rf"(?<![A-Za-z])({'|'.join(MINOR_SPELLINGS)})(?![A-Za-z])", text):
         return MINOR_SPELLINGS[found[1]]
-    text = _plain(text)
+    text = _normalize(text)
     if found := re.search(rf"(?<![A-Z])[kKmMT]?({CURRENCY})(?![A-Z][A-Za-z])", text):
         return found[1]
     if found := re.search(r"\b(usd|eur|gbp|jpy|chf|cad|aud)\b", text, re.IGNORECASE):
@@ -131,8 +141,10 @@ def currency_in(text: str) -> str:
 
 
 def currency_stated(text: str) -> str:
-    """The currency that a title says amounts are in. `EUR swaps` names a product, and says no such thing."""
-    for phrase in re.findall(r"(?:\bin |\bof |\bcurrency\W+|\bccy\W+|\()([^()]{1,24})", _plain(text), re.IGNORECASE):
+    """Return the currency that a title says amounts are in. `EUR swaps` names a product, and says no such thing."""
+    for phrase in re.findall(
+        r"(?:\bin |\bof |\bcurrency\W+|\bccy\W+|\()([^()]{1,24})", _normalize(text), re.IGNORECASE
+    ):
         first = " ".join(phrase.split()[:4])
         while first and (not currency_in(first) or unit_named(first) is None):
             first = first.rpartition(" ")[0]

@@ -28,7 +28,8 @@ _TELLING_LETTERS = 8
 """A name this long is looked for even inside a word."""
 _MOST_SAMPLED = 50
 _MOST_VALUES = 2_000
-_YES, _NO = _words("yes, y, true, 1, x"), _words("no, n, false, 0")
+_YES = _words("yes, y, true, 1, x")
+_NO = _words("no, n, false, 0")
 _SIGNS = _words("dr, cr, debit, credit, d, c, +, -, long, short, pay, receive, collect, gain, loss, profit, pays, paid")
 _PLAIN_SIGNS = _SIGNS - _words("d, c, +, -")
 _SIDES = _words("bid, offer, ask, buy, sell")
@@ -56,7 +57,7 @@ _WHOLE = _words("100, 100%, 1, 100.0, 1.0, 100.00%, 100.0%, all, full, whole")
 
 @dataclass(frozen=True)
 class Unread:
-    """One such column: its heading, and its distinct values without blanks."""
+    """A column that is not read: its heading, and its distinct values without blanks."""
 
     heading: str
     values: Sequence[str]
@@ -73,7 +74,7 @@ class Unread:
         return {" ".join(value.casefold().replace("_", " ").split()) for value in self.values}
 
     def is_headed(self, pattern: str) -> bool:
-        """Whether its heading ends in one of these words, as `Bid status` does and `Status date` does not."""
+        """Return whether the heading ends in one of these words, as `Bid status` does and `Status date` does not."""
         ending = r"(?: (?:code|flag|ind|indicator|id|no|number|type))?"
         return re.search(rf"(?:^| )(?:{pattern}){ending}$", self.words) is not None
 
@@ -91,15 +92,18 @@ class Unread:
         return f"If it changes nothing, say so with `ignore: {{{self.schema.name}: [{quoted(self.heading)}]}}`."
 
     def has(self, *types: Type) -> bool:
-        """Whether a column of one of these types is read."""
+        """Return whether a column of one of these types is read."""
         return any(column.type in types and column.name in self.present for column in self.schema.columns)
 
     def lacks(self, name: str) -> bool:
-        """Whether the table could have a column of this name, and does not."""
+        """Return whether the table could have a column of this name, and does not."""
         return name not in self.present and any(column.name == name for column in self.schema.columns)
 
     def mapping(self, column: str, meaning: Callable[[str], str] | None = None) -> str:
-        """The settings that would read it as one of ours. What `meaning` cannot tell is left for the user."""
+        """Return the settings that would read the column as one of ours.
+
+        What `meaning` cannot tell is left for the user.
+        """
         if not self.heading:
             return f"It has no heading, so give it a heading: {column}"
         text = f"`columns: {{{self.schema.name}: {{{column}: {quoted(self.heading)}}}}}`"
@@ -109,7 +113,8 @@ class Unread:
         return f"Map it with {text} and `values: {{{self.schema.name}: {{{column}: {{{pairs}}}}}}}`"
 
 
-def _sign(column: Unread) -> str:
+def _check_sign(column: Unread) -> str:
+    """Object to a column that may give each figure's sign."""
     is_headed = column.is_headed(
         r"sign|\+/-|d[br]? ?[/-]? ?cr?|cr? ?/ ?dr?|debit ?/? ?credit|credit ?/? ?debit|direction|long ?/? ?short|l/s|"
         r"pay ?/? ?(?:receive|rec|collect)|gain ?/ ?loss|loss ?/ ?gain"
@@ -121,7 +126,8 @@ def _sign(column: Unread) -> str:
     return "may give each figure's sign. " + column.mapping("sign", lambda _: "plus or minus")
 
 
-def _side(column: Unread) -> str:
+def _check_side(column: Unread) -> str:
+    """Object to a column that tells buying from selling, or bids from offers."""
     is_headed = column.is_headed(r"side|bid ?/ ?(?:offer|ask)|buy ?/? ?sell|b/[soa]")
     is_side = is_headed or column.folded <= _SIDES
     if column.schema.name == "positions" and is_side:
@@ -139,12 +145,11 @@ def _side(column: Unread) -> str:
     return f"gives a side, and offers are not bids. {keep_bids}; or give both sides in one row, as price and offer"
 
 
-def _round(column: Unread) -> str:
+def _check_round(column: Unread) -> str:
+    """Object to a column that sets rounds or versions apart."""
     are_rounds = all(re.fullmatch(r"r\d|round \w+|\w+ round", value) for value in column.folded)
-    is_headed = (are_rounds or column.is_headed("round|rnd|rd|attempt|stage")) and column.schema.name in (
-        "bids",
-        "lots",
-    )
+    is_of_auctions = column.schema.name in ("bids", "lots")
+    is_headed = is_of_auctions and (are_rounds or column.is_headed("round|rnd|rd|attempt|stage"))
     is_version = column.is_headed("version|revision|restatement|snapshot|run") and not column.schema.key
     if len(column.folded) < 2 or not (is_headed or is_version):
         return ""
@@ -154,7 +159,8 @@ def _round(column: Unread) -> str:
     return f"sets rounds or versions apart, which would be read as one. {cure}"
 
 
-def _share(column: Unread) -> str:
+def _check_share(column: Unread) -> str:
+    """Object to a column that may make a bid for part of a lot."""
     words = r"%|\b(shares?|portion|fraction|slice|pct|percent|percentage|allocation|size|quantity|qty)\b"
     is_headed = re.search(words, column.heading.replace("_", " "), re.IGNORECASE) is not None
     says_part = all(value.endswith("%") for value in column.values) or not column.folded.isdisjoint(("partial", "part"))
@@ -163,7 +169,7 @@ def _share(column: Unread) -> str:
     return "may make a bid for part of a lot. " + column.mapping("share")
 
 
-def _status(column: Unread) -> str:
+def _map_status(column: Unread) -> str:
     """Return the mapping that reads a column which may say that some rows do not count, or else nothing."""
     target = "valid" if column.lacks("valid") else "include"
     if column.is_headed(
@@ -194,24 +200,23 @@ def _in_force(value: str) -> str:
     return "no" if value in _NO or says_not_in_force(value) else "yes or no"
 
 
-def _rate(column: Unread) -> str:
+def _check_rate(column: Unread) -> str:
+    """Object to a column of fx that may quote a rate for several units."""
     is_headed = column.is_headed("units?|per|nominal|amount|multiplier|scale|factor|quantity")
     if column.schema.name != "fx" or not is_headed or column.folded <= _words("1, 1.0"):
         return ""
     return "may say for how many units each rate is. Give the rate for one unit"
 
 
-def _unit(column: Unread) -> str:
+def _check_unit(column: Unread) -> str:
+    """Object to a column that gives another unit than the table's."""
     is_headed = column.is_headed("units?|uom|scale|scaling|multiplier|denomination|magnitude")
     scales = {1 if value in ("1", "1.0") else units.unit_named(value) for value in column.values}
     are_units = None not in scales and all(map(units.hints_at_a_unit, column.values))
-    if (
-        not (is_headed or are_units)
-        or not column.has(*AMOUNTS)
-        or (scales <= {None, column.scale} and scales != {None, 1})
-    ):
+    if not (is_headed or are_units) or not column.has(*AMOUNTS):
         return ""
-    if scales == {None, 1} or column.folded <= _words("contracts, lots"):
+    # None stands for a value that is no unit of money, such as barrels.
+    if scales <= {None, column.scale} or scales == {None, 1} or column.folded <= _words("contracts, lots"):
         return ""
     if len(scales) == 1:
         return f"gives the unit. Set `units: {{{column.schema.name}: {units.UNIT_WORDS[scales.pop() or 1]}}}`"
@@ -219,11 +224,12 @@ def _unit(column: Unread) -> str:
 
 
 def gives_currencies(column: Unread) -> bool:
-    """Whether every value is a currency."""
-    return bool(column.values) and all(units.unit_named(v) and units.currency_in(v) for v in column.values)
+    """Return whether every value is a currency."""
+    return bool(column.values) and all(units.unit_named(value) and units.currency_in(value) for value in column.values)
 
 
-def _currency(column: Unread) -> str:
+def _check_currency(column: Unread) -> str:
+    """Object to a column that gives another currency than the report's."""
     is_headed = column.is_headed("currency|ccy|cur|curr|crncy|währung|devise")
     written = [units.currency_in(value) if units.unit_named(value) else "" for value in column.values]
     if not (is_headed or all(written)) or not column.lacks("currency"):
@@ -233,32 +239,45 @@ def _currency(column: Unread) -> str:
     return "may give each amount's currency. " + column.mapping("currency")
 
 
-def _account(column: Unread) -> str:
+def _check_account(column: Unread) -> str:
+    """Object to a column that marks customers' rows."""
     is_headed = column.is_headed("origin|account|acct|account class|capacity|h/c|house ?/ ?customer")
     says_customer = column.folded & _CUSTOMERS or (is_headed and "c" in column.folded and len(column.folded) < 4)
     if not says_customer or not column.lacks("account") or not (is_headed or column.folded <= _CUSTOMERS | _HOUSE):
         return ""
     meaning = dict.fromkeys(_HOUSE | {"h"}, "proprietary")
-    return "marks customers' rows, which would be read as proprietary. " + column.mapping(
-        "account", lambda value: meaning.get(value, "customer_futures")
-    )
+    cure = column.mapping("account", lambda value: meaning.get(value, "customer_futures"))
+    return f"marks customers' rows, which would be read as proprietary. {cure}"
 
 
-def _zone(column: Unread) -> str:
-    are_zones = all(
-        dates.zone_named(value) for value in column.values if not value[0].isdigit() and value[0] not in "+-"
-    )
+def _check_zone(column: Unread) -> str:
+    """Object to a column that gives another time zone than the table's."""
+    words = [value for value in column.values if not value[0].isdigit() and value[0] not in "+-"]
+    are_zones = all(map(dates.zone_named, words))
     is_zone = column.is_headed("time ?zone|tz|zone|utc offset") or (are_zones and column.values[0][0].isalpha())
-    if not is_zone or not column.has(Type.TIME) or all(dates.is_same_place(v, column.zone) for v in column.values):
+    if not is_zone or not column.has(Type.TIME):
+        return ""
+    if all(dates.is_same_place(value, column.zone) for value in column.values):
         return ""
     return "gives a time zone. Write it after each time, or in that column's heading"
 
 
-_RULES = (_side, _sign, _round, _share, _rate, _unit, _currency, _account, _zone)
+# Each returns why a column cannot be left unread, to follow "This column is not read, but", or else nothing.
+_RULES = (
+    _check_side,
+    _check_sign,
+    _check_round,
+    _check_share,
+    _check_rate,
+    _check_unit,
+    _check_currency,
+    _check_account,
+    _check_zone,
+)
 
 
 def changes_meaning(column: Unread) -> str:
-    """Why a column cannot be left unread, with its cure; or nothing."""
+    """Return why a column cannot be left unread, with its cure; or nothing."""
     if not column.values or not (column.has(*FIGURES) or column.schema.name not in ("actions", "objectives")):
         return ""
     for rule in _RULES:
@@ -276,15 +295,10 @@ def doubts_about(column: Unread, place: str) -> Iterator[Doubt]:
     subject = column.heading or "a column with no heading"
     telling = sorted(column.values, key=lambda value: not says_not_in_force(value))
     detail = f"See {place}, which holds {listed(map(quoted, telling), 4)}."
-    if mapping := _status(replace(column, values=telling)):
+    if mapping := _map_status(replace(column, values=telling)):
         summary = f"A column of {table} that is not read may say that some rows do not count, yet they all do."
-        yield Doubt(
-            f"{table}.include",
-            subject,
-            summary,
-            detail,
-            f"If it does, {mapping[0].lower()}{mapping[1:]}. {column.otherwise}",
-        )
+        cure = f"If it does, {mapping[0].lower()}{mapping[1:]}. {column.otherwise}"
+        yield Doubt(f"{table}.include", subject, summary, detail, cure)
         return
     for ours in column.schema.columns:
         if column.lacks(ours.name) and _is_named_like(column, ours) and _could_hold(column.values, ours):
@@ -294,7 +308,10 @@ def doubts_about(column: Unread, place: str) -> Iterator[Doubt]:
 
 
 def _is_named_like(column: Unread, ours: Column) -> bool:
-    """`Collateral held` is named like `collateral`, but `Remarks` is not named like `mark`."""
+    """Return whether a heading is like ours.
+
+    `Collateral held` is like `collateral`, but `Remarks` is not like `mark`.
+    """
     if ours.general or ours.advisory:
         return False
     if len(ours.name) >= _TELLING_LETTERS:
@@ -323,7 +340,7 @@ def telling_values(cells: Iterable[object]) -> list[str]:
 
 
 def are_other_words(cells: Iterable[object], ours: Sequence[str]) -> bool:
-    """Whether some cells have words, and none is or resembles one of ours."""
+    """Return whether some cells have words, and none is or resembles one of ours."""
     words = [scalars.word(text) for text in distinct_texts(cells)]
     return bool(words) and not any(nearest(word, ours, _RESEMBLES) for word in words)
 
