@@ -301,9 +301,9 @@ class Sources:
         with ThreadPoolExecutor(1) as pool:  # a large file is read while its parser is imported
             reading = pool.submit(self.snapshot.read, path, place)
             if path.suffix.lower() == ".parquet":
-                import_module("clearinglib.inputs.files.arrow")
+                import_module("clearinglib.inputs.files.parquet")
             elif path.is_file() and path.stat().st_size > LARGE:
-                import_module("clearinglib.inputs.files.large.text")
+                import_module("clearinglib.inputs.files.large_text")
         return reading.result()
 
     def relocated(self) -> dict[str, Any]:

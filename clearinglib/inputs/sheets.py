@@ -71,7 +71,7 @@ class Opener:
         elif is_one_of_several and suffix in _PAPERS:
             self.passed_over.append(name)
         elif suffix == ".parquet" or data.startswith(b"PAR1"):
-            from clearinglib.inputs.files.arrow import open_parquet
+            from clearinglib.inputs.files.parquet import open_parquet
 
             yield _with_partitions(open_parquet(name, data), path), data
         elif suffix in (*WORKBOOKS, ".xls") or data.startswith(b"PK\x03\x04"):

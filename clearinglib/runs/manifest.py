@@ -21,7 +21,7 @@ SHARE = "share"
 """The folder of an anonymous run that holds copies of the files that may be shared, and nothing else."""
 GIT_ATTRIBUTES = b"* -text\n"
 """Without this, Git may change the line endings of a run that is committed, which then does not verify."""
-_PACKAGES = ("papermill", "nbconvert", "matplotlib", "typst", "numpy", "pyarrow", "holidays")
+_PACKAGES = ("papermill", "nbconvert", "matplotlib", "typst", "numpy", "duckdb", "holidays")
 _CONFIDENTIAL = (
     "Everything else is confidential: the inputs, tables, trace, notebooks, parameters, manifest and any alias key."
 )

@@ -7,8 +7,9 @@ import pytest
 from support import write
 
 import clearinglib as cl
+from clearinglib.inputs import engine
+from clearinglib.inputs.files import columns as large_columns
 from clearinglib.inputs.files import text_files
-from clearinglib.inputs.files.large import text as large_text
 from clearinglib.inputs.files.sheet import Request
 
 COLUMNS = ["date", "member", "category", "performance_bond", "volume", "open_interest", "fx_settlements", "note"]
@@ -51,8 +52,22 @@ ODD_TEXTS = [
     "\ufeffx",
     'say "x"',
     "é",
+    '  "x"',
 ]
-ODD_LINES = ["", " ", "Total", "Source: risk", "Prepared by Risk|today", "|||", '"open', 'shut"', ' "a"| "b"', '"a"b|c']
+ODD_LINES = [
+    "",
+    " ",
+    "Total",
+    "Source: risk",
+    "Prepared by Risk|today",
+    "|||",
+    '"open',
+    'shut"',
+    ' "a"| "b"',
+    '"a"b|c',
+    'a|  "b|c"',
+    '"a" "b"|c',
+]
 
 
 def figure(draw, decimals, style):
@@ -146,7 +161,7 @@ def last_rows(data):
     try:
         sheet = text_files.open_text("a.csv", data, "", lambda rows: sum("date" in row for row in rows) * 3)
         header_row = next(place for place, row in enumerate(sheet.head) if "date" in row)
-        sheet.columns(Request(header_row, {0: None}, 1000, ""))
+        sheet.columns(Request(header_row, {0: None}, 1000))
     except cl.InputError as error:
         return str(error)
     return sheet.tail
@@ -163,7 +178,6 @@ def test_a_messy_file_reads_the_same_whether_it_is_small_or_large(tmp_path, monk
     as_small = outcome(params), last_rows(data)
 
     monkeypatch.setattr(text_files, "LARGE", 1000)
-    monkeypatch.setattr(large_text, "_SLICE", draw.choice([300, 1000, 100_000]))
-    monkeypatch.setattr(large_text, "_SMALL_SLICE", draw.choice([1, 200]))
-    monkeypatch.setattr(large_text, "_LAST_SLICE", 60)
+    monkeypatch.setattr(large_columns, "SAMPLE_ROWS", draw.choice([1, 5, 30]))
+    monkeypatch.setattr(engine, "FEW_ROWS", 10)
     assert (outcome(params), last_rows(data)) == as_small

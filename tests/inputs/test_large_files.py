@@ -1,4 +1,4 @@
-"""The fast path gives the ordinary reader's answers and errors."""
+"""DuckDB reads large text files and Parquet files, and gives the answers and errors of the reader of small ones."""
 
 import io
 import random
@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -13,13 +14,12 @@ from pyarrow import parquet
 from support import load_accepting, refusal, write
 
 import clearinglib as cl
-from clearinglib.inputs import limits
-from clearinglib.inputs.files import text_files
-from clearinglib.inputs.files.arrow import open_parquet
-from clearinglib.inputs.files.large import figures
-from clearinglib.inputs.files.large import text as large_text
-from clearinglib.inputs.files.sheet import Request
+from clearinglib.inputs import engine, limits
+from clearinglib.inputs.files import columns, large_text, text_files
+from clearinglib.inputs.files import parquet as parquet_files
+from clearinglib.inputs.files.sheet import Cells, Request, ValidFigures
 
+MONEY = ValidFigures(100, -(10**15), 10**15)
 draw = random.Random(3)
 HEAD = ["date", "member", "category", "performance_bond", "volume", "open_interest", "fx_settlements", "note"]
 DATE, MEMBER, BOND, VOLUME, NOTE = map(HEAD.index, ["date", "member", "performance_bond", "volume", "note"])
@@ -53,20 +53,20 @@ MARGINS = {member: margin_of(member) for member in MEMBERS}
 @pytest.fixture(autouse=True)
 def every_file_is_large(monkeypatch):
     monkeypatch.setattr(text_files, "LARGE", 1000)
-    monkeypatch.setattr(large_text, "_SLICE", 4096)
-    monkeypatch.setattr(large_text, "_SMALL_SLICE", 512)
-    monkeypatch.setattr(large_text, "_LAST_SLICE", 128)
+    monkeypatch.setattr(columns, "SAMPLE_ROWS", 10)
+    monkeypatch.setattr(engine, "FEW_ROWS", 10)
 
 
 @pytest.fixture(params=["small", "large"])
 def either_way(request, monkeypatch, every_file_is_large):
     if request.param == "small":
         monkeypatch.setattr(text_files, "LARGE", 10**9)
+        monkeypatch.setattr(engine, "FEW_ROWS", 10**9)
 
 
-def case(folder, data, name="activity.csv"):
+def case(folder, data, name="activity.csv", **settings):
     tables = {"members": "member / 007 / NA / Crédit", "categories": "category,required_bidders / FX,1", name: data}
-    return write(folder, tables, report="selection", as_of="2026-06-30")
+    return write(folder, tables, report="selection", as_of="2026-06-30", **settings)
 
 
 def text(rows, separator=",", end="\n"):
@@ -108,7 +108,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_large_file_sums_exactly_however_it_is_saved(tmp_path, form):
+def test_a_large_file_sums_exactly_however_it_is_saved(tmp_path, monkeypatch, form):
+    if form != "lines within quotes":  # No other form may need the slow route.
+        monkeypatch.delattr(large_text, "_rewrite")
     assert margins(case(tmp_path, FORMS[form])) == MARGINS
 
 
@@ -142,7 +144,8 @@ def test_parquet_sums_exactly(tmp_path, kind):
     [
         (BOND, "", "blank is not zero"),
         (BOND, "1.0055", "fraction of a cent"),
-        (BOND, "-5.00", "zero or more"),
+        (BOND, "-5.00", '"-5.00" is not allowed'),
+        (BOND, "1.005", "fraction of a cent"),
         (BOND, "inf", "not a number"),
         (VOLUME, "0x10", "not a number"),
         (VOLUME, "1.5", "not a whole number"),
@@ -167,44 +170,81 @@ def column_of(cells):
     return [cells[row] for row in range(len(cells.codes))]
 
 
-def amounts(written, separator=",", mark=""):
-    """One column of money, from a file in which these cells come many times over."""
+def amounts(written, separator=","):
+    """Return one column of money, from a file in which these cells come many times over."""
     sheet = opened(text([["a", "b", "c"], *(["x", "y", f'"{cell}"'] for cell in written * 200)], separator))
-    return sheet.columns(Request(0, {2: 100}, 10_000, mark))[2]
+    return sheet.columns(Request(0, {2: MONEY}, 10_000))[2]
 
 
 @pytest.mark.parametrize(
     ("written", "expected", "currency", "mark"),
     [
-        (["1250.05", "7", "+0.5", "12.3400"], [125005, 700, 50, 1234], "", "point"),
-        (["$1,250.05", " $ 7 ", "($0.50)", "$-1,250", "3-"], [125005, 700, -50, -125000, -300], "$", "point"),
-        (["1.250,05 €", "1\xa0250,5", "1.250"], [125005, 125050, 125000], "€", "comma"),
+        (["1250.05", "7", "+0.5", "12.3400", "-3"], [125005, 700, 50, 1234, -300], "", "point"),
+        (["$1,250.05", " $ 7 ", "($0.50)", "$-1,250", "$3-"], [125005, 700, -50, -125000, -300], "$", "point"),
+        (["1.250,05 €", "1250,5 €", "1.250 €"], [125005, 125050, 125000], "€", "comma"),
+        (["1\xa0250,05", "7"], [125005, 700], "", "comma"),
         (["USD 5", "6 USD"], [500, 600], "USD", ""),
     ],
 )
-def test_figures_in_any_usual_dress_become_cents_without_the_ordinary_parser(
-    monkeypatch, written, expected, currency, mark
-):
-    monkeypatch.setattr(figures, "_FEW_NEGATIVES", 0)
+def test_figures_in_any_usual_style_become_cents_without_the_ordinary_parser(written, expected, currency, mark):
     cells = amounts(written, ";")
-    assert (column_of(cells), cells.currency, cells.mark) == (expected * 200, currency, mark)
+    assert (column_of(cells)[10:], cells.currency, cells.mark) == ((expected * 200)[10:], currency, mark)
 
 
-def test_figures_in_a_second_currency_stay_text():
-    cells = amounts(["€3.00", "$1.00", "$2.00"])
-    assert (column_of(cells)[:3], cells.currency) == (["€3.00", 100, 200], "$")
+def test_figures_in_a_second_currency_or_in_none_stay_text():
+    cells = amounts(["€3.00", "$1.00", "$2.00", "4.00"])
+    assert (column_of(cells)[-4:], cells.currency) == (["€3.00", 100, 200, "4.00"], "$")
 
 
 @pytest.mark.parametrize(
-    "cell", ["nan", "inf", "1e5", "1e005", ".5", "5.", "0x10", "1_000", "012,345.00", "1.005", "-0", "1" * 30, "５"]
+    "cell", ["nan", "inf", "1e5", "1e005", ".5", "5.", "0x10", "1_000", "012,345.00", "1.005", "1" * 30, "５"]
 )
 def test_a_figure_that_is_not_plain_reaches_the_ordinary_parser_as_it_was_written(cell):
-    assert column_of(amounts(["1.25", "2.25", cell]))[:3] == [125, 225, cell]
+    assert column_of(amounts(["1.25", "2.25", cell]))[-3:] == [125, 225, cell]
 
 
 def test_a_point_that_could_group_thousands_is_not_settled_by_guessing():
-    assert column_of(amounts(["5.000", "7"], ";"))[:2] == ["5.000", 700]
-    assert column_of(amounts(["5.000", "7"], ";", mark="comma"))[:2] == [500_000, 700]
+    assert column_of(amounts(["5.000", "7"], ";"))[-2:] == ["5.000", 700]
+    assert column_of(amounts(["1,25", "5.000", "7"], ";"))[-2:] == [500_000, 700]
+
+
+@pytest.mark.usefixtures("either_way")
+def test_first_rows_in_the_wrong_decimal_mark_are_the_ones_refused(tmp_path):
+    rows = changed(BOND, european)
+    for row in rows[1:11]:
+        row[BOND] = "12.50"
+    said = refusal(case(tmp_path, text(rows, ";").encode()))
+    assert said.startswith("1 problem")
+    assert "decimal comma (10 rows, the first is row 2)" in said
+
+
+@pytest.mark.usefixtures("either_way")
+def test_a_figure_that_is_one_of_the_users_codes_is_read_as_that_code(tmp_path):
+    data = text(changed(BOND, lambda _: "999")).encode()
+    params = case(tmp_path, data, values={"activity": {"performance_bond": {"999": "1"}}})
+    assert sum(margins(params).values()) == 100 * len(ROWS)
+
+
+@pytest.mark.usefixtures("either_way")
+def test_a_repeated_row_is_paired_with_the_first_like_it_and_a_blank_is_not_zero():
+    figures = Cells(np.array([0] * 11 + [1], np.int32), [None, None], np.array([0, 1, 2, 1, 4, 5, 1, 7, 8, 9, 2, 0]))
+    later, earlier = engine.find_repeated_rows([figures.identities(), np.zeros(12, np.int32)])
+    assert (later.tolist(), earlier.tolist()) == ([3, 6, 10], [1, 1, 2])
+
+
+@pytest.mark.usefixtures("either_way")
+def test_a_digest_ignores_the_order_of_rows_but_not_which_row_has_which_figure():
+    names = np.arange(20)
+    figures = np.arange(20) * 100
+    assert engine.digest_rows([names, figures]) == engine.digest_rows([names[::-1], figures[::-1]])
+    swapped = figures[[1, 0, *range(2, 20)]]
+    assert engine.digest_rows([names, figures]) != engine.digest_rows([names, swapped])
+
+
+def test_a_total_past_64_bits_is_exact():
+    rows = 20_000
+    groups = engine.sum_by([np.zeros(rows, np.int32)], [np.full(rows, 10**15 - 1)], np.ones(rows, bool))
+    assert groups.totals[0].tolist() == [rows * (10**15 - 1)]
 
 
 @pytest.mark.usefixtures("either_way")
@@ -223,11 +263,11 @@ def test_rows_that_spill_are_one_problem_for_each_fault_with_a_count(tmp_path):
 @pytest.mark.usefixtures("either_way")
 def test_a_later_look_at_other_columns_finds_no_new_fault():
     sheet = opened("member,fund,note\n" + "A,5,x\n" * 500 + "B,5\n")
-    sheet.columns(Request(0, {0: None, 1: 100}, 1000, ""))
-    assert column_of(sheet.columns(Request(0, {2: None}, 1000, ""))[2]) == ["x"] * 500 + [""]
+    sheet.columns(Request(0, {0: None, 1: MONEY}, 1000))
+    assert column_of(sheet.columns(Request(0, {2: None}, 1000))[2]) == ["x"] * 500 + [""]
 
 
-WANTED = Request(0, {DATE: None, MEMBER: None, BOND: 100, VOLUME: 1}, 1000, "point")
+WANTED = Request(0, {DATE: None, MEMBER: None, BOND: MONEY, VOLUME: ValidFigures(1, 0, 10**15)}, 1000)
 
 
 @pytest.mark.usefixtures("either_way")
@@ -252,15 +292,17 @@ def test_a_last_row_that_stops_short_is_a_file_cut_off(last):
 @pytest.mark.usefixtures("either_way")
 @pytest.mark.parametrize("line", ["\n", "x\r", ' "x"\r\n'])
 def test_a_file_with_too_many_lines_is_refused_before_any_is_parsed(line):
-    sheet = opened(text([HEAD, *ROWS]) + line * 2**20 + 'never,"closed\n' + text(ROWS))
+    sheet = opened(text([HEAD, *ROWS]) + line * (2**20 + 1) + 'never,"closed\n' + text(ROWS))
     with pytest.raises(cl.InputError, match="more rows than the limit of 1,000"):
         sheet.columns(WANTED)
 
 
-def parquet_column(values, unit=None, most_rows=1000, **options):
+def parquet_column(values, valid=None, most_rows=1000, **options):
+    """Return some values as they are read from far down a Parquet file in which they come many times over."""
     out = io.BytesIO()
-    parquet.write_table(pa.table({"a": values}), out, **options)
-    return column_of(open_parquet("a.parquet", out.getvalue()).columns(Request(0, {0: unit}, most_rows, ""))[0])
+    parquet.write_table(pa.concat_tables([pa.table({"a": values})] * 20), out, **options)
+    sheet = parquet_files.open_parquet("a.parquet", out.getvalue())
+    return column_of(sheet.columns(Request(0, {0: valid}, most_rows))[0])[-len(values) :]
 
 
 def test_a_time_that_spark_wrote_is_in_utc():
@@ -270,7 +312,7 @@ def test_a_time_that_spark_wrote_is_in_utc():
 
 
 @pytest.mark.parametrize("unit", ["ms", "ns"])
-@pytest.mark.parametrize("zone", [None, "America/Chicago"])
+@pytest.mark.parametrize("zone", [None, "America/Chicago", "UTC"])
 def test_any_other_time_in_parquet_has_a_zone_only_if_it_was_given_one(unit, zone):
     moment = datetime(2026, 6, 30, 21, 30, tzinfo=zone and ZoneInfo(zone))
     (read,) = parquet_column(pa.array([moment], pa.timestamp(unit, zone)))
@@ -287,13 +329,22 @@ def test_any_other_time_in_parquet_has_a_zone_only_if_it_was_given_one(unit, zon
     ],
 )
 def test_a_parquet_figure_that_is_not_whole_cents_reaches_the_ordinary_parser(values, expected):
-    assert parquet_column(values, unit=100, row_group_size=2) == expected
+    assert parquet_column(values, valid=MONEY, row_group_size=2) == expected
 
 
 def test_a_parquet_file_past_a_limit_is_refused_unread(monkeypatch):
-    monkeypatch.delattr(parquet.ParquetFile, "read")
+    monkeypatch.delattr(parquet_files, "read_columns")
     with pytest.raises(cl.InputError, match="more rows than the limit of 5"):
         parquet_column([1] * 6, most_rows=5)
     monkeypatch.setattr(limits, "FILE_BYTES", 50_000)
     with pytest.raises(cl.InputError, match="once unpacked, and the limit is 50,000"):
-        parquet_column(["x" * 1000] * 100, use_dictionary=False, compression="zstd")
+        parquet_column(["x" * 1000] * 5, use_dictionary=False, compression="zstd")
+
+
+def test_parquet_columns_keep_their_names_beside_nested_ones_and_namesakes():
+    out = io.BytesIO()
+    table = pa.table({"tags": [[{"a": 1, "b": 2}]], "Volume": [1], "volume": [2]})
+    parquet.write_table(table, out)
+    sheet = parquet_files.open_parquet("a.parquet", out.getvalue())
+    assert (sheet.head, sheet.nested_columns) == ([["tags", "Volume", "volume"]], {0})
+    assert column_of(sheet.columns(Request(0, {2: None}, 10))[2]) == [2]

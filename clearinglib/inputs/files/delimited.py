@@ -1,84 +1,49 @@
 """Splitting a text file into rows and cells, without letting a stray quotation mark hide any."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
+from itertools import islice
 
 from clearinglib.core.errors import refuse
 from clearinglib.core.trace import Source
 
-_FIGURE = re.compile(r"\W*\d[\d\W]*")
-_PIECE = 1 << 18
-_LINE_FEED, _RETURN = b"\n\r"
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+FIGURE_OR_DATE = re.compile(r"\W*\d[\d\W]*")
 
 
-def _count_lines(data: bytes | bytearray) -> int:
-    """The lines in some UTF-8, whichever way each ends. NumPy counts several times as fast as `bytes.count`."""
-    text = np.frombuffer(data, np.uint8)
-    lines = 0
-    for start in range(0, len(text), _PIECE):
-        piece = text[start : start + _PIECE]
-        lines += int(np.count_nonzero(piece == _LINE_FEED))
-        if data.find(b"\r", start, start + _PIECE) >= 0:
-            following = text[start + 1 : start + _PIECE + 1]
-            lines += int(np.count_nonzero((piece[: len(following)] == _RETURN) & (following != _LINE_FEED)))
-    if not data.endswith(b"\n"):
-        lines += 1
-    return lines
-
-
-def _figures_in(cells: Sequence[str]) -> list[bool]:
+def _which_are_figures(cells: Sequence[str]) -> list[bool]:
     """Return which of some cells are figures or dates."""
-    return [_FIGURE.fullmatch(cell) is not None for cell in cells]
+    return [FIGURE_OR_DATE.fullmatch(cell) is not None for cell in cells]
 
 
 @dataclass(frozen=True)
 class DelimitedText:
-    """A text file's bytes, with the encoding and the separator under which they are read."""
+    """A text file in UTF-8, with the separator under which it is read."""
 
     name: str
     data: bytes
-    encoding: str
     separator: str
 
-    @cached_property
-    def utf8(self) -> bytes | bytearray:
-        """The bytes in UTF-8, copied only if they are in another encoding."""
-        if self.encoding.startswith("utf-8"):
-            return self.data
-        decoder = codecs.getincrementaldecoder(self.encoding)()
-        converted = bytearray()
-        for start in range(0, len(self.data), _PIECE):
-            converted += decoder.decode(self.data[start : start + _PIECE]).encode()
-        return converted
-
-    @cached_property
-    def lines(self) -> int:
-        """How many lines the file has. It has no more rows than that."""
-        return _count_lines(self.utf8)
+    def has_more_lines_than(self, limit: int) -> bool:
+        """Return whether the file has more than this many line feeds, or more than this many carriage returns."""
+        return any(end in self.data and self.data.count(end) > limit for end in (b"\n", b"\r"))
 
     @property
     def ends_its_last_line(self) -> bool:
-        """A file that was cut off seldom does."""
-        return self.utf8.endswith((b"\n", b"\r"))
-
-    @cached_property
-    def _has_unpaired_quote(self) -> bool:
-        return self.data.count(b'"') % 2 == 1
+        """Whether the last line has a line end, which that of a file that was cut off seldom has."""
+        return self.data.endswith((b"\n", b"\r"))
 
     def records(self) -> Iterator[list[str]]:
-        """Each row's cells, decoded only as far as they are asked for."""
-        return self.records_of(io.TextIOWrapper(io.BytesIO(self.data), self.encoding, newline=""))
+        """Yield each row's cells, decoding the file only as far as they are asked for."""
+        return self.records_of(self._lines())
 
     def records_of(self, lines: Iterable[str], rows_before: int = 0) -> Iterator[list[str]]:
-        """The rows in some of the file's lines. No cell starts with a space, whether or not it is in quotes."""
-        rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=False)
+        """Yield the rows in some of the file's lines. No cell starts with a space, whether or not it is in quotes."""
+        rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
         number = 0
         try:
             for number, row in enumerate(rows, 1):
@@ -89,6 +54,20 @@ class DelimitedText:
             message = "A quotation mark opens near here and is never closed on its row. Close it, or remove it."
             raise refuse(str(Source(self.name, max(rows_before + number, 1))), message) from None
 
+    def offset_of_row(self, place: int) -> int:
+        """Return how many bytes come before the row at this place, counted from zero."""
+        rows = csv.reader(self._lines(), delimiter=self.separator, skipinitialspace=True)
+        for _ in range(place):
+            next(rows)
+        return sum(len(line.encode()) for line in islice(self._lines(), rows.line_num))
+
+    def _lines(self) -> Iterator[str]:
+        return io.TextIOWrapper(io.BytesIO(self.data), "utf-8", newline="")
+
+    @cached_property
+    def _has_unpaired_quote(self) -> bool:
+        return self.data.count(b'"') % 2 == 1
+
     def _swallows_rows(self, row: Sequence[str]) -> bool:
         """Return whether a cell of several lines is really several rows, behind a stray quotation mark.
 
@@ -98,10 +77,12 @@ class DelimitedText:
         for place, cell in enumerate(row):
             first, *lines = cell.splitlines() or [""]
             like_rows = [line for line in lines if line.count(self.separator) >= separators]
+            if not like_rows:
+                continue
             is_ditto = not first.partition(self.separator)[0].strip()
-            if like_rows and (self._has_unpaired_quote or is_ditto):
+            if self._has_unpaired_quote or is_ditto:
                 return True
-            figures = _figures_in([*row[:place], *first.split(self.separator)])
-            if any(figures) and any(_figures_in(line.split(self.separator)) == figures for line in like_rows):
+            figures = _which_are_figures([*row[:place], *first.split(self.separator)])
+            if any(figures) and any(_which_are_figures(line.split(self.separator)) == figures for line in like_rows):
                 return True
         return False

@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.trace import Source
+from clearinglib.inputs.files.delimited import FIGURE_OR_DATE
 from clearinglib.inputs.files.sheet import Request, Sheet
 
 Row = Sequence[str]
 Tail = list[tuple[int, Row]]
 
-THOUSANDS = re.compile(r"^000(\.\d+)?$")
-_NUMBER = re.compile(r"^\d")
+# DuckDB searches a large file for these three, so they must mean the same in its dialect.
+_THOUSANDS = re.compile(r"^000(\.[0-9]+)?$")
+_NUMBER = re.compile(r"^[0-9]")
 _ANYTHING = re.compile(r"\S")
 _FOOTER = re.compile(
     r"\W*(rows?|records?|lines?|count|trailer|trl|footer|end|eof|page|source|notes?|generated|exported|printed)\b",
     re.IGNORECASE,
 )
-_FIGURE = re.compile(r"\W*\d[\d\W]*")
 _QUOTE_IT = "Put quotes around any value that holds the separator."
 _CUT_OFF = (
     "This last row is shorter than the others, so the file may be cut off. "
@@ -30,10 +31,9 @@ _CUT_OFF = (
 
 
 class Spill(NamedTuple):
-    """The rows that spill into one column: how many, and the first one's place from zero and its cell."""
+    """A cell that shows that its row has spilt, with its column and its row's place, both counted from zero."""
 
     column: int
-    rows: int
     place: int
     cell: str
 
@@ -45,13 +45,14 @@ class Layout:
         self.request = request
         self.headings = headings
         self.width = max(index for index, text in enumerate(headings) if text.strip()) + 1
+        self._signs_by_length: dict[int, dict[int, re.Pattern[str]]] = {}
         self._after_figures: set[int] = set()
         for index in request.figures:
             if separator == "," and index + 1 not in request.columns:
                 self._after_figures.update((index + 1, index + 2))
 
     def signs_of_spill(self, cells: int) -> dict[int, re.Pattern[str]]:
-        """For a row of this many cells, the columns to watch, and what to watch for in each.
+        """Return the columns to watch in a row of this many cells, and what to watch for in each.
 
         Past the last heading nothing is allowed. Under an empty heading a remark is, but a number is not.
         Just after a figure, a column that is not read would hide `000`.
@@ -63,47 +64,37 @@ class Layout:
             elif index >= self.width:
                 signs[index] = _NUMBER
             elif index in self._after_figures:
-                signs[index] = THOUSANDS
+                signs[index] = _THOUSANDS
         return signs
 
-    def spills(self, rows: Iterable[Row], first_place: int) -> list[Spill]:
-        """Each of the rows that spills, under the first column that shows it."""
-        signs_by_length: dict[int, dict[int, re.Pattern[str]]] = {}
-        spills = []
-        for place, row in enumerate(rows, first_place):
-            if len(row) not in signs_by_length:
-                signs_by_length[len(row)] = self.signs_of_spill(len(row))
-            for index, sign in signs_by_length[len(row)].items():
-                if sign.search(row[index]):
-                    spills.append(Spill(index, 1, place, row[index]))
-                    break
-        return _by_column(spills)
-
-
-def _by_column(spills: Iterable[Spill]) -> list[Spill]:
-    firsts: dict[int, Spill] = {}
-    counts: dict[int, int] = {}
-    for spill in spills:
-        firsts.setdefault(spill.column, spill)
-        counts[spill.column] = counts.get(spill.column, 0) + spill.rows
-    return [first._replace(rows=counts[column]) for column, first in firsts.items()]
+    def spill_in(self, row: Row, place: int) -> Spill | None:
+        """Return the first cell that shows that a row has spilt, if any does."""
+        if len(row) not in self._signs_by_length:
+            self._signs_by_length[len(row)] = self.signs_of_spill(len(row))
+        for index, sign in self._signs_by_length[len(row)].items():
+            if sign.search(row[index]):
+                return Spill(index, place, row[index])
+        return None
 
 
 def spill_problems(file: str, spills: Iterable[Spill]) -> list[Problem]:
-    """One problem for each column that rows spill into. The spills come in the file's order."""
+    """Return one problem for each column that rows spill into. The spills come in the file's order."""
+    by_column: dict[int, list[Spill]] = {}
+    for spill in spills:
+        by_column.setdefault(spill.column, []).append(spill)
     problems = []
-    for spill in _by_column(spills):
-        fault = f"{quoted(spill.cell)} is under no heading of its own"
-        if spill.rows == 1:
-            problems.append(Problem(str(Source(file, spill.place + 1)), f"{fault}. {_QUOTE_IT}"))
-        else:
-            count = f"{spill.rows:,} rows, the first is row {spill.place + 1}"
+    for first, *others in by_column.values():
+        fault = f"{quoted(first.cell)} is under no heading of its own"
+        if others:
+            count = f"{len(others) + 1:,} rows, the first is row {first.place + 1}"
             problems.append(Problem(file, f"{fault} ({count}). {_QUOTE_IT}"))
+        else:
+            problems.append(Problem(str(Source(file, first.place + 1)), f"{fault}. {_QUOTE_IT}"))
     return problems
 
 
 def cut_off_problems(sheet: Sheet, layout: Layout, line_is_ended: bool) -> list[Problem]:
-    """A problem if the last row starts like those above it, and alone stops before a column that is read."""
+    """Return a problem if the last row starts like those above it, and alone stops before a column that is read."""
     body = {}
     for place, row in [*enumerate(sheet.head), *sheet.tail]:
         if place > layout.request.header_row and "".join(row).strip():
@@ -121,7 +112,7 @@ def cut_off_problems(sheet: Sheet, layout: Layout, line_is_ended: bool) -> list[
 
 
 def _starts_like_data(last: Row, above: Sequence[Row], layout: Layout, line_is_ended: bool) -> bool:
-    """Whether a short row is the start of one like those above, and not a total, a footer or a footnote."""
+    """Return whether a short row is the start of one like those above, and not a total, a footer or a footnote."""
     if len(last) == 1:
         return not line_is_ended and any(row[0].startswith(last[0]) for row in above)
     if _FOOTER.match(last[0]) or any("total" in cell.casefold() for cell in last):
@@ -129,12 +120,12 @@ def _starts_like_data(last: Row, above: Sequence[Row], layout: Layout, line_is_e
     figures = [last[index] for index in layout.request.figures if index < len(last) and last[index].strip()]
     if figures and not any(character.isdigit() for character in "".join(figures)):
         return False
-    if not line_is_ended and any(map(_FIGURE.fullmatch, figures)):
+    if not line_is_ended and any(map(FIGURE_OR_DATE.fullmatch, figures)):
         return True
     lead = next(index for index, cell in enumerate(last) if cell.strip())
     return _outline(last[lead]) in {_outline(row[lead]) for row in above}
 
 
 def _outline(cell: str) -> str:
-    """What cells of one kind have in common: `9-9-9` for a date, and `a9` for an id like M012."""
+    """Return what cells of one kind have in common: `9-9-9` for a date, and `a9` for an id like M012."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell.strip()))

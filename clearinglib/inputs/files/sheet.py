@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from clearinglib.core.errors import InputError, refuse
 from clearinglib.inputs import limits
 
+BELOW_ANY_FIGURE = -(2**62)
+"""Counting up from here gives numbers for blanks and words that no figure can be mistaken for."""
+
 
 class Broken(str):
     """A cell that holds no value, such as a spreadsheet's error. The text says what is there."""
@@ -55,21 +58,24 @@ class Cells:
     values: list[Any]
     plain: NDArray[np.int64] | None = None
     mark: str = ""
-    """The decimal mark that the plain figures show, if they show one."""
+    """The decimal mark under which the plain figures were read, if they needed one."""
     currency: str = ""
-    """The one sign or code that plain figures were written with, if any were. Figures with another stay text."""
-    partly_signed: bool = False
-    """Whether some plain figures may lack that sign."""
+    """The one sign or code that every plain figure was written with, if any."""
 
     @classmethod
     def of(cls, cells: Iterable[Any]) -> "Cells":
-        """A column from its cells, one for each row."""
+        """Return a column from its cells, one for each row."""
         seen: dict[tuple[type, Any], int] = {}  # by type too, since True == 1
         codes = np.fromiter((seen.setdefault((type(cell), cell), len(seen)) for cell in cells), np.int32)
         return cls(codes, [cell for _, cell in seen])
 
+    @classmethod
+    def blank(cls, rows: int) -> "Cells":
+        """Return a parsed column in which every one of this many rows is blank."""
+        return cls(np.zeros(rows, np.int32), [None])
+
     def holding(self, codes: Iterable[int]) -> NDArray[np.bool_]:
-        """Which rows hold one of these values."""
+        """Return which rows hold one of these values."""
         wanted = np.zeros(len(self.values), bool)
         wanted[list(codes)] = True
         found = np.flatnonzero(wanted).tolist()
@@ -79,8 +85,17 @@ class Cells:
             return (self.codes >= found[0]) & (self.codes <= found[-1])
         return wanted.take(self.codes)
 
+    def where(self, wanted: Any) -> NDArray[np.bool_]:
+        """Return which rows hold this value."""
+        return self.holding(code for code, value in enumerate(self.values) if value == wanted)
+
+    def places_among(self, names: Sequence[Any]) -> NDArray[np.intp]:
+        """Return, for each row, where its value stands among some names, which must include every value."""
+        places = {name: place for place, name in enumerate(names)}
+        return np.array([places[value] for value in self.values], np.intp)[self.codes]
+
     def keeping(self, rows: NDArray[np.bool_]) -> "Cells":
-        """Only these rows, and only the values that they hold."""
+        """Return a column of only these rows, and only the values that they hold."""
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.values)) > 0
         plain = None
@@ -93,29 +108,37 @@ class Cells:
         return Cells(new_codes[codes], [self.values[code] for code in kept.tolist()], plain, self.mark, self.currency)
 
     def renamed(self, values: Sequence[Any]) -> "Cells":
-        """The same rows with each value replaced, and equal values under one code."""
+        """Return the same rows with each value replaced, and equal values under one code."""
         merged = Cells.of(values)
         if len(merged.values) == len(values):
             return Cells(self.codes, merged.values)
         return Cells(merged.codes[self.codes], merged.values)
 
     def integers(self) -> NDArray[np.int64]:
-        """A column of figures as numbers, with zero for any cell that holds none."""
-        if self.plain is not None and len(self.values) == 1:
-            return self.plain
-        by_code = np.array([value if isinstance(value, int) else 0 for value in self.values], np.int64)
+        """Return a column of figures as numbers, with zero for any cell that holds none."""
+        return self.numbered([value if isinstance(value, int) else 0 for value in self.values])
+
+    def numbered(self, numbers: Sequence[int]) -> NDArray[np.int64]:
+        """Return each row's plain figure, or else the number that is given here for its value."""
+        by_code = np.array(numbers, np.int64)
         if self.plain is None:
             return by_code[self.codes]
-        return np.where(self.codes == 0, self.plain, by_code[self.codes])
+        rows = np.flatnonzero(self.codes)
+        found = self.plain.copy()
+        found[rows] = by_code[self.codes[rows]]
+        return found
 
     def identities(self) -> NDArray[Any]:
-        """Numbers that are equal exactly where the rows are."""
+        """Return a number for each row, such that two rows have the same number only if they have the same value."""
         if self.plain is None:
             return self.codes
-        return self.integers()
+        numbers = []
+        for code, value in enumerate(self.values):
+            numbers.append(value if isinstance(value, int) else BELOW_ANY_FIGURE + code)
+        return self.numbered(numbers)
 
     def is_plain(self, row: int) -> bool:
-        """Whether this row's figure is already a number, and needs no parsing."""
+        """Return whether this row's figure is already a number, and needs no parsing."""
         return self.plain is not None and self.codes[row] == 0
 
     def __getitem__(self, row: int) -> Any:
@@ -125,21 +148,30 @@ class Cells:
         return self.values[code]
 
 
+class ValidFigures(NamedTuple):
+    """The figures that a column's parser is sure to accept, which a large file may therefore hand over as numbers."""
+
+    unit: int
+    """How many of the smallest units make 1: 100 for money."""
+    least: int
+    most: int
+
+
 @dataclass(frozen=True)
 class Request:
     """What the reader wants of a sheet, once it has found the headings."""
 
     header_row: int
-    columns: Mapping[int, int | None]
-    """For each column's index: None for text, or for a figure how many units make 1 (100 for money)."""
+    columns: Mapping[int, ValidFigures | None]
+    """The index of each wanted column, with its valid figures if it holds money or whole numbers."""
     most_rows: int
-    mark: str
-    """The file's decimal mark, `point` or `comma`, if its first rows or the settings give it."""
+    may_assume_mark: bool = True
+    """Whether a large file's figures may be read under the decimal mark that its first rows show."""
 
     @cached_property
     def figures(self) -> list[int]:
         """The indices of the columns that hold figures."""
-        return [index for index, unit in self.columns.items() if unit]
+        return [index for index, valid in self.columns.items() if valid]
 
 
 @dataclass
@@ -176,12 +208,12 @@ class Sheet:
         return last
 
     def too_long(self, request: Request) -> InputError:
-        """The refusal to raise when the table passes its limit of rows."""
+        """Return the refusal to raise when the table passes its limit of rows."""
         message = f"It has more rows than the limit of {request.most_rows:,}. Check that it is the right file."
         return refuse(self.name, message)
 
     def columns(self, request: Request) -> dict[int, Cells]:
-        """By its index, each wanted column below the headings. A short row is blank where it has no cell."""
+        """Return each wanted column below the headings, by its index. A short row is blank where it has no cell."""
         body = self.rows[request.header_row + 1 :]
         columns = {}
         for index in request.columns:

@@ -1,20 +1,24 @@
 """CSV, TSV and text files, in any usual separator, encoding and line end."""
 
+import codecs
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from clearinglib.core.errors import InputError
 from clearinglib.inputs import limits
-from clearinglib.inputs.files.delimited import DelimitedText
-from clearinglib.inputs.files.disk import encoding_of
-from clearinglib.inputs.files.ragged import Layout, Tail, cut_off_problems, spill_problems
+from clearinglib.inputs.files.delimited import SEPARATORS, DelimitedText
+from clearinglib.inputs.files.disk import decode_file
+from clearinglib.inputs.files.ragged import Layout, Spill, Tail, cut_off_problems, spill_problems
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet
 
-SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+if TYPE_CHECKING:
+    from clearinglib.inputs.files.large_text import LargeText
+
 LARGE = 1_000_000
-"""Above this many bytes, reading by column repays what it takes to set up."""
+"""A file of more bytes than this is read by DuckDB. Python reads a smaller one about as quickly."""
 
 HeadingCounter = Callable[[Sequence[Sequence[str]]], int]
 _SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?\r?\n')
@@ -31,67 +35,79 @@ _ROWS_AROUND_A_TABLE = limits.TITLE_ROWS + limits.FOOTNOTE_ROWS
 
 @dataclass
 class TextSheet(Sheet):
-    """Holds only its first rows until the reader asks for columns."""
+    """A text file, of which only the first rows are split until the reader asks for columns."""
 
     text: DelimitedText = field(kw_only=True)
-    _tail: Tail | None = None
+    _large: "LargeText | None" = None
     _is_checked: bool = False
 
     @property
     def tail(self) -> Tail:
-        """A large file never holds all its rows, so its last ones are set aside as it is read."""
-        if self._tail is None:
+        """The last rows that hold anything, each with its place from zero."""
+        if self._large is None:
             return super().tail
-        return self._tail
+        return self._large.tail
 
     def columns(self, request: Request) -> dict[int, Cells]:
-        """A large file is read by column, in NumPy. Either way, the same rows are refused.
+        """Return the wanted columns, or raise InputError if a row has too many cells or the file is cut off.
 
         Only the first request, which is for the table's own columns, decides whether a row is ragged.
         """
-        if self.text.lines > max(request.most_rows + _ROWS_AROUND_A_TABLE, _SPREADSHEET_ROWS):
+        if self._is_checked:
+            return self._large.columns(request) if self._large else super().columns(request)
+        if self.text.has_more_lines_than(max(request.most_rows + _ROWS_AROUND_A_TABLE, _SPREADSHEET_ROWS)):
             raise self.too_long(request)
         layout = Layout(self.rows[request.header_row], self.separator, request)
-        if len(self.text.data) > LARGE:
-            from clearinglib.inputs.files.large.text import read_text
-
-            columns, spills, self._tail = read_text(self.text, self.rows[: request.header_row + 1], layout)
-        else:
-            self.rows = list(self.text.records())
-            columns = super().columns(request)
-            spills = layout.spills(self.rows[request.header_row + 1 :], request.header_row + 1)
+        columns, spills = self._read(layout)
         problems = spill_problems(self.name, spills) + cut_off_problems(self, layout, self.text.ends_its_last_line)
-        if problems and not self._is_checked:
+        if problems:
             raise InputError(problems)
         self._is_checked = True
         return columns
 
+    def _read(self, layout: Layout) -> tuple[dict[int, Cells], list[Spill]]:
+        """Read the whole file, and return the wanted columns and the rows that spill."""
+        if len(self.text.data) > LARGE:
+            from clearinglib.inputs.files.large_text import read_large_text
 
-def open_text(name: str, data: bytes, fallback: str, headings_in: HeadingCounter) -> Sheet:
-    """The separator is the one under which the most headings appear."""
-    encoding = encoding_of(data, name, fallback)
-    sheet = _with_most_headings(_candidates(name, data, encoding), headings_in)
-    if not encoding.startswith("utf-8"):
-        sheet.notes.append(f"read as {encoding} text")
+            self._large, columns = read_large_text(self.text, layout)
+            return columns, self._large.spills
+        self.rows = list(self.text.records())
+        spills = []
+        for place in range(layout.request.header_row + 1, len(self.rows)):
+            if spill := layout.spill_in(self.rows[place], place):
+                spills.append(spill)
+        return super().columns(layout.request), spills
+
+
+def open_text(name: str, data: bytes, encoding: str, count_headings: HeadingCounter) -> Sheet:
+    """Return a text file as a sheet, split by the separator under which the most headings appear.
+
+    `encoding` is that of a file which is not Unicode.
+    """
+    decoded = decode_file(data, name, encoding)
+    separators = list(SEPARATORS)
+    if line := _SEPARATOR_LINE.match(decoded.text):
+        separators = [line["separator"]]
+        data = decoded.text[line.end() :].encode()
+    elif decoded.encoding == "utf-8":
+        data = data.removeprefix(codecs.BOM_UTF8)
+    else:
+        data = decoded.text.encode()
+    data = data.removesuffix(_DOS_END_OF_FILE)
+    sheet = _with_most_headings([DelimitedText(name, data, separator) for separator in separators], count_headings)
+    if decoded.encoding != "utf-8":
+        sheet.notes.append(f"read as {decoded.encoding} text")
     if sheet.separator != ",":
         sheet.notes.append(f"separated by {SEPARATORS.get(sheet.separator, sheet.separator)}")
     return sheet
 
 
-def _candidates(name: str, data: bytes, encoding: str) -> list[DelimitedText]:
-    """The file under the separator that its first line names, or else under each usual one."""
-    separators = list(SEPARATORS)
-    if line := _SEPARATOR_LINE.match(data[:64].decode(encoding, "ignore")):
-        separators = [line["separator"]]
-        data = data.decode(encoding)[line.end() :].encode()
-        encoding = "utf-8"
-    if not encoding.startswith("utf-16"):
-        data = data.removesuffix(_DOS_END_OF_FILE)
-    return [DelimitedText(name, data, encoding, separator) for separator in separators]
+def _with_most_headings(candidates: Sequence[DelimitedText], count_headings: HeadingCounter) -> TextSheet:
+    """Return the sheet of the candidate that shows the most headings.
 
-
-def _with_most_headings(candidates: Sequence[DelimitedText], headings_in: HeadingCounter) -> TextSheet:
-    """Counting headings is slow, so separators that give the same first rows are counted once, or not at all."""
+    Counting headings is slow, so separators that give the same first rows are counted once, or not at all.
+    """
     sheets: list[TextSheet] = []
     faults = []
     for text in candidates:
@@ -106,10 +122,11 @@ def _with_most_headings(candidates: Sequence[DelimitedText], headings_in: Headin
         raise faults[0]
     if len(sheets) == 1 and not faults:
         return sheets[0]
+
     counts: list[int] = []
     for sheet in sheets:
         could_win = max(map(len, sheet.rows), default=0) >= max(counts, default=0)
-        counts.append(headings_in(sheet.rows) if could_win else 0)
+        counts.append(count_headings(sheet.rows) if could_win else 0)
         if counts[-1] >= _CONCLUSIVE_HEADINGS:
             break
     if faults and max(counts) < _PLAUSIBLE_HEADINGS:

@@ -6,11 +6,11 @@ from datetime import datetime, tzinfo
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from clearinglib.core.money import format_amount
 from clearinglib.core.table import Kind, as_text
+from clearinglib.inputs import engine
+from clearinglib.inputs.files.sheet import BELOW_ANY_FIGURE, Cells
+from clearinglib.inputs.tables.joining import stacked
 from clearinglib.inputs.tables.schema import AMOUNTS
 from clearinglib.inputs.tables.table import InputTable
 
@@ -21,7 +21,6 @@ _IDENTITY = {
     "actions": ("action",),
 }
 """What makes two rows the same row, for tables where that is not simply the key."""
-Prints = NDArray[np.uint64]
 
 
 def changed_values(old: Mapping[str, Any], new: Mapping[str, Any], absent: str) -> Iterator[str]:
@@ -31,43 +30,45 @@ def changed_values(old: Mapping[str, Any], new: Mapping[str, Any], absent: str) 
             yield f"{name}: {old.get(name, absent)} -> {new.get(name, absent)}"
 
 
-def _number(value: Any) -> int:
-    """The same for the same value in any table and any process, and zero for a blank."""
-    if value is None:
-        return 0
-    if type(value) is int:
-        return value * 2 + 1
-    return int.from_bytes(hashlib.blake2b(str(value).encode(errors="replace"), digest_size=8).digest(), signed=True)
-
-
-def _fingerprints(table: InputTable) -> Prints:
-    """A hash of each row, computed a column at a time so that millions of rows take a moment."""
-    prints = np.zeros(len(table), np.uint64)
-    for column in table.schema.columns:
-        if cells := table.columns.get(column.name):
-            numbers = np.array(list(map(_number, cells.values)), np.int64)[cells.codes]
-            if cells.plain is not None:
-                numbers = np.where(cells.codes == 0, cells.plain * 2 + 1, numbers)
-            prints += numbers.astype(np.uint64)
-        prints *= np.uint64(0x9E3779B97F4A7C15)
-        prints ^= prints >> np.uint64(29)
-    return prints
-
-
 def content_of(table: InputTable) -> str:
-    """Equal for two tables with the same rows, in whatever order and from whatever files."""
+    """Return a text that is the same for two tables with the same rows, in whatever order and from whatever files."""
     if "content" not in table.summaries:
-        table.summaries["content"] = f"{len(table)}-{int(_fingerprints(table).sum()):x}"
+        words = {}
+        columns = []
+        for name, cells in sorted(table.columns.items()):
+            # A column that is all blank says no more than one that is absent.
+            if cells.plain is not None or any(value is not None for value in cells.values):
+                words[name], numbers = _in_canonical_numbers(cells)
+                columns.append(numbers)
+        digest = hashlib.sha256(ascii((words, engine.digest_rows(columns))).encode())
+        table.summaries["content"] = f"{len(table)}-{digest.hexdigest()[:16]}"
     return str(table.summaries["content"])
 
 
-def _unmatched(own: Prints, other: Prints) -> list[int]:
-    """The rows that the other table lacks. A row that is here three times and there twice counts once."""
-    order = np.argsort(own, kind="stable")
-    ours, theirs = own[order], np.sort(other)
-    nth = np.arange(len(ours)) - np.searchsorted(ours, ours)
-    copies = np.searchsorted(theirs, ours, "right") - np.searchsorted(theirs, ours)
-    return sorted(order[nth >= copies].tolist())
+def _in_canonical_numbers(cells: Cells) -> tuple[list[str], engine.Integers]:
+    """Return a column's values that are not figures, sorted, and for each row its figure or the place of its value."""
+    words = sorted({str(value) for value in cells.values if value is not None and type(value) is not int})
+    places = {word: place for place, word in enumerate(words, 1)}
+    numbers = []
+    for value in cells.values:
+        if type(value) is int:
+            numbers.append(value)
+        else:
+            numbers.append(BELOW_ANY_FIGURE + (0 if value is None else places[str(value)]))
+    return words, cells.numbered(numbers)
+
+
+def _unmatched_rows(old: InputTable, new: InputTable) -> tuple[list[int], list[int]]:
+    """Return the rows that only the old table has, and those that only the new one has."""
+    if content_of(old) == content_of(new):
+        return [], []
+    columns = []
+    for name in {**old.columns, **new.columns}:
+        both = stacked([table.columns.get(name) or Cells.blank(len(table)) for table in (old, new)])
+        columns.append(both.identities())
+    unmatched = engine.find_unmatched_rows(columns, len(old))
+    is_old = unmatched < len(old)
+    return unmatched[is_old].tolist(), (unmatched[~is_old] - len(old)).tolist()
 
 
 def _cells(table: InputTable, row: int, zone: tzinfo) -> dict[str, str]:
@@ -97,8 +98,7 @@ def _identity(table: InputTable, cells: Mapping[str, str]) -> str:
 
 def changed_rows(old: InputTable, new: InputTable, zone: tzinfo) -> Iterator[str]:
     """A line for each row that was changed, added or removed, up to a limit."""
-    before, after = _fingerprints(old), _fingerprints(new)
-    gone, come = _unmatched(before, after), _unmatched(after, before)
+    gone, come = _unmatched_rows(old, new)
     removed = {row: _cells(old, row, zone) for row in gone[:_MOST]}
     for row in come[:_MOST]:
         now = _cells(new, row, zone)

@@ -75,11 +75,8 @@ class Conventions:
         return read_figures(cells)
 
     def _decimal_mark(self) -> str:
-        """The mark that most figures prove, and on a tie the point. Plain figures vote once for every row."""
+        """The mark that most figures prove, and on a tie the point."""
         votes = marks_shown(self.figures.values())
-        plain_marks = {cells.mark for cells in self.table.columns.values() if cells.mark}
-        for mark in plain_marks:
-            votes[mark] += len(self.table)
         if not votes.total():
             mark = self.settings.decimal_mark
         elif votes["comma"] > votes["point"]:

@@ -1,6 +1,6 @@
 """A table's raw cells to its values, with its `include` and `sign` columns applied."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,16 +9,30 @@ import numpy as np
 from clearinglib.core.errors import Problem
 from clearinglib.core.money import LARGEST
 from clearinglib.core.wording import counted
-from clearinglib.inputs.files.sheet import Cells, Styled
+from clearinglib.inputs.files.sheet import Cells, Styled, ValidFigures
 from clearinglib.inputs.tables import currencies, rows
 from clearinglib.inputs.tables.cells import BLANK_PRICE, Invalid, Reading
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.headings import Header
-from clearinglib.inputs.tables.schema import AMOUNTS, SIGNED, Type
+from clearinglib.inputs.tables.schema import AMOUNTS, SIGNED, Column, Type
 from clearinglib.inputs.tables.table import InputTable
 
-UNIT: dict[Type, int] = {Type.MONEY: 100, Type.WHOLE: 1}
+_UNITS = {Type.MONEY: 100, Type.WHOLE: 1}
 """The kinds of column that a large file may hand over as numbers, and how many of their units make 1."""
+
+
+def valid_figures(column: Column, scale: int, codes: Iterable[str]) -> ValidFigures | None:
+    """Return the figures that a column is sure to accept, or None unless it holds money or whole numbers.
+
+    `scale` is 1,000 for a column in thousands, and `codes` are the user's own words for its values.
+    """
+    if column.type not in _UNITS:
+        return None
+    most = LARGEST // scale
+    least = {"any": -most, "zero or more": 0, "above zero": 1}[column.sign]
+    if any(character.isdigit() for character in "".join(codes)):
+        least = most + 1  # A figure such as 999 may be a code, so the parser must see every one.
+    return ValidFigures(_UNITS[column.type], least, most)
 
 
 def parsed(table: InputTable, readings: Sequence[Reading], header: Header, findings: Findings) -> InputTable:
@@ -123,29 +137,8 @@ def _parse_column(table: InputTable, reading: Reading) -> list[Problem]:
     if cells.plain is None:
         table.columns[name] = cells.renamed(values)
         return problems
-    if not reading.column.advisory:
-        problems += _plain_out_of_range(table, reading)
     plain = cells.plain
     if reading.scale > 1:
         plain = plain * reading.scale
     table.columns[name] = Cells(cells.codes, values, plain)
     return problems
-
-
-def _plain_out_of_range(table: InputTable, reading: Reading) -> list[Problem]:
-    """Plain figures skip the parser, so their signs and sizes are checked here. The parser words each refusal."""
-    column = reading.column
-    cells = table.columns[column.name]
-    assert cells.plain is not None
-    least = {"any": -LARGEST // reading.scale, "zero or more": 0, "above zero": 1}[column.sign]
-    most = LARGEST // reading.scale
-    if not len(table) or (least <= cells.plain.min() and cells.plain.max() <= most):
-        return []
-    beyond = np.flatnonzero(((cells.plain < least) | (cells.plain > most)) & (cells.codes == 0))
-
-    def message(row: int) -> str:
-        whole, part = divmod(abs(cells[row]), UNIT[column.type])
-        written = f"{'-' if cells[row] < 0 else ''}{whole}.{part:02}".removesuffix(".00")
-        return str(replace(reading, mark="point").read(written).message)
-
-    return table.problems_by(column.name, beyond, cells.plain[beyond], message)

@@ -9,11 +9,11 @@ from clearinglib.core.doubts import naming
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted
-from clearinglib.inputs.files.sheet import Cells, Request, Sheet
+from clearinglib.inputs.files.sheet import Request, Sheet
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.inputs.tables import currencies, parsing, remarks, rows, unread
+from clearinglib.inputs.tables import parsing, remarks, rows, unread
 from clearinglib.inputs.tables.body import Body
-from clearinglib.inputs.tables.cells import is_blank, marks_shown, read_figures, without_text_formula
+from clearinglib.inputs.tables.cells import is_blank, without_text_formula
 from clearinglib.inputs.tables.conventions import Conventions
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.grids import find_grid
@@ -31,8 +31,15 @@ def wanted_by(settings: Settings, schema: Schema) -> Wanted:
 
 
 def read_table(sheet: Sheet, schema: Schema, settings: Settings) -> tuple[InputTable, list[Problem]]:
-    """Raises where the table's shape is wrong. Otherwise a bad cell is a problem, and is marked Invalid."""
-    return _Reader(sheet, schema, settings).read()
+    """Return a sheet's table and its problems. A bad cell is marked Invalid, and a wrong shape raises InputError."""
+    try:
+        return _Reader(sheet, schema, settings).read(may_assume_mark=True)
+    except _WrongMarkError:
+        return _Reader(sheet, schema, settings).read(may_assume_mark=False)
+
+
+class _WrongMarkError(Exception):
+    """A large file's plain figures were read under a decimal mark that its other figures do not bear out."""
 
 
 class _Reader:
@@ -62,12 +69,13 @@ class _Reader:
                     self.schema = self.schema.only(*(own.name for own in self.schema.columns if own is not column))
                     self.namesakes.add(index)
 
-    def read(self) -> tuple[InputTable, list[Problem]]:
+    def read(self, may_assume_mark: bool) -> tuple[InputTable, list[Problem]]:
         """Take the columns, drop the rows that are not data, settle the conventions, and parse."""
         wanted = replace(self.wanted, schema=self.schema)
         if faults := [*self.header.problems, *missing_columns(self.header, self.sheet.name, wanted)]:
             raise InputError(faults)
-        request, findings = self._request(), self.findings
+        request = self._request(may_assume_mark)
+        findings = self.findings
         raw = self._raw_table(request)
         raw = raw.keeping(~(rows.blank(raw) | rows.headings(raw, self.header, self.sheet.head)))
         is_remark = remarks.remark_rows(raw, self.present, self.header)
@@ -78,6 +86,8 @@ class _Reader:
         raw = raw.keeping(~is_remark)
 
         conventions = Conventions(raw, self.present, self.header, self.settings, findings, about)
+        if any(cells.mark not in ("", conventions.mark) for cells in raw.columns.values()):
+            raise _WrongMarkError
         readings = [conventions.reading(column, self.sheet.separator) for column in self.present]
         table = raw.keeping(Body(raw, self.sheet, self.header, findings).data(readings, self.settings.hidden_rows))
         findings.problems += self._struck_in_grid(raw)
@@ -97,42 +107,30 @@ class _Reader:
         table.unread = list(self._unknown_headings().values())
         return self.grid.as_rows(table) if self.grid else table
 
-    def _request(self) -> Request:
-        units = {self.header.columns[column.name].index: parsing.UNIT.get(column.type) for column in self.present}
-        widest = max(self.header.rows, key=self._width)  # a text file's rows are measured against it
-        return Request(widest, units, self.schema.most_rows, self._mark_in_first_rows(units))
+    def _request(self, may_assume_mark: bool) -> Request:
+        """Return what to ask of the sheet: the columns that are present, below the headings."""
+        table = self.schema.name
+        columns = {}
+        for column in self.present:
+            heading = self.header.columns[column.name]
+            scale = heading.scale or self.settings.units.get(table) or 1
+            codes = self.settings.values.get(table, {}).get(column.name, {})
+            columns[heading.index] = parsing.valid_figures(column, scale, codes)
+        widest = max(self.header.rows, key=self._width)  # A text file's rows are measured against it.
+        return Request(widest, columns, self.schema.most_rows, may_assume_mark)
 
     def _width(self, row: int) -> int:
         return max((index for index, cell in enumerate(self.sheet.head[row]) if str(cell).strip()), default=0)
 
-    def _mark_in_first_rows(self, units: dict[int, int | None]) -> str:
-        """The decimal mark that the first figures prove, or else the setting. Empty if they prove both."""
-        sample = []
-        for row in self.sheet.head[self.header.rows.stop :]:
-            sample += [cell for index, cell in enumerate(row) if units.get(index)]
-        shown = set(marks_shown(read_figures(sample).values()))
-        if not shown:
-            return self.settings.decimal_mark
-        if len(shown) > 1:
-            return ""
-        return shown.pop()
-
     def _raw_table(self, request: Request) -> InputTable:
+        """Return the table of every row below the headings, with its cells as they are written."""
         found = self.sheet.columns(request)
-        if signed := [index for index, cells in found.items() if self._needs_each_sign(cells)]:
-            found = self.sheet.columns(replace(request, columns={**request.columns, **dict.fromkeys(signed)}))
         columns = {column.name: found[self.header.columns[column.name].index] for column in self.present}
         for cells in columns.values():
             cells.values = list(map(without_text_formula, cells.values))
         first = request.header_row + 2
         count = len(next(iter(columns.values())).codes)
         return InputTable(self.schema, self.sheet.name, np.arange(first, first + count, dtype=np.int32), columns)
-
-    def _needs_each_sign(self, cells: Cells) -> bool:
-        """A large file says that some rows have a sign, but not which. That matters if any may be foreign."""
-        if not cells.partly_signed:
-            return False
-        return "currency" in self.header.columns or not currencies.could_be(cells.currency, self.settings.currency)
 
     def _describe_header(self) -> None:
         notes, rows_used = self.findings.notes, self.header.rows

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.core.trace import Source
+from clearinglib.inputs import engine
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.cells import Invalid
 from clearinglib.inputs.tables.schema import Schema
@@ -21,9 +22,6 @@ F = TypeVar("F", bound=Fact)
 _MOST_OF_A_KIND = 12
 """Past this many values with the same thing wrong, the rest are counted and not listed."""
 _MOST_WORDED = 2_000
-_BLOCK_ROWS = 32_768
-_MIXER = 0x1E3779B97F4A7C15
-"""Odd, so that multiplying by it and wrapping around loses nothing."""
 
 
 class Part(NamedTuple):
@@ -171,34 +169,7 @@ class InputTable:
         source = self.source(index)
         return f"row {source.row}" if source.file == self.file else f"row {source.row} of {source.file}"
 
-    def _identities(self, names: tuple[str, ...]) -> list[NDArray[Any]]:
-        return [self.columns[name].identities() for name in names if name in self.columns]
-
-    def fingerprints(self, names: tuple[str, ...]) -> NDArray[np.int64]:
-        """A number for each row that is equal for rows equal in these columns, and almost never otherwise."""
-        prints = np.zeros(len(self), np.int64)
-        columns = self._identities(names)
-        for rows in self.blocks():
-            for values in columns:
-                prints[rows] += values[rows]
-                prints[rows] *= _MIXER
-        return prints
-
-    def blocks(self) -> Iterator[slice]:
-        """Runs of rows short enough to stay in the processor's cache."""
-        for start in range(0, len(self), _BLOCK_ROWS):
-            yield slice(start, start + _BLOCK_ROWS)
-
-    def repeats(self, names: tuple[str, ...]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The rows that repeat an earlier one in these columns, and the row that each repeats."""
-        prints = self.fingerprints(names)
-        ordered = np.sort(prints)
-        if not (ordered[1:] == ordered[:-1]).any():
-            return np.zeros(0, np.intp), np.zeros(0, np.intp)
-        _, first, inverse = np.unique(prints, return_index=True, return_inverse=True)
-        later = np.flatnonzero(first[inverse] != np.arange(len(self)))
-        earlier = first[inverse[later]]
-        for values in self._identities(names):  # different rows may share a fingerprint
-            same = values[later] == values[earlier]
-            later, earlier = later[same], earlier[same]
-        return later, earlier
+    def repeats(self, names: tuple[str, ...]) -> tuple[Rows, Rows]:
+        """Return the rows that repeat an earlier one in these columns, and the first row that each repeats."""
+        keys = [self.columns[name].identities() for name in names if name in self.columns]
+        return engine.find_repeated_rows(keys or [np.zeros(len(self), np.int32)])

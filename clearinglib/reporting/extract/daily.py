@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from clearinglib.core.calendar import Calendar, Window
 from clearinglib.core.errors import Problem
+from clearinglib.inputs import engine
 from clearinglib.inputs.tables.table import InputTable
 
 Mask = NDArray[np.bool_]
-
-_LOW_BITS = 25
-"""Where an amount is split, so that neither half's total can overflow."""
 
 
 def within(table: InputTable, window: Window) -> Mask:
@@ -28,15 +26,12 @@ def within(table: InputTable, window: Window) -> Mask:
     return mask
 
 
-def sums(groups: NDArray[np.intp], amounts: NDArray[np.int64], size: int) -> list[int]:
-    """Each group's total. Where a total could overflow 64 bits, the halves are summed apart."""
-    if int(amounts.max(initial=0)) * len(amounts) >= 2**63:
-        high = sums(groups, amounts >> _LOW_BITS, size)
-        low = sums(groups, amounts & (2**_LOW_BITS - 1), size)
-        return [(upper << _LOW_BITS) + lower for upper, lower in zip(high, low, strict=True)]
-    totals = np.zeros(size, np.int64)
-    np.add.at(totals, groups, amounts)
-    return list(totals.tolist())
+def sum_by_member(table: InputTable, column: str, window: Window) -> dict[str, int]:
+    """Return a column's total over the window for each member that has a row in it."""
+    members = table.columns["member"]
+    groups = engine.sum_by([members.codes], [table.columns[column].integers()], within(table, window))
+    ids = [members.values[code] for code in groups.keys[0].tolist()]
+    return dict(zip(ids, groups.totals[0].tolist(), strict=True))
 
 
 def window_problems(table: InputTable, window: Window, as_of_place: str) -> list[Problem]:
@@ -59,10 +54,10 @@ def trading_days(window: Window, calendar: Calendar) -> list[date]:
 def _days_with_rows(table: InputTable) -> Mask:
     """By the codes of member and date, whether there is a row."""
     if "days with rows" not in table.summaries:
-        dates, members = table.columns["date"], table.columns["member"]
+        dates = table.columns["date"]
+        members = table.columns["member"]
         present = np.zeros((len(members.values), len(dates.values)), bool)
-        for rows in table.blocks():
-            present.reshape(-1)[members.codes[rows].astype(np.intp) * len(dates.values) + dates.codes[rows]] = True
+        present[members.codes, dates.codes] = True
         table.summaries["days with rows"] = present
     found: Mask = table.summaries["days with rows"]
     return found

@@ -4,8 +4,6 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
@@ -57,12 +55,9 @@ class FundFigures(SectionedAnalysis):
     @cached_property
     def factors(self) -> dict[str, dict[str, int]]:
         """Each weighted factor, summed over the window for each member."""
-        columns, inside = self.daily_rows.columns, daily.within(self.daily_rows, self.window)
-        ids, groups = columns["member"].values, columns["member"].codes[inside].astype(np.intp)
         found = {}
         for factor in weighted_factors(self.settings):
-            totals = daily.sums(groups, columns[factor].integers()[inside], len(ids))
-            by_member = dict(zip(ids, totals, strict=True))
+            by_member = daily.sum_by_member(self.daily_rows, factor, self.window)
             found[factor] = {member.member: by_member.get(member.member, 0) for member in self.members}
         return found
 
