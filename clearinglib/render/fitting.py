@@ -1,13 +1,13 @@
 """Fitting tables to the page: column widths, a smaller size, two halves side by side, or panels for the widest."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
 from math import ceil
 from typing import Any, NamedTuple, TypeVar
 
 from clearinglib.reporting.pages.blocks import Cell, Data, Head
+from clearinglib.reporting.pages.typeface import text_width
 
 PAGE = 467
 """Points across the narrower paper, A4."""
@@ -15,6 +15,8 @@ _SIZES = (8.5, 7.7, 7.1)
 _PADDING, _BAR, _MARK, _GUTTER = 9, 52, 17.0, 7
 _BREAKS = re.compile(r"[\s/\u2e80-\uffff]")
 _CHIPS = ("good", "bad", "warn")
+_SLACK_EMS = 0.2
+"""Word sets a table in another typeface, whose widths differ a little from ours."""
 _UNWRAPPED_EMS = 12
 """Text up to this wide is kept on one line."""
 _NARROWEST_EMS = 6
@@ -69,36 +71,23 @@ def _cells(row: Sequence[list[Any]]) -> Row:
     return [Cell(*cell) for cell in row]
 
 
-def _character_ems(character: str) -> float:
-    if unicodedata.east_asian_width(character) in "WF":
-        return 1.0
-    if character.isupper():
-        return 0.58
-    return 0.48
-
-
-def _ems(text: str) -> float:
-    """Nearly every cell is a figure or plain words, and is measured without a look at each character."""
-    if text.isascii() and not text.isupper():
-        return 0.485 * len(text) - 0.22 * (text.count(",") + text.count(".")) + 0.33 * text.count("m") + 0.3
-    return sum(map(_character_ems, text))
-
-
-def _widest(texts: Iterable[str]) -> float:
-    return max(map(_ems, texts), default=0)
+def _widest(texts: Iterable[str], strong: bool = False) -> float:
+    return max((text_width(text, strong=strong) for text in texts), default=0) + _SLACK_EMS
 
 
 def _cell_ems(cell: Cell) -> float:
+    width = text_width(cell.text, strong=cell.tone in ("strong", *_CHIPS)) + _SLACK_EMS
     if cell.tone == "hash":  # set in smaller type
-        return _ems(cell.text) * 0.9
-    if cell.tone in _CHIPS:
-        return _ems(cell.text) + 1
-    return _ems(cell.text)
+        return width * 0.9
+    if cell.tone in _CHIPS:  # padded at each end
+        return width + 0.8
+    return width
 
 
 def _unbreakable_ems(cell: Cell) -> float:
     """The widest part of a cell that must stay on one line: a word, or the whole of a chip or a hash."""
-    widest = _widest(word for word in _BREAKS.split(cell.text) if len(word) < _LONGEST_WORD)
+    words = [word for word in _BREAKS.split(cell.text) if len(word) < _LONGEST_WORD]
+    widest = _widest(words, strong=cell.tone == "strong")
     if cell.tone in ("hash", *_CHIPS):
         return max(widest, _cell_ems(cell))
     return widest
@@ -107,8 +96,8 @@ def _unbreakable_ems(cell: Cell) -> float:
 def _ems_needed(head: Head, cells: Sequence[Cell], is_first: bool) -> tuple[float, float]:
     """The least and the most for a column's text. A figure never wraps, though its heading may."""
     text = max(map(_cell_ems, cells), default=0)
-    heading_line = _widest(head.label.split("\n")) * 0.97
-    heading_word = _widest(head.label.split()) * 0.97
+    heading_line = _widest(head.label.split("\n"), strong=True)
+    heading_word = _widest(head.label.split(), strong=True)
     if head.align == "center":
         return max(text, min(heading_word, 10)), max(text, heading_word)
     if head.align != "left":
@@ -124,7 +113,9 @@ def _width(table: _Table, index: int, size: float) -> Width:
     head = table.heads[index]
     if head.align == "mark":
         return Width(_MARK, _MARK)
-    cells = [row[index] for row in (*table.rows, table.total) if row and row[index].across == 1]
+    cells = [row[index] for row in table.rows if row[index].across == 1]
+    if table.total:
+        cells.append(table.total[index]._replace(tone="strong"))
     padding = _PADDING
     if any(cell.bar is not None for cell in cells):
         padding += _BAR
@@ -154,7 +145,7 @@ def _wrapped(table: _Table, widths: Sequence[Width], size: float) -> list[Width]
     narrowest = list(widths)
     for index, head in enumerate(table.heads):
         if head.align == "left":
-            cells = [Cell(head.label), *(row[index] for row in table.rows)]
+            cells = [Cell(head.label, tone="strong"), *(row[index] for row in table.rows)]
             least = max(_NARROWEST_EMS, *map(_unbreakable_ems, cells)) * size + _PADDING + _GUTTER
             narrowest[index] = widths[index]._replace(least=min(widths[index].least, least))
     return narrowest

@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import subprocess
+import zipfile
 from dataclasses import replace
 from decimal import Decimal
 
@@ -16,6 +17,7 @@ import clearinglib as cl
 from clearinglib.render import html, workbook
 from clearinglib.render.document import assemble
 from clearinglib.reporting.gate import models, sheets
+from clearinglib.reporting.pages.blocks import Cell, Grid, Head
 from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.solvers.loss_curve import allocation_at
 
@@ -128,3 +130,24 @@ def test_the_control_redraws_from_the_keyboard_and_is_not_printed(sample, browse
     assert "what-if" in control.inner_text().lower()
     page.emulate_media(media="print")
     assert not control.is_visible()
+
+
+def with_analysts_table(analysis, heads, cells):
+    cover, *blocks = whole_report(analysis)
+    document = assemble(cover, [*blocks, Grid("", heads, [cells], is_analysts=True)])
+    return io.BytesIO(workbook.render(replace(document, workbook=Workbook([], sheets(analysis), "USD"))).data)
+
+
+def test_a_wide_table_keeps_its_headings_within_the_number_formats_that_excel_can_load(sample):
+    names = [f"day_{number}" for number in range(300)]
+    file = with_analysts_table(sample, [Head(name, "right") for name in names], [Cell("1", 1)] * len(names))
+    assert 150 < zipfile.ZipFile(file).read("xl/styles.xml").count(b"<numFmt ") <= 206
+    book = openpyxl.load_workbook(file)
+    assert [cell.value for cell in book["own_1"][1]] == names
+    assert book["charges"]["A1"].number_format.endswith('"Defaulter"')
+
+
+def test_an_id_too_long_for_excel_to_hold_as_a_number_stays_text(sample):
+    long_id = "1234567890123456789"
+    file = with_analysts_table(sample, [Head("Id", "right")] * 2, [Cell(long_id, float(long_id)), Cell("12", 12.0)])
+    assert [cell.value for cell in openpyxl.load_workbook(file)["own_1"][2]] == [long_id, 12]

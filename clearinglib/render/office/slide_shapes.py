@@ -1,6 +1,5 @@
 """Text and tables on a slide. PowerPoint shrinks nothing until it is edited, so each is measured to fit."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,9 +12,12 @@ from pptx.util import Pt
 
 from clearinglib.render.office.common import GREY, INK, RULE, Panel, clean, look_of
 from clearinglib.reporting.pages.blocks import Cell, Span, plain_text
+from clearinglib.reporting.pages.typeface import wrap
 
-_CHARACTER, _LINE, _BETWEEN = 0.52, 1.22, 0.55
-"""In ems: a character's width, generously; a line's height; and the space after a paragraph."""
+_WIDER_TYPE = 1.2
+"""A template may set its text in any typeface, so text is allowed this many times the width that it has in ours."""
+_LINE_EMS = 1.22
+_PARAGRAPH_GAP_EMS = 0.55
 _PADDING = 3
 _UPRIGHT_HEIGHT = 90
 _MOST_AIR = 16
@@ -50,23 +52,23 @@ class Box(NamedTuple):
 
 
 def lines_of(text: str, size: float, width: float) -> int:
-    """How many it takes. A character of an East Asian script is twice as wide as ours."""
-    widened = "".join("xx" if ord(character) >= 0x2E80 else character for character in text)
-    across = max(1, int(width / size / _CHARACTER))
-    return sum(max(1, len(textwrap.wrap(line, across))) for line in widened.split("\n"))
+    """Return how many lines a text takes."""
+    return len(wrap(text, width / _WIDER_TYPE, size))
 
 
 def height_of(paragraphs: Paragraphs, size: float, width: float) -> float:
     """In points."""
-    return sum((lines_of(plain_text(spans), size, width) * _LINE + _BETWEEN) * size for spans in paragraphs)
+    return sum(
+        (lines_of(plain_text(spans), size, width) * _LINE_EMS + _PARAGRAPH_GAP_EMS) * size for spans in paragraphs
+    )
 
 
 def fitted(text: str, sizes: Sequence[float], box: Box) -> tuple[str, float]:
     """The text at the first size that fits. If none does, its end gives way to an ellipsis."""
     for size in sizes:
-        if lines_of(text, size, box.width) * _LINE * size <= box.height:
+        if lines_of(text, size, box.width) * _LINE_EMS * size <= box.height:
             return text, size
-    while len(text) > 1 and lines_of(f"{text}…", size, box.width) * _LINE * size > box.height:
+    while len(text) > 1 and lines_of(f"{text}…", size, box.width) * _LINE_EMS * size > box.height:
         text = text[: len(text) * 9 // 10]
     return f"{text}…", size
 
@@ -85,7 +87,7 @@ def write(frame: Any, paragraphs: Paragraphs, size: float, colour: str = INK, on
     for place, spans in enumerate(paragraphs):
         paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
         if place:
-            paragraph.space_before = Pt(size * _BETWEEN)
+            paragraph.space_before = Pt(size * _PARAGRAPH_GAP_EMS)
         for text, style, _ in spans:
             for number, line in enumerate(clean(text).split("\n")):
                 if number:
@@ -119,7 +121,7 @@ def _row_height(row: Sequence[Cell], widths: Sequence[float], size: float) -> fl
     for place, cell in enumerate(row):
         if cell.across:
             lines = max(lines, lines_of(cell.text, size, sum(widths[place : place + cell.across]) - 3 * _PADDING))
-    return lines * size * _LINE + 2 * _PADDING
+    return lines * size * _LINE_EMS + 2 * _PADDING
 
 
 def add_table(slide: Any, box: Box, panel: Panel, accent: str) -> int:

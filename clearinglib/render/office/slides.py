@@ -28,6 +28,7 @@ from clearinglib.reporting.pages.blocks import (
     Text,
     plain_text,
 )
+from clearinglib.reporting.pages.typeface import text_width
 
 _WIDE = 960, 540
 _OUR_TITLE = Box(44, 26, 872, 68)
@@ -35,8 +36,8 @@ _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_N
 _TITLE_SIZES, _TEXT_SIZES = (24.0, 20.0, 17.0, 14.0), (22.0, 20.0, 18.0, 16.0, 14.0)
 _FOOT, _NOTE = 34, 40
 """The points at the bottom of a slide that are kept for its foot, and above that for an exhibit's note."""
-_WIDEST_DIGIT = 0.7
-"""In ems, for bold figures in whatever typeface a template has."""
+_WIDER_BOLD = 1.4
+"""A key figure must never wrap, and a template's bold can be this many times as wide as our semibold."""
 _WITH_THE_DECISION = ("decision", "what-if")
 
 
@@ -140,7 +141,8 @@ class _Deck:
     def _figures(self, slide: Any, room: Box, figures: Sequence[tuple[str, str]]) -> None:
         width = room.width / len(figures)
         line = Box(room.left, room.top, width - 14, 46)
-        size = min(36, int(line.width / _WIDEST_DIGIT / max(len(value) for value, _ in figures)))
+        widest_ems = max(text_width(value, strong=True) for value, _ in figures) * _WIDER_BOLD
+        size = min(36, int(line.width / widest_ems))
         for place, (value, label) in enumerate(figures):
             box = line._replace(left=room.left + place * width)
             shapes.add_text(slide, box, [[Span(value, "strong")]], size)

@@ -8,12 +8,14 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.trace import Basis
 from clearinglib.reporting.anonymous.disclosed import Action, Objective, Provision, Setting
 from clearinglib.reporting.pages.blocks import Block, Cell, Contents, Grid, Head, Items, Span, bullets, say
+from clearinglib.reporting.pages.typeface import text_width
 from clearinglib.reporting.pages.words import capital, count_in_words, curl, out_of, phrase
 from clearinglib.version import __version__
 
 WHAT_CHANGED = "What changed in this edition"
 _EXCEPTIONS_ON_PAGE_ONE = 4
-_LETTERS_ACROSS = 64
+_EMS_FOR_LEVEL_HEADINGS = 32
+_NARROWEST_HEADING_EMS = 2.5
 _STATES = ("overdue", "open", "closed")
 _ROUNDING = (
     "Money is in whole cents, caps round down, and pro rata is by largest remainder; these are our assumptions too."
@@ -31,8 +33,9 @@ def day_cell(day: date | None) -> Cell:
 
 def mark_alignment(labels: Sequence[str]) -> str:
     """Headings over columns of single letters stand upright where they would not fit across."""
-    longest = max(5, *map(len, " ".join(labels).split()))
-    return "center" if len(labels) * longest <= _LETTERS_ACROSS else "mark"
+    widths = [text_width(word, strong=True) for word in " ".join(labels).split()]
+    widest = max([_NARROWEST_HEADING_EMS, *widths])
+    return "center" if len(labels) * widest <= _EMS_FOR_LEVEL_HEADINGS else "mark"
 
 
 def caveat(text: str, is_desks: bool = False) -> list[Block]:
