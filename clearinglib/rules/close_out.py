@@ -1,33 +1,60 @@
 """Close-out netting, if the clearing house itself fails (818)."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
-from clearinglib.core.calendar import DAY
-from clearinglib.core.money import Cents
-from clearinglib.rules.drill_model import ClosingAccount, Holder
-from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS
+from clearinglib.core.calendar import DAY, format_date
+from clearinglib.core.money import Cents, format_amount
+from clearinglib.core.trace import Entry, Source
+from clearinglib.rules.haircuts import Aftermath
+from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS, Holder, Holding
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.restoration import FundCall, balance_after
-from clearinglib.rules.results.chain import NetClaim
-from clearinglib.rules.results.haircuts import Aftermath
 from clearinglib.rules.rulebook import Rulebook
 
 
-def netting_set(member: str, account: str, customer: str) -> Holder:
-    """818.C.1: the house account, futures customers, foreign futures customers and each swaps customer, apart."""
-    if account == SWAPS:
-        return Holder(member, account, customer)
-    return Holder(member, account)
+@dataclass(frozen=True)
+class ClosingAccount(Holding):
+    """An account when the clearing house fails. `value` is what its positions are worth to the member."""
+
+    value: Cents
+    collateral: Cents
+
+
+@dataclass(frozen=True)
+class NetClaim:
+    """One netting set. What the clearing house owes is positive."""
+
+    holder: Holder
+    positions: Cents
+    collateral: Cents
+    fund: Cents
+    extinguished: Cents
+    """What haircuts took. It is shown, and is no part of the value."""
+    sources: tuple[Source, ...]
+
+    @property
+    def value(self) -> Cents:
+        """The Close-out Value (818.D)."""
+        return self.positions + self.collateral + self.fund
+
+
+def netting_set(holder: Holder) -> Holder:
+    """Return the set in which a holder is netted: its account class, or each swaps customer alone (818.C.1)."""
+    if holder.account == SWAPS:
+        return holder
+    return Holder(holder.member, holder.account)
 
 
 def deposits_at_the_end(
     resolutions: Sequence[Resolution], calls: Sequence[FundCall], rulebook: Rulebook
 ) -> Counter[str]:
-    """818.C.1(i): what each survivor has in the fund, once the calls that fell due before the failure are paid."""
+    """Return what each survivor has in the fund, once the calls due before the failure are paid (818.C.1(i))."""
     last = resolutions[-1]
     deposits = Counter({member: balance_after(last, member) for member in last.survivors})
+    # Any earlier call is in the last default's balances already.
     first_unpaid = last.default.date if rulebook.restoration else last.period.first
     for call in calls:
         if call.member in deposits and call.date >= first_unpaid:
@@ -36,29 +63,44 @@ def deposits_at_the_end(
 
 
 def net_claims(rows: Sequence[ClosingAccount], deposits: Mapping[str, Cents], aftermath: Aftermath) -> list[NetClaim]:
-    """818.C.1: each set nets to one amount. What a haircut extinguished is shown, and is no part of it."""
+    """Net each set's positions, collateral and fund to one amount (818.C.1)."""
     sets: dict[Holder, list[ClosingAccount]] = {}
     for row in rows:
-        sets.setdefault(netting_set(row.member, row.account, row.customer), []).append(row)
+        sets.setdefault(netting_set(row.holder), []).append(row)
+
     extinguished: Counter[Holder] = Counter()
     for cycle in aftermath.cycles:
         for holder, haircut in cycle.haircuts.items():
-            extinguished[netting_set(*holder)] += haircut
+            extinguished[netting_set(holder)] += haircut
+
     claims = []
-    for holder in sorted(sets, key=lambda own: (own.member, ACCOUNTS.index(own.account), own.customer)):
-        own = sets[holder]
+    for holder in sorted(sets, key=lambda holder: (holder.member, ACCOUNTS.index(holder.account), holder.customer)):
+        accounts = sets[holder]
         claim = NetClaim(
             holder=holder,
-            positions=sum(row.value for row in own),
-            collateral=sum(row.collateral for row in own),
+            positions=sum(account.value for account in accounts),
+            collateral=sum(account.collateral for account in accounts),
             fund=deposits.get(holder.member, 0) if holder.account == PROPRIETARY else 0,
             extinguished=extinguished[holder],
-            sources=tuple(row.source for row in own),
+            sources=tuple(account.source for account in accounts),
         )
         claims.append(claim)
     return claims
 
 
 def fix_by(failure: date, rulebook: Rulebook) -> date:
-    """818.D: the values are fixed within so many calendar days."""
+    """Return the calendar day by which the values must be fixed (818.D)."""
     return failure + rulebook.close_out_days * DAY
+
+
+def trace(claims: Sequence[NetClaim], failure: date, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield the day by which values are fixed, and then each netting set's value with its parts."""
+    scope = "Close-out"
+    step = f"Close-out values must be fixed by {format_date(fix_by(failure, rulebook))}"
+    yield Entry(scope, "", step, None, rulebook.cite("close_out_days"), ())
+    for claim in claims:
+        positions = format_amount(claim.positions)
+        collateral = format_amount(claim.collateral + claim.fund)
+        parts = f"positions of {positions} and collateral of {collateral}"
+        step = f"Its {claim.holder.title} account nets {parts}, with any fund, to"
+        yield Entry(scope, claim.holder.member, step, claim.value, rulebook.cite("close_out"), claim.sources)

@@ -17,8 +17,8 @@ from clearinglib.rules.drill_model import Account, Book, Default, Unpaid
 from clearinglib.rules.estate import Estate, settle, trace
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.period import Period, Terms
+from clearinglib.rules.porting import Porting
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.porting import Porting
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import SameDayOrder
 from clearinglib.rules.tiers import desks_tiers, sort_into_tiers
@@ -132,7 +132,8 @@ class CoolingOff:
         book, record, members = self.book, self._record_of(default), self.still_members(default.date)
         accounts = [account for account in book.accounts if account.defaulter == default.defaulter]
         ports = [row for row in book.ports if row.defaulter == default.defaulter]
-        portings = porting.port(accounts, ports, members, self.rulebook, record)
+        portings = porting.port(accounts, ports, members, self.rulebook)
+        record.entries += porting.trace(portings, record.scope, self.rulebook)
         lots = [lot for lot in book.lots if lot.defaulter == default.defaulter]
         auctions = []
         for lot in sorted(lots, key=lambda lot: natural(lot.lot)):

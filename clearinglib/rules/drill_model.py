@@ -2,28 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from fractions import Fraction
-from typing import NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.lots import AuctionBook
 from clearinglib.rules.model import Fact, Member
 from clearinglib.rules.tiers import TierAmount
-
-
-class Holder(NamedTuple):
-    """Whose position or settlement it is. The customer is blank where an account is taken as a whole."""
-
-    member: str
-    account: str
-    customer: str = ""
-
-
-class Giver(NamedTuple):
-    """Who makes a voluntary contribution. The customer is blank for the member itself."""
-
-    member: str
-    customer: str = ""
 
 
 @dataclass(frozen=True)
@@ -81,57 +64,6 @@ class Unpaid(Fact):
 
 
 @dataclass(frozen=True)
-class Contribution(Fact):
-    """What a member offers, of its own will, towards an uncovered loss."""
-
-    member: str
-    amount: Cents
-    customer: str = ""
-
-    @property
-    def giver(self) -> Giver:
-        """The member, or one of its customers."""
-        return Giver(self.member, self.customer)
-
-
-@dataclass(frozen=True)
-class Settlement(Fact):
-    """What an account collects in one settlement cycle. What it pays is negative."""
-
-    date: date
-    member: str
-    account: str
-    amount: Cents
-    cycle: int = 1
-    customer: str = ""
-    received: Cents | None = None
-    """How much of a pay arrived."""
-    in_default: bool = False
-    """Whether it is the variation of a defaulted position."""
-
-
-@dataclass(frozen=True)
-class SettlementPrice(Fact):
-    """A contract's price in one cycle."""
-
-    date: date
-    contract: str
-    price: Fraction
-    multiplier: Fraction
-    cycle: int = 1
-
-
-@dataclass(frozen=True)
-class TearUpOrder(Fact):
-    """The committee's instruction to tear up a portion of the defaulted position, after one cycle."""
-
-    date: date
-    contract: str
-    quantity: int
-    cycle: int = 1
-
-
-@dataclass(frozen=True)
 class Port(Fact):
     """An attempt to move a defaulter's customers to another member. With no customer it is for the whole class."""
 
@@ -140,57 +72,6 @@ class Port(Fact):
     receiver: str
     accepted: bool
     customer: str = ""
-
-
-@dataclass(frozen=True)
-class DefaultCycle(Fact):
-    """What one of a defaulter's accounts gains in one cycle. A loss is negative."""
-
-    defaulter: str
-    date: date
-    account: str
-    amount: Cents
-    cycle: int = 1
-    customer: str = ""
-
-
-@dataclass(frozen=True)
-class Carried(Fact):
-    """A clearing member that another carries on its books, or that other itself, with its weight."""
-
-    member: str
-    carried_member: str
-    weight: Fraction
-
-
-@dataclass(frozen=True)
-class ClosingAccount(Fact):
-    """An account when the clearing house fails. `value` is what its positions are worth to the member."""
-
-    member: str
-    account: str
-    value: Cents
-    collateral: Cents
-    customer: str = ""
-
-
-@dataclass(frozen=True)
-class Position(Fact):
-    """Open contracts, long if positive. `voluntary` is how many the holder offers for tear-up."""
-
-    member: str
-    account: str
-    contract: str
-    quantity: int
-    customer: str = ""
-    product: str = ""
-    defaulted: bool | None = None
-    voluntary: int = 0
-
-    @property
-    def holder(self) -> Holder:
-        """Its member, account and customer."""
-        return Holder(self.member, self.account, self.customer)
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally, pro_rata_within
 from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.drill_model import Account, Default, DefaultCycle
+from clearinglib.rules.drill_model import Account, Default
 from clearinglib.rules.lots import Lot
-from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, PROPRIETARY, SWAPS
+from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, PROPRIETARY, SWAPS, Holder
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import SwapsCustomers
 
@@ -190,7 +190,7 @@ def gather(accounts: Sequence[Account], auctions: Sequence[Auction], rulebook: R
     return pools
 
 
-def pool_of(account: Account | DefaultCycle, rulebook: Rulebook) -> PoolKey:
+def pool_of(account: Account | Holder, rulebook: Rulebook) -> PoolKey:
     """Return an account's pool: its class, or for swaps its customer, unless the rulebook pools them (802.G)."""
     if account.account == SWAPS and rulebook.swaps_customers is SwapsCustomers.APART:
         return PoolKey(account.account, account.customer)

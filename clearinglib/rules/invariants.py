@@ -8,10 +8,6 @@ from clearinglib.core.errors import require
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.period import Terms
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.chain import LedgerLine
-from clearinglib.rules.results.haircuts import Aftermath, Cycle
-from clearinglib.rules.results.refunds import Recovery
-from clearinglib.rules.results.tear_ups import TearUp
 
 
 def check_waterfall(resolutions: Sequence[Resolution], terms: Terms) -> list[str]:
@@ -30,47 +26,6 @@ def check_waterfall(resolutions: Sequence[Resolution], terms: Terms) -> list[str
         ),
         require(_ceilings_hold(resolutions, terms), "No member, nor CME, passes its ceiling for a cooling-off period."),
     ]
-    if any(resolution.portings for resolution in resolutions):
-        statement = "No account that ported, nor its collateral, is among those that meet the loss."
-        passed.append(require(all(map(_ported_accounts_are_gone, resolutions)), statement))
-    return passed
-
-
-def check_ledgers(resolutions: Sequence[Resolution], lines: Sequence[LedgerLine]) -> list[str]:
-    """The same, for the loss cycle by cycle."""
-    if not lines:
-        return []
-    ends = {line.defaulter: line.mutualized for line in lines}
-    holds = all(ends[own.defaulter] == own.estate.mutualized for own in resolutions if own.defaulter in ends)
-    return [require(holds, "The loss, cycle by cycle, ends at the amount that is mutualized.")]
-
-
-def _ported_accounts_are_gone(resolution: Resolution) -> bool:
-    ported = {account for own in resolution.portings if own.is_ported for account in own.accounts}
-    return all(ported.isdisjoint(pool.accounts) for pool in resolution.estate.pools)
-
-
-def check_recovery(
-    aftermath: Aftermath, recoveries: Sequence[Recovery], tear_ups: Sequence[TearUp], matched: bool
-) -> list[str]:
-    """The same, for each recovery tool that was used. `matched` says that the tear-up should match the book."""
-    passed = []
-    if aftermath.uncovered:
-        holds = _cycles_add_up(aftermath) and all(map(_haircuts_are_within_collects, aftermath.cycles))
-        statement = "Contributions, haircuts and what is still owed add up, and no haircut exceeds its collect."
-        passed.append(require(holds, statement))
-    if recoveries:
-        holds = all(map(_refunds_add_up, recoveries)) and all(map(_refunds_are_within_claims, recoveries))
-        passed.append(require(holds, "Refunds add up to each recovery, and none exceeds what was borne."))
-    if tear_ups:
-        passed.append(require(all(map(_is_within_positions, tear_ups)), "No tear-up exceeds or reverses a position."))
-    if tear_ups and matched:
-        passed.append(
-            require(
-                all(_leaves_book_matched(own) for own in tear_ups if own.order is None),
-                "The book is matched after the tear-up.",
-            )
-        )
     return passed
 
 
@@ -117,37 +72,3 @@ def _ceilings_hold(resolutions: Sequence[Resolution], terms: Terms) -> bool:
     if max(by_cme.values(), default=0) > terms.cme:
         return False
     return all(borne <= terms.ceilings[member] for (_, member), borne in by_members.items())
-
-
-def _cycles_add_up(aftermath: Aftermath) -> bool:
-    needed = aftermath.uncovered
-    for cycle in aftermath.cycles:
-        needed += sum(cycle.collects.values()) - cycle.pays + cycle.surplus
-    return needed == sum(aftermath.voluntary.values()) + sum(aftermath.haircuts.values()) + aftermath.outstanding
-
-
-def _haircuts_are_within_collects(cycle: Cycle) -> bool:
-    return all(0 <= haircut <= cycle.collects[holder] for holder, haircut in cycle.haircuts.items())
-
-
-def _refunds_add_up(recovery: Recovery) -> bool:
-    refunded = sum(sum(refunds.values()) for refunds in recovery.refunds.values())
-    return refunded + recovery.surplus == recovery.amount
-
-
-def _refunds_are_within_claims(recovery: Recovery) -> bool:
-    for refund_class, refunds in recovery.refunds.items():
-        if any(amount > recovery.claims[refund_class][party] for party, amount in refunds.items()):
-            return False
-    passed_on: Counter[tuple[str, str]] = Counter()
-    for refund_class, holder, amount in recovery.customers:
-        passed_on[refund_class, holder.member] += amount
-    return all(amount <= recovery.refunds[layer][member] for (layer, member), amount in passed_on.items())
-
-
-def _is_within_positions(tear_up: TearUp) -> bool:
-    return all(0 < torn / tear_up.held[holder] <= 1 for holder, torn in tear_up.torn.items())
-
-
-def _leaves_book_matched(tear_up: TearUp) -> bool:
-    return sum(tear_up.held.values()) == sum(tear_up.torn.values())

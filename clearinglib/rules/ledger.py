@@ -1,40 +1,93 @@
 """A default's loss, cycle by cycle (802.A.5.iii). Charges are still worked on the final loss (802.D.2)."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
-from clearinglib.core.money import Cents
-from clearinglib.core.trace import Source
-from clearinglib.rules.drill_model import DefaultCycle
+from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import require
+from clearinglib.core.money import Cents, format_amount
+from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.estate import HOUSE, Estate, PoolKey, pool_of
 from clearinglib.rules.layers import LAYERS, Layer
+from clearinglib.rules.model import Fact, Holder
+from clearinglib.rules.porting import ported_accounts
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.chain import LedgerLine
 from clearinglib.rules.rulebook import Rulebook
 
 
+@dataclass(frozen=True)
+class DefaultCycle(Fact):
+    """What one of a defaulter's accounts gains in one cycle. A loss is negative."""
+
+    defaulter: str
+    date: date
+    account: str
+    amount: Cents
+    cycle: int = 1
+    customer: str = ""
+
+    @property
+    def holder(self) -> Holder:
+        """The row's defaulter, account and customer."""
+        return Holder(self.defaulter, self.account, self.customer)
+
+
+@dataclass(frozen=True)
+class LedgerLine:
+    """Where a default stands after one cycle. The line for the auctions has no date and no cycle."""
+
+    defaulter: str
+    date: date | None
+    cycle: int | None
+    amount: Cents
+    """The cycle's gain over all accounts. A loss is negative."""
+    collateral: Cents
+    """What is left of the defaulter's own collateral, with its fund and other assets."""
+    customer_collateral: Cents
+    to_customers: Cents
+    """What the defaulter's own resources have given to customers' losses so far."""
+    mutualized: Cents
+    layer: Layer | None
+    sources: tuple[Source, ...]
+
+
 def ledger(resolution: Resolution, cycles: Sequence[DefaultCycle], rulebook: Rulebook) -> list[LedgerLine]:
-    """802.A.5.iii: where things stand after each cycle, and at last with what the auctions cost."""
+    """Return where a default stands after each of its cycles, and at last after the auctions (802.A.5.iii)."""
     by_cycle: dict[tuple[date, int], list[DefaultCycle]] = {}
-    for row in sorted(cycles, key=lambda row: (row.date, row.cycle)):
+    for row in _cycles_that_stay(resolution, cycles, rulebook):
         by_cycle.setdefault((row.date, row.cycle), []).append(row)
+
     losses: Counter[PoolKey] = Counter()
     lines = []
-    for (day, cycle), rows in by_cycle.items():
+    for (day, cycle), rows in sorted(by_cycle.items()):
         for row in rows:
-            losses[pool_of(row, rulebook)] -= row.amount
+            losses[pool_of(row.holder, rulebook)] -= row.amount
         amount = sum(row.amount for row in rows)
-        lines.append(_line(resolution, day, cycle, amount, losses, [row.source for row in rows]))
+        lines.append(_strike_balance(resolution, day, cycle, amount, losses, [row.source for row in rows]))
+
     costs = {pool.key: pool.auction_cost for pool in resolution.estate.pools}
     if lines and any(costs.values()):
         losses.update(costs)
         lots = [lot.source for pool in resolution.estate.pools for lot, _ in pool.lot_costs]
-        lines.append(_line(resolution, None, None, -sum(costs.values()), losses, lots))
+        lines.append(_strike_balance(resolution, None, None, -sum(costs.values()), losses, lots))
     return lines
 
 
-def _line(
+def _cycles_that_stay(
+    resolution: Resolution, cycles: Sequence[DefaultCycle], rulebook: Rulebook
+) -> Iterator[DefaultCycle]:
+    """Yield this default's rows, without those of an account that ported, which go with it."""
+    pools = {pool.key for pool in resolution.estate.pools}
+    ported = {(account.account, account.customer) for account in ported_accounts(resolution.portings)}
+    for row in cycles:
+        stays = pool_of(row.holder, rulebook) in pools and (row.account, row.customer) not in ported
+        if row.defaulter == resolution.defaulter and stays:
+            yield row
+
+
+def _strike_balance(
     resolution: Resolution,
     day: date | None,
     cycle: int | None,
@@ -42,21 +95,25 @@ def _line(
     losses: Mapping[PoolKey, Cents],
     sources: Sequence[Source],
 ) -> LedgerLine:
-    """802.A.5.iii: gains add to the defaulter's collateral. Customers' losses draw on it before its own do."""
-    estate, house_loss = resolution.estate, losses.get(HOUSE, 0)
-    customers_left, customers_need = _customers(estate, losses)
-    own = estate.house.collateral + estate.fund + estate.other_assets + max(0, -house_loss)
-    own -= sum(paid for key, paid in estate.variation_paid.items() if key != HOUSE)
-    to_customers = min(own, customers_need)
-    to_house = min(own - to_customers, max(0, house_loss))
-    mutualized = customers_need - to_customers + max(0, house_loss) - to_house
+    """Return the line for the losses so far. Gains add to the defaulter's collateral (802.A.5.iii)."""
+    estate = resolution.estate
+    house_gain = max(0, -losses.get(HOUSE, 0))
+    house_loss = max(0, losses.get(HOUSE, 0))
+    paid_for_customers = sum(paid for key, paid in estate.variation_paid.items() if key != HOUSE)
+    resources = estate.house.collateral + estate.fund + estate.other_assets + house_gain - paid_for_customers
+
+    # Customers' losses draw on the defaulter's resources before its own loss does.
+    customer_collateral, customers_need = _customer_balances(estate, losses)
+    to_customers = min(resources, customers_need)
+    to_house = min(resources - to_customers, house_loss)
+    mutualized = customers_need - to_customers + house_loss - to_house
     return LedgerLine(
         defaulter=resolution.defaulter,
         date=day,
         cycle=cycle,
         amount=amount,
-        collateral=own - to_customers - to_house,
-        customer_collateral=customers_left,
+        collateral=resources - to_customers - to_house,
+        customer_collateral=customer_collateral,
         to_customers=to_customers,
         mutualized=mutualized,
         layer=layer_reached(mutualized, resolution),
@@ -64,18 +121,19 @@ def _line(
     )
 
 
-def _customers(estate: Estate, losses: Mapping[PoolKey, Cents]) -> tuple[Cents, Cents]:
-    """802.A.5.iii: what the customer pools still hold, and what they lack. No pool's collateral leaves it."""
-    left = need = 0
+def _customer_balances(estate: Estate, losses: Mapping[PoolKey, Cents]) -> tuple[Cents, Cents]:
+    """Return what the customer pools still hold, and what they lack. No pool's collateral leaves it (802.A.5.iii)."""
+    held = 0
+    lacking = 0
     for pool in estate.customers:
         balance = pool.collateral + estate.variation_paid.get(pool.key, 0) - losses.get(pool.key, 0)
-        left += max(0, balance)
-        need += max(0, -balance)
-    return left, need
+        held += max(0, balance)
+        lacking += max(0, -balance)
+    return held, lacking
 
 
 def layer_reached(mutualized: Cents, resolution: Resolution) -> Layer | None:
-    """802.B.1: the layer in which a loss of this size stops. Losses in several product classes have no one such."""
+    """Return the layer in which a loss of this size stops (802.B.1), or None if it is in several product classes."""
     if not mutualized:
         return Layer.DEFAULTER
     if resolution.by_class:
@@ -86,3 +144,20 @@ def layer_reached(mutualized: Cents, resolution: Resolution) -> Layer | None:
         if mutualized <= 0:
             return layer
     return Layer.UNCOVERED
+
+
+def check(lines: Sequence[LedgerLine], resolutions: Sequence[Resolution]) -> str:
+    """Return the invariant that the ledgers satisfy, or raise CheckError."""
+    mutualized = {resolution.defaulter: resolution.estate.mutualized for resolution in resolutions}
+    last_lines = {line.defaulter: line for line in lines}
+    holds = all(line.mutualized == mutualized[defaulter] for defaulter, line in last_lines.items())
+    return require(holds, "The loss, cycle by cycle, ends at the amount that is mutualized.")
+
+
+def trace(lines: Sequence[LedgerLine], scope: str, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield what each cycle of one default leaves to be mutualized."""
+    for line in lines:
+        when = f"cycle {line.cycle} of {format_date(line.date)}" if line.date else "the auctions"
+        left = format_amount(line.collateral)
+        step = f"After {when}, {left} of its own resources is left, and the loss to mutualize is"
+        yield Entry(scope, "", step, line.mutualized, rulebook.cite("later_cycles"), line.sources)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
+from typing import NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
@@ -33,6 +34,33 @@ class Fact:
     """A row of an input table, with the file and row that it came from."""
 
     source: Source = field(default=Source("no file"), kw_only=True)
+
+
+class Holder(NamedTuple):
+    """Whose position or settlement it is. The customer is blank where an account is taken as a whole."""
+
+    member: str
+    account: str
+    customer: str = ""
+
+    @property
+    def title(self) -> str:
+        """The account in words, such as `customer futures` or `customer swaps X`."""
+        return f"{self.account.replace('_', ' ')} {self.customer}".strip()
+
+
+@dataclass(frozen=True)
+class Holding(Fact):
+    """A row that is about one of a member's accounts, or about one customer in it."""
+
+    member: str
+    account: str
+    customer: str = field(default="", kw_only=True)
+
+    @property
+    def holder(self) -> Holder:
+        """The row's member, account and customer."""
+        return Holder(self.member, self.account, self.customer)
 
 
 @dataclass(frozen=True)

@@ -1,55 +1,119 @@
 """Moving a defaulter's customers to other members (802.G, 8H802.G). Who ports, and to whom, is an input."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+from typing import TypeVar
 
-from clearinglib.core.errors import refuse
-from clearinglib.core.trace import Record
+from clearinglib.core.errors import refuse, require
+from clearinglib.core.money import Cents
+from clearinglib.core.trace import Entry
 from clearinglib.rules.drill_model import Account, Port
 from clearinglib.rules.lots import Lot
-from clearinglib.rules.model import SWAPS
-from clearinglib.rules.results.porting import Obstacle, Porting
+from clearinglib.rules.model import SWAPS, Holder, Holding
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.steps import porting as steps
+
+H = TypeVar("H", bound=Holding)
+
+
+class Obstacle(StrEnum):
+    """Why an account stays with the defaulter. The first that applies is given. NONE is empty, and so is false."""
+
+    NONE = ""
+    OWES_VARIATION = "owes_variation"
+    SHORT_OF_BOND = "short_of_bond"
+    NOT_ACCEPTED = "not_accepted"
+    RECEIVER_GONE = "receiver_gone"
+    """The receiver has itself defaulted, or has withdrawn."""
+
+
+_TRACED_AS = {
+    Obstacle.OWES_VARIATION: ("stays, as it owes variation of", "porting"),
+    Obstacle.SHORT_OF_BOND: ("stays, as collateral is short of the bond by", "porting_collateral"),
+    Obstacle.NOT_ACCEPTED: ("stays, as the receiver did not accept it", "porting"),
+    Obstacle.RECEIVER_GONE: ("stays, as the receiver has itself defaulted or withdrawn", "porting"),
+}
+
+
+@dataclass(frozen=True)
+class Porting:
+    """What became of the attempt to move an account class, or one customer in it."""
+
+    port: Port
+    customer: str
+    accounts: tuple[Account, ...]
+    """The accounts that would move."""
+    tested: tuple[Account, ...]
+    """The accounts on which the tests are made."""
+    obstacle: Obstacle
+
+    @property
+    def is_ported(self) -> bool:
+        """Whether the accounts leave the defaulter."""
+        return not self.obstacle
+
+    @property
+    def bond(self) -> Cents:
+        """The performance bond of the accounts that would move."""
+        return sum(account.performance_bond for account in self.accounts)
+
+    @property
+    def collateral(self) -> Cents:
+        """The collateral held in the accounts that would move."""
+        return sum(account.held for account in self.accounts)
+
+    @property
+    def lacking(self) -> Cents:
+        """The variation that is owed, or the collateral that is short, where that is the obstacle."""
+        if self.obstacle is Obstacle.OWES_VARIATION:
+            return _variation_owed(self.tested)
+        if self.obstacle is Obstacle.SHORT_OF_BOND:
+            return _collateral_short(self.tested)
+        return 0
+
+    @property
+    def holder(self) -> Holder:
+        """The defaulter, the account class and the customer. A blank customer stands for the rest of the class."""
+        return Holder(self.port.defaulter, self.port.account, self.customer)
 
 
 def port(
-    accounts: Sequence[Account], ports: Sequence[Port], receivers: Collection[str], rulebook: Rulebook, record: Record
+    accounts: Sequence[Account], ports: Sequence[Port], receivers: Collection[str], rulebook: Rulebook
 ) -> tuple[Porting, ...]:
-    """802.G: each port of one defaulter's is tested. `receivers` are the members that can take one."""
-    found = []
-    for row, customer, moving in _accounts_named(accounts, ports):
-        tested = tested_together(moving[0], accounts)
-        found.append(Porting(row, customer, moving, tested, obstacle(row, tested, receivers, rulebook)))
-    steps.note_porting(found, rulebook, record)
-    return tuple(found)
-
-
-def _accounts_named(accounts: Sequence[Account], ports: Sequence[Port]) -> list[tuple[Port, str, tuple[Account, ...]]]:
-    """A row with no customer is for the rest of its class, and in the swaps class for each such customer alone."""
-    by_holder = {(row.account, row.customer): row for row in ports}
-    moving: dict[tuple[str, str], tuple[Port, list[Account]]] = {}
+    """Test each port of one defaulter's accounts (802.G). `receivers` are the members that can take one."""
+    rows = {(row.account, row.customer): row for row in ports}
+    row_for: dict[tuple[str, str], Port] = {}
+    moving: dict[tuple[str, str], list[Account]] = {}
     for account in accounts:
-        row = by_holder.get((account.account, account.customer)) or by_holder.get((account.account, ""))
+        # A row with no customer is for the rest of its class, and in the swaps class for each such customer alone.
+        row = rows.get((account.account, account.customer)) or rows.get((account.account, ""))
         if row:
             customer = account.customer if account.account == SWAPS else row.customer
-            moving.setdefault((account.account, customer), (row, []))[1].append(account)
-    return [(row, customer, tuple(own)) for (_, customer), (row, own) in sorted(moving.items(), key=lambda own: own[0])]
+            row_for[account.account, customer] = row
+            moving.setdefault((account.account, customer), []).append(account)
+
+    portings = []
+    for (account_class, customer), row in sorted(row_for.items()):
+        moved = tuple(moving[account_class, customer])
+        tested = tested_together(moved[0], accounts)
+        portings.append(Porting(row, customer, moved, tested, obstacle(row, tested, receivers, rulebook)))
+    return tuple(portings)
 
 
 def tested_together(account: Account, accounts: Sequence[Account]) -> tuple[Account, ...]:
-    """802.G: a futures account class is tested as a whole, and each swaps customer alone."""
-    same_class = [own for own in accounts if own.account == account.account]
+    """Return the accounts that are tested with this one: a whole futures class, or one swaps customer (802.G)."""
+    same_class = [other for other in accounts if other.account == account.account]
     if account.account == SWAPS:
-        return tuple(own for own in same_class if own.customer == account.customer)
+        return tuple(other for other in same_class if other.customer == account.customer)
     return tuple(same_class)
 
 
 def obstacle(row: Port, tested: Sequence[Account], receivers: Collection[str], rulebook: Rulebook) -> Obstacle:
-    """802.G: nothing may be owed, and no collateral lacking; 8H802.G has only the first test. Someone must take it."""
-    if sum(account.variation or 0 for account in tested) > 0:
+    """Return the first reason why the accounts cannot port (802.G). 8H802.G has no test of collateral."""
+    if _variation_owed(tested) > 0:
         return Obstacle.OWES_VARIATION
-    lacking = sum(account.performance_bond - account.held for account in tested)
-    if lacking > 0 and "porting_collateral" in rulebook:
+    if _collateral_short(tested) > 0 and "porting_collateral" in rulebook:
         return Obstacle.SHORT_OF_BOND
     if not row.accepted:
         return Obstacle.NOT_ACCEPTED
@@ -58,15 +122,77 @@ def obstacle(row: Port, tested: Sequence[Account], receivers: Collection[str], r
     return Obstacle.NONE
 
 
+def _variation_owed(accounts: Sequence[Account]) -> Cents:
+    return sum(account.variation or 0 for account in accounts)
+
+
+def _collateral_short(accounts: Sequence[Account]) -> Cents:
+    return sum(account.performance_bond - account.held for account in accounts)
+
+
+def ported_accounts(portings: Iterable[Porting]) -> set[Account]:
+    """Return the accounts that leave the defaulter."""
+    ported: set[Account] = set()
+    for porting in portings:
+        if porting.is_ported:
+            ported.update(porting.accounts)
+    return ported
+
+
 def remaining(accounts: Sequence[Account], portings: Sequence[Porting]) -> list[Account]:
-    """802.G: an account that ports leaves with its bond, its collateral and its loss."""
-    gone = {account for porting in portings if porting.is_ported for account in porting.accounts}
-    return [account for account in accounts if account not in gone]
+    """Return the accounts that stay. One that ports leaves with its bond, its collateral and its loss (802.G)."""
+    ported = ported_accounts(portings)
+    return [account for account in accounts if account not in ported]
 
 
 def refuse_if_gone(lot: Lot, accounts: Sequence[Account], portings: Sequence[Porting]) -> None:
-    """Positions that have ported cannot also be auctioned."""
-    held = [own for own in accounts if own.account == lot.account and lot.customer in ("", own.customer)]
-    if held and not remaining(held, portings):
+    """Raise InputError if a lot's positions have ported, since they cannot also be auctioned."""
+    same_class = [account for account in accounts if account.account == lot.account]
+    in_lot = [account for account in same_class if lot.customer in ("", account.customer)]
+    if in_lot and not remaining(in_lot, portings):
         message = "The account that this lot is of has ported. Remove the lot, or its row of ports."
         raise refuse(lot.source.at("account"), message)
+
+
+@dataclass(frozen=True)
+class Moves:
+    """Where the customers that ported have gone. The inputs go on listing them under the defaulter."""
+
+    by_default: Sequence[tuple[date, dict[Holder, Porting]]]
+    """The date and the portings of each default that has any. They are in order, as a receiver may default too."""
+
+    def member_of(self, holder: Holder, day: date) -> str:
+        """Return the member that carries a customer on a day."""
+        member = holder.member
+        for since, portings in self.by_default:
+            rest_of_class = portings.get(Holder(member, holder.account))
+            porting = portings.get(Holder(member, holder.account, holder.customer), rest_of_class)
+            if since <= day and porting and porting.is_ported:
+                member = porting.port.receiver
+        return member
+
+    def move(self, row: H, day: date = date.max) -> H:
+        """Return a row under the member that carries it on a day. A row that has not moved is returned itself."""
+        if not self.by_default:
+            return row
+        member = self.member_of(row.holder, day)
+        return row if member == row.member else replace(row, member=member)
+
+
+def check(portings: Iterable[Porting], meeting_the_loss: Iterable[Account]) -> str:
+    """Return the invariant that the ports satisfy, or raise CheckError."""
+    statement = "No account that ported, nor its collateral, is among those that meet the loss."
+    return require(ported_accounts(portings).isdisjoint(meeting_the_loss), statement)
+
+
+def trace(portings: Sequence[Porting], scope: str, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield each account of one default, with the collateral that it takes or with what keeps it."""
+    for porting in portings:
+        rows = (porting.port.source, *(account.source for account in porting.tested))
+        subject = f"The {porting.holder.title} account"
+        if porting.is_ported:
+            step = f"{subject} ports to {porting.port.receiver}, with collateral of"
+            yield Entry(scope, "", step, porting.collateral, rulebook.cite("porting"), rows)
+        else:
+            why, provision = _TRACED_AS[porting.obstacle]
+            yield Entry(scope, "", f"{subject} {why}", porting.lacking or None, rulebook.cite(provision), rows)

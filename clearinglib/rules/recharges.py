@@ -1,19 +1,50 @@
 """Costs that go on to others: assessments to carried members (802.B.5), and a bulk lot to customers (802.B.6)."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
-from clearinglib.core.money import pro_rata, pro_rata_or_equally, whole_weights
-from clearinglib.rules.drill_model import Carried
+from clearinglib.core.money import Cents, pro_rata, pro_rata_or_equally, whole_weights
+from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.estate import Pool
 from clearinglib.rules.lots import Lot
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Fact
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.chain import CustomerCost, Recharge
+from clearinglib.rules.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Carried(Fact):
+    """A clearing member that another carries on its books, or that other itself, with its weight."""
+
+    member: str
+    carried_member: str
+    weight: Fraction
+
+
+class Recharge(NamedTuple):
+    """What a member charges one that it carries, of its assessment for one default."""
+
+    defaulter: str
+    member: str
+    carried_member: str
+    amount: Cents
+    source: Source
+
+
+class CustomerCost(NamedTuple):
+    """One customer's part of what a lot cost."""
+
+    lot: Lot
+    account: str
+    customer: str
+    cost: Cents
 
 
 def recharges(resolution: Resolution, carried: Sequence[Carried]) -> Iterator[Recharge]:
-    """802.B.5: once it has paid an assessment, a member charges the members that it carries their share."""
+    """Yield what each member that paid its assessment in full charges the members that it carries (802.B.5)."""
     for member, paid in resolution.allocation.assessments.items():
         rows = {row.carried_member: row for row in carried if row.member == member}
         if not rows or not paid or member in resolution.unpaid:
@@ -24,20 +55,32 @@ def recharges(resolution: Resolution, carried: Sequence[Carried]) -> Iterator[Re
 
 
 def customer_costs(resolution: Resolution) -> Iterator[CustomerCost]:
-    """802.B.6: each named customer's part of each lot. It says whose the cost is, and changes no pool's loss."""
+    """Yield each named customer's part of each lot (802.B.6). This changes no pool's loss."""
     for pool in resolution.estate.pools:
         if pool.account == PROPRIETARY or not any(account.customer for account in pool.accounts):
             continue
         for lot, cost in pool.lot_costs:
-            for customer, part in sorted(pro_rata_or_equally(cost, _bonds_in(lot, pool)).items()):
-                yield CustomerCost(resolution.defaulter, lot, pool.account, customer, part)
+            for customer, part in sorted(pro_rata_or_equally(cost, _customer_weights(lot, pool)).items()):
+                yield CustomerCost(lot, pool.account, customer, part)
 
 
-def _bonds_in(lot: Lot, pool: Pool) -> dict[str, int]:
-    """A lot that names its customer is that one's alone, and a bulk lot is shared by performance bond."""
+def _customer_weights(lot: Lot, pool: Pool) -> dict[str, int]:
+    """Return the weights by which customers share a lot: their bonds, unless the lot names one of them."""
     if lot.customer:
         return {lot.customer: 1}
     bonds: Counter[str] = Counter()
     for account in pool.accounts:
         bonds[account.customer] += account.performance_bond
     return bonds
+
+
+def trace(
+    costs: Iterable[CustomerCost], passed_on: Iterable[Recharge], scope: str, rulebook: Rulebook
+) -> Iterator[Entry]:
+    """Yield each customer's part of each lot of one default, and then what each member passes on."""
+    for cost in costs:
+        step = f"{cost.lot.lot}: the part of its cost that is customer {cost.customer or 'unnamed'}'s"
+        yield Entry(scope, "", step, cost.cost, rulebook.cite("bulk_lot"), (cost.lot.source,))
+    for recharge in passed_on:
+        step = f"It charges {recharge.carried_member}, which it carries, this much of its assessment"
+        yield Entry(scope, recharge.member, step, recharge.amount, rulebook.cite("recharge"), (recharge.source,))

@@ -2,22 +2,44 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from clearinglib.core.money import Cents, draw, pro_rata
-from clearinglib.core.trace import Record
-from clearinglib.rules.drill_model import Default, Holder
-from clearinglib.rules.haircuts import REVERSE_ORDER, paid_in
+from clearinglib.core.errors import require
+from clearinglib.core.money import Cents, draw, format_amount, pro_rata
+from clearinglib.core.trace import Entry, Source
+from clearinglib.rules.haircuts import Aftermath, PeriodCycles, in_default, paid_in, repaid_in
 from clearinglib.rules.layers import REFUNDED, TIERS, Layer
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Holder
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.haircuts import Aftermath, PeriodCycles
-from clearinglib.rules.results.refunds import Claims, CustomerRefund, Recovery
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.steps import refunds as steps
+from clearinglib.rules.settlement import REVERSE_ORDER
 
-__all__ = ["Recovery", "refund"]
+Claims = dict[str, Counter[str]]
+"""For each class of refund, what each party is owed."""
+
+
+class CustomerRefund(NamedTuple):
+    """What reaches one customer. The holder of a contribution has no account."""
+
+    refund_class: str
+    holder: Holder
+    amount: Cents
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """One defaulter's recovery, divided among those who bore its loss."""
+
+    defaulter: str
+    amount: Cents
+    claims: Claims
+    refunds: dict[str, dict[str, Cents]]
+    """For each class in the order of repayment, what each party gets. A party that gets nothing is left out."""
+    surplus: Cents
+    source: Source
+    customers: tuple[CustomerRefund, ...] = ()
+    """The parts of members' refunds that are their customers'."""
 
 
 class Borne(NamedTuple):
@@ -28,61 +50,57 @@ class Borne(NamedTuple):
     by_defaulter: dict[str, Cents]
 
 
-def refund(
-    resolutions: Sequence[Resolution], aftermath: Aftermath, rulebook: Rulebook, record: Record
-) -> tuple[Recovery, ...]:
-    """802.E: what is recovered from a defaulter goes to those who bore its loss."""
+def refund(resolutions: Sequence[Resolution], aftermath: Aftermath, rulebook: Rulebook) -> tuple[Recovery, ...]:
+    """Divide what is recovered from each defaulter among those who bore its loss (802.E)."""
     recovered = [resolution for resolution in resolutions if resolution.default.recovery]
     if not recovered:
         return ()
-    owed, defaulted = claims(resolutions, aftermath), in_default(resolutions, aftermath)
+    # A recovery is credited only to members that have not defaulted, then or since.
+    defaulted = in_default(resolutions, aftermath)
+    owed = claims(resolutions, aftermath, defaulted)
     recoveries = []
     for resolution in recovered:
-        recovery = repay(resolution.default, owed[resolution.defaulter], rulebook)
+        recovery = repay(resolution, owed[resolution.defaulter], rulebook)
         for period in aftermath.periods:
             if period.period == resolution.period:
                 recovery = replace(recovery, customers=tuple(reach_customers(recovery, period, defaulted)))
-        steps.note_recovery(recovery, resolution.default, rulebook, record)
         recoveries.append(recovery)
     return tuple(recoveries)
 
 
-def repay(default: Default, owed: Claims, rulebook: Rulebook) -> Recovery:
-    """802.E: each class is repaid in full before the next, pro rata within it."""
+def repay(resolution: Resolution, owed: Claims, rulebook: Rulebook) -> Recovery:
+    """Repay each class in full before the next, and pro rata within it (802.E)."""
+    default = resolution.default
     left = default.recovery
     refunds: dict[str, dict[str, Cents]] = {}
     for refund_class in rulebook.refunds:
         shares = draw(left, owed[refund_class])
         refunds[refund_class] = {party: amount for party, amount in sorted(shares.items()) if amount}
         left -= sum(shares.values())
-    return Recovery(default.defaulter, default.recovery, owed, refunds, surplus=left)
+    return Recovery(default.defaulter, default.recovery, owed, refunds, left, default.source)
 
 
-def claims(resolutions: Sequence[Resolution], aftermath: Aftermath) -> dict[str, Claims]:
-    """802.E: what each party bore with respect to each default, and can still claim."""
+def claims(resolutions: Sequence[Resolution], aftermath: Aftermath, defaulted: Collection[str]) -> dict[str, Claims]:
+    """Return, by defaulter, what each party bore for its default and can still claim (802.E)."""
     origins = original_defaulters(resolutions)
     owed: dict[str, Claims] = {}
     for defaulter in origins.values():
         owed[defaulter] = {refund_class: Counter() for refund_class in REFUNDED}
-    defaulted, cycles = in_default(resolutions, aftermath), {own.period: own for own in aftermath.periods}
+
+    cycles_by_period = {cycles.period: cycles for cycles in aftermath.periods}
     for period in dict.fromkeys(resolution.period for resolution in resolutions):
-        own = [resolution for resolution in resolutions if resolution.period == period]
-        for borne in (
-            *borne_in_cycles(own, cycles.get(period), defaulted),
-            *borne_in_waterfall(own, cycles.get(period), defaulted),
-        ):
+        in_period = [resolution for resolution in resolutions if resolution.period == period]
+        cycles = cycles_by_period.get(period)
+        in_cycles = borne_in_cycles(in_period, cycles, defaulted)
+        in_waterfall = borne_in_waterfall(in_period, cycles, defaulted)
+        for borne in (*in_cycles, *in_waterfall):
             for defaulter, amount in borne.by_defaulter.items():
                 owed[origins[defaulter]][borne.refund_class][borne.party] += amount
     return owed
 
 
-def in_default(resolutions: Sequence[Resolution], aftermath: Aftermath) -> set[str]:
-    """802.E: a recovery is credited only to members that have not defaulted, then or since."""
-    return {*(resolution.defaulter for resolution in resolutions), *aftermath.non_payers}
-
-
 def original_defaulters(resolutions: Sequence[Resolution]) -> dict[str, str]:
-    """802.B.5: a non-payer's default counts with the one that began it, and any other counts as its own."""
+    """Return the default with which each counts. A non-payer's counts with the one that began it (802.B.5)."""
     origins: dict[str, str] = {}
     for resolution in resolutions:
         if resolution.cause:
@@ -92,41 +110,10 @@ def original_defaulters(resolutions: Sequence[Resolution]) -> dict[str, str]:
     return origins
 
 
-def borne_by_holders(period: PeriodCycles, defaulted: Collection[str]) -> dict[Layer, dict[str, Counter[Holder]]]:
-    """802.E, 802.B.10(b): by class and member, what each holder gave or had cut. A defaulter claims only for customers.
-
-    A contribution is of no account class, and a futures haircut is by the customers that it was passed to.
-    """
-    amounts = [(Layer.VOLUNTARY, Holder(own.member, "", own.customer), given) for own, given in period.given.items()]
-    for cycle in period.cycles:
-        passed = {(holder.member, holder.account) for holder in cycle.passed_on}
-        amounts += [(Layer.HAIRCUTS, own, cut) for own, cut in cycle.haircuts.items() if own[:2] not in passed]
-        amounts += [(Layer.HAIRCUTS, own, part.haircut) for own, part in cycle.passed_on.items()]
-    found: dict[Layer, dict[str, Counter[Holder]]] = {Layer.VOLUNTARY: {}, Layer.HAIRCUTS: {}}
-    for refund_class, holder, amount in amounts:
-        if amount and (is_for_customers(holder) or holder.member not in defaulted):
-            found[refund_class].setdefault(holder.member, Counter())[holder] += amount
-    return found
-
-
-def is_for_customers(holder: Holder) -> bool:
-    """Whether it is a customer account, or a customer's own contribution."""
-    return bool(holder.customer) or holder.account not in ("", PROPRIETARY)
-
-
-def reach_customers(recovery: Recovery, period: PeriodCycles, defaulted: Collection[str]) -> Iterator[CustomerRefund]:
-    """802.E: a member's refund is shared with its customers, by what each gave or had cut."""
-    for refund_class, by_member in borne_by_holders(period, defaulted).items():
-        for member, amount in recovery.refunds.get(refund_class, {}).items():
-            for holder, part in sorted(pro_rata(amount, by_member[member]).items()):
-                if part and is_for_customers(holder):
-                    yield CustomerRefund(refund_class, holder, part)
-
-
 def borne_in_cycles(
     resolutions: Sequence[Resolution], period: PeriodCycles | None, defaulted: Collection[str]
 ) -> Iterator[Borne]:
-    """802.E: a period's contributions and haircuts met a pooled loss, so they count by what each default left."""
+    """Yield a period's contributions and haircuts, split among its defaults by what each left uncovered (802.E)."""
     if period is None:
         return
     uncovered = {resolution.defaulter: resolution.allocation.uncovered for resolution in resolutions}
@@ -138,19 +125,90 @@ def borne_in_cycles(
 def borne_in_waterfall(
     resolutions: Sequence[Resolution], period: PeriodCycles | None, defaulted: Collection[str]
 ) -> Iterator[Borne]:
-    """802.E: what was paid in each layer, net of what the period's surpluses have repaid. The tiers are one class."""
+    """Yield what was paid in each layer, less what the period's surpluses repaid. The tiers are one class (802.E)."""
     for layer in REVERSE_ORDER:
+        payments: dict[str, dict[str, Cents]] = {}
+        for resolution in resolutions:
+            for party, amount in paid_in(resolution, layer).items():
+                payments.setdefault(party, {})[resolution.defaulter] = amount
+
         refund_class = Layer.FUND if layer in TIERS else layer
-        repaid = period.repaid(layer) if period else {}
-        for party, paid in _payments(resolutions, layer).items():
+        repaid = repaid_in(period.cycles if period else (), layer)
+        for party, by_defaulter in payments.items():
             if layer is Layer.CME_CONTRIBUTION or party not in defaulted:
-                yield Borne(refund_class, party, pro_rata(sum(paid.values()) - repaid.get(party, 0), paid))
+                still_borne = sum(by_defaulter.values()) - repaid[party]
+                yield Borne(refund_class, party, pro_rata(still_borne, by_defaulter))
 
 
-def _payments(resolutions: Sequence[Resolution], layer: Layer) -> dict[str, dict[str, Cents]]:
-    """For each party, what it paid in one layer for each default."""
-    payments: dict[str, dict[str, Cents]] = {}
-    for resolution in resolutions:
-        for party, amount in paid_in(resolution, layer).items():
-            payments.setdefault(party, {})[resolution.defaulter] = amount
-    return payments
+def borne_by_holders(period: PeriodCycles, defaulted: Collection[str]) -> dict[Layer, dict[str, Counter[Holder]]]:
+    """Return, by class and member, what each holder gave or had cut (802.E, 802.B.10(b))."""
+    borne: dict[Layer, dict[str, Counter[Holder]]] = {Layer.VOLUNTARY: {}, Layer.HAIRCUTS: {}}
+    for refund_class, holder, amount in _contributions_and_haircuts(period):
+        # A defaulter claims only for its customers.
+        if amount and (is_for_customers(holder) or holder.member not in defaulted):
+            borne[refund_class].setdefault(holder.member, Counter())[holder] += amount
+    return borne
+
+
+def _contributions_and_haircuts(period: PeriodCycles) -> Iterator[tuple[Layer, Holder, Cents]]:
+    for giver, amount in period.given.items():
+        yield Layer.VOLUNTARY, Holder(giver.member, "", giver.customer), amount
+    for cycle in period.cycles:
+        # A futures haircut counts for the customers that it was passed to, and not again for their account.
+        passed_on = {(holder.member, holder.account) for holder in cycle.passed_on}
+        for holder, haircut in cycle.haircuts.items():
+            if (holder.member, holder.account) not in passed_on:
+                yield Layer.HAIRCUTS, holder, haircut
+        for holder, part in cycle.passed_on.items():
+            yield Layer.HAIRCUTS, holder, part.haircut
+
+
+def is_for_customers(holder: Holder) -> bool:
+    """Return whether a holder is a customer account, or a customer that made a contribution."""
+    return bool(holder.customer) or holder.account not in ("", PROPRIETARY)
+
+
+def reach_customers(recovery: Recovery, period: PeriodCycles, defaulted: Collection[str]) -> Iterator[CustomerRefund]:
+    """Share each member's refund with its customers, by what each gave or had cut (802.E)."""
+    for refund_class, by_member in borne_by_holders(period, defaulted).items():
+        for member, amount in recovery.refunds.get(refund_class, {}).items():
+            for holder, part in sorted(pro_rata(amount, by_member[member]).items()):
+                if part and is_for_customers(holder):
+                    yield CustomerRefund(refund_class, holder, part)
+
+
+def check(recoveries: Sequence[Recovery]) -> str:
+    """Return the invariant that the refunds satisfy, or raise CheckError."""
+    holds = all(_adds_up(recovery) and _is_within_claims(recovery) for recovery in recoveries)
+    return require(holds, "Refunds add up to each recovery, and none exceeds what was borne.")
+
+
+def _adds_up(recovery: Recovery) -> bool:
+    refunded = sum(sum(refunds.values()) for refunds in recovery.refunds.values())
+    return refunded + recovery.surplus == recovery.amount
+
+
+def _is_within_claims(recovery: Recovery) -> bool:
+    for refund_class, refunds in recovery.refunds.items():
+        if any(amount > recovery.claims[refund_class][party] for party, amount in refunds.items()):
+            return False
+    passed_on: Counter[tuple[str, str]] = Counter()
+    for refund_class, holder, amount in recovery.customers:
+        passed_on[refund_class, holder.member] += amount
+    return all(amount <= recovery.refunds[layer][member] for (layer, member), amount in passed_on.items())
+
+
+def trace(recovery: Recovery, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield what was recovered, and then each refund beside the claim that it meets."""
+    scope = f"Recovery from {recovery.defaulter}"
+    citation = rulebook.cite("refunds")
+    rows = (recovery.source,)
+    yield Entry(scope, "", "Recovered", recovery.amount, citation, rows)
+    for refund_class, refunds in recovery.refunds.items():
+        for party, amount in refunds.items():
+            claim = format_amount(recovery.claims[refund_class][party])
+            step = f"Refund of the {claim} that it bore ({refund_class.replace('_', ' ')})"
+            yield Entry(scope, party, step, amount, citation, rows)
+    for refund_class, holder, amount in recovery.customers:
+        step = f"Of its refund of {refund_class}, the part for its customer {holder.customer}".strip()
+        yield Entry(scope, holder.member, step, amount, citation, rows)

@@ -14,7 +14,7 @@ from clearinglib.rules.estate import Estate
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
 from clearinglib.rules.model import Member
 from clearinglib.rules.period import ceiling
-from clearinglib.rules.results.porting import Porting
+from clearinglib.rules.porting import Porting
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.tranches import ByClass
 from clearinglib.rules.waterfall import Allocation, Resources, Tiers

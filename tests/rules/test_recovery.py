@@ -6,8 +6,8 @@ from decimal import Decimal
 import pytest
 from support import M, flags, millions, refusal, values, write
 
-from clearinglib.rules.drill_model import Holder, Position
-from clearinglib.rules.tear_ups import voluntary_tear_ups
+from clearinglib.rules.model import Holder
+from clearinglib.rules.tear_ups import Position, voluntary_tear_ups
 
 TABLES = {
     "members": "member,fund,max_assessment / A,10000000,40000000 / B,30000000,120000000 / D,0,0",

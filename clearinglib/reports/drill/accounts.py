@@ -13,6 +13,7 @@ from clearinglib.reports.drill.ledger import ledger
 from clearinglib.reports.drill.losses import PoolFigures, pool_figures
 from clearinglib.reports.drill.porting import porting
 from clearinglib.rules.estate import Estate
+from clearinglib.rules.recharges import customer_costs
 from clearinglib.rules.resolution import Resolution
 
 
@@ -34,8 +35,8 @@ def _customers_costs(drill: Drill, ed: Edition, resolution: Resolution) -> Itera
     """Only where customers that share a pool also share a lot, since the table of accounts shows any other."""
     alone = {pool.key for pool in resolution.estate.pools if pool.customer}
     rows = []
-    for own in sorted(drill.customers_costs, key=lambda own: -abs(own.cost)):
-        if own.defaulter == resolution.defaulter and not own.lot.customer and (own.account, own.customer) not in alone:
+    for own in sorted(customer_costs(resolution), key=lambda own: -abs(own.cost)):
+        if not own.lot.customer and (own.account, own.customer) not in alone:
             rows.append((own.lot.lot, account_name(own.account, own.customer), own.cost))
     if len(rows) > 1:
         columns = [Col("Lot", Kind.LABEL), Col("Customer"), Col("Cost", Kind.MONEY, total=True)]

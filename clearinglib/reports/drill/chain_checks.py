@@ -10,9 +10,12 @@ from clearinglib.core.trace import Source
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.dates import END_OF_DAY
 from clearinglib.reports.drill.chain import DrillChain
-from clearinglib.rules.drill_model import Account, ClosingAccount, Holder, SettlementPrice, TearUpOrder
+from clearinglib.rules.close_out import ClosingAccount
+from clearinglib.rules.drill_model import Account
 from clearinglib.rules.estate import pool_of
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Holder
+from clearinglib.rules.tear_ups import TearUpOrder
+from clearinglib.rules.variation import SettlementPrice
 
 _MOST_LISTED = 12
 
@@ -39,7 +42,7 @@ def check_ported_positions(drill: DrillChain) -> Iterator[Problem]:
     """A customer cannot both port and be in default."""
     message = "This customer has ported, so it is not in default. Clear this cell, or remove its row of ports."
     for row in drill.positions:
-        if row.defaulted and drill.moves.moved(row) is not row:
+        if row.defaulted and drill.moves.move(row) is not row:
             yield Problem(row.source.at("defaulted"), message)
 
 

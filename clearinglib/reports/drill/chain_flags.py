@@ -10,7 +10,7 @@ from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.period import last_days_liable
 from clearinglib.rules.drill_model import Default
 from clearinglib.rules.model import PROPRIETARY
-from clearinglib.rules.results.porting import Obstacle
+from clearinglib.rules.porting import Obstacle
 
 OBSTACLES = {
     Obstacle.OWES_VARIATION: "it owes variation",
@@ -36,7 +36,7 @@ def _ports_that_failed(drill: DrillChain) -> Iterator[Flag]:
     for resolution in drill.resolutions:
         for own in resolution.portings:
             if not own.is_ported:
-                failed.append(f"{own.title} at {drill.name(resolution.defaulter)} ({OBSTACLES[own.obstacle]})")
+                failed.append(f"{own.holder.title} at {drill.name(resolution.defaulter)} ({OBSTACLES[own.obstacle]})")
     if failed:
         stay = inflect(len(failed), "stays", "stay")
         summary = f"{counted(len(failed), 'account')} could not port, and {stay} with the defaulter."

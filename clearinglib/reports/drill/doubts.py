@@ -130,7 +130,7 @@ def _ports_without_variation(drill: DrillChain, resolution: Resolution) -> Itera
         loss = short(sum(account.loss for account in porting.accounts), currency_sign(drill.settings.currency))
         yield Doubt(
             "ports.variation",
-            f"{resolution.defaulter}, {porting.title}",
+            f"{resolution.defaulter}, {porting.holder.title}",
             summary,
             f"{_see(porting.tested)} The port takes a loss of {loss} out of the drill.",
             "Give `variation` in accounts, with 0 if none was owed.",

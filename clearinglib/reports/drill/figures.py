@@ -7,7 +7,6 @@ from datetime import date
 from functools import cached_property
 
 from clearinglib.core.money import Cents
-from clearinglib.core.trace import Source
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.names import fold
 from clearinglib.inputs.tables.table import F
@@ -16,18 +15,19 @@ from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.drill.book import book_of
 from clearinglib.reports.drill.edits import defaulters, losses
 from clearinglib.reports.drill.edits.book import edited_book
-from clearinglib.reports.drill.ported import Moves
-from clearinglib.reports.drill.positions import MarkedBook, Prices, mark_to_market, prices_by_cycle
 from clearinglib.rules import drill_model, invariants, model, sale
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import resolve
-from clearinglib.rules.haircuts import Aftermath, run_cycles
+from clearinglib.rules.haircuts import Aftermath, Contribution, in_default, repaid_in, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
 from clearinglib.rules.period import Terms
-from clearinglib.rules.refunds import Recovery, in_default, refund
+from clearinglib.rules.porting import Moves
+from clearinglib.rules.refunds import Recovery, refund
 from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.settlement import Settlement
 from clearinglib.rules.strategies import EndOfWaterfall
-from clearinglib.rules.tear_ups import TearUp, tear_up
+from clearinglib.rules.tear_ups import Position, TearUp, TearUpOrder, tear_up
+from clearinglib.rules.variation import MarkedBook, Prices, SettlementPrice, group_by_cycle, mark_to_market
 from clearinglib.rules.waterfall import absorb, all_maintained
 
 
@@ -83,14 +83,14 @@ class DrillFigures(SectionedAnalysis):
         return self.inputs.facts(table, kind)
 
     @cached_property
-    def given_settlements(self) -> tuple[drill_model.Settlement, ...]:
+    def given_settlements(self) -> tuple[Settlement, ...]:
         """The rows of `settlements`, whether or not a haircut needs them."""
-        return self.facts("settlements", drill_model.Settlement)
+        return self.facts("settlements", Settlement)
 
     @cached_property
     def prices(self) -> Prices:
         """The rows of `settlement_prices`, by cycle and contract."""
-        return prices_by_cycle(self.facts("settlement_prices", drill_model.SettlementPrice))
+        return group_by_cycle(self.facts("settlement_prices", SettlementPrice))
 
     @property
     def is_marked(self) -> bool:
@@ -100,31 +100,32 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def moves(self) -> Moves:
         """Where the customers that ported have gone."""
-        return Moves(self.resolutions)
+        by_default = []
+        for resolution in self.resolutions:
+            if resolution.portings:
+                portings = {porting.holder: porting for porting in resolution.portings}
+                by_default.append((resolution.default.date, portings))
+        return Moves(by_default)
 
     @cached_property
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
         defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
-        orders, prices = self.facts("tear_up_orders", drill_model.TearUpOrder), self.prices if self.is_marked else {}
-        book = mark_to_market(self.positions, prices, orders, defaulted_on, self.moves, self.rulebook, self._record)
-        if book.settlements:
-            rows = [Source(self.inputs.tables[name].file) for name in ("positions", "settlement_prices")]
-            step = "Each cycle's pays and collects are worked from positions and settlement prices"
-            self._record.within("Beyond the waterfall").note("", step, None, self.rulebook.cite("variation"), rows)
-        return book
+        orders = self.facts("tear_up_orders", TearUpOrder)
+        prices = self.prices if self.is_marked else {}
+        return mark_to_market(self.positions, prices, orders, defaulted_on, self.moves)
 
     @cached_property
-    def settlements(self) -> Sequence[drill_model.Settlement]:
+    def settlements(self) -> Sequence[Settlement]:
         """The pays and collects of the cycles after the default, as given or as prices give them."""
         if self.is_marked:
             return self.marked.settlements
-        return [self.moves.moved(row, row.date) for row in self.given_settlements]
+        return [self.moves.move(row, row.date) for row in self.given_settlements]
 
     @cached_property
-    def positions(self) -> tuple[drill_model.Position, ...]:
+    def positions(self) -> tuple[Position, ...]:
         """The open positions that a tear-up would reduce."""
-        return self.facts("positions", drill_model.Position)
+        return self.facts("positions", Position)
 
     @cached_property
     def required_bidders(self) -> dict[str, int]:
@@ -162,15 +163,14 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def aftermath(self) -> Aftermath:
         """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
-        offers, calendar = self.facts("contributions", drill_model.Contribution), self.settings.calendar
-        return run_cycles(
-            self.resolutions, self.settlements, offers, calendar, self.rulebook, self._record, self.book.failure
-        )
+        offers = self.facts("contributions", Contribution)
+        calendar = self.settings.calendar
+        return run_cycles(self.resolutions, self.settlements, offers, calendar, self.rulebook, self.book.failure)
 
     @cached_property
     def recoveries(self) -> tuple[Recovery, ...]:
         """What is later recovered from each defaulter, and whom it repays (802.E)."""
-        return refund(self.resolutions, self.aftermath, self.rulebook, self._record)
+        return refund(self.resolutions, self.aftermath, self.rulebook)
 
     @property
     def terminated(self) -> bool:
@@ -196,9 +196,9 @@ class DrillFigures(SectionedAnalysis):
         named = set(map(fold, self.settings.tear_up_products))
         products = {product for product in {row.product for row in self.positions} if fold(product) in named}
         portions = self.marked.portions
-        final = tear_up(self.marked.positions, firms, self.tear_up_mode, products, self.rulebook, self._record)
+        final = tear_up(self.marked.positions, firms, model.TearUpMode(self.tear_up_mode), products)
         if cycles := self.aftermath.cycles:
-            final = tuple(replace(own, date=cycles[-1].date, cycle=cycles[-1].cycle) for own in final)
+            final = [replace(own, date=cycles[-1].date, cycle=cycles[-1].cycle) for own in final]
         return tuple(map(self._priced, (*portions, *final)))
 
     def _priced(self, torn: TearUp) -> TearUp:
@@ -233,10 +233,8 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def borne(self) -> Counter[str]:
         """Each member's charges, contributions and haircuts, less what a cycle's surplus repays, before any refund."""
-        repaid: Counter[str] = Counter()
-        for layer in MEMBER_LAYERS:
-            repaid.update(self.aftermath.repaid(layer))
-        return self.charged + Counter(self.aftermath.voluntary) + Counter(self.aftermath.haircuts) - repaid
+        repaid = repaid_in(self.aftermath.cycles, *MEMBER_LAYERS)
+        return self.charged + self.aftermath.voluntary + self.aftermath.haircuts - repaid
 
     @cached_property
     def used(self) -> Counter[str]:
@@ -255,6 +253,4 @@ class DrillFigures(SectionedAnalysis):
         """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
         passed = list({sale.check(auction.sale) for auction in self.auctions if auction.lot.pricing})
         passed += invariants.check_waterfall(self.resolutions, self.terms)
-        matched = self.tear_up_mode in ("line_by_line", "products", "full")
-        passed += invariants.check_recovery(self.aftermath, self.recoveries, self.torn_up, matched)
         return passed + super().verify()

@@ -11,9 +11,10 @@ from clearinglib.reports.drill.chain_flags import chain_flags
 from clearinglib.reports.drill.duty_flags import duty_flags
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery_flags import non_payers_in_a_cycle, period_flags, recovery_flags
-from clearinglib.rules.drill_model import Account, Settlement
+from clearinglib.rules.drill_model import Account
 from clearinglib.rules.estate import Pool
 from clearinglib.rules.model import SWAPS
+from clearinglib.rules.settlement import Settlement
 from clearinglib.rules.strategies import SwapsCustomers
 
 

@@ -11,8 +11,8 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.rules.layers import LAYERS, Layer
+from clearinglib.rules.ledger import LedgerLine
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.chain import LedgerLine
 
 _COLUMNS = (
     Col("Date", Kind.DATE),

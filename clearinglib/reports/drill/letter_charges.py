@@ -15,9 +15,9 @@ from clearinglib.reports.drill.charges import fund_used
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.recovery import refund_to, torn_positions
 from clearinglib.rules.auction import Outcome
-from clearinglib.rules.haircuts import Cycle
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.settlement import Cycle
 from clearinglib.rules.tiers import tier_earned
 
 _CAUSES = {

@@ -11,8 +11,8 @@ from clearinglib.reporting.pages.words import capital, count_in_words, out_of
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import account_name, largest_rows
 from clearinglib.rules.model import SWAPS
+from clearinglib.rules.porting import Obstacle, Porting
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.results.porting import Obstacle, Porting
 
 _COLUMNS = (
     Col("Account"),

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.haircuts import Cycle
 from clearinglib.rules.refunds import Recovery
+from clearinglib.rules.settlement import Cycle
 from clearinglib.rules.tear_ups import TearUp
 
 
@@ -123,7 +123,7 @@ def torn_positions(drill: DrillFigures, only: str | None = None) -> Iterator[Tor
         for holder, torn in tear_up.torn.items():
             member, account, customer = holder
             if only in (None, member):
-                held, voluntary = tear_up.held[holder], tear_up.voluntary.get(holder, 0)
+                held, voluntary = tear_up.held[holder].quantity, tear_up.voluntary.get(holder, 0)
                 yield TornPosition(tear_up.contract, member, account, customer, held, torn, voluntary, tear_up)
 
 

@@ -9,9 +9,11 @@ from clearinglib.core.errors import Problem, quoted, suggest
 from clearinglib.core.money import format_amount
 from clearinglib.inputs.tables.names import fold
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.drill_model import Contribution, Position, Settlement
+from clearinglib.rules.haircuts import Contribution
 from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.settlement import Settlement
 from clearinglib.rules.strategies import EndOfWaterfall
+from clearinglib.rules.tear_ups import Position
 
 
 def check_cycles(drill: DrillFigures) -> Iterator[Problem]:
