@@ -80,7 +80,7 @@ DRILL = Report(
         "Tear-up": "Extinguishing positions so that the book is matched without the defaulter.",
     },
     sheets="reports.drill.workbook:sheets",
-    models="reports.drill.workbook:models",
+    models="reports.drill.waterfall.layers:models",
     figures={"loss": "waterfall.used", "charged": "charges.total", "uncovered": "waterfall.uncovered.used"},
     swept=("charges", "total"),
     history=("outcomes", "waterfall"),

@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from clearinglib.reports.drill.accounts import accounts
     from clearinglib.reports.drill.detail import drill_detail
     from clearinglib.reports.drill.lots_exhibit import lots
-    from clearinglib.reports.drill.members import members
     from clearinglib.reports.drill.objectives import objectives
     from clearinglib.reports.drill.participation import participation
     from clearinglib.reports.drill.recovery_exhibit import recovery
     from clearinglib.reports.drill.trend import trend
-    from clearinglib.reports.drill.waterfall import waterfall
+    from clearinglib.reports.drill.waterfall.layers import waterfall
+    from clearinglib.reports.drill.waterfall.members import members
     from clearinglib.reports.fund.concentration_exhibit import concentration
     from clearinglib.reports.fund.coverage import completeness
     from clearinglib.reports.fund.requirements import fund_detail, requirements
@@ -60,8 +60,8 @@ _HOMES = {
     "participation": "reports.drill.participation",
     "lots": "reports.drill.lots_exhibit",
     "accounts": "reports.drill.accounts",
-    "waterfall": "reports.drill.waterfall",
-    "members": "reports.drill.members",
+    "waterfall": "reports.drill.waterfall.layers",
+    "members": "reports.drill.waterfall.members",
     "recovery": "reports.drill.recovery_exhibit",
     "trend": "reports.drill.trend",
     "drill_detail": "reports.drill.detail",

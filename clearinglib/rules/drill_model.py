@@ -91,3 +91,7 @@ class Book(AuctionBook):
     def member(self, firm: str) -> Member:
         """The row of `members` for an id that is known to be there."""
         return next(member for member in self.members if member.member == firm)
+
+    def accounts_of(self, defaulter: str) -> list[Account]:
+        """Return one defaulter's rows of `accounts`."""
+        return [account for account in self.accounts if account.defaulter == defaulter]

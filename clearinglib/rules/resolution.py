@@ -1,10 +1,12 @@
 """How each default was met."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from clearinglib.core.calendar import Window, format_date
+from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.trace import Citation, Record, Source
 from clearinglib.rules.auction import Auction
@@ -13,7 +15,7 @@ from clearinglib.rules.drill_model import Book, ClassFund, Default, Unpaid
 from clearinglib.rules.estate import Estate
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
 from clearinglib.rules.model import Member
-from clearinglib.rules.period import ceiling
+from clearinglib.rules.period import Terms, ceiling
 from clearinglib.rules.porting import Porting
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.tranches import ByClass
@@ -114,6 +116,58 @@ _LAYER_STEPS = {
     Layer.ASSESSMENTS: "Assessment authority of {available} meets",
     Layer.UNCOVERED: "The waterfall leaves uncovered",
 }
+
+
+def check(resolutions: Sequence[Resolution], terms: Terms) -> list[str]:
+    """Return the invariants that the defaults satisfy, or raise CheckError at the first that they do not."""
+    return [
+        require(all(map(_layers_add_up, resolutions)), "The layers add up to each default's loss."),
+        require(all(map(_charges_add_up, resolutions)), "Members' charges add up to what reached their layers."),
+        require(all(map(_tiers_add_up, resolutions)), "Each member's tiers add up to its fund balance."),
+        require(
+            all(map(_charges_are_within_holdings, resolutions)),
+            "No member pays more than it holds in a tier, or more than its assessment limit.",
+        ),
+        require(_ceilings_hold(resolutions, terms), "No member, nor CME, passes its ceiling for a cooling-off period."),
+    ]
+
+
+def _layers_add_up(resolution: Resolution) -> bool:
+    return sum(resolution.used.values()) + sum(resolution.unpaid.values()) == resolution.estate.loss
+
+
+def _charges_add_up(resolution: Resolution) -> bool:
+    allocation = resolution.allocation
+    called = sum(map(allocation.total, resolution.survivors)) + sum(resolution.unpaid.values())
+    return called == resolution.estate.mutualized - allocation.cme - allocation.uncovered
+
+
+def _tiers_add_up(resolution: Resolution) -> bool:
+    for member, balance in resolution.resources.balances.items():
+        if sum(resolution.tiers[tier][member] for tier in TIERS) != balance:
+            return False
+    return True
+
+
+def _charges_are_within_holdings(resolution: Resolution) -> bool:
+    for layer, charges in resolution.allocation.charges.items():
+        held = resolution.holdings(layer)
+        if not all(0 <= charge <= held[member] for member, charge in charges.items()):
+            return False
+    return True
+
+
+def _ceilings_hold(resolutions: Sequence[Resolution], terms: Terms) -> bool:
+    by_members: Counter[tuple[date, str]] = Counter()
+    by_cme: Counter[date] = Counter()
+    for resolution in resolutions:
+        period = resolution.period.first
+        by_cme[period] += resolution.allocation.cme
+        for member in resolution.survivors:
+            by_members[period, member] += resolution.allocation.total(member)
+    if max(by_cme.values(), default=0) > terms.cme:
+        return False
+    return all(borne <= terms.ceilings[member] for (_, member), borne in by_members.items())
 
 
 def scope(defaulter: Member, day: date) -> str:

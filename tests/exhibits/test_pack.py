@@ -9,7 +9,7 @@ from clearinglib import exhibits
 from clearinglib.render.document import assemble
 from clearinglib.reporting.actions import Action
 from clearinglib.reporting.pages.blocks import Heading, SignOff
-from clearinglib.reports.drill.losses import LayerUse
+from clearinglib.reports.drill.waterfall.losses import LayerUse
 
 TIMED = "lot,category,performance_bond,deadline / L1,Energy,100000000,2026-03-03 11:00"
 

@@ -55,12 +55,6 @@ COLUMNS = {
     "agents": (
         "member", "agent", "refused", "notified", "approved", "include"
     ),
-    "unpaid": (
-        "member", "defaulter", "amount", "other_assets", "include", "currency"
-    ),
-    "class_funds": (
-        "member", "product_class", "fund", "include", "currency"
-    ),
     "contributions": (
         "member", "amount", "customer", "include", "currency"
     ),
@@ -100,6 +94,12 @@ COLUMNS = {
     ),
     "fx": (
         "currency", "rate", "include"
+    ),
+    "class_funds": (
+        "member", "product_class", "fund", "include", "currency"
+    ),
+    "unpaid": (
+        "member", "defaulter", "amount", "other_assets", "include", "currency"
     ),
     "liquidity_needs": (
         "defaulter", "account", "need", "facilities", "treasuries", "haircut", "include", "currency"

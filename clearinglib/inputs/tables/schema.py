@@ -250,16 +250,6 @@ _SCHEMAS = (
         Column("notified", Type.TIME, "When the member gave notice; blank means in time", day_will_do=True),
         Column("approved", Type.TIME, "For IRS and CDS, when it was approved; blank means in time", day_will_do=True),
     )),
-    Schema("unpaid", "Assessments that were not paid", ("member",), (
-        MEMBER,
-        _id("defaulter", "The default that it was assessed for, which may be another non-payer's", "member"),
-        _money("amount", "The amount unpaid; blank means all", sign="above zero"),
-        _money("other_assets", "The non-payer's assets available to the clearing house"),
-    )),
-    Schema("class_funds", "For base-2024, each requirement by product class", ("member", "product_class"), (
-        MEMBER, _id("product_class", "Product class"),
-        _money("fund", "That class's part of the requirement", required=True),
-    )),
     Schema("contributions", "Voluntary contributions offered", ("member", "customer"), (
         MEMBER, _money("amount", "The offer", required=True),
         _id("customer", "The customer that offers it; blank means the member", required=False),

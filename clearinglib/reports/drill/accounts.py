@@ -1,7 +1,6 @@
 """The defaulter's accounts: what each lost, what met it, and what is left to mutualize."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from clearinglib.core.table import Kind
 from clearinglib.reporting.pages.blocks import Block, say
@@ -10,9 +9,8 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import account_name, largest_rows
 from clearinglib.reports.drill.ledger import ledger
-from clearinglib.reports.drill.losses import PoolFigures, pool_figures
 from clearinglib.reports.drill.porting import porting
-from clearinglib.rules.estate import Estate
+from clearinglib.reports.drill.waterfall.accounts import pools_table
 from clearinglib.rules.recharges import customer_costs
 from clearinglib.rules.resolution import Resolution
 
@@ -22,7 +20,7 @@ def accounts(drill: Drill) -> list[Block]:
     ed = edition_of(drill)
     blocks: list[Block] = []
     for resolution in drill.resolutions:
-        blocks += [*porting(ed, resolution), _pools(ed, resolution), *_customers_costs(drill, ed, resolution)]
+        blocks += [*porting(ed, resolution), pools_table(ed, resolution), *_customers_costs(drill, ed, resolution)]
         if to_irs := resolution.estate.to_irs:
             blocks.append(
                 say(f"Of the proprietary surplus, {ed.money(to_irs)} may meet the firm’s IRS loss (802.D.1).")
@@ -43,64 +41,3 @@ def _customers_costs(drill: Drill, ed: Edition, resolution: Resolution) -> Itera
         shown, rest, remark = largest_rows(rows, columns, "row", "customer_costs")
         title = "Customers share the cost of a bulk lot by their performance bond"
         yield grid(ed, title, columns, shown, ed.cite("bulk_lot", then=remark), like=resolution.estate.loss, rest=rest)
-
-
-def _pools(ed: Edition, resolution: Resolution) -> Block:
-    estate = resolution.estate
-    mutualized = ed.money(estate.mutualized) if estate.mutualized else "nothing"
-    title = f"The accounts of {ed.firm(resolution.defaulter)} leave {mutualized} to be mutualized"
-    columns = [
-        Col("Account"),
-        Col("Loss before\nauction", Kind.MONEY, total=True),
-        Col("Auction\ncost", Kind.MONEY, total=True, optional=True),
-        Col("Collateral", Kind.MONEY, total=True),
-        Col("Fund and\nother assets", Kind.MONEY, total=True),
-        Col("Transfers\nin", Kind.MONEY, total=True, optional=True),
-        Col("Shortfall", Kind.MONEY, total=True),
-        Col("Surplus", Kind.MONEY, total=True, optional=True),
-    ]
-    rows = []
-    for figures in pool_figures(estate):
-        if figures.pool.accounts or figures.own_assets or figures.pool.loss:
-            rows.append(_pool_row(figures))
-    return grid(ed, title, columns, rows, ed.cite(*_provisions(estate), then=_remarks(ed, resolution)))
-
-
-def _pool_row(figures: PoolFigures) -> tuple[Any, ...]:
-    pool = figures.pool
-    return (
-        account_name(pool.account, pool.customer),
-        figures.loss_before_auction,
-        pool.auction_cost,
-        pool.collateral,
-        figures.own_assets,
-        figures.transfers_in,
-        pool.shortfall,
-        pool.surplus,
-    )
-
-
-def _provisions(estate: Estate) -> list[str]:
-    provisions = ["account_loss", "defaulter"]
-    if len(estate.pools) > 1:
-        provisions.append("swaps_customers")
-    if any(estate.transferred.values()):
-        provisions.append("transfer")
-    if estate.spreads_again:
-        provisions.append("transfer_again")
-    if any(pool.variation for pool in estate.pools):
-        provisions.append("default_cycle")
-    return provisions
-
-
-def _remarks(ed: Edition, resolution: Resolution) -> str:
-    pools = resolution.estate.pools
-    _proprietary, *customers = pools
-    remarks = []
-    if any(pool.loss < 0 for pool in pools):
-        remarks.append("A gain is a negative loss, and a customer gain is not counted against the loss.")
-    if resolution.cause:
-        remarks.append(f"Its loss is the assessment that it did not pay for {ed.firm(resolution.cause)}.")
-    if any(pool.surplus for pool in customers):
-        remarks.append("A customer surplus stays segregated, and covers no other account.")
-    return " ".join(remarks)

@@ -9,11 +9,11 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import count_in_words, number, percent
 from clearinglib.reports.drill import words as drill_words
 from clearinglib.reports.drill.bids import short_by
-from clearinglib.reports.drill.charges import Subordination
 from clearinglib.reports.drill.conduct import Conduct, Judgement
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts
 from clearinglib.reports.drill.lots import Sales
+from clearinglib.reports.drill.waterfall.charges import Subordination
 from clearinglib.rules.auction import Auction, Reason
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.strategies import TierLimit

@@ -11,7 +11,7 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import MEMBER, largest_rows
-from clearinglib.reports.drill.period_exhibit import period_matters
+from clearinglib.reports.drill.waterfall.period import period_matters
 from clearinglib.rules.period import ceiling
 
 _RECHARGES = (MEMBER, Col("Carried member", Kind.FIRM), Col("Passed on", Kind.MONEY, total=True))

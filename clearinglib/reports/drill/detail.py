@@ -1,20 +1,16 @@
 """A drill's appendix: every member to the cent, and the rows that the body of the report leaves out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
-from clearinglib.reporting.pages.blocks import Block, Heading, say
+from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import LAYERS, capital, count_in_words, phrase
+from clearinglib.reporting.pages.words import LAYERS, count_in_words, phrase
 from clearinglib.reports.drill.bids_exhibit import bids_fit_the_body, every_bid, passing_prices
-from clearinglib.reports.drill.charges import Charge, DefaultCharges, charges_for
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.layout import MEMBER, default_heading
-from clearinglib.reports.drill.members import cite_charges
-from clearinglib.reports.drill.period_exhibit import headroom_in_full
+from clearinglib.reports.drill.layout import MEMBER
 from clearinglib.reports.drill.recovery import (
     Haircut,
     holder_haircuts,
@@ -23,25 +19,16 @@ from clearinglib.reports.drill.recovery import (
     torn_positions,
 )
 from clearinglib.reports.drill.recovery_exhibit import CYCLE
-from clearinglib.reports.drill.waterfall import layers
-from clearinglib.rules.layers import Layer
+from clearinglib.reports.drill.waterfall.members import every_charge
+from clearinglib.reports.drill.waterfall.period import headroom_in_full
 
 _HOLDER = (MEMBER, Col("Account"), Col("Customer", Kind.TEXT, optional=True))
-_TIERS = (
-    Col("Subordinated", Kind.MONEY, total=True, optional=True),
-    Col("Maintained", Kind.MONEY, total=True, optional=True),
-    Col("Seniorized", Kind.MONEY, total=True, optional=True),
-)
 
 
 def drill_detail(drill: Drill) -> list[Block]:
     """Every member's tiers and charges to the cent, and the rows that the body of the report leaves out."""
     ed = edition_of(drill)
-    blocks: list[Block] = []
-    for resolution in drill.resolutions:
-        blocks += default_heading(drill, ed, resolution) or [Heading("Layers, charges and tiers", 2)]
-        blocks.append(layers(drill, ed, resolution, exact=True))
-        blocks += _charges_and_tiers(drill, ed, charges_for(drill, resolution))
+    blocks = list(every_charge(drill, ed))
     blocks += _section("Prices that would have passed", passing_prices(drill, ed))
     if not bids_fit_the_body(drill):
         blocks += _section("Every bid", every_bid(drill, ed))
@@ -52,49 +39,6 @@ def _section(heading: str, blocks: list[Block]) -> list[Block]:
     if not blocks:
         return []
     return [Heading(heading, 2), *blocks]
-
-
-def _charges_and_tiers(drill: Drill, ed: Edition, charges: DefaultCharges) -> Iterator[Block]:
-    by_name = sorted(charges.each, key=lambda charge: natural(drill.name(charge.member)))
-    if charges.total:
-        yield _charges(ed, charges, by_name)
-        if charges.moved and not charges.fund_is_spent:  # once it is spent, the charges are the tiers
-            yield _tiers(ed, charges, by_name)
-    elif charges.fund:
-        yield _tiers(ed, charges, by_name)
-    else:
-        yield say("No member holds any fund, or is charged.")
-
-
-def _charges(ed: Edition, charges: DefaultCharges, by_name: Sequence[Charge]) -> Block:
-    title = (
-        f"{capital(count_in_words(len(charges.payers), 'member is', 'members are'))} charged {ed.exact(charges.total)}"
-    )
-    columns = [
-        MEMBER,
-        *_TIERS,
-        Col("Assessment", Kind.MONEY, total=True, optional=True),
-        Col("Total charge", Kind.MONEY, total=True),
-    ]
-    compared = charges.differs_from_pro_rata
-    if compared:
-        columns.append(Col("Plain pro rata", Kind.MONEY, total=True))
-    rows = []
-    for charge in by_name:
-        row = [charge.member, *charge.paid.values(), charge.total]
-        if compared:
-            row.append(charge.pro_rata)
-        rows.append(row)
-    return grid(ed, title, columns, rows, cite_charges(ed, charges), exact=True)
-
-
-def _tiers(ed: Edition, charges: DefaultCharges, by_name: Sequence[Charge]) -> Block:
-    subordinated = charges.resolution.available[Layer.SUBORDINATED]
-    amount = ed.money(subordinated) if subordinated else "none"
-    title = f"Of the survivors’ fund of {ed.money(charges.fund)}, {amount} is subordinated"
-    columns = [MEMBER, *_TIERS, Col("Fund balance", Kind.MONEY, total=True)]
-    rows = [(charge.member, *charge.held.values(), charge.balance) for charge in by_name]
-    return grid(ed, title, columns, rows, cite_charges(ed, charges), exact=True)
 
 
 def _after_the_waterfall(drill: Drill, ed: Edition) -> Iterator[Block]:

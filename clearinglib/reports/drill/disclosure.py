@@ -21,10 +21,10 @@ from clearinglib.reporting.anonymous.disclosure import general, shared_words
 from clearinglib.reporting.anonymous.mentions import labels_of
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
-from clearinglib.reports.drill.losses import overall_use
 from clearinglib.reports.drill.lots import auctions_as_held
 from clearinglib.reports.drill.objectives import statuses
 from clearinglib.reports.drill.trend import trend_of
+from clearinglib.reports.drill.waterfall.losses import overall_use
 from clearinglib.rules.auction import Outcome
 from clearinglib.rules.layers import LAYERS, MEMBER_LAYERS, Layer
 from clearinglib.rules.sale import benchmark

@@ -12,35 +12,24 @@ from clearinglib.core.money import format_amount, short
 from clearinglib.core.trace import Source, describe
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.figures import currency_sign
-from clearinglib.reporting import membership
 from clearinglib.reports.drill.auction_flags import ROWS_CITED
 from clearinglib.reports.drill.bids import IMPLAUSIBLE_BONDS, is_sign_slip, slip, whole_lot_quote
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.rules.auction import Auction, Status
 from clearinglib.rules.bids import Fate
 from clearinglib.rules.drill_model import Account
-from clearinglib.rules.estate import unassigned_assets
 from clearinglib.rules.lots import Bid, Lot, worth
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.resolution import Resolution
 
-_ANOTHER_UNIT = 100
 _SAME_SIZE = Fraction(1, 10)
 
 
 def drill_doubts(drill: DrillChain) -> Iterator[Doubt]:
     """Yield every doubt that is particular to a drill."""
-    yield from membership.funds_out_of_line(drill)
-    yield from membership.deposits_not_used(drill, [default.defaulter for default in drill.book.defaults])
-    yield from membership.misspellings(drill)
-    yield from _merged_firms(drill)
     yield from _no_bids(drill)
     yield from _lots_without_account(drill)
     for resolution in drill.resolutions:
-        accounts = [account for account in drill.book.accounts if account.defaulter == resolution.defaulter]
-        yield from _every_account_gains(drill, resolution, accounts)
-        yield from _accounts_out_of_line(drill, resolution, accounts)
-        yield from _blank_variation(drill, resolution, accounts)
         yield from _ports_without_variation(drill, resolution)
         yield from _blanks_in_lots(drill, resolution)
         yield from _remainders_sold_again(resolution)
@@ -56,60 +45,6 @@ def drill_doubts(drill: DrillChain) -> Iterator[Doubt]:
 
 def _see(rows: Sequence[Account | Bid | Lot]) -> str:
     return f"See {describe(row.source for row in rows[:ROWS_CITED])}."
-
-
-def _title(account: Account) -> str:
-    return ", ".join(filter(None, [account.defaulter, account.account, account.customer]))
-
-
-def _merged_firms(drill: DrillChain) -> Iterator[Doubt]:
-    holders = {mandate.member for mandate in drill.book.mandates}
-    for member in drill.members:
-        if member.successor and (member.fund or member.member in holders):
-            summary = "A firm with a successor still has a fund or a mandate, which a drill treats as its own."
-            cure = "If it has merged, give both to its successor."
-            yield Doubt("members.successor", member.member, summary, f"See {drill.name(member.member)}.", cure)
-
-
-def _every_account_gains(drill: DrillChain, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
-    losses = [account.loss for account in accounts]
-    house_gains_its_bond = any(row.account == PROPRIETARY and -row.loss > row.performance_bond > 0 for row in accounts)
-    if house_gains_its_bond or (losses and max(losses) <= 0 and min(losses) < 0):
-        summary = "A defaulter's accounts show gains, as if losses were written as negative figures."
-        detail = f"{_see(accounts)} A negative figure counts as a gain of {drill.name(resolution.defaulter)}."
-        yield Doubt("accounts.loss", resolution.defaulter, summary, detail, "Write each loss as a positive figure.")
-
-
-def _accounts_out_of_line(drill: DrillChain, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
-    """An account's figures are of the size of its bond, and a defaulter's bond is not a sliver of its fund."""
-    summary = "A defaulter's figure is hundreds of times its bond, or a sliver of it, as if in another unit."
-    cure = "Write every amount in one unit, or set `units`."
-    bond = sum(account.performance_bond for account in accounts)
-    for account in [account for account in accounts if account.performance_bond]:
-        is_main = account.performance_bond * 4 >= bond  # a small account may well be nearly flat
-        for column, amount in (("loss", abs(account.loss)), ("collateral", account.held)):
-            is_sliver = is_main and 0 < amount * _ANOTHER_UNIT < account.performance_bond
-            if is_sliver or amount > _ANOTHER_UNIT * account.performance_bond:
-                yield Doubt(f"accounts.{column}", _title(account), summary, _see([account]), cure)
-    default = resolution.default
-    if 0 < bond * _ANOTHER_UNIT < max(default.other_assets, resolution.estate.fund):
-        detail = f"{_see(accounts)} Set their bond against its fund and other assets ({default.source})."
-        yield Doubt("accounts.performance_bond", default.defaulter, summary, detail, cure)
-
-
-def _blank_variation(drill: DrillChain, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
-    """802.A.5.ii: unassigned assets go to the accounts that owe variation, so a blank beside a figure moves them."""
-    blank = [account for account in accounts if account.variation is None and account.loss > 0]
-    if not blank or "default_cycle" not in drill.rulebook or not any(account.variation for account in accounts):
-        return
-    if unassigned_assets(resolution.default, resolution.estate.house):
-        yield Doubt(
-            "accounts.variation",
-            naming(map(_title, blank)),
-            "Some accounts with a loss have no variation, and so get none of the assets that pay the others'.",
-            _see(blank),
-            "Give each its variation, with 0 if it owes none.",
-        )
 
 
 def _ports_without_variation(drill: DrillChain, resolution: Resolution) -> Iterator[Doubt]:

@@ -30,6 +30,7 @@ from clearinglib.reports.drill.edits.mandates import of_mandates
 from clearinglib.reports.drill.flags import drill_flags
 from clearinglib.reports.drill.investigate import replay
 from clearinglib.reports.drill.tables import TABLES
+from clearinglib.reports.drill.waterfall import accounts, assessments, charges, losses, period, tranches
 from clearinglib.reports.table_types import DrillTables
 
 if TYPE_CHECKING:
@@ -43,11 +44,9 @@ _OPTIONAL_TABLES = (
     "volunteers",
     "categories",
     "agents",
-    "unpaid",
     "contributions",
     "settlements",
     "positions",
-    "class_funds",
     "tier_amounts",
     "ports",
     "default_cycles",
@@ -76,11 +75,17 @@ class Drill(DrillChain, DrillTables):
     sections = (
         Section(
             "Drill",
-            topics=("auction", "waterfall", "period", "tranches", "recovery", "close_out"),
-            member_columns=("fund", "max_assessment", "deposit", "withdrawn", "released", "successor"),
+            topics=("auction", "recovery", "close_out"),
+            member_columns=("withdrawn", "released"),
             tables=(*TABLES, *chain_tables.TABLES),
             is_disclosed=True,
         ),
+        accounts.SECTION,
+        losses.SECTION,
+        tranches.SECTION,
+        charges.SECTION,
+        period.SECTION,
+        assessments.SECTION,
         liquidity.SECTION,
         objectives.SECTION,
         trend.SECTION,

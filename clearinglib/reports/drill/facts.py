@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clearinglib.reports.drill.charges import Subordination, subordination_in
 from clearinglib.reports.drill.conduct import Conduct, conduct_in
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.losses import LossFacts, loss_facts
 from clearinglib.reports.drill.lots import Sales, sales_in
 from clearinglib.reports.drill.objectives import Milestone, Objective, given_objectives, milestones
 from clearinglib.reports.drill.trend import trend_of
+from clearinglib.reports.drill.waterfall.charges import Subordination, subordination_in
+from clearinglib.reports.drill.waterfall.losses import LossFacts, loss_facts
 
 
 @dataclass(frozen=True)

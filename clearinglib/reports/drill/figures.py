@@ -15,7 +15,7 @@ from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.drill.book import book_of
 from clearinglib.reports.drill.edits import defaulters, losses
 from clearinglib.reports.drill.edits.book import edited_book
-from clearinglib.rules import drill_model, invariants, model, sale
+from clearinglib.rules import drill_model, model, sale
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import resolve
 from clearinglib.rules.haircuts import Aftermath, Contribution, in_default, repaid_in, run_cycles
@@ -252,5 +252,4 @@ class DrillFigures(SectionedAnalysis):
     def verify(self) -> list[str]:
         """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
         passed = list({sale.check(auction.sale) for auction in self.auctions if auction.lot.pricing})
-        passed += invariants.check_waterfall(self.resolutions, self.terms)
         return passed + super().verify()

@@ -11,7 +11,7 @@ from clearinglib.core.trace import Record
 from clearinglib.reporting.movement import Moved
 from clearinglib.reporting.readings import Reading, reruns
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.period import last_defaults
+from clearinglib.reports.drill.waterfall.period import last_defaults
 from clearinglib.rules.defaults import resolve
 from clearinglib.rules.layers import TIERS, Layer
 from clearinglib.rules.resolution import Resolution

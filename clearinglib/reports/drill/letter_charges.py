@@ -6,27 +6,16 @@ from typing import NamedTuple
 from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
-from clearinglib.reporting.letters import letter_date
-from clearinglib.reporting.pages.blocks import Block, Heading, say
+from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import LAYERS, number, phrase
-from clearinglib.reports.drill.charges import fund_used
+from clearinglib.reporting.pages.words import LAYERS, phrase
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.recovery import refund_to, torn_positions
-from clearinglib.rules.auction import Outcome
-from clearinglib.rules.layers import Layer
-from clearinglib.rules.resolution import Resolution
+from clearinglib.reports.drill.waterfall import charges
 from clearinglib.rules.settlement import Cycle
-from clearinglib.rules.tiers import tier_earned
 
-_CAUSES = {
-    Outcome.FAILED_TO_BID: "your failure to bid",
-    Outcome.NON_COMPETITIVE: "your non-competitive bidding",
-    Outcome.WON: "what you won",
-}
 _RECOVERY = "Repaid from a later recovery"
-_WHEN_USED = {Layer.SUBORDINATED: "before", Layer.SENIORIZED: "after"}
 
 
 class _Item(NamedTuple):
@@ -35,77 +24,11 @@ class _Item(NamedTuple):
 
 
 def your_charges(drill: Drill, ed: Edition) -> Iterator[Block]:
-    """Nothing for an outside bidder, which has no fund."""
-    if ed.reader not in drill.charged:
-        return
-    yield Heading("Your share of the loss", 2)
-    for place, resolution in enumerate(drill.resolutions, 1):
-        if ed.reader in resolution.resources.balances:
-            yield say(_charge(drill, ed, place, resolution), *_tiers(ed, resolution), *_payment(drill, ed, resolution))
-            if resolution.allocation.assessments[ed.reader]:
-                yield _layers(ed, resolution)
-    yield from _beyond_the_waterfall(drill, ed)
-    yield from _tear_ups(drill, ed)
-
-
-def _charge(drill: Drill, ed: Edition, place: int, resolution: Resolution) -> str:
-    """A default is known by its place and date, since the defaulter is another firm."""
-    which = "the default"
-    if len(drill.resolutions) > 1:
-        which = f"default {number(place)}, on {format_date(resolution.default.date)},"
-    total = resolution.allocation.total(ed.reader)
-    verb = "would have been" if ed.hypothetical else "is"
-    sentence = f"Your charge for {which} {verb} {ed.exact(total) if total else 'nothing'}"
-    if total and not resolution.allocation.assessments[ed.reader]:
-        balance = ed.exact(resolution.resources.balances[ed.reader])
-        return f"{sentence}, out of the {balance} that you had in the guaranty fund."
-    return f"{sentence}."
-
-
-def _tiers(ed: Edition, resolution: Resolution) -> Iterator[str]:
-    """No tier's amount is given, here or in the table, since it can be the defaulter's own fund."""
-    tiers = [tier for tier in _WHEN_USED if resolution.tiers[tier][ed.reader]]
-    parts = ["part of your guaranty fund contribution", "another part"]
-    if len(tiers) == 1:
-        parts = ["some or all of your guaranty fund contribution"]
-    for tier, part in zip(tiers, parts, strict=False):
-        when = _WHEN_USED[tier]
-        yield f"Because of {_cause(ed, resolution, tier)}, {part} is {tier}: it is used {when} the rest of the fund."
-
-
-def _cause(ed: Edition, resolution: Resolution, tier: Layer) -> str:
-    outcomes = set()
-    for auction in resolution.auctions:
-        if tier_earned(ed.reader, auction) is tier and not auction.lot.replaced_by:
-            outcomes.add(auction.verdicts[ed.reader].outcome)
-    return " and ".join(cause for outcome, cause in _CAUSES.items() if outcome in outcomes) or "our guidelines"
-
-
-def _payment(drill: Drill, ed: Edition, resolution: Resolution) -> Iterator[str]:
-    """A drill asks for no money, and no letter warns of a day that has passed."""
-    firm, today = ed.reader, letter_date(drill)
-    if firm in resolution.unpaid:
-        yield f"You did not pay {ed.exact(resolution.unpaid[firm])} of your assessment, which is itself a default."
-        return
-    if ed.hypothetical:
-        return
-    if resolution.due and resolution.allocation.assessments[firm] and resolution.due.date() >= today:
-        what = "advance" if resolution.is_advanced else "assessment"
-        yield f"Your {what} is due by {resolution.due:%H:%M} New York time on {format_date(resolution.due)}."
-    is_last = resolution is drill.resolutions[-1]
-    if is_last and resolution.headroom[firm] and resolution.period.last >= today:
-        headroom = ed.exact(resolution.headroom[firm])
-        yield f"Further defaults could cost you up to {headroom} by {format_date(resolution.period.last)}."
-
-
-def _layers(ed: Edition, resolution: Resolution) -> Block:
-    firm, resources = ed.reader, resolution.resources
-    columns = [Col("From"), Col("At stake", Kind.MONEY, total=True), Col("Charged", Kind.MONEY, total=True)]
-    rows = [
-        (LAYERS[Layer.FUND], resources.balances[firm], fund_used(resolution, firm)),
-        (LAYERS[Layer.ASSESSMENTS], resources.authority[firm], resolution.allocation.assessments[firm]),
-    ]
-    return grid(ed, "", columns, rows, exact=True)
+    """Tell a survivor its charges, and then what follows the waterfall."""
+    if ed.reader in drill.charged:
+        yield from charges.your_charges(drill, ed)
+        yield from _beyond_the_waterfall(drill, ed)
+        yield from _tear_ups(drill, ed)
 
 
 def _beyond_the_waterfall(drill: Drill, ed: Edition) -> Iterator[Block]:

@@ -13,7 +13,6 @@ from clearinglib.reports.drill.calls import fund_calls, recharges
 from clearinglib.reports.drill.close_out import close_out
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import MEMBER, body_and_rest
-from clearinglib.reports.drill.period_exhibit import calls, headroom, timeline
 from clearinglib.reports.drill.recovery import (
     CycleTotals,
     aftermath_totals,
@@ -34,12 +33,9 @@ def recovery(drill: Drill) -> list[Block]:
     """The cooling-off timeline with headroom, calls, liquidity, haircuts, tear-ups, refunds and close-out, if any."""
     ed = edition_of(drill)
     blocks = [
-        *timeline(drill, ed),
-        *headroom(drill, ed),
-        *calls(drill, ed),
+        *drill.section_blocks("recovery", ed),
         *fund_calls(drill, ed),
         *recharges(drill, ed),
-        *drill.section_blocks("recovery", ed),
         *_liquidation_cap(drill, ed),
         *_cycles(drill, ed),
         *_borne_beyond_the_waterfall(drill, ed),

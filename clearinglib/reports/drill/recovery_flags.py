@@ -1,41 +1,14 @@
-"""What a reader must be told about a drill's assessments, settlement cycles and tear-ups."""
+"""What a reader must be told about a drill's settlement cycles and tear-ups."""
 
 from collections.abc import Iterator
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.money import format_amount
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, inflect, listed
 from clearinglib.reporting.results import Flag
 from clearinglib.reports.drill.auction_flags import ROWS_CITED
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.period import unpaid_assessments
 from clearinglib.reports.drill.recovery import contracts_left_open
-
-
-def period_flags(drill: DrillFigures) -> Iterator[Flag]:
-    """Non-payments and advances that do not have the effect that their rows suggest."""
-    yield from _non_payments_not_counted(drill)
-    yield from _advances_over_the_limit(drill)
-
-
-def _non_payments_not_counted(drill: DrillFigures) -> Iterator[Flag]:
-    """A firm cannot leave unpaid more than it was assessed."""
-    unpaid = unpaid_assessments(drill)
-    for row in drill.book.unpaid:
-        if row.member not in unpaid:
-            yield Flag("A firm listed as a non-payer was not assessed, so it does not default.", f"See {row.source}.")
-        elif row.amount and row.amount > unpaid[row.member]:
-            yield Flag("An unpaid amount exceeds the assessment, so only the assessment counts.", f"See {row.source}.")
-
-
-def _advances_over_the_limit(drill: DrillFigures) -> Iterator[Flag]:
-    for resolution in drill.resolutions:
-        if resolution.advance and resolution.default.advance > resolution.advance.permitted:
-            summary = "An advance assessment exceeds what 8H802.C permits, so only the permitted amount is shown."
-            yield Flag(
-                summary, f"That is {format_amount(resolution.advance.permitted)}; see {resolution.default.source}."
-            )
 
 
 def recovery_flags(drill: DrillFigures) -> Iterator[Flag]:

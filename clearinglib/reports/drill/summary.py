@@ -6,13 +6,14 @@ from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import count_in_words
 from clearinglib.reports.drill import bidding_sentences as bidding
 from clearinglib.reports.drill import close_out, porting
-from clearinglib.reports.drill import loss_sentences as losses
 from clearinglib.reports.drill import words as drill_words
-from clearinglib.reports.drill.cascade import overview
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
 from clearinglib.reports.drill.layout import fills_page_one
+from clearinglib.reports.drill.loss_sentences import beyond_the_waterfall
 from clearinglib.reports.drill.objectives import statuses
+from clearinglib.reports.drill.waterfall import sentences as losses
+from clearinglib.reports.drill.waterfall.cascade import overview
 from clearinglib.rules.auction import Status
 
 _FEWEST_FIGURES, _MOST_FIGURES = 3, 5
@@ -26,7 +27,7 @@ Paragraphs = dict[str, list[str]]
 def summary(drill: Drill) -> list[Block]:
     """Whether the drill passed, who failed to bid, who bid non-competitively, the loss, and the decision."""
     ed, facts = edition_of(drill), facts_of(drill)
-    loss = losses.how_the_loss_is_met(drill, ed, facts)
+    loss = losses.how_the_loss_is_met(drill, ed)
     the_test = {"The test.": _the_test(drill, facts)}
     if facts.objectives:
         headline = drill_words.verdict(len(facts.objectives) - len(facts.unmet), len(facts.objectives))
@@ -76,7 +77,7 @@ def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]
         "Porting.": porting.in_brief(drill, ed),
         **drill.section_summaries(ed),
         "Who pays first.": bidding.consequence_of_bidding(drill, ed, facts),
-        "After the waterfall.": losses.beyond_the_waterfall(drill, ed),
+        "After the waterfall.": beyond_the_waterfall(drill, ed),
         "Close-out.": close_out.in_brief(drill, ed),
     }
 

@@ -3,10 +3,7 @@
 from clearinglib.core.table import Kind
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reports.drill.bids import as_quoted, whole_lot_quote
-from clearinglib.reports.drill.charges import charges_for
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.losses import starting_losses, unpaid_total
-from clearinglib.reports.drill.period import assessments_for
 from clearinglib.reports.drill.recovery import (
     cycle_totals,
     holder_haircuts,
@@ -14,8 +11,7 @@ from clearinglib.reports.drill.recovery import (
     refunds_by_party,
     torn_positions,
 )
-from clearinglib.rules.layers import LAYERS, TIERS, Layer
-from clearinglib.rules.tranches import STEPS
+from clearinglib.rules.layers import TIERS
 
 WORD, TEXT, LABEL, FIRM, MONEY = Kind.WORD, Kind.TEXT, Kind.LABEL, Kind.FIRM, Kind.MONEY
 DATE, TIME, COUNT, SHARE, FLAG = Kind.DATE, Kind.TIME, Kind.COUNT, Kind.SHARE, Kind.FLAG
@@ -114,131 +110,6 @@ def priorities(drill: DrillFigures) -> Rows:
         for member in resolution.survivors:
             held = [resolution.tiers[tier][member] for tier in TIERS]
             yield resolution.defaulter, member, *held
-
-
-@result_table(
-    "all seven layers of every default",
-    keys={"defaulter": FIRM, "layer": WORD},
-    columns={"available": MONEY, "used": MONEY, "paragraph": WORD, "basis": WORD, "starts_at": MONEY, "unpaid": MONEY},
-    headline=["used"],
-    totals=["used"],
-)
-def waterfall(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        available, used, starts = resolution.available, resolution.used, starting_losses(resolution)
-        for layer in LAYERS:
-            paragraph, basis, _ = resolution.citation(layer, drill.rulebook)
-            unpaid = unpaid_total(resolution) if layer is Layer.ASSESSMENTS else 0
-            yield (
-                resolution.defaulter,
-                layer,
-                available[layer],
-                used[layer],
-                paragraph,
-                basis,
-                starts.get(layer),
-                unpaid,
-            )
-
-
-@result_table(
-    "every survivor of every default",
-    keys={"defaulter": FIRM, "member": FIRM},
-    columns={
-        "subordinated": MONEY,
-        "maintained": MONEY,
-        "seniorized": MONEY,
-        "assessment": MONEY,
-        "total": MONEY,
-        "pro_rata": MONEY,
-    },
-    headline=["total"],
-    totals=["subordinated", "maintained", "seniorized", "assessment", "total", "pro_rata"],
-)
-def charges(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        for charge in charges_for(drill, resolution).each:
-            yield resolution.defaulter, charge.member, *charge.paid.values(), charge.total, charge.pro_rata
-
-
-@result_table(
-    "every pool of accounts; `loss` includes `auction_cost`, and `support` is fund, assets and transfers",
-    keys={"defaulter": FIRM, "account": WORD, "customer": TEXT},
-    columns={
-        "loss": MONEY,
-        "auction_cost": MONEY,
-        "collateral": MONEY,
-        "support": MONEY,
-        "shortfall": MONEY,
-        "surplus": MONEY,
-    },
-    totals=["loss", "auction_cost", "collateral", "shortfall", "surplus"],
-)
-def pools(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        for pool in resolution.estate.pools:
-            yield (
-                resolution.defaulter,
-                pool.account,
-                pool.customer,
-                pool.loss,
-                pool.auction_cost,
-                pool.collateral,
-                pool.support,
-                pool.shortfall,
-                pool.surplus,
-            )
-
-
-@result_table(
-    "every survivor of every default: its balance before, and what is left under its ceiling after",
-    keys={"defaulter": FIRM, "member": FIRM},
-    columns={"date": DATE, "period_ends": DATE, "balance": MONEY, "ceiling": MONEY, "headroom": MONEY},
-)
-def headroom(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        for member, balance in resolution.resources.balances.items():
-            yield (
-                resolution.defaulter,
-                member,
-                resolution.default.date,
-                resolution.period.last,
-                balance,
-                drill.terms.ceilings[member],
-                resolution.headroom[member],
-            )
-
-
-@result_table(
-    "every member that is assessed, or called in advance",
-    keys={"defaulter": FIRM, "member": FIRM},
-    columns={"called": MONEY, "unpaid": MONEY, "due": TIME, "advance": MONEY, "advance_returned": MONEY},
-    totals=["called", "unpaid"],
-)
-def assessments(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        for assessment in assessments_for(resolution):
-            yield (
-                resolution.defaulter,
-                assessment.member,
-                assessment.called,
-                assessment.unpaid,
-                resolution.due,
-                assessment.advance,
-                assessment.advance_returned,
-            )
-
-
-@result_table(
-    "every step for every class, where a default has losses in several product classes",
-    keys={"defaulter": FIRM, "product_class": LABEL, "step": WORD},
-    columns={"amount": MONEY, "paragraph": WORD},
-)
-def tranches(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        for step, amounts in resolution.by_class.items():
-            for product_class, amount in amounts.items():
-                yield resolution.defaulter, product_class, step, amount, STEPS[step]
 
 
 @result_table(
@@ -363,12 +234,6 @@ TABLES = (
     awards,
     sales,
     priorities,
-    waterfall,
-    charges,
-    pools,
-    headroom,
-    assessments,
-    tranches,
     cycles,
     offers_used,
     haircuts,

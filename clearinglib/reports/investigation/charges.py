@@ -13,7 +13,7 @@ from clearinglib.reporting.pages.words import LAYERS, brief, capital, count_in_w
 from clearinglib.reports.drill import investigate
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.investigate import Effect
-from clearinglib.reports.drill.members import cite_tiers
+from clearinglib.reports.drill.waterfall.members import cite_tiers
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.solvers.loss_curve import Breakpoint

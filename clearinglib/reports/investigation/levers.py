@@ -17,7 +17,7 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, out_of, percent
 from clearinglib.reports.drill import investigate
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.members import cite_tiers
+from clearinglib.reports.drill.waterfall.members import cite_tiers
 from clearinglib.reports.investigation.bidding import charge_without_bidding
 from clearinglib.reports.selection import stability
 from clearinglib.reports.selection.close_calls import side_of

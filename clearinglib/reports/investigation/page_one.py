@@ -10,9 +10,9 @@ from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of, phrase
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.investigate import effect_on
-from clearinglib.reports.drill.loss_sentences import at_least
 from clearinglib.reports.drill.lots import sales_in
-from clearinglib.reports.drill.members import cite_tiers
+from clearinglib.reports.drill.waterfall.members import cite_tiers
+from clearinglib.reports.drill.waterfall.sentences import at_least
 from clearinglib.reports.investigation import bidding
 from clearinglib.reports.investigation.levers import largest_lever
 from clearinglib.reports.investigation.readings import effects_on

@@ -5,8 +5,8 @@ from clearinglib.reporting import charts
 from clearinglib.reporting.pages import words
 from clearinglib.reporting.pages.blocks import Chart
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.losses import LayerUse, amount_in, last_layer, layer_use, overall_use
+from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.waterfall.losses import LayerUse, amount_in, last_layer, layer_use, overall_use
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
 from clearinglib.rules.resolution import Resolution
 
@@ -19,20 +19,20 @@ _LONGEST_AXIS = 4
 """In multiples of the loss, so that a small loss can still be seen beside a large fund."""
 
 
-def overview(drill: Drill, ed: Edition) -> Chart:
-    """Page one's chart. Several defaults are added together, so only what they used is shown."""
+def overview(drill: DrillFigures, edition: Edition) -> Chart:
+    """Return page one's chart. Several defaults are added together, so only what they used is shown."""
     remark = ""
     if len(drill.resolutions) > 1:
         remark = "The defaults are added together."
-    return _cascade(ed, overall_use(drill), _note(drill, ed, remark), _PAGE_ONE_PITCH)
+    return _cascade(edition, overall_use(drill), _note(drill, edition, remark), _PAGE_ONE_PITCH)
 
 
-def default_cascade(drill: Drill, ed: Edition, resolution: Resolution) -> Chart:
-    """One of several defaults, against what each layer held when it came."""
-    return _cascade(ed, layer_use(resolution), _note(drill, ed), _BODY_PITCH)
+def default_cascade(drill: DrillFigures, edition: Edition, resolution: Resolution) -> Chart:
+    """Return the chart of one default, against what each layer held when it came."""
+    return _cascade(edition, layer_use(resolution), _note(drill, edition), _BODY_PITCH)
 
 
-def _note(drill: Drill, ed: Edition, remark: str = "") -> str:
+def _note(drill: DrillFigures, edition: Edition, remark: str = "") -> str:
     provisions = []
     for resolution in drill.resolutions:
         for layer, available in resolution.available.items():
@@ -40,49 +40,52 @@ def _note(drill: Drill, ed: Edition, remark: str = "") -> str:
                 provisions.append(resolution.provision(layer))
         if layer_use(resolution).is_tiered and not resolution.has_desks_tiers:
             provisions.append("tier_share")
-    return ed.cite(*provisions, then=remark)
+    return edition.cite(*provisions, then=remark)
 
 
-def _cascade(ed: Edition, use: LayerUse, note: str, pitch: float) -> Chart:
-    bars = _bars(ed, use)
+def _cascade(edition: Edition, use: LayerUse, note: str, pitch: float) -> Chart:
+    bars = _bars(edition, use)
     end_of_loss = max((bar.start + bar.value for bar in bars.values() if bar.value), default=0)
     line = None
     if end_of_loss:
-        line = (end_of_loss, f"Loss {ed.money(use.loss)}")
+        line = (end_of_loss, f"Loss {edition.money(use.loss)}")
     caption = "Used, of available" if use.available else "Used"
     reach = _axis_length(bars, end_of_loss)
     if reach and any(bar.whole and bar.start + bar.whole > reach for bar in bars.values()):
         note = f"An arrow marks a bar that is cut short. {note}"
-    svg = charts.bars(list(bars.values()), ed.accent, caption, line, reach, pitch=pitch)
-    return Chart(_finding(ed, use), svg, note)
+    svg = charts.bars(list(bars.values()), edition.accent, caption, line, reach, pitch=pitch)
+    return Chart(_finding(edition, use), svg, note)
 
 
-def _bars(ed: Edition, use: LayerUse) -> dict[str, charts.Bar]:
-    """Where the layers were spent in order, a bar starts after all that the last one held; else after what it gave."""
+def _bars(edition: Edition, use: LayerUse) -> dict[str, charts.Bar]:
+    """Return a bar for customers' collateral, if any is used, and for each layer."""
     bars: dict[str, charts.Bar] = {}
     start = 0
     if use.customers:
-        bars[CUSTOMERS] = charts.Bar(CUSTOMERS, use.customers, ed.money(use.customers))
+        bars[CUSTOMERS] = charts.Bar(CUSTOMERS, use.customers, edition.money(use.customers))
         start = use.customers
     for layer in LAYERS if use.is_tiered else _WITH_ONE_FUND:
-        used, held = amount_in(layer, use.used), amount_in(layer, use.available)
+        used = amount_in(layer, use.used)
+        held = amount_in(layer, use.available)
         if layer is Layer.DEFAULTER:
-            used, held = used - use.customers, max(0, held - use.customers)
+            used -= use.customers
+            held = max(0, held - use.customers)
         if used or layer is not Layer.UNCOVERED:
-            bars[layer] = charts.Bar(words.LAYERS[layer], used, _used_of_held(ed, used, held), held, start)
+            bars[layer] = charts.Bar(words.LAYERS[layer], used, _used_of_held(edition, used, held), held, start)
+        # Where layers are spent in order, a bar starts after all that the last held, and else after what it gave.
         start += held if use.is_in_order else used
     return bars
 
 
-def _used_of_held(ed: Edition, used: Cents, held: Cents) -> str:
-    text = ed.money(used) if used else "none"
+def _used_of_held(edition: Edition, used: Cents, held: Cents) -> str:
+    text = edition.money(used) if used else "none"
     if held > 0:
-        text += f" of {ed.money(held)}"
+        text += f" of {edition.money(held)}"
     return text
 
 
 def _axis_length(bars: dict[str, charts.Bar], end_of_loss: float) -> float:
-    """Assessments dwarf the other layers, so while they are unused their bar may run off the chart."""
+    """Return where the axis ends. Assessments dwarf the other layers, so while unused they may run off it."""
     everything = wanted = 0.0
     for layer, bar in bars.items():
         end = bar.start + max(bar.value, bar.whole)
@@ -95,12 +98,13 @@ def _axis_length(bars: dict[str, charts.Bar], end_of_loss: float) -> float:
     return min(int(wanted * _AXIS_MARGIN), end_of_loss * _LONGEST_AXIS, everything)
 
 
-def _finding(ed: Edition, use: LayerUse) -> str:
+def _finding(edition: Edition, use: LayerUse) -> str:
+    """Say where the loss stops."""
     layer = last_layer(use.used)
     if not use.loss:
         return "No layer of the waterfall is needed"
     if layer is Layer.UNCOVERED:
-        return f"The loss runs {ed.money(use.used[layer])} past the end of the waterfall"
+        return f"The loss runs {edition.money(use.used[layer])} past the end of the waterfall"
     if use.unpaid and layer is not Layer.ASSESSMENTS:
         return "The loss reaches assessments, none of which is paid"
     if layer is Layer.DEFAULTER and (use.customers or not use.available):
@@ -123,6 +127,6 @@ def _layer_name(layer: Layer, use: LayerUse) -> str:
 
 def _share_used(layer: Layer, use: LayerUse) -> str:
     pronoun = "them" if layer in (Layer.DEFAULTER, Layer.ASSESSMENTS) else "it"
-    if percent := use.percent_used(layer):
-        return f"{percent}% of {pronoun}"
+    if percentage := use.percent_used(layer):
+        return f"{percentage}% of {pronoun}"
     return f"under 1% of {pronoun}"

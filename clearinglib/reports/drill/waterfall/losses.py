@@ -1,63 +1,33 @@
-"""How a loss arises in the defaulter's accounts, and how deep into the waterfall it goes (802.A, 802.B.1)."""
+"""How deep a loss goes into the waterfall, for each default and over all of them (802.A, 802.B.1)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from clearinglib.core.money import Cents
+from clearinglib.core.table import Kind
+from clearinglib.reporting.results import Rows, result_table
+from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.estate import Estate, Pool
+from clearinglib.rules import resolution as rule
 from clearinglib.rules.layers import LAYERS, TIERS, Layer
 from clearinglib.rules.resolution import Resolution
-from clearinglib.solvers.loss_curve import layer_starts
+from clearinglib.solvers import loss_curve
 
 MOVED_TIERS = (Layer.SUBORDINATED, Layer.SENIORIZED)
 """The tiers into which bidding moves a fund."""
 
 
-@dataclass(frozen=True)
-class PoolFigures:
-    """A pool of accounts, with its loss and its support each taken apart."""
-
-    pool: Pool
-    own_assets: Cents
-    """The defaulter's fund and other assets, which start in the proprietary pool."""
-
-    @property
-    def loss_before_auction(self) -> Cents:
-        """The loss that its accounts give."""
-        return self.pool.loss - self.pool.auction_cost
-
-    @property
-    def transfers_in(self) -> Cents:
-        """From the defaulter's other pools; negative for the pool that gives."""
-        return self.pool.support - self.own_assets
-
-
-def pool_figures(estate: Estate) -> list[PoolFigures]:
-    """The proprietary pool, then the customers'."""
-    proprietary, *customers = estate.pools
-    return [PoolFigures(proprietary, estate.fund + estate.other_assets), *(PoolFigures(pool, 0) for pool in customers)]
-
-
 def last_layer(used: Mapping[str, Cents]) -> Layer:
-    """The furthest that a loss reaches. With no loss, that is the defaulter's own resources."""
+    """Return the furthest layer that a loss reaches. With no loss, that is the defaulter's own resources."""
     for layer in reversed(LAYERS):
         if used[layer]:
             return layer
     return Layer.DEFAULTER
 
 
-def depth(used: Mapping[str, Cents]) -> Layer:
-    """The last layer used, with the three tiers as one fund."""
-    layer = last_layer(used)
-    if layer in TIERS:
-        return Layer.FUND
-    return layer
-
-
 def amount_in(layer: Layer, amounts: Mapping[str, Cents]) -> Cents:
-    """One layer's amount, where the fund is its three tiers together."""
+    """Return one layer's amount, where the fund is its three tiers together."""
     if layer is Layer.FUND:
         return sum(amounts.get(tier, 0) for tier in TIERS)
     return amounts.get(layer, 0)
@@ -77,44 +47,44 @@ class LayerUse:
 
     @property
     def loss(self) -> Cents:
-        """The layers used add up to it."""
+        """Return the loss, to which the layers used add up."""
         return sum(self.used.values())
 
     @property
     def is_tiered(self) -> bool:
-        """Whether any of the fund is seen to be subordinated or seniorized."""
+        """Return whether any of the fund is seen to be subordinated or seniorized."""
         return any(self.available.get(tier, self.used[tier]) for tier in MOVED_TIERS)
 
     @property
     def is_in_order(self) -> bool:
-        """Whether each mutualized layer was spent before the next began. Losses by class need not be (802.B.4)."""
+        """Return whether each mutualized layer was spent before the next began, as it need not be under 802.B.4."""
         if not self.available:
             return False
         earlier = LAYERS[: LAYERS.index(last_layer(self.used))]
         return all(self.used[layer] == self.available[layer] for layer in earlier if layer is not Layer.DEFAULTER)
 
     def percent_used(self, layer: Layer) -> int:
-        """To the nearest, except that 100 means that nothing is left, and 0 that under 1% is used."""
-        percent = Fraction(self.used[layer] * 100, self.available[layer])
-        if not 1 <= percent <= 99:
-            return int(percent)
-        return int(percent + Fraction(1, 2))
+        """Return the nearest percentage, except that 100 means that nothing is left, and 0 that under 1% is used."""
+        exact = Fraction(self.used[layer] * 100, self.available[layer])
+        if not 1 <= exact <= 99:
+            return int(exact)
+        return int(exact + Fraction(1, 2))
 
 
 def unpaid_total(resolution: Resolution) -> Cents:
-    """What was assessed for one default and not paid."""
+    """Return what was assessed for one default and not paid."""
     return sum(resolution.unpaid.values())
 
 
 def layer_use(resolution: Resolution) -> LayerUse:
-    """One default's. An assessment counts as called, paid or not, so that the layers add up to this default's loss."""
+    """Return one default's use of the layers. An unpaid assessment counts, so that they add up to its loss."""
     used = dict(resolution.used)
     used[Layer.ASSESSMENTS] += unpaid_total(resolution)
     return LayerUse(used, resolution.available, resolution.estate.from_customers)
 
 
 def overall_use(drill: DrillFigures) -> LayerUse:
-    """The only default's, or else all of them added together."""
+    """Return the use of the layers by all of a drill's defaults together."""
     if len(drill.resolutions) == 1:
         return layer_use(drill.resolutions[0])
     facts = loss_facts(drill)
@@ -122,15 +92,10 @@ def overall_use(drill: DrillFigures) -> LayerUse:
 
 
 def starting_losses(resolution: Resolution) -> dict[str, Cents]:
-    """The loss at which each layer starts. Empty with several classes, as it then depends on which loss grows."""
+    """Return the loss at which each layer starts, or nothing if that depends on which class's loss grows."""
     if resolution.by_class:
         return {}
-    return layer_starts(resolution)
-
-
-def classes_share_resources(resolution: Resolution) -> bool:
-    """Whether one product class drew on what another did not need (802.B.4)."""
-    return any(step.startswith("spare") and any(amounts.values()) for step, amounts in resolution.by_class.items())
+    return loss_curve.layer_starts(resolution)
 
 
 @dataclass(frozen=True)
@@ -138,7 +103,7 @@ class LossFacts:
     """All that page one says of the loss. Its sentences are made from these alone, and so agree with one another."""
 
     defaults: int
-    """Those of members that did not pay an assessment included."""
+    """How many there are, counting those of members that did not pay an assessment."""
     loss: Cents
     own: Cents
     """What the defaulters' own resources meet. With the next five, it adds up to the loss."""
@@ -157,28 +122,34 @@ class LossFacts:
 
     @property
     def charged(self) -> Cents:
-        """What members pay in the waterfall."""
+        """Return what members pay in the waterfall."""
         return self.fund + self.assessed
 
     @property
     def depth(self) -> Layer:
-        """The furthest that any default's loss goes. An assessment that was called is reached, paid or not."""
+        """Return the furthest layer that any default reaches. An assessment is reached even if it is not paid."""
         reached = {
             Layer.UNCOVERED: self.uncovered,
             Layer.ASSESSMENTS: self.assessed + self.unpaid,
             Layer.FUND: self.fund,
             Layer.CME_CONTRIBUTION: self.cme,
         }
-        return next((layer for layer, amount in reached.items() if amount), Layer.DEFAULTER)
+        for layer, amount in reached.items():
+            if amount:
+                return layer
+        return Layer.DEFAULTER
 
 
+@computed
 def loss_facts(drill: DrillFigures) -> LossFacts:
-    """Over all of a drill's defaults."""
-    used, resolutions = drill.used, drill.resolutions
+    """Return the facts of the loss, over all of a drill's defaults."""
+    used = drill.used
+    resolutions = drill.resolutions
     customers = sum(resolution.estate.from_customers for resolution in resolutions)
     fund_held = None
     if len(resolutions) == 1:
         fund_held = sum(resolutions[0].resources.balances.values())
+    advances = [resolution.advance for resolution in resolutions if resolution.advance]
     return LossFacts(
         defaults=len(resolutions),
         loss=used.total(),
@@ -191,5 +162,52 @@ def loss_facts(drill: DrillFigures) -> LossFacts:
         unpaid=sum(map(unpaid_total, resolutions)),
         spare=sum(resolution.estate.house.surplus for resolution in resolutions),
         fund_held=fund_held,
-        advance=sum(sum(resolution.advance.calls.values()) for resolution in resolutions if resolution.advance),
+        advance=sum(sum(advance.calls.values()) for advance in advances),
     )
+
+
+@result_table(
+    "all seven layers of every default",
+    keys={"defaulter": Kind.FIRM, "layer": Kind.WORD},
+    columns={
+        "available": Kind.MONEY,
+        "used": Kind.MONEY,
+        "paragraph": Kind.WORD,
+        "basis": Kind.WORD,
+        "starts_at": Kind.MONEY,
+        "unpaid": Kind.MONEY,
+    },
+    headline=["used"],
+    totals=["used"],
+)
+def waterfall(drill: DrillFigures) -> Rows:
+    for resolution in drill.resolutions:
+        available = resolution.available
+        used = resolution.used
+        starts = starting_losses(resolution)
+        for layer in LAYERS:
+            paragraph, basis, _ = resolution.citation(layer, drill.rulebook)
+            unpaid = unpaid_total(resolution) if layer is Layer.ASSESSMENTS else 0
+            yield (
+                resolution.defaulter,
+                layer,
+                available[layer],
+                used[layer],
+                paragraph,
+                basis,
+                starts.get(layer),
+                unpaid,
+            )
+
+
+def _invariants(drill: DrillFigures) -> list[str]:
+    return rule.check(drill.resolutions, drill.terms)
+
+
+SECTION = Section(
+    "Waterfall",
+    topics=("waterfall",),
+    invariants=_invariants,
+    tables=[waterfall],
+    is_disclosed=True,
+)

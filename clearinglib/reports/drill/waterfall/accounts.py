@@ -1,0 +1,227 @@
+"""Everything that a drill says of the defaulter's accounts: what each lost, and what met it (802.A, 802.G)."""
+
+from collections.abc import Iterator, Sequence
+
+from clearinglib.core.doubts import Doubt, naming
+from clearinglib.core.errors import Problem, quoted
+from clearinglib.core.table import Kind
+from clearinglib.core.trace import describe
+from clearinglib.reporting.pages.blocks import Block
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.results import Flag, Rows, result_table
+from clearinglib.reporting.sections import Check, Section
+from clearinglib.reports.drill.auction_flags import ROWS_CITED
+from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
+from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.layout import account_name
+from clearinglib.rules import estate as rule
+from clearinglib.rules.drill_model import Account
+from clearinglib.rules.estate import Estate, unassigned_assets
+from clearinglib.rules.model import PROPRIETARY, SWAPS
+from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.settlement import Settlement
+from clearinglib.rules.strategies import SwapsCustomers
+
+_ANOTHER_UNIT = 100
+"""A figure that is this many times larger or smaller than expected may have been written in another unit."""
+
+_COLUMNS = (
+    Col("Account"),
+    Col("Loss before\nauction", Kind.MONEY, total=True),
+    Col("Auction\ncost", Kind.MONEY, total=True, optional=True),
+    Col("Collateral", Kind.MONEY, total=True),
+    Col("Fund and\nother assets", Kind.MONEY, total=True),
+    Col("Transfers\nin", Kind.MONEY, total=True, optional=True),
+    Col("Shortfall", Kind.MONEY, total=True),
+    Col("Surplus", Kind.MONEY, total=True, optional=True),
+)
+
+
+def _check_accounts(drill: DrillFigures) -> Iterator[Problem]:
+    for default in drill.book.defaults:
+        accounts = drill.book.accounts_of(default.defaulter)
+        if not accounts:
+            message = f"{quoted(default.defaulter)} has no row in accounts. Add one, with a loss of 0 if that is meant."
+            yield Problem(default.source.at("defaulter"), message)
+
+        names_a_swaps_customer = any(account.customer for account in accounts if account.account == SWAPS)
+        for account in accounts:
+            if account.account == PROPRIETARY and account.customer:
+                yield Problem(account.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+            if account.account == SWAPS and names_a_swaps_customer and not account.customer:
+                yield Problem(account.source.at("customer"), "Each swaps customer stands alone. Name this one.")
+
+
+def _check_columns_have_provisions(drill: DrillFigures) -> Iterator[Problem]:
+    for default in drill.book.defaults:
+        for column, provision in PROVISION_BY_COLUMN.items():
+            if getattr(default, column) and provision not in drill.rulebook:
+                message = f"{drill.rulebook.name} has no such provision. Clear this cell."
+                yield Problem(default.source.at(column), message)
+
+
+def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
+    for resolution in drill.resolutions:
+        accounts = drill.book.accounts_of(resolution.defaulter)
+        yield from _doubt_signs(drill, resolution, accounts)
+        yield from _doubt_units(resolution, accounts)
+        yield from _doubt_blank_variation(drill, resolution, accounts)
+
+
+def _see(rows: Sequence[Account]) -> str:
+    return f"See {describe(row.source for row in rows[:ROWS_CITED])}."
+
+
+def _title(account: Account) -> str:
+    return ", ".join(filter(None, [account.defaulter, account.account, account.customer]))
+
+
+def _doubt_signs(drill: DrillFigures, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
+    """Doubt accounts that show gains where losses are expected."""
+    losses = [account.loss for account in accounts]
+    house_gains_its_bond = any(row.account == PROPRIETARY and -row.loss > row.performance_bond > 0 for row in accounts)
+    if house_gains_its_bond or (losses and max(losses) <= 0 and min(losses) < 0):
+        summary = "A defaulter's accounts show gains, as if losses were written as negative figures."
+        detail = f"{_see(accounts)} A negative figure counts as a gain of {drill.name(resolution.defaulter)}."
+        yield Doubt("accounts.loss", resolution.defaulter, summary, detail, "Write each loss as a positive figure.")
+
+
+def _doubt_units(resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
+    """Doubt a figure that is far from the size of its bond, and a bond that is a sliver of the defaulter's fund."""
+    summary = "A defaulter's figure is hundreds of times its bond, or a sliver of it, as if in another unit."
+    cure = "Write every amount in one unit, or set `units`."
+    bond = sum(account.performance_bond for account in accounts)
+    for account in accounts:
+        if not account.performance_bond:
+            continue
+        is_main = account.performance_bond * 4 >= bond  # a small account may well be nearly flat
+        for column, amount in (("loss", abs(account.loss)), ("collateral", account.held)):
+            is_sliver = is_main and 0 < amount * _ANOTHER_UNIT < account.performance_bond
+            if is_sliver or amount > _ANOTHER_UNIT * account.performance_bond:
+                yield Doubt(f"accounts.{column}", _title(account), summary, _see([account]), cure)
+    default = resolution.default
+    if 0 < bond * _ANOTHER_UNIT < max(default.other_assets, resolution.estate.fund):
+        detail = f"{_see(accounts)} Set their bond against its fund and other assets ({default.source})."
+        yield Doubt("accounts.performance_bond", default.defaulter, summary, detail, cure)
+
+
+def _doubt_blank_variation(drill: DrillFigures, resolution: Resolution, accounts: Sequence[Account]) -> Iterator[Doubt]:
+    """Doubt a blank variation beside a figure, since unassigned assets go to those who owe it (802.A.5.ii)."""
+    blank = [account for account in accounts if account.variation is None and account.loss > 0]
+    if not blank or "default_cycle" not in drill.rulebook or not any(account.variation for account in accounts):
+        return
+    if unassigned_assets(resolution.default, resolution.estate.house):
+        yield Doubt(
+            "accounts.variation",
+            naming(map(_title, blank)),
+            "Some accounts with a loss have no variation, and so get none of the assets that pay the others'.",
+            _see(blank),
+            "Give each its variation, with 0 if it owes none.",
+        )
+
+
+def _invariants(drill: DrillFigures) -> Iterator[str]:
+    yield rule.check([resolution.estate for resolution in drill.resolutions])
+
+
+@result_table(
+    "every pool of accounts; `loss` includes `auction_cost`, and `support` is fund, assets and transfers",
+    keys={"defaulter": Kind.FIRM, "account": Kind.WORD, "customer": Kind.TEXT},
+    columns={
+        "loss": Kind.MONEY,
+        "auction_cost": Kind.MONEY,
+        "collateral": Kind.MONEY,
+        "support": Kind.MONEY,
+        "shortfall": Kind.MONEY,
+        "surplus": Kind.MONEY,
+    },
+    totals=["loss", "auction_cost", "collateral", "shortfall", "surplus"],
+)
+def pools(drill: DrillFigures) -> Rows:
+    for resolution in drill.resolutions:
+        for pool in resolution.estate.pools:
+            yield (
+                resolution.defaulter,
+                pool.account,
+                pool.customer,
+                pool.loss,
+                pool.auction_cost,
+                pool.collateral,
+                pool.support,
+                pool.shortfall,
+                pool.surplus,
+            )
+
+
+def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    holders: list[Account | Settlement] = [*drill.book.accounts, *drill.given_settlements]
+    rows = [row.source for row in holders if row.account == SWAPS and not row.customer]
+    if rows and drill.rulebook.swaps_customers is SwapsCustomers.APART:
+        summary = "Swaps rows with no customer are assumed to be one customer's."
+        yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
+
+
+def pools_table(edition: Edition, resolution: Resolution) -> Block:
+    """Return the table of what each pool lost, what met it, and what is left to mutualize."""
+    estate = resolution.estate
+    rows = []
+    for pool in estate.pools:
+        # The defaulter's fund and other assets start in the proprietary pool. Any other support is a transfer.
+        assets = estate.fund + estate.other_assets if pool is estate.house else 0
+        if pool.accounts or assets or pool.loss:
+            rows.append(
+                (
+                    account_name(pool.account, pool.customer),
+                    pool.loss - pool.auction_cost,
+                    pool.auction_cost,
+                    pool.collateral,
+                    assets,
+                    pool.support - assets,
+                    pool.shortfall,
+                    pool.surplus,
+                )
+            )
+    mutualized = edition.money(estate.mutualized) if estate.mutualized else "nothing"
+    title = f"The accounts of {edition.firm(resolution.defaulter)} leave {mutualized} to be mutualized"
+    note = edition.cite(*_provisions(estate), then=_remarks(edition, resolution))
+    return grid(edition, title, _COLUMNS, rows, note)
+
+
+def _provisions(estate: Estate) -> list[str]:
+    provisions = ["account_loss", "defaulter"]
+    if len(estate.pools) > 1:
+        provisions.append("swaps_customers")
+    if any(estate.transferred.values()):
+        provisions.append("transfer")
+    if estate.spreads_again:
+        provisions.append("transfer_again")
+    if any(pool.variation for pool in estate.pools):
+        provisions.append("default_cycle")
+    return provisions
+
+
+def _remarks(edition: Edition, resolution: Resolution) -> str:
+    estate = resolution.estate
+    remarks = []
+    if any(pool.loss < 0 for pool in estate.pools):
+        remarks.append("A gain is a negative loss, and a customer gain is not counted against the loss.")
+    if resolution.cause:
+        remarks.append(f"Its loss is the assessment that it did not pay for {edition.firm(resolution.cause)}.")
+    if any(pool.surplus for pool in estate.customers):
+        remarks.append("A customer surplus stays segregated, and covers no other account.")
+    return " ".join(remarks)
+
+
+SECTION = Section(
+    "Accounts",
+    checks=[
+        Check(_check_accounts, reads=("defaults", "accounts")),
+        Check(_check_columns_have_provisions, reads=("defaults", "accounts")),
+    ],
+    doubts=_doubts,
+    invariants=_invariants,
+    tables=[pools],
+    findings=_findings,
+    is_disclosed=True,
+)
