@@ -109,7 +109,7 @@ SELECTION = Report(
     "selection",
     analysis="reports.selection.selection:Selection",
     told_by="activity",
-    summary="reports.selection.summary:summary",
+    summary="reports.selection.pages:summary",
     letters="reports.selection.letters:letters",
     disclosure="reports.selection.disclosure:disclose",
     anonymous="reports.selection.anonymous",

@@ -30,13 +30,15 @@ if TYPE_CHECKING:
     from clearinglib.reports.investigation.readings import assumptions
     from clearinglib.reports.investigation.steps import trace
     from clearinglib.reports.investigation.what_ifs import comparison, replay, sweep
-    from clearinglib.reports.selection.categories import categories
-    from clearinglib.reports.selection.changes import changes
-    from clearinglib.reports.selection.close_calls import close_calls
-    from clearinglib.reports.selection.exemptions import exemptions
-    from clearinglib.reports.selection.ranking import selection_detail
-    from clearinglib.reports.selection.seats import seats
-    from clearinglib.reports.selection.stability_exhibit import stability
+    from clearinglib.reports.selection.pages import (
+        categories,
+        changes,
+        close_calls,
+        exemptions,
+        seats,
+        selection_detail,
+        stability,
+    )
     from clearinglib.reports.stress.charges import worst_charges
     from clearinglib.reports.stress.detail import stress_detail
     from clearinglib.reports.stress.losses import worst_scenarios
@@ -65,13 +67,13 @@ _HOMES = {
     "recovery": "reports.drill.recovery_exhibit",
     "trend": "reports.drill.trend",
     "drill_detail": "reports.drill.detail",
-    "seats": "reports.selection.seats",
-    "changes": "reports.selection.changes",
-    "categories": "reports.selection.categories",
-    "close_calls": "reports.selection.close_calls",
-    "stability": "reports.selection.stability_exhibit",
-    "exemptions": "reports.selection.exemptions",
-    "selection_detail": "reports.selection.ranking",
+    "seats": "reports.selection.pages",
+    "changes": "reports.selection.pages",
+    "categories": "reports.selection.pages",
+    "close_calls": "reports.selection.pages",
+    "stability": "reports.selection.pages",
+    "exemptions": "reports.selection.pages",
+    "selection_detail": "reports.selection.pages",
     "size": "reports.fund.size",
     "requirements": "reports.fund.requirements",
     "concentration": "reports.fund.concentration_exhibit",

@@ -52,12 +52,12 @@ class FundTables:
 class SelectionTables:
     """The result tables of a selection report."""
 
-    ranking: "pd.DataFrame"
+    data_checks: "pd.DataFrame"
     seats: "pd.DataFrame"
+    ranking: "pd.DataFrame"
     mandates: "pd.DataFrame"
     close_calls: "pd.DataFrame"
     stability: "pd.DataFrame"
-    data_checks: "pd.DataFrame"
 
 
 class StressTables:

@@ -35,16 +35,16 @@ class Factor(NamedTuple):
 
 
 Formula = tuple[Factor, ...]
-"""In the order of COLUMNS. It is empty where the desk gives the scores themselves."""
+"""The factors in the order of COLUMNS. It is empty where the desk gives the scores themselves."""
 
 
 def of_margin_weight(weight: Fraction) -> Formula:
-    """914.A and B: summed bond at this weight, and summed volume at the rest."""
+    """Return the formula that gives summed bond this weight, and summed volume the rest (914.A and B)."""
     return Factor(BOND, weight), Factor(VOLUME, 1 - weight)
 
 
 def parse(written: object) -> Formula:
-    """The `factors` setting. Raises ValueError with the cure."""
+    """Read the `factors` setting, or raise a ValueError that says how to mend it."""
     if not isinstance(written, Mapping) or not written:
         raise ValueError(f"A mapping is needed here. Write it like {_EXAMPLE}.")
     factors = {}
@@ -52,14 +52,14 @@ def parse(written: object) -> Formula:
         column = scalars.choice(name, COLUMNS)
         if column in factors:
             raise ValueError(f"{column} is given twice. Keep one.")
-        factors[column] = _factor(column, terms)
+        factors[column] = _parse_factor(column, terms)
     total = sum((factor.weight for factor in factors.values()), Fraction())
     if total != 1:
         raise ValueError(f"The weights add up to {float(total * 100):.12g}%. Make them add up to 100%.")
     return tuple(factors[column] for column in COLUMNS if column in factors)
 
 
-def _factor(column: str, terms: object) -> Factor:
+def _parse_factor(column: str, terms: object) -> Factor:
     if not isinstance(terms, Mapping):
         terms = {"weight": terms}
     try:
@@ -73,20 +73,35 @@ def _factor(column: str, terms: object) -> Factor:
 
 
 def as_setting(formula: Formula) -> dict[str, dict[str, object]]:
-    """What `parse` reads back as the same formula."""
+    """Return the setting that `parse` reads back as the same formula."""
     return {factor.column: {"weight": factor.weight, "measure": factor.measure.value} for factor in formula}
 
 
-def totals(formula: Formula, everyones: Sequence[Sequence[Measured]]) -> list[Measured]:
-    """Each factor's measures, added over all members."""
-    return [sum(own[place] for own in everyones) for place in range(len(formula))]
+def totals(formula: Formula, by_member: Sequence[Sequence[Measured]]) -> list[Measured]:
+    """Return each factor's measures, added over all members."""
+    return [sum(measured[place] for measured in by_member) for place in range(len(formula))]
 
 
-def shares(own: Sequence[Measured], wholes: Sequence[Measured]) -> tuple[Fraction, ...]:
-    """914.A and B: each measure over all members' measures. A factor whose total is zero gives everyone zero."""
-    return tuple(Fraction(part, whole) if whole else Fraction() for part, whole in zip(own, wholes, strict=True))
+def shares(measured: Sequence[Measured], wholes: Sequence[Measured]) -> tuple[Fraction, ...]:
+    """Return a member's share of each factor. A factor whose total is zero gives everyone zero (914.A and B)."""
+    return tuple(Fraction(part, whole) if whole else Fraction() for part, whole in zip(measured, wholes, strict=True))
 
 
-def score(formula: Formula, own_shares: Sequence[Fraction]) -> Fraction:
-    """914.A and B: the weighted average of a member's shares."""
-    return sum((factor.weight * share for factor, share in zip(formula, own_shares, strict=True)), Fraction())
+def score(formula: Formula, factor_shares: Sequence[Fraction]) -> Fraction:
+    """Return the weighted average of a member's shares (914.A and B)."""
+    return sum((factor.weight * share for factor, share in zip(formula, factor_shares, strict=True)), Fraction())
+
+
+_TRACED_AS = {Measure.SUM: "summed", Measure.PEAK: "peak", Measure.ACTIVE_MEAN: "mean active day's"}
+
+
+def describe_term(factor: Factor, measured: Measured, share: Fraction) -> str:
+    """Return the words for one term of a member's score in the trace."""
+    if factor.column == BOND:
+        figure = money.format_amount(money.nearest_cent(Fraction(measured)))
+    elif isinstance(measured, int):
+        figure = f"{measured:,}"
+    else:
+        figure = f"{float(measured):,.2f}"
+    what = f"{_TRACED_AS[factor.measure]} {factor.column.replace('_', ' ')}"
+    return f"{what} of {figure} is {money.percent(share)} of all, at a weight of {money.percent(factor.weight)}"

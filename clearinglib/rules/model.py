@@ -101,29 +101,11 @@ class Product(Fact):
 
 
 @dataclass(frozen=True)
-class Score(Fact):
-    """A score that the desk computed in its own way."""
-
-    member: str
-    category: str
-    score: Fraction
-
-
-@dataclass(frozen=True)
 class Volunteer(Fact):
     """A firm, member or not, that bids in a category without a mandate."""
 
     category: str
     bidder: str
-
-
-@dataclass(frozen=True)
-class Capability(Fact):
-    """The clearing house's assessment of whether a member can bid. With no category it is for all of them."""
-
-    member: str
-    capable: bool
-    category: str = ""
 
 
 @dataclass(frozen=True)
@@ -157,18 +139,3 @@ class Mandate(Fact):
     as_of: date | None = None
     open_interest_date: date | None = None
     minimum_share: Fraction = Fraction(0)
-
-
-@dataclass(frozen=True)
-class Override(Fact):
-    """The committee's decision to add a member to a category's list, or to remove it."""
-
-    member: str
-    category: str
-    action: str
-    reason: str
-
-    @property
-    def removes(self) -> bool:
-        """Return whether it removes the member from the list. Otherwise it adds it."""
-        return self.action == "remove"

@@ -1,151 +1,183 @@
-"""Who must bid in each product category (Rule 914, 8F014). The rule names the factors; the formula is assumed."""
+"""Who must bid in each product category (914, 8F014). The rule names the factors; the formula is assumed."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
 
-from clearinglib.core.money import shares
-from clearinglib.core.trace import Record
+from clearinglib.core.errors import require
+from clearinglib.core.money import format_amount, percent, shares
+from clearinglib.core.trace import Entry, Source
 from clearinglib.rules import formula as formulas
-from clearinglib.rules import seating, succession
+from clearinglib.rules import seating
 from clearinglib.rules.formula import Formula
-from clearinglib.rules.model import Capability, Category, Exemption, Mandate, Member, Override, Score, Volunteer
-from clearinglib.rules.results.selection import (
-    FIT,
-    MANDATING,
-    Activity,
-    Candidate,
-    Change,
-    Panel,
-    Screening,
-    Seating,
-    Status,
-)
+from clearinglib.rules.model import Category
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.steps import selection as steps
-from clearinglib.rules.strategies import UnassessedFirms
+from clearinglib.rules.screening import (
+    FIT,
+    Activity,
+    Override,
+    Roster,
+    Score,
+    Screening,
+    Status,
+    describe_screening,
+    screen,
+)
+from clearinglib.rules.seating import IN_A_SEAT, MANDATING, Entrant, Seating
 
-__all__ = ["Activity", "Candidate", "Change", "Panel", "Roster", "Seating", "Status", "decide", "rank"]
 
-Row = TypeVar("Row", Exemption, Capability, Score, Mandate)
+class Change(StrEnum):
+    """A member's status against the mandates in force. NONE is empty, and so is false."""
+
+    NONE = ""
+    ADDED = "added"
+    RETAINED = "retained"
+    RELEASED = "released"
 
 
 @dataclass(frozen=True)
-class Roster:
-    """The clearing house's records and decisions about its members."""
+class Candidate:
+    """One member in one category."""
 
-    members: tuple[Member, ...]
-    volunteers: tuple[Volunteer, ...] = ()
-    exemptions: tuple[Exemption, ...] = ()
-    capabilities: tuple[Capability, ...] = ()
-    mandates: tuple[Mandate, ...] = ()
-    overrides: tuple[Override, ...] = ()
-    scores: tuple[Score, ...] = ()
+    member: str
+    activity: Activity
+    margin_share: Fraction
+    volume_share: Fraction
+    """Both shares are of the window's sums, whatever the formula."""
+    score: Fraction
+    screening: Screening
+    computed: Status
+    """The status that the formula gives."""
+    status: Status
+    """The status after the committee's overrides."""
+    assessed: bool
+    """Whether the clearing house has assessed its capability."""
+    change: Change = Change.NONE
+    shares: tuple[Fraction, ...] = ()
+    """Its share of each factor of the formula in use."""
+    given: Score | None = None
+    """The desk's own score for it."""
+    group: str = ""
+    holds_mandate: bool = False
+    computed_seating: Seating = Seating.NONE
+    seating: Seating = Seating.NONE
+    """As with the status, the first is before the committee's overrides, and the second after them."""
+
+    @property
+    def entrant(self) -> Entrant:
+        """The firm as it competes for a seat."""
+        return Entrant(self.member, self.score, self.activity.margin, self.group, self.holds_mandate)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One category's candidates, best score first. Every member is a candidate in every category."""
+
+    category: Category
+    volunteers: tuple[str, ...]
+    seats: int
+    candidates: tuple[Candidate, ...]
+    overrides: dict[str, Override] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        """The category's name."""
+        return self.category.category
+
+    def having(self, status: Status) -> list[Candidate]:
+        """Return the candidates with a status, after any overrides."""
+        return [candidate for candidate in self.candidates if candidate.status is status]
 
     @cached_property
-    def heirs(self) -> dict[str, str]:
-        """By each firm that has merged, the firm that stands in its place."""
-        return succession.heirs(self.members)
+    def ranks(self) -> dict[str, int]:
+        """Each member's place by score among all members, from 1, whether or not it can be seated."""
+        return {candidate.member: rank for rank, candidate in enumerate(self.candidates, 1)}
+
+    def candidate(self, member: str) -> Candidate:
+        """Return a member's standing in this category."""
+        return self.candidates[self.ranks[member] - 1]
 
     @cached_property
-    def _exemptions(self) -> dict[tuple[str, str], list[Exemption]]:
-        return _by_member_and_category(self.exemptions)
+    def fit(self) -> list[Candidate]:
+        """The candidates that are fit to be seated by score. An OTC category has no ranking, and so has none."""
+        if self.category.otc:
+            return []
+        return [candidate for candidate in self.candidates if candidate.computed in FIT]
 
     @cached_property
-    def _capabilities(self) -> dict[tuple[str, str], list[Capability]]:
-        return _by_member_and_category(self.capabilities)
+    def entrants(self) -> list[Entrant]:
+        """The fit candidates as they compete for seats, best first."""
+        return [candidate.entrant for candidate in self.fit]
 
     @cached_property
-    def _scores(self) -> dict[tuple[str, str], list[Score]]:
-        return _by_member_and_category(self.scores)
+    def contenders(self) -> list[Candidate]:
+        """The candidates among whom the score decides: fit to be seated, and not removed by the committee."""
+        return [candidate for candidate in self.fit if candidate.status is not Status.REMOVED]
 
-    def exemptions_on(self, day: date, member: str, category: str) -> list[Exemption]:
-        """The member's exemptions that are in force."""
-        return [row for row in self._exemptions.get((member, category), ()) if row.holds_on(day)]
+    @property
+    def contested(self) -> bool:
+        """Whether the score decides anything: there are seats, and more contenders than seats."""
+        return 0 < self.seats < len(self.contenders)
 
-    def assessment(self, member: str, category: str) -> Capability | None:
-        """914.C: an assessment for the category beats a general one."""
-        rows = self._capabilities.get((member, category)) or self._capabilities.get((member, ""), [])
-        return next(iter(rows), None)
+    @property
+    def mandated(self) -> list[str]:
+        """The ids of the mandated firms after overrides, best score first."""
+        return [candidate.member for candidate in self.having(Status.MANDATED)]
 
-    def score(self, member: str, category: str) -> Score | None:
-        """The desk's own score, if it gave one."""
-        return next(iter(self._scores.get((member, category), ())), None)
+    @property
+    def bidders(self) -> set[str]:
+        """The volunteers and the mandated members."""
+        return {*self.mandated, *self.volunteers}
 
-    def offers(self, category: str) -> dict[str, Volunteer]:
-        """914: return the category's volunteers by bidder. A firm that has merged, or is not capable, is none."""
-        rows = [row for row in self.volunteers if row.category == category and row.bidder not in self.heirs]
-        return {row.bidder: row for row in rows if not self.is_incapable(row.bidder, category)}
-
-    def is_incapable(self, firm: str, category: str) -> bool:
-        """914.C: return whether the firm is assessed as not capable. One with no assessment is not."""
-        assessment = self.assessment(firm, category)
-        return assessment is not None and not assessment.capable
-
-    def in_force(self, category: str) -> dict[str, Mandate]:
-        """By the firm that now holds it, each mandate in force. A merged firm's passes to its successor."""
-        rows = [row for row in self.mandates if row.category == category]
-        inherited = {self.heirs[row.member]: row for row in rows if row.member in self.heirs}
-        return inherited | {row.member: row for row in rows if row.member not in self.heirs}
-
-
-def _by_member_and_category(rows: Iterable[Row]) -> dict[tuple[str, str], list[Row]]:
-    found: dict[tuple[str, str], list[Row]] = {}
-    for row in rows:
-        found.setdefault((row.member, row.category), []).append(row)
-    return found
+    @property
+    def shortfall(self) -> int:
+        """How many more bidders the category requires."""
+        return max(0, self.category.required_bidders - len(self.bidders))
 
 
 def formula_in_use(roster: Roster, rulebook: Rulebook) -> Formula:
-    """914.A and B: none where the desk gives its scores; else its factors; else ours."""
+    """Return the desk's factors, or else ours. There is no formula where the desk gives its scores (914.A and B)."""
     if roster.scores:
         return ()
     return rulebook.factors or formulas.of_margin_weight(rulebook.margin_weight)
 
 
 def rank(
-    category: Category,
-    activity: Mapping[str, Activity],
-    roster: Roster,
-    as_of: date,
-    rulebook: Rulebook,
-    record: Record,
+    category: Category, activity: Mapping[str, Activity], roster: Roster, as_of: date, rulebook: Rulebook
 ) -> Panel:
-    """914: every member is scored and screened, and the best of those who are fit take the open seats."""
-    volunteers = list(roster.offers(category.category).values())
-    appraised = sorted(appraise(category, activity, roster, as_of, rulebook), key=best_first)
-    bidders = tuple(sorted(row.bidder for row in volunteers))
-    panel = Panel(category, bidders, open_seats(category, volunteers), tuple(appraised))
-    seated = seating.fill_seats(panel.entrants, panel.seats, rulebook)
-    panel = replace(panel, candidates=tuple(_with_seat(candidate, seated) for candidate in appraised))
-    steps.note_ranking(panel, volunteers, formula_in_use(roster, rulebook), rulebook, record)
-    return panel
-
-
-def open_seats(category: Category, volunteers: Sequence[Volunteer]) -> int:
-    """914: mandates make up only what the volunteers leave of the required bidders."""
-    return max(0, category.required_bidders - len(volunteers))
+    """Score and screen every member, and give the open seats to the best of those that are fit (914)."""
+    volunteers = tuple(sorted(roster.offers(category.category)))
+    # Mandates make up only what the volunteers leave of the required bidders.
+    seats = max(0, category.required_bidders - len(volunteers))
+    appraised = sorted(appraise(category, activity, roster, as_of, rulebook), key=_best_first)
+    panel = Panel(category, volunteers, seats, tuple(appraised))
+    seated = seating.fill_seats(panel.entrants, seats, rulebook)
+    return replace(panel, candidates=tuple(_with_seat(candidate, seated) for candidate in appraised))
 
 
 def appraise(
     category: Category, activity: Mapping[str, Activity], roster: Roster, as_of: date, rulebook: Rulebook
 ) -> list[Candidate]:
-    """914.A to C: every member's shares, score and screening. A member with no rows counts as zero."""
-    name, formula = category.category, formula_in_use(roster, rulebook)
+    """Return every member with its shares, score and screening. One with no rows counts as zero (914.A to C)."""
+    formula = formula_in_use(roster, rulebook)
     idle = Activity(measured=(0,) * len(formula))
     activities = {member.member: activity.get(member.member, idle) for member in roster.members}
-    margin_shares = shares({firm: own.margin for firm, own in activities.items()})
-    volume_shares = shares({firm: own.volume for firm, own in activities.items()})
-    wholes = formulas.totals(formula, [own.measured for own in activities.values()])
-    offers, in_force = roster.offers(name), roster.in_force(name)
+    margin_shares = shares({firm: figures.margin for firm, figures in activities.items()})
+    volume_shares = shares({firm: figures.volume for firm, figures in activities.items()})
+    totals = formulas.totals(formula, [figures.measured for figures in activities.values()])
+    offers = roster.offers(category.category)
+    in_force = roster.in_force(category.category)
+
     candidates = []
     for member in roster.members:
         firm = member.member
         screening = screen(member, category, activities[firm], offers.get(firm), roster, as_of, rulebook)
-        factor_shares, given = formulas.shares(activities[firm].measured, wholes), roster.score(firm, name)
+        factor_shares = formulas.shares(activities[firm].measured, totals)
+        given = roster.score(firm, category.category)
         candidate = Candidate(
             member=firm,
             activity=activities[firm],
@@ -155,7 +187,7 @@ def appraise(
             screening=screening,
             computed=screening.status,
             status=screening.status,
-            assessed=roster.assessment(firm, name) is not None,
+            assessed=roster.assessment(firm, category.category) is not None,
             shares=factor_shares,
             given=given,
             group=member.group,
@@ -166,7 +198,7 @@ def appraise(
 
 
 def score(category: Category, formula: Formula, factor_shares: Sequence[Fraction], given: Score | None) -> Fraction:
-    """914.A and B: the desk's own score, or else the formula's. An OTC category has no ranking."""
+    """Return the desk's own score, or else the formula's. An OTC category has no ranking (914.A and B)."""
     if category.otc:
         return Fraction()
     if given:
@@ -174,52 +206,8 @@ def score(category: Category, formula: Formula, factor_shares: Sequence[Fraction
     return formulas.score(formula, factor_shares)
 
 
-def best_first(candidate: Candidate) -> tuple[float, Fraction, int, str]:
-    """914: every member has a rank, whether or not it can be seated."""
+def _best_first(candidate: Candidate) -> tuple[float, Fraction, int, str]:
     return seating.best_first(candidate.member, candidate.score, candidate.activity.margin)
-
-
-def screen(
-    member: Member,
-    category: Category,
-    activity: Activity,
-    offer: Volunteer | None,
-    roster: Roster,
-    as_of: date,
-    rulebook: Rulebook,
-) -> Screening:
-    """914, 8F014: the first status that applies. An OTC member's duty comes even before its volunteering."""
-    if member.successor:
-        return Screening(Status.INELIGIBLE, "succession", (member.source,))
-    if category.otc and member.otc and activity.held_on:
-        return Screening(Status.MANDATED, "otc_mandate", (member.source, category.source))
-    if offer:
-        return Screening(Status.VOLUNTEER, "seats", (offer.source,))
-    if category.otc:
-        return Screening(Status.INELIGIBLE, "otc_mandate", (member.source, category.source))
-    if has_left(member, as_of):
-        return Screening(Status.INELIGIBLE, "leavers", (member.source,))
-    if not activity.held_on:
-        return Screening(Status.INELIGIBLE, "eligibility_months")
-    if exemptions := roster.exemptions_on(as_of, member.member, category.category):
-        return Screening(Status.EXEMPT, "exemption", tuple(row.source for row in exemptions))
-    return capability_gate(roster.assessment(member.member, category.category), rulebook)
-
-
-def has_left(member: Member, as_of: date) -> bool:
-    """914: a firm that gave notice of withdrawal by the day of the review takes no seat."""
-    return member.withdrawn is not None and member.withdrawn <= as_of
-
-
-def capability_gate(assessed: Capability | None, rulebook: Rulebook) -> Screening:
-    """914.C: only a capable firm can be seated. The run says whether one that was never assessed passes."""
-    if assessed is None:
-        if rulebook.unassessed_firms is UnassessedFirms.PASS:
-            return Screening(Status.RESERVE, "unassessed_firms")
-        return Screening(Status.NOT_CAPABLE, "unassessed_firms")
-    if assessed.capable:
-        return Screening(Status.RESERVE, "capability", (assessed.source,))
-    return Screening(Status.NOT_CAPABLE, "capability", (assessed.source,))
 
 
 def _with_seat(candidate: Candidate, seated: seating.Seated) -> Candidate:
@@ -227,13 +215,12 @@ def _with_seat(candidate: Candidate, seated: seating.Seated) -> Candidate:
     if how is None:
         return candidate
     status = Status.MANDATED if how in MANDATING else Status.RESERVE
-    return replace(candidate, computed=status, status=status, seating=how)
+    return replace(candidate, computed=status, status=status, computed_seating=how, seating=how)
 
 
-def decide(panel: Panel, roster: Roster, rulebook: Rulebook, record: Record) -> Panel:
-    """914: a removal seats the next reserve, and an addition unseats nobody. Changes follow the overridden list."""
-    category = panel.category.category
-    overrides = {row.member: row for row in roster.overrides if row.category == category}
+def decide(panel: Panel, roster: Roster, rulebook: Rulebook) -> Panel:
+    """Apply the committee's overrides. A removal seats the next reserve, and an addition unseats nobody (914)."""
+    overrides = {row.member: row for row in roster.overrides if row.category == panel.name}
     removed = {member for member, row in overrides.items() if row.removes}
     before = {candidate.member: candidate.seating for candidate in panel.fit}
     after = seating.after_removals(panel.entrants, before, removed, rulebook)
@@ -241,17 +228,15 @@ def decide(panel: Panel, roster: Roster, rulebook: Rulebook, record: Record) -> 
 
     candidates = []
     for candidate in panel.candidates:
-        status, how = after_overrides(candidate, removed, seated), after.get(candidate.member, candidate.seating)
-        candidates.append(
-            replace(candidate, status=status, seating=how, change=change(candidate.holds_mandate, status))
-        )
-    decided = replace(panel, candidates=tuple(candidates), overrides=overrides)
-    steps.note_decision(decided, roster.in_force(category), rulebook, record)
-    return decided
+        status = _status_after_overrides(candidate, removed, seated)
+        how = after.get(candidate.member, candidate.seating)
+        change = _change(candidate.holds_mandate, status)
+        candidates.append(replace(candidate, status=status, seating=how, change=change))
+    return replace(panel, candidates=tuple(candidates), overrides=overrides)
 
 
-def after_overrides(candidate: Candidate, removed: Collection[str], seated: Collection[str]) -> Status:
-    """914: the committee can seat any member, but can remove only one that was fit to be seated."""
+def _status_after_overrides(candidate: Candidate, removed: Collection[str], seated: Collection[str]) -> Status:
+    # The committee can seat any member, but can remove only one that was fit to be seated.
     if candidate.member in removed and candidate.computed in FIT:
         return Status.REMOVED
     if candidate.member in seated:
@@ -259,12 +244,120 @@ def after_overrides(candidate: Candidate, removed: Collection[str], seated: Coll
     return candidate.computed
 
 
-def change(held_mandate: bool, status: Status) -> Change:
-    """914: what the review does to the member's mandate."""
-    if status is Status.MANDATED and held_mandate:
-        return Change.RETAINED
+def _change(held_mandate: bool, status: Status) -> Change:
     if status is Status.MANDATED:
-        return Change.ADDED
-    if held_mandate:
-        return Change.RELEASED
-    return Change.NONE
+        return Change.RETAINED if held_mandate else Change.ADDED
+    return Change.RELEASED if held_mandate else Change.NONE
+
+
+def check(ranked: Sequence[Panel], rulebook: Rulebook) -> Iterator[str]:
+    """Yield the invariants that every ranked category satisfies, or raise CheckError."""
+    yield require(all(map(_shares_add_up, ranked)), "In each category, each factor's shares add up to the whole.")
+
+    statement = "No seat is left empty while a reserve could take it, and none is filled twice."
+    yield require(all(map(_seats_are_filled_once, ranked)), statement)
+
+    statement = "No reserve outscores a firm that the score seats."
+    if seating.provisions_in_use(rulebook):
+        statement = "No reserve outscores a firm that has a seat, but by the buffer or the limit for a group."
+    yield require(all(map(_no_reserve_outscores, ranked)), statement)
+
+    if limit := rulebook.seats_per_group:
+        is_within_limit = all(_most_in_a_group(panel) <= limit for panel in ranked)
+        yield require(is_within_limit, "No group has more mandates than its limit, but by the committee's additions.")
+
+
+def _shares_add_up(panel: Panel) -> bool:
+    by_member = [(firm.margin_share, firm.volume_share, *firm.shares) for firm in panel.candidates]
+    # A factor whose total is zero gives everyone zero.
+    return all(sum(filter(None, factor)) in (0, 1) for factor in zip(*by_member, strict=True))
+
+
+def _seats_are_filled_once(panel: Panel) -> bool:
+    filled = sum(candidate.seating in IN_A_SEAT for candidate in panel.contenders)
+    is_anyone_waiting = any(candidate.seating in seating.WAITING for candidate in panel.contenders)
+    return filled == panel.seats or (filled < panel.seats and not is_anyone_waiting)
+
+
+def _no_reserve_outscores(panel: Panel) -> bool:
+    seated = [candidate.score for candidate in panel.fit if candidate.seating is Seating.BY_RANK]
+    waiting = [candidate.score for candidate in panel.fit if candidate.seating in seating.WAITING]
+    return not seated or not waiting or min(seated) >= max(waiting)
+
+
+def _most_in_a_group(panel: Panel) -> int:
+    held = Counter(firm.group for firm in panel.contenders if firm.group and firm.seating in MANDATING)
+    return max(held.values(), default=0)
+
+
+_OUT_OF_ORDER = {
+    Seating.BY_BUFFER: "it holds the mandate and is within the buffer",
+    Seating.GAVE_WAY: "a holder within the buffer keeps its seat",
+    Seating.GROUP_FULL: "its group has all the seats that it may",
+    Seating.BY_THRESHOLD: "its score reaches the threshold",
+}
+_Step = tuple[str, str, Sequence[Source]]
+"""A step's words, its provision and its input rows."""
+
+
+def trace(panel: Panel, roster: Roster, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield a category's open seats, and then each member's steps from its score to its mandate."""
+    words = (
+        f"{panel.category.required_bidders} bidders are required and {len(panel.volunteers)} volunteer, "
+        f"so {panel.seats} seats are open"
+    )
+    offers = [row.source for row in roster.offers(panel.name).values()]
+    yield Entry(panel.name, "", words, None, rulebook.cite("seats"), (panel.category.source, *offers))
+
+    formula = formula_in_use(roster, rulebook)
+    in_force = roster.in_force(panel.name)
+    places = {candidate.member: place for place, candidate in enumerate(panel.fit, 1)}
+    for candidate in panel.candidates:
+        member = candidate.member
+        screening = candidate.screening
+        steps: list[_Step] = []
+        if not panel.category.otc and screening.provision != "succession":
+            steps.append(_score_step(candidate, formula, rulebook))
+        steps.append((describe_screening(screening), screening.provision, screening.sources))
+        if member in places:
+            steps.append(_place_step(candidate, places[member]))
+        if candidate.status is not candidate.computed:
+            steps.append(_override_step(candidate, panel.overrides))
+        if candidate.change:
+            rows = [in_force[member].source] if member in in_force else []
+            steps.append((f"Against the mandates in force it is {candidate.change}", "seats", rows))
+        for words, provision, sources in steps:
+            yield Entry(panel.name, member, words, None, rulebook.cite(provision), tuple(sources))
+
+
+def _score_step(candidate: Candidate, formula: Formula, rulebook: Rulebook) -> _Step:
+    activity = candidate.activity
+    shown = f"{float(candidate.score):.6f}"
+    if candidate.given:
+        return f"The desk gives it a score of {shown}", "scores", [candidate.given.source]
+    if not formula:
+        return "The desk gives it no score, so it scores 0", "scores", []
+    if rulebook.factors:
+        terms = map(formulas.describe_term, formula, activity.measured, candidate.shares)
+        return f"Its {'; its '.join(terms)}. So it scores {shown}", "factors", activity.sources
+    words = (
+        f"Its summed bond of {format_amount(activity.margin)} is {percent(candidate.margin_share)} of all, "
+        f"and its volume of {activity.volume:,} is {percent(candidate.volume_share)}. "
+        f"At a margin weight of {percent(rulebook.margin_weight)} it scores {shown}"
+    )
+    return words, "margin_weight", activity.sources
+
+
+def _place_step(candidate: Candidate, place: int) -> _Step:
+    how = candidate.computed_seating
+    words = f"It is number {place} of those who can be seated"
+    if how in _OUT_OF_ORDER:
+        words += f", but {_OUT_OF_ORDER[how]}"
+    return f"{words}, so its status is {candidate.computed}", seating.PROVISIONS.get(how, "seats"), []
+
+
+def _override_step(candidate: Candidate, overrides: Mapping[str, Override]) -> _Step:
+    # A reserve that moved up has no override of its own, so it cites all of the category's.
+    causes = [overrides[candidate.member]] if candidate.member in overrides else list(overrides.values())
+    words = f"After the committee's overrides it is {candidate.status}"
+    return words, "committee_override", [row.source for row in causes]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
-from clearinglib.rules.results.selection import Candidate, Panel
+from clearinglib.rules.selection import Candidate, Panel
 
 
 @dataclass(frozen=True)

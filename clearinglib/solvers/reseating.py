@@ -11,8 +11,10 @@ from typing import NamedTuple
 from clearinglib.rules import formula as formulas
 from clearinglib.rules import seating
 from clearinglib.rules.formula import Formula, Measured
-from clearinglib.rules.results.selection import Activity, Candidate, Entrant, Panel, Status
 from clearinglib.rules.rulebook import Rulebook
+from clearinglib.rules.screening import Activity, Status
+from clearinglib.rules.seating import Entrant
+from clearinglib.rules.selection import Candidate, Panel
 
 _STEP = Fraction(1, 1000)
 MOST_GROWTH = 99

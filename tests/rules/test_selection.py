@@ -7,7 +7,9 @@ from fractions import Fraction
 
 import drawn
 import pytest
-from support import CASES, flags, load_accepting, one_lot, refusal, values, write
+from support import CASES, flags, load_accepting, one_lot, refusal, text_of, values, write
+
+import clearinglib as cl
 
 HEAD = "date,member,category,performance_bond,volume,open_interest,account / "
 TABLES = {
@@ -131,7 +133,8 @@ def test_an_empty_window_is_an_error():
 
 
 def test_an_unknown_name_is_an_error_only_inside_the_window(select, tmp_path):
-    assert select({"activity": TABLES["activity"] + " / 2025-12-31,GONE,Old,1,1,1,"}).coverage.outside == 1
+    with_an_old_row = select({"activity": TABLES["activity"] + " / 2025-12-31,GONE,Old,1,1,1,"})
+    assert "1 outside the window" in text_of(cl.exhibits.completeness(with_an_old_row))
     tables = TABLES | {"activity": TABLES["activity"] + " / 2026-01-01,GONE,Energy,1,1,1,"}
     assert 'row 5, member: "GONE" is not in members' in refusal(
         write(tmp_path, tables, report="selection", as_of="2026-06-30")

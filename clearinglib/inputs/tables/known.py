@@ -12,15 +12,6 @@ COLUMNS = {
     "categories": (
         "category", "required_bidders", "otc", "include"
     ),
-    "products": (
-        "product", "category", "include"
-    ),
-    "scores": (
-        "member", "category", "score", "include"
-    ),
-    "capabilities": (
-        "member", "capable", "category", "include"
-    ),
     "volunteers": (
         "category", "bidder", "include"
     ),
@@ -29,9 +20,6 @@ COLUMNS = {
     ),
     "mandates": (
         "member", "category", "open_interest", "as_of", "open_interest_date", "minimum_share", "include"
-    ),
-    "overrides": (
-        "member", "category", "action", "reason", "include"
     ),
     "defaults": (
         "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "include",
@@ -113,5 +101,17 @@ COLUMNS = {
     "earlier_drills": (
         "date", "title", "lots", "bids", "owed", "failed_to_bid", "non_competitive", "failed_firms", "cost",
         "performance_bond", "median_minutes", "loss", "charged", "include", "currency"
+    ),
+    "products": (
+        "product", "category", "include"
+    ),
+    "scores": (
+        "member", "category", "score", "include"
+    ),
+    "overrides": (
+        "member", "category", "action", "reason", "include"
+    ),
+    "capabilities": (
+        "member", "capable", "category", "include"
     ),
 }  # fmt: skip

@@ -157,17 +157,6 @@ _SCHEMAS = (
         Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),
         Column("otc", Type.FLAG, "Whether it is an OTC category; blank means no"),
     )),
-    Schema("products", "Each product's category, for rows of activity that give none", ("product",), (
-        _id("product", "Product"), _id("category", "Blank means that it is out of scope", required=False),
-    )),
-    Schema("scores", "The desk's own scores, in place of a formula", ("member", "category"), (
-        MEMBER, CATEGORY, Column("score", Type.NUMBER, "The higher the better", required=True, sign="any"),
-    )),
-    Schema("capabilities", "Assessments of firms' ability to bid", ("member", "category"), (
-        MEMBER,
-        Column("capable", Type.FLAG, "Whether it can bid", required=True),
-        _id("category", "Blank means every category", required=False),
-    )),
     Schema("volunteers", "Voluntary bidders, members or not", ("category", "bidder"), (
         CATEGORY, _id("bidder", "A member's id, or an outside bidder's name"),
     )),
@@ -183,11 +172,6 @@ _SCHEMAS = (
         Column("as_of", Type.DATE, "The date of the review"),
         Column("open_interest_date", Type.DATE, "The date of open_interest; blank means as_of"),
         Column("minimum_share", Type.SHARE, "The least share that it must bid for, of a lot sold in parts"),
-    )),
-    Schema("overrides", "The committee's changes to the computed list", ("member", "category"), (
-        MEMBER, CATEGORY,
-        Column("action", Type.WORD, "The change", required=True, choices=("add", "remove")),
-        Column("reason", Type.TEXT, "Why", required=True),
     )),
     Schema("defaults", "The defaults", ("defaulter",), (
         _id("defaulter", "The firm's id in members", "member"), DATE,

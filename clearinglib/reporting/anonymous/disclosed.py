@@ -251,6 +251,8 @@ class SelectionDisclosure(Disclosure):
     """Whether they can be solved for the formula in use."""
     has_reruns: bool
     """Whether any month could be left out."""
+    withheld: Sequence[str]
+    """The sections that have results, of which this edition shows nothing."""
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,13 @@ def withheld(_: Disclosure) -> list[Block]:
     return [say("Withheld: this exhibit would show what is confidential to a firm.", style="withheld")]
 
 
+def name_withheld(sections: Sequence[str]) -> list[Block]:
+    """Return a note that names the sections which this edition leaves out, if there are any."""
+    if not sections:
+        return []
+    return [say(f"Withheld, as each shows firms’ own figures: {listed(sections, len(sections))}.", style="withheld")]
+
+
 def would(general: General, past: str, participle: str = "") -> str:
     """Return a verb in the conditional, since a drill moves no money, unless the data is actual."""
     return f"would have {participle or past}" if general.hypothetical else past

@@ -22,7 +22,7 @@ from clearinglib.reporting.extract import daily, gaps, outliers
 from clearinglib.reporting.extract.ledger import Grid, Ledger
 from clearinglib.reporting.extract.totals import DailyTotals
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME
-from clearinglib.rules.selection import has_left
+from clearinglib.rules.screening import has_left
 
 _DAYS_TO_BE_NEW = 5
 """A firm whose first row comes after this many of the window's days is taken to have joined, if nothing says not."""

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from clearinglib.core.calendar import Window
 from clearinglib.reporting.extract.daily import Mask
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Factor, Formula, Measure, Measured
-from clearinglib.rules.selection import Activity
+from clearinglib.rules.screening import Activity
 
 Grid = NDArray[Any]
 """A row for each member, and a column for each day. It holds Python's integers where 64 bits could overflow."""

@@ -9,7 +9,7 @@ from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reports.fund.fund import Fund
-from clearinglib.reports.selection.completeness import completeness as by_member_and_category
+from clearinglib.reports.selection.pages import completeness as by_member_and_category
 from clearinglib.reports.selection.selection import Selection
 
 _MOST_DAYS_LISTED = 12

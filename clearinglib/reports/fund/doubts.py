@@ -19,7 +19,7 @@ from clearinglib.reporting.extract.totals import LOOK_BACK, DailyTotals
 from clearinglib.reporting.extract.wording import extract_doubts
 from clearinglib.reports.fund.figures import FundFigures, weighted_factors
 from clearinglib.rules import sizing
-from clearinglib.rules.selection import has_left
+from clearinglib.rules.screening import has_left
 
 _COLUMNS = ("performance_bond", "notional", "open_interest", "residual_loss", "volume", "fx_settlements")
 """The first of these that the extract has shows whether a firm has a position open."""

@@ -24,7 +24,9 @@ from clearinglib.reports.selection.close_calls import side_of
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.reports.selection.standing import status_cell
 from clearinglib.rules.auction import Outcome
-from clearinglib.rules.selection import Candidate, Panel, Seating, Status
+from clearinglib.rules.screening import Status
+from clearinglib.rules.seating import Seating
+from clearinglib.rules.selection import Candidate, Panel
 
 LOSS_STEP = Fraction(1, 10)
 

@@ -16,12 +16,12 @@ from clearinglib.reports.drill.waterfall.sentences import at_least
 from clearinglib.reports.investigation import bidding
 from clearinglib.reports.investigation.levers import largest_lever
 from clearinglib.reports.investigation.readings import effects_on
-from clearinglib.reports.selection import scores
 from clearinglib.reports.selection.selection import Selection
-from clearinglib.reports.selection.standing import reason, score_text
+from clearinglib.reports.selection.standing import lowest_seated_score, reason, score_text
 from clearinglib.rules.auction import Outcome
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.selection import Panel, Status
+from clearinglib.rules.screening import Status
+from clearinglib.rules.selection import Panel
 
 _MOST_CATEGORIES = 8
 _FROM = {
@@ -176,7 +176,7 @@ def _score_chart(selection: Selection, ed: Edition, firm: str) -> list[Block]:
 
 
 def _score_bar(panel: Panel, firm: str) -> charts.Bar:
-    candidate, lowest = panel.candidate(firm), scores.lowest_seated_score(panel)
+    candidate, lowest = panel.candidate(firm), lowest_seated_score(panel)
     text = f"{score_text(candidate)}, {phrase(candidate.status).lower()}"
     tick = None if lowest is None else max(0, float(lowest))
     return charts.Bar(panel.category.category, max(0, float(candidate.score)), text, tick=tick)

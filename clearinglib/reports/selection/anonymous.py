@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from clearinglib.core.wording import inflect, listed
 from clearinglib.reporting.anonymous.disclosed import Band, SelectionDisclosure
-from clearinglib.reporting.anonymous.exhibits import Exhibits, closing
+from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, name_withheld
 from clearinglib.reporting.anonymous.listing import MERGED, NO_ROWS_FOR_FIRMS, Listing, between
 from clearinglib.reporting.pages.blocks import Block, Cell, Figures, Headline, absent, say
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of, phrase
@@ -28,71 +28,61 @@ def _counts(selection: SelectionDisclosure, names: Sequence[str]) -> Listing:
     rows = []
     for counts in selection.categories:
         rows.append((counts.category, *(getattr(counts, name) for name in names)))
-    return Listing(
-        "seats", "every category", {"category": "Category"} | {name: _HEADINGS[name] for name in names}, rows
-    )
+    columns = {"category": "Category"} | {name: _HEADINGS[name] for name in names}
+    return Listing("seats", "every category", columns, rows)
 
 
 def _total(selection: SelectionDisclosure, name: str) -> int:
     return sum(getattr(counts, name) for counts in selection.categories)
 
 
-def _short(selection: SelectionDisclosure) -> list[str]:
+def _short_categories(selection: SelectionDisclosure) -> list[str]:
     return [counts.category for counts in selection.categories if counts.shortfall]
 
 
-def _enough(selection: SelectionDisclosure) -> str:
-    short = len(_short(selection))
+def _describe_shortfall(selection: SelectionDisclosure) -> str:
+    short = len(_short_categories(selection))
     if not short:
         return "Every category has the bidders that it requires"
     which = capital(out_of(short, len(selection.categories), "category", "categories"))
     return f"{which} {inflect(short, 'is', 'are')} short of bidders"
 
 
-def _changes(selection: SelectionDisclosure) -> str:
-    added, released = (
-        count_in_words(_total(selection, name), "mandate is", "mandates are") for name in ("added", "released")
-    )
-    return f"{capital(added)} added, and {released} released"
-
-
 def summary(selection: SelectionDisclosure) -> list[Block]:
-    """The seats in each category, and the decision requested."""
+    """Show the seats in each category, and the decision requested."""
     mandates = _total(selection, "mandated")
-    headline = (
-        f"{capital(count_in_words(selection.firms, 'firm holds', 'firms hold'))} {count_in_words(mandates, 'mandate')}"
-    )
+    firms = capital(count_in_words(selection.firms, "firm holds", "firms hold"))
+    where = count_in_words(len(selection.categories), "category", "categories")
     figures = [(f"{_total(selection, name):,}", phrase(name)) for name in ("added", "released", "shortfall")]
-    decision = "approve the mandates that the named edition lists."
-    if _short(selection):
-        decision = (
-            f"approve the mandates that the named edition lists, and note the shortfall in {listed(_short(selection))}."
-        )
+    bidders = _counts(selection, ("required", "volunteers", "mandated", "shortfall"))
+    decision = "approve the mandates that the named edition lists"
+    if short := _short_categories(selection):
+        decision += f", and note the shortfall in {listed(short)}"
     return [
-        Headline(f"{headline} in {count_in_words(len(selection.categories), 'category', 'categories')}"),
+        Headline(f"{firms} {count_in_words(mandates, 'mandate')} in {where}"),
         Figures([(f"{mandates:,}", "Mandates"), *figures]),
-        _counts(selection, ("required", "volunteers", "mandated", "shortfall")).grid(
-            _enough(selection), "", _ON_PAGE_ONE
-        ),
-        *closing(selection.general, decision),
+        bidders.grid(_describe_shortfall(selection), "", _ON_PAGE_ONE),
+        *closing(selection.general, f"{decision}."),
     ]
 
 
 def seats(selection: SelectionDisclosure) -> list[Block]:
-    """Each category's bidders, and its reserves."""
+    """Show each category's bidders, and its reserves."""
     listing = _counts(selection, ("required", "volunteers", "mandated", "shortfall", "reserves"))
     reserves = capital(count_in_words(_total(selection, "reserves"), "reserve stands", "reserves stand"))
     return [listing.grid(f"{reserves} behind {count_in_words(_total(selection, 'mandated'), 'mandate')}", "Rule 914.")]
 
 
 def changes(selection: SelectionDisclosure) -> list[Block]:
-    """How many mandates change in each category."""
+    """Show how many mandates change in each category."""
     if not _total(selection, "added") and not _total(selection, "released"):
         return [say("No mandate is added or released.")]
-    return [_counts(selection, ("added", "released")).grid(_changes(selection))]
+    added = count_in_words(_total(selection, "added"), "mandate is", "mandates are")
+    released = count_in_words(_total(selection, "released"), "mandate is", "mandates are")
+    return [_counts(selection, ("added", "released")).grid(f"{capital(added)} added, and {released} released")]
 
 
-def _score(band: Band | None) -> Cell:
+def _score_cell(band: Band | None) -> Cell:
     if band is None:
         return Cell("")
     return Cell(capital(between(band, lambda millionths: f"{millionths / 10_000:g}%")), band.low)
@@ -102,13 +92,13 @@ def _ranking(selection: SelectionDisclosure) -> Listing:
     rows = []
     for seat in selection.seats:
         status = Cell("Mandated") if seat.mandated else Cell("Not mandated", tone="quiet")
-        rows.append((seat.category, seat.alias, status, phrase(seat.change), _score(seat.score)))
+        rows.append((seat.category, seat.alias, status, phrase(seat.change), _score_cell(seat.score)))
     columns = {"category": "Category", "member": "Firm", "status": "Status", "change": "Change", "score": "Score"}
     return Listing("ranking", "every firm that is mandated or released in a category", columns, rows)
 
 
 def categories(selection: SelectionDisclosure) -> list[Block]:
-    """Who holds each seat, under aliases."""
+    """Show who holds each seat, under aliases."""
     if not selection.seats:
         return [say(NO_ROWS_FOR_FIRMS if selection.general.aggregate else "No firm is mandated or released.")]
     title = f"{capital(count_in_words(selection.firms, 'firm is', 'firms are'))} mandated"
@@ -117,7 +107,7 @@ def categories(selection: SelectionDisclosure) -> list[Block]:
 
 
 def close_calls(selection: SelectionDisclosure) -> list[Block]:
-    """How many seats turn on the weights. The weights are withheld, since each is a ratio of two firms' shares."""
+    """Show how many seats turn on the weights. Each weight is a ratio of two firms' shares, and so is withheld."""
     count = _total(selection, "close_calls")
     if not selection.has_close_calls:
         return [absent("The weights at which a seat changes hands cannot be solved for this review.")]
@@ -128,7 +118,7 @@ def close_calls(selection: SelectionDisclosure) -> list[Block]:
 
 
 def stability(selection: SelectionDisclosure) -> list[Block]:
-    """How many mandates turn on one month. Ranks, and the growth that a reserve needs, compare firms."""
+    """Show how many mandates turn on one month. Ranks, and the growth that a reserve needs, compare firms."""
     if not selection.has_reruns:
         return [absent("The list cannot be worked again with a month left out.")]
     count = _total(selection, "unsure")
@@ -139,16 +129,16 @@ def stability(selection: SelectionDisclosure) -> list[Block]:
 
 
 def exemptions(selection: SelectionDisclosure) -> list[Block]:
-    """How many firms are set aside, with no reason."""
-    count = _total(selection, "set_aside")
-    if not count:
-        return [say("No firm is set aside as exempt, not capable or removed.")]
-    title = f"In {count_in_words(count, 'case')} a firm is set aside"
-    return [_counts(selection, ("set_aside",)).grid(title, "Who, and why, is withheld.")]
+    """Show how many firms are set aside, with no reason, and name the sections that are withheld."""
+    set_aside: Block = say("No firm is set aside as exempt, not capable or removed.")
+    if count := _total(selection, "set_aside"):
+        title = f"In {count_in_words(count, 'case')} a firm is set aside"
+        set_aside = _counts(selection, ("set_aside",)).grid(title, "Who, and why, is withheld.")
+    return [set_aside, *name_withheld(selection.withheld)]
 
 
 def listings(selection: SelectionDisclosure) -> list[Listing]:
-    """The workbook's sheets."""
+    """Return the workbook's sheets."""
     is_known = {"close_calls": selection.has_close_calls, "unsure": selection.has_reruns}
     counts = _counts(selection, [name for name in _HEADINGS if is_known.get(name, True)])
     return [listing for listing in (_ranking(selection), counts) if listing.rows]

@@ -1,12 +1,20 @@
-"""How far the margin weight would have to move for a seat to change hands."""
+"""Everything that a selection says of close calls: how far the margin weight must move for a seat to change hands."""
+
+from collections.abc import Iterator
 
 from clearinglib.core import money
 from clearinglib.core.table import Kind
 from clearinglib.reporting.pages.blocks import Block, Cell, absent, say
-from clearinglib.reporting.pages.edition import edition_of
+from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import NO_CLOSE_CALLS, capital, percent
-from clearinglib.reports.selection.selection import Selection
+from clearinglib.reporting.pages.words import (
+    NO_CLOSE_CALLS,
+    capital,
+    percent,
+)
+from clearinglib.reporting.results import Rows, result_table
+from clearinglib.reporting.sections import Section
+from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.solvers.close_calls import CloseCall
 
 _COLUMNS = (
@@ -18,36 +26,49 @@ _COLUMNS = (
 _NOTE = "Nearest first, leaving out firms that the committee removed. Each weight is solved exactly, and rounded here."
 
 
-def close_calls(selection: Selection) -> list[Block]:
-    """The margin weight at which each seat changes hands."""
-    ed = edition_of(selection)
-    if not selection.formula:
-        return [absent("The scores are the desk’s own, so there is no weight to move.")]
-    if not any(panel.contested for panel in selection.panels):
-        return [absent("No seat is contested, so no weight matters.")]
-    if not selection.can_solve_weights:
-        return [say(NO_CLOSE_CALLS, style="note")]
-    in_use = selection.formula[0].weight
-    calls = sorted(selection.calls, key=lambda call: abs(call.weight - in_use))
-    if not calls:
-        return [say("No seat changes hands at any margin weight from 0% to 100%.")]
-    closest = calls[0]
-    title = (
-        f"The closest seat changes hands {side_of(closest)} a margin weight of "
-        f"{percent(closest.weight, 2)}, against {money.percent(in_use)} in use"
-    )
-    rows = [(call.category, _weight_cell(call), call.leaves, call.enters) for call in calls]
-    return [grid(ed, title, _COLUMNS, rows, ed.cite(selection.scored_by, then=_NOTE))]
-
-
 def side_of(call: CloseCall) -> str:
-    """No weight is below 0% or above 100%, so there the seat changes hands at the weight itself."""
-    if call.direction == "below" and call.weight == 0:
-        return "at"
-    if call.direction == "above" and call.weight == 1:
+    """Return whether the seat changes hands `below`, `above` or `at` its weight. No weight is past 0% or 100%."""
+    if call.weight == (0 if call.direction == "below" else 1):
         return "at"
     return call.direction
 
 
-def _weight_cell(call: CloseCall) -> Cell:
-    return Cell(f"{capital(side_of(call))} {percent(call.weight, 2)}", round(float(call.weight), 4))
+@result_table(
+    "every margin weight at which a seat changes hands, leaving out removed firms, where that can be solved",
+    keys={"category": Kind.LABEL, "leaves": Kind.FIRM, "enters": Kind.FIRM},
+    columns={"direction": Kind.WORD, "margin_weight": Kind.SHARE, "exactly": Kind.TEXT},
+)
+def close_calls(selection: SelectionFigures) -> Rows:
+    for call in selection.calls:
+        exactly = f"{call.weight.numerator} in {call.weight.denominator}"  # a spreadsheet would read 1/2 as a date
+        yield call.category, call.leaves, call.enters, call.direction, call.weight, exactly
+
+
+def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
+    if not selection.formula:
+        yield absent("The scores are the desk’s own, so there is no weight to move.")
+    elif not any(panel.contested for panel in selection.panels):
+        yield absent("No seat is contested, so no weight matters.")
+    elif not selection.can_solve_weights:
+        yield say(NO_CLOSE_CALLS, style="note")
+    elif not selection.calls:
+        yield say("No seat changes hands at any margin weight from 0% to 100%.")
+    else:
+        yield _calls_table(selection, edition)
+
+
+def _calls_table(selection: SelectionFigures, edition: Edition) -> Block:
+    in_use = selection.formula[0].weight
+    calls = sorted(selection.calls, key=lambda call: abs(call.weight - in_use))
+    title = (
+        f"The closest seat changes hands {side_of(calls[0])} a margin weight of "
+        f"{percent(calls[0].weight, 2)}, against {money.percent(in_use)} in use"
+    )
+    rows = []
+    for call in calls:
+        weight = Cell(f"{capital(side_of(call))} {percent(call.weight, 2)}", round(float(call.weight), 4))
+        rows.append((call.category, weight, call.leaves, call.enters))
+    return grid(edition, title, _COLUMNS, rows, edition.cite(selection.scored_by, then=_NOTE))
+
+
+SECTION = Section("Close calls", tables=[close_calls], exhibit=_exhibit, shown_in="close_calls", is_disclosed=True)

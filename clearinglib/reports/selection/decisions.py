@@ -1,83 +1,173 @@
-"""The clearing house's exemptions and the committee's overrides, each beside what became of the firm."""
+"""Everything that a selection says of the decisions that stand beside the score: exemptions and overrides."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
 
+from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import Problem, quoted
+from clearinglib.core.table import Kind
+from clearinglib.inputs.tables.schema import CATEGORY, MEMBER, SCHEMAS, Column, Schema, Type
+from clearinglib.reporting.pages.blocks import Block, Cell
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import (
+    capital,
+    count_in_words,
+    number,
+    phrase,
+)
+from clearinglib.reporting.results import Flag, Urgent
+from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.selection.figures import SelectionFigures
-from clearinglib.rules.model import Exemption, Override
-from clearinglib.rules.selection import Candidate
+from clearinglib.reports.selection.standing import describe_swing, point_to, status_cell
+from clearinglib.rules.model import Exemption
+from clearinglib.rules.screening import Status, capability_gate
+from clearinglib.rules.selection import Panel
+
+OVERRIDES = Schema(
+    "overrides",
+    "The committee's changes to the computed list",
+    key=("member", "category"),
+    columns=(
+        MEMBER,
+        CATEGORY,
+        Column("action", Type.WORD, "The change", required=True, choices=("add", "remove")),
+        Column("reason", Type.TEXT, "Why", required=True),
+    ),
+)
+
+_MEMBER_AND_CATEGORY = (Col("Member", Kind.FIRM), Col("Category", Kind.LABEL))
 
 
-class ExemptionState(StrEnum):
+class _State(StrEnum):
     """Where an exemption stands on the day of the review."""
 
     PENDING = "pending"
     DENIED = "denied"
     EXPIRED = "expired"
     EXPIRING = "expiring"
-    """In force, but not until the next review."""
+    """It is in force, but not until the next review."""
     GRANTED = "granted"
 
 
-IN_FORCE = (ExemptionState.GRANTED, ExemptionState.EXPIRING)
-
-
-@dataclass(frozen=True)
-class ReviewedExemption:
-    """A row of `exemptions`, and the firm's standing in that category."""
-
-    exemption: Exemption
-    state: ExemptionState
-    candidate: Candidate
-
-
-@dataclass(frozen=True)
-class ReviewedOverride:
-    """A row of `overrides`, and the firm's standing in that category."""
-
-    override: Override
-    candidate: Candidate
-
-
-def exemptions(selection: SelectionFigures) -> list[ReviewedExemption]:
-    """Every exemption that was ever requested, in the order given."""
-    reviewed = []
-    for exemption in selection.roster.exemptions:
-        candidate = _candidate(selection, exemption.member, exemption.category)
-        reviewed.append(ReviewedExemption(exemption, _state(selection, exemption), candidate))
-    return reviewed
-
-
-def count_exemptions(selection: SelectionFigures, *states: ExemptionState) -> int:
-    """How many are in any of these states."""
-    return len([exemption for exemption in selection.roster.exemptions if _state(selection, exemption) in states])
-
-
-def exemption_in_force(selection: SelectionFigures, member: str, category: str) -> Exemption:
-    """The exemption that makes an exempt firm so."""
-    return selection.roster.exemptions_on(selection.date, member, category)[0]
-
-
-def overrides(selection: SelectionFigures) -> list[ReviewedOverride]:
-    """Every addition and removal, in the order given."""
-    reviewed = []
-    for override in selection.roster.overrides:
-        reviewed.append(ReviewedOverride(override, _candidate(selection, override.member, override.category)))
-    return reviewed
-
-
-def _state(selection: SelectionFigures, exemption: Exemption) -> ExemptionState:
+def _state_of(selection: SelectionFigures, exemption: Exemption) -> _State:
     if exemption.status == "requested":
-        return ExemptionState.PENDING
+        return _State.PENDING
     if exemption.status == "denied":
-        return ExemptionState.DENIED
+        return _State.DENIED
     if not exemption.holds_on(selection.date):
-        return ExemptionState.EXPIRED
+        return _State.EXPIRED
     if not exemption.holds_on(selection.next_review):
-        return ExemptionState.EXPIRING
-    return ExemptionState.GRANTED
+        return _State.EXPIRING
+    return _State.GRANTED
 
 
-def _candidate(selection: SelectionFigures, member: str, category: str) -> Candidate:
-    panel = next(panel for panel in selection.panels if panel.category.category == category)
-    return panel.candidate(member)
+def pending_exemptions(selection: SelectionFigures) -> list[Exemption]:
+    """Return the requests for exemption that have not been decided."""
+    return [row for row in selection.roster.exemptions if _state_of(selection, row) is _State.PENDING]
+
+
+def _check_overrides_of_merged_firms(selection: SelectionFigures) -> Iterator[Problem]:
+    for row in selection.roster.overrides:
+        if heir := selection.roster.heirs.get(row.member):
+            message = f"{quoted(row.member)} has merged into {quoted(heir)}. Name that firm, or remove this row."
+            yield Problem(row.source.at("member"), message)
+
+
+def _findings(selection: SelectionFigures) -> Iterator[Flag]:
+    for panel in selection.ranked_panels:
+        yield from _flag_short_exemptions(selection, panel)
+    for panel in selection.panels:
+        yield from _flag_odd_overrides(selection, panel)
+
+
+def _flag_short_exemptions(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]:
+    """Flag an exemption that ends within the new term, though it keeps a firm off the list for all of it."""
+    roster = selection.roster
+    for candidate in panel.having(Status.EXEMPT):
+        firm = candidate.member
+        gate = capability_gate(roster.assessment(firm, panel.name), selection.rulebook)
+        if gate.status is not Status.RESERVE or roster.exemptions_on(selection.next_review, firm, panel.name):
+            continue
+        swing = selection.contest(panel).admitting(candidate)
+        if firm in swing.gain:
+            ends = max(row.expires for row in roster.exemptions_on(selection.date, firm, panel.name) if row.expires)
+            detail = f"It ends on {format_date(ends)}. Without it, {describe_swing(selection, swing)} in {panel.name}."
+            yield Urgent("An exemption keeps a firm from a seat, but ends within the new term.", detail)
+
+
+def _flag_odd_overrides(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]:
+    for firm in sorted(panel.overrides, key=panel.ranks.__getitem__):
+        candidate = panel.candidate(firm)
+        detail = point_to(selection, [(firm, panel.name)])
+        if candidate.status is candidate.computed:
+            yield Flag("An override changes nothing.", detail)
+        elif candidate.status is Status.MANDATED and candidate.computed is not Status.RESERVE:
+            status = candidate.computed.replace("_", " ")
+            yield Flag(f"An override mandates a firm whose computed status is {status}.", detail)
+
+
+def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
+    panels = {panel.name: panel for panel in selection.panels}
+    if selection.roster.exemptions:
+        yield _exemptions_table(selection, edition, panels)
+    if selection.roster.overrides:
+        yield _overrides_table(selection, edition, panels)
+
+
+def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Mapping[str, Panel]) -> Block:
+    def pending_first_and_denied_last(exemption: Exemption) -> tuple[bool, bool, str, str]:
+        state = _state_of(selection, exemption)
+        return state is not _State.PENDING, state is _State.DENIED, exemption.category, exemption.member
+
+    rows = []
+    states: Counter[_State] = Counter()
+    for row in sorted(selection.roster.exemptions, key=pending_first_and_denied_last):
+        state = _state_of(selection, row)
+        states[state] += 1
+        state_cell = Cell(phrase(state), phrase(state), "warn" if state in (_State.PENDING, _State.EXPIRING) else "")
+        status = panels[row.category].candidate(row.member).status
+        rows.append((row.member, row.category, phrase(row.ground), state_cell, row.expires, phrase(status)))
+
+    pending = count_in_words(states[_State.PENDING], "exemption is", "exemptions are")
+    title = f"{capital(pending)} pending, and {number(states[_State.GRANTED] + states[_State.EXPIRING])} in force"
+    if expiring := states[_State.EXPIRING]:
+        title += f"; {count_in_words(expiring, 'expires', 'expire')} before the next review"
+    columns = [
+        *_MEMBER_AND_CATEGORY,
+        Col("Ground", optional=True),
+        Col("Exemption"),
+        Col("Last day", Kind.DATE, optional=True),
+        Col("Firm’s status"),
+    ]
+    note = edition.cite("exemption", then="A pending request does not exempt a firm.")
+    return grid(edition, title, columns, rows, note)
+
+
+def _overrides_table(selection: SelectionFigures, edition: Edition, panels: Mapping[str, Panel]) -> Block:
+    rows = []
+    for row in sorted(selection.roster.overrides, key=lambda row: (row.category, row.member)):
+        candidate = panels[row.category].candidate(row.member)
+        rows.append((row.member, row.category, phrase(candidate.computed), status_cell(candidate.status), row.reason))
+    title = f"The committee has made {count_in_words(len(rows), 'override')}"
+    columns = [*_MEMBER_AND_CATEGORY, Col("Computed"), Col("Decided"), Col("Reason")]
+    return grid(edition, title, columns, rows, edition.cite("committee_override"))
+
+
+def _letter(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
+    requests = [row.category for row in pending_exemptions(selection) if row.member == edition.reader]
+    if categories := list(dict.fromkeys(requests)):
+        where = edition.labelled(categories, len(categories))
+        yield f"Your request to be exempt in {where} has not been decided, and changes nothing until it is."
+
+
+SECTION = Section(
+    "Exemptions and overrides",
+    inputs=[SCHEMAS["exemptions"], OVERRIDES],
+    checks=[Check(_check_overrides_of_merged_firms, reads=())],
+    findings=_findings,
+    exhibit=_exhibit,
+    letter=_letter,
+    is_disclosed=True,
+)

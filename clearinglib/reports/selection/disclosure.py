@@ -10,30 +10,35 @@ from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reporting.anonymous.mentions import labels_of
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.reports.selection.stability import stability_of
-from clearinglib.rules.results.selection import Change, Panel, Status
+from clearinglib.rules.screening import Status
+from clearinglib.rules.selection import Change, Panel
 
 _MILLION = 1_000_000
 
 
 def disclose(selection: Selection) -> SelectionDisclosure:
-    """Counts for each category, and the seats under aliases."""
+    """Return the counts for each category, and the seats under aliases."""
     labels = labels_of(selection, mentions_in_words(selection))
     calls = Counter(call.category for call in selection.calls)
-    reruns = [own for own in stability_of(selection) if own.swings]
-    unsure = Counter({own.panel.category.category: len(own.unsure) for own in reruns})
-    categories: list[SeatCounts] = []
+    unsure = {category.panel.name: len(category.unsure) for category in stability_of(selection) if category.swings}
+    categories = []
     seats: list[Seat] = []
-    firms: set[str] = set()
     for panel in selection.panels:
-        name = panel.category.category
-        categories.append(_counts(panel, labels.get(name, name), calls[name], unsure[name]))
-        seats += _seats(selection, panel, labels.get(name, name))
-        firms.update(candidate.member for candidate in panel.having(Status.MANDATED))
-    about = general(selection, selection.readings, "who is seated")
-    return SelectionDisclosure(about, categories, seats, len(firms), selection.can_solve_weights, bool(reruns))
+        label = labels.get(panel.name, panel.name)
+        categories.append(_count_seats(panel, label, calls[panel.name], unsure.get(panel.name, 0)))
+        seats += _seats_by_alias(selection, panel, label)
+    return SelectionDisclosure(
+        general=general(selection, selection.readings, "who is seated"),
+        categories=categories,
+        seats=seats,
+        firms=len(selection.carried),
+        has_close_calls=selection.can_solve_weights,
+        has_reruns=bool(unsure),
+        withheld=selection.withheld_sections(),
+    )
 
 
-def _counts(panel: Panel, label: str, close_calls: int, unsure: int) -> SeatCounts:
+def _count_seats(panel: Panel, label: str, close_calls: int, unsure: int) -> SeatCounts:
     statuses = Counter(candidate.status for candidate in panel.candidates)
     changes = Counter(candidate.change for candidate in panel.candidates)
     return SeatCounts(
@@ -51,12 +56,12 @@ def _counts(panel: Panel, label: str, close_calls: int, unsure: int) -> SeatCoun
     )
 
 
-def _seats(selection: Selection, panel: Panel, label: str) -> Iterator[Seat]:
-    shown = {
-        own.member: own for own in panel.candidates if own.status is Status.MANDATED or own.change is Change.RELEASED
-    }
+def _seats_by_alias(selection: Selection, panel: Panel, label: str) -> Iterator[Seat]:
+    # Every firm that is mandated or released has a change.
+    shown = {candidate.member: candidate for candidate in panel.candidates if candidate.change}
     bands = {}
     if selection.formula and not panel.category.otc:  # the desk's own scores are on no known scale
-        bands = bands_by_firm({member: max(1, int(own.score * _MILLION)) for member, own in shown.items()})
+        millionths = {member: max(1, int(candidate.score * _MILLION)) for member, candidate in shown.items()}
+        bands = bands_by_firm(millionths)
     for alias, candidate in by_alias(selection, shown).items():
         yield Seat(label, alias, candidate.status is Status.MANDATED, candidate.change, bands.get(candidate.member))

@@ -5,28 +5,41 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
+from clearinglib.core import scalars
 from clearinglib.core.calendar import Window, add_months
-from clearinglib.core.money import Cents
+from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.scalars import natural
 from clearinglib.inputs.files.sheet import Cells
+from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.extract.ledger import Ledger
 from clearinglib.reporting.extract.totals import LOOK_BACK, DailyTotals
 from clearinglib.reporting.sections import SectionedAnalysis
+from clearinglib.reporting.what_ifs.arguments import WHAT_IF, match, of_kind
 from clearinglib.reporting.what_ifs.exemptions import with_exemptions
-from clearinglib.reports.selection import mandates, rows
-from clearinglib.reports.selection.edits import with_bidders
-from clearinglib.rules import model
+from clearinglib.reports.selection import rows
+from clearinglib.rules import model, seating
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Formula
-from clearinglib.rules.selection import Activity, Panel, Roster, decide, formula_in_use, rank
-from clearinglib.rules.sizing import groups
+from clearinglib.rules.screening import Activity, Capability, Override, Roster, Score
+from clearinglib.rules.selection import Change, Panel, decide, formula_in_use, rank
 from clearinglib.solvers.close_calls import CloseCall, close_calls
 from clearinglib.solvers.reseating import Contest
 
+_MOST_BIDDERS = 1000
+
+
+def parse_bidders(value: object) -> int:
+    """Return the number of bidders that a what-if requires, or refuse it."""
+    try:
+        return scalars.count(value, 0, _MOST_BIDDERS)
+    except ValueError:
+        message = f"{quoted(value)} is no number of bidders. To mandate a named firm, give `overrides`."
+        raise refuse("seats", message) from None
+
 
 class SelectionFigures(SectionedAnalysis):
-    """The figures that a selection's tables, checks, flags and exhibits are made from."""
+    """The figures that a selection's sections share."""
 
     @property
     def date(self) -> datetime.date:
@@ -46,7 +59,7 @@ class SelectionFigures(SectionedAnalysis):
 
     @property
     def wider_window(self) -> Window:
-        """Whichever of the two starts first."""
+        """Whichever of the scored window and the eligibility window starts first."""
         return min(self.window, self.eligibility_window, key=lambda window: window.first)
 
     @property
@@ -56,13 +69,17 @@ class SelectionFigures(SectionedAnalysis):
 
     @cached_property
     def categories(self) -> list[model.Category]:
-        """The product categories, in the natural order of their names."""
-        rows = with_bidders(self.inputs.facts("categories", model.Category), self)
-        return sorted(rows, key=lambda row: natural(row.category))
+        """The product categories in the natural order of their names, with any what-if's number of bidders."""
+        by_name = {row.category: row for row in self.inputs.facts("categories", model.Category)}
+        if self.inputs.sound("categories"):
+            for edit in of_kind(Edited.BIDDERS, self):
+                name = match(edit.of[0], by_name, "seats", "the categories")
+                by_name[name] = replace(by_name[name], required_bidders=parse_bidders(edit.to), source=WHAT_IF)
+        return sorted(by_name.values(), key=lambda row: natural(row.category))
 
     @cached_property
     def products(self) -> rows.Products:
-        """By product, its category."""
+        """Each product's category."""
         return {row.product: row.category for row in self.inputs.facts("products", model.Product)}
 
     @cached_property
@@ -73,10 +90,10 @@ class SelectionFigures(SectionedAnalysis):
             self.members,
             facts("volunteers", model.Volunteer),
             facts("exemptions", model.Exemption),
-            facts("capabilities", model.Capability),
+            facts("capabilities", Capability),
             facts("mandates", model.Mandate),
-            facts("overrides", model.Override),
-            facts("scores", model.Score),
+            facts("overrides", Override),
+            facts("scores", Score),
         )
         if self.inputs.unsound:
             return roster  # a table's own faults are reported first, and would make a sound edit look wrong
@@ -85,7 +102,7 @@ class SelectionFigures(SectionedAnalysis):
 
     @property
     def formula(self) -> Formula:
-        """It is empty where the desk gives the scores."""
+        """The formula in use, which is empty where the desk gives the scores."""
         return formula_in_use(self.roster, self.rulebook)
 
     @property
@@ -97,13 +114,8 @@ class SelectionFigures(SectionedAnalysis):
 
     @property
     def seating_rules(self) -> list[str]:
-        """Those in use of the provisions that can seat a firm out of the order of its score."""
-        used = {
-            "incumbent_buffer": self.rulebook.incumbent_buffer > 0,
-            "seats_per_group": self.rulebook.seats_per_group is not None,
-            "mandate_above": self.rulebook.mandate_above is not None,
-        }
-        return [name for name, is_used in used.items() if is_used]
+        """The provisions in use that can seat a firm out of the order of its score."""
+        return seating.provisions_in_use(self.rulebook)
 
     # The rows of activity. What-ifs share the table, and so whatever is kept among its summaries.
 
@@ -132,11 +144,11 @@ class SelectionFigures(SectionedAnalysis):
 
     @property
     def scored_rows(self) -> daily.Mask:
-        """Which of those are in scope and in the window."""
+        """Which rows the score counts: those in such an account that are in scope and in the window."""
         return self.counting & rows.in_scope(self.row_categories) & daily.within(self.extract, self.window)
 
     def totals_of(self, among: daily.Mask) -> DailyTotals:
-        """Some of the rows, summed by category, member and day."""
+        """Return some of the rows, summed by category, member and day."""
         reach = Window(self.wider_window.first - LOOK_BACK, self.date)
         return DailyTotals(
             self.extract, self.row_categories, among, reach, self.roster.heirs, (OPEN_INTEREST, BOND, VOLUME)
@@ -144,15 +156,15 @@ class SelectionFigures(SectionedAnalysis):
 
     @property
     def totals(self) -> DailyTotals:
-        """All the rows that count."""
-        key = "totals", self.wider_window
+        """All the rows that count, summed by category, member and day."""
+        key = ("totals", self.wider_window)
         if key not in self.extract.summaries:
             self.extract.summaries[key] = self.totals_of(self.counting)
         totals: DailyTotals = self.extract.summaries[key]
         return totals
 
-    def measured(self, ledger: Ledger, otc: bool = False) -> dict[str, Activity]:
-        """By member, what the formula takes from a ledger. In an OTC category, only the last day's positions count."""
+    def measure(self, ledger: Ledger, otc: bool = False) -> dict[str, Activity]:
+        """Return each member's figures for the formula. In an OTC category, only the last day's positions count."""
         eligible = ledger.within(self.eligibility_window)
         if otc:
             eligible = ledger.on(ledger.dates(eligible & ledger.present.any(axis=0))[-1:])
@@ -160,28 +172,19 @@ class SelectionFigures(SectionedAnalysis):
 
     @cached_property
     def activity(self) -> dict[str, dict[str, Activity]]:
-        """By category and member, the figures that count and the rows that they came from."""
-        sources, found = self.totals.sources(self.window), dict[str, dict[str, Activity]]()
-        for name in (row.category for row in self.categories):
-            for member, own in self.measured(self.totals.ledger(name), name in self.otc).items():
-                found.setdefault(name, {})[member] = replace(own, sources=sources.get((name, member), ()))
-        return found
+        """The figures that count and the rows that they came from, by category and member."""
+        sources = self.totals.sources(self.window)
+        by_category: dict[str, dict[str, Activity]] = {}
+        for category in self.categories:
+            name = category.category
+            for member, figures in self.measure(self.totals.ledger(name), category.otc).items():
+                by_category.setdefault(name, {})[member] = replace(figures, sources=sources.get((name, member), ()))
+        return by_category
 
     @cached_property
     def days_with_rows(self) -> int:
         """How many of the window's days the extract has."""
         return len([day for day in self.totals.days if day in self.window])
-
-    @cached_property
-    def largest_daily_bond(self) -> Cents:
-        """Of any firm's average in any category. It sets the unit of every ranking, so that neighbours agree."""
-        margins = [own.margin for firms in self.activity.values() for own in firms.values()]
-        return max(margins, default=0) // (self.days_with_rows or 1)
-
-    @cached_property
-    def coverage(self) -> daily.Coverage:
-        """The days and rows of `activity` that are missing, repeated or outside the window."""
-        return daily.coverage(self.extract, self.window, self.settings.calendar)
 
     # The result
 
@@ -190,25 +193,24 @@ class SelectionFigures(SectionedAnalysis):
         """Each category's candidates, ranked and then subject to the committee's overrides."""
         panels = []
         for category in self.categories:
-            record = self._record.within(category.category)
             activity = self.activity.get(category.category, {})
-            ranked = rank(category, activity, self.roster, self.date, self.rulebook, record)
-            panels.append(decide(ranked, self.roster, self.rulebook, record))
+            ranked = rank(category, activity, self.roster, self.date, self.rulebook)
+            panels.append(decide(ranked, self.roster, self.rulebook))
         return panels
 
     @property
     def ranked_panels(self) -> list[Panel]:
-        """Those in which a score decides. In an OTC category, open interest alone does (8F014)."""
+        """The categories in which a score decides. In an OTC category, open interest alone does (8F014)."""
         return [panel for panel in self.panels if not panel.category.otc]
 
     def contest(self, panel: Panel) -> Contest:
-        """A ranked category, to be seated again on other figures."""
+        """Return a ranked category in a form that can be seated again on other figures."""
         return Contest(panel, self.formula, self.rulebook)
 
     @cached_property
     def ties(self) -> dict[str, list[str]]:
-        """By each category in which a tie decides a seat, the firms that tie."""
-        tied = {panel.category.category: self.contest(panel).tied() for panel in self.ranked_panels}
+        """The firms that tie, in each category where a tie decides a seat."""
+        tied = {panel.name: self.contest(panel).tied() for panel in self.ranked_panels}
         return {category: firms for category, firms in tied.items() if firms}
 
     @property
@@ -219,24 +221,29 @@ class SelectionFigures(SectionedAnalysis):
     @cached_property
     def calls(self) -> list[CloseCall]:
         """Every margin weight at which a seat changes hands, category by category, where that can be solved."""
-        calls = []
-        for panel in self.panels if self.can_solve_weights else ():
-            calls += close_calls(panel, self.formula[0].weight)
-        return calls
+        if not self.can_solve_weights:
+            return []
+        return [call for panel in self.panels for call in close_calls(panel, self.formula[0].weight)]
 
-    def without_largest_group(self, panel: Panel) -> int:
-        """The bidders left in a category if the group that has the most of them defaults."""
-        bidders = panel.bidders
-        return len(bidders) - max(len(bidders.intersection(group)) for group in groups(self.members))
+    @cached_property
+    def carried(self) -> Counter[str]:
+        """How many mandates each mandated firm has."""
+        return Counter(member for panel in self.panels for member in panel.mandated)
+
+    def moves(self, *changes: Change) -> list[tuple[str, str]]:
+        """Return the member and category of each mandate with one of these changes, by category and then by score."""
+        moves = []
+        for panel in self.panels:
+            moves += [(candidate.member, panel.name) for candidate in panel.candidates if candidate.change in changes]
+        return moves
 
     @property
     def most_affected(self) -> str:
         """The member that gains most mandates, or else the one that holds most."""
-        added = Counter(move.member for move in mandates.moves(self.panels, mandates.ADDED))
-        carried = mandates.carried(self.panels)
-        return max(self.names, key=lambda member: (added[member], carried[member]))
+        added = Counter(member for member, _ in self.moves(Change.ADDED))
+        return max(self.names, key=lambda member: (added[member], self.carried[member]))
 
     def obligations(self, member: str) -> list[str]:
-        """The categories in which the member is mandated."""
+        """Return the categories in which the member is mandated."""
         firm = self.firm(member)
-        return [panel.category.category for panel in self.panels if firm in mandates.mandated(panel)]
+        return [panel.name for panel in self.panels if firm in panel.mandated]

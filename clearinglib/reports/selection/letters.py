@@ -1,6 +1,6 @@
-"""A notice for each member: its own mandates, and nothing of any other firm's."""
+"""A notice for each member, which gives its own mandates and nothing of any other firm's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from clearinglib.core.calendar import format_date
@@ -12,17 +12,21 @@ from clearinglib.reporting.letters import letter_date
 from clearinglib.reporting.pages.blocks import Block, Cell, bullets, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import count_in_words, factor_name, phrase
-from clearinglib.reports.selection import decisions, mandates
-from clearinglib.reports.selection.selection import Selection
+from clearinglib.reporting.pages.words import (
+    count_in_words,
+    factor_name,
+    phrase,
+)
+from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.standing import GRANTED, UNASSESSED, reason, score_text
-from clearinglib.rules.results.selection import IN_A_SEAT
-from clearinglib.rules.selection import Candidate, Panel, Seating, Status
+from clearinglib.rules.screening import Status
+from clearinglib.rules.seating import IN_A_SEAT, Seating
+from clearinglib.rules.selection import Candidate, Change, Panel
 
 _NEWS = {
-    mandates.ADDED: "You are newly mandated in",
-    mandates.RELEASED: "You are released from",
-    mandates.RETAINED: "Your mandate continues in",
+    Change.ADDED: "You are newly mandated in",
+    Change.RELEASED: "You are released from",
+    Change.RETAINED: "Your mandate continues in",
 }
 _BY_SCORE = {Status.MANDATED: "Score above the cut", Status.RESERVE: "Score below the cut"}
 _TO_THE_FIRM = {
@@ -31,7 +35,6 @@ _TO_THE_FIRM = {
     Seating.GROUP_FULL: "Your group has reached its limit of seats",
     Seating.BY_THRESHOLD: "Your score reaches the threshold",
 }
-_EVERY_CATEGORY = 99
 _MOST_PRODUCTS = 60
 _FEWEST_OTHER_FIRMS = 4
 _SHARES_WITHHELD = (
@@ -54,46 +57,40 @@ _EXEMPTION = (
 )
 
 
-def letters(selection: Selection) -> dict[str, list[Block]]:
-    """A notice for each firm that the review affects."""
-    affected = mandates.firms_with(selection.panels, mandates.ADDED, mandates.RELEASED, mandates.RETAINED)
-    return {firm: _notice(selection, Edition(selection, firm)) for firm in sorted(affected)}
+def letters(selection: SelectionFigures) -> dict[str, list[Block]]:
+    """Return a notice for each firm that the review affects."""
+    affected = {member for member, _ in selection.moves(*_NEWS)}
+    return {firm: list(_notice(selection, Edition(selection, firm))) for firm in sorted(affected)}
 
 
-def _notice(selection: Selection, ed: Edition) -> list[Block]:
-    held = mandates.carried(selection.panels)[ed.reader]
-    blocks = [
-        frame.masthead(ed, "Notice of your firm’s mandates to bid"),
-        frame.greeting(ed),
-        say(f"We have reviewed which members must bid in default auctions, as of {format_date(selection.date)}."),
-        say(*_news(selection, ed), *_dates(selection), lead=_finding(held), style="decision"),
-        *frame.message(ed),
-        _categories_table(selection, ed),
-    ]
-    categories = set(selection.obligations(ed.reader))
-    ranked = categories - selection.otc
-    blocks += _products(selection, ed)
-    if categories:
-        blocks.append(say(_DUTIES if ranked else "", _OTC_DUTIES if categories & selection.otc else ""))
-    return [*blocks, *_pending(selection, ed), *frame.ending(ed, _EXEMPTION if ranked else _QUESTIONS)]
+def _notice(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
+    held = selection.obligations(edition.reader)
+    where = count_in_words(len(held), "category", "categories") if held else "no category"
+    finding = f"Your firm is mandated to bid in {where}."
+    yield frame.masthead(edition, "Notice of your firm’s mandates to bid")
+    yield frame.greeting(edition)
+    yield say(f"We have reviewed which members must bid in default auctions, as of {format_date(selection.date)}.")
+    yield say(*_news(selection, edition), *_dates(selection), lead=finding, style="decision")
+    yield from frame.message(edition)
+    yield _categories_table(selection, edition)
+    yield from _products(selection, edition, held)
+
+    holds_ranked = any(category not in selection.otc for category in held)
+    holds_otc = any(category in selection.otc for category in held)
+    if held:
+        yield say(_DUTIES if holds_ranked else "", _OTC_DUTIES if holds_otc else "")
+    for part in selection.section_letters(edition):
+        yield say(part) if isinstance(part, str) else part
+    yield from frame.ending(edition, _EXEMPTION if holds_ranked else _QUESTIONS)
 
 
-def _pending(selection: Selection, ed: Edition) -> Iterator[Block]:
-    pending = [
-        own.exemption for own in decisions.exemptions(selection) if own.state is decisions.ExemptionState.PENDING
-    ]
-    if categories := list(dict.fromkeys(row.category for row in pending if row.member == ed.reader)):
-        where = ed.labelled(categories, _EVERY_CATEGORY)
-        yield say(f"Your request to be exempt in {where} has not been decided, and changes nothing until it is.")
+def _news(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
+    for change, opening in _NEWS.items():
+        if categories := [category for member, category in selection.moves(change) if member == edition.reader]:
+            yield f"{opening} {edition.labelled(categories, len(categories))}."
 
 
-def _finding(held: int) -> str:
-    return (
-        f"Your firm is mandated to bid in {count_in_words(held, 'category', 'categories') if held else 'no category'}."
-    )
-
-
-def _dates(selection: Selection) -> Iterator[str]:
+def _dates(selection: SelectionFigures) -> Iterator[str]:
     if day := selection.settings.effective_from:
         yield f"This applies from {format_date(day)}."
     else:
@@ -102,35 +99,34 @@ def _dates(selection: Selection) -> Iterator[str]:
         yield f"The next review is due by {format_date(selection.next_review)}."
 
 
-def _news(selection: Selection, ed: Edition) -> list[str]:
-    sentences = []
-    for change, opening in _NEWS.items():
-        moves = mandates.moves(selection.panels, change)
-        if categories := [move.category for move in moves if move.member == ed.reader]:
-            sentences.append(f"{opening} {ed.labelled(categories, _EVERY_CATEGORY)}.")
-    return sentences
-
-
-def _categories_table(selection: Selection, ed: Edition) -> Block:
+def _categories_table(selection: SelectionFigures, edition: Edition) -> Block:
+    reader = edition.reader
+    gives_scores = selection.settings.notice_scores
     columns = [Col("Category", Kind.LABEL), Col("Change"), Col("Why")]
-    note = ""
-    if selection.settings.notice_scores:
-        columns += [Col(f"Your share of\n{factor_name(own)}", Kind.SHARE, optional=True) for own in selection.formula]
+    if gives_scores:
+        for factor in selection.formula:
+            columns.append(Col(f"Your share of\n{factor_name(factor)}", Kind.SHARE, optional=True))
         columns.append(Col("Your\nscore", Kind.SHARE, optional=True))
-    if selection.settings.notice_scores and selection.formula:
-        note = f"From your activity from {selection.window}."
-    if ed.reader in selection.roster.heirs.values():
-        note += " The activity and mandates of any firm that merged into yours count as your own."
-    panels = _panels(selection, ed)
-    ranked = [panel for panel in panels if not panel.category.otc]
-    if selection.settings.notice_scores and not all(_may_give_shares(panel, ed.reader) for panel in ranked):
-        note += f" {_SHARES_WITHHELD}"
-    rows = [_row(selection, panel, panel.candidate(ed.reader)) for panel in panels]
-    return grid(ed, "", columns, [row[: len(columns)] for row in rows], note.strip())
 
+    panels = [panel for panel in selection.panels if panel.candidate(reader).change]
+    rows = []
+    for panel in panels:
+        candidate = panel.candidate(reader)
+        row: list[Any] = [panel.name, phrase(candidate.change), _why(selection, panel, candidate)]
+        if gives_scores:
+            figures = [*candidate.shares, Cell(score_text(candidate))]
+            may_give = not panel.category.otc and _may_give_shares(panel, reader)
+            row += figures if may_give else [None] * len(figures)
+        rows.append(row)
 
-def _panels(selection: Selection, ed: Edition) -> list[Panel]:
-    return [panel for panel in selection.panels if panel.candidate(ed.reader).change]
+    notes = []
+    if gives_scores and selection.formula:
+        notes.append(f"From your activity from {selection.window}.")
+    if reader in selection.roster.heirs.values():
+        notes.append("The activity and mandates of any firm that merged into yours count as your own.")
+    if gives_scores and not all(panel.category.otc or _may_give_shares(panel, reader) for panel in panels):
+        notes.append(_SHARES_WITHHELD)
+    return grid(edition, "", columns, rows, " ".join(notes))
 
 
 def _may_give_shares(panel: Panel, reader: str) -> bool:
@@ -149,39 +145,27 @@ def _may_give_shares(panel: Panel, reader: str) -> bool:
     return min(others_by_factor, default=0) >= _FEWEST_OTHER_FIRMS
 
 
-def _row(selection: Selection, panel: Panel, candidate: Candidate) -> tuple[Any, ...]:
-    figures: list[Any] = [*candidate.shares, Cell(score_text(candidate))]
-    if panel.category.otc or not _may_give_shares(panel, candidate.member):
-        figures = [None] * len(figures)
-    return panel.category.category, phrase(candidate.change), _why(selection, panel, candidate), *figures
-
-
-def _products(selection: Selection, ed: Edition) -> Iterator[Block]:
-    """Those of each category in which the firm is mandated."""
-    lines = []
-    for name in selection.obligations(ed.reader):
-        products = sorted((product for product, own in selection.products.items() if own == name), key=natural)
-        if products:
-            lines.append(f"{ed.label(name)}: {listed(products, _MOST_PRODUCTS)}.")
-    if lines:
-        yield bullets("The products that your mandates cover", lines)
-
-
-def _why(selection: Selection, panel: Panel, candidate: Candidate) -> str:
-    """The firm does not see the ranking, so it is told even the reasons that the ranking would make plain."""
+def _why(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str:
+    """Return the reason for a firm's status. It sees no ranking, so it is told even what that would make plain."""
     if candidate.seating in _TO_THE_FIRM and candidate.status is candidate.computed:
         return _TO_THE_FIRM[candidate.seating]
     if candidate.status is Status.VOLUNTEER:
         return "You volunteer, so you need no mandate"
     special = reason(selection, panel, candidate)
-    if special == UNASSESSED:
-        special = ""
-    if special and candidate.seating in IN_A_SEAT and candidate.member not in panel.overrides:
+    if not special or special == UNASSESSED:
+        return "OTC open interest" if panel.category.otc else _BY_SCORE.get(candidate.status, "")
+    if candidate.seating in IN_A_SEAT and candidate.member not in panel.overrides:
         return "You take a seat that a higher-ranked firm cannot"
-    if candidate.status is Status.EXEMPT:
-        return f"Exemption granted: {special.lower()}" if special != GRANTED else special
-    if special:
-        return special
-    if panel.category.otc:
-        return "OTC open interest"
-    return _BY_SCORE.get(candidate.status, "")
+    if candidate.status is Status.EXEMPT and special != GRANTED:
+        return f"{GRANTED}: {special.lower()}"
+    return special
+
+
+def _products(selection: SelectionFigures, edition: Edition, held: Sequence[str]) -> Iterator[Block]:
+    lines = []
+    for name in held:
+        products = [product for product, category in selection.products.items() if category == name]
+        if products:
+            lines.append(f"{edition.label(name)}: {listed(sorted(products, key=natural), _MOST_PRODUCTS)}.")
+    if lines:
+        yield bullets("The products that your mandates cover", lines)

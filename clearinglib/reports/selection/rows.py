@@ -14,36 +14,40 @@ from clearinglib.reporting.extract import daily
 from clearinglib.rules.model import PROPRIETARY
 
 Products = Mapping[str, str]
-"""By product, its category, which is empty where it is out of scope."""
+"""Each product's category, which is empty where it is out of scope."""
 _MOST_ADVISED = 20
 
 
 def categories_of(table: InputTable, products: Products) -> Cells:
-    """A row's own category, or else its product's. It is None where neither gives one."""
-    own = table.columns.get("category")
-    if own and None not in own.values:
-        return own
+    """Return the category that each row gives, or else its product's. It is None where neither gives one."""
+    given = table.columns.get("category")
+    if given and None not in given.values:
+        return given
     if "product" not in table.columns:
-        return own or Cells(np.zeros(len(table), np.int32), [None])
+        return given or Cells(np.zeros(len(table), np.int32), [None])
     written = table.columns["product"]
     mapped = written.renamed([products.get(product) for product in written.values])
-    if own is None:
+    if given is None:
         return mapped
-    codes = np.where(own.holding([own.values.index(None)]), mapped.codes + len(own.values), own.codes)
-    values = [*own.values, *mapped.values]
+    # The two lists of values are joined, so a row with no category takes a code in the second.
+    is_blank = given.holding([given.values.index(None)])
+    codes = np.where(is_blank, mapped.codes + len(given.values), given.codes)
+    values = [*given.values, *mapped.values]
     return Cells(codes, values).renamed(values)
 
 
-def unplaced(table: InputTable, categories: Cells, products: Products, window: Window) -> list[Problem]:
-    """The window's rows that have no category, and no product that gives one."""
+def check_categories(table: InputTable, categories: Cells, products: Products, window: Window) -> list[Problem]:
+    """Return a problem for the window's rows that have no category, and no product that gives one."""
     if None not in categories.values:
         return []
     at_fault = categories.holding([categories.values.index(None)]) & daily.within(table, window)
     if "product" not in table.columns:
         return table.problem_in("", np.flatnonzero(at_fault), "This has no category and no product. Give it either.")
-    written, messages = table.columns["product"], {}
+    written = table.columns["product"]
+    messages = {}
     for code in np.unique(written.codes[at_fault]).tolist():
-        product, cure = written.values[code], "Add it there with its category, or with none if it is out of scope."
+        product = written.values[code]
+        cure = "Add it there with its category, or with none if it is out of scope."
         if product is None:
             messages[code] = "This is blank, and so is the category. Give the row either."
             continue
@@ -54,12 +58,12 @@ def unplaced(table: InputTable, categories: Cells, products: Products, window: W
 
 
 def in_scope(categories: Cells) -> daily.Mask:
-    """Which rows have a category."""
+    """Return which rows have a category."""
     return categories.holding(code for code, name in enumerate(categories.values) if name)
 
 
 def in_an_account_that_counts(table: InputTable, categories: Cells, otc: set[str]) -> daily.Mask:
-    """Proprietary rows (914), or in an OTC category the rows of every account (8F014)."""
+    """Return which rows are proprietary (914), or are in an OTC category, where every account counts (8F014)."""
     if "account" not in table.columns:
         return np.ones(len(table), bool)
     accounts = table.columns["account"]
@@ -69,17 +73,17 @@ def in_an_account_that_counts(table: InputTable, categories: Cells, otc: set[str
 
 @dataclass(frozen=True)
 class RowCounts:
-    """Every row is counted once, under the first of these that applies to it."""
+    """What became of the rows. Each is counted once, under the first of these that applies to it."""
 
     outside_the_window: int
     out_of_scope: Counter[str]
-    """By product."""
+    """The rows of each product that is out of scope."""
     customers: int
     counted: int
 
 
-def row_counts(table: InputTable, categories: Cells, otc: set[str], window: Window) -> RowCounts:
-    """What became of the table's rows."""
+def count_rows(table: InputTable, categories: Cells, otc: set[str], window: Window) -> RowCounts:
+    """Count the rows that the score uses, and those that are set aside for each reason."""
     inside = daily.within(table, window)
     placed = inside & in_scope(categories)
     counted = int(np.count_nonzero(placed & in_an_account_that_counts(table, categories, otc)))

@@ -1,88 +1,150 @@
-"""Who fills each category's seats, and whether they are enough."""
+"""Everything that a selection says of its seats: who fills them, and whether they are enough after a default."""
 
+from collections import Counter
+from collections.abc import Iterator
+
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import inflect
+from clearinglib.core.wording import inflect, listed
+from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import charts
 from clearinglib.reporting.pages.blocks import Block, Chart
-from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import capital, count_in_words, number, out_of
-from clearinglib.reports.selection import bidders, mandates
-from clearinglib.reports.selection.selection import Selection
-from clearinglib.rules.selection import Panel, Status
+from clearinglib.reporting.pages.words import (
+    capital,
+    count_in_words,
+    number,
+    out_of,
+)
+from clearinglib.reporting.results import Flag, Rows, result_table
+from clearinglib.reporting.sections import Section
+from clearinglib.reports.selection.figures import SelectionFigures
+from clearinglib.reports.selection.standing import point_to
+from clearinglib.rules.screening import Status
+from clearinglib.rules.selection import Change, Panel
+from clearinglib.rules.sizing import Group, groups
 
 _ROOM_ON_PAGE_ONE = 1000
-"""Characters of names that leave room for the rest of the page."""
+"""The characters of names that leave room for the rest of the page."""
 _ROOM_PER_CATEGORY = 50
-"""What a row takes up before any name is in it, in characters."""
+"""The characters that a row takes up before any name is in it."""
 _BETWEEN_NAMES = "; "
 _MOST_AFFILIATES = 8
 _MOST_BARS = 12
 
 
-def seats(selection: Selection) -> list[Block]:
-    """Seats filled against required, with volunteers named; and what is left if the group with most seats defaults."""
-    ed = edition_of(selection)
-    blocks = [_seats_table(selection, ed), *_after_a_default(selection, ed)]
-    if list_fits_page_one(selection, ed):
-        return blocks
-    return [list_to_approve(selection, ed), *blocks]
+def short_categories(selection: SelectionFigures) -> list[str]:
+    """Return the categories with fewer bidders than they require."""
+    return [panel.name for panel in selection.panels if panel.shortfall]
 
 
-def list_fits_page_one(selection: Selection, ed: Edition) -> bool:
-    """Whether every mandated firm can be named there without pushing the decision onto page two."""
+def _count_bidders(panel: Panel) -> tuple[int, int, int, int]:
+    """Return the bidders required, volunteering, mandated and lacking. A mandated volunteer counts as mandated."""
+    mandated = len(panel.mandated)
+    return panel.category.required_bidders, len(panel.bidders) - mandated, mandated, panel.shortfall
+
+
+@result_table(
+    "every category, after overrides",
+    keys={"category": Kind.LABEL},
+    columns={"required": Kind.COUNT, "volunteers": Kind.COUNT, "mandated": Kind.COUNT, "shortfall": Kind.COUNT},
+    headline=["mandated", "shortfall"],
+)
+def seats(selection: SelectionFigures) -> Rows:
+    for panel in selection.panels:
+        yield panel.name, *_count_bidders(panel)
+
+
+def _findings(selection: SelectionFigures) -> Iterator[Flag]:
+    if affiliates := list(_affiliates_seated_together(selection)):
+        summary = "Affiliates hold several seats in one category, which their group's default would empty together."
+        yield Flag(summary, f"See {listed(affiliates, 3)}.")
+
+    roster = selection.roster
+    incapable = [
+        (row.bidder, row.category) for row in roster.volunteers if roster.is_incapable(row.bidder, row.category)
+    ]
+    if incapable:
+        incapable.sort(key=lambda place: (place[0], natural(place[1])))
+        yield Flag("A volunteer is assessed as not capable, so it fills no seat.", point_to(selection, incapable))
+
+
+def _affiliates_seated_together(selection: SelectionFigures) -> Iterator[str]:
+    # Where the desk sets a limit for a group, only more than that is an exception.
+    usual = selection.rulebook.seats_per_group or 1
+    for panel in selection.ranked_panels:
+        by_group: dict[str, list[str]] = {}
+        for candidate in panel.having(Status.MANDATED):
+            by_group.setdefault(candidate.group, []).append(candidate.member)
+        for group, firms in by_group.items():
+            if group and len(firms) > usual:
+                yield f"{selection.named(firms)} ({group}) in {panel.name}"
+
+
+def list_fits_page_one(selection: SelectionFigures, edition: Edition) -> bool:
+    """Return whether every mandated firm can be named on page one without pushing the decision off it."""
     room = _ROOM_PER_CATEGORY * len(selection.panels)
-    for firm in mandates.carried(selection.panels).elements():
-        room += len(ed.firm(firm) + _BETWEEN_NAMES)
+    for firm in selection.carried.elements():
+        room += len(edition.firm(firm) + _BETWEEN_NAMES)
     return room <= _ROOM_ON_PAGE_ONE
 
 
-def list_to_approve(selection: Selection, ed: Edition) -> Block:
-    """Each category's mandated firms by name, with the new ones starred."""
+def list_to_approve(selection: SelectionFigures, edition: Edition) -> Block:
+    """Return each category's mandated firms by name, with the new ones starred."""
     which = "final list" if selection.settings.status == "final" else "list to approve"
-    title = f"The {which} has {count_in_words(mandates.carried(selection.panels).total(), 'mandate')}"
+    title = f"The {which} has {count_in_words(selection.carried.total(), 'mandate')}"
     columns = [Col("Category", Kind.LABEL), Col("Mandated firms"), Col("Short", Kind.COUNT, optional=True)]
-    rows = [(panel.category.category, _mandated_firms(ed, panel), panel.shortfall) for panel in selection.panels]
-    note = ed.cite("seats", selection.scored_by, *selection.seating_rules, "eligibility_months", then="* Newly added.")
-    return grid(ed, title, columns, rows, note)
+    rows = []
+    for panel in selection.panels:
+        names = []
+        for candidate in panel.having(Status.MANDATED):
+            star = "*" if candidate.change is Change.ADDED else ""
+            names.append(edition.firm(candidate.member) + star)
+        rows.append((panel.name, _BETWEEN_NAMES.join(names) or "None", panel.shortfall))
+    cited = ["seats", selection.scored_by, *selection.seating_rules, "eligibility_months"]
+    return grid(edition, title, columns, rows, edition.cite(*cited, then="* Newly added."))
 
 
-def _mandated_firms(ed: Edition, panel: Panel) -> str:
-    names = []
-    for candidate in panel.having(Status.MANDATED):
-        name = ed.firm(candidate.member)
-        if candidate.change == mandates.ADDED:
-            name += "*"
-        names.append(name)
-    return _BETWEEN_NAMES.join(names) or "None"
-
-
-def bidders_chart(selection: Selection, ed: Edition) -> Block:
-    """Each category's bidders, inside an outline of the number required."""
-    bars = []
+def bidders_chart(selection: SelectionFigures, edition: Edition) -> Block:
+    """Return a bar of each category's bidders, inside an outline of the number required."""
     shown = selection.panels
+    note = edition.cite("seats", then="Bidders are volunteers and mandated firms.")
     if len(shown) > _MOST_BARS:
         shown = sorted(shown, key=lambda panel: -panel.shortfall)[:_MOST_BARS]
+        note = f"The first {_MOST_BARS} categories, any that are short before the others. {note}"
+    bars = []
     for panel in shown:
-        count, required = len(panel.bidders), panel.category.required_bidders
-        text = f"{count} of {required}"
-        bars.append(charts.Bar(panel.category.category, count, text, whole=required, strong=panel.shortfall > 0))
-    full = len(selection.panels) - len(bidders.short_panels(selection))
+        count = len(panel.bidders)
+        required = panel.category.required_bidders
+        bars.append(charts.Bar(panel.name, count, f"{count} of {required}", whole=required, strong=panel.shortfall > 0))
+    full = len(selection.panels) - len(short_categories(selection))
     have = inflect(max(full, 1), "has", "have")  # "no category" is singular too
     title = f"{capital(out_of(full, len(selection.panels), 'category', 'categories'))} {have} the bidders required"
-    note = ed.cite("seats", then="Bidders are volunteers and mandated firms.")
-    if len(shown) < len(selection.panels):
-        note = f"The first {len(shown)} categories, any that are short before the others. {note}"
-    return Chart(title, charts.bars(bars, ed.accent, "Bidders, of required"), note)
+    return Chart(title, charts.bars(bars, edition.accent, "Bidders, of required"), note)
 
 
-def _seats_table(selection: Selection, ed: Edition) -> Block:
-    counts = bidders.by_category(selection)
-    volunteers = count_in_words(
-        len({firm for own in selection.panels for firm in own.volunteers}), "firm volunteers", "firms volunteer"
+def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
+    if not list_fits_page_one(selection, edition):
+        yield list_to_approve(selection, edition)
+    yield _seats_table(selection, edition)
+    if group := _group_with_most_seats(selection):
+        yield _after_a_default(selection, edition, group)
+
+
+def _seats_table(selection: SelectionFigures, edition: Edition) -> Block:
+    rows = []
+    volunteers: set[str] = set()
+    all_reserves = 0
+    for panel in selection.panels:
+        reserves = len(panel.having(Status.RESERVE))
+        rows.append((panel.name, panel.volunteers, *_count_bidders(panel), reserves))
+        volunteers.update(panel.volunteers)
+        all_reserves += reserves
+    title = (
+        f"{capital(count_in_words(len(volunteers), 'firm volunteers', 'firms volunteer'))}, "
+        f"and {count_in_words(all_reserves, 'reserve stands', 'reserves stand')} behind the list"
     )
-    reserves = count_in_words(sum(row.reserves for row in counts), "reserve stands", "reserves stand")
-    title = f"{capital(volunteers)}, and {reserves} behind the list"
     columns = [
         Col("Category", Kind.LABEL),
         Col("Who volunteers", Kind.FIRMS, optional=True),
@@ -92,25 +154,50 @@ def _seats_table(selection: Selection, ed: Edition) -> Block:
         Col("Shortfall", Kind.COUNT, total=True),
         Col("Reserves", Kind.COUNT, total=True),
     ]
+    note = edition.cite("seats", then="Volunteers count first, and mandates fill the rest.")
+    return grid(edition, title, columns, rows, note)
+
+
+def _group_with_most_seats(selection: SelectionFigures) -> Group | None:
+    """Return the group or lone member with most seats, mandated or volunteered. Most margin breaks a tie."""
+    held: Counter[str] = Counter()
+    margin: Counter[str] = Counter()
+    for panel in selection.panels:
+        held.update(panel.bidders)
+        margin.update({candidate.member: candidate.activity.margin for candidate in panel.candidates})
+
+    def size(group: Group) -> tuple[int, int]:
+        return sum(held[firm] for firm in group), sum(margin[firm] for firm in group)
+
+    largest = max(groups(selection.members), key=size)
+    return largest if any(held[firm] for firm in largest) else None
+
+
+def _after_a_default(selection: SelectionFigures, edition: Edition, group: Group) -> Block:
+    """Return a table of the bidders that each category has left without a group."""
+    every_group = groups(selection.members)
     rows = []
-    for panel, row in zip(selection.panels, counts, strict=True):
-        rows.append(
-            (row.category, panel.volunteers, row.required, row.volunteers, row.mandated, row.shortfall, row.reserves)
-        )
-    return grid(ed, title, columns, rows, ed.cite("seats", then="Volunteers count first, and mandates fill the rest."))
+    seats_held = categories_short = 0
+    for panel in selection.panels:
+        bidders = panel.bidders
+        lost = len(bidders.intersection(group))
+        left = len(bidders) - lost
+        short_by = max(0, panel.category.required_bidders - left)
+        reserves = sum(candidate.member not in group for candidate in panel.having(Status.RESERVE))
+        fewest_left = min(len(bidders.difference(defaulters)) for defaulters in every_group)
+        rows.append((panel.name, panel.category.required_bidders, lost, left, short_by, reserves, fewest_left))
+        seats_held += lost
+        categories_short += short_by > 0
 
-
-def _after_a_default(selection: Selection, ed: Edition) -> list[Block]:
-    group = bidders.largest_group(selection)
-    if group is None:
-        return []
-    remaining = bidders.after_a_default(selection, group)
-    name, held = ed.firm(group[0]), count_in_words(sum(row.lost for row in remaining), "seat")
+    name = edition.firm(group[0])
     note = "No other firm or group holds more seats, mandated or volunteered."
     if len(group) > 1:
-        name = f"the {next(own.group for own in selection.members if own.member == group[0])} group"
-        note = f"The group is {ed.firms(group, _MOST_AFFILIATES)}. {note}"
-    short = out_of(len([row for row in remaining if row.short]), len(remaining), "category", "categories")
+        name = f"the {next(member.group for member in selection.members if member.member in group)} group"
+        note = f"The group is {edition.firms(group, _MOST_AFFILIATES)}. {note}"
+    short = out_of(categories_short, len(rows), "category", "categories")
+    title = f"If {name} defaulted with its {count_in_words(seats_held, 'seat')}, {short} would be short of bidders"
+    if already := short_categories(selection):
+        title += f", against {number(len(already))} now"
     columns = [
         Col("Category", Kind.LABEL),
         Col("Required", Kind.COUNT),
@@ -120,10 +207,16 @@ def _after_a_default(selection: Selection, ed: Edition) -> list[Block]:
         Col("Reserves\nto call on", Kind.COUNT),
         Col("Fewest left after any\none group’s default", Kind.COUNT),
     ]
-    rows = [
-        (own.category, own.required, own.lost, own.left, own.short, own.reserves, own.least_left) for own in remaining
-    ]
-    title = f"If {name} defaulted with its {held}, {short} would be short of bidders"
-    if already := bidders.short_panels(selection):
-        title += f", against {number(len(already))} now"
-    return [grid(ed, title, columns, rows, note)]
+    return grid(edition, title, columns, rows, note)
+
+
+SECTION = Section(
+    "Seats",
+    inputs=[SCHEMAS["volunteers"]],
+    member_columns=("group",),
+    tables=[seats],
+    findings=_findings,
+    exhibit=_exhibit,
+    shown_in="seats",
+    is_disclosed=True,
+)

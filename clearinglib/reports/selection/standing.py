@@ -1,80 +1,79 @@
-"""A firm's score and status in a category, and the reason for that status, as every exhibit words them."""
+"""The words for a firm's score and status in a category, and for the reason, which all the sections share."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
+from clearinglib.core.wording import listed
 from clearinglib.reporting.pages.blocks import Cell
-from clearinglib.reporting.pages.words import phrase, signed
-from clearinglib.reports.selection import decisions
-from clearinglib.reports.selection.selection import Selection
-from clearinglib.rules.selection import Candidate, Panel, Seating, Status
+from clearinglib.reporting.pages.words import (
+    phrase,
+    signed,
+)
+from clearinglib.reports.selection.figures import SelectionFigures
+from clearinglib.rules import seating
+from clearinglib.rules.screening import Status
+from clearinglib.rules.seating import IN_A_SEAT, Seating
+from clearinglib.rules.selection import Candidate, Panel
+from clearinglib.solvers.reseating import Swing
 
-_OUT_OF_ORDER = {
-    Seating.BY_BUFFER: ("Holder within the buffer", "incumbent_buffer"),
-    Seating.GAVE_WAY: ("Gives way to a holder", "incumbent_buffer"),
-    Seating.GROUP_FULL: ("Its group is at its limit", "seats_per_group"),
-    Seating.BY_THRESHOLD: ("Reaches the threshold", "mandate_above"),
-}
-"""Why, and the provision that says so."""
 UNASSESSED = "Capability not assessed"
 GRANTED = "Exemption granted"
+_OUT_OF_ORDER = {
+    Seating.BY_BUFFER: "Holder within the buffer",
+    Seating.GAVE_WAY: "Gives way to a holder",
+    Seating.GROUP_FULL: "Its group is at its limit",
+    Seating.BY_THRESHOLD: "Reaches the threshold",
+}
 _GONE = {"succession": "Merged", "leavers": "Withdrawn"}
 _TONES = {Status.MANDATED: "good", Status.RESERVE: "", Status.REMOVED: "bad"}
 
 
 def score_text(candidate: Candidate) -> str:
-    """`0.1875`: a score prints to four places."""
+    """Return a score to four places, such as `0.1875`."""
     return signed(f"{float(candidate.score):,.4f}")
 
 
 def status_cell(status: Status) -> Cell:
-    """A status in its tone. Those that keep a firm out of the running are quiet."""
+    """Return a status in its tone. Those that keep a firm out of the running are quiet."""
     return Cell(phrase(status), status, _TONES.get(status, "quiet"))
 
 
-def reason(selection: Selection, panel: Panel, candidate: Candidate) -> str:
-    """Why a firm's status is not simply what its score gives. It is empty where the score says all."""
+def point_to(selection: SelectionFigures, places: Iterable[tuple[str, str]]) -> str:
+    """Return an exception's detail for some pairs of firm and category, such as `See Alder in Energy.`"""
+    return f"See {listed(f'{selection.name(firm)} in {category}' for firm, category in places)}."
+
+
+def describe_swing(selection: SelectionFigures, swing: Swing) -> str:
+    """Return a change of seats in words, such as `B would be mandated in place of C`."""
+    if not swing.gain:
+        return f"{selection.named(swing.lose)} would not be mandated"
+    words = f"{selection.named(swing.gain)} would be mandated"
+    if swing.lose:
+        words += f" in place of {selection.named(swing.lose)}"
+    return words
+
+
+def reason(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str:
+    """Return why a firm's status is not simply what its score gives, or nothing where the score says all."""
     if candidate.status is not candidate.computed:
-        return _why_overridden(panel, candidate)
+        if candidate.member in panel.overrides:
+            return "By the committee’s override"
+        return "Takes a seat that an override frees"
     if candidate.status is Status.EXEMPT:
-        return _why_exempt(selection, panel, candidate)
+        exemption = selection.roster.exemptions_on(selection.date, candidate.member, panel.name)[0]
+        return phrase(exemption.ground) if exemption.ground else GRANTED
     if candidate.status is Status.INELIGIBLE:
         return _why_ineligible(candidate)
     if candidate.status is Status.NOT_CAPABLE:
-        return _why_not_capable(candidate)
+        return "Assessed as not capable" if candidate.assessed else "Not assessed"
     if candidate.seating in _OUT_OF_ORDER:
-        return _OUT_OF_ORDER[candidate.seating][0]
+        return _OUT_OF_ORDER[candidate.seating]
     if candidate.seating is Seating.BY_RANK and panel.contenders.index(candidate) >= panel.seats:
         return "Takes a seat that a group’s limit frees"
-    # Where no firm at all is assessed, a flag says so once.
+    # Where no firm at all is assessed, an exception says so once.
     if selection.roster.capabilities and not candidate.assessed and candidate.seating:
         return UNASSESSED
     return ""
-
-
-def provisions_behind(candidates: Iterable[Candidate]) -> list[str]:
-    """Those that gave any of these firms a status which its score alone would not."""
-    names = []
-    for candidate in candidates:
-        if not candidate.seating:
-            names.append(candidate.screening.provision)
-        if candidate.seating in _OUT_OF_ORDER:
-            names.append(_OUT_OF_ORDER[candidate.seating][1])
-        if candidate.status is not candidate.computed:
-            names.append("committee_override")
-    return names
-
-
-def _why_overridden(panel: Panel, candidate: Candidate) -> str:
-    if candidate.member in panel.overrides:
-        return "By the committee’s override"
-    return "Takes a seat that an override frees"
-
-
-def _why_exempt(selection: Selection, panel: Panel, candidate: Candidate) -> str:
-    exemption = decisions.exemption_in_force(selection, candidate.member, panel.category.category)
-    if exemption.ground:
-        return phrase(exemption.ground)
-    return GRANTED
 
 
 def _why_ineligible(candidate: Candidate) -> str:
@@ -85,7 +84,19 @@ def _why_ineligible(candidate: Candidate) -> str:
     return "No open interest"
 
 
-def _why_not_capable(candidate: Candidate) -> str:
-    if candidate.assessed:
-        return "Assessed as not capable"
-    return "Not assessed"
+def provisions_behind(candidates: Iterable[Candidate]) -> list[str]:
+    """Return the provisions that gave any of these firms a status which its score alone would not."""
+    names = []
+    for candidate in candidates:
+        if not candidate.seating:
+            names.append(candidate.screening.provision)
+        if candidate.seating in seating.PROVISIONS:
+            names.append(seating.PROVISIONS[candidate.seating])
+        if candidate.status is not candidate.computed:
+            names.append("committee_override")
+    return names
+
+
+def lowest_seated_score(panel: Panel) -> Fraction | None:
+    """Return the lowest score that has a seat, if any has. A firm that the committee adds does not count."""
+    return min((candidate.score for candidate in panel.contenders if candidate.seating in IN_A_SEAT), default=None)

@@ -1,0 +1,137 @@
+"""A selection's named report: page one, and the exhibits that show its sections."""
+
+from collections.abc import Collection
+
+from clearinglib.core.calendar import format_date
+from clearinglib.core.wording import listed
+from clearinglib.reporting.exhibits import common
+from clearinglib.reporting.pages.blocks import Block, Figures, Headline, absent, say
+from clearinglib.reporting.pages.edition import edition_of
+from clearinglib.reporting.pages.words import (
+    capital,
+    count_in_words,
+    number,
+    the,
+)
+from clearinglib.reporting.sections import SectionedAnalysis
+from clearinglib.reports.selection.decisions import pending_exemptions
+from clearinglib.reports.selection.mandates import describe_changes
+from clearinglib.reports.selection.ranking import whole_ranking
+from clearinglib.reports.selection.scores import describe_method
+from clearinglib.reports.selection.seats import bidders_chart, list_fits_page_one, list_to_approve, short_categories
+from clearinglib.reports.selection.selection import Selection
+from clearinglib.reports.selection.stability import describe_stability
+from clearinglib.rules.selection import Change
+
+_MOST_CATEGORIES_NAMED = 3
+
+
+def summary(selection: Selection) -> list[Block]:
+    """Show the list to approve, who is added and released, shortfalls, ties, and the next review's date."""
+    edition = edition_of(selection)
+    ties = "A tie decided a seat; see the exceptions." if selection.ties else "No seat rests on a tie."
+    next_review = f"The next review is due by {format_date(selection.next_review)}."
+    blocks = [
+        Headline(f"{_who_is_mandated(selection)}, and {_what_is_short(selection)}"),
+        _key_figures(selection),
+        say(*describe_changes(selection, edition)),
+        say(*describe_method(selection, edition), ties, describe_stability(selection)),
+    ]
+    blocks += [say(*sentences, lead=lead) for lead, sentences in selection.section_summaries(edition).items()]
+    if list_fits_page_one(selection, edition):
+        blocks += [say(next_review), list_to_approve(selection, edition)]
+    else:
+        blocks += [say(next_review, "The next section lists every mandate."), bidders_chart(selection, edition)]
+    assumptions = common.top_readings(edition, selection.readings, money=False)
+    return [*blocks, *common.closing(edition, _decision(selection), assumptions)]
+
+
+def _total_shortfall(selection: Selection) -> int:
+    return sum(panel.shortfall for panel in selection.panels)
+
+
+def _who_is_mandated(selection: Selection) -> str:
+    if not selection.carried:
+        return "No firm is mandated"
+    firms = count_in_words(len(selection.carried), "firm carries", "firms carry")
+    return f"{capital(firms)} {count_in_words(selection.carried.total(), 'mandate')}"
+
+
+def _what_is_short(selection: Selection) -> str:
+    short = short_categories(selection)
+    if not short:
+        return "every category has the bidders it needs"
+    lacking = count_in_words(_total_shortfall(selection), "bidder")
+    if len(short) == 1:
+        return f"{short[0]} is {lacking} short"
+    return f"{number(len(short))} categories are {lacking} short"
+
+
+def _key_figures(selection: Selection) -> Block:
+    figures = [
+        (selection.carried.total(), f"Mandates in {count_in_words(len(selection.panels), 'category', 'categories')}"),
+        (len(selection.moves(Change.ADDED)), "Added"),
+        (len(selection.moves(Change.RELEASED)), "Released"),
+        (_total_shortfall(selection), "Bidders short"),
+    ]
+    return Figures([(str(count), label) for count, label in figures])
+
+
+def _decision(selection: Selection) -> str:
+    total = selection.carried.total()
+    asks = [f"approve {the(total, 'mandate')}" if total else "note that no firm is mandated"]
+    if short := short_categories(selection):
+        asks.append(f"decide how to fill the shortfall in {listed(short, _MOST_CATEGORIES_NAMED)}")
+    if pending := pending_exemptions(selection):
+        asks.append(f"rule on {count_in_words(len(pending), 'pending exemption')}")
+    return f"{listed(asks)}."
+
+
+def _sections_in(exhibit: str, analysis: SectionedAnalysis, kinds: Collection[str] = ("selection",)) -> list[Block]:
+    # Another report has no section in these exhibits, and would seem to have nothing to show.
+    if analysis.kind not in kinds:
+        raise TypeError(f"{exhibit}() takes a {' or a '.join(kinds)}, and this is a {analysis.kind}.")
+    return list(analysis.section_blocks(exhibit, edition_of(analysis)))
+
+
+def seats(selection: Selection) -> list[Block]:
+    """Show the seats filled against those required, and what is left if the group with most seats defaults."""
+    return _sections_in("seats", selection)
+
+
+def changes(selection: Selection) -> list[Block]:
+    """Show a grid of changes by member and category, with how many categories each firm carries."""
+    return _sections_in("changes", selection)
+
+
+def categories(selection: Selection) -> list[Block]:
+    """Show each category's ranking, with its cut line and the figures behind each share."""
+    return _sections_in("categories", selection)
+
+
+def stability(selection: Selection) -> list[Block]:
+    """Show whether the list survives each month's absence, and how far each first reserve is from a seat."""
+    return _sections_in("stability", selection)
+
+
+def close_calls(selection: Selection) -> list[Block]:
+    """Show the margin weight at which each seat changes hands."""
+    return _sections_in("close_calls", selection)
+
+
+def exemptions(selection: Selection) -> list[Block]:
+    """Show exemptions, overrides, mergers, leavers and joiners, and any section that names no other exhibit."""
+    nothing = absent("There is no exemption or override, and no firm has merged, left or joined.")
+    return _sections_in("exemptions", selection) or [nothing]
+
+
+def completeness(analysis: SectionedAnalysis) -> list[Block]:
+    """Show the days that a selection's or a fund review's extract covers, its gaps, and the rows set aside."""
+    return _sections_in("completeness", analysis, kinds=("selection", "fund"))
+
+
+def selection_detail(selection: Selection) -> list[Block]:
+    """Show every firm's rank in every category, for a notebook that wants them on paper."""
+    edition = edition_of(selection)
+    tables = [whole_ranking(selection, edition, panel) for panel in selection.ranked_panels]
+    return tables or [absent("No category is ranked.")]
