@@ -20,6 +20,7 @@ from clearinglib.reports.investigation.what_ifs import comparison
 from clearinglib.reports.selection.selection import Selection
 
 Look = dict[str, Any]
+"""The style and layout that every widget is given."""
 _IN_SHORT = re.compile(r"(?P<figure>-?\$?\d{1,6}(\.\d{1,9})?) ?(?P<unit>m|bn)", re.IGNORECASE)
 _UNITS = {"m": 10**6, "bn": 10**9}
 
@@ -32,16 +33,19 @@ class _Question(NamedTuple):
 
 
 def controls(analysis: Drill | Selection, member: str | None = None) -> Any:
-    """Widgets for JupyterLab. The printed report leaves them out."""
+    """Return widgets that ask what-ifs in JupyterLab. The printed report leaves them out."""
     import ipywidgets as widgets
 
     analysis = analysis.rerun(anonymize=False)  # they name firms, and are for the analyst alone
     look = {"style": {"description_width": "10em"}, "layout": widgets.Layout(width="36em")}
-    firms = _firms(analysis)
-    who = widgets.Dropdown(options=firms, description="Member", **look)
+    firms = _list_firms(analysis)
+    member_box = widgets.Dropdown(options=firms, description="Member", **look)
     if member and (chosen := analysis.firm(member)) in dict(firms).values():
-        who.value = chosen
-    question = _question(analysis, who, look)
+        member_box.value = chosen
+    if isinstance(analysis, Drill):
+        question = _ask_loss_and_bid(analysis, member_box, look)
+    else:
+        question = _ask_margin_weight(analysis, member_box, look)
     out = widgets.HTML()
 
     def refresh(_: object = None) -> None:
@@ -51,14 +55,14 @@ def controls(analysis: Drill | Selection, member: str | None = None) -> Any:
         except InputError as error:
             out.value = f"<pre>{escape(error)}</pre>"
 
-    for box in (who, *question.boxes):
+    for box in (member_box, *question.boxes):
         box.observe(refresh, "value")
     refresh()
-    return widgets.VBox([who, *question.boxes, out])
+    return widgets.VBox([member_box, *question.boxes, out])
 
 
-def _firms(analysis: Drill | Selection) -> list[tuple[str, str]]:
-    """The name and id of each firm on offer. In a drill, those are the firms that can be charged."""
+def _list_firms(analysis: Drill | Selection) -> list[tuple[str, str]]:
+    """Return the name and id of each firm on offer. In a drill, those are the firms that can be charged."""
     firms = []
     for firm, name in analysis.names.items():
         if isinstance(analysis, Selection) or firm in analysis.charged:
@@ -66,14 +70,8 @@ def _firms(analysis: Drill | Selection) -> list[tuple[str, str]]:
     return firms
 
 
-def _question(analysis: Drill | Selection, who: Any, look: Look) -> _Question:
-    if isinstance(analysis, Drill):
-        return _loss_and_bid(analysis, who, look)
-    return _margin_weight(analysis, who, look)
-
-
 def _standing_bid(drill: Drill, lot: str, bidder: str) -> str:
-    """A firm's best bid, for the whole lot, as it would be typed, or nothing if it has none."""
+    """Return a firm's best bid for the whole lot as it would be typed, or nothing if it has none."""
     for auction in drill.auctions:
         if auction.lot.lot == lot and bidder in auction.bidders:
             quote = whole_lot_quote(drill, auction.lot, auction.verdicts[bidder].bid)
@@ -81,14 +79,14 @@ def _standing_bid(drill: Drill, lot: str, bidder: str) -> str:
     return ""
 
 
-def _in_full(typed: str) -> str:
-    """`$1.5bn` and `-80m`, as reports write them, in figures. Anything else is left for the what-if to judge."""
+def _expand_amount(typed: str) -> str:
+    """Write `$1.5bn` or `-80m` out in figures. Anything else is left for the what-if to judge."""
     if short := _IN_SHORT.fullmatch(typed.strip()):
         return f"{Decimal(short['figure'].replace('$', '')) * _UNITS[short['unit'].lower()]:f}"
     return typed
 
 
-def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
+def _describe_effect(firm: str, drill: Drill, after: Drill) -> list[Block]:
     ed = edition_of(drill)
     headline = f"{drill.name(firm)} bears {ed.exact(after.borne[firm])}"
     if after.borne[firm] != drill.borne[firm]:
@@ -103,8 +101,8 @@ def _effect_on(firm: str, drill: Drill, after: Drill) -> list[Block]:
     ]
 
 
-def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
-    """The first default's loss, as its curve counts it, and the chosen member's bid on any one lot."""
+def _ask_loss_and_bid(drill: Drill, member_box: Any, look: Look) -> _Question:
+    """Ask for the first default's loss, as its curve counts it, and the chosen member's bid on any one lot."""
     import ipywidgets as widgets
 
     first = drill.resolutions[0]
@@ -115,19 +113,19 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
     bid = widgets.Text(description="Its bid", placeholder="no standing bid", continuous_update=False, **look)
 
     def reset(_: object = None) -> None:
-        """A bid typed for one member and lot must not carry over to the next."""
-        bid.value = _standing_bid(drill, lot.value, who.value)
+        """Show the standing bid, so that one typed for a member and lot does not carry over to the next."""
+        bid.value = _standing_bid(drill, lot.value, member_box.value)
 
     def answer() -> list[Block]:
-        """What is left as it was is no edit, and a bid that is cleared is withdrawn."""
-        total = None if loss.value.strip() in ("", actual) else {first.defaulter: _in_full(loss.value)}
+        # What is left as it was is no edit, and a bid that is cleared is withdrawn.
+        total = None if loss.value.strip() in ("", actual) else {first.defaulter: _expand_amount(loss.value)}
         bids = {}
-        if bid.value != _standing_bid(drill, lot.value, who.value):
+        if bid.value != _standing_bid(drill, lot.value, member_box.value):
             is_withdrawn = bid.value.strip().casefold() in ("", "pass", "no bid")
-            bids[lot.value, who.value] = None if is_withdrawn else _in_full(bid.value)
-        return _effect_on(who.value, drill, drill.what_if(total_loss=total, bids=bids))
+            bids[lot.value, member_box.value] = None if is_withdrawn else _expand_amount(bid.value)
+        return _describe_effect(member_box.value, drill, drill.what_if(total_loss=total, bids=bids))
 
-    for box in (who, lot):
+    for box in (member_box, lot):
         box.observe(reset, "value")
     reset()
     if not drill.auctions:
@@ -135,22 +133,22 @@ def _loss_and_bid(drill: Drill, who: Any, look: Look) -> _Question:
     return _Question([loss, lot, bid], answer)
 
 
-def _margin_weight(selection: Selection, who: Any, look: Look) -> _Question:
+def _ask_margin_weight(selection: Selection, member_box: Any, look: Look) -> _Question:
     import ipywidgets as widgets
 
     if selection.scored_by != "margin_weight":  # a desk's own formula has no one weight to move
-        return _Question([], lambda: trace(selection, who.value))
+        return _Question([], lambda: trace(selection, member_box.value))
     start = float(selection.rulebook.margin_weight)
     weight = widgets.FloatSlider(
         start, min=0, max=1, step=0.01, description="Margin weight", continuous_update=False, **look
     )
 
     def answer() -> list[Block]:
-        """The slider gives a float, whose noise is rounded off before it is used as a weight."""
+        # The slider gives a float, whose noise is rounded off before it is used as a weight.
         after = selection.what_if(margin_weight=round(Decimal(weight.value), 6))
         return [
             *comparison(selection, after, f"With a margin weight of {weight.value:.0%}"),
-            *trace(after, who.value),
+            *trace(after, member_box.value),
         ]
 
     return _Question([weight], answer)

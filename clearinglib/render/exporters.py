@@ -10,7 +10,8 @@ from clearinglib.render import formats
 from clearinglib.render.document import Document, Rendered
 from clearinglib.render.notebook import from_notebook
 
-DOCUMENT, WARNINGS = "clearing_document", "clearing_warnings"
+DOCUMENT = "clearing_document"
+WARNINGS = "clearing_warnings"
 """Keys of nbconvert's `resources`. A run passes the Document, so that its formats share one, and gets the warnings."""
 
 
@@ -21,35 +22,38 @@ class ReportExporter(Exporter):
     format = formats.HTML
 
     def from_notebook_node(self, nb: Any, resources: Any = None, **_: Any) -> tuple[Any, Any]:
-        """The file, as text if it is HTML, and the resources."""
+        """Return the file, as text if it is HTML, and the resources."""
         resources = self._init_resources(resources)
         resources["output_extension"] = f".{self.format.name}"
-        rendered: Rendered = resolve(self.format.renderer)(resources.get(DOCUMENT) or self._document(nb, resources))
+        document = resources.get(DOCUMENT) or self._read_document(nb, resources)
+        rendered: Rendered = resolve(self.format.renderer)(document)
         resources[WARNINGS] = rendered.warnings
         if self.format is formats.HTML:
             return rendered.data.decode(), resources
         return rendered.data, resources
 
-    def _document(self, nb: Any, resources: Any) -> Document:
+    def _read_document(self, nb: Any, resources: Any) -> Document:
         if self._preprocessors:  # nbconvert copies the notebook for them, which takes as long as rendering it
             nb, resources = self._preprocess(nb, resources)
         return from_notebook(nb, None, Path(resources["metadata"].get("path") or "."))
 
 
 class HtmlReport(ReportExporter):
-    """`--to clearing-html`"""
+    """Exports a notebook for `--to clearing-html`."""
 
-    format, output_mimetype = formats.HTML, formats.HTML.media
+    format = formats.HTML
+    output_mimetype = formats.HTML.media
 
 
 class PdfReport(ReportExporter):
-    """`--to clearing-pdf`"""
+    """Exports a notebook for `--to clearing-pdf`."""
 
-    format, output_mimetype = formats.PDF, formats.PDF.media
+    format = formats.PDF
+    output_mimetype = formats.PDF.media
 
 
 def export(notebook: Any, document: Document, format: formats.Format) -> Rendered:
-    """One format of a run's report."""
+    """Render a run's report in one format."""
     exporter = ReportExporter()
     exporter.format = format
     output, resources = exporter.from_notebook_node(notebook, {DOCUMENT: document})

@@ -9,10 +9,15 @@ from typing import Any, NamedTuple, TypeVar
 from clearinglib.reporting.pages.blocks import Cell, Data, Head
 from clearinglib.reporting.pages.typeface import text_width
 
-PAGE = 467
+_PAGE_WIDTH = 467
 """Points across the narrower paper, A4."""
 _SIZES = (8.5, 7.7, 7.1)
-_PADDING, _BAR, _MARK, _GUTTER = 9, 52, 17.0, 7
+"""The sizes of type that are tried, in order."""
+# These are in points, and follow templates/report.typ.
+_PADDING = 9
+_BAR = 52
+_MARK = 17.0
+_GUTTER = 7
 _BREAKS = re.compile(r"[\s/\u2e80-\uffff]")
 _CHIPS = ("good", "bad", "warn")
 _SLACK_EMS = 0.2
@@ -26,16 +31,18 @@ _EASE = 25
 """The points that a column of text should have above its least, or else the type is made smaller."""
 _NAME_WIDTH = 130
 """Spare room goes first to the column of names, up to this width."""
-_FEWEST_HALVED, _MOST_HALVED = 17, 72
-_GAP = 16
-_MOST_ROWS_UNBROKEN, _MOST_TEXT_UNBROKEN = 13, 1800
+_FEWEST_ROWS_HALVED = 17
+_MOST_ROWS_HALVED = 72
+_GAP_BETWEEN_HALVES = 16
+_MOST_ROWS_UNBROKEN = 13
+_MOST_CHARACTERS_UNBROKEN = 1800
 
-Row = Sequence[Cell]
+Cells = Sequence[Cell]
 Item = TypeVar("Item")
 
 
 class Width(NamedTuple):
-    """In points: what a column cannot do without, and what it needs for no cell to wrap."""
+    """The points that a column cannot do without, and the points that it needs for no cell to wrap."""
 
     least: float
     most: float
@@ -45,29 +52,32 @@ class _Table(NamedTuple):
     """The part of a grid that has columns."""
 
     heads: Sequence[Head]
-    rows: Sequence[Row]
-    total: Row
+    rows: Sequence[Cells]
+    total: Cells
 
 
-def fit(grid: Data, may_halve: bool = True) -> Iterator[Data]:
-    """The grid with its widths and its size of type: whole, in two halves, or as several panels."""
+def fit_to_page(grid: Data, may_halve: bool = True) -> Iterator[Data]:
+    """Yield a grid's data with its widths and its size of type: whole, in two halves, or as several panels."""
     heads = [Head(*head) for head in grid["heads"]]
-    table = _Table(heads, list(map(_cells, grid["rows"])), _cells(grid["total"]))
-    size, widths = _largest_size(table)
-    if _least(widths) > PAGE >= _least(narrowest := _wrapped(table, widths, size)):
-        widths = narrowest
+    table = _Table(heads, list(map(_read_cells, grid["rows"])), _read_cells(grid["total"]))
+    size, widths = _choose_size(table)
+    if _least_total(widths) > _PAGE_WIDTH:
+        # Text that wraps at every word reads better than a table in parts.
+        narrowest = _narrowest_widths(table, widths, size)
+        if _least_total(narrowest) <= _PAGE_WIDTH:
+            widths = narrowest
     if may_halve and not grid["cut"] and _suits_halves(table, widths):
-        yield grid | _in_halves(table, widths)
+        yield grid | _split_in_halves(table, widths)
         return
-    panels = _panels(widths, table.rows)
+    panels = _split_into_panels(widths, table.rows)
     for number, columns in enumerate(panels, 1):
         title = grid["title"]
         if title and len(panels) > 1:
             title += f" (part {number} of {len(panels)})"
-        yield grid | _panel(table, widths, columns) | {"title": title, "size": size}
+        yield grid | _make_panel(table, widths, columns) | {"title": title, "size": size}
 
 
-def _cells(row: Sequence[list[Any]]) -> Row:
+def _read_cells(row: Sequence[list[Any]]) -> Cells:
     return [Cell(*cell) for cell in row]
 
 
@@ -85,7 +95,7 @@ def _cell_ems(cell: Cell) -> float:
 
 
 def _unbreakable_ems(cell: Cell) -> float:
-    """The widest part of a cell that must stay on one line: a word, or the whole of a chip or a hash."""
+    """Return the widest part of a cell that must stay on one line: a word, or the whole of a chip or a hash."""
     words = [word for word in _BREAKS.split(cell.text) if len(word) < _LONGEST_WORD]
     widest = _widest(words, strong=cell.tone == "strong")
     if cell.tone in ("hash", *_CHIPS):
@@ -94,7 +104,7 @@ def _unbreakable_ems(cell: Cell) -> float:
 
 
 def _ems_needed(head: Head, cells: Sequence[Cell], is_first: bool) -> tuple[float, float]:
-    """The least and the most for a column's text. A figure never wraps, though its heading may."""
+    """Return the least and the most ems for a column's text. A figure never wraps, though its heading may."""
     text = max(map(_cell_ems, cells), default=0)
     heading_line = _widest(head.label.split("\n"), strong=True)
     heading_word = _widest(head.label.split(), strong=True)
@@ -109,7 +119,7 @@ def _ems_needed(head: Head, cells: Sequence[Cell], is_first: bool) -> tuple[floa
     return least, max(least, text, heading_line)
 
 
-def _width(table: _Table, index: int, size: float) -> Width:
+def _measure_column(table: _Table, index: int, size: float) -> Width:
     head = table.heads[index]
     if head.align == "mark":
         return Width(_MARK, _MARK)
@@ -125,23 +135,23 @@ def _width(table: _Table, index: int, size: float) -> Width:
     return Width(least * size + padding, most * size + padding)
 
 
-def _at_ease(width: Width, head: Head) -> float:
+def _comfortable_width(width: Width, head: Head) -> float:
     if head.align == "left":
         return min(width.most, width.least + _EASE)
     return min(width.most, width.least)
 
 
-def _largest_size(table: _Table) -> tuple[float, list[Width]]:
-    """The largest size of type at which the table fits the page, or else the smallest; and the widths at that size."""
+def _choose_size(table: _Table) -> tuple[float, list[Width]]:
+    """Return the largest size of type at which the table fits, or else the smallest, and the widths at that size."""
     for size in _SIZES:
-        widths = [_width(table, index, size) for index in range(len(table.heads))]
-        if sum(map(_at_ease, widths, table.heads)) <= PAGE:
+        widths = [_measure_column(table, index, size) for index in range(len(table.heads))]
+        if sum(map(_comfortable_width, widths, table.heads)) <= _PAGE_WIDTH:
             break
     return size, widths
 
 
-def _wrapped(table: _Table, widths: Sequence[Width], size: float) -> list[Width]:
-    """The widths if every column of text may wrap at any word, which reads better than a table in parts."""
+def _narrowest_widths(table: _Table, widths: Sequence[Width], size: float) -> list[Width]:
+    """Return the columns' widths if every column of text may wrap at any word."""
     narrowest = list(widths)
     for index, head in enumerate(table.heads):
         if head.align == "left":
@@ -151,22 +161,23 @@ def _wrapped(table: _Table, widths: Sequence[Width], size: float) -> list[Width]
     return narrowest
 
 
-def _least(widths: Iterable[Width]) -> float:
+def _least_total(widths: Iterable[Width]) -> float:
     return sum(width.least for width in widths)
 
 
-def _share(widths: Sequence[Width], room: float, heads: Sequence[Head]) -> list[float]:
-    """Give each column its least. Those that want a little more are served first, and any spare room is spread."""
+def _share_room(widths: Sequence[Width], room: float, heads: Sequence[Head]) -> list[float]:
+    """Return each column's points. Each gets its least, and then those that want little more are served first."""
     points = [width.least for width in widths]
     wants = sorted((width.most - width.least, index) for index, width in enumerate(widths) if width.most > width.least)
     for served, (want, index) in enumerate(wants):
-        fair = want**0.6 / sum(other**0.6 for other, _ in wants[served:])
-        points[index] += min(want, max(0, room - sum(points)) * fair)
-    return _spread(points, max(0, room - sum(points)), heads)
+        # The power keeps one column of long remarks from taking nearly all of the room.
+        fair_share = want**0.6 / sum(other**0.6 for other, _ in wants[served:])
+        points[index] += min(want, max(0, room - sum(points)) * fair_share)
+    return _spread_spare_room(points, max(0, room - sum(points)), heads)
 
 
-def _spread(points: Sequence[float], spare: float, heads: Sequence[Head]) -> list[float]:
-    """Up to half of the spare room widens the names. The rest is shared, but not with a rank before the names."""
+def _spread_spare_room(points: Sequence[float], spare: float, heads: Sequence[Head]) -> list[float]:
+    """Give up to half of the spare room to the names, and share the rest among them and the columns after them."""
     names = 0
     if len(heads) > 1 and heads[0].align != "left" and heads[1].align == "left":
         names = 1
@@ -180,89 +191,89 @@ def _spread(points: Sequence[float], spare: float, heads: Sequence[Head]) -> lis
 
 
 def _suits_halves(table: _Table, widths: Sequence[Width]) -> bool:
-    """Whether the table is long and narrow, with no total that must stand under all its rows."""
+    """Return whether the table is long and narrow, with no total that must stand under all its rows."""
     if any(cell.across != 1 for cell in chain.from_iterable(table.rows)):
         return False
-    if table.total or not _FEWEST_HALVED <= len(table.rows) <= _MOST_HALVED:
+    if table.total or not _FEWEST_ROWS_HALVED <= len(table.rows) <= _MOST_ROWS_HALVED:
         return False
-    return sum(width.most for width in widths) <= PAGE * 0.56 and _least(widths) < PAGE * 0.48
+    return sum(width.most for width in widths) <= _PAGE_WIDTH * 0.56 and _least_total(widths) < _PAGE_WIDTH * 0.48
 
 
-def _in_halves(table: _Table, widths: Sequence[Width]) -> Data:
+def _split_in_halves(table: _Table, widths: Sequence[Width]) -> Data:
     half = ceil(len(table.rows) / 2)
     blank = Cell("")
     pairs = zip_longest(table.rows[:half], table.rows[half:], fillvalue=[blank] * len(widths))
-    points = _share(widths, (PAGE - _GAP) / 2, table.heads)
+    points = _share_room(widths, (_PAGE_WIDTH - _GAP_BETWEEN_HALVES) / 2, table.heads)
     return {
         "heads": [*table.heads, Head("", "gap"), *table.heads],
         "rows": [[*left, blank, *right] for left, right in pairs],
-        "widths": [*points, _GAP, *points],
+        "widths": [*points, _GAP_BETWEEN_HALVES, *points],
         "size": _SIZES[0],
         "whole": True,
     }
 
 
-def _key_columns(widths: Sequence[Width], rows: Sequence[Row]) -> int:
-    """How many of the first columns it takes to tell the rows apart; or one, if that would fill half of the page."""
+def _count_key_columns(widths: Sequence[Width], rows: Sequence[Cells]) -> int:
+    """Return how many of the first columns tell the rows apart, or one if they would fill half of the page."""
     for count in (1, 2, 3):
         keys = {_texts(row[:count]) for row in rows}
-        if len(keys) == len(rows) and _least(widths[:count]) < PAGE / 2:
+        if len(keys) == len(rows) and _least_total(widths[:count]) < _PAGE_WIDTH / 2:
             return count
     return 1
 
 
-def _texts(row: Row) -> tuple[str, ...]:
+def _texts(row: Cells) -> tuple[str, ...]:
     return tuple(cell.text for cell in row)
 
 
 def _panel_room(keys: Sequence[Width], others: Sequence[Width], key_count: int) -> float:
-    """The points for a panel's own columns: what the keys leave, less if that would leave the last panel bare."""
+    """Return the points that the keys leave for a panel's other columns, or fewer if the last panel would be bare."""
     keys_width = sum(max(width.least, min(width.most, 150 / key_count)) for width in keys)
-    room = max(PAGE / 3, PAGE - keys_width)
-    panel_count = max(1, ceil(_least(others) / room))
+    room = max(_PAGE_WIDTH / 3, _PAGE_WIDTH - keys_width)
+    panel_count = max(1, ceil(_least_total(others) / room))
     widest = max((width.least for width in others), default=0)
-    return min(room, _least(others) / panel_count + widest)
+    return min(room, _least_total(others) / panel_count + widest)
 
 
-def _panels(widths: Sequence[Width], rows: Sequence[Row]) -> list[list[int]]:
-    """Columns split about evenly. Each panel repeats the first columns, as many as it takes to tell the rows apart."""
-    if _least(widths) <= PAGE:
+def _split_into_panels(widths: Sequence[Width], rows: Sequence[Cells]) -> list[list[int]]:
+    """Return the columns of each panel, split about evenly. Each repeats the columns that tell the rows apart."""
+    if _least_total(widths) <= _PAGE_WIDTH:
         return [list(range(len(widths)))]
-    key_count = _key_columns(widths, rows)
+    key_count = _count_key_columns(widths, rows)
     room = _panel_room(widths[:key_count], widths[key_count:], key_count)
     panels = []
     start = key_count
     for index in range(key_count + 1, len(widths)):
-        if _least(widths[start : index + 1]) > room:
+        if _least_total(widths[start : index + 1]) > room:
             panels.append([*range(key_count), *range(start, index)])
             start = index
     panels.append([*range(key_count), *range(start, len(widths))])
     return panels
 
 
-def _picked(items: Sequence[Item], columns: Sequence[int]) -> list[Item]:
+def _pick(items: Sequence[Item], columns: Sequence[int]) -> list[Item]:
     return [items[index] for index in columns]
 
 
-def _panel(table: _Table, widths: Sequence[Width], columns: Sequence[int]) -> Data:
-    """These columns across the page. The total is left out where only its label would show."""
-    heads = _picked(table.heads, columns)
-    rows = [_picked(row, columns) for row in table.rows]
+def _make_panel(table: _Table, widths: Sequence[Width], columns: Sequence[int]) -> Data:
+    """Return the data for some columns across the page. The total is left out where only its label would show."""
+    heads = _pick(table.heads, columns)
+    rows = [_pick(row, columns) for row in table.rows]
     if len(columns) < len(table.heads):  # a span could reach into another panel
         rows = [[cell._replace(across=1) for cell in row] for row in rows]
     total = []
     if table.total and any(table.total[index].text for index in columns[1:]):
-        total = _picked(table.total, columns)
+        total = _pick(table.total, columns)
     return {
         "heads": heads,
         "rows": rows,
         "total": total,
-        "widths": _share(_picked(widths, columns), PAGE, heads),
+        "widths": _share_room(_pick(widths, columns), _PAGE_WIDTH, heads),
         "whole": _stays_on_one_page(rows),
     }
 
 
-def _stays_on_one_page(rows: Sequence[Row]) -> bool:
+def _stays_on_one_page(rows: Sequence[Cells]) -> bool:
     if len(rows) > _MOST_ROWS_UNBROKEN:
         return False
-    return sum(len(cell.text) for cell in chain.from_iterable(rows)) < _MOST_TEXT_UNBROKEN
+    return sum(len(cell.text) for cell in chain.from_iterable(rows)) < _MOST_CHARACTERS_UNBROKEN

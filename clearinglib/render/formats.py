@@ -8,17 +8,17 @@ from clearinglib.core.wording import listed
 
 @dataclass(frozen=True)
 class Format:
-    """A run holds it as `report.NAME`."""
+    """A kind of file that a report can be rendered as."""
 
     name: str
     renderer: str
-    """The function from a Document to its file, as `reports.resolve` finds it. It is imported on first use."""
+    """The function from a Document to its file, as `catalog.resolve` finds it. It is imported on first use."""
     media: str
     by_default: bool = True
 
     @property
     def file(self) -> str:
-        """Its name in a run folder."""
+        """Return the name of the file in a run folder."""
         return f"report.{self.name}"
 
 
@@ -28,12 +28,12 @@ _OFFICE = "application/vnd.openxmlformats-officedocument"
 XLSX = Format("xlsx", "render.workbook:render", f"{_OFFICE}.spreadsheetml.sheet")
 DOCX = Format("docx", "render.office.word:render", f"{_OFFICE}.wordprocessingml.document", by_default=False)
 PPTX = Format("pptx", "render.office.slides:render", f"{_OFFICE}.presentationml.presentation", by_default=False)
-FORMATS = {own.name: own for own in (HTML, PDF, XLSX, DOCX, PPTX)}
-DEFAULT = ",".join(own.name for own in FORMATS.values() if own.by_default)
+FORMATS = {format.name: format for format in (HTML, PDF, XLSX, DOCX, PPTX)}
+DEFAULT = ",".join(format.name for format in FORMATS.values() if format.by_default)
 
 
 def chosen(written: str | Iterable[str]) -> list[Format]:
-    """The formats in a list, or in text with commas. Raises ValueError with the cure."""
+    """Return the formats named in a list, or in text with commas. Raise ValueError if one is not known."""
     if isinstance(written, str) or not isinstance(written, Iterable):
         names = str(written).split(",")
     else:
@@ -41,4 +41,4 @@ def chosen(written: str | Iterable[str]) -> list[Format]:
     names = [name.strip().lower() for name in names]
     if not names or not set(names) <= FORMATS.keys():
         raise ValueError(f"{written!r} is not known. List any of {listed(FORMATS, len(FORMATS))}, with commas.")
-    return [own for own in FORMATS.values() if own.name in names]
+    return [format for format in FORMATS.values() if format.name in names]

@@ -10,8 +10,8 @@ import jinja2
 from markupsafe import Markup, escape
 
 from clearinglib.render.document import Document, Placed, Rendered
-from clearinglib.render.own.formulas import typeset
-from clearinglib.render.typeface import font_css
+from clearinglib.render.formulas import typeset
+from clearinglib.reporting.pages import typeface
 from clearinglib.reporting.pages.blocks import Block, Cover, LossControl
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -20,7 +20,7 @@ _NEGATIVE_AMOUNT = re.compile(r"−[$€£¥][\d.,]+")
 
 @cache
 def template(name: str) -> jinja2.Template:
-    """One of our templates, which escapes all that it is given."""
+    """Load one of our templates, which escapes all that it is given."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -28,17 +28,17 @@ def template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters["formula"] = _formula
-    environment.filters["unbroken"] = _unbroken
+    environment.filters["formula"] = _draw_formula
+    environment.filters["unbroken"] = _keep_minus_attached
     return environment.get_template(name)
 
 
-def _unbroken(text: str) -> Markup:
-    """A browser would end a line between a minus and a currency sign."""
+def _keep_minus_attached(text: str) -> Markup:
+    """Escape text, and stop a browser from ending a line between a minus and a currency sign."""
     return Markup(_NEGATIVE_AMOUNT.sub(r'<span style="white-space:nowrap">\g<0></span>', str(escape(text))))
 
 
-def _formula(tex: str) -> Markup:
+def _draw_formula(tex: str) -> Markup:
     drawn = typeset(tex)
     if drawn is None:
         return Markup("<code>%s</code>") % tex
@@ -46,25 +46,39 @@ def _formula(tex: str) -> Markup:
     return picture % (tex, drawn.height, drawn.depth, base64.b64encode(drawn.svg.encode()).decode())
 
 
-def _asset(name: str) -> Markup:
+def _read_asset(name: str) -> Markup:
     return Markup((TEMPLATES / name).read_text(encoding="utf-8"))
 
 
+@cache
+def _embed_fonts() -> str:
+    """Return CSS that holds the fonts themselves, so that a page fetches nothing."""
+    css = ""
+    for file, weight, style in (
+        (typeface.REGULAR_FILE, 400, "normal"),
+        (typeface.SEMIBOLD_FILE, 600, "normal"),
+        (typeface.ITALIC_FILE, 400, "italic"),
+    ):
+        data = base64.b64encode(Path(file).read_bytes()).decode()
+        css += f'@font-face{{font-family:"{typeface.FAMILY}";font-weight:{weight};font-style:{style};'
+        css += f"src:url(data:font/otf;base64,{data})}}"
+    return css
+
+
 def _styles(accent: str) -> Markup:
-    return Markup(font_css()) + _asset("blocks.css") + Markup(".cl{--accent:%s}") % accent
+    return Markup(_embed_fonts()) + _read_asset("blocks.css") + Markup(".cl{--accent:%s}") % accent
 
 
 def fragment(blocks: Sequence[Block]) -> str:
-    """The cover brings the styles, which then serve the whole notebook."""
+    """Return blocks as HTML for a notebook's output. A cover brings the styles, which serve the whole notebook."""
     css = [_styles(block.accent) for block in blocks if isinstance(block, Cover)]
     static = [block for block in blocks if not isinstance(block, LossControl)]
     return template("fragment.html.j2").render(blocks=[Placed(block).data() for block in static], css=css)
 
 
 def render(document: Document) -> Rendered:
-    """The whole report as one file."""
-    css = _styles(document.cover.accent) + _asset("page.css")
-    page = template("page.html.j2").render(
-        **document.data(), traces=document.traces.traces, css=css, script=_asset("page.js") + _asset("loss.js")
-    )
+    """Return the whole report as one HTML file."""
+    css = _styles(document.cover.accent) + _read_asset("page.css")
+    script = _read_asset("page.js") + _read_asset("loss.js")
+    page = template("page.html.j2").render(**document.data(), traces=document.traces.traces, css=css, script=script)
     return Rendered(page.encode())

@@ -8,10 +8,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from clearinglib.render.analyst_cells.markdown import from_markdown
+from clearinglib.render.analyst_cells.outputs import from_output, with_prints_joined
 from clearinglib.render.document import Document, assemble
 from clearinglib.render.origins import BLOCKS, LEFT_OUT, TABLE_OF, Origin, displayed, drawn_on, read_origin, read_output
-from clearinglib.render.own.markdown import from_markdown
-from clearinglib.render.own.outputs import from_output, with_prints_joined
 from clearinglib.reporting.anonymous.mentions import Mentions
 from clearinglib.reporting.pages.blocks import (
     Block,
@@ -28,7 +28,7 @@ from clearinglib.reporting.pages.blocks import (
 )
 
 SHAREABLE = "shareable"
-_OWN_WITHHELD = "Withheld: the analyst’s own cells, which could identify a firm."
+_CELLS_WITHHELD = "Withheld: the analyst’s own cells, which could identify a firm."
 _FIGURES_WITHHELD = "Withheld: figures that the analyst’s own cell took from the data, which could give a firm’s away."
 _LIKE_AN_AMOUNT = re.compile(r"\d[\d,.]{3,}|\d\.\d|\d ?(?:k|m|bn|%)(?![a-z])|[$€£¥]\d")
 _DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b")
@@ -37,6 +37,8 @@ _OTHER_WITHHELD = "Withheld: an exhibit of another analysis, which could be set 
 
 @dataclass(frozen=True)
 class _Shown:
+    """A block that the notebook showed, and what is known of where it came from."""
+
     block: Block
     origin: Origin | None
     is_exhibit: bool
@@ -51,25 +53,28 @@ class _Shown:
 def from_notebook(
     notebook: Mapping[str, Any], cover: Mapping[str, Any] | None, folder: Path, notice: Sequence[Block] = ()
 ) -> Document:
-    """`cover` is a record of the one to use if the notebook shows none. Pictures' paths are relative to `folder`.
+    """Return the report that an executed notebook shows, with any `notice` under its masthead.
 
-    A `notice` stands under the masthead.
+    `cover` is a record of the cover to use if the notebook shows none. Pictures' paths are relative to `folder`.
     """
-    shown = list(_displayed(notebook, folder))
-    covers = [own for own in shown if isinstance(own.block, Cover) and own.is_exhibit]
+    shown = list(_read_cells(notebook, folder))
+    covers = [item for item in shown if isinstance(item.block, Cover) and item.is_exhibit]
     if not covers and cover:
-        given = [_Shown(block, origin, True, False, -1) for block, origin in read_output(cover)]
-        shown, covers = [*given, *shown], given
-    masthead, presented = Cover("Report"), None
+        covers = [_Shown(block, origin, True, False, -1) for block, origin in read_output(cover)]
+        shown = [*covers, *shown]
+    masthead = Cover("Report")
+    presented = None
     if covers and isinstance(covers[0].block, Cover):
-        masthead, presented = covers[0].block, covers[0].origin
-    shown = [own for own in shown if not isinstance(own.block, Cover)]
+        masthead = covers[0].block
+        presented = covers[0].origin
+    shown = [item for item in shown if not isinstance(item.block, Cover)]
     if masthead.anonymous:
-        return assemble(masthead, [*notice, *_fit_to_share(shown, presented)])
-    return assemble(masthead, [*notice, *_with_differences(shown, presented)])
+        return assemble(masthead, [*notice, *_keep_shareable(shown, presented)])
+    return assemble(masthead, [*notice, *_mark_other_analyses(shown, presented)])
 
 
-def _displayed(notebook: Mapping[str, Any], folder: Path) -> Iterator[_Shown]:
+def _read_cells(notebook: Mapping[str, Any], folder: Path) -> Iterator[_Shown]:
+    """Yield each block that a notebook's cells show, leaving out the cells that are not for the report."""
     outputs = 0
     for cell in notebook["cells"]:
         tags = set(cell["metadata"].get("tags", ()))
@@ -81,11 +86,14 @@ def _displayed(notebook: Mapping[str, Any], folder: Path) -> Iterator[_Shown]:
         sources = drawn_on(cell)
         for output in with_prints_joined(displayed(cell)):
             outputs += 1
-            for own in _of_output(output, SHAREABLE in tags, outputs):
-                yield own if own.is_exhibit or sources is None else replace(own, draws_on=tuple(sources))
+            for item in _read_output(output, SHAREABLE in tags, outputs):
+                if item.is_exhibit or sources is None:
+                    yield item
+                else:
+                    yield replace(item, draws_on=tuple(sources))
 
 
-def _of_output(output: Mapping[str, Any], is_shareable: bool, number: int) -> Iterator[_Shown]:
+def _read_output(output: Mapping[str, Any], is_shareable: bool, number: int) -> Iterator[_Shown]:
     data = output.get("data", {})
     if BLOCKS in data:
         for block, origin in read_output(data[BLOCKS]):
@@ -96,7 +104,8 @@ def _of_output(output: Mapping[str, Any], is_shareable: bool, number: int) -> It
         yield _Shown(block, source, False, is_shareable, number)
 
 
-def _differences(origin: Origin | None, presented: Origin | None) -> list[str]:
+def _list_differences(origin: Origin | None, presented: Origin | None) -> list[str]:
+    """Return sentences that say how an analysis differs from the one that the report presents."""
     if origin is None or origin.provenance is None:
         return []
     if presented is not None and presented.provenance is not None:
@@ -106,50 +115,56 @@ def _differences(origin: Origin | None, presented: Origin | None) -> list[str]:
     return []
 
 
-def _with_differences(shown: Sequence[_Shown], presented: Origin | None) -> Iterator[Block]:
-    """Each exhibit of another analysis says what differs. It opens no trace, since the traces are the report's."""
-    for (_, origin), together in groupby(shown, lambda own: (own.output, own.origin)):
+def _mark_other_analyses(shown: Sequence[_Shown], presented: Origin | None) -> Iterator[Block]:
+    """Yield the blocks, with a note of what differs before each output of another analysis."""
+    for (_, origin), together in groupby(shown, lambda item: (item.output, item.origin)):
         group = list(together)
-        differences = _differences(origin, presented)
+        differences = _list_differences(origin, presented)
         if not differences:
-            yield from _draws_on_others(group[0], presented)
-            yield from (own.block for own in group)
+            yield from _warn_of_other_sources(group[0], presented)
+            yield from (item.block for item in group)
             continue
         yield say(*differences, lead="What follows is not the analysis that this report records.", style="what-if")
-        for own in group:
-            if not isinstance(own.block, Traces | Contents | LossControl):
-                yield _marked(own.block)
+        for item in group:
+            if not isinstance(item.block, Traces | Contents | LossControl):
+                yield _mark_title(item.block)
 
 
-def _draws_on_others(own: _Shown, presented: Origin | None) -> Iterator[Block]:
-    others = [found for origin in own.draws_on or () if (found := _differences(origin, presented))]
+def _warn_of_other_sources(item: _Shown, presented: Origin | None) -> Iterator[Block]:
+    """Yield a warning if the analyst's cell took results from analyses that the report does not present."""
+    others = []
+    for origin in item.draws_on or ():
+        if differences := _list_differences(origin, presented):
+            others.append(differences)
     if len(others) == 1:
-        yield say(
-            *others[0], lead="What follows draws on an analysis that this report does not record.", style="what-if"
-        )
+        lead = "What follows draws on an analysis that this report does not record."
+        yield say(*others[0], lead=lead, style="what-if")
     elif others:
         lead = f"What follows draws on {len(others):,} analyses that this report does not record."
         yield say("In the first:", *others[0], lead=lead, style="what-if")
 
 
-def _marked(block: Block) -> Block:
-    """An exhibit may fall pages after the note that says what differs, so its title says so too."""
+def _mark_title(block: Block) -> Block:
+    """Title an exhibit as another analysis's, since it may fall pages after the note that says what differs."""
     if isinstance(block, Grid):
-        block = replace(block, traces=())
+        block = replace(block, traces=())  # the traces are those of the presented analysis
     if isinstance(block, Grid | Chart) and block.title:
         return replace(block, title=f"Another analysis: {block.title}")
     return block
 
 
-def _fit_to_share(shown: Sequence[_Shown], presented: Origin | None) -> Iterator[Block]:
-    """The presented analysis's exhibits, and the cells that the analyst tagged. The rest is marked as withheld."""
-    key, mentions = "", Mentions({})
+def _keep_shareable(shown: Sequence[_Shown], presented: Origin | None) -> Iterator[Block]:
+    """Yield the presented analysis's exhibits and the cells tagged as shareable, and mark the rest as withheld."""
+    key = ""
+    mentions = Mentions({})
     if presented:
-        key, mentions = presented.key, presented.mentions or mentions
+        key = presented.key
+        mentions = presented.mentions or mentions
     last = None
-    for own in shown:
-        block = _cleared(own, key, mentions)
-        if block != last or not (isinstance(block, Text) and block.spans[0].text.startswith("Withheld")):
+    for item in shown:
+        block = _clear_for_sharing(item, key, mentions)
+        repeats_a_notice = block == last and isinstance(block, Text) and block.spans[0].text.startswith("Withheld")
+        if not repeats_a_notice:
             yield block
         last = block
 
@@ -158,22 +173,23 @@ def _withheld(words: str) -> Block:
     return say(words, style="note")
 
 
-def _cleared(own: _Shown, key: str, mentions: Mentions) -> Block:
-    if own.is_exhibit:
-        return own.block if own.origin and own.origin.key == key else _withheld(_OTHER_WITHHELD)
-    if not own.is_shareable or isinstance(own.block, Traces | LossControl):
-        return _withheld(_OWN_WITHHELD)
-    if (own.draws_on is not None or own.origin) and _may_hold_amounts(own.block):
+def _clear_for_sharing(item: _Shown, key: str, mentions: Mentions) -> Block:
+    """Return a block as an anonymous edition may show it, or else a note that it is withheld."""
+    if item.is_exhibit:
+        return item.block if item.origin and item.origin.key == key else _withheld(_OTHER_WITHHELD)
+    if not item.is_shareable or isinstance(item.block, Traces | LossControl):
+        return _withheld(_CELLS_WITHHELD)
+    if (item.draws_on is not None or item.origin) and _may_hold_amounts(item.block):
         return _withheld(_FIGURES_WITHHELD)
-    if isinstance(own.block, Picture) and mentions.in_picture(base64.b64decode(own.block.base64)):
-        return _withheld(_OWN_WITHHELD)
-    if isinstance(own.block, Chart) and mentions.in_picture(own.block.svg.encode()):
-        return _withheld(_OWN_WITHHELD)
-    return reworded(own.block, mentions.replaced)
+    if isinstance(item.block, Picture) and mentions.in_picture(base64.b64decode(item.block.base64)):
+        return _withheld(_CELLS_WITHHELD)
+    if isinstance(item.block, Chart) and mentions.in_picture(item.block.svg.encode()):
+        return _withheld(_CELLS_WITHHELD)
+    return reworded(item.block, mentions.replaced)
 
 
 def _may_hold_amounts(block: Block) -> bool:
-    """Words and small counts pass. A picture's lengths could be anything."""
+    """Return whether a block holds more than words, dates and small counts. A picture could hold anything."""
     texts: list[str] = []
 
     def collect(text: str) -> str:

@@ -16,6 +16,8 @@ TABLE_OF = "application/vnd.clearinglib.table+json"
 """Beside a result table that a cell displays as a DataFrame, the analysis that it came from."""
 DRAWS_ON = "application/vnd.clearinglib.cell+json"
 """In a run, the last output of a cell that touched any data: the analyses whose results it took."""
+WHAT_IF_CLASS = "clearing-what-if"
+"""The class of the paragraph that lists a what-if's edits above one of its tables in JupyterLab."""
 LEFT_OUT = {"guide", "live", "remove-cell"}
 """Cells with one of these tags are for the notebook's reader, not the report's."""
 
@@ -32,18 +34,18 @@ class Origin:
 
 
 def as_data(blocks: Iterable[Block]) -> list[Data]:
-    """Blocks as JSON gives them back."""
+    """Return blocks as they would be read back from JSON."""
     return list(json.loads(json.dumps([block.data() for block in blocks])))
 
 
 def as_output(blocks: list[Block]) -> Data:
-    """The record of some blocks. They are one text of JSON, since Jupyter copies and checks nested data slowly."""
+    """Return the record of some blocks. They are one text of JSON, since Jupyter copies nested data slowly."""
     data = [block.data() for block in blocks]
     analyses: dict[str, Data] = {}
-    for block, own in zip(blocks, data, strict=True):
+    for block, record in zip(blocks, data, strict=True):
         if block.origin is None:
             continue
-        own["origin"] = block.origin.key
+        record["origin"] = block.origin.key
         if block.origin.key not in analyses:
             analyses[block.origin.key] = {"provenance": asdict(block.origin.provenance)}
         if isinstance(block, Cover) and block.anonymous:
@@ -51,15 +53,15 @@ def as_output(blocks: list[Block]) -> Data:
     return {"blocks": json.dumps(data, ensure_ascii=False, separators=(",", ":")), "analyses": analyses}
 
 
-def _blocks_in(output: Mapping[str, Any]) -> list[Data]:
-    """Release 1.0.0 recorded them as nested data."""
+def _recorded_blocks(output: Mapping[str, Any]) -> list[Data]:
+    """Return the data of a record's blocks. Release 1.0.0 recorded them as nested data and not as one text."""
     blocks = output.get("blocks", [])
     return list(json.loads(blocks) if isinstance(blocks, str) else blocks)
 
 
 def read_output(output: Mapping[str, Any]) -> Iterator[tuple[Block, Origin | None]]:
-    """The blocks of a record. Those that the analyst made have no origin."""
-    for data in _blocks_in(output):
+    """Yield each block of a record with its origin. Those that the analyst made have none."""
+    for data in _recorded_blocks(output):
         block = read_block(data)
         if "analyses" not in output:
             yield _without_sort_keys(block), Origin("")
@@ -70,13 +72,13 @@ def read_output(output: Mapping[str, Any]) -> Iterator[tuple[Block, Origin | Non
 
 
 def read_origin(data: Mapping[str, Any]) -> Origin:
-    """An origin from its key, its provenance and any mentions."""
+    """Return the origin that has this key, provenance and any mentions."""
     mentions = Mentions(data["mentions"]) if "mentions" in data else None
     return Origin(data["key"], Provenance(**data["provenance"]), mentions)
 
 
 def _without_sort_keys(block: Block) -> Block:
-    """Release 1.0.0 put exact bids in the sort keys of an anonymous edition. The page can sort by the text."""
+    """Drop a table's sort keys, in which release 1.0.0 gave away the exact bids of an anonymous edition."""
     if not isinstance(block, Grid):
         return block
     rows = []
@@ -86,7 +88,7 @@ def _without_sort_keys(block: Block) -> Block:
 
 
 def drawn_on(cell: Mapping[str, Any]) -> list[Origin] | None:
-    """The analyses whose results a cell took, or None if it touched no data."""
+    """Return the analyses whose results a cell took, or None if it touched no data."""
     for output in cell.get("outputs", ()):
         if DRAWS_ON in output.get("data", {}):
             return list(map(read_origin, output["data"][DRAWS_ON]["analyses"]))
@@ -94,25 +96,28 @@ def drawn_on(cell: Mapping[str, Any]) -> list[Origin] | None:
 
 
 def displayed(cell: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """A cell's outputs that go into the report."""
+    """Return those of a cell's outputs that go into the report."""
     if not {*LEFT_OUT, "remove-output"}.isdisjoint(cell["metadata"].get("tags", ())):
         return []
     return [output for output in cell.get("outputs", ()) if DRAWS_ON not in output.get("data", {})]
 
 
 def presented(cells: Iterable[Mapping[str, Any]], given: Analysis) -> str | None:
-    """The key of the analysis that a notebook presents, if it displays anything of one.
+    """Return the key of the analysis that a notebook presents, if it displays anything of one.
 
     That is its first cover's. With no cover it is the one that it was `given`, if it shows exhibits of that, or else
     its first exhibit's. With no exhibits, the results that its own outputs draw on decide in the same way.
     """
-    exhibits, tables = [], []
+    exhibits = []
+    tables = []
     for cell in cells:
         for output in displayed(cell):
-            blocks = [block for block in _blocks_in(output.get("data", {}).get(BLOCKS, {})) if "origin" in block]
-            if covers := [block["origin"] for block in blocks if block["type"] == "cover"]:
-                return str(covers[0])
-            exhibits += [block["origin"] for block in blocks]
+            for block in _recorded_blocks(output.get("data", {}).get(BLOCKS, {})):
+                if "origin" not in block:
+                    continue
+                if block["type"] == "cover":
+                    return str(block["origin"])
+                exhibits.append(block["origin"])
             tables += [origin.key for origin in drawn_on(cell) or ()]
     keys = exhibits or tables
     if given.key in keys:

@@ -13,17 +13,17 @@ import typst
 from clearinglib.core.errors import RunError
 from clearinglib.core.scratch import scratch
 from clearinglib.render.document import Document, Placed, Rendered
-from clearinglib.render.fitting import fit
+from clearinglib.render.fitting import fit_to_page
+from clearinglib.render.formulas import typeset
 from clearinglib.render.html import TEMPLATES
-from clearinglib.render.own.formulas import typeset
-from clearinglib.render.pictures import in_rgb
-from clearinglib.render.typeface import UNUSUAL, fonts, unprintable
+from clearinglib.render.pictures import UNUSUAL_CHARACTER, convert_to_rgb, find_unprintable, load_fonts
 from clearinglib.reporting.pages.blocks import Data, say
 
 _SUFFIXES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg", "image/gif": "gif"}
 _LONG_LINE = re.compile(r"[^\n]{100}(?=[^\n])")
-"""Typst would let it run off the page."""
+"""As much of a line of printed text as fits. Typst would let the rest run off the page."""
 _NOT_READ = ("type", "base64", "logo", "media", "style", "accent")
+"""The keys of a block's data that hold no text for a reader."""
 _UNPRINTABLE = (
     "No font on this computer has some characters in the inputs, so the PDF shows those firms by id, and other "
     "such characters by code point. The HTML has them as typed."
@@ -40,65 +40,72 @@ def _rewrite(value: Any, change: Callable[[str], str]) -> Any:
     return change(value) if isinstance(value, str) else value
 
 
-def _without(missing: set[str], document: Data) -> Data:
-    """A name that cannot be printed gives way to its id, and any other such character to its code point."""
+def _replace_unprintable(missing: set[str], document: Data) -> Data:
+    """Replace each name that cannot be printed by its id, and any other missing character by its code point."""
     ids = {}
     for name, firm in document["cover"]["ids"].items():
         if missing.intersection(name):
             ids[escape(name)] = escape(firm)  # as a chart spells it
             ids[name] = firm
-    names = re.compile("|".join(map(re.escape, sorted(ids, key=len, reverse=True))) or "(?!)")
-    points = {ord(character): f"[U+{ord(character):04X}]" for character in missing}
-    changed: Data = _rewrite(document, lambda text: names.sub(lambda match: ids[match[0]], text).translate(points))
+    longest_first = sorted(ids, key=len, reverse=True)
+    names = re.compile("|".join(map(re.escape, longest_first)) or "(?!)")  # with no names, it matches nothing
+    code_points = {ord(character): f"[U+{ord(character):04X}]" for character in missing}
+
+    def make_printable(text: str) -> str:
+        return names.sub(lambda match: ids[match[0]], text).translate(code_points)
+
+    changed: Data = _rewrite(document, make_printable)
     first = changed["front"] or changed["body"]
     first.append(Placed(say(_UNPRINTABLE, lead="Warning.", style="note")).data())
     return changed
 
 
-def _stored(media: str, data: str, root: Path) -> str:
-    """Typst reads a picture from a file under its root."""
+def _store_picture(media: str, data: str, root: Path) -> str:
+    """Write a picture under Typst's root, where alone it can read files, and return its path there."""
     name = f"{len(list(root.iterdir()))}.{_SUFFIXES[media]}"
-    (root / name).write_bytes(in_rgb(base64.b64decode(data), media))
+    (root / name).write_bytes(convert_to_rgb(base64.b64decode(data), media))
     return f"/{name}"
 
 
-def _for_paper(blocks: list[Data], root: Path) -> Iterator[Data]:
+def _lay_out_for_paper(blocks: list[Data], root: Path) -> Iterator[Data]:
     for block in blocks:
         if block["type"] == "picture":
-            yield block | {"base64": "", "path": _stored(block["media"], block["base64"], root)}
+            yield block | {"base64": "", "path": _store_picture(block["media"], block["base64"], root)}
         elif block["type"] == "grid":
-            yield from fit(block)
+            yield from fit_to_page(block)
         elif block["type"] == "code":
             yield block | {"text": _LONG_LINE.sub("\\g<0>\n", block["text"])}
         elif block["type"] != "losscontrol":
             yield block
 
 
-def _formulas(blocks: list[Data]) -> Iterator[str]:
+def _find_formulas(blocks: list[Data]) -> Iterator[str]:
     for block in blocks:
         for spans in (block.get("spans", ()), *block.get("items", ())):
             yield from (text for text, style, _ in spans if style == "math")
 
 
 def render(document: Document) -> Rendered:
-    """The report as PDF/A. With the same `created` it is the same byte for byte."""
-    data, warnings = document.data(), []
-    unusual = set(UNUSUAL.findall(json.dumps(data, ensure_ascii=False)))
-    if missing := unprintable(unusual):
-        data, warnings = _without(missing, data), [_UNPRINTABLE]
+    """Return the report as PDF/A. With the same `created`, it is the same byte for byte."""
+    data = document.data()
+    warnings = []
+    unusual = set(UNUSUAL_CHARACTER.findall(json.dumps(data, ensure_ascii=False)))
+    if missing := find_unprintable(unusual):
+        data = _replace_unprintable(missing, data)
+        warnings.append(_UNPRINTABLE)
     with scratch() as root:
         for part in ("front", "body"):
-            data[part] = list(_for_paper(data[part], root))
+            data[part] = list(_lay_out_for_paper(data[part], root))
         data["cover"] |= {"logo": "", "ids": {}}
-        data["formulas"] = {tex: typeset(tex) for tex in _formulas([*data["front"], *data["body"]])}
+        data["formulas"] = {tex: typeset(tex) for tex in _find_formulas([*data["front"], *data["body"]])}
         if document.cover.logo:
             media, logo = document.cover.logo
-            data["cover"]["logo"] = _stored(media, logo, root)
+            data["cover"]["logo"] = _store_picture(media, logo, root)
         try:
             pdf: bytes = typst.compile(  # type: ignore[call-overload]
                 (TEMPLATES / "report.typ").read_bytes(),
                 root=root,
-                font_paths=fonts(bool(unusual)),
+                font_paths=load_fonts(bool(unusual)),
                 sys_inputs={"document": json.dumps(data)},
                 pdf_standards="a-2b",
                 timestamp=int(document.created.timestamp()),

@@ -23,7 +23,7 @@ from IPython.display import display
 from clearinglib.core.errors import refuse
 from clearinglib.inputs.settings.notebook import CONTEXT
 from clearinglib.inputs.stored import MANIFEST
-from clearinglib.render.look import match_the_report
+from clearinglib.render.display import match_the_report
 from clearinglib.render.origins import DRAWS_ON
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.provenance import ORIGIN

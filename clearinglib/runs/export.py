@@ -63,7 +63,7 @@ def _refuse_users_files(
 def write_forms(params: Path, changes: dict[str, Any], folder: Path) -> int:
     """Write a bid form for each firm that may bid, and return how many there are."""
     # These are slow to import, and writing tables needs none of them.
-    from clearinglib.render.bid_form import form_workbook
+    from clearinglib.render.forms import form_workbook
     from clearinglib.reports.drill.forms import bid_form
     from clearinglib.reports.drill.invitations import before_bidding, invitations
 

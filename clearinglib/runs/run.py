@@ -102,13 +102,13 @@ def _import_papermill_and_read(path: Path, settings: Settings) -> tuple[Any, byt
 
 def _prepare_renderers(formats: Sequence[Format]) -> None:
     """Import the renderers, and load their templates and fonts, so that they are ready when the notebook ends."""
-    from clearinglib.render import exporters, html, typeface  # noqa: F401
-    from clearinglib.render.own.markdown import from_markdown
+    from clearinglib.render import exporters, html, pictures  # noqa: F401
+    from clearinglib.render.analyst_cells.markdown import from_markdown
 
     html.template("page.html.j2")
     html.template("blocks.html.j2")
     list(from_markdown("## The *parser* compiles its patterns on first use"))
-    typeface.fonts(False)
+    pictures.load_fonts(False)
     for format in formats:
         resolve(format.renderer)
 

@@ -27,7 +27,7 @@ def _samples() -> Iterator[tuple[Path, bytes]]:
 
 def _blank_workbooks() -> Iterator[tuple[Path, bytes]]:
     """Yield the path and content of each blank input workbook."""
-    from clearinglib.render.blank_workbook import blank_workbook  # slow to import, and a run has no use for it
+    from clearinglib.render.forms import blank_workbook  # slow to import, and a run has no use for it
 
     for report in REPORTS.values():
         for name, given in report.blanks.items():

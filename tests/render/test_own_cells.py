@@ -19,12 +19,12 @@ import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core import scratch
 from clearinglib.render import html, pdf
+from clearinglib.render.analyst_cells.html import from_html
+from clearinglib.render.analyst_cells.markdown import from_markdown
+from clearinglib.render.analyst_cells.outputs import from_output
 from clearinglib.render.document import assemble
 from clearinglib.render.notebook import from_notebook
 from clearinglib.render.office import word
-from clearinglib.render.own.markdown import from_markdown
-from clearinglib.render.own.markup import from_html
-from clearinglib.render.own.outputs import from_output
 from clearinglib.reporting.pages.blocks import Cell, Cover, Grid, Head, Picture
 from clearinglib.runs.notebook import refuse_idle_extras
 

@@ -9,24 +9,28 @@ from typing import Any, TypeVar
 
 from clearinglib.core.errors import RunError
 from clearinglib.render.document import Document
-from clearinglib.render.fitting import fit
+from clearinglib.render.fitting import fit_to_page
 from clearinglib.render.office.design import keep_design
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, Head, Picture
 
-INK, GREY, RULE, PALE = "1B1F23", "59636E", "D5DAE0", "F1F4F7"
+INK = "1B1F23"
+GREY = "59636E"
+RULE = "D5DAE0"
+PALE = "F1F4F7"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LABEL = re.compile(r"<text[^>]*>([^<]+)</text>")
 _LONGEST_DESCRIPTION = 1500
+_LONGEST_PROPERTY = 255
 File = TypeVar("File")
 
 
 def clean(text: str) -> str:
-    """Text that XML can hold."""
+    """Replace any character that XML cannot hold."""
     return _NOT_IN_XML.sub("\ufffd", text)
 
 
-def description(block: Block) -> str:
-    """A picture's alternative text. A chart's is its finding and its labels."""
+def describe_picture(block: Block) -> str:
+    """Return a picture's alternative text. A chart's is its finding and its labels."""
     if isinstance(block, Picture):
         return clean(block.alt)
     assert isinstance(block, Chart)
@@ -34,7 +38,7 @@ def description(block: Block) -> str:
     return clean(f"{block.title or 'Chart'}. {labels}"[:_LONGEST_DESCRIPTION])
 
 
-def opened(document: Document, setting: str, open_file: Callable[[Any], File]) -> File:
+def open_design(document: Document, setting: str, open_file: Callable[[Any], File]) -> File:
     """Open a file with the design of the organisation's template, or else of the library's own, and no content."""
     if setting not in document.templates:
         blank: Any = open_file(None)
@@ -47,12 +51,13 @@ def opened(document: Document, setting: str, open_file: Callable[[Any], File]) -
         raise RunError(f"The {setting} could not be opened. Open it in Office, and save it again.") from None
 
 
-def saved(file: Any, document: Document) -> bytes:
+def save(file: Any, document: Document) -> bytes:
     """Return the file's bytes, with the report's title, author and date as its properties."""
-    properties, made = file.core_properties, document.created.replace(tzinfo=None)
-    properties.title, properties.author = clean(document.cover.title)[:255], clean(document.cover.organisation)[:255]
+    properties = file.core_properties
+    properties.title = clean(document.cover.title)[:_LONGEST_PROPERTY]
+    properties.author = clean(document.cover.organisation)[:_LONGEST_PROPERTY]
     properties.last_modified_by = ""  # the library would name itself
-    properties.created = properties.modified = made
+    properties.created = properties.modified = document.created.replace(tzinfo=None)
     out = io.BytesIO()
     file.save(out)
     return out.getvalue()
@@ -71,25 +76,25 @@ class Panel:
         self.whole: bool = data["whole"]
         self.shares: list[float] = [width / sum(data["widths"]) for width in data["widths"]]
 
-    def has_gutter(self, place: int) -> bool:
-        """Whether this column's words would otherwise touch the figures before them."""
-        return place > 0 and (self.heads[place - 1].align, self.heads[place].align) == ("right", "left")
+    def has_gutter(self, column: int) -> bool:
+        """Return whether a column's words need extra room, so as not to touch the figures before them."""
+        return column > 0 and self.heads[column - 1].align == "right" and self.heads[column].align == "left"
 
 
-def panels(grid: Block) -> list[Panel]:
-    """With the PDF's widths."""
-    return list(map(Panel, fit(grid.data(), may_halve=False)))
+def split_into_panels(grid: Block) -> list[Panel]:
+    """Return a grid as one panel or more, with the widths that it has in the PDF."""
+    return list(map(Panel, fit_to_page(grid.data(), may_halve=False)))
 
 
-def tint(accent: str) -> str:
-    """The accent, mostly white."""
+def _tint(accent: str) -> str:
+    """Return the accent mixed with mostly white."""
     return "".join(f"{round(255 - (255 - part) * 0.15):02X}" for part in bytes.fromhex(accent.removeprefix("#")))
 
 
-def look_of(cell: Cell, accent: str) -> tuple[str, str, bool]:
-    """A cell's fill and pen, as `RRGGBB` or empty, and whether it is bold."""
+def style_cell(cell: Cell, accent: str) -> tuple[str, str, bool]:
+    """Return a cell's fill and pen, each as `RRGGBB` or empty, and whether it is bold."""
     looks = {
-        "good": (tint(accent), accent.removeprefix("#"), True),
+        "good": (_tint(accent), accent.removeprefix("#"), True),
         "bad": (INK, "FFFFFF", True),
         "warn": (PALE, "", False),
         "quiet": ("", GREY, False),

@@ -12,10 +12,10 @@ from pptx.util import Pt
 from clearinglib.core.errors import RunError
 from clearinglib.render.document import Document, Rendered
 from clearinglib.render.office import slide_shapes as shapes
-from clearinglib.render.office.common import GREY, PALE, description, opened, panels, saved
+from clearinglib.render.office.common import GREY, PALE, describe_picture, open_design, save, split_into_panels
 from clearinglib.render.office.slide_shapes import Box, Paragraphs
 from clearinglib.render.office.storyboard import Exhibit, main_exhibits
-from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, drawn, on_white
+from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, mount_on_white, rasterise
 from clearinglib.reporting.pages.blocks import (
     Block,
     Chart,
@@ -30,11 +30,16 @@ from clearinglib.reporting.pages.blocks import (
 )
 from clearinglib.reporting.pages.typeface import text_width
 
-_WIDE = 960, 540
-_OUR_TITLE = Box(44, 26, 872, 68)
+_SLIDE_SIZE = 960, 540
+_OUR_TITLES = {PP_PLACEHOLDER.TITLE: Box(44, 26, 872, 68), PP_PLACEHOLDER.CENTER_TITLE: Box(44, 170, 872, 120)}
+"""Where a slide's title and the cover's stand when there is no template."""
+_INSET = 7.2
+"""The margin inside a placeholder."""
 _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
-_TITLE_SIZES, _TEXT_SIZES = (24.0, 20.0, 17.0, 14.0), (22.0, 20.0, 18.0, 16.0, 14.0)
-_FOOT, _NOTE = 34, 40
+_TITLE_SIZES = (24.0, 20.0, 17.0, 14.0)
+_TEXT_SIZES = (22.0, 20.0, 18.0, 16.0, 14.0)
+_FOOT_HEIGHT = 34
+_NOTE_HEIGHT = 40
 """The points at the bottom of a slide that are kept for its foot, and above that for an exhibit's note."""
 _WIDER_BOLD = 1.4
 """A key figure must never wrap, and a template's bold can be this many times as wide as our semibold."""
@@ -42,157 +47,178 @@ _WITH_THE_DECISION = ("decision", "what-if")
 
 
 def render(document: Document) -> Rendered:
-    """Page one's words come as they stand."""
-    deck, exhibits = _Deck(document), main_exhibits(document)
+    """Return the report as slides, with page one's words as they stand."""
+    deck = _Deck(document)
+    exhibits = main_exhibits(document)
     front = [placed.block for placed in document.front]
     texts = [block for block in front if isinstance(block, Text)]
-    deck.cover()
-    deck.decision(front, [own.spans for own in texts if own.style in _WITH_THE_DECISION])
-    deck.words("The findings in brief", [own.spans for own in texts if own.style not in _WITH_THE_DECISION])
-    charts = drawn(own.block.svg for own in exhibits if isinstance(own.block, Chart))
+    deck.add_cover()
+    deck.add_decision(front, [text.spans for text in texts if text.style in _WITH_THE_DECISION])
+    deck.add_words("The findings in brief", [text.spans for text in texts if text.style not in _WITH_THE_DECISION])
+    charts = rasterise(exhibit.block.svg for exhibit in exhibits if isinstance(exhibit.block, Chart))
     for exhibit in exhibits:
-        deck.exhibit(exhibit, charts)
+        deck.add_exhibit(exhibit, charts)
     listed: list[Sequence[Span]] = []
-    for items in (block for block in front if isinstance(block, Items)):
-        listed += [[Span(items.title, "strong")], *items.items]
-    deck.words("What qualifies the result", listed)
-    return Rendered(saved(deck.file, document), drawing_warnings(charts))
+    for block in front:
+        if isinstance(block, Items):
+            listed += [[Span(block.title, "strong")], *block.items]
+    deck.add_words("What qualifies the result", listed)
+    return Rendered(save(deck.file, document), drawing_warnings(charts))
 
 
-def _content(layout: Any) -> list[Any]:
-    return [own for own in layout.placeholders if own.placeholder_format.type not in _FURNITURE]
+def _content_placeholders(layout: Any) -> list[Any]:
+    return [shape for shape in layout.placeholders if shape.placeholder_format.type not in _FURNITURE]
 
 
-def _layout(file: Any, kind: PP_PLACEHOLDER) -> Any:
-    """The plainest that has a title of this kind."""
-    fitting = [own for own in file.slide_layouts if any(box.placeholder_format.type == kind for box in _content(own))]
-    return min(fitting, key=lambda layout: len(_content(layout)), default=None)
+def _find_layout(file: Any, kind: PP_PLACEHOLDER) -> Any:
+    """Return the plainest layout that has a title of this kind, or None."""
+    fitting = []
+    for layout in file.slide_layouts:
+        if any(shape.placeholder_format.type == kind for shape in _content_placeholders(layout)):
+            fitting.append(layout)
+    return min(fitting, key=lambda layout: len(_content_placeholders(layout)), default=None)
 
 
-def _blank_file(document: Document) -> Any:
-    file = opened(document, "slide_template", pptx.Presentation)
+def _open_blank(document: Document) -> Any:
+    file = open_design(document, "slide_template", pptx.Presentation)
     if "slide_template" not in document.templates:
-        file.slide_width, file.slide_height = map(Pt, _WIDE)
+        file.slide_width, file.slide_height = map(Pt, _SLIDE_SIZE)
         file.element.sldSz.attrib.pop("type", None)
-        places = {PP_PLACEHOLDER.TITLE: _OUR_TITLE, PP_PLACEHOLDER.CENTER_TITLE: Box(44, 170, 872, 120)}
-        for kind, box in places.items():
-            title = _content(_layout(file, kind))[0]
+        for kind, box in _OUR_TITLES.items():
+            title = _content_placeholders(_find_layout(file, kind))[0]
             title.left, title.top, title.width, title.height = box.lengths
     return file
 
 
 class _Deck:
+    """A PowerPoint file to which slides are added in order."""
+
     def __init__(self, document: Document) -> None:
-        self.masthead, self.file = document.cover, _blank_file(document)
+        self.cover = document.cover
+        self.file = _open_blank(document)
         self.is_ours = "slide_template" not in document.templates
-        self.width, self.height = self.file.slide_width.pt, self.file.slide_height.pt
-        self.layout = _layout(self.file, PP_PLACEHOLDER.TITLE)
+        self.height = self.file.slide_height.pt
+        self.layout = _find_layout(self.file, PP_PLACEHOLDER.TITLE)
         if self.layout is None:
             raise RunError("The slide_template has no layout with a title. Add one in PowerPoint's Slide Master view.")
 
-    def _slide(self, title: str, layout: Any = None, sizes: Sequence[float] = _TITLE_SIZES) -> tuple[Any, Box]:
-        """A new one, and the room under its title."""
+    def _add_slide(self, title: str, layout: Any = None, sizes: Sequence[float] = _TITLE_SIZES) -> tuple[Any, Box]:
+        """Add a slide with its title and foot, and return it with the room between them."""
         slide = self.file.slides.add_slide(layout or self.layout)
         head = slide.shapes.title
-        for empty in [own for own in slide.placeholders if own.shape_id != head.shape_id]:
-            empty._element.getparent().remove(empty._element)
-        box = Box(head.left.pt + 7.2, head.top.pt, head.width.pt - 14.4, head.height.pt)
-        text, size = shapes.fitted(title, sizes, box._replace(width=box.width * 0.94, height=box.height - 7.2))
+        for placeholder in list(slide.placeholders):
+            if placeholder.shape_id != head.shape_id:
+                placeholder._element.getparent().remove(placeholder._element)
+        box = Box(head.left.pt + _INSET, head.top.pt, head.width.pt - 2 * _INSET, head.height.pt)
+        text, size = shapes.fit_text(title, sizes, box._replace(width=box.width * 0.94, height=box.height - _INSET))
         if self.is_ours:
-            shapes.write(head.text_frame, [[Span(text, "strong")]], size, self.masthead.accent.removeprefix("#"))
+            shapes.write(head.text_frame, [[Span(text, "strong")]], size, self.cover.accent.removeprefix("#"))
             head.text_frame.paragraphs[0].alignment = PP_ALIGN.LEFT
             head.text_frame.vertical_anchor = MSO_ANCHOR.BOTTOM if layout else MSO_ANCHOR.TOP
         else:
             shapes.write(head.text_frame, [[Span(text)]], size, "")
-        foot = Box(box.left, self.height - _FOOT + 8, box.width, 14)
-        line, size = shapes.fitted(f"{len(self.file.slides)} · {self.masthead.foot}", (10, 8), foot)
+        foot = Box(box.left, self.height - _FOOT_HEIGHT + 8, box.width, 14)
+        line, size = shapes.fit_text(f"{len(self.file.slides)} · {self.cover.foot}", (10, 8), foot)
         shapes.add_text(slide, foot, [[Span(line)]], size, GREY)
         top = box.top + box.height + 8
-        return slide, Box(box.left, top, box.width, self.height - _FOOT - top)
+        return slide, Box(box.left, top, box.width, self.height - _FOOT_HEIGHT - top)
 
-    def cover(self) -> None:
-        """The title, the issuer and the date."""
-        cover, layout = self.masthead, _layout(self.file, PP_PLACEHOLDER.CENTER_TITLE)
-        slide, room = self._slide(cover.title, layout, (40, 34, 28, *_TITLE_SIZES))
+    def add_cover(self) -> None:
+        """Add a slide with the title, the issuer and the date."""
+        cover = self.cover
+        layout = _find_layout(self.file, PP_PLACEHOLDER.CENTER_TITLE)
+        slide, room = self._add_slide(cover.title, layout, (40, 34, 28, *_TITLE_SIZES))
         lines = filter(None, [cover.organisation, " · ".join(cover.details), " · ".join(cover.stamps)])
-        text, size = shapes.fitted("\n".join(lines), _TEXT_SIZES, room)
+        text, size = shapes.fit_text("\n".join(lines), _TEXT_SIZES, room)
         shapes.add_text(slide, room, [[Span(text)]], size, GREY)
         if cover.logo and self.is_ours:
-            _picture(slide, Box(room.left, 60, 240, 60), as_bitmap(Picture(*cover.logo)), "Logo")
+            _add_picture(slide, Box(room.left, 60, 240, 60), as_bitmap(Picture(*cover.logo)), "Logo")
 
-    def decision(self, front: Sequence[Block], paragraphs: Paragraphs) -> None:
-        """The headline, the key figures, and what the committee is asked. Words that are too long follow on."""
+    def add_decision(self, front: Sequence[Block], paragraphs: Paragraphs) -> None:
+        """Add the headline, the key figures and what the committee is asked. Words that are too long follow on."""
         headline = next((block.text for block in front if isinstance(block, Headline)), "")
         if not headline:
-            self.words("The decision", paragraphs)
+            self.add_words("The decision", paragraphs)
             return
-        slide, room = self._slide(headline)
-        for figures in (block.figures for block in front if isinstance(block, Figures)):
-            self._figures(slide, room.below(60), figures)
-            room = room.below(210)
-        height = shapes.height_of(paragraphs, 20, room.width - 40) + 24
+        slide, room = self._add_slide(headline)
+        for block in front:
+            if isinstance(block, Figures):
+                self._add_figures(slide, room.below(60), block.figures)
+                room = room.below(210)
+        height = shapes.measure_height(paragraphs, 20, room.width - 40) + 24
         if height > room.height:
-            self.words("The decision", paragraphs)
+            self.add_words("The decision", paragraphs)
         elif paragraphs:
             shape = shapes.add_text(slide, room._replace(height=height), paragraphs, 20, fill=PALE)
             shape.text_frame.margin_left = shape.text_frame.margin_right = Pt(20)
             shape.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
 
-    def _figures(self, slide: Any, room: Box, figures: Sequence[tuple[str, str]]) -> None:
+    def _add_figures(self, slide: Any, room: Box, figures: Sequence[tuple[str, str]]) -> None:
         width = room.width / len(figures)
         line = Box(room.left, room.top, width - 14, 46)
         widest_ems = max(text_width(value, strong=True) for value, _ in figures) * _WIDER_BOLD
         size = min(36, int(line.width / widest_ems))
-        for place, (value, label) in enumerate(figures):
-            box = line._replace(left=room.left + place * width)
+        for index, (value, label) in enumerate(figures):
+            box = line._replace(left=room.left + index * width)
             shapes.add_text(slide, box, [[Span(value, "strong")]], size)
             box = box._replace(top=box.top + 48, height=60)
-            label, label_size = shapes.fitted(label, (16, 13), box)
+            label, label_size = shapes.fit_text(label, (16, 13), box)
             shapes.add_text(slide, box, [[Span(label)]], label_size, GREY)
 
-    def words(self, title: str, paragraphs: Paragraphs) -> None:
-        """On as many slides as they need, in one size."""
-        left, suffix = list(paragraphs), ""
+    def add_words(self, title: str, paragraphs: Paragraphs) -> None:
+        """Add paragraphs in one size of type, on as many slides as they need."""
+        remaining = list(paragraphs)
+        suffix = ""
         size = 0.0
-        while left:
-            slide, room = self._slide(title + suffix)
-            size, count = size or _size_of(left, room), len(left)
-            while count > 1 and shapes.height_of(left[:count], size, room.width) > room.height:
+        while remaining:
+            slide, room = self._add_slide(title + suffix)
+            size = size or _choose_size(remaining, room)
+            count = len(remaining)
+            while count > 1 and not _fits(remaining[:count], size, room):
                 count -= 1
-            shown, own_size = left[:count], size
-            if shapes.height_of(shown, size, room.width) > room.height:
-                text, own_size = shapes.fitted(plain_text(shown[0]), (14, 12), room)
-                shown = [[Span(text)]]
-            shapes.add_text(slide, room, shown, own_size)
-            left, suffix = left[count:], ", continued"
+            if _fits(remaining[:count], size, room):
+                shapes.add_text(slide, room, remaining[:count], size)
+            else:  # one paragraph is too long for a slide
+                text, smaller = shapes.fit_text(plain_text(remaining[0]), (14, 12), room)
+                shapes.add_text(slide, room, [[Span(text)]], smaller)
+            remaining = remaining[count:]
+            suffix = ", continued"
 
-    def exhibit(self, exhibit: Exhibit, charts: dict[str, Bitmap]) -> None:
-        """Under its finding, and over its note."""
-        slide, room = self._slide(exhibit.title)
-        block, note, box = exhibit.block, exhibit.note, room._replace(height=room.height - _NOTE - 6)
+    def add_exhibit(self, exhibit: Exhibit, charts: dict[str, Bitmap]) -> None:
+        """Add a slide with an exhibit under its finding and over its note."""
+        slide, room = self._add_slide(exhibit.title)
+        block = exhibit.block
+        note = exhibit.note
+        box = room._replace(height=room.height - _NOTE_HEIGHT - 6)
         if isinstance(block, Grid):
-            first, *others = panels(block)
-            shown = shapes.add_table(slide, box, first, self.masthead.accent)
+            first, *others = split_into_panels(block)
+            shown = shapes.add_table(slide, box, first, self.cover.accent)
             if shown < len(block.rows):
                 note = f"These are the first {shown} of {len(block.rows):,} rows. {note}"
             if others:
                 note = f"The report has further columns. {note}"
         else:
             bitmap = charts[block.svg] if isinstance(block, Chart) else as_bitmap(block)
-            _picture(slide, box, bitmap if self.is_ours else on_white(bitmap), description(block))
+            _add_picture(slide, box, bitmap if self.is_ours else mount_on_white(bitmap), describe_picture(block))
         if note:
-            under = room.below(room.height - _NOTE)
-            text, size = shapes.fitted(note, (11, 10), under)
+            under = room.below(room.height - _NOTE_HEIGHT)
+            text, size = shapes.fit_text(note, (11, 10), under)
             shapes.add_text(slide, under, [[Span(text)]], size, GREY).text_frame.vertical_anchor = MSO_ANCHOR.BOTTOM
 
 
-def _size_of(paragraphs: Paragraphs, room: Box) -> float:
-    """The largest at which they fit on one slide, or else a middling one."""
-    fitting = [size for size in _TEXT_SIZES if shapes.height_of(paragraphs, size, room.width) <= room.height]
-    return next(iter(fitting), _TEXT_SIZES[-2])
+def _fits(paragraphs: Paragraphs, size: float, room: Box) -> bool:
+    return shapes.measure_height(paragraphs, size, room.width) <= room.height
 
 
-def _picture(slide: Any, box: Box, bitmap: Bitmap, alt: str) -> None:
-    width, height = bitmap.within(box.width, box.height, most=3)
+def _choose_size(paragraphs: Paragraphs, room: Box) -> float:
+    """Return the largest size at which some paragraphs fit on one slide, or else a middling one."""
+    for size in _TEXT_SIZES:
+        if _fits(paragraphs, size, room):
+            return size
+    return _TEXT_SIZES[-2]
+
+
+def _add_picture(slide: Any, box: Box, bitmap: Bitmap, alt: str) -> None:
+    width, height = bitmap.size_within(box.width, box.height, most=3)
     shape = slide.shapes.add_picture(io.BytesIO(bitmap.data), *box.holding(height)._replace(width=width).lengths)
     shape._element.nvPicPr.cNvPr.set("descr", alt)

@@ -11,29 +11,31 @@ _ROWS_WORTH_A_SLIDE = 5
 
 
 class Exhibit(NamedTuple):
-    """One slide's worth."""
+    """A chart, table or picture as one slide shows it."""
 
     title: str
     block: Chart | Grid | Picture
     note: str
 
 
-def _sections(document: Document) -> Iterator[tuple[str, list[Placed]]]:
-    """Each with its heading, up to the first appendix."""
-    heading, section = document.cover.title, list[Placed]()
+def _split_into_sections(document: Document) -> Iterator[tuple[str, list[Placed]]]:
+    """Yield each section's heading and blocks, as far as the first appendix."""
+    heading = document.cover.title
+    section: list[Placed] = []
     for placed in document.blocks:
         block = placed.block
         if isinstance(block, SignOff) or (isinstance(block, Heading) and placed.number.isalpha()):
             break
         if isinstance(block, Heading) and block.level == 1:
             yield heading, section
-            heading, section = block.text, []
+            heading = block.text
+            section = []
         section.append(placed)
     yield heading, section
 
 
-def _exhibits(heading: str, section: Sequence[Placed]) -> Iterator[Exhibit]:
-    """Each says under which subheading it stands, and after which warning."""
+def _find_exhibits(heading: str, section: Sequence[Placed]) -> Iterator[Exhibit]:
+    """Yield a section's exhibits. Each names the subheading that it stands under, and repeats any warning."""
     subheading = warning = ""
     for placed in section:
         block = placed.block
@@ -56,11 +58,14 @@ def _is_slight(exhibit: Exhibit) -> bool:
 
 
 def main_exhibits(document: Document) -> list[Exhibit]:
-    """Each section's first chart, or else its first table. While there is room, the others follow in turn."""
-    ranked = []
-    for number, (heading, section) in enumerate(_sections(document)):
-        exhibits = list(enumerate(_exhibits(heading, section)))
-        exhibits.sort(key=lambda own: isinstance(own[1].block, Grid))
-        ranked += [(rank, (number, place), exhibit) for rank, (place, exhibit) in enumerate(exhibits)]
-    chosen = sorted(ranked, key=lambda own: (own[0], _is_slight(own[2]), own[1]))[:_MOST_EXHIBITS]
-    return [exhibit for _, _, exhibit in sorted(chosen, key=lambda own: own[1])]
+    """Return each section's first chart, or else its first table. While there is room, the others follow in turn."""
+    exhibits: list[Exhibit] = []
+    ranks = {}
+    for heading, section in _split_into_sections(document):
+        first = len(exhibits)
+        exhibits += _find_exhibits(heading, section)
+        charts_first = sorted(range(first, len(exhibits)), key=lambda index: isinstance(exhibits[index].block, Grid))
+        for turn, index in enumerate(charts_first):
+            ranks[index] = (turn, _is_slight(exhibits[index]), index)
+    chosen = sorted(ranks, key=lambda index: ranks[index])[:_MOST_EXHIBITS]
+    return [exhibits[index] for index in sorted(chosen)]

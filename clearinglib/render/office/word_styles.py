@@ -10,14 +10,17 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Pt, RGBColor
 
 from clearinglib.render.document import Document
-from clearinglib.render.office.common import GREY, INK, PALE, clean, opened
+from clearinglib.render.office.common import GREY, INK, PALE, clean, open_design
 from clearinglib.reporting.pages.blocks import Cover
 
 W = nsdecls("w")
+"""The declaration of Word's namespace, which each fragment of XML needs."""
 _PAPERS = {"letter": (612, 792), "a4": (595.3, 841.9)}
 
 
 class _Style(NamedTuple):
+    """A paragraph style: its size of type, and the points before and after it."""
+
     size: float
     before: float = 0
     after: float = 6
@@ -47,12 +50,13 @@ _STYLES = {
 }
 
 
-def blank_file(document: Document) -> Any:
-    """A file with no text, and with every style that the report uses."""
-    file, is_ours = opened(document, "word_template", docx.Document), "word_template" not in document.templates
+def open_blank(document: Document) -> Any:
+    """Return a file with no text, and with every style that the report uses."""
+    file = open_design(document, "word_template", docx.Document)
+    is_ours = "word_template" not in document.templates
     for name, look in _STYLES.items():
         if is_ours or name not in file.styles:
-            _define(file, name, look, document.cover.accent)
+            _define_style(file, name, look, document.cover.accent)
     section = file.sections[-1]
     if is_ours or not section.page_width:
         section.page_width, section.page_height = map(Pt, _PAPERS[document.cover.paper])
@@ -64,18 +68,21 @@ def blank_file(document: Document) -> Any:
 
 
 def text_area(file: Any) -> tuple[float, float]:
-    """Its width and height, in points."""
+    """Return the width and height of a page inside its margins, in points."""
     page = file.sections[-1]
     width = page.page_width - (page.left_margin or 0) - (page.right_margin or 0)
-    return width / Pt(1), (page.page_height - (page.top_margin or 0) - (page.bottom_margin or 0)) / Pt(1)
+    height = page.page_height - (page.top_margin or 0) - (page.bottom_margin or 0)
+    return width / Pt(1), height / Pt(1)
 
 
-def _define(file: Any, name: str, look: _Style, accent: str) -> None:
+def _define_style(file: Any, name: str, look: _Style, accent: str) -> None:
     if name not in file.styles:
         style = file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith(("Heading", "toc")))
         style.base_style = file.styles.default(WD_STYLE_TYPE.PARAGRAPH)
     style = file.styles[name]
-    style.font.size, style.font.bold, style.font.italic = Pt(look.size), look.bold, False
+    style.font.size = Pt(look.size)
+    style.font.bold = look.bold
+    style.font.italic = False
     style.font.color.rgb = RGBColor.from_string(look.colour or accent.removeprefix("#").upper())
     if name == "Printed":
         style.font.name = "Consolas"
@@ -87,19 +94,21 @@ def _define(file: Any, name: str, look: _Style, accent: str) -> None:
     if name.startswith("Heading") and properties.find(qn("w:outlineLvl")) is None:
         properties.append(parse_xml(f'<w:outlineLvl {W} w:val="{int(name[-1]) - 1}"/>'))
     spacing = style.paragraph_format
-    spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(look.before), Pt(look.after), 1.0
+    spacing.space_before = Pt(look.before)
+    spacing.space_after = Pt(look.after)
+    spacing.line_spacing = 1.0
     spacing.keep_with_next = look.keeps
 
 
-def field(paragraph: Any, instruction: str, shown: str) -> None:
-    """A field that Word works out, with the value that it shows until then."""
+def add_field(paragraph: Any, instruction: str, shown: str) -> None:
+    """Add a field that Word works out, with the value that it shows until then."""
     paragraph._p.append(
         parse_xml(f'<w:fldSimple {W} w:instr="{instruction}"><w:r><w:t>{shown}</w:t></w:r></w:fldSimple>')
     )
 
 
 def _stamp_every_page(file: Any, cover: Cover) -> None:
-    """Under whatever a template has at the foot."""
+    """Add the report's foot to every page, under whatever a template has there."""
     section = file.sections[-1]
     footers = [section.footer]
     if section.different_first_page_header_footer:
@@ -112,4 +121,4 @@ def _stamp_every_page(file: Any, cover: Cover) -> None:
         if not is_numbered:
             line.paragraph_format.tab_stops.add_tab_stop(Pt(text_area(file)[0]), WD_TAB_ALIGNMENT.RIGHT)
             line.add_run("\tPage ")
-            field(line, "PAGE", "1")
+            add_field(line, "PAGE", "1")

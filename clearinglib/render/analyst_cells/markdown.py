@@ -12,8 +12,8 @@ from urllib.parse import unquote
 
 import mistune
 
-from clearinglib.render.own.formulas import with_formulas_checked
-from clearinglib.render.own.tables import number_in
+from clearinglib.render.analyst_cells.html import number_in
+from clearinglib.render.formulas import with_formulas_checked
 from clearinglib.reporting.pages.blocks import Block, Cell, Code, Grid, Head, Heading, Items, Picture, Span, Text, gap
 
 PICTURES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
@@ -28,7 +28,7 @@ _BREAKS = {"softbreak": " ", "linebreak": "\n"}
 _LINKED = ("https://", "http://", "mailto:")
 
 
-def _math(inline: Any, match: re.Match[str], state: Any) -> int | None:
+def _parse_math(inline: Any, match: re.Match[str], state: Any) -> int | None:
     if _MONEY.fullmatch(match["inline"] or ""):
         return None
     kind = "displayed_math" if match["displayed"] else "inline_math"
@@ -37,7 +37,7 @@ def _math(inline: Any, match: re.Match[str], state: Any) -> int | None:
 
 
 _parse = mistune.create_markdown(renderer="ast", plugins=["table", "strikethrough", "footnotes"])
-_parse.inline.register("math", _INLINE_MATH, _math, before="link")
+_parse.inline.register("math", _INLINE_MATH, _parse_math, before="link")
 
 
 class _Item(NamedTuple):
@@ -49,47 +49,49 @@ class _Item(NamedTuple):
 def from_markdown(
     source: str, attachments: Mapping[str, Any] | None = None, folder: Path | None = None
 ) -> Iterator[Block]:
-    """A picture is shown only if it is one of the cell's `attachments`, or a file found from `folder`."""
+    """Yield Markdown as blocks. A picture must be among the cell's `attachments`, or be found from `folder`."""
     tokens: Any = _parse(source)
-    for block in _blocks(tokens, "body", attachments or {}, folder):
+    for block in _read_blocks(tokens, "body", attachments or {}, folder):
         yield from with_formulas_checked(block)
 
 
-def _blocks(tokens: list[Token], style: str, attachments: Mapping[str, Any], folder: Path | None) -> Iterator[Block]:
+def _read_blocks(
+    tokens: list[Token], style: str, attachments: Mapping[str, Any], folder: Path | None
+) -> Iterator[Block]:
     for token in tokens:
         match token["type"]:
             case "heading":
-                yield _heading(token)
+                yield _read_heading(token)
             case "paragraph":
-                yield from _paragraph(token, style, attachments, folder)
+                yield from _read_paragraph(token, style, attachments, folder)
             case "list":
-                items, markers, depths = zip(*_items(token), strict=True)
+                items, markers, depths = zip(*_read_items(token), strict=True)
                 yield Items(items, "", markers, depths)
             case "table":
-                yield _table(token)
+                yield _read_table(token)
             case "block_quote":
-                yield from _blocks(token["children"], "quote", attachments, folder)
+                yield from _read_blocks(token["children"], "quote", attachments, folder)
             case "footnotes":
-                yield from map(_footnote, token["children"])
+                yield from map(_read_footnote, token["children"])
             case "block_code":
                 yield Code(token["raw"].rstrip())
             case "block_html" if not token["raw"].startswith("<!--"):
                 yield Text([Span(token["raw"].strip())], style)
 
 
-def _footnote(token: Token) -> Text:
-    return Text([Span(str(token["attrs"]["index"]), "raised"), Span(" "), *_spans(token["children"])], "note")
+def _read_footnote(token: Token) -> Text:
+    return Text([Span(str(token["attrs"]["index"]), "raised"), Span(" "), *_read_spans(token["children"])], "note")
 
 
-def _link(token: Token, outer: str) -> str:
-    """A link's address if it is to the web or to mail. Any other token is under the link that encloses it."""
+def _find_link(token: Token, outer: str) -> str:
+    """Return a link's address if it is to the web or to mail, or else that of the link around the token."""
     url: str = token.get("attrs", {}).get("url", "")
     if token["type"] == "link" and url.startswith(_LINKED):
         return url
     return outer
 
 
-def _spans(tokens: list[Token], style: str = "", link: str = "") -> Iterator[Span]:
+def _read_spans(tokens: list[Token], style: str = "", link: str = "") -> Iterator[Span]:
     for token in tokens:
         kind = token["type"]
         if kind in _BREAKS:
@@ -99,79 +101,81 @@ def _spans(tokens: list[Token], style: str = "", link: str = "") -> Iterator[Spa
         elif kind.endswith("_math"):
             yield Span(token["raw"], "math")
         elif "children" in token:
-            yield from _spans(token["children"], _STYLES.get(kind, style), _link(token, link))
+            yield from _read_spans(token["children"], _STYLES.get(kind, style), _find_link(token, link))
         elif text := token.get("raw"):
             if kind == "text":
                 text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
             yield Span(text, _STYLES.get(kind, style), link)
 
 
-def _text(token: Token) -> str:
-    """A heading or a table's cell has no styles, so a formula there is shown as typed."""
-    return "".join(f"${text}$" if style == "math" else text for text, style, _ in _spans(token["children"]))
+def _read_text(token: Token) -> str:
+    """Return the text of a heading or a table's cell. These have no styles, so a formula is shown as typed."""
+    return "".join(f"${text}$" if style == "math" else text for text, style, _ in _read_spans(token["children"]))
 
 
-def _heading(token: Token) -> Heading:
-    """A report has two levels of heading. `#` and `##` are the first."""
+def _read_heading(token: Token) -> Heading:
+    """Return a heading at one of a report's two levels. `#` and `##` are the first."""
     if token["attrs"]["level"] <= 2:
-        return Heading(_text(token), 1)
-    return Heading(_text(token), 2)
+        return Heading(_read_text(token), 1)
+    return Heading(_read_text(token), 2)
 
 
-def _paragraph(token: Token, style: str, attachments: Mapping[str, Any], folder: Path | None) -> Iterator[Block]:
-    """A picture, or a formula between double dollar signs, stands on its own among the words."""
-    for stands_alone, together in groupby(
-        token["children"], lambda child: child["type"] in ("image", "displayed_math")
-    ):
+def _stands_alone(token: Token) -> bool:
+    return token["type"] in ("image", "displayed_math")
+
+
+def _read_paragraph(token: Token, style: str, attachments: Mapping[str, Any], folder: Path | None) -> Iterator[Block]:
+    """Yield a paragraph, split around any picture or formula between double dollar signs."""
+    for stands_alone, together in groupby(token["children"], _stands_alone):
         children = list(together)
         if stands_alone:
-            yield from (_alone(child, attachments, folder) for child in children)
-        elif any(span.text.strip() for span in _spans(children)):
-            yield Text(list(_spans(children)), style)
+            yield from (_read_displayed(child, attachments, folder) for child in children)
+        elif any(span.text.strip() for span in _read_spans(children)):
+            yield Text(list(_read_spans(children)), style)
 
 
-def _alone(token: Token, attachments: Mapping[str, Any], folder: Path | None) -> Block:
+def _read_displayed(token: Token, attachments: Mapping[str, Any], folder: Path | None) -> Block:
     if token["type"] == "displayed_math":
         return Text([Span(token["raw"], "math")], "formula")
     cure = "Attach it to the cell, or put it beside the notebook, as PNG, JPEG, GIF or SVG. Nothing is fetched."
-    name = _text(token) or unquote(token["attrs"]["url"])[:80]
-    return _picture(token, attachments, folder) or gap(f"the picture “{name}”, which was not found", cure)
+    name = _read_text(token) or unquote(token["attrs"]["url"])[:80]
+    return _find_picture(token, attachments, folder) or gap(f"the picture “{name}”, which was not found", cure)
 
 
-def _items(token: Token, depth: int = 0) -> Iterator[_Item]:
-    """Each item of a list, followed by those of the lists inside it."""
+def _read_items(token: Token, depth: int = 0) -> Iterator[_Item]:
+    """Yield each item of a list, followed by those of the lists inside it."""
     for number, item in enumerate(token["children"], token["attrs"].get("start", 1)):
         spans: list[Span] = []
         inner: list[_Item] = []
         for child in item["children"]:
             if child["type"] == "list":
-                inner += _items(child, depth + 1)
+                inner += _read_items(child, depth + 1)
             else:
-                spans += [*_spans([child]), Span(" ")]
+                spans += [*_read_spans([child]), Span(" ")]
         marker = f"{number}." if token["attrs"]["ordered"] else "•"
         yield _Item(spans, marker, depth)
         yield from inner
 
 
-def _head(cell: Token) -> Head:
+def _read_head(cell: Token) -> Head:
     if cell["attrs"]["align"] == "right":
-        return Head(_text(cell), "right")
-    return Head(_text(cell), "left")
+        return Head(_read_text(cell), "right")
+    return Head(_read_text(cell), "left")
 
 
-def _table(token: Token) -> Grid:
+def _read_table(token: Token) -> Grid:
     head, *bodies = token["children"]
     rows = []
     for body in bodies:
         for row in body["children"]:
-            rows.append([Cell(text, number_in(text)) for text in map(_text, row["children"])])
-    return Grid("", [_head(cell) for cell in head["children"]], rows, is_analysts=True)
+            rows.append([Cell(text, number_in(text)) for text in map(_read_text, row["children"])])
+    return Grid("", [_read_head(cell) for cell in head["children"]], rows, is_analysts=True)
 
 
-def _picture(token: Token, attachments: Mapping[str, Any], folder: Path | None) -> Picture | None:
-    """An attachment of the cell, or a file beside the notebook."""
+def _find_picture(token: Token, attachments: Mapping[str, Any], folder: Path | None) -> Picture | None:
+    """Return a picture that is attached to the cell or lies beside the notebook, if there is one."""
     url = unquote(token["attrs"]["url"])
-    alt = _text(token) or "Figure"
+    alt = _read_text(token) or "Figure"
     for media, data in attachments.get(url.removeprefix("attachment:"), {}).items():
         if media in PICTURES:
             return Picture(media, data, alt)
