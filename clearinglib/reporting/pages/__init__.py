@@ -1,1 +1,1 @@
-"""What a page is made of: blocks, tables and words."""
+"""What a page is made of: blocks, tables, words and the typeface."""

@@ -30,7 +30,7 @@ class Cell(NamedTuple):
     bar: float | None = None
     """A bar drawn beside the text, from 0 to 1, with a tick at the half."""
     colours: Sequence[str] = ()
-    """Of its background and its text, each as `#rrggbb` or empty."""
+    """The colours of its background and its text, each as `#rrggbb` or empty."""
     across: int = 1
     """How many columns it spans. Those that it covers hold a cell of 0."""
 
@@ -51,7 +51,7 @@ class Block:
     """The analysis that it is an exhibit of. The analyst's own blocks have none."""
 
     def data(self) -> Data:
-        """Its type and its content."""
+        """Return the block's type and content."""
         content = {name: value for name, value in vars(self).items() if name != "origin"}
         return {"type": type(self).__name__.lower(), **content}
 
@@ -66,7 +66,7 @@ class Cover(Block):
     draft: bool = True
     organisation: str = ""
     logo: Sequence[str] = ()
-    """Its media type and its bytes in Base64."""
+    """The logo's media type and its bytes in Base64."""
     accent: str = "#14507a"
     confidentiality: str = ""
     paper: str = "letter"
@@ -79,7 +79,7 @@ class Cover(Block):
 
     @property
     def stamps(self) -> list[str]:
-        """What every page must say of the figures on it."""
+        """Return what every page must say of the figures on it."""
         stamps = [self.stamp]
         if self.what_if:
             stamps.append("What-if")
@@ -89,7 +89,7 @@ class Cover(Block):
 
     @property
     def foot(self) -> str:
-        """The line at the foot of each page or slide."""
+        """Return the line at the foot of each page or slide."""
         return " · ".join(filter(None, [self.confidentiality, *self.stamps, "Not issued by CME"]))
 
 
@@ -191,77 +191,81 @@ class SignOff(Block):
 
 @dataclass(frozen=True)
 class Traces(Block):
-    """For the HTML only: by key, a firm's name and its steps as (scope, step, amount, paragraph and basis, rows)."""
+    """The steps behind each firm's figures, which only the HTML shows."""
 
     traces: dict[str, tuple[str, list[tuple[str, str, str, str, str]]]]
+    """By key, a firm's name and its steps. A step is its scope, name, amount, paragraph and basis, and rows."""
 
 
 @dataclass(frozen=True)
 class LossControl(Block):
-    """For the HTML only: one default as its loss varies. Amounts are in cents, and straight between the `losses`."""
+    """One default as its loss varies, which only the HTML shows. Amounts are in cents, and linear between `losses`."""
 
     sign: str
     loss: int
     losses: Sequence[int]
     layers: Sequence[tuple[str, Sequence[int]]]
-    """Each one's name, and its use at each of the losses."""
+    """Each layer's name, and its use at each of the losses."""
     members: Sequence[tuple[str, int, Sequence[int]]]
-    """Each one's name, its charge in the report, and its charge at each of the losses."""
+    """Each member's name, its charge in the report, and its charge at each of the losses."""
 
 
 _TYPES = {kind.__name__.lower(): kind for kind in Block.__subclasses__()}
 
 
-def _each(kind: Any, values: Iterable[Sequence[Any]]) -> list[Any]:
+def _read_tuples(kind: Any, values: Iterable[Sequence[Any]]) -> list[Any]:
     return [kind(*value) for value in values]
 
 
 def read_block(data: Mapping[str, Any]) -> Block:
-    """The block whose `data` this is."""
+    """Return the block whose `data` this is."""
     kind = _TYPES[data["type"]]
     content = {name: value for name, value in data.items() if name not in ("type", "origin")}
     if kind is Text:
-        content["spans"] = _each(Span, data["spans"])
+        content["spans"] = _read_tuples(Span, data["spans"])
     elif kind is Items:
-        content["items"] = [_each(Span, item) for item in data["items"]]
+        content["items"] = [_read_tuples(Span, item) for item in data["items"]]
     elif kind is Grid:
-        content["heads"] = _each(Head, data["heads"])
-        content["rows"] = [_each(Cell, row) for row in data["rows"]]
-        content["total"] = _each(Cell, data["total"])
+        content["heads"] = _read_tuples(Head, data["heads"])
+        content["rows"] = [_read_tuples(Cell, row) for row in data["rows"]]
+        content["total"] = _read_tuples(Cell, data["total"])
     return kind(**content)
 
 
-def _reworded_parts(parts: Iterable[Any], change: Callable[[str], str]) -> list[Any]:
-    """Spans, cells or heads, each of which starts with its text."""
+def _reword_parts(parts: Iterable[Any], change: Callable[[str], str]) -> list[Any]:
+    """Change the text of some cells or heads, which is the first field of each."""
     return [type(part)(change(part[0]), *part[1:]) for part in parts]
 
 
-def _unlinked(spans: Iterable[Span], change: Callable[[str], str]) -> list[Span]:
-    """A link whose address would be changed would lead nowhere."""
-    return [Span(change(text), style, link if change(link) == link else "") for text, style, link in spans]
+def _reword_spans(spans: Iterable[Span], change: Callable[[str], str]) -> list[Span]:
+    changed = []
+    for text, style, link in spans:
+        # A link whose address would be changed would lead nowhere, so it is dropped.
+        changed.append(Span(change(text), style, link if change(link) == link else ""))
+    return changed
 
 
 def reworded(block: Block, change: Callable[[str], str]) -> Block:
-    """The block with a change made to every text that a reader sees, but for any inside a drawing."""
+    """Return a block with a change made to every text that a reader sees, except any inside a drawing."""
     content: dict[str, Any] = {}
     for name in ("text", "title", "note", "alt"):
         if hasattr(block, name):
             content[name] = change(getattr(block, name))
     if isinstance(block, Text):
-        content["spans"] = _unlinked(block.spans, change)
+        content["spans"] = _reword_spans(block.spans, change)
     elif isinstance(block, Items):
-        content["items"] = [_unlinked(item, change) for item in block.items]
+        content["items"] = [_reword_spans(item, change) for item in block.items]
     elif isinstance(block, Figures):
         content["figures"] = [(change(value), change(label)) for value, label in block.figures]
     elif isinstance(block, Grid):
-        content["heads"] = _reworded_parts(block.heads, change)
-        content["rows"] = [_reworded_parts(row, change) for row in block.rows]
-        content["total"] = _reworded_parts(block.total, change)
+        content["heads"] = _reword_parts(block.heads, change)
+        content["rows"] = [_reword_parts(row, change) for row in block.rows]
+        content["total"] = _reword_parts(block.total, change)
     return replace(block, **content)
 
 
 def say(*sentences: str, lead: str = "", style: str = "body") -> Text:
-    """A paragraph of those sentences that are not empty, perhaps after a bold lead."""
+    """Return a paragraph of those sentences that are not empty, perhaps after a bold lead."""
     text = one_stop(" ".join(filter(None, sentences)))
     if lead:
         return Text([Span(lead, "strong"), Span(" " + text)], style)
@@ -269,20 +273,20 @@ def say(*sentences: str, lead: str = "", style: str = "body") -> Text:
 
 
 def absent(why: str) -> Text:
-    """In place of a section that has nothing to show."""
+    """Return the text that stands in for a section with nothing to show."""
     return say(why, style="absent")
 
 
 def gap(what: str, cure: str) -> Text:
-    """In place of something that a report cannot hold."""
+    """Return the warning that stands in for something that a report cannot hold."""
     return say(f"{what}.", cure.replace("`", ""), lead="Not shown:", style="gap")
 
 
 def bullets(title: str, items: Sequence[str]) -> Items:
-    """A list of plain sentences."""
+    """Return a list of plain sentences."""
     return Items([[Span(one_stop(item))] for item in items], title)
 
 
 def plain_text(spans: Sequence[Span]) -> str:
-    """A paragraph or an item without its styles."""
+    """Return the text of a paragraph or an item without its styles."""
     return "".join(span.text for span in spans)

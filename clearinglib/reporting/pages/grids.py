@@ -13,7 +13,7 @@ from clearinglib.reporting.pages.blocks import Cell, Grid, Head
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.parts import day_cell, mark_alignment
 
-_RIGHT = (Kind.MONEY, Kind.COUNT, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
+_FIGURE_KINDS = (Kind.MONEY, Kind.COUNT, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 NOTHING = "–"
 _MOST_ROWS = 1000
 
@@ -30,20 +30,23 @@ class Col(NamedTuple):
 
 
 class _Scale(NamedTuple):
+    """How a table shows money: divided by a power of ten, to so many decimal places, with a suffix on its unit."""
+
     power: int
     places: int
     suffix: str
 
-    def of(self, amount: int) -> Decimal:
-        """An amount as it is shown."""
+    def apply(self, amount: int) -> Decimal:
+        """Return an amount as it is shown."""
         return money.rounded(money.decimal(amount).scaleb(-self.power), self.places)
 
 
-def _scale(columns: dict[int, Col], rows: Sequence[Sequence[Any]], exact: bool, like: int) -> _Scale:
+def _choose_scale(columns: dict[int, Col], rows: Sequence[Sequence[Any]], exact: bool, like: int) -> _Scale:
     largest = 0
     for index, column in columns.items():
         if column.kind is Kind.MONEY:
-            largest = max([largest, *(abs(row[index]) // 100 for row in rows if isinstance(row[index], int))])
+            amounts = [abs(row[index]) // 100 for row in rows if isinstance(row[index], int)]
+            largest = max([largest, *amounts])
     if exact or max(largest, like // 100) < 10**6:
         return _Scale(0, 2, "")
     if largest >= 10**7:
@@ -51,26 +54,26 @@ def _scale(columns: dict[int, Col], rows: Sequence[Sequence[Any]], exact: bool, 
     return _Scale(6, 2 if largest >= 10**6 else 3, "m")
 
 
-def _money(amount: int, scale: _Scale) -> Cell:
-    """An amount that is not zero never shows as zero."""
+def _money_cell(amount: int, scale: _Scale) -> Cell:
+    """Return a cell for an amount. One that is not zero never shows as zero."""
     if not amount:
         return Cell(NOTHING, 0, "quiet")
-    if shown := scale.of(amount):
+    if shown := scale.apply(amount):
         return Cell(words.signed(f"{shown:,}"), amount / 100)
     least = Decimal(1).scaleb(-scale.places)
     return Cell(f">{money.MINUS}{least}" if amount < 0 else f"<{least}", amount / 100)
 
 
-def _time(moment: datetime) -> Cell:
+def _time_cell(moment: datetime) -> Cell:
     text = f"{moment.day} {moment:%b %H:%M}"
     if moment.second:
         text += f":{moment:%S}"
     return Cell(text, moment.timestamp())
 
 
-def _figure(kind: Kind, value: Any, scale: _Scale) -> Cell:
+def _figure_cell(kind: Kind, value: Any, scale: _Scale) -> Cell:
     if kind is Kind.MONEY:
-        return _money(value, scale)
+        return _money_cell(value, scale)
     if kind is Kind.SHARE:
         return Cell(words.percent(value), round(float(value), 9))
     if kind is Kind.FACTOR:
@@ -82,13 +85,13 @@ def _figure(kind: Kind, value: Any, scale: _Scale) -> Cell:
     return Cell(words.signed(f"{value:,}"), value)
 
 
-def _cell(ed: Edition, kind: Kind, value: Any, scale: _Scale) -> Cell:
+def _make_cell(ed: Edition, kind: Kind, value: Any, scale: _Scale) -> Cell:
     if isinstance(value, Cell):
         return value
     if value is None or value == "":
         return Cell("")
-    if kind in _RIGHT:
-        return _figure(kind, value, scale)
+    if kind in _FIGURE_KINDS:
+        return _figure_cell(kind, value, scale)
     match kind:
         case Kind.FIRM:
             return Cell(ed.firm(value))
@@ -99,35 +102,37 @@ def _cell(ed: Edition, kind: Kind, value: Any, scale: _Scale) -> Cell:
         case Kind.DATE:
             return day_cell(value)
         case Kind.TIME:
-            return _time(value.astimezone(ed.analysis.settings.zone))
+            return _time_cell(value.astimezone(ed.analysis.settings.zone))
     return Cell(str(value))
 
 
-def _head(column: Col, unit: str) -> Head:
+def _make_head(column: Col, unit: str) -> Head:
     label = f"{column.label} ({unit})" if column.kind is Kind.MONEY else column.label
-    return Head(label, column.align or ("right" if column.kind in _RIGHT else "left"))
+    usual_alignment = "right" if column.kind in _FIGURE_KINDS else "left"
+    return Head(label, column.align or usual_alignment)
 
 
-def _totals(
+def _add_up(
     ed: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]], scale: _Scale
 ) -> tuple[list[Cell], bool]:
-    """The row of totals, and whether the figures as shown add up to it."""
+    """Return the row of totals, and whether the figures as shown add up to it."""
     if len(rows) < 2 or not any(column.total for column in columns.values()):
         return [], True
-    cells, adds_up = [Cell("Total")], True
+    cells = [Cell("Total")]
+    adds_up = True
     for index, column in list(columns.items())[1:]:
         if not column.total:
             cells.append(Cell(""))
             continue
         parts = [row[index] or 0 for row in rows]
-        cells.append(_cell(ed, column.kind, sum(parts), scale))
-        if column.kind is Kind.MONEY and sum(map(scale.of, parts)) != scale.of(sum(parts)):
+        cells.append(_make_cell(ed, column.kind, sum(parts), scale))
+        if column.kind is Kind.MONEY and sum(map(scale.apply, parts)) != scale.apply(sum(parts)):
             adds_up = False
     return cells, adds_up
 
 
 def _trace_keys(ed: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]]) -> list[str]:
-    """A row opens the trace of the first firm in it."""
+    """Return the key of the trace that each row opens, which is that of the first firm in it."""
     keys = {firm: str(key) for key, firm in enumerate(ed.analysis.firms)}
     for index, column in columns.items():
         if column.kind is Kind.FIRM:
@@ -147,9 +152,10 @@ def grid(
     cut: int = 0,
     rest: Sequence[Any] = (),
 ) -> Grid:
-    """`exact` shows cents. Otherwise it is in millions if any amount is, or if its neighbours' `like` is.
+    """Return a table for print. Money is in millions if any amount is, or if `like`, from a neighbouring table, is.
 
-    `rest` is a last row for all those left to an appendix, with a Cell for its label.
+    `exact` shows cents instead. A line is drawn under the first `cut` rows. `rest` is a last row for all those left to
+    an appendix, with a Cell for its label.
     """
     body = list(rows)
     if rest:
@@ -158,37 +164,37 @@ def grid(
     for index, column in enumerate(columns):
         if not column.optional or any(row[index] for row in body):
             kept[index] = column
-    scale = _scale(kept, body, exact, like)
-    total, adds_up = _totals(ed, kept, body, scale)
+    scale = _choose_scale(kept, body, exact, like)
+    total, adds_up = _add_up(ed, kept, body, scale)
     if not adds_up:
         note = f"Rounded figures may not add up to their totals. {note}".strip()
-    heads = [_head(column, (ed.sign + scale.suffix).strip()) for column in kept.values()]
+    heads = [_make_head(column, (ed.sign + scale.suffix).strip()) for column in kept.values()]
     if len(body) > _MOST_ROWS:
-        shown = (
-            f"These are the first {_MOST_ROWS:,} of {len(body):,} rows{', and the total is of all' if total else ''}."
-        )
-        body, note = body[:_MOST_ROWS], f"{shown} The result tables have every row. {note}".strip()
+        of_total = ", and the total is of all" if total else ""
+        shown = f"These are the first {_MOST_ROWS:,} of {len(body):,} rows{of_total}."
+        note = f"{shown} The result tables have every row. {note}".strip()
+        body = body[:_MOST_ROWS]
     cells = []
     for row in body:
-        cells.append([_cell(ed, column.kind, row[index], scale) for index, column in kept.items()])
+        cells.append([_make_cell(ed, column.kind, row[index], scale) for index, column in kept.items()])
     return Grid(title, heads, cells, note, total, cut, _trace_keys(ed, kept, body))
 
 
 def groups_cell(ed: Edition, firms: Sequence[str] | None) -> Cell:
-    """Some firms, with each whole group named as one."""
+    """Return a cell that lists some firms, with each whole group named as one."""
     text = ed.groups(firms or (), len(firms or ()))
     return Cell(words.capital(text) if text.startswith("the ") else text)
 
 
 def marks(ed: Edition, labels: Sequence[str], wordy: bool) -> list[Col]:
-    """A grid's columns. Their headings stand upright only where they would not fit across."""
+    """Return a column of marks for each label. Their headings stand upright only where they would not fit across."""
     shown = list(map(ed.label, labels))
     align = "left" if wordy else mark_alignment(shown)
     return [Col(label, align=align) for label in shown]
 
 
 def others(rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str) -> Sequence[Any]:
-    """One row that stands for the rest, with the sum of each column that has a total."""
+    """Return one row that stands for several, with the sum of each column that has a total."""
     if not rows:
         return ()
     cells: list[Any] = [Cell(f"{len(rows)} other {inflect(len(rows), noun)}", tone="quiet")]

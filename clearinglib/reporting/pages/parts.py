@@ -25,40 +25,40 @@ _GUIDELINES = "Guidelines is the desk’s own rulebook or table, not CME’s pub
 
 
 def day_cell(day: date | None) -> Cell:
-    """A date that sorts as one."""
+    """Return a cell for a date, which sorts as a date."""
     if day is None:
         return Cell("")
     return Cell(f"{day.day} {day:%b %Y}", day.isoformat())
 
 
 def mark_alignment(labels: Sequence[str]) -> str:
-    """Headings over columns of single letters stand upright where they would not fit across."""
+    """Return the alignment for columns of single letters, whose headings stand upright if they would not fit across."""
     widths = [text_width(word, strong=True) for word in " ".join(labels).split()]
     widest = max([_NARROWEST_HEADING_EMS, *widths])
     return "center" if len(labels) * widest <= _EMS_FOR_LEVEL_HEADINGS else "mark"
 
 
 def caveat(text: str, is_desks: bool = False) -> list[Block]:
-    """What stands under the masthead where the rulebook has a warning."""
+    """Return the note that stands under the masthead if the rulebook has a warning."""
     if not text:
         return []
     return [say(curl(text), lead="The rulebook." if is_desks else "Historical rulebook.", style="note")]
 
 
 def revised(made: date) -> Block:
-    """What stands under the masthead of an edition that corrects another."""
+    """Return the notice that stands under the masthead of an edition that corrects another."""
     return say(f"It supersedes the edition made on {format_date(made)}.", lead="Revised edition.", style="what-if")
 
 
 def decision(analysts: str, computed: str, is_final: bool) -> Block:
-    """Give the analyst's words, or else what the committee is asked. Only the analyst can say what was decided."""
+    """Return the analyst's words, or else what the committee is asked. Only the analyst can say what was decided."""
     if analysts:
         return say(analysts, lead="Decision." if is_final else "Decision requested.", style="decision")
     return say(computed, lead="The committee is asked to", style="decision")
 
 
 def foot_of_page_one(accepted: Sequence[str], exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:
-    """Give every accepted doubt, the other exceptions that fit, and the assumptions. The appendix has the rest."""
+    """Return every accepted doubt, the other exceptions that fit, and the assumptions. The appendix has the rest."""
     shown = [exception for exception in exceptions if exception not in accepted]
     if len(shown) > _EXCEPTIONS_ON_PAGE_ONE + 1:
         more = count_in_words(len(shown) - _EXCEPTIONS_ON_PAGE_ONE, "more exception")
@@ -70,8 +70,8 @@ def foot_of_page_one(accepted: Sequence[str], exceptions: Sequence[str], assumpt
 
 
 def led(lead: str, paragraphs: Sequence[str]) -> list[Block]:
-    """Some of the analyst's paragraphs, the first after a bold word."""
-    return [say(text, lead="" if place else lead) for place, text in enumerate(paragraphs)]
+    """Return some of the analyst's paragraphs, the first after a bold lead."""
+    return [say(text, lead="" if index else lead) for index, text in enumerate(paragraphs)]
 
 
 def _without_empty_columns(title: str, columns: Mapping[str, Sequence[Cell]], note: str) -> Grid:
@@ -80,7 +80,7 @@ def _without_empty_columns(title: str, columns: Mapping[str, Sequence[Cell]], no
 
 
 def objectives(rows: Sequence[Objective]) -> Block:
-    """The analyst's table, in its own order."""
+    """Return the table of the analyst's objectives, in their own order."""
     met = len([row for row in rows if row.met])
     title = f"{capital(out_of(met, len(rows), 'objective'))} {'was' if met < 2 else 'were'} met"
     columns = {
@@ -93,7 +93,7 @@ def objectives(rows: Sequence[Objective]) -> Block:
 
 
 def actions(rows: Sequence[Action], as_of: date | None) -> list[Block]:
-    """The overdue actions first, and the closed ones last."""
+    """Return the table of actions, with the overdue ones first and the closed ones last."""
     if not rows:
         return []
     rows = sorted(rows, key=lambda row: (_STATES.index(row.state), row.due or date.max))
@@ -109,10 +109,10 @@ def actions(rows: Sequence[Action], as_of: date | None) -> list[Block]:
     note = "The words are the analyst’s. An action is open unless its status closes it."
     if as_of:
         note += f" One that was due before {format_date(as_of)} is overdue."
-    return [_without_empty_columns(_state_of_actions(rows), columns, note)]
+    return [_without_empty_columns(_summarise_actions(rows), columns, note)]
 
 
-def _state_of_actions(rows: Sequence[Action]) -> str:
+def _summarise_actions(rows: Sequence[Action]) -> str:
     still_open = [row for row in rows if row.state != "closed"]
     title = f"{capital(out_of(len(still_open), len(rows), 'action'))} {'is' if len(still_open) < 2 else 'are'} open"
     overdue = [row for row in still_open if row.state == "overdue"]
@@ -126,7 +126,7 @@ def _state_of_actions(rows: Sequence[Action]) -> str:
 
 
 def provisions(rows: Sequence[Provision]) -> Block:
-    """Each provision that applies, with its paragraph and basis."""
+    """Return the table of the provisions that apply, each with its paragraph and basis."""
     if not rows:
         return say("No rule is applied.")
     bases = [row.basis for row in rows]
@@ -142,7 +142,7 @@ def provisions(rows: Sequence[Provision]) -> Block:
 
 
 def settings(rows: Sequence[Setting]) -> Block:
-    """The settings that were given, or that move a result."""
+    """Return the table of the settings that were given, or that move a result."""
     cells = []
     for row in rows:
         tone = "" if row.source == "Default" else "strong"
@@ -154,12 +154,12 @@ def settings(rows: Sequence[Setting]) -> Block:
 
 
 def checks(passed: Sequence[str]) -> Block:
-    """The checks that passed."""
+    """Return the list of the checks that passed."""
     return bullets("", ["Every input row was read and checked.", *map(curl, passed)])
 
 
 def glossary(kind: str, rows: Sequence[Provision]) -> Block:
-    """The report's terms, and what each basis of these provisions means."""
+    """Return the report's terms, and what each basis of these provisions means."""
     terms = {**of_kind(kind).glossary, "Basis": _BASES}
     if any(row.basis == Basis.GUIDELINES for row in rows):
         terms["Basis"] += f" {_GUIDELINES}"
@@ -167,7 +167,7 @@ def glossary(kind: str, rows: Sequence[Provision]) -> Block:
 
 
 def software(rulebook_text: str, has_desk_rulebook: bool, fictional: bool) -> Block:
-    """What made the report, and from what."""
+    """Return a paragraph on what made the report, and from which rules."""
     made = f"Made with clearinglib {__version__} from the public text of {rulebook_text}."
     if has_desk_rulebook:
         made = f"Made with clearinglib {__version__} from the desk’s rulebook, which extends {rulebook_text}."

@@ -10,25 +10,26 @@ from clearinglib.reporting.pages.blocks import Block
 
 @dataclass(frozen=True)
 class Sheet:
-    """`about` completes `A row for ...`."""
+    """One table in a workbook."""
 
     name: str
     about: str
+    """The words that complete `A row for ...`."""
     columns: list[tuple[str, Kind]]
     rows: list[list[Any]]
     totals: Sequence[str] = ()
     """The columns that add up to something."""
     where: str = ""
-    """For one that is too long to be here, where its rows are."""
+    """Where the rows are, if the table is too long for the workbook."""
 
 
 class ModelRow(NamedTuple):
-    """One survivor, in cents."""
+    """One survivor in a default's waterfall, with its amounts in cents."""
 
     member: str
     name: str
     holdings: Sequence[int]
-    """In each tier of the fund, and then the most that it can be assessed."""
+    """What it holds in each tier of the fund, and then the most that it can be assessed."""
     weight: int
     """Its weight in sharing assessments."""
     charge: int
@@ -41,7 +42,7 @@ class Model:
     defaulter: str
     loss: int
     layers: Sequence[tuple[str, str, int, int]]
-    """In order, each one's name, its paragraph, what it holds and what it meets."""
+    """Each layer in order: its name, its paragraph, what it holds and what it meets."""
     members: Sequence[ModelRow]
 
 

@@ -39,12 +39,12 @@ _MEASURES = {Measure.SUM: "", Measure.PEAK: "peak daily ", Measure.ACTIVE_MEAN: 
 
 
 def factor_name(factor: Factor) -> str:
-    """`margin`, `peak daily volume`"""
+    """Return a factor's name, such as `margin` or `peak daily volume`."""
     return _MEASURES[factor.measure] + FACTORS[factor.column]
 
 
 def number(count: int, zero: str = "none") -> str:
-    """`none`, `nine`, `10`, `1,240`"""
+    """Format a count, spelling it out below ten: `none`, `nine`, `10`, `1,240`."""
     if count == 0:
         return zero
     if 0 < count <= len(_NUMBERS):
@@ -53,12 +53,15 @@ def number(count: int, zero: str = "none") -> str:
 
 
 def count_in_words(count: int, singular: str, plural: str = "") -> str:
-    """`one lot`, `three lots`, `no lots`"""
+    """Format a count with its noun: `one lot`, `three lots`, `no lots`."""
     return f"{number(count, 'no')} {inflect(count, singular, plural)}"
 
 
 def out_of(count: int, total: int, singular: str, plural: str = "") -> str:
-    """`no lot`, `the one lot`, `two of five lots`, `all five lots`. Its verb is singular for a count under two."""
+    """Format a count out of a total: `no lot`, `the one lot`, `two of five lots`, `all five lots`.
+
+    A verb that follows it is singular for a count under two.
+    """
     if count == 0:
         return f"no {singular}"
     if total == 1:
@@ -70,22 +73,22 @@ def out_of(count: int, total: int, singular: str, plural: str = "") -> str:
 
 
 def capital(text: str) -> str:
-    """The first letter in upper case. Unlike `str.capitalize`, it leaves `CME` as it is."""
+    """Put the first letter in upper case. Unlike `str.capitalize`, this leaves `CME` as it is."""
     return text[:1].upper() + text[1:]
 
 
 def curl(text: str) -> str:
-    """A typographer's apostrophes, for our own text only."""
+    """Give text a typographer's apostrophes. Use it on our own text, and never on a user's."""
     return text.replace("'", "’")
 
 
 def phrase(word: str) -> str:
-    """One of our own words, for print: `Non-competitive`, `Customer futures`."""
+    """Format one of our own keywords for print: `Non-competitive`, `Customer futures`."""
     return capital(word.replace("non_", "non-").replace("_", " "))
 
 
 def article(amount: str) -> str:
-    """`an $8.0m`, `an $11.5m`, `a $110.0m`"""
+    """Return the article for an amount as it is spoken: `an $8.0m`, `an $11.5m`, `a $110.0m`."""
     spoken_first = amount.partition(".")[0].partition(",")[0]
     digits = "".join(filter(str.isdigit, spoken_first))
     if digits.startswith("8") or digits in ("11", "18"):
@@ -94,12 +97,12 @@ def article(amount: str) -> str:
 
 
 def signed(text: str) -> str:
-    """A figure with a true minus sign in place of its hyphen."""
+    """Give a figure a true minus sign in place of its hyphen."""
     return text.replace("-", MINUS)
 
 
 def percent(share: Fraction | float, places: int = 1) -> str:
-    """A share that is not zero never prints as zero."""
+    """Format a share as a percentage. A share above zero never prints as zero."""
     text = f"{float(share) * 100:,.{places}f}%"
     if share > 0 and not text.strip("0.%"):
         return f"<{10**-places:.{places}f}%"
@@ -107,9 +110,10 @@ def percent(share: Fraction | float, places: int = 1) -> str:
 
 
 def duration(span: timedelta) -> str:
-    """`20 seconds`, `14 minutes`, `3 hours 5 minutes`, `2 days`. It has no sign, and only no time is `0 seconds`."""
+    """Format a span of time without its sign, rounded up to a second: `20 seconds`, `3 hours 5 minutes`, `2 days`."""
     seconds = ceil(abs(span).total_seconds())
-    minutes, hours = seconds // 60, seconds // 3600
+    minutes = seconds // 60
+    hours = minutes // 60
     if seconds < 120:
         return counted(seconds, "second") if seconds != 60 else "1 minute"
     if minutes < 120:
@@ -122,7 +126,7 @@ def duration(span: timedelta) -> str:
 
 
 def share(part: Fraction) -> str:
-    """A share of a lot, to two decimals at most: `25%`, `33.33%`. Only the whole is `100%`."""
+    """Format a share of a lot to two decimals at most: `25%`, `33.33%`. Only the whole is `100%`."""
     text = percent(part, 2)
     if part < 1 and text == "100.00%":
         return ">99.99%"
@@ -130,14 +134,14 @@ def share(part: Fraction) -> str:
 
 
 def the(count: int, singular: str, plural: str = "") -> str:
-    """`the failure`, `the two failures`"""
+    """Format a count as something already known: `the failure`, `the two failures`."""
     if count == 1:
         return f"the {singular}"
     return f"the {count_in_words(count, singular, plural)}"
 
 
 def brief(amount: int, sign: str) -> str:
-    """A round number of whole currency units: `$250m`, `$1.5bn`."""
+    """Format a round number of whole currency units: `$250m`, `$1.5bn`."""
     if amount < 0:
         return MINUS + brief(-amount, sign)
     for unit, suffix in ((10**9, "bn"), (10**6, "m"), (10**3, "k")):
