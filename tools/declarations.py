@@ -23,6 +23,7 @@ _LISTS = {"refunds": "tuple[Layer, ...]", "fund_factors": "tuple[str, ...]"}
 
 
 def _provision_type(name: str, versions: list[rulebook.Provision]) -> str:
+    """Return a provision's type from its version in each rulebook, or nothing if it has no value."""
     if name in STRATEGIES:
         return f"strategies.{STRATEGIES[name].__name__}"
     if name in _LISTS:
@@ -34,7 +35,7 @@ def _provision_type(name: str, versions: list[rulebook.Provision]) -> str:
 
 
 def provision_types() -> str:
-    """A class with an annotation for each provision that has a value."""
+    """Return a module with a class that annotates each provision that has a value."""
     versions: dict[str, list[rulebook.Provision]] = {}
     for book in rulebook.NAMES:
         for name, provision in rulebook.load(book).provisions.items():
@@ -55,14 +56,14 @@ def provision_types() -> str:
         '    """Not every rulebook has every provision: ask with `name in rulebook`."""',
         "",
     ]
-    for name, own in versions.items():
-        if annotation := _provision_type(name, own):
+    for name in versions:
+        if annotation := _provision_type(name, versions[name]):
             lines.append(f"    {name}: {annotation}")
     return "\n".join([*lines, ""])
 
 
 def keywords() -> str:
-    """A TypedDict with a key for each setting."""
+    """Return a module with a TypedDict that has a key for each setting."""
     lines = [
         f'"""The settings as keyword arguments. {NOTICE}"""',
         "",

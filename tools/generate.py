@@ -1,4 +1,4 @@
-"""Writes all that follows from the declarations of settings, provisions, tables and reports.
+"""Write all that follows from the declarations of settings, provisions, tables and reports.
 
 Run it after changing one: `uv run python tools/generate.py`. A test fails if anything is out of date.
 """
@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def generated() -> dict[Path, str]:
-    """What each file should hold."""
+    """Return what each generated file should hold, by its path."""
     files = {
         ROOT / "docs" / "reference.md": reference.page(),
         ROOT / "clearinglib" / "rules" / "provision_types.py": declarations.provision_types(),

@@ -9,8 +9,9 @@ from clearinglib.rules import rulebook
 
 
 def _provisions(kind: str) -> dict[str, str]:
-    """The provisions that are settings and that this kind of analysis rests on, with what each says."""
-    topics, found = resolve(of_kind(kind).analysis).topics, {}
+    """Return what each provision says, of those that are settings and that this kind of analysis rests on."""
+    topics = resolve(of_kind(kind).analysis).topics
+    found = {}
     for name, provision in rulebook.settable().items():
         if name in topics or provision.topic in topics:
             found[name] = provision.says
@@ -21,8 +22,8 @@ def _assignments(settings: dict[str, str]) -> list[str]:
     return [f"{name} = None  # {says}" for name, says in settings.items()]
 
 
-def cell(report: Report) -> str:
-    """A line for each setting that the report uses."""
+def _cell_source(report: Report) -> str:
+    """Return the code of a report's `parameters` cell, with a line for each setting that it uses."""
     general: dict[str, str] = {}
     provisions: dict[str, str] = {}
     for kind in report.opens or (report.name,):
@@ -41,9 +42,9 @@ def cell(report: Report) -> str:
 
 
 def notebook(path: Path, report: Report) -> str:
-    """The notebook with that cell written afresh."""
+    """Return a report's notebook file, with its `parameters` cell written afresh."""
     content = json.loads(path.read_text(encoding="utf-8"))
-    for own in content["cells"]:
-        if "parameters" in own["metadata"].get("tags", ()):
-            own["source"] = cell(report).splitlines(keepends=True)
+    for cell in content["cells"]:
+        if "parameters" in cell["metadata"].get("tags", ()):
+            cell["source"] = _cell_source(report).splitlines(keepends=True)
     return json.dumps(content, indent=1, ensure_ascii=False) + "\n"

@@ -1,4 +1,4 @@
-"""docs/reference.md, from the declarations of settings, provisions and tables."""
+"""The text of docs/reference.md, made from the declarations of settings, provisions and tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -24,6 +24,7 @@ Rows = Iterator[Sequence[str]]
 
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a Markdown table."""
     return "\n".join(f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *rows))
 
 
@@ -41,6 +42,7 @@ def _general_settings() -> Rows:
 
 
 def _by_rulebook(name: str) -> Iterator[str]:
+    """Yield a provision's value in each rulebook, or a blank where it has none."""
     for book in map(rulebook.load, rulebook.NAMES):
         yield book.provisions[name].shown if name in book else ""
 
@@ -52,6 +54,7 @@ def _rule_settings() -> Rows:
 
 
 def _other_provisions() -> dict[str, rulebook.Provision]:
+    """Return the provisions that are not settings, each as the first rulebook that has it gives it."""
     found: dict[str, rulebook.Provision] = {}
     for book in map(rulebook.load, rulebook.NAMES):
         for name, provision in book.provisions.items():
@@ -78,7 +81,10 @@ def _type(column: Column) -> str:
 def _input_table(schema: Schema) -> Iterator[str]:
     yield f"### {schema.name}"
     yield f"{schema.about}. Key: {', '.join(schema.key)}." if schema.key else f"{schema.about}."
-    rows = [(f"**{own.name}**" if own.required else own.name, _type(own), own.about) for own in schema.columns]
+    rows = []
+    for column in schema.columns:
+        name = f"**{column.name}**" if column.required else column.name
+        rows.append((name, _type(column), column.about))
     yield _table(["Column", "Type", "Holds"], rows)
 
 
@@ -109,5 +115,5 @@ def _sections() -> Iterator[str]:
 
 
 def page() -> str:
-    """The whole page."""
+    """Return the whole page as Markdown."""
     return "\n\n".join(_sections()) + "\n"

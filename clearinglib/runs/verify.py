@@ -65,7 +65,7 @@ def _paths_outside(folder: Path) -> Iterator[Problem]:
             yield Problem(str(file), f"It points outside the run, to {written}. Restore it from a copy.")
 
 
-def reopened(folder: Path) -> Analysis:
+def open_run(folder: Path) -> Analysis:
     """Open a run's analysis, provided that its settings read nothing from outside it."""
     if problems := list(_paths_outside(folder)):
         raise InputError(problems)

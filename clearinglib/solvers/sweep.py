@@ -16,8 +16,6 @@ from clearinglib.rules.sizing import Integers
 from clearinglib.rules.strategies import Assessments
 from clearinglib.solvers.field import Assessed, Case, Field, Indices, Mask, largest_pair
 
-__all__ = ["DEPTHS", "Case", "Field", "Sweep", "sweep", "worst_charges"]
-
 DEPTHS: tuple[str, ...] = (Layer.DEFAULTER, Layer.CME_CONTRIBUTION, Layer.FUND, Layer.ASSESSMENTS, Layer.UNCOVERED)
 """The last layer that a case can use."""
 _CASES_AT_ONCE = 160_000

@@ -14,8 +14,9 @@ from clearinglib.reports.stress.worst import WorstOfScenario, of_scenarios
 from clearinglib.rules.model import Member
 from clearinglib.rules.sizing import Integers, covers
 from clearinglib.solvers import reverse_stress
+from clearinglib.solvers.field import Case, Field
 from clearinglib.solvers.frontier import Point, frontier
-from clearinglib.solvers.sweep import DEPTHS, Case, Field, Sweep, sweep, worst_charges
+from clearinglib.solvers.sweep import DEPTHS, Sweep, sweep, worst_charges
 
 
 class StressFigures(SectionedAnalysis):

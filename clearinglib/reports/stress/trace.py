@@ -5,7 +5,7 @@ from clearinglib.core.trace import Record
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.rules.model import Member
-from clearinglib.solvers.sweep import Case
+from clearinglib.solvers.field import Case
 
 _MOST_NAMED = 99
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import Layer
-from clearinglib.solvers.sweep import DEPTHS, Field, Sweep
+from clearinglib.solvers.field import Field
+from clearinglib.solvers.sweep import DEPTHS, Sweep
 
 
 class WorstOfScenario(NamedTuple):
