@@ -7,13 +7,23 @@ from zoneinfo import ZoneInfo
 
 from clearinglib.core.calendar import DAY, Calendar
 from clearinglib.core.money import Cents
-from clearinglib.rules.drill_model import Default, Unpaid
-from clearinglib.rules.estate import Estate
+from clearinglib.rules.estate import Default, Estate
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.model import Fact
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.waterfall import Allocation, Resources, assess
 
 _NEW_YORK = "America/New_York"
+
+
+@dataclass(frozen=True)
+class Unpaid(Fact):
+    """Notice that a member did not pay its assessment for a default. With no amount, it paid none of it."""
+
+    member: str
+    defaulter: str
+    amount: Cents | None = None
+    other_assets: Cents = 0
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,11 +10,45 @@ from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally, pro_rata_within
 from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.drill_model import Account, Default
 from clearinglib.rules.lots import Lot
-from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, PROPRIETARY, SWAPS, Holder
+from clearinglib.rules.model import ACCOUNTS, CUSTOMER_ACCOUNTS, PROPRIETARY, SWAPS, Fact, Holder
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import SwapsCustomers
+
+
+@dataclass(frozen=True)
+class Default(Fact):
+    """A member's default, with the facts that belong to none of its accounts."""
+
+    defaulter: str
+    date: date
+    other_assets: Cents = 0
+    recovery: Cents = 0
+    irs_loss: Cents = 0
+    called: datetime | None = None
+    advance: Cents = 0
+    hedge_bond: Cents = 0
+
+
+@dataclass(frozen=True)
+class Account(Fact):
+    """One of a defaulter's accounts. `loss` is before auction costs, and a gain is negative."""
+
+    defaulter: str
+    account: str
+    performance_bond: Cents
+    loss: Cents
+    customer: str = ""
+    collateral: Cents | None = None
+    variation: Cents | None = None
+    product_class: str = ""
+
+    @property
+    def held(self) -> Cents:
+        """Return its collateral, which is taken to equal its bond where none is given."""
+        if self.collateral is None:
+            return self.performance_bond
+        return self.collateral
 
 
 class PoolKey(NamedTuple):

@@ -9,12 +9,23 @@ from typing import TypeVar
 from clearinglib.core.errors import refuse, require
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Entry
-from clearinglib.rules.drill_model import Account, Port
+from clearinglib.rules.estate import Account
 from clearinglib.rules.lots import Lot
-from clearinglib.rules.model import SWAPS, Holder, Holding
+from clearinglib.rules.model import SWAPS, Fact, Holder, Holding
 from clearinglib.rules.rulebook import Rulebook
 
 H = TypeVar("H", bound=Holding)
+
+
+@dataclass(frozen=True)
+class Port(Fact):
+    """An attempt to move a defaulter's customers to another member. With no customer it is for the whole class."""
+
+    defaulter: str
+    account: str
+    receiver: str
+    accepted: bool
+    customer: str = ""
 
 
 class Obstacle(StrEnum):

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from clearinglib.core.money import Cents, draw, pro_rata, pro_rata_or_equally, pro_rata_within, share_of
-from clearinglib.rules.drill_model import ClassFund
 from clearinglib.rules.estate import Estate, Pool
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Fact
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.waterfall import Allocation, Resources, all_maintained
 
@@ -27,6 +26,15 @@ NO_CLASS = ""
 
 ByClass = dict[str, Cents]
 """An amount for each product class."""
+
+
+@dataclass(frozen=True)
+class ClassFund(Fact):
+    """The part of a member's requirement that is for one product class (802.A.4 of 2024)."""
+
+    member: str
+    product_class: str
+    fund: Cents
 
 
 @dataclass(frozen=True)

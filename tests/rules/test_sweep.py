@@ -11,9 +11,9 @@ from support import CASES, flags, text_of, values
 import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core.calendar import Calendar
-from clearinglib.core.trace import Record
+from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import resolve
-from clearinglib.rules.drill_model import Account, Book, Default
+from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.layers import TIERS
 
 DEPTHS = ["defaulter", "cme_contribution", "fund", "assessments", "uncovered"]
@@ -30,7 +30,7 @@ def cases(stress, scenario, thousandths=1000):
     for gone in [*groups.values(), *(a + b for a, b in combinations(groups.values(), 2))]:
         accounts = tuple(Account(m, "proprietary", 0, losses[m] * thousandths // 1000) for m in gone)
         book = Book(stress.members, tuple(Default(m, date(2026, 3, 2)) for m in gone), accounts)
-        resolutions = resolve(book, Calendar(), stress.rulebook, Record())
+        resolutions = resolve(book, Calendar(), stress.rulebook)
         used = {"fund" if layer in TIERS else layer for r in resolutions for layer, amount in r.used.items() if amount}
         charges = {m: sum(r.allocation.total(m) for r in resolutions) for m in resolutions[0].survivors}
         yield max(map(DEPTHS.index, used), default=0), charges, tuple(sorted(gone))

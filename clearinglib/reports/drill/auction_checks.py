@@ -7,7 +7,7 @@ from clearinglib.core.trace import Source
 from clearinglib.core.wording import counted
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.bids import Fate, standing_bids
-from clearinglib.rules.drill_model import Book
+from clearinglib.rules.book import Book
 from clearinglib.rules.lots import Lot
 from clearinglib.rules.sale import sell
 

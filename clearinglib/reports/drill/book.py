@@ -9,32 +9,37 @@ from clearinglib.core.money import Cents
 from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.rules import drill_model, model
+from clearinglib.rules import model
+from clearinglib.rules.book import Book
+from clearinglib.rules.calls import Unpaid
+from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.lots import Agent, Bid, Lot
+from clearinglib.rules.porting import Port
 from clearinglib.rules.tiers import TierAmount
+from clearinglib.rules.tranches import ClassFund
 
 
-def book_of(drill: Analysis, sign: int) -> drill_model.Book:
+def book_of(drill: Analysis, sign: int) -> Book:
     """`sign` turns a quote as it is written."""
     facts = drill.inputs.facts
-    defaults = facts("defaults", drill_model.Default)
+    defaults = facts("defaults", Default)
     only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
     lots = facts("lots", Lot)
     tier_amounts = facts("tier_amounts", TierAmount)
-    return drill_model.Book(
+    return Book(
         members=drill.members,
         defaults=defaults,
-        accounts=facts("accounts", drill_model.Account),
+        accounts=facts("accounts", Account),
         lots=tuple(_completed(lot, lots, only_defaulter, drill, sign) for lot in lots),
         bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
         exemptions=facts("exemptions", model.Exemption),
         agents=tuple(_as_required(row, drill) for row in facts("agents", Agent)),
-        unpaid=facts("unpaid", drill_model.Unpaid),
-        class_funds=facts("class_funds", drill_model.ClassFund) if "tranche_share" in drill.rulebook else (),
+        unpaid=facts("unpaid", Unpaid),
+        class_funds=facts("class_funds", ClassFund) if "tranche_share" in drill.rulebook else (),
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
         later_bids=drill.settings.later_bids,
-        ports=facts("ports", drill_model.Port),
+        ports=facts("ports", Port),
         otc_categories=frozenset(row.category for row in facts("categories", model.Category) if row.otc),
         failure=drill.settings.close_out_date,
     )

@@ -11,8 +11,7 @@ from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.dates import END_OF_DAY
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.rules.close_out import ClosingAccount
-from clearinglib.rules.drill_model import Account
-from clearinglib.rules.estate import pool_of
+from clearinglib.rules.estate import Account, pool_of
 from clearinglib.rules.model import PROPRIETARY, Holder
 from clearinglib.rules.tear_ups import TearUpOrder
 from clearinglib.rules.variation import SettlementPrice

@@ -8,7 +8,7 @@ from clearinglib.reporting.results import Flag
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.waterfall.assessments import last_days_liable
-from clearinglib.rules.drill_model import Default
+from clearinglib.rules.estate import Default
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.porting import Obstacle
 

@@ -9,7 +9,7 @@ from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.chain_checks import check_orders_are_in_cycles, check_ported_positions
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery_checks import check_cycles, check_tear_up
-from clearinglib.rules.drill_model import Book
+from clearinglib.rules.book import Book
 from clearinglib.rules.lots import Lot
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 

@@ -17,7 +17,7 @@ from clearinglib.reports.drill.bids import IMPLAUSIBLE_BONDS, is_sign_slip, slip
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.rules.auction import Auction, Status
 from clearinglib.rules.bids import Fate
-from clearinglib.rules.drill_model import Account
+from clearinglib.rules.estate import Account
 from clearinglib.rules.lots import Bid, Lot, worth
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.resolution import Resolution

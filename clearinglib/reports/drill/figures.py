@@ -15,9 +15,11 @@ from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.drill.book import book_of
 from clearinglib.reports.drill.edits import defaulters, losses
 from clearinglib.reports.drill.edits.book import edited_book
-from clearinglib.rules import drill_model, model, sale
+from clearinglib.rules import model, sale
 from clearinglib.rules.auction import Auction
+from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import resolve
+from clearinglib.rules.estate import Account
 from clearinglib.rules.haircuts import Aftermath, Contribution, in_default, repaid_in, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
 from clearinglib.rules.period import Terms
@@ -51,11 +53,11 @@ class DrillFigures(SectionedAnalysis):
         return self.sign * price
 
     @cached_property
-    def book(self) -> drill_model.Book:
+    def book(self) -> Book:
         """The inputs as the rules take them, with prices turned and each what-if applied."""
         return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
 
-    def _at_total_loss(self, place: int) -> Sequence[drill_model.Account]:
+    def _at_total_loss(self, place: int) -> Sequence[Account]:
         before = self.made_from
         if before is None or before.changes != self.changes[:place]:
             earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
@@ -145,7 +147,7 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def resolutions(self) -> tuple[Resolution, ...]:
         """Each default, in the order that it is taken."""
-        return resolve(self.book, self.settings.calendar, self.rulebook, self._record)
+        return resolve(self.book, self.settings.calendar, self.rulebook)
 
     @property
     def auctions(self) -> list[Auction]:

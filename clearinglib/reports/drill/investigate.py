@@ -7,7 +7,6 @@ from typing import NamedTuple
 from clearinglib.core.errors import InputError, quoted, refuse
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind, Layout, Table
-from clearinglib.core.trace import Record
 from clearinglib.reporting.movement import Moved
 from clearinglib.reporting.readings import Reading, reruns
 from clearinglib.reports.drill.figures import DrillFigures
@@ -88,7 +87,7 @@ def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
         return None
     lots = tuple(replace(lot, winner="") if lot.winner == member else lot for lot in book.lots)
     try:
-        resolutions = resolve(replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook, Record())
+        resolutions = resolve(replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook)
     except InputError:
         return None
     return sum(

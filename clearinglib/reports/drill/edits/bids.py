@@ -10,7 +10,7 @@ from clearinglib.core.money import Cents
 from clearinglib.inputs.settings.edits import FOR, RUNGS, Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, items, match, of_kind, pair
-from clearinglib.rules.drill_model import Book
+from clearinglib.rules.book import Book
 from clearinglib.rules.lots import Bid, Lot
 
 

@@ -9,7 +9,9 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs import exemptions
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF
 from clearinglib.reports.drill.edits import bids, defaulters, losses, mandates
-from clearinglib.rules.drill_model import Account, Book, ClassFund
+from clearinglib.rules.book import Book
+from clearinglib.rules.estate import Account
+from clearinglib.rules.tranches import ClassFund
 
 PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""

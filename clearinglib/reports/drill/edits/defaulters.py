@@ -8,7 +8,8 @@ from clearinglib.core.errors import quoted, refuse
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF, members_named
-from clearinglib.rules.drill_model import Book, Default
+from clearinglib.rules.book import Book
+from clearinglib.rules.estate import Default
 
 
 def are_changed(drill: Analysis) -> bool:

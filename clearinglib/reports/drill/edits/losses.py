@@ -9,8 +9,8 @@ from clearinglib.core.money import Cents, draw, pro_rata_or_equally
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, is_keyed, items
-from clearinglib.rules.drill_model import Account, Book
-from clearinglib.rules.estate import Estate, PoolKey
+from clearinglib.rules.book import Book
+from clearinglib.rules.estate import Account, Estate, PoolKey
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.resolution import Resolution
 

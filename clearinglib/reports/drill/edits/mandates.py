@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF, items, match, members_named, of_kind
-from clearinglib.rules.drill_model import Book
+from clearinglib.rules.book import Book
 from clearinglib.rules.model import Mandate
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
-from clearinglib.core.trace import describe
+from clearinglib.core.trace import Entry, describe
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
@@ -16,10 +16,10 @@ from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name
 from clearinglib.rules import estate as rule
-from clearinglib.rules.drill_model import Account
-from clearinglib.rules.estate import Estate, unassigned_assets
+from clearinglib.rules.estate import Account, Estate, unassigned_assets
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.resolution import trace as trace_default
 from clearinglib.rules.settlement import Settlement
 from clearinglib.rules.strategies import SwapsCustomers
 
@@ -125,6 +125,12 @@ def _invariants(drill: DrillFigures) -> Iterator[str]:
     yield rule.check([resolution.estate for resolution in drill.resolutions])
 
 
+def _trace(drill: DrillFigures) -> Iterator[Entry]:
+    # Each default is told whole, and before any later section adds to it, so that `explain` keeps their order.
+    for resolution in drill.resolutions:
+        yield from trace_default(resolution, drill.book, drill.rulebook)
+
+
 @result_table(
     "every pool of accounts; `loss` includes `auction_cost`, and `support` is fund, assets and transfers",
     keys={"defaulter": Kind.FIRM, "account": Kind.WORD, "customer": Kind.TEXT},
@@ -221,6 +227,7 @@ SECTION = Section(
     ],
     doubts=_doubts,
     invariants=_invariants,
+    trace=_trace,
     tables=[pools],
     findings=_findings,
     is_disclosed=True,

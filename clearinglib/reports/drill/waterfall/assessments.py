@@ -20,7 +20,7 @@ from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.waterfall.period import last_defaults
-from clearinglib.rules.drill_model import Unpaid
+from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.withdrawal import last_day_liable

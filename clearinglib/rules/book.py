@@ -1,0 +1,35 @@
+"""The book: every row that a drill's defaults are run on."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from clearinglib.rules.calls import Unpaid
+from clearinglib.rules.estate import Account, Default
+from clearinglib.rules.lots import AuctionBook
+from clearinglib.rules.model import Member
+from clearinglib.rules.porting import Port
+from clearinglib.rules.tiers import TierAmount
+from clearinglib.rules.tranches import ClassFund
+
+
+@dataclass(frozen=True)
+class Book(AuctionBook):
+    """The members, their defaults and the defaulters' accounts, with the rows of the auctions."""
+
+    members: tuple[Member, ...]
+    defaults: tuple[Default, ...]
+    accounts: tuple[Account, ...]
+    unpaid: tuple[Unpaid, ...] = ()
+    class_funds: tuple[ClassFund, ...] = ()
+    tier_amounts: tuple[TierAmount, ...] = ()
+    ports: tuple[Port, ...] = ()
+    failure: date | None = None
+    """The day on which the clearing house itself fails."""
+
+    def member(self, firm: str) -> Member:
+        """Return the row of `members` for an id that is known to be there."""
+        return next(member for member in self.members if member.member == firm)
+
+    def accounts_of(self, defaulter: str) -> list[Account]:
+        """Return one defaulter's rows of `accounts`."""
+        return [account for account in self.accounts if account.defaulter == defaulter]
