@@ -218,3 +218,21 @@ def test_nothing_is_due_when_nobody_is_assessed(load):
         "accounts": ACCOUNTS + "D,proprietary,0,200000000",
     }
     assert load("drill", tables).resolutions[0].due is None
+
+
+def test_explain_tells_the_defaults_in_the_order_that_they_are_charged(load):
+    # D and E default on one day, and E's smaller loss goes first. Only the last default has an auction.
+    tables = {
+        "members": f"member,fund / A,{100 * M} / D,0 / E,0 / F,0",
+        "defaults": "defaulter,date / D,2026-03-02 / E,2026-03-02 / F,2026-03-03",
+        "accounts": "defaulter,account,performance_bond,loss"
+        f" / D,proprietary,0,{90 * M} / E,proprietary,0,{20 * M} / F,proprietary,{M},{10 * M}",
+        "lots": f"lot,category,performance_bond,defaulter / L1,Energy,{M},F",
+        "bids": "lot,bidder,price / L1,A,0",
+    }
+    entries = load("drill", tables, prices="bidder_pays").record.about("A")
+    scopes = list(dict.fromkeys(entry.scope for entry in entries))
+    assert [scope.split()[2] for scope in scopes[:3]] == ["E", "D", "F"]
+
+    last = [entry.citation.provision for entry in entries if entry.scope == scopes[2]]
+    assert 0 < last.index("account_loss") < last.index("fund_balance") < last.index("maintained")

@@ -1,4 +1,4 @@
-"""Another loss: on one account, or in all."""
+"""What-ifs on a drill's loss: on one account, or over a whole default."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from clearinglib.rules.resolution import Resolution
 
 
 def of_losses(given: object, book: Book, drill: Analysis) -> list[Edit]:
-    """The edits for `{defaulter: loss}` and `{(defaulter, account, customer): loss}`."""
+    """Return the edits for `{defaulter: loss}` and `{(defaulter, account, customer): loss}`."""
     edits = []
     for key, loss in items(given, "losses"):
         firm, *rest = key if isinstance(key, tuple) and key else (key, PROPRIETARY)
@@ -27,29 +27,31 @@ def of_losses(given: object, book: Book, drill: Analysis) -> list[Edit]:
 
 
 def _accounts_named(wanted: tuple[str, ...], accounts: Sequence[Account], key: object) -> list[Account]:
-    """The rows whose defaulter, account, customer and class start with these. Any defaulter has a proprietary one."""
-    keyed = {(row.defaulter, row.account, row.customer, row.product_class): row for row in accounts}
-    if rows := [keyed[own] for own in sorted(keyed) if own[: len(wanted)] == wanted]:
+    """Return the rows whose defaulter, account, customer and product class start with `wanted`."""
+    by_key = {(row.defaulter, row.account, row.customer, row.product_class): row for row in accounts}
+    if rows := [by_key[names] for names in sorted(by_key) if names[: len(wanted)] == wanted]:
         return rows
+    # Every defaulter has a proprietary account, even if it has no row.
     if wanted[1:] == (PROPRIETARY,) and any(row.defaulter == wanted[0] for row in accounts):
-        return [Account(wanted[0], PROPRIETARY, 0, 0)]
+        return [Account(wanted[0], PROPRIETARY, performance_bond=0, loss=0)]
     cure = "Write it as a defaulter, or as (defaulter, account) or (defaulter, account, customer)."
     raise refuse("losses", f"{quoted(key)} is not in accounts. {cure}")
 
 
 def with_loss(edit: Edit, accounts: Sequence[Account], drill: Analysis) -> tuple[Account, ...]:
-    """Where an edit names several rows, the change is shared by their losses, or else equally."""
+    """Return the accounts after an edit of one loss."""
     rows = _accounts_named((drill.firm(edit.of[0]), *edit.of[1:]), accounts, edit.of)
     change = amount(edit.to, "losses") - sum(row.loss for row in rows)
-    return _replacing(rows, _sharing(change, rows), accounts)
+    return _replace_rows(rows, _share_change(change, rows), accounts)
 
 
-def _sharing(change: Cents, rows: Sequence[Account]) -> list[Account]:
+def _share_change(change: Cents, rows: Sequence[Account]) -> list[Account]:
+    """Share a change of loss among some rows by their losses, or equally if none has a loss."""
     parts = pro_rata_or_equally(change, {str(place): max(0, row.loss) for place, row in enumerate(rows)})
     return [replace(row, loss=row.loss + parts[str(place)], source=WHAT_IF) for place, row in enumerate(rows)]
 
 
-def _replacing(old: Iterable[Account], new: Iterable[Account], accounts: Sequence[Account]) -> tuple[Account, ...]:
+def _replace_rows(old: Iterable[Account], new: Iterable[Account], accounts: Sequence[Account]) -> tuple[Account, ...]:
     gone = set(old)
     return (*(account for account in accounts if account not in gone), *new)
 
@@ -57,8 +59,11 @@ def _replacing(old: Iterable[Account], new: Iterable[Account], accounts: Sequenc
 def of_total_loss(
     given: object, resolutions: Sequence[Resolution], drill: Analysis, before: Sequence[Resolution]
 ) -> list[Edit]:
-    """The edits for an amount, or for `{defaulter: amount}`. `before` is the drill without the call's other changes."""
-    losses = {own.defaulter: own.estate.loss for own in (*resolutions, *before)}
+    """Return the edits for an amount, or for `{defaulter: amount}`.
+
+    `before` holds the resolutions without the call's other changes, from which the former loss is taken.
+    """
+    losses = {resolution.defaulter: resolution.estate.loss for resolution in (*resolutions, *before)}
     defaults = _given_defaults(resolutions)
     if not is_keyed(given):
         if len(defaults) > 1:
@@ -68,14 +73,15 @@ def of_total_loss(
     edits = []
     for firm, loss in items(given, "total_loss"):
         resolution = _default_of(firm, resolutions, drill)
-        to, was = amount(loss, "total_loss", is_signed=False), losses[resolution.defaulter]
+        to = amount(loss, "total_loss", is_signed=False)
+        was = losses[resolution.defaulter]
         edits.append(Edit(Edited.TOTAL_LOSS, (resolution.defaulter,), money.plain(to), money.plain(was)))
     return edits
 
 
 def _given_defaults(resolutions: Sequence[Resolution]) -> dict[str, Resolution]:
-    """A non-payer's loss is what it left unpaid, and so cannot be set."""
-    return {own.defaulter: own for own in resolutions if not own.cause}
+    """Return the defaults whose loss can be set. A non-payer's is what it left unpaid, and so cannot be."""
+    return {resolution.defaulter: resolution for resolution in resolutions if not resolution.cause}
 
 
 def _default_of(firm: str, resolutions: Sequence[Resolution], drill: Analysis) -> Resolution:
@@ -88,23 +94,25 @@ def _default_of(firm: str, resolutions: Sequence[Resolution], drill: Analysis) -
 def with_total_loss(
     edit: Edit, accounts: Sequence[Account], resolutions: Sequence[Resolution], drill: Analysis
 ) -> tuple[Account, ...]:
-    """The accounts under which one default lies at that point of its loss curve. `resolutions` are of `accounts`."""
+    """Return the accounts under which one default has the edit's total loss. `resolutions` are of `accounts`."""
     resolution = _default_of(edit.of[0], resolutions, drill)
-    estate, change = resolution.estate, amount(edit.to, "total_loss", is_signed=False) - resolution.estate.loss
+    estate = resolution.estate
+    change = amount(edit.to, "total_loss", is_signed=False) - estate.loss
     changes = _further_loss(change, estate) if change > 0 else _lesser_loss(-change, estate)
     old: list[Account] = []
     new: list[Account] = []
     for pool in estate.pools:
         if changes.get(pool.key):
-            rows = pool.accounts or [Account(resolution.defaulter, PROPRIETARY, 0, 0)]
+            rows = pool.accounts or [Account(resolution.defaulter, PROPRIETARY, performance_bond=0, loss=0)]
             old += rows
-            new += _sharing(changes[pool.key], rows)
-    return _replacing(old, new, accounts)
+            new += _share_change(changes[pool.key], rows)
+    return _replace_rows(old, new, accounts)
 
 
 def _further_loss(more: Cents, estate: Estate) -> dict[PoolKey, Cents]:
-    """It falls on a pool that is short. With none, it erases any proprietary gain, and then is a proprietary loss.
+    """Return how each pool's loss changes when the default loses more.
 
+    It falls on a pool that is short. With none, it erases any proprietary gain, and then is a proprietary loss.
     Where that gain already meets a customer's loss, only its spare part is erased, and the customer loses more.
     """
     if short := [pool for pool in estate.pools if pool.shortfall and pool.loss >= 0]:
@@ -119,7 +127,7 @@ def _further_loss(more: Cents, estate: Estate) -> dict[PoolKey, Cents]:
 
 
 def _lesser_loss(less: Cents, estate: Estate) -> dict[PoolKey, Cents]:
-    """Shortfalls go first, then the proprietary loss, and then customers' losses."""
+    """Return how each pool's loss falls: shortfalls go first, then the proprietary loss, and then customers'."""
     left = {pool.key: max(0, pool.loss) for pool in estate.pools}
     changes = dict.fromkeys(left, 0)
     shortfalls = {pool.key: pool.shortfall for pool in estate.pools}
