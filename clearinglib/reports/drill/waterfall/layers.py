@@ -74,7 +74,6 @@ def layers_table(drill: DrillFigures, edition: Edition, resolution: Resolution, 
         notes = []
     if layer_use(resolution).is_tiered and not resolution.has_desks_tiers:
         source = edition.source_of("tier_share")
-        source = edition.source_of("tier_share")
         notes.append(f"The rule orders the fund’s three tiers, and the amount in each is {source}.")
     title = "The layers used add up to the loss, to the cent" if exact else _layers_title(edition, starts)
     rows = _layer_rows(drill, edition, resolution, starts)
