@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from clearinglib.reporting.exhibits.common import actions, cover, summary
     from clearinglib.reporting.pages.blocks import say
     from clearinglib.reports.drill.accounts import accounts
+    from clearinglib.reports.drill.auctions.participation import participation
+    from clearinglib.reports.drill.auctions.results import lots
     from clearinglib.reports.drill.detail import drill_detail
-    from clearinglib.reports.drill.lots_exhibit import lots
     from clearinglib.reports.drill.objectives import objectives
-    from clearinglib.reports.drill.participation import participation
     from clearinglib.reports.drill.recovery_exhibit import recovery
     from clearinglib.reports.drill.trend import trend
     from clearinglib.reports.drill.waterfall.layers import waterfall
@@ -59,8 +59,8 @@ _HOMES = {
     "actions": "reporting.exhibits.common",
     "appendix": "reporting.exhibits.appendix",
     "objectives": "reports.drill.objectives",
-    "participation": "reports.drill.participation",
-    "lots": "reports.drill.lots_exhibit",
+    "participation": "reports.drill.auctions.participation",
+    "lots": "reports.drill.auctions.results",
     "accounts": "reports.drill.accounts",
     "waterfall": "reports.drill.waterfall.layers",
     "members": "reports.drill.waterfall.members",

@@ -12,7 +12,7 @@ from clearinglib.core.errors import InputError
 from clearinglib.render import html
 from clearinglib.reporting.pages.blocks import Block, Headline
 from clearinglib.reporting.pages.edition import edition_of
-from clearinglib.reports.drill.bids import whole_lot_quote
+from clearinglib.reports.drill.auctions.sales import whole_lot_quote
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.investigation.charges import loss_curve
 from clearinglib.reports.investigation.steps import trace

@@ -9,7 +9,7 @@ import xlsxwriter
 from clearinglib.core.table import Kind, as_text
 from clearinglib.inputs.tables.schema import AMOUNTS, Schema, Type
 from clearinglib.render.workbook import DATE, MONEY, OPTIONS, TIME, heading_style
-from clearinglib.reports.drill.forms import BidForm
+from clearinglib.reports.drill.auctions.forms import BidForm
 
 _BID_COLUMN_WIDTHS = {
     "lot": 28,

@@ -64,8 +64,7 @@ def write_forms(params: Path, changes: dict[str, Any], folder: Path) -> int:
     """Write a bid form for each firm that may bid, and return how many there are."""
     # These are slow to import, and writing tables needs none of them.
     from clearinglib.render.forms import form_workbook
-    from clearinglib.reports.drill.forms import bid_form
-    from clearinglib.reports.drill.invitations import before_bidding, invitations
+    from clearinglib.reports.drill.auctions.forms import before_bidding, bid_form, invitations
 
     refuse_inside_run(folder)
     drill = before_bidding(params, changes)

@@ -22,7 +22,7 @@ from clearinglib.reporting.anonymous import aliases as names
 from clearinglib.reporting.anonymous import bands
 from clearinglib.reporting.anonymous.mentions import mentions_of
 from clearinglib.reporting.pages.blocks import Grid, say
-from clearinglib.reports.drill.lots_exhibit import lots as named_lots
+from clearinglib.reports.drill.auctions.results import lots as named_lots
 
 SAMPLES = ["drill", "drill-recovery", "drill-irs", "drill-cds", "selection", "fund", "stress"]
 FIRMS = ["Zorblax", "Quenthir", "Vyxmoor", "Jandrupe", "Oskvald", "Thrennik", "Ulbarrow", "Wexhollis", "Yarnquist"]

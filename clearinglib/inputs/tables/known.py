@@ -29,20 +29,6 @@ COLUMNS = {
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
         "include", "currency", "sign"
     ),
-    "lots": (
-        "lot", "category", "performance_bond", "defaulter", "account", "customer", "deadline", "winner", "weight",
-        "open_interest", "mark", "product_class", "kind", "side", "pricing", "reserve", "max_spread", "replaces",
-        "reason", "include", "currency"
-    ),
-    "bids": (
-        "lot", "bidder", "price", "time", "valid", "agent", "share", "offer", "reason", "include", "currency", "sign"
-    ),
-    "tier_amounts": (
-        "member", "subordinated", "seniorized", "defaulter", "include", "currency"
-    ),
-    "agents": (
-        "member", "agent", "refused", "notified", "approved", "include"
-    ),
     "contributions": (
         "member", "amount", "customer", "include", "currency"
     ),
@@ -83,6 +69,17 @@ COLUMNS = {
     "fx": (
         "currency", "rate", "include"
     ),
+    "lots": (
+        "lot", "category", "performance_bond", "defaulter", "account", "customer", "deadline", "winner", "weight",
+        "open_interest", "mark", "product_class", "kind", "side", "pricing", "reserve", "max_spread", "replaces",
+        "reason", "include", "currency"
+    ),
+    "bids": (
+        "lot", "bidder", "price", "time", "valid", "agent", "share", "offer", "reason", "include", "currency", "sign"
+    ),
+    "agents": (
+        "member", "agent", "refused", "notified", "approved", "include"
+    ),
     "class_funds": (
         "member", "product_class", "fund", "include", "currency"
     ),
@@ -91,6 +88,9 @@ COLUMNS = {
     ),
     "liquidity_needs": (
         "defaulter", "account", "need", "facilities", "treasuries", "haircut", "include", "currency"
+    ),
+    "tier_amounts": (
+        "member", "subordinated", "seniorized", "defaulter", "include", "currency"
     ),
     "objectives": (
         "objective", "met", "target", "result", "include"

@@ -123,7 +123,6 @@ ANY_ACCOUNT = replace(ACCOUNT, about="Account class; blank means proprietary", r
 CUSTOMER = _id("customer", "The customer, within a customer account", required=False)
 PRODUCT_CLASS = _id("product_class", "For base-2024; blank means that no class can be named", required=False)
 CYCLE = Column("cycle", Type.WHOLE, "The cycle's number within its day; blank means 1")
-PRICINGS = ("pay_as_bid", "uniform")
 GROUNDS = ("no_product", "disproportionate", "no_desk", "operational")
 
 _SCHEMAS = (
@@ -190,49 +189,6 @@ _SCHEMAS = (
         _money("collateral", "Collateral held; blank means the bond"),
         _money("variation", "The part of the loss owed in the default cycle", sign="any"),
         PRODUCT_CLASS,
-    )),
-    Schema("lots", "The lots auctioned", ("lot",), (
-        _id("lot", "The lot's id"), CATEGORY,
-        _money("performance_bond", "The lot's bond", required=True, sign="above zero"),
-        _id("defaulter", "Whose lot it is; may be blank with one default", required=False),
-        ANY_ACCOUNT,
-        _id("customer", "The swaps customer; blank means a bulk lot of them all", required=False),
-        Column("deadline", Type.TIME, "The last moment for a bid"),
-        _id("winner", "The designated winner, or none for a failed lot", required=False),
-        Column("weight", Type.NUMBER, "The lot's weight in splitting the tier cap"),
-        Column("open_interest", Type.WHOLE, "The lot's gross open interest"),
-        _money("mark", "The clearing house's valuation, signed like a quote", sign="any"),
-        PRODUCT_CLASS,
-        Column("kind", Type.WORD, "Blank means liquidation", choices=("liquidation", "hedge"), may_be_a_namesake=True),
-        Column("side", Type.WORD, "What the clearing house does; blank means sell", choices=("sell", "buy")),
-        Column("pricing", Type.WORD, "Makes it a lot sold in parts", choices=PRICINGS, may_be_a_namesake=True),
-        _money("reserve", "The worst quote that can win, for the whole lot", sign="any"),
-        _money("max_spread", "Asks for both sides, at most this far apart for the whole lot"),
-        _id("replaces", "The lot that was this one's earlier round", "lot", required=False),
-        Column("reason", Type.TEXT, "Why a winner was designated, or the lot failed"),
-    )),
-    Schema("bids", "Every bid received", (), (
-        _id("lot", "The lot's id in lots"),
-        _id("bidder", "An id in members or volunteers"),
-        Column("price", Type.PRICE, "Signed as the prices setting says; Pass is no bid", required=True, sign="any"),
-        Column("time", Type.TIME, "When it arrived; blank means on time"),
-        Column("valid", Type.FLAG, "Blank means yes"),
-        _id("agent", "Who sent it, if not the bidder", required=False),
-        Column("share", Type.SHARE, "The share of the lot that it is for; blank means all", sign="above zero"),
-        Column("offer", Type.PRICE, "The quote for delivering the lot, with which price may be blank", sign="any"),
-        Column("reason", Type.TEXT, "Why it is invalid"),
-    )),
-    Schema("tier_amounts", "The desk's own tier amounts, in place of our assumption", ("defaulter", "member"), (
-        MEMBER,
-        _money("subordinated", "The part of its fund that is used first", required=True),
-        _money("seniorized", "The part of its fund that is used last", required=True),
-        _id("defaulter", "Whose default it is for; may be blank with one default", required=False),
-    ), depends_on_defaulters=True),
-    Schema("agents", "Agents that members have notified", ("member", "agent"), (
-        MEMBER, _id("agent", "The agent's name"),
-        Column("refused", Type.FLAG, "Whether the clearing house refused it; blank means no"),
-        Column("notified", Type.TIME, "When the member gave notice; blank means in time", day_will_do=True),
-        Column("approved", Type.TIME, "For IRS and CDS, when it was approved; blank means in time", day_will_do=True),
     )),
     Schema("contributions", "Voluntary contributions offered", ("member", "customer"), (
         MEMBER, _money("amount", "The offer", required=True),

@@ -20,7 +20,7 @@ from clearinglib.rules.tranches import ClassFund
 
 
 def book_of(drill: Analysis, sign: int) -> Book:
-    """`sign` turns a quote as it is written."""
+    """Return a drill's inputs as a book. `sign` turns a quote as it is written into what the bidder would pay."""
     facts = drill.inputs.facts
     defaults = facts("defaults", Default)
     only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
@@ -30,11 +30,11 @@ def book_of(drill: Analysis, sign: int) -> Book:
         members=drill.members,
         defaults=defaults,
         accounts=facts("accounts", Account),
-        lots=tuple(_completed(lot, lots, only_defaulter, drill, sign) for lot in lots),
-        bids=tuple(taken(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
+        lots=tuple(_complete_lot(lot, lots, only_defaulter, drill, sign) for lot in lots),
+        bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
         exemptions=facts("exemptions", model.Exemption),
-        agents=tuple(_as_required(row, drill) for row in facts("agents", Agent)),
+        agents=tuple(_drop_needless_approval(row, drill) for row in facts("agents", Agent)),
         unpaid=facts("unpaid", Unpaid),
         class_funds=facts("class_funds", ClassFund) if "tranche_share" in drill.rulebook else (),
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
@@ -45,40 +45,40 @@ def book_of(drill: Analysis, sign: int) -> Book:
     )
 
 
-def _as_required(agent: Agent, drill: Analysis) -> Agent:
-    """Only IRS and CDS need an agent to be approved."""
+def _drop_needless_approval(agent: Agent, drill: Analysis) -> Agent:
+    """Clear an agent's approval, unless the rulebook needs one, as only IRS and CDS do."""
     if "agent_approval" in drill.rulebook:
         return agent
     return replace(agent, approved=None)
 
 
-def _turned(written: Any, sign: int) -> Cents | None:
-    """A blank or a pass has no figure."""
+def _turn(written: Any, sign: int) -> Cents | None:
+    """Return a quote multiplied by `sign`, or None for a blank or a pass."""
     if isinstance(written, int):
         return sign * written
     return None
 
 
-def taken(bid: Bid, share_prices: str, sign: int) -> Bid:
-    """A row of `bids` with its quotes turned, its passes noted, and what its quotes are for."""
+def _complete_bid(bid: Bid, share_prices: str, sign: int) -> Bid:
+    """Return a row of `bids` with its quotes turned, its passes noted, and what its quotes are for."""
     sides: dict[str, Any] = {"price": bid.price, "offer": bid.offer}
     return replace(
         bid,
-        price=_turned(bid.price, sign),
-        offer=_turned(bid.offer, sign),
+        price=_turn(bid.price, sign),
+        offer=_turn(bid.offer, sign),
         passes=tuple(side for side, written in sides.items() if written == PASS),
         quoted_for=bid.share if share_prices == "own_share" else Fraction(1),
     )
 
 
-def _completed(lot: Lot, lots: Sequence[Lot], only_defaulter: str, drill: Analysis, sign: int) -> Lot:
-    """A lot need not name the only defaulter, and a winner of `none` means that it failed."""
+def _complete_lot(lot: Lot, lots: Sequence[Lot], only_defaulter: str, drill: Analysis, sign: int) -> Lot:
+    """Return a lot with its defaulter, its quotes turned, and its next round. A winner of `none` means it failed."""
     if lot.winner == NO_WINNER and NO_WINNER not in drill.firms:
         lot = replace(lot, winner="", failed=True)
     return replace(
         lot,
         defaulter=lot.defaulter or only_defaulter,
-        mark=_turned(lot.mark, sign),
-        reserve=_turned(lot.reserve, sign),
+        mark=_turn(lot.mark, sign),
+        reserve=_turn(lot.reserve, sign),
         replaced_by=min((other.lot for other in lots if other.replaces == lot.lot), default=""),
     )

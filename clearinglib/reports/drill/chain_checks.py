@@ -8,7 +8,6 @@ from clearinglib.core.errors import Problem, quoted, suggest
 from clearinglib.core.money import format_amount
 from clearinglib.core.trace import Source
 from clearinglib.core.wording import listed
-from clearinglib.inputs.tables.dates import END_OF_DAY
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.rules.close_out import ClosingAccount
 from clearinglib.rules.estate import Account, pool_of
@@ -80,21 +79,6 @@ def _accounts_with_cycles(drill: DrillChain) -> Iterator[tuple[Holder, Account]]
             continue
         is_named = (account.defaulter, account.account) in by_customer or pool_of(account, drill.rulebook).customer
         yield Holder(account.defaulter, account.account, account.customer if is_named else ""), account
-
-
-def check_agents(drill: DrillChain) -> Iterator[Problem]:
-    """A day alone cannot say whether a notice came before a bid that was made on that day."""
-    zone, deadlines = drill.settings.zone, {lot.lot: lot.deadline for lot in drill.book.lots}
-    for row in drill.book.agents:
-        times = [
-            bid.time or deadlines[bid.lot]
-            for bid in drill.book.bids
-            if (bid.bidder, bid.agent) == (row.member, row.agent)
-        ]
-        days = {time.astimezone(zone).date() for time in times if time}
-        for column, given in (("notified", row.notified), ("approved", row.approved)):
-            if given and given.astimezone(zone).time() == END_OF_DAY and given.astimezone(zone).date() in days:
-                yield Problem(row.source.at(column), "The agent bid on this same day. Add the time of day.")
 
 
 def check_withdrawals(drill: DrillChain) -> Iterator[Problem]:

@@ -8,7 +8,8 @@ from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import LAYERS, count_in_words, phrase
-from clearinglib.reports.drill.bids_exhibit import bids_fit_the_body, every_bid, passing_prices
+from clearinglib.reports.drill.auctions.duty import passing_prices
+from clearinglib.reports.drill.auctions.rounds import bids_for_the_appendix
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.layout import MEMBER
 from clearinglib.reports.drill.recovery import (
@@ -30,8 +31,7 @@ def drill_detail(drill: Drill) -> list[Block]:
     ed = edition_of(drill)
     blocks = list(every_charge(drill, ed))
     blocks += _section("Prices that would have passed", passing_prices(drill, ed))
-    if not bids_fit_the_body(drill):
-        blocks += _section("Every bid", every_bid(drill, ed))
+    blocks += _section("Every bid", bids_for_the_appendix(drill, ed))
     return blocks + _section("Cooling-off and recovery", list(_after_the_waterfall(drill, ed)))
 
 

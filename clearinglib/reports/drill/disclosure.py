@@ -19,9 +19,9 @@ from clearinglib.reporting.anonymous.disclosed import (
 )
 from clearinglib.reporting.anonymous.disclosure import general, shared_words
 from clearinglib.reporting.anonymous.mentions import labels_of
+from clearinglib.reports.drill.auctions.sales import auctions_as_held, required_bidders
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
-from clearinglib.reports.drill.lots import auctions_as_held
 from clearinglib.reports.drill.objectives import statuses
 from clearinglib.reports.drill.trend import trend_of
 from clearinglib.reports.drill.waterfall.losses import overall_use
@@ -146,7 +146,7 @@ def _lots(drill: Drill) -> Iterator[LotCounts]:
             auction.status,
             len(auction.bidders),
             Counter(verdict.outcome for verdict in auction.verdicts.values()),
-            drill.required_bidders.get(lot.category),
+            required_bidders(drill).get(lot.category),
         )
 
 

@@ -19,14 +19,14 @@ from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import of_exemptions
 from clearinglib.reports.drill import actions, chain_tables, investigate, liquidity, objectives, trend
+from clearinglib.reports.drill.auctions import bids, duty, lots, results, slips, tiers
+from clearinglib.reports.drill.auctions.edits import of_bids, of_mandates
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.checks import drill_problems
 from clearinglib.reports.drill.doubts import drill_doubts
-from clearinglib.reports.drill.edits.bids import of_bids
 from clearinglib.reports.drill.edits.book import categories_of
 from clearinglib.reports.drill.edits.defaulters import of_defaulters
 from clearinglib.reports.drill.edits.losses import of_losses, of_total_loss
-from clearinglib.reports.drill.edits.mandates import of_mandates
 from clearinglib.reports.drill.flags import drill_flags
 from clearinglib.reports.drill.investigate import replay
 from clearinglib.reports.drill.tables import TABLES
@@ -37,17 +37,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OPTIONAL_TABLES = (
-    "lots",
-    "bids",
-    "mandates",
-    "exemptions",
-    "volunteers",
-    "categories",
-    "agents",
     "contributions",
     "settlements",
     "positions",
-    "tier_amounts",
     "ports",
     "default_cycles",
     "settlement_prices",
@@ -73,9 +65,15 @@ class Drill(DrillChain, DrillTables):
     kind = "drill"
     heading = "Post-drill report"
     sections = (
+        lots.SECTION,
+        slips.SECTION,
+        bids.SECTION,
+        duty.SECTION,
+        duty.NON_COMPETITIVE,
+        results.SECTION,
         Section(
             "Drill",
-            topics=("auction", "recovery", "close_out"),
+            topics=("recovery", "close_out"),
             member_columns=("withdrawn", "released"),
             tables=(*TABLES, *chain_tables.TABLES),
             is_disclosed=True,
@@ -87,6 +85,7 @@ class Drill(DrillChain, DrillTables):
         period.SECTION,
         assessments.SECTION,
         liquidity.SECTION,
+        tiers.SECTION,
         objectives.SECTION,
         trend.SECTION,
         actions.SECTION,

@@ -15,7 +15,7 @@ from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.drill.book import book_of
 from clearinglib.reports.drill.edits import defaulters, losses
 from clearinglib.reports.drill.edits.book import edited_book
-from clearinglib.rules import model, sale
+from clearinglib.rules import model
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import resolve
@@ -128,11 +128,6 @@ class DrillFigures(SectionedAnalysis):
     def positions(self) -> tuple[Position, ...]:
         """The open positions that a tear-up would reduce."""
         return self.facts("positions", Position)
-
-    @cached_property
-    def required_bidders(self) -> dict[str, int]:
-        """By category, how many standing bids each of its lots should draw."""
-        return {row.category: row.required_bidders for row in self.inputs.facts("categories", model.Category)}
 
     @cached_property
     def terms(self) -> Terms:
@@ -250,8 +245,3 @@ class DrillFigures(SectionedAnalysis):
     def most_affected(self) -> str:
         """The member that bears most. Where none bears anything, a survivor."""
         return max(self.names, key=lambda member: (self.borne[member], member in self.charged))
-
-    def verify(self) -> list[str]:
-        """Run every default, cycle, refund and tear-up, and return the invariants that they satisfy."""
-        passed = list({sale.check(auction.sale) for auction in self.auctions if auction.lot.pricing})
-        return passed + super().verify()

@@ -4,31 +4,14 @@ from collections.abc import Iterator
 
 from clearinglib.reporting.letters import letter_flags
 from clearinglib.reporting.results import Flag
-from clearinglib.reports.drill.auction_flags import bid_flags, sale_flags
 from clearinglib.reports.drill.chain import DrillChain
 from clearinglib.reports.drill.chain_flags import chain_flags
-from clearinglib.reports.drill.duty_flags import duty_flags
-from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery_flags import non_payers_in_a_cycle, recovery_flags
 
 
 def drill_flags(drill: DrillChain) -> Iterator[Flag]:
     """Page one has room for only the first few, so a new default and the auctions lead."""
     yield from non_payers_in_a_cycle(drill)
-    yield from sale_flags(drill)
-    yield from duty_flags(drill)
     yield from chain_flags(drill)
-    yield from bid_flags(drill)
-    yield from _gaps(drill)
     yield from recovery_flags(drill)
     yield from letter_flags(drill)
-
-
-def _gaps(drill: DrillFigures) -> Iterator[Flag]:
-    """What the inputs leave out, and what is taken in its place."""
-    yield from _no_mandates(drill)
-
-
-def _no_mandates(drill: DrillFigures) -> Iterator[Flag]:
-    if drill.book.lots and not drill.book.mandates:
-        yield Flag("No mandates were given, so no firm can be shown to have failed to bid.")

@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from clearinglib.core.table import Kind
+from clearinglib.core.trace import describe
 from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, others
 from clearinglib.reporting.pages.words import phrase
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.rules.model import Fact
 from clearinglib.rules.resolution import Resolution
 
 Row = TypeVar("Row")
 
 MEMBER = Col("Member", Kind.FIRM)
 NO_AUCTION = "No lots were given, so there was no auction."
+ROWS_CITED = 8
+"""Where a whole file could be at fault, a doubt or an exception cites only this many of its rows."""
 _LARGEST_ROWS = 12
 _SPARE_ROWS = 3
 """So few rows are not worth sending a reader to the appendix for."""
@@ -53,3 +57,8 @@ def fills_page_one(drill: DrillFigures) -> bool:
     """Whether so much of the chain has a paragraph there that a chart would push the exceptions off the page."""
     steps = drill.book.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.book.failure
     return len(list(filter(None, steps))) > 1
+
+
+def see_rows(rows: Sequence[Fact]) -> str:
+    """Return a sentence that cites the first few of some input rows."""
+    return f"See {describe(row.source for row in rows[:ROWS_CITED])}."

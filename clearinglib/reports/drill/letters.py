@@ -7,27 +7,26 @@ from clearinglib.reporting.exhibits import letters as frame
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of
+from clearinglib.reports.drill.auctions.forms import invitations
+from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
-from clearinglib.reports.drill.invitations import invitations
-from clearinglib.reports.drill.letter_bidding import your_bidding
 from clearinglib.reports.drill.letter_chain import your_other_parts
 from clearinglib.reports.drill.letter_charges import your_charges
-from clearinglib.reports.drill.lots import auctions_as_held
 
 
 def letters(drill: Drill) -> dict[str, list[Block]]:
     """By firm. A firm that defaulted first, or that had withdrawn and took no part, gets none."""
     _ = drill.checks  # no letter is made until the drill has passed them
     facts = facts_of(drill)
-    invited, auctions = invitations(drill), auctions_as_held(drill)
+    invited = invitations(drill)
     outside = {firm for firm in (*invited, *(bid.bidder for bid in drill.book.bids)) if firm not in drill.names}
     written = {}
     for firm in sorted({*drill.charged, *facts.conduct.bids, *outside}):
         ed = Edition(drill, firm)
         written[firm] = [
             *_opening(drill, ed, facts),
-            *your_bidding(drill, ed, auctions, invited.get(firm, ())),
+            *your_bidding(drill, ed),
             *your_charges(drill, ed),
             *your_other_parts(drill, ed),
             *frame.ending(ed, _request(ed, facts)),

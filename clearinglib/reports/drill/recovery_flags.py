@@ -6,8 +6,8 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, inflect, listed
 from clearinglib.reporting.results import Flag
-from clearinglib.reports.drill.auction_flags import ROWS_CITED
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.layout import ROWS_CITED
 from clearinglib.reports.drill.recovery import contracts_left_open
 
 

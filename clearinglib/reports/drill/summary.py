@@ -4,7 +4,6 @@ from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Figures, Headline, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import count_in_words
-from clearinglib.reports.drill import bidding_sentences as bidding
 from clearinglib.reports.drill import close_out, porting
 from clearinglib.reports.drill import words as drill_words
 from clearinglib.reports.drill.drill import Drill
@@ -29,13 +28,15 @@ def summary(drill: Drill) -> list[Block]:
     ed, facts = edition_of(drill), facts_of(drill)
     loss = losses.how_the_loss_is_met(drill, ed)
     the_test = {"The test.": _the_test(drill, facts)}
+    # The auctions come before the loss. A paragraph keeps its first place when it is merged in again.
+    bidding: Paragraphs = {"The duty to bid.": [], "Non-competitive bids.": [], "The auctions.": []}
     if facts.objectives:
         headline = drill_words.verdict(len(facts.objectives) - len(facts.unmet), len(facts.objectives))
         loss.insert(1, f"{losses.headline(drill, ed, facts.loss)}.")
-        paragraphs = the_test | _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss)
+        paragraphs = the_test | bidding | _the_loss(drill, ed, loss)
     else:
         headline = losses.headline(drill, ed, facts.loss)
-        paragraphs = _bidding(drill, ed, facts) | _the_loss(drill, ed, facts, loss) | the_test
+        paragraphs = bidding | _the_loss(drill, ed, loss) | the_test
 
     blocks: list[Block] = [Headline(headline), _key_figures(drill, ed, facts)]
     blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
@@ -61,22 +62,11 @@ def _the_test(drill: Drill, facts: DrillFacts) -> list[str]:
     return sentences
 
 
-def _bidding(drill: Drill, ed: Edition, facts: DrillFacts) -> Paragraphs:
-    if not drill.auctions:
-        return {}
-    return {
-        "The duty to bid.": bidding.failures_to_bid(drill, ed, facts),
-        "Non-competitive bids.": bidding.non_competitive_bids(ed, facts.conduct),
-        "The auctions.": bidding.how_the_lots_went(ed, facts),
-    }
-
-
-def _the_loss(drill: Drill, ed: Edition, facts: DrillFacts, sentences: list[str]) -> Paragraphs:
+def _the_loss(drill: Drill, ed: Edition, sentences: list[str]) -> Paragraphs:
     return {
         "The loss.": sentences,
         "Porting.": porting.in_brief(drill, ed),
         **drill.section_summaries(ed),
-        "Who pays first.": bidding.consequence_of_bidding(drill, ed, facts),
         "After the waterfall.": beyond_the_waterfall(drill, ed),
         "Close-out.": close_out.in_brief(drill, ed),
     }

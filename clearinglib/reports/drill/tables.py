@@ -2,7 +2,6 @@
 
 from clearinglib.core.table import Kind
 from clearinglib.reporting.results import Rows, result_table
-from clearinglib.reports.drill.bids import as_quoted, whole_lot_quote
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.recovery import (
     cycle_totals,
@@ -11,105 +10,9 @@ from clearinglib.reports.drill.recovery import (
     refunds_by_party,
     torn_positions,
 )
-from clearinglib.rules.layers import TIERS
 
 WORD, TEXT, LABEL, FIRM, MONEY = Kind.WORD, Kind.TEXT, Kind.LABEL, Kind.FIRM, Kind.MONEY
 DATE, TIME, COUNT, SHARE, FLAG = Kind.DATE, Kind.TIME, Kind.COUNT, Kind.SHARE, Kind.FLAG
-
-
-@result_table(
-    "every row of `bids`, and whether it stands; `fault` is why it is invalid",
-    keys={"lot": LABEL, "bidder": FIRM, "time": TIME, "price": MONEY, "fate": WORD},
-    columns={"offer": MONEY, "share": SHARE, "fault": WORD},
-    since="1.1.0",
-)
-def bid_fates(drill: DrillFigures) -> Rows:
-    for auction in drill.auctions:
-        for bid, fate in auction.fates:
-            price, offer = drill.turned(bid.price), drill.turned(bid.offer)
-            yield auction.lot.lot, bid.bidder, bid.time, price, fate, offer, bid.asked, auction.faults.get(bid, "")
-
-
-@result_table(
-    "every standing bid, and every mandated survivor without one; prices are for the whole lot",
-    keys={"lot": LABEL, "bidder": FIRM},
-    columns={
-        "outcome": WORD,
-        "category": LABEL,
-        "mandated": FLAG,
-        "price": MONEY,
-        "passing_price": MONEY,
-        "excuse": WORD,
-        "reason": WORD,
-        "owed": FLAG,
-    },
-    headline=["outcome"],
-)
-def outcomes(drill: DrillFigures) -> Rows:
-    for auction in drill.auctions:
-        for bidder, verdict in auction.verdicts.items():
-            yield (
-                auction.lot.lot,
-                bidder,
-                verdict.outcome,
-                auction.lot.category,
-                verdict.mandate is not None,
-                whole_lot_quote(drill, auction.lot, verdict.bid),
-                as_quoted(drill, auction.lot, verdict.passing),
-                verdict.excuse,
-                verdict.reason,
-                verdict.owed,
-            )
-
-
-@result_table(
-    "every winner of every lot; `pays` is negative where the clearing house pays it",
-    keys={"lot": LABEL, "bidder": FIRM},
-    columns={"share": SHARE, "pays": MONEY},
-    headline=["pays"],
-    totals=["pays"],
-    since="1.1.0",
-)
-def awards(drill: DrillFigures) -> Rows:
-    for auction in drill.auctions:
-        for bidder, award in auction.sale.awards.items():
-            yield auction.lot.lot, bidder, award.share, award.pays
-
-
-@result_table(
-    "every lot; `cost` and `against_mark` are of the share sold, and `unsold_at_mark` is what the rest adds",
-    keys={"lot": LABEL},
-    columns={
-        "status": WORD,
-        "cost": MONEY,
-        "kind": WORD,
-        "share_sold": SHARE,
-        "clearing_price": MONEY,
-        "against_mark": MONEY,
-        "unsold_at_mark": MONEY,
-    },
-    headline=["status"],
-    totals=["cost"],
-    since="1.1.0",
-)
-def sales(drill: DrillFigures) -> Rows:
-    for auction in drill.auctions:
-        lot, sale = auction.lot, auction.sale
-        clearing_price = as_quoted(drill, lot, sale.clearing)
-        marks = auction.against_mark, auction.unsold_at_mark
-        yield lot.lot, auction.status, auction.cost, lot.kind, sale.share, clearing_price, *marks
-
-
-@result_table(
-    "every survivor of every default",
-    keys={"defaulter": FIRM, "member": FIRM},
-    columns={"subordinated": MONEY, "maintained": MONEY, "seniorized": MONEY},
-)
-def priorities(drill: DrillFigures) -> Rows:
-    for resolution in drill.resolutions:
-        for member in resolution.survivors:
-            held = [resolution.tiers[tier][member] for tier in TIERS]
-            yield resolution.defaulter, member, *held
 
 
 @result_table(
@@ -229,11 +132,6 @@ def refunds(drill: DrillFigures) -> Rows:
 
 
 TABLES = (
-    bid_fates,
-    outcomes,
-    awards,
-    sales,
-    priorities,
     cycles,
     offers_used,
     haircuts,

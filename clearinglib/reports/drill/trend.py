@@ -22,9 +22,8 @@ from clearinglib.reporting.pages.parts import day_cell
 from clearinglib.reporting.pages.words import capital, count_in_words, duration, out_of, percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
-from clearinglib.reports.drill.bids import response_times
+from clearinglib.reports.drill.auctions.sales import response_times, sales_in
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.lots import sales_in
 from clearinglib.reports.drill.words import NO_TREND, NOT_KNOWN, rate
 from clearinglib.rules.auction import Outcome
 

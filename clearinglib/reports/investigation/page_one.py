@@ -8,9 +8,9 @@ from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Chart, Figures, Headline, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of, phrase
+from clearinglib.reports.drill.auctions.sales import sales_in
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.investigate import effect_on
-from clearinglib.reports.drill.lots import sales_in
 from clearinglib.reports.drill.waterfall.members import cite_tiers
 from clearinglib.reports.drill.waterfall.sentences import at_least
 from clearinglib.reports.investigation import bidding

@@ -8,7 +8,8 @@ from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs import exemptions
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF
-from clearinglib.reports.drill.edits import bids, defaulters, losses, mandates
+from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
+from clearinglib.reports.drill.edits import defaulters, losses
 from clearinglib.rules.book import Book
 from clearinglib.rules.estate import Account
 from clearinglib.rules.tranches import ClassFund
@@ -24,8 +25,8 @@ def edited_book(book: Book, sign: int, drill: Analysis, at_total_loss: Callable[
     categories = categories_of(book)
     edited = replace(
         book,
-        bids=bids.with_bids(book, sign, drill),
-        mandates=mandates.with_mandates(book, categories, drill),
+        bids=with_bids(book, sign, drill),
+        mandates=with_mandates(book, categories, drill),
         exemptions=exemptions.with_exemptions(book.exemptions, categories, drill),
         class_funds=_with_class_funds(book),
     )

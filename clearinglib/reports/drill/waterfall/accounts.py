@@ -11,10 +11,9 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
-from clearinglib.reports.drill.auction_flags import ROWS_CITED
 from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import account_name
+from clearinglib.reports.drill.layout import ROWS_CITED, account_name, see_rows
 from clearinglib.rules import estate as rule
 from clearinglib.rules.estate import Account, Estate, unassigned_assets
 from clearinglib.rules.model import PROPRIETARY, SWAPS
@@ -69,10 +68,6 @@ def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
         yield from _doubt_blank_variation(drill, resolution, accounts)
 
 
-def _see(rows: Sequence[Account]) -> str:
-    return f"See {describe(row.source for row in rows[:ROWS_CITED])}."
-
-
 def _title(account: Account) -> str:
     return ", ".join(filter(None, [account.defaulter, account.account, account.customer]))
 
@@ -83,7 +78,7 @@ def _doubt_signs(drill: DrillFigures, resolution: Resolution, accounts: Sequence
     house_gains_its_bond = any(row.account == PROPRIETARY and -row.loss > row.performance_bond > 0 for row in accounts)
     if house_gains_its_bond or (losses and max(losses) <= 0 and min(losses) < 0):
         summary = "A defaulter's accounts show gains, as if losses were written as negative figures."
-        detail = f"{_see(accounts)} A negative figure counts as a gain of {drill.name(resolution.defaulter)}."
+        detail = f"{see_rows(accounts)} A negative figure counts as a gain of {drill.name(resolution.defaulter)}."
         yield Doubt("accounts.loss", resolution.defaulter, summary, detail, "Write each loss as a positive figure.")
 
 
@@ -99,10 +94,10 @@ def _doubt_units(resolution: Resolution, accounts: Sequence[Account]) -> Iterato
         for column, amount in (("loss", abs(account.loss)), ("collateral", account.held)):
             is_sliver = is_main and 0 < amount * _ANOTHER_UNIT < account.performance_bond
             if is_sliver or amount > _ANOTHER_UNIT * account.performance_bond:
-                yield Doubt(f"accounts.{column}", _title(account), summary, _see([account]), cure)
+                yield Doubt(f"accounts.{column}", _title(account), summary, see_rows([account]), cure)
     default = resolution.default
     if 0 < bond * _ANOTHER_UNIT < max(default.other_assets, resolution.estate.fund):
-        detail = f"{_see(accounts)} Set their bond against its fund and other assets ({default.source})."
+        detail = f"{see_rows(accounts)} Set their bond against its fund and other assets ({default.source})."
         yield Doubt("accounts.performance_bond", default.defaulter, summary, detail, cure)
 
 
@@ -116,7 +111,7 @@ def _doubt_blank_variation(drill: DrillFigures, resolution: Resolution, accounts
             "accounts.variation",
             naming(map(_title, blank)),
             "Some accounts with a loss have no variation, and so get none of the assets that pay the others'.",
-            _see(blank),
+            see_rows(blank),
             "Give each its variation, with 0 if it owes none.",
         )
 

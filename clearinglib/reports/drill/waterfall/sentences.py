@@ -8,8 +8,8 @@ from clearinglib.core.wording import inflect
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import REACHED, article, capital, count_in_words, number
 from clearinglib.reports.drill import words as drill_words
+from clearinglib.reports.drill.auctions.sales import Sales, sales_in
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.lots import Sales, sales_in
 from clearinglib.reports.drill.waterfall.assessments import unpaid_assessments
 from clearinglib.reports.drill.waterfall.losses import LossFacts, loss_facts
 from clearinglib.rules.layers import Layer

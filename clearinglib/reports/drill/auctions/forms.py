@@ -1,0 +1,198 @@
+"""Who is invited to bid for which lots, what each firm's bid form says, and whose form did not come back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from clearinglib.core import money
+from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import InputError, refuse
+from clearinglib.inputs.load import Needs, read_inputs
+from clearinglib.inputs.settings.edits import Edited
+from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
+from clearinglib.inputs.tables.reader import FORM_TITLE
+from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting import opening
+from clearinglib.reporting.sections import computed
+from clearinglib.reports.drill.auctions.lots import LOTS
+from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.rules.lots import UNIFORM, Lot
+from clearinglib.rules.model import Volunteer
+from clearinglib.rules.strategies import DutyToBid
+
+_SIGNS = {
+    "bidder_pays": "A positive price is what you would pay, and a negative one what you would be paid.",
+    "clearing_house_pays": "A positive price is what you would be paid, and a negative one what you would pay.",
+}
+_SHARES = {
+    "whole_lot": "Use any of them, each with its share and a price as if for the whole lot.",
+    "own_share": "Use any of them, each with its share and a price for just that share.",
+}
+_CHANGING_WHO_IS_ASKED = (Edited.MANDATES, Edited.DEFAULTER, Edited.FURTHER_DEFAULTER)
+
+
+class LotOffered(NamedTuple):
+    """One lot as a form shows it, in its own currency."""
+
+    lot: str
+    category: str
+    currency: str
+    performance_bond: Decimal
+    deadline: datetime | None
+    in_parts: bool
+    wants_offer: bool
+    terms: str
+
+
+@dataclass(frozen=True)
+class BidForm:
+    """What one firm's form says. It holds nothing of any other bidder."""
+
+    bidder: str
+    name: str
+    title: str
+    instructions: Sequence[str]
+    """They stand above the table, so they name no firm: the reader would take a word of one for a unit."""
+    zone: str
+    lots: Sequence[LotOffered]
+    accent: str
+    sender: str
+    """Who asks, for which default, and whom to return the form to."""
+
+
+def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
+    """Load a drill without its bids or its losses, neither of which need be known yet."""
+    sources, _, faults = opening.find_inputs(params, changes, "drill", "the command line")
+    required = [SCHEMAS["members"], SCHEMAS["defaults"], LOTS]
+    optional = [SCHEMAS["mandates"], SCHEMAS["volunteers"], SCHEMAS["categories"]]
+    inputs, problems = read_inputs(sources, Needs(required, optional))
+    if faults or problems:
+        raise InputError([*faults, *problems])
+    settings = sources.settings
+    if not settings.prices:
+        message = "A form must say what a positive price means. Write bidder_pays or clearing_house_pays."
+        raise refuse(settings.at("prices"), message)
+    drill = DrillFigures(settings.changing(what_if_edits=None), inputs)
+    if not settings.share_prices and any(lot.pricing for lot in drill.book.lots):
+        message = "A form must say what the quote for a share of a lot is for. Write whole_lot or own_share."
+        raise refuse(settings.at("share_prices"), message)
+    return drill
+
+
+@computed
+def invitations(drill: DrillFigures) -> dict[str, list[Lot]]:
+    """Return, by firm, the lots of each category in which it is mandated or volunteers, unless it has defaulted.
+
+    Where nobody is mandated, or every member must bid, every survivor may bid for every lot.
+    """
+    book = drill.book
+    asked = {(mandate.member, mandate.category) for mandate in book.mandates}
+    asked |= {(volunteer.bidder, volunteer.category) for volunteer in drill.inputs.facts("volunteers", Volunteer)}
+    is_open = not book.mandates or drill.rulebook.duty_to_bid is DutyToBid.EVERY_MEMBER
+    dates = {default.defaulter: default.date for default in book.defaults}
+    invited: dict[str, list[Lot]] = {}
+    for firm in drill.firms:
+        for lot in book.lots:
+            has_defaulted = firm in dates and dates[firm] <= dates.get(lot.defaulter, dates[firm])
+            is_asked = (firm, lot.category) in asked or (is_open and firm in drill.names)
+            if is_asked and not has_defaulted:
+                invited.setdefault(firm, []).append(lot)
+    return invited
+
+
+def bid_form(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> BidForm:
+    """Return one firm's form for these lots."""
+    settings = drill.settings
+    offered = _offer_lots(drill, firm, lots)
+    instructions = [
+        "Give one price for the whole of each lot, written out in full. Write Pass to decline a lot.",
+        _SIGNS[settings.prices],
+    ]
+    if any(lot.in_parts for lot in offered):
+        instructions[0] = "Give each price written out in full. Write Pass to decline a lot."
+        instructions.append(f"A lot that is sold in parts has several rows. {_SHARES[settings.share_prices]}")
+    if any(lot.wants_offer for lot in offered):
+        instructions.append("The price is for taking a portfolio, and the offer for delivering it. Sign them alike.")
+    instructions.append("The next sheet describes the lots. The clearing house fills the columns after the currency.")
+    sender = _describe_sender(drill)
+    return BidForm(
+        firm, drill.name(firm), FORM_TITLE, instructions, settings.time_zone, offered, settings.accent, sender
+    )
+
+
+def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[LotOffered]:
+    """Return each lot with this firm's terms, its amounts before any conversion, and its local deadline."""
+    settings = drill.settings
+    table = drill.inputs.tables[LOTS.name]
+    currencies = currencies_of_lots(table)
+    bonds = table.as_written.get("performance_bond", table.columns["performance_bond"])
+    spreads = table.as_written.get("max_spread", table.columns.get("max_spread", bonds))
+    minimums = {mandate.category: mandate.minimum_share for mandate in drill.book.mandates if mandate.member == firm}
+    rows = {table.columns["lot"][row]: row for row in range(len(table))}
+
+    offered = []
+    for lot in lots:
+        row = rows[lot.lot]
+        spread = None if lot.max_spread is None else spreads[row]
+        deadline = lot.deadline.astimezone(settings.zone).replace(tzinfo=None) if lot.deadline else None
+        offer = LotOffered(
+            lot=lot.lot,
+            category=lot.category,
+            currency=code_of(currencies[lot.lot] or settings.currency, settings.currency),
+            performance_bond=money.decimal(bonds[row]),
+            deadline=deadline,
+            in_parts=bool(lot.pricing),
+            wants_offer=lot.is_bought or lot.max_spread is not None,
+            terms=_describe_terms(lot, spread, minimums.get(lot.category)),
+        )
+        offered.append(offer)
+    return offered
+
+
+def _describe_terms(lot: Lot, spread: int | None, minimum: Fraction | None) -> str:
+    """Return a lot's terms, without its reserve or its mark, which the clearing house keeps to itself."""
+    terms = ["We buy, so the offer counts." if lot.is_bought else "We sell, so the price counts."]
+    if spread is not None:
+        terms.append(f"Quote both sides, at most {money.format_amount(spread)} apart for the whole lot.")
+    if lot.pricing:
+        terms.append(f"Sold in parts, at {'one price' if lot.pricing == UNIFORM else 'each winner’s own price'}.")
+    if lot.pricing and minimum:
+        terms.append(f"Bid for at least {money.percent(minimum)}.")
+    return " ".join(terms)
+
+
+def _describe_sender(drill: DrillFigures) -> str:
+    settings = drill.settings
+    event = "default" if settings.data == "actual" else "default drill"
+    day = format_date(drill.first_default_date)
+    asks = f"{settings.organisation or 'The clearing house'} asks for your bids in the {event} of {day}."
+    return f"{asks} Please return this form to {settings.contact or 'us'} by each lot’s deadline."
+
+
+def forms_not_returned(drill: DrillFigures) -> list[str]:
+    """Return the firms that were due a form and of which nothing came, where the bids came as forms."""
+    table = drill.inputs.tables.get("bids")
+    if table is None or not (table.returned_by or _has_a_file_for_each_bidder(drill)):
+        return []
+    for change in drill.changes:
+        if change.edit in _CHANGING_WHO_IS_ASKED or change.of in (("mandates",), ("rulebook",)):
+            return []  # no form went to those whom only the what-if asks
+
+    heard_from = {bid.bidder for bid in drill.book.bids}
+    for written in table.returned_by:
+        try:
+            heard_from.add(drill.firm(written))
+        except InputError:
+            continue  # a form of nobody's, with no bid on it
+    return [firm for firm in invitations(drill) if firm not in heard_from]
+
+
+def _has_a_file_for_each_bidder(drill: DrillFigures) -> bool:
+    by_file: dict[str, set[str]] = {}
+    for source, row in drill.inputs.tables["bids"].rows():
+        by_file.setdefault(source.file, set()).add(row["bidder"])
+    return len(by_file) > 1 and all(len(bidders) == 1 for bidders in by_file.values())
