@@ -94,16 +94,18 @@ def test_html_and_pdf_carry_every_charge_and_hash_and_no_code(sample_run):
 
 
 def test_an_analysts_cells_appear_whole_in_html_and_pdf(awkward):
-    page, data = soup(awkward), (awkward / "report.pdf").read_bytes()
+    page = soup(awkward)
+    data = (awkward / "report.pdf").read_bytes()
     for said in (page.main.get_text(), " ".join(pdf_pages(data))):
         assert "My section" in said and "My own words, $5 and <script>alert(1)</script>." in said
         assert all(f"row {n}" in said for n in range(100)) and "Line2D" not in said
     assert page.select_one('main figure > img[src^="data:image/svg+xml"]')
-    assert not any(own.images for own in pypdf.PdfReader(io.BytesIO(data)).pages)  # every figure is a vector
+    assert not any(sheet.images for sheet in pypdf.PdfReader(io.BytesIO(data)).pages)  # every figure is a vector
 
 
 def test_names_stay_text_in_every_edition(awkward):
-    page, pdf = soup(awkward), " ".join(pdf_pages((awkward / "report.pdf").read_bytes()))
+    page = soup(awkward)
+    pdf = " ".join(pdf_pages((awkward / "report.pdf").read_bytes()))
     charts = [text.get_text() for text in page.select("svg text")]
     book = openpyxl.load_workbook(awkward / "report.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
@@ -139,7 +141,8 @@ def test_the_workbook_has_real_numbers_and_dates_under_frozen_filtered_headings(
     book = openpyxl.load_workbook(sample_run / "report.xlsx")
     with_rows = {path.stem for path in (sample_run / "tables").iterdir() if rows_of(path.read_bytes())}
     assert with_rows < set(book.sheetnames) and book.sheetnames[0] == "Summary"
-    sheet, first = book["charges"], rows_of((sample_run / "tables" / "charges.csv").read_bytes())[0]
+    sheet = book["charges"]
+    first = rows_of((sample_run / "tables" / "charges.csv").read_bytes())[0]
     assert (sheet["I1"].value, book["headroom"]["E1"].value) == ("total", "date")
     assert (sheet["I2"].value, sheet["I2"].number_format) == (float(first["total"]), "#,##0.00")
     assert sheet.freeze_panes == "A2" and sheet.auto_filter.ref
@@ -148,7 +151,8 @@ def test_the_workbook_has_real_numbers_and_dates_under_frozen_filtered_headings(
 
 def test_no_byte_of_an_anonymous_edition_names_a_firm(tmp_path):
     run = desk(tmp_path, anonymize=True, title="Defaulting Ltd fails")
-    reader, archive = pypdf.PdfReader(run / "report.pdf"), zipfile.ZipFile(run / "report.xlsx")
+    reader = pypdf.PdfReader(run / "report.pdf")
+    archive = zipfile.ZipFile(run / "report.xlsx")
     html = re.sub(r"base64,[^)\"]+", "", (run / "report.html").read_text(encoding="utf-8"))
     pdf = (
         " ".join(page.extract_text() for page in reader.pages)
@@ -191,7 +195,8 @@ def test_in_a_browser_the_html_sorts_filters_traces_logs_no_error_and_requests_n
     browser, request, name, tmp_path
 ):
     alone = shutil.copy(request.getfixturevalue(name) / "report.html", tmp_path / "alone.html")
-    page, noise = browser.new_page(), []
+    page = browser.new_page()
+    noise = []
     page.on("console", lambda message: noise.append(message.text))
     page.on("pageerror", lambda error: noise.append(error))
     page.on(

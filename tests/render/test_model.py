@@ -49,7 +49,7 @@ def sample():
 
 def deeper(sample, more):
     """The sample with a larger house loss, and that total."""
-    (house,) = (own for own in sample.book.accounts if own.account == "proprietary")
+    (house,) = (account for account in sample.book.accounts if account.account == "proprietary")
     other = sample.what_if(losses={house.defaulter: Decimal(house.loss) / 100 + more})
     return other, other.waterfall.used.sum()
 
@@ -87,8 +87,8 @@ def test_the_model_is_stored_with_its_values_and_a_name_stays_text(load):
 def test_at_the_recorded_loss_the_curve_gives_the_recorded_charges(load, seed):
     tables, settings, _ = drawn.drill(seed)
     drill = load("drill", tables | {"unpaid": "member,defaulter"}, **settings)
-    for own in (own for own in drill.resolutions if not own.by_class):
-        assert allocation_at(own.estate.loss, own, drill.rulebook) == own.allocation
+    for resolution in (resolution for resolution in drill.resolutions if not resolution.by_class):
+        assert allocation_at(resolution.estate.loss, resolution, drill.rulebook) == resolution.allocation
 
 
 def test_sheets_have_names_totals_inputs_and_rows(sample):

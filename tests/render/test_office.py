@@ -21,7 +21,8 @@ HOSTILE = "<w:b/> & {0} =1+1 \x07"
 
 
 def document_of(analysis):
-    (cover,), blocks = exhibits.cover(analysis), exhibits.summary(analysis)
+    (cover,) = exhibits.cover(analysis)
+    blocks = exhibits.summary(analysis)
     for name in ("objectives", "participation", "lots", "waterfall", "members", "trend", "actions"):
         blocks += [Heading(name.title()), *getattr(exhibits, name)(analysis)]
     return assemble(cover, [*blocks, Heading("Appendix: Basis"), *exhibits.appendix(analysis)])
@@ -46,10 +47,12 @@ def all_text(data):
 
 
 def test_word_has_real_headings_contents_repeating_table_heads_and_described_charts(drill):
-    file, blocks = as_word(drill), [placed.block for placed in drill.blocks]
-    headings = [own.text for own in file.paragraphs if own.style.name == "Heading 1"]
-    assert headings == [f"{own.number}  {own.text}" for own in drill.outline[1:] if own.level == 1]
-    xml, grids = file.element.xml, [block for block in blocks if isinstance(block, Grid)]
+    file = as_word(drill)
+    blocks = [placed.block for placed in drill.blocks]
+    headings = [paragraph.text for paragraph in file.paragraphs if paragraph.style.name == "Heading 1"]
+    assert headings == [f"{entry.number}  {entry.text}" for entry in drill.outline[1:] if entry.level == 1]
+    xml = file.element.xml
+    grids = [block for block in blocks if isinstance(block, Grid)]
     assert "TOC \\o" in xml and xml.count("<w:tblHeader/>") >= len(grids)
     cells = {cell.text for table in file.tables for row in table.rows for cell in row.cells}
     assert {cell.text for grid in grids for row in grid.rows for cell in row} <= cells
@@ -85,7 +88,8 @@ def saved(file):
 
 
 def last_years():
-    report, deck = docx.Document(), pptx.Presentation()
+    report = docx.Document()
+    deck = pptx.Presentation()
     report.styles["Heading 1"].font.size = Pt(31)
     report.sections[0].header.paragraphs[0].text = "House style"
     report.add_paragraph("Last year's secret")
@@ -95,7 +99,8 @@ def last_years():
 
 def test_a_template_gives_its_design_and_none_of_its_text(drill):
     document = replace(drill, templates=last_years())
-    file, deck = as_word(document), as_slides(document)
+    file = as_word(document)
+    deck = as_slides(document)
     assert file.styles["Heading 1"].font.size == Pt(31) and file.sections[0].header.paragraphs[0].text == "House style"
     assert deck.slide_width == pptx.Presentation().slide_width
     assert "secret" not in all_text(saved(file)) + all_text(saved(deck))

@@ -49,14 +49,15 @@ def test_formulas_footnotes_and_strike_through_reach_every_edition():
     assert styled(source, "math") == ["c = L*f_i*w", "0.5\\,m", "\\frac{a}{b}"]
     assert (styled(source, "strike"), styled(source, "raised")) == (["not"], ["1", "1"])
     document = assemble(Cover("Own"), from_markdown(source))
-    page, printed = html.render(document).data.decode(), pdf_pages(pdf.render(document).data)[0]
+    page = html.render(document).data.decode()
+    printed = pdf_pages(pdf.render(document).data)[0]
     assert page.count("<img alt=") == 3 and "<s>not</s>" in page and "A&amp;notes" in page
     assert "Our own." in printed and "frac" not in printed and word.render(document).data
 
 
 def test_a_formula_that_cannot_be_set_is_shown_as_typed_with_a_warning():
     document = assemble(Cover("Own"), displayed(**{"text/latex": r"$\begin{cases} a \end{cases}$"}))
-    assert r"\begin{cases}" in text_of(own.block for own in document.blocks) and "as typed" in document.gaps[0]
+    assert r"\begin{cases}" in text_of(placed.block for placed in document.blocks) and "as typed" in document.gaps[0]
 
 
 def test_a_list_whose_formulas_can_be_set_has_no_warning():
@@ -122,8 +123,8 @@ def test_long_output_is_cut_with_a_note_and_a_long_line_stays_on_the_page():
 
 def test_tables_share_an_allowance_of_cells():
     grid = Grid("", [Head("a")] * 10, [[Cell("1")] * 10] * 5000)
-    grids = [own.block for own in assemble(Cover("Own"), [grid] * 8).blocks if isinstance(own.block, Grid)]
-    assert len(grids[0].rows) == 5000 and sum(len(own.rows) for own in grids) < 12_500
+    grids = [placed.block for placed in assemble(Cover("Own"), [grid] * 8).blocks if isinstance(placed.block, Grid)]
+    assert len(grids[0].rows) == 5000 and sum(len(shown.rows) for shown in grids) < 12_500
     assert "of 5,000 rows" in grids[-1].note
 
 
@@ -159,7 +160,10 @@ def test_commentary_quotes_figures_by_name_and_an_anonymous_edition_withholds_th
     ],
 )
 def test_an_extra_must_be_used_as_it_was_given(sources, said):
-    cells = [nbformat.v4.new_code_cell(own, metadata={"tags": ["parameters"] * ("tagged" in own)}) for own in sources]
+    cells = [
+        nbformat.v4.new_code_cell(source, metadata={"tags": ["parameters"] * ("tagged" in source)})
+        for source in sources
+    ]
     settings = cl.load(CASES / "one-lot" / "params.yaml", extra={"limit": "25"}).settings
     try:
         refuse_idle_extras(nbformat.v4.new_notebook(cells=cells), settings, "mine.ipynb")
@@ -193,7 +197,9 @@ def test_a_wrong_magic_is_named(tmp_path):
 
 def test_only_stale_temporary_folders_of_ours_are_swept(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    living, old, users = scratch.new_scratch(), scratch.new_scratch(), tmp_path / "clearing-notes"
+    living = scratch.new_scratch()
+    old = scratch.new_scratch()
+    users = tmp_path / "clearing-notes"
     users.mkdir()
     for path in (users, *old.iterdir()):
         os.utime(path, (0, 0))
