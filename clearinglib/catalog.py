@@ -90,7 +90,7 @@ FUND = Report(
     "fund",
     analysis="reports.fund.fund:Fund",
     told_by="fund_weights",
-    summary="reports.fund.summary:summary",
+    summary="reports.fund.pages:summary",
     disclosure="reports.fund.disclosure:disclose",
     anonymous="reports.fund.anonymous",
     blanks={
@@ -130,7 +130,7 @@ STRESS = Report(
     "stress",
     analysis="reports.stress.stress:Stress",
     told_by="stress",
-    summary="reports.stress.summary:summary",
+    summary="reports.stress.pages:summary",
     disclosure="reports.stress.disclosure:disclose",
     anonymous="reports.stress.anonymous",
     blanks={"stress": {}},

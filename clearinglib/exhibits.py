@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from clearinglib.reporting.exhibits.appendix import appendix
-    from clearinglib.reporting.exhibits.common import actions, cover, summary
+    from clearinglib.reporting.exhibits.common import actions, completeness, cover, summary
     from clearinglib.reporting.pages.blocks import say
     from clearinglib.reports.drill.accounts import accounts
     from clearinglib.reports.drill.auctions.participation import participation
@@ -20,10 +20,7 @@ if TYPE_CHECKING:
     from clearinglib.reports.drill.trend import trend
     from clearinglib.reports.drill.waterfall.layers import waterfall
     from clearinglib.reports.drill.waterfall.members import members
-    from clearinglib.reports.fund.concentration_exhibit import concentration
-    from clearinglib.reports.fund.coverage import completeness
-    from clearinglib.reports.fund.requirements import fund_detail, requirements
-    from clearinglib.reports.fund.size import size
+    from clearinglib.reports.fund.pages import concentration, fund_detail, requirements, size
     from clearinglib.reports.investigation.charges import bidding_effect, loss_curve
     from clearinglib.reports.investigation.levers import alternatives
     from clearinglib.reports.investigation.page_one import focus
@@ -39,10 +36,7 @@ if TYPE_CHECKING:
         selection_detail,
         stability,
     )
-    from clearinglib.reports.stress.charges import worst_charges
-    from clearinglib.reports.stress.detail import stress_detail
-    from clearinglib.reports.stress.losses import worst_scenarios
-    from clearinglib.reports.stress.multiples import reverse_stress
+    from clearinglib.reports.stress.pages import reverse_stress, stress_detail, worst_charges, worst_scenarios
 
 __all__ = [
     "accounts", "actions", "alternatives", "appendix", "assumptions", "bidding_effect", "categories", "changes",
@@ -55,7 +49,7 @@ __all__ = [
 _HOMES = {
     "cover": "reporting.exhibits.common",
     "summary": "reporting.exhibits.common",
-    "completeness": "reports.fund.coverage",
+    "completeness": "reporting.exhibits.common",
     "actions": "reporting.exhibits.common",
     "appendix": "reporting.exhibits.appendix",
     "objectives": "reports.drill.objectives",
@@ -74,14 +68,14 @@ _HOMES = {
     "stability": "reports.selection.pages",
     "exemptions": "reports.selection.pages",
     "selection_detail": "reports.selection.pages",
-    "size": "reports.fund.size",
-    "requirements": "reports.fund.requirements",
-    "concentration": "reports.fund.concentration_exhibit",
-    "fund_detail": "reports.fund.requirements",
-    "worst_scenarios": "reports.stress.losses",
-    "worst_charges": "reports.stress.charges",
-    "reverse_stress": "reports.stress.multiples",
-    "stress_detail": "reports.stress.detail",
+    "size": "reports.fund.pages",
+    "requirements": "reports.fund.pages",
+    "concentration": "reports.fund.pages",
+    "fund_detail": "reports.fund.pages",
+    "worst_scenarios": "reports.stress.pages",
+    "worst_charges": "reports.stress.pages",
+    "reverse_stress": "reports.stress.pages",
+    "stress_detail": "reports.stress.pages",
     "focus": "reports.investigation.page_one",
     "trace": "reports.investigation.steps",
     "comparison": "reports.investigation.what_ifs",

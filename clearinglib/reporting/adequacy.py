@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 from clearinglib.core.money import Cents, format_amount, short
 from clearinglib.core.table import Kind
-from clearinglib.core.trace import Record
+from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.results import Flag, Rows
+from clearinglib.reporting.pages.blocks import Block, say
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.words import capital, out_of
+from clearinglib.reporting.results import Flag, Rows, Urgent
 from clearinglib.reporting.what_ifs.arguments import WHAT_IF
 from clearinglib.rules import sizing
 
-COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
+ADEQUACY_COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
 
 
 @dataclass(frozen=True)
@@ -28,73 +31,107 @@ class Adequacy:
 
     @property
     def margin(self) -> Cents:
-        """In the worst scenario. It is negative if the test fails."""
+        """What is left in the worst scenario. It is negative if the test fails."""
         return self.funded.margin(self.covers[0])
 
     @property
     def failures(self) -> int:
         """How many scenarios fail."""
-        return len([cover for cover in self.covers if self.funded.margin(cover) < 0])
+        return sum(self.funded.margin(cover) < 0 for cover in self.covers)
 
     def rows(self) -> Rows:
-        """Those of the result table."""
+        """Yield the rows of the result table."""
         for cover in self.covers:
             margin = self.funded.margin(cover)
             yield cover.scenario, cover.amount, self.funded.total, margin, margin >= 0
 
 
 def deposits_given(analysis: Analysis) -> dict[str, Cents]:
-    """Each member's `deposit`, or else its `fund`. One with neither is left out."""
-    found = {}
+    """Return each member's `deposit`, or else its `fund`. One with neither is left out."""
+    deposits = {}
     for _, row in analysis.inputs.tables["members"].rows():
         if (deposit := row.get("deposit", row.get("fund"))) is not None:
-            found[row["member"]] = deposit
-    return found | {member.member: member.fund for member in analysis.members if member.source == WHAT_IF}
+            deposits[row["member"]] = deposit
+    return deposits | {member.member: member.fund for member in analysis.members if member.source == WHAT_IF}
 
 
-def adequacy_of(
-    analysis: Analysis, covers: Sequence[sizing.Cover], required: Mapping[str, Cents], record: Record
-) -> Adequacy:
-    """`required` stands in for a deposit that is not given."""
+def assess_adequacy(analysis: Analysis, covers: Sequence[sizing.Cover], required: Mapping[str, Cents]) -> Adequacy:
+    """Set the funded resources against each scenario. A member's requirement stands in for a deposit not given."""
     given = deposits_given(analysis)
     deposits = {**required, **given}
     funded = sizing.funded_resources(analysis.members, deposits, analysis.rulebook)
-    found = Adequacy(funded, covers, [member for member in analysis.names if member not in given], deposits)
-    step = (
-        f"CME's {format_amount(funded.cme)} and deposits of {format_amount(funded.deposits)}, "
-        f"less the two largest losses in scenario {covers[0].scenario}, leave"
+    assumed = [member for member in analysis.names if member not in given]
+    return Adequacy(funded, covers, assumed, deposits)
+
+
+def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
+    """Return the step that gives the margin in the worst scenario."""
+    worst = test.covers[0]
+    words = (
+        f"CME's {format_amount(test.funded.cme)} and deposits of {format_amount(test.funded.deposits)}, "
+        f"less the two largest losses in scenario {worst.scenario}, leave"
     )
-    rows = scenarios.rows_of(analysis, covers[0].scenario, covers[0].members)
-    record.note("", step, found.margin, analysis.rulebook.cite("adequacy"), rows)
-    return found
+    rows = scenarios.rows_of(analysis, worst.scenario, worst.members)
+    return Entry(scope, "", words, test.margin, analysis.rulebook.cite("adequacy"), tuple(rows))
 
 
-def _passes_on_idle_deposits(found: Adequacy, analysis: Analysis) -> bool:
-    """Whether some scenario passes only by counting what its defaulters deposited beyond their own losses."""
+def _passes_on_idle_deposits(test: Adequacy, analysis: Analysis) -> bool:
+    """Return whether some scenario passes only by counting what its defaulters deposited beyond their own losses."""
     losses = scenarios.losses_of(analysis)
     rows = dict(zip(losses.scenarios, losses.cents, strict=True))
     columns = {member: column for column, member in enumerate(losses.members)}
-    for cover in found.covers:
+    for cover in test.covers:
         lost = rows[cover.scenario]
-        idle = sum(max(0, found.deposits[member] - int(lost[columns[member]])) for member in cover.members)
-        if idle > found.funded.margin(cover):
+        idle = sum(max(0, test.deposits[member] - int(lost[columns[member]])) for member in cover.members)
+        if idle > test.funded.margin(cover):
             return True
     return False
 
 
-def adequacy_flags(found: Adequacy, analysis: Analysis, is_fund_spent: bool = False) -> Iterator[Flag]:
-    """A test that fails or that flatters, and deposits that were not given."""
-    if not found.failures and (is_fund_spent or _passes_on_idle_deposits(found, analysis)):
-        yield Flag(
+def flag_adequacy(test: Adequacy, analysis: Analysis, is_fund_spent: bool = False) -> Iterator[Flag]:
+    """Yield the exceptions for a test that fails or that flatters, and for deposits that were not given."""
+    if not test.failures and (is_fund_spent or _passes_on_idle_deposits(test, analysis)):
+        yield Urgent(
             "Cover 2 is met, yet the default of two groups can exhaust the fund.",
             "The test counts every deposit, but in the waterfall a defaulter's fund meets only its own loss (802.A).",
         )
-    if found.failures:
-        by = short(-found.margin, currency_sign(analysis.settings.currency))
-        yield Flag(
+    if test.failures:
+        gap = short(-test.margin, currency_sign(analysis.settings.currency))
+        yield Urgent(
             "The funded resources do not meet Cover 2.",
-            f"They are {by} short in scenario “{found.covers[0].scenario}”.",
+            f"They are {gap} short in scenario “{test.covers[0].scenario}”.",
         )
-    if found.assumed and len(found.assumed) < len(analysis.members):
+    if test.assumed and len(test.assumed) < len(analysis.members):
         summary = "Some members have no deposit given, so the test of Cover 2 counts their new requirement."
-        yield Flag(summary, f"See {analysis.named(found.assumed)}.")
+        yield Urgent(summary, f"See {analysis.named(test.assumed)}.")
+
+
+def describe_verdict(edition: Edition, test: Adequacy) -> str:
+    """Return the headline with which a fund review and a stress report both lead."""
+    if test.margin < 0:
+        return f"Funded resources fall {edition.money(-test.margin)} short of Cover 2"
+    if not test.margin:
+        return "Funded resources meet Cover 2, with nothing to spare"
+    return f"Funded resources meet Cover 2, with {edition.money(test.margin)} to spare"
+
+
+def describe_test(edition: Edition, test: Adequacy) -> Block:
+    """Return page one's paragraph on which resources are set against which losses."""
+    worst = test.covers[0]
+    deposits = "members’ deposits"
+    if len(test.assumed) == len(edition.analysis.members):
+        deposits = "the new requirements"
+    against = "no loss in any scenario"
+    if worst.amount:
+        against = f"{edition.money(worst.amount)}, the two largest losses in scenario “{worst.scenario}”"
+    cme = edition.money(test.funded.cme)
+    members = edition.money(test.funded.deposits)
+    sentences = [
+        f"CME’s contribution of {cme} and {deposits} of {members} stand against {against}.",
+        "Assessments do not count.",
+    ]
+    if test.failures:
+        sentences.insert(1, f"{capital(out_of(test.failures, len(test.covers), 'scenario'))} would exceed them.")
+    if edition.is_assumed("adequacy"):
+        sentences.append("That these are the funded resources is our assumption (828).")
+    return say(*sentences, lead="Cover 2.")

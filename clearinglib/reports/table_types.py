@@ -43,10 +43,10 @@ class DrillTables:
 class FundTables:
     """The result tables of a fund report."""
 
-    requirements: "pd.DataFrame"
     cover_2: "pd.DataFrame"
-    adequacy: "pd.DataFrame"
+    requirements: "pd.DataFrame"
     fund_calls: "pd.DataFrame"
+    adequacy: "pd.DataFrame"
 
 
 class SelectionTables:
@@ -64,9 +64,9 @@ class StressTables:
     """The result tables of a stress report."""
 
     depth: "pd.DataFrame"
+    worst_by_scenario: "pd.DataFrame"
     worst_cases: "pd.DataFrame"
     against_capital: "pd.DataFrame"
-    worst_by_scenario: "pd.DataFrame"
     reverse_stress: "pd.DataFrame"
     adequacy: "pd.DataFrame"
     frontier: "pd.DataFrame"

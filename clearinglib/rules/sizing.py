@@ -1,19 +1,25 @@
 """The fund's size, each member's requirement, and its largest assessment (816, 828, 8G07, 8H07)."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clearinglib.core.money import Cents, pro_rata, share_of, shares, whole_weights
+from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import require
+from clearinglib.core.money import Cents, format_amount, percent, pro_rata, share_of, shares, whole_weights
+from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.model import Member
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import Cover2, LargestAssessment, Minimums
 from clearinglib.rules.waterfall import cme_contribution
 
 Integers = NDArray[np.int64]
+SCOPE = "Guaranty fund"
+"""The scope of a fund review's steps in the trace."""
 Group = tuple[str, ...]
 """The ids of members that default together, in order."""
 
@@ -57,16 +63,51 @@ class Funded:
 
     @property
     def total(self) -> Cents:
-        """Both together."""
+        """CME's contribution and the deposits together."""
         return self.cme + self.deposits
 
     def margin(self, cover: Cover) -> Cents:
-        """828: what is left after a scenario's two largest losses. The test fails if this is negative."""
+        """Return what is left after a scenario's two largest losses. The test fails if this is negative (828)."""
         return self.total - cover.amount
 
 
+@dataclass(frozen=True)
+class Requirement:
+    """A member's deposit in the fund and its largest assessment, with the weighted share that they follow."""
+
+    member: str
+    share: Fraction
+    minimum: Cents
+    fund: Cents
+    max_assessment: Cents
+    present: Cents | None
+    """What it holds in the fund before the review, where that is given."""
+
+    @property
+    def on_minimum(self) -> bool:
+        """Whether it deposits its minimum and no more."""
+        return self.fund == self.minimum
+
+    @property
+    def change(self) -> Cents | None:
+        """What it must add to its present fund, which is negative if it gets some back."""
+        if self.present is None:
+            return None
+        return self.fund - self.present
+
+    @property
+    def call(self) -> Cents:
+        """What its deposit lacks (816). There is no call where the deposit is not known."""
+        return 0 if self.change is None else max(0, self.change)
+
+    @property
+    def excess(self) -> Cents:
+        """What it may withdraw (816)."""
+        return 0 if self.change is None else max(0, -self.change)
+
+
 def groups(members: Sequence[Member]) -> list[Group]:
-    """828: affiliates together, and every other member alone."""
+    """Return the affiliates together, and every other member alone (828)."""
     found: list[Group] = []
     affiliates: dict[str, list[str]] = {}
     for member in members:
@@ -80,14 +121,14 @@ def groups(members: Sequence[Member]) -> list[Group]:
 
 
 def counted_as_one(members: Sequence[Member], rulebook: Rulebook) -> list[Group]:
-    """828: Cover 2 counts affiliates as one firm. 8G07 and 8H07 count each member."""
+    """Return the firms whose losses Cover 2 ranks: each group under 828, and each member under 8G07 and 8H07."""
     if rulebook.cover_2 is Cover2.AFFILIATES_AS_ONE:
         return groups(members)
     return sorted((member.member,) for member in members)
 
 
 def covers(losses: Losses, members: Sequence[Member], rulebook: Rulebook, without: Collection[str] = ()) -> list[Cover]:
-    """828: every scenario's two largest losses, the worst scenario first. Its amount is Cover 2."""
+    """Return every scenario's two largest losses. The worst comes first, and its amount is Cover 2 (828)."""
     firms = counted_as_one([member for member in members if member.member not in without], rulebook)
     totals = _losses_by_group(losses, firms)
     two_largest = np.argsort(-totals, axis=1, kind="stable")[:, :2].tolist()
@@ -99,7 +140,7 @@ def covers(losses: Losses, members: Sequence[Member], rulebook: Rulebook, withou
 
 
 def funded_resources(members: Sequence[Member], deposits: Mapping[str, Cents], rulebook: Rulebook) -> Funded:
-    """828: CME's contribution and the members' deposits. Assessments are not funded, and never count."""
+    """Return CME's contribution and the members' deposits. Assessments are not funded, and never count (828)."""
     as_deposited = [replace(member, fund=deposits[member.member]) for member in members]
     return Funded(cme_contribution(as_deposited, rulebook), sum(deposits.values()))
 
@@ -113,7 +154,7 @@ def _losses_by_group(losses: Losses, firms: Sequence[Group]) -> Integers:
 
 
 def blend(factors: Mapping[str, Mapping[str, int]], weights: Mapping[str, Fraction]) -> dict[str, Fraction]:
-    """816: a member's share is the weighted average of its shares of each factor."""
+    """Return each member's share: the weighted average of its shares of the factors (816)."""
     blended: dict[str, Fraction] = {}
     for factor, amounts in factors.items():
         for member, share in shares(amounts).items():
@@ -122,7 +163,7 @@ def blend(factors: Mapping[str, Mapping[str, int]], weights: Mapping[str, Fracti
 
 
 def minimum_provision(member: Member, rulebook: Rulebook) -> str:
-    """816, 8G07.1(ii)(b): the provision that sets a member's least requirement."""
+    """Return the provision that sets a member's least requirement (816, 8G07.1(ii)(b))."""
     if member.otc and "minimum_fund_otc" in rulebook:
         return "minimum_fund_otc"
     if member.affiliated and "minimum_fund_affiliated" in rulebook:
@@ -133,7 +174,10 @@ def minimum_provision(member: Member, rulebook: Rulebook) -> str:
 def requirements(
     size: Cents, blended: Mapping[str, Fraction], minimums: Mapping[str, Cents], rulebook: Rulebook
 ) -> dict[str, Cents]:
-    """816: the greater of share and minimum. To keep the size, the others are scaled down until none falls below."""
+    """Return the greater of each member's share and its minimum (816).
+
+    To keep the size, the other members are scaled down, again and again until none falls below its minimum.
+    """
     weights = whole_weights(blended)
     at_minimum: dict[str, Cents] = {}
     while any(weights.values()):
@@ -148,7 +192,48 @@ def requirements(
 
 
 def largest_assessments(required: Mapping[str, Cents], unfunded: Cents, rulebook: Rulebook) -> dict[str, Cents]:
-    """802.B.1.iv: a multiple of the requirement; or under 8G07 and 8H07, the next two losses shared by requirement."""
+    """Return a multiple of each requirement (802.B.1.iv), or its part of the next two losses (8G07, 8H07)."""
     if rulebook.largest_assessment is LargestAssessment.NEXT_COVER_2:
         return pro_rata(unfunded, required)
     return {member: share_of(fund, rulebook.single_default_assessment) for member, fund in required.items()}
+
+
+def check(required: Sequence[Requirement], size: Cents, next_cover: Cover | None, rulebook: Rulebook) -> Iterator[str]:
+    """Yield the invariants that the requirements satisfy, or raise CheckError."""
+    total = sum(row.fund for row in required)
+    yield require(sum(row.share for row in required) == 1, "The members' shares add up to the whole.")
+    yield require(all(row.fund >= row.minimum for row in required), "No requirement is below its minimum.")
+    yield require(total >= size, "The requirements add up to at least the fund's size.")
+    if rulebook.minimums is Minimums.KEEP_SIZE:
+        forced = max(size, sum(row.minimum for row in required))
+        yield require(total == forced, "They add up to no more than the minimums force.")
+    if next_cover:
+        assessments = sum(row.max_assessment for row in required)
+        yield require(assessments == next_cover.amount, "The largest assessments add up to the next two losses.")
+
+
+def trace(
+    member: Member,
+    required: Requirement,
+    factors: Mapping[str, Mapping[str, int]],
+    daily_rows: Source,
+    due: date,
+    rulebook: Rulebook,
+) -> Iterator[Entry]:
+    """Yield a member's steps, from its share of each factor to what it must pay in by the day that is due."""
+
+    def step(words: str, amount: Cents | None, provision: str, *sources: Source) -> Entry:
+        return Entry(SCOPE, member.member, words, amount, rulebook.cite(provision), sources)
+
+    for factor, amounts in factors.items():
+        summed = amounts[member.member]
+        shown = f"{summed:,}" if factor == "volume" else format_amount(summed)  # the other factors are money
+        share = percent(Fraction(summed, sum(amounts.values())))
+        yield step(f"Its summed {factor} of {shown} is {share} of all", None, "fund_factors", daily_rows)
+    yield step("Its minimum", required.minimum, minimum_provision(member, rulebook), member.source)
+    yield step(f"Its requirement, on a weighted share of {percent(required.share)}", required.fund, "minimums")
+    yield step("Its largest assessment", required.max_assessment, "largest_assessment")
+    if required.call:
+        yield step(f"By {format_date(due)} it must pay in", required.call, "deposit_days", member.source)
+    if required.excess:
+        yield step("It may withdraw", required.excess, "deposit_days", member.source)

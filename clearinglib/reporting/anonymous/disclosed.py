@@ -264,6 +264,8 @@ class FundDisclosure(Disclosure):
     meets_cover_2: bool | None
     requirements: Spread
     by_alias: Mapping[str, Band]
+    withheld: Sequence[str]
+    """The sections that have results, of which this edition shows nothing."""
 
 
 class ScenarioReach(NamedTuple):
@@ -287,3 +289,5 @@ class StressDisclosure(Disclosure):
     """For one group in default, two and so on, the band of the multiple at which the fund runs out, in millionths."""
     charges: Spread
     by_alias: Mapping[str, Band]
+    withheld: Sequence[str]
+    """The sections that have results, of which this edition shows nothing."""

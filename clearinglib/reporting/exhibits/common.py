@@ -10,10 +10,11 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.exhibits import facts, revision
 from clearinglib.reporting.pages import parts
 from clearinglib.reporting.pages.blocks import Block, Cover, absent
-from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import count_in_words, factor_name
 from clearinglib.reporting.readings import Reading
 from clearinglib.reporting.revision import superseded_on
+from clearinglib.reporting.sections import SectionedAnalysis
 
 _MEDIA = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
 _CHAIR = "Chair of the committee"
@@ -153,3 +154,16 @@ def actions(analysis: Analysis, member: str | None = None) -> list[Block]:
     blocks = parts.led("Commentary.", facts.paragraphs(quotes.commentary(analysis)))
     blocks += parts.actions(rows, analysis.date)
     return blocks or [absent(f"The analyst has recorded no commentary or action{' for this firm' if member else ''}.")]
+
+
+def sections_in(exhibit: str, analysis: SectionedAnalysis, *kinds: str) -> list[Block]:
+    """Return the blocks of the sections that an exhibit shows. The exhibit is for these kinds of analysis."""
+    # Another kind has no section in this exhibit, and would seem to have nothing to show.
+    if analysis.kind not in kinds:
+        raise TypeError(f"{exhibit}() takes a {' or a '.join(kinds)} analysis, and this is a {analysis.kind}.")
+    return list(analysis.section_blocks(exhibit, edition_of(analysis)))
+
+
+def completeness(analysis: SectionedAnalysis) -> list[Block]:
+    """Show the days that a selection's or a fund review's extract covers, its gaps, and the rows set aside."""
+    return sections_in("completeness", analysis, "selection", "fund")

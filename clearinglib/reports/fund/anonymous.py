@@ -1,14 +1,14 @@
 """A fund review's anonymous edition."""
 
 from clearinglib.reporting.anonymous.disclosed import FundDisclosure
-from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, leading_with_cover_2
+from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, leading_with_cover_2, name_withheld
 from clearinglib.reporting.anonymous.listing import Listing, amount, amount_cell, by_firm, spread_chart, spread_listing
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.words import capital, count_in_words
 
 
 def summary(fund: FundDisclosure) -> list[Block]:
-    """The fund's total, how it is spread, and the decision requested."""
+    """Show the fund's total, how it is spread, and the decision requested."""
     members = capital(count_in_words(fund.general.members, "member shares", "members share"))
     headline = f"{members} a guaranty fund whose total is withheld"
     if fund.total:
@@ -20,7 +20,7 @@ def summary(fund: FundDisclosure) -> list[Block]:
 
 
 def size(fund: FundDisclosure) -> list[Block]:
-    """Where the size comes from."""
+    """Say where the size comes from."""
     if fund.is_cover_2:
         return [say("The fund is sized to Cover 2. The scenario, the firms and their losses are withheld.")]
     return [say("The fund’s size was given as a setting, and not computed as Cover 2.")]
@@ -32,14 +32,15 @@ def _requirements(fund: FundDisclosure) -> Listing:
 
 
 def requirements(fund: FundDisclosure) -> list[Block]:
-    """Each member's band, under its alias."""
-    return [by_firm(_requirements(fund), "requirements", fund.requirements, fund.general)]
+    """Show each member's band under its alias, and name the sections that are withheld."""
+    bands = by_firm(_requirements(fund), "requirements", fund.requirements, fund.general)
+    return [bands, *name_withheld(fund.withheld)]
 
 
 def listings(fund: FundDisclosure) -> list[Listing]:
-    """The workbook's sheets."""
-    found = [_requirements(fund), spread_listing("bands", "requirements", fund.requirements, fund.general)]
-    return [listing for listing in found if listing.rows]
+    """Return the workbook's sheets."""
+    sheets = [_requirements(fund), spread_listing("bands", "requirements", fund.requirements, fund.general)]
+    return [listing for listing in sheets if listing.rows]
 
 
 EXHIBITS: Exhibits = {exhibit.__name__: exhibit for exhibit in (summary, size, requirements)}

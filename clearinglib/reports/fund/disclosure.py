@@ -6,11 +6,13 @@ from clearinglib.reporting.anonymous.bands import bands_by_firm, pooled, spread
 from clearinglib.reporting.anonymous.disclosed import FundDisclosure
 from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reports.fund.fund import Fund
+from clearinglib.reports.fund.size import cover_2_test
 
 
 def disclose(fund: Fund) -> FundDisclosure:
-    """The fund's total, and each member's requirement, as bands."""
+    """Return the fund's total, and each member's requirement, as bands."""
     required = {share.member: share.fund for share in fund.shares}
+    test = cover_2_test(fund)
     assumed = ["The weights are this run’s own, as CME’s are not public."]
     if fund.settings.fund_size is None and fund.rulebook.cite("cover_2").basis is Basis.ASSUMPTION:
         assumed.append("Cover 2 is taken as the fund’s size. Rule 828 makes it only a floor on all funded resources.")
@@ -18,7 +20,8 @@ def disclose(fund: Fund) -> FundDisclosure:
         general=general(fund, assumed=assumed),
         total=pooled(required.values()).band,
         is_cover_2=fund.settings.fund_size is None,
-        meets_cover_2=not fund.test.failures if fund.test else None,
+        meets_cover_2=not test.failures if test else None,
         requirements=spread(required),
         by_alias=by_alias(fund, bands_by_firm(required)),
+        withheld=fund.withheld_sections(),
     )

@@ -6,33 +6,30 @@ from functools import cached_property
 
 from clearinglib.core.calendar import Window
 from clearinglib.core.money import Cents
-from clearinglib.core.trace import Source
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting import scenarios
-from clearinglib.reporting.adequacy import Adequacy, adequacy_of, deposits_given
+from clearinglib.reporting.adequacy import deposits_given
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.sections import SectionedAnalysis
-from clearinglib.reports.fund import trace
-from clearinglib.reports.fund.requirement import Requirement
 from clearinglib.rules import sizing
 from clearinglib.rules.strategies import EXPOSURE_FACTORS, LargestAssessment
 
 
 def daily_table(settings: Settings) -> str:
-    """The input table whose columns are the rulebook's factors."""
+    """Return the input table whose columns are the rulebook's factors."""
     if set(settings.rules.fund_factors) <= set(EXPOSURE_FACTORS):
         return "exposures"
     return "activity"
 
 
 def weighted_factors(settings: Settings) -> dict[str, Fraction]:
-    """The factors that count, with their weights. One with no weight need not be in the inputs."""
+    """Return the factors that count, with their weights. One with no weight need not be in the inputs."""
     return {factor: weight for factor, weight in settings.fund_weights.items() if weight}
 
 
 class FundFigures(SectionedAnalysis):
-    """The figures that a fund review's tables, checks, flags and exhibits are made from."""
+    """The figures that a fund review's sections share."""
 
     @property
     def window(self) -> Window:
@@ -46,11 +43,6 @@ class FundFigures(SectionedAnalysis):
     def daily_rows(self) -> InputTable:
         """`activity` or `exposures`, whichever holds the rulebook's factors."""
         return self.inputs.tables[daily_table(self.settings)]
-
-    @cached_property
-    def coverage(self) -> daily.Coverage:
-        """The days and rows of the daily table that are missing, repeated or outside the window."""
-        return daily.coverage(self.daily_rows, self.window, self.settings.calendar)
 
     @cached_property
     def factors(self) -> dict[str, dict[str, int]]:
@@ -98,31 +90,8 @@ class FundFigures(SectionedAnalysis):
         return found
 
     @cached_property
-    def shares(self) -> list[Requirement]:
+    def shares(self) -> list[sizing.Requirement]:
         """Each member's requirement and largest assessment, in order of id."""
-        requirements = self._share_the_fund()
-        self._trace(requirements)
-        return requirements
-
-    @property
-    def total(self) -> Cents:
-        """All the requirements together. Minimums can take this above the size."""
-        return sum(required.fund for required in self.shares)
-
-    @cached_property
-    def test(self) -> Adequacy | None:
-        """Whether what is deposited meets Cover 2 (828). Without stress losses that is not known."""
-        if not self.covers:
-            return None
-        required = {own.member: own.fund for own in self.shares}
-        return adequacy_of(self, self.covers, required, self._record.within("Guaranty fund"))
-
-    @property
-    def deposits_due(self) -> date:
-        """The day by which a deposit must be up to its new requirement (816)."""
-        return self.settings.calendar.add(self.window.last, self.rulebook.deposit_days)
-
-    def _share_the_fund(self) -> list[Requirement]:
         blended = sizing.blend(self.factors, self.settings.fund_weights)
         funds = sizing.requirements(self.size, blended, self.minimums, self.rulebook)
         unfunded = self.next_cover.amount if self.next_cover else 0
@@ -130,27 +99,23 @@ class FundFigures(SectionedAnalysis):
         present = deposits_given(self)
         requirements = []
         for member, minimum in self.minimums.items():
-            requirements.append(
-                Requirement(
-                    member=member,
-                    share=blended[member],
-                    fund=funds[member],
-                    max_assessment=assessments[member],
-                    on_minimum=funds[member] == minimum,
-                    present=present.get(member),
-                )
+            required = sizing.Requirement(
+                member=member,
+                share=blended[member],
+                minimum=minimum,
+                fund=funds[member],
+                max_assessment=assessments[member],
+                present=present.get(member),
             )
+            requirements.append(required)
         return requirements
 
-    def _trace(self, requirements: list[Requirement]) -> None:
-        record = self._record.within("Guaranty fund")
-        if self.covers:
-            trace.note_cover(record, self, self.covers[0], "cover_2")
-        if self.next_cover:
-            trace.note_cover(record, self, self.next_cover, "largest_assessment")
-        trace.note_size(record, self, self.size)
-        rows = Source(f"{self.daily_rows.file}, its rows from {self.window}")
-        for member, required in zip(self.members, requirements, strict=True):
-            trace.note_factors(record, self.rulebook, member.member, self.factors, rows)
-            trace.note_requirement(record, self.rulebook, member, self.minimums[member.member], required)
-            trace.note_call(record, self.rulebook, member, required, self.deposits_due)
+    @property
+    def total(self) -> Cents:
+        """All the requirements together. Minimums can take this above the size."""
+        return sum(required.fund for required in self.shares)
+
+    @property
+    def deposits_due(self) -> date:
+        """The day by which a deposit must be up to its new requirement (816)."""
+        return self.settings.calendar.add(self.window.last, self.rulebook.deposit_days)

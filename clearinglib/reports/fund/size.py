@@ -1,18 +1,27 @@
-"""What sets the fund's size: the worst scenarios, and who loses most in them."""
+"""Everything that a fund review says of Cover 2: what sets the fund's size, and whether the deposits meet it (828)."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from clearinglib.core.doubts import Doubt
 from clearinglib.core.table import Kind
-from clearinglib.reporting import charts
+from clearinglib.core.trace import Entry, Source
+from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting import charts, membership, scenarios
+from clearinglib.reporting.adequacy import ADEQUACY_COLUMNS, Adequacy, assess_adequacy, flag_adequacy, trace_adequacy
 from clearinglib.reporting.pages.blocks import Block, Chart, say
-from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell
-from clearinglib.reports.fund import concentration
-from clearinglib.reports.fund.fund import Fund
+from clearinglib.reporting.pages.words import number
+from clearinglib.reporting.results import Flag, Rows, result_table
+from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.fund.figures import FundFigures
+from clearinglib.rules import sizing
 from clearinglib.rules.sizing import Cover
 from clearinglib.rules.strategies import Cover2
 
 _SCENARIOS_SHOWN = 8
+_MOST_LOSERS_NAMED = 5
 _COLUMNS = (
     Col("Scenario", Kind.LABEL),
     Col("Largest loser", Kind.FIRMS),
@@ -24,47 +33,159 @@ _COLUMNS = (
 _NO_LOSER = (None, None)
 
 
-def size(fund: Fund) -> list[Block]:
-    """The scenarios and pairs that come nearest to setting the fund's size."""
-    ed, worst = edition_of(fund), fund.covers[:_SCENARIOS_SHOWN]
+def _trace(fund: FundFigures) -> Iterator[Entry]:
+    if fund.covers:
+        yield _trace_cover(fund, fund.covers[0], "cover_2")
+    if fund.next_cover:
+        yield _trace_cover(fund, fund.next_cover, "largest_assessment")
+    given = () if fund.settings.fund_size is None else (Source(fund.settings.at("fund_size")),)
+    yield Entry(sizing.SCOPE, "", "The fund's size", fund.size, fund.rulebook.cite("cover_2"), given)
+
+
+def _trace_cover(fund: FundFigures, cover: Cover, provision: str) -> Entry:
+    words = f"In scenario {cover.scenario}, {fund.named(cover.members) or 'no members'} lose"
+    rows = scenarios.rows_of(fund, cover.scenario, cover.members)
+    return Entry(sizing.SCOPE, "", words, cover.amount, fund.rulebook.cite(provision), tuple(rows))
+
+
+@result_table(
+    "every scenario, with the loss of its two largest losers; the first row is Cover 2",
+    keys={"scenario": Kind.LABEL},
+    columns={"loss": Kind.MONEY, "members": Kind.FIRMS},
+)
+def cover_2(fund: FundFigures) -> Rows:
+    for cover in fund.covers:
+        yield cover.scenario, cover.amount, cover.members
+
+
+def _findings(fund: FundFigures) -> Iterator[Flag]:
+    if fund.covers and fund.size < fund.covers[0].amount:
+        yield Flag("The fund size given is below Cover 2.")
+
+
+def describe_size(fund: FundFigures, edition: Edition) -> Iterator[str]:
+    """Yield page one's sentences on a size that is given, and on the scenario that sets Cover 2."""
+    if fund.settings.fund_size is not None:
+        yield f"The fund’s size of {edition.money(fund.size)} is given, and not computed."
+    if not fund.covers:
+        return
+    cover = fund.covers[0]
+    scenario = f"Cover 2 is set by scenario “{cover.scenario}”, the worst of {number(len(fund.covers))}"
+    if cover.members:
+        losers = edition.groups(cover.members, _MOST_LOSERS_NAMED)
+        yield f"{scenario}, in which the loss of {losers} is {edition.money(cover.amount)}."
+    else:
+        yield f"{scenario}, in which nobody loses."
+
+
+def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
+    worst = fund.covers[:_SCENARIOS_SHOWN]
     if not worst:
-        return [say("The size is given, and no stress losses were, so Cover 2 is not tested.")]
-    blocks = [_scenarios_chart(fund, ed, worst), _losers_table(fund, ed, worst)]
+        yield say("The size is given, and no stress losses were, so Cover 2 is not tested.")
+        return
+    yield _scenarios_chart(edition, worst)
+    yield _losers_table(fund, edition, worst)
     if fund.next_cover and fund.next_cover.members:
-        blocks.append(_assessments(ed, fund.next_cover))
-    return blocks
+        yield _describe_assessments(edition, fund.next_cover)
 
 
-def _scenarios_chart(fund: Fund, ed: Edition, worst: list[Cover]) -> Block:
-    cover_2 = worst[0]
-    title = f"Scenario “{cover_2.scenario}” sets Cover 2"
-    if lead := concentration.lead_of_cover_2(fund):
-        title += f", {ed.money(lead)} above the next"
-    bars = [charts.Bar(row.scenario, row.amount, ed.money(row.amount), strong=row is cover_2) for row in worst]
-    return Chart(title, charts.bars(bars, ed.accent, "Two largest losses"), ed.cite("cover_2"))
+def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
+    title = f"Scenario “{worst[0].scenario}” sets Cover 2"
+    if len(worst) > 1 and (lead := worst[0].amount - worst[1].amount):
+        title += f", {edition.money(lead)} above the next"
+    bars = []
+    for cover in worst:
+        bars.append(charts.Bar(cover.scenario, cover.amount, edition.money(cover.amount), strong=cover is worst[0]))
+    return Chart(title, charts.bars(bars, edition.accent, "Two largest losses"), edition.cite("cover_2"))
 
 
-def _losers_table(fund: Fund, ed: Edition, worst: list[Cover]) -> Block:
-    title = f"The largest single loss in these scenarios is {ed.money(concentration.largest_single_loss(worst))}"
+def _losers_table(fund: FundFigures, edition: Edition, worst: Sequence[Cover]) -> Block:
+    largest = max((loss for cover in worst for _, loss in cover.losers), default=0)
+    title = f"The largest single loss in these scenarios is {edition.money(largest)}"
     note = "One member’s gain offsets nobody’s loss."
     if fund.rulebook.cover_2 is Cover2.AFFILIATES_AS_ONE:
         note += " Affiliates count as one."
-    return grid(ed, title, _COLUMNS, [_losers_row(ed, cover) for cover in worst], ed.cite("cover_2", then=note))
+    rows = [_losers_row(edition, cover) for cover in worst]
+    return grid(edition, title, _COLUMNS, rows, edition.cite("cover_2", then=note))
 
 
-def _losers_row(ed: Edition, cover: Cover) -> tuple[Any, ...]:
-    """A scenario may have fewer than two losers, and then their cells are blank."""
-    losers = iter(cover.losers)
-    largest, largest_loss = next(losers, _NO_LOSER)
-    second, second_loss = next(losers, _NO_LOSER)
-    return cover.scenario, groups_cell(ed, largest), largest_loss, groups_cell(ed, second), second_loss, cover.amount
+def _losers_row(edition: Edition, cover: Cover) -> list[Any]:
+    row: list[Any] = [cover.scenario]
+    # A scenario may have fewer than two losers, and then their cells are blank.
+    for group, loss in [*cover.losers, _NO_LOSER, _NO_LOSER][:2]:
+        row += [groups_cell(edition, group), loss]
+    return [*row, cover.amount]
 
 
-def _assessments(ed: Edition, next_cover: Cover) -> Block:
+def _describe_assessments(edition: Edition, next_cover: Cover) -> Block:
     return say(
-        f"Without the first two members, the largest loss is that of {ed.groups(next_cover.members)}: "
-        f"{ed.money(next_cover.amount)} in scenario “{next_cover.scenario}”.",
+        f"Without the first two members, the largest loss is that of {edition.groups(next_cover.members)}: "
+        f"{edition.money(next_cover.amount)} in scenario “{next_cover.scenario}”.",
         "That is shared by requirement.",
-        ed.cite("largest_assessment"),
+        edition.cite("largest_assessment"),
         lead="Assessments.",
     )
+
+
+SECTION = Section[FundFigures](
+    "Size",
+    inputs=[SCHEMAS["stress"]],
+    member_columns=("group",),
+    checks=[Check(scenarios.grid_problems, reads=())],
+    trace=_trace,
+    tables=[cover_2],
+    findings=_findings,
+    exhibit=_exhibit,
+    shown_in="size",
+    is_disclosed=True,
+)
+
+
+# The test of the deposits counts the new requirements, so it is a section of its own that comes after them.
+
+
+@computed
+def cover_2_test(fund: FundFigures) -> Adequacy | None:
+    """Return whether what is deposited meets Cover 2, or None if there are no stress losses."""
+    if not fund.covers:
+        return None
+    return assess_adequacy(fund, fund.covers, {required.member: required.fund for required in fund.shares})
+
+
+def _doubt_the_test(fund: FundFigures) -> Iterator[Doubt]:
+    yield from membership.funds_out_of_line(fund)
+    if fund.losses:
+        yield from scenarios.stress_doubts(fund, fund.losses)
+
+
+def _trace_the_test(fund: FundFigures) -> Iterator[Entry]:
+    if test := cover_2_test(fund):
+        yield trace_adequacy(test, fund, sizing.SCOPE)
+
+
+@result_table(
+    "every scenario, with its two largest losses against CME's contribution and the present deposits",
+    keys={"scenario": Kind.LABEL},
+    columns=ADEQUACY_COLUMNS,
+    since="1.1.0",
+)
+def adequacy(fund: FundFigures) -> Rows:
+    if test := cover_2_test(fund):
+        yield from test.rows()
+
+
+def _flag_the_test(fund: FundFigures) -> Iterator[Flag]:
+    if test := cover_2_test(fund):
+        yield from flag_adequacy(test, fund)
+
+
+ADEQUACY_SECTION = Section(
+    "Adequacy",
+    topics=("cme_contribution", "cme_share", "cme_least", "cme_most"),
+    member_columns=("fund", "deposit"),
+    doubts=_doubt_the_test,
+    trace=_trace_the_test,
+    tables=[adequacy],
+    findings=_flag_the_test,
+    is_disclosed=True,
+)

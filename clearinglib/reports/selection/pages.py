@@ -1,7 +1,5 @@
 """A selection's named report: page one, and the exhibits that show its sections."""
 
-from collections.abc import Collection
-
 from clearinglib.core.calendar import format_date
 from clearinglib.core.wording import listed
 from clearinglib.reporting.exhibits import common
@@ -13,7 +11,6 @@ from clearinglib.reporting.pages.words import (
     number,
     the,
 )
-from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reports.selection.decisions import pending_exemptions
 from clearinglib.reports.selection.mandates import describe_changes
 from clearinglib.reports.selection.ranking import whole_ranking
@@ -87,47 +84,35 @@ def _decision(selection: Selection) -> str:
     return f"{listed(asks)}."
 
 
-def _sections_in(exhibit: str, analysis: SectionedAnalysis, kinds: Collection[str] = ("selection",)) -> list[Block]:
-    # Another report has no section in these exhibits, and would seem to have nothing to show.
-    if analysis.kind not in kinds:
-        raise TypeError(f"{exhibit}() takes a {' or a '.join(kinds)}, and this is a {analysis.kind}.")
-    return list(analysis.section_blocks(exhibit, edition_of(analysis)))
-
-
 def seats(selection: Selection) -> list[Block]:
     """Show the seats filled against those required, and what is left if the group with most seats defaults."""
-    return _sections_in("seats", selection)
+    return common.sections_in("seats", selection, "selection")
 
 
 def changes(selection: Selection) -> list[Block]:
     """Show a grid of changes by member and category, with how many categories each firm carries."""
-    return _sections_in("changes", selection)
+    return common.sections_in("changes", selection, "selection")
 
 
 def categories(selection: Selection) -> list[Block]:
     """Show each category's ranking, with its cut line and the figures behind each share."""
-    return _sections_in("categories", selection)
+    return common.sections_in("categories", selection, "selection")
 
 
 def stability(selection: Selection) -> list[Block]:
     """Show whether the list survives each month's absence, and how far each first reserve is from a seat."""
-    return _sections_in("stability", selection)
+    return common.sections_in("stability", selection, "selection")
 
 
 def close_calls(selection: Selection) -> list[Block]:
     """Show the margin weight at which each seat changes hands."""
-    return _sections_in("close_calls", selection)
+    return common.sections_in("close_calls", selection, "selection")
 
 
 def exemptions(selection: Selection) -> list[Block]:
     """Show exemptions, overrides, mergers, leavers and joiners, and any section that names no other exhibit."""
     nothing = absent("There is no exemption or override, and no firm has merged, left or joined.")
-    return _sections_in("exemptions", selection) or [nothing]
-
-
-def completeness(analysis: SectionedAnalysis) -> list[Block]:
-    """Show the days that a selection's or a fund review's extract covers, its gaps, and the rows set aside."""
-    return _sections_in("completeness", analysis, kinds=("selection", "fund"))
+    return common.sections_in("exemptions", selection, "selection") or [nothing]
 
 
 def selection_detail(selection: Selection) -> list[Block]:

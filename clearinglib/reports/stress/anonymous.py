@@ -5,7 +5,7 @@ from decimal import Decimal
 from clearinglib.core.wording import counted
 from clearinglib.reporting import charts
 from clearinglib.reporting.anonymous.disclosed import Band, StressDisclosure
-from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, leading_with_cover_2
+from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, leading_with_cover_2, name_withheld
 from clearinglib.reporting.anonymous.listing import Listing, amount_cell, between, by_firm, spread_chart, spread_listing
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, Figures, say
 from clearinglib.reporting.pages.words import LAYERS, REACHED, capital, count_in_words
@@ -20,7 +20,8 @@ def _deepest(stress: StressDisclosure) -> str:
 
 
 def _finding(stress: StressDisclosure) -> str:
-    layer, cases = _deepest(stress), sum(stress.depths.values())
+    layer = _deepest(stress)
+    cases = sum(stress.depths.values())
     if layer == Layer.DEFAULTER:
         return "Every case stays within the defaulters’ own resources"
     how_far = "leaves an amount uncovered" if layer == Layer.UNCOVERED else f"reaches {REACHED[layer]}"
@@ -38,7 +39,7 @@ def _depths(stress: StressDisclosure) -> Listing:
 
 
 def summary(stress: StressDisclosure) -> list[Block]:
-    """How deep the cases go, and the decision requested."""
+    """Show how deep the cases go, and the decision requested."""
     past_the_fund = stress.depths[Layer.ASSESSMENTS] + stress.depths[Layer.UNCOVERED]
     figures = [
         (f"{len(stress.scenarios):,}", "Scenarios"),
@@ -59,15 +60,15 @@ def summary(stress: StressDisclosure) -> list[Block]:
 
 def _scenarios(stress: StressDisclosure) -> Listing:
     rows = []
-    for own in stress.scenarios:
-        rows.append((own.scenario, LAYERS[own.depth], amount_cell(own.mutualized, stress.general, "none")))
+    for reach in stress.scenarios:
+        rows.append((reach.scenario, LAYERS[reach.depth], amount_cell(reach.mutualized, stress.general, "none")))
     columns = {"scenario": "Scenario", "depth": "Deepest layer", "mutualized": "Largest mutualized loss"}
     return Listing("worst_by_scenario", "every scenario", columns, rows)
 
 
 def worst_scenarios(stress: StressDisclosure) -> list[Block]:
-    """Each scenario's worst case, without its defaulters."""
-    deepest = [own for own in stress.scenarios if own.depth == _deepest(stress)]
+    """Show each scenario's worst case, without its defaulters."""
+    deepest = [reach for reach in stress.scenarios if reach.depth == _deepest(stress)]
     title = f"The deepest layer is used in {count_in_words(len(deepest), 'scenario')} of {len(stress.scenarios):,}"
     return [_scenarios(stress).grid(title, most=_MOST_SCENARIOS)]
 
@@ -78,10 +79,11 @@ def _charges(stress: StressDisclosure) -> Listing:
 
 
 def worst_charges(stress: StressDisclosure) -> list[Block]:
-    """The worst charges as a distribution."""
-    if not stress.charges.firms:
-        return [say("No member is charged in any case.")]
-    return [spread_chart("worst charges", stress.charges, stress.general)]
+    """Show the worst charges as a distribution, and name the sections that are withheld."""
+    charges: Block = say("No member is charged in any case.")
+    if stress.charges.firms:
+        charges = spread_chart("worst charges", stress.charges, stress.general)
+    return [charges, *name_withheld(stress.withheld)]
 
 
 def _format_multiple(band: Band) -> str:
@@ -97,16 +99,16 @@ def _multiple_cell(band: Band | None) -> Cell:
 
 
 def _multiples(stress: StressDisclosure) -> Listing:
-    losing = [own for own in stress.scenarios if own.past_fund is not None]
+    losing = [reach for reach in stress.scenarios if reach.past_fund is not None]
     rows = []
-    for own in sorted(losing, key=lambda own: own.past_fund or ()):
-        rows.append((own.scenario, _multiple_cell(own.past_fund), _multiple_cell(own.past_assessments)))
+    for reach in sorted(losing, key=lambda reach: reach.past_fund or ()):
+        rows.append((reach.scenario, _multiple_cell(reach.past_fund), _multiple_cell(reach.past_assessments)))
     columns = {"scenario": "Scenario", "fund": "Past the fund", "assessments": "Past assessments"}
     return Listing("reverse_stress", "every scenario in which a member loses", columns, rows)
 
 
 def reverse_stress(stress: StressDisclosure) -> list[Block]:
-    """How much larger each scenario's losses must be to go past the fund."""
+    """Show how much larger each scenario's losses must be to go past the fund."""
     listing = _multiples(stress)
     if not listing.rows:
         return [say("No member loses in any scenario.")]
@@ -137,17 +139,17 @@ def _frontier_chart(stress: StressDisclosure) -> list[Block]:
 
 
 def stress_detail(stress: StressDisclosure) -> list[Block]:
-    """Each member's band, under its alias."""
+    """Show each member's band, under its alias."""
     if not stress.charges.firms:
         return [say("No member is charged in any case.")]
     return [by_firm(_charges(stress), "worst charges", stress.charges, stress.general)]
 
 
 def listings(stress: StressDisclosure) -> list[Listing]:
-    """The workbook's sheets."""
+    """Return the workbook's sheets."""
     bands = spread_listing("bands", "worst charges", stress.charges, stress.general)
-    found = [_depths(stress), _charges(stress), bands, _scenarios(stress), _multiples(stress), _frontier(stress)]
-    return [listing for listing in found if listing.rows]
+    sheets = [_depths(stress), _charges(stress), bands, _scenarios(stress), _multiples(stress), _frontier(stress)]
+    return [listing for listing in sheets if listing.rows]
 
 
 EXHIBITS: Exhibits = {

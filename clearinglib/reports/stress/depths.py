@@ -1,28 +1,245 @@
-"""How deep the cases of a sweep go."""
+"""Everything that a stress sweep says of how deep its cases go, and of where the largest losses come from."""
 
-from clearinglib.reporting import charts
-from clearinglib.reporting.pages.blocks import Block, Chart
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from clearinglib.core.doubts import Doubt
+from clearinglib.core.errors import Problem, require
+from clearinglib.core.money import Cents
+from clearinglib.core.table import Kind
+from clearinglib.core.wording import inflect
+from clearinglib.inputs import limits
+from clearinglib.reporting import charts, membership, scenarios
+from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import LAYERS, count_in_words, number, percent
-from clearinglib.reports.stress.notes import cite_waterfall
-from clearinglib.reports.stress.reach import Reach
-from clearinglib.reports.stress.stress import Stress
+from clearinglib.reporting.pages.grids import Col, grid, groups_cell
+from clearinglib.reporting.pages.words import LAYERS, REACHED, capital, count_in_words, number, out_of, percent
+from clearinglib.reporting.results import Rows, result_table
+from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.stress.figures import (
+    SCENARIOS_IN_BODY,
+    StressFigures,
+    cite_waterfall,
+    where_the_rest_are,
+)
+from clearinglib.rules import sizing
+from clearinglib.rules.layers import Layer
+from clearinglib.rules.period import Terms
+from clearinglib.solvers.sweep import DEPTHS
+
+_MOST_RESOURCES = 4 * 10**15
+"""The limit in cents. A thousand times this still fits in 64 bits, as reverse stress needs."""
+_DEFAULTS_SHOWN = 10
+_MOST_DEFAULTERS_NAMED = 5
+_DEFAULTERS = Col("Defaulters", Kind.FIRMS)
+_LOSS = Col("Mutualized\nloss", Kind.MONEY)
 
 
-def depths_chart(stress: Stress, ed: Edition, reach: Reach) -> Block:
-    """A bar for each layer."""
+class WorstOfScenario(NamedTuple):
+    """A scenario's largest mutualized loss, and how deep its cases go."""
+
+    scenario: str
+    mutualized: Cents
+    defaulters: tuple[str, ...]
+    """There are none if no case leaves a loss to mutualize."""
+    depth: str
+    """The deepest layer that any of its cases uses."""
+    cases_reaching_members: int
+
+
+class Reach(NamedTuple):
+    """How many cases go how deep. A case reaches members when it goes past CME's contribution."""
+
+    by_layer: dict[str, int]
+    """For each layer in order, the cases whose last layer it is."""
+    reaching_members: int
+    past_fund: int
+
+
+@computed
+def reach_of(stress: StressFigures) -> Reach:
+    """Count the cases by how deep they go."""
+    by_layer = dict[str, int](zip(DEPTHS, stress.swept.by_scenario.sum(axis=0).tolist(), strict=True))
+    past_fund = by_layer[Layer.ASSESSMENTS] + by_layer[Layer.UNCOVERED]
+    return Reach(by_layer, by_layer[Layer.FUND] + past_fund, past_fund)
+
+
+@computed
+def worst_of_scenarios(stress: StressFigures) -> list[WorstOfScenario]:
+    """Return each scenario's largest mutualized loss, the largest of all first."""
+    swept = stress.swept
+    # Counting from the last layer, the first that has a case is the deepest.
+    layers_unused = (swept.by_scenario[:, ::-1] > 0).argmax(axis=1)
+    deepest = (len(DEPTHS) - 1 - layers_unused).tolist()
+    reaching = swept.by_scenario[:, DEPTHS.index(Layer.FUND) :].sum(axis=1).tolist()
+    worst = []
+    for index in np.argsort(-swept.worst_loss, kind="stable").tolist():
+        case = stress.field.case(index, swept.worst_pair[index])
+        loss = int(swept.worst_loss[index])
+        defaulters = case.defaulters if loss else ()
+        worst.append(WorstOfScenario(case.scenario, loss, defaulters, DEPTHS[deepest[index]], reaching[index]))
+    return worst
+
+
+def _check_inputs(stress: StressFigures) -> Iterator[Problem]:
+    """Yield any assessment limit that is missing, and any input that is too large to sweep exactly."""
+    yield from scenarios.grid_problems(stress)
+    yield from membership.missing_limits(stress, spared=set())
+    if len(sizing.groups(stress.members)) > limits.SWEEP_GROUPS:
+        message = f"A sweep is limited to {limits.SWEEP_GROUPS} groups. Leave out the smallest."
+        yield Problem(stress.inputs.tables["members"].file, message)
+    terms = Terms.of(stress.members, stress.rulebook)
+    if terms.cme + sum(terms.ceilings.values()) > _MOST_RESOURCES:
+        message = f"Resources are above the limit of {_MOST_RESOURCES // 100:,}. Check their unit."
+        yield Problem(stress.inputs.tables["members"].file, message)
+
+
+def _doubts(stress: StressFigures) -> Iterator[Doubt]:
+    yield from scenarios.stress_doubts(stress, stress.field.losses)
+    yield from membership.funds_out_of_line(stress)
+    yield from membership.deposits_not_used(stress, ())
+
+
+def _invariants(stress: StressFigures) -> Iterator[str]:
+    counts = stress.swept.by_scenario
+    yield require(counts.min() >= 0 and counts.sum() == stress.cases, "Every case has exactly one depth.")
+
+
+@result_table(
+    "each layer, with the cases whose last layer it is",
+    keys={"layer": Kind.WORD},
+    columns={"cases": Kind.COUNT},
+    headline=["cases"],
+    totals=["cases"],
+)
+def depth(stress: StressFigures) -> Rows:
+    yield from reach_of(stress).by_layer.items()
+
+
+@result_table(
+    "every scenario: the deepest layer of its cases, and its largest mutualized loss",
+    keys={"scenario": Kind.LABEL},
+    columns={"depth": Kind.WORD, "mutualized": Kind.MONEY, "defaulters": Kind.FIRMS},
+)
+def worst_by_scenario(stress: StressFigures) -> Rows:
+    for worst in worst_of_scenarios(stress):
+        yield worst.scenario, worst.depth, worst.mutualized, worst.defaulters
+
+
+def describe_sweep(stress: StressFigures, edition: Edition) -> Iterator[str]:
+    """Yield page one's sentences on what is swept, how deep it goes, and the largest loss."""
+    swept = count_in_words(len(stress.field.losses.scenarios), "scenario")
+    groups = len(stress.field.groups) - 1  # the last is the empty one that makes a single default a pair
+    yield f"The sweep takes {swept} against each of {count_in_words(groups, 'group')}, alone and in pairs."
+
+    by_layer = reach_of(stress).by_layer
+    deepest = [layer for layer, cases in by_layer.items() if cases][-1]
+    if deepest == Layer.DEFAULTER:
+        yield "In every case, the defaulters’ own resources would meet the loss."
+    elif deepest == Layer.UNCOVERED:
+        yield f"{capital(out_of(by_layer[deepest], stress.cases, 'case'))} would exhaust the waterfall."
+    else:
+        how_many = f"{number(by_layer[deepest])} of {number(stress.cases)}"
+        yield f"No case would exhaust the waterfall, and {how_many} would reach {REACHED[deepest]}."
+
+    worst = worst_of_scenarios(stress)[0]
+    if worst.mutualized:
+        defaulters = edition.groups(worst.defaulters, _MOST_DEFAULTERS_NAMED)
+        yield (
+            f"The largest mutualized loss is {edition.money(worst.mutualized)}, "
+            f"from the default of {defaulters} in scenario “{worst.scenario}”."
+        )
+
+
+def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
+    if not worst_of_scenarios(stress)[0].mutualized:
+        yield say("No case leaves a loss to mutualize.")
+        return
+    yield _depths_chart(stress, edition)
+    yield _scenarios_table(stress, edition)
+    yield _defaulters_table(stress, edition)
+
+
+def _depths_chart(stress: StressFigures, edition: Edition) -> Block:
+    reach = reach_of(stress)
     bars = []
-    for layer, cases in stress.depths.items():
-        text = "none"
-        if cases:
-            text = f"{cases:,} ({percent(reach.share(cases))})"
+    for layer, cases in reach.by_layer.items():
+        text = f"{cases:,} ({percent(Fraction(cases, stress.cases))})" if cases else "none"
         bars.append(charts.Bar(LAYERS[layer], cases, text))
-    note = cite_waterfall(ed, "Each case is counted at the last layer that it uses.")
-    return Chart(_depths_title(reach), charts.bars(bars, ed.accent, "Cases", pitch=16), note)
+    title = f"Members pay in {number(reach.reaching_members)} of {count_in_words(stress.cases, 'case')}"
+    if reach.past_fund:
+        title += f", and the fund runs out in {number(reach.past_fund)}"
+    note = cite_waterfall(edition, "Each case is counted at the last layer that it uses.")
+    return Chart(title, charts.bars(bars, edition.accent, "Cases", pitch=16), note)
 
 
-def _depths_title(reach: Reach) -> str:
-    reaching = f"Members pay in {number(reach.cases_reaching_members)} of {count_in_words(reach.cases, 'case')}"
-    if reach.cases_past_fund:
-        return f"{reaching}, and the fund runs out in {number(reach.cases_past_fund)}"
-    return reaching
+def _scenarios_table(stress: StressFigures, edition: Edition) -> Block:
+    every_scenario = worst_of_scenarios(stress)
+    reaching = sum(worst.cases_reaching_members > 0 for worst in every_scenario)
+    verb = inflect(max(reaching, 1), "reaches", "reach")  # "no scenario" is singular too
+    title = f"{capital(out_of(reaching, len(every_scenario), 'scenario'))} {verb} members"
+    columns = [
+        Col("Scenario", Kind.LABEL),
+        _DEFAULTERS,
+        _LOSS,
+        Col("Deepest layer\nin any case"),
+        Col("Cases that\nreach members", Kind.COUNT),
+    ]
+    with_loss = [worst for worst in every_scenario if worst.mutualized]
+    rows = []
+    for worst in with_loss[:SCENARIOS_IN_BODY]:
+        defaulters = groups_cell(edition, worst.defaulters)
+        rows.append((worst.scenario, defaulters, worst.mutualized, LAYERS[worst.depth], worst.cases_reaching_members))
+    note = "The defaulters and the loss are each scenario’s largest case."
+    if len(with_loss) > SCENARIOS_IN_BODY:
+        note += f" {where_the_rest_are(stress)}"
+    return grid(edition, title, columns, rows, cite_waterfall(edition, note))
+
+
+def _defaulters_table(stress: StressFigures, edition: Edition) -> Block:
+    """Return a table of the single and paired defaults that leave the largest losses."""
+    swept = stress.swept
+    reaching = capital(number(int(np.count_nonzero(swept.past_cme))))
+    title = f"{reaching} of {number(len(stress.field.first))} single and paired defaults can reach members"
+    columns = [
+        _DEFAULTERS,
+        Col("Its worst scenario", Kind.LABEL),
+        _LOSS,
+        Col("Scenarios that\nreach members", Kind.COUNT),
+    ]
+    rows = []
+    for pair in np.argsort(-swept.pair_loss, kind="stable")[:_DEFAULTS_SHOWN].tolist():
+        if loss := int(swept.pair_loss[pair]):
+            case = stress.field.case(swept.pair_scenario[pair], pair)
+            rows.append((groups_cell(edition, case.defaulters), case.scenario, loss, int(swept.past_cme[pair])))
+    return grid(edition, title, columns, rows, cite_waterfall(edition, "Those with the largest loss."))
+
+
+SECTION = Section(
+    "Depths",
+    topics=(
+        "defaulter",
+        "cme_contribution",
+        "cme_share",
+        "cme_least",
+        "cme_most",
+        "whole_fund",
+        "assessments",
+        "reassessment",
+        "single_default_assessment",
+        "period_assessment",
+        "same_day_order",
+        "uncovered",
+    ),
+    member_columns=("group", "max_assessment"),
+    checks=[Check(_check_inputs, reads=("members",))],
+    doubts=_doubts,
+    invariants=_invariants,
+    tables=[depth, worst_by_scenario],
+    exhibit=_exhibit,
+    shown_in="worst_scenarios",
+    is_disclosed=True,
+)

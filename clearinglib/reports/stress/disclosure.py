@@ -9,7 +9,8 @@ from clearinglib.reporting.anonymous.bands import band, bands_by_firm, spread
 from clearinglib.reporting.anonymous.disclosed import Band, ScenarioReach, StressDisclosure
 from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reporting.anonymous.mentions import labels_of
-from clearinglib.reports.stress import exhaustion
+from clearinglib.reports.stress.depths import reach_of, worst_of_scenarios
+from clearinglib.reports.stress.resources import cover_2_test, exhaustions, frontier_points
 from clearinglib.reports.stress.stress import Stress
 from clearinglib.solvers.sweep import DEPTHS
 
@@ -20,16 +21,17 @@ _ASSUMED = (
 
 
 def disclose(stress: Stress) -> StressDisclosure:
-    """How deep the cases go, and each member's worst charge as a band."""
+    """Return how deep the cases go, and each member's worst charge as a band."""
     charges = {member: charge for member, (charge, _) in stress.worst.items()}
     return StressDisclosure(
         general=general(stress, assumed=_ASSUMED),
-        meets_cover_2=not stress.test.failures,
-        depths=stress.depths,
+        meets_cover_2=not cover_2_test(stress).failures,
+        depths=reach_of(stress).by_layer,
         scenarios=sorted(_scenarios(stress), key=_deepest_first),
-        frontier=[_band_multiple(point.multiple) for point in stress.frontier_points],
+        frontier=[_band_multiple(point.multiple) for point in frontier_points(stress)],
         charges=spread(charges),
         by_alias=by_alias(stress, bands_by_firm(charges)),
+        withheld=stress.withheld_sections(),
     )
 
 
@@ -41,16 +43,17 @@ def _band_multiple(multiple: Fraction) -> Band:
 
 
 def _scenarios(stress: Stress) -> Iterator[ScenarioReach]:
-    labels, multiples = labels_of(stress, mentions_in_words(stress)), exhaustion.by_scenario(stress)
-    for worst in stress.worst_of_scenarios:
+    labels = labels_of(stress, mentions_in_words(stress))
+    for worst in worst_of_scenarios(stress):
         past_fund = past_assessments = None
-        if past := multiples.get(worst.scenario):
-            past_fund, past_assessments = _band_multiple(past.fund), _band_multiple(past.assessments)
+        if past := exhaustions(stress).get(worst.scenario):
+            past_fund = _band_multiple(past.fund)
+            past_assessments = _band_multiple(past.assessments)
         label = labels.get(worst.scenario, worst.scenario)
         yield ScenarioReach(label, worst.depth, band(worst.mutualized), past_fund, past_assessments)
 
 
 def _deepest_first(scenario: ScenarioReach) -> tuple[int, float, str]:
-    """By what is shown, and not by the exact loss."""
+    """Return a key that sorts by what is shown, since an order by the exact loss would give more away."""
     multiple = math.inf if scenario.past_fund is None else scenario.past_fund.low
     return -list(DEPTHS).index(scenario.depth), multiple, scenario.scenario

@@ -1,47 +1,31 @@
 """The stress sweep: every scenario against every single and paired defaulting group."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from clearinglib.core.doubts import Doubt
-from clearinglib.core.errors import Problem
+from clearinglib.core.errors import quoted, refuse, suggest
+from clearinglib.core.money import decimal
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
-from clearinglib.reporting.adequacy import adequacy_flags
-from clearinglib.reporting.membership import deposits_not_used, funds_out_of_line
-from clearinglib.reporting.results import Flag
-from clearinglib.reporting.scenarios import stress_doubts
-from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import funds
-from clearinglib.reports.stress import checks, flags, one_case, tables
+from clearinglib.reports.stress import charges, depths, resources
 from clearinglib.reports.stress.figures import StressFigures
-from clearinglib.reports.stress.reach import reach_of
 from clearinglib.reports.table_types import StressTables
+from clearinglib.rules.model import PROPRIETARY, Member
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from clearinglib.reports.drill.drill import Drill
 
-_PROVISIONS = (
-    "defaulter",
-    "cme_contribution",
-    "cme_share",
-    "cme_least",
-    "cme_most",
-    "whole_fund",
-    "assessments",
-    "reassessment",
-    "single_default_assessment",
-    "period_assessment",
-    "same_day_order",
-    "uncovered",
-    "adequacy",
-)
+_CARRIED_OVER = ("rulebook", "currency", "data", "anonymize", EDITS)
+"""With any provision that the run overrides, the settings that mean the same to a drill."""
 
 
 class Stress(StressFigures, StressTables):
@@ -49,60 +33,81 @@ class Stress(StressFigures, StressTables):
 
     kind = "stress"
     heading = "Stress sweep"
-    sections = (
-        Section(
-            "Stress",
-            topics=_PROVISIONS,
-            member_columns=("deposit", "group", "max_assessment", "capital"),
-            tables=tables.TABLES,
-            is_disclosed=True,
-        ),
-    )
+    sections = (depths.SECTION, charges.SECTION, resources.SECTION)
+    default_exhibit = "worst_charges"
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
-        """Each member's fund, and its loss in each scenario."""
-        return Needs([SCHEMAS["members"].needing("fund"), SCHEMAS["stress"]])
-
-    def problems(self) -> list[Problem]:
-        """Missing assessment limits, and inputs too large to sweep exactly."""
-        return checks.problems(self)
-
-    def own_doubts(self) -> Iterator[Doubt]:
-        """Yield the doubts about the losses and the members' funds."""
-        yield from stress_doubts(self, self.field.losses)
-        yield from funds_out_of_line(self)
-        yield from deposits_not_used(self, ())
-
-    def findings(self) -> Iterator[Flag]:
-        """Funded resources below Cover 2, and withdrawals that are not heeded."""
-        yield from adequacy_flags(self.test, self, is_fund_spent=reach_of(self).cases_past_fund > 0)
-        yield from flags.flags(self)
-
-    def verify(self) -> list[str]:
-        """Sweep every case, and check the totals against the ordinary waterfall."""
-        passed = checks.invariants(self)
-        _ = self.test  # so that its step is in the record
-        return passed
+        """Require each member's fund, and its loss in each scenario."""
+        return Needs([SCHEMAS["members"].needing("fund"), SCHEMAS["stress"]], cls.optional_inputs())
 
     def what_if(
         self, *, fund: Any = None, tables: Mapping[str, "pd.DataFrame"] | None = None, **settings: Unpack[Keywords]
     ) -> Self:
-        """The same sweep with something changed. This one is left as it is.
+        """Return the same sweep with something changed. This one is left as it is.
 
         fund: a total to scale every member's to, `{member: fund}`, or a fund review.
         tables: `{name: frame}`, each replacing an input table.
         """
-        changed = (
-            self.rerun(*funds.limits_carried_over(self, settings, tables)).with_overrides(tables, settings).checked()
-        )
+        with_limits = self.rerun(*funds.limits_carried_over(self, settings, tables))
+        changed = with_limits.with_overrides(tables, settings).checked()
         if fund is None:
             return changed
         return changed.edited(funds.of_fund(fund, changed))
 
     def drill(self, scenario: str, defaulters: str | Sequence[str]) -> "Drill":
-        """One case as a drill. Name the defaulters in a list, or as `worst_cases` does; each brings its group."""
+        """Return one case as a drill. Name the defaulters in a list or as `worst_cases` does; each brings its group."""
         from clearinglib.reports.drill.drill import Drill
 
-        files = frames.as_files(one_case.drill_tables(self, scenario, defaulters))
-        return Drill.read(Sources(one_case.drill_settings(self), files))
+        files = frames.as_files(_drill_tables(self, scenario, defaulters))
+        kept = {*self.settings.overrides, *_CARRIED_OVER}
+        settings = self.settings.changing(**dict.fromkeys(self.settings.given.keys() - kept))
+        return Drill.read(Sources(settings, files))
+
+
+def _drill_tables(stress: Stress, scenario: str, defaulters: str | Sequence[str]) -> dict[str, "pd.DataFrame"]:
+    """Return one case as a drill's inputs. A stress loss is net of margin, so each defaulter's account has no bond."""
+    import pandas as pd
+
+    losses = _losses_in(stress, scenario)
+    day = stress.settings.as_of or date.today()
+    members = []
+    for member in stress.inputs.facts("members", Member):  # the drill applies any edit to their funds again
+        name = stress.name(member.member)
+        members.append((member.member, name, decimal(member.fund), decimal(member.max_assessment)))
+    defaults = []
+    accounts = []
+    for defaulter in _with_their_groups(stress, defaulters):
+        defaults.append((defaulter, day))
+        accounts.append((defaulter, PROPRIETARY, 0, decimal(losses[defaulter])))
+    return {
+        "members": pd.DataFrame(members, columns=["member", "name", "fund", "max_assessment"]),
+        "defaults": pd.DataFrame(defaults, columns=["defaulter", "date"]),
+        "accounts": pd.DataFrame(accounts, columns=["defaulter", "account", "performance_bond", "loss"]),
+    }
+
+
+def _losses_in(stress: Stress, scenario: str) -> dict[str, int]:
+    losses = stress.field.losses
+    if scenario not in losses.scenarios:
+        cure = suggest(scenario, losses.scenarios, "Name one.")
+        raise refuse("scenario", f"{quoted(scenario)} is not in stress. {cure}")
+    return dict(zip(losses.members, losses.cents[losses.scenarios.index(scenario)].tolist(), strict=True))
+
+
+def _with_their_groups(stress: Stress, defaulters: str | Sequence[str]) -> list[str]:
+    named = set(map(stress.firm, _as_list(stress, defaulters)))
+    members: list[str] = []
+    for group in stress.field.groups:
+        if named.intersection(group):
+            members += group
+    return members
+
+
+def _as_list(stress: Stress, defaulters: str | Sequence[str]) -> Sequence[str]:
+    # A cell of `worst_cases` joins its firms with `; `, which a single id could also hold.
+    if not isinstance(defaulters, str):
+        return defaulters
+    if defaulters in stress.names:
+        return [defaulters]
+    return defaulters.split("; ")

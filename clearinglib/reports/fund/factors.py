@@ -1,0 +1,233 @@
+"""Everything that a fund review says of its factors: their weights, and how complete and sound the extract is."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from clearinglib.core import money
+from clearinglib.core.calendar import Window, format_date
+from clearinglib.core.doubts import Doubt
+from clearinglib.core.errors import Problem, quoted, suggest
+from clearinglib.core.table import Kind
+from clearinglib.core.wording import counted, inflect
+from clearinglib.inputs.files.sheet import Cells
+from clearinglib.inputs.tables.figures import currency_sign
+from clearinglib.reporting.extract import daily
+from clearinglib.reporting.extract.anomalies import Effect, ExtractChecks
+from clearinglib.reporting.extract.ledger import Ledger
+from clearinglib.reporting.extract.totals import LOOK_BACK, DailyTotals
+from clearinglib.reporting.extract.wording import extract_doubts, extract_flags
+from clearinglib.reporting.pages.blocks import Block, say
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import capital, count_in_words
+from clearinglib.reporting.results import Flag
+from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
+from clearinglib.rules import sizing
+from clearinglib.rules.screening import has_left
+
+_COLUMNS = ("performance_bond", "notional", "open_interest", "residual_loss", "volume", "fx_settlements")
+"""The first of these that the extract has shows whether a firm has a position open."""
+_LEAP = 6
+_DOMINANT = Fraction(1, 4)
+_ANOTHER_UNIT = 100
+_MATERIAL = Fraction(1, 100)
+"""An estimate moves every requirement by some cents, so it counts only if it moves one by this much."""
+_MOST_DAYS_LISTED = 12
+_MOST_FIRMS_NAMED = 8
+
+
+def _check_factors(fund: FundFigures) -> Iterator[Problem]:
+    problems = [*_check_weights(fund), *_check_window(fund)]
+    yield from problems
+    # The factors can be summed only when nothing else is wrong with them.
+    if problems or not fund.inputs.sound("members", daily_table(fund.settings)):
+        return
+    for factor, amounts in fund.factors.items():
+        if not any(amounts.values()):
+            yield Problem(
+                f"{fund.daily_rows.file}, {factor}",
+                "It is zero throughout the window, so it cannot share the fund. Give it no weight in `fund_weights`.",
+            )
+
+
+def _check_weights(fund: FundFigures) -> Iterator[Problem]:
+    place = fund.settings.at("fund_weights")
+    factors = fund.rulebook.fund_factors
+    if not fund.settings.fund_weights:
+        cure = f"Give a weight to each of: {', '.join(factors)}."
+        yield Problem(place, f"This is needed, as CME's weights are not public. {cure}")
+    for factor in sorted(fund.settings.fund_weights.keys() - factors):
+        cure = suggest(factor, factors, f"Use: {', '.join(factors)}.")
+        yield Problem(place, f"{quoted(factor)} is not a factor here. {cure}")
+
+
+def _check_window(fund: FundFigures) -> Iterator[Problem]:
+    place = fund.settings.at("as_of")
+    if fund.settings.as_of is None:
+        yield Problem(place, "This is needed. Give the window's last day, like 2026-09-30.")
+    elif daily_table(fund.settings) in fund.inputs.tables:
+        yield from daily.window_problems(fund.daily_rows, fund.window, place)
+
+
+class FactorChecks(ExtractChecks):
+    """Judges each anomaly by sharing the fund again."""
+
+    unmoved = "no requirement would move by 1%"
+
+    def __init__(self, fund: FundFigures) -> None:
+        self.fund = fund
+        everything = np.ones(len(fund.daily_rows), bool)
+        super().__init__(fund, self.totals_of(everything), fund.window, everything)
+
+    @property
+    def categories(self) -> Sequence[str]:
+        """The extract's categories. Rows with none are checked together."""
+        return sorted(self.totals.categories.values)
+
+    def factors(self, category: str) -> Sequence[str]:
+        """Return the weighted factors."""
+        return list(weighted_factors(self.fund.settings))
+
+    def totals_of(self, among: daily.Mask) -> DailyTotals:
+        """Sum some of the extract's rows, over all accounts."""
+        table = self.fund.daily_rows
+        window = self.fund.window
+        written = table.columns.get("category") or Cells(np.zeros(len(table), np.int32), [None])
+        categories = written.renamed([category or "" for category in written.values])
+        columns = [column for column in _COLUMNS if column in table.columns]
+        return DailyTotals(table, categories, among, Window(window.first - LOOK_BACK, window.last), {}, columns)
+
+    def effect(self, category: str, mended: Ledger, is_estimate: bool = True) -> Effect:
+        """Return the requirements that would move, and word the largest move."""
+        fund = self.fund
+        factors = self._factors_with(category, mended)
+        if not all(any(amounts.values()) for amounts in factors.values()):
+            return Effect(fund.names, "a factor would be zero for every firm")
+        before = self._requirements(fund.factors)
+        after = self._requirements(factors)
+        least = _MATERIAL if is_estimate else 0
+        moved = [firm for firm in before if abs(after[firm] - before[firm]) > least * before[firm]]
+        if not moved:
+            return Effect()
+        firm = max(moved, key=lambda firm: Fraction(abs(after[firm] - before[firm]), before[firm] or 1))
+        change = money.short(abs(after[firm] - before[firm]), currency_sign(fund.settings.currency))
+        way = "higher" if after[firm] > before[firm] else "lower"
+        return Effect(moved, f"the requirement of {fund.name(firm)} would be {change} {way}")
+
+    def _factors_with(self, category: str, mended: Ledger) -> dict[str, dict[str, int]]:
+        """Return the factors with one category's rows taken out, and its mended rows put in."""
+        factors = {factor: dict(amounts) for factor, amounts in self.fund.factors.items()}
+        for sign, ledger in ((-1, self.totals.ledger(category)), (1, mended)):
+            for factor, amounts in factors.items():
+                totals = ledger.totals[factor][:, ledger.within(self.window)].sum(axis=1).tolist()
+                for member, total in zip(ledger.members, totals, strict=True):
+                    if member in amounts:  # a firm that is unknown has rows only before the window
+                        amounts[member] += sign * total
+        return factors
+
+    def _requirements(self, factors: dict[str, dict[str, int]]) -> dict[str, int]:
+        blended = sizing.blend(factors, self.fund.settings.fund_weights)
+        return sizing.requirements(self.fund.size, blended, self.fund.minimums, self.fund.rulebook)
+
+
+@computed
+def _factor_checks(fund: FundFigures) -> FactorChecks:
+    return FactorChecks(fund)
+
+
+@computed
+def _coverage(fund: FundFigures) -> daily.Coverage:
+    """Return the days and rows of the daily table that are missing, repeated or outside the window."""
+    return daily.coverage(fund.daily_rows, fund.window, fund.settings.calendar)
+
+
+def _doubts(fund: FundFigures) -> Iterator[Doubt]:
+    yield from extract_doubts(_factor_checks(fund))
+    yield from _doubt_idle_members(fund)
+    yield from _doubt_leaps(fund)
+
+
+def _doubt_idle_members(fund: FundFigures) -> Iterator[Doubt]:
+    """Doubt a firm with no row, which falls to its minimum, if it holds more now or loses under stress."""
+    idle = set(_coverage(fund).idle(fund.names))
+    for place, member in enumerate(fund.members):
+        if member.member not in idle or member.successor or has_left(member, fund.window.last):
+            continue
+        loses = fund.losses is not None and fund.losses.cents[:, place].any()
+        if loses or member.fund > fund.minimums[member.member]:
+            yield Doubt(
+                f"{fund.daily_rows.schema.name}.no_rows",
+                member.member,
+                "A member that seems to have a book has no row in the window, so its requirement is the minimum.",
+                f"See {fund.name(member.member)}.",
+                "Add its rows.",
+            )
+
+
+def _doubt_leaps(fund: FundFigures) -> Iterator[Doubt]:
+    """Doubt a leap in a firm's part of the fund. Rows that are all in another unit, or all zero, have no odd day."""
+    present = {member.member: member.fund for member in fund.members if member.fund and not member.successor}
+    needed = {required.member: required for required in fund.shares if required.member in present}
+    idle = _coverage(fund).idle(present)
+    for firm, required in needed.items():
+        before = Fraction(present[firm], sum(present.values()))
+        after = Fraction(required.fund, sum(other.fund for other in needed.values()))
+        has_soared = after >= _LEAP * before and after >= _DOMINANT
+        factors = fund.factors.values()
+        has_tiny_factor = any(amounts[firm] * _ANOTHER_UNIT < before * sum(amounts.values()) for amounts in factors)
+        has_sunk = before >= max(_LEAP * after, _MATERIAL) and has_tiny_factor
+        if (has_soared or has_sunk) and firm not in idle and firm not in _factor_checks(fund).joined:
+            yield Doubt(
+                f"{fund.daily_rows.schema.name}.leap",
+                firm,
+                "A member's part of the fund is many times its present part, or a fraction of it.",
+                f"{fund.name(firm)} goes from {money.percent(before)} to {money.percent(after)}.",
+                "Check that firm's units, and that none of its factors is zero throughout.",
+            )
+
+
+def _findings(fund: FundFigures) -> Iterator[Flag]:
+    yield from extract_flags(_factor_checks(fund))
+    if idle := _coverage(fund).idle(fund.names):
+        summary = f"{counted(len(idle), 'member has', 'members have')} no row in the window."
+        yield Flag(summary, f"See {fund.named(idle)}.")
+
+
+def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
+    yield say(*_describe_coverage(fund, edition))
+    if gaps := _coverage(fund).gaps:
+        title = f"{capital(count_in_words(len(gaps), 'member has', 'members have'))} no row on days that others do"
+        columns = [Col("Member", Kind.FIRM), Col("Days with a row", Kind.COUNT), Col("Days without", Kind.COUNT)]
+        rows = [(gap.member, gap.days_with, gap.days_without) for gap in gaps]
+        yield grid(edition, title, columns, rows, "A day with no row counts as zero, which is our assumption.")
+
+
+def _describe_coverage(fund: FundFigures, edition: Edition) -> Iterator[str]:
+    coverage = _coverage(fund)
+    yield f"The extract has {count_in_words(coverage.rows, 'row')}."
+    yield f"They cover {coverage.covered} of the {len(coverage.expected)} trading days from {coverage.window}."
+    if coverage.outside:
+        yield f"Outside that window, {count_in_words(coverage.outside, 'row is', 'rows are')} set aside."
+    else:
+        yield "No row is set aside."
+    if coverage.repeated:
+        yield f"{capital(count_in_words(coverage.repeated, 'row repeats', 'rows repeat'))} another exactly."
+    else:
+        yield "No row repeats another."
+    if 0 < len(coverage.missing) <= _MOST_DAYS_LISTED:
+        yield f"There is no row for {', '.join(map(format_date, coverage.missing))}."
+    if idle := coverage.idle(fund.names):
+        yield f"{edition.firms(idle, _MOST_FIRMS_NAMED)} {inflect(len(idle), 'has', 'have')} no row in the window."
+
+
+SECTION = Section(
+    "Factors",
+    checks=[Check(_check_factors, reads=())],
+    doubts=_doubts,
+    findings=_findings,
+    exhibit=_exhibit,
+    shown_in="completeness",
+)
