@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from clearinglib.reports.drill.auctions.results import lots
     from clearinglib.reports.drill.detail import drill_detail
     from clearinglib.reports.drill.objectives import objectives
-    from clearinglib.reports.drill.recovery_exhibit import recovery
+    from clearinglib.reports.drill.recovery import recovery
     from clearinglib.reports.drill.trend import trend
     from clearinglib.reports.drill.waterfall.layers import waterfall
     from clearinglib.reports.drill.waterfall.members import members
@@ -58,7 +58,7 @@ _HOMES = {
     "accounts": "reports.drill.accounts",
     "waterfall": "reports.drill.waterfall.layers",
     "members": "reports.drill.waterfall.members",
-    "recovery": "reports.drill.recovery_exhibit",
+    "recovery": "reports.drill.recovery",
     "trend": "reports.drill.trend",
     "drill_detail": "reports.drill.detail",
     "seats": "reports.selection.pages",

@@ -10,7 +10,7 @@ from functools import wraps
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 from clearinglib.core.doubts import Doubt
-from clearinglib.core.errors import Problem
+from clearinglib.core.errors import InputError, Problem
 from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.schema import Schema
 from clearinglib.reporting.analysis import Analysis
@@ -59,6 +59,8 @@ class Section(Generic[A]):
     member_columns: tuple[str, ...] = ()
     """The columns of `members` on which its results can depend."""
     checks: Sequence[Check[A]] = ()
+    result_checks: Sequence[Callable[[A], Iterable[Problem]]] = ()
+    """Searches that need results, and so run only once all else is sound. A rule may raise InputError in one."""
     doubts: Callable[[A], Iterable[Doubt]] = say_nothing
     invariants: Callable[[A], Iterable[str]] = say_nothing
     """Return the statements that its results satisfy, and raise CheckError at one that they do not."""
@@ -69,9 +71,13 @@ class Section(Generic[A]):
     """Return its exceptions for page one, and its notes for the appendix."""
     summary: Callable[[A, Edition], Iterable[str]] = say_nothing
     """Return the sentences of its paragraph on page one, which opens with its name."""
+    lead: str = ""
+    """What that paragraph opens with instead. Sections with the same lead share one paragraph."""
     exhibit: Callable[[A, Edition], Iterable[Block]] = say_nothing
     shown_in: str = ""
     """The function of `clearinglib.exhibits` that shows its exhibit. Each report has a default."""
+    appendix: Callable[[A, Edition], Iterable[Block]] = say_nothing
+    """Return the rows that its exhibit leaves to the appendix."""
     letter: Callable[[A, Edition], Iterable[str | Block]] = say_nothing
     """Return what the edition's reader is told in its letter. Sentences are gathered into one list."""
     is_disclosed: bool = False
@@ -104,6 +110,14 @@ class SectionedAnalysis(Analysis):
             for check in section.checks:
                 if self.inputs.sound(*check.reads):
                     problems += check.find(self)
+        if problems or self.inputs.unsound:
+            return problems
+        try:
+            for section in self.sections:
+                for find in section.result_checks:
+                    problems += find(self)
+        except InputError as error:
+            problems += error.problems
         return problems
 
     def own_doubts(self) -> Iterable[Doubt]:
@@ -124,14 +138,23 @@ class SectionedAnalysis(Analysis):
 
     def section_summaries(self, edition: Edition) -> dict[str, list[str]]:
         """Return the sentences of each section that has a paragraph on page one, by the paragraph's lead."""
-        paragraphs = {f"{section.name}.": list(section.summary(self, edition)) for section in self.sections}
-        return {lead: sentences for lead, sentences in paragraphs.items() if sentences}
+        paragraphs: dict[str, list[str]] = {}
+        for section in self.sections:
+            for sentence in section.summary(self, edition):
+                paragraphs.setdefault(f"{section.lead or section.name}.", []).append(sentence)
+        return paragraphs
 
     def section_blocks(self, exhibit: str, edition: Edition) -> Iterator[Block]:
         """Yield the blocks of each section that this exhibit shows."""
         for section in self.sections:
             if (section.shown_in or self.default_exhibit) == exhibit:
                 yield from section.exhibit(self, edition)
+
+    def section_appendices(self, exhibit: str, edition: Edition) -> Iterator[Block]:
+        """Yield what the sections that this exhibit shows leave to the appendix."""
+        for section in self.sections:
+            if (section.shown_in or self.default_exhibit) == exhibit:
+                yield from section.appendix(self, edition)
 
     def section_letters(self, edition: Edition) -> list[str | Block]:
         """Return what its sections tell the edition's reader."""

@@ -93,10 +93,10 @@ def fix_by(failure: date, rulebook: Rulebook) -> date:
     return failure + rulebook.close_out_days * DAY
 
 
-def trace(claims: Sequence[NetClaim], failure: date, rulebook: Rulebook) -> Iterator[Entry]:
+def trace(claims: Sequence[NetClaim], deadline: date, rulebook: Rulebook) -> Iterator[Entry]:
     """Yield the day by which values are fixed, and then each netting set's value with its parts."""
     scope = "Close-out"
-    step = f"Close-out values must be fixed by {format_date(fix_by(failure, rulebook))}"
+    step = f"Close-out values must be fixed by {format_date(deadline)}"
     yield Entry(scope, "", step, None, rulebook.cite("close_out_days"), ())
     for claim in claims:
         positions = format_amount(claim.positions)

@@ -74,13 +74,15 @@ def _customer_weights(lot: Lot, pool: Pool) -> dict[str, int]:
     return bonds
 
 
-def trace(
-    costs: Iterable[CustomerCost], passed_on: Iterable[Recharge], scope: str, rulebook: Rulebook
-) -> Iterator[Entry]:
-    """Yield each customer's part of each lot of one default, and then what each member passes on."""
-    for cost in costs:
-        step = f"{cost.lot.lot}: the part of its cost that is customer {cost.customer or 'unnamed'}'s"
-        yield Entry(scope, "", step, cost.cost, rulebook.cite("bulk_lot"), (cost.lot.source,))
+def trace(passed_on: Iterable[Recharge], scope: str, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield what each member passes on of its assessment for one default."""
     for recharge in passed_on:
         step = f"It charges {recharge.carried_member}, which it carries, this much of its assessment"
         yield Entry(scope, recharge.member, step, recharge.amount, rulebook.cite("recharge"), (recharge.source,))
+
+
+def trace_costs(parts: Iterable[CustomerCost], scope: str, rulebook: Rulebook) -> Iterator[Entry]:
+    """Yield each customer's part of each lot of one default."""
+    for part in parts:
+        step = f"{part.lot.lot}: the part of its cost that is customer {part.customer or 'unnamed'}'s"
+        yield Entry(scope, "", step, part.cost, rulebook.cite("bulk_lot"), (part.lot.source,))

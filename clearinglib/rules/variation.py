@@ -133,8 +133,7 @@ def variation(positions: Sequence[Position], for_one: Fraction) -> Mapping[Holde
     return pro_rata(total, longs) | pro_rata(-total, shorts)
 
 
-def trace(book: MarkedBook, files: Sequence[Source], rulebook: Rulebook) -> Iterator[Entry]:
-    """Yield the step that says where the pays and collects come from, if prices gave any."""
-    if book.settlements:
-        step = "Each cycle's pays and collects are worked from positions and settlement prices"
-        yield Entry(SCOPE, "", step, None, rulebook.cite("variation"), tuple(files))
+def trace(files: Sequence[Source], rulebook: Rulebook) -> Entry:
+    """Return the step that says that the pays and collects come from these files of positions and prices."""
+    step = "Each cycle's pays and collects are worked from positions and settlement prices"
+    return Entry(SCOPE, "", step, None, rulebook.cite("variation"), tuple(files))

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 from support import M, flags, millions, refusal, values, write
 
+from clearinglib.reports.drill.refunds import recoveries
 from clearinglib.rules.model import Holder
 from clearinglib.rules.tear_ups import Position, voluntary_tear_ups
 
@@ -82,7 +83,7 @@ def test_a_recovery_repays_only_what_a_surplus_has_not_and_shows_its_own_surplus
         ("fund", "B"): 15 * M,
         ("cme_contribution", "CME"): 100 * M,
     }
-    assert drill.recoveries[0].surplus == 5 * M * 100
+    assert recoveries(drill)[0].surplus == 5 * M * 100
 
 
 def test_a_recovery_repays_only_what_was_borne_for_that_default(load):
@@ -306,14 +307,14 @@ def test_a_surplus_repays_what_was_paid_for_every_default_of_the_period(load):
 def test_a_pooled_haircut_is_claimed_from_each_default_by_what_it_left_uncovered(load):
     # D1 left a quarter of the 100m that is cut from A. The rest of its 30m goes to assessments.
     defaults = {"defaults": "defaulter,date,recovery / D1,2026-03-02,30000000 / D2,2026-03-03,"}
-    (recovery,) = load("drill", TWO_DEFAULTS | defaults | cycles(*balanced(4, 100))).recoveries
+    (recovery,) = recoveries(load("drill", TWO_DEFAULTS | defaults | cycles(*balanced(4, 100))))
     assert recovery.refunds["haircuts"] == {"A": 25 * M * 100}
 
 
 def test_a_defaulter_is_repaid_the_haircut_of_its_sound_customer(load):
     own = [(4, "D", "customer_swaps", "s1", 40), (4, "B", "proprietary", "", -40)]
     defaults = {"defaults": "defaulter,date,recovery / D,2026-03-02,10000000"}
-    (recovery,) = load("drill", TABLES | defaults | cycles(*own)).recoveries
+    (recovery,) = recoveries(load("drill", TABLES | defaults | cycles(*own)))
     assert recovery.refunds["haircuts"] == {"D": 10 * M * 100}
 
 

@@ -29,34 +29,6 @@ COLUMNS = {
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
         "include", "currency", "sign"
     ),
-    "contributions": (
-        "member", "amount", "customer", "include", "currency"
-    ),
-    "settlements": (
-        "date", "member", "account", "amount", "cycle", "customer", "received", "include", "currency", "sign"
-    ),
-    "settlement_prices": (
-        "date", "contract", "price", "multiplier", "cycle", "include"
-    ),
-    "tear_up_orders": (
-        "date", "contract", "quantity", "cycle", "include"
-    ),
-    "ports": (
-        "defaulter", "account", "receiver", "accepted", "customer", "include"
-    ),
-    "default_cycles": (
-        "defaulter", "date", "account", "amount", "cycle", "customer", "include", "currency"
-    ),
-    "carried": (
-        "member", "carried_member", "weight", "include"
-    ),
-    "closing_accounts": (
-        "member", "account", "value", "collateral", "customer", "include", "currency"
-    ),
-    "positions": (
-        "member", "account", "contract", "quantity", "customer", "product", "defaulted", "voluntary", "include",
-        "sign"
-    ),
     "actions": (
         "action", "finding", "owner", "due", "status", "member", "include"
     ),
@@ -80,17 +52,45 @@ COLUMNS = {
     "agents": (
         "member", "agent", "refused", "notified", "approved", "include"
     ),
+    "ports": (
+        "defaulter", "account", "receiver", "accepted", "customer", "include"
+    ),
+    "default_cycles": (
+        "defaulter", "date", "account", "amount", "cycle", "customer", "include", "currency"
+    ),
     "class_funds": (
         "member", "product_class", "fund", "include", "currency"
     ),
     "unpaid": (
         "member", "defaulter", "amount", "other_assets", "include", "currency"
     ),
+    "carried": (
+        "member", "carried_member", "weight", "include"
+    ),
     "liquidity_needs": (
         "defaulter", "account", "need", "facilities", "treasuries", "haircut", "include", "currency"
     ),
     "tier_amounts": (
         "member", "subordinated", "seniorized", "defaulter", "include", "currency"
+    ),
+    "settlements": (
+        "date", "member", "account", "amount", "cycle", "customer", "received", "include", "currency", "sign"
+    ),
+    "settlement_prices": (
+        "date", "contract", "price", "multiplier", "cycle", "include"
+    ),
+    "contributions": (
+        "member", "amount", "customer", "include", "currency"
+    ),
+    "positions": (
+        "member", "account", "contract", "quantity", "customer", "product", "defaulted", "voluntary", "include",
+        "sign"
+    ),
+    "tear_up_orders": (
+        "date", "contract", "quantity", "cycle", "include"
+    ),
+    "closing_accounts": (
+        "member", "account", "value", "collateral", "customer", "include", "currency"
     ),
     "objectives": (
         "objective", "met", "target", "result", "include"

@@ -190,55 +190,6 @@ _SCHEMAS = (
         _money("variation", "The part of the loss owed in the default cycle", sign="any"),
         PRODUCT_CLASS,
     )),
-    Schema("contributions", "Voluntary contributions offered", ("member", "customer"), (
-        MEMBER, _money("amount", "The offer", required=True),
-        _id("customer", "The customer that offers it; blank means the member", required=False),
-    ), depends_on_defaulters=True),
-    Schema("settlements", "Settlement cycles after the waterfall; rows add up", (), (
-        DATE, MEMBER, ACCOUNT,
-        _money("amount", "A collect is positive and a pay negative", required=True, sign="any"),
-        CYCLE, CUSTOMER,
-        _money("received", "How much of a pay arrived; blank means all, or for a defaulter's own account none"),
-    ), identity=("date", "cycle", "member", "account", "customer"), depends_on_defaulters=True),
-    Schema("settlement_prices", "Prices, from which positions give the settlements", ("date", "cycle", "contract"), (
-        DATE, _id("contract", "Contract"),
-        Column("price", Type.NUMBER, "Its settlement price", required=True, sign="any"),
-        Column("multiplier", Type.NUMBER, "Money for one contract and one point", required=True, sign="above zero"),
-        CYCLE,
-    ), depends_on_defaulters=True),
-    Schema("tear_up_orders", "Portions of the defaulted position that are torn up", ("date", "cycle", "contract"), (
-        DATE, _id("contract", "Contract"),
-        Column("quantity", Type.WHOLE, "How many contracts of the defaulted position", required=True, sign="any"),
-        CYCLE,
-    ), depends_on_defaulters=True),
-    Schema("ports", "Attempts to move a defaulter's customers", ("defaulter", "account", "customer"), (
-        DEFAULTER, ACCOUNT,
-        _id("receiver", "The member that is asked to take them", "member"),
-        Column("accepted", Type.FLAG, "Whether it agreed", required=True),
-        _id("customer", "One customer; blank means the rest of the class", required=False),
-    )),
-    Schema("default_cycles", "A defaulter's loss, cycle by cycle; rows add up", (), (
-        DEFAULTER, DATE, ACCOUNT,
-        _money("amount", "A gain is positive and a loss negative", required=True, sign="any"),
-        CYCLE, CUSTOMER,
-    ), identity=("defaulter", "date", "cycle", "account", "customer"), depends_on_defaulters=True),
-    Schema("carried", "Clearing members that others carry", ("member", "carried_member"), (
-        MEMBER, _id("carried_member", "A firm that it carries; or itself, for its own weight"),
-        Column("weight", Type.NUMBER, "That firm's weight in sharing the member's assessment", required=True),
-    )),
-    Schema("closing_accounts", "Accounts when the clearing house fails", ("member", "account", "customer"), (
-        MEMBER, ACCOUNT,
-        _money("value", "What its positions are worth to the member, without any haircut", required=True, sign="any"),
-        _money("collateral", "Its collateral, without the guaranty fund", required=True),
-        CUSTOMER,
-    ), depends_on_defaulters=True),
-    Schema("positions", "The whole book in the contracts to tear up", ("member", "account", "customer", "contract"), (
-        MEMBER, ACCOUNT, _id("contract", "Contract"),
-        Column("quantity", Type.WHOLE, "Long is positive", required=True, sign="any"),
-        CUSTOMER, _id("product", "The contract's product", required=False),
-        Column("defaulted", Type.FLAG, "Write no for a defaulter's sound customer"),
-        Column("voluntary", Type.WHOLE, "Contracts offered for voluntary tear-up"),
-    ), depends_on_defaulters=True),
     Schema("actions", "Findings and actions", (), (
         Column("action", Type.TEXT, "What is to be done", required=True),
         Column("finding", Type.TEXT, "What was found"),

@@ -1,68 +1,186 @@
-"""What each member is owed, or owes, if the clearing house itself fails."""
+"""Everything that a drill says of close-out: what each member is owed if the clearing house itself fails (818)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
-from clearinglib.reporting.pages.blocks import Block
+from clearinglib.core.trace import Entry, describe
+from clearinglib.core.wording import counted
+from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, MEMBER, Column, Schema, Type
+from clearinglib.reporting.pages.blocks import Block, Heading, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.layout import MEMBER, account_name, largest_rows
-from clearinglib.rules.close_out import fix_by
+from clearinglib.reporting.results import Flag, Rows, result_table
+from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill import layout
+from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.layout import account_name, largest_rows
+from clearinglib.reports.drill.restoration import calls_to_restore
+from clearinglib.rules import close_out as rule
+from clearinglib.rules.close_out import ClosingAccount, NetClaim
+from clearinglib.rules.layers import Layer
+from clearinglib.rules.model import PROPRIETARY
 
-COLUMNS = (
-    MEMBER,
+ACCOUNTS = Schema(
+    "closing_accounts",
+    "Accounts when the clearing house fails",
+    key=("member", "account", "customer"),
+    columns=(
+        MEMBER,
+        ACCOUNT,
+        Column("value", Type.MONEY, "What its positions are worth to the member, without any haircut", True, "any"),
+        Column("collateral", Type.MONEY, "Its collateral, without the guaranty fund", required=True),
+        CUSTOMER,
+    ),
+    depends_on_defaulters=True,
+)
+
+_NETTING = (
     Col("Account"),
     Col("Positions", Kind.MONEY, total=True),
     Col("Collateral", Kind.MONEY, total=True),
     Col("Fund", Kind.MONEY, total=True, optional=True),
     Col("Close-out\nvalue", Kind.MONEY, total=True),
-    Col("Haircuts,\nleft out", Kind.MONEY, total=True, optional=True),
 )
+_COLUMNS = (layout.MEMBER, *_NETTING, Col("Haircuts,\nleft out", Kind.MONEY, total=True, optional=True))
 
 
-def _who_owes(drill: Drill, ed: Edition) -> str:
-    owed = sum(claim.value for claim in drill.net_claims if claim.value > 0)
-    owing = sum(-claim.value for claim in drill.net_claims if claim.value < 0)
-    to_members, by_members = (ed.money(amount) if amount else "nothing" for amount in (owed, owing))
+@computed
+def net_claims(drill: DrillFigures) -> list[NetClaim]:
+    """Return what each netting set is owed, or owes. There is none unless the clearing house fails."""
+    rows = drill.facts(ACCOUNTS.name, ClosingAccount)
+    if not rows or drill.book.failure is None:
+        return []
+    deposits = rule.deposits_at_the_end(drill.resolutions, calls_to_restore(drill), drill.rulebook)
+    return rule.net_claims([drill.moves.move(row) for row in rows], deposits, drill.aftermath)
+
+
+def _fix_by(drill: DrillFigures) -> date:
+    assert drill.book.failure, "claims are netted only once the clearing house has failed"
+    return rule.fix_by(drill.book.failure, drill.rulebook)
+
+
+def _check(drill: DrillFigures) -> Iterator[Problem]:
+    rows = drill.facts(ACCOUNTS.name, ClosingAccount)
+    failure = drill.book.failure
+    if rows and failure is None:
+        message = "This is needed with closing_accounts. Give the day on which the clearing house fails."
+        yield Problem(drill.settings.at("close_out_date"), message)
+    for default in drill.book.defaults:
+        if failure and default.date > failure:
+            message = f"This is after close_out_date, {format_date(failure)}, when every position is closed."
+            yield Problem(default.source.at("date"), f"{message} Correct one of them.")
+    for row in rows:
+        if row.account == PROPRIETARY and row.customer:
+            yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+
+
+def _trace(drill: DrillFigures) -> Iterator[Entry]:
+    if claims := net_claims(drill):
+        yield from rule.trace(claims, _fix_by(drill), drill.rulebook)
+
+
+@result_table(
+    "every netting set; `value` is owed to the member, and leaves out what haircuts `extinguished`",
+    keys={"member": Kind.FIRM, "account": Kind.WORD, "customer": Kind.TEXT},
+    columns={
+        "value": Kind.MONEY,
+        "fix_by": Kind.DATE,
+        "positions": Kind.MONEY,
+        "collateral": Kind.MONEY,
+        "fund": Kind.MONEY,
+        "extinguished": Kind.MONEY,
+    },
+    headline=["value"],
+    since="1.1.0",
+)
+def close_out(drill: DrillFigures) -> Rows:
+    for claim in net_claims(drill):
+        parts = (claim.positions, claim.collateral, claim.fund, claim.extinguished)
+        yield *claim.holder, claim.value, _fix_by(drill), *parts
+
+
+def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    if drill.book.failure is None:
+        return
+    assessed = [resolution.default for resolution in drill.resolutions if resolution.used[Layer.ASSESSMENTS]]
+    if rows := [default.source for default in assessed if default.called is None]:
+        summary = "Assessments with no time of call are taken as made before the clearing house failed."
+        yield Flag(summary, f"See {describe(rows)}.")
+
+    claims = net_claims(drill)
+    if not claims:
+        yield Flag("The clearing house fails, but no closing_accounts were given, so no claim is netted.")
+        return
+    netted = {claim.holder.member for claim in claims if claim.holder.account == PROPRIETARY}
+    if firms := [member for member in drill.resolutions[-1].survivors if member not in netted]:
+        who = counted(len(firms), "member")
+        summary = f"The fund of {who} is not netted, for want of a proprietary row in closing_accounts."
+        yield Flag(summary, f"See {drill.named(firms)}.")
+    if drill.settings.currency != "USD":
+        yield Flag("Close-out values are shown in the report's currency, but Rule 818.D fixes them in US dollars.")
+
+
+def _who_owes(edition: Edition, claims: Sequence[NetClaim]) -> str:
+    owed = sum(claim.value for claim in claims if claim.value > 0)
+    owing = sum(-claim.value for claim in claims if claim.value < 0)
+    to_members = edition.money(owed) if owed else "nothing"
+    by_members = edition.money(owing) if owing else "nothing"
     return f"the clearing house owes {to_members} and is owed {by_members}"
 
 
-def in_brief(drill: Drill, ed: Edition) -> list[str]:
-    """For page one."""
-    failure = drill.book.failure
-    if failure is None:
-        return []
-    sentences = [
-        f"The clearing house itself fails on {format_date(failure)}, which ends assessments, restoration and haircuts."
-    ]
-    if drill.net_claims:
-        by = format_date(fix_by(failure, drill.rulebook))
-        sentences.append(f"After netting, {_who_owes(drill, ed)}, to be fixed by {by}.")
-    return sentences
+def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    if drill.book.failure:
+        day = format_date(drill.book.failure)
+        yield f"The clearing house itself fails on {day}, which ends assessments, restoration and haircuts."
+    if claims := net_claims(drill):
+        yield f"After netting, {_who_owes(edition, claims)}, to be fixed by {format_date(_fix_by(drill))}."
 
 
-def close_out(drill: Drill, ed: Edition) -> Iterator[Block]:
-    """The largest netting sets."""
-    if drill.book.failure is None or not drill.net_claims:
+def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+    claims = net_claims(drill)
+    if not claims:
         return
     rows = []
-    for own in sorted(drill.net_claims, key=lambda claim: (claim.value >= 0, -abs(claim.value))):
-        member, account, customer = own.holder
-        rows.append(
-            (
-                member,
-                account_name(account, customer),
-                own.positions,
-                own.collateral,
-                own.fund,
-                own.value,
-                own.extinguished,
-            )
-        )
-    shown, rest, remark = largest_rows(rows, COLUMNS, "account", "close_out")
-    by = format_date(fix_by(drill.book.failure, drill.rulebook))
-    said = f"A negative value is paid by the member, and no row is set off against another. Values are fixed by {by}."
-    note = ed.cite("close_out", "close_out_days", then=f"{said} {remark}".strip())
-    yield grid(ed, f"On close-out {_who_owes(drill, ed)}", COLUMNS, shown, note, rest=rest)
+    # Those who must pay come first, and then the largest.
+    for claim in sorted(claims, key=lambda claim: (claim.value >= 0, -abs(claim.value))):
+        member, account, customer = claim.holder
+        amounts = (claim.positions, claim.collateral, claim.fund, claim.value, claim.extinguished)
+        rows.append((member, account_name(account, customer), *amounts))
+    shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "close_out")
+    meaning = (
+        "A negative value is paid by the member, and no row is set off against another. "
+        f"Values are fixed by {format_date(_fix_by(drill))}."
+    )
+    note = edition.cite("close_out", "close_out_days", then=f"{meaning} {remark}".strip())
+    yield grid(edition, f"On close-out {_who_owes(edition, claims)}", _COLUMNS, shown, note, rest=rest)
+
+
+def _letter(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+    rows = []
+    for claim in net_claims(drill):
+        if claim.holder.member == edition.reader:
+            name = account_name(claim.holder.account, edition.label(claim.holder.customer))
+            rows.append((name, claim.positions, claim.collateral, claim.fund, claim.value))
+    if rows:
+        yield Heading("Your close-out values", 2)
+        netted = f"Each account is netted apart, and its value fixed by {format_date(_fix_by(drill))}."
+        yield say(f"{netted} You would pay any that is negative.", style="opening")
+        # No row is set off against another, so there is no total.
+        yield grid(edition, "", [column._replace(total=False) for column in _NETTING], rows, exact=True)
+
+
+SECTION = Section(
+    "Close-out",
+    topics=("close_out",),
+    inputs=[ACCOUNTS],
+    checks=[Check(_check, reads=("defaults", ACCOUNTS.name))],
+    trace=_trace,
+    tables=[close_out],
+    findings=_findings,
+    summary=_summary,
+    exhibit=_exhibit,
+    letter=_letter,
+)

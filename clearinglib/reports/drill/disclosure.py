@@ -23,6 +23,8 @@ from clearinglib.reports.drill.auctions.sales import auctions_as_held, required_
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
 from clearinglib.reports.drill.objectives import statuses
+from clearinglib.reports.drill.refunds import refunds_by_class
+from clearinglib.reports.drill.tear_ups import all_are_what_ifs, contracts_torn_up
 from clearinglib.reports.drill.trend import trend_of
 from clearinglib.reports.drill.waterfall.losses import overall_use
 from clearinglib.rules.auction import Outcome
@@ -51,9 +53,9 @@ def disclose(drill: Drill) -> DrillDisclosure:
         charges=spread(drill.charged),
         uncovered=band(drill.aftermath.uncovered),
         beyond=_beyond(drill),
-        contracts_torn_up=len({row["contract"] for row in drill.result("tear_ups").text_rows()}),
-        tear_up_is_what_if=bool(drill.torn_up) and all(map(drill.is_what_if, drill.torn_up)),
-        withheld=_withheld(drill),
+        contracts_torn_up=len(contracts_torn_up(drill)),
+        tear_up_is_what_if=all_are_what_ifs(drill),
+        withheld=drill.withheld_sections(),
         lots=list(_lots(drill)),
         behind=_behind(drill),
         conduct=by_alias(drill, _outcomes_by_firm(drill)),
@@ -118,21 +120,15 @@ def _layers(drill: Drill) -> Iterator[LayerReach]:
 
 def _beyond(drill: Drill) -> dict[str, Pooled]:
     refunded: Counter[str] = Counter()
-    for recovery in drill.recoveries:
-        for layer, refunds in recovery.refunds.items():
-            if layer != Layer.CME_CONTRIBUTION:
-                refunded.update(refunds)
+    for layer, repaid in refunds_by_class(drill).items():
+        if layer != Layer.CME_CONTRIBUTION:
+            refunded.update(repaid)
     amounts = {
         "Voluntary contributions used": drill.aftermath.voluntary,
         "Gains cut by haircuts": drill.aftermath.haircuts,
         "Refunded to members from recoveries": refunded,
     }
     return {what: pooled(by_firm.values()) for what, by_firm in amounts.items() if any(by_firm.values())}
-
-
-def _withheld(drill: Drill) -> list[str]:
-    parts = {"assessments passed on": drill.passed_on, "close-out": drill.book.failure}
-    return drill.withheld_sections() + [name for name, given in parts.items() if given]
 
 
 def _lots(drill: Drill) -> Iterator[LotCounts]:

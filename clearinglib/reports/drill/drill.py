@@ -1,52 +1,53 @@
 """A drill as an analyst uses it: what it reads, the questions that it answers, and its result tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from clearinglib.core.doubts import Doubt
-from clearinglib.core.errors import Problem, refuse
+from clearinglib.core.errors import refuse
 from clearinglib.core.table import Kind
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.letters import letter_flags
 from clearinglib.reporting.readings import Reading, readings_table
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Section
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import of_exemptions
-from clearinglib.reports.drill import actions, chain_tables, investigate, liquidity, objectives, trend
+from clearinglib.reports.drill import (
+    actions,
+    close_out,
+    haircuts,
+    investigate,
+    ledger,
+    liquidity,
+    objectives,
+    porting,
+    recharges,
+    refunds,
+    restoration,
+    settlements,
+    tear_ups,
+    trend,
+    withdrawal,
+)
 from clearinglib.reports.drill.auctions import bids, duty, lots, results, slips, tiers
 from clearinglib.reports.drill.auctions.edits import of_bids, of_mandates
-from clearinglib.reports.drill.chain import DrillChain
-from clearinglib.reports.drill.checks import drill_problems
-from clearinglib.reports.drill.doubts import drill_doubts
-from clearinglib.reports.drill.edits.book import categories_of
+from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN, categories_of
 from clearinglib.reports.drill.edits.defaulters import of_defaulters
 from clearinglib.reports.drill.edits.losses import of_losses, of_total_loss
-from clearinglib.reports.drill.flags import drill_flags
+from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.investigate import replay
-from clearinglib.reports.drill.tables import TABLES
 from clearinglib.reports.drill.waterfall import accounts, assessments, charges, losses, period, tranches
 from clearinglib.reports.table_types import DrillTables
+from clearinglib.rules.estate import Default
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_OPTIONAL_TABLES = (
-    "contributions",
-    "settlements",
-    "positions",
-    "ports",
-    "default_cycles",
-    "settlement_prices",
-    "tear_up_orders",
-    "carried",
-    "closing_accounts",
-)
 
 
 def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
@@ -59,7 +60,17 @@ def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
     return seats
 
 
-class Drill(DrillChain, DrillTables):
+def _inputs_left_out(drill: DrillFigures) -> Iterator[Flag]:
+    """Yield a flag for the columns and tables that do not hold under a what-if."""
+    defaults = drill.inputs.facts("defaults", Default)
+    for column, provision in PROVISION_BY_COLUMN.items():
+        if provision not in drill.rulebook and any(getattr(row, column) for row in defaults):
+            yield Flag(f"The what-if's rulebook has no use for the column {column} of defaults, which is left out.")
+    if drill.left_out:
+        yield Flag(f"Other firms default, so these tables are left out: {', '.join(drill.left_out)}.")
+
+
+class Drill(DrillFigures, DrillTables):
     """Who bid, whose bids were competitive, and who pays how much of the loss."""
 
     kind = "drill"
@@ -71,24 +82,30 @@ class Drill(DrillChain, DrillTables):
         duty.SECTION,
         duty.NON_COMPETITIVE,
         results.SECTION,
-        Section(
-            "Drill",
-            topics=("recovery", "close_out"),
-            member_columns=("withdrawn", "released"),
-            tables=(*TABLES, *chain_tables.TABLES),
-            is_disclosed=True,
-        ),
         accounts.SECTION,
+        porting.SECTION,
+        ledger.SECTION,
+        recharges.CUSTOMER_COSTS,
         losses.SECTION,
         tranches.SECTION,
         charges.SECTION,
         period.SECTION,
         assessments.SECTION,
+        withdrawal.SECTION,
+        restoration.SECTION,
+        recharges.SECTION,
         liquidity.SECTION,
         tiers.SECTION,
+        settlements.SECTION,
+        haircuts.SECTION,
+        tear_ups.SECTION,
+        refunds.SECTION,
+        close_out.SECTION,
         objectives.SECTION,
         trend.SECTION,
         actions.SECTION,
+        Section("What-ifs", findings=_inputs_left_out),
+        Section("Letters", findings=letter_flags),
     )
     default_exhibit = "recovery"
 
@@ -96,19 +113,7 @@ class Drill(DrillChain, DrillTables):
     def needs(cls, settings: Settings) -> Needs:
         """Members with their funds, defaults and accounts are enough. Every other table adds to the story."""
         required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
-        return Needs(required, [SCHEMAS[name] for name in _OPTIONAL_TABLES] + cls.optional_inputs())
-
-    def problems(self) -> list[Problem]:
-        """The contradictions between tables for which the inputs are refused."""
-        return drill_problems(self)
-
-    def own_doubts(self) -> Iterable[Doubt]:
-        """Return the doubts about its funds, accounts, lots and bids."""
-        return [*drill_doubts(self), *super().own_doubts()]
-
-    def findings(self) -> Iterable[Flag]:
-        """The gaps and oddities in the inputs that a reader must be told of."""
-        return [*drill_flags(self), *super().findings()]
+        return Needs(required, cls.optional_inputs())
 
     @property
     def default_title(self) -> str:

@@ -2,13 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
 from clearinglib.core.money import Cents
 from clearinglib.inputs.settings.declarations import EDITS
-from clearinglib.inputs.tables.names import fold
 from clearinglib.inputs.tables.table import F
 from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
@@ -20,15 +18,13 @@ from clearinglib.rules.auction import Auction
 from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import resolve
 from clearinglib.rules.estate import Account
-from clearinglib.rules.haircuts import Aftermath, Contribution, in_default, repaid_in, run_cycles
+from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
 from clearinglib.rules.period import Terms
 from clearinglib.rules.porting import Moves
-from clearinglib.rules.refunds import Recovery, refund
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.settlement import Settlement
-from clearinglib.rules.strategies import EndOfWaterfall
-from clearinglib.rules.tear_ups import Position, TearUp, TearUpOrder, tear_up
+from clearinglib.rules.tear_ups import Position, TearUpOrder
 from clearinglib.rules.variation import MarkedBook, Prices, SettlementPrice, group_by_cycle, mark_to_market
 from clearinglib.rules.waterfall import absorb, all_maintained
 
@@ -113,9 +109,8 @@ class DrillFigures(SectionedAnalysis):
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
         defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
-        orders = self.facts("tear_up_orders", TearUpOrder)
         prices = self.prices if self.is_marked else {}
-        return mark_to_market(self.positions, prices, orders, defaulted_on, self.moves)
+        return mark_to_market(self.positions, prices, self.tear_up_orders, defaulted_on, self.moves)
 
     @cached_property
     def settlements(self) -> Sequence[Settlement]:
@@ -128,6 +123,16 @@ class DrillFigures(SectionedAnalysis):
     def positions(self) -> tuple[Position, ...]:
         """The open positions that a tear-up would reduce."""
         return self.facts("positions", Position)
+
+    @cached_property
+    def tear_up_orders(self) -> tuple[TearUpOrder, ...]:
+        """The instructions to tear up a portion of a defaulted position."""
+        return self.facts("tear_up_orders", TearUpOrder)
+
+    @cached_property
+    def contributions(self) -> tuple[Contribution, ...]:
+        """What members and customers offer towards an uncovered loss."""
+        return self.facts("contributions", Contribution)
 
     @cached_property
     def terms(self) -> Terms:
@@ -160,55 +165,9 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def aftermath(self) -> Aftermath:
         """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
-        offers = self.facts("contributions", Contribution)
         calendar = self.settings.calendar
-        return run_cycles(self.resolutions, self.settlements, offers, calendar, self.rulebook, self.book.failure)
-
-    @cached_property
-    def recoveries(self) -> tuple[Recovery, ...]:
-        """What is later recovered from each defaulter, and whom it repays (802.E)."""
-        return refund(self.resolutions, self.aftermath, self.rulebook)
-
-    @property
-    def terminated(self) -> bool:
-        """Under CDS an uncovered loss ends every contract."""
-        return self.rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION and self.aftermath.uncovered > 0
-
-    @property
-    def tear_up_mode(self) -> str:
-        """The `tear_up` setting, unless termination makes it full."""
-        if self.terminated:
-            return "full"
-        return self.settings.tear_up
-
-    @property
-    def tear_up_is_what_if(self) -> bool:
-        """A mandatory tear-up needs a haircut cycle."""
-        return self.tear_up_mode not in ("none", "voluntary") and not self.aftermath.cycles and not self.terminated
-
-    @cached_property
-    def torn_up(self) -> tuple[TearUp, ...]:
-        """Each portion that is torn up, and then each contract's final tear-up, after the last cycle (802.B.8)."""
-        firms = in_default(self.resolutions, self.aftermath)
-        named = set(map(fold, self.settings.tear_up_products))
-        products = {product for product in {row.product for row in self.positions} if fold(product) in named}
-        portions = self.marked.portions
-        final = tear_up(self.marked.positions, firms, model.TearUpMode(self.tear_up_mode), products)
-        if cycles := self.aftermath.cycles:
-            final = [replace(own, date=cycles[-1].date, cycle=cycles[-1].cycle) for own in final]
-        return tuple(map(self._priced, (*portions, *final)))
-
-    def _priced(self, torn: TearUp) -> TearUp:
-        if torn.date is None or torn.cycle is None:
-            return torn
-        row = self.prices.get((torn.date, torn.cycle), {}).get(torn.contract)
-        return replace(torn, price=row.price) if row else torn
-
-    def is_what_if(self, torn: TearUp) -> bool:
-        """A portion can be torn up only with a haircut cycle, and so can the final one unless it is voluntary."""
-        if torn.order is None:
-            return self.tear_up_is_what_if
-        return all((cycle.date, cycle.cycle) != (torn.date, torn.cycle) for cycle in self.aftermath.cycles)
+        failure = self.book.failure
+        return run_cycles(self.resolutions, self.settlements, self.contributions, calendar, self.rulebook, failure)
 
     def plain_pro_rata(self, resolution: Resolution) -> dict[str, Cents]:
         """What each survivor would have paid for this default had bidding moved nothing."""

@@ -11,11 +11,14 @@ from clearinglib.reporting.pages.grids import Col, others
 from clearinglib.reporting.pages.words import phrase
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.model import Fact
-from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.resolution import Resolution, scope
 
 Row = TypeVar("Row")
 
 MEMBER = Col("Member", Kind.FIRM)
+HOLDER = (MEMBER, Col("Account"), Col("Customer", Kind.TEXT, optional=True))
+AFTER_THE_WATERFALL = "After the waterfall"
+"""The paragraph of page one that haircuts, tear-ups and refunds share."""
 NO_AUCTION = "No lots were given, so there was no auction."
 ROWS_CITED = 8
 """Where a whole file could be at fault, a doubt or an exception cites only this many of its rows."""
@@ -29,6 +32,11 @@ def default_heading(drill: DrillFigures, ed: Edition, resolution: Resolution) ->
     if len(drill.resolutions) == 1:
         return []
     return [Heading(f"The default of {ed.firm(resolution.defaulter)}", 2)]
+
+
+def scope_of(drill: DrillFigures, resolution: Resolution) -> str:
+    """Return the heading over one default's steps in the trace."""
+    return scope(drill.book.member(resolution.defaulter), resolution.default.date)
 
 
 def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequence[Row]]:

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 from clearinglib.core.calendar import format_date
 from clearinglib.reporting.exhibits import letters as frame
-from clearinglib.reporting.pages.blocks import Block, say
+from clearinglib.reporting.pages.blocks import Block, Heading, bullets, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of
 from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
-from clearinglib.reports.drill.letter_chain import your_other_parts
-from clearinglib.reports.drill.letter_charges import your_charges
+from clearinglib.reports.drill.waterfall.charges import your_charges
 
 
 def letters(drill: Drill) -> dict[str, list[Block]]:
@@ -28,7 +27,7 @@ def letters(drill: Drill) -> dict[str, list[Block]]:
             *_opening(drill, ed, facts),
             *your_bidding(drill, ed),
             *your_charges(drill, ed),
-            *your_other_parts(drill, ed),
+            *_your_other_parts(drill, ed),
             *frame.ending(ed, _request(ed, facts)),
         ]
     return written
@@ -65,6 +64,17 @@ def _findings(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[str]:
     if firm in drill.charged:
         borne = ed.exact(drill.borne[firm]) if drill.borne[firm] else "none"
         yield f"It {ed.would('bore', 'borne')} {borne} of the loss."
+
+
+def _your_other_parts(drill: Drill, ed: Edition) -> list[Block]:
+    """Return what the sections tell a firm, with their single sentences gathered into one list."""
+    parts = drill.section_letters(ed)
+    blocks = [part for part in parts if not isinstance(part, str)]
+    if sentences := [part for part in parts if isinstance(part, str)]:
+        # Blocks with no heading of their own continue the firm's share of the loss, so the list follows them.
+        place = next((place for place, block in enumerate(blocks) if isinstance(block, Heading)), len(blocks))
+        blocks[place:place] = [Heading("What else concerns your firm", 2), bullets("", sentences)]
+    return blocks
 
 
 def _request(ed: Edition, facts: DrillFacts) -> str:

@@ -1,19 +1,49 @@
-"""Which of a defaulter's customers moved to other members, and what kept the rest."""
+"""Everything that a drill says of porting: which of a defaulter's customers move, and what keeps the rest (802.G)."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import replace
 
+from clearinglib.core.doubts import Doubt
+from clearinglib.core.errors import Problem, quoted, suggest
+from clearinglib.core.money import short
 from clearinglib.core.table import Kind
+from clearinglib.core.trace import describe
+from clearinglib.core.wording import counted, inflect, listed
+from clearinglib.inputs.tables.figures import currency_sign
+from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, DEFAULTER, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block, Cell
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words, out_of
-from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.layout import account_name, largest_rows
-from clearinglib.rules.model import SWAPS
+from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
+from clearinglib.reporting.sections import Check, Section
+from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.layout import account_name, largest_rows, see_rows
+from clearinglib.reports.drill.ledger import default_cycles
+from clearinglib.rules import porting as rule
+from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.porting import Obstacle, Porting
 from clearinglib.rules.resolution import Resolution
 
+PORTS = Schema(
+    "ports",
+    "Attempts to move a defaulter's customers",
+    key=("defaulter", "account", "customer"),
+    columns=(
+        DEFAULTER,
+        ACCOUNT,
+        Column("receiver", Type.ID, "The member that is asked to take them", required=True, names="member"),
+        Column("accepted", Type.FLAG, "Whether it agreed", required=True),
+        replace(CUSTOMER, about="One customer; blank means the rest of the class"),
+    ),
+)
+
+_OBSTACLES = {
+    Obstacle.OWES_VARIATION: "it owes variation",
+    Obstacle.SHORT_OF_BOND: "it is short of its bond",
+    Obstacle.NOT_ACCEPTED: "it was not accepted",
+    Obstacle.RECEIVER_GONE: "its receiver has defaulted or withdrawn",
+}
 _COLUMNS = (
     Col("Account"),
     Col("Receiver", Kind.FIRM),
@@ -24,71 +54,200 @@ _COLUMNS = (
 )
 
 
-def how_many_ported(ed: Edition, portings: Sequence[Porting]) -> str:
-    """`two of three customer accounts port, with $900.0m of collateral`"""
-    ported = [own for own in portings if own.is_ported]
+def all_attempts(drill: DrillFigures) -> list[Porting]:
+    """Return every attempt to port, default by default."""
+    return [attempt for resolution in drill.resolutions for attempt in resolution.portings]
+
+
+def _check_ports(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a port that is not of a customer account which the defaulter has, or that goes to the defaulter."""
+    for row in drill.book.ports:
+        accounts = [account for account in drill.book.accounts if account.defaulter == row.defaulter]
+        customers = [account.customer for account in accounts if account.account == row.account]
+        if row.account == PROPRIETARY:
+            yield Problem(row.source.at("account"), "Only customers port. Give a customer account, or remove this row.")
+        elif not customers:
+            message = f"{quoted(row.defaulter)} has no {row.account} row in accounts. Add one, or correct this."
+            yield Problem(row.source.at("account"), message)
+        elif row.customer and row.customer not in customers:
+            cure = suggest(row.customer, customers, "Add its row there, or clear this cell to port the whole class.")
+            yield Problem(row.source.at("customer"), f"{quoted(row.customer)} is not in accounts. {cure}")
+        if row.receiver == row.defaulter:
+            yield Problem(row.source.at("receiver"), "This is the defaulter. Name the member that takes its customers.")
+
+
+def _check_what_ported(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a customer that both ports and is in default. Working the ports also refuses a lot that has ported."""
+    if not drill.book.ports:
+        return
+    moves = drill.moves
+    message = "This customer has ported, so it is not in default. Clear this cell, or remove its row of ports."
+    for row in drill.positions:
+        if row.defaulted and moves.move(row) is not row:
+            yield Problem(row.source.at("defaulted"), message)
+
+
+def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
+    """Doubt a port that may owe variation, since a blank there can take a whole loss out of the drill."""
+    for resolution in drill.resolutions:
+        for attempt in resolution.portings:
+            if attempt.is_ported and (summary := _sign_of_variation(drill, resolution, attempt)):
+                loss = short(sum(account.loss for account in attempt.accounts), currency_sign(drill.settings.currency))
+                yield Doubt(
+                    "ports.variation",
+                    f"{resolution.defaulter}, {attempt.holder.title}",
+                    summary,
+                    f"{see_rows(attempt.tested)} The port takes a loss of {loss} out of the drill.",
+                    "Give `variation` in accounts, with 0 if none was owed.",
+                )
+
+
+def _sign_of_variation(drill: DrillFigures, resolution: Resolution, attempt: Porting) -> str:
+    """Return why an account that ported may have owed variation, or nothing if there is no such sign."""
+    cycles = [row for row in default_cycles(drill) if row.defaulter == resolution.defaulter]
+    first_cycle = [row for row in cycles if (row.date, row.cycle) == (resolution.default.date, 1)]
+    tested = {(account.account, account.customer) for account in attempt.tested}
+    if sum(row.amount for row in first_cycle if (row.account, row.customer) in tested) < 0:
+        return "An account ports as owing no variation, though it loses in the first cycle of the default."
+    if not cycles and any(account.variation is None and account.loss > 0 for account in attempt.tested):
+        return "An account with a loss ports, though nothing says whether it owed variation."
+    return ""
+
+
+def _invariants(drill: DrillFigures) -> Iterator[str]:
+    if attempts := all_attempts(drill):
+        pools = [pool for resolution in drill.resolutions for pool in resolution.estate.pools]
+        yield rule.check(attempts, [account for pool in pools for account in pool.accounts])
+
+
+@result_table(
+    "every account that is to port; `lacking` is the variation or collateral that keeps it",
+    keys={"defaulter": Kind.FIRM, "account": Kind.WORD, "customer": Kind.TEXT},
+    columns={
+        "receiver": Kind.FIRM,
+        "ported": Kind.FLAG,
+        "reason": Kind.WORD,
+        "performance_bond": Kind.MONEY,
+        "collateral": Kind.MONEY,
+        "lacking": Kind.MONEY,
+    },
+    headline=["ported"],
+    since="1.1.0",
+)
+def porting(drill: DrillFigures) -> Rows:
+    for attempt in all_attempts(drill):
+        yield (
+            *attempt.holder,
+            attempt.port.receiver,
+            attempt.is_ported,
+            attempt.obstacle,
+            attempt.bond,
+            attempt.collateral,
+            attempt.lacking,
+        )
+
+
+def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    defaulters = {resolution.defaulter for resolution in drill.resolutions}
+    failed = []
+    to_defaulters = []
+    for attempt in all_attempts(drill):
+        if not attempt.is_ported:
+            defaulter = drill.name(attempt.port.defaulter)
+            failed.append(f"{attempt.holder.title} at {defaulter} ({_OBSTACLES[attempt.obstacle]})")
+        elif attempt.port.receiver in defaulters:
+            to_defaulters.append(attempt.port.source)
+    if failed:
+        stay = inflect(len(failed), "stays", "stay")
+        summary = f"{counted(len(failed), 'account')} could not port, and {stay} with the defaulter."
+        yield Urgent(summary, f"See {listed(failed, 3)}.")
+    if to_defaulters:
+        summary = "Customers port to a firm that defaults later. They count in that default only if accounts has them."
+        yield Flag(summary, f"See {describe(to_defaulters)}.")
+
+
+def _how_many_ported(edition: Edition, attempts: Sequence[Porting]) -> str:
+    """Return words such as `two of three customer accounts port, with $900.0m of collateral`."""
+    ported = [attempt for attempt in attempts if attempt.is_ported]
     verb = "port" if len(ported) > 1 else "ports"
-    said = f"{out_of(len(ported), len(portings), 'customer account')} {verb}"
+    words = f"{out_of(len(ported), len(attempts), 'customer account')} {verb}"
     if ported:
-        said += f", with {ed.money(sum(own.collateral for own in ported))} of collateral"
-    return said
+        words += f", with {edition.money(sum(attempt.collateral for attempt in ported))} of collateral"
+    return words
 
 
-def in_brief(drill: Drill, ed: Edition) -> list[str]:
-    """For page one."""
-    portings = [own for resolution in drill.resolutions for own in resolution.portings]
-    if not portings:
-        return []
-    sentences = [f"{capital(how_many_ported(ed, portings))}."]
-    if any(own.is_ported for own in portings):
-        sentences.append("What ports is no part of the loss.")
-    if unlisted := sum(_not_attempted(resolution) for resolution in drill.resolutions):
-        sentences.append(f"No port was attempted for {count_in_words(unlisted, 'other')}.")
-    return sentences
+def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    attempts = all_attempts(drill)
+    if not attempts:
+        return
+    yield f"{capital(_how_many_ported(edition, attempts))}."
+    if any(attempt.is_ported for attempt in attempts):
+        yield "What ports is no part of the loss."
+    attempted = {account for attempt in attempts for account in attempt.accounts}
+    pools = [pool for resolution in drill.resolutions for pool in resolution.estate.customers]
+    if untried := [pool for pool in pools if not attempted.issuperset(pool.accounts)]:
+        yield f"No port was attempted for {count_in_words(len(untried), 'other')}."
 
 
-def _not_attempted(resolution: Resolution) -> int:
-    attempted = {account for own in resolution.portings for account in own.accounts}
-    return len([pool for pool in resolution.estate.customers if not attempted.issuperset(pool.accounts)])
-
-
-def porting(ed: Edition, resolution: Resolution) -> Iterator[Block]:
-    """Those that stay come first, and then the largest."""
+def ports_table(edition: Edition, resolution: Resolution) -> Iterator[Block]:
+    """Yield one default's ports, which are shown with its accounts. Those that stay come first, then the largest."""
     if not resolution.portings:
         return
-    ordered = sorted(resolution.portings, key=lambda own: (own.is_ported, -own.collateral))
-    shown, rest, remark = largest_rows([_row(ed, own) for own in ordered], _COLUMNS, "account", "porting")
-    tests = "To port is to move, with positions and collateral, to another member."
-    if any(own.port.account != SWAPS for own in ordered):
-        tests += " A futures account class is tested as a whole, and each swaps customer alone."
-    title = f"{ed.firm(resolution.defaulter)}: {how_many_ported(ed, ordered)}"
-    note = ed.cite("porting", "porting_collateral", then=f"{tests} {remark}".strip())
-    yield grid(ed, title, _COLUMNS, shown, note, rest=rest)
+    attempts = sorted(resolution.portings, key=lambda attempt: (attempt.is_ported, -attempt.collateral))
+    rows = []
+    for attempt in attempts:
+        name = account_name(attempt.port.account, attempt.customer)
+        result = Cell("Ported", tone="good") if attempt.is_ported else Cell("Stays", tone="bad")
+        rows.append((name, attempt.port.receiver, attempt.bond, attempt.collateral, result, _explain(edition, attempt)))
+    shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "porting")
+
+    meaning = "To port is to move, with positions and collateral, to another member."
+    if any(attempt.port.account != SWAPS for attempt in attempts):
+        meaning += " A futures account class is tested as a whole, and each swaps customer alone."
+    title = f"{edition.firm(resolution.defaulter)}: {_how_many_ported(edition, attempts)}"
+    note = edition.cite("porting", "porting_collateral", then=f"{meaning} {remark}".strip())
+    yield grid(edition, title, _COLUMNS, shown, note, rest=rest)
 
 
-def _row(ed: Edition, own: Porting) -> tuple[Any, ...]:
-    result = Cell("Ported", tone="good") if own.is_ported else Cell("Stays", tone="bad")
-    return (
-        account_name(own.port.account, own.customer),
-        own.port.receiver,
-        own.bond,
-        own.collateral,
-        result,
-        _why(ed, own),
-    )
-
-
-def _why(ed: Edition, own: Porting) -> str:
-    whose = "Its class" if own.tested != own.accounts else "It"
-    match own.obstacle:
+def _explain(edition: Edition, attempt: Porting) -> str:
+    """Say why an account stays, or why one that is short of its own bond can port all the same."""
+    is_tested_with_others = attempt.tested != attempt.accounts
+    subject = "Its class" if is_tested_with_others else "It"
+    match attempt.obstacle:
         case Obstacle.OWES_VARIATION:
-            return f"{whose} owes {ed.money(own.lacking)} of variation"
+            return f"{subject} owes {edition.money(attempt.lacking)} of variation"
         case Obstacle.SHORT_OF_BOND:
-            return f"{whose} is {ed.money(own.lacking)} short of its bond"
+            return f"{subject} is {edition.money(attempt.lacking)} short of its bond"
         case Obstacle.NOT_ACCEPTED:
             return "The receiver did not accept"
         case Obstacle.RECEIVER_GONE:
             return "The receiver has defaulted or withdrawn"
-    if own.collateral < own.bond and own.tested != own.accounts:
+    if attempt.collateral < attempt.bond and is_tested_with_others:
         return "Its class as a whole passes"
     return ""
+
+
+def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    offered = [attempt for attempt in all_attempts(drill) if attempt.port.receiver == edition.reader]
+    if taken := [attempt for attempt in offered if attempt.is_ported]:
+        collateral = edition.exact(sum(attempt.collateral for attempt in taken))
+        accounts = count_in_words(len(taken), "customer account")
+        yield f"You {edition.would('took', 'taken')} {accounts}, with {collateral} of collateral."
+    if stayed := [attempt for attempt in offered if attempt.port.accepted and not attempt.is_ported]:
+        yield f"You accepted {count_in_words(len(stayed), 'customer account')} that could not be ported."
+
+
+SECTION = Section(
+    "Porting",
+    topics=("porting", "porting_collateral"),
+    inputs=[PORTS],
+    checks=[Check(_check_ports, reads=("accounts", PORTS.name))],
+    result_checks=[_check_what_ported],
+    doubts=_doubts,
+    invariants=_invariants,
+    tables=[porting],
+    findings=_findings,
+    summary=_summary,
+    letter=_letter,
+    is_disclosed=True,
+)

@@ -4,12 +4,10 @@ from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Figures, Headline, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import count_in_words
-from clearinglib.reports.drill import close_out, porting
 from clearinglib.reports.drill import words as drill_words
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import DrillFacts, facts_of
 from clearinglib.reports.drill.layout import fills_page_one
-from clearinglib.reports.drill.loss_sentences import beyond_the_waterfall
 from clearinglib.reports.drill.objectives import statuses
 from clearinglib.reports.drill.waterfall import sentences as losses
 from clearinglib.reports.drill.waterfall.cascade import overview
@@ -63,13 +61,7 @@ def _the_test(drill: Drill, facts: DrillFacts) -> list[str]:
 
 
 def _the_loss(drill: Drill, ed: Edition, sentences: list[str]) -> Paragraphs:
-    return {
-        "The loss.": sentences,
-        "Porting.": porting.in_brief(drill, ed),
-        **drill.section_summaries(ed),
-        "After the waterfall.": beyond_the_waterfall(drill, ed),
-        "Close-out.": close_out.in_brief(drill, ed),
-    }
+    return {"The loss.": sentences, **drill.section_summaries(ed)}
 
 
 def _key_figures(drill: Drill, ed: Edition, facts: DrillFacts) -> Figures:

@@ -62,6 +62,13 @@ def priorities(drill: DrillFigures) -> Rows:
             yield resolution.defaulter, member, *held
 
 
+def _check_amounts(drill: DrillFigures) -> list[Problem]:
+    """Work the defaults, in which the rule refuses any amount that is more than a member's balance allows."""
+    if drill.book.tier_amounts:
+        _ = drill.resolutions
+    return []
+
+
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     given_for = {row.defaulter for row in drill.book.tier_amounts}
     for resolution in drill.resolutions:
@@ -165,6 +172,7 @@ SECTION = Section(
     "Who pays first",
     inputs=[TIER_AMOUNTS],
     checks=[Check(_check_rows, reads=("defaults", TIER_AMOUNTS.name))],
+    result_checks=[_check_amounts],
     tables=[priorities],
     findings=_findings,
     summary=_summary,

@@ -19,11 +19,10 @@ from clearinglib.reporting.pages.words import percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.waterfall.period import last_defaults
+from clearinglib.reports.drill.withdrawal import last_days_liable
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.withdrawal import last_day_liable
 
 UNPAID = Schema(
     "unpaid",
@@ -98,14 +97,6 @@ def advance_totals(resolution: Resolution) -> AdvanceTotals | None:
         return None
     returned = sum(assessment.advance_returned for assessment in assessments_for(resolution))
     return AdvanceTotals(resolution.advance.permitted, sum(resolution.advance.calls.values()), returned)
-
-
-def last_days_liable(drill: DrillFigures) -> dict[str, date | None]:
-    """Return the last day on which a default can charge each member that withdraws, or None if there is none."""
-    periods = list(last_defaults(drill))
-    calendar = drill.settings.calendar
-    leaving = [member for member in drill.members if member.withdrawn or member.released]
-    return {member.member: last_day_liable(member, periods, calendar, drill.rulebook) for member in leaving}
 
 
 def _check_times_of_calls(drill: DrillFigures) -> Iterator[Problem]:
