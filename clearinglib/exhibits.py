@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from clearinglib.reporting.exhibits.appendix import appendix
     from clearinglib.reporting.exhibits.common import actions, completeness, cover, summary
     from clearinglib.reporting.pages.blocks import say
-    from clearinglib.reports.drill.accounts import accounts
     from clearinglib.reports.drill.auctions.participation import participation
     from clearinglib.reports.drill.auctions.results import lots
     from clearinglib.reports.drill.detail import drill_detail
     from clearinglib.reports.drill.objectives import objectives
     from clearinglib.reports.drill.recovery import recovery
     from clearinglib.reports.drill.trend import trend
+    from clearinglib.reports.drill.waterfall.accounts import accounts
     from clearinglib.reports.drill.waterfall.layers import waterfall
     from clearinglib.reports.drill.waterfall.members import members
     from clearinglib.reports.fund.pages import concentration, fund_detail, requirements, size
@@ -55,7 +55,7 @@ _HOMES = {
     "objectives": "reports.drill.objectives",
     "participation": "reports.drill.auctions.participation",
     "lots": "reports.drill.auctions.results",
-    "accounts": "reports.drill.accounts",
+    "accounts": "reports.drill.waterfall.accounts",
     "waterfall": "reports.drill.waterfall.layers",
     "members": "reports.drill.waterfall.members",
     "recovery": "reports.drill.recovery",

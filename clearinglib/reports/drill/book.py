@@ -1,14 +1,19 @@
-"""A drill's inputs as the rules take them, with every quote turned so that it is what the bidder would pay."""
+"""A drill's inputs as the rules take them: each quote is what the bidder would pay, and each what-if is applied."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from clearinglib.core.money import Cents
+from clearinglib.core.money import Cents, pro_rata_or_equally
+from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.what_ifs import exemptions
+from clearinglib.reporting.what_ifs.arguments import WHAT_IF
+from clearinglib.reports.drill import edits
+from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
 from clearinglib.rules import model
 from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Unpaid
@@ -17,6 +22,9 @@ from clearinglib.rules.lots import Agent, Bid, Lot
 from clearinglib.rules.porting import Port
 from clearinglib.rules.tiers import TierAmount
 from clearinglib.rules.tranches import ClassFund
+
+PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
+"""The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
 
 def book_of(drill: Analysis, sign: int) -> Book:
@@ -82,3 +90,63 @@ def _complete_lot(lot: Lot, lots: Sequence[Lot], only_defaulter: str, drill: Ana
         reserve=_turn(lot.reserve, sign),
         replaced_by=min((other.lot for other in lots if other.replaces == lot.lot), default=""),
     )
+
+
+def edited_book(book: Book, sign: int, drill: Analysis, at_total_loss: Callable[[int], Sequence[Account]]) -> Book:
+    """Return the book after every edit of a what-if.
+
+    sign: turns a quote as it is written into what the bidder would pay.
+    at_total_loss: returns the accounts after the edit of the total loss at that place among the edits.
+    """
+    if not drill.changes or drill.inputs.unsound:
+        return book  # a table's own faults are reported first, and would make a sound edit look wrong
+    categories = categories_of(book)
+    edited = replace(
+        book,
+        bids=with_bids(book, sign, drill),
+        mandates=with_mandates(book, categories, drill),
+        exemptions=exemptions.with_exemptions(book.exemptions, categories, drill),
+        class_funds=_with_class_funds(book),
+    )
+    totals = [place for place, edit in enumerate(drill.changes) if edit.edit is Edited.TOTAL_LOSS]
+    for place, edit in enumerate(drill.changes):
+        if place in totals[-1:]:  # it is worked on the drill as the earlier edits leave it
+            edited = replace(edited, accounts=tuple(at_total_loss(place)))
+        else:
+            edited = _apply(edit, edited, drill)
+    if edits.defaulters_are_changed(drill):
+        return edits.without_what_lapses(edited, book)
+    return edited
+
+
+def _apply(edit: Edit, book: Book, drill: Analysis) -> Book:
+    """Apply one of the edits whose order matters. Any other leaves the book as it is."""
+    match edit.edit:
+        case Edited.LOSS:
+            return replace(book, accounts=edits.with_loss(edit, book.accounts, drill))
+        case Edited.DEFAULTER:
+            return edits.with_defaulter(edit, book, drill)
+        case Edited.FURTHER_DEFAULTER:
+            return edits.with_further_defaulter(edit, book, drill)
+        case Edited.SETTING if edit.of == ("rulebook",):
+            lapsed = {name: 0 for name, provision in PROVISION_BY_COLUMN.items() if provision not in drill.rulebook}
+            return replace(book, defaults=tuple(replace(row, **lapsed) for row in book.defaults))  # type: ignore[arg-type]
+    return book
+
+
+def categories_of(book: Book) -> list[str]:
+    """Return the categories in which a drill's exemptions and mandates can be edited."""
+    return sorted({lot.category for lot in book.lots} | {mandate.category for mandate in book.mandates})
+
+
+def _with_class_funds(book: Book) -> tuple[ClassFund, ...]:
+    """Return the class funds, with each fund that a what-if changed split between classes as the old one was."""
+    rows = list(book.class_funds)
+    for member in book.members:
+        if member.source != WHAT_IF:
+            continue
+        if by_class := {row.product_class: row for row in rows if row.member == member.member}:
+            parts = pro_rata_or_equally(member.fund, {name: row.fund for name, row in by_class.items()})
+            rows = [row for row in rows if row.member != member.member]
+            rows += [replace(row, fund=parts[name], source=WHAT_IF) for name, row in by_class.items()]
+    return tuple(rows)

@@ -37,9 +37,8 @@ from clearinglib.reports.drill import (
 )
 from clearinglib.reports.drill.auctions import bids, duty, lots, results, slips, tiers
 from clearinglib.reports.drill.auctions.edits import of_bids, of_mandates
-from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN, categories_of
-from clearinglib.reports.drill.edits.defaulters import of_defaulters
-from clearinglib.reports.drill.edits.losses import of_losses, of_total_loss
+from clearinglib.reports.drill.book import PROVISION_BY_COLUMN, categories_of
+from clearinglib.reports.drill.edits import of_defaulters, of_losses, of_total_loss
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.investigate import replay
 from clearinglib.reports.drill.waterfall import accounts, assessments, charges, losses, period, tranches

@@ -10,9 +10,8 @@ from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.table import F
 from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
-from clearinglib.reports.drill.book import book_of
-from clearinglib.reports.drill.edits import defaulters, losses
-from clearinglib.reports.drill.edits.book import edited_book
+from clearinglib.reports.drill import edits
+from clearinglib.reports.drill.book import book_of, edited_book
 from clearinglib.rules import model
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.book import Book
@@ -50,7 +49,7 @@ class DrillFigures(SectionedAnalysis):
 
     @cached_property
     def book(self) -> Book:
-        """The inputs as the rules take them, with prices turned and each what-if applied."""
+        """Return the inputs as the rules take them, with prices turned and each what-if applied."""
         return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
 
     def _at_total_loss(self, place: int) -> Sequence[Account]:
@@ -60,7 +59,7 @@ class DrillFigures(SectionedAnalysis):
             before = type(self)(earlier, self.inputs)
             if before.problems():  # this drill has them too, and reports them
                 return before.book.accounts
-        return losses.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
+        return edits.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
 
     def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:
         """After any what-if on their funds."""
@@ -69,7 +68,7 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def left_out(self) -> list[str]:
         """The tables that were given, but do not hold once a what-if changes who defaults."""
-        if not defaulters.are_changed(self):
+        if not edits.defaulters_are_changed(self):
             return []
         tables = self.inputs.tables
         return sorted(name for name, table in tables.items() if table and table.schema.depends_on_defaulters)
@@ -136,17 +135,17 @@ class DrillFigures(SectionedAnalysis):
 
     @cached_property
     def terms(self) -> Terms:
-        """CME's contribution, and each member's requirement and limits, at the start of any cooling-off period."""
+        """Return CME's contribution, and each member's requirement and limits, at the start of any period."""
         return Terms.of(self.members, self.rulebook)
 
     @property
     def first_default_date(self) -> date:
-        """The day on which the drill begins."""
+        """Return the day on which the drill begins."""
         return min(default.date for default in self.book.defaults)
 
     @cached_property
     def resolutions(self) -> tuple[Resolution, ...]:
-        """Each default, in the order that it is taken."""
+        """Return each default's resolution, in the order that they are taken."""
         return resolve(self.book, self.settings.calendar, self.rulebook)
 
     @property
@@ -170,7 +169,7 @@ class DrillFigures(SectionedAnalysis):
         return run_cycles(self.resolutions, self.settlements, self.contributions, calendar, self.rulebook, failure)
 
     def plain_pro_rata(self, resolution: Resolution) -> dict[str, Cents]:
-        """What each survivor would have paid for this default had bidding moved nothing."""
+        """Return what each survivor would have paid for this default had bidding moved nothing."""
         if resolution.by_class:
             return {member: resolution.allocation.total(member) for member in resolution.survivors}
         resources = resolution.resources
@@ -179,7 +178,7 @@ class DrillFigures(SectionedAnalysis):
 
     @cached_property
     def charged(self) -> Counter[str]:
-        """Each survivor's fund used and assessments, over all defaults."""
+        """Return each survivor's fund used and assessments, over all defaults."""
         totals: Counter[str] = Counter()
         for resolution in self.resolutions:
             for member in resolution.survivors:
@@ -194,7 +193,7 @@ class DrillFigures(SectionedAnalysis):
 
     @cached_property
     def used(self) -> Counter[str]:
-        """Each layer's use, over all defaults. It adds up to the whole loss."""
+        """Return each layer's use, over all defaults. It adds up to the whole loss."""
         totals: Counter[str] = Counter()
         for resolution in self.resolutions:
             totals.update(resolution.used)

@@ -6,14 +6,17 @@ from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, describe
-from clearinglib.reporting.pages.blocks import Block
-from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.blocks import Block, say
+from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
-from clearinglib.reports.drill.edits.book import PROVISION_BY_COLUMN
+from clearinglib.reports.drill.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED, account_name, see_rows
+from clearinglib.reports.drill.ledger import ledger_table
+from clearinglib.reports.drill.porting import ports_table
+from clearinglib.reports.drill.recharges import customer_costs_table
 from clearinglib.rules import estate as rule
 from clearinglib.rules.estate import Account, Estate, unassigned_assets
 from clearinglib.rules.model import PROPRIETARY, SWAPS
@@ -163,7 +166,22 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
 
 
-def pools_table(edition: Edition, resolution: Resolution) -> Block:
+def accounts(drill: DrillFigures) -> list[Block]:
+    """Show any porting; each pool's loss, collateral, transfers and shortfall; and the loss by cycle, if given."""
+    edition = edition_of(drill)
+    blocks: list[Block] = []
+    for resolution in drill.resolutions:
+        blocks += ports_table(edition, resolution)
+        blocks.append(_pools_table(edition, resolution))
+        blocks += customer_costs_table(edition, resolution)
+        if resolution.estate.to_irs:
+            to_irs = edition.money(resolution.estate.to_irs)
+            blocks.append(say(f"Of the proprietary surplus, {to_irs} may meet the firm’s IRS loss (802.D.1)."))
+        blocks += ledger_table(drill, edition, resolution)
+    return blocks
+
+
+def _pools_table(edition: Edition, resolution: Resolution) -> Block:
     """Return the table of what each pool lost, what met it, and what is left to mutualize."""
     estate = resolution.estate
     rows = []

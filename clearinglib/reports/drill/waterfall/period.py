@@ -170,7 +170,7 @@ def _headroom_tables(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         yield grid(edition, _headroom_title(edition, period), _HEADROOM_COLUMNS, shown, note, rest=summed)
 
 
-def headroom_in_full(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+def _appendix(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     """Yield every survivor's headroom to the cent, for each period whose table the body cuts short."""
     for period in _periods_to_show(drill):
         rows = _headroom_rows(period)
@@ -214,5 +214,6 @@ SECTION = Section(
     topics=("period",),
     tables=[headroom],
     exhibit=_exhibit,
+    appendix=_appendix,
     is_disclosed=True,
 )

@@ -1,1 +1,0 @@
-"""A what-if's edits to a drill."""
