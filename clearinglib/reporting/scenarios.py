@@ -1,17 +1,16 @@
 """The `stress` table as a grid of scenarios by members."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from statistics import median
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.trace import Source
 from clearinglib.core.wording import listed
 from clearinglib.inputs import limits
-from clearinglib.inputs.tables.table import InputTable
+from clearinglib.inputs.tables.table import InputTable, Rows
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.membership import far_above_the_rest
 from clearinglib.rules.sizing import Losses
@@ -22,33 +21,30 @@ _LARGE_MEMBER = 0.05
 
 
 def losses_of(analysis: Analysis) -> Losses:
-    """Every member's loss in every scenario. A gain, or a pair with no row, is no loss."""
+    """Return every member's loss in every scenario. A gain, or a pair with no row, is no loss."""
     table = analysis.inputs.tables["stress"]
     scenarios = tuple(sorted(table.distinct("scenario")))
     members = tuple(member.member for member in analysis.members)
     cents = np.zeros((len(scenarios), len(members)), np.int64)
-    places = _places(table, "scenario", scenarios), _places(table, "member", members)
-    cents[places] = np.maximum(table.columns["loss"].integers(), 0)
+    cents[_cells_of_rows(table, scenarios, members)] = np.maximum(table.columns["loss"].integers(), 0)
     return Losses(scenarios, members, cents)
 
 
-def _places(table: InputTable, column: str, names: tuple[str, ...]) -> NDArray[np.intp]:
-    """For each row, where its value in this column stands among the names."""
-    cells = table.columns[column]
-    place = {name: index for index, name in enumerate(names)}
-    return np.array([place[name] for name in cells.values], np.intp)[cells.codes]
+def _cells_of_rows(table: InputTable, scenarios: Sequence[str], members: Sequence[str]) -> tuple[Rows, Rows]:
+    """Return where each row of the table stands in the grid: the place of its scenario, and that of its member."""
+    return table.columns["scenario"].places_among(scenarios), table.columns["member"].places_among(members)
 
 
 def rows_of(analysis: Analysis, scenario: str, members: Collection[str]) -> list[Source]:
-    """The input rows that give these members' losses in one scenario."""
+    """Return the input rows that give these members' losses in one scenario."""
     table = analysis.inputs.tables["stress"]
-    scenarios, firms = table.columns["scenario"], table.columns["member"]
-    rows = np.flatnonzero(scenarios.codes == scenarios.values.index(scenario))
+    firms = table.columns["member"]
+    rows = np.flatnonzero(table.columns["scenario"].where(scenario))
     return [table.source(row) for row in rows.tolist() if firms[row] in members]
 
 
 def grid_problems(analysis: Analysis) -> Iterator[Problem]:
-    """A short table can still imply a grid too large to hold."""
+    """Yield a problem if the grid would be too large to hold, which even a short table can imply."""
     table = analysis.inputs.tables.get("stress")
     if table and len(table.distinct("scenario")) * len(analysis.members) > limits.BULK_ROWS:
         yield Problem(
@@ -78,12 +74,11 @@ def stress_doubts(analysis: Analysis, losses: Losses) -> Iterator[Doubt]:
 def _far_below_their_funds(analysis: Analysis, losses: Losses, table: InputTable) -> list[str]:
     """Return the large members whose every figure, for each dollar of fund, is a sliver of the middle member's."""
     sizes = np.zeros(len(losses.members), np.int64)
-    np.maximum.at(sizes, _places(table, "member", losses.members), np.abs(table.columns["loss"].integers()))
-    rates = {
-        member: size / member.fund
-        for member, size in zip(analysis.members, sizes.tolist(), strict=True)
-        if size and member.fund
-    }
+    np.maximum.at(sizes, table.columns["member"].places_among(losses.members), np.abs(table.columns["loss"].integers()))
+    rates = {}
+    for member, size in zip(analysis.members, sizes.tolist(), strict=True):
+        if size and member.fund:
+            rates[member] = size / member.fund
     if len(rates) < 3:
         return []
     usual = median(rates.values())
@@ -92,9 +87,9 @@ def _far_below_their_funds(analysis: Analysis, losses: Losses, table: InputTable
 
 
 def _missing_rows(analysis: Analysis, losses: Losses, table: InputTable) -> Iterator[Doubt]:
-    """A pair with no row may be a hole in the export, and not a member that loses nothing."""
+    """Yield a doubt for each member that lacks a row for some scenario, which may be a hole in the export."""
     has_row = np.zeros(losses.cents.shape, bool)
-    has_row[_places(table, "scenario", losses.scenarios), _places(table, "member", losses.members)] = True
+    has_row[_cells_of_rows(table, losses.scenarios, losses.members)] = True
     for member, rows in zip(analysis.members, has_row.T, strict=True):
         is_gone = bool(member.successor or member.released or member.withdrawn) and not rows.any()
         if not rows.all() and not is_gone:

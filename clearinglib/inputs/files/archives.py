@@ -20,7 +20,7 @@ _LITTER = ("thumbs.db", "desktop.ini", "_success", "_metadata", "_common_metadat
 
 
 def is_litter(path: str) -> bool:
-    """What file managers, Office and Spark leave beside the data."""
+    """Return whether a file is one that file managers, Office and Spark leave beside the data."""
     parts = PurePosixPath(path).parts
     if any(part.startswith((".", "~$", "__MACOSX", "_temporary", "_started_", "_committed_")) for part in parts):
         return True
@@ -42,14 +42,14 @@ class Allowance:
             raise refuse(name, message)
 
     def take(self, size: int, name: str) -> None:
-        """Raises once they are used up."""
+        """Count some bytes against the limit, and raise InputError once it is passed."""
         self.left -= size
         if self.left < 0:
             message = f"Unpacked, the table is above the limit of {limits.FILE_BYTES:,} bytes. Check the files."
             raise refuse(name, message)
 
     def read(self, stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
-        """An archive's headers may understate its size, so the bytes are counted as they come."""
+        """Return a stream's bytes, counting them as they come, since an archive's headers may understate its size."""
         data = io.BytesIO()
         while piece := stream.read(1 << 24):
             self.take(len(piece), name)
@@ -62,7 +62,7 @@ def _damaged(name: str, kind: str) -> InputError:
 
 
 def gunzipped(name: str, data: bytes, allowance: Allowance) -> bytes:
-    """The one file in a gzip."""
+    """Return the one file in a gzip."""
     try:
         return allowance.read(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
     except _FAULTS:
@@ -70,6 +70,7 @@ def gunzipped(name: str, data: bytes, allowance: Allowance) -> bytes:
 
 
 def _path_of(member: zipfile.ZipInfo, archive: str) -> str:
+    """Return an entry's path within its zip, or raise InputError if it leads outside."""
     path = unicodedata.normalize("NFC", member.filename.replace("\\", "/"))
     if ".." in path.split("/") or re.match(r"/|[A-Za-z]:", path):
         raise refuse(archive, f"It holds {quoted(path)}, which leads outside it. Make it again from the files alone.")
@@ -85,14 +86,14 @@ def _list_files(archive: zipfile.ZipFile, name: str) -> Iterator[tuple[str, zipf
 
 
 def unzipped(name: str, data: bytes, allowance: Allowance) -> Iterator[tuple[str, bytes]]:
-    """Each file in a zip with its path there, in order, one at a time."""
+    """Yield each file in a zip with its path there, in order, one at a time."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         # The files are counted before any is unpacked, and no further than the limit, so a refusal is quick.
         members = list(islice(_list_files(archive, name), allowance.parts_left + 1))
         allowance.take_parts(len(members), name)
         Allowance().take(sum(member.file_size for _, member in members), name)
-        for path, member in sorted(members, key=lambda own: natural(own[0])):
+        for path, member in sorted(members, key=lambda entry: natural(entry[0])):
             with archive.open(member) as stream:
                 yield path, allowance.read(stream, name)
     except _FAULTS:

@@ -65,7 +65,7 @@ class Cells:
     @classmethod
     def of(cls, cells: Iterable[Any]) -> "Cells":
         """Return a column from its cells, one for each row."""
-        seen: dict[tuple[type, Any], int] = {}  # by type too, since True == 1
+        seen: dict[tuple[type, Any], int] = {}  # The type is part of the key, since True == 1.
         codes = np.fromiter((seen.setdefault((type(cell), cell), len(seen)) for cell in cells), np.int32)
         return cls(codes, [cell for _, cell in seen])
 
@@ -74,6 +74,26 @@ class Cells:
         """Return a parsed column in which every one of this many rows is blank."""
         return cls(np.zeros(rows, np.int32), [None])
 
+    @classmethod
+    def stack(cls, parts: Sequence["Cells"]) -> "Cells":
+        """Return one parsed column from its consecutive parts. If any figure is plain, they all become so."""
+        has_plain = any(part.plain is not None for part in parts)
+        values: list[Any] = [None] if has_plain else []
+        seen: dict[tuple[type, Any], int] = {}
+        codes = []
+        for part in parts:
+            new_codes = np.zeros(len(part.values), np.int32)
+            for code, value in enumerate(part.values):
+                if has_plain and (type(value) is int or (code == 0 and part.plain is not None)):
+                    continue  # It takes code 0, so that equal figures are alike in every part.
+                if (type(value), value) not in seen:
+                    seen[type(value), value] = len(values)
+                    values.append(value)
+                new_codes[code] = seen[type(value), value]
+            codes.append(new_codes[part.codes])
+        plain = np.concatenate([part.integers() for part in parts]) if has_plain else None
+        return cls(np.concatenate(codes), values, plain)
+
     def holding(self, codes: Iterable[int]) -> NDArray[np.bool_]:
         """Return which rows hold one of these values."""
         wanted = np.zeros(len(self.values), bool)
@@ -81,7 +101,7 @@ class Cells:
         found = np.flatnonzero(wanted).tolist()
         if not found:
             return np.zeros(len(self.codes), bool)
-        if found[-1] - found[0] + 1 == len(found):  # comparing is quicker than looking up
+        if found[-1] - found[0] + 1 == len(found):  # Comparing is quicker than looking up.
             return (self.codes >= found[0]) & (self.codes <= found[-1])
         return wanted.take(self.codes)
 
@@ -100,7 +120,7 @@ class Cells:
         used = np.bincount(codes, minlength=len(self.values)) > 0
         plain = None
         if self.plain is not None:
-            used[0] = True  # code 0 must go on meaning a plain figure
+            used[0] = True  # Code 0 must go on meaning a plain figure.
             plain = self.plain[rows]
         kept = np.flatnonzero(used)
         new_codes = np.zeros(len(self.values), np.int32)
@@ -114,6 +134,13 @@ class Cells:
             return Cells(self.codes, merged.values)
         return Cells(merged.codes[self.codes], merged.values)
 
+    def with_parsed_values(self, values: Sequence[Any], scale: int) -> "Cells":
+        """Return the column with each raw value replaced by what it was parsed as, and its plain figures scaled."""
+        if self.plain is None:
+            return self.renamed(values)
+        plain = self.plain * scale if scale > 1 else self.plain
+        return Cells.stack([Cells(self.codes, list(values), plain)])
+
     def integers(self) -> NDArray[np.int64]:
         """Return a column of figures as numbers, with zero for any cell that holds none."""
         return self.numbered([value if isinstance(value, int) else 0 for value in self.values])
@@ -123,6 +150,8 @@ class Cells:
         by_code = np.array(numbers, np.int64)
         if self.plain is None:
             return by_code[self.codes]
+        if len(self.values) == 1:
+            return self.plain
         rows = np.flatnonzero(self.codes)
         found = self.plain.copy()
         found[rows] = by_code[self.codes[rows]]
@@ -136,6 +165,11 @@ class Cells:
         for code, value in enumerate(self.values):
             numbers.append(value if isinstance(value, int) else BELOW_ANY_FIGURE + code)
         return self.numbered(numbers)
+
+    def is_all_blank(self) -> bool:
+        """Return whether no row of a parsed column holds a value."""
+        has_plain_figure = self.plain is not None and not self.codes.all()
+        return not has_plain_figure and all(value is None for value in self.values)
 
     def is_plain(self, row: int) -> bool:
         """Return whether this row's figure is already a number, and needs no parsing."""
@@ -176,7 +210,7 @@ class Request:
 
 @dataclass
 class Sheet:
-    """Rows held in memory. Large text files and Parquet files have quicker kinds of their own."""
+    """Rows held in memory. Text files and Parquet files have kinds of their own."""
 
     name: str
     rows: Sequence[Sequence[Any]]

@@ -24,10 +24,11 @@ KINDS = {
 
 
 def read(path: Path, setting: str, place: str) -> bytes:
-    """Its bytes, once it is known to be a file of the right program."""
-    kind, data = KINDS[setting], read_bytes(path, place, limits.TEMPLATE_BYTES)
+    """Return a template's bytes, once it is known to be a file of the right program."""
+    kind = KINDS[setting]
+    data = read_bytes(path, place, limits.TEMPLATE_BYTES)
     try:
-        parts = {own.filename: own.file_size for own in zipfile.ZipFile(io.BytesIO(data)).infolist()}
+        parts = {entry.filename: entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()}
     except zipfile.BadZipFile:
         parts = {}
     if path.suffix.lower() not in kind.suffixes or kind.part not in parts:

@@ -1,6 +1,6 @@
 """Which rows of a sheet are the table's data. Whatever is left out is noted, and whatever is in doubt is refused."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -19,37 +19,41 @@ from clearinglib.inputs.tables.table import InputTable
 from clearinglib.inputs.tables.totals import DEFINING, Totals
 
 _ROWS_CITED = 8
+_MOST_REMARKS = 1_000
 
 
 class Body:
     """Sorts the rows of a raw table, from which empty rows, headings and remarks are already gone."""
 
     def __init__(self, table: InputTable, sheet: Sheet, header: Header, findings: Findings) -> None:
-        self.table, self.sheet, self.header, self.findings = table, sheet, header, findings
+        self.table = table
+        self.sheet = sheet
+        self.header = header
+        self.findings = findings
+        self._columns_read = {heading.index for heading in header.columns.values()}
 
-    def data(self, readings: Sequence[Reading], hidden_rows: str) -> Mask:
-        """The rows to read. `hidden_rows` is the setting."""
-        hidden, struck = self._among(self.sheet.hidden_rows), self._struck()
+    def data_rows(self, readings: Sequence[Reading], hidden_rows: str) -> Mask:
+        """Return the rows to read. `hidden_rows` is the setting."""
+        hidden = self._rows_at(self.sheet.hidden_rows)
+        struck = self._rows_at({row for row, column in self.sheet.struck_cells if column in self._columns_read})
         totals = Totals(self.table, readings, self.findings)
         kept = ~totals.find(hidden | struck)
         if hidden_rows == "skip":
             self._note_skipped(kept & (hidden | struck))
             kept &= ~(hidden | struck)
         elif not hidden_rows:
-            self._doubt(kept & hidden & ~struck, kept & struck)
-        if totals.grand >= 0 and self.table.schema.name in DEFINING and not totals.dropped[totals.grand + 1 :].all():
-            kept &= ~self._memos(kept, totals.grand)
-        kept &= ~self._outside_excel_table(kept)
-        return kept & ~self._stray_lines(kept)
+            self._question_hidden_rows(kept & hidden & ~struck, kept & struck)
+        has_rows_below_total = totals.grand_total >= 0 and not totals.dropped[totals.grand_total + 1 :].all()
+        if has_rows_below_total and self.table.schema.name in DEFINING:
+            kept &= ~self._refuse_memos(kept, totals.grand_total)
+        kept &= ~self._refuse_rows_outside_excel_table(kept)
+        return kept & ~self._refuse_stray_lines(kept)
 
-    def _among(self, places: frozenset[int] | set[int]) -> Mask:
+    def _rows_at(self, places: Collection[int]) -> Mask:
+        """Return the rows that stand at these places in the sheet, counted from zero."""
         if not places:
             return np.zeros(len(self.table), bool)
         return np.isin(self.table.numbers - 1, list(places))
-
-    def _struck(self) -> Mask:
-        read = {heading.index for heading in self.header.columns.values()}
-        return self._among({row for row, column in self.sheet.struck_cells if column in read})
 
     def _cite(self, which: Mask) -> str:
         places = np.flatnonzero(which)
@@ -60,8 +64,8 @@ class Body:
         if count := int(skipped.sum()):
             self.findings.notes.append(f"{counted(count, 'hidden or struck row')} skipped ({self._cite(skipped)})")
 
-    def _doubt(self, hidden: Mask, struck: Mask) -> None:
-        """A filter hides good rows too, so those are only a doubt. Nobody strikes out a row that is meant."""
+    def _question_hidden_rows(self, hidden: Mask, struck: Mask) -> None:
+        """Doubt hidden rows, since a filter hides good ones too. Refuse struck rows, which nobody means to count."""
         if hidden.any():
             table = self.table.schema.name
             self.findings.doubt(
@@ -76,51 +80,56 @@ class Body:
     def _refuse(self, which: Mask, message: str) -> None:
         self.findings.problems += self.table.problem_in("", np.flatnonzero(which), message)
 
-    def _without_lone_words(self, which: Mask) -> Mask:
-        """Below a table, a row with one cell of words is a remark, unless that is all that the table's rows have."""
+    def _drop_remarks(self, which: Mask) -> Mask:
+        """Note as a remark any of these rows that has only one cell, of several words, and return the others."""
         doubtful = which.copy()
-        if len([column for column in self.table.schema.columns if column.required]) > 1:
-            for row in np.flatnonzero(which)[:1000].tolist():
+        # In a table that needs only one column, such a row may well be data.
+        if sum(column.required for column in self.table.schema.columns) > 1:
+            for row in np.flatnonzero(which)[:_MOST_REMARKS].tolist():
                 cells = list(rows.filled(self.table, row).values())
                 if len(cells) == 1 and isinstance(cells[0], str) and " " in cells[0].strip():
                     doubtful[row] = False
                     self.findings.tally(f"remark in row {self.table.numbers[row]} dropped")
         return doubtful
 
-    def _memos(self, kept: Mask, total: int) -> Mask:
-        """Rows below the last total, unless a later one covers them."""
+    def _refuse_memos(self, kept: Mask, total: int) -> Mask:
+        """Refuse and return the rows below the last total, unless a later one covers them."""
         below = kept.copy()
         below[: total + 1] = False
         later_totals = np.flatnonzero(~kept[total + 1 :])
         if len(later_totals) and rows.in_any(self.table, self.table.columns, rows.is_a_grand_total)[total + 1 :].any():
             below[: total + 1 + later_totals[-1]] = False
         where = f"below the total in row {self.table.numbers[total]}"
-        self._refuse(
-            self._without_lone_words(below), f"This is {where}, so it may be a memo. Move it up, or delete it."
-        )
+        self._refuse(self._drop_remarks(below), f"This is {where}, so it may be a memo. Move it up, or delete it.")
         return below
 
-    def _outside_excel_table(self, kept: Mask) -> Mask:
-        read = {heading.index for heading in self.header.columns.values()}
+    def _refuse_rows_outside_excel_table(self, kept: Mask) -> Mask:
+        """Refuse and return the rows below the end of the Excel table that the headings belong to, if any."""
         for extent in self.sheet.tables:
-            if extent.heading_row in self.header.rows and read.intersection(extent.columns):
+            if extent.heading_row in self.header.rows and self._columns_read.intersection(extent.columns):
                 outside: Mask = kept & (self.table.numbers > extent.last_row + 1)
                 message = (
                     f"This is outside the Excel table that ends in row {extent.last_row + 1}, so it may be a memo."
                 )
-                self._refuse(self._without_lone_words(outside), f"{message} Extend the table over it, or delete it.")
+                self._refuse(self._drop_remarks(outside), f"{message} Extend the table over it, or delete it.")
                 return outside
         return np.zeros(len(kept), bool)
 
-    def _stray_lines(self, kept: Mask) -> Mask:
-        """In a list of members, a memo or a footer would pass for a firm. It has words where the ids have none."""
+    def _refuse_stray_lines(self, kept: Mask) -> Mask:
+        """Refuse and return the memos and footers in a list of members, where they would pass for firms."""
         stray = np.zeros(len(kept), bool)
         if self.table.schema.name != "members":
             return stray
-        cells = {row: rows.filled(self.table, row) for row in np.flatnonzero(kept)[: 2 * limits.MEMBERS].tolist()}
-        wordy = {row for row, own in cells.items() if " " in str(own.get("member", "")).strip()}
-        nameless = {row for row, own in cells.items() if "member" in own and "name" not in own}
-        for row in sorted(nameless):
+        cells = {}
+        wordy = set()
+        nameless = []
+        for row in np.flatnonzero(kept)[: 2 * limits.MEMBERS].tolist():
+            cells[row] = rows.filled(self.table, row)
+            if " " in str(cells[row].get("member", "")).strip():
+                wordy.add(row)
+            if "member" in cells[row] and "name" not in cells[row]:
+                nameless.append(row)
+        for row in nameless:
             label = cells[row]["member"]
             stray[row] = _is_stray(
                 label,
@@ -136,7 +145,10 @@ class Body:
 
 
 def _is_stray(label: object, *, is_wordy: bool, is_bare: bool, after_a_gap: bool, is_last: bool) -> bool:
-    """It takes two signs: words where most ids have none, no name where most firms have one, or standing apart."""
+    """Return whether a row of members is a remark.
+
+    That takes two signs: words where most ids have none, no name where most firms have one, or standing apart.
+    """
     if rows.is_a_memo(label) and not str(label).isupper():
         return True
     if is_wordy:

@@ -10,11 +10,10 @@ from clearinglib.core.money import format_amount
 from clearinglib.core.table import Kind, as_text
 from clearinglib.inputs import engine
 from clearinglib.inputs.files.sheet import BELOW_ANY_FIGURE, Cells
-from clearinglib.inputs.tables.joining import stacked
 from clearinglib.inputs.tables.schema import AMOUNTS
 from clearinglib.inputs.tables.table import InputTable
 
-_MOST = 40
+_MOST_LISTED = 40
 _IDENTITY = {
     "bids": ("lot", "bidder"),
     "exemptions": ("member", "category"),
@@ -24,7 +23,7 @@ _IDENTITY = {
 
 
 def changed_values(old: Mapping[str, Any], new: Mapping[str, Any], absent: str) -> Iterator[str]:
-    """A line for each name whose value differs."""
+    """Yield a line for each name whose value differs."""
     for name in {**old, **new}:
         if old.get(name) != new.get(name):
             yield f"{name}: {old.get(name, absent)} -> {new.get(name, absent)}"
@@ -37,7 +36,7 @@ def content_of(table: InputTable) -> str:
         columns = []
         for name, cells in sorted(table.columns.items()):
             # A column that is all blank says no more than one that is absent.
-            if cells.plain is not None or any(value is not None for value in cells.values):
+            if not cells.is_all_blank():
                 words[name], numbers = _in_canonical_numbers(cells)
                 columns.append(numbers)
         digest = hashlib.sha256(ascii((words, engine.digest_rows(columns))).encode())
@@ -64,14 +63,15 @@ def _unmatched_rows(old: InputTable, new: InputTable) -> tuple[list[int], list[i
         return [], []
     columns = []
     for name in {**old.columns, **new.columns}:
-        both = stacked([table.columns.get(name) or Cells.blank(len(table)) for table in (old, new)])
+        both = Cells.stack([table.columns.get(name) or Cells.blank(len(table)) for table in (old, new)])
         columns.append(both.identities())
     unmatched = engine.find_unmatched_rows(columns, len(old))
     is_old = unmatched < len(old)
     return unmatched[is_old].tolist(), (unmatched[~is_old] - len(old)).tolist()
 
 
-def _cells(table: InputTable, row: int, zone: tzinfo) -> dict[str, str]:
+def _row_as_text(table: InputTable, row: int, zone: tzinfo) -> dict[str, str]:
+    """Return a row's filled cells by column, each as it is shown to a reader."""
     money = {column.name for column in table.schema.columns if column.type in AMOUNTS}
     cells = {}
     for name, column in table.columns.items():
@@ -92,24 +92,25 @@ def _as_text(value: Any, is_money: bool) -> str:
 
 
 def _identity(table: InputTable, cells: Mapping[str, str]) -> str:
+    """Return the cells that say what a row is about, by which it is recognised in the other version."""
     columns = _IDENTITY.get(table.schema.name, table.schema.key or table.schema.identity)
     return ", ".join(cells[column] for column in columns if column in cells)
 
 
 def changed_rows(old: InputTable, new: InputTable, zone: tzinfo) -> Iterator[str]:
-    """A line for each row that was changed, added or removed, up to a limit."""
-    gone, come = _unmatched_rows(old, new)
-    removed = {row: _cells(old, row, zone) for row in gone[:_MOST]}
-    for row in come[:_MOST]:
-        now = _cells(new, row, zone)
-        same = [other for other, was in removed.items() if _identity(old, was) == _identity(new, now)]
+    """Yield a line for each row that old_cells changed, added or removed, up to a limit."""
+    only_old, only_new = _unmatched_rows(old, new)
+    removed = {row: _row_as_text(old, row, zone) for row in only_old[:_MOST_LISTED]}
+    for row in only_new[:_MOST_LISTED]:
+        cells = _row_as_text(new, row, zone)
+        same = [other for other, old_cells in removed.items() if _identity(old, old_cells) == _identity(new, cells)]
         if same:
-            moved = "; ".join(changed_values(removed.pop(same[0]), now, "blank"))
-            yield f"{new.source(row)} ({_identity(new, now)}): {moved}"
+            moved = "; ".join(changed_values(removed.pop(same[0]), cells, "blank"))
+            yield f"{new.source(row)} ({_identity(new, cells)}): {moved}"
         else:
-            yield f"{new.source(row)} was added: {', '.join(now.values())}"
-    for row, was in removed.items():
-        yield f"{old.source(row)} was removed: {', '.join(was.values())}"
-    if max(len(gone), len(come)) > _MOST:
-        counts = f"{len(gone):,} rows only in the earlier run, and {len(come):,} only in the later"
+            yield f"{new.source(row)} old_cells added: {', '.join(cells.values())}"
+    for row, old_cells in removed.items():
+        yield f"{old.source(row)} old_cells removed: {', '.join(old_cells.values())}"
+    if max(len(only_old), len(only_new)) > _MOST_LISTED:
+        counts = f"{len(only_old):,} rows only in the earlier run, and {len(only_new):,} only in the later"
         yield f"{new.schema.name}: those are the first of {counts}"

@@ -27,7 +27,7 @@ CURRENCY = "|".join([*map(re.escape, sorted(CODES_OF_SIGNS, key=len, reverse=Tru
 _MARKS = re.compile(r"[¹²³⁰-⁹⁽⁾ᵃ-ᶻʰ-ʸⁱⁿ①-⑳†‡]+")
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥"}
 _PLAIN = re.compile(r"-?[0-9]{1,13}(\.[0-9]{1,2})?")
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     r"(?P<leading>[+-]?)\s*(?P<digits>[0-9.,][0-9.,' ]*?)(?P<exponent>[eE][+-]?[0-9]{1,2})?\s*(?P<trailing>-?)"
 )
 _SYMBOLS = {"point": ".", "comma": ","}
@@ -55,12 +55,12 @@ class Figure:
 
 
 def without_marks(text: str) -> str:
-    """Text without its footnote marks, which Unicode's normal forms would turn into digits and letters."""
+    """Return text without its footnote marks, which Unicode's normal forms would turn into digits and letters."""
     return text if text.isascii() else _MARKS.sub("", text)
 
 
-def _exact(number: Decimal) -> Fraction:
-    """Digits past a spreadsheet's fifteenth are a float's noise, as in 0.30000000000000004."""
+def _without_noise(number: Decimal) -> Fraction:
+    """Return a number without its digits past the fifteenth, which are a float's noise, as in 0.30000000000000004."""
     exponent = number.as_tuple().exponent
     if isinstance(exponent, int) and exponent < -2:
         return Fraction(_SPREADSHEET.plus(number))
@@ -72,11 +72,11 @@ def _under_either_mark(value: Fraction, currency: str = "") -> Figure:
 
 
 def read_figure(cell: Any) -> Figure:
-    """Every value that the cell could mean. Raises ValueError if it is no figure at all."""
+    """Return every value that a cell could mean, or raise ValueError if it is no figure at all."""
     if isinstance(cell, Styled):
         return Figure(read_figure(cell.value).readings, cell.currency)
     if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) and math.isfinite(cell):
-        return _under_either_mark(_exact(Decimal(str(cell))))
+        return _under_either_mark(_without_noise(Decimal(str(cell))))
     text = str(cell).strip()
     if _PLAIN.fullmatch(text):
         return _plain_figure(text)
@@ -86,14 +86,14 @@ def read_figure(cell: Any) -> Figure:
     text, currency = _without_currency(unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY))
     if currency and text == "-":  # Excel's accounting format for zero
         return _under_either_mark(Fraction(), currency)
-    readings = _dressed_readings(text)
+    readings = _formatted_readings(text)
     if not readings:
         raise ValueError(f"{quoted(cell)} is not a number. Write it like 1250000.00, and zero as 0.")
     return Figure(readings, currency)
 
 
 def _plain_figure(text: str) -> Figure:
-    """Nearly every figure is like `-1250.05`, and needs none of the slower work."""
+    """Read a figure like `-1250.05`, as nearly all are, which needs none of the slower work."""
     whole, _, decimals = text.partition(".")
     value = Fraction(int(whole + decimals), 10 ** len(decimals))
     if decimals:
@@ -102,19 +102,19 @@ def _plain_figure(text: str) -> Figure:
 
 
 def _without_currency(text: str) -> tuple[str, str]:
-    """The text without its first currency sign, and that sign."""
+    """Return the text without its first currency sign, and that sign."""
     if sign := re.search(CURRENCY, text):
         return (text[: sign.start()] + text[sign.end() :]).strip(), sign.group()
     return text.strip(), ""
 
 
-def _dressed_readings(text: str) -> dict[str, Fraction]:
-    """By decimal mark, the value of a figure that may have groups, an exponent, and one sign or brackets."""
+def _formatted_readings(text: str) -> dict[str, Fraction]:
+    """Return, by decimal mark, the value of a figure that may have groups, an exponent, and one sign or brackets."""
     signs = ""
     if text.startswith("(") and text.endswith(")"):
         signs = "-"
         text = text[1:-1].strip()
-    match = _DRESSED.fullmatch(text)
+    match = _FORMATTED.fullmatch(text)
     if not match or not re.search("[0-9]", match["digits"]):
         return {}
     signs += match["leading"] + match["trailing"]
@@ -124,12 +124,12 @@ def _dressed_readings(text: str) -> dict[str, Fraction]:
     for mark, symbol in _SYMBOLS.items():
         if _FORMS[mark].fullmatch(match["digits"]):
             digits = re.sub(rf"[^0-9{symbol}]", "", match["digits"]).replace(",", ".")
-            readings[mark] = _exact(Decimal(signs + digits + (match["exponent"] or "")))
+            readings[mark] = _without_noise(Decimal(signs + digits + (match["exponent"] or "")))
     return readings
 
 
 def settle(figure: Figure, cell: Any, mark: str, separator: str, whole: bool, scaled: bool) -> Fraction:
-    """The figure's value, given the decimal mark that its file shows, if it shows one."""
+    """Return a figure's value, given the decimal mark that its file shows, if it shows one."""
     if mark:
         if mark not in figure.readings:
             raise ValueError(f"{quoted(cell)} does not use this file's decimal {mark}. Write every figure one way.")
@@ -144,16 +144,16 @@ def settle(figure: Figure, cell: Any, mark: str, separator: str, whole: bool, sc
 
 
 def _implied_mark(text: str, separator: str, whole: bool, scaled: bool) -> str | None:
-    """For `1,250` or `1.250`, the decimal mark that the file's separator and the kind of column leave in no doubt."""
-    if "," in text and (separator == "," or whole):  # the comma groups thousands
+    """Return the decimal mark of `1,250` or `1.250`, if the file's separator and the kind of column settle it."""
+    if "," in text and (separator == "," or whole):  # The comma groups thousands.
         return "point"
-    if separator == ";" and whole:  # the point groups thousands
+    if separator == ";" and whole:  # The point groups thousands.
         return "comma"
-    if "." in text and separator == "," and scaled:  # three decimals are usual in thousands, or in a weight
+    if "." in text and separator == "," and scaled:  # Three decimals are usual in thousands, or in a weight.
         return "point"
     return None
 
 
 def currency_sign(currency: str) -> str:
-    """`$`, or else the code and a space."""
+    """Return a currency's sign, such as `$`, or else its code and a space."""
     return SIGNS.get(currency, currency + "\xa0")

@@ -12,7 +12,7 @@ _MOST_OF_A_KIND = 5
 
 @dataclass
 class Findings:
-    """Gathered as a table is read, so that every problem is reported at once."""
+    """What is gathered as a table is read, so that every problem is reported at once."""
 
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -45,6 +45,9 @@ class Findings:
             self.notes.append(note)
 
     def all_notes(self) -> list[str]:
-        """The notes, with a count of those that were not listed."""
-        more = [f"{kind} in {n - _MOST_OF_A_KIND:,} more rows" for kind, n in self.kinds.items() if n > _MOST_OF_A_KIND]
-        return [*self.notes, *more]
+        """Return the notes, with a count of those that were not listed."""
+        notes = list(self.notes)
+        for kind, count in self.kinds.items():
+            if count > _MOST_OF_A_KIND:
+                notes.append(f"{kind} in {count - _MOST_OF_A_KIND:,} more rows")
+        return notes

@@ -1,7 +1,6 @@
 """A table from its parts. They add up, so a part that repeats another is refused."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -15,48 +14,26 @@ from clearinglib.inputs.tables.table import InputTable
 _NOT_ON_EVERY_FORM = ("share", "offer", "reason")
 
 
-def _absent(rows: int) -> Cells:
-    return Cells(np.zeros(rows, np.int32), [None])
-
-
-def stacked(parts: Sequence[Cells]) -> Cells:
-    """One column of values that have been read, from its consecutive parts."""
-    has_plain = any(part.plain is not None for part in parts)
-    values: list[Any] = [None] if has_plain else []
-    seen: dict[tuple[type, Any], int] = {}
-    codes = []
-    for part in parts:
-        known = np.zeros(len(part.values), np.int32)
-        for code, value in enumerate(part.values):
-            if has_plain and (type(value) is int or (code == 0 and part.plain is not None)):
-                continue  # it joins the plain figures, so that equal figures are alike in every part
-            if (type(value), value) not in seen:
-                seen[type(value), value] = len(values)
-                values.append(value)
-            known[code] = seen[type(value), value]
-        codes.append(known[part.codes])
-    plain = np.concatenate([part.integers() for part in parts]) if has_plain else None
-    return Cells(np.concatenate(codes), values, plain)
-
-
-def _stack_each(tables: Sequence[InputTable], which: str) -> dict[str, Cells]:
-    mappings: list[dict[str, Cells]] = [getattr(table, which) for table in tables]
-    columns = {}
+def _stack_columns(tables: Sequence[InputTable], columns_by_table: Sequence[Mapping[str, Cells]]) -> dict[str, Cells]:
+    """Return the columns of several tables, each below the last. A column is blank where a table lacks it."""
+    stacked = {}
     for column in tables[0].schema.columns:
-        if any(column.name in mapping for mapping in mappings):
-            parts = [own.get(column.name) or _absent(len(table)) for own, table in zip(mappings, tables, strict=True)]
-            columns[column.name] = stacked(parts)
-    return columns
+        if any(column.name in columns for columns in columns_by_table):
+            parts = []
+            for table, columns in zip(tables, columns_by_table, strict=True):
+                parts.append(columns.get(column.name) or Cells.blank(len(table)))
+            stacked[column.name] = Cells.stack(parts)
+    return stacked
 
 
 def joined(tables: Sequence[InputTable], name: str) -> InputTable:
-    """`name` says where the parts came from."""
+    """Return one table with the rows of all these parts. `name` says where they came from."""
     if len(tables) == 1:
         return tables[0]
     numbers = np.concatenate([table.numbers for table in tables])
-    whole = InputTable(
-        tables[0].schema, name, numbers, _stack_each(tables, "columns"), signs=_stack_each(tables, "signs")
-    )
+    columns = _stack_columns(tables, [table.columns for table in tables])
+    signs = _stack_columns(tables, [table.signs for table in tables])
+    whole = InputTable(tables[0].schema, name, numbers, columns, signs=signs)
     for table in tables:
         whole.parts += table.parts
         whole.warnings += table.warnings
@@ -71,7 +48,7 @@ def joined(tables: Sequence[InputTable], name: str) -> InputTable:
 
 
 def _notes(tables: Sequence[InputTable]) -> Iterator[str]:
-    """A note that holds of every part is given once."""
+    """Yield the parts' notes, naming the parts unless a note holds for them all."""
     yield f"{len(tables):,} parts"
     holders: dict[str, list[str]] = {}
     for table in tables:
@@ -89,11 +66,12 @@ def _uneven_columns(whole: InputTable, tables: Sequence[InputTable]) -> Iterator
         is_checked_later = name == "activity" and column.name in whole.schema.identity
         if cells is None or column.type is Type.TEXT or column.advisory or is_checked_later:
             continue
-        owing = [
-            table for table in tables if len(table) and not (table.returned_by and column.name in _NOT_ON_EVERY_FORM)
-        ]
-        lacking = [table.file for table in owing if column.name not in table.columns]
-        if lacking and (whole.distinct(column.name) or cells.plain is not None):
+        lacking = []
+        for table in tables:
+            is_excused = bool(table.returned_by) and column.name in _NOT_ON_EVERY_FORM
+            if len(table) and not is_excused and column.name not in table.columns:
+                lacking.append(table.file)
+        if lacking and not cells.is_all_blank():
             yield Doubt(
                 f"{name}.{column.name}",
                 f"not in {naming(lacking)}",
@@ -104,19 +82,21 @@ def _uneven_columns(whole: InputTable, tables: Sequence[InputTable]) -> Iterator
 
 
 def repeated_parts(table: InputTable) -> list[Problem]:
-    """A part all of whose rows are in another. Where parts only overlap, the report raises a doubt."""
+    """Return a problem for each part whose rows are all in another. Parts that only overlap are doubted later."""
     if len(table.parts) < 2:
         return []
     later, earlier = table.repeats(tuple(table.columns))
-    late_parts, early_parts = table.parts_of(later), table.parts_of(earlier)
+    late_parts = table.parts_of(later)
+    early_parts = table.parts_of(earlier)
     across = late_parts != early_parts
     problems = []
     for late, early in sorted(set(zip(late_parts[across].tolist(), early_parts[across].tolist(), strict=True))):
         pair = (late_parts == late) & (early_parts == early)
-        first, second = table.parts[early], table.parts[late]
-        own_repeats = int(((late_parts == early) & ~across).sum())
+        first = table.parts[early]
+        second = table.parts[late]
+        repeats_within_first = int(((late_parts == early) & ~across).sum())
         if (across & (late_parts == late)).sum() == second.rows:
             problems.append(Problem(second.name, f"It repeats {first.name}, and parts add up. Remove one of them."))
-        elif len(np.unique(earlier[pair])) == first.rows - own_repeats:
+        elif len(np.unique(earlier[pair])) == first.rows - repeats_within_first:
             problems.append(Problem(second.name, f"It repeats all of {first.name}, and parts add up. Remove that one."))
     return problems

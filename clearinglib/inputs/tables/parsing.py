@@ -35,19 +35,19 @@ def valid_figures(column: Column, scale: int, codes: Iterable[str]) -> ValidFigu
     return ValidFigures(_UNITS[column.type], least, most)
 
 
-def parsed(table: InputTable, readings: Sequence[Reading], header: Header, findings: Findings) -> InputTable:
-    """Rows that are not included go first, so that nothing in them is refused."""
+def parse_table(table: InputTable, readings: Sequence[Reading], header: Header, findings: Findings) -> InputTable:
+    """Return a table with its cells parsed. Rows that are not included go first, so nothing in them is refused."""
     for reading in sorted(readings, key=lambda reading: reading.column.name != "include"):
         name = reading.column.name
         if reading.column.type in AMOUNTS:
             findings.problems += _note_signs(table, reading, header.columns[name].currency)
         if name == "member":
-            table.also_known = _unpadded(table.columns[name], reading)
+            table.also_known = _padded_ids(table.columns[name], reading)
         findings.problems += _parse_column(table, reading)
         findings.notes += sorted(reading.notes)
         findings.warnings += sorted(reading.warnings)
         if name == "include":
-            table = _included(table, findings)
+            table = _apply_include(table, findings)
     if "offer" in table.columns:
         findings.problems += _two_way_problems(table)
     if "sign" in table.columns and SIGNED[table.schema.name] in table.columns:
@@ -59,28 +59,26 @@ def _note_signs(table: InputTable, reading: Reading, of_heading: str) -> list[Pr
     """Keep each figure's currency sign, or else its heading's, until the rates are known."""
     name = reading.column.name
     cells = table.columns[name]
-    own = [cells.currency if cell is None else reading.sign_of(cell) for cell in cells.values]
-    if of_heading or any(own):
-        table.signs[name] = Cells(cells.codes, own).renamed([sign or of_heading for sign in own])
+    signs = [cells.currency if cell is None else reading.sign_of(cell) for cell in cells.values]
+    if of_heading or any(signs):
+        table.signs[name] = Cells(cells.codes, signs).renamed([sign or of_heading for sign in signs])
     messages = {}
-    for code, sign in enumerate(own):
-        if (
-            sign
-            and of_heading
-            and not currencies.could_be(sign, of_heading)
-            and not currencies.could_be(of_heading, sign)
-        ):
+    for code, sign in enumerate(signs):
+        if not sign or not of_heading:
+            continue
+        if not currencies.could_be(sign, of_heading) and not currencies.could_be(of_heading, sign):
             messages[code] = f"This is written in {sign}, but its heading says {of_heading}. Correct one of them."
     return table.blame(name, messages)
 
 
-def _unpadded(cells: Cells, reading: Reading) -> dict[str, str]:
-    """An id that is shown as 004 may be written 4 in a table that has lost the format."""
+def _padded_ids(cells: Cells, reading: Reading) -> dict[str, str]:
+    """Return each padded id by its bare number, since 004 may be written 4 in a table that has lost the format."""
     padded = [cell for cell in cells.values if isinstance(cell, Styled) and cell.shown]
     return {reading.text(cell.value): cell.shown for cell in padded}
 
 
-def _included(table: InputTable, findings: Findings) -> InputTable:
+def _apply_include(table: InputTable, findings: Findings) -> InputTable:
+    """Return the table without its `include` column, and without the rows which that leaves out."""
     left_out = rows.holding(table, "include", lambda value: value is False)
     if count := int(left_out.sum()):
         findings.notes.append(f"{counted(count, 'row')} left out by include")
@@ -90,7 +88,7 @@ def _included(table: InputTable, findings: Findings) -> InputTable:
 
 
 def _two_way_problems(table: InputTable) -> list[Problem]:
-    """Either side of a quote may be blank, but not both, and one sign cannot serve the two."""
+    """Return the problems of two-way quotes: only one side may be blank, and one sign cannot serve both."""
     is_blank = rows.in_all(table, table.columns.keys() & {"price", "offer"}, lambda quote: quote is None)
     problems = table.problem_in("price", np.flatnonzero(is_blank), BLANK_PRICE)
     if "sign" in table.columns and table.distinct("offer"):
@@ -99,14 +97,15 @@ def _two_way_problems(table: InputTable) -> list[Problem]:
 
 
 def _apply_signs(table: InputTable) -> list[Problem]:
-    """A figure that has a sign of its own as well could mean either."""
-    name, signs = SIGNED[table.schema.name], table.columns["sign"]
-    cells, figures = table.columns[name], table.columns[name].integers()
-    unsigned = rows.holding(table, "sign", lambda sign: sign is None) & (figures != 0)
+    """Move the sign column into the figures that it is for, and return the problems of rows that it leaves open."""
+    name = SIGNED[table.schema.name]
+    cells = table.columns[name]
+    figures = cells.integers()
+    unsigned = table.columns["sign"].where(None) & (figures != 0)
     problems = table.problem_in("sign", np.flatnonzero(unsigned), "This is blank, and is needed. Fill it in.")
     twice = "This has a sign of its own, as well as in the sign column. Keep one."
     problems += table.problem_in(name, np.flatnonzero(figures < 0), twice)
-    is_minus = signs.holding(code for code, sign in enumerate(signs.values) if sign == "minus") & (figures != 0)
+    is_minus = table.columns["sign"].where("minus") & (figures != 0)
     if cells.plain is None:
         table.columns[name] = Cells.of(-cells[row] if is_minus[row] else cells[row] for row in range(len(table)))
     else:
@@ -126,7 +125,7 @@ def _parse_column(table: InputTable, reading: Reading) -> list[Problem]:
     values: list[Any] = list(cells.values)
     messages = {}
     for code, cell in enumerate(cells.values):
-        if cell is None:  # it stands for the plain figures
+        if cell is None:  # It stands for the plain figures.
             continue
         values[code] = reading.read(cell)
         if isinstance(values[code], Invalid) and reading.column.advisory:
@@ -134,11 +133,5 @@ def _parse_column(table: InputTable, reading: Reading) -> list[Problem]:
         elif isinstance(values[code], Invalid):
             messages[code] = values[code].message
     problems = table.blame(name, messages)
-    if cells.plain is None:
-        table.columns[name] = cells.renamed(values)
-        return problems
-    plain = cells.plain
-    if reading.scale > 1:
-        plain = plain * reading.scale
-    table.columns[name] = Cells(cells.codes, values, plain)
+    table.columns[name] = cells.with_parsed_values(values, reading.scale)
     return problems

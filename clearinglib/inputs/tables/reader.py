@@ -26,7 +26,7 @@ FORM_TITLE = "Bid form"
 
 
 def wanted_by(settings: Settings, schema: Schema) -> Wanted:
-    """A table with what the settings say of its headings."""
+    """Return a table with what the settings say of its headings."""
     return Wanted(schema, settings.columns.get(schema.name, {}), settings.ignore.get(schema.name, ()))
 
 
@@ -43,8 +43,11 @@ class _WrongMarkError(Exception):
 
 
 class _Reader:
+    """Reads one sheet as one table."""
+
     def __init__(self, sheet: Sheet, schema: Schema, settings: Settings) -> None:
-        self.sheet, self.settings = sheet, settings
+        self.sheet = sheet
+        self.settings = settings
         self.namesakes: set[int] = set()
         self.wanted = wanted_by(settings, schema)
         self.header = find_header(sheet.head, sheet.name, self.wanted)
@@ -57,7 +60,7 @@ class _Reader:
         self.findings = Findings(notes=list(sheet.notes))
 
     def _pass_over_namesakes(self) -> None:
-        """A column headed `kind` that holds `Futures` and `Options` is not ours, and is left unread."""
+        """Leave unread a column that only shares a heading with ours, such as a `kind` that holds `Futures`."""
         name = self.schema.name
         claimed = {*self.wanted.own, *self.settings.values.get(name, {})}
         for column in self.schema.columns:
@@ -66,7 +69,8 @@ class _Reader:
                 cells = [row[index] for row in self.sheet.head[self.header.rows.stop :] if index < len(row)]
                 if unread.are_other_words(cells, column.choices):
                     self.header.unread[index] = self.header.columns.pop(column.name).text
-                    self.schema = self.schema.only(*(own.name for own in self.schema.columns if own is not column))
+                    others = [other.name for other in self.schema.columns if other is not column]
+                    self.schema = self.schema.only(*others)
                     self.namesakes.add(index)
 
     def read(self, may_assume_mark: bool) -> tuple[InputTable, list[Problem]]:
@@ -79,31 +83,36 @@ class _Reader:
         raw = self._raw_table(request)
         raw = raw.keeping(~(rows.blank(raw) | rows.headings(raw, self.header, self.sheet.head)))
         is_remark = remarks.remark_rows(raw, self.present, self.header)
-        about = list(remarks.remarks_around(self.sheet, self.header, raw, is_remark))
+        remarks_found = list(remarks.remarks_around(self.sheet, self.header, raw, is_remark))
         self._describe_header()
         for number in raw.numbers[is_remark].tolist():
             findings.tally(f"remark in row {number} dropped")
         raw = raw.keeping(~is_remark)
 
-        conventions = Conventions(raw, self.present, self.header, self.settings, findings, about)
+        conventions = Conventions(raw, self.present, self.header, self.settings, findings, remarks_found)
         if any(cells.mark not in ("", conventions.mark) for cells in raw.columns.values()):
             raise _WrongMarkError
         readings = [conventions.reading(column, self.sheet.separator) for column in self.present]
-        table = raw.keeping(Body(raw, self.sheet, self.header, findings).data(readings, self.settings.hidden_rows))
+        is_data = Body(raw, self.sheet, self.header, findings).data_rows(readings, self.settings.hidden_rows)
         findings.problems += self._struck_in_grid(raw)
-        table = self._without_unpriced_lots(table, about)
+        table = raw.keeping(is_data)
+        del raw, conventions  # They hold a second copy of a large table.
+        table = self._without_unpriced_lots(table, remarks_found)
         if len(table) > self.schema.most_rows:
             raise self.sheet.too_long(request)
-        findings.problems += self._columns_that_matter(table, request)
-        before = len(findings.problems)
-        table = parsing.parsed(table, readings, self.header, findings)
-        if len(findings.problems) == before:
-            findings.problems += findings.wrong_totals
-        return self._finished(table), findings.problems
+        findings.problems += self._check_unread_columns(table, request)
 
-    def _finished(self, table: InputTable) -> InputTable:
+        problems_before = len(findings.problems)
+        table = parsing.parse_table(table, readings, self.header, findings)
+        if len(findings.problems) == problems_before:
+            findings.problems += findings.wrong_totals
+        return self._finish(table), findings.problems
+
+    def _finish(self, table: InputTable) -> InputTable:
+        """Return the table with all that was found in reading it, and as rows if it was a grid."""
         table.doubts = self.findings.doubts
-        table.notes, table.warnings = self.findings.all_notes(), self.findings.warnings
+        table.notes = self.findings.all_notes()
+        table.warnings = self.findings.warnings
         table.unread = list(self._unknown_headings().values())
         return self.grid.as_rows(table) if self.grid else table
 
@@ -133,18 +142,22 @@ class _Reader:
         return InputTable(self.schema, self.sheet.name, np.arange(first, first + count, dtype=np.int32), columns)
 
     def _describe_header(self) -> None:
-        notes, rows_used = self.findings.notes, self.header.rows
+        """Note where the headings are, which of them the settings map, and which are ignored."""
+        notes = self.findings.notes
+        rows_used = self.header.rows
         if len(rows_used) > 1:
             notes.append(f"headings in rows {rows_used[0] + 1} to {rows_used[-1] + 1}")
         elif rows_used[0]:
             notes.append(f"headings in row {rows_used[0] + 1}")
-        notes += [f"{quoted(own)} is {name}" for name, own in self.wanted.own.items() if name in self.header.columns]
+        for name, heading in self.wanted.own.items():
+            if name in self.header.columns:
+                notes.append(f"{quoted(heading)} is {name}")
         if ignored := [*self.header.unread.values(), *self.header.ignored.values()]:
             notes.append("columns ignored: " + ", ".join(map(quoted, ignored)))
         self._doubt_hidden_columns()
 
     def _doubt_hidden_columns(self) -> None:
-        """A table cannot do without a required column, so hiding one says nothing."""
+        """Doubt each hidden column that is read, unless it is required and so cannot be meant as deleted."""
         table = self.schema.name
         for column in self.present:
             is_hidden = self.header.columns[column.name].index in self.sheet.hidden_columns
@@ -159,7 +172,7 @@ class _Reader:
                 )
 
     def _struck_in_grid(self, raw: InputTable) -> list[Problem]:
-        """To skip a grid's row for one struck cell would lose the others."""
+        """Return a problem for the rows of a grid that are partly struck, since skipping one would lose good cells."""
         if not self.grid or self.settings.hidden_rows != "skip":
             return []
         label = min(heading.index for heading in self.header.columns.values())
@@ -167,9 +180,10 @@ class _Reader:
         message = "Only some of this row's cells are struck through. Empty them, since a whole row is skipped or none."
         return raw.problem_in("", np.flatnonzero(np.isin(raw.numbers, partly)), message)
 
-    def _without_unpriced_lots(self, table: InputTable, about: list[remarks.Remark]) -> InputTable:
-        """A bid form comes with a row for each lot, so a price that is left blank there is no bid."""
-        if self.schema.name != "bids" or self.grid or not any(own.text.startswith(FORM_TITLE) for own in about):
+    def _without_unpriced_lots(self, table: InputTable, remarks_found: list[remarks.Remark]) -> InputTable:
+        """Return a bid form without its unpriced rows. It comes with a row for each lot, so a blank is no bid."""
+        is_a_form = any(remark.text.startswith(FORM_TITLE) for remark in remarks_found)
+        if self.schema.name != "bids" or self.grid or not is_a_form:
             return table
         table.returned_by = unread.distinct_texts(table.columns["bidder"].values)
         unpriced = rows.in_all(table, table.columns.keys() & {"price", "offer"}, is_blank)
@@ -188,20 +202,22 @@ class _Reader:
         return table.keeping(~unpriced)
 
     def _unknown_headings(self) -> dict[int, str]:
-        """Those that are not read, but for our own columns that only another report uses."""
+        """Return the headings that are not read, except those of our own columns that only another report uses."""
         ours = set(map(squeeze, COLUMNS[self.schema.name]))
         ours -= {squeeze(column.name) for column in self.schema.columns}
-        ours |= {squeeze(own) for own in self.wanted.own.values()}
+        ours |= {squeeze(heading) for heading in self.wanted.own.values()}
         unknown = {}
         for index, text in self.header.unread.items():
             if index in self.namesakes or squeeze(text) not in ours:
                 unknown[index] = text
         return unknown
 
-    def _unread(self, heading: str, values: list[str]) -> unread.Unread:
-        stated = [self.header.columns[own.name].scale for own in self.present if own.type in AMOUNTS]
+    def _describe_unread(self, heading: str, values: list[str]) -> unread.Unread:
+        """Return a column that is not read, with all that is needed to judge whether it should be."""
+        stated = [self.header.columns[column.name].scale for column in self.present if column.type in AMOUNTS]
         scale = self.settings.units.get(self.schema.name) or next(filter(None, stated), 1)
-        present, settings = list(self.header.columns), self.settings
+        present = list(self.header.columns)
+        settings = self.settings
         return unread.Unread(heading, values, self.schema, present, settings.currency, scale, settings.time_zone)
 
     def _columns_to_watch(self) -> dict[int, str]:
@@ -212,7 +228,8 @@ class _Reader:
         unknown = set(range(width)) - known - (self.header.unread.keys() - headings.keys()) - self.sheet.nested_columns
         return {index: headings.get(index, "") for index in unknown}
 
-    def _columns_that_matter(self, table: InputTable, request: Request) -> Iterator[Problem]:
+    def _check_unread_columns(self, table: InputTable, request: Request) -> Iterator[Problem]:
+        """Yield a problem for each unread column that changes what its rows mean, and doubt any that may."""
         watched = self._columns_to_watch()
         if not watched:
             return
@@ -220,7 +237,7 @@ class _Reader:
         for index, heading in sorted(watched.items()):
             codes = np.flatnonzero(np.bincount(found[index].codes[table.numbers - request.header_row - 2]))
             values = unread.telling_values(found[index].values[code] for code in codes.tolist())
-            column = self._unread(heading, values)
+            column = self._describe_unread(heading, values)
             if unread.gives_currencies(column) and column.lacks("currency"):
                 table.unread_currency = column.mapping("currency")
             place = self.header.at(self.sheet.name, heading or f"column {index + 1}")

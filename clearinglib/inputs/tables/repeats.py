@@ -30,7 +30,8 @@ class Repeats:
         last = np.zeros(len(among), np.intp)
         np.maximum.at(last, self.earlier, self.later)
         kept = among.copy()
-        kept[self.later] = kept[self.earlier] = False
+        kept[self.later] = False
+        kept[self.earlier] = False
         kept[last[self.earlier]] = True
         return kept
 
@@ -64,20 +65,23 @@ def find_repeats(table: InputTable, among: Mask) -> Repeats:
 
 
 def _repeats_in(table: InputTable, columns: tuple[str, ...], among: Mask) -> Repeats:
+    """Return those of some rows that repeat an earlier row in these columns."""
     later, earlier = table.repeats(columns)
     return Repeats(later[among[later]], earlier[among[later]])
 
 
 def _is_finer(table: InputTable, repeats: Repeats, among: Mask) -> bool:
     """Return whether most keys repeat, on nearly every day, within one file, and with amounts of their own."""
-    later, earlier = repeats.later, repeats.earlier
+    later = repeats.later
+    earlier = repeats.earlier
     keys = int(np.count_nonzero(among)) - len(later)
     money = [column.name for column in table.schema.columns if column.type in AMOUNTS and column.name in table.columns]
-    if not money or len(np.unique(earlier)) * 2 <= keys or (table.parts_of(later) != table.parts_of(earlier)).any():
+    most_keys_repeat = len(np.unique(earlier)) * 2 > keys
+    if not money or not most_keys_repeat or (table.parts_of(later) != table.parts_of(earlier)).any():
         return False
     amounts = table.columns[money[0]].integers()
     are_corrections = np.abs(amounts[later] - amounts[earlier]) < _A_CORRECTION * np.abs(amounts[earlier])
     if np.count_nonzero(are_corrections) * 2 > len(later):
         return False
     dates = table.columns["date"].codes
-    return bool(len(np.unique(dates[later])) >= _NEARLY_EVERY_DAY * np.count_nonzero(np.bincount(dates[among])))
+    return len(np.unique(dates[later])) >= _NEARLY_EVERY_DAY * len(np.unique(dates[among]))

@@ -47,18 +47,18 @@ _LOWER_CASE_WORDS_IN_PROSE = 2
 
 
 def label_of(cell: Any) -> str:
-    """A cell's words, without what dresses a label: `** Total: **`."""
+    """Return a cell's words, without what dresses a label: `** Total: **`."""
     return without_marks(cell).strip(" \t*:.=-") if isinstance(cell, str) else ""
 
 
 def holding(table: InputTable, column: str, test: Test) -> Mask:
-    """The rows whose cell in a column passes a test. Each distinct value is tested once."""
+    """Return the rows whose cell in a column passes a test. Each distinct value is tested once."""
     cells = table.columns[column]
     return cells.holding(code for code, value in enumerate(cells.values) if test(value))
 
 
 def in_any(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
-    """The rows in which any of these columns passes a test."""
+    """Return the rows in which any of these columns passes a test."""
     rows = np.zeros(len(table), bool)
     for column in columns:
         cells = table.columns[column]
@@ -68,7 +68,7 @@ def in_any(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
 
 
 def in_all(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
-    """The rows in which every one of these columns passes a test."""
+    """Return the rows in which every one of these columns passes a test."""
     rows = np.ones(len(table), bool)
     for column in columns:
         rows &= holding(table, column, test)
@@ -78,72 +78,72 @@ def in_all(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
 
 
 def blank(table: InputTable) -> Mask:
-    """Rows with nothing in any column that is read, whatever the other columns hold."""
+    """Return the rows with nothing in any column that is read, whatever the other columns hold."""
     return in_all(table, table.columns, is_blank)
 
 
 def headings(table: InputTable, header: Header, head: Sequence[Sequence[Any]]) -> Mask:
-    """The headings' own lower rows, and the headings again where files were joined or pages were printed."""
+    """Return the lower rows of the headings, and their repeats where files were joined or pages were printed."""
     rows = table.numbers <= header.rows.stop
     for written in head[header.rows.start : header.rows.stop]:
         again = np.ones(len(table), bool)
         for name, heading in header.columns.items():
             text = str(written[heading.index]).strip() if heading.index < len(written) else ""
-            again &= holding(table, name, partial(_reads, text))
+            again &= holding(table, name, partial(_has_text, text))
             if not again.any():
                 break
         rows |= again
     return rows
 
 
-def _reads(text: str, cell: Any) -> bool:
+def _has_text(text: str, cell: Any) -> bool:
     return isinstance(cell, str) and cell.strip("\ufeff ") == text
 
 
 def labels_and_figures(columns: Sequence[Column]) -> tuple[list[str], list[str]]:
-    """The names of the columns that hold words or dates, and of those that hold figures."""
+    """Return the names of the columns that hold words or dates, and of those that hold figures."""
     labels = [column.name for column in columns if column.type not in FIGURES]
     return labels, [column.name for column in columns if column.name not in labels]
 
 
 def is_plainly_a_total(cell: Any) -> bool:
-    """`Total`, `Banks total` or `Total for March`, but not `Total Return`."""
+    """Return whether a cell is like `Total`, `Banks total` or `Total for March`, and not `Total Return`."""
     return _PLAINLY_A_TOTAL.fullmatch(label_of(cell)) is not None
 
 
 def is_a_grand_total(cell: Any) -> bool:
-    """A label that claims the whole table."""
+    """Return whether a cell is a label that claims the whole table."""
     return _GRAND.fullmatch(label_of(cell)) is not None
 
 
 def is_perhaps_a_total(cell: Any) -> bool:
-    """`All members` or `Total Gas LLC`. Only its figures can tell."""
+    """Return whether a cell is like `All members` or `Total Gas LLC`, where only the row's figures can tell."""
     return is_plainly_a_total(cell) or _PERHAPS_A_TOTAL.search(label_of(cell)) is not None
 
 
 def statistic_named(cell: Any) -> str:
-    """`average` for `Average fund`, and so on; or nothing."""
+    """Return the statistic that a cell names, such as `average` for `Average fund`, or else nothing."""
     found = _STATISTIC.search(label_of(cell))
     return found[1].casefold() if found else ""
 
 
 def introduces_a_remark(cell: Any) -> bool:
-    """`Source: the desk`, `Page 2 of 3` or `7 rows exported`."""
+    """Return whether a cell is like `Source: the desk`, `Page 2 of 3` or `7 rows exported`."""
     return is_a_printers_line(cell) or (isinstance(cell, str) and _REMARK.fullmatch(cell.strip()) is not None)
 
 
 def is_a_printers_line(cell: Any) -> bool:
-    """What a system adds to any export, such as a page number or a count of rows."""
+    """Return whether a cell is what a system adds to any export, such as a page number or a count of rows."""
     return isinstance(cell, str) and _PRINTERS_LINE.fullmatch(cell.strip()) is not None
 
 
 def is_a_memo(cell: Any) -> bool:
-    """`of which banks`, `Prior month` or `Note: pending`, beside a figure."""
+    """Return whether a cell is like `of which banks`, `Prior month` or `Note: pending`."""
     return isinstance(cell, str) and (_MEMO.fullmatch(cell.strip()) is not None or introduces_a_remark(cell))
 
 
 def is_prose(cell: Any) -> bool:
-    """A footnote or a sentence, which no firm or lot is called."""
+    """Return whether a cell is a footnote or a sentence, which no firm or lot is called."""
     if not isinstance(cell, str) or " " not in cell.strip():
         return False
     if _FOOTNOTE.fullmatch(cell.strip()):
@@ -152,10 +152,10 @@ def is_prose(cell: Any) -> bool:
 
 
 def follows_a_gap(table: InputTable, row: int) -> bool:
-    """Whether an empty row, or one that was dropped, stands above this one."""
+    """Return whether an empty row, or one that was dropped, stands above this one."""
     return bool(row > 0 and table.numbers[row] > table.numbers[row - 1] + 1)
 
 
 def filled(table: InputTable, row: int) -> dict[str, Any]:
-    """One raw row's cells that are not blank, by column."""
+    """Return one raw row's cells that are not blank, by column."""
     return {name: cells[row] for name, cells in table.columns.items() if not is_blank(cells[row])}

@@ -41,21 +41,28 @@ def possible_subtotals(tables: Mapping[str, InputTable]) -> Iterator[Doubt]:
     """Yield a doubt for each row that would be charged or auctioned, though it may only sum up others."""
     if "activity" in tables:
         yield from _products_that_are_totals(tables["activity"])
-    for name in [name for name in _LABELS if name in tables]:
-        table = tables[name]
-        used = _names_used_elsewhere(tables, name)
-        labels = [_label(table, row) for row in range(min(len(table), _MOST_ROWS))]
-        sums = _rows_that_are_sums(table, labels)
-        for row in sums:
-            if labels[row] not in used:
-                summary = f"A row of {name} equals the sum of other rows, yet counts as data."
-                detail = f"See {quoted(labels[row])}, {table.source(row)}."
-                yield Doubt(f"{name}.subtotal", labels[row], summary, detail, "Delete it if it is a subtotal.")
-        for row, label in enumerate(labels if name == "members" else ()):
-            if label not in used and (_OF_THE_FUND.search(label) or _is_plural_class(label)) and row not in sums:
-                summary = "A row of members is labelled like a memo or a class of firms, yet counts as a firm."
-                detail = f"See {quoted(label)}, {table.source(row)}."
-                yield Doubt("members.memo", label, summary, detail, "Delete it if it is no firm.")
+    for name in _LABELS:
+        if name in tables:
+            yield from _doubts_about(tables[name], _names_used_elsewhere(tables, name))
+
+
+def _doubts_about(table: InputTable, used: set[str]) -> Iterator[Doubt]:
+    """Yield a doubt for each row that sums others or is labelled like a memo, unless its label is in use."""
+    name = table.schema.name
+    labels = [_label(table, row) for row in range(min(len(table), _MOST_ROWS))]
+    sums = _rows_that_are_sums(table, labels)
+    for row in sums:
+        if labels[row] not in used:
+            summary = f"A row of {name} equals the sum of other rows, yet counts as data."
+            detail = f"See {quoted(labels[row])}, {table.source(row)}."
+            yield Doubt(f"{name}.subtotal", labels[row], summary, detail, "Delete it if it is a subtotal.")
+    if name != "members":
+        return
+    for row, label in enumerate(labels):
+        if label not in used and row not in sums and (_OF_THE_FUND.search(label) or _is_plural_class(label)):
+            summary = "A row of members is labelled like a memo or a class of firms, yet counts as a firm."
+            detail = f"See {quoted(label)}, {table.source(row)}."
+            yield Doubt("members.memo", label, summary, detail, "Delete it if it is no firm.")
 
 
 def _is_plural_class(label: str) -> bool:
@@ -63,14 +70,14 @@ def _is_plural_class(label: str) -> bool:
 
 
 def _products_that_are_totals(activity: InputTable) -> Iterator[Doubt]:
+    """Yield a doubt for a product called `All`, or the like, that stands beside other products."""
     products = activity.distinct("product")
-    for product in products if len(products) > 1 else ():
-        if _ALL_PRODUCTS.fullmatch(product):
-            summary = "Rows of activity are for all products together, and count beside each product's own."
-            cure = "Delete them if they are subtotals."
-            yield Doubt(
-                "activity.subtotal", product, summary, f"See product {quoted(product)} in {activity.file}.", cure
-            )
+    if len(products) < 2:
+        return
+    for product in filter(_ALL_PRODUCTS.fullmatch, products):
+        summary = "Rows of activity are for all products together, and count beside each product's own."
+        detail = f"See product {quoted(product)} in {activity.file}."
+        yield Doubt("activity.subtotal", product, summary, detail, "Delete them if they are subtotals.")
 
 
 def _label(table: InputTable, row: int) -> str:
@@ -79,6 +86,7 @@ def _label(table: InputTable, row: int) -> str:
 
 
 def _names_used_elsewhere(tables: Mapping[str, InputTable], name: str) -> set[str]:
+    """Return the names of one table's kind that the other tables mention."""
     used: set[str] = set()
     for table in tables.values():
         for column in table.schema.columns:
@@ -88,7 +96,7 @@ def _names_used_elsewhere(tables: Mapping[str, InputTable], name: str) -> set[st
 
 
 def _rows_that_are_sums(table: InputTable, labels: list[str]) -> list[int]:
-    """Look for subtotals below their rows, and then, with the table upside down, for those above them."""
+    """Return the subtotals that stand below their rows and, with the table upside down, those above them."""
     money = [column.name for column in table.schema.columns if column.type in AMOUNTS and column.name in table.columns]
     if not money or not labels:
         return []
@@ -115,7 +123,7 @@ def _sums_of_rows_above(figures: Figures, labels: list[str], gaps: set[int]) -> 
                 continue
             if digits >= _UNMISTAKABLE_DIGITS or is_collective:
                 blocks[row] = True
-            elif start in block_starts and (parts != parts[0]).any():  # firms on one minimum add up to another
+            elif start in block_starts and (parts != parts[0]).any():  # Firms on one minimum add up to another.
                 blocks[row] = digits > _ROUND_DIGITS or len(parts) > 2
             if row in blocks:
                 block_starts.add(row + 1)

@@ -22,6 +22,9 @@ F = TypeVar("F", bound=Fact)
 _MOST_OF_A_KIND = 12
 """Past this many values with the same thing wrong, the rest are counted and not listed."""
 _MOST_WORDED = 2_000
+_PARTICULARS = re.compile(r'"[^"]*"|\d+|\. .*')
+"""Messages are of one kind if they differ only in quotations, in numbers and after their first sentence."""
+_QUOTATION_OR_STOP = re.compile(r'"[^"]*"|\.(?= |$)|$')
 
 
 class Part(NamedTuple):
@@ -71,7 +74,7 @@ class InputTable:
         return len(self.numbers)
 
     def source(self, index: int) -> Source:
-        """The file and row number of the row at this index."""
+        """Return the file and row number of the row at this index."""
         file = self.file
         if len(self.parts) > 1:
             file = self.parts[int(self.parts_of(index % len(self)))].name
@@ -80,11 +83,11 @@ class InputTable:
         return Source(file, int(self.numbers[index]))
 
     def parts_of(self, rows: Any) -> Any:
-        """Which of the parts each of these rows is from."""
+        """Return the index of the part that each of these rows is from."""
         return np.searchsorted(np.cumsum([part.rows for part in self.parts]), rows, side="right")
 
     def keeping(self, rows: NDArray[np.bool_]) -> "InputTable":
-        """A copy with only these rows, whose columns can be replaced without changing this table's."""
+        """Return a copy with only these rows, whose columns can be replaced without changing this table's."""
         if rows.all():
             return replace(self, columns=dict(self.columns), signs=dict(self.signs), summaries={})
         columns = {name: cells.keeping(rows) for name, cells in self.columns.items()}
@@ -94,21 +97,24 @@ class InputTable:
         return replace(self, numbers=self.numbers[rows], columns=columns, signs=signs, parts=parts, summaries={})
 
     def distinct(self, column: str) -> list[Any]:
-        """A column's different values, without blanks or unreadable cells. An absent column has none."""
+        """Return a column's different values, without blanks or unreadable cells. An absent column has none."""
         if column not in self.columns:
             return []
         values = self.columns[column].values
         return [value for value in values if value is not None and not isinstance(value, Invalid)]
 
     def rows(self) -> Iterator[tuple[Source, dict[str, Any]]]:
-        """Each row that could be read, without its blanks."""
+        """Yield each row that could be read, without its blanks."""
         for index in range(len(self)):
-            row = {name: value for name, cells in self.columns.items() if (value := cells[index]) is not None}
+            row = {}
+            for name, cells in self.columns.items():
+                if (value := cells[index]) is not None:
+                    row[name] = value
             if not any(isinstance(value, Invalid) for value in row.values()):
                 yield self.source(index), row
 
     def facts(self, kind: type[F]) -> tuple[F, ...]:
-        """Each readable row as a record for the rules, from the columns that the record has fields for."""
+        """Return each readable row as a record for the rules, from the columns that the record has fields for."""
         names = {item.name for item in fields(kind)}
         facts = []
         for source, row in self.rows():
@@ -117,7 +123,7 @@ class InputTable:
         return tuple(facts)
 
     def blame(self, column: str, messages: dict[int, str], among: NDArray[np.bool_] | None = None) -> list[Problem]:
-        """A problem for each of these values, by its code, that any row holds."""
+        """Return a problem for each value that has a message under its code, and that some row holds."""
         if not messages:
             return []
         cells = self.columns[column]
@@ -125,47 +131,51 @@ class InputTable:
         if among is not None:
             at_fault &= among
         rows = np.flatnonzero(at_fault)
-        faults = Cells(cells.codes[rows], cells.values).renamed(
-            [messages.get(code) for code in range(len(cells.values))]
-        )
+        # Two values with the same message are one fault.
+        by_code = [messages.get(code) for code in range(len(cells.values))]
+        faults = Cells(cells.codes[rows], cells.values).renamed(by_code)
         return self.problems_by(column, rows, faults.codes, lambda row: messages[int(cells.codes[row])])
 
     def problems_by(
         self, column: str, rows: Rows, faults: NDArray[Any], message: Callable[[int], str]
     ) -> list[Problem]:
-        """One problem for each distinct fault. `faults` tells the rows' faults apart, and `message` words a row's."""
+        """Return one problem for each distinct fault. `faults` tells them apart, and `message` words a row's."""
         if not len(rows):
             return []
-        _, firsts, which = np.unique(faults, return_index=True, return_inverse=True)
+        _, firsts, fault_of_row = np.unique(faults, return_index=True, return_inverse=True)
         kinds: dict[str, list[int]] = {}
         for fault in np.argsort(firsts)[:_MOST_WORDED].tolist():
-            kinds.setdefault(re.sub(r'"[^"]*"|\d+|\. .*', "", message(rows[firsts[fault]])), []).append(fault)
-        problems, listed = [], []
+            kind = _PARTICULARS.sub("", message(rows[firsts[fault]]))
+            kinds.setdefault(kind, []).append(fault)
+        problems = []
+        listed = []
         for alike in kinds.values():
             for fault in alike[:_MOST_OF_A_KIND]:
-                problems += self.problem_in(column, rows[which == fault], message(rows[firsts[fault]]))
+                problems += self.problem_in(column, rows[fault_of_row == fault], message(rows[firsts[fault]]))
                 listed.append(fault)
-        if len(rest := rows[~np.isin(which, listed)]):
-            more = f"{len(rest):,} more rows have such a problem, the last in {self._row(rest[-1])}."
+        rest = rows[~np.isin(fault_of_row, listed)]
+        if len(rest):
+            more = f"{len(rest):,} more rows have such a problem, the last in {self._name_row(rest[-1])}."
             problems.append(Problem(f"{self.file}, {column}", more))
         return problems
 
     def problem_in(self, column: str, rows: Rows, message: str) -> list[Problem]:
-        """One problem for all these rows, with their count, or none if there are none. The column may be blank."""
+        """Return one problem for all these rows, with their count, or none for no rows. The column may be blank."""
         if not len(rows):
             return []
         if len(rows) == 1:
             return [Problem(", ".join(filter(None, [str(self.source(rows[0])), column])), message)]
-        count = f" ({len(rows):,} rows, the first is {self._row(rows[0])})"
-        end = next(found.start() for found in re.finditer(r'"[^"]*"|\.(?= |$)|$', message) if '"' not in found[0])
+        count = f" ({len(rows):,} rows, the first is {self._name_row(rows[0])})"
+        # The count goes at the end of the first sentence. A full stop within a quotation does not end it.
+        end = next(found.start() for found in _QUOTATION_OR_STOP.finditer(message) if '"' not in found[0])
         return [Problem(", ".join(filter(None, [self.file, column])), message[:end] + count + message[end:])]
 
     def row_beside(self, named: int, index: int) -> str:
-        """A row, in a sentence that has just named another: with its file only if that is a different one."""
+        """Name a row in a sentence that has just named another, giving its file only if that is a different one."""
         source = self.source(index)
         return f"row {source.row}" if source.file == self.source(named).file else str(source)
 
-    def _row(self, index: int) -> str:
+    def _name_row(self, index: int) -> str:
         source = self.source(index)
         return f"row {source.row}" if source.file == self.file else f"row {source.row} of {source.file}"
 

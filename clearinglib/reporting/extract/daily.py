@@ -17,7 +17,7 @@ Mask = NDArray[np.bool_]
 
 
 def within(table: InputTable, window: Window) -> Mask:
-    """Which rows are dated inside the window. The table keeps the answer, as it is asked for often."""
+    """Return which rows are dated inside the window. The table keeps the answer, as it is asked for often."""
     if window not in table.summaries:
         days = table.columns["date"]
         inside = (code for code, day in enumerate(days.values) if isinstance(day, date) and day in window)
@@ -35,7 +35,7 @@ def sum_by_member(table: InputTable, column: str, window: Window) -> dict[str, i
 
 
 def window_problems(table: InputTable, window: Window, as_of_place: str) -> list[Problem]:
-    """An empty window is an error, and so is an unknown name inside it."""
+    """Return the problems of a window that is empty, or that has a row with an unknown name."""
     inside = within(table, window)
     problems = []
     for column, unknown in table.unknown_names.items():
@@ -47,12 +47,12 @@ def window_problems(table: InputTable, window: Window, as_of_place: str) -> list
 
 
 def trading_days(window: Window, calendar: Calendar) -> list[date]:
-    """The days on which rows are expected."""
+    """Return the days on which rows are expected."""
     return list(filter(calendar.is_trading_day, window.business_days(calendar)))
 
 
 def _days_with_rows(table: InputTable) -> Mask:
-    """By the codes of member and date, whether there is a row."""
+    """Return whether there is a row for each member and date, by their codes."""
     if "days with rows" not in table.summaries:
         dates = table.columns["date"]
         members = table.columns["member"]
@@ -64,7 +64,7 @@ def _days_with_rows(table: InputTable) -> Mask:
 
 
 def first_days(table: InputTable) -> dict[str, date]:
-    """By member, the day of its first row."""
+    """Return the day of each member's first row."""
     days = np.array([day.toordinal() if isinstance(day, date) else 0 for day in table.columns["date"].values])
     firsts = np.where(_days_with_rows(table), days, date.max.toordinal()).min(axis=1).tolist()
     return dict(zip(table.columns["member"].values, map(date.fromordinal, firsts), strict=True))
@@ -106,7 +106,7 @@ class Coverage:
         return sorted(gaps, key=lambda gap: -gap.days_without)
 
     def idle(self, members: Iterable[str]) -> list[str]:
-        """Those of the members that have no row in the window."""
+        """Return those of the members that have no row in the window."""
         return [member for member in members if member not in self.days]
 
 
@@ -130,8 +130,9 @@ def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:
 
 
 def _days_by_member(table: InputTable, window: Window, business_days: list[date]) -> dict[str, int]:
-    """For each member with a row in the window, in order of id, the trading days on which it has one."""
-    dates, members = table.columns["date"], table.columns["member"]
+    """Return, for each member with a row in the window, in order of id, on how many trading days it has one."""
+    dates = table.columns["date"]
+    members = table.columns["member"]
     present = _days_with_rows(table)
     in_window = present[:, [code for code, day in enumerate(dates.values) if day in window]]
     on_business_days = present[:, [code for code, day in enumerate(dates.values) if day in business_days]]

@@ -22,7 +22,7 @@ Grid = NDArray[Any]
 
 @dataclass(frozen=True)
 class Ledger:
-    """A merged firm's rows are in its successor's line."""
+    """One category's totals, with a line for each member. A merged firm's rows are in its successor's line."""
 
     members: Sequence[str]
     days: Sequence[date]
@@ -37,18 +37,18 @@ class Ledger:
         return next(iter(self.totals.values()))
 
     def within(self, window: Window) -> Mask:
-        """Which of the days are in a window."""
+        """Return which of the days are in a window."""
         return np.array([day in window for day in self.days], bool)
 
     def replacing(self, cells: Mask, figures: Mapping[str, Grid]) -> Self:
-        """The same ledger with other figures in some cells, which then count as having a row."""
+        """Return the same ledger with other figures in some cells, which then count as having a row."""
         totals = dict(self.totals)
         for column, grid in figures.items():
             totals[column] = np.where(cells, grid, totals[column])
         return replace(self, present=self.present | cells, totals=totals)
 
     def with_days(self, more: Sequence[date]) -> Self:
-        """The same ledger with further days, on which nobody has a row."""
+        """Return the same ledger with further days, on which nobody has a row."""
         more = sorted(more)
         places = [bisect(self.days, day) for day in more]
         totals = {column: np.insert(grid, places, 0, axis=1) for column, grid in self.totals.items()}
@@ -56,17 +56,18 @@ class Ledger:
         return replace(self, days=sorted([*self.days, *more]), present=present, totals=totals)
 
     def on(self, days: Iterable[date]) -> Mask:
-        """Which of its days are among these."""
+        """Return which of the days are among these."""
         wanted = set(days)
         return np.array([day in wanted for day in self.days], bool)
 
     def dates(self, which: Mask) -> list[date]:
-        """Some of its days."""
+        """Return the days that a mask picks out."""
         return list(compress(self.days, which))
 
     def activity(self, formula: Formula, scored: Mask, eligible: Mask) -> dict[str, Activity]:
-        """By member, its measures over the days that are scored, and its last open interest on an eligible day."""
-        margins, volumes = (self.totals[column][:, scored].sum(axis=1).tolist() for column in (BOND, VOLUME))
+        """Return each member's measures over the days that are scored, and its last open interest when eligible."""
+        margins = self.totals[BOND][:, scored].sum(axis=1).tolist()
+        volumes = self.totals[VOLUME][:, scored].sum(axis=1).tolist()
         measures = [self._measure(factor, scored) for factor in formula]
         held = (self.totals[OPEN_INTEREST] > 0) & eligible
         last_held = self._last_days(held)
@@ -91,6 +92,7 @@ class Ledger:
         return [self.days[number - 1] if number else None for number in numbers]
 
     def _measure(self, factor: Factor, scored: Mask) -> Sequence[Measured]:
+        """Return, for each line, a factor's peak, its sum or its mean over the days that are scored."""
         totals = self.totals[factor.column][:, scored]
         if factor.measure is Measure.PEAK:
             return list(totals.max(axis=1, initial=0).tolist())
