@@ -56,11 +56,14 @@ class _Table(NamedTuple):
     total: Cells
 
 
-def fit_to_page(grid: Data, may_halve: bool = True) -> Iterator[Data]:
-    """Yield a grid's data with its widths and its size of type: whole, in two halves, or as several panels."""
+def fit_to_page(grid: Data, may_halve: bool = True, leeway: float = 1) -> Iterator[Data]:
+    """Yield a grid's data with its widths and its size of type: whole, in two halves, or as several panels.
+
+    The size of type is one at which the table would still fit if it were `leeway` times as wide.
+    """
     heads = [Head(*head) for head in grid["heads"]]
     table = _Table(heads, list(map(_read_cells, grid["rows"])), _read_cells(grid["total"]))
-    size, widths = _choose_size(table)
+    size, widths = _choose_size(table, leeway)
     if _least_total(widths) > _PAGE_WIDTH:
         # Text that wraps at every word reads better than a table in parts.
         narrowest = _narrowest_widths(table, widths, size)
@@ -141,11 +144,11 @@ def _comfortable_width(width: Width, head: Head) -> float:
     return min(width.most, width.least)
 
 
-def _choose_size(table: _Table) -> tuple[float, list[Width]]:
+def _choose_size(table: _Table, leeway: float) -> tuple[float, list[Width]]:
     """Return the largest size of type at which the table fits, or else the smallest, and the widths at that size."""
     for size in _SIZES:
         widths = [_measure_column(table, index, size) for index in range(len(table.heads))]
-        if sum(map(_comfortable_width, widths, table.heads)) <= _PAGE_WIDTH:
+        if sum(map(_comfortable_width, widths, table.heads)) * leeway <= _PAGE_WIDTH:
             break
     return size, widths
 

@@ -21,6 +21,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LABEL = re.compile(r"<text[^>]*>([^<]+)</text>")
 _LONGEST_DESCRIPTION = 1500
 _LONGEST_PROPERTY = 255
+_LEEWAY = 1.1
+"""Office sets a table in the template's typeface, or in one that the reader has, and either may be wider than ours."""
 File = TypeVar("File")
 
 
@@ -82,8 +84,8 @@ class Panel:
 
 
 def split_into_panels(grid: Block) -> list[Panel]:
-    """Return a grid as one panel or more, with the widths that it has in the PDF."""
-    return list(map(Panel, fit_to_page(grid.data(), may_halve=False)))
+    """Return a grid as one panel or more, fitted as it is in the PDF."""
+    return list(map(Panel, fit_to_page(grid.data(), may_halve=False, leeway=_LEEWAY)))
 
 
 def _tint(accent: str) -> str:
