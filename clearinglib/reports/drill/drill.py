@@ -75,6 +75,7 @@ class Drill(DrillFigures, DrillTables):
     kind = "drill"
     heading = "Post-drill report"
     sections = (
+        haircuts.NEW_DEFAULTS,
         lots.SECTION,
         slips.SECTION,
         bids.SECTION,

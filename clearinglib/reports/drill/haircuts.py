@@ -144,7 +144,7 @@ def surpluses(drill: DrillFigures) -> Rows:
                     yield cycle.date, cycle.cycle, layer, party, amount
 
 
-def _findings(drill: DrillFigures) -> Iterator[Flag]:
+def _new_defaults(drill: DrillFigures) -> Iterator[Flag]:
     if firms := drill.aftermath.non_payers:
         who = counted(len(firms), "member")
         summary = f"{who} did not pay in a haircut cycle, and so {inflect(len(firms), 'is', 'are')} in default."
@@ -321,7 +321,6 @@ SECTION = Section(
     invariants=_invariants,
     trace=_trace,
     tables=[cycles, offers_used, haircuts, customer_haircuts, surpluses],
-    findings=_findings,
     summary=_summary,
     lead=AFTER_THE_WATERFALL,
     exhibit=_exhibit,
@@ -329,3 +328,5 @@ SECTION = Section(
     letter=_letter,
     is_disclosed=True,
 )
+NEW_DEFAULTS = Section("New defaults", findings=_new_defaults)
+"""This is a section apart so that it can be listed first, as a new default comes before every other exception."""
