@@ -59,9 +59,8 @@ def test_a_chain_of_defaulters_is_said_as_its_net_change(drill):
 def test_tables_that_describe_the_real_defaulters_are_left_out_and_named():
     after = cl.load(PARAMS / "drill-recovery.yaml").what_if(defaulters=["ALD"])
     assert after.haircuts.empty and after.tear_ups.empty and set(after.pools.defaulter) == {"ALD"}
-    assert "these tables are left out: closing_accounts, default_cycles," in flags(after) and "Aldermoor" in text_of(
-        whole_report(after)
-    )
+    assert "these tables are left out: closing_accounts, contributions, default_cycles," in flags(after)
+    assert "Aldermoor" in text_of(whole_report(after))
 
 
 def test_total_loss_counts_the_auction_and_rounds_a_float_to_the_cent(drill):
