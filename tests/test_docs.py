@@ -48,16 +48,12 @@ def test_the_api_page_names_every_export():
     ]
 
 
-def test_the_auditors_page_has_every_provision_with_a_real_function_and_test():
-    page = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
-    rows = [line.strip("| ").split(" | ") for line in page.splitlines() if line.count(" | ") == 5 and "`" in line]
-    provisions = [p for name in rulebook.NAMES for p in rulebook.load(name).provisions.values()]
-    listed = {tuple(row[:3]) for row in rows}
-    assert listed <= {(p.cites, p.basis, p.says) for p in provisions}
-    assert {p.name for p in provisions if (p.cites, p.basis, p.says) in listed} == {p.name for p in provisions}
+@pytest.mark.parametrize("name", rulebook.NAMES)
+def test_every_provision_names_a_real_function_and_test(name):
     tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests" / "rules").glob("*.py"))
-    for function, test in ((row[4].strip("`"), row[5].strip("`")) for row in rows):
-        home, *names = function.split(".")
+    for provision in rulebook.load(name).provisions.values():
+        assert provision.code and provision.test, f"Give {provision.name} its `code` and `test` in the rulebook."
+        home, *names = provision.code.split(".")
         if home.istitle():
             owner = getattr(cl, home)
         elif home == "sweep":
@@ -65,7 +61,7 @@ def test_the_auditors_page_has_every_provision_with_a_real_function_and_test():
         else:
             owner = import_module(f"clearinglib.rules.{home}")
         assert reduce(getattr, names, owner)
-        assert f"def {test}(" in tests or (ROOT / "tests" / test / "expected").is_dir()
+        assert f"def {provision.test}(" in tests or (ROOT / "tests" / provision.test / "expected").is_dir()
 
 
 def save_first_drill(folder):

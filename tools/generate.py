@@ -7,6 +7,7 @@ from pathlib import Path
 
 import declarations
 import parameters
+import provisions
 import reference
 
 from clearinglib.catalog import REPORTS
@@ -18,6 +19,7 @@ def generated() -> dict[Path, str]:
     """Return what each generated file should hold, by its path."""
     files = {
         ROOT / "docs" / "reference.md": reference.page(),
+        ROOT / "docs" / "provisions.md": provisions.page(),
         ROOT / "clearinglib" / "rules" / "provision_types.py": declarations.provision_types(),
         ROOT / "clearinglib" / "inputs" / "settings" / "keywords.py": declarations.keywords(),
         ROOT / "clearinglib" / "inputs" / "tables" / "known.py": declarations.known_tables(),

@@ -23,7 +23,7 @@ _KINDS = {
 Rows = Iterator[Sequence[str]]
 
 
-def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def format_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Return a Markdown table."""
     return "\n".join(f"| {' | '.join(row)} |" for row in (heads, ["---"] * len(heads), *rows))
 
@@ -85,7 +85,7 @@ def _input_table(schema: Schema) -> Iterator[str]:
     for column in schema.columns:
         name = f"**{column.name}**" if column.required else column.name
         rows.append((name, _type(column), column.about))
-    yield _table(["Column", "Type", "Holds"], rows)
+    yield format_table(["Column", "Type", "Holds"], rows)
 
 
 def _result_tables(kind: str) -> Rows:
@@ -95,11 +95,11 @@ def _result_tables(kind: str) -> Rows:
 
 def _sections() -> Iterator[str]:
     yield "# Reference\n\n`tools/generate.py` writes this page from the declarations in the code.\n\n## Settings"
-    yield _table(["Setting", "Meaning", "Default", "Reports"], _general_settings())
+    yield format_table(["Setting", "Meaning", "Default", "Reports"], _general_settings())
     yield "These override a rulebook's value, which then counts as an assumption. A blank means that it has none."
-    yield _table(["Setting", "Meaning", "Takes", *rulebook.NAMES], _rule_settings())
+    yield format_table(["Setting", "Meaning", "Takes", *rulebook.NAMES], _rule_settings())
     yield "## Other provisions\n\n[A desk's rulebook](rulebook.md) can change those settings, and these too."
-    yield _table(["Provision", "Paragraph", "Takes", *rulebook.NAMES], _strategies())
+    yield format_table(["Provision", "Paragraph", "Takes", *rulebook.NAMES], _strategies())
     plain = [f"`{name}`" for name, provision in _other_provisions().items() if provision.value is None]
     yield f"These have no value, and a desk may give them its own citation and basis: {', '.join(plain)}."
     yield "## Input tables\n\nBold columns are required. Drills and sweeps also need `fund` in `members`."
@@ -111,7 +111,7 @@ def _sections() -> Iterator[str]:
     yield "## Result tables\n\nUTF-8 CSV. Money has two decimals, shares twelve, and dates are ISO."
     for kind in ANALYSES:
         yield f"### From a {kind} report"
-        yield _table(["Table", "Columns", "A row for"], _result_tables(kind))
+        yield format_table(["Table", "Columns", "A row for"], _result_tables(kind))
 
 
 def page() -> str:

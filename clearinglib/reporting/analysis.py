@@ -53,7 +53,6 @@ class Analysis:
     def __init__(self, settings: Settings, inputs: Inputs) -> None:
         self.settings, self.inputs, self.rulebook = settings, inputs, settings.rules
         self._tables: dict[str, Table] = {}
-        self._record = Record()
         self.cache: dict[object, Any] = {}
         """What each function that is marked `computed` has returned for this analysis."""
 
@@ -231,7 +230,7 @@ class Analysis:
     def record(self) -> Record:
         """Every step with its paragraph, basis and input rows."""
         _ = self.checks
-        return Record(entries=[*self._record.entries, *self.steps()])
+        return Record(entries=list(self.steps()))
 
     @cached_property
     def doubts(self) -> list[Doubt]:

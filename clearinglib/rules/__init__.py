@@ -1,5 +1,4 @@
-"""The rules, a module per provision. Each rule is a small function whose docstring starts with its paragraph.
+"""The rules, with a module for each provision: its input row, its result, its arithmetic, its invariant and its trace.
 
-`model` holds the facts that they work on, `results/` what they find, and `steps/` the trace's account of it in English.
 `rulebooks/` holds the cited values. A paragraph is that of the Base rulebook unless it says otherwise.
 """

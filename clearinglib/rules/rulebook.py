@@ -31,6 +31,8 @@ class Provision:
     kind: str = ""
     gist: str = "the Base rule standing in"
     range: tuple[int, int] = (0, 0)
+    code: str = ""
+    test: str = ""
     overridden: bool = False
     """Whether a desk's rulebook or a run's setting has changed its value."""
 

@@ -27,26 +27,36 @@ provisions:
     cites: 802.A.4
     basis: rule
     topic: tranches
+    code: tranches.form
+    test: test_each_class_uses_its_own_segment_and_tranche_before_the_commingled_one
   class_losses:
     says: What an account still lacks is attributed to product classes by their own deficiencies
     cites: 802.A.5; 802.D.2
     basis: assumption
     gist: each class's loss
     topic: tranches
+    code: tranches.attribute
+    test: test_a_loss_with_no_class_is_apportioned_by_tranche_size
   tranche_order:
     says: Losses in several classes are met class by class
     cites: 802.B.4
     basis: rule
     topic: tranches
+    code: tranches.absorb_by_class
+    test: test_the_rules_own_example_assesses_half_of_a_billion_for_a_class_with_half_the_power
   commingled_split:
     says: The commingled tranche is split by the classes' losses before auction costs
     cites: 802.B.4.iii
     basis: assumption
     gist: the commingled split
     topic: tranches
+    code: tranches.share_commingled
+    test: cases/tranche-exhausted
   within_tranche:
     says: Within a tranche members pay pro rata, whatever the bidding
     cites: 802.B.4
     basis: assumption
     gist: pro rata within a tranche
     topic: tranches
+    code: tranches.charge_fund
+    test: test_leftovers_go_in_the_order_of_cme_then_tranches_then_assessments

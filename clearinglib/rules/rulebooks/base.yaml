@@ -1,7 +1,8 @@
 # Each provision gives its paragraph and basis: rule (rulebook text), letter (a filing's cover letter) or
 # assumption (the public text is silent). One with a `kind` is a setting, which a run can override.
 # One with a value and no kind names a strategy of strategies.py, or lists layers or factors. `topic` decides which
-# reports rest on it, and `gist` names an assumption in the note under an exhibit.
+# reports rest on it, and `gist` names an assumption in the note under an exhibit. `code` is the function that applies
+# it, and `test` a test or a case that shows it; docs/provisions.md lists both.
 title: Base Guaranty Fund
 text: CME Rulebook Chapter 8, with Rules 914 and 8F014 from filing 24-346
 provisions:
@@ -14,6 +15,8 @@ provisions:
     basis: assumption
     gist: the window
     topic: selection
+    code: selection.rank
+    test: test_a_shorter_window_leaves_eligibility_at_six_months
   margin_weight:
     says: Weight of margin share in the score; volume share takes the rest
     value: 50%
@@ -22,6 +25,8 @@ provisions:
     basis: assumption
     gist: the score's formula
     topic: selection
+    code: selection.score
+    test: test_the_score_blends_margin_share_and_volume_share
   factors:
     says: The score's factors, each with its weight and measure
     kind: factors
@@ -29,11 +34,15 @@ provisions:
     basis: assumption
     gist: the score's formula
     topic: selection
+    code: formula.score
+    test: test_a_factor_is_a_share_of_a_measure_of_daily_totals
   scores:
     says: The desk computes each score in its own way
     cites: the scores table
     basis: guidelines
     topic: selection
+    code: selection.score
+    test: test_the_desks_scores_replace_the_formula_and_a_tie_goes_to_the_larger_margin
   eligibility_months:
     says: Months within which a firm must have held proprietary open interest
     value: 6
@@ -42,6 +51,8 @@ provisions:
     cites: 24-346 section B
     basis: letter
     topic: selection
+    code: screening.screen
+    test: test_a_shorter_window_leaves_eligibility_at_six_months
   unassessed_firms:
     says: How the capability gate treats a firm with no assessment
     value: pass
@@ -50,6 +61,8 @@ provisions:
     basis: assumption
     gist: unassessed firms
     topic: selection
+    code: screening.capability_gate
+    test: test_a_categorys_assessment_beats_a_general_one_and_an_unassessed_firm_is_flagged
   review_months:
     says: Months until the next review
     value: 6
@@ -58,18 +71,24 @@ provisions:
     cites: 24-346 section B
     basis: letter
     topic: selection
+    code: Selection.next_review
+    test: test_the_next_review_is_six_months_on
   capability:
     says: Capability is a gate, not a part of the score
     cites: 914.C
     basis: assumption
     gist: capability as a gate
     topic: selection
+    code: screening.capability_gate
+    test: test_a_categorys_assessment_beats_a_general_one_and_an_unassessed_firm_is_flagged
   seats:
     says: Seats are required bidders less capable volunteers, filled by score, then margin share, then id
     cites: '914'
     basis: assumption
     gist: how seats are filled
     topic: selection
+    code: seating.fill_seats
+    test: test_a_tie_goes_to_the_larger_margin_share_and_is_flagged
   incumbent_buffer:
     says: Places past the cut within which a holder keeps its mandate
     value: 0
@@ -79,6 +98,8 @@ provisions:
     basis: assumption
     gist: the buffer for holders
     topic: selection
+    code: seating.fill_seats
+    test: test_a_holder_within_the_buffer_keeps_its_seat
   seats_per_group:
     says: Most mandates that one group may have in a category
     kind: count
@@ -87,6 +108,8 @@ provisions:
     basis: assumption
     gist: the limit for a group
     topic: selection
+    code: seating.fill_seats
+    test: test_a_firm_is_passed_over_while_its_group_is_full_and_a_volunteer_does_not_count
   mandate_above:
     says: Score at which a firm is mandated even with no seat left
     kind: score
@@ -94,40 +117,54 @@ provisions:
     basis: assumption
     gist: the threshold
     topic: selection
+    code: seating.above_threshold
+    test: test_a_score_at_the_threshold_is_mandated_beyond_the_seats_and_within_the_group_limit
   succession:
     says: A merged firm's activity and mandates count as its successor's
     cites: '914'
     basis: assumption
     gist: what passes to a successor
     topic: selection
+    code: succession.heirs
+    test: test_activity_and_mandates_pass_along_a_chain_before_any_measure_is_taken
   leavers:
     says: A firm that has given notice of withdrawal is ineligible
     cites: '914'
     basis: assumption
     gist: the effect of withdrawal
     topic: selection
+    code: screening.has_left
+    test: test_a_firm_that_has_withdrawn_by_the_review_is_ineligible_and_flagged
   exemption:
     says: The clearing house may exempt a firm
     cites: '914'
     basis: rule
     topic: selection
+    code: screening.screen
+    test: test_an_exemption_holds_unless_it_expired_before_the_review
   otc_mandate:
     says: Every OTC member with open interest in an OTC category must bid
     cites: 8F014
     basis: rule
     topic: selection
+    code: screening.screen
+    test: test_in_an_otc_category_every_otc_member_with_open_interest_in_any_account_must_bid
   otc_day:
     says: That open interest is taken on the category's last day with rows
     cites: 8F014
     basis: assumption
     gist: the day of OTC open interest
     topic: selection
+    code: Selection.measured
+    test: cases/otc-closed-out
   committee_override:
     says: A removal seats the next reserve, and an addition unseats nobody
     cites: '914'
     basis: assumption
     gist: the effect of an override
     topic: selection
+    code: selection.decide
+    test: test_a_removal_seats_the_next_reserve_and_an_addition_unseats_nobody
 
   standing_bid:
     says: A bidder's last valid bid by the deadline stands
@@ -135,64 +172,86 @@ provisions:
     basis: assumption
     gist: which bid stands
     topic: auction
+    code: bids.standing_bids
+    test: test_the_last_valid_bid_by_the_deadline_stands
   agent:
     says: The bid of an agent that was notified beforehand counts as the member's
     cites: '914.1'
     basis: rule
     topic: auction
+    code: bids.is_authorized
+    test: test_an_agents_bid_counts_only_if_notified_and_not_refused
   designated_winner:
     says: The clearing house may designate the winner
     cites: 802.B.6
     basis: rule
     topic: auction
+    code: sale.designated_winner
+    test: test_a_designated_winner_needs_a_standing_bid
   best_price:
     says: Unless a winner is designated, the best price wins, then the earlier bid
     cites: 802.B.6
     basis: assumption
     gist: the best price wins
     topic: auction
+    code: sale.choose_winner
+    test: test_the_earlier_of_two_tied_bids_wins
   two_way:
     says: Where the clearing house buys, the offer counts; where it limits the spread, both sides must be within it
     cites: 802.B.6
     basis: assumption
     gist: two-way quotes
     topic: auction
+    code: bids.two_way_fault
+    test: test_where_the_clearing_house_buys_the_offer_counts
   reserve:
     says: A bid past the reserve cannot win, and where nothing sells bids are judged against the reserve
     cites: 802.B.6
     basis: assumption
     gist: the reserve
     topic: auction
+    code: sale.meets_reserve
+    test: test_a_bid_past_the_reserve_cannot_win_and_is_judged_against_it
   rounds:
     says: A round that another replaces keeps its outcomes, and moves no money
     cites: 802.B.6
     basis: assumption
     gist: only the last round moves money
     topic: auction
+    code: sale.sell
+    test: test_a_replaced_round_is_left_out_of_the_cap_the_cost_and_the_open_interest
   parts:
     says: A lot in parts is filled best first, and bids at the clearing price share what is left pro rata
     cites: 802.B.6
     basis: assumption
     gist: how a lot in parts is filled
     topic: auction
+    code: sale.fill_best_first
+    test: test_bids_at_the_clearing_price_share_what_is_left_pro_rata
   ladder:
     says: A firm's standing shares are cut at the whole lot, worst rows first
     cites: 802.B.6
     basis: assumption
     gist: where a ladder is cut
     topic: auction
+    code: bids.cut_at_whole_lot
+    test: test_a_ladder_is_cut_at_the_whole_lot_worst_rows_first
   unsold:
     says: What is left unsold of a lot is carried in the loss at that share of its mark
     cites: 802.B.6
     basis: assumption
     gist: unsold lots at their marks
     topic: auction
+    code: estate.share_lot
+    test: test_what_is_unsold_is_carried_at_its_share_of_the_mark
   minimum_share:
     says: A mandated member that bids for less than its minimum share has failed to bid, and keeps any award
     cites: '914.2'
     basis: assumption
     gist: minimum shares
     topic: auction
+    code: auction.hold_to_duty
+    test: test_a_firm_under_its_minimum_share_failed_to_bid_and_keeps_its_award
   competitive_band:
     says: Share of a lot's performance bond by which a bid must trail the winner to be non-competitive
     value: 50%
@@ -200,23 +259,31 @@ provisions:
     cites: 24-346 note 3
     basis: letter
     topic: auction
+    code: auction.passing_price
+    test: test_a_bid_exactly_half_the_bond_away_is_non_competitive
   no_benchmark:
     says: A bid better than the winner's, or on a failed lot with no reserve, is competitive
     cites: 24-346 note 3
     basis: assumption
     gist: bids with no better winner pass
     topic: auction
+    code: auction.judge
+    test: test_on_a_failed_lot_every_bid_is_competitive_and_the_cost_is_left_out
   duty_to_bid:
     says: A mandated member must bid for each lot in its category
     value: mandated_members
     cites: '914.2'
     basis: rule
     topic: auction
+    code: duty.must_bid
+    test: test_a_defaulter_neither_bids_nor_owes_a_bid
   excuse:
     says: An exempt member, or one with no open interest, is excused
     cites: '914'
     basis: rule
     topic: auction
+    code: duty.excuse
+    test: test_an_exemption_excuses_through_its_last_day
   proportionality_threshold:
     says: Share of the defaulter's open interest below which a mandated member is excused
     value: 0%
@@ -225,17 +292,23 @@ provisions:
     basis: assumption
     gist: the proportionality test
     topic: auction
+    code: duty.excuse
+    test: test_open_interest_below_the_threshold_excuses
   subordination_limit:
     says: The most that bidding can subordinate is the lesser of the member's fund and the defaulter's
     cites: 802.B.1.iii
     basis: rule
     topic: auction
+    code: tiers.tier_limit
+    test: cases/one-lot
   tier_limit:
     says: The most that winning can seniorize is the lesser of the member's fund and the defaulter's
     value: lesser_of_funds
     cites: 24-346 section C
     basis: letter
     topic: auction
+    code: tiers.tier_limit
+    test: cases/one-lot
   tier_share:
     says: Share of that maximum which is subordinated or seniorized
     value: 100%
@@ -244,6 +317,8 @@ provisions:
     basis: assumption
     gist: tier amounts
     topic: auction
+    code: tiers.tier_member
+    test: test_tier_share_scales_the_cap
   tier_cap:
     says: Whether one maximum is split over a default's lots, or each lot has its own
     value: per_default
@@ -252,74 +327,102 @@ provisions:
     basis: assumption
     gist: the split over lots
     topic: auction
+    code: tiers.split_over_lots
+    test: test_per_lot_gives_each_lot_a_whole_cap_scaled_down_to_the_balance
   tier_amounts:
     says: The desk's own table gives the amounts that are subordinated and seniorized
     cites: 802.B.1.iii
     basis: guidelines
     topic: auction
+    code: tiers.desks_tiers
+    test: test_the_desks_tier_amounts_replace_ours_and_are_cited_as_its_own
 
   porting:
     says: A customer account that owes no variation may port to a member that accepts it
     cites: 802.G
     basis: rule
     topic: waterfall
+    code: porting.obstacle
+    test: test_a_class_that_covers_its_bond_ports_and_one_that_is_short_stays
   porting_collateral:
     says: To port, its collateral must also cover its bond
     cites: 802.G
     basis: rule
     topic: waterfall
+    code: porting.obstacle
+    test: test_a_class_that_covers_its_bond_ports_and_one_that_is_short_stays
   account_loss:
     says: An account's loss includes what its lots cost at auction
     cites: 802.A.2
     basis: rule
     topic: waterfall
+    code: estate.gather
+    test: cases/lehman-2008
   bulk_lot:
     says: Customers share a bulk lot by performance bond
     cites: 802.B.6
     basis: rule
     topic: waterfall
+    code: estate.share_lot
+    test: test_a_bulk_lot_is_shared_by_the_customers_bonds
   default_cycle:
     says: Unassigned assets first pay the default cycle's variation
     cites: 802.A.5.ii
     basis: rule
     topic: waterfall
+    code: estate.pay_variation
+    test: cases/default-cycle
   later_cycles:
     says: Later gains add to the defaulter's collateral, and losses draw on it, customers' first
     cites: 802.A.5.iii
     basis: rule
     topic: waterfall
+    code: ledger.ledger
+    test: test_later_gains_add_to_collateral_and_losses_draw_on_it
   swaps_customers:
     says: Each customer pool meets its own loss, and each swaps customer stands alone
     value: apart
     cites: 802.G
     basis: rule
     topic: waterfall
+    code: estate.pool_of
+    test: cases/customer-accounts
   transfer:
     says: What the proprietary side has left goes to short customer classes by performance bond
     cites: 802.G.6
     basis: rule
     topic: waterfall
+    code: estate.transfers
+    test: test_a_proprietary_surplus_goes_by_bond_and_is_spread_again_when_a_class_is_filled
   transfer_again:
     says: What a filled customer class does not need is spread again
     cites: 802.G.6
     basis: assumption
     gist: spreading a surplus again
     topic: waterfall
+    code: estate.transfers
+    test: test_a_proprietary_surplus_goes_by_bond_and_is_spread_again_when_a_class_is_filled
   irs_surplus:
     says: A proprietary surplus may meet the firm's IRS loss
     cites: 802.D.1
     basis: rule
     topic: waterfall
+    code: estate.surplus_for_irs
+    test: test_a_proprietary_surplus_may_meet_the_firms_irs_loss
   defaulter:
     says: The defaulter's own resources are used first
     cites: 802.A
     basis: rule
     topic: waterfall
+    code: estate.settle
+    test: test_a_customer_surplus_covers_nobody_else_and_is_not_available
   fund_balance:
     says: The fund is made up of members' required contributions
     cites: 802.A.4
     basis: rule
     topic: waterfall
+    code: waterfall.absorb
+    test: cases/one-lot
   cme_contribution:
     says: CME's contribution for one cooling-off period
     value: 100000000
@@ -327,38 +430,52 @@ provisions:
     cites: 802.B.1.i
     basis: rule
     topic: waterfall
+    code: waterfall.cme_contribution
+    test: test_cmes_contribution_carries_to_the_next_default_of_the_period
   subordinated:
     says: Subordinated amounts are used first; the rule sets their order and only a maximum for their size
     cites: 802.B.1.iii.a
     basis: rule
     topic: waterfall
+    code: waterfall.absorb
+    test: cases/one-lot
   maintained:
     says: The rest of the fund is used next
     cites: 802.B.1.iii.b
     basis: rule
     topic: waterfall
+    code: waterfall.absorb
+    test: cases/nasdaq-2018
   seniorized:
     says: Winners' seniorized amounts are used last
     cites: 802.B.1.iii.c
     basis: rule
     topic: waterfall
+    code: waterfall.absorb
+    test: cases/two-lots
   whole_fund:
     says: With no bids, the whole fund is used pro rata
     cites: 802.B.1.iii.b
     basis: rule
     topic: waterfall
+    code: sweep.sweep
+    test: test_the_sweep_equals_the_ordinary_waterfall_to_the_cent
   one_fund:
     says: 802.B.1.ii and iii name one fund, which is used once
     cites: 802.B.1.ii
     basis: assumption
     gist: the fund is used once
     topic: waterfall
+    code: waterfall.absorb
+    test: cases/nasdaq-2018
   assessments:
     says: Assessments are shared by remaining authority, whatever the bidding
     value: by_authority
     cites: 802.B.1.iv
     basis: rule
     topic: waterfall
+    code: waterfall.assess
+    test: cases/mixed-drill-1
   single_default_assessment:
     says: Largest assessment for one default, as a share of the requirement
     value: 275%
@@ -366,17 +483,23 @@ provisions:
     cites: 802.B.1.iv
     basis: rule
     topic: waterfall
+    code: waterfall.assessment_limits
+    test: cases/cooling-off-same-day
   recharge:
     says: A member passes its assessment on to the members that it carries, by the weights given
     cites: 802.B.5
     basis: assumption
     gist: the weights for passing on
     topic: waterfall
+    code: recharges.recharges
+    test: test_an_assessment_is_passed_on_by_weight
   uncovered:
     says: What the waterfall cannot meet is uncovered
     cites: 802.B.7
     basis: rule
     topic: waterfall
+    code: waterfall.absorb
+    test: cases/cooling-off
 
   cooling_off_days:
     says: Business Days from the last default to the end of a cooling-off period
@@ -386,6 +509,8 @@ provisions:
     cites: 802.H
     basis: rule
     topic: period
+    code: defaults.cooling_off_periods
+    test: cases/cooling-off-ends
   period_assessment:
     says: Most that a member bears in a period beyond its requirement, restoration included
     value: 550%
@@ -394,6 +519,8 @@ provisions:
     basis: assumption
     gist: the period's ceiling
     topic: period
+    code: period.Period.resources
+    test: cases/cooling-off
   restoration_days:
     says: Business Days within which a member must restore its deposit
     value: 1
@@ -402,6 +529,8 @@ provisions:
     cites: 802.F
     basis: rule
     topic: period
+    code: restoration.fund_calls
+    test: test_what_is_used_of_a_deposit_is_called_for_the_next_business_day
   restoration:
     says: Whether a call to restore the fund is paid before a later default in the period
     value: 'yes'
@@ -410,6 +539,8 @@ provisions:
     basis: assumption
     gist: the timing of restoration
     topic: period
+    code: period.Period.restore
+    test: test_without_restoration_a_later_default_finds_the_fund_spent
   same_day_order:
     says: Which mutualized loss goes first among defaults on one date
     value: smaller_first
@@ -418,16 +549,22 @@ provisions:
     basis: assumption
     gist: the order within a day
     topic: period
+    code: defaults.same_day_order
+    test: test_the_larger_loss_first_can_charge_members_more
   non_payment:
     says: An unpaid assessment is a new default by the non-payer
     cites: 802.B.5
     basis: rule
     topic: period
+    code: defaults.CoolingOff.default_non_payers
+    test: test_an_unpaid_assessment_is_a_new_default_with_its_own_cap_and_is_counted_once
   withdrawal:
     says: Notice within a cooling-off period releases a member from later ones
     cites: 802.B.5
     basis: rule
     topic: period
+    code: withdrawal.last_day_liable
+    test: test_a_withdrawn_member_is_liable_only_to_the_periods_end
   fedwire_close:
     says: Fedwire's close in New York, by which an assessment is due
     value: '19:00'
@@ -436,6 +573,8 @@ provisions:
     basis: assumption
     gist: Fedwire's hours
     topic: period
+    code: calls.due
+    test: test_an_assessment_is_due_by_fedwires_close_or_an_hour_after_it_next_opens
   fedwire_open:
     says: Fedwire's opening in New York, on the evening before a Business Day
     value: '21:00'
@@ -444,6 +583,8 @@ provisions:
     basis: assumption
     gist: Fedwire's hours
     topic: period
+    code: calls.due
+    test: test_an_assessment_is_due_by_fedwires_close_or_an_hour_after_it_next_opens
   fedwire_minutes:
     says: A call this close to Fedwire's close is due this long after it next opens
     value: 60
@@ -452,6 +593,8 @@ provisions:
     cites: 802.B.5
     basis: rule
     topic: period
+    code: calls.due
+    test: test_an_assessment_is_due_by_fedwires_close_or_an_hour_after_it_next_opens
 
   end_of_waterfall:
     says: Settlement cycles meet an uncovered loss
@@ -459,49 +602,67 @@ provisions:
     cites: 802.B.7(b)
     basis: rule
     topic: recovery
+    code: haircuts.run_cycles
+    test: cases/recovery-tools
   pooled_losses:
     says: The uncovered losses of one cooling-off period are pooled
     cites: 802.B.7(a)
     basis: assumption
     gist: pooled losses
     topic: recovery
+    code: haircuts.run_cycles
+    test: test_every_dollar_is_borne_once_no_cap_is_passed_and_the_book_is_matched
   liquidation_cap:
     says: Most of the uncovered loss that the cycles admit as liquidation payments
     kind: money
     cites: 802.B.7(b)(ii)
     basis: rule
     topic: recovery
+    code: haircuts.liquidation_payments
+    test: test_a_cap_on_liquidation_payments_limits_what_the_cycles_admit
   liquidation_payments:
     says: The whole uncovered loss counts as liquidation payments, and what is not admitted stays owed
     cites: 802.B.7(b)(ii)
     basis: assumption
     gist: what the cap applies to
     topic: recovery
+    code: haircuts.liquidation_payments
+    test: test_a_cap_on_liquidation_payments_limits_what_the_cycles_admit
   variation:
     says: A cycle's variation is quantity times multiplier times the change in settlement price
     cites: '814'
     basis: rule
     topic: recovery
+    code: variation.variation
+    test: test_variation_is_quantity_times_multiplier_times_the_change_in_price
   funds_received:
     says: Only funds received count, and a member that does not pay is in default
     cites: 802.B.7(b)(iii)
     basis: rule
     topic: recovery
+    code: settlement.not_received
+    test: test_only_what_is_received_counts_and_the_non_payer_is_flagged
   defaulters_gains:
     says: A defaulter's own collect is kept to meet what is owed
     cites: 802.A.5.iii
     basis: rule
     topic: recovery
+    code: settlement.net
+    test: cases/haircut-defaulter-pay
   voluntary:
     says: Voluntary contributions meet a shortfall first
     cites: 802.B.7(b)(v)(A)
     basis: rule
     topic: recovery
+    code: settlement.settle_cycle
+    test: test_contributions_come_first_pro_rata_and_unused_offers_carry_on
   haircuts:
     says: The rest is cut pro rata from the cycle's collects
     cites: 802.B.7(b)(v)(B)
     basis: rule
     topic: recovery
+    code: settlement.settle_cycle
+    test: cases/recovery-tools
   haircut_days:
     says: Business Days of haircuts, counting that of the first cycle to need one
     value: 3
@@ -510,48 +671,66 @@ provisions:
     cites: 802.B.7(b)(v)(B) and (C)
     basis: rule
     topic: recovery
+    code: haircuts.last_haircut_day
+    test: test_what_a_cycle_cannot_meet_is_carried_through_the_haircut_days
   pass_through:
     says: A member passes its futures haircut to its customers with gains
     cites: 802.B.7(b)(v)(B)
     basis: rule
     topic: recovery
+    code: settlement.pass_through
+    test: test_a_member_passes_its_futures_haircut_to_its_customers_with_gains
   cycle_surplus:
     says: A cycle's surplus repays the waterfall in reverse
     cites: 802.B.7(b)(iv)
     basis: rule
     topic: recovery
+    code: settlement.repay_surplus
+    test: test_a_cycles_surplus_repays_the_waterfall_in_reverse_and_no_haircut
   tear_ups:
     says: Positions are torn up to match the book
     cites: 802.B.8
     basis: rule
     topic: recovery
+    code: tear_ups.tear_up_contract
+    test: cases/recovery-sound-customer
   voluntary_tear_ups:
     says: Voluntary tear-ups come first
     cites: 802.B.8(a)
     basis: assumption
     gist: voluntary tear-ups first
     topic: recovery
+    code: tear_ups.voluntary_tear_ups
+    test: test_each_mode_of_tear_up_closes_what_it_names
   portion:
     says: In a haircut cycle a portion of the defaulted position may be torn up
     cites: 802.B.8(c)
     basis: rule
     topic: recovery
+    code: tear_ups.tear_up_portion
+    test: test_a_portion_is_torn_up_pro_rata_at_its_cycles_price_and_has_no_later_variation
   tear_up_price:
     says: A tear-up is at its cycle's settlement price
     cites: 16-354R, The Effects of Base Partial Tear-Ups
     basis: letter
     topic: recovery
+    code: tear_ups.tear_up_portion
+    test: test_a_portion_is_torn_up_pro_rata_at_its_cycles_price_and_has_no_later_variation
   refunds:
     says: A recovery repays contributions, haircuts, assessments, the fund, then CME
     value: [voluntary, haircuts, assessments, fund, cme_contribution]
     cites: 802.E
     basis: rule
     topic: recovery
+    code: refunds.repay
+    test: test_a_recovery_repays_only_what_a_surplus_has_not_and_shows_its_own_surplus
   close_out:
     says: If the clearing house fails, each member's house and customer claims are netted apart
     cites: 818.C
     basis: rule
     topic: close_out
+    code: close_out.net_claims
+    test: test_close_out_nets_house_and_customers_apart_within_thirty_days
   close_out_days:
     says: Calendar days within which close-out values are fixed
     value: 30
@@ -560,30 +739,40 @@ provisions:
     cites: 818.D
     basis: rule
     topic: close_out
+    code: close_out.fix_by
+    test: test_close_out_nets_house_and_customers_apart_within_thirty_days
 
   liquidity:
     says: Sales, lines and repos come first, and customers' collateral funds only its own class
     cites: 817; 822.A
     basis: rule
     topic: liquidity
+    code: liquidity.unmet
+    test: test_house_collateral_funds_a_customer_account_but_not_the_reverse
   cash_substitution:
     says: The defaulter's Treasuries replace cash in the fund, pro rata to cash
     cites: 822.A.1.a
     basis: assumption
     gist: substitution pro rata to cash
     topic: liquidity
+    code: liquidity.substitute_treasuries
+    test: test_treasuries_replace_cash_in_the_fund_pro_rata
   dealer_cash:
     says: Dealers replace their non-cash fund assets with cash within 60 minutes, pro rata and as far as needed
     cites: 822.A.1.b
     basis: assumption
     gist: dealers give pro rata
     topic: liquidity
+    code: liquidity.non_cash
+    test: test_dealers_then_replace_other_assets_and_are_paid_in_treasuries_up_to_their_fund
   dealer_variation:
     says: Dealers are paid variation in Treasuries up to their fund, each being taken to be owed that much
     cites: 822.A.2
     basis: assumption
     gist: each dealer is owed its fund in variation
     topic: liquidity
+    code: liquidity.raise_cash
+    test: test_dealers_then_replace_other_assets_and_are_paid_in_treasuries_up_to_their_fund
 
   cover_2:
     says: The fund's size is the largest loss of two groups in one scenario; the rule makes that only a floor
@@ -592,12 +781,16 @@ provisions:
     basis: assumption
     gist: Cover 2 as the size
     topic: fund
+    code: sizing.covers
+    test: test_one_members_gain_offsets_nobodys_loss_and_affiliates_count_as_one
   adequacy:
     says: Funded resources must meet Cover 2, and are taken as CME's contribution and members' deposits
     cites: '828'
     basis: assumption
     gist: what counts as funded
     topic: fund
+    code: sizing.funded_resources
+    test: test_funded_resources_are_tested_against_cover_2_without_assessments
   deposit_days:
     says: Business Days within which a deposit must be brought up to a new requirement
     value: 2
@@ -606,12 +799,16 @@ provisions:
     cites: '816'
     basis: rule
     topic: fund
+    code: Fund.deposits_due
+    test: test_a_deposit_below_the_new_requirement_is_due_in_two_business_days_and_an_excess_may_go
   fund_factors:
     says: Shares follow performance bond, volume and currency settlements
     value: [performance_bond, volume, fx_settlements]
     cites: '816'
     basis: rule
     topic: fund
+    code: sizing.blend
+    test: cases/fund-base
   fund_months:
     says: Months of activity that the shares count
     value: 3
@@ -620,6 +817,8 @@ provisions:
     cites: '816'
     basis: rule
     topic: fund
+    code: Fund.window
+    test: cases/fund-base
   minimum_fund:
     says: Least requirement
     value: 500000
@@ -627,6 +826,8 @@ provisions:
     cites: '816'
     basis: rule
     topic: fund
+    code: sizing.requirements
+    test: cases/fund-base
   minimum_fund_otc:
     says: Least requirement of an OTC member
     value: 2500000
@@ -634,15 +835,21 @@ provisions:
     cites: '816'
     basis: rule
     topic: fund
+    code: sizing.minimum_provision
+    test: cases/fund-base
   minimums:
     says: Minimums can take the total above the fund's size
     value: add_to_size
     cites: '816'
     basis: rule
     topic: fund
+    code: sizing.requirements
+    test: cases/fund-base
   largest_assessment:
     says: The largest assessment is a multiple of the requirement
     value: multiple_of_requirement
     cites: 802.B.1.iv
     basis: rule
     topic: fund
+    code: sizing.largest_assessments
+    test: cases/fund-base

@@ -17,26 +17,36 @@ provisions:
     cites: 8H04.4
     basis: rule
     topic: auction
+    code: bids.is_authorized
+    test: test_an_agent_counts_only_with_notice_and_for_swaps_approval_beforehand
   duty_to_bid:
     says: Every member must bid
     value: every_member
     cites: 8H, Mitigation of CDS Loss
     basis: rule
+    code: duty.must_bid
+    test: test_cds_flags_a_member_that_the_mandates_leave_out
   tier_limit:
     says: Bidding moves no money
     value: none
     cites: 8H802.B.1
     basis: rule
+    code: tiers.sort_into_tiers
+    test: cases/cds-drill
   account_loss:
     cites: 8H802.A
     basis: rule
   porting:
     cites: 8H802.G
     basis: rule
+    code: porting.obstacle
+    test: test_cds_tests_only_variation
   transfer:
     says: What the proprietary side has left goes to a short customer class
     cites: 8H802.A.2
     basis: rule
+    code: estate.transfers
+    test: cases/cds-house-first
   fund_balance:
     cites: 8H07.1
     basis: rule
@@ -45,6 +55,8 @@ provisions:
     value: pooled
     cites: 8H802.G
     basis: rule
+    code: estate.pool_of
+    test: cases/cds-assessments-drill
   defaulter:
     cites: 8H802.A
     basis: rule
@@ -59,6 +71,8 @@ provisions:
     cites: 8H802.B.1
     basis: rule
     topic: waterfall
+    code: waterfall.cme_contribution
+    test: cases/cds-drill
   cme_least:
     says: CME's least contribution
     value: 50000000
@@ -66,6 +80,8 @@ provisions:
     cites: 8H802.B.1
     basis: rule
     topic: waterfall
+    code: waterfall.cme_contribution
+    test: cases/cds-assessments-drill
   cme_most:
     says: CME's largest contribution
     value: 100000000
@@ -73,6 +89,8 @@ provisions:
     cites: 8H802.B.1
     basis: rule
     topic: waterfall
+    code: waterfall.cme_contribution
+    test: test_cmes_cds_contribution_stops_at_a_hundred_million
   subordinated:
     says: Nothing is subordinated
     cites: 8H802.B.1
@@ -93,12 +111,16 @@ provisions:
     value: by_requirement
     cites: 8H802.B.1
     basis: rule
+    code: waterfall.assess
+    test: cases/cds-assessments-drill
   reassessment:
     says: What a capped member cannot pay is shared again among the others
     cites: 8H802.B.1
     basis: assumption
     gist: sharing again at a cap
     topic: waterfall
+    code: waterfall.assess
+    test: cases/cds-assessments-drill
   advance_trigger:
     says: Share of the defaulter's bond below which funded resources allow an advance assessment
     value: 50%
@@ -106,12 +128,16 @@ provisions:
     cites: 8H802.C
     basis: rule
     topic: waterfall
+    code: calls.advance
+    test: test_cds_may_assess_in_advance_once_funded_resources_fall_below_half_the_bond
   advance_collateral:
     says: Collateral is counted after variation, with the defaulter's fund and other assets
     cites: 8H802.C
     basis: assumption
     gist: what counts as funded
     topic: waterfall
+    code: calls.remaining_collateral
+    test: cases/cds-advance
   uncovered:
     cites: 8H802.B.2
     basis: rule
@@ -119,6 +145,8 @@ provisions:
     value: 25
     cites: 8H802.H
     basis: rule
+    code: defaults.cooling_off_periods
+    test: cases/mixed-several-2
   restoration_days:
     cites: 8H802.F
     basis: rule
@@ -133,6 +161,8 @@ provisions:
     says: A member that withdraws is liable up to its Withdrawal Date, and through a period that holds it
     cites: 8H913.B
     basis: rule
+    code: withdrawal.last_day_liable
+    test: test_a_cds_member_that_is_flat_on_2_march_is_liable_to_16_march
   withdrawal_days:
     says: Business Days from a flat book to the Withdrawal Date
     value: 10
@@ -141,6 +171,8 @@ provisions:
     cites: 8H913.A
     basis: rule
     topic: period
+    code: withdrawal.withdrawal_date
+    test: test_a_cds_member_that_is_flat_on_2_march_is_liable_to_16_march
   fedwire_close:
     cites: 8H802.B.5
   fedwire_open:
@@ -153,12 +185,16 @@ provisions:
     value: termination
     cites: 8H802.B.3
     basis: rule
+    code: haircuts.run_cycles
+    test: test_cds_terminates_haircuts_each_customers_collect_and_repays_only_members
   pooled_losses:
     cites: 8H802.B.3
   haircuts:
     says: The shortfall is cut pro rata from all collects
     cites: 8H802.B.3(iv)
     basis: rule
+    code: settlement.settle_cycle
+    test: test_cds_terminates_haircuts_each_customers_collect_and_repays_only_members
   cycle_surplus:
     cites: 8H802.B.3(iii)
     basis: rule
@@ -166,21 +202,29 @@ provisions:
     says: Termination closes every position
     cites: 8H802.B.3
     basis: rule
+    code: tear_ups.is_closed
+    test: test_cds_terminates_haircuts_each_customers_collect_and_repays_only_members
   refunds:
     says: A recovery repays assessments, then the fund
     value: [assessments, fund]
     cites: 8H802.E
     basis: rule
+    code: refunds.repay
+    test: test_cds_terminates_haircuts_each_customers_collect_and_repays_only_members
   cover_2:
     says: The fund's size is the largest loss of two members in one scenario
     value: members_apart
     cites: 8H07.1(i)(a)
     basis: rule
+    code: sizing.covers
+    test: cases/fund-cds
   fund_factors:
     says: Shares follow residual loss and notional
     value: [residual_loss, notional]
     cites: 8H07.1(ii)(a)
     basis: rule
+    code: sizing.blend
+    test: cases/fund-cds
   fund_days:
     says: Days of exposures that the shares count
     value: 90
@@ -189,6 +233,8 @@ provisions:
     cites: 8H07.1(ii)(a)
     basis: rule
     topic: fund
+    code: Fund.window
+    test: cases/fund-cds
   calendar_days:
     says: Those days are calendar days
     cites: 8H07.1(ii)(a)
@@ -199,6 +245,8 @@ provisions:
     value: 50000000
     cites: 8H07.1(ii)(b)
     basis: rule
+    code: sizing.requirements
+    test: cases/fund-cds
   minimums:
     cites: 8H07.1(i)(a)
     basis: rule
@@ -207,3 +255,5 @@ provisions:
     value: next_cover_2
     cites: 8H07.1(i)(b)
     basis: rule
+    code: sizing.largest_assessments
+    test: cases/fund-cds

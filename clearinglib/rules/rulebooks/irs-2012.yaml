@@ -19,9 +19,13 @@ provisions:
     cites: 8G04.3
     basis: rule
     topic: auction
+    code: bids.is_authorized
+    test: test_an_agent_counts_only_with_notice_and_for_swaps_approval_beforehand
   designated_winner:
     cites: 8G802.B
     basis: rule
+    code: sale.designated_winner
+    test: test_a_designated_winner_needs_a_standing_bid
   fund_balance:
     cites: 8G07.1
     basis: rule
@@ -29,15 +33,21 @@ provisions:
     says: A member with open interest in a currency must bid for its lots
     cites: 12-061RR section 3
     basis: letter
+    code: duty.must_bid
+    test: cases/irs-drill
   competitive_band:
     says: Stands in for the confidential Bid Ratio, as a share of a lot's bond
     cites: 8G802.B.1
     gist: a stand-in for the Bid Ratio
+    code: auction.passing_price
+    test: cases/irs-drill
   tier_limit:
     says: Bidding can move a member's whole balance
     value: whole_balance
     cites: 8G802.B.1(ii)
     gist: tier amounts
+    code: tiers.tier_limit
+    test: cases/irs-drill
   tier_share:
     cites: 8G802.B.1(ii)
   tier_cap:
@@ -69,26 +79,36 @@ provisions:
     value: by_requirement
     cites: 8G802.B.1(iii)
     basis: rule
+    code: waterfall.assess
+    test: test_requirements_are_a_drills_members_input
   reassessment:
     says: What a capped member cannot pay is shared again among the others
     cites: 8G802.B.1(iii)
     basis: assumption
     gist: sharing again at a cap
     topic: waterfall
+    code: waterfall.assess
+    test: cases/cds-assessments-drill
   cooling_off_days:
     value: 25
     cites: 8G802.H
     gist: the period's length
+    code: defaults.cooling_off_periods
+    test: test_an_irs_period_runs_for_25_business_days
   cover_2:
     says: The fund's size is the largest loss of two members in one scenario
     value: members_apart
     cites: 8G07.1(i)(a)
     basis: rule
+    code: sizing.covers
+    test: cases/fund-irs
   fund_factors:
     says: Shares follow residual loss and notional
     value: [residual_loss, notional]
     cites: 8G07.1(ii)(a)
     basis: rule
+    code: sizing.blend
+    test: cases/fund-irs
   fund_days:
     says: Days of exposures that the shares count
     value: 30
@@ -97,16 +117,22 @@ provisions:
     cites: 8G07.1(ii)(a)
     basis: rule
     topic: fund
+    code: Fund.window
+    test: cases/mixed-fund
   calendar_days:
     says: Those days are calendar days
     cites: 8G07.1(ii)(a)
     basis: assumption
     gist: calendar days
     topic: fund
+    code: Fund.window
+    test: cases/mixed-fund
   minimum_fund:
     value: 50000000
     cites: 8G07.1(ii)(b)
     basis: rule
+    code: sizing.requirements
+    test: cases/fund-irs
   minimum_fund_affiliated:
     says: Least requirement of an affiliated member
     value: 25000000
@@ -114,13 +140,19 @@ provisions:
     cites: 8G07.1(ii)(b)
     basis: rule
     topic: fund
+    code: sizing.minimum_provision
+    test: test_minimums_that_exceed_the_size_all_stand_and_an_affiliate_has_a_lower_one
   minimums:
     says: Members above their minimum are scaled down to keep the total at the fund's size
     value: keep_size
     cites: 12-061RR section 2
     gist: scaling down
+    code: sizing.requirements
+    test: test_irs_scales_down_again_until_none_falls_below_its_minimum
   largest_assessment:
     says: Assessments cover the next two members' losses, shared by requirement
     value: next_cover_2
     cites: 8G07.1(i)(b)
     basis: rule
+    code: sizing.largest_assessments
+    test: cases/fund-irs
