@@ -27,8 +27,10 @@ def with_products(folder: Path, activity: pd.DataFrame) -> Command:
 
 def whole_review(folder: Path, members: int, categories: int) -> Command:
     """Every table of a review in which each member has a row in each category on each weekday."""
-    random, days = np.random.default_rng(914), pd.bdate_range("2026-01-01", "2026-06-30").strftime("%Y-%m-%d")
-    firms, names = [f"M{n:03}" for n in range(members)], [f"Category {n}" for n in range(categories)]
+    random = np.random.default_rng(914)
+    days = pd.bdate_range("2026-01-01", "2026-06-30").strftime("%Y-%m-%d")
+    firms = [f"M{n:03}" for n in range(members)]
+    names = [f"Category {n}" for n in range(categories)]
     activity = pd.MultiIndex.from_product([days, firms, names], names=["date", "member", "category"]).to_frame(
         index=False
     )

@@ -35,7 +35,8 @@ class Kind(Enum):
     FLAG = auto()
 
 
-_SHARE_PLACES, _FACTOR_PLACES = 12, 3
+_SHARE_PLACES = 12
+_FACTOR_PLACES = 3
 _DECIMALS = (Kind.MONEY, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 

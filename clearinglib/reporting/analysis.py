@@ -51,7 +51,9 @@ class Analysis:
     """The columns of `members` on which its results can depend."""
 
     def __init__(self, settings: Settings, inputs: Inputs) -> None:
-        self.settings, self.inputs, self.rulebook = settings, inputs, settings.rules
+        self.settings = settings
+        self.inputs = inputs
+        self.rulebook = settings.rules
         self._tables: dict[str, Table] = {}
         self.cache: dict[object, Any] = {}
         """What each function that is marked `computed` has returned for this analysis."""
@@ -326,7 +328,8 @@ class Analysis:
         """
         name = table or catalog.of_kind(self.kind).swept[0]
         what_if.refuse_unknown(values, self.what_if, "sweep")
-        axes, layout = sweeps.axes_of(values), self.result(name).layout
+        axes = sweeps.axes_of(values)
+        layout = self.result(name).layout
         return self.as_frame(sweeps.tidy(axes, layout, lambda **given: self.what_if(**given).result(name)), floats)
 
     def with_overrides(self, tables: Mapping[str, "pd.DataFrame"] | None, settings: Mapping[str, Any]) -> Self:

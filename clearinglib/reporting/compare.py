@@ -56,7 +56,8 @@ class Change:
         return Decimal(text) if text else None
 
     def __str__(self) -> str:
-        before, after = _shown(self.value(self.before)), _shown(self.value(self.after))
+        before = _shown(self.value(self.before))
+        after = _shown(self.value(self.after))
         text = f"{self.row}: {self.column} {before or 'nothing'} -> {after or 'nothing'}"
         if self.moved is None:
             return text
@@ -71,7 +72,8 @@ def _shown(cell: object) -> object:
 
 def _by_key(layout: Layout, rows: TextRows) -> dict[tuple[str, ...], Mapping[str, str]]:
     """Index rows by key. A holder can be in several tear-ups, so rows that share a key are numbered."""
-    keys, found = list(layout.columns)[: layout.keys], {}
+    keys = list(layout.columns)[: layout.keys]
+    found = {}
     seen: Counter[tuple[str, ...]] = Counter()
     for row in rows:
         key = tuple(unguard(row[name]) for name in keys)
@@ -140,7 +142,8 @@ class Comparison:
 
         rows = []
         for change in self.changes:
-            before, after = change.value(change.before), change.value(change.after)
+            before = change.value(change.before)
+            after = change.value(change.after)
             rows.append(
                 (change.layout.name, change.row, change.column, before, after, change.moved, self.named(change))
             )
@@ -154,7 +157,8 @@ class Comparison:
         ]
 
     def __repr__(self) -> str:
-        lines, table = [], ""
+        lines = []
+        table = ""
         for change in self.changes:
             if change.layout.name != table:
                 table = change.layout.name
@@ -184,11 +188,7 @@ def table_changes(
         new = after(name)
         if old.rows != new.rows:
             found += changes(new.layout, old.text_rows(), new.text_rows())
-    return _headlines_first(found)
-
-
-def _headlines_first(found: Iterable[Change]) -> tuple[Change, ...]:
-    return tuple(sorted(found, key=lambda change: not change.layout.headline))
+    return tuple(found)
 
 
 def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str, TextRows]) -> Comparison:
@@ -197,4 +197,4 @@ def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str
     for name, table in catalog.resolve(catalog.of_kind(kind).analysis).results.items():
         if name in before and name in after:
             found += changes(table.layout, before[name], after[name])
-    return Comparison(_headlines_first(found))
+    return Comparison(tuple(found))

@@ -24,7 +24,8 @@ class Movement:
 
 def movement(changes: Iterable[Cents]) -> Movement:
     """Count and add up the positive changes, and apart from them the negative ones."""
-    rises, falls = [], []
+    rises = []
+    falls = []
     for change in changes:
         if change > 0:
             rises.append(change)

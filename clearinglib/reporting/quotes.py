@@ -60,13 +60,15 @@ def _figure(analysis: Quoted, quote: re.Match[str]) -> str:
     name, _, rest = short_names.get(quote["name"], quote["name"]).partition(".")
     if name not in analysis.results:
         return ""
-    table, (chosen, _, column) = analysis.result(name), rest.rpartition(".")
+    table = analysis.result(name)
+    (chosen, _, column) = rest.rpartition(".")
     rows = [row for row in table.rows if not chosen or chosen in row]
     if column == _ROWS:
         return f"{len(rows):,}"
     if column not in table.layout.columns:
         return ""
-    kind, place = table.layout.columns[column], list(table.layout.columns).index(column)
+    kind = table.layout.columns[column]
+    place = list(table.layout.columns).index(column)
     values = [row[place] for row in rows]
     if not values or None in values:
         return ""

@@ -50,7 +50,7 @@ def result_table(
     columns: Mapping[str, Kind],
     headline: Sequence[str] = (),
     totals: Sequence[str] = (),
-    since: str = "1.0.0",
+    since: str,
 ) -> Callable[[Callable[[Any], Rows]], ResultTable]:
     """Make a result table of the function that yields its rows. The table takes the function's name.
 
@@ -59,7 +59,7 @@ def result_table(
     columns: the other columns.
     headline: the columns that say who was affected. A report lists their changes in full, and sums up the others.
     totals: the columns whose sum means something.
-    since: the first release whose runs hold the table.
+    since: the first release whose runs hold the table. `verify` does not expect it in an earlier run.
     """
 
     def declare(rows: Callable[[Any], Rows]) -> ResultTable:

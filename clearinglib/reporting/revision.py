@@ -16,7 +16,8 @@ def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
     """Return a line for each input row that differs, by table."""
     found = {}
     for name in first.inputs.tables | second.inputs.tables:
-        old, new = first.inputs.tables.get(name), second.inputs.tables.get(name)
+        old = first.inputs.tables.get(name)
+        new = second.inputs.tables.get(name)
         if old is None:
             found[name] = [f"{name}: the table was added"]
         elif new is None:
@@ -73,7 +74,8 @@ def earlier_analysis(analysis: Analysis) -> Analysis | None:
 @lru_cache(maxsize=1)
 def revision_of(analysis: Analysis) -> Revision | None:
     """Return how the analysis differs from the edition that it supersedes, if there is one."""
-    made, edition = superseded_on(analysis), analysis.inputs.superseded
+    made = superseded_on(analysis)
+    edition = analysis.inputs.superseded
     if made is None or edition is None:
         return None
     results = {name: analysis.result(name).text_rows() for name in analysis.results}

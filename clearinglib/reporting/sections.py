@@ -94,7 +94,9 @@ class SectionedAnalysis(Analysis):
     def __init_subclass__(cls) -> None:
         cls.topics = tuple(topic for section in cls.sections for topic in section.topics)
         cls.member_columns = tuple(column for section in cls.sections for column in section.member_columns)
-        cls.results = {table.layout.name: table for section in cls.sections for table in section.tables}
+        tables = [table for section in cls.sections for table in section.tables]
+        tables.sort(key=lambda table: not table.layout.headline)  # those that say who was affected come first
+        cls.results = {table.layout.name: table for table in tables}
         for name, table in cls.results.items():
             setattr(cls, name, _table_attribute(table))
 

@@ -37,7 +37,8 @@ def _floor(amount: int, floors: list[int]) -> int:
 def _floors(amounts: list[int]) -> list[int]:
     """Return where each band starts. From the top down, bands are merged until each holds enough firms."""
     counts = Counter(_floor(amount, _EDGES) for amount in amounts)
-    floors, gathered = [], 0
+    floors = []
+    gathered = 0
     for floor in sorted(counts, reverse=True):
         gathered += counts[floor]
         if gathered >= FEWEST_IN_A_BAND:

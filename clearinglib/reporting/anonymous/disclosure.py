@@ -39,7 +39,8 @@ def general(
 
     `assumed` are further assumptions, in words that hold no figure of any firm.
     """
-    settings, mentions = analysis.settings, mentions_in_words(analysis)
+    settings = analysis.settings
+    mentions = mentions_in_words(analysis)
     sign = currency_sign(settings.currency)
     departures = facts.departures(analysis, sign, _is_secret, partial(_in_our_words, analysis=analysis))
     moving = []
@@ -108,10 +109,13 @@ def _unless_it_names(text: str, mentions: Mentions) -> str:
 
 def _cover(analysis: Analysis, mentions: Mentions) -> Cover:
     """Build the cover afresh, so that a field added to the named cover does not come along."""
-    settings, named = analysis.settings, common.masthead_of(analysis)
-    title, details = analysis.default_title, [*common.details_of(analysis)[:-1], _rulebook_title(analysis)]
+    settings = analysis.settings
+    named = common.masthead_of(analysis)
+    title = analysis.default_title
+    details = [*common.details_of(analysis)[:-1], _rulebook_title(analysis)]
     if settings.title and "title" in settings.shareable:
-        title, details = mentions.replaced(settings.title), [analysis.default_title, *details]
+        title = mentions.replaced(settings.title)
+        details = [analysis.default_title, *details]
     elif settings.title:
         title += f" (title {WITHHELD})"
     edition = "Aggregate edition" if settings.anonymize == "aggregate" else "Anonymous edition"

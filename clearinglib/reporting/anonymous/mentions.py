@@ -65,7 +65,8 @@ def _squeezed(text: str) -> str:
 def _pattern(name: str, in_label: bool) -> re.Pattern[str]:
     """Return a name's pattern. A label is searched more eagerly than prose, as renaming one costs nothing."""
     parts = re.findall(r"[^\W_]+", _unaccented(name))
-    letters, spelt = "".join(parts), r"[\W_]{0,3}".join(parts)
+    letters = "".join(parts)
+    spelt = r"[\W_]{0,3}".join(parts)
     if letters.isdigit():
         return re.compile(rf"(?<![\d$€£])(?<!\d[,.]){spelt}(?![\d%]|[,.]\d)")
     if not letters.isascii() or len(letters) >= _UNMISTAKABLE or (in_label and len(letters) > _SHORT):
@@ -95,7 +96,8 @@ class Mentions:
         return list(map(_squeezed, self.stand_ins))
 
     def _places(self, text: str, in_label: bool) -> Iterator[tuple[int, int, str]]:
-        plain, squeezed = _unaccented(text), _squeezed(text)
+        plain = _unaccented(text)
+        squeezed = _squeezed(text)
         for letters, (name, stand_in) in zip(self._letters, self.stand_ins.items(), strict=True):
             if letters not in squeezed or (_is_a_word_in_prose(name) and not in_label):
                 continue
@@ -130,9 +132,11 @@ class Mentions:
     def find_words(self, text: str) -> list[str]:
         """Return each distinct word or phrase of a text that holds a name. A short name must be a whole word."""
         text = _visible(text)
-        plain, found = _unaccented(text), set()
+        plain = _unaccented(text)
+        found = set()
         for start, end, _ in self._places(text, in_label=False):
-            first, last = start, end
+            first = start
+            last = end
             while first and _WITHIN_A_WORD.match(plain, first - 1):
                 first -= 1
             while _WITHIN_A_WORD.match(plain, last - 1):
@@ -144,13 +148,16 @@ class Mentions:
     def replaced(self, text: str) -> str:
         """Return the text with a stand-in for each name. Where names overlap, the longest counts."""
         text = _visible(text)
-        pieces, done, last = [], 0, ""
+        pieces = []
+        done = 0
+        last = ""
         for start, end, stand_in in sorted(self._places(text, in_label=False), key=lambda place: (place[0], -place[1])):
             between = text[done:start]
             continues_a_name = start < done or (stand_in == last and not between.strip())
             if not continues_a_name:
                 pieces += [between, stand_in]
-            done, last = max(done, end), stand_in
+            done = max(done, end)
+            last = stand_in
         return "".join([*pieces, text[done:]])
 
 

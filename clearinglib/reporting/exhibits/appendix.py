@@ -24,7 +24,8 @@ _SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_rea
 
 def appendix(analysis: Analysis) -> list[Block]:
     """Show exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
-    ed, settings = edition_of(analysis), analysis.settings
+    ed = edition_of(analysis)
+    settings = analysis.settings
     provisions = [
         Provision(rule.says, rule.cites, rule.basis, facts.listed_value(rule, ed.sign))
         for rule in facts.applied(analysis)
@@ -85,7 +86,8 @@ def _interpreted(analysis: Analysis) -> list[Block]:
 
 
 def _members(ed: Edition) -> Block:
-    analysis, count = ed.analysis, len(ed.analysis.members)
+    analysis = ed.analysis
+    count = len(ed.analysis.members)
     if not count:
         return say("No members were given.")
     members = sorted(analysis.members, key=lambda member: natural(analysis.name(member.member)))

@@ -111,7 +111,8 @@ def _largest_first(change: Change) -> Decimal:
 
 
 def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str) -> Block:
-    keys, kind = _keys_shown(changes), changes[0].kind
+    keys = _keys_shown(changes)
+    kind = changes[0].kind
     columns = [
         *map(_key_column, keys),
         Col("", optional=True),
@@ -120,9 +121,11 @@ def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str)
         Col("Change", kind, optional=True),
     ]
     rows = [_row(change, keys) for change in changes[:most]]
-    title, note = _finding(ed, changes, keys), ""
+    title = _finding(ed, changes, keys)
+    note = ""
     if changes[0].layout.name == "awards":
-        title, note = _who_wins(ed, changes), _AWARDS
+        title = _who_wins(ed, changes)
+        note = _AWARDS
     if len(changes) > most:
         note += f" The first {most} of {len(changes):,} changes, the largest first; {rest} gives them all."
     return grid(ed, title, columns, rows, note.strip(), exact=True)
@@ -146,7 +149,8 @@ def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
 
 def _keys_shown(changes: Sequence[Change]) -> list[_Key]:
     """Return the key columns, without a defaulter that is the same in every row."""
-    layout, keys = changes[0].layout, []
+    layout = changes[0].layout
+    keys = []
     for place, name in enumerate(list(layout.columns)[: layout.keys]):
         if name != "defaulter" or len({change.key[place] for change in changes}) > 1:
             keys.append(_Key(place, name, layout.columns[name]))
@@ -190,7 +194,8 @@ def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> st
         return capital(f"{_subject(ed, changes, keys)} {'changes' if len(changes) == 1 else 'change'}")
     rises = [change for change in changes if change.moved and change.moved > 0]
     falls = [change for change in changes if change.moved and change.moved < 0]
-    movement, parts = differences.money_moved(changes), []
+    movement = differences.money_moved(changes)
+    parts = []
     for verb, moving, total in (("rise", rises, movement.rises.total), ("fall", falls, movement.falls.total)):
         if len(moving) == 1:
             parts.append(f"{_subject(ed, moving, keys)} {verb}s by {ed.money(total)}")

@@ -57,7 +57,9 @@ def _stamp(analysis: Analysis) -> str:
 
 def masthead_of(analysis: Analysis) -> Cover:
     """Return the masthead of a report that names firms."""
-    settings, details, logo = analysis.settings, details_of(analysis), []
+    settings = analysis.settings
+    details = details_of(analysis)
+    logo = []
     if analysis.title != analysis.default_title:
         details.insert(0, analysis.default_title)
     if analysis.inputs.logo:
@@ -120,7 +122,8 @@ def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: 
 
 
 def _effect(ed: Edition, found: Reading) -> str:
-    less, more = found.relieved, found.burdened
+    less = found.relieved
+    more = found.burdened
     if less is None or more is None:
         return f"move {count_in_words(found.moved, 'seat')}"
     if less.total == more.total:

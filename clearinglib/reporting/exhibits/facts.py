@@ -63,7 +63,8 @@ def departures(
         if stated.basis is Basis.ASSUMPTION or stated.value == provision.value:
             continue
         if reworded:
-            provision, stated = reworded(provision), reworded(stated)
+            provision = reworded(provision)
+            stated = reworded(stated)
         what = curl(stated.says)
         if is_secret and (is_secret(provision) or is_secret(stated)):
             yield f"{what}: {who} changes this."
@@ -79,7 +80,8 @@ def departures(
 
 def _departs_from(provision: Provision, analysis: Analysis) -> tuple[str, Provision]:
     """Return who gave a provision its value, and the provision as it stood before that."""
-    ours, desk = rulebooks.load(analysis.rulebook.name).provisions[provision.name], analysis.settings.desk
+    ours = rulebooks.load(analysis.rulebook.name).provisions[provision.name]
+    desk = analysis.settings.desk
     if desk is None:
         return "this run", ours
     desks = desk.rulebook.provisions[provision.name]
@@ -101,7 +103,8 @@ def moving(readings: Sequence[Reading]) -> list[Reading]:
 
 def settings(analysis: Analysis, sign: str) -> Iterator[Setting]:
     """Yield the settings that the run or the desk's rulebook gives, and the defaults that can move a result."""
-    run, presenting = analysis.settings, set(having(Trait.PRESENTS)) - {"currency"}
+    run = analysis.settings
+    presenting = set(having(Trait.PRESENTS)) - {"currency"}
     for name in declared(analysis.kind if analysis.results else ""):
         if name in run.given and run.shown(name):
             yield Setting(name, run.shown(name), "Given")

@@ -20,7 +20,8 @@ def _unless_it_names(ed: Edition, text: str, otherwise: str = "") -> str:
 
 def masthead(ed: Edition, title: str) -> Cover:
     """Return a letter's masthead. The report's title is only here, so that retitling changes no letter's body."""
-    analysis, cover = ed.analysis, masthead_of(ed.analysis)
+    analysis = ed.analysis
+    cover = masthead_of(ed.analysis)
     details = [format_date(letter_date(analysis)), _unless_it_names(ed, analysis.settings.title)]
     return replace(
         cover,

@@ -32,7 +32,8 @@ def _value(kind: Kind, value: Any, zone: tzinfo) -> Any:
 
 
 def _sheet(table: Table, zone: tzinfo) -> Sheet:
-    layout, rows = table.layout, []
+    layout = table.layout
+    rows = []
     for row in table.rows:
         rows.append([_value(kind, value, zone) for kind, value in zip(layout.columns.values(), row, strict=True)])
     return Sheet(layout.name, layout.about, list(layout.columns.items()), rows, layout.totals)
@@ -51,7 +52,8 @@ def _with_names(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
     firms = {place for place, (_, kind) in enumerate(sheet.columns) if kind in (Kind.FIRM, Kind.FIRMS)}
     if not firms or "name" in headings or all(firm == name for firm, name in names.items()):
         return sheet
-    columns, rows = list(sheet.columns), [list(row) for row in sheet.rows]
+    columns = list(sheet.columns)
+    rows = [list(row) for row in sheet.rows]
     for place in sorted(firms, reverse=True):
         columns.insert(place + 1, (f"{headings[place]}_name", Kind.WORD))
         for row in rows:
@@ -61,7 +63,8 @@ def _with_names(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
 
 def _input_sheet(analysis: Analysis, name: str) -> Sheet:
     """Return an input table as it was read, with the row that a trace cites and with its blanks as blanks."""
-    table, frame = analysis.inputs.tables[name], analysis.input(name)
+    table = analysis.inputs.tables[name]
+    frame = analysis.input(name)
     types = {column.name: column.type for column in table.schema.columns}
     columns = [
         (heading, Kind.FIRM if heading in _FIRMS else _KINDS.get(types[heading], Kind.TEXT))

@@ -205,7 +205,8 @@ class ExtractChecks(ABC):
 
     def instances_in(self, rows: Rows, repeated: Rows | None = None) -> list[Instance]:
         """Return an instance for each firm among some rows. `repeated` has the row that each of them repeats."""
-        members, dates = self.table.columns["member"], self.table.columns["date"]
+        members = self.table.columns["member"]
+        dates = self.table.columns["date"]
         firms = members.codes[rows]
         instances = []
         for firm, first in zip(*np.unique(firms, return_index=True), strict=True):
@@ -231,7 +232,8 @@ class ExtractChecks(ABC):
         yield from self._everyone_out_of_line(category, ledger, levels)
         yield from self._days_out_of_line(category, ledger, levels)
 
-        units, zeros = [], []
+        units = []
+        zeros = []
         for column in levels:
             if (against := _MEASURED_AGAINST.get(column, "")) in ledger.totals:
                 units.append((column, *outliers.in_another_unit(ledger, column, against, scored)))

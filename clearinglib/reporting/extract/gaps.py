@@ -58,7 +58,8 @@ def before_joining(ledger: Ledger, joined: Mapping[str, date]) -> Mask:
 
 def filled(ledger: Ledger, cells: Mask) -> Ledger:
     """Return the ledger with each of these cells midway between the rows on either side, or like the only one."""
-    before, after = _row_before(ledger.present), _row_after(ledger.present)
+    before = _row_before(ledger.present)
+    after = _row_after(ledger.present)
     sides = np.where(before < 0, after, before), np.where(after < 0, before, after)
     figures = {}
     for column, totals in ledger.totals.items():

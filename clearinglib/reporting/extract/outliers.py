@@ -83,7 +83,8 @@ def outliers(ledger: Ledger, column: str, scored: Mask, level: Grid) -> Outliers
     totals = ledger.totals[column]
     active = (totals > 0) & scored
     low, usual, high = _quartiles(totals, active)
-    figures, middle = totals.astype(float), usual.astype(float)
+    figures = totals.astype(float)
+    middle = usual.astype(float)
     spread = high.astype(float) / np.maximum(low.astype(float), 1)
     allowed = np.maximum(_TIMES_THE_USUAL[column], spread**_SPREADS)
     cells = figures >= middle * allowed * np.maximum(level, 1)
@@ -133,7 +134,8 @@ def in_another_unit(ledger: Ledger, column: str, against: str, scored: Mask) -> 
 
     Also return its figures as they would be at the middle firm's rate.
     """
-    totals, sizes = ledger.totals[column], ledger.totals[against]
+    totals = ledger.totals[column]
+    sizes = ledger.totals[against]
     rows = (sizes > 0) & scored
     rows &= (totals > 0) | ~((totals > 0) & rows).any(axis=1, keepdims=True)  # zeros count only if all are
     _, rates, _ = _quartiles(totals.astype(float) / np.maximum(sizes.astype(float), 1), rows)

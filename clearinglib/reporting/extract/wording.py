@@ -166,8 +166,10 @@ def evidence(analysis: Analysis, instance: Instance) -> str:
     """Return the row that repeats, or the figure that is out of line."""
     if not instance.column:
         return instance.rows
-    figure, usual = f"{instance.figure:,}", f"{instance.usual:,}"
+    figure = f"{instance.figure:,}"
+    usual = f"{instance.usual:,}"
     if instance.column not in (VOLUME, OPEN_INTEREST):
         sign = currency_sign(analysis.settings.currency)
-        figure, usual = money.short(instance.figure, sign), money.short(instance.usual, sign)
+        figure = money.short(instance.figure, sign)
+        usual = money.short(instance.usual, sign)
     return f"{instance.column.replace('_', ' ')} of {figure}, against a usual {usual}"

@@ -31,7 +31,8 @@ def with_exemptions(rows: Iterable[Exemption], categories: Sequence[str], analys
     """Return the exemptions after the analysis's edits."""
     rows = list(rows)
     for edit in of_kind(Edited.EXEMPTION, analysis):
-        member, category = analysis.firm(edit.of[0]), match(edit.of[1], categories, "exemptions", "the categories")
+        member = analysis.firm(edit.of[0])
+        category = match(edit.of[1], categories, "exemptions", "the categories")
         rows = [row for row in rows if (row.member, row.category) != (member, category)]
         if edit.to:
             rows.append(Exemption(member, category, _status(edit.to), source=WHAT_IF))

@@ -38,7 +38,8 @@ def _of_review(review: Analysis, analysis: Analysis) -> list[Edit]:
     if odd := sorted(review.names.keys() ^ analysis.names.keys()):
         cure = 'Pass tables={"members": review.requirements}, or give {member: fund}.'
         raise refuse("fund", f"{quoted(odd[0])} is a member in only one of the two. {cure}")
-    edits, before = [], {member.member: member for member in analysis.members}
+    edits = []
+    before = {member.member: member for member in analysis.members}
     for member, fund, limit, *_ in review.result("requirements").rows:
         edits.append(Edit(Edited.FUND, (member,), money.plain(fund), money.plain(before[member].fund)))
         if analysis.rulebook.assessments is Assessments.BY_REQUIREMENT:

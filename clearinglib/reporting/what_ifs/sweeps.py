@@ -92,7 +92,8 @@ def each_point(axes: Sequence[Axis], answer: Callable[..., Table]) -> Iterator[t
 
 def tidy(axes: Sequence[Axis], layout: Layout, answer: Callable[..., Table]) -> Table:
     """Return one table that has each point's values beside each row of that point's table."""
-    columns, cells = {}, []
+    columns = {}
+    cells = []
     for axis in axes:
         kind, values = axis.cells
         columns[f"{axis.column}_given" if axis.column in layout.columns else axis.column] = kind

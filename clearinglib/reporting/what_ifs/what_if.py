@@ -74,7 +74,8 @@ def _noting_setting(name: str, before: Settings, after: Settings, edits: list[Ed
     """Return the edits with one for this setting, from its first value; or none, if it is changed back."""
     if _value(name, before) == _value(name, after):
         return edits
-    was, others = before.shown(name), []
+    was = before.shown(name)
+    others = []
     for edit in edits:
         if (edit.edit, edit.of) == (Edited.SETTING, (name,)):
             was = edit.was

@@ -33,7 +33,8 @@ _WITHOUT_FIRMS = {
 
 def sentences(settings: Settings, names: Mapping[str, str]) -> list[str]:
     """Return each edit in words, with firms' names and amounts. Many members' funds share one sentence."""
-    edits, said = in_force(settings), []
+    edits = in_force(settings)
+    said = []
     for kind, together in groupby(sorted(edits, key=_limits_last), lambda edit: edit.edit):
         alike = list(together)
         if kind in (Edited.FUND, Edited.LIMIT) and len(alike) > _MOST_FUNDS_NAMED and all(edit.of for edit in alike):
@@ -101,7 +102,9 @@ def _loss(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
 
 
 def _total_loss(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
-    firm, now, was = names.get(edit.of[0], edit.of[0]), _amount(edit.to, currency), _amount(edit.was, currency)
+    firm = names.get(edit.of[0], edit.of[0])
+    now = _amount(edit.to, currency)
+    was = _amount(edit.was, currency)
     said = f"The whole loss of {firm}, with its auctions' cost, is set to {now}; it was {was}."
     with suppress(ValueError):  # the analysis refuses it when the edit is applied
         if scalars.money(edit.to) < scalars.money(edit.was):
@@ -117,19 +120,22 @@ def _exemption(edit: Edit, _: str, names: Mapping[str, str]) -> str:
 
 
 def _defaulter(edit: Edit, _: str, names: Mapping[str, str]) -> str:
-    old, new = names.get(edit.of[0], edit.of[0]), names.get(edit.to, edit.to)
+    old = names.get(edit.of[0], edit.of[0])
+    new = names.get(edit.to, edit.to)
     if not new:
         return f"{old} does not default, and owes no bid."
     return f"{new} defaults in place of {old}, with the same accounts, assets, lots and bids. {old} owes no bid."
 
 
 def _further_defaulter(edit: Edit, _: str, names: Mapping[str, str]) -> str:
-    firm, model = names.get(edit.of[0], edit.of[0]), names.get(edit.to, edit.to)
+    firm = names.get(edit.of[0], edit.of[0])
+    model = names.get(edit.to, edit.to)
     return f"{firm} also defaults, and is assumed to have the day and the accounts of {model}, but no lots."
 
 
 def _fund(edit: Edit, currency: str, names: Mapping[str, str]) -> str:
-    now, was = _amount(edit.to, currency), _amount(edit.was, currency)
+    now = _amount(edit.to, currency)
+    was = _amount(edit.was, currency)
     if not edit.of:
         return f"The whole fund, with any defaulter's, is scaled pro rata to {now}; it was {was}."
     return f"The fund of {names.get(edit.of[0], edit.of[0])} is {now}; it was {was}."
@@ -170,7 +176,8 @@ _OF_ROWS: dict[Edited, Callable[[Edit, str, Mapping[str, str]], str]] = {
 
 def without_firms(settings: Settings) -> list[str]:
     """Return the edits for a reader who may learn no firm's name or amounts: rows are only counted."""
-    said, edits = [], in_force(settings)
+    said = []
+    edits = in_force(settings)
     for edit in (edit for edit in edits if edit.edit not in OF_ROWS):
         name = edit.of[0]
         is_public = name in having(Trait.PUBLIC) or name not in DECLARATIONS

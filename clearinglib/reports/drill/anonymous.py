@@ -17,7 +17,9 @@ _TOO_FEW = "With so few firms the total is withheld."
 
 def summary(drill: DrillDisclosure) -> list[Block]:
     """Show whether the drill passed, how firms bid, how deep the loss went, and the decision."""
-    test, headline, loss = drill.test, _headline(drill), _what_members_bore(drill)
+    test = drill.test
+    headline = _headline(drill)
+    loss = _what_members_bore(drill)
     if test.objectives_set:
         headline, loss = drill_words.verdict(test.objectives_met, test.objectives_set), [f"{headline}.", *loss]
     blocks: list[Block] = [Headline(headline), _key_figures(drill)]
@@ -29,7 +31,8 @@ def summary(drill: DrillDisclosure) -> list[Block]:
     blocks.append(say(*loss, lead="The loss."))
     blocks.append(_layers(drill).grid(f"The loss {_how_far(drill)}" if drill.loss else "No layer is used"))
     unsold = [lot for lot in auctions.last_rounds(drill) if lot.status != "sold"]
-    unmet, failures = test.objectives_set - test.objectives_met, sum(drill.reasons.values())
+    unmet = test.objectives_set - test.objectives_met
+    failures = sum(drill.reasons.values())
     return blocks + closing(drill.general, drill_words.decision(unmet, failures, len(unsold), bool(drill.uncovered)))
 
 

@@ -85,7 +85,8 @@ def participation(drill: DrillDisclosure) -> list[Block]:
         return [absent(_NO_AUCTION)]
     if not drill.conduct:
         return [say(*conduct_in_brief(drill), NO_ROWS_FOR_FIRMS if drill.general.aggregate else "")]
-    labels, in_words = [lot.lot for lot in drill.lots], len(drill.lots) <= _MOST_LOTS_IN_WORDS
+    labels = [lot.lot for lot in drill.lots]
+    in_words = len(drill.lots) <= _MOST_LOTS_IN_WORDS
     align = "left" if in_words else mark_alignment(labels)
     rows = []
     for alias, outcomes in drill.conduct.items():

@@ -34,8 +34,10 @@ from clearinglib.rules.sale import benchmark
 
 def disclose(drill: Drill) -> DrillDisclosure:
     """Counts, bands, and each firm's outcomes under its alias."""
-    facts, trend = facts_of(drill), trend_of(drill)
-    conduct, past = facts.conduct, []
+    facts = facts_of(drill)
+    trend = trend_of(drill)
+    conduct = facts.conduct
+    past = []
     for record in trend.drills if trend else ():
         past.append(PastDrill(record.date, record.owed, record.failed_to_bid, record.bids, record.non_competitive))
     return DrillDisclosure(
@@ -87,7 +89,8 @@ def _test(drill: Drill, facts: DrillFacts) -> Test:
 
 def _cme_contribution(drill: Drill) -> int | Band:
     """It is public, unless it is a share of the members' funds and so gives their total."""
-    amount, rulebook = drill.terms.cme, drill.rulebook
+    amount = drill.terms.cme
+    rulebook = drill.rulebook
     stated = [provision.value for provision in rulebook.provisions.values() if provision.kind == "money"]
     if amount in stated:
         return amount
@@ -105,7 +108,8 @@ def _extent(layer: Layer, used: Mapping[str, int], available: Mapping[str, int])
 def _layers(drill: Drill) -> Iterator[LayerReach]:
     """No layer has an amount: a tier's is often a multiple of the defaulter's fund, which caps each firm's part."""
     use = overall_use(drill)
-    used, available = dict(use.used), dict(use.available)
+    used = dict(use.used)
+    available = dict(use.available)
     for amounts in filter(None, (used, available)):
         amounts[Layer.DEFAULTER] -= use.customers
     for layer in LAYERS:
@@ -178,7 +182,8 @@ def _behind(drill: Drill) -> list[Behind]:
 
 def _halves(gaps: Sequence[Fraction], edges: tuple[Fraction, Fraction, Fraction | None], may: bool) -> list[Behind]:
     low, middle, high = edges
-    competitive, top = high is not None, None if high is None else float(high)
+    competitive = high is not None
+    top = None if high is None else float(high)
     nearer = len([gap for gap in gaps if gap < middle])
     if not may or min(nearer, len(gaps) - nearer) < FEWEST_IN_A_BAND:
         return [Behind(float(low), top, len(gaps), competitive)]

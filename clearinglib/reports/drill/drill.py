@@ -53,7 +53,8 @@ def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
     """A selection sets no minimum shares, so a firm that was mandated in the drill keeps its own."""
     if review.kind != "selection":
         raise refuse("seats", f"This is a {review.kind}. Give a selection, or {{category: members}}.")
-    seats, keys = review.table("mandates"), ["member", "category"]
+    seats = review.table("mandates")
+    keys = ["member", "category"]
     if any(mandate.minimum_share is not None for mandate in drill.book.mandates):
         return seats.merge(drill.input("mandates")[[*keys, "minimum_share"]], how="left", on=keys)
     return seats
@@ -157,7 +158,8 @@ class Drill(DrillFigures, DrillTables):
         """
         given: dict[str, Any] = dict(settings)
         if isinstance(seats, Analysis):
-            tables, seats = {**(tables or {}), "mandates": _mandates_of(seats, self)}, None
+            tables = {**(tables or {}), "mandates": _mandates_of(seats, self)}
+            seats = None
         changed = self
         if given or tables is not None:
             changed = (
@@ -165,7 +167,8 @@ class Drill(DrillFigures, DrillTables):
             )
         if defaulters is not None and (others := of_defaulters(defaulters, changed.book, changed)):
             changed = changed.with_overrides(None, {"tear_up": None, "tear_up_products": None}).edited(others)
-        book, categories = changed.book, categories_of(changed.book)
+        book = changed.book
+        categories = categories_of(changed.book)
         rows = [
             *(funds.of_fund(fund, changed) if fund is not None else ()),
             *of_mandates(seats, categories, changed),

@@ -87,6 +87,7 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
         Kind.MONEY,
     ),
     totals=["collects", "pays", "voluntary", "haircut", "surplus"],
+    since="1.0.0",
 )
 def cycles(drill: DrillFigures) -> Rows:
     for cycle in drill.aftermath.cycles:
@@ -100,6 +101,7 @@ def cycles(drill: DrillFigures) -> Rows:
     keys={"member": Kind.FIRM},
     columns={"amount": Kind.MONEY},
     totals=["amount"],
+    since="1.0.0",
 )
 def offers_used(drill: DrillFigures) -> Rows:
     yield from drill.aftermath.voluntary.items()
@@ -111,6 +113,7 @@ def offers_used(drill: DrillFigures) -> Rows:
     columns={"collect": Kind.MONEY, "haircut": Kind.MONEY},
     headline=["haircut"],
     totals=["collect", "haircut"],
+    since="1.0.0",
 )
 def haircuts(drill: DrillFigures) -> Rows:
     for cycle in drill.aftermath.cycles:
@@ -123,6 +126,7 @@ def haircuts(drill: DrillFigures) -> Rows:
     keys=_HOLDER_KEYS,
     columns={"gain": Kind.MONEY, "haircut": Kind.MONEY},
     totals=["gain", "haircut"],
+    since="1.0.0",
 )
 def customer_haircuts(drill: DrillFigures) -> Rows:
     for cycle in drill.aftermath.cycles:
@@ -135,6 +139,7 @@ def customer_haircuts(drill: DrillFigures) -> Rows:
     keys={**_CYCLE_KEYS, "layer": Kind.WORD, "party": Kind.FIRM},
     columns={"amount": Kind.MONEY},
     totals=["amount"],
+    since="1.0.0",
 )
 def surpluses(drill: DrillFigures) -> Rows:
     for cycle in drill.aftermath.cycles:

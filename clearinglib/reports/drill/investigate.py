@@ -69,7 +69,9 @@ def bidding_effect(drill: DrillFigures) -> Table:
 
 def effect_on(drill: DrillFigures, member: str) -> Effect:
     """Work out a member's charge again: with its fund all maintained, and with the auctions rerun without it."""
-    charge, if_competitive, if_absent = drill.charged[member], 0, _charge_if_absent(drill, member)
+    charge = drill.charged[member]
+    if_competitive = 0
+    if_absent = _charge_if_absent(drill, member)
     for resolution in drill.resolutions:
         if member in resolution.resources.balances:
             if_competitive += _charge_if_competitive(drill, resolution, member)
@@ -112,8 +114,10 @@ def drill_readings(drill: DrillFigures) -> list[Reading]:
     for current, other, rerun in reruns(drill, _provisions_in_play(drill)):
         if drill.book.tier_amounts and rerun.problems():
             continue  # the desk's amounts do not fit the balances that this reading leaves
-        more, less = rerun.borne - drill.borne, drill.borne - rerun.borne
-        relieved, burdened = Moved(len(less), less.total()), Moved(len(more), more.total())
+        more = rerun.borne - drill.borne
+        less = drill.borne - rerun.borne
+        relieved = Moved(len(less), less.total())
+        burdened = Moved(len(more), more.total())
         moved = max(relieved.total, burdened.total)
         by_firm = {firm: more[firm] - less[firm] for firm in sorted(more | less)}
         readings.append(Reading(current, other, moved, tuple(by_firm), relieved, burdened, by_firm))
@@ -156,7 +160,8 @@ def replay(drill: DrillFigures, designs: object, what_if: Callable[..., DrillFig
     """Return what each member bears under each design: its charges, contributions and haircuts, before refunds."""
     if not (isinstance(designs, Mapping) and designs and all(isinstance(one, Mapping) for one in designs.values())):
         raise refuse("replay", f"Each design needs a name and its keywords. Write them like {_EXAMPLE}.")
-    rows, before = [], drill.borne
+    rows = []
+    before = drill.borne
     for name, keywords in designs.items():
         try:
             other = what_if(**keywords)

@@ -36,9 +36,11 @@ def letters(drill: Drill) -> dict[str, list[Block]]:
 def _opening(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[Block]:
     day = format_date(drill.first_default_date)
     if ed.hypothetical:
-        subject, caveat = f"the default drill of {day}", "A drill moves no money, so every amount is hypothetical."
+        subject = f"the default drill of {day}"
+        caveat = "A drill moves no money, so every amount is hypothetical."
     else:
-        subject, caveat = f"the default of {day}", ""
+        subject = f"the default of {day}"
+        caveat = ""
     yield frame.masthead(ed, capital(subject.removeprefix("the ")))
     yield frame.greeting(ed)
     yield say(f"We write to give you your firm’s result in {subject}.", caveat)
@@ -49,8 +51,10 @@ def _opening(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[Block]:
 
 def _findings(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[str]:
     """The duty to bid first, and apart from it how well the firm bid."""
-    firm, conduct = ed.reader, facts.conduct
-    owed, failed = conduct.owed[firm], len(conduct.failures.get(firm, ()))
+    firm = ed.reader
+    conduct = facts.conduct
+    owed = conduct.owed[firm]
+    failed = len(conduct.failures.get(firm, ()))
     if failed:
         yield f"Your firm failed to bid in {out_of(failed, owed, 'auction')} in which it had to."
     elif owed:

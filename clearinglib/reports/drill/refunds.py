@@ -65,6 +65,7 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
     columns={"amount": Kind.MONEY},
     headline=["amount"],
     totals=["amount"],
+    since="1.0.0",
 )
 def refunds(drill: DrillFigures) -> Rows:
     for layer, repaid in refunds_by_class(drill).items():

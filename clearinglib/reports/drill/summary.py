@@ -13,7 +13,8 @@ from clearinglib.reports.drill.waterfall import sentences as losses
 from clearinglib.reports.drill.waterfall.cascade import overview
 from clearinglib.rules.auction import Status
 
-_FEWEST_FIGURES, _MOST_FIGURES = 3, 5
+_FEWEST_FIGURES = 3
+_MOST_FIGURES = 5
 _UNMET_NAMED = 3
 _NO_OBJECTIVES = "No objectives were given, so this report does not say whether the drill passed."
 
@@ -23,7 +24,8 @@ Paragraphs = dict[str, list[str]]
 
 def summary(drill: Drill) -> list[Block]:
     """Whether the drill passed, who failed to bid, who bid non-competitively, the loss, and the decision."""
-    ed, facts = edition_of(drill), facts_of(drill)
+    ed = edition_of(drill)
+    facts = facts_of(drill)
     loss = losses.how_the_loss_is_met(drill, ed)
     the_test = {"The test.": _the_test(drill, facts)}
     # The auctions come before the loss. A paragraph keeps its first place when it is merged in again.
@@ -65,7 +67,8 @@ def _the_loss(drill: Drill, ed: Edition, sentences: list[str]) -> Paragraphs:
 
 
 def _key_figures(drill: Drill, ed: Edition, facts: DrillFacts) -> Figures:
-    loss, conduct = facts.loss, facts.conduct
+    loss = facts.loss
+    conduct = facts.conduct
     floor = ", at least" if facts.sales.uncosted else ""
     money = [
         (ed.money(loss.loss), f"{'Hypothetical loss' if ed.hypothetical else 'Loss'}{floor}"),

@@ -227,6 +227,7 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
         "price": Kind.PRICE,
     },
     headline=["quantity"],
+    since="1.0.0",
 )
 def tear_ups(drill: DrillFigures) -> Rows:
     for tear_up in torn_up(drill):

@@ -74,7 +74,8 @@ def decision(unmet: int, failures: int, unsold: int, is_uncovered: bool) -> str:
 
 def first_layer(defaults: int, with_customers: bool) -> str:
     """Name the first layer. Customers' collateral is never called the defaulter's own."""
-    whose, its = inflect(defaults, "defaulter’s", "defaulters’"), inflect(defaults, "its", "their")
+    whose = inflect(defaults, "defaulter’s", "defaulters’")
+    its = inflect(defaults, "its", "their")
     if with_customers:
         return f"the {whose} own resources and {its} customers’ collateral"
     return f"the {whose} own resources"

@@ -30,9 +30,11 @@ def _lots(drill: Drill) -> Sheet:
         ("won_by", Kind.TEXT),
         ("cost", Kind.MONEY),
     ]
-    sales, rows = {row[0]: row for row in drill.result("sales").rows}, []
+    sales = {row[0]: row for row in drill.result("sales").rows}
+    rows = []
     for auction in drill.auctions:
-        lot, (_, status, cost, *_) = auction.lot, sales[auction.lot.lot]
+        lot = auction.lot
+        (_, status, cost, *_) = sales[auction.lot.lot]
         values = lot.lot, lot.defaulter, lot.category, lot.performance_bond, status
         winners = "; ".join(map(drill.name, auction.sale.awards))
         rows.append([as_python(kind, own) for (_, kind), own in zip(columns, (*values, winners, cost), strict=True)])

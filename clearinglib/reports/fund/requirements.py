@@ -84,6 +84,7 @@ def _trace(fund: FundFigures) -> Iterator[Entry]:
     },
     headline=["fund", "max_assessment"],
     totals=["fund", "max_assessment"],
+    since="1.0.0",
 )
 def requirements(fund: FundFigures) -> Rows:
     for member, required in zip(fund.members, fund.shares, strict=True):

@@ -52,6 +52,7 @@ def _trace_cover(fund: FundFigures, cover: Cover, provision: str) -> Entry:
     "every scenario, with the loss of its two largest losers; the first row is Cover 2",
     keys={"scenario": Kind.LABEL},
     columns={"loss": Kind.MONEY, "members": Kind.FIRMS},
+    since="1.0.0",
 )
 def cover_2(fund: FundFigures) -> Rows:
     for cover in fund.covers:

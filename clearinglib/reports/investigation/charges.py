@@ -67,7 +67,8 @@ _OVERRUN = 1.06
 
 def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = None) -> list[Block]:
     """Show a member's charge as the loss grows, with its exact breakpoints."""
-    ed, firm = edition_of(drill), drill.firm(member)
+    ed = edition_of(drill)
+    firm = drill.firm(member)
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
     if firm not in drill.charged:

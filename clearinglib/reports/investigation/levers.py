@@ -80,7 +80,8 @@ def _tried(drill: Drill, firm: str, lever: Lever, **changes: Any) -> Iterator[Le
 def _of_its_misses(drill: Drill, firm: str) -> Iterator[Lever]:
     missed = []
     for auction in drill.last_rounds:
-        lot, verdict = auction.lot, auction.verdicts.get(firm)
+        lot = auction.lot
+        verdict = auction.verdicts.get(firm)
         if verdict and verdict.passing is not None:
             price = drill.sign * lot.worth(verdict.passing)
             lever = Lever(Move.PASSING_BID, 0, lot.lot, price)
@@ -105,14 +106,16 @@ _BARS = {Status.EXEMPT: "Without its exemption", Status.NOT_CAPABLE: "If it were
 
 def alternatives(analysis: Drill | Selection, member: str) -> list[Block]:
     """Show the changes that would have moved this firm's result, each tried alone."""
-    ed, firm = edition_of(analysis), analysis.firm(member)
+    ed = edition_of(analysis)
+    firm = analysis.firm(member)
     if isinstance(analysis, Drill):
         return _in_a_drill(analysis, ed, firm)
     return _in_a_selection(analysis, ed, firm)
 
 
 def _in_a_drill(drill: Drill, ed: Edition, firm: str) -> list[Block]:
-    levers, charge = levers_of(drill, firm), drill.charged[firm]
+    levers = levers_of(drill, firm)
+    charge = drill.charged[firm]
     if not levers:
         return [absent(f"{ed.firm(firm)} has nothing at stake that a bid or a loss could change.")]
     columns = [Col("What-if"), Col("Its charge", Kind.MONEY), Col("Change", Kind.MONEY)]
@@ -123,7 +126,8 @@ def _in_a_drill(drill: Drill, ed: Edition, firm: str) -> list[Block]:
 
 def largest_lever(drill: Drill, ed: Edition, firm: str) -> str:
     """Word the change that would have saved the firm most; or if none would, the one that would have cost it most."""
-    levers, charge = levers_of(drill, firm), drill.charged[firm]
+    levers = levers_of(drill, firm)
+    charge = drill.charged[firm]
     if levers and levers[0].charge < charge:
         return f"it would pay {ed.money(charge - levers[0].charge)} less {_condition(drill, ed, levers[0], False)}"
     if levers and levers[-1].charge > charge:
@@ -148,7 +152,8 @@ def _condition(drill: Drill, ed: Edition, lever: Lever, with_figure: bool = True
 
 
 def _in_a_selection(selection: Selection, ed: Edition, firm: str) -> list[Block]:
-    rows, movable = [], 0
+    rows = []
+    movable = 0
     panels = [panel for panel in selection.ranked_panels if firm in panel.ranks]
     panels = [ranked for ranked in panels if ranked.candidate(firm).status is not Status.INELIGIBLE]
     for panel in panels:
@@ -171,7 +176,8 @@ def _in_a_selection(selection: Selection, ed: Edition, firm: str) -> list[Block]
 
 
 def _ways(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
-    firm, contest = candidate.member, selection.contest(panel)
+    firm = candidate.member
+    contest = selection.contest(panel)
     if firm in panel.overrides:
         yield "Only the committee, whose override decides it."
         return
@@ -190,7 +196,9 @@ def _ways(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate)
 
 
 def _by_activity(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
-    firm, contest, rival = candidate.member, selection.contest(panel), stability.first_reserve(panel)
+    firm = candidate.member
+    contest = selection.contest(panel)
+    rival = stability.first_reserve(panel)
     if candidate.status is Status.RESERVE and (growth := contest.growth(firm)):
         yield f"With {percent(growth.needed)} more activity it would be mandated."
     threat = contest.growth(rival.member) if rival and candidate.status is Status.MANDATED else None

@@ -41,7 +41,8 @@ _DID = {
 
 def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     """Show page one of an investigation: one firm's result, and the assumptions that matter most."""
-    ed, firm = edition_of(analysis), analysis.firm(member)
+    ed = edition_of(analysis)
+    firm = analysis.firm(member)
     if isinstance(analysis, Selection) and firm not in analysis.names:
         raise refuse("member", f"{quoted(firm)} is an outside volunteer, which has no score. Name a member.")
     if isinstance(analysis, Drill):
@@ -130,7 +131,8 @@ def _where_it_stands(selection: Selection, firm: str) -> list[str]:
 
 
 def _charge_chart(drill: Drill, ed: Edition, firm: str) -> list[Block]:
-    effect, plain = effect_on(drill, firm), bidding.charge_without_bidding(drill, firm)
+    effect = effect_on(drill, firm)
+    plain = bidding.charge_without_bidding(drill, firm)
     if not drill.auctions or not (effect.charge or effect.if_competitive or plain):
         return []
     bars = [
@@ -176,7 +178,8 @@ def _score_chart(selection: Selection, ed: Edition, firm: str) -> list[Block]:
 
 
 def _score_bar(panel: Panel, firm: str) -> charts.Bar:
-    candidate, lowest = panel.candidate(firm), lowest_seated_score(panel)
+    candidate = panel.candidate(firm)
+    lowest = lowest_seated_score(panel)
     text = f"{score_text(candidate)}, {phrase(candidate.status).lower()}"
     tick = None if lowest is None else max(0, float(lowest))
     return charts.Bar(panel.category.category, max(0, float(candidate.score)), text, tick=tick)

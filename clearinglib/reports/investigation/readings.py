@@ -36,7 +36,8 @@ def _money(ed: Edition) -> _Measure:
 
 def assumptions(analysis: Drill | Selection, member: str | None = None) -> list[Block]:
     """Show each assumption under its other readings, ranked by what it moves: in all, or for one member."""
-    ed, readings = edition_of(analysis), analysis.readings
+    ed = edition_of(analysis)
+    readings = analysis.readings
     if not readings:
         return [absent("No assumption with an alternative reading applies here.")]
     if member is not None:
@@ -72,7 +73,8 @@ def effects_on(ed: Edition, readings: Sequence[Reading], firm: str) -> list[str]
 
 
 def _for_one_firm(ed: Edition, readings: Sequence[Reading], firm: str) -> Block:
-    ranked, kind = _largest_first(readings, firm), Kind.COUNT
+    ranked = _largest_first(readings, firm)
+    kind = Kind.COUNT
     columns = [
         Col("Alternative reading"),
         Col("Categories in which\nits result changes", kind),

@@ -17,7 +17,8 @@ _KEPT_AT_EACH_END = 60
 
 def trace(analysis: Analysis, member: str) -> list[Block]:
     """Show why this member got this result: each step with its paragraph, basis and input rows."""
-    ed, explanation = edition_of(analysis), analysis.explain(member)
+    ed = edition_of(analysis)
+    explanation = analysis.explain(member)
     if not explanation.entries:
         return [say(f"No step concerns {explanation.name}.")]
     by_scope: dict[str, list[Entry]] = {}

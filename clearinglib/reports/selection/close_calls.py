@@ -37,6 +37,7 @@ def side_of(call: CloseCall) -> str:
     "every margin weight at which a seat changes hands, leaving out removed firms, where that can be solved",
     keys={"category": Kind.LABEL, "leaves": Kind.FIRM, "enters": Kind.FIRM},
     columns={"direction": Kind.WORD, "margin_weight": Kind.SHARE, "exactly": Kind.TEXT},
+    since="1.0.0",
 )
 def close_calls(selection: SelectionFigures) -> Rows:
     for call in selection.calls:

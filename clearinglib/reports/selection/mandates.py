@@ -38,6 +38,7 @@ _MOST_CATEGORIES_IN_WORDS = 5
     "every seat filled, after overrides; it is the next review's and the next drill's input",
     keys={"member": Kind.FIRM, "category": Kind.LABEL},
     columns={"open_interest": Kind.COUNT, "as_of": Kind.DATE, "open_interest_date": Kind.DATE},
+    since="1.0.0",
 )
 def mandates(selection: SelectionFigures) -> Rows:
     for panel in selection.panels:

@@ -114,6 +114,7 @@ def _trace(selection: SelectionFigures) -> Iterator[Entry]:
         "seating": Kind.WORD,
     },
     headline=["status"],
+    since="1.0.0",
 )
 def ranking(selection: SelectionFigures) -> Rows:
     for panel in selection.panels:

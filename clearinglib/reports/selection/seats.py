@@ -50,6 +50,7 @@ def _count_bidders(panel: Panel) -> tuple[int, int, int, int]:
     keys={"category": Kind.LABEL},
     columns={"required": Kind.COUNT, "volunteers": Kind.COUNT, "mandated": Kind.COUNT, "shortfall": Kind.COUNT},
     headline=["mandated", "shortfall"],
+    since="1.0.0",
 )
 def seats(selection: SelectionFigures) -> Rows:
     for panel in selection.panels:

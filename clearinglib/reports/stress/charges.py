@@ -102,6 +102,7 @@ def _trace(stress: StressFigures) -> Iterator[Entry]:
     keys={"member": Kind.FIRM},
     columns={"charge": Kind.MONEY, "scenario": Kind.LABEL, "defaulters": Kind.FIRMS},
     headline=["charge"],
+    since="1.0.0",
 )
 def worst_cases(stress: StressFigures) -> Rows:
     for member, (charge, case) in stress.worst.items():

@@ -114,6 +114,7 @@ def _invariants(stress: StressFigures) -> Iterator[str]:
     columns={"cases": Kind.COUNT},
     headline=["cases"],
     totals=["cases"],
+    since="1.0.0",
 )
 def depth(stress: StressFigures) -> Rows:
     yield from reach_of(stress).by_layer.items()
@@ -123,6 +124,7 @@ def depth(stress: StressFigures) -> Rows:
     "every scenario: the deepest layer of its cases, and its largest mutualized loss",
     keys={"scenario": Kind.LABEL},
     columns={"depth": Kind.WORD, "mutualized": Kind.MONEY, "defaulters": Kind.FIRMS},
+    since="1.0.0",
 )
 def worst_by_scenario(stress: StressFigures) -> Rows:
     for worst in worst_of_scenarios(stress):

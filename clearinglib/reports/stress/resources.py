@@ -94,6 +94,7 @@ def _trace(stress: StressFigures) -> Iterator[Entry]:
         "fund": Kind.FACTOR,
         "assessments": Kind.FACTOR,
     },
+    since="1.0.0",
 )
 def reverse_stress(stress: StressFigures) -> Rows:
     for scenario in stress.field.losses.scenarios:

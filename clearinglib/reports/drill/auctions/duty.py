@@ -57,6 +57,7 @@ _FIRMS_NAMED = 5
         "owed": Kind.FLAG,
     },
     headline=["outcome"],
+    since="1.0.0",
 )
 def outcomes(drill: DrillFigures) -> Rows:
     for auction in drill.auctions:

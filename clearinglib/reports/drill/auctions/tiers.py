@@ -54,6 +54,7 @@ def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
     "every survivor of every default",
     keys={"defaulter": Kind.FIRM, "member": Kind.FIRM},
     columns={"subordinated": Kind.MONEY, "maintained": Kind.MONEY, "seniorized": Kind.MONEY},
+    since="1.0.0",
 )
 def priorities(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:

@@ -141,6 +141,7 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
         "surplus": Kind.MONEY,
     },
     totals=["loss", "auction_cost", "collateral", "shortfall", "surplus"],
+    since="1.0.0",
 )
 def pools(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:

@@ -145,6 +145,7 @@ def _first_cause(row: Unpaid, causes: dict[str, str]) -> str:
         "advance_returned": Kind.MONEY,
     },
     totals=["called", "unpaid"],
+    since="1.0.0",
 )
 def assessments(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:

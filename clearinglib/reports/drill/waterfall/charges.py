@@ -180,6 +180,7 @@ def _doubt_merged_firms(drill: DrillFigures) -> Iterator[Doubt]:
     },
     headline=["total"],
     totals=["subordinated", "maintained", "seniorized", "assessment", "total", "pro_rata"],
+    since="1.0.0",
 )
 def charges(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:

@@ -179,6 +179,7 @@ def loss_facts(drill: DrillFigures) -> LossFacts:
     },
     headline=["used"],
     totals=["used"],
+    since="1.0.0",
 )
 def waterfall(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:

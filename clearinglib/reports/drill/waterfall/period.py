@@ -102,6 +102,7 @@ def _headroom_by_period(drill: DrillFigures) -> list[PeriodHeadroom]:
         "ceiling": Kind.MONEY,
         "headroom": Kind.MONEY,
     },
+    since="1.0.0",
 )
 def headroom(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:

@@ -57,6 +57,7 @@ def _check_class_funds(drill: DrillFigures) -> Iterator[Problem]:
     "every step for every class, where a default has losses in several product classes",
     keys={"defaulter": Kind.FIRM, "product_class": Kind.LABEL, "step": Kind.WORD},
     columns={"amount": Kind.MONEY, "paragraph": Kind.WORD},
+    since="1.0.0",
 )
 def tranches(drill: DrillFigures) -> Rows:
     for resolution in drill.resolutions:
