@@ -13,9 +13,8 @@ if TYPE_CHECKING:
     from clearinglib.reporting.pages.blocks import say
     from clearinglib.reports.drill.auctions.participation import participation
     from clearinglib.reports.drill.auctions.results import lots
-    from clearinglib.reports.drill.detail import drill_detail
+    from clearinglib.reports.drill.detail import drill_detail, recovery
     from clearinglib.reports.drill.objectives import objectives
-    from clearinglib.reports.drill.recovery import recovery
     from clearinglib.reports.drill.trend import trend
     from clearinglib.reports.drill.waterfall.accounts import accounts
     from clearinglib.reports.drill.waterfall.layers import waterfall
@@ -58,7 +57,7 @@ _HOMES = {
     "accounts": "reports.drill.waterfall.accounts",
     "waterfall": "reports.drill.waterfall.layers",
     "members": "reports.drill.waterfall.members",
-    "recovery": "reports.drill.recovery",
+    "recovery": "reports.drill.detail",
     "trend": "reports.drill.trend",
     "drill_detail": "reports.drill.detail",
     "seats": "reports.selection.pages",

@@ -87,10 +87,10 @@ def _expand_amount(typed: str) -> str:
 
 
 def _describe_effect(firm: str, drill: Drill, after: Drill) -> list[Block]:
-    ed = edition_of(drill)
-    headline = f"{drill.name(firm)} bears {ed.exact(after.borne[firm])}"
+    edition = edition_of(drill)
+    headline = f"{drill.name(firm)} bears {edition.exact(after.borne[firm])}"
     if after.borne[firm] != drill.borne[firm]:
-        headline += f", against {ed.exact(drill.borne[firm])} in the drill"
+        headline += f", against {edition.exact(drill.borne[firm])} in the drill"
     curve = loss_curve(after, firm)[:1]
     if after.changes == drill.changes:
         return [Headline(headline), *curve]

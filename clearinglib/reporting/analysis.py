@@ -26,7 +26,7 @@ from clearinglib.inputs.settings.settings import CALL, Settings
 from clearinglib.inputs.stored import digest, is_as_stored, read_manifest
 from clearinglib.inputs.tables.names import ADD_IT, Names
 from clearinglib.inputs.tables.schema import SCHEMAS
-from clearinglib.reporting import general_doubts, general_flags, opening, quotes
+from clearinglib.reporting import general_doubts, opening, quotes
 from clearinglib.reporting.compare import Comparison, table_changes
 from clearinglib.reporting.explain import Explanation
 from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
@@ -250,7 +250,7 @@ class Analysis:
         return [
             *general_doubts.as_flags(self.doubts, self.settings.accept),
             *sorted(self.findings(), key=lambda flag: not isinstance(flag, Urgent)),
-            *general_flags.flags(self.kind, self.settings, self.inputs, self.provisions),
+            *general_doubts.flags(self.kind, self.settings, self.inputs, self.provisions),
             *quotes.flags(self),
         ]
 

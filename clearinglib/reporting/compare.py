@@ -1,4 +1,4 @@
-"""Before and after: which cells of the result tables differ between two analyses or two stored runs."""
+"""Before and after: which cells of the result tables differ, and what those changes come to."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -8,6 +8,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from clearinglib import catalog
+from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind, Layout, Table, unguard
 
 if TYPE_CHECKING:
@@ -198,3 +199,49 @@ def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str
         if name in before and name in after:
             found += changes(table.layout, before[name], after[name])
     return Comparison(tuple(found))
+
+
+def by_table(changes: Iterable[Change]) -> dict[str, list[Change]]:
+    """Group changes by their result table."""
+    tables: dict[str, list[Change]] = {}
+    for change in changes:
+        tables.setdefault(change.layout.name, []).append(change)
+    return tables
+
+
+def cents(amount: str | Decimal) -> Cents:
+    """Return an amount as cents. A comparison holds money as a result table writes it."""
+    return int(Decimal(amount) * 100)
+
+
+@dataclass(frozen=True)
+class Moved:
+    """How many amounts moved one way, and how far in all. The total is never negative."""
+
+    count: int
+    total: Cents
+
+
+@dataclass(frozen=True)
+class Movement:
+    """The rises and the falls among some amounts. One that did not change is in neither."""
+
+    rises: Moved
+    falls: Moved
+
+
+def movement(changes: Iterable[Cents]) -> Movement:
+    """Count and add up the positive changes, and apart from them the negative ones."""
+    rises = []
+    falls = []
+    for change in changes:
+        if change > 0:
+            rises.append(change)
+        elif change < 0:
+            falls.append(-change)
+    return Movement(Moved(len(rises), sum(rises)), Moved(len(falls), sum(falls)))
+
+
+def money_moved(changes: Sequence[Change]) -> Movement:
+    """Return the rises and the falls among changes to amounts."""
+    return movement(cents(change.moved) for change in changes if change.moved is not None)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from clearinglib.core.table import Kind, Layout, Table
 from clearinglib.core.trace import Basis
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.movement import Moved
+from clearinglib.reporting.compare import Moved
 from clearinglib.rules.rulebook import Provision
 
 A = TypeVar("A", bound=Analysis)

@@ -75,7 +75,7 @@ class Conventions:
         return read_figures(cells)
 
     def _decimal_mark(self) -> str:
-        """The mark that most figures prove, and on a tie the point."""
+        """Return the decimal mark that most figures prove, and on a tie the point."""
         votes = marks_shown(self.figures.values())
         if not votes.total():
             mark = self.settings.decimal_mark

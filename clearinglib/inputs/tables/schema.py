@@ -66,7 +66,7 @@ class Schema:
     """Whether its rows hold only for the firms that did default, so that a what-if on others leaves it out."""
 
     def needing(self, *names: str) -> "Schema":
-        """The same table, for a report that cannot do without these columns."""
+        """Return the table with these columns required."""
         columns = []
         for column in self.columns:
             if column.name in names:
@@ -75,12 +75,12 @@ class Schema:
         return replace(self, columns=tuple(columns))
 
     def not_needing(self, name: str) -> "Schema":
-        """The same table, where another column can stand in for this one."""
-        columns = [replace(own, required=False) if own.name == name else own for own in self.columns]
+        """Return the table with this column optional, since another can stand in for it."""
+        columns = [replace(column, required=False) if column.name == name else column for column in self.columns]
         return replace(self, columns=tuple(columns))
 
     def relaxing(self, *names: str) -> "Schema":
-        """The same table, for a report that uses these columns only to tell rows apart."""
+        """Return the table with these columns as text, for a report that uses them only to tell rows apart."""
         columns = []
         for column in self.columns:
             if column.name in names:
@@ -89,7 +89,7 @@ class Schema:
         return replace(self, columns=tuple(columns))
 
     def consulting(self, *names: str) -> "Schema":
-        """The same table, for a report that uses these columns only to check the others."""
+        """Return the table with these columns advisory, for a report that uses them only to check the others."""
         columns = []
         for column in self.columns:
             if column.name in names:
@@ -98,11 +98,11 @@ class Schema:
         return replace(self, columns=tuple(columns))
 
     def without_general_columns(self) -> "Schema":
-        """The table as the reference and the blank workbooks show it."""
+        """Return the table as the blank workbooks show it."""
         return replace(self, columns=tuple(column for column in self.columns if not column.general))
 
     def only(self, *names: str) -> "Schema":
-        """The same table, for a report that ignores every other column."""
+        """Return the table with only these columns, for a report that ignores the others."""
         return replace(self, columns=tuple(column for column in self.columns if column.name in names or column.general))
 
 

@@ -1,59 +1,60 @@
 """The appendix that every report ends with: what an auditor needs to reproduce it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from clearinglib.core.money import format_amount
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
+from clearinglib.core.trace import Entry, describe
 from clearinglib.core.wording import inflect
 from clearinglib.inputs.sheets import PACKED, suffix_of
 from clearinglib.inputs.stored import MANIFEST
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous.disclosed import Provision, Setting
 from clearinglib.reporting.exhibits import facts
-from clearinglib.reporting.exhibits.traces import traces
 from clearinglib.reporting.pages import parts
-from clearinglib.reporting.pages.blocks import Block, Cell, Heading, bullets, say
+from clearinglib.reporting.pages.blocks import Block, Cell, Heading, Traces, bullets, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import capital, count_in_words
+from clearinglib.reporting.pages.words import capital, count_in_words, signed
 
 _SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason", "accept")
 
 
 def appendix(analysis: Analysis) -> list[Block]:
     """Show exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
-    ed = edition_of(analysis)
+    edition = edition_of(analysis)
     settings = analysis.settings
     provisions = [
-        Provision(rule.says, rule.cites, rule.basis, facts.listed_value(rule, ed.sign))
+        Provision(rule.says, rule.cites, rule.basis, facts.listed_value(rule, edition.sign))
         for rule in facts.applied(analysis)
     ]
     blocks: list[Block] = []
     if analysis.flags:
-        blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(ed.flag, analysis.flags))))]
+        blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(edition.flag, analysis.flags))))]
     if analysis.notes:
-        blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(ed.flag, analysis.notes)))]
+        blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(edition.flag, analysis.notes)))]
     blocks += [Heading("Rules and assumptions", 2), parts.provisions(provisions)]
-    blocks += [Heading("Settings", 2), parts.settings(list(_settings(ed)))]
-    blocks += [Heading("Inputs", 2), _inputs(ed), *_interpreted(analysis)]
+    blocks += [Heading("Settings", 2), parts.settings(list(_settings(edition)))]
+    blocks += [Heading("Inputs", 2), _inputs(edition), *_interpreted(analysis)]
     blocks += [Heading("Checks that passed", 2), parts.checks(analysis.checks)]
     blocks += [Heading("Glossary", 2), parts.glossary(analysis.kind, provisions)]
-    blocks += [Heading("Members", 2), _members(ed)]
+    blocks += [Heading("Members", 2), _members(edition)]
     software = parts.software(analysis.rulebook.text, settings.desk is not None, settings.data == "fictional")
     return [*blocks, Heading("Software", 2), software, traces(analysis)]
 
 
-def _settings(ed: Edition) -> Iterator[Setting]:
-    for setting in facts.settings(ed.analysis, ed.sign):
+def _settings(edition: Edition) -> Iterator[Setting]:
+    for setting in facts.settings(edition.analysis, edition.sign):
         if setting.name in _SHOWN_ELSEWHERE:
             setting = setting._replace(value="shown in the report")
         yield setting
 
 
-def _inputs(ed: Edition) -> Block:
-    inputs = ed.analysis.inputs
+def _inputs(edition: Edition) -> Block:
+    inputs = edition.analysis.inputs
     rows: list[tuple[Any, ...]] = []
     listed = set()
     for name in inputs.tables:
@@ -68,7 +69,7 @@ def _inputs(ed: Edition) -> Block:
         return say("No table was read.")
     columns = [Col("Table"), Col("File"), Col("Rows", Kind.COUNT), Col("SHA-256")]
     title = f"{capital(count_in_words(len(inputs.tables), 'table was', 'tables were'))} read"
-    return grid(ed, title, columns, rows, "The run folder holds a copy of each file.")
+    return grid(edition, title, columns, rows, "The run folder holds a copy of each file.")
 
 
 def _is_part_of_a_run(path: str) -> bool:
@@ -85,9 +86,9 @@ def _interpreted(analysis: Analysis) -> list[Block]:
     return [bullets("What was interpreted", notes)] if notes else []
 
 
-def _members(ed: Edition) -> Block:
-    analysis = ed.analysis
-    count = len(ed.analysis.members)
+def _members(edition: Edition) -> Block:
+    analysis = edition.analysis
+    count = len(edition.analysis.members)
     if not count:
         return say("No members were given.")
     members = sorted(analysis.members, key=lambda member: natural(analysis.name(member.member)))
@@ -96,4 +97,38 @@ def _members(ed: Edition) -> Block:
     if any(firm != name for firm, name in analysis.names.items()):
         columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
         rows = [(member.member, member.member, member.group) for member in members]
-    return grid(ed, f"There {inflect(count, 'is', 'are')} {count_in_words(count, 'member')}", columns, rows)
+    return grid(edition, f"There {inflect(count, 'is', 'are')} {count_in_words(count, 'member')}", columns, rows)
+
+
+_MOST_STEPS = 60
+"""The limit on a firm's steps in one scope, and again on the common ones. A book of customers has thousands."""
+Step = tuple[str, str, str, str, str]
+
+
+def traces(analysis: Analysis) -> Traces:
+    """Return each firm's steps, with the common steps of each scope that it has a part in."""
+    entries = analysis.record.entries
+    # One pass indexes the trace by firm and scope, since a drill may have thousands of steps and hundreds of firms.
+    places: dict[str, dict[str, list[int]]] = {}
+    for place, entry in enumerate(entries):
+        places.setdefault(entry.member, {}).setdefault(entry.scope, []).append(place)
+    common = places.get("", {})
+
+    found = {}
+    for key, firm in enumerate(analysis.firms):
+        scopes = [(its_places, common.get(scope, [])) for scope, its_places in places.get(firm, {}).items()]
+        scopes.sort(key=lambda scope: min(scope[0][:1] + scope[1][:1]))
+        steps: list[Step] = []
+        for its_places, common_places in scopes:
+            steps += _steps(entries, its_places, common_places)
+        found[str(key)] = analysis.name(firm), steps
+    return Traces(found)
+
+
+def _steps(entries: Sequence[Entry], of_the_firm: list[int], common: list[int]) -> Iterator[Step]:
+    shown = [entries[place] for place in sorted(of_the_firm[:_MOST_STEPS] + common[:_MOST_STEPS])]
+    for entry in shown:
+        amount = "" if entry.amount is None else signed(format_amount(entry.amount))
+        yield entry.scope, entry.step, amount, str(entry.citation), describe(entry.sources)
+    if more := len(of_the_firm) + len(common) - len(shown):
+        yield shown[0].scope, f"Steps that are only in trace.csv: {more:,}", "", "", ""

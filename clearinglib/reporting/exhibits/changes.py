@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from clearinglib.core.table import Kind, unguard
-from clearinglib.reporting import differences
+from clearinglib.reporting import compare
 from clearinglib.reporting.compare import Change
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition
@@ -46,7 +46,7 @@ _ANY_FIGURE = _Noun("figure", "figures")
 _AWARDS = "A winner pays a positive amount, and is paid a negative one. A blank means that it won nothing."
 _MOST_AWARDS_NAMED = 2
 _PARSERS: dict[Kind, Callable[[str], Any]] = {
-    Kind.MONEY: differences.cents,
+    Kind.MONEY: compare.cents,
     Kind.COUNT: int,
     Kind.SHARE: Fraction,
     Kind.FACTOR: Fraction,
@@ -60,7 +60,7 @@ _PARSERS: dict[Kind, Callable[[str], Any]] = {
 """Any other kind of column is shown as its text."""
 
 
-def before_and_after(ed: Edition, changes: Sequence[Change], most: int, rest: str) -> list[Block]:
+def before_and_after(edition: Edition, changes: Sequence[Change], most: int, rest: str) -> list[Block]:
     """Return a table for each kind of headline change, and one that sums up all the other changes.
 
     Each has at most `most` rows, and `rest` names what gives the others.
@@ -71,36 +71,36 @@ def before_and_after(ed: Edition, changes: Sequence[Change], most: int, rest: st
             # Two columns' amounts must not be added up in one title.
             column = change.column if change.kind is Kind.MONEY else ""
             by_column.setdefault((change.layout.name, column), []).append(change)
-    blocks = [_changes_table(ed, sorted(cells, key=_largest_first), most, rest) for cells in by_column.values()]
+    blocks = [_changes_table(edition, sorted(cells, key=_largest_first), most, rest) for cells in by_column.values()]
     if others := [change for change in changes if not change.is_headline]:
-        blocks.append(_other_changes_table(ed, others, rest, is_alone=not blocks))
+        blocks.append(_other_changes_table(edition, others, rest, is_alone=not blocks))
     return blocks
 
 
-def _other_changes_table(ed: Edition, changes: Sequence[Change], rest: str, is_alone: bool) -> Block:
+def _other_changes_table(edition: Edition, changes: Sequence[Change], rest: str, is_alone: bool) -> Block:
     """Return a row for each result table, with its largest change."""
     rows = []
-    for table, cells in differences.by_table(changes).items():
+    for table, cells in compare.by_table(changes).items():
         largest = min(cells, key=lambda change: (change.kind is not Kind.MONEY, _largest_first(change)))
         words = []
         for key in _keys_shown([largest]):
             text = largest.key[key.place]
-            words.append(ed.firm(text) if text and key.kind is Kind.FIRM else _key_text(text, key.kind))
+            words.append(edition.firm(text) if text and key.kind is Kind.FIRM else _key_text(text, key.kind))
         where = ", ".join(filter(None, [*words, phrase(largest.column).lower()]))
-        before = _cell_text(ed, largest.before, largest.kind)
-        after = _cell_text(ed, largest.after, largest.kind)
+        before = _cell_text(edition, largest.before, largest.kind)
+        after = _cell_text(edition, largest.after, largest.kind)
         rows.append((phrase(table), len(cells), capital(where), before, after))
     more = "" if is_alone else "more "
     title = capital(count_in_words(len(changes), f"{more}figure changes", f"{more}figures change"))
     columns = [Col("Table"), Col("Changes", Kind.COUNT), Col("The largest, or the first"), Col("Before"), Col("After")]
-    return grid(ed, title, columns, rows, f"For every change, see {rest}.")
+    return grid(edition, title, columns, rows, f"For every change, see {rest}.")
 
 
-def _cell_text(ed: Edition, text: str, kind: Kind) -> str:
+def _cell_text(edition: Edition, text: str, kind: Kind) -> str:
     if text and kind is Kind.MONEY:
-        return ed.exact(differences.cents(text))
+        return edition.exact(compare.cents(text))
     if text and kind is Kind.FIRM:
-        return ed.firm(unguard(text))
+        return edition.firm(unguard(text))
     return _key_text(unguard(text), kind)
 
 
@@ -110,7 +110,7 @@ def _largest_first(change: Change) -> Decimal:
     return -abs(change.moved)
 
 
-def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str) -> Block:
+def _changes_table(edition: Edition, changes: Sequence[Change], most: int, rest: str) -> Block:
     keys = _keys_shown(changes)
     kind = changes[0].kind
     columns = [
@@ -121,17 +121,17 @@ def _changes_table(ed: Edition, changes: Sequence[Change], most: int, rest: str)
         Col("Change", kind, optional=True),
     ]
     rows = [_row(change, keys) for change in changes[:most]]
-    title = _finding(ed, changes, keys)
+    title = _finding(edition, changes, keys)
     note = ""
     if changes[0].layout.name == "awards":
-        title = _who_wins(ed, changes)
+        title = _who_wins(edition, changes)
         note = _AWARDS
     if len(changes) > most:
         note += f" The first {most} of {len(changes):,} changes, the largest first; {rest} gives them all."
-    return grid(ed, title, columns, rows, note.strip(), exact=True)
+    return grid(edition, title, columns, rows, note.strip(), exact=True)
 
 
-def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
+def _who_wins(edition: Edition, changes: Sequence[Change]) -> str:
     """Say whose awards change. What a winner pays is often negative, so `rises` would read backwards."""
     if len(changes) > _MOST_AWARDS_NAMED:
         return capital(f"{count_in_words(len(changes), 'award')} change")
@@ -143,7 +143,7 @@ def _who_wins(ed: Edition, changes: Sequence[Change]) -> str:
             verb = "now wins in"
         elif not change.after:
             verb = "no longer wins in"
-        clauses.append(f"{ed.firm(firm)} {verb} {lot}")
+        clauses.append(f"{edition.firm(firm)} {verb} {lot}")
     return ", and ".join(clauses)
 
 
@@ -188,23 +188,23 @@ def _cell_value(value: str | Decimal | None, kind: Kind) -> Any:
     return _PARSERS.get(kind, unguard)(str(value))
 
 
-def _finding(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
+def _finding(edition: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
     """Say what one table's changes come to. Where one row moves alone, it is named."""
     if changes[0].kind is not Kind.MONEY:
-        return capital(f"{_subject(ed, changes, keys)} {'changes' if len(changes) == 1 else 'change'}")
+        return capital(f"{_subject(edition, changes, keys)} {'changes' if len(changes) == 1 else 'change'}")
     rises = [change for change in changes if change.moved and change.moved > 0]
     falls = [change for change in changes if change.moved and change.moved < 0]
-    movement = differences.money_moved(changes)
+    movement = compare.money_moved(changes)
     parts = []
     for verb, moving, total in (("rise", rises, movement.rises.total), ("fall", falls, movement.falls.total)):
         if len(moving) == 1:
-            parts.append(f"{_subject(ed, moving, keys)} {verb}s by {ed.money(total)}")
+            parts.append(f"{_subject(edition, moving, keys)} {verb}s by {edition.money(total)}")
         elif moving:
-            parts.append(f"{_subject(ed, moving, keys)} {verb} by {ed.money(total)} in all")
+            parts.append(f"{_subject(edition, moving, keys)} {verb} by {edition.money(total)} in all")
     return capital(", and ".join(parts))
 
 
-def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
+def _subject(edition: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
     """Return a subject such as `three charges`, `Ashford’s charge` or `use of the maintained layer`."""
     table = changes[0].layout.name
     noun = _NOUNS.get(changes[0].column) or _NOUNS.get(table, _ANY_FIGURE)
@@ -214,5 +214,5 @@ def _subject(ed: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> st
         return f"use of the {changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
     texts = {key.kind: changes[0].key[key.place] for key in keys}
     label = texts.get(Kind.LABEL) or texts.get(Kind.TEXT)
-    whose = f"{ed.firm(texts[Kind.FIRM])}’s" if texts.get(Kind.FIRM) else "the"
+    whose = f"{edition.firm(texts[Kind.FIRM])}’s" if texts.get(Kind.FIRM) else "the"
     return f"{whose} {noun.singular} for {label}" if label else f"{whose} {noun.singular}"

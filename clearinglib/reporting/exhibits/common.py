@@ -109,40 +109,40 @@ def reading(found: Reading) -> str:
     return text.format(other=found.other.shown, current=found.current.shown, days=days)
 
 
-def closing(ed: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
+def closing(edition: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
     """Return the foot of page one. In a revised edition, what changed comes straight after it."""
-    analysis = ed.analysis
-    flags = [*exceptions, *dict.fromkeys(map(ed.flag, analysis.flags))]
-    accepted = [ed.flag(flag) for flag in analysis.flags if flag.reason]
+    analysis = edition.analysis
+    flags = [*exceptions, *dict.fromkeys(map(edition.flag, analysis.flags))]
+    accepted = [edition.flag(flag) for flag in analysis.flags if flag.reason]
     return [
         parts.decision(analysis.settings.decision, decision, analysis.settings.status == "final"),
-        *parts.foot_of_page_one(accepted, flags, [*facts.departures(analysis, ed.sign), *assumptions]),
-        *revision.what_changed(ed),
+        *parts.foot_of_page_one(accepted, flags, [*facts.departures(analysis, edition.sign), *assumptions]),
+        *revision.what_changed(edition),
     ]
 
 
-def _effect(ed: Edition, found: Reading) -> str:
+def _effect(edition: Edition, found: Reading) -> str:
     less = found.relieved
     more = found.burdened
     if less is None or more is None:
         return f"move {count_in_words(found.moved, 'seat')}"
     if less.total == more.total:
         return (
-            f"move {ed.money(less.total)} from {count_in_words(less.count, 'firm')} "
+            f"move {edition.money(less.total)} from {count_in_words(less.count, 'firm')} "
             f"to {count_in_words(more.count, 'other')}"
         )
     effects = []
     for verb, moved in (("save", less), ("cost", more)):
         if moved.count:
-            effects.append(f"{verb} {count_in_words(moved.count, 'firm')} {ed.money(moved.total)}")
+            effects.append(f"{verb} {count_in_words(moved.count, 'firm')} {edition.money(moved.total)}")
     return " and ".join(effects)
 
 
-def top_readings(ed: Edition, readings: Sequence[Reading], money: bool) -> list[str]:
+def top_readings(edition: Edition, readings: Sequence[Reading], money: bool) -> list[str]:
     """Return a sentence on each of the assumptions that move most."""
     lines = []
     for found in facts.moving(readings):
-        lines.append(f"{reading(found)} would {_effect(ed, found)} ({found.current.cites}).")
+        lines.append(f"{reading(found)} would {_effect(edition, found)} ({found.current.cites}).")
     if lines:
         return lines
     thing = "money" if money else "seat"

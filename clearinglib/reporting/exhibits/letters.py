@@ -1,57 +1,83 @@
-"""What every letter to a firm has: its masthead, its greeting, and whom to answer. It names no other firm."""
+"""What every letter to a firm has: its dates, its masthead, its greeting, and whom to answer."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
 from clearinglib.core.calendar import format_date
+from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.exhibits.common import masthead_of
 from clearinglib.reporting.exhibits.facts import paragraphs
-from clearinglib.reporting.letters import letter_date, reply_date
 from clearinglib.reporting.pages.blocks import Block, Cover, say
 from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.results import Flag
 from clearinglib.reporting.what_ifs.what_if_words import without_firms
 
 
-def _unless_it_names(ed: Edition, text: str, otherwise: str = "") -> str:
-    if ed.names_another(text):
+def _unless_it_names(edition: Edition, text: str, otherwise: str = "") -> str:
+    if edition.names_another(text):
         return otherwise
     return text
 
 
-def masthead(ed: Edition, title: str) -> Cover:
+def masthead(edition: Edition, title: str) -> Cover:
     """Return a letter's masthead. The report's title is only here, so that retitling changes no letter's body."""
-    analysis = ed.analysis
-    cover = masthead_of(ed.analysis)
-    details = [format_date(letter_date(analysis)), _unless_it_names(ed, analysis.settings.title)]
+    analysis = edition.analysis
+    cover = masthead_of(edition.analysis)
+    details = [format_date(letter_date(analysis)), _unless_it_names(edition, analysis.settings.title)]
     return replace(
         cover,
         title=title,
         details=list(filter(None, details)),
-        organisation=_unless_it_names(ed, cover.organisation),
-        confidentiality=_unless_it_names(ed, cover.confidentiality, "Confidential"),
+        organisation=_unless_it_names(edition, cover.organisation),
+        confidentiality=_unless_it_names(edition, cover.confidentiality, "Confidential"),
         signatories=[],
-        ids={name: firm for name, firm in cover.ids.items() if firm == ed.reader},
+        ids={name: firm for name, firm in cover.ids.items() if firm == edition.reader},
         what_if=without_firms(analysis.settings),
     )
 
 
-def greeting(ed: Edition) -> Block:
+def greeting(edition: Edition) -> Block:
     """Return the line that opens a letter."""
-    return say(f"Dear {ed.firm(ed.reader)},", style="opening")
+    return say(f"Dear {edition.firm(edition.reader)},", style="opening")
 
 
-def message(ed: Edition) -> Iterator[Block]:
+def message(edition: Edition) -> Iterator[Block]:
     """Yield the analyst's words to every firm."""
-    for paragraph in paragraphs(ed.analysis.settings.member_message):
-        yield say(ed.without_others(paragraph))
+    for paragraph in paragraphs(edition.analysis.settings.member_message):
+        yield say(edition.without_others(paragraph))
 
 
-def ending(ed: Edition, request: str) -> Iterator[Block]:
+def ending(edition: Edition, request: str) -> Iterator[Block]:
     """Yield the request and the signature. In `request`, `{to}` stands for where and when to answer."""
-    settings = ed.analysis.settings
-    to = f"to {ed.without_others(settings.contact) or 'us'}"
-    if day := reply_date(ed.analysis):
+    settings = edition.analysis.settings
+    to = f"to {edition.without_others(settings.contact) or 'us'}"
+    if day := reply_date(edition.analysis):
         to += f" by {format_date(day)}"
     yield say(request.replace("{to}", to), style="opening")
-    senders = [_unless_it_names(ed, sender) for sender in (settings.prepared_by, settings.organisation)]
+    senders = [_unless_it_names(edition, sender) for sender in (settings.prepared_by, settings.organisation)]
     yield say("\n".join(["Yours faithfully,", *(list(filter(None, senders)) or ["The clearing house"])]))
+
+
+def letter_date(analysis: Analysis) -> date:
+    """Return a drill's `as_of` date, or else today, but never a day before what the letter reports."""
+    if analysis.kind == "drill" and analysis.settings.as_of:
+        return analysis.settings.as_of
+    return max(date.today(), analysis.date or date.min)
+
+
+def reply_date(analysis: Analysis) -> date | None:
+    """Return the day by which a letter asks for an answer, unless there is none or it has passed."""
+    day = analysis.settings.reply_by
+    if day is None or day < letter_date(analysis):
+        return None
+    return day
+
+
+def letter_flags(analysis: Analysis) -> Iterator[Flag]:
+    """Flag each date that the letters leave out."""
+    if analysis.kind == "selection" and analysis.settings.member_sheets and not analysis.settings.effective_from:
+        yield Flag("The notices give no day from which they apply.", "Set `effective_from`.")
+    day = analysis.settings.reply_by
+    if analysis.settings.member_sheets and day and not reply_date(analysis):
+        yield Flag(f"The date for replies, {format_date(day)}, has passed, so the letters leave it out.")

@@ -6,8 +6,7 @@ from clearinglib.catalog import of_kind, resolve
 from clearinglib.core.scalars import natural
 from clearinglib.core.wording import inflect
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.compare import Change
-from clearinglib.reporting.differences import cents
+from clearinglib.reporting.compare import Change, cents
 from clearinglib.reporting.exhibits import facts
 from clearinglib.reporting.exhibits.changes import before_and_after
 from clearinglib.reporting.pages import parts
@@ -23,17 +22,17 @@ _CORRECTED = "This letter corrects, and replaces, any that we sent you earlier o
 _NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
 
 
-def what_changed(ed: Edition) -> list[Block]:
+def what_changed(edition: Edition) -> list[Block]:
     """Return the page that says what changed, if the edition supersedes another."""
-    analysis = ed.analysis
+    analysis = edition.analysis
     revision = revision_of(analysis)
     if revision is None:
         return []
-    moved = before_and_after(ed, revision.changes, _MOST_ROWS, "clearing diff")
+    moved = before_and_after(edition, revision.changes, _MOST_ROWS, "clearing diff")
     return [
         Heading(parts.WHAT_CHANGED),
         *parts.led("Why.", facts.paragraphs(analysis.settings.revision_reason)),
-        *_letters(ed, revision),
+        *_letters(edition, revision),
         *_inputs(revision),
         *(moved or [say("No outcome, seat or amount differs.")]),
     ]
@@ -51,29 +50,29 @@ def _inputs(revision: Revision) -> list[Block]:
     return blocks
 
 
-def _letters(ed: Edition, revision: Revision) -> list[Block]:
-    if not of_kind(ed.analysis.kind).letters:
+def _letters(edition: Edition, revision: Revision) -> list[Block]:
+    if not of_kind(edition.analysis.kind).letters:
         return []
-    firms = sorted(letters_that_differ(ed.analysis, revision), key=lambda firm: natural(ed.firm(firm)))
+    firms = sorted(letters_that_differ(edition.analysis, revision), key=lambda firm: natural(edition.firm(firm)))
     if not firms:
         return [say("No firm’s letter differs, so none need be sent again.", lead="Letters.")]
     which = capital(
         f"{count_in_words(len(firms), 'letter')} {inflect(len(firms), 'differs', 'differ')}, and must be sent again"
     )
-    sentences = [f"{which}: {_whose(ed, firms)}."]
-    if ed.analysis.inputs.superseded and not ed.analysis.inputs.superseded.has_letters:
+    sentences = [f"{which}: {_whose(edition, firms)}."]
+    if edition.analysis.inputs.superseded and not edition.analysis.inputs.superseded.has_letters:
         sentences.append("The earlier run made no letters itself.")
     return [say(*sentences, lead="Letters.")]
 
 
-def _whose(ed: Edition, firms: list[str]) -> str:
+def _whose(edition: Edition, firms: list[str]) -> str:
     """Name the firms, or else those that are left out, where those are far fewer."""
-    written = resolve(of_kind(ed.analysis.kind).letters)(ed.analysis)
+    written = resolve(of_kind(edition.analysis.kind).letters)(edition.analysis)
     same = [firm for firm in written if firm not in firms]
     if len(firms) <= _MOST_NAMED or len(same) > _MOST_NAMED or not set(firms) <= set(written):
-        return ed.firms(firms, len(firms))
+        return edition.firms(firms, len(firms))
     if same:
-        return f"all but those of {ed.firms(same, len(same))}"
+        return f"all but those of {edition.firms(same, len(same))}"
     return "every firm’s"
 
 
@@ -89,22 +88,22 @@ def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
     return differing | revision.firms_moved(only_headlines=True).intersection(now)
 
 
-def correction(ed: Edition, revision: Revision) -> Block:
+def correction(edition: Edition, revision: Revision) -> Block:
     """Return what heads a letter that is sent again: that it corrects another, and how the firm's result moved."""
-    its_changes = [change for change in revision.changes if change.is_headline and ed.reader in change.key]
-    said = list(filter(None, (_describe_change(ed, change) for change in its_changes)))
+    its_changes = [change for change in revision.changes if change.is_headline and edition.reader in change.key]
+    said = list(filter(None, (_describe_change(edition, change) for change in its_changes)))
     return say(_CORRECTED, *said[:_MOST_ROWS], style="what-if")
 
 
-def _describe_change(ed: Edition, change: Change) -> str:
+def _describe_change(edition: Edition, change: Change) -> str:
     cells = dict(zip(change.layout.columns, change.key, strict=False))
-    if ed.reader not in (cells.get("member"), cells.get("bidder")):
+    if edition.reader not in (cells.get("member"), cells.get("bidder")):
         return ""
     if change.layout.name == "charges":
-        before, after = (ed.exact(cents(amount or "0")) for amount in (change.before, change.after))
+        before, after = (edition.exact(cents(amount or "0")) for amount in (change.before, change.after))
         return f"A charge of {before} becomes {after}."
     if change.layout.name in ("outcomes", "ranking"):
         before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
-        where = ed.label(cells.get("lot") or cells["category"])
+        where = edition.label(cells.get("lot") or cells["category"])
         return f"In {where}, your result changes from “{before}” to “{after}”."
     return ""

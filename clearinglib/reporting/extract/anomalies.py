@@ -280,7 +280,7 @@ class ExtractChecks(ABC):
             yield self.anomaly(Oddity.CATEGORY_OUT_OF_LINE, category, instances, mended)
 
     def _days_out_of_line(self, category: str, ledger: Ledger, levels: Mapping[str, Grid]) -> Iterator[Anomaly]:
-        """A small firm's odd day is raised only if a result depends on it."""
+        """Yield the anomaly of firms' odd days. A small firm's is raised only if a result depends on it."""
         large: list[Instance] = []
         small: list[Instance] = []
         mended = ledger

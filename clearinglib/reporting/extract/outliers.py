@@ -45,7 +45,7 @@ class Outliers:
 
 
 def _quartiles(totals: Grid, among: Mask) -> tuple[Grid, Grid, Grid]:
-    """Of each line's cells that are among these. Each is a figure that the line holds, and zero if it has none."""
+    """Return each line's quartiles among these cells. Each is a figure that the line holds, or zero."""
     ordered = np.sort(np.where(among, totals, 0), axis=1)
     days = among.sum(axis=1, keepdims=True)
     first = totals.shape[1] - days
@@ -54,7 +54,7 @@ def _quartiles(totals: Grid, among: Mask) -> tuple[Grid, Grid, Grid]:
 
 
 def levels(ledger: Ledger, column: str, scored: Mask) -> Grid:
-    """For each day, how many times its own median the middle firm stands at. It is 1 where too few firms can say."""
+    """Return, for each day, how many times its median the middle firm stands at; or 1 if too few firms can say."""
     totals = ledger.totals[column]
     active = (totals > 0) & scored
     _, usual, _ = _quartiles(totals, active)
@@ -65,7 +65,7 @@ def levels(ledger: Ledger, column: str, scored: Mask) -> Grid:
 
 
 def for_everyone(level: Grid, column: str) -> Mask:
-    """The days on which most firms are far above their usual, or for the bond far below it, as in another unit."""
+    """Return the days on which most firms are far above their usual, or for the bond far below it."""
     days = level >= _TIMES_THE_USUAL[column]
     if column in _STEADY:
         days |= level * _TIMES_THE_USUAL[column] <= 1
@@ -73,7 +73,7 @@ def for_everyone(level: Grid, column: str) -> Mask:
 
 
 def levelled(totals: Grid, level: Grid) -> Grid:
-    """Each day's figures divided by that day's level."""
+    """Return each day's figures divided by that day's level."""
     rows = (totals.astype(float) / level).tolist()
     return np.array([[round(figure) for figure in row] for row in rows], object)
 

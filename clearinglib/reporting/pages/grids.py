@@ -85,7 +85,7 @@ def _figure_cell(kind: Kind, value: Any, scale: _Scale) -> Cell:
     return Cell(words.signed(f"{value:,}"), value)
 
 
-def _make_cell(ed: Edition, kind: Kind, value: Any, scale: _Scale) -> Cell:
+def _make_cell(edition: Edition, kind: Kind, value: Any, scale: _Scale) -> Cell:
     if isinstance(value, Cell):
         return value
     if value is None or value == "":
@@ -94,15 +94,15 @@ def _make_cell(ed: Edition, kind: Kind, value: Any, scale: _Scale) -> Cell:
         return _figure_cell(kind, value, scale)
     match kind:
         case Kind.FIRM:
-            return Cell(ed.firm(value))
+            return Cell(edition.firm(value))
         case Kind.FIRMS:
-            return Cell(ed.firms(value, len(value)))
+            return Cell(edition.firms(value, len(value)))
         case Kind.LABEL:
-            return Cell(ed.label(value))
+            return Cell(edition.label(value))
         case Kind.DATE:
             return day_cell(value)
         case Kind.TIME:
-            return _time_cell(value.astimezone(ed.analysis.settings.zone))
+            return _time_cell(value.astimezone(edition.analysis.settings.zone))
     return Cell(str(value))
 
 
@@ -113,7 +113,7 @@ def _make_head(column: Col, unit: str) -> Head:
 
 
 def _add_up(
-    ed: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]], scale: _Scale
+    edition: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]], scale: _Scale
 ) -> tuple[list[Cell], bool]:
     """Return the row of totals, and whether the figures as shown add up to it."""
     if len(rows) < 2 or not any(column.total for column in columns.values()):
@@ -125,15 +125,15 @@ def _add_up(
             cells.append(Cell(""))
             continue
         parts = [row[index] or 0 for row in rows]
-        cells.append(_make_cell(ed, column.kind, sum(parts), scale))
+        cells.append(_make_cell(edition, column.kind, sum(parts), scale))
         if column.kind is Kind.MONEY and sum(map(scale.apply, parts)) != scale.apply(sum(parts)):
             adds_up = False
     return cells, adds_up
 
 
-def _trace_keys(ed: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]]) -> list[str]:
+def _trace_keys(edition: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]]) -> list[str]:
     """Return the key of the trace that each row opens, which is that of the first firm in it."""
-    keys = {firm: str(key) for key, firm in enumerate(ed.analysis.firms)}
+    keys = {firm: str(key) for key, firm in enumerate(edition.analysis.firms)}
     for index, column in columns.items():
         if column.kind is Kind.FIRM:
             return [keys.get(row[index], "") for row in rows]
@@ -141,7 +141,7 @@ def _trace_keys(ed: Edition, columns: dict[int, Col], rows: Sequence[Sequence[An
 
 
 def grid(
-    ed: Edition,
+    edition: Edition,
     title: str,
     columns: Sequence[Col],
     rows: Iterable[Sequence[Any]],
@@ -165,10 +165,10 @@ def grid(
         if not column.optional or any(row[index] for row in body):
             kept[index] = column
     scale = _choose_scale(kept, body, exact, like)
-    total, adds_up = _add_up(ed, kept, body, scale)
+    total, adds_up = _add_up(edition, kept, body, scale)
     if not adds_up:
         note = f"Rounded figures may not add up to their totals. {note}".strip()
-    heads = [_make_head(column, (ed.sign + scale.suffix).strip()) for column in kept.values()]
+    heads = [_make_head(column, (edition.sign + scale.suffix).strip()) for column in kept.values()]
     if len(body) > _MOST_ROWS:
         of_total = ", and the total is of all" if total else ""
         shown = f"These are the first {_MOST_ROWS:,} of {len(body):,} rows{of_total}."
@@ -176,19 +176,19 @@ def grid(
         body = body[:_MOST_ROWS]
     cells = []
     for row in body:
-        cells.append([_make_cell(ed, column.kind, row[index], scale) for index, column in kept.items()])
-    return Grid(title, heads, cells, note, total, cut, _trace_keys(ed, kept, body))
+        cells.append([_make_cell(edition, column.kind, row[index], scale) for index, column in kept.items()])
+    return Grid(title, heads, cells, note, total, cut, _trace_keys(edition, kept, body))
 
 
-def groups_cell(ed: Edition, firms: Sequence[str] | None) -> Cell:
+def groups_cell(edition: Edition, firms: Sequence[str] | None) -> Cell:
     """Return a cell that lists some firms, with each whole group named as one."""
-    text = ed.groups(firms or (), len(firms or ()))
+    text = edition.groups(firms or (), len(firms or ()))
     return Cell(words.capital(text) if text.startswith("the ") else text)
 
 
-def marks(ed: Edition, labels: Sequence[str], wordy: bool) -> list[Col]:
+def marks(edition: Edition, labels: Sequence[str], wordy: bool) -> list[Col]:
     """Return a column of marks for each label. Their headings stand upright only where they would not fit across."""
-    shown = list(map(ed.label, labels))
+    shown = list(map(edition.label, labels))
     align = "left" if wordy else mark_alignment(shown)
     return [Col(label, align=align) for label in shown]
 

@@ -33,7 +33,7 @@ from clearinglib.rules.sale import benchmark
 
 
 def disclose(drill: Drill) -> DrillDisclosure:
-    """Counts, bands, and each firm's outcomes under its alias."""
+    """Return counts, bands, and each firm's outcomes under its alias."""
     facts = facts_of(drill)
     trend = trend_of(drill)
     conduct = facts.conduct
@@ -63,7 +63,7 @@ def disclose(drill: Drill) -> DrillDisclosure:
         conduct=by_alias(drill, _outcomes_by_firm(drill)),
         firms_that_owed=len(conduct.owed),
         firms_that_failed=len(conduct.failures),
-        reasons=Counter(own.verdict.reason for failures in conduct.failures.values() for own in failures),
+        reasons=Counter(failure.verdict.reason for failures in conduct.failures.values() for failure in failures),
         non_competitive_firms=len(conduct.non_competitive),
         trend=past,
         repeat_failures=len(trend.repeat_failures) if trend else 0,
@@ -71,10 +71,10 @@ def disclose(drill: Drill) -> DrillDisclosure:
 
 
 def _test(drill: Drill, facts: DrillFacts) -> Test:
-    """A milestone's words are the analyst's and its times a firm's, so only their counts are given."""
+    """Return the record of the test. A milestone's words are the analyst's and its times a firm's, so it is counted."""
     clear = mentions_in_words(drill).replaced
     objectives = [
-        Objective(clear(own.objective), clear(own.target), clear(own.result), own.met) for own in facts.objectives
+        Objective(clear(row.objective), clear(row.target), clear(row.result), row.met) for row in facts.objectives
     ]
     is_withheld = objectives and "objectives" not in drill.settings.shareable
     return Test(
@@ -88,7 +88,7 @@ def _test(drill: Drill, facts: DrillFacts) -> Test:
 
 
 def _cme_contribution(drill: Drill) -> int | Band:
-    """It is public, unless it is a share of the members' funds and so gives their total."""
+    """Return CME's contribution, or its band where it is a share of the members' funds and would give their total."""
     amount = drill.terms.cme
     rulebook = drill.rulebook
     stated = [provision.value for provision in rulebook.provisions.values() if provision.kind == "money"]
@@ -106,7 +106,7 @@ def _extent(layer: Layer, used: Mapping[str, int], available: Mapping[str, int])
 
 
 def _layers(drill: Drill) -> Iterator[LayerReach]:
-    """No layer has an amount: a tier's is often a multiple of the defaulter's fund, which caps each firm's part."""
+    """Yield how far each layer is used. A tier's amount is often a multiple of the defaulter's fund, so is withheld."""
     use = overall_use(drill)
     used = dict(use.used)
     available = dict(use.available)
@@ -151,7 +151,7 @@ def _lots(drill: Drill) -> Iterator[LotCounts]:
 
 
 def _outcomes_by_firm(drill: Drill) -> dict[str, list[str]]:
-    """No reason for an excuse is given, since one is that the firm is small."""
+    """Return each firm's outcome on each lot. An excuse has no reason, since one is that the firm is small."""
     auctions = auctions_as_held(drill)
     outcomes: dict[str, list[str]] = {}
     for place, auction in enumerate(auctions):
@@ -161,7 +161,7 @@ def _outcomes_by_firm(drill: Drill) -> dict[str, list[str]]:
 
 
 def _behind(drill: Drill) -> list[Behind]:
-    """All lots' losing bids together, on either side of the competitive limit. Each side is halved if that is safe."""
+    """Count all lots' losing bids on either side of the competitive limit. Each side is halved if that is safe."""
     limit = drill.rulebook.competitive_band
     gaps: dict[str, list[Fraction]] = {Outcome.COMPETITIVE: [], Outcome.NON_COMPETITIVE: []}
     may_halve = True

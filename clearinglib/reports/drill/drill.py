@@ -12,7 +12,7 @@ from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.letters import letter_flags
+from clearinglib.reporting.exhibits.letters import letter_flags
 from clearinglib.reporting.readings import Reading, readings_table
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Section
@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 
 
 def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
-    """A selection sets no minimum shares, so a firm that was mandated in the drill keeps its own."""
+    """Return a selection's mandates. It sets no minimum shares, so a firm keeps the one that it had in the drill."""
     if review.kind != "selection":
         raise refuse("seats", f"This is a {review.kind}. Give a selection, or {{category: members}}.")
     seats = review.table("mandates")
@@ -112,7 +112,7 @@ class Drill(DrillFigures, DrillTables):
 
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
-        """Members with their funds, defaults and accounts are enough. Every other table adds to the story."""
+        """Return the tables. Members, defaults and accounts are enough, and every other adds to the story."""
         required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
         return Needs(required, cls.optional_inputs())
 
@@ -141,7 +141,7 @@ class Drill(DrillFigures, DrillTables):
         tables: Mapping[str, "pd.DataFrame"] | None = None,
         **settings: Unpack[Keywords],
     ) -> Self:
-        """The same drill with something changed. This one is left as it is.
+        """Return the drill with something changed. This one is left as it is.
 
         defaulters: the members that default instead. Each takes the accounts, lots and bids of a default that is left
             vacant. Any more default with the last, on a copy of its accounts.
@@ -184,15 +184,15 @@ class Drill(DrillFigures, DrillTables):
         return after.checked()
 
     def replay(self, designs: Mapping[str, Mapping[str, Any]], floats: bool = False) -> "pd.DataFrame":
-        """What each member bears under each design, beside this drill. A design is `name: {keywords of what_if}`."""
+        """Return what each member bears under each design. A design is `name: {keywords of what_if}`."""
         return self.as_frame(replay(self, designs, self.what_if), floats)
 
     def loss_curve(self, member: str, defaulter: str | None = None) -> "pd.DataFrame":
-        """The exact losses at which the member's charge for one default changes slope, and the charge at each."""
+        """Return the losses at which the member's charge for one default changes slope, and the charge at each."""
         return self.as_frame(investigate.loss_curve(self, member, defaulter))
 
     def bidding_effect(self) -> "pd.DataFrame":
-        """What each member's own bidding cost or saved it, and what staying away would have. Others bid as they did."""
+        """Return what each member's bidding cost or saved it, and what staying away would have, if others bid alike."""
         return self.as_frame(investigate.bidding_effect(self))
 
     @cached_property
@@ -201,5 +201,5 @@ class Drill(DrillFigures, DrillTables):
         return investigate.drill_readings(self)
 
     def alternative_readings(self) -> "pd.DataFrame":
-        """Each assumption rerun under its other readings, ranked by the money that it moves."""
+        """Rerun each assumption under its other readings, and rank them by the money that they move."""
         return self.as_frame(readings_table(self.readings, Kind.MONEY))

@@ -42,7 +42,7 @@ class DrillFigures(SectionedAnalysis):
         return 1
 
     def turned(self, price: Cents | None) -> Cents | None:
-        """A price multiplied by `sign`. A pass, or a lot with no mark, still has none."""
+        """Return a price multiplied by `sign`. A pass, or a lot with no mark, still has none."""
         if price is None:
             return None
         return self.sign * price
@@ -62,7 +62,7 @@ class DrillFigures(SectionedAnalysis):
         return edits.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
 
     def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:
-        """After any what-if on their funds."""
+        """Return the members after any what-if on their funds."""
         return funds.with_funds(members, self)
 
     @cached_property
@@ -74,7 +74,7 @@ class DrillFigures(SectionedAnalysis):
         return sorted(name for name, table in tables.items() if table and table.schema.depends_on_defaulters)
 
     def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
-        """A table's rows, unless it is left out."""
+        """Return a table's rows, unless a what-if leaves it out."""
         if table in self.left_out:
             return ()
         return self.inputs.facts(table, kind)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clearinglib.core.errors import InputError, quoted, refuse
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind, Layout, Table
-from clearinglib.reporting.movement import Moved
+from clearinglib.reporting.compare import Moved
 from clearinglib.reporting.readings import Reading, reruns
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.waterfall.period import last_defaults

@@ -27,11 +27,11 @@ _SPARE_ROWS = 3
 """So few rows are not worth sending a reader to the appendix for."""
 
 
-def default_heading(drill: DrillFigures, ed: Edition, resolution: Resolution) -> list[Block]:
-    """With several defaults, each has a heading of its own."""
+def default_heading(drill: DrillFigures, edition: Edition, resolution: Resolution) -> list[Block]:
+    """Return a heading for one default, if there are several."""
     if len(drill.resolutions) == 1:
         return []
-    return [Heading(f"The default of {ed.firm(resolution.defaulter)}", 2)]
+    return [Heading(f"The default of {edition.firm(resolution.defaulter)}", 2)]
 
 
 def scope_of(drill: DrillFigures, resolution: Resolution) -> str:
@@ -40,7 +40,7 @@ def scope_of(drill: DrillFigures, resolution: Resolution) -> str:
 
 
 def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequence[Row]]:
-    """The rows that the body of the report shows, and those that it adds up in one."""
+    """Split rows into those that the body of the report shows, and those that it adds up in one."""
     if len(rows) <= most + _SPARE_ROWS:
         return rows, ()
     return rows[:most], rows[most:]
@@ -49,20 +49,20 @@ def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequen
 def largest_rows(
     rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str, table: str
 ) -> tuple[Sequence[Sequence[Any]], Sequence[Any], str]:
-    """The first rows of a long table, one that sums the others, and a note of the result table that has them all."""
+    """Return the first rows of a long table, one that sums the others, and a note of where they all are."""
     shown, rest = body_and_rest(rows, _LARGEST_ROWS)
     return shown, others(rest, columns, noun), f"The workbook and {table}.csv have every row." if rest else ""
 
 
 def account_name(account: str, customer: str) -> str:
-    """`Customer futures`, or `Customer swaps: X`."""
+    """Return a name such as `Customer futures` or `Customer swaps: X`."""
     if customer:
         return f"{phrase(account)}: {customer}"
     return phrase(account)
 
 
 def fills_page_one(drill: DrillFigures) -> bool:
-    """Whether so much of the chain has a paragraph there that a chart would push the exceptions off the page."""
+    """Return whether page one has so many paragraphs that a chart would push the exceptions off it."""
     steps = drill.book.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.book.failure
     return len(list(filter(None, steps))) > 1
 

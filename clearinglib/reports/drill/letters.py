@@ -15,43 +15,43 @@ from clearinglib.reports.drill.waterfall.charges import your_charges
 
 
 def letters(drill: Drill) -> dict[str, list[Block]]:
-    """By firm. A firm that defaulted first, or that had withdrawn and took no part, gets none."""
+    """Return each firm's letter. A firm that defaulted first, or had withdrawn and took no part, gets none."""
     _ = drill.checks  # no letter is made until the drill has passed them
     facts = facts_of(drill)
     invited = invitations(drill)
     outside = {firm for firm in (*invited, *(bid.bidder for bid in drill.book.bids)) if firm not in drill.names}
     written = {}
     for firm in sorted({*drill.charged, *facts.conduct.bids, *outside}):
-        ed = Edition(drill, firm)
+        edition = Edition(drill, firm)
         written[firm] = [
-            *_opening(drill, ed, facts),
-            *your_bidding(drill, ed),
-            *your_charges(drill, ed),
-            *_your_other_parts(drill, ed),
-            *frame.ending(ed, _request(ed, facts)),
+            *_opening(drill, edition, facts),
+            *your_bidding(drill, edition),
+            *your_charges(drill, edition),
+            *_your_other_parts(drill, edition),
+            *frame.ending(edition, _request(edition, facts)),
         ]
     return written
 
 
-def _opening(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[Block]:
+def _opening(drill: Drill, edition: Edition, facts: DrillFacts) -> Iterator[Block]:
     day = format_date(drill.first_default_date)
-    if ed.hypothetical:
+    if edition.hypothetical:
         subject = f"the default drill of {day}"
         caveat = "A drill moves no money, so every amount is hypothetical."
     else:
         subject = f"the default of {day}"
         caveat = ""
-    yield frame.masthead(ed, capital(subject.removeprefix("the ")))
-    yield frame.greeting(ed)
+    yield frame.masthead(edition, capital(subject.removeprefix("the ")))
+    yield frame.greeting(edition)
     yield say(f"We write to give you your firm’s result in {subject}.", caveat)
-    lead, *others = _findings(drill, ed, facts)
+    lead, *others = _findings(drill, edition, facts)
     yield say(*others, lead=lead, style="decision")
-    yield from frame.message(ed)
+    yield from frame.message(edition)
 
 
-def _findings(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[str]:
-    """The duty to bid first, and apart from it how well the firm bid."""
-    firm = ed.reader
+def _findings(drill: Drill, edition: Edition, facts: DrillFacts) -> Iterator[str]:
+    """Yield whether the firm met its duty to bid, and apart from that how well it bid and what it bore."""
+    firm = edition.reader
     conduct = facts.conduct
     owed = conduct.owed[firm]
     failed = len(conduct.failures.get(firm, ()))
@@ -66,13 +66,13 @@ def _findings(drill: Drill, ed: Edition, facts: DrillFacts) -> Iterator[str]:
     if won := [auction for auction in drill.auctions if firm in auction.sale.awards]:
         yield f"It was a winner in {count_in_words(len(won), 'auction')}."
     if firm in drill.charged:
-        borne = ed.exact(drill.borne[firm]) if drill.borne[firm] else "none"
-        yield f"It {ed.would('bore', 'borne')} {borne} of the loss."
+        borne = edition.exact(drill.borne[firm]) if drill.borne[firm] else "none"
+        yield f"It {edition.would('bore', 'borne')} {borne} of the loss."
 
 
-def _your_other_parts(drill: Drill, ed: Edition) -> list[Block]:
+def _your_other_parts(drill: Drill, edition: Edition) -> list[Block]:
     """Return what the sections tell a firm, with their single sentences gathered into one list."""
-    parts = drill.section_letters(ed)
+    parts = drill.section_letters(edition)
     blocks = [part for part in parts if not isinstance(part, str)]
     if sentences := [part for part in parts if isinstance(part, str)]:
         # Blocks with no heading of their own continue the firm's share of the loss, so the list follows them.
@@ -81,7 +81,7 @@ def _your_other_parts(drill: Drill, ed: Edition) -> list[Block]:
     return blocks
 
 
-def _request(ed: Edition, facts: DrillFacts) -> str:
-    if ed.reader in facts.conduct.failures:
+def _request(edition: Edition, facts: DrillFacts) -> str:
+    if edition.reader in facts.conduct.failures:
         return "Please send a written explanation, with what you will do to prevent another failure to bid, {to}."
     return "Please send any question or correction {to}."

@@ -23,29 +23,29 @@ Paragraphs = dict[str, list[str]]
 
 
 def summary(drill: Drill) -> list[Block]:
-    """Whether the drill passed, who failed to bid, who bid non-competitively, the loss, and the decision."""
-    ed = edition_of(drill)
+    """Show whether the drill passed, who failed to bid, who bid non-competitively, the loss, and the decision."""
+    edition = edition_of(drill)
     facts = facts_of(drill)
-    loss = losses.how_the_loss_is_met(drill, ed)
+    loss = losses.how_the_loss_is_met(drill, edition)
     the_test = {"The test.": _the_test(drill, facts)}
     # The auctions come before the loss. A paragraph keeps its first place when it is merged in again.
     bidding: Paragraphs = {"The duty to bid.": [], "Non-competitive bids.": [], "The auctions.": []}
     if facts.objectives:
         headline = drill_words.verdict(len(facts.objectives) - len(facts.unmet), len(facts.objectives))
-        loss.insert(1, f"{losses.headline(drill, ed, facts.loss)}.")
-        paragraphs = the_test | bidding | _the_loss(drill, ed, loss)
+        loss.insert(1, f"{losses.headline(drill, edition, facts.loss)}.")
+        paragraphs = the_test | bidding | _the_loss(drill, edition, loss)
     else:
-        headline = losses.headline(drill, ed, facts.loss)
-        paragraphs = bidding | _the_loss(drill, ed, loss) | the_test
+        headline = losses.headline(drill, edition, facts.loss)
+        paragraphs = bidding | _the_loss(drill, edition, loss) | the_test
 
-    blocks: list[Block] = [Headline(headline), _key_figures(drill, ed, facts)]
+    blocks: list[Block] = [Headline(headline), _key_figures(drill, edition, facts)]
     blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
     if not fills_page_one(drill):
-        blocks.append(overview(drill, ed))
+        blocks.append(overview(drill, edition))
     decision = drill_words.decision(
         len(facts.unmet), facts.conduct.failure_count, len(facts.sales.unsold), facts.loss.uncovered > 0
     )
-    return blocks + common.closing(ed, decision, common.top_readings(ed, drill.readings, money=True))
+    return blocks + common.closing(edition, decision, common.top_readings(edition, drill.readings, money=True))
 
 
 def _the_test(drill: Drill, facts: DrillFacts) -> list[str]:
@@ -62,20 +62,20 @@ def _the_test(drill: Drill, facts: DrillFacts) -> list[str]:
     return sentences
 
 
-def _the_loss(drill: Drill, ed: Edition, sentences: list[str]) -> Paragraphs:
-    return {"The loss.": sentences, **drill.section_summaries(ed)}
+def _the_loss(drill: Drill, edition: Edition, sentences: list[str]) -> Paragraphs:
+    return {"The loss.": sentences, **drill.section_summaries(edition)}
 
 
-def _key_figures(drill: Drill, ed: Edition, facts: DrillFacts) -> Figures:
+def _key_figures(drill: Drill, edition: Edition, facts: DrillFacts) -> Figures:
     loss = facts.loss
     conduct = facts.conduct
     floor = ", at least" if facts.sales.uncosted else ""
     money = [
-        (ed.money(loss.loss), f"{'Hypothetical loss' if ed.hypothetical else 'Loss'}{floor}"),
-        (ed.money(loss.charged) if loss.charged else "None", f"Charged to members{floor}"),
+        (edition.money(loss.loss), f"{'Hypothetical loss' if edition.hypothetical else 'Loss'}{floor}"),
+        (edition.money(loss.charged) if loss.charged else "None", f"Charged to members{floor}"),
     ]
     if loss.uncovered:
-        money.append((ed.money(loss.uncovered), f"Beyond the waterfall{floor}"))
+        money.append((edition.money(loss.uncovered), f"Beyond the waterfall{floor}"))
     counts = []
     if conduct.owed:
         counts.append((f"{len(conduct.failures)} of {len(conduct.owed)}", "Firms failed to bid"))

@@ -15,7 +15,7 @@ _TREND = {
 
 
 def sheets(drill: Drill) -> list[Sheet]:
-    """The lots, and the trend if there is an earlier drill."""
+    """Return the sheet of lots, and that of the trend if there is an earlier drill."""
     trend = trend_of(drill)
     return [_lots(drill), _trend(trend)] if trend else [_lots(drill)]
 
@@ -37,7 +37,9 @@ def _lots(drill: Drill) -> Sheet:
         (_, status, cost, *_) = sales[auction.lot.lot]
         values = lot.lot, lot.defaulter, lot.category, lot.performance_bond, status
         winners = "; ".join(map(drill.name, auction.sale.awards))
-        rows.append([as_python(kind, own) for (_, kind), own in zip(columns, (*values, winners, cost), strict=True)])
+        rows.append(
+            [as_python(kind, value) for (_, kind), value in zip(columns, (*values, winners, cost), strict=True)]
+        )
     return Sheet("lots", "every round of every lot", columns, rows, ["cost"])
 
 

@@ -12,7 +12,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, Source
 from clearinglib.core.wording import inflect
 from clearinglib.reporting import charts
-from clearinglib.reporting.movement import movement
+from clearinglib.reporting.compare import movement
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, others

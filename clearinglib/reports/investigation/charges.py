@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.reporting import charts
-from clearinglib.reporting.movement import movement
+from clearinglib.reporting.compare import movement
 from clearinglib.reporting.pages.blocks import Block, Chart, absent, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
@@ -67,29 +67,32 @@ _OVERRUN = 1.06
 
 def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = None) -> list[Block]:
     """Show a member's charge as the loss grows, with its exact breakpoints."""
-    ed = edition_of(drill)
+    edition = edition_of(drill)
     firm = drill.firm(member)
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
     if firm not in drill.charged:
-        return [absent(f"{ed.firm(firm)} has no fund at stake, so no loss is charged to it.")]
+        return [absent(f"{edition.firm(firm)} has no fund at stake, so no loss is charged to it.")]
     curve = curve_of(drill, firm, defaulter)
     if curve is None:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
-    held_fixed = f"The default of {ed.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
+    held_fixed = f"The default of {edition.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
     if drill.book.class_funds:
         held_fixed += " What is mutualized is taken to stay in one product class."
     resolution = next(default for default in drill.resolutions if default.defaulter == curve.defaulter)
-    note = ed.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
-    return [Chart(_curve_title(ed, firm, curve), _draw(ed, curve), note), _breakpoints_table(ed, curve, note)]
+    note = edition.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
+    return [
+        Chart(_curve_title(edition, firm, curve), _draw(edition, curve), note),
+        _breakpoints_table(edition, curve, note),
+    ]
 
 
-def _curve_title(ed: Edition, firm: str, curve: Curve) -> str:
+def _curve_title(edition: Edition, firm: str, curve: Curve) -> str:
     if not curve.largest_charge:
-        return f"{ed.firm(firm)} pays nothing at any loss"
+        return f"{edition.firm(firm)} pays nothing at any loss"
     return (
-        f"{ed.firm(firm)} pays nothing up to a loss of {ed.money(curve.free_up_to)}, "
-        f"and at most {ed.money(curve.largest_charge)}"
+        f"{edition.firm(firm)} pays nothing up to a loss of {edition.money(curve.free_up_to)}, "
+        f"and at most {edition.money(curve.largest_charge)}"
     )
 
 
@@ -97,12 +100,12 @@ def _event(point: Breakpoint) -> str:
     return _EVENTS.get(point.event, capital(curl(point.event)))
 
 
-def _draw(ed: Edition, curve: Curve) -> str:
+def _draw(edition: Edition, curve: Curve) -> str:
     """Draw the curve. The axes are in whole units of currency, and not in cents."""
-    name = "This drill" if ed.hypothetical else "This default"
-    if ed.analysis.edits:
+    name = "This drill" if edition.hypothetical else "This default"
+    if edition.analysis.edits:
         name = "This what-if"
-    labels = [f"{name}: {ed.money(curve.charge)}", name]
+    labels = [f"{name}: {edition.money(curve.charge)}", name]
     drill = charts.Point(curve.loss / 100, curve.charge / 100, labels, is_main=True)
     corners = list(map(_corner, curve.breakpoints))
     last = corners[-1]
@@ -112,7 +115,12 @@ def _draw(ed: Edition, curve: Curve) -> str:
     path = [(corner.x, corner.y) for corner in corners]
     path.append((max(last.x, drill.x) * _OVERRUN, last.y))
     return charts.plot(
-        [drill, *corners], ed.accent, ("Loss", "Charge"), lambda amount: brief(round(amount), ed.sign), path, height=190
+        [drill, *corners],
+        edition.accent,
+        ("Loss", "Charge"),
+        lambda amount: brief(round(amount), edition.sign),
+        path,
+        height=190,
     )
 
 
@@ -123,18 +131,18 @@ def _corner(point: Breakpoint) -> charts.Point:
     return charts.Point(point.loss / 100, point.charge / 100, labels, "hollow")
 
 
-def _breakpoints_table(ed: Edition, curve: Curve, note: str) -> Block:
+def _breakpoints_table(edition: Edition, curve: Curve, note: str) -> Block:
     title = f"The charge is a straight line between {count_in_words(len(curve.breakpoints), 'breakpoint')}"
     columns = [Col("At this point"), Col("Loss", Kind.MONEY), Col("Charge", Kind.MONEY)]
     rows = [(_event(point), point.loss, point.charge) for point in curve.breakpoints]
-    return grid(ed, title, columns, rows, note, exact=True)
+    return grid(edition, title, columns, rows, note, exact=True)
 
 
 def bidding_effect(drill: Drill | Selection) -> list[Block]:
     """Show what bidding well or badly cost or saved each member."""
     if not isinstance(drill, Drill):
         return [absent(_NO_MONEY)]
-    ed = edition_of(drill)
+    edition = edition_of(drill)
     effects = [Effect(*row) for row in investigate.bidding_effect(drill).rows]
     effects = [effect for effect in effects if effect.cost or effect.cost_of_absence]
     if not effects:
@@ -149,16 +157,16 @@ def bidding_effect(drill: Drill | Selection) -> list[Block]:
     rows = [
         (effect.member, effect.charge, effect.if_competitive, effect.cost, effect.cost_of_absence) for effect in effects
     ]
-    note = cite_tiers(drill, ed, _HELD_FIXED)
-    return [grid(ed, _effects_title(ed, effects), columns, rows, note, exact=True)]
+    note = cite_tiers(drill, edition, _HELD_FIXED)
+    return [grid(edition, _effects_title(edition, effects), columns, rows, note, exact=True)]
 
 
-def _effects_title(ed: Edition, effects: list[Effect]) -> str:
+def _effects_title(edition: Edition, effects: list[Effect]) -> str:
     costs = movement(effect.cost for effect in effects)
     parts = []
     for verb, moved in (("cost", costs.rises), ("saved", costs.falls)):
         if moved.count:
-            parts.append(f"{verb} {count_in_words(moved.count, 'member')} {ed.money(moved.total)}")
+            parts.append(f"{verb} {count_in_words(moved.count, 'member')} {edition.money(moved.total)}")
     if not parts:
         return "No member’s own bidding changed its charge, but staying away would have"
     return f"Their own bidding {' and '.join(parts)}"

@@ -18,12 +18,12 @@ from clearinglib.reporting.pages.words import capital, out_of, percent
 from clearinglib.reports.drill import investigate
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.waterfall.members import cite_tiers
-from clearinglib.reports.investigation.bidding import charge_without_bidding
 from clearinglib.reports.selection import stability
 from clearinglib.reports.selection.close_calls import side_of
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.reports.selection.standing import status_cell
 from clearinglib.rules.auction import Outcome
+from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.rules.screening import Status
 from clearinglib.rules.seating import Seating
 from clearinglib.rules.selection import Candidate, Panel
@@ -106,37 +106,43 @@ _BARS = {Status.EXEMPT: "Without its exemption", Status.NOT_CAPABLE: "If it were
 
 def alternatives(analysis: Drill | Selection, member: str) -> list[Block]:
     """Show the changes that would have moved this firm's result, each tried alone."""
-    ed = edition_of(analysis)
+    edition = edition_of(analysis)
     firm = analysis.firm(member)
     if isinstance(analysis, Drill):
-        return _in_a_drill(analysis, ed, firm)
-    return _in_a_selection(analysis, ed, firm)
+        return _in_a_drill(analysis, edition, firm)
+    return _in_a_selection(analysis, edition, firm)
 
 
-def _in_a_drill(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+def _in_a_drill(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     levers = levers_of(drill, firm)
     charge = drill.charged[firm]
     if not levers:
-        return [absent(f"{ed.firm(firm)} has nothing at stake that a bid or a loss could change.")]
+        return [absent(f"{edition.firm(firm)} has nothing at stake that a bid or a loss could change.")]
     columns = [Col("What-if"), Col("Its charge", Kind.MONEY), Col("Change", Kind.MONEY)]
-    rows = [(capital(_condition(drill, ed, lever)), lever.charge, lever.charge - charge) for lever in levers]
-    note = cite_tiers(drill, ed, f"Each change is made alone. With none, its charge is {ed.exact(charge)}.")
-    return [grid(ed, capital(largest_lever(drill, ed, firm)), columns, rows, note, exact=True)]
+    rows = [(capital(_condition(drill, edition, lever)), lever.charge, lever.charge - charge) for lever in levers]
+    note = cite_tiers(drill, edition, f"Each change is made alone. With none, its charge is {edition.exact(charge)}.")
+    return [grid(edition, capital(largest_lever(drill, edition, firm)), columns, rows, note, exact=True)]
 
 
-def largest_lever(drill: Drill, ed: Edition, firm: str) -> str:
+def largest_lever(drill: Drill, edition: Edition, firm: str) -> str:
     """Word the change that would have saved the firm most; or if none would, the one that would have cost it most."""
     levers = levers_of(drill, firm)
     charge = drill.charged[firm]
     if levers and levers[0].charge < charge:
-        return f"it would pay {ed.money(charge - levers[0].charge)} less {_condition(drill, ed, levers[0], False)}"
+        return (
+            f"it would pay {edition.money(charge - levers[0].charge)} less "
+            f"{_condition(drill, edition, levers[0], False)}"
+        )
     if levers and levers[-1].charge > charge:
-        return f"it would pay {ed.money(levers[-1].charge - charge)} more {_condition(drill, ed, levers[-1], False)}"
+        return (
+            f"it would pay {edition.money(levers[-1].charge - charge)} more "
+            f"{_condition(drill, edition, levers[-1], False)}"
+        )
     return "no change that was tried moves its charge"
 
 
-def _condition(drill: Drill, ed: Edition, lever: Lever, with_figure: bool = True) -> str:
-    figure = f", at {ed.exact(lever.amount)}" if with_figure else ""
+def _condition(drill: Drill, edition: Edition, lever: Lever, with_figure: bool = True) -> str:
+    figure = f", at {edition.exact(lever.amount)}" if with_figure else ""
     match lever.move:
         case Move.PASSING_BID:
             return f"had its bid for {lever.of} just passed{figure}"
@@ -146,24 +152,24 @@ def _condition(drill: Drill, ed: Edition, lever: Lever, with_figure: bool = True
             return "had it stayed away from every auction"
         case Move.NO_TIERS:
             return "had no firm’s bidding counted"
-    whose = f"the loss of {ed.firm(lever.of)}" if len(drill.resolutions) > 1 else "the loss"
+    whose = f"the loss of {edition.firm(lever.of)}" if len(drill.resolutions) > 1 else "the loss"
     way = "smaller" if lever.move is Move.SMALLER_LOSS else "larger"
     return f"had {whose} been {money.percent(LOSS_STEP)} {way}{figure}"
 
 
-def _in_a_selection(selection: Selection, ed: Edition, firm: str) -> list[Block]:
+def _in_a_selection(selection: Selection, edition: Edition, firm: str) -> list[Block]:
     rows = []
     movable = 0
     panels = [panel for panel in selection.ranked_panels if firm in panel.ranks]
     panels = [ranked for ranked in panels if ranked.candidate(firm).status is not Status.INELIGIBLE]
     for panel in panels:
         candidate = panel.candidate(firm)
-        ways = list(_ways(selection, ed, panel, candidate))
+        ways = list(_ways(selection, edition, panel, candidate))
         movable += bool(ways)
         said = " ".join(ways) or "None of the changes tried."
         rows.append((panel.category.category, status_cell(candidate.status), said))
     if not rows:
-        return [absent(f"{ed.firm(firm)} is eligible in no ranked category.")]
+        return [absent(f"{edition.firm(firm)} is eligible in no ranked category.")]
     title = f"One change would alter its result in {out_of(movable, len(panels), 'category', 'categories')}"
     if not movable:
         title = "No change that was tried alters its mandates"
@@ -172,10 +178,10 @@ def _in_a_selection(selection: Selection, ed: Edition, firm: str) -> list[Block]
         "Tried alone, where they apply: more activity, another margin weight, a month left out, and lifting an "
         "exemption or assessment. Categories in which it is ineligible, or that are not ranked, are left out."
     )
-    return [grid(ed, title, columns, rows, ed.cite(selection.scored_by, then=note))]
+    return [grid(edition, title, columns, rows, edition.cite(selection.scored_by, then=note))]
 
 
-def _ways(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
+def _ways(selection: Selection, edition: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
     firm = candidate.member
     contest = selection.contest(panel)
     if firm in panel.overrides:
@@ -186,16 +192,16 @@ def _ways(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate)
     if candidate.seating is Seating.GROUP_FULL:
         group = candidate.entrant.group
         holders = [holder.member for holder in panel.having(Status.MANDATED) if holder.entrant.group == group]
-        yield f"Its group is at its limit of seats, with {ed.firms(holders)}."
+        yield f"Its group is at its limit of seats, with {edition.firms(holders)}."
     if selection.formula:
-        yield from _by_activity(selection, ed, panel, candidate)
+        yield from _by_activity(selection, edition, panel, candidate)
     for call in selection.calls if selection.can_solve_weights else ():
         if call.category == panel.category.category and firm in (call.leaves, call.enters):
             verb = "loses" if firm == call.leaves else "takes"
             yield f"It {verb} a seat {side_of(call)} a margin weight of {percent(call.weight, 2)}."
 
 
-def _by_activity(selection: Selection, ed: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
+def _by_activity(selection: Selection, edition: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
     firm = candidate.member
     contest = selection.contest(panel)
     rival = stability.first_reserve(panel)
@@ -203,9 +209,31 @@ def _by_activity(selection: Selection, ed: Edition, panel: Panel, candidate: Can
         yield f"With {percent(growth.needed)} more activity it would be mandated."
     threat = contest.growth(rival.member) if rival and candidate.status is Status.MANDATED else None
     if rival and threat and firm in threat.swing.lose:
-        yield f"With {percent(threat.needed)} more activity, {ed.firm(rival.member)} would take its seat."
+        yield f"With {percent(threat.needed)} more activity, {edition.firm(rival.member)} would take its seat."
     swings = next(tested.swings for tested in stability.stability_of(selection) if tested.panel is panel)
     for month, swing in swings.items():
         if firm in (*swing.gain, *swing.lose):
             verb = "gain" if firm in swing.gain else "lose"
             yield f"Without the month to {format_date(month.last)}, it would {verb} a mandate."
+
+
+def lots_by_outcome(drill: Drill, firm: str) -> dict[Outcome, list[str]]:
+    """Return the lots on which the firm was judged, under each outcome in the order that it first occurs."""
+    lots: dict[Outcome, list[str]] = {}
+    for auction in drill.auctions:
+        if firm in auction.verdicts:
+            lots.setdefault(auction.verdicts[firm].outcome, []).append(auction.lot.lot)
+    return lots
+
+
+def charge_by_layer(drill: Drill, firm: str) -> dict[Layer, Cents]:
+    """Return a firm's charge over all defaults, in each layer in which it pays anything."""
+    totals = {}
+    for layer in MEMBER_LAYERS:
+        totals[layer] = sum(resolution.allocation.charges[layer].get(firm, 0) for resolution in drill.resolutions)
+    return {layer: total for layer, total in totals.items() if total}
+
+
+def charge_without_bidding(drill: Drill, firm: str) -> Cents:
+    """Return what the firm would have paid over all defaults, had no firm's bidding moved anything."""
+    return sum(drill.plain_pro_rata(resolution).get(firm, 0) for resolution in drill.resolutions)

@@ -13,7 +13,7 @@ from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.investigate import effect_on
 from clearinglib.reports.drill.waterfall.members import cite_tiers
 from clearinglib.reports.drill.waterfall.sentences import at_least
-from clearinglib.reports.investigation import bidding
+from clearinglib.reports.investigation import levers
 from clearinglib.reports.investigation.levers import largest_lever
 from clearinglib.reports.investigation.readings import effects_on
 from clearinglib.reports.selection.selection import Selection
@@ -41,46 +41,46 @@ _DID = {
 
 def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     """Show page one of an investigation: one firm's result, and the assumptions that matter most."""
-    ed = edition_of(analysis)
+    edition = edition_of(analysis)
     firm = analysis.firm(member)
     if isinstance(analysis, Selection) and firm not in analysis.names:
         raise refuse("member", f"{quoted(firm)} is an outside volunteer, which has no score. Name a member.")
     if isinstance(analysis, Drill):
         result = [
-            _what_it_bore(analysis, ed, firm),
-            *_drill_figures(analysis, ed, firm),
+            _what_it_bore(analysis, edition, firm),
+            *_drill_figures(analysis, edition, firm),
             say(_how_it_bid(analysis, firm), lead="What it did."),
-            *_why(analysis, ed, firm),
-            *_charge_chart(analysis, ed, firm),
+            *_why(analysis, edition, firm),
+            *_charge_chart(analysis, edition, firm),
         ]
     else:
         result = [
-            _where_it_is_mandated(analysis, ed, firm),
+            _where_it_is_mandated(analysis, edition, firm),
             _selection_figures(analysis, firm),
             say(*_where_it_stands(analysis, firm), _where_it_is_overridden(analysis, firm)),
-            *_score_chart(analysis, ed, firm),
+            *_score_chart(analysis, edition, firm),
         ]
-    readings = effects_on(ed, analysis.readings, firm)
-    return [*result, *common.closing(ed, "note the findings.", readings)]
+    readings = effects_on(edition, analysis.readings, firm)
+    return [*result, *common.closing(edition, "note the findings.", readings)]
 
 
-def _what_it_bore(drill: Drill, ed: Edition, firm: str) -> Block:
+def _what_it_bore(drill: Drill, edition: Edition, firm: str) -> Block:
     borne = "none"
     if drill.borne[firm]:
-        borne = at_least(drill, ed, drill.borne[firm])
-    loss = at_least(drill, ed, drill.used.total())
-    return Headline(f"{ed.firm(firm)} {ed.would('bore', 'borne')} {borne} of a loss of {loss}")
+        borne = at_least(drill, edition, drill.borne[firm])
+    loss = at_least(drill, edition, drill.used.total())
+    return Headline(f"{edition.firm(firm)} {edition.would('bore', 'borne')} {borne} of a loss of {loss}")
 
 
-def _drill_figures(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+def _drill_figures(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     if firm not in drill.charged:
         return []
     floor = ", at least" if sales_in(drill).uncosted else ""
     figures = [
-        (ed.money(drill.charged[firm]), f"Its charge{floor}"),
-        (ed.money(drill.book.member(firm).fund), "Its fund"),
-        (ed.money(bidding.charge_without_bidding(drill, firm)), "Its plain pro rata share"),
-        (ed.money(drill.charged.total()), f"Charged to all members{floor}"),
+        (edition.money(drill.charged[firm]), f"Its charge{floor}"),
+        (edition.money(drill.book.member(firm).fund), "Its fund"),
+        (edition.money(levers.charge_without_bidding(drill, firm)), "Its plain pro rata share"),
+        (edition.money(drill.charged.total()), f"Charged to all members{floor}"),
     ]
     return [Figures(figures)]
 
@@ -95,20 +95,20 @@ def _selection_figures(selection: Selection, firm: str) -> Block:
 
 
 def _how_it_bid(drill: Drill, firm: str) -> str:
-    deeds = [f"{_DID[outcome]} {listed(lots)}" for outcome, lots in bidding.lots_by_outcome(drill, firm).items()]
+    deeds = [f"{_DID[outcome]} {listed(lots)}" for outcome, lots in levers.lots_by_outcome(drill, firm).items()]
     if not deeds:
         return "It made no bid, and owed none."
     return f"It {listed(deeds, len(deeds))}."
 
 
-def _why(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+def _why(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     if firm not in drill.charged:
         return [say("It has no fund at stake in any default.", lead="Why.")]
-    parts = [f"{ed.money(amount)} {_FROM[layer]}" for layer, amount in bidding.charge_by_layer(drill, firm).items()]
+    parts = [f"{edition.money(amount)} {_FROM[layer]}" for layer, amount in levers.charge_by_layer(drill, firm).items()]
     why = f"It is charged {listed(parts, len(parts))}." if parts else "The waterfall charges it nothing."
     if beyond := drill.borne[firm] - drill.charged[firm]:
-        why += f" The cycles beyond the waterfall {'add' if beyond > 0 else 'take off'} {ed.money(abs(beyond))}."
-    lever = f"{capital(largest_lever(drill, ed, firm))}."
+        why += f" The cycles beyond the waterfall {'add' if beyond > 0 else 'take off'} {edition.money(abs(beyond))}."
+    lever = f"{capital(largest_lever(drill, edition, firm))}."
     return [say(why, lead="Why."), say(lever, lead="What would have changed it.")]
 
 
@@ -130,34 +130,34 @@ def _where_it_stands(selection: Selection, firm: str) -> list[str]:
     return sentences or ["It is eligible in no ranked category."]
 
 
-def _charge_chart(drill: Drill, ed: Edition, firm: str) -> list[Block]:
+def _charge_chart(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     effect = effect_on(drill, firm)
-    plain = bidding.charge_without_bidding(drill, firm)
+    plain = levers.charge_without_bidding(drill, firm)
     if not drill.auctions or not (effect.charge or effect.if_competitive or plain):
         return []
     bars = [
-        charts.Bar("As it bid", effect.charge, ed.money(effect.charge), strong=True),
-        charts.Bar("Had its bids been merely competitive", effect.if_competitive, ed.money(effect.if_competitive)),
-        charts.Bar("Had no firm’s bidding counted", plain, ed.money(plain)),
+        charts.Bar("As it bid", effect.charge, edition.money(effect.charge), strong=True),
+        charts.Bar("Had its bids been merely competitive", effect.if_competitive, edition.money(effect.if_competitive)),
+        charts.Bar("Had no firm’s bidding counted", plain, edition.money(plain)),
     ]
     if effect.if_absent is not None and any(firm in auction.bidders for auction in drill.auctions):
-        bars.insert(2, charts.Bar("Had it stayed away", effect.if_absent, ed.money(effect.if_absent)))
-    svg = charts.bars(bars, ed.accent, "Charge", pitch=24)
-    return [Chart(_what_bidding_cost(ed, effect.cost), svg, cite_tiers(drill, ed))]
+        bars.insert(2, charts.Bar("Had it stayed away", effect.if_absent, edition.money(effect.if_absent)))
+    svg = charts.bars(bars, edition.accent, "Charge", pitch=24)
+    return [Chart(_what_bidding_cost(edition, effect.cost), svg, cite_tiers(drill, edition))]
 
 
-def _what_bidding_cost(ed: Edition, cost: Cents) -> str:
+def _what_bidding_cost(edition: Edition, cost: Cents) -> str:
     if cost > 0:
-        return f"Its own bidding cost it {ed.money(cost)}"
+        return f"Its own bidding cost it {edition.money(cost)}"
     if cost < 0:
-        return f"Its own bidding saved it {ed.money(-cost)}"
+        return f"Its own bidding saved it {edition.money(-cost)}"
     return "Its own bidding made no difference to its charge"
 
 
-def _where_it_is_mandated(selection: Selection, ed: Edition, firm: str) -> Block:
+def _where_it_is_mandated(selection: Selection, edition: Edition, firm: str) -> Block:
     if categories := selection.obligations(firm):
-        return Headline(f"{ed.firm(firm)} is mandated in {listed(categories)}")
-    return Headline(f"{ed.firm(firm)} is mandated in no category")
+        return Headline(f"{edition.firm(firm)} is mandated in {listed(categories)}")
+    return Headline(f"{edition.firm(firm)} is mandated in no category")
 
 
 def _where_it_is_overridden(selection: Selection, firm: str) -> str:
@@ -166,15 +166,15 @@ def _where_it_is_overridden(selection: Selection, firm: str) -> str:
     return ""
 
 
-def _score_chart(selection: Selection, ed: Edition, firm: str) -> list[Block]:
+def _score_chart(selection: Selection, edition: Edition, firm: str) -> list[Block]:
     panels = selection.ranked_panels
     if not panels:
         return []
     scoring = [panel for panel in panels if panel.candidate(firm).score]
     title = f"It has a score in {out_of(len(scoring), len(panels), 'ranked category', 'ranked categories')}"
     bars = [_score_bar(panel, firm) for panel in panels]
-    note = ed.cite(selection.scored_by, then="A diamond marks the lowest score that won a seat.")
-    return [Chart(title, charts.bars(bars, ed.accent, "Score"), note)]
+    note = edition.cite(selection.scored_by, then="A diamond marks the lowest score that won a seat.")
+    return [Chart(title, charts.bars(bars, edition.accent, "Score"), note)]
 
 
 def _score_bar(panel: Panel, firm: str) -> charts.Bar:

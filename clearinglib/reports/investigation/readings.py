@@ -29,50 +29,52 @@ _MOST_ON_PAGE_ONE = 3
 _SEATS = _Measure("seat", "Seats moved", in_title=lambda seats: count_in_words(seats, "seat"), beside_bar=str)
 
 
-def _money(ed: Edition) -> _Measure:
+def _money(edition: Edition) -> _Measure:
     definition = "Money moved is the larger of what some members bear more and what others bear less."
-    return _Measure("money", "Money moved", in_title=ed.money, beside_bar=ed.money, definition=definition)
+    return _Measure("money", "Money moved", in_title=edition.money, beside_bar=edition.money, definition=definition)
 
 
 def assumptions(analysis: Drill | Selection, member: str | None = None) -> list[Block]:
     """Show each assumption under its other readings, ranked by what it moves: in all, or for one member."""
-    ed = edition_of(analysis)
+    edition = edition_of(analysis)
     readings = analysis.readings
     if not readings:
         return [absent("No assumption with an alternative reading applies here.")]
     if member is not None:
-        return [_for_one_firm(ed, readings, analysis.firm(member))]
+        return [_for_one_firm(edition, readings, analysis.firm(member))]
     if isinstance(analysis, Drill):
-        return [_readings_chart(ed, readings, _money(ed))]
-    return [_readings_chart(ed, readings, _SEATS)]
+        return [_readings_chart(edition, readings, _money(edition))]
+    return [_readings_chart(edition, readings, _SEATS)]
 
 
 def _largest_first(readings: Sequence[Reading], firm: str) -> list[tuple[Reading, int]]:
     return sorted(((reading, reading.by_firm.get(firm, 0)) for reading in readings), key=lambda pair: -abs(pair[1]))
 
 
-def _effect(ed: Edition, reading: Reading, change: int) -> str:
-    if not isinstance(ed.analysis, Drill):
+def _effect(edition: Edition, reading: Reading, change: int) -> str:
+    if not isinstance(edition.analysis, Drill):
         return (
             f"{common.reading(reading)} would change its result in {count_in_words(change, 'category', 'categories')}"
         )
-    return f"{common.reading(reading)} would {'cost' if change > 0 else 'save'} it {ed.money(abs(change))}"
+    return f"{common.reading(reading)} would {'cost' if change > 0 else 'save'} it {edition.money(abs(change))}"
 
 
-def _nothing_moves(ed: Edition) -> str:
-    return f"No alternative reading changes {'what it bears' if isinstance(ed.analysis, Drill) else 'its mandates'}"
+def _nothing_moves(edition: Edition) -> str:
+    return (
+        f"No alternative reading changes {'what it bears' if isinstance(edition.analysis, Drill) else 'its mandates'}"
+    )
 
 
-def effects_on(ed: Edition, readings: Sequence[Reading], firm: str) -> list[str]:
+def effects_on(edition: Edition, readings: Sequence[Reading], firm: str) -> list[str]:
     """Return page one's sentences on the assumptions that move this firm's result most."""
     lines: dict[str, str] = {}
     for reading, change in _largest_first(readings, firm):
         if change:
-            lines.setdefault(reading.current.name, f"{_effect(ed, reading, change)} ({reading.current.cites}).")
-    return list(lines.values())[:_MOST_ON_PAGE_ONE] or [f"{_nothing_moves(ed)}."]
+            lines.setdefault(reading.current.name, f"{_effect(edition, reading, change)} ({reading.current.cites}).")
+    return list(lines.values())[:_MOST_ON_PAGE_ONE] or [f"{_nothing_moves(edition)}."]
 
 
-def _for_one_firm(ed: Edition, readings: Sequence[Reading], firm: str) -> Block:
+def _for_one_firm(edition: Edition, readings: Sequence[Reading], firm: str) -> Block:
     ranked = _largest_first(readings, firm)
     kind = Kind.COUNT
     columns = [
@@ -80,19 +82,19 @@ def _for_one_firm(ed: Edition, readings: Sequence[Reading], firm: str) -> Block:
         Col("Categories in which\nits result changes", kind),
         Col("Seats moved\nin all", kind),
     ]
-    if isinstance(ed.analysis, Drill):
+    if isinstance(edition.analysis, Drill):
         columns[1:] = [Col("Change in\nwhat it bears", Kind.MONEY), Col("Moved among\nall members", Kind.MONEY)]
-    title = _effect(ed, *ranked[0]) if ranked[0][1] else _nothing_moves(ed)
+    title = _effect(edition, *ranked[0]) if ranked[0][1] else _nothing_moves(edition)
     rows = [(common.reading(reading).rstrip(","), change, reading.moved) for reading, change in ranked]
-    note = ed.cite(*(reading.current.name for reading in readings), then="Each reading is rerun alone.")
-    return grid(ed, title, columns, rows, note, exact=True)
+    note = edition.cite(*(reading.current.name for reading in readings), then="Each reading is rerun alone.")
+    return grid(edition, title, columns, rows, note, exact=True)
 
 
-def _readings_chart(ed: Edition, readings: Sequence[Reading], measure: _Measure) -> Block:
+def _readings_chart(edition: Edition, readings: Sequence[Reading], measure: _Measure) -> Block:
     bars = [_bar(reading, measure) for reading in readings]
     provisions = [reading.current.name for reading in readings]
-    note = ed.cite(*provisions, then=f"Each reading is rerun alone. {measure.definition}".strip())
-    return Chart(_title(readings[0], measure), charts.bars(bars, ed.accent, measure.caption), note)
+    note = edition.cite(*provisions, then=f"Each reading is rerun alone. {measure.definition}".strip())
+    return Chart(_title(readings[0], measure), charts.bars(bars, edition.accent, measure.caption), note)
 
 
 def _title(largest: Reading, measure: _Measure) -> str:

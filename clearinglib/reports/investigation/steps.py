@@ -17,7 +17,7 @@ _KEPT_AT_EACH_END = 60
 
 def trace(analysis: Analysis, member: str) -> list[Block]:
     """Show why this member got this result: each step with its paragraph, basis and input rows."""
-    ed = edition_of(analysis)
+    edition = edition_of(analysis)
     explanation = analysis.explain(member)
     if not explanation.entries:
         return [say(f"No step concerns {explanation.name}.")]
@@ -26,27 +26,27 @@ def trace(analysis: Analysis, member: str) -> list[Block]:
         by_scope.setdefault(entry.scope, []).append(entry)
     blocks: list[Block] = []
     for scope, entries in by_scope.items():
-        blocks += [Heading(scope, 2), *_steps(ed, entries)]
+        blocks += [Heading(scope, 2), *_steps(edition, entries)]
     return blocks
 
 
-def _steps(ed: Edition, entries: Sequence[Entry]) -> Iterator[Block]:
+def _steps(edition: Edition, entries: Sequence[Entry]) -> Iterator[Block]:
     numbered = list(enumerate(entries, 1))
     left_out = len(numbered) - 2 * _KEPT_AT_EACH_END
     if left_out > 0:
         del numbered[_KEPT_AT_EACH_END:-_KEPT_AT_EACH_END]
-    items = [[Span(_sentence(ed, entry)), Span(f" {_grounds(entry)}", "quiet")] for _, entry in numbered]
+    items = [[Span(_sentence(edition, entry)), Span(f" {_grounds(entry)}", "quiet")] for _, entry in numbered]
     yield Items(items, markers=[f"{number}." for number, _ in numbered], depths=[0] * len(items))
     if left_out > 0:
         yield say(f"Steps from the middle are left out, {left_out:,} in all. The run’s trace has them.", style="note")
 
 
-def _sentence(ed: Edition, entry: Entry) -> str:
-    step = _LARGE_AMOUNT.sub(lambda found: f"{MINUS if found[1] else ''}{ed.sign}{found[2]}", entry.step)
+def _sentence(edition: Edition, entry: Entry) -> str:
+    step = _LARGE_AMOUNT.sub(lambda found: f"{MINUS if found[1] else ''}{edition.sign}{found[2]}", entry.step)
     if entry.amount is None:
         return f"{step.removesuffix('.')}."
     joint = " " if _LEADS_TO_AN_AMOUNT.search(entry.step) else ": "
-    return f"{step}{joint}{ed.exact(entry.amount)}."
+    return f"{step}{joint}{edition.exact(entry.amount)}."
 
 
 def _grounds(entry: Entry) -> str:

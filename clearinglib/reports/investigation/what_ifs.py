@@ -11,8 +11,8 @@ from clearinglib.core.table import Kind, Table
 from clearinglib.core.wording import counted
 from clearinglib.reporting import charts
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.compare import movement
 from clearinglib.reporting.exhibits.changes import before_and_after
-from clearinglib.reporting.movement import movement
 from clearinglib.reporting.pages.blocks import Block, Chart, Heading, bullets, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid, others
@@ -94,9 +94,9 @@ def seats_moved(series: Series, selection: Analysis) -> list[int]:
 
 def sweep(analysis: Analysis, members: str | Sequence[str] | None = None, **values: Any) -> list[Block]:
     """Chart `analysis.sweep` over one keyword: for those members, or else for the five that it moves most."""
-    ed = edition_of(analysis)
+    edition = edition_of(analysis)
     if analysis.kind == "selection":
-        return [_seats(ed, series_of(analysis, values))]
+        return [_seats(edition, series_of(analysis, values))]
     chosen = [] if members is None else members_named(members, "members", analysis)
     if len(chosen) > len(charts.MARKERS):
         raise refuse("members", f"A chart holds {len(charts.MARKERS)} lines. Name fewer members.")
@@ -111,15 +111,15 @@ def sweep(analysis: Analysis, members: str | Sequence[str] | None = None, **valu
         note += " A member in default is charged nothing."
     if not chosen and len(amounts) > len(firms):
         note += f" These are the {count_in_words(len(firms), 'member')} that it moves most."
-    drawn = [charts.Line(ed.firm(firm), [amount / 100 for amount in amounts[firm]]) for firm in firms]
-    formats = (lambda value: _tick(ed, series, value), lambda value: brief(round(value), ed.sign))
-    svg = charts.lines(_across(series), drawn, ed.accent, (_subject(series), phrase(measure)), formats)
+    drawn = [charts.Line(edition.firm(firm), [amount / 100 for amount in amounts[firm]]) for firm in firms]
+    formats = (lambda value: _tick(edition, series, value), lambda value: brief(round(value), edition.sign))
+    svg = charts.lines(_across(series), drawn, edition.accent, (_subject(series), phrase(measure)), formats)
     least = min(amounts[firms[0]])
     most = max(amounts[firms[0]])
-    title = f"{_subject(series)} does not move the {measure} of {ed.firms(firms) if chosen else 'any member'}"
+    title = f"{_subject(series)} does not move the {measure} of {edition.firms(firms) if chosen else 'any member'}"
     if most > least:
-        between = f"between {ed.money(least)} and {ed.money(most)}"
-        title = f"{_subject(series)} moves the {measure} of {ed.firm(firms[0])} {between}"
+        between = f"between {edition.money(least)} and {edition.money(most)}"
+        title = f"{_subject(series)} moves the {measure} of {edition.firm(firms[0])} {between}"
     return [Chart(title, svg, note)]
 
 
@@ -133,44 +133,46 @@ def _across(series: Series) -> list[float] | list[str]:
     return [float(value) / (100 if series.kind is Kind.MONEY else 1) for value in series.values]
 
 
-def _tick(ed: Edition, series: Series, value: float | str) -> str:
+def _tick(edition: Edition, series: Series, value: float | str) -> str:
     if isinstance(value, str):
         return value
     if series.kind is Kind.MONEY:
-        return brief(round(value), ed.sign)
+        return brief(round(value), edition.sign)
     return f"{value:,.6g}"
 
 
-def _seats(ed: Edition, series: Series) -> Block:
+def _seats(edition: Edition, series: Series) -> Block:
     if len(series.values) > _MOST_BARS:
         raise refuse("sweep", f"A chart of seats holds {_MOST_BARS} values. Give fewer.")
-    moved = seats_moved(series, ed.analysis)
-    labels = [_tick(ed, series, value) for value in _across(series)]
+    moved = seats_moved(series, edition.analysis)
+    labels = [_tick(edition, series, value) for value in _across(series)]
     bars = [charts.Bar(label, seats, f"{seats:,}") for label, seats in zip(labels, moved, strict=True)]
     title = f"{_subject(series)} moves up to {count_in_words(max(moved), 'seat')}"
     if not any(moved):
         title = f"{_subject(series)} moves no seat"
     note = "Each value is a what-if, set against this review’s list."
-    return Chart(title, charts.bars(bars, ed.accent, "Seats moved"), note)
+    return Chart(title, charts.bars(bars, edition.accent, "Seats moved"), note)
 
 
 def replay(drill: Drill, designs: Mapping[str, Mapping[str, Any]]) -> list[Block]:
     """Show who gains and who pays under each design, as `drill.replay` gives it."""
-    ed = edition_of(drill)
+    edition = edition_of(drill)
     changes: dict[str, dict[str, int]] = {}
     for design, member, _, _, change in investigate.replay(drill, designs, drill.what_if).rows:
         changes.setdefault(design, {})[member] = change
-    blocks = [_designs(drill, ed, changes)]
+    blocks = [_designs(drill, edition, changes)]
     if any(any(by_member.values()) for by_member in changes.values()):
-        blocks.append(_members(drill, ed, changes))
+        blocks.append(_members(drill, edition, changes))
     return blocks
 
 
-def _designs(drill: Drill, ed: Edition, changes: Mapping[str, Mapping[str, int]]) -> Block:
+def _designs(drill: Drill, edition: Edition, changes: Mapping[str, Mapping[str, int]]) -> Block:
     moves = {design: movement(by_member.values()) for design, by_member in changes.items()}
     moved = {design: max(move.rises.total, move.falls.total) for design, move in moves.items()}
     most = max(moved, key=moved.__getitem__)
-    title = f"“{most}” moves most: {ed.money(moved[most])}" if moved[most] else "No design changes what anyone bears"
+    title = (
+        f"“{most}” moves most: {edition.money(moved[most])}" if moved[most] else "No design changes what anyone bears"
+    )
     columns = [
         Col("Design, as a what-if"),
         Col("Firms that\npay more", Kind.COUNT),
@@ -185,10 +187,10 @@ def _designs(drill: Drill, ed: Edition, changes: Mapping[str, Mapping[str, int]]
         "Firms are taken to bid as they did, and one in default bears nothing. "
         "Haircuts and contributions count, and refunds do not."
     )
-    return grid(ed, title, columns, rows, note, like=max(drill.borne.values(), default=0))
+    return grid(edition, title, columns, rows, note, like=max(drill.borne.values(), default=0))
 
 
-def _members(drill: Drill, ed: Edition, changes: Mapping[str, Mapping[str, int]]) -> Block:
+def _members(drill: Drill, edition: Edition, changes: Mapping[str, Mapping[str, int]]) -> Block:
     rows: list[tuple[Any, ...]] = []
     for firm in sorted({firm for by_member in changes.values() for firm in by_member}):
         rows.append((firm, drill.borne[firm], *(by_member.get(firm, 0) for by_member in changes.values())))
@@ -198,20 +200,25 @@ def _members(drill: Drill, ed: Edition, changes: Mapping[str, Mapping[str, int]]
     firm = rows[0][0]
     design = max(changes, key=lambda name: abs(changes[name].get(firm, 0)))
     change = changes[design][firm]
-    title = f"{ed.firm(firm)} would bear {ed.money(abs(change))} {'more' if change > 0 else 'less'} under “{design}”"
+    title = (
+        f"{edition.firm(firm)} would bear {edition.money(abs(change))} "
+        f"{'more' if change > 0 else 'less'} under “{design}”"
+    )
     note = "Each design’s column is the change in what a member bears; a gain is negative. The largest come first."
-    return grid(ed, title, columns, rows[:_FIRMS_LISTED], note, rest=others(rows[_FIRMS_LISTED:], columns, "member"))
+    return grid(
+        edition, title, columns, rows[:_FIRMS_LISTED], note, rest=others(rows[_FIRMS_LISTED:], columns, "member")
+    )
 
 
 def comparison(before: Analysis, after: Analysis, change: str) -> list[Block]:
     """Show the results before and after one change. `change` says in words what was changed."""
-    ed = edition_of(before)
+    edition = edition_of(before)
     compared = after.compare(before)
     edits = after.provenance.differences(before.provenance) or ["Nothing: the two analyses are the same."]
     if len(edits) > _MOST_EDITS:
         edits[_MOST_EDITS:] = [f"Further differences: {len(edits) - _MOST_EDITS:,}."]
-    tables = before_and_after(ed, compared.changes, _MOST_ROWS, "the notebook’s compare()")
+    tables = before_and_after(edition, compared.changes, _MOST_ROWS, "the notebook’s compare()")
     blocks = [Heading(change, 2), say(*edits, lead="What differs after the change.", style="preface")]
-    if raised := [ed.flag(flag) for flag in after.flags if flag not in before.flags]:
+    if raised := [edition.flag(flag) for flag in after.flags if flag not in before.flags]:
         blocks.append(bullets("New exceptions", raised))
     return [*blocks, *(tables or [say("No outcome, seat or amount differs.")])]

@@ -8,7 +8,7 @@ from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import listed
 from clearinglib.reporting.exhibits import letters as frame
-from clearinglib.reporting.letters import letter_date
+from clearinglib.reporting.exhibits.letters import letter_date
 from clearinglib.reporting.pages.blocks import Block, Cell, bullets, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid

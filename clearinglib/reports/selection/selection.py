@@ -13,8 +13,8 @@ from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.actions import action_flags, given_actions
+from clearinglib.reporting.exhibits.letters import letter_flags
 from clearinglib.reporting.history import outdated_editions
-from clearinglib.reporting.letters import letter_flags
 from clearinglib.reporting.readings import Reading, readings_table
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Section

@@ -9,7 +9,7 @@ from clearinglib.core.doubts import Doubt
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.reporting import membership
-from clearinglib.reporting.letters import letter_date
+from clearinglib.reporting.exhibits.letters import letter_date
 from clearinglib.reporting.pages import words
 from clearinglib.reporting.pages.blocks import Block, Heading, say
 from clearinglib.reporting.pages.edition import Edition
