@@ -110,7 +110,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_a_large_file_sums_exactly_however_it_is_saved(tmp_path, monkeypatch, form):
     if form != "lines within quotes":  # No other form may need the slow route.
-        monkeypatch.delattr(large_text, "_rewrite")
+        monkeypatch.delattr(large_text, "_read_rewritten")
     assert margins(case(tmp_path, FORMS[form])) == MARGINS
 
 
@@ -261,10 +261,11 @@ def test_rows_that_spill_are_one_problem_for_each_fault_with_a_count(tmp_path):
 
 
 @pytest.mark.usefixtures("either_way")
-def test_a_later_look_at_other_columns_finds_no_new_fault():
+def test_a_last_row_may_stop_before_columns_that_are_not_read():
     sheet = opened("member,fund,note\n" + "A,5,x\n" * 500 + "B,5\n")
-    sheet.columns(Request(0, {0: None, 1: MONEY}, 1000))
-    assert column_of(sheet.columns(Request(0, {2: None}, 1000))[2]) == ["x"] * 500 + [""]
+    found = sheet.columns(Request(0, {0: None, 1: MONEY, 2: None, 6: None}, 1000, unread={2, 6}))
+    assert column_of(found[2]) == ["x"] * 500 + [""]
+    assert column_of(found[6]) == [""] * 501
 
 
 WANTED = Request(0, {DATE: None, MEMBER: None, BOND: MONEY, VOLUME: ValidFigures(1, 0, 10**15)}, 1000)
@@ -324,6 +325,7 @@ def test_any_other_time_in_parquet_has_a_zone_only_if_it_was_given_one(unit, zon
     [
         ([1.25, None, 0.005, float("inf"), 2.0], [125, "", 0.005, float("inf"), 200]),
         ([Decimal("1.250"), None, Decimal("0.005")], [125, "", Decimal("0.005")]),
+        (pa.array([Decimal("1.25"), Decimal("-7")], pa.decimal128(38, 18)), [125, -700]),
         (["$1.25", None, "n/a", "$1.25", None], [125, "", "n/a", 125, ""]),
         (pa.array([None, None], pa.string()), ["", ""]),
     ],

@@ -132,7 +132,7 @@ def _number_sql(cell: str, notation: _Notation, valid: ValidFigures) -> str:
     decimals = ""
     if decimal_symbol:
         cents = "[0-9]{1,2}" if valid.unit > 1 else "0"
-        decimals = f"([{decimal_symbol}]{cents}0{{0,8}})?"
+        decimals = f"([{decimal_symbol}]{cents}0{{0,36}})?"
     ungrouped = f"[0-9]{{1,13}}{decimals}"
     grouped = f"[1-9][0-9]{{0,2}}([{notation.group_symbol}][0-9]{{3}}){{1,3}}{decimals}"
 

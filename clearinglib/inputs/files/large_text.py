@@ -8,8 +8,8 @@ import csv
 import io
 import re
 from collections import deque
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import duckdb
 
@@ -17,7 +17,7 @@ from clearinglib.inputs import engine, limits
 from clearinglib.inputs.files.columns import read_columns
 from clearinglib.inputs.files.delimited import SEPARATORS, DelimitedText
 from clearinglib.inputs.files.ragged import Layout, Spill, Tail
-from clearinglib.inputs.files.sheet import Cells, Request
+from clearinglib.inputs.files.sheet import Cells
 
 _EMPTY_LINE = re.compile(rb"\n(?=\n)")
 _DISPUTED_QUOTES = re.compile(rb'"(?:(?<=  ")|(?<=" "))')
@@ -27,37 +27,34 @@ _BUFFER_BYTES = 4_000_000
 """The default of 32 MB for each thread takes more memory, and is no quicker."""
 
 
-@dataclass(frozen=True)
-class LargeText:
-    """The rows below a file's headings, from which columns can be read again and again."""
+class LargeText(NamedTuple):
+    """What was found below a file's headings: the wanted columns, the last rows, and the rows that spill."""
 
-    file: engine.MemoryFile
-    query: str
+    columns: dict[int, Cells]
     tail: Tail
     spills: list[Spill]
 
-    def columns(self, request: Request) -> dict[int, Cells]:
-        """Return the wanted columns by their indices."""
-        with engine.connect() as connection:
-            connection.execute(f"CREATE TEMP VIEW file AS {self.query}")
-            return read_columns(connection, request)
+
+def read_large_text(text: DelimitedText, layout: Layout) -> LargeText:
+    """Read the columns that a layout's request wants."""
+    return _read_as_written(text, layout) or _read_rewritten(text, layout)
 
 
-def read_large_text(text: DelimitedText, layout: Layout) -> tuple[LargeText, dict[int, Cells]]:
-    """Return the rows below a file's headings, and the columns that the layout's request wants of them."""
-    if found := _read_as_written(text, layout):
-        return found
-    rows = _rewrite(text, layout)
-    return rows, rows.columns(layout.request)
+def _width_of(layout: Layout) -> int:
+    """Return how many cells of each row to read, which is one more than the headings have."""
+    return max(len(layout.headings), max(layout.request.columns) + 1) + 1
 
 
-def _scan(file: engine.MemoryFile, width: int, options: str) -> str:
-    """Return the query that reads every cell of a file as text."""
-    columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(width))
-    return f"FROM read_csv({engine.literal(file.path)}, columns = {{{columns}}}, {_DIALECT}, {options})"
+def _read_csv(file: engine.MemoryFile, layout: Layout, options: str, condition: str = "true") -> dict[int, Cells]:
+    """Return the wanted columns of a file's rows that meet a condition. DuckDB takes every cell as text."""
+    columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(_width_of(layout)))
+    scan = f"read_csv({engine.literal(file.path)}, columns = {{{columns}}}, {_DIALECT}, {options})"
+    with engine.connect() as connection:
+        connection.execute(f"CREATE TEMP VIEW file AS FROM {scan} WHERE {condition}")
+        return read_columns(connection, layout.request)
 
 
-def _read_as_written(text: DelimitedText, layout: Layout) -> tuple[LargeText, dict[int, Cells]] | None:
+def _read_as_written(text: DelimitedText, layout: Layout) -> LargeText | None:
     """Read the file as it is, or return None if DuckDB might not find the same cells as the reader of small files."""
     if text.separator not in SEPARATORS or (b'"' in text.data and _DISPUTED_QUOTES.search(text.data)):
         return None
@@ -66,25 +63,23 @@ def _read_as_written(text: DelimitedText, layout: Layout) -> tuple[LargeText, di
     count = lines.count(b"\n") - 1
     tail = _last_rows(text, lines, first_place + count - 1)
     file = engine.MemoryFile(lines)
-    del lines  # The memory file is about to make a copy of its own.
+    del lines  # The memory file makes a copy, and two need not be held.
 
-    width = len(layout.headings) + 1
     options = (
         f"delim = {engine.literal(text.separator)}, null_padding = true, "
         f"max_line_size = {csv.field_size_limit()}, buffer_size = {_BUFFER_BYTES}"
     )
     signs = []
-    for index, sign in layout.signs_of_spill(width).items():
+    for index, sign in layout.signs_of_spill(_width_of(layout)).items():
         signs.append(f"regexp_matches(ltrim(c{index}, ' '), {engine.literal(sign.pattern)})")
     no_spill = f"CASE WHEN {' OR '.join(signs)} THEN error('A row spills') ELSE true END"
-    rows = LargeText(file, f"{_scan(file, width, options)} WHERE {no_spill}", tail, [])
     try:
-        columns = rows.columns(layout.request)
+        columns = _read_csv(file, layout, options, no_spill)
     except duckdb.Error:
         return None
     if any(len(cells.codes) != count for cells in columns.values()):  # Some row has several lines.
         return None
-    return rows, columns
+    return LargeText(columns, tail, [])
 
 
 def _lines_from(text: DelimitedText, first_place: int) -> bytes:
@@ -116,10 +111,10 @@ def _last_rows(text: DelimitedText, lines: bytes, last_place: int) -> Tail:
     return tail
 
 
-def _rewrite(text: DelimitedText, layout: Layout) -> LargeText:
-    """Return the file's rows as the reader of small files splits them, written again in standard CSV."""
+def _read_rewritten(text: DelimitedText, layout: Layout) -> LargeText:
+    """Split the file with the reader of small files, write its rows again in standard CSV, and read those."""
     first_place = layout.request.header_row + 1
-    width = len(layout.headings) + 1
+    width = _width_of(layout)
     rewritten = io.BytesIO()
     stream = io.TextIOWrapper(rewritten, "utf-8", newline="")
     writer = csv.writer(stream, quoting=csv.QUOTE_ALL)
@@ -134,4 +129,4 @@ def _rewrite(text: DelimitedText, layout: Layout) -> LargeText:
         writer.writerow(row[:width] + [""] * (width - len(row)))
     stream.flush()
     file = engine.MemoryFile(rewritten.getvalue())
-    return LargeText(file, _scan(file, width, "delim = ',', parallel = false"), list(tail), spills)
+    return LargeText(_read_csv(file, layout, "delim = ',', parallel = false"), list(tail), spills)

@@ -45,10 +45,11 @@ class Layout:
         self.request = request
         self.headings = headings
         self.width = max(index for index, text in enumerate(headings) if text.strip()) + 1
+        self.columns_read = set(request.columns).difference(request.unread)
         self._signs_by_length: dict[int, dict[int, re.Pattern[str]]] = {}
         self._after_figures: set[int] = set()
         for index in request.figures:
-            if separator == "," and index + 1 not in request.columns:
+            if separator == "," and index + 1 not in self.columns_read:
                 self._after_figures.update((index + 1, index + 2))
 
     def signs_of_spill(self, cells: int) -> dict[int, re.Pattern[str]]:
@@ -104,7 +105,7 @@ def cut_off_problems(sheet: Sheet, layout: Layout, line_is_ended: bool) -> list[
     last_place = max(body)
     last = body.pop(last_place)
     above = list(body.values())
-    if len(last) > max(layout.request.columns) or any(len(row) < layout.width for row in above):
+    if len(last) > max(layout.columns_read) or any(len(row) < layout.width for row in above):
         return []
     if not _starts_like_data(last, above, layout, line_is_ended):
         return []

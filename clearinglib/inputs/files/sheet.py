@@ -1,6 +1,6 @@
 """What every kind of file is turned into before it is read as a table: columns of raw cells."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -201,6 +201,8 @@ class Request:
     most_rows: int
     may_assume_mark: bool = True
     """Whether a large file's figures may be read under the decimal mark that its first rows show."""
+    unread: Collection[int] = ()
+    """Those of the columns that are not the table's, and are wanted only to see whether they should be."""
 
     @cached_property
     def figures(self) -> list[int]:

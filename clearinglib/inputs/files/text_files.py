@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from clearinglib.core.errors import InputError
 from clearinglib.inputs import limits
@@ -13,9 +12,6 @@ from clearinglib.inputs.files.delimited import SEPARATORS, DelimitedText
 from clearinglib.inputs.files.disk import decode_file
 from clearinglib.inputs.files.ragged import Layout, Spill, Tail, cut_off_problems, spill_problems
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet
-
-if TYPE_CHECKING:
-    from clearinglib.inputs.files.large_text import LargeText
 
 LARGE = 1_000_000
 """A file of more bytes than this is read by DuckDB. Python reads a smaller one about as quickly."""
@@ -38,23 +34,18 @@ class TextSheet(Sheet):
     """A text file, of which only the first rows are split until the reader asks for columns."""
 
     text: DelimitedText = field(kw_only=True)
-    _large: "LargeText | None" = None
-    _is_checked: bool = False
+    _tail: Tail | None = None
+    """A large file never holds all its rows, so its last ones are set aside as it is read."""
 
     @property
     def tail(self) -> Tail:
         """The last rows that hold anything, each with its place from zero."""
-        if self._large is None:
+        if self._tail is None:
             return super().tail
-        return self._large.tail
+        return self._tail
 
     def columns(self, request: Request) -> dict[int, Cells]:
-        """Return the wanted columns, or raise InputError if a row has too many cells or the file is cut off.
-
-        Only the first request, which is for the table's own columns, decides whether a row is ragged.
-        """
-        if self._is_checked:
-            return self._large.columns(request) if self._large else super().columns(request)
+        """Return the wanted columns, or raise InputError if a row has too many cells or the file is cut off."""
         if self.text.has_more_lines_than(max(request.most_rows + _ROWS_AROUND_A_TABLE, _SPREADSHEET_ROWS)):
             raise self.too_long(request)
         layout = Layout(self.rows[request.header_row], self.separator, request)
@@ -62,7 +53,6 @@ class TextSheet(Sheet):
         problems = spill_problems(self.name, spills) + cut_off_problems(self, layout, self.text.ends_its_last_line)
         if problems:
             raise InputError(problems)
-        self._is_checked = True
         return columns
 
     def _read(self, layout: Layout) -> tuple[dict[int, Cells], list[Spill]]:
@@ -70,8 +60,9 @@ class TextSheet(Sheet):
         if len(self.text.data) > LARGE:
             from clearinglib.inputs.files.large_text import read_large_text
 
-            self._large, columns = read_large_text(self.text, layout)
-            return columns, self._large.spills
+            large = read_large_text(self.text, layout)
+            self._tail = large.tail
+            return large.columns, large.spills
         self.rows = list(self.text.records())
         spills = []
         for place in range(layout.request.header_row + 1, len(self.rows)):

@@ -9,7 +9,7 @@ from clearinglib.core.doubts import naming
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted
-from clearinglib.inputs.files.sheet import Request, Sheet
+from clearinglib.inputs.files.sheet import Cells, Request, Sheet, ValidFigures
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables import parsing, remarks, rows, unread
 from clearinglib.inputs.tables.body import Body
@@ -80,7 +80,8 @@ class _Reader:
             raise InputError(faults)
         request = self._request(may_assume_mark)
         findings = self.findings
-        raw = self._raw_table(request)
+        found = self.sheet.columns(request)
+        raw = self._raw_table(found, request)
         raw = raw.keeping(~(rows.blank(raw) | rows.headings(raw, self.header, self.sheet.head)))
         is_remark = remarks.remark_rows(raw, self.present, self.header)
         remarks_found = list(remarks.remarks_around(self.sheet, self.header, raw, is_remark))
@@ -100,7 +101,7 @@ class _Reader:
         table = self._without_unpriced_lots(table, remarks_found)
         if len(table) > self.schema.most_rows:
             raise self.sheet.too_long(request)
-        findings.problems += self._check_unread_columns(table, request)
+        findings.problems += self._check_unread_columns(table, found, request)
 
         problems_before = len(findings.problems)
         table = parsing.parse_table(table, readings, self.header, findings)
@@ -117,24 +118,24 @@ class _Reader:
         return self.grid.as_rows(table) if self.grid else table
 
     def _request(self, may_assume_mark: bool) -> Request:
-        """Return what to ask of the sheet: the columns that are present, below the headings."""
+        """Return what to ask of the sheet: the table's columns, and the unknown ones beside them."""
         table = self.schema.name
-        columns = {}
+        watched = self._columns_to_watch()
+        columns: dict[int, ValidFigures | None] = dict.fromkeys(watched)
         for column in self.present:
             heading = self.header.columns[column.name]
             scale = heading.scale or self.settings.units.get(table) or 1
             codes = self.settings.values.get(table, {}).get(column.name, {})
             columns[heading.index] = parsing.valid_figures(column, scale, codes)
         widest = max(self.header.rows, key=self._width)  # A text file's rows are measured against it.
-        return Request(widest, columns, self.schema.most_rows, may_assume_mark)
+        return Request(widest, columns, self.schema.most_rows, may_assume_mark, watched.keys())
 
     def _width(self, row: int) -> int:
         return max((index for index, cell in enumerate(self.sheet.head[row]) if str(cell).strip()), default=0)
 
-    def _raw_table(self, request: Request) -> InputTable:
+    def _raw_table(self, found: dict[int, Cells], request: Request) -> InputTable:
         """Return the table of every row below the headings, with its cells as they are written."""
-        found = self.sheet.columns(request)
-        columns = {column.name: found[self.header.columns[column.name].index] for column in self.present}
+        columns = {column.name: found.pop(self.header.columns[column.name].index) for column in self.present}
         for cells in columns.values():
             cells.values = list(map(without_text_formula, cells.values))
         first = request.header_row + 2
@@ -228,13 +229,9 @@ class _Reader:
         unknown = set(range(width)) - known - (self.header.unread.keys() - headings.keys()) - self.sheet.nested_columns
         return {index: headings.get(index, "") for index in unknown}
 
-    def _check_unread_columns(self, table: InputTable, request: Request) -> Iterator[Problem]:
+    def _check_unread_columns(self, table: InputTable, found: dict[int, Cells], request: Request) -> Iterator[Problem]:
         """Yield a problem for each unread column that changes what its rows mean, and doubt any that may."""
-        watched = self._columns_to_watch()
-        if not watched:
-            return
-        found = self.sheet.columns(replace(request, columns=dict.fromkeys(watched)))
-        for index, heading in sorted(watched.items()):
+        for index, heading in sorted(self._columns_to_watch().items()):
             codes = np.flatnonzero(np.bincount(found[index].codes[table.numbers - request.header_row - 2]))
             values = unread.telling_values(found[index].values[code] for code in codes.tolist())
             column = self._describe_unread(heading, values)
