@@ -1,6 +1,7 @@
 """What was written against a release, or stored by it, works today."""
 
 import json
+import re
 import shutil
 from functools import partial
 
@@ -105,7 +106,11 @@ def test_a_stored_run_can_be_run_again_compared_and_used_as_history(release, tmp
     done = clearing("run", stored, "-p", "history", stored, "--out", tmp_path / "again", "--format", "html")
     assert done.returncode == 0, done.stderr
     said = clearing("diff", stored, tmp_path / "again").stdout
-    assert "No input row differs." in said and "No outcome, seat or amount differs." in said
+    assert "No input row differs." in said
+    results = said.partition("\nResults\n")[2]
+    assert results
+    # A later release may correct a label, and nothing else.
+    assert {found[1] for found in re.finditer(r": (\w+) .* -> ", results)} <= set(LABELS)
 
 
 def test_a_stored_runs_executed_notebook_still_converts(release):

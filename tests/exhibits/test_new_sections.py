@@ -11,7 +11,7 @@ from clearinglib.reporting.results import result_table
 from clearinglib.reporting.sections import Section
 
 
-@result_table("every member", keys={"member": Kind.FIRM}, columns={"fee": Kind.MONEY})
+@result_table("every member", keys={"member": Kind.FIRM}, columns={"fee": Kind.MONEY}, since="1.2.0")
 def fees(analysis):
     for member in analysis.names:
         yield member, 100

@@ -155,7 +155,7 @@ provisions:
     basis: assumption
     gist: the day of OTC open interest
     topic: selection
-    code: Selection.measured
+    code: Selection.measure
     test: cases/otc-closed-out
   committee_override:
     says: A removal seats the next reserve, and an addition unseats nobody
