@@ -11,6 +11,7 @@ from support import accepting, flags, load_accepting, one_lot, refusal, values
 
 import clearinglib as cl
 from clearinglib.inputs import limits
+from clearinglib.inputs.files.disk import decode
 
 
 def price(folder, text, **settings):
@@ -222,3 +223,9 @@ def test_rows_that_are_hidden_or_cut_off_are_refused(tmp_path, bids, message):
 
 def test_a_formula_that_was_never_calculated_is_not_zero(tmp_path):
     assert "not yet calculated" in refusal(one_lot(tmp_path, workbook(lambda sheet: sheet.write(3, 5, "=D4+1"))))
+
+
+@pytest.mark.parametrize("data", ["member\nA\n".encode("utf-16-le"), b"member\nCr\xe9dit \x81\n"])
+def test_text_in_no_known_encoding_is_refused_and_not_guessed_at(data):
+    with pytest.raises(cl.InputError, match="not text in a known encoding"):
+        decode(data, "members.csv")

@@ -45,10 +45,14 @@ class DelimitedText:
         """Yield the rows in some of the file's lines. No cell starts with a space, whether or not it is in quotes."""
         rows = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
         number = 0
+        last_line = 0
         try:
-            for number, row in enumerate(rows, 1):
-                if rows.line_num > number and self._swallows_rows(row):
+            for row in rows:
+                number += 1
+                has_several_lines = rows.line_num > last_line + 1
+                if has_several_lines and self._swallows_rows(row):
                     raise csv.Error
+                last_line = rows.line_num
                 yield [cell.lstrip(" ") for cell in row]
         except csv.Error:
             message = "A quotation mark opens near here and is never closed on its row. Close it, or remove it."

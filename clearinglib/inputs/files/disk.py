@@ -40,10 +40,12 @@ def decode_file(data: bytes, place: str, encoding: str = "") -> Decoded:
     used = codecs.lookup(decoded.original_encoding or "ascii").name
     # Where those encodings fail the library guesses at another, which could garble a name without a word.
     is_a_guess = not used.startswith("utf") and used != codecs.lookup(encoding).name
-    if decoded.unicode_markup is None or decoded.contains_replacement_characters or is_a_guess:
+    text = decoded.unicode_markup
+    # UTF-16 without its mark passes for UTF-8 in which every other character is null.
+    if text is None or "\0" in text[:2] or decoded.contains_replacement_characters or is_a_guess:
         raise refuse(place, "It is not text in a known encoding. Save it as UTF-8, or name its encoding in `encoding`.")
     name = used.removesuffix("-le").removesuffix("-be") if used.startswith("utf") else encoding
-    return Decoded(decoded.unicode_markup, name)
+    return Decoded(text, name)
 
 
 def decode(data: bytes, place: str) -> str:

@@ -117,7 +117,7 @@ def _read_rewritten(text: DelimitedText, layout: Layout) -> LargeText:
     width = _width_of(layout)
     rewritten = io.BytesIO()
     stream = io.TextIOWrapper(rewritten, "utf-8", newline="")
-    writer = csv.writer(stream, quoting=csv.QUOTE_ALL)
+    writer = csv.writer(stream)
     writer.writerow(["heading"] * width)
     tail: deque[tuple[int, list[str]]] = deque(maxlen=limits.FOOTNOTE_ROWS)
     spills = []
@@ -129,4 +129,6 @@ def _read_rewritten(text: DelimitedText, layout: Layout) -> LargeText:
         writer.writerow(row[:width] + [""] * (width - len(row)))
     stream.flush()
     file = engine.MemoryFile(rewritten.getvalue())
-    return LargeText(_read_csv(file, layout, "delim = ',', parallel = false"), list(tail), spills)
+    stream.close()
+    options = f"delim = ',', parallel = false, buffer_size = {_BUFFER_BYTES}"
+    return LargeText(_read_csv(file, layout, options), list(tail), spills)
