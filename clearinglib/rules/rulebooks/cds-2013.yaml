@@ -241,6 +241,8 @@ provisions:
     basis: assumption
     gist: calendar days
     topic: fund
+    code: Fund.window
+    test: cases/fund-cds
   minimum_fund:
     value: 50000000
     cites: 8H07.1(ii)(b)
