@@ -117,7 +117,9 @@ def main(folder: Path) -> int:
     for command in (messy | others).values():
         np.testing.assert_allclose(scores(command), expected, atol=1e-9)
 
-    tenth = write_case(folder / "tenth", as_csv(made_up_activity(200_000)).encode())
+    # One whole category is taken, since a tenth of every category would have gaps, and be refused.
+    tenth = write_case(folder / "tenth", as_csv(activity[activity["category"] == CATEGORIES[0]]).encode())
+    (folder / "tenth" / "categories.csv").write_text(f"category,required_bidders\n{CATEGORIES[0]},8\n")
     commands = {"clean": ours, **others, "a tenth of the rows": tenth, **messy}
     times = seconds({name: [command] for name, command in commands.items()})
     print(f"{'against the bare query, with an aim of 1.25':<52}{times['clean'] / times['DuckDB']:8.2f}")
