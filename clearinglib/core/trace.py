@@ -49,6 +49,10 @@ class Source(NamedTuple):
         return f"{self}, {column}"
 
 
+WHAT_IF = Source("the what-if")
+"""Where a row that a what-if has changed says that it comes from."""
+
+
 def describe(sources: Iterable[Source]) -> str:
     """Return the rows in words, such as `bids.csv rows 2, 5; lots.csv row 2`."""
     by_file: dict[str, list[str]] = {}

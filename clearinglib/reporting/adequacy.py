@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from clearinglib.core.money import Cents, format_amount, short
 from clearinglib.core.table import Kind
-from clearinglib.core.trace import Entry
+from clearinglib.core.trace import WHAT_IF, Entry
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.analysis import Analysis
@@ -13,7 +13,6 @@ from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF
 from clearinglib.rules import sizing
 
 ADEQUACY_COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}

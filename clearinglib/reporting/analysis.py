@@ -13,7 +13,7 @@ from clearinglib import catalog
 from clearinglib.core.doubts import Doubt, DoubtError
 from clearinglib.core.errors import InputError, Problem, quoted, refuse, suggest
 from clearinglib.core.table import Table
-from clearinglib.core.trace import Entry, Record
+from clearinglib.core.trace import WHAT_IF, Entry, Record
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Inputs, Needs, read_inputs
@@ -33,6 +33,7 @@ from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
 from clearinglib.reporting.results import Flag, Note, ResultTable, Urgent
 from clearinglib.reporting.what_ifs import sweeps, what_if, what_if_words
 from clearinglib.rules.model import Member
+from clearinglib.rules.register import Deposit, Register
 from clearinglib.rules.rulebook import Provision
 
 if TYPE_CHECKING:
@@ -179,6 +180,13 @@ class Analysis:
     def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:
         """Return the members after any what-if on their funds."""
         return tuple(members)
+
+    @cached_property
+    def register(self) -> Register:
+        """Who was a member on any day, and what it held. A fund that a what-if sets holds on every day."""
+        edited = {member.member for member in self.members if member.source == WHAT_IF}
+        deposits = tuple(row for row in self.inputs.facts("deposits", Deposit) if row.member not in edited)
+        return Register(self.members, deposits, self.settings.calendar, self.rulebook)
 
     @cached_property
     def names(self) -> dict[str, str]:

@@ -81,6 +81,8 @@ class Member(Fact):
     fund_cash: Cents | None = None
     dealer: bool = False
     capital: Cents | None = None
+    admitted: date | None = None
+    merged: date | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,10 @@
 COLUMNS = {
     "members": (
         "member", "name", "fund", "max_assessment", "group", "otc", "affiliated", "withdrawn", "released", "deposit",
-        "capital", "fund_cash", "dealer", "successor", "include", "currency"
+        "capital", "fund_cash", "dealer", "successor", "admitted", "merged", "include", "currency"
+    ),
+    "deposits": (
+        "date", "member", "fund", "deposit", "include", "currency"
     ),
     "activity": (
         "date", "member", "category", "performance_bond", "volume", "open_interest", "account", "fx_settlements",

@@ -6,13 +6,9 @@ from typing import Any
 from clearinglib.core import scalars
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents
-from clearinglib.core.trace import Source
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.tables.names import ADD_IT, Names
 from clearinglib.reporting.analysis import Analysis
-
-WHAT_IF = Source("the what-if")
-"""Where a changed row says that it comes from."""
 
 
 def items(given: object, name: str) -> Iterable[tuple[Any, Any]]:

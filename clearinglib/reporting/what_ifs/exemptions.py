@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from clearinglib.core.errors import quoted, refuse
+from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF, items, match, of_kind, pair
+from clearinglib.reporting.what_ifs.arguments import items, match, of_kind, pair
 from clearinglib.rules.model import Exemption
 
 _STATUSES = ("requested", "granted", "denied")

@@ -7,9 +7,10 @@ from typing import Any
 from clearinglib.core import money, scalars
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents, pro_rata
+from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, is_keyed, items, match, members_named, of_kind
+from clearinglib.reporting.what_ifs.arguments import amount, is_keyed, items, match, members_named, of_kind
 from clearinglib.rules.model import Member
 from clearinglib.rules.strategies import Assessments
 

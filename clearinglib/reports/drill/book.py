@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from clearinglib.core.money import Cents, pro_rata_or_equally
+from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs import exemptions
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF
 from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
 from clearinglib.rules import model

@@ -7,9 +7,10 @@ from typing import Any
 from clearinglib.core import money
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.money import Cents, draw, pro_rata_or_equally
+from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, is_keyed, items, members_named
+from clearinglib.reporting.what_ifs.arguments import amount, is_keyed, items, members_named
 from clearinglib.rules.book import Book
 from clearinglib.rules.estate import Account, Default, Estate, PoolKey
 from clearinglib.rules.model import PROPRIETARY

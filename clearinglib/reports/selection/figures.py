@@ -9,6 +9,7 @@ from clearinglib.core import scalars
 from clearinglib.core.calendar import Window, add_months
 from clearinglib.core.errors import quoted, refuse
 from clearinglib.core.scalars import natural
+from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.table import InputTable
@@ -16,7 +17,7 @@ from clearinglib.reporting.extract import daily
 from clearinglib.reporting.extract.ledger import Ledger
 from clearinglib.reporting.extract.totals import LOOK_BACK, DailyTotals
 from clearinglib.reporting.sections import SectionedAnalysis
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF, match, of_kind
+from clearinglib.reporting.what_ifs.arguments import match, of_kind
 from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.selection import rows
 from clearinglib.rules import model, seating

@@ -7,9 +7,10 @@ from fractions import Fraction
 from clearinglib.core import money, scalars
 from clearinglib.core.errors import refuse
 from clearinglib.core.money import Cents
+from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import FOR, RUNGS, Edit, Edited
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.what_ifs.arguments import WHAT_IF, amount, items, match, members_named, of_kind, pair
+from clearinglib.reporting.what_ifs.arguments import amount, items, match, members_named, of_kind, pair
 from clearinglib.rules.lots import AuctionBook, Bid, Lot
 from clearinglib.rules.model import Mandate
 

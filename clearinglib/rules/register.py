@@ -1,0 +1,114 @@
+"""The register: who was a member on a day, and what it held (802.A.4, 816, 914, 8H913).
+
+Master files describe today, and a report describes its own date. So every report asks the register, and reads no
+member's dates for itself.
+"""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+from clearinglib.core.calendar import Calendar
+from clearinglib.core.money import Cents
+from clearinglib.rules.model import Fact, Member
+from clearinglib.rules.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Deposit(Fact):
+    """A firm's requirement and deposit from a date on. With no deposit, it holds its requirement."""
+
+    date: datetime.date
+    member: str
+    fund: Cents
+    deposit: Cents | None = None
+
+
+@dataclass(frozen=True)
+class Register:
+    """Every firm that is or was a member, with the dates on which anything about it changed."""
+
+    firms: tuple[Member, ...]
+    deposits: tuple[Deposit, ...]
+    calendar: Calendar
+    rulebook: Rulebook
+
+    @cached_property
+    def _by_id(self) -> dict[str, Member]:
+        return {firm.member: firm for firm in self.firms}
+
+    @cached_property
+    def _deposits_by_firm(self) -> dict[str, list[Deposit]]:
+        by_firm: dict[str, list[Deposit]] = {}
+        for row in sorted(self.deposits, key=lambda row: row.date):
+            by_firm.setdefault(row.member, []).append(row)
+        return by_firm
+
+    def last_day(self, firm: str) -> date | None:
+        """Return the last day of a firm's membership, if it has one.
+
+        Under CDS that is its Withdrawal Date: the earlier of its release and some Business Days after its book is flat
+        (8H913.A).
+        """
+        member = self._by_id[firm]
+        if "withdrawal_days" not in self.rulebook or member.withdrawn is None:
+            return member.released
+        at_the_latest = self.calendar.add(member.withdrawn, self.rulebook.withdrawal_days)
+        return min(member.released or at_the_latest, at_the_latest)
+
+    def is_admitted(self, firm: str, day: date) -> bool:
+        """Return whether a firm had been admitted by a day."""
+        admitted = self._by_id[firm].admitted
+        return admitted is None or admitted <= day
+
+    def has_merged(self, firm: str, day: date) -> bool:
+        """Return whether a firm's successor had taken over by a day: on `merged`, or on `withdrawn`, or always."""
+        member = self._by_id[firm]
+        return bool(member.successor) and (member.merged or member.withdrawn or date.min) <= day
+
+    def is_member(self, firm: str, day: date) -> bool:
+        """Return whether a firm was a member on a day."""
+        if firm not in self._by_id:
+            return False
+        has_left = (self.last_day(firm) or date.max) < day
+        return self.is_admitted(firm, day) and not has_left and not self.has_merged(firm, day)
+
+    def firm_on(self, firm: str, day: date) -> Member:
+        """Return a firm's row as it stood on a day, with the requirement, deposit and successor that it then had."""
+        member = self._by_id[firm]
+        if member.successor and not self.has_merged(firm, day):
+            member = replace(member, successor="")
+        in_force = [row for row in self._deposits_by_firm.get(firm, ()) if row.date <= day]
+        if not in_force:
+            return member
+        row = in_force[-1]
+        return replace(member, fund=row.fund, deposit=row.deposit, source=row.source)
+
+    def members_on(self, day: date) -> tuple[Member, ...]:
+        """Return the firms that were members on a day, as they then stood."""
+        return tuple(self.firm_on(firm, day) for firm in self._by_id if self.is_member(firm, day))
+
+    def heirs_on(self, day: date) -> dict[str, str]:
+        """Return the firm at the end of each chain of mergers that had happened by a day (914)."""
+        successors = {firm: member.successor for firm, member in self._by_id.items() if self.has_merged(firm, day)}
+        return {firm: chain_of_successors(firm, successors)[-1] for firm in successors}
+
+
+def chain_of_successors(firm: str, successors: Mapping[str, str]) -> list[str]:
+    """Return a firm, its successor, and so on. A circular chain ends with the first firm to come again."""
+    firms = [firm]
+    while firms[-1] in successors and firms[-1] not in firms[:-1]:
+        firms.append(successors[firms[-1]])
+    return firms
+
+
+def deposit_of(member: Member) -> Cents:
+    """Return what a member has in the fund. All of it meets the member's own default (802.A.5.ii)."""
+    return member.fund if member.deposit is None else member.deposit
+
+
+def balance_of(member: Member) -> Cents:
+    """Return what others' defaults can use of a deposit. Any excess may be withdrawn, so is not (802.A.4, 816)."""
+    return min(deposit_of(member), member.fund)
