@@ -10,8 +10,6 @@ from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.haircuts import Aftermath
 from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS, Holder, Holding
-from clearinglib.rules.resolution import Resolution
-from clearinglib.rules.restoration import FundCall, balance_after
 from clearinglib.rules.rulebook import Rulebook
 
 
@@ -46,20 +44,6 @@ def netting_set(holder: Holder) -> Holder:
     if holder.account == SWAPS:
         return holder
     return Holder(holder.member, holder.account)
-
-
-def deposits_at_the_end(
-    resolutions: Sequence[Resolution], calls: Sequence[FundCall], rulebook: Rulebook
-) -> Counter[str]:
-    """Return what each survivor has in the fund, once the calls due before the failure are paid (818.C.1(i))."""
-    last = resolutions[-1]
-    deposits = Counter({member: balance_after(last, member) for member in last.survivors})
-    # Any earlier call is in the last default's balances already.
-    first_unpaid = last.default.date if rulebook.restoration else last.period.first
-    for call in calls:
-        if call.member in deposits and call.date >= first_unpaid:
-            deposits[call.member] += call.amount
-    return deposits
 
 
 def net_claims(rows: Sequence[ClosingAccount], deposits: Mapping[str, Cents], aftermath: Aftermath) -> list[NetClaim]:

@@ -6,21 +6,24 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from clearinglib.core.calendar import Calendar, Window
+from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
-from clearinglib.rules import calls, porting, tranches, withdrawal
+from clearinglib.rules import calls, porting, tranches
 from clearinglib.rules.auction import Auction, run_auction
 from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Advance, Unpaid
 from clearinglib.rules.estate import Account, Default, Estate, settle
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Member
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.porting import Porting
+from clearinglib.rules.register import Register
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import SameDayOrder
 from clearinglib.rules.tiers import Sorting, desks_tiers, sort_into_tiers
 from clearinglib.rules.tranches import ByClass
-from clearinglib.rules.waterfall import Allocation, Resources, absorb, all_maintained
+from clearinglib.rules.waterfall import Allocation, Resources, absorb, all_maintained, cme_contribution
+from clearinglib.rules.withdrawal import Liability
 
 
 class Liquidation(NamedTuple):
@@ -44,23 +47,57 @@ class LossSharing:
     by_class: dict[str, ByClass] = field(default_factory=dict)
 
 
-def resolve(book: Book, calendar: Calendar, rulebook: Rulebook) -> tuple[Resolution, ...]:
-    """Resolve the defaults in order of date. Each cooling-off period starts afresh (802.H)."""
-    terms = Terms.of(book.members, rulebook)
+def resolve(
+    book: Book, calendar: Calendar, rulebook: Rulebook, missed_pays: Mapping[str, date] | None = None
+) -> tuple[Resolution, ...]:
+    """Resolve the defaults in order of date. Each cooling-off period starts afresh (802.H).
+
+    `missed_pays` has the day on which each member missed a pay in a cycle. That is a default too, though it has no
+    waterfall of its own (802.B.7(b)(iii)).
+    """
+    register = Register(book.members, book.deposits, calendar, rulebook)
+    missed_pays = missed_pays or {}
     days = sorted({default.date for default in book.defaults})
-    windows = cooling_off_periods(days, calendar, rulebook)
-    liable_until = {}
-    for member in book.members:
-        liable_until[member.member] = withdrawal.last_day_liable(member, windows, calendar, rulebook)
+    windows = cooling_off_periods([*days, *missed_pays.values()], calendar, rulebook)
+    liability = Liability(register, windows)
 
     defaulted: set[str] = set()
+    deposits: dict[str, Cents] = {}
+    previous_day = date.min
     resolutions: list[Resolution] = []
     for window in windows:
-        cooling_off = CoolingOff(window, Period(terms), defaulted, liable_until, book, calendar, rulebook)
+        members = _members_for(window, register)
+        period = Period(_terms_for(window, members, register))
+        for member, deposit in deposits.items():
+            period.hold(member, deposit)
+        cooling_off = CoolingOff(window, period, members, defaulted, liability, book, calendar, rulebook)
         for day in days:
-            if day in window:
-                resolutions += cooling_off.resolve_day(day)
+            if day not in window:
+                continue
+            if rulebook.restoration:
+                period.restore()
+            for member, deposit in register.deposits_changed(previous_day, day).items():
+                period.hold(member, deposit)
+            # A day's cycles follow its defaults, so a pay that is missed on this day has not yet been missed.
+            defaulted.update(member for member, missed_on in missed_pays.items() if missed_on < day)
+            resolutions += cooling_off.resolve_day(day)
+            previous_day = day
+        deposits = period.deposits_afterwards()
     return tuple(resolutions)
+
+
+def _members_for(window: Window, register: Register) -> dict[str, Member]:
+    """Return every firm as it stood when a period began, or when it was admitted, if that was later (802.H)."""
+    members = {}
+    for firm in register.firms:
+        members[firm.member] = register.firm_on(firm.member, max(window.first, firm.admitted or window.first))
+    return members
+
+
+def _terms_for(window: Window, members: Mapping[str, Member], register: Register) -> Terms:
+    """Return a period's terms. Where CME's contribution is a share of the fund, only that day's members count."""
+    terms = Terms.of(list(members.values()), register.rulebook)
+    return replace(terms, cme=cme_contribution(register.members_on(window.first), register.rulebook))
 
 
 def cooling_off_periods(days: list[date], calendar: Calendar, rulebook: Rulebook) -> list[Window]:
@@ -90,31 +127,29 @@ class CoolingOff:
 
     window: Window
     period: Period
+    members: Mapping[str, Member]
+    """Every firm, with its requirement for this period."""
     defaulted: set[str]
     """Every firm that has defaulted so far. The same set passes from one period to the next."""
-    liable_until: Mapping[str, date | None]
+    liability: Liability
     book: Book
     calendar: Calendar
     rulebook: Rulebook
 
     def survivors(self, day: date) -> list[str]:
         """Return the members that are liable for a default on this day and have not defaulted, by id (802.B.1)."""
-        liable = {member for member, last in self.liable_until.items() if last is None or day <= last}
+        liable = {member for member in self.members if self.liability.is_liable(member, day)}
         return sorted(liable - self.defaulted)
 
     def still_members(self, day: date) -> set[str]:
         """Return the survivors less any past its Withdrawal Date, which neither bids nor takes customers (8H913.B)."""
-        members = set(self.survivors(day))
-        for member in self.book.members:
-            left_on = withdrawal.withdrawal_date(member, self.calendar, self.rulebook)
-            if left_on and day > left_on:
-                members.discard(member.member)
-        return members
+        survivors = self.survivors(day)
+        if "withdrawal_days" not in self.rulebook:
+            return set(survivors)
+        return {member for member in survivors if self.liability.register.is_member(member, day)}
 
     def resolve_day(self, day: date) -> list[Resolution]:
-        """Restore the balances, and then resolve every default of one date (802.F, 802.H)."""
-        if self.rulebook.restoration:
-            self.period.restore()
+        """Resolve every default of one date (802.H)."""
         defaults = [default for default in self.book.defaults if default.date == day]
         defaults.sort(key=lambda default: default.defaulter)
         # Firms that default on one date are not survivors of one another.
@@ -143,7 +178,7 @@ class CoolingOff:
             porting.refuse_if_gone(lot, accounts, portings)
             auctions.append(run_auction(lot, default.date, members, self.defaulted, self.book, self.rulebook))
 
-        fund = self.period.balances[default.defaulter]
+        fund = self.period.deposits[default.defaulter]
         estate = settle(default, fund, porting.remaining(accounts, portings), auctions, self.rulebook)
         return Liquidation(default, estate, portings, tuple(auctions))
 
@@ -152,6 +187,8 @@ class CoolingOff:
         default = liquidation.default
         survivors = self.survivors(default.date)
         resources = self.period.resources(survivors)
+        withdrawn = [member for member in survivors if not self.liability.is_fund_at_stake(member, default.date)]
+        resources = replace(resources, balances=resources.balances | dict.fromkeys(withdrawn, 0))
         if self._is_called_too_late(default):
             resources = replace(resources, authority=dict.fromkeys(survivors, 0))
 
@@ -172,13 +209,17 @@ class CoolingOff:
             auctions=liquidation.auctions,
             estate=liquidation.estate,
             resources=resources,
-            released=frozenset(self.liable_until.keys() - self.defaulted - set(survivors)),
+            members=self.members,
+            terms=self.period.terms,
+            released=self._released(default.date, survivors),
+            withdrawn=frozenset(withdrawn),
             sorting=sharing.sorting,
             class_losses=sharing.class_losses,
             by_class=sharing.by_class,
             allocation=paid,
             unpaid=unpaid,
             headroom={member: self.period.headroom[member] for member in survivors},
+            deposits={member: self.period.deposits[member] for member in survivors},
             due=self._due(default, sharing.allocation, advance),
             advance=advance,
         )
@@ -186,7 +227,7 @@ class CoolingOff:
     def share_loss(self, liquidation: Liquidation, resources: Resources) -> LossSharing:
         """Share a loss by the tiers (802.B.1), or by the tranches if it is in several product classes (802.B.4)."""
         estate = liquidation.estate
-        defaulter = self.book.member(liquidation.default.defaulter)
+        defaulter = self.members[liquidation.default.defaulter]
 
         class_losses = {}
         if class_funds := self.book.class_funds:
@@ -215,8 +256,13 @@ class CoolingOff:
         member = notice.member
         default = Default(member, cause.default.date, notice.other_assets, source=notice.source)
         account = Account(member, PROPRIETARY, performance_bond=0, loss=cause.unpaid[member], source=notice.source)
-        estate = settle(default, self.period.balances[member], [account], (), self.rulebook)
+        estate = settle(default, self.period.deposits[member], [account], (), self.rulebook)
         return Liquidation(default, estate, cause=cause.defaulter)
+
+    def _released(self, day: date, survivors: Sequence[str]) -> frozenset[str]:
+        """Return the firms that have not defaulted, but had withdrawn in time to bear none of a day's losses."""
+        others = self.members.keys() - self.defaulted - set(survivors)
+        return frozenset(firm for firm in others if (self.liability.last_day(firm) or date.max) < day)
 
     def _is_called_too_late(self, default: Default) -> bool:
         """Return whether the call comes after the clearing house has failed, when none can be made (818.C.2)."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import TypeVar
@@ -13,10 +13,20 @@ from clearinglib.core.money import Cents, draw, format_amount
 from clearinglib.core.trace import Entry
 from clearinglib.rules import settlement
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.missed_pays import Standing
 from clearinglib.rules.model import Fact
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.settlement import REVERSE_ORDER, SCOPE, Cycle, Giver, Opening, Repayable, Settlement
+from clearinglib.rules.settlement import (
+    REVERSE_ORDER,
+    SCOPE,
+    Cycle,
+    Giver,
+    Opening,
+    Repayable,
+    Settlement,
+    after_repaying,
+)
 
 CME = "CME"
 """The clearing house, as a party to be repaid."""
@@ -125,29 +135,33 @@ def run_cycles(
     for resolution in resolutions:
         periods.setdefault(resolution.period, []).append(resolution)
         uncovered[resolution.period] += resolution.allocation.uncovered
-    short_periods = [period for period in periods if uncovered[period]]
-
+    # A period has cycles from the day on which it first leaves a loss uncovered (802.B.7(a)).
+    short_since: dict[Window, date] = {}
+    for resolution in resolutions:
+        if resolution.allocation.uncovered:
+            short_since.setdefault(resolution.period, resolution.default.date)
     # The day on which the clearing house fails has the last cycle (802.B.7(b)(v)(E)).
     all_cycles = _group_by_cycle([row for row in settlements if failure is None or row.date <= failure])
+
     offers = {offer.giver: offer.amount for offer in sorted(contributions, key=lambda offer: offer.giver)}
-    defaulted_on: Mapping[str, date] = {resolution.defaulter: resolution.default.date for resolution in resolutions}
-
+    defaulted_on = {resolution.defaulter: resolution.default.date for resolution in resolutions}
+    closing = Opening(0, offers, {}, defaulted_on, {}, {})
     results = []
-    counted: set[tuple[date, int]] = set()
-    for period in short_periods:
-        cycles = [rows for rows in all_cycles if _latest_begun(short_periods, rows[0].date) == period]
-        next_begins = min((other.first for other in periods if other.first > period.first), default=date.max)
-        admitted = liquidation_payments(uncovered[period], rulebook)
-        opening = Opening(admitted, offers, paid_into_waterfall(periods[period]), defaulted_on)
-        settled, closing = settle_in_turn(cycles, opening, next_begins, calendar, rulebook)
+    for period, defaults in periods.items():
+        # What one period's cycles leave unmet is not met in another's (802.H).
+        standings = {firm: replace(standing, owed=0) for firm, standing in closing.standings.items()}
+        opening = closing._replace(owed=0, repayable=paid_into_waterfall([]), standings=standings, repayable_for={})
+        cycles = [rows for rows in all_cycles if _latest_short(short_since, rows[0].date) == period]
+        next_begins = min(
+            (later[0].default.date for other, later in periods.items() if other.first > period.first), default=date.max
+        )
+        settled, closing = settle_in_turn(cycles, defaults, opening, next_begins, calendar, rulebook)
+        if uncovered[period]:
+            given = _subtract(opening.offers, closing.offers)
+            not_admitted = uncovered[period] - liquidation_payments(uncovered[period], rulebook)
+            results.append(PeriodCycles(period, uncovered[period], not_admitted, settled, given, closing.owed))
 
-        given = _subtract(offers, closing.offers)
-        not_admitted = uncovered[period] - admitted
-        results.append(PeriodCycles(period, uncovered[period], not_admitted, settled, given, closing.owed))
-        counted.update((cycle.date, cycle.cycle) for cycle in settled)
-        offers = closing.offers
-        defaulted_on = closing.defaulted_on
-
+    counted = {(cycle.date, cycle.cycle) for result in results for cycle in result.cycles}
     set_aside = [row for row in settlements if (row.date, row.cycle) not in counted]
     return Aftermath(tuple(results), len(set_aside))
 
@@ -159,29 +173,61 @@ def _group_by_cycle(settlements: Sequence[Settlement]) -> list[list[Settlement]]
     return [cycles[when] for when in sorted(cycles)]
 
 
-def _latest_begun(periods: Sequence[Window], day: date) -> Window | None:
-    return next((period for period in reversed(periods) if period.first <= day), None)
+def _latest_short(short_since: Mapping[Window, date], day: date) -> Window | None:
+    """Return the latest period to have left a loss uncovered by a day."""
+    return next((period for period in reversed(list(short_since)) if short_since[period] <= day), None)
 
 
 def settle_in_turn(
-    cycles: Sequence[Sequence[Settlement]], opening: Opening, next_begins: date, calendar: Calendar, rulebook: Rulebook
+    cycles: Sequence[Sequence[Settlement]],
+    defaults: Sequence[Resolution],
+    opening: Opening,
+    next_begins: date,
+    calendar: Calendar,
+    rulebook: Rulebook,
 ) -> tuple[tuple[Cycle, ...], Opening]:
-    """Settle each cycle until the haircut days are over, and return them with what they leave (802.B.7(b))."""
+    """Take one period's defaults and cycles in order, until the haircut days are over (802.B.7(b)).
+
+    Return the cycles, and what they leave.
+    """
     settled: list[Cycle] = []
+    joined = 0
     last_day = None
     for rows in cycles:
         day = rows[0].date
         # If no cycle has needed a haircut by the time that the next period begins, this period's are over too.
         if day > (last_day or next_begins - DAY):
             break
+        while joined < len(defaults) and defaults[joined].default.date <= day:
+            opening = join(opening, defaults[joined], defaults[:joined], rulebook)
+            joined += 1
         cycle = settlement.settle_cycle(rows, opening, rulebook)
         settled.append(cycle)
         opening = carry_on(opening, cycle)
         if last_day is None and cycle.needs_a_haircut:
             last_day = last_haircut_day(day, calendar, rulebook)
-    if not settled:
-        opening = contribute_directly(opening)
-    return tuple(settled), opening
+
+    left_by_the_cycles = opening.owed
+    for place in range(joined, len(defaults)):
+        opening = join(opening, defaults[place], defaults[:place], rulebook)
+    return tuple(settled), contribute_directly(opening, opening.owed - left_by_the_cycles)
+
+
+def join(before: Opening, default: Resolution, earlier: Sequence[Resolution], rulebook: Rulebook) -> Opening:
+    """Bring a default into the cycles: its uncovered loss, its remaining collateral, and what was paid for it."""
+    so_far = sum(resolution.allocation.uncovered for resolution in earlier)
+    admitted = liquidation_payments(so_far + default.allocation.uncovered, rulebook)
+    admitted -= liquidation_payments(so_far, rulebook)
+    standing = before.standings.get(default.defaulter, Standing()).with_estate(default.estate, admitted)
+
+    paid = paid_into_waterfall([default])
+    repayable = {layer: dict(Counter(before.repayable[layer]) + Counter(paid[layer])) for layer in REVERSE_ORDER}
+    return before._replace(
+        owed=before.owed + admitted,
+        repayable=repayable,
+        standings={**before.standings, default.defaulter: standing},
+        repayable_for={**before.repayable_for, default.defaulter: paid},
+    )
 
 
 def liquidation_payments(uncovered: Cents, rulebook: Rulebook) -> Cents:
@@ -200,15 +246,23 @@ def last_haircut_day(first: date, calendar: Calendar, rulebook: Rulebook) -> dat
 
 def carry_on(before: Opening, cycle: Cycle) -> Opening:
     """Return what the next cycle starts from: what this one could not meet, and the unused offers (802.B.7(b)(v))."""
-    repayable = {layer: _subtract(paid, cycle.repaid[layer]) for layer, paid in before.repayable.items()}
-    # A member that did not pay is in default from then on (802.B.7(b)(iii)).
-    defaulted_on = {**before.defaulted_on, **dict.fromkeys(cycle.non_payers, cycle.date)}
-    return Opening(cycle.carried, _subtract(before.offers, cycle.given), repayable, defaulted_on)
+    repayable_for = dict(before.repayable_for)
+    for firm, repaid in cycle.repaid_for.items():
+        repayable_for[firm] = after_repaying(repayable_for[firm], repaid)
+    return Opening(
+        owed=cycle.carried,
+        offers=_subtract(before.offers, cycle.given),
+        repayable=after_repaying(before.repayable, cycle.repaid),
+        # A member that did not pay is in default from then on (802.B.7(b)(iii)).
+        defaulted_on={**before.defaulted_on, **dict.fromkeys(cycle.non_payers, cycle.date)},
+        standings=cycle.standings,
+        repayable_for=repayable_for,
+    )
 
 
-def contribute_directly(before: Opening) -> Opening:
-    """Apply the offers to the loss itself, where there is no cycle to apply them in (802.B.7(b)(v)(A))."""
-    given = draw(before.owed, before.offers)
+def contribute_directly(before: Opening, loss: Cents) -> Opening:
+    """Apply the offers to a loss that no cycle follows, and so none can apply them to (802.B.7(b)(v)(A))."""
+    given = draw(loss, before.offers)
     return before._replace(owed=before.owed - sum(given.values()), offers=_subtract(before.offers, given))
 
 
@@ -253,7 +307,7 @@ def check(aftermath: Aftermath) -> str:
     needed = aftermath.uncovered
     is_within_collects = True
     for cycle in aftermath.cycles:
-        needed += cycle.total_collects - cycle.pays + cycle.surplus
+        needed += cycle.total_collects - cycle.funds + cycle.surplus
         is_within_collects &= all(0 <= cut <= cycle.collects[holder] for holder, cut in cycle.haircuts.items())
     adds_up = needed == aftermath.voluntary.total() + aftermath.haircuts.total() + aftermath.outstanding
     statement = "Contributions, haircuts and what is still owed add up, and no haircut exceeds its collect."

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.model import Member
+from clearinglib.rules.register import deposit_of
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.waterfall import Allocation, Resources, assessment_limits, cme_contribution
 
@@ -23,6 +24,8 @@ class Terms:
 
     cme: Cents
     requirements: dict[str, Cents]
+    deposits: dict[str, Cents]
+    """What each member has in the fund when the period begins, which may be more or less than its requirement."""
     single: dict[str, Cents]
     """The most that each member can be assessed for one default."""
     ceilings: dict[str, Cents]
@@ -32,14 +35,16 @@ class Terms:
     def of(cls, members: Sequence[Member], rulebook: Rulebook) -> "Terms":
         """Return the terms that follow from the requirements in force when the period begins (802.H)."""
         requirements = {}
+        deposits = {}
         single = {}
         ceilings = {}
         for member in members:
             limits = assessment_limits(member, rulebook)
             requirements[member.member] = member.fund
+            deposits[member.member] = deposit_of(member)
             single[member.member] = limits.single
             ceilings[member.member] = member.fund + limits.period
-        return cls(cme_contribution(members, rulebook), requirements, single, ceilings)
+        return cls(cme_contribution(members, rulebook), requirements, deposits, single, ceilings)
 
 
 @dataclass
@@ -48,19 +53,41 @@ class Period:
 
     terms: Terms
     cme: Cents = field(init=False)
+    deposits: dict[str, Cents] = field(init=False)
+    """All that each member has in the fund. It meets that member's own default (802.A.5.ii)."""
     balances: dict[str, Cents] = field(init=False)
+    """What others' defaults can use of each deposit, which is no more than the requirement (802.A.4)."""
     headroom: dict[str, Cents] = field(init=False)
     """What is left under each member's ceiling."""
+    charged: set[str] = field(default_factory=set)
+    """The members that have borne any loss, and so are called to restore their deposits."""
 
     def __post_init__(self) -> None:
         self.cme = self.terms.cme
-        self.balances = dict(self.terms.requirements)
         self.headroom = dict(self.terms.ceilings)
+        self.deposits = {}
+        self.balances = {}
+        for member, deposit in self.terms.deposits.items():
+            self.hold(member, deposit)
+
+    def required_now(self, member: str) -> Cents:
+        """Return a member's requirement, or what is left under its ceiling if that is less (802.H)."""
+        return min(self.terms.requirements[member], self.headroom[member])
+
+    def hold(self, member: str, deposit: Cents) -> None:
+        """Set what a member has in the fund."""
+        self.deposits[member] = deposit
+        self.balances[member] = min(deposit, self.required_now(member))
 
     def restore(self) -> None:
-        """Bring each balance back to its requirement, or to what is left under the ceiling (802.F)."""
-        for member, requirement in self.terms.requirements.items():
-            self.balances[member] = min(requirement, self.headroom[member])
+        """Bring the balance of each member that was charged back to what is required, from any excess first (802.F)."""
+        for member in self.charged:
+            self.hold(member, max(self.deposits[member], self.required_now(member)))
+
+    def deposits_afterwards(self) -> dict[str, Cents]:
+        """Return the deposits once the period is over, when its ceiling no longer reduces a requirement (802.H)."""
+        restored = {member: max(self.deposits[member], self.terms.requirements[member]) for member in self.charged}
+        return self.deposits | restored
 
     def resources(self, survivors: Collection[str]) -> Resources:
         """Return what stands behind the period's next default (802.H)."""
@@ -80,5 +107,8 @@ class Period:
         for layer, charges in allocation.charges.items():
             for member, charge in charges.items():
                 self.headroom[member] -= charge
+                if charge:
+                    self.charged.add(member)
                 if layer in TIERS:
+                    self.deposits[member] -= charge
                     self.balances[member] -= charge

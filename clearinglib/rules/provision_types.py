@@ -34,6 +34,7 @@ class ProvisionTypes:
     cooling_off_days: int
     period_assessment: Fraction
     restoration_days: int
+    after_period_days: int
     restoration: bool
     same_day_order: strategies.SameDayOrder
     fedwire_close: time

@@ -86,6 +86,11 @@ class Register:
         row = in_force[-1]
         return replace(member, fund=row.fund, deposit=row.deposit, source=row.source)
 
+    def deposits_changed(self, after: date, until: date) -> dict[str, Cents]:
+        """Return the latest deposit of each firm with a row of `deposits` after one day, and up to another."""
+        changed = {row.member for row in self.deposits if after < row.date <= until}
+        return {firm: deposit_of(self.firm_on(firm, until)) for firm in sorted(changed)}
+
     def members_on(self, day: date) -> tuple[Member, ...]:
         """Return the firms that were members on a day, as they then stood."""
         return tuple(self.firm_on(firm, day) for firm in self._by_id if self.is_member(firm, day))

@@ -45,6 +45,11 @@ class Resolution:
     auctions: tuple[Auction, ...]
     estate: Estate
     resources: Resources
+    members: Mapping[str, Member]
+    """Every firm, with its requirement for the period."""
+    terms: Terms
+    withdrawn: frozenset[str]
+    """The survivors that keep their deposits, and owe only assessments (8H913.B)."""
     released: frozenset[str]
     """The members that have not defaulted, but had withdrawn in time to bear none of this loss."""
     sorting: Sorting
@@ -57,6 +62,8 @@ class Resolution:
     unpaid: dict[str, Cents]
     headroom: dict[str, Cents]
     """What more each survivor could be charged in the period."""
+    deposits: dict[str, Cents]
+    """What each survivor has left in the fund, with any excess over its requirement."""
     due: datetime | None
     advance: Advance | None
 
@@ -129,7 +136,7 @@ class Resolution:
         return layer
 
 
-def check(resolutions: Sequence[Resolution], terms: Terms) -> list[str]:
+def check(resolutions: Sequence[Resolution]) -> list[str]:
     """Return the invariants that the defaults satisfy, or raise CheckError at the first that they do not."""
     return [
         require(all(map(_layers_add_up, resolutions)), "The layers add up to each default's loss."),
@@ -139,7 +146,7 @@ def check(resolutions: Sequence[Resolution], terms: Terms) -> list[str]:
             all(map(_charges_are_within_holdings, resolutions)),
             "No member pays more than it holds in a tier, or more than its assessment limit.",
         ),
-        require(_ceilings_hold(resolutions, terms), "No member, nor CME, passes its ceiling for a cooling-off period."),
+        require(_ceilings_hold(resolutions), "No member, nor CME, passes its ceiling for a cooling-off period."),
     ]
 
 
@@ -168,17 +175,19 @@ def _charges_are_within_holdings(resolution: Resolution) -> bool:
     return True
 
 
-def _ceilings_hold(resolutions: Sequence[Resolution], terms: Terms) -> bool:
+def _ceilings_hold(resolutions: Sequence[Resolution]) -> bool:
     by_members: Counter[tuple[date, str]] = Counter()
     by_cme: Counter[date] = Counter()
     for resolution in resolutions:
         period = resolution.period.first
         by_cme[period] += resolution.allocation.cme
+        if by_cme[period] > resolution.terms.cme:
+            return False
         for member in resolution.survivors:
             by_members[period, member] += resolution.allocation.total(member)
-    if max(by_cme.values(), default=0) > terms.cme:
-        return False
-    return all(borne <= terms.ceilings[member] for (_, member), borne in by_members.items())
+            if by_members[period, member] > resolution.terms.ceilings[member]:
+                return False
+    return True
 
 
 def scope(defaulter: Member, day: date) -> str:
@@ -190,7 +199,8 @@ def scope(defaulter: Member, day: date) -> str:
 
 def trace(resolution: Resolution, book: Book, rulebook: Rulebook) -> list[Entry]:
     """Return every step of one default in the order that it happens, from porting to any failure to pay."""
-    defaulter = book.member(resolution.defaulter)
+    defaulter = resolution.members[resolution.defaulter]
+    members = list(resolution.members.values())
     record = Record(scope(defaulter, resolution.default.date))
 
     record.entries += porting.trace(resolution.portings, record.scope, rulebook)
@@ -200,15 +210,15 @@ def trace(resolution: Resolution, book: Book, rulebook: Rulebook) -> list[Entry]
     step = "Its own fund balance stood at"
     record.note(defaulter.member, step, resolution.estate.fund, rulebook.cite("defaulter"), [defaulter.source])
 
-    record.entries += _trace_balances(resolution, book.members, rulebook, record.scope)
+    record.entries += _trace_balances(resolution, members, rulebook, record.scope)
     if resolution.by_class:
         for product_class, loss in resolution.class_losses.items():
             rows = [row.source for row in book.class_funds if row.product_class == product_class]
             record.note("", f"Mutualized in the {product_class} class", loss, rulebook.cite("class_losses"), rows)
     else:
-        record.entries += tiers.trace(resolution.sorting, book.members, rulebook, record.scope)
+        record.entries += tiers.trace(resolution.sorting, members, rulebook, record.scope)
 
-    sources = {member.member: member.source for member in book.members}
+    sources = {member.member: member.source for member in members}
     for layer in _LAYER_STEPS:
         record.entries += _trace_layer(layer, resolution, sources, rulebook, record.scope)
     record.entries += _trace_readings(resolution, rulebook, record.scope)
@@ -235,8 +245,14 @@ def _trace_balances(
             provision = "withdrawal"
         elif balance is None:
             continue
+        elif member.member in resolution.withdrawn:
+            step = "It is past its Withdrawal Date, so keeps its deposit and owes only assessments"
+            provision = "withdrawal"
         elif balance == member.fund:
             step = "Its fund balance"
+            provision = "fund_balance"
+        elif balance == member.deposit:
+            step = f"Its deposit, which is short of its {format_amount(member.fund)} requirement"
             provision = "fund_balance"
         else:
             step = f"What earlier defaults leave of its {format_amount(member.fund)} fund"

@@ -2,65 +2,116 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from clearinglib.core.calendar import Calendar, format_date
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Entry
 from clearinglib.rules.layers import TIERS
-from clearinglib.rules.model import Member
+from clearinglib.rules.register import Register, deposit_of
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
+from clearinglib.rules.strategies import EndOfWaterfall
 
 
 class FundCall(NamedTuple):
-    """What one member must pay in after the defaults of one date."""
+    """What one member must pay in, once a loss is final or a period is over."""
 
     date: datetime.date
     member: str
     amount: Cents
     due: datetime.date
+    follows_a_period: bool = False
 
 
-def balance_after(resolution: Resolution, member: str) -> Cents:
-    """Return what a default leaves of a survivor's deposit."""
-    used = sum(resolution.allocation.charges[tier][member] for tier in TIERS)
-    return resolution.resources.balances[member] - used
+def loss_is_final(resolution: Resolution, last_events: Mapping[str, datetime.date]) -> datetime.date:
+    """Return the day on which a default's loss is final: that of its last cycle or lot deadline, or else its own."""
+    return max(resolution.default.date, last_events.get(resolution.cause or resolution.defaulter, datetime.date.min))
 
 
 def deficiency(resolution: Resolution, member: str) -> Cents:
-    """Return what restores a deposit to the requirement, or to what is left under the ceiling (802.F, 802.H)."""
-    restored = min(resolution.resources.requirements[member], resolution.headroom[member])
-    return restored - balance_after(resolution, member)
+    """Return what a deposit lacks of the requirement, or of what is left under the ceiling (802.F, 802.H)."""
+    required = min(resolution.resources.requirements[member], resolution.headroom[member])
+    return max(0, required - resolution.deposits[member])
 
 
 def fund_calls(
-    resolutions: Sequence[Resolution], failure: datetime.date | None, calendar: Calendar, rulebook: Rulebook
+    resolutions: Sequence[Resolution],
+    last_events: Mapping[str, datetime.date],
+    can_be_called: Callable[[str, datetime.date], bool],
+    calendar: Calendar,
+    rulebook: Rulebook,
 ) -> list[FundCall]:
-    """Return the calls after each date with a default (802.F). None falls due after the house fails (818.C.2)."""
-    calls: list[FundCall] = []
-    awaited: Counter[tuple[datetime.date, str]] = Counter()
-    last_of_each_date = {resolution.default.date: resolution for resolution in resolutions}
-    for day, resolution in last_of_each_date.items():
-        due = calendar.add(day, rulebook.restoration_days)
-        if failure and due > failure:
-            continue
-        for member in resolution.survivors:
-            amount = deficiency(resolution, member) - awaited[resolution.period.first, member]
-            if amount <= 0:
+    """Return every call to restore a deposit, in order of date (802.F, 802.H).
+
+    last_events: by defaulter, the day of its last cycle or lot deadline.
+    can_be_called: whether a firm is still a member on a day, and not in default.
+    """
+    amounts: Counter[tuple[datetime.date, bool, str, datetime.date]] = Counter()
+    for _, in_period in groupby(resolutions, key=lambda resolution: resolution.period):
+        for call in _calls_for_a_period(list(in_period), last_events, calendar, rulebook):
+            if call.amount > 0 and can_be_called(call.member, call.date):
+                amounts[call.date, call.follows_a_period, call.member, call.due] += call.amount
+    return [
+        FundCall(day, member, amounts[day, after, member, due], due, after)
+        for day, after, member, due in sorted(amounts)
+    ]
+
+
+def _calls_for_a_period(
+    resolutions: Sequence[Resolution], last_events: Mapping[str, datetime.date], calendar: Calendar, rulebook: Rulebook
+) -> Iterator[FundCall]:
+    """Yield the calls for each date with a default, and then those that follow the period."""
+    # Without restoration the next default's deposits do not hold what was called, which must not be called twice.
+    awaited: Counter[str] = Counter()
+    still_short: dict[str, Cents] = {}
+    latest = resolutions[0].period.last
+    for _, group in groupby(resolutions, key=lambda resolution: resolution.default.date):
+        of_one_date = list(group)
+        last = of_one_date[-1]
+        for member in last.survivors:
+            charging = [resolution for resolution in of_one_date if resolution.allocation.total(member)]
+            if not charging or member in last.withdrawn:
                 continue
-            calls.append(FundCall(day, member, amount, due))
+            day = max(loss_is_final(resolution, last_events) for resolution in charging)
+            amount = max(0, deficiency(last, member) - awaited[member])
+            yield FundCall(day, member, amount, calendar.add(day, rulebook.restoration_days))
+            restored = last.deposits[member] + awaited[member] + amount
+            still_short[member] = last.resources.requirements[member] - restored
+            latest = max(latest, day)
             if not rulebook.restoration:
-                # The next default's balances do not hold this amount yet, and it must not be called twice.
-                awaited[resolution.period.first, member] += amount
-    return calls
+                awaited[member] += amount
+
+    is_uncovered = any(resolution.allocation.uncovered for resolution in resolutions)
+    if is_uncovered and rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION:
+        return  # every contract has ended, so there is no fund to restore (8H802.B.3)
+    day = calendar.add(latest, 1)
+    for member, amount in still_short.items():
+        yield FundCall(day, member, amount, calendar.add(day, rulebook.after_period_days), follows_a_period=True)
 
 
-def trace(calls: Sequence[FundCall], members: Sequence[Member], rulebook: Rulebook) -> Iterator[Entry]:
+def deposit_on(
+    day: datetime.date, member: str, register: Register, resolutions: Sequence[Resolution], calls: Sequence[FundCall]
+) -> Cents:
+    """Return what a survivor has in the fund on a day, once the calls that were due by then are paid (818.C.1(i))."""
+    stated_on = max((row.date for row in register.deposits if row.member == member and row.date <= day), default=None)
+    since = stated_on or datetime.date.min
+    deposit = deposit_of(register.firm_on(member, day))
+    for resolution in resolutions:
+        if since <= resolution.default.date:
+            deposit -= sum(resolution.allocation.charges[tier].get(member, 0) for tier in TIERS)
+    # A deposit that is stated for a day already holds whatever was due by then.
+    deposit += sum(call.amount for call in calls if call.member == member and since < call.due <= day)
+    return max(0, deposit)
+
+
+def trace(calls: Sequence[FundCall], register: Register, rulebook: Rulebook) -> Iterator[Entry]:
     """Yield each call, with the day on which it is due."""
-    sources = {member.member: member.source for member in members}
     for call in calls:
-        step = f"After {format_date(call.date)}, to restore its deposit by {format_date(call.due)}, it must pay in"
-        citation = rulebook.cite("restoration_days")
-        yield Entry("Restoring the fund", call.member, step, call.amount, citation, (sources[call.member],))
+        when = "the cooling-off period" if call.follows_a_period else format_date(call.date)
+        step = f"After {when}, to restore its deposit by {format_date(call.due)}, it must pay in"
+        citation = rulebook.cite("after_period_days" if call.follows_a_period else "restoration_days")
+        source = register.firm_on(call.member, call.date).source
+        yield Entry("Restoring the fund", call.member, step, call.amount, citation, (source,))

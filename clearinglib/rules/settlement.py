@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.money import Cents, draw, format_amount, pro_rata
+from clearinglib.core.money import Cents, draw, format_amount, pro_rata, pro_rata_or_equally
 from clearinglib.core.trace import Entry, Source
+from clearinglib.rules import missed_pays
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
+from clearinglib.rules.missed_pays import Met, Standing
 from clearinglib.rules.model import PROPRIETARY, SWAPS, Holder, Holding
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import EndOfWaterfall
@@ -20,6 +22,8 @@ REVERSE_ORDER = (*reversed(MEMBER_LAYERS), Layer.CME_CONTRIBUTION)
 
 Repayable = dict[Layer, dict[str, Cents]]
 """For each layer, what each party paid in and has not had back."""
+Repaid = dict[str, dict[str, Cents]]
+"""For each layer, what each party is repaid."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,10 @@ class Opening(NamedTuple):
     """What is offered and not yet used."""
     repayable: Repayable
     defaulted_on: Mapping[str, date]
+    standings: Mapping[str, Standing]
+    """Where each firm that is in default by now stands."""
+    repayable_for: Mapping[str, Repayable]
+    """The part of `repayable` that was paid for each firm's default."""
 
 
 class PassedOn(NamedTuple):
@@ -66,13 +74,12 @@ class Netting:
     collects: dict[Holder, Cents] = field(default_factory=dict)
     pays: Cents = 0
     unreceived: dict[Holder, Cents] = field(default_factory=dict)
-    withheld: dict[Holder, Cents] = field(default_factory=dict)
     sources: dict[Holder, list[Source]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """One settlement cycle. It ends with a shortfall to meet or a surplus to repay, never both."""
+    """One settlement cycle, with the shortfall that it met or the surplus that it repaid."""
 
     date: date
     cycle: int
@@ -85,7 +92,7 @@ class Cycle:
     """What was used of each voluntary offer."""
     haircuts: dict[Holder, Cents]
     passed_on: dict[Holder, PassedOn]
-    repaid: dict[str, dict[str, Cents]]
+    repaid: Repaid
     """For each layer, what the surplus repays each party."""
     surplus: Cents
     carried: Cents
@@ -94,7 +101,13 @@ class Cycle:
     """The rows that were netted for each holder."""
     unreceived: dict[Holder, Cents]
     withheld: dict[Holder, Cents]
-    """Defaulters' own collects, which are not paid out."""
+    """The parts of defaulters' house gains that their own defaults need, and so are not paid out."""
+    from_collateral: dict[Holder, Cents]
+    """What defaulters' remaining collateral met of the pays that were not received."""
+    repaid_for: dict[str, Repaid]
+    """The parts of `repaid` that came from one defaulter's gain, and so went only to those who bore its loss."""
+    standings: dict[str, Standing]
+    """Where each firm in default stands when the cycle ends."""
     non_payers: tuple[str, ...]
     """The members that default by not paying in this cycle."""
 
@@ -107,6 +120,11 @@ class Cycle:
     def total_collects(self) -> Cents:
         """All holders' collects, before any haircut."""
         return sum(self.collects.values())
+
+    @property
+    def funds(self) -> Cents:
+        """The pays that were received, and the collateral that stood in for others."""
+        return self.pays + sum(self.from_collateral.values())
 
     @property
     def total_given(self) -> Cents:
@@ -131,32 +149,88 @@ def settle_cycle(rows: Sequence[Settlement], opening: Opening, rulebook: Ruleboo
     day = rows[0].date
     defaulters = {member for member, since in opening.defaulted_on.items() if since <= day}
     netting = net(rows, defaulters, rulebook)
-    to_pay_out = opening.owed + sum(netting.collects.values())
-    shortfall = max(0, to_pay_out - netting.pays)
-    surplus = max(0, netting.pays - to_pay_out)
+    # Pays come in before collects go out, so a member that misses one is in default by then (802.B.7(b)(iii)).
+    non_payers = {holder.member for holder in netting.unreceived} - defaulters
+    met = _use_own_means(netting, defaulters | non_payers, opening.standings, rulebook)
+    withheld = {Holder(firm, PROPRIETARY): means.kept for firm, means in met.items() if means.kept}
+    collects = {holder: gain - withheld.get(holder, 0) for holder, gain in netting.collects.items()}
+    collects = {holder: collect for holder, collect in collects.items() if collect}
+    from_collateral = {holder: used for means in met.values() for holder, used in means.from_collateral.items()}
 
+    balance = netting.pays + sum(from_collateral.values()) - opening.owed - sum(collects.values())
+    # One firm's spare gain must not meet another's debt, so it is set aside as far as there are funds behind it.
+    debts = {firm: means.after.owed for firm, means in met.items()}
+    set_aside = draw(max(0, balance + sum(debts.values())), {firm: means.to_repay for firm, means in met.items()})
+    balance -= sum(set_aside.values())
+
+    shortfall = max(0, -balance)
     voluntary = draw(shortfall, opening.offers)
     shortfall -= sum(voluntary.values())
-    haircuts = draw(shortfall, netting.collects)
+    haircuts = draw(shortfall, collects)
     shortfall -= sum(haircuts.values())
 
+    repaid, repaid_for = _repay(max(0, balance), set_aside, opening)
+    still_owed = pro_rata_or_equally(shortfall, debts) if debts else {}
     return Cycle(
         date=day,
         cycle=rows[0].cycle,
         owed=opening.owed,
-        collects=netting.collects,
+        collects=collects,
         pays=netting.pays,
         given=voluntary,
         haircuts=haircuts,
         passed_on=pass_through(haircuts, rows, rulebook),
-        repaid=repay_surplus(surplus, opening.repayable),
-        surplus=surplus,
+        repaid=repaid,
+        surplus=max(0, balance) + sum(set_aside.values()),
         carried=shortfall,
         sources=netting.sources,
         unreceived=netting.unreceived,
-        withheld=netting.withheld,
-        non_payers=tuple(sorted({holder.member for holder in netting.unreceived} - defaulters)),
+        withheld=withheld,
+        from_collateral=from_collateral,
+        repaid_for=repaid_for,
+        standings={firm: replace(means.after, owed=still_owed[firm]) for firm, means in met.items()},
+        non_payers=tuple(sorted(non_payers)),
     )
+
+
+def _use_own_means(
+    netting: Netting, in_default: Collection[str], standings: Mapping[str, Standing], rulebook: Rulebook
+) -> dict[str, Met]:
+    """Return what the collateral and the house gain of each firm in default do for it."""
+    missed: dict[str, dict[Holder, Cents]] = {firm: {} for firm in sorted(in_default)}
+    for holder, amount in netting.unreceived.items():
+        missed[holder.member][holder] = amount
+    met = {}
+    for firm, pays in missed.items():
+        house_gain = netting.collects.get(Holder(firm, PROPRIETARY), 0)
+        met[firm] = missed_pays.meet(pays, house_gain, standings.get(firm, Standing()), rulebook)
+    return met
+
+
+def _repay(surplus: Cents, set_aside: Mapping[str, Cents], opening: Opening) -> tuple[Repaid, dict[str, Repaid]]:
+    """Return all that is repaid, and the part of it that each defaulter's spare gain repays."""
+    left = opening.repayable
+    repaid_for = {}
+    for firm, amount in set_aside.items():
+        if amount and firm in opening.repayable_for:
+            claims = {}
+            for layer, paid in opening.repayable_for[firm].items():
+                claims[layer] = {party: min(claim, left[layer][party]) for party, claim in paid.items()}
+            repaid_for[firm] = repay_surplus(amount, claims)
+            left = after_repaying(left, repaid_for[firm])
+    left = after_repaying(left, repay_surplus(surplus, left))
+    repaid: Repaid = {}
+    for layer, paid in opening.repayable.items():
+        repaid[layer] = {party: claim - left[layer][party] for party, claim in paid.items()}
+    return repaid, repaid_for
+
+
+def after_repaying(repayable: Repayable, repaid: Repaid) -> Repayable:
+    """Return what each party has still not had back."""
+    left = {}
+    for layer, paid in repayable.items():
+        left[layer] = {party: claim - repaid[layer].get(party, 0) for party, claim in paid.items()}
+    return left
 
 
 def net(rows: Sequence[Settlement], defaulters: Collection[str], rulebook: Rulebook) -> Netting:
@@ -170,11 +244,8 @@ def net(rows: Sequence[Settlement], defaulters: Collection[str], rulebook: Ruleb
     for (holder, in_default), group in sorted(groups.items()):
         amount = sum(row.amount for row in group)
         netting.sources.setdefault(holder, []).extend(row.source for row in group)
-        if amount > 0 and in_default:
-            # The collect of an account in default is never paid out (802.A.5.iii).
-            netting.withheld[holder] = amount
-        elif amount > 0:
-            netting.collects[holder] = amount
+        if amount > 0:
+            netting.collects[holder] = netting.collects.get(holder, 0) + amount
         else:
             # Only the funds that are received count.
             missing = min(-amount, sum(not_received(row, in_default) for row in group))
@@ -208,7 +279,7 @@ def pass_through(
         return {}
     by_customer: dict[Holder, Counter[str]] = {}
     for row in rows:
-        if row.account not in (PROPRIETARY, SWAPS) and not row.in_default:
+        if row.account not in (PROPRIETARY, SWAPS):
             by_customer.setdefault(Holder(row.member, row.account), Counter())[row.customer] += row.amount
 
     passed_on = {}
@@ -219,9 +290,9 @@ def pass_through(
     return passed_on
 
 
-def repay_surplus(surplus: Cents, repayable: Repayable) -> dict[str, dict[str, Cents]]:
+def repay_surplus(surplus: Cents, repayable: Repayable) -> Repaid:
     """Repay the waterfall in reverse, pro rata in each layer. A surplus repays no haircut (802.B.7(b)(iv))."""
-    repaid: dict[str, dict[str, Cents]] = {}
+    repaid: Repaid = {}
     left = surplus
     for layer in REVERSE_ORDER:
         repaid[layer] = draw(left, repayable[layer])
@@ -247,6 +318,9 @@ def trace(cycle: Cycle, rulebook: Rulebook) -> Iterator[Entry]:
         if holder.member in cycle.non_payers:
             step += ", for which it is in default"
         yield entry(holder, step, amount, "funds_received")
+    for holder, amount in cycle.from_collateral.items():
+        step = f"Its remaining collateral meets, of its {holder.title} pay"
+        yield entry(holder, step, amount, "remaining_collateral")
     for holder, amount in cycle.withheld.items():
         step = "It is in default, so its own collect is kept to meet what is owed"
         yield entry(holder, step, amount, "defaulters_gains")

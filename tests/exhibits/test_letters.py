@@ -29,7 +29,7 @@ def test_a_lot_named_after_a_firm_is_renamed(tmp_path):
 def test_a_letter_has_its_own_figures_and_no_other_firms(sample):
     drill = load_accepting(PARAMS / f"{sample}.yaml")
     figures = {
-        firm: {format_amount(drill.charged[firm]), format_amount(drill.terms.requirements[firm])}
+        firm: {format_amount(drill.charged[firm]), format_amount(drill.resolutions[0].terms.requirements[firm])}
         for firm in drill.names
     }
     for bid in drill.book.bids:

@@ -66,18 +66,18 @@ def assess_past_the_limit(resolved):
 def test_a_corrupted_resolution_fails_its_invariant(drill, corrupt, statement):
     (resolved,) = drill.resolutions
     with pytest.raises(CheckError, match=statement):
-        resolution.check([corrupt(resolved)], drill.terms)
+        resolution.check([corrupt(resolved)])
 
 
 def test_cmes_contribution_cannot_be_used_twice_in_a_period(drill):
     with pytest.raises(CheckError, match="No member, nor CME, passes its ceiling"):
-        resolution.check(drill.resolutions * 2, drill.terms)
+        resolution.check(drill.resolutions * 2)
 
 
 def test_a_member_cannot_pass_its_ceiling_for_a_period(drill):
-    ceilings = drill.terms.ceilings | {"A": drill.charged["A"] - 1}
+    ceilings = drill.resolutions[0].terms.ceilings | {"A": drill.charged["A"] - 1}
     with pytest.raises(CheckError, match="No member, nor CME, passes its ceiling"):
-        resolution.check(drill.resolutions, replace(drill.terms, ceilings=ceilings))
+        resolution.check([replace(drill.resolutions[0], terms=replace(drill.resolutions[0].terms, ceilings=ceilings))])
 
 
 @pytest.mark.parametrize(("to_house", "to_customers"), [(1, 0), (1, -1)], ids=["from nowhere", "from customers"])

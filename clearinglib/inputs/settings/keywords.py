@@ -82,6 +82,7 @@ class Keywords(TypedDict, total=False):
     cooling_off_days: Any
     period_assessment: Any
     restoration_days: Any
+    after_period_days: Any
     restoration: Any
     same_day_order: Any
     fedwire_close: Any

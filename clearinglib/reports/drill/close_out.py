@@ -17,7 +17,7 @@ from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill import layout
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows
-from clearinglib.reports.drill.restoration import calls_to_restore
+from clearinglib.reports.drill.restoration import deposits_on
 from clearinglib.rules import close_out as rule
 from clearinglib.rules.close_out import ClosingAccount, NetClaim
 from clearinglib.rules.layers import Layer
@@ -53,7 +53,7 @@ def net_claims(drill: DrillFigures) -> list[NetClaim]:
     rows = drill.facts(ACCOUNTS.name, ClosingAccount)
     if not rows or drill.book.failure is None:
         return []
-    deposits = rule.deposits_at_the_end(drill.resolutions, calls_to_restore(drill), drill.rulebook)
+    deposits = deposits_on(drill, drill.book.failure)
     return rule.net_claims([drill.moves.move(row) for row in rows], deposits, drill.aftermath)
 
 

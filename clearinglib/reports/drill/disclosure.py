@@ -89,7 +89,7 @@ def _test(drill: Drill, facts: DrillFacts) -> Test:
 
 def _cme_contribution(drill: Drill) -> int | Band:
     """Return CME's contribution, or its band where it is a share of the members' funds and would give their total."""
-    amount = drill.terms.cme
+    amount = drill.resolutions[0].terms.cme
     rulebook = drill.rulebook
     stated = [provision.value for provision in rulebook.provisions.values() if provision.kind == "money"]
     if amount in stated:

@@ -12,20 +12,21 @@ from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.book import book_of, edited_book
-from clearinglib.rules import model
+from clearinglib.rules import model, timeline
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.book import Book
-from clearinglib.rules.defaults import resolve
+from clearinglib.rules.defaults import cooling_off_periods
 from clearinglib.rules.estate import Account
 from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
-from clearinglib.rules.period import Terms
 from clearinglib.rules.porting import Moves
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.settlement import Settlement
 from clearinglib.rules.tear_ups import Position, TearUpOrder
+from clearinglib.rules.timeline import Timeline
 from clearinglib.rules.variation import MarkedBook, Prices, SettlementPrice, group_by_cycle, mark_to_market
 from clearinglib.rules.waterfall import absorb, all_maintained
+from clearinglib.rules.withdrawal import Liability
 
 
 class DrillFigures(SectionedAnalysis):
@@ -95,21 +96,53 @@ class DrillFigures(SectionedAnalysis):
         return bool(self.prices) and not self.given_settlements
 
     @cached_property
+    def timeline(self) -> Timeline:
+        """Every default and every cycle, each of which sees what came before."""
+        return timeline.run(
+            self.book, self.given_settlements, self.contributions, self.settings.calendar, self.rulebook
+        )
+
+    @property
+    def resolutions(self) -> tuple[Resolution, ...]:
+        """Each default's resolution, in the order that they are taken."""
+        return self.timeline.resolutions
+
+    @cached_property
+    def aftermath(self) -> Aftermath:
+        """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
+        if not self.is_marked:
+            return self.timeline.aftermath
+        # Prices show no pay as missed, so the cycles that they give cannot change the defaults.
+        calendar = self.settings.calendar
+        failure = self.book.failure
+        return run_cycles(self.resolutions, self.settlements, self.contributions, calendar, self.rulebook, failure)
+
+    @cached_property
+    def defaulted_on(self) -> dict[str, date]:
+        """The day on which each firm went into default, by a missed pay if that came first."""
+        return {resolution.defaulter: resolution.default.date for resolution in self.resolutions} | self.missed_pays
+
+    @property
+    def missed_pays(self) -> dict[str, date]:
+        """The day on which each member went into default by missing a pay in a cycle."""
+        return self.timeline.missed_pays
+
+    @cached_property
+    def liability(self) -> Liability:
+        """Which firms a default on any day can charge."""
+        days = [*(default.date for default in self.book.defaults), *self.missed_pays.values()]
+        return Liability(self.register, cooling_off_periods(days, self.settings.calendar, self.rulebook))
+
+    @cached_property
     def moves(self) -> Moves:
         """Where the customers that ported have gone."""
-        by_default = []
-        for resolution in self.resolutions:
-            if resolution.portings:
-                portings = {porting.holder: porting for porting in resolution.portings}
-                by_default.append((resolution.default.date, portings))
-        return Moves(by_default)
+        return timeline.moves_in(self.resolutions)
 
     @cached_property
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
-        defaulted_on = {resolution.defaulter: resolution.default.date for resolution in self.resolutions}
         prices = self.prices if self.is_marked else {}
-        return mark_to_market(self.positions, prices, self.tear_up_orders, defaulted_on, self.moves)
+        return mark_to_market(self.positions, prices, self.tear_up_orders, self.defaulted_on, self.moves)
 
     @cached_property
     def settlements(self) -> Sequence[Settlement]:
@@ -133,20 +166,10 @@ class DrillFigures(SectionedAnalysis):
         """What members and customers offer towards an uncovered loss."""
         return self.facts("contributions", Contribution)
 
-    @cached_property
-    def terms(self) -> Terms:
-        """Return CME's contribution, and each member's requirement and limits, at the start of any period."""
-        return Terms.of(self.members, self.rulebook)
-
     @property
     def first_default_date(self) -> date:
         """Return the day on which the drill begins."""
         return min(default.date for default in self.book.defaults)
-
-    @cached_property
-    def resolutions(self) -> tuple[Resolution, ...]:
-        """Return each default's resolution, in the order that they are taken."""
-        return resolve(self.book, self.settings.calendar, self.rulebook)
 
     @property
     def auctions(self) -> list[Auction]:
@@ -160,13 +183,6 @@ class DrillFigures(SectionedAnalysis):
     def last_rounds(self) -> list[Auction]:
         """Those of them that count as lots, since no other round replaces them."""
         return [auction for auction in self.auctions if not auction.lot.replaced_by]
-
-    @cached_property
-    def aftermath(self) -> Aftermath:
-        """How contributions and haircuts meet what the waterfall leaves uncovered (802.B.7)."""
-        calendar = self.settings.calendar
-        failure = self.book.failure
-        return run_cycles(self.resolutions, self.settlements, self.contributions, calendar, self.rulebook, failure)
 
     def plain_pro_rata(self, resolution: Resolution) -> dict[str, Cents]:
         """Return what each survivor would have paid for this default had bidding moved nothing."""

@@ -45,6 +45,7 @@ _BY_CYCLE = (
     Col("Owed at\nthe start", Kind.MONEY),
     Col("Collects", Kind.MONEY, total=True),
     Col("Pays\nreceived", Kind.MONEY, total=True),
+    Col("Defaulters’\ncollateral", Kind.MONEY, total=True, optional=True),
     Col("Voluntary", Kind.MONEY, total=True, optional=True),
     Col("Haircut", Kind.MONEY, total=True),
     Col("Share of\ncollects", Kind.SHARE),
@@ -80,10 +81,21 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
 
 
 @result_table(
-    "every settlement cycle in the haircut days; `pays` is what was received",
+    "every settlement cycle in the haircut days; `pays` were received, and `collateral` met others",
     keys=_CYCLE_KEYS,
     columns=dict.fromkeys(
-        ["owed", "collects", "pays", "voluntary", "haircut", "surplus", "carried", "not_received", "withheld"],
+        [
+            "owed",
+            "collects",
+            "pays",
+            "voluntary",
+            "haircut",
+            "surplus",
+            "carried",
+            "not_received",
+            "withheld",
+            "collateral",
+        ],
         Kind.MONEY,
     ),
     totals=["collects", "pays", "voluntary", "haircut", "surplus"],
@@ -93,7 +105,8 @@ def cycles(drill: DrillFigures) -> Rows:
     for cycle in drill.aftermath.cycles:
         amounts = (cycle.owed, cycle.total_collects, cycle.pays, cycle.total_given, cycle.total_haircut)
         not_moved = (sum(cycle.unreceived.values()), sum(cycle.withheld.values()))
-        yield cycle.date, cycle.cycle, *amounts, cycle.surplus, cycle.carried, *not_moved
+        collateral = cycle.funds - cycle.pays
+        yield cycle.date, cycle.cycle, *amounts, cycle.surplus, cycle.carried, *not_moved, collateral
 
 
 @result_table(
@@ -153,7 +166,7 @@ def _new_defaults(drill: DrillFigures) -> Iterator[Flag]:
     if firms := drill.aftermath.non_payers:
         who = counted(len(firms), "member")
         summary = f"{who} did not pay in a haircut cycle, and so {inflect(len(firms), 'is', 'are')} in default."
-        effect = "What it did not pay is met in the cycles, and not by a waterfall of its own."
+        effect = "What it did not pay is met in the cycles, and not by a waterfall, and it bears no later default."
         yield Urgent(summary, f"See {drill.named(firms)}. {effect}")
 
 
@@ -171,10 +184,12 @@ def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
         yield f"The cycles’ own collects exceed the pays received by {edition.money(net_collects)}."
     if net_collects < 0:
         yield f"The pays received in the cycles exceed their collects by {edition.money(-net_collects)}."
+    if collateral := sum(cycle.funds - cycle.pays for cycle in aftermath.cycles):
+        yield f"Defaulters’ remaining collateral meets {edition.money(collateral)} of the pays that they missed."
     if aftermath.cycles or aftermath.voluntary.total():
         yield _what_meets_the_loss(edition, aftermath)
     if repaid := _total_repaid(aftermath):
-        yield f"Their surplus repays {edition.money(repaid)} of the waterfall."
+        yield f"A surplus repays {edition.money(repaid)} of the waterfall."
 
 
 def _what_meets_the_loss(edition: Edition, aftermath: Aftermath) -> str:
@@ -213,7 +228,8 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
 def _cycles_table(drill: DrillFigures, edition: Edition) -> Block:
     rows = []
     for cycle in drill.aftermath.cycles:
-        amounts = (cycle.owed, cycle.total_collects, cycle.pays, cycle.total_given, cycle.total_haircut)
+        collateral = cycle.funds - cycle.pays
+        amounts = (cycle.owed, cycle.total_collects, cycle.pays, collateral, cycle.total_given, cycle.total_haircut)
         rows.append((cycle.date, cycle.cycle, *amounts, cycle.haircut_share, cycle.surplus, cycle.carried))
     title = "No cycle needs a haircut"
     if deepest := max(cycle.haircut_share for cycle in drill.aftermath.cycles):
@@ -238,9 +254,11 @@ def _cycles_note(drill: DrillFigures, edition: Edition) -> str:
     if missing := sum(sum(cycle.unreceived.values()) for cycle in aftermath.cycles):
         cited.append("funds_received")
         remarks.append(f"A further {edition.money(missing)} of pays was not received.")
+    if any(cycle.from_collateral for cycle in aftermath.cycles):
+        cited.append("remaining_collateral")
     if kept := sum(sum(cycle.withheld.values()) for cycle in aftermath.cycles):
         cited.append("defaulters_gains")
-        remarks.append(f"Defaulters’ own collects of {edition.money(kept)} are not paid out.")
+        remarks.append(f"Defaulters’ house gains of {edition.money(kept)} are kept for their own defaults.")
     return edition.cite(*cited, then=" ".join(remarks))
 
 

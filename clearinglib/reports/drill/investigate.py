@@ -89,7 +89,9 @@ def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
         return None
     lots = tuple(replace(lot, winner="") if lot.winner == member else lot for lot in book.lots)
     try:
-        resolutions = resolve(replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook)
+        resolutions = resolve(
+            replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook, drill.missed_pays
+        )
     except InputError:
         return None
     return sum(

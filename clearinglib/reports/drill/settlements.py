@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.money import format_amount
 from clearinglib.core.trace import Entry, Source, describe
@@ -13,6 +12,7 @@ from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED
+from clearinglib.reports.drill.withdrawal import why_it_cannot_clear
 from clearinglib.rules import variation
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.strategies import EndOfWaterfall
@@ -86,6 +86,16 @@ def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
             yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
 
 
+def _check_membership(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a pay or a collect of a firm that was not a member, and so had no positions. Each firm is refused once."""
+    first_rows = {(row.member, row.date): row for row in reversed(drill.given_settlements)}
+    refused = set()
+    for (firm, day), row in sorted(first_rows.items()):
+        if firm not in refused and (why := why_it_cannot_clear(drill, firm, day)):
+            refused.add(firm)
+            yield Problem(row.source.at("date"), f"On this day {quoted(firm)} {why}. Correct one of the dates.")
+
+
 def _check_prices(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse prices unless every contract that is held has one in every cycle, and has one multiplier."""
     if not drill.prices:
@@ -105,23 +115,6 @@ def _check_prices(drill: DrillFigures) -> Iterator[Problem]:
             if row.multiplier != first.multiplier:
                 message = f"{quoted(row.contract)} has another multiplier in {first.source}. Use one."
                 yield Problem(row.source.at("multiplier"), message)
-
-
-def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
-    short_defaults = [resolution for resolution in drill.resolutions if resolution.allocation.uncovered]
-    if not short_defaults:
-        return
-    first_cycles = {period.period: period.cycles[0] for period in drill.aftermath.periods if period.cycles}
-    for resolution in short_defaults:
-        cycle = first_cycles.get(resolution.period)
-        if cycle and cycle.date < resolution.default.date:
-            yield Doubt(
-                "settlements.date",
-                resolution.defaulter,
-                "A settlement cycle meets the uncovered loss of a default that comes after it.",
-                f"See {drill.name(resolution.defaulter)} ({resolution.default.source}).",
-                "Correct the dates, or report on each default apart.",
-            )
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
@@ -147,7 +140,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         yield Flag(f"A settlement cycle falls on {format_date(min(closed))}, which is not a Business Day.")
 
     if rows := _rows_of_defaulters(drill):
-        summary = "A defaulted account's pays are not received, and its collects are kept. Its loss must omit both."
+        summary = "A defaulted account misses a pay, or has a gain kept, in a cycle. Its loss must omit both."
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
 
 
@@ -168,10 +161,10 @@ SECTION = Section(
     inputs=[SETTLEMENTS, PRICES],
     checks=[
         Check(_check_dates, reads=("defaults", SETTLEMENTS.name, PRICES.name)),
+        Check(_check_membership, reads=("members", "defaults", SETTLEMENTS.name)),
         Check(_check_rows, reads=(SETTLEMENTS.name,)),
         Check(_check_prices, reads=("positions", SETTLEMENTS.name, PRICES.name)),
     ],
-    doubts=_doubts,
     trace=_trace,
     findings=_findings,
 )

@@ -78,7 +78,7 @@ def _drill_figures(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     floor = ", at least" if sales_in(drill).uncosted else ""
     figures = [
         (edition.money(drill.charged[firm]), f"Its charge{floor}"),
-        (edition.money(drill.book.member(firm).fund), "Its fund"),
+        (edition.money(drill.resolutions[0].members[firm].fund), "Its fund"),
         (edition.money(levers.charge_without_bidding(drill, firm)), "Its plain pro rata share"),
         (edition.money(drill.charged.total()), f"Charged to all members{floor}"),
     ]

@@ -531,6 +531,25 @@ provisions:
     topic: period
     code: restoration.fund_calls
     test: test_what_is_used_of_a_deposit_is_called_for_the_next_business_day
+  call_date:
+    says: A call to restore the fund is dated when the loss is final, at the default's last cycle or lot deadline
+    cites: 802.F
+    basis: assumption
+    gist: the date of a call
+    topic: period
+    code: restoration.loss_is_final
+    test: test_a_call_is_dated_when_the_loss_is_final
+  after_period_days:
+    says: Business Days to pay what a period's ceiling left short, which is called on the first after it
+    value: 2
+    kind: count
+    range: [0, 30]
+    cites: 802.H
+    basis: assumption
+    gist: the call after a period
+    topic: period
+    code: restoration.fund_calls
+    test: test_a_member_that_the_ceiling_left_short_is_called_after_the_period
   restoration:
     says: Whether a call to restore the fund is paid before a later default in the period
     value: 'yes'
@@ -563,7 +582,7 @@ provisions:
     cites: 802.B.5
     basis: rule
     topic: period
-    code: withdrawal.last_day_liable
+    code: withdrawal.Liability.last_day
     test: test_a_withdrawn_member_is_liable_only_to_the_periods_end
   fedwire_close:
     says: Fedwire's close in New York, by which an assessment is due
@@ -642,12 +661,19 @@ provisions:
     topic: recovery
     code: settlement.not_received
     test: test_only_what_is_received_counts_and_the_non_payer_is_flagged
+  remaining_collateral:
+    says: A defaulter's missed pay is met first from what is left of that account's collateral, and of the house's
+    cites: 802.G
+    basis: rule
+    topic: recovery
+    code: missed_pays.meet
+    test: test_a_missed_pay_is_met_from_its_own_accounts_collateral_and_the_houses_alone
   defaulters_gains:
-    says: A defaulter's own collect is kept to meet what is owed
+    says: A defaulter's house gain is kept as far as its own default needs it
     cites: 802.A.5.iii
     basis: rule
     topic: recovery
-    code: settlement.net
+    code: missed_pays.meet
     test: cases/haircut-defaulter-pay
   voluntary:
     says: Voluntary contributions meet a shortfall first

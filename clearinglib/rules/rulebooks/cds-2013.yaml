@@ -150,6 +150,10 @@ provisions:
   restoration_days:
     cites: 8H802.F
     basis: rule
+  call_date:
+    cites: 8H802.F
+  after_period_days:
+    cites: 8H802.H
   restoration:
     cites: 8H802.F
   same_day_order:
@@ -161,7 +165,7 @@ provisions:
     says: A member that withdraws is liable up to its Withdrawal Date, and through a period that holds it
     cites: 8H913.B
     basis: rule
-    code: withdrawal.last_day_liable
+    code: withdrawal.Liability.last_day
     test: test_a_cds_member_that_is_flat_on_2_march_is_liable_to_16_march
   withdrawal_days:
     says: Business Days from a flat book to the Withdrawal Date
@@ -171,7 +175,7 @@ provisions:
     cites: 8H913.A
     basis: rule
     topic: period
-    code: withdrawal.withdrawal_date
+    code: register.Register.last_day
     test: test_a_cds_member_that_is_flat_on_2_march_is_liable_to_16_march
   fedwire_close:
     cites: 8H802.B.5
@@ -187,6 +191,8 @@ provisions:
     basis: rule
     code: haircuts.run_cycles
     test: test_cds_terminates_haircuts_each_customers_collect_and_repays_only_members
+  remaining_collateral:
+    cites: 8H802.G
   pooled_losses:
     cites: 8H802.B.3
   haircuts:

@@ -81,7 +81,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def _flag_seniorized_above_the_letter(drill: DrillFigures, resolution: Resolution) -> Iterator[Flag]:
-    defaulter = drill.book.member(resolution.defaulter)
+    defaulter = resolution.members[resolution.defaulter]
     balances = resolution.resources.balances
     rows = []
     for row in drill.book.tier_amounts:

@@ -153,18 +153,7 @@ def subordination_in(drill: DrillFigures) -> Subordination:
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
     yield from membership.funds_out_of_line(drill)
-    yield from membership.deposits_not_used(drill, [default.defaulter for default in drill.book.defaults])
     yield from membership.misspellings(drill)
-    yield from _doubt_merged_firms(drill)
-
-
-def _doubt_merged_firms(drill: DrillFigures) -> Iterator[Doubt]:
-    holders = {mandate.member for mandate in drill.book.mandates}
-    for member in drill.members:
-        if member.successor and (member.fund or member.member in holders):
-            summary = "A firm with a successor still has a fund or a mandate, which a drill treats as its own."
-            cure = "If it has merged, give both to its successor."
-            yield Doubt("members.successor", member.member, summary, f"See {drill.name(member.member)}.", cure)
 
 
 @result_table(
@@ -214,7 +203,10 @@ def _say_charge(drill: DrillFigures, edition: Edition, place: int, resolution: R
     sentence = f"Your charge for {which} {verb} {edition.exact(total) if total else 'nothing'}"
     if total and not resolution.allocation.assessments[edition.reader]:
         balance = edition.exact(resolution.resources.balances[edition.reader])
-        return f"{sentence}, out of the {balance} that you had in the guaranty fund."
+        held = resolution.deposits[edition.reader] + total
+        if held == resolution.resources.balances[edition.reader]:
+            return f"{sentence}, out of the {balance} that you had in the guaranty fund."
+        return f"{sentence}. You had {edition.exact(held)} in the guaranty fund, of which {balance} could be used."
     return f"{sentence}."
 
 
@@ -272,7 +264,7 @@ def _fund_and_assessment_table(edition: Edition, resolution: Resolution) -> Bloc
 
 SECTION = Section(
     "Members’ charges",
-    member_columns=("fund", "deposit", "successor"),
+    member_columns=("fund", "deposit"),
     doubts=_doubts,
     tables=[charges],
     is_disclosed=True,

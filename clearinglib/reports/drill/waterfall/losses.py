@@ -202,7 +202,7 @@ def waterfall(drill: DrillFigures) -> Rows:
 
 
 def _invariants(drill: DrillFigures) -> list[str]:
-    return rule.check(drill.resolutions, drill.terms)
+    return rule.check(drill.resolutions)
 
 
 SECTION = Section(

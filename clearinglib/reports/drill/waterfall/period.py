@@ -82,9 +82,9 @@ def last_defaults(drill: DrillFigures) -> dict[Window, Resolution]:
 
 def _headroom_by_period(drill: DrillFigures) -> list[PeriodHeadroom]:
     """Return the members' headroom at the end of each period, since each starts afresh."""
-    terms = drill.terms
     periods = []
     for period, resolution in last_defaults(drill).items():
+        terms = resolution.terms
         members = []
         for member, left in resolution.headroom.items():
             members.append(Headroom(member, terms.requirements[member], terms.ceilings[member], left))
@@ -113,7 +113,7 @@ def headroom(drill: DrillFigures) -> Rows:
                 resolution.default.date,
                 resolution.period.last,
                 balance,
-                drill.terms.ceilings[member],
+                resolution.terms.ceilings[member],
                 resolution.headroom[member],
             )
 
