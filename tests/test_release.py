@@ -21,6 +21,11 @@ HEADLINES = {
     "stress": "would exhaust the waterfall",
     "investigation": "of a loss of",
 }
+CORRECTED = {
+    ("1.1.0", "drill"): {"fund_calls"},
+    ("1.1.0", "investigation"): {"fund_calls"},
+}
+"""By release and sample, the tables whose figures a later release corrected. The changelog names each."""
 
 
 def each(name, pattern):
@@ -38,16 +43,29 @@ def names_in(release):
     return json.loads((release / "names.json").read_text())
 
 
-def assert_as_released(released, today):
-    """Each released table has its rows and columns. Later releases may add others, and correct a label."""
+def is_as_released(released, today):
+    """Return whether a table has its released rows and columns. Later releases may add others, and correct a label."""
+    was = rows_of(released.read_bytes())
+    now = rows_of(today.read_bytes())
+    if len(was) != len(now):
+        return False
+    for old, new in zip(was, now, strict=True):
+        figures = {column: cell for column, cell in old.items() if column not in LABELS}
+        if not (old.keys() <= new.keys() and figures.items() <= new.items()):
+            return False
+    return True
+
+
+def assert_as_released(released, today, release, sample):
     paths = list(released.glob("*.csv"))
     assert paths
-    for path in paths:
-        was, now = rows_of(path.read_bytes()), rows_of((today / path.name).read_bytes())
-        assert len(was) == len(now), path.name
-        for old, new in zip(was, now, strict=True):
-            figures = {column: cell for column, cell in old.items() if column not in LABELS}
-            assert old.keys() <= new.keys() and figures.items() <= new.items(), path.name
+    differing = {path.stem for path in paths if not is_as_released(path, today / path.name)}
+    assert differing == CORRECTED.get((release.name, sample), set())
+
+
+def test_the_changelog_names_each_corrected_table():
+    corrections = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8").split("### Corrected figures")[1]
+    assert not [table for tables in CORRECTED.values() for table in tables if f"`{table}`" not in corrections]
 
 
 @pytest.mark.parametrize("report", HEADLINES)
@@ -58,14 +76,14 @@ def test_a_released_notebook_makes_its_report_with_the_released_figures(report, 
     run = desk / "run"
     assert (run / "notebook.ipynb").read_bytes() == (release / "desk" / "notebooks" / f"{report}.ipynb").read_bytes()
     assert HEADLINES[report] in pdf_pages((run / "report.pdf").read_bytes())[0]
-    assert_as_released(release / "runs" / report / "tables", run / "tables")
+    assert_as_released(release / "runs" / report / "tables", run / "tables", release, report)
 
 
 @each("released", "tables/*")
 def test_a_released_sample_gives_the_released_tables(released, tmp_path):
     done = clearing("tables", released.parents[1] / "desk" / "params" / f"{released.name}.yaml", "--out", tmp_path)
     assert done.returncode == 0, done.stderr
-    assert_as_released(released, tmp_path)
+    assert_as_released(released, tmp_path, released.parents[1], released.name)
 
 
 def cheaply(page, arguments):
@@ -89,7 +107,11 @@ def test_a_released_manuals_programs_run(page, tmp_path, monkeypatch):
 @each("run", "runs/*")
 def test_a_stored_run_verifies_and_opens(run):
     done = clearing("verify", run)
-    assert done.returncode == 0, done.stderr
+    if corrected := CORRECTED.get((run.parents[1].name, run.name)):
+        assert done.returncode == 1 and "Its files are intact" in done.stderr
+        assert set(re.findall(r"tables/(\w+)\.csv", done.stderr)) == corrected
+    else:
+        assert done.returncode == 0, done.stderr
     assert cl.load(run).kind == json.loads((run / "manifest.json").read_bytes())["analysis"]
 
 
@@ -109,7 +131,9 @@ def test_a_stored_run_can_be_run_again_compared_and_used_as_history(release, tmp
     assert "No input row differs." in said
     results = said.partition("\nResults\n")[2]
     assert results
-    # A later release may correct a label, and nothing else.
+    # A later release may correct a label, and nothing else but the tables that the changelog names.
+    for table in CORRECTED.get((release.name, "drill"), ()):
+        results = re.sub(rf"  {table}\n(    .*\n)+", "", results)
     assert {found[1] for found in re.finditer(r": (\w+) .* -> ", results)} <= set(LABELS)
 
 

@@ -208,7 +208,10 @@ def test_an_agent_counts_only_with_notice_and_for_swaps_approval_beforehand(
     assert list(drill(AUCTION | agents, rulebook=rulebook, prices="bidder_pays").awards.bidder) == [winner]
 
 
-@pytest.mark.parametrize(("day", "released", "is_liable"), [(16, "", True), (17, "", False), (17, "2026-03-17", True)])
+@pytest.mark.parametrize(
+    ("day", "released", "is_liable"),
+    [(16, "", True), (17, "", False), (17, "2026-03-17", False), (13, "2026-03-12", False)],
+)
 def test_a_cds_member_that_is_flat_on_2_march_is_liable_to_16_march(drill, day, released, is_liable):
     tables = {
         "members": "member,fund,max_assessment,withdrawn,released / A,50e6,0,, / "

@@ -140,9 +140,10 @@ def test_a_ported_customer_is_its_receivers_in_the_cycles_under_whichever_firm_i
     for table in ("cycles", "haircuts", "customer_haircuts", "tear_ups"):
         assert listed[0].result(table).csv() == listed[1].result(table).csv()
     assert values(listed[0], "haircuts", "member cycle", "collect")["A", 1] == (20 - 5) * 2 * M
-    assert "D" not in {*listed[0].haircuts.member, *listed[0].tear_ups.member}
+    assert "D" not in set(listed[0].tear_ups.member)
+    assert set(listed[0].haircuts[listed[0].haircuts.member == "D"].account) == {"customer_foreign"}
 
 
-def test_a_customer_that_stays_in_default_neither_collects_nor_pays(drill):
+def test_a_customer_that_stays_in_default_collects_its_gain_and_its_pay_is_not_received(drill):
     cycles = drill(DEEP | {"positions": BOOK.format("D")}).cycles
-    assert list(cycles.withheld) == [5 * 2 * M, 30 * M] and list(cycles.not_received) == [30 * 2 * M, 5 * M]
+    assert list(cycles.withheld) == [0, 30 * M] and list(cycles.not_received) == [30 * 2 * M, 5 * M]
