@@ -42,6 +42,8 @@ class Account(Fact):
     collateral: Cents | None = None
     variation: Cents | None = None
     product_class: str = ""
+    shares_variation: bool = False
+    """Whether its variation is only a share of a figure that was given for several customers together."""
 
     @property
     def held(self) -> Cents:

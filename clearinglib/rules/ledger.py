@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import require
-from clearinglib.core.money import Cents, format_amount
+from clearinglib.core.money import Cents, format_amount, pro_rata_or_equally
 from clearinglib.core.trace import Entry, Source
-from clearinglib.rules.estate import HOUSE, Estate, PoolKey, pool_of
+from clearinglib.rules.estate import HOUSE, Account, Default, Estate, PoolKey, pool_of
 from clearinglib.rules.layers import LAYERS, Layer
 from clearinglib.rules.model import Fact, Holder
-from clearinglib.rules.porting import ported_accounts
+from clearinglib.rules.porting import Port, ported_accounts
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 
@@ -53,6 +53,73 @@ class LedgerLine:
     sources: tuple[Source, ...]
 
 
+def accounts_by_holder(
+    accounts: Sequence[Account], cycles: Sequence[DefaultCycle], ports: Sequence[Port], rulebook: Rulebook
+) -> dict[Holder, list[Account]]:
+    """Return the accounts of each defaulter that has cycles, under the holder that those cycles must name."""
+    # A class is taken whole, unless its customers stand alone, or a cycle or a port names one.
+    by_customer = {(row.defaulter, row.account) for row in cycles if row.customer}
+    by_customer |= {(row.defaulter, row.account) for row in ports if row.customer}
+    with_cycles = {row.defaulter for row in cycles}
+    by_holder: dict[Holder, list[Account]] = {}
+    for account in accounts:
+        if account.defaulter in with_cycles:
+            is_named = (account.defaulter, account.account) in by_customer or pool_of(account, rulebook).customer
+            holder = Holder(account.defaulter, account.account, account.customer if is_named else "")
+            by_holder.setdefault(holder, []).append(account)
+    return by_holder
+
+
+def cycle_of_default(default: Default, cycles: Sequence[DefaultCycle]) -> list[DefaultCycle]:
+    """Return the rows of the cycle in which a default occurs, taken to be the first that is listed on its date."""
+    on_the_day = [row for row in cycles if (row.defaulter, row.date) == (default.defaulter, default.date)]
+    first = min((row.cycle for row in on_the_day), default=None)
+    return [row for row in on_the_day if row.cycle == first]
+
+
+def owed_at_default(defaults: Sequence[Default], cycles: Sequence[DefaultCycle]) -> Counter[Holder]:
+    """Return the variation that each holder owes in its default cycle. A gain is negative (802.A.5.ii)."""
+    owed: Counter[Holder] = Counter()
+    for default in defaults:
+        for row in cycle_of_default(default, cycles):
+            owed[row.holder] -= row.amount
+    return owed
+
+
+def with_variation(
+    accounts: Sequence[Account],
+    defaults: Sequence[Default],
+    cycles: Sequence[DefaultCycle],
+    ports: Sequence[Port],
+    rulebook: Rulebook,
+) -> tuple[Account, ...]:
+    """Return the accounts with the variation of their default cycle, where the cycles give that one (802.A.5.ii)."""
+    owed = owed_at_default(defaults, cycles)
+    given_for = {holder.member for holder in owed}
+    filled: dict[Account, Account] = {}
+    for holder, rows in accounts_by_holder(accounts, cycles, ports, rulebook).items():
+        if holder.member not in given_for or not (to_fill := left_to_the_cycles(rows, owed[holder])):
+            continue
+        rest = owed[holder] - sum(row.variation or 0 for row in rows)
+        parts = pro_rata_or_equally(rest, {(row.customer, row.product_class): max(0, row.loss) for row in to_fill})
+        is_shared = len({row.customer for row in to_fill}) > 1
+        for row in to_fill:
+            filled[row] = replace(row, variation=parts[row.customer, row.product_class], shares_variation=is_shared)
+    return tuple(filled.get(account, account) for account in accounts)
+
+
+def left_to_the_cycles(rows: Sequence[Account], owed: Cents) -> list[Account]:
+    """Return those of one holder's accounts whose variation is blank. Against a gain, 0 says only that none is owed."""
+    if owed < 0 and not any(row.variation for row in rows):
+        return list(rows)
+    return [row for row in rows if row.variation is None]
+
+
+def meets_customers_first(rulebook: Rulebook) -> bool:
+    """Return whether customers' losses draw on the defaulter before its own does (802.A.5.iii, but not 8H802.A.2)."""
+    return "default_cycle" in rulebook
+
+
 def ledger(resolution: Resolution, cycles: Sequence[DefaultCycle], rulebook: Rulebook) -> list[LedgerLine]:
     """Return where a default stands after each of its cycles, and at last after the auctions (802.A.5.iii)."""
     by_cycle: dict[tuple[date, int], list[DefaultCycle]] = {}
@@ -65,13 +132,13 @@ def ledger(resolution: Resolution, cycles: Sequence[DefaultCycle], rulebook: Rul
         for row in rows:
             losses[pool_of(row.holder, rulebook)] -= row.amount
         amount = sum(row.amount for row in rows)
-        lines.append(_strike_balance(resolution, day, cycle, amount, losses, [row.source for row in rows]))
+        lines.append(_strike_balance(resolution, day, cycle, amount, losses, [row.source for row in rows], rulebook))
 
     costs = {pool.key: pool.auction_cost for pool in resolution.estate.pools}
     if lines and any(costs.values()):
         losses.update(costs)
         lots = [lot.source for pool in resolution.estate.pools for lot, _ in pool.lot_costs]
-        lines.append(_strike_balance(resolution, None, None, -sum(costs.values()), losses, lots))
+        lines.append(_strike_balance(resolution, None, None, -sum(costs.values()), losses, lots, rulebook))
     return lines
 
 
@@ -94,6 +161,7 @@ def _strike_balance(
     amount: Cents,
     losses: Mapping[PoolKey, Cents],
     sources: Sequence[Source],
+    rulebook: Rulebook,
 ) -> LedgerLine:
     """Return the line for the losses so far. Gains add to the defaulter's collateral (802.A.5.iii)."""
     estate = resolution.estate
@@ -102,9 +170,9 @@ def _strike_balance(
     paid_for_customers = sum(paid for key, paid in estate.variation_paid.items() if key != HOUSE)
     resources = estate.house.collateral + estate.fund + estate.other_assets + house_gain - paid_for_customers
 
-    # Customers' losses draw on the defaulter's resources before its own loss does.
     customer_collateral, customers_need = _customer_balances(estate, losses)
-    to_customers = min(resources, customers_need)
+    kept_for_house = 0 if meets_customers_first(rulebook) else min(resources, house_loss)
+    to_customers = min(resources - kept_for_house, customers_need)
     to_house = min(resources - to_customers, house_loss)
     mutualized = customers_need - to_customers + house_loss - to_house
     return LedgerLine(

@@ -8,7 +8,7 @@ from fractions import Fraction
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, format_amount, pro_rata_within, share_of
 from clearinglib.core.trace import Entry
-from clearinglib.rules.model import PROPRIETARY, Fact, Member
+from clearinglib.rules.model import PROPRIETARY, Fact
 from clearinglib.rules.rulebook import Rulebook
 
 ByAccount = dict[tuple[str, str], Cents]
@@ -25,6 +25,16 @@ class LiquidityNeed(Fact):
     facilities: Cents
     treasuries: Cents = 0
     haircut: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Provider(Fact):
+    """A survivor on the day of the need, with its balance in the fund and, if it is known, its cash there."""
+
+    member: str
+    balance: Cents
+    cash: Cents | None
+    is_dealer: bool
 
 
 class Step(StrEnum):
@@ -63,22 +73,25 @@ class Liquidity:
         return self.need - self.facilities
 
 
-def raise_cash(rows: Sequence[LiquidityNeed], members: Sequence[Member]) -> Liquidity:
+def raise_cash(rows: Sequence[LiquidityNeed], members: Sequence[Provider]) -> Liquidity:
     """Meet the need from sales, lines and repos, and then from each step of a Liquidity Event in turn (822.A)."""
     needs = {(row.defaulter, row.account): row.need for row in rows}
     after_facilities = unmet(needs, {(row.defaulter, row.account): row.facilities for row in rows})
     after_treasuries = unmet(after_facilities, {(row.defaulter, row.account): haircut_value(row) for row in rows})
     shortfall = sum(after_facilities.values())
 
-    substituted = substitute_treasuries(shortfall - sum(after_treasuries.values()), members)
+    usable = shortfall - sum(after_treasuries.values())  # as much of the defaulters' Treasuries as 817 lets be used
+    substituted = substitute_treasuries(usable, members)
     left = shortfall - sum(substituted.values())
 
-    dealers = [member for member in members if member.dealer]
+    dealers = [member for member in members if member.is_dealer]
     dealer_cash = draw(left, {dealer.member: non_cash(dealer) for dealer in dealers})
     left -= sum(dealer_cash.values())
 
-    # What each dealer is owed in variation is not an input, so it is taken to be at least its fund.
-    dealer_variation = draw(left, {dealer.member: dealer.fund for dealer in dealers})
+    # An asset raises cash only once. What each dealer is owed in variation is taken to be at least its balance.
+    in_the_fund = sum(non_cash(member) for member in members if not member.is_dealer)
+    treasuries = usable - sum(substituted.values()) + in_the_fund
+    dealer_variation = draw(min(left, treasuries), {dealer.member: dealer.balance for dealer in dealers})
     left -= sum(dealer_variation.values())
 
     need = sum(needs.values())
@@ -103,21 +116,29 @@ def haircut_value(row: LiquidityNeed) -> Cents:
     return share_of(row.treasuries, 1 - (row.haircut or Fraction()))
 
 
-def substitute_treasuries(value: Cents, members: Sequence[Member]) -> dict[str, Cents]:
-    """Return the cash that Treasuries replace in each deposit: pro rata to cash, up to the deposit (822.A.1.a)."""
-    cash = {member.member: member.fund_cash or 0 for member in members}
-    limits = {member.member: min(member.fund, cash[member.member]) for member in members}
+def substitute_treasuries(value: Cents, members: Sequence[Provider]) -> dict[str, Cents]:
+    """Return the cash that Treasuries replace in each deposit: pro rata to cash, up to the balance (822.A.1.a)."""
+    cash = {member.member: member.cash or 0 for member in members}
+    limits = {member.member: min(member.balance, cash[member.member]) for member in members}
     return pro_rata_within(value, cash, limits)
 
 
-def non_cash(dealer: Member) -> Cents:
-    """Return the part of a dealer's deposit that it can be told to replace with cash (822.A.1.b)."""
-    return max(0, dealer.fund - (dealer.fund_cash or 0))
+def non_cash(member: Provider) -> Cents:
+    """Return the part of a balance that is known not to be cash. A dealer can be told to replace it (822.A.1.b)."""
+    if member.cash is None:
+        return 0
+    return max(0, member.balance - member.cash)
 
 
-def check(liquidity: Liquidity, members: Sequence[Member]) -> str:
+def lacks_treasuries(liquidity: Liquidity, members: Sequence[Provider]) -> bool:
+    """Return whether dealers would meet more of the need, if there were more Treasuries to pay them in (822.A.2)."""
+    paid = sum(liquidity.steps[Step.DEALER_VARIATION].values())
+    return liquidity.unmet > 0 and paid < sum(member.balance for member in members if member.is_dealer)
+
+
+def check(liquidity: Liquidity, members: Sequence[Provider]) -> str:
     """Return the invariant that the cash raised satisfies, or raise CheckError."""
-    deposits = {member.member: member.fund for member in members}
+    deposits = {member.member: member.balance for member in members}
     provided = [part for amounts in liquidity.steps.values() for part in amounts.items()]
     adds_up = liquidity.facilities + sum(amount for _, amount in provided) + liquidity.unmet == liquidity.need
     is_within_deposits = all(0 <= amount <= deposits[member] for member, amount in provided)
@@ -126,7 +147,7 @@ def check(liquidity: Liquidity, members: Sequence[Member]) -> str:
 
 
 def trace(
-    liquidity: Liquidity, rows: Sequence[LiquidityNeed], members: Sequence[Member], rulebook: Rulebook
+    liquidity: Liquidity, rows: Sequence[LiquidityNeed], members: Sequence[Provider], rulebook: Rulebook
 ) -> Iterator[Entry]:
     """Yield what the facilities raise, and then each member's part in each step."""
     scope = "Liquidity"
@@ -139,3 +160,6 @@ def trace(
         for member, amount in amounts.items():
             if amount:
                 yield Entry(scope, member, _TRACED_AS[step], amount, citation, (sources[member],))
+    if lacks_treasuries(liquidity, members):
+        words = "No Treasuries that may be used are left to pay dealers in, and the need that is unmet is"
+        yield Entry(scope, "", words, liquidity.unmet, rulebook.cite("dealer_variation"), ())

@@ -1,5 +1,6 @@
 """Moving a defaulter's customers to other members (802.G, 8H802.G). Who ports, and to whom, is an input."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -9,12 +10,15 @@ from typing import TypeVar
 from clearinglib.core.errors import refuse, require
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Entry
-from clearinglib.rules.estate import Account
+from clearinglib.core.wording import listed
+from clearinglib.rules.estate import Account, pool_of
 from clearinglib.rules.lots import Lot
 from clearinglib.rules.model import SWAPS, Fact, Holder, Holding
 from clearinglib.rules.rulebook import Rulebook
 
 H = TypeVar("H", bound=Holding)
+
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,8 @@ class Obstacle(StrEnum):
 
 
 _TRACED_AS = {
-    Obstacle.OWES_VARIATION: ("stays, as it owes variation of", "porting"),
-    Obstacle.SHORT_OF_BOND: ("stays, as collateral is short of the bond by", "porting_collateral"),
+    Obstacle.OWES_VARIATION: ("stays, as {who} owes variation of", "porting"),
+    Obstacle.SHORT_OF_BOND: ("stays, as {who} is short of its bond by", "porting_collateral"),
     Obstacle.NOT_ACCEPTED: ("stays, as the receiver did not accept it", "porting"),
     Obstacle.RECEIVER_GONE: ("stays, as the receiver has itself defaulted or withdrawn", "porting"),
 }
@@ -84,6 +88,34 @@ class Porting:
         return 0
 
     @property
+    def is_tested_with_others(self) -> bool:
+        """Whether the tests are made on a class of which these accounts are only a part."""
+        return len(self.tested) > len(self.accounts)
+
+    @property
+    def kept_by(self) -> list[str]:
+        """The customers whose variation or shortfall keeps the class, largest first, if the accounts name them all."""
+        lacking: Counter[str] = Counter()
+        for account in self.tested:
+            if self.obstacle is Obstacle.OWES_VARIATION:
+                if account.shares_variation:
+                    return []
+                lacking[account.customer] += _variation_owed([account])
+            elif self.obstacle is Obstacle.SHORT_OF_BOND:
+                lacking[account.customer] += _collateral_short([account])
+        customers = sorted(+lacking, key=lambda customer: (-lacking[customer], customer))
+        return customers if all(customers) else []
+
+    @property
+    def who(self) -> str:
+        """The subject of a sentence on what is lacking: `it`, `its class`, or `its class, because of X,`."""
+        if not self.is_tested_with_others:
+            return "it"
+        if customers := self.kept_by:
+            return f"its class, because of {listed(customers, _MOST_NAMED)},"
+        return "its class"
+
+    @property
     def holder(self) -> Holder:
         """The defaulter, the account class and the customer. A blank customer stands for the rest of the class."""
         return Holder(self.port.defaulter, self.port.account, self.customer)
@@ -107,17 +139,15 @@ def port(
     portings = []
     for (account_class, customer), row in sorted(row_for.items()):
         moved = tuple(moving[account_class, customer])
-        tested = tested_together(moved[0], accounts)
+        tested = tested_together(moved[0], accounts, rulebook)
         portings.append(Porting(row, customer, moved, tested, obstacle(row, tested, receivers, rulebook)))
     return tuple(portings)
 
 
-def tested_together(account: Account, accounts: Sequence[Account]) -> tuple[Account, ...]:
-    """Return the accounts that are tested with this one: a whole futures class, or one swaps customer (802.G)."""
-    same_class = [other for other in accounts if other.account == account.account]
-    if account.account == SWAPS:
-        return tuple(other for other in same_class if other.customer == account.customer)
-    return tuple(same_class)
+def tested_together(account: Account, accounts: Sequence[Account], rulebook: Rulebook) -> tuple[Account, ...]:
+    """Return the accounts that share this one's collateral: its class, or one swaps customer (802.G, 8H802.G)."""
+    pool = pool_of(account, rulebook)
+    return tuple(other for other in accounts if other.account == pool.account and pool.customer in ("", other.customer))
 
 
 def obstacle(row: Port, tested: Sequence[Account], receivers: Collection[str], rulebook: Rulebook) -> Obstacle:
@@ -206,4 +236,5 @@ def trace(portings: Sequence[Porting], scope: str, rulebook: Rulebook) -> Iterat
             yield Entry(scope, "", step, porting.collateral, rulebook.cite("porting"), rows)
         else:
             why, provision = _TRACED_AS[porting.obstacle]
-            yield Entry(scope, "", f"{subject} {why}", porting.lacking or None, rulebook.cite(provision), rows)
+            step = f"{subject} {why.format(who=porting.who)}"
+            yield Entry(scope, "", step, porting.lacking or None, rulebook.cite(provision), rows)

@@ -182,11 +182,12 @@ def _leaves_book_matched(result: TearUp) -> bool:
     return sum(row.quantity for row in result.held.values()) == sum(result.torn.values())
 
 
-def trace(result: TearUp, rulebook: Rulebook) -> Iterator[Entry]:
+def trace(result: TearUp, is_what_if: bool, rulebook: Rulebook) -> Iterator[Entry]:
     """Yield how much of its position in one contract each holder loses."""
     for holder, torn in result.torn.items():
         position = result.held[holder]
-        step = f"{result.contract}: {abs(torn):,} of its {abs(position.quantity):,} contracts are torn up"
+        verb = "would, as a what-if, be" if is_what_if else "are"
+        step = f"{result.contract}: {abs(torn):,} of its {abs(position.quantity):,} contracts {verb} torn up"
         if order := result.order:
             step += f" after cycle {order.cycle} of {format_date(order.date)}"
             yield Entry("Tear-up", holder.member, step, None, rulebook.cite("portion"), (position.source, order.source))

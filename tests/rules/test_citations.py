@@ -183,7 +183,7 @@ cds | A | What more it could be charged | 25 | cooling_off_days | 8H802.H | rule
 whole | | The fund is used once | | one_fund | 802.B.1.ii | assumption |
 whole | A | to restore its deposit by 3 March | 100 | restoration_days | 802.F | rule | members 2
 classes | | The commingled tranche is split | 160 | commingled_split | 802.B.4.iii | assumption |
-chain | | collateral is short of the bond by | 5 | porting_collateral | 802.G | rule | accounts 4, ports 3
+chain | | it is short of its bond by | 5 | porting_collateral | 802.G | rule | accounts 4, ports 3
 chain | | futures account ports to A | 110 | porting | 802.G | rule | accounts 3, ports 2
 chain | | Loss on the customer foreign account | 0 | account_loss | 802.A.2 | rule | accounts 4
 chain | | and the loss to mutualize is | 1125 | later_cycles | 802.A.5.iii | rule | default_cycles 2
@@ -199,7 +199,8 @@ chain | A | account nets positions | 120 | close_out | 818.C | rule | closing_ac
 chain | | sales, lines and repos raise | 50 | liquidity | 817; 822.A | rule | liquidity_needs 2
 chain | A | by the defaulter's Treasuries | 19.6 | cash_substitution | 822.A.1.a | assumption | members 2
 chain | A | it replaces non-cash fund assets | 60 | dealer_cash | 822.A.1.b | assumption | members 2
-chain | A | it is paid variation in Treasuries | 100 | dealer_variation | 822.A.2 | assumption | members 2
+chain | | are left to pay dealers in | 192 | dealer_variation | 822.A.2 | assumption |
+chain | | is its loss in the default cycle | 1125 | first_cycle | 802.A.5.ii | assumption | default_cycles 2
 selection | | seats are open | | seats | 914 | assumption | categories 2, volunteers 2
 selection | X | At a margin weight of 50% it scores | | margin_weight | 914.A and B | assumption | activity 2
 selection | X | is not exempt and passes | | capability | 914.C | assumption | capabilities 2

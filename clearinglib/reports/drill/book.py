@@ -18,6 +18,7 @@ from clearinglib.rules import model
 from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.estate import Account, Default
+from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
 from clearinglib.rules.porting import Port
 from clearinglib.rules.tiers import TierAmount
@@ -37,7 +38,7 @@ def book_of(drill: Analysis, sign: int) -> Book:
     return Book(
         members=drill.members,
         defaults=defaults,
-        accounts=facts("accounts", Account),
+        accounts=_complete_accounts(drill),
         lots=tuple(_complete_lot(lot, lots, only_defaulter, drill, sign) for lot in lots),
         bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
@@ -52,6 +53,16 @@ def book_of(drill: Analysis, sign: int) -> Book:
         otc_categories=frozenset(row.category for row in facts("categories", model.Category) if row.otc),
         failure=drill.settings.close_out_date,
     )
+
+
+def _complete_accounts(drill: Analysis) -> tuple[Account, ...]:
+    """Return the accounts with the variation of their default cycle. A what-if keeps it, as it does a typed one."""
+    facts = drill.inputs.facts
+    accounts = facts("accounts", Account)
+    if not drill.inputs.sound("defaults", "accounts", "ports", "default_cycles"):
+        return accounts
+    cycles = facts("default_cycles", DefaultCycle)
+    return with_variation(accounts, facts("defaults", Default), cycles, facts("ports", Port), drill.rulebook)
 
 
 def _drop_needless_approval(agent: Agent, drill: Analysis) -> Agent:

@@ -1,10 +1,12 @@
 """Everything that a drill says of close-out: what each member is owed if the clearing house itself fails (818)."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import Problem
+from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, describe
 from clearinglib.core.wording import counted
@@ -21,8 +23,9 @@ from clearinglib.reports.drill.restoration import deposits_on
 from clearinglib.rules import close_out as rule
 from clearinglib.rules.close_out import ClosingAccount, NetClaim
 from clearinglib.rules.layers import Layer
-from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.model import PROPRIETARY, Holder
 
+_VALUE = "What its positions are worth to the member after any haircut; no haircut is deducted from it again"
 ACCOUNTS = Schema(
     "closing_accounts",
     "Accounts when the clearing house fails",
@@ -30,7 +33,7 @@ ACCOUNTS = Schema(
     columns=(
         MEMBER,
         ACCOUNT,
-        Column("value", Type.MONEY, "What its positions are worth to the member, without any haircut", True, "any"),
+        Column("value", Type.MONEY, _VALUE, True, "any"),
         Column("collateral", Type.MONEY, "Its collateral, without the guaranty fund", required=True),
         CUSTOMER,
     ),
@@ -42,6 +45,8 @@ _NETTING = (
     Col("Positions", Kind.MONEY, total=True),
     Col("Collateral", Kind.MONEY, total=True),
     Col("Fund", Kind.MONEY, total=True, optional=True),
+    Col("Unpaid", Kind.MONEY, total=True, optional=True),
+    Col("Guarantee of\ncustomers", Kind.MONEY, total=True, optional=True),
     Col("Close-out\nvalue", Kind.MONEY, total=True),
 )
 _COLUMNS = (layout.MEMBER, *_NETTING, Col("Haircuts,\nleft out", Kind.MONEY, total=True, optional=True))
@@ -54,7 +59,19 @@ def net_claims(drill: DrillFigures) -> list[NetClaim]:
     if not rows or drill.book.failure is None:
         return []
     deposits = deposits_on(drill, drill.book.failure)
-    return rule.net_claims([drill.moves.move(row) for row in rows], deposits, drill.aftermath)
+    funds = {**deposits, **rule.funds_of_non_payers(drill.resolutions)}
+    return rule.net_claims([drill.moves.move(row) for row in rows], funds, _unpaid(drill), drill.aftermath)
+
+
+@computed
+def _unpaid(drill: DrillFigures) -> Counter[Holder]:
+    assert drill.book.failure, "debts are netted only once the clearing house has failed"
+    return rule.unpaid_assessments(drill.resolutions, drill.book.failure) + rule.unpaid_in_cycles(drill.aftermath)
+
+
+def _parts(claim: NetClaim) -> tuple[Cents, ...]:
+    """Return the amounts that add up to a set's value, and then that value."""
+    return claim.positions, claim.collateral, claim.fund, -claim.unpaid, claim.guarantee, claim.value
 
 
 def _fix_by(drill: DrillFigures) -> date:
@@ -77,13 +94,19 @@ def _check(drill: DrillFigures) -> Iterator[Problem]:
             yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
 
 
+def _invariants(drill: DrillFigures) -> Iterator[str]:
+    claims = net_claims(drill)
+    if any(claim.guarantee for claim in claims):
+        yield rule.check(claims)
+
+
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     if claims := net_claims(drill):
         yield from rule.trace(claims, _fix_by(drill), drill.rulebook)
 
 
 @result_table(
-    "every netting set; `value` is owed to the member, and leaves out what haircuts `extinguished`",
+    "every netting set; `value`, owed to the member, is net of `unpaid` and `guarantee`, and after haircuts",
     keys={"member": Kind.FIRM, "account": Kind.WORD, "customer": Kind.TEXT},
     columns={
         "value": Kind.MONEY,
@@ -92,13 +115,15 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
         "collateral": Kind.MONEY,
         "fund": Kind.MONEY,
         "extinguished": Kind.MONEY,
+        "unpaid": Kind.MONEY,
+        "guarantee": Kind.MONEY,
     },
     headline=["value"],
     since="1.1.0",
 )
 def close_out(drill: DrillFigures) -> Rows:
     for claim in net_claims(drill):
-        parts = (claim.positions, claim.collateral, claim.fund, claim.extinguished)
+        parts = (claim.positions, claim.collateral, claim.fund, claim.extinguished, claim.unpaid, claim.guarantee)
         yield *claim.holder, claim.value, _fix_by(drill), *parts
 
 
@@ -118,6 +143,18 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if firms := [member for member in drill.resolutions[-1].survivors if member not in netted]:
         who = counted(len(firms), "member")
         summary = f"The fund of {who} is not netted, for want of a proprietary row in closing_accounts."
+        yield Flag(summary, f"See {drill.named(firms)}.")
+    with_rows = {claim.holder.member for claim in claims}
+    listed = {default.defaulter for default in drill.book.defaults}
+    if firms := sorted({holder.member for holder in _unpaid(drill)} - with_rows - listed):
+        summary = (
+            f"What {counted(len(firms), 'member')} left unpaid is not netted, with no rows in closing_accounts."
+        )
+        yield Flag(summary, f"See {drill.named(firms)}.")
+    if firms := sorted({claim.holder.member for claim in claims if not claim.sources}):
+        summary = (
+            "An account with a debt has no row in closing_accounts, so its positions and collateral count as 0."
+        )
         yield Flag(summary, f"See {drill.named(firms)}.")
     if drill.settings.currency != "USD":
         yield Flag("Close-out values are shown in the report's currency, but Rule 818.D fixes them in US dollars.")
@@ -147,14 +184,14 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     # Those who must pay come first, and then the largest.
     for claim in sorted(claims, key=lambda claim: (claim.value >= 0, -abs(claim.value))):
         member, account, customer = claim.holder
-        amounts = (claim.positions, claim.collateral, claim.fund, claim.value, claim.extinguished)
-        rows.append((member, account_name(account, customer), *amounts))
+        rows.append((member, account_name(account, customer), *_parts(claim), claim.extinguished))
     shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "close_out")
     meaning = (
-        "A negative value is paid by the member, and no row is set off against another. "
-        f"Values are fixed by {format_date(_fix_by(drill))}."
+        "A negative value is paid by the member. Its proprietary account meets any deficit of its customers, and "
+        f"nothing else is set off between rows. Values are fixed by {format_date(_fix_by(drill))}."
     )
-    note = edition.cite("close_out", "close_out_days", then=f"{meaning} {remark}".strip())
+    debts = ["close_out_debts"] if any(claim.unpaid for claim in claims) else []
+    note = edition.cite("close_out", *debts, "close_out_days", then=f"{meaning} {remark}".strip())
     yield grid(edition, f"On close-out {_who_owes(edition, claims)}", _COLUMNS, shown, note, rest=rest)
 
 
@@ -163,12 +200,14 @@ def _letter(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     for claim in net_claims(drill):
         if claim.holder.member == edition.reader:
             name = account_name(claim.holder.account, edition.label(claim.holder.customer))
-            rows.append((name, claim.positions, claim.collateral, claim.fund, claim.value))
+            rows.append((name, *_parts(claim)))
     if rows:
         yield Heading("Your close-out values", 2)
         netted = f"Each account is netted apart, and its value fixed by {format_date(_fix_by(drill))}."
+        if any(claim.guarantee for claim in net_claims(drill) if claim.holder.member == edition.reader):
+            netted = f"Your proprietary account meets your customers’ deficits, which you guarantee. {netted}"
         yield say(f"{netted} You would pay any that is negative.", style="opening")
-        # No row is set off against another, so there is no total.
+        # The values are not set off against one another, so there is no total.
         yield grid(edition, "", [column._replace(total=False) for column in _NETTING], rows, exact=True)
 
 
@@ -177,6 +216,7 @@ SECTION = Section(
     topics=("close_out",),
     inputs=[ACCOUNTS],
     checks=[Check(_check, reads=("defaults", ACCOUNTS.name))],
+    invariants=_invariants,
     trace=_trace,
     tables=[close_out],
     findings=_findings,

@@ -20,10 +20,11 @@ from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import scope_of
 from clearinglib.rules import ledger as rule
-from clearinglib.rules.estate import Account, pool_of
+from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.layers import LAYERS, Layer
 from clearinglib.rules.ledger import DefaultCycle, LedgerLine
 from clearinglib.rules.model import Holder
+from clearinglib.rules.porting import Port
 from clearinglib.rules.resolution import Resolution
 
 CYCLES = Schema(
@@ -59,10 +60,6 @@ _LAYER_NAMES = {
     Layer.ASSESSMENTS: "assessments",
     Layer.UNCOVERED: "beyond the waterfall",
 }
-_NOTE = (
-    "Own resources include the defaulter’s fund and other assets, and meet customers’ losses first. Charges are worked "
-    "on the final loss (802.D.2)."
-)
 
 
 @computed
@@ -100,12 +97,13 @@ def _check_totals(drill: DrillFigures) -> Iterator[Problem]:
         in_cycles[row.holder] -= row.amount
         places.setdefault(row.holder, row.source)
     in_accounts: Counter[Holder] = Counter()
-    for holder, account in _accounts_with_cycles(drill):
-        in_accounts[holder] += account.loss
-        places.setdefault(holder, account.source)
+    by_holder = rule.accounts_by_holder(drill.book.accounts, default_cycles(drill), drill.book.ports, drill.rulebook)
+    for holder, accounts in by_holder.items():
+        in_accounts[holder] = sum(account.loss for account in accounts)
+        places.setdefault(holder, accounts[0].source)
 
     for holder, place in places.items():
-        whose = f"{quoted(holder.member)} {holder.account} {holder.customer}".strip()
+        whose = _whose(holder)
         if holder not in in_accounts:
             yield Problem(place.at("account"), f"{whose} is not in accounts. Name each account as that table does.")
         elif in_cycles[holder] != in_accounts[holder]:
@@ -116,17 +114,31 @@ def _check_totals(drill: DrillFigures) -> Iterator[Problem]:
             yield Problem(str(place), message)
 
 
-def _accounts_with_cycles(drill: DrillFigures) -> Iterator[tuple[Holder, Account]]:
-    """Yield each account of a defaulter that has cycles, with the holder that those cycles must name."""
-    # A class is taken whole, unless its customers stand alone, or a cycle or a port names one.
-    by_customer = {(row.defaulter, row.account) for row in default_cycles(drill) if row.customer}
-    by_customer |= {(row.defaulter, row.account) for row in drill.book.ports if row.customer}
-    with_cycles = {row.defaulter for row in default_cycles(drill)}
-    for account in drill.book.accounts:
-        if account.defaulter not in with_cycles:
-            continue
-        is_named = (account.defaulter, account.account) in by_customer or pool_of(account, drill.rulebook).customer
-        yield Holder(account.defaulter, account.account, account.customer if is_named else ""), account
+def _whose(holder: Holder) -> str:
+    return f"{quoted(holder.member)} {holder.account} {holder.customer}".strip()
+
+
+def _typed_accounts(drill: DrillFigures) -> dict[Holder, list[Account]]:
+    """Return the accounts that have cycles, as they were given and before any what-if."""
+    facts = drill.inputs.facts
+    cycles = facts(CYCLES.name, DefaultCycle)
+    return rule.accounts_by_holder(facts("accounts", Account), cycles, facts("ports", Port), drill.rulebook)
+
+
+def _check_variation(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a typed variation that is not that of the default cycle, once the cycles are otherwise sound."""
+    if any(_check_dates(drill)) or any(_check_totals(drill)):
+        return
+    facts = drill.inputs.facts
+    owed = rule.owed_at_default(facts("defaults", Default), facts(CYCLES.name, DefaultCycle))
+    for holder, accounts in _typed_accounts(drill).items():
+        typed = sum(account.variation or 0 for account in accounts)
+        if typed != owed[holder] and not rule.left_to_the_cycles(accounts, owed[holder]):
+            message = (
+                f"The variation of {_whose(holder)} is {format_amount(typed)} here, and {format_amount(owed[holder])} "
+                "in default_cycles, in the first cycle of the default's date. Make them agree, or leave this blank."
+            )
+            yield Problem(accounts[0].source.at("variation"), message)
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:
@@ -136,7 +148,22 @@ def _invariants(drill: DrillFigures) -> Iterator[str]:
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     for resolution in drill.resolutions:
+        yield from _trace_variation(drill, resolution)
         yield from rule.trace(ledgers(drill)[resolution.defaulter], scope_of(drill, resolution), drill.rulebook)
+
+
+def _trace_variation(drill: DrillFigures, resolution: Resolution) -> Iterator[Entry]:
+    """Yield each variation that the default cycle gives, where `accounts` does not."""
+    typed = _typed_accounts(drill)
+    by_holder: dict[Holder, list[DefaultCycle]] = {}
+    for row in rule.cycle_of_default(resolution.default, drill.facts(CYCLES.name, DefaultCycle)):
+        by_holder.setdefault(row.holder, []).append(row)
+    for holder, rows in sorted(by_holder.items()):
+        owed = -sum(row.amount for row in rows)
+        if rule.left_to_the_cycles(typed.get(holder, ()), owed):
+            step = f"The variation of the {holder.title} account is its loss in the default cycle"
+            sources = tuple(row.source for row in rows)
+            yield Entry(scope_of(drill, resolution), "", step, owed, drill.rulebook.cite("first_cycle"), sources)
 
 
 @result_table(
@@ -179,7 +206,12 @@ def ledger_table(drill: DrillFigures, edition: Edition, resolution: Resolution) 
         reached = capital(listed(names, len(LAYERS)))
         day = line.date or Cell("The auctions")
         rows.append((day, line.cycle, line.amount, line.collateral, line.customer_collateral, line.mutualized, reached))
-    yield grid(edition, _title(edition, lines), _COLUMNS, rows, edition.cite("later_cycles", then=_NOTE))
+    first = "customers’ losses" if rule.meets_customers_first(drill.rulebook) else "its own loss"
+    note = (
+        f"Own resources include the defaulter’s fund and other assets, and meet {first} first. Charges are worked on "
+        "the final loss (802.D.2)."
+    )
+    yield grid(edition, _title(edition, lines), _COLUMNS, rows, edition.cite("later_cycles", then=note))
 
 
 def _title(edition: Edition, lines: Sequence[LedgerLine]) -> str:
@@ -193,11 +225,12 @@ def _title(edition: Edition, lines: Sequence[LedgerLine]) -> str:
 
 SECTION = Section(
     "Ledger",
-    topics=("later_cycles",),
+    topics=("later_cycles", "first_cycle"),
     inputs=[CYCLES],
     checks=[
         Check(_check_dates, reads=("defaults", CYCLES.name)),
         Check(_check_totals, reads=("defaults", "accounts", "ports", CYCLES.name)),
+        Check(_check_variation, reads=("defaults", "accounts", "ports", CYCLES.name)),
     ],
     invariants=_invariants,
     trace=_trace,

@@ -18,8 +18,8 @@ from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import MEMBER, largest_rows
 from clearinglib.rules import liquidity as rule
-from clearinglib.rules.liquidity import Liquidity, LiquidityNeed, Step
-from clearinglib.rules.model import Member
+from clearinglib.rules.liquidity import Liquidity, LiquidityNeed, Provider, Step
+from clearinglib.rules.register import deposit_of
 
 NEEDS = Schema(
     "liquidity_needs",
@@ -54,11 +54,21 @@ def needs(drill: DrillFigures) -> tuple[LiquidityNeed, ...]:
     return drill.facts(NEEDS.name, LiquidityNeed)
 
 
-def providers(drill: DrillFigures) -> list[Member]:
-    """Return the survivors of the last default that needs cash."""
+@computed
+def providers(drill: DrillFigures) -> list[Provider]:
+    """Return the survivors of the last default that needs cash, as they stood that day before any was charged."""
     in_need = {row.defaulter for row in needs(drill)}
-    last = [resolution for resolution in drill.resolutions if resolution.defaulter in in_need][-1]
-    return [member for member in drill.members if member.member in last.survivors]
+    with_needs = [resolution for resolution in drill.resolutions if resolution.defaulter in in_need]
+    if not with_needs:
+        return []
+    day = with_needs[-1].default.date
+    balances = next(first for first in drill.resolutions if first.default.date == day).resources.balances
+    firms = [drill.register.firm_on(firm, day) for firm in with_needs[-1].survivors]
+    return [
+        Provider(firm.member, balances[firm.member], firm.fund_cash, bool(firm.dealer), source=firm.source)
+        for firm in firms
+        if drill.register.is_member(firm.member, day)
+    ]
 
 
 @computed
@@ -78,32 +88,35 @@ def _check_haircuts(drill: DrillFigures) -> Iterator[Problem]:
 def _check_cash_in_the_fund(drill: DrillFigures) -> Iterator[Problem]:
     if not needs(drill):
         return
-    defaulters = {default.defaulter for default in drill.book.defaults}
-    has_treasuries = any(row.treasuries for row in needs(drill))
-    lacking = []
     for member in drill.members:
-        deposit = member.fund if member.deposit is None else member.deposit
+        on_the_days = [drill.register.firm_on(member.member, default.date) for default in drill.book.defaults]
+        deposit = max(map(deposit_of, (member, *on_the_days)))
         if member.fund_cash and member.fund_cash > deposit:
             message = f"This is more than its deposit of {format_amount(deposit)}. Lower it."
             yield Problem(member.source.at("fund_cash"), message)
-        # A blank is not zero, so it is refused wherever a step would use it.
-        may_provide = member.fund and member.member not in defaulters and (has_treasuries or member.dealer)
-        if may_provide and member.fund_cash is None:
-            lacking.append(member)
-    if lacking:
-        firms = listed(quoted(member.member) for member in lacking)
+
+
+def _check_blank_cash(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a blank `fund_cash` wherever a step would use it, since a blank is not zero."""
+    raised = cash_raised(drill)
+    if raised is None:
+        return
+    needs_all = any(row.treasuries for row in needs(drill)) or rule.lacks_treasuries(raised, providers(drill))
+    blank = [member for member in providers(drill) if member.balance and member.cash is None]
+    if lacking := [member.member for member in blank if needs_all or member.is_dealer]:
+        firms = listed(map(quoted, lacking))
         message = f"A Liquidity Event needs each member's cash in the fund, and there is none for {firms}."
-        yield Problem(lacking[0].source.at("fund_cash"), f"{message} Give it, or 0.")
+        yield Problem(drill.book.member(lacking[0]).source.at("fund_cash"), f"{message} Give it, or 0.")
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:
     if raised := cash_raised(drill):
-        yield rule.check(raised, drill.members)
+        yield rule.check(raised, providers(drill))
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     if raised := cash_raised(drill):
-        yield from rule.trace(raised, needs(drill), drill.members, drill.rulebook)
+        yield from rule.trace(raised, needs(drill), providers(drill), drill.rulebook)
 
 
 @result_table(
@@ -200,8 +213,9 @@ SECTION = Section(
     member_columns=("fund_cash", "dealer"),
     checks=[
         Check(_check_haircuts, reads=(NEEDS.name,)),
-        Check(_check_cash_in_the_fund, reads=("members", "defaults", NEEDS.name)),
+        Check(_check_cash_in_the_fund, reads=("members", "deposits", "defaults", NEEDS.name)),
     ],
+    result_checks=[_check_blank_cash],
     invariants=_invariants,
     trace=_trace,
     tables=[liquidity],

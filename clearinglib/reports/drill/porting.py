@@ -19,7 +19,6 @@ from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows, see_rows
-from clearinglib.reports.drill.ledger import default_cycles
 from clearinglib.rules import porting as rule
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.porting import Obstacle, Porting
@@ -39,8 +38,8 @@ PORTS = Schema(
 )
 
 _OBSTACLES = {
-    Obstacle.OWES_VARIATION: "it owes variation",
-    Obstacle.SHORT_OF_BOND: "it is short of its bond",
+    Obstacle.OWES_VARIATION: "{who} owes variation",
+    Obstacle.SHORT_OF_BOND: "{who} is short of its bond",
     Obstacle.NOT_ACCEPTED: "it was not accepted",
     Obstacle.RECEIVER_GONE: "its receiver has defaulted or withdrawn",
 }
@@ -88,30 +87,23 @@ def _check_what_ported(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
-    """Doubt a port that may owe variation, since a blank there can take a whole loss out of the drill."""
-    for resolution in drill.resolutions:
-        for attempt in resolution.portings:
-            if attempt.is_ported and (summary := _sign_of_variation(drill, resolution, attempt)):
-                loss = short(sum(account.loss for account in attempt.accounts), currency_sign(drill.settings.currency))
-                yield Doubt(
-                    "ports.variation",
-                    f"{resolution.defaulter}, {attempt.holder.title}",
-                    summary,
-                    f"{see_rows(attempt.tested)} The port takes a loss of {loss} out of the drill.",
-                    "Give `variation` in accounts, with 0 if none was owed.",
-                )
-
-
-def _sign_of_variation(drill: DrillFigures, resolution: Resolution, attempt: Porting) -> str:
-    """Return why an account that ported may have owed variation, or nothing if there is no such sign."""
-    cycles = [row for row in default_cycles(drill) if row.defaulter == resolution.defaulter]
-    first_cycle = [row for row in cycles if (row.date, row.cycle) == (resolution.default.date, 1)]
-    tested = {(account.account, account.customer) for account in attempt.tested}
-    if sum(row.amount for row in first_cycle if (row.account, row.customer) in tested) < 0:
-        return "An account ports as owing no variation, though it loses in the first cycle of the default."
-    if not cycles and any(account.variation is None and account.loss > 0 for account in attempt.tested):
-        return "An account with a loss ports, though nothing says whether it owed variation."
-    return ""
+    """Doubt a port that may owe variation, since a blank there can take a loss or its cover out of the drill."""
+    sign = currency_sign(drill.settings.currency)
+    for attempt in all_attempts(drill):
+        if attempt.is_ported and any(account.variation is None and account.loss > 0 for account in attempt.tested):
+            if any(account.variation is None and account.loss > 0 for account in attempt.accounts):
+                summary = "An account with a loss ports, though nothing says whether it owed variation."
+                taken = f"a loss of {short(sum(account.loss for account in attempt.accounts), sign)}"
+            else:
+                summary = "An account ports from a class with a loss, though nothing says whether that owed variation."
+                taken = f"{short(attempt.collateral, sign)} of collateral"
+            yield Doubt(
+                "ports.variation",
+                f"{attempt.port.defaulter}, {attempt.holder.title}",
+                summary,
+                f"{see_rows(attempt.tested)} The port takes {taken} out of the drill.",
+                "Give `variation` in accounts, with 0 if none was owed.",
+            )
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:
@@ -154,7 +146,8 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     for attempt in all_attempts(drill):
         if not attempt.is_ported:
             defaulter = drill.name(attempt.port.defaulter)
-            failed.append(f"{attempt.holder.title} at {defaulter} ({_OBSTACLES[attempt.obstacle]})")
+            why = _OBSTACLES[attempt.obstacle].format(who=attempt.who)
+            failed.append(f"{attempt.holder.title} at {defaulter} ({why})")
         elif attempt.port.receiver in defaulters:
             to_defaulters.append(attempt.port.source)
     if failed:
@@ -202,7 +195,9 @@ def ports_table(edition: Edition, resolution: Resolution) -> Iterator[Block]:
     shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "porting")
 
     meaning = "To port is to move, with positions and collateral, to another member."
-    if any(attempt.port.account != SWAPS for attempt in attempts):
+    if any(attempt.port.account == SWAPS and attempt.is_tested_with_others for attempt in attempts):
+        meaning += " An account class is tested as a whole."
+    elif any(attempt.port.account != SWAPS for attempt in attempts):
         meaning += " A futures account class is tested as a whole, and each swaps customer alone."
     title = f"{edition.firm(resolution.defaulter)}: {_how_many_ported(edition, attempts)}"
     note = edition.cite("porting", "porting_collateral", then=f"{meaning} {remark}".strip())
@@ -211,8 +206,7 @@ def ports_table(edition: Edition, resolution: Resolution) -> Iterator[Block]:
 
 def _explain(edition: Edition, attempt: Porting) -> str:
     """Say why an account stays, or why one that is short of its own bond can port all the same."""
-    is_tested_with_others = attempt.tested != attempt.accounts
-    subject = "Its class" if is_tested_with_others else "It"
+    subject = capital(attempt.who)
     match attempt.obstacle:
         case Obstacle.OWES_VARIATION:
             return f"{subject} owes {edition.money(attempt.lacking)} of variation"
@@ -222,7 +216,7 @@ def _explain(edition: Edition, attempt: Porting) -> str:
             return "The receiver did not accept"
         case Obstacle.RECEIVER_GONE:
             return "The receiver has defaulted or withdrawn"
-    if attempt.collateral < attempt.bond and is_tested_with_others:
+    if attempt.collateral < attempt.bond and attempt.is_tested_with_others:
         return "Its class as a whole passes"
     return ""
 

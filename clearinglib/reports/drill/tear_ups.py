@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import Problem, quoted, suggest
@@ -105,17 +106,23 @@ def _with_price(drill: DrillFigures, tear_up: TearUp) -> TearUp:
     return replace(tear_up, price=row.price) if row else tear_up
 
 
+def _haircut_cycles(drill: DrillFigures) -> list[tuple[date, int]]:
+    """Return the cycles in which collects exceed the funds (802.B.7(b)(v))."""
+    return [(cycle.date, cycle.cycle) for cycle in drill.aftermath.cycles if cycle.needs_a_haircut]
+
+
 def _final_is_what_if(drill: DrillFigures) -> bool:
-    """Return whether a mandatory tear-up is set, without the haircut cycle that it needs."""
+    """Return whether a mandatory tear-up is set, and the cycles that it follows needed no haircut (802.B.8(b))."""
     is_mandatory = mode(drill) not in (TearUpMode.NONE, TearUpMode.VOLUNTARY)
-    return is_mandatory and not drill.aftermath.cycles and not is_terminated(drill)
+    followed = next((period.cycles for period in reversed(drill.aftermath.periods) if period.cycles), ())
+    return is_mandatory and not any(cycle.needs_a_haircut for cycle in followed) and not is_terminated(drill)
 
 
 def _is_what_if(drill: DrillFigures, tear_up: TearUp) -> bool:
     """Return whether a tear-up lacks the haircut cycle that it needs."""
     if tear_up.order is None:
         return _final_is_what_if(drill)
-    return all((cycle.date, cycle.cycle) != (tear_up.date, tear_up.cycle) for cycle in drill.aftermath.cycles)
+    return (tear_up.date, tear_up.cycle) not in _haircut_cycles(drill)
 
 
 def all_are_what_ifs(drill: DrillFigures) -> bool:
@@ -194,14 +201,23 @@ def _check_orders(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_portions(drill: DrillFigures) -> Iterator[Problem]:
-    """Refuse a portion outside the haircut cycles, as it would change them. Working one refuses it if too large."""
+    """Refuse a portion with no haircut, if it would change what is real. Working one refuses it if too large."""
     if not drill.tear_up_orders:
         return
-    # With no haircut cycle at all, every portion is a what-if.
-    outside = [portion.order for portion in drill.marked.portions if portion.order and _is_what_if(drill, portion)]
-    if cycles := [f"cycle {cycle.cycle} of {format_date(cycle.date)}" for cycle in drill.aftermath.cycles]:
-        message = f"A portion is torn up only in a haircut cycle. Those are {listed(cycles, MOST_LISTED)}."
-        for order in outside:
+    cycles = [f"cycle {cycle} of {format_date(day)}" for day, cycle in _haircut_cycles(drill)]
+    for portion in drill.marked.portions:
+        order = portion.order
+        if order is None or not _is_what_if(drill, portion):
+            continue
+        is_followed = any((cycle.date, cycle.cycle) > (order.date, order.cycle) for cycle in drill.aftermath.cycles)
+        if cycles:
+            message = f"A portion is torn up only in a haircut cycle. Those are {listed(cycles, MOST_LISTED)}."
+            yield Problem(order.source.at("date"), message)
+        elif drill.is_marked and is_followed:
+            message = (
+                "A portion is torn up only in a cycle with haircuts, and there is none. As a what-if it would change "
+                "the later cycles' variation. Remove this row, or move it to the last cycle."
+            )
             yield Problem(order.source.at("date"), message)
 
 
@@ -212,7 +228,7 @@ def _invariants(drill: DrillFigures) -> Iterator[str]:
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     for tear_up in torn_up(drill):
-        yield from rule.trace(tear_up, drill.rulebook)
+        yield from rule.trace(tear_up, _is_what_if(drill, tear_up), drill.rulebook)
 
 
 @result_table(
@@ -242,9 +258,11 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         if rows := [default.source for default in drill.book.defaults if default.date > terminated_on]:
             yield Flag("A default comes after every contract was terminated, and is counted.", f"See {describe(rows)}.")
     if _final_is_what_if(drill):
-        yield Flag("A mandatory tear-up needs a haircut cycle, and there is none, so it is shown as a what-if.")
+        yield Flag(
+            "A mandatory tear-up must follow a cycle with haircuts, and this does not, so it is shown as a what-if."
+        )
     if rows := [portion.order.source for portion in torn_up(drill) if portion.order and _is_what_if(drill, portion)]:
-        summary = "A portion can be torn up only with a haircut cycle, so one is shown as a what-if."
+        summary = "A portion can be torn up only in a cycle with haircuts, so one is shown as a what-if."
         yield Flag(summary, f"See {describe(rows)}.")
     if drill.positions and not torn_up(drill) and not drill.is_marked:
         yield Flag("Positions were given but no tear_up is set, so none is torn up.")
@@ -297,7 +315,7 @@ def _title(drill: DrillFigures) -> str:
     else:
         title = f"{_MODES[mode(drill)]} tear-up leaves {left}"
     if all_are_what_ifs(drill):
-        return f"What-if, as there is no haircut cycle: {title}"
+        return f"What-if, as it follows no haircut: {title}"
     return capital(title)
 
 

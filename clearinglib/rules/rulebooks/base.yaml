@@ -372,6 +372,14 @@ provisions:
     topic: waterfall
     code: estate.pay_variation
     test: cases/default-cycle
+  first_cycle:
+    says: The default cycle is the first that is listed on the default's date, and gives any variation that is blank
+    cites: 802.A.5.ii
+    basis: assumption
+    gist: the default cycle is the first of its day
+    topic: waterfall
+    code: ledger.cycle_of_default
+    test: test_a_blank_variation_is_that_of_the_default_cycle_and_keeps_the_class
   later_cycles:
     says: Later gains add to the defaulter's collateral, and losses draw on it, customers' first
     cites: 802.A.5.iii
@@ -729,7 +737,7 @@ provisions:
     code: tear_ups.voluntary_tear_ups
     test: test_each_mode_of_tear_up_closes_what_it_names
   portion:
-    says: In a haircut cycle a portion of the defaulted position may be torn up
+    says: In a cycle with haircuts a portion of the defaulted position may be torn up
     cites: 802.B.8(c)
     basis: rule
     topic: recovery
@@ -751,12 +759,20 @@ provisions:
     code: refunds.repay
     test: test_a_recovery_repays_only_what_a_surplus_has_not_and_shows_its_own_surplus
   close_out:
-    says: If the clearing house fails, each member's house and customer claims are netted apart
+    says: If the clearing house fails, each member's house and customer claims are netted apart, and the house meets its customers' deficits
     cites: 818.C
     basis: rule
     topic: close_out
     code: close_out.net_claims
     test: test_close_out_nets_house_and_customers_apart_within_thirty_days
+  close_out_debts:
+    says: Assessments that are unpaid or not yet due, and missed pays, are netted as far as the firm's own means have not met them
+    cites: 818.C.1
+    basis: assumption
+    gist: what is still owed at close-out
+    topic: close_out
+    code: close_out.unpaid_assessments
+    test: test_a_house_set_holds_what_its_fund_did_not_meet_of_an_unpaid_assessment
   close_out_days:
     says: Calendar days within which close-out values are fixed
     value: 30
@@ -790,15 +806,15 @@ provisions:
     gist: dealers give pro rata
     topic: liquidity
     code: liquidity.non_cash
-    test: test_dealers_then_replace_other_assets_and_are_paid_in_treasuries_up_to_their_fund
+    test: test_dealers_then_replace_their_other_assets_with_cash
   dealer_variation:
-    says: Dealers are paid variation in Treasuries up to their fund, each being taken to be owed that much
+    says: Dealers, each taken to be owed its balance, are paid in the defaulter's unused Treasuries and in other members' non-cash fund assets, taken to be Treasuries
     cites: 822.A.2
     basis: assumption
-    gist: each dealer is owed its fund in variation
+    gist: each dealer is owed its balance in variation, and the fund's non-cash assets are Treasuries
     topic: liquidity
     code: liquidity.raise_cash
-    test: test_dealers_then_replace_other_assets_and_are_paid_in_treasuries_up_to_their_fund
+    test: test_dealers_are_paid_only_in_treasuries_that_are_left
 
   cover_2:
     says: The fund's size is the largest loss of two groups in one scenario; the rule makes that only a floor

@@ -41,6 +41,15 @@ provisions:
     basis: rule
     code: porting.obstacle
     test: test_cds_tests_only_variation
+  first_cycle:
+    cites: 8H802.G
+    basis: assumption
+  later_cycles:
+    says: Later gains add to the defaulter's collateral, and losses draw on it, its own first
+    cites: 8H802.A.2
+    basis: rule
+    code: ledger.meets_customers_first
+    test: test_under_cds_the_ledger_meets_the_house_loss_first
   transfer:
     says: What the proprietary side has left goes to a short customer class
     cites: 8H802.A.2
