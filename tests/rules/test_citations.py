@@ -200,7 +200,7 @@ chain | | sales, lines and repos raise | 50 | liquidity | 817; 822.A | rule | li
 chain | A | by the defaulter's Treasuries | 19.6 | cash_substitution | 822.A.1.a | assumption | members 2
 chain | A | it replaces non-cash fund assets | 60 | dealer_cash | 822.A.1.b | assumption | members 2
 chain | | are left to pay dealers in | 192 | dealer_variation | 822.A.2 | assumption |
-chain | | is its loss in the default cycle | 1125 | first_cycle | 802.A.5.ii | assumption | default_cycles 2
+chain | | is its loss in the default cycle | 1225 | first_cycle | 802.A.5.ii | assumption | default_cycles 2
 selection | | seats are open | | seats | 914 | assumption | categories 2, volunteers 2
 selection | X | At a margin weight of 50% it scores | | margin_weight | 914.A and B | assumption | activity 2
 selection | X | is not exempt and passes | | capability | 914.C | assumption | capabilities 2

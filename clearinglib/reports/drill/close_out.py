@@ -147,14 +147,10 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     with_rows = {claim.holder.member for claim in claims}
     listed = {default.defaulter for default in drill.book.defaults}
     if firms := sorted({holder.member for holder in _unpaid(drill)} - with_rows - listed):
-        summary = (
-            f"What {counted(len(firms), 'member')} left unpaid is not netted, with no rows in closing_accounts."
-        )
+        summary = f"What {counted(len(firms), 'member')} left unpaid is not netted, with no rows in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
     if firms := sorted({claim.holder.member for claim in claims if not claim.sources}):
-        summary = (
-            "An account with a debt has no row in closing_accounts, so its positions and collateral count as 0."
-        )
+        summary = "An account with a debt has no row in closing_accounts, so its positions and collateral count as 0."
         yield Flag(summary, f"See {drill.named(firms)}.")
     if drill.settings.currency != "USD":
         yield Flag("Close-out values are shown in the report's currency, but Rule 818.D fixes them in US dollars.")
