@@ -32,7 +32,7 @@ from clearinglib.reporting.explain import Explanation
 from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
 from clearinglib.reporting.results import Flag, Note, ResultTable, Urgent
 from clearinglib.reporting.what_ifs import sweeps, what_if, what_if_words
-from clearinglib.rules.model import Member
+from clearinglib.rules.model import Capability, Exemption, Member, Volunteer
 from clearinglib.rules.register import Deposit, Register
 from clearinglib.rules.rulebook import Provision
 
@@ -186,7 +186,19 @@ class Analysis:
         """Who was a member on any day, and what it held. A fund that a what-if sets holds on every day."""
         edited = {member.member for member in self.members if member.source == WHAT_IF}
         deposits = tuple(row for row in self.inputs.facts("deposits", Deposit) if row.member not in edited)
-        return Register(self.members, deposits, self.settings.calendar, self.rulebook)
+        return Register(
+            self.members,
+            deposits,
+            self.settings.calendar,
+            self.rulebook,
+            exemptions=self.edited_exemptions(self.inputs.facts("exemptions", Exemption)),
+            volunteers=self.inputs.facts("volunteers", Volunteer),
+            capabilities=self.inputs.facts("capabilities", Capability),
+        )
+
+    def edited_exemptions(self, exemptions: Sequence[Exemption]) -> tuple[Exemption, ...]:
+        """Return the exemptions after any what-if on them."""
+        return tuple(exemptions)
 
     @cached_property
     def names(self) -> dict[str, str]:

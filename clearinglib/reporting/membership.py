@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 
 from clearinglib.core.doubts import Doubt, naming
-from clearinglib.core.errors import Problem, nearest
+from clearinglib.core.errors import Problem, nearest, quoted
 from clearinglib.core.money import Cents, exact
 from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.inputs.tables.names import fold
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.rules.model import Member
+from clearinglib.reporting.sections import Check, Section
+from clearinglib.rules.model import Exemption, Fact, Member, Volunteer
+from clearinglib.rules.register import Deposit, chain_of_successors
 from clearinglib.rules.sizing import minimum_provision
 from clearinglib.rules.strategies import Assessments
 
@@ -23,6 +26,87 @@ _WHOLE_FUND = 10_000_000_000 * 100
 """In cents of a dollar, about the size of the whole Base fund."""
 _MOST_DOLLARS_IN_A_UNIT = 4
 """The minimums are in dollars, and one unit of no currency is worth more than this many."""
+
+
+def _out_of_order(row: Fact, *pairs: tuple[str, str]) -> Iterator[Problem]:
+    """Refuse each pair of a row's dates in which the second is before the first."""
+    for first, second in pairs:
+        earlier: date | None = getattr(row, first)
+        later: date | None = getattr(row, second)
+        if earlier and later and later < earlier:
+            yield Problem(row.source.at(second), f"This is before `{first}`, which is {earlier}. Correct one of them.")
+
+
+def _check_members(analysis: Analysis) -> Iterator[Problem]:
+    members = {member.member: member for member in analysis.inputs.facts("members", Member)}
+    successors = {firm: member.successor for firm, member in members.items() if member.successor}
+    for firm, member in members.items():
+        ends = [("admitted", end) for end in ("withdrawn", "released", "merged")]
+        yield from _out_of_order(member, *ends, ("withdrawn", "released"))
+        chain = chain_of_successors(firm, successors)
+        if member.merged and not member.successor:
+            message = "This is blank, though `merged` has a date. Name the firm that took over, or clear that date."
+            yield Problem(member.source.at("successor"), message)
+        elif len(chain) > 1 and chain[-1] == firm == min(chain):  # a circle is reported once, at its first id
+            message = f"The successors go in a circle: {' to '.join(map(quoted, chain))}."
+            yield Problem(member.source.at("successor"), f"{message} Clear this cell for the firm that remains.")
+        elif member.successor in members:
+            yield from _check_merger(member, members[member.successor])
+
+
+def _check_merger(member: Member, successor: Member) -> Iterator[Problem]:
+    """Refuse a merger on a day when the successor was not yet a member, or was no longer one."""
+    day = member.merged or member.withdrawn
+    place = member.source.at("merged")
+    heir = quoted(successor.member)
+    if successor.admitted and day is None:
+        yield Problem(place, f"This is needed, since {heir} was admitted on {successor.admitted}. Give the day.")
+    elif day and successor.admitted and day < successor.admitted:
+        message = f"{heir} takes over on {day}, before it was admitted on {successor.admitted}."
+        yield Problem(place, f"{message} Give the day of the merger, or correct that one.")
+    elif day and successor.released and successor.released < day and not successor.successor:
+        message = f"{heir} takes over on {day}, after it was released on {successor.released}."
+        yield Problem(place, f"{message} Give the day of the merger, or correct that one.")
+
+
+def _check_deposits(analysis: Analysis) -> Iterator[Problem]:
+    """Refuse a requirement that begins while its firm is not a member. A row of 0 may close an account at any time."""
+    members = {member.member: member for member in analysis.inputs.facts("members", Member)}
+    for row in analysis.inputs.facts("deposits", Deposit):
+        member = members.get(row.member)
+        if member is None or not row.fund:
+            continue
+        if member.admitted and row.date < member.admitted:
+            when = f"before {quoted(row.member)} was admitted on {member.admitted}"
+        elif member.released and row.date > member.released:
+            when = f"after {quoted(row.member)} was released on {member.released}"
+        elif member.merged and row.date > member.merged:
+            when = f"after {quoted(row.member)} merged on {member.merged}"
+        else:
+            continue
+        yield Problem(row.source.at("date"), f"This is {when}. Correct one of the dates, or remove this row.")
+
+
+def _check_exemptions(analysis: Analysis) -> Iterator[Problem]:
+    for row in analysis.inputs.facts("exemptions", Exemption):
+        yield from _out_of_order(row, ("granted", "expires"))
+
+
+def _check_volunteers(analysis: Analysis) -> Iterator[Problem]:
+    for row in analysis.inputs.facts("volunteers", Volunteer):
+        yield from _out_of_order(row, ("since", "until"))
+
+
+DATES: Section[Analysis] = Section(
+    "Dates in the register",
+    checks=[
+        Check(_check_members, reads=()),
+        Check(_check_deposits, reads=("members", "deposits")),
+        Check(_check_exemptions, reads=("exemptions",)),
+        Check(_check_volunteers, reads=("volunteers",)),
+    ],
+)
+"""Refuses dates that contradict one another. Every report lists it."""
 
 
 def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:

@@ -144,10 +144,11 @@ def run_auction(
     lot: Lot, day: date, survivors: Collection[str], defaulted: Collection[str], book: AuctionBook, rulebook: Rulebook
 ) -> Auction:
     """Sell the lot, and then judge every firm that bid or had to (802.B.6, 914.2)."""
-    fates = standing_bids(lot, book, defaulted)
+    bidders = book.register.bidders_on(day).union(survivors)
+    fates = standing_bids(lot, book, bidders, defaulted)
     standing = [bid for bid, fate in fates if fate is Fate.STANDING]
     sale = sell(lot, standing)
-    mandates = must_bid(lot, survivors, book.mandates)
+    mandates = must_bid(lot, day, survivors, book)
     duties = {member: excuse(mandate, lot, day, book, rulebook) for member, mandate in mandates.items()}
 
     verdicts = {}
@@ -158,7 +159,7 @@ def run_auction(
         else:
             verdicts[firm] = judge_absence(duties[firm], {fate for bid, fate in fates if bid.bidder == firm})
 
-    faults = {bid: fault(bid, lot, book.agents) for bid, fate in fates if fate is Fate.INVALID}
+    faults = {bid: fault(bid, lot, book.agents, bidders) for bid, fate in fates if fate is Fate.INVALID}
     return Auction(lot, tuple(fates), faults, sale, verdicts)
 
 

@@ -27,20 +27,23 @@ class Fault(StrEnum):
 
     NONE = ""
     MARKED = "marked_invalid"
+    NO_BIDDER = "not_a_member_or_volunteer"
     AGENT = "agent_not_accepted"
     NO_PRICE = "no_price"
     NO_OFFER = "no_offer"
     SPREAD = "spread_too_wide"
 
 
-def standing_bids(lot: Lot, book: AuctionBook, defaulted: Collection[str]) -> list[tuple[Bid, Fate]]:
+def standing_bids(
+    lot: Lot, book: AuctionBook, bidders: Collection[str], defaulted: Collection[str]
+) -> list[tuple[Bid, Fate]]:
     """Return each of the lot's rows, with what became of it (802.B.6)."""
     fates: list[tuple[Bid, Fate]] = []
     by_bidder: dict[str, list[Bid]] = {}
     for bid in book.bids:
         if bid.lot != lot.lot:
             continue
-        fate = disqualification(bid, lot, book.agents, defaulted)
+        fate = disqualification(bid, lot, book.agents, bidders, defaulted)
         if fate is None:
             by_bidder.setdefault(bid.bidder, []).append(bid)
         else:
@@ -77,13 +80,15 @@ def cut_at_whole_lot(lot: Lot, standing: Sequence[Bid]) -> Iterator[tuple[Bid, F
             yield bid, Fate.CUT
 
 
-def disqualification(bid: Bid, lot: Lot, agents: Sequence[Agent], defaulted: Collection[str]) -> Fate | None:
+def disqualification(
+    bid: Bid, lot: Lot, agents: Sequence[Agent], bidders: Collection[str], defaulted: Collection[str]
+) -> Fate | None:
     """Return the first reason why a row cannot count, or None if it can (802.B.6)."""
     if bid.bidder in defaulted:
         return Fate.DEFAULTED
     if declines(bid, lot):
         return Fate.DECLINED
-    if fault(bid, lot, agents):
+    if fault(bid, lot, agents, bidders):
         return Fate.INVALID
     if is_late(bid, lot):
         return Fate.LATE
@@ -98,8 +103,10 @@ def declines(bid: Bid, lot: Lot) -> bool:
     return side in bid.passes and lot.max_spread is None
 
 
-def fault(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> Fault:
+def fault(bid: Bid, lot: Lot, agents: Sequence[Agent], bidders: Collection[str]) -> Fault:
     """Return why a row is invalid, if it is (802.B.6)."""
+    if bid.bidder not in bidders:
+        return Fault.NO_BIDDER
     if not bid.valid:
         return Fault.MARKED
     if not is_authorized(bid, lot, agents):

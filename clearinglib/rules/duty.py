@@ -28,9 +28,10 @@ class Duty(NamedTuple):
     evidence: tuple[Source, ...] = ()
 
 
-def must_bid(lot: Lot, survivors: Collection[str], mandates: Sequence[Mandate]) -> dict[str, Mandate]:
-    """Return the mandate of each survivor that is mandated for the lot's category (914.2)."""
-    return {row.member: row for row in mandates if row.category == lot.category and row.member in survivors}
+def must_bid(lot: Lot, day: date, survivors: Collection[str], book: AuctionBook) -> dict[str, Mandate]:
+    """Return each survivor's mandate for the lot's category on a day, its own or a merged firm's (914.2)."""
+    held = book.register.mandates_on((row for row in book.mandates if row.category == lot.category), day)
+    return {firm: row for (firm, _), row in held.items() if firm in survivors}
 
 
 def excuse(mandate: Mandate, lot: Lot, day: date, book: AuctionBook, rulebook: Rulebook) -> Duty:
@@ -38,9 +39,9 @@ def excuse(mandate: Mandate, lot: Lot, day: date, book: AuctionBook, rulebook: R
 
     No exemption excuses a firm in an OTC category (8F014).
     """
-    for exemption in book.exemptions:
-        if exemption.excuses(mandate.member, lot.category, day) and lot.category not in book.otc_categories:
-            return Duty(mandate, Excuse.EXEMPT, (exemption.source,))
+    exemptions = book.register.exemptions_on(mandate.member, lot.category, day)
+    if exemptions and lot.category not in book.otc_categories:
+        return Duty(mandate, Excuse.EXEMPT, (exemptions[0].source,))
     if mandate.open_interest is None:
         return Duty(mandate, Excuse.NONE)
     if mandate.open_interest == 0:

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import PROPRIETARY, Exemption, Fact, Mandate
+from clearinglib.rules.model import PROPRIETARY, Fact, Mandate
+from clearinglib.rules.register import Register
 
 Amount = TypeVar("Amount", Cents, Fraction)
 
@@ -103,10 +104,10 @@ class Agent(Fact):
 class AuctionBook:
     """Everything that a drill's auctions are run on."""
 
+    register: Register
     lots: tuple[Lot, ...] = ()
     bids: tuple[Bid, ...] = ()
     mandates: tuple[Mandate, ...] = ()
-    exemptions: tuple[Exemption, ...] = ()
     agents: tuple[Agent, ...] = ()
     later_bids: str = ""
     """On a lot in parts, whether a bidder's later rows `add` to its earlier ones or `replace` them."""

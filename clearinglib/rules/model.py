@@ -108,6 +108,18 @@ class Volunteer(Fact):
 
     category: str
     bidder: str
+    since: date | None = None
+    until: date | None = None
+
+
+@dataclass(frozen=True)
+class Capability(Fact):
+    """The clearing house's assessment of whether a member can bid. With no category it is for all of them."""
+
+    member: str
+    capable: bool
+    category: str = ""
+    assessed: date | None = None
 
 
 @dataclass(frozen=True)
@@ -119,16 +131,11 @@ class Exemption(Fact):
     status: str
     ground: str = ""
     expires: date | None = None
+    granted: date | None = None
 
     def holds_on(self, day: date) -> bool:
-        """Return whether it is granted and in force. It lasts through the day on which it expires."""
-        if self.status != "granted":
-            return False
-        return self.expires is None or self.expires >= day
-
-    def excuses(self, member: str, category: str, day: date) -> bool:
-        """Return whether it lets this member off bidding in this category on this day."""
-        return self.member == member and self.category == category and self.holds_on(day)
+        """Return whether it is granted and in force, which it is on both its first day and its last."""
+        return self.status == "granted" and (self.granted or date.min) <= day <= (self.expires or date.max)
 
 
 @dataclass(frozen=True)

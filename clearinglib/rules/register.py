@@ -5,14 +5,14 @@ member's dates for itself.
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
 from clearinglib.core.calendar import Calendar
 from clearinglib.core.money import Cents
-from clearinglib.rules.model import Fact, Member
+from clearinglib.rules.model import Capability, Exemption, Fact, Mandate, Member, Volunteer
 from clearinglib.rules.rulebook import Rulebook
 
 
@@ -34,6 +34,9 @@ class Register:
     deposits: tuple[Deposit, ...]
     calendar: Calendar
     rulebook: Rulebook
+    exemptions: tuple[Exemption, ...] = ()
+    volunteers: tuple[Volunteer, ...] = ()
+    capabilities: tuple[Capability, ...] = ()
 
     @cached_property
     def _by_id(self) -> dict[str, Member]:
@@ -45,6 +48,21 @@ class Register:
         for row in sorted(self.deposits, key=lambda row: row.date):
             by_firm.setdefault(row.member, []).append(row)
         return by_firm
+
+    @cached_property
+    def _exemptions_by_firm(self) -> dict[str, list[Exemption]]:
+        by_firm: dict[str, list[Exemption]] = {}
+        for row in self.exemptions:
+            by_firm.setdefault(row.member, []).append(row)
+        return by_firm
+
+    @cached_property
+    def _assessments(self) -> dict[tuple[str, str], list[Capability]]:
+        """By firm and category, the latest first. One with no date is the earliest."""
+        grouped: dict[tuple[str, str], list[Capability]] = {}
+        for row in sorted(self.capabilities, key=lambda row: row.assessed or date.min, reverse=True):
+            grouped.setdefault((row.member, row.category), []).append(row)
+        return grouped
 
     def last_day(self, firm: str) -> date | None:
         """Return the last day of a firm's membership, if it has one.
@@ -67,6 +85,10 @@ class Register:
         """Return whether a firm's successor had taken over by a day: on `merged`, or on `withdrawn`, or always."""
         member = self._by_id[firm]
         return bool(member.successor) and (member.merged or member.withdrawn or date.min) <= day
+
+    def has_given_notice(self, firm: str, day: date) -> bool:
+        """Return whether a firm had given notice of withdrawal by a day. It is a member until it is released."""
+        return (self._by_id[firm].withdrawn or date.max) <= day
 
     def is_member(self, firm: str, day: date) -> bool:
         """Return whether a firm was a member on a day."""
@@ -99,6 +121,65 @@ class Register:
         """Return the firm at the end of each chain of mergers that had happened by a day (914)."""
         successors = {firm: member.successor for firm, member in self._by_id.items() if self.has_merged(firm, day)}
         return {firm: chain_of_successors(firm, successors)[-1] for firm in successors}
+
+    def mandates_on(self, mandates: Iterable[Mandate], day: date) -> dict[tuple[str, str], Mandate]:
+        """Return some mandates by the firm that held each on a day, and by category (914).
+
+        A merged firm's is its successor's. Where that makes two, they are one, with the open interest of both.
+        """
+        heirs = self.heirs_on(day)
+        held: dict[tuple[str, str], Mandate] = {}
+        for row in sorted(mandates, key=lambda row: (row.member in heirs, row.member)):
+            firm = heirs.get(row.member, row.member)
+            own = held.get((firm, row.category))
+            held[firm, row.category] = _joined(own, row) if own else replace(row, member=firm)
+        return held
+
+    def exemptions_begun_by(self, day: date) -> list[Exemption]:
+        """Return the requests and exemptions, whatever became of them, but for those that belong to a later day."""
+        begun = [row for row in self.exemptions if (row.granted or date.min) <= day]
+        return [row for row in begun if row.member in self._by_id and self.is_admitted(row.member, day)]
+
+    def exemptions_on(self, firm: str, category: str, day: date) -> list[Exemption]:
+        """Return a firm's exemptions in a category that were in force on a day (914)."""
+        return [row for row in self._exemptions_by_firm.get(firm, ()) if row.category == category and row.holds_on(day)]
+
+    def assessment_on(self, firm: str, category: str, day: date) -> Capability | None:
+        """Return a firm's last assessment by a day for the category, or else its last general one (914.C)."""
+        rows = [*self._assessments.get((firm, category), ()), *self._assessments.get((firm, ""), ())]
+        return next((row for row in rows if (row.assessed or date.min) <= day), None)
+
+    def has_assessments(self, day: date) -> bool:
+        """Return whether any firm had been assessed by a day."""
+        made = [row.member for row in self.capabilities if (row.assessed or date.min) <= day]
+        return any(firm in self._by_id and self.is_admitted(firm, day) for firm in made)
+
+    def volunteers_on(self, day: date) -> list[Volunteer]:
+        """Return the offers to bid that stood on a day (914)."""
+        return [row for row in self.volunteers if self._offer_stands(row, day)]
+
+    def _offer_stands(self, offer: Volunteer, day: date) -> bool:
+        """A member's offer lasts only while it is one. To bid from outside, it makes an offer while it is none."""
+        firm = offer.bidder
+        if not (offer.since or date.min) <= day <= (offer.until or date.max):
+            return False
+        if firm not in self._by_id or self.is_member(firm, day):
+            return True
+        if offer.since is None or self.has_merged(firm, day):
+            return False
+        return not self.is_admitted(firm, day) or offer.since > (self.last_day(firm) or date.max)
+
+    def bidders_on(self, day: date) -> set[str]:
+        """Return the firms that could bid on a day: the members, and the outside volunteers (802.B.6)."""
+        members = {firm for firm in self._by_id if self.is_member(firm, day)}
+        return members | {row.bidder for row in self.volunteers_on(day)}
+
+
+def _joined(own: Mandate, inherited: Mandate) -> Mandate:
+    """Return one firm's two mandates as one. Its open interest is unknown if either's is."""
+    is_known = own.open_interest is not None and inherited.open_interest is not None
+    open_interest = (own.open_interest or 0) + (inherited.open_interest or 0) if is_known else None
+    return replace(own, open_interest=open_interest, minimum_share=max(own.minimum_share, inherited.minimum_share))
 
 
 def chain_of_successors(firm: str, successors: Mapping[str, str]) -> list[str]:

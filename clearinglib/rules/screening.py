@@ -1,29 +1,19 @@
 """Which members can be seated in a product category, from the clearing house's records of them (914, 8F014)."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Source
-from clearinglib.rules import succession
 from clearinglib.rules.formula import Measured
-from clearinglib.rules.model import Category, Exemption, Fact, Mandate, Member, Volunteer
+from clearinglib.rules.model import Capability, Category, Fact, Mandate, Member, Volunteer
+from clearinglib.rules.register import Register
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import UnassessedFirms
-
-
-@dataclass(frozen=True)
-class Capability(Fact):
-    """The clearing house's assessment of whether a member can bid. With no category it is for all of them."""
-
-    member: str
-    capable: bool
-    category: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,87 +80,62 @@ class Screening(NamedTuple):
     sources: tuple[Source, ...] = ()
 
 
-_Fact = TypeVar("_Fact", Exemption, Capability, Score)
-
-
-def _by_member_and_category(rows: Iterable[_Fact]) -> dict[tuple[str, str], list[_Fact]]:
-    grouped: dict[tuple[str, str], list[_Fact]] = {}
-    for row in rows:
-        grouped.setdefault((row.member, row.category), []).append(row)
-    return grouped
-
-
 @dataclass(frozen=True)
 class Roster:
-    """The clearing house's records and decisions about its members."""
+    """The firms in one review, with the last review's mandates and the clearing house's decisions for this one."""
 
-    members: tuple[Member, ...]
-    volunteers: tuple[Volunteer, ...] = ()
-    exemptions: tuple[Exemption, ...] = ()
-    capabilities: tuple[Capability, ...] = ()
+    register: Register
+    day: date
     mandates: tuple[Mandate, ...] = ()
     overrides: tuple[Override, ...] = ()
     scores: tuple[Score, ...] = ()
 
     @cached_property
+    def members(self) -> tuple[Member, ...]:
+        """Every firm that had been admitted by the day. One that has gone may still have a mandate to give up."""
+        return tuple(firm for firm in self.register.firms if self.register.is_admitted(firm.member, self.day))
+
+    @cached_property
     def heirs(self) -> dict[str, str]:
-        """The firm that stands in the place of each firm that has merged."""
-        return succession.heirs(self.members)
+        """The firm that stands in the place of each of them that had merged."""
+        heirs = self.register.heirs_on(self.day)
+        return {firm: heir for firm, heir in heirs.items() if self.register.is_admitted(firm, self.day)}
 
     @cached_property
-    def _exemptions(self) -> dict[tuple[str, str], list[Exemption]]:
-        return _by_member_and_category(self.exemptions)
+    def in_force(self) -> dict[tuple[str, str], Mandate]:
+        """Each mandate, by the firm that now holds it and by category. One from a later review is not yet in force."""
+        firms = {member.member for member in self.members}
+        earlier = [row for row in self.mandates if (row.as_of or self.day) <= self.day and row.member in firms]
+        return self.register.mandates_on(earlier, self.day)
 
     @cached_property
-    def _capabilities(self) -> dict[tuple[str, str], list[Capability]]:
-        return _by_member_and_category(self.capabilities)
-
-    @cached_property
-    def _scores(self) -> dict[tuple[str, str], list[Score]]:
-        return _by_member_and_category(self.scores)
-
-    def exemptions_on(self, day: date, member: str, category: str) -> list[Exemption]:
-        """Return the member's exemptions in a category that are in force on a day."""
-        return [row for row in self._exemptions.get((member, category), ()) if row.holds_on(day)]
-
-    def assessment(self, member: str, category: str) -> Capability | None:
-        """Return the member's assessment for the category, or else its general one (914.C)."""
-        rows = self._capabilities.get((member, category)) or self._capabilities.get((member, ""), [])
-        return next(iter(rows), None)
-
-    def is_incapable(self, firm: str, category: str) -> bool:
-        """Return whether the firm is assessed as not capable. One with no assessment is not (914.C)."""
-        assessment = self.assessment(firm, category)
-        return assessment is not None and not assessment.capable
+    def _scores(self) -> dict[tuple[str, str], Score]:
+        return {(row.member, row.category): row for row in self.scores}
 
     def score(self, member: str, category: str) -> Score | None:
         """Return the desk's own score for the member, if it gave one."""
-        return next(iter(self._scores.get((member, category), ())), None)
+        return self._scores.get((member, category))
+
+    def is_incapable(self, firm: str, category: str) -> bool:
+        """Return whether the firm is assessed as not capable. One with no assessment is not (914.C)."""
+        assessment = self.register.assessment_on(firm, category, self.day)
+        return assessment is not None and not assessment.capable
 
     def offers(self, category: str) -> dict[str, Volunteer]:
-        """Return the category's volunteers by bidder. A firm that has merged, or is not capable, is none (914)."""
-        rows = [row for row in self.volunteers if row.category == category and row.bidder not in self.heirs]
+        """Return the category's volunteers by bidder. A firm that is not capable is none (914)."""
+        rows = [row for row in self.register.volunteers_on(self.day) if row.category == category]
         return {row.bidder: row for row in rows if not self.is_incapable(row.bidder, category)}
-
-    def in_force(self, category: str) -> dict[str, Mandate]:
-        """Return each mandate in force by the firm that now holds it. A merged firm's passes to its successor."""
-        rows = [row for row in self.mandates if row.category == category]
-        inherited = {self.heirs[row.member]: row for row in rows if row.member in self.heirs}
-        return inherited | {row.member: row for row in rows if row.member not in self.heirs}
 
 
 def screen(
-    member: Member,
-    category: Category,
-    activity: Activity,
-    offer: Volunteer | None,
-    roster: Roster,
-    as_of: date,
-    rulebook: Rulebook,
+    member: Member, category: Category, activity: Activity, offer: Volunteer | None, roster: Roster, rulebook: Rulebook
 ) -> Screening:
-    """Return the first status that applies to a member in a category (914, 8F014)."""
-    if member.successor:
+    """Return the first status that applies to a firm in a category on the day of the review (914, 8F014)."""
+    register, firm, day = roster.register, member.member, roster.day
+    if register.has_merged(firm, day):
         return Screening(Status.INELIGIBLE, "succession", (member.source,))
+    if not register.is_member(firm, day) and not offer:
+        return Screening(Status.INELIGIBLE, "days_that_count", (member.source,))
     # An OTC member's duty comes even before its volunteering.
     if category.otc and member.otc and activity.held_on:
         return Screening(Status.MANDATED, "otc_mandate", (member.source, category.source))
@@ -178,18 +143,13 @@ def screen(
         return Screening(Status.VOLUNTEER, "seats", (offer.source,))
     if category.otc:
         return Screening(Status.INELIGIBLE, "otc_mandate", (member.source, category.source))
-    if has_left(member, as_of):
+    if register.has_given_notice(firm, day):
         return Screening(Status.INELIGIBLE, "leavers", (member.source,))
     if not activity.held_on:
         return Screening(Status.INELIGIBLE, "eligibility_months")
-    if exemptions := roster.exemptions_on(as_of, member.member, category.category):
+    if exemptions := register.exemptions_on(firm, category.category, day):
         return Screening(Status.EXEMPT, "exemption", tuple(row.source for row in exemptions))
-    return capability_gate(roster.assessment(member.member, category.category), rulebook)
-
-
-def has_left(member: Member, as_of: date) -> bool:
-    """Return whether a firm gave notice of withdrawal by the day of the review, and so takes no seat (914)."""
-    return member.withdrawn is not None and member.withdrawn <= as_of
+    return capability_gate(register.assessment_on(firm, category.category, day), rulebook)
 
 
 def capability_gate(assessed: Capability | None, rulebook: Rulebook) -> Screening:
@@ -205,6 +165,7 @@ def capability_gate(assessed: Capability | None, rulebook: Rulebook) -> Screenin
 
 _TRACED_BY_PROVISION = {
     "succession": "It has a successor, which takes its activity and mandates, so it is ineligible",
+    "days_that_count": "It was released before the review, so it is ineligible and its activity does not count",
     "leavers": "It has given notice of withdrawal, so it is ineligible",
 }
 _TRACED_BY_STATUS = {

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
@@ -75,7 +74,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Panel:
-    """One category's candidates, best score first. Every member is a candidate in every category."""
+    """One category's candidates, best score first. Every firm on the roster is a candidate in every category."""
 
     category: Category
     volunteers: tuple[str, ...]
@@ -146,21 +145,19 @@ def formula_in_use(roster: Roster, rulebook: Rulebook) -> Formula:
     return rulebook.factors or formulas.of_margin_weight(rulebook.margin_weight)
 
 
-def rank(
-    category: Category, activity: Mapping[str, Activity], roster: Roster, as_of: date, rulebook: Rulebook
-) -> Panel:
+def rank(category: Category, activity: Mapping[str, Activity], roster: Roster, rulebook: Rulebook) -> Panel:
     """Score and screen every member, and give the open seats to the best of those that are fit (914)."""
     volunteers = tuple(sorted(roster.offers(category.category)))
     # Mandates make up only what the volunteers leave of the required bidders.
     seats = max(0, category.required_bidders - len(volunteers))
-    appraised = sorted(appraise(category, activity, roster, as_of, rulebook), key=_best_first)
+    appraised = sorted(appraise(category, activity, roster, rulebook), key=_best_first)
     panel = Panel(category, volunteers, seats, tuple(appraised))
     seated = seating.fill_seats(panel.entrants, seats, rulebook)
     return replace(panel, candidates=tuple(_with_seat(candidate, seated) for candidate in appraised))
 
 
 def appraise(
-    category: Category, activity: Mapping[str, Activity], roster: Roster, as_of: date, rulebook: Rulebook
+    category: Category, activity: Mapping[str, Activity], roster: Roster, rulebook: Rulebook
 ) -> list[Candidate]:
     """Return every member with its shares, score and screening. One with no rows counts as zero (914.A to C)."""
     formula = formula_in_use(roster, rulebook)
@@ -170,12 +167,11 @@ def appraise(
     volume_shares = shares({firm: figures.volume for firm, figures in activities.items()})
     totals = formulas.totals(formula, [figures.measured for figures in activities.values()])
     offers = roster.offers(category.category)
-    in_force = roster.in_force(category.category)
 
     candidates = []
     for member in roster.members:
         firm = member.member
-        screening = screen(member, category, activities[firm], offers.get(firm), roster, as_of, rulebook)
+        screening = screen(member, category, activities[firm], offers.get(firm), roster, rulebook)
         factor_shares = formulas.shares(activities[firm].measured, totals)
         given = roster.score(firm, category.category)
         candidate = Candidate(
@@ -187,11 +183,11 @@ def appraise(
             screening=screening,
             computed=screening.status,
             status=screening.status,
-            assessed=roster.assessment(firm, category.category) is not None,
+            assessed=roster.register.assessment_on(firm, category.category, roster.day) is not None,
             shares=factor_shares,
             given=given,
             group=member.group,
-            holds_mandate=firm in in_force,
+            holds_mandate=(firm, category.category) in roster.in_force,
         )
         candidates.append(candidate)
     return candidates
@@ -310,13 +306,12 @@ def trace(panel: Panel, roster: Roster, rulebook: Rulebook) -> Iterator[Entry]:
     yield Entry(panel.name, "", words, None, rulebook.cite("seats"), (panel.category.source, *offers))
 
     formula = formula_in_use(roster, rulebook)
-    in_force = roster.in_force(panel.name)
     places = {candidate.member: place for place, candidate in enumerate(panel.fit, 1)}
     for candidate in panel.candidates:
         member = candidate.member
         screening = candidate.screening
         steps: list[_Step] = []
-        if not panel.category.otc and screening.provision != "succession":
+        if not panel.category.otc and screening.provision not in ("succession", "days_that_count"):
             steps.append(_score_step(candidate, formula, rulebook))
         steps.append((describe_screening(screening), screening.provision, screening.sources))
         if member in places:
@@ -324,7 +319,7 @@ def trace(panel: Panel, roster: Roster, rulebook: Rulebook) -> Iterator[Entry]:
         if candidate.status is not candidate.computed:
             steps.append(_override_step(candidate, panel.overrides))
         if candidate.change:
-            rows = [in_force[member].source] if member in in_force else []
+            rows = [roster.in_force[member, panel.name].source] if candidate.holds_mandate else []
             steps.append((f"Against the mandates in force it is {candidate.change}", "seats", rows))
         for words, provision, sources in steps:
             yield Entry(panel.name, member, words, None, rulebook.cite(provision), tuple(sources))

@@ -161,12 +161,10 @@ def test_activity_and_mandates_pass_along_a_chain_before_any_measure_is_taken(se
     assert "activity.csv rows 5, 6, 7" in str(selection.explain("D"))
 
 
-@pytest.mark.parametrize(
-    ("day", "expected", "said"), [("2026-06-30", "BCD", "has withdrawn"), ("2026-07-01", "ABC", "notice of withdrawal")]
-)
-def test_a_firm_that_has_withdrawn_by_the_review_is_ineligible_and_flagged(select, day, expected, said):
+@pytest.mark.parametrize(("day", "expected", "is_said"), [("2026-06-30", "BCD", True), ("2026-07-01", "ABC", False)])
+def test_a_firm_that_has_withdrawn_by_the_review_is_ineligible_and_flagged(select, day, expected, is_said):
     selection = select({"members": f"member,withdrawn / A,{day} / B, / C, / D, / E, / F,"})
-    assert seated(selection) == expected and said in flags(selection)
+    assert seated(selection) == expected and ("withdraw" in flags(selection)) is is_said
 
 
 PRODUCTS = {

@@ -29,7 +29,9 @@ def cases(stress, scenario, thousandths=1000):
         groups.setdefault(member.group or member.member, []).append(member.member)
     for gone in [*groups.values(), *(a + b for a, b in combinations(groups.values(), 2))]:
         accounts = tuple(Account(m, "proprietary", 0, losses[m] * thousandths // 1000) for m in gone)
-        book = Book(stress.members, tuple(Default(m, date(2026, 3, 2)) for m in gone), accounts)
+        book = Book(
+            stress.members, tuple(Default(m, date(2026, 3, 2)) for m in gone), accounts, register=stress.register
+        )
         resolutions = resolve(book, Calendar(), stress.rulebook)
         used = {"fund" if layer in TIERS else layer for r in resolutions for layer, amount in r.used.items() if amount}
         charges = {m: sum(r.allocation.total(m) for r in resolutions) for m in resolutions[0].survivors}

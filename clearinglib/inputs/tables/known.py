@@ -16,10 +16,10 @@ COLUMNS = {
         "category", "required_bidders", "otc", "include"
     ),
     "volunteers": (
-        "category", "bidder", "include"
+        "category", "bidder", "since", "until", "include"
     ),
     "exemptions": (
-        "member", "category", "status", "ground", "expires", "include"
+        "member", "category", "status", "ground", "expires", "granted", "include"
     ),
     "mandates": (
         "member", "category", "open_interest", "as_of", "open_interest_date", "minimum_share", "include"
@@ -115,6 +115,6 @@ COLUMNS = {
         "member", "category", "action", "reason", "include"
     ),
     "capabilities": (
-        "member", "capable", "category", "include"
+        "member", "capable", "category", "assessed", "include"
     ),
 }  # fmt: skip

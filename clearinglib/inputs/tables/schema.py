@@ -163,14 +163,17 @@ _SCHEMAS = (
         Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),
         Column("otc", Type.FLAG, "Whether it is an OTC category; blank means no"),
     )),
-    Schema("volunteers", "Voluntary bidders, members or not", ("category", "bidder"), (
+    Schema("volunteers", "Voluntary bidders, members or not", ("category", "bidder", "since"), (
         CATEGORY, _id("bidder", "A member's id, or an outside bidder's name"),
+        Column("since", Type.DATE, "Its first day as a volunteer; blank means always, or for a member its admission"),
+        Column("until", Type.DATE, "Its last day as a volunteer; blank means none, or for a member its release"),
     )),
-    Schema("exemptions", "Requests for exemption", ("member", "category", "status", "expires"), (
+    Schema("exemptions", "Requests for exemption", ("member", "category", "status", "granted", "expires"), (
         MEMBER, CATEGORY,
         Column("status", Type.WORD, "The decision so far", True, choices=("requested", "granted", "denied")),
         Column("ground", Type.WORD, "The ground claimed", choices=GROUNDS),
         Column("expires", Type.DATE, "Its last day; blank means none"),
+        Column("granted", Type.DATE, "Its first day; blank means always"),
     )),
     Schema("mandates", "The mandates in force", ("member", "category"), (
         MEMBER, CATEGORY,

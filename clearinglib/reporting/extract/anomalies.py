@@ -22,7 +22,6 @@ from clearinglib.reporting.extract import daily, gaps, outliers
 from clearinglib.reporting.extract.ledger import Grid, Ledger
 from clearinglib.reporting.extract.totals import DailyTotals
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME
-from clearinglib.rules.screening import has_left
 
 _DAYS_TO_BE_NEW = 5
 """A firm whose first row comes after this many of the window's days is taken to have joined, if nothing says not."""
@@ -142,7 +141,7 @@ class ExtractChecks(ABC):
 
     @cached_property
     def joined(self) -> dict[str, date]:
-        """By each firm that seems new, the day of its first row in any account."""
+        """By each member that seems new and has no `admitted`, the day of its first row in any account."""
         covered = sorted(set(self.expected) - set(self.missing))
         if len(covered) <= _DAYS_TO_BE_NEW:
             return {}
@@ -150,7 +149,8 @@ class ExtractChecks(ABC):
         for member, day in daily.first_days(self.table).items():
             firm = self.totals.heirs.get(member, member)
             firsts[firm] = min(day, firsts.get(firm, day))
-        new = {firm for firm, day in firsts.items() if covered[_DAYS_TO_BE_NEW] <= day <= self.window.last}
+        undated = {firm.member for firm in self.analysis.register.members_on(self.window.last) if not firm.admitted}
+        new = {firm for firm in undated & firsts.keys() if covered[_DAYS_TO_BE_NEW] <= firsts[firm] <= self.window.last}
         return {
             firm: firsts[firm] for firm in sorted(new.difference(self.established())) if not self._is_often_flat(firm)
         }
@@ -335,10 +335,11 @@ class ExtractChecks(ABC):
 
     def _owed(self, ledger: Ledger) -> daily.Mask:
         """Return the cells with no row in which one may be owed."""
-        leavers = {
-            member.member for member in self.analysis.members if member.successor or has_left(member, self.window.last)
-        }
+        register, day = self.analysis.register, self.window.last
+        leavers = {firm.member for firm in register.firms if register.has_given_notice(firm.member, day)}
+        leavers |= register.heirs_on(day).keys()
         empty = gaps.with_a_position_open(ledger) | gaps.before_the_first_row(ledger)
+        empty &= ~gaps.outside_membership(ledger, register)
         return empty & ~gaps.before_joining(ledger, self.joined) & ~gaps.after_leaving(ledger, leavers)
 
 

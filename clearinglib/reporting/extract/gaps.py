@@ -7,6 +7,7 @@ import numpy as np
 
 from clearinglib.reporting.extract.daily import Mask
 from clearinglib.reporting.extract.ledger import Grid, Ledger
+from clearinglib.rules.register import Register
 
 
 def _row_before(present: Mask) -> Grid:
@@ -48,6 +49,19 @@ def after_leaving(ledger: Ledger, leavers: Collection[str]) -> Mask:
     """Return the cells after the last row of a firm that has withdrawn."""
     has_left = np.array([member in leavers for member in ledger.members], bool)
     return np.asarray(after_the_last_row(ledger) & has_left[:, None])
+
+
+def outside_membership(ledger: Ledger, register: Register) -> Mask:
+    """Return the cells before a firm's admission, or after its last day as a member."""
+    spans = {}
+    for firm in register.firms:
+        spans[firm.member] = (firm.admitted or date.min, register.last_day(firm.member) or date.max)
+    days = np.array([day.toordinal() for day in ledger.days], np.intp)
+    outside = np.zeros(ledger.present.shape, bool)
+    for line, member in enumerate(ledger.members):
+        first, last = spans.get(member, (date.min, date.max))
+        outside[line] = (days < first.toordinal()) | (days > last.toordinal())
+    return outside
 
 
 def before_joining(ledger: Ledger, joined: Mapping[str, date]) -> Mask:

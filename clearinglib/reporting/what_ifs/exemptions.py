@@ -30,6 +30,8 @@ def _status(status: object) -> str:
 
 def with_exemptions(rows: Iterable[Exemption], categories: Sequence[str], analysis: Analysis) -> tuple[Exemption, ...]:
     """Return the exemptions after the analysis's edits."""
+    if analysis.inputs.unsound:
+        return tuple(rows)  # a table's own faults are reported first, and would make a sound edit look wrong
     rows = list(rows)
     for edit in of_kind(Edited.EXEMPTION, analysis):
         member = analysis.firm(edit.of[0])

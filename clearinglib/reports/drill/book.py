@@ -11,7 +11,6 @@ from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.what_ifs import exemptions
 from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
 from clearinglib.rules import model
@@ -36,13 +35,13 @@ def book_of(drill: Analysis, sign: int) -> Book:
     lots = facts("lots", Lot)
     tier_amounts = facts("tier_amounts", TierAmount)
     return Book(
+        register=drill.register,
         members=drill.members,
         defaults=defaults,
         accounts=_complete_accounts(drill),
         lots=tuple(_complete_lot(lot, lots, only_defaulter, drill, sign) for lot in lots),
         bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
-        exemptions=facts("exemptions", model.Exemption),
         agents=tuple(_drop_needless_approval(row, drill) for row in facts("agents", Agent)),
         unpaid=facts("unpaid", Unpaid),
         class_funds=facts("class_funds", ClassFund) if "tranche_share" in drill.rulebook else (),
@@ -117,7 +116,6 @@ def edited_book(book: Book, sign: int, drill: Analysis, at_total_loss: Callable[
         book,
         bids=with_bids(book, sign, drill),
         mandates=with_mandates(book, categories, drill),
-        exemptions=exemptions.with_exemptions(book.exemptions, categories, drill),
         class_funds=_with_class_funds(book),
     )
     totals = [place for place, edit in enumerate(drill.changes) if edit.edit is Edited.TOTAL_LOSS]

@@ -13,6 +13,7 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.exhibits.letters import letter_flags
+from clearinglib.reporting.membership import DATES
 from clearinglib.reporting.readings import Reading, readings_table
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Section
@@ -76,6 +77,7 @@ class Drill(DrillFigures, DrillTables):
     kind = "drill"
     heading = "Post-drill report"
     sections = (
+        DATES,
         haircuts.NEW_DEFAULTS,
         lots.SECTION,
         slips.SECTION,

@@ -10,6 +10,7 @@ from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.table import F
 from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
+from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.book import book_of, edited_book
 from clearinglib.rules import model, timeline
@@ -19,6 +20,7 @@ from clearinglib.rules.defaults import cooling_off_periods
 from clearinglib.rules.estate import Account
 from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
+from clearinglib.rules.lots import Lot
 from clearinglib.rules.porting import Moves
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.settlement import Settlement
@@ -65,6 +67,17 @@ class DrillFigures(SectionedAnalysis):
     def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:
         """Return the members after any what-if on their funds."""
         return funds.with_funds(members, self)
+
+    def edited_exemptions(self, exemptions: Sequence[model.Exemption]) -> tuple[model.Exemption, ...]:
+        """Return the exemptions after any what-if on them."""
+        categories = {lot.category for lot in self.inputs.facts("lots", Lot)}
+        categories |= {mandate.category for mandate in self.inputs.facts("mandates", model.Mandate)}
+        return with_exemptions(exemptions, sorted(categories), self)
+
+    def day_of(self, lot: Lot) -> date:
+        """Return the day of a lot's default, which decides who may bid for it and who must."""
+        dates = (default.date for default in self.book.defaults if default.defaulter == lot.defaulter)
+        return next(dates, None) or self.first_default_date
 
     @cached_property
     def left_out(self) -> list[str]:

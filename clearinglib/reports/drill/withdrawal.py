@@ -18,12 +18,6 @@ def last_days_liable(drill: DrillFigures) -> dict[str, date | None]:
     return {member.member: drill.liability.last_day(member.member) for member in leaving}
 
 
-def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
-    for member in drill.members:
-        if member.released and member.withdrawn and member.released < member.withdrawn:
-            yield Problem(member.source.at("released"), "This is before `withdrawn`. Correct one of them.")
-
-
 def why_it_cannot_clear(drill: DrillFigures, firm: str, day: date) -> str:
     """Return why a firm can have had no positions on a day, or an empty string if it can.
 
@@ -66,6 +60,6 @@ SECTION = Section(
     topics=("withdrawal", "withdrawal_days"),
     member_columns=("admitted", "withdrawn", "released", "successor", "merged"),
     inputs=[SCHEMAS["deposits"]],
-    checks=[Check(_check_dates, reads=("members",)), Check(_check_defaulters, reads=("members", "defaults"))],
+    checks=[Check(_check_defaulters, reads=("members", "defaults"))],
     findings=_findings,
 )

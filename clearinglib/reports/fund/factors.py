@@ -26,7 +26,6 @@ from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
 from clearinglib.rules import sizing
-from clearinglib.rules.screening import has_left
 
 _COLUMNS = ("performance_bond", "notional", "open_interest", "residual_loss", "volume", "fx_settlements")
 """The first of these that the extract has shows whether a firm has a position open."""
@@ -154,7 +153,11 @@ def _doubt_idle_members(fund: FundFigures) -> Iterator[Doubt]:
     """Doubt a firm with no row, which falls to its minimum, if it holds more now or loses under stress."""
     idle = set(_coverage(fund).idle(fund.names))
     for place, member in enumerate(fund.members):
-        if member.member not in idle or member.successor or has_left(member, fund.window.last):
+        if (
+            member.member not in idle
+            or member.successor
+            or fund.register.has_given_notice(member.member, fund.window.last)
+        ):
             continue
         loses = fund.losses is not None and fund.losses.cents[:, place].any()
         if loses or member.fund > fund.minimums[member.member]:

@@ -3,6 +3,7 @@
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS, Schema
+from clearinglib.reporting.membership import DATES
 from clearinglib.reports.fund import factors, requirements, size
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
 from clearinglib.reports.table_types import FundTables
@@ -19,7 +20,7 @@ class Fund(FundFigures, FundTables):
 
     kind = "fund"
     heading = "Guaranty fund review"
-    sections = (size.SECTION, requirements.SECTION, factors.SECTION, size.ADEQUACY_SECTION)
+    sections = (DATES, size.SECTION, requirements.SECTION, factors.SECTION, size.ADEQUACY_SECTION)
     default_exhibit = "requirements"
 
     @classmethod

@@ -45,6 +45,8 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
     firm = analysis.firm(member)
     if isinstance(analysis, Selection) and firm not in analysis.names:
         raise refuse("member", f"{quoted(firm)} is an outside volunteer, which has no score. Name a member.")
+    if isinstance(analysis, Selection) and not analysis.register.is_admitted(firm, analysis.date):
+        raise refuse("member", f"{quoted(firm)} was admitted after {analysis.date}, so it has no score. Name another.")
     if isinstance(analysis, Drill):
         result = [
             _what_it_bore(analysis, edition, firm),

@@ -30,7 +30,7 @@ from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.selection import rows
 from clearinglib.reports.selection.figures import SelectionFigures
-from clearinglib.reports.selection.standing import describe_swing, point_to
+from clearinglib.reports.selection.standing import GONE, describe_swing, point_to
 from clearinglib.rules.formula import BOND
 from clearinglib.rules.screening import Status
 from clearinglib.rules.selection import Panel
@@ -117,8 +117,7 @@ class ActivityChecks(ExtractChecks):
 
     def established(self, category: str | None = None) -> Collection[str]:
         """Return the firms that hold a mandate."""
-        roster = self.selection.roster
-        return {roster.heirs.get(row.member, row.member) for row in roster.mandates if category in (None, row.category)}
+        return {firm for firm, held in self.selection.roster.in_force if category in (None, held)}
 
     def effect(self, category: str, mended: Ledger, is_estimate: bool = True) -> Effect | None:
         """Return the seats that would move. The desk's own scores cannot be worked again."""
@@ -180,7 +179,7 @@ def _doubt_missing_rows(selection: SelectionFigures, panel: Panel) -> Iterator[D
         yield Doubt("activity.no_rows", panel.name, summary, f"See {panel.name}.", cure)
         return
     for candidate in panel.having(Status.INELIGIBLE):
-        if candidate.holds_mandate and candidate.member not in with_rows and candidate.screening.provision != "leavers":
+        if candidate.holds_mandate and candidate.member not in with_rows and candidate.screening.provision not in GONE:
             summary = "A firm that holds a mandate has no rows at all in that category, and so is released."
             detail = point_to(selection, [(candidate.member, panel.name)])
             yield Doubt("activity.no_rows", f"{candidate.member}, {panel.name}", summary, detail, cure)
@@ -238,7 +237,9 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
 
 
 def _describe_rows(selection: SelectionFigures) -> Iterator[str]:
-    counts = rows.count_rows(selection.extract, selection.row_categories, selection.otc, selection.window)
+    counts = rows.count_rows(
+        selection.extract, selection.row_categories, selection.otc, selection.window, selection.roster
+    )
     total = len(selection.extract)
     if counts.counted == total:
         yield f"The extract has {count_in_words(total, 'row')}, and none is set aside."
@@ -250,6 +251,8 @@ def _describe_rows(selection: SelectionFigures) -> Iterator[str]:
         aside.append(f"{counts.outside_the_window:,} outside the window")
     if counts.customers:
         aside.append(f"{counts.customers:,} of customers’ accounts")
+    if counts.of_no_member:
+        aside.append(f"{counts.of_no_member:,} of firms that were not yet members, or are no longer")
     if counts.out_of_scope:
         products = listed([product for product, _ in counts.out_of_scope.most_common()], _MOST_PRODUCTS_NAMED)
         aside.append(f"{counts.out_of_scope.total():,} in products that are out of scope ({products})")
@@ -257,8 +260,8 @@ def _describe_rows(selection: SelectionFigures) -> Iterator[str]:
 
 
 def _describe_idle_firms(selection: SelectionFigures, edition: Edition) -> str:
-    accounted_for = set(selection.roster.heirs).union(*selection.activity.values())
-    idle = [member for member in selection.names if member not in accounted_for]
+    active = set[str]().union(*selection.activity.values())
+    idle = [firm.member for firm in selection.register.members_on(selection.date) if firm.member not in active]
     if not idle:
         return ""
     return f"{edition.firms(idle, _MOST_FIRMS_NAMED)} {inflect(len(idle), 'has', 'have')} no row that counts."

@@ -63,16 +63,26 @@ def _state_of(selection: SelectionFigures, exemption: Exemption) -> _State:
     return _State.GRANTED
 
 
+def _exemptions(selection: SelectionFigures) -> list[Exemption]:
+    return selection.register.exemptions_begun_by(selection.date)
+
+
 def pending_exemptions(selection: SelectionFigures) -> list[Exemption]:
     """Return the requests for exemption that have not been decided."""
-    return [row for row in selection.roster.exemptions if _state_of(selection, row) is _State.PENDING]
+    return [row for row in _exemptions(selection) if _state_of(selection, row) is _State.PENDING]
 
 
-def _check_overrides_of_merged_firms(selection: SelectionFigures) -> Iterator[Problem]:
+def _check_overrides(selection: SelectionFigures) -> Iterator[Problem]:
+    """Refuse an override of a firm that is not a member on the day of the review."""
+    if selection.settings.as_of is None:
+        return
     for row in selection.roster.overrides:
         if heir := selection.roster.heirs.get(row.member):
             message = f"{quoted(row.member)} has merged into {quoted(heir)}. Name that firm, or remove this row."
             yield Problem(row.source.at("member"), message)
+        elif not selection.register.is_member(row.member, selection.date):
+            message = f"{quoted(row.member)} is not a member on {selection.date}."
+            yield Problem(row.source.at("member"), f"{message} Remove this row, or correct its dates in members.")
 
 
 def _findings(selection: SelectionFigures) -> Iterator[Flag]:
@@ -84,15 +94,16 @@ def _findings(selection: SelectionFigures) -> Iterator[Flag]:
 
 def _flag_short_exemptions(selection: SelectionFigures, panel: Panel) -> Iterator[Flag]:
     """Flag an exemption that ends within the new term, though it keeps a firm off the list for all of it."""
-    roster = selection.roster
+    register = selection.register
     for candidate in panel.having(Status.EXEMPT):
         firm = candidate.member
-        gate = capability_gate(roster.assessment(firm, panel.name), selection.rulebook)
-        if gate.status is not Status.RESERVE or roster.exemptions_on(selection.next_review, firm, panel.name):
+        gate = capability_gate(register.assessment_on(firm, panel.name, selection.date), selection.rulebook)
+        held = register.exemptions_on(firm, panel.name, selection.date)
+        if gate.status is not Status.RESERVE or any(row.holds_on(selection.next_review) for row in held):
             continue
         swing = selection.contest(panel).admitting(candidate)
         if firm in swing.gain:
-            ends = max(row.expires for row in roster.exemptions_on(selection.date, firm, panel.name) if row.expires)
+            ends = max(row.expires for row in held if row.expires)
             detail = f"It ends on {format_date(ends)}. Without it, {describe_swing(selection, swing)} in {panel.name}."
             yield Urgent("An exemption keeps a firm from a seat, but ends within the new term.", detail)
 
@@ -110,7 +121,7 @@ def _flag_odd_overrides(selection: SelectionFigures, panel: Panel) -> Iterator[F
 
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     panels = {panel.name: panel for panel in selection.panels}
-    if selection.roster.exemptions:
+    if _exemptions(selection):
         yield _exemptions_table(selection, edition, panels)
     if selection.roster.overrides:
         yield _overrides_table(selection, edition, panels)
@@ -123,7 +134,7 @@ def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Map
 
     rows = []
     states: Counter[_State] = Counter()
-    for row in sorted(selection.roster.exemptions, key=pending_first_and_denied_last):
+    for row in sorted(_exemptions(selection), key=pending_first_and_denied_last):
         state = _state_of(selection, row)
         states[state] += 1
         state_cell = Cell(phrase(state), phrase(state), "warn" if state in (_State.PENDING, _State.EXPIRING) else "")
@@ -165,7 +176,7 @@ def _letter(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
 SECTION = Section(
     "Exemptions and overrides",
     inputs=[SCHEMAS["exemptions"], OVERRIDES],
-    checks=[Check(_check_overrides_of_merged_firms, reads=())],
+    checks=[Check(_check_overrides, reads=("members", OVERRIDES.name))],
     findings=_findings,
     exhibit=_exhibit,
     letter=_letter,

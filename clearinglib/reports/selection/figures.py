@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -22,7 +23,7 @@ from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.selection import rows
 from clearinglib.rules import model, seating
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Formula
-from clearinglib.rules.screening import Activity, Capability, Override, Roster, Score
+from clearinglib.rules.screening import Activity, Override, Roster, Score
 from clearinglib.rules.selection import Change, Panel, decide, formula_in_use, rank
 from clearinglib.solvers.close_calls import CloseCall, close_calls
 from clearinglib.solvers.reseating import Contest
@@ -83,23 +84,16 @@ class SelectionFigures(SectionedAnalysis):
         """Each product's category."""
         return {row.product: row.category for row in self.inputs.facts("products", model.Product)}
 
+    def edited_exemptions(self, exemptions: Sequence[model.Exemption]) -> tuple[model.Exemption, ...]:
+        """Return the exemptions after any what-if on them."""
+        return with_exemptions(exemptions, [row.category for row in self.categories], self)
+
     @cached_property
     def roster(self) -> Roster:
-        """The clearing house's records about its members, with any what-if's exemptions."""
+        """The firms as they stood on the day of the review, with the mandates, overrides and scores given for it."""
         facts = self.inputs.facts
-        roster = Roster(
-            self.members,
-            facts("volunteers", model.Volunteer),
-            facts("exemptions", model.Exemption),
-            facts("capabilities", Capability),
-            facts("mandates", model.Mandate),
-            facts("overrides", Override),
-            facts("scores", Score),
-        )
-        if self.inputs.unsound:
-            return roster  # a table's own faults are reported first, and would make a sound edit look wrong
-        names = [row.category for row in self.categories]
-        return replace(roster, exemptions=with_exemptions(roster.exemptions, names, self))
+        mandates = facts("mandates", model.Mandate)
+        return Roster(self.register, self.date, mandates, facts("overrides", Override), facts("scores", Score))
 
     @property
     def formula(self) -> Formula:
@@ -140,8 +134,9 @@ class SelectionFigures(SectionedAnalysis):
 
     @cached_property
     def counting(self) -> daily.Mask:
-        """Which rows are in an account that counts."""
-        return rows.in_an_account_that_counts(self.extract, self.row_categories, self.otc)
+        """Which rows are in an account that counts, and are a member's."""
+        accounts = rows.in_an_account_that_counts(self.extract, self.row_categories, self.otc)
+        return accounts & rows.of_members(self.extract, self.roster)
 
     @property
     def scored_rows(self) -> daily.Mask:
@@ -195,7 +190,7 @@ class SelectionFigures(SectionedAnalysis):
         panels = []
         for category in self.categories:
             activity = self.activity.get(category.category, {})
-            ranked = rank(category, activity, self.roster, self.date, self.rulebook)
+            ranked = rank(category, activity, self.roster, self.rulebook)
             panels.append(decide(ranked, self.roster, self.rulebook))
         return panels
 
@@ -242,7 +237,9 @@ class SelectionFigures(SectionedAnalysis):
     def most_affected(self) -> str:
         """The member that gains most mandates, or else the one that holds most."""
         added = Counter(member for member, _ in self.moves(Change.ADDED))
-        return max(self.names, key=lambda member: (added[member], self.carried[member]))
+        return max(
+            (firm.member for firm in self.roster.members), key=lambda member: (added[member], self.carried[member])
+        )
 
     def obligations(self, member: str) -> list[str]:
         """Return the categories in which the member is mandated."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from clearinglib.core.calendar import format_date
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
+from clearinglib.core.trace import describe
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.pages.blocks import Block, Cell, say
@@ -49,8 +50,10 @@ def mandates(selection: SelectionFigures) -> Rows:
 
 
 def _findings(selection: SelectionFigures) -> Iterator[Flag]:
-    if not selection.roster.mandates:
+    if not selection.roster.in_force:
         yield Flag("No mandates in force were given, so every mandated firm counts as added.")
+    if later := [row.source for row in selection.roster.mandates if row.as_of and row.as_of > selection.date]:
+        yield Flag("Mandates that are dated after this review do not count as in force.", f"See {describe(later)}.")
     starts = selection.settings.effective_from
     due = selection.next_review
     if starts and starts > due:

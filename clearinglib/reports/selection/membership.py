@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.doubts import Doubt
-from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import counted, listed
 from clearinglib.reporting.membership import misspellings
@@ -16,26 +15,15 @@ from clearinglib.reporting.pages.words import (
     count_in_words,
 )
 from clearinglib.reporting.results import Flag
-from clearinglib.reporting.sections import Check, Section
+from clearinglib.reporting.sections import Section
 from clearinglib.reports.selection.activity import activity_checks
 from clearinglib.reports.selection.figures import SelectionFigures
-from clearinglib.reports.selection.standing import point_to
-from clearinglib.rules import succession
+from clearinglib.reports.selection.standing import GONE, point_to
 from clearinglib.rules.model import Member
-from clearinglib.rules.screening import Status, has_left
+from clearinglib.rules.screening import Status
 from clearinglib.rules.selection import Change, Panel
 
 _MOST_CATEGORIES_NAMED = 5
-
-
-def _check_successors(selection: SelectionFigures) -> Iterator[Problem]:
-    successors = succession.successors_of(selection.members)
-    for member in selection.members:
-        chain = succession.chain(member.member, successors)
-        # A circle is reported once, at the firm whose id comes first.
-        if len(chain) > 1 and chain[-1] == member.member == min(chain):
-            message = f"The successors go in a circle: {' to '.join(map(quoted, chain))}."
-            yield Problem(member.source.at("successor"), f"{message} Clear this cell for the firm that remains.")
 
 
 def _doubts(selection: SelectionFigures) -> Iterator[Doubt]:
@@ -47,7 +35,7 @@ def _doubts(selection: SelectionFigures) -> Iterator[Doubt]:
 
 def _doubt_unmarked_otc_members(selection: SelectionFigures, panel: Panel) -> Iterator[Doubt]:
     for candidate in panel.having(Status.INELIGIBLE):
-        if candidate.activity.held_on:
+        if candidate.activity.held_on and candidate.screening.provision == "otc_mandate":
             yield Doubt(
                 "members.otc",
                 f"{candidate.member}, {panel.name}",
@@ -57,20 +45,37 @@ def _doubt_unmarked_otc_members(selection: SelectionFigures, panel: Panel) -> It
             )
 
 
-def _giving_notice(selection: SelectionFigures) -> list[Member]:
-    """Return the members with a notice of withdrawal, but not those that merged."""
-    return [member for member in selection.members if member.withdrawn and not member.successor]
+def giving_notice(selection: SelectionFigures) -> list[Member]:
+    """Return the members that had given notice of withdrawal by the day of the review."""
+    register, day = selection.register, selection.date
+    return [member for member in register.members_on(day) if register.has_given_notice(member.member, day)]
+
+
+def released(selection: SelectionFigures) -> list[Member]:
+    """Return the firms that were released before the day of the review, but not those that merged."""
+    roster = selection.roster
+    gone = [firm for firm in roster.members if not selection.register.is_member(firm.member, selection.date)]
+    return [firm for firm in gone if firm.member not in roster.heirs]
+
+
+def admitted(selection: SelectionFigures) -> list[Member]:
+    """Return the members that were admitted within the window, after its first day."""
+    members = selection.register.members_on(selection.date)
+    return [member for member in members if member.admitted and member.admitted > selection.window.first]
 
 
 def _findings(selection: SelectionFigures) -> Iterator[Flag]:
-    giving_notice = _giving_notice(selection)
-    if left := [member.member for member in giving_notice if has_left(member, selection.date)]:
-        summary = f"{counted(len(left), 'firm has', 'firms have')} withdrawn, and cannot win a seat."
-        yield Flag(summary, f"See {selection.named(left)}.")
+    leaving = [member.member for member in giving_notice(selection)]
+    if leaving:
+        summary = f"{counted(len(leaving), 'firm has', 'firms have')} withdrawn, and cannot win a seat."
+        yield Flag(summary, f"See {selection.named(leaving)}.")
+    if new := [member.member for member in admitted(selection)]:
+        summary = f"{counted(len(new), 'firm was', 'firms were')} admitted within the window."
+        yield Flag(summary, f"See {selection.named(new)}. Days before a firm's admission count as zero.")
 
     still_bidding = []
     for panel in selection.panels:
-        still_bidding += [(member.member, panel.name) for member in giving_notice if member.member in panel.bidders]
+        still_bidding += [(firm, panel.name) for firm in leaving if firm in panel.bidders]
     if still_bidding:
         yield Flag("A firm with a notice of withdrawal is counted as a bidder.", point_to(selection, still_bidding))
 
@@ -79,6 +84,8 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     kinds = [
         (list(_mergers(selection, edition)), "firm has merged", "firms have merged"),
         (list(_leavers(selection)), "firm has withdrawn", "firms have withdrawn"),
+        (list(_former_members(selection)), "firm is no longer a member", "firms are no longer members"),
+        (list(_new_members(selection)), "firm has been admitted", "firms have been admitted"),
         (list(_joiners(selection)), "firm seems to have joined", "firms seem to have joined"),
     ]
     rows = []
@@ -88,26 +95,46 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
             rows += firms
             clauses.append(count_in_words(len(firms), singular, plural))
     if rows:
-        cited = [provision.name for provision in selection.provisions if provision.name in ("succession", "leavers")]
+        cited = [provision.name for provision in selection.provisions if provision.name in GONE]
         columns = [Col("Member", Kind.FIRM), Col("What happened"), Col("Effect")]
         yield grid(edition, capital(listed(clauses)), columns, rows, edition.cite(*cited))
 
 
 def _mergers(selection: SelectionFigures, edition: Edition) -> Iterator[tuple[str, str, str]]:
+    in_force = selection.roster.in_force
     for firm, heir in selection.roster.heirs.items():
         effect = "Its activity counts as its successor’s"
-        if held := [row.category for row in selection.roster.mandates if row.member == firm]:
+        if held := [
+            row.category for row in selection.roster.mandates if row.member == firm and (heir, row.category) in in_force
+        ]:
             effect += f", as does its mandate in {listed(held, _MOST_CATEGORIES_NAMED)}"
         yield firm, f"Merged into {edition.firm(heir)}", effect
 
 
+def _mandates_lost(selection: SelectionFigures, member: Member) -> str:
+    lost = [category for firm, category in selection.moves(Change.RELEASED) if firm == member.member]
+    return f"Released from {listed(lost, _MOST_CATEGORIES_NAMED)}" if lost else ""
+
+
 def _leavers(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
-    for member in _giving_notice(selection):
-        if member.withdrawn and has_left(member, selection.date):
-            effect = "Takes no seat by its score"
-            if released := [category for firm, category in selection.moves(Change.RELEASED) if firm == member.member]:
-                effect = f"Released from {listed(released, _MOST_CATEGORIES_NAMED)}"
+    for member in giving_notice(selection):
+        if member.withdrawn:
+            effect = _mandates_lost(selection, member) or "Takes no seat by its score"
             yield member.member, f"Gave notice on {format_date(member.withdrawn)}", effect
+
+
+def _former_members(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
+    """Yield those that left within the window or held a mandate. The rest are of no concern to this review."""
+    for member in released(selection):
+        lost = _mandates_lost(selection, member)
+        if member.released and (lost or member.released in selection.window):
+            yield member.member, f"A member until {format_date(member.released)}", lost or "Its activity does not count"
+
+
+def _new_members(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
+    for member in admitted(selection):
+        if member.admitted:
+            yield member.member, f"Admitted on {format_date(member.admitted)}", "Its earlier days count as zero"
 
 
 def _joiners(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
@@ -117,8 +144,7 @@ def _joiners(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
 
 SECTION = Section(
     "Membership",
-    member_columns=("otc", "withdrawn", "successor"),
-    checks=[Check(_check_successors, reads=())],
+    member_columns=("otc", "admitted", "withdrawn", "released", "successor", "merged"),
     doubts=_doubts,
     findings=_findings,
     exhibit=_exhibit,

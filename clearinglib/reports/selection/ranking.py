@@ -35,11 +35,12 @@ from clearinglib.rules.selection import Candidate, Panel
 CAPABILITIES = Schema(
     "capabilities",
     "Assessments of firms' ability to bid",
-    key=("member", "category"),
+    key=("member", "category", "assessed"),
     columns=(
         MEMBER,
         Column("capable", Type.FLAG, "Whether it can bid", required=True),
         replace(CATEGORY, about="Blank means every category", required=False),
+        Column("assessed", Type.DATE, "The day from which it counts, until a later one; blank means always"),
     ),
 )
 

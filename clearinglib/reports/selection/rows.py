@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting.extract import daily
 from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.screening import Roster
 
 Products = Mapping[str, str]
 """Each product's category, which is empty where it is out of scope."""
@@ -71,6 +73,21 @@ def in_an_account_that_counts(table: InputTable, categories: Cells, otc: set[str
     return proprietary | categories.holding(code for code, name in enumerate(categories.values) if name in otc)
 
 
+def of_members(table: InputTable, roster: Roster) -> daily.Mask:
+    """Return which rows count for a firm that is a member on the day of the review, from their firm's admission on."""
+    first_days = {}
+    for firm in roster.register.firms:
+        counts = roster.register.is_member(roster.heirs.get(firm.member, firm.member), roster.day)
+        first_days[firm.member] = (firm.admitted or date.min) if counts else date.max
+    members = table.columns["member"]
+    dates = table.columns["date"]
+    firsts = np.array([first_days.get(member, date.min).toordinal() for member in members.values], np.int32)
+    if not (firsts > date.min.toordinal()).any():
+        return np.ones(len(table), bool)
+    days = np.array([day.toordinal() if isinstance(day, date) else 0 for day in dates.values], np.int32)
+    return np.asarray(days[dates.codes] >= firsts[members.codes])
+
+
 @dataclass(frozen=True)
 class RowCounts:
     """What became of the rows. Each is counted once, under the first of these that applies to it."""
@@ -79,14 +96,16 @@ class RowCounts:
     out_of_scope: Counter[str]
     """The rows of each product that is out of scope."""
     customers: int
+    of_no_member: int
     counted: int
 
 
-def count_rows(table: InputTable, categories: Cells, otc: set[str], window: Window) -> RowCounts:
+def count_rows(table: InputTable, categories: Cells, otc: set[str], window: Window, roster: Roster) -> RowCounts:
     """Count the rows that the score uses, and those that are set aside for each reason."""
     inside = daily.within(table, window)
     placed = inside & in_scope(categories)
-    counted = int(np.count_nonzero(placed & in_an_account_that_counts(table, categories, otc)))
+    own = placed & in_an_account_that_counts(table, categories, otc)
+    counted = int(np.count_nonzero(own & of_members(table, roster)))
     out_of_scope: Counter[str] = Counter()
     if "product" in table.columns:
         products = table.columns["product"]
@@ -94,4 +113,5 @@ def count_rows(table: InputTable, categories: Cells, otc: set[str], window: Wind
             if rows:
                 out_of_scope[products.values[code]] = rows
     outside = len(table) - int(np.count_nonzero(inside))
-    return RowCounts(outside, out_of_scope, int(np.count_nonzero(placed)) - counted, counted)
+    customers = int(np.count_nonzero(placed & ~own))
+    return RowCounts(outside, out_of_scope, customers, int(np.count_nonzero(own)) - counted, counted)

@@ -61,12 +61,12 @@ def _check_threshold(selection: SelectionFigures) -> Iterator[Problem]:
 
 def _check_every_reserve_has_a_score(selection: SelectionFigures) -> Iterator[Problem]:
     # Who could be seated depends on every table, and on the window.
-    if selection.inputs.unsound or not selection.roster.scores or window_problems(selection):
+    if selection.inputs.unsound or window_problems(selection) or not selection.roster.scores:
         return
     for category in selection.categories:
         activity = selection.activity.get(category.category, {})
         lacking = []
-        for candidate in appraise(category, activity, selection.roster, selection.date, selection.rulebook):
+        for candidate in appraise(category, activity, selection.roster, selection.rulebook):
             if candidate.status is Status.RESERVE and not candidate.given:
                 lacking.append(quoted(candidate.member))
         if lacking:
@@ -165,7 +165,7 @@ def _alternatives(selection: SelectionFigures) -> dict[str, tuple[Any, ...]]:
         values[name] = (0,) if name == "incumbent_buffer" else (None,)
     # With no assessments at all, failing the unassessed would seat nobody, which is no reading worth trying.
     is_any_unassessed = any(not candidate.assessed for panel in selection.ranked_panels for candidate in panel.fit)
-    if selection.roster.capabilities and is_any_unassessed:
+    if selection.register.has_assessments(selection.date) and is_any_unassessed:
         values["unassessed_firms"] = ALTERNATIVES["unassessed_firms"]
     return values
 

@@ -62,10 +62,8 @@ def _findings(selection: SelectionFigures) -> Iterator[Flag]:
         summary = "Affiliates hold several seats in one category, which their group's default would empty together."
         yield Flag(summary, f"See {listed(affiliates, 3)}.")
 
-    roster = selection.roster
-    incapable = [
-        (row.bidder, row.category) for row in roster.volunteers if roster.is_incapable(row.bidder, row.category)
-    ]
+    offered = {(row.bidder, row.category) for row in selection.register.volunteers_on(selection.date)}
+    incapable = [place for place in offered if selection.roster.is_incapable(*place)]
     if incapable:
         incapable.sort(key=lambda place: (place[0], natural(place[1])))
         yield Flag("A volunteer is assessed as not capable, so it fills no seat.", point_to(selection, incapable))
@@ -170,13 +168,13 @@ def _group_with_most_seats(selection: SelectionFigures) -> Group | None:
     def size(group: Group) -> tuple[int, int]:
         return sum(held[firm] for firm in group), sum(margin[firm] for firm in group)
 
-    largest = max(groups(selection.members), key=size)
+    largest = max(groups(selection.roster.members), key=size)
     return largest if any(held[firm] for firm in largest) else None
 
 
 def _after_a_default(selection: SelectionFigures, edition: Edition, group: Group) -> Block:
     """Return a table of the bidders that each category has left without a group."""
-    every_group = groups(selection.members)
+    every_group = groups(selection.roster.members)
     rows = []
     seats_held = categories_short = 0
     for panel in selection.panels:

@@ -15,6 +15,7 @@ from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.actions import action_flags, given_actions
 from clearinglib.reporting.exhibits.letters import letter_flags
 from clearinglib.reporting.history import outdated_editions
+from clearinglib.reporting.membership import DATES
 from clearinglib.reporting.readings import Reading, readings_table
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Section
@@ -55,6 +56,7 @@ class Selection(SelectionFigures, SelectionTables):
     kind = "selection"
     heading = "Selection of mandated members"
     sections = (
+        DATES,
         activity.SECTION,
         scores.SECTION,
         seats.SECTION,
@@ -82,8 +84,10 @@ class Selection(SelectionFigures, SelectionTables):
             unused.add("otc_day")
         if not self.roster.heirs:
             unused.add("succession")
-        if not any(member.withdrawn for member in self.members):
+        if not membership.giving_notice(self):
             unused.add("leavers")
+        if not (membership.released(self) or membership.admitted(self)):
+            unused.add("days_that_count")
         return [provision for provision in super().provisions if provision.name not in unused]
 
     def problems(self) -> list[Problem]:

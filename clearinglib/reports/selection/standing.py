@@ -24,7 +24,7 @@ _OUT_OF_ORDER = {
     Seating.GROUP_FULL: "Its group is at its limit",
     Seating.BY_THRESHOLD: "Reaches the threshold",
 }
-_GONE = {"succession": "Merged", "leavers": "Withdrawn"}
+GONE = {"succession": "Merged", "leavers": "Withdrawn", "days_that_count": "No longer a member"}
 _TONES = {Status.MANDATED: "good", Status.RESERVE: "", Status.REMOVED: "bad"}
 
 
@@ -60,7 +60,7 @@ def reason(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> s
             return "By the committee’s override"
         return "Takes a seat that an override frees"
     if candidate.status is Status.EXEMPT:
-        exemption = selection.roster.exemptions_on(selection.date, candidate.member, panel.name)[0]
+        exemption = selection.register.exemptions_on(candidate.member, panel.name, selection.date)[0]
         return phrase(exemption.ground) if exemption.ground else GRANTED
     if candidate.status is Status.INELIGIBLE:
         return _why_ineligible(candidate)
@@ -71,14 +71,14 @@ def reason(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> s
     if candidate.seating is Seating.BY_RANK and panel.contenders.index(candidate) >= panel.seats:
         return "Takes a seat that a group’s limit frees"
     # Where no firm at all is assessed, an exception says so once.
-    if selection.roster.capabilities and not candidate.assessed and candidate.seating:
+    if candidate.seating and not candidate.assessed and selection.register.has_assessments(selection.date):
         return UNASSESSED
     return ""
 
 
 def _why_ineligible(candidate: Candidate) -> str:
-    if candidate.screening.provision in _GONE:
-        return _GONE[candidate.screening.provision]
+    if candidate.screening.provision in GONE:
+        return GONE[candidate.screening.provision]
     if candidate.activity.held_on:
         return "Not an OTC member"
     return "No open interest"

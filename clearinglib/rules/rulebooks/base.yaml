@@ -125,15 +125,23 @@ provisions:
     basis: assumption
     gist: what passes to a successor
     topic: selection
-    code: succession.heirs
+    code: register.Register.heirs_on
     test: test_activity_and_mandates_pass_along_a_chain_before_any_measure_is_taken
+  days_that_count:
+    says: Activity counts from a firm's admission, and not at all once it is released
+    cites: '914'
+    basis: assumption
+    gist: whose activity counts
+    topic: selection
+    code: register.Register.is_member
+    test: test_a_firm_outside_its_days_has_no_seat_and_is_in_nobodys_shares
   leavers:
     says: A firm that has given notice of withdrawal is ineligible
     cites: '914'
     basis: assumption
     gist: the effect of withdrawal
     topic: selection
-    code: screening.has_left
+    code: register.Register.has_given_notice
     test: test_a_firm_that_has_withdrawn_by_the_review_is_ineligible_and_flagged
   exemption:
     says: The clearing house may exempt a firm

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from fractions import Fraction
 
 from clearinglib.core.doubts import Doubt, naming
-from clearinglib.core.errors import Problem
+from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Source, describe
 from clearinglib.core.wording import counted, listed
@@ -19,7 +19,7 @@ from clearinglib.reports.drill.auctions.sales import bids_that_were, is_thin
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import see_rows
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.bids import Fate
+from clearinglib.rules.bids import Fate, Fault
 from clearinglib.rules.lots import Bid
 
 BIDS = Schema(
@@ -77,6 +77,17 @@ def _check_agents(drill: DrillFigures) -> Iterator[Problem]:
             # A day alone is read as its last moment.
             if given and given.astimezone(zone).time() == END_OF_DAY and given.astimezone(zone).date() in days:
                 yield Problem(row.source.at(column), "The agent bid on this same day. Add the time of day.")
+
+
+def _check_merged_bidders(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a bid in the name of a firm that had merged, since its successor would seem to have failed to bid."""
+    if not drill.book.defaults:
+        return
+    heirs = {lot.lot: drill.register.heirs_on(drill.day_of(lot)) for lot in drill.book.lots}
+    for bid in drill.book.bids:
+        if heir := heirs.get(bid.lot, {}).get(bid.bidder):
+            message = f"{quoted(bid.bidder)} had merged into {quoted(heir)} by the day of this lot's default."
+            yield Problem(bid.source.at("bidder"), f"{message} Name that firm, or correct `merged` in members.")
 
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
@@ -170,6 +181,11 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if rows := [bid.source for bid in bids_that_were(Fate.DEFAULTED, *drill.auctions)]:
         yield Flag(f"{counted(len(rows), 'bid')} from firms in default did not count.", f"See {describe(rows)}.")
 
+    faults = [pair for auction in drill.auctions for pair in auction.faults.items()]
+    if rows := [bid.source for bid, fault in faults if fault is Fault.NO_BIDDER]:
+        who = "firms that were neither members nor volunteers on the day of the default"
+        yield Flag(f"{counted(len(rows), 'bid')} from {who} did not count.", f"See {describe(rows)}.")
+
     with_deadline = [auction for auction in drill.auctions if auction.lot.deadline]
     if untimed := [bid for bid in bids_that_were(Fate.STANDING, *with_deadline) if not bid.time]:
         yield Flag(f"{counted(len(untimed), 'bid')} with no time counted as on time.", see_rows(untimed))
@@ -202,6 +218,7 @@ SECTION = Section(
     checks=[
         Check(_check_meaning_of_prices, reads=()),
         Check(_check_agents, reads=("lots", BIDS.name, AGENTS.name)),
+        Check(_check_merged_bidders, reads=("members", "defaults", "lots", BIDS.name)),
     ],
     doubts=_doubts,
     tables=[bid_fates],

@@ -14,6 +14,7 @@ from clearinglib.reporting.sections import computed
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.auction import Auction, Outcome, Reason, Verdict, reason_for
 from clearinglib.rules.duty import Excuse
+from clearinglib.rules.lots import Lot
 
 
 @dataclass(frozen=True)
@@ -95,12 +96,14 @@ def is_voluntary(auction: Auction, firm: str) -> bool:
     return firm not in auction.verdicts or auction.verdicts[firm].mandate is None
 
 
-def has_undecided_exemption(drill: DrillFigures, firm: str, category: str) -> bool:
-    """Return whether a firm has a request that is neither denied nor for a time that ended before the first default."""
-    rows = [row for row in drill.book.exemptions if (row.member, row.category) == (firm, category)]
+def has_undecided_exemption(drill: DrillFigures, firm: str, lot: Lot) -> bool:
+    """Return whether a firm has a request that is not denied, for a time that includes the day of a lot's default."""
+    day = drill.day_of(lot)
+    begun = drill.register.exemptions_begun_by(day)
+    rows = [row for row in begun if (row.member, row.category) == (firm, lot.category)]
     denied = {row.expires for row in rows if row.status == "denied"}
     for row in rows:
-        has_ended = row.expires is not None and row.expires < drill.first_default_date
+        has_ended = row.expires is not None and row.expires < day
         if row.status == "requested" and row.expires not in denied and not has_ended:
             return True
     return False

@@ -89,9 +89,9 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 def _flag_undecided_exemptions(drill: DrillFigures) -> Iterator[Flag]:
     pending = []
     for firm, failures in conduct_in(drill).failures.items():
-        for category in dict.fromkeys(failure.auction.lot.category for failure in failures):
-            if has_undecided_exemption(drill, firm, category):
-                pending.append(f"{drill.name(firm)} in {category}")
+        lots = [failure.auction.lot for failure in failures]
+        undecided = [lot.category for lot in lots if has_undecided_exemption(drill, firm, lot)]
+        pending += [f"{drill.name(firm)} in {category}" for category in dict.fromkeys(undecided)]
     if pending:
         requests_are = counted(len(pending), "request for exemption is", "requests for exemption are")
         yield Urgent(f"{requests_are} undecided where the firm failed to bid.", f"See {listed(pending)}.")
@@ -121,7 +121,8 @@ def _flag_dates_of_mandates(drill: DrillFigures, resolution: Resolution) -> Iter
 def _flag_members_without_mandates(drill: DrillFigures, resolution: Resolution) -> Iterator[Flag]:
     if drill.rulebook.duty_to_bid is not DutyToBid.EVERY_MEMBER:
         return
-    leaving = {member.member for member in drill.members if member.withdrawn or member.released}
+    day = resolution.default.date
+    leaving = {firm for firm in resolution.survivors if drill.register.has_given_notice(firm, day)}
     left_out: set[str] = set()
     for auction in resolution.auctions:
         left_out |= set(resolution.survivors) - leaving - mandated_firms(auction)

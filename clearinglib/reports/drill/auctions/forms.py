@@ -17,11 +17,12 @@ from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
 from clearinglib.inputs.tables.reader import FORM_TITLE
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import opening
+from clearinglib.reporting.membership import DATES
 from clearinglib.reporting.sections import computed
 from clearinglib.reports.drill.auctions.lots import LOTS
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.rules.duty import must_bid
 from clearinglib.rules.lots import UNIFORM, Lot
-from clearinglib.rules.model import Volunteer
 from clearinglib.rules.strategies import DutyToBid
 
 _SIGNS = {
@@ -77,6 +78,8 @@ def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
         message = "A form must say what a positive price means. Write bidder_pays or clearing_house_pays."
         raise refuse(settings.at("prices"), message)
     drill = DrillFigures(settings.changing(what_if_edits=None), inputs)
+    if contradictions := [problem for check in DATES.checks for problem in check.find(drill)]:
+        raise InputError(contradictions)
     if not settings.share_prices and any(lot.pricing for lot in drill.book.lots):
         message = "A form must say what the quote for a share of a lot is for. Write whole_lot or own_share."
         raise refuse(settings.at("share_prices"), message)
@@ -87,21 +90,21 @@ def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
 def invitations(drill: DrillFigures) -> dict[str, list[Lot]]:
     """Return, by firm, the lots of each category in which it is mandated or volunteers, unless it has defaulted.
 
-    Where nobody is mandated, or every member must bid, every survivor may bid for every lot.
+    Where nobody is mandated, or every member must bid, every survivor may bid for every lot. The day that counts is
+    that of each lot's default.
     """
-    book = drill.book
-    asked = {(mandate.member, mandate.category) for mandate in book.mandates}
-    asked |= {(volunteer.bidder, volunteer.category) for volunteer in drill.inputs.facts("volunteers", Volunteer)}
-    is_open = not book.mandates or drill.rulebook.duty_to_bid is DutyToBid.EVERY_MEMBER
-    dates = {default.defaulter: default.date for default in book.defaults}
-    invited: dict[str, list[Lot]] = {}
-    for firm in drill.firms:
-        for lot in book.lots:
-            has_defaulted = firm in dates and dates[firm] <= dates.get(lot.defaulter, dates[firm])
-            is_asked = (firm, lot.category) in asked or (is_open and firm in drill.names)
-            if is_asked and not has_defaulted:
-                invited.setdefault(firm, []).append(lot)
-    return invited
+    by_lot = [(lot, _asked_to_bid(drill, lot)) for lot in drill.book.lots]
+    invited = {firm: [lot for lot, asked in by_lot if firm in asked] for firm in drill.firms}
+    return {firm: lots for firm, lots in invited.items() if lots}
+
+
+def _asked_to_bid(drill: DrillFigures, lot: Lot) -> set[str]:
+    book, day = drill.book, drill.day_of(lot)
+    asked = {member.member for member in drill.register.members_on(day)}
+    if book.mandates and drill.rulebook.duty_to_bid is not DutyToBid.EVERY_MEMBER:
+        asked = set(must_bid(lot, day, asked, book))
+    asked |= {row.bidder for row in drill.register.volunteers_on(day) if row.category == lot.category}
+    return asked - {default.defaulter for default in book.defaults if default.date <= day or not lot.defaulter}
 
 
 def bid_form(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> BidForm:
@@ -131,7 +134,6 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
     currencies = currencies_of_lots(table)
     bonds = table.as_written.get("performance_bond", table.columns["performance_bond"])
     spreads = table.as_written.get("max_spread", table.columns.get("max_spread", bonds))
-    minimums = {mandate.category: mandate.minimum_share for mandate in drill.book.mandates if mandate.member == firm}
     rows = {table.columns["lot"][row]: row for row in range(len(table))}
 
     offered = []
@@ -139,6 +141,7 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
         row = rows[lot.lot]
         spread = None if lot.max_spread is None else spreads[row]
         deadline = lot.deadline.astimezone(settings.zone).replace(tzinfo=None) if lot.deadline else None
+        mandate = must_bid(lot, drill.day_of(lot), [firm], drill.book).get(firm)
         offer = LotOffered(
             lot=lot.lot,
             category=lot.category,
@@ -147,7 +150,7 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
             deadline=deadline,
             in_parts=bool(lot.pricing),
             wants_offer=lot.is_bought or lot.max_spread is not None,
-            terms=_describe_terms(lot, spread, minimums.get(lot.category)),
+            terms=_describe_terms(lot, spread, mandate.minimum_share if mandate else None),
         )
         offered.append(offer)
     return offered

@@ -34,6 +34,7 @@ from clearinglib.rules.lots import UNIFORM, Bid, Lot
 
 _FAULTS = {
     Fault.MARKED: "",
+    Fault.NO_BIDDER: "your firm was neither a member nor a volunteer on the day of the default",
     Fault.AGENT: "it came through an agent that had not been notified to us and accepted beforehand",
     Fault.NO_PRICE: "it gave no price",
     Fault.NO_OFFER: "it gave no offer",
@@ -253,11 +254,8 @@ def _explain_duty(drill: DrillFigures, edition: Edition, auctions: Sequence[Auct
     if failed := lots.get(Outcome.FAILED_TO_BID):
         paragraph = edition.paragraph("duty_to_bid")
         yield f"A failure to bid breaks the duty to bid ({paragraph}), and is a compliance finding."
-        pending = []
-        for category in dict.fromkeys(lot.category for lot in failed):
-            if has_undecided_exemption(drill, edition.reader, category):
-                pending.append(edition.label(category))
-        if pending:
+        undecided = [lot.category for lot in failed if has_undecided_exemption(drill, edition.reader, lot)]
+        if pending := [edition.label(category) for category in dict.fromkeys(undecided)]:
             yield f"Your request for exemption in {listed(pending)} was undecided, so it did not excuse you."
     if Outcome.NON_COMPETITIVE in lots:
         yield "A non-competitive bid is no breach of the duty to bid."

@@ -145,12 +145,13 @@ def _check_shares(lot: Lot, book: Book) -> Iterator[Problem]:
 def _check_sales(book: Book) -> Iterator[Problem]:
     """Try each sale, whose rules refuse bids that time cannot order, and a winner with no standing bid."""
     dates = {default.defaulter: default.date for default in book.defaults}
+    leaving = {member.member for member in book.members if member.withdrawn}  # a cooling-off period may hold them
     for lot in book.lots:
         if lot.defaulter not in dates:
             continue
         defaulted = {defaulter for defaulter, day in dates.items() if day <= dates[lot.defaulter]}
         try:
-            fates = standing_bids(lot, book, defaulted)
+            fates = standing_bids(lot, book, book.register.bidders_on(dates[lot.defaulter]) | leaving, defaulted)
             sell(lot, [bid for bid, fate in fates if fate is Fate.STANDING])
         except InputError as error:
             yield from error.problems

@@ -27,7 +27,6 @@ from clearinglib.reports.drill.layout import NO_AUCTION
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.bids import Fate
 from clearinglib.rules.duty import Excuse, lots_in_category, open_interest_of
-from clearinglib.rules.model import Volunteer
 
 _MOST_LOTS_IN_WORDS = 3
 """With more, there is room only for a letter under each lot."""
@@ -170,7 +169,7 @@ def _turnout_table(drill: DrillFigures, edition: Edition) -> Block:
 
 def _absent_volunteers(drill: DrillFigures, auction: Auction) -> list[str]:
     """Return the volunteers in a lot's category that sent no price, though they were not yet in `defaults`."""
-    volunteers = drill.inputs.facts("volunteers", Volunteer)
+    volunteers = drill.register.volunteers_on(drill.day_of(auction.lot))
     expected = {volunteer.bidder for volunteer in volunteers if volunteer.category == auction.lot.category}
     came = {bid.bidder for bid, fate in auction.fates if fate is not Fate.DECLINED}
     dates = {default.defaulter: default.date for default in drill.book.defaults}
