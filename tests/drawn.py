@@ -96,7 +96,7 @@ def drill(seed):
 
 
 def stress(seed):
-    """A few members, some in groups, with losses near the layers' edges as often as not."""
+    """A few members, some in groups, with deposits above and below requirements and losses near the layers' edges."""
     draw, unit = random.Random(seed), [9, 9, 10**10][seed // 4 % 3]
     members = [
         (f"M{n}", draw.randint(0, unit), draw.randint(0, 3 * unit), draw.choice(["", "", "G", "H"]))
@@ -105,16 +105,18 @@ def stress(seed):
     losses = [
         (f"S{s}", m[0], money(draw.randint(-unit, draw.choice([1, 4, 14]) * unit))) for s in range(3) for m in members
     ]
+    order = draw.choice(["smaller_first", "smaller_first", "larger_first"])
+    cme = money(draw.randint(0, unit))
+    deposits = [draw.choice([f, 0, draw.randint(0, f), f + draw.randint(0, 4 * unit)]) for _, f, _, _ in members]
+    rows = [
+        (m, money(f), money(a), g, money(d) if seed % 5 else "")
+        for (m, f, a, g), d in zip(members, deposits, strict=True)
+    ]
     tables = {
-        "members": table("member,fund,max_assessment,group", [(m, money(f), money(a), g) for m, f, a, g in members]),
+        "members": table("member,fund,max_assessment,group,deposit", rows),
         "stress": table("scenario,member,loss", losses),
     }
-    order = draw.choice(["smaller_first", "smaller_first", "larger_first"])
-    return tables, {
-        "rulebook": RULEBOOKS[seed % 4],
-        "cme_contribution": money(draw.randint(0, unit)),
-        "same_day_order": order,
-    }
+    return tables, {"rulebook": RULEBOOKS[seed % 4], "cme_contribution": cme, "same_day_order": order}
 
 
 def auctions(seed):

@@ -1,11 +1,11 @@
-"""Cover 2 as a test of the funded resources (828), which a fund review and a stress sweep both make."""
+"""Cover 2 as a test of the funded resources (828, 8G07.1, 8H07.1), which a fund review and a stress sweep both make."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from clearinglib.core.money import Cents, format_amount, short
 from clearinglib.core.table import Kind
-from clearinglib.core.trace import WHAT_IF, Entry
+from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.analysis import Analysis
@@ -14,6 +14,9 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
 from clearinglib.rules import sizing
+from clearinglib.rules.model import Member
+from clearinglib.rules.register import balance_of, deposit_of
+from clearinglib.rules.waterfall import cme_contribution
 
 ADEQUACY_COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
 
@@ -26,7 +29,7 @@ class Adequacy:
     covers: Sequence[sizing.Cover]
     assumed: Sequence[str]
     """The members with no deposit and no fund, whose new requirement stands in."""
-    deposits: Mapping[str, Cents]
+    members: Sequence[Member]
 
     @property
     def margin(self) -> Cents:
@@ -45,54 +48,46 @@ class Adequacy:
             yield cover.scenario, cover.amount, self.funded.total, margin, margin >= 0
 
 
-def deposits_given(analysis: Analysis) -> dict[str, Cents]:
-    """Return each member's `deposit`, or else its `fund`. One with neither is left out."""
-    deposits = {}
-    for _, row in analysis.inputs.tables["members"].rows():
-        if (deposit := row.get("deposit", row.get("fund"))) is not None:
-            deposits[row["member"]] = deposit
-    return deposits | {member.member: member.fund for member in analysis.members if member.source == WHAT_IF}
-
-
-def assess_adequacy(analysis: Analysis, covers: Sequence[sizing.Cover], required: Mapping[str, Cents]) -> Adequacy:
-    """Set the funded resources against each scenario. A member's requirement stands in for a deposit not given."""
-    given = deposits_given(analysis)
-    deposits = {**required, **given}
-    funded = sizing.funded_resources(analysis.members, deposits, analysis.rulebook)
-    assumed = [member for member in analysis.names if member not in given]
-    return Adequacy(funded, covers, assumed, deposits)
+def assess_adequacy(
+    analysis: Analysis, covers: Sequence[sizing.Cover], members: Sequence[Member], assumed: Sequence[str] = ()
+) -> Adequacy:
+    """Set the funded resources of the members on the day against each scenario."""
+    return Adequacy(sizing.funded_resources(members, analysis.rulebook), covers, assumed, members)
 
 
 def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
     """Return the step that gives the margin in the worst scenario."""
     worst = test.covers[0]
-    words = (
-        f"CME's {format_amount(test.funded.cme)} and deposits of {format_amount(test.funded.deposits)}, "
-        f"less the two largest losses in scenario {worst.scenario}, leave"
-    )
+    resources = f"Deposits within requirements of {format_amount(test.funded.balances)}"
+    if test.funded.cme is not None:
+        resources += f" and CME's {format_amount(test.funded.cme)}"
+    words = f"{resources}, less the two largest losses in scenario {worst.scenario}, leave"
     rows = scenarios.rows_of(analysis, worst.scenario, worst.members)
     return Entry(scope, "", words, test.margin, analysis.rulebook.cite("adequacy"), tuple(rows))
 
 
-def _passes_on_idle_deposits(test: Adequacy, analysis: Analysis) -> bool:
-    """Return whether some scenario passes only by counting what its defaulters deposited beyond their own losses."""
+def _can_exhaust_the_fund(test: Adequacy, analysis: Analysis) -> bool:
+    """Return whether some scenario's two largest losers leave more than CME's contribution and the others' balances."""
     losses = scenarios.losses_of(analysis)
     rows = dict(zip(losses.scenarios, losses.cents, strict=True))
     columns = {member: column for column, member in enumerate(losses.members)}
+    everything = cme_contribution(test.members, analysis.rulebook) + test.funded.balances
     for cover in test.covers:
-        lost = rows[cover.scenario]
-        idle = sum(max(0, test.deposits[member] - int(lost[columns[member]])) for member in cover.members)
-        if idle > test.funded.margin(cover):
+        taken = 0
+        for column in map(columns.__getitem__, cover.members):
+            member = test.members[column]
+            taken += max(0, int(rows[cover.scenario][column]) - deposit_of(member)) + balance_of(member)
+        if taken > everything:
             return True
     return False
 
 
 def flag_adequacy(test: Adequacy, analysis: Analysis, is_fund_spent: bool = False) -> Iterator[Flag]:
     """Yield the exceptions for a test that fails or that flatters, and for deposits that were not given."""
-    if not test.failures and (is_fund_spent or _passes_on_idle_deposits(test, analysis)):
+    if not test.failures and (is_fund_spent or _can_exhaust_the_fund(test, analysis)):
         yield Urgent(
             "Cover 2 is met, yet the default of two groups can exhaust the fund.",
-            "The test counts every deposit, but in the waterfall a defaulter's fund meets only its own loss (802.A).",
+            "The test counts the defaulters' deposits, but in the waterfall each meets only its own loss (802.A).",
         )
     if test.failures:
         gap = short(-test.margin, currency_sign(analysis.settings.currency))
@@ -100,9 +95,10 @@ def flag_adequacy(test: Adequacy, analysis: Analysis, is_fund_spent: bool = Fals
             "The funded resources do not meet Cover 2.",
             f"They are {gap} short in scenario “{test.covers[0].scenario}”.",
         )
-    if test.assumed and len(test.assumed) < len(analysis.members):
+    if test.assumed and len(test.assumed) < len(test.members):
         summary = "Some members have no deposit given, so the test of Cover 2 counts their new requirement."
         yield Urgent(summary, f"See {analysis.named(test.assumed)}.")
+    yield from scenarios.flag_other_firms(analysis)
 
 
 def describe_verdict(edition: Edition, test: Adequacy) -> str:
@@ -118,17 +114,19 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
     """Return page one's paragraph on which resources are set against which losses."""
     worst = test.covers[0]
     deposits = "members’ deposits"
-    if len(test.assumed) == len(edition.analysis.members):
+    if len(test.assumed) == len(test.members):
         deposits = "the new requirements"
     against = "no loss in any scenario"
     if worst.amount:
         against = f"{edition.money(worst.amount)}, the two largest losses in scenario “{worst.scenario}”"
-    cme = edition.money(test.funded.cme)
-    members = edition.money(test.funded.deposits)
-    sentences = [
-        f"CME’s contribution of {cme} and {deposits} of {members} stand against {against}.",
-        "Assessments do not count.",
-    ]
+    resources = f"{deposits} of {edition.money(test.funded.balances)}"
+    uncounted = "CME’s contribution and assessments"
+    if test.funded.cme is not None:
+        resources = f"CME’s contribution of {edition.money(test.funded.cme)} and {resources}"
+        uncounted = "Assessments"
+    sentences = [f"{capital(resources)} stand against {against}.", f"{uncounted} do not count."]
+    if excess := sum(deposit_of(member) - balance_of(member) for member in test.members):
+        sentences.append(f"A further {edition.money(excess)} is deposited above requirements, and is left out.")
     if test.failures:
         sentences.insert(1, f"{capital(out_of(test.failures, len(test.covers), 'scenario'))} would exceed them.")
     if edition.is_assumed("adequacy"):

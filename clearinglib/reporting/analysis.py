@@ -201,6 +201,22 @@ class Analysis:
         return tuple(exemptions)
 
     @cached_property
+    def register_as_given(self) -> Register:
+        """The register before any what-if on the fund."""
+        firms = tuple(sorted(self.inputs.facts("members", Member), key=lambda member: member.member))
+        return Register(firms, self.inputs.facts("deposits", Deposit), self.settings.calendar, self.rulebook)
+
+    @property
+    def day(self) -> datetime.date:
+        """The day that it describes. It may lack `as_of` only where every day would give the same results."""
+        return self.settings.as_of or datetime.date.max
+
+    @cached_property
+    def members_on_the_day(self) -> tuple[Member, ...]:
+        """The firms that are members on its day, in order of id, with their requirements and deposits then."""
+        return self.register.members_on(self.day)
+
+    @cached_property
     def names(self) -> dict[str, str]:
         """Each member's name by its id. Two firms of one name are told apart by their ids."""
         names = {member.member: member.name or member.member for member in self.members}

@@ -1,9 +1,10 @@
 """Checks on members and their names that more than one analysis needs."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
+from clearinglib.core.calendar import format_date
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, nearest, quoted
 from clearinglib.core.money import Cents, exact
@@ -17,6 +18,8 @@ from clearinglib.rules.register import Deposit, chain_of_successors
 from clearinglib.rules.sizing import minimum_provision
 from clearinglib.rules.strategies import Assessments
 
+STANDING = ("admitted", "withdrawn", "released", "successor", "merged")
+"""The columns of `members` that decide who is a member on a day."""
 _FIRMS_ALIKE = 0.85
 _CATEGORIES_ALIKE = 0.83
 """How similar two names must be, from 0 to 1, for one to be taken as a possible misspelling of the other."""
@@ -109,6 +112,26 @@ DATES: Section[Analysis] = Section(
 """Refuses dates that contradict one another. Every report lists it."""
 
 
+def day_problems(analysis: Analysis) -> Iterator[Problem]:
+    """Refuse a report of one day that has no `as_of` though a date decides it, or that has no members then."""
+    place = analysis.settings.at("as_of")
+    as_of = analysis.settings.as_of
+    if as_of is None and (row := _first_dated_row(analysis)):
+        reason = f"who is a member, or what it holds, depends on the date ({row.source})"
+        yield Problem(place, f"This is needed, since {reason}. Give the report's day, like 2026-09-30.")
+    elif as_of and analysis.members and not analysis.members_on_the_day:
+        yield Problem(place, f"No firm is a member on {format_date(as_of)}. Correct this date, or those in members.")
+
+
+def _first_dated_row(analysis: Analysis) -> Fact | None:
+    register = analysis.register_as_given
+    for firm in register.firms:
+        has_dated_merger = firm.successor and not register.has_merged(firm.member, date.min)
+        if firm.admitted or register.last_day(firm.member) or has_dated_merger:
+            return firm
+    return next(iter(register.deposits), None)
+
+
 def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
     """Refuse a blank `max_assessment` for any member that could be assessed, where assessments stop at it."""
     if analysis.rulebook.assessments is not Assessments.BY_REQUIREMENT:
@@ -125,10 +148,10 @@ def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
             yield Problem(source.at("max_assessment"), f"This is blank. {message}")
 
 
-def funds_out_of_line(analysis: Analysis) -> Iterator[Doubt]:
+def funds_out_of_line(analysis: Analysis, among: Sequence[Member] = ()) -> Iterator[Doubt]:
     """Yield a doubt for each fund that may be in another unit: below the rulebook's minimum, or far above the rest."""
     sign = currency_sign(analysis.settings.currency)
-    members = analysis.inputs.facts("members", Member)  # as given, since a what-if's own funds raise no doubt
+    members = among or analysis.inputs.facts("members", Member)  # as given, since a what-if's funds raise no doubt
     for member in members:
         least = _least_fund(analysis, member)
         for column, amount in (("fund", member.fund), ("deposit", member.deposit or 0)):
@@ -168,21 +191,6 @@ def far_above_the_rest(amounts: Mapping[str, Cents]) -> list[str]:
         if amounts[ranked[count - 1]] >= _FAR_ABOVE * amounts[ranked[count]]:
             return ranked[:count]
     return []
-
-
-def deposits_not_used(analysis: Analysis, defaulters: Collection[str]) -> Iterator[Doubt]:
-    """Yield a doubt for each deposit that would change the waterfall, which draws on `fund` alone."""
-    for member in analysis.inputs.facts("members", Member):
-        if member.deposit is None or member.deposit == member.fund:
-            continue
-        if member.deposit < member.fund or member.member in defaulters:
-            yield Doubt(
-                "members.deposit",
-                f"{member.member}, against its fund",
-                "A member's deposit is not its fund, and the waterfall takes its fund as what it has.",
-                f"See {analysis.name(member.member)} ({member.source}).",
-                "Give as `fund` what the waterfall should draw on, and clear `deposit`.",
-            )
 
 
 def misspellings(analysis: Analysis) -> Iterator[Doubt]:

@@ -46,6 +46,7 @@ class ProvisionTypes:
     refunds: tuple[Layer, ...]
     close_out_days: int
     cover_2: strategies.Cover2
+    adequacy: strategies.FundedResources
     deposit_days: int
     fund_factors: tuple[str, ...]
     fund_months: int

@@ -1,7 +1,7 @@
 """The fund's size, each member's requirement, and its largest assessment (816, 828, 8G07, 8H07)."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
@@ -13,8 +13,9 @@ from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, format_amount, percent, pro_rata, share_of, shares, whole_weights
 from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.model import Member
+from clearinglib.rules.register import balance_of
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.strategies import Cover2, LargestAssessment, Minimums
+from clearinglib.rules.strategies import Cover2, FundedResources, LargestAssessment, Minimums
 from clearinglib.rules.waterfall import cme_contribution
 
 Integers = NDArray[np.int64]
@@ -56,15 +57,16 @@ class Cover:
 
 @dataclass(frozen=True)
 class Funded:
-    """What is paid in before any default."""
+    """What is paid in before any default, and counts towards Cover 2."""
 
-    cme: Cents
-    deposits: Cents
+    cme: Cents | None
+    """None where the members' fund is tested alone."""
+    balances: Cents
 
     @property
     def total(self) -> Cents:
-        """CME's contribution and the deposits together."""
-        return self.cme + self.deposits
+        """CME's contribution and the balances together."""
+        return (self.cme or 0) + self.balances
 
     def margin(self, cover: Cover) -> Cents:
         """Return what is left after a scenario's two largest losses. The test fails if this is negative (828)."""
@@ -139,10 +141,15 @@ def covers(losses: Losses, members: Sequence[Member], rulebook: Rulebook, withou
     return sorted(found, key=lambda cover: -cover.amount)
 
 
-def funded_resources(members: Sequence[Member], deposits: Mapping[str, Cents], rulebook: Rulebook) -> Funded:
-    """Return CME's contribution and the members' deposits. Assessments are not funded, and never count (828)."""
-    as_deposited = [replace(member, fund=deposits[member.member]) for member in members]
-    return Funded(cme_contribution(as_deposited, rulebook), sum(deposits.values()))
+def funded_resources(members: Sequence[Member], rulebook: Rulebook) -> Funded:
+    """Return the members' balances, with CME's contribution under 828 and without it under 8G07.1 and 8H07.1.
+
+    Assessments are not funded, and a deposit above its requirement may be withdrawn (816), so neither counts.
+    """
+    balances = sum(map(balance_of, members))
+    if rulebook.adequacy is FundedResources.MEMBERS_ALONE:
+        return Funded(None, balances)
+    return Funded(cme_contribution(members, rulebook), balances)
 
 
 def _losses_by_group(losses: Losses, firms: Sequence[Group]) -> Integers:

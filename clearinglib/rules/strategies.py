@@ -50,6 +50,11 @@ class Cover2(StrEnum):
     MEMBERS_APART = "members_apart"
 
 
+class FundedResources(StrEnum):
+    CME_AND_MEMBERS = "cme_and_members"
+    MEMBERS_ALONE = "members_alone"
+
+
 class Minimums(StrEnum):
     ADD_TO_SIZE = "add_to_size"
     KEEP_SIZE = "keep_size"
@@ -70,6 +75,7 @@ STRATEGIES: dict[str, type[StrEnum]] = {
     "same_day_order": SameDayOrder,
     "end_of_waterfall": EndOfWaterfall,
     "cover_2": Cover2,
+    "adequacy": FundedResources,
     "minimums": Minimums,
     "largest_assessment": LargestAssessment,
 }

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from clearinglib.rules.model import Member
 from clearinglib.rules.period import Period, Terms
+from clearinglib.rules.register import balance_of, deposit_of
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.sizing import Integers, Losses, groups
 from clearinglib.rules.strategies import SameDayOrder
-from clearinglib.rules.waterfall import absorb, all_maintained
+from clearinglib.rules.waterfall import absorb, all_maintained, assessment_limits
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -83,11 +84,20 @@ class Field:
         # The cents by which rounding could move a total or a charge: under one per member, per default, per split.
         self.slack = (2 * self.widest + 2) * (len(self.ids) + 2)
 
-        self.fund = self.by_member(self.terms.requirements)
+        self.requirement = self.by_member(self.terms.requirements)
+        # A defaulter's whole deposit meets its own loss, while a survivor's fund is only its balance.
+        self.deposit = self.by_member({member.member: deposit_of(member) for member in members})
+        self.fund = self.by_member({member.member: balance_of(member) for member in members})
         # Each member's assessment limit for the whole period, and for a single default.
         self.period = self.by_member(self.terms.ceilings) - self.fund
         self.single = np.minimum(self.by_member(self.terms.single), self.period)
-        # What each pair's survivors hold of those three.
+        # The part of the first that a short deposit leaves under the ceiling. It puts the limits out of proportion,
+        # so totals only bound a case that could reach it.
+        usual = self.by_member({member.member: assessment_limits(member, rulebook).period for member in members})
+        self.spare = self.period - usual
+        # What each pair's survivors hold of these.
+        self.requirement_left = self.survivors_hold(self.requirement)
+        self.spare_left = self.survivors_hold(self.spare)
         self.fund_left = self.survivors_hold(self.fund)
         self.single_left = self.survivors_hold(self.single)
         self.period_left = self.survivors_hold(self.period)
@@ -120,8 +130,8 @@ class Field:
         return left
 
     def mutualized(self, losses: Integers) -> Integers:
-        """Return what each member's own fund would leave of its loss (802.A)."""
-        left: Integers = losses - self.fund
+        """Return what each member's own deposit would leave of its loss (802.A)."""
+        left: Integers = losses - self.deposit
         np.maximum(left, 0, out=left)
         return left
 
@@ -175,5 +185,6 @@ class Field:
         return Assessed(amount, defaults=np.count_nonzero(excess, axis=0), uncovered=excess.sum(axis=0) - amount)
 
     def on_edge(self, assessed: Assessed, pairs: Indices) -> Mask:
-        """Mark the cases in which members' rounded limits, and not their total, decide if the last cents are met."""
-        return (assessed.defaults > 1) & (assessed.amount > self.period_left[pairs] - self.slack)
+        """Mark the cases in which members' own limits, and not their total, decide if the last of a loss is met."""
+        surely_met = self.period_left[pairs] - self.spare_left[pairs] - self.slack
+        return (assessed.defaults > 1) & (assessed.amount > surely_met)

@@ -31,7 +31,7 @@ def frontier(field: Field, most: int) -> list[Point]:
     if not losses.any():
         return []
     search = _Search(field, losses)
-    alone = enough_alone(losses, search.everything)
+    alone = enough_alone(losses, search.everything + field.deposit - field.fund)
     scenario = int(alone.argmin())
     factor = int(alone.min())
     points = []

@@ -38,7 +38,7 @@ def multiples(field: Field) -> Integers:
 def _least_factors(field: Field, losses: Integers) -> list[Integers]:
     """Return, for each of LAYERS, each scenario's least factor."""
     # A factor that does not pass one layer cannot pass the next, so each search starts from the one before.
-    past_defaulter = enough_alone(losses, field.fund)
+    past_defaulter = enough_alone(losses, field.deposit)
     past_cme = _least_past_funded(field, losses, held=np.zeros_like(field.fund), fails=past_defaulter - 1)
     past_fund = _least_past_funded(field, losses, held=field.fund, fails=past_cme - 1)
     return [past_defaulter, past_cme, past_fund, _least_past_assessments(field, losses, fails=past_fund - 1)]
@@ -51,7 +51,7 @@ def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: In
     """
     groups_hold = field.by_group(held)
     everything = field.terms.cme + int(held.sum())
-    least = enough_alone(losses, field.fund + everything - held)
+    least = enough_alone(losses, field.deposit + everything - held)
     rows = np.arange(len(losses))
     while len(rows):
         sums = field.by_group(scaled(field, losses[rows], least[rows] - 1)) + groups_hold
@@ -61,19 +61,19 @@ def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: In
         pairs = pairs[still_past]
         columns = field.slots[pairs].reshape(len(rows), 2 * field.widest)
         pair_losses = np.take_along_axis(field.padded(losses[rows]), columns, axis=1)
-        funds = field.padded(field.fund)[columns]
+        deposits = field.padded(field.deposit)[columns]
         room = everything - groups_hold[pairs].sum(axis=1)
-        least[rows] = _least_for_one_pair(pair_losses, funds, room, fails[rows], least[rows] - 1)
+        least[rows] = _least_for_one_pair(pair_losses, deposits, room, fails[rows], least[rows] - 1)
     return least
 
 
 def _least_for_one_pair(
-    losses: Integers, funds: Integers, room: Integers, fails: Integers, passes: Integers
+    losses: Integers, deposits: Integers, room: Integers, fails: Integers, passes: Integers
 ) -> Integers:
     """Bisect for the least factor at which a pair leaves more than `room`. Each row has one pair's members."""
     while (passes - fails > 1).any():
         middle = (fails + passes) // 2
-        is_past = np.maximum(losses * middle[:, None] // THOUSANDTHS - funds, 0).sum(axis=1) > room
+        is_past = np.maximum(losses * middle[:, None] // THOUSANDTHS - deposits, 0).sum(axis=1) > room
         fails = np.where(is_past, fails, middle)
         passes = np.where(is_past, middle, passes)
     return passes
@@ -83,10 +83,11 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
     """Return the least factor that passes either the limit for the period or the limit for one default."""
     cme = field.terms.cme
     ceilings = field.fund + field.period
+    excess = field.deposit - field.fund
     if field.widest == 1:
-        passes = enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single)
+        passes = enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single + excess)
     else:
-        passes = enough_alone(losses, cme + int(ceilings.sum()))
+        passes = enough_alone(losses, cme + int(ceilings.sum()) + excess)
     past_period = _past_total(field, ceilings, cme)
     past_single = _past_one_assessment(field)
     # No case gets there before one passes the fund and a single assessment.
@@ -98,10 +99,12 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
     passes = np.where(past_either(scaled(field, losses, soonest)), soonest, passes)
     least = _bisect(field, losses, past_either, soonest - 1, passes)
 
-    # One thousandth below, a case may come so near the period's limit that rounding takes it past.
-    nearly_past_period = _past_total(field, ceilings, cme - field.slack)
+    # One thousandth below, a case may come so near the period's limit that members' own limits take it past.
+    nearly_past_period = _past_total(field, ceilings - field.spare, cme - field.slack)
     near = nearly_past_period(scaled(field, losses, least - 1))
-    least[near] = _bisect(field, losses[near], _past_by_cases(field), fails[near], least[near])
+    past_by_cases = _past_by_cases(field)
+    near[near] = past_by_cases(scaled(field, losses[near], least[near] - 1))
+    least[near] = _bisect(field, losses[near], past_by_cases, fails[near], least[near])
     return least
 
 

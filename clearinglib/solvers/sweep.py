@@ -214,27 +214,34 @@ class _WorstCharges:
 def _upper_bounds(field: Field, pairs: Indices, borne: Integers) -> Integers:
     """Return, for each pair, the most that each member can be charged when members bear this much."""
     survives = (field.group_of != field.first[pairs, None]) & (field.group_of != field.second[pairs, None])
-    fund = np.maximum(field.fund_left[pairs], 1)
+    required = np.maximum(field.requirement_left[pairs], 1)
     assessed = np.maximum(borne - field.fund_left[pairs], 0)
-    assessment_rates = assessed / fund
+    rates = assessed / required
+    # Up to this much, assessments follow requirements whatever is deposited.
+    in_proportion = field.period_left[pairs] - field.spare_left[pairs] - field.single_left[pairs]
     if field.rulebook.assessments is Assessments.BY_REQUIREMENT:
-        assessment_rates = np.maximum(assessment_rates, _rates_past_caps(field, survives, fund, assessed))
-    most = _at_rates(field, borne / fund, caps=field.fund) + _at_rates(field, assessment_rates, caps=field.period)
-    return np.where(survives, most, _NO_CHARGE)
+        rates = np.maximum(rates, _rates_past_caps(field, survives, required, assessed))
+        in_proportion = field.single_left[pairs]
+    caps = np.minimum(field.period, 2 * field.widest * field.single)
+    assessments = _at_rates(field, rates, field.requirement, caps)
+    uneven = (assessed > 0) & (assessed > in_proportion - field.slack)
+    assessments[uneven] = np.minimum(assessments[uneven] + field.spare, caps)
+    from_fund = _at_rates(field, borne / np.maximum(field.fund_left[pairs], 1), field.fund, caps=field.fund)
+    return np.where(survives, from_fund + assessments, _NO_CHARGE)
 
 
-def _rates_past_caps(field: Field, survives: Mask, fund: Integers, assessed: Integers) -> NDArray[np.float64]:
+def _rates_past_caps(field: Field, survives: Mask, required: Integers, assessed: Integers) -> NDArray[np.float64]:
     """Return the highest rate of assessment for each pair, given that members at their cap leave more to the rest."""
-    first_capped = np.argsort(field.period / np.maximum(field.fund, 1))
+    first_capped = np.argsort(field.single / np.maximum(field.requirement, 1))
     surviving = survives[:, first_capped]
-    paid_by_capped = np.cumsum(np.where(surviving, field.period[first_capped], 0), axis=1)
-    others_fund = fund[:, None] - np.cumsum(np.where(surviving, field.fund[first_capped], 0), axis=1)
-    rates = np.where(others_fund > 0, (assessed[:, None] - paid_by_capped) / np.maximum(others_fund, 1), 0)
+    paid_by_capped = np.cumsum(np.where(surviving, field.single[first_capped], 0), axis=1)
+    others = required[:, None] - np.cumsum(np.where(surviving, field.requirement[first_capped], 0), axis=1)
+    rates = np.where(others > 0, (assessed[:, None] - paid_by_capped) / np.maximum(others, 1), 0)
     highest: NDArray[np.float64] = rates.max(axis=1)
     return highest
 
 
-def _at_rates(field: Field, rates: NDArray[np.float64], caps: Integers) -> Integers:
-    """Return the most that each member pays at each rate on its requirement, with room for rounding."""
-    estimate = np.minimum(rates[:, None] * field.fund * _FLOAT_MARGIN + field.slack, caps)
+def _at_rates(field: Field, rates: NDArray[np.float64], amounts: Integers, caps: Integers) -> Integers:
+    """Return the most that each member pays at each rate on its amount, with room for rounding."""
+    estimate = np.minimum(rates[:, None] * amounts * _FLOAT_MARGIN + field.slack, caps)
     return np.where(rates[:, None] > 0, np.minimum(np.ceil(estimate).astype(np.int64), caps), 0)

@@ -124,10 +124,6 @@ def test_a_run_keeps_its_reasons_and_diff_shows_them(tmp_path):
             {"members": "member,fund / Ash,3e8 / Birch,1e8 / US,4e8 / Elm,5e7 / Cedar,6e7 / EU,11e7"},
             ["members.subtotal: EU", "members.subtotal: US"],
         ),
-        (
-            {"members": "member,fund,deposit / Ash,300e6,200e6 / Birch,100e6,110e6 / Cedar,60e6,"},
-            ["members.deposit: Ash, against its fund"],
-        ),
         ({"accounts": f"{ACCOUNTS} / Cedar,proprietary,100e6,-300e6"}, ["accounts.loss: Cedar"]),
         (
             {"accounts": f"{ACCOUNTS},Collateral held / Cedar,proprietary,1e8,3e8,2e8"},

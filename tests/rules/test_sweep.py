@@ -72,10 +72,12 @@ def test_any_case_opens_as_a_drill():
 
 
 def goes_past_the_fund(stress, scenario, defaulters, thousandths):
-    """802.B.1: what the defaulters' own funds leave, against CME's contribution and the survivors' fund."""
-    losses, funds = stress.field.losses, {member.member: member.fund for member in stress.members}
+    """802.B.1: what the defaulters' own deposits leave, against CME's contribution and the survivors' fund."""
+    losses = stress.field.losses
+    deposits = {member.member: member.fund if member.deposit is None else member.deposit for member in stress.members}
+    funds = {member.member: min(member.fund, deposits[member.member]) for member in stress.members}
     cents = dict(zip(losses.members, losses.cents[losses.scenarios.index(scenario)].tolist(), strict=True))
-    left = sum(max(0, cents[firm] * thousandths // 1000 - funds[firm]) for firm in defaulters)
+    left = sum(max(0, cents[firm] * thousandths // 1000 - deposits[firm]) for firm in defaulters)
     return left > stress.rulebook.cme_contribution + sum(funds[firm] for firm in funds if firm not in defaulters)
 
 

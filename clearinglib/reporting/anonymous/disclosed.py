@@ -262,6 +262,10 @@ class FundDisclosure(Disclosure):
     total: Band | None
     is_cover_2: bool
     meets_cover_2: bool | None
+    counts_cme: bool
+    """Whether that test counts CME's contribution."""
+    members: int
+    """How many firms are members on the day."""
     requirements: Spread
     by_alias: Mapping[str, Band]
     withheld: Sequence[str]
@@ -283,6 +287,8 @@ class StressDisclosure(Disclosure):
     """Nothing says who defaults in a case, and so nothing says who is affiliated."""
 
     meets_cover_2: bool
+    counts_cme: bool
+    """Whether that test counts CME's contribution."""
     depths: Mapping[str, int]
     scenarios: Sequence[ScenarioReach]
     frontier: Sequence[Band]

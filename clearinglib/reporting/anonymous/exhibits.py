@@ -134,10 +134,11 @@ def listings(_: Disclosure) -> list[Listing]:
 EXHIBITS: Exhibits = {exhibit.__name__: exhibit for exhibit in (cover, summary, actions, assumptions, appendix)}
 
 
-def leading_with_cover_2(is_met: bool | None, finding: str) -> list[Block]:
-    """Say whether Rule 828's test is passed, and then the finding. The margin would give two firms' losses."""
+def leading_with_cover_2(is_met: bool | None, counts_cme: bool, finding: str) -> list[Block]:
+    """Say whether the test is passed, and then the finding. The margin would give two firms' losses."""
     if is_met is None:
         return [Headline(finding)]
     verdict = "meet" if is_met else "do not meet"
-    test = f"CME’s contribution and members’ deposits {verdict} it. By how much is withheld."
+    resources = "CME’s contribution and members’ deposits" if counts_cme else "Members’ deposits alone"
+    test = f"{resources}, with no deposit counted above its requirement, {verdict} it. By how much is withheld."
     return [Headline(f"Funded resources {verdict} Cover 2"), say(test, lead="Cover 2."), say(f"{finding}.")]

@@ -97,7 +97,11 @@ def _members(edition: Edition) -> Block:
     if any(firm != name for firm, name in analysis.names.items()):
         columns = [Col("Name", Kind.FIRM), Col("Id"), Col("Group", optional=True)]
         rows = [(member.member, member.member, member.group) for member in members]
-    return grid(edition, f"There {inflect(count, 'is', 'are')} {count_in_words(count, 'member')}", columns, rows)
+    title = f"There {inflect(count, 'is', 'are')} {count_in_words(count, 'member')}"
+    if (current := len(analysis.members_on_the_day)) < count:
+        members_then = count_in_words(current, "is a member", "are members")
+        title = f"Of {count_in_words(count, 'firm')} listed, {members_then} on the report’s day"
+    return grid(edition, title, columns, rows)
 
 
 _MOST_STEPS = 60

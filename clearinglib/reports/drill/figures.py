@@ -79,6 +79,11 @@ class DrillFigures(SectionedAnalysis):
         dates = (default.date for default in self.book.defaults if default.defaulter == lot.defaulter)
         return next(dates, None) or self.first_default_date
 
+    @property
+    def day(self) -> date:
+        """The `as_of` setting, or else the day of the last row of `defaults`."""
+        return self.settings.as_of or max(self.inputs.tables["defaults"].distinct("date"), default=date.max)
+
     @cached_property
     def left_out(self) -> list[str]:
         """The tables that were given, but do not hold once a what-if changes who defaults."""

@@ -9,13 +9,13 @@ from clearinglib.reporting.pages.words import capital, count_in_words
 
 def summary(fund: FundDisclosure) -> list[Block]:
     """Show the fund's total, how it is spread, and the decision requested."""
-    members = capital(count_in_words(fund.general.members, "member shares", "members share"))
+    members = capital(count_in_words(fund.members, "member shares", "members share"))
     headline = f"{members} a guaranty fund whose total is withheld"
     if fund.total:
         headline = f"{members} a guaranty fund of {amount(fund.total, fund.general)}"
     chart = spread_chart("requirements", fund.requirements, fund.general)
     decision = "approve the requirements that the named edition lists."
-    opening = leading_with_cover_2(fund.meets_cover_2, headline)
+    opening = leading_with_cover_2(fund.meets_cover_2, fund.counts_cme, headline)
     return [*opening, *size(fund), chart, *closing(fund.general, decision)]
 
 

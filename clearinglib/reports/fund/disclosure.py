@@ -21,6 +21,8 @@ def disclose(fund: Fund) -> FundDisclosure:
         total=pooled(required.values()).band,
         is_cover_2=fund.settings.fund_size is None,
         meets_cover_2=not test.failures if test else None,
+        counts_cme=bool(test and test.funded.cme is not None),
+        members=len(required),
         requirements=spread(required),
         by_alias=by_alias(fund, bands_by_firm(required)),
         withheld=fund.withheld_sections(),

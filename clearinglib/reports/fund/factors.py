@@ -13,6 +13,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.wording import counted, inflect
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.figures import currency_sign
+from clearinglib.reporting import membership
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.extract.anomalies import Effect, ExtractChecks
 from clearinglib.reporting.extract.ledger import Ledger
@@ -42,7 +43,7 @@ def _check_factors(fund: FundFigures) -> Iterator[Problem]:
     problems = [*_check_weights(fund), *_check_window(fund)]
     yield from problems
     # The factors can be summed only when nothing else is wrong with them.
-    if problems or not fund.inputs.sound("members", daily_table(fund.settings)):
+    if problems or not fund.inputs.sound("members", "deposits", daily_table(fund.settings)):
         return
     for factor, amounts in fund.factors.items():
         if not any(amounts.values()):
@@ -69,6 +70,8 @@ def _check_window(fund: FundFigures) -> Iterator[Problem]:
         yield Problem(place, "This is needed. Give the window's last day, like 2026-09-30.")
     elif daily_table(fund.settings) in fund.inputs.tables:
         yield from daily.window_problems(fund.daily_rows, fund.window, place)
+        if fund.inputs.sound("members"):
+            yield from membership.day_problems(fund)
 
 
 class FactorChecks(ExtractChecks):
@@ -78,8 +81,10 @@ class FactorChecks(ExtractChecks):
 
     def __init__(self, fund: FundFigures) -> None:
         self.fund = fund
-        everything = np.ones(len(fund.daily_rows), bool)
-        super().__init__(fund, self.totals_of(everything), fund.window, everything)
+        firms = fund.daily_rows.columns["member"]
+        counts = [fund.heirs.get(firm, firm) in fund.minimums for firm in firms.values]
+        counting = np.array(counts, bool)[firms.codes]
+        super().__init__(fund, self.totals_of(counting), fund.window, counting)
 
     @property
     def categories(self) -> Sequence[str]:
@@ -97,14 +102,15 @@ class FactorChecks(ExtractChecks):
         written = table.columns.get("category") or Cells(np.zeros(len(table), np.int32), [None])
         categories = written.renamed([category or "" for category in written.values])
         columns = [column for column in _COLUMNS if column in table.columns]
-        return DailyTotals(table, categories, among, Window(window.first - LOOK_BACK, window.last), {}, columns)
+        looked_at = Window(window.first - LOOK_BACK, window.last)
+        return DailyTotals(table, categories, among, looked_at, self.fund.heirs, columns)
 
     def effect(self, category: str, mended: Ledger, is_estimate: bool = True) -> Effect:
         """Return the requirements that would move, and word the largest move."""
         fund = self.fund
         factors = self._factors_with(category, mended)
         if not all(any(amounts.values()) for amounts in factors.values()):
-            return Effect(fund.names, "a factor would be zero for every firm")
+            return Effect(list(fund.minimums), "a factor would be zero for every firm")
         before = self._requirements(fund.factors)
         after = self._requirements(factors)
         least = _MATERIAL if is_estimate else 0
@@ -123,8 +129,7 @@ class FactorChecks(ExtractChecks):
             for factor, amounts in factors.items():
                 totals = ledger.totals[factor][:, ledger.within(self.window)].sum(axis=1).tolist()
                 for member, total in zip(ledger.members, totals, strict=True):
-                    if member in amounts:  # a firm that is unknown has rows only before the window
-                        amounts[member] += sign * total
+                    amounts[member] += sign * total
         return factors
 
     def _requirements(self, factors: dict[str, dict[str, int]]) -> dict[str, int]:
@@ -143,6 +148,25 @@ def _coverage(fund: FundFigures) -> daily.Coverage:
     return daily.coverage(fund.daily_rows, fund.window, fund.settings.calendar)
 
 
+def _idle(fund: FundFigures) -> list[str]:
+    """Return the members with no row in the window, of their own or of a firm that has merged into them."""
+    active = {fund.heirs.get(firm, firm) for firm in _coverage(fund).days}
+    return [member.member for member in fund.members_on_the_day if member.member not in active]
+
+
+def _gaps(fund: FundFigures) -> list[daily.Gap]:
+    """Return the members with no row on some days that others have, leaving out the days before each was admitted."""
+    coverage = _coverage(fund)
+    covered = set(coverage.expected).difference(coverage.missing)
+    gaps = []
+    for gap in coverage.gaps:
+        if gap.member in fund.minimums:
+            lacking = sum(fund.register.is_member(gap.member, day) for day in covered) - gap.days_with
+            if lacking > 0:
+                gaps.append(gap._replace(days_without=lacking))
+    return sorted(gaps, key=lambda gap: -gap.days_without)
+
+
 def _doubts(fund: FundFigures) -> Iterator[Doubt]:
     yield from extract_doubts(_factor_checks(fund))
     yield from _doubt_idle_members(fund)
@@ -151,13 +175,9 @@ def _doubts(fund: FundFigures) -> Iterator[Doubt]:
 
 def _doubt_idle_members(fund: FundFigures) -> Iterator[Doubt]:
     """Doubt a firm with no row, which falls to its minimum, if it holds more now or loses under stress."""
-    idle = set(_coverage(fund).idle(fund.names))
-    for place, member in enumerate(fund.members):
-        if (
-            member.member not in idle
-            or member.successor
-            or fund.register.has_given_notice(member.member, fund.window.last)
-        ):
+    idle = _idle(fund)
+    for place, member in enumerate(fund.members_on_the_day):
+        if member.member not in idle or fund.register.has_given_notice(member.member, fund.day):
             continue
         loses = fund.losses is not None and fund.losses.cents[:, place].any()
         if loses or member.fund > fund.minimums[member.member]:
@@ -172,9 +192,12 @@ def _doubt_idle_members(fund: FundFigures) -> Iterator[Doubt]:
 
 def _doubt_leaps(fund: FundFigures) -> Iterator[Doubt]:
     """Doubt a leap in a firm's part of the fund. Rows that are all in another unit, or all zero, have no odd day."""
-    present = {member.member: member.fund for member in fund.members if member.fund and not member.successor}
+    present = {member.member: member.fund for member in fund.members_on_the_day if member.fund}
+    for firm, heir in fund.heirs.items():  # a successor's part may rightly leap by that of the firm it took over
+        if heir in present and firm in _coverage(fund).days:
+            del present[heir]
     needed = {required.member: required for required in fund.shares if required.member in present}
-    idle = _coverage(fund).idle(present)
+    idle = _idle(fund)
     for firm, required in needed.items():
         before = Fraction(present[firm], sum(present.values()))
         after = Fraction(required.fund, sum(other.fund for other in needed.values()))
@@ -194,14 +217,14 @@ def _doubt_leaps(fund: FundFigures) -> Iterator[Doubt]:
 
 def _findings(fund: FundFigures) -> Iterator[Flag]:
     yield from extract_flags(_factor_checks(fund))
-    if idle := _coverage(fund).idle(fund.names):
+    if idle := _idle(fund):
         summary = f"{counted(len(idle), 'member has', 'members have')} no row in the window."
         yield Flag(summary, f"See {fund.named(idle)}.")
 
 
 def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     yield say(*_describe_coverage(fund, edition))
-    if gaps := _coverage(fund).gaps:
+    if gaps := _gaps(fund):
         title = f"{capital(count_in_words(len(gaps), 'member has', 'members have'))} no row on days that others do"
         columns = [Col("Member", Kind.FIRM), Col("Days with a row", Kind.COUNT), Col("Days without", Kind.COUNT)]
         rows = [(gap.member, gap.days_with, gap.days_without) for gap in gaps]
@@ -212,9 +235,16 @@ def _describe_coverage(fund: FundFigures, edition: Edition) -> Iterator[str]:
     coverage = _coverage(fund)
     yield f"The extract has {count_in_words(coverage.rows, 'row')}."
     yield f"They cover {coverage.covered} of the {len(coverage.expected)} trading days from {coverage.window}."
+    others = [firm for firm in coverage.days if fund.heirs.get(firm, firm) not in fund.minimums]
+    if merged := [firm for firm in coverage.days if firm in fund.heirs and firm not in others]:
+        whose = inflect(len(merged), "its successor’s", "their successors’")
+        yield f"The rows of {edition.firms(merged, _MOST_FIRMS_NAMED)} count as {whose}."
+    if others:
+        who = f"{edition.firms(others, _MOST_FIRMS_NAMED)}, {inflect(len(others), 'not a member', 'not members')}"
+        yield f"The rows of {who} on {format_date(fund.day)}, are set aside."
     if coverage.outside:
         yield f"Outside that window, {count_in_words(coverage.outside, 'row is', 'rows are')} set aside."
-    else:
+    elif not others:
         yield "No row is set aside."
     if coverage.repeated:
         yield f"{capital(count_in_words(coverage.repeated, 'row repeats', 'rows repeat'))} another exactly."
@@ -222,7 +252,7 @@ def _describe_coverage(fund: FundFigures, edition: Edition) -> Iterator[str]:
         yield "No row repeats another."
     if 0 < len(coverage.missing) <= _MOST_DAYS_LISTED:
         yield f"There is no row for {', '.join(map(format_date, coverage.missing))}."
-    if idle := coverage.idle(fund.names):
+    if idle := _idle(fund):
         yield f"{edition.firms(idle, _MOST_FIRMS_NAMED)} {inflect(len(idle), 'has', 'have')} no row in the window."
 
 

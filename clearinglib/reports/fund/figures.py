@@ -1,5 +1,6 @@
 """What a fund review computes from its inputs: the fund's size, and each member's part of it."""
 
+from collections import Counter
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -9,10 +10,10 @@ from clearinglib.core.money import Cents
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting import scenarios
-from clearinglib.reporting.adequacy import deposits_given
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.rules import sizing
+from clearinglib.rules.register import deposit_of
 from clearinglib.rules.strategies import EXPOSURE_FACTORS, LargestAssessment
 
 
@@ -45,12 +46,34 @@ class FundFigures(SectionedAnalysis):
         return self.inputs.tables[daily_table(self.settings)]
 
     @cached_property
+    def heirs(self) -> dict[str, str]:
+        """For each firm that has merged by the review's day, the firm whose activity its own counts as."""
+        return self.register.heirs_on(self.day)
+
+    @cached_property
     def factors(self) -> dict[str, dict[str, int]]:
-        """Each weighted factor, summed over the window for each member."""
+        """Each weighted factor, summed over the window for each member and the firms that have merged into it."""
         found = {}
         for factor in weighted_factors(self.settings):
-            by_member = daily.sum_by_member(self.daily_rows, factor, self.window)
-            found[factor] = {member.member: by_member.get(member.member, 0) for member in self.members}
+            sums: Counter[str] = Counter()
+            for firm, amount in daily.sum_by_member(self.daily_rows, factor, self.window).items():
+                sums[self.heirs.get(firm, firm)] += amount
+            found[factor] = {member.member: sums[member.member] for member in self.members_on_the_day}
+        return found
+
+    @cached_property
+    def with_requirement(self) -> set[str]:
+        """The firms whose present requirement is given. A review does not need it, and a blank is not zero."""
+        listed = {row["member"] for _, row in self.inputs.tables["members"].rows() if "fund" in row}
+        return listed | {row.member for row in self.register.deposits if row.date <= self.day}
+
+    @cached_property
+    def present(self) -> dict[str, Cents]:
+        """What each member has in the fund on the day, where that is known."""
+        found = {}
+        for member in self.members_on_the_day:
+            if member.deposit is not None or member.member in self.with_requirement:
+                found[member.member] = deposit_of(member)
         return found
 
     @cached_property
@@ -65,14 +88,14 @@ class FundFigures(SectionedAnalysis):
         """Each scenario's two largest losers, worst first. The first is Cover 2."""
         if self.losses is None:
             return []
-        return sizing.covers(self.losses, self.members, self.rulebook)
+        return sizing.covers(self.losses, self.members_on_the_day, self.rulebook)
 
     @cached_property
     def next_cover(self) -> sizing.Cover | None:
         """Cover 2 without the first two members, where that sets the assessments."""
         if self.losses is None or self.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2:
             return None
-        return sizing.covers(self.losses, self.members, self.rulebook, self.covers[0].members)[0]
+        return sizing.covers(self.losses, self.members_on_the_day, self.rulebook, self.covers[0].members)[0]
 
     @property
     def size(self) -> Cents:
@@ -85,7 +108,7 @@ class FundFigures(SectionedAnalysis):
     def minimums(self) -> dict[str, Cents]:
         """The least that each member must deposit, which depends on what kind of member it is."""
         found = {}
-        for member in self.members:
+        for member in self.members_on_the_day:
             found[member.member] = getattr(self.rulebook, sizing.minimum_provision(member, self.rulebook))
         return found
 
@@ -96,7 +119,6 @@ class FundFigures(SectionedAnalysis):
         funds = sizing.requirements(self.size, blended, self.minimums, self.rulebook)
         unfunded = self.next_cover.amount if self.next_cover else 0
         assessments = sizing.largest_assessments(funds, unfunded, self.rulebook)
-        present = deposits_given(self)
         requirements = []
         for member, minimum in self.minimums.items():
             required = sizing.Requirement(
@@ -105,7 +127,7 @@ class FundFigures(SectionedAnalysis):
                 minimum=minimum,
                 fund=funds[member],
                 max_assessment=assessments[member],
-                present=present.get(member),
+                present=self.present.get(member),
             )
             requirements.append(required)
         return requirements

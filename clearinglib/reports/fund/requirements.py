@@ -65,12 +65,12 @@ def _invariants(fund: FundFigures) -> Iterator[str]:
 
 def _trace(fund: FundFigures) -> Iterator[Entry]:
     rows = Source(f"{fund.daily_rows.file}, its rows from {fund.window}")
-    for member, required in zip(fund.members, fund.shares, strict=True):
+    for member, required in zip(fund.members_on_the_day, fund.shares, strict=True):
         yield from sizing.trace(member, required, fund.factors, rows, fund.deposits_due, fund.rulebook)
 
 
 @result_table(
-    "every member; it is a drill's `members` input",
+    "every member, and with 0 every firm that has merged into one; it is a drill's `members` input",
     keys={"member": Kind.FIRM},
     columns={
         "fund": Kind.MONEY,
@@ -81,23 +81,31 @@ def _trace(fund: FundFigures) -> Iterator[Entry]:
         "affiliated": Kind.TEXT,
         "withdrawn": Kind.TEXT,
         "released": Kind.TEXT,
+        "admitted": Kind.TEXT,
+        "successor": Kind.TEXT,
+        "merged": Kind.TEXT,
     },
     headline=["fund", "max_assessment"],
     totals=["fund", "max_assessment"],
     since="1.0.0",
 )
 def requirements(fund: FundFigures) -> Rows:
-    for member, required in zip(fund.members, fund.shares, strict=True):
+    amounts = {required.member: (required.fund, required.max_assessment) for required in fund.shares}
+    for member in fund.members:
+        if fund.heirs.get(member.member, member.member) not in amounts:
+            continue
         yield (
             member.member,
-            required.fund,
-            required.max_assessment,
+            *amounts.get(member.member, (0, 0)),
             member.name,
             member.group,
             member.otc,
             member.affiliated,
             member.withdrawn,
             member.released,
+            member.admitted,
+            member.successor,
+            member.merged,
         )
 
 
@@ -231,7 +239,7 @@ def _title(fund: FundFigures, edition: Edition, ranked: Sequence[Requirement]) -
     if not _known_changes(fund):
         return f"Requirements run from {edition.money(ranked[-1].fund)} to {edition.money(ranked[0].fund)}"
     subject = "Requirements"
-    if any(member.deposit not in (None, member.fund) for member in fund.members):
+    if any(member.deposit not in (None, member.fund) for member in fund.members_on_the_day):
         subject = "Deposits"
     changes = movement(_known_changes(fund))
     parts = []

@@ -1,6 +1,7 @@
 """Everything that a fund review says of Cover 2: what sets the fund's size, and whether the deposits meet it (828)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from clearinglib.core.doubts import Doubt
@@ -130,8 +131,8 @@ def _describe_assessments(edition: Edition, next_cover: Cover) -> Block:
 
 SECTION = Section[FundFigures](
     "Size",
-    inputs=[SCHEMAS["stress"]],
-    member_columns=("group",),
+    inputs=[SCHEMAS["stress"], SCHEMAS["deposits"]],
+    member_columns=("group", *membership.STANDING),
     checks=[Check(scenarios.grid_problems, reads=())],
     trace=_trace,
     tables=[cover_2],
@@ -150,11 +151,16 @@ def cover_2_test(fund: FundFigures) -> Adequacy | None:
     """Return whether what is deposited meets Cover 2, or None if there are no stress losses."""
     if not fund.covers:
         return None
-    return assess_adequacy(fund, fund.covers, {required.member: required.fund for required in fund.shares})
+    members = []
+    for member, required in zip(fund.members_on_the_day, fund.shares, strict=True):
+        # The new requirement stands in for a present one that is not given.
+        members.append(member if member.member in fund.with_requirement else replace(member, fund=required.fund))
+    assumed = [required.member for required in fund.shares if required.present is None]
+    return assess_adequacy(fund, fund.covers, members, assumed)
 
 
 def _doubt_the_test(fund: FundFigures) -> Iterator[Doubt]:
-    yield from membership.funds_out_of_line(fund)
+    yield from membership.funds_out_of_line(fund, fund.members_on_the_day)
     if fund.losses:
         yield from scenarios.stress_doubts(fund, fund.losses)
 
@@ -165,7 +171,7 @@ def _trace_the_test(fund: FundFigures) -> Iterator[Entry]:
 
 
 @result_table(
-    "every scenario, with its two largest losses against CME's contribution and the present deposits",
+    "every scenario, with its two largest losses against the present funded resources",
     keys={"scenario": Kind.LABEL},
     columns=ADEQUACY_COLUMNS,
     since="1.1.0",

@@ -51,7 +51,7 @@ def summary(stress: StressDisclosure) -> list[Block]:
         decision = "note the result, and consider whether the funded resources are adequate."
     table = _depths(stress).grid("Cases by the last layer that they use", "Who defaults in each case is withheld.")
     return [
-        *leading_with_cover_2(stress.meets_cover_2, _finding(stress)),
+        *leading_with_cover_2(stress.meets_cover_2, stress.counts_cme, _finding(stress)),
         Figures(figures),
         table,
         *closing(stress.general, decision),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from clearinglib.core.errors import require
-from clearinglib.core.money import Cents
+from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.core.wording import inflect
@@ -22,6 +22,7 @@ from clearinglib.reports.stress.figures import (
     StressFigures,
     cite_waterfall,
 )
+from clearinglib.rules.register import balance_of, deposit_of
 
 _MEMBERS_DRAWN = 12
 _MOST_DEFAULTERS_TRACED = 99
@@ -57,7 +58,7 @@ class Burden:
 def _burdens(stress: StressFigures) -> list[Burden]:
     """Return every member's worst charge, the largest first."""
     burdens = []
-    for member in stress.members:
+    for member in stress.members_on_the_day:
         charge, case = stress.worst[member.member]
         burden = Burden(member.member, member.fund, charge, capital=member.capital)
         if case and charge:
@@ -87,8 +88,11 @@ def _invariants(stress: StressFigures) -> Iterator[str]:
 
 def _trace(stress: StressFigures) -> Iterator[Entry]:
     cite = stress.rulebook.cite
-    for member in stress.members:
+    for member in stress.members_on_the_day:
         yield Entry(SCOPE, member.member, "Its requirement", member.fund, cite("minimum_fund"), (member.source,))
+        if deposit_of(member) != member.fund:
+            words = f"Of its deposit of {format_amount(deposit_of(member))}, others' defaults can use"
+            yield Entry(SCOPE, member.member, words, balance_of(member), cite("whole_fund"), (member.source,))
         charge, case = stress.worst[member.member]
         if case:  # a member may survive no case at all
             defaulters = stress.named(case.defaulters, _MOST_DEFAULTERS_TRACED)
@@ -129,9 +133,6 @@ def _findings(stress: StressFigures) -> Iterator[Flag]:
     if firms:
         summary = "A member's worst charge is above its capital. The sweep assumes that it pays, and does not default."
         yield Flag(summary, f"See {stress.named(firms)}.")
-    # A case has no date, so there is nothing to set a notice of withdrawal against.
-    if any(member.withdrawn for member in stress.members):
-        yield Flag("Members that have given notice of withdrawal are assumed to be still liable.")
 
 
 def describe_charges(stress: StressFigures, edition: Edition) -> Iterator[str]:
@@ -182,7 +183,7 @@ def _capital_table(stress: StressFigures, edition: Edition, in_full: bool) -> Bl
     if not in_full and len(rows) > _MEMBERS_DRAWN:
         rows = rows[:_MEMBERS_DRAWN]
         notes.append("These are the largest shares; the appendix has all.")
-    if lacking := len(stress.members) - len(burdens):
+    if lacking := len(stress.members_on_the_day) - len(burdens):
         notes.append(f"Left out: {count_in_words(lacking, 'member')} whose capital is zero or not given.")
     title = f"The heaviest charge against capital is {_describe_share_of_capital(edition, burdens[0])}"
     columns = [

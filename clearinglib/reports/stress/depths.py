@@ -12,6 +12,7 @@ from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import inflect
 from clearinglib.inputs import limits
+from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import charts, membership, scenarios
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
@@ -87,20 +88,21 @@ def worst_of_scenarios(stress: StressFigures) -> list[WorstOfScenario]:
 def _check_inputs(stress: StressFigures) -> Iterator[Problem]:
     """Yield any assessment limit that is missing, and any input that is too large to sweep exactly."""
     yield from scenarios.grid_problems(stress)
-    yield from membership.missing_limits(stress, spared=set())
-    if len(sizing.groups(stress.members)) > limits.SWEEP_GROUPS:
+    yield from membership.day_problems(stress)
+    members = stress.members_on_the_day
+    yield from membership.missing_limits(stress, spared=stress.names.keys() - {member.member for member in members})
+    if len(sizing.groups(members)) > limits.SWEEP_GROUPS:
         message = f"A sweep is limited to {limits.SWEEP_GROUPS} groups. Leave out the smallest."
         yield Problem(stress.inputs.tables["members"].file, message)
-    terms = Terms.of(stress.members, stress.rulebook)
-    if terms.cme + sum(terms.ceilings.values()) > _MOST_RESOURCES:
+    terms = Terms.of(members, stress.rulebook)
+    if terms.cme + sum(terms.ceilings.values()) + sum(member.deposit or 0 for member in members) > _MOST_RESOURCES:
         message = f"Resources are above the limit of {_MOST_RESOURCES // 100:,}. Check their unit."
         yield Problem(stress.inputs.tables["members"].file, message)
 
 
 def _doubts(stress: StressFigures) -> Iterator[Doubt]:
     yield from scenarios.stress_doubts(stress, stress.field.losses)
-    yield from membership.funds_out_of_line(stress)
-    yield from membership.deposits_not_used(stress, ())
+    yield from membership.funds_out_of_line(stress, stress.register_as_given.members_on(stress.day))
 
 
 def _invariants(stress: StressFigures) -> Iterator[str]:
@@ -236,8 +238,9 @@ SECTION = Section(
         "same_day_order",
         "uncovered",
     ),
-    member_columns=("group", "max_assessment"),
-    checks=[Check(_check_inputs, reads=("members",))],
+    inputs=[SCHEMAS["deposits"]],
+    member_columns=("group", "max_assessment", *membership.STANDING),
+    checks=[Check(_check_inputs, reads=("members", "deposits"))],
     doubts=_doubts,
     invariants=_invariants,
     tables=[depth, worst_by_scenario],

@@ -26,6 +26,7 @@ def disclose(stress: Stress) -> StressDisclosure:
     return StressDisclosure(
         general=general(stress, assumed=_ASSUMED),
         meets_cover_2=not cover_2_test(stress).failures,
+        counts_cme=cover_2_test(stress).funded.cme is not None,
         depths=reach_of(stress).by_layer,
         scenarios=sorted(_scenarios(stress), key=_deepest_first),
         frontier=[_band_multiple(point.multiple) for point in frontier_points(stress)],

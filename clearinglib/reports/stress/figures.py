@@ -31,7 +31,7 @@ class StressFigures(SectionedAnalysis):
     @cached_property
     def field(self) -> Field:
         """The members, their resources and their losses, as the arrays that the solvers work on."""
-        return Field(self.members, scenarios.losses_of(self), self.rulebook)
+        return Field(self.members_on_the_day, scenarios.losses_of(self), self.rulebook)
 
     @property
     def cases(self) -> int:

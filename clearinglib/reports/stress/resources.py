@@ -49,7 +49,8 @@ class Exhaustion(NamedTuple):
 @computed
 def cover_2_test(stress: StressFigures) -> Adequacy:
     """Return whether what is deposited meets Cover 2 (828)."""
-    return assess_adequacy(stress, sizing.covers(stress.field.losses, stress.members, stress.rulebook), {})
+    members = stress.members_on_the_day
+    return assess_adequacy(stress, sizing.covers(stress.field.losses, members, stress.rulebook), members)
 
 
 @computed
@@ -105,7 +106,7 @@ def reverse_stress(stress: StressFigures) -> Rows:
 
 
 @result_table(
-    "every scenario, with its two largest losses against CME's contribution and the deposits",
+    "every scenario, with its two largest losses against the funded resources",
     keys={"scenario": Kind.LABEL},
     columns=ADEQUACY_COLUMNS,
     since="1.1.0",
@@ -126,9 +127,6 @@ def frontier(stress: StressFigures) -> Rows:
 
 def _findings(stress: StressFigures) -> Iterator[Flag]:
     yield from flag_adequacy(cover_2_test(stress), stress, is_fund_spent=reach_of(stress).past_fund > 0)
-    if firms := [member.member for member in stress.members if (member.deposit or 0) > member.fund]:
-        summary = "The Cover 2 test counts deposits above the requirement, which the sweep does not use."
-        yield Flag(summary, f"See {stress.named(firms)}.")
 
 
 def describe_exhaustion(stress: StressFigures) -> str:

@@ -18,7 +18,8 @@ from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.stress import charges, depths, resources
 from clearinglib.reports.stress.figures import StressFigures
 from clearinglib.reports.table_types import StressTables
-from clearinglib.rules.model import PROPRIETARY, Member
+from clearinglib.rules.model import PROPRIETARY
+from clearinglib.rules.register import deposit_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +64,9 @@ class Stress(StressFigures, StressTables):
         files = frames.as_files(_drill_tables(self, scenario, defaulters))
         kept = {*self.settings.overrides, *_CARRIED_OVER}
         settings = self.settings.changing(**dict.fromkeys(self.settings.given.keys() - kept))
-        return Drill.read(Sources(settings, files))
+        others = self.names.keys() - self.field.ids
+        edits = [edit.written() for edit in self.changes if others.isdisjoint(edit.of)]
+        return Drill.read(Sources(settings.changing(**{EDITS: edits or None}), files))
 
 
 def _drill_tables(stress: Stress, scenario: str, defaulters: str | Sequence[str]) -> dict[str, "pd.DataFrame"]:
@@ -73,16 +76,16 @@ def _drill_tables(stress: Stress, scenario: str, defaulters: str | Sequence[str]
     losses = _losses_in(stress, scenario)
     day = stress.settings.as_of or date.today()
     members = []
-    for member in stress.inputs.facts("members", Member):  # the drill applies any edit to their funds again
-        name = stress.name(member.member)
-        members.append((member.member, name, decimal(member.fund), decimal(member.max_assessment)))
+    for member in stress.register_as_given.members_on(stress.day):  # the drill applies any edit to their funds again
+        amounts = (member.fund, deposit_of(member), member.max_assessment)
+        members.append((member.member, stress.name(member.member), *map(decimal, amounts)))
     defaults = []
     accounts = []
     for defaulter in _with_their_groups(stress, defaulters):
         defaults.append((defaulter, day))
         accounts.append((defaulter, PROPRIETARY, 0, decimal(losses[defaulter])))
     return {
-        "members": pd.DataFrame(members, columns=["member", "name", "fund", "max_assessment"]),
+        "members": pd.DataFrame(members, columns=["member", "name", "fund", "deposit", "max_assessment"]),
         "defaults": pd.DataFrame(defaults, columns=["defaulter", "date"]),
         "accounts": pd.DataFrame(accounts, columns=["defaulter", "account", "performance_bond", "loss"]),
     }
@@ -98,6 +101,9 @@ def _losses_in(stress: Stress, scenario: str) -> dict[str, int]:
 
 def _with_their_groups(stress: Stress, defaulters: str | Sequence[str]) -> list[str]:
     named = set(map(stress.firm, _as_list(stress, defaulters)))
+    if others := sorted(named.difference(stress.field.ids)):
+        message = f"{quoted(others[0])} is not a member on the report's day, so it cannot default."
+        raise refuse("defaulters", f"{message} Name a firm that is.")
     members: list[str] = []
     for group in stress.field.groups:
         if named.intersection(group):

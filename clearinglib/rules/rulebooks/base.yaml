@@ -834,7 +834,8 @@ provisions:
     code: sizing.covers
     test: test_one_members_gain_offsets_nobodys_loss_and_affiliates_count_as_one
   adequacy:
-    says: Funded resources must meet Cover 2, and are taken as CME's contribution and members' deposits
+    says: Funded resources must meet Cover 2, and are taken as CME's contribution and each member's deposit up to its requirement
+    value: cme_and_members
     cites: '828'
     basis: assumption
     gist: what counts as funded

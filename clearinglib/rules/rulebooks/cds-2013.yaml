@@ -233,6 +233,13 @@ provisions:
     basis: rule
     code: sizing.covers
     test: cases/fund-cds
+  adequacy:
+    says: The members' fund alone must meet Cover 2, with each member's deposit counted up to its requirement
+    value: members_alone
+    cites: 8H07.1(i)(a)
+    basis: rule
+    code: sizing.funded_resources
+    test: test_irs_and_cds_test_the_members_fund_alone
   fund_factors:
     says: Shares follow residual loss and notional
     value: [residual_loss, notional]
