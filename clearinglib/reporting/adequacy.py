@@ -125,10 +125,10 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
         resources = f"CME’s contribution of {edition.money(test.funded.cme)} and {resources}"
         uncounted = "Assessments"
     sentences = [f"{capital(resources)} stand against {against}.", f"{uncounted} do not count."]
-    if excess := sum(deposit_of(member) - balance_of(member) for member in test.members):
-        sentences.append(f"A further {edition.money(excess)} is deposited above requirements, and is left out.")
     if test.failures:
         sentences.insert(1, f"{capital(out_of(test.failures, len(test.covers), 'scenario'))} would exceed them.")
     if edition.is_assumed("adequacy"):
         sentences.append("That these are the funded resources is our assumption (828).")
+    if excess := sum(deposit_of(member) - balance_of(member) for member in test.members):
+        sentences.append(f"A further {edition.money(excess)} is deposited above requirements, and is left out.")
     return say(*sentences, lead="Cover 2.")
