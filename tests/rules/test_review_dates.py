@@ -54,6 +54,7 @@ def test_a_released_firm_gives_up_its_mandate_and_no_row_is_missing_for_it(revie
     selection = review(members="member,released / A,2026-03-31 / B, / C,", mandates="member,category / A,Energy")
     assert values(selection, "ranking", "member", "change") == {"A": "released", "B": "added"}
     assert not [doubt for doubt in selection.doubts if "no_rows" in doubt.id]
+    assert "left within the window" in flags(selection)
     assert "A member until 31 March 2026" in text_of(cl.exhibits.exemptions(selection))
 
 
@@ -93,18 +94,18 @@ def test_exemptions_offers_and_assessments_count_only_on_their_days(review, tabl
 
 
 CONTRADICTIONS = [
-    ("members", "admitted,released", "2026-02-01,2026-01-31", "released"),
-    ("members", "withdrawn,released", "2026-02-01,2026-01-31", "released"),
-    ("members", "admitted,withdrawn", "2026-02-01,2026-01-31", "withdrawn"),
-    ("members", "successor,merged", ",2026-01-31", "successor"),
-    ("members", "successor,merged", "A,2026-01-31", "circle"),
+    ("admitted,released", "2026-02-01,2026-01-31", "released"),
+    ("withdrawn,released", "2026-02-01,2026-01-31", "released"),
+    ("admitted,withdrawn", "2026-02-01,2026-01-31", "withdrawn"),
+    ("successor,merged", ",2026-01-31", "successor"),
+    ("successor,merged", "A,2026-01-31", "circle"),
 ]
 
 
 @pytest.mark.parametrize("report", ["selection", "drill", "fund", "stress"])
-@pytest.mark.parametrize(("table", "columns", "cells", "said"), CONTRADICTIONS)
-def test_every_report_refuses_a_members_contradictory_dates(tmp_path, report, table, columns, cells, said):
-    params = write(tmp_path, {table: f"member,fund,{columns} / A,1,{cells}"}, report=report, as_of=AS_OF)
+@pytest.mark.parametrize(("columns", "cells", "said"), CONTRADICTIONS)
+def test_every_report_refuses_a_members_contradictory_dates(tmp_path, report, columns, cells, said):
+    params = write(tmp_path, {"members": f"member,fund,{columns} / A,1,{cells}"}, report=report, as_of=AS_OF)
     assert any("members.csv" in line and "row 2" in line for line in refusal(params).splitlines())
     assert said in refusal(params)
 
@@ -115,6 +116,7 @@ def test_every_report_refuses_a_members_contradictory_dates(tmp_path, report, ta
         ("exemptions", "member,category,status,granted,expires / A,Energy,granted,2026-02-01,2026-01-31", "`granted`"),
         ("volunteers", "category,bidder,since,until / Energy,X,2026-02-01,2026-01-31", "before `since`"),
         ("members", "member,successor,merged,admitted / A,B,2026-01-31, / B,,,2026-02-01 / C,,,", "before it was adm"),
+        ("members", "member,admitted / A,2026-07-01 / B,2026-07-01 / C,2026-07-01", "No firm had been admitted"),
     ],
 )
 def test_other_contradictory_dates_are_refused(tmp_path, table, rows, said):
@@ -259,6 +261,15 @@ def test_a_flat_successor_owes_a_bid_on_the_open_interest_that_it_took_over(load
 def test_a_bid_in_the_name_of_a_merged_firm_is_refused(tmp_path):
     tables = DRILL | {"members": merging("2026-03-01"), "bids": "lot,bidder,price / L,C,-1000"}
     assert "had merged into" in refusal(write(tmp_path, tables, report="drill", prices="bidder_pays"))
+
+
+@pytest.mark.parametrize(("day", "said"), [("2026-01-31", "was admitted on"), ("2026-04-01", "was released on")])
+def test_a_requirement_cannot_begin_while_its_firm_is_not_a_member(tmp_path, day, said):
+    tables = {
+        "members": "member,fund,admitted,released / A,1,, / B,1,2026-02-01,2026-03-31 / C,0,, / D,0,,",
+        "deposits": f"date,member,fund / {day},B,5",
+    }
+    assert said in refusal(write(tmp_path, DRILL | tables, report="drill", prices="bidder_pays"))
 
 
 @pytest.mark.parametrize(("granted", "outcome"), [("2026-03-02", "excused"), ("2026-03-03", "failed_to_bid")])

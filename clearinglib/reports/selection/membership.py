@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.doubts import Doubt
+from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import counted, listed
 from clearinglib.reporting.membership import misspellings
@@ -15,7 +16,7 @@ from clearinglib.reporting.pages.words import (
     count_in_words,
 )
 from clearinglib.reporting.results import Flag
-from clearinglib.reporting.sections import Section
+from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.selection.activity import activity_checks
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.standing import GONE, point_to
@@ -24,6 +25,13 @@ from clearinglib.rules.screening import Status
 from clearinglib.rules.selection import Change, Panel
 
 _MOST_CATEGORIES_NAMED = 5
+
+
+def _check_anyone_is_a_member(selection: SelectionFigures) -> Iterator[Problem]:
+    day = selection.settings.as_of
+    if day and selection.members and not any(selection.register.is_admitted(firm, day) for firm in selection.names):
+        message = "No firm had been admitted by this day. Correct it, or `admitted` in members."
+        yield Problem(selection.settings.at("as_of"), message)
 
 
 def _doubts(selection: SelectionFigures) -> Iterator[Doubt]:
@@ -69,6 +77,9 @@ def _findings(selection: SelectionFigures) -> Iterator[Flag]:
     if leaving:
         summary = f"{counted(len(leaving), 'firm has', 'firms have')} withdrawn, and cannot win a seat."
         yield Flag(summary, f"See {selection.named(leaving)}.")
+    if gone := [firm.member for firm in released(selection) if firm.released and firm.released in selection.window]:
+        summary = f"{counted(len(gone), 'firm has', 'firms have')} left within the window."
+        yield Flag(summary, f"See {selection.named(gone)}. A former member's activity is in nobody's shares.")
     if new := [member.member for member in admitted(selection)]:
         summary = f"{counted(len(new), 'firm was', 'firms were')} admitted within the window."
         yield Flag(summary, f"See {selection.named(new)}. Days before a firm's admission count as zero.")
@@ -145,6 +156,7 @@ def _joiners(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
 SECTION = Section(
     "Membership",
     member_columns=("otc", "admitted", "withdrawn", "released", "successor", "merged"),
+    checks=[Check(_check_anyone_is_a_member, reads=("members",))],
     doubts=_doubts,
     findings=_findings,
     exhibit=_exhibit,
