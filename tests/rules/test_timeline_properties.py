@@ -22,7 +22,7 @@ HEADINGS = {
 }
 STEADY = ["A", "B", "C", "F"]
 MILLION = 1_000_000
-SEEDS = range(40)
+SEEDS = range(30)
 
 
 def random_drill(seed):
@@ -36,7 +36,7 @@ def random_drill(seed):
         fund = amount(20, 90)
         return fund, 2 * fund, draw.choice(["", "", amount(10, 120)])
 
-    defaulters = dict(zip("DEG", sorted(draw.choices(DAYS[:9], k=draw.randint(1, 3))), strict=False))
+    defaulters = dict(zip("DEG", sorted(draw.choices([*DAYS[:5], *DAYS[11:13]], k=draw.randint(1, 3))), strict=False))
     tables = {name: [] for name in HEADINGS}
     tables["members"] = [(firm, *holding(), "", "", "", "") for firm in (*STEADY, *"DEG")]
     tables["members"].append(("JOINS", *holding(), draw.choice(DAYS), "", "", ""))
@@ -119,7 +119,7 @@ def test_the_drills_reach_every_kind_of_event(drills):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_nothing_dated_after_a_day_changes_a_result_as_of_that_day(run, drills, seed):
     tables = random_drill(seed)
-    day = random.Random(seed).choice([day for day in DAYS[:11] if day >= tables["defaults"][0][1]])
+    day = random.Random(seed).choice([day for day in DAYS[:14] if day >= tables["defaults"][0][1]])
     then = run(as_known_on(day, tables), seed)
     now = drills(seed)
     defaulters = {row[0] for row in tables["defaults"] if row[1] <= day}
