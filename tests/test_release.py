@@ -23,6 +23,7 @@ HEADLINES = {
 }
 CORRECTED = {
     ("1.1.0", "drill"): {"fund_calls"},
+    ("1.1.0", "drill-irs"): {"fund_calls"},
     ("1.1.0", "drill-recovery"): {"close_out", "fund_calls", "headroom"},
     ("1.1.0", "investigation"): {"fund_calls"},
 }

@@ -133,7 +133,14 @@ def borne_in_waterfall(
                 payments.setdefault(party, {})[resolution.defaulter] = amount
 
         refund_class = Layer.FUND if layer in TIERS else layer
-        repaid = repaid_in(period.cycles if period else (), layer)
+        cycles = period.cycles if period else ()
+        repaid = repaid_in(cycles, layer)
+        # What a defaulter's own gain repaid comes off that default alone. Any other surplus comes off them all alike.
+        for cycle in cycles:
+            for defaulter, by_layer in cycle.repaid_for.items():
+                for party, amount in by_layer[layer].items():
+                    payments[party][defaulter] -= amount
+                    repaid[party] -= amount
         for party, by_defaulter in payments.items():
             if layer is Layer.CME_CONTRIBUTION or party not in defaulted:
                 still_borne = sum(by_defaulter.values()) - repaid[party]

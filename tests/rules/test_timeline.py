@@ -194,3 +194,13 @@ def test_a_house_gain_meets_only_its_own_default(drill, loss, kept):
     # E's loss was met from the fund, so its gain repays the fund, and not the assessments that D's took.
     repaid = {("maintained", "A"): 10 * M, ("maintained", "B"): 30 * M} if kept else {}
     assert values(result, "surpluses", "layer party", "amount") == repaid
+
+
+def test_what_a_gain_repays_is_not_claimed_again_and_reduces_no_other_defaults_claims(drill):
+    # E's gain repays its 40. So all of a recovery from E is surplus, and one from D repays all 400 of the fund.
+    rows = "2026-03-05,E,proprietary,40e6, / 2026-03-05,A,proprietary,100e6, / 2026-03-05,B,proprietary,-140e6,"
+    tables = losses(D=1700, E=40) | {"settlements": f"{SETTLEMENTS} / {rows}"}
+    from_d = drill(tables | {"defaults": "defaulter,date,recovery / D,2026-03-02,1550e6 / E,2026-03-05,"})
+    assert from_d.refunds.groupby("layer").amount.sum().to_dict() == millions(haircuts=50, assessments=1100, fund=400)
+    from_e = drill(tables | {"defaults": "defaulter,date,recovery / D,2026-03-02, / E,2026-03-05,10e6"})
+    assert from_e.refunds.empty

@@ -556,7 +556,7 @@ provisions:
     code: restoration.loss_is_final
     test: test_a_call_is_dated_when_the_loss_is_final
   after_period_days:
-    says: Business Days to pay what a period's ceiling left short, which is called on the first after it
+    says: Business Days to pay what a period's ceiling left short, called the day after it
     value: 2
     kind: count
     range: [0, 30]
