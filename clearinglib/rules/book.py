@@ -8,7 +8,6 @@ from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.lots import AuctionBook
 from clearinglib.rules.model import Member
 from clearinglib.rules.porting import Port
-from clearinglib.rules.register import Deposit
 from clearinglib.rules.tiers import TierAmount
 from clearinglib.rules.tranches import ClassFund
 
@@ -24,7 +23,6 @@ class Book(AuctionBook):
     class_funds: tuple[ClassFund, ...] = ()
     tier_amounts: tuple[TierAmount, ...] = ()
     ports: tuple[Port, ...] = ()
-    deposits: tuple[Deposit, ...] = ()
     failure: date | None = None
     """The day on which the clearing house itself fails."""
 

@@ -55,7 +55,7 @@ def resolve(
     `missed_pays` has the day on which each member missed a pay in a cycle. That is a default too, though it has no
     waterfall of its own (802.B.7(b)(iii)).
     """
-    register = Register(book.members, book.deposits, calendar, rulebook)
+    register = book.register
     missed_pays = missed_pays or {}
     days = sorted({default.date for default in book.defaults})
     windows = cooling_off_periods([*days, *missed_pays.values()], calendar, rulebook)

@@ -48,7 +48,6 @@ def book_of(drill: Analysis, sign: int) -> Book:
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
         later_bids=drill.settings.later_bids,
         ports=facts("ports", Port),
-        deposits=drill.register.deposits,
         otc_categories=frozenset(row.category for row in facts("categories", model.Category) if row.otc),
         failure=drill.settings.close_out_date,
     )
