@@ -31,6 +31,10 @@ class Terms:
     ceilings: dict[str, Cents]
     """The most that each member's fund used and assessments can come to."""
 
+    def assessable(self, member: str) -> Cents:
+        """Return the most that a member can be assessed over the whole period (802.B.1.iv)."""
+        return self.ceilings[member] - self.requirements[member]
+
     @classmethod
     def of(cls, members: Sequence[Member], rulebook: Rulebook) -> "Terms":
         """Return the terms that follow from the requirements in force when the period begins (802.H)."""
@@ -59,12 +63,15 @@ class Period:
     """What others' defaults can use of each deposit, which is no more than the requirement (802.A.4)."""
     headroom: dict[str, Cents] = field(init=False)
     """What is left under each member's ceiling."""
+    assessable: dict[str, Cents] = field(init=False)
+    """What more each member can be assessed. A short deposit leaves room under the ceiling, but none here."""
     charged: set[str] = field(default_factory=set)
     """The members that have borne any loss, and so are called to restore their deposits."""
 
     def __post_init__(self) -> None:
         self.cme = self.terms.cme
         self.headroom = dict(self.terms.ceilings)
+        self.assessable = {member: self.terms.assessable(member) for member in self.terms.ceilings}
         self.deposits = {}
         self.balances = {}
         for member, deposit in self.terms.deposits.items():
@@ -97,7 +104,8 @@ class Period:
         for member in survivors:
             balances[member] = self.balances[member]
             # Assessments follow the fund, so they can take only the headroom that the balance leaves.
-            authority[member] = min(self.terms.single[member], self.headroom[member] - self.balances[member])
+            room = self.headroom[member] - self.balances[member]
+            authority[member] = min(self.terms.single[member], self.assessable[member], room)
             requirements[member] = self.terms.requirements[member]
         return Resources(self.cme, balances, authority, requirements)
 
@@ -112,3 +120,5 @@ class Period:
                 if layer in TIERS:
                     self.deposits[member] -= charge
                     self.balances[member] -= charge
+                else:
+                    self.assessable[member] -= charge

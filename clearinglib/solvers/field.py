@@ -17,7 +17,7 @@ from clearinglib.rules.register import balance_of, deposit_of
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.sizing import Integers, Losses, groups
 from clearinglib.rules.strategies import SameDayOrder
-from clearinglib.rules.waterfall import absorb, all_maintained, assessment_limits
+from clearinglib.rules.waterfall import absorb, all_maintained
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -89,15 +89,10 @@ class Field:
         self.deposit = self.by_member({member.member: deposit_of(member) for member in members})
         self.fund = self.by_member({member.member: balance_of(member) for member in members})
         # Each member's assessment limit for the whole period, and for a single default.
-        self.period = self.by_member(self.terms.ceilings) - self.fund
+        self.period = self.by_member(self.terms.ceilings) - self.requirement
         self.single = np.minimum(self.by_member(self.terms.single), self.period)
-        # The part of the first that a short deposit leaves under the ceiling. It puts the limits out of proportion,
-        # so totals only bound a case that could reach it.
-        usual = self.by_member({member.member: assessment_limits(member, rulebook).period for member in members})
-        self.spare = self.period - usual
         # What each pair's survivors hold of these.
         self.requirement_left = self.survivors_hold(self.requirement)
-        self.spare_left = self.survivors_hold(self.spare)
         self.fund_left = self.survivors_hold(self.fund)
         self.single_left = self.survivors_hold(self.single)
         self.period_left = self.survivors_hold(self.period)
@@ -155,7 +150,7 @@ class Field:
                 allocation = absorb(loss, resources, all_maintained(resources.balances), self.rulebook)
                 period.bear(allocation)
                 uncovered += allocation.uncovered
-        charges = self.fund + self.period - self.by_member(period.headroom)
+        charges = self.requirement + self.period - self.by_member(period.headroom)
         return ExactCase(charges, uncovered > 0)
 
     def excesses(self, mutualized: Integers, scenarios: Indices, pairs: Indices) -> Integers:
@@ -185,6 +180,5 @@ class Field:
         return Assessed(amount, defaults=np.count_nonzero(excess, axis=0), uncovered=excess.sum(axis=0) - amount)
 
     def on_edge(self, assessed: Assessed, pairs: Indices) -> Mask:
-        """Mark the cases in which members' own limits, and not their total, decide if the last of a loss is met."""
-        surely_met = self.period_left[pairs] - self.spare_left[pairs] - self.slack
-        return (assessed.defaults > 1) & (assessed.amount > surely_met)
+        """Mark the cases in which members' rounded limits, and not their total, decide if the last cents are met."""
+        return (assessed.defaults > 1) & (assessed.amount > self.period_left[pairs] - self.slack)

@@ -99,8 +99,8 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
     passes = np.where(past_either(scaled(field, losses, soonest)), soonest, passes)
     least = _bisect(field, losses, past_either, soonest - 1, passes)
 
-    # One thousandth below, a case may come so near the period's limit that members' own limits take it past.
-    nearly_past_period = _past_total(field, ceilings - field.spare, cme - field.slack)
+    # One thousandth below, a case may come so near the period's limit that rounding takes it past.
+    nearly_past_period = _past_total(field, ceilings, cme - field.slack)
     near = nearly_past_period(scaled(field, losses, least - 1))
     past_by_cases = _past_by_cases(field)
     near[near] = past_by_cases(scaled(field, losses[near], least[near] - 1))

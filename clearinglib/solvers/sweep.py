@@ -217,15 +217,10 @@ def _upper_bounds(field: Field, pairs: Indices, borne: Integers) -> Integers:
     required = np.maximum(field.requirement_left[pairs], 1)
     assessed = np.maximum(borne - field.fund_left[pairs], 0)
     rates = assessed / required
-    # Up to this much, assessments follow requirements whatever is deposited.
-    in_proportion = field.period_left[pairs] - field.spare_left[pairs] - field.single_left[pairs]
     if field.rulebook.assessments is Assessments.BY_REQUIREMENT:
         rates = np.maximum(rates, _rates_past_caps(field, survives, required, assessed))
-        in_proportion = field.single_left[pairs]
     caps = np.minimum(field.period, 2 * field.widest * field.single)
     assessments = _at_rates(field, rates, field.requirement, caps)
-    uneven = (assessed > 0) & (assessed > in_proportion - field.slack)
-    assessments[uneven] = np.minimum(assessments[uneven] + field.spare, caps)
     from_fund = _at_rates(field, borne / np.maximum(field.fund_left[pairs], 1), field.fund, caps=field.fund)
     return np.where(survives, from_fund + assessments, _NO_CHARGE)
 

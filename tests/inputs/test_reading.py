@@ -89,7 +89,7 @@ def test_a_date_is_read_in_its_usual_spellings(tmp_path, written):
 def test_with_slashes_the_column_tells_the_order_before_the_setting_does(tmp_path):
     exemptions = "member,category,status,expires / A,Energy,denied,02/03/2026 / E,Energy,denied,25/03/2026"
     drill = load_accepting(one_lot(tmp_path, {"exemptions": exemptions}, date_order="month_first"))
-    assert drill.book.exemptions[0].expires == date(2026, 3, 2)
+    assert drill.register.exemptions[0].expires == date(2026, 3, 2)
 
 
 @pytest.mark.parametrize(

@@ -204,3 +204,13 @@ def test_what_a_gain_repays_is_not_claimed_again_and_reduces_no_other_defaults_c
     assert from_d.refunds.groupby("layer").amount.sum().to_dict() == millions(haircuts=50, assessments=1100, fund=400)
     from_e = drill(tables | {"defaults": "defaulter,date,recovery / D,2026-03-02, / E,2026-03-05,10e6"})
     assert from_e.refunds.empty
+
+
+def test_a_short_deposit_does_not_raise_what_a_member_can_be_assessed_in_a_period(drill):
+    # CME's 100 and A's deposit of 20 leave 80 of D's loss. E's then finds only 20 of A's largest assessment of 100.
+    tables = {
+        "members": "member,fund,deposit,max_assessment / A,100e6,20e6,100e6 / D,0,,0 / E,0,,0",
+        "defaults": "defaulter,date / D,2026-03-02 / E,2026-03-02",
+    }
+    result = drill(tables | losses(D=200, E=300), rulebook="irs-2012")
+    assert values(result, "charges", "defaulter", "assessment") == millions(D=80, E=20)

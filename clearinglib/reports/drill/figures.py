@@ -120,7 +120,7 @@ class DrillFigures(SectionedAnalysis):
             self.book, self.given_settlements, self.contributions, self.settings.calendar, self.rulebook
         )
 
-    @property
+    @cached_property
     def resolutions(self) -> tuple[Resolution, ...]:
         """Each default's resolution, in the order that they are taken."""
         return self.timeline.resolutions
