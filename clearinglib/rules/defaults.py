@@ -82,7 +82,7 @@ def resolve(
             defaulted.update(member for member, missed_on in missed_pays.items() if missed_on < day)
             resolutions += cooling_off.resolve_day(day)
             previous_day = day
-        deposits = period.deposits_afterwards()
+        deposits = period.deposits_afterwards({firm: register.firm_on(firm, window.last).fund for firm in members})
     return tuple(resolutions)
 
 
@@ -186,9 +186,8 @@ class CoolingOff:
         """Send one loss down the waterfall, and take what is paid for it off the period's resources (802.B.1)."""
         default = liquidation.default
         survivors = self.survivors(default.date)
-        resources = self.period.resources(survivors)
         withdrawn = [member for member in survivors if not self.liability.is_fund_at_stake(member, default.date)]
-        resources = replace(resources, balances=resources.balances | dict.fromkeys(withdrawn, 0))
+        resources = self.period.resources(survivors, withdrawn)
         if self._is_called_too_late(default):
             resources = replace(resources, authority=dict.fromkeys(survivors, 0))
 

@@ -262,7 +262,7 @@ def carry_on(before: Opening, cycle: Cycle) -> Opening:
 
 def contribute_directly(before: Opening, loss: Cents) -> Opening:
     """Apply the offers to a loss that no cycle follows, and so none can apply them to (802.B.7(b)(v)(A))."""
-    given = draw(loss, before.offers)
+    given = draw(loss, settlement.open_offers(before.offers, before.defaulted_on))
     return before._replace(owed=before.owed - sum(given.values()), offers=_subtract(before.offers, given))
 
 

@@ -1,6 +1,6 @@
 """A cooling-off period: CME's one contribution, restoration, and each member's ceiling (802.F, 802.H)."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from clearinglib.core.money import Cents
@@ -91,20 +91,20 @@ class Period:
         for member in self.charged:
             self.hold(member, max(self.deposits[member], self.required_now(member)))
 
-    def deposits_afterwards(self) -> dict[str, Cents]:
-        """Return the deposits once the period is over, when its ceiling no longer reduces a requirement (802.H)."""
-        restored = {member: max(self.deposits[member], self.terms.requirements[member]) for member in self.charged}
+    def deposits_afterwards(self, requirements: Mapping[str, Cents]) -> dict[str, Cents]:
+        """Return the deposits once the period is over, and those who were charged meet these requirements (802.H)."""
+        restored = {member: max(self.deposits[member], requirements[member]) for member in self.charged}
         return self.deposits | restored
 
-    def resources(self, survivors: Collection[str]) -> Resources:
-        """Return what stands behind the period's next default (802.H)."""
+    def resources(self, survivors: Collection[str], withdrawn: Collection[str] = ()) -> Resources:
+        """Return what stands behind the period's next default (802.H). The `withdrawn` stake no deposit (8H913.B)."""
         balances = {}
         authority = {}
         requirements = {}
         for member in survivors:
-            balances[member] = self.balances[member]
+            balances[member] = 0 if member in withdrawn else self.balances[member]
             # Assessments follow the fund, so they can take only the headroom that the balance leaves.
-            room = self.headroom[member] - self.balances[member]
+            room = self.headroom[member] - balances[member]
             authority[member] = min(self.terms.single[member], self.assessable[member], room)
             requirements[member] = self.terms.requirements[member]
         return Resources(self.cme, balances, authority, requirements)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from clearinglib.core.calendar import Calendar, format_date
+from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Entry
 from clearinglib.rules.layers import TIERS
@@ -41,8 +41,7 @@ def fund_calls(
     resolutions: Sequence[Resolution],
     last_events: Mapping[str, datetime.date],
     can_be_called: Callable[[str, datetime.date], bool],
-    calendar: Calendar,
-    rulebook: Rulebook,
+    register: Register,
 ) -> list[FundCall]:
     """Return every call to restore a deposit, in order of date (802.F, 802.H).
 
@@ -51,7 +50,7 @@ def fund_calls(
     """
     amounts: Counter[tuple[datetime.date, bool, str, datetime.date]] = Counter()
     for _, in_period in groupby(resolutions, key=lambda resolution: resolution.period):
-        for call in _calls_for_a_period(list(in_period), last_events, calendar, rulebook):
+        for call in _calls_for_a_period(list(in_period), last_events, register):
             if call.amount > 0 and can_be_called(call.member, call.date):
                 amounts[call.date, call.follows_a_period, call.member, call.due] += call.amount
     return [
@@ -61,13 +60,16 @@ def fund_calls(
 
 
 def _calls_for_a_period(
-    resolutions: Sequence[Resolution], last_events: Mapping[str, datetime.date], calendar: Calendar, rulebook: Rulebook
+    resolutions: Sequence[Resolution], last_events: Mapping[str, datetime.date], register: Register
 ) -> Iterator[FundCall]:
     """Yield the calls for each date with a default, and then those that follow the period."""
+    calendar = register.calendar
+    rulebook = register.rulebook
+    ends = resolutions[0].period.last
     # Without restoration the next default's deposits do not hold what was called, which must not be called twice.
     awaited: Counter[str] = Counter()
     still_short: dict[str, Cents] = {}
-    latest = resolutions[0].period.last
+    latest = ends
     for _, group in groupby(resolutions, key=lambda resolution: resolution.default.date):
         of_one_date = list(group)
         last = of_one_date[-1]
@@ -79,7 +81,9 @@ def _calls_for_a_period(
             amount = max(0, deficiency(last, member) - awaited[member])
             yield FundCall(day, member, amount, calendar.add(day, rulebook.restoration_days))
             restored = last.deposits[member] + awaited[member] + amount
-            still_short[member] = last.resources.requirements[member] - restored
+            # Once the period is over its requirement is no longer fixed, and a deposit that was stated since stands.
+            is_restated = member in register.deposits_changed(last.default.date, ends)
+            still_short[member] = 0 if is_restated else register.firm_on(member, ends).fund - restored
             latest = max(latest, day)
             if not rulebook.restoration:
                 awaited[member] += amount
@@ -95,7 +99,10 @@ def _calls_for_a_period(
 def deposit_on(
     day: datetime.date, member: str, register: Register, resolutions: Sequence[Resolution], calls: Sequence[FundCall]
 ) -> Cents:
-    """Return what a survivor has in the fund on a day, once the calls that were due by then are paid (818.C.1(i))."""
+    """Return what a survivor has in the fund on a day, once the calls that were due by then are paid (818.C.1(i)).
+
+    It is negative where a later default used a restoration that never fell due, which the member then owes.
+    """
     stated_on = max((row.date for row in register.deposits if row.member == member and row.date <= day), default=None)
     since = stated_on or datetime.date.min
     deposit = deposit_of(register.firm_on(member, day))
@@ -104,7 +111,7 @@ def deposit_on(
             deposit -= sum(resolution.allocation.charges[tier].get(member, 0) for tier in TIERS)
     # A deposit that is stated for a day already holds whatever was due by then.
     deposit += sum(call.amount for call in calls if call.member == member and since < call.due <= day)
-    return max(0, deposit)
+    return deposit
 
 
 def trace(calls: Sequence[FundCall], register: Register, rulebook: Rulebook) -> Iterator[Entry]:

@@ -164,7 +164,7 @@ def settle_cycle(rows: Sequence[Settlement], opening: Opening, rulebook: Ruleboo
     balance -= sum(set_aside.values())
 
     shortfall = max(0, -balance)
-    voluntary = draw(shortfall, opening.offers)
+    voluntary = draw(shortfall, open_offers(opening.offers, defaulters | non_payers))
     shortfall -= sum(voluntary.values())
     haircuts = draw(shortfall, collects)
     shortfall -= sum(haircuts.values())
@@ -191,6 +191,11 @@ def settle_cycle(rows: Sequence[Settlement], opening: Opening, rulebook: Ruleboo
         standings={firm: replace(means.after, owed=still_owed[firm]) for firm, means in met.items()},
         non_payers=tuple(sorted(non_payers)),
     )
+
+
+def open_offers(offers: Mapping[Giver, Cents], in_default: Collection[str]) -> dict[Giver, Cents]:
+    """Return what can be counted on of each offer. A firm in default gives nothing, though its customers may."""
+    return {giver: 0 if giver.member in in_default and not giver.customer else left for giver, left in offers.items()}
 
 
 def _use_own_means(

@@ -214,3 +214,58 @@ def test_a_short_deposit_does_not_raise_what_a_member_can_be_assessed_in_a_perio
     }
     result = drill(tables | losses(D=200, E=300), rulebook="irs-2012")
     assert values(result, "charges", "defaulter", "assessment") == millions(D=80, E=20)
+
+
+def test_a_withdrawn_cds_members_untouched_deposit_takes_no_room_from_its_assessment(drill):
+    # D takes 80 of each fund. W, past its Withdrawal Date, then has 120 under its ceiling, and a limit of 100.
+    tables = {
+        "members": "member,fund,max_assessment,withdrawn / A,100e6,100e6, / W,100e6,100e6,2026-03-02 / D,0,0, / E,0,0,",
+        "defaults": "defaulter,date / D,2026-03-13 / E,2026-03-20",
+    }
+    result = drill(tables | losses(D=210, E=900), rulebook="cds-2013")
+    assert values(result, "charges", "defaulter member", "total")["E", "W"] == 100 * M
+
+
+def test_a_requirement_that_rises_within_a_period_is_called_for_after_it(drill):
+    # E takes 90 of A's 200, which leaves the 100 that the period fixed. The other 90 is called when it ends.
+    tables = {"members": "member,fund / A,100e6 / D,0 / E,0", "deposits": "date,member,fund / 2026-03-03,A,200e6"}
+    assert calls(drill(tables | TWO_DEFAULTS | losses(D=100, E=90))) == [("2026-03-13", "A", 90, "2026-03-17")]
+
+
+def test_at_close_out_a_member_owes_a_restoration_that_was_used_and_a_released_firm_has_no_deposit(drill):
+    # D takes 90 of each fund and E 80, and the clearing house fails before either call is due.
+    tables = {
+        "members": "member,fund,released / A,100e6, / W,100e6,2026-03-04 / D,0, / E,0,",
+        "defaults": "defaulter,date / D,2026-03-02 / E,2026-03-03",
+        "closing_accounts": "member,account,value,collateral / A,proprietary,0,0 / W,proprietary,0,0",
+    }
+    tables |= losses(D=280, E=160)
+    assert values(drill(tables, close_out_date="2026-03-05", restoration_days=5), "close_out", "member", "fund") == {
+        "A": -70 * M
+    }
+
+
+def test_an_offer_counts_only_from_a_member_that_is_not_in_default(drill, tmp_path):
+    rows = "2026-03-03,A,proprietary,200e6, / 2026-03-03,B,proprietary,-200e6,180e6"
+    tables = losses(D=1700) | {
+        "contributions": "member,amount / B,30e6 / E,10e6",
+        "settlements": f"{SETTLEMENTS} / {rows}",
+    }
+    result = drill(tables)
+    assert values(result, "offers_used", "member", "amount") == millions(E=10) and list(result.cycles.haircut) == [
+        60 * M
+    ]
+    tables["members"] = "member,fund,released / A,100e6, / B,300e6, / D,50e6, / E,0,2025-01-31"
+    assert "Only a member can contribute" in refusal(write(tmp_path, in_full(tables), report="drill"))
+
+
+def test_class_funds_add_up_to_the_requirement_in_force(drill):
+    tables = losses(D=250) | {"deposits": "date,member,fund / 2026-02-02,A,200e6"}
+    tables["class_funds"] = "member,product_class,fund / A,Base,200e6 / B,Base,300e6 / D,Base,50e6"
+    assert values(drill(tables, rulebook="base-2024"), "charges", "member", "total") == millions(A=40, B=60)
+
+
+def test_a_what_if_on_the_loss_keeps_the_date_of_its_call(drill):
+    cycles = "defaulter,date,account,amount / D,2026-03-02,proprietary,-50e6 / D,2026-03-04,proprietary,-200e6"
+    changed = drill(losses(D=250) | {"default_cycles": cycles}).what_if(total_loss=350 * M)
+    assert calls(changed) == [("2026-03-04", "A", 50, "2026-03-05"), ("2026-03-04", "B", 150, "2026-03-05")]

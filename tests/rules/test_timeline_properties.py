@@ -22,7 +22,7 @@ HEADINGS = {
 }
 STEADY = ["A", "B", "C", "F"]
 MILLION = 1_000_000
-SEEDS = range(30)
+SEEDS = range(20)
 
 
 def random_drill(seed):

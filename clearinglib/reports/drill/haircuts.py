@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.errors import Problem
+from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
@@ -21,6 +21,7 @@ from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER, body_and_rest
 from clearinglib.reports.drill.refunds import refunds_to
 from clearinglib.reports.drill.waterfall.sentences import at_least
+from clearinglib.reports.drill.withdrawal import why_it_cannot_clear
 from clearinglib.rules import haircuts as rule
 from clearinglib.rules.haircuts import Aftermath
 from clearinglib.rules.settlement import REVERSE_ORDER
@@ -69,6 +70,16 @@ def _check_contributions(drill: DrillFigures) -> Iterator[Problem]:
             yield Problem(offer.source.file, f"{drill.rulebook.name} has no voluntary step. Remove this table.")
         elif offer.member in defaulters and not offer.customer:
             yield Problem(offer.source.at("member"), "A defaulter cannot contribute. Put this in its other_assets.")
+        elif not offer.customer and (why := _why_it_cannot_offer(drill, offer.member)):
+            yield Problem(offer.source.at("member"), f"{why} Only a member can contribute, so remove this row.")
+
+
+def _why_it_cannot_offer(drill: DrillFigures, firm: str) -> str:
+    """Return why a firm was no member on the day of some default. An offer has no date, so it could meet any."""
+    for default in drill.book.defaults:
+        if why := why_it_cannot_clear(drill, firm, default.date):
+            return f"On {format_date(default.date)} {quoted(firm)} {why}."
+    return ""
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:
@@ -340,7 +351,7 @@ SECTION = Section(
     "Haircuts",
     topics=("recovery",),
     inputs=[CONTRIBUTIONS],
-    checks=[Check(_check_contributions, reads=("defaults", CONTRIBUTIONS.name))],
+    checks=[Check(_check_contributions, reads=("members", "defaults", CONTRIBUTIONS.name))],
     invariants=_invariants,
     trace=_trace,
     tables=[cycles, offers_used, haircuts, customer_haircuts, surpluses],

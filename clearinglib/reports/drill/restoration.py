@@ -13,9 +13,10 @@ from clearinglib.reporting.pages.words import count_in_words
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.ledger import default_cycles
+from clearinglib.reports.drill.ledger import CYCLES
 from clearinglib.reports.drill.waterfall.period import period_matters
 from clearinglib.rules import restoration as rule
+from clearinglib.rules.ledger import DefaultCycle
 from clearinglib.rules.period import ceiling
 from clearinglib.rules.restoration import FundCall
 
@@ -29,14 +30,13 @@ def calls_to_restore(drill: DrillFigures) -> list[FundCall]:
         missed_today = drill.missed_pays.get(member) == day  # a day's cycles follow its defaults, and their calls
         return (day < defaulted_on or missed_today) and drill.liability.is_liable(member, day)
 
-    calendar = drill.settings.calendar
-    calls = rule.fund_calls(drill.resolutions, _last_events(drill), can_be_called, calendar, drill.rulebook)
+    calls = rule.fund_calls(drill.resolutions, _last_events(drill), can_be_called, drill.register)
     return [call for call in calls if call.due <= (drill.book.failure or date.max)]
 
 
 def _last_events(drill: DrillFigures) -> dict[str, date]:
     """Return the day of each defaulter's last cycle or lot deadline."""
-    events = [(row.defaulter, row.date) for row in default_cycles(drill)]
+    events = [(row.defaulter, row.date) for row in drill.facts(CYCLES.name, DefaultCycle)]
     for lot in drill.book.lots:
         if lot.deadline:
             events.append((lot.defaulter, lot.deadline.astimezone(drill.settings.zone).date()))
@@ -45,7 +45,7 @@ def _last_events(drill: DrillFigures) -> dict[str, date]:
 
 def deposits_on(drill: DrillFigures, day: date) -> dict[str, Cents]:
     """Return what each member has in the fund on a day. A default of its own has used a firm's whole deposit."""
-    members = {member.member for member in drill.register.members_on(day)} | set(drill.resolutions[-1].survivors)
+    members = {member.member for member in drill.members if drill.liability.is_liable(member.member, day)}
     members -= {resolution.defaulter for resolution in drill.resolutions}
     calls = calls_to_restore(drill)
     return {member: rule.deposit_on(day, member, drill.register, drill.resolutions, calls) for member in members}

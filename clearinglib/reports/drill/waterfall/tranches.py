@@ -47,7 +47,8 @@ def _check_class_funds(drill: DrillFigures) -> Iterator[Problem]:
     totals: Counter[str] = Counter()
     for row in drill.book.class_funds:
         totals[row.member] += row.fund
-    for member in drill.members:
+    for firm in drill.members:
+        member = drill.register.firm_on(firm.member, drill.first_default_date)
         if totals[member.member] != member.fund:
             message = f"Its rows in class_funds add up to {format_amount(totals[member.member])}. Make the two agree."
             yield Problem(member.source.at("fund"), message)
@@ -112,7 +113,7 @@ SECTION = Section(
     "Tranches",
     topics=("tranches",),
     inputs=[CLASS_FUNDS],
-    checks=[Check(_check_class_funds, reads=("members", CLASS_FUNDS.name))],
+    checks=[Check(_check_class_funds, reads=("defaults", "deposits", "members", CLASS_FUNDS.name))],
     tables=[tranches],
     findings=_findings,
     is_disclosed=True,
