@@ -9,6 +9,7 @@ from support import PARAMS, ROOT, in_own_process, load_accepting, write
 from clearinglib.cli import tune_for_a_short_life
 
 os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # nothing uses its threads, which each kernel would spend time starting
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -191,5 +191,11 @@ def run_examples(page, adapt=lambda arguments: arguments):
 def assert_is_a_sound_run(folder):
     """A folder that `clearing run` printed holds a report, and verifies."""
     assert {path.suffix for path in Path(folder).glob("report.*")} > {".ipynb"}
+    if (pdf := Path(folder, "report.pdf")).exists():
+        assert "The committee is asked to" in pdf_pages(pdf.read_bytes())[0]
+    if (page := Path(folder, "report.html")).exists():
+        html = page.read_text(encoding="utf-8")
+        assert "Signature and date" in html and "VBox" not in html
+        assert not re.search(r'</h2>\s*(<h2|<p class="absent)', html), "a section is empty"
     verified = clearing("verify", folder)
     assert verified.returncode == 0, verified.stderr

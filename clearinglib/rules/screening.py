@@ -131,7 +131,9 @@ def screen(
     member: Member, category: Category, activity: Activity, offer: Volunteer | None, roster: Roster, rulebook: Rulebook
 ) -> Screening:
     """Return the first status that applies to a firm in a category on the day of the review (914, 8F014)."""
-    register, firm, day = roster.register, member.member, roster.day
+    register = roster.register
+    firm = member.member
+    day = roster.day
     if register.has_merged(firm, day):
         return Screening(Status.INELIGIBLE, "succession", (member.source,))
     if not register.is_member(firm, day) and not offer:

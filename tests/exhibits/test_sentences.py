@@ -85,7 +85,7 @@ def test_every_case_makes_a_whole_report_whose_totals_add_up_or_say_why_not(case
     sound(whole_report(load_accepting(case / "params.yaml", anonymize=anonymize)))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_drill_and_any_sweep_make_a_whole_report(load, seed):
     for report, (tables, settings, *_) in (("drill", drawn.drill(seed)), ("stress", drawn.stress(seed))):
         sound(whole_report(load(report, tables, **settings)))

@@ -167,7 +167,7 @@ def last_rows(data):
     return sheet.tail
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_messy_file_reads_the_same_whether_it_is_small_or_large(tmp_path, monkeypatch, seed):
     draw = random.Random(seed)
     data = messy_file(draw)

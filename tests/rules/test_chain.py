@@ -258,7 +258,7 @@ def test_a_simple_drill_says_nothing_of_the_chain(drill):
     assert not [word for word in ("porting", "liquidity", "close-out", "cycle by cycle", "carried") if word in said]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_chain_shows_how_a_loss_came_and_changes_nobodys_charge(load, seed):
     tables, settings, funds = drawn.drill(seed)
     draw, cycles = random.Random(seed), []

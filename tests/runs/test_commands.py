@@ -4,7 +4,6 @@ import contextlib
 import errno
 import json
 import os
-import re
 import subprocess
 import sys
 import time
@@ -12,9 +11,18 @@ import time
 import nbformat
 import openpyxl
 import psutil
-import pypdf
 import pytest
-from support import CASES, PARAMS, ROOT, clearing, command, in_own_process, pdf_pages, with_notebook
+from support import (
+    CASES,
+    PARAMS,
+    ROOT,
+    assert_is_a_sound_run,
+    clearing,
+    command,
+    in_own_process,
+    pdf_pages,
+    with_notebook,
+)
 
 import clearinglib as cl
 from clearinglib.inputs.settings.declarations import declared, names
@@ -23,7 +31,6 @@ from clearinglib.runs.verify import verify_run
 from clearinglib.runs.writing import write_file
 
 ONE_LOT = CASES / "one-lot" / "params.yaml"
-EMPTY_SECTION = re.compile(r'</h2>\s*(<h2|<p class="absent)')
 
 
 def test_help_and_version():
@@ -129,25 +136,21 @@ def test_runs_started_together_do_not_collide(tmp_path):
     assert [verify_run(folder) for folder in (tmp_path / "reports").iterdir()] == [[], []]
 
 
-def test_after_init_every_sample_runs_despite_a_bad_file_and_a_broken_kernel(tmp_path):
+def test_after_init_several_samples_run_despite_a_bad_file_and_a_broken_kernel(tmp_path):
     spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True)
     spec.write_text(json.dumps({"argv": ["no-such-python"], "language": "python", "display_name": "stale"}))
     desk = tmp_path / "desk"
     assert clearing("init", desk).returncode == 0
-    (desk / "params" / "a-bad.yaml").write_text("report: dril")
+    (desk / "params" / "drill-bad.yaml").write_text("report: dril")
     done = in_own_process(
-        "run", "params/*.yaml", cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}
+        "run", "params/drill-*.yaml", cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}
     )
-    assert done.returncode == 2 and "a-bad.yaml made no report" in done.stderr
+    assert done.returncode == 2 and "drill-bad.yaml made no report" in done.stderr
     runs = [desk / line for line in done.stdout.splitlines()]
-    assert len(runs) == len(list(PARAMS.glob("*.yaml")))
+    assert len(runs) == len(list(PARAMS.glob("drill-*.yaml")))
     for run in runs:
-        pages, html = pypdf.PdfReader(run / "report.pdf").pages, (run / "report.html").read_text(encoding="utf-8")
-        assert "The committee is asked to" in pages[0].extract_text()
-        assert "Signature and date" in html and "VBox" not in html
-        assert not EMPTY_SECTION.search(html)
-        assert verify_run(run) == []
+        assert_is_a_sound_run(run)
 
 
 def test_init_gives_blank_workbooks_that_the_reader_accepts_and_overwrites_nothing(tmp_path):

@@ -335,7 +335,8 @@ class ExtractChecks(ABC):
 
     def _owed(self, ledger: Ledger) -> daily.Mask:
         """Return the cells with no row in which one may be owed."""
-        register, day = self.analysis.register, self.window.last
+        register = self.analysis.register
+        day = self.window.last
         leavers = {firm.member for firm in register.firms if register.has_given_notice(firm.member, day)}
         leavers |= register.heirs_on(day).keys()
         empty = gaps.with_a_position_open(ledger) | gaps.before_the_first_row(ledger)

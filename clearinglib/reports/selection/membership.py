@@ -55,7 +55,8 @@ def _doubt_unmarked_otc_members(selection: SelectionFigures, panel: Panel) -> It
 
 def giving_notice(selection: SelectionFigures) -> list[Member]:
     """Return the members that had given notice of withdrawal by the day of the review."""
-    register, day = selection.register, selection.date
+    register = selection.register
+    day = selection.date
     return [member for member in register.members_on(day) if register.has_given_notice(member.member, day)]
 
 

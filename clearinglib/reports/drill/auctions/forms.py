@@ -99,7 +99,8 @@ def invitations(drill: DrillFigures) -> dict[str, list[Lot]]:
 
 
 def _asked_to_bid(drill: DrillFigures, lot: Lot) -> set[str]:
-    book, day = drill.book, drill.day_of(lot)
+    book = drill.book
+    day = drill.day_of(lot)
     asked = {member.member for member in drill.register.members_on(day)}
     if book.mandates and drill.rulebook.duty_to_bid is not DutyToBid.EVERY_MEMBER:
         asked = set(must_bid(lot, day, asked, book))
