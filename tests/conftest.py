@@ -1,15 +1,20 @@
 import compileall
 import os
 import shutil
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+from jupyter_client import launch_kernel
 from support import PARAMS, ROOT, in_own_process, load_accepting, write
+from warm_kernels import Launcher
 
 from clearinglib.cli import tune_for_a_short_life
 
 os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # nothing uses its threads, which each kernel would spend time starting
+
+LAUNCHER = "jupyter_client.provisioning.local_provisioner.launch_kernel"
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -22,6 +27,23 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         compileall.compile_dir(ROOT / "clearinglib", quiet=2)
     tune_for_a_short_life()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm_kernels():
+    """A run in this process gets a kernel whose libraries are already imported. Only on Linux is a fork safe."""
+    launcher = Launcher()
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "linux":
+            patch.setattr(LAUNCHER, launcher)
+        yield
+    launcher.close()
+
+
+@pytest.fixture
+def cold_kernels(monkeypatch):
+    """Each kernel is a new Python, as a user's is."""
+    monkeypatch.setattr(LAUNCHER, launch_kernel)
 
 
 @pytest.fixture

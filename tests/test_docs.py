@@ -18,6 +18,8 @@ from clearinglib.runs.starter import copy_starter
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
+pytestmark = pytest.mark.usefixtures("cold_kernels")
+
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
 def test_a_pages_examples_run(page, tmp_path, monkeypatch):

@@ -96,6 +96,7 @@ def test_no_kernel_starts_if_its_traffic_could_not_be_private(long_temp, monkeyp
         ("raise SystemExit('No module named ipykernel')", 300, "The kernel stopped.* No module named ipykernel"),
     ],
 )
+@pytest.mark.usefixtures("cold_kernels")
 def test_a_kernel_that_never_answers_gives_its_cause_and_leaves_nothing_behind(
     tmp_path, long_temp, monkeypatch, program, seconds, cause
 ):
