@@ -91,6 +91,7 @@ FUND = Report(
     analysis="reports.fund.fund:Fund",
     told_by="fund_weights",
     summary="reports.fund.pages:summary",
+    letters="reports.fund.statements:letters",
     disclosure="reports.fund.disclosure:disclose",
     anonymous="reports.fund.anonymous",
     blanks={

@@ -73,7 +73,7 @@ def nearest_cent(amount: Fraction) -> Cents:
     return size
 
 
-def shares(amounts: Mapping[Key, int]) -> dict[Key, Fraction]:
+def shares(amounts: Mapping[Key, int | Fraction]) -> dict[Key, Fraction]:
     """Return each amount as a share of the total. A total of zero gives everyone zero."""
     total = sum(amounts.values())
     if total == 0:

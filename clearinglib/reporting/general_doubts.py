@@ -26,7 +26,8 @@ def doubts_in_tables(inputs: Inputs, member_columns: Collection[str]) -> Iterato
     """Yield the doubts that the tables raise alone. `member_columns` are those of `members` that move a result."""
     idle = {f"members.{column.name}" for column in SCHEMAS["members"].columns if column.name not in member_columns}
     idle -= {"members.member", "members.include", "members.currency"}
-    if "activity" in inputs.tables and "category" in inputs.tables["activity"].columns:
+    has_weights = "products" in inputs.tables and "weight" in inputs.tables["products"].columns
+    if "activity" in inputs.tables and "category" in inputs.tables["activity"].columns and not has_weights:
         idle.add("activity.product")
     yield from (doubt for doubt in inputs.doubts if doubt.topic not in idle)
     yield from possible_subtotals(inputs.tables)

@@ -46,6 +46,7 @@ class FundTables:
     requirements: "pd.DataFrame"
     cover_2: "pd.DataFrame"
     fund_calls: "pd.DataFrame"
+    requirement_changes: "pd.DataFrame"
     adequacy: "pd.DataFrame"
 
 

@@ -96,10 +96,11 @@ class Category(Fact):
 
 @dataclass(frozen=True)
 class Product(Fact):
-    """A product code. With no category it is out of scope."""
+    """A product code. With no category it is out of a selection's scope. Its weight is a fund review's (816)."""
 
     product: str
     category: str = ""
+    weight: Fraction = Fraction(1)
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ class ProvisionTypes:
     cover_2: strategies.Cover2
     adequacy: strategies.FundedResources
     deposit_days: int
+    fund_buffer: Fraction
     fund_factors: tuple[str, ...]
     fund_months: int
     minimum_fund: Cents

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ from clearinglib.rules.waterfall import cme_contribution
 Integers = NDArray[np.int64]
 SCOPE = "Guaranty fund"
 """The scope of a fund review's steps in the trace."""
+Factors = Mapping[str, Mapping[str, int | Fraction]]
+"""By factor, each member's sum over the window: cents, or for volume contracts at their weights."""
 Group = tuple[str, ...]
 """The ids of members that default together, in order."""
 
@@ -160,7 +163,23 @@ def _losses_by_group(losses: Losses, firms: Sequence[Group]) -> Integers:
     return totals
 
 
-def blend(factors: Mapping[str, Mapping[str, int]], weights: Mapping[str, Fraction]) -> dict[str, Fraction]:
+def add_buffer(cover_2: Cents, rulebook: Rulebook) -> Cents:
+    """Return the fund's size: Cover 2 and the buffer, rounded up so that the buffer is never short."""
+    return ceil(cover_2 * (1 + rulebook.fund_buffer))
+
+
+def weigh_volume(by_weight: Mapping[Fraction, int]) -> Fraction:
+    """Return a volume in which each contract counts at its product's weight, with no rounding (816)."""
+    return sum((weight * contracts for weight, contracts in by_weight.items()), Fraction())
+
+
+def format_contracts(volume: int | Fraction) -> str:
+    """Return a volume, which weights can leave with a fraction, to six decimals at most."""
+    whole, millionths = divmod(round(volume * 10**6), 10**6)
+    return f"{whole:,}.{millionths:06}".rstrip("0").rstrip(".")
+
+
+def blend(factors: Factors, weights: Mapping[str, Fraction]) -> dict[str, Fraction]:
     """Return each member's share: the weighted average of its shares of the factors (816)."""
     blended: dict[str, Fraction] = {}
     for factor, amounts in factors.items():
@@ -222,7 +241,7 @@ def check(required: Sequence[Requirement], size: Cents, next_cover: Cover | None
 def trace(
     member: Member,
     required: Requirement,
-    factors: Mapping[str, Mapping[str, int]],
+    factors: Factors,
     daily_rows: Source,
     due: date,
     rulebook: Rulebook,
@@ -234,7 +253,7 @@ def trace(
 
     for factor, amounts in factors.items():
         summed = amounts[member.member]
-        shown = f"{summed:,}" if factor == "volume" else format_amount(summed)  # the other factors are money
+        shown = format_contracts(summed) if factor == "volume" else format_amount(int(summed))
         share = percent(Fraction(summed, sum(amounts.values())))
         yield step(f"Its summed {factor} of {shown} is {share} of all", None, "fund_factors", daily_rows)
     yield step("Its minimum", required.minimum, minimum_provision(member, rulebook), member.source)

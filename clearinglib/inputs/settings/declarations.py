@@ -157,13 +157,13 @@ class Declared:
         (), list_of(one_of(*SHAREABLE)), f"What an anonymous edition keeps: {', '.join(SHAREABLE)}",
         PRESENTS | STRUCTURED | PUBLIC)
     member_sheets: bool = _setting(
-        False, scalars.flag, "Also make a letter for each member and outside bidder", PRESENTS | PUBLIC, *_BIDDING)
+        False, scalars.flag, "Also make a letter for each member and outside bidder", PRESENTS | PUBLIC, *_DAILY)
     member_message: str = _setting(
-        "", text, "Your own words in every member's letter; each line is a paragraph", _WORDS, *_BIDDING)
+        "", text, "Your own words in every member's letter; each line is a paragraph", _WORDS, *_DAILY)
     contact: str = _setting(
-        "", text, "Whom a member should answer", _WORDS, *_BIDDING)
+        "", text, "Whom a member should answer", _WORDS, *_DAILY)
     reply_by: date | None = _setting(
-        None, parsers.day, "The day by which a member should answer", PRESENTS | PUBLIC, *_BIDDING)
+        None, parsers.day, "The day by which a member should answer", PRESENTS | PUBLIC, *_DAILY)
     effective_from: date | None = _setting(
         None, parsers.day, "The day from which the mandates apply, for the notices", PRESENTS | PUBLIC, "selection")
     notice_scores: bool = _setting(

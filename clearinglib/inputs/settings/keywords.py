@@ -92,6 +92,7 @@ class Keywords(TypedDict, total=False):
     haircut_days: Any
     close_out_days: Any
     deposit_days: Any
+    fund_buffer: Any
     fund_months: Any
     minimum_fund: Any
     minimum_fund_otc: Any

@@ -12,6 +12,9 @@ COLUMNS = {
         "date", "member", "category", "performance_bond", "volume", "open_interest", "account", "fx_settlements",
         "product", "include", "currency"
     ),
+    "products": (
+        "product", "category", "weight", "include"
+    ),
     "categories": (
         "category", "required_bidders", "otc", "include"
     ),
@@ -104,9 +107,6 @@ COLUMNS = {
     "earlier_drills": (
         "date", "title", "lots", "bids", "owed", "failed_to_bid", "non_competitive", "failed_firms", "cost",
         "performance_bond", "median_minutes", "loss", "charged", "include", "currency"
-    ),
-    "products": (
-        "product", "category", "include"
     ),
     "scores": (
         "member", "category", "score", "include"

@@ -158,6 +158,11 @@ _SCHEMAS = (
         _money("fx_settlements", "Foreign currency settlements"),
         _id("product", "Product", required=False),
     ), limits.BULK_ROWS, identity=("date", "member", "category", "account", "product")),
+    Schema("products", "Each product's category, for rows of activity that give none, and its weight", ("product",), (
+        _id("product", "Product"),
+        replace(CATEGORY, about="Blank means that it is out of a selection's scope", required=False),
+        Column("weight", Type.NUMBER, "What multiplies its volume in a fund review; blank means 1"),
+    )),
     Schema("categories", "Product categories", ("category",), (
         CATEGORY,
         Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),

@@ -18,6 +18,7 @@ from clearinglib.reporting.revision import Revision, revision_of
 _MOST_INPUTS = 12
 _MOST_NAMED = 10
 _MOST_ROWS = 8
+_AMOUNTS = {"fund": "requirement", "max_assessment": "largest assessment"}
 _CORRECTED = "This letter corrects, and replaces, any that we sent you earlier on the same subject."
 _NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
 
@@ -99,9 +100,9 @@ def _describe_change(edition: Edition, change: Change) -> str:
     cells = dict(zip(change.layout.columns, change.key, strict=False))
     if edition.reader not in (cells.get("member"), cells.get("bidder")):
         return ""
-    if change.layout.name == "charges":
+    if change.layout.name in ("charges", "requirements"):
         before, after = (edition.exact(cents(amount or "0")) for amount in (change.before, change.after))
-        return f"A charge of {before} becomes {after}."
+        return f"A {_AMOUNTS.get(change.column, 'charge')} of {before} becomes {after}."
     if change.layout.name in ("outcomes", "ranking"):
         before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
         where = edition.label(cells.get("lot") or cells["category"])

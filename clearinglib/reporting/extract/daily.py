@@ -26,10 +26,10 @@ def within(table: InputTable, window: Window) -> Mask:
     return mask
 
 
-def sum_by_member(table: InputTable, column: str, window: Window) -> dict[str, int]:
-    """Return a column's total over the window for each member that has a row in it."""
+def sum_by_member(table: InputTable, column: str, among: Mask) -> dict[str, int]:
+    """Return a column's total over some rows, for each member that has one of them."""
     members = table.columns["member"]
-    groups = engine.sum_by([members.codes], [table.columns[column].integers()], within(table, window))
+    groups = engine.sum_by([members.codes], [table.columns[column].integers()], among)
     ids = [members.values[code] for code in groups.keys[0].tolist()]
     return dict(zip(ids, groups.totals[0].tolist(), strict=True))
 

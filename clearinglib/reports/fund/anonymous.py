@@ -22,7 +22,7 @@ def summary(fund: FundDisclosure) -> list[Block]:
 def size(fund: FundDisclosure) -> list[Block]:
     """Say where the size comes from."""
     if fund.is_cover_2:
-        return [say("The fund is sized to Cover 2. The scenario, the firms and their losses are withheld.")]
+        return [say("The fund’s size follows from Cover 2. The scenario, the firms and their losses are withheld.")]
     return [say("The fund’s size was given as a setting, and not computed as Cover 2.")]
 
 

@@ -6,7 +6,7 @@ from clearinglib.reporting.anonymous.bands import bands_by_firm, pooled, spread
 from clearinglib.reporting.anonymous.disclosed import FundDisclosure
 from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reports.fund.fund import Fund
-from clearinglib.reports.fund.size import cover_2_test
+from clearinglib.reports.fund.size import cover_2_test, describe_size_as_assumed
 
 
 def disclose(fund: Fund) -> FundDisclosure:
@@ -15,7 +15,7 @@ def disclose(fund: Fund) -> FundDisclosure:
     test = cover_2_test(fund)
     assumed = ["The weights are this run’s own, as CME’s are not public."]
     if fund.settings.fund_size is None and fund.rulebook.cite("cover_2").basis is Basis.ASSUMPTION:
-        assumed.append("Cover 2 is taken as the fund’s size. Rule 828 makes it only a floor on all funded resources.")
+        assumed.append(describe_size_as_assumed(fund))
     return FundDisclosure(
         general=general(fund, assumed=assumed),
         total=pooled(required.values()).band,

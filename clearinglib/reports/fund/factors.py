@@ -26,6 +26,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
+from clearinglib.reports.fund.products import weights_of
 from clearinglib.rules import sizing
 
 _COLUMNS = ("performance_bond", "notional", "open_interest", "residual_loss", "volume", "fx_settlements")
@@ -43,7 +44,7 @@ def _check_factors(fund: FundFigures) -> Iterator[Problem]:
     problems = [*_check_weights(fund), *_check_window(fund)]
     yield from problems
     # The factors can be summed only when nothing else is wrong with them.
-    if problems or not fund.inputs.sound("members", "deposits", daily_table(fund.settings)):
+    if problems or not fund.inputs.sound("members", "deposits", "products", daily_table(fund.settings)):
         return
     for factor, amounts in fund.factors.items():
         if not any(amounts.values()):
@@ -81,6 +82,7 @@ class FactorChecks(ExtractChecks):
 
     def __init__(self, fund: FundFigures) -> None:
         self.fund = fund
+        self._weights: dict[str, dict[str, Fraction]] = {}
         firms = fund.daily_rows.columns["member"]
         counts = [fund.heirs.get(firm, firm) in fund.minimums for firm in firms.values]
         counting = np.array(counts, bool)[firms.codes]
@@ -108,7 +110,7 @@ class FactorChecks(ExtractChecks):
     def effect(self, category: str, mended: Ledger, is_estimate: bool = True) -> Effect:
         """Return the requirements that would move, and word the largest move."""
         fund = self.fund
-        factors = self._factors_with(category, mended)
+        factors = self._factors_with(category, mended) if is_estimate else self._factors_without_repeats(category)
         if not all(any(amounts.values()) for amounts in factors.values()):
             return Effect(list(fund.minimums), "a factor would be zero for every firm")
         before = self._requirements(fund.factors)
@@ -122,17 +124,36 @@ class FactorChecks(ExtractChecks):
         way = "higher" if after[firm] > before[firm] else "lower"
         return Effect(moved, f"the requirement of {fund.name(firm)} would be {change} {way}")
 
-    def _factors_with(self, category: str, mended: Ledger) -> dict[str, dict[str, int]]:
+    def _factors_with(self, category: str, mended: Ledger) -> sizing.Factors:
         """Return the factors with one category's rows taken out, and its mended rows put in."""
         factors = {factor: dict(amounts) for factor, amounts in self.fund.factors.items()}
         for sign, ledger in ((-1, self.totals.ledger(category)), (1, mended)):
             for factor, amounts in factors.items():
                 totals = ledger.totals[factor][:, ledger.within(self.window)].sum(axis=1).tolist()
+                weights = self._mean_weights(category) if factor == "volume" else {}
                 for member, total in zip(ledger.members, totals, strict=True):
-                    amounts[member] += sign * total
+                    amounts[member] += sign * total * weights.get(member, 1)
         return factors
 
-    def _requirements(self, factors: dict[str, dict[str, int]]) -> dict[str, int]:
+    def _mean_weights(self, category: str) -> dict[str, Fraction]:
+        """Return each firm's mean weight in a category. A figure that is estimated has no product, so it takes that."""
+        if not weights_of(self.fund):
+            return {}
+        if category not in self._weights:
+            weighted = self.fund.sum_factor("volume", self.counted & self.totals.categories.where(category))
+            ledger = self.totals.ledger(category)
+            plain = ledger.totals["volume"][:, ledger.within(self.window)].sum(axis=1).tolist()
+            pairs = zip(ledger.members, plain, strict=True)
+            self._weights[category] = {firm: Fraction(weighted[firm], total) for firm, total in pairs if total}
+        return self._weights[category]
+
+    def _factors_without_repeats(self, category: str) -> sizing.Factors:
+        """Return the factors without those of one category's rows that a later row repeats."""
+        elsewhere = self.counted & ~self.totals.categories.where(category)
+        kept = self.repeats.without_the_superseded(self.counted) | elsewhere
+        return {factor: self.fund.sum_factor(factor, kept) for factor in self.fund.factors}
+
+    def _requirements(self, factors: sizing.Factors) -> dict[str, int]:
         blended = sizing.blend(factors, self.fund.settings.fund_weights)
         return sizing.requirements(self.fund.size, blended, self.fund.minimums, self.fund.rulebook)
 

@@ -1,6 +1,6 @@
 """What a fund review computes from its inputs: the fund's size, and each member's part of it."""
 
-from collections import Counter
+from collections.abc import Mapping
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +12,7 @@ from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.sections import SectionedAnalysis
+from clearinglib.reports.fund.products import weighted_volume, weights_of
 from clearinglib.rules import sizing
 from clearinglib.rules.register import deposit_of
 from clearinglib.rules.strategies import EXPOSURE_FACTORS, LargestAssessment
@@ -27,6 +28,11 @@ def daily_table(settings: Settings) -> str:
 def weighted_factors(settings: Settings) -> dict[str, Fraction]:
     """Return the factors that count, with their weights. One with no weight need not be in the inputs."""
     return {factor: weight for factor, weight in settings.fund_weights.items() if weight}
+
+
+def name_factor(factor: str) -> str:
+    """Return a factor's name in a sentence, such as `FX settlements`."""
+    return factor.replace("_", " ").replace("fx", "FX")
 
 
 class FundFigures(SectionedAnalysis):
@@ -51,15 +57,23 @@ class FundFigures(SectionedAnalysis):
         return self.register.heirs_on(self.day)
 
     @cached_property
-    def factors(self) -> dict[str, dict[str, int]]:
+    def factors(self) -> sizing.Factors:
         """Each weighted factor, summed over the window for each member and the firms that have merged into it."""
-        found = {}
-        for factor in weighted_factors(self.settings):
-            sums: Counter[str] = Counter()
-            for firm, amount in daily.sum_by_member(self.daily_rows, factor, self.window).items():
-                sums[self.heirs.get(firm, firm)] += amount
-            found[factor] = {member.member: sums[member.member] for member in self.members_on_the_day}
-        return found
+        inside = daily.within(self.daily_rows, self.window)
+        return {factor: self.sum_factor(factor, inside) for factor in weighted_factors(self.settings)}
+
+    def sum_factor(self, factor: str, among: daily.Mask) -> dict[str, int | Fraction]:
+        """Return each member's sum of a factor over some daily rows, with volume at its products' weights."""
+        by_firm: Mapping[str, int | Fraction]
+        if factor == "volume" and weights_of(self):
+            by_firm = weighted_volume(self, among)
+        else:
+            by_firm = daily.sum_by_member(self.daily_rows, factor, among)
+        sums: dict[str, int | Fraction] = {member.member: 0 for member in self.members_on_the_day}
+        for firm, amount in by_firm.items():
+            if (heir := self.heirs.get(firm, firm)) in sums:
+                sums[heir] += amount
+        return sums
 
     @cached_property
     def with_requirement(self) -> set[str]:
@@ -99,10 +113,10 @@ class FundFigures(SectionedAnalysis):
 
     @property
     def size(self) -> Cents:
-        """The amount to be shared, before minimums: as given, or else Cover 2."""
+        """The amount to be shared, before minimums: as given, or else Cover 2 and the buffer."""
         if self.settings.fund_size is not None:
             return self.settings.fund_size
-        return self.covers[0].amount
+        return sizing.add_buffer(self.covers[0].amount, self.rulebook)
 
     @cached_property
     def minimums(self) -> dict[str, Cents]:

@@ -4,7 +4,7 @@ from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS, Schema
 from clearinglib.reporting.membership import DATES
-from clearinglib.reports.fund import factors, requirements, size
+from clearinglib.reports.fund import changes, factors, products, requirements, size, statements
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
 from clearinglib.reports.table_types import FundTables
 from clearinglib.rules.strategies import LargestAssessment
@@ -20,7 +20,16 @@ class Fund(FundFigures, FundTables):
 
     kind = "fund"
     heading = "Guaranty fund review"
-    sections = (DATES, size.SECTION, requirements.SECTION, factors.SECTION, size.ADEQUACY_SECTION)
+    sections = (
+        DATES,
+        size.SECTION,
+        requirements.SECTION,
+        changes.SECTION,
+        factors.SECTION,
+        products.SECTION,
+        size.ADEQUACY_SECTION,
+        statements.SECTION,
+    )
     default_exhibit = "requirements"
 
     @classmethod
@@ -29,7 +38,10 @@ class Fund(FundFigures, FundTables):
         required = [SCHEMAS["members"], _daily_schema(settings)]
         if settings.fund_size is None or settings.rules.largest_assessment is LargestAssessment.NEXT_COVER_2:
             required.append(SCHEMAS["stress"])
-        return Needs(required, [schema for schema in cls.optional_inputs() if schema not in required])
+        optional = [schema for schema in cls.optional_inputs() if schema not in required]
+        if "volume" not in weighted_factors(settings):
+            optional.remove(products.PRODUCTS)
+        return Needs(required, optional)
 
 
 def _daily_schema(settings: Settings) -> Schema:

@@ -5,7 +5,9 @@ from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Figures, Headline, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.words import count_in_words
+from clearinglib.reports.fund.changes import every_change
 from clearinglib.reports.fund.fund import Fund
+from clearinglib.reports.fund.products import weights_of
 from clearinglib.reports.fund.requirements import (
     concentration_chart,
     count_on_minimum,
@@ -18,7 +20,7 @@ from clearinglib.reports.fund.requirements import (
     largest_members_chart,
     total_assessments,
 )
-from clearinglib.reports.fund.size import cover_2_test, describe_size
+from clearinglib.reports.fund.size import cover_2_test, describe_size, describe_size_as_assumed, name_size
 from clearinglib.rules.strategies import Minimums
 
 
@@ -46,7 +48,7 @@ def summary(fund: Fund) -> list[Block]:
 def _key_figures(fund: Fund, edition: Edition) -> Block:
     return Figures(
         [
-            (edition.money(fund.size), "Cover 2" if fund.settings.fund_size is None else "Size given"),
+            (edition.money(fund.size), name_size(fund)),
             (edition.money(fund.total), "Total required"),
             (edition.money(total_assessments(fund)), "Largest assessments"),
             (f"{count_on_minimum(fund)} of {len(fund.shares)}", "Members on a minimum"),
@@ -57,7 +59,9 @@ def _key_figures(fund: Fund, edition: Edition) -> Block:
 def _assumptions(fund: Fund, edition: Edition) -> list[str]:
     assumed = [f"The weights are this run’s own, as CME’s are not public: {describe_weights(fund)}."]
     if fund.settings.fund_size is None and edition.is_assumed("cover_2"):
-        assumed.append("Cover 2 is taken as the fund’s size. Rule 828 makes it only a floor on all funded resources.")
+        assumed.append(describe_size_as_assumed(fund))
+    if weights_of(fund) and edition.is_assumed("product_weights"):
+        assumed.append("A product’s weight multiplies its volume, and no other factor.")
     if fund.rulebook.minimums is Minimums.KEEP_SIZE and count_on_minimum(fund) and edition.is_assumed("minimums"):
         assumed.append("Members above their minimum are scaled down, so that the total stays at the fund’s size.")
     if "calendar_days" in fund.rulebook and edition.is_assumed("calendar_days"):
@@ -81,5 +85,10 @@ def concentration(fund: Fund) -> list[Block]:
 
 
 def fund_detail(fund: Fund) -> list[Block]:
-    """Show every requirement, to the cent."""
-    return [every_requirement(fund, edition_of(fund)), *common.sections_in("fund_detail", fund, "fund")]
+    """Show every requirement and the causes of its change, to the cent."""
+    edition = edition_of(fund)
+    return [
+        every_requirement(fund, edition),
+        *every_change(fund, edition),
+        *common.sections_in("fund_detail", fund, "fund"),
+    ]

@@ -19,7 +19,7 @@ from clearinglib.reporting.pages.grids import Col, grid, others
 from clearinglib.reporting.pages.words import capital, count_in_words, number, out_of, percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section
-from clearinglib.reports.fund.figures import FundFigures, weighted_factors
+from clearinglib.reports.fund.figures import FundFigures, name_factor, weighted_factors
 from clearinglib.rules import sizing
 from clearinglib.rules.sizing import Requirement
 from clearinglib.rules.strategies import Minimums
@@ -174,8 +174,7 @@ def describe_weights(fund: FundFigures) -> str:
     """Return the weights in words, such as `performance bond 85%, volume 10%, FX settlements 5%`."""
     parts = []
     for factor, weight in weighted_factors(fund.settings).items():
-        name = factor.replace("_", " ").replace("fx", "FX")
-        parts.append(f"{name} {money.percent(weight)}")
+        parts.append(f"{name_factor(factor)} {money.percent(weight)}")
     return ", ".join(parts)
 
 

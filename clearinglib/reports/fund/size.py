@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from clearinglib.core import money
 from clearinglib.core.doubts import Doubt
+from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, Source
 from clearinglib.inputs.tables.schema import SCHEMAS
@@ -34,12 +36,35 @@ _COLUMNS = (
 _NO_LOSER = (None, None)
 
 
+def buffer_of(fund: FundFigures) -> Cents:
+    """Return what the buffer adds to Cover 2. A size that is given has none."""
+    if fund.settings.fund_size is not None:
+        return 0
+    return fund.size - fund.covers[0].amount
+
+
+def name_size(fund: FundFigures) -> str:
+    """Return what the fund's size is, as a label."""
+    if fund.settings.fund_size is not None:
+        return "Size given"
+    return "Cover 2 with the buffer" if buffer_of(fund) else "Cover 2"
+
+
+def describe_size_as_assumed(fund: FundFigures) -> str:
+    """Return the assumption that Cover 2 sets the size, which a Base review makes."""
+    size = "the fund’s size, before the buffer" if buffer_of(fund) else "the fund’s size"
+    return f"Cover 2 is taken as {size}. Rule 828 makes it only a floor on all funded resources."
+
+
 def _trace(fund: FundFigures) -> Iterator[Entry]:
     if fund.covers:
         yield _trace_cover(fund, fund.covers[0], "cover_2")
     if fund.next_cover:
         yield _trace_cover(fund, fund.next_cover, "largest_assessment")
     given = () if fund.settings.fund_size is None else (Source(fund.settings.at("fund_size")),)
+    if buffer := buffer_of(fund):
+        words = f"A buffer of {money.percent(fund.rulebook.fund_buffer)} of Cover 2, rounded up, adds"
+        yield Entry(sizing.SCOPE, "", words, buffer, fund.rulebook.cite("fund_buffer"), ())
     yield Entry(sizing.SCOPE, "", "The fund's size", fund.size, fund.rulebook.cite("cover_2"), given)
 
 
@@ -63,6 +88,8 @@ def cover_2(fund: FundFigures) -> Rows:
 def _findings(fund: FundFigures) -> Iterator[Flag]:
     if fund.covers and fund.size < fund.covers[0].amount:
         yield Flag("The fund size given is below Cover 2.")
+    if fund.settings.fund_size is not None and fund.rulebook.fund_buffer:
+        yield Flag("The fund size is given, so no buffer is added to it.")
 
 
 def describe_size(fund: FundFigures, edition: Edition) -> Iterator[str]:
@@ -78,6 +105,8 @@ def describe_size(fund: FundFigures, edition: Edition) -> Iterator[str]:
         yield f"{scenario}, in which the loss of {losers} is {edition.money(cover.amount)}."
     else:
         yield f"{scenario}, in which nobody loses."
+    if buffer := buffer_of(fund):
+        yield f"A buffer of {money.percent(fund.rulebook.fund_buffer)} adds {edition.money(buffer)} to the fund’s size."
 
 
 def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:

@@ -1,7 +1,6 @@
 """Everything that a selection says of its daily activity: how complete it is, and whether a seat depends on a flaw."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +11,7 @@ from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import inflect, listed
-from clearinglib.inputs.tables.schema import CATEGORY, Column, Schema, Type
+from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.extract import daily
 from clearinglib.reporting.extract.anomalies import Anomaly, Effect, ExtractChecks, Oddity
 from clearinglib.reporting.extract.ledger import Ledger
@@ -36,15 +35,7 @@ from clearinglib.rules.screening import Status
 from clearinglib.rules.selection import Panel
 from clearinglib.solvers.reseating import Swing
 
-PRODUCTS = Schema(
-    "products",
-    "Each product's category, for rows of activity that give none",
-    key=("product",),
-    columns=(
-        Column("product", Type.ID, "Product", required=True, names="product"),
-        replace(CATEGORY, about="Blank means that it is out of scope", required=False),
-    ),
-)
+PRODUCTS = SCHEMAS["products"].only("product", "category")
 
 _MOST_PRODUCTS_NAMED = 10
 _MOST_FIRMS_NAMED = 8

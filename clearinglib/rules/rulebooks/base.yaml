@@ -852,6 +852,32 @@ provisions:
     topic: fund
     code: Fund.deposits_due
     test: test_a_deposit_below_the_new_requirement_is_due_in_two_business_days_and_an_excess_may_go
+  fund_buffer:
+    says: Share by which the fund's size exceeds Cover 2, rounded up to the cent
+    value: 0%
+    kind: share
+    cites: '816'
+    basis: assumption
+    gist: the buffer
+    topic: fund
+    code: sizing.add_buffer
+    test: test_the_buffer_is_added_to_cover_2_and_rounded_up
+  change_causes:
+    says: A requirement's change is split into the fund's size, at the shares of a month before, and then the member's share
+    cites: '816'
+    basis: assumption
+    gist: the size moves first, and then the share
+    topic: fund
+    code: causes.split_changes
+    test: test_a_change_is_split_into_what_the_size_did_and_what_the_share_did
+  product_weights:
+    says: A product's weight multiplies its volume; the rule allows weights, and does not say on what
+    cites: '816'
+    basis: assumption
+    gist: a product's weight multiplies its volume
+    topic: fund
+    code: sizing.weigh_volume
+    test: test_a_products_weight_multiplies_its_volume_exactly
   fund_factors:
     says: Shares follow performance bond, volume and currency settlements
     value: [performance_bond, volume, fx_settlements]

@@ -6,7 +6,7 @@ caveat: This is the historical text of 2013. CME announced its exit from CDS cle
 inherited_basis: assumption
 without:
   [selection, tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
-   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc,
+   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc, product_weights,
    subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion]
 provisions:
   agent:
@@ -240,6 +240,10 @@ provisions:
     basis: rule
     code: sizing.funded_resources
     test: test_irs_and_cds_test_the_members_fund_alone
+  fund_buffer:
+    cites: 8H07.1(i)(a)
+  change_causes:
+    cites: 8H07.1(ii)
   fund_factors:
     says: Shares follow residual loss and notional
     value: [residual_loss, notional]

@@ -9,7 +9,7 @@ caveat: >-
 inherited_basis: assumption
 without:
   [selection, subordination_limit, one_fund, irs_surplus, single_default_assessment, period_assessment, fund_months,
-   minimum_fund_otc]
+   minimum_fund_otc, product_weights]
 provisions:
   agent:
     cites: 8G04.3
@@ -109,6 +109,10 @@ provisions:
     basis: rule
     code: sizing.funded_resources
     test: test_irs_and_cds_test_the_members_fund_alone
+  fund_buffer:
+    cites: 8G07.1(i)(a)
+  change_causes:
+    cites: 8G07.1(ii)
   fund_factors:
     says: Shares follow residual loss and notional
     value: [residual_loss, notional]
