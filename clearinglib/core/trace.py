@@ -10,10 +10,12 @@ from clearinglib.core.wording import inflect
 
 
 class Basis(StrEnum):
-    """What a provision rests on: rulebook text, a filing's cover letter, our own reading, or the desk's."""
+    """What a provision rests on: rulebook text, a filing's cover letter, a regulation, our reading or the desk's."""
 
     RULE = "rule"
     LETTER = "letter"
+    REGULATION = "regulation"
+    """The CFTC's, which binds the clearing house but is no rule of its own."""
     ASSUMPTION = "assumption"
     GUIDELINES = "guidelines"
     """The desk's own answer, from its rulebook file."""

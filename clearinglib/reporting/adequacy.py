@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents, format_amount, short
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
@@ -13,6 +14,7 @@ from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
+from clearinglib.reporting.stress_results import results_of
 from clearinglib.rules import sizing
 from clearinglib.rules.model import Member
 from clearinglib.rules.register import balance_of, deposit_of
@@ -48,6 +50,11 @@ class Adequacy:
             yield cover.scenario, cover.amount, self.funded.total, margin, margin >= 0
 
 
+def on_day(cover: sizing.Cover) -> str:
+    """Return words such as ` on 2 March 2026`, or nothing for results that have no date."""
+    return f" on {format_date(cover.day)}" if cover.day else ""
+
+
 def assess_adequacy(
     analysis: Analysis, covers: Sequence[sizing.Cover], members: Sequence[Member], assumed: Sequence[str] = ()
 ) -> Adequacy:
@@ -61,14 +68,14 @@ def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
     resources = f"Deposits within requirements of {format_amount(test.funded.balances)}"
     if test.funded.cme is not None:
         resources += f" and CME's {format_amount(test.funded.cme)}"
-    words = f"{resources}, less the two largest losses in scenario {worst.scenario}, leave"
-    rows = scenarios.rows_of(analysis, worst.scenario, worst.members)
+    words = f"{resources}, less the two largest losses in scenario {worst.scenario}{on_day(worst)}, leave"
+    rows = scenarios.rows_of(analysis, worst.scenario, worst.members, worst.day)
     return Entry(scope, "", words, test.margin, analysis.rulebook.cite("adequacy"), tuple(rows))
 
 
 def _can_exhaust_the_fund(test: Adequacy, analysis: Analysis) -> bool:
     """Return whether some scenario's two largest losers leave more than CME's contribution and the others' balances."""
-    losses = scenarios.losses_of(analysis)
+    losses = scenarios.losses_of(analysis, test.covers[0].day)
     rows = dict(zip(losses.scenarios, losses.cents, strict=True))
     columns = {member: column for column, member in enumerate(losses.members)}
     everything = cme_contribution(test.members, analysis.rulebook) + test.funded.balances
@@ -93,12 +100,11 @@ def flag_adequacy(test: Adequacy, analysis: Analysis, is_fund_spent: bool = Fals
         gap = short(-test.margin, currency_sign(analysis.settings.currency))
         yield Urgent(
             "The funded resources do not meet Cover 2.",
-            f"They are {gap} short in scenario “{test.covers[0].scenario}”.",
+            f"They are {gap} short in scenario “{test.covers[0].scenario}”{on_day(test.covers[0])}.",
         )
     if test.assumed and len(test.assumed) < len(test.members):
         summary = "Some members have no deposit given, so the test of Cover 2 counts their new requirement."
         yield Urgent(summary, f"See {analysis.named(test.assumed)}.")
-    yield from scenarios.flag_other_firms(analysis)
 
 
 def describe_verdict(edition: Edition, test: Adequacy) -> str:
@@ -127,6 +133,10 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
     sentences = [f"{capital(resources)} stand against {against}.", f"{uncounted} do not count."]
     if test.failures:
         sentences.insert(1, f"{capital(out_of(test.failures, len(test.covers), 'scenario'))} would exceed them.")
+    if worst.day:
+        is_one_of_several = len(results_of(edition.analysis).days) > 1
+        least = ", the day with the least margin" if is_one_of_several else ""
+        sentences.insert(0, f"The test is of {format_date(worst.day)}{least}.")
     if edition.is_assumed("adequacy"):
         sentences.append("That these are the funded resources is our assumption (828).")
     if excess := sum(deposit_of(member) - balance_of(member) for member in test.members):

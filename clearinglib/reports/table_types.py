@@ -48,6 +48,7 @@ class FundTables:
     fund_calls: "pd.DataFrame"
     requirement_changes: "pd.DataFrame"
     adequacy: "pd.DataFrame"
+    daily_cover: "pd.DataFrame"
 
 
 class SelectionTables:
@@ -66,6 +67,7 @@ class StressTables:
 
     depth: "pd.DataFrame"
     worst_cases: "pd.DataFrame"
+    daily_cover: "pd.DataFrame"
     worst_by_scenario: "pd.DataFrame"
     against_capital: "pd.DataFrame"
     reverse_stress: "pd.DataFrame"

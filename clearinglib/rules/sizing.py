@@ -35,6 +35,8 @@ class Losses:
     scenarios: tuple[str, ...]
     members: tuple[str, ...]
     cents: Integers
+    day: date | None = None
+    """The date of the results, if they have one."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Cover:
 
     scenario: str
     losers: tuple[tuple[Group, Cents], ...]
+    day: date | None = None
 
     @property
     def amount(self) -> Cents:
@@ -74,6 +77,27 @@ class Funded:
     def margin(self, cover: Cover) -> Cents:
         """Return what is left after a scenario's two largest losses. The test fails if this is negative (828)."""
         return self.total - cover.amount
+
+
+@dataclass(frozen=True)
+class DailyCover:
+    """One day's largest loss from one default and from two, against that day's funded resources."""
+
+    day: date
+    largest_loss: Cover
+    """The scenario and the one loser that set Cover 1."""
+    cover_2: Cover
+    funded: Funded
+
+    @property
+    def cover_1(self) -> Cents:
+        """The largest loss from one default."""
+        return self.largest_loss.amount
+
+    @property
+    def margin(self) -> Cents:
+        """What Cover 2 leaves of the resources. It is negative on a day of breach."""
+        return self.funded.margin(self.cover_2)
 
 
 @dataclass(frozen=True)
@@ -136,12 +160,40 @@ def covers(losses: Losses, members: Sequence[Member], rulebook: Rulebook, withou
     """Return every scenario's two largest losses. The worst comes first, and its amount is Cover 2 (828)."""
     firms = counted_as_one([member for member in members if member.member not in without], rulebook)
     totals = _losses_by_group(losses, firms)
-    two_largest = np.argsort(-totals, axis=1, kind="stable")[:, :2].tolist()
-    found = []
-    for scenario, lost, places in zip(losses.scenarios, totals, two_largest, strict=True):
-        losers = tuple((firms[place], int(lost[place])) for place in places if lost[place])
-        found.append(Cover(scenario, losers))
+    found = [_cover_in(losses, scenario, firms, lost, 2) for scenario, lost in enumerate(totals)]
     return sorted(found, key=lambda cover: -cover.amount)
+
+
+def largest_cover(
+    losses: Losses, members: Sequence[Member], rulebook: Rulebook, without: Collection[str] = ()
+) -> Cover:
+    """Return the first of `covers`, without working out the others."""
+    firms = counted_as_one([member for member in members if member.member not in without], rulebook)
+    return _worst_cover(losses, firms, _losses_by_group(losses, firms), 2)
+
+
+def cover_on(day: date, losses: Losses, members: Sequence[Member], rulebook: Rulebook) -> DailyCover:
+    """Return a day's Cover 1 and Cover 2, each in its own worst scenario (CFTC Regulations 39.33 and 39.36(a))."""
+    firms = counted_as_one(members, rulebook)
+    totals = _losses_by_group(losses, firms)
+    return DailyCover(
+        day=day,
+        largest_loss=_worst_cover(losses, firms, totals, 1),
+        cover_2=_worst_cover(losses, firms, totals, 2),
+        funded=funded_resources(members, rulebook),
+    )
+
+
+def _worst_cover(losses: Losses, firms: Sequence[Group], totals: Integers, defaults: int) -> Cover:
+    """Return the first scenario in which so many defaults cost most."""
+    scenario = int(np.sort(totals, axis=1)[:, -defaults:].sum(axis=1).argmax())
+    return _cover_in(losses, scenario, firms, totals[scenario], defaults)
+
+
+def _cover_in(losses: Losses, scenario: int, firms: Sequence[Group], lost: Integers, defaults: int) -> Cover:
+    largest = (-lost).argsort(kind="stable")[:defaults].tolist()
+    losers = tuple((firms[place], int(lost[place])) for place in largest if lost[place])
+    return Cover(losses.scenarios[scenario], losers, losses.day)
 
 
 def funded_resources(members: Sequence[Member], rulebook: Rulebook) -> Funded:

@@ -168,7 +168,7 @@ def _read_basis(written: object, ours: Provision, changed: Provision, cites: str
     No paragraph of ours may be made to say what it does not, so a new claim needs its own citation.
     """
     basis = Basis(scalars.choice(written, tuple(Basis)))
-    if changed.overridden and basis in (Basis.RULE, Basis.LETTER) and cites == ours.cites:
+    if changed.overridden and basis in (Basis.RULE, Basis.LETTER, Basis.REGULATION) and cites == ours.cites:
         raise ValueError(f"{cites} does not give this value. Cite the text that does, or write `basis: guidelines`.")
     if basis is Basis.ASSUMPTION or cites or (basis is ours.basis and not changed.overridden):
         return basis

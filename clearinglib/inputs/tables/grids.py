@@ -48,7 +48,8 @@ class Grid:
         columns[self.across] = Cells(np.repeat(across.codes, len(wide)), across.values)
         figures = Cells.stack([wide.columns[name] for name in self.names])
         columns[self.figure.name] = figures
-        signs = {self.figure.name: Cells.stack([wide.signs.get(name, Cells.blank(len(wide))) for name in self.names])}
+        signs = {name: Cells.stack([cells] * times) for name, cells in wide.signs.items() if name not in self.names}
+        signs[self.figure.name] = Cells.stack([wide.signs.get(name, Cells.blank(len(wide))) for name in self.names])
 
         long = replace(wide, schema=self.schema, numbers=np.tile(wide.numbers, times), columns=columns, signs=signs)
         long.notes.append(f"read as a grid, with a column for each {self.across}")
@@ -106,7 +107,7 @@ def find_grid(header: Header, head: Sequence[Sequence[Any]], wanted: Wanted) -> 
         return None
     *kinds, figure = _GRIDS[wanted.schema.name]
     absent = [kind for kind in kinds if kind not in header.columns]
-    if len(absent) != 1 or figure in header.columns or {figure, *absent} & wanted.own.keys():
+    if len(absent) != 1 or {figure, "pnl"} & header.columns.keys() or {figure, *absent} & wanted.own.keys():
         return None
     across = _columns_of_figures(header, head[header.rows.stop :])
     if len(across) * 2 <= len(header.unread):

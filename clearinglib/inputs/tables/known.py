@@ -39,7 +39,8 @@ COLUMNS = {
         "action", "finding", "owner", "due", "status", "member", "include"
     ),
     "stress": (
-        "scenario", "member", "loss", "include", "currency", "sign"
+        "scenario", "member", "loss", "date", "account", "customer", "performance_bond", "pnl", "include", "currency",
+        "sign"
     ),
     "exposures": (
         "date", "member", "residual_loss", "notional", "include", "currency"

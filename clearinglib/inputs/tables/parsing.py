@@ -17,6 +17,7 @@ from clearinglib.inputs.tables.headings import Header
 from clearinglib.inputs.tables.schema import AMOUNTS, SIGNED, Column, Type
 from clearinglib.inputs.tables.table import InputTable
 
+PNL_NOTE = "pnl read as loss, with its sign turned"
 _UNITS = {Type.MONEY: 100, Type.WHOLE: 1}
 """The kinds of column that a large file may hand over as numbers, and how many of their units make 1."""
 
@@ -50,9 +51,32 @@ def parse_table(table: InputTable, readings: Sequence[Reading], header: Header, 
             table = _apply_include(table, findings)
     if "offer" in table.columns:
         findings.problems += _two_way_problems(table)
-    if "sign" in table.columns and SIGNED[table.schema.name] in table.columns:
-        findings.problems += _apply_signs(table)
+    if "sign" in table.columns:
+        name = SIGNED[table.schema.name]
+        if name not in table.columns and "pnl" in table.columns:
+            name = "pnl"
+        if name in table.columns:
+            findings.problems += _apply_signs(table, name)
+    if "pnl" in table.columns:
+        _read_pnl_as_loss(table, findings)
     return table
+
+
+def _read_pnl_as_loss(table: InputTable, findings: Findings) -> None:
+    """Turn profit and loss into the `loss` column. Where the table has both, they must agree."""
+    pnl = table.columns.pop("pnl")
+    signs = table.signs.pop("pnl", None)
+    if "loss" in table.columns:
+        is_given = pnl.numbered([isinstance(value, int) for value in pnl.values]) != 0
+        differs = is_given & (pnl.integers() != -table.columns["loss"].integers())
+        message = "This is not `loss` with its sign turned. Correct one of them, or list this column under `ignore`."
+        findings.problems += table.problem_in("pnl", np.flatnonzero(differs), message)
+        return
+    values = [-value if isinstance(value, int) else value for value in pnl.values]
+    table.columns["loss"] = replace(pnl, values=values, plain=None if pnl.plain is None else -pnl.plain)
+    if signs:
+        table.signs["loss"] = signs
+    findings.notes.append(PNL_NOTE)
 
 
 def _note_signs(table: InputTable, reading: Reading, of_heading: str) -> list[Problem]:
@@ -96,9 +120,8 @@ def _two_way_problems(table: InputTable) -> list[Problem]:
     return problems
 
 
-def _apply_signs(table: InputTable) -> list[Problem]:
+def _apply_signs(table: InputTable, name: str) -> list[Problem]:
     """Move the sign column into the figures that it is for, and return the problems of rows that it leaves open."""
-    name = SIGNED[table.schema.name]
     cells = table.columns[name]
     figures = cells.integers()
     unsigned = table.columns["sign"].where(None) & (figures != 0)

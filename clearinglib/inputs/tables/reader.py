@@ -55,6 +55,8 @@ class _Reader:
         self.schema = self.grid.as_table if self.grid else schema
         if "offer" in self.header.columns and not self.grid:
             self.schema = schema.not_needing("price")
+        if "pnl" in self.header.columns and "loss" not in self.header.columns:
+            self.schema = schema.not_needing("loss").needing("pnl")
         self._pass_over_namesakes()
         self.present = [column for column in self.schema.columns if column.name in self.header.columns]
         self.findings = Findings(notes=list(sheet.notes))

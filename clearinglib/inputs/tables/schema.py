@@ -213,9 +213,13 @@ _SCHEMAS = (
         Column("status", Type.TEXT, "How it stands; closed, done and the like close it"),
         Column("member", Type.TEXT, "The id or name of the firm whose letter carries it"),
     ), identity=("action", "member", "finding")),
-    Schema("stress", "Stress losses", ("scenario", "member"), (
+    Schema("stress", "Stress losses", ("date", "scenario", "member", "account", "customer"), (
         _id("scenario", "Scenario"), MEMBER,
-        _money("loss", "The loss that its performance bond leaves; a gain is negative", required=True, sign="any"),
+        _money("loss", "Before performance_bond if that is given, or else after it; a gain is negative", True, "any"),
+        replace(DATE, about="The day of the results; with none, they are of as_of", required=False),
+        ANY_ACCOUNT, CUSTOMER,
+        _money("performance_bond", "The account's bond that is both required and on deposit, with no excess"),
+        _money("pnl", "In place of loss, with a gain positive", sign="any"),
     ), limits.BULK_ROWS),
     Schema("exposures", "Daily IRS or CDS exposures", ("date", "member"), (
         DATE, MEMBER,

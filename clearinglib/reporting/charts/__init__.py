@@ -1,6 +1,6 @@
 """The kinds of chart. Each returns SVG, is labelled directly, and shows by shape whatever it shows by colour."""
 
-from clearinglib.reporting.charts.curves import MARKERS, Line, Point, Step, demand, lines, plot
+from clearinglib.reporting.charts.curves import MARKERS, Line, Point, Step, against_limit, demand, lines, plot
 from clearinglib.reporting.charts.rows import Bar, Strip, bars, strips
 from clearinglib.reporting.charts.schedules import Milestones, milestones, timeline
 
@@ -12,6 +12,7 @@ __all__ = [
     "Point",
     "Step",
     "Strip",
+    "against_limit",
     "bars",
     "demand",
     "lines",

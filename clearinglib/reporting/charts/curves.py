@@ -1,6 +1,7 @@
 """Charts with two axes of values: named lines, a staircase of bids, and labelled points."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,6 +31,7 @@ MARKERS = "osD^vP"
 """One for each line that a chart can hold, so that the lines can be told apart in grey."""
 _WIDEST_NAME = 130
 _MOST_MARKS_ON_A_LINE = 12
+_MOST_DATES = 6
 _LABEL_SIZE = 7.5
 
 
@@ -120,6 +122,38 @@ def lines(
             axes.plot(xs, line.values, color=colour, linewidth=1.2, linestyle=dashes, clip_on=False)
             draw_marks(axes, points[:: 1 + len(points) // _MOST_MARKS_ON_A_LINE], mark)
         _name_line(axes, names[number], points[-1], levels[number], mark)
+    return canvas.to_svg(figure)
+
+
+@canvas.chart_style()
+def against_limit(days: Sequence[date], limit: Line, main: Line, lesser: Line, accent: str, show: Format) -> str:
+    """Draw two daily series against a limit that moves in steps, and ring each day when the main one is above it."""
+    series = (limit, main, lesser)
+    xs = [day.toordinal() for day in days]
+    margin = (xs[-1] - xs[0]) * 0.02 or 1
+    highest = max(max(line.values) for line in series) * 1.05 or 1
+    right = WIDTH - max(measure(line.name) for line in series) - 25
+
+    figure = canvas.new_figure(170)
+    axes = _add_axes(figure, right, (xs[0] - margin, xs[-1] + margin), (0, highest), "", show)
+    ticks = [days[0]]
+    for day in days:
+        if (day - ticks[-1]) * _MOST_DATES >= days[-1] - days[0]:
+            ticks.append(day)
+    year = " %Y" if days[0].year != days[-1].year else ""
+    labels = [f"{day.day} {day.strftime('%b' + year)}" for day in ticks]
+    canvas.label_x_axis(axes, [day.toordinal() for day in ticks], labels)
+
+    levels = _spread_names(axes, [line.values[-1] for line in series], LINE_HEIGHT + 2)
+    styles = ((INK, "-", "steps-post"), (accent, "-", "default"), (GREY, DASHED, "default"))
+    for line, level, marker, (colour, dashes, steps) in zip(series, levels, MARKERS, styles, strict=False):
+        axes.plot(xs, line.values, color=colour, linewidth=1.2, linestyle=dashes, drawstyle=steps, clip_on=False)
+        end = (xs[-1], line.values[-1])
+        mark = Mark(marker, colour, colour, 3.8)
+        draw_marks(axes, [end], mark)
+        _name_line(axes, line.name, end, level, mark)
+    above = [(x, value) for x, value, most in zip(xs, main.values, limit.values, strict=True) if value > most]
+    draw_marks(axes, above, Mark("o", "none", INK, 7))
     return canvas.to_svg(figure)
 
 

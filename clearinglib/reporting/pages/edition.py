@@ -173,6 +173,7 @@ class Edition:
             else:
                 stated.setdefault(provision.basis, []).append(provision.cites)
         parts = [f"{label} {_join_paragraphs(stated[basis])}." for basis, label in _BASES.items() if basis in stated]
+        parts += [f"{cites}." for cites in stated.get(Basis.REGULATION, ())]  # each names its own regulation
         if assumed:
             assumptions = "; ".join(f"{gist} ({_join_paragraphs(cites)})" for gist, cites in assumed.items())
             parts.append(f"Our {inflect(len(assumed), 'assumption')}: {words.curl(assumptions)}.")

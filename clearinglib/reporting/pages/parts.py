@@ -161,6 +161,8 @@ def checks(passed: Sequence[str]) -> Block:
 def glossary(kind: str, rows: Sequence[Provision]) -> Block:
     """Return the report's terms, and what each basis of these provisions means."""
     terms = {**of_kind(kind).glossary, "Basis": _BASES}
+    if any(row.basis == Basis.REGULATION for row in rows):
+        terms["Basis"] += " Regulation is the CFTC’s, and not a rule of CME’s."
     if any(row.basis == Basis.GUIDELINES for row in rows):
         terms["Basis"] += f" {_GUIDELINES}"
     return Items([[Span(f"{term}. ", "strong"), Span(terms[term])] for term in sorted(terms)])

@@ -197,11 +197,10 @@ def _doubts(fund: FundFigures) -> Iterator[Doubt]:
 def _doubt_idle_members(fund: FundFigures) -> Iterator[Doubt]:
     """Doubt a firm with no row, which falls to its minimum, if it holds more now or loses under stress."""
     idle = _idle(fund)
-    for place, member in enumerate(fund.members_on_the_day):
+    for member in fund.members_on_the_day:
         if member.member not in idle or fund.register.has_given_notice(member.member, fund.day):
             continue
-        loses = fund.losses is not None and fund.losses.cents[:, place].any()
-        if loses or member.fund > fund.minimums[member.member]:
+        if fund.has_stress_loss(member.member) or member.fund > fund.minimums[member.member]:
             yield Doubt(
                 f"{fund.daily_rows.schema.name}.no_rows",
                 member.member,

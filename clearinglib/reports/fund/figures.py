@@ -1,6 +1,7 @@
 """What a fund review computes from its inputs: the fund's size, and each member's part of it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -10,10 +11,12 @@ from clearinglib.core.money import Cents
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.table import InputTable
 from clearinglib.reporting import scenarios
+from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.extract import daily
-from clearinglib.reporting.sections import SectionedAnalysis
+from clearinglib.reporting.stress_results import Day
 from clearinglib.reports.fund.products import weighted_volume, weights_of
 from clearinglib.rules import sizing
+from clearinglib.rules.model import Member
 from clearinglib.rules.register import deposit_of
 from clearinglib.rules.strategies import EXPOSURE_FACTORS, LargestAssessment
 
@@ -35,7 +38,7 @@ def name_factor(factor: str) -> str:
     return factor.replace("_", " ").replace("fx", "FX")
 
 
-class FundFigures(SectionedAnalysis):
+class FundFigures(CoverFigures):
     """The figures that a fund review's sections share."""
 
     @property
@@ -76,10 +79,13 @@ class FundFigures(SectionedAnalysis):
         return sums
 
     @cached_property
+    def _with_fund_in_members(self) -> set[str]:
+        return {row["member"] for _, row in self.inputs.tables["members"].rows() if "fund" in row}
+
+    @cached_property
     def with_requirement(self) -> set[str]:
         """The firms whose present requirement is given. A review does not need it, and a blank is not zero."""
-        listed = {row["member"] for _, row in self.inputs.tables["members"].rows() if "fund" in row}
-        return listed | {row.member for row in self.register.deposits if row.date <= self.day}
+        return self.names.keys() - self.lacking_requirement(self.day)
 
     @cached_property
     def present(self) -> dict[str, Cents]:
@@ -90,26 +96,64 @@ class FundFigures(SectionedAnalysis):
                 found[member.member] = deposit_of(member)
         return found
 
-    @cached_property
-    def losses(self) -> sizing.Losses | None:
-        """The stress losses, which a review with a given size may do without."""
-        if not self.inputs.tables.get("stress"):
-            return None
-        return scenarios.losses_of(self)
+    @property
+    def stress_window(self) -> Window:
+        """The days whose stress results size the fund, which are those that share it."""
+        return self.window
+
+    def _covers_on(self, day: Day) -> list[sizing.Cover]:
+        return sizing.covers(scenarios.losses_of(self, day), self.register.members_on(day or self.day), self.rulebook)
+
+    def _largest_cover(self, without: Collection[str] = ()) -> sizing.Cover:
+        """Return the largest loss of two members on any day of the window, leaving some firms out."""
+        by_day = []
+        for day in self.stress_days:
+            members = self.register.members_on(day or self.day)
+            by_day.append(sizing.largest_cover(scenarios.losses_of(self, day), members, self.rulebook, without))
+        return max(by_day, key=lambda cover: cover.amount)
 
     @cached_property
     def covers(self) -> list[sizing.Cover]:
-        """Each scenario's two largest losers, worst first. The first is Cover 2."""
-        if self.losses is None:
+        """Each scenario's two largest losers on the day of the largest Cover 2, which comes first and sets the size.
+
+        A review with a given size may have no stress losses, and then there are none.
+        """
+        if not self.stress_days:
             return []
-        return sizing.covers(self.losses, self.members_on_the_day, self.rulebook)
+        return self._covers_on(self._largest_cover().day)
+
+    @cached_property
+    def covers_tested(self) -> list[sizing.Cover]:
+        """Each scenario's two largest losers on the day with the least margin, worst first."""
+        if not self.covers or self.covers[0].day == self.tightest_day:
+            return self.covers
+        return self._covers_on(self.tightest_day)
 
     @cached_property
     def next_cover(self) -> sizing.Cover | None:
-        """Cover 2 without the first two members, where that sets the assessments."""
-        if self.losses is None or self.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2:
+        """The window's largest Cover 2 without the two members that set the size, where that sets the assessments."""
+        if not self.covers or self.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2:
             return None
-        return sizing.covers(self.losses, self.members_on_the_day, self.rulebook, self.covers[0].members)[0]
+        return self._largest_cover(without=self.covers[0].members)
+
+    def has_stress_loss(self, member: str) -> bool:
+        """Return whether a member has an exposure in any scenario of the window."""
+        by_day = (scenarios.losses_of(self, day) for day in self.stress_days)
+        return any(member in day.members and day.cents[:, day.members.index(member)].any() for day in by_day)
+
+    def lacking_requirement(self, day: Day) -> set[str]:
+        """Return the firms whose requirement on a day of the stress results is not given."""
+        given = {row.member for row in self.register.deposits if row.date <= (day or self.day)}
+        return self.names.keys() - self._with_fund_in_members - given
+
+    def members_tested(self, day: Day) -> Sequence[Member]:
+        """Return a day's members. The new requirement stands in for one that is not given."""
+        lacking = self.lacking_requirement(day)
+        new = {required.member: required.fund for required in self.shares}
+        members = []
+        for member in self.register.members_on(day or self.day):
+            members.append(replace(member, fund=new.get(member.member, 0)) if member.member in lacking else member)
+        return members
 
     @property
     def size(self) -> Cents:

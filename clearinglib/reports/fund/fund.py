@@ -3,6 +3,7 @@
 from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS, Schema
+from clearinglib.reporting import daily_cover
 from clearinglib.reporting.membership import DATES
 from clearinglib.reports.fund import changes, factors, products, requirements, size, statements
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
@@ -28,6 +29,7 @@ class Fund(FundFigures, FundTables):
         factors.SECTION,
         products.SECTION,
         size.ADEQUACY_SECTION,
+        daily_cover.section("size"),
         statements.SECTION,
     )
     default_exhibit = "requirements"

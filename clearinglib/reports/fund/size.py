@@ -1,7 +1,6 @@
 """Everything that a fund review says of Cover 2: what sets the fund's size, and whether the deposits meet it (828)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from clearinglib.core import money
@@ -11,13 +10,20 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, Source
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import charts, membership, scenarios
-from clearinglib.reporting.adequacy import ADEQUACY_COLUMNS, Adequacy, assess_adequacy, flag_adequacy, trace_adequacy
+from clearinglib.reporting.adequacy import (
+    ADEQUACY_COLUMNS,
+    Adequacy,
+    assess_adequacy,
+    flag_adequacy,
+    on_day,
+    trace_adequacy,
+)
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell
 from clearinglib.reporting.pages.words import number
 from clearinglib.reporting.results import Flag, Rows, result_table
-from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.fund.figures import FundFigures
 from clearinglib.rules import sizing
 from clearinglib.rules.sizing import Cover
@@ -69,19 +75,19 @@ def _trace(fund: FundFigures) -> Iterator[Entry]:
 
 
 def _trace_cover(fund: FundFigures, cover: Cover, provision: str) -> Entry:
-    words = f"In scenario {cover.scenario}, {fund.named(cover.members) or 'no members'} lose"
-    rows = scenarios.rows_of(fund, cover.scenario, cover.members)
+    words = f"In scenario {cover.scenario}{on_day(cover)}, {fund.named(cover.members) or 'no members'} lose"
+    rows = scenarios.rows_of(fund, cover.scenario, cover.members, cover.day)
     return Entry(sizing.SCOPE, "", words, cover.amount, fund.rulebook.cite(provision), tuple(rows))
 
 
 @result_table(
-    "every scenario, with the loss of its two largest losers; the first row is Cover 2",
+    "every scenario, with the loss of its two largest losers on the day with least margin; the first is Cover 2",
     keys={"scenario": Kind.LABEL},
     columns={"loss": Kind.MONEY, "members": Kind.FIRMS},
     since="1.0.0",
 )
 def cover_2(fund: FundFigures) -> Rows:
-    for cover in fund.covers:
+    for cover in fund.covers_tested:
         yield cover.scenario, cover.amount, cover.members
 
 
@@ -100,6 +106,8 @@ def describe_size(fund: FundFigures, edition: Edition) -> Iterator[str]:
         return
     cover = fund.covers[0]
     scenario = f"Cover 2 is set by scenario “{cover.scenario}”, the worst of {number(len(fund.covers))}"
+    if cover.day:
+        scenario = f"The window’s largest Cover 2 is set{on_day(cover)} by scenario “{cover.scenario}”"
     if cover.members:
         losers = edition.groups(cover.members, _MOST_LOSERS_NAMED)
         yield f"{scenario}, in which the loss of {losers} is {edition.money(cover.amount)}."
@@ -121,7 +129,7 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
 
 
 def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
-    title = f"Scenario “{worst[0].scenario}” sets Cover 2"
+    title = f"Scenario “{worst[0].scenario}” sets Cover 2{on_day(worst[0])}"
     if len(worst) > 1 and (lead := worst[0].amount - worst[1].amount):
         title += f", {edition.money(lead)} above the next"
     bars = []
@@ -132,7 +140,7 @@ def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
 
 def _losers_table(fund: FundFigures, edition: Edition, worst: Sequence[Cover]) -> Block:
     largest = max((loss for cover in worst for _, loss in cover.losers), default=0)
-    title = f"The largest single loss in these scenarios is {edition.money(largest)}"
+    title = f"The largest single loss in these scenarios{on_day(worst[0])} is {edition.money(largest)}"
     note = "One member’s gain offsets nobody’s loss."
     if fund.rulebook.cover_2 is Cover2.AFFILIATES_AS_ONE:
         note += " Affiliates count as one."
@@ -151,7 +159,7 @@ def _losers_row(edition: Edition, cover: Cover) -> list[Any]:
 def _describe_assessments(edition: Edition, next_cover: Cover) -> Block:
     return say(
         f"Without the first two members, the largest loss is that of {edition.groups(next_cover.members)}: "
-        f"{edition.money(next_cover.amount)} in scenario “{next_cover.scenario}”.",
+        f"{edition.money(next_cover.amount)} in scenario “{next_cover.scenario}”{on_day(next_cover)}.",
         "That is shared by requirement.",
         edition.cite("largest_assessment"),
         lead="Assessments.",
@@ -162,7 +170,6 @@ SECTION = Section[FundFigures](
     "Size",
     inputs=[SCHEMAS["stress"], SCHEMAS["deposits"]],
     member_columns=("group", *membership.STANDING),
-    checks=[Check(scenarios.grid_problems, reads=())],
     trace=_trace,
     tables=[cover_2],
     findings=_findings,
@@ -180,18 +187,16 @@ def cover_2_test(fund: FundFigures) -> Adequacy | None:
     """Return whether what is deposited meets Cover 2, or None if there are no stress losses."""
     if not fund.covers:
         return None
-    members = []
-    for member, required in zip(fund.members_on_the_day, fund.shares, strict=True):
-        # The new requirement stands in for a present one that is not given.
-        members.append(member if member.member in fund.with_requirement else replace(member, fund=required.fund))
-    assumed = [required.member for required in fund.shares if required.present is None]
-    return assess_adequacy(fund, fund.covers, members, assumed)
+    members = fund.members_tested(fund.tightest_day)
+    lacking = fund.lacking_requirement(fund.tightest_day)
+    assumed = [member.member for member in members if member.member in lacking and member.deposit is None]
+    return assess_adequacy(fund, fund.covers_tested, members, assumed)
 
 
 def _doubt_the_test(fund: FundFigures) -> Iterator[Doubt]:
     yield from membership.funds_out_of_line(fund, fund.members_on_the_day)
-    if fund.losses:
-        yield from scenarios.stress_doubts(fund, fund.losses)
+    for tested in fund.days_tested:
+        yield from membership.funds_out_of_line(fund, fund.register.members_on(tested.day))
 
 
 def _trace_the_test(fund: FundFigures) -> Iterator[Entry]:

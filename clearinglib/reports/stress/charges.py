@@ -58,7 +58,7 @@ class Burden:
 def _burdens(stress: StressFigures) -> list[Burden]:
     """Return every member's worst charge, the largest first."""
     burdens = []
-    for member in stress.members_on_the_day:
+    for member in stress.swept_members:
         charge, case = stress.worst[member.member]
         burden = Burden(member.member, member.fund, charge, capital=member.capital)
         if case and charge:
@@ -88,7 +88,7 @@ def _invariants(stress: StressFigures) -> Iterator[str]:
 
 def _trace(stress: StressFigures) -> Iterator[Entry]:
     cite = stress.rulebook.cite
-    for member in stress.members_on_the_day:
+    for member in stress.swept_members:
         yield Entry(SCOPE, member.member, "Its requirement", member.fund, cite("minimum_fund"), (member.source,))
         if deposit_of(member) != member.fund:
             words = f"Of its deposit of {format_amount(deposit_of(member))}, others' defaults can use"
@@ -97,7 +97,7 @@ def _trace(stress: StressFigures) -> Iterator[Entry]:
         if case:  # a member may survive no case at all
             defaulters = stress.named(case.defaulters, _MOST_DEFAULTERS_TRACED)
             words = f"Its charge when {defaulters} default in scenario {case.scenario}"
-            rows = (member.source, *scenarios.rows_of(stress, case.scenario, case.defaulters))
+            rows = (member.source, *scenarios.rows_of(stress, case.scenario, case.defaulters, stress.tightest_day))
             yield Entry(SCOPE, member.member, words, charge, cite("whole_fund"), rows)
 
 
@@ -183,7 +183,7 @@ def _capital_table(stress: StressFigures, edition: Edition, in_full: bool) -> Bl
     if not in_full and len(rows) > _MEMBERS_DRAWN:
         rows = rows[:_MEMBERS_DRAWN]
         notes.append("These are the largest shares; the appendix has all.")
-    if lacking := len(stress.members_on_the_day) - len(burdens):
+    if lacking := len(stress.swept_members) - len(burdens):
         notes.append(f"Left out: {count_in_words(lacking, 'member')} whose capital is zero or not given.")
     title = f"The heaviest charge against capital is {_describe_share_of_capital(edition, burdens[0])}"
     columns = [

@@ -1,11 +1,12 @@
 """Everything that a stress sweep says of how deep its cases go, and of where the largest losses come from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from clearinglib.core.calendar import format_date
 from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem, require
 from clearinglib.core.money import Cents
@@ -13,7 +14,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.wording import inflect
 from clearinglib.inputs import limits
 from clearinglib.inputs.tables.schema import SCHEMAS
-from clearinglib.reporting import charts, membership, scenarios
+from clearinglib.reporting import charts, membership
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell
@@ -28,6 +29,7 @@ from clearinglib.reports.stress.figures import (
 )
 from clearinglib.rules import sizing
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.model import Member
 from clearinglib.rules.period import Terms
 from clearinglib.solvers.sweep import DEPTHS
 
@@ -87,10 +89,16 @@ def worst_of_scenarios(stress: StressFigures) -> list[WorstOfScenario]:
 
 def _check_inputs(stress: StressFigures) -> Iterator[Problem]:
     """Yield any assessment limit that is missing, and any input that is too large to sweep exactly."""
-    yield from scenarios.grid_problems(stress)
-    yield from membership.day_problems(stress)
-    members = stress.members_on_the_day
-    yield from membership.missing_limits(stress, spared=stress.names.keys() - {member.member for member in members})
+    if not stress.stress_dates:
+        yield from membership.day_problems(stress)
+    # Any day may turn out to be the one that is swept.
+    days = [stress.members_tested(day) for day in stress.stress_days or [None]]
+    counted = {member.member for members in days for member in members}
+    yield from membership.missing_limits(stress, spared=stress.names.keys() - counted)
+    yield from dict.fromkeys(problem for members in days for problem in _check_size(stress, members))
+
+
+def _check_size(stress: StressFigures, members: Sequence[Member]) -> Iterator[Problem]:
     if len(sizing.groups(members)) > limits.SWEEP_GROUPS:
         message = f"A sweep is limited to {limits.SWEEP_GROUPS} groups. Leave out the smallest."
         yield Problem(stress.inputs.tables["members"].file, message)
@@ -101,8 +109,8 @@ def _check_inputs(stress: StressFigures) -> Iterator[Problem]:
 
 
 def _doubts(stress: StressFigures) -> Iterator[Doubt]:
-    yield from scenarios.stress_doubts(stress, stress.field.losses)
-    yield from membership.funds_out_of_line(stress, stress.register_as_given.members_on(stress.day))
+    for day in stress.stress_days:
+        yield from membership.funds_out_of_line(stress, stress.register_as_given.members_on(day or stress.day))
 
 
 def _invariants(stress: StressFigures) -> Iterator[str]:
@@ -138,6 +146,8 @@ def describe_sweep(stress: StressFigures, edition: Edition) -> Iterator[str]:
     swept = count_in_words(len(stress.field.losses.scenarios), "scenario")
     groups = len(stress.field.groups) - 1  # the last is the empty one that makes a single default a pair
     yield f"The sweep takes {swept} against each of {count_in_words(groups, 'group')}, alone and in pairs."
+    if stress.tightest_day and len(stress.days_tested) > 1:
+        yield f"It is of {format_date(stress.tightest_day)}, and a case on another day may cost more."
 
     by_layer = reach_of(stress).by_layer
     deepest = [layer for layer, cases in by_layer.items() if cases][-1]

@@ -1,13 +1,14 @@
 """What a stress sweep's sections share: every case, swept once, and the notes under their exhibits."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 
 from clearinglib.core.money import Cents
 from clearinglib.core.progress import progress
 from clearinglib.reporting import scenarios
+from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs.funds import with_funds
 from clearinglib.rules.model import Member
 from clearinglib.solvers.field import Case, Field
@@ -21,17 +22,27 @@ SCENARIOS_IN_APPENDIX = 200
 _WATERFALL = ("defaulter", "cme_contribution", "whole_fund", "assessments", "period_assessment", "same_day_order")
 
 
-class StressFigures(SectionedAnalysis):
+class StressFigures(CoverFigures):
     """The figures that a stress sweep's sections share."""
 
     def edited_members(self, members: Sequence[Member]) -> tuple[Member, ...]:
         """Return the members after any what-if on their funds."""
         return with_funds(members, self)
 
+    @property
+    def day(self) -> date:
+        """The day that it describes: `as_of`, or else the last day of the results."""
+        return self.settings.as_of or max(self.stress_dates, default=date.max)
+
+    @cached_property
+    def swept_members(self) -> Sequence[Member]:
+        """The members on the day that is swept, as they then stood."""
+        return self.members_tested(self.tightest_day)
+
     @cached_property
     def field(self) -> Field:
         """The members, their resources and their losses, as the arrays that the solvers work on."""
-        return Field(self.members_on_the_day, scenarios.losses_of(self), self.rulebook)
+        return Field(self.swept_members, scenarios.losses_of(self, self.tightest_day), self.rulebook)
 
     @property
     def cases(self) -> int:

@@ -49,7 +49,7 @@ class Exhaustion(NamedTuple):
 @computed
 def cover_2_test(stress: StressFigures) -> Adequacy:
     """Return whether what is deposited meets Cover 2 (828)."""
-    members = stress.members_on_the_day
+    members = stress.swept_members
     return assess_adequacy(stress, sizing.covers(stress.field.losses, members, stress.rulebook), members)
 
 

@@ -13,6 +13,7 @@ from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting import daily_cover
 from clearinglib.reporting.membership import DATES
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reports.stress import charges, depths, resources
@@ -35,7 +36,7 @@ class Stress(StressFigures, StressTables):
 
     kind = "stress"
     heading = "Stress sweep"
-    sections = (DATES, depths.SECTION, charges.SECTION, resources.SECTION)
+    sections = (DATES, daily_cover.section("worst_scenarios"), depths.SECTION, charges.SECTION, resources.SECTION)
     default_exhibit = "worst_charges"
 
     @classmethod

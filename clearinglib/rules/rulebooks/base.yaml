@@ -1,5 +1,5 @@
-# Each provision gives its paragraph and basis: rule (rulebook text), letter (a filing's cover letter) or
-# assumption (the public text is silent). One with a `kind` is a setting, which a run can override.
+# Each provision gives its paragraph and basis: rule (rulebook text), letter (a filing's cover letter), regulation
+# (the CFTC's) or assumption (the public text is silent). One with a `kind` is a setting, which a run can override.
 # One with a value and no kind names a strategy of strategies.py, or lists layers or factors. `topic` decides which
 # reports rest on it, and `gist` names an assumption in the note under an exhibit. `code` is the function that applies
 # it, and `test` a test or a case that shows it; docs/provisions.md lists both.
@@ -842,6 +842,20 @@ provisions:
     topic: fund
     code: sizing.funded_resources
     test: test_funded_resources_are_tested_against_cover_2_without_assessments
+  stress_netting:
+    says: In a stress scenario the house's gains and spare bond help its customers, and a customer pool's help nobody else
+    cites: CFTC Regulation 39.11(c)(2)
+    basis: regulation
+    topic: fund
+    code: netting.exposures
+    test: test_the_house_helps_its_customers_and_a_customer_pool_helps_nobody
+  daily_cover:
+    says: Each day's largest losses from one default and from two are tested against that day's funded resources
+    cites: CFTC Regulations 39.33 and 39.36(a)
+    basis: regulation
+    topic: fund
+    code: sizing.cover_on
+    test: test_each_day_is_tested_against_its_own_members_and_deposits
   deposit_days:
     says: Business Days within which a deposit must be brought up to a new requirement
     value: 2
