@@ -20,7 +20,7 @@ Integers = NDArray[Any]
 Rows = NDArray[np.intp]
 
 FEW_ROWS = 100_000
-"""Python compares up to this many rows in less time than the engine takes to start."""
+"""Python compares or sums up to this many rows in less time than the engine takes to start."""
 _SAFE_TOTAL = 2.0**62
 _SETTINGS: dict[str, Any] = {
     # Nothing may be downloaded, and no confidential row may be spilt into the working folder.
@@ -148,15 +148,35 @@ class Groups(NamedTuple):
     last_rows: Rows
 
 
+def _could_overflow(column: Integers) -> bool:
+    return bool(np.abs(column).sum(dtype=float) >= _SAFE_TOTAL)
+
+
+def _sum_few(keys: Sequence[Integers], amounts: Sequence[Integers], wanted: Rows) -> Groups:
+    rows = wanted[np.lexsort([column[wanted] for column in reversed(keys)])]  # equal keys stay in the order of rows
+    sorted_keys = np.column_stack(keys)[rows]
+    is_start = np.ones(len(rows), bool)
+    is_start[1:] = (sorted_keys[1:] != sorted_keys[:-1]).any(axis=1)
+    starts = np.flatnonzero(is_start)
+    sizes = np.diff(starts, append=len(rows))
+    totals = []
+    for column in amounts:
+        exact = column[rows].astype(object if _could_overflow(column) else np.int64)
+        totals.append(np.add.reduceat(exact, starts))
+    first_rows = rows[starts]
+    return Groups([column[first_rows] for column in keys], totals, sizes, first_rows, rows[starts + sizes - 1])
+
+
 def sum_by(keys: Sequence[Integers], amounts: Sequence[Integers], among: NDArray[np.bool_]) -> Groups:
     """Group the rows that are `among` those wanted by their keys, and sum each column of amounts exactly."""
+    if len(among) <= FEW_ROWS:
+        return _sum_few(keys, amounts, np.flatnonzero(among))
     key_columns = _named("key", keys)
     amount_columns = _named("amount", amounts)
     sums = []
     for name, column in amount_columns.items():
         # The engine sums in 128 bits, but would hand such a total over as a float.
-        could_overflow = np.abs(column).sum(dtype=float) >= _SAFE_TOTAL
-        sums.append(f"sum({name})::{'VARCHAR' if could_overflow else 'BIGINT'} AS {name}")
+        sums.append(f"sum({name})::{'VARCHAR' if _could_overflow(column) else 'BIGINT'} AS {name}")
     names = ", ".join(key_columns)
     found = _query(
         f"""

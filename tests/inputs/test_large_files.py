@@ -350,3 +350,20 @@ def test_parquet_columns_keep_their_names_beside_nested_ones_and_namesakes():
     sheet = parquet_files.open_parquet("a.parquet", out.getvalue())
     assert (sheet.head, sheet.nested_columns) == ([["tags", "Volume", "volume"]], {0})
     assert column_of(sheet.columns(Request(0, {2: None}, 10))[2]) == [2]
+
+
+@pytest.mark.parametrize("share_wanted", [0, 0.5, 1])
+def test_few_rows_and_many_are_grouped_and_summed_alike(monkeypatch, share_wanted):
+    draw = np.random.default_rng(0)
+    keys = [draw.integers(-2, 3, 200, np.int32), draw.integers(0, 4, 200)]
+    amounts = [draw.integers(-(2**31), 2**31, 200, np.int32), draw.integers(0, 2**62, 200)]
+    among = draw.random(200) < share_wanted
+
+    def summed():
+        found = engine.sum_by(keys, amounts, among)
+        return [column.tolist() for column in (*found.keys, *found.totals, *found[2:])]
+
+    monkeypatch.setattr(engine, "FEW_ROWS", 10**9)
+    few = summed()
+    monkeypatch.setattr(engine, "FEW_ROWS", 10)
+    assert summed() == few and sum(few[3]) == sum(amounts[1][among].tolist())

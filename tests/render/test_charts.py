@@ -53,6 +53,7 @@ def test_a_name_stays_text_as_it_was_typed(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_chart_is_the_same_whatever_style_the_analyst_has_set_and_leaves_that_style_alone(kind):
     plain = KINDS[kind]("Firm")
+    charts.rows._draw_bar_chart.cache_clear()
     with matplotlib.rc_context({"font.size": 30, "axes.grid": True, "svg.fonttype": "path", "savefig.bbox": "tight"}):
         assert KINDS[kind]("Firm") == plain
         assert matplotlib.rcParams["font.size"] == 30

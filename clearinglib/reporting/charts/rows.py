@@ -1,6 +1,7 @@
 """Charts with a labelled row for each thing: horizontal bars, and the bids on each lot."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from clearinglib.reporting.charts import canvas
@@ -89,7 +90,6 @@ class Bar(NamedTuple):
     strong: bool = False
 
 
-@canvas.chart_style()
 def bars(
     rows: Sequence[Bar],
     accent: str,
@@ -103,6 +103,20 @@ def bars(
 
     `caption` heads the figures, `key` names the diamonds, and `line` is a value to rule across the rows, with its name.
     """
+    return _draw_bar_chart(tuple(rows), accent, caption, line, reach, key, pitch)
+
+
+@lru_cache(maxsize=256)  # a run makes its summary twice, and a what-if leaves many charts as they were
+@canvas.chart_style()
+def _draw_bar_chart(
+    rows: tuple[Bar, ...],
+    accent: str,
+    caption: str,
+    line: tuple[float, str] | None,
+    reach: float,
+    key: str,
+    pitch: float,
+) -> str:
     top = KEY_HEIGHT if caption or line or key else 2
     layout = Rows([row.label for row in rows], [caption, *(row.text for row in rows)], pitch, top)
     reach = reach or _furthest_value(rows)
