@@ -2,6 +2,7 @@ import compileall
 import os
 import shutil
 import sys
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -15,6 +16,7 @@ os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # nothing uses its threads, which each kernel would spend time starting
 
 LAUNCHER = "jupyter_client.provisioning.local_provisioner.launch_kernel"
+SLOWEST = ("test_docs", "test_commands", "test_release", "test_sentences", "test_typing", "test_editions")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -27,6 +29,12 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         compileall.compile_dir(ROOT / "clearinglib", quiet=2)
     tune_for_a_short_life()
+
+
+def pytest_collection_modifyitems(items):
+    """Each worker takes the next file when it is free, so they finish together if the slowest files come first."""
+    places = {name: place for place, name in enumerate(SLOWEST)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -55,12 +63,17 @@ def load(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def sample_run(tmp_path_factory):
-    """The sample drill, through the real command. Tests that change it work on a copy."""
-    folder = tmp_path_factory.mktemp("sample") / "run"
-    done = in_own_process("run", PARAMS / "drill.yaml", "--out", folder)
-    assert done.returncode == 0, done.stderr
-    return folder
+def sample_run(tmp_path_factory, worker_id):
+    """The sample drill, through the real command, for all the workers. Tests that change it work on a copy."""
+    own = tmp_path_factory.getbasetemp()
+    shared = (own.parent if worker_id != "master" else own) / "sample-run"
+    if not shared.exists():
+        folder = tmp_path_factory.mktemp("sample") / "run"
+        done = in_own_process("run", PARAMS / "drill.yaml", "--out", folder)
+        assert done.returncode == 0, done.stderr
+        with suppress(OSError):  # another worker has made it meanwhile
+            folder.rename(shared)
+    return shared
 
 
 @pytest.fixture(scope="module")

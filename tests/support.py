@@ -133,6 +133,11 @@ def pdf_pages(data):
     return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(data)).pages]
 
 
+def first_page(data):
+    """The text of a PDF's first page. Extracting every page of a report takes a second or more."""
+    return " ".join(pypdf.PdfReader(io.BytesIO(data)).pages[0].extract_text().split())
+
+
 def command(*arguments):
     return [sys.executable, "-m", "clearinglib", *map(str, arguments)]
 
@@ -192,7 +197,7 @@ def assert_is_a_sound_run(folder):
     """A folder that `clearing run` printed holds a report, and verifies."""
     assert {path.suffix for path in Path(folder).glob("report.*")} > {".ipynb"}
     if (pdf := Path(folder, "report.pdf")).exists():
-        assert "The committee is asked to" in pdf_pages(pdf.read_bytes())[0]
+        assert "The committee is asked to" in first_page(pdf.read_bytes())
     if (page := Path(folder, "report.html")).exists():
         html = page.read_text(encoding="utf-8")
         assert "Signature and date" in html and "VBox" not in html

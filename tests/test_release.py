@@ -6,7 +6,7 @@ import shutil
 from functools import partial
 
 import pytest
-from support import ROOT, clearing, pdf_pages, rows_of, run_examples
+from support import ROOT, clearing, first_page, rows_of, run_examples
 
 import clearinglib as cl
 from clearinglib.inputs.tables.known import COLUMNS
@@ -77,7 +77,7 @@ def test_a_released_notebook_makes_its_report_with_the_released_figures(report, 
     assert done.returncode == 0, done.stderr
     run = desk / "run"
     assert (run / "notebook.ipynb").read_bytes() == (release / "desk" / "notebooks" / f"{report}.ipynb").read_bytes()
-    assert HEADLINES[report] in pdf_pages((run / "report.pdf").read_bytes())[0]
+    assert HEADLINES[report] in first_page((run / "report.pdf").read_bytes())
     assert_as_released(release / "runs" / report / "tables", run / "tables", release, report)
 
 

@@ -13,7 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from PIL import Image
-from support import CASES, clearing, flags, pdf_pages, text_of, with_notebook
+from support import CASES, clearing, first_page, flags, pdf_pages, text_of, with_notebook
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -50,7 +50,7 @@ def test_formulas_footnotes_and_strike_through_reach_every_edition():
     assert (styled(source, "strike"), styled(source, "raised")) == (["not"], ["1", "1"])
     document = assemble(Cover("Own"), from_markdown(source))
     page = html.render(document).data.decode()
-    printed = pdf_pages(pdf.render(document).data)[0]
+    printed = first_page(pdf.render(document).data)
     assert page.count("<img alt=") == 3 and "<s>not</s>" in page and "A&amp;notes" in page
     assert "Our own." in printed and "frac" not in printed and word.render(document).data
 

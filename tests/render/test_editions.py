@@ -12,7 +12,7 @@ import openpyxl
 import pypdf
 import pytest
 from bs4 import BeautifulSoup
-from support import ROOT, clearing, one_lot, pdf_pages, rows_of
+from support import ROOT, clearing, first_page, one_lot, pdf_pages, rows_of
 
 import clearinglib as cl
 from clearinglib.render.document import assemble
@@ -121,7 +121,7 @@ def test_names_stay_text_in_every_edition(awkward):
 def test_an_organisations_own_settings_are_used(awkward):
     data = (awkward / "report.pdf").read_bytes()
     assert round(pypdf.PdfReader(io.BytesIO(data)).pages[0].mediabox.width) == 595
-    assert "Our House" in pdf_pages(data)[0] and all(
+    assert "Our House" in first_page(data) and all(
         "Secret & ours" in page and "DRAFT" not in page for page in pdf_pages(data)
     )
     assert soup(awkward).select_one(".issuer img")
@@ -177,7 +177,7 @@ def test_no_byte_of_an_anonymous_edition_names_a_firm(tmp_path):
 def test_a_name_that_no_font_has_gives_way_to_its_id_with_a_warning():
     name = "\U0010fffd Bank"
     made = render_pdf(assemble(Cover("Report", ids={name: "M7"}), [say(f"{name} did not bid.")]))
-    page = pdf_pages(made.data)[0]
+    page = first_page(made.data)
     assert "M7 did not bid." in page and made.warnings[0][:30] in page
 
 

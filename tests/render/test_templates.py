@@ -17,7 +17,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from PIL import Image
 from pptx.opc.package import Part as SlidePart
-from support import pdf_pages
+from support import first_page
 
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
@@ -138,4 +138,4 @@ def test_libreoffice_opens_both(editions, tmp_path):
     command = ["soffice", profile, "--headless", "--convert-to", "pdf", "docx.docx", "pptx.pptx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
     for kind in editions:
-        assert "This year" in pdf_pages((tmp_path / f"{kind}.pdf").read_bytes())[0]
+        assert "This year" in first_page((tmp_path / f"{kind}.pdf").read_bytes())

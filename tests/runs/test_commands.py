@@ -19,8 +19,8 @@ from support import (
     assert_is_a_sound_run,
     clearing,
     command,
+    first_page,
     in_own_process,
-    pdf_pages,
     with_notebook,
 )
 
@@ -91,7 +91,7 @@ def test_a_notebook_of_the_users_own_computes_on_the_bytes_that_are_copied(tmp_p
         extra={"greeting": "Members bear"},
     )
     assert clearing("run", params, "--out", tmp_path / "run").returncode == 0
-    assert "Members bear 130000000.00" in pdf_pages((tmp_path / "run" / "report.pdf").read_bytes())[0]
+    assert "Members bear 130000000.00" in first_page((tmp_path / "run" / "report.pdf").read_bytes())
     assert verify_run(tmp_path / "run") == []
 
 
@@ -179,7 +179,7 @@ def test_stock_papermill_and_nbconvert_run_the_notebook_and_an_unknown_setting_f
     papermill = [sys.executable, "-m", "papermill", notebook, out]
     subprocess.run([*papermill, "-f", ONE_LOT, "--cwd", ONE_LOT.parent], check=True)
     pdf, _ = get_exporter("clearing-pdf")().from_filename(str(out))
-    assert "A $390.0m loss" in pdf_pages(pdf)[0]
+    assert "A $390.0m loss" in first_page(pdf)
     refused = subprocess.run([*papermill, "-p", "tier_shar", "0", "--cwd", notebook.parent], capture_output=True)
     assert refused.returncode == 1 and b'Did you mean "tier_share"' in refused.stderr
 

@@ -8,7 +8,7 @@ import nbformat
 import openpyxl
 import pandas as pd
 import pytest
-from support import CASES, PARAMS, clearing, one_lot, pdf_pages, rows_of
+from support import CASES, PARAMS, clearing, first_page, one_lot, pdf_pages, rows_of
 
 import clearinglib as cl
 from clearinglib.runs.diff import diff_runs
@@ -60,12 +60,12 @@ def what_if_run(tmp_path_factory):
 
 
 def test_a_what_ifs_tables_workbook_letters_and_manifest_agree_with_its_page(what_if_run):
-    assert "members would have borne $230.0m" in pdf_pages((what_if_run / "report.pdf").read_bytes())[0]
+    assert "members would have borne $230.0m" in first_page((what_if_run / "report.pdf").read_bytes())
     assert borne(what_if_run) == THEN_BORNE and verify_run(what_if_run) == []
     book = openpyxl.load_workbook(what_if_run / "report.xlsx")
     assert sum(row[6] for row in book["charges"].iter_rows(min_row=2, values_only=True)) == pytest.approx(THEN_BORNE)
     charge = {row["member"]: row["total"] for row in rows_of((what_if_run / "tables" / "charges.csv").read_bytes())}
-    assert f"{Decimal(charge['B']):,}" in pdf_pages((what_if_run / "members" / "B.pdf").read_bytes())[0]
+    assert f"{Decimal(charge['B']):,}" in first_page((what_if_run / "members" / "B.pdf").read_bytes())
     assert "is $450,000,000.00; it was $350,000,000.00" in manifest_of(what_if_run)["what_if"][0]
     assert (what_if_run / "inputs" / "accounts.csv").read_bytes() == (
         CASES / "one-lot/inputs/accounts.csv"
