@@ -140,6 +140,7 @@ STRESS = Report(
         **_FUND,
         **_MUTUALIZED,
         "Cover 2": "The largest loss that two members cause within one stress scenario.",
+        "Cover 1": "The largest loss that one member causes within one stress scenario.",
         "Group": "A member with its affiliates, which are taken to default together.",
         "Case": "One scenario with one defaulting group, or two on the same date.",
         "Depth": "The last layer of the waterfall that a case uses.",

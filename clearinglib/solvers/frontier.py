@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clearinglib.rules.netting import THOUSANDTHS
 from clearinglib.rules.sizing import Integers
 from clearinglib.solvers.field import Field
-from clearinglib.solvers.reverse_stress import THOUSANDTHS, enough_alone, scaled
+from clearinglib.solvers.reverse_stress import scaled
+from clearinglib.solvers.scaling import Scalable
 
 _FLOAT_MARGIN = 1 + 1e-9
 
@@ -25,13 +27,12 @@ class Point(NamedTuple):
     defaulters: tuple[str, ...]
 
 
-def frontier(field: Field, most: int) -> list[Point]:
+def frontier(field: Field, losses: Scalable, most: int) -> list[Point]:
     """Return a point for each number of groups up to `most`, and fewer than all. If nobody loses, there are none."""
-    losses = field.losses.cents.clip(min=0)
-    if not losses.any():
+    if not losses.can_lose.any():
         return []
     search = _Search(field, losses)
-    alone = enough_alone(losses, search.everything + field.deposit - field.fund)
+    alone = losses.enough_alone(search.everything + field.deposit - field.fund)
     scenario = int(alone.argmin())
     factor = int(alone.min())
     points = []
@@ -45,19 +46,19 @@ def frontier(field: Field, most: int) -> list[Point]:
 class _Search:
     """The search for the least factor, in thousandths, at which some number of groups go past the fund."""
 
-    def __init__(self, field: Field, losses: Integers) -> None:
+    def __init__(self, field: Field, losses: Scalable) -> None:
         self.field = field
         self.losses = losses
-        self.totals = losses.sum(axis=1, dtype=float) * _FLOAT_MARGIN
+        self.totals = losses.fastest_growth() * _FLOAT_MARGIN
         self.funds = field.by_group(field.fund)
         self.everything = field.terms.cme + int(field.fund.sum())
 
-    def _sums(self, losses: Integers, factor: int) -> Integers:
+    def _sums(self, losses: Scalable, factor: int) -> Integers:
         """Return, for each scenario and group, its mutualized loss at a factor plus its own fund."""
         sums: Integers = self.field.by_group(scaled(self.field, losses, np.array([factor]))) + self.funds
         return sums
 
-    def _excess(self, losses: Integers, count: int, factor: int) -> Integers:
+    def _excess(self, losses: Scalable, count: int, factor: int) -> Integers:
         """Return, for each scenario, how far its worst set goes past the fund."""
         excess: Integers = np.sort(self._sums(losses, factor), axis=1)[:, -count:].sum(axis=1) - self.everything
         return excess

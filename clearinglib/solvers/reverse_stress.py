@@ -2,7 +2,6 @@
 
 A pair passes a layer when its loss exceeds what the survivors hold. Adding each group's own holding to its loss
 puts the same total on the other side for every pair, so only a scenario's two largest sums need testing.
-Scaled losses round down to the cent.
 """
 
 from collections.abc import Callable
@@ -11,11 +10,11 @@ import numpy as np
 
 from clearinglib.rules.sizing import Integers
 from clearinglib.solvers.field import Field, Indices, Mask, largest_pair
+from clearinglib.solvers.scaling import Scalable
 from clearinglib.solvers.sweep import DEPTHS
 
 LAYERS = DEPTHS[:-1]
 """The layers that a case can go past."""
-THOUSANDTHS = 1000
 _SCENARIOS_AT_ONCE = 1000
 _CELLS_AT_ONCE = 100_000
 
@@ -25,33 +24,44 @@ PartnerTest = Callable[[Integers, Indices], Mask]
 """From rows of mutualized losses and a group for each, the partners with which that group goes past a layer."""
 
 
-def multiples(field: Field) -> Integers:
+def multiples(field: Field, losses: Scalable) -> Integers:
     """Return the least factors, in a row for each scenario and a column for each of LAYERS, or 0 if nobody loses."""
     found = np.zeros((len(field.losses.scenarios), len(LAYERS)), np.int64)
-    losing = np.flatnonzero(field.losses.cents.max(axis=1) > 0)
+    losing = np.flatnonzero(losses.can_lose)
     for start in range(0, len(losing), _SCENARIOS_AT_ONCE):
         rows = losing[start : start + _SCENARIOS_AT_ONCE]
-        found[rows] = np.transpose(_least_factors(field, field.losses.cents[rows]))
+        found[rows] = np.transpose(_least_factors(field, losses[rows]))
     return found
 
 
-def _least_factors(field: Field, losses: Integers) -> list[Integers]:
+def _least_factors(field: Field, losses: Scalable) -> list[Integers]:
     """Return, for each of LAYERS, each scenario's least factor."""
     # A factor that does not pass one layer cannot pass the next, so each search starts from the one before.
-    past_defaulter = enough_alone(losses, field.deposit)
+    past_defaulter = _least_past_defaulter(field, losses)
     past_cme = _least_past_funded(field, losses, held=np.zeros_like(field.fund), fails=past_defaulter - 1)
     past_fund = _least_past_funded(field, losses, held=field.fund, fails=past_cme - 1)
     return [past_defaulter, past_cme, past_fund, _least_past_assessments(field, losses, fails=past_fund - 1)]
 
 
-def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: Integers) -> Integers:
+def _least_past_defaulter(field: Field, losses: Scalable) -> Integers:
+    """Return the least factor at which some member's exposure is above its own deposit."""
+
+    def leaves_a_loss(mutualized: Integers) -> Mask:
+        return np.asarray(mutualized.any(axis=1))
+
+    passes = losses.enough_alone(field.deposit)
+    fails = np.where(leaves_a_loss(scaled(field, losses, passes - 1)), 0, passes - 1)
+    return _bisect(field, losses, leaves_a_loss, fails, passes)
+
+
+def _least_past_funded(field: Field, losses: Scalable, held: Integers, fails: Integers) -> Integers:
     """Return the least factor that goes past CME's contribution and what each survivor has `held`.
 
     The pair that goes furthest at a factor that passes is solved alone. Others then try to pass just below that.
     """
     groups_hold = field.by_group(held)
     everything = field.terms.cme + int(held.sum())
-    least = enough_alone(losses, field.deposit + everything - held)
+    least = losses.enough_alone(field.deposit + everything - held)
     rows = np.arange(len(losses))
     while len(rows):
         sums = field.by_group(scaled(field, losses[rows], least[rows] - 1)) + groups_hold
@@ -60,7 +70,7 @@ def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: In
         rows = rows[still_past]
         pairs = pairs[still_past]
         columns = field.slots[pairs].reshape(len(rows), 2 * field.widest)
-        pair_losses = np.take_along_axis(field.padded(losses[rows]), columns, axis=1)
+        pair_losses = losses[rows].of_members(columns)
         deposits = field.padded(field.deposit)[columns]
         room = everything - groups_hold[pairs].sum(axis=1)
         least[rows] = _least_for_one_pair(pair_losses, deposits, room, fails[rows], least[rows] - 1)
@@ -68,26 +78,26 @@ def _least_past_funded(field: Field, losses: Integers, held: Integers, fails: In
 
 
 def _least_for_one_pair(
-    losses: Integers, deposits: Integers, room: Integers, fails: Integers, passes: Integers
+    losses_at: Callable[[Integers], Integers], deposits: Integers, room: Integers, fails: Integers, passes: Integers
 ) -> Integers:
     """Bisect for the least factor at which a pair leaves more than `room`. Each row has one pair's members."""
     while (passes - fails > 1).any():
         middle = (fails + passes) // 2
-        is_past = np.maximum(losses * middle[:, None] // THOUSANDTHS - deposits, 0).sum(axis=1) > room
+        is_past = np.maximum(losses_at(middle) - deposits, 0).sum(axis=1) > room
         fails = np.where(is_past, fails, middle)
         passes = np.where(is_past, middle, passes)
     return passes
 
 
-def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> Integers:
+def _least_past_assessments(field: Field, losses: Scalable, fails: Integers) -> Integers:
     """Return the least factor that passes either the limit for the period or the limit for one default."""
     cme = field.terms.cme
     ceilings = field.fund + field.period
     excess = field.deposit - field.fund
     if field.widest == 1:
-        passes = enough_alone(losses, cme + int((field.fund + field.single).sum()) - field.single + excess)
+        passes = losses.enough_alone(cme + int((field.fund + field.single).sum()) - field.single + excess)
     else:
-        passes = enough_alone(losses, cme + int(ceilings.sum()) + excess)
+        passes = losses.enough_alone(cme + int(ceilings.sum()) + excess)
     past_period = _past_total(field, ceilings, cme)
     past_single = _past_one_assessment(field)
     # No case gets there before one passes the fund and a single assessment.
@@ -108,7 +118,7 @@ def _least_past_assessments(field: Field, losses: Integers, fails: Integers) -> 
     return least
 
 
-def _bisect(field: Field, losses: Integers, test: Test, fails: Integers, passes: Integers) -> Integers:
+def _bisect(field: Field, losses: Scalable, test: Test, fails: Integers, passes: Integers) -> Integers:
     """Narrow each scenario between a factor that does not pass the layer and one that does."""
     fails = fails.copy()
     passes = passes.copy()
@@ -120,19 +130,9 @@ def _bisect(field: Field, losses: Integers, test: Test, fails: Integers, passes:
     return passes
 
 
-def scaled(field: Field, losses: Integers, factors: Integers) -> Integers:
+def scaled(field: Field, losses: Scalable, factors: Integers) -> Integers:
     """Return what each member would leave to mutualize, with each scenario's losses times its factor."""
-    grown = losses * factors[:, None]
-    grown //= THOUSANDTHS
-    return field.mutualized(grown)
-
-
-def enough_alone(losses: Integers, limits: Integers | int) -> Integers:
-    """Return the least factor at which some member's loss alone is above its limit."""
-    enough = np.full(losses.shape, np.iinfo(np.int64).max - 1)
-    np.floor_divide((limits + 1) * THOUSANDTHS - 1, losses, out=enough, where=losses > 0)
-    least: Integers = enough.min(axis=1) + 1
-    return least
+    return field.mutualized(losses.at(factors))
 
 
 def _past_total(field: Field, held: Integers, cme: int) -> Test:

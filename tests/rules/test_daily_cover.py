@@ -1,11 +1,20 @@
 """Stress results by day and account: the netting, and each day's cover. Amounts are worked by hand, in millions."""
 
+import random
 import re
 from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import M, doubts, flags, refusal, text_of, values, whole_report, write
+
+from clearinglib.rules.sizing import Losses
+from clearinglib.solvers.field import Field
+from clearinglib.solvers.sweep import sweep
 
 MEMBERS = "member,fund / A,100m / B,80m / C,60m"
 NETTING = (
@@ -191,3 +200,76 @@ SLIPS = [
 def test_each_slip_in_daily_results_raises_its_own_doubt_and_no_other(tmp_path, month, slip, doubt):
     tables = in_full({"members": MEMBERS}) | {"stress": slip(month).to_csv(index=False)}
     assert list(doubts(write(tmp_path, tables, report="stress"))) == ([doubt] if doubt else [])
+
+
+def test_a_multiple_is_a_shock_only_when_it_scales_the_loss_before_the_bond(load):
+    # Two defaults pass CME's 100 and the survivor's 100 once each leaves more than its own 100 and another 100.
+    members = "member,fund / A,100m / B,100m / C,100m"
+    net = load("stress", in_full({"members": members, "stress": "scenario,member,loss / s,A,100m / s,B,100m / s,C,0"}))
+    rows = "scenario,member,loss,performance_bond / s,A,1100m,1000m / s,B,1100m,1000m / s,C,0,1000m"
+    gross = load("stress", in_full({"members": members, "stress": rows}))
+    assert [float(stress.reverse_stress.fund[0]) for stress in (net, gross)] == [2.001, 1.091]
+    assert "2.001 times the losses of scenario “s” after performance bonds" in text_of(whole_report(net))
+    assert not re.search("shock|stress at which", text_of(whole_report(net)), re.IGNORECASE)
+    assert "1.091×\nShock at which the fund runs out" in text_of(whole_report(gross))
+
+
+def exposure_at(rows, factor):
+    """One firm's exposure in cents at a factor in thousandths. Each row is a pool."""
+    net = {account: factor * loss - 1000 * bond for account, loss, bond in rows}
+    house = net.pop("proprietary,", 0)
+    return max(0, house + sum(max(0, amount) for amount in net.values())) * 100 // 1000
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_multiple_is_the_least_at_which_the_scaled_accounts_go_past_its_layer(load, seed):
+    draw = random.Random(seed)
+    accounts = ["proprietary,", "customer_futures,", "customer_swaps,X", "customer_swaps,Y"]
+    members = "member,fund,group,successor / A,90m,G, / B,50m,G, / C,30m,, / D,70m,, / E,0,,D"
+    book = {}
+    for scenario, firm in product("st", "ABCDE"):
+        held = draw.sample(accounts, draw.randint(1, 4))
+        book[scenario, firm] = [(name, draw.randint(-99 * M, 200 * M), draw.randint(0, 150 * M)) for name in held]
+    rows = [f"{s},{firm},{name},{loss},{bond}" for (s, firm), own in book.items() for name, loss, bond in own]
+    table = " / ".join(["scenario,member,account,customer,loss,performance_bond", *rows])
+    stress = load("stress", in_full({"members": members, "stress": table}))
+
+    def depth_at(scenario, factor):
+        """The deepest layer, by an ordinary sweep of exposures that are scaled and netted here."""
+        lost = [[exposure_at(book[scenario, firm], factor) for firm in "ABCDE"]]
+        cents = np.array(lost)[:, :4] + [0, 0, 0, lost[0][4]]
+        field = Field(stress.swept_members, Losses((scenario,), tuple("ABCD"), cents), stress.rulebook)
+        return np.flatnonzero(sweep(field, lambda done: None).by_scenario[0]).max()
+
+    for scenario, *multiples in stress.result("reverse_stress").rows:
+        for layer, multiple in enumerate(multiples):
+            factor = int(multiple * 1000)
+            assert depth_at(scenario, factor - 1) <= layer < depth_at(scenario, factor)
+    assert stress.frontier.multiple[1] == stress.reverse_stress.fund.min()
+
+
+def test_a_loss_within_its_bond_has_a_multiple_and_a_hedged_one_has_none(load):
+    # In t, A's house gains more than its customers lose, at any multiple. In s, 50 must pass 60 and a fund of 100.
+    rows = (
+        "scenario,member,account,loss,performance_bond / s,A,proprietary,50m,60m / s,A,customer_futures,0,0"
+        " / t,A,proprietary,-90m,60m / t,A,customer_futures,80m,0"
+    )
+    stress = load("stress", in_full({"members": MEMBERS, "stress": rows}))
+    assert [row[1] for row in stress.result("reverse_stress").rows] == [Fraction(3201, 1000), None]
+
+
+def test_a_case_opens_as_a_drill_with_each_account_and_bond(load):
+    drill = load("stress", in_full({"members": MEMBERS, "stress": NETTING})).drill("s", ["A", "B"])
+    # A's 150 and B's 200 leave 50 and 120 after their funds. CME meets 100.
+    assert values(drill, "charges", "member", "total") == {"C": 70 * M}
+    assert values(drill, "pools", "defaulter account", "loss")["A", "customer_futures"] == 400 * M
+
+
+def test_a_what_ifs_fund_holds_on_every_day_and_in_the_drill_of_a_case(load):
+    # On the last day A, C and N have 100, 200 and 40, which are halved. B has merged by then, and keeps its 80.
+    halved = load("stress", in_full(THREE_DAYS)).what_if(fund=170 * M)
+    assert [funded for _, _, funded, _ in days_of(halved)] == [330, 350, 270]
+    # The 2nd is now the tightest. A leaves 250 and N 80, so after CME's 100 the survivors pay 230 at 80 to 100.
+    charges = values(halved.drill("up", ["A", "N"]), "charges", "member", "total")
+    assert charges == {"B": Decimal("102222222.22"), "C": Decimal("127777777.78")}
+    assert values(halved, "worst_cases", "member", "charge")["C"] == charges["C"]

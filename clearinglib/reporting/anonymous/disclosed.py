@@ -293,6 +293,7 @@ class StressDisclosure(Disclosure):
     scenarios: Sequence[ScenarioReach]
     frontier: Sequence[Band]
     """For one group in default, two and so on, the band of the multiple at which the fund runs out, in millionths."""
+    what_multiples_scale: str
     charges: Spread
     by_alias: Mapping[str, Band]
     withheld: Sequence[str]

@@ -90,5 +90,6 @@ def fund_detail(fund: Fund) -> list[Block]:
     return [
         every_requirement(fund, edition),
         *every_change(fund, edition),
+        *fund.section_appendices("size", edition),
         *common.sections_in("fund_detail", fund, "fund"),
     ]

@@ -113,7 +113,7 @@ def reverse_stress(stress: StressDisclosure) -> list[Block]:
     if not listing.rows:
         return [say("No member loses in any scenario.")]
     title = capital(f"the fund first runs out at {listing.rows[0][1].text} a scenario’s losses")
-    note = "Multiples of each scenario’s losses, in bands."
+    note = f"Multiples of each scenario’s losses, in bands. {stress.what_multiples_scale}"
     return [listing.grid(title, note, _MOST_SCENARIOS), *_frontier_chart(stress)]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.table import Kind
@@ -97,6 +98,8 @@ def _trace(stress: StressFigures) -> Iterator[Entry]:
         if case:  # a member may survive no case at all
             defaulters = stress.named(case.defaulters, _MOST_DEFAULTERS_TRACED)
             words = f"Its charge when {defaulters} default in scenario {case.scenario}"
+            if stress.tightest_day:
+                words += f" on {format_date(stress.tightest_day)}"
             rows = (member.source, *scenarios.rows_of(stress, case.scenario, case.defaulters, stress.tightest_day))
             yield Entry(SCOPE, member.member, words, charge, cite("whole_fund"), rows)
 

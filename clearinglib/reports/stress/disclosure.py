@@ -10,6 +10,7 @@ from clearinglib.reporting.anonymous.disclosed import Band, ScenarioReach, Stres
 from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reporting.anonymous.mentions import labels_of
 from clearinglib.reports.stress.depths import reach_of, worst_of_scenarios
+from clearinglib.reports.stress.figures import describe_multiple
 from clearinglib.reports.stress.resources import cover_2_test, exhaustions, frontier_points
 from clearinglib.reports.stress.stress import Stress
 from clearinglib.solvers.sweep import DEPTHS
@@ -25,6 +26,7 @@ def disclose(stress: Stress) -> StressDisclosure:
     charges = {member: charge for member, (charge, _) in stress.worst.items()}
     return StressDisclosure(
         general=general(stress, assumed=_ASSUMED),
+        what_multiples_scale=describe_multiple(stress),
         meets_cover_2=not cover_2_test(stress).failures,
         counts_cme=cover_2_test(stress).funded.cme is not None,
         depths=reach_of(stress).by_layer,

@@ -9,9 +9,11 @@ from clearinglib.core.progress import progress
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.stress_results import results_of
 from clearinglib.reporting.what_ifs.funds import with_funds
 from clearinglib.rules.model import Member
 from clearinglib.solvers.field import Case, Field
+from clearinglib.solvers.scaling import BeforeBonds, Scalable
 from clearinglib.solvers.sweep import Sweep, sweep, worst_charges
 
 SCOPE = "Its worst case"
@@ -45,6 +47,20 @@ class StressFigures(CoverFigures):
         return Field(self.swept_members, scenarios.losses_of(self, self.tightest_day), self.rulebook)
 
     @property
+    def has_bonds(self) -> bool:
+        """Whether losses are given before the bond, so that a multiple of them is a larger shock."""
+        return results_of(self).has_bonds
+
+    @cached_property
+    def scalable(self) -> Scalable:
+        """The swept day's losses, as reverse stress and the frontier scale them."""
+        if not self.has_bonds:
+            return Scalable(self.field.losses.cents)
+        results = results_of(self)
+        members, bearers = scenarios.bearers_on(self, self.tightest_day)
+        return BeforeBonds.of(results.pools_of(results.grid_on(self.tightest_day)), bearers, len(members))
+
+    @property
     def cases(self) -> int:
         """How many cases there are: every scenario against every group, alone and in pairs."""
         return len(self.field.losses.scenarios) * len(self.field.first)
@@ -66,6 +82,13 @@ class StressFigures(CoverFigures):
 def cite_waterfall(edition: Edition, then: str = "") -> str:
     """Return the paragraphs that every case rests on, after the exhibit's own note."""
     return edition.cite(*_WATERFALL, then=then)
+
+
+def describe_multiple(stress: StressFigures) -> str:
+    """Return the sentence that says what a multiple scales. It is a shock only if that is the loss before the bond."""
+    if stress.has_bonds:
+        return "A multiple is a shock: it scales each account’s loss or gain, and the bonds stay as they are."
+    return "A multiple scales only what the performance bonds leave, so a smaller rise in the whole loss would do."
 
 
 def where_the_rest_are(stress: StressFigures) -> str:

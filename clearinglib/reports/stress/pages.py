@@ -14,6 +14,7 @@ from clearinglib.reports.stress.depths import describe_sweep, reach_of, worst_of
 from clearinglib.reports.stress.figures import (
     SCENARIOS_IN_APPENDIX,
     cite_waterfall,
+    describe_multiple,
 )
 from clearinglib.reports.stress.resources import (
     cover_2_test,
@@ -51,7 +52,8 @@ def _key_figures(stress: Stress, edition: Edition) -> Block:
         (edition.money(worst_of_scenarios(stress)[0].mutualized), "Largest mutualized loss"),
     ]
     if tightest := tightest_first(stress):
-        figures.append((f"{format_multiple(tightest[0].fund)}×", "Stress at which the fund runs out"))
+        label = "Shock at which the fund runs out" if stress.has_bonds else "Loss after bonds that exhausts the fund"
+        figures.append((f"{format_multiple(tightest[0].fund)}×", label))
     return Figures(figures)
 
 
@@ -97,7 +99,8 @@ def stress_detail(stress: Stress) -> list[Block]:
     """Show every member's worst case, to the cent, and every scenario."""
     edition = edition_of(stress)
     sections = common.sections_in("stress_detail", stress, "stress")
-    return [*every_charge(stress, edition), _every_scenario(stress, edition), *sections]
+    breaches = stress.section_appendices("worst_scenarios", edition)
+    return [*every_charge(stress, edition), _every_scenario(stress, edition), *breaches, *sections]
 
 
 def _every_scenario(stress: Stress, edition: Edition) -> Block:
@@ -118,5 +121,5 @@ def _every_scenario(stress: Stress, edition: Edition) -> Block:
         past = exhaustions(stress).get(worst.scenario)
         multiples = (past.fund, past.assessments) if past else (None, None)
         rows.append((worst.scenario, LAYERS[worst.depth], worst.mutualized, *multiples))
-    note = cite_waterfall(edition, "The last two columns are multiples of the scenario’s losses.")
+    note = cite_waterfall(edition, f"The last two columns are multiples of its losses. {describe_multiple(stress)}")
     return grid(edition, title, columns, rows, note, exact=True)

@@ -22,15 +22,15 @@ from clearinglib.reports.stress.figures import (
     SCOPE,
     StressFigures,
     cite_waterfall,
+    describe_multiple,
     where_the_rest_are,
 )
 from clearinglib.rules import sizing
+from clearinglib.rules.netting import THOUSANDTHS
 from clearinglib.solvers.frontier import Point
 from clearinglib.solvers.frontier import frontier as solve_frontier
 from clearinglib.solvers.reverse_stress import multiples as solve_multiples
 
-_THOUSANDTHS = 1000
-"""The solver's unit."""
 _SHORTEST_AXIS = 1.05
 """This keeps the line for the losses as given on the chart, however short the bars."""
 _MOST_POINTS_DRAWN = 10
@@ -57,12 +57,12 @@ def cover_2_test(stress: StressFigures) -> Adequacy:
 def exhaustions(stress: StressFigures) -> dict[str, Exhaustion]:
     """Return the multiples for each scenario in which anyone loses. No multiple of any other exhausts a layer."""
     progress("Solving reverse stress multiples")
-    solved = solve_multiples(stress.field).tolist()
+    solved = solve_multiples(stress.field, stress.scalable).tolist()
     progress()
     by_scenario = {}
     for scenario, row in zip(stress.field.losses.scenarios, solved, strict=True):
         if any(row):
-            by_scenario[scenario] = Exhaustion(scenario, *(Fraction(multiple, _THOUSANDTHS) for multiple in row))
+            by_scenario[scenario] = Exhaustion(scenario, *(Fraction(multiple, THOUSANDTHS) for multiple in row))
     return by_scenario
 
 
@@ -74,7 +74,7 @@ def tightest_first(stress: StressFigures) -> list[Exhaustion]:
 @computed
 def frontier_points(stress: StressFigures) -> list[Point]:
     """Return, for each number of groups that default together, the least multiple that goes past the fund."""
-    return solve_frontier(stress.field, stress.settings.most_defaults)
+    return solve_frontier(stress.field, stress.scalable, stress.settings.most_defaults)
 
 
 def format_multiple(multiple: Fraction) -> str:
@@ -138,14 +138,15 @@ def describe_exhaustion(stress: StressFigures) -> str:
     # Assessments need not run out soonest in the scenario in which the fund does.
     for_assessments = min(tightest, key=lambda scenario: scenario.assessments)
     losses = "them" if for_assessments is for_fund else f"those of “{for_assessments.scenario}”"
+    side = "before" if stress.has_bonds else "after"
     return (
-        f"The fund runs out at {format_multiple(for_fund.fund)} times the losses of scenario “{for_fund.scenario}”, "
-        f"and assessments at {format_multiple(for_assessments.assessments)} times {losses}."
+        f"The fund runs out at {format_multiple(for_fund.fund)} times the losses of scenario “{for_fund.scenario}” "
+        f"{side} performance bonds, and assessments at {format_multiple(for_assessments.assessments)} times {losses}."
     )
 
 
 def frontier_chart(stress: StressFigures, edition: Edition) -> Iterator[Block]:
-    """Yield a chart of how the shock that exhausts the fund falls as more groups default, if several can."""
+    """Yield a chart of how the multiple that exhausts the fund falls as more groups default, if several can."""
     points = frontier_points(stress)
     if len(points) < 2:
         return
@@ -162,7 +163,7 @@ def frontier_chart(stress: StressFigures, edition: Edition) -> Iterator[Block]:
         finding = f"the fund outlasts the default of any {count_in_words(points[-1].defaults, 'group')}"
     note = (
         "Each bar is the least multiple of any scenario’s losses at which so many groups, or fewer, go past the fund. "
-        "The table of the frontier, in the workbook, names them."
+        f"The table of the frontier, in the workbook, names them. {describe_multiple(stress)}"
     )
     yield Chart(f"With the losses as given, {finding}", svg, cite_waterfall(edition, note))
 
@@ -179,13 +180,14 @@ def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     axis = max(_SHORTEST_AXIS, *(bar.whole for bar in bars))
     svg = charts.bars(bars, edition.accent, "Fund, then assessments", line=(1, "As given"), reach=axis)
 
-    title = f"Losses must grow to {format_multiple(tightest[0].fund)} times a scenario’s before the fund runs out"
+    losses = "Losses" if stress.has_bonds else "Losses after bonds"
+    title = f"{losses} must grow to {format_multiple(tightest[0].fund)} times a scenario’s before the fund runs out"
     if already := sum(past.fund <= 1 for past in tightest):
         stands = inflect(already, "it stands", "they stand")
         title = f"The fund runs out in {count_in_words(already, 'scenario')} as {stands}"
     note = (
         "The solid bar ends where the fund runs out, and the outline where assessments do. "
-        "Funds and assessment powers stay as they are."
+        f"Funds and assessment powers stay as they are. {describe_multiple(stress)}"
     )
     if len(tightest) > SCENARIOS_IN_BODY:
         note += f" {where_the_rest_are(stress)}"
