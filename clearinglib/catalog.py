@@ -24,6 +24,8 @@ class Report:
     """The exhibit for page one."""
     letters: str = ""
     """The function that writes to each member."""
+    advisory: str = ""
+    """The function that writes one notice to all members, or returns nothing where none is due."""
     sheets: str = ""
     """The function that gives the workbook any sheets beyond the tables."""
     models: str = ""
@@ -112,6 +114,7 @@ SELECTION = Report(
     told_by="activity",
     summary="reports.selection.pages:summary",
     letters="reports.selection.letters:letters",
+    advisory="reports.selection.letters:advisory",
     disclosure="reports.selection.disclosure:disclose",
     anonymous="reports.selection.anonymous",
     blanks={"selection": {}},

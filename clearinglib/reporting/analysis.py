@@ -32,7 +32,7 @@ from clearinglib.reporting.explain import Explanation
 from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
 from clearinglib.reporting.results import Flag, Note, ResultTable, Urgent
 from clearinglib.reporting.what_ifs import sweeps, what_if, what_if_words
-from clearinglib.rules.model import Capability, Exemption, Member, Volunteer
+from clearinglib.rules.model import Capability, Exemption, Mandate, Member, Volunteer
 from clearinglib.rules.register import Deposit, Register
 from clearinglib.rules.rulebook import Provision
 
@@ -148,6 +148,10 @@ class Analysis:
 
     def findings(self) -> Iterable[Flag]:
         """Return the exceptions and notes that are particular to its kind."""
+        return ()
+
+    def mandates_held(self) -> Iterable[tuple[Mandate, datetime.date]]:
+        """Return the mandates in force by their holders, each with the day on which its holder is judged."""
         return ()
 
     def steps(self) -> Iterable[Entry]:

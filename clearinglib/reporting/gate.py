@@ -15,8 +15,8 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous import exhibits as general
 from clearinglib.reporting.anonymous.disclosed import Disclosure
 from clearinglib.reporting.exhibits import spreadsheet
-from clearinglib.reporting.exhibits.revision import correction, letters_that_differ
-from clearinglib.reporting.pages.blocks import Block
+from clearinglib.reporting.exhibits.revision import correction, corrects_advisory, letters_that_differ, write_advisory
+from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.sheets import Model, Sheet
 from clearinglib.reporting.revision import revision_of
@@ -70,6 +70,15 @@ def models(analysis: Analysis) -> list[Model]:
     """Return the workbook's waterfalls in formulas. They hold every firm's figures, so none is anonymous."""
     source = of_kind(analysis.kind).models
     return resolve(source)(analysis) if source and not analysis.settings.anonymize else []
+
+
+def advisory(analysis: Analysis) -> list[Block]:
+    """Return the notice to all members, if one is due. It names no firm, so an anonymous run has the same."""
+    blocks = write_advisory(analysis)
+    revision = revision_of(analysis)
+    if blocks and revision and corrects_advisory(analysis, revision):
+        blocks.insert(1, say("This advisory corrects, and replaces, the one that we sent earlier.", style="what-if"))
+    return blocks
 
 
 def letters(analysis: Analysis) -> dict[str, list[Block]]:

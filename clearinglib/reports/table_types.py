@@ -22,6 +22,7 @@ class DrillTables:
     close_out: "pd.DataFrame"
     timeliness: "pd.DataFrame"
     bid_fates: "pd.DataFrame"
+    capability_changes: "pd.DataFrame"
     pools: "pd.DataFrame"
     ledger: "pd.DataFrame"
     customer_costs: "pd.DataFrame"
@@ -54,10 +55,13 @@ class FundTables:
 class SelectionTables:
     """The result tables of a selection report."""
 
+    category_review: "pd.DataFrame"
     seats: "pd.DataFrame"
     ranking: "pd.DataFrame"
     data_checks: "pd.DataFrame"
+    exemption_evidence: "pd.DataFrame"
     mandates: "pd.DataFrame"
+    capability_changes: "pd.DataFrame"
     close_calls: "pd.DataFrame"
     stability: "pd.DataFrame"
 

@@ -1,12 +1,13 @@
 """Which rows of `bids` stand (802.B.6, 914.1)."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
 from fractions import Fraction
 
 from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.rules.lots import Agent, AuctionBook, Bid, Lot, quote, worth
+from clearinglib.rules.rulebook import Rulebook
 
 
 class Fate(StrEnum):
@@ -142,6 +143,16 @@ def is_authorized(bid: Bid, lot: Lot, agents: Sequence[Agent]) -> bool:
         if (row.member, row.agent) == (bid.bidder, bid.agent) and not row.refused:
             return made is None or all(time < made for time in (row.notified, row.approved) if time)
     return False
+
+
+def find_busy_agents(agents: Iterable[Agent], rulebook: Rulebook) -> dict[str, list[Agent]]:
+    """Return the notices of each agent that serves more members than one may (8G04.3, 8H04.4)."""
+    served: dict[str, list[Agent]] = {}
+    for row in sorted(agents, key=lambda row: (row.agent, row.member)):
+        if not row.refused:
+            served.setdefault(row.agent, []).append(row)
+    limit = rulebook.members_per_agent
+    return {agent: rows for agent, rows in served.items() if limit and len(rows) > limit}
 
 
 def is_late(bid: Bid, lot: Lot) -> bool:

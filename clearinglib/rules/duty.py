@@ -42,14 +42,20 @@ def excuse(mandate: Mandate, lot: Lot, day: date, book: AuctionBook, rulebook: R
     exemptions = book.register.exemptions_on(mandate.member, lot.category, day)
     if exemptions and lot.category not in book.otc_categories:
         return Duty(mandate, Excuse.EXEMPT, (exemptions[0].source,))
-    if mandate.open_interest is None:
-        return Duty(mandate, Excuse.NONE)
-    if mandate.open_interest == 0:
-        return Duty(mandate, Excuse.NO_OPEN_INTEREST)
-    lots = lots_in_category(lot, book)
-    if mandate.open_interest < rulebook.proportionality_threshold * open_interest_of(lots):
-        return Duty(mandate, Excuse.DISPROPORTIONATE, tuple(other.source for other in lots))
-    return Duty(mandate, Excuse.NONE)
+    lots = lots_in_category(lot, book) if mandate.open_interest else []
+    by_size = excuse_by_size(mandate.open_interest, open_interest_of(lots), rulebook)
+    return Duty(mandate, by_size, tuple(other.source for other in lots) if by_size else ())
+
+
+def excuse_by_size(open_interest: int | None, of_the_defaulter: int, rulebook: Rulebook) -> Excuse:
+    """Return the excuse that a firm's open interest gives it. One that is not known gives none (914)."""
+    if open_interest is None:
+        return Excuse.NONE
+    if open_interest == 0:
+        return Excuse.NO_OPEN_INTEREST
+    if open_interest < rulebook.proportionality_threshold * of_the_defaulter:
+        return Excuse.DISPROPORTIONATE
+    return Excuse.NONE
 
 
 def lots_in_category(lot: Lot, book: AuctionBook) -> list[Lot]:

@@ -92,16 +92,19 @@ def score(formula: Formula, factor_shares: Sequence[Fraction]) -> Fraction:
     return sum((factor.weight * share for factor, share in zip(formula, factor_shares, strict=True)), Fraction())
 
 
-_TRACED_AS = {Measure.SUM: "summed", Measure.PEAK: "peak", Measure.ACTIVE_MEAN: "mean active day's"}
+_TRACED_AS = {Measure.SUM: "average daily", Measure.PEAK: "peak", Measure.ACTIVE_MEAN: "mean active day's"}
 
 
-def describe_term(factor: Factor, measured: Measured, share: Fraction) -> str:
-    """Return the words for one term of a member's score in the trace."""
+def format_figure(factor: Factor, measured: Measured, days: int) -> str:
+    """Format a member's measure. A sum is given as its average over some days, which has the same shares."""
+    figure = Fraction(measured, days if factor.measure is Measure.SUM else 1)
     if factor.column == BOND:
-        figure = money.format_amount(money.nearest_cent(Fraction(measured)))
-    elif isinstance(measured, int):
-        figure = f"{measured:,}"
-    else:
-        figure = f"{float(measured):,.2f}"
+        return money.format_amount(money.nearest_cent(figure))
+    return f"{float(figure):,.2f}".removesuffix(".00")
+
+
+def describe_term(factor: Factor, measured: Measured, share: Fraction, days: int) -> str:
+    """Return the words for one term of a member's score in the trace."""
+    figure = format_figure(factor, measured, days)
     what = f"{_TRACED_AS[factor.measure]} {factor.column.replace('_', ' ')}"
     return f"{what} of {figure} is {money.percent(share)} of all, at a weight of {money.percent(factor.weight)}"

@@ -92,6 +92,13 @@ class Category(Fact):
     category: str
     required_bidders: int
     otc: bool = False
+    mandatory: bool | None = None
+    reason: str = ""
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it was decided that nobody is mandated in it. That cannot be decided of an OTC category (8F014)."""
+        return self.mandatory is False and not self.otc
 
 
 @dataclass(frozen=True)
@@ -121,6 +128,7 @@ class Capability(Fact):
     capable: bool
     category: str = ""
     assessed: date | None = None
+    notified: date | None = None
 
 
 @dataclass(frozen=True)

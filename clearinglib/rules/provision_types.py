@@ -18,6 +18,7 @@ class ProvisionTypes:
     eligibility_months: int
     unassessed_firms: strategies.UnassessedFirms
     review_months: int
+    members_per_agent: int | None
     incumbent_buffer: int
     seats_per_group: int | None
     mandate_above: Fraction | None

@@ -149,6 +149,14 @@ class Register:
         rows = [*self._assessments.get((firm, category), ()), *self._assessments.get((firm, ""), ())]
         return next((row for row in rows if (row.assessed or date.min) <= day), None)
 
+    def assessments_by(self, firm: str, category: str, day: date) -> list[Capability]:
+        """Return each assessment that had counted for a firm in a category by a day, the earliest first (914.C)."""
+        rows = [*self._assessments.get((firm, category), ()), *self._assessments.get((firm, ""), ())]
+        made = sorted(
+            (row for row in rows if (row.assessed or date.min) <= day), key=lambda row: row.assessed or date.min
+        )
+        return [row for row in made if row == self.assessment_on(firm, category, row.assessed or date.min)]
+
     def has_assessments(self, day: date) -> bool:
         """Return whether any firm had been assessed by a day."""
         made = [row.member for row in self.capabilities if (row.assessed or date.min) <= day]

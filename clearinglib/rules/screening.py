@@ -13,7 +13,7 @@ from clearinglib.rules.formula import Measured
 from clearinglib.rules.model import Capability, Category, Fact, Mandate, Member, Volunteer
 from clearinglib.rules.register import Register
 from clearinglib.rules.rulebook import Rulebook
-from clearinglib.rules.strategies import UnassessedFirms
+from clearinglib.rules.strategies import DutyToBid, UnassessedFirms
 
 
 @dataclass(frozen=True)
@@ -127,6 +127,23 @@ class Roster:
         return {row.bidder: row for row in rows if not self.is_incapable(row.bidder, category)}
 
 
+def ranks_members(rulebook: Rulebook) -> bool:
+    """Return whether a rulebook selects members by score. Under IRS and CDS the rules alone say who must bid."""
+    return "margin_weight" in rulebook
+
+
+def roster_provision(rulebook: Rulebook) -> str:
+    """Return the provision that says who must bid in a category that is not ranked."""
+    return "otc_mandate" if ranks_members(rulebook) else "duty_to_bid"
+
+
+def is_bound_to_bid(member: Member, activity: Activity, rulebook: Rulebook) -> bool:
+    """Return whether a member must bid in a category that is not ranked (8F014; 12-061RR section 3; 8H04.4)."""
+    if rulebook.duty_to_bid is DutyToBid.EVERY_MEMBER:
+        return True
+    return activity.held_on is not None and (member.otc or not ranks_members(rulebook))
+
+
 def screen(
     member: Member, category: Category, activity: Activity, offer: Volunteer | None, roster: Roster, rulebook: Rulebook
 ) -> Screening:
@@ -139,12 +156,12 @@ def screen(
     if not register.is_member(firm, day) and not offer:
         return Screening(Status.INELIGIBLE, "days_that_count", (member.source,))
     # An OTC member's duty comes even before its volunteering.
-    if category.otc and member.otc and activity.held_on:
-        return Screening(Status.MANDATED, "otc_mandate", (member.source, category.source))
+    if category.otc and register.is_member(firm, day) and is_bound_to_bid(member, activity, rulebook):
+        return Screening(Status.MANDATED, roster_provision(rulebook), (member.source, category.source))
     if offer:
         return Screening(Status.VOLUNTEER, "seats", (offer.source,))
     if category.otc:
-        return Screening(Status.INELIGIBLE, "otc_mandate", (member.source, category.source))
+        return Screening(Status.INELIGIBLE, roster_provision(rulebook), (member.source, category.source))
     if register.has_given_notice(firm, day):
         return Screening(Status.INELIGIBLE, "leavers", (member.source,))
     if not activity.held_on:
@@ -182,4 +199,6 @@ _TRACED_BY_STATUS = {
 
 def describe_screening(screening: Screening) -> str:
     """Return the words for a member's screening in the trace."""
+    if screening.provision == "duty_to_bid" and screening.status is Status.MANDATED:
+        return "The rules require it to bid, so it is mandated"
     return _TRACED_BY_PROVISION.get(screening.provision, _TRACED_BY_STATUS[screening.status])

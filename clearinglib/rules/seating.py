@@ -52,6 +52,8 @@ class Entrant(NamedTuple):
 
 def provisions_in_use(rulebook: Rulebook) -> list[str]:
     """Return the provisions in use that can seat a firm out of the order of its score."""
+    if "incumbent_buffer" not in rulebook:
+        return []
     in_use = {
         "incumbent_buffer": rulebook.incumbent_buffer > 0,
         "seats_per_group": rulebook.seats_per_group is not None,

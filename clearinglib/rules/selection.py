@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from clearinglib.core.errors import require
-from clearinglib.core.money import format_amount, percent, shares
+from clearinglib.core.money import percent, shares
 from clearinglib.core.trace import Entry, Source
+from clearinglib.core.wording import counted
 from clearinglib.rules import formula as formulas
 from clearinglib.rules import seating
 from clearinglib.rules.formula import Formula
@@ -24,6 +25,8 @@ from clearinglib.rules.screening import (
     Screening,
     Status,
     describe_screening,
+    ranks_members,
+    roster_provision,
     screen,
 )
 from clearinglib.rules.seating import IN_A_SEAT, MANDATING, Entrant, Seating
@@ -140,7 +143,7 @@ class Panel:
 
 def formula_in_use(roster: Roster, rulebook: Rulebook) -> Formula:
     """Return the desk's factors, or else ours. There is no formula where the desk gives its scores (914.A and B)."""
-    if roster.scores:
+    if roster.scores or not ranks_members(rulebook):
         return ()
     return rulebook.factors or formulas.of_margin_weight(rulebook.margin_weight)
 
@@ -149,9 +152,11 @@ def rank(category: Category, activity: Mapping[str, Activity], roster: Roster, r
     """Score and screen every member, and give the open seats to the best of those that are fit (914)."""
     volunteers = tuple(sorted(roster.offers(category.category)))
     # Mandates make up only what the volunteers leave of the required bidders.
-    seats = max(0, category.required_bidders - len(volunteers))
+    seats = 0 if category.is_closed else max(0, category.required_bidders - len(volunteers))
     appraised = sorted(appraise(category, activity, roster, rulebook), key=_best_first)
     panel = Panel(category, volunteers, seats, tuple(appraised))
+    if category.otc or category.is_closed:
+        return panel
     seated = seating.fill_seats(panel.entrants, seats, rulebook)
     return replace(panel, candidates=tuple(_with_seat(candidate, seated) for candidate in appraised))
 
@@ -219,7 +224,7 @@ def decide(panel: Panel, roster: Roster, rulebook: Rulebook) -> Panel:
     overrides = {row.member: row for row in roster.overrides if row.category == panel.name}
     removed = {member for member, row in overrides.items() if row.removes}
     before = {candidate.member: candidate.seating for candidate in panel.fit}
-    after = seating.after_removals(panel.entrants, before, removed, rulebook)
+    after = seating.after_removals(panel.entrants, before, removed, rulebook) if before else {}
     seated = (overrides.keys() - removed) | {member for member, how in after.items() if how in MANDATING}
 
     candidates = []
@@ -246,8 +251,20 @@ def _change(held_mandate: bool, status: Status) -> Change:
     return Change.RELEASED if held_mandate else Change.NONE
 
 
+def find_rivals(panel: Panel, rulebook: Rulebook) -> list[Candidate]:
+    """Return the reserves that could take the last seat, best first. A group at its limit bars its firms (914)."""
+    mandated = [candidate for candidate in panel.contenders if candidate.seating in MANDATING]
+    last_seated = [candidate for candidate in mandated if candidate.seating in IN_A_SEAT][-1:]
+    held = Counter(candidate.group for candidate in mandated if candidate.group and candidate not in last_seated)
+    limit = rulebook.seats_per_group
+    reserves = [candidate for candidate in panel.contenders if candidate.seating not in MANDATING]
+    return [candidate for candidate in reserves if not limit or held[candidate.group] < limit]
+
+
 def check(ranked: Sequence[Panel], rulebook: Rulebook) -> Iterator[str]:
     """Yield the invariants that every ranked category satisfies, or raise CheckError."""
+    if not ranks_members(rulebook):
+        return
     yield require(all(map(_shares_add_up, ranked)), "In each category, each factor's shares add up to the whole.")
 
     statement = "No seat is left empty while a reserve could take it, and none is filled twice."
@@ -296,14 +313,21 @@ _Step = tuple[str, str, Sequence[Source]]
 """A step's words, its provision and its input rows."""
 
 
-def trace(panel: Panel, roster: Roster, rulebook: Rulebook) -> Iterator[Entry]:
-    """Yield a category's open seats, and then each member's steps from its score to its mandate."""
+def trace(panel: Panel, roster: Roster, rulebook: Rulebook, days: int) -> Iterator[Entry]:
+    """Yield a category's open seats, and then each member's steps. Its figures are averaged over `days`."""
     words = (
         f"{panel.category.required_bidders} bidders are required and {len(panel.volunteers)} volunteer, "
         f"so {panel.seats} seats are open"
     )
+    provision = "seats"
+    if panel.category.is_closed:
+        words = "No seat is open, so every holder of a mandate is released"
+        provision = "mandatory_categories"
+    elif not ranks_members(rulebook):
+        words = "There are no seats to fill, and no ranking"
+        provision = roster_provision(rulebook)
     offers = [row.source for row in roster.offers(panel.name).values()]
-    yield Entry(panel.name, "", words, None, rulebook.cite("seats"), (panel.category.source, *offers))
+    yield Entry(panel.name, "", words, None, rulebook.cite(provision), (panel.category.source, *offers))
 
     formula = formula_in_use(roster, rulebook)
     places = {candidate.member: place for place, candidate in enumerate(panel.fit, 1)}
@@ -312,9 +336,9 @@ def trace(panel: Panel, roster: Roster, rulebook: Rulebook) -> Iterator[Entry]:
         screening = candidate.screening
         steps: list[_Step] = []
         if not panel.category.otc and screening.provision not in ("succession", "days_that_count"):
-            steps.append(_score_step(candidate, formula, rulebook))
+            steps.append(_score_step(candidate, formula, rulebook, days))
         steps.append((describe_screening(screening), screening.provision, screening.sources))
-        if member in places:
+        if member in places and not panel.category.is_closed:
             steps.append(_place_step(candidate, places[member]))
         if candidate.status is not candidate.computed:
             steps.append(_override_step(candidate, panel.overrides))
@@ -325,19 +349,21 @@ def trace(panel: Panel, roster: Roster, rulebook: Rulebook) -> Iterator[Entry]:
             yield Entry(panel.name, member, words, None, rulebook.cite(provision), tuple(sources))
 
 
-def _score_step(candidate: Candidate, formula: Formula, rulebook: Rulebook) -> _Step:
+def _score_step(candidate: Candidate, formula: Formula, rulebook: Rulebook, days: int) -> _Step:
     activity = candidate.activity
     shown = f"{float(candidate.score):.6f}"
     if candidate.given:
         return f"The desk gives it a score of {shown}", "scores", [candidate.given.source]
     if not formula:
         return "The desk gives it no score, so it scores 0", "scores", []
+    over = f"Over {counted(days, 'day')} with rows"
     if rulebook.factors:
-        terms = map(formulas.describe_term, formula, activity.measured, candidate.shares)
-        return f"Its {'; its '.join(terms)}. So it scores {shown}", "factors", activity.sources
+        terms = map(partial(formulas.describe_term, days=days), formula, activity.measured, candidate.shares)
+        return f"{over}, its {'; its '.join(terms)}. So it scores {shown}", "factors", activity.sources
+    bond, volume = map(partial(formulas.format_figure, days=days), formula, activity.measured)
     words = (
-        f"Its summed bond of {format_amount(activity.margin)} is {percent(candidate.margin_share)} of all, "
-        f"and its volume of {activity.volume:,} is {percent(candidate.volume_share)}. "
+        f"{over}, its average daily bond of {bond} is {percent(candidate.margin_share)} of all, "
+        f"and its average daily volume of {volume} is {percent(candidate.volume_share)}. "
         f"At a margin weight of {percent(rulebook.margin_weight)} it scores {shown}"
     )
     return words, "margin_weight", activity.sources

@@ -14,7 +14,7 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous.aliases import aliases
 from clearinglib.reporting.anonymous.mentions import everyone_in
 from clearinglib.reporting.explain import trace_table
-from clearinglib.reporting.gate import letters, models, sheets
+from clearinglib.reporting.gate import advisory, letters, models, sheets
 from clearinglib.reporting.pages.blocks import Block, Data, say
 from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.runs import manifest
@@ -43,6 +43,7 @@ class Delivery:
     """A note for page one, if the notebook's analysis is not the parameter file's."""
     workbook: Workbook | None
     letters: dict[str, list[Block]]
+    advisory: list[Block]
     notes: list[str]
     names: list[str]
     """The names and ids that an anonymous edition must not hold. A named edition has none."""
@@ -75,6 +76,7 @@ def make_delivery(presented: Analysis, given: Analysis, with_workbook: bool) -> 
         notice=notice,
         workbook=workbook,
         letters=letters(presented) if wants_letters else {},
+        advisory=advisory(presented) if wants_letters else [],
         notes=list(_notes(presented, given)),
         names=list(everyone_in(presented).stand_ins) if presented.settings.anonymize else [],
         currency=presented.settings.currency,

@@ -122,6 +122,8 @@ def readme(account: Mapping[str, Any], files: Collection[str]) -> bytes:
         )
     if any(name.startswith("members/") for name in files):
         lines.append("Each file in members/ is for that firm alone.")
+    if "advisory.pdf" in files:
+        lines.append("advisory.pdf is for all members, and names no firm.")
     lines += [
         "",
         _CONFIDENTIAL,

@@ -152,6 +152,8 @@ def _render(
     with ThreadPoolExecutor(len(formats)) as pool:  # Typst works outside the interpreter's lock
         editions = {format.file: pool.submit(export, executed, document, format) for format in reversed(formats)}
         files, warnings = _render_letters(delivery.letters, created)
+        if delivery.advisory:
+            files["advisory.pdf"] = _render_letter(delivery.advisory, "all members", created, warnings)
         warnings += document.gaps
         add_fragments(executed)
         files["report.ipynb"] = nbformat.v4.writes(executed).encode()
@@ -165,15 +167,21 @@ def _render_letters(letters: dict[str, list[Block]], created: datetime) -> tuple
     """Return each firm's letter as a PDF, by path in the run folder, with any warnings."""
     files: dict[str, bytes] = {}
     warnings: list[str] = []
-    for firm, (cover, *blocks) in letters.items():
-        progress(f"Rendering the sheet for {firm}")
-        assert isinstance(cover, Cover)
-        rendered = resolve(PDF.renderer)(replace(assemble(cover, blocks), created=created))
-        files[free_name(firm, ".pdf", files)] = rendered.data
-        warnings += rendered.warnings
-        if has_stand_ins(repr(blocks)):
-            warnings.append(f"Your words in the letter to {firm} named another party, which is blanked out. Read it.")
+    for firm, blocks in letters.items():
+        files[free_name(firm, ".pdf", files)] = _render_letter(blocks, firm, created, warnings)
     return {f"members/{name}": data for name, data in files.items()}, warnings
+
+
+def _render_letter(letter: list[Block], reader: str, created: datetime, warnings: list[str]) -> bytes:
+    """Return one letter as a PDF, and add to the warnings any that it raises."""
+    progress(f"Rendering the sheet for {reader}")
+    cover, *blocks = letter
+    assert isinstance(cover, Cover)
+    rendered = resolve(PDF.renderer)(replace(assemble(cover, blocks), created=created))
+    warnings += rendered.warnings
+    if has_stand_ins(repr(blocks)):
+        warnings.append(f"Your words in the letter to {reader} named another party, which is blanked out. Read it.")
+    return bytes(rendered.data)
 
 
 def _keep_failed(notebook: bytes, folder: Path) -> Path:

@@ -1,9 +1,11 @@
 """Who would be mandated in a category if its activity, or who can be seated, were a little different."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from math import lcm
 from typing import NamedTuple
@@ -32,7 +34,7 @@ class Swing(NamedTuple):
 
 
 class Growth(NamedTuple):
-    """The share by which a firm's activity must rise for it to be mandated, and what then changes."""
+    """The share by which a firm's activity must rise to win a seat, or fall to lose one, and what then changes."""
 
     needed: Fraction
     swing: Swing
@@ -62,6 +64,8 @@ class Contest:
     def _swing(self, ranked: list[Entrant]) -> Swing:
         """Return who would gain and lose a mandate if the seats were filled from this ranking."""
         panel = self.panel
+        if panel.category.is_closed:
+            return Swing()
         removed = {member for member, row in panel.overrides.items() if row.removes}
         after = seating.mandated(ranked, panel.seats, removed, self.rulebook) | (panel.overrides.keys() - removed)
         before = {candidate.member for candidate in panel.having(Status.MANDATED)}
@@ -105,11 +109,7 @@ class Contest:
 
     def growth(self, member: str) -> Growth | None:
         """Return the least rise in all of a firm's figures that would seat it, or None if that is past MOST_GROWTH."""
-        activity = {candidate.member: candidate.activity for candidate in self.panel.candidates}
-
-        def swing_at(steps: int) -> Swing:
-            return self.with_activity(activity | {member: _grown(activity[member], 1 + steps * _STEP)})
-
+        swing_at = partial(self._swing_after, member)
         # Find a number of steps that is enough, and then bisect.
         too_few = 0
         enough = 16
@@ -118,13 +118,22 @@ class Contest:
                 return None
             too_few = enough
             enough = min(enough * 4, int(MOST_GROWTH / _STEP))
-        while enough - too_few > 1:
-            middle = (too_few + enough) // 2
-            if member in swing_at(middle).gain:
-                enough = middle
-            else:
-                too_few = middle
-        return Growth(enough * _STEP, swing_at(enough))
+        steps = bisect_left(range(enough), True, lo=too_few + 1, key=lambda steps: member in swing_at(steps).gain)
+        return Growth(steps * _STEP, swing_at(steps))
+
+    def decline(self, member: str) -> Growth | None:
+        """Return the least fall in all of a firm's figures that would release it, or None if no score would."""
+        swing_at = partial(self._swing_after, member)
+        all_of_it = int(1 / _STEP)
+        if member not in swing_at(-all_of_it).lose:
+            return None
+        steps = bisect_left(range(all_of_it), True, lo=1, key=lambda steps: member in swing_at(-steps).lose)
+        return Growth(steps * _STEP, swing_at(-steps))
+
+    def _swing_after(self, member: str, steps: int) -> Swing:
+        """Return the swing if all of one firm's figures rose by so many steps, and no other firm's moved."""
+        activity = {candidate.member: candidate.activity for candidate in self.panel.candidates}
+        return self.with_activity(activity | {member: _grown(activity[member], 1 + steps * _STEP)})
 
 
 def _grown(activity: Activity, factor: Fraction) -> Activity:

@@ -201,6 +201,8 @@ chain | A | by the defaulter's Treasuries | 19.6 | cash_substitution | 822.A.1.a
 chain | A | it replaces non-cash fund assets | 60 | dealer_cash | 822.A.1.b | assumption | members 2
 chain | | are left to pay dealers in | 192 | dealer_variation | 822.A.2 | assumption |
 chain | | is its loss in the default cycle | 1225 | first_cycle | 802.A.5.ii | assumption | default_cycles 2
+selection | | too few volunteers | | mandatory_categories | 24-346 section A | assumption | categories 2
+selection | | The rules make it mandatory | | otc_mandate | 8F014 | rule | categories 3
 selection | | seats are open | | seats | 914 | assumption | categories 2, volunteers 2
 selection | X | At a margin weight of 50% it scores | | margin_weight | 914.A and B | assumption | activity 2
 selection | X | is not exempt and passes | | capability | 914.C | assumption | capabilities 2

@@ -70,6 +70,7 @@ class Keywords(TypedDict, total=False):
     eligibility_months: Any
     unassessed_firms: Any
     review_months: Any
+    members_per_agent: Any
     incumbent_buffer: Any
     seats_per_group: Any
     mandate_above: Any

@@ -16,7 +16,7 @@ COLUMNS = {
         "product", "category", "weight", "include"
     ),
     "categories": (
-        "category", "required_bidders", "otc", "include"
+        "category", "required_bidders", "otc", "mandatory", "reason", "include"
     ),
     "volunteers": (
         "category", "bidder", "since", "until", "include"
@@ -58,6 +58,9 @@ COLUMNS = {
     ),
     "agents": (
         "member", "agent", "refused", "notified", "approved", "include"
+    ),
+    "capabilities": (
+        "member", "capable", "category", "assessed", "notified", "include"
     ),
     "ports": (
         "defaulter", "account", "receiver", "accepted", "customer", "include"
@@ -114,8 +117,5 @@ COLUMNS = {
     ),
     "overrides": (
         "member", "category", "action", "reason", "include"
-    ),
-    "capabilities": (
-        "member", "capable", "category", "assessed", "include"
     ),
 }  # fmt: skip

@@ -167,6 +167,8 @@ _SCHEMAS = (
         CATEGORY,
         Column("required_bidders", Type.WHOLE, "Bidders wanted, volunteers included", required=True),
         Column("otc", Type.FLAG, "Whether it is an OTC category; blank means no"),
+        Column("mandatory", Type.FLAG, "No seats nobody; blank means yes if it has a mandate or a shortfall"),
+        Column("reason", Type.TEXT, "Why it is mandatory, or is not"),
     )),
     Schema("volunteers", "Voluntary bidders, members or not", ("category", "bidder", "since"), (
         CATEGORY, _id("bidder", "A member's id, or an outside bidder's name"),

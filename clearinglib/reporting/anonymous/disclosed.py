@@ -216,6 +216,9 @@ class SeatCounts(NamedTuple):
     """One category of a selection."""
 
     category: str
+    mandatory: bool
+    change: str
+    """Whether the category is added, retained or removed, which the advisory tells all members."""
     required: int
     volunteers: int
     mandated: int

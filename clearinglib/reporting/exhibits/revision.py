@@ -34,6 +34,7 @@ def what_changed(edition: Edition) -> list[Block]:
         Heading(parts.WHAT_CHANGED),
         *parts.led("Why.", facts.paragraphs(analysis.settings.revision_reason)),
         *_letters(edition, revision),
+        *_advisory(analysis, revision),
         *_inputs(revision),
         *(moved or [say("No outcome, seat or amount differs.")]),
     ]
@@ -64,6 +65,29 @@ def _letters(edition: Edition, revision: Revision) -> list[Block]:
     if edition.analysis.inputs.superseded and not edition.analysis.inputs.superseded.has_letters:
         sentences.append("The earlier run made no letters itself.")
     return [say(*sentences, lead="Letters.")]
+
+
+def write_advisory(analysis: Analysis | None) -> list[Block]:
+    """Return an analysis's notice to all members, which is empty where none is due."""
+    if analysis and (writer := of_kind(analysis.kind).advisory):
+        return list(resolve(writer)(analysis))
+    return []
+
+
+def corrects_advisory(analysis: Analysis, revision: Revision) -> bool:
+    """Return whether the earlier edition had an advisory, and this one's differs below the masthead."""
+    before = write_advisory(revision.earlier)
+    return bool(before) and before[1:] != write_advisory(analysis)[1:]
+
+
+def _advisory(analysis: Analysis, revision: Revision) -> list[Block]:
+    is_due = bool(write_advisory(analysis))
+    if corrects_advisory(analysis, revision):
+        said = "It differs, and must be sent again." if is_due else "None is now due, so withdraw the earlier one."
+        return [say(said, lead="Advisory.")]
+    if is_due and not write_advisory(revision.earlier):
+        return [say("One is due, and must be sent to all members.", lead="Advisory.")]
+    return []
 
 
 def _whose(edition: Edition, firms: list[str]) -> str:

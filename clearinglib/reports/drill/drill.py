@@ -1,5 +1,6 @@
 """A drill as an analyst uses it: what it reads, the questions that it answers, and its result tables."""
 
+import datetime
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
@@ -11,6 +12,7 @@ from clearinglib.inputs.load import Needs
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting import agents, capabilities
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.exhibits.letters import letter_flags
 from clearinglib.reporting.membership import DATES
@@ -45,6 +47,7 @@ from clearinglib.reports.drill.investigate import replay
 from clearinglib.reports.drill.waterfall import accounts, assessments, charges, losses, period, tranches
 from clearinglib.reports.table_types import DrillTables
 from clearinglib.rules.estate import Default
+from clearinglib.rules.model import Mandate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +85,9 @@ class Drill(DrillFigures, DrillTables):
         lots.SECTION,
         slips.SECTION,
         bids.SECTION,
+        agents.SECTION,
         duty.SECTION,
+        capabilities.SECTION,
         duty.NON_COMPETITIVE,
         results.SECTION,
         accounts.SECTION,
@@ -117,6 +122,14 @@ class Drill(DrillFigures, DrillTables):
         """Return the tables. Members, defaults and accounts are enough, and every other adds to the story."""
         required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
         return Needs(required, cls.optional_inputs())
+
+    def mandates_held(self) -> Iterator[tuple[Mandate, datetime.date]]:
+        """Yield each survivor's mandates on the day of each default."""
+        for resolution in self.resolutions:
+            day = resolution.default.date
+            for (firm, _), mandate in self.register.mandates_on(self.book.mandates, day).items():
+                if firm in resolution.survivors:
+                    yield mandate, day
 
     @property
     def default_title(self) -> str:

@@ -204,7 +204,7 @@ def _ways(selection: Selection, edition: Edition, panel: Panel, candidate: Candi
 def _by_activity(selection: Selection, edition: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
     firm = candidate.member
     contest = selection.contest(panel)
-    rival = stability.first_reserve(panel)
+    rival = stability.first_reserve(panel, selection.rulebook)
     if candidate.status is Status.RESERVE and (growth := contest.growth(firm)):
         yield f"With {percent(growth.needed)} more activity it would be mandated."
     threat = contest.growth(rival.member) if rival and candidate.status is Status.MANDATED else None

@@ -31,7 +31,7 @@ from clearinglib.reports.selection import rows
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.standing import GONE, describe_swing, point_to
 from clearinglib.rules.formula import BOND
-from clearinglib.rules.screening import Status
+from clearinglib.rules.screening import Status, is_bound_to_bid
 from clearinglib.rules.selection import Panel
 from clearinglib.solvers.reseating import Swing
 
@@ -126,8 +126,11 @@ class ActivityChecks(ExtractChecks):
 
     def _otc_swing(self, panel: Panel, mended: Ledger) -> Swing:
         # Mending only adds rows, so it can only mandate a firm that seemed to be flat.
-        holding = {firm for firm, activity in self.selection.measure(mended, otc=True).items() if activity.held_on}
-        must_bid = [member.member for member in self.selection.members if member.otc and member.member in holding]
+        activity = self.selection.measure(mended, otc=True)
+        must_bid = []
+        for member in self.selection.members:
+            if member.member in activity and is_bound_to_bid(member, activity[member.member], self.selection.rulebook):
+                must_bid.append(member.member)
         return Swing(gain=tuple(firm for firm in must_bid if panel.candidate(firm).status is not Status.MANDATED))
 
     def particular(self, category: str) -> Iterator[Anomaly]:
@@ -163,6 +166,8 @@ def _doubts(selection: SelectionFigures) -> Iterator[Doubt]:
 
 
 def _doubt_missing_rows(selection: SelectionFigures, panel: Panel) -> Iterator[Doubt]:
+    if panel.category.is_closed:
+        return
     with_rows = selection.totals.ledger(panel.name).members
     cure = "Add the missing rows, or correct their category."
     if not with_rows and panel.shortfall:

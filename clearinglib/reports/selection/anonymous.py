@@ -1,6 +1,6 @@
 """A selection's anonymous edition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from clearinglib.core.wording import inflect, listed
 from clearinglib.reporting.anonymous.disclosed import Band, SelectionDisclosure
@@ -48,19 +48,34 @@ def _describe_shortfall(selection: SelectionDisclosure) -> str:
     return f"{which} {inflect(short, 'is', 'are')} short of bidders"
 
 
+def _describe_categories(selection: SelectionDisclosure) -> Iterator[str]:
+    mandatory = [counts.category for counts in selection.categories if counts.mandatory]
+    yield f"Bidding is mandatory in {listed(mandatory, _ON_PAGE_ONE) or 'no category'}."
+    for change in ("added", "removed"):
+        if changed := [counts.category for counts in selection.categories if counts.change == change]:
+            yield f"{listed(changed, _ON_PAGE_ONE)} {inflect(len(changed), 'is', 'are')} {change}."
+    yield "The evidence and the reasons are withheld."
+
+
 def summary(selection: SelectionDisclosure) -> list[Block]:
     """Show the seats in each category, and the decision requested."""
     mandates = _total(selection, "mandated")
     firms = capital(count_in_words(selection.firms, "firm holds", "firms hold"))
-    where = count_in_words(len(selection.categories), "category", "categories")
+    mandating = sum(counts.mandated > 0 for counts in selection.categories)
+    headline = "No firm is mandated"
+    if mandates:
+        headline = (
+            f"{firms} {count_in_words(mandates, 'mandate')} in {count_in_words(mandating, 'category', 'categories')}"
+        )
     figures = [(f"{_total(selection, name):,}", phrase(name)) for name in ("added", "released", "shortfall")]
     bidders = _counts(selection, ("required", "volunteers", "mandated", "shortfall"))
     decision = "approve the mandates that the named edition lists"
     if short := _short_categories(selection):
         decision += f", and note the shortfall in {listed(short)}"
     return [
-        Headline(f"{firms} {count_in_words(mandates, 'mandate')} in {where}"),
+        Headline(headline),
         Figures([(f"{mandates:,}", "Mandates"), *figures]),
+        say(*_describe_categories(selection), lead="Categories."),
         bidders.grid(_describe_shortfall(selection), "", _ON_PAGE_ONE),
         *closing(selection.general, f"{decision}."),
     ]
@@ -124,7 +139,7 @@ def stability(selection: SelectionDisclosure) -> list[Block]:
     count = _total(selection, "unsure")
     if not count:
         return [say("No mandate that could be tested turns on any one month.")]
-    title = f"{capital(count_in_words(count, 'mandate'))} would be lost if some one month were left out"
+    title = f"{capital(count_in_words(count, 'mandate'))} would be lost if a single month were left out"
     return [_counts(selection, ("unsure",)).grid(title, "Whose they are is withheld.")]
 
 

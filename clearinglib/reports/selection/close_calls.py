@@ -46,7 +46,7 @@ def close_calls(selection: SelectionFigures) -> Rows:
 
 
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
-    if not selection.formula:
+    if selection.roster.scores:
         yield absent("The scores are the desk’s own, so there is no weight to move.")
     elif not any(panel.contested for panel in selection.panels):
         yield absent("No seat is contested, so no weight matters.")

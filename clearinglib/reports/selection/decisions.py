@@ -3,9 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
+from fractions import Fraction
+from math import ceil
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import Problem, quoted
+from clearinglib.core.money import nearest_cent
 from clearinglib.core.table import Kind
 from clearinglib.inputs.tables.schema import CATEGORY, MEMBER, SCHEMAS, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block, Cell
@@ -17,12 +20,12 @@ from clearinglib.reporting.pages.words import (
     number,
     phrase,
 )
-from clearinglib.reporting.results import Flag, Urgent
+from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.standing import describe_swing, point_to, status_cell
 from clearinglib.rules.model import Exemption
-from clearinglib.rules.screening import Status, capability_gate
+from clearinglib.rules.screening import Activity, Status, capability_gate
 from clearinglib.rules.selection import Panel
 
 OVERRIDES = Schema(
@@ -38,6 +41,10 @@ OVERRIDES = Schema(
 )
 
 _MEMBER_AND_CATEGORY = (Col("Member", Kind.FIRM), Col("Category", Kind.LABEL))
+_EVIDENCE = (
+    "A pending request does not exempt a firm. The figures are its own in the category, and decide nothing. "
+    "Averages are daily, with contracts rounded up. Open interest is its last, and is set against the largest firm’s."
+)
 
 
 class _State(StrEnum):
@@ -119,6 +126,30 @@ def _flag_odd_overrides(selection: SelectionFigures, panel: Panel) -> Iterator[F
             yield Flag(f"An override mandates a firm whose computed status is {status}.", detail)
 
 
+@result_table(
+    "every firm and category with a request for exemption, decided or not; averages are over the days with rows",
+    keys={"member": Kind.FIRM, "category": Kind.LABEL},
+    columns={
+        "average_bond": Kind.MONEY,
+        "average_volume": Kind.COUNT,
+        "open_interest": Kind.COUNT,
+        "largest_open_interest": Kind.COUNT,
+        "of_largest": Kind.SHARE,
+    },
+    since="1.2.0",
+)
+def exemption_evidence(selection: SelectionFigures) -> Rows:
+    days = selection.days_with_rows or 1
+    for category, member in sorted({(row.category, row.member) for row in _exemptions(selection)}):
+        firms = selection.activity.get(category, {})
+        own = firms.get(member, Activity())
+        largest = max((activity.open_interest for activity in firms.values()), default=0)
+        bond = nearest_cent(Fraction(own.margin, days))
+        volume = ceil(Fraction(own.volume, days))  # so that a firm which trades at all never shows none
+        of_largest = Fraction(own.open_interest, largest) if largest else None
+        yield member, category, bond, volume, own.open_interest, largest, of_largest
+
+
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     panels = {panel.name: panel for panel in selection.panels}
     if _exemptions(selection):
@@ -132,6 +163,9 @@ def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Map
         state = _state_of(selection, exemption)
         return state is not _State.PENDING, state is _State.DENIED, exemption.category, exemption.member
 
+    evidence = {}
+    for member, category, bond, volume, held, _, of_largest in exemption_evidence.rows(selection):
+        evidence[member, category] = (bond, volume, held, of_largest)
     rows = []
     states: Counter[_State] = Counter()
     for row in sorted(_exemptions(selection), key=pending_first_and_denied_last):
@@ -139,7 +173,8 @@ def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Map
         states[state] += 1
         state_cell = Cell(phrase(state), phrase(state), "warn" if state in (_State.PENDING, _State.EXPIRING) else "")
         status = panels[row.category].candidate(row.member).status
-        rows.append((row.member, row.category, phrase(row.ground), state_cell, row.expires, phrase(status)))
+        request = (row.member, row.category, phrase(row.ground), state_cell, row.expires, phrase(status))
+        rows.append((*request, *evidence[row.member, row.category]))
 
     pending = count_in_words(states[_State.PENDING], "exemption is", "exemptions are")
     title = f"{capital(pending)} pending, and {number(states[_State.GRANTED] + states[_State.EXPIRING])} in force"
@@ -150,9 +185,13 @@ def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Map
         Col("Ground", optional=True),
         Col("Exemption"),
         Col("Last day", Kind.DATE, optional=True),
-        Col("Firm’s status"),
+        Col("Firm’s\nstatus"),
+        Col("Average\nbond", Kind.MONEY),
+        Col("Average\nvolume", Kind.COUNT),
+        Col("Open\ninterest", Kind.COUNT),
+        Col("Of the\nlargest", Kind.SHARE),
     ]
-    note = edition.cite("exemption", then="A pending request does not exempt a firm.")
+    note = edition.cite("exemption", then=_EVIDENCE)
     return grid(edition, title, columns, rows, note)
 
 
@@ -177,6 +216,7 @@ SECTION = Section(
     "Exemptions and overrides",
     inputs=[SCHEMAS["exemptions"], OVERRIDES],
     checks=[Check(_check_overrides, reads=("members", OVERRIDES.name))],
+    tables=[exemption_evidence],
     findings=_findings,
     exhibit=_exhibit,
     letter=_letter,

@@ -8,8 +8,10 @@ from clearinglib.reporting.anonymous.bands import bands_by_firm
 from clearinglib.reporting.anonymous.disclosed import Seat, SeatCounts, SelectionDisclosure
 from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reporting.anonymous.mentions import labels_of
+from clearinglib.reports.selection.categories import reviews_of
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.reports.selection.stability import stability_of
+from clearinglib.rules.categories import Review
 from clearinglib.rules.screening import Status
 from clearinglib.rules.selection import Change, Panel
 
@@ -23,9 +25,10 @@ def disclose(selection: Selection) -> SelectionDisclosure:
     unsure = {category.panel.name: len(category.unsure) for category in stability_of(selection) if category.swings}
     categories = []
     seats: list[Seat] = []
-    for panel in selection.panels:
+    for review in reviews_of(selection):
+        panel = review.panel
         label = labels.get(panel.name, panel.name)
-        categories.append(_count_seats(panel, label, calls[panel.name], unsure.get(panel.name, 0)))
+        categories.append(_count_seats(review, label, calls[panel.name], unsure.get(panel.name, 0)))
         seats += _seats_by_alias(selection, panel, label)
     return SelectionDisclosure(
         general=general(selection, selection.readings, "who is seated"),
@@ -38,11 +41,14 @@ def disclose(selection: Selection) -> SelectionDisclosure:
     )
 
 
-def _count_seats(panel: Panel, label: str, close_calls: int, unsure: int) -> SeatCounts:
+def _count_seats(review: Review, label: str, close_calls: int, unsure: int) -> SeatCounts:
+    panel = review.panel
     statuses = Counter(candidate.status for candidate in panel.candidates)
     changes = Counter(candidate.change for candidate in panel.candidates)
     return SeatCounts(
         category=label,
+        mandatory=review.is_mandatory,
+        change=review.change,
         required=panel.category.required_bidders,
         volunteers=len(panel.volunteers),
         mandated=statuses[Status.MANDATED],

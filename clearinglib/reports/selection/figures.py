@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -23,8 +23,9 @@ from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.selection import rows
 from clearinglib.rules import model, seating
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Formula
-from clearinglib.rules.screening import Activity, Override, Roster, Score
-from clearinglib.rules.selection import Change, Panel, decide, formula_in_use, rank
+from clearinglib.rules.screening import Activity, Override, Roster, Score, ranks_members, roster_provision
+from clearinglib.rules.selection import Candidate, Change, Panel, decide, formula_in_use, rank
+from clearinglib.rules.strategies import DutyToBid
 from clearinglib.solvers.close_calls import CloseCall, close_calls
 from clearinglib.solvers.reseating import Contest
 
@@ -49,6 +50,11 @@ class SelectionFigures(SectionedAnalysis):
         assert self.settings.as_of is not None
         return self.settings.as_of
 
+    @property
+    def ranks_members(self) -> bool:
+        """Whether the rulebook selects members by score, as IRS and CDS do not."""
+        return ranks_members(self.rulebook)
+
     @cached_property
     def window(self) -> Window:
         """The months of activity that the score counts."""
@@ -57,6 +63,8 @@ class SelectionFigures(SectionedAnalysis):
     @cached_property
     def eligibility_window(self) -> Window:
         """The months within which a firm must have held open interest."""
+        if not self.ranks_members:
+            return self.window
         return Window.months_to(self.date, self.rulebook.eligibility_months)
 
     @property
@@ -73,6 +81,8 @@ class SelectionFigures(SectionedAnalysis):
     def categories(self) -> list[model.Category]:
         """The product categories in the natural order of their names, with any what-if's number of bidders."""
         by_name = {row.category: row for row in self.inputs.facts("categories", model.Category)}
+        if not self.ranks_members:  # every IRS or CDS category is an OTC category
+            by_name = {name: replace(row, otc=True) for name, row in by_name.items()}
         if self.inputs.sound("categories"):
             for edit in of_kind(Edited.BIDDERS, self):
                 name = match(edit.of[0], by_name, "seats", "the categories")
@@ -102,7 +112,9 @@ class SelectionFigures(SectionedAnalysis):
 
     @property
     def scored_by(self) -> str:
-        """The provision that the scores rest on: `scores`, `factors` or `margin_weight`."""
+        """The provision that the scores rest on: `scores`, `factors` or `margin_weight`. With none, who must bid."""
+        if not self.ranks_members:
+            return roster_provision(self.rulebook)
         if self.roster.scores:
             return "scores"
         return "factors" if self.rulebook.factors else "margin_weight"
@@ -153,9 +165,13 @@ class SelectionFigures(SectionedAnalysis):
     @property
     def totals(self) -> DailyTotals:
         """All the rows that count, summed by category, member and day."""
-        key = ("totals", self.wider_window)
+        return self._keep_totals("totals", lambda: self.counting)
+
+    def _keep_totals(self, name: str, among: Callable[[], daily.Mask]) -> DailyTotals:
+        """Return the totals of some rows, which every what-if with the same window and rulebook shares."""
+        key = (name, self.wider_window, self.rulebook.name)
         if key not in self.extract.summaries:
-            self.extract.summaries[key] = self.totals_of(self.counting)
+            self.extract.summaries[key] = self.totals_of(among())
         totals: DailyTotals = self.extract.summaries[key]
         return totals
 
@@ -176,6 +192,22 @@ class SelectionFigures(SectionedAnalysis):
             for member, figures in self.measure(self.totals.ledger(name), category.otc).items():
                 by_category.setdefault(name, {})[member] = replace(figures, sources=sources.get((name, member), ()))
         return by_category
+
+    @cached_property
+    def activity_in_all_accounts(self) -> dict[str, dict[str, Activity]]:
+        """The figures by category and member, with those of customers' accounts."""
+        totals = self.totals
+        of_members = rows.of_members(self.extract, self.roster)
+        if (of_members != self.counting).any():
+            totals = self._keep_totals("all accounts", lambda: of_members)
+        return {row.category: self.measure(totals.ledger(row.category), row.otc) for row in self.categories}
+
+    def open_interest_of(self, candidate: Candidate) -> int | None:
+        """Return the open interest that a mandate passes on to a drill, which is that of the firm's last row."""
+        activity = candidate.activity
+        if self.rulebook.duty_to_bid is DutyToBid.EVERY_MEMBER:
+            return activity.open_interest or None  # a drill would take zero for an excuse, and CDS allows none
+        return activity.open_interest if activity.last_row_on else None
 
     @cached_property
     def days_with_rows(self) -> int:

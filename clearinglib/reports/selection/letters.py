@@ -1,4 +1,4 @@
-"""A notice for each member, which gives its own mandates and nothing of any other firm's."""
+"""A notice for each member, with nothing of any other firm's, and the advisory to all, which names no firm."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -13,15 +13,19 @@ from clearinglib.reporting.pages.blocks import Block, Cell, bullets, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import (
+    capital,
     count_in_words,
     factor_name,
     phrase,
 )
+from clearinglib.reports.selection.categories import categories_that_are, reviews_of
 from clearinglib.reports.selection.figures import SelectionFigures
-from clearinglib.reports.selection.standing import GRANTED, UNASSESSED, reason, score_text
+from clearinglib.reports.selection.standing import GRANTED, UNASSESSED, describe_roster, reason, score_text
+from clearinglib.rules.categories import CategoryChange
 from clearinglib.rules.screening import Status
 from clearinglib.rules.seating import IN_A_SEAT, Seating
 from clearinglib.rules.selection import Candidate, Change, Panel
+from clearinglib.rules.strategies import TierLimit
 
 _NEWS = {
     Change.ADDED: "You are newly mandated in",
@@ -49,6 +53,17 @@ _OTC_DUTIES = (
     "In an OTC category, a firm with open interest in any account bids in each default auction (Rule 8F014), and no "
     "exemption applies."
 )
+_COST = "Failing to bid breaches the rules."
+_SUBORDINATED = (
+    "It can also subordinate {part}: if a default’s loss reaches the guaranty fund, subordinated amounts are used "
+    "before any others. A bid that is too far from the winning price can do the same."
+)
+_AT_STAKE = {
+    TierLimit.LESSER_OF_FUNDS: "your fund contribution, up to the lesser of your requirement and the defaulter’s",
+    TierLimit.WHOLE_BALANCE: "part or all of your fund contribution",
+}
+_ALL_MEMBERS = " all members"
+"""The advisory's reader. No id starts with a space, so every firm's name is kept from it."""
 _QUESTIONS = "Please send any question or correction {to}."
 _EXEMPTION = (
     "You may ask to be exempt in a category if you do not trade its products, if bidding would be out of proportion to "
@@ -73,21 +88,71 @@ def _notice(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     yield say(*_news(selection, edition), *_dates(selection), lead=finding, style="decision")
     yield from frame.message(edition)
     yield _categories_table(selection, edition)
-    yield from _products(selection, edition, held)
+    yield from _products(selection, edition, held, "The products that your mandates cover")
 
     holds_ranked = any(category not in selection.otc for category in held)
     holds_otc = any(category in selection.otc for category in held)
     if held:
-        yield say(_DUTIES if holds_ranked else "", _OTC_DUTIES if holds_otc else "")
+        yield say(_DUTIES if holds_ranked else "", _describe_roster_duty(selection, edition) if holds_otc else "")
+        at_stake = _AT_STAKE.get(selection.rulebook.tier_limit)
+        yield say(_COST, _SUBORDINATED.format(part=at_stake) if at_stake else "")
     for part in selection.section_letters(edition):
         yield say(part) if isinstance(part, str) else part
     yield from frame.ending(edition, _EXEMPTION if holds_ranked else _QUESTIONS)
 
 
+def advisory(selection: SelectionFigures) -> list[Block]:
+    """Return the one notice to all members, if a category is added or removed (24-346 section A)."""
+    edition = Edition(selection, _ALL_MEMBERS)
+    added = categories_that_are(CategoryChange.ADDED, selection)
+    removed = categories_that_are(CategoryChange.REMOVED, selection)
+    if not added and not removed:
+        return []
+    news = []
+    for categories, words in ((added, "becomes mandatory"), (removed, "is no longer mandatory")):
+        if categories:
+            news.append(f"Bidding {words} in {edition.labelled(categories, len(categories))}.")
+    mandatory = [review.panel.name for review in reviews_of(selection) if review.is_mandatory]
+    the_list = "No category is now mandatory."
+    if mandatory:
+        the_list = f"The full list is now: {edition.labelled(mandatory, len(mandatory))}."
+    return [
+        frame.masthead(edition, "Advisory: categories with mandatory bidding"),
+        say("To all clearing members,", style="opening"),
+        say(f"We have reviewed where members must bid in default auctions, as of {format_date(selection.date)}."),
+        say(*_dates(selection), lead=" ".join(news), style="decision"),
+        say(the_list),
+        *_products(selection, edition, added, "The products in each category that is added"),
+        say("Each firm that is mandated or released is told in a notice of its own. This advisory mandates no firm."),
+        *frame.ending(edition, _QUESTIONS),
+    ]
+
+
+def _describe_roster_duty(selection: SelectionFigures, edition: Edition) -> str:
+    if selection.ranks_members:
+        return _OTC_DUTIES
+    return f"In each default auction, {describe_roster(selection)} must bid ({edition.paragraph('duty_to_bid')})."
+
+
+def _is_inherited(selection: SelectionFigures, firm: str, category: str) -> bool:
+    """Return whether a firm holds a mandate only because its holder merged into it."""
+    held = selection.roster.in_force.get((firm, category))
+    # A mandate that passes on keeps its row, and a firm's own comes before any that it inherits.
+    return held is not None and not any(
+        row.source == held.source and row.member == firm for row in selection.roster.mandates
+    )
+
+
 def _news(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     for change, opening in _NEWS.items():
-        if categories := [category for member, category in selection.moves(change) if member == edition.reader]:
-            yield f"{opening} {edition.labelled(categories, len(categories))}."
+        categories = [category for member, category in selection.moves(change) if member == edition.reader]
+        inherited = [category for category in categories if _is_inherited(selection, edition.reader, category)]
+        if own := [category for category in categories if category not in inherited]:
+            yield f"{opening} {edition.labelled(own, len(own))}."
+        if inherited:
+            where = edition.labelled(inherited, len(inherited))
+            fate = "That mandate is new to you" if change is Change.RETAINED else "You are released from that mandate"
+            yield f"A firm that merged into yours was mandated in {where}. {fate}."
 
 
 def _dates(selection: SelectionFigures) -> Iterator[str]:
@@ -112,7 +177,9 @@ def _categories_table(selection: SelectionFigures, edition: Edition) -> Block:
     rows = []
     for panel in panels:
         candidate = panel.candidate(reader)
-        row: list[Any] = [panel.name, phrase(candidate.change), _why(selection, panel, candidate)]
+        is_new = candidate.change is Change.RETAINED and _is_inherited(selection, reader, panel.name)
+        change = "New to you" if is_new else phrase(candidate.change)
+        row: list[Any] = [panel.name, change, _why(selection, panel, candidate)]
         if gives_scores:
             figures = [*candidate.shares, Cell(score_text(candidate))]
             may_give = not panel.category.otc and _may_give_shares(panel, reader)
@@ -153,19 +220,24 @@ def _why(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str
         return "You volunteer, so you need no mandate"
     special = reason(selection, panel, candidate)
     if not special or special == UNASSESSED:
+        if not selection.ranks_members:
+            return f"{capital(describe_roster(selection))} must bid"
+        if candidate.status is Status.RESERVE and not panel.seats:
+            return "Volunteers are enough"
         return "OTC open interest" if panel.category.otc else _BY_SCORE.get(candidate.status, "")
     if candidate.seating in IN_A_SEAT and candidate.member not in panel.overrides:
         return "You take a seat that a higher-ranked firm cannot"
-    if candidate.status is Status.EXEMPT and special != GRANTED:
+    if candidate.status is Status.EXEMPT and special != GRANTED and not panel.category.is_closed:
         return f"{GRANTED}: {special.lower()}"
     return special
 
 
-def _products(selection: SelectionFigures, edition: Edition, held: Sequence[str]) -> Iterator[Block]:
+def _products(selection: SelectionFigures, edition: Edition, categories: Sequence[str], title: str) -> Iterator[Block]:
     lines = []
-    for name in held:
+    for name in categories:
         products = [product for product, category in selection.products.items() if category == name]
+        products = list(map(edition.without_others, products))
         if products:
             lines.append(f"{edition.label(name)}: {listed(sorted(products, key=natural), _MOST_PRODUCTS)}.")
     if lines:
-        yield bullets("The products that your mandates cover", lines)
+        yield bullets(title, lines)

@@ -1,5 +1,6 @@
 """Everything that a selection says of its mandates: the new list, and what has changed from the one in force."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from clearinglib.core.calendar import format_date
@@ -20,8 +21,10 @@ from clearinglib.reporting.pages.words import (
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section
 from clearinglib.reports.selection.figures import SelectionFigures
+from clearinglib.reports.selection.standing import describe_roster
 from clearinglib.rules.screening import Status
-from clearinglib.rules.selection import Candidate, Change
+from clearinglib.rules.seating import Seating
+from clearinglib.rules.selection import Candidate, Change, Panel
 
 _MARKS = {
     Change.ADDED: ("A", "good"),
@@ -30,6 +33,22 @@ _MARKS = {
     Status.VOLUNTEER: ("V", "quiet"),
 }
 """The letter and the tone for each cell of the grid of changes."""
+_WHY_GONE = {"leavers": "on notice of withdrawal", "days_that_count": "as membership has ended"}
+_WHY_NOT_SEATED = {
+    Status.VOLUNTEER: "for volunteering",
+    Status.EXEMPT: "under an exemption",
+    Status.NOT_CAPABLE: "as not capable",
+}
+_WHY_BY_SEATING = {
+    Seating.BY_RANK: "for scoring above the cut",
+    Seating.BY_BUFFER: "within the buffer",
+    Seating.BY_VACANCY: "to a seat that an override frees",
+    Seating.BY_THRESHOLD: "for reaching the threshold",
+    Seating.OUTRANKED: "for scoring below the cut",
+    Seating.GAVE_WAY: "in favour of a holder within the buffer",
+    Seating.GROUP_FULL: "under the limit for a group",
+}
+_MOST_FIRMS_NAMED = 5
 _LEGEND = "A added; M mandate retained; R released; V volunteer."
 _MOST_CATEGORIES_IN_WORDS = 5
 """With more columns than this, only a letter fits in each."""
@@ -44,8 +63,8 @@ _MOST_CATEGORIES_IN_WORDS = 5
 def mandates(selection: SelectionFigures) -> Rows:
     for panel in selection.panels:
         for candidate in panel.having(Status.MANDATED):
-            last_row_on = candidate.activity.last_row_on
-            open_interest = candidate.activity.open_interest if last_row_on else None
+            open_interest = selection.open_interest_of(candidate)
+            last_row_on = None if open_interest is None else candidate.activity.last_row_on
             yield candidate.member, panel.name, open_interest, selection.date, last_row_on
 
 
@@ -61,16 +80,66 @@ def _findings(selection: SelectionFigures) -> Iterator[Flag]:
         yield Flag("The list takes effect only after the next review is due.", detail)
 
 
-def describe_changes(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
-    """Yield page one's sentences on who is added and who is released."""
+def _why(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str:
+    """Return why a firm is added or released, in words that can follow one name or several."""
+    if candidate.member in panel.overrides and candidate.status is not candidate.computed:
+        return "by the committee’s override"
+    if panel.category.is_closed:
+        return "as the category is no longer mandatory"
+    if candidate.status is Status.INELIGIBLE or (panel.category.otc and candidate.status is Status.VOLUNTEER):
+        if panel.category.otc and candidate.activity.held_on:
+            return "for not being marked as an OTC member"
+        return _WHY_GONE.get(candidate.screening.provision, "for having no open interest")
+    if candidate.status is Status.NOT_CAPABLE and not candidate.assessed:
+        return "for want of an assessment"
+    if candidate.status in _WHY_NOT_SEATED:
+        return _WHY_NOT_SEATED[candidate.status]
+    if panel.category.otc:
+        return f"as {describe_roster(selection)} must bid"
+    if candidate.status is Status.RESERVE and not panel.seats:
+        return "as volunteers are enough"
+    if candidate.seating is Seating.BY_RANK and panel.contenders.index(candidate) >= panel.seats:
+        return "to a seat that a group’s limit frees"
+    return _WHY_BY_SEATING[candidate.seating]
+
+
+def _reasons(selection: SelectionFigures, change: Change) -> Iterator[tuple[Panel, Candidate, str]]:
+    for panel in selection.panels:
+        for candidate in panel.candidates:
+            if candidate.change is change:
+                yield panel, candidate, _why(selection, panel, candidate)
+
+
+def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
+    """Yield page one's sentences on who is added and who is released, and why."""
 
     def name_all(change: Change) -> str:
-        return listed(f"{edition.firm(member)} ({category})" for member, category in selection.moves(change))
+        by_reason: dict[str, dict[str, list[str]]] = {}
+        for panel, candidate, why in _reasons(selection, change):
+            by_reason.setdefault(why, {}).setdefault(candidate.member, []).append(panel.name)
+        clauses = []
+        for why, firms in by_reason.items():
+            names = [f"{edition.firm(firm)} ({listed(categories)})" for firm, categories in firms.items()]
+            clauses.append(f"{listed(names, _MOST_FIRMS_NAMED)}, {why}")
+        return "; ".join(clauses)
 
     yield f"The review adds {name_all(Change.ADDED) or 'no firm'}."
     yield f"It releases {name_all(Change.RELEASED) or 'none'}."
     if overrides := selection.roster.overrides:
         yield f"The list includes {count_in_words(len(overrides), 'override')} by the committee."
+
+
+def _reasons_table(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
+    """Yield every reason, where page one has no room to name each firm."""
+    changes = [*_reasons(selection, Change.ADDED), *_reasons(selection, Change.RELEASED)]
+    firms = Counter(why for _, why in {(candidate.member, why) for _, candidate, why in changes})
+    if max(firms.values(), default=0) > _MOST_FIRMS_NAMED:
+        by_reason: dict[tuple[str, str, str], list[str]] = {}
+        for panel, candidate, why in changes:
+            by_reason.setdefault((panel.name, phrase(candidate.change), capital(why)), []).append(candidate.member)
+        columns = [Col("Category", Kind.LABEL), Col("Change"), Col("Why"), Col("Firms", Kind.FIRMS)]
+        rows = [(*key, members) for key, members in by_reason.items()]
+        yield grid(edition, "Why each firm is added or released", columns, rows)
 
 
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
@@ -96,6 +165,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     if not in_words:
         note = f"{_LEGEND} {note}"
     yield grid(edition, title, columns, rows, edition.cite("seats", "committee_override", then=note))
+    yield from _reasons_table(selection, edition)
 
 
 def _members_shown(selection: SelectionFigures) -> list[str]:
@@ -119,6 +189,8 @@ SECTION = Section(
     inputs=[SCHEMAS["mandates"]],
     tables=[mandates],
     findings=_findings,
+    summary=_summary,
+    lead="Firms",
     exhibit=_exhibit,
     shown_in="changes",
     is_disclosed=True,

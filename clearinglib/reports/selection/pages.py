@@ -12,7 +12,6 @@ from clearinglib.reporting.pages.words import (
     the,
 )
 from clearinglib.reports.selection.decisions import pending_exemptions
-from clearinglib.reports.selection.mandates import describe_changes
 from clearinglib.reports.selection.ranking import whole_ranking
 from clearinglib.reports.selection.scores import describe_method
 from clearinglib.reports.selection.seats import bidders_chart, list_fits_page_one, list_to_approve, short_categories
@@ -24,17 +23,18 @@ _MOST_CATEGORIES_NAMED = 3
 
 
 def summary(selection: Selection) -> list[Block]:
-    """Show the list to approve, who is added and released, shortfalls, ties, and the next review's date."""
+    """Show the mandatory categories, the list to approve, its changes, shortfalls, ties, and the next review's date."""
     edition = edition_of(selection)
     ties = "A tie decided a seat; see the exceptions." if selection.ties else "No seat rests on a tie."
+    if not selection.ranked_panels:
+        ties = ""
     next_review = f"The next review is due by {format_date(selection.next_review)}."
     blocks = [
         Headline(f"{_who_is_mandated(selection)}, and {_what_is_short(selection)}"),
         _key_figures(selection),
-        say(*describe_changes(selection, edition)),
-        say(*describe_method(selection, edition), ties, describe_stability(selection)),
+        *(say(*sentences, lead=lead) for lead, sentences in selection.section_summaries(edition).items()),
+        say(*describe_method(selection, edition), ties, describe_stability(selection), lead="Method."),
     ]
-    blocks += [say(*sentences, lead=lead) for lead, sentences in selection.section_summaries(edition).items()]
     if list_fits_page_one(selection, edition):
         blocks += [say(next_review), list_to_approve(selection, edition)]
     else:
@@ -65,8 +65,10 @@ def _what_is_short(selection: Selection) -> str:
 
 
 def _key_figures(selection: Selection) -> Block:
+    mandating = sum(bool(panel.mandated) for panel in selection.panels)
+    where = f" in {count_in_words(mandating, 'category', 'categories')}" if mandating else ""
     figures = [
-        (selection.carried.total(), f"Mandates in {count_in_words(len(selection.panels), 'category', 'categories')}"),
+        (selection.carried.total(), f"Mandates{where}"),
         (len(selection.moves(Change.ADDED)), "Added"),
         (len(selection.moves(Change.RELEASED)), "Released"),
         (_total_shortfall(selection), "Bidders short"),
@@ -77,7 +79,7 @@ def _key_figures(selection: Selection) -> Block:
 def _decision(selection: Selection) -> str:
     total = selection.carried.total()
     asks = [f"approve {the(total, 'mandate')}" if total else "note that no firm is mandated"]
-    if short := short_categories(selection):
+    if short := [panel.name for panel in selection.panels if panel.shortfall and not panel.category.is_closed]:
         asks.append(f"decide how to fill the shortfall in {listed(short, _MOST_CATEGORIES_NAMED)}")
     if pending := pending_exemptions(selection):
         asks.append(f"rule on {count_in_words(len(pending), 'pending exemption')}")
@@ -85,7 +87,7 @@ def _decision(selection: Selection) -> str:
 
 
 def seats(selection: Selection) -> list[Block]:
-    """Show the seats filled against those required, and what is left if the group with most seats defaults."""
+    """Show which categories are mandatory, the seats filled, and what is left if the group with most seats defaults."""
     return common.sections_in("seats", selection, "selection")
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +10,6 @@ from clearinglib.core import money
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Basis, Entry
 from clearinglib.core.wording import counted, inflect, listed
-from clearinglib.inputs.tables.schema import CATEGORY, MEMBER, Column, Schema, Type
 from clearinglib.reporting.history import past_drills, previous_ranks
 from clearinglib.reporting.pages.blocks import Block, Cell, Heading, say
 from clearinglib.reporting.pages.edition import Edition
@@ -31,18 +30,6 @@ from clearinglib.rules.formula import BOND, COLUMNS, OPEN_INTEREST, VOLUME, Form
 from clearinglib.rules.screening import Status
 from clearinglib.rules.seating import MANDATING, Seating
 from clearinglib.rules.selection import Candidate, Panel
-
-CAPABILITIES = Schema(
-    "capabilities",
-    "Assessments of firms' ability to bid",
-    key=("member", "category", "assessed"),
-    columns=(
-        MEMBER,
-        Column("capable", Type.FLAG, "Whether it can bid", required=True),
-        replace(CATEGORY, about="Blank means every category", required=False),
-        Column("assessed", Type.DATE, "The day from which it counts, until a later one; blank means always"),
-    ),
-)
 
 _RESERVES_SHOWN = 3
 _LEAST_LEAD_SHOWN = 0.0001
@@ -93,7 +80,7 @@ def _invariants(selection: SelectionFigures) -> Iterator[str]:
 
 def _trace(selection: SelectionFigures) -> Iterator[Entry]:
     for panel in selection.panels:
-        yield from rule.trace(panel, selection.roster, selection.rulebook)
+        yield from rule.trace(panel, selection.roster, selection.rulebook, selection.days_with_rows or 1)
 
 
 @result_table(
@@ -156,7 +143,8 @@ def _findings(selection: SelectionFigures) -> Iterator[Flag]:
 
     unassessed: set[str] = set()
     for panel in selection.ranked_panels:
-        unassessed.update(candidate.member for candidate in panel.contenders if not candidate.assessed)
+        if not panel.category.is_closed:
+            unassessed.update(candidate.member for candidate in panel.contenders if not candidate.assessed)
     if unassessed:
         citation = selection.rulebook.cite("unassessed_firms")
         treatment = "assumed to be capable"
@@ -178,6 +166,8 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
 def _otc_category(selection: SelectionFigures, edition: Edition, panel: Panel) -> Iterator[Block]:
     must_bid = count_in_words(len(panel.mandated), "firm")
     title = f"{panel.name} is an OTC category, so there is no ranking: {must_bid} must bid"
+    if not selection.ranks_members:
+        title = f"In {panel.name}, {must_bid} must bid"
     shown = []
     for candidate in panel.candidates:
         if candidate.status is not Status.INELIGIBLE or candidate.activity.held_on or candidate.change:
@@ -190,6 +180,10 @@ def _otc_category(selection: SelectionFigures, edition: Edition, panel: Panel) -
 
 
 def _ranked_category(selection: SelectionFigures, edition: Edition, panel: Panel) -> Iterator[Block]:
+    if not panel.seats and not panel.mandated:
+        why = "It is marked as not mandatory" if panel.category.is_closed else "Volunteers are enough"
+        yield say(f"{why}, so there is no seat to fill. The workbook and ranking.csv have each firm’s score.")
+        return
     shown = _firms_of_note(panel)
     if not shown:
         yield say("No firm has activity that counts in this category.")
@@ -241,14 +235,22 @@ def _describe_contest(selection: SelectionFigures, panel: Panel) -> str:
     if not _follows_the_scores(panel):
         return f": {listed(_describe_departures(panel)) or 'the committee’s removal changes who has them'}"
     if panel.contested:
-        lead = float(panel.contenders[panel.seats - 1].score - panel.contenders[panel.seats].score)
-        shown = f"under {_LEAST_LEAD_SHOWN}" if lead < _LEAST_LEAD_SHOWN else f"{lead:.4f}"
-        return f", and the last is won by {shown} in score"
+        return _describe_lead(selection, panel)
     if len(panel.contenders) == panel.seats or not panel.seats:
         return ""
     if not panel.contenders:
         return ", but no firms can be seated"
     return f", but only {count_in_words(len(panel.contenders), 'firm')} can be seated"
+
+
+def _describe_lead(selection: SelectionFigures, panel: Panel) -> str:
+    rivals = rule.find_rivals(panel, selection.rulebook)
+    if not rivals:
+        return ", and the limit for a group bars every reserve from the last"
+    lead = float(panel.contenders[panel.seats - 1].score - rivals[0].score)
+    shown = f"under {_LEAST_LEAD_SHOWN}" if lead < _LEAST_LEAD_SHOWN else f"{lead:.4f}"
+    over = "" if rivals[0] is panel.contenders[panel.seats] else ", over the best reserve that may take it"
+    return f", and the last is won by {shown} in score{over}"
 
 
 def _describe_departures(panel: Panel) -> Iterator[str]:
@@ -352,8 +354,7 @@ def whole_ranking(selection: SelectionFigures, edition: Edition, panel: Panel) -
 
 SECTION = Section(
     "Ranking",
-    topics=("selection",),
-    inputs=[CAPABILITIES],
+    topics=("selection", "duty_to_bid"),
     invariants=_invariants,
     trace=_trace,
     tables=[ranking],

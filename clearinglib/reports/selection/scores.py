@@ -25,7 +25,7 @@ from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.rules import formula as formulas
 from clearinglib.rules import rulebook as rulebooks
 from clearinglib.rules.formula import BOND, VOLUME, Factor, Formula, Measure
-from clearinglib.rules.screening import Status
+from clearinglib.rules.screening import Status, roster_provision
 from clearinglib.rules.selection import Candidate, appraise
 
 SCORES = Schema(
@@ -37,6 +37,10 @@ SCORES = Schema(
 
 
 def _check_one_formula(selection: SelectionFigures) -> Iterator[Problem]:
+    if not selection.ranks_members:
+        if table := selection.inputs.tables.get(SCORES.name):
+            yield Problem(table.file, "This rulebook ranks nobody. Remove the table, or write base or base-2024.")
+        return
     settings = selection.settings
     ours = rulebooks.load(selection.rulebook.name).provisions
     places = []
@@ -53,7 +57,7 @@ def _check_one_formula(selection: SelectionFigures) -> Iterator[Problem]:
 
 
 def _check_threshold(selection: SelectionFigures) -> Iterator[Problem]:
-    threshold = selection.rulebook.mandate_above
+    threshold = selection.rulebook.mandate_above if selection.ranks_members else None
     # The desk's own scores may be on any scale.
     if threshold is not None and not 0 <= threshold <= 1 and not selection.inputs.tables.get(SCORES.name):
         yield Problem(selection.settings.at("mandate_above"), "A score runs from 0 to 1. Write it like 0.15 or 15%.")
@@ -69,13 +73,16 @@ def _check_every_reserve_has_a_score(selection: SelectionFigures) -> Iterator[Pr
         for candidate in appraise(category, activity, selection.roster, selection.rulebook):
             if candidate.status is Status.RESERVE and not candidate.given:
                 lacking.append(quoted(candidate.member))
-        if lacking:
+        if lacking and not category.is_closed:
             what = f"There is no score in {quoted(category.category)} for {listed(lacking, 8)}, which could be seated."
             yield Problem(selection.inputs.tables[SCORES.name].file, f"{what} Add a row for each; a blank is not zero.")
 
 
 def describe_method(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     """Yield page one's sentences on how firms are ranked and seated, and on whose formula that is."""
+    if not selection.ranked_panels:
+        yield f"Nobody is ranked ({edition.paragraph(roster_provision(selection.rulebook))})."
+        return
     if selection.formula:
         terms = listed(f"{factor_name(factor)} {money.percent(factor.weight)}" for factor in selection.formula)
         yield f"Firms are ranked on their share of proprietary activity from {selection.window}, weighting {terms}."

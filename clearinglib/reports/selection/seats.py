@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
@@ -25,8 +26,8 @@ from clearinglib.rules.screening import Status
 from clearinglib.rules.selection import Change, Panel
 from clearinglib.rules.sizing import Group, groups
 
-_ROOM_ON_PAGE_ONE = 1000
-"""The characters of names that leave room for the rest of the page."""
+_ROOM_ON_PAGE_ONE = 1300
+"""The characters of names, and of sentences on categories and changes, that leave room for the rest of the page."""
 _ROOM_PER_CATEGORY = 50
 """The characters that a row takes up before any name is in it."""
 _BETWEEN_NAMES = "; "
@@ -70,9 +71,9 @@ def _findings(selection: SelectionFigures) -> Iterator[Flag]:
 
 
 def _affiliates_seated_together(selection: SelectionFigures) -> Iterator[str]:
-    # Where the desk sets a limit for a group, only more than that is an exception.
-    usual = selection.rulebook.seats_per_group or 1
     for panel in selection.ranked_panels:
+        # Where the desk sets a limit for a group, only more than that is an exception.
+        usual = selection.rulebook.seats_per_group or 1
         by_group: dict[str, list[str]] = {}
         for candidate in panel.having(Status.MANDATED):
             by_group.setdefault(candidate.group, []).append(candidate.member)
@@ -84,6 +85,7 @@ def _affiliates_seated_together(selection: SelectionFigures) -> Iterator[str]:
 def list_fits_page_one(selection: SelectionFigures, edition: Edition) -> bool:
     """Return whether every mandated firm can be named on page one without pushing the decision off it."""
     room = _ROOM_PER_CATEGORY * len(selection.panels)
+    room += sum(map(len, chain(*selection.section_summaries(edition).values())))
     for firm in selection.carried.elements():
         room += len(edition.firm(firm) + _BETWEEN_NAMES)
     return room <= _ROOM_ON_PAGE_ONE
@@ -153,7 +155,10 @@ def _seats_table(selection: SelectionFigures, edition: Edition) -> Block:
         Col("Shortfall", Kind.COUNT, total=True),
         Col("Reserves", Kind.COUNT, total=True),
     ]
-    note = edition.cite("seats", then="Volunteers count first, and mandates fill the rest.")
+    how = "Volunteers count first, and mandates fill the rest." if selection.ranked_panels else ""
+    if closed := [row.category for row in selection.categories if row.is_closed]:
+        how += f" Nobody is mandated in {listed(closed)}, by decision."
+    note = edition.cite("seats", then=how)
     return grid(edition, title, columns, rows, note)
 
 
@@ -188,10 +193,9 @@ def _after_a_default(selection: SelectionFigures, edition: Edition, group: Group
         seats_held += lost
         categories_short += short_by > 0
 
-    name = edition.firm(group[0])
+    name = edition.groups(group)
     note = "No other firm or group holds more seats, mandated or volunteered."
     if len(group) > 1:
-        name = f"the {next(member.group for member in selection.members if member.member in group)} group"
         note = f"The group is {edition.firms(group, _MOST_AFFILIATES)}. {note}"
     short = out_of(categories_short, len(rows), "category", "categories")
     title = f"If {name} defaulted with its {count_in_words(seats_held, 'seat')}, {short} would be short of bidders"

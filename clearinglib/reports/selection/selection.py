@@ -1,10 +1,10 @@
 """The semi-annual selection: from daily activity to the list of mandated members."""
 
+import datetime
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from clearinglib.core.errors import Problem
 from clearinglib.core.table import Kind
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
@@ -12,6 +12,7 @@ from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
+from clearinglib.reporting import agents, capabilities
 from clearinglib.reporting.actions import action_flags, given_actions
 from clearinglib.reporting.exhibits.letters import letter_flags
 from clearinglib.reporting.history import outdated_editions
@@ -24,10 +25,12 @@ from clearinglib.reporting.what_ifs.arguments import is_keyed, items, match
 from clearinglib.reporting.what_ifs.exemptions import of_exemptions
 from clearinglib.reports.selection import (
     activity,
+    categories,
     close_calls,
     decisions,
     mandates,
     membership,
+    questions,
     ranking,
     scores,
     seats,
@@ -35,6 +38,7 @@ from clearinglib.reports.selection import (
 )
 from clearinglib.reports.selection.figures import SelectionFigures, parse_bidders
 from clearinglib.reports.table_types import SelectionTables
+from clearinglib.rules.model import Mandate
 from clearinglib.rules.rulebook import Provision
 
 if TYPE_CHECKING:
@@ -59,11 +63,14 @@ class Selection(SelectionFigures, SelectionTables):
         DATES,
         activity.SECTION,
         scores.SECTION,
+        categories.SECTION,
         seats.SECTION,
         decisions.SECTION,
         membership.SECTION,
         ranking.SECTION,
         mandates.SECTION,
+        capabilities.SECTION,
+        agents.SECTION,
         close_calls.SECTION,
         stability.SECTION,
         _FOLLOW_UP,
@@ -82,6 +89,11 @@ class Selection(SelectionFigures, SelectionTables):
         unused |= {"incumbent_buffer", "seats_per_group", "mandate_above"} - {*self.seating_rules, *self.settings.given}
         if not self.otc:
             unused.add("otc_day")
+        unused.add("duty_to_bid" if self.ranks_members else "exemption")
+        if not self.register.capabilities:
+            unused.add("capability_notice")
+        if not self.rulebook.members_per_agent:
+            unused.add("members_per_agent")
         if not self.roster.heirs:
             unused.add("succession")
         if not membership.giving_notice(self):
@@ -90,12 +102,11 @@ class Selection(SelectionFigures, SelectionTables):
             unused.add("days_that_count")
         return [provision for provision in super().provisions if provision.name not in unused]
 
-    def problems(self) -> list[Problem]:
-        """Return what its sections refuse. None of them can be checked under a rulebook that selects no members."""
-        if "margin_weight" not in self.rulebook:
-            message = "Only the Base rulebooks select members. Write base or base-2024."
-            return [Problem(self.settings.at("rulebook"), message)]
-        return super().problems()
+    def mandates_held(self) -> Iterator[tuple[Mandate, datetime.date]]:
+        """Yield the members' mandates in force, with the day of the review."""
+        for mandate in self.roster.in_force.values():
+            if self.register.is_member(mandate.member, self.date):
+                yield mandate, self.date
 
     def what_if(
         self,
@@ -114,7 +125,7 @@ class Selection(SelectionFigures, SelectionTables):
         """
         given: dict[str, Any] = dict(settings)
         before = self
-        if given.get("factors") or "scores" in (tables or {}):
+        if self.ranks_members and (given.get("factors") or "scores" in (tables or {})):
             before = self.rerun(margin_weight=None)
         if given.get("margin_weight") is not None or "scores" in (tables or {}):
             given.setdefault("factors", None)
@@ -142,6 +153,22 @@ class Selection(SelectionFigures, SelectionTables):
         frame["category"] = [categories.values[code] for code in categories.codes.tolist()]
         frame["member"] = [self.roster.heirs.get(member, member) for member in frame["member"]]
         return frame[self.scored_rows].reset_index(drop=True)
+
+    def decline_to_release(self, member: str) -> "pd.DataFrame":
+        """Return how much less activity would release a firm from each of its mandates, and who would replace it.
+
+        `decline` is the least fall in all its figures, to the next 0.1%, with every other firm's as they are. Where no
+        fall would do, it is blank and `obstacle` says why.
+        """
+        return self.as_frame(questions.find_declines(self, self.firm(member)))
+
+    def proportionate_to(self, defaulter: str, open_interest: Mapping[str, int] | None = None) -> "pd.DataFrame":
+        """Return each mandated firm's open interest against a defaulter's, and whether it would have to bid (914).
+
+        open_interest: `{category: contracts}` to be auctioned. By default it is the defaulter's last, in all accounts.
+        A firm is proportionate if it has any open interest, and at least `proportionality_threshold` of that.
+        """
+        return self.as_frame(questions.find_proportions(self, self.firm(defaulter), open_interest))
 
     def with_scores(self, scores: "pd.DataFrame") -> Self:
         """Return the same review, seated by the desk's own scores. Unlike `what_if`, this makes it no what-if."""

@@ -23,9 +23,9 @@ from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.standing import describe_swing, status_cell
 from clearinglib.rules import seating
+from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.screening import Status
-from clearinglib.rules.seating import Seating
-from clearinglib.rules.selection import Candidate, Panel
+from clearinglib.rules.selection import Candidate, Panel, find_rivals
 from clearinglib.solvers.reseating import MOST_GROWTH, Growth, Swing, scores_of
 
 _MOST_MONTHS = 12
@@ -96,11 +96,10 @@ def _rank_in_month(selection: SelectionFigures, ledger: Ledger, month: Window) -
     return {firm: rank for rank, firm in enumerate(best_first, 1)}
 
 
-def first_reserve(panel: Panel) -> Candidate | None:
+def first_reserve(panel: Panel, rulebook: Rulebook) -> Candidate | None:
     """Return the best reserve, passing over any whose group has its fill of seats if there is another."""
-    reserves = panel.having(Status.RESERVE)
-    free = [candidate for candidate in reserves if candidate.seating is not Seating.GROUP_FULL]
-    return next(iter(free or reserves), None)
+    rivals = [candidate for candidate in find_rivals(panel, rulebook) if candidate.status is Status.RESERVE]
+    return next(iter(rivals or panel.having(Status.RESERVE)), None)
 
 
 def growth_needed(selection: SelectionFigures) -> list[tuple[Panel, Candidate, Growth | None]]:
@@ -109,7 +108,7 @@ def growth_needed(selection: SelectionFigures) -> list[tuple[Panel, Candidate, G
         return []
     needs = []
     for panel in selection.ranked_panels:
-        if panel.seats and (reserve := first_reserve(panel)):
+        if panel.seats and (reserve := first_reserve(panel, selection.rulebook)):
             needs.append((panel, reserve, selection.contest(panel).growth(reserve.member)))
     return sorted(needs, key=lambda need: need[2].needed if need[2] else float("inf"))
 
@@ -133,14 +132,14 @@ def describe_stability(selection: SelectionFigures) -> str:
     if not tested:
         return ""
     if unsure := sum(len(category.unsure) for category in tested.values()):
-        return f"{capital(count_in_words(unsure, 'mandate'))} would be lost if some one month were left out."
+        return f"{capital(count_in_words(unsure, 'mandate'))} would be lost if a single month were left out."
     if any(panel.mandated and panel.name not in tested for panel in selection.panels):
         return "No mandate that could be tested turns on any one month."
-    return "Every mandate stands with any one month left out."
+    return "Every mandate stands with any one month left out." if selection.carried else ""
 
 
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
-    if not selection.formula:
+    if selection.roster.scores:
         yield absent("The scores are the desk’s own, so they cannot be worked again on other figures.")
         return
     contested = [category for category in stability_of(selection) if category.panel.contested or category.unsure]

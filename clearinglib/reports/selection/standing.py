@@ -13,7 +13,8 @@ from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.rules import seating
 from clearinglib.rules.screening import Status
 from clearinglib.rules.seating import IN_A_SEAT, Seating
-from clearinglib.rules.selection import Candidate, Panel
+from clearinglib.rules.selection import Candidate, Panel, find_rivals
+from clearinglib.rules.strategies import DutyToBid
 from clearinglib.solvers.reseating import Swing
 
 UNASSESSED = "Capability not assessed"
@@ -26,6 +27,13 @@ _OUT_OF_ORDER = {
 }
 GONE = {"succession": "Merged", "leavers": "Withdrawn", "days_that_count": "No longer a member"}
 _TONES = {Status.MANDATED: "good", Status.RESERVE: "", Status.REMOVED: "bad"}
+
+
+def describe_roster(selection: SelectionFigures) -> str:
+    """Return who must bid in a category that is not ranked, such as `every member`."""
+    if selection.rulebook.duty_to_bid is DutyToBid.EVERY_MEMBER:
+        return "every member"
+    return f"every {'OTC member' if selection.ranks_members else 'member'} with open interest"
 
 
 def score_text(candidate: Candidate) -> str:
@@ -59,6 +67,8 @@ def reason(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> s
         if candidate.member in panel.overrides:
             return "By the committee’s override"
         return "Takes a seat that an override frees"
+    if panel.category.is_closed and candidate.holds_mandate:
+        return "The category is no longer mandatory"
     if candidate.status is Status.EXEMPT:
         exemption = selection.register.exemptions_on(candidate.member, panel.name, selection.date)[0]
         return phrase(exemption.ground) if exemption.ground else GRANTED
@@ -66,8 +76,15 @@ def reason(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> s
         return _why_ineligible(candidate)
     if candidate.status is Status.NOT_CAPABLE:
         return "Assessed as not capable" if candidate.assessed else "Not assessed"
+    return _why_seated_so(selection, panel, candidate)
+
+
+def _why_seated_so(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> str:
     if candidate.seating in _OUT_OF_ORDER:
         return _OUT_OF_ORDER[candidate.seating]
+    is_limited = "seats_per_group" in selection.seating_rules and candidate.seating is Seating.OUTRANKED
+    if is_limited and candidate not in find_rivals(panel, selection.rulebook):
+        return _OUT_OF_ORDER[Seating.GROUP_FULL]
     if candidate.seating is Seating.BY_RANK and panel.contenders.index(candidate) >= panel.seats:
         return "Takes a seat that a group’s limit frees"
     # Where no firm at all is assessed, an exception says so once.

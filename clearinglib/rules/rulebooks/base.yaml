@@ -6,6 +6,22 @@
 title: Base Guaranty Fund
 text: CME Rulebook Chapter 8, with Rules 914 and 8F014 from filing 24-346
 provisions:
+  mandatory_categories:
+    says: A category is mandatory where its capable volunteers are fewer than its required bidders, unless it is marked
+    cites: 24-346 section A
+    basis: assumption
+    gist: when volunteers are too few
+    topic: selection
+    code: categories.find_ground
+    test: test_a_category_is_mandatory_where_volunteers_are_too_few_unless_it_is_marked
+  category_evidence:
+    says: A category's evidence is its bond over the window, in all accounts
+    cites: 24-346 section A
+    basis: assumption
+    gist: the measures of risk
+    topic: selection
+    code: categories.review
+    test: test_energy_is_added_with_three_seats_and_four_bidders_would_be_left
   selection_months:
     says: Months of activity that the score counts
     value: 6
@@ -81,6 +97,24 @@ provisions:
     topic: selection
     code: screening.capability_gate
     test: test_a_categorys_assessment_beats_a_general_one_and_an_unassessed_firm_is_flagged
+  capability_notice:
+    says: A mandated firm must report a change in its capability, which we take to mean by the next drill or review
+    cites: '914.3'
+    basis: assumption
+    gist: the time allowed for a notice
+    topic: capabilities
+    code: capabilities.find_lapses
+    test: test_a_change_of_capability_that_was_not_notified_by_the_review_is_a_finding
+  members_per_agent:
+    says: Most members that one agent may serve
+    kind: count
+    range: [1, 1000]
+    cites: '914.1'
+    basis: assumption
+    gist: the limit for an agent
+    topic: agents
+    code: bids.find_busy_agents
+    test: test_an_agent_that_serves_too_many_members_is_a_finding
   seats:
     says: Seats are required bidders less capable volunteers, filled by score, then margin share, then id
     cites: '914'

@@ -5,13 +5,22 @@ text: Chapter 8H as in filing 13-001
 caveat: This is the historical text of 2013. CME announced its exit from CDS clearing in 2017.
 inherited_basis: assumption
 without:
-  [selection, tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
-   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc, product_weights,
-   subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion]
+  [margin_weight, factors, scores, eligibility_months, unassessed_firms, capability, incumbent_buffer, seats_per_group,
+   mandate_above, leavers, otc_mandate, mandatory_categories, capabilities, otc_day,
+   tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
+   liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc,
+   product_weights, subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion]
 provisions:
   agent:
     cites: 8H04.4
     basis: rule
+  selection_months:
+    says: Months of activity that a review counts
+  seats:
+    says: A category's bidders are its mandated members and its capable volunteers
+    gist: who counts as a bidder
+  members_per_agent:
+    cites: 8H04.4
   agent_approval:
     says: An agent also needs the clearing house's prior approval
     cites: 8H04.4

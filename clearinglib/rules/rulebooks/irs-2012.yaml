@@ -8,12 +8,24 @@ caveat: >-
   borrowed from the Base text of 2016.
 inherited_basis: assumption
 without:
-  [selection, subordination_limit, one_fund, irs_surplus, single_default_assessment, period_assessment, fund_months,
-   minimum_fund_otc, product_weights]
+  [margin_weight, factors, scores, eligibility_months, unassessed_firms, capability, incumbent_buffer, seats_per_group,
+   mandate_above, leavers, otc_mandate, mandatory_categories, capabilities, subordination_limit, one_fund, irs_surplus,
+   single_default_assessment, period_assessment, fund_months, minimum_fund_otc, product_weights]
 provisions:
   agent:
     cites: 8G04.3
     basis: rule
+  selection_months:
+    says: Months of activity that a review counts
+  seats:
+    says: A category's bidders are its mandated members and its capable volunteers
+    gist: who counts as a bidder
+  members_per_agent:
+    cites: 8G04.3
+  otc_day:
+    says: Open interest in a currency is taken on its last day with rows, in any account
+    cites: 12-061RR section 3
+    gist: the day of open interest
   agent_approval:
     says: An agent also needs the clearing house's prior approval
     cites: 8G04.3

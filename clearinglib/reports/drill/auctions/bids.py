@@ -11,7 +11,8 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Source, describe
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs.tables.dates import END_OF_DAY
-from clearinglib.inputs.tables.schema import MEMBER, Column, Schema, Type
+from clearinglib.inputs.tables.schema import Column, Schema, Type
+from clearinglib.reporting.agents import AGENTS
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.auctions.forms import forms_not_returned
@@ -36,18 +37,6 @@ BIDS = Schema(
         Column("share", Type.SHARE, "The share of the lot that it is for; blank means all", sign="above zero"),
         Column("offer", Type.PRICE, "The quote for delivering the lot, with which price may be blank", sign="any"),
         Column("reason", Type.TEXT, "Why it is invalid"),
-    ),
-)
-AGENTS = Schema(
-    "agents",
-    "Agents that members have notified",
-    key=("member", "agent"),
-    columns=(
-        MEMBER,
-        Column("agent", Type.ID, "The agent's name", required=True, names="agent"),
-        Column("refused", Type.FLAG, "Whether the clearing house refused it; blank means no"),
-        Column("notified", Type.TIME, "When the member gave notice; blank means in time", day_will_do=True),
-        Column("approved", Type.TIME, "For IRS and CDS, when it was approved; blank means in time", day_will_do=True),
     ),
 )
 _FIRMS_NAMED = 20
@@ -214,7 +203,7 @@ def _flag_passes_beside_a_bid(drill: DrillFigures) -> Iterator[Flag]:
 
 SECTION = Section(
     "Bids",
-    inputs=[BIDS, AGENTS],
+    inputs=[BIDS],
     checks=[
         Check(_check_meaning_of_prices, reads=()),
         Check(_check_agents, reads=("lots", BIDS.name, AGENTS.name)),
