@@ -5,7 +5,7 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS, Schema
 from clearinglib.reporting import daily_cover
 from clearinglib.reporting.membership import DATES
-from clearinglib.reports.fund import changes, factors, products, requirements, size, statements
+from clearinglib.reports.fund import changes, factors, products, proposal, requirements, size, statements
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
 from clearinglib.reports.table_types import FundTables
 from clearinglib.rules.strategies import LargestAssessment
@@ -30,6 +30,7 @@ class Fund(FundFigures, FundTables):
         products.SECTION,
         size.ADEQUACY_SECTION,
         daily_cover.section("size"),
+        proposal.SECTION,
         statements.SECTION,
     )
     default_exhibit = "requirements"

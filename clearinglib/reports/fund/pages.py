@@ -1,6 +1,6 @@
 """A fund review's named report: page one, and the exhibits that show its sections."""
 
-from clearinglib.reporting.adequacy import describe_test, describe_verdict
+from clearinglib.reporting.adequacy import describe_test
 from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Figures, Headline, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
@@ -8,6 +8,7 @@ from clearinglib.reporting.pages.words import count_in_words
 from clearinglib.reports.fund.changes import every_change
 from clearinglib.reports.fund.fund import Fund
 from clearinglib.reports.fund.products import weights_of
+from clearinglib.reports.fund.proposal import describe_both_verdicts
 from clearinglib.reports.fund.requirements import (
     concentration_chart,
     count_on_minimum,
@@ -20,7 +21,7 @@ from clearinglib.reports.fund.requirements import (
     largest_members_chart,
     total_assessments,
 )
-from clearinglib.reports.fund.size import cover_2_test, describe_size, describe_size_as_assumed, name_size
+from clearinglib.reports.fund.size import buffer_of, cover_2_test, describe_size, describe_size_as_assumed, name_size
 from clearinglib.rules.strategies import Minimums
 
 
@@ -30,7 +31,7 @@ def summary(fund: Fund) -> list[Block]:
     need = describe_need(fund, edition)
     sentences = [describe_calls(fund, edition), *describe_size(fund, edition), describe_minimums(fund, edition)]
     if test := cover_2_test(fund):
-        opening = [Headline(describe_verdict(edition, test)), _key_figures(fund, edition), describe_test(edition, test)]
+        opening = [Headline(describe_both_verdicts(fund, edition, test)), _key_figures(fund, edition), describe_test(edition, test)]
         sentences.insert(0, f"{need}.")
     else:
         opening = [Headline(need), _key_figures(fund, edition)]
@@ -60,6 +61,8 @@ def _assumptions(fund: Fund, edition: Edition) -> list[str]:
     assumed = [f"The weights are this run’s own, as CME’s are not public: {describe_weights(fund)}."]
     if fund.settings.fund_size is None and edition.is_assumed("cover_2"):
         assumed.append(describe_size_as_assumed(fund))
+    if buffer_of(fund) and edition.is_assumed("fund_buffer"):
+        assumed.append("The buffer is this run’s own, as the rules set none.")
     if weights_of(fund) and edition.is_assumed("product_weights"):
         assumed.append("A product’s weight multiplies its volume, and no other factor.")
     if fund.rulebook.minimums is Minimums.KEEP_SIZE and count_on_minimum(fund) and edition.is_assumed("minimums"):

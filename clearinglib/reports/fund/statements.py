@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.money import Cents
+from clearinglib.core.money import Cents, nearest_cent
 from clearinglib.core.table import Kind
 from clearinglib.core.wording import counted, listed
 from clearinglib.reporting.exhibits import letters as frame
@@ -110,7 +110,8 @@ def _given_ranges(fund: FundFigures) -> set[str]:
     group_of = {member: group for group in sizing.groups(fund.members_on_the_day) for member in group}
 
     def groups_among(firms: Iterable[str]) -> set[sizing.Group]:
-        return {group_of[firm] for firm in firms if firm in group_of}
+        heirs = [fund.heirs.get(firm, firm) for firm in firms]
+        return {group_of.get(firm, (firm,)) for firm in heirs}  # a firm that set Cover 2 may since have left
 
     active = {
         factor: groups_among(firm for firm, amount in amounts.items() if amount)
@@ -149,21 +150,30 @@ def _format_share(share: Fraction, as_range: bool) -> str:
 # Its shares, and why its requirement changed
 
 
+def _format_figure(fund: FundFigures, edition: Edition, factor: str, summed: int | Fraction) -> str:
+    """Return a member's own figure: the total of a flow, or the daily average of a balance (816)."""
+    if factor == "volume":
+        return f"{sizing.format_contracts(summed)} contracts in all"
+    if factor == "fx_settlements":
+        return f"{edition.exact(int(summed))} in all"
+    days = sum(day in fund.window for day in fund.daily_rows.distinct("date"))
+    return f"{edition.exact(nearest_cent(Fraction(summed, days)))} on average"
+
+
 def _shares_table(fund: FundFigures, edition: Edition, required: Requirement) -> Block:
     reader = required.member
     as_range = reader in _given_ranges(fund)
     rows = []
     for factor, amounts in fund.factors.items():
         own = amounts[reader]
-        shown = f"{sizing.format_contracts(own)} contracts" if factor == "volume" else edition.exact(int(own))
         weight = percent(fund.settings.fund_weights[factor])
         share = _format_share(Fraction(own, sum(amounts.values())), as_range)
-        rows.append([capital(name_factor(factor)), shown, weight, share])
+        rows.append([capital(name_factor(factor)), _format_figure(fund, edition, factor, own), weight, share])
     if len(rows) > 1:
         rows.append(["Weighted share", "", "", _format_share(required.share, as_range)])
-    columns = [Col("Factor"), *(Col(label, align="right") for label in ("Your total", "Weight", "Your share"))]
+    columns = [Col("Factor"), *(Col(label, align="right") for label in ("Your figure", "Weight", "Your share"))]
 
-    notes = [f"Each total is the sum of your daily figures from {fund.window}."]
+    notes = [f"Your figures are from {fund.window}."]
     if weights_of(fund):
         notes.append("Volume counts each contract at its product’s weight.")
     if reader in fund.heirs.values():
