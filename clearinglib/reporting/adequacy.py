@@ -15,10 +15,9 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
 from clearinglib.reporting.stress_results import results_of
-from clearinglib.rules import sizing
+from clearinglib.rules import exhaustion, sizing
 from clearinglib.rules.model import Member
 from clearinglib.rules.register import balance_of, deposit_of
-from clearinglib.rules.waterfall import cme_contribution
 
 ADEQUACY_COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
 
@@ -50,7 +49,7 @@ class Adequacy:
             yield cover.scenario, cover.amount, self.funded.total, margin, margin >= 0
 
 
-def on_day(cover: sizing.Cover) -> str:
+def on_day(cover: sizing.Cover | exhaustion.WorstPair) -> str:
     """Return words such as ` on 2 March 2026`, or nothing for results that have no date."""
     return f" on {format_date(cover.day)}" if cover.day else ""
 
@@ -74,19 +73,9 @@ def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
 
 
 def _can_exhaust_the_fund(test: Adequacy, analysis: Analysis) -> bool:
-    """Return whether some scenario's two largest losers leave more than CME's contribution and the others' balances."""
+    """Return whether some two groups leave more than CME's contribution and the others' balances."""
     losses = scenarios.losses_of(analysis, test.covers[0].day)
-    rows = dict(zip(losses.scenarios, losses.cents, strict=True))
-    columns = {member: column for column, member in enumerate(losses.members)}
-    everything = cme_contribution(test.members, analysis.rulebook) + test.funded.balances
-    for cover in test.covers:
-        taken = 0
-        for column in map(columns.__getitem__, cover.members):
-            member = test.members[column]
-            taken += max(0, int(rows[cover.scenario][column]) - deposit_of(member)) + balance_of(member)
-        if taken > everything:
-            return True
-    return False
+    return exhaustion.find_worst_pair(losses, test.members, {}, analysis.rulebook).left < 0
 
 
 def flag_adequacy(test: Adequacy, analysis: Analysis, is_fund_spent: bool = False) -> Iterator[Flag]:

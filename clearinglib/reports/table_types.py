@@ -50,6 +50,7 @@ class FundTables:
     requirement_changes: "pd.DataFrame"
     adequacy: "pd.DataFrame"
     daily_cover: "pd.DataFrame"
+    proposed_adequacy: "pd.DataFrame"
 
 
 class SelectionTables:

@@ -25,7 +25,9 @@ class WorstPair:
     """What remains of CME's contribution and the survivors' deposits. It is negative if assessments are needed."""
 
 
-def find_worst_pair(losses: Losses, members: Sequence[Member], heirs: Mapping[str, str], rulebook: Rulebook) -> WorstPair:
+def find_worst_pair(
+    losses: Losses, members: Sequence[Member], heirs: Mapping[str, str], rulebook: Rulebook
+) -> WorstPair:
     """Return the two groups among these members that leave least. A merged firm's loss is its heir's.
 
     A defaulter takes from the fund whatever its deposit leaves of its loss. It takes its own balance too, since that

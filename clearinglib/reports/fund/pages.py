@@ -31,7 +31,11 @@ def summary(fund: Fund) -> list[Block]:
     need = describe_need(fund, edition)
     sentences = [describe_calls(fund, edition), *describe_size(fund, edition), describe_minimums(fund, edition)]
     if test := cover_2_test(fund):
-        opening = [Headline(describe_both_verdicts(fund, edition, test)), _key_figures(fund, edition), describe_test(edition, test)]
+        opening = [
+            Headline(describe_both_verdicts(fund, edition, test)),
+            _key_figures(fund, edition),
+            describe_test(edition, test),
+        ]
         sentences.insert(0, f"{need}.")
     else:
         opening = [Headline(need), _key_figures(fund, edition)]
