@@ -46,7 +46,7 @@ def _statement(fund: FundFigures, edition: Edition, required: Requirement) -> It
     yield frame.masthead(edition, "Statement of your firm’s guaranty fund requirement")
     yield frame.greeting(edition)
     name, _, _ = rulebook.load(fund.rulebook.name).title.partition(",")  # without the year of its text
-    yield say(f"We have reviewed the {name} as of {format_date(fund.day)}.")
+    yield say(f"We have reviewed the {name} as of {format_date(fund.day)}.", _identify(edition))
     lead = f"Your firm’s requirement {'would be' if fund.edits else 'is'} {edition.exact(required.fund)}."
     yield say(*_describe_what_is_due(fund, edition, required), lead=lead, style="decision")
     yield from frame.message(edition)
@@ -57,6 +57,13 @@ def _statement(fund: FundFigures, edition: Edition, required: Requirement) -> It
     for part in fund.section_letters(edition):
         yield say(part) if isinstance(part, str) else part
     yield from frame.ending(edition, "Please send any question or correction {to}.")
+
+
+def _identify(edition: Edition) -> str:
+    """Return the sentence that gives the firm's id, unless the greeting has."""
+    if edition.firm(edition.reader) == edition.reader:
+        return ""
+    return f"This is the statement for member {edition.reader}."
 
 
 # What is due
