@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from clearinglib.render.display import show
     from clearinglib.reports.drill.drill import Drill
     from clearinglib.reports.fund.fund import Fund
-    from clearinglib.reports.loading import load
+    from clearinglib.reports.loading import load, query
     from clearinglib.reports.selection.selection import Selection
     from clearinglib.reports.stress.stress import Stress
     from clearinglib.runs.run import run
@@ -35,6 +35,7 @@ __all__ = [
     "controls",
     "exhibits",
     "load",
+    "query",
     "run",
     "show",
 ]
@@ -45,6 +46,7 @@ _HOMES = {
     "Selection": "reports.selection.selection",
     "Stress": "reports.stress.stress",
     "load": "reports.loading",
+    "query": "reports.loading",
     "InputError": "core.errors",
     "Settings": "inputs.settings.settings",
     "controls": "render.controls",

@@ -130,8 +130,8 @@ def _check_one(params: Path, arguments: argparse.Namespace) -> int:
         print(error.block)
         raise
     _ = analysis.checks  # reading them computes the results, which may find further faults
-    for name, table in analysis.inputs.tables.items():
-        say(f"{name}: {counted(len(table), 'row')} from {'; '.join([table.file, *table.notes])}")
+    for table in (*analysis.inputs.sources.values(), *analysis.inputs.tables.values()):
+        say(f"{table.schema.name}: {counted(len(table), 'row')} from {'; '.join([table.file, *table.notes])}")
         if len(table.parts) > 1:
             for part in table.parts:
                 say(f"  {part.name}: {counted(part.rows, 'row')}")

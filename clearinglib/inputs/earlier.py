@@ -13,7 +13,7 @@ from clearinglib import catalog
 from clearinglib.core.errors import InputError, refuse
 from clearinglib.core.table import Kind, as_text, read_result, unguard
 from clearinglib.inputs.files.disk import read_bytes
-from clearinglib.inputs.locate import Sources, read_parts
+from clearinglib.inputs.locate import Locator, read_parts
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import DAMAGED, MANIFEST, PARAMS, digest, read_manifest, read_recorded
@@ -136,8 +136,8 @@ def _add_actions_as_given(run: PastRun, folder: Path, manifest: dict[str, Any]) 
         return {}
     data = read_recorded(folder, name, manifest)
     given = {setting: manifest["settings"].get(setting) for setting in _FOR_READING}
-    sources = Sources(Settings.of(given | {"files": {"actions": name}}, folder))
-    table, problems = read_parts(sources, with_general_columns(SCHEMAS["actions"]))
+    locator = Locator(Settings.of(given | {"files": {"actions": name}}, folder))
+    table, problems = read_parts(locator, with_general_columns(SCHEMAS["actions"]))
     if problems:
         raise InputError(problems, f"the actions of {folder}")
     run.tables["actions"] = []

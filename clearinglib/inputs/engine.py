@@ -22,7 +22,7 @@ Rows = NDArray[np.intp]
 FEW_ROWS = 100_000
 """Python compares or sums up to this many rows in less time than the engine takes to start."""
 _SAFE_TOTAL = 2.0**62
-_SETTINGS: dict[str, Any] = {
+SETTINGS: dict[str, Any] = {
     # Nothing may be downloaded, and no confidential row may be spilt into the working folder.
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -35,7 +35,7 @@ def _database() -> "DuckDBPyConnection":
     """Return the process's one database, which is held in memory."""
     import duckdb
 
-    return duckdb.connect(config=_SETTINGS)
+    return duckdb.connect(config=SETTINGS)
 
 
 def connect() -> "DuckDBPyConnection":

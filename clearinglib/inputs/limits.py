@@ -16,3 +16,5 @@ TEMPLATE_BYTES = 50_000_000
 PARAMS_BYTES = 200_000
 PARAMS_DEPTH = 8
 PARAMS_VALUES = 10_000
+QUERY_SECONDS = 20  # and as many again for each million rows of its sources
+QUERY_BYTES = 2_000_000_000  # and a quarter as many again for each million rows

@@ -13,10 +13,14 @@ from clearinglib.inputs import limits, stored
 from clearinglib.inputs.earlier import SUPERSEDED, EarlierEdition, PastRun, read_edition, read_past_run
 from clearinglib.inputs.files import templates
 from clearinglib.inputs.files.disk import read_bytes
-from clearinglib.inputs.locate import Sources, read_parts
-from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.locate import Locator, read_parts
+from clearinglib.inputs.queries.jobs import start_worker
+from clearinglib.inputs.queries.query import Query, make_table
+from clearinglib.inputs.queries.sources import declared_schema
+from clearinglib.inputs.settings.settings import SOURCES, Settings
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
+from clearinglib.inputs.tables.joining import repeated_parts
 from clearinglib.inputs.tables.names import link, repeated_rows
 from clearinglib.inputs.tables.repeats import keep_last
 from clearinglib.inputs.tables.schema import PLAIN_WORDS, SCHEMAS, Schema, with_general_columns
@@ -43,6 +47,10 @@ class Inputs:
     """The checked tables, and all that a run needs to keep them."""
 
     tables: dict[str, InputTable] = field(default_factory=dict)
+    sources: dict[str, InputTable] = field(default_factory=dict)
+    """The tables as delivered, by the names under which queries know them."""
+    queries: Mapping[str, Query] = field(default_factory=dict)
+    """By table, the query that made it."""
     unsound: set[str] = field(default_factory=set)
     """Tables with a problem. Checks across tables leave them out, so that one fault is not reported twice."""
     ignored: list[str] = field(default_factory=list)
@@ -73,13 +81,13 @@ class Inputs:
     @property
     def doubts(self) -> list[Doubt]:
         """The doubts that were raised in finding and reading the tables."""
-        return [*(doubt for table in self.tables.values() for doubt in table.doubts), *self.lookalikes]
+        tables = [*self.sources.values(), *self.tables.values()]
+        return [*(doubt for table in tables for doubt in table.doubts), *self.lookalikes]
 
-    def parts(self, table: str) -> list[Part]:
-        """Return a table's parts, each with its hash. A lone file is hashed only when this is asked."""
-        parts = self.tables[table].parts
-        homes = self.homes[table]
-        return [part if part.digest else part._replace(digest=self.digests[homes[0]]) for part in parts]
+    def parts(self, table: InputTable) -> list[Part]:
+        """Return a table's or a source's parts, each with its hash. A lone file is hashed only when this is asked."""
+        homes = self.homes[table.schema.name]
+        return [part if part.digest else part._replace(digest=self.digests[homes[0]]) for part in table.parts]
 
     def facts(self, table: str, kind: type[F]) -> tuple[F, ...]:
         """Return a table's rows as the rules take them. A table that was not given has none."""
@@ -100,11 +108,13 @@ class Inputs:
         return lighter
 
 
-def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
+def read_inputs(locator: Locator, needs: Needs) -> tuple[Inputs, list[Problem]]:
     """Return whatever could be read, and every problem within the tables and in the ids that join them."""
-    inputs = Inputs(kept=sources.kept, homes=sources.homes, frames=sources.frames, snapshot=sources.snapshot)
+    inputs = Inputs(kept=locator.kept, homes=locator.homes, frames=locator.frames, snapshot=locator.snapshot)
     schemas = (*needs.required, *needs.optional)
     unread: set[str] = set()
+    inputs.queries = locator.queries
+    inputs.sources = read_sources(locator)
     problems: list[Problem] = []
     # The products table comes first, because it decides which columns activity needs.
     for schema in sorted(schemas, key=lambda schema: schema.name != "products"):
@@ -112,32 +122,52 @@ def read_inputs(sources: Sources, needs: Needs) -> tuple[Inputs, list[Problem]]:
         if schema.name == "activity" and ("products" in unread or inputs.tables.get("products")):
             schema = schema.not_needing("category")
         try:
-            problems += _read_table(sources, schema, required, inputs)
+            problems += _read_table(locator, schema, required, inputs)
         except InputError as error:
             problems += error.problems
             unread.add(schema.name)
     progress()
     closed_categories = any(schema.name == "categories" for schema in needs.required)
     unlinked = link(inputs.tables, unread, closed_categories)
-    for name in sources.settings.repeats.keys() & inputs.tables.keys():
+    for name in locator.settings.repeats.keys() & inputs.tables.keys():
         inputs.tables[name] = keep_last(inputs.tables[name])
     for table in inputs.tables.values():
         unlinked += repeated_rows(table)
     if "fx" not in unread | inputs.unsound:
-        unlinked += convert(inputs.tables, sources.settings.currency)
+        unlinked += convert(inputs.tables, locator.settings.currency)
     inputs.unsound |= unread | _tables_blamed(unlinked, inputs)
-    inputs.ignored = sources.ignored([schema.name for schema in schemas])
-    inputs.relocated = sources.relocated()
-    _keep_rulebook(inputs, sources.settings)
-    problems += unlinked + _read_history(inputs, sources.settings) + _read_logo(inputs, sources.settings)
-    problems += _read_templates(inputs, sources.settings)
-    return inputs, problems + _read_superseded(inputs, sources.settings, needs)
+    inputs.ignored = locator.ignored([schema.name for schema in schemas])
+    inputs.relocated = locator.relocated()
+    _keep_rulebook(inputs, locator.settings)
+    problems += unlinked + _read_history(inputs, locator.settings) + _read_logo(inputs, locator.settings)
+    problems += _read_templates(inputs, locator.settings)
+    return inputs, problems + _read_superseded(inputs, locator.settings, needs)
 
 
-def _read_table(sources: Sources, schema: Schema, required: bool, inputs: Inputs) -> list[Problem]:
+def read_sources(locator: Locator) -> dict[str, InputTable]:
+    """Return each source by its name, or raise InputError with the problems of them all."""
+    settings = locator.settings
+    if settings.queries:
+        start_worker()  # it gets ready while the sources are read
+    sources = {}
+    problems: list[Problem] = []
+    for name in settings.sources:
+        progress(f"Reading {name}")
+        try:
+            sources[name], found = read_parts(locator, declared_schema(SOURCES + name, settings))
+            problems += found or repeated_parts(sources[name])
+        except InputError as error:
+            problems += error.problems
+    progress()
+    if problems:
+        raise InputError(problems)
+    return sources
+
+
+def _read_table(locator: Locator, schema: Schema, required: bool, inputs: Inputs) -> list[Problem]:
     """Add a table to the inputs, and return the problems in its cells. Raises if it cannot be read at all."""
-    if not sources.has(schema.name):
-        misses = sources.near_misses(schema.name)
+    if not locator.has(schema.name):
+        misses = locator.near_misses(schema.name)
         if misses and schema.name in PLAIN_WORDS:
             summary = f"A file or sheet that may be meant as {schema.name} is not read."
             for miss in misses:
@@ -149,13 +179,17 @@ def _read_table(sources: Sources, schema: Schema, required: bool, inputs: Inputs
             raise InputError(misses)
         if required:
             cure = f"Add a file or sheet named {schema.name}, or point to it with `files`."
-            raise refuse(sources.settings.at("inputs"), f"The {schema.name} table is missing. {cure}")
+            raise refuse(locator.settings.at("inputs"), f"The {schema.name} table is missing. {cure}")
         return []
-    progress(f"Reading {schema.name}")
-    table, problems = read_parts(sources, schema)
+    if query := locator.query_for(schema.name):
+        table, problems = make_table(query, schema, inputs.sources, locator.settings)
+    else:
+        progress(f"Reading {schema.name}")
+        table, problems = read_parts(locator, schema)
     inputs.tables[schema.name] = table
     if required and not len(table):
-        raise refuse(table.file, "It has headings but no rows. Fill it in.")
+        cure = "Check its joins and conditions." if query else "Fill it in."
+        raise refuse(table.file, f"It has headings but no rows. {cure}")
     if problems:
         inputs.unsound.add(schema.name)
     return problems
@@ -213,10 +247,10 @@ def _read_superseded(inputs: Inputs, settings: Settings, needs: Needs) -> list[P
     inputs.relocated["supersedes"] = SUPERSEDED
     inputs.kept |= {f"{SUPERSEDED}/{name}": data for name, data in files.items()}
     with suppress(InputError):  # this release may refuse what that edition's release read
-        sources = Sources(Settings.from_file(folder))
-        earlier, problems = read_inputs(sources, needs)
+        locator = Locator(Settings.from_file(folder))
+        earlier, problems = read_inputs(locator, needs)
         if not problems:
-            inputs.as_superseded = sources.settings, earlier.without_files_over(0)
+            inputs.as_superseded = locator.settings, earlier.without_files_over(0)
     return []
 
 

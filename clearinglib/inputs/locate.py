@@ -7,17 +7,22 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from clearinglib.core.doubts import Doubt
-from clearinglib.core.errors import InputError, Problem, nearest, refuse
+from clearinglib.core.errors import InputError, Problem, nearest, quoted, refuse
 from clearinglib.inputs import stored
-from clearinglib.inputs.files.disk import read_bytes
+from clearinglib.inputs.files import sqlite
+from clearinglib.inputs.files.disk import decode, read_bytes
 from clearinglib.inputs.files.sheet import Sheet
 from clearinglib.inputs.files.text_files import LARGE
-from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.queries.query import Query
+from clearinglib.inputs.queries.sources import read_source
+from clearinglib.inputs.settings.parsers import as_text
+from clearinglib.inputs.settings.settings import SOURCES, Settings
 from clearinglib.inputs.sheets import HIDDEN, PACKED, SUFFIXES, WORKBOOKS, Opener, suffix_of
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.headings import squeeze
@@ -48,8 +53,13 @@ def _nearly_matches(name: str, path: Path) -> bool:
     return _is_named_as_a_copy(name, path.stem)
 
 
+def _is_a_path(query: str) -> bool:
+    """Return whether a query is given as the path of its file."""
+    return "\n" not in query and query.lower().endswith(".sql")
+
+
 @dataclass
-class Sources:
+class Locator:
     """The files, sheets and DataFrames on offer. It keeps the bytes of each one that it opens."""
 
     settings: Settings
@@ -61,7 +71,7 @@ class Sources:
     others: list[str] = field(default_factory=list)
     book: "Workbook | None" = None
     other_books: dict[tuple[str, bytes], "Workbook"] = field(default_factory=dict)
-    """The workbooks of `inputs` that no table reads. Each is searched for a stray part of every table."""
+    """The workbooks that are open. One may hold several tables, or be searched for a stray part of every table."""
     kept: dict[str, bytes] = field(default_factory=dict)
     """By its path in a run folder, each file that was read."""
     homes: dict[str, list[str]] = field(default_factory=dict)
@@ -70,6 +80,8 @@ class Sources:
     """By table, the files and sheets that lay among its parts, or that look like more of it, and were not read."""
     companions: list[str] = field(default_factory=list)
     """The logs and checksums that lay among any table's parts."""
+    queries: dict[str, Query] = field(default_factory=dict)
+    """By table, each query that was run."""
 
     def __post_init__(self) -> None:
         for name in self._listing():
@@ -106,7 +118,7 @@ class Sources:
 
     def has(self, table: str) -> bool:
         """Return whether anything is on offer for a table."""
-        return table in self.frames or table in self.settings.files or table in self.offered
+        return any(table in given for given in (self.frames, self.settings.files, self.settings.queries, self.offered))
 
     def ignored(self, wanted: Collection[str]) -> list[str]:
         """Return what is on offer and is not read."""
@@ -117,34 +129,63 @@ class Sources:
                 ignored += [f"{name} (replaced by a DataFrame)" for name in names]
             elif table in self.settings.files:
                 ignored += [f"{name} (replaced by the files setting)" for name in names]
+            elif table in self.settings.queries:
+                ignored += [f"{name} (replaced by a query)" for name in names if not self._is_claimed(name)]
             elif table not in wanted:
                 ignored += names
             else:
                 ignored += [name for name in offered if name != self._chosen(table)[0]]
         for table in self.settings.files.keys() - wanted:
             ignored += self.settings.paths_of(table)
+        ignored += [f"the {table} query" for table in self.settings.queries.keys() - wanted]
         ignored += [f"the {table} DataFrame" for table in self.frames if table not in wanted]
         return sorted(ignored)
 
     def _unclaimed(self) -> list[str]:
         """Return the files and sheets of `inputs` that belong to no table."""
-        if self.book:
-            return list(self.others)
-        folder = self.settings.path(self.settings.inputs)
-        claimed = self._claimed()
-        return [name for name in self.others if (folder / name).resolve() not in claimed]
+        return [name for name in self.others if not self._is_claimed(name)]
 
+    def _is_claimed(self, name: str) -> bool:
+        """Return whether the settings give a file or sheet of `inputs` to a table, a source or a query."""
+        if self.book:
+            return any(name.casefold() == location.sheet.casefold() for location in self.settings.locations.values())
+        return (self.settings.path(self.settings.inputs) / name).resolve() in self._claimed
+
+    @cached_property
     def _claimed(self) -> set[Path]:
-        """Return every file that the `files` setting gives to a table."""
-        claimed: set[Path] = set()
-        for table in self.settings.files:
-            for written in self.settings.paths_of(table):
+        """Every file that the settings give to a table, a source or a query."""
+        claimed = {self.settings.path(query).resolve() for query in self.settings.queries.values() if _is_a_path(query)}
+        for table, location in self.settings.locations.items():
+            for written in location.file:
                 with suppress(InputError):  # a path that leads nowhere is refused when its table is read
-                    claimed.update(path.resolve() for path in self._expand(written).values())
+                    claimed.update(path.resolve() for path in self._expand(table, written).values())
         return claimed
 
-    def _expand(self, written: str) -> dict[str, Path]:
-        return self.snapshot.expand(self.settings.folder, self.settings.path(written), self.settings.at("files"))
+    def _place_of(self, table: str) -> str:
+        """Return the setting that says where a table or a source is."""
+        if table.startswith(SOURCES):
+            return f"{self.settings.at('sources')}, {table.removeprefix(SOURCES)}"
+        return self.settings.at("files")
+
+    def _expand(self, table: str, written: str) -> dict[str, Path]:
+        return self.snapshot.expand(self.settings.folder, self.settings.path(written), self._place_of(table))
+
+    def query_for(self, table: str) -> Query | None:
+        """Return the query that makes a table, if one does, and keep the file that it is in."""
+        written = self.settings.queries.get(table)
+        place = f"{self.settings.at('queries')}, {table}"
+        if written is None or table in self.frames:
+            return None
+        if table in self.settings.files:
+            raise refuse(place, "`files` gives this table too. Keep one, or list that file under `sources`.")
+        self.queries[table] = Query(written, place)
+        self.homes[table] = []
+        if _is_a_path(written):
+            path = self.settings.path(written)
+            self.homes[table] = [f"inputs/queries/{table}.sql"]
+            data = self.kept[self.homes[table][0]] = self.snapshot.read(path, place)
+            self.queries[table] = Query(decode(data, path.name).replace("\r\n", "\n"), path.name, is_a_file=True)
+        return self.queries[table]
 
     def near_misses(self, table: str) -> list[Problem]:
         """Return a problem for each file or sheet that looks meant for a missing table.
@@ -200,7 +241,9 @@ class Sources:
         self.passed_over[table] = opener.passed_over
         if table in self.frames:
             yield self._open_frame(table, replace(opener, encoding=""))
-        elif table in self.settings.files:
+        elif table in self.settings.locations:
+            opener.location = self.settings.locations[table]
+            opener.books = self.other_books
             yield from self._open_files(table, self.settings.paths_of(table), opener)
             opener.passed_over += self._narrowly_missed(table)
         else:
@@ -232,16 +275,15 @@ class Sources:
 
     def _narrowly_missed(self, table: str) -> Iterator[str]:
         """Yield the files that `files` just misses: a copy of one that it names, or a match in another format."""
-        claimed = self._claimed()
         for written in self.settings.paths_of(table):
             path = self.settings.path(written)
             if not path.suffix:
                 continue
-            for name in self.snapshot.listing(path.parent, self.settings.at("files")) or ():
+            for name in self.snapshot.listing(path.parent, self._place_of(table)) or ():
                 is_a_table = suffix_of(name) in (*SUFFIXES, *PACKED, ".xls") and not name.endswith("/")
                 if not is_a_table or not _nearly_matches(name, path) or self._table_named(name):
                     continue
-                if (path.parent / name).resolve() not in claimed:
+                if (path.parent / name).resolve() not in self._claimed:
                     yield name
 
     def _open_offered(self, table: str, opener: Opener) -> Iterator[tuple[Sheet, bytes]]:
@@ -270,14 +312,21 @@ class Sources:
         return sheet, self.kept[home]
 
     def _open_files(self, table: str, written: Sequence[str], opener: Opener) -> Iterator[tuple[Sheet, bytes]]:
-        files = self._name_uniquely(written)
+        files = self._name_uniquely(table, written)
         is_one_file = len(written) == 1 and list(files.values()) == [self.settings.path(written[0])]
-        self.homes[table] = [f"inputs/{table}/{name}" for name in files]
+        self.homes[table] = [f"inputs/{table.replace('.', '/')}/{name}" for name in files]
+        if opener.location.sheet or opener.location.table:  # a run keeps one copy of a file that holds several tables
+            sharers = [other for other in self.homes if self.settings.paths_of(other) == tuple(written)]
+            self.homes[table] = self.homes[sharers[0]]
         for (name, path), home in zip(files.items(), self.homes[table], strict=True):
-            data = self.kept[home] = self._read(path, self.settings.at("files"))
+            data = self.kept[home] = self._read(path, self._place_of(table))
+            if opener.location.table and sqlite.has_unsaved_changes(path):
+                raise refuse(
+                    name, "Its latest rows are still in a journal beside it. Close the program that writes it."
+                )
             yield from opener.sheets(name, data, not is_one_file)
 
-    def _name_uniquely(self, written: Sequence[str]) -> dict[str, Path]:
+    def _name_uniquely(self, table: str, written: Sequence[str]) -> dict[str, Path]:
         """Return each file by a name that no other has on any system.
 
         The name starts with any folders such as `month=3` that the file is in.
@@ -286,7 +335,7 @@ class Sources:
         taken: set[str] = set()
         for pattern in written:
             partitions = [part for part in re.split(r"[/\\]", pattern)[:-1] if "=" in part and "*" not in part]
-            for name, path in self._expand(pattern).items():
+            for name, path in self._expand(table, pattern).items():
                 folders = [] if "/" in name else partitions  # a name with folders has its own already
                 name = unique = "/".join([*folders, unicodedata.normalize("NFC", name)])
                 if unique.casefold() in taken:
@@ -307,50 +356,65 @@ class Sources:
         return reading.result()
 
     def relocated(self) -> dict[str, Any]:
-        """Return `inputs` and `files` pointed at a run's own copies, for its parameter file. None removes one."""
+        """Return the settings of paths pointed at a run's own copies, for its parameter file. None removes one."""
         inputs = f"inputs/{self.book.name}" if self.book else None
         files: dict[str, Any] = {}
+        sources = {}
+        queries = {}
         for table, homes in self.homes.items():
-            if homes == [inputs]:
+            location = self.settings.locations.get(table) if table not in self.frames else None
+            picked = {key: value for key, value in location._asdict().items() if value} if location else {}
+            if table in self.queries:
+                queries[table] = homes[0] if homes else self.queries[table].sql
+            elif table.startswith(SOURCES):
+                sources[table.removeprefix(SOURCES)] = as_text(picked | {"file": homes})
+            elif len(picked) > 1:
+                files[table] = picked | {"file": homes}
+            elif homes == [inputs]:
                 continue
-            if len(homes) > 1:
+            elif len(homes) > 1:
                 files[table] = homes
             elif self.book or homes[0].count("/") > 1:
                 files[table] = homes[0]
             else:
                 inputs = "inputs"
-        return {"inputs": inputs, "files": files or None}
+        return {"inputs": inputs, "files": files or None, "sources": sources or None, "queries": queries or None}
 
 
-def read_parts(sources: Sources, schema: Schema) -> tuple[InputTable, list[Problem]]:
+def read_parts(locator: Locator, schema: Schema) -> tuple[InputTable, list[Problem]]:
     """Read and join the parts of a table. All are read, so that a fault in one does not hide those in others."""
     tables: list[InputTable] = []
     problems: list[Problem] = []
     unreadable = False
     rows = 0
-    for sheet, data in sources.open(schema):
+    read = read_source if schema.is_a_source else read_table
+    for sheet, data in locator.open(schema):
         try:
-            table, table_problems = read_table(sheet, schema, sources.settings)
+            table, table_problems = read(sheet, schema, locator.settings)
         except InputError as error:
             problems += error.problems
             unreadable = True
             continue
-        homes = sources.homes[schema.name]
-        is_the_file = len(homes) == 1 and data is sources.kept[homes[0]]
+        homes = locator.homes[schema.name]
+        is_the_file = len(homes) == 1 and data is locator.kept[homes[0]]
         table.parts = [Part(table.file, len(table), "" if is_the_file else stored.digest(data))]
         tables.append(table)
         problems += table_problems
         rows += len(table)
         if rows > schema.most_rows:
             message = f"It has more rows than the limit of {schema.most_rows:,}. Check that these are the right files."
-            raise refuse(sources.described(schema.name), message)
+            raise refuse(locator.described(schema.name), message)
     if unreadable:
         raise InputError(problems)
     if not tables:
-        raise refuse(sources.described(schema.name), "It holds no CSV, workbook or Parquet file. Check the path.")
-    table = joined(tables, sources.described(schema.name))
+        raise refuse(locator.described(schema.name), "It holds no CSV, workbook or Parquet file. Check the path.")
+    for table in tables if schema.is_a_source else ():
+        if differing := sorted(table.columns.keys() ^ tables[0].columns.keys()):
+            message = f"Only one of this and {tables[0].file} has the column {quoted(differing[0])}."
+            raise refuse(table.file, f"{message} List them as two sources, and join those with UNION ALL BY NAME.")
+    table = joined(tables, locator.described(schema.name))
     summary = f"A file or sheet that may hold more of {schema.name} is not read."
-    cure = "If it does, list it beside the other parts under `files`, as CSV or xlsx. If not, move it away."
-    for name in sources.passed_over[schema.name]:
+    cure = "If it does, list it beside the other parts in the parameter file, as CSV or xlsx. If not, move it away."
+    for name in locator.passed_over[schema.name]:
         table.doubts.append(Doubt(f"{schema.name}.unread", name, summary, f"See {name}.", cure))
     return table, problems

@@ -1,5 +1,6 @@
 """From a file's name and bytes to the sheets in it that hold a table."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
@@ -8,10 +9,11 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from clearinglib.core.errors import quoted, refuse
-from clearinglib.inputs.files import archives
+from clearinglib.core.errors import quoted, refuse, suggest
+from clearinglib.inputs.files import archives, sqlite
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet
 from clearinglib.inputs.files.text_files import open_text
+from clearinglib.inputs.settings.parsers import Location
 from clearinglib.inputs.tables.headings import Wanted, find_header, required, squeeze
 from clearinglib.inputs.tables.known import COLUMNS
 
@@ -25,6 +27,7 @@ _PAPERS = (".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".msg", ".eml")
 """Files that cannot be read, though one among a table's parts may hold rows, such as a bid sent by email."""
 _COMPANIONS = (".md", ".log", ".md5", ".sha256")
 """Files that a system delivers with its extracts, and that hold no rows."""
+_ANYWHERE = Location(())
 HIDDEN = "This sheet is hidden, so it may be out of date. Unhide it if it is meant, or else rename or delete it."
 
 
@@ -44,6 +47,8 @@ class Opener:
     allowance: archives.Allowance = field(default_factory=archives.Allowance)
     books: dict[tuple[str, bytes], "Workbook"] | None = None
     """By name and content, workbooks to keep open, since a workbook is slow to read again for another table."""
+    location: Location = _ANYWHERE
+    """Any sheet of a workbook, or table of a database, that the settings pick."""
 
     def sheets(self, name: str, data: bytes, is_one_of_several: bool, path: str = "") -> Iterator[tuple[Sheet, bytes]]:
         """Yield each sheet, with the bytes that it is in.
@@ -70,6 +75,12 @@ class Opener:
             self.companions.append(name)
         elif is_one_of_several and suffix in _PAPERS:
             self.passed_over.append(name)
+        elif data.startswith(sqlite.MAGIC):
+            yield sqlite.open_table(name, data, self.location.table), data
+        elif self.location.table:
+            raise refuse(name, "It is not a SQLite database, so it has no `table`. For a workbook, write `sheet`.")
+        elif self.location.sheet and not (suffix in (*WORKBOOKS, ".xls") or data.startswith(b"PK\x03\x04")):
+            raise refuse(name, "It is not a workbook, so it has no `sheet`. Remove that, or name the workbook.")
         elif suffix == ".parquet" or data.startswith(b"PAR1"):
             from clearinglib.inputs.files.parquet import open_parquet
 
@@ -99,6 +110,8 @@ class Opener:
         separator.
         """
         header = find_header(head, "", self.wanted)
+        if self.wanted.schema.is_a_source:  # under the wrong separator, its headings would hold the right one
+            return len([name for name in header.columns if not re.search(r"[,;|]|^column \d", name)])
         if len(header.columns) == 1 and header.unread and self.wanted.schema.name in ("bids", "stress"):
             return 2
         return len(header.columns)
@@ -107,6 +120,8 @@ class Opener:
         """Return the visible sheet that has the table's name, or else the one with most of its headings."""
         table = self.wanted.schema.name
         visible = [title for title in book.titles if title not in book.hidden]
+        if self.location.sheet or self.wanted.schema.is_a_source:
+            return self._picked_sheet(book, visible)
         named = [title for title in visible if squeeze(title) == squeeze(table)]
         sheets = [book.sheet(title) for title in named or visible]
         most = max((self._headings_in(sheet.head) for sheet in sheets), default=0)
@@ -114,10 +129,24 @@ class Opener:
         if not most:
             self._refuse_hidden_table(book)
         if not best or (most and len(best) > 1):
-            raise refuse(book.name, f"It does not show which sheet is meant. Name that sheet {quoted(table)}.")
+            raise refuse(book.name, "It does not show which sheet is meant. Pick one with `sheet` in `files`.")
         others = [book.sheet(title) for title in visible if title not in named] if named else sheets
         self.passed_over += [sheet.name for sheet in others if sheet is not best[0] and self.could_be_a_part(sheet)]
         return _noting_others(best[0], book)
+
+    def _picked_sheet(self, book: "Workbook", visible: Sequence[str]) -> Sheet:
+        """Return the sheet that the settings name, or else a workbook's only one."""
+        wanted = self.location.sheet
+        titles = [title for title in book.titles if title.strip().casefold() == wanted.casefold()]
+        if not wanted:
+            titles = [title for title in visible if len(visible) == 1 or book.sheet(title).tail]
+        if len(titles) != 1:
+            problem = f"It has no sheet {quoted(wanted)}." if wanted else "It does not show which sheet is meant."
+            cure = suggest(wanted, visible, f"Give `sheet` as one of: {', '.join(map(quoted, visible))}.")
+            raise refuse(book.name, f"{problem} {cure}")
+        if titles[0] in book.hidden:
+            raise refuse(f"{book.name}, sheet {titles[0]}", HIDDEN)
+        return book.sheet(titles[0])
 
     def could_be_a_part(self, sheet: Sheet) -> bool:
         """Return whether a sheet that is not read has the table's headings.

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 from clearinglib import catalog
+from clearinglib.core import scalars
 from clearinglib.core.doubts import Doubt, DoubtError
 from clearinglib.core.errors import InputError, Problem, quoted, refuse, suggest
 from clearinglib.core.table import Table
@@ -17,7 +18,8 @@ from clearinglib.core.trace import WHAT_IF, Entry, Record
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Inputs, Needs, read_inputs
-from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.locate import Locator
+from clearinglib.inputs.queries.query import Query
 from clearinglib.inputs.settings.declarations import Trait, having
 from clearinglib.inputs.settings.edits import Edit
 from clearinglib.inputs.settings.keywords import Keywords
@@ -73,9 +75,9 @@ class Analysis:
         if run and source is run.analysis.settings and isinstance(run.analysis, cls):
             analysis = run.analysis.rerun(**settings).checked().undoubted() if settings else run.analysis
         else:
-            sources, kind, faults = opening.find_inputs(source, settings, cls.kind, caller)
+            locator, kind, faults = opening.find_inputs(source, settings, cls.kind, caller)
             chosen = cls if kind == cls.kind else catalog.resolve(catalog.of_kind(kind).analysis)
-            analysis = chosen.read(sources, faults).undoubted()
+            analysis = chosen.read(locator, faults).undoubted()
         if run:
             run.opened(analysis)
         return analysis
@@ -84,30 +86,30 @@ class Analysis:
     def from_frames(cls, tables: Mapping[str, "pd.DataFrame"], **settings: Unpack[Keywords]) -> Self:
         """Open DataFrames, keyed by table name. They are checked just as files are, and a run keeps them as files."""
         analysis = cls.read(
-            Sources(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables))
+            Locator(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables))
         ).undoubted()
         if run := current_run():
             run.opened(analysis)
         return analysis
 
     @classmethod
-    def read(cls, sources: Sources, faults: Iterable[Problem] = ()) -> Self:
+    def read(cls, locator: Locator, faults: Iterable[Problem] = ()) -> Self:
         """Read the inputs, or raise with every problem: those given, those within tables and those between them."""
         faults = list(faults)
-        inputs, problems = read_inputs(sources, cls.needs(sources.settings))
-        analysis = cls(sources.settings, inputs)
+        inputs, problems = read_inputs(locator, cls.needs(locator.settings))
+        analysis = cls(locator.settings, inputs)
         known = {fault.place for fault in faults}
         problems += [problem for problem in analysis.problems() if problem.place not in known]
         if inputs.superseded and (kind := inputs.superseded.run.analysis) != cls.kind:
             message = f"It is a {kind}, and this is a {cls.kind}. Give the run that this edition corrects."
-            problems.append(Problem(sources.settings.at("supersedes"), message))
+            problems.append(Problem(locator.settings.at("supersedes"), message))
         if faults or problems:  # a table that was misread is often the cause
-            accepted = sources.settings.accept
+            accepted = locator.settings.accept
             problems += [doubt.problem for doubt in inputs.doubts if doubt.id not in accepted]
         if faults:
             raise InputError(faults + problems)
         if problems:
-            raise InputError(problems, sources.settings.inputs)
+            raise InputError(problems, locator.settings.inputs)
         return analysis
 
     def undoubted(self) -> Self:
@@ -126,7 +128,7 @@ class Analysis:
             return {}
         stored = self
         if self.settings.callers or self.inputs.frames:  # changes to a run may raise doubts of their own
-            stored = self.read(Sources(Settings.from_file(params)))
+            stored = self.read(Locator(Settings.from_file(params)))
         made_by = read_manifest(params.parent)["versions"].get("clearinglib")
         reason = f"The stored run was made with it, by clearinglib {made_by}. Nobody has given a reason."
         return {doubt.id: reason for doubt in stored.doubts} | stored.settings.accept
@@ -317,6 +319,13 @@ class Analysis:
             raise refuse("input", f"This analysis read no table {quoted(name)}. {cure}")
         return frames.as_frame(self.inputs.tables[name], self.settings.zone)
 
+    def source(self, name: str) -> "pd.DataFrame":
+        """Return a source as a query sees it: text, with its figures as Decimal and its dates as dates."""
+        if scalars.word(name) not in self.inputs.sources:
+            cure = f"It has: {', '.join(self.inputs.sources) or 'none'}."
+            raise refuse("source", f"This analysis has no source {quoted(name)}. {cure}")
+        return Query(f'FROM "{scalars.word(name)}"', "source").as_frame(self.inputs.sources, self.settings)
+
     def result(self, name: str) -> Table:
         """Return a result table with its money in whole cents."""
         if name not in self.results:
@@ -380,7 +389,7 @@ class Analysis:
         given = frames.as_files(tables)
         changed = what_if.settings_after(self.settings, settings, tables)
         what_if.refuse_unread(given, self.needs(changed))
-        kept = {name: data for name, data in self.inputs.frames.items() if name not in changed.files}
+        kept = {name: data for name, data in self.inputs.frames.items() if name not in changed.files | changed.queries}
         after = self._under(changed, kept | given, reread=bool(given) or self._rereads(settings, changed))
         if not given:
             return after
@@ -408,7 +417,7 @@ class Analysis:
         if not reread:
             return type(self)(settings, self.inputs)
         snapshot = self.inputs.snapshot.copy()
-        return self.read(Sources(settings, given, snapshot))
+        return self.read(Locator(settings, given, snapshot))
 
     def checked(self) -> Self:
         """Return this analysis, or raise if its inputs contradict one another."""

@@ -6,21 +6,21 @@ from typing import Any
 
 from clearinglib.catalog import ANALYSES, PLAIN, REPORTS
 from clearinglib.core.errors import InputError, Problem, refuse
-from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.locate import Locator
 from clearinglib.inputs.settings.declarations import Trait, declared, having
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.rules import rulebook as rulebooks
 
-_SHAPING = ("report", "inputs", "files", "columns", "rulebook", "fund_weights")
+_SHAPING = ("report", "inputs", "files", "sources", "queries", "columns", "rulebook", "fund_weights")
 """While one of these is wrong, the tables cannot be found or understood."""
 _OF_THE_EDITION = ("anonymize", "shareable", "member_sheets")
 
 
 def find_inputs(
     source: Settings | str | Path, changes: Mapping[str, Any], kind: str, caller: str
-) -> tuple[Sources, str, list[Problem]]:
+) -> tuple[Locator, str, list[Problem]]:
     """Return the inputs, the kind of analysis, and any faults in the settings, to be reported with the tables' own.
 
     A `kind` of plain stands for whichever the settings call for.
@@ -28,17 +28,17 @@ def find_inputs(
     settings, faults = _checked(source, changes, dict.fromkeys(changes, caller))
     if kind == PLAIN.name and "report" not in settings.given and not settings.analysis:
         faults.append(Problem(settings.at("report"), f"This is needed. Write one of: {', '.join(REPORTS)}."))
-    shaping = {settings.at(name) for name in _SHAPING}
+    shaping = tuple(map(settings.at, _SHAPING))
     unreadable_rulebook = settings.rulebook not in rulebooks.NAMES and settings.desk is None
-    if unreadable_rulebook or any(fault.place in shaping for fault in faults):
+    if unreadable_rulebook or any(fault.place.startswith(shaping) for fault in faults):
         raise InputError(faults)
     try:
-        sources = Sources(settings)
+        locator = Locator(settings)
         if kind == PLAIN.name:
-            kind = _kind_called_for(sources)
+            kind = _kind_called_for(locator)
     except InputError as error:
         raise InputError([*faults, *error.problems]) from None
-    return sources, kind, faults
+    return locator, kind, faults
 
 
 def _checked(
@@ -55,13 +55,13 @@ def _checked(
     return Settings.check({**inherited, **given, **changes}, file.parent, file.name, None, callers)
 
 
-def _kind_called_for(sources: Sources) -> str:
-    settings = sources.settings
+def _kind_called_for(locator: Locator) -> str:
+    settings = locator.settings
     if settings.report in ANALYSES:
         if settings.analysis not in ("", settings.report):
             raise refuse(settings.at("analysis"), f"A {settings.report} report opens a {settings.report}. Remove this.")
         return settings.report
-    kind = settings.analysis or _kind_suited(sources)
+    kind = settings.analysis or _kind_suited(locator)
     report = REPORTS.get(settings.report)
     if report and kind not in report.opens:
         message = f"An {report.name} opens a {' or a '.join(report.opens)}. Point to the inputs of one."
@@ -69,10 +69,10 @@ def _kind_called_for(sources: Sources) -> str:
     return kind
 
 
-def _kind_suited(sources: Sources) -> str:
+def _kind_suited(locator: Locator) -> str:
     for kind in ANALYSES:
         telling = REPORTS[kind].told_by
-        if sources.has(telling) or telling in sources.settings.given:
+        if locator.has(telling) or telling in locator.settings.given:
             return kind
     return PLAIN.name
 

@@ -24,6 +24,9 @@ def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
             found[name] = [f"{name}: the table was removed"]
         elif lines := list(changed_rows(old, new, second.settings.zone)):
             found[name] = lines
+        queries = [analysis.inputs.queries.get(name) for analysis in (first, second)]
+        if queries[0] and queries[1] and queries[0].sql.split() != queries[1].sql.split():
+            found[name] = [f"{name}: its query differs", *found.get(name, ())]
     return found
 
 

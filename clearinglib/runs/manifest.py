@@ -11,7 +11,7 @@ import yaml
 
 from clearinglib.catalog import REPORTS
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.inputs.stored import FORMAT, digest
+from clearinglib.inputs.stored import FORMAT, PARAMS, digest
 from clearinglib.render.formats import FORMATS
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.version import __version__
@@ -37,10 +37,12 @@ def serialise(manifest: Mapping[str, Any]) -> bytes:
 def account(analysis: Analysis) -> dict[str, Any]:
     """Return what a manifest says of the analysis."""
     inputs = {}
-    for name, table in analysis.inputs.tables.items():
-        parts = [{"name": part.name, "rows": part.rows, "sha256": part.digest} for part in analysis.inputs.parts(name)]
+    for table in (*analysis.inputs.sources.values(), *analysis.inputs.tables.values()):
+        name = table.schema.name
+        parts = [{"name": part.name, "rows": part.rows, "sha256": part.digest} for part in analysis.inputs.parts(table)]
         homes = analysis.inputs.homes[name]
-        inputs[name] = {"file": homes[0] if len(homes) == 1 else f"inputs/{name}", "rows": len(table), "parts": parts}
+        home = homes[0] if len(homes) == 1 else f"inputs/{name.replace('.', '/')}"
+        inputs[name] = {"file": home if homes else PARAMS, "rows": len(table), "parts": parts}
     return {
         "analysis": analysis.kind,
         "title": analysis.title,

@@ -69,7 +69,7 @@ ARRIVALS = {
 def test_the_parts_add_up_and_each_is_counted_and_hashed(tmp_path, form):
     analysis = load_accepting(selection(tmp_path / "a [1]", *ARRIVALS[form]))
     assert values(analysis, "ranking", "member", "margin_share") == {"A": Decimal("0.8"), "B": Decimal("0.2")}
-    parts = analysis.inputs.parts("activity")
+    parts = analysis.inputs.parts(analysis.inputs.tables["activity"])
     assert sorted(part.rows for part in parts) == [1, 2] and len({part.name for part in parts}) == 2
     assert form in ("list", "parquet") or {part.digest for part in parts} == {
         digest(MAY.encode()),

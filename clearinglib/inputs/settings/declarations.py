@@ -17,7 +17,7 @@ from clearinglib.core import scalars
 from clearinglib.core.errors import quoted
 from clearinglib.inputs.settings import parsers
 from clearinglib.inputs.settings.edits import Edit
-from clearinglib.inputs.settings.parsers import Anonymize, Parser, by_table, list_of, one_of, text
+from clearinglib.inputs.settings.parsers import Anonymize, Location, Parser, by_table, list_of, one_of, text
 from clearinglib.rules import rulebook as rulebooks
 from clearinglib.rules.model import TEAR_UPS
 
@@ -87,9 +87,16 @@ class Declared:
         PRESENTS | PUBLIC)
     inputs: str = _setting(
         "", text, "A folder with a file per table, or a workbook with a sheet per table", _SOURCE)
-    files: dict[str, str | tuple[str, ...]] = _setting(
-        {}, by_table(parsers.paths, "{members: firms.csv}"),
-        "Tables kept elsewhere: a file, pattern, folder, zip or gzip, or a list of them", _SOURCE | STRUCTURED)
+    files: dict[str, Location] = _setting(
+        {}, by_table(parsers.location, "{members: firms.csv}"),
+        "Tables kept elsewhere: a file, pattern, folder, zip or gzip, a list of them, or {file, sheet}",
+        _SOURCE | STRUCTURED)
+    sources: dict[str, Location] = _setting(
+        {}, parsers.sources, "Tables as delivered, by name: a path, or {file, sheet, table, figures, dates}",
+        _SOURCE | STRUCTURED)
+    queries: dict[str, str] = _setting(
+        {}, by_table(text, "{activity: activity.sql}"),
+        "By input table, one SELECT over the sources: its text, or the path of a .sql file", _SOURCE | STRUCTURED)
     title: str = _setting(
         "", text, "The report's title", _WORDS)
     as_of: date | None = _setting(
@@ -222,7 +229,7 @@ DECLARATIONS: dict[str, Declaration] = {setting.name: setting.metadata["declarat
 def in_own_words() -> list[str]:
     """Return the settings that hold the user's own text, where YAML must cut nothing."""
     others = ["columns", "values", "ignore", "accept", "extra", "member", "tear_up_products"]
-    return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "history", "supersedes", *others]
+    return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "sources", "queries", "history", "supersedes", *others]
 
 
 def having(trait: Trait) -> list[str]:

@@ -10,6 +10,8 @@ class Keywords(TypedDict, total=False):
     analysis: Any
     inputs: Any
     files: Any
+    sources: Any
+    queries: Any
     title: Any
     as_of: Any
     rulebook: Any

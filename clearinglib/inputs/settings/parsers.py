@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from clearinglib.catalog import REPORTS
 from clearinglib.core import scalars
@@ -19,6 +20,24 @@ from clearinglib.rules import rulebook as rulebooks
 
 Parser = Callable[[Any], Any]
 Anonymize = bool | Literal["aggregate"]
+
+
+class NestedError(ValueError):
+    """A fault within a mapping, with the keys that lead to it."""
+
+    def __init__(self, key: str, error: ValueError) -> None:
+        super().__init__(str(error))
+        self.keys: list[str] = [key, *getattr(error, "keys", ())]
+
+
+class Location(NamedTuple):
+    """Where a table or a source is, and for a source which of its columns are not text."""
+
+    file: tuple[str, ...]
+    sheet: str = ""
+    table: str = ""
+    figures: tuple[str, ...] = ()
+    dates: tuple[str, ...] = ()
 
 
 def text(value: object) -> str:
@@ -53,7 +72,15 @@ def mapping(value: object, parse: Parser, example: str, known: Sequence[str] = (
     for key in value:
         if known and scalars.word(key) not in known:
             raise ValueError(f"{quoted(key)} is not known. {suggest(str(key), known, 'Use: ' + ', '.join(known))}")
-    return {scalars.word(key): parse(item) for key, item in value.items()}
+    return {scalars.word(key): _under(key, parse, item) for key, item in value.items()}
+
+
+def _under(key: str, parse: Parser, value: object) -> Any:
+    """Parse the value of one key, and name that key in any fault."""
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise NestedError(key, error) from None
 
 
 def by_table(parse: Parser, example: str) -> Parser:
@@ -64,19 +91,39 @@ def by_table(parse: Parser, example: str) -> Parser:
 def columns(value: object) -> dict[str, dict[str, str]]:
     """Parse the user's own headings, by table and column."""
     example = "{members: {member: Firm ID}}"
-    headings = {}
+    return _by_table_and_column(value, text, example)
+
+
+def _by_table_and_column(value: object, parse: Parser, example: str) -> dict[str, dict[str, Any]]:
+    found = {}
     for table, by_column in mapping(value, lambda item: item, example, list(COLUMNS)).items():
-        headings[table] = mapping(by_column, text, example, list(COLUMNS[table]))
-    return headings
+        found[table] = _under(table, partial(mapping, parse=parse, example=example, known=COLUMNS[table]), by_column)
+    return found
 
 
-def paths(value: object) -> str | tuple[str, ...]:
-    """Parse one path or pattern, or a list of them."""
-    if not isinstance(value, list | tuple):
-        return text(value)
-    if not value:
-        raise ValueError("The list is empty. Name at least one file.")
-    return tuple(map(text, value))
+def location(value: object, keys: Sequence[str] = ("file", "sheet", "table")) -> Location:
+    """Parse a path or pattern, a list of them, or a mapping that gives them as `file`."""
+    if not isinstance(value, Mapping):
+        value = {"file": value}
+    given = mapping(value, list_of(text), "{file: book.xlsx, sheet: Firms}", keys)
+    if not given.get("file") or not all(given["file"]):
+        raise ValueError("No file is named. Name at least one, like {file: book.xlsx, sheet: Firms}.")
+    for key in given.keys() & {"sheet", "table"}:
+        if len(given[key]) != 1:
+            raise ValueError(f"Name one {key}. Several may each be a source, which a query then joins with UNION ALL.")
+        (given[key],) = given[key]
+    if both := set(given.get("figures", ())) & set(given.get("dates", ())):
+        raise ValueError(f"{quoted(min(both))} is among both the figures and the dates. Keep one.")
+    return Location(**given)
+
+
+def sources(value: object) -> dict[str, Location]:
+    """Parse the tables as delivered, by the names under which queries know them."""
+    found = mapping(value, partial(location, keys=Location._fields), "{margin: raw/margin.csv}")
+    for name in found:
+        if not re.fullmatch(r"[^\W\d]\w*", name):
+            raise ValueError(f"{quoted(name)} cannot name a source. Use letters, digits and underscores.")
+    return found
 
 
 def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
@@ -93,10 +140,7 @@ def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
             raise ValueError("Two codes differ only by letter case, which does not tell them apart. Keep one.")
         return found
 
-    found = {}
-    for table, by_column in mapping(value, lambda item: item, example, list(COLUMNS)).items():
-        found[table] = mapping(by_column, words, example, list(COLUMNS[table]))
-    return found
+    return _by_table_and_column(value, words, example)
 
 
 def reasons(value: object) -> dict[str, str]:

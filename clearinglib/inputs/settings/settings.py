@@ -19,6 +19,7 @@ from clearinglib.inputs.tables.dates import local_zone
 from clearinglib.rules import rulebook as rulebooks
 
 CALL = "the call"
+SOURCES = "sources."
 _PARAMETERS = "the notebook's parameters"
 _NOT_SETTINGS = ("bids", "losses", "exemptions", "total_loss", "defaulters", "seats")
 
@@ -82,7 +83,8 @@ class Settings(Declared):
                 else:
                     overrides[name] = _parse(name, value)
             except ValueError as error:
-                problems.append(Problem(f"{callers.get(name, origin)}, {name}", str(error)))
+                place = ", ".join([callers.get(name, origin), name, *getattr(error, "keys", ())])
+                problems.append(Problem(place, str(error)))
         try:
             desk = _desk_rulebook(general.get("rulebook", "base"), folder, callers.get("rulebook", origin), desk)
         except InputError as error:
@@ -114,7 +116,7 @@ class Settings(Declared):
             notebook.refuse_rival_parameters(namespace, settings.written)
             return settings
         given = notebook.parameters(namespace)
-        if namespace.get("params") and not given.keys() & {"inputs", "files"}:
+        if namespace.get("params") and not given.keys() & {"inputs", "files", "queries"}:
             in_file, file = read_settings(Path(namespace["params"]))
             callers = dict.fromkeys(given, _PARAMETERS)
             return _raise_any_problems(*cls.check({**in_file, **given}, file.parent, file.name, None, callers))
@@ -137,10 +139,14 @@ class Settings(Declared):
         """Return a path that a setting gives, which is relative to the parameter file."""
         return path_in(self.folder, written)
 
+    @cached_property
+    def locations(self) -> dict[str, parsers.Location]:
+        """Where each table of `files` is, and each source, whose name here is like `sources.margin`."""
+        return self.files | {f"{SOURCES}{name}": location for name, location in self.sources.items()}
+
     def paths_of(self, table: str) -> tuple[str, ...]:
-        """Return the paths or patterns that `files` gives for a table."""
-        written = self.files.get(table, ())
-        return (written,) if isinstance(written, str) else written
+        """Return the paths or patterns that the settings give for a table or a source."""
+        return self.locations[table].file if table in self.locations else ()
 
     @cached_property
     def written(self) -> dict[str, Any]:

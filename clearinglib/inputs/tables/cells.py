@@ -31,7 +31,7 @@ _ERROR_CELL = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CAL
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _TAB_OR_LINE_BREAK = re.compile(r" *[\t-\r]+ *")
 _TEXT_FORMULA = re.compile(r'\s*="((?:[^"]|"")*)"\s*')
-_THIRTY_SECONDS = re.compile(r"(\d{1,3})['’-]([0-2]\d|3[01])(\d|\.\d+|\+)?")
+THIRTY_SECONDS = re.compile(r"(\d{1,3})['’-]([0-2]\d|3[01])(\d|\.\d+|\+)?")
 """A Treasury price such as 132'205, which is 132 and 20.5 thirty-seconds. The Swiss write 132,205 in the same way."""
 _HUNDREDTHS = ("p", "c", "¢", "ct", "cts", "pence", "cents", "bp", "bps")
 _APPOINTED_TIMES = ("deadline", "due")
@@ -246,7 +246,7 @@ class Reading:
         """Read a figure, and refuse a sign that its column does not allow."""
         column = self.column
         is_settlement_price = column.name == "price" and column.type is Type.NUMBER
-        if is_settlement_price and _THIRTY_SECONDS.fullmatch(str(cell).strip()):
+        if is_settlement_price and THIRTY_SECONDS.fullmatch(str(cell).strip()):
             cure = "Write it as a plain decimal: 132'205 is 132.640625."
             raise ValueError(f"{quoted(cell)} may be a price in 32nds. {cure}")
         value = self.figure(cell)

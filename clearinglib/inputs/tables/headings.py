@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from statistics import median_low
 from typing import Any
 
 from clearinglib.core.errors import Problem, nearest, quoted
@@ -49,9 +51,21 @@ class Wanted:
     own: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
 
-    def ignores(self, text: str) -> bool:
+    def ignores(self, text: str, twins: Collection[str] = ()) -> bool:
         """Return whether `ignore` lists this heading."""
-        return any((squeeze(text) or text) == (squeeze(listed) or listed) for listed in self.ignore)
+        alike = [listed for listed in self.ignore if (squeeze(text) or text) == (squeeze(listed) or listed)]
+        return any(not _is_its_twin(text, listed, twins) for listed in alike)
+
+
+def _twins_in(texts: Sequence[str]) -> set[str]:
+    """Return, squeezed, each heading that stands both with and without a `#`, as `Firm #` beside `Firm`."""
+    numbered = {squeeze(text) for text in texts if "#" in text}
+    return numbered & {squeeze(text) for text in texts if "#" not in text}
+
+
+def _is_its_twin(text: str, wanted: str, twins: Collection[str]) -> bool:
+    """Return whether a heading is the other of two that differ only by a `#`."""
+    return squeeze(text) in twins and ("#" in text) != ("#" in wanted)
 
 
 @dataclass
@@ -114,7 +128,9 @@ def _match(index: int, text: str, column: Column, user_heading: str | None) -> H
     return None
 
 
-def _first_match(index: int, texts: Sequence[str], wanted: Wanted) -> tuple[str, Heading] | None:
+def _first_match(
+    index: int, texts: Sequence[str], wanted: Wanted, twins: Collection[str]
+) -> tuple[str, Heading] | None:
     """Return the column that a heading names, trying the user's own names before ours.
 
     `texts` are the ways to read that heading.
@@ -123,6 +139,8 @@ def _first_match(index: int, texts: Sequence[str], wanted: Wanted) -> tuple[str,
         user_heading = wanted.own.get(column.name)
         for text in texts:
             if not squeeze(text).startswith(squeeze(user_heading or column.name)):
+                continue
+            if _is_its_twin(text, user_heading or column.name, twins):
                 continue
             if heading := _match(index, text, column, user_heading):
                 return column.name, heading
@@ -165,13 +183,14 @@ def _read_stack(rows: range, head: Sequence[Row], file: str, wanted: Wanted) -> 
     """Match the headings in these rows, read together, to the table's columns."""
     header = Header(rows)
     stack = head[rows.start : rows.stop]
-    for index in range(max(map(len, stack))):
-        texts = _spellings(stack, index)
+    spellings = [_spellings(stack, index) for index in range(max(map(len, stack)))]
+    twins = _twins_in([texts[-1] for texts in spellings])
+    for index, texts in enumerate(spellings):
         if not texts[0]:
             continue
-        found = _first_match(index, texts, wanted)
+        found = _first_match(index, texts, wanted, twins)
         is_mapped = found is not None and found[0] in wanted.own
-        if any(map(wanted.ignores, texts)) and not is_mapped:
+        if any(wanted.ignores(text, twins) for text in texts) and not is_mapped:
             header.ignored[index] = texts[0]
         elif found is None:
             header.unread[index] = texts[0]
@@ -236,8 +255,63 @@ def required(schema: Schema) -> list[str]:
     return [column.name for column in schema.columns if column.required]
 
 
+def _filled(row: Row) -> list[int]:
+    return [index for index in range(len(row)) if _text(row, index)]
+
+
+def _own_heading_row(head: Sequence[Row], declared: Schema) -> int | None:
+    """Return the row of a source's headings.
+
+    It is the first with every column that the settings name, or else the first that is as full as the rows below.
+    """
+    names = {squeeze(column.name) for column in declared.columns}
+    for place, row in enumerate(head):
+        if names and names <= {squeeze(str(cell)) for cell in row}:
+            return place
+    filled = [_filled(row) for row in head]
+    for place, indices in enumerate(filled):
+        below = [row for row in filled[place + 1 :] if row]
+        if not indices or not below:
+            continue
+        stands_apart = not filled[place + 1] and len(indices) <= 2 <= len(below)
+        is_a_title = stands_apart or _text(head[place], indices[0]).endswith(":")
+        # The corner of a grid may be empty.
+        width = len(indices) + (len(indices) > 1 and indices[0] > below[0][0])
+        if not is_a_title and width >= max(median_low(map(len, below)), min(2, len(below[0]))):
+            return place
+    return next((place for place in reversed(range(len(head))) if filled[place]), None)
+
+
+def _own_header(head: Sequence[Row], declared: Schema) -> Header:
+    """Return a source's headings, each under a name that no other has.
+
+    One that is blank or repeated takes in the heading above it, and failing that its column's number.
+    """
+    place = _own_heading_row(head, declared)
+    if place is None:
+        return Header(range(1))
+    above = head[place - 1] if place else ()
+    indices = sorted({index for row in head[place:] for index in _filled(row)})
+    names = {index: " ".join(_text(head[place], index).removesuffix(" 00:00:00").split()) for index in indices}
+    alike = Counter(name.casefold() for name in names.values())
+    for index, name in names.items():
+        if not name:
+            names[index] = _text(above, index) if len(_filled(above)) > 1 else ""
+        elif alike[name.casefold()] > 1:
+            names[index] = f"{_spanning_text(above, index)} {name}".strip()
+    alike = Counter(name.casefold() for name in names.values())
+    header = Header(range(place, place + 1))
+    for index, name in names.items():
+        if not name or alike[name.casefold()] > 1:
+            name = f"{name or 'column'} {index + 1}"
+        header.columns[name] = Heading(index, name)
+    return header
+
+
 def find_header(head: Sequence[Row], file: str, wanted: Wanted) -> Header:
     """Return the first headings that name the most of the table's columns."""
+    if wanted.schema.is_a_source:
+        return _own_header(head, wanted.schema)
     best = Header(range(1))
     for first, row in enumerate(head):
         if not any(isinstance(cell, str) and cell.strip() for cell in row):

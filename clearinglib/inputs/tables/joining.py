@@ -42,6 +42,7 @@ def joined(tables: Sequence[InputTable], name: str) -> InputTable:
         whole.unread_currency = whole.unread_currency or table.unread_currency
         whole.also_known |= table.also_known
         whole.returned_by += table.returned_by
+        whole.caveats += [caveat for caveat in table.caveats if caveat not in whole.caveats]
     whole.notes += _notes(tables)
     whole.doubts += _uneven_columns(whole, tables)
     return whole

@@ -64,6 +64,8 @@ class Schema:
     """In a table whose rows add up, the columns that say what a row is about. Rows that share them are a doubt."""
     depends_on_defaulters: bool = False
     """Whether its rows hold only for the firms that did default, so that a what-if on others leaves it out."""
+    is_a_source: bool = False
+    """Whether it is a table as delivered, whose columns are whatever its headings say."""
 
     def needing(self, *names: str) -> "Schema":
         """Return the table with these columns required."""

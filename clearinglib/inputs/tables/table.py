@@ -35,6 +35,16 @@ class Part(NamedTuple):
     digest: str
 
 
+class Caveat(NamedTuple):
+    """Words in a source that give its figures a unit or a foreign currency."""
+
+    column: str
+    """Blank for a title, which may speak of any column."""
+    text: str
+    scale: int = 1
+    currency: str = ""
+
+
 @dataclass
 class InputTable:
     """The rows of one table, from all its parts. A blank cell is None, and one that could not be read is Invalid."""
@@ -67,6 +77,7 @@ class InputTable:
     """The bidders whose forms are among its parts, as written there."""
     unknown_names: dict[str, dict[int, str]] = field(default_factory=dict)
     """By column, names that no table defines, each with its message. They are errors only inside the window."""
+    caveats: list[Caveat] = field(default_factory=list)
     summaries: dict[Any, Any] = field(default_factory=dict)
     """Sums already taken over a large table."""
 

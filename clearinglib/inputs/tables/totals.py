@@ -110,7 +110,8 @@ class Totals:
     def _possible_totals(self) -> Mask:
         """Return the rows whose words could also be a name. If there are many, only those that lack a label count."""
         found = rows.in_any(self.table, self._naming, _could_be_a_summary)
-        if found.sum() > _FEW_SUSPECTS:
+        is_a_common_word = self.table.schema.is_a_source and found.sum() * 2 > len(found)
+        if found.sum() > _FEW_SUSPECTS or is_a_common_word:
             found &= rows.in_any(self.table, self._required, is_blank)
         if self._labels and self._summed:
             found |= rows.in_all(self.table, self._labels, is_blank)
@@ -186,7 +187,10 @@ class Totals:
         cells = rows.filled(self.table, row)
         table = self.table.schema.name
         name = rows.label_of(cells.get(self._naming[0]))
-        if table in DEFINING and " " in name and all(column in cells for column in self._required):
+        could_be_data = table in DEFINING and " " in name and all(column in cells for column in self._required)
+        if self.table.schema.is_a_source:
+            could_be_data = len(self._labels) > 1 and cells.keys() >= set(self._labels)
+        if could_be_data:
             self.findings.doubt(
                 f"{table}.left_out",
                 name,

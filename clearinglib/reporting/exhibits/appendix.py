@@ -9,18 +9,20 @@ from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, describe
 from clearinglib.core.wording import inflect
+from clearinglib.inputs.queries.sources import total_of
 from clearinglib.inputs.sheets import PACKED, suffix_of
 from clearinglib.inputs.stored import MANIFEST
+from clearinglib.inputs.tables.schema import Type
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous.disclosed import Provision, Setting
 from clearinglib.reporting.exhibits import facts
 from clearinglib.reporting.pages import parts
-from clearinglib.reporting.pages.blocks import Block, Cell, Heading, Traces, bullets, say
+from clearinglib.reporting.pages.blocks import Block, Cell, Code, Heading, Traces, bullets, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words, signed
 
-_SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason", "accept")
+_SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_reason", "accept", "sources", "queries")
 
 
 def appendix(analysis: Analysis) -> list[Block]:
@@ -38,7 +40,7 @@ def appendix(analysis: Analysis) -> list[Block]:
         blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(edition.flag, analysis.notes)))]
     blocks += [Heading("Rules and assumptions", 2), parts.provisions(provisions)]
     blocks += [Heading("Settings", 2), parts.settings(list(_settings(edition)))]
-    blocks += [Heading("Inputs", 2), _inputs(edition), *_interpreted(analysis)]
+    blocks += [Heading("Inputs", 2), _inputs(edition), *_interpreted(analysis), *_sources_and_queries(edition)]
     blocks += [Heading("Checks that passed", 2), parts.checks(analysis.checks)]
     blocks += [Heading("Glossary", 2), parts.glossary(analysis.kind, provisions)]
     blocks += [Heading("Members", 2), _members(edition)]
@@ -57,9 +59,9 @@ def _inputs(edition: Edition) -> Block:
     inputs = edition.analysis.inputs
     rows: list[tuple[Any, ...]] = []
     listed = set()
-    for name in inputs.tables:
-        for part in inputs.parts(name):
-            rows.append((name, part.name, part.rows, Cell(part.digest, tone="hash")))
+    for table in (*inputs.sources.values(), *inputs.tables.values()):
+        for part in inputs.parts(table):
+            rows.append((table.schema.name, part.name, part.rows, Cell(part.digest, tone="hash")))
             listed.add(part.digest)
     for path, digest in inputs.digests.items():
         if digest not in listed and not _is_part_of_a_run(path):
@@ -80,10 +82,31 @@ def _is_part_of_a_run(path: str) -> bool:
 
 def _interpreted(analysis: Analysis) -> list[Block]:
     inputs = analysis.inputs
-    notes = [f"{table.file}: {'; '.join(table.notes)}." for table in inputs.tables.values() if table.notes]
+    tables = (*inputs.sources.values(), *inputs.tables.values())
+    notes = [f"{table.file}: {'; '.join(table.notes)}." for table in tables if table.notes]
     if inputs.ignored:
         notes.append(f"Not read: {', '.join(inputs.ignored)}.")
     return [bullets("What was interpreted", notes)] if notes else []
+
+
+def _sources_and_queries(edition: Edition) -> Iterator[Block]:
+    """Yield each source's rows and totals, for tying to the system that sent it, and then each query in full."""
+    inputs = edition.analysis.inputs
+    if inputs.sources or inputs.queries:
+        yield Heading("Sources and queries", 2)
+    rows = []
+    for name, source in inputs.sources.items():
+        figures = [column.name for column in source.schema.columns if column.type is Type.NUMBER]
+        totals = [(column, signed(f"{total_of(source.columns[column]):,f}")) for column in figures]
+        for place, (column, total) in enumerate(totals or [("", "")]):
+            rows.append(("" if place else name, None if place else len(source), column, total))
+    if rows:
+        columns = [Col("Source"), Col("Rows", Kind.COUNT), Col("Figure", optional=True), Col("Total", optional=True)]
+        title = f"{capital(count_in_words(len(inputs.sources), 'source was', 'sources were'))} read as delivered"
+        yield grid(edition, title, columns, rows, "Totals are of the figures as written, before any query.")
+    for table, query in inputs.queries.items():
+        yield say(f"It gave {count_in_words(len(inputs.tables[table]), 'row')}.", lead=f"The {table} query.")
+        yield Code(query.sql.strip())
 
 
 def _members(edition: Edition) -> Block:

@@ -88,7 +88,10 @@ def _noting_setting(name: str, before: Settings, after: Settings, edits: list[Ed
 
 def without_file_settings(table: str, frame: Any, settings: Settings, changes: Collection[str] = ()) -> Settings:
     """Return the settings without a file's place, headings and unit, which need not suit its replacement."""
-    kept: dict[str, Any] = {"files": {name: path for name, path in settings.files.items() if name != table}}
+    kept: dict[str, Any] = {}
+    for setting in ("files", "queries"):
+        given = settings.given.get(setting, {})
+        kept[setting] = {name: place for name, place in given.items() if scalars.word(name) != table}
     if table in settings.columns and "columns" not in changes:
         kept["columns"] = _columns_found(table, frame, settings)
     if settings.units.get(table, 1) != 1 and "units" not in changes:

@@ -10,7 +10,7 @@ from clearinglib.core.money import Cents, decimal, plain
 from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs import frames
 from clearinglib.inputs.load import Needs
-from clearinglib.inputs.locate import Sources
+from clearinglib.inputs.locate import Locator
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.settings.keywords import Keywords
@@ -70,7 +70,7 @@ class Stress(StressFigures, StressTables):
         kept = {*self.settings.overrides, *_CARRIED_OVER}
         settings = self.settings.changing(**dict.fromkeys(self.settings.given.keys() - kept))
         edits = [edit.written() for edit in _edits_on_the_swept_day(self)]
-        return Drill.read(Sources(settings.changing(**{EDITS: edits or None}), files))
+        return Drill.read(Locator(settings.changing(**{EDITS: edits or None}), files))
 
 
 def _members_as_given(stress: Stress) -> tuple[Member, ...]:
