@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from itertools import product
 
 import pytest
 from support import flags, refusal, text_of, values, write
@@ -244,6 +245,17 @@ def test_mandated_firms_are_set_against_a_defaulters_book_in_all_accounts(select
     assert rows(selection.proportionate_to("Ash", {"energy": 300}), "member proportionate") == [("Birch", True)]
     with pytest.raises(cl.InputError, match="no number of contracts"):
         selection.proportionate_to("Ash", {"Energy": -1})
+
+
+def test_a_title_counts_the_anomalies_in_its_table(select):
+    days = [day for day in range(1, 31) if date(2026, 6, day).weekday() < 5 and day != 19]
+    lines = ["date,member,category,performance_bond,volume,open_interest"]
+    for category, day in product(("Energy", "FX"), days):
+        lines.append(f"2026-06-{day:02},Ash,{category},90,90,90")
+        if day != 15:
+            lines.append(f"2026-06-{day:02},Birch,{category},10,10,10")
+    tables = {"activity": " / ".join(lines), "categories": "category,required_bidders / Energy,1 / FX,1"}
+    assert "has two anomalies" in text_of(exhibits.completeness(select(tables, selection_months=1)))
 
 
 def test_the_last_seat_is_won_over_a_reserve_that_may_take_it(select):

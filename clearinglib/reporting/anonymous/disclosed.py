@@ -250,6 +250,8 @@ class SelectionDisclosure(Disclosure):
     categories: Sequence[SeatCounts]
     seats: Sequence[Seat]
     firms: int
+    ranks_members: bool
+    """Whether the rulebook selects members under Rule 914, as IRS and CDS do not."""
     has_close_calls: bool
     """Whether they can be solved for the formula in use."""
     has_reruns: bool

@@ -175,8 +175,8 @@ def _in_a_selection(selection: Selection, edition: Edition, firm: str) -> list[B
         title = "No change that was tried alters its mandates"
     columns = [Col("Category", Kind.LABEL), Col("Its status"), Col("What would change it")]
     note = (
-        "Tried alone, where they apply: more activity, another margin weight, a month left out, and lifting an "
-        "exemption or assessment. Categories in which it is ineligible, or that are not ranked, are left out."
+        "Tried alone, where they apply: more or less activity, another margin weight, a month left out, and lifting "
+        "an exemption or assessment. Categories in which it is ineligible, or that are not ranked, are left out."
     )
     return [grid(edition, title, columns, rows, edition.cite(selection.scored_by, then=note))]
 
@@ -207,6 +207,8 @@ def _by_activity(selection: Selection, edition: Edition, panel: Panel, candidate
     rival = stability.first_reserve(panel, selection.rulebook)
     if candidate.status is Status.RESERVE and (growth := contest.growth(firm)):
         yield f"With {percent(growth.needed)} more activity it would be mandated."
+    if candidate.status is Status.MANDATED and (decline := contest.decline(firm)):
+        yield f"With {percent(decline.needed)} less activity it would lose its mandate."
     threat = contest.growth(rival.member) if rival and candidate.status is Status.MANDATED else None
     if rival and threat and firm in threat.swing.lose:
         yield f"With {percent(threat.needed)} more activity, {edition.firm(rival.member)} would take its seat."

@@ -33,6 +33,7 @@ from clearinglib.reports.selection.standing import GONE, describe_swing, point_t
 from clearinglib.rules.formula import BOND
 from clearinglib.rules.screening import Status, is_bound_to_bid
 from clearinglib.rules.selection import Panel
+from clearinglib.rules.strategies import DutyToBid
 from clearinglib.solvers.reseating import Swing
 
 PRODUCTS = SCHEMAS["products"].only("product", "category")
@@ -166,8 +167,8 @@ def _doubts(selection: SelectionFigures) -> Iterator[Doubt]:
 
 
 def _doubt_missing_rows(selection: SelectionFigures, panel: Panel) -> Iterator[Doubt]:
-    if panel.category.is_closed:
-        return
+    if panel.category.is_closed or selection.rulebook.duty_to_bid is DutyToBid.EVERY_MEMBER:
+        return  # no row could change who is mandated
     with_rows = selection.totals.ledger(panel.name).members
     cure = "Add the missing rows, or correct their category."
     if not with_rows and panel.shortfall:

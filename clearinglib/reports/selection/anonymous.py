@@ -85,7 +85,8 @@ def seats(selection: SelectionDisclosure) -> list[Block]:
     """Show each category's bidders, and its reserves."""
     listing = _counts(selection, ("required", "volunteers", "mandated", "shortfall", "reserves"))
     reserves = capital(count_in_words(_total(selection, "reserves"), "reserve stands", "reserves stand"))
-    return [listing.grid(f"{reserves} behind {count_in_words(_total(selection, 'mandated'), 'mandate')}", "Rule 914.")]
+    title = f"{reserves} behind {count_in_words(_total(selection, 'mandated'), 'mandate')}"
+    return [listing.grid(title, "Rule 914." if selection.ranks_members else "")]
 
 
 def changes(selection: SelectionDisclosure) -> list[Block]:

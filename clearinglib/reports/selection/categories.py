@@ -27,8 +27,8 @@ _WHY = {
     Ground.TAKEN_OFF: "not mandatory, by decision",
 }
 _MOST_NAMED = 8
-_MOST_REASONS = 2
-"""Page one quotes the reasons for a few decisions, and leaves more than this to the table."""
+_LONGEST_REASONS = 200
+"""Page one quotes the reasons for decisions, and leaves more characters than this to the table."""
 
 
 @computed
@@ -133,7 +133,7 @@ def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
 def _quote_reasons(alike: Sequence[Review]) -> str:
     rows = [review.panel.category for review in alike]
     given = [row for row in rows if row.reason and row.mandatory is not None and not row.otc]
-    if not given or len(given) > _MOST_REASONS:
+    if not given or sum(len(row.reason) for row in given) > _LONGEST_REASONS:
         return ""
     if len(alike) == 1:
         return f" (“{given[0].reason}”)"

@@ -35,6 +35,7 @@ def disclose(selection: Selection) -> SelectionDisclosure:
         categories=categories,
         seats=seats,
         firms=len(selection.carried),
+        ranks_members=selection.ranks_members,
         has_close_calls=selection.can_solve_weights,
         has_reruns=bool(unsure),
         withheld=selection.withheld_sections(),

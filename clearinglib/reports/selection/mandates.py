@@ -1,7 +1,7 @@
 """Everything that a selection says of its mandates: the new list, and what has changed from the one in force."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.scalars import natural
@@ -49,6 +49,7 @@ _WHY_BY_SEATING = {
     Seating.GROUP_FULL: "under the limit for a group",
 }
 _MOST_FIRMS_NAMED = 5
+_MOST_CATEGORIES_NAMED = 3
 _LEGEND = "A added; M mandate retained; R released; V volunteer."
 _MOST_CATEGORIES_IN_WORDS = 5
 """With more columns than this, only a letter fits in each."""
@@ -110,6 +111,18 @@ def _reasons(selection: SelectionFigures, change: Change) -> Iterator[tuple[Pane
                 yield panel, candidate, _why(selection, panel, candidate)
 
 
+def _name_firms(edition: Edition, firms: Mapping[str, Sequence[str]]) -> str:
+    """Return some firms with their categories. Those that several firms have in common are given once."""
+    places = {}
+    for firm, categories in firms.items():
+        is_short = len(categories) <= _MOST_CATEGORIES_NAMED
+        places[firm] = listed(categories) if is_short else count_in_words(len(categories), "category", "categories")
+    first, *others = places.values()
+    if len(others) > 1 and set(others) == {first}:
+        return f"{edition.firms(firms, _MOST_FIRMS_NAMED)} (each in {first})"
+    return listed((f"{edition.firm(firm)} ({place})" for firm, place in places.items()), _MOST_FIRMS_NAMED)
+
+
 def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     """Yield page one's sentences on who is added and who is released, and why."""
 
@@ -119,8 +132,7 @@ def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
             by_reason.setdefault(why, {}).setdefault(candidate.member, []).append(panel.name)
         clauses = []
         for why, firms in by_reason.items():
-            names = [f"{edition.firm(firm)} ({listed(categories)})" for firm, categories in firms.items()]
-            clauses.append(f"{listed(names, _MOST_FIRMS_NAMED)}, {why}")
+            clauses.append(f"{_name_firms(edition, firms)}, {why}")
         return "; ".join(clauses)
 
     yield f"The review adds {name_all(Change.ADDED) or 'no firm'}."
@@ -130,10 +142,10 @@ def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
 
 
 def _reasons_table(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
-    """Yield every reason, where page one has no room to name each firm."""
+    """Yield every reason, where there are several and page one has no room to name each firm."""
     changes = [*_reasons(selection, Change.ADDED), *_reasons(selection, Change.RELEASED)]
     firms = Counter(why for _, why in {(candidate.member, why) for _, candidate, why in changes})
-    if max(firms.values(), default=0) > _MOST_FIRMS_NAMED:
+    if len(firms) > 1 and max(firms.values()) > _MOST_FIRMS_NAMED:
         by_reason: dict[tuple[str, str, str], list[str]] = {}
         for panel, candidate, why in changes:
             by_reason.setdefault((panel.name, phrase(candidate.change), capital(why)), []).append(candidate.member)

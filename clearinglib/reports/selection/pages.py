@@ -14,7 +14,13 @@ from clearinglib.reporting.pages.words import (
 from clearinglib.reports.selection.decisions import pending_exemptions
 from clearinglib.reports.selection.ranking import whole_ranking
 from clearinglib.reports.selection.scores import describe_method
-from clearinglib.reports.selection.seats import bidders_chart, list_fits_page_one, list_to_approve, short_categories
+from clearinglib.reports.selection.seats import (
+    bidders_chart,
+    chart_fits_page_one,
+    list_fits_page_one,
+    list_to_approve,
+    short_categories,
+)
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.reports.selection.stability import describe_stability
 from clearinglib.rules.selection import Change
@@ -38,7 +44,9 @@ def summary(selection: Selection) -> list[Block]:
     if list_fits_page_one(selection, edition):
         blocks += [say(next_review), list_to_approve(selection, edition)]
     else:
-        blocks += [say(next_review, "The next section lists every mandate."), bidders_chart(selection, edition)]
+        blocks.append(say(next_review, "The next section lists every mandate."))
+        if chart_fits_page_one(selection, edition):
+            blocks.append(bidders_chart(selection, edition))
     assumptions = common.top_readings(edition, selection.readings, money=False)
     return [*blocks, *common.closing(edition, _decision(selection), assumptions)]
 

@@ -30,6 +30,7 @@ _ROOM_ON_PAGE_ONE = 1300
 """The characters of names, and of sentences on categories and changes, that leave room for the rest of the page."""
 _ROOM_PER_CATEGORY = 50
 """The characters that a row takes up before any name is in it."""
+_ROOM_PER_BAR = 90
 _BETWEEN_NAMES = "; "
 _MOST_AFFILIATES = 8
 _MOST_BARS = 12
@@ -82,10 +83,20 @@ def _affiliates_seated_together(selection: SelectionFigures) -> Iterator[str]:
                 yield f"{selection.named(firms)} ({group}) in {panel.name}"
 
 
+def _length_of_summaries(selection: SelectionFigures, edition: Edition) -> int:
+    return sum(map(len, chain(*selection.section_summaries(edition).values())))
+
+
+def chart_fits_page_one(selection: SelectionFigures, edition: Edition) -> bool:
+    """Return whether page one has room for the chart of bidders, in place of a list that is too long."""
+    bars = min(len(selection.panels), _MOST_BARS)
+    return _length_of_summaries(selection, edition) + bars * _ROOM_PER_BAR <= _ROOM_ON_PAGE_ONE
+
+
 def list_fits_page_one(selection: SelectionFigures, edition: Edition) -> bool:
     """Return whether every mandated firm can be named on page one without pushing the decision off it."""
     room = _ROOM_PER_CATEGORY * len(selection.panels)
-    room += sum(map(len, chain(*selection.section_summaries(edition).values())))
+    room += _length_of_summaries(selection, edition)
     for firm in selection.carried.elements():
         room += len(edition.firm(firm) + _BETWEEN_NAMES)
     return room <= _ROOM_ON_PAGE_ONE
