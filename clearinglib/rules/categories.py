@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 
+from clearinglib.core.errors import require
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Entry
 from clearinglib.rules.model import Member
@@ -103,6 +104,13 @@ def _find_largest_group(bonds: Mapping[str, Cents], members: Sequence[Member]) -
     """Return the group with most bond, and that bond. Of equals, it is the one with the smallest id."""
     held = Counter({group: sum(bonds.get(firm, 0) for firm in group) for group in groups(members)})
     return next(iter((+held).most_common(1)), ((), 0))
+
+
+def check(reviews: Sequence[Review]) -> str:
+    """Return the invariant that every category satisfies, or raise CheckError."""
+    optional = [reviewed.panel for reviewed in reviews if not reviewed.is_mandatory]
+    holds = not any(panel.mandated or (panel.shortfall and not panel.category.is_closed) for panel in optional)
+    return require(holds, "A category that is not mandatory has no mandate, and no shortfall but by decision.")
 
 
 _TRACED = {

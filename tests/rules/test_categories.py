@@ -1,15 +1,21 @@
 """Which categories are mandatory, who is fit to bid, and what members are told (914; 24-346 sections A and B)."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 from support import flags, refusal, text_of, values, write
 
 import clearinglib as cl
 from clearinglib import exhibits
+from clearinglib.core.errors import CheckError
 from clearinglib.reporting import gate
+from clearinglib.reporting.exhibits.revision import corrects_advisory
+from clearinglib.reports.selection.categories import reviews_of
+from clearinglib.rules import categories
 
 
 def activity(*rows):
@@ -110,6 +116,19 @@ def test_a_what_if_and_an_anonymous_edition_follow_the_categories(select):
     assert "two mandates in one category" in said
     assert "Bidding is mandatory in Energy. Energy is added. Metals and Rates are removed." in said
     assert "Ash" not in said
+
+
+def test_a_mandate_in_a_category_that_is_not_mandatory_fails_a_check(select):
+    (review,) = reviews_of(select())
+    with pytest.raises(CheckError):
+        categories.check([replace(review, ground=categories.Ground.ENOUGH)])
+
+
+def test_a_revised_edition_says_what_becomes_of_the_advisory(select):
+    earlier = select(THREE)
+    revision = SimpleNamespace(earlier=earlier)
+    assert not corrects_advisory(select(THREE, title="Retitled"), revision)
+    assert corrects_advisory(earlier.what_if(seats={"Metals": 2}), revision)
 
 
 def test_an_otc_category_is_always_mandatory(select):

@@ -40,6 +40,7 @@ _NOUNS = {
     "porting": _Noun("porting result", "porting results"),
     "fund": _Noun("requirement", "requirements"),
     "max_assessment": _Noun("largest assessment", "largest assessments"),
+    "category_review": _Noun("category’s place on the mandatory list", "categories’ places on the mandatory list"),
     "ranking": _Noun("status", "statuses"),
 }
 _ANY_FIGURE = _Noun("figure", "figures")

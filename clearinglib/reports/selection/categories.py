@@ -96,6 +96,10 @@ def category_review(selection: SelectionFigures) -> Rows:
         )
 
 
+def _invariants(selection: SelectionFigures) -> Iterator[str]:
+    yield rule.check(reviews_of(selection))
+
+
 def _trace(selection: SelectionFigures) -> Iterator[Entry]:
     for review in reviews_of(selection):
         yield rule.trace(review, selection.rulebook)
@@ -183,6 +187,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
 SECTION = Section(
     "Evidence for the categories",
     checks=[Check(_check_overrides, reads=("members", "categories", "overrides"))],
+    invariants=_invariants,
     trace=_trace,
     tables=[category_review],
     findings=_findings,
