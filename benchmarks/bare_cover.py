@@ -1,0 +1,24 @@
+"""The baseline for daily_cover.py: one exact DuckDB query for each day's Cover 1 and Cover 2, with no checks."""
+
+import sys
+from pathlib import Path
+
+import duckdb
+
+folder = Path(sys.argv[1])
+QUERY = """
+    WITH pools AS (
+        SELECT date, scenario, member, account, sum(loss - performance_bond) AS net
+        FROM read_csv($stress, types = {loss: 'DECIMAL(18, 2)', performance_bond: 'DECIMAL(18, 2)'})
+        GROUP BY date, scenario, member, account, CASE WHEN account = 'customer_swaps' THEN customer END
+    ), members AS (
+        SELECT date, scenario, greatest(0, sum(if(account = 'proprietary', net, greatest(0, net)))) AS exposure
+        FROM pools GROUP BY date, scenario, member
+    ), scenarios AS (
+        SELECT date, max(exposure, 2) AS largest FROM members GROUP BY date, scenario
+    )
+    SELECT date, max(largest[1]), max(largest[1] + largest[2]) FROM scenarios GROUP BY date ORDER BY date
+"""
+rows = duckdb.execute(QUERY, {"stress": str(folder / "stress.csv")}).fetchall()
+lines = [f"{day},{cover_1},{cover_2}\n" for day, cover_1, cover_2 in rows]
+(folder / "bare.txt").write_text("date,cover_1,cover_2\n" + "".join(lines))
