@@ -1,4 +1,7 @@
-"""The baseline for daily_cover.py: one exact DuckDB query for each day's Cover 1 and Cover 2, with no checks."""
+"""The baseline for daily_cover.py: one exact DuckDB query for each day's Cover 1 and Cover 2, with no checks.
+
+It relies on each row being a whole pool, as it is in that file.
+"""
 
 import sys
 from pathlib import Path
@@ -7,13 +10,12 @@ import duckdb
 
 folder = Path(sys.argv[1])
 QUERY = """
-    WITH pools AS (
-        SELECT date, scenario, member, account, sum(loss - performance_bond) AS net
+    WITH accounts AS (
+        SELECT date, scenario, member, account, loss - performance_bond AS net
         FROM read_csv($stress, types = {loss: 'DECIMAL(18, 2)', performance_bond: 'DECIMAL(18, 2)'})
-        GROUP BY date, scenario, member, account, CASE WHEN account = 'customer_swaps' THEN customer END
     ), members AS (
         SELECT date, scenario, greatest(0, sum(if(account = 'proprietary', net, greatest(0, net)))) AS exposure
-        FROM pools GROUP BY date, scenario, member
+        FROM accounts GROUP BY date, scenario, member
     ), scenarios AS (
         SELECT date, max(exposure, 2) AS largest FROM members GROUP BY date, scenario
     )

@@ -29,6 +29,7 @@ def write_case(folder: Path, scenarios: int) -> Command:
     """Write a quarter's 62 days for 70 members with four accounts each, and return the command that tests them."""
     days = filter(Calendar().is_trading_day, Window(date(2026, 4, 1), date(2026, 6, 30)).business_days(Calendar()))
     with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
         connection.execute("CREATE TABLE days AS SELECT unnest(?) AS day", [list(days)])
         connection.sql(_ROWS.format(scenarios=scenarios)).write_csv(str(folder / "stress.csv"))
     (folder / "members.csv").write_text("member,fund\n" + "".join(f"M{n:03},{20 + n}000000\n" for n in range(70)))

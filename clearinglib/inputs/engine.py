@@ -21,6 +21,8 @@ Rows = NDArray[np.intp]
 
 FEW_ROWS = 100_000
 """Python compares or sums up to this many rows in less time than the engine takes to start."""
+_MIXER = 6364136223846793005
+"""A large odd number, which spreads small codes over all 64 bits."""
 _SAFE_TOTAL = 2.0**62
 SETTINGS: dict[str, Any] = {
     # Nothing may be downloaded, and no confidential row may be spilt into the working folder.
@@ -85,8 +87,20 @@ def _as_rows(columns: Sequence[Integers]) -> list[tuple[int, ...]]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
+def _are_surely_distinct(columns: Sequence[Integers]) -> bool:
+    """Return whether no two rows have the same hash. Rows seldom repeat, and this is much the quickest way to know."""
+    hashes = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        hashes += column
+        hashes *= _MIXER  # it is meant to overflow
+    hashes.sort()
+    return bool((hashes[1:] != hashes[:-1]).all())
+
+
 def find_repeated_rows(columns: Sequence[Integers]) -> tuple[Rows, Rows]:
     """Return the rows that equal an earlier row in every column, in order, and the first row that each equals."""
+    if len(columns[0]) > FEW_ROWS and _are_surely_distinct(columns):
+        return np.arange(0), np.arange(0)
     positions = np.arange(len(columns[0]))
     if len(positions) <= FEW_ROWS:
         seen: dict[tuple[int, ...], int] = {}
@@ -96,9 +110,6 @@ def find_repeated_rows(columns: Sequence[Integers]) -> tuple[Rows, Rows]:
 
     keys = _named("key", columns)
     names = ", ".join(keys)
-    # Rows seldom repeat. Equal rows have equal hashes, which are half as costly to count as the rows themselves.
-    if _query(f"SELECT count(DISTINCT hash({names})) AS hashes FROM input", keys)["hashes"][0] == len(positions):
-        return positions[:0], positions[:0]
     found = _query(
         f"""
         SELECT place, earliest

@@ -125,8 +125,8 @@ class StressResults:
         cells = self.table.columns["date"]
         # NumPy sorts small integers by radix, in one pass.
         in_order = np.argsort(cells.codes.astype(np.min_scalar_type(len(cells.values))), kind="stable")
-        ends = np.bincount(cells.codes, minlength=len(cells.values)).cumsum()
-        by_day = dict(zip(cells.values, np.split(in_order, ends[:-1]), strict=True))
+        starts = np.searchsorted(cells.codes, np.arange(1, len(cells.values), dtype=np.int32), sorter=in_order)
+        by_day = dict(zip(cells.values, np.split(in_order, starts), strict=True))
         return {day: by_day[day] for day in sorted(by_day) if len(by_day[day])}
 
     def places_on(self, day: Day) -> tuple[Indices, Indices, NDArray[Any]]:

@@ -179,5 +179,6 @@ def test_a_messy_file_reads_the_same_whether_it_is_small_or_large(tmp_path, monk
 
     monkeypatch.setattr(text_files, "LARGE", 1000)
     monkeypatch.setattr(large_columns, "SAMPLE_ROWS", draw.choice([1, 5, 30]))
+    monkeypatch.setattr("clearinglib.inputs.files.large_text.BLOCK_BYTES", draw.choice([1_000, 1_000_000]))
     monkeypatch.setattr(engine, "FEW_ROWS", 10)
     assert (outcome(params), last_rows(data)) == as_small

@@ -51,36 +51,76 @@ _NUMBERS = _Notation([_Style("", "", 1, ""), _Style("-", "", -1, "")], "point", 
 
 def read_columns(connection: DuckDBPyConnection, request: Request) -> dict[int, Cells]:
     """Return the wanted columns of a view called `file`, in which the column at index 3 is called c3."""
-    wanted = connection.sql(f"SELECT {', '.join(f'c{index}' for index in request.columns)} FROM file")
-    types = dict(zip(request.columns, map(str, wanted.types), strict=True))
-    first_rows = wanted.limit(SAMPLE_ROWS).fetchall()
-    samples = {}
-    for place, index in enumerate(request.columns):
-        samples[index] = [row[place] for row in first_rows]
-    if len(first_rows) < SAMPLE_ROWS:
-        return {index: Cells.of(map(_as_cell, sample)) for index, sample in samples.items()}
+    reader = ColumnReader(connection, request)
+    if reader.sample_rows < SAMPLE_ROWS:
+        return {index: Cells.of(map(_as_cell, sample)) for index, sample in reader.samples.items()}
+    reader.read_block(connection)
+    return reader.columns()
 
-    mark = _likely_mark([samples[index] for index in request.figures]) if request.may_assume_mark else ""
-    notations = {}
-    for index in request.figures:
-        notations[index] = _notation_of(samples[index], mark) if types[index] == _TEXT else _NUMBERS
-    labels = _list_labels(connection, [index for index in request.columns if index not in notations])
-    found = connection.execute(_query(request, notations)).fetchnumpy()
 
-    columns = {}
-    for index in request.columns:
-        if index in labels:
-            values = _restore_values(connection, labels[index], types[index])
-            columns[index] = _in_order_of_appearance(found.pop(f"code{index}"), values)
-            continue
-        numbers = found.pop(f"number{index}")
-        texts = np.ma.compressed(found.pop(f"text{index}")[SAMPLE_ROWS:]).tolist()
-        written = [*map(_as_cell, samples[index]), *_restore_values(connection, texts, types[index])]
-        cells = _figure_cells(numbers, written)
-        cells.currency = notations[index].styles[0].currency
-        cells.mark = mark if types[index] == _TEXT else ""
-        columns[index] = cells
-    return columns
+class ColumnReader:
+    """Reads the wanted columns from one block of rows after another, each of which is a view called `file`."""
+
+    def __init__(self, connection: DuckDBPyConnection, request: Request) -> None:
+        """Learn from the first block how the file writes its figures."""
+        self.request = request
+        wanted = connection.sql(f"SELECT {', '.join(f'c{index}' for index in request.columns)} FROM file")
+        self.types = dict(zip(request.columns, map(str, wanted.types), strict=True))
+        first_rows = wanted.limit(SAMPLE_ROWS).fetchall()
+        self.sample_rows = len(first_rows)
+        self.samples = {}
+        for place, index in enumerate(request.columns):
+            self.samples[index] = [row[place] for row in first_rows]
+        self.mark = _likely_mark([self.samples[index] for index in request.figures]) if request.may_assume_mark else ""
+        self.notations = {}
+        for index in request.figures:
+            is_text = self.types[index] == _TEXT
+            self.notations[index] = _notation_of(self.samples[index], self.mark) if is_text else _NUMBERS
+        self.rows = 0
+        self._columns = {index: _GrowingColumn() for index in request.columns}
+
+    def read_block(self, connection: DuckDBPyConnection) -> None:
+        """Add a block's rows to those that have been read."""
+        labels = _list_labels(connection, [index for index in self.request.columns if index not in self.notations])
+        found = connection.execute(_query(self.request, self.notations)).fetchnumpy()
+        for index, column in self._columns.items():
+            if index in labels:
+                values = _restore_values(connection, labels[index], self.types[index])
+                cells = _in_order_of_appearance(found.pop(f"code{index}"), values)
+            else:
+                sample = [] if self.rows else list(map(_as_cell, self.samples[index]))
+                texts = np.ma.compressed(found.pop(f"text{index}")[len(sample) :]).tolist()
+                others = _restore_values(connection, texts, self.types[index])
+                cells = _figure_cells(found.pop(f"number{index}"), sample, others)
+            column.extend(cells)
+        self.rows += len(cells.codes)
+
+    def columns(self) -> dict[int, Cells]:
+        """Return each column, with the rows of every block."""
+        columns = {index: column.cells() for index, column in self._columns.items()}
+        for index, notation in self.notations.items():
+            columns[index].currency = notation.styles[0].currency
+            columns[index].mark = self.mark if self.types[index] == _TEXT else ""
+        return columns
+
+
+class _GrowingColumn:
+    """A column that is read in blocks. It grows in place, since joining the blocks at the end would double it."""
+
+    def __init__(self) -> None:
+        self._codes = bytearray()
+        self._plain = bytearray()
+        self._seen: dict[tuple[type, Any], int] = {}
+
+    def extend(self, cells: Cells) -> None:
+        new_codes = [self._seen.setdefault((type(value), value), len(self._seen)) for value in cells.values]
+        self._codes += np.array(new_codes, np.int32)[cells.codes].data
+        if cells.plain is not None:
+            self._plain += cells.plain.data
+
+    def cells(self) -> Cells:
+        plain = np.frombuffer(self._plain, np.int64) if self._plain else None
+        return Cells(np.frombuffer(self._codes, np.int32), [value for _, value in self._seen], plain)
 
 
 def _as_cell(value: Any) -> Any:
@@ -139,8 +179,14 @@ def _number_sql(cell: str, notation: _Notation, valid: ValidFigures) -> str:
     cases = []
     for style in notation.styles:
         digits = cell
-        has_style = "true"
-        if style.before or style.after:
+        has_style = f"NOT starts_with({cell}, '-')"
+        sign = "-" if style.sign < 0 else ""
+        leading = ""
+        if style[:3] == ("-", "", -1):  # A cast reads this sign itself, and cutting it off is slow.
+            has_style = f"starts_with({cell}, '-')"
+            sign = ""
+            leading = "-"
+        elif style.before or style.after:
             digits = f"({cell})[{len(style.before) + 1}:{-len(style.after) - 1}]"
             has_style = f"starts_with({cell}, {literal(style.before)}) AND ends_with({cell}, {literal(style.after)})"
         forms = {ungrouped: digits}
@@ -151,8 +197,8 @@ def _number_sql(cell: str, notation: _Notation, valid: ValidFigures) -> str:
                 number = f"replace({number}, ',', '.')"
             if valid.unit > 1:
                 number = f"({number}::DECIMAL(15, 2) * {valid.unit})"
-            matches = f"{has_style} AND regexp_full_match({digits}, {literal(pattern)})"
-            cases.append(f"WHEN {matches} THEN {'-' if style.sign < 0 else ''}({number}::BIGINT)")
+            matches = f"{has_style} AND regexp_full_match({digits}, {literal(leading + pattern)})"
+            cases.append(f"WHEN {matches} THEN {sign}({number}::BIGINT)")
     return f"CASE {' '.join(cases)} END"
 
 
@@ -206,11 +252,11 @@ def _in_order_of_appearance(codes: NDArray[Any], values: list[Any]) -> Cells:
     return Cells(new_codes[codes], ordered.values)
 
 
-def _figure_cells(numbers: NDArray[np.int64], written: Sequence[Any]) -> Cells:
-    """Return a column of figures. `written` has the cells of the sample, and then those whose number is null."""
+def _figure_cells(numbers: NDArray[np.int64], sample: Sequence[Any], texts: Sequence[Any]) -> Cells:
+    """Return a column of figures. It opens with the sample, and `texts` are the later cells whose number is null."""
     is_written = np.ma.getmaskarray(numbers)
-    is_written[:SAMPLE_ROWS] = True
-    others = Cells.of(written)
+    is_written[: len(sample)] = True
+    others = Cells.of([*sample, *texts])
     codes = np.zeros(len(numbers), np.int32)
     codes[is_written] = others.codes + 1
     plain = np.ma.getdata(numbers)

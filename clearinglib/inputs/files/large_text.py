@@ -8,13 +8,16 @@ import csv
 import io
 import re
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
 import duckdb
 
+from clearinglib.core.progress import progress
 from clearinglib.inputs import engine, limits
-from clearinglib.inputs.files.columns import read_columns
+from clearinglib.inputs.files.columns import ColumnReader, read_columns
 from clearinglib.inputs.files.delimited import SEPARATORS, DelimitedText
 from clearinglib.inputs.files.ragged import Layout, Spill, Tail
 from clearinglib.inputs.files.sheet import Cells
@@ -23,6 +26,8 @@ _EMPTY_LINE = re.compile(rb"\n(?=\n)")
 _DISPUTED_QUOTES = re.compile(rb'"(?:(?<=  ")|(?<=" "))')
 """DuckDB and Python's csv disagree on a quotation mark after two spaces, or after a space and another such mark."""
 _DIALECT = "auto_detect = false, header = true, quote = '\"', escape = '\"', strict_mode = true"
+_ROWS_BETWEEN_REPORTS = 100_000
+BLOCK_BYTES = 32_000_000
 _BUFFER_BYTES = 4_000_000
 """The default of 32 MB for each thread takes more memory, and is no quicker."""
 
@@ -45,26 +50,21 @@ def _width_of(layout: Layout) -> int:
     return max(len(layout.headings), max(layout.request.columns) + 1) + 1
 
 
-def _read_csv(file: engine.MemoryFile, layout: Layout, options: str, condition: str = "true") -> dict[int, Cells]:
-    """Return the wanted columns of a file's rows that meet a condition. DuckDB takes every cell as text."""
+@contextmanager
+def _as_view(data: bytes, layout: Layout, options: str, condition: str = "true") -> Iterator[duckdb.DuckDBPyConnection]:
+    """Yield a connection whose view `file` has the rows that meet a condition. DuckDB takes every cell as text."""
+    file = engine.MemoryFile(data)
     columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(_width_of(layout)))
     scan = f"read_csv({engine.literal(file.path)}, columns = {{{columns}}}, {_DIALECT}, {options})"
     with engine.connect() as connection:
         connection.execute(f"CREATE TEMP VIEW file AS FROM {scan} WHERE {condition}")
-        return read_columns(connection, layout.request)
+        yield connection
 
 
 def _read_as_written(text: DelimitedText, layout: Layout) -> LargeText | None:
     """Read the file as it is, or return None if DuckDB might not find the same cells as the reader of small files."""
     if text.separator not in SEPARATORS or (b'"' in text.data and _DISPUTED_QUOTES.search(text.data)):
         return None
-    first_place = layout.request.header_row + 1
-    lines = _lines_from(text, first_place)
-    count = lines.count(b"\n") - 1
-    tail = _last_rows(text, lines, first_place + count - 1)
-    file = engine.MemoryFile(lines)
-    del lines  # The memory file makes a copy, and two need not be held.
-
     options = (
         f"delim = {engine.literal(text.separator)}, null_padding = true, "
         f"max_line_size = {csv.field_size_limit()}, buffer_size = {_BUFFER_BYTES}"
@@ -73,25 +73,42 @@ def _read_as_written(text: DelimitedText, layout: Layout) -> LargeText | None:
     for index, sign in layout.signs_of_spill(_width_of(layout)).items():
         signs.append(f"regexp_matches(ltrim(c{index}, ' '), {engine.literal(sign.pattern)})")
     no_spill = f"CASE WHEN {' OR '.join(signs)} THEN error('A row spills') ELSE true END"
-    try:
-        columns = _read_csv(file, layout, options, no_spill)
-    except duckdb.Error:
-        return None
-    if any(len(cells.codes) != count for cells in columns.values()):  # Some row has several lines.
-        return None
-    return LargeText(columns, tail, [])
+
+    first_place = layout.request.header_row + 1
+    reader = None
+    count = 0
+    tail: Tail = []
+    for lines in _blocks_from(text, first_place):
+        count += lines.count(b"\n") - 1
+        try:
+            with _as_view(lines, layout, options, no_spill) as connection:
+                reader = reader or ColumnReader(connection, layout.request)
+                reader.read_block(connection)
+        except duckdb.Error:
+            return None
+        if reader.rows != count:  # Some row has several lines.
+            return None
+        tail = [*tail, *_last_rows(text, lines, first_place + count - 1)][-limits.FOOTNOTE_ROWS :]
+    return LargeText(reader.columns(), tail, []) if reader else None
 
 
-def _lines_from(text: DelimitedText, first_place: int) -> bytes:
-    """Return the file from this row on, with one line in place of all those above, and a line feed after each line."""
-    above = b"headings\n"
-    lines = above + memoryview(text.data)[text.offset_of_row(first_place) :]
-    if b"\r" in lines:
-        lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not lines.endswith(b"\n"):
-        lines += b"\n"
-    # DuckDB passes over an empty line, which would change the number of every row below it.
-    return _EMPTY_LINE.sub(b"\n" + text.separator.encode(), lines)
+def _blocks_from(text: DelimitedText, first_place: int) -> Iterator[bytes]:
+    """Yield the file from this row on in blocks of whole lines, so that no copy of all of it is ever held.
+
+    Each block has one line in place of all those above it, and a line feed after each line.
+    """
+    start = text.offset_of_row(first_place)
+    while start < len(text.data):
+        progress(f"Reading {text.name}: {start / len(text.data):.0%}")
+        end = text.data.find(b"\n", start + BLOCK_BYTES) + 1 or len(text.data)
+        lines = b"headings\n" + memoryview(text.data)[start:end]
+        if b"\r" in lines:
+            lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if not lines.endswith(b"\n"):
+            lines += b"\n"
+        # DuckDB passes over an empty line, which would change the number of every row below it.
+        yield _EMPTY_LINE.sub(b"\n" + text.separator.encode(), lines)
+        start = end
 
 
 def _last_rows(text: DelimitedText, lines: bytes, last_place: int) -> Tail:
@@ -122,13 +139,16 @@ def _read_rewritten(text: DelimitedText, layout: Layout) -> LargeText:
     tail: deque[tuple[int, list[str]]] = deque(maxlen=limits.FOOTNOTE_ROWS)
     spills = []
     for place, row in islice(enumerate(text.records()), first_place, None):
+        if not place % _ROWS_BETWEEN_REPORTS:
+            progress(f"Reading {text.name}: row {place:,}")
         if spill := layout.spill_in(row, place):
             spills.append(spill)
         if "".join(row).strip():
             tail.append((place, row))
         writer.writerow(row[:width] + [""] * (width - len(row)))
     stream.flush()
-    file = engine.MemoryFile(rewritten.getvalue())
+    data = rewritten.getvalue()
     stream.close()
     options = f"delim = ',', parallel = false, buffer_size = {_BUFFER_BYTES}"
-    return LargeText(_read_csv(file, layout, options), list(tail), spills)
+    with _as_view(data, layout, options) as connection:
+        return LargeText(read_columns(connection, layout.request), list(tail), spills)

@@ -90,7 +90,10 @@ class Cells:
                     seen[type(value), value] = len(values)
                     values.append(value)
                 new_codes[code] = seen[type(value), value]
-            codes.append(new_codes[part.codes])
+            # An array of zeros takes no memory until it is written to.
+            codes.append(new_codes[part.codes] if new_codes.any() else np.zeros(len(part.codes), np.int32))
+        if len(parts) == 1:  # Joining would only copy a large column.
+            return cls(codes[0], values, parts[0].integers() if has_plain else None)
         plain = np.concatenate([part.integers() for part in parts]) if has_plain else None
         return cls(np.concatenate(codes), values, plain)
 

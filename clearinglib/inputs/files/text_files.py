@@ -19,6 +19,7 @@ LARGE = 1_000_000
 HeadingCounter = Callable[[Sequence[Sequence[str]]], int]
 _SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?\r?\n')
 """Excel obeys and hides this line."""
+_OPENING_BYTES = 100
 _DOS_END_OF_FILE = b"\x1a"
 _CONCLUSIVE_HEADINGS = 3
 """A separator that shows this many headings is the right one, and no other is tried."""
@@ -76,7 +77,9 @@ def open_text(name: str, data: bytes, encoding: str, count_headings: HeadingCoun
 
     `encoding` is that of a file which is not Unicode.
     """
-    decoded = decode_file(data, name, encoding)
+    # ASCII is UTF-8 already, so only its opening is checked. That spares a copy of a large file.
+    is_plain = data.isascii() and b"sep=" not in data[:_OPENING_BYTES]
+    decoded = decode_file(data[:_OPENING_BYTES] if is_plain else data, name, encoding)
     separators = list(SEPARATORS)
     if line := _SEPARATOR_LINE.match(decoded.text):
         separators = [line["separator"]]
