@@ -7,14 +7,16 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents, format_amount, short
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
+from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
-from clearinglib.reporting.stress_results import results_of
+from clearinglib.reporting.stress_results import Day
 from clearinglib.rules import exhaustion, sizing
 from clearinglib.rules.model import Member
 from clearinglib.rules.register import balance_of, deposit_of
@@ -31,6 +33,8 @@ class Adequacy:
     assumed: Sequence[str]
     """The members with no deposit and no fund, whose new requirement stands in."""
     members: Sequence[Member]
+    days: int
+    """How many days were tested, of which this has the least margin."""
 
     @property
     def margin(self) -> Cents:
@@ -55,10 +59,12 @@ def on_day(cover: sizing.Cover | exhaustion.WorstPair) -> str:
 
 
 def assess_adequacy(
-    analysis: Analysis, covers: Sequence[sizing.Cover], members: Sequence[Member], assumed: Sequence[str] = ()
+    analysis: CoverFigures, covers: Sequence[sizing.Cover], members: Sequence[Member], assumed: Sequence[str] = ()
 ) -> Adequacy:
     """Set the funded resources of the members on the day against each scenario."""
-    return Adequacy(sizing.funded_resources(members, analysis.rulebook), covers, assumed, members)
+    return Adequacy(
+        sizing.funded_resources(members, analysis.rulebook), covers, assumed, members, len(analysis.stress_days)
+    )
 
 
 def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
@@ -72,20 +78,27 @@ def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
     return Entry(scope, "", words, test.margin, analysis.rulebook.cite("adequacy"), tuple(rows))
 
 
-def _can_exhaust_the_fund(test: Adequacy, analysis: Analysis) -> bool:
-    """Return whether some two groups leave more than CME's contribution and the others' balances."""
-    losses = scenarios.losses_of(analysis, test.covers[0].day)
-    return exhaustion.find_worst_pair(losses, test.members, {}, analysis.rulebook).left < 0
+def _can_exhaust_the_fund(analysis: CoverFigures, day: Day) -> bool:
+    """Return whether, on a day, some two groups leave more than CME's contribution and the others' balances."""
+    losses = scenarios.losses_of(analysis, day)
+    return exhaustion.find_worst_pair(losses, analysis.members_tested(day), {}, analysis.rulebook).left < 0
 
 
-def flag_adequacy(test: Adequacy, analysis: Analysis, is_fund_spent: bool = False) -> Iterator[Flag]:
+def _flag_exhaustion(analysis: CoverFigures, is_fund_spent: bool) -> Iterator[Flag]:
+    days = [day for day in analysis.stress_days if _can_exhaust_the_fund(analysis, day)]
+    if not days and not is_fund_spent:
+        return
+    detail = "The test counts the defaulters' deposits, but in the waterfall each meets only its own loss (802.A)."
+    if dates := [format_date(day) for day in days if day]:
+        detail = f"See {listed(dates, 3)}. {detail}"
+    yield Urgent("Cover 2 is met, yet the default of two groups can exhaust the fund.", detail)
+
+
+def flag_adequacy(test: Adequacy, analysis: CoverFigures, is_fund_spent: bool = False) -> Iterator[Flag]:
     """Yield the exceptions for a test that fails or that flatters, and for deposits that were not given."""
-    if not test.failures and (is_fund_spent or _can_exhaust_the_fund(test, analysis)):
-        yield Urgent(
-            "Cover 2 is met, yet the default of two groups can exhaust the fund.",
-            "The test counts the defaulters' deposits, but in the waterfall each meets only its own loss (802.A).",
-        )
-    if test.failures:
+    if not test.failures:
+        yield from _flag_exhaustion(analysis, is_fund_spent)
+    else:
         gap = short(-test.margin, currency_sign(analysis.settings.currency))
         yield Urgent(
             "The funded resources do not meet Cover 2.",
@@ -123,7 +136,7 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
     if test.failures:
         sentences.insert(1, f"{capital(out_of(test.failures, len(test.covers), 'scenario'))} would exceed them.")
     if worst.day:
-        is_one_of_several = len(results_of(edition.analysis).days) > 1
+        is_one_of_several = test.days > 1
         least = ", the day with the least margin" if is_one_of_several else ""
         sentences.insert(0, f"The test is of {format_date(worst.day)}{least}.")
     if edition.is_assumed("adequacy"):

@@ -195,9 +195,9 @@ def _summary(analysis: CoverFigures, edition: Edition) -> Iterator[str]:
     )
     if breaches := _breaches(analysis):
         dates = listed((format_date(tested.day) for tested in breaches), 3)
-        yield f"It exceeds that day’s funded resources on {count_in_words(len(breaches), 'day')}: {dates}."
+        yield f"It exceeds the day’s funded resources on {count_in_words(len(breaches), 'day')}: {dates}."
     else:
-        yield "It is within that day’s funded resources on every one."
+        yield "It is within the funded resources on every one of those days."
     if missing := stress_checks.days_without_results(analysis, [tested.day for tested in days]):
         yield f"There are no results for {count_in_words(len(missing), 'other trading day')} in that time."
 
@@ -225,7 +225,7 @@ def _chart(analysis: CoverFigures, edition: Edition) -> Block:
         charts.Line("Cover 2", [tested.cover_2.amount for tested in days]),
         charts.Line("Cover 1", [tested.cover_1 for tested in days]),
         edition.accent,
-        lambda amount: brief(round(amount), edition.sign),
+        lambda amount: brief(round(amount / 100), edition.sign),
     )
     title = f"The funded resources meet Cover 2 on each of {count_in_words(len(days), 'day')}"
     note = "Cover 1 is the largest loss from one default in any of a day’s scenarios, and Cover 2 from two."

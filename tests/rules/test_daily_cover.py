@@ -150,6 +150,34 @@ def test_rows_that_contradict_are_refused_with_their_place(tmp_path, stress, wor
     assert words in refusal(write(tmp_path, tables, report="stress", as_of="2026-06-30"))
 
 
+def test_a_fund_that_can_run_out_is_an_exception_even_on_a_day_with_more_margin(load):
+    # On the 1st the margin is least, but A and B leave only 70 and 80 after their funds, against 100 and 60.
+    # On the 2nd C alone leaves 260, against 100 and 180. With B in default too, 80 of that is gone.
+    stress = (
+        "date,member,s / 2026-06-01,A,170m / 2026-06-01,B,160m / 2026-06-01,C,0"
+        " / 2026-06-02,A,0 / 2026-06-02,B,0 / 2026-06-02,C,320m"
+    )
+    found = flags(load("stress", in_full({"members": MEMBERS, "stress": stress})))
+    assert "can exhaust the fund. See 2 June 2026." in found
+
+
+def test_a_day_before_any_deposit_is_given_counts_the_new_requirements_and_says_so(load):
+    tables = {
+        "members": "member / A / C / N",
+        "deposits": "date,member,fund / 2026-06-03,A,10m / 2026-06-03,C,10m / 2026-06-03,N,10m",
+        "stress": "date,scenario,A,C,N / 2026-06-02,s,300m,100m,0 / 2026-06-03,s,50m,50m,0",
+        "activity": ACTIVITY,
+    }
+    fund = load("fund", in_full(tables), **FUND)
+    assert days_of(fund) == [(300, 400, 500, 100), (50, 100, 130, 30)]
+    assert "count its new requirement. See 2 June 2026." in flags(fund)
+
+
+def test_a_fund_review_of_daily_results_needs_its_day(tmp_path):
+    tables = in_full(THREE_DAYS | {"activity": ACTIVITY})
+    assert "as_of: This is needed" in refusal(write(tmp_path, tables, report="fund", fund_weights=FUND["fund_weights"]))
+
+
 @pytest.fixture(scope="module")
 def month():
     """Sound results, in which only A has customers, one of them leaves, and a scenario is added."""
@@ -211,7 +239,7 @@ def test_a_multiple_is_a_shock_only_when_it_scales_the_loss_before_the_bond(load
     assert [float(stress.reverse_stress.fund[0]) for stress in (net, gross)] == [2.001, 1.091]
     assert "2.001 times the losses of scenario “s” after performance bonds" in text_of(whole_report(net))
     assert not re.search("shock|stress at which", text_of(whole_report(net)), re.IGNORECASE)
-    assert "1.091×\nShock at which the fund runs out" in text_of(whole_report(gross))
+    assert "1.091×\nShock that exhausts the fund" in text_of(whole_report(gross))
 
 
 def exposure_at(rows, factor):

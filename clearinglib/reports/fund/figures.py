@@ -99,6 +99,8 @@ class FundFigures(CoverFigures):
     @property
     def stress_window(self) -> Window:
         """The days whose stress results size the fund, which are those that share it."""
+        if self.settings.as_of is None:  # that is refused, but the inputs are still checked
+            return super().stress_window
         return self.window
 
     def _covers_on(self, day: Day) -> list[sizing.Cover]:

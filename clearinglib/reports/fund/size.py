@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from clearinglib.core import money
+from clearinglib.core.calendar import format_date
 from clearinglib.core.doubts import Doubt
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, Source
+from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import charts, membership, scenarios
 from clearinglib.reporting.adequacy import (
@@ -24,6 +26,7 @@ from clearinglib.reporting.pages.grids import Col, grid, groups_cell
 from clearinglib.reporting.pages.words import number
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
+from clearinglib.reporting.stress_results import Day
 from clearinglib.reports.fund.figures import FundFigures
 from clearinglib.rules import sizing
 from clearinglib.rules.sizing import Cover
@@ -187,10 +190,14 @@ def cover_2_test(fund: FundFigures) -> Adequacy | None:
     """Return whether what is deposited meets Cover 2, or None if there are no stress losses."""
     if not fund.covers:
         return None
-    members = fund.members_tested(fund.tightest_day)
-    lacking = fund.lacking_requirement(fund.tightest_day)
-    assumed = [member.member for member in members if member.member in lacking and member.deposit is None]
-    return assess_adequacy(fund, fund.covers_tested, members, assumed)
+    day = fund.tightest_day
+    return assess_adequacy(fund, fund.covers_tested, fund.members_tested(day), _assumed_on(fund, day))
+
+
+def _assumed_on(fund: FundFigures, day: Day) -> list[str]:
+    """Return a day's members that have neither a requirement nor a deposit given."""
+    lacking = fund.lacking_requirement(day)
+    return [row.member for row in fund.members_tested(day) if row.member in lacking and row.deposit is None]
 
 
 def _doubt_the_test(fund: FundFigures) -> Iterator[Doubt]:
@@ -218,6 +225,10 @@ def adequacy(fund: FundFigures) -> Rows:
 def _flag_the_test(fund: FundFigures) -> Iterator[Flag]:
     if test := cover_2_test(fund):
         yield from flag_adequacy(test, fund)
+        days = [tested.day for tested in fund.days_tested if _assumed_on(fund, tested.day)]
+        if days and not test.assumed:
+            summary = "On some days a member has no deposit given, so those days' tests count its new requirement."
+            yield Flag(summary, f"See {listed(map(format_date, days), 3)}.")
 
 
 ADEQUACY_SECTION = Section(

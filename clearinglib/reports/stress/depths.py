@@ -169,6 +169,8 @@ def describe_sweep(stress: StressFigures, edition: Edition) -> Iterator[str]:
 
 
 def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
+    if stress.tightest_day and len(stress.days_tested) > 1:
+        yield say(f"The rest of this report is of {format_date(stress.tightest_day)}, the day with the least margin.")
     if not worst_of_scenarios(stress)[0].mutualized:
         yield say("No case leaves a loss to mutualize.")
         return

@@ -1,7 +1,7 @@
 """What a stress sweep's sections share: every case, swept once, and the notes under their exhibits."""
 
+import datetime
 from collections.abc import Sequence
-from datetime import date
 from functools import cached_property
 
 from clearinglib.core.money import Cents
@@ -32,9 +32,14 @@ class StressFigures(CoverFigures):
         return with_funds(members, self)
 
     @property
-    def day(self) -> date:
-        """The day that it describes: `as_of`, or else the last day of the results."""
-        return self.settings.as_of or max(self.stress_dates, default=date.max)
+    def date(self) -> datetime.date | None:
+        """The date on its cover: `as_of`, or else the last day of the results."""
+        return self.settings.as_of or max(self.stress_dates, default=None)
+
+    @property
+    def day(self) -> datetime.date:
+        """The day whose members a what-if on the fund starts from."""
+        return self.date or super().day
 
     @cached_property
     def swept_members(self) -> Sequence[Member]:

@@ -52,7 +52,7 @@ def _key_figures(stress: Stress, edition: Edition) -> Block:
         (edition.money(worst_of_scenarios(stress)[0].mutualized), "Largest mutualized loss"),
     ]
     if tightest := tightest_first(stress):
-        label = "Shock at which the fund runs out" if stress.has_bonds else "Loss after bonds that exhausts the fund"
+        label = "Shock that exhausts the fund" if stress.has_bonds else "Loss after bonds that exhausts the fund"
         figures.append((f"{format_multiple(tightest[0].fund)}×", label))
     return Figures(figures)
 
