@@ -16,7 +16,7 @@ os.environ["MPLBACKEND"] = "agg"  # the docs' examples must open no window
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # nothing uses its threads, which each kernel would spend time starting
 
 LAUNCHER = "jupyter_client.provisioning.local_provisioner.launch_kernel"
-SLOWEST = ("test_docs", "test_commands", "test_release", "test_sentences", "test_typing", "test_editions")
+SLOWEST = ("test_docs", "test_release", "test_commands", "test_model", "test_sentences", "test_editions", "test_typing")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

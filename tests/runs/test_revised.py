@@ -43,13 +43,10 @@ def test_it_verifies_and_keeps_its_aliases_without_the_earlier_folder(revised, s
 
 
 def test_only_a_letter_that_differs_says_that_it_replaces_another(sample_run):
-    actions = (
-        load_accepting(sample_run).input("actions").replace("Confirm the default contacts and test them.", "Call us.")
-    )
-    tables = {name: load_accepting(sample_run).input(name) for name in load_accepting(sample_run).inputs.tables} | {
-        "actions": actions
-    }
-    settings = {name: value for name, value in load_accepting(sample_run).settings.given.items() if name != "inputs"}
+    first = load_accepting(sample_run)
+    actions = first.input("actions").replace("Confirm the default contacts and test them.", "Call us.")
+    tables = {name: first.input(name) for name in first.inputs.tables} | {"actions": actions}
+    settings = {name: value for name, value in first.settings.given.items() if name != "inputs"}
     drill = accepting(
         cl.Drill.from_frames, tables, **settings | {"title": "New", "supersedes": sample_run, "revision_reason": "x"}
     )
