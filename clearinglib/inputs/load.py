@@ -15,7 +15,8 @@ from clearinglib.inputs.files import templates
 from clearinglib.inputs.files.disk import read_bytes
 from clearinglib.inputs.locate import Locator, read_parts
 from clearinglib.inputs.queries.jobs import start_worker
-from clearinglib.inputs.queries.query import Query, make_table
+from clearinglib.inputs.queries.making import make_table
+from clearinglib.inputs.queries.query import Query
 from clearinglib.inputs.queries.sources import declared_schema
 from clearinglib.inputs.settings.settings import SOURCES, Settings
 from clearinglib.inputs.snapshot import Snapshot

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
-from support import PARAMS, ROOT, M, doubts, one_lot, refusal, text_of, values, write
+from support import PARAMS, ROOT, M, doubts, flags, one_lot, refusal, text_of, values, write
 
 import clearinglib as cl
 from clearinglib.inputs import limits
@@ -193,6 +193,20 @@ def test_a_repeated_row_of_a_source_is_doubted_only_if_it_counts(tmp_path):
     twice = PARTS + " / B,x,200000000"
     assert "parts.csv, row 6 repeats row 3" in "".join(doubts(summed(tmp_path, twice)).values())
     assert funds(cl.load(summed(tmp_path, twice, source="(SELECT DISTINCT * FROM parts)"))) == FUNDS
+
+
+def test_a_blank_that_a_sum_passes_over_is_doubted(tmp_path):
+    assert list(doubts(summed(tmp_path, PARTS + " / B,z,"))) == ["sources.parts.blank: amount in parts.csv, row 6"]
+    settled = "(SELECT firm, coalesce(amount, 0) AS amount FROM parts)"
+    assert funds(cl.load(summed(tmp_path, PARTS + " / B,z,", source=settled))) == FUNDS
+
+
+def test_a_look_up_that_loses_rows_is_an_exception(tmp_path):
+    rows = PARTS + "".join(f" / A,z{number},5" for number in range(16))
+    tables = {"desks": "desk,head / x,P / y,R"}
+    drill = cl.load(summed(tmp_path, rows, tables, source="parts JOIN desks USING (desk)"))
+    assert "finds no match for 16 of 20 rows" in flags(drill)
+    assert "no match" not in flags(cl.load(summed(tmp_path, rows, tables, source="parts SEMI JOIN desks USING (desk)")))
 
 
 def test_a_unit_or_currency_that_a_query_passes_over_is_doubted(tmp_path):

@@ -40,10 +40,12 @@ class Job(NamedTuple):
 
 
 class Join(NamedTuple):
-    """A join that multiplied rows."""
+    """A join that multiplied rows, or lost some."""
 
     condition: str
     rows: int
+    given: int
+    """The rows of its larger side."""
 
 
 class Outcome(NamedTuple):
@@ -54,7 +56,7 @@ class Outcome(NamedTuple):
     headings: list[str]
     sources: list[str]
     """The names of those that it read."""
-    multiplying_joins: list[Join]
+    odd_joins: list[Join]
 
 
 class QueryError(Exception):

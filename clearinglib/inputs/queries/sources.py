@@ -192,6 +192,8 @@ def _read_text(reading: Reading, cell: Any) -> Any:
         return f"{(Decimal(str(cell.value)) * 100).normalize():f}%"
     if isinstance(cell, Broken) or (isinstance(cell, str) and re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cell.strip())):
         return Broken(cell)
+    if isinstance(cell, str):
+        cell = cell.replace("\xa0", " ")  # it looks like a space, and would match none in a join
     return reading.read(cell)
 
 

@@ -30,6 +30,8 @@ _UNREPEATABLE = re.compile(
     r"now|today|random|uuid(v\d)?|gen_random_uuid|transaction_timestamp|(get_)?current_(date|time|timestamp)|"
     r"(current_)?local(time|timestamp)"
 )
+_LOOK_UP = 10
+"""A join looks rows up in a list if one side has at least this many times the rows of the other."""
 _ONE_SELECT = "A query is one SELECT, which changes nothing. Write it so; a PIVOT must list its values with IN."
 
 
@@ -125,20 +127,32 @@ def _rows_from(operator: dict[str, Any]) -> int:
     return operator["intermediate_rows"] or sum(map(_rows_from, operator.get("children", [])))
 
 
-def _multiplying_joins(operator: dict[str, Any]) -> Iterator[Join]:
-    """Yield each join in a query's profile that gave more rows than it could if either side had each key once."""
+def _is_filtered(operator: dict[str, Any]) -> bool:
+    """Return whether a step of a query's profile, or any before it, leaves rows out on purpose."""
+    has_a_condition = operator["type"] in ("FILTER", "CTE_SCAN") or "Filters" in operator["extra_info"]
+    return has_a_condition or any(map(_is_filtered, operator.get("children", [])))
+
+
+def _odd_joins(operator: dict[str, Any]) -> Iterator[Join]:
+    """Yield each join that gave more rows than it could if one side had each key once, or lost rows in a look-up."""
     children = operator.get("children", [])
     for child in children:
-        yield from _multiplying_joins(child)
+        yield from _odd_joins(child)
     if operator["type"] != "HASH_JOIN":
         return
     about = operator["extra_info"]
     conditions = [about["Conditions"]] if isinstance(about["Conditions"], str) else about["Conditions"]
-    sides = list(map(_rows_from, children))
-    most = max(sides) if about["Join Type"] == "INNER" else sum(sides)
     # A join on a range, or one that stands for a subquery, is meant to pair many rows with many.
-    if operator["intermediate_rows"] > most and all(" = " in condition for condition in conditions):
-        yield Join(" and ".join(conditions), operator["intermediate_rows"])
+    if not all(" = " in condition for condition in conditions):
+        return
+    smaller, larger = sorted(children, key=_rows_from)
+    rows = operator["intermediate_rows"]
+    is_inner = about["Join Type"] == "INNER"
+    given = _rows_from(larger)
+    most = given if is_inner else given + _rows_from(smaller)
+    is_a_look_up = is_inner and given >= _LOOK_UP * _rows_from(smaller) and not _is_filtered(smaller)
+    if rows > most or (is_a_look_up and rows < given):
+        yield Join(" and ".join(conditions), rows, given)
 
 
 def run_job(job: Job) -> Outcome:
@@ -153,9 +167,11 @@ def run_job(job: Job) -> Outcome:
         with _placing_errors(""):
             for name in used:
                 _load_source(connection, name, job.sources[name])
+        # Those two optimizers would hide from the profile the rows that a join drops.
         connection.execute(
             f"""
             SET TimeZone = {engine.literal(job.time_zone)}; SET enable_profiling = 'no_output';
+            SET disabled_optimizers = 'join_filter_pushdown,statistics_propagation';
             SET allowed_paths = ['{_RESULT}']; SET enable_external_access = false; SET lock_configuration = true
             """
         )
@@ -165,7 +181,7 @@ def run_job(job: Job) -> Outcome:
             headings = connection.sql(job.sql).columns
     result = files.cat_file(_RESULT)
     files.rm_file(_RESULT)
-    return Outcome(result, headings, used, list(_multiplying_joins(plan)))
+    return Outcome(result, headings, used, list(_odd_joins(plan)))
 
 
 def _watch(job: Job, is_done: threading.Event) -> None:

@@ -1,0 +1,187 @@
+"""An input table that a query makes, and the doubts that the making raises."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from clearinglib.core.doubts import Doubt, naming
+from clearinglib.core.errors import InputError, Problem, quoted
+from clearinglib.core.progress import progress
+from clearinglib.core.wording import counted, listed
+from clearinglib.inputs import engine, stored
+from clearinglib.inputs.files.sheet import Broken
+from clearinglib.inputs.queries.jobs import Outcome
+from clearinglib.inputs.queries.query import MOST_NAMED, Query
+from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.tables.reader import read_table
+from clearinglib.inputs.tables.repeats import Repeats
+from clearinglib.inputs.tables.schema import AMOUNTS, Schema, Type
+from clearinglib.inputs.tables.table import InputTable, Part
+from clearinglib.inputs.tables.units import UNIT_WORDS
+
+_SELDOM = 4
+"""Where more than one row in this many is blank, blanks are how the source is written."""
+_A_FEED = 100
+"""In a dated source of this many rows, two that differ only in their figures may be a row and its correction."""
+
+
+def make_table(
+    query: Query, schema: Schema, sources: Mapping[str, InputTable], settings: Settings
+) -> tuple[InputTable, list[Problem]]:
+    """Return the table that a query makes, checked as a file is."""
+    from clearinglib.inputs.files.parquet import open_parquet  # DuckDB is slow to import
+
+    name = f"the {schema.name} query"
+    progress(f"Running {name}")
+    outcome = query.run(sources, settings, schema.most_rows)
+    used = {source: sources[source] for source in outcome.sources}
+    if problems := list(_broken_cells(query, used)):
+        raise InputError(problems)
+    table, problems = read_table(open_parquet(name, outcome.parquet), schema, settings)
+    table.parts = [Part(name, len(table), stored.digest(query.sql.encode()))]
+    table.notes.insert(0, f"made from {listed(used, MOST_NAMED) or 'its own text'}")
+    _judge_joins(outcome, table)
+    table.doubts += _doubt_caveats(query, table, outcome, used, settings)
+    if not problems:
+        table.doubts += _doubt_repeats(query, table, outcome, used, settings)
+        table.doubts += _doubt_blanks(query, table, outcome, used, settings)
+    return table, problems
+
+
+def _broken_cells(query: Query, sources: Mapping[str, InputTable]) -> Iterator[Problem]:
+    """Yield a problem for each spreadsheet's error in a column of text that the query names."""
+    for source in sources.values():
+        for name, cells in source.columns.items():
+            messages = {}
+            for code, value in enumerate(cells.values):
+                if isinstance(value, Broken) and query.mentions(name):
+                    messages[code] = f"The cell holds {value.strip()}, not a value. Mend it, and save the file again."
+            yield from source.blame(name, messages)
+
+
+def _judge_joins(outcome: Outcome, table: InputTable) -> None:
+    """Doubt each join that multiplied rows, since a sum would hide the repeats, and warn of each that lost rows."""
+    name = table.schema.name
+    for join in outcome.odd_joins:
+        if join.rows < join.given:
+            lost = f"{join.given - join.rows:,} of {counted(join.given, 'row')}"
+            detail = f"The join on {join.condition} finds no match for {lost}. If that is meant, write SEMI JOIN or IN."
+            table.warnings.append((f"A join in the query for {name} leaves rows out.", detail))
+            continue
+        doubt = Doubt(
+            f"{name}.join",
+            join.condition,
+            f"A join in the query for {name} multiplies rows, so a figure may count more than once.",
+            f"The join on {join.condition} makes {counted(join.rows, 'row')} from {join.given:,}.",
+            "Give one side a single row for each key, with DISTINCT or GROUP BY, or join on more columns.",
+        )
+        table.doubts.append(doubt)
+
+
+def _doubt_caveats(
+    query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings
+) -> Iterator[Doubt]:
+    """Doubt each unit or currency that a source gives, and of which neither the query nor the settings take notice."""
+    name = table.schema.name
+    if not any(column.type in AMOUNTS and column.name in table.columns for column in table.schema.columns):
+        return
+    numbers = {float(number) for number in re.findall(r"\b\d+(?:\.0*)?(?:e\d\d?)?\b", query.sql.replace("_", ""))}
+    for source in sources.values():
+        for caveat in source.caveats:
+            if caveat.text in outcome.headings or (caveat.column and not query.mentions(caveat.column)):
+                continue
+            if caveat.currency and not (query.mentions("currency") or query.mentions("rate")):
+                meaning = caveat.currency
+                cure = f"Give the query a column such as `'{caveat.currency}' AS currency`."
+            elif caveat.scale > 1 and caveat.scale not in numbers and name not in settings.units:
+                meaning = UNIT_WORDS[caveat.scale]
+                cure = f"Multiply by {caveat.scale} in the query, or set `units: {{{name}: {meaning}}}`."
+            else:
+                continue
+            yield Doubt(
+                f"{name}.unit",
+                f"{caveat.text} in {source.schema.name}",
+                f"The query for {name} takes figures as they stand, though their source gives a unit or a currency.",
+                f"In {source.schema.name}, {quoted(caveat.text)} suggests {meaning}.",
+                cure,
+            )
+
+
+def _repeats_in(source: InputTable) -> Repeats:
+    """Return the rows that copy an earlier one, or in a feed that restate one."""
+    labels = tuple(column.name for column in source.schema.columns if column.type is not Type.NUMBER)
+    restated = Repeats(*source.repeats(labels))
+    if not len(restated.later):
+        return restated
+    copies = Repeats(*source.repeats(tuple(source.columns)))
+    is_finer = len(np.unique(restated.earlier)) * 2 > len(source) - len(restated.later)
+    if is_finer and len(copies.later) * 2 < len(restated.later):
+        # It is by trade or by desk, with no column that says which, so some rows are alike by chance.
+        return Repeats(copies.later[:0], copies.earlier[:0])
+    is_a_feed = len(source) >= _A_FEED and any(column.type is Type.DATE for column in source.schema.columns)
+    return restated if is_a_feed else copies
+
+
+def _doubt_repeats(
+    query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings
+) -> Iterator[Doubt]:
+    """Doubt the repeated rows of each source, if the query's result would be another without them."""
+    for name, source in sources.items():
+        if "repeats" not in source.summaries:
+            source.summaries["repeats"] = _repeats_in(source)
+        repeats = source.summaries["repeats"]
+        if not len(repeats.later):
+            continue
+        without = source.keeping(repeats.without_the_superseded(np.ones(len(source), bool)))
+        if _are_the_same_rows(outcome, query.run({**sources, name: without}, settings, table.schema.most_rows)):
+            continue
+        later = repeats.later[0]
+        rows = counted(len(repeats.later), "row")
+        yield Doubt(
+            f"{source.schema.name}.repeated",
+            f"{rows} of {naming(map(source.source, repeats.later[:_A_FEED].tolist()))}",
+            "Rows of a source repeat or restate others, and a query counts both.",
+            f"See {rows} of {name}: {source.source(later)} repeats {source.row_beside(later, repeats.earlier[0])}.",
+            "Have the source sent again, or keep one of each in the query, with DISTINCT or QUALIFY.",
+        )
+
+
+def _doubt_blanks(
+    query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings
+) -> Iterator[Doubt]:
+    """Doubt the odd blank in a column of figures that a query sums, since SQL passes over it as if it were zero."""
+    if not re.search(r"\bsum\s*\(", query.sql, re.IGNORECASE):
+        return
+    for name, source in sources.items():
+        for column in source.schema.columns:
+            is_settled = re.search(rf"(coalesce|ifnull)\s*\([\w\s.\"]*{re.escape(column.name)}", query.sql, re.I)
+            if column.type is not Type.NUMBER or is_settled:
+                continue
+            cells = source.columns[column.name]
+            first_code = 0 if cells.plain is None else 1  # code 0 may stand for the plain figures
+            blank = np.flatnonzero(cells.where(None) & (cells.codes >= first_code))
+            if not 0 < len(blank) * _SELDOM <= len(source):
+                continue
+            values = [100 if value is None and code >= first_code else value for code, value in enumerate(cells.values)]
+            filled = replace(source, columns=source.columns | {column.name: replace(cells, values=values)})
+            if not _are_the_same_rows(outcome, query.run({**sources, name: filled}, settings, table.schema.most_rows)):
+                yield Doubt(
+                    f"{source.schema.name}.blank",
+                    f"{column.name} in {naming(map(source.source, blank[:_A_FEED].tolist()))}",
+                    "A source has blanks among its figures, which a query's sum passes over as if they were zero.",
+                    f"See {column.name} in {counted(len(blank), 'row')}, from {source.source(blank[0])}.",
+                    "Have the source sent again, or write `coalesce(column, 0)` in the query if zero is meant.",
+                )
+
+
+def _are_the_same_rows(first: Outcome, second: Outcome) -> bool:
+    """Return whether two results of one query hold the same rows, in any order."""
+    digests = []
+    with engine.connect() as connection:
+        for outcome in (first, second):
+            file = engine.MemoryFile(outcome.parquet)
+            scan = f"read_parquet({engine.literal(file.path)})"
+            digests.append(connection.execute(f"SELECT sum(hash(hash(*COLUMNS(*)))) FROM {scan}").fetchall())
+    return digests[0] == digests[1]
