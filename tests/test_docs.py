@@ -18,8 +18,6 @@ from clearinglib.runs.starter import copy_starter
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
-pytestmark = pytest.mark.usefixtures("cold_kernels")
-
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
 def test_a_pages_examples_run(page, tmp_path, monkeypatch):
@@ -92,6 +90,7 @@ def console_runs():
     return sorted(commands)
 
 
+@pytest.mark.usefixtures("cold_kernels")
 @pytest.mark.parametrize("arguments", console_runs(), ids=" ".join)
 def test_a_run_in_a_console_block_makes_its_report(arguments, tmp_path):
     copy_starter(tmp_path)

@@ -1,5 +1,6 @@
 """Finds the files, sheets or DataFrame that hold each table, and reads them as one table."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -347,12 +348,11 @@ class Locator:
         return files
 
     def _read(self, path: Path, place: str) -> bytes:
+        if not os.path.isfile(path) or path.stat().st_size <= LARGE:
+            return self.snapshot.read(path, place)
         with ThreadPoolExecutor(1) as pool:  # a large file is read while its parser is imported
             reading = pool.submit(self.snapshot.read, path, place)
-            if path.suffix.lower() == ".parquet":
-                import_module("clearinglib.inputs.files.parquet")
-            elif path.is_file() and path.stat().st_size > LARGE:
-                import_module("clearinglib.inputs.files.large_text")
+            import_module("clearinglib.inputs.files.large_text")
         return reading.result()
 
     def relocated(self) -> dict[str, Any]:
