@@ -20,8 +20,8 @@ from clearinglib.render.pictures import UNUSUAL_CHARACTER, convert_to_rgb, find_
 from clearinglib.reporting.pages.blocks import Data, say
 
 _SUFFIXES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg", "image/gif": "gif"}
-_LONG_LINE = re.compile(r"[^\n]{100}(?=[^\n])")
-"""As much of a line of printed text as fits. Typst would let the rest run off the page."""
+_LONG_LINE = re.compile(r"(?m)(?=[^\n]{101})(?:[^\n]{60,99} |[^\n]{100})")
+"""As much of a line of printed text as fits, up to a space if it can be. Typst would let the rest run off the page."""
 _NOT_READ = ("type", "base64", "logo", "media", "style", "accent")
 """The keys of a block's data that hold no text for a reader."""
 _UNPRINTABLE = (

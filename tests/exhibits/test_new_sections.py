@@ -1,5 +1,7 @@
 """A section that is added to a selection, a fund review or a stress sweep shows up with no other edit."""
 
+import re
+
 import pytest
 from support import CASES, load_accepting, text_of, whole_report
 
@@ -42,7 +44,7 @@ def test_a_new_section_is_on_page_one_and_in_the_report_and_is_withheld_from_the
     assert "The fees in full." in text_of(whole_report(analysis))
 
     anonymous = text_of(whole_report(analysis.what_if(anonymize=True)))
-    assert "Withheld, as each shows firms’ own figures: fees." in anonymous
+    assert re.search(r"Withheld, as each shows firms’ own figures: [^.]*fees\.", anonymous)
     assert "pays a fee" not in anonymous
     assert "fees in full" not in anonymous
 

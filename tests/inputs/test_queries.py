@@ -139,6 +139,7 @@ def test_a_fault_in_a_source_names_its_file_and_row(tmp_path, firms, message):
         ),
         ("SELECT *\nFROM firms\nWHER x y", "members.sql, line 3: Parser Error: syntax error"),
         ("SELECT 1,\nFirm::INTEGER FROM firms", "members.sql, line 2: Conversion Error"),
+        ("SELECT sum(Firm) FROM firms", "text unless the source lists it under `figures`"),
         ("FROM frims", "A query sees only the sources: firms."),
         ("FROM read_csv('inputs/bids.csv')", "it cannot call read_csv"),
         ("FROM 'inputs/bids.csv'", "A query sees only the sources"),
@@ -207,6 +208,27 @@ def test_a_look_up_that_loses_rows_is_an_exception(tmp_path):
     drill = cl.load(summed(tmp_path, rows, tables, source="parts JOIN desks USING (desk)"))
     assert "finds no match for 16 of 20 rows" in flags(drill)
     assert "no match" not in flags(cl.load(summed(tmp_path, rows, tables, source="parts SEMI JOIN desks USING (desk)")))
+
+
+def test_a_join_that_takes_one_of_two_tied_rows_or_matches_nothing_is_doubted(tmp_path):
+    sources = {"held": {"file": "inputs/held.csv", "figures": ["cash"]}}
+    tables = {"held": "firm,asset,cash / A,USD,90000000 / A,EUR,10000000"}
+    joined = MEMBERS.replace("FROM firms", ', cash AS fund_cash FROM firms LEFT JOIN ({}) ON id = "Firm #"').format
+    tied = joined("SELECT firm AS id, any_value(cash) AS cash FROM held GROUP BY ALL")
+    assert list(doubts(desk(tmp_path, tied, tables=tables, sources=sources))) == ["members.ties: firms; held"]
+    unmatched = joined("SELECT '0' || firm AS id, cash FROM held").replace("fund_cash", "deposit")
+    assert list(doubts(desk(tmp_path, unmatched, tables=tables, sources=sources))) == [
+        "members.deposit: blank in every row"
+    ]
+
+
+def test_a_loss_that_is_taken_from_profit_and_loss_is_doubted(tmp_path):
+    sql = "SELECT 'D' AS defaulter, 'proprietary' AS account, 100000000 AS performance_bond, {} AS loss FROM risk"
+    tables = {"accounts": None, "risk": "P&L / -300000000"}
+    sources = {"risk": {"file": "inputs/risk.csv", "figures": ["P&L"]}}
+    params = one_lot(tmp_path, tables, sources=sources)
+    assert "accounts.loss: P&L in sources.risk" in doubts(params, queries={"accounts": sql.format('"P&L"')})
+    assert not doubts(params, queries={"accounts": sql.format('-"P&L"')})
 
 
 def test_a_unit_or_currency_that_a_query_passes_over_is_doubted(tmp_path):

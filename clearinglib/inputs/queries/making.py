@@ -11,16 +11,18 @@ from clearinglib.core.errors import InputError, Problem, quoted
 from clearinglib.core.progress import progress
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs import engine, stored
-from clearinglib.inputs.files.sheet import Broken
+from clearinglib.inputs.files.sheet import Broken, Cells
 from clearinglib.inputs.queries.jobs import Outcome
 from clearinglib.inputs.queries.query import MOST_NAMED, Query
 from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.tables.conventions import PROFIT_AND_LOSS
 from clearinglib.inputs.tables.reader import read_table
 from clearinglib.inputs.tables.repeats import Repeats
 from clearinglib.inputs.tables.schema import AMOUNTS, Schema, Type
 from clearinglib.inputs.tables.table import InputTable, Part
 from clearinglib.inputs.tables.units import UNIT_WORDS
 
+_TAKES_ONE_ROW = re.compile(r"\basof\b|\b(any_value|first|last|arg_?max|arg_?min|m(ax|in)_by)\s*\(", re.IGNORECASE)
 _SELDOM = 4
 """Where more than one row in this many is blank, blanks are how the source is written."""
 _A_FEED = 100
@@ -45,8 +47,10 @@ def make_table(
     _judge_joins(outcome, table)
     table.doubts += _doubt_caveats(query, table, outcome, used, settings)
     if not problems:
-        table.doubts += _doubt_repeats(query, table, outcome, used, settings)
-        table.doubts += _doubt_blanks(query, table, outcome, used, settings)
+        for find in (_doubt_repeats, _doubt_blanks, _doubt_ties):
+            table.doubts += find(query, table, outcome, used, settings)
+        table.doubts += _doubt_empty_columns(query, table, used)
+        table.doubts += _doubt_gains(query, table, outcome, used)
     return table, problems
 
 
@@ -173,6 +177,67 @@ def _doubt_blanks(
                     "A source has blanks among its figures, which a query's sum passes over as if they were zero.",
                     f"See {column.name} in {counted(len(blank), 'row')}, from {source.source(blank[0])}.",
                     "Have the source sent again, or write `coalesce(column, 0)` in the query if zero is meant.",
+                )
+
+
+def _doubt_ties(
+    query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings
+) -> Iterator[Doubt]:
+    """Doubt a query that takes one row of several, if it takes another when the sources are upside down."""
+    if not _TAKES_ONE_ROW.search(query.sql):
+        return
+    upside_down = {}
+    for name, source in sources.items():
+        columns = {}
+        for heading, cells in source.columns.items():
+            plain = None if cells.plain is None else cells.plain[::-1].copy()
+            columns[heading] = Cells(cells.codes[::-1].copy(), cells.values, plain)
+        upside_down[name] = replace(source, columns=columns)
+    if not _are_the_same_rows(outcome, query.run(upside_down, settings, table.schema.most_rows)):
+        yield Doubt(
+            f"{table.schema.name}.ties",
+            naming(sources),
+            f"The query for {table.schema.name} takes one of several rows that tie, so their order decides a figure.",
+            "With its sources in the reverse order, it gives another result.",
+            "Join or group on every column of the key, or add the tied rows up first.",
+        )
+
+
+def _doubt_empty_columns(query: Query, table: InputTable, sources: Mapping[str, InputTable]) -> Iterator[Doubt]:
+    """Doubt a column that a join leaves blank in every row, since it would pass for one that was not given."""
+    is_blank_as_delivered = any(
+        cells.is_all_blank() for source in sources.values() for cells in source.columns.values()
+    )
+    if not query.mentions("join") or is_blank_as_delivered or not len(table):
+        return
+    for name, cells in table.columns.items():
+        is_meant = re.search(rf"\bnull(::\w+)?\s+as\s+{name}\b", query.sql, re.IGNORECASE)
+        if cells.is_all_blank() and not is_meant:
+            yield Doubt(
+                f"{table.schema.name}.{name}",
+                "blank in every row",
+                f"The query for {table.schema.name} leaves {name} blank in every row, as if a join matched nothing.",
+                "The column then counts as not given.",
+                "Check that both sides write the key alike, as with 7 and 007, or leave the column out.",
+            )
+
+
+def _doubt_gains(
+    query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable]
+) -> Iterator[Doubt]:
+    """Doubt a loss that is taken from a column of profit and loss by a query that turns no sign."""
+    turns_a_sign = re.search(r"(?<!-)-(?!-)", re.sub(r"--.*|'[^']*'|\"[^\"]*\"", "", query.sql))
+    if turns_a_sign or "loss" not in map(str.casefold, outcome.headings):
+        return
+    for source in sources.values():
+        for heading in source.columns:
+            if PROFIT_AND_LOSS.search(heading) and query.mentions(heading):
+                yield Doubt(
+                    f"{table.schema.name}.loss",
+                    f"{heading} in {source.schema.name}",
+                    f"The query for {table.schema.name} may give a gain as a positive loss.",
+                    f"It reads {quoted(heading)}, in which a gain is usually positive, and turns no sign.",
+                    "Put a minus before it in the query if that is so.",
                 )
 
 

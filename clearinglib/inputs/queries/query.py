@@ -55,6 +55,9 @@ class Query:
             if message.startswith(("Catalog Error: Table with", "Permission Error")):
                 known = listed(sources, MOST_NAMED) or "none"
                 message = f"{message.partition(' Did you')[0]} A query sees only the sources: {known}."
+            elif message.startswith("Binder Error") and "VARCHAR" in message:
+                cure = "A source's column is text unless the source lists it under `figures` or `dates`."
+                message = f"{message.partition(' Candidate functions')[0]} {cure}"
             line = f", line {error.line}" + ("" if self.is_a_file else " of the query")
             raise refuse(self.place + (line if error.line else ""), message) from None
         for heading, count in Counter(map(str.casefold, outcome.headings)).items():

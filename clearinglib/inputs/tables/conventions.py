@@ -21,7 +21,7 @@ from clearinglib.inputs.tables.table import InputTable
 
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d")
 _IN_PERCENT = re.compile(r"%|(?<![a-z])(?:pct|per ?cent)", re.IGNORECASE)
-_PROFIT_AND_LOSS = re.compile(r"p ?[&/n] ?l\b|profit|gain ?/ ?\(?loss", re.IGNORECASE)
+PROFIT_AND_LOSS = re.compile(r"p ?[&/n] ?l\b|profit|gain ?/ ?\(?loss", re.IGNORECASE)
 _SLASHED_DATE = re.compile(r"\s*\d\d?[-/]\d")
 
 
@@ -205,7 +205,7 @@ class Conventions:
 
     def _doubt_gains(self, column: Column, heading: Heading) -> None:
         """Doubt a column of losses that is headed as profit and loss, where a gain would be positive."""
-        if column.name == "loss" and _PROFIT_AND_LOSS.search(heading.text) and "sign" not in self.header.columns:
+        if column.name == "loss" and PROFIT_AND_LOSS.search(heading.text) and "sign" not in self.header.columns:
             oddity = "takes a positive figure as a loss, though its heading suggests that a gain is positive"
             self._doubt(column, oddity, f"Its heading is {quoted(heading.text)}.", "Turn every sign if that is so.")
 

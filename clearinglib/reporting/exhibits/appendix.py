@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 from clearinglib.core.money import format_amount
@@ -97,7 +98,7 @@ def _sources_and_queries(edition: Edition) -> Iterator[Block]:
     rows = []
     for name, source in inputs.sources.items():
         figures = [column.name for column in source.schema.columns if column.type is Type.NUMBER]
-        totals = [(column, signed(f"{total_of(source.columns[column]):,f}")) for column in figures]
+        totals = [(column, _format_total(total_of(source.columns[column]))) for column in figures]
         for place, (column, total) in enumerate(totals or [("", "")]):
             rows.append(("" if place else name, None if place else len(source), column, total))
     if rows:
@@ -107,6 +108,11 @@ def _sources_and_queries(edition: Edition) -> Iterator[Block]:
     for table, query in inputs.queries.items():
         yield say(f"It gave {count_in_words(len(inputs.tables[table]), 'row')}.", lead=f"The {table} query.")
         yield Code(query.sql.strip())
+
+
+def _format_total(total: Decimal) -> str:
+    """Return a total in full, with a second decimal if it has only one."""
+    return signed(f"{total:,.2f}" if total.as_tuple().exponent == -1 else f"{total:,f}")
 
 
 def _members(edition: Edition) -> Block:

@@ -166,6 +166,8 @@ def evidence(analysis: Analysis, instance: Instance) -> str:
     """Return the row that repeats, or the figure that is out of line."""
     if not instance.column:
         return instance.rows
+    if instance.column == OPEN_INTEREST and (instance.figure, instance.usual) == (0, 1):
+        return "no open interest"  # one contract only stands in for a position that no row shows
     figure = f"{instance.figure:,}"
     usual = f"{instance.usual:,}"
     if instance.column not in (VOLUME, OPEN_INTEREST):

@@ -17,7 +17,6 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import (
     capital,
     count_in_words,
-    number,
     phrase,
 )
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
@@ -177,7 +176,10 @@ def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Map
         rows.append((*request, *evidence[row.member, row.category]))
 
     pending = count_in_words(states[_State.PENDING], "exemption is", "exemptions are")
-    title = f"{capital(pending)} pending, and {number(states[_State.GRANTED] + states[_State.EXPIRING])} in force"
+    in_force = states[_State.GRANTED] + states[_State.EXPIRING]
+    title = (
+        f"{capital(pending)} pending, and {count_in_words(in_force, 'is', 'are') if in_force else 'none is'} in force"
+    )
     if expiring := states[_State.EXPIRING]:
         title += f"; {count_in_words(expiring, 'expires', 'expire')} before the next review"
     columns = [

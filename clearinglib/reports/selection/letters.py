@@ -6,7 +6,7 @@ from typing import Any
 from clearinglib.core.calendar import format_date
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import listed
+from clearinglib.core.wording import inflect, listed
 from clearinglib.reporting.exhibits import letters as frame
 from clearinglib.reporting.exhibits.letters import letter_date
 from clearinglib.reporting.pages.blocks import Block, Cell, bullets, say
@@ -20,6 +20,7 @@ from clearinglib.reporting.pages.words import (
 )
 from clearinglib.reports.selection.categories import categories_that_are, reviews_of
 from clearinglib.reports.selection.figures import SelectionFigures
+from clearinglib.reports.selection.mandates import is_inherited
 from clearinglib.reports.selection.standing import GRANTED, UNASSESSED, describe_roster, reason, score_text
 from clearinglib.rules.categories import CategoryChange
 from clearinglib.rules.screening import Status
@@ -134,24 +135,17 @@ def _describe_roster_duty(selection: SelectionFigures, edition: Edition) -> str:
     return f"In each default auction, {describe_roster(selection)} must bid ({edition.paragraph('duty_to_bid')})."
 
 
-def _is_inherited(selection: SelectionFigures, firm: str, category: str) -> bool:
-    """Return whether a firm holds a mandate only because its holder merged into it."""
-    held = selection.roster.in_force.get((firm, category))
-    # A mandate that passes on keeps its row, and a firm's own comes before any that it inherits.
-    return held is not None and not any(
-        row.source == held.source and row.member == firm for row in selection.roster.mandates
-    )
-
-
 def _news(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     for change, opening in _NEWS.items():
         categories = [category for member, category in selection.moves(change) if member == edition.reader]
-        inherited = [category for category in categories if _is_inherited(selection, edition.reader, category)]
+        inherited = [category for category in categories if is_inherited(selection, edition.reader, category)]
         if own := [category for category in categories if category not in inherited]:
             yield f"{opening} {edition.labelled(own, len(own))}."
         if inherited:
             where = edition.labelled(inherited, len(inherited))
-            fate = "That mandate is new to you" if change is Change.RETAINED else "You are released from that mandate"
+            fate = f"You are released from {inflect(len(inherited), 'that mandate', 'those mandates')}"
+            if change is Change.RETAINED:
+                fate = f"{inflect(len(inherited), 'That mandate is', 'Those mandates are')} new to you"
             yield f"A firm that merged into yours was mandated in {where}. {fate}."
 
 
@@ -177,7 +171,7 @@ def _categories_table(selection: SelectionFigures, edition: Edition) -> Block:
     rows = []
     for panel in panels:
         candidate = panel.candidate(reader)
-        is_new = candidate.change is Change.RETAINED and _is_inherited(selection, reader, panel.name)
+        is_new = candidate.change is Change.RETAINED and is_inherited(selection, reader, panel.name)
         change = "New to you" if is_new else phrase(candidate.change)
         row: list[Any] = [panel.name, change, _why(selection, panel, candidate)]
         if gives_scores:

@@ -123,6 +123,29 @@ def _name_firms(edition: Edition, firms: Mapping[str, Sequence[str]]) -> str:
     return listed((f"{edition.firm(firm)} ({place})" for firm, place in places.items()), _MOST_FIRMS_NAMED)
 
 
+def is_inherited(selection: SelectionFigures, firm: str, category: str) -> bool:
+    """Return whether a firm holds a mandate only because its holder merged into it."""
+    held = selection.roster.in_force.get((firm, category))
+    # A mandate that passes on keeps its row, and a firm's own comes before any that it inherits.
+    return held is not None and not any(
+        row.source == held.source and row.member == firm for row in selection.roster.mandates
+    )
+
+
+def _describe_mergers(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
+    """Yield what mergers did to the list, without which the counts of added and released would not add up."""
+    inherited: dict[str, list[str]] = {}
+    for firm, category in selection.moves(Change.RETAINED):
+        if is_inherited(selection, firm, category):
+            inherited.setdefault(firm, []).append(category)
+    if inherited:
+        yield f"By merger, mandates pass to {_name_firms(edition, inherited)}."
+    roster = selection.roster
+    held = Counter((roster.heirs.get(row.member, row.member), row.category) for row in roster.mandates)
+    if joined := sum(count - 1 for key, count in held.items() if key in roster.in_force):
+        yield f"{capital(count_in_words(joined, 'mandate ends', 'mandates end'))} in a merger with another holder."
+
+
 def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     """Yield page one's sentences on who is added and who is released, and why."""
 
@@ -137,6 +160,7 @@ def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
 
     yield f"The review adds {name_all(Change.ADDED) or 'no firm'}."
     yield f"It releases {name_all(Change.RELEASED) or 'none'}."
+    yield from _describe_mergers(selection, edition)
     if overrides := selection.roster.overrides:
         yield f"The list includes {count_in_words(len(overrides), 'override')} by the committee."
 
