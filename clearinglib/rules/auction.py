@@ -12,7 +12,7 @@ from clearinglib.core.money import Cents, format_amount, nearest_cent, percent
 from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.bids import Fate, Fault, fault, standing_bids, total_share
 from clearinglib.rules.duty import Duty, Excuse, excuse, must_bid
-from clearinglib.rules.lots import UNIFORM, AuctionBook, Bid, Lot, worth
+from clearinglib.rules.lots import UNIFORM, AuctionSetup, Bid, Lot, worth
 from clearinglib.rules.model import Mandate
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.sale import Award, Sale, benchmark, sell
@@ -141,15 +141,15 @@ class Auction:
 
 
 def run_auction(
-    lot: Lot, day: date, survivors: Collection[str], defaulted: Collection[str], book: AuctionBook, rulebook: Rulebook
+    lot: Lot, day: date, survivors: Collection[str], defaulted: Collection[str], setup: AuctionSetup, rulebook: Rulebook
 ) -> Auction:
     """Sell the lot, and then judge every firm that bid or had to (802.B.6, 914.2)."""
-    bidders = book.register.bidders_on(day).union(survivors)
-    fates = standing_bids(lot, book, bidders, defaulted)
+    bidders = setup.register.bidders_on(day).union(survivors)
+    fates = standing_bids(lot, setup, bidders, defaulted)
     standing = [bid for bid, fate in fates if fate is Fate.STANDING]
     sale = sell(lot, standing)
-    mandates = must_bid(lot, day, survivors, book)
-    duties = {member: excuse(mandate, lot, day, book, rulebook) for member, mandate in mandates.items()}
+    mandates = must_bid(lot, day, survivors, setup)
+    duties = {member: excuse(mandate, lot, day, setup, rulebook) for member, mandate in mandates.items()}
 
     verdicts = {}
     for firm in sorted({bid.bidder for bid in standing} | duties.keys()):
@@ -159,7 +159,7 @@ def run_auction(
         else:
             verdicts[firm] = judge_absence(duties[firm], {fate for bid, fate in fates if bid.bidder == firm})
 
-    faults = {bid: fault(bid, lot, book.agents, bidders) for bid, fate in fates if fate is Fate.INVALID}
+    faults = {bid: fault(bid, lot, setup.agents, bidders) for bid, fate in fates if fate is Fate.INVALID}
     return Auction(lot, tuple(fates), faults, sale, verdicts)
 
 

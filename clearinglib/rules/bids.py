@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.rules.lots import Agent, AuctionBook, Bid, Lot, quote, worth
+from clearinglib.rules.lots import Agent, AuctionSetup, Bid, Lot, quote, worth
 from clearinglib.rules.rulebook import Rulebook
 
 
@@ -36,15 +36,15 @@ class Fault(StrEnum):
 
 
 def standing_bids(
-    lot: Lot, book: AuctionBook, bidders: Collection[str], defaulted: Collection[str]
+    lot: Lot, setup: AuctionSetup, bidders: Collection[str], defaulted: Collection[str]
 ) -> list[tuple[Bid, Fate]]:
     """Return each of the lot's rows, with what became of it (802.B.6)."""
     fates: list[tuple[Bid, Fate]] = []
     by_bidder: dict[str, list[Bid]] = {}
-    for bid in book.bids:
+    for bid in setup.bids:
         if bid.lot != lot.lot:
             continue
-        fate = disqualification(bid, lot, book.agents, bidders, defaulted)
+        fate = disqualification(bid, lot, setup.agents, bidders, defaulted)
         if fate is None:
             by_bidder.setdefault(bid.bidder, []).append(bid)
         else:
@@ -52,8 +52,8 @@ def standing_bids(
 
     problems: list[Problem] = []
     for rows in by_bidder.values():
-        problems += _check_order(lot, rows, book.later_bids)
-        standing = rows_that_stand(lot, rows, book.later_bids)
+        problems += _check_order(lot, rows, setup.later_bids)
+        standing = rows_that_stand(lot, rows, setup.later_bids)
         fates += [(bid, Fate.REVISED) for bid in rows if bid not in standing]
         fates += cut_at_whole_lot(lot, standing)
     if problems:

@@ -10,7 +10,6 @@ from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.rules import calls, porting, tranches
 from clearinglib.rules.auction import Auction, run_auction
-from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Advance, Unpaid
 from clearinglib.rules.estate import Account, Default, Estate, settle
 from clearinglib.rules.model import PROPRIETARY, Member
@@ -19,6 +18,7 @@ from clearinglib.rules.porting import Porting
 from clearinglib.rules.register import Register
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
+from clearinglib.rules.setup import Setup
 from clearinglib.rules.strategies import SameDayOrder
 from clearinglib.rules.tiers import Sorting, desks_tiers, sort_into_tiers
 from clearinglib.rules.tranches import ByClass
@@ -48,16 +48,16 @@ class LossSharing:
 
 
 def resolve(
-    book: Book, calendar: Calendar, rulebook: Rulebook, missed_pays: Mapping[str, date] | None = None
+    setup: Setup, calendar: Calendar, rulebook: Rulebook, missed_pays: Mapping[str, date] | None = None
 ) -> tuple[Resolution, ...]:
     """Resolve the defaults in order of date. Each cooling-off period starts afresh (802.H).
 
     `missed_pays` has the day on which each member missed a pay in a cycle. That is a default too, though it has no
     waterfall of its own (802.B.7(b)(iii)).
     """
-    register = book.register
+    register = setup.register
     missed_pays = missed_pays or {}
-    days = sorted({default.date for default in book.defaults})
+    days = sorted({default.date for default in setup.defaults})
     windows = cooling_off_periods([*days, *missed_pays.values()], calendar, rulebook)
     liability = Liability(register, windows)
 
@@ -70,7 +70,7 @@ def resolve(
         period = Period(_terms_for(window, members, register))
         for member, deposit in deposits.items():
             period.hold(member, deposit)
-        cooling_off = CoolingOff(window, period, members, defaulted, liability, book, calendar, rulebook)
+        cooling_off = CoolingOff(window, period, members, defaulted, liability, setup, calendar, rulebook)
         for day in days:
             if day not in window:
                 continue
@@ -132,7 +132,7 @@ class CoolingOff:
     defaulted: set[str]
     """Every firm that has defaulted so far. The same set passes from one period to the next."""
     liability: Liability
-    book: Book
+    setup: Setup
     calendar: Calendar
     rulebook: Rulebook
 
@@ -150,7 +150,7 @@ class CoolingOff:
 
     def resolve_day(self, day: date) -> list[Resolution]:
         """Resolve every default of one date (802.H)."""
-        defaults = [default for default in self.book.defaults if default.date == day]
+        defaults = [default for default in self.setup.defaults if default.date == day]
         defaults.sort(key=lambda default: default.defaulter)
         # Firms that default on one date are not survivors of one another.
         self.defaulted.update(default.defaulter for default in defaults)
@@ -168,15 +168,15 @@ class CoolingOff:
     def liquidate(self, default: Default) -> Liquidation:
         """Port the defaulter's customers, auction its lots, and use its own resources (802.G, 802.B.6, 802.A)."""
         members = self.still_members(default.date)
-        accounts = self.book.accounts_of(default.defaulter)
-        ports = [row for row in self.book.ports if row.defaulter == default.defaulter]
+        accounts = self.setup.accounts_of(default.defaulter)
+        ports = [row for row in self.setup.ports if row.defaulter == default.defaulter]
         portings = porting.port(accounts, ports, members, self.rulebook)
 
-        lots = [lot for lot in self.book.lots if lot.defaulter == default.defaulter]
+        lots = [lot for lot in self.setup.lots if lot.defaulter == default.defaulter]
         auctions = []
         for lot in sorted(lots, key=lambda lot: natural(lot.lot)):
             porting.refuse_if_gone(lot, accounts, portings)
-            auctions.append(run_auction(lot, default.date, members, self.defaulted, self.book, self.rulebook))
+            auctions.append(run_auction(lot, default.date, members, self.defaulted, self.setup, self.rulebook))
 
         fund = self.period.deposits[default.defaulter]
         estate = settle(default, fund, porting.remaining(accounts, portings), auctions, self.rulebook)
@@ -192,7 +192,7 @@ class CoolingOff:
             resources = replace(resources, authority=dict.fromkeys(survivors, 0))
 
         sharing = self.share_loss(liquidation, resources)
-        unpaid = calls.left_unpaid(default, sharing.allocation.assessments, self.book.unpaid)
+        unpaid = calls.left_unpaid(default, sharing.allocation.assessments, self.setup.unpaid)
         paid = calls.as_paid(sharing.allocation, unpaid)
         self.period.bear(paid)
 
@@ -229,7 +229,7 @@ class CoolingOff:
         defaulter = self.members[liquidation.default.defaulter]
 
         class_losses = {}
-        if class_funds := self.book.class_funds:
+        if class_funds := self.setup.class_funds:
             formed = tranches.form(class_funds, resources.balances, self.rulebook)
             class_losses = tranches.attribute(estate, tranches.contributions(defaulter.member, class_funds), formed)
             if tranches.in_several_classes(class_losses):
@@ -238,7 +238,7 @@ class CoolingOff:
                 unmoved = Sorting(all_maintained(resources.balances), defaulter)
                 return LossSharing(unmoved, allocation, class_losses, by_class)
 
-        if desks_rows := [row for row in self.book.tier_amounts if row.defaulter == defaulter.member]:
+        if desks_rows := [row for row in self.setup.tier_amounts if row.defaulter == defaulter.member]:
             sorting = desks_tiers(resources.balances, defaulter, desks_rows, self.rulebook)
         else:
             sorting = sort_into_tiers(resources.balances, defaulter, liquidation.auctions, self.rulebook)
@@ -247,7 +247,7 @@ class CoolingOff:
     def default_non_payers(self, resolution: Resolution) -> list[Liquidation]:
         """Put each member that does not pay its assessment into default itself (802.B.5)."""
         self.defaulted.update(resolution.unpaid)
-        notices = calls.non_payments(resolution.default, resolution.unpaid, self.book.unpaid)
+        notices = calls.non_payments(resolution.default, resolution.unpaid, self.setup.unpaid)
         return [self.liquidate_non_payer(notice, resolution) for notice in notices]
 
     def liquidate_non_payer(self, notice: Unpaid, cause: Resolution) -> Liquidation:
@@ -265,9 +265,9 @@ class CoolingOff:
 
     def _is_called_too_late(self, default: Default) -> bool:
         """Return whether the call comes after the clearing house has failed, when none can be made (818.C.2)."""
-        if self.book.failure is None or default.called is None:
+        if self.setup.failure is None or default.called is None:
             return False
-        return calls.day_in_new_york(default.called) > self.book.failure
+        return calls.day_in_new_york(default.called) > self.setup.failure
 
     def _due(self, default: Default, called: Allocation, advance: Advance | None) -> datetime | None:
         """Return when members must pay. Where an advance is demanded, the time of the call is that of the demand."""

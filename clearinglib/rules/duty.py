@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from clearinglib.core.trace import Source
-from clearinglib.rules.lots import AuctionBook, Lot
+from clearinglib.rules.lots import AuctionSetup, Lot
 from clearinglib.rules.model import Mandate
 from clearinglib.rules.rulebook import Rulebook
 
@@ -28,21 +28,21 @@ class Duty(NamedTuple):
     evidence: tuple[Source, ...] = ()
 
 
-def must_bid(lot: Lot, day: date, survivors: Collection[str], book: AuctionBook) -> dict[str, Mandate]:
+def must_bid(lot: Lot, day: date, survivors: Collection[str], setup: AuctionSetup) -> dict[str, Mandate]:
     """Return each survivor's mandate for the lot's category on a day, its own or a merged firm's (914.2)."""
-    held = book.register.mandates_on((row for row in book.mandates if row.category == lot.category), day)
+    held = setup.register.mandates_on((row for row in setup.mandates if row.category == lot.category), day)
     return {firm: row for (firm, _), row in held.items() if firm in survivors}
 
 
-def excuse(mandate: Mandate, lot: Lot, day: date, book: AuctionBook, rulebook: Rulebook) -> Duty:
+def excuse(mandate: Mandate, lot: Lot, day: date, setup: AuctionSetup, rulebook: Rulebook) -> Duty:
     """Return a firm's duty, which an exemption excuses, as does no open interest or too little (914).
 
     No exemption excuses a firm in an OTC category (8F014).
     """
-    exemptions = book.register.exemptions_on(mandate.member, lot.category, day)
-    if exemptions and lot.category not in book.otc_categories:
+    exemptions = setup.register.exemptions_on(mandate.member, lot.category, day)
+    if exemptions and lot.category not in setup.otc_categories:
         return Duty(mandate, Excuse.EXEMPT, (exemptions[0].source,))
-    lots = lots_in_category(lot, book) if mandate.open_interest else []
+    lots = lots_in_category(lot, setup) if mandate.open_interest else []
     by_size = excuse_by_size(mandate.open_interest, open_interest_of(lots), rulebook)
     return Duty(mandate, by_size, tuple(other.source for other in lots) if by_size else ())
 
@@ -58,9 +58,9 @@ def excuse_by_size(open_interest: int | None, of_the_defaulter: int, rulebook: R
     return Excuse.NONE
 
 
-def lots_in_category(lot: Lot, book: AuctionBook) -> list[Lot]:
+def lots_in_category(lot: Lot, setup: AuctionSetup) -> list[Lot]:
     """Return what the lot's defaulter held in its category, without any round that was replaced (914)."""
-    return [other for other in book.last_rounds(lot.defaulter) if other.category == lot.category]
+    return [other for other in setup.last_rounds(lot.defaulter) if other.category == lot.category]
 
 
 def open_interest_of(lots: Sequence[Lot]) -> int:

@@ -101,7 +101,7 @@ class Agent(Fact):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AuctionBook:
+class AuctionSetup:
     """Everything that a drill's auctions are run on."""
 
     register: Register

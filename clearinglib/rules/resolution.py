@@ -11,7 +11,6 @@ from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.trace import Citation, Entry, Record, Source
 from clearinglib.rules import auction, estate, porting, tiers
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Advance, non_payments
 from clearinglib.rules.estate import Default, Estate
 from clearinglib.rules.layers import MEMBER_LAYERS, TIERS, Layer
@@ -19,6 +18,7 @@ from clearinglib.rules.model import Member
 from clearinglib.rules.period import Terms, ceiling
 from clearinglib.rules.porting import Porting
 from clearinglib.rules.rulebook import Rulebook
+from clearinglib.rules.setup import Setup
 from clearinglib.rules.tiers import Sorting
 from clearinglib.rules.tranches import ByClass, is_alternate
 from clearinglib.rules.waterfall import Allocation, Resources, Tiers
@@ -197,7 +197,7 @@ def scope(defaulter: Member, day: date) -> str:
     return f"Default of {defaulter.member} on {format_date(day)}"
 
 
-def trace(resolution: Resolution, book: Book, rulebook: Rulebook) -> list[Entry]:
+def trace(resolution: Resolution, setup: Setup, rulebook: Rulebook) -> list[Entry]:
     """Return every step of one default in the order that it happens, from porting to any failure to pay."""
     defaulter = resolution.members[resolution.defaulter]
     members = list(resolution.members.values())
@@ -213,7 +213,7 @@ def trace(resolution: Resolution, book: Book, rulebook: Rulebook) -> list[Entry]
     record.entries += _trace_balances(resolution, members, rulebook, record.scope)
     if resolution.by_class:
         for product_class, loss in resolution.class_losses.items():
-            rows = [row.source for row in book.class_funds if row.product_class == product_class]
+            rows = [row.source for row in setup.class_funds if row.product_class == product_class]
             record.note("", f"Mutualized in the {product_class} class", loss, rulebook.cite("class_losses"), rows)
     else:
         record.entries += tiers.trace(resolution.sorting, members, rulebook, record.scope)
@@ -223,11 +223,11 @@ def trace(resolution: Resolution, book: Book, rulebook: Rulebook) -> list[Entry]
         record.entries += _trace_layer(layer, resolution, sources, rulebook, record.scope)
     record.entries += _trace_readings(resolution, rulebook, record.scope)
 
-    ceiling_matters = resolution.used[Layer.ASSESSMENTS] > 0 or len(book.defaults) > 1
+    ceiling_matters = resolution.used[Layer.ASSESSMENTS] > 0 or len(setup.defaults) > 1
     for member in resolution.survivors:
         record.entries += _trace_survivor(member, sources[member], resolution, ceiling_matters, rulebook, record.scope)
 
-    for notice in non_payments(resolution.default, resolution.unpaid, book.unpaid):
+    for notice in non_payments(resolution.default, resolution.unpaid, setup.unpaid):
         step = "It did not pay this much of its assessment, and so defaulted"
         unpaid = resolution.unpaid[notice.member]
         record.note(notice.member, step, unpaid, rulebook.cite("non_payment"), [notice.source])

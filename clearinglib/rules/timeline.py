@@ -5,13 +5,13 @@ from datetime import date
 from typing import NamedTuple
 
 from clearinglib.core.calendar import Calendar
-from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import resolve
 from clearinglib.rules.haircuts import Aftermath, Contribution, run_cycles
 from clearinglib.rules.porting import Moves
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.settlement import Settlement
+from clearinglib.rules.setup import Setup
 
 
 class Timeline(NamedTuple):
@@ -33,7 +33,7 @@ def moves_in(resolutions: Sequence[Resolution]) -> Moves:
 
 
 def run(
-    book: Book,
+    setup: Setup,
     settlements: Sequence[Settlement],
     contributions: Sequence[Contribution],
     calendar: Calendar,
@@ -47,10 +47,10 @@ def run(
     """
     missed_pays: dict[str, date] = {}
     while True:
-        resolutions = resolve(book, calendar, rulebook, missed_pays)
+        resolutions = resolve(setup, calendar, rulebook, missed_pays)
         moves = moves_in(resolutions)
         ported = [moves.move(row, row.date) for row in settlements]
-        aftermath = run_cycles(resolutions, ported, contributions, calendar, rulebook, book.failure)
+        aftermath = run_cycles(resolutions, ported, contributions, calendar, rulebook, setup.failure)
         new = {firm: cycle.date for cycle in aftermath.cycles for firm in cycle.non_payers if firm not in missed_pays}
         if not new:
             return Timeline(resolutions, aftermath, missed_pays)

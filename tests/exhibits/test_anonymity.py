@@ -79,7 +79,7 @@ def secrets_of(drill):
     for name in drill.results:
         for frame_row in drill.table(name).itertuples(index=False):
             amounts.update(int(abs(value) * 100) for value in frame_row if isinstance(value, Decimal))
-    prices = [bid.price for bid in drill.book.bids]
+    prices = [bid.price for bid in drill.setup.bids]
     amounts.update(abs(one - other) for one in prices for other in prices)
     amounts.update(member.fund for member in drill.members)
     return {amount for amount in amounts if amount > 10**7 and amount % 10**6}
@@ -182,7 +182,7 @@ def test_aliases_follow_neither_id_nor_size_and_rows_follow_aliases():
 
 def test_an_exhibit_that_knows_nothing_of_anonymity_is_withheld():
     def careless(drill):
-        return [say(str(drill.book.bids))]
+        return [say(str(drill.setup.bids))]
 
     drill = cl.load(PARAMS / "drill.yaml")
     assert "KES" in text_of(gate.gated(careless)(drill))

@@ -32,7 +32,7 @@ def test_a_letter_has_its_own_figures_and_no_other_firms(sample):
         firm: {format_amount(drill.charged[firm]), format_amount(drill.resolutions[0].terms.requirements[firm])}
         for firm in drill.names
     }
-    for bid in drill.book.bids:
+    for bid in drill.setup.bids:
         figures.setdefault(bid.bidder, set()).update(format_amount(abs(own)) for own in (bid.price, bid.offer) if own)
     for award in drill.awards.itertuples():
         figures[award.bidder].add(f"{abs(award.pays):,}")

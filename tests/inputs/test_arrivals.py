@@ -234,7 +234,7 @@ def test_a_form_lists_only_its_firms_lots(tmp_path):
         row[0] for row in openpyxl.load_workbook(tmp_path / "KES.xlsx")["bids"].iter_rows(min_row=8, values_only=True)
     ]
     assert (
-        listed == [lot.lot for lot in drill.book.lots if lot.category in categories]
+        listed == [lot.lot for lot in drill.setup.lots if lot.category in categories]
         and not (tmp_path / "HAR.xlsx").exists()
     )
 

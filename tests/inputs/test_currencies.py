@@ -32,7 +32,7 @@ def test_a_rate_that_is_the_other_way_up_is_refused(tmp_path):
 
 def test_a_bid_has_its_lots_currency_unless_it_gives_its_own(tmp_path):
     drill = loaded(tmp_path, FX | YEN_LOT | {"bids": "lot,bidder,price / L1,A,-900000000 / L1,B,-$6000000"})
-    assert prices(drill) == {"A": -5_850_000, "B": -6_000_000} and drill.book.lots[0].performance_bond == 1_950_000_000
+    assert prices(drill) == {"A": -5_850_000, "B": -6_000_000} and drill.setup.lots[0].performance_bond == 1_950_000_000
     for names in (["lots"], ["bids"], ["lots", "bids", "fx"]):
         assert prices(drill.what_if(tables={name: drill.input(name) for name in names})) == prices(drill)
 

@@ -104,7 +104,7 @@ def test_with_slashes_the_column_tells_the_order_before_the_setting_does(tmp_pat
 def test_a_time_is_in_its_own_zone_or_else_chicagos(tmp_path, heading, written):
     bids = f"lot,bidder,price,{heading} / L1,B,5,{written}"
     drill = load_accepting(one_lot(tmp_path, {"bids": bids}, date_order="month_first"))
-    assert drill.book.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)
+    assert drill.setup.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def workbook(fill):
 
 
 def test_a_workbooks_number_is_read_to_the_cent(tmp_path):
-    assert load_accepting(one_lot(tmp_path, workbook(lambda sheet: None))).book.accounts[0].loss == 30
+    assert load_accepting(one_lot(tmp_path, workbook(lambda sheet: None))).setup.accounts[0].loss == 30
 
 
 def test_an_error_cell_in_an_optional_column_is_not_a_blank(tmp_path):

@@ -23,7 +23,7 @@ from support import flags, one_lot, refusal
 )
 def test_a_time_is_in_the_zone_that_its_file_means(tmp_path, text, flagged):
     drill = loaded(tmp_path, {"bids": text})
-    assert drill.book.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)
+    assert drill.setup.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)
     assert ("out of season" in flags(drill)) == flagged
 
 
@@ -46,4 +46,4 @@ def test_a_zoned_moments_date_is_the_one_in_chicago_unless_it_is_a_bare_date(tmp
 
 def test_a_zone_is_found_in_any_letter_case(tmp_path):
     drill = loaded(tmp_path, {"bids": "lot,bidder,price,time / L1,B,5,2026-07-01 17:00"}, time_zone="europe/london")
-    assert drill.book.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)
+    assert drill.setup.bids[0].time == datetime(2026, 7, 1, 16, tzinfo=UTC)

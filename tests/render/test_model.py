@@ -49,7 +49,7 @@ def sample():
 
 def deeper(sample, more):
     """The sample with a larger house loss, and that total."""
-    (house,) = (account for account in sample.book.accounts if account.account == "proprietary")
+    (house,) = (account for account in sample.setup.accounts if account.account == "proprietary")
     other = sample.what_if(losses={house.defaulter: Decimal(house.loss) / 100 + more})
     return other, other.waterfall.used.sum()
 

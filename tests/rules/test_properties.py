@@ -22,7 +22,7 @@ def test_every_dollar_is_borne_once_no_cap_is_passed_and_the_book_is_matched(loa
     drill = load("drill", tables, **settings)
     layers, charges, pools = drill.waterfall, drill.charges, drill.pools
 
-    given = pools[pools.defaulter.isin([default.defaulter for default in drill.book.defaults])]
+    given = pools[pools.defaulter.isin([default.defaulter for default in drill.setup.defaults])]
     assert layers.used.sum() == sum(max(0, loss) for loss in given.loss)
     assert charges.total.sum() == layers[layers.layer.isin(MEMBER_LAYERS)].used.sum()
     assert (layers.used <= layers.available)[layers.layer != "uncovered"].all()
@@ -31,7 +31,7 @@ def test_every_dollar_is_borne_once_no_cap_is_passed_and_the_book_is_matched(loa
     met = drill.haircuts.haircut.sum() + drill.offers_used.amount.sum() + Decimal(drill.aftermath.outstanding) / 100
     assert uncovered + (cycles.collects - cycles.pays + cycles.surplus).sum() == met
     assert (drill.haircuts.haircut <= drill.haircuts.collect).all()
-    assert drill.refunds.amount.sum() * 100 <= sum(default.recovery for default in drill.book.defaults)
+    assert drill.refunds.amount.sum() * 100 <= sum(default.recovery for default in drill.setup.defaults)
 
     borne = Counter()
     for row, period in zip(charges.itertuples(), drill.headroom.period_ends, strict=True):
@@ -61,7 +61,9 @@ def test_a_larger_loss_never_shrinks_the_total_borne(load, seed):
     tables, settings, funds = drawn.drill(seed)
     drill = load("drill", tables | {"unpaid": "member,defaulter"}, **settings)
     loss = sum(
-        account.loss for account in drill.book.accounts if (account.defaulter, account.account) == ("M0", "proprietary")
+        account.loss
+        for account in drill.setup.accounts
+        if (account.defaulter, account.account) == ("M0", "proprietary")
     )
     step = max(fund for fund, _ in funds.values()) + 1
     layers = [drill.what_if(losses={"M0": Decimal(loss + n * step) / 100}).waterfall for n in (0, 1, 3, 9)]

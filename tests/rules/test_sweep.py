@@ -11,10 +11,10 @@ from support import CASES, flags, text_of, values
 import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core.calendar import Calendar
-from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import resolve
 from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.layers import TIERS
+from clearinglib.rules.setup import Setup
 
 DEPTHS = ["defaulter", "cme_contribution", "fund", "assessments", "uncovered"]
 
@@ -29,7 +29,7 @@ def cases(stress, scenario, thousandths=1000):
         groups.setdefault(member.group or member.member, []).append(member.member)
     for gone in [*groups.values(), *(a + b for a, b in combinations(groups.values(), 2))]:
         accounts = tuple(Account(m, "proprietary", 0, losses[m] * thousandths // 1000) for m in gone)
-        book = Book(
+        book = Setup(
             stress.members, tuple(Default(m, date(2026, 3, 2)) for m in gone), accounts, register=stress.register
         )
         resolutions = resolve(book, Calendar(), stress.rulebook)

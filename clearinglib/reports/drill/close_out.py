@@ -56,17 +56,17 @@ _COLUMNS = (layout.MEMBER, *_NETTING, Col("Haircuts,\nleft out", Kind.MONEY, tot
 def net_claims(drill: DrillFigures) -> list[NetClaim]:
     """Return what each netting set is owed, or owes. There is none unless the clearing house fails."""
     rows = drill.facts(ACCOUNTS.name, ClosingAccount)
-    if not rows or drill.book.failure is None:
+    if not rows or drill.setup.failure is None:
         return []
-    deposits = deposits_on(drill, drill.book.failure)
+    deposits = deposits_on(drill, drill.setup.failure)
     funds = {**deposits, **rule.funds_of_non_payers(drill.resolutions)}
     return rule.net_claims([drill.moves.move(row) for row in rows], funds, _unpaid(drill), drill.aftermath)
 
 
 @computed
 def _unpaid(drill: DrillFigures) -> Counter[Holder]:
-    assert drill.book.failure, "debts are netted only once the clearing house has failed"
-    return rule.unpaid_assessments(drill.resolutions, drill.book.failure) + rule.unpaid_in_cycles(drill.aftermath)
+    assert drill.setup.failure, "debts are netted only once the clearing house has failed"
+    return rule.unpaid_assessments(drill.resolutions, drill.setup.failure) + rule.unpaid_in_cycles(drill.aftermath)
 
 
 def _parts(claim: NetClaim) -> tuple[Cents, ...]:
@@ -75,17 +75,17 @@ def _parts(claim: NetClaim) -> tuple[Cents, ...]:
 
 
 def _fix_by(drill: DrillFigures) -> date:
-    assert drill.book.failure, "claims are netted only once the clearing house has failed"
-    return rule.fix_by(drill.book.failure, drill.rulebook)
+    assert drill.setup.failure, "claims are netted only once the clearing house has failed"
+    return rule.fix_by(drill.setup.failure, drill.rulebook)
 
 
 def _check(drill: DrillFigures) -> Iterator[Problem]:
     rows = drill.facts(ACCOUNTS.name, ClosingAccount)
-    failure = drill.book.failure
+    failure = drill.setup.failure
     if rows and failure is None:
         message = "This is needed with closing_accounts. Give the day on which the clearing house fails."
         yield Problem(drill.settings.at("close_out_date"), message)
-    for default in drill.book.defaults:
+    for default in drill.setup.defaults:
         if failure and default.date > failure:
             message = f"This is after close_out_date, {format_date(failure)}, when every position is closed."
             yield Problem(default.source.at("date"), f"{message} Correct one of them.")
@@ -128,7 +128,7 @@ def close_out(drill: DrillFigures) -> Rows:
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    if drill.book.failure is None:
+    if drill.setup.failure is None:
         return
     assessed = [resolution.default for resolution in drill.resolutions if resolution.used[Layer.ASSESSMENTS]]
     if rows := [default.source for default in assessed if default.called is None]:
@@ -145,7 +145,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         summary = f"The fund of {who} is not netted, for want of a proprietary row in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
     with_rows = {claim.holder.member for claim in claims}
-    listed = {default.defaulter for default in drill.book.defaults}
+    listed = {default.defaulter for default in drill.setup.defaults}
     if firms := sorted({holder.member for holder in _unpaid(drill)} - with_rows - listed):
         summary = f"What {counted(len(firms), 'member')} left unpaid is not netted, with no rows in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
@@ -165,8 +165,8 @@ def _who_owes(edition: Edition, claims: Sequence[NetClaim]) -> str:
 
 
 def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
-    if drill.book.failure:
-        day = format_date(drill.book.failure)
+    if drill.setup.failure:
+        day = format_date(drill.setup.failure)
         yield f"The clearing house itself fails on {day}, which ends assessments, restoration and haircuts."
     if claims := net_claims(drill):
         yield f"After netting, {_who_owes(edition, claims)}, to be fixed by {format_date(_fix_by(drill))}."

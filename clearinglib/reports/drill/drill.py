@@ -40,10 +40,10 @@ from clearinglib.reports.drill import (
 )
 from clearinglib.reports.drill.auctions import bids, duty, lots, results, slips, tiers
 from clearinglib.reports.drill.auctions.edits import of_bids, of_mandates
-from clearinglib.reports.drill.book import PROVISION_BY_COLUMN, categories_of
 from clearinglib.reports.drill.edits import of_defaulters, of_losses, of_total_loss
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.investigate import replay
+from clearinglib.reports.drill.setup import PROVISION_BY_COLUMN, categories_of
 from clearinglib.reports.drill.waterfall import accounts, assessments, charges, losses, period, tranches
 from clearinglib.reports.table_types import DrillTables
 from clearinglib.rules.estate import Default
@@ -59,7 +59,7 @@ def _mandates_of(review: Analysis, drill: "Drill") -> "pd.DataFrame":
         raise refuse("seats", f"This is a {review.kind}. Give a selection, or {{category: members}}.")
     seats = review.table("mandates")
     keys = ["member", "category"]
-    if any(mandate.minimum_share is not None for mandate in drill.book.mandates):
+    if any(mandate.minimum_share is not None for mandate in drill.setup.mandates):
         return seats.merge(drill.input("mandates")[[*keys, "minimum_share"]], how="left", on=keys)
     return seats
 
@@ -127,7 +127,7 @@ class Drill(DrillFigures, DrillTables):
         """Yield each survivor's mandates on the day of each default."""
         for resolution in self.resolutions:
             day = resolution.default.date
-            for (firm, _), mandate in self.register.mandates_on(self.book.mandates, day).items():
+            for (firm, _), mandate in self.register.mandates_on(self.setup.mandates, day).items():
                 if firm in resolution.survivors:
                     yield mandate, day
 
@@ -141,7 +141,7 @@ class Drill(DrillFigures, DrillTables):
     @property
     def date(self) -> date:
         """The `as_of` setting, or else the day of the last default."""
-        return self.settings.as_of or max(default.date for default in self.book.defaults)
+        return self.settings.as_of or max(default.date for default in self.setup.defaults)
 
     def what_if(
         self,
@@ -180,15 +180,15 @@ class Drill(DrillFigures, DrillTables):
             changed = (
                 self.rerun(*funds.limits_carried_over(self, given, tables)).with_overrides(tables, given).checked()
             )
-        if defaulters is not None and (others := of_defaulters(defaulters, changed.book, changed)):
+        if defaulters is not None and (others := of_defaulters(defaulters, changed.setup, changed)):
             changed = changed.with_overrides(None, {"tear_up": None, "tear_up_products": None}).edited(others)
-        book = changed.book
-        categories = categories_of(changed.book)
+        setup = changed.setup
+        categories = categories_of(changed.setup)
         rows = [
             *(funds.of_fund(fund, changed) if fund is not None else ()),
             *of_mandates(seats, categories, changed),
-            *of_bids(bids, book, changed),
-            *of_losses(losses, book, changed),
+            *of_bids(bids, setup, changed),
+            *of_losses(losses, setup, changed),
             *of_exemptions(exemptions, categories, changed),
         ]
         changed = changed.edited(rows)

@@ -11,10 +11,10 @@ from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import amount, is_keyed, items, members_named
-from clearinglib.rules.book import Book
 from clearinglib.rules.estate import Account, Default, Estate, PoolKey
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.setup import Setup
 
 
 def defaulters_are_changed(drill: Analysis) -> bool:
@@ -22,7 +22,7 @@ def defaulters_are_changed(drill: Analysis) -> bool:
     return any(edit.edit in (Edited.DEFAULTER, Edited.FURTHER_DEFAULTER) for edit in drill.changes)
 
 
-def of_defaulters(given: object, book: Book, drill: Analysis) -> list[Edit]:
+def of_defaulters(given: object, setup: Setup, drill: Analysis) -> list[Edit]:
     """Return the edits that put these members in default.
 
     A firm that already defaults keeps its place. Others take the vacant places in order, and then copy the last.
@@ -32,7 +32,7 @@ def of_defaulters(given: object, book: Book, drill: Analysis) -> list[Edit]:
     wanted = members_named(given, "defaulters", drill)
     if not wanted:
         raise refuse("defaulters", "This is empty. Name at least one member.")
-    defaults = sorted(book.defaults, key=lambda default: (default.date, default.defaulter))
+    defaults = sorted(setup.defaults, key=lambda default: (default.date, default.defaulter))
     places = [default.defaulter for default in defaults]
     newcomers = [firm for firm in wanted if firm not in places]
     last = places[-1]
@@ -46,16 +46,16 @@ def of_defaulters(given: object, book: Book, drill: Analysis) -> list[Edit]:
     return edits + [Edit(Edited.FURTHER_DEFAULTER, (firm,), last) for firm in newcomers]
 
 
-def _find_default(firm: str, book: Book, drill: Analysis) -> Default:
-    for default in book.defaults:
+def _find_default(firm: str, setup: Setup, drill: Analysis) -> Default:
+    for default in setup.defaults:
         if default.defaulter == drill.firm(firm):
             return default
     raise refuse("defaulters", f"{quoted(firm)} is not in defaults. Make the what-if again from the drill itself.")
 
 
-def _find_survivor(firm: str, book: Book, drill: Analysis) -> str:
+def _find_survivor(firm: str, setup: Setup, drill: Analysis) -> str:
     (member,) = members_named(firm, "defaulters", drill)
-    if any(default.defaulter == member for default in book.defaults):
+    if any(default.defaulter == member for default in setup.defaults):
         raise refuse("defaulters", f"{quoted(firm)} is in defaults. Make the what-if again from the drill itself.")
     return member
 
@@ -71,63 +71,63 @@ def _pass_on(rows: Iterable[Any], old: str, new: str) -> tuple[Any, ...]:
     return tuple(kept)
 
 
-def with_defaulter(edit: Edit, book: Book, drill: Analysis) -> Book:
-    """Return the book with one firm in a defaulter's place, or with nobody in it."""
-    old = _find_default(edit.of[0], book, drill).defaulter
-    new = _find_survivor(edit.to, book, drill) if edit.to else ""
+def with_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
+    """Return the setup with one firm in a defaulter's place, or with nobody in it."""
+    old = _find_default(edit.of[0], setup, drill).defaulter
+    new = _find_survivor(edit.to, setup, drill) if edit.to else ""
     tables = ("defaults", "accounts", "lots", "ports", "unpaid")
-    changed: dict[str, Any] = {table: _pass_on(getattr(book, table), old, new) for table in tables}
+    changed: dict[str, Any] = {table: _pass_on(getattr(setup, table), old, new) for table in tables}
     if not changed["defaults"]:
         raise refuse("defaulters", "Nobody is left in default. Make the what-if again from the drill itself.")
-    return replace(book, **changed)
+    return replace(setup, **changed)
 
 
-def with_further_defaulter(edit: Edit, book: Book, drill: Analysis) -> Book:
-    """Return the book with one more default, which copies another's date and accounts but has no lots or assets."""
-    firm = _find_survivor(edit.of[0], book, drill)
-    model = _find_default(edit.to, book, drill)
-    accounts = [replace(row, defaulter=firm) for row in book.accounts_of(model.defaulter)]
-    ports = [replace(row, defaulter=firm) for row in book.ports if row.defaulter == model.defaulter]
+def with_further_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
+    """Return the setup with one more default, which copies another's date and accounts but has no lots or assets."""
+    firm = _find_survivor(edit.of[0], setup, drill)
+    model = _find_default(edit.to, setup, drill)
+    accounts = [replace(row, defaulter=firm) for row in setup.accounts_of(model.defaulter)]
+    ports = [replace(row, defaulter=firm) for row in setup.ports if row.defaulter == model.defaulter]
     return replace(
-        book,
-        defaults=(*book.defaults, Default(firm, model.date, called=model.called, source=WHAT_IF)),
-        accounts=(*book.accounts, *accounts),
-        ports=(*book.ports, *ports),
+        setup,
+        defaults=(*setup.defaults, Default(firm, model.date, called=model.called, source=WHAT_IF)),
+        accounts=(*setup.accounts, *accounts),
+        ports=(*setup.ports, *ports),
     )
 
 
-def without_what_lapses(book: Book, original: Book) -> Book:
-    """Return the book without the rows that no longer hold once other firms default.
+def without_what_lapses(setup: Setup, original: Setup) -> Setup:
+    """Return the setup without the rows that no longer hold once other firms default.
 
     A firm that was in default was asked for no bid. One that now is cannot be chosen to win, or take customers.
     """
-    dates = {default.defaulter: default.date for default in book.defaults}
+    dates = {default.defaulter: default.date for default in setup.defaults}
     spared = {default.defaulter for default in original.defaults} - dates.keys()
     lots = []
-    for lot in book.lots:
+    for lot in setup.lots:
         is_gone = lot.winner in dates and lot.defaulter in dates and dates[lot.winner] <= dates[lot.defaulter]
         lots.append(replace(lot, winner="") if is_gone else lot)
     lot_names = {lot.lot for lot in lots}
-    unpaid = [row for row in book.unpaid if row.member not in dates]
+    unpaid = [row for row in setup.unpaid if row.member not in dates]
     may_default = dates.keys() | {row.member for row in unpaid}
     return replace(
-        book,
+        setup,
         lots=tuple(lots),
-        bids=tuple(bid for bid in book.bids if bid.lot in lot_names),
-        mandates=tuple(row for row in book.mandates if row.member not in spared),
-        ports=tuple(row for row in book.ports if row.receiver != row.defaulter),
+        bids=tuple(bid for bid in setup.bids if bid.lot in lot_names),
+        mandates=tuple(row for row in setup.mandates if row.member not in spared),
+        ports=tuple(row for row in setup.ports if row.receiver != row.defaulter),
         unpaid=tuple(row for row in unpaid if row.defaulter in may_default),
         tier_amounts=(),
     )
 
 
-def of_losses(given: object, book: Book, drill: Analysis) -> list[Edit]:
+def of_losses(given: object, setup: Setup, drill: Analysis) -> list[Edit]:
     """Return the edits for `{defaulter: loss}` and `{(defaulter, account, customer): loss}`."""
     edits = []
     for key, loss in items(given, "losses"):
         firm, *rest = key if isinstance(key, tuple) and key else (key, PROPRIETARY)
         wanted = (drill.firm(firm), *map(str, rest))
-        was = sum(row.loss for row in _accounts_named(wanted, book.accounts, key))
+        was = sum(row.loss for row in _accounts_named(wanted, setup.accounts, key))
         edits.append(Edit(Edited.LOSS, wanted, money.plain(amount(loss, "losses")), money.plain(was)))
     return edits
 

@@ -12,10 +12,9 @@ from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.drill import edits
-from clearinglib.reports.drill.book import book_of, edited_book
+from clearinglib.reports.drill.setup import edited_setup, setup_of
 from clearinglib.rules import model, timeline
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.book import Book
 from clearinglib.rules.defaults import cooling_off_periods
 from clearinglib.rules.estate import Account
 from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
@@ -24,6 +23,7 @@ from clearinglib.rules.lots import Lot
 from clearinglib.rules.porting import Moves
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.settlement import Settlement
+from clearinglib.rules.setup import Setup
 from clearinglib.rules.tear_ups import Position, TearUpOrder
 from clearinglib.rules.timeline import Timeline
 from clearinglib.rules.variation import MarkedBook, Prices, SettlementPrice, group_by_cycle, mark_to_market
@@ -51,9 +51,9 @@ class DrillFigures(SectionedAnalysis):
         return self.sign * price
 
     @cached_property
-    def book(self) -> Book:
+    def setup(self) -> Setup:
         """Return the inputs as the rules take them, with prices turned and each what-if applied."""
-        return edited_book(book_of(self, self.sign), self.sign, self, self._at_total_loss)
+        return edited_setup(setup_of(self, self.sign), self.sign, self, self._at_total_loss)
 
     def _at_total_loss(self, place: int) -> Sequence[Account]:
         before = self.made_from
@@ -61,8 +61,8 @@ class DrillFigures(SectionedAnalysis):
             earlier = self.settings.changing(**{EDITS: [edit.written() for edit in self.changes[:place]] or None})
             before = type(self)(earlier, self.inputs)
             if before.problems():  # this drill has them too, and reports them
-                return before.book.accounts
-        return edits.with_total_loss(self.changes[place], before.book.accounts, before.resolutions, self)
+                return before.setup.accounts
+        return edits.with_total_loss(self.changes[place], before.setup.accounts, before.resolutions, self)
 
     def edited_members(self, members: Sequence[model.Member]) -> tuple[model.Member, ...]:
         """Return the members after any what-if on their funds."""
@@ -76,7 +76,7 @@ class DrillFigures(SectionedAnalysis):
 
     def day_of(self, lot: Lot) -> date:
         """Return the day of a lot's default, which decides who may bid for it and who must."""
-        dates = (default.date for default in self.book.defaults if default.defaulter == lot.defaulter)
+        dates = (default.date for default in self.setup.defaults if default.defaulter == lot.defaulter)
         return next(dates, None) or self.first_default_date
 
     @property
@@ -117,7 +117,7 @@ class DrillFigures(SectionedAnalysis):
     def timeline(self) -> Timeline:
         """Every default and every cycle, each of which sees what came before."""
         return timeline.run(
-            self.book, self.given_settlements, self.contributions, self.settings.calendar, self.rulebook
+            self.setup, self.given_settlements, self.contributions, self.settings.calendar, self.rulebook
         )
 
     @cached_property
@@ -132,7 +132,7 @@ class DrillFigures(SectionedAnalysis):
             return self.timeline.aftermath
         # Prices show no pay as missed, so the cycles that they give cannot change the defaults.
         calendar = self.settings.calendar
-        failure = self.book.failure
+        failure = self.setup.failure
         return run_cycles(self.resolutions, self.settlements, self.contributions, calendar, self.rulebook, failure)
 
     @cached_property
@@ -148,7 +148,7 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def liability(self) -> Liability:
         """Which firms a default on any day can charge."""
-        days = [*(default.date for default in self.book.defaults), *self.missed_pays.values()]
+        days = [*(default.date for default in self.setup.defaults), *self.missed_pays.values()]
         return Liability(self.register, cooling_off_periods(days, self.settings.calendar, self.rulebook))
 
     @cached_property
@@ -187,7 +187,7 @@ class DrillFigures(SectionedAnalysis):
     @property
     def first_default_date(self) -> date:
         """Return the day on which the drill begins."""
-        return min(default.date for default in self.book.defaults)
+        return min(default.date for default in self.setup.defaults)
 
     @property
     def auctions(self) -> list[Auction]:

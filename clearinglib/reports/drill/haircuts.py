@@ -64,7 +64,7 @@ _MEMBERS_IN_BODY = 10
 
 
 def _check_contributions(drill: DrillFigures) -> Iterator[Problem]:
-    defaulters = {default.defaulter for default in drill.book.defaults}
+    defaulters = {default.defaulter for default in drill.setup.defaults}
     for offer in drill.contributions:
         if "voluntary" not in drill.rulebook:
             yield Problem(offer.source.file, f"{drill.rulebook.name} has no voluntary step. Remove this table.")
@@ -76,7 +76,7 @@ def _check_contributions(drill: DrillFigures) -> Iterator[Problem]:
 
 def _why_it_cannot_offer(drill: DrillFigures, firm: str) -> str:
     """Return why a firm was no member on the day of some default. An offer has no date, so it could meet any."""
-    for default in drill.book.defaults:
+    for default in drill.setup.defaults:
         if why := why_it_cannot_clear(drill, firm, default.date):
             return f"On {format_date(default.date)} {quoted(firm)} {why}."
     return ""

@@ -81,16 +81,16 @@ def effect_on(drill: DrillFigures, member: str) -> Effect:
 
 def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
     """Return the charge had it not bid, or None where the desk set the tiers or the next best bids tie."""
-    book = drill.book
-    bids = tuple(bid for bid in book.bids if bid.bidder != member)
-    if len(bids) == len(book.bids):
+    setup = drill.setup
+    bids = tuple(bid for bid in setup.bids if bid.bidder != member)
+    if len(bids) == len(setup.bids):
         return drill.charged[member]
-    if book.tier_amounts:
+    if setup.tier_amounts:
         return None
-    lots = tuple(replace(lot, winner="") if lot.winner == member else lot for lot in book.lots)
+    lots = tuple(replace(lot, winner="") if lot.winner == member else lot for lot in setup.lots)
     try:
         resolutions = resolve(
-            replace(book, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook, drill.missed_pays
+            replace(setup, bids=bids, lots=lots), drill.settings.calendar, drill.rulebook, drill.missed_pays
         )
     except InputError:
         return None
@@ -114,7 +114,7 @@ def drill_readings(drill: DrillFigures) -> list[Reading]:
     """Rerun each other reading. Money moved is the larger of what some members bear more and others less."""
     readings = []
     for current, other, rerun in reruns(drill, _provisions_in_play(drill)):
-        if drill.book.tier_amounts and rerun.problems():
+        if drill.setup.tier_amounts and rerun.problems():
             continue  # the desk's amounts do not fit the balances that this reading leaves
         more = rerun.borne - drill.borne
         less = drill.borne - rerun.borne
@@ -128,19 +128,19 @@ def drill_readings(drill: DrillFigures) -> list[Reading]:
 
 def _provisions_in_play(drill: DrillFigures) -> list[str]:
     """Return the provisions that have other readings, and that these inputs give something to act on."""
-    book = drill.book
-    days = {default.date for default in book.defaults}
+    setup = drill.setup
+    days = {default.date for default in setup.defaults}
     names = []
     tiered = [
-        book.last_rounds(resolution.defaulter) for resolution in drill.resolutions if not resolution.has_desks_tiers
+        setup.last_rounds(resolution.defaulter) for resolution in drill.resolutions if not resolution.has_desks_tiers
     ]
     if any(tiered):
         names.append("tier_share")
     if any(len(lots) > 1 for lots in tiered):
         names.append("tier_cap")
-    if any(mandate.open_interest for mandate in book.mandates) and any(lot.open_interest for lot in book.lots):
+    if any(mandate.open_interest for mandate in setup.mandates) and any(lot.open_interest for lot in setup.lots):
         names.append("proportionality_threshold")
-    if len(days) < len(book.defaults):
+    if len(days) < len(setup.defaults):
         names.append("same_day_order")
     if len(days) > len(last_defaults(drill)):  # some period has defaults on two dates
         names.append("restoration")

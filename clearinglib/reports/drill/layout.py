@@ -36,7 +36,7 @@ def default_heading(drill: DrillFigures, edition: Edition, resolution: Resolutio
 
 def scope_of(drill: DrillFigures, resolution: Resolution) -> str:
     """Return the heading over one default's steps in the trace."""
-    return scope(drill.book.member(resolution.defaulter), resolution.default.date)
+    return scope(drill.setup.member(resolution.defaulter), resolution.default.date)
 
 
 def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequence[Row]]:
@@ -63,7 +63,7 @@ def account_name(account: str, customer: str) -> str:
 
 def fills_page_one(drill: DrillFigures) -> bool:
     """Return whether page one has so many paragraphs that a chart would push the exceptions off it."""
-    steps = drill.book.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.book.failure
+    steps = drill.setup.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.setup.failure
     return len(list(filter(None, steps))) > 1
 
 

@@ -82,7 +82,7 @@ def _all_lines(drill: DrillFigures) -> list[LedgerLine]:
 
 
 def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
-    dates = {default.defaulter: default.date for default in drill.book.defaults}
+    dates = {default.defaulter: default.date for default in drill.setup.defaults}
     for row in default_cycles(drill):
         if row.date < dates[row.defaulter]:
             message = f"This is before the default, on {format_date(dates[row.defaulter])}. Correct it."
@@ -97,7 +97,7 @@ def _check_totals(drill: DrillFigures) -> Iterator[Problem]:
         in_cycles[row.holder] -= row.amount
         places.setdefault(row.holder, row.source)
     in_accounts: Counter[Holder] = Counter()
-    by_holder = rule.accounts_by_holder(drill.book.accounts, default_cycles(drill), drill.book.ports, drill.rulebook)
+    by_holder = rule.accounts_by_holder(drill.setup.accounts, default_cycles(drill), drill.setup.ports, drill.rulebook)
     for holder, accounts in by_holder.items():
         in_accounts[holder] = sum(account.loss for account in accounts)
         places.setdefault(holder, accounts[0].source)

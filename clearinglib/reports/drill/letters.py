@@ -19,7 +19,7 @@ def letters(drill: Drill) -> dict[str, list[Block]]:
     _ = drill.checks  # no letter is made until the drill has passed them
     facts = facts_of(drill)
     invited = invitations(drill)
-    outside = {firm for firm in (*invited, *(bid.bidder for bid in drill.book.bids)) if firm not in drill.names}
+    outside = {firm for firm in (*invited, *(bid.bidder for bid in drill.setup.bids)) if firm not in drill.names}
     written = {}
     for firm in sorted({*drill.charged, *facts.conduct.bids, *outside}):
         edition = Edition(drill, firm)

@@ -89,7 +89,7 @@ def _check_cash_in_the_fund(drill: DrillFigures) -> Iterator[Problem]:
     if not needs(drill):
         return
     for member in drill.members:
-        on_the_days = [drill.register.firm_on(member.member, default.date) for default in drill.book.defaults]
+        on_the_days = [drill.register.firm_on(member.member, default.date) for default in drill.setup.defaults]
         deposit = max(map(deposit_of, (member, *on_the_days)))
         if member.fund_cash and member.fund_cash > deposit:
             message = f"This is more than its deposit of {format_amount(deposit)}. Lower it."
@@ -106,7 +106,7 @@ def _check_blank_cash(drill: DrillFigures) -> Iterator[Problem]:
     if lacking := [member.member for member in blank if needs_all or member.is_dealer]:
         firms = listed(map(quoted, lacking))
         message = f"A Liquidity Event needs each member's cash in the fund, and there is none for {firms}."
-        yield Problem(drill.book.member(lacking[0]).source.at("fund_cash"), f"{message} Give it, or 0.")
+        yield Problem(drill.setup.member(lacking[0]).source.at("fund_cash"), f"{message} Give it, or 0.")
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:

@@ -60,8 +60,8 @@ def all_attempts(drill: DrillFigures) -> list[Porting]:
 
 def _check_ports(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a port that is not of a customer account which the defaulter has, or that goes to the defaulter."""
-    for row in drill.book.ports:
-        accounts = [account for account in drill.book.accounts if account.defaulter == row.defaulter]
+    for row in drill.setup.ports:
+        accounts = [account for account in drill.setup.accounts if account.defaulter == row.defaulter]
         customers = [account.customer for account in accounts if account.account == row.account]
         if row.account == PROPRIETARY:
             yield Problem(row.source.at("account"), "Only customers port. Give a customer account, or remove this row.")
@@ -77,7 +77,7 @@ def _check_ports(drill: DrillFigures) -> Iterator[Problem]:
 
 def _check_what_ported(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a customer that both ports and is in default. Working the ports also refuses a lot that has ported."""
-    if not drill.book.ports:
+    if not drill.setup.ports:
         return
     moves = drill.moves
     message = "This customer has ported, so it is not in default. Clear this cell, or remove its row of ports."

@@ -31,13 +31,13 @@ def calls_to_restore(drill: DrillFigures) -> list[FundCall]:
         return (day < defaulted_on or missed_today) and drill.liability.is_liable(member, day)
 
     calls = rule.fund_calls(drill.resolutions, _last_events(drill), can_be_called, drill.register)
-    return [call for call in calls if call.due <= (drill.book.failure or date.max)]
+    return [call for call in calls if call.due <= (drill.setup.failure or date.max)]
 
 
 def _last_events(drill: DrillFigures) -> dict[str, date]:
     """Return the day of each defaulter's last cycle or lot deadline."""
     events = [(row.defaulter, row.date) for row in drill.facts(CYCLES.name, DefaultCycle)]
-    for lot in drill.book.lots:
+    for lot in drill.setup.lots:
         if lot.deadline:
             events.append((lot.defaulter, lot.deadline.astimezone(drill.settings.zone).date()))
     return dict(sorted(events))  # each defaulter's latest comes last, and so is kept

@@ -159,8 +159,8 @@ def _check_settings(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_positions(drill: DrillFigures) -> Iterator[Problem]:
-    defaulters = {default.defaulter for default in drill.book.defaults}
-    defaulters |= {row.member for row in drill.book.unpaid}
+    defaulters = {default.defaulter for default in drill.setup.defaults}
+    defaulters |= {row.member for row in drill.setup.unpaid}
     defaulters |= {row.member for row in drill.given_settlements if row.received is not None}
     products: dict[str, str] = {}
     for row in drill.positions:
@@ -255,7 +255,7 @@ def tear_ups(drill: DrillFigures) -> Rows:
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if is_terminated(drill) and drill.aftermath.cycles:
         terminated_on = drill.aftermath.cycles[0].date
-        if rows := [default.source for default in drill.book.defaults if default.date > terminated_on]:
+        if rows := [default.source for default in drill.setup.defaults if default.date > terminated_on]:
             yield Flag("A default comes after every contract was terminated, and is counted.", f"See {describe(rows)}.")
     if _final_is_what_if(drill):
         yield Flag(

@@ -112,7 +112,7 @@ def _given(drill: DrillFigures) -> list[DrillRecord]:
 
 
 def _why_left_out(record: DrillRecord, drill: DrillFigures) -> str:
-    defaulters = frozenset(default.defaulter for default in drill.book.defaults)
+    defaulters = frozenset(default.defaulter for default in drill.setup.defaults)
     this = DrillRecord(drill.first_default_date, drill.title, drill.settings.currency, defaulters)
     if record.is_the_same_drill(this):
         return "it is this same drill"

@@ -34,7 +34,7 @@ def why_it_cannot_clear(drill: DrillFigures, firm: str, day: date) -> str:
 
 
 def _check_defaulters(drill: DrillFigures) -> Iterator[Problem]:
-    for default in drill.book.defaults:
+    for default in drill.setup.defaults:
         if why := why_it_cannot_clear(drill, default.defaulter, default.date):
             message = f"On this day {quoted(default.defaulter)} {why}. Correct the date here, or its row in members."
             yield Problem(default.source.at("date"), message)

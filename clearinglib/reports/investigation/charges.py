@@ -77,7 +77,7 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     if curve is None:
         return [say("The loss falls in several product classes, so the charge depends on which of them grows.")]
     held_fixed = f"The default of {edition.firm(curve.defaulter)}, with its bids and any earlier default held fixed."
-    if drill.book.class_funds:
+    if drill.setup.class_funds:
         held_fixed += " What is mutualized is taken to stay in one product class."
     resolution = next(default for default in drill.resolutions if default.defaulter == curve.defaulter)
     note = edition.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)

@@ -59,7 +59,7 @@ def levers_of(drill: Drill, firm: str) -> list[Lever]:
     if firm not in drill.charged:
         return []
     found = list(_of_the_loss(drill, firm))
-    if not drill.book.tier_amounts:  # the desk's own amounts would not follow another bid
+    if not drill.setup.tier_amounts:  # the desk's own amounts would not follow another bid
         found += _of_its_misses(drill, firm)
     absent = investigate.effect_on(drill, firm).if_absent
     if absent is not None and any(firm in auction.bidders for auction in drill.auctions):
@@ -86,7 +86,7 @@ def _of_its_misses(drill: Drill, firm: str) -> Iterator[Lever]:
             price = drill.sign * lot.worth(verdict.passing)
             lever = Lever(Move.PASSING_BID, 0, lot.lot, price)
             yield from _tried(drill, firm, lever, bids={(lot.lot, firm): decimal(price)})
-        elif verdict and verdict.outcome is Outcome.FAILED_TO_BID and lot.category not in drill.book.otc_categories:
+        elif verdict and verdict.outcome is Outcome.FAILED_TO_BID and lot.category not in drill.setup.otc_categories:
             missed.append(lot.category)
     for category in dict.fromkeys(missed):
         yield from _tried(drill, firm, Lever(Move.EXEMPTION, 0, category), exemptions={(firm, category): "granted"})

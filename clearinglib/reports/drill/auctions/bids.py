@@ -48,7 +48,7 @@ def is_crossed(bid: Bid) -> bool:
 
 
 def _check_meaning_of_prices(drill: DrillFigures) -> Iterator[Problem]:
-    if not drill.settings.prices and (BIDS.name in drill.inputs.unsound or drill.book.bids):
+    if not drill.settings.prices and (BIDS.name in drill.inputs.unsound or drill.setup.bids):
         message = "This is needed with bids. Say what a positive price means: bidder_pays or clearing_house_pays."
         yield Problem(drill.settings.at("prices"), message)
 
@@ -56,10 +56,10 @@ def _check_meaning_of_prices(drill: DrillFigures) -> Iterator[Problem]:
 def _check_agents(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a notice with only a day, if the agent bid on that day: nothing says which came first."""
     zone = drill.settings.zone
-    deadlines = {lot.lot: lot.deadline for lot in drill.book.lots}
-    for row in drill.book.agents:
+    deadlines = {lot.lot: lot.deadline for lot in drill.setup.lots}
+    for row in drill.setup.agents:
         days = set()
-        for bid in drill.book.bids:
+        for bid in drill.setup.bids:
             if (bid.bidder, bid.agent) == (row.member, row.agent) and (made := bid.time or deadlines[bid.lot]):
                 days.add(made.astimezone(zone).date())
         for column, given in (("notified", row.notified), ("approved", row.approved)):
@@ -70,18 +70,18 @@ def _check_agents(drill: DrillFigures) -> Iterator[Problem]:
 
 def _check_merged_bidders(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a bid in the name of a firm that had merged, since its successor would seem to have failed to bid."""
-    if not drill.book.defaults:
+    if not drill.setup.defaults:
         return
-    heirs = {lot.lot: drill.register.heirs_on(drill.day_of(lot)) for lot in drill.book.lots}
-    for bid in drill.book.bids:
+    heirs = {lot.lot: drill.register.heirs_on(drill.day_of(lot)) for lot in drill.setup.lots}
+    for bid in drill.setup.bids:
         if heir := heirs.get(bid.lot, {}).get(bid.bidder):
             message = f"{quoted(bid.bidder)} had merged into {quoted(heir)} by the day of this lot's default."
             yield Problem(bid.source.at("bidder"), f"{message} Name that firm, or correct `merged` in members.")
 
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
-    if drill.book.lots and not drill.book.bids:
-        lots = [lot.lot for lot in drill.book.lots]
+    if drill.setup.lots and not drill.setup.bids:
+        lots = [lot.lot for lot in drill.setup.lots]
         summary = "There are lots but no bids at all, so every lot fails, and every mandated firm has failed to bid."
         yield Doubt("bids.missing", naming(lots), summary, f"See {listed(lots)}.", "Add the bids table.")
     for resolution in drill.resolutions:
@@ -101,7 +101,7 @@ def _doubt_general_failure(drill: DrillFigures, auction: Auction) -> Iterator[Do
         yield Doubt("bids.time", f"late for {lot.lot}", summary, see_rows([lot, *late]), cure)
 
     owing = [verdict for verdict in auction.verdicts.values() if verdict.owed]
-    if drill.book.bids and not auction.fates and len(owing) > 1:
+    if drill.setup.bids and not auction.fates and len(owing) > 1:
         summary = "A lot has no row of bids at all, so every mandated firm has failed to bid for it."
         yield Doubt("bids.missing", lot.lot, summary, see_rows([lot]), "Add its bids.")
 
@@ -160,7 +160,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
     yield from _flag_ladders_cut(drill)
 
-    if crossed := [bid for bid in drill.book.bids if is_crossed(bid)]:
+    if crossed := [bid for bid in drill.setup.bids if is_crossed(bid)]:
         summary = f"{counted(len(crossed), 'quote is', 'quotes are')} crossed: the firm would pay more than it asks."
         yield Flag(summary, f"{see_rows(crossed)} Nothing was corrected.")
 

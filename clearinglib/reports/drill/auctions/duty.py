@@ -82,7 +82,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     for resolution in drill.resolutions:
         yield from _flag_dates_of_mandates(drill, resolution)
         yield from _flag_members_without_mandates(drill, resolution)
-    if drill.book.lots and not drill.book.mandates:
+    if drill.setup.lots and not drill.setup.mandates:
         yield Flag("No mandates were given, so no firm can be shown to have failed to bid.")
 
 

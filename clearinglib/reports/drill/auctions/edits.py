@@ -11,13 +11,13 @@ from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.settings.edits import FOR, RUNGS, Edit, Edited
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.what_ifs.arguments import amount, items, match, members_named, of_kind, pair
-from clearinglib.rules.lots import AuctionBook, Bid, Lot
+from clearinglib.rules.lots import AuctionSetup, Bid, Lot
 from clearinglib.rules.model import Mandate
 
 
-def of_bids(given: object, book: AuctionBook, drill: Analysis) -> list[Edit]:
+def of_bids(given: object, setup: AuctionSetup, drill: Analysis) -> list[Edit]:
     """Return the edits for `{(lot, bidder): price}`, where a ladder's price is `{share: price}`."""
-    lots = [lot.lot for lot in book.lots]
+    lots = [lot.lot for lot in setup.lots]
     edits = []
     for key, price in items(given, "bids"):
         lot, bidder = pair(key, "bids", "(lot, bidder)")
@@ -48,10 +48,10 @@ def _read_share(value: object) -> Fraction:
     return share
 
 
-def with_bids(book: AuctionBook, sign: int, drill: Analysis) -> tuple[Bid, ...]:
+def with_bids(setup: AuctionSetup, sign: int, drill: Analysis) -> tuple[Bid, ...]:
     """Return the bids after each edit. An edited bid is valid, and is timed as the firm's last that was on time."""
-    bids = list(book.bids)
-    lots = {lot.lot: lot for lot in book.lots}
+    bids = list(setup.bids)
+    lots = {lot.lot: lot for lot in setup.lots}
     for edit in of_kind(Edited.BID, drill):
         lot = lots[match(edit.of[0], lots, "bids", "lots")]
         bidder = drill.firm(edit.of[1])
@@ -87,12 +87,12 @@ def of_mandates(given: object, categories: Sequence[str], drill: Analysis) -> li
     return edits
 
 
-def with_mandates(book: AuctionBook, categories: Sequence[str], drill: Analysis) -> tuple[Mandate, ...]:
+def with_mandates(setup: AuctionSetup, categories: Sequence[str], drill: Analysis) -> tuple[Mandate, ...]:
     """Return the mandates after each edit. A firm that was mandated keeps its open interest and minimum share."""
-    mandates = list(book.mandates)
+    mandates = list(setup.mandates)
     for edit in of_kind(Edited.MANDATES, drill):
         category = match(edit.of[0], categories, "seats", "the categories")
-        held = {mandate.member: mandate for mandate in book.mandates if mandate.category == category}
+        held = {mandate.member: mandate for mandate in setup.mandates if mandate.category == category}
         mandates = [mandate for mandate in mandates if mandate.category != category]
         for firm in members_named(edit.of[1:], "seats", drill):
             mandates.append(held.get(firm, Mandate(firm, category, source=WHAT_IF)))

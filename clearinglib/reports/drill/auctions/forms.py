@@ -80,7 +80,7 @@ def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
     drill = DrillFigures(settings.changing(what_if_edits=None), inputs)
     if contradictions := [problem for check in DATES.checks for problem in check.find(drill)]:
         raise InputError(contradictions)
-    if not settings.share_prices and any(lot.pricing for lot in drill.book.lots):
+    if not settings.share_prices and any(lot.pricing for lot in drill.setup.lots):
         message = "A form must say what the quote for a share of a lot is for. Write whole_lot or own_share."
         raise refuse(settings.at("share_prices"), message)
     return drill
@@ -93,19 +93,19 @@ def invitations(drill: DrillFigures) -> dict[str, list[Lot]]:
     Where nobody is mandated, or every member must bid, every survivor may bid for every lot. The day that counts is
     that of each lot's default.
     """
-    by_lot = [(lot, _asked_to_bid(drill, lot)) for lot in drill.book.lots]
+    by_lot = [(lot, _asked_to_bid(drill, lot)) for lot in drill.setup.lots]
     invited = {firm: [lot for lot, asked in by_lot if firm in asked] for firm in drill.firms}
     return {firm: lots for firm, lots in invited.items() if lots}
 
 
 def _asked_to_bid(drill: DrillFigures, lot: Lot) -> set[str]:
-    book = drill.book
+    setup = drill.setup
     day = drill.day_of(lot)
     asked = {member.member for member in drill.register.members_on(day)}
-    if book.mandates and drill.rulebook.duty_to_bid is not DutyToBid.EVERY_MEMBER:
-        asked = set(must_bid(lot, day, asked, book))
+    if setup.mandates and drill.rulebook.duty_to_bid is not DutyToBid.EVERY_MEMBER:
+        asked = set(must_bid(lot, day, asked, setup))
     asked |= {row.bidder for row in drill.register.volunteers_on(day) if row.category == lot.category}
-    return asked - {default.defaulter for default in book.defaults if default.date <= day or not lot.defaulter}
+    return asked - {default.defaulter for default in setup.defaults if default.date <= day or not lot.defaulter}
 
 
 def bid_form(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> BidForm:
@@ -142,7 +142,7 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
         row = rows[lot.lot]
         spread = None if lot.max_spread is None else spreads[row]
         deadline = lot.deadline.astimezone(settings.zone).replace(tzinfo=None) if lot.deadline else None
-        mandate = must_bid(lot, drill.day_of(lot), [firm], drill.book).get(firm)
+        mandate = must_bid(lot, drill.day_of(lot), [firm], drill.setup).get(firm)
         offer = LotOffered(
             lot=lot.lot,
             category=lot.category,
@@ -186,7 +186,7 @@ def forms_not_returned(drill: DrillFigures) -> list[str]:
         if change.edit in _CHANGING_WHO_IS_ASKED or change.of in (("mandates",), ("rulebook",)):
             return []  # no form went to those whom only the what-if asks
 
-    heard_from = {bid.bidder for bid in drill.book.bids}
+    heard_from = {bid.bidder for bid in drill.setup.bids}
     for written in table.returned_by:
         try:
             heard_from.add(drill.firm(written))

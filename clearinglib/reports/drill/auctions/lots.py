@@ -16,11 +16,11 @@ from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import see_rows
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.bids import Fate, standing_bids
-from clearinglib.rules.book import Book
 from clearinglib.rules.lots import UNIFORM, Lot
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.sale import sell
+from clearinglib.rules.setup import Setup
 
 _PRICINGS = ("pay_as_bid", UNIFORM)
 LOTS = Schema(
@@ -58,16 +58,16 @@ _SHARED_BY_ROUNDS = ("defaulter", "category", "kind", "side")
 
 
 def _check_lots(drill: DrillFigures) -> Iterator[Problem]:
-    for lot in drill.book.lots:
-        yield from _check_account(lot, drill.book)
-        if not lot.replaced_by and all(other.weight == 0 for other in drill.book.last_rounds(lot.defaulter)):
+    for lot in drill.setup.lots:
+        yield from _check_account(lot, drill.setup)
+        if not lot.replaced_by and all(other.weight == 0 for other in drill.setup.last_rounds(lot.defaulter)):
             message = "Every weight for this default is zero. Give one above zero, or none."
             yield Problem(lot.source.at("weight"), message)
 
 
-def _check_account(lot: Lot, book: Book) -> Iterator[Problem]:
+def _check_account(lot: Lot, setup: Setup) -> Iterator[Problem]:
     """Check that a lot's cost falls on an account that is there: its defaulter, its class, and then its customer."""
-    customers = [row.customer for row in book.accounts if (row.defaulter, row.account) == (lot.defaulter, lot.account)]
+    customers = [row.customer for row in setup.accounts if (row.defaulter, row.account) == (lot.defaulter, lot.account)]
     if not lot.defaulter:
         yield Problem(lot.source.at("defaulter"), "With several defaults, say whose lot this is.")
     elif not customers and lot.account != PROPRIETARY:
@@ -82,19 +82,19 @@ def _check_account(lot: Lot, book: Book) -> Iterator[Problem]:
 
 def _check_auctions(drill: DrillFigures) -> list[Problem]:
     """Check how each lot is set up, and only then its bids, which cannot be judged until that is clear."""
-    book = drill.book
+    setup = drill.setup
     problems = []
-    if not drill.settings.share_prices and any(bid.share < 1 for bid in book.bids):
+    if not drill.settings.share_prices and any(bid.share < 1 for bid in setup.bids):
         message = "This is needed with bids for a share. Say what a quote is for: whole_lot or own_share."
         problems.append(Problem(drill.settings.at("share_prices"), message))
-    lots = {lot.lot: lot for lot in book.lots}
-    for lot in book.lots:
+    lots = {lot.lot: lot for lot in setup.lots}
+    for lot in setup.lots:
         problems += _check_rounds(lot, lots)
         problems += _check_winner(lot)
-        problems += _check_shares(lot, book)
-    if problems or (book.bids and not drill.settings.prices):
+        problems += _check_shares(lot, setup)
+    if problems or (setup.bids and not drill.settings.prices):
         return problems
-    return list(_check_sales(book))
+    return list(_check_sales(setup))
 
 
 def _check_rounds(lot: Lot, lots: Mapping[str, Lot]) -> Iterator[Problem]:
@@ -134,24 +134,24 @@ def _check_winner(lot: Lot) -> Iterator[Problem]:
         yield Problem(lot.source.at("winner"), f"The bids decide who wins a lot in parts. {cure}")
 
 
-def _check_shares(lot: Lot, book: Book) -> Iterator[Problem]:
-    partial = [bid for bid in book.bids if bid.lot == lot.lot and bid.share < 1]
+def _check_shares(lot: Lot, setup: Setup) -> Iterator[Problem]:
+    partial = [bid for bid in setup.bids if bid.lot == lot.lot and bid.share < 1]
     if partial and not lot.pricing:
         message = f"It has {counted(len(partial), 'bid')} for a share, the first in {partial[0].source}."
         cure = "Write pay_as_bid or uniform, if it is sold in parts; or else clear that bid's share."
         yield Problem(lot.source.at("pricing"), f"{message} {cure}")
 
 
-def _check_sales(book: Book) -> Iterator[Problem]:
+def _check_sales(setup: Setup) -> Iterator[Problem]:
     """Try each sale, whose rules refuse bids that time cannot order, and a winner with no standing bid."""
-    dates = {default.defaulter: default.date for default in book.defaults}
-    leaving = {member.member for member in book.members if member.withdrawn}  # a cooling-off period may hold them
-    for lot in book.lots:
+    dates = {default.defaulter: default.date for default in setup.defaults}
+    leaving = {member.member for member in setup.members if member.withdrawn}  # a cooling-off period may hold them
+    for lot in setup.lots:
         if lot.defaulter not in dates:
             continue
         defaulted = {defaulter for defaulter, day in dates.items() if day <= dates[lot.defaulter]}
         try:
-            fates = standing_bids(lot, book, book.register.bidders_on(dates[lot.defaulter]) | leaving, defaulted)
+            fates = standing_bids(lot, setup, setup.register.bidders_on(dates[lot.defaulter]) | leaving, defaulted)
             sell(lot, [bid for bid, fate in fates if fate is Fate.STANDING])
         except InputError as error:
             yield from error.problems
@@ -172,16 +172,16 @@ def _doubt_blank_accounts(drill: DrillFigures) -> Iterator[Doubt]:
     table = drill.inputs.tables.get(LOTS.name)
     if not table or not table.distinct("account"):
         return
-    with_customers = {account.defaulter for account in drill.book.accounts if account.account != PROPRIETARY}
+    with_customers = {account.defaulter for account in drill.setup.accounts if account.account != PROPRIETARY}
     unstated = {row["lot"] for _, row in table.rows() if "account" not in row}
-    if lots := [lot for lot in drill.book.lots if lot.lot in unstated and lot.defaulter in with_customers]:
+    if lots := [lot for lot in drill.setup.lots if lot.lot in unstated and lot.defaulter in with_customers]:
         summary = "Lots with no account are charged to the proprietary one, though other lots give theirs."
         subject = naming(lot.lot for lot in lots)
         yield Doubt("lots.account", subject, summary, see_rows(lots), "Give every lot its account.")
 
 
 def _doubt_blank_weights(drill: DrillFigures, resolution: Resolution) -> Iterator[Doubt]:
-    lots = drill.book.last_rounds(resolution.defaulter)
+    lots = drill.setup.last_rounds(resolution.defaulter)
     unweighted = [lot for lot in lots if lot.weight is None]
     if 0 < len(unweighted) < len(lots) and not resolution.has_desks_tiers:
         summary = "Only some of a default's lots have a weight, so none is used, and their bond splits the tier cap."
@@ -190,8 +190,8 @@ def _doubt_blank_weights(drill: DrillFigures, resolution: Resolution) -> Iterato
 
 
 def _doubt_blank_open_interest(drill: DrillFigures, resolution: Resolution) -> Iterator[Doubt]:
-    lots = drill.book.last_rounds(resolution.defaulter)
-    measured = {mandate.category for mandate in drill.book.mandates if mandate.open_interest}
+    lots = drill.setup.last_rounds(resolution.defaulter)
+    measured = {mandate.category for mandate in drill.setup.mandates if mandate.open_interest}
     unmeasured = [lot for lot in lots if lot.open_interest is None and lot.category in measured]
     if unmeasured and drill.rulebook.proportionality_threshold:
         summary = "The proportionality test leaves out lots with no open interest given, and so excuses fewer firms."
@@ -230,7 +230,7 @@ def _doubt_side(auction: Auction) -> Iterator[Doubt]:
 
 
 def _doubt_order_of_rounds(drill: DrillFigures, lot: Lot) -> Iterator[Doubt]:
-    earlier = next((other.deadline for other in drill.book.lots if other.lot == lot.replaces), None)
+    earlier = next((other.deadline for other in drill.setup.lots if other.lot == lot.replaces), None)
     if earlier and lot.deadline and lot.deadline < earlier:
         summary = "A round closed before the one that it replaces, yet it is the one that moves money."
         yield Doubt("lots.replaces", lot.lot, summary, see_rows([lot]), "Put `replaces` in the later round's row.")

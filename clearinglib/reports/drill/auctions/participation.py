@@ -172,7 +172,7 @@ def _absent_volunteers(drill: DrillFigures, auction: Auction) -> list[str]:
     volunteers = drill.register.volunteers_on(drill.day_of(auction.lot))
     expected = {volunteer.bidder for volunteer in volunteers if volunteer.category == auction.lot.category}
     came = {bid.bidder for bid, fate in auction.fates if fate is not Fate.DECLINED}
-    dates = {default.defaulter: default.date for default in drill.book.defaults}
+    dates = {default.defaulter: default.date for default in drill.setup.defaults}
     defaulted = {defaulter for defaulter, day in dates.items() if day <= dates[auction.lot.defaulter]}
     return sorted(expected - came - defaulted)
 
@@ -202,7 +202,7 @@ def _proportionality_table(drill: DrillFigures, edition: Edition) -> Iterator[Bl
     for auction in drill.last_rounds:
         lot = auction.lot
         if held := _open_interest_by_firm(auction):
-            whole = open_interest_of(lots_in_category(lot, drill.book))
+            whole = open_interest_of(lots_in_category(lot, drill.setup))
             least = max(1, ceil(threshold * whole))
             below = [firm for firm, contracts in held.items() if contracts < least]
             all_below.update(below)

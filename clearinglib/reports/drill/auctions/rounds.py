@@ -38,7 +38,7 @@ _MOST_ROWS_IN_BODY = 80
 
 def largest_bond(drill: DrillFigures) -> Cents:
     """Return the largest lot's bond, which sets the unit of every table of the auctions so that neighbours agree."""
-    return max(lot.performance_bond for lot in drill.book.lots)
+    return max(lot.performance_bond for lot in drill.setup.lots)
 
 
 def tell_story(drill: DrillFigures, edition: Edition, rounds: Rounds) -> Iterator[Block]:
@@ -298,7 +298,7 @@ def _refused_row(drill: DrillFigures, auction: Auction, bid: Bid, fate: Fate) ->
 def _bid_row(drill: DrillFigures, auction: Auction, bid: Bid, outcome: Cell, findings: list[str]) -> _BidRow:
     remarks = []
     is_in_default = (bid, Fate.DEFAULTED) in auction.fates
-    if is_voluntary(auction, bid.bidder) and drill.book.mandates and not is_in_default:
+    if is_voluntary(auction, bid.bidder) and drill.setup.mandates and not is_in_default:
         remarks.append("Voluntary")
     remarks += findings
     if is_crossed(bid):

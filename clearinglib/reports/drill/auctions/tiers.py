@@ -35,7 +35,7 @@ TIER_AMOUNTS = Schema(
 
 def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
     """Check that each row is for one member in one default, under a rulebook that has tiers."""
-    rows = drill.book.tier_amounts
+    rows = drill.setup.tier_amounts
     if rows and "tier_amounts" not in drill.rulebook:
         yield Problem(rows[0].source.file, f"Under {drill.rulebook.name} bidding moves no money. Remove this table.")
         return
@@ -65,13 +65,13 @@ def priorities(drill: DrillFigures) -> Rows:
 
 def _check_amounts(drill: DrillFigures) -> list[Problem]:
     """Work the defaults, in which the rule refuses any amount that is more than a member's balance allows."""
-    if drill.book.tier_amounts:
+    if drill.setup.tier_amounts:
         _ = drill.resolutions
     return []
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    given_for = {row.defaulter for row in drill.book.tier_amounts}
+    given_for = {row.defaulter for row in drill.setup.tier_amounts}
     for resolution in drill.resolutions:
         if resolution.by_class and resolution.defaulter in given_for:
             yield Urgent("The desk's tier amounts are not used, as a loss in several product classes has no tiers.")
@@ -84,7 +84,7 @@ def _flag_seniorized_above_the_letter(drill: DrillFigures, resolution: Resolutio
     defaulter = resolution.members[resolution.defaulter]
     balances = resolution.resources.balances
     rows = []
-    for row in drill.book.tier_amounts:
+    for row in drill.setup.tier_amounts:
         is_used = row.defaulter == defaulter.member and row.member in balances
         if is_used and row.seniorized > tier_limit(balances[row.member], defaulter, drill.rulebook):
             rows.append(row.source)

@@ -11,12 +11,12 @@ from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
-from clearinglib.reports.drill.book import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED, account_name, see_rows
 from clearinglib.reports.drill.ledger import ledger_table
 from clearinglib.reports.drill.porting import ports_table
 from clearinglib.reports.drill.recharges import customer_costs_table
+from clearinglib.reports.drill.setup import PROVISION_BY_COLUMN
 from clearinglib.rules import estate as rule
 from clearinglib.rules.estate import Account, Estate, unassigned_assets
 from clearinglib.rules.model import PROPRIETARY, SWAPS
@@ -41,8 +41,8 @@ _COLUMNS = (
 
 
 def _check_accounts(drill: DrillFigures) -> Iterator[Problem]:
-    for default in drill.book.defaults:
-        accounts = drill.book.accounts_of(default.defaulter)
+    for default in drill.setup.defaults:
+        accounts = drill.setup.accounts_of(default.defaulter)
         if not accounts:
             message = f"{quoted(default.defaulter)} has no row in accounts. Add one, with a loss of 0 if that is meant."
             yield Problem(default.source.at("defaulter"), message)
@@ -56,7 +56,7 @@ def _check_accounts(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_columns_have_provisions(drill: DrillFigures) -> Iterator[Problem]:
-    for default in drill.book.defaults:
+    for default in drill.setup.defaults:
         for column, provision in PROVISION_BY_COLUMN.items():
             if getattr(default, column) and provision not in drill.rulebook:
                 message = f"{drill.rulebook.name} has no such provision. Clear this cell."
@@ -65,7 +65,7 @@ def _check_columns_have_provisions(drill: DrillFigures) -> Iterator[Problem]:
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
     for resolution in drill.resolutions:
-        accounts = drill.book.accounts_of(resolution.defaulter)
+        accounts = drill.setup.accounts_of(resolution.defaulter)
         yield from _doubt_signs(drill, resolution, accounts)
         yield from _doubt_units(resolution, accounts)
         yield from _doubt_blank_variation(drill, resolution, accounts)
@@ -126,7 +126,7 @@ def _invariants(drill: DrillFigures) -> Iterator[str]:
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     # Each default is told whole, and before any later section adds to it, so that `explain` keeps their order.
     for resolution in drill.resolutions:
-        yield from trace_default(resolution, drill.book, drill.rulebook)
+        yield from trace_default(resolution, drill.setup, drill.rulebook)
 
 
 @result_table(
@@ -160,7 +160,7 @@ def pools(drill: DrillFigures) -> Rows:
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    holders: list[Account | Settlement] = [*drill.book.accounts, *drill.given_settlements]
+    holders: list[Account | Settlement] = [*drill.setup.accounts, *drill.given_settlements]
     rows = [row.source for row in holders if row.account == SWAPS and not row.customer]
     if rows and drill.rulebook.swaps_customers is SwapsCustomers.APART:
         summary = "Swaps rows with no customer are assumed to be one customer's."

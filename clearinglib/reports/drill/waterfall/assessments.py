@@ -100,22 +100,22 @@ def advance_totals(resolution: Resolution) -> AdvanceTotals | None:
 
 
 def _check_times_of_calls(drill: DrillFigures) -> Iterator[Problem]:
-    for default in drill.book.defaults:
+    for default in drill.setup.defaults:
         if default.called and default.called.astimezone(drill.settings.zone).date() < default.date:
             yield Problem(default.source.at("called"), "The assessment is called before the default. Correct the date.")
 
 
 def _check_limits_are_given(drill: DrillFigures) -> Iterator[Problem]:
     first = drill.first_default_date
-    never_assessed = {default.defaulter for default in drill.book.defaults if default.date == first}
+    never_assessed = {default.defaulter for default in drill.setup.defaults if default.date == first}
     return membership.missing_limits(drill, never_assessed)
 
 
 def _check_non_payers(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a non-payer that is also in `defaults`, or whose assessment goes back to no row there."""
-    defaulters = {default.defaulter for default in drill.book.defaults}
-    causes = {row.member: row.defaulter for row in drill.book.unpaid}
-    for row in drill.book.unpaid:
+    defaulters = {default.defaulter for default in drill.setup.defaults}
+    causes = {row.member: row.defaulter for row in drill.setup.unpaid}
+    for row in drill.setup.unpaid:
         if row.member in defaulters:
             message = f"{quoted(row.member)} is also in defaults, and a firm defaults once. Keep it in one table."
             yield Problem(row.source.at("member"), message)
@@ -164,7 +164,7 @@ def assessments(drill: DrillFigures) -> Rows:
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     """Flag non-payments and advances that do not have the effect that their rows suggest."""
     unpaid = unpaid_assessments(drill)
-    for row in drill.book.unpaid:
+    for row in drill.setup.unpaid:
         if row.member not in unpaid:
             yield Flag("A firm listed as a non-payer was not assessed, so it does not default.", f"See {row.source}.")
         elif row.amount and row.amount > unpaid[row.member]:

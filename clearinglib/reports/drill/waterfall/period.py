@@ -149,9 +149,9 @@ def _timeline(drill: DrillFigures, edition: Edition) -> Chart:
         title = f"The defaults fall in {number(len(periods))} cooling-off periods, and each starts afresh"
     length = count_in_words(drill.rulebook.cooling_off_days, "Business Day")
     remark = f"A period ends {length} after its last default. Shaded days are not Business Days."
-    dates = {default.date for default in drill.book.defaults}
+    dates = {default.date for default in drill.setup.defaults}
     cited = ["cooling_off_days"]
-    if len(dates) < len(drill.book.defaults):
+    if len(dates) < len(drill.setup.defaults):
         cited.append("same_day_order")
     if len(dates) > len(periods):
         cited.append("restoration")

@@ -42,10 +42,10 @@ _STEP_NAMES = {
 
 
 def _check_class_funds(drill: DrillFigures) -> Iterator[Problem]:
-    if not drill.book.class_funds:
+    if not drill.setup.class_funds:
         return
     totals: Counter[str] = Counter()
-    for row in drill.book.class_funds:
+    for row in drill.setup.class_funds:
         totals[row.member] += row.fund
     for firm in drill.members:
         member = drill.register.firm_on(firm.member, drill.first_default_date)
@@ -68,7 +68,7 @@ def tranches(drill: DrillFigures) -> Rows:
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    classes = {row.product_class for row in drill.book.class_funds}
+    classes = {row.product_class for row in drill.setup.class_funds}
     if len(classes) > 1 and (rows := _rows_without_class(drill)):
         summary = "Losses with no product class are spread over every class by tranche size."
         yield Flag(summary, f"See {describe(rows)}.")
@@ -76,13 +76,13 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     has_tranches = "tranche_share" in drill.rulebook
     if not has_tranches and drill.inputs.tables.get(CLASS_FUNDS.name):
         yield Flag("The class_funds table is not used, as only the base-2024 rulebook has product classes.")
-    if has_tranches and not drill.book.class_funds:
+    if has_tranches and not drill.setup.class_funds:
         yield Flag("No class_funds were given, so the whole fund is assumed to be one product class.")
 
 
 def _rows_without_class(drill: DrillFigures) -> list[Source]:
     """Return the rows of accounts and lots whose loss is in no product class."""
-    rows = [account.source for account in drill.book.accounts if not account.product_class]
+    rows = [account.source for account in drill.setup.accounts if not account.product_class]
     for resolution in drill.resolutions:
         for pool in resolution.estate.pools:
             # A lot that names no class takes its accounts' class, if they have only one.

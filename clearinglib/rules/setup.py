@@ -1,11 +1,11 @@
-"""The book: every row that a drill's defaults are run on."""
+"""A drill's setup: every row that its defaults are run on."""
 
 from dataclasses import dataclass
 from datetime import date
 
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.estate import Account, Default
-from clearinglib.rules.lots import AuctionBook
+from clearinglib.rules.lots import AuctionSetup
 from clearinglib.rules.model import Member
 from clearinglib.rules.porting import Port
 from clearinglib.rules.tiers import TierAmount
@@ -13,7 +13,7 @@ from clearinglib.rules.tranches import ClassFund
 
 
 @dataclass(frozen=True)
-class Book(AuctionBook):
+class Setup(AuctionSetup):
     """The members, their defaults and the defaulters' accounts, with the rows of the auctions."""
 
     members: tuple[Member, ...]

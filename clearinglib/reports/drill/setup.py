@@ -14,12 +14,12 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
 from clearinglib.rules import model
-from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
 from clearinglib.rules.porting import Port
+from clearinglib.rules.setup import Setup
 from clearinglib.rules.tiers import TierAmount
 from clearinglib.rules.tranches import ClassFund
 
@@ -27,14 +27,14 @@ PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trig
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
 
-def book_of(drill: Analysis, sign: int) -> Book:
-    """Return a drill's inputs as a book. `sign` turns a quote as it is written into what the bidder would pay."""
+def setup_of(drill: Analysis, sign: int) -> Setup:
+    """Return a drill's inputs as a setup. `sign` turns a quote as it is written into what the bidder would pay."""
     facts = drill.inputs.facts
     defaults = facts("defaults", Default)
     only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
     lots = facts("lots", Lot)
     tier_amounts = facts("tier_amounts", TierAmount)
-    return Book(
+    return Setup(
         register=drill.register,
         members=drill.members,
         defaults=defaults,
@@ -102,20 +102,20 @@ def _complete_lot(lot: Lot, lots: Sequence[Lot], only_defaulter: str, drill: Ana
     )
 
 
-def edited_book(book: Book, sign: int, drill: Analysis, at_total_loss: Callable[[int], Sequence[Account]]) -> Book:
-    """Return the book after every edit of a what-if.
+def edited_setup(setup: Setup, sign: int, drill: Analysis, at_total_loss: Callable[[int], Sequence[Account]]) -> Setup:
+    """Return the setup after every edit of a what-if.
 
     sign: turns a quote as it is written into what the bidder would pay.
     at_total_loss: returns the accounts after the edit of the total loss at that place among the edits.
     """
     if not drill.changes or drill.inputs.unsound:
-        return book  # a table's own faults are reported first, and would make a sound edit look wrong
-    categories = categories_of(book)
+        return setup  # a table's own faults are reported first, and would make a sound edit look wrong
+    categories = categories_of(setup)
     edited = replace(
-        book,
-        bids=with_bids(book, sign, drill),
-        mandates=with_mandates(book, categories, drill),
-        class_funds=_with_class_funds(book),
+        setup,
+        bids=with_bids(setup, sign, drill),
+        mandates=with_mandates(setup, categories, drill),
+        class_funds=_with_class_funds(setup),
     )
     totals = [place for place, edit in enumerate(drill.changes) if edit.edit is Edited.TOTAL_LOSS]
     for place, edit in enumerate(drill.changes):
@@ -124,34 +124,34 @@ def edited_book(book: Book, sign: int, drill: Analysis, at_total_loss: Callable[
         else:
             edited = _apply(edit, edited, drill)
     if edits.defaulters_are_changed(drill):
-        return edits.without_what_lapses(edited, book)
+        return edits.without_what_lapses(edited, setup)
     return edited
 
 
-def _apply(edit: Edit, book: Book, drill: Analysis) -> Book:
-    """Apply one of the edits whose order matters. Any other leaves the book as it is."""
+def _apply(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
+    """Apply one of the edits whose order matters. Any other leaves the setup as it is."""
     match edit.edit:
         case Edited.LOSS:
-            return replace(book, accounts=edits.with_loss(edit, book.accounts, drill))
+            return replace(setup, accounts=edits.with_loss(edit, setup.accounts, drill))
         case Edited.DEFAULTER:
-            return edits.with_defaulter(edit, book, drill)
+            return edits.with_defaulter(edit, setup, drill)
         case Edited.FURTHER_DEFAULTER:
-            return edits.with_further_defaulter(edit, book, drill)
+            return edits.with_further_defaulter(edit, setup, drill)
         case Edited.SETTING if edit.of == ("rulebook",):
             lapsed = {name: 0 for name, provision in PROVISION_BY_COLUMN.items() if provision not in drill.rulebook}
-            return replace(book, defaults=tuple(replace(row, **lapsed) for row in book.defaults))  # type: ignore[arg-type]
-    return book
+            return replace(setup, defaults=tuple(replace(row, **lapsed) for row in setup.defaults))  # type: ignore[arg-type]
+    return setup
 
 
-def categories_of(book: Book) -> list[str]:
+def categories_of(setup: Setup) -> list[str]:
     """Return the categories in which a drill's exemptions and mandates can be edited."""
-    return sorted({lot.category for lot in book.lots} | {mandate.category for mandate in book.mandates})
+    return sorted({lot.category for lot in setup.lots} | {mandate.category for mandate in setup.mandates})
 
 
-def _with_class_funds(book: Book) -> tuple[ClassFund, ...]:
+def _with_class_funds(setup: Setup) -> tuple[ClassFund, ...]:
     """Return the class funds, with each fund that a what-if changed split between classes as the old one was."""
-    rows = list(book.class_funds)
-    for member in book.members:
+    rows = list(setup.class_funds)
+    for member in setup.members:
         if member.source != WHAT_IF:
             continue
         if by_class := {row.product_class: row for row in rows if row.member == member.member}:
