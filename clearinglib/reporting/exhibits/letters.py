@@ -13,6 +13,8 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.what_ifs.what_if_words import without_firms
 
+QUESTIONS = "Please send any question or correction {to}."
+
 
 def _unless_it_names(edition: Edition, text: str, otherwise: str = "") -> str:
     if edition.names_another(text):
@@ -37,9 +39,9 @@ def masthead(edition: Edition, title: str) -> Cover:
     )
 
 
-def greeting(edition: Edition) -> Block:
-    """Return the line that opens a letter."""
-    return say(f"Dear {edition.firm(edition.reader)},", style="opening")
+def opening(edition: Edition, title: str) -> list[Block]:
+    """Return the masthead and the greeting."""
+    return [masthead(edition, title), say(f"Dear {edition.firm(edition.reader)},", style="opening")]
 
 
 def message(edition: Edition) -> Iterator[Block]:

@@ -1,6 +1,6 @@
 """A letter for each survivor and outside bidder, fit to send. It holds nothing of any other firm's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from clearinglib.core.calendar import format_date
 from clearinglib.reporting.exhibits import letters as frame
@@ -10,49 +10,58 @@ from clearinglib.reporting.pages.words import capital, count_in_words, out_of
 from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.facts import DrillFacts, facts_of
+from clearinglib.reports.drill.facts import facts_of
 from clearinglib.reports.drill.waterfall.charges import your_charges
+
+_EXPLANATION = "Please send a written explanation, with what you will do to prevent another failure to bid, {to}."
 
 
 def letters(drill: Drill) -> dict[str, list[Block]]:
-    """Return each firm's letter. A firm that defaulted first, or had withdrawn and took no part, gets none."""
-    _ = drill.checks  # no letter is made until the drill has passed them
-    facts = facts_of(drill)
-    invited = invitations(drill)
-    outside = {firm for firm in (*invited, *(bid.bidder for bid in drill.setup.bids)) if firm not in drill.names}
+    """Return each firm's letter."""
     written = {}
-    for firm in sorted({*drill.charged, *facts.conduct.bids, *outside}):
+    for firm in find_readers(drill):
         edition = Edition(drill, firm)
-        written[firm] = [
-            *_opening(drill, edition, facts),
-            *your_bidding(drill, edition),
-            *your_charges(drill, edition),
-            *_your_other_parts(drill, edition),
-            *frame.ending(edition, _request(edition, facts)),
-        ]
+        lead, *others = summarise_result(drill, edition)
+        result = say(*others, lead=lead, style="decision")
+        has_failed = firm in facts_of(drill).conduct.failures
+        written[firm] = frame_letter(drill, edition, [result], explain_result(drill, edition), has_failed)
     return written
 
 
-def _opening(drill: Drill, edition: Edition, facts: DrillFacts) -> Iterator[Block]:
+def find_readers(drill: Drill) -> list[str]:
+    """Return the firms that get a letter. One that defaulted first, or had withdrawn and took no part, gets none."""
+    _ = drill.checks  # no letter is made until the drill has passed them
+    bidders = (*invitations(drill), *(bid.bidder for bid in drill.setup.bids))
+    outside = {firm for firm in bidders if firm not in drill.names}
+    return sorted({*drill.charged, *facts_of(drill).conduct.bids, *outside})
+
+
+def frame_letter(
+    drill: Drill, edition: Edition, results: Iterable[Block], body: Iterable[Block], has_failed: bool
+) -> list[Block]:
+    """Return a whole letter around its leading paragraphs and its body. A firm that failed to bid is asked why."""
     day = format_date(drill.first_default_date)
-    if edition.hypothetical:
-        subject = f"the default drill of {day}"
-        caveat = "A drill moves no money, so every amount is hypothetical."
-    else:
-        subject = f"the default of {day}"
-        caveat = ""
-    yield frame.masthead(edition, capital(subject.removeprefix("the ")))
-    yield frame.greeting(edition)
-    yield say(f"We write to give you your firm’s result in {subject}.", caveat)
-    lead, *others = _findings(drill, edition, facts)
-    yield say(*others, lead=lead, style="decision")
-    yield from frame.message(edition)
+    subject = f"default drill of {day}" if edition.hypothetical else f"default of {day}"
+    caveat = "A drill moves no money, so every amount is hypothetical." if edition.hypothetical else ""
+    return [
+        *frame.opening(edition, capital(subject)),
+        say(f"We write to give you your firm’s result in the {subject}.", caveat),
+        *results,
+        *frame.message(edition),
+        *body,
+        *frame.ending(edition, _EXPLANATION if has_failed else frame.QUESTIONS),
+    ]
 
 
-def _findings(drill: Drill, edition: Edition, facts: DrillFacts) -> Iterator[str]:
-    """Yield whether the firm met its duty to bid, and apart from that how well it bid and what it bore."""
+def explain_result(drill: Drill, edition: Edition) -> list[Block]:
+    """Return the body of a firm's letter: its bidding, its charges, and what the other sections tell it."""
+    return [*your_bidding(drill, edition), *your_charges(drill, edition), *_your_other_parts(drill, edition)]
+
+
+def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
+    """Yield a firm's lead sentences: whether it met its duty to bid, and then how well it bid and what it bore."""
     firm = edition.reader
-    conduct = facts.conduct
+    conduct = facts_of(drill).conduct
     owed = conduct.owed[firm]
     failed = len(conduct.failures.get(firm, ()))
     if failed:
@@ -79,9 +88,3 @@ def _your_other_parts(drill: Drill, edition: Edition) -> list[Block]:
         place = next((place for place, block in enumerate(blocks) if isinstance(block, Heading)), len(blocks))
         blocks[place:place] = [Heading("What else concerns your firm", 2), bullets("", sentences)]
     return blocks
-
-
-def _request(edition: Edition, facts: DrillFacts) -> str:
-    if edition.reader in facts.conduct.failures:
-        return "Please send a written explanation, with what you will do to prevent another failure to bid, {to}."
-    return "Please send any question or correction {to}."

@@ -43,8 +43,7 @@ def letters(fund: FundFigures) -> dict[str, list[Block]]:
 
 
 def _statement(fund: FundFigures, edition: Edition, required: Requirement) -> Iterator[Block]:
-    yield frame.masthead(edition, "Statement of your firm’s guaranty fund requirement")
-    yield frame.greeting(edition)
+    yield from frame.opening(edition, "Statement of your firm’s guaranty fund requirement")
     name, _, _ = rulebook.load(fund.rulebook.name).title.partition(",")  # without the year of its text
     yield say(f"We have reviewed the {name} as of {format_date(fund.day)}.", _identify(edition))
     lead = f"Your firm’s requirement {'would be' if fund.edits else 'is'} {edition.exact(required.fund)}."
@@ -56,7 +55,7 @@ def _statement(fund: FundFigures, edition: Edition, required: Requirement) -> It
     yield from _why_it_changed(fund, edition, required)
     for part in fund.section_letters(edition):
         yield say(part) if isinstance(part, str) else part
-    yield from frame.ending(edition, "Please send any question or correction {to}.")
+    yield from frame.ending(edition, frame.QUESTIONS)
 
 
 def _identify(edition: Edition) -> str:

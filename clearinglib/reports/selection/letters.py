@@ -65,7 +65,6 @@ _AT_STAKE = {
 }
 _ALL_MEMBERS = " all members"
 """The advisory's reader. No id starts with a space, so every firm's name is kept from it."""
-_QUESTIONS = "Please send any question or correction {to}."
 _EXEMPTION = (
     "You may ask to be exempt in a category if you do not trade its products, if bidding would be out of proportion to "
     "your business, if you have no desk for it, or for an operational reason. Please send any request, with its "
@@ -83,8 +82,7 @@ def _notice(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     held = selection.obligations(edition.reader)
     where = count_in_words(len(held), "category", "categories") if held else "no category"
     finding = f"Your firm is mandated to bid in {where}."
-    yield frame.masthead(edition, "Notice of your firm’s mandates to bid")
-    yield frame.greeting(edition)
+    yield from frame.opening(edition, "Notice of your firm’s mandates to bid")
     yield say(f"We have reviewed which members must bid in default auctions, as of {format_date(selection.date)}.")
     yield say(*_news(selection, edition), *_dates(selection), lead=finding, style="decision")
     yield from frame.message(edition)
@@ -99,7 +97,7 @@ def _notice(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
         yield say(_COST, _SUBORDINATED.format(part=at_stake) if at_stake else "")
     for part in selection.section_letters(edition):
         yield say(part) if isinstance(part, str) else part
-    yield from frame.ending(edition, _EXEMPTION if holds_ranked else _QUESTIONS)
+    yield from frame.ending(edition, _EXEMPTION if holds_ranked else frame.QUESTIONS)
 
 
 def advisory(selection: SelectionFigures) -> list[Block]:
@@ -125,7 +123,7 @@ def advisory(selection: SelectionFigures) -> list[Block]:
         say(the_list),
         *_products(selection, edition, added, "The products in each category that is added"),
         say("Each firm that is mandated or released is told in a notice of its own. This advisory mandates no firm."),
-        *frame.ending(edition, _QUESTIONS),
+        *frame.ending(edition, frame.QUESTIONS),
     ]
 
 
