@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from clearinglib.rules.calls import Unpaid
+from clearinglib.rules.collateral import Asset
 from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.lots import AuctionSetup
 from clearinglib.rules.model import Member
@@ -23,6 +24,7 @@ class Setup(AuctionSetup):
     class_funds: tuple[ClassFund, ...] = ()
     tier_amounts: tuple[TierAmount, ...] = ()
     ports: tuple[Port, ...] = ()
+    assets: tuple[Asset, ...] = ()
     failure: date | None = None
     """The day on which the clearing house itself fails."""
 

@@ -62,6 +62,10 @@ COLUMNS = {
     "capabilities": (
         "member", "capable", "category", "assessed", "notified", "include"
     ),
+    "collateral": (
+        "defaulter", "account", "asset", "market_value", "customer", "haircut", "encumbered", "proceeds", "include",
+        "currency"
+    ),
     "ports": (
         "defaulter", "account", "receiver", "accepted", "customer", "include"
     ),

@@ -205,7 +205,7 @@ _SCHEMAS = (
         _money("performance_bond", "The bond required", required=True),
         _money("loss", "The loss before auction costs; a gain is negative", required=True, sign="any"),
         CUSTOMER,
-        _money("collateral", "Collateral held; blank means the bond"),
+        _money("collateral", "Collateral held; blank means its assets in collateral, or else the bond"),
         _money("variation", "The part of the loss owed in the default cycle; default_cycles fills a blank", sign="any"),
         PRODUCT_CLASS,
     )),

@@ -24,6 +24,7 @@ from clearinglib.reporting.what_ifs.exemptions import of_exemptions
 from clearinglib.reports.drill import (
     actions,
     close_out,
+    collateral,
     haircuts,
     investigate,
     ledger,
@@ -90,6 +91,7 @@ class Drill(DrillFigures, DrillTables):
         capabilities.SECTION,
         duty.NON_COMPETITIVE,
         results.SECTION,
+        collateral.SECTION,
         accounts.SECTION,
         porting.SECTION,
         ledger.SECTION,

@@ -75,7 +75,7 @@ def with_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     """Return the setup with one firm in a defaulter's place, or with nobody in it."""
     old = _find_default(edit.of[0], setup, drill).defaulter
     new = _find_survivor(edit.to, setup, drill) if edit.to else ""
-    tables = ("defaults", "accounts", "lots", "ports", "unpaid")
+    tables = ("defaults", "accounts", "assets", "lots", "ports", "unpaid")
     changed: dict[str, Any] = {table: _pass_on(getattr(setup, table), old, new) for table in tables}
     if not changed["defaults"]:
         raise refuse("defaulters", "Nobody is left in default. Make the what-if again from the drill itself.")
@@ -83,15 +83,17 @@ def with_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
 
 
 def with_further_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
-    """Return the setup with one more default, which copies another's date and accounts but has no lots or assets."""
+    """Return the setup with one more default, which copies another's date and accounts but no lots or other assets."""
     firm = _find_survivor(edit.of[0], setup, drill)
     model = _find_default(edit.to, setup, drill)
     accounts = [replace(row, defaulter=firm) for row in setup.accounts_of(model.defaulter)]
+    assets = [replace(row, defaulter=firm) for row in setup.assets if row.defaulter == model.defaulter]
     ports = [replace(row, defaulter=firm) for row in setup.ports if row.defaulter == model.defaulter]
     return replace(
         setup,
         defaults=(*setup.defaults, Default(firm, model.date, called=model.called, source=WHAT_IF)),
         accounts=(*setup.accounts, *accounts),
+        assets=(*setup.assets, *assets),
         ports=(*setup.ports, *ports),
     )
 

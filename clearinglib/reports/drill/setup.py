@@ -15,6 +15,7 @@ from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
 from clearinglib.rules import model
 from clearinglib.rules.calls import Unpaid
+from clearinglib.rules.collateral import Asset, with_collateral
 from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
@@ -33,12 +34,14 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
     defaults = facts("defaults", Default)
     only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
     lots = facts("lots", Lot)
+    assets = facts("collateral", Asset)
     tier_amounts = facts("tier_amounts", TierAmount)
     return Setup(
         register=drill.register,
         members=drill.members,
         defaults=defaults,
-        accounts=_complete_accounts(drill),
+        accounts=with_collateral(_complete_accounts(drill), assets, drill.rulebook),
+        assets=assets,
         lots=tuple(_complete_lot(lot, lots, only_defaulter, drill, sign) for lot in lots),
         bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),

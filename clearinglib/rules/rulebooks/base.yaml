@@ -379,6 +379,14 @@ provisions:
     code: tiers.desks_tiers
     test: test_the_desks_tier_amounts_replace_ours_and_are_cited_as_its_own
 
+  collateral_value:
+    says: Collateral counts at its proceeds once sold, and until then at market value less haircut; if encumbered, at 0
+    cites: 802.A.2; 820
+    basis: assumption
+    gist: unsold collateral at its value after haircut
+    topic: collateral
+    code: collateral.value_of
+    test: test_collateral_is_its_proceeds_or_else_its_value_after_haircut
   porting:
     says: A customer account that owes no variation may port to a member that accepts it
     cites: 802.G
