@@ -15,6 +15,7 @@ from clearinglib.inputs.earlier import PastRun
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.results import Flag
 from clearinglib.rules.auction import Outcome
+from clearinglib.rules.duty import Excuse
 from clearinglib.rules.layers import MEMBER_LAYERS
 
 TextRows = Sequence[Mapping[str, str]]
@@ -28,6 +29,8 @@ class Entry(NamedTuple):
     outcome: str
     owed: bool
     has_bid: bool
+    is_waived: bool
+    """Whether it failed to bid, and that was waived. The bid was owed all the same."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +76,9 @@ def _cents(text: str) -> Cents | None:
 
 def _entry(row: Mapping[str, str]) -> Entry:
     """Read a row of `outcomes`. Release 1.0.0 did not say whether a firm that bid would have been excused."""
-    owed = row.get("owed", row["mandated"]) == "yes" and row["outcome"] != Outcome.EXCUSED
-    return Entry(unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]))
+    is_waived = row.get("excuse") == Excuse.WAIVED
+    owed = is_waived or (row.get("owed", row["mandated"]) == "yes" and row["outcome"] != Outcome.EXCUSED)
+    return Entry(unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]), is_waived)
 
 
 def drill_record(day: date, title: str, currency: str, tables: Mapping[str, TextRows]) -> DrillRecord:

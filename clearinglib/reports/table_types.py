@@ -22,6 +22,7 @@ class DrillTables:
     close_out: "pd.DataFrame"
     timeliness: "pd.DataFrame"
     bid_fates: "pd.DataFrame"
+    disputes: "pd.DataFrame"
     capability_changes: "pd.DataFrame"
     pools: "pd.DataFrame"
     ledger: "pd.DataFrame"

@@ -10,9 +10,10 @@ from math import floor
 
 from clearinglib.core.money import Cents, format_amount, nearest_cent, percent
 from clearinglib.core.trace import Entry, Source
-from clearinglib.rules.bids import Fate, Fault, fault, standing_bids, total_share
+from clearinglib.rules.bids import Fate, Fault, fault, standing_bids, taken_back, total_share
 from clearinglib.rules.duty import Duty, Excuse, excuse, must_bid
-from clearinglib.rules.lots import UNIFORM, AuctionSetup, Bid, Lot, worth
+from clearinglib.rules.findings import Finding, Ruling, in_force
+from clearinglib.rules.lots import UNIFORM, AuctionSetup, Bid, BidStatus, Lot, worth
 from clearinglib.rules.model import Mandate
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.sale import Award, Sale, benchmark, sell
@@ -37,13 +38,24 @@ class Reason(StrEnum):
 
     NONE = ""
     BELOW_MINIMUM = "below_minimum"
+    WITHDRAWN = "withdrawn"
     LATE = "late"
     INVALID = "invalid"
+    REJECTED = "rejected"
     DECLINED = "declined"
+    SUPERSEDED = "superseded"
     ABSENT = "absent"
 
 
-_REASONS = {Fate.LATE: Reason.LATE, Fate.INVALID: Reason.INVALID, Fate.DECLINED: Reason.DECLINED}
+_REASONS = {
+    Fate.WITHDRAWN: Reason.WITHDRAWN,
+    Fate.LATE: Reason.LATE,
+    Fate.INVALID: Reason.INVALID,
+    Fate.REJECTED: Reason.REJECTED,
+    Fate.DECLINED: Reason.DECLINED,
+    Fate.SUPERSEDED: Reason.SUPERSEDED,
+    Fate.LATE_WITHDRAWAL: Reason.LATE,
+}
 
 
 class Status(StrEnum):
@@ -64,13 +76,26 @@ class Verdict:
     """Its best standing row."""
     mandate: Mandate | None
     owed: bool = False
-    """Whether it was mandated, with nothing that would have excused it."""
+    """Whether it was mandated, with nothing that would have excused it. A waiver leaves this as it was."""
     reason: Reason = Reason.NONE
+    """Why it failed to bid, even if that was waived."""
     excuse: Excuse = Excuse.NONE
     passing: Cents | None = None
     """For a non-competitive bid, the least worth that would have passed."""
     evidence: tuple[Source, ...] = ()
     """The rows, beside the mandate, that show its excuse."""
+    finding: Finding | None = None
+    """The row of `findings` that is in force."""
+
+    @property
+    def is_waived(self) -> bool:
+        """Whether it failed to bid, and the clearing house forgave that."""
+        return self.excuse is Excuse.WAIVED
+
+    @property
+    def is_a_finding(self) -> bool:
+        """Whether it goes against the firm, or would but for a waiver."""
+        return self.outcome in MISSES or self.is_waived
 
 
 @dataclass(frozen=True)
@@ -158,6 +183,7 @@ def run_auction(
             verdicts[firm] = hold_to_duty(judge(rows, sale, lot, rulebook), rows, duties.get(firm))
         else:
             verdicts[firm] = judge_absence(duties[firm], {fate for bid, fate in fates if bid.bidder == firm})
+        verdicts[firm] = apply_finding(verdicts[firm], in_force(setup.findings_on(lot.lot, firm)))
 
     faults = {bid: fault(bid, lot, setup.agents, bidders) for bid, fate in fates if fate is Fate.INVALID}
     return Auction(lot, tuple(fates), faults, sale, verdicts)
@@ -204,6 +230,17 @@ def judge_absence(duty: Duty, fates: Collection[Fate]) -> Verdict:
     return Verdict(Outcome.FAILED_TO_BID, None, duty.mandate, owed=True, reason=reason_for(fates))
 
 
+def apply_finding(verdict: Verdict, finding: Finding | None) -> Verdict:
+    """Excuse a failure to bid that is waived. A dispute, or a finding that is upheld, is only recorded (914)."""
+    if finding is None or verdict.outcome not in MISSES:
+        return verdict
+    if finding.status != Ruling.WAIVED:
+        return replace(verdict, finding=finding)
+    if verdict.outcome is Outcome.FAILED_TO_BID:
+        return replace(verdict, outcome=Outcome.EXCUSED, excuse=Excuse.WAIVED, finding=finding)
+    return verdict
+
+
 def reason_for(fates: Collection[Fate]) -> Reason:
     """Return why a firm has no standing bid, from what became of its rows (914.2)."""
     for fate, reason in _REASONS.items():
@@ -229,6 +266,11 @@ _ABSENCES = {
     Excuse.NO_OPEN_INTEREST: ("is excused, because it had no open interest", "excuse"),
     Excuse.DISPROPORTIONATE: ("is excused, because its open interest was too small", "proportionality_threshold"),
 }
+_RULINGS: dict[str, str] = {
+    Ruling.DISPUTED: "that finding is disputed, which moves nothing",
+    Ruling.UPHELD: "that finding is upheld",
+    Ruling.WAIVED: "that failure is waived, so it is excused",
+}
 _FAULTS = {
     Fault.AGENT: ("invalid, as its agent was not accepted beforehand", "agent"),
     Fault.NO_PRICE: ("invalid, as it gave no price", "two_way"),
@@ -245,10 +287,12 @@ def _steps(auction: Auction, rulebook: Rulebook) -> Iterator[_Step]:
             yield from _bid_steps(verdict.bid, verdict, auction, rulebook)
     for firm, verdict in auction.verdicts.items():
         if verdict.mandate and not verdict.bid:
-            words, provision = _ABSENCES[verdict.excuse]
+            words, provision = _ABSENCES[Excuse.NONE if verdict.is_waived else verdict.excuse]
             if verdict.reason:
                 words += f" ({verdict.reason})"
             yield firm, f"it {words}", None, provision, [*verdict.evidence, verdict.mandate.source, lot.source]
+        if verdict.finding:
+            yield firm, _RULINGS[verdict.finding.status], None, "waiver", [verdict.finding.source]
         if lot.replaced_by:
             yield firm, f"{lot.replaced_by} replaced this round, so it moves no money", None, "rounds", [lot.source]
     if auction.unsold_at_mark is not None:
@@ -263,9 +307,26 @@ def _rows_not_counted(auction: Auction) -> Iterator[_Step]:
             share = Fraction() if fate is Fate.CUT else bid.share
             words = f"its ladder passes the whole lot, so this row counts for {percent(share)}"
             yield bid.bidder, words, None, "ladder", rows
+        elif fate is Fate.LATE_WITHDRAWAL:
+            yield (
+                bid.bidder,
+                "this withdrawal came after the deadline, so it takes nothing back",
+                None,
+                "bid_status",
+                rows,
+            )
+        elif fate in (Fate.WITHDRAWN, Fate.SUPERSEDED, Fate.REJECTED):
+            if bid.status == BidStatus.ACCEPTED:
+                rows += [row.source for row in _withdrawals_of(bid, auction)]
+            yield bid.bidder, f"this row does not count ({fate})", None, "bid_status", rows
         elif fate is not Fate.STANDING:
             why, provision = _FAULTS.get(auction.faults.get(bid, Fault.NONE), (fate, "standing_bid"))
             yield bid.bidder, f"this row does not count ({why})", None, provision, rows
+
+
+def _withdrawals_of(bid: Bid, auction: Auction) -> list[Bid]:
+    rows = [row for row, fate in auction.fates if fate is Fate.WITHDRAWN and row.bidder == bid.bidder]
+    return [row for row in rows if row.status == BidStatus.WITHDRAWN and taken_back([bid], [row])]
 
 
 def _bid_steps(bid: Bid, verdict: Verdict, auction: Auction, rulebook: Rulebook) -> Iterator[_Step]:
@@ -276,7 +337,7 @@ def _bid_steps(bid: Bid, verdict: Verdict, auction: Auction, rulebook: Rulebook)
 
     if lot.pricing and firm in auction.sale.awards:
         yield from _award_steps(auction.sale.awards[firm], auction)
-    elif verdict.outcome is not Outcome.FAILED_TO_BID:
+    elif not verdict.reason:
         terms = _describe_terms(worth(bid, lot))
         subject = f"its best row, {terms} for the whole lot," if lot.pricing else f"its bid {terms}"
         result, provision = _describe_result(bid, verdict, auction, rulebook)

@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from clearinglib.core.errors import InputError, Problem, quoted
-from clearinglib.rules.lots import Agent, AuctionSetup, Bid, Lot, quote, worth
+from clearinglib.rules.lots import Agent, AuctionSetup, Bid, BidStatus, Lot, quote, worth
 from clearinglib.rules.rulebook import Rulebook
 
 
@@ -21,6 +21,12 @@ class Fate(StrEnum):
     DEFAULTED = "defaulted"
     CUT = "cut"
     """The firm's better rows already take the whole lot."""
+    WITHDRAWN = "withdrawn"
+    """A withdrawal that was on time, or a row that one took back."""
+    LATE_WITHDRAWAL = "late_withdrawal"
+    """It is no bid, and takes nothing back."""
+    SUPERSEDED = "superseded"
+    REJECTED = "rejected"
 
 
 class Fault(StrEnum):
@@ -51,7 +57,14 @@ def standing_bids(
             fates.append((bid, fate))
 
     problems: list[Problem] = []
-    for rows in by_bidder.values():
+    for bidder, sent in by_bidder.items():
+        withdrawals = [bid for bid, fate in fates if fate is Fate.WITHDRAWN and bid.bidder == bidder]
+        problems += _check_withdrawals(lot, sent, withdrawals)
+        gone = taken_back(sent, withdrawals)
+        fates += [(bid, Fate.WITHDRAWN) for bid in gone]
+        rows = [bid for bid in sent if bid not in gone]
+        if not rows:
+            continue
         problems += _check_order(lot, rows, setup.later_bids)
         standing = rows_that_stand(lot, rows, setup.later_bids)
         fates += [(bid, Fate.REVISED) for bid in rows if bid not in standing]
@@ -59,6 +72,11 @@ def standing_bids(
     if problems:
         raise InputError(problems)
     return sorted(fates, key=lambda fated: _listing_order(*fated))
+
+
+def taken_back(rows: Sequence[Bid], withdrawals: Sequence[Bid]) -> list[Bid]:
+    """Return those of one bidder's rows that came before one of its withdrawals (802.B.6)."""
+    return [bid for bid in rows if any(received(bid) < received(withdrawal) for withdrawal in withdrawals)]
 
 
 def rows_that_stand(lot: Lot, rows: Sequence[Bid], later_bids: str) -> list[Bid]:
@@ -87,6 +105,13 @@ def disqualification(
     """Return the first reason why a row cannot count, or None if it can (802.B.6)."""
     if bid.bidder in defaulted:
         return Fate.DEFAULTED
+    if bid.status in (BidStatus.SUPERSEDED, BidStatus.REJECTED):
+        return Fate(bid.status)
+    if bid.status == BidStatus.WITHDRAWN:
+        # It needs no quote, but only the firm or its accepted agent can withdraw the firm's bid.
+        if fault(bid, lot, agents, bidders):
+            return Fate.INVALID
+        return Fate.LATE_WITHDRAWAL if is_late(bid, lot) else Fate.WITHDRAWN
     if declines(bid, lot):
         return Fate.DECLINED
     if fault(bid, lot, agents, bidders):
@@ -108,6 +133,8 @@ def fault(bid: Bid, lot: Lot, agents: Sequence[Agent], bidders: Collection[str])
     """Return why a row is invalid, if it is (802.B.6)."""
     if bid.bidder not in bidders:
         return Fault.NO_BIDDER
+    if bid.status == BidStatus.WITHDRAWN:
+        return Fault.NONE if is_authorized(bid, lot, agents) else Fault.AGENT
     if not bid.valid:
         return Fault.MARKED
     if not is_authorized(bid, lot, agents):
@@ -192,7 +219,27 @@ def name_rows(bids: Sequence[Bid]) -> str:
 def _listing_order(bid: Bid, fate: Fate) -> tuple[object, ...]:
     """Return a key that rests on what a row holds, so that the order of a file never changes a result."""
     quotes = [(side is None, side or 0) for side in (bid.price, bid.offer)]
-    return bid.bidder, received(bid), fate, quotes, bid.share, bid.valid, bid.agent
+    return bid.bidder, received(bid), fate, quotes, bid.share, bid.valid, bid.agent, bid.status
+
+
+def _check_withdrawals(lot: Lot, rows: Sequence[Bid], withdrawals: Sequence[Bid]) -> Iterator[Problem]:
+    """Yield a problem for each withdrawal of which it cannot be told whether it takes back one of the firm's rows."""
+    for withdrawal in withdrawals:
+        others = [other for other in withdrawals if other.time and other is not withdrawal]
+        gone = [bid for bid in taken_back(rows, others) if bid.time]
+        unordered = [bid for bid in rows if bid not in gone and not time_can_order([bid, withdrawal])]
+        if unordered and not all(_are_rungs(lot, bid, withdrawal) for bid in unordered):
+            what = f"{quoted(withdrawal.bidder)} withdraws from {quoted(lot.lot)} here, and time cannot tell whether"
+            cure = "Give each a different time, or mark that bid as withdrawn too, or this row as superseded."
+            yield Problem(
+                withdrawal.source.at("time"), f"{what} that takes back its bid in {unordered[0].source}. {cure}"
+            )
+
+
+def _are_rungs(lot: Lot, bid: Bid, withdrawal: Bid) -> bool:
+    """Return whether a withdrawn row is another rung of the ladder that a bid came in, and so no earlier or later."""
+    is_another = quote(withdrawal, lot) not in (None, quote(bid, lot))
+    return bool(lot.pricing) and bid.time is not None and bid.time == withdrawal.time and is_another
 
 
 def _check_order(lot: Lot, rows: Sequence[Bid], later_bids: str) -> Iterator[Problem]:

@@ -12,12 +12,14 @@ from clearinglib.rules.rulebook import Rulebook
 
 
 class Excuse(StrEnum):
-    """Why a mandated member need not have bid (914). NONE is empty, and so is false."""
+    """Why a mandated member with no sufficient bid has not failed (914). NONE is empty, and so is false."""
 
     NONE = ""
     EXEMPT = "exempt"
     NO_OPEN_INTEREST = "no_open_interest"
     DISPROPORTIONATE = "disproportionate"
+    WAIVED = "waived"
+    """It did owe a bid, and the clearing house forgave its failure."""
 
 
 class Duty(NamedTuple):

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 from fractions import Fraction
 from typing import TypeVar
 
 from clearinglib.core.money import Cents
+from clearinglib.rules.findings import Finding
 from clearinglib.rules.model import PROPRIETARY, Fact, Mandate
 from clearinglib.rules.register import Register
 
@@ -13,6 +15,15 @@ Amount = TypeVar("Amount", Cents, Fraction)
 
 UNIFORM = "uniform"
 """The `pricing` of a lot in parts whose winners all pay the clearing price."""
+
+
+class BidStatus(StrEnum):
+    """What the auction's own record says of a row of `bids`. Only one that is accepted can stand."""
+
+    ACCEPTED = "accepted"
+    WITHDRAWN = "withdrawn"
+    SUPERSEDED = "superseded"
+    REJECTED = "rejected"
 
 
 @dataclass(frozen=True)
@@ -80,6 +91,7 @@ class Bid(Fact):
     quoted_for: Fraction = Fraction(1)
     """The share of the lot that its quotes are for: all of it, or its own."""
     reason: str = ""
+    status: str = BidStatus.ACCEPTED
     cut: Fraction = Fraction(0)
     """What was taken off its `share`, because the firm's ladder passes the whole lot within this row."""
 
@@ -109,6 +121,7 @@ class AuctionSetup:
     bids: tuple[Bid, ...] = ()
     mandates: tuple[Mandate, ...] = ()
     agents: tuple[Agent, ...] = ()
+    findings: tuple[Finding, ...] = ()
     later_bids: str = ""
     """On a lot in parts, whether a bidder's later rows `add` to its earlier ones or `replace` them."""
     otc_categories: frozenset[str] = frozenset()
@@ -116,6 +129,10 @@ class AuctionSetup:
     def last_rounds(self, defaulter: str) -> list[Lot]:
         """Return a defaulter's lots, without those that another replaces."""
         return [lot for lot in self.lots if lot.defaulter == defaulter and not lot.replaced_by]
+
+    def findings_on(self, lot: str, firm: str) -> list[Finding]:
+        """Return the rows of `findings` that are about one firm's part in one lot."""
+        return [row for row in self.findings if (row.lot, row.bidder) == (lot, firm)]
 
 
 def quote(bid: Bid, lot: Lot) -> Cents | None:

@@ -10,7 +10,7 @@ import clearinglib as cl
 @pytest.mark.parametrize(
     ("heading", "first", "second", "cure"),
     [
-        ("Status", "Accepted", "Rejected", '{"Rejected": no, "Accepted": yes}'),
+        ("Bid status", "Accepted", "Rejected", '{"Rejected": rejected, "Accepted": accepted}'),
         ("Remarks", "", "withdrawn", "{valid:"),
         ("Cancelled?", "N", "Y", '{"N": yes, "Y": no}'),
         ("Dr/Cr", "DR", "DR", "{sign:"),
@@ -28,7 +28,7 @@ def test_a_column_that_would_change_the_rows_meaning_is_refused_with_its_cure(tm
 
 @pytest.mark.parametrize(
     ("heading", "value"),
-    [("Status", "Accepted"), ("Side", "Bid"), ("Round", "1"), ("Size", "100%"), ("Ccy", "USD"), ("Notes", "by phone")],
+    [("Status", "Received"), ("Side", "Bid"), ("Round", "1"), ("Size", "100%"), ("Ccy", "USD"), ("Notes", "by phone")],
 )
 def test_any_other_column_is_named_on_page_one_until_it_is_ignored(tmp_path, heading, value):
     tables = {"bids": f"lot,bidder,price,{heading} / L1,A,5,{value} / L1,B,6,{value}"}

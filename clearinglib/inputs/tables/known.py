@@ -54,10 +54,14 @@ COLUMNS = {
         "reason", "include", "currency"
     ),
     "bids": (
-        "lot", "bidder", "price", "time", "valid", "agent", "share", "offer", "reason", "include", "currency", "sign"
+        "lot", "bidder", "price", "time", "valid", "agent", "share", "offer", "reason", "status", "include",
+        "currency", "sign"
     ),
     "agents": (
         "member", "agent", "refused", "notified", "approved", "include"
+    ),
+    "findings": (
+        "lot", "bidder", "status", "reason", "decided_by", "date", "include"
     ),
     "capabilities": (
         "member", "capable", "category", "assessed", "notified", "include"

@@ -59,6 +59,10 @@ class _Reader:
             self.schema = schema.not_needing("loss").needing("pnl")
         self._pass_over_namesakes()
         self.present = [column for column in self.schema.columns if column.name in self.header.columns]
+        if schema.name == "bids" and "status" in self.header.columns:  # a withdrawal needs no price
+            self.present = [
+                column for column in self.schema.not_needing("price").columns if column.name in self.header.columns
+            ]
         self.findings = Findings(notes=list(sheet.notes))
 
     def _pass_over_namesakes(self) -> None:
@@ -69,7 +73,7 @@ class _Reader:
             if column.may_be_a_namesake and column.name in self.header.columns.keys() - claimed:
                 index = self.header.columns[column.name].index
                 cells = [row[index] for row in self.sheet.head[self.header.rows.stop :] if index < len(row)]
-                if unread.are_other_words(cells, column.choices):
+                if unread.is_a_namesake(cells, column):
                     self.header.unread[index] = self.header.columns.pop(column.name).text
                     others = [other.name for other in self.schema.columns if other is not column]
                     self.schema = self.schema.only(*others)

@@ -235,7 +235,7 @@ _SCHEMAS = (
         Column("rate", Type.NUMBER, "The report's currency for one unit of it", required=True, sign="above zero"),
     )),
 )  # fmt: skip
-PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores", "ports", "carried")
+PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores", "ports", "carried", "findings")
 """Tables with names that other files often have, so that a file which only looks like one is a doubt, and no fault."""
 SIGNED = {"bids": "price", "accounts": "loss", "settlements": "amount", "positions": "quantity", "stress": "loss"}
 """By table, the figure that a `sign` column applies to."""

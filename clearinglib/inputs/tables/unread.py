@@ -24,6 +24,7 @@ def _words(text: str) -> set[str]:
 
 
 _RESEMBLES = 0.55
+_MISSPELT = 0.8
 _TELLING_LETTERS = 8
 """A name this long is looked for even inside a word."""
 _MOST_SAMPLED = 50
@@ -185,6 +186,8 @@ def _map_status(column: Unread) -> str:
     if all(re.fullmatch("[A-Z]{2}", value) and value != "OK" for value in column.values) and column.is_headed("state"):
         return ""  # where the firm is
     if any(map(says_not_in_force, column.values)) or (is_headed and not is_uniform and not column.folded <= good):
+        if column.schema.name == "bids" and "status" not in column.present and is_headed:
+            return column.mapping("status", _status_of_bid)
         return column.mapping(target, _in_force)
     return ""
 
@@ -198,6 +201,12 @@ def _in_force(value: str) -> str:
     if value in _IN_FORCE | _YES:
         return "yes"
     return "no" if value in _NO or says_not_in_force(value) else "yes or no"
+
+
+def _status_of_bid(value: str) -> str:
+    if value in ("withdrawn", "superseded", "rejected"):
+        return value
+    return {"yes": "accepted", "no": "withdrawn or rejected"}.get(_in_force(value), "accepted or rejected")
 
 
 def _check_rate(column: Unread) -> str:
@@ -312,7 +321,7 @@ def _is_named_like(column: Unread, ours: Column) -> bool:
 
     `Collateral held` is like `collateral`, but `Remarks` is not like `mark`.
     """
-    if ours.general or ours.advisory:
+    if ours.general or ours.advisory or (ours.name == "status" and ours.may_be_a_namesake):  # see _map_status
         return False
     if len(ours.name) >= _TELLING_LETTERS:
         return squeeze(ours.name) in squeeze(column.heading)
@@ -337,6 +346,16 @@ def telling_values(cells: Iterable[object]) -> list[str]:
     """Return a column's distinct values: in one of ids or notes, only the first few and those that void a row."""
     values = distinct_texts(cells)
     return values[:_MOST_VALUES] + list(filter(says_not_in_force, values[_MOST_VALUES:]))
+
+
+def is_a_namesake(cells: Sequence[object], ours: Column) -> bool:
+    """Return whether a column under our heading holds something else, as a status of `Received` or `Won` does."""
+    words = {text.casefold() for text in distinct_texts(cells)}
+    if ours.name == "status" and not words <= set(ours.choices):
+        is_one_other_word = len(words) == 1 and not nearest(min(words), ours.choices, _MISSPELT)
+        if is_one_other_word or words <= _IN_FORCE | _YES:
+            return True
+    return are_other_words(cells, ours.choices)
 
 
 def are_other_words(cells: Iterable[object], ours: Sequence[str]) -> bool:

@@ -207,6 +207,8 @@ class DrillDisclosure(Disclosure):
     firms_that_failed: int
     reasons: Mapping[str, int]
     """By reason, the failures to bid."""
+    waived: int
+    """How many failures to bid were waived."""
     non_competitive_firms: int
     trend: Sequence[PastDrill]
     repeat_failures: int

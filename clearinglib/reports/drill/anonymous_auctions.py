@@ -25,6 +25,9 @@ _REASONS = {
     "declined": "declined",
     "invalid": "invalid",
     "late": "late",
+    "rejected": "rejected",
+    "superseded": "superseded and not replaced",
+    "withdrawn": "withdrawn",
 }
 _RESULTS = {"sold": ("Sold", ""), "part_sold": ("Partly sold", "warn"), "failed": ("Failed", "warn")}
 _MOST_LOTS_IN_WORDS = 4
@@ -49,7 +52,7 @@ def last_rounds(drill: DrillDisclosure) -> list[LotCounts]:
 
 
 def _who_failed(drill: DrillDisclosure) -> str:
-    return drill_words.who_failed(drill.firms_that_failed, drill.firms_that_owed)
+    return drill_words.who_failed(drill.firms_that_failed, drill.firms_that_owed, drill.waived > 0)
 
 
 def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
@@ -59,6 +62,9 @@ def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
         f"{count_in_words(count, 'was', 'were')} {_REASONS[reason]}" for reason, count in sorted(drill.reasons.items())
     ]:
         sentences.append(f"Of the bids owed, {listed(reasons, len(reasons))}.")
+    if drill.waived:
+        failures_were = capital(count_in_words(drill.waived, "failure to bid was", "failures to bid were"))
+        sentences.append(f"{failures_were} waived, and so excused.")
     if wide := _total(drill, "non_competitive"):
         who = capital(count_in_words(drill.non_competitive_firms, "firm"))
         sentences.append(

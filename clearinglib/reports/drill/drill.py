@@ -39,7 +39,7 @@ from clearinglib.reports.drill import (
     trend,
     withdrawal,
 )
-from clearinglib.reports.drill.auctions import bids, duty, lots, results, slips, tiers
+from clearinglib.reports.drill.auctions import bids, duty, findings, lots, results, slips, tiers
 from clearinglib.reports.drill.auctions.edits import of_bids, of_mandates
 from clearinglib.reports.drill.edits import of_defaulters, of_losses, of_total_loss
 from clearinglib.reports.drill.figures import DrillFigures
@@ -88,6 +88,7 @@ class Drill(DrillFigures, DrillTables):
         bids.SECTION,
         agents.SECTION,
         duty.SECTION,
+        findings.SECTION,
         capabilities.SECTION,
         duty.NON_COMPETITIVE,
         results.SECTION,

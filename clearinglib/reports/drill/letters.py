@@ -64,12 +64,17 @@ def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
     conduct = facts_of(drill).conduct
     owed = conduct.owed[firm]
     failed = len(conduct.failures.get(firm, ()))
+    waived = len(conduct.waived.get(firm, ()))
     if failed:
         yield f"Your firm failed to bid in {out_of(failed, owed, 'auction')} in which it had to."
+    elif waived:
+        yield "No failure to bid stands against your firm."
     elif owed:
         yield "Your firm met its duty to bid."
     else:
         yield "Your firm owed no bid."
+    if waived:
+        yield f"We waived its failure to bid in {count_in_words(waived, 'other auction' if failed else 'auction')}."
     if wide := len(conduct.non_competitive.get(firm, ())):
         yield f"It made {count_in_words(wide, 'non-competitive bid')}."
     if won := [auction for auction in drill.auctions if firm in auction.sale.awards]:

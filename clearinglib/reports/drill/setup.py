@@ -17,6 +17,7 @@ from clearinglib.rules import model
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.collateral import Asset, with_collateral
 from clearinglib.rules.estate import Account, Default
+from clearinglib.rules.findings import Finding
 from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
 from clearinglib.rules.porting import Port
@@ -46,6 +47,7 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
         bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
         agents=tuple(_drop_needless_approval(row, drill) for row in facts("agents", Agent)),
+        findings=facts("findings", Finding),
         unpaid=facts("unpaid", Unpaid),
         class_funds=facts("class_funds", ClassFund) if "tranche_share" in drill.rulebook else (),
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),

@@ -36,8 +36,8 @@ EARLIER_DRILLS = Schema(
         Column("title", Type.TEXT, "Its name"),
         Column("lots", Type.WHOLE, "Lots and hedges auctioned, counting only the last round of each"),
         Column("bids", Type.WHOLE, "Their standing bids, one for each firm and lot"),
-        Column("owed", Type.WHOLE, "Bids that mandated firms owed, without those excused"),
-        Column("failed_to_bid", Type.WHOLE, "Those of them that were not made"),
+        Column("owed", Type.WHOLE, "Bids that mandated firms owed, without those excused other than by a waiver"),
+        Column("failed_to_bid", Type.WHOLE, "Those of them that were not made, unless that was waived"),
         Column("non_competitive", Type.WHOLE, "Standing bids that were non-competitive"),
         Column("failed_firms", Type.TEXT, "The firms that failed to bid, with semicolons between them"),
         Column("cost", Type.MONEY, "What the lots and hedges cost", sign="any"),
@@ -222,7 +222,10 @@ def _failure_rates(edition: Edition, history: Trend) -> Iterator[Block]:
         is_this = record is history.current
         bars.append(charts.Bar(day_cell(record.date).text, float(failed or 0), text, strong=is_this))
     title = _movement("The rate of failures to bid", rates[-2], rates[-1])
-    note = edition.cite("duty_to_bid", then="An excused firm owed no bid. A drill’s date is that of its first default.")
+    excused = "An excused firm owed no bid."
+    if any(entry.is_waived for record in history.drills for entry in record.entries or ()):
+        excused = "A waived failure counts as a bid owed, and not as a failure. Any other excused firm owed no bid."
+    note = edition.cite("duty_to_bid", then=f"{excused} A drill’s date is that of its first default.")
     yield Chart(title, charts.bars(bars, edition.accent, "Failed to bid, of bids owed"), note)
 
 
@@ -358,7 +361,9 @@ def _what_it_did(firm: str, record: DrillRecord) -> str:
     deeds = []
     if failed := outcomes.count(Outcome.FAILED_TO_BID):
         deeds.append(f"failed to bid in {out_of(failed, len(owed), 'auction')} in which it had to")
-    elif owed:
+    if waived := sum(entry.is_waived for entry in entries):
+        deeds.append(f"had {count_in_words(waived, 'failure to bid', 'failures to bid')} waived")
+    if owed and not deeds:
         deeds.append("met its duty to bid")
     if wide := outcomes.count(Outcome.NON_COMPETITIVE):
         deeds.append(f"made {count_in_words(wide, 'non-competitive bid')}")

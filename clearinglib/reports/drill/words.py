@@ -47,8 +47,12 @@ def how_lots_ended(counts: Mapping[str, int], are_hedges: bool) -> str:
     return _of_so_many(sum(counts.values()), noun, endings)
 
 
-def who_failed(failed: int, owing: int) -> str:
+def who_failed(failed: int, owing: int, has_waivers: bool = False) -> str:
     """Return a sentence such as `Two of nine firms that owed a bid failed to bid`."""
+    if has_waivers:  # such a firm neither met its duty nor counts as having failed
+        if not failed:
+            return "No failure to bid stands"
+        return f"Waivers apart, {out_of(failed, owing, 'firm')} that owed a bid failed to bid"
     if not owing:
         return "No firm is shown to have owed a bid"
     if not failed and owing > 1:

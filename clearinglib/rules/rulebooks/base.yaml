@@ -216,6 +216,14 @@ provisions:
     topic: auction
     code: bids.standing_bids
     test: test_the_last_valid_bid_by_the_deadline_stands
+  bid_status:
+    says: A withdrawn, superseded or rejected row never stands, and a withdrawal by the deadline takes back the firm's earlier rows
+    cites: 802.B.6
+    basis: assumption
+    gist: what a withdrawal takes back
+    topic: auction
+    code: bids.taken_back
+    test: test_a_withdrawal_takes_back_the_earlier_rows
   agent:
     says: The bid of an agent that was notified beforehand counts as the member's
     cites: '914.1'
@@ -326,6 +334,14 @@ provisions:
     topic: auction
     code: duty.excuse
     test: test_an_exemption_excuses_through_its_last_day
+  waiver:
+    says: A failure to bid that the clearing house waives is excused, and a dispute moves nothing
+    cites: '914'
+    basis: assumption
+    gist: the effect of a waiver
+    topic: auction
+    code: auction.apply_finding
+    test: test_a_waiver_excuses_a_failure_to_bid
   proportionality_threshold:
     says: Share of the defaulter's open interest below which a mandated member is excused
     value: 0%

@@ -13,7 +13,7 @@ from clearinglib.core.wording import counted, listed
 from clearinglib.inputs.tables.dates import END_OF_DAY
 from clearinglib.inputs.tables.schema import Column, Schema, Type
 from clearinglib.reporting.agents import AGENTS
-from clearinglib.reporting.results import Flag, Rows, result_table
+from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.auctions.forms import forms_not_returned
 from clearinglib.reports.drill.auctions.sales import bids_that_were, is_thin
@@ -21,7 +21,7 @@ from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import see_rows
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.bids import Fate, Fault
-from clearinglib.rules.lots import Bid
+from clearinglib.rules.lots import Bid, BidStatus
 
 BIDS = Schema(
     "bids",
@@ -36,7 +36,14 @@ BIDS = Schema(
         Column("agent", Type.ID, "Who sent it, if not the bidder", names="agent"),
         Column("share", Type.SHARE, "The share of the lot that it is for; blank means all", sign="above zero"),
         Column("offer", Type.PRICE, "The quote for delivering the lot, with which price may be blank", sign="any"),
-        Column("reason", Type.TEXT, "Why it is invalid"),
+        Column("reason", Type.TEXT, "Why it is invalid, or was rejected"),
+        Column(
+            "status",
+            Type.WORD,
+            "Blank means accepted; any other row never stands, and needs no price",
+            choices=tuple(map(str, BidStatus)),
+            may_be_a_namesake=True,
+        ),
     ),
 )
 _FIRMS_NAMED = 20
@@ -51,6 +58,16 @@ def _check_meaning_of_prices(drill: DrillFigures) -> Iterator[Problem]:
     if not drill.settings.prices and (BIDS.name in drill.inputs.unsound or drill.setup.bids):
         message = "This is needed with bids. Say what a positive price means: bidder_pays or clearing_house_pays."
         yield Problem(drill.settings.at("prices"), message)
+
+
+def _check_blank_prices(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse an accepted row with no price, which the reader lets by where other rows may need none."""
+    table = drill.inputs.tables.get(BIDS.name)
+    if not table or "status" not in table.columns or "offer" in table.columns:
+        return
+    for source, row in table.rows():
+        if "price" not in row and row.get("status", BidStatus.ACCEPTED) == BidStatus.ACCEPTED:
+            yield Problem(source.at("price"), "This is blank, but the bid is accepted. Give its price, or write Pass.")
 
 
 def _check_agents(drill: DrillFigures) -> Iterator[Problem]:
@@ -180,6 +197,25 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         yield Flag(f"{counted(len(untimed), 'bid')} with no time counted as on time.", see_rows(untimed))
 
     yield from _flag_passes_beside_a_bid(drill)
+    yield from _flag_statuses(drill)
+
+
+def _flag_statuses(drill: DrillFigures) -> Iterator[Flag]:
+    """Flag a withdrawal that left a bid standing, and a superseded bid whose successor may be missing."""
+    in_vain = []
+    orphans = []
+    for auction in drill.auctions:
+        rows = [bid for bid, _ in auction.fates]
+        refused = bids_that_were(Fate.LATE_WITHDRAWAL, auction) + bids_that_were(Fate.INVALID, auction)
+        in_vain += [bid for bid in refused if bid.status == BidStatus.WITHDRAWN and bid.bidder in auction.bidders]
+        followed = {bid.bidder for bid in rows if bid.status != BidStatus.SUPERSEDED}
+        orphans += [bid for bid in bids_that_were(Fate.SUPERSEDED, auction) if bid.bidder not in followed]
+    if in_vain:
+        withdrawals = counted(len(in_vain), "withdrawal was", "withdrawals were")
+        yield Flag(f"{withdrawals} late or invalid, so the firm’s bid stands.", see_rows(in_vain))
+    if orphans:
+        bids_are = counted(len(orphans), "bid is", "bids are")
+        yield Urgent(f"{bids_are} superseded, with no other row of the firm’s for that lot.", see_rows(orphans))
 
 
 def _flag_ladders_cut(drill: DrillFigures) -> Iterator[Flag]:
@@ -206,6 +242,7 @@ SECTION = Section(
     inputs=[BIDS],
     checks=[
         Check(_check_meaning_of_prices, reads=()),
+        Check(_check_blank_prices, reads=(BIDS.name,)),
         Check(_check_agents, reads=("lots", BIDS.name, AGENTS.name)),
         Check(_check_merged_bidders, reads=("members", "defaults", "lots", BIDS.name)),
     ],

@@ -31,7 +31,7 @@ class Conduct:
     """How firms bid, over every round of a drill's lots."""
 
     owed: Counter[str]
-    """By firm, the bids that it owed. It owed none where it was excused, or would have been."""
+    """By firm, the bids that it owed. It owed none where it was exempt or too small, whether or not it bid."""
     bids: Counter[str]
     """By firm, its standing bids."""
     failures: dict[str, list[Judgement]]
@@ -39,6 +39,9 @@ class Conduct:
     non_competitive: dict[str, list[Judgement]]
     """By firm, its non-competitive bids, mandated or not. The firm with most comes first."""
     excused: list[Judgement]
+    """Those that owed no bid, and made none."""
+    waived: dict[str, list[Judgement]]
+    """By firm, its failures to bid that were waived. They were owed, and are not among its failures."""
 
     @property
     def failure_count(self) -> int:
@@ -63,12 +66,17 @@ def judgements_in(drill: DrillFigures) -> list[Judgement]:
 def conduct_in(drill: DrillFigures) -> Conduct:
     """Sort every verdict of a drill into duties, failures, non-competitive bids and excuses."""
     judgements = judgements_in(drill)
+    waived: dict[str, list[Judgement]] = {}
+    for judgement in judgements:
+        if judgement.verdict.is_waived:
+            waived.setdefault(judgement.firm, []).append(judgement)
     return Conduct(
         owed=Counter(judgement.firm for judgement in judgements if judgement.verdict.owed),
         bids=Counter(judgement.firm for judgement in judgements if judgement.verdict.bid),
         failures=_group_worst_first(drill, judgements, Outcome.FAILED_TO_BID),
         non_competitive=_group_worst_first(drill, judgements, Outcome.NON_COMPETITIVE),
-        excused=[judgement for judgement in judgements if judgement.verdict.excuse],
+        excused=[judgement for judgement in judgements if judgement.verdict.excuse and not judgement.verdict.owed],
+        waived=waived,
     )
 
 
@@ -110,7 +118,7 @@ def has_undecided_exemption(drill: DrillFigures, firm: str, lot: Lot) -> bool:
 
 
 def describe_excuse(verdict: Verdict) -> str:
-    """Return why a firm was excused, with the date of its open interest where the excuse rests on that."""
+    """Return why a firm owed no bid, with the date of its open interest where the excuse rests on that."""
     mandate = verdict.mandate
     if verdict.excuse is Excuse.EXEMPT or mandate is None:
         return "Held an exemption on the default date"
@@ -134,7 +142,11 @@ class Part(StrEnum):
     INVALID = "invalid"
     DECLINED = "declined"
     ABSENT = "absent"
+    WITHDRAWN = "withdrawn"
+    REJECTED = "rejected"
+    SUPERSEDED = "superseded"
     EXCUSED = "excused"
+    WAIVED = "waived"
 
 
 class Symbol(NamedTuple):
@@ -153,14 +165,18 @@ SYMBOLS = {
     Part.INVALID: Symbol("I", "bad"),
     Part.LATE: Symbol("L", "bad"),
     Part.BELOW_MINIMUM: Symbol("M", "bad"),
+    Part.WITHDRAWN: Symbol("X", "bad"),
+    Part.REJECTED: Symbol("R", "bad"),
+    Part.SUPERSEDED: Symbol("S", "bad"),
     Part.EXCUSED: Symbol("E", "quiet"),
+    Part.WAIVED: Symbol("V", "quiet"),
 }
 
 
 def part_played(auction: Auction, firm: str) -> Part | None:
     """Return a firm's part in an auction, or None if it was not mandated, and sent nothing or was in default."""
     if verdict := auction.verdicts.get(firm):
-        return Part(verdict.reason or verdict.outcome)
+        return Part.WAIVED if verdict.is_waived else Part(verdict.reason or verdict.outcome)
     reason = reason_for({fate for bid, fate in auction.fates if bid.bidder == firm})
     if reason is Reason.ABSENT:
         return None

@@ -39,6 +39,9 @@ _FAILURES = {
     Reason.INVALID: "sent an invalid bid",
     Reason.LATE: "bid late",
     Reason.BELOW_MINIMUM: "bid under its minimum share",
+    Reason.WITHDRAWN: "withdrew its bid",
+    Reason.REJECTED: "had its bid rejected",
+    Reason.SUPERSEDED: "left only a superseded bid",
 }
 _FIRMS_NAMED = 5
 
@@ -71,7 +74,7 @@ def outcomes(drill: DrillFigures) -> Rows:
                 whole_lot_quote(drill, auction.lot, verdict.bid),
                 as_quoted(drill, auction.lot, verdict.passing),
                 verdict.excuse,
-                verdict.reason,
+                Reason.NONE if verdict.is_waived else verdict.reason,
                 verdict.owed,
             )
 
@@ -137,7 +140,7 @@ def _summarize_failures(drill: DrillFigures, edition: Edition) -> Iterator[str]:
     if not drill.auctions:
         return
     conduct = conduct_in(drill)
-    opening = drill_words.who_failed(len(conduct.failures), len(conduct.owed))
+    opening = drill_words.who_failed(len(conduct.failures), len(conduct.owed), bool(conduct.waived))
     if not conduct.failures:
         yield f"{opening}."
         return
@@ -158,6 +161,15 @@ def _summarize_failures(drill: DrillFigures, edition: Edition) -> Iterator[str]:
         if len(counts) > 1:
             drills = f"at least {drills}"
         yield f"{edition.firms(repeaters, _FIRMS_NAMED)} also failed in {drills}."
+
+
+def _summarize_duty(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    """Say who failed to bid, and then whose failure was waived."""
+    yield from _summarize_failures(drill, edition)
+    if waived := conduct_in(drill).waived:
+        count = sum(map(len, waived.values()))
+        failures = count_in_words(count, "failure to bid", "failures to bid")
+        yield f"The clearing house waived {failures}, by {edition.firms(waived, _FIRMS_NAMED)}."
 
 
 def _describe_failures(drill: DrillFigures, failures: Sequence[Judgement]) -> str:
@@ -246,7 +258,7 @@ SECTION = Section(
     inputs=[SCHEMAS[name] for name in ("mandates", "exemptions", "volunteers", "categories")],
     tables=[outcomes],
     findings=_findings,
-    summary=_summarize_failures,
+    summary=_summarize_duty,
     exhibit=participation_tables,
     shown_in="participation",
     is_disclosed=True,

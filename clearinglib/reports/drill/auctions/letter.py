@@ -18,6 +18,7 @@ from clearinglib.reports.drill.auctions.conduct import (
     part_cell,
     part_played,
 )
+from clearinglib.reports.drill.auctions.findings import tell_reader
 from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.rounds import describe_conversions, rate_of
 from clearinglib.reports.drill.auctions.sales import (
@@ -28,9 +29,9 @@ from clearinglib.reports.drill.auctions.sales import (
     time_to_spare,
 )
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.rules.auction import Auction, Outcome
+from clearinglib.rules.auction import Auction, Outcome, Reason
 from clearinglib.rules.bids import Fate, Fault, total_share
-from clearinglib.rules.lots import UNIFORM, Bid, Lot
+from clearinglib.rules.lots import UNIFORM, Bid, BidStatus, Lot
 
 _FAULTS = {
     Fault.MARKED: "",
@@ -45,6 +46,12 @@ _FATES = {
     Fate.REVISED: "Replaced by a later bid",
     Fate.DEFAULTED: "Not counted",
     Fate.CUT: "Not counted: your better rows take the whole lot",
+    Fate.LATE_WITHDRAWAL: "A withdrawal, too late to count",
+}
+_NO_BID: dict[Part | None, str] = {
+    Part.ABSENT: "We received no bid from you.",
+    Part.WITHDRAWN: "You withdrew your bid, and no later one counted.",
+    Part.SUPERSEDED: "Your bid is recorded as superseded, and we have no other from you that counts.",
 }
 _SIGNS = {
     "bidder_pays": "A positive price is what you would pay to take the lot.",
@@ -104,6 +111,8 @@ def _asked_table(edition: Edition, auctions: Sequence[Auction]) -> Block:
             outcome = Cell("No bid", tone="quiet")
         elif outcome.tone == "bad":
             outcome = outcome._replace(text=f"Failed to bid: {outcome.text.lower()}")
+        elif part_played(auction, edition.reader) is Part.WAIVED:
+            outcome = outcome._replace(text="Excused: failure waived")
         rows.append((lot.lot, lot.category, _describe_duty(auction, edition.reader), lot.deadline, outcome))
     has_times = any(auction.lot.deadline for auction in auctions)
     return grid(edition, "", _ASKED, rows, edition.clock if has_times else "")
@@ -153,6 +162,10 @@ def _received_row(drill: DrillFigures, lot: Lot, bid: Bid, fate: Fate) -> _Recei
     standing = _FATES.get(fate, phrase(fate))
     if fate is Fate.STANDING and bid.cut:
         standing = f"Counted for {share(bid.share)}, which makes up the whole lot"
+    elif fate is Fate.WITHDRAWN and bid.status == BidStatus.ACCEPTED:
+        standing = "Taken back by your withdrawal"
+    elif fate is Fate.INVALID and bid.status == BidStatus.WITHDRAWN:
+        standing = "An invalid withdrawal"
     return _ReceivedRow(lot.lot, bid.time, part, price, offer, standing)
 
 
@@ -174,7 +187,12 @@ def _quote_as_written(drill: DrillFigures, bid: Bid, side: str) -> str:
 
 def _explain_auction(drill: DrillFigures, edition: Edition, auction: Auction) -> str:
     """Say what one auction means for the reader. A competitive bid needs no comment, unless its round was replaced."""
-    sentences = [_explain_conduct(drill, edition, auction), _explain_award(edition, auction)]
+    sentences = [
+        _explain_conduct(drill, edition, auction),
+        tell_reader(edition, auction.verdicts.get(edition.reader)),
+        _explain_withdrawal_in_vain(edition, auction),
+        _explain_award(edition, auction),
+    ]
     if auction.lot.replaced_by and edition.reader in auction.verdicts:
         sentences.append("This round was replaced by another, so it moves no money.")
     if not any(sentences):
@@ -184,7 +202,8 @@ def _explain_auction(drill: DrillFigures, edition: Edition, auction: Auction) ->
 
 def _explain_conduct(drill: DrillFigures, edition: Edition, auction: Auction) -> str:
     verdict = auction.verdicts.get(edition.reader)
-    match part_played(auction, edition.reader):
+    part = Part(verdict.reason) if verdict and verdict.is_waived else part_played(auction, edition.reader)
+    match part:
         case Part.NON_COMPETITIVE:
             benchmark = describe_benchmark(auction).replace("the winner", "the winning bid")
             gap = f"{describe_band(drill)} the lot’s performance bond or more"
@@ -196,21 +215,41 @@ def _explain_conduct(drill: DrillFigures, edition: Edition, auction: Auction) ->
             return _explain_late_bid(edition, auction)
         case Part.INVALID:
             return _explain_invalid_bid(edition, auction)
+        case Part.REJECTED:
+            return _explain_rejected_bid(edition, auction)
         case Part.DECLINED if verdict:
             return "You declined to bid."
-        case Part.ABSENT:
-            return "We received no bid from you."
         case Part.EXCUSED if verdict:
             why = describe_excuse(verdict)
             return f"You were excused ({why[0].lower()}{why[1:]})."
-    return ""
+    return _NO_BID.get(part, "")
 
 
 def _explain_late_bid(edition: Edition, auction: Auction) -> str:
     late = [bid for bid in bids_that_were(Fate.LATE, auction) if bid.bidder == edition.reader]
+    if not late:
+        return "All that we have from you is a withdrawn bid, timed after the deadline."
     spares = [time_to_spare(bid, auction.lot) for bid in late]
     nearest = max(spare for spare in spares if spare is not None)
     return f"Your bid came {duration(nearest)} after the deadline, so it did not count."
+
+
+def _explain_rejected_bid(edition: Edition, auction: Auction) -> str:
+    rows = [bid for bid in bids_that_were(Fate.REJECTED, auction) if bid.bidder == edition.reader and bid.reason]
+    if reasons := dict.fromkeys(edition.without_others(bid.reason).rstrip(".") for bid in rows):
+        return f"Your bid was rejected ({'; '.join(reasons)}), so it did not count."
+    return "Your bid was rejected, so it did not count."
+
+
+def _explain_withdrawal_in_vain(edition: Edition, auction: Auction) -> str:
+    fates = {fate for bid, fate in auction.fates if (bid.bidder, bid.status) == (edition.reader, BidStatus.WITHDRAWN)}
+    if edition.reader not in auction.bidders:
+        return ""
+    if Fate.LATE_WITHDRAWAL in fates:
+        return "Your withdrawal came after the deadline, so your bid stood."
+    if Fate.INVALID in fates:
+        return f"Your withdrawal was invalid ({_FAULTS[Fault.AGENT]}), so your bid stood."
+    return ""
 
 
 def _explain_invalid_bid(edition: Edition, auction: Auction) -> str:
@@ -230,7 +269,7 @@ def _explain_award(edition: Edition, auction: Auction) -> str:
     if award is None:
         return ""
     won = "You won it" if award.share == 1 else f"You won {share(award.share)} of it"
-    if auction.verdicts[edition.reader].outcome is Outcome.FAILED_TO_BID:
+    if auction.verdicts[edition.reader].reason is Reason.BELOW_MINIMUM:
         won = f"You keep the {share(award.share)} that you won"
     if edition.hypothetical:
         verb = "would have paid" if award.pays >= 0 else "would have been paid"

@@ -101,7 +101,7 @@ def _firms_by_lot(drill: DrillFigures, edition: Edition, auctions: Sequence[Auct
         non_competitive = len(conduct.non_competitive.get(firm, ()))
         rows.append((firm, role, *cells, conduct.owed[firm], failures, non_competitive))
 
-    title = drill_words.who_failed(len(conduct.failures), len(conduct.owed))
+    title = drill_words.who_failed(len(conduct.failures), len(conduct.owed), bool(conduct.waived))
     if conduct.non_competitive:
         title += f"; {count_in_words(len(conduct.non_competitive), 'firm')} bid non-competitively"
 

@@ -246,6 +246,7 @@ def _results_table(drill: DrillFigures, edition: Edition, results: Sales, are_he
         trades = f"the {inflect(len(results.sold), 'trade')} {describe_cost(edition, results.cost)}"
         title += f"; {trades}, or {percent(abs(results.cost) / results.bond, 0)} of the bond traded"
     has_marks = any(auction.lot.mark is not None for auction in results.auctions)
+    has_reserves = any(auction.lot.reserve is not None for auction in results.auctions)
     columns = [
         Col("Hedge" if are_hedges else "Lot", Kind.LABEL),
         Col("Deadline", Kind.TIME, optional=True),
@@ -253,6 +254,7 @@ def _results_table(drill: DrillFigures, edition: Edition, results: Sales, are_he
         Col("Won by", Kind.FIRM),
         Col("Bond", Kind.MONEY, total=True),
         Col("Winning\nquote", Kind.MONEY),
+        Col("Reserve", Kind.MONEY, optional=not has_reserves),
         Col("Mark", Kind.MONEY, optional=not has_marks),
         Col("Cost", Kind.MONEY, total=True),
         Col("Beyond\nthe mark", Kind.MONEY, total=results.against_mark is not None, optional=not has_marks),
@@ -273,6 +275,7 @@ def _result_row(drill: DrillFigures, auction: Auction, with_side: bool) -> tuple
         _winners_cell(auction),
         lot.performance_bond,
         as_quoted(drill, lot, auction.sale.clearing),
+        drill.turned(lot.reserve),
         drill.turned(lot.mark),
         auction.cost if auction.sale.awards else None,
         auction.against_mark,

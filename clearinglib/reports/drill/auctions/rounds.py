@@ -30,7 +30,7 @@ from clearinglib.reports.drill.auctions.slips import suspected_slip
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.auction import Auction, Status
 from clearinglib.rules.bids import Fate, Fault, total_share
-from clearinglib.rules.lots import UNIFORM, Bid, Lot, worth
+from clearinglib.rules.lots import UNIFORM, Bid, BidStatus, Lot, worth
 from clearinglib.rules.sale import meets_reserve
 
 _MOST_ROWS_IN_BODY = 80
@@ -86,6 +86,8 @@ def _describe_turnout(drill: DrillFigures, edition: Edition, auction: Auction) -
     if lot.reserve is not None and auction.standing:
         meeting = {bid.bidder for bid in auction.standing if meets_reserve(bid, lot)}
         words += f", of which {number(len(meeting))} met the reserve of {edition.money(drill.sign * lot.reserve)}"
+    elif lot.reserve is not None:
+        words += f", against a reserve of {edition.money(drill.sign * lot.reserve)}"
     return words
 
 
@@ -237,12 +239,16 @@ def _bids_note(drill: DrillFigures, edition: Edition, auction: Auction) -> str:
     if lot.deadline:
         remarks.append(f"Bids closed at {edition.moment(lot.deadline)}.")
     remarks.append(f"The bond is {edition.money(lot.performance_bond)}.")
+    if lot.reserve is not None:
+        remarks.append(f"The reserve is {edition.money(drill.sign * lot.reserve)}.")
     if rate := rate_of(drill, "lots", lot.source):
         remarks.append(f"The lot is in {rate.currency}, converted at {float(rate.rate):.12g}.")
     remarks += describe_conversions(drill, [bid for bid, _ in auction.fates if bid.source.rate != lot.source.rate])
     provisions = {
         "competitive_band": any(auction.behind(bid) for bid in auction.standing),
         "standing_bid": True,
+        "bid_status": any(bid.status != BidStatus.ACCEPTED for bid, _ in auction.fates),
+        "waiver": any(verdict.is_waived for verdict in auction.verdicts.values()),
         "two_way": lot.is_bought or lot.max_spread is not None,
         "reserve": lot.reserve is not None,
         "parts": bool(lot.pricing),
@@ -283,10 +289,14 @@ def _standing_row(drill: DrillFigures, auction: Auction, bid: Bid) -> _BidRow:
 def _refused_row(drill: DrillFigures, auction: Auction, bid: Bid, fate: Fate) -> _BidRow:
     """Return a row that does not count. It is marked as bad where it is why the firm failed to bid."""
     verdict = auction.verdicts.get(bid.bidder)
-    tone = "bad" if verdict and verdict.reason.value == fate.value else "quiet"
+    tone = "bad" if verdict and verdict.reason.value == fate.value and not verdict.is_waived else "quiet"
     remarks = []
     if verdict and verdict.excuse:
-        remarks.append("Excused")
+        remarks.append("Waived" if verdict.is_waived else "Excused")
+    if fate is Fate.WITHDRAWN and bid.status == BidStatus.ACCEPTED:
+        remarks.append("Taken back by a later row")
+    elif fate is Fate.INVALID and bid.status == BidStatus.WITHDRAWN:
+        remarks.append("A withdrawal")
     fault = auction.faults.get(bid)
     if bid.reason:
         remarks.append(bid.reason)

@@ -1,0 +1,193 @@
+"""Everything that a drill says of findings that are disputed, upheld or waived (914)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from clearinglib.core.calendar import format_date
+from clearinglib.core.errors import Problem, quoted
+from clearinglib.core.table import Kind
+from clearinglib.core.wording import counted, listed
+from clearinglib.inputs.tables.schema import Column, Schema, Type
+from clearinglib.reporting.pages.blocks import Block, Cell
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.words import capital, count_in_words, phrase
+from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
+from clearinglib.reporting.sections import Section, computed
+from clearinglib.reports.drill.auctions.conduct import describe_excuse, judgements_in
+from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.layout import see_rows
+from clearinglib.rules.auction import Outcome, Verdict
+from clearinglib.rules.findings import Finding, Ruling, day_of
+
+FINDINGS = Schema(
+    "findings",
+    "Disputes of a failure to bid or of a non-competitive bid, and the decisions on them",
+    key=("lot", "bidder", "status", "date"),
+    columns=(
+        Column("lot", Type.ID, "The lot's id in lots", required=True, names="lot"),
+        Column("bidder", Type.ID, "An id in members or volunteers", required=True, names="bidder"),
+        Column("status", Type.WORD, "Only waived moves anything", required=True, choices=tuple(map(str, Ruling))),
+        Column("reason", Type.TEXT, "The ground of the dispute or decision; the firm's letter has it", required=True),
+        Column("decided_by", Type.TEXT, "Who decided"),
+        Column("date", Type.DATE, "The day of the dispute or decision"),
+    ),
+)
+_TONES: dict[str, str] = {Ruling.DISPUTED: "warn", Ruling.UPHELD: "", Ruling.WAIVED: "good"}
+_COLUMNS = (
+    Col("Firm", Kind.FIRM),
+    Col("Lot", Kind.LABEL),
+    Col("Finding"),
+    Col("Status"),
+    Col("Date", Kind.DATE, optional=True),
+    Col("Decided by", optional=True),
+    Col("Reason"),
+)
+
+
+class _Step(NamedTuple):
+    """A row of `findings`, with the verdict that it is about."""
+
+    row: Finding
+    verdict: Verdict
+
+    @property
+    def is_in_force(self) -> bool:
+        return self.row == self.verdict.finding
+
+    @property
+    def found(self) -> Outcome:
+        """What was found, before any waiver."""
+        return Outcome.FAILED_TO_BID if self.verdict.reason else Outcome.NON_COMPETITIVE
+
+
+@computed
+def _steps(drill: DrillFigures) -> list[_Step]:
+    """Return the rows that are about a finding, by lot and firm, each finding ending with its row in force."""
+    steps = []
+    for judgement in judgements_in(drill):
+        if judgement.verdict.finding:
+            subject = (judgement.auction.lot.lot, judgement.firm)
+            its_own = [_Step(row, judgement.verdict) for row in drill.setup.findings_on(*subject)]
+            steps += sorted(its_own, key=lambda step: (step.is_in_force, day_of(step.row), step.row.status))
+    return steps
+
+
+def _in_force(drill: DrillFigures, status: Ruling) -> list[Finding]:
+    return [step.row for step in _steps(drill) if step.is_in_force and step.row.status == status]
+
+
+def _unmatched(drill: DrillFigures) -> list[Finding]:
+    matched = {step.row for step in _steps(drill)}
+    return [row for row in drill.setup.findings if row not in matched]
+
+
+def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a row that is about no finding. A what-if may take a finding away, and its rows then lapse."""
+    if not drill.setup.findings or drill.edits:
+        return
+    auctions = {auction.lot.lot: auction for auction in drill.auctions}
+    for row in drill.setup.findings:
+        verdict = auctions[row.lot].verdicts.get(row.bidder)
+        day = drill.day_of(auctions[row.lot].lot)
+        if verdict and verdict.outcome is Outcome.NON_COMPETITIVE and row.status == Ruling.WAIVED:
+            what = f"The bid of {quoted(row.bidder)} for {quoted(row.lot)} was non-competitive"
+            cure = "Write disputed or upheld; or correct the bid, if it was recorded wrongly."
+            yield Problem(row.source.at("status"), f"{what}, and only a failure to bid can be waived. {cure}")
+        elif verdict is None or not verdict.is_a_finding:
+            what = f"There is no finding against {quoted(row.bidder)} on {quoted(row.lot)}: {_why_none(verdict)}."
+            yield Problem(row.source.at("bidder"), f"{what} Correct the lot or the firm, or remove this row.")
+        elif row.date and row.date < day:
+            yield Problem(row.source.at("date"), f"This is before the default of {format_date(day)}. Correct the date.")
+
+
+def _why_none(verdict: Verdict | None) -> str:
+    if verdict is None:
+        return "it owed no bid, and has none that stands"
+    if verdict.outcome is Outcome.EXCUSED:
+        why = describe_excuse(verdict)
+        return f"it is excused already ({why[0].lower()}{why[1:]})"
+    return "it won" if verdict.outcome is Outcome.WON else "its bid was competitive"
+
+
+@result_table(
+    "every row of `findings`; `finding` is the outcome before any waiver, and `failure` is how the firm failed to bid",
+    keys={"lot": Kind.LABEL, "bidder": Kind.FIRM, "status": Kind.WORD, "date": Kind.DATE},
+    columns={
+        "in_force": Kind.FLAG,
+        "finding": Kind.WORD,
+        "failure": Kind.WORD,
+        "reason": Kind.TEXT,
+        "decided_by": Kind.TEXT,
+    },
+    since="1.2.0",
+)
+def disputes(drill: DrillFigures) -> Rows:
+    for step in _steps(drill):
+        row = step.row
+        key = (row.lot, row.bidder, row.status, row.date)
+        yield *key, step.is_in_force, step.found, step.verdict.reason, row.reason, row.decided_by
+
+
+def _flags(drill: DrillFigures) -> Iterator[Flag]:
+    if disputed := _in_force(drill, Ruling.DISPUTED):
+        summary = f"{counted(len(disputed), 'finding is', 'findings are')} disputed, and not yet decided."
+        whose = listed(f"{drill.name(row.bidder)} on {row.lot}" for row in disputed)
+        yield Urgent(summary, f"See {whose}. A finding counts while it is disputed.")
+
+    as_of = drill.settings.as_of
+    if as_of and (later := [step.row for step in _steps(drill) if day_of(step.row) > as_of]):
+        rows_are = counted(len(later), "row of findings is", "rows of findings are")
+        yield Flag(f"{rows_are} dated after this report, and applied all the same.", see_rows(later))
+
+    if lapsed := _unmatched(drill):
+        rows_are = counted(len(lapsed), "row of findings is", "rows of findings are")
+        yield Flag(f"{rows_are} left out, as the what-if has no such finding.", see_rows(lapsed))
+
+
+def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+    steps = _steps(drill)
+    if not steps:
+        return
+    clauses: list[str] = []
+    for status, words in {Ruling.DISPUTED: "in dispute", Ruling.UPHELD: "upheld", Ruling.WAIVED: "waived"}.items():
+        if count := len(_in_force(drill, status)):
+            nouns = ("is", "are") if clauses else ("finding is", "findings are")
+            clauses.append(f"{count_in_words(count, *nouns)} {words}")
+
+    rows = []
+    for step in steps:
+        row = step.row
+        found = f"Failed to bid: {phrase(step.verdict.reason).lower()}" if step.verdict.reason else "Non-competitive"
+        status_cell = Cell(phrase(row.status), tone=_TONES[row.status])
+        if not step.is_in_force:
+            status_cell = Cell(f"{phrase(row.status)} earlier", tone="quiet")
+        rows.append((row.bidder, row.lot, found, status_cell, row.date, row.decided_by, row.reason))
+    remark = "A waived failure counts as excused. A finding that is disputed or upheld counts as it did."
+    yield grid(edition, capital(listed(clauses)), _COLUMNS, rows, edition.cite("waiver", then=remark))
+
+
+def tell_reader(edition: Edition, verdict: Verdict | None) -> str:
+    """Return the sentences that tell a firm how its finding on one lot stands, if it was disputed or decided."""
+    if verdict is None or verdict.finding is None:
+        return ""
+    row = verdict.finding
+    when = f" on {format_date(row.date)}" if row.date else ""
+    who = f" by {edition.without_others(row.decided_by)}" if row.decided_by else ""
+    reason = f"The reason given is “{edition.without_others(row.reason).rstrip('.')}”."
+    if row.status == Ruling.DISPUTED:
+        return f"This finding was disputed{when}. {reason} The dispute is open, and the finding counts meanwhile."
+    if row.status == Ruling.UPHELD:
+        return f"This finding was upheld{who}{when}, so it stands. {reason}"
+    return f"This failure to bid was waived{who}{when}, so it does not count against you. {reason}"
+
+
+SECTION = Section(
+    "Disputes and waivers",
+    inputs=[FINDINGS],
+    result_checks=[_check_rows],
+    tables=[disputes],
+    findings=_flags,
+    exhibit=_exhibit,
+    shown_in="participation",
+)
