@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from clearinglib.reporting.pages.blocks import say
     from clearinglib.reports.drill.auctions.participation import participation
     from clearinglib.reports.drill.auctions.results import lots
-    from clearinglib.reports.drill.detail import drill_detail, recovery
+    from clearinglib.reports.drill.detail import drill_detail, recovery, services
     from clearinglib.reports.drill.objectives import objectives
     from clearinglib.reports.drill.trend import trend
     from clearinglib.reports.drill.waterfall.accounts import accounts
@@ -41,7 +41,8 @@ __all__ = [
     "accounts", "actions", "alternatives", "appendix", "assumptions", "bidding_effect", "categories", "changes",
     "close_calls", "comparison", "completeness", "concentration", "cover", "drill_detail", "exemptions", "focus",
     "fund_detail", "loss_curve", "lots", "members", "objectives", "participation", "recovery", "replay", "requirements",
-    "reverse_stress", "say", "seats", "selection_detail", "size", "stability", "stress_detail", "summary", "sweep",
+    "reverse_stress", "say", "seats", "selection_detail", "services",
+    "size", "stability", "stress_detail", "summary", "sweep",
     "trace", "trend", "waterfall", "worst_charges", "worst_scenarios",
 ]  # fmt: skip
 
@@ -58,6 +59,7 @@ _HOMES = {
     "waterfall": "reports.drill.waterfall.layers",
     "members": "reports.drill.waterfall.members",
     "recovery": "reports.drill.detail",
+    "services": "reports.drill.detail",
     "trend": "reports.drill.trend",
     "drill_detail": "reports.drill.detail",
     "seats": "reports.selection.pages",

@@ -114,8 +114,8 @@ def text_of(blocks):
 
 
 SECTIONS = {
-    "drill": "summary objectives participation lots accounts waterfall members recovery trend actions drill_detail "
-    "appendix",
+    "drill": "summary objectives participation lots accounts waterfall members recovery services trend actions "
+    "drill_detail appendix",
     "selection": "summary seats changes categories stability close_calls exemptions completeness "
     "selection_detail appendix",
     "fund": "summary size requirements concentration completeness fund_detail appendix",

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import yaml
+
 from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.core.progress import progress
@@ -18,6 +20,7 @@ from clearinglib.inputs.queries.jobs import start_worker
 from clearinglib.inputs.queries.making import make_table
 from clearinglib.inputs.queries.query import Query
 from clearinglib.inputs.queries.sources import declared_schema
+from clearinglib.inputs.services import FOLDER, find_services, placed_in, service_of
 from clearinglib.inputs.settings.settings import SOURCES, Settings
 from clearinglib.inputs.snapshot import Snapshot
 from clearinglib.inputs.tables.currencies import convert
@@ -36,11 +39,26 @@ class Needs:
 
     required: Sequence[Schema]
     optional: Sequence[Schema] = ()
+    joins_services: bool = False
+    """Whether it also reads those tables for each of the other `services`."""
 
     def __post_init__(self) -> None:
         optional = (*self.optional, SCHEMAS["fx"])  # any table may be in another currency
         object.__setattr__(self, "required", tuple(map(with_general_columns, self.required)))
         object.__setattr__(self, "optional", tuple(map(with_general_columns, optional)))
+
+
+@dataclass(frozen=True)
+class Service:
+    """One service's drill, taken alone."""
+
+    settings: Settings
+    inputs: "Inputs"
+
+    @property
+    def name(self) -> str:
+        """Which service it is: base, irs or cds."""
+        return service_of(self.settings)
 
 
 @dataclass
@@ -63,6 +81,8 @@ class Inputs:
     """The path settings, rewritten to point at the copies in a run folder."""
     lookalikes: list[Doubt] = field(default_factory=list)
     """The files and sheets that look meant for a table which is missing, and whose name is a plain word."""
+    services: tuple[Service, ...] = ()
+    """The same drill in each other service."""
     history: list[PastRun] = field(default_factory=list)
     superseded: EarlierEdition | None = None
     as_superseded: "tuple[Settings, Inputs] | None" = None
@@ -109,8 +129,38 @@ class Inputs:
         return lighter
 
 
-def read_inputs(locator: Locator, needs: Needs) -> tuple[Inputs, list[Problem]]:
-    """Return whatever could be read, and every problem within the tables and in the ids that join them."""
+def stored_settings(settings: Settings, inputs: Inputs, **changes: Any) -> bytes:
+    """Return a parameter file whose paths point at a run's own copies, so that it opens wherever it is moved."""
+    written = settings.written | inputs.relocated | changes
+    written = {name: value for name, value in written.items() if value is not None}
+    text = yaml.safe_dump(written, sort_keys=False, allow_unicode=True, width=10_000)
+    return f"# This run's settings, pointed at its own copies of the inputs.\n{text}".encode()
+
+
+def with_services(inputs: Inputs, services: tuple[Service, ...]) -> Inputs:
+    """Return some inputs with these other services in place of any that they had, and with those services' files."""
+    kept = {path: data for path, data in inputs.kept.items() if not path.startswith(f"{FOLDER}/")}
+    digests = {path: digest for path, digest in inputs.digests.items() if not path.startswith(f"{FOLDER}/")}
+    homes = []
+    for service in services:
+        folder = f"{FOLDER}/{service.name}"
+        homes.append(f"{folder}/{stored.PARAMS}")
+        kept[homes[-1]] = stored_settings(service.settings, service.inputs, report="drill")
+        digests[homes[-1]] = stored.digest(kept[homes[-1]])
+        kept |= {f"{folder}/{path}": data for path, data in service.inputs.kept.items()}
+        digests |= {f"{folder}/{path}": digest for path, digest in service.inputs.digests.items()}
+    joined = replace(inputs, services=services, kept=kept, relocated=inputs.relocated | {"services": homes or None})
+    joined.digests = digests
+    return joined
+
+
+def read_inputs(
+    locator: Locator, needs: Needs, services: tuple[Service, ...] | None = None
+) -> tuple[Inputs, list[Problem]]:
+    """Return whatever could be read, and every problem within the tables and in the ids that join them.
+
+    `services` are the other services, if they have been read already.
+    """
     inputs = Inputs(kept=locator.kept, homes=locator.homes, frames=locator.frames, snapshot=locator.snapshot)
     schemas = (*needs.required, *needs.optional)
     unread: set[str] = set()
@@ -142,7 +192,32 @@ def read_inputs(locator: Locator, needs: Needs) -> tuple[Inputs, list[Problem]]:
     _keep_rulebook(inputs, locator.settings)
     problems += unlinked + _read_history(inputs, locator.settings) + _read_logo(inputs, locator.settings)
     problems += _read_templates(inputs, locator.settings)
-    return inputs, problems + _read_superseded(inputs, locator.settings, needs)
+    problems += _read_superseded(inputs, locator.settings, needs)
+    if locator.settings.services and needs.joins_services:
+        if services is None:
+            services, found = _read_services(locator.settings, needs)
+            problems += found
+        inputs = with_services(inputs, services)
+    return inputs, problems
+
+
+def _read_services(settings: Settings, needs: Needs) -> tuple[tuple[Service, ...], list[Problem]]:
+    """Return each other service that could be read, and every problem in their files."""
+    try:
+        others = find_services(settings)
+    except InputError as error:
+        return (), list(error.problems)
+    services = []
+    problems = []
+    for other in others:
+        try:
+            inputs, found = read_inputs(Locator(other), needs)
+        except InputError as error:
+            found = list(error.problems)
+        if not found:
+            services.append(Service(other, inputs))
+        problems += placed_in(other, found)
+    return tuple(services), problems
 
 
 def read_sources(locator: Locator) -> dict[str, InputTable]:

@@ -54,7 +54,7 @@ def _nearly_matches(name: str, path: Path) -> bool:
     return _is_named_as_a_copy(name, path.stem)
 
 
-def _is_a_path(query: str) -> bool:
+def is_a_path(query: str) -> bool:
     """Return whether a query is given as the path of its file."""
     return "\n" not in query and query.lower().endswith(".sql")
 
@@ -155,7 +155,8 @@ class Locator:
     @cached_property
     def _claimed(self) -> set[Path]:
         """Every file that the settings give to a table, a source or a query."""
-        claimed = {self.settings.path(query).resolve() for query in self.settings.queries.values() if _is_a_path(query)}
+        claimed = {self.settings.path(query).resolve() for query in self.settings.queries.values() if is_a_path(query)}
+        claimed.update(self.settings.path(written).resolve() for written in self.settings.services)
         for table, location in self.settings.locations.items():
             for written in location.file:
                 with suppress(InputError):  # a path that leads nowhere is refused when its table is read
@@ -181,7 +182,7 @@ class Locator:
             raise refuse(place, "`files` gives this table too. Keep one, or list that file under `sources`.")
         self.queries[table] = Query(written, place)
         self.homes[table] = []
-        if _is_a_path(written):
+        if is_a_path(written):
             path = self.settings.path(written)
             self.homes[table] = [f"inputs/queries/{table}.sql"]
             data = self.kept[self.homes[table][0]] = self.snapshot.read(path, place)

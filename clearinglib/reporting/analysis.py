@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 from clearinglib import catalog
@@ -17,9 +18,10 @@ from clearinglib.core.table import Table
 from clearinglib.core.trace import WHAT_IF, Entry, Record
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs import frames
-from clearinglib.inputs.load import Inputs, Needs, read_inputs
+from clearinglib.inputs.load import Inputs, Needs, Service, read_inputs
 from clearinglib.inputs.locate import Locator
 from clearinglib.inputs.queries.query import Query
+from clearinglib.inputs.services import TITLES
 from clearinglib.inputs.settings.declarations import Trait, having
 from clearinglib.inputs.settings.edits import Edit
 from clearinglib.inputs.settings.keywords import Keywords
@@ -47,7 +49,7 @@ class Analysis:
 
     kind: ClassVar[str] = "plain"
     heading: ClassVar[str] = "Report"
-    results: ClassVar[Mapping[str, ResultTable]] = {}
+    results: Mapping[str, ResultTable] = MappingProxyType({})
     topics: ClassVar[tuple[str, ...]] = ()
     """The topics and single provisions of the rulebook that its results rest on."""
     member_columns: ClassVar[tuple[str, ...]] = ()
@@ -93,10 +95,12 @@ class Analysis:
         return analysis
 
     @classmethod
-    def read(cls, locator: Locator, faults: Iterable[Problem] = ()) -> Self:
+    def read(
+        cls, locator: Locator, faults: Iterable[Problem] = (), services: tuple[Service, ...] | None = None
+    ) -> Self:
         """Read the inputs, or raise with every problem: those given, those within tables and those between them."""
         faults = list(faults)
-        inputs, problems = read_inputs(locator, cls.needs(locator.settings))
+        inputs, problems = read_inputs(locator, cls.needs(locator.settings), services)
         analysis = cls(locator.settings, inputs)
         known = {fault.place for fault in faults}
         problems += [problem for problem in analysis.problems() if problem.place not in known]
@@ -234,7 +238,23 @@ class Analysis:
 
     def name(self, firm: str) -> str:
         """Return the name that reports show for a firm's id."""
-        return self.names.get(firm, firm)
+        return self.names.get(firm) or self._names_elsewhere.get(firm, firm)
+
+    @cached_property
+    def _names_elsewhere(self) -> dict[str, str]:
+        """By id, the name of each firm in the other services."""
+        names: dict[str, str] = {}
+        for service in self.inputs.services:
+            other = Analysis(service.settings, service.inputs)
+            names = {firm: other.name(firm) for firm in other.firms} | names
+        return names
+
+    @property
+    def all_firms(self) -> list[str]:
+        """Its firms, with those of any other service, in an order that every service agrees on."""
+        if self._names_elsewhere:
+            return sorted({*self.firms, *self._names_elsewhere})
+        return self.firms
 
     def named(self, firms: Iterable[str], most: int = 4) -> str:
         """Return some firms' names, as a list in a sentence."""
@@ -250,8 +270,8 @@ class Analysis:
 
     def firm(self, written: str) -> str:
         """Return a firm's id, from its id or its name in any letter case."""
-        firms = self.firms
-        by_name = {name: firm for firm, name in self.names.items() if name not in firms}
+        firms = self.all_firms
+        by_name = {self.name(firm): firm for firm in firms if self.name(firm) not in firms}
         try:
             found = Names([*firms, *by_name], "members").match(str(written))
         except ValueError as error:
@@ -417,7 +437,8 @@ class Analysis:
         if not reread:
             return type(self)(settings, self.inputs)
         snapshot = self.inputs.snapshot.copy()
-        return self.read(Locator(settings, given, snapshot))
+        services = self.inputs.services if settings.services == self.settings.services else None
+        return self.read(Locator(settings, given, snapshot), services=services)
 
     def checked(self) -> Self:
         """Return this analysis, or raise if its inputs contradict one another."""
@@ -433,7 +454,12 @@ class Analysis:
     @cached_property
     def edits(self) -> list[str]:
         """A sentence for each thing that makes this a what-if. It is empty for an analysis that is none."""
-        return what_if_words.sentences(self.settings, self.names)
+        sentences = what_if_words.sentences(self.settings, self.names)
+        for service in self.inputs.services:
+            for sentence in Analysis(service.settings, service.inputs).edits:
+                if sentence not in sentences:
+                    sentences.append(f"{TITLES[service.name]}: {sentence}")
+        return sentences
 
     @cached_property
     def provenance(self) -> Provenance:
@@ -459,11 +485,11 @@ class Analysis:
         self._note_use()
         before._note_use()
         return Comparison(
-            table_changes(self.results, before.result, self.result),
+            table_changes([name for name in self.results if name in before.results], before.result, self.result),
             exceptions=tuple(str(flag) for flag in self.flags if flag not in before.flags),
             cleared=tuple(str(flag) for flag in before.flags if flag not in self.flags),
             edits=tuple(edit for edit in self.edits if edit not in before.edits),
-            names=before.names | self.names,
+            names={firm: one.name(firm) for one in (before, self) for firm in one.all_firms},
         )
 
     def __repr__(self) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import zip_longest
 from typing import TYPE_CHECKING
@@ -195,9 +195,12 @@ def table_changes(
 def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str, TextRows]) -> Comparison:
     """Compare result tables as runs hold them. A table that either release did not have is left out."""
     found: list[Change] = []
-    for name, table in catalog.resolve(catalog.of_kind(kind).analysis).results.items():
-        if name in before and name in after:
-            found += changes(table.layout, before[name], after[name])
+    services = {name[: name.rfind(".") + 1] for name in after}  # another service's table is like irs.charges
+    for service in sorted(services):
+        for name, table in catalog.resolve(catalog.of_kind(kind).analysis).results.items():
+            if service + name in before and service + name in after:
+                layout = replace(table.layout, name=service + name)
+                found += changes(layout, before[layout.name], after[layout.name])
     return Comparison(tuple(found))
 
 

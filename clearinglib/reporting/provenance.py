@@ -68,4 +68,9 @@ def provenance_of(kind: str, settings: Settings, inputs: Inputs, names: Mapping[
         if edit.edit in OF_ROWS:
             row_edits.append(what_if_words.sentence(edit, settings, names))
     tables = {name: content_of(table) for name, table in inputs.tables.items()}
+    for service in inputs.services:
+        other = provenance_of(kind, service.settings, service.inputs, names)
+        values |= {f"{service.name}.{name}": value for name, value in other.settings.items()}
+        tables |= {f"{service.name}.{name}": content for name, content in other.tables.items()}
+        row_edits += other.row_edits
     return Provenance(kind, settings.rules.title, values, tables, row_edits, bool(settings.what_if_edits))

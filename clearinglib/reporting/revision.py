@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from clearinglib.core.errors import InputError
 from clearinglib.core.table import Kind
+from clearinglib.inputs.services import TITLES
 from clearinglib.inputs.tables.changed_rows import changed_rows, changed_values
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.compare import Change, compare_stored
@@ -27,6 +28,13 @@ def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
         queries = [analysis.inputs.queries.get(name) for analysis in (first, second)]
         if queries[0] and queries[1] and queries[0].sql.split() != queries[1].sql.split():
             found[name] = [f"{name}: its query differs", *found.get(name, ())]
+    before = {service.name: Analysis(service.settings, service.inputs) for service in first.inputs.services}
+    after = {service.name: Analysis(service.settings, service.inputs) for service in second.inputs.services}
+    for service in before.keys() & after.keys():
+        for name, lines in changed_inputs(before[service], after[service]).items():
+            found[f"{service}.{name}"] = [f"in {TITLES[service]}, {line}" for line in lines]
+        if lines := list(changed_values(_in_force(before[service]), _in_force(after[service]), "not set")):
+            found[f"{service} settings"] = [f"in {TITLES[service]}, {line}" for line in lines]
     return found
 
 

@@ -105,13 +105,18 @@ class SectionedAnalysis(Analysis):
         """Return the input tables that its sections read."""
         return [schema for section in cls.sections for schema in section.inputs]
 
-    def problems(self) -> list[Problem]:
-        """Return every contradiction that its sections find in the inputs."""
+    def contradictions(self) -> list[Problem]:
+        """Return what its sections find wrong between the inputs, with no result computed."""
         problems: list[Problem] = []
         for section in self.sections:
             for check in section.checks:
                 if self.inputs.sound(*check.reads):
                     problems += check.find(self)
+        return problems
+
+    def problems(self) -> list[Problem]:
+        """Return every contradiction that its sections find in the inputs."""
+        problems = self.contradictions()
         if problems or self.inputs.unsound:
             return problems
         try:

@@ -20,6 +20,7 @@ class DrillTables:
     tear_ups: "pd.DataFrame"
     refunds: "pd.DataFrame"
     close_out: "pd.DataFrame"
+    cross_service: "pd.DataFrame"
     timeliness: "pd.DataFrame"
     bid_fates: "pd.DataFrame"
     disputes: "pd.DataFrame"

@@ -11,7 +11,7 @@ from clearinglib.core.scalars import natural
 from clearinglib.rules import calls, porting, tranches
 from clearinglib.rules.auction import Auction, run_auction
 from clearinglib.rules.calls import Advance, Unpaid
-from clearinglib.rules.estate import Account, Default, Estate, settle
+from clearinglib.rules.estate import NOTHING_CROSSED, Account, Default, Estate, settle
 from clearinglib.rules.model import PROPRIETARY, Member
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.porting import Porting
@@ -179,7 +179,8 @@ class CoolingOff:
             auctions.append(run_auction(lot, default.date, members, self.defaulted, self.setup, self.rulebook))
 
         fund = self.period.deposits[default.defaulter]
-        estate = settle(default, fund, porting.remaining(accounts, portings), auctions, self.rulebook)
+        crossed = self.setup.crossed.get(default.defaulter, NOTHING_CROSSED)
+        estate = settle(default, fund, porting.remaining(accounts, portings), auctions, self.rulebook, crossed)
         return Liquidation(default, estate, portings, tuple(auctions))
 
     def mutualize(self, liquidation: Liquidation) -> Resolution:

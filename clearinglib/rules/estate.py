@@ -1,7 +1,7 @@
 """What the defaulter's own resources meet, account by account, and what is left to mutualize (802.A, 802.G)."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -42,6 +42,7 @@ class Account(Fact):
     collateral: Cents | None = None
     variation: Cents | None = None
     product_class: str = ""
+    commingled: bool = False
     shares_variation: bool = False
     """Whether its variation is only a share of a figure that was given for several customers together."""
 
@@ -124,6 +125,26 @@ Pools = dict[PoolKey, Pool]
 
 
 @dataclass(frozen=True)
+class Crossed:
+    """What passes between a defaulter's pools in this service and its pools in the others (802.D.1, 8H802.A.2)."""
+
+    amounts: Mapping[PoolKey, Cents] = field(default_factory=dict)
+    """Received if positive, and given up if negative."""
+    within_reach: Cents = 0
+    """What more this service would have if it lost more: what its house gave up, and what the others still hold."""
+    is_contested: bool = False
+    """Whether a greater loss here would have to share that with another service's."""
+
+    @property
+    def house(self) -> Cents:
+        """Return what the proprietary pool received, or if negative gave up."""
+        return self.amounts.get(HOUSE, 0)
+
+
+NOTHING_CROSSED = Crossed()
+
+
+@dataclass(frozen=True)
 class Estate:
     """Everything that a defaulter lost and left."""
 
@@ -138,6 +159,7 @@ class Estate:
     """What unassigned assets paid of each pool's variation (802.A.5.ii)."""
     transferred: dict[PoolKey, Cents]
     """What each customer pool received of the proprietary surplus (802.G.6)."""
+    crossed: Crossed = NOTHING_CROSSED
 
     @cached_property
     def house(self) -> Pool:
@@ -173,7 +195,11 @@ class Estate:
     @cached_property
     def from_customers(self) -> Cents:
         """Return what customers' collateral meets of their own losses."""
-        return sum(max(0, pool.loss - pool.shortfall - pool.support) for pool in self.customers)
+        total = 0
+        for pool in self.customers:
+            from_house = pool.support - self.crossed.amounts.get(pool.key, 0)
+            total += max(0, pool.loss - pool.shortfall - from_house)
+        return total
 
     @cached_property
     def available(self) -> Cents:
@@ -184,15 +210,22 @@ class Estate:
     def reach(self) -> Cents:
         """Return the loss at which mutualizing starts. A further proprietary loss first erases any gain there."""
         house_gain = max(0, -self.house.loss)
-        return max(self.used, self.available - house_gain)
+        return max(self.used, self.available + self.crossed.within_reach - house_gain)
 
 
 def settle(
-    default: Default, fund: Cents, accounts: Sequence[Account], auctions: Sequence[Auction], rulebook: Rulebook
+    default: Default,
+    fund: Cents,
+    accounts: Sequence[Account],
+    auctions: Sequence[Auction],
+    rulebook: Rulebook,
+    crossed: Crossed = NOTHING_CROSSED,
 ) -> Estate:
     """Add the defaulter's fund and assets to its proprietary collateral, and move them where they may go (802.A)."""
     pools = gather(accounts, auctions, rulebook)
     pools[HOUSE] = _add_support(pools[HOUSE], fund + default.other_assets)
+    for key, amount in crossed.amounts.items():
+        pools[key] = _add_support(pools[key], amount)
 
     variation_paid = {}
     if "default_cycle" in rulebook:  # under 8H802.A.2, house assets meet the house loss first
@@ -210,6 +243,7 @@ def settle(
         to_irs=surplus_for_irs(default, pools[HOUSE]),
         variation_paid=variation_paid,
         transferred=transferred,
+        crossed=crossed,
     )
 
 
@@ -301,8 +335,10 @@ def check(estates: Sequence[Estate]) -> str:
     """Return the invariant that the transfers satisfy, or raise CheckError."""
     statement = "Transfers between the defaulter's accounts add up, and no customer's collateral leaves its pool."
     for estate in estates:
-        require(all(pool.support >= 0 for pool in estate.customers), statement)
-        require(sum(pool.support for pool in estate.pools) == estate.fund + estate.other_assets, statement)
+        crossed = estate.crossed.amounts
+        assets = estate.fund + estate.other_assets + sum(crossed.values())
+        require(all(pool.support >= crossed.get(pool.key, 0) for pool in estate.customers), statement)
+        require(sum(pool.support for pool in estate.pools) == assets, statement)
     return statement
 
 

@@ -83,6 +83,11 @@ class Resolution:
         return self.sorting.tiers
 
     @property
+    def has_loss_curve(self) -> bool:
+        """Return whether the charges follow from the size of this loss alone, and not from where it falls."""
+        return not self.by_class and not self.estate.crossed.is_contested
+
+    @property
     def has_desks_tiers(self) -> bool:
         """Return whether `tier_amounts` gave the tiers, in place of the bidding."""
         return bool(self.sorting.desks_rows)

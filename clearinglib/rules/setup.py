@@ -1,11 +1,12 @@
 """A drill's setup: every row that its defaults are run on."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.collateral import Asset
-from clearinglib.rules.estate import Account, Default
+from clearinglib.rules.estate import Account, Crossed, Default
 from clearinglib.rules.lots import AuctionSetup
 from clearinglib.rules.model import Member
 from clearinglib.rules.porting import Port
@@ -25,6 +26,8 @@ class Setup(AuctionSetup):
     tier_amounts: tuple[TierAmount, ...] = ()
     ports: tuple[Port, ...] = ()
     assets: tuple[Asset, ...] = ()
+    crossed: Mapping[str, Crossed] = field(default_factory=dict)
+    """By defaulter, what passes between this service and the others."""
     failure: date | None = None
     """The day on which the clearing house itself fails."""
 

@@ -76,11 +76,12 @@ def form(class_funds: Sequence[ClassFund], balances: dict[str, Cents], rulebook:
 def attribute(estate: Estate, defaulter_funds: ByClass, tranches: Tranches) -> ByClass:
     """Share each pool's shortfall among its classes by deficiency, or with no class by tranche size (802.A.5)."""
     losses = Counter(dict.fromkeys(tranches.holdings, 0))
+    assets = estate.fund + estate.other_assets + max(0, estate.crossed.house)
     for pool in estate.pools:
         deficiency = deficiencies(pool)
         bonds = bonds_by_class(pool)
         if pool.account == PROPRIETARY and any(defaulter_funds.values()):
-            deficiency.subtract(pro_rata(estate.fund + estate.other_assets, defaulter_funds))
+            deficiency.subtract(pro_rata(assets, defaulter_funds))
         if excess := excess_bond(pool):
             deficiency.subtract(pro_rata_or_equally(excess, bonds))
         # A pool can be short although no class of it is, and its shortfall then belongs to no class.

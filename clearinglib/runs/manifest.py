@@ -7,9 +7,8 @@ from datetime import datetime
 from importlib.metadata import version
 from typing import Any
 
-import yaml
-
 from clearinglib.catalog import REPORTS
+from clearinglib.inputs.load import stored_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import FORMAT, PARAMS, digest
 from clearinglib.render.formats import FORMATS
@@ -87,10 +86,7 @@ def parameters(analysis: Analysis, run: Settings) -> bytes:
 
     `run` are the settings that the run was started with, which say what notebook it used.
     """
-    written = analysis.settings.written | analysis.inputs.relocated | _notebook_settings(analysis, run)
-    written = {name: value for name, value in written.items() if value is not None}
-    text = yaml.safe_dump(written, sort_keys=False, allow_unicode=True, width=10_000)
-    return f"# This run's settings, pointed at its own copies of the inputs.\n{text}".encode()
+    return stored_settings(analysis.settings, analysis.inputs, **_notebook_settings(analysis, run))
 
 
 def _notebook_settings(analysis: Analysis, run: Settings) -> dict[str, Any]:

@@ -14,6 +14,8 @@ from typing import Any
 from clearinglib.core.errors import InputError, Problem
 from clearinglib.core.table import read_result
 from clearinglib.core.wording import listed
+from clearinglib.inputs import services
+from clearinglib.inputs.locate import is_a_path
 from clearinglib.inputs.settings.declarations import Trait, having
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import path_in
@@ -58,11 +60,14 @@ def _paths(written: object) -> Iterator[str]:
 
 
 def _paths_outside(folder: Path) -> Iterator[Problem]:
-    """Yield a problem for each path in a run's settings that leads out of its folder."""
-    given, file = read_settings(folder)
-    for written in _paths([given.get(name) for name in having(Trait.PATH)]):
-        if not path_in(folder, written).resolve().is_relative_to(folder.resolve()):
-            yield Problem(str(file), f"It points outside the run, to {written}. Restore it from a copy.")
+    """Yield a problem for each path in a run's settings, or in another service's, that leads out of its folder."""
+    for source in (folder, *sorted(folder.glob(f"{services.FOLDER}/*/{PARAMS}"))):
+        given, file = read_settings(source)
+        paths = {name: given.get(name) for name in having(Trait.PATH)}
+        paths["queries"] = [query for query in _paths(paths["queries"]) if is_a_path(query)]
+        for written in _paths(paths):
+            if not path_in(file.parent, written).resolve().is_relative_to(folder.resolve()):
+                yield Problem(str(file), f"It points outside the run, to {written}. Restore it from a copy.")
 
 
 def open_run(folder: Path) -> Analysis:

@@ -132,6 +132,8 @@ class Declared:
     later_bids: str = _setting(
         "", one_of("replace", "add"), "What a bidder's later rows do on a lot in parts: replace or add",
         PUBLIC, "drill")
+    services: tuple[str, ...] = _setting(
+        (), list_of(text), "The parameter files of the same drill in other services", _SOURCE | STRUCTURED, "drill")
     scope: str = _setting(
         "", text, "What the drill tested, in your words", _WORDS, "drill")
     scenario: str = _setting(
@@ -229,7 +231,17 @@ DECLARATIONS: dict[str, Declaration] = {setting.name: setting.metadata["declarat
 def in_own_words() -> list[str]:
     """Return the settings that hold the user's own text, where YAML must cut nothing."""
     others = ["columns", "values", "ignore", "accept", "extra", "member", "tear_up_products"]
-    return [*having(Trait.MAY_BE_BLANK), "inputs", "files", "sources", "queries", "history", "supersedes", *others]
+    return [
+        *having(Trait.MAY_BE_BLANK),
+        "inputs",
+        "files",
+        "sources",
+        "queries",
+        "services",
+        "history",
+        "supersedes",
+        *others,
+    ]
 
 
 def having(trait: Trait) -> list[str]:

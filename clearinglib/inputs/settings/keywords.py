@@ -27,6 +27,7 @@ class Keywords(TypedDict, total=False):
     prices: Any
     share_prices: Any
     later_bids: Any
+    services: Any
     scope: Any
     scenario: Any
     tear_up: Any

@@ -33,7 +33,7 @@ COLUMNS = {
     ),
     "accounts": (
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
-        "include", "currency", "sign"
+        "commingled", "include", "currency", "sign"
     ),
     "actions": (
         "action", "finding", "owner", "due", "status", "member", "include"

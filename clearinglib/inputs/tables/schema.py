@@ -200,7 +200,9 @@ _SCHEMAS = (
         _money("advance", "For cds-2013, the advance assessment demanded"),
         _money("hedge_bond", "For cds-2013, the performance bond of hedges"),
     )),
-    Schema("accounts", "The defaulters' accounts", ("defaulter", "account", "customer", "product_class"), (
+    Schema("accounts", "The defaulters' accounts", (
+        "defaulter", "account", "customer", "product_class", "commingled",
+    ), (
         DEFAULTER, ACCOUNT,
         _money("performance_bond", "The bond required", required=True),
         _money("loss", "The loss before auction costs; a gain is negative", required=True, sign="any"),
@@ -208,6 +210,7 @@ _SCHEMAS = (
         _money("collateral", "Collateral held; blank means its assets in collateral, or else the bond"),
         _money("variation", "The part of the loss owed in the default cycle; default_cycles fills a blank", sign="any"),
         PRODUCT_CLASS,
+        Column("commingled", Type.FLAG, "Whether these house futures are margined with IRS; blank means no"),
     )),
     Schema("actions", "Findings and actions", (), (
         Column("action", Type.TEXT, "What is to be done", required=True),

@@ -212,6 +212,10 @@ class DrillDisclosure(Disclosure):
     non_competitive_firms: int
     trend: Sequence[PastDrill]
     repeat_failures: int
+    services: Mapping[str, "DrillDisclosure"]
+    """By its title, each other service."""
+    crossings: Sequence[tuple[str, str]]
+    """The titles of the services from which and to which a surplus crosses."""
 
 
 class SeatCounts(NamedTuple):

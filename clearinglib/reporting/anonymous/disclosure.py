@@ -130,7 +130,7 @@ def _cover(analysis: Analysis, mentions: Mentions) -> Cover:
         paper=settings.paper,
         signatories=[(role, _unless_it_names(name, mentions)) for role, name in named.signatories],
         anonymous=True,
-        what_if=what_if_words.without_firms(settings),
+        what_if=what_if_words.without_firms(settings, analysis.inputs.services),
     )
     if named.logo and not mentions.in_picture(base64.b64decode(named.logo[1])):
         return replace(cover, logo=named.logo)

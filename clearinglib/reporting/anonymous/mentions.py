@@ -180,8 +180,9 @@ def _shorter_forms(name: str, harmless: set[str]) -> Iterator[str]:
 
 
 def _distinct(analysis: Analysis, column: str) -> Iterable[str]:
-    for table in analysis.inputs.tables.values():
-        yield from table.distinct(column)
+    for inputs in (analysis.inputs, *(service.inputs for service in analysis.inputs.services)):
+        for table in inputs.tables.values():
+            yield from table.distinct(column)
 
 
 @lru_cache(maxsize=1)
@@ -195,9 +196,14 @@ def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -
     names: dict[str, str] = {}
     for column, stand_in in _OTHER_PARTIES.items():
         names |= dict.fromkeys(_distinct(analysis, column), stand_in)
-    for firm in analysis.firms:
+    for firm in analysis.all_firms:
         names[firm] = names[analysis.name(firm)] = aliases.get(firm, A_FIRM)
-    allowed = {but, analysis.name(but), *(member.group for member in analysis.members if member.member == but)}
+    spellings = {analysis.name(but)}
+    for service in analysis.inputs.services:  # each may spell a firm's name in its own way
+        for firm, name in Analysis(service.settings, service.inputs).names.items():
+            names.setdefault(name, aliases.get(firm, A_FIRM))
+            spellings.update([name] if firm == but else ())
+    allowed = {but, *spellings, *(member.group for member in analysis.members if member.member == but)}
     harmless = set(_ordinary_words())
     for text in (*allowed, *_categories_named_after_nobody(analysis, names)):
         for word in re.findall(r"\w+", text.casefold()):

@@ -148,7 +148,7 @@ def traces(analysis: Analysis) -> Traces:
     common = places.get("", {})
 
     found = {}
-    for key, firm in enumerate(analysis.firms):
+    for key, firm in enumerate(analysis.all_firms):
         scopes = [(its_places, common.get(scope, [])) for scope, its_places in places.get(firm, {}).items()]
         scopes.sort(key=lambda scope: min(scope[0][:1] + scope[1][:1]))
         steps: list[Step] = []

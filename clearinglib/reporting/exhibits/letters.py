@@ -35,7 +35,7 @@ def masthead(edition: Edition, title: str) -> Cover:
         confidentiality=_unless_it_names(edition, cover.confidentiality, "Confidential"),
         signatories=[],
         ids={name: firm for name, firm in cover.ids.items() if firm == edition.reader},
-        what_if=without_firms(analysis.settings),
+        what_if=without_firms(analysis.settings, analysis.inputs.services),
     )
 
 

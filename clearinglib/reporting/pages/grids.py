@@ -133,7 +133,7 @@ def _add_up(
 
 def _trace_keys(edition: Edition, columns: dict[int, Col], rows: Sequence[Sequence[Any]]) -> list[str]:
     """Return the key of the trace that each row opens, which is that of the first firm in it."""
-    keys = {firm: str(key) for key, firm in enumerate(edition.analysis.firms)}
+    keys = {firm: str(key) for key, firm in enumerate(edition.analysis.all_firms)}
     for index, column in columns.items():
         if column.kind is Kind.FIRM:
             return [keys.get(row[index], "") for row in rows]

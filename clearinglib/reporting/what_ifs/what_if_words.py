@@ -1,12 +1,14 @@
 """A what-if's edits in words."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 
 from clearinglib.core import money, scalars
 from clearinglib.core.wording import counted, inflect, listed, one_stop
+from clearinglib.inputs.load import Service
+from clearinglib.inputs.services import TITLES
 from clearinglib.inputs.settings.declarations import DECLARATIONS, Trait, having
 from clearinglib.inputs.settings.edits import OF_ROWS, Edit, Edited
 from clearinglib.inputs.settings.settings import Settings
@@ -174,8 +176,15 @@ _OF_ROWS: dict[Edited, Callable[[Edit, str, Mapping[str, str]], str]] = {
 }
 
 
-def without_firms(settings: Settings) -> list[str]:
-    """Return the edits for a reader who may learn no firm's name or amounts: rows are only counted."""
+def without_firms(settings: Settings, services: Iterable[Service]) -> list[str]:
+    """Return every service's edits for a reader who may learn no firm's name or amounts: rows are only counted."""
+    said = _without_firms(settings)
+    for service in services:
+        said += [f"{TITLES[service.name]}: {edit}" for edit in _without_firms(service.settings)]
+    return said
+
+
+def _without_firms(settings: Settings) -> list[str]:
     said = []
     edits = in_force(settings)
     for edit in (edit for edit in edits if edit.edit not in OF_ROWS):

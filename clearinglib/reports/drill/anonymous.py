@@ -6,7 +6,7 @@ from clearinglib.reporting.anonymous.disclosed import Band, DrillDisclosure
 from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, own_words, would
 from clearinglib.reporting.anonymous.listing import Listing, amount, amount_cell, spread_chart, spread_listing
 from clearinglib.reporting.pages import parts
-from clearinglib.reporting.pages.blocks import Block, Cell, Figures, Headline, absent, say
+from clearinglib.reporting.pages.blocks import Block, Cell, Figures, Heading, Headline, absent, say
 from clearinglib.reporting.pages.words import LAYERS, REACHED, capital, count_in_words, number, out_of
 from clearinglib.reports.drill import anonymous_auctions as auctions
 from clearinglib.reports.drill import words as drill_words
@@ -29,6 +29,9 @@ def summary(drill: DrillDisclosure) -> list[Block]:
         blocks.append(say(*auctions.conduct_in_brief(drill), lead="Bidding."))
         blocks.append(say(*auctions.lots_in_brief(drill), lead="The auctions."))
     blocks.append(say(*loss, lead="The loss."))
+    if drill.services:
+        others = [f"{title}: {_headline(other)}." for title, other in drill.services.items()]
+        blocks.append(say(*others, "The other figures on this page leave them out.", lead="Other services."))
     blocks.append(_layers(drill).grid(f"The loss {_how_far(drill)}" if drill.loss else "No layer is used"))
     unsold = [lot for lot in auctions.last_rounds(drill) if lot.status != "sold"]
     unmet = test.objectives_set - test.objectives_met
@@ -168,6 +171,21 @@ def recovery(drill: DrillDisclosure) -> list[Block]:
     return blocks or [absent("No loss is left uncovered, no position is torn up, and no member gets a refund.")]
 
 
+def services(drill: DrillDisclosure) -> list[Block]:
+    """Show which way a surplus crosses, with no amount, and each other service's bidding and loss in counts."""
+    if not drill.services:
+        return []
+    ways = listed(f"from {source} to {target}" for source, target in drill.crossings)
+    crossing = f"A defaulter’s surplus crosses {ways}. Its amount is withheld." if ways else "No surplus crosses."
+    blocks: list[Block] = [Heading("Other services"), say(crossing, "The services’ rulebooks are of different years.")]
+    for title, other in drill.services.items():
+        blocks.append(Heading(f"The {title} service", 2))
+        if other.lots:
+            blocks.append(say(*auctions.conduct_in_brief(other), *auctions.lots_in_brief(other)))
+        blocks += [say(*_what_members_bore(other)), _layers(other).grid(_headline(other))]
+    return blocks
+
+
 def _trend(drill: DrillDisclosure) -> Listing:
     rows = []
     for day, owed, failed, bids, wide in drill.trend:
@@ -214,6 +232,7 @@ EXHIBITS: Exhibits = {
     "waterfall": waterfall,
     "members": members,
     "recovery": recovery,
+    "services": services,
     "trend": trend,
     "drill_detail": drill_detail,
 }

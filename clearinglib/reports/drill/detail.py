@@ -1,12 +1,19 @@
 """The exhibits that gather several sections: what follows the waterfall, and the appendix of results in full."""
 
 from clearinglib.core.calendar import format_date
-from clearinglib.reporting.pages.blocks import Block, Heading, absent
+from clearinglib.inputs.services import TITLES
+from clearinglib.reporting.pages.blocks import Block, Heading, Text, absent
 from clearinglib.reporting.pages.edition import edition_of
+from clearinglib.reporting.pages.parts import caveat
 from clearinglib.reports.drill.auctions.duty import passing_prices
+from clearinglib.reports.drill.auctions.participation import participation
+from clearinglib.reports.drill.auctions.results import lots
 from clearinglib.reports.drill.auctions.rounds import bids_for_the_appendix
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.waterfall.members import every_charge
+from clearinglib.reports.drill.services import overview
+from clearinglib.reports.drill.waterfall.accounts import accounts
+from clearinglib.reports.drill.waterfall.layers import waterfall
+from clearinglib.reports.drill.waterfall.members import every_charge, members
 
 
 def drill_detail(drill: Drill) -> list[Block]:
@@ -17,10 +24,27 @@ def drill_detail(drill: Drill) -> list[Block]:
         "Every bid": bids_for_the_appendix(drill, edition),
         "Cooling-off and recovery": list(drill.section_appendices("recovery", edition)),
     }
+    for service, other in drill.others.items():
+        parts[f"The {TITLES[service]} service"] = [
+            block for block in drill_detail(other) if not isinstance(block, Heading)
+        ]
     blocks = list(every_charge(drill, edition))
     for heading, part in parts.items():
         if part:
             blocks += [Heading(heading, 2), *part]
+    return blocks
+
+
+def services(drill: Drill) -> list[Block]:
+    """Show what crosses between the services, and then each other service's auctions, loss and charges."""
+    if not drill.others:
+        return []
+    blocks = [Heading("The services together"), overview(drill, edition_of(drill))]
+    for service, other in drill.others.items():
+        blocks.append(Heading(f"The {TITLES[service]} service"))
+        blocks += caveat(other.rulebook.caveat, other.settings.desk is not None)
+        for exhibit in (participation, lots, accounts, waterfall, members, recovery):
+            blocks += [block for block in exhibit(other) if not (isinstance(block, Text) and block.style == "absent")]
     return blocks
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from clearinglib.inputs.services import TITLES
 from clearinglib.reporting.anonymous.aliases import by_alias, mentions_in_words
 from clearinglib.reporting.anonymous.bands import FEWEST_IN_A_BAND, band, pooled, spread
 from clearinglib.reporting.anonymous.disclosed import (
@@ -68,6 +69,8 @@ def disclose(drill: Drill) -> DrillDisclosure:
         non_competitive_firms=len(conduct.non_competitive),
         trend=past,
         repeat_failures=len(trend.repeat_failures) if trend else 0,
+        services={TITLES[service]: disclose(other) for service, other in drill.others.items()},
+        crossings=sorted({(TITLES[row.source], TITLES[row.target]) for row in drill.joint.crossings}),
     )
 
 

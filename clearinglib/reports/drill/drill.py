@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from clearinglib.core.errors import refuse
 from clearinglib.core.table import Kind
-from clearinglib.inputs.load import Needs
+from clearinglib.inputs.load import Inputs, Needs
 from clearinglib.inputs.settings.keywords import Keywords
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.schema import SCHEMAS
@@ -34,6 +34,7 @@ from clearinglib.reports.drill import (
     recharges,
     refunds,
     restoration,
+    services,
     settlements,
     tear_ups,
     trend,
@@ -112,6 +113,7 @@ class Drill(DrillFigures, DrillTables):
         tear_ups.SECTION,
         refunds.SECTION,
         close_out.SECTION,
+        services.SECTION,
         objectives.SECTION,
         trend.SECTION,
         actions.SECTION,
@@ -120,11 +122,22 @@ class Drill(DrillFigures, DrillTables):
     )
     default_exhibit = "recovery"
 
+    def __init__(self, settings: Settings, inputs: Inputs) -> None:
+        super().__init__(settings, inputs)
+        self.results = {**self.results, **services.tables_of_others(self)}
+
     @classmethod
     def needs(cls, settings: Settings) -> Needs:
         """Return the tables. Members, defaults and accounts are enough, and every other adds to the story."""
         required = [SCHEMAS["members"].needing("fund"), SCHEMAS["defaults"], SCHEMAS["accounts"]]
-        return Needs(required, cls.optional_inputs())
+        return Needs(required, cls.optional_inputs(), joins_services=True)
+
+    def in_service(self, service: str) -> Self:
+        """Return the same drill as another service sees it, with any surplus carried across: base, irs or cds."""
+        known = [self.service, *(self.others or ())]
+        if service.casefold() not in known:
+            raise refuse("in_service", f"This drill has no such service. It has: {', '.join(known)}.")
+        return self.view_of(service.casefold())
 
     def mandates_held(self) -> Iterator[tuple[Mandate, datetime.date]]:
         """Yield each survivor's mandates on the day of each default."""

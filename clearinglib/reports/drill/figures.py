@@ -1,22 +1,27 @@
 """What the rules make of a drill's inputs: each default's resolution, and whatever lies beyond the waterfall."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
+from typing import Self
 
+from clearinglib.core.errors import InputError
 from clearinglib.core.money import Cents
+from clearinglib.inputs.services import service_of
 from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.tables.table import F
 from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.drill import edits
-from clearinglib.reports.drill.setup import edited_setup, setup_of
-from clearinglib.rules import model, timeline
+from clearinglib.reports.drill.setup import edited_setup, seen_from, setup_of
+from clearinglib.rules import model, services, timeline
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.defaults import cooling_off_periods
-from clearinglib.rules.estate import Account
+from clearinglib.rules.estate import Account, Crossed
 from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
 from clearinglib.rules.layers import MEMBER_LAYERS
 from clearinglib.rules.lots import Lot
@@ -37,6 +42,11 @@ class DrillFigures(SectionedAnalysis):
     made_from: "DrillFigures | None" = None
     """The same drill before its total loss was set, which then need not be worked again."""
 
+    is_taken_alone = False
+    """Whether nothing crosses to it from the other services. What does cross is worked out from such drills."""
+    lead: "DrillFigures | None" = None
+    """The drill in whose report this one is another service."""
+
     @property
     def sign(self) -> int:
         """Multiplying by this turns a quote as written into what the bidder would pay, and back."""
@@ -53,7 +63,65 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def setup(self) -> Setup:
         """Return the inputs as the rules take them, with prices turned and each what-if applied."""
+        if self.is_joined and not self.is_taken_alone:
+            return replace(self.alone[self.service].setup, crossed=self.joint.crossed.get(self.service, {}))
         return edited_setup(setup_of(self, self.sign), self.sign, self, self._at_total_loss)
+
+    @property
+    def service(self) -> str:
+        """Which service it is of: base, irs or cds."""
+        return service_of(self.settings)
+
+    @property
+    def is_joined(self) -> bool:
+        """Whether it is one of several services. A what-if on who defaults leaves the others out."""
+        return bool(self.inputs.services) and not edits.defaulters_are_changed(self)
+
+    def view_of(self, service: str) -> Self:
+        """Return a new analysis of one service of this drill, which has this one among its others."""
+        if service == self.service:
+            return type(self)(self.settings, self.inputs)
+        return type(self)(*seen_from(service, self.settings, self.inputs))
+
+    @cached_property
+    def alone(self) -> "dict[str, DrillFigures]":
+        """By service, its drill before anything crosses."""
+        if self.lead:
+            return self.lead.alone
+        drills: dict[str, DrillFigures] = {}
+        for name in (self.service, *(service.name for service in self.inputs.services)):
+            drills[name] = self.view_of(name)
+            drills[name].is_taken_alone = True
+        return drills
+
+    @cached_property
+    def others(self) -> dict[str, Self]:
+        """By service, each other drill that this one reports, with what crosses."""
+        if not self.is_joined or self.lead or self.is_taken_alone:
+            return {}
+        drills = {service.name: self.view_of(service.name) for service in self.inputs.services}
+        for drill in drills.values():
+            drill.lead = self
+        return drills
+
+    @cached_property
+    def joint(self) -> services.Joint:
+        """All that crosses between the services. Nothing does while one has a fault, which its checks then report."""
+        if self.lead:
+            return self.lead.joint
+        if self.is_joined and not self.is_taken_alone and not self.inputs.unsound:
+            with suppress(InputError):
+                if not any(drill.contradictions() for drill in self.alone.values()):
+                    days = [default.date for drill in self.alone.values() for default in drill.setup.defaults]
+                    return services.join({name: drill.resolve_with for name, drill in self.alone.items()}, days)
+        return services.Joint([], {})
+
+    def resolve_with(self, crossed: Mapping[str, Crossed]) -> tuple[Resolution, ...]:
+        """Return each default's resolution if this much crosses from the other services."""
+        return self._run(replace(self.setup, crossed=crossed)).resolutions
+
+    def _run(self, setup: Setup) -> Timeline:
+        return timeline.run(setup, self.given_settlements, self.contributions, self.settings.calendar, self.rulebook)
 
     def _at_total_loss(self, place: int) -> Sequence[Account]:
         before = self.made_from
@@ -116,9 +184,7 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def timeline(self) -> Timeline:
         """Every default and every cycle, each of which sees what came before."""
-        return timeline.run(
-            self.setup, self.given_settlements, self.contributions, self.settings.calendar, self.rulebook
-        )
+        return self._run(self.setup)
 
     @cached_property
     def resolutions(self) -> tuple[Resolution, ...]:

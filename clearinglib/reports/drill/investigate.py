@@ -52,10 +52,9 @@ def loss_curve(drill: DrillFigures, member: str, defaulter: str | None) -> Table
     """Return the losses at which a member's charge for one default changes slope."""
     member = drill.firm(member)
     resolution = survived(drill, member, defaulter)
-    if resolution.by_class:
-        message = (
-            "With losses in several product classes the charge depends on which one grows. Use what_if(losses=...)."
-        )
+    if not resolution.has_loss_curve:
+        where = "product classes" if resolution.by_class else "services"
+        message = f"With losses in several {where} the charge depends on which one grows. Use what_if(losses=...)."
         raise refuse("loss_curve", message)
     points = breakpoints(resolution, member, drill.rulebook)
     return CURVE.fill((point.loss, point.charge, point.event) for point in points)

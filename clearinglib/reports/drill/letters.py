@@ -1,8 +1,10 @@
 """A letter for each survivor and outside bidder, fit to send. It holds nothing of any other firm's."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from clearinglib.core.calendar import format_date
+from clearinglib.inputs.services import TITLES
 from clearinglib.reporting.exhibits import letters as frame
 from clearinglib.reporting.pages.blocks import Block, Heading, bullets, say
 from clearinglib.reporting.pages.edition import Edition
@@ -11,21 +13,47 @@ from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import facts_of
+from clearinglib.reports.drill.services import describe_texts
 from clearinglib.reports.drill.waterfall.charges import your_charges
+from clearinglib.rules.services import BASE
 
 _EXPLANATION = "Please send a written explanation, with what you will do to prevent another failure to bid, {to}."
 
 
 def letters(drill: Drill) -> dict[str, list[Block]]:
-    """Return each firm's letter."""
-    written = {}
-    for firm in find_readers(drill):
-        edition = Edition(drill, firm)
-        lead, *others = summarise_result(drill, edition)
-        result = say(*others, lead=lead, style="decision")
-        has_failed = firm in facts_of(drill).conduct.failures
-        written[firm] = frame_letter(drill, edition, [result], explain_result(drill, edition), has_failed)
-    return written
+    """Return each firm's letter. There is one, however many services it is in."""
+    drills_by_firm: dict[str, list[Drill]] = {}
+    for service in (drill, *drill.others.values()):
+        for firm in find_readers(service):
+            drills_by_firm.setdefault(firm, []).append(service)
+    return {firm: _write_letter(drill, firm, drills) for firm, drills in sorted(drills_by_firm.items())}
+
+
+def _write_letter(drill: Drill, firm: str, services: Sequence[Drill]) -> list[Block]:
+    """Return one firm's letter, with a part for each service that it is in."""
+    results: list[Block] = []
+    body: list[Block] = []
+    for service in services:
+        edition = Edition(service, firm)
+        lead, *others = summarise_result(service, edition)
+        parts = explain_result(service, edition)
+        if drill.others:
+            title = TITLES[service.service]
+            lead = f"{title}: {lead}"
+            parts = [_with_service(block, title) for block in parts]
+        results.append(say(*others, lead=lead, style="decision"))
+        body += parts
+    if any(service.service != BASE for service in services) and drill.others:
+        body.append(say(describe_texts(services), style="note"))
+    has_failed = any(firm in facts_of(service).conduct.failures for service in services)
+    return frame_letter(drill, Edition(drill, firm), results, body, has_failed)
+
+
+def _with_service(block: Block, title: str) -> Block:
+    """Return a heading with the service that it is about, or any other block as it is."""
+    if isinstance(block, Heading):
+        return replace(block, text=f"{block.text} ({title})")
+    return block
 
 
 def find_readers(drill: Drill) -> list[str]:

@@ -1,13 +1,16 @@
 """A drill's inputs as the rules take them: each quote is what the bidder would pay, and each what-if is applied."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from clearinglib.core.money import Cents, pro_rata_or_equally
 from clearinglib.core.trace import WHAT_IF
+from clearinglib.inputs.load import Inputs, Service, with_services
+from clearinglib.inputs.services import service_of
 from clearinglib.inputs.settings.edits import Edit, Edited
+from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.cells import PASS
 from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
@@ -21,10 +24,12 @@ from clearinglib.rules.findings import Finding
 from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
 from clearinglib.rules.porting import Port
+from clearinglib.rules.services import BASE, IRS
 from clearinglib.rules.setup import Setup
 from clearinglib.rules.tiers import TierAmount
 from clearinglib.rules.tranches import ClassFund
 
+_PRESENTED_ALIKE = ("data", "status", "anonymize", "shareable", "accent")
 PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
@@ -41,7 +46,7 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
         register=drill.register,
         members=drill.members,
         defaults=defaults,
-        accounts=with_collateral(_complete_accounts(drill), assets, drill.rulebook),
+        accounts=(*with_collateral(_complete_accounts(drill), assets, drill.rulebook), *_accounts_from_base(drill)),
         assets=assets,
         lots=tuple(_complete_lot(lot, lots, only_defaulter, drill, sign) for lot in lots),
         bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
@@ -58,10 +63,47 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
     )
 
 
+def seen_from(name: str, settings: Settings, inputs: Inputs) -> tuple[Settings, Inputs]:
+    """Return another service's settings and inputs, with this one among its others.
+
+    It is presented as this one is, has the doubts that this one accepts for it, and follows a what-if on the market.
+    """
+    (service,) = (service for service in inputs.services if service.name == name)
+    others = [other for other in inputs.services if other is not service]
+    others.insert(0, Service(settings.changing(services=None), with_services(inputs, ())))
+    joined = with_services(service.inputs, tuple(others))
+
+    changes = {setting: settings.given.get(setting) for setting in _PRESENTED_ALIKE}
+    accepted = {
+        doubt.removeprefix(f"{name}."): why for doubt, why in settings.accept.items() if doubt.startswith(f"{name}.")
+    }
+    changes["accept"] = (service.settings.accept | accepted) or None
+    if not service.settings.as_of:
+        changes["as_of"] = settings.as_of
+    return service.settings.changing(**changes, services=joined.relocated["services"]), joined
+
+
+def _accounts_that_stay(drill: Analysis) -> tuple[Account, ...]:
+    """Return the rows of `accounts`, without the commingled futures that go to the IRS waterfall (8G831)."""
+    accounts = drill.inputs.facts("accounts", Account)
+    if any(service.name == IRS for service in drill.inputs.services) and not edits.defaulters_are_changed(drill):
+        return tuple(account for account in accounts if not account.commingled)
+    return accounts
+
+
+def _accounts_from_base(drill: Analysis) -> Iterator[Account]:
+    """Yield, for an IRS drill, the commingled futures that are given among Base's accounts (8G831)."""
+    for service in drill.inputs.services:
+        if (service_of(drill.settings), service.name) == (IRS, BASE) and not edits.defaulters_are_changed(drill):
+            for account in service.inputs.facts("accounts", Account):
+                if account.commingled:
+                    yield replace(account, product_class="")
+
+
 def _complete_accounts(drill: Analysis) -> tuple[Account, ...]:
     """Return the accounts with the variation of their default cycle. A what-if keeps it, as it does a typed one."""
     facts = drill.inputs.facts
-    accounts = facts("accounts", Account)
+    accounts = _accounts_that_stay(drill)
     if not drill.inputs.sound("defaults", "accounts", "ports", "default_cycles"):
         return accounts
     cycles = facts("default_cycles", DefaultCycle)

@@ -43,7 +43,7 @@ class Curve:
 def curve_of(drill: Drill, firm: str, defaulter: str | None) -> Curve | None:
     """Return the curve for the named default, or the first that the firm survives; None for several classes."""
     resolution = investigate.survived(drill, firm, defaulter)
-    if resolution.by_class:
+    if not resolution.has_loss_curve:
         return None
     return Curve(
         defaulter=resolution.defaulter,

@@ -483,6 +483,35 @@ provisions:
     topic: waterfall
     code: estate.surplus_for_irs
     test: test_a_proprietary_surplus_may_meet_the_firms_irs_loss
+  base_surplus:
+    says: A Base house surplus meets the same firm's unmet IRS loss
+    cites: 802.D.1
+    basis: rule
+    topic: services
+    code: services.cross
+    test: test_a_house_surplus_meets_the_other_services_losses_pro_rata
+  cds_surplus:
+    says: A CDS house surplus meets the firm's losses in other services, and a customer surplus those of its own class
+    cites: 8H802.A.2
+    basis: rule
+    topic: services
+    code: services.cross
+    test: test_a_cds_customer_surplus_crosses_only_to_its_own_class
+  other_surplus:
+    says: Any other house surplus meets the firm's unmet losses in other services, pro rata, before CME's contribution
+    cites: 802.A.5.i(d)
+    basis: assumption
+    gist: how a surplus crosses to this service
+    topic: services
+    code: services.cross
+    test: test_a_house_surplus_meets_the_other_services_losses_pro_rata
+  commingled_futures:
+    says: House futures that are commingled with IRS take their loss and bond to the IRS waterfall
+    cites: 8G831
+    basis: rule
+    topic: services
+    code: services.join
+    test: test_a_house_surplus_meets_the_other_services_losses_pro_rata
   defaulter:
     says: The defaulter's own resources are used first
     cites: 802.A

@@ -11,6 +11,12 @@ without:
    liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc,
    product_weights, subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion]
 provisions:
+  base_surplus:
+    basis: rule
+  cds_surplus:
+    basis: rule
+  commingled_futures:
+    basis: rule
   agent:
     cites: 8H04.4
     basis: rule

@@ -12,6 +12,12 @@ without:
    mandate_above, leavers, otc_mandate, mandatory_categories, capabilities, subordination_limit, one_fund, irs_surplus,
    single_default_assessment, period_assessment, fund_months, minimum_fund_otc, product_weights]
 provisions:
+  base_surplus:
+    basis: rule
+  cds_surplus:
+    basis: rule
+  commingled_futures:
+    basis: rule
   agent:
     cites: 8G04.3
     basis: rule

@@ -226,6 +226,8 @@ def _remarks(edition: Edition, resolution: Resolution) -> str:
     remarks = []
     if any(pool.loss < 0 for pool in estate.pools):
         remarks.append("A gain is a negative loss, and a customer gain is not counted against the loss.")
+    if any(estate.crossed.amounts.values()):
+        remarks.append("Transfers include the surplus that crosses between services.")
     if resolution.cause:
         remarks.append(f"Its loss is the assessment that it did not pay for {edition.firm(resolution.cause)}.")
     if any(pool.surplus for pool in estate.customers):

@@ -121,7 +121,7 @@ def _layer_name(layer: str, resolution: Resolution) -> str:
 
 def _loss_control(drill: DrillFigures, edition: Edition, resolution: Resolution) -> list[Block]:
     """Return the control for the loss, unless the charges depend on which product class's loss changes."""
-    if resolution.by_class:
+    if not resolution.has_loss_curve:
         return []
     losses = loss_curve.bends(resolution, drill.rulebook)
     losses.append(max(losses[-1], resolution.estate.loss) * 5 // 4 + 1)  # the control runs a quarter past the last bend
@@ -148,7 +148,7 @@ def _loss_control(drill: DrillFigures, edition: Edition, resolution: Resolution)
 
 def models(drill: DrillFigures) -> list[Model]:
     """Return each default's waterfall to work in formulas, unless it has no survivor or several losing classes."""
-    modelled = [resolution for resolution in drill.resolutions if resolution.survivors and not resolution.by_class]
+    modelled = [resolution for resolution in drill.resolutions if resolution.survivors and resolution.has_loss_curve]
     return [_model(drill, resolution) for resolution in modelled]
 
 

@@ -93,7 +93,7 @@ def overall_use(drill: DrillFigures) -> LayerUse:
 
 def starting_losses(resolution: Resolution) -> dict[str, Cents]:
     """Return the loss at which each layer starts, or nothing if that depends on which class's loss grows."""
-    if resolution.by_class:
+    if not resolution.has_loss_curve:
         return {}
     return loss_curve.layer_starts(resolution)
 

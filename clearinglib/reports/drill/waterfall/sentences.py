@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents
 from clearinglib.core.wording import inflect
+from clearinglib.inputs.services import TITLES
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import REACHED, article, capital, count_in_words, number
 from clearinglib.reports.drill import words as drill_words
@@ -20,11 +21,13 @@ def headline(drill: DrillFigures, edition: Edition, loss: LossFacts) -> str:
     borne = drill.borne.total() if loss.uncovered else loss.charged
     is_floor = bool(sales_in(drill).uncosted)
     before_unsold = ", before the cost of what is unsold" if is_floor else ""
+    where = f" in {TITLES[drill.service]}" if drill.is_joined else ""
     if not loss.loss:
-        return f"The {inflect(loss.defaults, 'default')} {edition.would('caused')} no loss{before_unsold}"
+        return f"The {inflect(loss.defaults, 'default')} {edition.would('caused')} no loss{where}{before_unsold}"
     burden = at_least(drill, edition, borne) if borne else f"nothing{before_unsold}"
     bore = edition.would("bore", "borne")
-    return f"{_the_loss(drill, edition, loss)} {_how_far(edition, loss)}, and members {bore} {burden}"
+    whose = "its " if where else ""
+    return f"{_the_loss(drill, edition, loss)}{where} {_how_far(edition, loss)}, and {whose}members {bore} {burden}"
 
 
 def _the_loss(drill: DrillFigures, edition: Edition, loss: LossFacts) -> str:

@@ -1,0 +1,58 @@
+"""The same drill in other services: finding their parameter files, and telling them apart."""
+
+from pathlib import Path
+
+from clearinglib.catalog import ANALYSES
+from clearinglib.core.errors import InputError, Problem, refuse
+from clearinglib.inputs import stored
+from clearinglib.inputs.settings.settings import Settings
+
+FOLDER = "inputs/services"
+TITLES = {"base": "Base", "irs": "IRS", "cds": "CDS"}
+
+
+def service_of(settings: Settings) -> str:
+    """Return the service whose rulebook some settings use."""
+    return settings.rules.name.partition("-")[0]
+
+
+def placed_in(settings: Settings, problems: list[Problem]) -> list[Problem]:
+    """Return another service's problems with its name before each place, since its files may be called as ours are."""
+    title = TITLES[service_of(settings)]
+    return [Problem(f"in {title}, {problem.place}", problem.message) for problem in problems]
+
+
+def find_services(settings: Settings) -> list[Settings]:
+    """Return the settings of each service that these name, and of any that those name in turn."""
+    found: dict[Path, Settings] = {}
+
+    def visit(naming: Settings, trail: tuple[Path, ...]) -> None:
+        for written in naming.services:
+            path = naming.path(written).resolve()
+            path = path / stored.PARAMS if path.is_dir() else path
+            if path in trail:
+                message = f"{written} leads back here, in a circle. List the other services in one parameter file only."
+                raise refuse(naming.at("services"), message)
+            if not path.is_file():
+                raise refuse(naming.at("services"), f"There is no parameter file at {path}. Check the path.")
+            if path not in found:
+                found[path] = Settings.from_file(path)
+                _refuse_misfit(found[path], [settings, *found.values()][:-1], naming.at("services"))
+                visit(found[path], (*trail, path))
+
+    visit(settings, ((settings.folder / settings.origin).resolve(),))
+    return [service.changing(services=None) for service in found.values()]
+
+
+def _refuse_misfit(service: Settings, others: list[Settings], place: str) -> None:
+    """Refuse a parameter file that cannot be another service of the same drill."""
+    messages = []
+    if service.report in ANALYSES and service.report != "drill":
+        messages.append(f"{service.origin} is a {service.report}. Give the drill's parameter file.")
+    if service_of(service) in map(service_of, others):
+        title = TITLES[service_of(service)]
+        messages.append(f"{service.origin} is a second drill of the {title} service. Give it its own `rulebook`.")
+    if service.currency != others[0].currency:
+        messages.append(f"{service.origin} is in {service.currency}. Give every service the same `currency`.")
+    if messages:
+        raise InputError(Problem(place, message) for message in messages)
