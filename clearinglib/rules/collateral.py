@@ -1,10 +1,11 @@
 """What a defaulter's collateral is worth, asset by asset, and which of its accounts holds it (802.A.2, 820)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, format_amount, pro_rata_or_equally, share_of
 from clearinglib.core.trace import Entry
 from clearinglib.rules.estate import Account, pool_of
@@ -91,6 +92,12 @@ def with_collateral(accounts: Sequence[Account], assets: Sequence[Asset], rulebo
     return tuple(filled.get(account, account) for account in accounts)
 
 
+def check(deposits: Iterable[Deposit]) -> str:
+    """Return the invariant that the completed accounts satisfy, or raise CheckError."""
+    holds = all(deposit.value == sum(row.held for row in deposit.accounts) for deposit in deposits)
+    return require(holds, "Accounts whose assets are listed hold exactly what those assets count for.")
+
+
 def trace(holder: Holder, deposit: Deposit, scope: str, rulebook: Rulebook) -> Iterator[Entry]:
     """Yield what each asset of one holder counts for, and then their total."""
     citation = rulebook.cite("collateral_value")
@@ -99,6 +106,10 @@ def trace(holder: Holder, deposit: Deposit, scope: str, rulebook: Rulebook) -> I
         yield Entry(scope, "", step, value_of(asset), citation, (asset.source,))
     rows = tuple(asset.source for asset in deposit.assets)
     yield Entry(scope, "", f"The collateral of the {holder.title} account comes to", deposit.value, citation, rows)
+    if len(deposit.accounts) > 1:
+        for row in deposit.accounts:
+            step = f"Of that, {' '.join(filter(None, [row.customer, row.product_class])) or 'the rest'} holds"
+            yield Entry(scope, "", step, row.held, rulebook.cite("collateral_shares"), (row.source,))
 
 
 def _say_how_valued(asset: Asset) -> str:

@@ -45,6 +45,8 @@ class Account(Fact):
     commingled: bool = False
     shares_variation: bool = False
     """Whether its variation is only a share of a figure that was given for several customers together."""
+    paid: Cents | None = None
+    """What a swaps customer itself paid the clearing house after the default (802.G.4(i))."""
 
     @property
     def held(self) -> Cents:
@@ -86,14 +88,19 @@ class Pool:
         return sum(account.performance_bond for account in self.accounts)
 
     @property
+    def paid(self) -> Cents:
+        """Return what its customer itself paid after the default."""
+        return sum(account.paid or 0 for account in self.accounts)
+
+    @property
     def collateral(self) -> Cents:
-        """Return what its accounts hold, which can be more or less than their bond."""
-        return sum(account.held for account in self.accounts)
+        """Return what its accounts hold, with what its customer paid. It can be more or less than their bond."""
+        return sum(account.held for account in self.accounts) + self.paid
 
     @property
     def variation(self) -> Cents:
-        """Return what it owes, net, in the settlement cycle of the default."""
-        return max(0, sum(account.variation or 0 for account in self.accounts))
+        """Return what it owes, net, in the settlement cycle of the default, less what its customer paid."""
+        return max(0, sum(account.variation or 0 for account in self.accounts) - self.paid)
 
     @property
     def auction_cost(self) -> Cents:

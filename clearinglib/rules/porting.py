@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from clearinglib.core.errors import refuse, require
 from clearinglib.core.money import Cents
@@ -74,9 +74,14 @@ class Porting:
         return sum(account.performance_bond for account in self.accounts)
 
     @property
+    def attached(self) -> Cents:
+        """What a swaps customer that ports leaves behind of its excess, to meet its pay."""
+        return _excess_attached(self.accounts) if self.is_ported else 0
+
+    @property
     def collateral(self) -> Cents:
-        """The collateral held in the accounts that would move."""
-        return sum(account.held for account in self.accounts)
+        """The collateral held in the accounts that would move, less any that is attached."""
+        return sum(account.held for account in self.accounts) - self.attached
 
     @property
     def lacking(self) -> Cents:
@@ -164,7 +169,18 @@ def obstacle(row: Port, tested: Sequence[Account], receivers: Collection[str], r
 
 
 def _variation_owed(accounts: Sequence[Account]) -> Cents:
-    return sum(account.variation or 0 for account in accounts)
+    return _variation_unpaid(accounts) - _excess_attached(accounts)
+
+
+def _variation_unpaid(accounts: Sequence[Account]) -> Cents:
+    return sum((account.variation or 0) - (account.paid or 0) for account in accounts)
+
+
+def _excess_attached(accounts: Sequence[Account]) -> Cents:
+    """Return what a swaps customer's excess meets of its variation, once its own payment is known (802.G.4(i))."""
+    if all(account.paid is None or account.account != SWAPS for account in accounts):
+        return 0
+    return max(0, min(_variation_unpaid(accounts), -_collateral_short(accounts)))
 
 
 def _collateral_short(accounts: Sequence[Account]) -> Cents:
@@ -184,6 +200,28 @@ def remaining(accounts: Sequence[Account], portings: Sequence[Porting]) -> list[
     """Return the accounts that stay. One that ports leaves with its bond, its collateral and its loss (802.G)."""
     ported = ported_accounts(portings)
     return [account for account in accounts if account not in ported]
+
+
+class ShortPart(NamedTuple):
+    """Part of a class that a port leaves short of its bond. The part that stays has no receiver."""
+
+    account: str
+    receiver: str
+    accounts: tuple[Account, ...]
+    lacking: Cents
+
+
+def short_parts(portings: Sequence[Porting]) -> Iterator[ShortPart]:
+    """Yield each part that is short of its bond, where one default's ports divide a class that was tested whole."""
+    receivers = {row: porting.port.receiver for porting in portings if porting.is_ported for row in porting.accounts}
+    classes = {porting.port.account: porting.tested for porting in portings if porting.is_tested_with_others}
+    for account_class, accounts in classes.items():
+        parts: dict[str, list[Account]] = {}
+        for account in accounts:
+            parts.setdefault(receivers.get(account, ""), []).append(account)
+        for receiver, rows in sorted(parts.items()):
+            if len(parts) > 1 and (lacking := _collateral_short(rows)) > 0:
+                yield ShortPart(account_class, receiver, tuple(rows), lacking)
 
 
 def refuse_if_gone(lot: Lot, accounts: Sequence[Account], portings: Sequence[Porting]) -> None:
@@ -238,3 +276,8 @@ def trace(portings: Sequence[Porting], scope: str, rulebook: Rulebook) -> Iterat
             why, provision = _TRACED_AS[porting.obstacle]
             step = f"{subject} {why.format(who=porting.who)}"
             yield Entry(scope, "", step, porting.lacking or None, rulebook.cite(provision), rows)
+    for part in short_parts(portings):
+        where = f"ports to {part.receiver}" if part.receiver else "stays"
+        step = f"The part of the {part.account.replace('_', ' ')} class that {where} is short of its bond by"
+        rows = tuple(account.source for account in part.accounts)
+        yield Entry(scope, "", step, part.lacking, rulebook.cite("partial_port"), rows)

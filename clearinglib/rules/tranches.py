@@ -110,6 +110,7 @@ def deficiencies(pool: Pool) -> Counter[str]:
     deficiency: Counter[str] = Counter()
     for account in pool.accounts:
         deficiency[account.product_class] += account.loss - min(account.held, account.performance_bond)
+        deficiency[account.product_class] -= account.paid or 0
     pools_class = NO_CLASS
     if len(deficiency) == 1:
         (pools_class,) = deficiency

@@ -33,7 +33,7 @@ COLUMNS = {
     ),
     "accounts": (
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
-        "commingled", "include", "currency", "sign"
+        "paid", "commingled", "include", "currency", "sign"
     ),
     "actions": (
         "action", "finding", "owner", "due", "status", "member", "include"

@@ -210,6 +210,7 @@ _SCHEMAS = (
         _money("collateral", "Collateral held; blank means its assets in collateral, or else the bond"),
         _money("variation", "The part of the loss owed in the default cycle; default_cycles fills a blank", sign="any"),
         PRODUCT_CLASS,
+        _money("paid", "What a swaps customer itself paid of its loss; if blank, its excess does not help it to port"),
         Column("commingled", Type.FLAG, "Whether these house futures are margined with IRS; blank means no"),
     )),
     Schema("actions", "Findings and actions", (), (

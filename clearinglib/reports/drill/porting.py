@@ -157,6 +157,19 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if to_defaulters:
         summary = "Customers port to a firm that defaults later. They count in that default only if accounts has them."
         yield Flag(summary, f"See {describe(to_defaulters)}.")
+    yield from _flag_short_parts(drill)
+
+
+def _flag_short_parts(drill: DrillFigures) -> Iterator[Flag]:
+    sign = currency_sign(drill.settings.currency)
+    parts = []
+    for resolution in drill.resolutions:
+        for part in rule.short_parts(resolution.portings):
+            where = f"goes to {drill.name(part.receiver)}" if part.receiver else "stays"
+            of_class = f"{part.account.replace('_', ' ')} at {drill.name(resolution.defaulter)}"
+            parts.append(f"{of_class} (what {where} lacks {short(part.lacking, sign)})")
+    if parts:
+        yield Flag("A port divides an account class, and leaves a part short of its bond.", f"See {listed(parts, 3)}.")
 
 
 def _how_many_ported(edition: Edition, attempts: Sequence[Porting]) -> str:
@@ -218,6 +231,8 @@ def _explain(edition: Edition, attempt: Porting) -> str:
             return "The receiver has defaulted or withdrawn"
     if attempt.collateral < attempt.bond and attempt.is_tested_with_others:
         return "Its class as a whole passes"
+    if attempt.attached:
+        return f"Its excess met {edition.money(attempt.attached)} of variation"
     return ""
 
 
@@ -233,7 +248,7 @@ def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
 
 SECTION = Section(
     "Porting",
-    topics=("porting", "porting_collateral"),
+    topics=("porting", "porting_collateral", "partial_port"),
     inputs=[PORTS],
     checks=[Check(_check_ports, reads=("accounts", PORTS.name))],
     result_checks=[_check_what_ported],

@@ -185,6 +185,8 @@ def _apply(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
         case Edited.FURTHER_DEFAULTER:
             return edits.with_further_defaulter(edit, setup, drill)
         case Edited.SETTING if edit.of == ("rulebook",):
+            if "customer_pays" not in drill.rulebook:
+                setup = replace(setup, accounts=tuple(replace(row, paid=None) for row in setup.accounts))
             lapsed = {name: 0 for name, provision in PROVISION_BY_COLUMN.items() if provision not in drill.rulebook}
             return replace(setup, defaults=tuple(replace(row, **lapsed) for row in setup.defaults))  # type: ignore[arg-type]
     return setup

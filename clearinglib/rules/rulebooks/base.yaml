@@ -403,6 +403,37 @@ provisions:
     topic: collateral
     code: collateral.value_of
     test: test_collateral_is_its_proceeds_or_else_its_value_after_haircut
+  collateral_shares:
+    says: Rows of accounts that hold assets together share them by performance bond
+    cites: 802.A.2; 820
+    basis: assumption
+    gist: assets shared by bond
+    topic: collateral
+    code: collateral.with_collateral
+    test: test_assets_with_no_customer_are_shared_by_bond_among_the_rest_of_the_class
+  customer_pays:
+    says: A swaps customer's collect is held whole, and its pay comes from its payment, its excess and then its bond
+    cites: 802.G.3 and 4
+    basis: rule
+    topic: customer_pays
+    code: swaps_customers.meet_pay
+    test: test_a_pay_comes_from_the_payment_the_excess_and_the_bond_and_the_rest_is_a_loss
+  payment_first:
+    says: A swaps customer's payment meets the default cycle's variation first, and ahead of any unassigned assets
+    cites: 802.G.4
+    basis: assumption
+    gist: a payment meets the default cycle first
+    topic: customer_pays
+    code: swaps_customers.meet_pay
+    test: test_unassigned_assets_go_only_to_the_variation_that_a_customer_has_not_paid
+  partial_port:
+    says: A port of part of a class is a finding if what leaves, or what stays, is short of its bond
+    cites: 802.G
+    basis: assumption
+    gist: each part of a divided class against its bond
+    topic: waterfall
+    code: porting.short_parts
+    test: test_a_port_of_part_of_a_class_is_a_finding_if_either_part_is_short
   porting:
     says: A customer account that owes no variation may port to a member that accepts it
     cites: 802.G

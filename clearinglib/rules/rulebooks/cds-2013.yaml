@@ -9,7 +9,8 @@ without:
    mandate_above, leavers, otc_mandate, mandatory_categories, capabilities, otc_day,
    tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
    liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc,
-   product_weights, subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion]
+   product_weights, subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion,
+   customer_pays]
 provisions:
   base_surplus:
     basis: rule
@@ -51,6 +52,12 @@ provisions:
   account_loss:
     cites: 8H802.A
     basis: rule
+  collateral_value:
+    cites: 8H802.A
+  collateral_shares:
+    cites: 8H802.A
+  partial_port:
+    cites: 8H802.G
   porting:
     cites: 8H802.G
     basis: rule

@@ -11,12 +11,14 @@ from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
+from clearinglib.reports.drill.collateral import collateral_table
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED, account_name, see_rows
 from clearinglib.reports.drill.ledger import ledger_table
 from clearinglib.reports.drill.porting import ports_table
 from clearinglib.reports.drill.recharges import customer_costs_table
 from clearinglib.reports.drill.setup import PROVISION_BY_COLUMN
+from clearinglib.reports.drill.swaps_customers import pays_table
 from clearinglib.rules import estate as rule
 from clearinglib.rules.estate import Account, Estate, unassigned_assets
 from clearinglib.rules.model import PROPRIETARY, SWAPS
@@ -174,6 +176,8 @@ def accounts(drill: DrillFigures) -> list[Block]:
     for resolution in drill.resolutions:
         blocks += ports_table(edition, resolution)
         blocks.append(_pools_table(edition, resolution))
+        blocks += collateral_table(drill, edition, resolution)
+        blocks += pays_table(drill, edition, resolution)
         blocks += customer_costs_table(edition, resolution)
         if resolution.estate.to_irs:
             to_irs = edition.money(resolution.estate.to_irs)
@@ -230,6 +234,8 @@ def _remarks(edition: Edition, resolution: Resolution) -> str:
         remarks.append("Transfers include the surplus that crosses between services.")
     if resolution.cause:
         remarks.append(f"Its loss is the assessment that it did not pay for {edition.firm(resolution.cause)}.")
+    if paid := sum(pool.paid for pool in estate.customers):
+        remarks.append(f"Collateral includes {edition.money(paid)} that swaps customers paid after the default.")
     if any(pool.surplus for pool in estate.customers):
         remarks.append("A customer surplus stays segregated, and covers no other account.")
     return " ".join(remarks)
