@@ -85,11 +85,15 @@ def with_collateral(accounts: Sequence[Account], assets: Sequence[Asset], rulebo
     """Return the accounts with each blank collateral filled from the assets. Rows that share some do so by bond."""
     filled: dict[Account, Account] = {}
     for deposit in find_deposits(accounts, assets, rulebook).values():
-        if blank := {(row.customer, row.product_class): row for row in deposit.accounts if row.collateral is None}:
+        if blank := {_name_within_class(row): row for row in deposit.accounts if row.collateral is None}:
             rest = max(0, deposit.value - sum(row.collateral or 0 for row in deposit.accounts))
             parts = pro_rata_or_equally(rest, {key: row.performance_bond for key, row in blank.items()})
             filled |= {row: replace(row, collateral=parts[key]) for key, row in blank.items()}
     return tuple(filled.get(account, account) for account in accounts)
+
+
+def _name_within_class(account: Account) -> tuple[str, str, str]:
+    return account.customer, account.product_class, "the commingled part" if account.commingled else ""
 
 
 def check(deposits: Iterable[Deposit]) -> str:
@@ -108,7 +112,7 @@ def trace(holder: Holder, deposit: Deposit, scope: str, rulebook: Rulebook) -> I
     yield Entry(scope, "", f"The collateral of the {holder.title} account comes to", deposit.value, citation, rows)
     if len(deposit.accounts) > 1:
         for row in deposit.accounts:
-            step = f"Of that, {' '.join(filter(None, [row.customer, row.product_class])) or 'the rest'} holds"
+            step = f"Of that, {' '.join(filter(None, _name_within_class(row))) or 'the rest'} holds"
             yield Entry(scope, "", step, row.held, rulebook.cite("collateral_shares"), (row.source,))
 
 

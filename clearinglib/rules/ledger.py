@@ -196,6 +196,7 @@ def _customer_balances(estate: Estate, losses: Mapping[PoolKey, Cents]) -> tuple
     lacking = 0
     for pool in estate.customers:
         balance = pool.collateral + estate.variation_paid.get(pool.key, 0) - losses.get(pool.key, 0)
+        balance += max(0, estate.crossed.amounts.get(pool.key, 0))
         held += max(0, balance)
         lacking += max(0, -balance)
     return held, lacking

@@ -29,7 +29,7 @@ class SwapsCustomer:
     from_excess: Cents
     from_bond: Cents = 0
     from_defaulter: Cents = 0
-    """What the defaulter's unassigned assets (802.A.5.ii) and its proprietary surplus (802.G.6) meet."""
+    """What the defaulter's unassigned assets (802.A.5.ii), and any surplus from another account (802.G.6), meet."""
     shortfall: Cents = 0
     most_owed: Cents = 0
     """The most that it owed after any cycle, or in the end."""
@@ -62,7 +62,7 @@ def meet_pay(pool: Pool, estate: Estate, cycles: Sequence[DefaultCycle]) -> Swap
     excess = max(0, held - pool.bond)
     left = pay
     used = []
-    for means in (pool.paid, unassigned, excess, held - excess, estate.transferred.get(pool.key, 0)):
+    for means in (pool.paid, unassigned, excess, held - excess, pool.support - unassigned):
         used.append(min(left, means))
         left -= used[-1]
     from_payment, from_unassigned, from_excess, from_bond, from_surplus = used
@@ -125,7 +125,7 @@ def trace(customer: SwapsCustomer, scope: str, rulebook: Rulebook) -> Iterator[E
         "Of that pay, its own payment meets": customer.from_payment,
         "Of that pay, its excess meets": customer.from_excess,
         "Of that pay, its bond meets": customer.from_bond,
-        "Of that pay, the defaulter's own resources meet": customer.from_defaulter,
+        "Of that pay, the defaulter's other assets and surpluses meet": customer.from_defaulter,
         "Of that pay, the loss to mutualize is": customer.shortfall,
     }
     citation = rulebook.cite("customer_pays")

@@ -120,3 +120,20 @@ def test_an_anonymous_edition_shows_no_asset(load):
     drill = load("drill", tables(), anonymize=True)
     assert "collateral" in drill.withheld_sections()
     assert "Bills" not in text_of([*exhibits.summary(drill), *exhibits.accounts(drill), *exhibits.appendix(drill)])
+
+
+def test_commingled_futures_take_their_share_of_the_assets_to_irs(load, tmp_path):
+    # A quarter of the bond is commingled, so 42.5 of the 170 joins the 200 that the IRS house holds.
+    irs = {
+        "members": "member,fund,max_assessment / A,200000000,100000000 / D,50000000,25000000",
+        "defaults": "defaulter,date / D,2026-03-02",
+        "accounts": "defaulter,account,performance_bond,loss / D,proprietary,200000000,300000000",
+        "collateral": "defaulter,account,asset,market_value / D,proprietary,Cash,200000000",
+    }
+    other = write(tmp_path / "irs", irs, report="drill", rulebook="irs-2012")
+    accounts = "D,proprietary,120000000,400000000, / D,proprietary,40000000,80000000,yes"
+    base = tables() | {"accounts": f"defaulter,account,performance_bond,loss,commingled / {accounts}"}
+    drill = load("drill", base, services=[str(other)])
+    assert values(drill, "pools", "account", "collateral") == {"proprietary": 127_500_000}
+    assert values(drill.in_service("irs"), "pools", "account", "collateral") == {"proprietary": 242_500_000}
+    assert "goes to IRS with the commingled futures" in text_of(exhibits.accounts(drill))

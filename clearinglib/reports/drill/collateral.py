@@ -16,8 +16,10 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill.edits import defaulters_are_changed
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows, scope_of, see_rows
+from clearinglib.reports.drill.setup import accounts_with_collateral
 from clearinglib.rules import collateral as rule
 from clearinglib.rules.collateral import Asset, Deposit
 from clearinglib.rules.estate import Account
@@ -60,7 +62,12 @@ _COLUMNS = (
 @computed
 def _deposits(drill: DrillFigures) -> dict[Holder, Deposit]:
     """Return the assets and the accounts that hold them, after any what-if."""
-    return rule.find_deposits(drill.setup.accounts, drill.setup.assets, drill.rulebook)
+    accounts = list(drill.setup.accounts)
+    if not defaulters_are_changed(drill):
+        # Commingled futures take a share of the assets of the service that lists them, wherever their loss is met.
+        accounts = [row for row in accounts if not row.commingled]
+        accounts += [row for row in accounts_with_collateral(drill.inputs, drill.rulebook) if row.commingled]
+    return rule.find_deposits(accounts, drill.setup.assets, drill.rulebook)
 
 
 @computed
@@ -263,6 +270,8 @@ def _remarks(resolution: Resolution, deposits: Sequence[Deposit]) -> Iterator[st
         yield "Part of these assets goes with customers that ported."
     elif ported:
         yield "Accounts that ported are left out."
+    if any(row.commingled for row in holders - set(resolution.estate.accounts)):
+        yield "Part of these assets goes to IRS with the commingled futures."
     if any(row.held and row not in holders for row in resolution.estate.accounts):
         yield "Some accounts have collateral that is not listed by asset."
 

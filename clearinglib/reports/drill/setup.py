@@ -24,6 +24,7 @@ from clearinglib.rules.findings import Finding
 from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
 from clearinglib.rules.porting import Port
+from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.services import BASE, IRS
 from clearinglib.rules.setup import Setup
 from clearinglib.rules.tiers import TierAmount
@@ -40,14 +41,13 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
     defaults = facts("defaults", Default)
     only_defaulter = defaults[0].defaulter if len(defaults) == 1 else ""
     lots = facts("lots", Lot)
-    assets = facts("collateral", Asset)
     tier_amounts = facts("tier_amounts", TierAmount)
     return Setup(
         register=drill.register,
         members=drill.members,
         defaults=defaults,
-        accounts=(*with_collateral(_complete_accounts(drill), assets, drill.rulebook), *_accounts_from_base(drill)),
-        assets=assets,
+        accounts=(*_complete_accounts(drill), *_accounts_from_base(drill)),
+        assets=facts("collateral", Asset),
         lots=tuple(_complete_lot(lot, lots, only_defaulter, drill, sign) for lot in lots),
         bids=tuple(_complete_bid(bid, drill.settings.share_prices, sign) for bid in facts("bids", Bid)),
         mandates=facts("mandates", model.Mandate),
@@ -83,9 +83,14 @@ def seen_from(name: str, settings: Settings, inputs: Inputs) -> tuple[Settings, 
     return service.settings.changing(**changes, services=joined.relocated["services"]), joined
 
 
+def accounts_with_collateral(inputs: Inputs, rulebook: Rulebook) -> tuple[Account, ...]:
+    """Return one service's rows of `accounts`, each with what its assets in `collateral` count for."""
+    return with_collateral(inputs.facts("accounts", Account), inputs.facts("collateral", Asset), rulebook)
+
+
 def _accounts_that_stay(drill: Analysis) -> tuple[Account, ...]:
     """Return the rows of `accounts`, without the commingled futures that go to the IRS waterfall (8G831)."""
-    accounts = drill.inputs.facts("accounts", Account)
+    accounts = accounts_with_collateral(drill.inputs, drill.rulebook)
     if any(service.name == IRS for service in drill.inputs.services) and not edits.defaulters_are_changed(drill):
         return tuple(account for account in accounts if not account.commingled)
     return accounts
@@ -95,7 +100,7 @@ def _accounts_from_base(drill: Analysis) -> Iterator[Account]:
     """Yield, for an IRS drill, the commingled futures that are given among Base's accounts (8G831)."""
     for service in drill.inputs.services:
         if (service_of(drill.settings), service.name) == (IRS, BASE) and not edits.defaulters_are_changed(drill):
-            for account in service.inputs.facts("accounts", Account):
+            for account in accounts_with_collateral(service.inputs, drill.rulebook):
                 if account.commingled:
                     yield replace(account, product_class="")
 
