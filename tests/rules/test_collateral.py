@@ -118,8 +118,9 @@ def test_the_assets_follow_the_accounts_into_a_what_if(load):
 
 def test_an_anonymous_edition_shows_no_asset(load):
     drill = load("drill", tables(), anonymize=True)
-    assert "collateral" in drill.withheld_sections()
-    assert "Bills" not in text_of([*exhibits.summary(drill), *exhibits.accounts(drill), *exhibits.appendix(drill)])
+    text = text_of([*exhibits.summary(drill), *exhibits.accounts(drill), *exhibits.appendix(drill)])
+    assert "collateral is encumbered" in text
+    assert not any(secret in text for secret in ("Bills", "Gold", "$9.0m", "$22.0m", "$2.8m"))
 
 
 def test_commingled_futures_take_their_share_of_the_assets_to_irs(load, tmp_path):

@@ -289,4 +289,5 @@ SECTION = Section(
     trace=_trace,
     tables=[collateral_values],
     findings=_findings,
+    is_disclosed=True,  # it is shown with the accounts, which an anonymous edition says that it withholds
 )

@@ -222,7 +222,8 @@ def _explain(edition: Edition, attempt: Porting) -> str:
     subject = capital(attempt.who)
     match attempt.obstacle:
         case Obstacle.OWES_VARIATION:
-            return f"{subject} owes {edition.money(attempt.lacking)} of variation"
+            still = "still " if any(account.paid is not None for account in attempt.tested) else ""
+            return f"{subject} {still}owes {edition.money(attempt.lacking)} of variation"
         case Obstacle.SHORT_OF_BOND:
             return f"{subject} is {edition.money(attempt.lacking)} short of its bond"
         case Obstacle.NOT_ACCEPTED:

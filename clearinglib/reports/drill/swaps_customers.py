@@ -141,4 +141,5 @@ SECTION = Section(
     trace=_trace,
     tables=[customer_pays],
     findings=_findings,
+    is_disclosed=True,  # it is shown with the accounts, which an anonymous edition says that it withholds
 )
