@@ -1,6 +1,7 @@
 """A table from its parts. They add up, so a part that repeats another is refused."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,16 +9,25 @@ from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem
 from clearinglib.core.wording import listed
 from clearinglib.inputs.files.sheet import Cells
-from clearinglib.inputs.tables.schema import Type
+from clearinglib.inputs.tables.schema import Schema, Type
 from clearinglib.inputs.tables.table import InputTable
+from clearinglib.rules.lots import BidStatus
 
-_NOT_ON_EVERY_FORM = ("share", "offer", "reason")
+_NOT_ON_EVERY_FORM = ("share", "offer", "reason", "status")
+
+
+def _schema_of(tables: Sequence[InputTable]) -> Schema:
+    """Return the parts' schema, with any column that some of them left unread as a namesake."""
+    columns = {column.name: column for column in tables[0].schema.columns}
+    for table in tables[1:]:
+        columns |= {column.name: column for column in table.schema.columns if column.may_be_a_namesake}
+    return replace(tables[0].schema, columns=tuple(columns.values()))
 
 
 def _stack_columns(tables: Sequence[InputTable], columns_by_table: Sequence[Mapping[str, Cells]]) -> dict[str, Cells]:
     """Return the columns of several tables, each below the last. A column is blank where a table lacks it."""
     stacked = {}
-    for column in tables[0].schema.columns:
+    for column in _schema_of(tables).columns:
         if any(column.name in columns for columns in columns_by_table):
             parts = []
             for table, columns in zip(tables, columns_by_table, strict=True):
@@ -33,7 +43,7 @@ def joined(tables: Sequence[InputTable], name: str) -> InputTable:
     numbers = np.concatenate([table.numbers for table in tables])
     columns = _stack_columns(tables, [table.columns for table in tables])
     signs = _stack_columns(tables, [table.signs for table in tables])
-    whole = InputTable(tables[0].schema, name, numbers, columns, signs=signs)
+    whole = InputTable(_schema_of(tables), name, numbers, columns, signs=signs)
     for table in tables:
         whole.parts += table.parts
         whole.warnings += table.warnings
@@ -67,6 +77,8 @@ def _uneven_columns(whole: InputTable, tables: Sequence[InputTable]) -> Iterator
         is_checked_later = name == "activity" and column.name in whole.schema.identity
         if cells is None or column.type is Type.TEXT or column.advisory or is_checked_later:
             continue
+        if (name, column.name) == ("bids", "status") and set(cells.values) <= {None, BidStatus.ACCEPTED}:
+            continue  # it says no more than a blank does
         lacking = []
         for table in tables:
             is_excused = bool(table.returned_by) and column.name in _NOT_ON_EVERY_FORM

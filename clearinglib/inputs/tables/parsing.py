@@ -16,6 +16,7 @@ from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.headings import Header
 from clearinglib.inputs.tables.schema import AMOUNTS, SIGNED, Column, Type
 from clearinglib.inputs.tables.table import InputTable
+from clearinglib.rules.lots import BidStatus
 
 PNL_NOTE = "pnl read as loss, with its sign turned"
 _UNITS = {Type.MONEY: 100, Type.WHOLE: 1}
@@ -49,8 +50,8 @@ def parse_table(table: InputTable, readings: Sequence[Reading], header: Header, 
         findings.warnings += sorted(reading.warnings)
         if name == "include":
             table = _apply_include(table, findings)
-    if "offer" in table.columns:
-        findings.problems += _two_way_problems(table)
+    if table.schema.name == "bids" and table.columns.keys() & {"offer", "status"}:
+        findings.problems += _quote_problems(table)
     if "sign" in table.columns:
         name = SIGNED[table.schema.name]
         if name not in table.columns and "pnl" in table.columns:
@@ -111,9 +112,11 @@ def _apply_include(table: InputTable, findings: Findings) -> InputTable:
     return table
 
 
-def _two_way_problems(table: InputTable) -> list[Problem]:
-    """Return the problems of two-way quotes: only one side may be blank, and one sign cannot serve both."""
+def _quote_problems(table: InputTable) -> list[Problem]:
+    """Return the problems of quotes: an accepted row needs at least one side, and one sign cannot serve both."""
     is_blank = rows.in_all(table, table.columns.keys() & {"price", "offer"}, lambda quote: quote is None)
+    if "status" in table.columns:
+        is_blank &= rows.holding(table, "status", lambda status: status in (None, BidStatus.ACCEPTED))
     problems = table.problem_in("price", np.flatnonzero(is_blank), BLANK_PRICE)
     if "sign" in table.columns and table.distinct("offer"):
         problems.append(Problem(f"{table.file}, sign", "It could be of either side. Sign each price and offer."))

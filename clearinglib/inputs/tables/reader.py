@@ -58,11 +58,10 @@ class _Reader:
         if "pnl" in self.header.columns and "loss" not in self.header.columns:
             self.schema = schema.not_needing("loss").needing("pnl")
         self._pass_over_namesakes()
-        self.present = [column for column in self.schema.columns if column.name in self.header.columns]
-        if schema.name == "bids" and "status" in self.header.columns:  # a withdrawal needs no price
-            self.present = [
-                column for column in self.schema.not_needing("price").columns if column.name in self.header.columns
-            ]
+        # A withdrawal needs no price, though the table still needs that column.
+        has_statuses = schema.name == "bids" and "status" in self.header.columns
+        by_cell = self.schema.not_needing("price") if has_statuses else self.schema
+        self.present = [column for column in by_cell.columns if column.name in self.header.columns]
         self.findings = Findings(notes=list(sheet.notes))
 
     def _pass_over_namesakes(self) -> None:

@@ -29,7 +29,12 @@ def summary(drill: Drill) -> list[Block]:
     loss = losses.how_the_loss_is_met(drill, edition)
     the_test = {"The test.": _the_test(drill, facts)}
     # The auctions come before the loss. A paragraph keeps its first place when it is merged in again.
-    bidding: Paragraphs = {"The duty to bid.": [], "Non-competitive bids.": [], "The auctions.": []}
+    bidding: Paragraphs = {
+        "The duty to bid.": [],
+        "Non-competitive bids.": [],
+        "Open disputes.": [],
+        "The auctions.": [],
+    }
     if facts.objectives:
         headline = drill_words.verdict(len(facts.objectives) - len(facts.unmet), len(facts.objectives))
         loss.insert(1, f"{losses.headline(drill, edition, facts.loss)}.")

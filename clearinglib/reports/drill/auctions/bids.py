@@ -60,16 +60,6 @@ def _check_meaning_of_prices(drill: DrillFigures) -> Iterator[Problem]:
         yield Problem(drill.settings.at("prices"), message)
 
 
-def _check_blank_prices(drill: DrillFigures) -> Iterator[Problem]:
-    """Refuse an accepted row with no price, which the reader lets by where other rows may need none."""
-    table = drill.inputs.tables.get(BIDS.name)
-    if not table or "status" not in table.columns or "offer" in table.columns:
-        return
-    for source, row in table.rows():
-        if "price" not in row and row.get("status", BidStatus.ACCEPTED) == BidStatus.ACCEPTED:
-            yield Problem(source.at("price"), "This is blank, but the bid is accepted. Give its price, or write Pass.")
-
-
 def _check_agents(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a notice with only a day, if the agent bid on that day: nothing says which came first."""
     zone = drill.settings.zone
@@ -242,7 +232,6 @@ SECTION = Section(
     inputs=[BIDS],
     checks=[
         Check(_check_meaning_of_prices, reads=()),
-        Check(_check_blank_prices, reads=(BIDS.name,)),
         Check(_check_agents, reads=("lots", BIDS.name, AGENTS.name)),
         Check(_check_merged_bidders, reads=("members", "defaults", "lots", BIDS.name)),
     ],

@@ -6,18 +6,22 @@ from typing import NamedTuple
 from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import counted, listed
+from clearinglib.core.wording import counted, inflect, listed
+from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.schema import Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block, Cell
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words, phrase
-from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
+from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
-from clearinglib.reports.drill.auctions.conduct import describe_excuse, judgements_in
+from clearinglib.reports.drill.auctions.conduct import conduct_in, describe_excuse, judgements_in
+from clearinglib.reports.drill.auctions.sales import bids_that_were
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import see_rows
 from clearinglib.rules.auction import Outcome, Verdict
+from clearinglib.rules.bids import Fate
+from clearinglib.rules.duty import Excuse
 from clearinglib.rules.findings import Finding, Ruling, day_of
 
 FINDINGS = Schema(
@@ -83,8 +87,9 @@ def _unmatched(drill: DrillFigures) -> list[Finding]:
 
 
 def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
-    """Refuse a row that is about no finding. A what-if may take a finding away, and its rows then lapse."""
-    if not drill.setup.findings or drill.edits:
+    """Refuse a row that is about no finding. A what-if on anything else may take one away, and its rows lapse."""
+    edits = drill.settings.what_if_edits
+    if not drill.setup.findings or (edits and (edits[-1].edit, edits[-1].of) != (Edited.TABLE, (FINDINGS.name,))):
         return
     auctions = {auction.lot.lot: auction for auction in drill.auctions}
     for row in drill.setup.findings:
@@ -132,8 +137,7 @@ def disputes(drill: DrillFigures) -> Rows:
 def _flags(drill: DrillFigures) -> Iterator[Flag]:
     if disputed := _in_force(drill, Ruling.DISPUTED):
         summary = f"{counted(len(disputed), 'finding is', 'findings are')} disputed, and not yet decided."
-        whose = listed(f"{drill.name(row.bidder)} on {row.lot}" for row in disputed)
-        yield Urgent(summary, f"See {whose}. A finding counts while it is disputed.")
+        yield Flag(summary, see_rows(disputed))
 
     as_of = drill.settings.as_of
     if as_of and (later := [step.row for step in _steps(drill) if day_of(step.row) > as_of]):
@@ -143,6 +147,30 @@ def _flags(drill: DrillFigures) -> Iterator[Flag]:
     if lapsed := _unmatched(drill):
         rows_are = counted(len(lapsed), "row of findings is", "rows of findings are")
         yield Flag(f"{rows_are} left out, as the what-if has no such finding.", see_rows(lapsed))
+
+    yield from _flag_exemptions_of_late_bidders(drill)
+
+
+def _flag_exemptions_of_late_bidders(drill: DrillFigures) -> Iterator[Flag]:
+    """Point out an exemption that may stand in for a waiver, since the firm is then told that it owed no bid."""
+    firms = []
+    for judgement in conduct_in(drill).excused:
+        late = {bid.bidder for bid in bids_that_were(Fate.LATE, judgement.auction)}
+        if judgement.verdict.excuse is Excuse.EXEMPT and judgement.firm in late:
+            firms.append(f"{drill.name(judgement.firm)} on {judgement.auction.lot.lot}")
+    if firms and not drill.edits:
+        bids_were = counted(len(firms), "late bid is", "late bids are")
+        cure = "If the firm did owe a bid and was forgiven, record a waiver in findings instead."
+        yield Flag(f"{bids_were} excused by an exemption.", f"See {listed(firms)}. {cure}")
+
+
+def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    """Name the open disputes, which page one must show however many exceptions it has."""
+    if disputed := _in_force(drill, Ruling.DISPUTED):
+        whose = listed(f"{edition.firm(row.bidder)} on {row.lot}" for row in disputed)
+        count = len(disputed)
+        yield f"The {inflect(count, 'finding')} against {whose} {inflect(count, 'is', 'are')} disputed."
+        yield "A finding counts unless it is waived."
 
 
 def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
@@ -188,6 +216,8 @@ SECTION = Section(
     result_checks=[_check_rows],
     tables=[disputes],
     findings=_flags,
+    summary=_summary,
+    lead="Open disputes",
     exhibit=_exhibit,
     shown_in="participation",
 )

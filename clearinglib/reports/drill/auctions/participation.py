@@ -188,6 +188,8 @@ def _excuses_table(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
 
     firms = {judgement.firm for judgement in excused}
     title = f"{capital(count_in_words(len(firms), 'mandated firm was', 'mandated firms were'))} excused"
+    if conduct_in(drill).waived:
+        title += " other than by a waiver"
     cited = ["excuse"]
     if any(judgement.verdict.excuse is Excuse.DISPROPORTIONATE for judgement in excused):
         cited.append("proportionality_threshold")
