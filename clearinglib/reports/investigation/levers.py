@@ -219,15 +219,6 @@ def _by_activity(selection: Selection, edition: Edition, panel: Panel, candidate
             yield f"Without the month to {format_date(month.last)}, it would {verb} a mandate."
 
 
-def lots_by_outcome(drill: Drill, firm: str) -> dict[Outcome, list[str]]:
-    """Return the lots on which the firm was judged, under each outcome in the order that it first occurs."""
-    lots: dict[Outcome, list[str]] = {}
-    for auction in drill.auctions:
-        if firm in auction.verdicts:
-            lots.setdefault(auction.verdicts[firm].outcome, []).append(auction.lot.lot)
-    return lots
-
-
 def charge_by_layer(drill: Drill, firm: str) -> dict[Layer, Cents]:
     """Return a firm's charge over all defaults, in each layer in which it pays anything."""
     totals = {}

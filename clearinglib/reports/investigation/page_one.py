@@ -97,7 +97,12 @@ def _selection_figures(selection: Selection, firm: str) -> Block:
 
 
 def _how_it_bid(drill: Drill, firm: str) -> str:
-    deeds = [f"{_DID[outcome]} {listed(lots)}" for outcome, lots in levers.lots_by_outcome(drill, firm).items()]
+    lots_by_deed: dict[str, list[str]] = {}
+    for auction in drill.auctions:
+        if verdict := auction.verdicts.get(firm):
+            deed = "had a failure to bid waived for" if verdict.is_waived else _DID[verdict.outcome]
+            lots_by_deed.setdefault(deed, []).append(auction.lot.lot)
+    deeds = [f"{deed} {listed(lots)}" for deed, lots in lots_by_deed.items()]
     if not deeds:
         return "It made no bid, and owed none."
     return f"It {listed(deeds, len(deeds))}."

@@ -93,6 +93,8 @@ def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
         return
     auctions = {auction.lot.lot: auction for auction in drill.auctions}
     for row in drill.setup.findings:
+        if row.lot not in auctions:  # an earlier what-if took its default away
+            continue
         verdict = auctions[row.lot].verdicts.get(row.bidder)
         day = drill.day_of(auctions[row.lot].lot)
         if verdict and verdict.outcome is Outcome.NON_COMPETITIVE and row.status == Ruling.WAIVED:
