@@ -64,7 +64,7 @@ def account_name(account: str, customer: str) -> str:
 def fills_page_one(drill: DrillFigures) -> bool:
     """Return whether page one has so many paragraphs that a chart would push the exceptions off it."""
     steps = drill.setup.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.setup.failure
-    return len(list(filter(None, steps))) > 1
+    return bool(drill.setup.findings) or len(list(filter(None, steps))) > 1
 
 
 def see_rows(rows: Sequence[Fact]) -> str:
