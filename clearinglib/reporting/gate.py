@@ -8,14 +8,16 @@ counterpart is withheld. So an exhibit cannot leak by forgetting to ask.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, wraps
-from typing import ParamSpec
+from typing import NamedTuple, ParamSpec
 
 from clearinglib.catalog import of_kind, resolve
+from clearinglib.core.calendar import format_date
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous import exhibits as general
 from clearinglib.reporting.anonymous.disclosed import Disclosure
-from clearinglib.reporting.exhibits import spreadsheet
-from clearinglib.reporting.exhibits.revision import correction, corrects_advisory, letters_that_differ, write_advisory
+from clearinglib.reporting.exhibits import corrections, spreadsheet
+from clearinglib.reporting.exhibits.letters import Addressee
+from clearinglib.reporting.exhibits.revision import corrects_advisory, letters_that_differ, write_advisory
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.sheets import Model, Sheet
@@ -77,16 +79,41 @@ def advisory(analysis: Analysis) -> list[Block]:
     blocks = write_advisory(analysis)
     revision = revision_of(analysis)
     if blocks and revision and corrects_advisory(analysis, revision):
-        blocks.insert(1, say("This advisory corrects, and replaces, the one that we sent earlier.", style="what-if"))
+        earlier = f"the one that we sent earlier, from our review dated {format_date(revision.dated)}"
+        blocks.insert(1, say(f"This advisory corrects, and replaces, {earlier}.", style="what-if"))
     return blocks
 
 
-def letters(analysis: Analysis) -> dict[str, list[Block]]:
-    """Return each firm's letter. It names its reader, in an anonymous run too, and nobody else."""
+class Letter(NamedTuple):
+    """A letter with what is needed to send it."""
+
+    addressee: Addressee
+    blocks: list[Block]
+    must_be_sent_again: bool | None
+    """None unless the edition is a revised one."""
+
+
+def address_letters(analysis: Analysis) -> list[Letter]:
+    """Return each firm's letter, ready to send. It names its reader, in an anonymous run too, and nobody else."""
     if not (writer := of_kind(analysis.kind).letters):
-        return {}
+        return []
     written = dict(resolve(writer)(analysis))
+    again: dict[str, bool] = {}
     if revision := revision_of(analysis):
-        for firm in letters_that_differ(analysis, revision).intersection(written):
-            written[firm].insert(1, correction(Edition(analysis, firm), revision))
-    return written
+        again = dict.fromkeys(written, False)
+        for firm in sorted(letters_that_differ(analysis, revision)):
+            again[firm] = True
+            edition = Edition(analysis, firm)
+            if firm in written:
+                written[firm] = corrections.correct(written[firm], edition, revision)
+            else:
+                written[firm] = corrections.withdraw(edition, revision)
+    return [
+        Letter(corrections.find_addressee(analysis, revision, firm), blocks, again.get(firm))
+        for firm, blocks in written.items()
+    ]
+
+
+def letters(analysis: Analysis) -> dict[str, list[Block]]:
+    """Return the blocks of each letter, by its firm."""
+    return {letter.addressee.member: letter.blocks for letter in address_letters(analysis)}

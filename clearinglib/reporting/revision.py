@@ -42,8 +42,8 @@ def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
 class Revision:
     """An edition beside the one that it corrects."""
 
-    made: date
-    """When the earlier one was made."""
+    dated: date
+    """The date on the earlier one's cover."""
     earlier: Analysis | None
     """None where this release refuses its inputs."""
     inputs: dict[str, list[str]]
@@ -65,10 +65,10 @@ class Revision:
 
 
 def superseded_on(analysis: Analysis) -> date | None:
-    """Return when the edition that this one corrects was made. A what-if corrects nothing."""
+    """Return the date on the cover of the edition that this one corrects. A what-if corrects nothing."""
     if analysis.inputs.superseded is None or analysis.edits:
         return None
-    return analysis.inputs.superseded.run.created.date()
+    return analysis.inputs.superseded.run.date
 
 
 def earlier_analysis(analysis: Analysis) -> Analysis | None:
@@ -85,17 +85,17 @@ def earlier_analysis(analysis: Analysis) -> Analysis | None:
 @lru_cache(maxsize=1)
 def revision_of(analysis: Analysis) -> Revision | None:
     """Return how the analysis differs from the edition that it supersedes, if there is one."""
-    made = superseded_on(analysis)
+    dated = superseded_on(analysis)
     edition = analysis.inputs.superseded
-    if made is None or edition is None:
+    if dated is None or edition is None:
         return None
     results = {name: analysis.result(name).text_rows() for name in analysis.results}
     changes = compare_stored(analysis.kind, edition.run.tables, results).changes
     earlier = earlier_analysis(analysis)
     if earlier is None:
-        return Revision(made, None, dict(_changed_files(analysis, edition.digests)), [], changes)
+        return Revision(dated, None, dict(_changed_files(analysis, edition.digests)), [], changes)
     settings = list(changed_values(_in_force(earlier), _in_force(analysis), "not set"))
-    return Revision(made, earlier, changed_inputs(earlier, analysis), settings, changes)
+    return Revision(dated, earlier, changed_inputs(earlier, analysis), settings, changes)
 
 
 def _in_force(analysis: Analysis) -> dict[str, str]:

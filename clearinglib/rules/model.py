@@ -83,6 +83,8 @@ class Member(Fact):
     capital: Cents | None = None
     admitted: date | None = None
     merged: date | None = None
+    contact: str = ""
+    email: str = ""
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.anonymous.aliases import aliases
 from clearinglib.reporting.anonymous.mentions import everyone_in
 from clearinglib.reporting.explain import trace_table
-from clearinglib.reporting.gate import advisory, letters, models, sheets
+from clearinglib.reporting.gate import Letter, address_letters, advisory, models, sheets
 from clearinglib.reporting.pages.blocks import Block, Data, say
 from clearinglib.reporting.pages.sheets import Workbook
 from clearinglib.runs import manifest
@@ -42,11 +42,11 @@ class Delivery:
     notice: list[Block]
     """A note for page one, if the notebook's analysis is not the parameter file's."""
     workbook: Workbook | None
-    letters: dict[str, list[Block]]
+    letters: list[Letter]
     advisory: list[Block]
     notes: list[str]
-    names: list[str]
-    """The names and ids that an anonymous edition must not hold. A named edition has none."""
+    names: dict[str, str]
+    """The names and ids that an anonymous edition must not hold, with their stand-ins. A named edition has none."""
     currency: str
 
 
@@ -75,10 +75,10 @@ def make_delivery(presented: Analysis, given: Analysis, with_workbook: bool) -> 
         cover=as_output(cover),
         notice=notice,
         workbook=workbook,
-        letters=letters(presented) if wants_letters else {},
+        letters=address_letters(presented) if wants_letters else [],
         advisory=advisory(presented) if wants_letters else [],
         notes=list(_notes(presented, given)),
-        names=list(everyone_in(presented).stand_ins) if presented.settings.anonymize else [],
+        names=dict(everyone_in(presented).stand_ins) if presented.settings.anonymize else {},
         currency=presented.settings.currency,
     )
 

@@ -34,13 +34,13 @@ _XLSXWRITERS_WORDS = "Microsoft Excel Worksheets Named Ranges Print Area Print T
 
 
 def refuse_named_firms(
-    files: Mapping[str, bytes], names: Collection[str], currency: str, templates: Collection[str]
+    files: Mapping[str, bytes], names: Mapping[str, str], currency: str, templates: Collection[str]
 ) -> None:
-    """Raise InputError if a finished edition holds any of these names.
+    """Raise InputError if a finished edition holds any of these names, each of which comes with its stand-in.
 
     `currency` is the code that the report prints, and `templates` are the settings that gave it a template.
     """
-    mentions = Mentions(dict.fromkeys(set(names) - {currency}, ""))
+    mentions = Mentions({name: stand_in for name, stand_in in names.items() if name != currency})
     problems = []
     for file, data in files.items():
         for part, passages in extract_text(file, data).items():

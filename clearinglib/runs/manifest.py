@@ -16,6 +16,7 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.version import __version__
 
 NOTEBOOK = "notebook.ipynb"
+MAILING = "members/mailing.csv"
 SHARE = "share"
 """The folder of an anonymous run that holds copies of the files that may be shared, and nothing else."""
 GIT_ATTRIBUTES = b"* -text\n"
@@ -118,8 +119,8 @@ def readme(account: Mapping[str, Any], files: Collection[str]) -> bytes:
         lines.append(
             "No report here is anonymous: each names firms and their figures. For one that is, set anonymize: true."
         )
-    if any(name.startswith("members/") for name in files):
-        lines.append("Each file in members/ is for that firm alone.")
+    if MAILING in files:
+        lines.append(f"Each letter in members/ is for that firm alone. {MAILING} lists them all, and is for no firm.")
     if "advisory.pdf" in files:
         lines.append("advisory.pdf is for all members, and names no firm.")
     lines += [

@@ -18,15 +18,13 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import MANIFEST, digest
 from clearinglib.render import formats as known_formats
 from clearinglib.render.display import add_fragments
-from clearinglib.render.document import assemble
-from clearinglib.render.formats import PDF, XLSX, Format
+from clearinglib.render.formats import XLSX, Format
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.anonymous.mentions import has_stand_ins
-from clearinglib.reporting.pages.blocks import Block, Cover
 from clearinglib.runs import manifest
 from clearinglib.runs.delivery import Delivery
-from clearinglib.runs.folder import Destination, free_name, numbered, publish
+from clearinglib.runs.folder import Destination, numbered, publish
 from clearinglib.runs.kernel import Kernel
+from clearinglib.runs.letters import render_letters
 from clearinglib.runs.notebook import find_notebook, read_notebook
 from clearinglib.runs.writing import write_file
 
@@ -151,9 +149,7 @@ def _render(
     document = replace(document, created=created, workbook=delivery.workbook, templates=given.inputs.templates)
     with ThreadPoolExecutor(len(formats)) as pool:  # Typst works outside the interpreter's lock
         editions = {format.file: pool.submit(export, executed, document, format) for format in reversed(formats)}
-        files, warnings = _render_letters(delivery.letters, created)
-        if delivery.advisory:
-            files["advisory.pdf"] = _render_letter(delivery.advisory, "all members", created, warnings)
+        files, warnings = render_letters(delivery.letters, delivery.advisory, formats, document.templates, created)
         warnings += document.gaps
         add_fragments(executed)
         files["report.ipynb"] = nbformat.v4.writes(executed).encode()
@@ -161,27 +157,6 @@ def _render(
         files[name] = edition.result().data
         warnings += edition.result().warnings
     return files, warnings
-
-
-def _render_letters(letters: dict[str, list[Block]], created: datetime) -> tuple[dict[str, bytes], list[str]]:
-    """Return each firm's letter as a PDF, by path in the run folder, with any warnings."""
-    files: dict[str, bytes] = {}
-    warnings: list[str] = []
-    for firm, blocks in letters.items():
-        files[free_name(firm, ".pdf", files)] = _render_letter(blocks, firm, created, warnings)
-    return {f"members/{name}": data for name, data in files.items()}, warnings
-
-
-def _render_letter(letter: list[Block], reader: str, created: datetime, warnings: list[str]) -> bytes:
-    """Return one letter as a PDF, and add to the warnings any that it raises."""
-    progress(f"Rendering the sheet for {reader}")
-    cover, *blocks = letter
-    assert isinstance(cover, Cover)
-    rendered = resolve(PDF.renderer)(replace(assemble(cover, blocks), created=created))
-    warnings += rendered.warnings
-    if has_stand_ins(repr(blocks)):
-        warnings.append(f"Your words in the letter to {reader} named another party, which is blanked out. Read it.")
-    return bytes(rendered.data)
 
 
 def _keep_failed(notebook: bytes, folder: Path) -> Path:

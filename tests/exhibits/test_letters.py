@@ -40,7 +40,7 @@ def test_a_letter_has_its_own_figures_and_no_other_firms(sample):
         said = text_of(blocks)
         shown = set(re.findall(r"[\d,]+\.\d\d", said))
         assert format_amount(drill.borne[firm]) in shown or firm not in drill.names
-        assert not named(drill, said, but=firm) and not re.search("assumption|Cover letter|Exhibit", said)
+        assert not named(drill, said, but=firm) and not re.search("Our assumption|Cover letter|Exhibit", said)
         assert not shown & set().union(*figures.values()) - figures[firm]
 
 

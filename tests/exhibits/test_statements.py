@@ -2,8 +2,9 @@
 
 from datetime import date, timedelta
 
-from support import flags, text_of
+from support import text_of
 
+from clearinglib import exhibits
 from clearinglib.core.calendar import format_date
 from clearinglib.reporting.gate import letters
 
@@ -34,10 +35,13 @@ def test_a_statement_gives_shares_requirement_causes_and_what_is_due_and_names_n
     assert "you may withdraw $800,000.00" in text_of(letters(fund)["F"])
 
 
-def test_a_late_statement_warns_of_no_day_that_has_passed(load):
+def test_a_late_statement_counts_from_its_own_date_and_page_one_gives_both_days(load, monkeypatch):
+    monkeypatch.setattr("clearinglib.reporting.exhibits.letters.letter_date", lambda _: date(2020, 7, 9))
     fund = review(load, day="2020-06-30")
-    assert "within two Business Days of this statement" in text_of(letters(fund)["D"])
-    assert "2 July 2020, has passed" in flags(fund)
+    # Two Business Days after Thursday 9 July is Monday 13 July.
+    assert "within two Business Days of this statement, that is by 13 July 2020." in text_of(letters(fund)["D"])
+    page_one = text_of(exhibits.summary(fund))
+    assert "2 July 2020, counts from the review’s date" in page_one and "ask for payment by 13 July 2020." in page_one
 
 
 def test_a_firm_that_sets_cover_2_cannot_work_out_the_others_loss(load):

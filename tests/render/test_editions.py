@@ -115,7 +115,7 @@ def test_names_stay_text_in_every_edition(awkward):
     assert not page.select('img[src="x"], main b, main script') and page.title.text == '"); import os #{{7*7}} <b>'
     formulas = [cell.value for cell in cells if cell.data_type == "f"]
     assert not [name for name in NAMES.values() if any(name in formula for formula in formulas)]
-    assert sorted(path.name for path in (awkward / "members").iterdir()) == [f"{name}.pdf" for name in "ABCEFx"]
+    assert sorted(path.name for path in (awkward / "members").glob("*.pdf")) == [f"{name}.pdf" for name in "ABCEFx"]
 
 
 def test_an_organisations_own_settings_are_used(awkward):

@@ -32,7 +32,7 @@ def render(format, *blocks, title="Drill"):
 def search(files, names=NAMES):
     """Return the refusal's message, which is empty if the files pass."""
     try:
-        refuse_named_firms(files, names, "USD", ())
+        refuse_named_firms(files, dict.fromkeys(names, "[a firm]"), "USD", ())
     except cl.InputError as error:
         return str(error)
     return ""

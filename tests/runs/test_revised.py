@@ -29,7 +29,7 @@ def revised(sample_run, tmp_path_factory):
 def test_a_revised_edition_says_so_with_why_what_changed_and_who_moved(revised):
     cover, *pages = pdf_pages((revised / "report.pdf").read_bytes())
     said = " ".join(pages)
-    assert "Revised edition. It supersedes the edition made on" in cover
+    assert "Revised edition. It supersedes the earlier edition, dated 30 October 2026." in cover
     assert WHY in said and "(Precious metals, COP): valid: no becomes yes" in said
     assert "Copperwick Trading Failed to bid Competitive" in said
     assert "29 letters differ" in said and "all but those of Saltmarsh Macro Fund and Tollgate" in said  # no fund

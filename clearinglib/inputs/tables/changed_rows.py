@@ -98,7 +98,7 @@ def _identity(table: InputTable, cells: Mapping[str, str]) -> str:
 
 
 def changed_rows(old: InputTable, new: InputTable, zone: tzinfo) -> Iterator[str]:
-    """Yield a line for each row that old_cells changed, added or removed, up to a limit."""
+    """Yield a line for each row that was changed, added or removed, up to a limit."""
     only_old, only_new = _unmatched_rows(old, new)
     removed = {row: _row_as_text(old, row, zone) for row in only_old[:_MOST_LISTED]}
     for row in only_new[:_MOST_LISTED]:
@@ -108,9 +108,9 @@ def changed_rows(old: InputTable, new: InputTable, zone: tzinfo) -> Iterator[str
             moved = "; ".join(changed_values(removed.pop(same[0]), cells, "blank"))
             yield f"{new.source(row)} ({_identity(new, cells)}): {moved}"
         else:
-            yield f"{new.source(row)} old_cells added: {', '.join(cells.values())}"
+            yield f"{new.source(row)} was added: {', '.join(cells.values())}"
     for row, old_cells in removed.items():
-        yield f"{old.source(row)} old_cells removed: {', '.join(old_cells.values())}"
+        yield f"{old.source(row)} was removed: {', '.join(old_cells.values())}"
     if max(len(only_old), len(only_new)) > _MOST_LISTED:
         counts = f"{len(only_old):,} rows only in the earlier run, and {len(only_new):,} only in the later"
         yield f"{new.schema.name}: those are the first of {counts}"

@@ -3,7 +3,7 @@
 COLUMNS = {
     "members": (
         "member", "name", "fund", "max_assessment", "group", "otc", "affiliated", "withdrawn", "released", "deposit",
-        "capital", "fund_cash", "dealer", "successor", "admitted", "merged", "include", "currency"
+        "capital", "fund_cash", "dealer", "successor", "admitted", "merged", "contact", "email", "include", "currency"
     ),
     "deposits": (
         "date", "member", "fund", "deposit", "include", "currency"

@@ -145,6 +145,8 @@ _SCHEMAS = (
         _id("successor", "The member that it merged into", "member", required=False),
         Column("admitted", Type.DATE, "Its first day as a member; blank means always"),
         Column("merged", Type.DATE, "The day on which its successor took over; blank means withdrawn, or else always"),
+        Column("contact", Type.TEXT, "The person or desk that its letters are for"),
+        Column("email", Type.TEXT, "Where its letters go; put a semicolon between addresses"),
     ), limits.MEMBERS),
     Schema("deposits", "Changes to requirements and deposits; members has them before the first", ("date", "member"), (
         replace(DATE, about="The first day on which the row is in force"), MEMBER,

@@ -139,6 +139,8 @@ class _Writer:
         self._write_spans(paragraph, text.spans)
         if text.style in _KEPT_WITH_NEXT:
             paragraph.paragraph_format.keep_with_next = True
+        if text.style == "opening":
+            paragraph.paragraph_format.space_before = Pt(12)
         if text.style == "formula":
             paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
 

@@ -62,7 +62,7 @@ class Action(NamedTuple):
 class Revised(NamedTuple):
     """How an edition differs from the one that it corrects, with no firm and no amount."""
 
-    made: date
+    dated: date
     tables: Sequence[str] | None
     """The inputs that changed, if they could be compared."""
     firms_moved: int

@@ -184,7 +184,7 @@ def _revised(analysis: Analysis) -> Revised | None:
     if revision is None:
         return None
     tables = list(revision.inputs) if revision.earlier else None
-    return Revised(revision.made, tables, len(revision.firms_moved()), len(letters_that_differ(analysis, revision)))
+    return Revised(revision.dated, tables, len(revision.firms_moved()), len(letters_that_differ(analysis, revision)))
 
 
 def _provisions(analysis: Analysis, sign: str) -> Iterator[Provision]:

@@ -41,7 +41,7 @@ def cover(disclosure: Disclosure) -> list[Block]:
     general = disclosure.general
     blocks = [general.cover, *parts.caveat(general.caveat, general.has_desk_rulebook)]
     if general.revised:
-        blocks.append(parts.revised(general.revised.made))
+        blocks.append(parts.revised(general.revised.dated))
     return blocks
 
 

@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from pathlib import Path
 
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.contacts import find_personal, read_words
 
 A_FIRM = "[a firm]"
+A_CONTACT = "[a contact]"
 _OTHER_PARTIES = {"customer": "[a customer]", "agent": "[an agent]", "group": "[a group]"}
 _LABELS = {
     "lot": "Lot",
@@ -32,13 +33,11 @@ _WITHIN_A_WORD = re.compile(r"[A-Za-z\d][a-z\d]|[A-Z\d][A-Z](?![a-z])")
 
 def has_stand_ins(text: str) -> bool:
     """Return whether a name in the text was replaced by `[a firm]` or the like."""
-    return any(stand_in in text for stand_in in (A_FIRM, *_OTHER_PARTIES.values()))
+    return any(stand_in in text for stand_in in (A_FIRM, A_CONTACT, *_OTHER_PARTIES.values()))
 
 
-@cache
 def _ordinary_words() -> frozenset[str]:
-    lines = Path(__file__).with_name("ordinary_words.txt").read_text(encoding="utf-8").splitlines()
-    return frozenset(" ".join(line for line in lines if not line.startswith("#")).split())
+    return read_words("ordinary_words.txt")
 
 
 def _visible(text: str) -> str:
@@ -81,6 +80,20 @@ def _pattern(name: str, in_label: bool) -> re.Pattern[str]:
     return re.compile(rf"{_WORD_START}{spelt}(?![A-Za-z])")
 
 
+@cache
+def _contact_pattern(name: str) -> re.Pattern[str]:
+    """Return the pattern of something personal. It is found only whole, and a single word only with its capital."""
+    plain = _unaccented(name)
+    parts = re.findall(r"[^\W_]+", plain)
+    if "@" in name or re.fullmatch(r"[\w-]+(\.[\w-]+)*\.[^\W\d]+", name):
+        spelt = f"(?i:{re.escape(plain)})"
+    elif len(parts) > 1:
+        spelt = "(?i:" + r"[\W_]{0,3}".join(parts) + ")"
+    else:
+        spelt = "|".join(map(re.escape, (plain[0].upper() + plain[1:], plain.capitalize(), plain.upper())))
+    return re.compile(rf"(?<![A-Za-z\d])(?:{spelt})(?![A-Za-z\d])")
+
+
 def _is_a_word_in_prose(name: str) -> bool:
     return name in ("A", "I", "a") or (name.isdigit() and len(name) < _SHORT)
 
@@ -101,7 +114,8 @@ class Mentions:
         for letters, (name, stand_in) in zip(self._letters, self.stand_ins.items(), strict=True):
             if letters not in squeezed or (_is_a_word_in_prose(name) and not in_label):
                 continue
-            for match in _pattern(name, in_label).finditer(plain):
+            pattern = _contact_pattern(name) if stand_in == A_CONTACT else _pattern(name, in_label)
+            for match in pattern.finditer(plain):
                 yield match.start(), match.end(), stand_in
 
     @cached_property
@@ -119,7 +133,8 @@ class Mentions:
 
     def in_file(self, data: bytes) -> bool:
         """Return whether a file holds a name as text. Short names are passed over, since they occur in any file."""
-        long = Mentions({name: "" for name in self.stand_ins if len(name) > _SHORT + 1 and not name.isdigit()})
+        names = [name for name in self.stand_ins if len(name) > _SHORT + 1 and not name.isdigit()]
+        long = Mentions({name: self.stand_ins[name] for name in names})
         return long.in_prose(data.decode(errors="ignore"))
 
     def in_picture(self, data: bytes) -> bool:
@@ -185,14 +200,14 @@ def _distinct(analysis: Analysis, column: str) -> Iterable[str]:
             yield from table.distinct(column)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)  # a revised letter asks about both editions
 def everyone_in(analysis: Analysis) -> Mentions:
     """Return every party's names. What these do not find in a text, no reader's `mentions_of` will."""
     return mentions_of(analysis, {})
 
 
 def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -> Mentions:
-    """Return every firm's id and name, and every group, agent and customer. `but` is a firm that may be named."""
+    """Return every firm's id and name, and every group, agent, customer and contact. `but` may be named."""
     names: dict[str, str] = {}
     for column, stand_in in _OTHER_PARTIES.items():
         names |= dict.fromkeys(_distinct(analysis, column), stand_in)
@@ -214,9 +229,29 @@ def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -
         for word in _shorter_forms(name, harmless):
             if words.setdefault(word, names[name]) != names[name]:
                 words[word] = A_FIRM
-    found = words | names
+    found = dict.fromkeys(_contacts_of_others(analysis, but), A_CONTACT) | words | names
     found |= {name.translate(_SPELT_OUT): found[name] for name in found.keys() - allowed}
     return Mentions({_visible(name): found[name] for name in sorted(found.keys() - allowed) if _squeezed(name)})
+
+
+@lru_cache(maxsize=2)
+def _contacts(analysis: Analysis) -> dict[str, set[str]]:
+    """Return what is personal in each member's contact and email."""
+    members = [member for member in analysis.members if member.contact or member.email]
+    if not members:
+        return {}
+    settings = analysis.settings
+    texts = [settings.organisation, settings.contact, settings.prepared_by, settings.reviewed_by]
+    texts += [label for column in (*_LABELS, "product") for label in _distinct(analysis, column)]
+    ours = " ".join(texts).casefold()
+    in_use = {*re.findall(r"\w+", ours), *re.findall(r"[\w-]+(?:\.[\w-]+)+", ours)}
+    return {member.member: set(find_personal(f"{member.contact},{member.email}", in_use)) for member in members}
+
+
+def _contacts_of_others(analysis: Analysis, reader: str) -> set[str]:
+    """Return what is personal in every contact, but for what the reader's own name and contact hold too."""
+    contacts = _contacts(analysis)
+    return set().union(*contacts.values()) - contacts.get(reader, set()) - set(analysis.name(reader).split())
 
 
 def _categories_named_after_nobody(analysis: Analysis, names: Iterable[str]) -> Iterator[str]:

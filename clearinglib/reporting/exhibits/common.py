@@ -85,8 +85,8 @@ def cover(analysis: Analysis) -> list[Block]:
     """Show the masthead, with a note where the rulebook is historical or the edition is revised."""
     _ = analysis.checks
     blocks = [masthead_of(analysis), *parts.caveat(analysis.rulebook.caveat, analysis.settings.desk is not None)]
-    if made := superseded_on(analysis):
-        blocks.append(parts.revised(made))
+    if dated := superseded_on(analysis):
+        blocks.append(parts.revised(dated))
     return blocks
 
 

@@ -1,17 +1,21 @@
-"""What every letter to a firm has: its dates, its masthead, its greeting, and whom to answer."""
+"""What every letter to a firm has: its dates, its masthead, its address, and whom to answer."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from clearinglib.core.calendar import format_date
+from clearinglib.core.wording import counted
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.anonymous.contacts import split_addresses
 from clearinglib.reporting.exhibits.common import masthead_of
 from clearinglib.reporting.exhibits.facts import paragraphs
-from clearinglib.reporting.pages.blocks import Block, Cover, say
+from clearinglib.reporting.pages.blocks import Block, Cover, Span, Text, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.results import Flag
+from clearinglib.reporting.results import Flag, Note
 from clearinglib.reporting.what_ifs.what_if_words import without_firms
+from clearinglib.rules.model import Member
 
 QUESTIONS = "Please send any question or correction {to}."
 
@@ -39,9 +43,33 @@ def masthead(edition: Edition, title: str) -> Cover:
     )
 
 
+class Addressee(NamedTuple):
+    """Whom a letter is for. Each part is on one line, and is empty if it is not known."""
+
+    member: str
+    name: str
+    contact: str
+    email: str
+
+
+def find_addressee(analysis: Analysis, firm: str) -> Addressee:
+    """Return a firm's id, name and contact. An outside bidder has no contact."""
+    member = next((member for member in analysis.members if member.member == firm), Member(firm))
+    parts = (analysis.name(firm), member.contact, "; ".join(split_addresses(member.email)) or member.email)
+    return Addressee(firm, *(" ".join(part.split()) for part in parts))
+
+
+def address(addressee: Addressee) -> list[Block]:
+    """Return the lines that say whom a letter is for, and the greeting."""
+    lines = [f"Your firm’s number: {addressee.member}"]
+    if contact := " · ".join(filter(None, [addressee.contact, addressee.email])):
+        lines.append(f"For the attention of: {contact}")
+    return [Text([Span("\n".join(lines))]), say(f"Dear {addressee.name},", style="opening")]
+
+
 def opening(edition: Edition, title: str) -> list[Block]:
-    """Return the masthead and the greeting."""
-    return [masthead(edition, title), say(f"Dear {edition.firm(edition.reader)},", style="opening")]
+    """Return the masthead, the address and the greeting."""
+    return [masthead(edition, title), *address(find_addressee(edition.analysis, edition.reader))]
 
 
 def message(edition: Edition) -> Iterator[Block]:
@@ -77,9 +105,28 @@ def reply_date(analysis: Analysis) -> date | None:
 
 
 def letter_flags(analysis: Analysis) -> Iterator[Flag]:
-    """Flag each date that the letters leave out."""
+    """Flag each date that the letters leave out, and each address that could send one astray."""
     if analysis.kind == "selection" and analysis.settings.member_sheets and not analysis.settings.effective_from:
         yield Flag("The notices give no day from which they apply.", "Set `effective_from`.")
     day = analysis.settings.reply_by
     if analysis.settings.member_sheets and day and not reply_date(analysis):
         yield Flag(f"The date for replies, {format_date(day)}, has passed, so the letters leave it out.")
+    if analysis.settings.member_sheets and any(member.email for member in analysis.members):
+        yield from _address_flags(analysis)
+
+
+def _address_flags(analysis: Analysis) -> Iterator[Flag]:
+    holders: dict[str, list[Member]] = {}
+    for member in analysis.members:
+        for email in split_addresses(member.email):
+            holders.setdefault(email.casefold(), []).append(member)
+    sharing = set()
+    for members in holders.values():
+        if len({member.group or member.successor or member.member for member in members}) > 1:
+            sharing |= {member.member for member in members}
+    if sharing:
+        summary = f"{len(sharing)} firms share an email address with a firm outside their group."
+        yield Flag(summary, f"Check it before sending the letters of {analysis.named(sorted(sharing))}.")
+    if without := [member.member for member in analysis.members if not split_addresses(member.email)]:
+        summary = f"{counted(len(without), 'member has', 'members have')} no email address that can be used."
+        yield Note(summary, f"See {analysis.named(without)}.")

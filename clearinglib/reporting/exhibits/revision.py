@@ -6,20 +6,17 @@ from clearinglib.catalog import of_kind, resolve
 from clearinglib.core.scalars import natural
 from clearinglib.core.wording import inflect
 from clearinglib.reporting.analysis import Analysis
-from clearinglib.reporting.compare import Change, cents
 from clearinglib.reporting.exhibits import facts
 from clearinglib.reporting.exhibits.changes import before_and_after
 from clearinglib.reporting.pages import parts
 from clearinglib.reporting.pages.blocks import Block, Heading, bullets, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import capital, count_in_words, phrase
+from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.revision import Revision, revision_of
 
 _MOST_INPUTS = 12
 _MOST_NAMED = 10
 _MOST_ROWS = 8
-_AMOUNTS = {"fund": "requirement", "max_assessment": "largest assessment"}
-_CORRECTED = "This letter corrects, and replaces, any that we sent you earlier on the same subject."
 _NOT_BY_ROW = "This release refuses the earlier edition’s inputs, so they are compared by file and not by row."
 
 
@@ -111,24 +108,3 @@ def letters_that_differ(analysis: Analysis, revision: Revision) -> set[str]:
     before: Mapping[str, list[Block]] = resolve(writer)(revision.earlier)
     differing = {firm for firm in {*now, *before} if now.get(firm, [])[1:] != before.get(firm, [])[1:]}
     return differing | revision.firms_moved(only_headlines=True).intersection(now)
-
-
-def correction(edition: Edition, revision: Revision) -> Block:
-    """Return what heads a letter that is sent again: that it corrects another, and how the firm's result moved."""
-    its_changes = [change for change in revision.changes if change.is_headline and edition.reader in change.key]
-    said = list(filter(None, (_describe_change(edition, change) for change in its_changes)))
-    return say(_CORRECTED, *said[:_MOST_ROWS], style="what-if")
-
-
-def _describe_change(edition: Edition, change: Change) -> str:
-    cells = dict(zip(change.layout.columns, change.key, strict=False))
-    if edition.reader not in (cells.get("member"), cells.get("bidder")):
-        return ""
-    if change.layout.name in ("charges", "requirements"):
-        before, after = (edition.exact(cents(amount or "0")) for amount in (change.before, change.after))
-        return f"A {_AMOUNTS.get(change.column, 'charge')} of {before} becomes {after}."
-    if change.layout.name in ("outcomes", "ranking"):
-        before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
-        where = edition.label(cells.get("lot") or cells["category"])
-        return f"In {where}, your result changes from “{before}” to “{after}”."
-    return ""

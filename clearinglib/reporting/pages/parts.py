@@ -45,9 +45,10 @@ def caveat(text: str, is_desks: bool = False) -> list[Block]:
     return [say(curl(text), lead="The rulebook." if is_desks else "Historical rulebook.", style="note")]
 
 
-def revised(made: date) -> Block:
+def revised(dated: date) -> Block:
     """Return the notice that stands under the masthead of an edition that corrects another."""
-    return say(f"It supersedes the edition made on {format_date(made)}.", lead="Revised edition.", style="what-if")
+    supersedes = f"It supersedes the earlier edition, dated {format_date(dated)}."
+    return say(supersedes, lead="Revised edition.", style="what-if")
 
 
 def decision(analysts: str, computed: str, is_final: bool) -> Block:

@@ -8,12 +8,13 @@ from clearinglib.inputs.services import TITLES
 from clearinglib.reporting.exhibits import letters as frame
 from clearinglib.reporting.pages.blocks import Block, Heading, bullets, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import capital, count_in_words, out_of
+from clearinglib.reporting.pages.words import capital, count_in_words, number
 from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import facts_of
 from clearinglib.reports.drill.services import describe_texts
+from clearinglib.reports.drill.restoration import say_what_to_put_back
 from clearinglib.reports.drill.waterfall.charges import your_charges
 from clearinglib.rules.services import BASE
 
@@ -87,14 +88,14 @@ def explain_result(drill: Drill, edition: Edition) -> list[Block]:
 
 
 def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
-    """Yield a firm's lead sentences: whether it met its duty to bid, and then how well it bid and what it bore."""
+    """Yield a firm's lead sentences: whether it met its duty to bid, how well it bid, and what that cost."""
     firm = edition.reader
     conduct = facts_of(drill).conduct
     owed = conduct.owed[firm]
     failed = len(conduct.failures.get(firm, ()))
     waived = len(conduct.waived.get(firm, ()))
     if failed:
-        yield f"Your firm failed to bid in {out_of(failed, owed, 'auction')} in which it had to."
+        yield _say_failures(failed, owed)
     elif waived:
         yield "No failure to bid stands against your firm."
     elif owed:
@@ -110,6 +111,14 @@ def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
     if firm in drill.charged:
         borne = edition.exact(drill.borne[firm]) if drill.borne[firm] else "none"
         yield f"It {edition.would('bore', 'borne')} {borne} of the loss."
+        yield from say_what_to_put_back(drill, edition)
+
+
+def _say_failures(failed: int, owed: int) -> str:
+    if owed == 1:
+        return "Your firm had to bid in one auction, and failed to bid."
+    where = "any of them" if failed == owed else number(failed)
+    return f"Your firm had to bid in {count_in_words(owed, 'auction')}, and failed to bid in {where}."
 
 
 def _your_other_parts(drill: Drill, edition: Edition) -> list[Block]:

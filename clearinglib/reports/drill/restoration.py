@@ -1,24 +1,38 @@
 """Everything that a drill says of the calls on members to restore the fund (802.F)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
-from clearinglib.reporting.pages.blocks import Block, say
+from clearinglib.core.wording import listed
+from clearinglib.reporting.exhibits.letters import letter_date
+from clearinglib.reporting.pages.blocks import Block, Heading, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import count_in_words
+from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.layout import MEMBER, body_and_rest
 from clearinglib.reports.drill.ledger import CYCLES
 from clearinglib.reports.drill.waterfall.period import period_matters
 from clearinglib.rules import restoration as rule
+from clearinglib.rules.layers import TIERS
 from clearinglib.rules.ledger import DefaultCycle
 from clearinglib.rules.period import ceiling
 from clearinglib.rules.restoration import FundCall
+
+_CALLS_IN_BODY = 5
+_COLUMNS = (MEMBER, Col("Called on", Kind.DATE), Col("Due by", Kind.DATE), Col("To put back", Kind.MONEY, total=True))
+_NO_CALL = "The fund is used, but no member is called to put anything back."
+_WHEN_NO_CALL = (
+    "A member is not called if its deposit still meets its requirement, if it has left or defaulted, or if the call "
+    "would fall due after the clearing house fails or ends the service."
+)
 
 
 @computed
@@ -51,13 +65,6 @@ def deposits_on(drill: DrillFigures, day: date) -> dict[str, Cents]:
     return {member: rule.deposit_on(day, member, drill.register, drill.resolutions, calls) for member in members}
 
 
-def _calls_shown(drill: DrillFigures) -> list[FundCall]:
-    """Return the calls that the report and the letters state. A simple drill leaves them to their table."""
-    if period_matters(drill) or drill.settings.data == "actual":
-        return calls_to_restore(drill)
-    return []
-
-
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     return rule.trace(calls_to_restore(drill), drill.register, drill.rulebook)
 
@@ -74,30 +81,87 @@ def fund_calls(drill: DrillFigures) -> Rows:
         yield call.date, call.member, call.amount, call.due
 
 
-def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
-    amounts_by_dates: dict[tuple[date, date], list[Cents]] = {}
-    for call in _calls_shown(drill):
-        amounts_by_dates.setdefault((call.date, call.due), []).append(call.amount)
-    if not amounts_by_dates:
-        return
-    sentences = []
-    for (day, due), amounts in amounts_by_dates.items():
-        members = count_in_words(len(amounts), "member")
-        total = edition.money(sum(amounts))
-        sentences.append(f"After {format_date(day)}, {members} must pay in {total} by {format_date(due)}.")
-    yield say(*sentences, lead="Restoring the fund.")
-    cited = ["restoration_days", "call_date", ceiling(drill.rulebook)]
-    if any(call.follows_a_period for call in _calls_shown(drill)):
+def _is_fund_used(drill: DrillFigures) -> bool:
+    return any(resolution.used[tier] for resolution in drill.resolutions for tier in TIERS)
+
+
+def _describe_calls(drill: DrillFigures, edition: Edition) -> str:
+    """Return how many members must put back how much, and by when, without a full stop."""
+    calls = calls_to_restore(drill)
+    members = capital(count_in_words(len({call.member for call in calls}), "member"))
+    must = "would have had to" if edition.hypothetical else "must"
+    first = min(call.due for call in calls)
+    last = max(call.due for call in calls)
+    when = f"by {format_date(last)}"
+    if first != last:
+        when = f"in calls due from {format_date(first)} to {format_date(last)}"
+    return f"{members} {must} put back {edition.money(sum(call.amount for call in calls))} {when}"
+
+
+def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    if calls_to_restore(drill):
+        yield f"{_describe_calls(drill, edition)}."
+    elif _is_fund_used(drill):
+        yield _NO_CALL
+
+
+def _cite(drill: DrillFigures, edition: Edition, remark: str = "") -> str:
+    cited = ["restoration_days", "call_date"]
+    if period_matters(drill):
+        cited.append(ceiling(drill.rulebook))
+    if any(call.follows_a_period for call in calls_to_restore(drill)):
         cited.append("after_period_days")
-    note = edition.cite(*cited, then="The table fund_calls has each call.")
-    yield say(note, style="note")
+    return edition.cite(*cited, then=remark)
 
 
-def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
-    verb = "would have been due" if edition.hypothetical else "falls due"
-    for call in _calls_shown(drill):
-        if call.member == edition.reader:
-            yield f"To restore your fund deposit, {edition.exact(call.amount)} {verb} on {format_date(call.due)}."
+def _rows(calls: Iterable[FundCall]) -> list[tuple[str, date, date, Cents]]:
+    return [(call.member, call.date, call.due, call.amount) for call in calls]
+
+
+def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+    calls = calls_to_restore(drill)
+    if not calls and not _is_fund_used(drill):
+        return
+    if len(drill.resolutions) > 1:  # or it would seem to be the last default's alone
+        yield Heading("Restoring the fund", 2)
+    if not calls:
+        yield say(_NO_CALL, _WHEN_NO_CALL)
+        return
+    shown, rest = body_and_rest(_rows(sorted(calls, key=lambda call: -call.amount)), _CALLS_IN_BODY)
+    remark = "A call brings a deposit back to its requirement. The appendix has every call, to the cent."
+    if period_matters(drill):
+        remark = f"Within a cooling-off period, no call passes the member’s ceiling. {remark}"
+    title = _describe_calls(drill, edition)
+    yield grid(edition, title, _COLUMNS, shown, _cite(drill, edition, remark), rest=others(rest, _COLUMNS, "call"))
+
+
+def _appendix(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+    if calls := sorted(calls_to_restore(drill), key=lambda call: (call.due, natural(drill.name(call.member)))):
+        title = f"Calls to restore the fund come to {edition.exact(sum(call.amount for call in calls))}"
+        yield Heading("Restoring the fund", 2)
+        yield grid(edition, title, _COLUMNS, _rows(calls), _cite(drill, edition), exact=True)
+
+
+def say_what_to_put_back(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    """Tell a firm whose deposit was used what it must put back, and by when."""
+    firm = edition.reader
+    calls = [call for call in calls_to_restore(drill) if call.member == firm]
+    charges = [resolution.allocation.charges for resolution in drill.resolutions]
+    if not calls and any(charged[tier].get(firm) for charged in charges for tier in TIERS):
+        yield f"It {'would have had' if edition.hypothetical else 'has'} nothing to put back into the fund."
+    today = letter_date(drill)
+    amounts = {call: f"{edition.exact(call.amount)} by {format_date(call.due)}" for call in calls}
+    if edition.hypothetical:
+        by_verb = {"would have had to": calls}
+    else:
+        by_verb = {
+            "had to": [call for call in calls if call.due < today],
+            "must": [call for call in calls if call.due >= today],
+        }
+    for verb, its_calls in by_verb.items():
+        if its_calls:
+            what = listed([amounts[call] for call in its_calls], len(its_calls))
+            yield f"To restore its fund deposit, it {verb} put back {what}."
 
 
 SECTION = Section(
@@ -105,7 +169,8 @@ SECTION = Section(
     topics=("restoration_days", "call_date", "after_period_days", "restoration"),
     trace=_trace,
     tables=[fund_calls],
+    summary=_summary,
     exhibit=_exhibit,
-    letter=_letter,
-    is_disclosed=True,
+    shown_in="members",
+    appendix=_appendix,
 )

@@ -22,6 +22,7 @@ from clearinglib.reports.fund.requirements import (
     total_assessments,
 )
 from clearinglib.reports.fund.size import buffer_of, cover_2_test, describe_size, describe_size_as_assumed, name_size
+from clearinglib.reports.fund.statements import describe_late_statements
 from clearinglib.rules.strategies import Minimums
 
 
@@ -29,7 +30,8 @@ def summary(fund: Fund) -> list[Block]:
     """Show whether Cover 2 is met, the fund's size and what sets it, who is on a minimum, and who must pay in."""
     edition = edition_of(fund)
     need = describe_need(fund, edition)
-    sentences = [describe_calls(fund, edition), *describe_size(fund, edition), describe_minimums(fund, edition)]
+    sentences = [describe_calls(fund, edition), describe_late_statements(fund)]
+    sentences += [*describe_size(fund, edition), describe_minimums(fund, edition)]
     if test := cover_2_test(fund):
         opening = [
             Headline(describe_both_verdicts(fund, edition, test)),

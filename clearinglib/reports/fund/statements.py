@@ -45,7 +45,7 @@ def letters(fund: FundFigures) -> dict[str, list[Block]]:
 def _statement(fund: FundFigures, edition: Edition, required: Requirement) -> Iterator[Block]:
     yield from frame.opening(edition, "Statement of your firm’s guaranty fund requirement")
     name, _, _ = rulebook.load(fund.rulebook.name).title.partition(",")  # without the year of its text
-    yield say(f"We have reviewed the {name} as of {format_date(fund.day)}.", _identify(edition))
+    yield say(f"We have reviewed the {name} as of {format_date(fund.day)}.")
     lead = f"Your firm’s requirement {'would be' if fund.edits else 'is'} {edition.exact(required.fund)}."
     yield say(*_describe_what_is_due(fund, edition, required), lead=lead, style="decision")
     yield from frame.message(edition)
@@ -56,13 +56,6 @@ def _statement(fund: FundFigures, edition: Edition, required: Requirement) -> It
     for part in fund.section_letters(edition):
         yield say(part) if isinstance(part, str) else part
     yield from frame.ending(edition, frame.QUESTIONS)
-
-
-def _identify(edition: Edition) -> str:
-    """Return the sentence that gives the firm's id, unless the greeting has."""
-    if edition.firm(edition.reader) == edition.reader:
-        return ""
-    return f"This is the statement for member {edition.reader}."
 
 
 # What is due
@@ -93,13 +86,31 @@ def _is_past_due(fund: FundFigures) -> bool:
     return fund.deposits_due < frame.letter_date(fund)
 
 
+def _due_afresh(fund: FundFigures) -> str:
+    """Return the day for deposits that a late statement gives. The days run from the firm's being told (816)."""
+    return format_date(fund.settings.calendar.add(frame.letter_date(fund), fund.rulebook.deposit_days))
+
+
 def _deadline(fund: FundFigures) -> str:
-    """Return when a deposit is due. The days run from the report (816), so a late one gives them afresh."""
     if not _is_past_due(fund):
         return f"by {format_date(fund.deposits_due)}"
     if not fund.rulebook.deposit_days:
         return "on the day of this statement"
-    return f"within {count_in_words(fund.rulebook.deposit_days, 'Business Day')} of this statement"
+    days = count_in_words(fund.rulebook.deposit_days, "Business Day")
+    return f"within {days} of this statement, that is by {_due_afresh(fund)}"
+
+
+def describe_late_statements(fund: FundFigures) -> str:
+    """Return the sentence for page one that gives both days, where the statements ask for deposits by a later one."""
+    may_owe = any(row.call or row.present is None for row in fund.shares)
+    if not fund.settings.member_sheets or fund.edits or not may_owe or not _is_past_due(fund):
+        return ""
+    due = format_date(fund.deposits_due)
+    dated = format_date(frame.letter_date(fund))
+    return (
+        f"The day for deposits, {due}, counts from the review’s date, and has passed. The statements count from their "
+        f"own date, {dated}, and ask for payment by {_due_afresh(fund)}."
+    )
 
 
 # What a member may be told
@@ -255,9 +266,6 @@ def _findings(fund: FundFigures) -> Iterator[Flag]:
     yield from frame.letter_flags(fund)
     if not fund.settings.member_sheets:
         return
-    if _is_past_due(fund) and not fund.edits and any(row.call or row.present is None for row in fund.shares):
-        passed = f"The day for deposits, {format_date(fund.deposits_due)}, has passed"
-        yield Flag(f"{passed}, so each statement counts the days from its own date.")
     if firms := sorted(_given_ranges(fund)):
         summary = f"{counted(len(firms), 'statement gives', 'statements give')} shares only as ranges."
         yield Note(summary, f"Exact ones would reveal another firm's figures. See {fund.named(firms)}.")

@@ -186,7 +186,9 @@ def your_charges(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         if edition.reader in resolution.resources.balances:
             yield say(
                 _say_charge(drill, edition, place, resolution),
+                _say_pro_rata(drill, edition, resolution),
                 *_say_tiers(edition, resolution),
+                _say_basis_of_tiers(drill, edition, resolution),
                 *_say_payment(drill, edition, resolution),
             )
             if resolution.allocation.assessments[edition.reader]:
@@ -208,6 +210,37 @@ def _say_charge(drill: DrillFigures, edition: Edition, place: int, resolution: R
             return f"{sentence}, out of the {balance} that you had in the guaranty fund."
         return f"{sentence}. You had {edition.exact(held)} in the guaranty fund, of which {balance} could be used."
     return f"{sentence}."
+
+
+def _say_pro_rata(drill: DrillFigures, edition: Edition, resolution: Resolution) -> str:
+    """Set the reader's charge beside what it would be if bidding moved nothing."""
+    total = resolution.allocation.total(edition.reader)
+    plain = drill.plain_pro_rata(resolution)[edition.reader]
+    if resolution.by_class:  # the loss is shared by product class, and so not pro rata
+        return "Bidding does not change it." if total else ""
+    if total == plain:
+        return "Plain pro rata, which takes no account of bidding, gives the same." if total else ""
+    gives = edition.exact(plain) if plain else "nothing"
+    difference = f"{edition.exact(abs(total - plain))} {'more' if total > plain else 'less'}"
+    return f"Plain pro rata, which takes no account of bidding, gives {gives}, so your charge is {difference}."
+
+
+def _say_basis_of_tiers(drill: DrillFigures, edition: Edition, resolution: Resolution) -> str:
+    """Say where the tiered amounts come from, if they touch the reader's fund or its charge."""
+    if not any(resolution.available[tier] for tier in _WHEN_USED):
+        return ""
+    firm = edition.reader
+    is_tiered = any(resolution.tiers[tier][firm] for tier in _WHEN_USED)
+    if not is_tiered and resolution.allocation.total(firm) == drill.plain_pro_rata(resolution)[firm]:
+        return ""
+    amount = "How much of a firm’s contribution is subordinated or seniorized"
+    if resolution.has_desks_tiers:
+        return f"{amount} follows our guidelines."
+    if edition.is_assumed("tier_share"):
+        return f"{amount} is an assumption that we have made, within the rule’s limit."
+    if edition.is_assumed("tier_cap") and len(drill.setup.last_rounds(resolution.defaulter)) > 1:
+        return f"{amount} follows our guidelines, and its split over the lots is an assumption."
+    return f"{amount} follows our guidelines."
 
 
 def _say_tiers(edition: Edition, resolution: Resolution) -> Iterator[str]:

@@ -27,13 +27,13 @@ _TIERS = (
 
 
 def members(drill: DrillFigures) -> list[Block]:
-    """Show each member's tiers and charges beside plain pro rata."""
+    """Show each member's tiers and charges beside plain pro rata, and what it must put back."""
     edition = edition_of(drill)
     blocks: list[Block] = []
     for resolution in drill.resolutions:
         blocks += default_heading(drill, edition, resolution)
         blocks += _one_default(edition, charges_for(drill, resolution))
-    return blocks
+    return [*blocks, *drill.section_blocks("members", edition)]
 
 
 def _cite_charges(edition: Edition, charges: DefaultCharges, remark: str = "") -> str:
@@ -168,6 +168,7 @@ def every_charge(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         yield from default_heading(drill, edition, resolution) or [Heading("Layers, charges and tiers", 2)]
         yield layers_table(drill, edition, resolution, exact=True)
         yield from _charges_and_tiers(drill, edition, charges_for(drill, resolution))
+    yield from drill.section_appendices("members", edition)
 
 
 def _charges_and_tiers(drill: DrillFigures, edition: Edition, charges: DefaultCharges) -> Iterator[Block]:
