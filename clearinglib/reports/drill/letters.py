@@ -13,8 +13,8 @@ from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.facts import facts_of
-from clearinglib.reports.drill.services import describe_texts
 from clearinglib.reports.drill.restoration import say_what_to_put_back
+from clearinglib.reports.drill.services import describe_texts
 from clearinglib.reports.drill.waterfall.charges import your_charges
 from clearinglib.rules.services import BASE
 
