@@ -25,6 +25,8 @@ class DrillTables:
     bid_fates: "pd.DataFrame"
     disputes: "pd.DataFrame"
     capability_changes: "pd.DataFrame"
+    loss_bridge: "pd.DataFrame"
+    book: "pd.DataFrame"
     collateral_values: "pd.DataFrame"
     pools: "pd.DataFrame"
     customer_pays: "pd.DataFrame"

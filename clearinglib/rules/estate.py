@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from datetime import date as Day
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Default(Fact):
     called: datetime | None = None
     advance: Cents = 0
     hedge_bond: Cents = 0
+    closed: Day | None = None
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Account(Fact):
     defaulter: str
     account: str
     performance_bond: Cents
-    loss: Cents
+    loss: Cents = 0
+    """Where the row leaves it blank, the account's book gives it, or the drill is refused."""
     customer: str = ""
     collateral: Cents | None = None
     variation: Cents | None = None

@@ -9,6 +9,7 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, format_amount, pro_rata_or_equally
 from clearinglib.core.trace import Entry, Source
+from clearinglib.rules.book import Book, holder_of
 from clearinglib.rules.estate import HOUSE, Account, Default, Estate, PoolKey, pool_of
 from clearinglib.rules.layers import LAYERS, Layer
 from clearinglib.rules.model import Fact, Holder
@@ -113,6 +114,33 @@ def left_to_the_cycles(rows: Sequence[Account], owed: Cents) -> list[Account]:
     if owed < 0 and not any(row.variation for row in rows):
         return list(rows)
     return [row for row in rows if row.variation is None]
+
+
+def cycles_of_books(
+    books: Sequence[Book], accounts: Sequence[Account], typed: Sequence[DefaultCycle]
+) -> Iterator[DefaultCycle]:
+    """Yield the cycles of each defaulter that has a book, for the account classes that have no typed ones.
+
+    An account with no book of its own is taken to lose its variation in the first cycle, and the rest in the last.
+    """
+    given = {(row.defaulter, row.account) for row in typed}
+    cycles = {book.defaulter: book.marks.cycles for book in books}
+    by_holder = {book.holder: book for book in books}
+    done = set()
+    for account in accounts:
+        holder = holder_of(account)
+        if holder.member not in cycles or (holder.member, holder.account) in given or holder in done:
+            continue
+        if book := by_holder.get(holder):
+            done.add(holder)  # Its rows for other product classes are in the same book.
+            losses = list(book.losses_by_cycle().items())
+        else:
+            variation = account.variation or 0
+            losses = [(cycles[holder.member][0], variation), (cycles[holder.member][-1], account.loss - variation)]
+        for (day, cycle), loss in losses:
+            yield DefaultCycle(
+                holder.member, day, holder.account, -loss, cycle, account.customer, source=account.source
+            )
 
 
 def meets_customers_first(rulebook: Rulebook) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
+from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.collateral import Asset
 from clearinglib.rules.estate import Account, Crossed, Default
@@ -25,6 +26,7 @@ class Setup(AuctionSetup):
     class_funds: tuple[ClassFund, ...] = ()
     tier_amounts: tuple[TierAmount, ...] = ()
     ports: tuple[Port, ...] = ()
+    books: tuple[Book, ...] = ()
     assets: tuple[Asset, ...] = ()
     crossed: Mapping[str, Crossed] = field(default_factory=dict)
     """By defaulter, what passes between this service and the others."""

@@ -25,6 +25,9 @@ class Position(Holding):
     product: str = ""
     defaulted: bool | None = None
     voluntary: int = 0
+    trade_price: Fraction | None = None
+    """The price of a position that was opened after the last settlement."""
+    lot: str = ""
 
 
 @dataclass(frozen=True)

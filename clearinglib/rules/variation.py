@@ -25,6 +25,8 @@ class SettlementPrice(Fact):
     price: Fraction
     multiplier: Fraction
     cycle: int = 1
+    option: bool = False
+    """Whether the contract is an option that is paid for in full, and so has no variation (814)."""
 
 
 Prices = dict[tuple[date, int], dict[str, SettlementPrice]]
@@ -120,6 +122,8 @@ def _settle_contract(
 
 def cents_for_one(before: SettlementPrice, after: SettlementPrice) -> Fraction:
     """Return what one long contract gains: the multiplier times the change in the settlement price (814)."""
+    if after.option:
+        return Fraction()
     return after.multiplier * (after.price - before.price) * _CENTS
 
 

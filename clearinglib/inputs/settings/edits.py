@@ -24,6 +24,8 @@ class Edited(StrEnum):
     LIMIT = "limit"
     MANDATES = "mandates"
     BIDDERS = "bidders"
+    MARKET = "market"
+    HEDGES = "hedges"
 
 
 _KEY_LENGTHS: dict[Edited, Container[int]] = {
@@ -39,6 +41,8 @@ _KEY_LENGTHS: dict[Edited, Container[int]] = {
     Edited.LIMIT: (0, 1),
     Edited.MANDATES: range(1, 10**6),
     Edited.BIDDERS: (1,),
+    Edited.MARKET: (0,),
+    Edited.HEDGES: (0,),
 }
 OF_ROWS = frozenset(Edited) - {Edited.SETTING, Edited.TABLE}
 """The edits that are applied over an input table's rows. The other two tell how settings and inputs came about."""

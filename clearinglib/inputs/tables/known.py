@@ -28,8 +28,8 @@ COLUMNS = {
         "member", "category", "open_interest", "as_of", "open_interest_date", "minimum_share", "include"
     ),
     "defaults": (
-        "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "include",
-        "currency"
+        "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "closed",
+        "include", "currency"
     ),
     "accounts": (
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
@@ -66,6 +66,12 @@ COLUMNS = {
     "capabilities": (
         "member", "capable", "category", "assessed", "notified", "include"
     ),
+    "fills": (
+        "defaulter", "date", "account", "contract", "quantity", "price", "method", "customer", "include", "sign"
+    ),
+    "expenses": (
+        "defaulter", "amount", "account", "date", "reason", "customer", "include", "currency"
+    ),
     "collateral": (
         "defaulter", "account", "asset", "market_value", "customer", "haircut", "encumbered", "proceeds", "include",
         "currency"
@@ -95,14 +101,14 @@ COLUMNS = {
         "date", "member", "account", "amount", "cycle", "customer", "received", "include", "currency", "sign"
     ),
     "settlement_prices": (
-        "date", "contract", "price", "multiplier", "cycle", "include"
+        "date", "contract", "price", "multiplier", "cycle", "option", "include"
     ),
     "contributions": (
         "member", "amount", "customer", "include", "currency"
     ),
     "positions": (
-        "member", "account", "contract", "quantity", "customer", "product", "defaulted", "voluntary", "include",
-        "sign"
+        "member", "account", "contract", "quantity", "customer", "product", "defaulted", "voluntary", "trade_price",
+        "lot", "include", "sign"
     ),
     "tear_up_orders": (
         "date", "contract", "quantity", "cycle", "include"

@@ -201,16 +201,17 @@ _SCHEMAS = (
         Column("called", Type.TIME, "When the assessment was called"),
         _money("advance", "For cds-2013, the advance assessment demanded"),
         _money("hedge_bond", "For cds-2013, the performance bond of hedges"),
+        Column("closed", Type.DATE, "The day on which its book closes; blank means that of its last lot's deadline"),
     )),
     Schema("accounts", "The defaulters' accounts", (
         "defaulter", "account", "customer", "product_class", "commingled",
     ), (
         DEFAULTER, ACCOUNT,
         _money("performance_bond", "The bond required", required=True),
-        _money("loss", "The loss before auction costs; a gain is negative", required=True, sign="any"),
+        _money("loss", "The loss before auction costs; a gain is negative; the book fills a blank", sign="any"),
         CUSTOMER,
         _money("collateral", "Collateral held; blank means its assets in collateral, or else the bond"),
-        _money("variation", "The part of the loss owed in the default cycle; default_cycles fills a blank", sign="any"),
+        _money("variation", "What it owes in the default cycle; the book or default_cycles fills a blank", sign="any"),
         PRODUCT_CLASS,
         _money("paid", "What a swaps customer itself paid of its loss; if blank, its excess does not help it to port"),
         Column("commingled", Type.FLAG, "Whether these house futures are margined with IRS; blank means no"),
@@ -243,7 +244,14 @@ _SCHEMAS = (
 )  # fmt: skip
 PLAIN_WORDS = ("objectives", "milestones", "earlier_drills", "products", "scores", "ports", "carried", "findings")
 """Tables with names that other files often have, so that a file which only looks like one is a doubt, and no fault."""
-SIGNED = {"bids": "price", "accounts": "loss", "settlements": "amount", "positions": "quantity", "stress": "loss"}
+SIGNED = {
+    "bids": "price",
+    "accounts": "loss",
+    "settlements": "amount",
+    "positions": "quantity",
+    "stress": "loss",
+    "fills": "quantity",
+}
 """By table, the figure that a `sign` column applies to."""
 INCLUDE = Column("include", Type.FLAG, "In any table: no leaves the row out; blank means yes", general=True)
 CURRENCY = Column(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from clearinglib.reporting.charts import canvas
@@ -180,6 +181,34 @@ def _name_value(axes: "Axes", name: str, value: float, colour: str, strong: bool
     across, _ = axes.transData.transform((value, 0))
     fits = across + measure(name, strong) / 2 < axes.bbox.x1 + _GAP
     write_key(axes, name, value, "center" if fits else "right", colour, strong)
+
+
+@canvas.chart_style()
+def bridge(steps: Sequence[tuple[str, float, str]], total: tuple[str, str], accent: str) -> str:
+    """Draw steps that each start where the last ends, and then their total. A step that goes back is outlined.
+
+    A step is a label, a value and its figure. The total is a label and a figure.
+    """
+    ends = list(accumulate(value for _, value, _ in steps))
+    labels = [*(label for label, _, _ in steps), total[0]]
+    figures = [*(text for _, _, text in steps), total[1]]
+    layout = Rows(labels, figures, pitch=14, top=2)
+    low = min(0, *ends)
+    axes = layout.add_axes(low, max(0, *ends) if any(ends) else 1)
+    axes.xaxis.set_visible(False)
+    thickness = 14 * _BAR_SHARE_OF_ROW
+    for index, (start, end) in enumerate([*pairwise([0, *ends]), (0, ends[-1])]):
+        is_total = index == len(steps)
+        layout.write_label(axes, index, strong=is_total)
+        layout.write_figure(axes, index, figures[index], strong=is_total)
+        edge = INK if is_total else accent
+        fill = "white" if end < start else edge
+        if end != start:
+            middle = layout.middles[index]
+            axes.barh(middle, end - start, thickness, start, color=fill, edgecolor=edge, linewidth=0.7, clip_on=False)
+    axes.vlines(ends, layout.middles[:-1], layout.middles[1:], color=GREY, linewidth=0.4, zorder=0, clip_on=False)
+    axes.axvline(0, color=RULE, linewidth=0.5, clip_on=False)
+    return canvas.to_svg(layout.figure)
 
 
 class Strip(NamedTuple):

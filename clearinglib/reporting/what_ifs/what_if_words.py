@@ -17,6 +17,7 @@ from clearinglib.reporting.what_ifs.what_if import ADDED, in_force
 
 _MOST_FUNDS_NAMED = 3
 _MOVING_A_LOSS = {Edited.BID, Edited.LOSS, Edited.TABLE, Edited.DEFAULTER, Edited.FURTHER_DEFAULTER}
+_OF_BOOKS = {Edited.MARKET, Edited.HEDGES}
 _COUNTED_AS = {
     Edited.BID: ("bid", "bids"),
     Edited.LOSS: ("loss", "losses"),
@@ -28,6 +29,8 @@ _COUNTED_AS = {
 _WITHOUT_FIRMS = {
     Edited.DEFAULTER: "Who defaults is changed.",
     Edited.FURTHER_DEFAULTER: "Who defaults is changed.",
+    Edited.MARKET: "The market's move is changed.",
+    Edited.HEDGES: "The hedges are changed.",
     Edited.FUND: "The fund is changed.",
     Edited.LIMIT: "The largest assessments are changed.",
 }
@@ -46,6 +49,9 @@ def sentences(settings: Settings, names: Mapping[str, str]) -> list[str]:
     kinds = [edit.edit for edit in settings.what_if_edits]
     if Edited.TOTAL_LOSS in kinds and not _MOVING_A_LOSS.isdisjoint(kinds[kinds.index(Edited.TOTAL_LOSS) :]):
         said.append("Changes that were made after the whole loss was set may have moved it.")
+    losses_set = [place for place, kind in enumerate(kinds) if kind in (Edited.LOSS, Edited.TOTAL_LOSS)]
+    if losses_set and not _OF_BOOKS.isdisjoint(kinds[losses_set[0] :]):
+        said.append("The book was changed after a loss was set, and what that change loses is added to it.")
     return list(map(one_stop, said))
 
 
@@ -162,6 +168,19 @@ def _bidders(edit: Edit, _: str, __: Mapping[str, str]) -> str:
     return f"The number of bidders required in {edit.of[0]} is {edit.to}; it was {edit.was}."
 
 
+def _market(edit: Edit, _: str, __: Mapping[str, str]) -> str:
+    return (
+        f"Until the book closes, every price moves {edit.to} times as far, the fills' prices too. Bids, collateral, "
+        "expenses and losses that have no book are as given."
+    )
+
+
+def _hedges(edit: Edit, _: str, __: Mapping[str, str]) -> str:
+    if edit.to == "yes":
+        return "The fills are as given."
+    return "No fill is made, so every position is held until the book closes. Lots, bids and expenses are as given."
+
+
 _OF_ROWS: dict[Edited, Callable[[Edit, str, Mapping[str, str]], str]] = {
     Edited.BID: _bid,
     Edited.LOSS: _loss,
@@ -173,6 +192,8 @@ _OF_ROWS: dict[Edited, Callable[[Edit, str, Mapping[str, str]], str]] = {
     Edited.LIMIT: _limit,
     Edited.MANDATES: _mandates,
     Edited.BIDDERS: _bidders,
+    Edited.MARKET: _market,
+    Edited.HEDGES: _hedges,
 }
 
 

@@ -43,6 +43,9 @@ from clearinglib.reports.drill import (
 )
 from clearinglib.reports.drill.auctions import bids, duty, findings, lots, results, slips, tiers
 from clearinglib.reports.drill.auctions.edits import of_bids, of_mandates
+from clearinglib.reports.drill.book import section as book
+from clearinglib.reports.drill.book.edits import of_hedges, of_market
+from clearinglib.reports.drill.book.gathering import has_survivors
 from clearinglib.reports.drill.edits import of_defaulters, of_losses, of_total_loss
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.investigate import replay
@@ -73,8 +76,13 @@ def _inputs_left_out(drill: DrillFigures) -> Iterator[Flag]:
     for column, provision in PROVISION_BY_COLUMN.items():
         if provision not in drill.rulebook and any(getattr(row, column) for row in defaults):
             yield Flag(f"The what-if's rulebook has no use for the column {column} of defaults, which is left out.")
-    if drill.left_out:
-        yield Flag(f"Other firms default, so these tables are left out: {', '.join(drill.left_out)}.")
+    left_out = drill.left_out
+    if drill.setup.books and left_out:  # A book goes with its accounts.
+        left_out = [name for name in left_out if name not in ("positions", "settlement_prices")]
+        if has_survivors(drill):
+            yield Flag("Other firms default, so the positions outside the book, and later prices, are left out.")
+    if left_out:
+        yield Flag(f"Other firms default, so these tables are left out: {', '.join(left_out)}.")
 
 
 class Drill(DrillFigures, DrillTables):
@@ -94,6 +102,7 @@ class Drill(DrillFigures, DrillTables):
         capabilities.SECTION,
         duty.NON_COMPETITIVE,
         results.SECTION,
+        book.SECTION,
         collateral.SECTION,
         accounts.SECTION,
         porting.SECTION,
@@ -166,6 +175,8 @@ class Drill(DrillFigures, DrillTables):
         *,
         defaulters: str | Iterable[str] | None = None,
         total_loss: Any = None,
+        market: Any = None,
+        hedges: bool | None = None,
         fund: Any = None,
         seats: Mapping[str, Iterable[str]] | Analysis | None = None,
         bids: Mapping[tuple[str, str], Any] | None = None,
@@ -179,6 +190,8 @@ class Drill(DrillFigures, DrillTables):
         defaulters: the members that default instead. Each takes the accounts, lots and bids of a default that is left
             vacant. Any more default with the last, on a copy of its accounts.
         total_loss: the loss as page one and the loss curve count it, or `{defaulter: loss}` where there are several.
+        market: what multiplies every price's move in the defaulter's book, such as 1.5.
+        hedges: False leaves out the book's fills.
         fund: a total to scale every member's to, `{member: fund}`, or a fund review.
         seats: `{category: members}` to mandate, or a selection. One that sent no bid has then failed to bid.
         bids: `{(lot, bidder): price}`, signed as the inputs are and in the report's currency. It replaces all of that
@@ -200,6 +213,7 @@ class Drill(DrillFigures, DrillTables):
             )
         if defaulters is not None and (others := of_defaulters(defaulters, changed.setup, changed)):
             changed = changed.with_overrides(None, {"tear_up": None, "tear_up_products": None}).edited(others)
+        changed = changed.edited([*of_market(market, changed.setup), *of_hedges(hedges, changed.setup)])
         setup = changed.setup
         categories = categories_of(changed.setup)
         rows = [

@@ -75,7 +75,7 @@ def with_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     """Return the setup with one firm in a defaulter's place, or with nobody in it."""
     old = _find_default(edit.of[0], setup, drill).defaulter
     new = _find_survivor(edit.to, setup, drill) if edit.to else ""
-    tables = ("defaults", "accounts", "assets", "lots", "ports", "unpaid")
+    tables = ("defaults", "accounts", "assets", "books", "lots", "ports", "unpaid")
     changed: dict[str, Any] = {table: _pass_on(getattr(setup, table), old, new) for table in tables}
     if not changed["defaults"]:
         raise refuse("defaulters", "Nobody is left in default. Make the what-if again from the drill itself.")
@@ -88,12 +88,14 @@ def with_further_defaulter(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     model = _find_default(edit.to, setup, drill)
     accounts = [replace(row, defaulter=firm) for row in setup.accounts_of(model.defaulter)]
     assets = [replace(row, defaulter=firm) for row in setup.assets if row.defaulter == model.defaulter]
+    books = [replace(book, defaulter=firm) for book in setup.books if book.defaulter == model.defaulter]
     ports = [replace(row, defaulter=firm) for row in setup.ports if row.defaulter == model.defaulter]
     return replace(
         setup,
         defaults=(*setup.defaults, Default(firm, model.date, called=model.called, source=WHAT_IF)),
         accounts=(*setup.accounts, *accounts),
         assets=(*setup.assets, *assets),
+        books=(*setup.books, *books),
         ports=(*setup.ports, *ports),
     )
 

@@ -17,9 +17,11 @@ from clearinglib.reporting.sections import SectionedAnalysis
 from clearinglib.reporting.what_ifs import funds
 from clearinglib.reporting.what_ifs.exemptions import with_exemptions
 from clearinglib.reports.drill import edits
+from clearinglib.reports.drill.book.gathering import gathered, given_positions, given_prices, has_survivors
 from clearinglib.reports.drill.setup import edited_setup, seen_from, setup_of
 from clearinglib.rules import model, services, timeline
 from clearinglib.rules.auction import Auction
+from clearinglib.rules.bridge import bridges, positions_after
 from clearinglib.rules.defaults import cooling_off_periods
 from clearinglib.rules.estate import Account, Crossed
 from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
@@ -31,7 +33,7 @@ from clearinglib.rules.settlement import Settlement
 from clearinglib.rules.setup import Setup
 from clearinglib.rules.tear_ups import Position, TearUpOrder
 from clearinglib.rules.timeline import Timeline
-from clearinglib.rules.variation import MarkedBook, Prices, SettlementPrice, group_by_cycle, mark_to_market
+from clearinglib.rules.variation import MarkedBook, Prices, mark_to_market
 from clearinglib.rules.waterfall import absorb, all_maintained
 from clearinglib.rules.withdrawal import Liability
 
@@ -174,12 +176,23 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def prices(self) -> Prices:
         """The rows of `settlement_prices`, by cycle and contract."""
-        return group_by_cycle(self.facts("settlement_prices", SettlementPrice))
+        return {} if "settlement_prices" in self.left_out else given_prices(self)
+
+    @cached_property
+    def later_prices(self) -> Prices:
+        """The prices that can settle the survivors' positions. The first only open, as the last book's closing ones."""
+        if gathered(self).problems:
+            return {}
+        if not gathered(self).books:
+            return self.prices
+        closed = max(book.marks.cycles[-1] for book in gathered(self).books)
+        later = {when: prices for when, prices in self.prices.items() if when >= closed}
+        return later if len(later) > 1 and has_survivors(self) else {}
 
     @property
     def is_marked(self) -> bool:
         """Whether positions and prices stand in for `settlements`. Beside that table, prices serve only tear-ups."""
-        return bool(self.prices) and not self.given_settlements
+        return bool(self.later_prices) and not self.given_settlements
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -225,8 +238,8 @@ class DrillFigures(SectionedAnalysis):
     @cached_property
     def marked(self) -> MarkedBook:
         """The positions through the cycles: their variation (814), and any portion that is torn up (802.B.8(c))."""
-        prices = self.prices if self.is_marked else {}
-        return mark_to_market(self.positions, prices, self.tear_up_orders, self.defaulted_on, self.moves)
+        prices = self.later_prices if self.is_marked else {}
+        return mark_to_market(self.open_positions, prices, self.tear_up_orders, self.defaulted_on, self.moves)
 
     @cached_property
     def settlements(self) -> Sequence[Settlement]:
@@ -237,8 +250,19 @@ class DrillFigures(SectionedAnalysis):
 
     @cached_property
     def positions(self) -> tuple[Position, ...]:
-        """The open positions that a tear-up would reduce."""
-        return self.facts("positions", Position)
+        """The rows of `positions`."""
+        return () if "positions" in self.left_out else given_positions(self)
+
+    @cached_property
+    def open_positions(self) -> Sequence[Position]:
+        """The positions that later cycles settle, and that a tear-up would reduce: those that the books leave."""
+        books, others, _ = gathered(self)
+        if not books or not self.positions:
+            return self.positions
+        if not has_survivors(self):
+            return ()
+        closed = [found for resolution in self.resolutions for found in bridges(books, resolution)]
+        return positions_after(closed, others, self.names)
 
     @cached_property
     def tear_up_orders(self) -> tuple[TearUpOrder, ...]:

@@ -17,9 +17,12 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill.book.gathering import TABLES as BOOK_TABLES
+from clearinglib.reports.drill.book.gathering import gathered
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import scope_of
 from clearinglib.rules import ledger as rule
+from clearinglib.rules.book import When, holder_of
 from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.layers import LAYERS, Layer
 from clearinglib.rules.ledger import DefaultCycle, LedgerLine
@@ -64,10 +67,14 @@ _LAYER_NAMES = {
 
 @computed
 def default_cycles(drill: DrillFigures) -> tuple[DefaultCycle, ...]:
-    """Return the rows of `default_cycles`, unless a what-if changes the loss that they add up to."""
+    """Return the rows of `default_cycles` and the books' cycles, unless a what-if sets a loss that they add up to."""
     if any(edit.edit in (Edited.LOSS, Edited.TOTAL_LOSS) for edit in drill.changes):
         return ()
-    return drill.facts(CYCLES.name, DefaultCycle)
+    typed = drill.facts(CYCLES.name, DefaultCycle)
+    if any(edit.edit in (Edited.MARKET, Edited.HEDGES) for edit in drill.changes):
+        changed = {(book.defaulter, book.account) for book in drill.setup.books}
+        typed = tuple(row for row in typed if (row.defaulter, row.account) not in changed)
+    return (*typed, *rule.cycles_of_books(drill.setup.books, drill.setup.accounts, typed))
 
 
 @computed
@@ -91,6 +98,8 @@ def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
 
 def _check_totals(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse an account whose cycles do not add up to its final loss, on which the charges are worked."""
+    if gathered(drill).problems:
+        return
     places: dict[Holder, Source] = {}
     in_cycles: Counter[Holder] = Counter()
     for row in default_cycles(drill):
@@ -112,6 +121,31 @@ def _check_totals(drill: DrillFigures) -> Iterator[Problem]:
                 f"{format_amount(in_accounts[holder])}. Make them agree. In default_cycles a loss is negative."
             )
             yield Problem(str(place), message)
+
+
+def _check_against_books(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a typed cycle that is not the book's, in an account class of which the books give every loss."""
+    books = gathered(drill).books
+    typed = drill.inputs.facts(CYCLES.name, DefaultCycle)
+    if not typed or not books:
+        return
+    booked = {book.holder for book in books}
+    accounts = map(holder_of, drill.inputs.facts("accounts", Account))
+    compared = {(row.defaulter, row.account) for row in typed}
+    compared -= {(holder.member, holder.account) for holder in accounts if holder not in booked}
+    apart: Counter[tuple[str, str, When]] = Counter()
+    for row in typed:
+        apart[row.defaulter, row.account, (row.date, row.cycle)] += row.amount
+    for book in books:
+        for when, loss in book.losses_by_cycle().items():
+            apart[book.defaulter, book.account, when] += loss
+    for (firm, account, (day, cycle)), amount in sorted(apart.items()):
+        if amount and (firm, account) in compared:
+            message = (
+                f"Cycle {cycle} of {format_date(day)} of {quoted(firm)} {account} is {format_amount(abs(amount))} from "
+                "what the book gives. Make them agree, or remove this account's rows."
+            )
+            yield Problem(typed[0].source.file, message)
 
 
 def _whose(holder: Holder) -> str:
@@ -186,7 +220,7 @@ def ledger(drill: DrillFigures) -> Rows:
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    if drill.facts(CYCLES.name, DefaultCycle) and not default_cycles(drill):
+    if (drill.facts(CYCLES.name, DefaultCycle) or drill.setup.books) and not default_cycles(drill):
         yield Flag("The what-if changes a loss, so the loss cycle by cycle is left out.")
 
 
@@ -211,7 +245,16 @@ def ledger_table(drill: DrillFigures, edition: Edition, resolution: Resolution) 
         f"Own resources include the defaulter’s fund and other assets, and meet {first} first. Charges are worked on "
         "the final loss (802.D.2)."
     )
+    if _has_assumed_cycles(drill, resolution):
+        note += " A loss with no book and no cycles is taken to fall in the last cycle, but for its variation."
     yield grid(edition, _title(edition, lines), _COLUMNS, rows, edition.cite("later_cycles", then=note))
+
+
+def _has_assumed_cycles(drill: DrillFigures, resolution: Resolution) -> bool:
+    booked = {book.holder for book in drill.setup.books}
+    typed = {(row.defaulter, row.account) for row in drill.facts(CYCLES.name, DefaultCycle)}
+    unbooked = [row for row in resolution.estate.accounts if row.loss and holder_of(row) not in booked]
+    return any((row.defaulter, row.account) not in typed for row in unbooked)
 
 
 def _title(edition: Edition, lines: Sequence[LedgerLine]) -> str:
@@ -229,8 +272,9 @@ SECTION = Section(
     inputs=[CYCLES],
     checks=[
         Check(_check_dates, reads=("defaults", CYCLES.name)),
-        Check(_check_totals, reads=("defaults", "accounts", "ports", CYCLES.name)),
-        Check(_check_variation, reads=("defaults", "accounts", "ports", CYCLES.name)),
+        Check(_check_totals, reads=(*BOOK_TABLES, "ports", CYCLES.name)),
+        Check(_check_variation, reads=(*BOOK_TABLES, "ports", CYCLES.name)),
+        Check(_check_against_books, reads=(*BOOK_TABLES, CYCLES.name)),
     ],
     invariants=_invariants,
     trace=_trace,

@@ -10,10 +10,12 @@ from clearinglib.core.wording import counted, listed
 from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, CYCLE, DATE, MEMBER, Column, Schema, Type
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section
+from clearinglib.reports.drill.book.gathering import gathered
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED
 from clearinglib.reports.drill.withdrawal import why_it_cannot_clear
 from clearinglib.rules import variation
+from clearinglib.rules.book import Fill
 from clearinglib.rules.model import PROPRIETARY
 from clearinglib.rules.strategies import EndOfWaterfall
 from clearinglib.rules.variation import SettlementPrice
@@ -39,7 +41,7 @@ SETTLEMENTS = Schema(
 )
 PRICES = Schema(
     "settlement_prices",
-    "Prices, from which positions give the settlements",
+    "Prices, from which positions give the defaulter's loss and the settlements",
     key=("date", "cycle", "contract"),
     columns=(
         DATE,
@@ -47,6 +49,7 @@ PRICES = Schema(
         Column("price", Type.NUMBER, "Its settlement price", required=True, sign="any"),
         Column("multiplier", Type.NUMBER, "Money for one contract and one point", required=True, sign="above zero"),
         CYCLE,
+        Column("option", Type.FLAG, "Whether it is an option that is paid for in full; blank means no"),
     ),
     depends_on_defaulters=True,
 )
@@ -61,7 +64,7 @@ def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
     in_one_cycle = f"{drill.rulebook.name} closes out in one cycle."
 
     # The first prices only open the book.
-    priced_cycles = [day for day, _ in list(drill.prices)[1:] if day >= first_default]
+    priced_cycles = [day for day, _ in list(drill.later_prices)[1:] if day >= first_default]
     if terminates and drill.is_marked and len(priced_cycles) > 1:
         message = f"{in_one_cycle} Give only the last prices and the close-out prices."
         yield Problem(drill.inputs.tables[PRICES.name].file, message)
@@ -101,12 +104,12 @@ def _check_prices(drill: DrillFigures) -> Iterator[Problem]:
     if not drill.prices:
         return
     file = drill.inputs.tables[PRICES.name].file
-    if not drill.positions:
+    if not drill.positions and not drill.facts("fills", Fill):
         yield Problem(file, "Prices need the positions table. Add it, or remove this one.")
-    held = {row.contract for row in drill.positions}
+    held = {row.contract for row in gathered(drill).others}
     first_rows: dict[str, SettlementPrice] = {}
     for (day, cycle), prices in drill.prices.items():
-        if drill.is_marked and (lacking := sorted(held - prices.keys())):
+        if drill.is_marked and (day, cycle) in drill.later_prices and (lacking := sorted(held - prices.keys())):
             contracts = listed(map(quoted, lacking), MOST_LISTED)
             message = f"Cycle {cycle} of {format_date(day)} has no price for {contracts}."
             yield Problem(file, f"{message} Add it, even if it has not moved.")
@@ -115,6 +118,9 @@ def _check_prices(drill: DrillFigures) -> Iterator[Problem]:
             if row.multiplier != first.multiplier:
                 message = f"{quoted(row.contract)} has another multiplier in {first.source}. Use one."
                 yield Problem(row.source.at("multiplier"), message)
+            if row.option != first.option:
+                message = f"{quoted(row.contract)} is marked otherwise in {first.source}. Mark all its rows alike."
+                yield Problem(row.source.at("option"), message)
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:

@@ -16,6 +16,8 @@ from clearinglib.inputs.tables.names import NO_WINNER
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reports.drill import edits
 from clearinglib.reports.drill.auctions.edits import with_bids, with_mandates
+from clearinglib.reports.drill.book.edits import with_edited_books
+from clearinglib.reports.drill.book.gathering import gathered, with_books
 from clearinglib.rules import model
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.collateral import Asset, with_collateral
@@ -58,6 +60,7 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
         later_bids=drill.settings.later_bids,
         ports=facts("ports", Port),
+        books=gathered(drill).books,
         otc_categories=frozenset(row.category for row in facts("categories", model.Category) if row.otc),
         failure=drill.settings.close_out_date,
     )
@@ -106,9 +109,9 @@ def _accounts_from_base(drill: Analysis) -> Iterator[Account]:
 
 
 def _complete_accounts(drill: Analysis) -> tuple[Account, ...]:
-    """Return the accounts with the variation of their default cycle. A what-if keeps it, as it does a typed one."""
+    """Return the accounts with what their books give, and with the variation of their default cycle."""
     facts = drill.inputs.facts
-    accounts = _accounts_that_stay(drill)
+    accounts = with_books(_accounts_that_stay(drill), gathered(drill).books)
     if not drill.inputs.sound("defaults", "accounts", "ports", "default_cycles"):
         return accounts
     cycles = facts("default_cycles", DefaultCycle)
@@ -185,6 +188,8 @@ def _apply(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     match edit.edit:
         case Edited.LOSS:
             return replace(setup, accounts=edits.with_loss(edit, setup.accounts, drill))
+        case Edited.MARKET | Edited.HEDGES:
+            return with_edited_books(edit, setup, drill)
         case Edited.DEFAULTER:
             return edits.with_defaulter(edit, setup, drill)
         case Edited.FURTHER_DEFAULTER:

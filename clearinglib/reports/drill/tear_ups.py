@@ -17,6 +17,8 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import capital, count_in_words, phrase
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill.book.gathering import TABLES as BOOK_TABLES
+from clearinglib.reports.drill.book.gathering import gathered
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER, largest_rows
 from clearinglib.reports.drill.settlements import CONTRACT, MOST_LISTED
@@ -28,8 +30,8 @@ from clearinglib.rules.tear_ups import TearUp
 
 POSITIONS = Schema(
     "positions",
-    "The whole book in the contracts to tear up",
-    key=("member", "account", "customer", "contract"),
+    "The defaulter's positions; for a tear-up or a later cycle, every holder's",
+    key=("member", "account", "customer", "contract", "trade_price", "lot"),
     columns=(
         MEMBER,
         ACCOUNT,
@@ -39,6 +41,8 @@ POSITIONS = Schema(
         Column("product", Type.ID, "The contract's product", names="product"),
         Column("defaulted", Type.FLAG, "Write no for a defaulter's sound customer"),
         Column("voluntary", Type.WHOLE, "Contracts offered for voluntary tear-up"),
+        Column("trade_price", Type.NUMBER, "The price of a defaulter's position that is not yet settled", sign="any"),
+        Column("lot", Type.ID, "The lot in which a defaulter's position is auctioned", names="lot"),
     ),
     depends_on_defaulters=True,
 )
@@ -177,6 +181,8 @@ def _check_positions(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_book_is_matched(drill: DrillFigures) -> Iterator[Problem]:
+    if gathered(drill).books or gathered(drill).problems:
+        return  # What must match is what the defaulter's book leaves, which is known only after the auctions.
     for contract, rows in rule.group_by_contract(drill.positions).items():
         if net := sum(row.quantity for row in rows):
             side = "long" if net > 0 else "short"
@@ -264,7 +270,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if rows := [portion.order.source for portion in torn_up(drill) if portion.order and _is_what_if(drill, portion)]:
         summary = "A portion can be torn up only in a cycle with haircuts, so one is shown as a what-if."
         yield Flag(summary, f"See {describe(rows)}.")
-    if drill.positions and not torn_up(drill) and not drill.is_marked:
+    if drill.positions and not torn_up(drill) and not drill.is_marked and not drill.setup.books:
         yield Flag("Positions were given but no tear_up is set, so none is torn up.")
     if contracts := _contracts_left_open(drill):
         summary = f"The tear-up leaves defaulted positions open in {counted(len(contracts), 'contract')}."
@@ -354,7 +360,7 @@ SECTION = Section(
     checks=[
         Check(_check_settings, reads=(POSITIONS.name,)),
         Check(_check_positions, reads=("defaults", "unpaid", "settlements", POSITIONS.name)),
-        Check(_check_book_is_matched, reads=(POSITIONS.name,)),
+        Check(_check_book_is_matched, reads=BOOK_TABLES),
         Check(_check_orders, reads=("defaults", POSITIONS.name, ORDERS.name)),
     ],
     result_checks=[_check_portions],

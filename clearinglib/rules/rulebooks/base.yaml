@@ -455,6 +455,43 @@ provisions:
     topic: waterfall
     code: estate.gather
     test: cases/lehman-2008
+  book_prices:
+    says: A book opens at the last prices before the default, and closes at the last on or before its closing day
+    cites: '814'
+    basis: assumption
+    gist: the prices at which the book opens and closes
+    topic: book
+    code: book.Marks
+    test: test_the_book_gives_the_loss_its_variation_and_its_cycles
+  fills:
+    says: A fill loses from its price to the closing one, and customers' fills of one contract, side and day are averaged
+    cites: 802.B.6
+    basis: rule
+    topic: book
+    code: book.average_customers_fills
+    test: test_customers_sold_on_one_day_all_get_the_average_price
+  book_entry:
+    says: A book entry offsets opposite positions at the price of its day's last cycle
+    cites: 802.B.6
+    basis: assumption
+    gist: the price of a book entry
+    topic: book
+    code: book.price_fills
+    test: test_a_book_entry_takes_its_cycles_price
+  options:
+    says: An option that is paid for in full has no variation, and is worth its whole closing price
+    cites: '814'
+    basis: rule
+    topic: book
+    code: book.Marks
+    test: test_an_option_has_no_variation_and_is_worth_its_price
+  expenses:
+    says: The costs of hedging, liquidating and managing a default are part of its loss
+    cites: 802.A.2
+    basis: rule
+    topic: book
+    code: book.Book
+    test: test_the_book_gives_the_loss_its_variation_and_its_cycles
   bulk_lot:
     says: Customers share a bulk lot by performance bond
     cites: 802.B.6

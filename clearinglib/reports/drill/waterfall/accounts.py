@@ -1,6 +1,7 @@
 """Everything that a drill says of the defaulter's accounts: what each lost, and what met it (802.A, 802.G)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted
@@ -11,6 +12,7 @@ from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
+from clearinglib.reports.drill.book.pages import why_the_loss_arose
 from clearinglib.reports.drill.collateral import collateral_table
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED, account_name, see_rows
@@ -20,6 +22,7 @@ from clearinglib.reports.drill.recharges import customer_costs_table
 from clearinglib.reports.drill.setup import PROVISION_BY_COLUMN
 from clearinglib.reports.drill.swaps_customers import pays_table
 from clearinglib.rules import estate as rule
+from clearinglib.rules.book import holder_of
 from clearinglib.rules.estate import Account, Estate, unassigned_assets
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.resolution import Resolution
@@ -68,8 +71,11 @@ def _check_columns_have_provisions(drill: DrillFigures) -> Iterator[Problem]:
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
     for resolution in drill.resolutions:
         accounts = drill.setup.accounts_of(resolution.defaulter)
-        yield from _doubt_signs(drill, resolution, accounts)
-        yield from _doubt_units(resolution, accounts)
+        booked = {book.holder for book in drill.setup.books}  # A book's losses have doubts of their own.
+        if booked.isdisjoint(map(holder_of, accounts)):
+            yield from _doubt_signs(drill, resolution, accounts)
+        as_typed = [replace(row, loss=0) if holder_of(row) in booked else row for row in accounts]
+        yield from _doubt_units(resolution, as_typed)
         yield from _doubt_blank_variation(drill, resolution, accounts)
 
 
@@ -170,10 +176,11 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def accounts(drill: DrillFigures) -> list[Block]:
-    """Show any porting; each pool's loss, collateral, transfers and shortfall; and the loss by cycle, if given."""
+    """Show why the loss arose, any porting, what each pool lost and what met it, and the loss by cycle."""
     edition = edition_of(drill)
     blocks: list[Block] = []
     for resolution in drill.resolutions:
+        blocks += why_the_loss_arose(drill, edition, resolution)
         blocks += ports_table(edition, resolution)
         blocks.append(_pools_table(edition, resolution))
         blocks += collateral_table(drill, edition, resolution)

@@ -10,6 +10,7 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import REACHED, article, capital, count_in_words, number
 from clearinglib.reports.drill import words as drill_words
 from clearinglib.reports.drill.auctions.sales import Sales, sales_in
+from clearinglib.reports.drill.book.pages import say_why
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.waterfall.assessments import unpaid_assessments
 from clearinglib.reports.drill.waterfall.losses import LossFacts, loss_facts
@@ -53,6 +54,7 @@ def how_the_loss_is_met(drill: DrillFigures, edition: Edition) -> list[str]:
     loss = loss_facts(drill)
     return [
         _who_defaulted(drill, edition),
+        *say_why(drill, edition),
         *_unsold(edition, sales_in(drill)),
         _first_resources(edition, loss),
         f"{_state_of_the_fund(edition, loss)}, and {_assessments(edition, loss)}.",
