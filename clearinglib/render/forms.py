@@ -31,11 +31,13 @@ _LAST_ROW = 2**20 - 1
 
 
 def form_workbook(form: BidForm) -> bytes:
-    """Return a firm's bid form, with a sheet to fill in and one that describes the lots."""
+    """Return a firm's bid form, with a sheet to fill in, one that describes the lots, and one of any positions."""
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, OPTIONS) as book:
         _write_bids(book, form)
         _write_lots(book, form)
+        if any(lot.positions for lot in form.lots):
+            _write_positions(book, form)
     return out.getvalue()
 
 
@@ -97,6 +99,20 @@ def _write_lots(book: Any, form: BidForm) -> None:
         page.write_string(row, 5, lot.terms)
         if lot.deadline:
             page.write_datetime(row, 4, lot.deadline, book.add_format({"num_format": TIME, "align": "left"}))
+
+
+def _write_positions(book: Any, form: BidForm) -> None:
+    page = _add_titled_sheet(book, "In the lots", "What the lots hold", form.accent)
+    page.write_string(1, 0, "Each figure is for the whole lot, and is net of our trades so far. Long is positive.")
+    page.set_column(0, 2, 28)
+    page.write_row(3, 0, ["Lot", "Contract", "Net contracts"], heading_style(book, form.accent))
+    page.freeze_panes(4, 0)
+    whole = book.add_format({"num_format": "#,##0", "align": "left"})
+    rows = [(lot.lot, contract, quantity) for lot in form.lots for contract, quantity in lot.positions]
+    for row, (lot, contract, quantity) in enumerate(rows, 4):
+        page.write_string(row, 0, lot)
+        page.write_string(row, 1, contract)
+        page.write_number(row, 2, quantity, whole)
 
 
 def blank_workbook(required: Sequence[Schema], optional: Sequence[Schema], accent: str) -> bytes:

@@ -10,12 +10,13 @@ from itertools import chain
 
 from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import require
-from clearinglib.core.money import Cents, pro_rata, pro_rata_or_equally, whole_weights
+from clearinglib.core.money import Cents, pro_rata, whole_weights
 from clearinglib.core.trace import Entry, Source
 from clearinglib.core.wording import counted
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.book import Book, Line, holder_of
 from clearinglib.rules.estate import pool_of
+from clearinglib.rules.lot_contents import share_among_lots
 from clearinglib.rules.model import PROPRIETARY, Holder
 from clearinglib.rules.porting import ported_accounts
 from clearinglib.rules.recharges import customer_costs
@@ -75,10 +76,7 @@ class Bridge:
         if self.is_ported or not left:
             return []
         if any(position.lot for position in line.positions):
-            sizes: Counter[str] = Counter()
-            for position in line.positions:
-                sizes[position.lot] += abs(position.quantity)
-            return [(self._last_round(lot), part) for lot, part in pro_rata_or_equally(left, sizes).items() if lot]
+            return [(self._last_round(lot), part) for lot, part in share_among_lots(left, line.positions).items()]
         own = [auction for auction in self._own_auctions if auction.lot.customer in ("", line.customer)]
         if len({auction.sale.share for auction in own}) > 1:
             return None

@@ -1,6 +1,7 @@
 """Who is invited to bid for which lots, what each firm's bid form says, and whose form did not come back."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 from clearinglib.core import money
 from clearinglib.core.calendar import format_date
-from clearinglib.core.errors import InputError, refuse
+from clearinglib.core.errors import InputError, Problem, quoted, refuse
 from clearinglib.inputs.load import Needs, read_inputs
 from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.currencies import code_of, currencies_of_lots
@@ -20,8 +21,13 @@ from clearinglib.reporting import opening
 from clearinglib.reporting.membership import DATES
 from clearinglib.reporting.sections import computed
 from clearinglib.reports.drill.auctions.lots import LOTS
+from clearinglib.reports.drill.book.gathering import given_positions
+from clearinglib.reports.drill.book.section import FILLS
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.tear_ups import POSITIONS
+from clearinglib.rules.book import Fill
 from clearinglib.rules.duty import must_bid
+from clearinglib.rules.lot_contents import find_contents, is_of
 from clearinglib.rules.lots import UNIFORM, Lot
 from clearinglib.rules.strategies import DutyToBid
 
@@ -47,6 +53,8 @@ class LotOffered(NamedTuple):
     in_parts: bool
     wants_offer: bool
     terms: str
+    positions: Sequence[tuple[str, int]]
+    """Each contract with its net quantity, and never a price or a customer."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
     """Load a drill without its bids or its losses, neither of which need be known yet."""
     sources, _, faults = opening.find_inputs(params, changes, "drill", "the command line")
     required = [SCHEMAS["members"], SCHEMAS["defaults"], LOTS]
-    optional = [SCHEMAS["mandates"], SCHEMAS["volunteers"], SCHEMAS["categories"]]
+    optional = [SCHEMAS["mandates"], SCHEMAS["volunteers"], SCHEMAS["categories"], POSITIONS, FILLS]
     inputs, problems = read_inputs(sources, Needs(required, optional))
     if faults or problems:
         raise InputError([*faults, *problems])
@@ -83,7 +91,23 @@ def before_bidding(params: Path, changes: Mapping[str, Any]) -> DrillFigures:
     if not settings.share_prices and any(lot.pricing for lot in drill.setup.lots):
         message = "A form must say what the quote for a share of a lot is for. Write whole_lot or own_share."
         raise refuse(settings.at("share_prices"), message)
+    if misplaced := list(_check_lots_of_positions(drill)):
+        raise InputError(misplaced)
     return drill
+
+
+def _check_lots_of_positions(drill: DrillFigures) -> Iterator[Problem]:
+    """Refuse a position that its lot cannot hold, since bidders would be shown it."""
+    lots = {lot.lot: lot for lot in drill.setup.lots}
+    for row in given_positions(drill):
+        if row.lot and (lots[row.lot].is_hedge or not is_of(lots[row.lot], row.holder)):
+            message = f"{quoted(row.lot)} sells no position of this account. Correct this, or its row of lots."
+            yield Problem(row.source.at("lot"), message)
+
+
+@computed
+def _contents(drill: DrillFigures) -> dict[str, Counter[str]]:
+    return find_contents(drill.setup.lots, given_positions(drill), drill.inputs.facts(FILLS.name, Fill))
 
 
 @computed
@@ -152,6 +176,7 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
             in_parts=bool(lot.pricing),
             wants_offer=lot.is_bought or lot.max_spread is not None,
             terms=_describe_terms(lot, spread, mandate.minimum_share if mandate else None),
+            positions=sorted(item for item in _contents(drill)[lot.lot].items() if item[1]),
         )
         offered.append(offer)
     return offered
@@ -160,6 +185,8 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
 def _describe_terms(lot: Lot, spread: int | None, minimum: Fraction | None) -> str:
     """Return a lot's terms, without its reserve or its mark, which the clearing house keeps to itself."""
     terms = ["We buy, so the offer counts." if lot.is_bought else "We sell, so the price counts."]
+    if lot.replaces:
+        terms.append(f"It is a further round of {lot.replaces}.")
     if spread is not None:
         terms.append(f"Quote both sides, at most {money.format_amount(spread)} apart for the whole lot.")
     if lot.pricing:

@@ -53,7 +53,7 @@ def given_prices(drill: Analysis) -> Prices:
 @computed
 def gathered(drill: Analysis) -> Gathered:
     """Return the book of each account that has one. If anything is wrong, return only the problems."""
-    if not drill.inputs.sound(*TABLES):
+    if "accounts" not in drill.inputs.tables or not drill.inputs.sound(*TABLES):  # bid forms are made without them
         return Gathered()
     books: list[Book] = []
     problems = list(_check_other_holders(drill))
