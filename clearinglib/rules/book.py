@@ -109,7 +109,10 @@ class Marks:
         start = self.opening[contract].price if price is None else price
         losses = [Fraction()] * len(self.cycles)
         for place in range(len(self.cycles) - 1 if closing.option else first, len(self.cycles)):
-            loss = market * (start - self.prices[self.cycles[place]][contract].price)
+            row = self.prices[self.cycles[place]].get(contract)
+            if row is None:  # a fill stands at its own price until its contract is first settled
+                continue
+            loss = market * (start - row.price)
             if closing.option and price is None:
                 loss = min(
                     Fraction(), loss - start

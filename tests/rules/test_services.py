@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from support import M, accepting, doubts, flags, millions, refusal, text_of, values, whole_report, write
+from support import PARAMS, M, accepting, doubts, flags, millions, refusal, text_of, values, whole_report, write
 
 import clearinglib as cl
 from clearinglib.core.errors import CheckError
@@ -174,3 +174,15 @@ def test_the_check_on_what_crosses_can_fail(two):
     assert services.check({"D": estates})
     with pytest.raises(CheckError):
         services.check({"D": estates | {"irs": replace(estates["irs"], crossed=Crossed({HOUSE: -1}))}})
+
+
+def test_the_worked_example_comes_to_the_figures_that_its_files_give():
+    drill = cl.load(PARAMS / "desk" / "base.yaml")
+    bridge = {"market": 2_170_399_750, "trades": -268_325_000, "expenses": 1_805_000, "auctions": 231_400_000}
+    assert values(drill, "loss_bridge", "step", "amount") == bridge
+    assert values(drill, "pools", "account", "collateral")["proprietary"] == 921_006_000
+    assert values(drill, "cross_service", "source", "amount") == {"irs": (520 + 148 - 409 - 87) * M}
+    assert drill.charges.total.sum() == 728_273_750 and not drill.table("irs.charges").total.any()
+    doubled = drill.what_if(market=2)
+    assert values(doubled, "loss_bridge", "step", "amount")["market"] == 2 * 2_170_399_750
+    assert "IRS: Its loss is typed" in flags(doubled)

@@ -19,13 +19,12 @@ _LIKELY_CAUSE = "Look for a join that lacks a condition, or leave out rows soone
 
 
 class SourceColumn(NamedTuple):
-    """A column of a source. A row holds the value at its code, plus its number of units if there are numbers."""
+    """A column of a source. A row holds the value at its code, plus any number of hundredths."""
 
     sql_type: str
     codes: NDArray[np.int32]
     values: list[Any]
     numbers: NDArray[np.int64] | None = None
-    unit: str = "1"
 
 
 class Job(NamedTuple):

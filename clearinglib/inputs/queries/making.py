@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from clearinglib.core.doubts import Doubt, naming
-from clearinglib.core.errors import InputError, Problem, quoted
+from clearinglib.core.errors import InputError, Problem, quoted, refuse
 from clearinglib.core.progress import progress
 from clearinglib.core.wording import counted, listed
 from clearinglib.inputs import engine, stored
 from clearinglib.inputs.files.sheet import Broken, Cells
 from clearinglib.inputs.queries.jobs import Outcome
-from clearinglib.inputs.queries.query import MOST_NAMED, Query
+from clearinglib.inputs.queries.query import MOST_NAMED, Query, places_of
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.conventions import PROFIT_AND_LOSS
 from clearinglib.inputs.tables.reader import read_table
@@ -23,6 +23,9 @@ from clearinglib.inputs.tables.table import InputTable, Part
 from clearinglib.inputs.tables.units import UNIT_WORDS
 
 _TAKES_ONE_ROW = re.compile(r"\basof\b|\b(any_value|first|last|arg_?max|arg_?min|m(ax|in)_by)\s*\(", re.IGNORECASE)
+_MAY_ADD_PLACES = re.compile(r"\d\.\d|\*\s*(?![\s),]|\d+\b|exclude|replace|from)", re.IGNORECASE)
+"""A decimal, or a product other than by a whole number."""
+_SPARE_PLACES = 3
 _SELDOM = 4
 """Where more than one row in this many is blank, blanks are how the source is written."""
 _A_FEED = 100
@@ -41,6 +44,7 @@ def make_table(
     used = {source: sources[source] for source in outcome.sources}
     if problems := list(_broken_cells(query, used)):
         raise InputError(problems)
+    _refuse_rounding(query, outcome, used, settings, schema.most_rows)
     table, problems = read_table(open_parquet(name, outcome.parquet), schema, settings)
     table.parts = [Part(name, len(table), stored.digest(query.sql.encode()))]
     table.notes.insert(0, f"made from {listed(used, MOST_NAMED) or 'its own text'}")
@@ -241,12 +245,36 @@ def _doubt_gains(
                 )
 
 
-def _are_the_same_rows(first: Outcome, second: Outcome) -> bool:
+def _refuse_rounding(
+    query: Query, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings, most_rows: int
+) -> None:
+    """Refuse a query whose figures change when the sources have more places, for DuckDB has then rounded some."""
+    places: set[int] = set()
+    for source in sources.values():
+        places.update(places_of(source.columns[c.name]) for c in source.schema.columns if c.type is Type.NUMBER)
+    if not places or (len(places) == 1 and not _MAY_ADD_PLACES.search(query.sql)):
+        return
+    try:
+        wider = query.run(sources, settings, most_rows, _SPARE_PLACES)
+    except InputError:  # The figures have no room for more places.
+        return
+    if not _are_the_same_rows(outcome, wider, only_decimals=True):
+        message = "DuckDB rounds a figure here, where it mixes sums or products that have different decimal places."
+        raise refuse(query.place, f"{message} Cast each alike, with `::DECIMAL(38, 10)`, or round them yourself.")
+
+
+def _are_the_same_rows(first: Outcome, second: Outcome, only_decimals: bool = False) -> bool:
     """Return whether two results of one query hold the same rows, in any order."""
     digests = []
     with engine.connect() as connection:
         for outcome in (first, second):
             file = engine.MemoryFile(outcome.parquet)
-            scan = f"read_parquet({engine.literal(file.path)})"
-            digests.append(connection.execute(f"SELECT sum(hash(hash(*COLUMNS(*)))) FROM {scan}").fetchall())
+            rows = connection.sql(f"FROM read_parquet({engine.literal(file.path)})")
+            cells = ["0"]
+            for number, kind in enumerate(rows.types, 1):
+                if kind.id == "decimal":  # 1.50 is 1.5
+                    cells.append(rf"regexp_replace(#{number}::VARCHAR, '\.0+$|(\.\d*[1-9])0+$', '\1')")
+                elif not only_decimals:
+                    cells.append(f"#{number}")
+            digests.append(rows.aggregate(f"sum(hash(hash({', '.join(cells)})))").fetchall())
     return digests[0] == digests[1]

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_NAMED = 20
+_WHOLE_DIGITS = 17
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,15 @@ class Query:
         """Return whether a source's or a column's name stands in the text."""
         return re.search(rf"(?<!\w){re.escape(name)}(?!\w)", self.sql.replace('""', '"'), re.IGNORECASE) is not None
 
-    def run(self, sources: Mapping[str, InputTable], settings: Settings, most_rows: int) -> Outcome:
+    def run(
+        self, sources: Mapping[str, InputTable], settings: Settings, most_rows: int, spare_places: int = 0
+    ) -> Outcome:
         """Return what the query gives, or raise InputError with DuckDB's own message."""
         named = {name: source for name, source in sources.items() if self.mentions(name)}
         millions = sum(map(len, named.values())) // 1_000_000
         job = Job(
             self.sql,
-            {name: _columns_for_sql(source) for name, source in named.items()},
+            {name: _columns_for_sql(source, spare_places) for name, source in named.items()},
             settings.zone.key if isinstance(settings.zone, ZoneInfo) else "UTC",
             most_rows,
             limits.QUERY_SECONDS * (1 + millions),
@@ -82,30 +85,33 @@ class Query:
         return pd.DataFrame(rows, columns=outcome.headings)
 
 
-def _columns_for_sql(source: InputTable) -> dict[str, SourceColumn]:
+def _columns_for_sql(source: InputTable, spare_places: int) -> dict[str, SourceColumn]:
     columns = {}
     for column in source.schema.columns:
         cells = source.columns[column.name]
         if column.type is Type.NUMBER:
-            columns[column.name] = _figures_for_sql(cells)
+            columns[column.name] = _figures_for_sql(cells, spare_places)
         else:
             values = [None if value is None else str(value) for value in cells.values]
             columns[column.name] = SourceColumn("DATE" if column.type is Type.DATE else "VARCHAR", cells.codes, values)
     return columns
 
 
-def _figures_for_sql(cells: Cells) -> SourceColumn:
-    """Return a column of figures as decimals with as many places as it needs, and no more."""
+def _figures_for_sql(cells: Cells, spare_places: int) -> SourceColumn:
+    """Return a column of figures as decimals that hold every place."""
     values: list[str | None] = []
-    places = 0
     for code, value in enumerate(cells.values):
+        is_plain = cells.plain is not None and code == 0
         if isinstance(value, Fraction):
-            values.append(text := f"{as_decimal(value):f}")
-            places = max(places, len(text.partition(".")[2]))
+            values.append(f"{as_decimal(value):f}")
         else:
-            is_plain = cells.plain is not None and code == 0
             values.append(None if value is None and not is_plain else "0")
-    hundredths = cells.integers()
-    if places or (hundredths % 100).any():
-        return SourceColumn(f"DECIMAL(38, {max(places, 2)})", cells.codes, values, hundredths, "0.01")
-    return SourceColumn("DECIMAL(38, 0)", cells.codes, values, hundredths // 100)
+    # Where it mixes two decimals of the full width, DuckDB drops places. Products of narrower ones could overflow.
+    places = places_of(cells) + spare_places
+    return SourceColumn(f"DECIMAL({_WHOLE_DIGITS + places}, {places})", cells.codes, values, cells.integers())
+
+
+def places_of(cells: Cells) -> int:
+    """Return how many decimal places a source's column of figures has, which is at least two."""
+    fractions = [as_decimal(value) for value in cells.values if isinstance(value, Fraction)]
+    return max([2, *(len(f"{value:f}".partition(".")[2]) for value in fractions)])

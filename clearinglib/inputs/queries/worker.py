@@ -48,7 +48,7 @@ def _load_source(connection: duckdb.DuckDBPyConnection, name: str, columns: Mapp
         cell = f"(?::{column.sql_type}[])[code{index} + 1]"
         if column.numbers is not None:
             arrays[f"number{index}"] = column.numbers
-            cell = f"({cell} + number{index}::DECIMAL(38, 0) * {column.unit})::{column.sql_type}"
+            cell = f"({cell} + number{index}::DECIMAL(19, 0) * 0.01)::{column.sql_type}"
         selected.append(f"{cell} AS {_quote_name(heading)}")
     connection.register("rows of a source", arrays)
     create = f'CREATE TABLE {_quote_name(name)} AS SELECT {", ".join(selected)} FROM "rows of a source"'

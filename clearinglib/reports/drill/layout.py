@@ -63,6 +63,8 @@ def account_name(account: str, customer: str) -> str:
 
 def fills_page_one(drill: DrillFigures) -> bool:
     """Return whether page one has so many paragraphs that a chart would push the exceptions off it."""
+    if drill.is_joined:
+        return True
     steps = drill.setup.ports, drill.result("liquidity").rows, drill.aftermath.uncovered, drill.setup.failure
     return bool(drill.setup.findings) or len(list(filter(None, steps))) > 1
 

@@ -11,12 +11,13 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, Source
 from clearinglib.core.wording import listed
 from clearinglib.inputs.services import TITLES, placed_in
+from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.headings import squeeze
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import phrase
-from clearinglib.reporting.results import Flag, Note, ResultTable, Rows, result_table
+from clearinglib.reporting.results import Flag, ResultTable, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.auctions.conduct import conduct_in
 from clearinglib.reports.drill.figures import DrillFigures
@@ -179,8 +180,10 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
             summary = _within(service, flag.summary)
             if (summary, flag.detail) not in ours:
                 yield replace(flag, summary=summary)
-        if other.rulebook.caveat:
-            yield Note(_within(service, other.rulebook.caveat))
+        if not other.setup.books and any(edit.edit in (Edited.MARKET, Edited.HEDGES) for edit in drill.changes):
+            yield Flag(
+                _within(service, "Its loss is typed, so the what-if on the market or the hedges leaves it alone.")
+            )
 
 
 def describe_texts(drills: Sequence[DrillFigures]) -> str:

@@ -9,6 +9,7 @@ from clearinglib.core.money import Cents, pro_rata_or_equally
 from clearinglib.core.trace import WHAT_IF
 from clearinglib.inputs.load import Inputs, Service, with_services
 from clearinglib.inputs.services import service_of
+from clearinglib.inputs.settings.declarations import EDITS
 from clearinglib.inputs.settings.edits import Edit, Edited
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables.cells import PASS
@@ -32,6 +33,7 @@ from clearinglib.rules.setup import Setup
 from clearinglib.rules.tiers import TierAmount
 from clearinglib.rules.tranches import ClassFund
 
+_OF_EVERY_SERVICE = (Edited.MARKET, Edited.HEDGES)
 _PRESENTED_ALIKE = ("data", "status", "anonymize", "shareable", "accent")
 PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""
@@ -81,6 +83,9 @@ def seen_from(name: str, settings: Settings, inputs: Inputs) -> tuple[Settings, 
         doubt.removeprefix(f"{name}."): why for doubt, why in settings.accept.items() if doubt.startswith(f"{name}.")
     }
     changes["accept"] = (service.settings.accept | accepted) or None
+    its_own = [edit for edit in service.settings.what_if_edits if edit.edit not in _OF_EVERY_SERVICE]
+    shared = [edit for edit in settings.what_if_edits if edit.edit in _OF_EVERY_SERVICE]
+    changes[EDITS] = [edit.written() for edit in (*shared, *its_own)] or None
     if not service.settings.as_of:
         changes["as_of"] = settings.as_of
     return service.settings.changing(**changes, services=joined.relocated["services"]), joined

@@ -60,7 +60,8 @@ def with_edited_books(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     """Return the setup after an edit of its books. Each account's loss moves by as much as its book's does."""
     if gathered(drill).problems:
         return setup  # They are reported first, and leave no book to edit.
-    _refuse_without_book(edit.edit, setup)
+    if not drill.inputs.services:  # one service's edit reaches them all, with a book or without
+        _refuse_without_book(edit.edit, setup)
     if edit.edit is Edited.MARKET:
         move = _read_move(edit.to)
         books = [replace(book, move=move) for book in setup.books]

@@ -280,7 +280,13 @@ class _Rows:
             return
         first_held = {row.contract: 0 for row in self.positions}
         for fill in sorted(self.fills, key=lambda fill: fill.date):
-            first_held.setdefault(fill.contract, marks.place_of(fill.date))
+            first = marks.place_of(fill.date)
+            # A hedge in a new contract may have no price until the close. A book entry takes its own day's.
+            while fill.price is not None and first < len(marks.cycles) - 1:
+                if fill.contract in marks.prices[marks.cycles[first]]:
+                    break
+                first += 1
+            first_held[fill.contract] = min(first, first_held.get(fill.contract, first))
         for place, (day, cycle) in enumerate(marks.cycles):
             held = {contract for contract, first in first_held.items() if first <= place}
             if lacking := held - marks.prices[day, cycle].keys():

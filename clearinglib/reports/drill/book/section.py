@@ -173,7 +173,7 @@ def _doubt_fill_prices(drill: DrillFigures, books: tuple[Book, ...]) -> Iterator
     cure = "Write it as settlement_prices does."
     for fill in drill.inputs.facts(FILLS.name, Fill):
         own = marks[fill.defaulter]
-        settled = own.prices[own.cycles[own.place_of(fill.date)]][fill.contract]
+        settled = own.prices[own.cycles[own.place_of(fill.date)]].get(fill.contract) or own.closing[fill.contract]
         if fill.price and not settled.option and _are_far_apart(fill.price, settled.price):
             subject = f"{fill.contract}, {fill.date}, {float(fill.price):g}"
             yield Doubt("fills.price", subject, summary, see_rows([fill, settled]), cure)
