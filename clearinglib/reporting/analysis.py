@@ -256,6 +256,12 @@ class Analysis:
             return sorted({*self.firms, *self._names_elsewhere})
         return self.firms
 
+    @cached_property
+    def all_members(self) -> tuple[Member, ...]:
+        """Its members, and then those of any other service. A firm comes once for each service that it is in."""
+        others = [Analysis(service.settings, service.inputs) for service in self.inputs.services]
+        return tuple(member for analysis in (self, *others) for member in analysis.members)
+
     def named(self, firms: Iterable[str], most: int = 4) -> str:
         """Return some firms' names, as a list in a sentence."""
         return listed(map(self.name, firms), most)

@@ -25,7 +25,7 @@ _SOURCES_OF_WORDING = (
     "catalog.py",
     "inputs/settings/declarations.py",
     "rules/**/*.yaml",
-    "reporting/**/*.txt",
+    "reporting/anonymous/ordinary_words.txt",
     "render/**/*.j2",
     "render/**/*.typ",
 )

@@ -237,7 +237,7 @@ def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -
 @lru_cache(maxsize=2)
 def _contacts(analysis: Analysis) -> dict[str, set[str]]:
     """Return what is personal in each member's contact and email."""
-    members = [member for member in analysis.members if member.contact or member.email]
+    members = [member for member in analysis.all_members if member.contact or member.email]
     if not members:
         return {}
     settings = analysis.settings
@@ -245,7 +245,10 @@ def _contacts(analysis: Analysis) -> dict[str, set[str]]:
     texts += [label for column in (*_LABELS, "product") for label in _distinct(analysis, column)]
     ours = " ".join(texts).casefold()
     in_use = {*re.findall(r"\w+", ours), *re.findall(r"[\w-]+(?:\.[\w-]+)+", ours)}
-    return {member.member: set(find_personal(f"{member.contact},{member.email}", in_use)) for member in members}
+    found: dict[str, set[str]] = {}
+    for member in members:
+        found.setdefault(member.member, set()).update(find_personal(f"{member.contact},{member.email}", in_use))
+    return found
 
 
 def _contacts_of_others(analysis: Analysis, reader: str) -> set[str]:

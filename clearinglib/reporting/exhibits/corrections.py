@@ -45,7 +45,7 @@ def withdraw(edition: Edition, revision: Revision) -> list[Block]:
 
 def find_addressee(analysis: Analysis, revision: Revision | None, firm: str) -> frame.Addressee:
     """Return whom a letter is for. The earlier edition knows a firm that this one leaves out."""
-    if revision and revision.earlier and firm not in analysis.names:
+    if revision and revision.earlier and firm not in analysis.all_firms:
         return frame.find_addressee(revision.earlier, firm)
     return frame.find_addressee(analysis, firm)
 

@@ -53,8 +53,9 @@ class Addressee(NamedTuple):
 
 
 def find_addressee(analysis: Analysis, firm: str) -> Addressee:
-    """Return a firm's id, name and contact. An outside bidder has no contact."""
-    member = next((member for member in analysis.members if member.member == firm), Member(firm))
+    """Return a firm's id, name and contact, from the first service that gives one. An outside bidder has none."""
+    rows = (member for member in analysis.all_members if member.member == firm and (member.contact or member.email))
+    member = next(rows, Member(firm))
     parts = (analysis.name(firm), member.contact, "; ".join(split_addresses(member.email)) or member.email)
     return Addressee(firm, *(" ".join(part.split()) for part in parts))
 
@@ -111,22 +112,24 @@ def letter_flags(analysis: Analysis) -> Iterator[Flag]:
     day = analysis.settings.reply_by
     if analysis.settings.member_sheets and day and not reply_date(analysis):
         yield Flag(f"The date for replies, {format_date(day)}, has passed, so the letters leave it out.")
-    if analysis.settings.member_sheets and any(member.email for member in analysis.members):
+    if analysis.settings.member_sheets and any(member.email for member in analysis.all_members):
         yield from _address_flags(analysis)
 
 
 def _address_flags(analysis: Analysis) -> Iterator[Flag]:
     holders: dict[str, list[Member]] = {}
-    for member in analysis.members:
+    for member in analysis.all_members:
         for email in split_addresses(member.email):
             holders.setdefault(email.casefold(), []).append(member)
     sharing = set()
     for members in holders.values():
-        if len({member.group or member.successor or member.member for member in members}) > 1:
-            sharing |= {member.member for member in members}
+        groups = {member.member: member.group or member.successor or member.member for member in reversed(members)}
+        if len(set(groups.values())) > 1:
+            sharing.update(groups)
     if sharing:
         summary = f"{len(sharing)} firms share an email address with a firm outside their group."
         yield Flag(summary, f"Check it before sending the letters of {analysis.named(sorted(sharing))}.")
-    if without := [member.member for member in analysis.members if not split_addresses(member.email)]:
+    reached = {member.member for members in holders.values() for member in members}
+    if without := sorted({member.member for member in analysis.all_members} - reached):
         summary = f"{counted(len(without), 'member has', 'members have')} no email address that can be used."
         yield Note(summary, f"See {analysis.named(without)}.")

@@ -30,8 +30,8 @@ _CALLS_IN_BODY = 5
 _COLUMNS = (MEMBER, Col("Called on", Kind.DATE), Col("Due by", Kind.DATE), Col("To put back", Kind.MONEY, total=True))
 _NO_CALL = "The fund is used, but no member is called to put anything back."
 _WHEN_NO_CALL = (
-    "A member is not called if its deposit still meets its requirement, if it has left or defaulted, or if the call "
-    "would fall due after the clearing house fails or ends the service."
+    "A member is not called if its deposit still meets its requirement, or if it has left or defaulted. Nor is there a "
+    "call once the clearing house has failed, or the service has ended."
 )
 
 
