@@ -138,7 +138,8 @@ def test_a_circle_a_second_drill_of_one_service_and_a_missing_irs_drill_are_refu
 
 def test_another_services_doubts_are_raised_and_accepted_in_the_first(tmp_path):
     members = "member,name,fund,max_assessment / A,Alder,200,100 / D,Dogwood,0,0"
-    params = desk(tmp_path, {"irs": {"members": members}}, base="D,proprietary,,100,390,", irs="D,proprietary,,9,-20,")
+    tables = {"irs": {"members": members}}
+    params = desk(tmp_path, tables, base="D,proprietary,,100,390,", irs="D,proprietary,,9,-20,")
     assert list(doubts(params)) == ["irs.accounts.loss: D", "services.member: A in irs"]
     assert flags(accepting(cl.load, params)).count("show gains") == 1
 
@@ -186,3 +187,13 @@ def test_the_worked_example_comes_to_the_figures_that_its_files_give():
     doubled = drill.what_if(market=2)
     assert values(doubled, "loss_bridge", "step", "amount")["market"] == 2 * 2_170_399_750
     assert "IRS: Its loss is typed" in flags(doubled)
+
+
+def test_a_contact_in_any_service_addresses_its_own_letter_and_is_struck_from_the_others(tmp_path):
+    members = "member,name,fund,max_assessment,contact / A,Ash,200,100, / C,Cedar,200,100,Ivo Brandt / D,Dogwood,0,0,"
+    params = desk(
+        tmp_path, {"irs": {"members": members}}, base="D,proprietary,,100,390,", irs="D,proprietary,,200,110,"
+    )
+    written = letters(cl.load(params, member_message="Thanks to Mr Brandt."))
+    assert "For the attention of: Ivo Brandt" in text_of(written["C"])
+    assert "Thanks to Mr [a contact]." in text_of(written["B"])

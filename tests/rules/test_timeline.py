@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from support import M, flags, millions, refusal, text_of, values, write
 
-from clearinglib.runs.delivery import letters
+from clearinglib.reporting.gate import letters
 
 # With CME's 100, the fund's 400 and assessments of 1,100, the waterfall meets 1,600 after D's own 50.
 TABLES = {

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from clearinglib.core.calendar import format_date
+from clearinglib.inputs.services import TITLES
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.compare import Change, cents
 from clearinglib.reporting.exhibits import letters as frame
@@ -69,11 +70,13 @@ def _describe_change(edition: Edition, change: Change) -> str:
     cells = dict(zip(change.layout.columns, change.key, strict=False))
     if edition.reader not in (cells.get("member"), cells.get("bidder")):
         return ""
-    if change.layout.name in ("charges", "requirements"):
+    service, _, table = change.layout.name.rpartition(".")
+    in_service = f" in {TITLES[service]}" if service else ""
+    if table in ("charges", "requirements"):
         before, after = (edition.exact(cents(amount or "0")) for amount in (change.before, change.after))
-        return f"A {_AMOUNTS.get(change.column, 'charge')} of {before} becomes {after}."
-    if change.layout.name in ("outcomes", "ranking"):
+        return f"A {_AMOUNTS.get(change.column, 'charge')}{in_service} of {before} becomes {after}."
+    if table in ("outcomes", "ranking"):
         before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
         where = edition.label(cells.get("lot") or cells["category"])
-        return f"In {where}, your result changes from “{before}” to “{after}”."
+        return f"In {where}{in_service}, your result changes from “{before}” to “{after}”."
     return ""

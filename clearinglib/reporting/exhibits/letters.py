@@ -62,10 +62,13 @@ def find_addressee(analysis: Analysis, firm: str) -> Addressee:
 
 def address(addressee: Addressee) -> list[Block]:
     """Return the lines that say whom a letter is for, and the greeting."""
-    lines = [f"Your firm’s number: {addressee.member}"]
+    lines = []
+    if addressee.member != addressee.name or any(map(str.isdigit, addressee.member)):  # or its id is only its name
+        lines.append(f"Your firm’s number: {addressee.member}")
     if contact := " · ".join(filter(None, [addressee.contact, addressee.email])):
         lines.append(f"For the attention of: {contact}")
-    return [Text([Span("\n".join(lines))]), say(f"Dear {addressee.name},", style="opening")]
+    greeting = say(f"Dear {addressee.name},", style="opening")
+    return [Text([Span("\n".join(lines))]), greeting] if lines else [greeting]
 
 
 def opening(edition: Edition, title: str) -> list[Block]:
@@ -121,7 +124,7 @@ def _address_flags(analysis: Analysis) -> Iterator[Flag]:
     for member in analysis.all_members:
         for email in split_addresses(member.email):
             holders.setdefault(email.casefold(), []).append(member)
-    sharing = set()
+    sharing: set[str] = set()
     for members in holders.values():
         groups = {member.member: member.group or member.successor or member.member for member in reversed(members)}
         if len(set(groups.values())) > 1:

@@ -100,7 +100,7 @@ def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
         yield "No failure to bid stands against your firm."
     elif owed:
         yield "Your firm met its duty to bid."
-    else:
+    elif drill.auctions or firm not in drill.charged:
         yield "Your firm owed no bid."
     if waived:
         yield f"We waived its failure to bid in {count_in_words(waived, 'other auction' if failed else 'auction')}."
@@ -110,7 +110,8 @@ def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
         yield f"It was a winner in {count_in_words(len(won), 'auction')}."
     if firm in drill.charged:
         borne = edition.exact(drill.borne[firm]) if drill.borne[firm] else "none"
-        yield f"It {edition.would('bore', 'borne')} {borne} of the loss."
+        subject = "It" if drill.auctions else "Your firm"
+        yield f"{subject} {edition.would('bore', 'borne')} {borne} of the loss."
         yield from say_what_to_put_back(drill, edition)
 
 
