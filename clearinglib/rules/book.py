@@ -114,9 +114,8 @@ class Marks:
                 continue
             loss = market * (start - row.price)
             if closing.option and price is None:
-                loss = min(
-                    Fraction(), loss - start
-                )  # None of its value has been paid as variation, so all of it counts.
+                # None of its value has been paid as variation, so all of it counts.
+                loss = min(Fraction(), loss - start)
             losses[place] = loss * closing.multiplier * _CENTS
         return losses
 

@@ -76,7 +76,9 @@ class Bridge:
         if self.is_ported or not left:
             return []
         if any(position.lot for position in line.positions):
-            return [(self._last_round(lot), part) for lot, part in share_among_lots(left, line.positions).items()]
+            parts = share_among_lots(left, line.positions)
+            # A what-if's further defaulter has a copy of the book, and none of its lots.
+            return [(self._last_round(lot), part) for lot, part in parts.items() if lot in self._by_name]
         own = [auction for auction in self._own_auctions if auction.lot.customer in ("", line.customer)]
         if len({auction.sale.share for auction in own}) > 1:
             return None
@@ -93,8 +95,12 @@ class Bridge:
                 own.append(auction)
         return own
 
+    @cached_property
+    def _by_name(self) -> dict[str, Auction]:
+        return {auction.lot.lot: auction for auction in self.auctions}
+
     def _last_round(self, lot: str) -> Auction:
-        auction = next(auction for auction in self.auctions if auction.lot.lot == lot)
+        auction = self._by_name[lot]
         return self._last_round(auction.lot.replaced_by) if auction.lot.replaced_by else auction
 
 

@@ -4,10 +4,13 @@ import random
 from decimal import Decimal
 
 import pytest
-from support import M, doubts, flags, load_accepting, refusal, text_of, values, write
+from support import M, doubts, flags, load_accepting, refusal, text_of, values, whole_report, write
 
 import clearinglib as cl
 from clearinglib import exhibits
+from clearinglib.core.errors import CheckError
+from clearinglib.rules import bridge
+from dataclasses import replace
 
 PRICES = "date,contract,multiplier,price / 2026-02-27,CL,1000,72 / 2026-03-02,CL,1000,70 / 2026-03-03,CL,1000,68"
 # Long 100,000 falls from 72 to 66.50, which is 550m. Selling 60,000 at 68 saves 90m. Costs are 5m, and the lot 15m.
@@ -120,7 +123,10 @@ def test_a_lot_that_fails_leaves_its_part_of_a_position_open(load):
         "positions": "member,account,contract,quantity,lot / D,proprietary,CL,75000,L1 / D,proprietary,CL,25000,L2",
         "lots": f"{CRUDE['lots']} / L2,Energy,30000000,2026-03-04 10:00",
     }
-    assert quantities(load("drill", CRUDE | tables, **BIDDER_PAYS)) == [[100_000, 0, -60_000, -30_000, 10_000]]
+    drill = load("drill", CRUDE | tables, **BIDDER_PAYS)
+    assert quantities(drill) == [[100_000, 0, -60_000, -30_000, 10_000]]
+    # A further defaulter has the same book and no lots.
+    assert values(drill.what_if(defaulters=["D", "B"]), "book", "defaulter", "open") == {"D": 10_000, "B": 40_000}
 
 
 def whole_market(**changes):
@@ -138,7 +144,8 @@ def test_later_prices_feed_the_haircut_cycles_and_nothing_counts_twice(load):
     assert loss(drill) == 480
     settled = {(row.member, str(row.date)): row.amount for row in drill.settlements}
     assert settled == {("A", "2026-03-05"): -40 * M * 100, ("B", "2026-03-05"): 40 * M * 100}
-    assert len(drill.what_if(hedges=False).settlements) == 2
+    assert drill.aftermath.haircuts == {"B": 40 * M * 100}
+    assert drill.what_if(hedges=False).settlements == drill.settlements
 
 
 def test_later_prices_change_nothing_without_the_survivors_positions(load):
@@ -161,7 +168,7 @@ REFUSED = [
     ({"accounts": f"{TYPED},, / D,customer_futures,5,,"}, "row 3, loss: This is blank, and a blank is not zero"),
     ({"settlement_prices": PRICES.replace("02-27", "03-04")}, 'has no opening price for "CL"'),
     ({"settlement_prices": PRICES.split(" / 2026-03")[0]}, "has no prices from 2 March 2026 to 4 March 2026"),
-    ({"fills": CRUDE["fills"].replace("CL", "NG")}, 'Cycle 1 of 3 March 2026 has no price for "NG"'),
+    ({"fills": CRUDE["fills"].replace("CL", "NG")}, 'Cycle 1 of 4 March 2026 has no price for "NG"'),
     ({"fills": CRUDE["fills"].replace("03-03", "03-05")}, "row 2, date: This is after the book closes, on 4 March"),
     ({"fills": CRUDE["fills"].removesuffix("68")}, "row 2, price: This is blank"),
     ({"fills": f"{FILLS} / D,2026-03-03,proprietary,,CL,-5,67,book_entry"}, "its cycle's price, which is 68."),
@@ -195,6 +202,30 @@ def test_a_slip_in_the_book_is_doubted(tmp_path, table, right, slip, doubt):
     assert doubt in doubts(write(tmp_path, tables, report="drill", **BIDDER_PAYS))
 
 
+@pytest.mark.parametrize(
+    ("quote", "price"),
+    [("132'205", "132.640625"), ("132-16+", "132.515625"), ("132’20.25", "132.6328125"), ("132'007", "132.0234375")],
+)
+def test_a_listed_contracts_price_may_be_in_32nds(load, quote, price):
+    tables = {
+        "positions": CUSTOMERS["positions"].replace("CL", "ZT"),
+        "settlement_prices": f"date,contract,multiplier,price / 2026-02-27,ZT,2000,133 / 2026-03-03,ZT,2000,{quote}",
+        "fills": f"{FILLS} / D,2026-03-03,customer_futures,X,ZT,-10,{quote},",
+    }
+    drill = load("drill", CUSTOMERS | tables, thirty_seconds=["z*"])
+    assert drill.book.average_price[0] == Decimal(price)
+    assert drill.book.loss.sum() == 80_000 * (133 - Decimal(price))
+
+
+def test_32nds_of_another_contract_are_refused_and_those_after_a_point_are_doubted(tmp_path):
+    tables = CUSTOMERS | {"settlement_prices": CUSTOMERS["settlement_prices"].replace("69", "69'16")}
+    assert "may be a price in 32nds" in refusal(write(tmp_path, tables, report="drill", thirty_seconds=["ZN"]))
+    tables["settlement_prices"] = tables["settlement_prices"].replace("'", ".")
+    assert "settlement_prices.price: CL in 32nds" in doubts(
+        write(tmp_path, tables, report="drill", thirty_seconds="CL")
+    )
+
+
 def test_old_closing_prices_are_an_exception(load):
     drill = load("drill", CRUDE | {"settlement_prices": PRICES}, **BIDDER_PAYS)
     assert "They are of 3 March 2026, and 4 March 2026 has none" in flags(drill)
@@ -214,7 +245,7 @@ def test_a_what_if_scales_the_markets_move_or_leaves_out_the_hedges(crude):
 def test_a_loss_that_a_what_if_sets_replaces_the_books(crude):
     for changed, expected in ((crude.what_if(losses={"D": 600e6}), 615), (crude.what_if(total_loss=900e6), 900)):
         assert (loss(changed), len(changed.loss_bridge), len(changed.ledger)) == (expected, 0, 0)
-        assert changed.checks
+        assert "as the market moved" not in text_of(exhibits.summary(changed))
     assert loss(crude.what_if(market=2, total_loss=900e6)) == 900
     assert loss(crude.what_if(total_loss=900e6).what_if(hedges=False)) == 990
 
@@ -233,6 +264,20 @@ def test_a_what_if_on_the_market_needs_a_book_and_a_multiple(crude, load):
         load("drill", typed).what_if(market=2)
     with pytest.raises(cl.InputError, match="not a multiple"):
         crude.what_if(market=-1)
+
+
+def test_an_anonymous_edition_holds_nothing_of_the_book(crude):
+    secrets = ("$550", "$90", "66.5", "100,000 ", "CL", "market moved")
+    assert all(secret in text_of(exhibits.summary(crude)) for secret in ("$550", "$90"))
+    said = text_of(whole_report(crude.what_if(anonymize=True)))
+    assert not [secret for secret in secrets if secret in said]
+
+
+def test_a_bridge_that_does_not_add_up_to_the_loss_stops_the_run(crude):
+    (resolution,) = crude.resolutions
+    (found,) = bridge.bridges(crude.setup.books, resolution)
+    with pytest.raises(CheckError):
+        bridge.check([replace(found, auction_cost=found.auction_cost + 1)], resolution, crude.rulebook)
 
 
 def random_book(seed):

@@ -134,6 +134,9 @@ class Declared:
         PUBLIC, "drill")
     services: tuple[str, ...] = _setting(
         (), list_of(text), "The parameter files of the same drill in other services", _SOURCE | STRUCTURED, "drill")
+    thirty_seconds: tuple[str, ...] = _setting(
+        (), list_of(text), "The contracts whose prices may be in 32nds, like 132'205; ZN* is all that start so",
+        REREADS | STRUCTURED, "drill")
     scope: str = _setting(
         "", text, "What the drill tested, in your words", _WORDS, "drill")
     scenario: str = _setting(

@@ -28,6 +28,7 @@ class Keywords(TypedDict, total=False):
     share_prices: Any
     later_bids: Any
     services: Any
+    thirty_seconds: Any
     scope: Any
     scenario: Any
     tear_up: Any

@@ -33,6 +33,7 @@ _TAB_OR_LINE_BREAK = re.compile(r" *[\t-\r]+ *")
 _TEXT_FORMULA = re.compile(r'\s*="((?:[^"]|"")*)"\s*')
 THIRTY_SECONDS = re.compile(r"(\d{1,3})['’-]([0-2]\d|3[01])(\d|\.\d+|\+)?")
 """A Treasury price such as 132'205, which is 132 and 20.5 thirty-seconds. The Swiss write 132,205 in the same way."""
+CONTRACT_PRICES = ("price", "trade_price")
 _HUNDREDTHS = ("p", "c", "¢", "ct", "cts", "pence", "cents", "bp", "bps")
 _APPOINTED_TIMES = ("deadline", "due")
 _PASSES = ("pass", "no_bid")
@@ -245,9 +246,9 @@ class Reading:
     def number(self, cell: Any) -> Fraction:
         """Read a figure, and refuse a sign that its column does not allow."""
         column = self.column
-        is_settlement_price = column.name == "price" and column.type is Type.NUMBER
-        if is_settlement_price and THIRTY_SECONDS.fullmatch(str(cell).strip()):
-            cure = "Write it as a plain decimal: 132'205 is 132.640625."
+        is_contracts_price = column.name in CONTRACT_PRICES and column.type is Type.NUMBER
+        if is_contracts_price and THIRTY_SECONDS.fullmatch(str(cell).strip()):
+            cure = "List its contract in `thirty_seconds`, or write it as a plain decimal: 132'205 is 132.640625."
             raise ValueError(f"{quoted(cell)} may be a price in 32nds. {cure}")
         value = self.figure(cell)
         if column.sign != "any" and (value < 0 or (value == 0 and column.sign == "above zero")):

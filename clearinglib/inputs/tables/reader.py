@@ -11,7 +11,7 @@ from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted
 from clearinglib.inputs.files.sheet import Cells, Request, Sheet, ValidFigures
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.inputs.tables import parsing, remarks, rows, unread
+from clearinglib.inputs.tables import parsing, remarks, rows, thirty_seconds, unread
 from clearinglib.inputs.tables.body import Body
 from clearinglib.inputs.tables.cells import is_blank, without_text_formula
 from clearinglib.inputs.tables.conventions import Conventions
@@ -95,6 +95,7 @@ class _Reader:
             findings.tally(f"remark in row {number} dropped")
         raw = raw.keeping(~is_remark)
 
+        findings.notes += thirty_seconds.read_as_decimals(raw, self.settings.thirty_seconds)
         conventions = Conventions(raw, self.present, self.header, self.settings, findings, remarks_found)
         if any(cells.mark not in ("", conventions.mark) for cells in raw.columns.values()):
             raise _WrongMarkError

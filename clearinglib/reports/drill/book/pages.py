@@ -12,7 +12,7 @@ from clearinglib.reporting import charts
 from clearinglib.reporting.pages.blocks import Block, Chart
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, others
-from clearinglib.reports.drill.book.results import bridges
+from clearinglib.reports.drill.book.results import bridges, is_overridden
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, body_and_rest
 from clearinglib.rules.book import BOOK_ENTRY, Book, holder_of
@@ -46,6 +46,8 @@ class _Causes(NamedTuple):
 
 
 def _books_that_stay(drill: DrillFigures, resolution: Resolution) -> list[Book]:
+    if is_overridden(drill):
+        return []
     return [bridge.book for bridge in bridges(drill)[resolution.defaulter] if not bridge.is_ported]
 
 
@@ -74,7 +76,7 @@ def say_why(drill: DrillFigures, edition: Edition) -> Iterator[str]:
     if not any(_books_that_stay(drill, resolution) for resolution in resolutions):
         return
     causes = _find_causes(drill, resolutions)
-    whose = "Its" if len(resolutions) == 1 else "Their"
+    whose = "The defaulter’s" if len(resolutions) == 1 else "The defaulters’"
     clauses = [f"{whose} positions {_lost_or_gained(edition, causes.market, 'lost', 'gained')} as the market moved"]
     if causes.trades:
         clauses.append(f"hedges and sales {_lost_or_gained(edition, causes.trades, 'cost', 'saved')}")
@@ -112,7 +114,7 @@ def _bridge_chart(drill: DrillFigures, edition: Edition, resolution: Resolution,
         ("Hedges and sales", causes.trades),
         ("Expenses", causes.expenses),
         ("Auctions", causes.auctions),
-        ("Accounts whose loss is given", causes.given),
+        ("Other accounts’ losses", causes.given),
         ("Gains that are not netted", causes.kept_apart),
     )
     steps += [(label, amount) for label, amount in later_steps if amount]
@@ -147,6 +149,8 @@ def _remarks(books: Sequence[Book], causes: _Causes) -> str:
     marks = books[0].marks
     start = f"the prices of {format_date(marks.opened)}" if marks.opened else "their trade prices"
     remarks = [f"Positions are marked from {start} to the prices of {format_date(marks.cycles[-1][0])}."]
+    if causes.given:
+        remarks.append("The other accounts’ losses were given without their positions.")
     if min(causes) < 0:
         remarks.append("An outlined bar lowers the loss.")
     if _holds_options(books):

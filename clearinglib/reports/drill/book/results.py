@@ -24,6 +24,11 @@ def bridges(drill: DrillFigures) -> dict[str, list[Bridge]]:
     return {resolution.defaulter: rule.bridges(books, resolution) for resolution in drill.resolutions}
 
 
+def is_overridden(drill: DrillFigures) -> bool:
+    """Return whether a what-if has set a loss that a book gave, so that the books no longer explain the loss."""
+    return len(all_bridges(drill)) < len(drill.setup.books)
+
+
 def all_bridges(drill: DrillFigures) -> list[Bridge]:
     """Return the bridges, default by default."""
     return [bridge for found in bridges(drill).values() for bridge in found]

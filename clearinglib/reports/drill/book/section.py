@@ -11,18 +11,20 @@ from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.schema import ACCOUNT, ANY_ACCOUNT, CUSTOMER, DATE, DEFAULTER, Column, Schema, Type
+from clearinglib.inputs.tables.thirty_seconds import is_listed
 from clearinglib.reporting.results import Flag, Note
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill import tear_ups
 from clearinglib.reports.drill.book import results
 from clearinglib.reports.drill.book.gathering import TABLES, gathered, has_survivors
-from clearinglib.reports.drill.book.results import all_bridges, bridges
+from clearinglib.reports.drill.book.results import all_bridges, bridges, is_overridden
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import scope_of, see_rows
 from clearinglib.reports.drill.settlements import CONTRACT
 from clearinglib.rules import bridge as rule
 from clearinglib.rules.book import BOOK_ENTRY, MARKET, Book, Fill, Marks, unmatched_book_entries
 from clearinglib.rules.model import PROPRIETARY, TearUpMode
+from clearinglib.rules.variation import SettlementPrice
 
 FILLS = Schema(
     "fills",
@@ -147,6 +149,22 @@ def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
         yield from _doubt_prices(own)
         yield from _doubt_size(drill, own)
     yield from _doubt_fill_prices(drill, books)
+    yield from _doubt_32nds_with_a_point(drill)
+
+
+def _doubt_32nds_with_a_point(drill: DrillFigures) -> Iterator[Doubt]:
+    """Doubt a price such as 132.205, which no contract in 32nds can settle at, and which may stand for 132'205."""
+    odd: dict[str, list[SettlementPrice]] = {}
+    for prices in drill.prices.values() if drill.settings.thirty_seconds else ():
+        for row in prices.values():
+            could_be_32nds = (row.price * 1000).denominator == 1 and row.price % 1 < Fraction(32, 100)
+            if could_be_32nds and (row.price * 256).denominator > 1:
+                odd.setdefault(row.contract, []).append(row)
+    for contract, rows in sorted(odd.items()):
+        if is_listed(contract, drill.settings.thirty_seconds):
+            summary = "A price of a contract in 32nds is read as a decimal, but may be 32nds after a point."
+            cure = "Write 32nds after an apostrophe, as in 132'205."
+            yield Doubt("settlement_prices.price", f"{contract} in 32nds", summary, see_rows(rows), cure)
 
 
 def _are_far_apart(first: Fraction, second: Fraction) -> bool:
@@ -223,9 +241,7 @@ def _trading_day_between(drill: DrillFigures, after: date, last: date) -> date |
     return max(filter(calendar.is_trading_day, days), default=None)
 
 
-def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    if not drill.setup.books:
-        return
+def _flag_old_prices(drill: DrillFigures) -> Iterator[Flag]:
     for marks in _each_marks(drill).values():
         if marks.opened and (day := _trading_day_between(drill, marks.opened, marks.defaulted - timedelta(1))):
             detail = f"They are of {format_date(marks.opened)}, and {format_date(day)} has none."
@@ -234,6 +250,14 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         if day := _trading_day_between(drill, last_priced, marks.closed):
             detail = f"They are of {format_date(last_priced)}, and {format_date(day)} has none."
             yield Flag("A book closes at old prices, so its loss leaves out any later move.", detail)
+
+
+def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    if not drill.setup.books:
+        return
+    yield from _flag_old_prices(drill)
+    if is_overridden(drill):
+        yield Note("The what-if sets a loss that the book gave, so the report does not say why the loss arose.")
     if _has_later_prices(drill) and not has_survivors(drill):
         yield Note("Prices after the book closes are not used, as positions holds no survivor's.")
 
