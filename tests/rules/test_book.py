@@ -1,6 +1,7 @@
 """The defaulter's book: from positions, prices, fills and expenses to the loss."""
 
 import random
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -10,7 +11,6 @@ import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.core.errors import CheckError
 from clearinglib.rules import bridge
-from dataclasses import replace
 
 PRICES = "date,contract,multiplier,price / 2026-02-27,CL,1000,72 / 2026-03-02,CL,1000,70 / 2026-03-03,CL,1000,68"
 # Long 100,000 falls from 72 to 66.50, which is 550m. Selling 60,000 at 68 saves 90m. Costs are 5m, and the lot 15m.
