@@ -126,8 +126,8 @@ def blank_workbook(required: Sequence[Schema], optional: Sequence[Schema], accen
         notes.write_row(2, 0, ["Sheet", "Column", "Needed", "What it holds"], heading_style(book, accent))
         bold = book.add_format({"bold": True})
         row = 3
-        for declared in (*required, *optional):
-            schema = declared.without_general_columns()
+        for declared in (*required, *(schema for schema in optional if not schema.is_rare)):
+            schema = declared.with_usual_columns()
             notes.write_row(row, 0, [schema.name, "", as_text(Kind.FLAG, declared in required), schema.about], bold)
             for column in schema.columns:
                 row += 1

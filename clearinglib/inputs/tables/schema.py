@@ -43,6 +43,8 @@ class Column:
     """For an id, the kind of thing that it names."""
     general: bool = False
     """Whether it is one of those that many tables may have, and that few do."""
+    is_rare: bool = False
+    """Whether few desks ever need it, so that the blank workbooks leave it out."""
     day_will_do: bool = False
     """For a time: whether a day alone may be given, which is then read as that day's last moment."""
     may_be_a_namesake: bool = False
@@ -64,6 +66,8 @@ class Schema:
     """In a table whose rows add up, the columns that say what a row is about. Rows that share them are a doubt."""
     depends_on_defaulters: bool = False
     """Whether its rows hold only for the firms that did default, so that a what-if on others leaves it out."""
+    is_rare: bool = False
+    """Whether few desks ever need it, so that the blank workbooks leave it out."""
     is_a_source: bool = False
     """Whether it is a table as delivered, whose columns are whatever its headings say."""
 
@@ -99,9 +103,10 @@ class Schema:
             columns.append(column)
         return replace(self, columns=tuple(columns))
 
-    def without_general_columns(self) -> "Schema":
+    def with_usual_columns(self) -> "Schema":
         """Return the table as the blank workbooks show it."""
-        return replace(self, columns=tuple(column for column in self.columns if not column.general))
+        usual = [column for column in self.columns if not column.general and not column.is_rare]
+        return replace(self, columns=tuple(usual))
 
     def only(self, *names: str) -> "Schema":
         """Return the table with only these columns, for a report that ignores the others."""
@@ -214,7 +219,7 @@ _SCHEMAS = (
         _money("variation", "What it owes in the default cycle; the book or default_cycles fills a blank", sign="any"),
         PRODUCT_CLASS,
         _money("paid", "What a swaps customer itself paid of its loss; if blank, its excess does not help it to port"),
-        Column("commingled", Type.FLAG, "Whether these house futures are margined with IRS; blank means no"),
+        Column("commingled", Type.FLAG, "Whether these house futures are margined with IRS; blank means no", is_rare=True),
     )),
     Schema("actions", "Findings and actions", (), (
         Column("action", Type.TEXT, "What is to be done", required=True),
