@@ -172,6 +172,8 @@ def read_inputs(
         required = schema in needs.required
         if schema.name == "activity" and ("products" in unread or inputs.tables.get("products")):
             schema = schema.not_needing("category")
+        if schema.name == "accounts" and not (locator.has("positions") or locator.has("fills")):
+            schema = schema.needing("loss")  # only a book can fill a blank one
         try:
             problems += _read_table(locator, schema, required, inputs)
         except InputError as error:

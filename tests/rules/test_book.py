@@ -226,6 +226,11 @@ def test_32nds_of_another_contract_are_refused_and_those_after_a_point_are_doubt
     )
 
 
+def test_members_are_called_to_restore_the_fund_once_the_book_has_closed(load):
+    tables = {name: text for name, text in CRUDE.items() if name not in ("lots", "bids")}
+    assert set(map(str, load("drill", tables).fund_calls.date)) == {"2026-03-04"}
+
+
 def test_old_closing_prices_are_an_exception(load):
     drill = load("drill", CRUDE | {"settlement_prices": PRICES}, **BIDDER_PAYS)
     assert "They are of 3 March 2026, and 4 March 2026 has none" in flags(drill)

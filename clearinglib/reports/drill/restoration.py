@@ -49,8 +49,9 @@ def calls_to_restore(drill: DrillFigures) -> list[FundCall]:
 
 
 def _last_events(drill: DrillFigures) -> dict[str, date]:
-    """Return the day of each defaulter's last cycle or lot deadline."""
+    """Return the day of each defaulter's last cycle or lot deadline, or on which its book closes."""
     events = [(row.defaulter, row.date) for row in drill.facts(CYCLES.name, DefaultCycle)]
+    events += [(book.defaulter, book.marks.closed) for book in drill.setup.books]
     for lot in drill.setup.lots:
         if lot.deadline:
             events.append((lot.defaulter, lot.deadline.astimezone(drill.settings.zone).date()))
