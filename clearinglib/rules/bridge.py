@@ -26,6 +26,8 @@ from clearinglib.rules.tear_ups import Position
 
 _LINES_TRACED = 20
 """So many of a default's largest lines have steps of their own in the trace. The others share steps."""
+_ROWS_CITED = 500
+"""A step that rests on more rows cites their files, since every member's trace would otherwise repeat them all."""
 _UNSOLD = ""
 
 
@@ -189,7 +191,10 @@ def trace(bridges: Sequence[Bridge], scope: str, rulebook: Rulebook) -> Iterator
     """Yield what one default's positions, fills and expenses lose, with their rows and those of their prices."""
 
     def entry(step: str, amount: Cents, provision: str, sources: Iterable[Source]) -> Entry:
-        return Entry(scope, "", step, amount, rulebook.cite(provision), tuple(dict.fromkeys(sources)))
+        rows = dict.fromkeys(sources)
+        if len(rows) > _ROWS_CITED:
+            rows = dict.fromkeys(Source(row.file) for row in rows)
+        return Entry(scope, "", step, amount, rulebook.cite(provision), tuple(rows))
 
     books = [bridge.book for bridge in bridges if not bridge.is_ported]
     for subject, lines in _group_for_trace(books):
