@@ -1,5 +1,6 @@
 """The same drill in other services: finding their parameter files, and telling them apart."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from clearinglib.catalog import ANALYSES
@@ -37,15 +38,16 @@ def find_services(settings: Settings) -> list[Settings]:
                 raise refuse(naming.at("services"), f"There is no parameter file at {path}. Check the path.")
             if path not in found:
                 found[path] = Settings.from_file(path)
-                _refuse_misfit(found[path], [settings, *found.values()][:-1], naming.at("services"))
+                if misfits := find_misfits(found[path], [settings, *found.values()][:-1], naming.at("services")):
+                    raise InputError(misfits)
                 visit(found[path], (*trail, path))
 
     visit(settings, ((settings.folder / settings.origin).resolve(),))
     return [service.changing(services=None) for service in found.values()]
 
 
-def _refuse_misfit(service: Settings, others: list[Settings], place: str) -> None:
-    """Refuse a parameter file that cannot be another service of the same drill."""
+def find_misfits(service: Settings, others: Sequence[Settings], place: str) -> list[Problem]:
+    """Return each reason why a parameter file cannot be another service of the same drill."""
     messages = []
     if service.report in ANALYSES and service.report != "drill":
         messages.append(f"{service.origin} is a {service.report}. Give the drill's parameter file.")
@@ -54,5 +56,4 @@ def _refuse_misfit(service: Settings, others: list[Settings], place: str) -> Non
         messages.append(f"{service.origin} is a second drill of the {title} service. Give it its own `rulebook`.")
     if service.currency != others[0].currency:
         messages.append(f"{service.origin} is in {service.currency}. Give every service the same `currency`.")
-    if messages:
-        raise InputError(Problem(place, message) for message in messages)
+    return [Problem(place, message) for message in messages]

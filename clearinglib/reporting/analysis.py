@@ -276,6 +276,13 @@ class Analysis:
 
     def firm(self, written: str) -> str:
         """Return a firm's id, from its id or its name in any letter case."""
+        firm = self._firm_in_any_service(written)
+        if firm not in self.firms:
+            cure = "Run that service's parameter file with this one under `services`, or use `in_service`."
+            raise refuse("member", f"{quoted(written)} is only in another service. {cure}")
+        return firm
+
+    def _firm_in_any_service(self, written: str) -> str:
         firms = self.all_firms
         by_name = {self.name(firm): firm for firm in firms if self.name(firm) not in firms}
         try:
@@ -385,7 +392,7 @@ class Analysis:
 
     def explain(self, member: str) -> Explanation:
         """Return the steps from input rows through paragraphs to this firm's result."""
-        firm = self.firm(member)
+        firm = self._firm_in_any_service(member)
         self._note_use()
         return Explanation(firm, self.name(firm), tuple(self.record.about(firm)), self.settings.currency)
 

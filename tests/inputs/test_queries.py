@@ -284,6 +284,10 @@ def test_a_stored_run_repeats_its_queries_on_its_own_copies(tmp_path):
     assert cl.load(run / "params.yaml").provenance == drill.provenance
 
 
+def test_a_query_in_double_quotes_keeps_its_escapes(tmp_path):
+    assert funds(cl.load(desk(tmp_path, MEMBERS.replace(" FROM", " \nFROM")))) == FUNDS
+
+
 def test_a_what_if_replaces_a_table_that_a_query_made(tmp_path):
     drill = cl.load(desk(tmp_path))
     members = drill.input("members")

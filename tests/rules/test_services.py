@@ -86,6 +86,11 @@ def test_a_what_if_in_one_service_moves_the_other(two):
     lighter = drill.what_if(total_loss=150 * M)
     assert values(lighter, "cross_service", "target", "amount") == millions(base=50)
     assert values(lighter, "waterfall", "layer", "starts_at")["maintained"] == 290 * M
+    for misfit in ({"rulebook": "irs-2012"}, {"currency": "EUR"}):
+        with pytest.raises(cl.InputError, match="services"):
+            drill.what_if(**misfit)
+    with pytest.raises(cl.InputError, match="only in another service"):
+        drill.loss_curve("Cedar")
     others_default = drill.what_if(defaulters="B")
     assert others_default.cross_service.empty and "other services are left out" in flags(others_default)
 
@@ -186,6 +191,9 @@ def test_the_worked_example_comes_to_the_figures_that_its_files_give():
     assert drill.charges.total.sum() == 728_273_750 and not drill.table("irs.charges").total.any()
     doubled = drill.what_if(market=2)
     assert values(doubled, "loss_bridge", "step", "amount")["market"] == 2 * 2_170_399_750
+    typed = drill.what_if(losses={"099": 1_000 * M})
+    by_way_of_irs = typed.in_service("irs").what_if(market=2).in_service("base")
+    assert by_way_of_irs.result("charges").rows == typed.what_if(market=2).result("charges").rows
     assert "IRS: Its loss is typed" in flags(doubled)
 
 

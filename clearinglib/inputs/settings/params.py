@@ -33,7 +33,7 @@ def _mend_windows_paths(text: str) -> str:
     for line in text.split("\n"):
         if start := re.match(r"(\w+)\s*:", line):
             setting = start[1]
-        if setting in paths:
+        if setting in paths and (setting != "queries" or line.rstrip().lower().endswith(('.sql"', '.sql"}'))):
             line = re.sub(r'"[^"]*"', _with_slashes, line)
         lines.append(line)
     return "\n".join(lines)

@@ -219,7 +219,7 @@ _SCHEMAS = (
         _money("variation", "What it owes in the default cycle; the book or default_cycles fills a blank", sign="any"),
         PRODUCT_CLASS,
         _money("paid", "What a swaps customer itself paid of its loss; if blank, its excess does not help it to port"),
-        Column("commingled", Type.FLAG, "Whether these house futures are margined with IRS; blank means no", is_rare=True),
+        Column("commingled", Type.FLAG, "Whether these futures are margined with IRS; blank means no", is_rare=True),
     )),
     Schema("actions", "Findings and actions", (), (
         Column("action", Type.TEXT, "What is to be done", required=True),

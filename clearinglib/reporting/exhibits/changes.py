@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from clearinglib.core.table import Kind, unguard
+from clearinglib.inputs.services import TITLES
 from clearinglib.reporting import compare
 from clearinglib.reporting.compare import Change
 from clearinglib.reporting.pages.blocks import Block
@@ -41,6 +42,7 @@ _NOUNS = {
     "fund": _Noun("requirement", "requirements"),
     "max_assessment": _Noun("largest assessment", "largest assessments"),
     "category_review": _Noun("category’s place on the mandatory list", "categories’ places on the mandatory list"),
+    "cross_service": _Noun("surplus that crosses", "surpluses that cross"),
     "ranking": _Noun("status", "statuses"),
 }
 _ANY_FIGURE = _Noun("figure", "figures")
@@ -124,7 +126,7 @@ def _changes_table(edition: Edition, changes: Sequence[Change], most: int, rest:
     rows = [_row(change, keys) for change in changes[:most]]
     title = _finding(edition, changes, keys)
     note = ""
-    if changes[0].layout.name == "awards":
+    if changes[0].layout.name.endswith("awards"):
         title = _who_wins(edition, changes)
         note = _AWARDS
     if len(changes) > most:
@@ -207,12 +209,14 @@ def _finding(edition: Edition, changes: Sequence[Change], keys: Sequence[_Key]) 
 
 def _subject(edition: Edition, changes: Sequence[Change], keys: Sequence[_Key]) -> str:
     """Return a subject such as `three charges`, `Ashford’s charge` or `use of the maintained layer`."""
-    table = changes[0].layout.name
+    service, _, table = changes[0].layout.name.rpartition(".")
     noun = _NOUNS.get(changes[0].column) or _NOUNS.get(table, _ANY_FIGURE)
+    where = f"{TITLES[service]} " if service else ""
+    noun = _Noun(*(where + form for form in noun))
     if len(changes) > 1:
         return count_in_words(len(changes), *noun)
     if table == "waterfall":
-        return f"use of the {changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
+        return f"use of the {where}{changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
     texts = {key.kind: changes[0].key[key.place] for key in keys}
     label = texts.get(Kind.LABEL) or texts.get(Kind.TEXT)
     whose = f"{edition.firm(texts[Kind.FIRM])}’s" if texts.get(Kind.FIRM) else "the"

@@ -84,6 +84,8 @@ def curl(text: str) -> str:
 
 def phrase(word: str) -> str:
     """Format one of our own keywords for print: `Non-competitive`, `Customer futures`."""
+    if word in ("irs", "cds"):
+        return word.upper()
     return capital(word.replace("non_", "non-").replace("_", " "))
 
 

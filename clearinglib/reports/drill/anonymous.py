@@ -33,10 +33,12 @@ def summary(drill: DrillDisclosure) -> list[Block]:
         others = [f"{title}: {_headline(other)}." for title, other in drill.services.items()]
         blocks.append(say(*others, "The other figures on this page leave them out.", lead="Other services."))
     blocks.append(_layers(drill).grid(f"The loss {_how_far(drill)}" if drill.loss else "No layer is used"))
-    unsold = [lot for lot in auctions.last_rounds(drill) if lot.status != "sold"]
+    every = [drill, *drill.services.values()]
+    unsold = [lot for service in every for lot in auctions.last_rounds(service) if lot.status != "sold"]
     unmet = test.objectives_set - test.objectives_met
-    failures = sum(drill.reasons.values())
-    return blocks + closing(drill.general, drill_words.decision(unmet, failures, len(unsold), bool(drill.uncovered)))
+    failures = sum(sum(service.reasons.values()) for service in every)
+    is_uncovered = any(service.uncovered for service in every)
+    return blocks + closing(drill.general, drill_words.decision(unmet, failures, len(unsold), is_uncovered))
 
 
 def objectives(drill: DrillDisclosure) -> list[Block]:

@@ -213,7 +213,7 @@ class Drill(DrillFigures, DrillTables):
             )
         if defaulters is not None and (others := of_defaulters(defaulters, changed.setup, changed)):
             changed = changed.with_overrides(None, {"tear_up": None, "tear_up_products": None}).edited(others)
-        changed = changed.edited([*of_market(market, changed.setup), *of_hedges(hedges, changed.setup)])
+        changed = changed.edited([*of_market(market), *of_hedges(hedges)])
         setup = changed.setup
         categories = categories_of(changed.setup)
         rows = [

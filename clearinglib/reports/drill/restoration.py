@@ -14,7 +14,7 @@ from clearinglib.reporting.pages.blocks import Block, Heading, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, others
 from clearinglib.reporting.pages.words import capital, count_in_words
-from clearinglib.reporting.results import Rows, result_table
+from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import MEMBER, body_and_rest
@@ -80,6 +80,20 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
 def fund_calls(drill: DrillFigures) -> Rows:
     for call in calls_to_restore(drill):
         yield call.date, call.member, call.amount, call.due
+
+
+def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    """Flag a defaulter whose deposit counts as restored, though it defaulted before it could be called."""
+    called = {call.member for call in calls_to_restore(drill)}
+    for resolution in drill.resolutions if drill.rulebook.restoration else ():
+        firm = resolution.defaulter
+        earlier = [other for other in drill.resolutions if other.default.date < resolution.default.date]
+        used = sum(other.allocation.charges[tier].get(firm, 0) for other in earlier for tier in TIERS)
+        if used and firm not in called and resolution.estate.fund + used > resolution.members[firm].fund:
+            yield Flag(
+                "A later defaulter's deposit is assumed to have been restored, though it defaulted before any call.",
+                f"See {drill.name(firm)}. With `restoration: no`, what it had already paid does not meet its own loss.",
+            )
 
 
 def _is_fund_used(drill: DrillFigures) -> bool:
@@ -170,6 +184,7 @@ SECTION = Section(
     topics=("restoration_days", "call_date", "after_period_days", "restoration"),
     trace=_trace,
     tables=[fund_calls],
+    findings=_findings,
     summary=_summary,
     exhibit=_exhibit,
     shown_in="members",

@@ -10,7 +10,7 @@ from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, Source
 from clearinglib.core.wording import listed
-from clearinglib.inputs.services import TITLES, placed_in
+from clearinglib.inputs.services import TITLES, find_misfits, placed_in
 from clearinglib.inputs.settings.edits import Edited
 from clearinglib.inputs.tables.headings import squeeze
 from clearinglib.reporting.pages.blocks import Block
@@ -64,7 +64,11 @@ def _check_defaults_agree(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_others(drill: DrillFigures) -> Iterator[Problem]:
-    for other in drill.others.values():
+    misfits = []
+    for service in drill.inputs.services:  # a what-if may have changed the rulebook or the currency
+        misfits += find_misfits(service.settings, [drill.settings], drill.settings.at("services"))
+    yield from misfits
+    for other in () if misfits else drill.others.values():
         yield from placed_in(other.settings, other.problems())
 
 

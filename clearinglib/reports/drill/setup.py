@@ -83,9 +83,10 @@ def seen_from(name: str, settings: Settings, inputs: Inputs) -> tuple[Settings, 
         doubt.removeprefix(f"{name}."): why for doubt, why in settings.accept.items() if doubt.startswith(f"{name}.")
     }
     changes["accept"] = (service.settings.accept | accepted) or None
-    its_own = [edit for edit in service.settings.what_if_edits if edit.edit not in _OF_EVERY_SERVICE]
+    its_edits = service.settings.what_if_edits
     shared = [edit for edit in settings.what_if_edits if edit.edit in _OF_EVERY_SERVICE]
-    changes[EDITS] = [edit.written() for edit in (*shared, *its_own)] or None
+    made_already = sum(edit.edit in _OF_EVERY_SERVICE for edit in its_edits)
+    changes[EDITS] = [edit.written() for edit in (*its_edits, *shared[made_already:])] or None
     if not service.settings.as_of:
         changes["as_of"] = settings.as_of
     return service.settings.changing(**changes, services=joined.relocated["services"]), joined

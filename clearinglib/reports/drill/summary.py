@@ -47,8 +47,12 @@ def summary(drill: Drill) -> list[Block]:
     blocks += [say(*sentences, lead=lead) for lead, sentences in paragraphs.items() if any(sentences)]
     if not fills_page_one(drill):
         blocks.append(overview(drill, edition))
+    services = [facts, *map(facts_of, drill.others.values())]
     decision = drill_words.decision(
-        len(facts.unmet), facts.conduct.failure_count, len(facts.sales.unsold), facts.loss.uncovered > 0
+        len(facts.unmet),
+        sum(service.conduct.failure_count for service in services),
+        sum(len(service.sales.unsold) for service in services),
+        any(service.loss.uncovered for service in services),
     )
     return blocks + common.closing(edition, decision, common.top_readings(edition, drill.readings, money=True))
 

@@ -18,19 +18,17 @@ from clearinglib.rules.setup import Setup
 _LARGEST_MOVE = 100
 
 
-def of_market(given: object, setup: Setup) -> list[Edit]:
+def of_market(given: object) -> list[Edit]:
     """Return the edit that multiplies the market's move, as the inputs give it."""
     if given is None:
         return []
-    _refuse_without_book("market", setup)
     return [Edit(Edited.MARKET, (), as_text(Kind.PRICE, _read_move(given)), "1")]
 
 
-def of_hedges(given: object, setup: Setup) -> list[Edit]:
+def of_hedges(given: object) -> list[Edit]:
     """Return the edit that leaves the fills out, or puts them back."""
     if given is None:
         return []
-    _refuse_without_book("hedges", setup)
     return [Edit(Edited.HEDGES, (), "yes" if _read_hedges(given) else "no", "yes")]
 
 
@@ -60,7 +58,8 @@ def with_edited_books(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     """Return the setup after an edit of its books. Each account's loss moves by as much as its book's does."""
     if gathered(drill).problems:
         return setup  # They are reported first, and leave no book to edit.
-    if not drill.inputs.services:  # one service's edit reaches them all, with a book or without
+    # One service's edit reaches them all, so it is enough that any has a book.
+    if not any(service.inputs.tables.keys() & {"positions", "fills"} for service in drill.inputs.services):
         _refuse_without_book(edit.edit, setup)
     if edit.edit is Edited.MARKET:
         move = _read_move(edit.to)

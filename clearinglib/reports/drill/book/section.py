@@ -66,7 +66,8 @@ def _check_rows(drill: DrillFigures) -> tuple[Problem, ...]:
 
 def _check_what_ported(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a fill or an expense of an account that ports, since it would leave the loss with the account."""
-    if not drill.setup.books or not drill.setup.ports:
+    # A what-if on the market may let an account port that did not. Its fills then leave with it.
+    if not drill.setup.books or not drill.setup.ports or any(book.move != 1 for book in drill.setup.books):
         return
     for bridge in all_bridges(drill):
         if bridge.is_ported:

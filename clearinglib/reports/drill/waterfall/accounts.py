@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted
@@ -168,11 +169,24 @@ def pools(drill: DrillFigures) -> Rows:
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    yield from _flag_winners_in_default(drill)
     holders: list[Account | Settlement] = [*drill.setup.accounts, *drill.given_settlements]
     rows = [row.source for row in holders if row.account == SWAPS and not row.customer]
     if rows and drill.rulebook.swaps_customers is SwapsCustomers.APART:
         summary = "Swaps rows with no customer are assumed to be one customer's."
         yield Flag(summary, f"See {describe(rows[:ROWS_CITED])}.")
+
+
+def _flag_winners_in_default(drill: DrillFigures) -> Iterator[Flag]:
+    """Flag a winner that had itself defaulted by the lot's deadline. Who may bid is judged on the default's day."""
+    for auction in drill.last_rounds:
+        if deadline := auction.lot.deadline:
+            day = deadline.astimezone(drill.settings.zone).date()
+            if firms := [firm for firm in auction.sale.awards if drill.defaulted_on.get(firm, date.max) <= day]:
+                detail = (
+                    f"See {drill.named(firms)} on {auction.lot.lot}. Mark its bid as rejected if it could not stand."
+                )
+                yield Flag("A lot is won by a firm that was in default by its deadline.", detail)
 
 
 def accounts(drill: DrillFigures) -> list[Block]:
