@@ -17,6 +17,7 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.results import Flag, ResultTable
+from clearinglib.rules.duties import Obligation
 
 A = TypeVar("A", bound=Analysis)
 T = TypeVar("T")
@@ -67,6 +68,8 @@ class Section(Generic[A]):
     trace: Callable[[A], Iterable[Entry]] = say_nothing
     tables: Sequence[ResultTable] = ()
     """Each is written to the run folder and the workbook, and is compared, diffed and revised."""
+    duties: Callable[[A], Iterable[Obligation]] = say_nothing
+    """Return what it obliges each member to do next. A drill gathers them all in its table `duties`."""
     findings: Callable[[A], Iterable[Flag]] = say_nothing
     """Return its exceptions for page one, and its notes for the appendix."""
     summary: Callable[[A, Edition], Iterable[str]] = say_nothing

@@ -43,6 +43,7 @@ class DrillTables:
     customer_haircuts: "pd.DataFrame"
     surpluses: "pd.DataFrame"
     customer_refunds: "pd.DataFrame"
+    duties: "pd.DataFrame"
     measures: "pd.DataFrame"
     actions: "pd.DataFrame"
 

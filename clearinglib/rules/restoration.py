@@ -25,6 +25,11 @@ class FundCall(NamedTuple):
     due: datetime.date
     follows_a_period: bool = False
 
+    @property
+    def provision(self) -> str:
+        """The provision that sets the day on which it is due."""
+        return "after_period_days" if self.follows_a_period else "restoration_days"
+
 
 def loss_is_final(resolution: Resolution, last_events: Mapping[str, datetime.date]) -> datetime.date:
     """Return the day on which a default's loss is final: that of its last cycle or lot deadline, or else its own."""
@@ -119,6 +124,6 @@ def trace(calls: Sequence[FundCall], register: Register, rulebook: Rulebook) -> 
     for call in calls:
         when = "the cooling-off period" if call.follows_a_period else format_date(call.date)
         step = f"After {when}, to restore its deposit by {format_date(call.due)}, it must pay in"
-        citation = rulebook.cite("after_period_days" if call.follows_a_period else "restoration_days")
+        citation = rulebook.cite(call.provision)
         source = register.firm_on(call.member, call.date).source
         yield Entry("Restoring the fund", call.member, step, call.amount, citation, (source,))

@@ -21,6 +21,7 @@ from clearinglib.reports.drill.layout import MEMBER, body_and_rest
 from clearinglib.reports.drill.ledger import CYCLES
 from clearinglib.reports.drill.waterfall.period import period_matters
 from clearinglib.rules import restoration as rule
+from clearinglib.rules.duties import Obligation
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.ledger import DefaultCycle
 from clearinglib.rules.period import ceiling
@@ -80,6 +81,12 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
 def fund_calls(drill: DrillFigures) -> Rows:
     for call in calls_to_restore(drill):
         yield call.date, call.member, call.amount, call.due
+
+
+def _duties(drill: DrillFigures) -> Iterator[Obligation]:
+    for call in calls_to_restore(drill):
+        citation = drill.rulebook.cite(call.provision)
+        yield Obligation(call.member, "restore_deposit", call.amount, call.date, call.due, citation)
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
@@ -184,6 +191,7 @@ SECTION = Section(
     topics=("restoration_days", "call_date", "after_period_days", "restoration"),
     trace=_trace,
     tables=[fund_calls],
+    duties=_duties,
     findings=_findings,
     summary=_summary,
     exhibit=_exhibit,
