@@ -188,6 +188,7 @@ class CoolingOff:
         default = liquidation.default
         survivors = self.survivors(default.date)
         withdrawn = [member for member in survivors if not self.liability.is_fund_at_stake(member, default.date)]
+        self.period.add_to_cme(default.board_contribution)
         resources = self.period.resources(survivors, withdrawn)
         if self._is_called_too_late(default):
             resources = replace(resources, authority=dict.fromkeys(survivors, 0))

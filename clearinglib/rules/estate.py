@@ -30,6 +30,7 @@ class Default(Fact):
     advance: Cents = 0
     hedge_bond: Cents = 0
     closed: Day | None = None
+    board_contribution: Cents = 0
 
 
 @dataclass(frozen=True)

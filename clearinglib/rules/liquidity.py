@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
 from fractions import Fraction
 
+from clearinglib.core.calendar import DAY
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, format_amount, pro_rata_within, share_of
 from clearinglib.core.trace import Entry
+from clearinglib.rules.duties import Obligation
 from clearinglib.rules.model import PROPRIETARY, Fact
 from clearinglib.rules.rulebook import Rulebook
 
@@ -134,6 +137,19 @@ def lacks_treasuries(liquidity: Liquidity, members: Sequence[Provider]) -> bool:
     """Return whether dealers would meet more of the need, if there were more Treasuries to pay them in (822.A.2)."""
     paid = sum(liquidity.steps[Step.DEALER_VARIATION].values())
     return liquidity.unmet > 0 and paid < sum(member.balance for member in members if member.is_dealer)
+
+
+def list_duties(liquidity: Liquidity, day: date, rulebook: Rulebook) -> Iterator[Obligation]:
+    """Yield the cash that dealers must bring, and each member's right to have a substitution reversed (822.A.1)."""
+    for dealer, amount in liquidity.steps[Step.DEALER_CASH].items():
+        if amount:
+            yield Obligation(dealer, "replace_assets_with_cash", amount, day, day, rulebook.cite("dealer_cash"))
+    citation = rulebook.cite("cash_return_days")
+    returned_by = day + rulebook.cash_return_days * DAY
+    for member, amount in liquidity.steps[Step.TREASURIES].items():
+        if amount:
+            yield Obligation(member, "may_request_cash", amount, day, day + DAY, citation)
+            yield Obligation(member, "cash_back_if_requested", amount, day, returned_by, citation)
 
 
 def check(liquidity: Liquidity, members: Sequence[Provider]) -> str:

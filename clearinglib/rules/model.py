@@ -85,6 +85,8 @@ class Member(Fact):
     merged: date | None = None
     contact: str = ""
     email: str = ""
+    assessments_paid: date | None = None
+    conditions_met: date | None = None
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,10 @@ class Period:
         self.deposits[member] = deposit
         self.balances[member] = min(deposit, self.required_now(member))
 
+    def add_to_cme(self, amount: Cents) -> None:
+        """Add what the Board authorizes to CME's contribution, for the rest of the period (802.H)."""
+        self.cme += amount
+
     def restore(self) -> None:
         """Bring the balance of each member that was charged back to what is required, from any excess first (802.F)."""
         for member in self.charged:

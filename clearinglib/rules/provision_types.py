@@ -38,6 +38,8 @@ class ProvisionTypes:
     after_period_days: int
     restoration: bool
     same_day_order: strategies.SameDayOrder
+    conditions_days: int
+    cash_return_days: int
     fedwire_close: time
     fedwire_open: time
     fedwire_minutes: int

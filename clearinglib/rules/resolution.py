@@ -185,7 +185,7 @@ def _ceilings_hold(resolutions: Sequence[Resolution]) -> bool:
     by_cme: Counter[date] = Counter()
     for resolution in resolutions:
         period = resolution.period.first
-        by_cme[period] += resolution.allocation.cme
+        by_cme[period] += resolution.allocation.cme - resolution.default.board_contribution
         if by_cme[period] > resolution.terms.cme:
             return False
         for member in resolution.survivors:
@@ -214,6 +214,10 @@ def trace(resolution: Resolution, setup: Setup, rulebook: Rulebook) -> list[Entr
     record.entries += estate.trace(resolution.estate, resolution.default, resolution.auctions, rulebook, record.scope)
     step = "Its own fund balance stood at"
     record.note(defaulter.member, step, resolution.estate.fund, rulebook.cite("defaulter"), [defaulter.source])
+
+    if added := resolution.default.board_contribution:
+        step = "For the rest of the period, the Board adds to CME's contribution"
+        record.note("", step, added, rulebook.cite("board_contribution"), [resolution.default.source])
 
     record.entries += _trace_balances(resolution, members, rulebook, record.scope)
     if resolution.by_class:

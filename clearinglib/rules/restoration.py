@@ -93,12 +93,17 @@ def _calls_for_a_period(
             if not rulebook.restoration:
                 awaited[member] += amount
 
-    is_uncovered = any(resolution.allocation.uncovered for resolution in resolutions)
-    if is_uncovered and rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION:
-        return  # every contract has ended, so there is no fund to restore (8H802.B.3)
+    if ends_the_service(resolutions, rulebook):
+        return
     day = calendar.add(latest, 1)
     for member, amount in still_short.items():
         yield FundCall(day, member, amount, calendar.add(day, rulebook.after_period_days), follows_a_period=True)
+
+
+def ends_the_service(resolutions: Sequence[Resolution], rulebook: Rulebook) -> bool:
+    """Return whether these defaults end every contract, so that there is no fund to restore (8H802.B.3)."""
+    is_uncovered = any(resolution.allocation.uncovered for resolution in resolutions)
+    return is_uncovered and rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION
 
 
 def deposit_on(

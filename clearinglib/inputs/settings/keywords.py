@@ -90,6 +90,8 @@ class Keywords(TypedDict, total=False):
     after_period_days: Any
     restoration: Any
     same_day_order: Any
+    conditions_days: Any
+    cash_return_days: Any
     fedwire_close: Any
     fedwire_open: Any
     fedwire_minutes: Any

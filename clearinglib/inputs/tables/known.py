@@ -3,7 +3,8 @@
 COLUMNS = {
     "members": (
         "member", "name", "fund", "max_assessment", "group", "otc", "affiliated", "withdrawn", "released", "deposit",
-        "capital", "fund_cash", "dealer", "successor", "admitted", "merged", "contact", "email", "include", "currency"
+        "capital", "fund_cash", "dealer", "successor", "admitted", "merged", "contact", "email", "assessments_paid",
+        "conditions_met", "include", "currency"
     ),
     "deposits": (
         "date", "member", "fund", "deposit", "include", "currency"
@@ -29,7 +30,7 @@ COLUMNS = {
     ),
     "defaults": (
         "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "closed",
-        "include", "currency"
+        "board_contribution", "include", "currency"
     ),
     "accounts": (
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",

@@ -117,6 +117,10 @@ def _id(name: str, about: str, names: str = "", required: bool = True) -> Column
     return Column(name, Type.ID, about, required, names=names or name)
 
 
+def _rare_day(name: str, about: str) -> Column:
+    return Column(name, Type.DATE, about, is_rare=True)
+
+
 def _money(name: str, about: str, required: bool = False, sign: str = "zero or more") -> Column:
     return Column(name, Type.MONEY, about, required, sign)
 
@@ -152,6 +156,8 @@ _SCHEMAS = (
         Column("merged", Type.DATE, "The day on which its successor took over; blank means withdrawn, or else always"),
         Column("contact", Type.TEXT, "The person or desk that its letters are for"),
         Column("email", Type.TEXT, "Where its letters go; put a semicolon between addresses"),
+        _rare_day("assessments_paid", "When a leaver had paid its assessments and restored its deposit"),
+        _rare_day("conditions_met", "When a leaver met Rule 913.A; if either day is blank, it was in time"),
     ), limits.MEMBERS),
     Schema("deposits", "Changes to requirements and deposits; members has them before the first", ("date", "member"), (
         replace(DATE, about="The first day on which the row is in force"), MEMBER,
@@ -207,6 +213,7 @@ _SCHEMAS = (
         _money("advance", "For cds-2013, the advance assessment demanded"),
         _money("hedge_bond", "For cds-2013, the performance bond of hedges"),
         Column("closed", Type.DATE, "The day on which its book closes; blank means that of its last lot's deadline"),
+        Column("board_contribution", Type.MONEY, "What the Board adds to CME's contribution from then", is_rare=True),
     )),
     Schema("accounts", "The defaulters' accounts", (
         "defaulter", "account", "customer", "product_class", "commingled",

@@ -188,6 +188,7 @@ class DrillDisclosure(Disclosure):
     test: Test
     cme_contribution: int | Band
     """In cents, for one cooling-off period. It is a band where the rulebook takes it from the members' funds."""
+    has_board_contribution: bool
     layers: Sequence[LayerReach]
     survivors: int
     charged: Pooled

@@ -103,9 +103,10 @@ def _what_members_bore(drill: DrillDisclosure) -> list[str]:
 
 
 def _cme_contribution(drill: DrillDisclosure) -> str:
+    addition = " and the Board’s addition" if drill.has_board_contribution else ""
     if isinstance(drill.cme_contribution, Band):
-        return amount(drill.cme_contribution, drill.general)
-    return drill.general.sign + format_amount(drill.cme_contribution).removesuffix(".00")
+        return amount(drill.cme_contribution, drill.general) + addition
+    return drill.general.sign + format_amount(drill.cme_contribution).removesuffix(".00") + addition
 
 
 def _layers(drill: DrillDisclosure) -> Listing:

@@ -50,6 +50,7 @@ def disclose(drill: Drill) -> DrillDisclosure:
         uses_customers_collateral=facts.loss.customers > 0,
         test=_test(drill, facts),
         cme_contribution=_cme_contribution(drill),
+        has_board_contribution=any(default.board_contribution for default in drill.setup.defaults),
         layers=list(_layers(drill)),
         survivors=len(drill.charged),
         charged=pooled(drill.charged.values()),

@@ -18,8 +18,10 @@ from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import MEMBER, largest_rows
 from clearinglib.rules import liquidity as rule
+from clearinglib.rules.duties import Obligation
 from clearinglib.rules.liquidity import Liquidity, LiquidityNeed, Provider, Step
 from clearinglib.rules.register import deposit_of
+from clearinglib.rules.resolution import Resolution
 
 NEEDS = Schema(
     "liquidity_needs",
@@ -54,11 +56,15 @@ def needs(drill: DrillFigures) -> tuple[LiquidityNeed, ...]:
     return drill.facts(NEEDS.name, LiquidityNeed)
 
 
+def _defaults_in_need(drill: DrillFigures) -> list[Resolution]:
+    in_need = {row.defaulter for row in needs(drill)}
+    return [resolution for resolution in drill.resolutions if resolution.defaulter in in_need]
+
+
 @computed
 def providers(drill: DrillFigures) -> list[Provider]:
     """Return the survivors of the last default that needs cash, as they stood that day before any was charged."""
-    in_need = {row.defaulter for row in needs(drill)}
-    with_needs = [resolution for resolution in drill.resolutions if resolution.defaulter in in_need]
+    with_needs = _defaults_in_need(drill)
     if not with_needs:
         return []
     day = with_needs[-1].default.date
@@ -137,6 +143,11 @@ def liquidity(drill: DrillFigures) -> Rows:
                 yield step, member, amount
     if raised.unmet:
         yield "unmet", "", raised.unmet
+
+
+def _duties(drill: DrillFigures) -> Iterator[Obligation]:
+    if (raised := cash_raised(drill)) and (in_need := _defaults_in_need(drill)):
+        yield from rule.list_duties(raised, in_need[-1].default.date, drill.rulebook)
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
@@ -219,6 +230,7 @@ SECTION = Section(
     invariants=_invariants,
     trace=_trace,
     tables=[liquidity],
+    duties=_duties,
     findings=_findings,
     summary=_summary,
     exhibit=_exhibit,

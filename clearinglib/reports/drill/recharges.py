@@ -17,7 +17,9 @@ from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill import layout
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows, scope_of
+from clearinglib.reports.drill.waterfall.assessments import day_assessed
 from clearinglib.rules import recharges as rule
+from clearinglib.rules.duties import Obligation
 from clearinglib.rules.recharges import Carried, Recharge
 from clearinglib.rules.resolution import Resolution
 
@@ -58,6 +60,15 @@ def carried(drill: DrillFigures) -> list[Carried]:
 def passed_on(drill: DrillFigures) -> list[Recharge]:
     """Return what members charge those that they carry, default by default."""
     return [recharge for resolution in drill.resolutions for recharge in rule.recharges(resolution, carried(drill))]
+
+
+def _duties(drill: DrillFigures) -> Iterator[Obligation]:
+    for resolution in drill.resolutions:
+        for row in rule.recharges(resolution, carried(drill)):
+            if row.amount:
+                day = day_assessed(drill, resolution)
+                citation = drill.rulebook.cite("recharge")
+                yield Obligation(row.member, "charge_carried_members", row.amount, day, None, citation)
 
 
 def _check_weights(drill: DrillFigures) -> Iterator[Problem]:
@@ -162,6 +173,7 @@ SECTION = Section(
     checks=[Check(_check_weights, reads=("members", CARRIED.name))],
     trace=_trace,
     tables=[recharges],
+    duties=_duties,
     findings=_findings,
     exhibit=_exhibit,
     letter=_letter,

@@ -45,11 +45,11 @@ def calls_to_restore(drill: DrillFigures) -> list[FundCall]:
         missed_today = drill.missed_pays.get(member) == day  # a day's cycles follow its defaults, and their calls
         return (day < defaulted_on or missed_today) and drill.liability.is_liable(member, day)
 
-    calls = rule.fund_calls(drill.resolutions, _last_events(drill), can_be_called, drill.register)
+    calls = rule.fund_calls(drill.resolutions, last_events(drill), can_be_called, drill.register)
     return [call for call in calls if call.due <= (drill.setup.failure or date.max)]
 
 
-def _last_events(drill: DrillFigures) -> dict[str, date]:
+def last_events(drill: DrillFigures) -> dict[str, date]:
     """Return the day of each defaulter's last cycle or lot deadline, or on which its book closes."""
     events = [(row.defaulter, row.date) for row in drill.facts(CYCLES.name, DefaultCycle)]
     events += [(book.defaulter, book.marks.closed) for book in drill.setup.books]

@@ -35,7 +35,12 @@ from clearinglib.rules.tranches import ClassFund
 
 _OF_EVERY_SERVICE = (Edited.MARKET, Edited.HEDGES)
 _PRESENTED_ALIKE = ("data", "status", "anonymize", "shareable", "accent")
-PROVISION_BY_COLUMN = {"advance": "advance_trigger", "hedge_bond": "advance_trigger", "irs_loss": "irs_surplus"}
+PROVISION_BY_COLUMN = {
+    "advance": "advance_trigger",
+    "hedge_bond": "advance_trigger",
+    "irs_loss": "irs_surplus",
+    "board_contribution": "board_contribution",
+}
 """The columns of `defaults` that mean something only under a rulebook with a certain provision."""
 
 

@@ -3,13 +3,21 @@
 from collections.abc import Iterator
 from datetime import date
 
-from clearinglib.core.calendar import format_date
+from clearinglib.core.calendar import Window, format_date
 from clearinglib.core.errors import Problem, quoted
+from clearinglib.core.trace import Entry
 from clearinglib.core.wording import counted
 from clearinglib.inputs.tables.schema import SCHEMAS
-from clearinglib.reporting.results import Flag
-from clearinglib.reporting.sections import Check, Section
+from clearinglib.reporting.membership import STANDING
+from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.results import Flag, Note
+from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill.edits import defaulters_are_changed
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.rules import withdrawal as rule
+from clearinglib.rules.defaults import cooling_off_periods
+from clearinglib.rules.duties import Obligation
+from clearinglib.rules.model import Member
 
 
 def last_days_liable(drill: DrillFigures) -> dict[str, date | None]:
@@ -40,9 +48,73 @@ def _check_defaulters(drill: DrillFigures) -> Iterator[Problem]:
             yield Problem(default.source.at("date"), message)
 
 
+def _check_days_of_payment(drill: DrillFigures) -> Iterator[Problem]:
+    non_payers = {row.member for row in drill.setup.unpaid}
+    for member in drill.inputs.facts("members", Member):
+        if member.assessments_paid is None:
+            continue
+        place = member.source.at("assessments_paid")
+        period = None if defaulters_are_changed(drill) else _period_as_given(drill, member)
+        if member.member in non_payers:
+            yield Problem(place, f"{quoted(member.member)} is also in unpaid. Clear this cell, or remove that row.")
+        elif period and member.assessments_paid < period.first:
+            message = f"This is before {format_date(period.first)}, when the period of its notice began."
+            yield Problem(place, f"{message} Give the day of its last payment for that period.")
+
+
+def _period_as_given(drill: DrillFigures, member: Member) -> Window | None:
+    """Return the period of a firm's notice from `defaults` alone, since a check may compute no result."""
+    days = [default.date for default in drill.setup.defaults]
+    periods = cooling_off_periods(days, drill.settings.calendar, drill.rulebook)
+    return rule.Liability(drill.register, periods).period_of_notice(member.member)
+
+
+@computed
+def _leavers(drill: DrillFigures) -> list[Member]:
+    """Return the members with a known day by which to meet the conditions for leaving, and not in default by then."""
+    leavers = []
+    for member in drill.members:
+        due = drill.liability.conditions_due(member.member)
+        if due and not member.successor and due < drill.defaulted_on.get(member.member, date.max):
+            leavers.append(member)
+    return leavers
+
+
+def _duties(drill: DrillFigures) -> Iterator[Obligation]:
+    for member in _leavers(drill):
+        assert member.assessments_paid, "the conditions are due only once it has paid"
+        due = drill.liability.conditions_due(member.member)
+        citation = drill.rulebook.cite("conditions_days")
+        yield Obligation(member.member, "meet_conditions_to_leave", None, member.assessments_paid, due, citation)
+
+
+def _trace(drill: DrillFigures) -> Iterator[Entry]:
+    for member in _leavers(drill):
+        yield from rule.trace(drill.liability, member.member)
+
+
+def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    if edition.reader in drill.names and drill.liability.has_missed_conditions(edition.reader):
+        yield "It met the conditions of Rule 913.A too late for its notice of withdrawal to release it."
+
+
+def _flag_conditions(drill: DrillFigures) -> Iterator[Flag]:
+    members = [member.member for member in drill.members if member.conditions_met]
+    if late := [firm for firm in members if drill.liability.has_missed_conditions(firm)]:
+        summary = "A member met the conditions for leaving too late, so its notice does not release it."
+        yield Flag(summary, f"See {drill.named(late)}. Give `released` if it has since been let go.")
+    if untested := [firm for firm in members if drill.liability.conditions_due(firm) is None]:
+        needs = (
+            "That takes `assessments_paid`, a notice within a cooling-off period, and a rulebook other than cds-2013."
+        )
+        yield Note("The day in `conditions_met` is not tested.", f"See {drill.named(untested)}. {needs}")
+
+
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    yield from _flag_conditions(drill)
     last_days = last_days_liable(drill)
-    if firms := [member for member, day in last_days.items() if day is None]:
+    unreleased = [member for member, day in last_days.items() if day is None]
+    if firms := [member for member in unreleased if not drill.liability.has_missed_conditions(member)]:
         summary = "A notice of withdrawal outside a cooling-off period releases nobody, as Rule 913 is not modelled."
         yield Flag(summary, f"See {drill.named(firms)}. Give `released` if it was.")
     if firms := [member for member, day in last_days.items() if day and day < drill.first_default_date]:
@@ -57,9 +129,15 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
 SECTION = Section(
     "Membership",
-    topics=("withdrawal", "withdrawal_days"),
-    member_columns=("admitted", "withdrawn", "released", "successor", "merged"),
+    topics=("withdrawal", "withdrawal_days", "leaving"),
+    member_columns=(*STANDING, "assessments_paid", "conditions_met"),
     inputs=[SCHEMAS["deposits"]],
-    checks=[Check(_check_defaulters, reads=("members", "defaults"))],
+    checks=[
+        Check(_check_defaulters, reads=("members", "defaults")),
+        Check(_check_days_of_payment, reads=("members", "defaults", "unpaid")),
+    ],
+    trace=_trace,
+    duties=_duties,
+    letter=_letter,
     findings=_findings,
 )

@@ -755,6 +755,57 @@ provisions:
     topic: period
     code: withdrawal.Liability.last_day
     test: test_a_withdrawn_member_is_liable_only_to_the_periods_end
+  conditions_days:
+    says: Business Days from its last payment within which a leaver must meet Rule 913.A
+    value: 5
+    kind: count
+    range: [0, 250]
+    cites: 802.B.5
+    basis: rule
+    topic: leaving
+    code: withdrawal.Liability.conditions_due
+    test: test_a_leaver_that_meets_the_conditions_a_day_late_stays_liable
+  paid_after_period:
+    says: A leaver that pays only after the period stays liable up to the day on which it pays
+    cites: 802.B.5
+    basis: assumption
+    gist: the effect of paying after the period
+    topic: leaving
+    code: withdrawal.Liability.last_day
+    test: test_a_leaver_that_pays_after_the_period_is_liable_until_it_pays
+  board_contribution:
+    says: What the Board authorizes joins CME's contribution, from that default to the end of its period
+    cites: 802.H
+    basis: rule
+    topic: period
+    code: period.Period.add_to_cme
+    test: test_the_boards_contribution_lasts_from_its_default_to_the_end_of_the_period
+  period_notice:
+    says: On the Business Day after a period, each member is told its requirement and its largest assessment for one default
+    cites: 802.H
+    basis: assumption
+    gist: the day of the notice after a period
+    topic: duties
+    code: notices.give_notice
+    test: test_after_a_period_a_member_is_told_its_deposit_and_exposure
+  refill:
+    says: A defaulter must refill its own deposit by the Business Day after the demand, which is made when the loss is final
+    cites: 802.A.2
+    basis: assumption
+    gist: a defaulter's deposit is used last, and demanded when the loss is final
+    topic: duties
+    code: notices.demand_refill
+    test: test_a_defaulter_must_refill_what_its_default_used_and_none_of_it_is_counted
+  cash_return_days:
+    says: Days to return cash that Treasuries replaced, if asked within 24 hours
+    value: 29
+    kind: count
+    range: [1, 365]
+    cites: 822.A.1.a
+    basis: rule
+    topic: duties
+    code: liquidity.list_duties
+    test: test_a_member_that_asks_within_a_day_has_its_cash_back_within_29
   fedwire_close:
     says: Fedwire's close in New York, by which an assessment is due
     value: '19:00'

@@ -10,7 +10,7 @@ without:
    tier_share, tier_cap, tier_amounts, irs_surplus, single_default_assessment, period_assessment,
    liquidation_cap, voluntary, haircut_days, pass_through, voluntary_tear_ups, fund_months, minimum_fund_otc,
    product_weights, subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion,
-   customer_pays]
+   customer_pays, leaving, board_contribution]
 provisions:
   base_surplus:
     basis: rule
@@ -183,6 +183,10 @@ provisions:
     basis: rule
   call_date:
     cites: 8H802.F
+  period_notice:
+    cites: 8H802.H
+  refill:
+    cites: 8H802.A.2
   after_period_days:
     cites: 8H802.H
   restoration:

@@ -19,10 +19,13 @@ from clearinglib.reporting.pages.words import percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.figures import DrillFigures
+from clearinglib.reports.drill.restoration import last_events
 from clearinglib.reports.drill.withdrawal import last_days_liable
-from clearinglib.rules.calls import Unpaid
+from clearinglib.rules.calls import Unpaid, day_in_new_york
+from clearinglib.rules.duties import ADVANCE, ASSESSMENT, Obligation
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.resolution import Resolution
+from clearinglib.rules.restoration import loss_is_final
 
 UNPAID = Schema(
     "unpaid",
@@ -161,6 +164,30 @@ def assessments(drill: DrillFigures) -> Rows:
             )
 
 
+def day_assessed(drill: DrillFigures, resolution: Resolution) -> date:
+    """Return the day of a default's assessment: that of the call, or else the day on which the loss is final."""
+    called = resolution.default.called
+    if called and not resolution.is_advanced:
+        return day_in_new_york(called)
+    return loss_is_final(resolution, last_events(drill))
+
+
+def _duties(drill: DrillFigures) -> Iterator[Obligation]:
+    """Yield each advance, and each assessment less its advance. Only the time of a call says when it is due."""
+    cite = drill.rulebook.cite
+    for resolution in drill.resolutions:
+        default = resolution.default
+        due = day_in_new_york(resolution.due) if resolution.due else None
+        demanded = day_in_new_york(default.called) if default.called else default.date
+        assessed = day_assessed(drill, resolution)
+        rest_due = None if resolution.is_advanced else due
+        for row in assessments_for(resolution):
+            if row.advance:
+                yield Obligation(row.member, ADVANCE, row.advance, demanded, due, cite("advance_trigger"))
+            if (rest := row.called - row.advance) > 0:
+                yield Obligation(row.member, ASSESSMENT, rest, assessed, rest_due, cite("fedwire_minutes"))
+
+
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     """Flag non-payments and advances that do not have the effect that their rows suggest."""
     unpaid = unpaid_assessments(drill)
@@ -242,6 +269,7 @@ SECTION = Section(
         Check(_check_non_payers, reads=("defaults", UNPAID.name)),
     ],
     tables=[assessments],
+    duties=_duties,
     findings=_findings,
     exhibit=_exhibit,
     is_disclosed=True,

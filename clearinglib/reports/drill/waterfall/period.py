@@ -1,6 +1,6 @@
 """Everything that a drill says of the cooling-off period, and of what more each member could be charged (802.H)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
@@ -25,6 +25,12 @@ from clearinglib.rules.resolution import Resolution
 _MEMBERS_IN_BODY = 10
 _PLACES_OF_A_SHARE = 3
 """Shares are sorted as they are printed, so that members whose shares look the same are ordered by what they bore."""
+_BOARD_COLUMNS = (
+    Col("From the default of", Kind.FIRM),
+    Col("On", Kind.DATE),
+    Col("Until", Kind.DATE),
+    Col("Added", Kind.MONEY, total=True),
+)
 _HEADROOM_COLUMNS = (
     MEMBER,
     Col("Requirement", Kind.MONEY, total=True),
@@ -127,6 +133,17 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if period_matters(drill):
         yield _timeline(drill, edition)
         yield from _headroom_tables(drill, edition)
+    if additions := [resolution for resolution in drill.resolutions if resolution.default.board_contribution]:
+        yield _board_table(edition, additions)
+
+
+def _board_table(edition: Edition, additions: Sequence[Resolution]) -> Block:
+    rows = [
+        (each.defaulter, each.default.date, each.period.last, each.default.board_contribution) for each in additions
+    ]
+    title = f"The Board adds {edition.money(sum(row[-1] for row in rows))} to CME’s contribution"
+    note = edition.cite("board_contribution", then="What is unused when its period ends lapses.")
+    return grid(edition, title, _BOARD_COLUMNS, rows, note)
 
 
 def _timeline(drill: DrillFigures, edition: Edition) -> Chart:
