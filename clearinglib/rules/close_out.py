@@ -1,17 +1,17 @@
-"""Close-out netting, if the clearing house itself fails (818)."""
+"""Close-out netting, if the clearing house itself fails, or a member that it has not paid elects it (818)."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from clearinglib.core.calendar import DAY, format_date
+from clearinglib.core.calendar import DAY, Calendar, format_date
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, format_amount
 from clearinglib.core.trace import Entry, Source
 from clearinglib.rules.calls import day_in_new_york
 from clearinglib.rules.haircuts import Aftermath
-from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS, Holder, Holding
+from clearinglib.rules.model import ACCOUNTS, PROPRIETARY, SWAPS, Holder, Holding, Member
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 
@@ -135,6 +135,17 @@ def check(claims: Sequence[NetClaim]) -> str:
     return require(
         holds, "On close-out each member meets its own customers' deficits, and no customer meets its debts."
     )
+
+
+def first_day_to_elect(notice: date, calendar: Calendar, rulebook: Rulebook) -> date:
+    """Return the first day on which a member that gave notice of an overdue payment may close out (818.B)."""
+    return calendar.add(notice, rulebook.election_days)
+
+
+def trace_election(member: Member, day: date, rulebook: Rulebook) -> Entry:
+    """Return the step in which a member closes out alone."""
+    step = f"The clearing house has not paid it, and it elects to close out on {format_date(day)}"
+    return Entry("Close-out", member.member, step, None, rulebook.cite("election_days"), (member.source,))
 
 
 def fix_by(failure: date, rulebook: Rulebook) -> date:

@@ -78,6 +78,9 @@ def resolve(
                 period.restore()
             for member, deposit in register.deposits_changed(previous_day, day).items():
                 period.hold(member, deposit)
+            for firm in register.firms:
+                if firm.elected and firm.elected < day:  # its deposit was netted when it closed out (818.C.1(i))
+                    period.hold(firm.member, 0)
             # A day's cycles follow its defaults, so a pay that is missed on this day has not yet been missed.
             defaulted.update(member for member, missed_on in missed_pays.items() if missed_on < day)
             resolutions += cooling_off.resolve_day(day)

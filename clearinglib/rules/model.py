@@ -29,6 +29,17 @@ TEAR_UPS = tuple(mode.value for mode in TearUpMode)
 """The modes as plain text, which is how a parameter file holds them."""
 
 
+class Termination(StrEnum):
+    """Why the CDS service ends (8H28.1, 8H802.B.2)."""
+
+    LOSS = "loss"
+    BANKRUPTCY = "bankruptcy"
+    WIND_UP = "wind_up"
+
+
+TERMINATIONS = tuple(kind.value for kind in Termination)
+
+
 @dataclass(frozen=True)
 class Fact:
     """A row of an input table, with the file and row that it came from."""
@@ -80,6 +91,8 @@ class Member(Fact):
     deposit: Cents | None = None
     fund_cash: Cents | None = None
     dealer: bool = False
+    elected: date | None = None
+    overdue_notice: date | None = None
     capital: Cents | None = None
     admitted: date | None = None
     merged: date | None = None

@@ -47,6 +47,7 @@ class ProvisionTypes:
     liquidation_cap: Cents | None
     haircut_days: int
     refunds: tuple[Layer, ...]
+    election_days: int
     close_out_days: int
     cover_2: strategies.Cover2
     adequacy: strategies.FundedResources
@@ -66,3 +67,5 @@ class ProvisionTypes:
     cme_most: Cents
     advance_trigger: Fraction
     withdrawal_days: int
+    approved_notice_days: int
+    unapproved_notice_days: int

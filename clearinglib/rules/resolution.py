@@ -254,6 +254,9 @@ def _trace_balances(
             provision = "withdrawal"
         elif balance is None:
             continue
+        elif member.elected and member.elected < resolution.default.date:
+            step = "Its deposit was netted when it closed out, so it owes only assessments"
+            provision = "after_election"
         elif member.member in resolution.withdrawn:
             step = "It is past its Withdrawal Date, so keeps its deposit and owes only assessments"
             provision = "withdrawal"

@@ -19,7 +19,7 @@ from clearinglib.inputs.settings import parsers
 from clearinglib.inputs.settings.edits import Edit
 from clearinglib.inputs.settings.parsers import Anonymize, Location, Parser, by_table, list_of, one_of, text
 from clearinglib.rules import rulebook as rulebooks
-from clearinglib.rules.model import TEAR_UPS
+from clearinglib.rules.model import TEAR_UPS, TERMINATIONS
 
 
 class Trait(Flag):
@@ -147,6 +147,12 @@ class Declared:
         (), list_of(text), "The products that `tear_up: products` closes", STRUCTURED, "drill")
     close_out_date: date | None = _setting(
         None, parsers.day, "The day on which the clearing house itself fails", PUBLIC, "drill")
+    termination: str | None = _setting(
+        None, one_of(*TERMINATIONS), "For CDS: loss, bankruptcy, wind_up", PUBLIC, "drill")
+    wind_up_notice: date | None = _setting(
+        None, parsers.day, "The day on which members had notice of a wind-up", PUBLIC, "drill")
+    wind_up_approved: bool = _setting(
+        False, scalars.flag, "Whether the CDS Risk Committee approved the wind-up", PUBLIC, "drill")
     most_defaults: int = _setting(
         10, lambda value: scalars.count(value, 1, 30), "How many groups the frontier goes up to", PUBLIC, "stress")
     fund_size: int | None = _setting(

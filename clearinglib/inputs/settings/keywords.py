@@ -34,6 +34,9 @@ class Keywords(TypedDict, total=False):
     tear_up: Any
     tear_up_products: Any
     close_out_date: Any
+    termination: Any
+    wind_up_notice: Any
+    wind_up_approved: Any
     most_defaults: Any
     fund_size: Any
     fund_weights: Any
@@ -97,6 +100,7 @@ class Keywords(TypedDict, total=False):
     fedwire_minutes: Any
     liquidation_cap: Any
     haircut_days: Any
+    election_days: Any
     close_out_days: Any
     deposit_days: Any
     fund_buffer: Any
@@ -111,3 +115,5 @@ class Keywords(TypedDict, total=False):
     cme_most: Any
     advance_trigger: Any
     withdrawal_days: Any
+    approved_notice_days: Any
+    unapproved_notice_days: Any

@@ -3,8 +3,8 @@
 COLUMNS = {
     "members": (
         "member", "name", "fund", "max_assessment", "group", "otc", "affiliated", "withdrawn", "released", "deposit",
-        "capital", "fund_cash", "dealer", "successor", "admitted", "merged", "contact", "email", "assessments_paid",
-        "conditions_met", "include", "currency"
+        "capital", "fund_cash", "dealer", "elected", "overdue_notice", "successor", "admitted", "merged", "contact",
+        "email", "assessments_paid", "conditions_met", "include", "currency"
     ),
     "deposits": (
         "date", "member", "fund", "deposit", "include", "currency"
@@ -113,6 +113,9 @@ COLUMNS = {
     ),
     "tear_up_orders": (
         "date", "contract", "quantity", "cycle", "include"
+    ),
+    "final_bonds": (
+        "member", "account", "performance_bond", "include", "currency"
     ),
     "closing_accounts": (
         "member", "account", "value", "collateral", "customer", "include", "currency"

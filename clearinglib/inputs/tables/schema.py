@@ -151,6 +151,8 @@ _SCHEMAS = (
         _money("capital", "Its capital, against which a stress report sets its worst charge"),
         _money("fund_cash", "The part of its deposit that is cash"),
         Column("dealer", Type.FLAG, "Whether it or an affiliate is a government securities dealer; blank means no"),
+        Column("elected", Type.DATE, "The day on which, left unpaid, it chose to close out alone", is_rare=True),
+        Column("overdue_notice", Type.DATE, "When it gave notice of being unpaid; blank means in time", is_rare=True),
         _id("successor", "The member that it merged into", "member", required=False),
         Column("admitted", Type.DATE, "Its first day as a member; blank means always"),
         Column("merged", Type.DATE, "The day on which its successor took over; blank means withdrawn, or else always"),

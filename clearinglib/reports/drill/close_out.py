@@ -1,4 +1,4 @@
-"""Everything that a drill says of close-out: what each member is owed if the clearing house itself fails (818)."""
+"""Everything that a drill says of close-out: what a member is owed if the clearing house fails to pay (818)."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from clearinglib.core.errors import Problem
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, describe
-from clearinglib.core.wording import counted
+from clearinglib.core.wording import counted, inflect
 from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, MEMBER, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block, Heading, say
 from clearinglib.reporting.pages.edition import Edition
@@ -20,15 +20,18 @@ from clearinglib.reports.drill import layout
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows
 from clearinglib.reports.drill.restoration import deposits_on
+from clearinglib.reports.drill.termination import final_charges
 from clearinglib.rules import close_out as rule
 from clearinglib.rules.close_out import ClosingAccount, NetClaim
-from clearinglib.rules.layers import Layer
+from clearinglib.rules.duties import Obligation
+from clearinglib.rules.layers import TIERS, Layer
 from clearinglib.rules.model import PROPRIETARY, Holder
+from clearinglib.rules.resolution import Resolution
 
 _VALUE = "What its positions are worth to the member after any haircut; no haircut is deducted from it again"
 ACCOUNTS = Schema(
     "closing_accounts",
-    "Accounts when the clearing house fails",
+    "Accounts when the clearing house fails, or a member closes out alone",
     key=("member", "account", "customer"),
     columns=(
         MEMBER,
@@ -53,20 +56,45 @@ _COLUMNS = (layout.MEMBER, *_NETTING, Col("Haircuts,\nleft out", Kind.MONEY, tot
 
 
 @computed
-def net_claims(drill: DrillFigures) -> list[NetClaim]:
-    """Return what each netting set is owed, or owes. There is none unless the clearing house fails."""
-    rows = drill.facts(ACCOUNTS.name, ClosingAccount)
-    if not rows or drill.setup.failure is None:
-        return []
-    deposits = deposits_on(drill, drill.setup.failure)
-    funds = {**deposits, **rule.funds_of_non_payers(drill.resolutions)}
-    return rule.net_claims([drill.moves.move(row) for row in rows], funds, _unpaid(drill), drill.aftermath)
+def _elections(drill: DrillFigures) -> dict[str, date]:
+    return {member.member: member.elected for member in drill.members if member.elected}
+
+
+def _closes_on(drill: DrillFigures, member: str) -> date | None:
+    """Return the day on which a member's positions are closed: that of its election, or of the house's failure."""
+    return _elections(drill).get(member, drill.setup.failure)
 
 
 @computed
-def _unpaid(drill: DrillFigures) -> Counter[Holder]:
-    assert drill.setup.failure, "debts are netted only once the clearing house has failed"
-    return rule.unpaid_assessments(drill.resolutions, drill.setup.failure) + rule.unpaid_in_cycles(drill.aftermath)
+def _claims_by_day(drill: DrillFigures) -> dict[date, list[NetClaim]]:
+    rows: dict[date, list[ClosingAccount]] = {}
+    for row in map(drill.moves.move, drill.facts(ACCOUNTS.name, ClosingAccount)):
+        if day := _closes_on(drill, row.member):
+            rows.setdefault(day, []).append(row)
+    return {day: rule.net_claims(rows[day], _funds(drill, day), _unpaid(drill, day), drill.aftermath) for day in rows}
+
+
+@computed
+def net_claims(drill: DrillFigures) -> list[NetClaim]:
+    """Return what each netting set is owed, or owes. There is none unless its member's positions are closed."""
+    return [claim for _, claims in sorted(_claims_by_day(drill).items()) for claim in claims]
+
+
+def _defaults_by(drill: DrillFigures, day: date) -> list[Resolution]:
+    return [resolution for resolution in drill.resolutions if resolution.default.date <= day]
+
+
+def _funds(drill: DrillFigures, day: date) -> dict[str, Cents]:
+    funds = deposits_on(drill, day) | rule.funds_of_non_payers(_defaults_by(drill, day))
+    if drill.service_ends and drill.service_ends <= day:
+        for layer, member, amount in final_charges.rows(drill):
+            if layer in TIERS and member in funds:
+                funds[member] -= amount
+    return funds
+
+
+def _unpaid(drill: DrillFigures, day: date) -> Counter[Holder]:
+    return rule.unpaid_assessments(_defaults_by(drill, day), day) + rule.unpaid_in_cycles(drill.aftermath)
 
 
 def _parts(claim: NetClaim) -> tuple[Cents, ...]:
@@ -74,15 +102,37 @@ def _parts(claim: NetClaim) -> tuple[Cents, ...]:
     return claim.positions, claim.collateral, claim.fund, -claim.unpaid, claim.guarantee, claim.value
 
 
-def _fix_by(drill: DrillFigures) -> date:
-    assert drill.setup.failure, "claims are netted only once the clearing house has failed"
-    return rule.fix_by(drill.setup.failure, drill.rulebook)
+def _fix_by(drill: DrillFigures, member: str) -> date:
+    day = _closes_on(drill, member)
+    assert day, "claims are netted only once the member's positions are closed"
+    return rule.fix_by(day, drill.rulebook)
+
+
+def _all_fixed_by(drill: DrillFigures) -> str:
+    days = {rule.fix_by(day, drill.rulebook) for day in _claims_by_day(drill)}
+    return format_date(max(days)) + (" at the latest" if len(days) > 1 else "")
+
+
+def _check_elections(drill: DrillFigures) -> Iterator[Problem]:
+    for member in drill.members:
+        if member.elected is None:
+            continue
+        place = member.source.at("elected")
+        if member.elected > (drill.setup.failure or date.max):
+            yield Problem(place, "This is after close_out_date, when every position is closed. Correct one of them.")
+        elif member.member in {default.defaulter for default in drill.setup.defaults}:
+            yield Problem(place, "This firm is in defaults, where its positions are closed for it. Clear this cell.")
+        elif member.overdue_notice:
+            first_day = rule.first_day_to_elect(member.overdue_notice, drill.settings.calendar, drill.rulebook)
+            if member.elected < first_day:
+                message = f"After its overdue_notice it can elect only from {format_date(first_day)} (818.B)."
+                yield Problem(place, f"{message} Correct one of the dates.")
 
 
 def _check(drill: DrillFigures) -> Iterator[Problem]:
     rows = drill.facts(ACCOUNTS.name, ClosingAccount)
     failure = drill.setup.failure
-    if rows and failure is None:
+    if rows and failure is None and not _elections(drill):
         message = "This is needed with closing_accounts. Give the day on which the clearing house fails."
         yield Problem(drill.settings.at("close_out_date"), message)
     for default in drill.setup.defaults:
@@ -90,6 +140,9 @@ def _check(drill: DrillFigures) -> Iterator[Problem]:
             message = f"This is after close_out_date, {format_date(failure)}, when every position is closed."
             yield Problem(default.source.at("date"), f"{message} Correct one of them.")
     for row in rows:
+        if _elections(drill) and not _closes_on(drill, row.member):
+            message = "This member does not close out. Give its `elected` in members, or set close_out_date."
+            yield Problem(row.source.at("member"), message)
         if row.account == PROPRIETARY and row.customer:
             yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
 
@@ -101,8 +154,18 @@ def _invariants(drill: DrillFigures) -> Iterator[str]:
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
-    if claims := net_claims(drill):
-        yield from rule.trace(claims, _fix_by(drill), drill.rulebook)
+    for member, day in _elections(drill).items():
+        yield rule.trace_election(drill.setup.member(member), day, drill.rulebook)
+    for day, claims in sorted(_claims_by_day(drill).items()):
+        yield from rule.trace(claims, rule.fix_by(day, drill.rulebook), drill.rulebook)
+
+
+def _duties(drill: DrillFigures) -> Iterator[Obligation]:
+    for day, claims in _claims_by_day(drill).items():
+        for claim in claims:
+            if claim.value < 0:
+                citation = drill.rulebook.cite("close_out_days")
+                yield Obligation(claim.holder.member, "pay_close_out_value", -claim.value, day, None, citation)
 
 
 @result_table(
@@ -124,11 +187,15 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
 def close_out(drill: DrillFigures) -> Rows:
     for claim in net_claims(drill):
         parts = (claim.positions, claim.collateral, claim.fund, claim.extinguished, claim.unpaid, claim.guarantee)
-        yield *claim.holder, claim.value, _fix_by(drill), *parts
+        yield *claim.holder, claim.value, _fix_by(drill, claim.holder.member), *parts
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    netted = {claim.holder.member for claim in net_claims(drill) if claim.holder.account == PROPRIETARY}
     if drill.setup.failure is None:
+        if firms := [member for member in _elections(drill) if member not in netted]:
+            summary = "A member closes out, but its fund is not netted without a proprietary row in closing_accounts."
+            yield Flag(summary, f"See {drill.named(firms)}.")
         return
     assessed = [resolution.default for resolution in drill.resolutions if resolution.used[Layer.ASSESSMENTS]]
     if rows := [default.source for default in assessed if default.called is None]:
@@ -139,14 +206,13 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if not claims:
         yield Flag("The clearing house fails, but no closing_accounts were given, so no claim is netted.")
         return
-    netted = {claim.holder.member for claim in claims if claim.holder.account == PROPRIETARY}
     if firms := [member for member in drill.resolutions[-1].survivors if member not in netted]:
         who = counted(len(firms), "member")
         summary = f"The fund of {who} is not netted, for want of a proprietary row in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
     with_rows = {claim.holder.member for claim in claims}
     listed = {default.defaulter for default in drill.setup.defaults}
-    if firms := sorted({holder.member for holder in _unpaid(drill)} - with_rows - listed):
+    if firms := sorted({holder.member for holder in _unpaid(drill, drill.setup.failure)} - with_rows - listed):
         summary = f"What {counted(len(firms), 'member')} left unpaid is not netted, with no rows in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
     if firms := sorted({claim.holder.member for claim in claims if not claim.sources}):
@@ -168,8 +234,10 @@ def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
     if drill.setup.failure:
         day = format_date(drill.setup.failure)
         yield f"The clearing house itself fails on {day}, which ends assessments, restoration and haircuts."
+    if firms := list(_elections(drill)):
+        yield f"Left unpaid by the clearing house, {edition.firms(firms)} {inflect(len(firms), 'closes', 'close')} out."
     if claims := net_claims(drill):
-        yield f"After netting, {_who_owes(edition, claims)}, to be fixed by {format_date(_fix_by(drill))}."
+        yield f"After netting, {_who_owes(edition, claims)}, to be fixed by {_all_fixed_by(drill)}."
 
 
 def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
@@ -184,10 +252,11 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "close_out")
     meaning = (
         "A negative value is paid by the member. Its proprietary account meets any deficit of its customers, and "
-        f"nothing else is set off between rows. Values are fixed by {format_date(_fix_by(drill))}."
+        f"nothing else is set off between rows. Values are fixed by {_all_fixed_by(drill)}."
     )
     debts = ["close_out_debts"] if any(claim.unpaid for claim in claims) else []
-    note = edition.cite("close_out", *debts, "close_out_days", then=f"{meaning} {remark}".strip())
+    elections = ["election_days"] if _elections(drill) else []
+    note = edition.cite(*elections, "close_out", *debts, "close_out_days", then=f"{meaning} {remark}".strip())
     yield grid(edition, f"On close-out {_who_owes(edition, claims)}", _COLUMNS, shown, note, rest=rest)
 
 
@@ -199,7 +268,7 @@ def _letter(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
             rows.append((name, *_parts(claim)))
     if rows:
         yield Heading("Your close-out values", 2)
-        netted = f"Each account is netted apart, and its value fixed by {format_date(_fix_by(drill))}."
+        netted = f"Each account is netted apart, and its value fixed by {format_date(_fix_by(drill, edition.reader))}."
         if any(claim.guarantee for claim in net_claims(drill) if claim.holder.member == edition.reader):
             netted = f"Your proprietary account meets your customers’ deficits, which you guarantee. {netted}"
         yield say(f"{netted} You would pay any that is negative.", style="opening")
@@ -209,12 +278,14 @@ def _letter(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
 
 SECTION = Section(
     "Close-out",
-    topics=("close_out",),
+    topics=("close_out", "election"),
+    member_columns=("elected", "overdue_notice"),
     inputs=[ACCOUNTS],
-    checks=[Check(_check, reads=("defaults", ACCOUNTS.name))],
+    checks=[Check(_check, reads=("defaults", ACCOUNTS.name)), Check(_check_elections, reads=("members", "defaults"))],
     invariants=_invariants,
     trace=_trace,
     tables=[close_out],
+    duties=_duties,
     findings=_findings,
     summary=_summary,
     exhibit=_exhibit,

@@ -39,6 +39,7 @@ from clearinglib.reports.drill import (
     settlements,
     swaps_customers,
     tear_ups,
+    termination,
     trend,
     withdrawal,
 )
@@ -123,6 +124,7 @@ class Drill(DrillFigures, DrillTables):
         settlements.SECTION,
         haircuts.SECTION,
         tear_ups.SECTION,
+        termination.SECTION,
         refunds.SECTION,
         close_out.SECTION,
         duties.SECTION,

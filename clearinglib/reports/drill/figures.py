@@ -248,6 +248,13 @@ class DrillFigures(SectionedAnalysis):
             return self.marked.settlements
         return [self.moves.move(row, row.date) for row in self.given_settlements]
 
+    @property
+    def service_ends(self) -> date | None:
+        """The day of the last cycle, if the `termination` setting ends the service."""
+        if self.settings.termination and self.settlements:
+            return self.settlements[-1].date
+        return None
+
     @cached_property
     def positions(self) -> tuple[Position, ...]:
         """The rows of `positions`."""

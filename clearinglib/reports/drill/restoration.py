@@ -46,7 +46,13 @@ def calls_to_restore(drill: DrillFigures) -> list[FundCall]:
         return (day < defaulted_on or missed_today) and drill.liability.is_liable(member, day)
 
     calls = rule.fund_calls(drill.resolutions, last_events(drill), can_be_called, drill.register)
-    return [call for call in calls if call.due <= (drill.setup.failure or date.max)]
+    return [call for call in calls if call.due <= last_day_to_pay_in(drill, call.member)]
+
+
+def last_day_to_pay_in(drill: DrillFigures, member: str) -> date:
+    """Return the day on which a member's deposit is netted or released, and after which none is called."""
+    ends = (drill.setup.failure, drill.service_ends, drill.setup.member(member).elected)
+    return min(filter(None, ends), default=date.max)
 
 
 def last_events(drill: DrillFigures) -> dict[str, date]:
@@ -62,9 +68,10 @@ def last_events(drill: DrillFigures) -> dict[str, date]:
 def deposits_on(drill: DrillFigures, day: date) -> dict[str, Cents]:
     """Return what each member has in the fund on a day. A default of its own has used a firm's whole deposit."""
     members = {member.member for member in drill.members if drill.liability.is_liable(member.member, day)}
-    members -= {resolution.defaulter for resolution in drill.resolutions}
+    so_far = [resolution for resolution in drill.resolutions if resolution.default.date <= day]
+    members -= {resolution.defaulter for resolution in so_far}
     calls = calls_to_restore(drill)
-    return {member: rule.deposit_on(day, member, drill.register, drill.resolutions, calls) for member in members}
+    return {member: rule.deposit_on(day, member, drill.register, so_far, calls) for member in members}
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:

@@ -136,6 +136,8 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     elif any(not period.cycles for period in aftermath.periods):
         yield Flag("A period leaves a loss uncovered but has no settlement cycle, so no haircut is computed for it.")
 
+    if drill.service_ends:
+        return
     if (drill.settlements or drill.contributions) and not aftermath.uncovered:
         yield Flag("The waterfall covers the loss, so the settlements and contributions given are not used.")
     elif aftermath.set_aside:

@@ -83,6 +83,8 @@ _BY_CONTRACT = (
 
 def is_terminated(drill: DrillFigures) -> bool:
     """Return whether every contract ends, as it does under the CDS rulebook once a loss is uncovered."""
+    if drill.service_ends:
+        return True
     return drill.rulebook.end_of_waterfall is EndOfWaterfall.TERMINATION and drill.aftermath.uncovered > 0
 
 

@@ -34,6 +34,8 @@ def why_it_cannot_clear(drill: DrillFigures, firm: str, day: date) -> str:
     member = drill.register.firm_on(firm, day)
     if member.admitted and day < member.admitted:
         return f"had not been admitted, which was on {format_date(member.admitted)}"
+    if member.elected and member.elected < day:
+        return f"had closed out, on {format_date(member.elected)}"
     if member.successor:
         return f"had merged into {quoted(member.successor)}"
     if member.released and member.released < day and not member.withdrawn:

@@ -987,6 +987,24 @@ provisions:
     topic: close_out
     code: close_out.unpaid_assessments
     test: test_a_house_set_holds_what_its_fund_did_not_meet_of_an_unpaid_assessment
+  election_days:
+    says: Business Days after its notice when an unpaid member may close out
+    value: 5
+    kind: count
+    range: [0, 250]
+    cites: 818.B
+    basis: rule
+    topic: election
+    code: close_out.first_day_to_elect
+    test: test_a_member_that_is_not_paid_closes_out_alone
+  after_election:
+    says: A member that has closed out alone has no deposit at stake in a later default, and is still assessed
+    cites: 818.C.2
+    basis: assumption
+    gist: assessments after a member closes out
+    topic: election
+    code: defaults.resolve
+    test: test_a_deposit_that_was_netted_meets_no_later_default
   close_out_days:
     says: Calendar days within which close-out values are fixed
     value: 30

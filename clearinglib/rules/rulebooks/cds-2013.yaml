@@ -311,3 +311,52 @@ provisions:
     basis: rule
     code: sizing.largest_assessments
     test: cases/fund-cds
+  final_accounts:
+    says: On termination each house account and customer class ends in one sum, of collects after the haircut and bond, less pays
+    cites: 8H802.B.2; 8H802.B.3(iv)
+    basis: rule
+    topic: termination
+    code: termination.final_accounts
+    test: test_each_account_ends_in_one_sum
+  close_out_value:
+    says: One special cycle fixes the close-out value of every contract
+    cites: 8H802.B.4
+    basis: rule
+    topic: termination
+    code: termination.last_cycle
+    test: test_the_remaining_safeguards_come_before_a_haircut
+  remaining_safeguards:
+    says: What is left of CME's contribution, the fund and, but for a bankruptcy, assessments meets the last cycle first
+    cites: 8H802.B.3(ii)
+    basis: assumption
+    gist: what remains of the safeguards
+    topic: termination
+    code: termination.end
+    test: test_the_remaining_safeguards_come_before_a_haircut
+  wind_up:
+    says: A wind-up pays every collect in full, and returns the bond
+    cites: 8H28.2
+    basis: rule
+    topic: termination
+    code: termination.end
+    test: test_a_wind_up_has_no_haircut_and_needs_notice
+  approved_notice_days:
+    says: Least days of notice of an approved wind-up
+    value: 90
+    kind: count
+    range: [0, 1000]
+    cites: 8H28.1(c)
+    basis: rule
+    topic: termination
+    code: termination.last_day_for_notice
+    test: test_a_wind_up_has_no_haircut_and_needs_notice
+  unapproved_notice_days:
+    says: Least days of notice of any other wind-up
+    value: 180
+    kind: count
+    range: [0, 1000]
+    cites: 8H28.1(c)
+    basis: rule
+    topic: termination
+    code: termination.last_day_for_notice
+    test: test_a_wind_up_has_no_haircut_and_needs_notice
