@@ -46,6 +46,9 @@ def _check_members(analysis: Analysis) -> Iterator[Problem]:
     for firm, member in members.items():
         ends = [("admitted", end) for end in ("withdrawn", "released", "merged")]
         yield from _out_of_order(member, *ends, ("withdrawn", "released"))
+        if member.is_partner and member.max_assessment:
+            message = "A partner is never assessed. Clear this cell, or make its `kind` member."
+            yield Problem(member.source.at("max_assessment"), message)
         chain = chain_of_successors(firm, successors)
         if member.merged and not member.successor:
             message = "This is blank, though `merged` has a date. Name the firm that took over, or clear that date."
@@ -55,6 +58,9 @@ def _check_members(analysis: Analysis) -> Iterator[Problem]:
             yield Problem(member.source.at("successor"), f"{message} Clear this cell for the firm that remains.")
         elif member.successor in members:
             yield from _check_merger(member, members[member.successor])
+    if members and all(member.is_partner for member in members.values()):
+        first = next(iter(members.values()))
+        yield Problem(first.source.at("kind"), "Every firm is a partner. Write member for each clearing member.")
 
 
 def _check_merger(member: Member, successor: Member) -> Iterator[Problem]:
@@ -144,7 +150,7 @@ def missing_limits(analysis: Analysis, spared: set[str]) -> Iterator[Problem]:
         yield Problem(f"{table.file}, max_assessment", f"The column is missing. {message}")
         return
     for source, row in table.rows():
-        if "max_assessment" not in row and row["member"] not in spared:
+        if "max_assessment" not in row and row["member"] not in spared and row.get("kind") != "partner":
             yield Problem(source.at("max_assessment"), f"This is blank. {message}")
 
 
@@ -178,7 +184,7 @@ def _least_fund(analysis: Analysis, member: Member) -> Cents:
     if "affiliated" not in analysis.inputs.tables["members"].columns:
         member = replace(member, affiliated=True)
     provision = rulebook.provisions[minimum_provision(member, rulebook)]
-    least: Cents = provision.value
+    least: Cents = provision.value or 0
     if analysis.settings.currency != "USD" and not provision.overridden:
         return least // _MOST_DOLLARS_IN_A_UNIT
     return least

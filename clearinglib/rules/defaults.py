@@ -8,7 +8,7 @@ from typing import NamedTuple
 from clearinglib.core.calendar import Calendar, Window
 from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
-from clearinglib.rules import calls, porting, tranches
+from clearinglib.rules import calls, finalizations, porting, tranches
 from clearinglib.rules.auction import Auction, run_auction
 from clearinglib.rules.calls import Advance, Unpaid
 from clearinglib.rules.estate import NOTHING_CROSSED, Account, Default, Estate, settle
@@ -31,6 +31,8 @@ class Liquidation(NamedTuple):
 
     default: Default
     estate: Estate
+    early_estate: Estate
+    """The same, without the assets that arrived late."""
     portings: tuple[Porting, ...] = ()
     auctions: tuple[Auction, ...] = ()
     cause: str = ""
@@ -183,8 +185,11 @@ class CoolingOff:
 
         fund = self.period.deposits[default.defaulter]
         crossed = self.setup.crossed.get(default.defaulter, NOTHING_CROSSED)
-        estate = settle(default, fund, porting.remaining(accounts, portings), auctions, self.rulebook, crossed)
-        return Liquidation(default, estate, portings, tuple(auctions))
+        accounts = list(porting.remaining(accounts, portings))
+        late = sum(row.amount for row in self.setup.late_assets if row.defaulter == default.defaulter)
+        estate = settle(default, fund, accounts, auctions, self.rulebook, crossed, late)
+        early = settle(default, fund, accounts, auctions, self.rulebook, crossed.received) if late else estate
+        return Liquidation(default, estate, early, portings, tuple(auctions))
 
     def mutualize(self, liquidation: Liquidation) -> Resolution:
         """Send one loss down the waterfall, and take what is paid for it off the period's resources (802.B.1)."""
@@ -203,7 +208,7 @@ class CoolingOff:
 
         advance = None
         if "advance_trigger" in self.rulebook:
-            advance = calls.advance(default, liquidation.estate, resources, self.rulebook)
+            advance = calls.advance(default, liquidation.early_estate, resources, self.rulebook)
 
         return Resolution(
             default=default,
@@ -212,6 +217,7 @@ class CoolingOff:
             portings=liquidation.portings,
             auctions=liquidation.auctions,
             estate=liquidation.estate,
+            early_estate=liquidation.early_estate,
             resources=resources,
             members=self.members,
             terms=self.period.terms,
@@ -235,11 +241,14 @@ class CoolingOff:
 
         class_losses = {}
         if class_funds := self.setup.class_funds:
-            formed = tranches.form(class_funds, resources.balances, self.rulebook)
-            class_losses = tranches.attribute(estate, tranches.contributions(defaulter.member, class_funds), formed)
+            formed = tranches.form(class_funds, resources.balances, self.setup.partners, self.rulebook)
+            early = liquidation.early_estate
+            class_losses = tranches.attribute(early, tranches.contributions(defaulter.member, class_funds), formed)
+            class_losses = finalizations.apply_assets(early.mutualized - estate.mutualized, class_losses, early)
             if tranches.in_several_classes(class_losses):
                 marked = tranches.mark_to_market(estate)
-                allocation, by_class = tranches.absorb_by_class(class_losses, marked, formed, resources)
+                order = list(finalizations.stages(liquidation.default, class_losses, self.setup.finalizations).values())
+                allocation, by_class = tranches.absorb_by_class(class_losses, marked, formed, resources, order)
                 unmoved = Sorting(all_maintained(resources.balances), defaulter)
                 return LossSharing(unmoved, allocation, class_losses, by_class)
 
@@ -261,7 +270,7 @@ class CoolingOff:
         default = Default(member, cause.default.date, notice.other_assets, source=notice.source)
         account = Account(member, PROPRIETARY, performance_bond=0, loss=cause.unpaid[member], source=notice.source)
         estate = settle(default, self.period.deposits[member], [account], (), self.rulebook)
-        return Liquidation(default, estate, cause=cause.defaulter)
+        return Liquidation(default, estate, estate, cause=cause.defaulter)
 
     def _released(self, day: date, survivors: Sequence[str]) -> frozenset[str]:
         """Return the firms that have not defaulted, but had withdrawn in time to bear none of a day's losses."""

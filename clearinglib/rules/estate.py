@@ -31,6 +31,8 @@ class Default(Fact):
     hedge_bond: Cents = 0
     closed: Day | None = None
     board_contribution: Cents = 0
+    guaranty_paid: Cents = 0
+    cross_margin_received: Cents = 0
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ class Pool:
     lot_costs: tuple[tuple[Lot, Cents], ...]
     support: Cents = 0
     """The defaulter's fund and other assets, and transfers: received if positive, given up if negative."""
+    guaranty: Cents = 0
+    """What was paid for the defaulter under a cross-margining guaranty, which its house must repay (830.B)."""
 
     @property
     def key(self) -> PoolKey:
@@ -113,8 +117,8 @@ class Pool:
 
     @property
     def loss(self) -> Cents:
-        """Return its accounts' losses with its lots' cost (802.A.2). A gain is negative."""
-        return sum(account.loss for account in self.accounts) + self.auction_cost
+        """Return its accounts' losses with its lots' cost and any guaranty (802.A.2). A gain is negative."""
+        return sum(account.loss for account in self.accounts) + self.auction_cost + self.guaranty
 
     @property
     def shortfall(self) -> Cents:
@@ -151,6 +155,11 @@ class Crossed:
         """Return what the proprietary pool received, or if negative gave up."""
         return self.amounts.get(HOUSE, 0)
 
+    @property
+    def received(self) -> "Crossed":
+        """Return only what came in."""
+        return Crossed({key: amount for key, amount in self.amounts.items() if amount > 0})
+
 
 NOTHING_CROSSED = Crossed()
 
@@ -165,6 +174,7 @@ class Estate:
     """The proprietary pool, then the customers'."""
     fund: Cents
     other_assets: Cents
+    """With what came from cross-margining, and what arrived late."""
     to_irs: Cents
     variation_paid: dict[PoolKey, Cents]
     """What unassigned assets paid of each pool's variation (802.A.5.ii)."""
@@ -231,10 +241,12 @@ def settle(
     auctions: Sequence[Auction],
     rulebook: Rulebook,
     crossed: Crossed = NOTHING_CROSSED,
+    late_assets: Cents = 0,
 ) -> Estate:
     """Add the defaulter's fund and assets to its proprietary collateral, and move them where they may go (802.A)."""
     pools = gather(accounts, auctions, rulebook)
-    pools[HOUSE] = _add_support(pools[HOUSE], fund + default.other_assets)
+    other_assets = default.other_assets + default.cross_margin_received + late_assets
+    pools[HOUSE] = replace(pools[HOUSE], support=fund + other_assets, guaranty=default.guaranty_paid)
     for key, amount in crossed.amounts.items():
         pools[key] = _add_support(pools[key], amount)
 
@@ -250,7 +262,7 @@ def settle(
         accounts=tuple(accounts),
         pools=tuple(pools.values()),
         fund=fund,
-        other_assets=default.other_assets,
+        other_assets=other_assets,
         to_irs=surplus_for_irs(default, pools[HOUSE]),
         variation_paid=variation_paid,
         transferred=transferred,
@@ -296,7 +308,7 @@ def _holds_positions_of(lot: Lot, pool: PoolKey) -> bool:
 def unassigned_assets(default: Default, house: Pool) -> Cents:
     """Return the defaulter's other assets, plus its proprietary collateral above the bond (802.A.5.ii)."""
     excess_collateral = max(0, house.collateral - house.bond)
-    return default.other_assets + excess_collateral
+    return default.other_assets + default.cross_margin_received + excess_collateral
 
 
 def pay_variation(unassigned: Cents, pools: Pools) -> dict[PoolKey, Cents]:
@@ -362,7 +374,7 @@ def trace(
         return Entry(scope, "", step, amount, rulebook.cite(provision), sources)
 
     for pool in estate.pools:
-        if rows := _rows_behind_loss(pool, auctions):
+        if rows := _rows_behind_loss(pool, default, auctions):
             with_lots = ", with its lots' cost" if pool.lot_costs else ""
             yield entry(f"Loss on the {pool.title} account{with_lots}", pool.loss, "account_loss", *rows)
 
@@ -394,10 +406,12 @@ def _sources(accounts: Sequence[Account]) -> list[Source]:
     return [account.source for account in accounts]
 
 
-def _rows_behind_loss(pool: Pool, auctions: Sequence[Auction]) -> list[Source]:
-    """Return the input rows of a pool's accounts, of its lots, and of the bids that won them."""
+def _rows_behind_loss(pool: Pool, default: Default, auctions: Sequence[Auction]) -> list[Source]:
+    """Return the input rows of a pool's accounts, of any guaranty, of its lots, and of the bids that won them."""
     sales = {auction.lot.lot: auction.sale for auction in auctions}
     rows = _sources(pool.accounts)
+    if pool.guaranty:
+        rows.append(default.source)
     for lot, _ in pool.lot_costs:
         rows.append(lot.source)
         rows += [bid.source for bid in sales[lot.lot].rows]

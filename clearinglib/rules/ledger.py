@@ -154,7 +154,7 @@ def ledger(resolution: Resolution, cycles: Sequence[DefaultCycle], rulebook: Rul
     for row in _cycles_that_stay(resolution, cycles, rulebook):
         by_cycle.setdefault((row.date, row.cycle), []).append(row)
 
-    losses: Counter[PoolKey] = Counter()
+    losses = Counter({HOUSE: resolution.estate.house.guaranty})  # it has no date, so counts from the first cycle
     lines = []
     for (day, cycle), rows in sorted(by_cycle.items()):
         for row in rows:

@@ -100,6 +100,12 @@ class Member(Fact):
     email: str = ""
     assessments_paid: date | None = None
     conditions_met: date | None = None
+    kind: str = "member"
+
+    @property
+    def is_partner(self) -> bool:
+        """Whether it is another exchange or clearing house, whose deposit is in the fund (802.A.4)."""
+        return self.kind == "partner"
 
 
 @dataclass(frozen=True)

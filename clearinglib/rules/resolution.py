@@ -44,6 +44,8 @@ class Resolution:
     portings: tuple[Porting, ...]
     auctions: tuple[Auction, ...]
     estate: Estate
+    early_estate: Estate
+    """The same, without the assets that arrived late."""
     resources: Resources
     members: Mapping[str, Member]
     """Every firm, with its requirement for the period."""

@@ -8,6 +8,7 @@ from clearinglib.rules.book import Book
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.collateral import Asset
 from clearinglib.rules.estate import Account, Crossed, Default
+from clearinglib.rules.finalizations import DatedAmount, Finalization
 from clearinglib.rules.lots import AuctionSetup
 from clearinglib.rules.model import Member
 from clearinglib.rules.porting import Port
@@ -24,6 +25,8 @@ class Setup(AuctionSetup):
     accounts: tuple[Account, ...]
     unpaid: tuple[Unpaid, ...] = ()
     class_funds: tuple[ClassFund, ...] = ()
+    finalizations: tuple[Finalization, ...] = ()
+    late_assets: tuple[DatedAmount, ...] = ()
     tier_amounts: tuple[TierAmount, ...] = ()
     ports: tuple[Port, ...] = ()
     books: tuple[Book, ...] = ()
@@ -32,6 +35,11 @@ class Setup(AuctionSetup):
     """By defaulter, what passes between this service and the others."""
     failure: date | None = None
     """The day on which the clearing house itself fails."""
+
+    @property
+    def partners(self) -> set[str]:
+        """Return the ids of the other exchanges and clearing houses."""
+        return {member.member for member in self.members if member.is_partner}
 
     def member(self, firm: str) -> Member:
         """Return the row of `members` for an id that is known to be there."""

@@ -242,6 +242,8 @@ def blend(factors: Factors, weights: Mapping[str, Fraction]) -> dict[str, Fracti
 
 def minimum_provision(member: Member, rulebook: Rulebook) -> str:
     """Return the provision that sets a member's least requirement (816, 8G07.1(ii)(b))."""
+    if member.is_partner:
+        return "partner_deposit"
     if member.otc and "minimum_fund_otc" in rulebook:
         return "minimum_fund_otc"
     if member.affiliated and "minimum_fund_affiliated" in rulebook:
@@ -310,7 +312,8 @@ def trace(
         yield step(f"Its summed {factor} of {shown} is {share} of all", None, "fund_factors", daily_rows)
     yield step("Its minimum", required.minimum, minimum_provision(member, rulebook), member.source)
     yield step(f"Its requirement, on a weighted share of {percent(required.share)}", required.fund, "minimums")
-    yield step("Its largest assessment", required.max_assessment, "largest_assessment")
+    limit = "partner_deposit" if member.is_partner else "largest_assessment"
+    yield step("Its largest assessment", required.max_assessment, limit)
     if required.call:
         yield step(f"By {format_date(due)} it must pay in", required.call, "deposit_days", member.source)
     if required.excess:

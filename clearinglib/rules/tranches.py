@@ -1,8 +1,8 @@
-"""Losses in several product classes, met as if finalized together (802.A.4 and 5, 802.B.4, 802.D.2 of 2024)."""
+"""Losses in several product classes, and the tranches that meet them (802.A.4 and 5, 802.B.4 of 2024)."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from clearinglib.core.money import Cents, draw, pro_rata, pro_rata_or_equally, pro_rata_within, share_of
 from clearinglib.rules.estate import Estate, Pool
@@ -45,6 +45,7 @@ class Tranches:
     """For each class, what each survivor holds in its tranche."""
     commingled: dict[str, Cents]
     requirements: ByClass
+    """Those of the survivors that can be assessed, which give each class its assessment power."""
 
     @property
     def sizes(self) -> ByClass:
@@ -57,7 +58,9 @@ def contributions(member: str, class_funds: Sequence[ClassFund]) -> ByClass:
     return {row.product_class: row.fund for row in class_funds if row.member == member}
 
 
-def form(class_funds: Sequence[ClassFund], balances: dict[str, Cents], rulebook: Rulebook) -> Tranches:
+def form(
+    class_funds: Sequence[ClassFund], balances: dict[str, Cents], partners: Collection[str], rulebook: Rulebook
+) -> Tranches:
     """Form the tranches: the first 80% of each class's contributions, with the rest commingled (802.A.4)."""
     classes = sorted({row.product_class for row in class_funds})
     holdings: dict[str, dict[str, Cents]] = {product_class: {} for product_class in classes}
@@ -69,27 +72,34 @@ def form(class_funds: Sequence[ClassFund], balances: dict[str, Cents], rulebook:
             in_tranche = share_of(part, rulebook.tranche_share)
             holdings[product_class][member] = in_tranche
             commingled[member] -= in_tranche
-            requirements[product_class] += required[product_class]
+            if member not in partners:
+                requirements[product_class] += required[product_class]
     return Tranches(holdings, commingled, requirements)
 
 
 def attribute(estate: Estate, defaulter_funds: ByClass, tranches: Tranches) -> ByClass:
     """Share each pool's shortfall among its classes by deficiency, or with no class by tranche size (802.A.5)."""
     losses = Counter(dict.fromkeys(tranches.holdings, 0))
-    assets = estate.fund + estate.other_assets + max(0, estate.crossed.house)
     for pool in estate.pools:
-        deficiency = deficiencies(pool)
+        deficiency = after_assets(pool, estate, defaulter_funds)
         bonds = bonds_by_class(pool)
-        if pool.account == PROPRIETARY and any(defaulter_funds.values()):
-            deficiency.subtract(pro_rata(assets, defaulter_funds))
-        if excess := excess_bond(pool):
-            deficiency.subtract(pro_rata_or_equally(excess, bonds))
         # A pool can be short although no class of it is, and its shortfall then belongs to no class.
         short_classes = after_surpluses(deficiency, bonds) or +deficiency or {NO_CLASS: 1}
         shares = pro_rata(pool.shortfall, short_classes)
         losses.update(pro_rata_or_equally(shares.pop(NO_CLASS, 0), tranches.sizes))
         losses.update(shares)
     return dict(losses)
+
+
+def after_assets(pool: Pool, estate: Estate, defaulter_funds: ByClass) -> Counter[str]:
+    """Return each class's deficiency once it has its part of the assets that belong to no class (802.A.5.i, ii)."""
+    deficiency = deficiencies(pool)
+    if pool.account == PROPRIETARY and any(defaulter_funds.values()):
+        assets = estate.fund + estate.other_assets + max(0, estate.crossed.house)
+        deficiency.subtract(pro_rata(assets, defaulter_funds))
+    if excess := excess_bond(pool):
+        deficiency.subtract(pro_rata_or_equally(excess, bonds_by_class(pool)))
+    return deficiency
 
 
 def bonds_by_class(pool: Pool) -> Counter[str]:
@@ -116,6 +126,8 @@ def deficiencies(pool: Pool) -> Counter[str]:
         (pools_class,) = deficiency
     for lot, cost in pool.lot_costs:
         deficiency[lot.product_class or pools_class] += cost
+    if pool.guaranty:
+        deficiency[pools_class] += pool.guaranty
     return deficiency
 
 
@@ -147,56 +159,83 @@ def mark_to_market(estate: Estate) -> ByClass:
     return +losses
 
 
-@dataclass
-class _ClassLosses:
-    """What is left of each class's loss, and what each step has met of it."""
+class Drawing:
+    """The classes' losses as they are finalized and met, with what is left of each class's resources (802.B.4)."""
 
-    left: ByClass
-    met: dict[str, ByClass] = field(default_factory=dict)
+    def __init__(self, marked: ByClass, tranches: Tranches, resources: Resources) -> None:
+        self.marked = marked
+        self.tranches = tranches
+        self.resources = resources
+        self.cme = Counter(pro_rata_or_equally(resources.cme, tranches.sizes))
+        self.funds = Counter(tranches.sizes)
+        self.commingled = sum(tranches.commingled.values())
+        self.power = Counter(pro_rata_or_equally(sum(resources.authority.values()), tranches.requirements))
+        self.left: ByClass = {}
+        """What is still to be met of each loss that is final."""
+        self.met = {step: Counter(dict.fromkeys(tranches.holdings, 0)) for step in STEPS}
 
-    def meet(self, step: str, offered: ByClass) -> Cents:
-        """Let each class take what it needs of what it is offered, and return the total taken."""
-        taken = {product_class: min(need, offered[product_class]) for product_class, need in self.left.items()}
-        for product_class, amount in taken.items():
-            self.left[product_class] -= amount
-        self.met[step] = taken
-        return sum(taken.values())
+    def finalize(self, losses: ByClass) -> None:
+        """Meet losses that are finalized together from their own resources and the commingled tranche (i to iv)."""
+        self.left |= losses
+        self._meet_from_own("cme_segment", self.cme, losses)
+        self._meet_from_own("own_tranche", self.funds, losses)
+        shares = share_commingled(self.commingled, self.marked, {name: self.left[name] for name in losses})
+        self.commingled -= self._meet("commingled", shares)
+        self._meet_from_own("own_assessments", self.power, losses)
 
-    def meet_from_spare(self, step: str, spare: Cents) -> Cents:
-        """Share what other classes did not need among the losses that are left (802.B.4.v)."""
-        return self.meet(step, draw(spare, self.left))
+    def lend(self) -> None:
+        """Meet what is left from what finished classes did not need, less a part held for the open ones (v)."""
+        sizes = self.tranches.sizes
+        open_size = sum(size for name, size in sizes.items() if name not in self.left)
+        steps = {"spare_cme": self.cme, "spare_tranches": self.funds, "spare_assessments": self.power}
+        for step, resource in steps.items():
+            spare = {name: resource[name] for name in self.left}
+            free = sum(spare.values())
+            if open_size:
+                short_size = sum(sizes[name] for name, need in self.left.items() if need)
+                free = free * short_size // (short_size + open_size)
+            resource.subtract(pro_rata(self._meet(step, draw(free, self.left)), spare))
+
+    def allocation(self) -> Allocation:
+        """Return who has paid so far. What is left of the losses is uncovered."""
+        drawn = {name: size - self.funds[name] for name, size in self.tranches.sizes.items()}
+        charges = all_maintained(charge_fund(drawn, self.met["commingled"].total(), self.tranches))
+        authority = self.resources.authority
+        charges[Layer.ASSESSMENTS] = pro_rata(sum(authority.values()) - self.power.total(), authority)
+        return Allocation(self.resources.cme - self.cme.total(), charges, sum(self.left.values()))
+
+    def _meet_from_own(self, step: str, resource: Counter[str], classes: Collection[str]) -> None:
+        taken = {name: min(self.left[name], resource[name]) for name in classes}
+        resource.subtract(taken)
+        self._meet(step, taken)
+
+    def _meet(self, step: str, amounts: ByClass) -> Cents:
+        """Take some amounts off the losses, and return their total."""
+        for name, amount in amounts.items():
+            self.left[name] -= amount
+        self.met[step].update(amounts)
+        return sum(amounts.values())
 
 
 def absorb_by_class(
-    losses: ByClass, marked: ByClass, tranches: Tranches, resources: Resources
+    losses: ByClass, marked: ByClass, tranches: Tranches, resources: Resources, order: Sequence[Collection[str]]
 ) -> tuple[Allocation, dict[str, ByClass]]:
-    """Meet each class's loss from its own share of every resource, and then from what is spare (802.B.4)."""
-    classes = _ClassLosses(dict(losses))
-    authority = sum(resources.authority.values())
+    """Meet each class's final loss from its own share of every resource, and then from what is spare (802.B.4).
 
-    cme = classes.meet("cme_segment", pro_rata_or_equally(resources.cme, tranches.sizes))
-    classes.meet("own_tranche", tranches.sizes)
-    commingled = classes.meet("commingled", share_commingled(tranches, marked, classes.left))
-    assessed = classes.meet("own_assessments", pro_rata_or_equally(authority, tranches.requirements))
-
-    # What one class did not need goes to the others, in the same order of resources (802.B.4.v).
-    drawn = Counter(classes.met["own_tranche"])
-    unused = {product_class: size - drawn[product_class] for product_class, size in tranches.sizes.items()}
-    cme += classes.meet_from_spare("spare_cme", resources.cme - cme)
-    lent = classes.meet_from_spare("spare_tranches", sum(unused.values()))
-    drawn.update(pro_rata(lent, unused))
-    assessed += classes.meet_from_spare("spare_assessments", authority - assessed)
-    uncovered = classes.meet("uncovered", dict(classes.left))
-
-    charges = all_maintained(charge_fund(drawn, commingled, tranches))
-    charges[Layer.ASSESSMENTS] = pro_rata(assessed, resources.authority)
-    return Allocation(cme, charges, uncovered), classes.met
+    `order` has the classes that were finalized together. It decides only who had the commingled tranche (802.D.2).
+    """
+    drawing = Drawing(marked, tranches, resources)
+    for classes in order:
+        drawing.finalize({name: losses[name] for name in classes})
+    drawing.lend()
+    drawing.met["uncovered"].update(drawing.left)
+    return drawing.allocation(), {step: dict(amounts) for step, amounts in drawing.met.items()}
 
 
-def share_commingled(tranches: Tranches, marked: ByClass, needs: ByClass) -> ByClass:
+def share_commingled(commingled: Cents, marked: ByClass, needs: ByClass) -> ByClass:
     """Split the commingled tranche by mark-to-market losses, and again when a class is filled (802.B.4.iii)."""
     weights = {product_class: marked.get(product_class, 0) for product_class in needs}
-    return pro_rata_within(sum(tranches.commingled.values()), weights, needs)
+    return pro_rata_within(commingled, weights, needs)
 
 
 def charge_fund(drawn: ByClass, commingled: Cents, tranches: Tranches) -> dict[str, Cents]:

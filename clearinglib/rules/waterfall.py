@@ -91,6 +91,8 @@ class AssessmentLimits(NamedTuple):
 
 def assessment_limits(member: Member, rulebook: Rulebook) -> AssessmentLimits:
     """Return a member's limits: multiples of its requirement, or for IRS and CDS its own (802.B.1.iv, 802.H)."""
+    if member.is_partner:  # only clearing members are assessed
+        return AssessmentLimits(single=0, period=0)
     if rulebook.assessments is Assessments.BY_AUTHORITY:
         return AssessmentLimits(
             single=share_of(member.fund, rulebook.single_default_assessment),

@@ -91,8 +91,10 @@ class Field:
         # Each member's assessment limit for the whole period, and for a single default.
         self.period = self.by_member(self.terms.ceilings) - self.requirement
         self.single = np.minimum(self.by_member(self.terms.single), self.period)
+        # A partner has no weight in assessments, so the others' rate is higher.
+        self.weight = np.where(self.single > 0, self.requirement, 0)
         # What each pair's survivors hold of these.
-        self.requirement_left = self.survivors_hold(self.requirement)
+        self.weight_left = self.survivors_hold(self.weight)
         self.fund_left = self.survivors_hold(self.fund)
         self.single_left = self.survivors_hold(self.single)
         self.period_left = self.survivors_hold(self.period)

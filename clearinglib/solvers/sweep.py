@@ -214,23 +214,23 @@ class _WorstCharges:
 def _upper_bounds(field: Field, pairs: Indices, borne: Integers) -> Integers:
     """Return, for each pair, the most that each member can be charged when members bear this much."""
     survives = (field.group_of != field.first[pairs, None]) & (field.group_of != field.second[pairs, None])
-    required = np.maximum(field.requirement_left[pairs], 1)
+    required = np.maximum(field.weight_left[pairs], 1)
     assessed = np.maximum(borne - field.fund_left[pairs], 0)
     rates = assessed / required
     if field.rulebook.assessments is Assessments.BY_REQUIREMENT:
         rates = np.maximum(rates, _rates_past_caps(field, survives, required, assessed))
     caps = np.minimum(field.period, 2 * field.widest * field.single)
-    assessments = _at_rates(field, rates, field.requirement, caps)
+    assessments = _at_rates(field, rates, field.weight, caps)
     from_fund = _at_rates(field, borne / np.maximum(field.fund_left[pairs], 1), field.fund, caps=field.fund)
     return np.where(survives, from_fund + assessments, _NO_CHARGE)
 
 
 def _rates_past_caps(field: Field, survives: Mask, required: Integers, assessed: Integers) -> NDArray[np.float64]:
     """Return the highest rate of assessment for each pair, given that members at their cap leave more to the rest."""
-    first_capped = np.argsort(field.single / np.maximum(field.requirement, 1))
+    first_capped = np.argsort(field.single / np.maximum(field.weight, 1))
     surviving = survives[:, first_capped]
     paid_by_capped = np.cumsum(np.where(surviving, field.single[first_capped], 0), axis=1)
-    others = required[:, None] - np.cumsum(np.where(surviving, field.requirement[first_capped], 0), axis=1)
+    others = required[:, None] - np.cumsum(np.where(surviving, field.weight[first_capped], 0), axis=1)
     rates = np.where(others > 0, (assessed[:, None] - paid_by_capped) / np.maximum(others, 1), 0)
     highest: NDArray[np.float64] = rates.max(axis=1)
     return highest

@@ -4,7 +4,7 @@ COLUMNS = {
     "members": (
         "member", "name", "fund", "max_assessment", "group", "otc", "affiliated", "withdrawn", "released", "deposit",
         "capital", "fund_cash", "dealer", "elected", "overdue_notice", "successor", "admitted", "merged", "contact",
-        "email", "assessments_paid", "conditions_met", "include", "currency"
+        "email", "assessments_paid", "conditions_met", "kind", "include", "currency"
     ),
     "deposits": (
         "date", "member", "fund", "deposit", "include", "currency"
@@ -30,7 +30,7 @@ COLUMNS = {
     ),
     "defaults": (
         "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "closed",
-        "board_contribution", "include", "currency"
+        "board_contribution", "guaranty_paid", "cross_margin_received", "include", "currency"
     ),
     "accounts": (
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
@@ -88,6 +88,15 @@ COLUMNS = {
     ),
     "unpaid": (
         "member", "defaulter", "amount", "other_assets", "include", "currency"
+    ),
+    "finalizations": (
+        "defaulter", "product_class", "date", "include"
+    ),
+    "late_assets": (
+        "defaulter", "date", "amount", "include", "currency"
+    ),
+    "borrowings": (
+        "defaulter", "date", "amount", "include", "currency"
     ),
     "carried": (
         "member", "carried_member", "weight", "include"

@@ -160,6 +160,10 @@ _SCHEMAS = (
         Column("email", Type.TEXT, "Where its letters go; put a semicolon between addresses"),
         _rare_day("assessments_paid", "When a leaver had paid its assessments and restored its deposit"),
         _rare_day("conditions_met", "When a leaver met Rule 913.A; if either day is blank, it was in time"),
+        Column(
+            "kind", Type.WORD, "A partner exchange or clearing house is never assessed; blank means member",
+            choices=("member", "partner"), is_rare=True, may_be_a_namesake=True,
+        ),
     ), limits.MEMBERS),
     Schema("deposits", "Changes to requirements and deposits; members has them before the first", ("date", "member"), (
         replace(DATE, about="The first day on which the row is in force"), MEMBER,
@@ -216,6 +220,8 @@ _SCHEMAS = (
         _money("hedge_bond", "For cds-2013, the performance bond of hedges"),
         Column("closed", Type.DATE, "The day on which its book closes; blank means that of its last lot's deadline"),
         Column("board_contribution", Type.MONEY, "What the Board adds to CME's contribution from then", is_rare=True),
+        Column("guaranty_paid", Type.MONEY, "What was paid for it under a cross-margining guaranty", is_rare=True),
+        Column("cross_margin_received", Type.MONEY, "What its cross-margin account elsewhere yielded", is_rare=True),
     )),
     Schema("accounts", "The defaulters' accounts", (
         "defaulter", "account", "customer", "product_class", "commingled",

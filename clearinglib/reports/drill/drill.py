@@ -31,6 +31,7 @@ from clearinglib.reports.drill import (
     ledger,
     liquidity,
     objectives,
+    partners,
     porting,
     recharges,
     refunds,
@@ -41,6 +42,7 @@ from clearinglib.reports.drill import (
     tear_ups,
     termination,
     trend,
+    true_up,
     withdrawal,
 )
 from clearinglib.reports.drill.auctions import bids, duty, findings, lots, results, slips, tiers
@@ -116,6 +118,8 @@ class Drill(DrillFigures, DrillTables):
         charges.SECTION,
         period.SECTION,
         assessments.SECTION,
+        partners.SECTION,
+        true_up.SECTION,
         withdrawal.SECTION,
         restoration.SECTION,
         recharges.SECTION,

@@ -122,6 +122,8 @@ def without_what_lapses(setup: Setup, original: Setup) -> Setup:
         ports=tuple(row for row in setup.ports if row.receiver != row.defaulter),
         unpaid=tuple(row for row in unpaid if row.defaulter in may_default),
         tier_amounts=(),
+        finalizations=(),
+        late_assets=(),
     )
 
 

@@ -23,6 +23,7 @@ from clearinglib.rules import model
 from clearinglib.rules.calls import Unpaid
 from clearinglib.rules.collateral import Asset, with_collateral
 from clearinglib.rules.estate import Account, Default
+from clearinglib.rules.finalizations import DatedAmount, Finalization
 from clearinglib.rules.findings import Finding
 from clearinglib.rules.ledger import DefaultCycle, with_variation
 from clearinglib.rules.lots import Agent, Bid, Lot
@@ -64,6 +65,8 @@ def setup_of(drill: Analysis, sign: int) -> Setup:
         findings=facts("findings", Finding),
         unpaid=facts("unpaid", Unpaid),
         class_funds=facts("class_funds", ClassFund) if "tranche_share" in drill.rulebook else (),
+        finalizations=facts("finalizations", Finalization),
+        late_assets=facts("late_assets", DatedAmount),
         tier_amounts=tuple(replace(row, defaulter=row.defaulter or only_defaulter) for row in tier_amounts),
         later_bids=drill.settings.later_bids,
         ports=facts("ports", Port),

@@ -169,7 +169,7 @@ class FundFigures(CoverFigures):
         """The least that each member must deposit, which depends on what kind of member it is."""
         found = {}
         for member in self.members_on_the_day:
-            found[member.member] = getattr(self.rulebook, sizing.minimum_provision(member, self.rulebook))
+            found[member.member] = getattr(self.rulebook, sizing.minimum_provision(member, self.rulebook)) or 0
         return found
 
     @cached_property
@@ -178,7 +178,8 @@ class FundFigures(CoverFigures):
         blended = sizing.blend(self.factors, self.settings.fund_weights)
         funds = sizing.requirements(self.size, blended, self.minimums, self.rulebook)
         unfunded = self.next_cover.amount if self.next_cover else 0
-        assessments = sizing.largest_assessments(funds, unfunded, self.rulebook)
+        assessed = {firm.member: funds[firm.member] for firm in self.members_on_the_day if not firm.is_partner}
+        assessments = sizing.largest_assessments(assessed, unfunded, self.rulebook)
         requirements = []
         for member, minimum in self.minimums.items():
             required = sizing.Requirement(
@@ -186,7 +187,7 @@ class FundFigures(CoverFigures):
                 share=blended[member],
                 minimum=minimum,
                 fund=funds[member],
-                max_assessment=assessments[member],
+                max_assessment=assessments.get(member, 0),
                 present=self.present.get(member),
             )
             requirements.append(required)

@@ -277,7 +277,7 @@ def _note(fund: FundFigures, edition: Edition) -> str:
 SECTION = Section(
     "Requirements",
     topics=("fund", "single_default_assessment"),
-    member_columns=("fund", "deposit", "otc", "affiliated"),
+    member_columns=("fund", "deposit", "otc", "affiliated", "kind"),
     invariants=_invariants,
     trace=_trace,
     tables=[requirements, fund_calls],

@@ -251,7 +251,7 @@ SECTION = Section(
         "uncovered",
     ),
     inputs=[SCHEMAS["deposits"]],
-    member_columns=("group", "max_assessment", *membership.STANDING),
+    member_columns=("group", "max_assessment", "kind", *membership.STANDING),
     checks=[Check(_check_inputs, reads=("members", "deposits"))],
     doubts=_doubts,
     invariants=_invariants,

@@ -101,14 +101,14 @@ def _drill_tables(stress: Stress, scenario: str, defaulters: str | Sequence[str]
     members = []
     for member in _members_as_given(stress):  # the drill applies any edit to their funds again
         amounts = (member.fund, deposit_of(member), member.max_assessment)
-        members.append((member.member, stress.name(member.member), *map(decimal, amounts)))
+        members.append((member.member, stress.name(member.member), member.kind, *map(decimal, amounts)))
     defaults = []
     accounts = []
     for defaulter in _with_their_groups(stress, defaulters):
         defaults.append((defaulter, day))
         accounts += _accounts_of(stress, defaulter, scenario, losses[defaulter])
     return {
-        "members": pd.DataFrame(members, columns=["member", "name", "fund", "deposit", "max_assessment"]),
+        "members": pd.DataFrame(members, columns=["member", "name", "kind", "fund", "deposit", "max_assessment"]),
         "defaults": pd.DataFrame(defaults, columns=["defaulter", "date"]),
         "accounts": pd.DataFrame(accounts, columns=["defaulter", "account", "customer", "performance_bond", "loss"]),
     }

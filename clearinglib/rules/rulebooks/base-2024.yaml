@@ -52,6 +52,13 @@ provisions:
     topic: tranches
     code: tranches.share_commingled
     test: cases/tranche-exhausted
+  finalization:
+    says: Classes draw as they are finalized, and part of what is spare is held for the open ones by tranche size
+    cites: 802.A.5.iv; 802.B.4.iii; 802.B.4.v
+    basis: rule
+    topic: true_up
+    code: true_up.pay_in_turn
+    test: test_part_of_what_is_spare_is_held_for_a_class_that_is_still_open
   within_tranche:
     says: Within a tranche members pay pro rata, whatever the bidding
     cites: 802.B.4

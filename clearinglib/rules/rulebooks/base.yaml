@@ -587,6 +587,50 @@ provisions:
     topic: waterfall
     code: estate.settle
     test: test_a_customer_surplus_covers_nobody_else_and_is_not_available
+  partner_default:
+    says: A partner exchange or clearing house defaults as a member does, and a depository's failure is a loss too
+    cites: 802.A.3; 802.B
+    basis: rule
+    topic: partners
+    code: partners.trace
+    test: test_a_partner_defaults_as_a_member_does
+  partner_deposit:
+    says: A partner's deposit is in the fund, but it has no minimum and is never assessed
+    cites: 802.A.4
+    basis: assumption
+    gist: that a partner is never assessed
+    topic: partners
+    code: waterfall.assessment_limits
+    test: test_a_partners_deposit_is_in_the_fund_and_it_is_never_assessed
+  cross_margining:
+    says: A cross-margining guaranty that is paid adds to the house's loss, and what is received to its other assets
+    cites: 802.A.2; 830.B; 830.E
+    basis: rule
+    topic: cross_margining
+    code: estate.settle
+    test: test_a_guaranty_adds_to_the_house_loss_and_a_receipt_to_its_assets
+  late_assets:
+    says: Assets that arrive late reduce the loss, by bond among product classes
+    cites: 802.A.5.iii
+    basis: rule
+    topic: true_up
+    code: finalizations.apply_assets
+    test: test_assets_that_arrive_before_a_class_is_final_go_to_the_open_classes
+  true_up:
+    says: Each party gets back what it paid, less what it bears on the final losses
+    cites: 802.D.2
+    basis: rule
+    topic: true_up
+    code: true_up.settle_up
+    test: test_late_assets_send_back_what_each_member_overpaid
+  borrowing:
+    says: An emergency borrows held collateral, then CME's contribution, then the fund, until the next loss is final
+    cites: 802.C
+    basis: assumption
+    gist: what is held, and when it is restored
+    topic: true_up
+    code: true_up.borrow
+    test: test_an_emergency_borrows_collateral_then_cmes_contribution_then_tranches
   fund_balance:
     says: The fund is made up of members' required contributions
     cites: 802.A.4

@@ -12,6 +12,9 @@ without:
    product_weights, subordination_limit, one_fund, porting_collateral, default_cycle, liquidation_payments, portion,
    customer_pays, leaving, board_contribution]
 provisions:
+  true_up:
+    cites: 8H802.D
+    basis: rule
   base_surplus:
     basis: rule
   cds_surplus:

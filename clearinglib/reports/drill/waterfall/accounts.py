@@ -253,6 +253,10 @@ def _remarks(edition: Edition, resolution: Resolution) -> str:
         remarks.append("A gain is a negative loss, and a customer gain is not counted against the loss.")
     if any(estate.crossed.amounts.values()):
         remarks.append("Transfers include the surplus that crosses between services.")
+    if estate.house.guaranty:
+        remarks.append(f"The proprietary loss includes a guaranty payment of {edition.money(estate.house.guaranty)}.")
+    if late := estate.other_assets - resolution.early_estate.other_assets:
+        remarks.append(f"Other assets include {edition.money(late)} that arrived late.")
     if resolution.cause:
         remarks.append(f"Its loss is the assessment that it did not pay for {edition.firm(resolution.cause)}.")
     if paid := sum(pool.paid for pool in estate.customers):
