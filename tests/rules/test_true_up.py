@@ -7,8 +7,9 @@ import random
 from dataclasses import replace
 
 import pytest
-from support import M, flags, millions, refusal, text_of, values, whole_report, write
+from support import M, flags, millions, refusal, text_of, values, write
 
+from clearinglib import exhibits
 from clearinglib.core.errors import CheckError
 from clearinglib.rules import true_up
 from clearinglib.rules.defaults import resolve
@@ -41,7 +42,7 @@ def test_late_assets_send_back_what_each_member_overpaid(load):
     assert column(drill, "paid") == millions(D=40, CME=100, A=375, B=125)
     assert column(drill, "difference") == millions(D=-40, A=22.5, B=17.5)
     assert values(drill, "charges", "member", "total") == millions(A=352.5, B=107.5)
-    assert "returns $40.0m to members" in text_of(whole_report(drill))
+    assert "returns $40.0m to members" in text_of(exhibits.recovery(drill))
     assert drill.what_if(defaulters="B").true_up.empty
 
 
