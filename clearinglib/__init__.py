@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from clearinglib.version import __version__
 
 if TYPE_CHECKING:
-    from clearinglib import exhibits
+    from clearinglib import calculators, exhibits
     from clearinglib.core.errors import InputError
     from clearinglib.inputs.settings.settings import Settings
     from clearinglib.render.controls import controls
@@ -32,6 +32,7 @@ __all__ = [
     "Settings",
     "Stress",
     "__version__",
+    "calculators",
     "controls",
     "exhibits",
     "load",
@@ -59,8 +60,8 @@ if not TYPE_CHECKING:  # a type checker knows only the names above
 
     def __getattr__(name: str) -> object:
         """Import on first use, so that a command pays only for what it needs."""
-        if name == "exhibits":
-            return import_module(f"{__name__}.exhibits")
+        if name in ("calculators", "exhibits"):
+            return import_module(f"{__name__}.{name}")
         if name in _HOMES:
             return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,6 +12,7 @@ import pytest
 from support import ROOT
 
 LAYERS = [
+    "calculators",
     "cli",
     "runs",
     "render",

@@ -36,13 +36,14 @@ def as_files(tables: object) -> dict[str, bytes]:
     for name, frame in tables.items():
         if name not in COLUMNS:
             raise refuse("tables", f"{quoted(name)} is not a table. {suggest(str(name), COLUMNS, 'Remove it.')}")
-        if not hasattr(frame, "itertuples"):
-            raise refuse(name, f"A DataFrame is needed, not {type(frame).__name__}.")
-        files[name] = _as_csv(frame)
+        files[name] = as_csv(name, frame)
     return files
 
 
-def _as_csv(frame: "pd.DataFrame") -> bytes:
+def as_csv(table: str, frame: "pd.DataFrame") -> bytes:
+    """Return a table's DataFrame as a CSV file."""
+    if not hasattr(frame, "itertuples"):
+        raise refuse(table, f"A DataFrame is needed, not {type(frame).__name__}.")
     if any(frame.index.names):
         repeated = [name for name in frame.index.names if name in frame.columns]
         frame = frame.drop(columns=repeated).reset_index()

@@ -210,7 +210,7 @@ class _Reader:
 
     def _unknown_headings(self) -> dict[int, str]:
         """Return the headings that are not read, except those of our own columns that only another report uses."""
-        ours = set(map(squeeze, COLUMNS[self.schema.name]))
+        ours = set(map(squeeze, COLUMNS.get(self.schema.name, ())))
         ours -= {squeeze(column.name) for column in self.schema.columns}
         ours |= {squeeze(heading) for heading in self.wanted.own.values()}
         unknown = {}
