@@ -129,7 +129,13 @@ def test_a_leaver_that_meets_the_conditions_a_day_late_stays_liable(load):
     assert ("meet_conditions_to_leave", None, 4, 11) in duties_of(drill, "B")
     assert "too late" in flags(drill)
     assert "outside a cooling-off period" not in flags(drill)
-    assert "What members must do next" in text_of(whole_report(drill))
+    assert "is charged for a default after" not in flags(drill)
+    assert "Meet conditions to leave" in text_of(whole_report(drill))
+
+
+def test_a_leaver_that_is_charged_again_after_it_paid_is_flagged(load):
+    members = "member,fund,withdrawn,assessments_paid / B,100e6,2026-03-05,2026-03-03 / D,0,, / E,0,,"
+    assert "is charged for a default after" in flags(load("drill", tables(members, ("D", 2, 250), ("E", 4, 10))))
 
 
 @pytest.mark.parametrize("days", [(4, 11), (4, ""), ("", 12), (4, 12, 19)])

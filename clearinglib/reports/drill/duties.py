@@ -5,17 +5,15 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
 
-from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import capital, count_in_words
+from clearinglib.reporting.pages.words import capital, count_in_words, phrase
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import MEMBER
 from clearinglib.reports.drill.restoration import calls_to_restore, last_events
 from clearinglib.reports.drill.waterfall.assessments import assessments_for
 from clearinglib.rules import duties as rule
@@ -24,7 +22,7 @@ from clearinglib.rules.duties import Obligation
 from clearinglib.rules.restoration import ends_the_service, loss_is_final
 
 _HEADING = "What members must do next"
-_WHEN = (Col("Duty", Kind.WORD), Col("Arises on", Kind.DATE), Col("Due by", Kind.DATE))
+_WHEN = (Col("Duty"), Col("Arises on", Kind.DATE), Col("Due by", Kind.DATE))
 _AMOUNT = Col("Amount", Kind.MONEY)
 
 
@@ -107,24 +105,18 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if not _is_shown(drill) or not (shown := obligations(drill)):
         return
     rows = []
-    for when, group in groupby(shown, key=lambda row: (row.duty, row.date, row.due)):
+    for when, group in groupby(shown, key=lambda row: (phrase(row.duty), row.date, row.due)):
         amounts = [row.amount for row in group]
         rows.append((*when, len(amounts), sum(filter(None, amounts)) or None))
-    note = _cite(edition, shown, "The appendix has each firm’s part, to the cent.")
+    note = _cite(edition, shown, "The workbook and duties.csv have each firm’s part, to the cent.")
     yield Heading(_HEADING, 2)
     yield grid(edition, _title(edition, shown), (*_WHEN, Col("Firms", Kind.COUNT), _AMOUNT), rows, note)
 
 
-def _appendix(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
-    if _is_shown(drill) and (shown := sorted(obligations(drill), key=lambda row: natural(drill.name(row.member)))):
-        rows = [(row.member, row.duty, row.date, row.due, row.amount) for row in shown]
-        yield grid(edition, _title(edition, shown), (MEMBER, *_WHEN, _AMOUNT), rows, _cite(edition, shown), exact=True)
-
-
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if _is_shown(drill) and (own := [row for row in obligations(drill) if row.member == edition.reader]):
-        rows = [(row.duty, row.date, row.due, row.amount) for row in own]
-        title = f"What the firm {'would have had' if edition.hypothetical else 'has'} to do, or to be told"
+        rows = [(phrase(row.duty), row.date, row.due, row.amount) for row in own]
+        title = f"What your firm {'would have had' if edition.hypothetical else 'has'} to do, or to be told"
         yield grid(edition, title, (*_WHEN, _AMOUNT), rows, _cite(edition, own), exact=True)
 
 
@@ -136,7 +128,6 @@ SECTION = Section(
     tables=[duties],
     duties=_notices,
     exhibit=_exhibit,
-    appendix=_appendix,
     letter=_letter,
     is_disclosed=True,  # every drill has duties, and an anonymous edition names the sections that give them
 )

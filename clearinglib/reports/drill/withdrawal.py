@@ -97,7 +97,14 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
 
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
     if edition.reader in drill.names and drill.liability.has_missed_conditions(edition.reader):
-        yield "It met the conditions of Rule 913.A too late for its notice of withdrawal to release it."
+        yield "Your firm met the conditions of Rule 913.A too late for its notice of withdrawal to release it."
+
+
+def _is_charged_after_paying(drill: DrillFigures, member: Member) -> bool:
+    period = drill.liability.period_of_notice(member.member)
+    paid = member.assessments_paid or date.max
+    later = [each for each in drill.resolutions if each.period == period and each.default.date > paid]
+    return any(member.member in each.survivors and each.allocation.total(member.member) for each in later)
 
 
 def _flag_conditions(drill: DrillFigures) -> Iterator[Flag]:
@@ -105,6 +112,9 @@ def _flag_conditions(drill: DrillFigures) -> Iterator[Flag]:
     if late := [firm for firm in members if drill.liability.has_missed_conditions(firm)]:
         summary = "A member met the conditions for leaving too late, so its notice does not release it."
         yield Flag(summary, f"See {drill.named(late)}. Give `released` if it has since been let go.")
+    if early := [member.member for member in _leavers(drill) if _is_charged_after_paying(drill, member)]:
+        summary = "A leaver is charged for a default after its `assessments_paid`, from which its time to leave runs."
+        yield Flag(summary, f"See {drill.named(early)}. If it has paid again, give that day.")
     if untested := [firm for firm in members if drill.liability.conditions_due(firm) is None]:
         needs = (
             "That takes `assessments_paid`, a notice within a cooling-off period, and a rulebook other than cds-2013."
