@@ -76,6 +76,16 @@ class TrueUp:
     lines: list[Line]
     sources: tuple[Source, ...]
 
+    @property
+    def members(self) -> list[Line]:
+        """Return the survivors' lines."""
+        return [line for line in self.lines if line.party in self.resolution.resources.balances]
+
+    @property
+    def returned(self) -> Cents:
+        """Return what goes back to the survivors that paid too much."""
+        return sum(max(0, line.difference) for line in self.members)
+
 
 def settle_up(resolution: Resolution, setup: Setup, borrowings: Sequence[DatedAmount], rulebook: Rulebook) -> TrueUp:
     """Set what each party paid as losses were finalized against what it bears on the final losses (802.D.2)."""
@@ -191,7 +201,7 @@ def trace(true_up: TrueUp, scope: str, rulebook: Rulebook) -> Iterator[Entry]:
                 step = f"On {format_date(row.date)} an emergency borrows from {what}"
                 yield Entry(scope, "", step, amount, rulebook.cite("borrowing"), (row.source,))
     for line in true_up.lines:
-        if line.difference and line.party in (CME, *true_up.resolution.survivors):
+        if line.difference and (line.party == CME or line.party in true_up.resolution.resources.balances):
             outcome = "gets back" if line.difference > 0 else "must still pay"
             step = f"It paid {format_amount(line.paid)} and bears {format_amount(line.should_pay)}, so it {outcome}"
             yield Entry(scope, line.party, step, abs(line.difference), rulebook.cite("true_up"), true_up.sources)

@@ -51,6 +51,7 @@ def test_assets_that_arrive_before_a_class_is_final_go_to_the_open_classes(load)
     drill = load("drill", tables(495, 105, late_assets=dated((4, 40))), rulebook="base-2024")
     assert column(drill, "paid") == millions(D=80, CME=100, A=375, B=85)
     assert column(drill, "difference") == millions(A=22.5, B=-22.5)
+    assert {str(day)[:10] for day in drill.fund_calls["date"]} == {"2026-03-05"}
 
 
 @pytest.mark.parametrize(("base_on", "commingled"), [(3, {"Base": 80}), (7, {"Base": 20, "Alt": 60})])
@@ -104,6 +105,8 @@ def test_without_tranches_late_assets_repay_the_last_layer_first(load):
     ("given", "said"),
     [
         ({"late_assets": dated((1, 5))}, "late_assets.csv, row 2, date: This is before the default"),
+        ({"late_assets": dated((4, 5)).replace("D,", "A,")}, "is not in defaults"),
+        ({"members": "member,fund / A,300000000 / B,100000000 / D,0 / CME,0"}, "Give the firm another id"),
         ({"borrowings": dated((4, 116))}, "row 2, amount: Only 115,000,000.00 is held"),
         ({"borrowings": dated((5, 1))}, "row 2, amount: Only 0.00 is held"),
         ({"finalizations": "defaulter,product_class,date / D,Base,2026-03-03"}, "Add its row"),

@@ -56,9 +56,10 @@ def last_day_to_pay_in(drill: DrillFigures, member: str) -> date:
 
 
 def last_events(drill: DrillFigures) -> dict[str, date]:
-    """Return the day of each defaulter's last cycle or lot deadline, or on which its book closes."""
+    """Return the day of each defaulter's last cycle, lot deadline or finalization, or on which its book closes."""
     events = [(row.defaulter, row.date) for row in drill.facts(CYCLES.name, DefaultCycle)]
     events += [(book.defaulter, book.marks.closed) for book in drill.setup.books]
+    events += [(row.defaulter, row.date) for row in drill.setup.finalizations]
     for lot in drill.setup.lots:
         if lot.deadline:
             events.append((lot.defaulter, lot.deadline.astimezone(drill.settings.zone).date()))

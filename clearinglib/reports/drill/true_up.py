@@ -17,6 +17,7 @@ from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import scope_of
 from clearinglib.rules import true_up as rule
 from clearinglib.rules.finalizations import DatedAmount, Finalization
+from clearinglib.rules.haircuts import CME
 
 FINALIZATIONS = Schema(
     "finalizations",
@@ -53,11 +54,15 @@ def _true_ups(drill: DrillFigures) -> list[rule.TrueUp]:
 def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
     dates = {default.defaulter: default.date for default in drill.setup.defaults}
     for row in _rows(drill):
-        if row.defaulter not in dates:
-            yield Problem(row.source.at("defaulter"), f"{quoted(row.defaulter)} is not in defaults. Name one that is.")
-        elif row.date < dates[row.defaulter]:
+        if row.date < dates[row.defaulter]:
             message = f"This is before the default, on {format_date(dates[row.defaulter])}. Correct it."
             yield Problem(row.source.at("date"), message)
+
+
+def _check_parties(drill: DrillFigures) -> Iterator[Problem]:
+    for member in drill.members:
+        if member.member in (CME, rule.UNPAID, rule.UNCOVERED) and _rows(drill):
+            yield Problem(member.source.at("member"), "The true-up has a party of this name. Give the firm another id.")
 
 
 def _check_results(drill: DrillFigures) -> Iterator[Problem]:
@@ -131,19 +136,18 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
             yield Flag("An emergency borrows more than is held for losses that are not yet final.", detail)
         if any(borrowing.is_early for borrowing in found.borrowings):
             yield Flag("An emergency borrows before the commingled tranche is spent, against Rule 802.C.", detail)
-        if any(line.party == rule.UNCOVERED and line.difference > 0 for line in found.lines):
-            summary = "More is uncovered before the true-up than after it, and haircuts are worked on the final loss."
+        differences = {line.party: line.difference for line in found.lines}
+        if differences.get(rule.UNCOVERED, 0) > 0:
+            yield Flag("More is uncovered before the true-up than after it. Haircuts follow the final loss.", detail)
+        if differences.get(rule.UNPAID, 0) > 0:
+            summary = "More is unpaid before the true-up than after it. A non-payer's default follows the final loss."
             yield Flag(summary, detail)
 
 
 def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
-    if back := sum(map(_back_to_members, _true_ups(drill))):
+    if back := sum(found.returned for found in _true_ups(drill)):
         returned = edition.would("returned")
         yield f"Charges are shown after a true-up, which {returned} {edition.money(back)} paid before all was known."
-
-
-def _back_to_members(found: rule.TrueUp) -> int:
-    return sum(max(0, line.difference) for line in found.lines if line.party in found.resolution.survivors)
 
 
 def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
@@ -169,7 +173,7 @@ def _stages_table(edition: Edition, found: rule.TrueUp) -> Block:
 
 
 def _true_up_table(edition: Edition, found: rule.TrueUp) -> Block:
-    back = edition.money(_back_to_members(found)) if _back_to_members(found) else "nothing"
+    back = edition.money(found.returned) if found.returned else "nothing"
     title = f"The true-up for {edition.firm(found.resolution.defaulter)} returns {back} to members"
     amounts = (Col(label, Kind.MONEY, total=True) for label in ("Paid at first", "Bears in the end", "Difference"))
     rows = [(*line, line.difference) for line in found.lines if line.paid or line.should_pay]
@@ -180,7 +184,7 @@ def _true_up_table(edition: Edition, found: rule.TrueUp) -> Block:
 
 
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
-    lines = [line for found in _true_ups(drill) for line in found.lines[2:] if line.party == edition.reader]
+    lines = [line for found in _true_ups(drill) for line in found.members if line.party == edition.reader]
     if difference := sum(line.difference for line in lines):
         outcome = f"{edition.would('returned')} to you" if difference > 0 else f"{edition.would('called')} from you"
         yield (
@@ -194,7 +198,7 @@ SECTION = Section(
     topics=("true_up",),
     inputs=[FINALIZATIONS, LATE_ASSETS, BORROWINGS],
     checks=[Check(_check_dates, reads=("defaults", FINALIZATIONS.name, LATE_ASSETS.name, BORROWINGS.name))],
-    result_checks=[_check_results],
+    result_checks=[_check_parties, _check_results],
     invariants=_invariants,
     trace=_trace,
     tables=[true_up, borrowed],
