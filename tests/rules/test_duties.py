@@ -65,6 +65,11 @@ def test_the_notice_gives_the_requirement_then_in_force_and_what_no_call_covers_
     ]
 
 
+def test_the_notice_goes_to_no_partner_and_to_no_member_that_has_left(load):
+    members = "member,fund,kind,withdrawn / A,100e6,, / P,100e6,partner, / W,100e6,,2026-03-03 / D,0,,"
+    assert set(load("drill", tables(members, ("D", 2, 50))).duties.member) == {"A"}
+
+
 def test_nothing_falls_due_after_the_clearing_house_fails_or_the_service_ends(load):
     given = tables("member,fund,max_assessment / A,100e6,100e6 / D,0,0", ("D", 2, 900))
     assert set(load("drill", given, close_out_date="2026-03-02").duties.duty) == {"pay_assessment"}

@@ -14,7 +14,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words, phrase
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.restoration import calls_to_restore, last_events
+from clearinglib.reports.drill.restoration import calls_to_restore, last_day_to_pay_in, last_events
 from clearinglib.reports.drill.waterfall.assessments import assessments_for
 from clearinglib.rules import duties as rule
 from clearinglib.rules import notices
@@ -28,7 +28,7 @@ _AMOUNT = Col("Amount", Kind.MONEY)
 
 @computed
 def _notices(drill: DrillFigures) -> list[Obligation]:
-    """Return each defaulter's refill and each period's notices. None falls due after the house fails (818.C.2)."""
+    """Return each defaulter's refill and each period's notices. None falls due once a deposit is netted (818.C.2)."""
     register = drill.register
     found: list[Obligation] = []
     for resolution in drill.resolutions:
@@ -42,12 +42,13 @@ def _notices(drill: DrillFigures) -> list[Obligation]:
             found += notices.give_notice(member, day, register)
             if period == periods[-1]:  # a later default takes a short deposit as it is, and its call makes it good
                 found += notices.demand_top_up(member, day, register, drill.resolutions, calls_to_restore(drill))
-    return [row for row in found if (row.due or row.date) <= (drill.setup.failure or date.max)]
+    return [row for row in found if (row.due or row.date) <= last_day_to_pay_in(drill, row.member)]
 
 
 def _members_that_remain(drill: DrillFigures, day: date) -> list[str]:
     liability = drill.liability
-    sound = [firm.member for firm in drill.members if day < drill.defaulted_on.get(firm.member, date.max)]
+    members = [firm.member for firm in drill.members if not firm.is_partner]
+    sound = [firm for firm in members if day < drill.defaulted_on.get(firm, date.max)]
     return [firm for firm in sound if liability.is_liable(firm, day) and liability.is_fund_at_stake(firm, day)]
 
 
