@@ -38,6 +38,7 @@ from clearinglib.reporting.results import Flag, Note, ResultTable, Urgent
 from clearinglib.reporting.what_ifs import sweeps, what_if, what_if_words
 from clearinglib.rules.model import Capability, Exemption, Mandate, Member, Volunteer
 from clearinglib.rules.register import Deposit, Register
+from clearinglib.rules.resets import Reset, with_resets
 from clearinglib.rules.rulebook import Provision
 
 if TYPE_CHECKING:
@@ -196,7 +197,7 @@ class Analysis:
         """Who was a member on any day, and what it held. A fund that a what-if sets holds on every day."""
         edited = {member.member for member in self.members if member.source == WHAT_IF}
         deposits = tuple(row for row in self.inputs.facts("deposits", Deposit) if row.member not in edited)
-        return Register(
+        register = Register(
             self.members,
             deposits,
             self.settings.calendar,
@@ -205,6 +206,7 @@ class Analysis:
             volunteers=self.inputs.facts("volunteers", Volunteer),
             capabilities=self.inputs.facts("capabilities", Capability),
         )
+        return with_resets(register, [row for row in self.inputs.facts("resets", Reset) if row.member not in edited])
 
     def edited_exemptions(self, exemptions: Sequence[Exemption]) -> tuple[Exemption, ...]:
         """Return the exemptions after any what-if on them."""
@@ -214,7 +216,8 @@ class Analysis:
     def register_as_given(self) -> Register:
         """The register before any what-if on the fund."""
         firms = tuple(sorted(self.inputs.facts("members", Member), key=lambda member: member.member))
-        return Register(firms, self.inputs.facts("deposits", Deposit), self.settings.calendar, self.rulebook)
+        register = Register(firms, self.inputs.facts("deposits", Deposit), self.settings.calendar, self.rulebook)
+        return with_resets(register, self.inputs.facts("resets", Reset))
 
     @property
     def day(self) -> datetime.date:

@@ -44,6 +44,11 @@ def advance_due(demanded: datetime, calendar: Calendar, rulebook: Rulebook) -> d
     return datetime.combine(calendar.add(day_in_new_york(demanded), 1), rulebook.fedwire_close, ZoneInfo(_NEW_YORK))
 
 
+def advance_return_due(final: date, calendar: Calendar, rulebook: Rulebook) -> date:
+    """Return the day by which an unused advance is returned, once the loss is final (8H802.C)."""
+    return calendar.add(final, rulebook.advance_return_days)
+
+
 def due(called: datetime, calendar: Calendar, rulebook: Rulebook) -> datetime:
     """Return when an assessment is due (802.B.5).
 

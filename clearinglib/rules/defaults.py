@@ -15,7 +15,7 @@ from clearinglib.rules.estate import NOTHING_CROSSED, Account, Default, Estate, 
 from clearinglib.rules.model import PROPRIETARY, Member
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.porting import Porting
-from clearinglib.rules.register import Register
+from clearinglib.rules.register import Register, Rise, deposit_of
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.setup import Setup
@@ -78,11 +78,7 @@ def resolve(
                 continue
             if rulebook.restoration:
                 period.restore()
-            for member, deposit in register.deposits_changed(previous_day, day).items():
-                period.hold(member, deposit)
-            for firm in register.firms:
-                if firm.elected and firm.elected < day:  # its deposit was netted when it closed out (818.C.1(i))
-                    period.hold(firm.member, 0)
+            cooling_off.follow_register(previous_day, day)
             # A day's cycles follow its defaults, so a pay that is missed on this day has not yet been missed.
             defaulted.update(member for member, missed_on in missed_pays.items() if missed_on < day)
             resolutions += cooling_off.resolve_day(day)
@@ -153,6 +149,21 @@ class CoolingOff:
             return set(survivors)
         return {member for member in survivors if self.liability.register.is_member(member, day)}
 
+    def follow_register(self, after: date, day: date) -> None:
+        """Take in what has changed in the members' deposits since one day, and up to another (816, 8H07.3)."""
+        register = self.setup.register
+        for firm, member in self.members.items():
+            for row in register.changes(firm, after, day):
+                if isinstance(row, Rise) and row.date > max(self.window.first, member.admitted or date.min):
+                    self.period.raise_terms(row)
+                    fund = self.period.terms.requirements[firm] + self.period.bonds[firm]
+                    raised = replace(member, fund=fund, max_assessment=row.max_assessment, source=row.source)
+                    self.members = {**self.members, firm: raised}
+                else:
+                    self.period.hold(firm, deposit_of(register.firm_on(firm, row.date)))
+            if member.elected and member.elected < day:  # its deposit was netted when it closed out (818.C.1(i))
+                self.period.hold(firm, 0)
+
     def resolve_day(self, day: date) -> list[Resolution]:
         """Resolve every default of one date (802.H)."""
         defaults = [default for default in self.setup.defaults if default.date == day]
@@ -183,7 +194,7 @@ class CoolingOff:
             porting.refuse_if_gone(lot, accounts, portings)
             auctions.append(run_auction(lot, default.date, members, self.defaulted, self.setup, self.rulebook))
 
-        fund = self.period.deposits[default.defaulter]
+        fund = self.period.own_fund(default.defaulter)
         crossed = self.setup.crossed.get(default.defaulter, NOTHING_CROSSED)
         accounts = list(porting.remaining(accounts, portings))
         late = sum(row.amount for row in self.setup.late_assets if row.defaulter == default.defaulter)
@@ -269,7 +280,7 @@ class CoolingOff:
         member = notice.member
         default = Default(member, cause.default.date, notice.other_assets, source=notice.source)
         account = Account(member, PROPRIETARY, performance_bond=0, loss=cause.unpaid[member], source=notice.source)
-        estate = settle(default, self.period.deposits[member], [account], (), self.rulebook)
+        estate = settle(default, self.period.own_fund(member), [account], (), self.rulebook)
         return Liquidation(default, estate, estate, cause=cause.defaulter)
 
     def _released(self, day: date, survivors: Sequence[str]) -> frozenset[str]:

@@ -30,6 +30,7 @@ class Default(Fact):
     advance: Cents = 0
     hedge_bond: Cents = 0
     closed: Day | None = None
+    share_paid: Cents | None = None
     board_contribution: Cents = 0
     guaranty_paid: Cents = 0
     cross_margin_received: Cents = 0

@@ -1,12 +1,13 @@
 """A cooling-off period: CME's one contribution, restoration, and each member's ceiling (802.F, 802.H)."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.model import Member
-from clearinglib.rules.register import deposit_of
+from clearinglib.rules.register import Rise, deposit_of
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.waterfall import Allocation, Resources, assessment_limits, cme_contribution
 
@@ -67,6 +68,8 @@ class Period:
     """What more each member can be assessed. A short deposit leaves room under the ceiling, but none here."""
     charged: set[str] = field(default_factory=set)
     """The members that have borne any loss, and so are called to restore their deposits."""
+    bonds: Counter[str] = field(default_factory=Counter)
+    """What each member has posted as bond in place of a larger deposit (8H07.3)."""
 
     def __post_init__(self) -> None:
         self.cme = self.terms.cme
@@ -90,6 +93,27 @@ class Period:
         """Add what the Board authorizes to CME's contribution, for the rest of the period (802.H)."""
         self.cme += amount
 
+    def raise_terms(self, row: Rise) -> None:
+        """Raise a member's terms for a change of business. Bond leaves its requirement as it was (8H07.3, 8H802.H)."""
+        member = row.member
+        before = self.terms
+        deposited = 0 if row.as_bond else row.rise
+        requirement = before.requirements[member] + deposited
+        self.terms = replace(
+            before,
+            requirements=before.requirements | {member: requirement},
+            single=before.single | {member: row.max_assessment},
+            ceilings=before.ceilings | {member: requirement + row.max_assessment},
+        )
+        self.headroom[member] = max(0, self.headroom[member] + self.terms.ceilings[member] - before.ceilings[member])
+        self.assessable[member] = max(0, self.assessable[member] + row.max_assessment - before.assessable(member))
+        self.bonds[member] += row.rise - deposited
+        self.hold(member, self.deposits[member] + deposited)
+
+    def own_fund(self, member: str) -> Cents:
+        """Return what meets a member's own default: its whole deposit, and any bond in place of one (8H07.3)."""
+        return self.deposits[member] + self.bonds[member]
+
     def restore(self) -> None:
         """Bring the balance of each member that was charged back to what is required, from any excess first (802.F)."""
         for member in self.charged:
@@ -97,8 +121,8 @@ class Period:
 
     def deposits_afterwards(self, requirements: Mapping[str, Cents]) -> dict[str, Cents]:
         """Return the deposits once the period is over, and those who were charged meet these requirements (802.H)."""
-        restored = {member: max(self.deposits[member], requirements[member]) for member in self.charged}
-        return self.deposits | restored
+        held = {member: self.own_fund(member) for member in self.deposits}
+        return held | {member: max(held[member], requirements[member]) for member in self.charged}
 
     def resources(self, survivors: Collection[str], withdrawn: Collection[str] = ()) -> Resources:
         """Return what stands behind the period's next default (802.H). The `withdrawn` stake no deposit (8H913.B)."""
@@ -110,7 +134,7 @@ class Period:
             # Assessments follow the fund, so they can take only the headroom that the balance leaves.
             room = self.headroom[member] - balances[member]
             authority[member] = min(self.terms.single[member], self.assessable[member], room)
-            requirements[member] = self.terms.requirements[member]
+            requirements[member] = self.terms.requirements[member] + self.bonds[member]
         return Resources(self.cme, balances, authority, requirements)
 
     def bear(self, allocation: Allocation) -> None:

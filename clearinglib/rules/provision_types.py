@@ -69,3 +69,10 @@ class ProvisionTypes:
     withdrawal_days: int
     approved_notice_days: int
     unapproved_notice_days: int
+    reset_report_days: int
+    reset_payment_days: int
+    reset_trigger: Fraction
+    business_rise: Fraction
+    method_rise: Fraction
+    method_notice_days: int
+    advance_return_days: int

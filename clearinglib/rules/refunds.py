@@ -8,9 +8,11 @@ from typing import NamedTuple
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, draw, format_amount, pro_rata
 from clearinglib.core.trace import Entry, Source
+from clearinglib.rules.earlier_defaulters import Debt
 from clearinglib.rules.haircuts import Aftermath, PeriodCycles, in_default, paid_in, repaid_in
 from clearinglib.rules.layers import REFUNDED, TIERS, Layer
 from clearinglib.rules.model import PROPRIETARY, Holder
+from clearinglib.rules.recharges import Recharge
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.settlement import REVERSE_ORDER
@@ -50,7 +52,9 @@ class Borne(NamedTuple):
     by_defaulter: dict[str, Cents]
 
 
-def refund(resolutions: Sequence[Resolution], aftermath: Aftermath, rulebook: Rulebook) -> tuple[Recovery, ...]:
+def refund(
+    resolutions: Sequence[Resolution], aftermath: Aftermath, debts: Sequence[Debt], rulebook: Rulebook
+) -> tuple[Recovery, ...]:
     """Divide what is recovered from each defaulter among those who bore its loss (802.E)."""
     recovered = [resolution for resolution in resolutions if resolution.default.recovery]
     if not recovered:
@@ -58,6 +62,8 @@ def refund(resolutions: Sequence[Resolution], aftermath: Aftermath, rulebook: Ru
     # A recovery is credited only to members that have not defaulted, then or since.
     defaulted = in_default(resolutions, aftermath)
     owed = claims(resolutions, aftermath, defaulted)
+    for debt in debts:
+        _take_off_claims(debt, resolutions, owed)
     recoveries = []
     for resolution in recovered:
         recovery = repay(resolution, owed[resolution.defaulter], rulebook)
@@ -66,6 +72,15 @@ def refund(resolutions: Sequence[Resolution], aftermath: Aftermath, rulebook: Ru
                 recovery = replace(recovery, customers=tuple(reach_customers(recovery, period, defaulted)))
         recoveries.append(recovery)
     return tuple(recoveries)
+
+
+def _take_off_claims(debt: Debt, resolutions: Sequence[Resolution], owed: dict[str, Claims]) -> None:
+    """Take what an earlier defaulter has repaid off its period's claims, so that none is repaid twice (8H802.B.1)."""
+    in_period = [each.defaulter for each in resolutions if each.period == debt.own.period and not each.cause]
+    for member, amount in debt.passed_on.items():
+        by_default = {defaulter: owed[defaulter][Layer.ASSESSMENTS][member] for defaulter in in_period}
+        for defaulter, part in draw(amount, by_default).items():
+            owed[defaulter][Layer.ASSESSMENTS][member] -= part
 
 
 def repay(resolution: Resolution, owed: Claims, rulebook: Rulebook) -> Recovery:
@@ -182,6 +197,24 @@ def reach_customers(recovery: Recovery, period: PeriodCycles, defaulted: Collect
             for holder, part in sorted(pro_rata(amount, by_member[member]).items()):
                 if part and is_for_customers(holder):
                     yield CustomerRefund(refund_class, holder, part)
+
+
+def reach_carried(
+    recovery: Recovery, resolutions: Sequence[Resolution], charged: Sequence[Recharge]
+) -> Iterator[Recharge]:
+    """Share each member's refund of assessments with those that it carries, by what each paid of them (8H802.E)."""
+    origins = original_defaulters(resolutions)
+    assessed = [each.allocation.assessments for each in resolutions if origins[each.defaulter] == recovery.defaulter]
+    for member, amount in recovery.refunds.get(Layer.ASSESSMENTS, {}).items():
+        rows = [row for row in charged if row.member == member and origins[row.defaulter] == recovery.defaulter]
+        paid = Counter({member: sum(assessments.get(member, 0) for assessments in assessed)})
+        for row in rows:
+            paid[row.carried_member] += row.amount
+            paid[member] -= row.amount
+        parts = pro_rata(amount, paid)
+        for firm, row in sorted({row.carried_member: row for row in rows}.items()):
+            if parts[firm]:
+                yield row._replace(defaulter=recovery.defaulter, amount=parts[firm])
 
 
 def check(recoveries: Sequence[Recovery]) -> str:

@@ -27,6 +27,24 @@ class Deposit(Fact):
 
 
 @dataclass(frozen=True)
+class Requirement(Deposit):
+    """A row that a CDS reset adds, which also sets the firm's largest assessment (8H07.2)."""
+
+    max_assessment: Cents = 0
+    due: datetime.date = date.max
+    provision: str = ""
+    """The provision that sets the day on which its deposit is due."""
+
+
+@dataclass(frozen=True)
+class Rise(Requirement):
+    """A reset for a change of business. It adds to whatever the firm holds, even within a period (8H07.3)."""
+
+    rise: Cents = 0
+    as_bond: bool = False
+
+
+@dataclass(frozen=True)
 class Register:
     """Every firm that is or was a member, with the dates on which anything about it changed."""
 
@@ -105,13 +123,23 @@ class Register:
         in_force = [row for row in self._deposits_by_firm.get(firm, ()) if row.date <= day]
         if not in_force:
             return member
+        if resets := [row for row in in_force if isinstance(row, Requirement)]:
+            member = replace(member, max_assessment=resets[-1].max_assessment)
         row = in_force[-1]
         return replace(member, fund=row.fund, deposit=row.deposit, source=row.source)
 
-    def deposits_changed(self, after: date, until: date) -> dict[str, Cents]:
-        """Return the latest deposit of each firm with a row of `deposits` after one day, and up to another."""
-        changed = {row.member for row in self.deposits if after < row.date <= until}
-        return {firm: deposit_of(self.firm_on(firm, until)) for firm in sorted(changed)}
+    def changes(self, firm: str, after: date, until: date) -> list[Deposit]:
+        """Return a firm's rows of `deposits` and `resets` that take effect after one day, and up to another."""
+        return [row for row in self._deposits_by_firm.get(firm, ()) if after < row.date <= until]
+
+    def rises(self, firm: str, after: date, until: date) -> list[Rise]:
+        """Return those of them that add to its deposit (8H07.3)."""
+        return [row for row in self.changes(firm, after, until) if isinstance(row, Rise)]
+
+    def last_stated(self, firm: str, day: date) -> date:
+        """Return the last day, up to this one, from which a row states a firm's whole deposit."""
+        stated = [row.date for row in self.changes(firm, date.min, day) if not isinstance(row, Rise)]
+        return max(stated, default=date.min)
 
     def members_on(self, day: date) -> tuple[Member, ...]:
         """Return the firms that were members on a day, as they then stood."""

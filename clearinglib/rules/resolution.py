@@ -262,6 +262,9 @@ def _trace_balances(
         elif member.member in resolution.withdrawn:
             step = "It is past its Withdrawal Date, so keeps its deposit and owes only assessments"
             provision = "withdrawal"
+        elif resolution.terms.requirements[member.member] < member.fund:
+            step = "Its fund balance, without the rise that it posted as bond"
+            provision = "business_rise"
         elif balance == member.fund:
             step = "Its fund balance"
             provision = "fund_balance"

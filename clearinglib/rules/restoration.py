@@ -10,7 +10,7 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.money import Cents
 from clearinglib.core.trace import Entry
 from clearinglib.rules.layers import TIERS
-from clearinglib.rules.register import Register, deposit_of
+from clearinglib.rules.register import Register, Requirement, Rise, deposit_of
 from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.strategies import EndOfWaterfall
@@ -38,7 +38,7 @@ def loss_is_final(resolution: Resolution, last_events: Mapping[str, datetime.dat
 
 def deficiency(resolution: Resolution, member: str) -> Cents:
     """Return what a deposit lacks of the requirement, or of what is left under the ceiling (802.F, 802.H)."""
-    required = min(resolution.resources.requirements[member], resolution.headroom[member])
+    required = min(resolution.terms.requirements[member], resolution.headroom[member])
     return max(0, required - resolution.deposits[member])
 
 
@@ -86,9 +86,7 @@ def _calls_for_a_period(
             amount = max(0, deficiency(last, member) - awaited[member])
             yield FundCall(day, member, amount, calendar.add(day, rulebook.restoration_days))
             restored = last.deposits[member] + awaited[member] + amount
-            # Once the period is over its requirement is no longer fixed, and a deposit that was stated since stands.
-            is_restated = member in register.deposits_changed(last.default.date, ends)
-            still_short[member] = 0 if is_restated else register.firm_on(member, ends).fund - restored
+            still_short[member] = _short_after_period(member, restored, last, register)
             latest = max(latest, day)
             if not rulebook.restoration:
                 awaited[member] += amount
@@ -98,6 +96,21 @@ def _calls_for_a_period(
     day = calendar.add(latest, 1)
     for member, amount in still_short.items():
         yield FundCall(day, member, amount, calendar.add(day, rulebook.after_period_days), follows_a_period=True)
+
+
+def _short_after_period(member: str, restored: Cents, last: Resolution, register: Register) -> Cents:
+    """Return what a deposit lacks once the period is over, and its requirement is no longer fixed (802.H).
+
+    A deposit that was stated since the last default stands, and a reset on the next day makes its own call (8H07.2).
+    """
+    first = last.period.first
+    ends = last.period.last
+    next_day = register.changes(member, ends, register.calendar.add(ends, 1))
+    is_reset = any(isinstance(row, Requirement) and not isinstance(row, Rise) for row in next_day)
+    if is_reset or register.last_stated(member, ends) > last.default.date:
+        return 0
+    added = sum(row.rise for row in register.rises(member, first, ends) if row.as_bond or row.date > last.default.date)
+    return register.firm_on(member, ends).fund - restored - added
 
 
 def ends_the_service(resolutions: Sequence[Resolution], rulebook: Rulebook) -> bool:
@@ -113,9 +126,12 @@ def deposit_on(
 
     It is negative where a later default used a restoration that never fell due, which the member then owes.
     """
-    stated_on = max((row.date for row in register.deposits if row.member == member and row.date <= day), default=None)
-    since = stated_on or datetime.date.min
-    deposit = deposit_of(register.firm_on(member, day))
+    since = register.last_stated(member, day)
+    deposit = deposit_of(register.firm_on(member, since))
+    for row in register.rises(member, since, day):
+        # A rise that is posted as bond joins the fund once its period is over (8H07.3).
+        if not (row.as_bond and any(row.date in each.period and day in each.period for each in resolutions)):
+            deposit += row.rise
     for resolution in resolutions:
         if since <= resolution.default.date:
             deposit -= sum(resolution.allocation.charges[tier].get(member, 0) for tier in TIERS)

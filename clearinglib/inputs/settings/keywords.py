@@ -117,3 +117,10 @@ class Keywords(TypedDict, total=False):
     withdrawal_days: Any
     approved_notice_days: Any
     unapproved_notice_days: Any
+    reset_report_days: Any
+    reset_payment_days: Any
+    reset_trigger: Any
+    business_rise: Any
+    method_rise: Any
+    method_notice_days: Any
+    advance_return_days: Any

@@ -29,8 +29,8 @@ COLUMNS = {
         "member", "category", "open_interest", "as_of", "open_interest_date", "minimum_share", "include"
     ),
     "defaults": (
-        "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "hedge_bond", "closed",
-        "board_contribution", "guaranty_paid", "cross_margin_received", "include", "currency"
+        "defaulter", "date", "other_assets", "recovery", "irs_loss", "called", "advance", "share_paid", "hedge_bond",
+        "closed", "board_contribution", "guaranty_paid", "cross_margin_received", "include", "currency"
     ),
     "accounts": (
         "defaulter", "account", "performance_bond", "loss", "customer", "collateral", "variation", "product_class",
@@ -97,6 +97,9 @@ COLUMNS = {
     ),
     "borrowings": (
         "defaulter", "date", "amount", "include", "currency"
+    ),
+    "resets": (
+        "date", "kind", "member", "fund", "max_assessment", "as_bond", "change", "include", "currency"
     ),
     "carried": (
         "member", "carried_member", "weight", "include"

@@ -217,6 +217,7 @@ _SCHEMAS = (
         _money("irs_loss", "Its unresolved IRS loss, which a proprietary surplus may meet"),
         Column("called", Type.TIME, "When the assessment was called"),
         _money("advance", "For cds-2013, the advance assessment demanded"),
+        Column("share_paid", Type.MONEY, "For cds-2013, what it paid of later defaults' assessments", is_rare=True),
         _money("hedge_bond", "For cds-2013, the performance bond of hedges"),
         Column("closed", Type.DATE, "The day on which its book closes; blank means that of its last lot's deadline"),
         Column("board_contribution", Type.MONEY, "What the Board adds to CME's contribution from then", is_rare=True),

@@ -14,10 +14,13 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import LAYERS, count_in_words, phrase
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
+from clearinglib.reports.drill.earlier_defaulters import debts
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER
+from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER, MEMBER, largest_rows
+from clearinglib.reports.drill.recharges import passed_on
 from clearinglib.rules import refunds as rule
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.recharges import Recharge
 from clearinglib.rules.refunds import Recovery
 
 _BY_CLASS = (
@@ -31,7 +34,7 @@ _BY_CLASS = (
 @computed
 def recoveries(drill: DrillFigures) -> tuple[Recovery, ...]:
     """Return each defaulter's recovery, divided among those who bore its loss."""
-    return rule.refund(drill.resolutions, drill.aftermath, drill.rulebook)
+    return rule.refund(drill.resolutions, drill.aftermath, debts(drill), drill.rulebook)
 
 
 @computed
@@ -148,6 +151,56 @@ def _parties_table(edition: Edition, by_class: dict[str, Counter[str]]) -> Block
     return grid(edition, title, columns, rows, edition.cite("refunds"), exact=True)
 
 
+@computed
+def _to_carried(drill: DrillFigures) -> list[Recharge]:
+    if "carried_refunds" not in drill.rulebook:
+        return []
+    return [row for each in recoveries(drill) for row in rule.reach_carried(each, drill.resolutions, passed_on(drill))]
+
+
+def _trace_carried(drill: DrillFigures) -> Iterator[Entry]:
+    for row in _to_carried(drill):
+        step = f"Of its refund of assessments, it returns to {row.carried_member}, which it carries"
+        citation = drill.rulebook.cite("carried_refunds")
+        yield Entry(f"Recovery from {row.defaulter}", row.member, step, row.amount, citation, (row.source,))
+
+
+@result_table(
+    "every carried CDS member's part of a refund of assessments",
+    keys={"defaulter": Kind.FIRM, "member": Kind.FIRM, "carried_member": Kind.FIRM},
+    columns={"amount": Kind.MONEY},
+    totals=["amount"],
+    since="1.2.0",
+)
+def carried_refunds(drill: DrillFigures) -> Rows:
+    for row in _to_carried(drill):
+        yield row.defaulter, row.member, row.carried_member, row.amount
+
+
+def _carried_table(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
+    if rows := list(carried_refunds.rows(drill)):
+        firms = (Col("Recovered from", Kind.FIRM), MEMBER, Col("Carried member", Kind.FIRM))
+        columns = (*firms, Col("Passed on", Kind.MONEY, total=True))
+        shown, rest, remark = largest_rows(rows, columns, "row", "carried_refunds")
+        title = f"Carried members get {edition.money(sum(row[-1] for row in rows))} of the refunds"
+        yield grid(edition, title, columns, shown, edition.cite("carried_refunds", then=remark), rest=rest)
+
+
+def _carried_letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
+    if total := sum(row.amount for row in _to_carried(drill) if row.member == edition.reader):
+        yield f"Of your refunds, {edition.exact(total)} is the share of the clearing members that you carry."
+    if total := sum(row.amount for row in _to_carried(drill) if row.carried_member == edition.reader):
+        yield f"The member that carries you {edition.would('passed')} on {edition.exact(total)} of its refunds."
+
+
+TO_CARRIED_MEMBERS = Section(
+    "Refunds passed on",
+    topics=("carried_refunds",),
+    trace=_trace_carried,
+    tables=[carried_refunds],
+    exhibit=_carried_table,
+    letter=_carried_letter,
+)
 SECTION = Section(
     "Refunds",
     topics=("refunds",),

@@ -39,6 +39,7 @@ _PRESENTED_ALIKE = ("data", "status", "anonymize", "shareable", "accent")
 PROVISION_BY_COLUMN = {
     "advance": "advance_trigger",
     "hedge_bond": "advance_trigger",
+    "share_paid": "earlier_defaulters",
     "irs_loss": "irs_surplus",
     "board_contribution": "board_contribution",
 }

@@ -1047,7 +1047,7 @@ provisions:
     basis: assumption
     gist: assessments after a member closes out
     topic: election
-    code: defaults.resolve
+    code: defaults.CoolingOff.follow_register
     test: test_a_deposit_that_was_netted_meets_no_later_default
   close_out_days:
     says: Calendar days within which close-out values are fixed

@@ -363,3 +363,100 @@ provisions:
     topic: termination
     code: termination.last_day_for_notice
     test: test_a_wind_up_has_no_haircut_and_needs_notice
+  reset_report_days:
+    says: Business Days from a reset to its report
+    value: 1
+    kind: count
+    range: [0, 250]
+    cites: 8H07.2
+    basis: rule
+    topic: resets
+    code: resets.timetable
+    test: test_a_reset_is_reported_in_a_day_and_paid_in_two_more
+  reset_payment_days:
+    says: Business Days from that report to payment
+    value: 2
+    kind: count
+    range: [0, 250]
+    cites: 8H07.2
+    basis: rule
+    topic: resets
+    code: resets.timetable
+    test: test_a_reset_is_reported_in_a_day_and_paid_in_two_more
+  reset_trigger:
+    says: Move in Cover 2 above which a reset is allowed
+    value: 10%
+    kind: share
+    cites: 8H07.2
+    basis: rule
+    topic: resets
+    code: resets.is_too_small
+    test: test_a_reset_that_the_rules_do_not_allow_is_refused
+  reset_in_force:
+    says: A reset counts as paid from the day on which it is in force, and any excess as withdrawn
+    cites: 8H07.2
+    basis: assumption
+    gist: when a reset counts
+    topic: resets
+    code: resets.with_resets
+    test: test_a_reset_is_reported_in_a_day_and_paid_in_two_more
+  business_rise:
+    says: Rise in a member's bond from which it is reset at once
+    value: 10%
+    kind: share
+    cites: 8H07.3
+    basis: rule
+    topic: resets
+    code: period.Period.raise_terms
+    test: test_a_rise_within_a_period_counts_at_once
+  method_rise:
+    says: Rise in fund and assessments from which a method needs notice
+    value: 15%
+    kind: share
+    cites: 8H07.4
+    basis: rule
+    topic: resets
+    code: resets.is_large_change
+    test: test_a_new_method_that_adds_15_percent_waits_20_business_days
+  method_notice_days:
+    says: Business Days of that notice
+    value: 20
+    kind: count
+    range: [0, 250]
+    cites: 8H07.4
+    basis: rule
+    topic: resets
+    code: resets.timetable
+    test: test_a_new_method_that_adds_15_percent_waits_20_business_days
+  earlier_defaulters:
+    says: An earlier defaulter of the period is assessed too, and what it pays goes to those who paid assessments
+    cites: 8H802.B.1
+    basis: rule
+    topic: earlier_defaulters
+    code: earlier_defaulters.debts
+    test: test_an_earlier_defaulter_owes_its_share_and_survivors_get_what_it_pays
+  as_if_share:
+    says: Its share is of all that the fund left, by requirement and within its largest assessment
+    cites: 8H802.B.1
+    basis: assumption
+    gist: an earlier defaulter's share
+    topic: earlier_defaulters
+    code: earlier_defaulters.shares_of
+    test: test_an_earlier_defaulters_share_stops_at_its_largest_assessment
+  advance_return_days:
+    says: Business Days from a final loss to the return of an unused advance
+    value: 1
+    kind: count
+    range: [0, 250]
+    cites: 8H802.C
+    basis: rule
+    topic: advance_return
+    code: calls.advance_return_due
+    test: test_an_unused_advance_returns_on_the_business_day_after_the_loss_is_fixed
+  carried_refunds:
+    says: A member passes a refund of assessments on to those that it carries, by what each paid
+    cites: 8H802.E
+    basis: rule
+    topic: carried_refunds
+    code: refunds.reach_carried
+    test: test_a_recovery_is_passed_on_to_carried_members
