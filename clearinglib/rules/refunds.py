@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from clearinglib.core.calendar import Window
 from clearinglib.core.errors import require
-from clearinglib.core.money import Cents, draw, format_amount, pro_rata
+from clearinglib.core.money import Cents, draw, format_amount, pro_rata, pro_rata_or_equally
 from clearinglib.core.trace import Entry, Source
-from clearinglib.rules.earlier_defaulters import Debt
 from clearinglib.rules.haircuts import Aftermath, PeriodCycles, in_default, paid_in, repaid_in
 from clearinglib.rules.layers import REFUNDED, TIERS, Layer
 from clearinglib.rules.model import PROPRIETARY, Holder
@@ -44,6 +44,15 @@ class Recovery:
     """The parts of members' refunds that are their customers'."""
 
 
+class Adjustment(NamedTuple):
+    """What a party bore for a period's defaults beyond their waterfalls and cycles. What it had back is negative."""
+
+    period: Window
+    layer: Layer
+    party: str
+    amount: Cents
+
+
 class Borne(NamedTuple):
     """What one party bore in one class of refund, for each default."""
 
@@ -53,7 +62,7 @@ class Borne(NamedTuple):
 
 
 def refund(
-    resolutions: Sequence[Resolution], aftermath: Aftermath, debts: Sequence[Debt], rulebook: Rulebook
+    resolutions: Sequence[Resolution], aftermath: Aftermath, adjustments: Sequence[Adjustment], rulebook: Rulebook
 ) -> tuple[Recovery, ...]:
     """Divide what is recovered from each defaulter among those who bore its loss (802.E)."""
     recovered = [resolution for resolution in resolutions if resolution.default.recovery]
@@ -62,8 +71,8 @@ def refund(
     # A recovery is credited only to members that have not defaulted, then or since.
     defaulted = in_default(resolutions, aftermath)
     owed = claims(resolutions, aftermath, defaulted)
-    for debt in debts:
-        _take_off_claims(debt, resolutions, owed)
+    for change in adjustments:
+        _adjust(owed, change, resolutions)
     recoveries = []
     for resolution in recovered:
         recovery = repay(resolution, owed[resolution.defaulter], rulebook)
@@ -74,13 +83,18 @@ def refund(
     return tuple(recoveries)
 
 
-def _take_off_claims(debt: Debt, resolutions: Sequence[Resolution], owed: dict[str, Claims]) -> None:
-    """Take what an earlier defaulter has repaid off its period's claims, so that none is repaid twice (8H802.B.1)."""
-    in_period = [each.defaulter for each in resolutions if each.period == debt.own.period and not each.cause]
-    for member, amount in debt.passed_on.items():
-        by_default = {defaulter: owed[defaulter][Layer.ASSESSMENTS][member] for defaulter in in_period}
-        for defaulter, part in draw(amount, by_default).items():
-            owed[defaulter][Layer.ASSESSMENTS][member] -= part
+def _adjust(owed: dict[str, Claims], change: Adjustment, resolutions: Sequence[Resolution]) -> None:
+    """Spread a change in what a party bore over its period's defaults, so that it is repaid once (8H802.E)."""
+    losses = {each.defaulter: each.estate.mutualized for each in resolutions if each.period == change.period}
+    losses = {defaulter: loss for defaulter, loss in losses.items() if defaulter in owed}
+    refund_class = Layer.FUND if change.layer in TIERS else change.layer
+    if change.amount > 0:
+        parts = pro_rata_or_equally(change.amount, losses)
+    else:
+        borne = {defaulter: owed[defaulter][refund_class][change.party] for defaulter in losses}
+        parts = {defaulter: -part for defaulter, part in draw(-change.amount, borne).items()}
+    for defaulter, part in parts.items():
+        owed[defaulter][refund_class][change.party] += part
 
 
 def repay(resolution: Resolution, owed: Claims, rulebook: Rulebook) -> Recovery:

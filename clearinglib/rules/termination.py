@@ -137,12 +137,12 @@ def final_accounts(
     return accounts
 
 
-def notice_provision(is_approved: bool) -> str:
+def notice_provision(is_approved: bool | None) -> str:
     """Return the provision that sets the least notice of a wind-up (8H28.1(c))."""
     return "approved_notice_days" if is_approved else "unapproved_notice_days"
 
 
-def last_day_for_notice(ends: date, is_approved: bool, rulebook: Rulebook) -> date:
+def last_day_for_notice(ends: date, is_approved: bool | None, rulebook: Rulebook) -> date:
     """Return the last day on which notice of a wind-up by choice can be given (8H28.1(c))."""
     days: int = rulebook.provisions[notice_provision(is_approved)].value
     return ends - days * DAY

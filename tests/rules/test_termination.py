@@ -69,6 +69,15 @@ def test_a_bankruptcy_allows_no_new_assessment_and_nets_what_is_left_of_the_fund
     assert values(drill, "close_out", "member", "fund") == millions(B=30)
 
 
+def test_a_recovery_repays_what_the_last_cycle_took_and_not_what_it_gave_back(ended):
+    recovered = AT_ONCE | {"defaults": "defaulter,date,recovery / D,2026-03-02,300e6"}
+    refunds = values(ended(240, recovered), "refunds", "layer party", "amount")
+    assert (refunds["assessments", "A"], refunds["fund", "A"]) == (20 * M, 100 * M)
+    # With pays of 250, a surplus of 50 repays 25 of the 95 that each bore.
+    surplus = recovered | {"settlements": AT_ONCE["settlements"].replace("-150e6", "-250e6")}
+    assert values(ended(240, surplus), "refunds", "party", "amount") == millions(A=70, B=70)
+
+
 def test_a_wind_up_has_no_haircut_and_needs_notice(ended):
     # 4 March is 90 days after 4 December, and 180 after 5 September.
     drill = ended(0, termination="wind_up", wind_up_notice="2025-12-04", wind_up_approved=True)

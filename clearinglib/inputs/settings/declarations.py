@@ -151,8 +151,8 @@ class Declared:
         None, one_of(*TERMINATIONS), "For CDS: loss, bankruptcy, wind_up", PUBLIC, "drill")
     wind_up_notice: date | None = _setting(
         None, parsers.day, "The day on which members had notice of a wind-up", PUBLIC, "drill")
-    wind_up_approved: bool = _setting(
-        False, scalars.flag, "Whether the CDS Risk Committee approved the wind-up", PUBLIC, "drill")
+    wind_up_approved: bool | None = _setting(
+        None, scalars.flag, "Whether the CDS Risk Committee approved the wind-up", PUBLIC, "drill")
     most_defaults: int = _setting(
         10, lambda value: scalars.count(value, 1, 30), "How many groups the frontier goes up to", PUBLIC, "stress")
     fund_size: int | None = _setting(

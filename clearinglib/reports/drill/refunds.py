@@ -18,6 +18,7 @@ from clearinglib.reports.drill.earlier_defaulters import debts
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER, MEMBER, largest_rows
 from clearinglib.reports.drill.recharges import passed_on
+from clearinglib.reports.drill.termination import ending
 from clearinglib.rules import refunds as rule
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.recharges import Recharge
@@ -34,7 +35,17 @@ _BY_CLASS = (
 @computed
 def recoveries(drill: DrillFigures) -> tuple[Recovery, ...]:
     """Return each defaulter's recovery, divided among those who bore its loss."""
-    return rule.refund(drill.resolutions, drill.aftermath, debts(drill), drill.rulebook)
+    return rule.refund(drill.resolutions, drill.aftermath, list(_adjustments(drill)), drill.rulebook)
+
+
+def _adjustments(drill: DrillFigures) -> Iterator[rule.Adjustment]:
+    """Yield what the last CDS cycle took or repaid, and what earlier defaulters' payments repaid."""
+    if ended := ending(drill):
+        for (layer, party), amount in ended.charges.items():
+            yield rule.Adjustment(drill.resolutions[-1].period, layer, party, amount)
+    for debt in debts(drill):
+        for member, amount in debt.passed_on.items():
+            yield rule.Adjustment(debt.own.period, Layer.ASSESSMENTS, member, -amount)
 
 
 @computed

@@ -163,8 +163,8 @@ def _duties(drill: DrillFigures) -> Iterator[Obligation]:
             yield Obligation(row.member, "report_of_reset", row.fund, row.date, reported, told)
         if isinstance(row, Rise) and row.as_bond and (period := _period_around(drill, row.date)):
             yield Obligation(row.member, "post_rise_as_bond", amount, row.date, row.due, citation)
-            if row.member not in drill.defaulted_on or drill.defaulted_on[row.member] > period.last:
-                moved = calendar.add(period.last, 1)
+            moved = calendar.add(period.last, 1)
+            if moved <= min(drill.defaulted_on.get(row.member, date.max), last_day_to_pay_in(drill, row.member)):
                 yield Obligation(row.member, "bond_moves_to_fund", amount, moved, moved, citation)
         elif amount > 0:
             yield Obligation(row.member, "meet_reset", amount, row.date, row.due, citation)
