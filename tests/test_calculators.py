@@ -241,6 +241,8 @@ def test_each_event_has_its_count_of_days():
         "surcharge,2026-03-02": "2026-03-16 852",
         "option_assignment,2026-03-02": "2026-03-03 854.B.2",
         "capital_shortfall,2026-03-05": "2026-03-10 8H04.2",
+        "statement_filed,2026-03-05": "2026-03-10 8H04.6",
+        "withdrawal_notice,2026-05-18": "2026-06-02 8H913.C",
         "application_refused,2026-03-04": "2026-03-14 8H912",
         "margin_shortfall,2026-03-02": "2026-03-03 8H930.E.1",
         "quarter_end,2026-03-31": "2026-05-10 8H934",

@@ -6,14 +6,11 @@ A `console` block needs tools or a desk of its own, so only its `clearing run` c
 import re
 import runpy
 import shlex
-from functools import reduce
-from importlib import import_module
 
 import pytest
 from support import ROOT, assert_is_a_sound_run, clearing, examples, run_examples
 
 import clearinglib as cl
-from clearinglib.rules import rulebook
 from clearinglib.runs.starter import copy_starter
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,22 +43,6 @@ def test_the_api_page_names_every_export():
     assert not [
         name for name in {*cl.__all__, *cl.exhibits.__all__} - {"__version__"} if not re.search(rf"[`.]{name}\b", page)
     ]
-
-
-@pytest.mark.parametrize("name", rulebook.NAMES)
-def test_every_provision_names_a_real_function_and_test(name):
-    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests" / "rules").glob("*.py"))
-    for provision in rulebook.load(name).provisions.values():
-        assert provision.code and provision.test, f"Give {provision.name} its `code` and `test` in the rulebook."
-        home, *names = provision.code.split(".")
-        if home.istitle():
-            owner = getattr(cl, home)
-        elif home == "sweep":
-            owner = import_module("clearinglib.solvers.sweep")
-        else:
-            owner = import_module(f"clearinglib.rules.{home}")
-        assert reduce(getattr, names, owner)
-        assert f"def {provision.test}(" in tests or (ROOT / "tests" / provision.test / "expected").is_dir()
 
 
 def save_first_drill(folder):

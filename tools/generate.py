@@ -6,6 +6,7 @@ Run it after changing one: `uv run python tools/generate.py`. A test fails if an
 from pathlib import Path
 
 import declarations
+import paragraphs
 import parameters
 import provisions
 import reference
@@ -20,6 +21,7 @@ def generated() -> dict[Path, str]:
     files = {
         ROOT / "docs" / "reference.md": reference.page(),
         ROOT / "docs" / "provisions.md": provisions.page(),
+        ROOT / "docs" / "rules.md": paragraphs.page(ROOT / "docs" / "rules.md"),
         ROOT / "clearinglib" / "rules" / "provision_types.py": declarations.provision_types(),
         ROOT / "clearinglib" / "inputs" / "settings" / "keywords.py": declarations.keywords(),
         ROOT / "clearinglib" / "inputs" / "tables" / "known.py": declarations.known_tables(),

@@ -28,7 +28,9 @@ _COUNTS = {
     "error": _Count("Transfer the trade", "853.A.1.ii", 3),
     "option_assignment": _Count("Net the positions", "854.B.2", 1),
     "capital_shortfall": _Count("Restore the capital", "8H04.2", 3),
+    "statement_filed": _Count("Give the statement to the clearing house", "8H04.6", 5, in_business_days=False),
     "application_refused": _Count("Appeal to the Board", "8H912", 10, in_business_days=False),
+    "withdrawal_notice": _Count("Close or transfer the positions", "8H913.C", 10),
     "margin_shortfall": _Count("Call for performance bond", "8H930.E.1", 1),
     "quarter_end": _Count("Furnish the quarterly statements", "8H934", 40, in_business_days=False),
 }

@@ -189,7 +189,7 @@ provisions:
   period_notice:
     cites: 8H802.H
   refill:
-    cites: 8H802.A.2
+    cites: 8H802.A.1.d
   after_period_days:
     cites: 8H802.H
   restoration:
