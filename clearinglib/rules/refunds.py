@@ -221,7 +221,9 @@ def reach_carried(
     assessed = [each.allocation.assessments for each in resolutions if origins[each.defaulter] == recovery.defaulter]
     for member, amount in recovery.refunds.get(Layer.ASSESSMENTS, {}).items():
         rows = [row for row in charged if row.member == member and origins[row.defaulter] == recovery.defaulter]
-        paid = Counter({member: sum(assessments.get(member, 0) for assessments in assessed)})
+        for_defaults = sum(assessments.get(member, 0) for assessments in assessed)
+        # Its claim is the larger where the service's last cycle assessed it too.
+        paid = Counter({member: max(for_defaults, recovery.claims[Layer.ASSESSMENTS][member])})
         for row in rows:
             paid[row.carried_member] += row.amount
             paid[member] -= row.amount

@@ -103,13 +103,16 @@ def end(kind: Termination, cycle: Cycle, safeguards: Resources, rulebook: Rulebo
     resources = replace(safeguards, balances=balances, authority=authority)
     given = absorb(cycle.total_haircut + cycle.carried, resources, all_maintained(balances), rulebook)
 
-    charges = {(Layer.CME_CONTRIBUTION, haircuts.CME): given.cme}
+    charges = Counter({(Layer.CME_CONTRIBUTION, haircuts.CME): given.cme})
     for layer, by_member in given.charges.items():
-        charges |= {(Layer(layer), member): amount for member, amount in by_member.items()}
+        charges.update({(Layer(layer), member): amount for member, amount in by_member.items()})
+    # A defaulter's spare gain repays those who bore its loss, even in a cycle that is short.
+    surplus = cycle.surplus
     for layer, repaid in cycle.repaid.items():
-        charges |= {(Layer(layer), party): -amount for party, amount in repaid.items() if amount}
+        charges.subtract({(Layer(layer), party): amount for party, amount in repaid.items()})
+        surplus -= sum(repaid.values())
     cuts = draw(given.uncovered, cycle.collects)
-    settled = replace(cycle, haircuts=cuts, carried=given.uncovered - sum(cuts.values()))
+    settled = replace(cycle, haircuts=cuts, surplus=surplus, repaid={}, carried=given.uncovered - sum(cuts.values()))
     return Ending(kind, settled, {key: amount for key, amount in charges.items() if amount})
 
 
@@ -156,8 +159,7 @@ def check(ending: Ending, accounts: Sequence[FinalAccount]) -> str:
     holds = allocated == sum(account.collects - account.haircut for account in accounts)
     holds &= all(0 <= account.haircut <= account.collects for account in accounts)
     if ending.kind is not Termination.WIND_UP:
-        given = sum(amount for amount in ending.charges.values() if amount > 0)
-        met = cycle.funds - cycle.surplus + given + cycle.total_haircut + cycle.carried
+        met = cycle.funds - cycle.surplus + sum(ending.charges.values()) + cycle.total_haircut + cycle.carried
         holds &= met == cycle.owed + cycle.total_collects
     return require(holds, "The final accounts hold every collect once, and each shortfall is borne once.")
 

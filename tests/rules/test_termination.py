@@ -63,6 +63,7 @@ def test_a_bankruptcy_allows_no_new_assessment_and_nets_what_is_left_of_the_fund
     # The fund's last 10 is used, and 40 is cut.
     drill = ended(240, AT_ONCE, **FAILS | {"close_out_date": "2026-03-02"})
     assert values(drill, "final_accounts", "member", "value") == millions(A=-30, B=110)
+    assert drill.borne == {"A": 120 * M * 100, "B": 120 * M * 100}
     # By 4 March each has restored its deposit to the 55 under its ceiling, and the shortfall takes 25 of that.
     drill = ended(240, {"closing_accounts": "member,account,value,collateral / B,proprietary,100e6,30e6"}, **FAILS)
     assert values(drill, "final_accounts", "member", "value") == millions(A=-10, B=130)
@@ -76,6 +77,15 @@ def test_a_recovery_repays_what_the_last_cycle_took_and_not_what_it_gave_back(en
     # With pays of 250, a surplus of 50 repays 25 of the 95 that each bore.
     surplus = recovered | {"settlements": AT_ONCE["settlements"].replace("-150e6", "-250e6")}
     assert values(ended(240, surplus), "refunds", "party", "amount") == millions(A=70, B=70)
+
+
+def test_a_defaulters_spare_gain_is_set_against_what_the_last_cycle_takes(ended):
+    # D's gain of 20 repays 10 to each. B's missed 120 takes A's last 5 of the fund, assesses it 50, and cuts 65.
+    rows = "2026-03-02,A,proprietary,100e6, / 2026-03-02,B,proprietary,-120e6,0 / 2026-03-02,D,proprietary,20e6,"
+    drill = ended(240, {"settlements": f"date,member,account,amount,received / {rows}"})
+    charges = values(drill, "final_charges", "layer party", "amount")
+    assert (charges["maintained", "A"], charges["assessments", "A"]) == (-5 * M, 50 * M)
+    assert values(drill, "final_accounts", "member", "haircut") == millions(A=65)
 
 
 def test_a_wind_up_has_no_haircut_and_needs_notice(ended):

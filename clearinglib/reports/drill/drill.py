@@ -1,6 +1,7 @@
 """A drill as an analyst uses it: what it reads, the questions that it answers, and its result tables."""
 
 import datetime
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cached_property
@@ -164,6 +165,11 @@ class Drill(DrillFigures, DrillTables):
         if service.casefold() not in known:
             raise refuse("in_service", f"This drill has no such service. It has: {', '.join(known)}.")
         return self.view_of(service.casefold())
+
+    @cached_property
+    def borne(self) -> Counter[str]:
+        """What each member bears before any refund, with what the last cycle of a service that ends takes."""
+        return super().borne + termination.borne_in_last_cycle(self)
 
     def mandates_held(self) -> Iterator[tuple[Mandate, datetime.date]]:
         """Yield each survivor's mandates on the day of each default."""

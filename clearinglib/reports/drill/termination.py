@@ -1,5 +1,6 @@
 """Everything that a drill says of the end of the CDS service, and of its final accounts (8H28, 8H802.B.2 to 4)."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
@@ -62,6 +63,18 @@ def _accounts(drill: DrillFigures) -> list[FinalAccount]:
         return []
     bonds = drill.facts(BONDS.name, FinalBond)
     return rule.final_accounts(ended.cycle, drill.settlements, bonds, ended.cycle.standings, drill.rulebook)
+
+
+def borne_in_last_cycle(drill: DrillFigures) -> Counter[str]:
+    """Return what the last cycle takes from each member, less what it repays, unless the haircuts already count it."""
+    borne: Counter[str] = Counter()
+    if (ended := ending(drill)) and not drill.aftermath.cycles:
+        for (layer, party), amount in ended.charges.items():
+            if layer is not Layer.CME_CONTRIBUTION:
+                borne[party] += amount
+        for holder, haircut in ended.cycle.haircuts.items():
+            borne[holder.member] += haircut
+    return borne
 
 
 def _check_settings(drill: DrillFigures) -> Iterator[Problem]:
@@ -203,8 +216,9 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         return
     if charges := [(party, LAYERS[layer], amount) for layer, party, amount in final_charges.rows(drill)]:
         shown, rest, remark = layout.largest_rows(charges, _CHARGES, "row", "final_charges")
-        what = "surplus repays the waterfall" if ended.cycle.surplus else "shortfall falls first on the safeguards"
-        remark = f"Charges elsewhere in this report are before this. What is repaid is negative. {remark}".strip()
+        is_short = max(ended.charges.values()) > 0
+        what = "shortfall falls first on the safeguards" if is_short else "surplus repays the waterfall"
+        remark = f"These are beyond the charges for the defaults. What is repaid is negative. {remark}".strip()
         note = edition.cite("remaining_safeguards", then=remark)
         yield grid(edition, f"The last cycle’s {what}", _CHARGES, shown, note, rest=rest)
     shown, rest, remark = layout.largest_rows(_rows(drill), _COLUMNS, "account", "final_accounts")
@@ -215,7 +229,8 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         remarks.append(f"Notice of this wind-up was due by {format_date(_last_day_for_notice(drill, ended))}.")
     paid = sum(row.value for row in _accounts(drill) if row.value > 0)
     owed = sum(-row.value for row in _accounts(drill) if row.value < 0)
-    title = f"In their final accounts members collect {edition.money(paid)} and pay {edition.money(owed)}"
+    collect, pay = (edition.money(amount) if amount else "nothing" for amount in (paid, owed))
+    title = f"In their final accounts members collect {collect} and pay {pay}"
     yield grid(edition, title, _COLUMNS, shown, edition.cite(*cited, then=" ".join(filter(None, remarks))), rest=rest)
 
 

@@ -19,7 +19,7 @@ from clearinglib.rules.layers import Layer
 
 def headline(drill: DrillFigures, edition: Edition, loss: LossFacts) -> str:
     """Say how large the loss is, how deep it went, and what members bore."""
-    borne = drill.borne.total() if loss.uncovered else loss.charged
+    borne = drill.borne.total() if loss.uncovered or drill.service_ends else loss.charged
     is_floor = bool(sales_in(drill).uncosted)
     before_unsold = ", before the cost of what is unsold" if is_floor else ""
     where = f" in {TITLES[drill.service]}" if drill.is_joined else ""
