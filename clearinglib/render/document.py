@@ -10,6 +10,7 @@ from datetime import datetime
 from string import ascii_uppercase
 
 from clearinglib.reporting.pages.blocks import (
+    BASIS,
     Block,
     Chart,
     Code,
@@ -34,7 +35,7 @@ from clearinglib.reporting.pages.sheets import Workbook
 _APPENDIX = "Appendix: "
 _EDITS_ON_THE_COVER = 4
 _LEFT_OUT = {"absent": "Sections that do not apply", "withheld": "Sections that are withheld"}
-"""The heading under which the appendix lists a section, by the style of the text that stands in for the section."""
+"""The heading under which the annex lists a section, by the style of the text that stands in for the section."""
 _CELLS_IN_ALL = 120_000
 """Typst needs about 1 GB for so many, and aborts the process if memory runs out."""
 _FEWEST_ROWS = 20
@@ -92,6 +93,18 @@ class Document:
         texts = [placed.block for placed in self.blocks if isinstance(placed.block, Text)]
         return [plain_text(text.spans) for text in texts if text.style == "gap"]
 
+    def split(self) -> tuple["Document", "Document | None"]:
+        """Return the paper that a committee reads, and an annex of the lettered sections, if there are any."""
+        lettered = [place for place, placed in enumerate(self.body) if placed.number.isalpha()]
+        if not lettered:
+            return self, None
+        first_entry = next(place for place, entry in enumerate(self.outline) if entry.number.isalpha())
+        paper = replace(self, body=self.body[: lettered[0]], outline=self.outline[:first_entry])
+        cover = replace(self.cover, title=f"Annex: {self.cover.title}", signatories=[])
+        return paper, replace(
+            self, cover=cover, front=[], body=self.body[lettered[0] :], outline=self.outline[first_entry:]
+        )
+
     def data(self) -> Data:
         """Return the cover, blocks and contents as a template is given them."""
         return {
@@ -116,7 +129,7 @@ def what_if_notice(edits: Sequence[str], most: int | None = None) -> list[Block]
         return []
     shown = list(edits[:most])
     if len(shown) < len(edits):
-        shown.append(f"The last section lists all {len(edits):,} edits.")
+        shown.append(f"The annex lists all {len(edits):,} edits.")
     return [say(*shown, lead="What-if: this is not what the inputs record.", style="what-if")]
 
 
@@ -125,9 +138,13 @@ def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     blocks = what_if_notice(cover.what_if, _EDITS_ON_THE_COVER) + _drop_empty_sections(_cut_to_limits(blocks))
     if len(cover.what_if) > _EDITS_ON_THE_COVER:
         blocks += [Heading(f"{_APPENDIX}The what-if’s edits"), bullets("", cover.what_if)]
-    if cover.signatories:
-        appendices = _find_appendices(blocks)
-        blocks.insert(appendices[0] if appendices else len(blocks), SignOff())
+    basis = [replace(block, style="body") for block in blocks if isinstance(block, Text) and block.style == BASIS]
+    blocks = [block for block in blocks if not (isinstance(block, Text) and block.style == BASIS)]
+    ending: list[Block] = [SignOff()] if cover.signatories else []
+    if basis:
+        ending += [Heading("The basis of this report"), *basis]
+    end_of_paper = min(_find_appendices(blocks), default=len(blocks))
+    blocks[end_of_paper:end_of_paper] = ending
 
     numbering = _Numbering()
     traces = {}
@@ -207,7 +224,7 @@ def _reason_for_leaving_out(section: Sequence[Block]) -> Text | None:
 
 
 def _drop_empty_sections(blocks: Iterable[Block]) -> list[Block]:
-    """Leave out the sections with nothing to show, and list them with why in the last appendix, or else at the end."""
+    """Leave out the sections with nothing to show, and list them with why in the last annex, or else at the end."""
     kept: list[Block] = []
     left_out: dict[str, list[list[Span]]] = {}
     for section in _split_into_sections(blocks):

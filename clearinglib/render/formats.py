@@ -24,6 +24,8 @@ class Format:
 
 HTML = Format("html", "render.html:render", "text/html")
 PDF = Format("pdf", "render.pdf:render", "application/pdf")
+ANNEX = "annex.pdf"
+"""What a run's PDF leaves out of the committee's paper. The other formats hold both."""
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 XLSX = Format("xlsx", "render.workbook:render", f"{_OFFICE}.spreadsheetml.sheet")
 DOCX = Format("docx", "render.office.word:render", f"{_OFFICE}.wordprocessingml.document", by_default=False)

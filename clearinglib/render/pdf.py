@@ -1,4 +1,4 @@
-"""A document to PDF/A through Typst. Users' text reaches Typst only as data, never as markup."""
+"""A document to PDF through Typst. Users' text reaches Typst only as data, never as markup."""
 
 import base64
 import json
@@ -86,7 +86,7 @@ def _find_formulas(blocks: list[Data]) -> Iterator[str]:
 
 
 def render(document: Document) -> Rendered:
-    """Return the report as PDF/A. With the same `created`, it is the same byte for byte."""
+    """Return the report as PDF/A and PDF/UA. With the same `created`, it is the same byte for byte."""
     data = document.data()
     warnings = []
     unusual = set(UNUSUAL_CHARACTER.findall(json.dumps(data, ensure_ascii=False)))
@@ -101,15 +101,35 @@ def render(document: Document) -> Rendered:
         if document.cover.logo:
             media, logo = document.cover.logo
             data["cover"]["logo"] = _store_picture(media, logo, root)
+        _nest_headings([*data["front"], *data["body"]])
+        options: dict[str, Any] = {
+            "root": root,
+            "font_paths": load_fonts(bool(unusual)),
+            "sys_inputs": {"document": json.dumps(data)},
+            "timestamp": int(document.created.timestamp()),
+        }
         try:
-            pdf: bytes = typst.compile(  # type: ignore[call-overload]
-                (TEMPLATES / "report.typ").read_bytes(),
-                root=root,
-                font_paths=load_fonts(bool(unusual)),
-                sys_inputs={"document": json.dumps(data)},
-                pdf_standards="a-2b",
-                timestamp=int(document.created.timestamp()),
-            )
+            return Rendered(_compile(options, warnings), warnings)
         except typst.TypstError as error:
             raise RunError(f"The PDF could not be made: {error.message}. Check the logo and any pictures.") from None
-    return Rendered(pdf, warnings)
+
+
+def _compile(options: dict[str, Any], warnings: list[str]) -> bytes:
+    """Return the PDF. An analyst's own cells may fall short of PDF/UA, which is no reason to withhold the report."""
+    template = (TEMPLATES / "report.typ").read_bytes()
+    try:
+        return bytes(typst.compile(template, pdf_standards=["a-2b", "ua-1"], **options))
+    except typst.TypstError as error:
+        if "PDF/UA" not in error.message:
+            raise
+        warnings.append(f"The PDF is PDF/A, but not PDF/UA for screen readers. {error.message}.")
+    return bytes(typst.compile(template, pdf_standards="a-2b", **options))
+
+
+def _nest_headings(blocks: list[Data]) -> None:
+    """Give each heading a `depth` that skips no level, as PDF/UA asks. Its `level` still decides how it looks."""
+    open_levels: list[int] = []
+    for block in blocks:
+        if block["type"] == "heading":
+            open_levels = [*(level for level in open_levels if level < block["level"]), block["level"]]
+            block["depth"] = len(open_levels)

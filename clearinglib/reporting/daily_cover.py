@@ -271,7 +271,7 @@ def _breaches_table(analysis: CoverFigures, edition: Edition, in_full: bool) -> 
     note = "Each day is set against its own resources."
     if not in_full and len(breaches) > _BREACHES_IN_BODY:
         breaches = sorted(largest[:_BREACHES_IN_BODY], key=lambda tested: tested.day)
-        note += " These are the largest breaches; the appendix has all."
+        note += " These are the largest breaches; the annex has all."
     columns = [
         Col("Day", Kind.DATE),
         Col("Scenario", Kind.LABEL),

@@ -33,7 +33,7 @@ class Urgent(Flag):
 
 
 class Note(Flag):
-    """Something odd on which no result depends. It is listed in the appendix, and not on page one."""
+    """Something odd on which no result depends. It is listed in the annex, and not on page one."""
 
 
 class ResultTable(NamedTuple):

@@ -71,7 +71,7 @@ class Section(Generic[A]):
     duties: Callable[[A], Iterable[Obligation]] = say_nothing
     """Return what it obliges each member to do next. A drill gathers them all in its table `duties`."""
     findings: Callable[[A], Iterable[Flag]] = say_nothing
-    """Return its exceptions for page one, and its notes for the appendix."""
+    """Return its exceptions for page one, and its notes for the annex."""
     summary: Callable[[A, Edition], Iterable[str]] = say_nothing
     """Return the sentences of its paragraph on page one, which opens with its name."""
     lead: str = ""
@@ -80,7 +80,7 @@ class Section(Generic[A]):
     shown_in: str = ""
     """The function of `clearinglib.exhibits` that shows its exhibit. Each report has a default."""
     appendix: Callable[[A, Edition], Iterable[Block]] = say_nothing
-    """Return the rows that its exhibit leaves to the appendix."""
+    """Return the rows that its exhibit leaves to the annex."""
     letter: Callable[[A, Edition], Iterable[str | Block]] = say_nothing
     """Return what the edition's reader is told in its letter. Sentences are gathered into one list."""
     is_disclosed: bool = False
@@ -161,7 +161,7 @@ class SectionedAnalysis(Analysis):
                 yield from section.exhibit(self, edition)
 
     def section_appendices(self, exhibit: str, edition: Edition) -> Iterator[Block]:
-        """Yield what the sections that this exhibit shows leave to the appendix."""
+        """Yield what the sections that this exhibit shows leave to the annex."""
         for section in self.sections:
             if (section.shown_in or self.default_exhibit) == exhibit:
                 yield from section.appendix(self, edition)

@@ -11,7 +11,7 @@ from clearinglib.catalog import REPORTS
 from clearinglib.inputs.load import stored_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import FORMAT, PARAMS, digest
-from clearinglib.render.formats import FORMATS
+from clearinglib.render.formats import ANNEX, FORMATS
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.version import __version__
 
@@ -61,7 +61,7 @@ def shareable_files(account: Mapping[str, Any], files: Collection[str]) -> list[
     """Return those of a run's files that may be shared, which are the reports of an anonymous run."""
     if not account["anonymous"]:
         return []
-    return [format.file for format in FORMATS.values() if format.file in files]
+    return [name for name in (*(format.file for format in FORMATS.values()), ANNEX) if name in files]
 
 
 def manifest(account: Mapping[str, Any], hashes: Mapping[str, str], created: datetime) -> bytes:

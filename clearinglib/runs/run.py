@@ -18,7 +18,7 @@ from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.stored import MANIFEST, digest
 from clearinglib.render import formats as known_formats
 from clearinglib.render.display import add_fragments
-from clearinglib.render.formats import XLSX, Format
+from clearinglib.render.formats import ANNEX, PDF, XLSX, Format
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.runs import manifest
 from clearinglib.runs.delivery import Delivery
@@ -147,8 +147,12 @@ def _render(
 
     document = from_notebook(executed, delivery.cover, folder, delivery.notice)
     document = replace(document, created=created, workbook=delivery.workbook, templates=given.inputs.templates)
-    with ThreadPoolExecutor(len(formats)) as pool:  # Typst works outside the interpreter's lock
-        editions = {format.file: pool.submit(export, executed, document, format) for format in reversed(formats)}
+    jobs = {format.file: (document, format) for format in reversed(formats)}
+    paper, annex = document.split()
+    if PDF in formats and annex:
+        jobs |= {PDF.file: (paper, PDF), ANNEX: (annex, PDF)}
+    with ThreadPoolExecutor(len(jobs)) as pool:  # Typst works outside the interpreter's lock
+        editions = {name: pool.submit(export, executed, *job) for name, job in jobs.items()}
         files, warnings = render_letters(delivery.letters, delivery.advisory, formats, document.templates, created)
         warnings += document.gaps
         add_fragments(executed)

@@ -127,9 +127,14 @@ def test_a_section_with_nothing_to_show_is_listed_in_the_appendix_and_the_sign_o
     sections = {"Trend": exhibits.trend, "Accounts": exhibits.accounts, "Appendix: Basis": exhibits.appendix}
     blocks = [block for name, exhibit in sections.items() for block in (Heading(name), *exhibit(drill))]
     document = assemble(exhibits.cover(drill)[0], blocks)
-    assert [own.text for own in document.outline[:3]] == ["Accounts", "Basis", "Sections that do not apply"]
+    assert [own.text for own in document.outline[:4]] == [
+        "Accounts",
+        "The basis of this report",
+        "Basis",
+        "Sections that do not apply",
+    ]
     body = [placed.block for placed in document.body]
-    assert body[body.index(SignOff()) + 1] == Heading("Basis") and "Trend. " in text_of(body)
+    assert body[body.index(SignOff()) + 1] == Heading("The basis of this report") and "Trend. " in text_of(body)
 
 
 def test_an_anonymous_edition_counts_the_objectives_and_keeps_their_words_only_if_asked():

@@ -70,6 +70,10 @@ def soup(run):
     return BeautifulSoup((run / "report.html").read_text(encoding="utf-8"), "html.parser")
 
 
+def paper_and_annex(run):
+    return [page for name in ("report.pdf", "annex.pdf") for page in pdf_pages((run / name).read_bytes())]
+
+
 def test_the_pdf_has_its_furniture_on_every_page(sample_run):
     data = (sample_run / "report.pdf").read_bytes()
     pages = pdf_pages(data)
@@ -77,8 +81,10 @@ def test_the_pdf_has_its_furniture_on_every_page(sample_run):
         assert "DRAFT" in page.replace(" ", "") and f"Page {number} of {len(pages)}" in page
         assert "Confidential · Fictional data" in page and "Autumn 2026 default drill" in page
     assert "would have reached the guaranty fund" in pages[0] and "would move" in pages[0]
-    body, appendices = " ".join(pages[2:]).split("Results in full")
-    assert "The waterfall" in pages[1] and body.count("Signature and date") == 3 and "Signature" not in appendices
+    paper, basis = " ".join(pages[2:]).split("The basis of this report")
+    assert len(pages) <= 10 and "The waterfall" in pages[1] and paper.count("Signature and date") == 3
+    assert "CME did not issue or review" in basis and "SHA-256" not in paper + basis
+    assert b"pdfuaid:part" in data
     assert {"1 Summary", "6 The waterfall"} <= {
         " ".join(item.title.split()) for item in pypdf.PdfReader(io.BytesIO(data)).outline if not isinstance(item, list)
     }
@@ -87,7 +93,7 @@ def test_the_pdf_has_its_furniture_on_every_page(sample_run):
 def test_html_and_pdf_carry_every_charge_and_hash_and_no_code(sample_run):
     manifest = json.loads((sample_run / "manifest.json").read_text(encoding="utf-8"))
     charges = [f"{float(row['total']):,.2f}" for row in rows_of((sample_run / "tables" / "charges.csv").read_bytes())]
-    for said in (soup(sample_run).main.get_text(), " ".join(pdf_pages((sample_run / "report.pdf").read_bytes()))):
+    for said in (soup(sample_run).main.get_text(), " ".join(paper_and_annex(sample_run))):
         assert all(charge in said for charge in charges)
         assert manifest["files"]["inputs/bids.csv"] in said.replace(" ", "") and cl.__version__ in said
         assert "exhibits." not in said and "import " not in said
@@ -96,7 +102,7 @@ def test_html_and_pdf_carry_every_charge_and_hash_and_no_code(sample_run):
 def test_an_analysts_cells_appear_whole_in_html_and_pdf(awkward):
     page = soup(awkward)
     data = (awkward / "report.pdf").read_bytes()
-    for said in (page.main.get_text(), " ".join(pdf_pages(data))):
+    for said in (page.main.get_text(), " ".join(paper_and_annex(awkward))):
         assert "My section" in said and "My own words, $5 and <script>alert(1)</script>." in said
         assert all(f"row {n}" in said for n in range(100)) and "Line2D" not in said
     assert page.select_one('main figure > img[src^="data:image/svg+xml"]')
@@ -105,7 +111,7 @@ def test_an_analysts_cells_appear_whole_in_html_and_pdf(awkward):
 
 def test_names_stay_text_in_every_edition(awkward):
     page = soup(awkward)
-    pdf = " ".join(pdf_pages((awkward / "report.pdf").read_bytes()))
+    pdf = " ".join(paper_and_annex(awkward))
     charts = [text.get_text() for text in page.select("svg text")]
     book = openpyxl.load_workbook(awkward / "report.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
@@ -155,7 +161,7 @@ def test_no_byte_of_an_anonymous_edition_names_a_firm(tmp_path):
     archive = zipfile.ZipFile(run / "report.xlsx")
     html = re.sub(r"base64,[^)\"]+", "", (run / "report.html").read_text(encoding="utf-8"))
     pdf = (
-        " ".join(page.extract_text() for page in reader.pages)
+        " ".join(paper_and_annex(run))
         + str(reader.metadata)
         + reader.xmp_metadata.stream.get_data().decode()
     )
@@ -170,6 +176,7 @@ def test_no_byte_of_an_anonymous_edition_names_a_firm(tmp_path):
         "report.html",
         "report.pdf",
         "report.xlsx",
+        "annex.pdf",
     ]
     assert "Defaulting Ltd" in (run / "aliases.csv").read_text(encoding="utf-8")
 

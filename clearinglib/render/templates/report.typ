@@ -30,8 +30,8 @@
   },
 )
 #show heading: set text(weight: 600)
-#show heading.where(level: 1): it => block(width: 100%, above: 24pt, below: 10pt, sticky: true, stroke: (top: 0.6pt + ink), inset: (top: 8pt), text(size: 14pt, it.body))
-#show heading.where(level: 2): it => block(above: 17pt, below: 8pt, sticky: true, text(size: 11.5pt, it.body))
+#let section(body) = block(width: 100%, above: 24pt, below: 10pt, sticky: true, stroke: (top: 0.6pt + ink), inset: (top: 8pt), text(size: 14pt, body))
+#let subsection(body, size) = block(above: 17pt, below: 8pt, sticky: true, text(size: size, body))
 #show <summary>: none
 #show regex("−[$€£¥][0-9.,]*[0-9][a-z]*"): box // a minus sign stays with its amount
 
@@ -142,7 +142,8 @@
 #let render-one(b) = {
   if b.type == "heading" {
     let number = b.number
-    [#heading(level: b.level, if number == "" { words(b.text) } else { [#text(fill: accent, number)#h(0.35em) #words(b.text)] })#label(b.anchor)]
+    show heading: it => if b.level == 1 { section(it.body) } else { subsection(it.body, if b.level == 2 { 11.5pt } else { 10pt }) }
+    [#heading(level: b.depth, if number == "" { words(b.text) } else { [#text(fill: accent, number)#h(0.35em) #words(b.text)] })#label(b.anchor)]
   } else if b.type == "headline" {
     if b.anchor != "" [#heading[1 Summary]<summary>]
     block(above: 2em, below: 1.8em, sticky: true, par(leading: 0.5em, text(size: 1.9em, weight: 600, fill: accent, words(b.text))))
@@ -171,13 +172,14 @@
   else if b.type == "chart" {
     block(above: 1.8em, below: 1.8em, breakable: false, width: 100%, {
       caption(b)
+      let alt = if b.title == "" { "Chart" } else { b.title }
       layout(size => {
-        let chart = image(bytes(b.svg), format: "svg", width: size.width, alt: b.title)
-        if measure(chart).height > 600pt { image(bytes(b.svg), format: "svg", height: 600pt, alt: b.title) } else { chart }
+        let chart = image(bytes(b.svg), format: "svg", width: size.width, alt: alt)
+        if measure(chart).height > 600pt { image(bytes(b.svg), format: "svg", height: 600pt, alt: alt) } else { chart }
       })
       if b.note != "" { block(above: 5pt, par(leading: 0.42em, note(b.note))) }
     })
-  } else if b.type == "picture" { block(above: 12pt, below: 12pt, image(b.path, alt: b.alt)) }
+  } else if b.type == "picture" { block(above: 12pt, below: 12pt, image(b.path, alt: if b.alt == "" { "Picture" } else { b.alt })) }
   else if b.type == "code" { block(width: 100%, fill: pale, inset: 7pt, text(size: 9pt, raw(b.text, block: true))) }
 }
 
@@ -187,8 +189,6 @@
   if is-last and b.type in ("grid", "chart", "text") and b.at("whole", default: true) {
     block(sticky: true, width: 100%, above: 1.5em, render-one(b))
   } else { render-one(b) }
-  // The appendices start a page of their own, which also lets Typst set them on another core.
-  if b.type == "signoff" and i + 1 < blocks.len() { pagebreak(weak: true) }
 }
 
 #let masthead = block(width: 100%, stroke: (bottom: 1.4pt + accent), inset: (bottom: 8pt), {

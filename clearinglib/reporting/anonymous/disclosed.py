@@ -28,7 +28,7 @@ class Spread(NamedTuple):
 
 
 class Provision(NamedTuple):
-    """A row of the appendix's rules."""
+    """A row of the annex's rules."""
 
     says: str
     cites: str
@@ -37,7 +37,7 @@ class Provision(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """A row of the appendix's settings."""
+    """A row of the annex's settings."""
 
     name: str
     value: str

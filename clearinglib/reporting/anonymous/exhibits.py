@@ -1,4 +1,4 @@
-"""What every anonymous edition has: its cover, the foot of page one, the analyst's words and the appendix."""
+"""What every anonymous edition has: its cover, the foot of page one, the analyst's words and the annex."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -98,9 +98,8 @@ def appendix(disclosure: Disclosure) -> list[Block]:
     blocks += [Heading("Settings", 2), parts.settings(general.settings)]
     blocks += [Heading("Inputs", 2), _inputs(general)]
     blocks += [Heading("Checks that passed", 2), parts.checks(general.checks)]
-    blocks += [Heading("Glossary", 2), parts.glossary(general.kind, general.provisions)]
     software = parts.software(general.rulebook_text, general.has_desk_rulebook, general.fictional)
-    return [*blocks, Heading("Software", 2), software]
+    return blocks + parts.basis(general.kind, general.provisions, software, len(general.rows_read), general.checks)
 
 
 def _firms(general: General) -> str:

@@ -1,4 +1,4 @@
-"""The appendix that every report ends with: what an auditor needs to reproduce it."""
+"""The annex that every report ends with: what an auditor needs to reproduce it."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ _SHOWN_ELSEWHERE = ("commentary", "decision", "scope", "scenario", "revision_rea
 
 
 def appendix(analysis: Analysis) -> list[Block]:
-    """Show exceptions, provisions, settings, inputs with their hashes, checks, a glossary, members and the version."""
+    """Show exceptions, provisions, settings, inputs with their hashes, checks and members, and the page on basis."""
     edition = edition_of(analysis)
     settings = analysis.settings
     provisions = [
@@ -43,10 +43,10 @@ def appendix(analysis: Analysis) -> list[Block]:
     blocks += [Heading("Settings", 2), parts.settings(list(_settings(edition)))]
     blocks += [Heading("Inputs", 2), _inputs(edition), *_interpreted(analysis), *_sources_and_queries(edition)]
     blocks += [Heading("Checks that passed", 2), parts.checks(analysis.checks)]
-    blocks += [Heading("Glossary", 2), parts.glossary(analysis.kind, provisions)]
     blocks += [Heading("Members", 2), _members(edition)]
     software = parts.software(analysis.rulebook.text, settings.desk is not None, settings.data == "fictional")
-    return [*blocks, Heading("Software", 2), software, traces(analysis)]
+    basis = parts.basis(analysis.kind, provisions, software, len(analysis.inputs.tables), analysis.checks)
+    return [*blocks, *basis, traces(analysis)]
 
 
 def _settings(edition: Edition) -> Iterator[Setting]:

@@ -30,7 +30,7 @@ def in_words(provision: Provision, sign: str) -> str:
 
 
 def listed_value(provision: Provision, sign: str) -> str:
-    """Return a value for the appendix. A provision that is no setting states its value itself, unless changed."""
+    """Return a value for the annex. A provision that is no setting states its value itself, unless changed."""
     if provision.kind or provision.overridden:
         return in_words(provision, sign) or "not set"
     return ""

@@ -11,6 +11,10 @@ Data = dict[str, Any]
 """A block as JSON holds it, which is how it travels in a notebook's output and into a template."""
 
 
+BASIS = "basis"
+"""The style of the paragraphs that make up a paper's last page."""
+
+
 class Span(NamedTuple):
     """A run of text in one style."""
 

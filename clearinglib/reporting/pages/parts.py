@@ -7,7 +7,7 @@ from clearinglib.catalog import of_kind
 from clearinglib.core.calendar import format_date
 from clearinglib.core.trace import Basis
 from clearinglib.reporting.anonymous.disclosed import Action, Objective, Provision, Setting
-from clearinglib.reporting.pages.blocks import Block, Cell, Contents, Grid, Head, Items, Span, bullets, say
+from clearinglib.reporting.pages.blocks import BASIS, Block, Cell, Contents, Grid, Head, bullets, say
 from clearinglib.reporting.pages.typeface import text_width
 from clearinglib.reporting.pages.words import capital, count_in_words, curl, out_of, phrase
 from clearinglib.version import __version__
@@ -20,8 +20,8 @@ _STATES = ("overdue", "open", "closed")
 _ROUNDING = (
     "Money is in whole cents, caps round down, and pro rata is by largest remainder; these are our assumptions too."
 )
-_BASES = "Rule is rulebook text, Letter is a filing’s cover letter, and Assumption is our own reading, not CME’s."
-_GUIDELINES = "Guidelines is the desk’s own rulebook or table, not CME’s public text."
+_BASES = "A rule is rulebook text, a letter is a filing’s cover letter, and an assumption is our reading, not CME’s."
+_GUIDELINES = "Guidelines are the desk’s own rulebook or table, not CME’s public text."
 
 
 def day_cell(day: date | None) -> Cell:
@@ -59,11 +59,11 @@ def decision(analysts: str, computed: str, is_final: bool) -> Block:
 
 
 def foot_of_page_one(accepted: Sequence[str], exceptions: Sequence[str], assumptions: Sequence[str]) -> list[Block]:
-    """Return every accepted doubt, the other exceptions that fit, and the assumptions. The appendix has the rest."""
+    """Return every accepted doubt, the other exceptions that fit, and the assumptions. The annex has the rest."""
     shown = [exception for exception in exceptions if exception not in accepted]
     if len(shown) > _EXCEPTIONS_ON_PAGE_ONE + 1:
         more = count_in_words(len(shown) - _EXCEPTIONS_ON_PAGE_ONE, "more exception")
-        shown[_EXCEPTIONS_ON_PAGE_ONE:] = [f"{capital(more)} are listed in the appendix."]
+        shown[_EXCEPTIONS_ON_PAGE_ONE:] = [f"{capital(more)} are listed in the annex."]
     blocks: list[Block] = [bullets("Exceptions", [*accepted, *shown] or ["None."])]
     if assumptions:
         blocks.append(bullets("Assumptions that move the result", assumptions))
@@ -159,22 +159,33 @@ def checks(passed: Sequence[str]) -> Block:
     return bullets("", ["Every input row was read and checked.", *map(curl, passed)])
 
 
-def glossary(kind: str, rows: Sequence[Provision]) -> Block:
-    """Return the report's terms, and what each basis of these provisions means."""
-    terms = {**of_kind(kind).glossary, "Basis": _BASES}
-    if any(row.basis == Basis.REGULATION for row in rows):
-        terms["Basis"] += " Regulation is the CFTC’s, and not a rule of CME’s."
-    if any(row.basis == Basis.GUIDELINES for row in rows):
-        terms["Basis"] += f" {_GUIDELINES}"
-    return Items([[Span(f"{term}. ", "strong"), Span(terms[term])] for term in sorted(terms)])
+def basis(kind: str, rows: Sequence[Provision], made_with: str, tables: int, passed: Sequence[str]) -> list[Block]:
+    """Return the paper's last page: its rules, its inputs and its terms. `assemble` moves it there from the annex."""
+    bases = [row.basis for row in rows]
+    assumed = bases.count(Basis.ASSUMPTION)
+    meanings = [_BASES]
+    if Basis.REGULATION in bases:
+        meanings.append("A regulation is the CFTC’s, and not a rule of CME’s.")
+    if Basis.GUIDELINES in bases:
+        meanings.append(_GUIDELINES)
+    paragraphs = {"The rules": made_with}
+    if rows:
+        share = capital(out_of(assumed, len(rows), "provision"))
+        counted = f"{share} that it applies {'is our assumption' if assumed < 2 else 'are our assumptions'}."
+        paragraphs["Assumptions"] = " ".join([counted, *meanings, "The annex lists each with its paragraph."])
+    read = f"{capital(count_in_words(tables, 'table was', 'tables were'))} read, and every row was checked."
+    checked = f"The annex lists them, the settings, and the {count_in_words(len(passed), 'check')} on the results."
+    paragraphs["Inputs and checks"] = f"{read} {checked}"
+    paragraphs |= sorted(of_kind(kind).glossary.items())
+    return [say(text, lead=f"{lead}.", style=BASIS) for lead, text in paragraphs.items()]
 
 
-def software(rulebook_text: str, has_desk_rulebook: bool, fictional: bool) -> Block:
-    """Return a paragraph on what made the report, and from which rules."""
+def software(rulebook_text: str, has_desk_rulebook: bool, fictional: bool) -> str:
+    """Return the sentences on what made the report, and from which rules."""
     made = f"Made with clearinglib {__version__} from the public text of {rulebook_text}."
     if has_desk_rulebook:
         made = f"Made with clearinglib {__version__} from the desk’s rulebook, which extends {rulebook_text}."
     sentences = [made, "CME did not issue or review this report."]
     if fictional:
         sentences.append("Every firm and figure in it is fictional.")
-    return say(*sentences)
+    return " ".join(sentences)

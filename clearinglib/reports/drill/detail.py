@@ -1,4 +1,4 @@
-"""The exhibits that gather several sections: what follows the waterfall, and the appendix of results in full."""
+"""The exhibits that gather several sections: what follows the waterfall, and the annex of results in full."""
 
 from clearinglib.core.calendar import format_date
 from clearinglib.inputs.services import TITLES

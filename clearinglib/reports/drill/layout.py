@@ -24,7 +24,7 @@ ROWS_CITED = 8
 """Where a whole file could be at fault, a doubt or an exception cites only this many of its rows."""
 _LARGEST_ROWS = 12
 _SPARE_ROWS = 3
-"""So few rows are not worth sending a reader to the appendix for."""
+"""So few rows are not worth sending a reader to the annex for."""
 
 
 def default_heading(drill: DrillFigures, edition: Edition, resolution: Resolution) -> list[Block]:

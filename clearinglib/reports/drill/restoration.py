@@ -158,7 +158,7 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         yield say(_NO_CALL, _WHEN_NO_CALL)
         return
     shown, rest = body_and_rest(_rows(sorted(calls, key=lambda call: -call.amount)), _CALLS_IN_BODY)
-    remark = "A call brings a deposit back to its requirement. The appendix has every call, to the cent."
+    remark = "A call brings a deposit back to its requirement. The annex has every call, to the cent."
     if period_matters(drill):
         remark = f"Within a cooling-off period, no call passes the member’s ceiling. {remark}"
     title = _describe_calls(drill, edition)

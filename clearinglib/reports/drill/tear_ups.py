@@ -307,7 +307,7 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         cited.append("tear_up_price")
     if any(tear_up.voluntary for tear_up in made):
         cited.append("voluntary_tear_ups")
-    note = edition.cite(*cited, then=f"Long is positive. The appendix lists every holder. {remark}".strip())
+    note = edition.cite(*cited, then=f"Long is positive. The annex lists every holder. {remark}".strip())
     yield grid(edition, _title(drill), _BY_CONTRACT, shown, note, rest=rest)
 
 

@@ -174,7 +174,7 @@ def _charges_chart(edition: Edition, burdens: Sequence[Burden]) -> Block:
         bars.append(charts.Bar(edition.firm(burden.member), burden.charge, text, tick=burden.requirement))
     note = "A diamond marks the requirement."
     if len(burdens) > _MEMBERS_DRAWN:
-        note += " These are the largest charges; the appendix has all."
+        note += " These are the largest charges; the annex has all."
     svg = charts.bars(bars, edition.accent, "Worst charge", key="Requirement")
     return Chart(title, svg, cite_waterfall(edition, note))
 
@@ -185,7 +185,7 @@ def _capital_table(stress: StressFigures, edition: Edition, in_full: bool) -> Bl
     notes = []
     if not in_full and len(rows) > _MEMBERS_DRAWN:
         rows = rows[:_MEMBERS_DRAWN]
-        notes.append("These are the largest shares; the appendix has all.")
+        notes.append("These are the largest shares; the annex has all.")
     if lacking := len(stress.swept_members) - len(burdens):
         notes.append(f"Left out: {count_in_words(lacking, 'member')} whose capital is zero or not given.")
     title = f"The heaviest charge against capital is {_describe_share_of_capital(edition, burdens[0])}"

@@ -100,4 +100,4 @@ def where_the_rest_are(stress: StressFigures) -> str:
     """Return the sentence that says where to find the scenarios that an exhibit leaves out."""
     if len(stress.field.losses.scenarios) > SCENARIOS_IN_APPENDIX:
         return "The workbook has every scenario."
-    return "The appendix has every scenario."
+    return "The annex has every scenario."

@@ -228,7 +228,7 @@ def _describe_only_bid(edition: Edition, judgement: Judgement) -> str:
 
 
 def passing_prices(drill: DrillFigures, edition: Edition) -> list[Block]:
-    """Return the appendix's table of the price, to the cent, at which each non-competitive bid would have passed."""
+    """Return the annex's table of the price, to the cent, at which each non-competitive bid would have passed."""
     bids = sorted(_non_competitive_bids(drill), key=_short_by)
     if not bids:
         return []

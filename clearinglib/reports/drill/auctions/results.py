@@ -125,7 +125,7 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if times := response_times(drill):
         yield _describe_response_times(times)
     if not bids_fit_the_body(drill):
-        yield say("The appendix lists every bid, and every firm that owed one, lot by lot.")
+        yield say("The annex lists every bid, and every firm that owed one, lot by lot.")
 
     hedges = list(_results_and_rounds(drill, edition, are_hedges=True))
     others = list(_results_and_rounds(drill, edition, are_hedges=False))

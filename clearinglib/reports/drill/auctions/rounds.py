@@ -33,7 +33,7 @@ from clearinglib.rules.bids import Fate, Fault, total_share
 from clearinglib.rules.lots import UNIFORM, Bid, BidStatus, Lot, worth
 from clearinglib.rules.sale import meets_reserve
 
-_MOST_ROWS_IN_BODY = 80
+_MOST_ROWS_IN_BODY = 20
 
 
 def largest_bond(drill: DrillFigures) -> Cents:
@@ -177,7 +177,7 @@ class _BidRow(NamedTuple):
 
 
 def bids_fit_the_body(drill: DrillFigures) -> bool:
-    """Return whether the tables of bids are short enough for the body of the report. If not, the appendix has them."""
+    """Return whether the tables of bids are short enough for the body of the report. If not, the annex has them."""
     return sum(max(len(auction.fates), len(auction.verdicts)) for auction in drill.auctions) <= _MOST_ROWS_IN_BODY
 
 

@@ -51,7 +51,7 @@ def waterfall(drill: DrillFigures) -> list[Block]:
 
 
 def layers_table(drill: DrillFigures, edition: Edition, resolution: Resolution, exact: bool = False) -> Block:
-    """Return one default's table of layers. The appendix asks for it `exact`, to the cent."""
+    """Return one default's table of layers. The annex asks for it `exact`, to the cent."""
     starts = starting_losses(resolution)
     columns = [
         Col("Layer"),

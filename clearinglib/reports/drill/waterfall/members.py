@@ -1,4 +1,4 @@
-"""The pages on what each member pays and what its bidding had to do with it, in the body and in the appendix."""
+"""The pages on what each member pays and what its bidding had to do with it, in the body and in the annex."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -128,7 +128,7 @@ def _against_pro_rata(edition: Edition, charges: DefaultCharges) -> Block:
         _effect_of_bidding(edition, charges),
         columns,
         [_charge_row(charge, compared) for charge in shown],
-        _cite_charges(edition, charges, "The appendix has every member, to the cent."),
+        _cite_charges(edition, charges, "The annex has every member, to the cent."),
         rest=others([_charge_row(charge, compared) for charge in rest], columns, "member"),
     )
 
@@ -163,7 +163,7 @@ def _effect_of_bidding(edition: Edition, charges: DefaultCharges) -> str:
 
 
 def every_charge(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
-    """Yield the appendix's tables for each default: its layers, and every member's charges and tiers, to the cent."""
+    """Yield the annex's tables for each default: its layers, and every member's charges and tiers, to the cent."""
     for resolution in drill.resolutions:
         yield from default_heading(drill, edition, resolution) or [Heading("Layers, charges and tiers", 2)]
         yield layers_table(drill, edition, resolution, exact=True)

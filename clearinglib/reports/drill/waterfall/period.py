@@ -182,7 +182,7 @@ def _headroom_tables(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         shown, rest = body_and_rest(_headroom_rows(period), _MEMBERS_IN_BODY)
         remark = ""
         if rest:
-            remark = "Those with the least share left, and then those that bore most; the appendix has all."
+            remark = "Those with the least share left, and then those that bore most; the annex has all."
         note = edition.cite(ceiling(drill.rulebook), "cooling_off_days", then=remark)
         summed = others(rest, _HEADROOM_COLUMNS, "member")
         yield grid(edition, _headroom_title(edition, period), _HEADROOM_COLUMNS, shown, note, rest=summed)
