@@ -160,11 +160,7 @@ def test_no_byte_of_an_anonymous_edition_names_a_firm(tmp_path):
     reader = pypdf.PdfReader(run / "report.pdf")
     archive = zipfile.ZipFile(run / "report.xlsx")
     html = re.sub(r"base64,[^)\"]+", "", (run / "report.html").read_text(encoding="utf-8"))
-    pdf = (
-        " ".join(paper_and_annex(run))
-        + str(reader.metadata)
-        + reader.xmp_metadata.stream.get_data().decode()
-    )
+    pdf = " ".join(paper_and_annex(run)) + str(reader.metadata) + reader.xmp_metadata.stream.get_data().decode()
     for said in (html, pdf, "".join(archive.read(name).decode() for name in archive.namelist())):
         assert not [
             word

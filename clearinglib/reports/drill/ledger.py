@@ -246,7 +246,7 @@ def ledger_table(drill: DrillFigures, edition: Edition, resolution: Resolution) 
         "the final loss (802.D.2)."
     )
     if _has_assumed_cycles(drill, resolution):
-        note += " A loss with no book and no cycles is taken to fall in the last cycle, but for its variation."
+        note += " Where only an account’s total loss is given, all but its variation is put in the last cycle."
     yield grid(edition, _title(edition, lines), _COLUMNS, rows, edition.cite("later_cycles", then=note))
 
 

@@ -154,7 +154,7 @@ def _timelines(drill: DrillFigures, edition: Edition, milestones: Sequence[Miles
         yield Chart(
             title,
             svg,
-            f"{edition.clock} Any gap in the lines skips a long pause. A step done at its deadline is on time.",
+            f"{edition.clock} A break in the lines stands for a long pause. A step done at its deadline is on time.",
         )
 
 

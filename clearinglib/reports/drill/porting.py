@@ -188,7 +188,7 @@ def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
         return
     yield f"{capital(_how_many_ported(edition, attempts))}."
     if any(attempt.is_ported for attempt in attempts):
-        yield "What ports is no part of the loss."
+        yield "The accounts that port are not counted in the loss."
     attempted = {account for attempt in attempts for account in attempt.accounts}
     pools = [pool for resolution in drill.resolutions for pool in resolution.estate.customers]
     if untried := [pool for pool in pools if not attempted.issuperset(pool.accounts)]:

@@ -19,7 +19,7 @@ from clearinglib.reporting.pages.blocks import Block, Cell, Chart, Heading, abse
 from clearinglib.reporting.pages.edition import Edition, edition_of
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.parts import day_cell
-from clearinglib.reporting.pages.words import capital, count_in_words, duration, out_of, percent
+from clearinglib.reporting.pages.words import capital, count_in_words, duration, number, percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.auctions.sales import response_times, sales_in
@@ -246,7 +246,7 @@ def _bidding(edition: Edition, history: Trend) -> Block:
         rows.append((record.date, record.title, failed, wide, _bids_for_each_lot(record), _time_to_spare(record)))
     note = "Bids for each lot count hedges too, and only a lot’s last round."
     if any(record.entries is None for record in history.earlier):
-        note += " A drill with no run folder is as the analyst summarised it."
+        note += " Some earlier drills’ figures are from the analyst’s summary."
     return grid(edition, _movement("The rate of non-competitive bids", before, after), columns, rows, note)
 
 
@@ -305,7 +305,7 @@ def _repeat_failures(edition: Edition, history: Trend) -> Block:
     columns = [
         Col("Firm", Kind.FIRM),
         Col("Drills in which it failed"),
-        Col("Drills failed, of those\nthat name the firms", align="right"),
+        Col("How often, in the\ndrills on record", align="right"),
     ]
     rows = []
     for firm in firms:
@@ -360,7 +360,11 @@ def _what_it_did(firm: str, record: DrillRecord) -> str:
     owed = [entry for entry in entries if entry.owed]
     deeds = []
     if failed := outcomes.count(Outcome.FAILED_TO_BID):
-        deeds.append(f"failed to bid in {out_of(failed, len(owed), 'auction')} in which it had to")
+        deeds.append(
+            f"owed {count_in_words(len(owed), 'bid')} and failed to make {number(failed)}"
+            if len(owed) > 1
+            else "failed to make the one bid that it owed"
+        )
     if waived := sum(entry.is_waived for entry in entries):
         deeds.append(f"had {count_in_words(waived, 'failure to bid', 'failures to bid')} waived")
     if owed and not deeds:

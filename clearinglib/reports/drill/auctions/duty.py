@@ -212,8 +212,8 @@ def _summarize_non_competitive_bids(drill: DrillFigures, edition: Edition) -> It
         yield _describe_only_bid(edition, bids[0])
     else:
         firms = edition.firms(conduct_in(drill).non_competitive, _FIRMS_NAMED)
-        yield f"{firms} made {number(len(bids))} bids that were too poor to count as competitive."
-    yield "Such a bid is no breach of the duty to bid."
+        yield f"{firms} made {number(len(bids))} bids that were too far behind to count as competitive."
+    yield "Such a bid does not breach the duty to bid."
 
 
 def _describe_only_bid(edition: Edition, judgement: Judgement) -> str:

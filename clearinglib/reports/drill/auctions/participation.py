@@ -157,7 +157,7 @@ def _turnout_table(drill: DrillFigures, edition: Edition) -> Block:
     all_bids = count_in_words(sum(len(auction.bidders) for auction in auctions), "standing bid")
     title = f"{capital(count_in_words(len(auctions), 'auction'))} drew {all_bids}"
     if len(auctions) < len(drill.auctions):
-        title += " in the last round"
+        title += " in their final rounds"
     if any(required.get(auction.lot.category) for auction in auctions):
         thin = sum(is_thin(drill, auction) for auction in auctions)
         title += f", and {number(thin)} drew fewer than required"

@@ -231,12 +231,13 @@ def _cost_chart(edition: Edition, results: Sales) -> Chart:
 def _describe_response_times(times: ResponseTimes) -> Block:
     median = duration(times.median)
     if times.timed == 1:
-        sentence = f"The one timed bid that stands came {median} before its deadline."
+        sentence = f"The only bid that was timed and counted came {median} before its deadline."
     else:
-        bids = count_in_words(times.timed, "timed bid")
+        bids = count_in_words(times.timed, "bid")
         last = f"{duration(times.least)} before" if times.least else "exactly at it"
-        sentence = f"Of {bids} that stand, the median came {median} before its deadline, and the last {last}."
-    late = f"{capital(count_in_words(times.late_rows, 'row was', 'rows were'))} late."
+        typical = f"the median came {median} before its deadline"
+        sentence = f"Of {bids} that were timed and counted, {typical}, and the closest {last}."
+    late = f"{capital(count_in_words(times.late_rows, 'bid'))} arrived late." if times.late_rows else "No bid was late."
     return say(sentence, late, lead="Response times.")
 
 
@@ -257,7 +258,7 @@ def _results_table(drill: DrillFigures, edition: Edition, results: Sales, are_he
         Col("Reserve", Kind.MONEY, optional=not has_reserves),
         Col("Mark", Kind.MONEY, optional=not has_marks),
         Col("Cost", Kind.MONEY, total=True),
-        Col("Beyond\nthe mark", Kind.MONEY, total=results.against_mark is not None, optional=not has_marks),
+        Col("Cost over\nthe mark", Kind.MONEY, total=results.against_mark is not None, optional=not has_marks),
         Col("Unsold,\nat the mark", Kind.MONEY, total=True, optional=True),
     ]
     has_purchases = any(auction.lot.is_bought for auction in results.auctions)
@@ -298,10 +299,10 @@ def _results_note(drill: DrillFigures, edition: Edition, results: Sales) -> str:
     remarks = [_MEANING_OF_PRICES[drill.settings.prices]]
     cited = ["account_loss"]
     if any(auction.lot.pricing for auction in results.sold):
-        remarks.append("A lot in parts shows its clearing price, for the whole lot.")
+        remarks.append("For a lot sold in parts, the quote is the clearing price for the whole lot.")
         cited.append("parts")
     if any(auction.lot.replaces for auction in results.auctions):
-        remarks.append("A lot of several rounds shows its last, in the place of its first.")
+        remarks.append("A lot that took several rounds is shown at its last.")
     if results.carried:
         cited.append("unsold")
     if results.uncosted:

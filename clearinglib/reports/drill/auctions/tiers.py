@@ -117,7 +117,7 @@ def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
         yield from _explain_why_none_is_subordinated(drill)
         return
 
-    contributions_are = "Subordinated contributions are"
+    contributions_are = "The subordinated part of the fund is"
     if len(subordination.members) == 1:
         contributions_are = f"The subordinated contribution of {edition.firms(subordination.members)} is"
 
@@ -143,7 +143,7 @@ def _explain_why_none_is_subordinated(drill: DrillFigures) -> Iterator[str]:
 
 def _compare_with_pro_rata(edition: Edition, subordination: Subordination) -> str:
     count = len(subordination.members)
-    they_bear = inflect(count, "it bears", f"the {number(count)} firms concerned bear")
+    they_bear = inflect(count, "it bears", f"the {number(count)} firms in it bear")
     charged = edition.money(subordination.charged)
     pro_rata = edition.money(subordination.pro_rata)
     if charged != pro_rata:

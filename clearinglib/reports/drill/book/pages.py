@@ -175,7 +175,7 @@ def _positions_table(edition: Edition, resolution: Resolution, books: Sequence[B
     shown, rest = body_and_rest(rows, _POSITIONS_SHOWN)
 
     contract, whose, *_, loss = rows[0]
-    title = f"The largest loss on one position is {edition.money(loss)}, in {edition.label(contract)}"
+    title = f"A position in {edition.label(contract)} loses most: {edition.money(loss)}"
     if loss <= 0:
         title = "No position loses"
     note = "Long is positive, and a gain is a negative loss. Expenses and auctions are not included."

@@ -64,10 +64,11 @@ def layers_table(drill: DrillFigures, edition: Edition, resolution: Resolution, 
     notes = []
     if starts:
         notes.append(
-            "Starting points hold the bids fixed, with further loss in a short account or else the proprietary one."
+            "Starting points assume the same bids, and that any further loss falls on an account that is already "
+            "short, or else on the house."
         )
     if resolution.estate.from_customers:
-        notes.append("A customer’s collateral meets only that customer pool’s loss, so no surplus of it is available.")
+        notes.append("Customers’ collateral meets only their own losses, so none of its surplus is available.")
     if resolution.unpaid:
         notes.append("What is unpaid is the loss of the non-payer’s own default, and the summary counts it once.")
     if exact:
