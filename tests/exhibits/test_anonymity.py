@@ -100,7 +100,7 @@ def shared_bytes(run):
     html = re.sub(r' (d|x|y|transform|viewBox|width|height)="[^"]*"', "", html)
     reader, archive = pypdf.PdfReader(run / "report.pdf"), zipfile.ZipFile(run / "report.xlsx")
     pdf = [page.extract_text() for page in reader.pages] + [reader.xmp_metadata.stream.get_data().decode()]
-    pdf += [page.extract_text() for page in pypdf.PdfReader(run / "annex.pdf").pages]
+    pdf += [page.extract_text() for annex in run.glob("annex.pdf") for page in pypdf.PdfReader(annex).pages]
     raw = (run / "report.pdf").read_bytes().decode("latin-1")
     pdf += [str(reader.metadata), str(reader.outline), *re.findall(r"/(?:Alt|Title|T) ?\((.*?)\)", raw)]
     parts = [archive.read(name).decode() for name in archive.namelist() if "theme" not in name]
