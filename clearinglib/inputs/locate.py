@@ -109,7 +109,7 @@ class Locator:
         if (names := self.snapshot.listing(path, place)) is not None:
             return names
         if path.suffix.lower() not in WORKBOOKS:
-            message = f"{path} is not a folder or an xlsx workbook. Paths are relative to the parameter file."
+            message = f"{path} is not a folder or an xlsx workbook. Paths start from {self.settings.folder}."
             raise refuse(place, message)
         from clearinglib.inputs.files.workbooks.book import Workbook
 

@@ -87,5 +87,5 @@ def _expand(folder: Path, path: Path, place: str) -> dict[str, Path]:
         if len(found) > limits.PARTS:
             raise refuse(place, f"{path} has more files than the limit of {limits.PARTS:,}. Check the path.")
     if not found:
-        raise refuse(place, f"There is no file in {path}. Check the path, which is relative to the parameter file.")
+        raise refuse(place, f"There is no file in {path}. Check the path.")
     return {name: found[name] for name in sorted(found, key=natural)}

@@ -162,6 +162,8 @@ def match_the_report(accent: str) -> None:
             "figure.figsize": (6.6, 2.8),
             "text.parse_math": False,
             "axes.prop_cycle": cycler(color=[accent, *_SERIES_COLOURS]),
+            "axes.formatter.limits": (-9, 16),  # amounts in full, with no `1e7` in the axis's corner
+            "axes.formatter.useoffset": False,
             "axes.edgecolor": canvas.RULE,
             "axes.spines.top": False,
             "axes.spines.right": False,

@@ -8,7 +8,7 @@ from clearinglib.catalog import ANALYSES, PLAIN, REPORTS
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs.locate import Locator
 from clearinglib.inputs.settings.declarations import Trait, declared, having
-from clearinglib.inputs.settings.notebook import current_run
+from clearinglib.inputs.settings.notebook import current_run, refuse_other_kind
 from clearinglib.inputs.settings.params import read_settings
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.rules import rulebook as rulebooks
@@ -36,6 +36,10 @@ def find_inputs(
         locator = Locator(settings)
         if kind == PLAIN.name:
             kind = _kind_called_for(locator)
+        elif settings.report in REPORTS and not _suits(kind, locator):
+            meant = _kind_called_for(locator)
+            if meant not in (kind, PLAIN.name):
+                raise refuse_other_kind(settings.at("report"), meant, kind)
     except InputError as error:
         raise InputError([*faults, *error.problems]) from None
     return locator, kind, faults
@@ -70,11 +74,12 @@ def _kind_called_for(locator: Locator) -> str:
 
 
 def _kind_suited(locator: Locator) -> str:
-    for kind in ANALYSES:
-        telling = REPORTS[kind].told_by
-        if locator.has(telling) or telling in locator.settings.given:
-            return kind
-    return PLAIN.name
+    return next((kind for kind in ANALYSES if _suits(kind, locator)), PLAIN.name)
+
+
+def _suits(kind: str, locator: Locator) -> bool:
+    telling = REPORTS[kind].told_by
+    return locator.has(telling) or telling in locator.settings.given
 
 
 def settings_for_frames(given: Mapping[str, Any], kind: str) -> Settings:

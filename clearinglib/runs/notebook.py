@@ -1,15 +1,20 @@
-"""Finding a report's notebook, reading it, and checking that it uses each `extra` setting."""
+"""Finding a report's notebook, reading it, and checking that it agrees with the run's settings."""
 
 import ast
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from clearinglib.catalog import REPORTS
 from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs.files.disk import read_bytes
+from clearinglib.inputs.settings.declarations import Trait, having
+from clearinglib.inputs.settings.notebook import rival
+from clearinglib.inputs.settings.parsers import as_text
 from clearinglib.inputs.settings.settings import Settings
+from clearinglib.inputs.stored import is_as_stored
 from clearinglib.runs.starter import starter_folder
 
 
@@ -36,6 +41,42 @@ def read_notebook(path: Path, settings: Settings) -> tuple[Any, bytes]:
         raise refuse(place, f"{path} is not a Jupyter notebook. Save it again from JupyterLab.") from None
     refuse_idle_extras(notebook, settings, path.name)
     return notebook, data
+
+
+def check_typed_settings(notebook: Any, settings: Settings) -> list[str]:
+    """Return a note for each value in the `parameters` cell that the run's own replaces.
+
+    Papermill overwrites those before the kernel can compare them. Words that were written for the reader, such as a
+    title, are no mere default, so they are refused unless the command replaces them, or a stored run did.
+    """
+    sources = [cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+    words = set(having(Trait.MAY_BE_BLANK)) - set(having(Trait.PATH)) - set(settings.callers)
+    problems = []
+    notes = []
+    for name, expression in _assignments(sources[:1]).items():
+        if name not in settings.written:
+            continue
+        with suppress(ValueError, TypeError):  # only the kernel could work out more than a plain value
+            typed = ast.literal_eval(expression)
+            if typed is None or as_text(typed) == settings.written[name]:
+                continue
+            if typed and name in words and not is_as_stored(settings.folder / settings.origin):
+                problems.append(rival(name))
+        origin = settings.callers.get(name, settings.origin)
+        notes.append(f"The run took `{name}` from {origin}, and not from the notebook's parameters cell.")
+    if problems:
+        raise InputError(problems)
+    return notes
+
+
+def _assignments(sources: Sequence[str]) -> dict[str, ast.expr]:
+    """Return the last expression that is assigned to each name."""
+    assigned: dict[str, ast.expr] = {}
+    for statement in _statements(sources):
+        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value is not None:
+            targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+            assigned |= {target.id: statement.value for target in targets if isinstance(target, ast.Name)}
+    return assigned
 
 
 def refuse_idle_extras(notebook: Any, settings: Settings, name: str) -> None:
@@ -65,13 +106,14 @@ def _code_after_parameters(notebook: Any) -> list[str]:
 
 def _statements(sources: Sequence[str]) -> Iterator[ast.stmt]:
     """Yield the statements at the top level of each cell."""
-    from IPython.core.inputtransformer2 import TransformerManager  # slow to import, and most runs have no `extra`
-
     for source in sources:
         try:
-            yield from ast.parse(TransformerManager().transform_cell(source)).body
+            yield from ast.parse(source).body
         except SyntaxError:
-            continue  # the cell will fail when it runs, with a better message
+            from IPython.core.inputtransformer2 import TransformerManager  # slow to import, and few cells have magics
+
+            with suppress(SyntaxError):  # the cell will fail when it runs, with a better message
+                yield from ast.parse(TransformerManager().transform_cell(source)).body
 
 
 def _overwrites(statement: ast.stmt, name: str) -> bool:

@@ -25,7 +25,7 @@ from clearinglib.runs.delivery import Delivery
 from clearinglib.runs.folder import Destination, numbered, publish
 from clearinglib.runs.kernel import Kernel
 from clearinglib.runs.letters import render_letters
-from clearinglib.runs.notebook import find_notebook, read_notebook
+from clearinglib.runs.notebook import check_typed_settings, find_notebook, read_notebook
 from clearinglib.runs.writing import write_file
 
 
@@ -69,6 +69,7 @@ def make_run(
         pool.submit(_prepare_renderers, formats)
         with kernel.connect() as connection:
             notebook, source = reading.result()
+            replaced = check_typed_settings(notebook, analysis.settings)
             from clearinglib.runs.execute import CellError, execute
 
             try:
@@ -87,7 +88,7 @@ def make_run(
     _add_manifest(files, delivery, destination.created)
     folder = publish(files, destination.folder, destination.exactly)
     progress()
-    notes = [*delivery.notes, *dict.fromkeys(warnings)]
+    notes = [*replaced, *delivery.notes, *dict.fromkeys(warnings)]
     if shared:
         notes.append(f"The files that may be shared are in {folder / manifest.SHARE}")
     return folder, notes

@@ -142,10 +142,38 @@ def test_the_live_controls_recompute(drill):
     bid.value = "-80,000,000"
     assert "This what-if" in out.value and "This drill" not in out.value
     assert "A bears $28,125,000.00, against $64,615,384.62" in out.value
-    in_figures, bid.value = out.value, "-$0.08bn"
-    assert out.value == in_figures
-    loss.value = "lots"
-    assert "is not a number" in out.value
+    in_figures = out.value
+    bid.value = "−$0.08bn"
+    assert out.value == in_figures and bid.value == "-80,000,000.00"
+    for half_typed in ("lots", "3.", "3.5b", "3,5", "$", "1 2"):
+        loss.value = half_typed
+        assert "is not an amount" in out.value and "bears" not in out.value
+
+
+def test_the_controls_keep_a_bids_share_and_show_the_loss_of_the_default_that_they_name(load):
+    tables = {
+        "members": "member,fund / A,100000000 / B,100000000 / D,0 / E,0",
+        "defaults": "defaulter,date / D,2026-03-02 / E,2026-03-03",
+        "accounts": "defaulter,account,performance_bond,loss / D,proprietary,0,150000000 / E,proprietary,0,7000000",
+        "lots": "lot,defaulter,category,performance_bond,pricing / L,D,Rates,100000000,pay_as_bid",
+        "bids": "lot,bidder,price,share / L,A,-20000000,50% / L,B,-40000000,25% / L,B,-48000000,25%",
+    }
+    drill = load("drill", tables, prices="bidder_pays", share_prices="whole_lot")
+    member, default, loss, lot, bid, out = cl.controls(drill, "A").children
+    # The lot costs half of 20m, a quarter of 40m and a quarter of 48m, which is 32m.
+    assert (default.value, loss.value, bid.value) == ("D", "182,000,000.00", "-20,000,000.00 for 50%")
+    assert "in the default of D" in lot.label
+    bid.value = "-30m"
+    assert (loss.value, bid.value) == ("187,000,000.00", "-30,000,000.00 for 50%")
+    member.value = "B"
+    bid.value = "-40m"
+    assert "Give each price its share" in out.value
+    bid.value = "-40m for 25%; -60m for 25%"
+    assert loss.value == "185,000,000.00"
+    loss.value = "$0.2bn"
+    assert loss.value == "200,000,000.00" and "is set to $200,000,000.00" in out.value
+    default.value = "E"
+    assert loss.value == "7,000,000.00" and "The default of E" in out.value and "is set to" not in out.value
 
 
 def test_a_proprietary_gain_does_not_put_off_where_members_start_to_pay(drill):

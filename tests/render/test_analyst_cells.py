@@ -13,7 +13,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from PIL import Image
-from support import CASES, clearing, first_page, flags, pdf_pages, text_of, with_notebook
+from support import CASES, ROOT, clearing, first_page, flags, pdf_pages, text_of, with_notebook
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -26,7 +26,7 @@ from clearinglib.render.document import assemble
 from clearinglib.render.notebook import from_notebook
 from clearinglib.render.office import word
 from clearinglib.reporting.pages.blocks import Cell, Cover, Grid, Head, Picture
-from clearinglib.runs.notebook import refuse_idle_extras
+from clearinglib.runs.notebook import check_typed_settings, refuse_idle_extras
 
 
 def styled(source, style):
@@ -171,6 +171,46 @@ def test_an_extra_must_be_used_as_it_was_given(sources, said):
         assert said and said in str(error)
     else:
         assert not said
+
+
+def test_a_value_typed_in_the_parameters_cell_is_never_replaced_without_a_word():
+    def check(source, settings):
+        cell = nbformat.v4.new_code_cell(source, metadata={"tags": ["parameters"]})
+        return check_typed_settings(nbformat.v4.new_notebook(cells=[cell]), settings)
+
+    settings = cl.Settings.of({"title": "Filed", "commentary": "Filed", "member": "A"}, origin="run.yaml")
+    assert check("title = 'Filed'\ncommentary = None", settings) == []
+    for name in ("title", "commentary"):
+        with pytest.raises(cl.InputError, match=f"parameters cell, {name}: This differs"):
+            check(f"{name} = 'Typed'", settings)
+    assert "took `member` from run.yaml" in check("member = 'B'", settings)[0]
+    assert "took `title` from run.yaml" in check("title = f'Drill {year}'", settings)[0]
+    assert "took `title` from -p" in check("title = 'Typed'", settings.passing("-p", title="Passed"))[0]
+
+
+@pytest.mark.parametrize(
+    ("report", "params", "said"),
+    [
+        ("drill", "fund.yaml", "notebooks/fund.ipynb"),
+        ("stress", "fund.yaml", "notebooks/fund.ipynb"),
+        ("selection", "investigation.yaml", "notebooks/drill.ipynb"),
+        ("investigation", "stress.yaml", "notebooks/stress.ipynb"),
+        ("fund", "lost.yaml", f"no file at {ROOT / 'params' / 'lost.yaml'}"),
+    ],
+)
+def test_a_failed_load_says_where_to_turn_and_forgets_the_last_analysis(report, params, said, monkeypatch):
+    monkeypatch.chdir(ROOT / "notebooks")
+    name = "case" if report == "investigation" else report
+    namespace = {"params": f"../params/{params}", name: "the last analysis"}
+    with pytest.raises(cl.InputError) as refusal:
+        exec(nbformat.read(f"{report}.ipynb", 4).cells[2].source, namespace)
+    assert said in str(refusal.value)
+    assert name not in namespace
+
+
+def test_a_line_that_rewrites_itself_shows_its_last_state():
+    printed = {"output_type": "stream", "name": "stdout", "text": "Start\r\n\rStep 10\rStep 9\r\x1b[0m\nEnd"}
+    assert [block.text for block in from_output(printed)] == ["Start\nStep 9\nEnd"]
 
 
 def test_modules_beside_the_notebook_import_and_are_kept_and_their_table_reaches_the_workbook(tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """Bytes from disk, and text from bytes."""
 
 import codecs
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ def read_bytes(path: Path, place: str, limit: int = limits.FILE_BYTES) -> bytes:
     """Return a whole file. One that is missing, locked or too large is refused at `place`."""
     try:
         if not path.is_file():
-            raise refuse(place, f"There is no file at {path}. Check the path.")
+            raise refuse(place, f"There is no file at {os.path.abspath(path)}. Check the path.")
         size = path.stat().st_size
         if size > limit:
             raise refuse(place, f"It has {size:,} bytes, and the limit is {limit:,}. Check that it is the right file.")

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from clearinglib.core.errors import InputError, Problem
+from clearinglib.catalog import REPORTS
+from clearinglib.core.errors import InputError, Problem, refuse
 from clearinglib.inputs.settings.declarations import names
 
 CONTEXT = "clearing_run"
@@ -58,12 +59,30 @@ def parameters(namespace: Mapping[str, Any]) -> dict[str, Any]:
     return {name: namespace[name] for name in wanted if namespace.get(name) is not None}
 
 
+def can_show(report: str, meant: str) -> bool:
+    """Return whether one report's notebook can show parameters that were written for another."""
+    if report not in REPORTS or meant not in REPORTS:
+        return True
+    return report == meant or meant in REPORTS[report].opens or report in REPORTS[meant].opens
+
+
+def refuse_other_kind(place: str, meant: str, wanted: str) -> InputError:
+    """Return the error for parameters that were written for another report, which names that report's notebook."""
+    cure = f"Open them in notebooks/{meant}.ipynb, or give a parameter file that says `report: {wanted}`."
+    return refuse(place, f"These parameters are for the {meant} report, not the {wanted} report. {cure}")
+
+
+def rival(name: str) -> Problem:
+    """Return the problem with a value in the `parameters` cell that a run would ignore."""
+    message = "This differs from the parameter file, which the run records. Set it there, and leave it None here."
+    return Problem(f"the notebook's parameters cell, {name}", message)
+
+
 def refuse_rival_parameters(namespace: Mapping[str, Any], given: Mapping[str, Any]) -> None:
     """Refuse a value in the `parameters` cell that differs from the run's, since the run would ignore it."""
-    message = "This differs from the parameter file, which the run records. Set it there, and leave it None here."
     problems = []
     for name in names():
         if namespace.get(name) is not None and namespace[name] != given.get(name):
-            problems.append(Problem(f"the notebook's parameters cell, {name}", message))
+            problems.append(rival(name))
     if problems:
         raise InputError(problems)

@@ -109,8 +109,11 @@ class Settings(Declared):
         )
 
     @classmethod
-    def from_notebook(cls, namespace: Mapping[str, Any]) -> "Settings":
-        """Collect a notebook's parameters: `Settings.from_notebook(globals())`."""
+    def from_notebook(cls, namespace: Mapping[str, Any], report: str = "") -> "Settings":
+        """Collect a notebook's parameters: `Settings.from_notebook(globals())`.
+
+        `report` is the report that the notebook makes. Parameters that it cannot show are then refused.
+        """
         if run := notebook.current_run():
             settings: Settings = run.analysis.settings
             notebook.refuse_rival_parameters(namespace, settings.written)
@@ -119,8 +122,14 @@ class Settings(Declared):
         if namespace.get("params") and not given.keys() & {"inputs", "files", "queries"}:
             in_file, file = read_settings(Path(namespace["params"]))
             callers = dict.fromkeys(given, _PARAMETERS)
-            return _raise_any_problems(*cls.check({**in_file, **given}, file.parent, file.name, None, callers))
-        return cls.of(given, Path(), _PARAMETERS)
+            settings = _raise_any_problems(*cls.check({**in_file, **given}, file.parent, file.name, None, callers))
+        else:
+            settings = cls.of(given, Path(), _PARAMETERS)
+        if report and not notebook.can_show(report, settings.report):
+            raise notebook.refuse_other_kind(settings.at("report"), settings.report, report)
+        if report and not settings.report:
+            return settings.changing(report=report)
+        return settings
 
     def changing(self, **changes: Any) -> "Settings":
         """Return these settings with some changed. A desk's rulebook is read again only if `rulebook` changes."""

@@ -38,7 +38,16 @@ def from_output(output: Output) -> Iterator[Block]:
     if output["output_type"] != "stream":
         yield from _from_display(output.get("data", {}))
     elif output["name"] == "stdout" and output["text"].strip():
-        yield Code(_ANSI.sub("", output["text"]).rstrip())
+        yield Code(_as_last_seen(output["text"]).rstrip())
+
+
+def _as_last_seen(printed: str) -> str:
+    """Return printed text without control codes, and with only the last state of a line that rewrote itself."""
+    lines = []
+    for line in printed.split("\n"):
+        states = [_ANSI.sub("", state) for state in line.split("\r")]
+        lines.append(next(filter(None, reversed(states)), ""))
+    return "\n".join(lines)
 
 
 def _from_display(data: Mapping[str, Any]) -> Iterator[Block]:
