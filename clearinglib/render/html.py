@@ -46,6 +46,7 @@ def _draw_formula(tex: str) -> Markup:
     return picture % (tex, drawn.height, drawn.depth, base64.b64encode(drawn.svg.encode()).decode())
 
 
+@cache
 def _read_asset(name: str) -> Markup:
     return Markup((TEMPLATES / name).read_text(encoding="utf-8"))
 
@@ -65,20 +66,23 @@ def _embed_fonts() -> str:
     return css
 
 
-def _styles(accent: str) -> Markup:
-    return Markup(_embed_fonts()) + _read_asset("blocks.css") + Markup(".cl{--accent:%s}") % accent
+def _styles(cover: Cover | None) -> Markup:
+    css = _read_asset("blocks.css")
+    if cover is None:
+        return css
+    return Markup(_embed_fonts()) + css + Markup(".cl{--accent:%s}") % cover.accent
 
 
 def fragment(blocks: Sequence[Block]) -> str:
-    """Return blocks as HTML for a notebook's output. A cover brings the styles, which serve the whole notebook."""
-    css = [_styles(block.accent) for block in blocks if isinstance(block, Cover)]
+    """Return blocks as HTML for a notebook's output. A cover brings the fonts and accent for the whole notebook."""
+    css = _styles(next((block for block in blocks if isinstance(block, Cover)), None))
     static = [block for block in blocks if not isinstance(block, LossControl)]
     return template("fragment.html.j2").render(blocks=[Placed(block).data() for block in static], css=css)
 
 
 def render(document: Document) -> Rendered:
     """Return the whole report as one HTML file."""
-    css = _styles(document.cover.accent) + _read_asset("page.css")
+    css = _styles(document.cover) + _read_asset("page.css")
     script = _read_asset("page.js") + _read_asset("loss.js")
     page = template("page.html.j2").render(**document.data(), traces=document.traces.traces, css=css, script=script)
     return Rendered(page.encode())
