@@ -31,6 +31,11 @@ OWN_CELLS = [
     nbformat.v4.new_code_cell("import matplotlib.pyplot as plt\nplt.plot([1, 2], [3, 4])"),
     nbformat.v4.new_code_cell("print(drill.name('A'), 'printed')", metadata={"tags": ["shareable"]}),
 ]
+# Whatever runs off the screen or out of its own box, except in a grid of marks.
+SIDEWAYS = """[...document.querySelectorAll("html, dialog, .scroll, svg, td")]
+    .filter(box => box.scrollWidth > box.clientWidth + 1 || box.getBoundingClientRect().right > innerWidth)
+    .filter(box => !box.closest(".scroll")?.querySelector(".mark, .center"))
+    .map(box => box.outerHTML.slice(0, 200))"""
 
 
 def desk(folder, **settings):
@@ -217,14 +222,34 @@ def test_in_a_browser_the_html_sorts_filters_traces_logs_no_error_and_requests_n
 
     before = totals()
     for order in (sorted(before), sorted(before, reverse=True), before):
-        table.get_by_role("button", name="Total charge").click()
+        table.locator("th button", has_text="Total charge").click()
         assert totals() == order
     firm = table.locator("tbody button").last.inner_text()
-    table.get_by_label("Filter rows").fill(firm.upper())
+    search = table.locator("input")
+    search.fill(firm.upper())
     assert totals() == before[-1:]
-    table.get_by_role("button", name=firm).click()
-    assert (
-        f"{before[-1]:,.2f}" in page.locator("dialog[open]").inner_text()
-        and firm in page.locator("dialog h3").inner_text()
-    )
-    assert not noise and page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.emulate_media(media="print")
+    assert totals() == before and table.locator("tfoot").is_visible()
+    page.emulate_media(media="screen")
+    search.fill("societe")
+    assert table.locator("tbody button:visible").inner_text().startswith("Société")
+    search.fill("")
+    assert page.evaluate(SIDEWAYS) == []
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.locator(".loss-control summary").press("Enter")
+    table.locator("tbody button").last.press("Enter")
+    trace = page.locator("dialog")
+    assert f"{before[-1]:,.2f}" in trace.inner_text() and firm in trace.locator("h2").inner_text()
+    assert page.evaluate(SIDEWAYS) == []
+    page.go_back()
+    trace.wait_for(state="hidden")
+    assert page.url == alone.as_uri() and page.evaluate("document.activeElement.textContent") == firm
+    page.keyboard.press("Enter")
+    page.keyboard.press("Escape")
+    page.wait_for_function("() => !history.state")  # so that the next Back is not spent on a trace that is closed
+    if name == "sample_run":
+        names = page.locator("table.scrolls td").first
+        names.evaluate("cell => cell.closest('.scroll').scrollBy(100, 0)")
+        assert names.bounding_box()["x"] >= 0 > page.locator("table.scrolls").bounding_box()["x"]
+    assert not noise

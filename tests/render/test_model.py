@@ -118,15 +118,34 @@ def test_the_control_redraws_from_the_keyboard_and_is_not_printed(sample, browse
     for more in (0, 700 * M, 4000 * M, 90_000 * M):
         other, loss = deeper(sample, more)
         page.keyboard.press("ControlOrMeta+A")
-        page.keyboard.type(f"{loss:,}")
+        page.keyboard.insert_text(f"{loss:,}")
+        page.keyboard.press("Enter")
         cells = control.locator("tbody").nth(1).locator("td").all_text_contents()
         shown = {name: Decimal(text[1:].replace(",", "")) for name, text in zip(cells[::4], cells[2::4], strict=True)}
         assert len(shown) == len(other.charges)
         for row in other.charges.itertuples():
             assert abs(shown[sample.name(row.member)] - row.total) <= Decimal("0.02")
-    before = control.locator("input[type=text]").input_value()
-    control.locator("input[type=range]").press("Home")
-    assert before != control.locator("input[type=text]").input_value() == "0.00"
+    box = control.locator("input[type=text]")
+    for typed, used in {"−$2.5m": "−$2,500,000.00", "$3.5bn": "$3,500,000,000.00"}.items():
+        before = control.inner_text()
+        box.fill(typed)
+        assert control.inner_text() == before
+        box.press("Enter")
+        assert box.input_value() == used and used.lstrip("−") in control.locator("output").inner_text()
+    for typed in ("3.5b", "1,25", "€3m", "1.005", "$"):
+        box.fill(typed)
+        box.press("Enter")
+        assert "still for a loss of $3,500,000,000.00" in control.locator("output").inner_text()
+
+    slider = control.locator("input[type=range]")
+    marks = control.locator(".starts span").count()
+    at_marks = []
+    for mark in range(marks):
+        slider.fill(str(int(slider.get_attribute("max")) * mark // marks))
+        at_marks.append(box.input_value())
+    assert {f"${start:,}" for start in sample.waterfall.starts_at.dropna()} <= set(at_marks)
+    slider.press("Home")
+    assert box.input_value() == "$0.00"
     assert "what-if" in control.inner_text().lower()
     page.emulate_media(media="print")
     assert not control.is_visible()
