@@ -215,6 +215,11 @@ def test_a_member_needs_capital_or_a_guaranty_and_a_small_one_posts_more(figures
     assert calculate("capital_tests", columns, f"{CAPITAL},{figures}") == [result]
 
 
+def test_a_member_of_no_exchange_keeps_a_deposit_of_five_million():
+    members = "member,capital,membership_deposit / A,2000000000,4250000 / B,2000000000,6000000 / C,2000000000,"
+    assert calculate("capital_tests", "deposit_shortfall", members) == ["750000.00", "0.00", "None"]
+
+
 def test_a_model_needs_two_days_for_the_house_and_one_measure():
     models = (
         "product,account,liquidation_days,agricultural,otc,buffer,stress_weight,lookback_years,equivalent"

@@ -27,7 +27,8 @@ def names_of_tests():
 
 def assert_both_exist(function, test):
     home = function.split(".")[0]
-    package = {"sweep": "clearinglib.solvers", "calculators": "clearinglib"}.get(home, "clearinglib.rules")
+    packages = {"sweep": "clearinglib.solvers", "calculators": "clearinglib", "currencies": "clearinglib.inputs.tables"}
+    package = packages.get(home, "clearinglib.rules")
     assert resolve_name(f"clearinglib:{function}" if home.istitle() else f"{package}.{function}")
     assert test in names_of_tests() or (TESTS / test / "expected").is_dir()
 

@@ -1,4 +1,4 @@
-"""A CDS member's least capital, and the excess bond of one that has little (8H04.2 and 3)."""
+"""A CDS member's least capital, and the excess bond of one that has little (8H04.2, 3 and 5)."""
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from clearinglib.rules import rulebook
 _MILLION: Cents = 100_000_000
 _LEAST_OF_A_BANK = 5_000 * _MILLION
 _LEAST_OF_ANOTHER = 500 * _MILLION
+_LEAST_DEPOSIT = 5 * _MILLION
 _NO_EXCESS_FROM = 1_000 * _MILLION
 _MEMBERS = Schema("members", "CDS clearing members", ("member", "date"), (
     Column("member", Type.ID, "The firm's id", required=True),
@@ -21,12 +22,13 @@ _MEMBERS = Schema("members", "CDS clearing members", ("member", "date"), (
     Column("parent_capital", Type.MONEY, "The capital of a parent that guarantees it", sign="any"),
     Column("parent_bank", Type.FLAG, "Whether that parent is a bank; blank means no"),
     Column("max_assessment", Type.MONEY, "Its largest CDS assessment"),
+    Column("membership_deposit", Type.MONEY, "For a member of none of the exchanges, its deposit in place of that"),
 ))  # fmt: skip
 
 
 def capital_tests(members: pd.DataFrame) -> pd.DataFrame:
     """Return whether each CDS member has capital enough, and the excess performance bond that it must post."""
-    columns = "member date required shortfall parent_shortfall passed cure_by excess_bond"
+    columns = "member date required shortfall parent_shortfall passed cure_by excess_bond deposit_shortfall"
     return as_result(map(_test_member, read_rows(members, _MEMBERS)), columns)
 
 
@@ -56,7 +58,12 @@ def _test_member(row: Row) -> dict[str, object]:
         share = row.need("share", "where capital is under $1bn")
         excess_bond = max(2 * share - rulebook.load("cds-2013").minimum_fund, 0)
         paragraph += ", 8H04.3"
+    deposit_shortfall = None
+    if row.membership_deposit is not None:
+        deposit_shortfall = decimal(max(_LEAST_DEPOSIT - row.membership_deposit, 0))
+        paragraph += ", 8H04.5"
     return vars(row) | {
+        "deposit_shortfall": deposit_shortfall,
         "required": decimal(required),
         "shortfall": decimal(max(required - row.capital, 0)),
         "parent_shortfall": None if parent_shortfall is None else decimal(parent_shortfall),

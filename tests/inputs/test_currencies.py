@@ -69,3 +69,17 @@ def test_a_currency_in_a_heading_a_figure_or_a_format_is_converted_or_refused(tm
 )
 def test_a_currency_in_doubt_is_refused(tmp_path, tables, message):
     assert message in refusal(one_lot(tmp_path, FX | tables))
+
+
+def test_a_settlement_in_a_disrupted_currency_is_paid_in_dollars_at_the_published_rate(load):
+    # The waterfall meets CME's 100m and nothing more, so the 30m that is left is cut from A's EUR 50m at 1.2 (832).
+    tables = {
+        "members": "member,fund / A,0 / B,0 / D,0",
+        "defaults": "defaulter,date / D,2026-03-02",
+        "accounts": "defaulter,account,performance_bond,loss / D,proprietary,0,130000000",
+        "settlements": "date,member,account,amount,currency / 2026-03-03,A,proprietary,50000000,EUR"
+        " / 2026-03-03,B,proprietary,-60000000,USD",
+        "fx": "currency,rate / EUR,1.2",
+    }
+    cycle = load("drill", tables).cycles.iloc[0]
+    assert (cycle.collects, cycle.haircut) == (60_000_000, 30_000_000)
