@@ -98,7 +98,8 @@ def _analysts_sheets(document: Document) -> Iterator[Sheet]:
 
 def _analysts_value(cell: blocks.Cell) -> float | str:
     """Return a cell's number. A percentage, or an id too long for Excel to hold as a number, stays text."""
-    is_long_id = cell.text.isdigit() and len(cell.text) > _MOST_DIGITS
+    digits = cell.text.lstrip("-−").replace(",", "")
+    is_long_id = digits.isdigit() and len(digits) > _MOST_DIGITS
     if cell.sort is None or "%" in cell.text or is_long_id:
         return cell.text
     return cell.sort

@@ -9,28 +9,56 @@ import docx
 import pptx
 import pytest
 from docx.shared import Pt
-from support import PARAMS, clearing, one_lot, refusal
+from support import PARAMS, ROOT, clearing, one_lot, refusal
 
 import clearinglib as cl
 from clearinglib import exhibits
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
-from clearinglib.reporting.pages.blocks import Cell, Chart, Contents, Cover, Grid, Head, Heading, Headline, bullets, say
+from clearinglib.render.office.storyboard import tell_story
+from clearinglib.reporting.pages.blocks import (
+    Cell,
+    Chart,
+    Contents,
+    Cover,
+    Grid,
+    Head,
+    Heading,
+    Headline,
+    bullets,
+    plain_text,
+    say,
+)
 
 HOSTILE = "<w:b/> & {0} =1+1 \x07"
+SECTIONS = {
+    "objectives": "The test",
+    "participation": "Participation",
+    "lots": "The auctions",
+    "accounts": "The defaulter’s accounts",
+    "waterfall": "The waterfall",
+    "members": "What members pay",
+    "recovery": "Cooling-off and recovery",
+    "actions": "Findings and actions",
+}
 
 
 def document_of(analysis):
     (cover,) = exhibits.cover(analysis)
     blocks = exhibits.summary(analysis)
-    for name in ("objectives", "participation", "lots", "waterfall", "members", "trend", "actions"):
-        blocks += [Heading(name.title()), *getattr(exhibits, name)(analysis)]
+    for name, heading in SECTIONS.items():
+        blocks += [Heading(heading), *getattr(exhibits, name)(analysis)]
     return assemble(cover, [*blocks, Heading("Appendix: Basis"), *exhibits.appendix(analysis)])
 
 
 @pytest.fixture(scope="module")
 def drill():
     return document_of(cl.load(PARAMS / "drill.yaml"))
+
+
+@pytest.fixture(scope="module")
+def deck(drill):
+    return as_slides(drill)
 
 
 def as_word(document):
@@ -54,31 +82,68 @@ def test_word_has_real_headings_contents_repeating_table_heads_and_described_cha
     xml = file.element.xml
     grids = [block for block in blocks if isinstance(block, Grid)]
     assert "TOC \\o" in xml and xml.count("<w:tblHeader/>") >= len(grids)
-    cells = {cell.text for table in file.tables for row in table.rows for cell in row.cells}
+    cells = {cell.text.replace("\u200d", "") for table in file.tables for row in table.rows for cell in row.cells}
     assert {cell.text for grid in grids for row in grid.rows for cell in row} <= cells
     described = [shape._inline.docPr.get("descr") for shape in file.inline_shapes]
     titles = [block.title for block in blocks if isinstance(block, Chart)]
     assert all(text.startswith(title) for text, title in zip(described, titles, strict=True))
     assert "Fictional data · Draft" in file.sections[0].footer.paragraphs[-1].text
+    assert "−\u200d$" in xml and "−$" not in "".join(file.element.xpath("//w:t/text()"))
+    assert file.styles["Title"].element.xpath(".//w:bottom/@w:color | .//w:bottom/@w:themeColor") == ["14507a"]
+    assert file.settings.element.xpath("//*[@w:name='compatibilityMode']/@w:val") == ["15"]
 
 
-def test_slides_are_about_ten_and_each_has_a_finding_for_its_title(drill):
-    titles = [slide.shapes.title.text for slide in as_slides(drill).slides]
-    findings = {getattr(placed.block, "title", "") for placed in drill.blocks}
-    assert 8 <= len(titles) <= 13 and titles[1].startswith("The drill passed in part")
-    assert all(any(title.endswith(finding) for finding in findings if finding) for title in titles[3:-1])
+def test_the_slides_tell_the_meetings_story_in_order_and_in_few_words(deck):
+    notebook = (ROOT / "notebooks" / "drill.ipynb").read_text(encoding="utf-8")
+    assert all(f"## {heading}" in notebook for heading in SECTIONS.values())
+    said = [" ".join(slide.element.xpath("//a:t/text()")) for slide in deck.slides]
+    story = [
+        "The drill passed in part",
+        "Energy prices fall for two days",  # what was tested
+        "Every mandated firm bids",  # the objectives
+        "Copperwick Trading",  # who failed to bid
+        "Brackwater Futures",  # who won a lot
+        "$1.38bn",  # why the loss arose
+        "$28.4m",  # who pays
+        "Register a second user",  # the actions
+        "The committee is asked to",
+    ]
+    places = [next(place for place, words in enumerate(said) if point in words) for point in story]
+    assert places == sorted(set(places)) and places[-1] == len(said) - 1 <= 25
+    for slide in deck.slides:
+        points = "//p:sp[not(.//p:ph)]//a:r[a:rPr/@sz > 1200]"  # neither the title nor the small print
+        assert len(" ".join(slide.element.xpath(f"{points}/a:t/text()")).split()) <= 95
+        assert all(int(size) >= 1800 for size in slide.element.xpath(f"{points}/a:rPr/@sz"))
+        assert all(int(size) >= 1400 for size in slide.element.xpath("//a:tc//a:rPr/@sz"))
+
+
+def test_every_layout_is_as_wide_as_the_deck_and_slide_numbers_are_fields(deck):
+    for layout in deck.slide_layouts:
+        assert max(shape.left + shape.width for shape in layout.placeholders) > deck.slide_width * 0.9
+    content = [shape for shape in deck.slide_layouts.get_by_name("Two Content").placeholders if shape.top < Pt(400)]
+    assert max(shape.left for shape in content) > deck.slide_width / 2
+    for number, slide in enumerate(deck.slides, 1):
+        assert slide.element.xpath("//a:fld[@type='slidenum']/a:t/text()") == [str(number)]
+
+
+def test_a_long_paragraph_runs_on_and_loses_no_sentence():
+    sentences = [f"Alder & Co. Holdings missed the deadline of lot {number} by an hour." for number in range(20)]
+    document = assemble(Cover("Drill"), [say(*sentences, lead="Late bids."), Contents()])
+    story = list(tell_story(document))
+    assert [slide.title for slide in story] == ["Late bids", *["Late bids, continued"] * 2]  # seven to a slide
+    assert [plain_text(point) for slide in story for point in slide.points] == sentences
 
 
 def test_users_text_stays_text_and_nothing_leaves_a_slide():
     grid = Grid(HOSTILE * 30, [Head(HOSTILE), Head("B")], [[Cell(HOSTILE * 9), Cell("x")]] * 99, HOSTILE * 200)
-    front = [Headline(HOSTILE), say(HOSTILE * 900, style="decision"), bullets("Exceptions", [HOSTILE * 20] * 30)]
+    front = [Headline(HOSTILE), say(HOSTILE * 900, style="decision"), bullets("Exceptions", [HOSTILE * 20] * 4)]
     document = assemble(Cover(HOSTILE), [*front, Contents(), Heading(HOSTILE), grid])
     assert as_word(document).tables[0].cell(0, 0).text == HOSTILE.replace("\x07", "\ufffd")
     deck = as_slides(document)
     assert deck.slides[0].shapes.title.text == HOSTILE.replace("\x07", "\ufffd")
     for shape in (shape for slide in deck.slides for shape in slide.shapes):
         assert shape.top + shape.height <= deck.slide_height and shape.left + shape.width <= deck.slide_width
-    assert "of 99 rows" in all_text(slides.render(document).data)
+    assert "of 99 rows" in all_text(saved(deck))
 
 
 def saved(file):
@@ -106,13 +171,13 @@ def test_a_template_gives_its_design_and_none_of_its_text(drill):
     assert "secret" not in all_text(saved(file)) + all_text(saved(deck))
 
 
-def test_text_on_the_bare_slide_follows_the_theme_so_a_dark_template_is_legible(drill):
-    boxes = [shape for slide in as_slides(drill).slides for shape in slide.shapes if shape.has_text_frame]
+def test_text_on_the_bare_slide_follows_the_theme_so_a_dark_template_is_legible(deck):
+    boxes = [shape for slide in deck.slides for shape in slide.shapes if shape.has_text_frame]
     kinds = set()
     for box in (box for box in boxes if not box.is_placeholder):
         runs = [run for paragraph in box.text_frame.paragraphs for run in paragraph.runs]
         kinds |= {(box.fill.type.name, run.font.color.type.name) for run in runs}
-    assert kinds == {("BACKGROUND", "SCHEME"), ("SOLID", "RGB")}
+    assert kinds == {("BACKGROUND", "SCHEME")}
 
 
 def test_a_template_of_the_wrong_kind_is_refused(tmp_path):

@@ -21,7 +21,7 @@ from support import first_page
 
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
-from clearinglib.reporting.pages.blocks import Cover, Heading, say
+from clearinglib.reporting.pages.blocks import Chart, Cover, Heading
 
 RELATED = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 W = nsdecls("w", "r", "wp", "a")
@@ -66,6 +66,7 @@ def make_word_template():
         line._p.append(parse_xml(xml))
     file.add_comment(file.add_paragraph("SECRET").runs, "SECRET", author="SECRET")
     file.add_picture(make_picture("red"))
+    file.styles["Heading 1"].element.pPr.get_or_add_numPr().get_or_add_numId().val = 5
     file.add_section(WD_SECTION.NEW_PAGE)  # it inherits its header
     for kind in OLD_PARTS:
         attach(file.part, kind)
@@ -91,6 +92,9 @@ def make_slide_template():
     show = f'<p:custShow name="SECRET" id="0"><p:sldLst><p:sld r:id="{shown}"/></p:sldLst></p:custShow>'
     deck.element.append(parse_xml(f"<p:custShowLst {P}>{show}</p:custShowLst>"))
     deck.element.append(parse_xml(f'<p:extLst {P}><p:ext uri="sections"><section name="SECRET"/></p:ext></p:extLst>'))
+    divider = deck.slide_layouts.get_by_name("Section Header")  # as plain as Title Only, and before it
+    divider.shapes.element.remove(divider.placeholders[1].element)
+    divider.element.set("type", "titleOnly")
     master = deck.slide_master
     master.shapes[0].click_action.target_slide = slide
     tags = f'<p:custDataLst {P}><p:tags r:id="{attach(master.part, "tags", SlidePart)}"/></p:custDataLst>'
@@ -102,7 +106,8 @@ def make_slide_template():
 @pytest.fixture(scope="module")
 def editions():
     templates = {"word_template": make_word_template(), "slide_template": make_slide_template()}
-    document = replace(assemble(Cover("This year"), [Heading("Result"), say("All is well.")]), templates=templates)
+    chart = Chart("All is well", '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="20"/>')
+    document = replace(assemble(Cover("This year"), [Heading("Result"), chart]), templates=templates)
     return {"docx": word.render(document).data, "pptx": slides.render(document).data}
 
 
@@ -126,8 +131,19 @@ def test_a_header_keeps_its_words_and_its_logo_though_the_last_section_only_inhe
     assert [part.blob for part in header.part.related_parts.values()] == [make_picture("blue").getvalue()]
 
 
-def test_a_deck_keeps_every_layout(editions):
-    assert len(pptx.Presentation(io.BytesIO(editions["pptx"])).slide_layouts) == len(pptx.Presentation().slide_layouts)
+def test_word_repeats_no_pictures_id_numbers_a_heading_once_and_keeps_a_caption_with_its_chart(editions):
+    file = docx.Document(io.BytesIO(editions["docx"]))
+    ids = [*file.element.xpath("//wp:docPr/@id"), *file.sections[0].header.part.element.xpath("//wp:docPr/@id")]
+    assert len(ids) == len(set(ids)) == 2
+    paragraphs = {paragraph.style.name: paragraph for paragraph in file.paragraphs}
+    assert paragraphs["Heading 1"].text == "1  Result" and paragraphs["Heading 1"]._p.pPr.numPr.numId.val == 0
+    assert paragraphs["Caption"].paragraph_format.keep_with_next
+
+
+def test_a_deck_keeps_every_layout_and_puts_no_exhibit_on_a_divider(editions):
+    deck = pptx.Presentation(io.BytesIO(editions["pptx"]))
+    assert len(deck.slide_layouts) == len(pptx.Presentation().slide_layouts)
+    assert [slide.slide_layout.name for slide in deck.slides] == ["Title Slide", "Title Only"]
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")

@@ -4,7 +4,7 @@ import html
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from clearinglib.core.errors import RunError
@@ -12,15 +12,22 @@ from clearinglib.render.document import Document
 from clearinglib.render.fitting import fit_to_page
 from clearinglib.render.office.design import keep_design
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, Head, Picture
+from clearinglib.reporting.pages.typeface import text_width
 
 INK = "1B1F23"
 GREY = "59636E"
 RULE = "D5DAE0"
 PALE = "F1F4F7"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_BREAK_IN_AN_AMOUNT = re.compile(r"[−–+-](?=(?:[$€£¥]|[A-Z]{3}\xa0)\d)")
 _LABEL = re.compile(r"<text[^>]*>([^<]+)</text>")
 _LONGEST_DESCRIPTION = 1500
 _LONGEST_PROPERTY = 255
+_LONGEST_WORD = 24
+WIDER_TYPE = 1.32
+WIDER_BOLD = 1.5
+"""A template's typeface, such as Verdana, can be this many times as wide as ours, and its bold wider still."""
+BOLD_TONES = ("strong", "good", "bad")
 _LEEWAY = 1.1
 """Office sets a table in the template's typeface, or in one that the reader has, and either may be wider than ours."""
 File = TypeVar("File")
@@ -29,6 +36,11 @@ File = TypeVar("File")
 def clean(text: str) -> str:
     """Replace any character that XML cannot hold."""
     return _NOT_IN_XML.sub("\ufffd", text)
+
+
+def bind_amounts(text: str) -> str:
+    """Keep an amount on one line with its minus sign, and a band with its dash, by Word's "no-width non break"."""
+    return _BREAK_IN_AN_AMOUNT.sub("\\g<0>\u200d", text)
 
 
 def describe_picture(block: Block) -> str:
@@ -78,9 +90,23 @@ class Panel:
         self.whole: bool = data["whole"]
         self.shares: list[float] = [width / sum(data["widths"]) for width in data["widths"]]
 
+    def measure_widest_word(self, column: int, rows: int | None = None) -> float:
+        """Return the ems in which a column, or its first rows, would break no word and no figure in any typeface."""
+        strong = [self.heads[column].label, *(cell.text for cell in self.total[column : column + 1])]
+        plain: list[str] = []
+        for row in self.rows[:rows]:
+            if (cell := row[column]).across == 1:
+                (strong if cell.tone in BOLD_TONES else plain).append(cell.text)
+        return max(_measure_widest_word(strong) * WIDER_BOLD, _measure_widest_word(plain) * WIDER_TYPE)
+
     def has_gutter(self, column: int) -> bool:
         """Return whether a column's words need extra room, so as not to touch the figures before them."""
         return column > 0 and self.heads[column - 1].align == "right" and self.heads[column].align == "left"
+
+
+def _measure_widest_word(texts: Iterable[str]) -> float:
+    words = {word for text in texts for word in re.split("[ \n]", text) if len(word) < _LONGEST_WORD}
+    return max(map(text_width, words), default=0)
 
 
 def split_into_panels(grid: Block) -> list[Panel]:

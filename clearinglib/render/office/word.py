@@ -8,11 +8,12 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import qn
+from docx.parts.story import StoryPart
 from docx.shared import Pt, RGBColor
 
 from clearinglib.render.document import Document, Placed, Rendered
 from clearinglib.render.formulas import typeset
-from clearinglib.render.office.common import GREY, clean, describe_picture, save, split_into_panels
+from clearinglib.render.office.common import GREY, bind_amounts, clean, describe_picture, save, split_into_panels
 from clearinglib.render.office.word_styles import W, add_field, open_blank, text_area
 from clearinglib.render.office.word_tables import Tables
 from clearinglib.render.pictures import Bitmap, as_bitmap, drawing_warnings, rasterise
@@ -37,7 +38,16 @@ def render(document: Document) -> Rendered:
     writer.write_contents()
     for placed in document.body:
         writer.write(placed)
+    _number_drawings(writer.file)
     return Rendered(save(writer.file, document), drawing_warnings(writer.bitmaps))
+
+
+def _number_drawings(file: Any) -> None:
+    """Give each drawing an id of its own. python-docx overlooks a header's, and Word takes a repeated id for damage."""
+    parts = [part for part in file.part.package.iter_parts() if isinstance(part, StoryPart)]
+    drawings = [drawing for part in parts for drawing in part.element.iter(qn("wp:docPr"))]
+    for number, drawing in enumerate(drawings, 1):
+        drawing.set("id", str(number))
 
 
 def _find_drawings(document: Document) -> Iterator[str]:
@@ -67,7 +77,7 @@ class _Writer:
 
     def _add_paragraph(self, text: str, style: str) -> Any:
         """Add a paragraph at the end, and return it. Its style is set by id, since finding one by name is slow."""
-        paragraph = self.file.add_paragraph(clean(text))
+        paragraph = self.file.add_paragraph(bind_amounts(clean(text)))
         paragraph._p.style = self.styles.get(style)
         if self.starts_a_page:
             paragraph.paragraph_format.page_break_before = True
@@ -107,6 +117,7 @@ class _Writer:
         """Write one block. Those that only the HTML can show are passed over."""
         match block := placed.block:
             case blocks.Heading():
+                self.starts_a_page |= placed.number == "A"  # the annex
                 self._write_heading(f"{placed.number}  {block.text}".strip(), f"Heading {block.level}", placed.anchor)
             case blocks.Headline():
                 self._write_heading(block.text, "Headline", placed.anchor)
@@ -127,6 +138,8 @@ class _Writer:
 
     def _write_heading(self, text: str, style: str, anchor: str) -> None:
         paragraph = self._add_paragraph(text, style)._p
+        # The report refers to its sections by its own numbers, so a template's automatic ones are switched off.
+        paragraph.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = 0
         if anchor:
             self.bookmarks += 1
             paragraph.append(
@@ -151,7 +164,7 @@ class _Writer:
                 run = self._add_picture(paragraph, bitmap, bitmap.size_within(self.width, self.height), clean(text))
                 run._r.get_or_add_rPr().append(parse_xml(f'<w:position {W} w:val="{-round(formula.depth * 20)}"/>'))
                 continue
-            run = paragraph.add_run(clean(text))
+            run = paragraph.add_run(bind_amounts(clean(text)))
             if style in _FONT_SWITCHES:
                 setattr(run.font, _FONT_SWITCHES[style], True)
             if style == "quiet":
@@ -187,7 +200,9 @@ class _Writer:
             return
         caption = self._add_paragraph("Exhibit ", "Caption")
         add_field(caption, "SEQ Exhibit" if is_first else "SEQ Exhibit \\c", number)
-        caption.add_run(clean(f" · {title}"))
+        caption.add_run(bind_amounts(clean(f" · {title}")))
+        # A template's captions may be made to stand under their pictures, and so not keep with what follows.
+        caption.paragraph_format.keep_with_next = caption.paragraph_format.keep_together = True
 
     def _write_grid(self, grid: blocks.Grid, number: str) -> None:
         for index, panel in enumerate(split_into_panels(grid)):
@@ -205,7 +220,6 @@ class _Writer:
         for role, name in self.document.cover.signatories:
             columns.append([(role, 9, True), (name, 10, False), *line])
         self._write_columns(columns)
-        self.starts_a_page = True
 
     def _write_figure(self, block: blocks.Chart | blocks.Picture, number: str) -> None:
         if isinstance(block, blocks.Picture):

@@ -63,8 +63,18 @@ def open_blank(document: Document) -> Any:
         section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Pt(58)
     if is_ours:
         file.styles["Normal"].font.name = "Calibri"
+        (rule,) = file.styles["Title"].element.xpath("w:pPr/w:pBdr/w:bottom")
+        rule.attrib.pop(qn("w:themeColor"))
+        rule.set(qn("w:color"), document.cover.accent.removeprefix("#"))
+    _leave_compatibility_mode(file.settings.element)
     _stamp_every_page(file, document.cover)
     return file
+
+
+def _leave_compatibility_mode(settings: Any) -> None:
+    """Declare the file as today's Word writes it. With an older mode, Word opens it with some features turned off."""
+    for mode in settings.xpath("w:compat/w:compatSetting[@w:name='compatibilityMode']"):
+        mode.set(qn("w:val"), "15")
 
 
 def text_area(file: Any) -> tuple[float, float]:

@@ -1,17 +1,20 @@
 """Word's own tables, written as XML, since python-docx takes too long over each cell."""
 
 from collections.abc import Sequence
+from math import floor
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
 from docx.oxml import parse_xml
 
-from clearinglib.render.office.common import GREY, INK, RULE, Panel, clean, style_cell
+from clearinglib.render.office.common import GREY, INK, RULE, Panel, bind_amounts, clean, style_cell
 from clearinglib.render.office.word_styles import W
 from clearinglib.reporting.pages.blocks import Cell
 
 _ALIGNS = {"right": "right", "center": "center", "mark": "center"}
-_UPRIGHT_HEIGHT = 1500
+_MARK_EMS = 2.25
+_SMALLEST_SIZE = 6
+_UPRIGHT_HEIGHT = 1700
 """In twentieths of a point, as are the other lengths here."""
 _CELL_MARGINS = {"top": 30, "left": 60, "bottom": 30, "right": 60}
 
@@ -21,6 +24,13 @@ class _Border(NamedTuple):
 
     weight: int
     colour: str
+
+
+def _choose_margins(panel: Panel, column: int) -> tuple[int, int]:
+    """Return the margins to the left and the right of a column's text."""
+    if panel.heads[column].align == "mark":
+        return 0, 0
+    return _CELL_MARGINS["left"] * (3 if panel.has_gutter(column) else 1), _CELL_MARGINS["right"]
 
 
 class Tables:
@@ -33,6 +43,7 @@ class Tables:
 
     def make_table(self, panel: Panel) -> Any:
         """Return a table whose headings repeat on each page. A short one stays on one page, and each keeps its note."""
+        self._keep_words_whole(panel)
         heads = [Cell(head.label, colours=("", f"#{GREY}"), tone="strong") for head in panel.heads]
         rows = [self._row_xml(panel, heads, _Border(6, INK), is_heading=True)]
         for number, row in enumerate(panel.rows, 1):
@@ -46,6 +57,21 @@ class Tables:
             total = [cell._replace(tone="strong") for cell in panel.total]
             rows.append(self._row_xml(panel, total, _Border(0, RULE)))
         return self._table_element(panel.shares, rows)
+
+    def _keep_words_whole(self, panel: Panel) -> None:
+        """Widen any column in which Word would break a word or a figure. If the page is too narrow, reduce the type."""
+        ems = []
+        margins = []
+        for column, head in enumerate(panel.heads):
+            ems.append(_MARK_EMS if head.align == "mark" else panel.measure_widest_word(column))
+            margins.append(sum(_choose_margins(panel, column)))
+        fitting = floor((self.width - sum(margins)) / (sum(ems) or 1) / 10) / 2  # to the half point
+        panel.size = max(_SMALLEST_SIZE, min(panel.size, fitting))
+        least = [em * panel.size * 20 + margin for em, margin in zip(ems, margins, strict=True)]
+        spare = [max(0, share * self.width - width) for share, width in zip(panel.shares, least, strict=True)]
+        kept = max(0, self.width - sum(least)) / (sum(spare) or 1)
+        widths = [width + more * kept for width, more in zip(least, spare, strict=True)]
+        panel.shares = [width / sum(widths) for width in widths]
 
     def make_columns(self, columns: Sequence[Sequence[tuple[str, float, bool]]]) -> Any:
         """Return one row with no lines. Each column has paragraphs, given as a text, a size and whether it is bold."""
@@ -91,7 +117,7 @@ class Tables:
         if fill:
             xml += f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>'
         if align == "mark" or panel.has_gutter(column):
-            left, right = (0, 0) if align == "mark" else (180, 60)
+            left, right = _choose_margins(panel, column)
             xml += f'<w:tcMar><w:left w:w="{left}" w:type="dxa"/><w:right w:w="{right}" w:type="dxa"/></w:tcMar>'
         if is_heading and align == "mark":
             xml += '<w:textDirection w:val="btLr"/>'
@@ -105,7 +131,8 @@ class Tables:
         look = "<w:b/>" if bold else ""
         if pen:
             look += f'<w:color w:val="{pen}"/>'
-        words = "<w:br/>".join(f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in clean(text).split("\n"))
+        lines = bind_amounts(clean(text)).split("\n")
+        words = "<w:br/>".join(f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in lines)
         return (
             f'<w:p><w:pPr><w:pStyle w:val="{self.style}"/>{"<w:keepNext/>" if keeps else ""}'
             f'<w:jc w:val="{_ALIGNS.get(align, "left")}"/><w:rPr><w:sz w:val="{round(size * 2)}"/></w:rPr></w:pPr>'
