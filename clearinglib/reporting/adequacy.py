@@ -14,7 +14,7 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import capital, out_of
+from clearinglib.reporting.pages.words import out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
 from clearinglib.reporting.stress_results import Day
 from clearinglib.rules import exhaustion, sizing
@@ -88,7 +88,7 @@ def _flag_exhaustion(analysis: CoverFigures, is_fund_spent: bool) -> Iterator[Fl
     days = [day for day in analysis.stress_days if _can_exhaust_the_fund(analysis, day)]
     if not days and not is_fund_spent:
         return
-    detail = "The test counts the defaulters' deposits, but in the waterfall each meets only its own loss (802.A)."
+    detail = "The test counts the defaulters' deposits, but each can be used only for its owner's loss (802.A)."
     if dates := [format_date(day) for day in days if day]:
         detail = f"See {listed(dates, 3)}. {detail}"
     yield Urgent("Cover 2 is met, yet the default of two groups can exhaust the fund.", detail)
@@ -124,23 +124,24 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
     deposits = "members’ deposits"
     if len(test.assumed) == len(test.members):
         deposits = "the new requirements"
-    against = "no loss in any scenario"
-    if worst.amount:
-        against = f"{edition.money(worst.amount)}, the two largest losses in scenario “{worst.scenario}”"
     resources = f"{deposits} of {edition.money(test.funded.balances)}"
     uncounted = "CME’s contribution and assessments"
     if test.funded.cme is not None:
         resources = f"CME’s contribution of {edition.money(test.funded.cme)} and {resources}"
-        uncounted = "Assessments"
-    sentences = [f"{capital(resources)} stand against {against}.", f"{uncounted} do not count."]
-    if test.failures:
-        sentences.insert(1, f"{capital(out_of(test.failures, len(test.covers), 'scenario'))} would exceed them.")
-    if worst.day:
-        is_one_of_several = test.days > 1
-        least = ", the day with the least margin" if is_one_of_several else ""
-        sentences.insert(0, f"The test is of {format_date(worst.day)}{least}.")
-    if edition.is_assumed("adequacy"):
-        sentences.append("That these are the funded resources is our assumption (828).")
+        uncounted = "assessments"
+    losses = "Nobody loses in any scenario."
+    if worst.amount:
+        when = f"in scenario “{worst.scenario}”{on_day(worst)}"
+        if test.days > 1:
+            when += ", the day with least to spare" if test.margin >= 0 else ", the day of the largest shortfall"
+        losses = f"They come to {edition.money(worst.amount)} {when}."
+    basis = ", which is our reading of Rule 828" if edition.is_assumed("adequacy") else ""
+    sentences = [
+        f"The money on hand must cover the two largest losses from members’ defaults. {losses}",
+        f"Against them we count {resources}, but not {uncounted}{basis}.",
+    ]
+    if test.failures and len(test.covers) > 1:
+        sentences.append(f"That is too little in {out_of(test.failures, len(test.covers), 'scenario')}.")
     if excess := sum(deposit_of(member) - balance_of(member) for member in test.members):
         sentences.append(f"A further {edition.money(excess)} is deposited above requirements, and is left out.")
     return say(*sentences, lead="Cover 2.")

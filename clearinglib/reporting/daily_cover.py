@@ -258,34 +258,32 @@ def _statistics(analysis: CoverFigures, edition: Edition) -> Block:
         Col("Largest\nbreach", Kind.MONEY, optional=True),
     ]
     cover_1, cover_2 = (edition.money(max(amounts)) for amounts in measures.values())
-    note = "The public quantitative disclosures ask for such figures, in items 4.4.3 to 4.4.5 and 4.4.7 to 4.4.9."
-    return grid(
-        edition, f"Cover 1 peaks at {cover_1}, and Cover 2 at {cover_2}", columns, rows, _cite(analysis, edition, note)
-    )
+    note = "Items 4.4.3 to 4.4.5 and 4.4.7 to 4.4.9 of the public quantitative disclosures ask for such figures."
+    return grid(edition, f"Cover 1 peaks at {cover_1}, and Cover 2 at {cover_2}", columns, rows, note)
 
 
 def _breaches_table(analysis: CoverFigures, edition: Edition, in_full: bool) -> Block:
     breaches = _breaches(analysis)
     largest = sorted(breaches, key=lambda tested: tested.margin)
     title = f"The largest breach is {edition.money(-largest[0].margin)}, on {format_date(largest[0].day)}"
-    note = "Each day is set against its own resources."
+    note = "Each day’s losses are compared with the resources held on that day."
     if not in_full and len(breaches) > _BREACHES_IN_BODY:
         breaches = sorted(largest[:_BREACHES_IN_BODY], key=lambda tested: tested.day)
         note += " These are the largest breaches; the annex has all."
     columns = [
         Col("Day", Kind.DATE),
         Col("Scenario", Kind.LABEL),
-        Col("Largest losers", Kind.FIRMS),
-        Col("Funded", Kind.MONEY),
-        Col("Cover 2\nabove it", Kind.MONEY),
-        Col("Cover 1\nabove it", Kind.MONEY, optional=True),
+        Col("Largest losses from", Kind.FIRMS),
+        Col("Funded\nresources", Kind.MONEY),
+        Col("Short of\nCover 2", Kind.MONEY),
+        Col("Short of\nCover 1", Kind.MONEY, optional=True),
     ]
     rows = []
     for tested in breaches:
         losers = groups_cell(edition, tested.cover_2.members)
         excesses = (-tested.margin, max(0, tested.cover_1 - tested.funded.total))
         rows.append((tested.day, tested.cover_2.scenario, losers, tested.funded.total, *excesses))
-    return grid(edition, title, columns, rows, _cite(analysis, edition, note), exact=in_full)
+    return grid(edition, title, columns, rows, note, exact=in_full)
 
 
 def section(shown_in: str) -> Section[CoverFigures]:

@@ -96,6 +96,11 @@ class Roster:
         return tuple(firm for firm in self.register.firms if self.register.is_admitted(firm.member, self.day))
 
     @cached_property
+    def partners(self) -> set[str]:
+        """The partner exchanges and clearing houses, which are in `members` but are not clearing members."""
+        return {firm.member for firm in self.members if firm.is_partner}
+
+    @cached_property
     def heirs(self) -> dict[str, str]:
         """The firm that stands in the place of each of them that had merged."""
         heirs = self.register.heirs_on(self.day)
@@ -153,10 +158,12 @@ def screen(
     day = roster.day
     if register.has_merged(firm, day):
         return Screening(Status.INELIGIBLE, "succession", (member.source,))
-    if not register.is_member(firm, day) and not offer:
-        return Screening(Status.INELIGIBLE, "days_that_count", (member.source,))
+    is_member = register.is_member(firm, day) and not member.is_partner
+    if not is_member and not offer:
+        provision = "partner_seat" if member.is_partner else "days_that_count"
+        return Screening(Status.INELIGIBLE, provision, (member.source,))
     # An OTC member's duty comes even before its volunteering.
-    if category.otc and register.is_member(firm, day) and is_bound_to_bid(member, activity, rulebook):
+    if category.otc and is_member and is_bound_to_bid(member, activity, rulebook):
         return Screening(Status.MANDATED, roster_provision(rulebook), (member.source, category.source))
     if offer:
         return Screening(Status.VOLUNTEER, "seats", (offer.source,))
@@ -185,6 +192,7 @@ def capability_gate(assessed: Capability | None, rulebook: Rulebook) -> Screenin
 _TRACED_BY_PROVISION = {
     "succession": "It has a successor, which takes its activity and mandates, so it is ineligible",
     "days_that_count": "It was released before the review, so it is ineligible and its activity does not count",
+    "partner_seat": "It is a partner and no clearing member, so it is ineligible and its activity does not count",
     "leavers": "It has given notice of withdrawal, so it is ineligible",
 }
 _TRACED_BY_STATUS = {

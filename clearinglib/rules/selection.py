@@ -335,7 +335,7 @@ def trace(panel: Panel, roster: Roster, rulebook: Rulebook, days: int) -> Iterat
         member = candidate.member
         screening = candidate.screening
         steps: list[_Step] = []
-        if not panel.category.otc and screening.provision not in ("succession", "days_that_count"):
+        if not panel.category.otc and screening.provision not in ("succession", "days_that_count", "partner_seat"):
             steps.append(_score_step(candidate, formula, rulebook, days))
         steps.append((describe_screening(screening), screening.provision, screening.sources))
         if member in places and not panel.category.is_closed:

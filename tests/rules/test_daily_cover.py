@@ -171,6 +171,8 @@ def test_a_day_before_any_deposit_is_given_counts_the_new_requirements_and_says_
     fund = load("fund", in_full(tables), **FUND)
     assert days_of(fund) == [(300, 400, 500, 100), (50, 100, 130, 30)]
     assert "count its new requirement. See 2 June 2026." in flags(fund)
+    assert "The stress results cover only part of the window" in flags(fund)
+    assert "They run from 2 June 2026 to 3 June 2026, and Cover 2 may have been larger" in text_of(whole_report(fund))
 
 
 def test_a_fund_review_of_daily_results_needs_its_day(tmp_path):

@@ -46,6 +46,29 @@ def test_a_firm_outside_its_days_has_no_seat_and_is_in_nobodys_shares(review, da
     assert scores == pytest.approx({"B": 35 / 60, "C": 25 / 60}, abs=1e-5)
 
 
+def test_a_partner_has_no_seat_and_is_in_nobodys_shares(review, load, tmp_path):
+    members = "member,kind / A,partner / B, / C,"
+    selection = review(members=members, mandates="member,category / A,Energy")
+    scores = {firm: float(score) for firm, score in values(selection, "ranking", "member", "score").items()}
+    assert scores == pytest.approx({"B": 35 / 60, "C": 25 / 60}, abs=1e-5)
+    assert values(selection, "ranking", "member", "change") == {"A": "released", "B": "added"}
+    assert "It releases A (Energy), as a partner has no seat." in text_of(cl.exhibits.summary(selection))
+    # Under CDS every member must bid, and a partner is none.
+    assert seated(load("selection", REVIEW | {"members": members}, as_of=AS_OF, rulebook="cds-2013")) == "BC"
+    overridden = REVIEW | {"members": members, "overrides": "member,category,action,reason / A,Energy,add,Large"}
+    assert "is a partner" in refusal(write(tmp_path, overridden, report="selection", as_of=AS_OF))
+
+
+def test_page_one_names_the_nearest_weight_that_moves_a_seat(review):
+    # At a weight w, A scores 0.2w + 0.9(1 - w). That is a half at 4/7, well before the 75% that is also tried.
+    selection = review(
+        members="member / A / B", activity=f"{HEAD} / 2026-06-30,A,Energy,20,90,4 / 2026-06-30,B,Energy,80,10,3"
+    )
+    nearest = "Above a margin weight of 57.14%, against 50% in use, B would take the seat of A in Energy"
+    assert nearest in text_of(cl.exhibits.summary(selection))
+    assert nearest in text_of(cl.exhibits.focus(selection, "B"))
+
+
 def test_a_firm_is_a_member_on_its_first_day_and_its_last(review):
     assert seated(review(members="member,admitted,released / A,2026-06-30,2026-06-30 / B,, / C,,")) == "A"
 

@@ -237,7 +237,7 @@ class SeatCounts(NamedTuple):
     """Exempt, not capable or removed, which are not told apart."""
     close_calls: int
     unsure: int
-    """Mandates that some one month's absence would end."""
+    """Mandates that leaving out a single month would end."""
 
 
 class Seat(NamedTuple):

@@ -45,9 +45,10 @@ def general(
     departures = facts.departures(analysis, sign, _is_secret, partial(_in_our_words, analysis=analysis))
     moving = []
     for reading in facts.moving(readings):
-        moving.append(
-            f"{common.reading(reading)} would change {moves} ({_in_our_words(reading.current, analysis).cites})."
-        )
+        cause = f"{common.reading(reading)} would"
+        if reading.current.name == "margin_weight":  # a nearer one may do so too, and would compare two firms
+            cause = f"A margin weight other than {reading.current.shown} could"
+        moving.append(f"{cause} change {moves} ({_in_our_words(reading.current, analysis).cites}).")
     return General(
         kind=analysis.kind,
         date=analysis.date,

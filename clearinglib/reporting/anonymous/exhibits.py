@@ -139,5 +139,8 @@ def leading_with_cover_2(is_met: bool | None, counts_cme: bool, finding: str) ->
         return [Headline(finding)]
     verdict = "meet" if is_met else "do not meet"
     resources = "CME’s contribution and members’ deposits" if counts_cme else "Members’ deposits alone"
-    test = f"{resources}, with no deposit counted above its requirement, {verdict} it. By how much is withheld."
+    test = (
+        f"The money on hand must cover the two largest losses from members’ defaults. {resources} "
+        f"{'are' if is_met else 'are not'} enough, counting no deposit above its requirement. The amounts are withheld."
+    )
     return [Headline(f"Funded resources {verdict} Cover 2"), say(test, lead="Cover 2."), say(f"{finding}.")]

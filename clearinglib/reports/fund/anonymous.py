@@ -16,7 +16,7 @@ def summary(fund: FundDisclosure) -> list[Block]:
     chart = spread_chart("requirements", fund.requirements, fund.general)
     decision = "approve the requirements that the named edition lists."
     opening = leading_with_cover_2(fund.meets_cover_2, fund.counts_cme, headline)
-    return [*opening, *size(fund), chart, *closing(fund.general, decision)]
+    return [*opening, chart, *closing(fund.general, decision)]
 
 
 def size(fund: FundDisclosure) -> list[Block]:

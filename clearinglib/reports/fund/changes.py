@@ -7,10 +7,10 @@ from clearinglib.core.money import Cents
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
-from clearinglib.core.wording import inflect
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.words import count_in_words
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.fund.figures import FundFigures
@@ -20,8 +20,8 @@ from clearinglib.rules.causes import Cause, Change
 _HEADINGS = {
     Cause.MERGER: "Merger",
     Cause.JOINING: "Joining",
-    Cause.SIZE: "Fund’s\nsize",
-    Cause.SHARE: "Own\nshare",
+    Cause.SIZE: "From the\nfund’s size",
+    Cause.SHARE: "From its\nown share",
     Cause.MINIMUM: "Minimum",
 }
 _COLUMNS = (
@@ -87,12 +87,12 @@ def _title(fund: FundFigures, edition: Edition) -> str:
     size = _total(fund, Cause.SIZE)
     by_size = "The fund’s size changes no requirement"
     if size:
-        by_size = f"The fund’s size {'adds' if size > 0 else 'takes off'} {edition.money(abs(size))}"
+        by_size = f"A {'larger fund adds' if size > 0 else 'smaller fund takes off'} {edition.money(abs(size))}"
     gained = [change.causes[Cause.SHARE] for change in changes_of(fund).values() if change.causes[Cause.SHARE] > 0]
     if not gained:
         return by_size
-    whose = inflect(len(gained), "one member’s larger share adds", f"{len(gained)} members’ larger shares add")
-    return f"{by_size}, and {whose} {edition.money(sum(gained))}"
+    members = count_in_words(len(gained), "member")
+    return f"{by_size}, and larger shares add {edition.money(sum(gained))} for {members}"
 
 
 def _row(change: Change) -> list[Any]:
@@ -100,7 +100,7 @@ def _row(change: Change) -> list[Any]:
 
 
 def _note(fund: FundFigures, edition: Edition) -> str:
-    note = "“Before” is the present requirement, which a deposit may differ from."
+    note = "“Before” is the requirement now in force, and not the amount deposited."
     if left := [firm.member for firm in earlier_requirements(fund).left if firm.fund]:
         note += f" The earlier size includes {edition.firms(left)}, which left within the month."
     return edition.cite("change_causes", then=note)
@@ -125,7 +125,7 @@ def every_change(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     """Yield a table of every member's causes to the cent, in order of name."""
     if _has_moved(fund):
         by_name = sorted(changes_of(fund).values(), key=lambda change: natural(fund.name(change.member)))
-        title = "The causes of each change add up to the cent"
+        title = "Why each member’s requirement changed"
         yield grid(edition, title, _COLUMNS, map(_row, by_name), edition.cite("change_causes"), exact=True)
 
 

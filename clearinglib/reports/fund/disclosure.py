@@ -13,7 +13,7 @@ def disclose(fund: Fund) -> FundDisclosure:
     """Return the fund's total, and each member's requirement, as bands."""
     required = {share.member: share.fund for share in fund.shares}
     test = cover_2_test(fund)
-    assumed = ["The weights are this run’s own, as CME’s are not public."]
+    assumed = ["Shares use our weights, as CME’s are not public."]
     if fund.settings.fund_size is None and fund.rulebook.cite("cover_2").basis is Basis.ASSUMPTION:
         assumed.append(describe_size_as_assumed(fund))
     return FundDisclosure(

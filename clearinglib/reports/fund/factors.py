@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from clearinglib.reporting.extract.wording import extract_doubts, extract_flags
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import capital, count_in_words
+from clearinglib.reporting.pages.words import capital, count_in_words, out_of
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.fund.figures import FundFigures, daily_table, weighted_factors
@@ -237,13 +238,16 @@ def _doubt_leaps(fund: FundFigures) -> Iterator[Doubt]:
 
 def _findings(fund: FundFigures) -> Iterator[Flag]:
     yield from extract_flags(_factor_checks(fund))
+    yield from _flag_short_stress(fund)
     if idle := _idle(fund):
         summary = f"{counted(len(idle), 'member has', 'members have')} no row in the window."
         yield Flag(summary, f"See {fund.named(idle)}.")
 
 
 def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
-    yield say(*_describe_coverage(fund, edition))
+    yield say(*_describe_coverage(fund, edition), lead=f"{capital(daily_table(fund.settings))}.")
+    if fund.stress_days:
+        yield say(*_describe_stress_coverage(fund), lead="Stress results.")
     if gaps := _gaps(fund):
         title = f"{capital(count_in_words(len(gaps), 'member has', 'members have'))} no row on days that others do"
         columns = [Col("Member", Kind.FIRM), Col("Days with a row", Kind.COUNT), Col("Days without", Kind.COUNT)]
@@ -251,10 +255,38 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
         yield grid(edition, title, columns, rows, "A day with no row counts as zero, which is our assumption.")
 
 
+def _describe_stress_coverage(fund: FundFigures) -> Iterator[str]:
+    dates = [day for day in fund.stress_days if day]
+    if not dates:
+        yield "They have no dates, so they are taken as one day’s, and no other day of the window is tested."
+        return
+    expected = _coverage(fund).expected
+    covered = len(set(expected).intersection(dates))
+    days = out_of(covered, len(expected), "trading day")
+    if others := len(dates) - covered:
+        days += f", and {count_in_words(others, 'other day')}"
+    yield f"They cover {days}."
+    if covered < len(expected):
+        span = f"run from {Window(dates[0], dates[-1])}" if len(dates) > 1 else f"are for {format_date(dates[0])}"
+        yield f"They {span}, and Cover 2 may have been larger on a day without results."
+
+
+def _flag_short_stress(fund: FundFigures) -> Iterator[Flag]:
+    """Flag a series of results that starts late or stops early. Weekly results may do so by a week."""
+    dates = [day for day in fund.stress_days if day]
+    expected = _coverage(fund).expected
+    if len(dates) < 2 or not expected:
+        return
+    longest_step = max(later - earlier for earlier, later in pairwise(dates))
+    if max(dates[0] - expected[0], expected[-1] - dates[-1]) >= longest_step:
+        detail = f"They run from {Window(dates[0], dates[-1])}, and the window from {fund.window}."
+        yield Flag("The stress results cover only part of the window, so Cover 2 may be too low.", detail)
+
+
 def _describe_coverage(fund: FundFigures, edition: Edition) -> Iterator[str]:
     coverage = _coverage(fund)
-    yield f"The extract has {count_in_words(coverage.rows, 'row')}."
-    yield f"They cover {coverage.covered} of the {len(coverage.expected)} trading days from {coverage.window}."
+    days = out_of(coverage.covered, len(coverage.expected), "trading day")
+    yield f"The extract has {count_in_words(coverage.rows, 'row')}, and covers {days} from {coverage.window}."
     others = [firm for firm in coverage.days if fund.heirs.get(firm, firm) not in fund.minimums]
     if merged := [firm for firm in coverage.days if firm in fund.heirs and firm not in others]:
         whose = inflect(len(merged), "its successor’s", "their successors’")

@@ -21,7 +21,7 @@ from clearinglib.reports.fund.requirements import (
     largest_members_chart,
     total_assessments,
 )
-from clearinglib.reports.fund.size import buffer_of, cover_2_test, describe_size, describe_size_as_assumed, name_size
+from clearinglib.reports.fund.size import buffer_of, cover_2_test, describe_size, describe_size_as_assumed
 from clearinglib.reports.fund.statements import describe_late_statements
 from clearinglib.rules.strategies import Minimums
 
@@ -31,7 +31,7 @@ def summary(fund: Fund) -> list[Block]:
     edition = edition_of(fund)
     need = describe_need(fund, edition)
     sentences = [describe_calls(fund, edition), describe_late_statements(fund)]
-    sentences += [*describe_size(fund, edition), describe_minimums(fund, edition)]
+    sentences += [describe_minimums(fund, edition), describe_assessments(fund, edition)]
     if test := cover_2_test(fund):
         opening = [
             Headline(describe_both_verdicts(fund, edition, test)),
@@ -44,8 +44,8 @@ def summary(fund: Fund) -> list[Block]:
     decision = f"approve the requirements of the {count_in_words(len(fund.shares), 'member')}."
     return [
         *opening,
-        say(*sentences),
-        say(f"Shares follow each member’s figures from {fund.window}.", describe_assessments(fund, edition)),
+        say(*describe_size(fund, edition), lead="Size."),
+        say(*sentences, lead="Requirements."),
         *(say(*paragraph, lead=lead) for lead, paragraph in fund.section_summaries(edition).items()),
         largest_members_chart(fund, edition),
         *common.closing(edition, decision, _assumptions(fund, edition)),
@@ -53,22 +53,28 @@ def summary(fund: Fund) -> list[Block]:
 
 
 def _key_figures(fund: Fund, edition: Edition) -> Block:
+    first = (edition.money(fund.size), "Size given")
+    if fund.settings.fund_size is None:
+        first = (edition.money(fund.covers[0].amount), "Cover 2")
     return Figures(
         [
-            (edition.money(fund.size), name_size(fund)),
+            first,
             (edition.money(fund.total), "Total required"),
-            (edition.money(total_assessments(fund)), "Largest assessments"),
+            (edition.money(total_assessments(fund)), "Most that can be assessed"),
             (f"{count_on_minimum(fund)} of {len(fund.shares)}", "Members on a minimum"),
         ]
     )
 
 
 def _assumptions(fund: Fund, edition: Edition) -> list[str]:
-    assumed = [f"The weights are this run’s own, as CME’s are not public: {describe_weights(fund)}."]
+    assumed = [
+        f"Shares follow members’ figures from {fund.window}, with our weights, as CME’s are not public: "
+        f"{describe_weights(fund)}."
+    ]
     if fund.settings.fund_size is None and edition.is_assumed("cover_2"):
         assumed.append(describe_size_as_assumed(fund))
     if buffer_of(fund) and edition.is_assumed("fund_buffer"):
-        assumed.append("The buffer is this run’s own, as the rules set none.")
+        assumed.append("The buffer is our choice, as the rules set none.")
     if weights_of(fund) and edition.is_assumed("product_weights"):
         assumed.append("A product’s weight multiplies its volume, and no other factor.")
     if fund.rulebook.minimums is Minimums.KEEP_SIZE and count_on_minimum(fund) and edition.is_assumed("minimums"):

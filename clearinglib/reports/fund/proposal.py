@@ -98,7 +98,7 @@ def _findings(fund: FundFigures) -> Iterator[Flag]:
     elif not test.failures and pair.left < 0 and not (_is_already_tested(fund) and pair.day == fund.tightest_day):
         yield Urgent(
             "The proposed fund would meet Cover 2, yet the default of two groups could exhaust it.",
-            "The test counts the defaulters' deposits, but each meets only its own loss (802.A).",
+            "The test counts the defaulters' deposits, but each can be used only for its owner's loss (802.A).",
         )
 
 
@@ -120,7 +120,7 @@ def _summary(fund: FundFigures, edition: Edition) -> Iterator[str]:
         return
     if not _is_already_tested(fund):
         resources = "The new requirements" if test.funded.cme is None else "The new requirements and CME’s contribution"
-        cover = "the window’s largest Cover 2" if len(fund.stress_days) > 1 else "a Cover 2"
+        cover = "a peak Cover 2" if len(fund.stress_days) > 1 else "a Cover 2"
         yield (
             f"{resources} come to {edition.money(test.funded.total)}, against {cover} of "
             f"{edition.money(test.covers[0].amount)}."
@@ -129,10 +129,11 @@ def _summary(fund: FundFigures, edition: Edition) -> Iterator[str]:
     if pair.left < 0:
         yield (
             f"The default of {edition.groups(pair.members, _MOST_NAMED)} in scenario “{pair.scenario}”{on_day(pair)} "
-            f"would go {edition.money(-pair.left)} past CME’s contribution and the survivors’ deposits."
+            "would use up CME’s contribution and the survivors’ deposits, "
+            f"with {edition.money(-pair.left)} still to find."
         )
     else:
-        yield "No default of one group or two would go past CME’s contribution and the survivors’ deposits."
+        yield "CME’s contribution and the survivors’ deposits would absorb the default of any two groups."
 
 
 SECTION = Section(

@@ -154,7 +154,9 @@ def describe_calls(fund: FundFigures, edition: Edition) -> str:
 
 
 def describe_minimums(fund: FundFigures, edition: Edition) -> str:
-    """Return the sentence on how many members are on a minimum, and what that adds."""
+    """Return the sentence on how many members are on a minimum and what that adds, or nothing if none is."""
+    if not count_on_minimum(fund):
+        return ""
     on_minimum = f"{capital(count_in_words(count_on_minimum(fund), 'member is', 'members are'))} on a minimum"
     if added := fund.total - fund.size:
         return f"{on_minimum}, which adds {edition.money(added)} to the total."
@@ -164,7 +166,7 @@ def describe_minimums(fund: FundFigures, edition: Edition) -> str:
 def describe_assessments(fund: FundFigures, edition: Edition) -> str:
     """Return the sentence on the assessments that stand behind the fund."""
     largest = total_assessments(fund)
-    behind = f"Assessments of up to {edition.money(largest)} stand behind the fund"
+    behind = f"If the fund ran out, members could be assessed up to {edition.money(largest)} more"
     if fund.next_cover and largest:
         return f"{behind}, enough for the next two largest losses."
     return f"{behind}."
@@ -191,8 +193,8 @@ def largest_members_chart(fund: FundFigures, edition: Edition) -> Block:
         title = f"The {number(_MEMBERS_DRAWN)} largest members provide {share} of the fund"
     note = edition.cite(*_SHARING)
     if any(row.present is not None for row in largest):
-        note = f"A diamond marks the present fund. {note}"
-    return Chart(title, charts.bars(bars, edition.accent, "Requirement", key="Present"), note)
+        note = f"A diamond marks what each holds now. {note}"
+    return Chart(title, charts.bars(bars, edition.accent, "Requirement", key="Held now"), note)
 
 
 def concentration_chart(fund: FundFigures, edition: Edition) -> Block:
@@ -209,7 +211,7 @@ def concentration_chart(fund: FundFigures, edition: Edition) -> Block:
             label = "Largest" if count == 1 else f"Largest {number(count)}"
             share = round(float(_share_of_largest(fund, count)), 2)  # drawn as it is printed, to a whole percent
             bars.append(charts.Bar(label, share, percent(share, 0), whole=1))
-    if not bars:
+    if len(bars) < 3:
         return say(f"{title}.")
     note = edition.cite("fund_factors", then="Affiliates are counted apart.")
     return Chart(title, charts.bars(bars, edition.accent, "Share of the fund"), note)
@@ -222,8 +224,9 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     rest = others(rows[shown:], columns, "member")
     yield grid(edition, _title(fund, edition, ranked), columns, rows[:shown], _note(fund, edition), rest=rest)
 
-    on_minimum = [required.member for required in ranked if required.on_minimum]
-    yield say(f"{edition.firms(on_minimum, _EVERY_FIRM)}." if on_minimum else "No members.", lead="On a minimum.")
+    if on_minimum := [required.member for required in ranked if required.on_minimum]:
+        pay = inflect(len(on_minimum), "pays its minimum", "each pay their minimum")
+        yield say(f"{edition.firms(on_minimum, _EVERY_FIRM)} {pay}, rather than a share of the fund.")
 
 
 def every_requirement(fund: FundFigures, edition: Edition) -> Block:
@@ -259,7 +262,7 @@ def _columns_and_rows(members: Sequence[Requirement]) -> tuple[list[Col], list[l
     has_present = any(required.present is not None for required in members)
     if has_present:
         complete = all(required.present is not None for required in members)  # a total of some would mislead
-        columns += [Col("Present\nfund", Kind.MONEY, total=complete), Col("Change", Kind.MONEY, total=complete)]
+        columns += [Col("Held\nnow", Kind.MONEY, total=complete), Col("Change", Kind.MONEY, total=complete)]
     rows = []
     for required in members:
         mark = Cell("minimum", tone="quiet") if required.on_minimum else None

@@ -23,7 +23,6 @@ from clearinglib.reporting.adequacy import (
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell
-from clearinglib.reporting.pages.words import number
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reporting.stress_results import Day
@@ -36,9 +35,9 @@ _SCENARIOS_SHOWN = 8
 _MOST_LOSERS_NAMED = 5
 _COLUMNS = (
     Col("Scenario", Kind.LABEL),
-    Col("Largest loser", Kind.FIRMS),
+    Col("Largest loss from", Kind.FIRMS),
     Col("Loss", Kind.MONEY),
-    Col("Second largest", Kind.FIRMS),
+    Col("Next largest from", Kind.FIRMS),
     Col("Loss", Kind.MONEY),
     Col("Together", Kind.MONEY),
 )
@@ -52,17 +51,10 @@ def buffer_of(fund: FundFigures) -> Cents:
     return fund.size - fund.covers[0].amount
 
 
-def name_size(fund: FundFigures) -> str:
-    """Return what the fund's size is, as a label."""
-    if fund.settings.fund_size is not None:
-        return "Size given"
-    return "Cover 2 with the buffer" if buffer_of(fund) else "Cover 2"
-
-
 def describe_size_as_assumed(fund: FundFigures) -> str:
     """Return the assumption that Cover 2 sets the size, which a Base review makes."""
     size = "the fund’s size, before the buffer" if buffer_of(fund) else "the fund’s size"
-    return f"Cover 2 is taken as {size}. Rule 828 makes it only a floor on all funded resources."
+    return f"Cover 2 is taken as {size}. Rule 828 sets it only as a minimum for all funded resources."
 
 
 def _trace(fund: FundFigures) -> Iterator[Entry]:
@@ -108,14 +100,14 @@ def describe_size(fund: FundFigures, edition: Edition) -> Iterator[str]:
     if not fund.covers:
         return
     cover = fund.covers[0]
-    scenario = f"Cover 2 is set by scenario “{cover.scenario}”, the worst of {number(len(fund.covers))}"
-    if cover.day:
-        scenario = f"The window’s largest Cover 2 is set{on_day(cover)} by scenario “{cover.scenario}”"
-    if cover.members:
-        losers = edition.groups(cover.members, _MOST_LOSERS_NAMED)
-        yield f"{scenario}, in which the loss of {losers} is {edition.money(cover.amount)}."
+    losers = edition.groups(cover.members, _MOST_LOSERS_NAMED)
+    if cover.members and cover == fund.covers_tested[0]:  # the paragraph on the test has just given the rest
+        yield f"Cover 2 is set by the default of {losers} in that scenario."
+    elif cover.members:
+        when = f"{on_day(cover)}, in scenario “{cover.scenario}”"
+        yield f"Cover 2 is largest{when}, where the default of {losers} would cost {edition.money(cover.amount)}."
     else:
-        yield f"{scenario}, in which nobody loses."
+        yield "Cover 2 is zero."
     if buffer := buffer_of(fund):
         yield f"A buffer of {money.percent(fund.rulebook.fund_buffer)} adds {edition.money(buffer)} to the fund’s size."
 
@@ -125,7 +117,8 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     if not worst:
         yield say("The size is given, and no stress losses were, so Cover 2 is not tested.")
         return
-    yield _scenarios_chart(edition, worst)
+    if len(worst) > 2:  # the table says all that one bar or two would
+        yield _scenarios_chart(edition, worst)
     yield _losers_table(fund, edition, worst)
     if fund.next_cover and fund.next_cover.members:
         yield _describe_assessments(edition, fund.next_cover)
@@ -144,7 +137,7 @@ def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
 def _losers_table(fund: FundFigures, edition: Edition, worst: Sequence[Cover]) -> Block:
     largest = max((loss for cover in worst for _, loss in cover.losers), default=0)
     title = f"The largest single loss in these scenarios{on_day(worst[0])} is {edition.money(largest)}"
-    note = "One member’s gain offsets nobody’s loss."
+    note = "One member’s gain does not offset another’s loss."
     if fund.rulebook.cover_2 is Cover2.AFFILIATES_AS_ONE:
         note += " Affiliates count as one."
     rows = [_losers_row(edition, cover) for cover in worst]
@@ -163,7 +156,7 @@ def _describe_assessments(edition: Edition, next_cover: Cover) -> Block:
     return say(
         f"Without the first two members, the largest loss is that of {edition.groups(next_cover.members)}: "
         f"{edition.money(next_cover.amount)} in scenario “{next_cover.scenario}”{on_day(next_cover)}.",
-        "That is shared by requirement.",
+        "Members can be assessed up to that amount, in proportion to their requirements.",
         edition.cite("largest_assessment"),
         lead="Assessments.",
     )

@@ -210,7 +210,7 @@ def _describe_limits(fund: FundFigures, edition: Edition, required: Requirement)
         yield "Where minimums would take the fund above its size, the other requirements are scaled down."
     is_multiple = fund.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2
     scope = " for one default" if is_multiple else ""
-    yield f"On top of your deposit, your largest assessment{scope} is {edition.exact(required.max_assessment)}."
+    yield f"On top of your deposit, you can be assessed up to {edition.exact(required.max_assessment)}{scope}."
 
 
 def _why_it_changed(fund: FundFigures, edition: Edition, required: Requirement) -> Iterator[Block]:
@@ -248,7 +248,7 @@ def _describe_causes(change: Change) -> Iterator[str]:
 def _causes_table(edition: Edition, change: Change, as_one: bool) -> Block:
     """Return the steps from one requirement to the next. Apart, they would give the ratio of the two months' sizes."""
     steps = [(capital(_CAUSES[cause]), amount) for cause, amount in change.causes.items()]
-    note = "The size is taken to move first, at your earlier share, and then your share."
+    note = "We first change the fund’s size while keeping your earlier share, and then change your share."
     if as_one:
         merger = change.causes[Cause.MERGER]
         steps = [(capital(_CAUSES[Cause.MERGER]), merger)]

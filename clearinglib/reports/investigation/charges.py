@@ -83,7 +83,7 @@ def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = No
     note = edition.cite(*map(resolution.provision, MEMBER_LAYERS), then=held_fixed)
     return [
         Chart(_curve_title(edition, firm, curve), _draw(edition, curve), note),
-        _breakpoints_table(edition, curve, note),
+        _breakpoints_table(edition, curve),
     ]
 
 
@@ -131,11 +131,11 @@ def _corner(point: Breakpoint) -> charts.Point:
     return charts.Point(point.loss / 100, point.charge / 100, labels, "hollow")
 
 
-def _breakpoints_table(edition: Edition, curve: Curve, note: str) -> Block:
-    title = f"The charge is a straight line between {count_in_words(len(curve.breakpoints), 'breakpoint')}"
+def _breakpoints_table(edition: Edition, curve: Curve) -> Block:
+    title = "What the firm would pay as the loss reaches each layer"
     columns = [Col("At this point"), Col("Loss", Kind.MONEY), Col("Charge", Kind.MONEY)]
     rows = [(_event(point), point.loss, point.charge) for point in curve.breakpoints]
-    return grid(edition, title, columns, rows, note, exact=True)
+    return grid(edition, title, columns, rows, "Between two rows the charge moves in a straight line.", exact=True)
 
 
 def bidding_effect(drill: Drill | Selection) -> list[Block]:

@@ -145,7 +145,7 @@ def _condition(drill: Drill, edition: Edition, lever: Lever, with_figure: bool =
     figure = f", at {edition.exact(lever.amount)}" if with_figure else ""
     match lever.move:
         case Move.PASSING_BID:
-            return f"had its bid for {lever.of} just passed{figure}"
+            return f"had its bid for {lever.of} been just competitive{figure}"
         case Move.EXEMPTION:
             return f"had it been exempt in {lever.of}"
         case Move.ABSENCE:

@@ -16,6 +16,7 @@ from clearinglib.reports.drill.waterfall.sentences import at_least
 from clearinglib.reports.investigation import levers
 from clearinglib.reports.investigation.levers import largest_lever
 from clearinglib.reports.investigation.readings import effects_on
+from clearinglib.reports.selection.close_calls import describe_nearest_call
 from clearinglib.reports.selection.selection import Selection
 from clearinglib.reports.selection.standing import lowest_seated_score, reason, score_text
 from clearinglib.rules.auction import Outcome
@@ -62,7 +63,9 @@ def focus(analysis: Drill | Selection, member: str) -> list[Block]:
             say(*_where_it_stands(analysis, firm), _where_it_is_overridden(analysis, firm)),
             *_score_chart(analysis, edition, firm),
         ]
-    readings = effects_on(edition, analysis.readings, firm)
+    readings = list(describe_nearest_call(analysis, edition, firm)) if isinstance(analysis, Selection) else []
+    if not readings or any(reading.by_firm.get(firm) for reading in analysis.readings):
+        readings += effects_on(edition, analysis.readings, firm)
     return [*result, *common.closing(edition, "note the findings.", readings)]
 
 
@@ -80,8 +83,8 @@ def _drill_figures(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     floor = ", at least" if sales_in(drill).uncosted else ""
     figures = [
         (edition.money(drill.charged[firm]), f"Its charge{floor}"),
-        (edition.money(drill.resolutions[0].members[firm].fund), "Its fund"),
-        (edition.money(levers.charge_without_bidding(drill, firm)), "Its plain pro rata share"),
+        (edition.money(drill.resolutions[0].members[firm].fund), "Its fund requirement"),
+        (edition.money(levers.charge_without_bidding(drill, firm)), "Its charge if bidding did not count"),
         (edition.money(drill.charged.total()), f"Charged to all members{floor}"),
     ]
     return [Figures(figures)]

@@ -86,14 +86,14 @@ def _for_one_firm(edition: Edition, readings: Sequence[Reading], firm: str) -> B
         columns[1:] = [Col("Change in\nwhat it bears", Kind.MONEY), Col("Moved among\nall members", Kind.MONEY)]
     title = _effect(edition, *ranked[0]) if ranked[0][1] else _nothing_moves(edition)
     rows = [(common.reading(reading).rstrip(","), change, reading.moved) for reading, change in ranked]
-    note = edition.cite(*(reading.current.name for reading in readings), then="Each reading is rerun alone.")
+    note = edition.cite(*(reading.current.name for reading in readings), then="Each assumption is changed on its own.")
     return grid(edition, title, columns, rows, note, exact=True)
 
 
 def _readings_chart(edition: Edition, readings: Sequence[Reading], measure: _Measure) -> Block:
     bars = [_bar(reading, measure) for reading in readings]
     provisions = [reading.current.name for reading in readings]
-    note = edition.cite(*provisions, then=f"Each reading is rerun alone. {measure.definition}".strip())
+    note = edition.cite(*provisions, then=f"Each assumption is changed on its own. {measure.definition}".strip())
     return Chart(_title(readings[0], measure), charts.bars(bars, edition.accent, measure.caption), note)
 
 

@@ -8,11 +8,15 @@ from clearinglib.core.trace import Basis, Entry, describe
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.pages.blocks import Block, Heading, Items, Span, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
+from clearinglib.reporting.pages.words import count_in_words
+from clearinglib.reports.drill.drill import Drill
 
 _LEADS_TO_AN_AMOUNT = re.compile(r" (by|of|at|in|to|is|meets?|raise|leave|lose|paid|withdraw|leaves uncovered)$")
-_LARGE_AMOUNT = re.compile(r"(?<= )(-?)(\d{1,3}(?:,\d{3})+\.\d\d)(?![\d%])")
+_LARGE_AMOUNT = re.compile(r"(?<= )(-?)(\d{1,3}(?:,\d{3})+\.\d\d|0\.00)(?![\d%])")
 _BASES = {Basis.RULE: "Rule {}", Basis.LETTER: "Cover letter {}", Basis.ASSUMPTION: "Our assumption ({})"}
 _KEPT_AT_EACH_END = 60
+_DEFAULTERS_BOOK = ("book_prices", "fills", "expenses", "first_cycle", "later_cycles", "collateral_value")
+"""The provisions whose steps value a defaulter's positions and collateral. Later steps give their totals."""
 
 
 def trace(analysis: Analysis, member: str) -> list[Block]:
@@ -21,12 +25,18 @@ def trace(analysis: Analysis, member: str) -> list[Block]:
     explanation = analysis.explain(member)
     if not explanation.entries:
         return [say(f"No step concerns {explanation.name}.")]
+    kept = list(explanation.entries)
+    if isinstance(analysis, Drill) and all(row.defaulter != explanation.member for row in analysis.resolutions):
+        kept = [entry for entry in kept if entry.member or entry.citation.provision not in _DEFAULTERS_BOOK]
     by_scope: dict[str, list[Entry]] = {}
-    for entry in explanation.entries:
+    for entry in kept:
         by_scope.setdefault(entry.scope, []).append(entry)
     blocks: list[Block] = []
     for scope, entries in by_scope.items():
         blocks += [Heading(scope, 2), *_steps(edition, entries)]
+    if left_out := len(explanation.entries) - len(kept):
+        steps = count_in_words(left_out, "more step")
+        blocks.append(say(f"The run’s trace has {steps}, on the defaulter’s positions and collateral.", style="note"))
     return blocks
 
 

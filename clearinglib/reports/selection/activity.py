@@ -230,7 +230,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     if checks.found:
         yield _anomalies_table(selection, edition, checks.found)
     else:
-        yield say("No firm has a gap that is raised, no key repeats, and no day is far out of line.")
+        yield say("The checks found no unexplained gap, no repeated row, and no figure that is far out of line.")
 
 
 def _describe_rows(selection: SelectionFigures) -> Iterator[str]:
@@ -247,18 +247,18 @@ def _describe_rows(selection: SelectionFigures) -> Iterator[str]:
     if counts.outside_the_window:
         aside.append(f"{counts.outside_the_window:,} outside the window")
     if counts.customers:
-        aside.append(f"{counts.customers:,} of customers’ accounts")
+        aside.append(f"{counts.customers:,} in customers’ accounts")
     if counts.of_no_member:
-        aside.append(f"{counts.of_no_member:,} of firms that were not yet members, or are no longer")
+        aside.append(f"{counts.of_no_member:,} of firms that were not members then, or are not now")
     if counts.out_of_scope:
         products = listed([product for product, _ in counts.out_of_scope.most_common()], _MOST_PRODUCTS_NAMED)
         aside.append(f"{counts.out_of_scope.total():,} in products that are out of scope ({products})")
-    yield f"Set aside: {listed(aside)}."
+    yield f"The rest {inflect(total - counts.counted, 'is', 'are')} set aside: {listed(aside)}."
 
 
 def _describe_idle_firms(selection: SelectionFigures, edition: Edition) -> str:
-    active = set[str]().union(*selection.activity.values())
-    idle = [firm.member for firm in selection.register.members_on(selection.date) if firm.member not in active]
+    accounted_for = selection.roster.partners.union(*selection.activity.values())
+    idle = [firm.member for firm in selection.register.members_on(selection.date) if firm.member not in accounted_for]
     if not idle:
         return ""
     return f"{edition.firms(idle, _MOST_FIRMS_NAMED)} {inflect(len(idle), 'has', 'have')} no row that counts."
@@ -276,7 +276,7 @@ def _coverage_table(selection: SelectionFigures, edition: Edition, checks: Extra
         Col("Firms with rows", Kind.COUNT),
         Col("Firms with a row\non each of those days", Kind.COUNT),
     ]
-    note = "Exchange holidays are left out. A firm owes no row while it is flat, before it joins or after it leaves."
+    note = "Exchange holidays are left out. A firm needs a row only while it is a member with open positions."
     return grid(edition, f"{capital(which)} {have} rows on all {trading_days} trading days", columns, extents, note)
 
 
@@ -290,8 +290,9 @@ def _anomalies_table(selection: SelectionFigures, edition: Edition, anomalies: S
     elif all(anomaly.effect is not None for anomaly in anomalies):
         title += f", and no seat depends on {inflect(count, 'it', 'them')}"
     note = (
-        "The result rests on the rows as given. To test a seat, a category’s anomalies of one kind are mended "
-        "together: a gap from the rows on either side, a repeat by its last row, and a figure by its usual level."
+        "The result uses the rows as given. To see whether a seat would move, we correct a copy, one kind of anomaly "
+        "and one category at a time: gaps are filled from the days on either side, the last of any repeated rows is "
+        "kept, and an odd figure is put at its usual level."
     )
     if count > _MOST_ANOMALIES:
         note += f" These are the first {_MOST_ANOMALIES}; the table data_checks has them all."

@@ -7,7 +7,7 @@ from clearinglib.reporting.anonymous.disclosed import Band, SelectionDisclosure
 from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, name_withheld
 from clearinglib.reporting.anonymous.listing import MERGED, NO_ROWS_FOR_FIRMS, Listing, between
 from clearinglib.reporting.pages.blocks import Block, Cell, Figures, Headline, absent, say
-from clearinglib.reporting.pages.words import capital, count_in_words, out_of, phrase
+from clearinglib.reporting.pages.words import capital, count_in_words, number, out_of, phrase
 
 _HEADINGS = {
     "required": "Bidders\nrequired",
@@ -84,8 +84,8 @@ def summary(selection: SelectionDisclosure) -> list[Block]:
 def seats(selection: SelectionDisclosure) -> list[Block]:
     """Show each category's bidders, and its reserves."""
     listing = _counts(selection, ("required", "volunteers", "mandated", "shortfall", "reserves"))
-    reserves = capital(count_in_words(_total(selection, "reserves"), "reserve stands", "reserves stand"))
-    title = f"{reserves} behind {count_in_words(_total(selection, 'mandated'), 'mandate')}"
+    reserves = count_in_words(_total(selection, "reserves"), "reserve")
+    title = f"The categories have {count_in_words(_total(selection, 'mandated'), 'mandate')} and {reserves}"
     return [listing.grid(title, "Rule 914." if selection.ranks_members else "")]
 
 
@@ -94,8 +94,8 @@ def changes(selection: SelectionDisclosure) -> list[Block]:
     if not _total(selection, "added") and not _total(selection, "released"):
         return [say("No mandate is added or released.")]
     added = count_in_words(_total(selection, "added"), "mandate is", "mandates are")
-    released = count_in_words(_total(selection, "released"), "mandate is", "mandates are")
-    return [_counts(selection, ("added", "released")).grid(f"{capital(added)} added, and {released} released")]
+    released = number(_total(selection, "released"))
+    return [_counts(selection, ("added", "released")).grid(f"{capital(added)} added and {released} released")]
 
 
 def _score_cell(band: Band | None) -> Cell:
@@ -141,15 +141,15 @@ def stability(selection: SelectionDisclosure) -> list[Block]:
     if not count:
         return [say("No mandate that could be tested turns on any one month.")]
     title = f"{capital(count_in_words(count, 'mandate'))} would be lost if a single month were left out"
-    return [_counts(selection, ("unsure",)).grid(title, "Whose they are is withheld.")]
+    return [_counts(selection, ("unsure",)).grid(title, "The firms are withheld.")]
 
 
 def exemptions(selection: SelectionDisclosure) -> list[Block]:
     """Show how many firms are set aside, with no reason, and name the sections that are withheld."""
     set_aside: Block = say("No firm is set aside as exempt, not capable or removed.")
     if count := _total(selection, "set_aside"):
-        title = f"In {count_in_words(count, 'case')} a firm is set aside"
-        set_aside = _counts(selection, ("set_aside",)).grid(title, "Who, and why, is withheld.")
+        title = f"In {count_in_words(count, 'case')} a firm is passed over as exempt, not capable or removed"
+        set_aside = _counts(selection, ("set_aside",)).grid(title, "The firms and the reasons are withheld.")
     return [set_aside, *name_withheld(selection.withheld)]
 
 

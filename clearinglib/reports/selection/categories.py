@@ -169,8 +169,8 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
         Col("Mandatory"),
         Col("Change", optional=True),
         Col("Volunteers, of\nbidders required", align="right"),
-        Col("Share of\nall bond", Kind.SHARE),
-        Col("Most bond in it", optional=True),
+        Col("Share of\nall margin", Kind.SHARE),
+        Col("Largest firm or group", optional=True),
         Col("Its\nshare", Kind.SHARE, optional=True),
         Col("Bidders left\nif it defaults", Kind.COUNT, optional=True),
         Col("Reason given", optional=True),
@@ -180,7 +180,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     cited = ["mandatory_categories", "category_evidence"]
     if selection.otc:
         cited.append(roster_provision(selection.rulebook))
-    note = edition.cite(*cited, then=f"Bond is over all accounts, from {selection.window}.")
+    note = edition.cite(*cited, then=f"Size is by margin in all accounts, from {selection.window}.")
     yield grid(edition, f"{which} {inflect(max(count, 1), 'is', 'are')} mandatory", columns, rows, note)
 
 

@@ -58,13 +58,32 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
         yield _calls_table(selection, edition)
 
 
+def _nearest_first(selection: SelectionFigures) -> list[CloseCall]:
+    return sorted(selection.calls, key=lambda call: abs(call.weight - selection.formula[0].weight))
+
+
+def _describe_weight(selection: SelectionFigures, call: CloseCall) -> str:
+    in_use = money.percent(selection.formula[0].weight)
+    return f"{side_of(call)} a margin weight of {percent(call.weight, 2)}, against {in_use} in use"
+
+
+def describe_nearest_call(selection: SelectionFigures, edition: Edition, firm: str = "") -> Iterator[str]:
+    """Yield page one's sentence on the nearest assumed weight that moves any seat, or one of this firm's.
+
+    The other readings try only a few round weights, and so would make the list seem surer than it is.
+    """
+    calls = [call for call in _nearest_first(selection) if firm in ("", call.leaves, call.enters)]
+    if calls and edition.is_assumed(selection.scored_by):
+        call = calls[0]
+        yield (
+            f"{capital(_describe_weight(selection, call))}, {edition.firm(call.enters)} would take the seat of "
+            f"{edition.firm(call.leaves)} in {call.category} ({edition.paragraph(selection.scored_by)})."
+        )
+
+
 def _calls_table(selection: SelectionFigures, edition: Edition) -> Block:
-    in_use = selection.formula[0].weight
-    calls = sorted(selection.calls, key=lambda call: abs(call.weight - in_use))
-    title = (
-        f"The closest seat changes hands {side_of(calls[0])} a margin weight of "
-        f"{percent(calls[0].weight, 2)}, against {money.percent(in_use)} in use"
-    )
+    calls = _nearest_first(selection)
+    title = f"The closest seat changes hands {_describe_weight(selection, calls[0])}"
     rows = []
     for call in calls:
         weight = Cell(f"{capital(side_of(call))} {percent(call.weight, 2)}", round(float(call.weight), 4))

@@ -41,8 +41,8 @@ OVERRIDES = Schema(
 
 _MEMBER_AND_CATEGORY = (Col("Member", Kind.FIRM), Col("Category", Kind.LABEL))
 _EVIDENCE = (
-    "A pending request does not exempt a firm. The figures are its own in the category, and decide nothing. "
-    "Averages are daily, with contracts rounded up. Open interest is its last, and is set against the largest firm’s."
+    "A pending request does not exempt a firm. Its figures in the category are shown as evidence only. Averages are "
+    "daily, with contracts rounded up. The last column compares its latest open interest with the largest firm’s."
 )
 
 
@@ -86,6 +86,9 @@ def _check_overrides(selection: SelectionFigures) -> Iterator[Problem]:
         if heir := selection.roster.heirs.get(row.member):
             message = f"{quoted(row.member)} has merged into {quoted(heir)}. Name that firm, or remove this row."
             yield Problem(row.source.at("member"), message)
+        elif row.member in selection.roster.partners:
+            message = f"{quoted(row.member)} is a partner, which cannot be mandated."
+            yield Problem(row.source.at("member"), f"{message} Remove this row, or correct its `kind` in members.")
         elif not selection.register.is_member(row.member, selection.date):
             message = f"{quoted(row.member)} is not a member on {selection.date}."
             yield Problem(row.source.at("member"), f"{message} Remove this row, or correct its dates in members.")
@@ -188,10 +191,10 @@ def _exemptions_table(selection: SelectionFigures, edition: Edition, panels: Map
         Col("Exemption"),
         Col("Last day", Kind.DATE, optional=True),
         Col("Firm’s\nstatus"),
-        Col("Average\nbond", Kind.MONEY),
+        Col("Average\nmargin", Kind.MONEY),
         Col("Average\nvolume", Kind.COUNT),
         Col("Open\ninterest", Kind.COUNT),
-        Col("Of the\nlargest", Kind.SHARE),
+        Col("As a share of\nthe largest", Kind.SHARE),
     ]
     note = edition.cite("exemption", then=_EVIDENCE)
     return grid(edition, title, columns, rows, note)
@@ -203,7 +206,7 @@ def _overrides_table(selection: SelectionFigures, edition: Edition, panels: Mapp
         candidate = panels[row.category].candidate(row.member)
         rows.append((row.member, row.category, phrase(candidate.computed), status_cell(candidate.status), row.reason))
     title = f"The committee has made {count_in_words(len(rows), 'override')}"
-    columns = [*_MEMBER_AND_CATEGORY, Col("Computed"), Col("Decided"), Col("Reason")]
+    columns = [*_MEMBER_AND_CATEGORY, Col("Without it"), Col("With it"), Col("Reason")]
     return grid(edition, title, columns, rows, edition.cite("committee_override"))
 
 

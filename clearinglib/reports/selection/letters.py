@@ -56,8 +56,8 @@ _OTC_DUTIES = (
 )
 _COST = "Failing to bid breaches the rules."
 _SUBORDINATED = (
-    "It can also subordinate {part}: if a default’s loss reaches the guaranty fund, subordinated amounts are used "
-    "before any others. A bid that is too far from the winning price can do the same."
+    "It can also subordinate {part}. This means that if a default’s loss reaches the guaranty fund, that amount is "
+    "used ahead of contributions that are not subordinated. A bid too far from the winning price can do the same."
 )
 _AT_STAKE = {
     TierLimit.LESSER_OF_FUNDS: "your fund contribution, up to the lesser of your requirement and the defaulter’s",
@@ -67,8 +67,8 @@ _ALL_MEMBERS = " all members"
 """The advisory's reader. No id starts with a space, so every firm's name is kept from it."""
 _EXEMPTION = (
     "You may ask to be exempt in a category if you do not trade its products, if bidding would be out of proportion to "
-    "your business, if you have no desk for it, or for an operational reason. Please send any request, with its "
-    "ground, {to}."
+    "your business, if you have no desk for it, or for an operational reason. Please send any request, with your "
+    "reason, {to}."
 )
 
 
@@ -114,7 +114,8 @@ def advisory(selection: SelectionFigures) -> list[Block]:
     mandatory = [review.panel.name for review in reviews_of(selection) if review.is_mandatory]
     the_list = "No category is now mandatory."
     if mandatory:
-        the_list = f"The full list is now: {edition.labelled(mandatory, len(mandatory))}."
+        which = inflect(len(mandatory), "The only mandatory category is", "The mandatory categories are")
+        the_list = f"{which} now {edition.labelled(mandatory, len(mandatory))}."
     return [
         frame.masthead(edition, "Advisory: categories with mandatory bidding"),
         say("To all clearing members,", style="opening"),
@@ -180,7 +181,7 @@ def _categories_table(selection: SelectionFigures, edition: Edition) -> Block:
 
     notes = []
     if gives_scores and selection.formula:
-        notes.append(f"From your activity from {selection.window}.")
+        notes.append(f"We measured your activity from {selection.window}.")
     if reader in selection.roster.heirs.values():
         notes.append("The activity and mandates of any firm that merged into yours count as your own.")
     if gives_scores and not all(panel.category.otc or _may_give_shares(panel, reader) for panel in panels):

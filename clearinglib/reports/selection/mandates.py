@@ -7,7 +7,7 @@ from clearinglib.core.calendar import format_date
 from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import describe
-from clearinglib.core.wording import listed
+from clearinglib.core.wording import inflect, listed
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.pages.blocks import Block, Cell, say
 from clearinglib.reporting.pages.edition import Edition
@@ -33,7 +33,11 @@ _MARKS = {
     Status.VOLUNTEER: ("V", "quiet"),
 }
 """The letter and the tone for each cell of the grid of changes."""
-_WHY_GONE = {"leavers": "on notice of withdrawal", "days_that_count": "as membership has ended"}
+_WHY_GONE = {
+    "leavers": "on notice of withdrawal",
+    "days_that_count": "as membership has ended",
+    "partner_seat": "as a partner has no seat",
+}
 _WHY_NOT_SEATED = {
     Status.VOLUNTEER: "for volunteering",
     Status.EXEMPT: "under an exemption",
@@ -139,7 +143,8 @@ def _describe_mergers(selection: SelectionFigures, edition: Edition) -> Iterator
         if is_inherited(selection, firm, category):
             inherited.setdefault(firm, []).append(category)
     if inherited:
-        yield f"By merger, mandates pass to {_name_firms(edition, inherited)}."
+        passes = inflect(sum(map(len, inherited.values())), "a mandate passes", "mandates pass")
+        yield f"By merger, {passes} to {_name_firms(edition, inherited)}."
     roster = selection.roster
     held = Counter((roster.heirs.get(row.member, row.member), row.category) for row in roster.mandates)
     if joined := sum(count - 1 for key, count in held.items() if key in roster.in_force):
@@ -149,17 +154,16 @@ def _describe_mergers(selection: SelectionFigures, edition: Edition) -> Iterator
 def _summary(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     """Yield page one's sentences on who is added and who is released, and why."""
 
-    def name_all(change: Change) -> str:
+    def name_all(change: Change) -> list[str]:
         by_reason: dict[str, dict[str, list[str]]] = {}
         for panel, candidate, why in _reasons(selection, change):
             by_reason.setdefault(why, {}).setdefault(candidate.member, []).append(panel.name)
-        clauses = []
-        for why, firms in by_reason.items():
-            clauses.append(f"{_name_firms(edition, firms)}, {why}")
-        return "; ".join(clauses)
+        return [f"{_name_firms(edition, firms)}, {why}" for why, firms in by_reason.items()]
 
-    yield f"The review adds {name_all(Change.ADDED) or 'no firm'}."
-    yield f"It releases {name_all(Change.RELEASED) or 'none'}."
+    for place, clause in enumerate(name_all(Change.ADDED) or ["no firm"]):
+        yield f"{'It' if place else 'The review'} adds {clause}."
+    for clause in name_all(Change.RELEASED) or ["none"]:
+        yield f"It releases {clause}."
     yield from _describe_mergers(selection, edition)
     if overrides := selection.roster.overrides:
         yield f"The list includes {count_in_words(len(overrides), 'override')} by the committee."
@@ -191,11 +195,11 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     added = count_in_words(len(selection.moves(Change.ADDED)), "mandate is", "mandates are")
     title = f"{capital(added)} added and {number(len(selection.moves(Change.RELEASED)))} released"
     if selection.carried:
-        title += f"; the most that one firm carries is {number(max(selection.carried.values()))}"
+        title += f"; no firm holds more than {number(max(selection.carried.values()))}"
     columns = [
         Col("Member", Kind.FIRM),
         *marks(edition, [panel.name for panel in selection.panels], in_words),
-        Col("Carries", Kind.COUNT, total=True),
+        Col("Mandates", Kind.COUNT, total=True),
     ]
     note = "Firms with no mandate before or after are left out."
     if not in_words:

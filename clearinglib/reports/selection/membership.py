@@ -98,6 +98,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
         (list(_leavers(selection)), "firm has withdrawn", "firms have withdrawn"),
         (list(_former_members(selection)), "firm is no longer a member", "firms are no longer members"),
         (list(_new_members(selection)), "firm has been admitted", "firms have been admitted"),
+        (list(_partners(selection)), "firm is a partner", "firms are partners"),
         (list(_joiners(selection)), "firm seems to have joined", "firms seem to have joined"),
     ]
     rows = []
@@ -149,6 +150,12 @@ def _new_members(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
             yield member.member, f"Admitted on {format_date(member.admitted)}", "Its earlier days count as zero"
 
 
+def _partners(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
+    for firm in selection.register.members_on(selection.date):
+        if firm.is_partner:
+            yield firm.member, "A partner, not a member", "It cannot be mandated, and its activity does not count"
+
+
 def _joiners(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
     for firm, day in activity_checks(selection).joined.items():
         yield firm, f"First row on {format_date(day)}", "Earlier days count as zero"
@@ -156,7 +163,7 @@ def _joiners(selection: SelectionFigures) -> Iterator[tuple[str, str, str]]:
 
 SECTION = Section(
     "Membership",
-    member_columns=("otc", "admitted", "withdrawn", "released", "successor", "merged"),
+    member_columns=("kind", "otc", "admitted", "withdrawn", "released", "successor", "merged"),
     checks=[Check(_check_anyone_is_a_member, reads=("members",))],
     doubts=_doubts,
     findings=_findings,

@@ -1,7 +1,7 @@
 """A selection's named report: page one, and the exhibits that show its sections."""
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.wording import listed
+from clearinglib.core.wording import inflect, listed
 from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Figures, Headline, absent, say
 from clearinglib.reporting.pages.edition import edition_of
@@ -11,6 +11,7 @@ from clearinglib.reporting.pages.words import (
     number,
     the,
 )
+from clearinglib.reports.selection.close_calls import describe_nearest_call
 from clearinglib.reports.selection.decisions import pending_exemptions
 from clearinglib.reports.selection.ranking import whole_ranking
 from clearinglib.reports.selection.scores import describe_method
@@ -47,7 +48,9 @@ def summary(selection: Selection) -> list[Block]:
         blocks.append(say(next_review, "The next section lists every mandate."))
         if chart_fits_page_one(selection, edition):
             blocks.append(bidders_chart(selection, edition))
-    assumptions = common.top_readings(edition, selection.readings, money=False)
+    assumptions = list(describe_nearest_call(selection, edition))
+    if not assumptions or any(reading.moved for reading in selection.readings):
+        assumptions += common.top_readings(edition, selection.readings, money=False)
     return [*blocks, *common.closing(edition, _decision(selection), assumptions)]
 
 
@@ -58,8 +61,8 @@ def _total_shortfall(selection: Selection) -> int:
 def _who_is_mandated(selection: Selection) -> str:
     if not selection.carried:
         return "No firm is mandated"
-    firms = count_in_words(len(selection.carried), "firm carries", "firms carry")
-    return f"{capital(firms)} {count_in_words(selection.carried.total(), 'mandate')}"
+    firms = count_in_words(len(selection.carried), "firm holds", "firms hold")
+    return f"{capital(firms)} {count_in_words(selection.carried.total(), 'mandate')} to bid"
 
 
 def _what_is_short(selection: Selection) -> str:
@@ -76,7 +79,7 @@ def _key_figures(selection: Selection) -> Block:
     mandating = sum(bool(panel.mandated) for panel in selection.panels)
     where = f" in {count_in_words(mandating, 'category', 'categories')}" if mandating else ""
     figures = [
-        (selection.carried.total(), f"Mandates{where}"),
+        (selection.carried.total(), f"{inflect(selection.carried.total(), 'Mandate')}{where}"),
         (len(selection.moves(Change.ADDED)), "Added"),
         (len(selection.moves(Change.RELEASED)), "Released"),
         (_total_shortfall(selection), "Bidders short"),

@@ -15,7 +15,6 @@ from clearinglib.reporting.pages.blocks import Block, Cell, Heading, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import (
-    capital,
     count_in_words,
     number,
 )
@@ -182,7 +181,7 @@ def _otc_category(selection: SelectionFigures, edition: Edition, panel: Panel) -
 def _ranked_category(selection: SelectionFigures, edition: Edition, panel: Panel) -> Iterator[Block]:
     if not panel.seats and not panel.mandated:
         why = "It is marked as not mandatory" if panel.category.is_closed else "Volunteers are enough"
-        yield say(f"{why}, so there is no seat to fill. The workbook and ranking.csv have each firm’s score.")
+        yield say(f"{why}, so there is no seat to fill. The workbook has each firm’s score.")
         return
     shown = _firms_of_note(panel)
     if not shown:
@@ -190,10 +189,12 @@ def _ranked_category(selection: SelectionFigures, edition: Edition, panel: Panel
         return
     notes = []
     if panel.contested:
-        notes.append("The line is the cut." if _follows_the_scores(panel) else "The line is the cut by score alone.")
+        notes.append(
+            "Seats end at the line." if _follows_the_scores(panel) else "By score alone, seats would end at the line."
+        )
     if len(shown) < len(panel.candidates):
-        notes.append("The workbook and ranking.csv have every firm.")
-    title = _describe_open_seats(panel) + _describe_contest(selection, panel)
+        notes.append("The workbook has every firm.")
+    title = f"In {panel.name}, {_describe_open_seats(panel)}{_describe_contest(selection, panel)}"
     overridden = [firm for firm in panel.having(Status.MANDATED) if firm.member in panel.overrides]
     if added := sum(firm.computed is not Status.MANDATED for firm in overridden):
         title += f"; the committee adds {count_in_words(added, 'firm')}"
@@ -224,8 +225,8 @@ def _follows_the_scores(panel: Panel) -> bool:
 def _describe_open_seats(panel: Panel) -> str:
     seats = count_in_words(panel.seats, "seat")
     if panel.volunteers:
-        return f"{capital(count_in_words(len(panel.volunteers), 'volunteer leaves', 'volunteers leave'))} {seats}"
-    return f"There {inflect(panel.seats, 'is', 'are')} {seats}"
+        return f"{count_in_words(len(panel.volunteers), 'volunteer leaves', 'volunteers leave')} {seats}"
+    return f"there {inflect(panel.seats, 'is', 'are')} {seats}"
 
 
 def _describe_contest(selection: SelectionFigures, panel: Panel) -> str:

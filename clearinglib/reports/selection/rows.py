@@ -77,7 +77,8 @@ def of_members(table: InputTable, roster: Roster) -> daily.Mask:
     """Return which rows count for a firm that is a member on the day of the review, from their firm's admission on."""
     first_days = {}
     for firm in roster.register.firms:
-        counts = roster.register.is_member(roster.heirs.get(firm.member, firm.member), roster.day)
+        heir = roster.heirs.get(firm.member, firm.member)
+        counts = roster.register.is_member(heir, roster.day) and heir not in roster.partners
         first_days[firm.member] = (firm.admitted or date.min) if counts else date.max
     members = table.columns["member"]
     dates = table.columns["date"]

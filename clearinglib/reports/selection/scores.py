@@ -134,10 +134,10 @@ def describe_units(selection: SelectionFigures) -> Iterator[str]:
     """Yield the sentences that give the factors' units, and say what an average is over."""
     if counts := [FACTORS[factor.column] for factor in selection.formula if factor.column != BOND]:
         yield f"{capital(listed(counts))} {inflect(len(counts), 'is', 'are')} in contracts."
-    if any(map(_is_shown_as_average, selection.formula)):
-        yield f"An average is over all {count_in_words(selection.days_with_rows, 'day')} with rows."
+    if any(map(_is_shown_as_average, selection.formula)) and selection.days_with_rows > 1:
+        yield f"Averages are over the {count_in_words(selection.days_with_rows, 'day')} with data."
     if any(factor.measure is Measure.ACTIVE_MEAN for factor in selection.formula):
-        yield "A mean is over the firm’s own days with rows."
+        yield "A mean is over the days on which the firm has data."
 
 
 def try_other_readings(selection: SelectionFigures) -> list[Reading]:

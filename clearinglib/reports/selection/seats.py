@@ -106,7 +106,7 @@ def list_to_approve(selection: SelectionFigures, edition: Edition) -> Block:
     """Return each category's mandated firms by name, with the new ones starred."""
     which = "final list" if selection.settings.status == "final" else "list to approve"
     title = f"The {which} has {count_in_words(selection.carried.total(), 'mandate')}"
-    columns = [Col("Category", Kind.LABEL), Col("Mandated firms"), Col("Short", Kind.COUNT, optional=True)]
+    columns = [Col("Category", Kind.LABEL), Col("Mandated firms"), Col("Bidders\nshort", Kind.COUNT, optional=True)]
     rows = []
     for panel in selection.panels:
         names = []
@@ -115,7 +115,8 @@ def list_to_approve(selection: SelectionFigures, edition: Edition) -> Block:
             names.append(edition.firm(candidate.member) + star)
         rows.append((panel.name, _BETWEEN_NAMES.join(names) or "None", panel.shortfall))
     cited = ["seats", selection.scored_by, *selection.seating_rules, "eligibility_months"]
-    return grid(edition, title, columns, rows, edition.cite(*cited, then="* Newly added."))
+    key = "* Newly added." if selection.moves(Change.ADDED) else ""
+    return grid(edition, title, columns, rows, edition.cite(*cited, then=key))
 
 
 def bidders_chart(selection: SelectionFigures, edition: Edition) -> Block:
@@ -155,7 +156,7 @@ def _seats_table(selection: SelectionFigures, edition: Edition) -> Block:
         all_reserves += reserves
     title = (
         f"{capital(count_in_words(len(volunteers), 'firm volunteers', 'firms volunteer'))}, "
-        f"and {count_in_words(all_reserves, 'reserve stands', 'reserves stand')} behind the list"
+        f"and the categories have {count_in_words(all_reserves, 'reserve')} in all"
     )
     columns = [
         Col("Category", Kind.LABEL),
@@ -166,7 +167,9 @@ def _seats_table(selection: SelectionFigures, edition: Edition) -> Block:
         Col("Shortfall", Kind.COUNT, total=True),
         Col("Reserves", Kind.COUNT, total=True),
     ]
-    how = "Volunteers count first, and mandates fill the rest." if selection.ranked_panels else ""
+    how = ""
+    if selection.ranked_panels:
+        how = "Volunteers count first, and mandates fill the rest. A reserve could be mandated, but has no seat."
     if closed := [row.category for row in selection.categories if row.is_closed]:
         how += f" Nobody is mandated in {listed(closed)}, by decision."
     note = edition.cite("seats", then=how)

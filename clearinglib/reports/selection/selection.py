@@ -96,6 +96,8 @@ class Selection(SelectionFigures, SelectionTables):
             unused.add("members_per_agent")
         if not self.roster.heirs:
             unused.add("succession")
+        if not self.roster.partners:
+            unused.add("partner_seat")
         if not membership.giving_notice(self):
             unused.add("leavers")
         if not (membership.released(self) or membership.admitted(self)):

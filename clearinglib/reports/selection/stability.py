@@ -50,12 +50,12 @@ class Stability:
 
     @property
     def gaining(self) -> set[str]:
-        """The firms that some one month's absence would seat."""
+        """The firms that leaving out a single month would seat."""
         return {member for swing in self.swings.values() for member in swing.gain}
 
     @property
     def unsure(self) -> set[str]:
-        """The mandated firms that some one month's absence would unseat."""
+        """The mandated firms that leaving out a single month would unseat."""
         return {member for swing in self.swings.values() for member in swing.lose}
 
 
@@ -114,7 +114,7 @@ def growth_needed(selection: SelectionFigures) -> list[tuple[Panel, Candidate, G
 
 
 @result_table(
-    "every firm that is mandated with some one month left out, or with none; the desk's own scores give no rows",
+    "every firm that is mandated on the whole window or with a month left out; the desk's own scores give no rows",
     keys={"category": Kind.LABEL, "member": Kind.FIRM},
     columns={"seated": Kind.COUNT, "of": Kind.COUNT},
     since="1.1.0",
@@ -135,7 +135,7 @@ def describe_stability(selection: SelectionFigures) -> str:
         return f"{capital(count_in_words(unsure, 'mandate'))} would be lost if a single month were left out."
     if any(panel.mandated and panel.name not in tested for panel in selection.panels):
         return "No mandate that could be tested turns on any one month."
-    return "Every mandate stands with any one month left out." if selection.carried else ""
+    return "Leaving out any one month would cost no firm its mandate." if selection.carried else ""
 
 
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
@@ -164,7 +164,7 @@ def _name_month(month: Window, as_heading: bool = False) -> str:
 
 def _ranks_table(selection: SelectionFigures, edition: Edition, tested: Sequence[Stability]) -> Block:
     months = _months(selection)
-    note = "The firms near each cut, ranked in each month alone and over all. A dash is a month with no rows."
+    note = "The rank of each firm near a cut, month by month and over the whole window. A dash is a month with no rows."
     if len(months) > _MOST_MONTHS:
         months = months[-_MOST_MONTHS:]
         note += f" Only the last {_MOST_MONTHS} months are shown."
@@ -238,10 +238,10 @@ def _growth_chart(selection: SelectionFigures, edition: Edition) -> Iterator[Blo
     title = "No first reserve would be mandated even with a hundred times its activity"
     if least:
         title = f"With {percent(least.needed)} more activity in {panel.name}, {describe_swing(selection, least.swing)}"
-    note = "The rise in all its figures that each first reserve needs, with every other firm’s as they are, rounded up."
+    note = "How much more activity each first reserve needs, rounded up, if no other firm’s changes."
     is_cut = any(bar.whole for bar in bars)
     if is_cut:
-        note += f" An outline runs past {percent(_LONGEST_BAR, 0)}, and is cut short."
+        note += f" A bar in outline is longer than {percent(_LONGEST_BAR, 0)}, and is cut short."
     if len(needs) > _MOST_BARS:
         note += f" These are the nearest {_MOST_BARS} of {len(needs)}."
     svg = charts.bars(bars, edition.accent, "Growth needed", reach=_LONGEST_BAR if is_cut else 0)

@@ -25,7 +25,12 @@ _OUT_OF_ORDER = {
     Seating.GROUP_FULL: "Its group is at its limit",
     Seating.BY_THRESHOLD: "Reaches the threshold",
 }
-GONE = {"succession": "Merged", "leavers": "Withdrawn", "days_that_count": "No longer a member"}
+GONE = {
+    "succession": "Merged",
+    "leavers": "Withdrawn",
+    "days_that_count": "No longer a member",
+    "partner_seat": "A partner, not a member",
+}
 _TONES = {Status.MANDATED: "good", Status.RESERVE: "", Status.REMOVED: "bad"}
 
 

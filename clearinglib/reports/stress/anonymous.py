@@ -8,7 +8,7 @@ from clearinglib.reporting.anonymous.disclosed import Band, StressDisclosure
 from clearinglib.reporting.anonymous.exhibits import Exhibits, closing, leading_with_cover_2, name_withheld
 from clearinglib.reporting.anonymous.listing import Listing, amount_cell, between, by_firm, spread_chart, spread_listing
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, Figures, say
-from clearinglib.reporting.pages.words import LAYERS, REACHED, capital, count_in_words
+from clearinglib.reporting.pages.words import LAYERS, REACHED, count_in_words, out_of
 from clearinglib.rules.layers import Layer
 
 _MOST_SCENARIOS = 20
@@ -19,13 +19,16 @@ def _deepest(stress: StressDisclosure) -> str:
     return [layer for layer, cases in stress.depths.items() if cases][-1]
 
 
-def _finding(stress: StressDisclosure) -> str:
+def _how_far(stress: StressDisclosure) -> str:
     layer = _deepest(stress)
-    cases = sum(stress.depths.values())
     if layer == Layer.DEFAULTER:
-        return "Every case stays within the defaulters’ own resources"
-    how_far = "leaves an amount uncovered" if layer == Layer.UNCOVERED else f"reaches {REACHED[layer]}"
-    return f"In {stress.depths[layer]:,} of {counted(cases, 'case')} the loss {how_far}"
+        return "stays within the defaulters’ own resources"
+    return "leaves an amount uncovered" if layer == Layer.UNCOVERED else f"reaches {REACHED[layer]}"
+
+
+def _finding(stress: StressDisclosure) -> str:
+    cases = out_of(stress.depths[_deepest(stress)], sum(stress.depths.values()), "case")
+    return f"In {cases} the loss {_how_far(stress)}"
 
 
 def _depths(stress: StressDisclosure) -> Listing:
@@ -44,12 +47,15 @@ def summary(stress: StressDisclosure) -> list[Block]:
     figures = [
         (f"{len(stress.scenarios):,}", "Scenarios"),
         (f"{sum(stress.depths.values()):,}", "Cases"),
-        (f"{past_the_fund:,}", "Cases that go past the fund"),
+        (f"{past_the_fund:,}", "Cases that exhaust the fund"),
     ]
     decision = "note the result."
     if past_the_fund:
         decision = "note the result, and consider whether the funded resources are adequate."
-    table = _depths(stress).grid("Cases by the last layer that they use", "Who defaults in each case is withheld.")
+    table = _depths(stress).grid(
+        f"Members pay in {out_of(past_the_fund + stress.depths[Layer.FUND], sum(stress.depths.values()), 'case')}",
+        "A case is one default or two in one scenario. Who defaults is withheld.",
+    )
     return [
         *leading_with_cover_2(stress.meets_cover_2, stress.counts_cme, _finding(stress)),
         Figures(figures),
@@ -62,14 +68,14 @@ def _scenarios(stress: StressDisclosure) -> Listing:
     rows = []
     for reach in stress.scenarios:
         rows.append((reach.scenario, LAYERS[reach.depth], amount_cell(reach.mutualized, stress.general, "none")))
-    columns = {"scenario": "Scenario", "depth": "Deepest layer", "mutualized": "Largest mutualized loss"}
+    columns = {"scenario": "Scenario", "depth": "Deepest layer", "mutualized": "Largest loss left to share"}
     return Listing("worst_by_scenario", "every scenario", columns, rows)
 
 
 def worst_scenarios(stress: StressDisclosure) -> list[Block]:
     """Show each scenario's worst case, without its defaulters."""
     deepest = [reach for reach in stress.scenarios if reach.depth == _deepest(stress)]
-    title = f"The deepest layer is used in {count_in_words(len(deepest), 'scenario')} of {len(stress.scenarios):,}"
+    title = f"In {out_of(len(deepest), len(stress.scenarios), 'scenario')} the worst loss {_how_far(stress)}"
     return [_scenarios(stress).grid(title, most=_MOST_SCENARIOS)]
 
 
@@ -103,7 +109,7 @@ def _multiples(stress: StressDisclosure) -> Listing:
     rows = []
     for reach in sorted(losing, key=lambda reach: reach.past_fund or ()):
         rows.append((reach.scenario, _multiple_cell(reach.past_fund), _multiple_cell(reach.past_assessments)))
-    columns = {"scenario": "Scenario", "fund": "Past the fund", "assessments": "Past assessments"}
+    columns = {"scenario": "Scenario", "fund": "Fund runs out at", "assessments": "Assessments run out at"}
     return Listing("reverse_stress", "every scenario in which a member loses", columns, rows)
 
 
@@ -112,7 +118,7 @@ def reverse_stress(stress: StressDisclosure) -> list[Block]:
     listing = _multiples(stress)
     if not listing.rows:
         return [say("No member loses in any scenario.")]
-    title = capital(f"the fund first runs out at {listing.rows[0][1].text} a scenario’s losses")
+    title = f"In the worst scenario, the fund runs out at {listing.rows[0][1].text} the losses given"
     note = f"Multiples of each scenario’s losses, in bands. {stress.what_multiples_scale}"
     return [listing.grid(title, note, _MOST_SCENARIOS), *_frontier_chart(stress)]
 
@@ -132,8 +138,7 @@ def _frontier_chart(stress: StressDisclosure) -> list[Block]:
         bars, stress.general.cover.accent, "The fund runs out at", (1, "As given"), max(1.05, bars[0].value)
     )
     title = (
-        f"With {count_in_words(len(bars), 'group')} in default, the fund runs "
-        f"out at {bars[-1].text} a scenario’s losses"
+        f"With {count_in_words(len(bars), 'group')} in default, the fund runs out at {bars[-1].text} the losses given"
     )
     return [Chart(title, svg, "Each bar ends at the bottom of its band. Who defaults is withheld.")]
 

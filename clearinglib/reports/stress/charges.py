@@ -145,14 +145,16 @@ def describe_charges(stress: StressFigures, edition: Edition) -> Iterator[str]:
         return
     cases = count_in_words(reach_of(stress).reaching_members, "case")
     heaviest = max(burden.share or 0 for burden in _burdens(stress))
-    yield f"Members are charged in {cases}, and at worst pay {percent(heaviest, 0)} of their requirement."
+    yield f"Members pay in {cases}, and at worst {percent(heaviest, 0)} of their fund requirement."
     on_capital = _heaviest_on_capital(stress)
     if on_capital and on_capital[0].charge:
-        yield f"Against the capital given, the heaviest charge is {_describe_share_of_capital(edition, on_capital[0])}."
+        among = "" if len(on_capital) == len(stress.swept_members) else " among those whose capital is given"
+        yield f"{_describe_share_of_capital(edition, on_capital[0])}{among}."
 
 
 def _describe_share_of_capital(edition: Edition, burden: Burden) -> str:
-    return f"{percent(burden.share_of_capital or 0)}, for {edition.firm(burden.member)}"
+    share = percent(burden.share_of_capital or 0)
+    return f"{edition.firm(burden.member)} could lose {share} of its capital, the highest share"
 
 
 def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
@@ -172,7 +174,7 @@ def _charges_chart(edition: Edition, burdens: Sequence[Burden]) -> Block:
     for burden in burdens[:_MEMBERS_DRAWN]:
         text = f"{edition.money(burden.charge)} ({percent(burden.share or 0, 0)})"
         bars.append(charts.Bar(edition.firm(burden.member), burden.charge, text, tick=burden.requirement))
-    note = "A diamond marks the requirement."
+    note = "A diamond marks the requirement, and the percentage is the charge as a share of it."
     if len(burdens) > _MEMBERS_DRAWN:
         note += " These are the largest charges; the annex has all."
     svg = charts.bars(bars, edition.accent, "Worst charge", key="Requirement")
@@ -188,14 +190,14 @@ def _capital_table(stress: StressFigures, edition: Edition, in_full: bool) -> Bl
         notes.append("These are the largest shares; the annex has all.")
     if lacking := len(stress.swept_members) - len(burdens):
         notes.append(f"Left out: {count_in_words(lacking, 'member')} whose capital is zero or not given.")
-    title = f"The heaviest charge against capital is {_describe_share_of_capital(edition, burdens[0])}"
+    title = _describe_share_of_capital(edition, burdens[0])
     columns = [
         Col("Member", Kind.FIRM),
         Col("Worst charge", Kind.MONEY),
         Col("Capital", Kind.MONEY),
         Col("Share of capital", Kind.SHARE),
     ]
-    return grid(edition, title, columns, rows, cite_waterfall(edition, " ".join(notes)), exact=in_full)
+    return grid(edition, title, columns, rows, " ".join(notes), exact=in_full)
 
 
 def every_charge(stress: StressFigures, edition: Edition) -> Iterator[Block]:

@@ -11,7 +11,6 @@ from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem, require
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind
-from clearinglib.core.wording import inflect
 from clearinglib.inputs import limits
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import charts, membership
@@ -38,7 +37,7 @@ _MOST_RESOURCES = 4 * 10**15
 _DEFAULTS_SHOWN = 10
 _MOST_DEFAULTERS_NAMED = 5
 _DEFAULTERS = Col("Defaulters", Kind.FIRMS)
-_LOSS = Col("Mutualized\nloss", Kind.MONEY)
+_LOSS = Col("Loss left\nto share", Kind.MONEY)
 
 
 class WorstOfScenario(NamedTuple):
@@ -145,34 +144,34 @@ def describe_sweep(stress: StressFigures, edition: Edition) -> Iterator[str]:
     """Yield page one's sentences on what is swept, how deep it goes, and the largest loss."""
     swept = count_in_words(len(stress.field.losses.scenarios), "scenario")
     groups = len(stress.field.groups) - 1  # the last is the empty one that makes a single default a pair
-    yield f"The sweep takes {swept} against each of {count_in_words(groups, 'group')}, alone and in pairs."
+    yield f"We test the default of {count_in_words(groups, 'member group')}, alone and in pairs, in {swept}."
     if stress.tightest_day and len(stress.days_tested) > 1:
-        yield f"It is of {format_date(stress.tightest_day)}, and a case on another day may cost more."
+        yield f"The losses are those of {format_date(stress.tightest_day)}, and a case on another day may cost more."
 
     by_layer = reach_of(stress).by_layer
     deepest = [layer for layer, cases in by_layer.items() if cases][-1]
     if deepest == Layer.DEFAULTER:
         yield "In every case, the defaulters’ own resources would meet the loss."
     elif deepest == Layer.UNCOVERED:
-        yield f"{capital(out_of(by_layer[deepest], stress.cases, 'case'))} would exhaust the waterfall."
+        yield f"{capital(out_of(by_layer[deepest], stress.cases, 'case'))} would exhaust even the assessments."
     else:
-        how_many = f"{number(by_layer[deepest])} of {number(stress.cases)}"
-        yield f"No case would exhaust the waterfall, and {how_many} would reach {REACHED[deepest]}."
+        how_many = out_of(by_layer[deepest], stress.cases, "case")
+        yield f"Every loss would be covered, and {how_many} would reach {REACHED[deepest]}."
 
     worst = worst_of_scenarios(stress)[0]
     if worst.mutualized:
         defaulters = edition.groups(worst.defaulters, _MOST_DEFAULTERS_NAMED)
         yield (
-            f"The largest mutualized loss is {edition.money(worst.mutualized)}, "
-            f"from the default of {defaulters} in scenario “{worst.scenario}”."
+            f"The default of {defaulters} in scenario “{worst.scenario}” leaves most for others to share, after the "
+            f"defaulters’ own resources: {edition.money(worst.mutualized)}."
         )
 
 
 def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     if stress.tightest_day and len(stress.days_tested) > 1:
-        yield say(f"The rest of this report is of {format_date(stress.tightest_day)}, the day with the least margin.")
+        yield say(f"The rest of this report uses {format_date(stress.tightest_day)}, the worst day against Cover 2.")
     if not worst_of_scenarios(stress)[0].mutualized:
-        yield say("No case leaves a loss to mutualize.")
+        yield say("No case leaves a loss for others to share.")
         return
     yield _depths_chart(stress, edition)
     yield _scenarios_table(stress, edition)
@@ -188,50 +187,49 @@ def _depths_chart(stress: StressFigures, edition: Edition) -> Block:
     title = f"Members pay in {number(reach.reaching_members)} of {count_in_words(stress.cases, 'case')}"
     if reach.past_fund:
         title += f", and the fund runs out in {number(reach.past_fund)}"
-    note = cite_waterfall(edition, "Each case is counted at the last layer that it uses.")
+    note = cite_waterfall(edition, "A case is one default or two in one scenario, counted at the last layer it uses.")
     return Chart(title, charts.bars(bars, edition.accent, "Cases", pitch=16), note)
 
 
 def _scenarios_table(stress: StressFigures, edition: Edition) -> Block:
     every_scenario = worst_of_scenarios(stress)
     reaching = sum(worst.cases_reaching_members > 0 for worst in every_scenario)
-    verb = inflect(max(reaching, 1), "reaches", "reach")  # "no scenario" is singular too
-    title = f"{capital(out_of(reaching, len(every_scenario), 'scenario'))} {verb} members"
+    title = f"Members could have to pay in {out_of(reaching, len(every_scenario), 'scenario')}"
     columns = [
         Col("Scenario", Kind.LABEL),
         _DEFAULTERS,
         _LOSS,
         Col("Deepest layer\nin any case"),
-        Col("Cases that\nreach members", Kind.COUNT),
+        Col("Cases in which\nmembers pay", Kind.COUNT),
     ]
     with_loss = [worst for worst in every_scenario if worst.mutualized]
     rows = []
     for worst in with_loss[:SCENARIOS_IN_BODY]:
         defaulters = groups_cell(edition, worst.defaulters)
         rows.append((worst.scenario, defaulters, worst.mutualized, LAYERS[worst.depth], worst.cases_reaching_members))
-    note = "The defaulters and the loss are each scenario’s largest case."
+    note = "Each row gives the default that leaves most to share in that scenario."
     if len(with_loss) > SCENARIOS_IN_BODY:
         note += f" {where_the_rest_are(stress)}"
-    return grid(edition, title, columns, rows, cite_waterfall(edition, note))
+    return grid(edition, title, columns, rows, note)
 
 
 def _defaulters_table(stress: StressFigures, edition: Edition) -> Block:
     """Return a table of the single and paired defaults that leave the largest losses."""
     swept = stress.swept
-    reaching = capital(number(int(np.count_nonzero(swept.past_cme))))
-    title = f"{reaching} of {number(len(stress.field.first))} single and paired defaults can reach members"
+    reaching = out_of(int(np.count_nonzero(swept.past_cme)), len(stress.field.first), "single or paired default")
+    title = f"Members could have to pay after {reaching}"
     columns = [
         _DEFAULTERS,
-        Col("Its worst scenario", Kind.LABEL),
+        Col("Worst scenario", Kind.LABEL),
         _LOSS,
-        Col("Scenarios that\nreach members", Kind.COUNT),
+        Col("Scenarios in which\nmembers pay", Kind.COUNT),
     ]
     rows = []
     for pair in np.argsort(-swept.pair_loss, kind="stable")[:_DEFAULTS_SHOWN].tolist():
         if loss := int(swept.pair_loss[pair]):
             case = stress.field.case(swept.pair_scenario[pair], pair)
             rows.append((groups_cell(edition, case.defaulters), case.scenario, loss, int(swept.past_cme[pair])))
-    return grid(edition, title, columns, rows, cite_waterfall(edition, "Those with the largest loss."))
+    return grid(edition, title, columns, rows, "These are the defaults that leave most to share.")
 
 
 SECTION = Section(

@@ -16,7 +16,7 @@ from clearinglib.reports.stress.stress import Stress
 from clearinglib.solvers.sweep import DEPTHS
 
 _ASSUMED = (
-    "There are no bids, so the whole fund is shared pro rata.",
+    "No auction is modelled, so members share each loss in proportion to their part of the fund.",
     "Both groups default on one date, and the fund is not restored between them.",
 )
 

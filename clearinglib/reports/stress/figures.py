@@ -93,7 +93,7 @@ def describe_multiple(stress: StressFigures) -> str:
     """Return the sentence that says what a multiple scales. It is a shock only if that is the loss before the bond."""
     if stress.has_bonds:
         return "A multiple is a shock: it scales each account’s loss or gain, and the bonds stay as they are."
-    return "A multiple scales only what the performance bonds leave, so it overstates the change in the whole loss."
+    return "A multiple applies only to the loss left after performance bonds, so the whole loss changes by less."
 
 
 def where_the_rest_are(stress: StressFigures) -> str:

@@ -37,8 +37,8 @@ def summary(stress: Stress) -> list[Block]:
         Headline(describe_verdict(edition, cover_2_test(stress))),
         _key_figures(stress, edition),
         describe_test(edition, cover_2_test(stress)),
-        say(*describe_sweep(stress, edition)),
-        say(*describe_charges(stress, edition), describe_exhaustion(stress)),
+        say(*describe_sweep(stress, edition), lead="Defaults."),
+        say(*describe_charges(stress, edition), describe_exhaustion(stress), lead="Who pays."),
         *(say(*paragraph, lead=lead) for lead, paragraph in stress.section_summaries(edition).items()),
         *frontier_chart(stress, edition),
         *common.closing(edition, _decision(stress), _assumptions(stress, edition)),
@@ -47,9 +47,9 @@ def summary(stress: Stress) -> list[Block]:
 
 def _key_figures(stress: Stress, edition: Edition) -> Block:
     figures = [
-        (f"{stress.cases:,}", "Cases swept"),
-        (percent(Fraction(reach_of(stress).reaching_members, stress.cases)), "Cases that reach members"),
-        (edition.money(worst_of_scenarios(stress)[0].mutualized), "Largest mutualized loss"),
+        (f"{stress.cases:,}", "Cases tested"),
+        (percent(Fraction(reach_of(stress).reaching_members, stress.cases)), "Cases in which members pay"),
+        (edition.money(worst_of_scenarios(stress)[0].mutualized), "Largest loss left to share"),
     ]
     if tightest := tightest_first(stress):
         label = "Shock that exhausts the fund" if stress.has_bonds else "Loss after bonds that exhausts the fund"
@@ -64,20 +64,20 @@ def _decision(stress: Stress) -> str:
     if not past_fund:
         return "note the result."
     if past_fund == 1:
-        return "note the result and review the case that goes past the fund."
-    return f"note the result and review the {number(past_fund)} cases that go past the fund."
+        return "note the result and review the case that exhausts the fund."
+    return f"note the result and review the {number(past_fund)} cases that exhaust the fund."
 
 
 def _assumptions(stress: Stress, edition: Edition) -> list[str]:
-    order = f"the {_GOES_FIRST[stress.rulebook.same_day_order]} mutualized loss first"
+    order = f"the {_GOES_FIRST[stress.rulebook.same_day_order]} shared loss first"
     if edition.is_assumed("same_day_order"):
-        one_date = f"Both groups default on one date, {order}, and the fund is not restored between them."
+        one_date = f"Both groups default on one date, and the fund is not restored between them. We meet {order}."
     else:
         one_date = (
             "Both groups default on one date, and the fund is not restored between them. "
             f"The order, {order}, is {edition.source_of('same_day_order')}."
         )
-    return ["There are no bids, so the whole fund is shared pro rata.", one_date]
+    return ["No auction is modelled, so members share each loss in proportion to their part of the fund.", one_date]
 
 
 def worst_scenarios(stress: Stress) -> list[Block]:
@@ -108,11 +108,11 @@ def _every_scenario(stress: Stress, edition: Edition) -> Block:
     if len(worst_first) > SCENARIOS_IN_APPENDIX:
         return say(f"The workbook lists all {len(worst_first):,} scenarios.")
     with_loss = sum(worst.mutualized > 0 for worst in worst_first)
-    title = f"{capital(out_of(with_loss, len(worst_first), 'scenario'))} can leave a loss to mutualize"
+    title = f"{capital(out_of(with_loss, len(worst_first), 'scenario'))} can leave a loss for others to share"
     columns = [
         Col("Scenario", Kind.LABEL),
         Col("Deepest layer"),
-        Col("Largest\nmutualized loss", Kind.MONEY),
+        Col("Largest loss\nleft to share", Kind.MONEY),
         Col("Fund runs\nout at", Kind.FACTOR),
         Col("Assessments\nrun out at", Kind.FACTOR),
     ]

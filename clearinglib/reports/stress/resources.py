@@ -8,7 +8,7 @@ from typing import NamedTuple
 from clearinglib.core.progress import progress
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
-from clearinglib.core.wording import counted, inflect
+from clearinglib.core.wording import counted
 from clearinglib.reporting import charts
 from clearinglib.reporting.adequacy import ADEQUACY_COLUMNS, Adequacy, assess_adequacy, flag_adequacy, trace_adequacy
 from clearinglib.reporting.pages.blocks import Block, Chart, say
@@ -137,7 +137,7 @@ def describe_exhaustion(stress: StressFigures) -> str:
     for_fund = tightest[0]
     # Assessments need not run out soonest in the scenario in which the fund does.
     for_assessments = min(tightest, key=lambda scenario: scenario.assessments)
-    losses = "them" if for_assessments is for_fund else f"those of “{for_assessments.scenario}”"
+    losses = "those losses" if for_assessments is for_fund else f"those of “{for_assessments.scenario}”"
     side = "before" if stress.has_bonds else "after"
     return (
         f"The fund runs out at {format_multiple(for_fund.fund)} times the losses of scenario “{for_fund.scenario}” "
@@ -150,6 +150,15 @@ def frontier_chart(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     points = frontier_points(stress)
     if len(points) < 2:
         return
+    if exhausting := [point for point in points if point.multiple <= 1]:
+        finding = f"the default of {count_in_words(exhausting[0].defaults, 'group')} can exhaust the fund"
+    else:
+        finding = f"the fund outlasts the default of any {count_in_words(points[-1].defaults, 'group')}"
+    finding = f"With the losses as given, {finding}"
+    if len(points) == 2:  # two bars are a sentence
+        alone = format_multiple(points[0].multiple)
+        yield say(f"{finding}. One group alone would exhaust it at {alone} times those losses.")
+        return
     bars = []
     for point in points[:: ceil(len(points) / _MOST_POINTS_DRAWN)]:
         label = counted(point.defaults, "group")
@@ -157,15 +166,11 @@ def frontier_chart(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     axis = max(_SHORTEST_AXIS, *(bar.value for bar in bars))
     svg = charts.bars(bars, edition.accent, "The fund runs out at", line=(1, "As given"), reach=axis, pitch=13)
 
-    if exhausting := [point for point in points if point.multiple <= 1]:
-        finding = f"the default of {count_in_words(exhausting[0].defaults, 'group')} can exhaust the fund"
-    else:
-        finding = f"the fund outlasts the default of any {count_in_words(points[-1].defaults, 'group')}"
     note = (
-        "Each bar is the least multiple of any scenario’s losses at which so many groups, or fewer, go past the fund. "
-        f"The table of the frontier, in the workbook, names them. {describe_multiple(stress)}"
+        "Each bar shows how large the losses must be, as a multiple of those given, for that many defaults to exhaust "
+        f"the fund. The workbook’s frontier table names the groups and the scenario. {describe_multiple(stress)}"
     )
-    yield Chart(f"With the losses as given, {finding}", svg, cite_waterfall(edition, note))
+    yield Chart(finding, svg, cite_waterfall(edition, note))
 
 
 def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
@@ -180,14 +185,13 @@ def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     axis = max(_SHORTEST_AXIS, *(bar.whole for bar in bars))
     svg = charts.bars(bars, edition.accent, "Fund, then assessments", line=(1, "As given"), reach=axis)
 
-    losses = "Losses" if stress.has_bonds else "Losses after bonds"
-    title = f"{losses} must grow to {format_multiple(tightest[0].fund)} times a scenario’s before the fund runs out"
+    losses = "losses" if stress.has_bonds else "losses after bonds"
+    title = f"The fund lasts until {losses} reach {format_multiple(tightest[0].fund)} times those given"
     if already := sum(past.fund <= 1 for past in tightest):
-        stands = inflect(already, "it stands", "they stand")
-        title = f"The fund runs out in {count_in_words(already, 'scenario')} as {stands}"
+        title = f"The losses as given already exhaust the fund in {count_in_words(already, 'scenario')}"
     note = (
         "The solid bar ends where the fund runs out, and the outline where assessments do. "
-        f"Funds and assessment powers stay as they are. {describe_multiple(stress)}"
+        f"Deposits and assessment limits are held fixed. {describe_multiple(stress)}"
     )
     if len(tightest) > SCENARIOS_IN_BODY:
         note += f" {where_the_rest_are(stress)}"

@@ -169,6 +169,14 @@ provisions:
     topic: selection
     code: register.Register.is_member
     test: test_a_firm_outside_its_days_has_no_seat_and_is_in_nobodys_shares
+  partner_seat:
+    says: A partner is no clearing member, so it is never mandated and its activity does not count
+    cites: '914'
+    basis: assumption
+    gist: that a partner is never mandated
+    topic: selection
+    code: screening.screen
+    test: test_a_partner_has_no_seat_and_is_in_nobodys_shares
   leavers:
     says: A firm that has given notice of withdrawal is ineligible
     cites: '914'
