@@ -113,4 +113,4 @@ def test_a_letter_warns_of_no_date_that_has_passed(tmp_path, as_of, warned):
 def test_a_notice_gives_its_day_and_how_to_ask_for_an_exemption():
     selection = load_accepting(PARAMS / "selection.yaml", effective_from="2026-08-01", contact="Member Services")
     said = text_of(letters(selection)["ALD"])
-    assert "This applies from 1 August 2026." in said and "with its ground, to Member Services." in said
+    assert "This applies from 1 August 2026." in said and "with your reason, to Member Services." in said

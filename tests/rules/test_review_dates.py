@@ -87,7 +87,7 @@ def test_rows_before_a_firms_admission_are_set_aside(review):
         activity=REVIEW["activity"] + " / 2026-06-29,C,Energy,99,99,2",
     )
     assert seated(selection) == "A"
-    assert "1 of firms that were not yet members" in text_of(cl.exhibits.completeness(selection))
+    assert "1 of firms that were not members then" in text_of(cl.exhibits.completeness(selection))
 
 
 @pytest.mark.parametrize(

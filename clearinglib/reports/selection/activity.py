@@ -23,6 +23,7 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import (
     capital,
     count_in_words,
+    number,
     out_of,
 )
 from clearinglib.reporting.results import Flag, Rows, result_table
@@ -242,7 +243,7 @@ def _describe_rows(selection: SelectionFigures) -> Iterator[str]:
         yield f"The extract has {count_in_words(total, 'row')}, and none is set aside."
         return
     verb = inflect(counts.counted, "counts", "count")
-    yield f"The extract has {count_in_words(total, 'row')}, of which {counts.counted:,} {verb}."
+    yield f"The extract has {count_in_words(total, 'row')}, of which {number(counts.counted)} {verb}."
     aside = []
     if counts.outside_the_window:
         aside.append(f"{counts.outside_the_window:,} outside the window")
