@@ -18,7 +18,7 @@ HEADLINES = {
     "drill": "loss would have reached the guaranty fund",
     "selection": "mandates",
     "fund": "The fund needs",
-    "stress": "would exhaust the waterfall",
+    "stress": "alone and in pairs",
     "investigation": "of a loss of",
 }
 CORRECTED = {

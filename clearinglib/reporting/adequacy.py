@@ -135,7 +135,7 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
         if test.days > 1:
             when += ", the day with least to spare" if test.margin >= 0 else ", the day of the largest shortfall"
         losses = f"They come to {edition.money(worst.amount)} {when}."
-    basis = ", which is our reading of Rule 828" if edition.is_assumed("adequacy") else ""
+    basis = " (our reading of Rule 828)" if edition.is_assumed("adequacy") else ""
     sentences = [
         f"The money on hand must cover the two largest losses from members’ defaults. {losses}",
         f"Against them we count {resources}, but not {uncounted}{basis}.",

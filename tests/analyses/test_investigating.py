@@ -100,7 +100,8 @@ def test_staying_away_reruns_the_auction_without_the_firm(drill):
 
 def test_an_investigation_stays_about_its_subject(drill):
     said = text_of([*exhibits.focus(drill, "A"), *exhibits.alternatives(drill, "A"), *exhibits.assumptions(drill, "A")])
-    assert "It would pay $36.5m less had its bid for L1 been just competitive" in said  # 64,615,384.62 against 28,125,000
+    # 64,615,384.62 against 28,125,000
+    assert "It would pay $36.5m less had its bid for L1 been just competitive" in said
     assert "at −$89,999,999.99" in said
     assert "Sharing the fund without regard to bidding would save it $33.7m" in said  # against 100/420 of 130m
     assert "Had it been exempt in Energy" in text_of(exhibits.alternatives(drill, "E"))

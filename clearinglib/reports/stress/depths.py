@@ -144,7 +144,8 @@ def describe_sweep(stress: StressFigures, edition: Edition) -> Iterator[str]:
     """Yield page one's sentences on what is swept, how deep it goes, and the largest loss."""
     swept = count_in_words(len(stress.field.losses.scenarios), "scenario")
     groups = len(stress.field.groups) - 1  # the last is the empty one that makes a single default a pair
-    yield f"We test the default of {count_in_words(groups, 'member group')}, alone and in pairs, in {swept}."
+    defaulting = count_in_words(groups, "firm or group", "firms or groups")
+    yield f"We test the default of {defaulting}, alone and in pairs, in {swept}."
     if stress.tightest_day and len(stress.days_tested) > 1:
         yield f"The losses are those of {format_date(stress.tightest_day)}, and a case on another day may cost more."
 
@@ -156,7 +157,7 @@ def describe_sweep(stress: StressFigures, edition: Edition) -> Iterator[str]:
         yield f"{capital(out_of(by_layer[deepest], stress.cases, 'case'))} would exhaust even the assessments."
     else:
         how_many = out_of(by_layer[deepest], stress.cases, "case")
-        yield f"Every loss would be covered, and {how_many} would reach {REACHED[deepest]}."
+        yield f"Every loss would be met in the end, and {how_many} would reach {REACHED[deepest]}."
 
     worst = worst_of_scenarios(stress)[0]
     if worst.mutualized:
