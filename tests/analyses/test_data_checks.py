@@ -92,11 +92,11 @@ def short_id(value):
         (without("2026-01", "B"), "member_gap", "A firm is missing days"),  # it holds a mandate, so it is not new
         (without("2026", "B", "Rates"), "no_rows: B, Rates", "holds a mandate has no rows at all in that category"),
         (without("2026", category="Rates"), "no_rows: Rates", "nobody can be mandated in it"),
-        ([row for row in CLEAN if row[0] > "2026-04"], "missing_days: 61 days", "their effect cannot be told"),
+        ([row for row in CLEAN if row[0] > "2026-04"], "missing_days: 61 days", "we cannot tell their effect"),
         (
             [row for row in CLEAN if row[1] != "C" or not "2026-02" < row[0] < "2026-05"],
             "member_gap: C",
-            "their effect cannot be told",
+            "we cannot tell their effect",
         ),
         (
             changed("2026-05-04", "C", 7000),
@@ -150,7 +150,7 @@ def test_an_anomaly_on_which_a_result_depends_is_a_doubt(select, rows, doubt, sa
         (without("2026-03", category="Rates"), "A whole category has no rows on days when others do"),
         (without("2026-04-02"), "1 of its 123 trading days has no rows (2 April 2026)"),
         (without("2026-01", "C"), "See C (from 2 February 2026)"),
-        (changed("2026-05", "B", "0.08"), "far out of line with its others"),
+        (changed("2026-05", "B", "0.08"), "far from its usual ones"),
         (without_volume("C", "2026-02", "2026-04"), "zero for weeks"),
     ],
     ids=short_id,
@@ -171,7 +171,7 @@ def test_a_joiner_that_would_have_won_a_seat_is_a_doubt_only_if_it_may_lack_whol
 
 def test_a_small_firm_that_stops_is_no_doubt_but_its_effect_is_not_called_harmless(select):
     selection = select([row for row in CLEAN if row[1] != "C" or row[0] < "2026-02"])
-    assert not selection.settings.accept and "Its effect cannot be told" in flags(selection)
+    assert not selection.settings.accept and "We cannot tell its effect" in flags(selection)
 
 
 def test_a_firm_whose_position_changes_with_no_volume_at_all_is_a_doubt(select):
@@ -271,7 +271,7 @@ def test_a_firm_owes_no_rows_after_it_has_merged_or_withdrawn(select):
 def test_with_the_desks_scores_no_seat_is_called_safe(select):
     scores = drawn.table("member,category,score", [(firm, name, 1) for firm in SIZES for name in ("Energy", "Rates")])
     said = flags(select(without("2026-03", "A"), {"scores": scores}))
-    assert "Its effect cannot be told" in said and "no seat would move" not in said
+    assert "We cannot tell its effect" in said and "no seat would move" not in said
 
 
 @pytest.mark.parametrize(

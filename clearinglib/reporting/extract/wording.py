@@ -36,7 +36,7 @@ _WORDS = {
         "Give every row its account.",
     ),
     Oddity.CATEGORY_OUT_OF_LINE: _Words(
-        "Most firms have days far out of line with their others, as if in another unit.",
+        "On some days most firms' figures are far from their usual ones, as if in another unit.",
         "With those days scaled to the usual level",
         "Correct the unit on those days.",
     ),
@@ -46,12 +46,12 @@ _WORDS = {
         "Correct that firm's unit.",
     ),
     Oddity.OUT_OF_LINE: _Words(
-        "A firm has days far out of line with its others, which count as given.",
+        "On some days a firm's figures are far from its usual ones, and they count as given.",
         "With those days at their usual level",
         "Correct those days.",
     ),
     Oddity.ZERO_FOR_WEEKS: _Words(
-        "A firm's figure is zero for weeks while its others go on, as a missing feed would leave it.",
+        "One of a firm's figures is zero for weeks while the others go on, as if a feed were missing.",
         "With those days at a usual level",
         "Fill in those days.",
     ),
@@ -83,7 +83,7 @@ def extract_doubts(checks: ExtractChecks) -> Iterator[Doubt]:
         clauses = [anomaly.effect.clause for anomaly in anomalies if anomaly.effect]
         moves = "The report's figures for those days rest on it."
         if anomalies[0].effect is None and oddity not in (Oddity.REPEATED, Oddity.CATEGORY_OUT_OF_LINE):
-            moves = "So many are missing that their effect cannot be told."
+            moves = "So many are missing that we cannot tell their effect."
         if clauses:
             moves = f"{_WORDS[oddity].mended}, {'; '.join(clauses[:_NAMED])}."
         detail = f"{_where(checks, anomalies)} {moves}".strip()
@@ -98,7 +98,7 @@ def extract_flags(checks: ExtractChecks) -> Iterator[Flag]:
         if oddity is Oddity.MISSING_DAYS and any(anomaly.is_doubt for anomaly in of_kind):
             continue  # every category lacks the same days, and the doubt has named them
         if unknown := [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect is None]:
-            yield Flag(f"{_summary(checks, oddity)} Its effect cannot be told.", _where(checks, unknown))
+            yield Flag(f"{_summary(checks, oddity)} We cannot tell its effect.", _where(checks, unknown))
         for anomaly in [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect]:
             assert anomaly.effect is not None
             detail = f"{_where(checks, [anomaly])} {_WORDS[oddity].mended}, {anomaly.effect.clause}."

@@ -66,7 +66,7 @@ _OVERRUN = 1.06
 
 
 def loss_curve(drill: Drill | Selection, member: str, defaulter: str | None = None) -> list[Block]:
-    """Show a member's charge as the loss grows, with its exact breakpoints."""
+    """Show a member's charge as the loss grows, with its breakpoints."""
     edition = edition_of(drill)
     firm = drill.firm(member)
     if not isinstance(drill, Drill):
@@ -135,7 +135,7 @@ def _breakpoints_table(edition: Edition, curve: Curve) -> Block:
     title = "What the firm would pay as the loss reaches each layer"
     columns = [Col("At this point"), Col("Loss", Kind.MONEY), Col("Charge", Kind.MONEY)]
     rows = [(_event(point), point.loss, point.charge) for point in curve.breakpoints]
-    return grid(edition, title, columns, rows, "Between two rows the charge moves in a straight line.", exact=True)
+    return grid(edition, title, columns, rows, "Between two rows the charge moves in a straight line.")
 
 
 def bidding_effect(drill: Drill | Selection) -> list[Block]:

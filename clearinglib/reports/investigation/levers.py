@@ -120,8 +120,8 @@ def _in_a_drill(drill: Drill, edition: Edition, firm: str) -> list[Block]:
         return [absent(f"{edition.firm(firm)} has nothing at stake that a bid or a loss could change.")]
     columns = [Col("What-if"), Col("Its charge", Kind.MONEY), Col("Change", Kind.MONEY)]
     rows = [(capital(_condition(drill, edition, lever)), lever.charge, lever.charge - charge) for lever in levers]
-    note = cite_tiers(drill, edition, f"Each change is made alone. With none, its charge is {edition.exact(charge)}.")
-    return [grid(edition, capital(largest_lever(drill, edition, firm)), columns, rows, note, exact=True)]
+    note = cite_tiers(drill, edition, f"Each change is made alone. With none, its charge is {edition.money(charge)}.")
+    return [grid(edition, capital(largest_lever(drill, edition, firm)), columns, rows, note)]
 
 
 def largest_lever(drill: Drill, edition: Edition, firm: str) -> str:

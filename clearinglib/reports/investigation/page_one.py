@@ -84,7 +84,7 @@ def _drill_figures(drill: Drill, edition: Edition, firm: str) -> list[Block]:
     figures = [
         (edition.money(drill.charged[firm]), f"Its charge{floor}"),
         (edition.money(drill.resolutions[0].members[firm].fund), "Its fund requirement"),
-        (edition.money(levers.charge_without_bidding(drill, firm)), "Its charge if bidding did not count"),
+        (edition.money(levers.charge_without_bidding(drill, firm)), "If bidding did not count"),
         (edition.money(drill.charged.total()), f"Charged to all members{floor}"),
     ]
     return [Figures(figures)]

@@ -87,7 +87,7 @@ def _for_one_firm(edition: Edition, readings: Sequence[Reading], firm: str) -> B
     title = _effect(edition, *ranked[0]) if ranked[0][1] else _nothing_moves(edition)
     rows = [(common.reading(reading).rstrip(","), change, reading.moved) for reading, change in ranked]
     note = edition.cite(*(reading.current.name for reading in readings), then="Each assumption is changed on its own.")
-    return grid(edition, title, columns, rows, note, exact=True)
+    return grid(edition, title, columns, rows, note)
 
 
 def _readings_chart(edition: Edition, readings: Sequence[Reading], measure: _Measure) -> Block:
