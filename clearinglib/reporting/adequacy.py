@@ -125,7 +125,7 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
     if len(test.assumed) == len(test.members):
         deposits = "the new requirements"
     resources = f"{deposits} of {edition.money(test.funded.balances)}"
-    uncounted = "CME’s contribution and assessments"
+    uncounted = "CME’s contribution or assessments"
     if test.funded.cme is not None:
         resources = f"CME’s contribution of {edition.money(test.funded.cme)} and {resources}"
         uncounted = "assessments"

@@ -25,7 +25,7 @@ def load_stress(load, **losses):
 def test_a_multiple_is_shown_as_its_band(load):
     # The funds and CME's $100m come to $700m, which is 350 times this loss.
     stress = load_stress(load, Up=2_000_000)
-    assert "runs out at 200×–500× a scenario’s losses" in text_of(whole_report(stress))
+    assert "runs out at 200×–500× the losses given" in text_of(whole_report(stress))
     (sheet,) = (sheet for sheet in gate.sheets(stress) if sheet.name == "reverse_stress")
     assert sheet.rows[0][1] == "200×–500×"
 

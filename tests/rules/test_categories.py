@@ -104,7 +104,7 @@ def test_page_one_says_why_for_each_category_and_each_firm(select):
     assert "Energy is mandatory, as volunteers are too few. Metals is not mandatory, as volunteers are enough." in said
     assert "Rates is not mandatory, by decision (“Ash asked”). Energy is added; Metals and Rates are removed." in said
     assert "adds Ash (Energy) and Birch (Energy), for scoring above the cut." in said
-    assert "Ash (Metals), as volunteers are enough; Ash (Rates), as the category is no longer mandatory." in said
+    assert "Ash (Metals), as volunteers are enough. It releases Ash (Rates), as the category is no longer" in said
     assert "Mandates in one category" in said
     assert "fill the shortfall" not in said
 

@@ -31,7 +31,7 @@ def test_irs_and_cds_test_the_members_fund_alone(load, rulebook):
     members = "member,fund,max_assessment / A,300000000,0 / B,300000000,0 / C,300000000,0"
     stress = load("stress", {"members": members, "stress": STRESS}, rulebook=rulebook)
     assert values(stress, "adequacy", "scenario", "margin") == {"S": -150 * M}
-    assert "CME’s contribution and assessments do not count" in text_of(exhibits.summary(stress))
+    assert "but not CME’s contribution or assessments" in text_of(exhibits.summary(stress))
     assert "Members’ deposits alone" in text_of(exhibits.summary(stress.what_if(anonymize=True)))
 
 

@@ -17,7 +17,8 @@ def test_page_one_says_that_two_defaults_would_go_past_the_proposed_fund(load):
     fund = load("fund", TABLES, **SETTINGS)
     said = text_of(exhibits.summary(fund))
     assert "with $600.0m to spare; as proposed, they would have $100.0m to spare" in said
-    assert "The default of Ash and Birch in scenario “Crash” would go $250.0m past" in said
+    assert "The default of Ash and Birch in scenario “Crash” would use up" in said
+    assert "with $250.0m still to find" in said
     assert "The proposed fund would meet Cover 2, yet" in flags(fund) and "Cover 2 is met, yet" not in flags(fund)
 
 
@@ -38,7 +39,8 @@ def test_the_buffer_and_the_test_are_of_the_windows_worst_days(load):
     fund = load("fund", TABLES | {"stress": stress}, fund_buffer="10%", **SETTINGS)
     assert values(fund, "requirements", "member", "fund") == millions(Ash=33, Birch=396, Cedar=231)
     assert values(fund, "proposed_adequacy", "scenario", "margin") == millions(Crash=160)
-    assert "Ash and Birch in scenario “Crash” on 29 June 2026 would go $136.0m past" in text_of(exhibits.summary(fund))
+    said = text_of(exhibits.summary(fund))
+    assert "Ash and Birch in scenario “Crash” on 29 June 2026 would use up" in said and "$136.0m still to find" in said
 
 
 def test_the_second_default_that_exhausts_todays_fund_need_not_be_a_large_loser(load):

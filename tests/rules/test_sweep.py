@@ -104,7 +104,7 @@ def test_a_worst_charge_is_set_against_capital_and_a_group_is_named_as_one(load)
     # The group leaves 200. With D also in default, C bears it all, and the other way round.
     assert list(stress.against_capital.share) == [2.5, 0.5]
     said = text_of(exhibits.summary(stress))
-    assert "the North group" in said and "250.0%, for C" in said and "above its capital" in said
+    assert "the North group" in said and "C could lose 250.0% of its capital" in said and "above its capital" in said
 
 
 def test_a_pass_of_cover_2_that_counts_an_affiliates_idle_deposit_is_an_exception(load):

@@ -60,7 +60,7 @@ def _key_figures(fund: Fund, edition: Edition) -> Block:
         [
             first,
             (edition.money(fund.total), "Total required"),
-            (edition.money(total_assessments(fund)), "Most that can be assessed"),
+            (edition.money(total_assessments(fund)), "Assessments behind the fund"),
             (f"{count_on_minimum(fund)} of {len(fund.shares)}", "Members on a minimum"),
         ]
     )

@@ -22,7 +22,7 @@ from clearinglib.reporting.sections import Section
 from clearinglib.reports.fund.figures import FundFigures, name_factor, weighted_factors
 from clearinglib.rules import sizing
 from clearinglib.rules.sizing import Requirement
-from clearinglib.rules.strategies import Minimums
+from clearinglib.rules.strategies import LargestAssessment, Minimums
 
 _SHARING = ("fund_factors", "minimum_fund", "minimum_fund_otc", "minimum_fund_affiliated", "minimums")
 """The provisions that a requirement rests on."""
@@ -167,6 +167,8 @@ def describe_assessments(fund: FundFigures, edition: Edition) -> str:
     """Return the sentence on the assessments that stand behind the fund."""
     largest = total_assessments(fund)
     behind = f"If the fund ran out, members could be assessed up to {edition.money(largest)} more"
+    if fund.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2:
+        return f"{behind} for one default."
     if fund.next_cover and largest:
         return f"{behind}, enough for the next two largest losses."
     return f"{behind}."

@@ -204,7 +204,8 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     note = "Firms with no mandate before or after are left out."
     if not in_words:
         note = f"{_LEGEND} {note}"
-    yield grid(edition, title, columns, rows, edition.cite("seats", "committee_override", then=note))
+    cited = ["seats", "committee_override"] if selection.roster.overrides else ["seats"]
+    yield grid(edition, title, columns, rows, edition.cite(*cited, then=note))
     yield from _reasons_table(selection, edition)
 
 

@@ -238,6 +238,13 @@ def _growth_chart(selection: SelectionFigures, edition: Edition) -> Iterator[Blo
     title = "No first reserve would be mandated even with a hundred times its activity"
     if least:
         title = f"With {percent(least.needed)} more activity in {panel.name}, {describe_swing(selection, least.swing)}"
+    if len(needs) < 3:  # one bar or two are a sentence
+        others = [
+            f"In {other.name}, {edition.firm(reserve.member)} would need {bar.text} more."
+            for (other, reserve, _), bar in zip(needs[1:], bars[1:], strict=True)
+        ]
+        yield say(f"{title}.", *others)
+        return
     note = "How much more activity each first reserve needs, rounded up, if no other firm’s changes."
     is_cut = any(bar.whole for bar in bars)
     if is_cut:

@@ -157,7 +157,8 @@ def frontier_chart(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     finding = f"With the losses as given, {finding}"
     if len(points) == 2:  # two bars are a sentence
         alone = format_multiple(points[0].multiple)
-        yield say(f"{finding}. One group alone would exhaust it at {alone} times those losses.")
+        losses = "those losses" if stress.has_bonds else "the losses after bonds"
+        yield say(f"{finding}. One group alone would exhaust it at {alone} times {losses}.")
         return
     bars = []
     for point in points[:: ceil(len(points) / _MOST_POINTS_DRAWN)]:
@@ -177,6 +178,14 @@ def _exhibit(stress: StressFigures, edition: Edition) -> Iterator[Block]:
     tightest = tightest_first(stress)
     if not tightest:
         yield say("Nobody loses in any scenario, so no multiple exhausts a layer.")
+        return
+    if len(tightest) < 3:  # one bar or two are a sentence
+        sentences = [
+            f"In scenario “{past.scenario}” the fund runs out at {format_multiple(past.fund)} times the losses given, "
+            f"and assessments at {format_multiple(past.assessments)} times."
+            for past in tightest
+        ]
+        yield say(*sentences, describe_multiple(stress))
         return
     bars = []
     for past in tightest[:SCENARIOS_IN_BODY]:
