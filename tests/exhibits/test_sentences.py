@@ -64,7 +64,8 @@ def sound(blocks):
     assert not re.search(r"\b(nan|inf)\b|\w None\b|[a-z]  [a-z]|\{\w+\}|[a-z] [.,]( |$)", said, re.MULTILINE)
     has_reserves = "Reserve" in text_of(blocks).split("\n")  # a selection's one chart is of its first reserves
     needs_a_chart = not blocks[0].anonymous and (has_reserves or "Selection" not in blocks[0].title)
-    assert not needs_a_chart or any(isinstance(block, Chart) for block in blocks)
+    is_a_sentence = " more activity in " in said  # as it is for one reserve or two
+    assert not needs_a_chart or is_a_sentence or any(isinstance(block, Chart) for block in blocks)
     for grid in (block for block in blocks if isinstance(block, Grid)):
         assert all(len(row) == len(grid.heads) for row in grid.rows)
         for column, total in enumerate(grid.total):
