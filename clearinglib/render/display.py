@@ -13,6 +13,7 @@ from markupsafe import escape
 from clearinglib.inputs.settings.notebook import current_run
 from clearinglib.render.document import what_if_notice
 from clearinglib.render.origins import BLOCKS, TABLE_OF, WHAT_IF_CLASS, as_output, read_output
+from clearinglib.reporting.alignment import align_text_left
 from clearinglib.reporting.charts import canvas
 from clearinglib.reporting.pages.blocks import Block, Cover, Headline, Text, plain_text
 from clearinglib.reporting.pages.typeface import FAMILY
@@ -133,7 +134,7 @@ def _format_table(table: Any) -> str | None:
         frame = frame.astype(object).map(_format_object)
     has_row_numbers = frame.index.names == [None] and frame.index.dtype.kind == "i"
     shows_index = table.ndim == 1 or not has_row_numbers
-    text = str(frame.to_html(index=shows_index, na_rep="", sparsify=False, float_format=_format_float))
+    text = align_text_left(frame.to_html(index=shows_index, na_rep="", sparsify=False, float_format=_format_float))
     origin = _record_origin(table)
     if origin and origin[TABLE_OF]["edits"]:
         edits = escape(" ".join(origin[TABLE_OF]["edits"]))

@@ -31,6 +31,7 @@ from clearinglib.inputs.stored import digest, is_as_stored, read_manifest
 from clearinglib.inputs.tables.names import ADD_IT, Names
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import general_doubts, opening, quotes
+from clearinglib.reporting.alignment import align_text_left
 from clearinglib.reporting.compare import Comparison, table_changes
 from clearinglib.reporting.explain import Explanation
 from clearinglib.reporting.provenance import ORIGIN, Provenance, provenance_of
@@ -519,4 +520,4 @@ class Analysis:
 
         rows = [(name, len(self.result(name).rows), layout.about) for name, (layout, _) in self.results.items()]
         frame = pd.DataFrame(rows, columns=[f"{type(self).__name__} table", "Rows", "A row for"])
-        return str(frame.to_html(index=False))
+        return align_text_left(frame.to_html(index=False))

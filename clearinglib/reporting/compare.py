@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from clearinglib import catalog
 from clearinglib.core.money import Cents
 from clearinglib.core.table import Kind, Layout, Table, unguard
+from clearinglib.reporting.alignment import align_text_left
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,7 +177,7 @@ class Comparison:
         frame = self.frame
         frame["row"] = frame.pop("name")
         remarks = "".join(f'<p class="tex2jax_ignore mathjax_ignore">{escape(line)}</p>' for line in self._remarks())
-        return remarks + str(frame.map(_shown).to_html(index=False))
+        return remarks + align_text_left(frame.map(_shown).to_html(index=False))
 
 
 def table_changes(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from clearinglib.core.money import format_amount
 from clearinglib.core.table import Kind, Layout, Table
 from clearinglib.core.trace import Entry, describe
+from clearinglib.reporting.alignment import align_text_left
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +63,7 @@ class Explanation:
     def _repr_html_(self) -> str:
         frame = self.frame.drop(columns="member")
         frame["amount"] = list(map(_amount, self.entries))
-        return str(frame.to_html(index=False))
+        return align_text_left(frame.to_html(index=False))
 
 
 def _amount(entry: Entry) -> str:

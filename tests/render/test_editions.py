@@ -249,6 +249,7 @@ def test_in_a_browser_the_html_sorts_filters_traces_logs_no_error_and_requests_n
     page.keyboard.press("Escape")
     page.wait_for_function("() => !history.state")  # so that the next Back is not spent on a trace that is closed
     if name == "sample_run":
+        assert "CME’s contribution $100.0m of $100.0m" in page.locator(".in-words").first.text_content()
         names = page.locator("table.scrolls td").first
         names.evaluate("cell => cell.closest('.scroll').scrollBy(100, 0)")
         assert names.bounding_box()["x"] >= 0 > page.locator("table.scrolls").bounding_box()["x"]

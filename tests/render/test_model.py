@@ -150,6 +150,14 @@ def test_the_control_redraws_from_the_keyboard_and_is_not_printed(sample, browse
     page.emulate_media(media="print")
     assert not control.is_visible()
 
+    # This is what JupyterLab's dark theme does to a table.
+    theme = "<style>.lab table { color: white } .lab td { text-align: right }</style>"
+    exhibit = html.fragment([Grid("", [Head("Firm"), Head("Fee", "right")], [[Cell("A"), Cell("1")]])])
+    page.set_content(f"{theme}<div class=lab>{exhibit}{sample._repr_html_()}</div>")
+    aligned = page.locator("td").evaluate_all("cells => cells.map(cell => getComputedStyle(cell).textAlign)")
+    assert aligned[:5] == ["left", "right", "left", "right", "left"]
+    assert page.evaluate("getComputedStyle(document.querySelector('td')).color") == "rgb(27, 31, 35)"
+
 
 def with_analysts_table(analysis, heads, cells):
     cover, *blocks = whole_report(analysis)

@@ -83,6 +83,16 @@ function filterable(table) {
   table.parentElement.before(bar);
 }
 
+// A chart of rows is repeated in words, for a screen reader and for a screen on which its type is small.
+for (const description of document.querySelectorAll(".drawing desc")) {
+  const list = make("ul", { className: "in-words" });
+  for (const line of description.textContent.split("\n")) {
+    const item = list.appendChild(make("li"));
+    item.append(...line.split("\t").flatMap(textContent => [make("span", { textContent }), " "]));
+  }
+  description.closest(".drawing").after(list);
+}
+
 const dialog = document.querySelector("dialog"), traceTable = dialog.querySelector("table");
 
 function openTrace(key) {

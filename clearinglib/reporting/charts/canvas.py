@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from clearinglib.reporting.pages import typeface
@@ -169,12 +170,18 @@ def draw_marks(axes: "Axes", points: Sequence[Pair], mark: Mark) -> None:
     )
 
 
-def to_svg(figure: "Figure") -> str:
-    """Return a figure as SVG that is ready to stand inside a page, and is the same on every run."""
+def to_svg(figure: "Figure", in_words: Sequence[str] = ()) -> str:
+    """Return a figure as SVG that is ready to stand inside a page, and is the same on every run.
+
+    The lines of `in_words` become its description, for those who cannot see the drawing or read its small type.
+    """
     out = io.StringIO()
     figure.savefig(out, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = out.getvalue()
     svg = svg[svg.index("<svg") :]
+    if in_words:
+        description = escape("\n".join(in_words), quote=False)
+        svg = svg.replace(">", f"><desc>{description}</desc>", 1)
     # Inside a page, the style sheet would apply to the whole page, and each chart would repeat the groups' ids.
     svg = re.sub(r"<style.*?</style>", "", svg, count=1)
     return re.sub(r'<g id="[^"]*"', "<g", svg)

@@ -40,6 +40,7 @@ class Rows:
         self.bottom = bottom
         self.height = 0.0
         self.middles: list[float] = []
+        self.in_words: list[str] = []
         for lines in self.labels:
             row_height = max(pitch, canvas.LINE_HEIGHT * len(lines) + 4)
             self.middles.append(self.height + row_height / 2)
@@ -64,6 +65,13 @@ class Rows:
         """Write a row's figure at the right edge of the chart."""
         at = (1, self.middles[index])
         write(axes, text, at, ("figure fraction", "data"), align="right", colour=colour, strong=strong)
+        if text:
+            self.in_words.append(f"{' '.join(self.labels[index])}\t{text}")
+
+    def to_svg(self, caption: str = "") -> str:
+        """Return the chart, described by each row's label, a tab and its figure, under the figures' `caption`."""
+        heading = [f"\t{caption}"] if caption else []
+        return canvas.to_svg(self.figure, heading + self.in_words)
 
 
 def _widest(texts: Sequence[str]) -> float:
@@ -143,7 +151,7 @@ def _draw_bar_chart(
         value, name = line
         axes.axvline(min(value, reach), color=INK, linewidth=0.7, linestyle=DASHED, clip_on=False)
         _name_value(axes, name, min(value, reach), INK, strong=True)
-    return canvas.to_svg(layout.figure)
+    return layout.to_svg(caption)
 
 
 def _furthest_value(rows: Sequence[Bar]) -> float:
@@ -208,7 +216,7 @@ def bridge(steps: Sequence[tuple[str, float, str]], total: tuple[str, str], acce
             axes.barh(middle, end - start, thickness, start, color=fill, edgecolor=edge, linewidth=0.7, clip_on=False)
     axes.vlines(ends, layout.middles[:-1], layout.middles[1:], color=GREY, linewidth=0.4, zorder=0, clip_on=False)
     axes.axvline(0, color=RULE, linewidth=0.5, clip_on=False)
-    return canvas.to_svg(layout.figure)
+    return layout.to_svg()
 
 
 class Strip(NamedTuple):
@@ -236,7 +244,7 @@ def strips(rows: Sequence[Strip], band: float, accent: str) -> str:
         layout.write_label(axes, index)
         layout.write_figure(axes, index, row.text, GREY)
     _draw_bids(axes, layout, rows, accent)
-    return canvas.to_svg(layout.figure)
+    return layout.to_svg()
 
 
 def _range_of_bids(rows: Sequence[Strip], band: float) -> tuple[float, float]:

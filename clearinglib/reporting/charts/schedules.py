@@ -49,7 +49,7 @@ def timeline(rows: Sequence[tuple[str, int, int]], days: Sequence[tuple[str, boo
     draw_marks(axes, list(zip(last_days, layout.middles, strict=True)), Mark("|", INK, INK, 9))
     write_key(axes, "Default", first_days[0], "center", accent, strong=True)
     write_key(axes, "Period ends", last_days[-1], "right", strong=True, shift=6)
-    return canvas.to_svg(layout.figure)
+    return layout.to_svg()
 
 
 class Milestones(NamedTuple):
@@ -95,7 +95,7 @@ def milestones(rows: Sequence[Milestones], accent: str) -> str:
     for index, row in enumerate(rows):
         layout.write_label(clocks[0], index)
         layout.write_figure(clocks[0], index, row.text, GREY if row.is_kept else INK, strong=not row.is_kept)
-    return canvas.to_svg(layout.figure)
+    return layout.to_svg()
 
 
 def _find_spells(hours: Sequence[float]) -> list[Pair]:
