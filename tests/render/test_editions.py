@@ -237,6 +237,7 @@ def test_in_a_browser_the_html_sorts_filters_traces_logs_no_error_and_requests_n
     assert page.evaluate(SIDEWAYS) == []
 
     page.set_viewport_size({"width": 390, "height": 844})
+    page.wait_for_selector("main table.stacked")
     page.locator(".loss-control summary").press("Enter")
     table.locator("tbody button").last.press("Enter")
     trace = page.locator("dialog")

@@ -27,10 +27,10 @@ function labelCells(table) {
 function fit(tables, paperWidth) {
   tables.forEach(table => table.classList.remove("stacked", "scrolls"));
   tables.forEach(table => table.parentElement.removeAttribute("tabindex"));
-  // All are measured before any is changed, so that the page is laid out once.
-  tables.forEach(table => { table.style.width = "min-content"; });
+  // All are measured, with every row, before any is changed, so that the page is laid out once.
+  tables.forEach(table => table.classList.add("measured"));
   const tooWide = tables.filter(table => table.offsetWidth > (paperWidth ?? table.parentElement.clientWidth));
-  tables.forEach(table => { table.style.width = ""; });
+  tables.forEach(table => table.classList.remove("measured"));
   for (const table of tooWide) {
     const scrolls = !paperWidth && table.tHead.querySelectorAll(".mark, .center").length > 1;
     table.classList.add(scrolls ? "scrolls" : "stacked");
@@ -139,7 +139,6 @@ for (const table of exhibits) {
 
 let fittedWidth = innerWidth;
 const fitScreen = () => fit(dialog.open ? [...exhibits, traceTable] : exhibits);
-fitScreen();
 document.fonts.ready.then(fitScreen);
 addEventListener("resize", () => {
   if (innerWidth !== fittedWidth) fitScreen(); // a phone's height changes as it scrolls
