@@ -8,7 +8,7 @@ from clearinglib.core.trace import Entry
 from clearinglib.core.wording import inflect, listed
 from clearinglib.reporting.pages.blocks import Block, Cell
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid
+from clearinglib.reporting.pages.grids import Col, grid, groups_cell
 from clearinglib.reporting.pages.words import capital, out_of, phrase
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
@@ -158,7 +158,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
                 phrase(review.change),
                 Cell(f"{len(panel.volunteers)} of {required}", len(panel.volunteers)),
                 review.bond_share,
-                edition.groups(review.largest),
+                groups_cell(edition, review.largest),
                 review.largest_share,
                 None if left is None else Cell(str(left), left, "warn" if left < required else ""),
                 panel.category.reason,
