@@ -141,13 +141,13 @@ STRESS = Report(
     glossary={
         **_ASSESSMENT,
         **_FUND,
-        **_MUTUALIZED,
+        "Loss left to share": _MUTUALIZED["Mutualized loss"],
         "Cover 2": "The largest loss that two members cause within one stress scenario.",
         "Cover 1": "The largest loss that one member causes within one stress scenario.",
         "Group": "A member with its affiliates, which are taken to default together.",
         "Case": "One scenario with one defaulting group, or two on the same date.",
-        "Depth": "The last layer of the waterfall that a case uses.",
-        "Reverse stress multiple": "The least factor on a scenario’s losses at which a case goes past a layer.",
+        "Deepest layer": "The last layer of the waterfall that a case uses.",
+        "Reverse stress multiple": "How large a scenario’s losses must be, against those given, to use up a layer.",
     },
     swept=("worst_cases", "charge"),
 )
