@@ -82,13 +82,13 @@ def test_word_has_real_headings_contents_repeating_table_heads_and_described_cha
     xml = file.element.xml
     grids = [block for block in blocks if isinstance(block, Grid)]
     assert "TOC \\o" in xml and xml.count("<w:tblHeader/>") >= len(grids)
-    cells = {cell.text.replace("\u200d", "") for table in file.tables for row in table.rows for cell in row.cells}
+    cells = {cell.text.replace("\u2060", "") for table in file.tables for row in table.rows for cell in row.cells}
     assert {cell.text for grid in grids for row in grid.rows for cell in row} <= cells
     described = [shape._inline.docPr.get("descr") for shape in file.inline_shapes]
     titles = [block.title for block in blocks if isinstance(block, Chart)]
     assert all(text.startswith(title) for text, title in zip(described, titles, strict=True))
     assert "Fictional data · Draft" in file.sections[0].footer.paragraphs[-1].text
-    assert "−\u200d$" in xml and "−$" not in "".join(file.element.xpath("//w:t/text()"))
+    assert "−\u2060$" in xml and "−$" not in "".join(file.element.xpath("//w:t/text()"))
     assert file.styles["Title"].element.xpath(".//w:bottom/@w:color | .//w:bottom/@w:themeColor") == ["14507a"]
     assert file.settings.element.xpath("//*[@w:name='compatibilityMode']/@w:val") == ["15"]
 

@@ -39,8 +39,8 @@ def clean(text: str) -> str:
 
 
 def bind_amounts(text: str) -> str:
-    """Keep an amount on one line with its minus sign, and a band with its dash, by Word's "no-width non break"."""
-    return _BREAK_IN_AN_AMOUNT.sub("\\g<0>\u200d", text)
+    """Keep an amount on one line with its minus sign, and a band with its dash, by an unseen word joiner."""
+    return _BREAK_IN_AN_AMOUNT.sub("\\g<0>\u2060", text)
 
 
 def describe_picture(block: Block) -> str:

@@ -151,7 +151,7 @@ class _Deck:
             note = f"These are the first {len(pages[0])} of {len(grid.rows):,} rows. {note}"
         size = table.choose_size(pages)
         for number, rows in enumerate(pages, 1):
-            title = f"{slide.title} ({number} of {len(pages)})" if len(pages) > 1 else slide.title
+            title = f"{slide.title} ({number}\xa0of\xa0{len(pages)})" if len(pages) > 1 else slide.title
             table.add_to(self._start(replace(slide, title=title, note=note)), rows, size)
 
 

@@ -29,12 +29,13 @@ _MOST_WORDS = 80
 _MOST_WORDS_SHARED = 55
 """Paragraphs share a slide only if they have no more than so many words together."""
 _MOST_WORDS_OF_A_TITLE = 20
-_MOST_WORDS_OVER_AN_EXHIBIT = 30
+_MOST_WORDS_OVER_AN_EXHIBIT = 15
 _MOST_WORDS_OF_A_NOTE = 24
 _MOST_EXHIBITS_OF_A_SECTION = 6
 _MOST_TABLES_OF_A_SECTION = 3
 """More than so many, such as a ranking for each category, are for looking up and not for a meeting."""
 _SECTIONS = {
+    "The test": "The test",
     "The duty to bid": "Participation",
     "Bidding": "Participation",
     "The loss": "The defaulter’s accounts",
@@ -42,6 +43,8 @@ _SECTIONS = {
     "Who pays first": "What members pay",
     "Liquidity": "Cooling-off and recovery",
     "After the waterfall": "Cooling-off and recovery",
+    "Day by day": "The size",
+    "As proposed": "Requirements",
 }
 """The section that a paragraph of page one introduces, by its lead. Any other stays with the paragraph before it."""
 _HOME_OF_PAGE_ONES_EXHIBIT = "The waterfall"
@@ -65,7 +68,7 @@ class Slide:
     """The speaker's notes."""
 
 
-@dataclass
+@dataclass(eq=False)
 class _Part:
     """A section of the report, with what page one says of it."""
 
@@ -135,7 +138,12 @@ def _split_into_parts(document: Document) -> list[_Part]:
         block = placed.block
         if isinstance(block, Text) and block.style not in (*_NOTICES, "decision"):
             lead = _find_lead(block)
-            current = by_heading.get(_SECTIONS.get(lead, lead), current)
+            heading = _SECTIONS.get(lead, lead)
+            if lead in _SECTIONS and heading not in by_heading:  # its section is left out, so it stands alone
+                by_heading[heading] = _Part(heading)
+                parts.insert(parts.index(current) + 1, by_heading[heading])
+            if lead:
+                current = by_heading.get(heading, current)
             current.summary.append(block)
         elif isinstance(block, Chart | Grid | Picture):
             by_heading.get(_HOME_OF_PAGE_ONES_EXHIBIT, parts[0]).pictured.append(placed)
@@ -223,9 +231,10 @@ def _choose_exhibits(part: _Part) -> list[Slide]:
     tables = sum(isinstance(slide.block, Grid) for slide in exhibits)
 
     def is_too_dense(grid: Grid) -> bool:
-        has_marks = any(head.align == "mark" for head in grid.heads)
-        is_told_otherwise = bool(part.summary) or tables < len(exhibits)
-        return tables > _MOST_TABLES_OF_A_SECTION or (is_told_otherwise and (has_marks or _is_long(grid)))
+        if part.summary and any(head.align == "mark" for head in grid.heads):  # the words name the firms that matter
+            return True
+        has_a_chart = tables < len(exhibits)
+        return tables > _MOST_TABLES_OF_A_SECTION or (has_a_chart and _is_long(grid))
 
     legible = [slide for slide in exhibits if not (isinstance(slide.block, Grid) and is_too_dense(slide.block))]
     return from_page_one + legible[:_MOST_EXHIBITS_OF_A_SECTION]
