@@ -138,11 +138,12 @@ def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     blocks = what_if_notice(cover.what_if, _EDITS_ON_THE_COVER) + _drop_empty_sections(_cut_to_limits(blocks))
     if len(cover.what_if) > _EDITS_ON_THE_COVER:
         blocks += [Heading(f"{_APPENDIX}The what-if’s edits"), bullets("", cover.what_if)]
-    basis = [replace(block, style="body") for block in blocks if isinstance(block, Text) and block.style == BASIS]
+    basis = [block for block in blocks if isinstance(block, Text) and block.style == BASIS]
     blocks = [block for block in blocks if not (isinstance(block, Text) and block.style == BASIS)]
     ending: list[Block] = [SignOff()] if cover.signatories else []
     if basis:
-        ending += [Heading("The basis of this report"), *basis]
+        # A paragraph in this style is kept with the next, so that the basis stays on one page.
+        ending += [Heading("The basis of this report"), *basis[:-1], replace(basis[-1], style="body")]
     end_of_paper = min(_find_appendices(blocks), default=len(blocks))
     blocks[end_of_paper:end_of_paper] = ending
 

@@ -26,7 +26,7 @@ def test_a_desks_value_moves_the_result_and_is_cited_as_its_own(tmp_path):
     drill = cl.load(with_rulebook(tmp_path, HALF))
     assert values(drill, "priorities", "member", "subordinated")["A"] == 30_000_000  # half of D's $60m
     said = text_of(whole_report(drill))
-    assert "The desk’s guidelines: Guidelines 4.2" in said and "Guidelines is the desk’s own rulebook" in said
+    assert "The desk’s guidelines: Guidelines 4.2" in said and "Guidelines are the desk’s own rulebook" in said
     assert "tier amounts" not in said and "tier_share" not in set(drill.alternative_readings().setting)
     assert "Guidelines 4.2" in str(drill.explain("A"))
 

@@ -99,6 +99,23 @@ def test_a_row_that_is_open_to_two_readings_is_refused(drill, rows, said):
         drill(*rows)
 
 
+@pytest.mark.parametrize(
+    ("row", "is_doubted"),
+    [
+        ("-30000000,2026-03-04 09:30,rejected,", True),
+        ("-30000000,2026-03-04 09:30,rejected,Over its credit limit", False),
+        ("-30000000,2026-03-04 10:01,rejected,", False),
+        ("-45000000,2026-03-04 09:30,rejected,", False),
+        (",2026-03-04 09:30,rejected,", False),
+    ],
+)
+def test_rejecting_the_best_bid_needs_a_reason(drill, tmp_path, row, is_doubted):
+    bids = f"{BIDS},reason / L1,A,-40000000,2026-03-04 09:30,, / L1,B,{row}"
+    params = write(tmp_path, DRILL | {"bids": bids}, report="drill", prices="bidder_pays")
+    assert ("bids.status: B on L1" in doubts(params)) == is_doubted
+    assert values(drill(bids=bids), "awards", "bidder", "pays") == millions(A=-40)
+
+
 def test_a_withdrawn_rung_leaves_the_rest_of_its_ladder(drill):
     lots = "lot,category,performance_bond,pricing / L1,Rates,100000000,pay_as_bid"
     rungs = ["B,-30000000,2026-03-04 09:30,,40%", "B,-35000000,2026-03-04 09:30,withdrawn,60%"]

@@ -23,7 +23,7 @@ _TEXT_STYLES = {
     **dict.fromkeys(("note", "preface", "absent", "withheld"), "Note"),
     **dict.fromkeys(("decision", "what-if", "gap", "quote"), "Decision"),
 }
-_KEPT_WITH_NEXT = ("preface", "opening", "what-if")
+_KEPT_WITH_NEXT = ("preface", "opening", "what-if", "basis")
 _FONT_SWITCHES = {"strong": "bold", "emph": "italic", "strike": "strike", "raised": "superscript"}
 """The property of a python-docx font that shows each style of span."""
 _INDENT = 16

@@ -164,6 +164,7 @@
     else if b.style == "quote" { block(stroke: (left: 1pt + rule), inset: (left: 9pt, y: 2pt), spans(b.spans)) }
     else if b.style in ("note", "absent", "withheld") { par(text(size: 8.3pt, fill: grey, spans(b.spans))) }
     else if b.style == "preface" { block(sticky: true, par(text(size: 8.3pt, fill: grey, spans(b.spans)))) }
+    else if b.style == "basis" { block(sticky: true, par(spans(b.spans))) }
     else if b.style == "opening" { block(above: 2em, sticky: true, par(spans(b.spans))) }
     else { par(spans(b.spans)) }
   } else if b.type == "items" { items(b) }

@@ -1,4 +1,4 @@
-"""Bids, marks and reserves that look like a slip of sign or unit. Each is pointed out, and none is corrected."""
+"""Bids, marks and reserves that look like a slip. Each is pointed out, and none is corrected."""
 
 from collections.abc import Iterator
 from enum import StrEnum
@@ -15,7 +15,8 @@ from clearinglib.reports.drill.auctions.sales import whole_lot_quote
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import see_rows
 from clearinglib.rules.auction import Auction, Status
-from clearinglib.rules.lots import Bid, Lot, worth
+from clearinglib.rules.bids import Fate, is_late
+from clearinglib.rules.lots import Bid, Lot, quote, worth
 
 MATERIAL_SHARE = Fraction(1, 20)
 """A price, or a gap between prices, of no more than this share of the lot's bond is too small to suggest a slip."""
@@ -84,6 +85,7 @@ def _is_sign_slip(price: Fraction, usual: Fraction, bond: Cents, is_alone: bool 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
     for auction in drill.auctions:
         yield from _doubt_winning_bids(drill, auction)
+        yield from _doubt_rejections(drill, auction)
         if auction.status in (Status.FAILED, Status.PART_SOLD):
             yield from _doubt_mark_and_reserve(auction)
 
@@ -100,6 +102,22 @@ def _doubt_winning_bids(drill: DrillFigures, auction: Auction) -> Iterator[Doubt
                 f"A winning bid looks like a slip of {slip}, beside the mark, the bond or the other bids.",
                 f"{drill.name(bid.bidder)} wins {lot.lot} at {price} ({bid.source}), which sets the lot's cost.",
                 "Correct the price or the mark, or write no under `valid`. Check the `prices` setting too.",
+            )
+
+
+def _doubt_rejections(drill: DrillFigures, auction: Auction) -> Iterator[Doubt]:
+    """Ask why a bid was rejected, if it was on time and better than any that stands, and its row does not say."""
+    lot = auction.lot
+    for bid, fate in auction.fates:
+        if fate is not Fate.REJECTED or bid.reason or quote(bid, lot) is None or is_late(bid, lot):
+            continue
+        if all(worth(bid, lot) > worth(other, lot) for other in auction.standing):
+            yield Doubt(
+                "bids.status",
+                f"{bid.bidder} on {lot.lot}",
+                "The best bid for a lot is rejected, and no reason is given.",
+                f"{drill.name(bid.bidder)} would otherwise have led the bidding for {lot.lot} ({bid.source}).",
+                "Say why under `reason`, or correct the status.",
             )
 
 
