@@ -56,6 +56,10 @@ _ASSESSMENT = {"Assessment": "A further call on surviving members once the fund 
 _BOND = {"Performance bond": "Collateral required against positions; also called margin."}
 _FUND = {"Guaranty fund": "Members’ deposits, which meet a loss that the defaulter and CME’s contribution cannot."}
 _MANDATE = {"Mandated member": "A firm that must bid in default auctions for a product category."}
+_COVER = {
+    "Cover 1": "The largest loss that one member causes within one stress scenario.",
+    "Cover 2": "The largest loss that two members cause within one stress scenario.",
+}
 _MUTUALIZED = {"Mutualized loss": "What the defaulter’s own resources leave for CME and the members."}
 
 DRILL = Report(
@@ -74,10 +78,11 @@ DRILL = Report(
         **_MANDATE,
         **_MUTUALIZED,
         "Cooling-off period": "The days after a default during which members’ total obligation is capped.",
-        "Failure to bid": "A bid that was owed and was absent, declined, late, invalid or under the firm’s minimum.",
+        "Failure to bid": "A bid was owed, and the firm had no standing bid, or bid for less than its minimum share.",
         "Non-competitive bid": "One that trails the winning price too far. It meets the duty to bid.",
         "Mark": "The clearing house’s own valuation of a lot.",
-        "Haircut": "A cut in the gains paid out in a settlement cycle, once the waterfall is spent.",
+        "Haircut": "A cut in the value of collateral or, once the waterfall is spent, in the gains that are paid out.",
+        "Standing bid": "The bid that counts for a firm: valid, on time, and not withdrawn, replaced or rejected.",
         "Subordinated, maintained, seniorized": "The parts of the fund used first, next and last, as bidding sorts it.",
         "Tear-up": "Extinguishing positions so that the book is matched without the defaulter.",
     },
@@ -100,12 +105,7 @@ FUND = Report(
         "fund": {"fund_weights": {"performance_bond": 0.5, "volume": 0.25, "fx_settlements": 0.25}},
         "fund-irs-cds": {"rulebook": "irs-2012", "fund_weights": {"residual_loss": 0.5, "notional": 0.5}},
     },
-    glossary={
-        **_ASSESSMENT,
-        **_BOND,
-        **_FUND,
-        "Cover 2": "The largest loss that two members cause within one stress scenario.",
-    },
+    glossary={**_ASSESSMENT, **_BOND, **_COVER, **_FUND},
     swept=("requirements", "fund"),
 )
 SELECTION = Report(
@@ -142,8 +142,7 @@ STRESS = Report(
         **_ASSESSMENT,
         **_FUND,
         "Loss left to share": _MUTUALIZED["Mutualized loss"],
-        "Cover 2": "The largest loss that two members cause within one stress scenario.",
-        "Cover 1": "The largest loss that one member causes within one stress scenario.",
+        **_COVER,
         "Group": "A member with its affiliates, which are taken to default together.",
         "Case": "One scenario with one defaulting group, or two on the same date.",
         "Deepest layer": "The last layer of the waterfall that a case uses.",

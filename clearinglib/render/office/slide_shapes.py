@@ -28,7 +28,7 @@ from clearinglib.reporting.pages.typeface import text_width, wrap
 _LINE_EMS = 1.22
 _PARAGRAPH_GAP_EMS = 0.55
 _PADDING = 3
-_SIDE_PADDING = 5
+_SIDE_PADDING = 7
 _MARK_EMS = 1.6
 _UNWRAPPED_EMS = 4
 _WIDEST_EMS = 30
@@ -174,7 +174,8 @@ class Table:
         self.panel = panel
         self.box = box
         self.accent = accent
-        self.heads = [Cell(" ".join(head.label.split()), tone="strong", colours=("", GREY)) for head in panel.heads]
+        labels = [head.label.replace("-\n", "-").replace("\n", " ") for head in panel.heads]
+        self.heads = [Cell(label, tone="strong", colours=("", GREY)) for label in labels]
         self.least, self.most = zip(*map(self._measure_column, range(len(panel.heads))), strict=True)
         largest = (box.width - 2 * _SIDE_PADDING * len(panel.heads)) / sum(self.least)
         self.sizes = [size for size in _TABLE_SIZES if size <= largest] or [_TABLE_SIZES[-1]]

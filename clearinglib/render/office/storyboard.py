@@ -7,6 +7,7 @@ its leading exhibits.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from math import ceil
 
 from clearinglib.render.document import Document, Placed
@@ -43,6 +44,8 @@ _SECTIONS = {
     "Who pays first": "What members pay",
     "Liquidity": "Cooling-off and recovery",
     "After the waterfall": "Cooling-off and recovery",
+    "Other services": "The services together",
+    "What would have changed it": "What would have changed it?",
     "Day by day": "The size",
     "As proposed": "Requirements",
 }
@@ -87,12 +90,27 @@ def tell_story(document: Document) -> Iterator[Slide]:
         if isinstance(block, Headline):
             yield Slide(block.text, block=figures)
     yield from _say("Before the results", [text for text in texts if text.style in _NOTICES])
-    for part in _split_into_parts(document):
-        yield from _tell_part(part)
+    slides = [slide for part in _split_into_parts(document) for slide in _tell_part(part)]
     for block in front:
         if isinstance(block, Items):
-            yield from _spread(block.title, block.items)
+            slides += _spread(block.title, block.items)
+    yield from _join_one_liners(slides)
     yield from _say("The decision before the committee", [text for text in texts if text.style == "decision"])
+
+
+def _join_one_liners(slides: Sequence[Slide]) -> Iterator[Slide]:
+    """Yield the slides, with neighbours that each say one short thing brought together on one."""
+
+    def is_one_liner(slide: Slide) -> bool:
+        return not slide.block and len(slide.points) == 1 and _count_in(slide.points) <= _MOST_WORDS_OVER_AN_EXHIBIT
+
+    for are_one_liners, group in groupby(slides, is_one_liner):
+        neighbours = list(group)
+        if are_one_liners and len(neighbours) > 1:
+            points = [[Span(f"{slide.title}.", "strong"), Span(" "), *slide.points[0]] for slide in neighbours]
+            yield from _spread("Also to note", points)
+        else:
+            yield from neighbours
 
 
 def count_words(text: str) -> int:
@@ -158,7 +176,8 @@ def _tell_part(part: _Part) -> Iterator[Slide]:
         if not (isinstance(placed.block, Text) and placed.block.style == "body" and _find_lead(placed.block)):
             break
         opening.append(placed.block)
-    summary = part.summary
+    titles = {f"{slide.title}." for slide in exhibits}
+    summary = [text for text in part.summary if plain_text(text.spans[1:]).strip() not in titles]
     opens_with_a_table = exhibits and isinstance(first := exhibits[0].block, Grid) and not _is_long(first)
     if opens_with_a_table and [_find_lead(text) for text in summary] == [part.heading]:
         # A paragraph named after its section says what that table says, so it is left to the speaker.

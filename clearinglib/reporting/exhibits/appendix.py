@@ -30,23 +30,32 @@ def appendix(analysis: Analysis) -> list[Block]:
     """Show exceptions, provisions, settings, inputs with their hashes, checks and members, and the page on basis."""
     edition = edition_of(analysis)
     settings = analysis.settings
-    provisions = [
-        Provision(rule.says, rule.cites, rule.basis, facts.listed_value(rule, edition.sign))
-        for rule in facts.applied(analysis)
-    ]
     blocks: list[Block] = []
     if analysis.flags:
         blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(edition.flag, analysis.flags))))]
     if analysis.notes:
         blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(edition.flag, analysis.notes)))]
-    blocks += [Heading("Rules and assumptions", 2), parts.provisions(provisions)]
-    blocks += [Heading("Settings", 2), parts.settings(list(_settings(edition)))]
-    blocks += [Heading("Inputs", 2), _inputs(edition), *_interpreted(analysis), *_sources_and_queries(edition)]
+    blocks += rules_and_inputs(edition)
     blocks += [Heading("Checks that passed", 2), parts.checks(analysis.checks)]
     blocks += [Heading("Members", 2), _members(edition)]
     software = parts.software(analysis.rulebook.text, settings.desk is not None, settings.data == "fictional")
-    basis = parts.basis(analysis.kind, provisions, software, len(analysis.inputs.tables), analysis.checks)
+    basis = parts.basis(analysis.kind, _provisions(edition), software, len(analysis.inputs.tables), analysis.checks)
     return [*blocks, *basis, traces(analysis)]
+
+
+def rules_and_inputs(edition: Edition) -> Iterator[Block]:
+    """Yield the provisions that apply, the settings, and the inputs with their hashes and queries."""
+    yield from (Heading("Rules and assumptions", 2), parts.provisions(_provisions(edition)))
+    yield from (Heading("Settings", 2), parts.settings(list(_settings(edition))))
+    yield from (Heading("Inputs", 2), _inputs(edition), *_interpreted(edition.analysis))
+    yield from _sources_and_queries(edition)
+
+
+def _provisions(edition: Edition) -> list[Provision]:
+    return [
+        Provision(rule.says, rule.cites, rule.basis, facts.listed_value(rule, edition.sign))
+        for rule in facts.applied(edition.analysis)
+    ]
 
 
 def _settings(edition: Edition) -> Iterator[Setting]:
@@ -72,6 +81,8 @@ def _inputs(edition: Edition) -> Block:
         return say("No table was read.")
     columns = [Col("Table"), Col("File"), Col("Rows", Kind.COUNT), Col("SHA-256")]
     title = f"{capital(count_in_words(len(inputs.tables), 'table was', 'tables were'))} read"
+    if inputs.sources:
+        title += f", with {count_in_words(len(inputs.sources), 'source')}"
     return grid(edition, title, columns, rows, "The run folder holds a copy of each file.")
 
 
@@ -102,11 +113,13 @@ def _sources_and_queries(edition: Edition) -> Iterator[Block]:
         for place, (column, total) in enumerate(totals or [("", "")]):
             rows.append(("" if place else name, None if place else len(source), column, total))
     if rows:
-        columns = [Col("Source"), Col("Rows", Kind.COUNT), Col("Figure", optional=True), Col("Total", optional=True)]
+        columns = [Col("Source"), Col("Rows", Kind.COUNT), Col("Figure", optional=True)]
+        columns.append(Col("Total", optional=True, align="right"))
         title = f"{capital(count_in_words(len(inputs.sources), 'source was', 'sources were'))} read as delivered"
         yield grid(edition, title, columns, rows, "Totals are of the figures as written, before any query.")
     for table, query in inputs.queries.items():
-        yield say(f"It gave {count_in_words(len(inputs.tables[table]), 'row')}.", lead=f"The {table} query.")
+        rows_given = count_in_words(len(inputs.tables[table]), "row")
+        yield say(f"It gave {rows_given}.", lead=f"The {table} query.", style="opening")
         yield Code(query.sql.strip())
 
 

@@ -23,7 +23,7 @@ _READINGS = {
     "proportionality_threshold": (
         "Excusing firms below {other} of the defaulter’s open interest, in place of {current},"
     ),
-    "haircut_days": "Haircuts for {other} {days}, in place of {current},",
+    "haircut_days": "Cutting gains for {other} {days}, in place of {current},",
     "margin_weight": "A margin weight of {other}, in place of {current},",
     "selection_months": "A window of {other} months, in place of {current},",
     "incumbent_buffer": "Giving holders no buffer",

@@ -1,8 +1,11 @@
 """The exhibits that gather several sections: what follows the waterfall, and the annex of results in full."""
 
+from dataclasses import replace
+
 from clearinglib.core.calendar import format_date
 from clearinglib.inputs.services import TITLES
-from clearinglib.reporting.pages.blocks import Block, Heading, Text, absent
+from clearinglib.reporting.exhibits.appendix import rules_and_inputs
+from clearinglib.reporting.pages.blocks import Block, Chart, Grid, Heading, Text, absent
 from clearinglib.reporting.pages.edition import edition_of
 from clearinglib.reporting.pages.parts import caveat
 from clearinglib.reports.drill.auctions.duty import passing_prices
@@ -25,9 +28,9 @@ def drill_detail(drill: Drill) -> list[Block]:
         "Cooling-off and recovery": list(drill.section_appendices("recovery", edition)),
     }
     for service, other in drill.others.items():
-        parts[f"The {TITLES[service]} service"] = [
-            block for block in drill_detail(other) if not isinstance(block, Heading)
-        ]
+        annex = [*drill_detail(other), *rules_and_inputs(edition_of(other))]
+        exhibits = [_name_service(service, block) for block in annex if not isinstance(block, Heading)]
+        parts[f"The {TITLES[service]} service"] = exhibits
     blocks = list(every_charge(drill, edition))
     for heading, part in parts.items():
         if part:
@@ -44,8 +47,16 @@ def services(drill: Drill) -> list[Block]:
         blocks.append(Heading(f"The {TITLES[service]} service"))
         blocks += caveat(other.rulebook.caveat, other.settings.desk is not None)
         for exhibit in (participation, lots, accounts, waterfall, members, recovery):
-            blocks += [block for block in exhibit(other) if not (isinstance(block, Text) and block.style == "absent")]
+            shown = [block for block in exhibit(other) if not (isinstance(block, Text) and block.style == "absent")]
+            blocks += [_name_service(service, block) for block in shown]
     return blocks
+
+
+def _name_service(service: str, block: Block) -> Block:
+    """Put the service in an exhibit's title, which on a slide or a later page has no heading to say whose it is."""
+    if isinstance(block, Chart | Grid) and block.title:
+        return replace(block, title=f"{TITLES[service]} · {block.title}")
+    return block
 
 
 def recovery(drill: Drill) -> list[Block]:

@@ -192,9 +192,9 @@ def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
     yield f"The waterfall leaves {at_least(drill, edition, aftermath.uncovered)} uncovered."
     net_collects = sum(cycle.total_collects - cycle.pays for cycle in aftermath.cycles)
     if net_collects > 0:
-        yield f"The cycles’ own collects exceed the pays received by {edition.money(net_collects)}."
+        yield f"In the cycles that follow, gains exceed what is paid in by {edition.money(net_collects)}."
     if net_collects < 0:
-        yield f"The pays received in the cycles exceed their collects by {edition.money(-net_collects)}."
+        yield f"In the cycles that follow, what is paid in exceeds the gains by {edition.money(-net_collects)}."
     if collateral := sum(cycle.funds - cycle.pays for cycle in aftermath.cycles):
         yield f"Defaulters’ remaining collateral meets {edition.money(collateral)} of the pays that they missed."
     if aftermath.cycles or aftermath.voluntary.total():

@@ -319,7 +319,7 @@ def _title(drill: DrillFigures) -> str:
     if mode(drill) is TearUpMode.NONE:
         title = f"tearing up {portions} leaves {left}"
     elif drill.marked.portions:
-        title = f"after {portions}, {_MODES[mode(drill)]} tear-up leaves {left}"
+        title = f"tearing up {portions} early, and then {_MODES[mode(drill)]} tear-up, leaves {left}"
     else:
         title = f"{_MODES[mode(drill)]} tear-up leaves {left}"
     if all_are_what_ifs(drill):

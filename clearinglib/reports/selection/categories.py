@@ -180,7 +180,8 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     cited = ["mandatory_categories", "category_evidence"]
     if selection.otc:
         cited.append(roster_provision(selection.rulebook))
-    note = edition.cite(*cited, then=f"Size is by margin in all accounts, from {selection.window}.")
+    remark = f"Size is by margin in all accounts, from {selection.window}."
+    note = edition.cite(*cited, then=f"{remark} Where fewer bidders would be left than are required, that is marked.")
     yield grid(edition, f"{which} {inflect(max(count, 1), 'is', 'are')} mandatory", columns, rows, note)
 
 

@@ -129,7 +129,7 @@ def exemptions(selection: Selection) -> list[Block]:
 
 
 def selection_detail(selection: Selection) -> list[Block]:
-    """Show every firm's rank in every category, for a notebook that wants them on paper."""
+    """Show every firm's rank in every category."""
     edition = edition_of(selection)
     tables = [whole_ranking(selection, edition, panel) for panel in selection.ranked_panels]
     return tables or [absent("No category is ranked.")]

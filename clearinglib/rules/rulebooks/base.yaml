@@ -879,7 +879,7 @@ provisions:
     code: calls.due
     test: test_an_assessment_is_due_by_fedwires_close_or_an_hour_after_it_next_opens
   fedwire_minutes:
-    says: A call this close to Fedwire's close is due this long after it next opens
+    says: A call within so many minutes of Fedwire's close is due that long after it next opens
     value: 60
     kind: count
     range: [0, 600]

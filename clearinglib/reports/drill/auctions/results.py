@@ -231,12 +231,12 @@ def _cost_chart(edition: Edition, results: Sales) -> Chart:
 def _describe_response_times(times: ResponseTimes) -> Block:
     median = duration(times.median)
     if times.timed == 1:
-        sentence = f"The only bid that was timed and counted came {median} before its deadline."
+        sentence = f"The one standing bid with a recorded time came {median} before its deadline."
     else:
-        bids = count_in_words(times.timed, "bid")
+        bids = count_in_words(times.timed, "standing bid")
         last = f"{duration(times.least)} before" if times.least else "exactly at it"
         typical = f"the median came {median} before its deadline"
-        sentence = f"Of {bids} that were timed and counted, {typical}, and the closest {last}."
+        sentence = f"Of {bids} with a recorded time, {typical}, and the closest {last}."
     late = f"{capital(count_in_words(times.late_rows, 'bid'))} arrived late." if times.late_rows else "No bid was late."
     return say(sentence, late, lead="Response times.")
 

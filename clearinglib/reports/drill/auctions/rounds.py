@@ -54,8 +54,9 @@ def tell_story(drill: DrillFigures, edition: Edition, rounds: Rounds) -> Iterato
             name += f", {auction.lot.lot},"
         sentences.append(f"{name} {_describe_turnout(drill, edition, auction)}.")
         sentences += _describe_ending(edition, auction)
-    yield say(*sentences, lead=f"{first.lot.lot}.", style="opening")
-    if last.lot.pricing and last.standing:
+    has_a_chart = last.lot.pricing and last.standing
+    yield say(*sentences, lead=f"{first.lot.lot}.", style="opening" if has_a_chart else "body")
+    if has_a_chart:
         yield _demand_chart(drill, edition, last)
     if last.lot.pricing and last.sale.awards:
         yield _awards_table(drill, edition, last)

@@ -204,14 +204,20 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
             yield Flag(summary, f"That is {permitted}; see {resolution.default.source}.")
 
 
+def _say_when_due(edition: Edition, resolution: Resolution) -> str:
+    assert resolution.due is not None
+    what = "the advance is" if resolution.is_advanced else "assessments are"
+    when = f"{resolution.due:%H:%M} New York time on {format_date(resolution.due)}"
+    return f"For the default of {edition.firm(resolution.defaulter)}, {what} due by {when}."
+
+
 def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     """Say when assessments are due, what is called in advance and who has withdrawn, and cite them together."""
+    if payments := [_say_when_due(edition, resolution) for resolution in drill.resolutions if resolution.due]:
+        yield say(*payments, lead="Payment.")
     for resolution in drill.resolutions:
-        opening = f"For the default of {edition.firm(resolution.defaulter)},"
-        if due := resolution.due:
-            what = "the advance is" if resolution.is_advanced else "assessments are"
-            yield say(opening, f"{what} due by {due:%H:%M} New York time on {format_date(due)}.", lead="Payment.")
         if advance := advance_totals(resolution):
+            opening = f"For the default of {edition.firm(resolution.defaulter)},"
             permitted = _advance_permitted(drill, edition, advance)
             called = _advance_called(edition, advance)
             yield say(opening, permitted, called, lead="Advance assessment.")

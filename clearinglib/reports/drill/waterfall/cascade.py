@@ -107,7 +107,8 @@ def _finding(edition: Edition, use: LayerUse) -> str:
         return f"The loss runs {edition.money(use.used[layer])} past the end of the waterfall"
     if use.unpaid and layer is not Layer.ASSESSMENTS:
         return "The loss reaches assessments, none of which is paid"
-    if layer is Layer.DEFAULTER and (use.customers or not use.available):
+    if layer is Layer.DEFAULTER and (use.customers or not use.available or use.percent_used(layer) == 100):
+        # A share would mislead here, since a surplus that went to another service is no longer counted as held.
         return "None of the loss is mutualized"
     finding = f"The loss stops in {_layer_name(layer, use)}"
     if use.available:

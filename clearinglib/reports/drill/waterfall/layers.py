@@ -67,6 +67,8 @@ def layers_table(drill: DrillFigures, edition: Edition, resolution: Resolution, 
             "Starting points assume the same bids, and that any further loss falls on an account that is already "
             "short, or else on the house."
         )
+    if starts and (elsewhere := resolution.estate.crossed.within_reach):
+        notes.append(f"They count {edition.money(elsewhere)} of the defaulter’s that is now in other services.")
     if resolution.estate.from_customers:
         notes.append("Customers’ collateral meets only their own losses, so none of its surplus is available.")
     if resolution.unpaid:

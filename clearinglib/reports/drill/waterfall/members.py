@@ -14,6 +14,7 @@ from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import MEMBER, body_and_rest, default_heading
 from clearinglib.reports.drill.waterfall.charges import Charge, DefaultCharges, charges_for
 from clearinglib.reports.drill.waterfall.layers import layers_table
+from clearinglib.reports.drill.waterfall.losses import layer_use
 from clearinglib.rules.layers import MEMBER_LAYERS, Layer
 from clearinglib.rules.resolution import Resolution
 
@@ -186,9 +187,12 @@ def _charges_and_tiers(drill: DrillFigures, edition: Edition, charges: DefaultCh
 def _exact_charges(edition: Edition, charges: DefaultCharges, by_name: Sequence[Charge]) -> Block:
     who = capital(count_in_words(len(charges.payers), "member is", "members are"))
     title = f"{who} charged {edition.exact(charges.total)}"
+    tiers = list(_TIERS)
+    if not layer_use(charges.resolution).is_tiered:  # then the whole fund is in the middle tier
+        tiers[1] = Col("Guaranty fund", Kind.MONEY, total=True, optional=True)
     columns = [
         MEMBER,
-        *_TIERS,
+        *tiers,
         Col("Assessment", Kind.MONEY, total=True, optional=True),
         Col("Total charge", Kind.MONEY, total=True),
     ]

@@ -160,6 +160,10 @@ def _timeline(drill: DrillFigures, edition: Edition) -> Chart:
         starts = resolution.default.date - first
         ends = resolution.period.last - first
         rows.append((edition.firm(resolution.defaulter), starts.days, ends.days))
+    for member, missed_on in drill.missed_pays.items():  # that is a default too, and so extends the period
+        for period in periods:
+            if missed_on in period:
+                rows.append((edition.firm(member), (missed_on - first).days, (period.last - first).days))
 
     title = f"The cooling-off period runs from {periods[0]}"
     if len(periods) > 1:
