@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 import shlex
 import shutil
@@ -18,7 +19,6 @@ import yaml
 import clearinglib as cl
 from clearinglib import cli, exhibits
 from clearinglib.core.doubts import DoubtError
-from clearinglib.render.origins import as_data
 
 ROOT = Path(__file__).parents[1]
 CASES, MESSY, PARAMS = ROOT / "tests" / "cases", ROOT / "tests" / "messy", ROOT / "params"
@@ -98,6 +98,11 @@ def rows_of(data):
 
 def flags(analysis):
     return "\n".join(map(str, analysis.flags))
+
+
+def as_data(blocks):
+    """Blocks as they would be read back from JSON."""
+    return json.loads(json.dumps([block.data() for block in blocks]))
 
 
 def text_of(blocks):

@@ -30,6 +30,8 @@ def digest(data: bytes) -> str:
 def read_manifest(folder: Path) -> dict[str, Any]:
     """Return a run's manifest, provided that this release can read it."""
     path = folder / MANIFEST
+    if not folder.exists():
+        raise refuse(str(folder), "There is no such folder. A setting's path starts from the parameter file's folder.")
     if not path.is_file():
         raise refuse(str(folder), f"It has no {MANIFEST}. Give a run folder that `clearing run` made.")
     try:

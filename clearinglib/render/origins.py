@@ -33,11 +33,6 @@ class Origin:
     """With an anonymous cover, the names that the analyst's own cells must not show."""
 
 
-def as_data(blocks: Iterable[Block]) -> list[Data]:
-    """Return blocks as they would be read back from JSON."""
-    return list(json.loads(json.dumps([block.data() for block in blocks])))
-
-
 def as_output(blocks: list[Block]) -> Data:
     """Return the record of some blocks. They are one text of JSON, since Jupyter copies nested data slowly."""
     data = [block.data() for block in blocks]

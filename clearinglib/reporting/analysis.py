@@ -292,7 +292,10 @@ class Analysis:
         try:
             found = Names([*firms, *by_name], "members").match(str(written))
         except ValueError as error:
-            raise refuse("member", str(error).replace(ADD_IT, "Give a firm's id.")) from None
+            cure = "Give a firm's id, or its whole name."
+            if named := [name for name in by_name if str(written).casefold() in name.casefold().split()]:
+                cure += f" That is part of {listed(f'{name} ({by_name[name]})' for name in named)}."
+            raise refuse("member", str(error).replace(ADD_IT, cure)) from None
         return by_name.get(found, found)
 
     # Its inputs and results

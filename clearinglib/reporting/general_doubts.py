@@ -104,7 +104,7 @@ def _unread_columns(inputs: Inputs) -> Iterator[Flag]:
     if count := sum(map(len, unread.values())):
         places = [f"{listed(map(quoted, headings), _COLUMNS_NAMED)} in {name}" for name, headings in unread.items()]
         summary = f"{counted(count, 'column')} {inflect(count, 'was', 'were')} not read."
-        yield Flag(summary, f"See {'; '.join(places)}. List under `ignore` any that changes nothing.")
+        yield Flag(summary, f"See {'; '.join(places)}. The `ignore` setting records that this is meant.")
 
 
 def _unused_settings(kind: str, settings: Settings, provisions: Sequence[Provision]) -> Iterator[Flag]:

@@ -397,7 +397,7 @@ def trace(
     yield entry("The defaulter's collateral, fund and assets meet", from_defaulter, "defaulter", *rows)
     if estate.from_customers:
         rows = [account.source for account in estate.accounts if account.account != PROPRIETARY]
-        step = "Its customers' collateral meets, of their own losses"
+        step = "Customers' collateral meets, of their own losses"
         yield entry(step, estate.from_customers, "swaps_customers", *rows)
     if estate.to_irs:
         yield entry("Its surplus may meet its IRS loss", estate.to_irs, "irs_surplus", default.source)

@@ -100,7 +100,7 @@ def format_figure(factor: Factor, measured: Measured, days: int) -> str:
     figure = Fraction(measured, days if factor.measure is Measure.SUM else 1)
     if factor.column == BOND:
         return money.format_amount(money.nearest_cent(figure))
-    return f"{float(figure):,.2f}".removesuffix(".00")
+    return f"{float(figure):,.1f}".removesuffix(".0")  # in a trace, only money has two places
 
 
 def describe_term(factor: Factor, measured: Measured, share: Fraction, days: int) -> str:

@@ -24,7 +24,7 @@ from clearinglib.rules.tranches import ByClass, is_alternate
 from clearinglib.rules.waterfall import Allocation, Resources, Tiers
 
 _LAYER_STEPS = {
-    Layer.CME_CONTRIBUTION: "CME's contribution of {available} meets",
+    Layer.CME_CONTRIBUTION: "CME's contribution, which is at most {available}, meets",
     Layer.SUBORDINATED: "The subordinated tier of {available} meets",
     Layer.MAINTAINED: "The maintained tier of {available} meets",
     Layer.SENIORIZED: "The seniorized tier of {available} meets",

@@ -12,11 +12,10 @@ import pypdf
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import PARAMS, ROOT, SECTIONS, clearing, one_lot, text_of, whole_report, write
+from support import PARAMS, ROOT, SECTIONS, as_data, clearing, one_lot, text_of, whole_report, write
 
 import clearinglib as cl
 from clearinglib import exhibits
-from clearinglib.render.origins import as_data
 from clearinglib.reporting import gate
 from clearinglib.reporting.anonymous import aliases as names
 from clearinglib.reporting.anonymous import bands

@@ -3,10 +3,9 @@
 import re
 
 import pytest
-from support import PARAMS, text_of, whole_report
+from support import PARAMS, as_data, text_of, whole_report
 
 import clearinglib as cl
-from clearinglib.render.origins import as_data
 from clearinglib.reporting import gate
 from clearinglib.reporting.pages.blocks import Grid
 

@@ -24,7 +24,7 @@ def test_page_one_of_the_one_lot_case():
         "keeps $290.0m of $420.0m, and no assessment is needed",
         "One of three firms that owed a bid failed to bid, which is a compliance finding (Rule 914.2). E sent no bid.",
         "exactly half the lot’s bond, so a price one cent better would have passed",
-        "bear $104.6m, against $43.3m pro rata",
+        "bear $104.6m in all, against $43.3m pro rata",
         "review the failure to bid",
         "would move $61.3m from two firms to three others",
     ):

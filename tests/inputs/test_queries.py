@@ -344,3 +344,31 @@ def test_the_samples_feeds_rank_firms_as_its_ready_made_extracts_do():
     files = {"activity": "inputs/selection/extracts/*.csv", "mandates": "inputs/review-2025-12/tables/mandates.csv"}
     from_extracts = cl.load(PARAMS / "selection.yaml", sources=None, queries=None, files=files)
     assert from_feeds.result("ranking").rows == from_extracts.result("ranking").rows
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "taken", "fate"),
+    [
+        ("", "Sent (PT)", '"Sent (PT)" AS time', None),
+        ("All times are Pacific Time / ", "Sent", "Sent AS time", None),
+        ("", "Sent (PT)", '"Sent (PT)" AS "time (PT)"', "late"),
+        ("", "Sent (PT)", "\"Sent (PT)\" || ' PT' AS time", "late"),
+        ("", "Sent (CT)", '"Sent (CT)" AS time', "standing"),
+    ],
+)
+def test_a_query_cannot_drop_the_zone_of_its_sources_times(tmp_path, title, heading, taken, fate):
+    # 08:04 in California is 10:04 in Chicago, which is past the deadline.
+    rows = "L1,A,-10000000,2026-03-04 07:30 / L1,B,-9000000,2026-03-04 08:04"
+    tables = {
+        "bids": None,
+        "export": f"{title}lot,bidder,price,{heading} / {rows}",
+        "mandates": MANDATES,
+        "defaults": "defaulter,date / D,2026-03-02",
+        "lots": "lot,category,performance_bond,deadline / L1,Energy,100000000,2026-03-04 10:00",
+    }
+    queries = {"bids": f"SELECT lot, bidder, price, {taken} FROM export"}
+    params = one_lot(tmp_path, tables, sources={"export": "inputs/export.csv"}, queries=queries)
+    if fate is None:
+        assert list(doubts(params)) == [f"bids.zone: {heading} in sources.export"]
+    else:
+        assert values(cl.load(params), "bid_fates", "bidder", "fate")["B"] == fate

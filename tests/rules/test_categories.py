@@ -241,7 +241,7 @@ def test_a_notice_says_what_a_failure_costs_and_that_an_inherited_mandate_is_new
 def test_explain_gives_daily_averages(select):
     selection = select({"activity": TABLES["activity"] + " / 2026-06-29,Ash,Energy,25,25,25,"})
     said = str(selection.explain("Ash"))
-    assert "average daily bond of 37.50 is 60% of all, and its average daily volume of 37.50" in " ".join(said.split())
+    assert "average daily bond of 37.50 is 60% of all, and its average daily volume of 37.5 " in " ".join(said.split())
 
 
 def test_a_firm_is_released_once_it_falls_below_the_first_reserve(select):

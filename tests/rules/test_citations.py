@@ -132,7 +132,7 @@ whole | A | 100% of that is tiered | 60 | tier_share | 802.B.1.iii | assumption 
 whole | A | 2 lots in proportion to their bonds, | | tier_cap | 802.B.1.iii | assumption | lots 2, lots 3
 whole | A | is subordinated | 30 | tier_cap | 802.B.1.iii | assumption | lots 2
 whole | C | is seniorized | 25 | tier_cap | 802.B.1.iii | assumption | lots 3
-whole | | CME's contribution of 100,000,000.00 | 100 | cme_contribution | 802.B.1.i | rule |
+whole | | CME's contribution, which is at most 100,000,000.00 | 100 | cme_contribution | 802.B.1.i | rule |
 whole | | The subordinated tier of 70,000,000.00 | 70 | subordinated | 802.B.1.iii.a | rule |
 whole | | The maintained tier of 355,000,000.00 | 355 | maintained | 802.B.1.iii.b | rule |
 whole | | The seniorized tier of 55,000,000.00 | 55 | seniorized | 802.B.1.iii.c | rule |
@@ -153,7 +153,7 @@ whole | A | 5 of its 8 contracts are torn up | | tear_ups | 802.B.8 | rule | pos
 accounts | | Loss on the customer futures account | 30 | account_loss | 802.A.2 | rule | accounts 3
 accounts | | Unassigned assets pay | 4 | default_cycle | 802.A.5.ii | rule | accounts 3, defaults 2
 accounts | | The proprietary surplus goes to | 6 | transfer | 802.G.6 | rule | accounts 3, defaults 2
-accounts | | customers' collateral meets | 20 | swaps_customers | 802.G | rule | accounts 3
+accounts | | Customers' collateral meets | 20 | swaps_customers | 802.G | rule | accounts 3
 formats | A | trails the reserve | | reserve | 802.B.6 | assumption | bids 2, lots 2
 formats | A | R2 replaced this round | | rounds | 802.B.6 | assumption | lots 2
 formats | A | 20,000,000.00 for the whole lot, won 60% | | parts | 802.B.6 | assumption | bids 3, lots 3
@@ -176,7 +176,7 @@ non-payer | A | What earlier defaults leave | 0 | restoration | 802.F | assumpti
 withdrawal | W | It was released before this default | | withdrawal | 802.B.5 | rule | members 3
 classes | | Mutualized in the Alt class | 50 | class_losses | 802.A.5; 802.D.2 | assumption | class_funds 3
 classes | | Mutualized in the Base class | 600 | class_losses | 802.A.5; 802.D.2 | assumption | class_funds 2
-classes | | CME's contribution of | 100 | tranche_order | 802.B.4 | rule |
+classes | | CME's contribution, which | 100 | tranche_order | 802.B.4 | rule |
 classes | | The maintained tier of | 480 | within_tranche | 802.B.4 | assumption |
 classes | | Assessment authority of | 70 | tranche_order | 802.B.4 | rule |
 cds | A | What more it could be charged | 25 | cooling_off_days | 8H802.H | rule | members 2

@@ -116,6 +116,20 @@ def test_rejecting_the_best_bid_needs_a_reason(drill, tmp_path, row, is_doubted)
     assert values(drill(bids=bids), "awards", "bidder", "pays") == millions(A=-40)
 
 
+def test_prices_that_are_read_the_wrong_way_round_are_doubted_unless_a_mark_bears_them_out(tmp_path):
+    bids = "lot,bidder,price / L1,A,-40000000 / L1,B,-50000000"
+    params = write(tmp_path, DRILL | {"bids": bids}, report="drill", prices="clearing_house_pays")
+    assert list(doubts(params)) == ["prices: clearing_house_pays"]
+    assert not doubts(params, prices="bidder_pays")
+    write(tmp_path, {"lots": "lot,category,performance_bond,mark / L1,Rates,100000000,-55000000"})
+    assert not doubts(params, report="drill", prices="clearing_house_pays")
+
+
+def test_page_one_says_when_a_late_bid_was_the_best(drill):
+    assert "1 late bid was better than any that counted. See Birch on L1." in flags(drill((-30, "10:01", "")))
+    assert "late bid" not in flags(drill((-50, "10:01", "")))
+
+
 def test_a_withdrawn_rung_leaves_the_rest_of_its_ladder(drill):
     lots = "lot,category,performance_bond,pricing / L1,Rates,100000000,pay_as_bid"
     rungs = ["B,-30000000,2026-03-04 09:30,,40%", "B,-35000000,2026-03-04 09:30,withdrawn,60%"]

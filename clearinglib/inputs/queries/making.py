@@ -50,6 +50,7 @@ def make_table(
     table.notes.insert(0, f"made from {listed(used, MOST_NAMED) or 'its own text'}")
     _judge_joins(outcome, table)
     table.doubts += _doubt_caveats(query, table, outcome, used, settings)
+    table.doubts += _doubt_zones(query, table, outcome, used, settings)
     if not problems:
         for find in (_doubt_repeats, _doubt_blanks, _doubt_ties):
             table.doubts += find(query, table, outcome, used, settings)
@@ -115,6 +116,28 @@ def _doubt_caveats(
                 f"In {source.schema.name}, {quoted(caveat.text)} suggests {meaning}.",
                 cure,
             )
+
+
+def _doubt_zones(
+    query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings
+) -> Iterator[Doubt]:
+    """Doubt times that lose the zone which their source gives them, for they would be read in the run's."""
+    times = [column.name for column in table.schema.columns if column.type is Type.TIME]
+    times = [name for name in times if name in table.columns]
+    for source in sources.values() if times else ():
+        for caveat in source.caveats:
+            if not caveat.zone or caveat.text in outcome.headings:
+                continue
+            is_read = query.mentions(caveat.column) or caveat.column in outcome.headings
+            rest = replace(query, sql=re.sub(re.escape(caveat.text), "", query.sql, flags=re.IGNORECASE))
+            if is_read and not any(map(rest.mentions, (caveat.zone, "time zone", "timezone"))):
+                yield Doubt(
+                    f"{table.schema.name}.zone",
+                    f"{caveat.column} in {source.schema.name}",
+                    f"The query for {table.schema.name} drops the zone that a source gives its times.",
+                    f"{quoted(caveat.text)} says {caveat.zone}, but they would be read as {settings.time_zone}.",
+                    f'Keep the zone in the name that the query gives, as in `AS "{times[0]} ({caveat.zone})"`.',
+                )
 
 
 def _repeats_in(source: InputTable) -> Repeats:

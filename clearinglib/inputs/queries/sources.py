@@ -17,7 +17,7 @@ from clearinglib.core.money import LARGEST
 from clearinglib.inputs import limits
 from clearinglib.inputs.files.sheet import Broken, Cells, Request, Sheet, Styled, ValidFigures
 from clearinglib.inputs.settings.settings import Settings
-from clearinglib.inputs.tables import currencies, remarks, rows, units
+from clearinglib.inputs.tables import currencies, dates, remarks, rows, units
 from clearinglib.inputs.tables.body import Body
 from clearinglib.inputs.tables.cells import THIRTY_SECONDS, Invalid, Reading, read_figures, without_text_formula
 from clearinglib.inputs.tables.conventions import Conventions
@@ -36,8 +36,8 @@ def declared_schema(name: str, settings: Settings) -> Schema:
     """Return a source with only the columns that the settings name, before its headings are known."""
     location = settings.locations[name]
     figures = [Column(heading, Type.NUMBER, "", sign="any") for heading in location.figures]
-    dates = [Column(heading, Type.DATE, "") for heading in location.dates]
-    return Schema(name, "", (), (*figures, *dates), limits.BULK_ROWS, is_a_source=True)
+    days = [Column(heading, Type.DATE, "") for heading in location.dates]
+    return Schema(name, "", (), (*figures, *days), limits.BULK_ROWS, is_a_source=True)
 
 
 def read_source(sheet: Sheet, declared: Schema, settings: Settings) -> tuple[InputTable, list[Problem]]:
@@ -59,7 +59,7 @@ def read_source(sheet: Sheet, declared: Schema, settings: Settings) -> tuple[Inp
     readings = [conventions.reading(column, sheet.separator) for column in schema.columns]
     is_data = Body(raw, sheet, header, findings).data_rows(_for_totals(raw, readings), settings.hidden_rows)
     table = raw.keeping(is_data & ~_unchecked_totals(raw, findings))
-    table.caveats = list(_caveats(table, readings, titles, settings.currency))
+    table.caveats = [*_caveats(table, readings, titles, settings.currency), *_other_zones(table, titles, settings)]
 
     problems = []
     for reading in readings:
@@ -163,6 +163,16 @@ def _caveats(
         for label in {cell.label for cell in cells.values if isinstance(cell, Styled) and cell.divisor == 1}:
             if (scale := units.unit_named(label) or 1) > 1:
                 yield Caveat(name, label, scale)
+
+
+def _other_zones(table: InputTable, titles: Sequence[remarks.Remark], settings: Settings) -> Iterator[Caveat]:
+    """Yield each zone, other than the run's, that a heading or a title gives to times which do not carry their own."""
+    of_all_times = [title.text for title in titles if dates.speaks_of_times(title.text)]
+    for name, cells in table.columns.items():
+        for text in [name] if dates.zone_in(name) else of_all_times:
+            zone = dates.zone_in(text)
+            if zone and not dates.is_same_place(zone, settings.time_zone) and dates.any_lacks_a_zone(cells.values):
+                yield Caveat(name, text, zone=zone)
 
 
 def _caveats_in(column: str, text: str, sign: str, currency: str) -> Iterator[Caveat]:

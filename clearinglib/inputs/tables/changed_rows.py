@@ -23,10 +23,14 @@ _IDENTITY = {
 
 
 def changed_values(old: Mapping[str, Any], new: Mapping[str, Any], absent: str) -> Iterator[str]:
-    """Yield a line for each name whose value differs."""
+    """Yield a line for each name whose value differs. Of two mappings, only the entries that differ are given."""
     for name in {**old, **new}:
-        if old.get(name) != new.get(name):
-            yield f"{name}: {old.get(name, absent)} -> {new.get(name, absent)}"
+        before = old.get(name, absent)
+        after = new.get(name, absent)
+        if isinstance(before, Mapping) and isinstance(after, Mapping):
+            yield from (f"{name}.{line}" for line in changed_values(before, after, absent))
+        elif old.get(name) != new.get(name):
+            yield " ".join(f"{name}: {before} -> {after}".strip().splitlines())
 
 
 def content_of(table: InputTable) -> str:

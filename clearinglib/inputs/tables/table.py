@@ -19,7 +19,7 @@ from clearinglib.rules.model import Fact
 
 Rows = NDArray[np.intp]
 F = TypeVar("F", bound=Fact)
-_MOST_OF_A_KIND = 12
+_MOST_OF_A_KIND = 5
 """Past this many values with the same thing wrong, the rest are counted and not listed."""
 _MOST_WORDED = 2_000
 _PARTICULARS = re.compile(r'"[^"]*"|\d+|\. .*')
@@ -36,13 +36,14 @@ class Part(NamedTuple):
 
 
 class Caveat(NamedTuple):
-    """Words in a source that give its figures a unit or a foreign currency."""
+    """Words in a source that give its figures a unit or a foreign currency, or its times another zone."""
 
     column: str
     """Blank for a title, which may speak of any column."""
     text: str
     scale: int = 1
     currency: str = ""
+    zone: str = ""
 
 
 @dataclass

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from clearinglib.core.calendar import format_date
 from clearinglib.core.table import Kind, unguard
 from clearinglib.inputs.services import TITLES
 from clearinglib.reporting import compare
@@ -85,11 +86,10 @@ def _other_changes_table(edition: Edition, changes: Sequence[Change], rest: str,
     rows = []
     for table, cells in compare.by_table(changes).items():
         largest = min(cells, key=lambda change: (change.kind is not Kind.MONEY, _largest_first(change)))
-        words = []
-        for key in _keys_shown([largest]):
-            text = largest.key[key.place]
-            words.append(edition.firm(text) if text and key.kind is Kind.FIRM else _key_text(text, key.kind))
-        where = ", ".join(filter(None, [*words, phrase(largest.column).lower()]))
+        keys = [_cell_text(edition, largest.key[key.place], key.kind) for key in _keys_shown([largest])]
+        where = phrase(largest.column)
+        if any(keys):
+            where += f" ({'; '.join(filter(None, keys))})"
         before = _cell_text(edition, largest.before, largest.kind)
         after = _cell_text(edition, largest.after, largest.kind)
         rows.append((phrase(table), len(cells), capital(where), before, after))
@@ -104,6 +104,8 @@ def _cell_text(edition: Edition, text: str, kind: Kind) -> str:
         return edition.exact(compare.cents(text))
     if text and kind is Kind.FIRM:
         return edition.firm(unguard(text))
+    if text and kind is Kind.DATE:
+        return format_date(date.fromisoformat(text))
     return _key_text(unguard(text), kind)
 
 

@@ -168,7 +168,7 @@ def describe_assessments(fund: FundFigures, edition: Edition) -> str:
     largest = total_assessments(fund)
     behind = f"If the fund ran out, members could be assessed up to {edition.money(largest)} more"
     if fund.rulebook.largest_assessment is not LargestAssessment.NEXT_COVER_2:
-        return f"{behind} for one default."
+        return f"{behind} for one default, less the defaulter’s own part."
     if fund.next_cover and largest:
         return f"{behind}, enough for the next two largest losses."
     return f"{behind}."

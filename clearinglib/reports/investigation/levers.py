@@ -170,7 +170,7 @@ def _in_a_selection(selection: Selection, edition: Edition, firm: str) -> list[B
         rows.append((panel.category.category, status_cell(candidate.status), said))
     if not rows:
         return [absent(f"{edition.firm(firm)} is eligible in no ranked category.")]
-    title = f"One change would alter its result in {out_of(movable, len(panels), 'category', 'categories')}"
+    title = f"In {out_of(movable, len(panels), 'category', 'categories')}, some change would alter its result"
     if not movable:
         title = "No change that was tried alters its mandates"
     columns = [Col("Category", Kind.LABEL), Col("Its status"), Col("What would change it")]

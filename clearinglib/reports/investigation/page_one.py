@@ -130,11 +130,8 @@ def _where_it_stands(selection: Selection, firm: str) -> list[str]:
             status = phrase(candidate.status).lower()
             if firm not in panel.overrides and (why := reason(selection, panel, candidate)):
                 status += f" ({why[0].lower()}{why[1:]})"
-            ranks = (
-                f"In {panel.category.category} it ranks {panel.ranks[firm]}, with "
-                f"{count_in_words(panel.seats, 'seat')} to fill"
-            )
-            sentences.append(f"{ranks}, and its status is {status}.")
+            seats = count_in_words(panel.seats, "seat")
+            sentences.append(f"{panel.category.category}: {status}, at rank {panel.ranks[firm]} with {seats} to fill.")
     if len(sentences) > _MOST_CATEGORIES:
         sentences[_MOST_CATEGORIES:] = ["The trace has its other categories."]
     return sentences or ["It is eligible in no ranked category."]

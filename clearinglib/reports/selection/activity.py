@@ -277,7 +277,7 @@ def _coverage_table(selection: SelectionFigures, edition: Edition, checks: Extra
         Col("Firms with rows", Kind.COUNT),
         Col("Firms with a row\non each of those days", Kind.COUNT),
     ]
-    note = "Exchange holidays are left out. A firm needs a row only while it is a member with open positions."
+    note = "Bank and exchange holidays are left out. A firm needs a row only while it is a member with positions."
     return grid(edition, f"{capital(which)} {have} rows on all {trading_days} trading days", columns, extents, note)
 
 

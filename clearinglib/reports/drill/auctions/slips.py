@@ -11,7 +11,7 @@ from clearinglib.core.wording import counted, listed
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting.results import Flag, Urgent
 from clearinglib.reporting.sections import Section
-from clearinglib.reports.drill.auctions.sales import whole_lot_quote
+from clearinglib.reports.drill.auctions.sales import bond_sold, sales_in, whole_lot_quote
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import see_rows
 from clearinglib.rules.auction import Auction, Status
@@ -83,11 +83,29 @@ def _is_sign_slip(price: Fraction, usual: Fraction, bond: Cents, is_alone: bool 
 
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
+    yield from _doubt_price_setting(drill)
     for auction in drill.auctions:
         yield from _doubt_winning_bids(drill, auction)
         yield from _doubt_rejections(drill, auction)
         if auction.status in (Status.FAILED, Status.PART_SOLD):
             yield from _doubt_mark_and_reserve(auction)
+
+
+def _doubt_price_setting(drill: DrillFigures) -> Iterator[Doubt]:
+    """Doubt auctions with no marks in which every bidder would pay, and the winners pay much of the bond."""
+    sold = sales_in(drill).sold
+    if not sold or any(auction.lot.mark is not None for auction in sold):
+        return
+    raised = -sum(auction.cost for auction in sold)
+    all_would_pay = all(worth(bid, auction.lot) > 0 for auction in sold for bid in auction.standing)
+    if all_would_pay and raised >= FAR_SHARE * sum(map(bond_sold, sold)):
+        yield Doubt(
+            "prices",
+            drill.settings.prices,
+            "Every bidder would pay to take the defaulter's positions, as if the prices were read the wrong way round.",
+            f"The auctions raise {short(raised, currency_sign(drill.settings.currency))}, and the highest price wins.",
+            "Check the `prices` setting, or give each lot its `mark`.",
+        )
 
 
 def _doubt_winning_bids(drill: DrillFigures, auction: Auction) -> Iterator[Doubt]:
@@ -105,13 +123,17 @@ def _doubt_winning_bids(drill: DrillFigures, auction: Auction) -> Iterator[Doubt
             )
 
 
+def _would_have_led(bid: Bid, auction: Auction) -> bool:
+    """Return whether a row that does not count has a better price than any that does."""
+    lot = auction.lot
+    return quote(bid, lot) is not None and all(worth(bid, lot) > worth(other, lot) for other in auction.standing)
+
+
 def _doubt_rejections(drill: DrillFigures, auction: Auction) -> Iterator[Doubt]:
     """Ask why a bid was rejected, if it was on time and better than any that stands, and its row does not say."""
     lot = auction.lot
     for bid, fate in auction.fates:
-        if fate is not Fate.REJECTED or bid.reason or quote(bid, lot) is None or is_late(bid, lot):
-            continue
-        if all(worth(bid, lot) > worth(other, lot) for other in auction.standing):
+        if fate is Fate.REJECTED and not bid.reason and not is_late(bid, lot) and _would_have_led(bid, auction):
             yield Doubt(
                 "bids.status",
                 f"{bid.bidder} on {lot.lot}",
@@ -138,6 +160,18 @@ def _doubt_mark_and_reserve(auction: Auction) -> Iterator[Doubt]:
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
+    yield from _flag_losing_slips(drill)
+    late = []
+    for auction in drill.last_rounds:
+        for bid, fate in auction.fates:
+            if fate is Fate.LATE and _would_have_led(bid, auction):
+                late.append(f"{drill.name(bid.bidder)} on {auction.lot.lot}")
+    if late := list(dict.fromkeys(late)):
+        summary = f"{counted(len(late), 'late bid was', 'late bids were')} better than any that counted."
+        yield Flag(summary, f"See {listed(late, _SLIPS_NAMED)}.")
+
+
+def _flag_losing_slips(drill: DrillFigures) -> Iterator[Flag]:
     """Point out the losing bids that look like slips. One that wins is a doubt instead."""
     found = []
     for auction in drill.auctions:

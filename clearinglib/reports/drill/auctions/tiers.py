@@ -147,7 +147,7 @@ def _compare_with_pro_rata(edition: Edition, subordination: Subordination) -> st
     charged = edition.money(subordination.charged)
     pro_rata = edition.money(subordination.pro_rata)
     if charged != pro_rata:
-        return f"{they_bear} {charged}, against {pro_rata} pro rata"
+        return f"{they_bear} {charged} in all, against {pro_rata} pro rata"
     # The two round to the same figure, so only their difference says anything.
     direction = "more" if subordination.difference > 0 else "less"
     return f"{they_bear} {charged}, {edition.money(abs(subordination.difference))} {direction} than pro rata"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from math import inf
 from typing import Any
@@ -93,6 +94,8 @@ def _headroom_by_period(drill: DrillFigures) -> list[PeriodHeadroom]:
         terms = resolution.terms
         members = []
         for member, left in resolution.headroom.items():
+            if drill.missed_pays.get(member, date.max) <= period.last:  # it is in default, and bears no more
+                continue
             members.append(Headroom(member, terms.requirements[member], terms.ceilings[member], left))
         periods.append(PeriodHeadroom(period, members))
     return periods
