@@ -367,3 +367,10 @@ def test_few_rows_and_many_are_grouped_and_summed_alike(monkeypatch, share_wante
     few = summed()
     monkeypatch.setattr(engine, "FEW_ROWS", 10)
     assert summed() == few and sum(few[3]) == sum(amounts[1][among].tolist())
+
+
+def test_a_pnl_of_zero_beside_a_loss_is_refused(tmp_path):
+    rows = [f"s{number},A,5,-5" for number in range(200)]
+    stress = " / ".join(["scenario,member,loss,pnl", *rows, "last,A,5,0"])
+    params = write(tmp_path, {"members": "member,fund / A,100 / B,100", "stress": stress}, report="stress")
+    assert "row 202, pnl: This is not `loss` with its sign turned" in refusal(params)

@@ -1,6 +1,6 @@
 """What every kind of file is turned into before it is read as a table: columns of raw cells."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -108,9 +108,23 @@ class Cells:
             return (self.codes >= found[0]) & (self.codes <= found[-1])
         return wanted.take(self.codes)
 
+    def matching(self, test: Callable[[Any], object]) -> NDArray[np.bool_]:
+        """Return which rows hold a value that passes a test. Each distinct value is tested once."""
+        return self.holding(code for code, value in enumerate(self.values) if test(value))
+
     def where(self, wanted: Any) -> NDArray[np.bool_]:
-        """Return which rows hold this value."""
-        return self.holding(code for code, value in enumerate(self.values) if value == wanted)
+        """Return which rows hold this value. None finds the blanks, and not the plain figures that it stands for."""
+        rows = self.matching(lambda value: value == wanted)
+        if self.plain is not None:
+            rows &= self.codes != 0
+        return rows
+
+    def where_integer(self) -> NDArray[np.bool_]:
+        """Return which rows of a parsed column hold an amount or a count, even one of zero."""
+        rows = self.matching(lambda value: isinstance(value, int))
+        if self.plain is not None:
+            rows |= self.codes == 0
+        return rows
 
     def places_among(self, names: Sequence[Any]) -> NDArray[np.intp]:
         """Return, for each row, where its value stands among some names, which must include every value."""

@@ -191,12 +191,10 @@ def _doubt_blanks(
             if column.type is not Type.NUMBER or is_settled:
                 continue
             cells = source.columns[column.name]
-            first_code = 0 if cells.plain is None else 1  # code 0 may stand for the plain figures
-            blank = np.flatnonzero(cells.where(None) & (cells.codes >= first_code))
+            blank = np.flatnonzero(cells.where(None))
             if not 0 < len(blank) * _SELDOM <= len(source):
                 continue
-            values = [100 if value is None and code >= first_code else value for code, value in enumerate(cells.values)]
-            filled = replace(source, columns=source.columns | {column.name: replace(cells, values=values)})
+            filled = replace(source, columns=source.columns | {column.name: _with_ones_for_blanks(cells)})
             if not _are_the_same_rows(outcome, query.run({**sources, name: filled}, settings, table.schema.most_rows)):
                 yield Doubt(
                     f"{source.schema.name}.blank",
@@ -205,6 +203,14 @@ def _doubt_blanks(
                     f"See {column.name} in {counted(len(blank), 'row')}, from {source.source(blank[0])}.",
                     "Have the source sent again, or write `coalesce(column, 0)` in the query if zero is meant.",
                 )
+
+
+def _with_ones_for_blanks(cells: Cells) -> Cells:
+    """Return a source's column of figures, which are in hundredths, with 1 in each blank."""
+    values = [100 if value is None else value for value in cells.values]
+    if cells.plain is not None:
+        values[0] = None  # It stands for the plain figures.
+    return replace(cells, values=values)
 
 
 def _doubt_ties(

@@ -151,9 +151,7 @@ class _Conversion:
             return
         cells = self.table.columns[name]
         sources = (signs, self.stated, self.inherited)
-        has_amount = cells.holding(code for code, value in enumerate(cells.values) if isinstance(value, int))
-        if cells.plain is not None:
-            has_amount |= cells.codes == 0
+        has_amount = cells.where_integer()
         amounts = cells.integers().copy()
         # Rows with the same sign, stated currency and lot's currency are converted together.
         combinations = np.ravel_multi_index(

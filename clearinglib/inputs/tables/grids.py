@@ -53,10 +53,7 @@ class Grid:
 
         long = replace(wide, schema=self.schema, numbers=np.tile(wide.numbers, times), columns=columns, signs=signs)
         long.notes.append(f"read as a grid, with a column for each {self.across}")
-        is_empty = figures.where(None)
-        if figures.plain is not None:
-            is_empty &= figures.codes != 0
-        return long.keeping(~is_empty)
+        return long.keeping(~figures.where(None))
 
 
 def _holds_figures(cells: Sequence[Any]) -> bool:

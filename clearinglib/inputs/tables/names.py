@@ -240,8 +240,7 @@ def _repeated_keys(table: InputTable) -> list[Problem]:
         return []
     later, earlier = table.repeats(key)
     for name in key:  # a key that could not be read has its own problem already
-        cells = table.columns[name]
-        invalid = cells.holding(code for code, value in enumerate(cells.values) if isinstance(value, Invalid))
+        invalid = table.columns[name].matching(lambda value: isinstance(value, Invalid))
         sound = ~invalid[later]
         later = later[sound]
         earlier = earlier[sound]

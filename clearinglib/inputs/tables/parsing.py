@@ -68,8 +68,7 @@ def _read_pnl_as_loss(table: InputTable, findings: Findings) -> None:
     pnl = table.columns.pop("pnl")
     signs = table.signs.pop("pnl", None)
     if "loss" in table.columns:
-        is_given = pnl.numbered([isinstance(value, int) for value in pnl.values]) != 0
-        differs = is_given & (pnl.integers() != -table.columns["loss"].integers())
+        differs = pnl.where_integer() & (pnl.integers() != -table.columns["loss"].integers())
         message = "This is not `loss` with its sign turned. Correct one of them, or list this column under `ignore`."
         findings.problems += table.problem_in("pnl", np.flatnonzero(differs), message)
         return
@@ -104,7 +103,7 @@ def _padded_ids(cells: Cells, reading: Reading) -> dict[str, str]:
 
 def _apply_include(table: InputTable, findings: Findings) -> InputTable:
     """Return the table without its `include` column, and without the rows which that leaves out."""
-    left_out = rows.holding(table, "include", lambda value: value is False)
+    left_out = table.columns["include"].matching(lambda value: value is False)
     if count := int(left_out.sum()):
         findings.notes.append(f"{counted(count, 'row')} left out by include")
     table = table.keeping(~left_out)
@@ -116,7 +115,7 @@ def _quote_problems(table: InputTable) -> list[Problem]:
     """Return the problems of quotes: an accepted row needs at least one side, and one sign cannot serve both."""
     is_blank = rows.in_all(table, table.columns.keys() & {"price", "offer"}, lambda quote: quote is None)
     if "status" in table.columns:
-        is_blank &= rows.holding(table, "status", lambda status: status in (None, BidStatus.ACCEPTED))
+        is_blank &= table.columns["status"].matching(lambda status: status in (None, BidStatus.ACCEPTED))
     problems = table.problem_in("price", np.flatnonzero(is_blank), BLANK_PRICE)
     if "sign" in table.columns and table.distinct("offer"):
         problems.append(Problem(f"{table.file}, sign", "It could be of either side. Sign each price and offer."))

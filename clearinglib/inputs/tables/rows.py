@@ -51,19 +51,11 @@ def label_of(cell: Any) -> str:
     return without_marks(cell).strip(" \t*:.=-") if isinstance(cell, str) else ""
 
 
-def holding(table: InputTable, column: str, test: Test) -> Mask:
-    """Return the rows whose cell in a column passes a test. Each distinct value is tested once."""
-    cells = table.columns[column]
-    return cells.holding(code for code, value in enumerate(cells.values) if test(value))
-
-
 def in_any(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
     """Return the rows in which any of these columns passes a test."""
     rows = np.zeros(len(table), bool)
     for column in columns:
-        cells = table.columns[column]
-        if codes := [code for code, value in enumerate(cells.values) if test(value)]:
-            rows |= cells.holding(codes)
+        rows |= table.columns[column].matching(test)
     return rows
 
 
@@ -71,7 +63,7 @@ def in_all(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
     """Return the rows in which every one of these columns passes a test."""
     rows = np.ones(len(table), bool)
     for column in columns:
-        rows &= holding(table, column, test)
+        rows &= table.columns[column].matching(test)
         if not rows.any():
             break
     return rows
@@ -89,7 +81,7 @@ def headings(table: InputTable, header: Header, head: Sequence[Sequence[Any]]) -
         again = np.ones(len(table), bool)
         for name, heading in header.columns.items():
             text = str(written[heading.index]).strip() if heading.index < len(written) else ""
-            again &= holding(table, name, partial(_has_text, text))
+            again &= table.columns[name].matching(partial(_has_text, text))
             if not again.any():
                 break
         rows |= again
