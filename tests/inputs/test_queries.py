@@ -372,3 +372,14 @@ def test_a_query_cannot_drop_the_zone_of_its_sources_times(tmp_path, title, head
         assert list(doubts(params)) == [f"bids.zone: {heading} in sources.export"]
     else:
         assert values(cl.load(params), "bid_fates", "bidder", "fate")["B"] == fate
+
+
+def test_a_figure_whose_format_prints_an_apostrophe_is_read_as_the_number_that_it_holds(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["firm", "amount"], ["A", 1_250_000]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0\\'000\\'000"
+    saved = io.BytesIO()
+    book.save(saved)
+    rows = rows_of(tmp_path, saved.getvalue(), name="feed.xlsx", figures=["amount"])
+    assert rows == [{"firm": "A", "amount": 1_250_000}]

@@ -223,7 +223,10 @@ def _parse_column(table: InputTable, reading: Reading) -> list[Problem]:
 
 def _thirty_seconds(cells: Cells) -> dict[int, str]:
     """Return a message for each figure that may be in 32nds, unless the column groups its thousands in that way."""
-    marked = {code: cell.strip() for code, cell in enumerate(cells.values) if re.search("['’]", str(cell))}
+    marked = {}
+    for code, cell in enumerate(cells.values):
+        if isinstance(cell, str) and re.search("['’]", cell):
+            marked[code] = cell.strip()
     if not all(map(THIRTY_SECONDS.fullmatch, marked.values())):
         return {}
     cure = "Take the column out of `figures`, so that the query gets it as written."
