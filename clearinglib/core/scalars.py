@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, time
+from datetime import time
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -13,9 +13,6 @@ from clearinglib.core.money import LARGEST, Cents, rounded
 _NUMBER = re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d{1,30}(_\d{3})*)?(\.\d{0,30})?([eE][+-]?\d{1,2})?")
 FLAGS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
 CENT_PLACES = 2
-# A date outside these years is taken for a slip.
-FIRST_YEAR = 1900
-LAST_YEAR = 2200
 
 
 def word(value: object) -> str:
@@ -68,12 +65,10 @@ def money(value: object) -> Cents:
 
 def _ratio(value: object, most: int, cure: str) -> Fraction:
     text = str(value).strip()
-    if text.endswith("%"):
-        ratio = number(text[:-1]) / 100
-    elif re.fullmatch(r"\d{1,30}/[1-9]\d{0,29}", text):  # how a run stores a share that no decimal holds
+    if re.fullmatch(r"\d{1,30}/[1-9]\d{0,29}", text):  # how a run stores a share that no decimal holds
         ratio = Fraction(text)
     else:
-        ratio = number(value)
+        ratio = score(value)
     if not 0 <= ratio <= most:
         raise ValueError(f"{quoted(value)} is not between 0 and {most}. {cure}")
     return ratio
@@ -127,14 +122,3 @@ def clock(value: object) -> time:
         raise ValueError(f'{quoted(value)} is not a time of day. Write it in quotes, like "19:00".')
     hour, minute = match.groups()
     return time(int(hour), int(minute))
-
-
-def day(value: object) -> date:
-    """Parse an ISO date. Any time of day after it is dropped."""
-    try:
-        found = datetime.fromisoformat(str(value).strip()).date()
-    except ValueError:
-        found = date.min
-    if not FIRST_YEAR <= found.year <= LAST_YEAR:
-        raise ValueError(f"{quoted(value)} is not a date. Write it like 2026-06-30.")
-    return found

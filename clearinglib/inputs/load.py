@@ -161,10 +161,15 @@ def read_inputs(
 
     `services` are the other services, if they have been read already.
     """
-    inputs = Inputs(kept=locator.kept, homes=locator.homes, frames=locator.frames, snapshot=locator.snapshot)
+    inputs = Inputs(
+        queries=locator.queries,
+        kept=locator.kept,
+        homes=locator.homes,
+        frames=locator.frames,
+        snapshot=locator.snapshot,
+    )
     schemas = (*needs.required, *needs.optional)
     unread: set[str] = set()
-    inputs.queries = locator.queries
     inputs.sources = read_sources(locator)
     problems: list[Problem] = []
     # The products table comes first, because it decides which columns activity needs.

@@ -50,11 +50,8 @@ class Opener:
     location: Location = _ANYWHERE
     """Any sheet of a workbook, or table of a database, that the settings pick."""
 
-    def sheets(self, name: str, data: bytes, is_one_of_several: bool, path: str = "") -> Iterator[tuple[Sheet, bytes]]:
-        """Yield each sheet, with the bytes that it is in.
-
-        `path` has any folders that say what its rows have in common.
-        """
+    def sheets(self, name: str, data: bytes, is_one_of_several: bool) -> Iterator[tuple[Sheet, bytes]]:
+        """Yield each sheet, with the bytes that it is in."""
         suffix = suffix_of(name)
         if suffix == ".zip":
             for inner, content in archives.unzipped(name, data, self.allowance):
@@ -64,13 +61,15 @@ class Opener:
             return
         self.allowance.take_parts(1, name)
         self.allowance.take(0 if suffix == ".gz" else len(data), name)
-        yield from self._unpacked(name, data, is_one_of_several, path or name)
+        yield from self._unpacked(name, data, is_one_of_several, name)
 
     def _unpacked(self, name: str, data: bytes, is_one_of_several: bool, path: str) -> Iterator[tuple[Sheet, bytes]]:
+        """Yield the sheet in a file that is no zip. `path` has any folders that say what its rows have in common."""
         suffix = suffix_of(name)
         if suffix == ".gz":
             suffix = suffix_of(name[:-3])
             data = archives.gunzipped(name, data, self.allowance)
+        is_a_workbook = suffix in (*WORKBOOKS, ".xls") or data.startswith(b"PK\x03\x04")
         if is_one_of_several and (suffix in _COMPANIONS or squeeze(PurePosixPath(name).stem) == "readme"):
             self.companions.append(name)
         elif is_one_of_several and suffix in _PAPERS:
@@ -79,13 +78,13 @@ class Opener:
             yield sqlite.open_table(name, data, self.location.table), data
         elif self.location.table:
             raise refuse(name, "It is not a SQLite database, so it has no `table`. For a workbook, write `sheet`.")
-        elif self.location.sheet and not (suffix in (*WORKBOOKS, ".xls") or data.startswith(b"PK\x03\x04")):
+        elif self.location.sheet and not is_a_workbook:
             raise refuse(name, "It is not a workbook, so it has no `sheet`. Remove that, or name the workbook.")
         elif suffix == ".parquet" or data.startswith(b"PAR1"):
             from clearinglib.inputs.files.parquet import open_parquet
 
             yield _with_partitions(open_parquet(name, data), path), data
-        elif suffix in (*WORKBOOKS, ".xls") or data.startswith(b"PK\x03\x04"):
+        elif is_a_workbook:
             yield self._best_sheet(self._open_workbook(name, data)), data
         else:
             yield self.text(name, data), data
@@ -186,7 +185,7 @@ class _Partitioned(Sheet):
     def columns(self, request: Request) -> dict[int, Cells]:
         """Return the part's own columns, and a column of one value for each folder."""
         width = len(self.part.head[0])
-        stored = {index: unit for index, unit in request.columns.items() if index < width}
+        stored = {index: valid for index, valid in request.columns.items() if index < width}
         found = self.part.columns(replace(request, columns=stored or {0: None}))
         count = len(next(iter(found.values())).codes)
         for index in request.columns.keys() - stored.keys():

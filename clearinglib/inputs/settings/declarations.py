@@ -25,7 +25,6 @@ from clearinglib.rules.model import TEAR_UPS, TERMINATIONS
 class Trait(Flag):
     """What the rest of the software needs to know about a setting."""
 
-    NONE = 0
     PRESENTS = auto()
     """It changes how a result is presented and never the result, so changing it makes no what-if."""
     REREADS = auto()
@@ -61,7 +60,7 @@ class Declaration:
     reports: tuple[str, ...]
 
 
-def _setting(default: Any, parse: Parser, says: str, traits: Trait = Trait.NONE, *reports: str) -> Any:
+def _setting(default: Any, parse: Parser, says: str, traits: Trait, *reports: str) -> Any:
     """Return a dataclass field that carries a setting's declaration. With no `reports`, all use it."""
     declaration = Declaration(parse, says, traits, reports or ANALYSES)
     return field(default_factory=lambda: copy(default), metadata={"declaration": declaration})
@@ -239,18 +238,9 @@ DECLARATIONS: dict[str, Declaration] = {setting.name: setting.metadata["declarat
 
 def in_own_words() -> list[str]:
     """Return the settings that hold the user's own text, where YAML must cut nothing."""
+    paths = ["inputs", "files", "sources", "queries", "services", "history", "supersedes"]
     others = ["columns", "values", "ignore", "accept", "extra", "member", "tear_up_products"]
-    return [
-        *having(Trait.MAY_BE_BLANK),
-        "inputs",
-        "files",
-        "sources",
-        "queries",
-        "services",
-        "history",
-        "supersedes",
-        *others,
-    ]
+    return [*having(Trait.MAY_BE_BLANK), *paths, *others]
 
 
 def having(trait: Trait) -> list[str]:

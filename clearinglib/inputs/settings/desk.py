@@ -47,11 +47,8 @@ def read_desk_rulebook(path: Path, place: str) -> DeskRulebook:
     changed = _read_provisions(document.get("provisions") or {}, ours, path.name, problems)
     if problems:
         raise InputError(problems)
-    provisions = {**ours.provisions, **changed}
     wording.setdefault("title", f"{ours.title}, with the desk’s changes")
-    rulebook = Rulebook(
-        ours.name, wording["title"], wording.get("text", ours.text), wording.get("caveat", ours.caveat), provisions
-    )
+    rulebook = replace(ours, **wording, provisions={**ours.provisions, **changed})
     return DeskRulebook(path, data, rulebook)
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -126,13 +125,12 @@ class _Conversion:
         self.table = table
         self.currency = currency
         self.rates = rates
-        nothing = Cells(np.zeros(len(table), np.int32), [None])
-        self.stated = table.columns.get("currency", nothing)
-        self.inherited = nothing
+        self.blank = Cells.blank(len(table))
+        self.stated = table.columns.get("currency", self.blank)
+        self.inherited = self.blank
         if table.schema.name == "bids":
             lots = table.columns["lot"]
             self.inherited = Cells(lots.codes, [lot_currencies.get(lot) for lot in lots.values])
-        self.nothing = nothing
 
     def run(self) -> list[Problem]:
         """Convert each column of money."""
@@ -146,7 +144,7 @@ class _Conversion:
         return all(not isinstance(sign, str) or not sign or could_be(sign, self.currency) for sign in cells.values)
 
     def _convert_column(self, name: str) -> Iterator[Problem]:
-        signs = self.table.signs.get(name, self.nothing)
+        signs = self.table.signs.get(name, self.blank)
         if all(map(self._is_domestic, (signs, self.stated, self.inherited))):
             return
         cells = self.table.columns[name]
@@ -171,8 +169,8 @@ class _Conversion:
         self.table.as_written.setdefault(name, cells)
         # Converted amounts become plain figures, under code 0. Blanks and passes keep their values, one code up.
         values = [None, *(None if isinstance(value, int) else value for value in cells.values)]
-        result = Cells(np.where(has_amount, 0, cells.codes + 1).astype(np.int32), values, amounts)
-        self.table.columns[name] = replace(result, mark=cells.mark)
+        codes = np.where(has_amount, 0, cells.codes + 1).astype(np.int32)
+        self.table.columns[name] = Cells(codes, values, amounts, cells.mark)
 
     def _note_rate(self, code: str, rows: NDArray[np.intp]) -> None:
         """Record the rate at which these rows were converted, so that a trace cites it beside each."""
@@ -184,7 +182,7 @@ class _Conversion:
 
     def _currency_of_row(self, name: str, index: int, is_nonzero: bool) -> str:
         """Return a figure's currency: that of its own sign, or else its row's, or else its lot's."""
-        signs = self.table.signs.get(name, self.nothing)
+        signs = self.table.signs.get(name, self.blank)
         written = (cells[index] for cells in (signs, self.stated, self.inherited))
         sign, stated, inherited = (value if isinstance(value, str) else "" for value in written)
         row = code_of(stated or inherited or self.currency, self.currency)

@@ -51,7 +51,7 @@ class Wanted:
     own: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
 
-    def ignores(self, text: str, twins: Collection[str] = ()) -> bool:
+    def ignores(self, text: str, twins: Collection[str]) -> bool:
         """Return whether `ignore` lists this heading."""
         alike = [listed for listed in self.ignore if (squeeze(text) or text) == (squeeze(listed) or listed)]
         return any(not _is_its_twin(text, listed, twins) for listed in alike)
