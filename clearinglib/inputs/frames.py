@@ -14,7 +14,7 @@ import numpy as np
 from clearinglib.core import money
 from clearinglib.core.errors import quoted, refuse, suggest
 from clearinglib.core.table import guard
-from clearinglib.inputs.tables.cells import PASS
+from clearinglib.inputs.tables.cells import PASS, TAB_OR_LINE_BREAK
 from clearinglib.inputs.tables.figures import read_figure
 from clearinglib.inputs.tables.known import COLUMNS
 from clearinglib.inputs.tables.schema import AMOUNTS, Column
@@ -91,7 +91,7 @@ def _format_fraction(number: float | Decimal) -> str:
 
 def _format_text(text: str) -> str:
     """Return text on one line, made safe to open in a spreadsheet."""
-    text = re.sub(r" *[\t-\r]+ *", " ", text)
+    text = TAB_OR_LINE_BREAK.sub(" ", text)
     if guard(text) == text:
         return text
     try:

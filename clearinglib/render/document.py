@@ -123,6 +123,13 @@ class Rendered:
     warnings: Sequence[str] = ()
 
 
+def find_lead(text: Text) -> str:
+    """Return the bold label that opens a paragraph, without its full stop, or nothing."""
+    if len(text.spans) > 1 and text.spans[0].style == "strong" and text.spans[0].text.endswith("."):
+        return text.spans[0].text.removesuffix(".")
+    return ""
+
+
 def what_if_notice(edits: Sequence[str], most: int | None = None) -> list[Block]:
     """Return the notice that stands under a what-if's masthead, listing at most so many of its edits."""
     if not edits:

@@ -12,7 +12,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range
 
 from clearinglib.core.table import Kind
-from clearinglib.render.document import Document, Rendered
+from clearinglib.render.document import Document, Rendered, find_lead
 from clearinglib.render.model_sheet import write_model
 from clearinglib.reporting.pages import blocks
 from clearinglib.reporting.pages.blocks import Block, Cover, Grid, plain_text
@@ -211,8 +211,8 @@ def _split_lead(text: blocks.Text) -> tuple[str, str]:
     """Return a paragraph's label, which is its bold lead if it has one, and the rest of its text."""
     if text.style == "decision":
         return "Decision", plain_text(text.spans)
-    if len(text.spans) > 1 and text.spans[0].style == "strong" and text.spans[0].text.endswith("."):
-        return text.spans[0].text.removesuffix("."), plain_text(text.spans[1:]).strip()
+    if lead := find_lead(text):
+        return lead, plain_text(text.spans[1:]).strip()
     return "", plain_text(text.spans)
 
 

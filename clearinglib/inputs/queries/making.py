@@ -30,6 +30,8 @@ _SELDOM = 4
 """Where more than one row in this many is blank, blanks are how the source is written."""
 _A_FEED = 100
 """In a dated source of this many rows, two that differ only in their figures may be a row and its correction."""
+_ROWS_IN_AN_ID = 100
+"""A doubt's id is made from no more rows than this."""
 
 
 def make_table(
@@ -94,7 +96,7 @@ def _doubt_caveats(
 ) -> Iterator[Doubt]:
     """Doubt each unit or currency that a source gives, and of which neither the query nor the settings take notice."""
     name = table.schema.name
-    if not any(column.type in AMOUNTS and column.name in table.columns for column in table.schema.columns):
+    if not table.columns_of(*AMOUNTS):
         return
     numbers = {float(number) for number in re.findall(r"\b\d+(?:\.0*)?(?:e\d\d?)?\b", query.sql.replace("_", ""))}
     for source in sources.values():
@@ -122,9 +124,10 @@ def _doubt_zones(
     query: Query, table: InputTable, outcome: Outcome, sources: Mapping[str, InputTable], settings: Settings
 ) -> Iterator[Doubt]:
     """Doubt times that lose the zone which their source gives them, for they would be read in the run's."""
-    times = [column.name for column in table.schema.columns if column.type is Type.TIME]
-    times = [name for name in times if name in table.columns]
-    for source in sources.values() if times else ():
+    times = table.columns_of(Type.TIME)
+    if not times:
+        return
+    for source in sources.values():
         for caveat in source.caveats:
             if not caveat.zone or caveat.text in outcome.headings:
                 continue
@@ -151,7 +154,7 @@ def _repeats_in(source: InputTable) -> Repeats:
     if is_finer and len(copies.later) * 2 < len(restated.later):
         # It is by trade or by desk, with no column that says which, so some rows are alike by chance.
         return Repeats(copies.later[:0], copies.earlier[:0])
-    is_a_feed = len(source) >= _A_FEED and any(column.type is Type.DATE for column in source.schema.columns)
+    is_a_feed = len(source) >= _A_FEED and source.columns_of(Type.DATE)
     return restated if is_a_feed else copies
 
 
@@ -172,7 +175,7 @@ def _doubt_repeats(
         rows = counted(len(repeats.later), "row")
         yield Doubt(
             f"{source.schema.name}.repeated",
-            f"{rows} of {naming(map(source.source, repeats.later[:_A_FEED].tolist()))}",
+            f"{rows} of {naming(map(source.source, repeats.later[:_ROWS_IN_AN_ID].tolist()))}",
             "Rows of a source repeat or restate others, and a query counts both.",
             f"See {rows} of {name}: {source.source(later)} repeats {source.row_beside(later, repeats.earlier[0])}.",
             "Have the source sent again, or keep one of each in the query, with DISTINCT or QUALIFY.",
@@ -186,21 +189,20 @@ def _doubt_blanks(
     if not re.search(r"\bsum\s*\(", query.sql, re.IGNORECASE):
         return
     for name, source in sources.items():
-        for column in source.schema.columns:
-            is_settled = re.search(rf"(coalesce|ifnull)\s*\([\w\s.\"]*{re.escape(column.name)}", query.sql, re.I)
-            if column.type is not Type.NUMBER or is_settled:
-                continue
-            cells = source.columns[column.name]
+        for heading in source.columns_of(Type.NUMBER):
+            if re.search(rf"(coalesce|ifnull)\s*\([\w\s.\"]*{re.escape(heading)}", query.sql, re.IGNORECASE):
+                continue  # The query says what a blank means.
+            cells = source.columns[heading]
             blank = np.flatnonzero(cells.where(None))
             if not 0 < len(blank) * _SELDOM <= len(source):
                 continue
-            filled = replace(source, columns=source.columns | {column.name: _with_ones_for_blanks(cells)})
+            filled = replace(source, columns=source.columns | {heading: _with_ones_for_blanks(cells)})
             if not _are_the_same_rows(outcome, query.run({**sources, name: filled}, settings, table.schema.most_rows)):
                 yield Doubt(
                     f"{source.schema.name}.blank",
-                    f"{column.name} in {naming(map(source.source, blank[:_A_FEED].tolist()))}",
+                    f"{heading} in {naming(map(source.source, blank[:_ROWS_IN_AN_ID].tolist()))}",
                     "A source has blanks among its figures, which a query's sum passes over as if they were zero.",
-                    f"See {column.name} in {counted(len(blank), 'row')}, from {source.source(blank[0])}.",
+                    f"See {heading} in {counted(len(blank), 'row')}, from {source.source(blank[0])}.",
                     "Have the source sent again, or write `coalesce(column, 0)` in the query if zero is meant.",
                 )
 
@@ -280,7 +282,7 @@ def _refuse_rounding(
     """Refuse a query whose figures change when the sources have more places, for DuckDB has then rounded some."""
     places: set[int] = set()
     for source in sources.values():
-        places.update(places_of(source.columns[c.name]) for c in source.schema.columns if c.type is Type.NUMBER)
+        places.update(places_of(source.columns[name]) for name in source.columns_of(Type.NUMBER))
     if not places or (len(places) == 1 and not _MAY_ADD_PLACES.search(query.sql)):
         return
     try:

@@ -19,7 +19,7 @@ from clearinglib.inputs.files.sheet import Broken, Cells, Request, Sheet, Styled
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables import currencies, dates, remarks, rows, units
 from clearinglib.inputs.tables.body import Body
-from clearinglib.inputs.tables.cells import THIRTY_SECONDS, Invalid, Reading, read_figures, without_text_formula
+from clearinglib.inputs.tables.cells import THIRTY_SECONDS, Invalid, Reading, read_figures
 from clearinglib.inputs.tables.conventions import Conventions
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.headings import Header, Wanted, find_header, squeeze
@@ -98,14 +98,9 @@ def _raw_table(sheet: Sheet, schema: Schema, header: Header, may_assume_mark: bo
     wanted = {}
     for column in schema.columns:
         wanted[header.columns[column.name].index] = _HUNDREDTHS if column.type is Type.NUMBER else None
-    found = sheet.columns(Request(header.rows[-1], wanted, schema.most_rows, may_assume_mark))
-    columns = {name: found[heading.index] for name, heading in header.columns.items()}
-    for cells in columns.values():
-        cells.values = list(map(without_text_formula, cells.values))
-    first = header.rows.stop + 1
-    count = len(next(iter(columns.values())).codes)
-    raw = InputTable(schema, sheet.name, np.arange(first, first + count, dtype=np.int32), columns)
-    return raw.keeping(~(rows.blank(raw) | rows.headings(raw, header, sheet.head)))
+    by_index = sheet.columns(Request(header.rows[-1], wanted, schema.most_rows, may_assume_mark))
+    columns = {name: by_index[heading.index] for name, heading in header.columns.items()}
+    return rows.raw_table(sheet, schema, header, header.rows[-1], columns)
 
 
 def _remark_rows(table: InputTable, header: Header) -> Mask:
@@ -136,7 +131,7 @@ def _for_totals(table: InputTable, readings: Sequence[Reading]) -> list[Reading]
 def _unchecked_totals(table: InputTable, findings: Findings) -> Mask:
     """Return the totals of a source that lists no figures: rows that start as one, and then have only figures."""
     found = np.zeros(len(table), bool)
-    if any(column.type is Type.NUMBER for column in table.schema.columns):
+    if table.columns_of(Type.NUMBER):
         return found
     for row in np.flatnonzero(rows.in_any(table, table.columns, rows.is_plainly_a_total)).tolist():
         first, *others = rows.filled(table, row).values()

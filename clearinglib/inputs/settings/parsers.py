@@ -90,8 +90,7 @@ def by_table(parse: Parser, example: str) -> Parser:
 
 def columns(value: object) -> dict[str, dict[str, str]]:
     """Parse the user's own headings, by table and column."""
-    example = "{members: {member: Firm ID}}"
-    return _by_table_and_column(value, text, example)
+    return _by_table_and_column(value, text, "{members: {member: Firm ID}}")
 
 
 def _by_table_and_column(value: object, parse: Parser, example: str) -> dict[str, dict[str, Any]]:
@@ -183,24 +182,24 @@ def unit(value: object) -> int:
     return scale
 
 
-def report(value: object) -> str:
-    """Parse a report's name, or the path of a notebook."""
-    if text(value).lower().endswith(".ipynb"):
+def _name_or_path(value: object, names: Sequence[str], suffixes: tuple[str, ...], kind: str) -> str:
+    """Parse one of our names, or the path of the user's own file of this kind."""
+    if text(value).lower().endswith(suffixes):
         return text(value)
     try:
-        return scalars.choice(value, list(REPORTS))
+        return scalars.choice(value, names)
     except ValueError as error:
-        raise ValueError(f"{error} Or give the path of your own notebook.") from None
+        raise ValueError(f"{error} Or give the path of your own {kind}.") from None
+
+
+def report(value: object) -> str:
+    """Parse a report's name, or the path of a notebook."""
+    return _name_or_path(value, list(REPORTS), (".ipynb",), "notebook")
 
 
 def rulebook(value: object) -> str:
     """Parse the name of one of our rulebooks, or the path of a desk's."""
-    if text(value).lower().endswith((".yaml", ".yml")):
-        return text(value)
-    try:
-        return scalars.choice(value, rulebooks.NAMES)
-    except ValueError as error:
-        raise ValueError(f"{error} Or give the path of your own .yaml file.") from None
+    return _name_or_path(value, rulebooks.NAMES, (".yaml", ".yml"), ".yaml file")
 
 
 def anonymize(value: object) -> Anonymize:

@@ -29,7 +29,7 @@ from clearinglib.inputs.tables.schema import Column, Type
 
 _ERROR_CELL = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+|WERT!|BEZUG!|NV)|Err:\d+")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_TAB_OR_LINE_BREAK = re.compile(r" *[\t-\r]+ *")
+TAB_OR_LINE_BREAK = re.compile(r" *[\t-\r]+ *")
 _TEXT_FORMULA = re.compile(r'\s*="((?:[^"]|"")*)"\s*')
 THIRTY_SECONDS = re.compile(r"(\d{1,3})['’-]([0-2]\d|3[01])(\d|\.\d+|\+)?")
 """A Treasury price such as 132'205, which is 132 and 20.5 thirty-seconds. The Swiss write 132,205 in the same way."""
@@ -69,6 +69,13 @@ def without_text_formula(cell: Any) -> Any:
     if isinstance(cell, str) and (formula := _TEXT_FORMULA.fullmatch(cell)):
         return formula[1].replace('""', '"')
     return cell
+
+
+def to_text(cell: Any) -> str:
+    """Return a raw cell as text. An id that a spreadsheet holds as the number 7.0 is `7`."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
 
 
 def is_pass(cell: Any) -> bool:
@@ -123,8 +130,7 @@ class Reading:
     def read(self, cell: Any) -> Any:
         """Return the cell's value, None for an allowed blank, or Invalid."""
         if self.codes:
-            written = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-            cell = self.codes.get(" ".join(written.casefold().split()), cell)
+            cell = self.codes.get(" ".join(to_text(cell).casefold().split()), cell)
         if _is_error(cell):
             return Invalid(f"The cell holds {cell.strip()}, not a value. Mend it, and save the file again.")
         if is_blank(cell):
@@ -137,17 +143,15 @@ class Reading:
             return Invalid(str(error))
 
     def text(self, cell: Any) -> str:
-        """Read a cell as text on one line. An id that a spreadsheet holds as the number 7.0 is `7`."""
+        """Read a cell as text on one line."""
         if isinstance(cell, Styled):
             cell = cell.shown or cell.value
-        if isinstance(cell, float) and cell.is_integer():
-            cell = int(cell)
-        text = str(cell)
+        text = to_text(cell)
         if len(text) > limits.TEXT_LENGTH:
             raise ValueError(f"The text is above the limit of {limits.TEXT_LENGTH:,} characters. Shorten it.")
         if _CONTROL_CHARACTER.search(text):
             raise ValueError(f"{quoted(text)} holds a control character. Retype it.")
-        return unguard(_TAB_OR_LINE_BREAK.sub(" ", unicodedata.normalize("NFC", text)).strip())
+        return unguard(TAB_OR_LINE_BREAK.sub(" ", unicodedata.normalize("NFC", text)).strip())
 
     def name(self, cell: Any) -> str | None:
         """Read an id or a firm's name, without a footnote's mark. Where it may be blank, `-` or `N/A` is a blank."""

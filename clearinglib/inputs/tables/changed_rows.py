@@ -76,7 +76,7 @@ def _unmatched_rows(old: InputTable, new: InputTable) -> tuple[list[int], list[i
 
 def _row_as_text(table: InputTable, row: int, zone: tzinfo) -> dict[str, str]:
     """Return a row's filled cells by column, each as it is shown to a reader."""
-    money = {column.name for column in table.schema.columns if column.type in AMOUNTS}
+    money = table.columns_of(*AMOUNTS)
     cells = {}
     for name, column in table.columns.items():
         value = column[row]

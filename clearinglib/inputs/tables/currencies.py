@@ -135,9 +135,8 @@ class _Conversion:
     def run(self) -> list[Problem]:
         """Convert each column of money."""
         problems: list[Problem] = []
-        for column in self.table.schema.columns:
-            if column.type in AMOUNTS and column.name in self.table.columns:
-                problems += self._convert_column(column.name)
+        for name in self.table.columns_of(*AMOUNTS):
+            problems += self._convert_column(name)
         return problems
 
     def _is_domestic(self, cells: Cells) -> bool:

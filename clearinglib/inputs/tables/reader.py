@@ -13,7 +13,7 @@ from clearinglib.inputs.files.sheet import Cells, Request, Sheet, ValidFigures
 from clearinglib.inputs.settings.settings import Settings
 from clearinglib.inputs.tables import parsing, remarks, rows, thirty_seconds, unread
 from clearinglib.inputs.tables.body import Body
-from clearinglib.inputs.tables.cells import is_blank, without_text_formula
+from clearinglib.inputs.tables.cells import is_blank
 from clearinglib.inputs.tables.conventions import Conventions
 from clearinglib.inputs.tables.findings import Findings
 from clearinglib.inputs.tables.grids import find_grid
@@ -85,9 +85,7 @@ class _Reader:
             raise InputError(faults)
         request = self._request(may_assume_mark)
         findings = self.findings
-        found = self.sheet.columns(request)
-        raw = self._raw_table(found, request)
-        raw = raw.keeping(~(rows.blank(raw) | rows.headings(raw, self.header, self.sheet.head)))
+        raw, unread_columns = self._read_columns(request)
         is_remark = remarks.remark_rows(raw, self.present, self.header)
         remarks_found = list(remarks.remarks_around(self.sheet, self.header, raw, is_remark))
         self._describe_header()
@@ -107,7 +105,7 @@ class _Reader:
         table = self._without_unpriced_lots(table, remarks_found)
         if len(table) > self.schema.most_rows:
             raise self.sheet.too_long(request)
-        findings.problems += self._check_unread_columns(table, found, request)
+        findings.problems += self._check_unread_columns(table, unread_columns, request)
 
         problems_before = len(findings.problems)
         table = parsing.parse_table(table, readings, self.header, findings)
@@ -139,14 +137,11 @@ class _Reader:
     def _width(self, row: int) -> int:
         return max((index for index, cell in enumerate(self.sheet.head[row]) if str(cell).strip()), default=0)
 
-    def _raw_table(self, found: dict[int, Cells], request: Request) -> InputTable:
-        """Return the table of every row below the headings, with its cells as they are written."""
-        columns = {column.name: found.pop(self.header.columns[column.name].index) for column in self.present}
-        for cells in columns.values():
-            cells.values = list(map(without_text_formula, cells.values))
-        first = request.header_row + 2
-        count = len(next(iter(columns.values())).codes)
-        return InputTable(self.schema, self.sheet.name, np.arange(first, first + count, dtype=np.int32), columns)
+    def _read_columns(self, request: Request) -> tuple[InputTable, dict[int, Cells]]:
+        """Return the table with its cells as they are written, and by index the unknown columns beside it."""
+        by_index = self.sheet.columns(request)
+        columns = {column.name: by_index.pop(self.header.columns[column.name].index) for column in self.present}
+        return rows.raw_table(self.sheet, self.schema, self.header, request.header_row, columns), by_index
 
     def _describe_header(self) -> None:
         """Note where the headings are, which of them the settings map, and which are ignored."""
@@ -235,11 +230,14 @@ class _Reader:
         unknown = set(range(width)) - known - (self.header.unread.keys() - headings.keys()) - self.sheet.nested_columns
         return {index: headings.get(index, "") for index in unknown}
 
-    def _check_unread_columns(self, table: InputTable, found: dict[int, Cells], request: Request) -> Iterator[Problem]:
+    def _check_unread_columns(
+        self, table: InputTable, columns: dict[int, Cells], request: Request
+    ) -> Iterator[Problem]:
         """Yield a problem for each unread column that changes what its rows mean, and doubt any that may."""
         for index, heading in sorted(self._columns_to_watch().items()):
-            codes = np.flatnonzero(np.bincount(found[index].codes[table.numbers - request.header_row - 2]))
-            values = unread.telling_values(found[index].values[code] for code in codes.tolist())
+            cells = columns[index]
+            codes_in_use = np.flatnonzero(np.bincount(cells.codes[table.numbers - request.header_row - 2]))
+            values = unread.telling_values(cells.values[code] for code in codes_in_use.tolist())
             column = self._describe_unread(heading, values)
             if unread.gives_currencies(column) and column.lacks("currency"):
                 table.unread_currency = column.mapping("currency")

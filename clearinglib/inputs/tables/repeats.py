@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clearinglib.core.wording import counted
+from clearinglib.inputs.tables.rows import Mask
 from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES
 from clearinglib.inputs.tables.table import InputTable, Rows
 
-Mask = NDArray[np.bool_]
 _COUNTS = ("volume", "open_interest")
 _NEARLY_EVERY_DAY = 0.9
 _A_CORRECTION = 0.02
@@ -54,8 +53,7 @@ def find_repeats(table: InputTable, among: Mask) -> Repeats:
     repeats = _repeats_in(table, identity, among)
     if not len(repeats.later) or not _is_finer(table, repeats, among):
         return repeats
-    figures = [column.name for column in table.schema.columns if column.type in FIGURES]
-    figures = [name for name in figures if name in table.columns and name not in identity]
+    figures = [name for name in table.columns_of(*FIGURES) if name not in identity]
     if set(_COUNTS) <= set(figures):
         figures = list(_COUNTS)
     copies = _repeats_in(table, (*identity, *figures), among & (table.columns[figures[-1]].integers() != 0))
@@ -75,7 +73,7 @@ def _is_finer(table: InputTable, repeats: Repeats, among: Mask) -> bool:
     later = repeats.later
     earlier = repeats.earlier
     keys = int(np.count_nonzero(among)) - len(later)
-    money = [column.name for column in table.schema.columns if column.type in AMOUNTS and column.name in table.columns]
+    money = table.columns_of(*AMOUNTS)
     most_keys_repeat = len(np.unique(earlier)) * 2 > keys
     if not money or not most_keys_repeat or (table.parts_of(later) != table.parts_of(earlier)).any():
         return False

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clearinglib.inputs.tables.cells import is_blank
+from clearinglib.inputs.files.sheet import Cells, Sheet
+from clearinglib.inputs.tables.cells import is_blank, without_text_formula
 from clearinglib.inputs.tables.figures import without_marks
 from clearinglib.inputs.tables.headings import Header
-from clearinglib.inputs.tables.schema import FIGURES, Column
+from clearinglib.inputs.tables.schema import FIGURES, Column, Schema
 from clearinglib.inputs.tables.table import InputTable
 
 Mask = NDArray[np.bool_]
@@ -69,12 +70,17 @@ def in_all(table: InputTable, columns: Iterable[str], test: Test) -> Mask:
     return rows
 
 
-def blank(table: InputTable) -> Mask:
-    """Return the rows with nothing in any column that is read, whatever the other columns hold."""
-    return in_all(table, table.columns, is_blank)
+def raw_table(sheet: Sheet, schema: Schema, header: Header, header_row: int, columns: dict[str, Cells]) -> InputTable:
+    """Return the columns below `header_row` as written, without the rows that are empty or repeat the headings."""
+    for cells in columns.values():
+        cells.values = list(map(without_text_formula, cells.values))
+    first = header_row + 2  # A row's number counts from one, and `header_row` from zero.
+    count = len(next(iter(columns.values())).codes)
+    table = InputTable(schema, sheet.name, np.arange(first, first + count, dtype=np.int32), columns)
+    return table.keeping(~(in_all(table, columns, is_blank) | _heading_rows(table, header, sheet.head)))
 
 
-def headings(table: InputTable, header: Header, head: Sequence[Sequence[Any]]) -> Mask:
+def _heading_rows(table: InputTable, header: Header, head: Sequence[Sequence[Any]]) -> Mask:
     """Return the lower rows of the headings, and their repeats where files were joined or pages were printed."""
     rows = table.numbers <= header.rows.stop
     for written in head[header.rows.start : header.rows.stop]:

@@ -1,7 +1,9 @@
 """Every input table and column. Its checks, messages, blank workbook and reference entry all follow from here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
 
 from clearinglib.inputs import limits
 from clearinglib.rules.model import ACCOUNTS
@@ -71,37 +73,25 @@ class Schema:
     is_a_source: bool = False
     """Whether it is a table as delivered, whose columns are whatever its headings say."""
 
-    def needing(self, *names: str) -> "Schema":
-        """Return the table with these columns required."""
-        columns = []
-        for column in self.columns:
-            if column.name in names:
-                column = replace(column, required=True)
-            columns.append(column)
+    def _changing(self, names: tuple[str, ...], change: Callable[[Column], Column]) -> "Schema":
+        columns = [change(column) if column.name in names else column for column in self.columns]
         return replace(self, columns=tuple(columns))
 
-    def not_needing(self, name: str) -> "Schema":
-        """Return the table with this column optional, since another can stand in for it."""
-        columns = [replace(column, required=False) if column.name == name else column for column in self.columns]
-        return replace(self, columns=tuple(columns))
+    def needing(self, *names: str) -> "Schema":
+        """Return the table with these columns required."""
+        return self._changing(names, partial(replace, required=True))
+
+    def not_needing(self, *names: str) -> "Schema":
+        """Return the table with these columns optional, since others can stand in for them."""
+        return self._changing(names, partial(replace, required=False))
 
     def relaxing(self, *names: str) -> "Schema":
         """Return the table with these columns as text, for a report that uses them only to tell rows apart."""
-        columns = []
-        for column in self.columns:
-            if column.name in names:
-                column = Column(column.name, Type.TEXT, column.about)
-            columns.append(column)
-        return replace(self, columns=tuple(columns))
+        return self._changing(names, lambda column: Column(column.name, Type.TEXT, column.about))
 
     def consulting(self, *names: str) -> "Schema":
         """Return the table with these columns advisory, for a report that uses them only to check the others."""
-        columns = []
-        for column in self.columns:
-            if column.name in names:
-                column = replace(column, required=False, advisory=True)
-            columns.append(column)
-        return replace(self, columns=tuple(columns))
+        return self._changing(names, partial(replace, required=False, advisory=True))
 
     def with_usual_columns(self) -> "Schema":
         """Return the table as the blank workbooks show it."""

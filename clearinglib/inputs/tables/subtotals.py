@@ -97,7 +97,7 @@ def _names_used_elsewhere(tables: Mapping[str, InputTable], name: str) -> set[st
 
 def _rows_that_are_sums(table: InputTable, labels: list[str]) -> list[int]:
     """Return the subtotals that stand below their rows and, with the table upside down, those above them."""
-    money = [column.name for column in table.schema.columns if column.type in AMOUNTS and column.name in table.columns]
+    money = table.columns_of(*AMOUNTS)
     if not money or not labels:
         return []
     figures = np.stack([table.columns[name].integers() for name in money], axis=1)[: len(labels)]

@@ -14,7 +14,7 @@ from clearinglib.core.trace import Source
 from clearinglib.inputs import engine
 from clearinglib.inputs.files.sheet import Cells
 from clearinglib.inputs.tables.cells import Invalid
-from clearinglib.inputs.tables.schema import Schema
+from clearinglib.inputs.tables.schema import Schema, Type
 from clearinglib.rules.model import Fact
 
 Rows = NDArray[np.intp]
@@ -107,6 +107,10 @@ class InputTable:
         counts = np.bincount(self.parts_of(np.flatnonzero(rows)), minlength=len(self.parts)) if self.parts else ()
         parts = [part._replace(rows=int(count)) for part, count in zip(self.parts, counts, strict=True)]
         return replace(self, numbers=self.numbers[rows], columns=columns, signs=signs, parts=parts, summaries={})
+
+    def columns_of(self, *types: Type) -> list[str]:
+        """Return the names of the columns that it has of these types, in the schema's order."""
+        return [column.name for column in self.schema.columns if column.type in types and column.name in self.columns]
 
     def distinct(self, column: str) -> list[Any]:
         """Return a column's different values, without blanks or unreadable cells. An absent column has none."""

@@ -14,7 +14,7 @@ from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import nearest, quoted
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables import currencies, dates, units
-from clearinglib.inputs.tables.cells import read_figures
+from clearinglib.inputs.tables.cells import read_figures, to_text
 from clearinglib.inputs.tables.headings import squeeze
 from clearinglib.inputs.tables.schema import AMOUNTS, FIGURES, Column, Schema, Type
 
@@ -92,6 +92,11 @@ class Unread:
             return "Or delete it."
         return f"If it changes nothing, say so with `ignore: {{{self.schema.name}: [{quoted(self.heading)}]}}`."
 
+    @property
+    def is_harmless(self) -> bool:
+        """Whether it is empty, or is in a table of mere words, on which no figure depends."""
+        return not self.values or (self.schema.name in ("actions", "objectives") and not self.has(*FIGURES))
+
     def has(self, *types: Type) -> bool:
         """Return whether a column of one of these types is read."""
         return any(column.type in types and column.name in self.present for column in self.schema.columns)
@@ -114,6 +119,10 @@ class Unread:
         return f"Map it with {text} and `values: {{{self.schema.name}: {{{column}: {{{pairs}}}}}}}`"
 
 
+def _ask_for_signs(column: Unread) -> str:
+    return "may give each figure's sign. " + column.mapping("sign", lambda _: "plus or minus")
+
+
 def _check_sign(column: Unread) -> str:
     """Object to a column that may give each figure's sign."""
     is_headed = column.is_headed(
@@ -124,7 +133,7 @@ def _check_sign(column: Unread) -> str:
     has_signs = has_signs or all(re.search(r"\b(pays|receives)\b", value) for value in column.folded)
     if not (is_headed or has_signs) or not column.lacks("sign") or column.folded <= _words("+, 1, positive, long"):
         return ""
-    return "may give each figure's sign. " + column.mapping("sign", lambda _: "plus or minus")
+    return _ask_for_signs(column)
 
 
 def _check_side(column: Unread) -> str:
@@ -132,7 +141,7 @@ def _check_side(column: Unread) -> str:
     is_headed = column.is_headed(r"side|bid ?/ ?(?:offer|ask)|buy ?/? ?sell|b/[soa]")
     is_side = is_headed or column.folded <= _SIDES
     if column.schema.name == "positions" and is_side:
-        return "may give each figure's sign. " + column.mapping("sign", lambda _: "plus or minus")
+        return _ask_for_signs(column)
     if column.schema.name not in ("bids", "lots"):
         return ""
     if column.is_headed("offer|ask|offer price|ask price") and column.lacks("offer"):
@@ -287,7 +296,7 @@ _RULES = (
 
 def changes_meaning(column: Unread) -> str:
     """Return why a column cannot be left unread, with its cure; or nothing."""
-    if not column.values or not (column.has(*FIGURES) or column.schema.name not in ("actions", "objectives")):
+    if column.is_harmless:
         return ""
     for rule in _RULES:
         if reason := rule(column):
@@ -299,7 +308,7 @@ def changes_meaning(column: Unread) -> str:
 def doubts_about(column: Unread, place: str) -> Iterator[Doubt]:
     """Yield a doubt if the column says that rows do not count, or if it may be one of ours under another heading."""
     table = column.schema.name
-    if not column.values or (table in ("actions", "objectives") and not column.has(*FIGURES)):
+    if column.is_harmless:
         return
     subject = column.heading or "a column with no heading"
     telling = sorted(column.values, key=lambda value: not says_not_in_force(value))
@@ -366,5 +375,5 @@ def are_other_words(cells: Iterable[object], ours: Sequence[str]) -> bool:
 
 def distinct_texts(cells: Iterable[object]) -> list[str]:
     """Return some cells as text, without blanks or repeats."""
-    texts = (str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip() for cell in cells)
+    texts = (to_text(cell).strip() for cell in cells)
     return [text for text in dict.fromkeys(texts) if text]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from math import ceil
 
-from clearinglib.render.document import Document, Placed
+from clearinglib.render.document import Document, Placed, find_lead
 from clearinglib.render.office.slide_shapes import MOST_ROWS_SHOWN_WHOLE
 from clearinglib.reporting.pages.blocks import (
     Chart,
@@ -132,13 +132,6 @@ def _split_sentences(text: str) -> list[str]:
     return sentences
 
 
-def _find_lead(text: Text) -> str:
-    """Return the bold label that opens a paragraph, without its full stop, or nothing."""
-    if len(text.spans) > 1 and text.spans[0].style == "strong" and text.spans[0].text.endswith("."):
-        return text.spans[0].text.removesuffix(".")
-    return ""
-
-
 def _split_into_parts(document: Document) -> list[_Part]:
     """Return the paper's sections as far as the sign-off, after a part for what page one says of none of them."""
     paper, _ = document.split()
@@ -155,7 +148,7 @@ def _split_into_parts(document: Document) -> list[_Part]:
     for placed in document.front:
         block = placed.block
         if isinstance(block, Text) and block.style not in (*_NOTICES, "decision"):
-            lead = _find_lead(block)
+            lead = find_lead(block)
             heading = _SECTIONS.get(lead, lead)
             if lead in _SECTIONS and heading not in by_heading:  # its section is left out, so it stands alone
                 by_heading[heading] = _Part(heading)
@@ -173,13 +166,13 @@ def _tell_part(part: _Part) -> Iterator[Slide]:
     exhibits = _choose_exhibits(part)
     opening = []
     for placed in part.blocks:
-        if not (isinstance(placed.block, Text) and placed.block.style == "body" and _find_lead(placed.block)):
+        if not (isinstance(placed.block, Text) and placed.block.style == "body" and find_lead(placed.block)):
             break
         opening.append(placed.block)
     titles = {f"{slide.title}." for slide in exhibits}
     summary = [text for text in part.summary if plain_text(text.spans[1:]).strip() not in titles]
     opens_with_a_table = exhibits and isinstance(first := exhibits[0].block, Grid) and not _is_long(first)
-    if opens_with_a_table and [_find_lead(text) for text in summary] == [part.heading]:
+    if opens_with_a_table and [find_lead(text) for text in summary] == [part.heading]:
         # A paragraph named after its section says what that table says, so it is left to the speaker.
         exhibits[0] = replace(exhibits[0], script=f"{plain_text(summary[0].spans)}\n{exhibits[0].script}")
         summary = []
@@ -207,7 +200,7 @@ def _say(heading: str, paragraphs: Sequence[Text]) -> Iterator[Slide]:
     """Yield slides of paragraphs. Short ones share a slide, and any other has its own, with a point to a sentence."""
     groups: list[list[Text]] = []
     for paragraph in paragraphs:
-        if groups and not _find_lead(paragraph) and _count_in([paragraph.spans]) <= _MOST_WORDS_OF_A_TITLE:
+        if groups and not find_lead(paragraph) and _count_in([paragraph.spans]) <= _MOST_WORDS_OF_A_TITLE:
             *_, last = groups[-1]  # an afterthought joins the paragraph before it
             groups[-1][-1] = replace(last, spans=[*last.spans, Span(" "), *paragraph.spans])
         elif groups and _count_in([text.spans for text in (*groups[-1], paragraph)]) <= _MOST_WORDS_SHARED:
@@ -218,7 +211,7 @@ def _say(heading: str, paragraphs: Sequence[Text]) -> Iterator[Slide]:
         if others:
             yield Slide(heading or _UNHEADED, [text.spans for text in (first, *others)])
             continue
-        lead = _find_lead(first)
+        lead = find_lead(first)
         title = lead or heading
         sentences = _split_sentences(plain_text(first.spans[1:] if lead else first.spans))
         if not title and len(sentences) > 1 and count_words(sentences[0]) <= _MOST_WORDS_OF_A_TITLE:
