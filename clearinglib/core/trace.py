@@ -111,6 +111,6 @@ class Record:
     def about(self, member: str) -> list[Entry]:
         """Return a member's entries, with the common steps of each scope that it has a part in."""
         scopes = {entry.scope for entry in self.entries if entry.member == member}
-        found = [entry for entry in self.entries if entry.scope in scopes and entry.member in (member, "")]
-        order = list(dict.fromkeys(entry.scope for entry in found))
-        return sorted(found, key=lambda entry: order.index(entry.scope))
+        entries = [entry for entry in self.entries if entry.scope in scopes and entry.member in (member, "")]
+        order = list(dict.fromkeys(entry.scope for entry in entries))
+        return sorted(entries, key=lambda entry: order.index(entry.scope))

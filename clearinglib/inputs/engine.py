@@ -110,7 +110,7 @@ def find_repeated_rows(columns: Sequence[Integers]) -> tuple[Rows, Rows]:
 
     keys = _named("key", columns)
     names = ", ".join(keys)
-    found = _query(
+    result = _query(
         f"""
         SELECT place, earliest
         FROM input JOIN (SELECT {names}, min(place) AS earliest FROM input GROUP BY ALL HAVING count(*) > 1)
@@ -118,7 +118,7 @@ def find_repeated_rows(columns: Sequence[Integers]) -> tuple[Rows, Rows]:
         """,
         {**keys, "place": positions},
     )
-    return found["place"], found["earliest"]
+    return result["place"], result["earliest"]
 
 
 def find_unmatched_rows(columns: Sequence[Integers], split: int) -> Rows:
@@ -128,7 +128,7 @@ def find_unmatched_rows(columns: Sequence[Integers], split: int) -> Rows:
     """
     keys = _named("key", columns)
     names = ", ".join(keys)
-    found = _query(
+    result = _query(
         f"""
         SELECT min(place) AS place
         FROM (SELECT *, row_number() OVER (PARTITION BY {names}, place < {split} ORDER BY place) AS nth FROM input)
@@ -136,7 +136,7 @@ def find_unmatched_rows(columns: Sequence[Integers], split: int) -> Rows:
         """,
         {**keys, "place": np.arange(len(columns[0]))},
     )
-    return np.asarray(found["place"], np.intp)
+    return np.asarray(result["place"], np.intp)
 
 
 def digest_rows(columns: Sequence[Integers]) -> str:
@@ -189,7 +189,7 @@ def sum_by(keys: Sequence[Integers], amounts: Sequence[Integers], among: NDArray
         # The engine sums in 128 bits, but would hand such a total over as a float.
         sums.append(f"sum({name})::{'VARCHAR' if _could_overflow(column) else 'BIGINT'} AS {name}")
     names = ", ".join(key_columns)
-    found = _query(
+    result = _query(
         f"""
         SELECT {", ".join([names, *sums])}, count(*) AS size, min(place) AS first_row, max(place) AS last_row
         FROM input WHERE is_wanted GROUP BY {names} ORDER BY {names}
@@ -198,8 +198,10 @@ def sum_by(keys: Sequence[Integers], amounts: Sequence[Integers], among: NDArray
     )
     totals = []
     for name in amount_columns:
-        total = found[name]
+        total = result[name]
         if total.dtype == object:
             total = np.array([int(digits) for digits in total], object)
         totals.append(total)
-    return Groups([found[name] for name in key_columns], totals, found["size"], found["first_row"], found["last_row"])
+    return Groups(
+        [result[name] for name in key_columns], totals, result["size"], result["first_row"], result["last_row"]
+    )

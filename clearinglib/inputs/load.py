@@ -202,8 +202,8 @@ def read_inputs(
     problems += _read_superseded(inputs, locator.settings, needs)
     if locator.settings.services and needs.joins_services:
         if services is None:
-            services, found = _read_services(locator.settings, needs)
-            problems += found
+            services, service_problems = _read_services(locator.settings, needs)
+            problems += service_problems
         inputs = with_services(inputs, services)
     return inputs, problems
 
@@ -218,12 +218,12 @@ def _read_services(settings: Settings, needs: Needs) -> tuple[tuple[Service, ...
     problems = []
     for other in others:
         try:
-            inputs, found = read_inputs(Locator(other), needs)
+            inputs, service_problems = read_inputs(Locator(other), needs)
         except InputError as error:
-            found = list(error.problems)
-        if not found:
+            service_problems = list(error.problems)
+        if not service_problems:
             services.append(Service(other, inputs))
-        problems += placed_in(other, found)
+        problems += placed_in(other, service_problems)
     return tuple(services), problems
 
 
@@ -237,8 +237,8 @@ def read_sources(locator: Locator) -> dict[str, InputTable]:
     for name in settings.sources:
         progress(f"Reading {name}")
         try:
-            sources[name], found = read_parts(locator, declared_schema(SOURCES + name, settings))
-            problems += found or repeated_parts(sources[name])
+            sources[name], cell_problems = read_parts(locator, declared_schema(SOURCES + name, settings))
+            problems += cell_problems or repeated_parts(sources[name])
         except InputError as error:
             problems += error.problems
     progress()

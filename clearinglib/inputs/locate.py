@@ -268,9 +268,8 @@ class Locator:
         try:
             if table not in name.casefold() and path.stat().st_size > LARGE:
                 return False  # it would be opened again for every table
-            sheets = Opener(opener.wanted, opener.encoding, books=self.other_books).sheets(
-                name, read_bytes(path, name), False
-            )
+            trial = Opener(opener.wanted, opener.encoding, books=self.other_books)  # it has its own allowance
+            sheets = trial.sheets(name, read_bytes(path, name), is_one_of_several=False)
             return any(opener.could_be_a_part(replace(sheet, name=name)) for sheet, _ in sheets)
         except (InputError, OSError):
             return False
@@ -303,7 +302,7 @@ class Locator:
         else:
             self.homes[table] = [f"inputs/{name}"]
             data = self.kept[f"inputs/{name}"] = self._read(self.settings.path(self.settings.inputs) / name, name)
-            yield from opener.sheets(name, data, False)
+            yield from opener.sheets(name, data, is_one_of_several=False)
 
     def _open_frame(self, table: str, opener: Opener) -> tuple[Sheet, bytes]:
         home = f"inputs/{table}.csv"
@@ -326,7 +325,7 @@ class Locator:
                 raise refuse(
                     name, "Its latest rows are still in a journal beside it. Close the program that writes it."
                 )
-            yield from opener.sheets(name, data, not is_one_file)
+            yield from opener.sheets(name, data, is_one_of_several=not is_one_file)
 
     def _name_uniquely(self, table: str, written: Sequence[str]) -> dict[str, Path]:
         """Return each file by a name that no other has on any system.
@@ -409,13 +408,19 @@ def read_parts(locator: Locator, schema: Schema) -> tuple[InputTable, list[Probl
         raise InputError(problems)
     if not tables:
         raise refuse(locator.described(schema.name), "It holds no CSV, workbook or Parquet file. Check the path.")
-    for table in tables if schema.is_a_source else ():
-        if differing := sorted(table.columns.keys() ^ tables[0].columns.keys()):
-            message = f"Only one of this and {tables[0].file} has the column {quoted(differing[0])}."
-            raise refuse(table.file, f"{message} List them as two sources, and join those with UNION ALL BY NAME.")
+    if schema.is_a_source:
+        _refuse_unlike_parts(tables)
     table = joined(tables, locator.described(schema.name))
     summary = f"A file or sheet that may hold more of {schema.name} is not read."
     cure = "If it does, list it beside the other parts in the parameter file, as CSV or xlsx. If not, move it away."
     for name in locator.passed_over[schema.name]:
         table.doubts.append(Doubt(f"{schema.name}.unread", name, summary, f"See {name}.", cure))
     return table, problems
+
+
+def _refuse_unlike_parts(tables: Sequence[InputTable]) -> None:
+    """Refuse a source whose parts do not all have the same columns."""
+    for table in tables:
+        if differing := sorted(table.columns.keys() ^ tables[0].columns.keys()):
+            message = f"Only one of this and {tables[0].file} has the column {quoted(differing[0])}."
+            raise refuse(table.file, f"{message} List them as two sources, and join those with UNION ALL BY NAME.")

@@ -25,7 +25,7 @@ def placed_in(settings: Settings, problems: list[Problem]) -> list[Problem]:
 
 def find_services(settings: Settings) -> list[Settings]:
     """Return the settings of each service that these name, and of any that those name in turn."""
-    found: dict[Path, Settings] = {}
+    services: dict[Path, Settings] = {}
 
     def visit(naming: Settings, trail: tuple[Path, ...]) -> None:
         for written in naming.services:
@@ -36,14 +36,14 @@ def find_services(settings: Settings) -> list[Settings]:
                 raise refuse(naming.at("services"), message)
             if not path.is_file():
                 raise refuse(naming.at("services"), f"There is no parameter file at {path}. Check the path.")
-            if path not in found:
-                found[path] = Settings.from_file(path)
-                if misfits := find_misfits(found[path], [settings, *found.values()][:-1], naming.at("services")):
+            if path not in services:
+                services[path] = Settings.from_file(path)
+                if misfits := find_misfits(services[path], [settings, *services.values()][:-1], naming.at("services")):
                     raise InputError(misfits)
-                visit(found[path], (*trail, path))
+                visit(services[path], (*trail, path))
 
     visit(settings, ((settings.folder / settings.origin).resolve(),))
-    return [service.changing(services=None) for service in found.values()]
+    return [service.changing(services=None) for service in services.values()]
 
 
 def find_misfits(service: Settings, others: Sequence[Settings], place: str) -> list[Problem]:

@@ -186,11 +186,11 @@ class _Partitioned(Sheet):
         """Return the part's own columns, and a column of one value for each folder."""
         width = len(self.part.head[0])
         stored = {index: valid for index, valid in request.columns.items() if index < width}
-        found = self.part.columns(replace(request, columns=stored or {0: None}))
-        count = len(next(iter(found.values())).codes)
+        by_index = self.part.columns(replace(request, columns=stored or {0: None}))
+        count = len(next(iter(by_index.values())).codes)
         for index in request.columns.keys() - stored.keys():
-            found[index] = Cells(np.zeros(count, np.int32), [self.constants[index - width]])
-        return {index: found[index] for index in request.columns}
+            by_index[index] = Cells(np.zeros(count, np.int32), [self.constants[index - width]])
+        return {index: by_index[index] for index in request.columns}
 
 
 def _with_partitions(part: Sheet, path: str) -> Sheet:

@@ -26,11 +26,11 @@ class Snapshot:
 
     listings: dict[Path, list[str]] = field(default_factory=dict)
     files: dict[Path, bytes] = field(default_factory=dict)
-    found: dict[Path, dict[str, Path]] = field(default_factory=dict)
+    expansions: dict[Path, dict[str, Path]] = field(default_factory=dict)
 
     def copy(self) -> "Snapshot":
         """Return a snapshot that can grow without changing this one."""
-        return Snapshot(dict(self.listings), dict(self.files), dict(self.found))
+        return Snapshot(dict(self.listings), dict(self.files), dict(self.expansions))
 
     def read(self, path: Path, place: str) -> bytes:
         """Return a file's bytes."""
@@ -53,9 +53,9 @@ class Snapshot:
 
     def expand(self, folder: Path, path: Path, place: str) -> dict[str, Path]:
         """Return the files that a path or a pattern stands for, each by its path from where they start to differ."""
-        if path not in self.found:
-            self.found[path] = _expand(folder, _find_on_disk(path), place)
-        return self.found[path]
+        if path not in self.expansions:
+            self.expansions[path] = _expand(folder, _find_on_disk(path), place)
+        return self.expansions[path]
 
 
 def _folder_before_pattern(folder: Path, path: Path) -> Path:
@@ -76,16 +76,16 @@ def _expand(folder: Path, path: Path, place: str) -> dict[str, Path]:
         if os.path.exists(path) or base == path:
             return {path.name: path}
         pattern = path.relative_to(base).as_posix()
-    found: dict[str, Path] = {}
+    files: dict[str, Path] = {}
     for match in glob.iglob(pattern, root_dir=base, recursive=True):
         name = unicodedata.normalize("NFC", Path(match).as_posix())
         if (base / match).is_dir() and base != path:
             for inner_name, inner_path in _expand(folder, base / match, place).items():
-                found[f"{name}/{inner_name}"] = inner_path
+                files[f"{name}/{inner_name}"] = inner_path
         elif (base / match).is_file() and not is_litter(name):
-            found[name] = base / match
-        if len(found) > limits.PARTS:
+            files[name] = base / match
+        if len(files) > limits.PARTS:
             raise refuse(place, f"{path} has more files than the limit of {limits.PARTS:,}. Check the path.")
-    if not found:
+    if not files:
         raise refuse(place, f"There is no file in {path}. Check the path.")
-    return {name: found[name] for name in sorted(found, key=natural)}
+    return {name: files[name] for name in sorted(files, key=natural)}

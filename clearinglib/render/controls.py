@@ -96,10 +96,10 @@ def _read_amount(typed: str, drill: Drill, place: str, is_signed: bool = True) -
     """Return an amount that is typed in figures or as the report writes it, such as `$3.5bn`."""
     sign = edition_of(drill).sign
     bare = typed.casefold().replace(sign.strip().casefold(), "", 1).replace(money.MINUS, "-")
-    found = _AMOUNT.fullmatch(re.sub(r"(?<!\d)\s|\s(?!\d)", "", bare))
-    if not found or not re.search(r"\d", found["figure"].partition("e")[0]):
+    match = _AMOUNT.fullmatch(re.sub(r"(?<!\d)\s|\s(?!\d)", "", bare))
+    if not match or not re.search(r"\d", match["figure"].partition("e")[0]):
         raise refuse(place, f"{quoted(typed)} is not an amount. Write it like {sign}3.5bn, {sign}80m or 1,250,000.")
-    value = Decimal(found["figure"].replace(",", "")) * _UNITS[found["unit"]]
+    value = Decimal(match["figure"].replace(",", "")) * _UNITS[match["unit"]]
     return amount(f"{value:f}", place, is_signed)
 
 
@@ -175,8 +175,9 @@ class _LossBox:
     def __init__(self, drill: Drill, look: Look) -> None:
         import ipywidgets as widgets
 
-        defaults = [(drill.name(one.defaulter), one.defaulter) for one in drill.resolutions if not one.cause]
-        self.default = widgets.Dropdown(options=defaults, description="Default of", **look)
+        defaulters = [resolution.defaulter for resolution in drill.resolutions if not resolution.cause]
+        options = [(drill.name(defaulter), defaulter) for defaulter in defaulters]
+        self.default = widgets.Dropdown(options=options, description="Default of", **look)
         self.text = widgets.Text(description="Total loss", continuous_update=False, **look)
         self.boxes = [self.text]
         if len(drill.resolutions) > 1:

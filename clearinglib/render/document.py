@@ -101,9 +101,8 @@ class Document:
         first_entry = next(place for place, entry in enumerate(self.outline) if entry.number.isalpha())
         paper = replace(self, body=self.body[: lettered[0]], outline=self.outline[:first_entry])
         cover = replace(self.cover, title=f"Annex: {self.cover.title}", signatories=[])
-        return paper, replace(
-            self, cover=cover, front=[], body=self.body[lettered[0] :], outline=self.outline[first_entry:]
-        )
+        annex = replace(self, cover=cover, front=[], body=self.body[lettered[0] :], outline=self.outline[first_entry:])
+        return paper, annex
 
     def data(self) -> Data:
         """Return the cover, blocks and contents as a template is given them."""

@@ -24,6 +24,10 @@ _SLACK_EMS = 0.2
 """Word sets a table in another typeface, whose widths differ a little from ours."""
 _UNWRAPPED_EMS = 12
 """Text up to this wide is kept on one line."""
+_WRAPPED_EMS = 9
+"""Longer text may be wrapped to this width."""
+_HEADING_WORD_EMS = 10
+"""A word of a heading widens a column of figures no further than this."""
 _NARROWEST_EMS = 6
 _LONGEST_WORD = 24
 """A word of this many characters may be broken."""
@@ -31,6 +35,8 @@ _EASE = 25
 """The points that a column of text should have above its least, or else the type is made smaller."""
 _NAME_WIDTH = 130
 """Spare room goes first to the column of names, up to this width."""
+_KEYS_WIDTH = 150
+"""The points that a panel spares for the columns that it repeats, unless they need more."""
 _FEWEST_ROWS_HALVED = 17
 _MOST_ROWS_HALVED = 72
 _GAP_BETWEEN_HALVES = 16
@@ -112,13 +118,13 @@ def _ems_needed(head: Head, cells: Sequence[Cell], is_first: bool) -> tuple[floa
     heading_line = _widest(head.label.split("\n"), strong=True)
     heading_word = _widest(head.label.split(), strong=True)
     if head.align == "center":
-        return max(text, min(heading_word, 10)), max(text, heading_word)
+        return max(text, min(heading_word, _HEADING_WORD_EMS)), max(text, heading_word)
     if head.align != "left":
-        return max(text, min(heading_word, 10)), max(text, min(heading_line, _UNWRAPPED_EMS))
+        return max(text, min(heading_word, _HEADING_WORD_EMS)), max(text, min(heading_line, _UNWRAPPED_EMS))
     wrapped = min(text, _UNWRAPPED_EMS)
     if text > _UNWRAPPED_EMS and not is_first:  # remarks may be narrower than names
-        wrapped = 9
-    least = max(wrapped, min(heading_word, 9), *map(_unbreakable_ems, cells))
+        wrapped = _WRAPPED_EMS
+    least = max(wrapped, min(heading_word, _WRAPPED_EMS), *map(_unbreakable_ems, cells))
     return least, max(least, text, heading_line)
 
 
@@ -231,7 +237,7 @@ def _texts(row: Cells) -> tuple[str, ...]:
 
 def _panel_room(keys: Sequence[Width], others: Sequence[Width], key_count: int) -> float:
     """Return the points that the keys leave for a panel's other columns, or fewer if the last panel would be bare."""
-    keys_width = sum(max(width.least, min(width.most, 150 / key_count)) for width in keys)
+    keys_width = sum(max(width.least, min(width.most, _KEYS_WIDTH / key_count)) for width in keys)
     room = max(_PAGE_WIDTH / 3, _PAGE_WIDTH - keys_width)
     panel_count = max(1, ceil(_least_total(others) / room))
     widest = max((width.least for width in others), default=0)

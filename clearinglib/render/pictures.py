@@ -20,6 +20,7 @@ UNUSUAL_CHARACTER = re.compile(r"[^\n -~\xa0-\xff‘’“”–—−•…€]
 """A character that our typeface may lack."""
 _PRINT_TEXT = f'#set text(font: "{typeface.FAMILY}")\n#sys.inputs.text'.encode()
 _PIXELS_PER_INCH = 288
+_SCREEN_PIXELS_PER_INCH = 96
 _ONE_TO_A_PAGE = b"""#set page(width: auto, height: auto, margin: 0pt)
 #for svg in json(bytes(sys.inputs.drawings)) { page(image(bytes(svg), format: "svg")) }"""
 
@@ -130,4 +131,4 @@ def as_bitmap(picture: Picture) -> Bitmap:
     if "svg" in picture.media:
         (bitmap,) = rasterise([data.decode(errors="replace")]).values()
         return bitmap
-    return _measure(convert_to_rgb(data, picture.media), 96)
+    return _measure(convert_to_rgb(data, picture.media), _SCREEN_PIXELS_PER_INCH)

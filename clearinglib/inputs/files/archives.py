@@ -16,6 +16,7 @@ from clearinglib.core.scalars import natural
 from clearinglib.inputs import limits
 
 _FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError, ValueError)
+_PIECE_BYTES = 2**24
 _LITTER = ("thumbs.db", "desktop.ini", "_success", "_metadata", "_common_metadata")
 
 
@@ -51,7 +52,7 @@ class Allowance:
     def read(self, stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
         """Return a stream's bytes, counting them as they come, since an archive's headers may understate its size."""
         data = io.BytesIO()
-        while piece := stream.read(1 << 24):
+        while piece := stream.read(_PIECE_BYTES):
             self.take(len(piece), name)
             data.write(piece)
         return data.getvalue()
@@ -92,6 +93,7 @@ def unzipped(name: str, data: bytes, allowance: Allowance) -> Iterator[tuple[str
         # The files are counted before any is unpacked, and no further than the limit, so a refusal is quick.
         members = list(islice(_list_files(archive, name), allowance.parts_left + 1))
         allowance.take_parts(len(members), name)
+        # The stated sizes are tried on a fresh allowance, since the true ones are counted as the files are read.
         Allowance().take(sum(member.file_size for _, member in members), name)
         for path, member in sorted(members, key=lambda entry: natural(entry[0])):
             with archive.open(member) as stream:

@@ -82,16 +82,16 @@ class ColumnReader:
     def read_block(self, connection: DuckDBPyConnection) -> None:
         """Add a block's rows to those that have been read."""
         labels = _list_labels(connection, [index for index in self.request.columns if index not in self.notations])
-        found = connection.execute(_query(self.request, self.notations)).fetchnumpy()
+        result = connection.execute(_query(self.request, self.notations)).fetchnumpy()
         for index, column in self._columns.items():
             if index in labels:
                 values = _restore_values(connection, labels[index], self.types[index])
-                cells = _in_order_of_appearance(found.pop(f"code{index}"), values)
+                cells = _in_order_of_appearance(result.pop(f"code{index}"), values)
             else:
                 sample = [] if self.rows else list(map(_as_cell, self.samples[index]))
-                texts = np.ma.compressed(found.pop(f"text{index}")[len(sample) :]).tolist()
+                texts = np.ma.compressed(result.pop(f"text{index}")[len(sample) :]).tolist()
                 others = _restore_values(connection, texts, self.types[index])
-                cells = _figure_cells(found.pop(f"number{index}"), sample, others)
+                cells = _figure_cells(result.pop(f"number{index}"), sample, others)
             column.extend(cells)
         self.rows += len(cells.codes)
 

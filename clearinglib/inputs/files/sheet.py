@@ -101,11 +101,11 @@ class Cells:
         """Return which rows hold one of these values."""
         wanted = np.zeros(len(self.values), bool)
         wanted[list(codes)] = True
-        found = np.flatnonzero(wanted).tolist()
-        if not found:
+        in_order = np.flatnonzero(wanted).tolist()
+        if not in_order:
             return np.zeros(len(self.codes), bool)
-        if found[-1] - found[0] + 1 == len(found):  # Comparing is quicker than looking up.
-            return (self.codes >= found[0]) & (self.codes <= found[-1])
+        if in_order[-1] - in_order[0] + 1 == len(in_order):  # Comparing is quicker than looking up.
+            return (self.codes >= in_order[0]) & (self.codes <= in_order[-1])
         return wanted.take(self.codes)
 
     def matching(self, test: Callable[[Any], object]) -> NDArray[np.bool_]:
@@ -170,9 +170,9 @@ class Cells:
         if len(self.values) == 1:
             return self.plain
         rows = np.flatnonzero(self.codes)
-        found = self.plain.copy()
-        found[rows] = by_code[self.codes[rows]]
-        return found
+        by_row = self.plain.copy()
+        by_row[rows] = by_code[self.codes[rows]]
+        return by_row
 
     def identities(self) -> NDArray[Any]:
         """Return a number for each row, such that two rows have the same number only if they have the same value."""

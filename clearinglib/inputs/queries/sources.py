@@ -108,12 +108,12 @@ def _remark_rows(table: InputTable, header: Header) -> Mask:
     as_names = [
         replace(column, type=Type.ID) if column.type is Type.TEXT else column for column in table.schema.columns
     ]
-    found = remarks.remark_rows(table, as_names, header)
-    for row in np.flatnonzero(found).tolist():
+    is_remark = remarks.remark_rows(table, as_names, header)
+    for row in np.flatnonzero(is_remark).tolist():
         first, *others = rows.filled(table, row).values()
         is_nearly_empty = (1 + len(others)) * 2 <= len(table.columns) and len(others) < 2
-        found[row] = is_nearly_empty or rows.is_a_printers_line(first) or str(first).strip().endswith(":")
-    return found
+        is_remark[row] = is_nearly_empty or rows.is_a_printers_line(first) or str(first).strip().endswith(":")
+    return is_remark
 
 
 def _for_totals(table: InputTable, readings: Sequence[Reading]) -> list[Reading]:
@@ -130,15 +130,15 @@ def _for_totals(table: InputTable, readings: Sequence[Reading]) -> list[Reading]
 
 def _unchecked_totals(table: InputTable, findings: Findings) -> Mask:
     """Return the totals of a source that lists no figures: rows that start as one, and then have only figures."""
-    found = np.zeros(len(table), bool)
+    is_total = np.zeros(len(table), bool)
     if table.columns_of(Type.NUMBER):
-        return found
+        return is_total
     for row in np.flatnonzero(rows.in_any(table, table.columns, rows.is_plainly_a_total)).tolist():
         first, *others = rows.filled(table, row).values()
         if rows.is_plainly_a_total(first) and len(read_figures(map(str, others))) == len(set(map(str, others))):
-            found[row] = True
+            is_total[row] = True
             findings.tally(f"total in row {table.numbers[row]} dropped")
-    return found
+    return is_total
 
 
 def _caveats(

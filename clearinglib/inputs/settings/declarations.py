@@ -250,11 +250,11 @@ def having(trait: Trait) -> list[str]:
 
 def declared(report: str = "") -> dict[str, str]:
     """Return the description of each general setting: all of them, or those that one kind of report uses."""
-    found = {}
+    descriptions = {}
     for name, declaration in DECLARATIONS.items():
         if name != EDITS and (not report or report in declaration.reports):
-            found[name] = declaration.says
-    return found
+            descriptions[name] = declaration.says
+    return descriptions
 
 
 def names() -> list[str]:

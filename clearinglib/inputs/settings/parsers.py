@@ -94,10 +94,10 @@ def columns(value: object) -> dict[str, dict[str, str]]:
 
 
 def _by_table_and_column(value: object, parse: Parser, example: str) -> dict[str, dict[str, Any]]:
-    found = {}
+    parsed = {}
     for table, by_column in mapping(value, lambda item: item, example, list(COLUMNS)).items():
-        found[table] = _under(table, partial(mapping, parse=parse, example=example, known=COLUMNS[table]), by_column)
-    return found
+        parsed[table] = _under(table, partial(mapping, parse=parse, example=example, known=COLUMNS[table]), by_column)
+    return parsed
 
 
 def location(value: object, keys: Sequence[str] = ("file", "sheet", "table")) -> Location:
@@ -118,11 +118,11 @@ def location(value: object, keys: Sequence[str] = ("file", "sheet", "table")) ->
 
 def sources(value: object) -> dict[str, Location]:
     """Parse the tables as delivered, by the names under which queries know them."""
-    found = mapping(value, partial(location, keys=Location._fields), "{margin: raw/margin.csv}")
-    for name in found:
+    locations = mapping(value, partial(location, keys=Location._fields), "{margin: raw/margin.csv}")
+    for name in locations:
         if not re.fullmatch(r"[^\W\d]\w*", name):
             raise ValueError(f"{quoted(name)} cannot name a source. Use letters, digits and underscores.")
-    return found
+    return locations
 
 
 def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
@@ -132,12 +132,12 @@ def codes(value: object) -> dict[str, dict[str, dict[str, str]]]:
     def words(written: object) -> dict[str, str]:
         if not isinstance(written, Mapping):
             raise ValueError(f"A mapping is needed here. Write it like {example}.")
-        found = {}
+        meanings = {}
         for word, meaning in written.items():
-            found[" ".join(str(word).casefold().split())] = text(as_text(meaning))
-        if len(found) < len(written):
+            meanings[" ".join(str(word).casefold().split())] = text(as_text(meaning))
+        if len(meanings) < len(written):
             raise ValueError("Two codes differ only by letter case, which does not tell them apart. Keep one.")
-        return found
+        return meanings
 
     return _by_table_and_column(value, words, example)
 
@@ -146,12 +146,12 @@ def reasons(value: object) -> dict[str, str]:
     """Parse the reason for each doubt that is accepted, by its id."""
     if not isinstance(value, Mapping):
         raise ValueError("Give each doubt's id with its reason, as `clearing check` prints them. Nothing accepts all.")
-    found = {text(doubt): "" if reason is None else text(reason) for doubt, reason in value.items()}
-    blank = [quoted(doubt) for doubt, reason in found.items() if not re.search(r"\w", reason) or reason == "null"]
+    by_doubt = {text(doubt): "" if reason is None else text(reason) for doubt, reason in value.items()}
+    blank = [quoted(doubt) for doubt, reason in by_doubt.items() if not re.search(r"\w", reason) or reason == "null"]
     if blank:
         which = f"{listed(blank, 8)} {inflect(len(blank), 'has', 'have')}"
         raise ValueError(f"{which} no reason. Say why the input is right, or mend it and remove the line.")
-    return found
+    return by_doubt
 
 
 def day(value: object, order: str = "") -> date:

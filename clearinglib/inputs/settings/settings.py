@@ -90,10 +90,10 @@ class Settings(Declared):
         except InputError as error:
             problems += error.problems
             desk = None
-        found = cls(
+        settings = cls(
             **general, folder=folder, origin=origin, given=given, overrides=overrides, desk=desk, callers=callers
         )
-        return found, problems
+        return settings, problems
 
     @classmethod
     def of(cls, given: Mapping[str, Any], folder: Path = Path(), origin: str = "the settings") -> "Settings":

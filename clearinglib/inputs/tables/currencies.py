@@ -67,9 +67,10 @@ def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
     """Put every table's money in the report's currency. Each keeps itself as it was written, for `input`."""
     rates: dict[str, Rate] = {}
     problems: list[Problem] = []
-    for source, row in tables["fx"].rows() if "fx" in tables else ():
-        code = code_of(row["currency"], currency)
-        rates[code] = Rate(code, row["rate"], source)
+    if "fx" in tables:
+        for source, row in tables["fx"].rows():
+            code = code_of(row["currency"], currency)
+            rates[code] = Rate(code, row["rate"], source)
     if currency in rates and rates[currency].rate != 1:
         message = f"Rates are {currency} for one unit, so its own is 1. Correct the rates, or set `currency`."
         problems.append(Problem(rates[currency].source.at("rate"), message))
@@ -108,12 +109,12 @@ def _inverted_rates(rates: Mapping[str, Rate], currency: str) -> Iterator[Doubt]
 
 def currencies_of_lots(lots: InputTable) -> dict[Any, str]:
     """Return, by lot, the code or sign that its row or its bond gives, or nothing."""
-    found = {}
+    by_lot = {}
     for row in range(len(lots)):
         stated = lots.columns["currency"][row] if "currency" in lots.columns else None
         sign = lots.signs["performance_bond"][row] if "performance_bond" in lots.signs else None
-        found[lots.columns["lot"][row]] = stated if isinstance(stated, str) else sign or ""
-    return found
+        by_lot[lots.columns["lot"][row]] = stated if isinstance(stated, str) else sign or ""
+    return by_lot
 
 
 class _Conversion:
@@ -163,8 +164,8 @@ class _Conversion:
                 self._note_rate(code, rows)
             except ValueError as error:
                 faults.setdefault(str(error), []).append(rows)
-        for message, found in faults.items():
-            yield from self.table.problem_in(name, np.sort(np.concatenate(found)), message)
+        for message, groups in faults.items():
+            yield from self.table.problem_in(name, np.sort(np.concatenate(groups)), message)
         self.table.as_written.setdefault(name, cells)
         # Converted amounts become plain figures, under code 0. Blanks and passes keep their values, one code up.
         values = [None, *(None if isinstance(value, int) else value for value in cells.values)]

@@ -111,8 +111,8 @@ def zone_in(text: str) -> str:
         return bracketed[1]
     # Set the zone apart in a heading such as timeUTC or time_et.
     spaced = re.sub(r"(?<=[a-z])(?=UTC|GMT|[EC][SD]?T$)|_(?=(?i:utc|gmt|[ec][sd]?t$))", " ", text)
-    found = _ZONE_IN_TEXT.search(spaced)
-    name = found[found.lastgroup or 0] if found else ""
+    match = _ZONE_IN_TEXT.search(spaced)
+    name = match[match.lastgroup or 0] if match else ""
     return name if zone_named(name) else ""
 
 

@@ -66,18 +66,18 @@ def _holds_figures(cells: Sequence[Any]) -> bool:
 
 def _columns_of_figures(header: Header, body: Sequence[Sequence[Any]]) -> dict[int, str]:
     """Return the headings of the unread columns that hold figures, by their indices."""
-    found = {}
+    headings = {}
     for index, text in header.unread.items():
         if _holds_figures([row[index] for row in body if index < len(row)]):
-            found[index] = text.removesuffix(".0")  # A workbook holds the id 7 as 7.0.
-    return found
+            headings[index] = text.removesuffix(".0")  # A workbook holds the id 7 as 7.0.
+    return headings
 
 
 def _split_unit(heading: str) -> tuple[str, str]:
     """Split a heading such as `L1 ($m)` into a name and a unit. `Swaps EUR` is all name."""
-    found = re.fullmatch(r"(.+?) *(\([^()]+\)|[$€£¥]\S*)", heading)
-    if found and units.unit_named(found[2]) and not units.is_a_lone_letter(found[2]):
-        return found[1], found[2]
+    match = re.fullmatch(r"(.+?) *(\([^()]+\)|[$€£¥]\S*)", heading)
+    if match and units.unit_named(match[2]) and not units.is_a_lone_letter(match[2]):
+        return match[1], match[2]
     return heading, ""
 
 
@@ -104,7 +104,7 @@ def find_grid(header: Header, head: Sequence[Sequence[Any]], wanted: Wanted) -> 
         return None
     *kinds, figure = _GRIDS[wanted.schema.name]
     absent = [kind for kind in kinds if kind not in header.columns]
-    if len(absent) != 1 or {figure, "pnl"} & header.columns.keys() or {figure, *absent} & wanted.own.keys():
+    if len(absent) != 1 or {figure, "pnl"} & header.columns.keys() or {figure, *absent} & wanted.mapped.keys():
         return None
     across = _columns_of_figures(header, head[header.rows.stop :])
     if len(across) * 2 <= len(header.unread):

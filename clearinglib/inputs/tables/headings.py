@@ -48,7 +48,7 @@ class Wanted:
     """A table, with the user's own headings for its columns and those that they know are not read."""
 
     schema: Schema
-    own: Mapping[str, str] = field(default_factory=dict)
+    mapped: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
 
     def ignores(self, text: str, twins: Collection[str]) -> bool:
@@ -135,8 +135,8 @@ def _first_match(
 
     `texts` are the ways to read that heading.
     """
-    for column in sorted(wanted.schema.columns, key=lambda column: column.name not in wanted.own):
-        user_heading = wanted.own.get(column.name)
+    for column in sorted(wanted.schema.columns, key=lambda column: column.name not in wanted.mapped):
+        user_heading = wanted.mapped.get(column.name)
         for text in texts:
             if not squeeze(text).startswith(squeeze(user_heading or column.name)):
                 continue
@@ -188,14 +188,14 @@ def _read_stack(rows: range, head: Sequence[Row], file: str, wanted: Wanted) -> 
     for index, texts in enumerate(spellings):
         if not texts[0]:
             continue
-        found = _first_match(index, texts, wanted, twins)
-        is_mapped = found is not None and found[0] in wanted.own
+        match = _first_match(index, texts, wanted, twins)
+        is_mapped = match is not None and match[0] in wanted.mapped
         if any(wanted.ignores(text, twins) for text in texts) and not is_mapped:
             header.ignored[index] = texts[0]
-        elif found is None:
+        elif match is None:
             header.unread[index] = texts[0]
         else:
-            name, heading = found
+            name, heading = match
             if name in header.columns:
                 message = "Two columns have this heading. Rename or remove one."
                 header.problems.append(Problem(header.at(file, name), message))
@@ -259,7 +259,7 @@ def _filled(row: Row) -> list[int]:
     return [index for index in range(len(row)) if _text(row, index)]
 
 
-def _own_heading_row(head: Sequence[Row], declared: Schema) -> int | None:
+def _find_source_heading_row(head: Sequence[Row], declared: Schema) -> int | None:
     """Return the row of a source's headings.
 
     It is the first with every column that the settings name, or else the first that is as full as the rows below.
@@ -275,19 +275,20 @@ def _own_heading_row(head: Sequence[Row], declared: Schema) -> int | None:
             continue
         stands_apart = not filled[place + 1] and len(indices) <= 2 <= len(below)
         is_a_title = stands_apart or _text(head[place], indices[0]).endswith(":")
-        # The corner of a grid may be empty.
-        width = len(indices) + (len(indices) > 1 and indices[0] > below[0][0])
+        width = len(indices)
+        if width > 1 and indices[0] > below[0][0]:  # The corner of a grid may be empty.
+            width += 1
         if not is_a_title and width >= max(median_low(map(len, below)), min(2, len(below[0]))):
             return place
     return next((place for place in reversed(range(len(head))) if filled[place]), None)
 
 
-def _own_header(head: Sequence[Row], declared: Schema) -> Header:
+def _read_source_header(head: Sequence[Row], declared: Schema) -> Header:
     """Return a source's headings, each under a name that no other has.
 
     One that is blank or repeated takes in the heading above it, and failing that its column's number.
     """
-    place = _own_heading_row(head, declared)
+    place = _find_source_heading_row(head, declared)
     if place is None:
         return Header(range(1))
     above = head[place - 1] if place else ()
@@ -311,7 +312,7 @@ def _own_header(head: Sequence[Row], declared: Schema) -> Header:
 def find_header(head: Sequence[Row], file: str, wanted: Wanted) -> Header:
     """Return the first headings that name the most of the table's columns."""
     if wanted.schema.is_a_source:
-        return _own_header(head, wanted.schema)
+        return _read_source_header(head, wanted.schema)
     best = Header(range(1))
     for first, row in enumerate(head):
         if not any(isinstance(cell, str) and cell.strip() for cell in row):
@@ -327,9 +328,8 @@ def find_header(head: Sequence[Row], file: str, wanted: Wanted) -> Header:
 def _misspelling(name: str, column: Column, header: Header, schema: Schema) -> str | None:
     """Return an unread heading that is close to the wanted one, and is not the name of another column."""
     bare = {squeeze(re.sub(r"[(\[].*", "", text)): text for text in reversed(header.unread.values())}
-    other_names = set(map(squeeze, COLUMNS.get(schema.name, [other.name for other in schema.columns]))) - {
-        squeeze(name)
-    }
+    our_names = COLUMNS.get(schema.name, [other.name for other in schema.columns])
+    other_names = set(map(squeeze, our_names)) - {squeeze(name)}
     cutoff = _CLOSE_TO_REQUIRED if column.required else _CLOSE_TO_OPTIONAL
     near = nearest(squeeze(name), bare.keys() - other_names, cutoff)
     return None if near is None else bare[near]
@@ -343,13 +343,13 @@ def missing_columns(header: Header, file: str, wanted: Wanted) -> Iterator[Probl
         yield Problem(file, f"No row of headings was found. {cure}")
         return
     for column in schema.columns:
-        if column.name in header.columns or column.advisory or (column.general and column.name not in wanted.own):
+        if column.name in header.columns or column.advisory or (column.general and column.name not in wanted.mapped):
             continue
-        name = wanted.own.get(column.name, column.name)
+        name = wanted.mapped.get(column.name, column.name)
         mapping = f"`columns: {{{schema.name}: {{{column.name}: its heading}}}}`"
         if near := _misspelling(name, column, header, schema):
             message = f"There is no such column, but {quoted(near)} is close. Rename that, or map it with {mapping}."
             yield Problem(header.at(file, column.name), message)
-        elif column.required or column.name in wanted.own:
+        elif column.required or column.name in wanted.mapped:
             message = f"The column {quoted(name)} is missing. Add it, or map yours with {mapping}."
             yield Problem(header.at(file, column.name), message)

@@ -67,7 +67,7 @@ class _Reader:
     def _pass_over_namesakes(self) -> None:
         """Leave unread a column that only shares a heading with ours, such as a `kind` that holds `Futures`."""
         name = self.schema.name
-        claimed = {*self.wanted.own, *self.settings.values.get(name, {})}
+        claimed = {*self.wanted.mapped, *self.settings.values.get(name, {})}
         for column in self.schema.columns:
             if column.may_be_a_namesake and column.name in self.header.columns.keys() - claimed:
                 index = self.header.columns[column.name].index
@@ -87,14 +87,14 @@ class _Reader:
         findings = self.findings
         raw, unread_columns = self._read_columns(request)
         is_remark = remarks.remark_rows(raw, self.present, self.header)
-        remarks_found = list(remarks.remarks_around(self.sheet, self.header, raw, is_remark))
+        table_remarks = list(remarks.remarks_around(self.sheet, self.header, raw, is_remark))
         self._describe_header()
         for number in raw.numbers[is_remark].tolist():
             findings.tally(f"remark in row {number} dropped")
         raw = raw.keeping(~is_remark)
 
         findings.notes += thirty_seconds.read_as_decimals(raw, self.settings.thirty_seconds)
-        conventions = Conventions(raw, self.present, self.header, self.settings, findings, remarks_found)
+        conventions = Conventions(raw, self.present, self.header, self.settings, findings, table_remarks)
         if any(cells.mark not in ("", conventions.mark) for cells in raw.columns.values()):
             raise _WrongMarkError
         readings = [conventions.reading(column, self.sheet.separator) for column in self.present]
@@ -102,7 +102,7 @@ class _Reader:
         findings.problems += self._struck_in_grid(raw)
         table = raw.keeping(is_data)
         del raw, conventions  # They hold a second copy of a large table.
-        table = self._without_unpriced_lots(table, remarks_found)
+        table = self._without_unpriced_lots(table, table_remarks)
         if len(table) > self.schema.most_rows:
             raise self.sheet.too_long(request)
         findings.problems += self._check_unread_columns(table, unread_columns, request)
@@ -151,7 +151,7 @@ class _Reader:
             notes.append(f"headings in rows {rows_used[0] + 1} to {rows_used[-1] + 1}")
         elif rows_used[0]:
             notes.append(f"headings in row {rows_used[0] + 1}")
-        for name, heading in self.wanted.own.items():
+        for name, heading in self.wanted.mapped.items():
             if name in self.header.columns:
                 notes.append(f"{quoted(heading)} is {name}")
         if ignored := [*self.header.unread.values(), *self.header.ignored.values()]:
@@ -182,9 +182,9 @@ class _Reader:
         message = "Only some of this row's cells are struck through. Empty them, since a whole row is skipped or none."
         return raw.problem_in("", np.flatnonzero(np.isin(raw.numbers, partly)), message)
 
-    def _without_unpriced_lots(self, table: InputTable, remarks_found: list[remarks.Remark]) -> InputTable:
+    def _without_unpriced_lots(self, table: InputTable, table_remarks: list[remarks.Remark]) -> InputTable:
         """Return a bid form without its unpriced rows. It comes with a row for each lot, so a blank is no bid."""
-        is_a_form = any(remark.text.startswith(FORM_TITLE) for remark in remarks_found)
+        is_a_form = any(remark.text.startswith(FORM_TITLE) for remark in table_remarks)
         if self.schema.name != "bids" or self.grid or not is_a_form:
             return table
         table.returned_by = unread.distinct_texts(table.columns["bidder"].values)
@@ -207,7 +207,7 @@ class _Reader:
         """Return the headings that are not read, except those of our own columns that only another report uses."""
         ours = set(map(squeeze, COLUMNS.get(self.schema.name, ())))
         ours -= {squeeze(column.name) for column in self.schema.columns}
-        ours |= {squeeze(heading) for heading in self.wanted.own.values()}
+        ours |= {squeeze(heading) for heading in self.wanted.mapped.values()}
         unknown = {}
         for index, text in self.header.unread.items():
             if index in self.namesakes or squeeze(text) not in ours:

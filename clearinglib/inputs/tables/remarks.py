@@ -32,10 +32,10 @@ def remark_rows(table: InputTable, columns: Sequence[Column], header: Header) ->
     suspects = rows.in_any(table, table.columns, rows.introduces_a_remark)
     not_for_text = [column.name for column in columns if column.type is not Type.TEXT]
     suspects |= rows.in_any(table, not_for_text, rows.is_prose)
-    found = np.zeros(len(table), bool)
+    is_remark = np.zeros(len(table), bool)
     for row in np.flatnonzero(suspects)[-_MOST_REMARKS:].tolist():
-        found[row] = _is_a_remark(table, row, in_order)
-    return found
+        is_remark[row] = _is_a_remark(table, row, in_order)
+    return is_remark
 
 
 def _is_a_remark(table: InputTable, row: int, columns: Sequence[Column]) -> bool:

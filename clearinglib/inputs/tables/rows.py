@@ -121,8 +121,8 @@ def is_perhaps_a_total(cell: Any) -> bool:
 
 def statistic_named(cell: Any) -> str:
     """Return the statistic that a cell names, such as `average` for `Average fund`, or else nothing."""
-    found = _STATISTIC.search(label_of(cell))
-    return found[1].casefold() if found else ""
+    match = _STATISTIC.search(label_of(cell))
+    return match[1].casefold() if match else ""
 
 
 def introduces_a_remark(cell: Any) -> bool:

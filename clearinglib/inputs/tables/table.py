@@ -183,7 +183,7 @@ class InputTable:
             return [Problem(", ".join(filter(None, [str(self.source(rows[0])), column])), message)]
         count = f" ({len(rows):,} rows, the first is {self._name_row(rows[0])})"
         # The count goes at the end of the first sentence. A full stop within a quotation does not end it.
-        end = next(found.start() for found in _QUOTATION_OR_STOP.finditer(message) if '"' not in found[0])
+        end = next(match.start() for match in _QUOTATION_OR_STOP.finditer(message) if '"' not in match[0])
         return [Problem(", ".join(filter(None, [self.file, column])), message[:end] + count + message[end:])]
 
     def row_beside(self, named: int, index: int) -> str:

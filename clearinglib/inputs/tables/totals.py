@@ -92,12 +92,12 @@ class Totals:
 
     def _labelled_totals(self) -> Mask:
         """Return the rows that are plainly labelled as totals, and a last row of figures with no label at all."""
-        found = rows.in_any(self.table, self._naming, rows.is_plainly_a_total)
-        for row in np.flatnonzero(found)[:_FEW_SUSPECTS].tolist():
-            found[row] = not self._is_a_named_firm(row)
+        is_total = rows.in_any(self.table, self._naming, rows.is_plainly_a_total)
+        for row in np.flatnonzero(is_total)[:_FEW_SUSPECTS].tolist():
+            is_total[row] = not self._is_a_named_firm(row)
         if self._labels and self._summed and len(self.table) > 2:
-            found[-1] |= all(is_blank(self.table.columns[name][-1]) for name in self._labels)
-        return found
+            is_total[-1] |= all(is_blank(self.table.columns[name][-1]) for name in self._labels)
+        return is_total
 
     def _is_a_named_firm(self, row: int) -> bool:
         """Return whether a row of members has a firm's id and name, as `Total, Total SE` and `TOT, Total` do."""
@@ -109,13 +109,13 @@ class Totals:
 
     def _possible_totals(self) -> Mask:
         """Return the rows whose words could also be a name. If there are many, only those that lack a label count."""
-        found = rows.in_any(self.table, self._naming, _could_be_a_summary)
-        is_a_common_word = self.table.schema.is_a_source and found.sum() * 2 > len(found)
-        if found.sum() > _FEW_SUSPECTS or is_a_common_word:
-            found &= rows.in_any(self.table, self._required, is_blank)
+        is_suspect = rows.in_any(self.table, self._naming, _could_be_a_summary)
+        is_a_common_word = self.table.schema.is_a_source and is_suspect.sum() * 2 > len(is_suspect)
+        if is_suspect.sum() > _FEW_SUSPECTS or is_a_common_word:
+            is_suspect &= rows.in_any(self.table, self._required, is_blank)
         if self._labels and self._summed:
-            found |= rows.in_all(self.table, self._labels, is_blank)
-        return found
+            is_suspect |= rows.in_all(self.table, self._labels, is_blank)
+        return is_suspect
 
     @cached_property
     def _figures(self) -> dict[str, Integers]:

@@ -124,13 +124,13 @@ def currency_in(text: str) -> str:
     """Return the sign or code that a heading gives, if any."""
     if text in _OUR_COLUMNS:
         return ""
-    if found := re.search(rf"(?<![A-Za-z])({'|'.join(MINOR_SPELLINGS)})(?![A-Za-z])", text):
-        return MINOR_SPELLINGS[found[1]]
+    if match := re.search(rf"(?<![A-Za-z])({'|'.join(MINOR_SPELLINGS)})(?![A-Za-z])", text):
+        return MINOR_SPELLINGS[match[1]]
     text = _normalize(text)
-    if found := re.search(rf"(?<![A-Z])[kKmMT]?({CURRENCY})(?![A-Z][A-Za-z])", text):
-        return found[1]
-    if found := re.search(r"\b(usd|eur|gbp|jpy|chf|cad|aud)\b", text, re.IGNORECASE):
-        return found[1].upper()
+    if match := re.search(rf"(?<![A-Z])[kKmMT]?({CURRENCY})(?![A-Z][A-Za-z])", text):
+        return match[1]
+    if match := re.search(r"\b(usd|eur|gbp|jpy|chf|cad|aud)\b", text, re.IGNORECASE):
+        return match[1].upper()
     for nation, code in _NATIONS.items():
         if re.search(rf"\b{nation} {_NAMED_MONEY}\b", text, re.IGNORECASE):
             return code

@@ -103,12 +103,12 @@ def _read_spans(element: PageElement, style: str) -> Iterator[Span]:
 
 def read_styles(css: str) -> Styles:
     """Return the properties that a style sheet gives by id, which is how a pandas Styler styles each cell."""
-    found: dict[str, dict[str, str]] = {}
+    styles: dict[str, dict[str, str]] = {}
     for selectors, body in _CSS_RULE.findall(css):
         for selector in map(str.strip, selectors.split(",")):
             if re.fullmatch(r"#[\w-]+", selector):
-                found.setdefault(selector[1:], {}).update(_read_properties(body))
-    return found
+                styles.setdefault(selector[1:], {}).update(_read_properties(body))
+    return styles
 
 
 def _read_properties(body: str) -> dict[str, str]:
@@ -157,17 +157,17 @@ def _read_span_count(tag: Tag, name: str) -> int:
 
 def _lay_out_cells(rows: Sequence[Tag], styles: Styles) -> list[list[Cell]]:
     """Return a table's cells row by row. One that spans rows is repeated in each, so that they can be sorted."""
-    found: dict[tuple[int, int], Cell] = {}
+    by_place: dict[tuple[int, int], Cell] = {}
     for top, row in enumerate(rows):
         left = 0
         for tag in row.find_all(["th", "td"], recursive=False):
-            while (top, left) in found:
+            while (top, left) in by_place:
                 left += 1
             cell = _read_cell(tag, styles)
             for down, across in product(range(_read_span_count(tag, "rowspan")), range(cell.across)):
-                found[top + down, left + across] = cell._replace(across=0) if across else cell
-    width = max((column for _, column in found), default=-1) + 1
-    return [[found.get((top, left), Cell("")) for left in range(width)] for top in range(len(rows))]
+                by_place[top + down, left + across] = cell._replace(across=0) if across else cell
+    width = max((column for _, column in by_place), default=-1) + 1
+    return [[by_place.get((top, left), Cell("")) for left in range(width)] for top in range(len(rows))]
 
 
 def _spans_all(row: Sequence[Cell]) -> bool:

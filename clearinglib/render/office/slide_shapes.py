@@ -254,24 +254,23 @@ class Table:
             table_column.width = Pt(width)
         for number, (row, cells, height) in enumerate(zip(table.rows, rows, heights, strict=True)):
             row.height = Pt(height)
-            line = _colour_under(number and shown.start + number, self.panel, self.accent)
+            line = self._colour_under(number, shown)
             for column, (target, cell) in enumerate(zip(row.cells, cells, strict=True)):
                 _fill_cell(target, cell, self.panel.heads[column].align, size, line, self.accent, not number)
                 if cell.across > 1:
                     target.merge(row.cells[column + cell.across - 1])
 
+    def _colour_under(self, number: int, shown: range) -> str:
+        """Return the colour of the line under a row of a slide, whose headings are row 0."""
+        if number == 0:
+            return GREY
+        if shown.start + number == self.panel.cut:
+            return self.accent.removeprefix("#")
+        return RULE
+
     def _cut_to_height(self, row: Sequence[Cell], size: float, height: float) -> list[Cell]:
         boxes = [Box(0, 0, width - 2 * _SIDE_PADDING, height - 2 * _PADDING) for width in self._share_width(size)]
         return [cell._replace(text=fit_text(cell.text, [size], box)[0]) for cell, box in zip(row, boxes, strict=True)]
-
-
-def _colour_under(row: int, panel: Panel, accent: str) -> str:
-    """Return the colour of the line under a row."""
-    if not row:
-        return GREY
-    if row == panel.cut:
-        return accent.removeprefix("#")
-    return RULE
 
 
 def _fill_cell(target: Any, cell: Cell, align: str, size: float, line: str, accent: str, is_heading: bool) -> None:

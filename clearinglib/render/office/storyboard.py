@@ -255,7 +255,8 @@ def _choose_exhibits(part: _Part) -> list[Slide]:
 def _find_leading_exhibits(heading: str, blocks: Sequence[Placed]) -> list[Slide]:
     """Return the first exhibit under each heading and subheading, and every chart before the first subheading."""
     chosen: list[Slide] = []
-    subheading = warning = ""
+    subheading = ""
+    warning = ""
     is_first = True
     for placed in blocks:
         block = placed.block

@@ -14,8 +14,9 @@ from clearinglib.reporting.pages.blocks import Cell
 _ALIGNS = {"right": "right", "center": "center", "mark": "center"}
 _MARK_EMS = 2.25
 _SMALLEST_SIZE = 6
+_TWIPS_PER_POINT = 20
 _UPRIGHT_HEIGHT = 1700
-"""In twentieths of a point, as are the other lengths here."""
+"""In twips, as are the other lengths here."""
 _CELL_MARGINS = {"top": 30, "left": 60, "bottom": 30, "right": 60}
 
 
@@ -38,7 +39,7 @@ class Tables:
 
     def __init__(self, style: str, width: float, accent: str) -> None:
         self.style = style
-        self.width = width * 20
+        self.width = width * _TWIPS_PER_POINT
         self.accent = accent
 
     def make_table(self, panel: Panel) -> Any:
@@ -65,9 +66,9 @@ class Tables:
         for column, head in enumerate(panel.heads):
             ems.append(_MARK_EMS if head.align == "mark" else panel.measure_widest_word(column))
             margins.append(sum(_choose_margins(panel, column)))
-        fitting = floor((self.width - sum(margins)) / (sum(ems) or 1) / 10) / 2  # to the half point
-        panel.size = max(_SMALLEST_SIZE, min(panel.size, fitting))
-        least = [em * panel.size * 20 + margin for em, margin in zip(ems, margins, strict=True)]
+        half_points = floor((self.width - sum(margins)) / (sum(ems) or 1) / (_TWIPS_PER_POINT / 2))
+        panel.size = max(_SMALLEST_SIZE, min(panel.size, half_points / 2))
+        least = [em * panel.size * _TWIPS_PER_POINT + margin for em, margin in zip(ems, margins, strict=True)]
         spare = [max(0, share * self.width - width) for share, width in zip(panel.shares, least, strict=True)]
         kept = max(0, self.width - sum(least)) / (sum(spare) or 1)
         widths = [width + more * kept for width, more in zip(least, spare, strict=True)]
