@@ -65,10 +65,8 @@ def money(value: object) -> Cents:
 
 def _ratio(value: object, most: int, cure: str) -> Fraction:
     text = str(value).strip()
-    if re.fullmatch(r"\d{1,30}/[1-9]\d{0,29}", text):  # how a run stores a share that no decimal holds
-        ratio = Fraction(text)
-    else:
-        ratio = score(value)
+    is_a_fraction = re.fullmatch(r"\d{1,30}/[1-9]\d{0,29}", text)  # how a run stores a share that no decimal holds
+    ratio = Fraction(text) if is_a_fraction else score(value)
     if not 0 <= ratio <= most:
         raise ValueError(f"{quoted(value)} is not between 0 and {most}. {cure}")
     return ratio

@@ -63,22 +63,30 @@ def converted(cents: Integers, rate: Fraction) -> NDArray[Any]:
     return np.asarray(sizes)
 
 
-def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
-    """Put every table's money in the report's currency. Each keeps itself as it was written, for `input`."""
-    rates: dict[str, Rate] = {}
-    problems: list[Problem] = []
-    if "fx" in tables:
-        for source, row in tables["fx"].rows():
+def _read_rates(fx: InputTable | None, currency: str) -> dict[str, Rate]:
+    """Return each currency's rate by its code, with those of the minor units, such as pence, that follow from them."""
+    rates = {}
+    if fx is not None:
+        for source, row in fx.rows():
             code = code_of(row["currency"], currency)
             rates[code] = Rate(code, row["rate"], source)
-    if currency in rates and rates[currency].rate != 1:
-        message = f"Rates are {currency} for one unit, so its own is 1. Correct the rates, or set `currency`."
-        problems.append(Problem(rates[currency].source.at("rate"), message))
     for minor, major in MINOR_UNITS.items():
+        if minor == currency:  # it needs no rate
+            continue
         if major == currency:
             rates.setdefault(minor, Rate(minor, Fraction(1, 100), Source("the currency setting")))
         elif major in rates:
             rates.setdefault(minor, Rate(minor, rates[major].rate / 100, rates[major].source))
+    return rates
+
+
+def convert(tables: dict[str, InputTable], currency: str) -> list[Problem]:
+    """Put every table's money in the report's currency. Each keeps itself as it was written, for `input`."""
+    rates = _read_rates(tables.get("fx"), currency)
+    problems: list[Problem] = []
+    if currency in rates and rates[currency].rate != 1:
+        message = f"Rates are {currency} for one unit, so its own is 1. Correct the rates, or set `currency`."
+        problems.append(Problem(rates[currency].source.at("rate"), message))
     if "fx" in tables:
         tables["fx"].doubts += _inverted_rates(rates, currency)
     lot_currencies = {}
