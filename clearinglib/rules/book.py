@@ -141,6 +141,11 @@ class Line(NamedTuple):
     trades: Cents
 
     @property
+    def first_row(self) -> Position | Fill:
+        """The row to cite for it: its first position, or else its first fill."""
+        return (self.positions or self.fills)[0]
+
+    @property
     def opening(self) -> int:
         """The net position at the default. Long is positive."""
         return sum(position.quantity for position in self.positions)

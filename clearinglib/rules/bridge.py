@@ -64,6 +64,10 @@ class Bridge:
             return None
         return -sum(sum(_awarded(quantity, auction).values()) for auction, quantity in parts)
 
+    def left_open(self, line: Line) -> int:
+        """Return what the fills, and the auctions as far as they are known, leave of a position."""
+        return line.opening + line.traded + (self.auctioned(line) or 0)
+
     def winners(self, line: Line) -> Counter[str]:
         """Return what each winner takes of a position. Nobody is known to, if it could be in any of several lots."""
         taken: Counter[str] = Counter()
@@ -145,10 +149,9 @@ def positions_after(bridges: Sequence[Bridge], others: Sequence[Position], membe
     for bridge in bridges:
         book = bridge.book
         for line in book.lines:
-            source = (line.positions or line.fills)[0].source
+            source = line.first_row.source
             held = Position(book.defaulter, book.account, line.contract, 0, customer=line.customer, source=source)
-            left = line.opening + line.traded + (bridge.auctioned(line) or 0)
-            positions.append(replace(next(iter(line.positions), held), quantity=left))
+            positions.append(replace(next(iter(line.positions), held), quantity=bridge.left_open(line)))
             for winner, quantity in bridge.winners(line).items():
                 if winner in members:
                     won.append(Position(winner, PROPRIETARY, line.contract, quantity, source=source))

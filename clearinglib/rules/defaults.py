@@ -32,7 +32,7 @@ class Liquidation(NamedTuple):
     default: Default
     estate: Estate
     early_estate: Estate
-    """The same, without the assets that arrived late."""
+    """The estate without the assets that arrived late."""
     portings: tuple[Porting, ...] = ()
     auctions: tuple[Auction, ...] = ()
     cause: str = ""
@@ -196,7 +196,7 @@ class CoolingOff:
 
         fund = self.period.own_fund(default.defaulter)
         crossed = self.setup.crossed.get(default.defaulter, NOTHING_CROSSED)
-        accounts = list(porting.remaining(accounts, portings))
+        accounts = porting.remaining(accounts, portings)
         late = sum(row.amount for row in self.setup.late_assets if row.defaulter == default.defaulter)
         estate = settle(default, fund, accounts, auctions, self.rulebook, crossed, late)
         early = settle(default, fund, accounts, auctions, self.rulebook, crossed.received) if late else estate

@@ -193,6 +193,11 @@ class Estate:
         """Return the customers' segregated pools."""
         return self.pools[1:]
 
+    @property
+    def own_resources(self) -> Cents:
+        """Return the proprietary collateral, the defaulter's fund and its other assets, before any is used."""
+        return self.house.collateral + self.fund + self.other_assets
+
     @cached_property
     def spreads_again(self) -> bool:
         """Return whether the surplus filled one pool and left another short, a case that 802.G.6 leaves open."""

@@ -196,7 +196,7 @@ def _strike_balance(
     house_gain = max(0, -losses.get(HOUSE, 0))
     house_loss = max(0, losses.get(HOUSE, 0))
     paid_for_customers = sum(paid for key, paid in estate.variation_paid.items() if key != HOUSE)
-    resources = estate.house.collateral + estate.fund + estate.other_assets + house_gain - paid_for_customers
+    resources = estate.own_resources + house_gain - paid_for_customers
     resources += max(0, estate.crossed.house)
 
     customer_collateral, customers_need = _customer_balances(estate, losses)

@@ -64,6 +64,11 @@ class Lot(Fact):
         """Whether the clearing house buys, so that offers count and not prices."""
         return self.side == "buy"
 
+    @property
+    def wants_offer(self) -> bool:
+        """Whether a bid needs an offer, because the clearing house buys or asks for both sides."""
+        return self.is_bought or self.max_spread is not None
+
     def worth(self, quote: Amount) -> Amount:
         """Return what a quote is worth to the clearing house. This also turns a worth back into a quote."""
         if self.is_bought:

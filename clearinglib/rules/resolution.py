@@ -45,7 +45,7 @@ class Resolution:
     auctions: tuple[Auction, ...]
     estate: Estate
     early_estate: Estate
-    """The same, without the assets that arrived late."""
+    """The estate without the assets that arrived late."""
     resources: Resources
     members: Mapping[str, Member]
     """Every firm, with its requirement for the period."""
@@ -78,6 +78,11 @@ class Resolution:
     def survivors(self) -> list[str]:
         """Return the members that stand behind this default, in order of id."""
         return list(self.resources.balances)
+
+    @property
+    def last_rounds(self) -> list[Auction]:
+        """Return the auctions that move money, since no other round replaces them."""
+        return [held for held in self.auctions if not held.lot.replaced_by]
 
     @property
     def tiers(self) -> Tiers:

@@ -122,9 +122,14 @@ class Cycle:
         return sum(self.collects.values())
 
     @property
+    def total_from_collateral(self) -> Cents:
+        """What defaulters' remaining collateral met of all the pays that were not received."""
+        return sum(self.from_collateral.values())
+
+    @property
     def funds(self) -> Cents:
         """The pays that were received, and the collateral that stood in for others."""
-        return self.pays + sum(self.from_collateral.values())
+        return self.pays + self.total_from_collateral
 
     @property
     def total_given(self) -> Cents:

@@ -41,6 +41,15 @@ class Setup(AuctionSetup):
         """Return the ids of the other exchanges and clearing houses."""
         return {member.member for member in self.members if member.is_partner}
 
+    @property
+    def default_dates(self) -> dict[str, date]:
+        """Return the date of each firm in `defaults`. A firm that defaults by not paying is not among them."""
+        return {default.defaulter: default.date for default in self.defaults}
+
+    def defaulted_by(self, day: date) -> set[str]:
+        """Return the firms in `defaults` whose date is this day or earlier."""
+        return {default.defaulter for default in self.defaults if default.date <= day}
+
     def member(self, firm: str) -> Member:
         """Return the row of `members` for an id that is known to be there."""
         return next(member for member in self.members if member.member == firm)

@@ -122,8 +122,7 @@ def pay_at_once(
     days = [row.date for row in setup.finalizations if row.defaulter == resolution.defaulter]
     day = max(days, default=resolution.default.date)
     loss = max(0, estate.mutualized - sum(row.amount for row in late if row.date <= day))
-    collateral = estate.house.collateral + estate.fund + estate.other_assets
-    held = Held(collateral, resources.cme, sum(resources.balances.values()))
+    held = Held(estate.own_resources, resources.cme, sum(resources.balances.values()))
     return [Stage(day, {tranches.NO_CLASS: loss}, held)], absorb(loss, resources, resolution.tiers, rulebook)
 
 
@@ -140,7 +139,7 @@ def pay_in_turn(
     losses = finalizations.losses_when_final(in_order, estate, by_day, late)
 
     needs = finalizations.calls_on_the_defaulter(estate, formed, by_day.values())
-    collateral = estate.house.collateral + estate.fund + estate.other_assets
+    collateral = estate.own_resources
     drawing = tranches.Drawing(tranches.mark_to_market(estate), formed, resources)
     stages: list[Stage] = []
     for day, classes in by_day.items():

@@ -17,16 +17,16 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill import layout
+from clearinglib.reports.drill.checks import HOUSE_HAS_NO_CUSTOMER
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows
-from clearinglib.reports.drill.restoration import deposits_on
+from clearinglib.reports.drill.restoration import defaults_by, deposits_on
 from clearinglib.reports.drill.termination import final_charges
 from clearinglib.rules import close_out as rule
 from clearinglib.rules.close_out import ClosingAccount, NetClaim
 from clearinglib.rules.duties import Obligation
 from clearinglib.rules.layers import TIERS, Layer
 from clearinglib.rules.model import PROPRIETARY, Holder
-from clearinglib.rules.resolution import Resolution
 
 _VALUE = "What its positions are worth to the member after any haircut; no haircut is deducted from it again"
 ACCOUNTS = Schema(
@@ -80,12 +80,8 @@ def net_claims(drill: DrillFigures) -> list[NetClaim]:
     return [claim for _, claims in sorted(_claims_by_day(drill).items()) for claim in claims]
 
 
-def _defaults_by(drill: DrillFigures, day: date) -> list[Resolution]:
-    return [resolution for resolution in drill.resolutions if resolution.default.date <= day]
-
-
 def _funds(drill: DrillFigures, day: date) -> dict[str, Cents]:
-    funds = deposits_on(drill, day) | rule.funds_of_non_payers(_defaults_by(drill, day))
+    funds = deposits_on(drill, day) | rule.funds_of_non_payers(defaults_by(drill, day))
     if drill.service_ends and drill.service_ends <= day:
         for layer, member, amount in final_charges.rows(drill):
             if layer in TIERS and member in funds:
@@ -94,7 +90,7 @@ def _funds(drill: DrillFigures, day: date) -> dict[str, Cents]:
 
 
 def _unpaid(drill: DrillFigures, day: date) -> Counter[Holder]:
-    return rule.unpaid_assessments(_defaults_by(drill, day), day) + rule.unpaid_in_cycles(drill.aftermath)
+    return rule.unpaid_assessments(defaults_by(drill, day), day) + rule.unpaid_in_cycles(drill.aftermath)
 
 
 def _parts(claim: NetClaim) -> tuple[Cents, ...]:
@@ -120,7 +116,7 @@ def _check_elections(drill: DrillFigures) -> Iterator[Problem]:
         place = member.source.at("elected")
         if member.elected > (drill.setup.failure or date.max):
             yield Problem(place, "This is after close_out_date, when every position is closed. Correct one of them.")
-        elif member.member in {default.defaulter for default in drill.setup.defaults}:
+        elif member.member in drill.setup.default_dates:
             yield Problem(place, "This firm is in defaults, where its positions are closed for it. Clear this cell.")
         elif member.overdue_notice:
             first_day = rule.first_day_to_elect(member.overdue_notice, drill.settings.calendar, drill.rulebook)
@@ -144,7 +140,7 @@ def _check(drill: DrillFigures) -> Iterator[Problem]:
             message = "This member does not close out. Give its `elected` in members, or set close_out_date."
             yield Problem(row.source.at("member"), message)
         if row.account == PROPRIETARY and row.customer:
-            yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+            yield Problem(row.source.at("customer"), HOUSE_HAS_NO_CUSTOMER)
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:
@@ -211,8 +207,8 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
         summary = f"The fund of {who} is not netted, for want of a proprietary row in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
     with_rows = {claim.holder.member for claim in claims}
-    listed = {default.defaulter for default in drill.setup.defaults}
-    if firms := sorted({holder.member for holder in _unpaid(drill, drill.setup.failure)} - with_rows - listed):
+    defaulters = set(drill.setup.default_dates)
+    if firms := sorted({holder.member for holder in _unpaid(drill, drill.setup.failure)} - with_rows - defaulters):
         summary = f"What {counted(len(firms), 'member')} left unpaid is not netted, with no rows in closing_accounts."
         yield Flag(summary, f"See {drill.named(firms)}.")
     if firms := sorted({claim.holder.member for claim in claims if not claim.sources}):
@@ -249,14 +245,14 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     for claim in sorted(claims, key=lambda claim: (claim.value >= 0, -abs(claim.value))):
         member, account, customer = claim.holder
         rows.append((member, account_name(account, customer), *_parts(claim), claim.extinguished))
-    shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "close_out")
     meaning = (
         "A negative value is paid by the member. Its proprietary account meets any deficit of its customers, and "
         f"nothing else is set off between rows. Values are fixed by {_all_fixed_by(drill)}."
     )
+    shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "close_out", meaning)
     debts = ["close_out_debts"] if any(claim.unpaid for claim in claims) else []
     elections = ["election_days"] if _elections(drill) else []
-    note = edition.cite(*elections, "close_out", *debts, "close_out_days", then=f"{meaning} {remark}".strip())
+    note = edition.cite(*elections, "close_out", *debts, "close_out_days", then=remark)
     yield grid(edition, f"On close-out {_who_owes(edition, claims)}", _COLUMNS, shown, note, rest=rest)
 
 

@@ -6,19 +6,19 @@ from fractions import Fraction
 
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted, suggest
-from clearinglib.core.money import Cents, format_amount, percent, short
+from clearinglib.core.money import Cents, format_amount, percent
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, DEFAULTER, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill.checks import HOUSE_HAS_NO_CUSTOMER
 from clearinglib.reports.drill.edits import defaulters_are_changed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import account_name, largest_rows, scope_of, see_rows
+from clearinglib.reports.drill.layout import account_name, largest_rows, scope_of, see_rows, short_amount
 from clearinglib.reports.drill.setup import accounts_with_collateral
 from clearinglib.rules import collateral as rule
 from clearinglib.rules.collateral import Asset, Deposit
@@ -81,7 +81,7 @@ def _check_holders(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse an asset that no row of `accounts` holds."""
     for asset in drill.inputs.facts(ASSETS.name, Asset):
         if asset.account == PROPRIETARY and asset.customer:
-            yield Problem(asset.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+            yield Problem(asset.source.at("customer"), HOUSE_HAS_NO_CUSTOMER)
     accounts = drill.inputs.facts("accounts", Account)
     for holder, deposit in _typed_deposits(drill).items():
         if deposit.accounts:
@@ -164,7 +164,7 @@ def _doubt_accounts_without_assets(drill: DrillFigures) -> Iterator[Doubt]:
     blank = [row for row in drill.inputs.facts("accounts", Account) if row.collateral is None and row.performance_bond]
     for defaulter in sorted({holder.member for holder in deposits}):
         if rows := [row for row in blank if row.defaulter == defaulter and row not in with_assets]:
-            bond = short(sum(row.performance_bond for row in rows), currency_sign(drill.settings.currency))
+            bond = short_amount(drill, sum(row.performance_bond for row in rows))
             yield Doubt(
                 "collateral.account",
                 f"{defaulter}, {naming(Holder(defaulter, row.account, row.customer).title for row in rows)}",
@@ -217,16 +217,15 @@ def _deposits_that_stay(drill: DrillFigures, resolution: Resolution) -> list[Dep
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    sign = currency_sign(drill.settings.currency)
     if encumbered := [asset for asset in drill.setup.assets if asset.encumbered and asset.market_value]:
-        worth = short(sum(asset.market_value for asset in encumbered), sign)
+        worth = short_amount(drill, sum(asset.market_value for asset in encumbered))
         summary = "Some of a defaulter's collateral is encumbered, and counts for nothing."
         yield Flag(summary, f"Its market value is {worth}. {see_rows(encumbered)}")
     sold = [asset for asset in drill.setup.assets if asset.is_sold]
     if (gain := sum(map(_gain_on_sale, sold))) < 0:
         summary = "The collateral that was sold fetched less than its value after haircut."
         worst = sorted((asset for asset in sold if _gain_on_sale(asset) < 0), key=_gain_on_sale)
-        yield Flag(summary, f"It fell short by {short(-gain, sign)}. {see_rows(worst)}")
+        yield Flag(summary, f"It fell short by {short_amount(drill, -gain)}. {see_rows(worst)}")
 
 
 def _gain_on_sale(asset: Asset) -> Cents:
@@ -244,8 +243,9 @@ def collateral_table(drill: DrillFigures, edition: Edition, resolution: Resoluti
         status = "Encumbered" if asset.encumbered else "Sold" if asset.is_sold else "Unsold"
         figures = (asset.market_value, asset.after_haircut, status, rule.value_of(asset), _gain_on_sale(asset))
         rows.append((asset.asset, account_name(asset.account, asset.customer), *figures))
-    shown, rest, remark = largest_rows(rows, _COLUMNS, "asset", "collateral_values")
-    note = edition.cite("collateral_value", then=" ".join([*_remarks(resolution, deposits), remark]).strip())
+    meaning = " ".join(_remarks(resolution, deposits))
+    shown, rest, remark = largest_rows(rows, _COLUMNS, "asset", "collateral_values", meaning)
+    note = edition.cite("collateral_value", then=remark)
     yield grid(edition, _title(edition, resolution, assets), _COLUMNS, shown, note, rest=rest)
 
 

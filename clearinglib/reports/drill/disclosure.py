@@ -66,7 +66,7 @@ def disclose(drill: Drill) -> DrillDisclosure:
         firms_that_owed=len(conduct.owed),
         firms_that_failed=len(conduct.failures),
         reasons=Counter(failure.verdict.reason for failures in conduct.failures.values() for failure in failures),
-        waived=sum(map(len, conduct.waived.values())),
+        waived=conduct.waived_count,
         non_competitive_firms=len(conduct.non_competitive),
         trend=past,
         repeat_failures=len(trend.repeat_failures) if trend else 0,

@@ -14,7 +14,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words, phrase
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.restoration import calls_to_restore, last_day_to_pay_in, last_events
+from clearinglib.reports.drill.restoration import calls_to_restore, defaults_by, last_day_to_pay_in, last_events
 from clearinglib.reports.drill.waterfall.assessments import assessments_for
 from clearinglib.rules import duties as rule
 from clearinglib.rules import notices
@@ -35,7 +35,7 @@ def _notices(drill: DrillFigures) -> list[Obligation]:
         found += notices.demand_refill(resolution, loss_is_final(resolution, last_events(drill)), register)
     periods = drill.liability.periods
     for period in periods:
-        if ends_the_service([each for each in drill.resolutions if each.default.date <= period.last], drill.rulebook):
+        if ends_the_service(defaults_by(drill, period.last), drill.rulebook):
             break
         day = register.calendar.add(period.last, 1)
         for member in _members_that_remain(drill, day):

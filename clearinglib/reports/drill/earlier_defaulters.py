@@ -109,8 +109,7 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if rows := list(defaulter_shares.rows(drill)):
         owed = edition.money(sum(row[2] for row in rows))
         title = f"Earlier defaulters owe {owed} of later assessments, and survivors get what they pay"
-        shown, rest, remark = layout.largest_rows(rows, _COLUMNS, "row", "defaulter_shares")
-        remark = f"Members’ charges elsewhere in this report are before this. {remark}".strip()
+        shown, rest, remark = layout.largest_rows(rows, _COLUMNS, "row", "defaulter_shares", layout.NOT_IN_CHARGES)
         note = edition.cite("earlier_defaulters", "as_if_share", then=remark)
         yield grid(edition, title, _COLUMNS, shown, note, rest=rest)
 

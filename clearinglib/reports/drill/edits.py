@@ -55,7 +55,7 @@ def _find_default(firm: str, setup: Setup, drill: Analysis) -> Default:
 
 def _find_survivor(firm: str, setup: Setup, drill: Analysis) -> str:
     (member,) = members_named(firm, "defaulters", drill)
-    if any(default.defaulter == member for default in setup.defaults):
+    if member in setup.default_dates:
         raise refuse("defaulters", f"{quoted(firm)} is in defaults. Make the what-if again from the drill itself.")
     return member
 
@@ -105,8 +105,8 @@ def without_what_lapses(setup: Setup, original: Setup) -> Setup:
 
     A firm that was in default was asked for no bid. One that now is cannot be chosen to win, or take customers.
     """
-    dates = {default.defaulter: default.date for default in setup.defaults}
-    spared = {default.defaulter for default in original.defaults} - dates.keys()
+    dates = setup.default_dates
+    spared = original.default_dates.keys() - dates.keys()
     lots = []
     for lot in setup.lots:
         is_gone = lot.winner in dates and lot.defaulter in dates and dates[lot.winner] <= dates[lot.defaulter]

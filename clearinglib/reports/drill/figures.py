@@ -146,8 +146,7 @@ class DrillFigures(SectionedAnalysis):
 
     def day_of(self, lot: Lot) -> date:
         """Return the day of a lot's default, which decides who may bid for it and who must."""
-        dates = (default.date for default in self.setup.defaults if default.defaulter == lot.defaulter)
-        return next(dates, None) or self.first_default_date
+        return self.setup.default_dates.get(lot.defaulter) or self.first_default_date
 
     @property
     def day(self) -> date:
@@ -296,7 +295,7 @@ class DrillFigures(SectionedAnalysis):
 
     @property
     def last_rounds(self) -> list[Auction]:
-        """Those of them that count as lots, since no other round replaces them."""
+        """The auctions that count as lots, since no other round replaces them."""
         return [auction for auction in self.auctions if not auction.lot.replaced_by]
 
     def plain_pro_rata(self, resolution: Resolution) -> dict[str, Cents]:

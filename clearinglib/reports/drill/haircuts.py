@@ -64,11 +64,10 @@ _MEMBERS_IN_BODY = 10
 
 
 def _check_contributions(drill: DrillFigures) -> Iterator[Problem]:
-    defaulters = {default.defaulter for default in drill.setup.defaults}
     for offer in drill.contributions:
         if "voluntary" not in drill.rulebook:
             yield Problem(offer.source.file, f"{drill.rulebook.name} has no voluntary step. Remove this table.")
-        elif offer.member in defaulters and not offer.customer:
+        elif offer.member in drill.setup.default_dates and not offer.customer:
             yield Problem(offer.source.at("member"), "A defaulter cannot contribute. Put this in its other_assets.")
         elif not offer.customer and (why := _why_it_cannot_offer(drill, offer.member)):
             yield Problem(offer.source.at("member"), f"{why} Only a member can contribute, so remove this row.")
@@ -116,8 +115,7 @@ def cycles(drill: DrillFigures) -> Rows:
     for cycle in drill.aftermath.cycles:
         amounts = (cycle.owed, cycle.total_collects, cycle.pays, cycle.total_given, cycle.total_haircut)
         not_moved = (sum(cycle.unreceived.values()), sum(cycle.withheld.values()))
-        collateral = cycle.funds - cycle.pays
-        yield cycle.date, cycle.cycle, *amounts, cycle.surplus, cycle.carried, *not_moved, collateral
+        yield cycle.date, cycle.cycle, *amounts, cycle.surplus, cycle.carried, *not_moved, cycle.total_from_collateral
 
 
 @result_table(
@@ -195,7 +193,7 @@ def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
         yield f"In the cycles that follow, gains exceed what is paid in by {edition.money(net_collects)}."
     if net_collects < 0:
         yield f"In the cycles that follow, what is paid in exceeds the gains by {edition.money(-net_collects)}."
-    if collateral := sum(cycle.funds - cycle.pays for cycle in aftermath.cycles):
+    if collateral := sum(cycle.total_from_collateral for cycle in aftermath.cycles):
         yield f"Defaulters’ remaining collateral meets {edition.money(collateral)} of the pays that they missed."
     if aftermath.cycles or aftermath.voluntary.total():
         yield _what_meets_the_loss(edition, aftermath)
@@ -239,7 +237,7 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
 def _cycles_table(drill: DrillFigures, edition: Edition) -> Block:
     rows = []
     for cycle in drill.aftermath.cycles:
-        collateral = cycle.funds - cycle.pays
+        collateral = cycle.total_from_collateral
         amounts = (cycle.owed, cycle.total_collects, cycle.pays, collateral, cycle.total_given, cycle.total_haircut)
         rows.append((cycle.date, cycle.cycle, *amounts, cycle.haircut_share, cycle.surplus, cycle.carried))
     title = "No cycle needs a haircut"

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from clearinglib.core.money import Cents, short
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import describe
+from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, others
@@ -20,6 +22,7 @@ HOLDER = (MEMBER, Col("Account"), Col("Customer", Kind.TEXT, optional=True))
 AFTER_THE_WATERFALL = "After the waterfall"
 """The paragraph of page one that haircuts, tear-ups and refunds share."""
 NO_AUCTION = "No lots were given, so there was no auction."
+NOT_IN_CHARGES = "Members’ charges elsewhere in this report are before this."
 ROWS_CITED = 8
 """Where a whole file could be at fault, a doubt or an exception cites only this many of its rows."""
 _LARGEST_ROWS = 12
@@ -47,11 +50,18 @@ def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequen
 
 
 def largest_rows(
-    rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str, table: str
+    rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str, table: str, remark: str = ""
 ) -> tuple[Sequence[Sequence[Any]], Sequence[Any], str]:
-    """Return the first rows of a long table, one that sums the others, and a note of where they all are."""
+    """Return the first rows of a long table, one that sums the others, and the remark with where they all are."""
     shown, rest = body_and_rest(rows, _LARGEST_ROWS)
-    return shown, others(rest, columns, noun), f"The workbook and {table}.csv have every row." if rest else ""
+    if rest:
+        remark = f"{remark} The workbook and {table}.csv have every row.".strip()
+    return shown, others(rest, columns, noun), remark
+
+
+def short_amount(drill: DrillFigures, amount: Cents) -> str:
+    """Format an amount as in `$390.0m`, for a doubt or an exception, which has no edition to word it."""
+    return short(amount, currency_sign(drill.settings.currency))
 
 
 def account_name(account: str, customer: str) -> str:

@@ -19,6 +19,7 @@ from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.book.gathering import TABLES as BOOK_TABLES
 from clearinglib.reports.drill.book.gathering import gathered
+from clearinglib.reports.drill.checks import check_not_before_default
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import scope_of
 from clearinglib.rules import ledger as rule
@@ -89,11 +90,7 @@ def _all_lines(drill: DrillFigures) -> list[LedgerLine]:
 
 
 def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
-    dates = {default.defaulter: default.date for default in drill.setup.defaults}
-    for row in default_cycles(drill):
-        if row.date < dates[row.defaulter]:
-            message = f"This is before the default, on {format_date(dates[row.defaulter])}. Correct it."
-            yield Problem(row.source.at("date"), message)
+    return check_not_before_default(default_cycles(drill), drill.setup)
 
 
 def _check_totals(drill: DrillFigures) -> Iterator[Problem]:

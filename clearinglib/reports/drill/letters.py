@@ -9,10 +9,10 @@ from clearinglib.reporting.exhibits import letters as frame
 from clearinglib.reporting.pages.blocks import Block, Heading, bullets, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import capital, count_in_words, number
+from clearinglib.reports.drill.auctions.conduct import conduct_in
 from clearinglib.reports.drill.auctions.forms import invitations
 from clearinglib.reports.drill.auctions.letter import your_bidding
 from clearinglib.reports.drill.drill import Drill
-from clearinglib.reports.drill.facts import facts_of
 from clearinglib.reports.drill.restoration import say_what_to_put_back
 from clearinglib.reports.drill.services import describe_texts
 from clearinglib.reports.drill.waterfall.charges import your_charges
@@ -46,7 +46,7 @@ def _write_letter(drill: Drill, firm: str, services: Sequence[Drill]) -> list[Bl
         body += parts
     if any(service.service != BASE for service in services) and drill.others:
         body.append(say(describe_texts(services), style="note"))
-    has_failed = any(firm in facts_of(service).conduct.failures for service in services)
+    has_failed = any(firm in conduct_in(service).failures for service in services)
     return frame_letter(drill, Edition(drill, firm), results, body, has_failed)
 
 
@@ -62,7 +62,7 @@ def find_readers(drill: Drill) -> list[str]:
     _ = drill.checks  # no letter is made until the drill has passed them
     bidders = (*invitations(drill), *(bid.bidder for bid in drill.setup.bids))
     outside = {firm for firm in bidders if firm not in drill.names}
-    return sorted({*drill.charged, *facts_of(drill).conduct.bids, *outside})
+    return sorted({*drill.charged, *conduct_in(drill).bids, *outside})
 
 
 def frame_letter(
@@ -90,7 +90,7 @@ def explain_result(drill: Drill, edition: Edition) -> list[Block]:
 def summarise_result(drill: Drill, edition: Edition) -> Iterator[str]:
     """Yield a firm's lead sentences: whether it met its duty to bid, how well it bid, and what that cost."""
     firm = edition.reader
-    conduct = facts_of(drill).conduct
+    conduct = conduct_in(drill)
     owed = conduct.owed[firm]
     failed = len(conduct.failures.get(firm, ()))
     waived = len(conduct.waived.get(firm, ()))

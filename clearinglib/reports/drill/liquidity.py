@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from clearinglib.core.errors import Problem, quoted
-from clearinglib.core.money import format_amount, short
+from clearinglib.core.money import format_amount
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, describe
 from clearinglib.core.wording import listed
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.inputs.tables.schema import ACCOUNT, DEFAULTER, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition
@@ -16,7 +15,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import MEMBER, largest_rows
+from clearinglib.reports.drill.layout import MEMBER, largest_rows, short_amount
 from clearinglib.rules import liquidity as rule
 from clearinglib.rules.duties import Obligation
 from clearinglib.rules.liquidity import Liquidity, LiquidityNeed, Provider, Step
@@ -153,7 +152,7 @@ def _duties(drill: DrillFigures) -> Iterator[Obligation]:
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     raised = cash_raised(drill)
     if raised and raised.unmet:
-        unmet = short(raised.unmet, currency_sign(drill.settings.currency))
+        unmet = short_amount(drill, raised.unmet)
         yield Urgent("Even a Liquidity Event does not raise the cash that is needed.", f"It leaves {unmet} unmet.")
 
     ported = set()

@@ -5,11 +5,9 @@ from dataclasses import replace
 
 from clearinglib.core.doubts import Doubt
 from clearinglib.core.errors import Problem, quoted, suggest
-from clearinglib.core.money import short
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import describe
 from clearinglib.core.wording import counted, inflect, listed
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, DEFAULTER, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block, Cell
 from clearinglib.reporting.pages.edition import Edition
@@ -18,7 +16,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import account_name, largest_rows, see_rows
+from clearinglib.reports.drill.layout import account_name, largest_rows, see_rows, short_amount
 from clearinglib.rules import porting as rule
 from clearinglib.rules.model import PROPRIETARY, SWAPS
 from clearinglib.rules.porting import Obstacle, Porting
@@ -88,15 +86,14 @@ def _check_what_ported(drill: DrillFigures) -> Iterator[Problem]:
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
     """Doubt a port that may owe variation, since a blank there can take a loss or its cover out of the drill."""
-    sign = currency_sign(drill.settings.currency)
     for attempt in all_attempts(drill):
         if attempt.is_ported and any(account.variation is None and account.loss > 0 for account in attempt.tested):
             if any(account.variation is None and account.loss > 0 for account in attempt.accounts):
                 summary = "An account with a loss ports, though nothing says whether it owed variation."
-                taken = f"a loss of {short(sum(account.loss for account in attempt.accounts), sign)}"
+                taken = f"a loss of {short_amount(drill, sum(account.loss for account in attempt.accounts))}"
             else:
                 summary = "An account ports from a class with a loss, though nothing says whether that owed variation."
-                taken = f"{short(attempt.collateral, sign)} of collateral"
+                taken = f"{short_amount(drill, attempt.collateral)} of collateral"
             yield Doubt(
                 "ports.variation",
                 f"{attempt.port.defaulter}, {attempt.holder.title}",
@@ -161,13 +158,12 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def _flag_short_parts(drill: DrillFigures) -> Iterator[Flag]:
-    sign = currency_sign(drill.settings.currency)
     parts = []
     for resolution in drill.resolutions:
         for part in rule.short_parts(resolution.portings):
             where = f"goes to {drill.name(part.receiver)}" if part.receiver else "stays"
             of_class = f"{part.account.replace('_', ' ')} at {drill.name(resolution.defaulter)}"
-            parts.append(f"{of_class} (what {where} lacks {short(part.lacking, sign)})")
+            parts.append(f"{of_class} (what {where} lacks {short_amount(drill, part.lacking)})")
     if parts:
         yield Flag("A port divides an account class, and leaves a part short of its bond.", f"See {listed(parts, 3)}.")
 
@@ -205,15 +201,15 @@ def ports_table(edition: Edition, resolution: Resolution) -> Iterator[Block]:
         name = account_name(attempt.port.account, attempt.customer)
         result = Cell("Ported", tone="good") if attempt.is_ported else Cell("Stays", tone="bad")
         rows.append((name, attempt.port.receiver, attempt.bond, attempt.collateral, result, _explain(edition, attempt)))
-    shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "porting")
 
     meaning = "To port is to move, with positions and collateral, to another member."
     if any(attempt.port.account == SWAPS and attempt.is_tested_with_others for attempt in attempts):
         meaning += " An account class is tested as a whole."
     elif any(attempt.port.account != SWAPS for attempt in attempts):
         meaning += " A futures account class is tested as a whole, and each swaps customer alone."
+    shown, rest, remark = largest_rows(rows, _COLUMNS, "account", "porting", meaning)
     title = f"{edition.firm(resolution.defaulter)}: {_how_many_ported(edition, attempts)}"
-    note = edition.cite("porting", "porting_collateral", then=f"{meaning} {remark}".strip())
+    note = edition.cite("porting", "porting_collateral", then=remark)
     yield grid(edition, title, _COLUMNS, shown, note, rest=rest)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from clearinglib.core.errors import InputError, Problem, quoted
+from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.schema import MEMBER, Column, Schema, Type
@@ -15,6 +15,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill import layout
+from clearinglib.reports.drill.checks import id_if_known
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows, scope_of
 from clearinglib.reports.drill.waterfall.assessments import day_assessed
@@ -47,13 +48,8 @@ _COSTS = (Col("Lot", Kind.LABEL), Col("Customer"), Col("Cost", Kind.MONEY, total
 @computed
 def carried(drill: DrillFigures) -> list[Carried]:
     """Return the rows of `carried`, with each carried firm that is in `members` under its id."""
-    rows = []
-    for row in drill.facts(CARRIED.name, Carried):
-        try:
-            rows.append(replace(row, carried_member=drill.firm(row.carried_member)))
-        except InputError:  # A carried firm need not be in `members`.
-            rows.append(row)
-    return rows
+    rows = drill.facts(CARRIED.name, Carried)
+    return [replace(row, carried_member=id_if_known(drill, row.carried_member)) for row in rows]
 
 
 @computed
@@ -119,11 +115,10 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if not totals:
         return
     rows = [(*firms, amount) for firms, amount in totals.most_common()]
-    shown, rest, remark = largest_rows(rows, _RECHARGES, "row", "recharges")
+    shown, rest, remark = largest_rows(rows, _RECHARGES, "row", "recharges", layout.NOT_IN_CHARGES)
     who = capital(count_in_words(len({member for member, _ in totals}), "member passes", "members pass"))
     title = f"{who} on {edition.money(totals.total())} of assessments"
-    note = edition.cite("recharge", then=f"Members’ charges elsewhere in this report are before this. {remark}".strip())
-    yield grid(edition, title, _RECHARGES, shown, note, rest=rest)
+    yield grid(edition, title, _RECHARGES, shown, edition.cite("recharge", then=remark), rest=rest)
 
 
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:

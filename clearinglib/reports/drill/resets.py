@@ -18,7 +18,7 @@ from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill import layout
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.restoration import calls_to_restore, last_day_to_pay_in
+from clearinglib.reports.drill.restoration import calls_to_restore, defaults_by, last_day_to_pay_in
 from clearinglib.reports.drill.withdrawal import why_it_cannot_clear
 from clearinglib.rules import resets as rule
 from clearinglib.rules.duties import Obligation
@@ -77,9 +77,8 @@ def _amounts(drill: DrillFigures) -> dict[Requirement, Cents]:
 def _held_before(drill: DrillFigures, row: Requirement) -> Cents:
     """Return a member's deposit just before a reset, with every earlier call paid and any bond moved into it."""
     eve = row.date - DAY
-    earlier = [resolution for resolution in drill.resolutions if resolution.default.date <= eve]
     calls = [call._replace(due=min(call.due, eve)) for call in calls_to_restore(drill) if call.date <= eve]
-    held = deposit_on(eve, row.member, drill.register, earlier, calls)
+    held = deposit_on(eve, row.member, drill.register, defaults_by(drill, eve), calls)
     if (period := _period_around(drill, eve)) and row.date not in period:
         held += sum(rise.rise for rise in drill.register.rises(row.member, period.first, eve) if rise.as_bond)
     return held

@@ -25,6 +25,7 @@ from clearinglib.rules.duties import Obligation
 from clearinglib.rules.layers import TIERS
 from clearinglib.rules.ledger import DefaultCycle
 from clearinglib.rules.period import ceiling
+from clearinglib.rules.resolution import Resolution
 from clearinglib.rules.restoration import FundCall
 
 _CALLS_IN_BODY = 5
@@ -66,10 +67,15 @@ def last_events(drill: DrillFigures) -> dict[str, date]:
     return dict(sorted(events))  # each defaulter's latest comes last, and so is kept
 
 
+def defaults_by(drill: DrillFigures, day: date) -> list[Resolution]:
+    """Return the defaults on this day or earlier."""
+    return [resolution for resolution in drill.resolutions if resolution.default.date <= day]
+
+
 def deposits_on(drill: DrillFigures, day: date) -> dict[str, Cents]:
     """Return what each member has in the fund on a day. A default of its own has used a firm's whole deposit."""
     members = {member.member for member in drill.members if drill.liability.is_liable(member.member, day)}
-    so_far = [resolution for resolution in drill.resolutions if resolution.default.date <= day]
+    so_far = defaults_by(drill, day)
     members -= {resolution.defaulter for resolution in so_far}
     calls = calls_to_restore(drill)
     return {member: rule.deposit_on(day, member, drill.register, so_far, calls) for member in members}

@@ -11,6 +11,7 @@ from clearinglib.inputs.tables.schema import ACCOUNT, CUSTOMER, CYCLE, DATE, MEM
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.book.gathering import gathered
+from clearinglib.reports.drill.checks import HOUSE_HAS_NO_CUSTOMER
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED
 from clearinglib.reports.drill.withdrawal import why_it_cannot_clear
@@ -86,7 +87,7 @@ def _check_rows(drill: DrillFigures) -> Iterator[Problem]:
             message = f"This is more than the pay of {format_amount(-row.amount)}. Lower it."
             yield Problem(row.source.at("received"), message)
         if row.account == PROPRIETARY and row.customer:
-            yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+            yield Problem(row.source.at("customer"), HOUSE_HAS_NO_CUSTOMER)
 
 
 def _check_membership(drill: DrillFigures) -> Iterator[Problem]:

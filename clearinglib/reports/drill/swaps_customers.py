@@ -113,11 +113,11 @@ def pays_table(drill: DrillFigures, edition: Edition, resolution: Resolution) ->
     rows = []
     for customer in sorted(customers, key=lambda row: (-row.shortfall, -row.pay, -row.collect)):
         rows.append((customer.holder.customer or "Not named", *_amounts(customer), _say_what_becomes_of(customer)))
-    shown, rest, remark = largest_rows(rows, _COLUMNS, "customer", "customer_pays")
     meaning = "A customer whose pay goes beyond its payment and its excess, in any cycle, must be closed."
     if any(customer.is_ported for customer in customers):
         meaning += " For one that ports, only the default cycle is shown."
-    note = edition.cite("customer_pays", "payment_first", then=f"{meaning} {remark}".strip())
+    shown, rest, remark = largest_rows(rows, _COLUMNS, "customer", "customer_pays", meaning)
+    note = edition.cite("customer_pays", "payment_first", then=remark)
     yield grid(edition, _title(edition, resolution, customers), _COLUMNS, shown, note, rest=rest)
 
 

@@ -165,7 +165,7 @@ def _check_settings(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_positions(drill: DrillFigures) -> Iterator[Problem]:
-    defaulters = {default.defaulter for default in drill.setup.defaults}
+    defaulters = set(drill.setup.default_dates)
     defaulters |= {row.member for row in drill.setup.unpaid}
     defaulters |= {row.member for row in drill.given_settlements if row.received is not None}
     products: dict[str, str] = {}
@@ -298,7 +298,8 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         voluntary = sum(map(abs, tear_up.voluntary.values()))
         quantities = (tear_up.defaulted, len(tear_up.torn), torn, voluntary, tear_up.left_open)
         rows.append((tear_up.contract, tear_up.date, tear_up.price, *quantities))
-    shown, rest, remark = largest_rows(rows, _BY_CONTRACT, "row", "tear_ups")
+    meaning = "Long is positive. The annex lists every holder."
+    shown, rest, remark = largest_rows(rows, _BY_CONTRACT, "row", "tear_ups", meaning)
 
     cited = ["tear_ups"]
     if any(tear_up.order for tear_up in made):
@@ -307,8 +308,7 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         cited.append("tear_up_price")
     if any(tear_up.voluntary for tear_up in made):
         cited.append("voluntary_tear_ups")
-    note = edition.cite(*cited, then=f"Long is positive. The annex lists every holder. {remark}".strip())
-    yield grid(edition, _title(drill), _BY_CONTRACT, shown, note, rest=rest)
+    yield grid(edition, _title(drill), _BY_CONTRACT, shown, edition.cite(*cited, then=remark), rest=rest)
 
 
 def _title(drill: DrillFigures) -> str:

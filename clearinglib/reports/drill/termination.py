@@ -215,23 +215,25 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     if not (ended := ending(drill)):
         return
     if charges := [(party, LAYERS[layer], amount) for layer, party, amount in final_charges.rows(drill)]:
-        shown, rest, remark = layout.largest_rows(charges, _CHARGES, "row", "final_charges")
+        meaning = "These are beyond the charges for the defaults. What is repaid is negative."
+        shown, rest, remark = layout.largest_rows(charges, _CHARGES, "row", "final_charges", meaning)
         is_short = max(ended.charges.values()) > 0
         what = "shortfall falls first on the safeguards" if is_short else "surplus repays the waterfall"
-        remark = f"These are beyond the charges for the defaults. What is repaid is negative. {remark}".strip()
         note = edition.cite("remaining_safeguards", then=remark)
         yield grid(edition, f"The last cycle’s {what}", _CHARGES, shown, note, rest=rest)
-    shown, rest, remark = layout.largest_rows(_rows(drill), _COLUMNS, "account", "final_accounts")
+
+    meaning = "A negative sum is paid by the member. Fund deposits, and firms in default, are left out."
+    shown, rest, remark = layout.largest_rows(_rows(drill), _COLUMNS, "account", "final_accounts", meaning)
     cited = [ended.provision, "close_out_value"]
-    remarks = ["A negative sum is paid by the member. Fund deposits, and firms in default, are left out.", remark]
     if _has_notice_period(drill, ended):
         cited.append(rule.notice_provision(drill.settings.wind_up_approved))
-        remarks.append(f"Notice of this wind-up was due by {format_date(_last_day_for_notice(drill, ended))}.")
+        remark += f" Notice of this wind-up was due by {format_date(_last_day_for_notice(drill, ended))}."
     paid = sum(row.value for row in _accounts(drill) if row.value > 0)
     owed = sum(-row.value for row in _accounts(drill) if row.value < 0)
-    collect, pay = (edition.money(amount) if amount else "nothing" for amount in (paid, owed))
+    collect = edition.money(paid) if paid else "nothing"
+    pay = edition.money(owed) if owed else "nothing"
     title = f"In their final accounts members collect {collect} and pay {pay}"
-    yield grid(edition, title, _COLUMNS, shown, edition.cite(*cited, then=" ".join(filter(None, remarks))), rest=rest)
+    yield grid(edition, title, _COLUMNS, shown, edition.cite(*cited, then=remark), rest=rest)
 
 
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str | Block]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.errors import InputError, Problem, quoted
+from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.money import Cents, nearest_cent
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Source
@@ -23,6 +23,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words, duration,
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.auctions.sales import response_times, sales_in
+from clearinglib.reports.drill.checks import id_if_known
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.words import NO_TREND, NOT_KNOWN, rate
 from clearinglib.rules.auction import Outcome
@@ -112,7 +113,7 @@ def _given(drill: DrillFigures) -> list[DrillRecord]:
 
 
 def _why_left_out(record: DrillRecord, drill: DrillFigures) -> str:
-    defaulters = frozenset(default.defaulter for default in drill.setup.defaults)
+    defaulters = frozenset(drill.setup.default_dates)
     this = DrillRecord(drill.first_default_date, drill.title, drill.settings.currency, defaulters)
     if record.is_the_same_drill(this):
         return "it is this same drill"
@@ -133,18 +134,10 @@ def _firms_named(row: Mapping[str, Any]) -> list[str]:
     return [name.strip() for name in row.get("failed_firms", "").split(";") if name.strip()]
 
 
-def _id_if_known(drill: DrillFigures, written: str) -> str:
-    """Return a firm's id, or else its name as written, since it may have left."""
-    try:
-        return drill.firm(written)
-    except InputError:
-        return written
-
-
 def _summarised(drill: DrillFigures, row: Mapping[str, Any]) -> DrillRecord:
     failed = None
     if _firms_named(row) or row.get("failed_to_bid") == 0:
-        failed = frozenset(_id_if_known(drill, name) for name in _firms_named(row))
+        failed = frozenset(id_if_known(drill, name) for name in _firms_named(row))
     median = None
     if "median_minutes" in row:
         median = timedelta(seconds=round(row["median_minutes"] * 60))

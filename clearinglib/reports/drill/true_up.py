@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import Problem, quoted
 from clearinglib.core.money import format_amount
 from clearinglib.core.table import Kind
@@ -13,6 +12,7 @@ from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
+from clearinglib.reports.drill.checks import check_not_before_default
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import scope_of
 from clearinglib.rules import true_up as rule
@@ -52,11 +52,7 @@ def _true_ups(drill: DrillFigures) -> list[rule.TrueUp]:
 
 
 def _check_dates(drill: DrillFigures) -> Iterator[Problem]:
-    dates = {default.defaulter: default.date for default in drill.setup.defaults}
-    for row in _rows(drill):
-        if row.date < dates[row.defaulter]:
-            message = f"This is before the default, on {format_date(dates[row.defaulter])}. Correct it."
-            yield Problem(row.source.at("date"), message)
+    return check_not_before_default(_rows(drill), drill.setup)
 
 
 def _check_parties(drill: DrillFigures) -> Iterator[Problem]:

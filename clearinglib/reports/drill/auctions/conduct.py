@@ -53,6 +53,11 @@ class Conduct:
         """The number of non-competitive bids, over all firms."""
         return sum(map(len, self.non_competitive.values()))
 
+    @property
+    def waived_count(self) -> int:
+        """The number of failures to bid that were waived, over all firms."""
+        return sum(map(len, self.waived.values()))
+
 
 def judgements_in(drill: DrillFigures) -> list[Judgement]:
     """Return every verdict of a drill, lot by lot and then by firm."""

@@ -166,10 +166,10 @@ def _summarize_failures(drill: DrillFigures, edition: Edition) -> Iterator[str]:
 def _summarize_duty(drill: DrillFigures, edition: Edition) -> Iterator[str]:
     """Say who failed to bid, and then whose failure was waived."""
     yield from _summarize_failures(drill, edition)
-    if waived := conduct_in(drill).waived:
-        count = sum(map(len, waived.values()))
-        failures = count_in_words(count, "failure to bid", "failures to bid")
-        yield f"The clearing house waived {failures}, by {edition.firms(waived, _FIRMS_NAMED)}."
+    conduct = conduct_in(drill)
+    if conduct.waived:
+        failures = count_in_words(conduct.waived_count, "failure to bid", "failures to bid")
+        yield f"The clearing house waived {failures}, by {edition.firms(conduct.waived, _FIRMS_NAMED)}."
 
 
 def _describe_failures(drill: DrillFigures, failures: Sequence[Judgement]) -> str:

@@ -23,6 +23,7 @@ from clearinglib.reporting.sections import computed
 from clearinglib.reports.drill.auctions.lots import LOTS
 from clearinglib.reports.drill.book.gathering import given_positions
 from clearinglib.reports.drill.book.section import FILLS
+from clearinglib.reports.drill.checks import id_if_known
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.tear_ups import POSITIONS
 from clearinglib.rules.book import Fill
@@ -174,7 +175,7 @@ def _offer_lots(drill: DrillFigures, firm: str, lots: Sequence[Lot]) -> list[Lot
             performance_bond=money.decimal(bonds[row]),
             deadline=deadline,
             in_parts=bool(lot.pricing),
-            wants_offer=lot.is_bought or lot.max_spread is not None,
+            wants_offer=lot.wants_offer,
             terms=_describe_terms(lot, spread, mandate.minimum_share if mandate else None),
             positions=sorted(item for item in _contents(drill)[lot.lot].items() if item[1]),
         )
@@ -214,11 +215,7 @@ def forms_not_returned(drill: DrillFigures) -> list[str]:
             return []  # no form went to those whom only the what-if asks
 
     heard_from = {bid.bidder for bid in drill.setup.bids}
-    for written in table.returned_by:
-        try:
-            heard_from.add(drill.firm(written))
-        except InputError:
-            continue  # a form of nobody's, with no bid on it
+    heard_from |= {id_if_known(drill, written) for written in table.returned_by}
     return [firm for firm in invitations(drill) if firm not in heard_from]
 
 

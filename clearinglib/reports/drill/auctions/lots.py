@@ -5,15 +5,14 @@ from fractions import Fraction
 
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import InputError, Problem, quoted, suggest
-from clearinglib.core.money import percent, short
+from clearinglib.core.money import percent
 from clearinglib.core.wording import counted, inflect, listed
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.inputs.tables.schema import ANY_ACCOUNT, CATEGORY, PRODUCT_CLASS, Column, Schema, Type
 from clearinglib.reporting.results import Flag, Urgent
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.auctions.sales import bond_sold, cost_of_designating, sales_in
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import see_rows
+from clearinglib.reports.drill.layout import see_rows, short_amount
 from clearinglib.rules.auction import Auction
 from clearinglib.rules.bids import Fate, standing_bids
 from clearinglib.rules.lots import UNIFORM, Lot
@@ -144,14 +143,14 @@ def _check_shares(lot: Lot, setup: Setup) -> Iterator[Problem]:
 
 def _check_sales(setup: Setup) -> Iterator[Problem]:
     """Try each sale, whose rules refuse bids that time cannot order, and a winner with no standing bid."""
-    dates = {default.defaulter: default.date for default in setup.defaults}
+    dates = setup.default_dates
     leaving = {member.member for member in setup.members if member.withdrawn}  # a cooling-off period may hold them
     for lot in setup.lots:
         if lot.defaulter not in dates:
             continue
-        defaulted = {defaulter for defaulter, day in dates.items() if day <= dates[lot.defaulter]}
+        day = dates[lot.defaulter]
         try:
-            fates = standing_bids(lot, setup, setup.register.bidders_on(dates[lot.defaulter]) | leaving, defaulted)
+            fates = standing_bids(lot, setup, setup.register.bidders_on(day) | leaving, setup.defaulted_by(day))
             sell(lot, [bid for bid, fate in fates if fate is Fate.STANDING])
         except InputError as error:
             yield from error.problems
@@ -205,8 +204,8 @@ def _doubt_remainder(auction: Auction, resolution: Resolution) -> Iterator[Doubt
         return
     lot = auction.lot
     bond_left = lot.performance_bond * (1 - auction.sale.share)
-    last_rounds = [held.lot for held in resolution.auctions if not held.lot.replaced_by]
-    for other in last_rounds:
+    for last_round in resolution.last_rounds:
+        other = last_round.lot
         is_alike = (other.category, other.account, other.kind) == (lot.category, lot.account, lot.kind)
         is_later = other.deadline > lot.deadline if other.deadline and lot.deadline else other is not lot
         is_its_size = abs(other.performance_bond - bond_left) <= _SAME_SIZE * bond_left
@@ -257,24 +256,22 @@ def _flag_unsold_lots(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def _flag_dearer_winners(drill: DrillFigures) -> Iterator[Flag]:
-    sign = currency_sign(drill.settings.currency)
     extras = []
     for auction in drill.last_rounds:
         if extra := cost_of_designating(auction):
-            extras.append(f"{short(extra, sign)} more on {auction.lot.lot}")
+            extras.append(f"{short_amount(drill, extra)} more on {auction.lot.lot}")
     if extras:
         summary = f"{counted(len(extras), 'designated winner')} cost more than the best bid."
         yield Urgent(summary, f"That is {listed(extras)}.")
 
 
 def _flag_sales_far_from_the_mark(drill: DrillFigures) -> Iterator[Flag]:
-    sign = currency_sign(drill.settings.currency)
     gaps = []
     for auction in sales_in(drill).sold:
         gap = auction.against_mark or 0
         if abs(gap) >= FAR_FROM_THE_MARK * bond_sold(auction):
             direction = "worse" if gap > 0 else "better"
-            gaps.append(f"{short(abs(gap), sign)} {direction} on {auction.lot.lot}")
+            gaps.append(f"{short_amount(drill, abs(gap))} {direction} on {auction.lot.lot}")
     if gaps:
         went_far = f"{counted(len(gaps), 'lot')} went far from {inflect(len(gaps), 'its mark', 'their marks')}"
         summary = f"{went_far}, by {percent(FAR_FROM_THE_MARK)} of the bond or more."

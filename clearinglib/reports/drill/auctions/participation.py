@@ -169,12 +169,11 @@ def _turnout_table(drill: DrillFigures, edition: Edition) -> Block:
 
 def _absent_volunteers(drill: DrillFigures, auction: Auction) -> list[str]:
     """Return the volunteers in a lot's category that sent no price, though they were not yet in `defaults`."""
-    volunteers = drill.register.volunteers_on(drill.day_of(auction.lot))
+    day = drill.day_of(auction.lot)
+    volunteers = drill.register.volunteers_on(day)
     expected = {volunteer.bidder for volunteer in volunteers if volunteer.category == auction.lot.category}
     came = {bid.bidder for bid, fate in auction.fates if fate is not Fate.DECLINED}
-    dates = {default.defaulter: default.date for default in drill.setup.defaults}
-    defaulted = {defaulter for defaulter, day in dates.items() if day <= dates[auction.lot.defaulter]}
-    return sorted(expected - came - defaulted)
+    return sorted(expected - came - drill.setup.defaulted_by(day))
 
 
 def _excuses_table(drill: DrillFigures, edition: Edition) -> Iterator[Block]:

@@ -64,7 +64,7 @@ def tell_story(drill: DrillFigures, edition: Edition, rounds: Rounds) -> Iterato
 
 def _is_plain_sale(auction: Auction) -> bool:
     lot = auction.lot
-    has_terms = lot.pricing or lot.is_bought or lot.max_spread is not None or lot.winner or lot.reason
+    has_terms = lot.pricing or lot.wants_offer or lot.winner or lot.reason
     return auction.status is Status.SOLD and not has_terms
 
 
@@ -250,7 +250,7 @@ def _bids_note(drill: DrillFigures, edition: Edition, auction: Auction) -> str:
         "standing_bid": True,
         "bid_status": any(bid.status != BidStatus.ACCEPTED for bid, _ in auction.fates),
         "waiver": any(verdict.is_waived for verdict in auction.verdicts.values()),
-        "two_way": lot.is_bought or lot.max_spread is not None,
+        "two_way": lot.wants_offer,
         "reserve": lot.reserve is not None,
         "parts": bool(lot.pricing),
         "rounds": bool(lot.replaced_by),

@@ -6,14 +6,13 @@ from fractions import Fraction
 from statistics import median_low
 
 from clearinglib.core.doubts import Doubt
-from clearinglib.core.money import Cents, format_amount, short
+from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.wording import counted, listed
-from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting.results import Flag, Urgent
 from clearinglib.reporting.sections import Section
 from clearinglib.reports.drill.auctions.sales import bond_sold, sales_in, whole_lot_quote
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import see_rows
+from clearinglib.reports.drill.layout import see_rows, short_amount
 from clearinglib.rules.auction import Auction, Status
 from clearinglib.rules.bids import Fate, is_late
 from clearinglib.rules.lots import Bid, Lot, quote, worth
@@ -103,7 +102,7 @@ def _doubt_price_setting(drill: DrillFigures) -> Iterator[Doubt]:
             "prices",
             drill.settings.prices,
             "Every bidder would pay to take the defaulter's positions, as if the prices were read the wrong way round.",
-            f"The auctions raise {short(raised, currency_sign(drill.settings.currency))}, and the highest price wins.",
+            f"The auctions raise {short_amount(drill, raised)}, and the highest price wins.",
             "Check the `prices` setting, or give each lot its `mark`.",
         )
 
@@ -113,7 +112,7 @@ def _doubt_winning_bids(drill: DrillFigures, auction: Auction) -> Iterator[Doubt
     for bid in auction.sale.rows:
         if slip := suspected_slip(bid, auction):
             quoted = whole_lot_quote(drill, lot, bid) or 0
-            price = short(quoted, currency_sign(drill.settings.currency))
+            price = short_amount(drill, quoted)
             yield Doubt(
                 "bids.price",
                 f"{bid.bidder} on {lot.lot}, at {format_amount(quoted)}",

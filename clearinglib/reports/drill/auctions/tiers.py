@@ -97,7 +97,7 @@ def _flag_seniorized_above_the_letter(drill: DrillFigures, resolution: Resolutio
 
 def _flag_amounts_against_outcomes(drill: DrillFigures, resolution: Resolution) -> Iterator[Flag]:
     """Point out where the desk's table does not follow the bids, since it may be of another run of them."""
-    auctions = [auction for auction in resolution.auctions if not auction.lot.replaced_by]
+    auctions = resolution.last_rounds
     firms = []
     for member, balance in resolution.resources.balances.items():
         earned = {tier_earned(member, auction) for auction in auctions} - {Layer.MAINTAINED}

@@ -12,6 +12,7 @@ from clearinglib.core.money import LARGEST, format_amount
 from clearinglib.core.wording import listed
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.sections import computed
+from clearinglib.reports.drill.checks import HOUSE_HAS_NO_CUSTOMER
 from clearinglib.rules.book import BOOK_ENTRY, Book, Expense, Fill, Marks, holder_of, price_fills
 from clearinglib.rules.estate import Account, Default
 from clearinglib.rules.ledger import left_to_the_cycles
@@ -211,7 +212,7 @@ class _Rows:
         for row in rows:
             account = self.account_of(row.holder)
             if row.account == PROPRIETARY and row.customer:
-                yield Problem(row.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+                yield Problem(row.source.at("customer"), HOUSE_HAS_NO_CUSTOMER)
             elif account not in self.accounts:
                 whose = f"{quoted(row.holder.member)} {row.account} {row.customer}".strip()
                 message = f"{whose} is not in accounts. Add its row, or name the account and customer as it does."

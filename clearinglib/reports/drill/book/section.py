@@ -97,8 +97,8 @@ def _check_what_is_left(drill: DrillFigures) -> Iterator[Problem]:
     unknown = [line for bridge in closed for line in bridge.book.lines if bridge.auctioned(line) is None]
     for line in unknown:
         message = f"Its account's lots were not all sold, so what is left of {quoted(line.contract)} is not known."
-        source = (line.positions or line.fills)[0].source
-        yield Problem(str(source), f"{message} Give its `lot` in positions, with a quantity of 0 if none was held.")
+        cure = "Give its `lot` in positions, with a quantity of 0 if none was held."
+        yield Problem(str(line.first_row.source), f"{message} {cure}")
     for contract, net in sorted(rule.net_by_contract(drill.open_positions).items()):
         if net and not unknown:
             side = "long" if net > 0 else "short"
@@ -117,7 +117,7 @@ def _check_cycles_between_books(drill: DrillFigures, closed: list[rule.Bridge]) 
     is_missed = any(drill.first_default_date <= when[0] and when < last for when in drill.prices.keys() - in_books)
     for bridge in closed:
         if bridge.book.marks.cycles[-1] < last and not bridge.is_ported:
-            is_missed |= any(line.opening + line.traded + (bridge.auctioned(line) or 0) for line in bridge.book.lines)
+            is_missed |= any(map(bridge.left_open, bridge.book.lines))
     if is_missed:
         message = (
             f"Prices give haircut cycles only after the last book closes, on {format_date(last[0])}, so an earlier "
@@ -266,7 +266,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     for bridge in all_bridges(drill):
         for line in bridge.book.lines:
             if not bridge.is_ported and line.opening + line.traded and bridge.auctioned(line) == 0:
-                left_open.append((line.positions or line.fills)[0])
+                left_open.append(line.first_row)
     if left_open and not tear_ups.torn_up(drill):
         summary = "Some positions are neither traded nor auctioned, and are valued at the closing prices."
         yield Flag(summary, see_rows(left_open))

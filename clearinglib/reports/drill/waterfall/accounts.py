@@ -14,6 +14,7 @@ from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill.book.pages import why_the_loss_arose
+from clearinglib.reports.drill.checks import HOUSE_HAS_NO_CUSTOMER
 from clearinglib.reports.drill.collateral import collateral_table
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import ROWS_CITED, account_name, see_rows
@@ -56,7 +57,7 @@ def _check_accounts(drill: DrillFigures) -> Iterator[Problem]:
         names_a_swaps_customer = any(account.customer for account in accounts if account.account == SWAPS)
         for account in accounts:
             if account.account == PROPRIETARY and account.customer:
-                yield Problem(account.source.at("customer"), "A proprietary account has no customer. Clear this cell.")
+                yield Problem(account.source.at("customer"), HOUSE_HAS_NO_CUSTOMER)
             if account.account == SWAPS and names_a_swaps_customer and not account.customer:
                 yield Problem(account.source.at("customer"), "Each swaps customer stands alone. Name this one.")
 

@@ -109,14 +109,13 @@ def _check_times_of_calls(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_limits_are_given(drill: DrillFigures) -> Iterator[Problem]:
-    first = drill.first_default_date
-    never_assessed = {default.defaulter for default in drill.setup.defaults if default.date == first}
+    never_assessed = drill.setup.defaulted_by(drill.first_default_date)
     return membership.missing_limits(drill, never_assessed)
 
 
 def _check_non_payers(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a non-payer that is also in `defaults`, or whose assessment goes back to no row there."""
-    defaulters = {default.defaulter for default in drill.setup.defaults}
+    defaulters = drill.setup.default_dates
     causes = {row.member: row.defaulter for row in drill.setup.unpaid}
     for row in drill.setup.unpaid:
         if row.member in defaulters:

@@ -258,8 +258,8 @@ def _say_tiers(edition: Edition, resolution: Resolution) -> Iterator[str]:
 def _cause(edition: Edition, resolution: Resolution, tier: Layer) -> str:
     """Name the bidding that put some of the reader's fund in this tier."""
     outcomes = set()
-    for auction in resolution.auctions:
-        if tier_earned(edition.reader, auction) is tier and not auction.lot.replaced_by:
+    for auction in resolution.last_rounds:
+        if tier_earned(edition.reader, auction) is tier:
             outcomes.add(auction.verdicts[edition.reader].outcome)
     return " and ".join(cause for outcome, cause in _CAUSES.items() if outcome in outcomes) or "our guidelines"
 
