@@ -30,11 +30,11 @@ def margin_calls(accounts: pd.DataFrame) -> pd.DataFrame:
         if row.maintenance > row.initial:
             raise row.fault("maintenance", "This is above the initial requirement. Correct one of them.")
         histories[row.member, row.account, row.customer].append(row)
-    results = []
+    results: list[dict[str, object]] = []
     for days in histories.values():
         if len(days) > 1:
             days.sort(key=lambda row: row.need("date", "where an account has several rows"))
-        results += list(_follow_calls(days))
+        results += _follow_calls(days)
     columns = "member account customer date met cancelled call call_by outstanding oldest releasable"
     return as_result(results, columns)
 
@@ -56,7 +56,8 @@ def _follow_calls(days: list[Row]) -> Iterator[dict[str, object]]:
         with_calls = row.equity + sum(calls.values())
         call = 0
         if with_calls < row.maintenance:
-            call = calls[row.date] = row.initial - with_calls
+            call = row.initial - with_calls
+            calls[row.date] = call
         yield vars(row) | {
             "met": decimal(met),
             "cancelled": decimal(cancelled),

@@ -85,11 +85,14 @@ def _agree(rows: list[Row], columns: tuple[str, ...]) -> Row:
     """Give all the rows the value that any has in these columns, and return the first. Two values are refused."""
     for column in columns:
         given = [row for row in rows if getattr(row, column) is not None]
-        for row in rows if given else ():
-            if getattr(row, column) not in (None, getattr(given[0], column)):
+        if not given:
+            continue
+        agreed = getattr(given[0], column)
+        for row in rows:
+            if getattr(row, column) not in (None, agreed):
                 message = f"This differs from row {given[0].source.row}, for the same contract. Make them agree."
                 raise row.fault(column, message)
-            setattr(row, column, getattr(given[0], column))
+            setattr(row, column, agreed)
     return rows[0]
 
 

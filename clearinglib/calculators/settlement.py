@@ -57,7 +57,7 @@ def settlement_prices(
         step = Fraction(lcm(*(row.tick.numerator for row in sizes)), gcd(*(row.tick.denominator for row in sizes)))
         result = _settle(listed[lead], step, traded[lead], quoted[lead], is_shared=len(sizes) > 1)
         results |= {row.contract: result | {"contract": row.contract} for row in sizes}
-    return as_result(map(results.__getitem__, listed), "contract price method volume")
+    return as_result([results[contract] for contract in listed], "contract price method volume")
 
 
 def _group_sizes(listed: dict[str, Row], names: Names) -> dict[str, list[Row]]:
@@ -107,8 +107,8 @@ def _settle(contract: Row, step: Fraction, trades: list[Row], quotes: list[Row],
 
 def _count_steps(value: Fraction, step: Fraction, contract: Row) -> int:
     """Return a price in whole steps. A tie goes towards the previous price, or else away from zero."""
-    either = (floor(value / step), ceil(value / step))
+    neighbours = (floor(value / step), ceil(value / step))
     targets = [value] if contract.previous is None else [value, contract.previous]
     if contract.rounding == "previous":
         targets = [contract.need("previous", "to round towards it"), value]
-    return min(either, key=lambda steps: ([abs(steps * step - target) for target in targets], -abs(steps)))
+    return min(neighbours, key=lambda steps: ([abs(steps * step - target) for target in targets], -abs(steps)))

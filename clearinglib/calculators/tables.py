@@ -49,9 +49,9 @@ class Row(SimpleNamespace):
 
 
 def read_rows(frame: pd.DataFrame, schema: Schema) -> list[Row]:
-    """Return a DataFrame's rows, or raise InputError with every problem. Nothing can accept a doubt, so it is one."""
-    own = [column.name for column in schema.columns]
-    general = [column for column in with_general_columns(schema).columns if column.name not in own]
+    """Return a DataFrame's rows, or raise InputError with every problem. A doubt counts as a problem here."""
+    declared = [column.name for column in schema.columns]
+    general = [column for column in with_general_columns(schema).columns if column.name not in declared]
     schema = replace(schema, columns=(*schema.columns, *general))
     if isinstance(frame, pd.DataFrame):  # a short float gains noise as it is widened, unless it goes through text
         frame = frame.astype(dict.fromkeys(frame.select_dtypes("float32"), "string"))
@@ -64,9 +64,9 @@ def read_rows(frame: pd.DataFrame, schema: Schema) -> list[Row]:
     problems += _check_nothing_is_lost(frame, table)
     if problems:
         raise InputError(map(_without_settings, problems))
-    blanks = dict.fromkeys([*own, "currency"])
+    blanks = dict.fromkeys([*declared, "currency"])
     rows = [Row(**blanks | cells, source=source) for source, cells in table.rows()]
-    if problems := list(_check_currencies(table, rows, is_in_dollars="currency" not in own)):
+    if problems := list(_check_currencies(table, rows, is_in_dollars="currency" not in declared)):
         raise InputError(problems)
     return rows
 
@@ -103,7 +103,7 @@ def _without_settings(problem: Problem) -> Problem:
         kept.append("Apply it to the rows or rename it, if it matters, and otherwise drop the column.")
     elif "`date_order" in problem.message:
         kept.append("Write it like 2026-03-02.")
-    elif len(kept) == 1 < len(sentences):
+    elif len(kept) == 1 and len(sentences) > 1:  # every cure needed a setting, and only the fault is left
         kept.append("Write it as a plain decimal.")
     return Problem(problem.place, " ".join(kept).replace("a share of the lot", "a share"))
 

@@ -95,9 +95,14 @@ class Marks:
 
     def place_of(self, day: Day | None) -> int:
         """Return the place among the cycles of a day's last one, or else of the next, or else of the closing one."""
-        on_the_day = [place for place, (cycle_day, _) in enumerate(self.cycles) if cycle_day == day]
-        later = [place for place, (cycle_day, _) in enumerate(self.cycles) if day and cycle_day > day]
-        return (on_the_day[-1:] or later or [len(self.cycles) - 1])[0]
+        if on_the_day := [place for place, (cycle_day, _) in enumerate(self.cycles) if cycle_day == day]:
+            return on_the_day[-1]
+        later = (place for place, (cycle_day, _) in enumerate(self.cycles) if day and cycle_day > day)
+        return next(later, len(self.cycles) - 1)
+
+    def prices_on(self, day: Day) -> Mapping[str, SettlementPrice]:
+        """Return the prices of the cycle in which a fill of this day is settled."""
+        return self.prices[self.cycles[self.place_of(day)]]
 
     def losses_of_one(self, contract: str, price: Fraction | None, first: int, market: Fraction) -> list[Fraction]:
         """Return what one long contract has lost by each cycle, in cents (814).
@@ -214,10 +219,10 @@ class Book:
 
     def _losses_of_position(self, position: Position) -> list[Cents]:
         if position.trade_price is None:
-            return _times(position.quantity, self.marks.losses_of_one_held(position.contract, self.move))
-        return _times(
-            position.quantity, self.marks.losses_of_one(position.contract, position.trade_price, 0, self.move)
-        )
+            of_one = self.marks.losses_of_one_held(position.contract, self.move)
+        else:
+            of_one = self.marks.losses_of_one(position.contract, position.trade_price, 0, self.move)
+        return _times(position.quantity, of_one)
 
     def _losses_of_fill(self, fill: Fill) -> list[Cents]:
         first = self.marks.place_of(fill.date)
@@ -265,6 +270,7 @@ class Book:
 
 def _times(quantity: int, losses_of_one: Sequence[Fraction]) -> list[Cents]:
     """Return what a row has lost by each cycle. Rounding the total so far rounds the row's whole loss only once."""
+    # Most losses are whole cents, and a large book is much quicker without their fractions.
     return [
         quantity * loss.numerator if loss.denominator == 1 else nearest_cent(quantity * loss) for loss in losses_of_one
     ]
@@ -279,7 +285,7 @@ def _price_book_entry(fill: Fill, marks: Marks) -> Fill:
     """Give a book entry that has no price the price of its day's last cycle."""
     if fill.price is not None:
         return fill
-    row = marks.prices[marks.cycles[marks.place_of(fill.date)]][fill.contract]
+    row = marks.prices_on(fill.date)[fill.contract]
     return replace(fill, price=row.price, averaged=(row.source,))
 
 

@@ -71,7 +71,7 @@ class Bridge:
     def winners(self, line: Line) -> Counter[str]:
         """Return what each winner takes of a position. Nobody is known to, if it could be in any of several lots."""
         taken: Counter[str] = Counter()
-        if any(position.lot for position in line.positions) or len(self._own_auctions) == 1:
+        if any(position.lot for position in line.positions) or len(self._auctions_of_account) == 1:
             for auction, quantity in self._by_lot(line) or ():
                 taken.update(_awarded(quantity, auction))
         return taken
@@ -85,21 +85,21 @@ class Bridge:
             parts = share_among_lots(left, line.positions)
             # A what-if's further defaulter has a copy of the book, and none of its lots.
             return [(self._last_round(lot), part) for lot, part in parts.items() if lot in self._by_name]
-        own = [auction for auction in self._own_auctions if auction.lot.customer in ("", line.customer)]
-        if len({auction.sale.share for auction in own}) > 1:
+        selling = [auction for auction in self._auctions_of_account if auction.lot.customer in ("", line.customer)]
+        if len({auction.sale.share for auction in selling}) > 1:
             return None
-        return [(auction, left) for auction in own[:1]]
+        return [(auction, left) for auction in selling[:1]]
 
     @cached_property
-    def _own_auctions(self) -> list[Auction]:
+    def _auctions_of_account(self) -> list[Auction]:
         """The last rounds that sell positions of its account. A hedge sells none."""
-        own = []
+        selling = []
         for auction in self.auctions:
             lot = auction.lot
             is_its_customer = lot.customer == self.book.customer or not (lot.customer and self.book.customer)
             if lot.account == self.book.account and is_its_customer and not lot.replaced_by and not lot.is_hedge:
-                own.append(auction)
-        return own
+                selling.append(auction)
+        return selling
 
     @cached_property
     def _by_name(self) -> dict[str, Auction]:
@@ -131,12 +131,17 @@ def bridges(books: Iterable[Book], resolution: Resolution) -> list[Bridge]:
     for part in customer_costs(resolution):
         costs[part.account, part.customer if (part.account, part.customer) in named else ""] += part.cost
 
-    found = []
+    of_default = []
     for book in books:
         if book.defaulter == resolution.defaulter:
             key = (book.account, book.customer)
-            found.append(Bridge(book, key in ported, costs[key], resolution.auctions))
-    return found
+            of_default.append(Bridge(book, key in ported, costs[key], resolution.auctions))
+    return of_default
+
+
+def bridges_of_all(books: Sequence[Book], resolutions: Sequence[Resolution]) -> list[Bridge]:
+    """Return the bridge of every book, default by default."""
+    return list(chain.from_iterable(bridges(books, resolution) for resolution in resolutions))
 
 
 def positions_after(bridges: Sequence[Bridge], others: Sequence[Position], members: Collection[str]) -> list[Position]:

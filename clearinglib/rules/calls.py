@@ -77,8 +77,8 @@ def left_unpaid(default: Default, assessed: Mapping[str, Cents], notices: Sequen
 
 def non_payments(default: Default, assessed: Mapping[str, Cents], notices: Sequence[Unpaid]) -> list[Unpaid]:
     """Return the notices of non-payment that count: those of members assessed for this default (802.B.5)."""
-    found = [row for row in notices if row.defaulter == default.defaulter and assessed.get(row.member)]
-    return sorted(found, key=lambda row: row.member)
+    counted = [row for row in notices if row.defaulter == default.defaulter and assessed.get(row.member)]
+    return sorted(counted, key=lambda row: row.member)
 
 
 def amount_unpaid(notice: Unpaid, assessed: Cents) -> Cents:

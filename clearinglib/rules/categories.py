@@ -1,6 +1,5 @@
 """Which product categories need mandates, and the evidence for each (914; 24-346 section A)."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -102,8 +101,14 @@ def review(panels: Sequence[Panel], bonds: Mapping[str, Mapping[str, Cents]], ro
 
 def _find_largest_group(bonds: Mapping[str, Cents], members: Sequence[Member]) -> tuple[Group, Cents]:
     """Return the group with most bond, and that bond. Of equals, it is the one with the smallest id."""
-    held = Counter({group: sum(bonds.get(firm, 0) for firm in group) for group in groups(members)})
-    return next(iter((+held).most_common(1)), ((), 0))
+    largest: Group = ()
+    most = 0
+    for group in groups(members):
+        held = sum(bonds.get(firm, 0) for firm in group)
+        if held > most:
+            largest = group
+            most = held
+    return largest, most
 
 
 def check(reviews: Sequence[Review]) -> str:

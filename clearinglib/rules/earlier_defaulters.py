@@ -17,7 +17,8 @@ from clearinglib.rules.rulebook import Rulebook
 class Debt:
     """What one defaulter owes of its period's later assessments."""
 
-    own: Resolution
+    resolution: Resolution
+    """Its own default."""
     shares: dict[str, Cents]
     """Its share for each later default."""
     passed_on: dict[str, Cents]
@@ -39,22 +40,22 @@ def debts(
     if "earlier_defaulters" not in rulebook:
         return []
     defaulted = in_default(resolutions, aftermath)
-    found = []
+    all_debts = []
     for period in dict.fromkeys(resolution.period for resolution in resolutions):
         in_period = [resolution for resolution in resolutions if resolution.period == period]
         borne: Counter[str] = Counter()
         for resolution in in_period:
-            borne.update(
-                {firm: paid for firm, paid in resolution.allocation.assessments.items() if firm not in defaulted}
-            )
+            for firm, paid in resolution.allocation.assessments.items():
+                if firm not in defaulted:
+                    borne[firm] += paid
         borne -= repaid_in((cycle for cycle in aftermath.cycles if cycle.date in period), Layer.ASSESSMENTS)
         shares = shares_of(in_period, unlimited)
-        for own in in_period:
-            if owed := +shares[own.defaulter]:
-                passed_on = +Counter(draw(min(own.default.share_paid or 0, owed.total()), borne))
+        for resolution in in_period:
+            if owed := +shares[resolution.defaulter]:
+                passed_on = +Counter(draw(min(resolution.default.share_paid or 0, owed.total()), borne))
                 borne -= passed_on
-                found.append(Debt(own, owed, passed_on))
-    return found
+                all_debts.append(Debt(resolution, owed, passed_on))
+    return all_debts
 
 
 def shares_of(resolutions: Sequence[Resolution], unlimited: Collection[str]) -> dict[str, Counter[str]]:
@@ -64,40 +65,43 @@ def shares_of(resolutions: Sequence[Resolution], unlimited: Collection[str]) -> 
     for place, later in enumerate(resolutions):
         need = sum(later.allocation.assessments.values()) + sum(later.unpaid.values()) + later.allocation.uncovered
         # Firms that default on one date are not earlier than one another, unless the later one is a non-payer.
-        earlier = [own for own in resolutions[:place] if own.default.date < later.default.date or later.cause]
+        earlier = resolutions[:place]
+        if not later.cause:
+            earlier = [resolution for resolution in earlier if resolution.default.date < later.default.date]
         weights = dict(later.resources.requirements)
         limits = dict(later.resources.authority)
-        for own in earlier:
-            firm = own.members[own.defaulter]
+        for resolution in earlier:
+            firm = resolution.members[resolution.defaulter]
             weights[firm.member] = firm.fund
             left = firm.max_assessment - assessed[firm.member] - shares[firm.member].total()
-            limits[firm.member] = (need if firm.member in unlimited else max(0, left)) if firm.fund else 0
+            limit = need if firm.member in unlimited else max(0, left)
+            limits[firm.member] = limit if firm.fund else 0
         parts = pro_rata_within(need, weights, limits)
-        for own in earlier:
-            shares[own.defaulter][later.defaulter] = parts[own.defaulter]
+        for resolution in earlier:
+            shares[resolution.defaulter][later.defaulter] = parts[resolution.defaulter]
         shares[later.defaulter] = Counter()
         assessed.update(later.allocation.assessments)
     return shares
 
 
-def check(found: Sequence[Debt], resolutions: Sequence[Resolution]) -> str:
+def check(all_debts: Sequence[Debt], resolutions: Sequence[Resolution]) -> str:
     """Return the invariant that the payments satisfy, or raise CheckError."""
     left: Counter[str] = Counter()
     for resolution in resolutions:
         left.update(resolution.allocation.assessments)
     holds = True
-    for debt in found:
+    for debt in all_debts:
         left.subtract(debt.passed_on)
-        holds &= sum(debt.passed_on.values()) <= min(debt.own.default.share_paid or 0, debt.owed)
+        holds &= sum(debt.passed_on.values()) <= min(debt.resolution.default.share_paid or 0, debt.owed)
     holds &= all(amount >= 0 for amount in left.values())
     return require(holds, "Survivors get no more than earlier defaulters paid, nor more than they were assessed.")
 
 
 def trace(debt: Debt, rulebook: Rulebook) -> Iterator[Entry]:
     """Yield one defaulter's shares, and then what each survivor gets."""
-    firm = debt.own.defaulter
+    firm = debt.resolution.defaulter
     scope = f"Later assessments of {firm}"
-    rows = (debt.own.members[firm].source, debt.own.default.source)
+    rows = (debt.resolution.members[firm].source, debt.resolution.default.source)
     for later, share in debt.shares.items():
         step = f"Had it not defaulted, the default of {later} would have assessed it"
         yield Entry(scope, firm, step, share, rulebook.cite("as_if_share"), rows)

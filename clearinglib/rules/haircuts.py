@@ -132,12 +132,11 @@ def run_cycles(
     """Pool each cooling-off period's uncovered losses, and meet them in that period's cycles (802.B.7, 802.H)."""
     periods: dict[Window, list[Resolution]] = {}
     uncovered: Counter[Window] = Counter()
-    for resolution in resolutions:
-        periods.setdefault(resolution.period, []).append(resolution)
-        uncovered[resolution.period] += resolution.allocation.uncovered
     # A period has cycles from the day on which it first leaves a loss uncovered (802.B.7(a)).
     short_since: dict[Window, date] = {}
     for resolution in resolutions:
+        periods.setdefault(resolution.period, []).append(resolution)
+        uncovered[resolution.period] += resolution.allocation.uncovered
         if resolution.allocation.uncovered:
             short_since.setdefault(resolution.period, resolution.default.date)
     # The day on which the clearing house fails has the last cycle (802.B.7(b)(v)(E)).

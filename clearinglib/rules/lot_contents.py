@@ -37,8 +37,9 @@ def find_contents(lots: Sequence[Lot], positions: Sequence[Position], fills: Seq
     for (holder, contract), quantity in left.items():
         parts = share_among_lots(quantity, rows[holder, contract]) if (holder, contract) in rows else {}
         if not parts:
-            own = [lot.lot for lot in first_rounds if is_of(lot, holder)]
-            parts = {own[0]: quantity} if len(own) == 1 and (holder, own[0]) in named else {}
+            possible = [lot.lot for lot in first_rounds if is_of(lot, holder)]
+            if len(possible) == 1 and (holder, possible[0]) in named:
+                parts = {possible[0]: quantity}
         for lot, part in parts.items():
             contents[lot][contract] += part
     return contents

@@ -5,7 +5,7 @@ collateral only that pool's.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from clearinglib.core.money import Cents, draw
 from clearinglib.rules.estate import HOUSE, Estate, PoolKey, pool_of
@@ -69,8 +69,6 @@ def meet(missed: Mapping[Holder, Cents], house_gain: Cents, standing: Standing, 
     unmet = sum(missed.values()) - sum(from_collateral.values())
     kept = min(house_gain, standing.unrecovered + unmet)
     debt = standing.owed + unmet
-    after = replace(
-        standing, collateral=collateral, owed=max(0, debt - kept), unrecovered=standing.unrecovered + unmet - kept
-    )
+    after = Standing(collateral, owed=max(0, debt - kept), unrecovered=standing.unrecovered + unmet - kept)
     used = {holder: amount for holder, amount in from_collateral.items() if amount}
     return Met(used, kept, max(0, kept - debt), after)

@@ -31,12 +31,10 @@ def trace(resolution: Resolution, scope: str, rulebook: Rulebook) -> Iterator[En
     defaulter = resolution.members[resolution.defaulter]
     if defaulter.is_partner:
         step = "It is no clearing member, but its loss is met as a member's is, and leaves to mutualize"
-        yield Entry(
-            scope, "", step, resolution.estate.mutualized, rulebook.cite("partner_default"), (defaulter.source,)
-        )
+        citation = rulebook.cite("partner_default")
+        yield Entry(scope, "", step, resolution.estate.mutualized, citation, (defaulter.source,))
     for firm, balance in resolution.resources.balances.items():
-        if resolution.members[firm].is_partner:
+        member = resolution.members[firm]
+        if member.is_partner:
             step = "As a partner it is never assessed, and stakes only its balance"
-            yield Entry(
-                scope, firm, step, balance, rulebook.cite("partner_deposit"), (resolution.members[firm].source,)
-            )
+            yield Entry(scope, firm, step, balance, rulebook.cite("partner_deposit"), (member.source,))

@@ -85,8 +85,10 @@ def refund(
 
 def _adjust(owed: dict[str, Claims], change: Adjustment, resolutions: Sequence[Resolution]) -> None:
     """Spread a change in what a party bore over its period's defaults, so that it is repaid once (8H802.E)."""
-    losses = {each.defaulter: each.estate.mutualized for each in resolutions if each.period == change.period}
-    losses = {defaulter: loss for defaulter, loss in losses.items() if defaulter in owed}
+    losses = {}
+    for resolution in resolutions:
+        if resolution.period == change.period and resolution.defaulter in owed:
+            losses[resolution.defaulter] = resolution.estate.mutualized
     refund_class = Layer.FUND if change.layer in TIERS else change.layer
     if change.amount > 0:
         parts = pro_rata_or_equally(change.amount, losses)
@@ -218,10 +220,10 @@ def reach_carried(
 ) -> Iterator[Recharge]:
     """Share each member's refund of assessments with those that it carries, by what each paid of them (8H802.E)."""
     origins = original_defaulters(resolutions)
-    assessed = [each.allocation.assessments for each in resolutions if origins[each.defaulter] == recovery.defaulter]
+    defaults = [resolution for resolution in resolutions if origins[resolution.defaulter] == recovery.defaulter]
     for member, amount in recovery.refunds.get(Layer.ASSESSMENTS, {}).items():
         rows = [row for row in charged if row.member == member and origins[row.defaulter] == recovery.defaulter]
-        for_defaults = sum(assessments.get(member, 0) for assessments in assessed)
+        for_defaults = sum(resolution.allocation.assessments.get(member, 0) for resolution in defaults)
         # Its claim is the larger where the service's last cycle assessed it too.
         paid = Counter({member: max(for_defaults, recovery.claims[Layer.ASSESSMENTS][member])})
         for row in rows:

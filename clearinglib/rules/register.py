@@ -133,7 +133,7 @@ class Register:
         return [row for row in self._deposits_by_firm.get(firm, ()) if after < row.date <= until]
 
     def rises(self, firm: str, after: date, until: date) -> list[Rise]:
-        """Return those of them that add to its deposit (8H07.3)."""
+        """Return the resets that add to a firm's deposit after one day, and up to another (8H07.3)."""
         return [row for row in self.changes(firm, after, until) if isinstance(row, Rise)]
 
     def last_stated(self, firm: str, day: date) -> date:
@@ -174,16 +174,17 @@ class Register:
 
     def assessment_on(self, firm: str, category: str, day: date) -> Capability | None:
         """Return a firm's last assessment by a day for the category, or else its last general one (914.C)."""
-        rows = [*self._assessments.get((firm, category), ()), *self._assessments.get((firm, ""), ())]
-        return next((row for row in rows if (row.assessed or date.min) <= day), None)
+        return next(iter(self._assessments_made(firm, category, day)), None)
 
     def assessments_by(self, firm: str, category: str, day: date) -> list[Capability]:
         """Return each assessment that had counted for a firm in a category by a day, the earliest first (914.C)."""
-        rows = [*self._assessments.get((firm, category), ()), *self._assessments.get((firm, ""), ())]
-        made = sorted(
-            (row for row in rows if (row.assessed or date.min) <= day), key=lambda row: row.assessed or date.min
-        )
+        made = sorted(self._assessments_made(firm, category, day), key=lambda row: row.assessed or date.min)
         return [row for row in made if row == self.assessment_on(firm, category, row.assessed or date.min)]
+
+    def _assessments_made(self, firm: str, category: str, day: date) -> list[Capability]:
+        """Return a firm's assessments by a day: those for the category, then the general ones, each latest first."""
+        rows = [*self._assessments.get((firm, category), ()), *self._assessments.get((firm, ""), ())]
+        return [row for row in rows if (row.assessed or date.min) <= day]
 
     def has_assessments(self, day: date) -> bool:
         """Return whether any firm had been assessed by a day."""
@@ -213,8 +214,9 @@ class Register:
 
 def _joined(own: Mandate, inherited: Mandate) -> Mandate:
     """Return one firm's two mandates as one. Its open interest is unknown if either's is."""
-    is_known = own.open_interest is not None and inherited.open_interest is not None
-    open_interest = (own.open_interest or 0) + (inherited.open_interest or 0) if is_known else None
+    open_interest = None
+    if own.open_interest is not None and inherited.open_interest is not None:
+        open_interest = own.open_interest + inherited.open_interest
     return replace(own, open_interest=open_interest, minimum_share=max(own.minimum_share, inherited.minimum_share))
 
 

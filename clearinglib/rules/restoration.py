@@ -128,9 +128,10 @@ def deposit_on(
     """
     since = register.last_stated(member, day)
     deposit = deposit_of(register.firm_on(member, since))
+    open_periods = [resolution.period for resolution in resolutions if day in resolution.period]
     for row in register.rises(member, since, day):
         # A rise that is posted as bond joins the fund once its period is over (8H07.3).
-        if not (row.as_bond and any(row.date in each.period and day in each.period for each in resolutions)):
+        if not (row.as_bond and any(row.date in period for period in open_periods)):
             deposit += row.rise
     for resolution in resolutions:
         if since <= resolution.default.date:

@@ -171,9 +171,9 @@ def load(name: str) -> Rulebook:
 @cache
 def settable() -> dict[str, Provision]:
     """Return every provision that is a setting, as the first rulebook to have it declares it."""
-    found: dict[str, Provision] = {}
+    provisions: dict[str, Provision] = {}
     for name in NAMES:
         for key, provision in load(name).provisions.items():
             if provision.kind:
-                found.setdefault(key, provision)
-    return found
+                provisions.setdefault(key, provision)
+    return provisions

@@ -102,7 +102,7 @@ class Roster:
 
     @cached_property
     def heirs(self) -> dict[str, str]:
-        """The firm that stands in the place of each of them that had merged."""
+        """The firm that stands in the place of each admitted firm that had merged."""
         heirs = self.register.heirs_on(self.day)
         return {firm: heir for firm, heir in heirs.items() if self.register.is_admitted(firm, self.day)}
 

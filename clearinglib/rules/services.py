@@ -78,8 +78,8 @@ def cross(defaulter: str, estates: Mapping[str, Estate]) -> tuple[list[Crossing]
 
     received = draw(sum(surpluses.values()), unmet)
     to_give = draw(sum(received.values()), surpluses)
-    for target in filter(received.get, received):
-        for source, amount in pro_rata(received[target], to_give).items():
+    for target, total in received.items():
+        for source, amount in pro_rata(total, to_give).items():
             to_give[source] -= amount
             if amount:
                 crossings.append(Crossing(defaulter, source, target, PROPRIETARY, amount))
@@ -100,7 +100,9 @@ def _cross_customers(
     defaulter: str, estates: Mapping[str, Estate], amounts: Mapping[str, Counter[PoolKey]]
 ) -> Iterator[Crossing]:
     """Pass each CDS customer surplus to the short pools of its class elsewhere, and add that to `amounts`."""
-    for pool in estates[CDS].customers if CDS in estates else ():
+    if CDS not in estates:
+        return
+    for pool in estates[CDS].customers:
         needs = {}
         for service, estate in estates.items():
             for other in estate.customers:

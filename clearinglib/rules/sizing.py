@@ -137,16 +137,14 @@ class Requirement:
 
 def groups(members: Sequence[Member]) -> list[Group]:
     """Return the affiliates together, and every other member alone (828)."""
-    found: list[Group] = []
+    alone: list[Group] = []
     affiliates: dict[str, list[str]] = {}
     for member in members:
         if member.group:
             affiliates.setdefault(member.group, []).append(member.member)
         else:
-            found.append((member.member,))
-    for firms in affiliates.values():
-        found.append(tuple(sorted(firms)))
-    return sorted(found)
+            alone.append((member.member,))
+    return sorted(alone + [tuple(sorted(firms)) for firms in affiliates.values()])
 
 
 def counted_as_one(members: Sequence[Member], rulebook: Rulebook) -> list[Group]:
@@ -160,8 +158,8 @@ def covers(losses: Losses, members: Sequence[Member], rulebook: Rulebook, withou
     """Return every scenario's two largest losses. The worst comes first, and its amount is Cover 2 (828)."""
     firms = counted_as_one([member for member in members if member.member not in without], rulebook)
     totals = _losses_by_group(losses, firms)
-    found = [_cover_in(losses, scenario, firms, lost, 2) for scenario, lost in enumerate(totals)]
-    return sorted(found, key=lambda cover: -cover.amount)
+    by_scenario = [_cover_in(losses, scenario, firms, lost, 2) for scenario, lost in enumerate(totals)]
+    return sorted(by_scenario, key=lambda cover: -cover.amount)
 
 
 def largest_cover(

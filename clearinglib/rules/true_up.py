@@ -192,7 +192,8 @@ def trace(true_up: TrueUp, scope: str, rulebook: Rulebook) -> Iterator[Entry]:
         yield Entry(scope, "", step, row.amount, rulebook.cite("late_assets"), (row.source,))
     for stage in true_up.stages:
         for name, loss in stage.losses.items():
-            step = f"On {format_date(stage.day)} the loss to mutualize{f' in the {name} class' if name else ''} is"
+            in_class = f" in the {name} class" if name else ""
+            step = f"On {format_date(stage.day)} the loss to mutualize{in_class} is"
             yield Entry(scope, "", step, loss, rulebook.cite("finalization" if name else "true_up"), true_up.sources)
     for row, drawn, *_ in true_up.borrowings:
         for amount, what in zip(drawn, ("the defaulter's collateral", "CME's contribution", "the fund"), strict=True):

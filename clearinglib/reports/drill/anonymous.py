@@ -21,7 +21,8 @@ def summary(drill: DrillDisclosure) -> list[Block]:
     headline = _headline(drill)
     loss = _what_members_bore(drill)
     if test.objectives_set:
-        headline, loss = drill_words.verdict(test.objectives_met, test.objectives_set), [f"{headline}.", *loss]
+        loss.insert(0, f"{headline}.")
+        headline = drill_words.verdict(test.objectives_met, test.objectives_set)
     blocks: list[Block] = [Headline(headline), _key_figures(drill)]
     if test.milestones:
         blocks.append(say(f"{drill_words.timeliness(test.milestones)}.", lead="The test."))
@@ -33,11 +34,11 @@ def summary(drill: DrillDisclosure) -> list[Block]:
         others = [f"{title}: {_headline(other)}." for title, other in drill.services.items()]
         blocks.append(say(*others, "The other figures on this page leave them out.", lead="Other services."))
     blocks.append(_layers(drill).grid(f"The loss {_how_far(drill)}" if drill.loss else "No layer is used"))
-    every = [drill, *drill.services.values()]
-    unsold = [lot for service in every for lot in auctions.last_rounds(service) if lot.status != "sold"]
+    all_services = [drill, *drill.services.values()]
+    unsold = [lot for service in all_services for lot in auctions.last_rounds(service) if lot.status != "sold"]
     unmet = test.objectives_set - test.objectives_met
-    failures = sum(sum(service.reasons.values()) for service in every)
-    is_uncovered = any(service.uncovered for service in every)
+    failures = sum(sum(service.reasons.values()) for service in all_services)
+    is_uncovered = any(service.uncovered for service in all_services)
     return blocks + closing(drill.general, drill_words.decision(unmet, failures, len(unsold), is_uncovered))
 
 
@@ -206,11 +207,8 @@ def trend(drill: DrillDisclosure) -> list[Block]:
     if not drill.trend:
         return [absent(drill_words.NO_TREND)]
     who = capital(count_in_words(drill.repeat_failures, "firm is", "firms are")).replace("No firms are", "No firm is")
-    return [
-        _trend(drill).grid(
-            f"{who} known to have failed to bid in more than one of {count_in_words(len(drill.trend), 'drill')}"
-        )
-    ]
+    drills = count_in_words(len(drill.trend), "drill")
+    return [_trend(drill).grid(f"{who} known to have failed to bid in more than one of {drills}")]
 
 
 def drill_detail(_: DrillDisclosure) -> list[Block]:
@@ -221,8 +219,8 @@ def drill_detail(_: DrillDisclosure) -> list[Block]:
 def listings(drill: DrillDisclosure) -> list[Listing]:
     """Return the workbook's sheets."""
     charges = spread_listing("charges", "charges", drill.charges, drill.general)
-    found = [*auctions.listings(drill), _layers(drill), charges, _beyond(drill), _trend(drill)]
-    return [listing for listing in found if listing.rows]
+    sheets = [*auctions.listings(drill), _layers(drill), charges, _beyond(drill), _trend(drill)]
+    return [listing for listing in sheets if listing.rows]
 
 
 EXHIBITS: Exhibits = {

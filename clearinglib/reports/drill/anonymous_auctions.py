@@ -33,10 +33,6 @@ _RESULTS = {"sold": ("Sold", ""), "part_sold": ("Partly sold", "warn"), "failed"
 _MOST_LOTS_IN_WORDS = 4
 
 
-def _total(drill: DrillDisclosure, outcome: str) -> int:
-    return sum(lot.outcomes.get(outcome, 0) for lot in drill.lots)
-
-
 def _how_lots_ended(drill: DrillDisclosure) -> list[str]:
     sentences = []
     for are_hedges in (False, True):
@@ -65,7 +61,7 @@ def conduct_in_brief(drill: DrillDisclosure) -> list[str]:
     if drill.waived:
         failures_were = capital(count_in_words(drill.waived, "failure to bid was", "failures to bid were"))
         sentences.append(f"{failures_were} waived, and so excused.")
-    if wide := _total(drill, "non_competitive"):
+    if wide := sum(lot.outcomes.get("non_competitive", 0) for lot in drill.lots):
         who = capital(count_in_words(drill.non_competitive_firms, "firm"))
         sentences.append(
             f"{who} made {count_in_words(wide, 'non-competitive bid')}, which is no breach of the duty to bid."
@@ -107,15 +103,14 @@ def participation(drill: DrillDisclosure) -> list[Block]:
 def _lots(drill: DrillDisclosure) -> Listing:
     columns = {"lot": "Lot", "category": "Category", "result": "Result", "standing": "Standing\nbids"}
     columns |= {"non_competitive": "Non-\ncompetitive", "failed_to_bid": "Failed\nto bid", "excused": "Excused"}
-    has_required = any(lot.required for lot in drill.lots)
-    if has_required:
+    if any(lot.required for lot in drill.lots):
         columns["required"] = "Bidders\nrequired"
     rows = []
     for lot in drill.lots:
-        _, _, wide, failed, excused = (lot.outcomes.get(outcome, 0) for outcome in _MARKS)
+        counts = [lot.outcomes.get(outcome, 0) for outcome in ("non_competitive", "failed_to_bid", "excused")]
         word, tone = _RESULTS.get(lot.status, ("Replaced", "quiet"))
         result = Cell(f"Hedge, {word.lower().replace('sold', 'placed')}" if lot.is_hedge else word, tone=tone)
-        row = (lot.lot, lot.category, result, lot.standing, wide, failed, excused, lot.required)
+        row = (lot.lot, lot.category, result, lot.standing, *counts, lot.required)
         rows.append(row[: len(columns)])
     return Listing("lots", "every lot", columns, rows)
 

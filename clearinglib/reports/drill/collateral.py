@@ -72,7 +72,7 @@ def _deposits(drill: DrillFigures) -> dict[Holder, Deposit]:
 
 @computed
 def _typed_deposits(drill: DrillFigures) -> dict[Holder, Deposit]:
-    """Return the same as they were given, when a blank collateral was still blank."""
+    """Return the assets and their accounts as they were given, when a blank collateral was still blank."""
     facts = drill.inputs.facts
     return rule.find_deposits(facts("accounts", Account), facts(ASSETS.name, Asset), drill.rulebook)
 
@@ -212,8 +212,8 @@ def collateral_values(drill: DrillFigures) -> Rows:
 def _deposits_that_stay(drill: DrillFigures, resolution: Resolution) -> list[Deposit]:
     """Return one defaulter's deposits, without those that have ported whole."""
     ported = ported_accounts(resolution.portings)
-    own = [deposit for holder, deposit in _deposits(drill).items() if holder.member == resolution.defaulter]
-    return [deposit for deposit in own if not ported.issuperset(deposit.accounts)]
+    deposits = [deposit for holder, deposit in _deposits(drill).items() if holder.member == resolution.defaulter]
+    return [deposit for deposit in deposits if not ported.issuperset(deposit.accounts)]
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
@@ -240,7 +240,9 @@ def collateral_table(drill: DrillFigures, edition: Edition, resolution: Resoluti
         return
     rows = []
     for asset in assets:
-        status = "Encumbered" if asset.encumbered else "Sold" if asset.is_sold else "Unsold"
+        status = "Sold" if asset.is_sold else "Unsold"
+        if asset.encumbered:
+            status = "Encumbered"
         figures = (asset.market_value, asset.after_haircut, status, rule.value_of(asset), _gain_on_sale(asset))
         rows.append((asset.asset, account_name(asset.account, asset.customer), *figures))
     meaning = " ".join(_remarks(resolution, deposits))

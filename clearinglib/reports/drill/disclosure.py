@@ -104,7 +104,8 @@ def _cme_contribution(drill: Drill) -> int | Band:
 
 def _extent(layer: Layer, used: Mapping[str, int], available: Mapping[str, int]) -> str:
     if not used[layer]:
-        return "empty" if available and not available[layer] and layer is not Layer.UNCOVERED else "not reached"
+        is_empty = available and not available[layer] and layer is not Layer.UNCOVERED
+        return "empty" if is_empty else "not reached"
     if not available or layer is Layer.UNCOVERED:
         return "reached"
     return "spent" if used[layer] >= available[layer] else "partly used"
@@ -185,12 +186,14 @@ def _behind(drill: Drill) -> list[Behind]:
     ]
 
 
-def _halves(gaps: Sequence[Fraction], edges: tuple[Fraction, Fraction, Fraction | None], may: bool) -> list[Behind]:
+def _halves(
+    gaps: Sequence[Fraction], edges: tuple[Fraction, Fraction, Fraction | None], may_halve: bool
+) -> list[Behind]:
     low, middle, high = edges
     competitive = high is not None
     top = None if high is None else float(high)
     nearer = len([gap for gap in gaps if gap < middle])
-    if not may or min(nearer, len(gaps) - nearer) < FEWEST_IN_A_BAND:
+    if not may_halve or min(nearer, len(gaps) - nearer) < FEWEST_IN_A_BAND:
         return [Behind(float(low), top, len(gaps), competitive)]
     return [
         Behind(float(low), float(middle), nearer, competitive),

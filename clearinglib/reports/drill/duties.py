@@ -30,19 +30,19 @@ _AMOUNT = Col("Amount", Kind.MONEY)
 def _notices(drill: DrillFigures) -> list[Obligation]:
     """Return each defaulter's refill and each period's notices. None falls due once a deposit is netted (818.C.2)."""
     register = drill.register
-    found: list[Obligation] = []
+    demands: list[Obligation] = []
     for resolution in drill.resolutions:
-        found += notices.demand_refill(resolution, loss_is_final(resolution, last_events(drill)), register)
+        demands += notices.demand_refill(resolution, loss_is_final(resolution, last_events(drill)), register)
     periods = drill.liability.periods
     for period in periods:
         if ends_the_service(defaults_by(drill, period.last), drill.rulebook):
             break
         day = register.calendar.add(period.last, 1)
         for member in _members_that_remain(drill, day):
-            found += notices.give_notice(member, day, register)
+            demands += notices.give_notice(member, day, register)
             if period == periods[-1]:  # a later default takes a short deposit as it is, and its call makes it good
-                found += notices.demand_top_up(member, day, register, drill.resolutions, calls_to_restore(drill))
-    return [row for row in found if (row.due or row.date) <= last_day_to_pay_in(drill, row.member)]
+                demands += notices.demand_top_up(member, day, register, drill.resolutions, calls_to_restore(drill))
+    return [row for row in demands if (row.due or row.date) <= last_day_to_pay_in(drill, row.member)]
 
 
 def _members_that_remain(drill: DrillFigures, day: date) -> list[str]:
@@ -115,10 +115,12 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
 
 
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
-    if _is_shown(drill) and (own := [row for row in obligations(drill) if row.member == edition.reader]):
-        rows = [(phrase(row.duty), row.date, row.due, row.amount) for row in own]
+    if not _is_shown(drill):
+        return
+    if readers_duties := [row for row in obligations(drill) if row.member == edition.reader]:
+        rows = [(phrase(row.duty), row.date, row.due, row.amount) for row in readers_duties]
         title = f"What your firm {'would have had' if edition.hypothetical else 'has'} to do, or to be told"
-        yield grid(edition, title, (*_WHEN, _AMOUNT), rows, _cite(edition, own), exact=True)
+        yield grid(edition, title, (*_WHEN, _AMOUNT), rows, _cite(edition, readers_duties), exact=True)
 
 
 SECTION = Section(

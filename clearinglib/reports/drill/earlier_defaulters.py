@@ -44,7 +44,7 @@ def _overpaid(drill: DrillFigures) -> Iterator[tuple[Default, str]]:
     """Yield each default whose payment is more than it owes, with that amount."""
     for default in drill.setup.defaults:
         if default.share_paid:
-            owed = sum(debt.owed for debt in debts(drill) if debt.own.defaulter == default.defaulter)
+            owed = sum(debt.owed for debt in debts(drill) if debt.resolution.defaulter == default.defaulter)
             if default.share_paid > owed:
                 yield default, format_amount(owed)
 
@@ -58,9 +58,9 @@ def _check_payments(drill: DrillFigures) -> Iterator[Problem]:
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     for debt in _shown(drill):
-        if min(debt.own.default.share_paid or 0, debt.owed) > sum(debt.passed_on.values()):
+        if min(debt.resolution.default.share_paid or 0, debt.owed) > sum(debt.passed_on.values()):
             summary = "An earlier defaulter pays more than the survivors were assessed, and the rest is not shared."
-            yield Flag(summary, f"See {debt.own.default.source}.")
+            yield Flag(summary, f"See {debt.resolution.default.source}.")
     for default, owed in _overpaid(drill):
         yield Flag(
             "An earlier defaulter pays more than it owes, so only its share counts.",
@@ -87,9 +87,9 @@ def _trace(drill: DrillFigures) -> Iterator[Entry]:
 )
 def defaulter_shares(drill: DrillFigures) -> Rows:
     for debt in _shown(drill):
-        yield debt.own.defaulter, debt.own.defaulter, debt.owed, 0
+        yield debt.resolution.defaulter, debt.resolution.defaulter, debt.owed, 0
         for member, amount in sorted(debt.passed_on.items()):
-            yield debt.own.defaulter, member, 0, amount
+            yield debt.resolution.defaulter, member, 0, amount
 
 
 def _duties(drill: DrillFigures) -> Iterator[Obligation]:
@@ -99,7 +99,7 @@ def _duties(drill: DrillFigures) -> Iterator[Obligation]:
     days = {resolution.defaulter: day_assessed(drill, resolution) for resolution in drill.resolutions}
     for debt in debts(drill):
         for later, share in debt.shares.items():
-            yield Obligation(debt.own.defaulter, "pay_share_as_defaulter", share, days[later], None, citation)
+            yield Obligation(debt.resolution.defaulter, "pay_share_as_defaulter", share, days[later], None, citation)
         last_assessed = max(days[later] for later in debt.shares)
         for member, amount in debt.passed_on.items():
             yield Obligation(member, "receive_defaulters_share", amount, last_assessed, None, citation)

@@ -21,7 +21,7 @@ from clearinglib.reports.drill.book.gathering import gathered, given_positions, 
 from clearinglib.reports.drill.setup import edited_setup, seen_from, setup_of
 from clearinglib.rules import model, services, timeline
 from clearinglib.rules.auction import Auction
-from clearinglib.rules.bridge import bridges, positions_after
+from clearinglib.rules.bridge import bridges_of_all, positions_after
 from clearinglib.rules.defaults import cooling_off_periods
 from clearinglib.rules.estate import Account, Crossed
 from clearinglib.rules.haircuts import Aftermath, Contribution, repaid_in, run_cycles
@@ -267,8 +267,7 @@ class DrillFigures(SectionedAnalysis):
             return self.positions
         if not has_survivors(self):
             return ()
-        closed = [found for resolution in self.resolutions for found in bridges(books, resolution)]
-        return positions_after(closed, others, self.names)
+        return positions_after(bridges_of_all(books, self.resolutions), others, self.names)
 
     @cached_property
     def tear_up_orders(self) -> tuple[TearUpOrder, ...]:

@@ -93,9 +93,7 @@ def _charge_if_absent(drill: DrillFigures, member: str) -> Cents | None:
         )
     except InputError:
         return None
-    return sum(
-        resolution.allocation.total(member) for resolution in resolutions if member in resolution.resources.balances
-    )
+    return sum(resolution.allocation.total(member) for resolution in resolutions)
 
 
 def _charge_if_competitive(drill: DrillFigures, resolution: Resolution, member: str) -> Cents:
@@ -130,9 +128,7 @@ def _provisions_in_play(drill: DrillFigures) -> list[str]:
     setup = drill.setup
     days = {default.date for default in setup.defaults}
     names = []
-    tiered = [
-        setup.last_rounds(resolution.defaulter) for resolution in drill.resolutions if not resolution.has_desks_tiers
-    ]
+    tiered = [resolution.last_rounds for resolution in drill.resolutions if not resolution.has_desks_tiers]
     if any(tiered):
         names.append("tier_share")
     if any(len(lots) > 1 for lots in tiered):

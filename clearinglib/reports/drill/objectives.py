@@ -100,15 +100,15 @@ def milestones(drill: DrillFigures) -> list[Milestone]:
     return sorted(drill.inputs.facts("milestones", Milestone), key=lambda step: (step.due, step.step, step.member))
 
 
-def statuses(found: Sequence[Milestone]) -> Counter[str]:
+def statuses(milestones: Sequence[Milestone]) -> Counter[str]:
     """Count the milestones that were kept in each way."""
-    return Counter(milestone.status for milestone in found)
+    return Counter(milestone.status for milestone in milestones)
 
 
-def by_step(found: Sequence[Milestone]) -> list[list[Milestone]]:
+def by_step(milestones: Sequence[Milestone]) -> list[list[Milestone]]:
     """Group the milestones where several parties had the same step to take by the same time."""
     steps: dict[tuple[datetime, str], list[Milestone]] = {}
-    for milestone in found:
+    for milestone in milestones:
         steps.setdefault((milestone.due, milestone.step), []).append(milestone)
     return list(steps.values())
 

@@ -35,6 +35,7 @@ PORTS = Schema(
     ),
 )
 
+_ACCOUNTS_NAMED = 3
 _OBSTACLES = {
     Obstacle.OWES_VARIATION: "{who} owes variation",
     Obstacle.SHORT_OF_BOND: "{who} is short of its bond",
@@ -59,7 +60,7 @@ def all_attempts(drill: DrillFigures) -> list[Porting]:
 def _check_ports(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a port that is not of a customer account which the defaulter has, or that goes to the defaulter."""
     for row in drill.setup.ports:
-        accounts = [account for account in drill.setup.accounts if account.defaulter == row.defaulter]
+        accounts = drill.setup.accounts_of(row.defaulter)
         customers = [account.customer for account in accounts if account.account == row.account]
         if row.account == PROPRIETARY:
             yield Problem(row.source.at("account"), "Only customers port. Give a customer account, or remove this row.")
@@ -150,7 +151,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if failed:
         stay = inflect(len(failed), "stays", "stay")
         summary = f"{counted(len(failed), 'account')} could not port, and {stay} with the defaulter."
-        yield Urgent(summary, f"See {listed(failed, 3)}.")
+        yield Urgent(summary, f"See {listed(failed, _ACCOUNTS_NAMED)}.")
     if to_defaulters:
         summary = "Customers port to a firm that defaults later. They count in that default only if accounts has them."
         yield Flag(summary, f"See {describe(to_defaulters)}.")
@@ -165,7 +166,10 @@ def _flag_short_parts(drill: DrillFigures) -> Iterator[Flag]:
             of_class = f"{part.account.replace('_', ' ')} at {drill.name(resolution.defaulter)}"
             parts.append(f"{of_class} (what {where} lacks {short_amount(drill, part.lacking)})")
     if parts:
-        yield Flag("A port divides an account class, and leaves a part short of its bond.", f"See {listed(parts, 3)}.")
+        yield Flag(
+            "A port divides an account class, and leaves a part short of its bond.",
+            f"See {listed(parts, _ACCOUNTS_NAMED)}.",
+        )
 
 
 def _how_many_ported(edition: Edition, attempts: Sequence[Porting]) -> str:

@@ -45,7 +45,7 @@ def _adjustments(drill: DrillFigures) -> Iterator[rule.Adjustment]:
             yield rule.Adjustment(drill.resolutions[-1].period, layer, party, amount)
     for debt in debts(drill):
         for member, amount in debt.passed_on.items():
-            yield rule.Adjustment(debt.own.period, Layer.ASSESSMENTS, member, -amount)
+            yield rule.Adjustment(debt.resolution.period, Layer.ASSESSMENTS, member, -amount)
 
 
 @computed
@@ -166,7 +166,10 @@ def _parties_table(edition: Edition, by_class: dict[str, Counter[str]]) -> Block
 def _to_carried(drill: DrillFigures) -> list[Recharge]:
     if "carried_refunds" not in drill.rulebook:
         return []
-    return [row for each in recoveries(drill) for row in rule.reach_carried(each, drill.resolutions, passed_on(drill))]
+    rows: list[Recharge] = []
+    for recovery in recoveries(drill):
+        rows += rule.reach_carried(recovery, drill.resolutions, passed_on(drill))
+    return rows
 
 
 def _trace_carried(drill: DrillFigures) -> Iterator[Entry]:

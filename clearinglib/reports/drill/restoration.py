@@ -105,8 +105,10 @@ def _duties(drill: DrillFigures) -> Iterator[Obligation]:
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
     """Flag a defaulter whose deposit counts as restored, though it defaulted before it could be called."""
+    if not drill.rulebook.restoration:
+        return
     called = {call.member for call in calls_to_restore(drill)}
-    for resolution in drill.resolutions if drill.rulebook.restoration else ():
+    for resolution in drill.resolutions:
         firm = resolution.defaulter
         earlier = [other for other in drill.resolutions if other.default.date < resolution.default.date]
         used = sum(other.allocation.charges[tier].get(firm, 0) for other in earlier for tier in TIERS)

@@ -67,19 +67,23 @@ def _check_others(drill: DrillFigures) -> Iterator[Problem]:
     misfits = []
     for service in drill.inputs.services:  # a what-if may have changed the rulebook or the currency
         misfits += find_misfits(service.settings, [drill.settings], drill.settings.at("services"))
-    yield from misfits
-    for other in () if misfits else drill.others.values():
+    if misfits:
+        yield from misfits
+        return
+    for other in drill.others.values():
         yield from placed_in(other.settings, other.problems())
 
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
+    if not drill.others:
+        return
     for service, other in drill.others.items():
         accepted = next(given.settings.accept for given in drill.inputs.services if given.name == service)
         for doubt in other.doubts:
             if doubt.id not in accepted:
                 yield replace(doubt, topic=f"{service}.{doubt.topic}", summary=_within(service, doubt.summary))
         yield from _doubt_namesakes(drill, other)
-    for other in (drill, *drill.others.values()) if drill.others else ():
+    for other in (drill, *drill.others.values()):
         yield from _doubt_survivors(drill, other)
 
 
@@ -166,8 +170,10 @@ def tables_of_others(drill: DrillFigures) -> dict[str, ResultTable]:
     def rows_of(service: str, name: str, lead: DrillFigures) -> Rows:
         return iter(lead.others[service].result(name).rows)
 
+    if not drill.is_joined:
+        return {}
     tables = {}
-    for service in drill.inputs.services if drill.is_joined else ():
+    for service in drill.inputs.services:
         for name, (layout, _) in type(drill).results.items():
             if name != cross_service.layout.name:
                 renamed = replace(layout, name=f"{service.name}.{name}", since="1.2.0")
@@ -179,7 +185,7 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
     if drill.inputs.services and not drill.is_joined:
         yield Flag("Other firms default, so the other services are left out, and no surplus crosses.")
     for service, other in drill.others.items():
-        ours = {(doubt.summary, doubt.detail) for doubt in drill.doubts}
+        ours = {(doubt.summary, doubt.detail) for doubt in drill.doubts}  # these are flagged already, as accepted
         for flag in (*other.flags, *other.notes):
             summary = _within(service, flag.summary)
             if (summary, flag.detail) not in ours:
@@ -195,7 +201,8 @@ def describe_texts(drills: Sequence[DrillFigures]) -> str:
     texts = []
     for drill in drills:
         year = drill.rulebook.name.partition("-")[2]
-        texts.append(f"{f'the {year}' if year else 'today’s'} rulebook for {TITLES[drill.service]}")
+        which = f"the {year}" if year else "today’s"
+        texts.append(f"{which} rulebook for {TITLES[drill.service]}")
     return f"The figures {'mix' if len(texts) > 1 else 'follow'} {listed(texts)}."
 
 

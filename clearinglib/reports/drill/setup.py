@@ -189,7 +189,7 @@ def edited_setup(setup: Setup, sign: int, drill: Analysis, at_total_loss: Callab
     )
     totals = [place for place, edit in enumerate(drill.changes) if edit.edit is Edited.TOTAL_LOSS]
     for place, edit in enumerate(drill.changes):
-        if place in totals[-1:]:  # it is worked on the drill as the earlier edits leave it
+        if place in totals[-1:]:  # the last one is worked on the drill as the earlier edits leave it
             edited = replace(edited, accounts=tuple(at_total_loss(place)))
         else:
             edited = _apply(edit, edited, drill)

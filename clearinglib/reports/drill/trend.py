@@ -76,12 +76,12 @@ class Trend:
 
     def that_can_tell(self, firm: str) -> list[DrillRecord]:
         """Return the drills that name their failures, except those in which the firm is known to have owed no bid."""
-        found = []
+        telling = []
         for record in self.drills:
             may_have_owed = record.entries is None or any(entry.firm == firm and entry.owed for entry in record.entries)
             if record.failed_firms is not None and may_have_owed:
-                found.append(record)
-        return found
+                telling.append(record)
+        return telling
 
     @property
     def repeat_failures(self) -> list[str]:

@@ -65,11 +65,11 @@ def _check_results(drill: DrillFigures) -> Iterator[Problem]:
     """Refuse a class with no day, and a borrowing of more than is held. Under a what-if each is only flagged."""
     if drill.changes:
         return
-    for found in _true_ups(drill):
-        for name in _undated_classes(drill, found):
-            message = f"{quoted(found.resolution.defaulter)} has accounts or a loss in {quoted(name)}. Add its row."
-            yield Problem(found.sources[0].file, message)
-        for row, drawn, unmet, _ in found.borrowings:
+    for settled in _true_ups(drill):
+        for name in _undated_classes(drill, settled):
+            message = f"{quoted(settled.resolution.defaulter)} has accounts or a loss in {quoted(name)}. Add its row."
+            yield Problem(settled.sources[0].file, message)
+        for row, drawn, unmet, _ in settled.borrowings:
             if unmet:
                 message = (
                     f"Only {format_amount(sum(drawn))} is held on that day for losses that are not yet final. "
@@ -78,9 +78,9 @@ def _check_results(drill: DrillFigures) -> Iterator[Problem]:
                 yield Problem(row.source.at("amount"), message)
 
 
-def _undated_classes(drill: DrillFigures, found: rule.TrueUp) -> list[str]:
+def _undated_classes(drill: DrillFigures, settled: rule.TrueUp) -> list[str]:
     """Return the classes that lack a row in `finalizations`, where the default has rows for others."""
-    resolution = found.resolution
+    resolution = settled.resolution
     dated = {row.product_class for row in drill.setup.finalizations if row.defaulter == resolution.defaulter}
     held = {account.product_class for account in resolution.estate.accounts}
     needed = [name for name, loss in resolution.class_losses.items() if loss or name in held]
@@ -95,9 +95,9 @@ def _undated_classes(drill: DrillFigures, found: rule.TrueUp) -> list[str]:
     since="1.2.0",
 )
 def true_up(drill: DrillFigures) -> Rows:
-    for found in _true_ups(drill):
-        for line in found.lines:
-            yield found.resolution.defaulter, *line, line.difference
+    for settled in _true_ups(drill):
+        for line in settled.lines:
+            yield settled.resolution.defaulter, *line, line.difference
 
 
 @result_table(
@@ -107,10 +107,10 @@ def true_up(drill: DrillFigures) -> Rows:
     since="1.2.0",
 )
 def borrowed(drill: DrillFigures) -> Rows:
-    for found in _true_ups(drill):
-        for day in sorted({borrowing.row.date for borrowing in found.borrowings}):
-            draws = [borrowing.drawn for borrowing in found.borrowings if borrowing.row.date == day]
-            yield found.resolution.defaulter, day, *map(sum, zip(*draws, strict=True))
+    for settled in _true_ups(drill):
+        for day in sorted({borrowing.row.date for borrowing in settled.borrowings}):
+            draws = [borrowing.drawn for borrowing in settled.borrowings if borrowing.row.date == day]
+            yield settled.resolution.defaulter, day, *map(sum, zip(*draws, strict=True))
 
 
 def _invariants(drill: DrillFigures) -> Iterator[str]:
@@ -119,20 +119,20 @@ def _invariants(drill: DrillFigures) -> Iterator[str]:
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
-    for found in _true_ups(drill):
-        yield from rule.trace(found, scope_of(drill, found.resolution), drill.rulebook)
+    for settled in _true_ups(drill):
+        yield from rule.trace(settled, scope_of(drill, settled.resolution), drill.rulebook)
 
 
 def _findings(drill: DrillFigures) -> Iterator[Flag]:
-    for found in _true_ups(drill):
-        detail = f"See the default of {drill.name(found.resolution.defaulter)}."
-        if _undated_classes(drill, found):
+    for settled in _true_ups(drill):
+        detail = f"See the default of {drill.name(settled.resolution.defaulter)}."
+        if _undated_classes(drill, settled):
             yield Flag("A product class with no row in finalizations is taken to be final with the first.", detail)
-        if any(borrowing.unmet for borrowing in found.borrowings):
+        if any(borrowing.unmet for borrowing in settled.borrowings):
             yield Flag("An emergency borrows more than is held for losses that are not yet final.", detail)
-        if any(borrowing.is_early for borrowing in found.borrowings):
+        if any(borrowing.is_early for borrowing in settled.borrowings):
             yield Flag("An emergency borrows before the commingled tranche is spent, against Rule 802.C.", detail)
-        differences = {line.party: line.difference for line in found.lines}
+        differences = {line.party: line.difference for line in settled.lines}
         if differences.get(rule.UNCOVERED, 0) > 0:
             yield Flag("More is uncovered before the true-up than after it. Haircuts follow the final loss.", detail)
         if differences.get(rule.UNPAID, 0) > 0:
@@ -141,16 +141,16 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
 
 def _summary(drill: DrillFigures, edition: Edition) -> Iterator[str]:
-    if back := sum(found.returned for found in _true_ups(drill)):
+    if back := sum(settled.returned for settled in _true_ups(drill)):
         returned = edition.would("returned")
         yield f"Charges are shown after a true-up, which {returned} {edition.money(back)} paid before all was known."
 
 
 def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
-    for found in _true_ups(drill):
+    for settled in _true_ups(drill):
         if drill.setup.class_funds:
-            yield _stages_table(edition, found)
-        yield _true_up_table(edition, found)
+            yield _stages_table(edition, settled)
+        yield _true_up_table(edition, settled)
     if rows := drill.result("borrowed").rows:
         amounts = (Col(label, Kind.MONEY) for label in ("Defaulter’s collateral", "CME’s contribution", "The fund"))
         columns = [Col("Default of", Kind.FIRM), Col("Borrowed on", Kind.DATE), *amounts]
@@ -158,29 +158,29 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         yield grid(edition, title, columns, rows, edition.cite("borrowing"))
 
 
-def _stages_table(edition: Edition, found: rule.TrueUp) -> Block:
+def _stages_table(edition: Edition, settled: rule.TrueUp) -> Block:
     rows = []
-    for stage in found.stages:
-        rows += [(name, stage.day, loss, found.resolution.class_losses[name]) for name, loss in stage.losses.items()]
+    for stage in settled.stages:
+        rows += [(name, stage.day, loss, settled.resolution.class_losses[name]) for name, loss in stage.losses.items()]
     amounts = (Col(label, Kind.MONEY, total=True) for label in ("Mutualized then", "Mutualized in the end"))
     columns = [Col("Product class", Kind.LABEL), Col("Final on", Kind.DATE), *amounts]
-    title = f"The losses of {edition.firm(found.resolution.defaulter)} are met as each class is finalized"
+    title = f"The losses of {edition.firm(settled.resolution.defaulter)} are met as each class is finalized"
     return grid(edition, title, columns, rows, edition.cite("finalization", "class_losses"))
 
 
-def _true_up_table(edition: Edition, found: rule.TrueUp) -> Block:
-    back = edition.money(found.returned) if found.returned else "nothing"
-    title = f"The true-up for {edition.firm(found.resolution.defaulter)} returns {back} to members"
+def _true_up_table(edition: Edition, settled: rule.TrueUp) -> Block:
+    back = edition.money(settled.returned) if settled.returned else "nothing"
+    title = f"The true-up for {edition.firm(settled.resolution.defaulter)} returns {back} to members"
     amounts = (Col(label, Kind.MONEY, total=True) for label in ("Paid at first", "Bears in the end", "Difference"))
-    rows = [(*line, line.difference) for line in found.lines if line.paid or line.should_pay]
+    rows = [(*line, line.difference) for line in settled.lines if line.paid or line.should_pay]
     remark = "A positive difference goes back to the party. The defaulter’s row includes its customers’ collateral."
-    if found.lines[0].paid < 0:
+    if settled.lines[0].paid < 0:
         remark += " It is negative at first because a gain in a later class could not yet be used."
     return grid(edition, title, [Col("Party", Kind.FIRM), *amounts], rows, edition.cite("true_up", then=remark))
 
 
 def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
-    lines = [line for found in _true_ups(drill) for line in found.members if line.party == edition.reader]
+    lines = [line for settled in _true_ups(drill) for line in settled.members if line.party == edition.reader]
     if difference := sum(line.difference for line in lines):
         outcome = f"{edition.would('returned')} to you" if difference > 0 else f"{edition.would('called')} from you"
         yield (

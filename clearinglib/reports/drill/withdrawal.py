@@ -103,8 +103,10 @@ def _letter(drill: DrillFigures, edition: Edition) -> Iterator[str]:
 def _is_charged_after_paying(drill: DrillFigures, member: Member) -> bool:
     period = drill.liability.period_of_notice(member.member)
     paid = member.assessments_paid or date.max
-    later = [each for each in drill.resolutions if each.period == period and each.default.date > paid]
-    return any(member.member in each.survivors and each.allocation.total(member.member) for each in later)
+    in_period = [resolution for resolution in drill.resolutions if resolution.period == period]
+    return any(
+        resolution.default.date > paid and resolution.allocation.total(member.member) for resolution in in_period
+    )
 
 
 def _flag_conditions(drill: DrillFigures) -> Iterator[Flag]:

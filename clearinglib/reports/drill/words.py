@@ -32,22 +32,23 @@ def timeliness(counts: Mapping[str, int]) -> str:
 
 
 def _of_so_many(total: int, noun: str, counts: Mapping[str, int]) -> str:
-    found = {what: count for what, count in counts.items() if count}
-    for what, count in found.items():
+    counts = {what: count for what, count in counts.items() if count}
+    for what, count in counts.items():
         if count == total:
             return f"{capital(out_of(total, total, noun))} {inflect(total, 'was', 'were')} {what}"
-    clauses = [f"{count_in_words(count, 'was', 'were')} {what}" for what, count in found.items()]
+    clauses = [f"{count_in_words(count, 'was', 'were')} {what}" for what, count in counts.items()]
     return f"Of {count_in_words(total, noun)}, {listed(clauses)}"
 
 
 def how_lots_ended(counts: Mapping[str, int], are_hedges: bool) -> str:
     """Word the statuses of the lots' last rounds, as in `Of six lots, five were sold and one was not sold`."""
-    noun, done = ("hedge", "placed") if are_hedges else ("lot", "sold")
+    noun = "hedge" if are_hedges else "lot"
+    done = "placed" if are_hedges else "sold"
     endings = {ending.format(done=done): counts.get(status, 0) for status, ending in _ENDINGS.items()}
     return _of_so_many(sum(counts.values()), noun, endings)
 
 
-def who_failed(failed: int, owing: int, has_waivers: bool = False) -> str:
+def who_failed(failed: int, owing: int, has_waivers: bool) -> str:
     """Return a sentence such as `Two of nine firms that owed a bid failed to bid`."""
     if has_waivers:  # such a firm neither met its duty nor counts as having failed
         if not failed:

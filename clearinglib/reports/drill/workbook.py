@@ -5,6 +5,15 @@ from clearinglib.reporting.pages.sheets import Sheet
 from clearinglib.reports.drill.drill import Drill
 from clearinglib.reports.drill.trend import Trend, trend_of
 
+_LOTS = {
+    "lot": Kind.LABEL,
+    "defaulter": Kind.FIRM,
+    "category": Kind.LABEL,
+    "performance_bond": Kind.MONEY,
+    "status": Kind.WORD,
+    "won_by": Kind.TEXT,
+    "cost": Kind.MONEY,
+}
 _TREND = {
     "date": Kind.DATE,
     "title": Kind.TEXT,
@@ -21,26 +30,13 @@ def sheets(drill: Drill) -> list[Sheet]:
 
 
 def _lots(drill: Drill) -> Sheet:
-    columns = [
-        ("lot", Kind.LABEL),
-        ("defaulter", Kind.FIRM),
-        ("category", Kind.LABEL),
-        ("performance_bond", Kind.MONEY),
-        ("status", Kind.WORD),
-        ("won_by", Kind.TEXT),
-        ("cost", Kind.MONEY),
-    ]
-    sales = {row[0]: row for row in drill.result("sales").rows}
     rows = []
     for auction in drill.auctions:
         lot = auction.lot
-        (_, status, cost, *_) = sales[auction.lot.lot]
-        values = lot.lot, lot.defaulter, lot.category, lot.performance_bond, status
         winners = "; ".join(map(drill.name, auction.sale.awards))
-        rows.append(
-            [as_python(kind, value) for (_, kind), value in zip(columns, (*values, winners, cost), strict=True)]
-        )
-    return Sheet("lots", "every round of every lot", columns, rows, ["cost"])
+        values = (lot.lot, lot.defaulter, lot.category, lot.performance_bond, auction.status, winners, auction.cost)
+        rows.append(list(map(as_python, _LOTS.values(), values)))
+    return Sheet("lots", "every round of every lot", list(_LOTS.items()), rows, ["cost"])
 
 
 def _trend(trend: Trend) -> Sheet:

@@ -126,11 +126,11 @@ def describe_excuse(verdict: Verdict) -> str:
     """Return why a firm owed no bid, with the date of its open interest where the excuse rests on that."""
     mandate = verdict.mandate
     if verdict.excuse is Excuse.EXEMPT or mandate is None:
-        return "Held an exemption on the default date"
+        return "held an exemption on the default date"
     if verdict.excuse is Excuse.NO_OPEN_INTEREST:
-        ground = "No open interest"
+        ground = "no open interest"
     else:
-        ground = f"Open interest of {mandate.open_interest:,} was too small"
+        ground = f"open interest of {mandate.open_interest:,} was too small"
     if day := mandate.open_interest_date or mandate.as_of:
         return f"{ground}, as of {format_date(day)}"
     return f"{ground}; the figure has no date"

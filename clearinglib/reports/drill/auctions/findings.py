@@ -60,7 +60,7 @@ class _Step(NamedTuple):
         return self.row == self.verdict.finding
 
     @property
-    def found(self) -> Outcome:
+    def outcome(self) -> Outcome:
         """What was found, before any waiver."""
         return Outcome.FAILED_TO_BID if self.verdict.reason else Outcome.NON_COMPETITIVE
 
@@ -72,8 +72,8 @@ def _steps(drill: DrillFigures) -> list[_Step]:
     for judgement in judgements_in(drill):
         if judgement.verdict.finding:
             subject = (judgement.auction.lot.lot, judgement.firm)
-            its_own = [_Step(row, judgement.verdict) for row in drill.setup.findings_on(*subject)]
-            steps += sorted(its_own, key=lambda step: (step.is_in_force, day_of(step.row), step.row.status))
+            on_this_finding = [_Step(row, judgement.verdict) for row in drill.setup.findings_on(*subject)]
+            steps += sorted(on_this_finding, key=lambda step: (step.is_in_force, day_of(step.row), step.row.status))
     return steps
 
 
@@ -112,8 +112,7 @@ def _why_none(verdict: Verdict | None) -> str:
     if verdict is None:
         return "it owed no bid, and has none that stands"
     if verdict.outcome is Outcome.EXCUSED:
-        why = describe_excuse(verdict)
-        return f"it is excused already ({why[0].lower()}{why[1:]})"
+        return f"it is excused already ({describe_excuse(verdict)})"
     return "it won" if verdict.outcome is Outcome.WON else "its bid was competitive"
 
 
@@ -133,7 +132,7 @@ def disputes(drill: DrillFigures) -> Rows:
     for step in _steps(drill):
         row = step.row
         key = (row.lot, row.bidder, row.status, row.date)
-        yield *key, step.is_in_force, step.found, step.verdict.reason, row.reason, row.decided_by
+        yield *key, step.is_in_force, step.outcome, step.verdict.reason, row.reason, row.decided_by
 
 
 def _flags(drill: DrillFigures) -> Iterator[Flag]:
@@ -188,11 +187,11 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
     rows = []
     for step in steps:
         row = step.row
-        found = f"Failed to bid: {phrase(step.verdict.reason).lower()}" if step.verdict.reason else "Non-competitive"
+        finding = f"Failed to bid: {phrase(step.verdict.reason).lower()}" if step.verdict.reason else "Non-competitive"
         status_cell = Cell(phrase(row.status), tone=_TONES[row.status])
         if not step.is_in_force:
             status_cell = Cell(f"{phrase(row.status)} earlier", tone="quiet")
-        rows.append((row.bidder, row.lot, found, status_cell, row.date, row.decided_by, row.reason))
+        rows.append((row.bidder, row.lot, finding, status_cell, row.date, row.decided_by, row.reason))
     remark = "A waived failure counts as excused. A finding that is disputed or upheld counts as it did."
     yield grid(edition, capital(listed(clauses)), _COLUMNS, rows, edition.cite("waiver", then=remark))
 

@@ -220,8 +220,7 @@ def _explain_conduct(drill: DrillFigures, edition: Edition, auction: Auction) ->
         case Part.DECLINED if verdict:
             return "You declined to bid."
         case Part.EXCUSED if verdict:
-            why = describe_excuse(verdict)
-            return f"You were excused ({why[0].lower()}{why[1:]})."
+            return f"You were excused ({describe_excuse(verdict)})."
     return _NO_BID.get(part, "")
 
 

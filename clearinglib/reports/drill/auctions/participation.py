@@ -182,7 +182,8 @@ def _excuses_table(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
         return
     lots: dict[tuple[str, str], list[str]] = {}
     for judgement in excused:
-        lots.setdefault((judgement.firm, describe_excuse(judgement.verdict)), []).append(judgement.auction.lot.lot)
+        why = capital(describe_excuse(judgement.verdict))
+        lots.setdefault((judgement.firm, why), []).append(judgement.auction.lot.lot)
     rows = [(firm, ", ".join(names), why) for (firm, why), names in lots.items()]
 
     firms = {judgement.firm for judgement in excused}

@@ -154,10 +154,10 @@ def whole_lot_quote(drill: DrillFigures, lot: Lot, bid: Bid | None) -> Cents | N
 
 def bids_that_were(fate: Fate, *auctions: Auction) -> list[Bid]:
     """Return the rows of `bids` that met this fate, lot by lot and then by bidder."""
-    found = []
+    bids = []
     for auction in auctions:
-        found += [bid for bid, its_fate in auction.fates if its_fate is fate]
-    return found
+        bids += [bid for bid, its_fate in auction.fates if its_fate is fate]
+    return bids
 
 
 def time_to_spare(bid: Bid, lot: Lot) -> timedelta | None:

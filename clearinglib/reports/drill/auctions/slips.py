@@ -29,6 +29,8 @@ TOKEN_FACTOR = 100_000
 """A price that is this many times smaller than the bond is a slip of unit, where the usual price is as small."""
 MIRROR_TOLERANCE = Fraction(1, 2)
 """A price of the opposite sign is a slip if its size is within this share of the usual price's."""
+LEAST_MIRRORED = Fraction(1, 3)
+"""A mark or a reserve of the opposite sign is a slip only if its size is above this share of the usual price's."""
 _SLIPS_NAMED = 3
 
 
@@ -152,7 +154,7 @@ def _doubt_mark_and_reserve(auction: Auction) -> Iterator[Doubt]:
             continue
         value = Fraction(lot.worth(figure))
         is_huge = abs(value) / IMPLAUSIBLE_BONDS > max(Fraction(bond), abs(usual))
-        is_mirrored = _is_sign_slip(value, usual, bond) and abs(value) * 3 > abs(usual)
+        is_mirrored = _is_sign_slip(value, usual, bond) and abs(value) > LEAST_MIRRORED * abs(usual)
         if is_huge or is_mirrored:
             summary = f"The {column} of an unsold lot looks like a slip of sign or unit, beside its bond and its bids."
             yield Doubt(f"lots.{column}", lot.lot, summary, see_rows([lot]), "Correct it. It is signed as a bid is.")
@@ -172,12 +174,12 @@ def _findings(drill: DrillFigures) -> Iterator[Flag]:
 
 def _flag_losing_slips(drill: DrillFigures) -> Iterator[Flag]:
     """Point out the losing bids that look like slips. One that wins is a doubt instead."""
-    found = []
+    slips = []
     for auction in drill.auctions:
         for bid in auction.standing:
             if suspected_slip(bid, auction) and bid not in auction.sale.rows:
-                found.append(f"{drill.name(bid.bidder)} on {auction.lot.lot}")
-    if slips := list(dict.fromkeys(found)):
+                slips.append(f"{drill.name(bid.bidder)} on {auction.lot.lot}")
+    if slips := list(dict.fromkeys(slips)):
         summary = f"{counted(len(slips), 'losing bid looks', 'losing bids look')} like a slip of sign or unit."
         yield Urgent(summary, f"See {listed(slips, _SLIPS_NAMED)}.")
 

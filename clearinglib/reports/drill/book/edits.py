@@ -32,11 +32,6 @@ def of_hedges(given: object) -> list[Edit]:
     return [Edit(Edited.HEDGES, (), "yes" if _read_hedges(given) else "no", "yes")]
 
 
-def _refuse_without_book(keyword: str, setup: Setup) -> None:
-    if not setup.books:
-        raise refuse(keyword, "This drill has no book. Give positions and settlement_prices, or use total_loss.")
-
-
 def _read_move(given: object) -> Fraction:
     try:
         move = scalars.score(scalars.without_noise(given))
@@ -59,8 +54,9 @@ def with_edited_books(edit: Edit, setup: Setup, drill: Analysis) -> Setup:
     if gathered(drill).problems:
         return setup  # They are reported first, and leave no book to edit.
     # One service's edit reaches them all, so it is enough that any has a book.
-    if not any(service.inputs.tables.keys() & {"positions", "fills"} for service in drill.inputs.services):
-        _refuse_without_book(edit.edit, setup)
+    is_elsewhere = any(service.inputs.tables.keys() & {"positions", "fills"} for service in drill.inputs.services)
+    if not setup.books and not is_elsewhere:
+        raise refuse(edit.edit, "This drill has no book. Give positions and settlement_prices, or use total_loss.")
     if edit.edit is Edited.MARKET:
         move = _read_move(edit.to)
         books = [replace(book, move=move) for book in setup.books]

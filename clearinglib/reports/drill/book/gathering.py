@@ -60,10 +60,12 @@ def gathered(drill: Analysis) -> Gathered:
     problems = list(_check_other_holders(drill))
     for default in drill.inputs.facts("defaults", Default):
         rows = _Rows(default, drill)
-        if rows.has_book():
-            found = list(rows.problems())
-            problems += found
-            books += [] if found else rows.books()
+        if not rows.has_book():
+            continue
+        if faults := list(rows.problems()):
+            problems += faults
+        else:
+            books += rows.books()
     problems += _check_typed_figures(books, drill)
     if problems:
         return Gathered(problems=tuple(problems))
@@ -201,8 +203,8 @@ class _Rows:
             yield Problem(place, f"The book closes on {format_date(closed)}, before the default. Give a later day.")
         else:
             marks = self.marks(closed)
-            found = list(self._check_fills(marks))
-            yield from found or self._check_prices(marks)
+            faults_in_fills = list(self._check_fills(marks))
+            yield from faults_in_fills or self._check_prices(marks)
 
     def _check_accounts(self) -> Iterator[Problem]:
         traded: Sequence[Position | Fill] = [*self.positions, *self.fills]
@@ -240,9 +242,8 @@ class _Rows:
                 message = f"{quoted(row.lot)} is a lot of another account. Correct this, or its row of lots."
                 yield Problem(row.source.at("lot"), message)
             elif lot.is_hedge:
-                yield Problem(
-                    row.source.at("lot"), f"{quoted(row.lot)} is a hedge, which sells no position. Clear this."
-                )
+                message = f"{quoted(row.lot)} is a hedge, which sells no position. Clear this."
+                yield Problem(row.source.at("lot"), message)
 
     def _check_fills(self, marks: Marks) -> Iterator[Problem]:
         for fill in self.fills:
@@ -273,7 +274,7 @@ class _Rows:
             when = f"before {format_date(marks.defaulted)}"
             if marks.opened:
                 when = f"in the last cycle of {format_date(marks.opened)}"
-            message = f"{whose} has no opening price for {_name(lacking)}. Add one {when}"
+            message = f"{whose} has no opening price for {_list_contracts(lacking)}. Add one {when}"
             yield Problem(table.file, f"{message}, or give a new position its trade_price.")
         if not marks.cycles:
             days = f"from {format_date(marks.defaulted)} to {format_date(marks.closed)}"
@@ -291,7 +292,7 @@ class _Rows:
         for place, (day, cycle) in enumerate(marks.cycles):
             held = {contract for contract, first in first_held.items() if first <= place}
             if lacking := held - marks.prices[day, cycle].keys():
-                message = f"Cycle {cycle} of {format_date(day)} has no price for {_name(lacking)}."
+                message = f"Cycle {cycle} of {format_date(day)} has no price for {_list_contracts(lacking)}."
                 yield Problem(table.file, f"{message} Add it, even if it has not moved.")
 
     def books(self) -> list[Book]:
@@ -334,5 +335,5 @@ def _check_book_entry(fill: Fill, marks: Marks) -> Iterator[Problem]:
         yield Problem(fill.source.at("price"), message)
 
 
-def _name(contracts: Iterable[str]) -> str:
+def _list_contracts(contracts: Iterable[str]) -> str:
     return listed(map(quoted, sorted(contracts)), _MOST_LISTED)

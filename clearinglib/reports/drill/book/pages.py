@@ -1,6 +1,5 @@
 """Why the loss arose: page one's sentence, the bridge as a chart, and the positions that lost most."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -16,7 +15,6 @@ from clearinglib.reports.drill.book.results import bridges, is_overridden
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, body_and_rest
 from clearinglib.rules.book import BOOK_ENTRY, Book, holder_of
-from clearinglib.rules.bridge import Step
 from clearinglib.rules.resolution import Resolution
 
 _POSITIONS_SHOWN = 5
@@ -52,20 +50,25 @@ def _books_that_stay(drill: DrillFigures, resolution: Resolution) -> list[Book]:
 
 
 def _find_causes(drill: DrillFigures, resolutions: Sequence[Resolution]) -> _Causes:
-    steps: Counter[Step] = Counter()
+    all_books = []
+    auctions = 0
     given = 0
     kept_apart = 0
     for resolution in resolutions:
         books = _books_that_stay(drill, resolution)
         booked = {book.holder for book in books}
-        for book in books:
-            steps.update({Step.MARKET: book.market, Step.TRADES: book.trades, Step.EXPENSES: book.spent})
+        all_books += books
         estate = resolution.estate
-        steps[Step.AUCTIONS] += sum(pool.auction_cost for pool in estate.pools)
+        auctions += sum(pool.auction_cost for pool in estate.pools)
         given += sum(account.loss for account in estate.accounts if holder_of(account) not in booked)
         kept_apart += sum(max(0, -pool.loss) for pool in estate.pools)
     return _Causes(
-        steps[Step.MARKET], steps[Step.TRADES], steps[Step.EXPENSES], steps[Step.AUCTIONS], given, kept_apart
+        market=sum(book.market for book in all_books),
+        trades=sum(book.trades for book in all_books),
+        expenses=sum(book.spent for book in all_books),
+        auctions=auctions,
+        given=given,
+        kept_apart=kept_apart,
     )
 
 
@@ -174,7 +177,7 @@ def _positions_table(edition: Edition, resolution: Resolution, books: Sequence[B
     rows.sort(key=lambda row: -row[-1])
     shown, rest = body_and_rest(rows, _POSITIONS_SHOWN)
 
-    contract, whose, *_, loss = rows[0]
+    contract, *_, loss = rows[0]
     title = f"A position in {edition.label(contract)} loses most: {edition.money(loss)}"
     if loss <= 0:
         title = "No position loses"

@@ -1,6 +1,7 @@
 """The books once their defaults are resolved, and the result tables that they give."""
 
 from collections import Counter
+from itertools import chain
 
 from clearinglib.core.table import Kind
 from clearinglib.reporting.results import Rows, result_table
@@ -31,7 +32,7 @@ def is_overridden(drill: DrillFigures) -> bool:
 
 def all_bridges(drill: DrillFigures) -> list[Bridge]:
     """Return the bridges, default by default."""
-    return [bridge for found in bridges(drill).values() for bridge in found]
+    return list(chain.from_iterable(bridges(drill).values()))
 
 
 @result_table(

@@ -1,6 +1,6 @@
 """The book's input tables, its checks and its exceptions (802.A.2, 802.B.6, 814)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
@@ -58,6 +58,8 @@ EXPENSES = Schema(
 _ANOTHER_UNIT = 8
 """A price that is this many times its neighbour may have lost or gained a digit."""
 _TIMES_THE_BOND = 100
+_FINEST_TICKS = 256
+"""To a point, for a contract in 32nds, whose finest tick is an eighth of one."""
 
 
 def _check_rows(drill: DrillFigures) -> tuple[Problem, ...]:
@@ -93,7 +95,7 @@ def _check_what_is_left(drill: DrillFigures) -> Iterator[Problem]:
     if not drill.is_marked and not drill.tear_up_orders and tear_ups.mode(drill) is TearUpMode.NONE:
         return
 
-    closed = [found for resolution in drill.resolutions for found in rule.bridges(gathered(drill).books, resolution)]
+    closed = rule.bridges_of_all(gathered(drill).books, drill.resolutions)
     unknown = [line for bridge in closed for line in bridge.book.lines if bridge.auctioned(line) is None]
     for line in unknown:
         message = f"Its account's lots were not all sold, so what is left of {quoted(line.contract)} is not known."
@@ -131,8 +133,8 @@ def _has_later_prices(drill: DrillFigures) -> bool:
     return not drill.given_settlements and any(day > closed for day, _ in drill.prices)
 
 
-def _each_marks(drill: DrillFigures) -> dict[str, Marks]:
-    return {book.defaulter: book.marks for book in drill.setup.books}
+def _marks_by_defaulter(books: Iterable[Book]) -> dict[str, Marks]:
+    return {book.defaulter: book.marks for book in books}
 
 
 def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
@@ -146,20 +148,23 @@ def _doubts(drill: DrillFigures) -> Iterator[Doubt]:
             "Add the entry for the opposite position, or write market as the method.",
         )
     for defaulter in dict.fromkeys(book.defaulter for book in books):
-        own = [book for book in books if book.defaulter == defaulter]
-        yield from _doubt_prices(own)
-        yield from _doubt_size(drill, own)
+        its_books = [book for book in books if book.defaulter == defaulter]
+        yield from _doubt_prices(its_books)
+        yield from _doubt_size(drill, its_books)
     yield from _doubt_fill_prices(drill, books)
     yield from _doubt_32nds_with_a_point(drill)
 
 
 def _doubt_32nds_with_a_point(drill: DrillFigures) -> Iterator[Doubt]:
     """Doubt a price such as 132.205, which no contract in 32nds can settle at, and which may stand for 132'205."""
+    if not drill.settings.thirty_seconds:
+        return
     odd: dict[str, list[SettlementPrice]] = {}
-    for prices in drill.prices.values() if drill.settings.thirty_seconds else ():
+    for prices in drill.prices.values():
         for row in prices.values():
+            # 32nds after a point take at most three places, and stay below .32.
             could_be_32nds = (row.price * 1000).denominator == 1 and row.price % 1 < Fraction(32, 100)
-            if could_be_32nds and (row.price * 256).denominator > 1:
+            if could_be_32nds and (row.price * _FINEST_TICKS).denominator > 1:
                 odd.setdefault(row.contract, []).append(row)
     for contract, rows in sorted(odd.items()):
         if is_listed(contract, drill.settings.thirty_seconds):
@@ -187,12 +192,12 @@ def _doubt_prices(books: list[Book]) -> Iterator[Doubt]:
 
 def _doubt_fill_prices(drill: DrillFigures, books: tuple[Book, ...]) -> Iterator[Doubt]:
     """Doubt a fill or a new position whose price is far from the settlement price of its cycle."""
-    marks = {book.defaulter: book.marks for book in books}
+    by_defaulter = _marks_by_defaulter(books)
     summary = "A trade's price is many times the settlement price, or a fraction of it, as if in another unit."
     cure = "Write it as settlement_prices does."
     for fill in drill.inputs.facts(FILLS.name, Fill):
-        own = marks[fill.defaulter]
-        settled = own.prices[own.cycles[own.place_of(fill.date)]].get(fill.contract) or own.closing[fill.contract]
+        marks = by_defaulter[fill.defaulter]
+        settled = marks.prices_on(fill.date).get(fill.contract) or marks.closing[fill.contract]
         if fill.price and not settled.option and _are_far_apart(fill.price, settled.price):
             subject = f"{fill.contract}, {fill.date}, {float(fill.price):g}"
             yield Doubt("fills.price", subject, summary, see_rows([fill, settled]), cure)
@@ -224,15 +229,15 @@ def _doubt_size(drill: DrillFigures, books: list[Book]) -> Iterator[Doubt]:
 def _invariants(drill: DrillFigures) -> set[str]:
     statements = set()
     for resolution in drill.resolutions:
-        if found := bridges(drill)[resolution.defaulter]:
-            statements.add(rule.check(found, resolution, drill.rulebook))
+        if of_default := bridges(drill)[resolution.defaulter]:
+            statements.add(rule.check(of_default, resolution, drill.rulebook))
     return statements
 
 
 def _trace(drill: DrillFigures) -> Iterator[Entry]:
     for resolution in drill.resolutions:
-        if found := bridges(drill)[resolution.defaulter]:
-            yield from rule.trace(found, scope_of(drill, resolution), drill.rulebook)
+        if of_default := bridges(drill)[resolution.defaulter]:
+            yield from rule.trace(of_default, scope_of(drill, resolution), drill.rulebook)
 
 
 def _trading_day_between(drill: DrillFigures, after: date, last: date) -> date | None:
@@ -243,7 +248,7 @@ def _trading_day_between(drill: DrillFigures, after: date, last: date) -> date |
 
 
 def _flag_old_prices(drill: DrillFigures) -> Iterator[Flag]:
-    for marks in _each_marks(drill).values():
+    for marks in _marks_by_defaulter(drill.setup.books).values():
         if marks.opened and (day := _trading_day_between(drill, marks.opened, marks.defaulted - timedelta(1))):
             detail = f"They are of {format_date(marks.opened)}, and {format_date(day)} has none."
             yield Flag("A book opens at old prices, so its loss includes a move from before the default.", detail)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 
 from clearinglib.core.doubts import Doubt, naming
 from clearinglib.core.errors import Problem, quoted
@@ -34,6 +35,8 @@ from clearinglib.rules.strategies import SwapsCustomers
 
 _ANOTHER_UNIT = 100
 """A figure that is this many times larger or smaller than expected may have been written in another unit."""
+_MAIN_SHARE = Fraction(1, 4)
+"""An account with this share of a defaulter's bond is one of its main ones."""
 
 _COLUMNS = (
     Col("Account"),
@@ -103,7 +106,7 @@ def _doubt_units(resolution: Resolution, accounts: Sequence[Account]) -> Iterato
     for account in accounts:
         if not account.performance_bond:
             continue
-        is_main = account.performance_bond * 4 >= bond  # a small account may well be nearly flat
+        is_main = account.performance_bond >= _MAIN_SHARE * bond  # a small account may well be nearly flat
         for column, amount in (("loss", abs(account.loss)), ("collateral", account.held)):
             is_sliver = is_main and 0 < amount * _ANOTHER_UNIT < account.performance_bond
             if is_sliver or amount > _ANOTHER_UNIT * account.performance_bond:

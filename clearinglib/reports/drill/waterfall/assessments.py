@@ -69,12 +69,12 @@ class Assessment:
 def assessments_for(resolution: Resolution) -> list[Assessment]:
     """Return each survivor that is assessed for a default, or called in advance."""
     advances = resolution.advance.calls if resolution.advance else {}
-    found = []
+    assessed = []
     for member, paid in resolution.allocation.charges[Layer.ASSESSMENTS].items():
         assessment = Assessment(member, paid, resolution.unpaid.get(member, 0), advances.get(member, 0))
         if assessment.called or assessment.advance:
-            found.append(assessment)
-    return found
+            assessed.append(assessment)
+    return assessed
 
 
 def unpaid_assessments(drill: DrillFigures) -> Counter[str]:

@@ -86,7 +86,8 @@ def _used_of_held(edition: Edition, used: Cents, held: Cents) -> str:
 
 def _axis_length(bars: dict[str, charts.Bar], end_of_loss: float) -> float:
     """Return where the axis ends. Assessments dwarf the other layers, so while unused they may run off it."""
-    everything = wanted = 0.0
+    everything = 0.0
+    wanted = 0.0
     for layer, bar in bars.items():
         end = bar.start + max(bar.value, bar.whole)
         everything = max(everything, end)

@@ -142,7 +142,8 @@ def subordination_in(drill: DrillFigures) -> Subordination:
         for member, amount in resolution.tiers[Layer.SUBORDINATED].items():
             if amount:
                 members.add(member)
-    charged = pro_rata = 0
+    charged = 0
+    pro_rata = 0
     for resolution in drill.resolutions:
         plain = drill.plain_pro_rata(resolution)
         for member in members.intersection(resolution.survivors):
@@ -238,7 +239,7 @@ def _say_basis_of_tiers(drill: DrillFigures, edition: Edition, resolution: Resol
         return f"{amount} follows our guidelines."
     if edition.is_assumed("tier_share"):
         return f"{amount} is an assumption that we have made, within the rule’s limit."
-    if edition.is_assumed("tier_cap") and len(drill.setup.last_rounds(resolution.defaulter)) > 1:
+    if edition.is_assumed("tier_cap") and len(resolution.last_rounds) > 1:
         return f"{amount} follows our guidelines, and its split over the lots is an assumption."
     return f"{amount} follows our guidelines."
 

@@ -61,26 +61,27 @@ def layers_table(drill: DrillFigures, edition: Edition, resolution: Resolution, 
         Col("Paragraph"),
         Col("Basis"),
     ]
-    notes = []
-    if starts:
-        notes.append(
-            "Starting points assume the same bids, and that any further loss falls on an account that is already "
-            "short, or else on the house."
-        )
-    if starts and (elsewhere := resolution.estate.crossed.within_reach):
-        notes.append(f"They count {edition.money(elsewhere)} of the defaulter’s that is now in other services.")
-    if resolution.estate.from_customers:
-        notes.append("Customers’ collateral meets only their own losses, so none of its surplus is available.")
-    if resolution.unpaid:
-        notes.append("What is unpaid is the loss of the non-payer’s own default, and the summary counts it once.")
-    if exact:
-        notes = []
+    notes = [] if exact else list(_remarks(edition, resolution))
     if layer_use(resolution).is_tiered and not resolution.has_desks_tiers:
         source = edition.source_of("tier_share")
         notes.append(f"The rule orders the fund’s three tiers, and the amount in each is {source}.")
     title = "The layers used add up to the loss, to the cent" if exact else _layers_title(edition, starts)
     rows = _layer_rows(drill, edition, resolution, starts)
     return grid(edition, title, columns, rows, " ".join(notes), exact=exact)
+
+
+def _remarks(edition: Edition, resolution: Resolution) -> Iterator[str]:
+    if resolution.has_loss_curve:
+        yield (
+            "Starting points assume the same bids, and that any further loss falls on an account that is already "
+            "short, or else on the house."
+        )
+        if elsewhere := resolution.estate.crossed.within_reach:
+            yield f"They count {edition.money(elsewhere)} of the defaulter’s that is now in other services."
+    if resolution.estate.from_customers:
+        yield "Customers’ collateral meets only their own losses, so none of its surplus is available."
+    if resolution.unpaid:
+        yield "What is unpaid is the loss of the non-payer’s own default, and the summary counts it once."
 
 
 def _layer_rows(

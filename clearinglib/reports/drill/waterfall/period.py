@@ -141,9 +141,10 @@ def _exhibit(drill: DrillFigures, edition: Edition) -> Iterator[Block]:
 
 
 def _board_table(edition: Edition, additions: Sequence[Resolution]) -> Block:
-    rows = [
-        (each.defaulter, each.default.date, each.period.last, each.default.board_contribution) for each in additions
-    ]
+    rows = []
+    for resolution in additions:
+        default = resolution.default
+        rows.append((default.defaulter, default.date, resolution.period.last, default.board_contribution))
     title = f"The Board adds {edition.money(sum(row[-1] for row in rows))} to CME’s contribution"
     note = edition.cite("board_contribution", then="What is unused when its period ends lapses.")
     return grid(edition, title, _BOARD_COLUMNS, rows, note)
