@@ -205,3 +205,10 @@ def test_a_contact_in_any_service_addresses_its_own_letter_and_is_struck_from_th
     written = letters(cl.load(params, member_message="Thanks to Mr Brandt."))
     assert "For the attention of: Ivo Brandt" in text_of(written["C"])
     assert "Thanks to Mr [a contact]." in text_of(written["B"])
+
+
+def test_a_default_has_one_date_even_where_two_of_three_services_agree_on_a_later_one(tmp_path):
+    later = {"defaults": "defaulter,date / D,2026-03-03"}
+    accounts = {"base": "D,proprietary,,100,390,", "irs": "D,proprietary,,200,110,", "cds": "D,proprietary,,10,10,"}
+    with pytest.raises(cl.InputError, match="defaults on 2 March 2026 in Base"):
+        cl.load(desk(tmp_path, {"irs": later, "cds": later}, **accounts))

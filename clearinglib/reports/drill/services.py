@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 from clearinglib.core.calendar import format_date
@@ -50,12 +51,14 @@ def _check_commingled(drill: DrillFigures) -> Iterator[Problem]:
 
 
 def _check_defaults_agree(drill: DrillFigures) -> Iterator[Problem]:
-    dates = {}
+    earliest: dict[str, tuple[date, str]] = {}
     for service in drill.inputs.services:
         for default in service.inputs.facts("defaults", Default):
-            dates[default.defaulter] = default.date, TITLES[service.name]
+            dated = (default.date, TITLES[service.name])
+            earliest[default.defaulter] = min(dated, earliest.get(default.defaulter, dated))
+    # Every service makes this check, so a difference is reported by whichever has the later date.
     for default in drill.inputs.facts("defaults", Default):
-        day, title = dates.get(default.defaulter, (default.date, ""))
+        day, title = earliest.get(default.defaulter, (default.date, ""))
         if day < default.date:
             message = f"{quoted(default.defaulter)} defaults on {format_date(day)} in {title}. Give one date for both."
             yield Problem(default.source.at("date"), message)
