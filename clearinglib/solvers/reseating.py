@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from clearinglib.rules import formula as formulas
 from clearinglib.rules import seating
-from clearinglib.rules.formula import Formula, Measured
+from clearinglib.rules.formula import Formula
 from clearinglib.rules.rulebook import Rulebook
 from clearinglib.rules.screening import Activity, Status
 from clearinglib.rules.seating import Entrant
@@ -84,8 +84,7 @@ class Contest:
         for entrant in possible:
             figures = activity.get(entrant.member)
             if figures and figures.held_on:
-                score = scores[entrant.member] if self.formula else entrant.score
-                entrants.append(entrant._replace(score=score, margin=figures.margin))
+                entrants.append(entrant._replace(score=scores[entrant.member], margin=figures.margin))
         return self._swing(seating.in_order(entrants))
 
     def admitting(self, candidate: Candidate) -> Swing:
@@ -138,5 +137,5 @@ class Contest:
 
 def _grown(activity: Activity, factor: Fraction) -> Activity:
     """Return a firm's activity with every figure multiplied by a factor."""
-    measured: Iterable[Measured] = (measure * factor for measure in activity.measured)
-    return replace(activity, margin=int(activity.margin * factor), measured=tuple(measured))
+    measured = tuple(measure * factor for measure in activity.measured)
+    return replace(activity, margin=int(activity.margin * factor), measured=measured)

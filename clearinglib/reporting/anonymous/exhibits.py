@@ -31,9 +31,9 @@ def name_withheld(sections: Sequence[str]) -> list[Block]:
     return [say(f"Withheld, as each shows firms’ own figures: {listed(sections, len(sections))}.", style="withheld")]
 
 
-def would(general: General, past: str, participle: str = "") -> str:
+def would(general: General, past: str) -> str:
     """Return a verb in the conditional, since a drill moves no money, unless the data is actual."""
-    return f"would have {participle or past}" if general.hypothetical else past
+    return f"would have {past}" if general.hypothetical else past
 
 
 def cover(disclosure: Disclosure) -> list[Block]:
@@ -45,10 +45,10 @@ def cover(disclosure: Disclosure) -> list[Block]:
     return blocks
 
 
-def closing(general: General, decision: str, exceptions: Sequence[str] = ()) -> list[Block]:
+def closing(general: General, decision: str) -> list[Block]:
     """Return the foot of page one. Where the analyst's decision is withheld, ours does not take its place."""
     asked = "Withheld from this edition." if general.decision is None else general.decision
-    foot = parts.foot_of_page_one(general.accepted, [*exceptions, *general.exceptions], general.assumptions)
+    foot = parts.foot_of_page_one(general.accepted, general.exceptions, general.assumptions)
     return [parts.decision(asked, decision, not general.cover.draft), *foot, *_what_changed(general.revised)]
 
 

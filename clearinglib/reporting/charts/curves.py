@@ -230,9 +230,8 @@ class Point(NamedTuple):
     y: float
     labels: Sequence[str] = ()
     """The first of these that fits is used."""
-    style: str = "filled"
-    """`filled`, `hollow` or `cross`."""
     is_main: bool = False
+    """The main point is drawn filled, and the others hollow."""
 
 
 class _Place(NamedTuple):
@@ -259,42 +258,19 @@ _SHARE_BEFORE_ANCHOR = {"left": 0, "center": 0.5, "right": 1}
 
 
 @canvas.chart_style()
-def plot(
-    points: Sequence[Point],
-    accent: str,
-    titles: tuple[str, str],
-    show: Format,
-    path: Sequence[Pair] = (),
-    dashed: bool = False,
-    height: float = 170,
-) -> str:
-    """Draw labelled points on axes that start from zero, with a line through `path`.
-
-    A solid path is data, and the axes stretch to hold it. A dashed one is a guide, and is cut to the axes.
-    """
+def plot(points: Sequence[Point], accent: str, titles: tuple[str, str], show: Format, path: Sequence[Pair]) -> str:
+    """Draw labelled points on axes that start from zero, with a line through `path`."""
     x_title, y_title = titles
-    shown = [(point.x, point.y) for point in points]
-    if not dashed:
-        shown += path
-    widest = max((x for x, _ in shown), default=0) * 1.08 or 1
-    highest = max((y for _, y in shown), default=0) * 1.08 or 1
+    shown = [*((point.x, point.y) for point in points), *path]
+    widest = max(x for x, _ in shown) * 1.08 or 1
+    highest = max(y for _, y in shown) * 1.08 or 1
 
-    figure = canvas.new_figure(height)
+    figure = canvas.new_figure(190)
     axes = _add_axes(figure, WIDTH - 16, (0, widest), (0, highest), y_title, show)
     _label_round_values(axes, show, x_title, most=8)
-    xs = [x for x, _ in path]
-    ys = [y for _, y in path]
-    if dashed:
-        axes.plot(xs, ys, color=INK, linewidth=0.7, linestyle=DASHED)
-    else:
-        axes.plot(xs, ys, color=accent, linewidth=1.6, clip_on=False)
-    marks = {
-        "cross": Mark("x", GREY, GREY, 4),
-        "hollow": Mark("o", "white", accent, 4.6),
-        "filled": Mark("o", accent, accent, 4.6),
-    }
-    for style, mark in marks.items():
-        draw_marks(axes, [(point.x, point.y) for point in points if point.style == style], mark)
+    axes.plot(*zip(*path, strict=True), color=accent, linewidth=1.6, clip_on=False)
+    draw_marks(axes, [(point.x, point.y) for point in points if not point.is_main], Mark("o", "white", accent, 4.6))
+    draw_marks(axes, [(point.x, point.y) for point in points if point.is_main], Mark("o", accent, accent, 4.6))
     _label_points(axes, points, path)
     return canvas.to_svg(figure)
 
@@ -304,7 +280,7 @@ def _label_points(axes: "Axes", points: Sequence[Point], path: Sequence[Pair]) -
     from matplotlib.path import Path
     from matplotlib.transforms import Bbox
 
-    line = Path(path).transformed(axes.transData) if path else None
+    line = Path(path).transformed(axes.transData)
     centres = [axes.transData.transform((point.x, point.y)) for point in points]
     taken = [Bbox([centre, centre]).padded(2.5) for centre in centres]
     for point, (x, y) in zip(points, centres, strict=True):
@@ -314,7 +290,7 @@ def _label_points(axes: "Axes", points: Sequence[Point], path: Sequence[Pair]) -
             left = x + place.across - width * _SHARE_BEFORE_ANCHOR[place.align]
             box = Bbox.from_bounds(left, y + place.up - 4, width, 8)
             is_inside = box.x0 >= axes.bbox.x0 and box.x1 <= WIDTH and box.y0 >= axes.bbox.y0 - 1
-            crosses_line = line is not None and line.intersects_bbox(box, filled=False)
+            crosses_line = line.intersects_bbox(box, filled=False)
             if is_inside and not crosses_line and not box.count_overlaps(taken):
                 _write_label(axes, label, (point.x, point.y), place)
                 taken.append(box)

@@ -109,10 +109,10 @@ def reading(found: Reading) -> str:
     return text.format(other=found.other.shown, current=found.current.shown, days=days)
 
 
-def closing(edition: Edition, decision: str, assumptions: Sequence[str], exceptions: Sequence[str] = ()) -> list[Block]:
+def closing(edition: Edition, decision: str, assumptions: Sequence[str]) -> list[Block]:
     """Return the foot of page one. In a revised edition, what changed comes straight after it."""
     analysis = edition.analysis
-    flags = [*exceptions, *dict.fromkeys(map(edition.flag, analysis.flags))]
+    flags = list(dict.fromkeys(map(edition.flag, analysis.flags)))
     accepted = [edition.flag(flag) for flag in analysis.flags if flag.reason]
     return [
         parts.decision(analysis.settings.decision, decision, analysis.settings.status == "final"),

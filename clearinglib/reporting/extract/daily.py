@@ -1,9 +1,7 @@
 """Exact sums over the daily tables, `activity` and `exposures`, and the gaps in them that would skew a share."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,14 +68,6 @@ def first_days(table: InputTable) -> dict[str, date]:
     return dict(zip(table.columns["member"].values, map(date.fromordinal, firsts), strict=True))
 
 
-class Gap(NamedTuple):
-    """A member with no row on some trading days that other members have."""
-
-    member: str
-    days_with: int
-    days_without: int
-
-
 @dataclass(frozen=True)
 class Coverage:
     """How completely a daily table covers its window."""
@@ -93,21 +83,6 @@ class Coverage:
     days: dict[str, int]
     """For each member with rows, how many of those days have one of its own."""
     repeated: int
-
-    @property
-    def short(self) -> dict[str, int]:
-        """For each member that lacks some of the covered days, how many."""
-        return {member: self.covered - days for member, days in self.days.items() if days < self.covered}
-
-    @property
-    def gaps(self) -> list[Gap]:
-        """The members that are short of days, the one that lacks most first."""
-        gaps = [Gap(member, self.days[member], lacking) for member, lacking in self.short.items()]
-        return sorted(gaps, key=lambda gap: -gap.days_without)
-
-    def idle(self, members: Iterable[str]) -> list[str]:
-        """Return those of the members that have no row in the window."""
-        return [member for member in members if member not in self.days]
 
 
 def coverage(table: InputTable, window: Window, calendar: Calendar) -> Coverage:

@@ -101,9 +101,9 @@ class Edition:
         """Return the name of a lot, a category or the like. A letter replaces one that could point to another firm."""
         return self._labels.get(text, text)
 
-    def labelled(self, texts: Iterable[str], most: int = 4) -> str:
-        """Return the names of some lots, categories or the like as a list in a sentence."""
-        return listed(map(self.label, texts), most)
+    def labelled(self, texts: Sequence[str]) -> str:
+        """Return the names of some lots, categories or the like as a list in a sentence, with none left out."""
+        return listed(map(self.label, texts), len(texts))
 
     def flag(self, flag: Flag) -> str:
         """Return an exception as it is printed."""

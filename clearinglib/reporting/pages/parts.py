@@ -38,7 +38,7 @@ def mark_alignment(labels: Sequence[str]) -> str:
     return "center" if len(labels) * widest <= _EMS_FOR_LEVEL_HEADINGS else "mark"
 
 
-def caveat(text: str, is_desks: bool = False) -> list[Block]:
+def caveat(text: str, is_desks: bool) -> list[Block]:
     """Return the note that stands under the masthead if the rulebook has a warning."""
     if not text:
         return []

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -176,17 +177,25 @@ def _idle(fund: FundFigures) -> list[str]:
     return [member.member for member in fund.members_on_the_day if member.member not in active]
 
 
-def _gaps(fund: FundFigures) -> list[daily.Gap]:
-    """Return the members with no row on some days that others have, leaving out the days before each was admitted."""
+class _Gap(NamedTuple):
+    """A member with no row on some trading days that other members have."""
+
+    member: str
+    days_with: int
+    days_without: int
+
+
+def _gaps(fund: FundFigures) -> list[_Gap]:
+    """Return the members that lack days, the one that lacks most first. Days before its admission are not owed."""
     coverage = _coverage(fund)
     covered = set(coverage.expected).difference(coverage.missing)
     gaps = []
-    for gap in coverage.gaps:
-        if gap.member in fund.minimums:
-            lacking = sum(fund.register.is_member(gap.member, day) for day in covered) - gap.days_with
-            if lacking > 0:
-                gaps.append(gap._replace(days_without=lacking))
-    return sorted(gaps, key=lambda gap: -gap.days_without)
+    for member, days_with in coverage.days.items():
+        if member in fund.minimums:
+            days_owed = sum(fund.register.is_member(member, day) for day in covered)
+            if days_owed > days_with:
+                gaps.append(_Gap(member, days_with, days_owed - days_with))
+    return sorted(gaps, key=lambda gap: (-gap.days_without, gap.days_with))
 
 
 def _doubts(fund: FundFigures) -> Iterator[Doubt]:
@@ -251,8 +260,7 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     if gaps := _gaps(fund):
         title = f"{capital(count_in_words(len(gaps), 'member has', 'members have'))} no row on days that others do"
         columns = [Col("Member", Kind.FIRM), Col("Days with a row", Kind.COUNT), Col("Days without", Kind.COUNT)]
-        rows = [(gap.member, gap.days_with, gap.days_without) for gap in gaps]
-        yield grid(edition, title, columns, rows, "A day with no row counts as zero, which is our assumption.")
+        yield grid(edition, title, columns, gaps, "A day with no row counts as zero, which is our assumption.")
 
 
 def _describe_stress_coverage(fund: FundFigures) -> Iterator[str]:

@@ -126,7 +126,7 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
 
 def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
     title = f"Scenario “{worst[0].scenario}” sets Cover 2{on_day(worst[0])}"
-    if len(worst) > 1 and (lead := worst[0].amount - worst[1].amount):
+    if lead := worst[0].amount - worst[1].amount:
         title += f", {edition.money(lead)} above the next"
     bars = []
     for cover in worst:

@@ -115,12 +115,7 @@ def _draw(edition: Edition, curve: Curve) -> str:
     path = [(corner.x, corner.y) for corner in corners]
     path.append((max(last.x, drill.x) * _OVERRUN, last.y))
     return charts.plot(
-        [drill, *corners],
-        edition.accent,
-        ("Loss", "Charge"),
-        lambda amount: brief(round(amount), edition.sign),
-        path,
-        height=190,
+        [drill, *corners], edition.accent, ("Loss", "Charge"), lambda amount: brief(round(amount), edition.sign), path
     )
 
 
@@ -128,7 +123,7 @@ def _corner(point: Breakpoint) -> charts.Point:
     labels = []
     if point.loss:
         labels.append(_event(point).removesuffix(" reached"))
-    return charts.Point(point.loss / 100, point.charge / 100, labels, "hollow")
+    return charts.Point(point.loss / 100, point.charge / 100, labels)
 
 
 def _breakpoints_table(edition: Edition, curve: Curve) -> Block:

@@ -213,7 +213,7 @@ def _overrides_table(selection: SelectionFigures, edition: Edition, panels: Mapp
 def _letter(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     requests = [row.category for row in pending_exemptions(selection) if row.member == edition.reader]
     if categories := list(dict.fromkeys(requests)):
-        where = edition.labelled(categories, len(categories))
+        where = edition.labelled(categories)
         yield f"Your request to be exempt in {where} has not been decided, and changes nothing until it is."
 
 

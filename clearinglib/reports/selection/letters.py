@@ -110,12 +110,12 @@ def advisory(selection: SelectionFigures) -> list[Block]:
     news = []
     for categories, words in ((added, "becomes mandatory"), (removed, "is no longer mandatory")):
         if categories:
-            news.append(f"Bidding {words} in {edition.labelled(categories, len(categories))}.")
+            news.append(f"Bidding {words} in {edition.labelled(categories)}.")
     mandatory = [review.panel.name for review in reviews_of(selection) if review.is_mandatory]
     the_list = "No category is now mandatory."
     if mandatory:
         which = inflect(len(mandatory), "The only mandatory category is", "The mandatory categories are")
-        the_list = f"{which} now {edition.labelled(mandatory, len(mandatory))}."
+        the_list = f"{which} now {edition.labelled(mandatory)}."
     return [
         frame.masthead(edition, "Advisory: categories with mandatory bidding"),
         say("To all clearing members,", style="opening"),
@@ -139,9 +139,9 @@ def _news(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
         categories = [category for member, category in selection.moves(change) if member == edition.reader]
         inherited = [category for category in categories if is_inherited(selection, edition.reader, category)]
         if own := [category for category in categories if category not in inherited]:
-            yield f"{opening} {edition.labelled(own, len(own))}."
+            yield f"{opening} {edition.labelled(own)}."
         if inherited:
-            where = edition.labelled(inherited, len(inherited))
+            where = edition.labelled(inherited)
             fate = f"You are released from {inflect(len(inherited), 'that mandate', 'those mandates')}"
             if change is Change.RETAINED:
                 fate = f"{inflect(len(inherited), 'That mandate is', 'Those mandates are')} new to you"

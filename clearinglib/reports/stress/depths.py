@@ -189,7 +189,7 @@ def _depths_chart(stress: StressFigures, edition: Edition) -> Block:
     if reach.past_fund:
         title += f", and the fund runs out in {number(reach.past_fund)}"
     note = cite_waterfall(edition, "A case is one default or two in one scenario, counted at the last layer it uses.")
-    return Chart(title, charts.bars(bars, edition.accent, "Cases", pitch=16), note)
+    return Chart(title, charts.bars(bars, edition.accent, "Cases"), note)
 
 
 def _scenarios_table(stress: StressFigures, edition: Edition) -> Block:

@@ -84,7 +84,7 @@ class StressFigures(CoverFigures):
         return worst_charges(self.field, self.swept)
 
 
-def cite_waterfall(edition: Edition, then: str = "") -> str:
+def cite_waterfall(edition: Edition, then: str) -> str:
     """Return the paragraphs that every case rests on, after the exhibit's own note."""
     return edition.cite(*_WATERFALL, then=then)
 
