@@ -14,7 +14,7 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import out_of
+from clearinglib.reporting.pages.words import on_day, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
 from clearinglib.reporting.stress_results import Day
 from clearinglib.rules import exhaustion, sizing
@@ -53,11 +53,6 @@ class Adequacy:
             yield cover.scenario, cover.amount, self.funded.total, margin, margin >= 0
 
 
-def on_day(cover: sizing.Cover | exhaustion.WorstPair) -> str:
-    """Return words such as ` on 2 March 2026`, or nothing for results that have no date."""
-    return f" on {format_date(cover.day)}" if cover.day else ""
-
-
 def assess_adequacy(
     analysis: CoverFigures, covers: Sequence[sizing.Cover], members: Sequence[Member], assumed: Sequence[str] = ()
 ) -> Adequacy:
@@ -73,9 +68,9 @@ def trace_adequacy(test: Adequacy, analysis: Analysis, scope: str) -> Entry:
     resources = f"Deposits within requirements of {format_amount(test.funded.balances)}"
     if test.funded.cme is not None:
         resources += f" and CME's {format_amount(test.funded.cme)}"
-    words = f"{resources}, less the two largest losses in scenario {worst.scenario}{on_day(worst)}, leave"
+    words = f"{resources}, less the two largest losses in scenario {worst.scenario}{on_day(worst.day)}, leave"
     rows = scenarios.rows_of(analysis, worst.scenario, worst.members, worst.day)
-    return Entry(scope, "", words, test.margin, analysis.rulebook.cite("adequacy"), tuple(rows))
+    return Entry(scope, "", words, test.margin, analysis.rulebook.cite("adequacy"), rows)
 
 
 def _can_exhaust_the_fund(analysis: CoverFigures, day: Day) -> bool:
@@ -102,7 +97,7 @@ def flag_adequacy(test: Adequacy, analysis: CoverFigures, is_fund_spent: bool = 
         gap = short(-test.margin, currency_sign(analysis.settings.currency))
         yield Urgent(
             "The funded resources do not meet Cover 2.",
-            f"They are {gap} short in scenario “{test.covers[0].scenario}”{on_day(test.covers[0])}.",
+            f"They are {gap} short in scenario “{test.covers[0].scenario}”{on_day(test.covers[0].day)}.",
         )
     if test.assumed and len(test.assumed) < len(test.members):
         summary = "Some members have no deposit given, so the test of Cover 2 counts their new requirement."
@@ -131,7 +126,7 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
         uncounted = "assessments"
     losses = "Nobody loses in any scenario."
     if worst.amount:
-        when = f"in scenario “{worst.scenario}”{on_day(worst)}"
+        when = f"in scenario “{worst.scenario}”{on_day(worst.day)}"
         if test.days > 1:
             when += ", the day with least to spare" if test.margin >= 0 else ", the day of the largest shortfall"
         losses = f"They come to {edition.money(worst.amount)} {when}."

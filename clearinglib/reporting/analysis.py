@@ -245,11 +245,15 @@ class Analysis:
         return self.names.get(firm) or self._names_elsewhere.get(firm, firm)
 
     @cached_property
+    def other_services(self) -> dict[str, "Analysis"]:
+        """By its name, each other service as a plain analysis, which has its firms and settings but no results."""
+        return {service.name: Analysis(service.settings, service.inputs) for service in self.inputs.services}
+
+    @cached_property
     def _names_elsewhere(self) -> dict[str, str]:
         """By id, the name of each firm in the other services."""
         names: dict[str, str] = {}
-        for service in self.inputs.services:
-            other = Analysis(service.settings, service.inputs)
+        for other in self.other_services.values():
             names = {firm: other.name(firm) for firm in other.firms} | names
         return names
 
@@ -263,8 +267,7 @@ class Analysis:
     @cached_property
     def all_members(self) -> tuple[Member, ...]:
         """Its members, and then those of any other service. A firm comes once for each service that it is in."""
-        others = [Analysis(service.settings, service.inputs) for service in self.inputs.services]
-        return tuple(member for analysis in (self, *others) for member in analysis.members)
+        return tuple(member for analysis in (self, *self.other_services.values()) for member in analysis.members)
 
     def named(self, firms: Iterable[str], most: int = 4) -> str:
         """Return some firms' names, as a list in a sentence."""
@@ -475,10 +478,10 @@ class Analysis:
     def edits(self) -> list[str]:
         """A sentence for each thing that makes this a what-if. It is empty for an analysis that is none."""
         sentences = what_if_words.sentences(self.settings, self.names)
-        for service in self.inputs.services:
-            for sentence in Analysis(service.settings, service.inputs).edits:
+        for service, other in self.other_services.items():
+            for sentence in other.edits:
                 if sentence not in sentences:
-                    sentences.append(f"{TITLES[service.name]}: {sentence}")
+                    sentences.append(f"{TITLES[service]}: {sentence}")
         return sentences
 
     @cached_property

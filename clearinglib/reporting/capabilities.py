@@ -11,6 +11,7 @@ from clearinglib.core.wording import counted, listed
 from clearinglib.inputs.tables.schema import CATEGORY, MEMBER, Column, Schema, Type
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.words import on_day
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.rules import capabilities as rule
@@ -84,8 +85,9 @@ def _letter(analysis: Analysis, edition: Edition) -> Iterator[str]:
 
 
 def _tell_firm(lapse: Lapse, edition: Edition) -> str:
-    when = f" on {format_date(lapse.assessed)}" if lapse.assessed else ""
-    found = f"We assessed your firm{when} as not capable of bidding in {edition.label(lapse.category)}."
+    found = (
+        f"We assessed your firm{on_day(lapse.assessed)} as not capable of bidding in {edition.label(lapse.category)}."
+    )
     if lapse.notified:
         return f"{found} You reported the change on {format_date(lapse.notified)}. A notice does not excuse a bid."
     return f"{found} A mandated firm must report such a change (Rule 914.3), and we had no notice from you."

@@ -120,7 +120,7 @@ def _trace(analysis: CoverFigures) -> Iterator[Entry]:
         largest = tested.largest_loss
         words = f"Cover 1, from {analysis.named(largest.members) or 'no members'} in scenario {largest.scenario}"
         rows = scenarios.rows_of(analysis, largest.scenario, largest.members, tested.day)
-        yield Entry(scope, "", words, tested.cover_1, cite("daily_cover"), tuple(rows))
+        yield Entry(scope, "", words, tested.cover_1, cite("daily_cover"), rows)
         yield from _trace_cover_2(analysis, scope, tested.cover_2)
         deposits = tuple(member.source for member in analysis.members_tested(tested.day))
         words = f"That day's funded resources of {format_amount(tested.funded.total)}, less Cover 2, leave"
@@ -131,7 +131,7 @@ def _trace_cover_2(analysis: CoverFigures, scope: str, cover: sizing.Cover) -> I
     yield from scenarios.trace_netting(analysis, cover.scenario, cover.members, cover.day, scope)
     words = f"Cover 2, from {analysis.named(cover.members) or 'no members'} in scenario {cover.scenario}"
     rows = scenarios.rows_of(analysis, cover.scenario, cover.members, cover.day)
-    yield Entry(scope, "", words, cover.amount, analysis.rulebook.cite("daily_cover"), tuple(rows))
+    yield Entry(scope, "", words, cover.amount, analysis.rulebook.cite("daily_cover"), rows)
 
 
 @result_table(

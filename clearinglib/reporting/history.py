@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from decimal import Decimal
 from typing import NamedTuple
 
 from clearinglib.core.calendar import format_date
@@ -13,12 +12,12 @@ from clearinglib.core.money import Cents
 from clearinglib.core.table import unguard
 from clearinglib.inputs.earlier import PastRun
 from clearinglib.reporting.analysis import Analysis
+from clearinglib.reporting.compare import TextRows, cents
 from clearinglib.reporting.results import Flag
+from clearinglib.reporting.sections import computed
 from clearinglib.rules.auction import Outcome
 from clearinglib.rules.duty import Excuse
 from clearinglib.rules.layers import MEMBER_LAYERS
-
-TextRows = Sequence[Mapping[str, str]]
 
 
 class Entry(NamedTuple):
@@ -68,10 +67,8 @@ class DrillRecord:
         return not (self.defaulters and other.defaulters and self.defaulters.isdisjoint(other.defaulters))
 
 
-def _cents(text: str) -> Cents | None:
-    if not text:
-        return None
-    return int(Decimal(text) * 100)
+def _cents_if_given(text: str) -> Cents | None:
+    return cents(text) if text else None
 
 
 def _entry(row: Mapping[str, str]) -> Entry:
@@ -85,7 +82,7 @@ def drill_record(day: date, title: str, currency: str, tables: Mapping[str, Text
     """Return a drill as its result tables give it. `day` serves if they do not give its date."""
     used: Counter[str] = Counter()
     for row in tables["waterfall"]:
-        used[row["layer"]] += _cents(row["used"]) or 0
+        used[row["layer"]] += _cents_if_given(row["used"]) or 0
     entries = list(map(_entry, tables["outcomes"]))
     outcomes = Counter(entry.outcome for entry in entries)
     bids = len([entry for entry in entries if entry.has_bid])
@@ -117,8 +114,8 @@ def _measured(record: DrillRecord, row: Mapping[str, str]) -> DrillRecord:
         date=date.fromisoformat(row["date"]),
         lots=int(row["lots"]),
         lot_bids=int(row["lot_bids"]),
-        cost=_cents(row["cost"]),
-        performance_bond=_cents(row["performance_bond"]),
+        cost=_cents_if_given(row["cost"]),
+        performance_bond=_cents_if_given(row["performance_bond"]),
         median_to_spare=timedelta(seconds=int(row["median_seconds"])) if row["median_seconds"] else None,
         timed_bids=int(row["timed_bids"]),
     )
@@ -155,6 +152,7 @@ def outdated_editions(analysis: Analysis) -> Iterator[Flag]:
         yield Flag("A run in the history is left out, as a later edition of the same drill takes its place.", detail)
 
 
+@computed
 def previous_ranks(analysis: Analysis) -> dict[tuple[str, str], int]:
     """Return each scored firm's rank in the latest earlier selection, by category and member."""
     selections = [run for run in analysis.inputs.history if run.analysis == "selection"]

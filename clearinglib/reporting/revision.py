@@ -28,8 +28,8 @@ def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
         queries = [analysis.inputs.queries.get(name) for analysis in (first, second)]
         if queries[0] and queries[1] and queries[0].sql.split() != queries[1].sql.split():
             found[name] = [f"{name}: its query differs", *found.get(name, ())]
-    before = {service.name: Analysis(service.settings, service.inputs) for service in first.inputs.services}
-    after = {service.name: Analysis(service.settings, service.inputs) for service in second.inputs.services}
+    before = first.other_services
+    after = second.other_services
     for service in before.keys() & after.keys():
         for name, lines in changed_inputs(before[service], after[service]).items():
             found[f"{service}.{name}"] = [f"in {TITLES[service]}, {line}" for line in lines]

@@ -54,9 +54,9 @@ def results_behind(analysis: Analysis, scenario: str, members: Collection[str], 
     return list(results_of(analysis).results(day, scenario, firms))
 
 
-def rows_of(analysis: Analysis, scenario: str, members: Collection[str], day: Day) -> list[Source]:
-    """Return where those rows are in the inputs."""
-    return [result.source for result in results_behind(analysis, scenario, members, day)]
+def rows_of(analysis: Analysis, scenario: str, members: Collection[str], day: Day) -> tuple[Source, ...]:
+    """Return where the inputs have the rows that give these members' exposures in one scenario of a day."""
+    return tuple(result.source for result in results_behind(analysis, scenario, members, day))
 
 
 def trace_netting(analysis: Analysis, scenario: str, members: Collection[str], day: Day, scope: str) -> Iterator[Entry]:

@@ -15,6 +15,7 @@ from clearinglib.inputs import limits
 from clearinglib.reporting import scenarios
 from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.membership import far_above_the_rest
+from clearinglib.reporting.pages.words import on_day
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.stress_results import Day, StressResults, results_of
 from clearinglib.rules.model import PROPRIETARY, SWAPS, Holder, Member
@@ -128,10 +129,6 @@ def stress_doubts(analysis: Analysis, days: Sequence[Day]) -> Iterator[Doubt]:
         yield from _days_out_of_line(analysis, dates)
 
 
-def _on(day: Day) -> str:
-    return f" on {format_date(day)}" if day else ""
-
-
 def _list_days(days: Sequence[date]) -> str:
     return listed(map(format_date, days))
 
@@ -147,7 +144,7 @@ def _missing_rows(analysis: Analysis, members: dict[Day, tuple[Member, ...]]) ->
         ids = {member.member for member in on_the_day}
         for firm in ids - present:
             if day:
-                gaps.setdefault(firm, {})[str(day)] = f"any scenario{_on(day)}"
+                gaps.setdefault(firm, {})[str(day)] = f"any scenario{on_day(day)}"
             else:
                 gaps[firm] = {scenario: quoted(scenario) for scenario in netted.scenarios}
         heirs = analysis.register.heirs_on(scenarios.date_of(analysis, day))
@@ -160,7 +157,7 @@ def _missing_rows(analysis: Analysis, members: dict[Day, tuple[Member, ...]]) ->
                 scenario = netted.scenarios[place]
                 account = holder.title if has_the_firm[place] else ""
                 key = " ".join(filter(None, [str(day or ""), scenario, account]))
-                words = quoted(scenario) + _on(day) + (f" in its {account} account" if account else "")
+                words = quoted(scenario) + on_day(day) + (f" in its {account} account" if account else "")
                 gaps.setdefault(holder.member, {})[key] = words
     for firm, missing in sorted(gaps.items()):
         yield Doubt(
@@ -212,11 +209,11 @@ def _missing_for_a_day(analysis: Analysis, dates: Sequence[date]) -> Iterator[Do
             "stress.missing_scenarios",
             naming(f"{day} {name}" for day, name in lost_scenarios),
             "A day has no results for a scenario that the days before and after it have.",
-            f"See {listed(quoted(name) + _on(day) for day, name in lost_scenarios)}. {_TOO_LOW}",
+            f"See {listed(quoted(name) + on_day(day) for day, name in lost_scenarios)}. {_TOO_LOW}",
             "Add that scenario's results.",
         )
     for firm, lost in sorted(lost_accounts.items()):
-        accounts = listed(f"its {account} account{_on(day)}" for day, account in lost)
+        accounts = listed(f"its {account} account{on_day(day)}" for day, account in lost)
         yield Doubt(
             "stress.missing_accounts",
             f"{firm}, {naming(f'{day} {account}' for day, account in lost)}",
@@ -317,7 +314,7 @@ def _days_out_of_line(analysis: Analysis, dates: Sequence[date]) -> Iterator[Dou
             "stress.loss",
             naming(f"{firm} on {day}" for firm, day in firms),
             "On some days a firm's stress losses are hundreds of times its usual ones, as if in another unit.",
-            f"See {listed(analysis.name(firm) + _on(day) for firm, day in firms)}, on which Cover 2 may rest.",
+            f"See {listed(analysis.name(firm) + on_day(day) for firm, day in firms)}, on which Cover 2 may rest.",
             "Write every day's losses in one unit.",
         )
 

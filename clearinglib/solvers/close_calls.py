@@ -76,7 +76,7 @@ def _calls_towards(heading: _Heading, start: Fraction, lines: Sequence[_Line], p
         leaving = [line.member for line in reversed(seated) if line not in after]
         entering = [line.member for line in after if line not in seated]
         for leaves, enters in zip(leaving, entering, strict=True):
-            yield CloseCall(panel.category.category, weight, heading.direction, leaves, enters)
+            yield CloseCall(panel.name, weight, heading.direction, leaves, enters)
         seated = after
         weight = _next_crossing(weight, heading, seated, lines)
 

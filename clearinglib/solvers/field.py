@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearinglib.rules.model import Member
+from clearinglib.rules.netting import Indices
 from clearinglib.rules.period import Period, Terms
 from clearinglib.rules.register import balance_of, deposit_of
 from clearinglib.rules.rulebook import Rulebook
@@ -19,7 +20,6 @@ from clearinglib.rules.sizing import Integers, Losses, groups
 from clearinglib.rules.strategies import SameDayOrder
 from clearinglib.rules.waterfall import absorb, all_maintained
 
-Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 

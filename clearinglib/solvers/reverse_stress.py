@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from clearinglib.rules.netting import Indices
 from clearinglib.rules.sizing import Integers
-from clearinglib.solvers.field import Field, Indices, Mask, largest_pair
+from clearinglib.solvers.field import Field, Mask, largest_pair
 from clearinglib.solvers.scaling import Scalable
 from clearinglib.solvers.sweep import DEPTHS
 

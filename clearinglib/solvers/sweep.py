@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from clearinglib.core.money import Cents
 from clearinglib.rules.layers import Layer
+from clearinglib.rules.netting import Indices
 from clearinglib.rules.sizing import Integers
 from clearinglib.rules.strategies import Assessments
-from clearinglib.solvers.field import Assessed, Case, Field, Indices, Mask, largest_pair
+from clearinglib.solvers.field import Assessed, Case, Field, Mask, largest_pair
 
 DEPTHS: tuple[str, ...] = (Layer.DEFAULTER, Layer.CME_CONTRIBUTION, Layer.FUND, Layer.ASSESSMENTS, Layer.UNCOVERED)
 """The last layer that a case can use."""

@@ -214,8 +214,8 @@ def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -
     for firm in analysis.all_firms:
         names[firm] = names[analysis.name(firm)] = aliases.get(firm, A_FIRM)
     spellings = {analysis.name(but)}
-    for service in analysis.inputs.services:  # each may spell a firm's name in its own way
-        for firm, name in Analysis(service.settings, service.inputs).names.items():
+    for other in analysis.other_services.values():  # each may spell a firm's name in its own way
+        for firm, name in other.names.items():
             names.setdefault(name, aliases.get(firm, A_FIRM))
             spellings.update([name] if firm == but else ())
     allowed = {but, *spellings, *(member.group for member in analysis.members if member.member == but)}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from clearinglib.core import money
 from clearinglib.core.table import Kind, as_python
@@ -16,6 +16,10 @@ from clearinglib.reporting.pages.parts import day_cell, mark_alignment
 _FIGURE_KINDS = (Kind.MONEY, Kind.COUNT, Kind.SHARE, Kind.FACTOR, Kind.PRICE)
 NOTHING = "–"
 _MOST_ROWS = 1000
+_SPARE_ROWS = 3
+"""So few rows are not worth sending a reader to the annex for."""
+
+T = TypeVar("T")
 
 
 class Col(NamedTuple):
@@ -191,6 +195,13 @@ def marks(edition: Edition, labels: Sequence[str], wordy: bool) -> list[Col]:
     shown = list(map(edition.label, labels))
     align = "left" if wordy else mark_alignment(shown)
     return [Col(label, align=align) for label in shown]
+
+
+def body_and_rest(rows: Sequence[T], most: int) -> tuple[Sequence[T], Sequence[T]]:
+    """Split rows into those that the body of the report shows, and those that it adds up in one."""
+    if len(rows) <= most + _SPARE_ROWS:
+        return rows, ()
+    return rows[:most], rows[most:]
 
 
 def others(rows: Sequence[Sequence[Any]], columns: Sequence[Col], noun: str) -> Sequence[Any]:

@@ -1,10 +1,11 @@
 """Numbers as a sentence wants them."""
 
 import re
-from datetime import timedelta
+from datetime import date, timedelta
 from fractions import Fraction
 from math import ceil
 
+from clearinglib.core.calendar import format_date
 from clearinglib.core.money import MINUS
 from clearinglib.core.wording import counted, inflect
 from clearinglib.rules.formula import BOND, OPEN_INTEREST, VOLUME, Factor, Measure
@@ -30,10 +31,6 @@ REACHED: dict[str, str] = {
     Layer.FUND: "the guaranty fund",
     Layer.ASSESSMENTS: "assessments",
 }
-NO_CLOSE_CALLS = (
-    "The weights at which a seat changes hands are solved only for margin and one other factor, with seats filled by "
-    "score alone. That does not hold here."
-)
 FACTORS = {BOND: "margin", VOLUME: "volume", OPEN_INTEREST: "open interest"}
 _MEASURES = {Measure.SUM: "", Measure.PEAK: "peak daily ", Measure.ACTIVE_MEAN: "mean daily "}
 
@@ -109,6 +106,11 @@ def percent(share: Fraction | float, places: int = 1) -> str:
     if share > 0 and not text.strip("0.%"):
         return f"<{10**-places:.{places}f}%"
     return signed(text)
+
+
+def on_day(day: date | None) -> str:
+    """Return words such as ` on 2 March 2026` to follow others, or nothing if there is no date."""
+    return f" on {format_date(day)}" if day else ""
 
 
 def duration(span: timedelta) -> str:

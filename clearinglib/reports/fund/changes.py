@@ -9,7 +9,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reporting.pages.words import count_in_words
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
@@ -31,7 +31,6 @@ _COLUMNS = (
     Col("After", Kind.MONEY, total=True),
 )
 _ROWS_IN_BODY = 10
-_FEWEST_LEFT_OUT = 4
 
 
 @computed
@@ -113,9 +112,9 @@ def _has_moved(fund: FundFigures) -> bool:
 def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     if _has_moved(fund):
         rows = [_row(change) for change in sorted(changes_of(fund).values(), key=lambda change: -abs(change.amount))]
-        shown = _ROWS_IN_BODY if len(rows) - _ROWS_IN_BODY >= _FEWEST_LEFT_OUT else len(rows)
-        rest = others(rows[shown:], _COLUMNS, "member")
-        yield grid(edition, _title(fund, edition), _COLUMNS, rows[:shown], _note(fund, edition), rest=rest)
+        shown, left_out = body_and_rest(rows, _ROWS_IN_BODY)
+        rest = others(left_out, _COLUMNS, "member")
+        yield grid(edition, _title(fund, edition), _COLUMNS, shown, _note(fund, edition), rest=rest)
     elif (unknown := _unknown(fund)) and any(earlier_requirements(fund).own.values()):
         blank = f"No present requirement is given for {edition.firms(unknown)}"
         yield say(f"{blank}, so the fund’s earlier size is not known, and no change is split by cause.", lead="Causes.")

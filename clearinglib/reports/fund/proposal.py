@@ -13,10 +13,10 @@ from clearinglib.reporting.adequacy import (
     Adequacy,
     assess_adequacy,
     describe_verdict,
-    on_day,
     trace_adequacy,
 )
 from clearinglib.reporting.pages.edition import Edition
+from clearinglib.reporting.pages.words import on_day
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.fund.figures import FundFigures
@@ -66,12 +66,12 @@ def _trace(fund: FundFigures) -> Iterator[Entry]:
         yield trace_adequacy(test, fund, _SCOPE)
         pair = _worst_pair(fund)
         words = (
-            f"If {fund.named(pair.members)} default in scenario {pair.scenario}{on_day(pair)}, CME's contribution "
+            f"If {fund.named(pair.members)} default in scenario {pair.scenario}{on_day(pair.day)}, CME's contribution "
             f"and the survivors' part of the {format_amount(fund.total)} required are left with"
         )
         firms = {*pair.members, *(firm for firm, heir in fund.heirs.items() if heir in pair.members)}
         rows = scenarios.rows_of(fund, pair.scenario, firms, pair.day)
-        yield Entry(_SCOPE, "", words, pair.left, fund.rulebook.cite("defaulter"), tuple(rows))
+        yield Entry(_SCOPE, "", words, pair.left, fund.rulebook.cite("defaulter"), rows)
 
 
 @result_table(
@@ -93,7 +93,7 @@ def _findings(fund: FundFigures) -> Iterator[Flag]:
     pair = _worst_pair(fund)
     if test.failures and not _is_already_tested(fund):
         worst = test.covers[0]
-        gap = f"It would be {short(-test.margin, sign)} short in scenario “{worst.scenario}”{on_day(worst)}."
+        gap = f"It would be {short(-test.margin, sign)} short in scenario “{worst.scenario}”{on_day(worst.day)}."
         yield Urgent("The proposed fund would not meet Cover 2.", gap)
     elif not test.failures and pair.left < 0 and not (_is_already_tested(fund) and pair.day == fund.tightest_day):
         yield Urgent(
@@ -128,7 +128,7 @@ def _summary(fund: FundFigures, edition: Edition) -> Iterator[str]:
     pair = _worst_pair(fund)
     if pair.left < 0:
         yield (
-            f"The default of {edition.groups(pair.members, _MOST_NAMED)} in scenario “{pair.scenario}”{on_day(pair)} "
+            f"The default of {edition.groups(pair.members, _MOST_NAMED)} in scenario “{pair.scenario}”{on_day(pair.day)} "
             "would use up CME’s contribution and the survivors’ deposits, "
             f"with {edition.money(-pair.left)} still to find."
         )

@@ -15,7 +15,7 @@ from clearinglib.reporting import charts
 from clearinglib.reporting.compare import movement
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reporting.pages.words import capital, count_in_words, number, out_of, percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section
@@ -27,8 +27,6 @@ from clearinglib.rules.strategies import LargestAssessment, Minimums
 _SHARING = ("fund_factors", "minimum_fund", "minimum_fund_otc", "minimum_fund_affiliated", "minimums")
 """The provisions that a requirement rests on."""
 _ROWS_IN_BODY = 15
-_FEWEST_LEFT_OUT = 4
-"""A row for the others is not worth having for fewer members than this."""
 _EVERY_FIRM = 1000
 _MEMBERS_DRAWN = 8
 _COUNTS_DRAWN = (1, 2, 5, 10, 20)
@@ -222,9 +220,9 @@ def concentration_chart(fund: FundFigures, edition: Edition) -> Block:
 def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
     ranked = _largest_first(fund)
     columns, rows = _columns_and_rows(ranked)
-    shown = _ROWS_IN_BODY if len(rows) - _ROWS_IN_BODY >= _FEWEST_LEFT_OUT else len(rows)
-    rest = others(rows[shown:], columns, "member")
-    yield grid(edition, _title(fund, edition, ranked), columns, rows[:shown], _note(fund, edition), rest=rest)
+    shown, left_out = body_and_rest(rows, _ROWS_IN_BODY)
+    rest = others(left_out, columns, "member")
+    yield grid(edition, _title(fund, edition, ranked), columns, shown, _note(fund, edition), rest=rest)
 
     if on_minimum := [required.member for required in ranked if required.on_minimum]:
         pay = inflect(len(on_minimum), "pays its minimum", "each pay their minimum")

@@ -17,12 +17,12 @@ from clearinglib.reporting.adequacy import (
     Adequacy,
     assess_adequacy,
     flag_adequacy,
-    on_day,
     trace_adequacy,
 )
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell
+from clearinglib.reporting.pages.words import on_day
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reporting.stress_results import Day
@@ -70,9 +70,9 @@ def _trace(fund: FundFigures) -> Iterator[Entry]:
 
 
 def _trace_cover(fund: FundFigures, cover: Cover, provision: str) -> Entry:
-    words = f"In scenario {cover.scenario}{on_day(cover)}, {fund.named(cover.members) or 'no members'} lose"
+    words = f"In scenario {cover.scenario}{on_day(cover.day)}, {fund.named(cover.members) or 'no members'} lose"
     rows = scenarios.rows_of(fund, cover.scenario, cover.members, cover.day)
-    return Entry(sizing.SCOPE, "", words, cover.amount, fund.rulebook.cite(provision), tuple(rows))
+    return Entry(sizing.SCOPE, "", words, cover.amount, fund.rulebook.cite(provision), rows)
 
 
 @result_table(
@@ -104,7 +104,7 @@ def describe_size(fund: FundFigures, edition: Edition) -> Iterator[str]:
     if cover.members and cover == fund.covers_tested[0]:  # the paragraph on the test has just given the rest
         yield f"Cover 2 is set by the default of {losers} in that scenario."
     elif cover.members:
-        when = f"{on_day(cover)}, in scenario “{cover.scenario}”"
+        when = f"{on_day(cover.day)}, in scenario “{cover.scenario}”"
         yield f"Cover 2 is largest{when}, where the default of {losers} would cost {edition.money(cover.amount)}."
     else:
         yield "Cover 2 is zero."
@@ -125,7 +125,7 @@ def _exhibit(fund: FundFigures, edition: Edition) -> Iterator[Block]:
 
 
 def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
-    title = f"Scenario “{worst[0].scenario}” sets Cover 2{on_day(worst[0])}"
+    title = f"Scenario “{worst[0].scenario}” sets Cover 2{on_day(worst[0].day)}"
     if lead := worst[0].amount - worst[1].amount:
         title += f", {edition.money(lead)} above the next"
     bars = []
@@ -136,7 +136,7 @@ def _scenarios_chart(edition: Edition, worst: Sequence[Cover]) -> Block:
 
 def _losers_table(fund: FundFigures, edition: Edition, worst: Sequence[Cover]) -> Block:
     largest = max((loss for cover in worst for _, loss in cover.losers), default=0)
-    title = f"The largest single loss in these scenarios{on_day(worst[0])} is {edition.money(largest)}"
+    title = f"The largest single loss in these scenarios{on_day(worst[0].day)} is {edition.money(largest)}"
     note = "One member’s gain does not offset another’s loss."
     if fund.rulebook.cover_2 is Cover2.AFFILIATES_AS_ONE:
         note += " Affiliates count as one."
@@ -155,7 +155,7 @@ def _losers_row(edition: Edition, cover: Cover) -> list[Any]:
 def _describe_assessments(edition: Edition, next_cover: Cover) -> Block:
     return say(
         f"Without the first two members, the largest loss is that of {edition.groups(next_cover.members)}: "
-        f"{edition.money(next_cover.amount)} in scenario “{next_cover.scenario}”{on_day(next_cover)}.",
+        f"{edition.money(next_cover.amount)} in scenario “{next_cover.scenario}”{on_day(next_cover.day)}.",
         "Members can be assessed up to that amount, in proportion to their requirements.",
         edition.cite("largest_assessment"),
         lead="Assessments.",

@@ -167,7 +167,7 @@ def _in_a_selection(selection: Selection, edition: Edition, firm: str) -> list[B
         ways = list(_ways(selection, edition, panel, candidate))
         movable += bool(ways)
         said = " ".join(ways) or "None of the changes tried."
-        rows.append((panel.category.category, status_cell(candidate.status), said))
+        rows.append((panel.name, status_cell(candidate.status), said))
     if not rows:
         return [absent(f"{edition.firm(firm)} is eligible in no ranked category.")]
     title = f"In {out_of(movable, len(panels), 'category', 'categories')}, some change would alter its result"
@@ -196,7 +196,7 @@ def _ways(selection: Selection, edition: Edition, panel: Panel, candidate: Candi
     if selection.formula:
         yield from _by_activity(selection, edition, panel, candidate)
     for call in selection.calls if selection.can_solve_weights else ():
-        if call.category == panel.category.category and firm in (call.leaves, call.enters):
+        if call.category == panel.name and firm in (call.leaves, call.enters):
             verb = "loses" if firm == call.leaves else "takes"
             yield f"It {verb} a seat {side_of(call)} a margin weight of {percent(call.weight, 2)}."
 

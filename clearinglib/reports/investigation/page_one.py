@@ -131,7 +131,7 @@ def _where_it_stands(selection: Selection, firm: str) -> list[str]:
             if firm not in panel.overrides and (why := reason(selection, panel, candidate)):
                 status += f" ({why[0].lower()}{why[1:]})"
             seats = count_in_words(panel.seats, "seat")
-            sentences.append(f"{panel.category.category}: {status}, at rank {panel.ranks[firm]} with {seats} to fill.")
+            sentences.append(f"{panel.name}: {status}, at rank {panel.ranks[firm]} with {seats} to fill.")
     if len(sentences) > _MOST_CATEGORIES:
         sentences[_MOST_CATEGORIES:] = ["The trace has its other categories."]
     return sentences or ["It is eligible in no ranked category."]
@@ -168,7 +168,7 @@ def _where_it_is_mandated(selection: Selection, edition: Edition, firm: str) -> 
 
 
 def _where_it_is_overridden(selection: Selection, firm: str) -> str:
-    if categories := [panel.category.category for panel in selection.panels if firm in panel.overrides]:
+    if categories := [panel.name for panel in selection.panels if firm in panel.overrides]:
         return f"In {listed(categories)} the committee’s override decides, whatever its score or exemptions."
     return ""
 
@@ -189,4 +189,4 @@ def _score_bar(panel: Panel, firm: str) -> charts.Bar:
     lowest = lowest_seated_score(panel)
     text = f"{score_text(candidate)}, {phrase(candidate.status).lower()}"
     tick = None if lowest is None else max(0, float(lowest))
-    return charts.Bar(panel.category.category, max(0, float(candidate.score)), text, tick=tick)
+    return charts.Bar(panel.name, max(0, float(candidate.score)), text, tick=tick)

@@ -147,7 +147,7 @@ class ActivityChecks(ExtractChecks):
         accounts = self.table.columns.get("account")
         if accounts is None or None not in accounts.values or len(accounts.values) == 1:
             return np.zeros(len(self.table), bool)
-        return self.counted & accounts.holding([accounts.values.index(None)])
+        return self.counted & accounts.where(None)
 
     @cached_property
     def _without_blanks(self) -> DailyTotals:

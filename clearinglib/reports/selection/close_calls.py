@@ -8,7 +8,6 @@ from clearinglib.reporting.pages.blocks import Block, Cell, absent, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
 from clearinglib.reporting.pages.words import (
-    NO_CLOSE_CALLS,
     capital,
     percent,
 )
@@ -22,6 +21,10 @@ _COLUMNS = (
     Col("Margin weight", align="right"),
     Col("Loses its seat", Kind.FIRM),
     Col("Takes it", Kind.FIRM),
+)
+_NOT_SOLVED = (
+    "The weights at which a seat changes hands are solved only for margin and one other factor, with seats filled by "
+    "score alone. That does not hold here."
 )
 _NOTE = "Nearest first, leaving out firms that the committee removed. Each weight is solved exactly, and rounded here."
 
@@ -51,7 +54,7 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     elif not any(panel.contested for panel in selection.panels):
         yield absent("No seat is contested, so no weight matters.")
     elif not selection.can_solve_weights:
-        yield say(NO_CLOSE_CALLS, style="note")
+        yield say(_NOT_SOLVED, style="note")
     elif not selection.calls:
         yield say("No seat changes hands at any margin weight from 0% to 100%.")
     else:

@@ -62,11 +62,6 @@ def _past_bids(selection: SelectionFigures) -> dict[tuple[str, str], _PastBids]:
 
 
 @computed
-def _previous_ranks(selection: SelectionFigures) -> dict[tuple[str, str], int]:
-    return previous_ranks(selection)
-
-
-@computed
 def _largest_daily_bond(selection: SelectionFigures) -> money.Cents:
     """Return the largest average bond in any category. It sets every ranking's unit, so that neighbours agree."""
     margins = [activity.margin for firms in selection.activity.values() for activity in firms.values()]
@@ -296,7 +291,7 @@ def _ranking_table(
 
 def _ranking_row(selection: SelectionFigures, panel: Panel, candidate: Candidate) -> tuple[Any, ...]:
     member = candidate.member
-    previous_rank = _previous_ranks(selection).get((panel.name, member))
+    previous_rank = previous_ranks(selection).get((panel.name, member))
     standing = (status_cell(candidate.status), reason(selection, panel, candidate))
     if panel.category.otc:
         no_factors = [None, None] * len(selection.formula)

@@ -32,7 +32,7 @@ def categories_of(table: InputTable, products: Products) -> Cells:
     if given is None:
         return mapped
     # The two lists of values are joined, so a row with no category takes a code in the second.
-    is_blank = given.holding([given.values.index(None)])
+    is_blank = given.where(None)
     codes = np.where(is_blank, mapped.codes + len(given.values), given.codes)
     values = [*given.values, *mapped.values]
     return Cells(codes, values).renamed(values)
@@ -42,7 +42,7 @@ def check_categories(table: InputTable, categories: Cells, products: Products, w
     """Return a problem for the window's rows that have no category, and no product that gives one."""
     if None not in categories.values:
         return []
-    at_fault = categories.holding([categories.values.index(None)]) & daily.within(table, window)
+    at_fault = categories.where(None) & daily.within(table, window)
     if "product" not in table.columns:
         return table.problem_in("", np.flatnonzero(at_fault), "This has no category and no product. Give it either.")
     written = table.columns["product"]

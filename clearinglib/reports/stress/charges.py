@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from clearinglib.core.calendar import format_date
 from clearinglib.core.errors import require
 from clearinglib.core.money import Cents, format_amount
 from clearinglib.core.table import Kind
@@ -14,7 +13,7 @@ from clearinglib.reporting import charts, scenarios
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell
-from clearinglib.reporting.pages.words import capital, count_in_words, out_of, percent
+from clearinglib.reporting.pages.words import capital, count_in_words, on_day, out_of, percent
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.stress.depths import reach_of
@@ -97,9 +96,7 @@ def _trace(stress: StressFigures) -> Iterator[Entry]:
         charge, case = stress.worst[member.member]
         if case:  # a member may survive no case at all
             defaulters = stress.named(case.defaulters, _MOST_DEFAULTERS_TRACED)
-            words = f"Its charge when {defaulters} default in scenario {case.scenario}"
-            if stress.tightest_day:
-                words += f" on {format_date(stress.tightest_day)}"
+            words = f"Its charge when {defaulters} default in scenario {case.scenario}{on_day(stress.tightest_day)}"
             rows = (member.source, *scenarios.rows_of(stress, case.scenario, case.defaulters, stress.tightest_day))
             yield Entry(SCOPE, member.member, words, charge, cite("whole_fund"), rows)
 

@@ -10,22 +10,17 @@ from clearinglib.reporting.anonymous.disclosed import Band, ScenarioReach, Stres
 from clearinglib.reporting.anonymous.disclosure import general
 from clearinglib.reporting.anonymous.mentions import labels_of
 from clearinglib.reports.stress.depths import reach_of, worst_of_scenarios
-from clearinglib.reports.stress.figures import describe_multiple
+from clearinglib.reports.stress.figures import NO_AUCTION, ONE_DATE, describe_multiple
 from clearinglib.reports.stress.resources import cover_2_test, exhaustions, frontier_points
 from clearinglib.reports.stress.stress import Stress
 from clearinglib.solvers.sweep import DEPTHS
-
-_ASSUMED = (
-    "No auction is modelled, so members share each loss in proportion to their part of the fund.",
-    "Both groups default on one date, and the fund is not restored between them.",
-)
 
 
 def disclose(stress: Stress) -> StressDisclosure:
     """Return how deep the cases go, and each member's worst charge as a band."""
     charges = {member: charge for member, (charge, _) in stress.worst.items()}
     return StressDisclosure(
-        general=general(stress, assumed=_ASSUMED),
+        general=general(stress, assumed=(NO_AUCTION, ONE_DATE)),
         what_multiples_scale=describe_multiple(stress),
         meets_cover_2=not cover_2_test(stress).failures,
         counts_cme=cover_2_test(stress).funded.cme is not None,

@@ -21,6 +21,8 @@ SCOPE = "Its worst case"
 SCENARIOS_IN_BODY = 10
 SCENARIOS_IN_APPENDIX = 200
 """More scenarios than this are listed only in the workbook."""
+NO_AUCTION = "No auction is modelled, so members share each loss in proportion to their part of the fund."
+ONE_DATE = "Both groups default on one date, and the fund is not restored between them."
 _WATERFALL = ("defaulter", "cme_contribution", "whole_fund", "assessments", "period_assessment", "same_day_order")
 
 

@@ -12,6 +12,8 @@ from clearinglib.reporting.pages.words import LAYERS, capital, number, out_of, p
 from clearinglib.reports.stress.charges import describe_charges, every_charge
 from clearinglib.reports.stress.depths import describe_sweep, reach_of, worst_of_scenarios
 from clearinglib.reports.stress.figures import (
+    NO_AUCTION,
+    ONE_DATE,
     SCENARIOS_IN_APPENDIX,
     cite_waterfall,
     describe_multiple,
@@ -71,13 +73,8 @@ def _decision(stress: Stress) -> str:
 def _assumptions(stress: Stress, edition: Edition) -> list[str]:
     order = f"the {_GOES_FIRST[stress.rulebook.same_day_order]} shared loss first"
     if edition.is_assumed("same_day_order"):
-        one_date = f"Both groups default on one date, and the fund is not restored between them. We meet {order}."
-    else:
-        one_date = (
-            "Both groups default on one date, and the fund is not restored between them. "
-            f"The order, {order}, is {edition.source_of('same_day_order')}."
-        )
-    return ["No auction is modelled, so members share each loss in proportion to their part of the fund.", one_date]
+        return [NO_AUCTION, f"{ONE_DATE} We meet {order}."]
+    return [NO_AUCTION, f"{ONE_DATE} The order, {order}, is {edition.source_of('same_day_order')}."]
 
 
 def worst_scenarios(stress: Stress) -> list[Block]:
