@@ -73,12 +73,12 @@ class Action:
 
 def given_actions(analysis: Analysis) -> list[Action]:
     """Return the rows of the actions table, with each firm under its id where that can be found."""
-    found = []
+    actions = []
     if table := analysis.inputs.tables.get("actions"):
         for _, row in table.rows():
             action = Action(**row)
-            found.append(replace(action, member=_firm(analysis, action.member)))
-    return found
+            actions.append(replace(action, member=_firm(analysis, action.member)))
+    return actions
 
 
 def _firm(analysis: Analysis, written: str) -> str:

@@ -89,9 +89,8 @@ class Analysis:
     @classmethod
     def from_frames(cls, tables: Mapping[str, "pd.DataFrame"], **settings: Unpack[Keywords]) -> Self:
         """Open DataFrames, keyed by table name. They are checked just as files are, and a run keeps them as files."""
-        analysis = cls.read(
-            Locator(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables))
-        ).undoubted()
+        locator = Locator(opening.settings_for_frames(settings, cls.kind), frames.as_files(tables))
+        analysis = cls.read(locator).undoubted()
         if run := current_run():
             run.opened(analysis)
         return analysis
@@ -293,13 +292,13 @@ class Analysis:
         firms = self.all_firms
         by_name = {self.name(firm): firm for firm in firms if self.name(firm) not in firms}
         try:
-            found = Names([*firms, *by_name], "members").match(str(written))
+            matched = Names([*firms, *by_name], "members").match(str(written))
         except ValueError as error:
             cure = "Give a firm's id, or its whole name."
             if named := [name for name in by_name if str(written).casefold() in name.casefold().split()]:
                 cure += f" That is part of {listed(f'{name} ({by_name[name]})' for name in named)}."
             raise refuse("member", str(error).replace(ADD_IT, cure)) from None
-        return by_name.get(found, found)
+        return by_name.get(matched, matched)
 
     # Its inputs and results
 
@@ -322,13 +321,13 @@ class Analysis:
     @cached_property
     def doubts(self) -> list[Doubt]:
         """Every doubt that its inputs raise, accepted or not."""
-        found = [
+        raised = [
             *general_doubts.doubts_in_tables(self.inputs, self.member_columns),
             *general_doubts.twins(self.members),
             *general_doubts.unconverted_dollars(self.settings, self.provisions),
             *self.own_doubts(),
         ]
-        return list({doubt.id: doubt for doubt in found}.values())
+        return list({doubt.id: doubt for doubt in raised}.values())
 
     @cached_property
     def _flags_and_notes(self) -> list[Flag]:
@@ -429,14 +428,14 @@ class Analysis:
         what_if.refuse_unknown(settings, self.what_if, "what_if")
         if tables is None:
             tables = {}
-        given = frames.as_files(tables)
+        files = frames.as_files(tables)
         changed = what_if.settings_after(self.settings, settings, tables)
-        what_if.refuse_unread(given, self.needs(changed))
+        what_if.refuse_unread(files, self.needs(changed))
         kept = {name: data for name, data in self.inputs.frames.items() if name not in changed.files | changed.queries}
-        after = self._under(changed, kept | given, reread=bool(given) or self._rereads(settings, changed))
-        if not given:
+        after = self._under(changed, kept | files, reread=bool(files) or self._rereads(settings, changed))
+        if not files:
             return after
-        return type(self)(what_if.noting_tables(given, self.inputs, after.inputs, changed), after.inputs)
+        return type(self)(what_if.noting_tables(files, self.inputs, after.inputs, changed), after.inputs)
 
     def rerun(self, *edits: Edit, **settings: Any) -> Self:
         """Return the analysis with more edits to its rows, or under settings that are not noted as edits."""
@@ -456,12 +455,13 @@ class Analysis:
             return self.needs(after) != self.needs(self.settings)
         return bool(rereading)
 
-    def _under(self, settings: Settings, given: Mapping[str, bytes], reread: bool) -> Self:
+    def _under(self, settings: Settings, files: Mapping[str, bytes], reread: bool) -> Self:
+        """Return the analysis under other settings. If it is read again, `files` stand in for tables of their names."""
         if not reread:
             return type(self)(settings, self.inputs)
         snapshot = self.inputs.snapshot.copy()
         services = self.inputs.services if settings.services == self.settings.services else None
-        return self.read(Locator(settings, given, snapshot), services=services)
+        return self.read(Locator(settings, files, snapshot), services=services)
 
     def checked(self) -> Self:
         """Return this analysis, or raise if its inputs contradict one another."""
@@ -512,7 +512,7 @@ class Analysis:
             exceptions=tuple(str(flag) for flag in self.flags if flag not in before.flags),
             cleared=tuple(str(flag) for flag in before.flags if flag not in self.flags),
             edits=tuple(edit for edit in self.edits if edit not in before.edits),
-            names={firm: one.name(firm) for one in (before, self) for firm in one.all_firms},
+            names={firm: analysis.name(firm) for analysis in (before, self) for firm in analysis.all_firms},
         )
 
     def __repr__(self) -> str:

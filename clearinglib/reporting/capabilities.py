@@ -38,12 +38,12 @@ def _lapses(analysis: Analysis) -> list[Lapse]:
         return []
     # 914.3 binds a Mandated Base Clearing Member, and not a Bidding OTC Firm.
     otc = {row.category for row in analysis.inputs.facts("categories", Category) if row.otc}
-    found: dict[tuple[str, str, date], Lapse] = {}
+    lapses: dict[tuple[str, str, date], Lapse] = {}
     for mandate, day in analysis.mandates_held():
         if mandate.category not in otc:
             for lapse in rule.find_lapses(mandate, day, analysis.register, analysis.rulebook):
-                found.setdefault((lapse.member, lapse.category, lapse.assessed or date.min), lapse)
-    return [found[key] for key in sorted(found)]
+                lapses.setdefault((lapse.member, lapse.category, lapse.assessed or date.min), lapse)
+    return [lapses[key] for key in sorted(lapses)]
 
 
 @result_table(
@@ -63,12 +63,12 @@ def _trace(analysis: Analysis) -> Iterator[Entry]:
 
 
 def _findings(analysis: Analysis) -> Iterator[Flag]:
-    def point_to(some: list[Lapse]) -> str:
-        places = dict.fromkeys(f"{analysis.name(lapse.member)} in {lapse.category}" for lapse in some)
+    def point_to(lapses: list[Lapse]) -> str:
+        places = dict.fromkeys(f"{analysis.name(lapse.member)} in {lapse.category}" for lapse in lapses)
         return f"See {listed(places)}."
 
-    def count_firms(some: list[Lapse]) -> str:
-        return counted(len({lapse.member for lapse in some}), "mandated firm was", "mandated firms were")
+    def count_firms(lapses: list[Lapse]) -> str:
+        return counted(len({lapse.member for lapse in lapses}), "mandated firm was", "mandated firms were")
 
     if silent := [lapse for lapse in _lapses(analysis) if not lapse.notified]:
         summary = f"{count_firms(silent)} assessed as not capable, and had not reported the change (914.3)."
@@ -85,12 +85,12 @@ def _letter(analysis: Analysis, edition: Edition) -> Iterator[str]:
 
 
 def _tell_firm(lapse: Lapse, edition: Edition) -> str:
-    found = (
+    assessment = (
         f"We assessed your firm{on_day(lapse.assessed)} as not capable of bidding in {edition.label(lapse.category)}."
     )
     if lapse.notified:
-        return f"{found} You reported the change on {format_date(lapse.notified)}. A notice does not excuse a bid."
-    return f"{found} A mandated firm must report such a change (Rule 914.3), and we had no notice from you."
+        return f"{assessment} You reported the change on {format_date(lapse.notified)}. A notice does not excuse a bid."
+    return f"{assessment} A mandated firm must report such a change (Rule 914.3), and we had no notice from you."
 
 
 SECTION = Section(

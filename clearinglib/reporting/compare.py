@@ -75,13 +75,13 @@ def _shown(cell: object) -> object:
 def _by_key(layout: Layout, rows: TextRows) -> dict[tuple[str, ...], Mapping[str, str]]:
     """Index rows by key. A holder can be in several tear-ups, so rows that share a key are numbered."""
     keys = list(layout.columns)[: layout.keys]
-    found = {}
+    rows_by_key = {}
     seen: Counter[tuple[str, ...]] = Counter()
     for row in rows:
         key = tuple(unguard(row[name]) for name in keys)
         seen[key] += 1
-        found[key if seen[key] == 1 else (*key, f"number {seen[key]}")] = row
-    return found
+        rows_by_key[key if seen[key] == 1 else (*key, f"number {seen[key]}")] = row
+    return rows_by_key
 
 
 def changes(layout: Layout, before: TextRows, after: TextRows) -> Iterator[Change]:
@@ -94,17 +94,17 @@ def changes(layout: Layout, before: TextRows, after: TextRows) -> Iterator[Chang
         now = new.get(key)
         if was == now:
             continue
-        found = _cells_that_differ(layout, key, layout.headline, was, now)
+        differing = _cells_that_differ(layout, key, layout.headline, was, now)
         row_is_in_both = was is not None and now is not None
-        if not found and (row_is_in_both or not layout.headline):
-            found = _cells_that_differ(layout, key, others, was, now)
-        yield from found
+        if not differing and (row_is_in_both or not layout.headline):
+            differing = _cells_that_differ(layout, key, others, was, now)
+        yield from differing
 
 
 def _cells_that_differ(
     layout: Layout, key: tuple[str, ...], columns: Sequence[str], was: TextRow | None, now: TextRow | None
 ) -> list[Change]:
-    found = []
+    differing = []
     for column in columns:
         # A run of an earlier release may lack a column.
         before = "" if was is None else was.get(column)
@@ -113,8 +113,8 @@ def _cells_that_differ(
             continue
         if (was is None or now is None) and "0.00" in (before, after):  # a row of zero that comes or goes
             continue
-        found.append(Change(layout, key, column, before, after))
-    return found
+        differing.append(Change(layout, key, column, before, after))
+    return differing
 
 
 @dataclass(frozen=True, repr=False)
@@ -184,25 +184,25 @@ def table_changes(
     names: Iterable[str], before: Callable[[str], Table], after: Callable[[str], Table]
 ) -> tuple[Change, ...]:
     """Return the changes in these result tables, given a way to get each by name."""
-    found: list[Change] = []
+    differing: list[Change] = []
     for name in names:
         old = before(name)
         new = after(name)
         if old.rows != new.rows:
-            found += changes(new.layout, old.text_rows(), new.text_rows())
-    return tuple(found)
+            differing += changes(new.layout, old.text_rows(), new.text_rows())
+    return tuple(differing)
 
 
 def compare_stored(kind: str, before: Mapping[str, TextRows], after: Mapping[str, TextRows]) -> Comparison:
     """Compare result tables as runs hold them. A table that either release did not have is left out."""
-    found: list[Change] = []
+    differing: list[Change] = []
     services = {name[: name.rfind(".") + 1] for name in after}  # another service's table is like irs.charges
     for service in sorted(services):
         for name, table in catalog.resolve(catalog.of_kind(kind).analysis).results.items():
             if service + name in before and service + name in after:
                 layout = replace(table.layout, name=service + name)
-                found += changes(layout, before[layout.name], after[layout.name])
-    return Comparison(tuple(found))
+                differing += changes(layout, before[layout.name], after[layout.name])
+    return Comparison(tuple(differing))
 
 
 def by_table(changes: Iterable[Change]) -> dict[str, list[Change]]:

@@ -63,7 +63,7 @@ class CoverFigures(SectionedAnalysis):
 
     @cached_property
     def days_tested(self) -> list[DailyCover]:
-        """Those of the days that count. Results that have no dates have none."""
+        """Cover 1 and Cover 2 on each day that counts. Results that have no dates have none."""
         return [self.daily_covers[day] for day in self.stress_days if day]
 
     @cached_property
@@ -257,7 +257,8 @@ def _statistics(analysis: CoverFigures, edition: Edition) -> Block:
         Col("Days of\nbreach", Kind.COUNT),
         Col("Largest\nbreach", Kind.MONEY, optional=True),
     ]
-    cover_1, cover_2 = (edition.money(max(amounts)) for amounts in measures.values())
+    cover_1 = edition.money(max(measures["Cover 1"]))
+    cover_2 = edition.money(max(measures["Cover 2"]))
     note = "Items 4.4.3 to 4.4.5 and 4.4.7 to 4.4.9 of the public quantitative disclosures ask for such figures."
     return grid(edition, f"Cover 1 peaks at {cover_1}, and Cover 2 at {cover_2}", columns, rows, note)
 

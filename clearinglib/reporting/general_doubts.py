@@ -67,7 +67,9 @@ def twins(members: Sequence[Member]) -> Iterator[Doubt]:
 
 def unconverted_dollars(settings: Settings, provisions: Sequence[Provision]) -> Iterator[Doubt]:
     """Yield a doubt for each of the rulebook's dollar amounts that is used as another currency."""
-    for provision in provisions if settings.currency != "USD" else ():
+    if settings.currency == "USD":
+        return
+    for provision in provisions:
         is_ours = not provision.overridden and provision.name not in settings.given
         if provision.kind == "money" and provision.value and is_ours:
             yield Doubt(

@@ -20,7 +20,7 @@ from clearinglib.rules.duty import Excuse
 from clearinglib.rules.layers import MEMBER_LAYERS
 
 
-class Entry(NamedTuple):
+class LotOutcome(NamedTuple):
     """One firm's outcome on one lot."""
 
     firm: str
@@ -56,7 +56,7 @@ class DrillRecord:
     loss: Cents | None = None
     charged: Cents | None = None
     failed_firms: frozenset[str] | None = None
-    entries: Sequence[Entry] | None = None
+    entries: Sequence[LotOutcome] | None = None
     """A drill that is known only by its summary has none."""
     actions: TextRows = field(default=(), repr=False)
 
@@ -71,11 +71,13 @@ def _cents_if_given(text: str) -> Cents | None:
     return cents(text) if text else None
 
 
-def _entry(row: Mapping[str, str]) -> Entry:
+def _read_outcome(row: Mapping[str, str]) -> LotOutcome:
     """Read a row of `outcomes`. Release 1.0.0 did not say whether a firm that bid would have been excused."""
     is_waived = row.get("excuse") == Excuse.WAIVED
     owed = is_waived or (row.get("owed", row["mandated"]) == "yes" and row["outcome"] != Outcome.EXCUSED)
-    return Entry(unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]), is_waived)
+    return LotOutcome(
+        unguard(row["bidder"]), unguard(row["category"]), row["outcome"], owed, bool(row["price"]), is_waived
+    )
 
 
 def drill_record(day: date, title: str, currency: str, tables: Mapping[str, TextRows]) -> DrillRecord:
@@ -83,7 +85,7 @@ def drill_record(day: date, title: str, currency: str, tables: Mapping[str, Text
     used: Counter[str] = Counter()
     for row in tables["waterfall"]:
         used[row["layer"]] += _cents_if_given(row["used"]) or 0
-    entries = list(map(_entry, tables["outcomes"]))
+    entries = list(map(_read_outcome, tables["outcomes"]))
     outcomes = Counter(entry.outcome for entry in entries)
     bids = len([entry for entry in entries if entry.has_bid])
     record = DrillRecord(
@@ -134,15 +136,15 @@ def past_drills(analysis: Analysis) -> PastDrills:
     corrected = {run.supersedes for run in runs}
     if analysis.inputs.superseded:
         corrected.add(analysis.inputs.superseded.run.seal)
-    found = PastDrills([], [])
+    drills: list[DrillRecord] = []
+    outdated = []
     for run in sorted(runs, key=lambda run: run.created, reverse=True):
         record = drill_record(run.date, run.title, run.currency, run.tables)
-        if run.seal in corrected or any(map(record.is_the_same_drill, found.drills)):
-            found.outdated.append(run)
+        if run.seal in corrected or any(map(record.is_the_same_drill, drills)):
+            outdated.append(run)
         else:
-            found.drills.append(record)
-    found.drills.sort(key=lambda record: record.date)
-    return found
+            drills.append(record)
+    return PastDrills(sorted(drills, key=lambda record: record.date), outdated)
 
 
 def outdated_editions(analysis: Analysis) -> Iterator[Flag]:

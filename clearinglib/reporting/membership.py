@@ -25,6 +25,7 @@ _CATEGORIES_ALIKE = 0.83
 """How similar two names must be, from 0 to 1, for one to be taken as a possible misspelling of the other."""
 _WORDS_ALIKE = 0.7
 _FAR_ABOVE = 200
+"""Two amounts are taken to be in different units if one is this many times the other."""
 _WHOLE_FUND = 10_000_000_000 * 100
 """In cents of a dollar, about the size of the whole Base fund."""
 _MOST_DOLLARS_IN_A_UNIT = 4

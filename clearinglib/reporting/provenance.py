@@ -48,11 +48,11 @@ class Provenance:
     def _other_tables(self, recorded: "Provenance") -> Iterator[str]:
         changed = [name for name, digest in self.tables.items() if digest != recorded.tables.get(name, digest)]
         if changed:
-            yield f"Its {listed(changed, 99)} {inflect(len(changed), 'table has', 'tables have')} other rows."
+            yield f"Its {listed(changed, len(changed))} {inflect(len(changed), 'table has', 'tables have')} other rows."
         if added := [name for name in self.tables if name not in recorded.tables]:
-            yield f"It also reads {listed(added, 99)}."
+            yield f"It also reads {listed(added, len(added))}."
         if lacking := [name for name in recorded.tables if name not in self.tables]:
-            yield f"It does not read {listed(lacking, 99)}."
+            yield f"It does not read {listed(lacking, len(lacking))}."
 
 
 def provenance_of(kind: str, settings: Settings, inputs: Inputs, names: Mapping[str, str]) -> Provenance:

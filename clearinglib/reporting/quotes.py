@@ -61,7 +61,7 @@ def _figure(analysis: Quoted, quote: re.Match[str]) -> str:
     if name not in analysis.results:
         return ""
     table = analysis.result(name)
-    (chosen, _, column) = rest.rpartition(".")
+    chosen, _, column = rest.rpartition(".")
     rows = [row for row in table.rows if not chosen or chosen in row]
     if column == _ROWS:
         return f"{len(rows):,}"

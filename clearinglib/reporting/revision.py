@@ -15,27 +15,27 @@ from clearinglib.reporting.compare import Change, compare_stored
 
 def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
     """Return a line for each input row that differs, by table."""
-    found = {}
+    by_table = {}
     for name in first.inputs.tables | second.inputs.tables:
         old = first.inputs.tables.get(name)
         new = second.inputs.tables.get(name)
         if old is None:
-            found[name] = [f"{name}: the table was added"]
+            by_table[name] = [f"{name}: the table was added"]
         elif new is None:
-            found[name] = [f"{name}: the table was removed"]
+            by_table[name] = [f"{name}: the table was removed"]
         elif lines := list(changed_rows(old, new, second.settings.zone)):
-            found[name] = lines
+            by_table[name] = lines
         queries = [analysis.inputs.queries.get(name) for analysis in (first, second)]
         if queries[0] and queries[1] and queries[0].sql.split() != queries[1].sql.split():
-            found[name] = [f"{name}: its query differs", *found.get(name, ())]
+            by_table[name] = [f"{name}: its query differs", *by_table.get(name, ())]
     before = first.other_services
     after = second.other_services
     for service in before.keys() & after.keys():
         for name, lines in changed_inputs(before[service], after[service]).items():
-            found[f"{service}.{name}"] = [f"in {TITLES[service]}, {line}" for line in lines]
+            by_table[f"{service}.{name}"] = [f"in {TITLES[service]}, {line}" for line in lines]
         if lines := list(changed_values(_in_force(before[service]), _in_force(after[service]), "not set")):
-            found[f"{service} settings"] = [f"in {TITLES[service]}, {line}" for line in lines]
-    return found
+            by_table[f"{service} settings"] = [f"in {TITLES[service]}, {line}" for line in lines]
+    return by_table
 
 
 @dataclass(frozen=True)

@@ -64,8 +64,8 @@ def trace_netting(analysis: Analysis, scenario: str, members: Collection[str], d
     if not results_of(analysis).is_netted:
         return
     results = results_behind(analysis, scenario, members, day)
-    for firm, own in groupby(results, key=lambda result: result.holder.member):
-        yield from netting.trace(list(own), analysis.name(firm), scope, analysis.rulebook)
+    for firm, firms_results in groupby(results, key=lambda result: result.holder.member):
+        yield from netting.trace(list(firms_results), analysis.name(firm), scope, analysis.rulebook)
 
 
 def flag_other_firms(analysis: Analysis, days: Iterable[Day]) -> Iterator[Flag]:

@@ -21,6 +21,7 @@ from clearinglib.reporting.stress_results import Day, StressResults, results_of
 from clearinglib.rules.model import PROPRIETARY, SWAPS, Holder, Member
 
 _A_SLIVER = 200
+"""Two figures are taken to be in different units if one is this many times the other."""
 _LARGE_MEMBER = 0.05
 """As a share of the fund."""
 _NEARLY_EVERY_DAY = 0.9
@@ -305,9 +306,9 @@ def _days_out_of_line(analysis: Analysis, dates: Sequence[date]) -> Iterator[Dou
     figures = np.array([results.days[day].largest_figure for day in dates])
     usual_largest = np.median(figures.max(axis=1))
     firms = []
-    for firm, own in zip(results.firms, figures.T, strict=True):
-        if np.count_nonzero(own) >= 3:
-            odd = np.flatnonzero((own >= _A_SLIVER * np.median(own[own > 0])) & (own > usual_largest))
+    for firm, by_day in zip(results.firms, figures.T, strict=True):
+        if np.count_nonzero(by_day) >= 3:
+            odd = np.flatnonzero((by_day >= _A_SLIVER * np.median(by_day[by_day > 0])) & (by_day > usual_largest))
             firms += [(firm, dates[place]) for place in odd.tolist()]
     if firms:
         yield Doubt(

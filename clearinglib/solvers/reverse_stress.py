@@ -27,12 +27,12 @@ PartnerTest = Callable[[Integers, Indices], Mask]
 
 def multiples(field: Field, losses: Scalable) -> Integers:
     """Return the least factors, in a row for each scenario and a column for each of LAYERS, or 0 if nobody loses."""
-    found = np.zeros((len(field.losses.scenarios), len(LAYERS)), np.int64)
+    factors = np.zeros((len(field.losses.scenarios), len(LAYERS)), np.int64)
     losing = np.flatnonzero(losses.can_lose)
     for start in range(0, len(losing), _SCENARIOS_AT_ONCE):
         rows = losing[start : start + _SCENARIOS_AT_ONCE]
-        found[rows] = np.transpose(_least_factors(field, losses[rows]))
-    return found
+        factors[rows] = np.transpose(_least_factors(field, losses[rows]))
+    return factors
 
 
 def _least_factors(field: Field, losses: Scalable) -> list[Integers]:
@@ -154,7 +154,7 @@ def _past_one_assessment(field: Field) -> Test:
     at_once = max(1, _CELLS_AT_ONCE // (len(field.groups) * field.widest))
 
     def test(mutualized: Integers) -> Mask:
-        found = np.zeros(len(mutualized), bool)
+        is_past = np.zeros(len(mutualized), bool)
         untried = mutualized > least_limit
         waiting = np.asarray(untried.any(axis=1))
         while len(rows := np.flatnonzero(waiting)[:at_once]):
@@ -162,10 +162,10 @@ def _past_one_assessment(field: Field) -> Test:
             groups = field.group_of[columns]
             past = passes(mutualized[rows], groups)
             past[np.arange(len(rows)), groups] = False  # no group is its own partner
-            found[rows] = past.any(axis=1)
+            is_past[rows] = past.any(axis=1)
             untried[rows, columns] = False
-            waiting[rows] = ~found[rows] & untried[rows].any(axis=1)
-        return found
+            waiting[rows] = ~is_past[rows] & untried[rows].any(axis=1)
+        return is_past
 
     return test
 

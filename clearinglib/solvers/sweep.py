@@ -63,20 +63,20 @@ def sweep(field: Field, report: Callable[[int], None]) -> Sweep:
     """Work through every case, a block of scenarios at a time. `report` is told how many scenarios are done."""
     scenarios = len(field.losses.scenarios)
     pairs = len(field.first)
-    found = Sweep.empty(scenarios, pairs)
+    swept = Sweep.empty(scenarios, pairs)
     step = max(1, _CASES_AT_ONCE // pairs)
     for start in range(0, scenarios, step):
-        _sweep_block(field, slice(start, start + step), found)
+        _sweep_block(field, slice(start, start + step), swept)
         report(min(scenarios, start + step))
-    found.worst_pair[:], found.worst_loss[:] = _worst_pairs(field)
+    swept.worst_pair[:], swept.worst_loss[:] = _worst_pairs(field)
     # The blocks count what members bear only in cases that go beyond the fund.
-    from_fund = np.clip(found.pair_loss - field.terms.cme, 0, field.fund_left)
-    np.maximum(found.pair_borne, from_fund, out=found.pair_borne)
-    return found
+    from_fund = np.clip(swept.pair_loss - field.terms.cme, 0, field.fund_left)
+    np.maximum(swept.pair_borne, from_fund, out=swept.pair_borne)
+    return swept
 
 
-def _sweep_block(field: Field, block: slice, found: Sweep) -> None:
-    """Work through every pair in a block of scenarios, and add the outcome to `found`."""
+def _sweep_block(field: Field, block: slice, swept: Sweep) -> None:
+    """Work through every pair in a block of scenarios, and add the outcome to `swept`."""
     mutualized = field.mutualized(field.losses.cents[block])
     by_group = field.by_group(mutualized).T.copy()
     totals = by_group[field.first]  # a row for each pair, and a column for each scenario
@@ -87,14 +87,14 @@ def _sweep_block(field: Field, block: slice, found: Sweep) -> None:
     assessed = field.assess(field.padded(mutualized), scenarios, pairs)
     uncovered = _leaves_uncovered(field, mutualized, scenarios, pairs, assessed)
 
-    found.by_scenario[block] = _count_depths(by_group, past_cme, scenarios, scenarios[uncovered])
-    found.past_cme[:] += past_cme.sum(axis=1, dtype=np.uint32)
+    swept.by_scenario[block] = _count_depths(by_group, past_cme, scenarios, scenarios[uncovered])
+    swept.past_cme[:] += past_cme.sum(axis=1, dtype=np.uint32)
     worst = totals.argmax(axis=1)
     largest = totals[np.arange(len(totals)), worst]
-    worse = largest > found.pair_loss
-    found.pair_loss[worse] = largest[worse]
-    found.pair_scenario[worse] = block.start + worst[worse]
-    np.maximum.at(found.pair_borne, pairs, field.fund_left[pairs] + assessed.amount)
+    worse = largest > swept.pair_loss
+    swept.pair_loss[worse] = largest[worse]
+    swept.pair_scenario[worse] = block.start + worst[worse]
+    np.maximum.at(swept.pair_borne, pairs, field.fund_left[pairs] + assessed.amount)
 
 
 def _worst_pairs(field: Field) -> tuple[Indices, Integers]:
@@ -136,13 +136,13 @@ def _count_depths(
     return stopping
 
 
-def worst_charges(field: Field, found: Sweep) -> dict[str, tuple[Cents, Case | None]]:
+def worst_charges(field: Field, swept: Sweep) -> dict[str, tuple[Cents, Case | None]]:
     """Return each member's largest charge in any case that it survives, and a case that gives it."""
     worst = _WorstCharges(field)
-    heaviest_first = np.argsort(-found.pair_borne / np.maximum(field.fund_left, 1), kind="stable")
+    heaviest_first = np.argsort(-swept.pair_borne / np.maximum(field.fund_left, 1), kind="stable")
     for start in range(0, len(heaviest_first), _PAIRS_AT_ONCE):
         pairs = heaviest_first[start : start + _PAIRS_AT_ONCE]
-        bounds = _upper_bounds(field, pairs, found.pair_borne[pairs])
+        bounds = _upper_bounds(field, pairs, swept.pair_borne[pairs])
         for index in np.flatnonzero((bounds > worst.charges).any(axis=1)):
             if worst.could_rise(bounds[index]):  # an earlier pair of the block may have settled it
                 worst.search(int(pairs[index]))

@@ -45,7 +45,7 @@ def general(
     departures = facts.departures(analysis, sign, _is_secret, partial(_in_our_words, analysis=analysis))
     moving = []
     for reading in facts.moving(readings):
-        cause = f"{common.reading(reading)} would"
+        cause = f"{common.describe_reading(reading)} would"
         if reading.current.name == "margin_weight":  # a nearer one may do so too, and would compare two firms
             cause = f"A margin weight other than {reading.current.shown} could"
         moving.append(f"{cause} change {moves} ({_in_our_words(reading.current, analysis).cites}).")
@@ -86,9 +86,9 @@ def _in_our_words(provision: rulebooks.Provision, analysis: Analysis) -> ruleboo
     says = ours.says
     if provision.value != ours.value and not provision.kind:  # our wording describes another strategy
         says = f"{provision.name.replace('_', ' ').capitalize()}: {provision.shown.replace('_', ' ')}"
-    cites = (
-        ours.cites if provision.cites == ours.cites or provision.basis is Basis.ASSUMPTION else "the desk’s rulebook"
-    )
+    cites = "the desk’s rulebook"
+    if provision.cites == ours.cites or provision.basis is Basis.ASSUMPTION:
+        cites = ours.cites
     return replace(provision, says=says, cites=cites)
 
 

@@ -65,19 +65,19 @@ def _pattern(name: str, in_label: bool) -> re.Pattern[str]:
     """Return a name's pattern. A label is searched more eagerly than prose, as renaming one costs nothing."""
     parts = re.findall(r"[^\W_]+", _unaccented(name))
     letters = "".join(parts)
-    spelt = r"[\W_]{0,3}".join(parts)
+    spelling = r"[\W_]{0,3}".join(parts)
     if letters.isdigit():
-        return re.compile(rf"(?<![\d$€£])(?<!\d[,.]){spelt}(?![\d%]|[,.]\d)")
+        return re.compile(rf"(?<![\d$€£])(?<!\d[,.]){spelling}(?![\d%]|[,.]\d)")
     if not letters.isascii() or len(letters) >= _UNMISTAKABLE or (in_label and len(letters) > _SHORT):
         with_its_brackets = re.escape(_unaccented(name).rstrip("."))
-        return re.compile(f"{with_its_brackets}|{spelt}", re.IGNORECASE)
+        return re.compile(f"{with_its_brackets}|{spelling}", re.IGNORECASE)
     if len(letters) > _SHORT:
-        return re.compile(f"{_WORD_START}(?i:{spelt})")
+        return re.compile(f"{_WORD_START}(?i:{spelling})")
     if in_label and len(letters) == _SHORT:
-        return re.compile(f"{spelt}|{_WORD_START}(?i:{spelt})(?![a-z])")
+        return re.compile(f"{spelling}|{_WORD_START}(?i:{spelling})(?![a-z])")
     if len(letters) > 1 and letters.isupper():
-        return re.compile(rf"(?<![A-Z]){spelt}(?![A-Z](?![a-z]))")
-    return re.compile(rf"{_WORD_START}{spelt}(?![A-Za-z])")
+        return re.compile(rf"(?<![A-Z]){spelling}(?![A-Z](?![a-z]))")
+    return re.compile(rf"{_WORD_START}{spelling}(?![A-Za-z])")
 
 
 @cache
@@ -86,12 +86,12 @@ def _contact_pattern(name: str) -> re.Pattern[str]:
     plain = _unaccented(name)
     parts = re.findall(r"[^\W_]+", plain)
     if "@" in name or re.fullmatch(r"[\w-]+(\.[\w-]+)*\.[^\W\d]+", name):
-        spelt = f"(?i:{re.escape(plain)})"
+        spelling = f"(?i:{re.escape(plain)})"
     elif len(parts) > 1:
-        spelt = "(?i:" + r"[\W_]{0,3}".join(parts) + ")"
+        spelling = "(?i:" + r"[\W_]{0,3}".join(parts) + ")"
     else:
-        spelt = "|".join(map(re.escape, (plain[0].upper() + plain[1:], plain.capitalize(), plain.upper())))
-    return re.compile(rf"(?<![A-Za-z\d])(?:{spelt})(?![A-Za-z\d])")
+        spelling = "|".join(map(re.escape, (plain[0].upper() + plain[1:], plain.capitalize(), plain.upper())))
+    return re.compile(rf"(?<![A-Za-z\d])(?:{spelling})(?![A-Za-z\d])")
 
 
 def _is_a_word_in_prose(name: str) -> bool:
@@ -148,7 +148,7 @@ class Mentions:
         """Return each distinct word or phrase of a text that holds a name. A short name must be a whole word."""
         text = _visible(text)
         plain = _unaccented(text)
-        found = set()
+        words = set()
         for start, end, _ in self._places(text, in_label=False):
             first = start
             last = end
@@ -157,8 +157,8 @@ class Mentions:
             while _WITHIN_A_WORD.match(plain, last - 1):
                 last += 1
             if (first, last) == (start, end) or end - start >= _UNMISTAKABLE:
-                found.add(text[first:last])
-        return sorted(found)
+                words.add(text[first:last])
+        return sorted(words)
 
     def replaced(self, text: str) -> str:
         """Return the text with a stand-in for each name. Where names overlap, the longest counts."""
@@ -206,19 +206,20 @@ def everyone_in(analysis: Analysis) -> Mentions:
     return mentions_of(analysis, {})
 
 
-def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -> Mentions:
-    """Return every firm's id and name, and every group, agent, customer and contact. `but` may be named."""
+def mentions_of(analysis: Analysis, aliases: Mapping[str, str], reader: str = "") -> Mentions:
+    """Return every firm's id and name, and every group, agent, customer and contact. The reader may be named."""
     names: dict[str, str] = {}
     for column, stand_in in _OTHER_PARTIES.items():
         names |= dict.fromkeys(_distinct(analysis, column), stand_in)
     for firm in analysis.all_firms:
         names[firm] = names[analysis.name(firm)] = aliases.get(firm, A_FIRM)
-    spellings = {analysis.name(but)}
+    spellings = {analysis.name(reader)}
     for other in analysis.other_services.values():  # each may spell a firm's name in its own way
         for firm, name in other.names.items():
             names.setdefault(name, aliases.get(firm, A_FIRM))
-            spellings.update([name] if firm == but else ())
-    allowed = {but, *spellings, *(member.group for member in analysis.members if member.member == but)}
+            if firm == reader:
+                spellings.add(name)
+    allowed = {reader, *spellings, *(member.group for member in analysis.members if member.member == reader)}
     harmless = set(_ordinary_words())
     for text in (*allowed, *_categories_named_after_nobody(analysis, names)):
         for word in re.findall(r"\w+", text.casefold()):
@@ -229,9 +230,9 @@ def mentions_of(analysis: Analysis, aliases: Mapping[str, str], but: str = "") -
         for word in _shorter_forms(name, harmless):
             if words.setdefault(word, names[name]) != names[name]:
                 words[word] = A_FIRM
-    found = dict.fromkeys(_contacts_of_others(analysis, but), A_CONTACT) | words | names
-    found |= {name.translate(_SPELT_OUT): found[name] for name in found.keys() - allowed}
-    return Mentions({_visible(name): found[name] for name in sorted(found.keys() - allowed) if _squeezed(name)})
+    stand_ins = dict.fromkeys(_contacts_of_others(analysis, reader), A_CONTACT) | words | names
+    stand_ins |= {name.translate(_SPELT_OUT): stand_ins[name] for name in stand_ins.keys() - allowed}
+    return Mentions({_visible(name): stand_ins[name] for name in sorted(stand_ins.keys() - allowed) if _squeezed(name)})
 
 
 @lru_cache(maxsize=2)
@@ -245,10 +246,10 @@ def _contacts(analysis: Analysis) -> dict[str, set[str]]:
     texts += [label for column in (*_LABELS, "product") for label in _distinct(analysis, column)]
     ours = " ".join(texts).casefold()
     in_use = {*re.findall(r"\w+", ours), *re.findall(r"[\w-]+(?:\.[\w-]+)+", ours)}
-    found: dict[str, set[str]] = {}
+    by_member: dict[str, set[str]] = {}
     for member in members:
-        found.setdefault(member.member, set()).update(find_personal(f"{member.contact},{member.email}", in_use))
-    return found
+        by_member.setdefault(member.member, set()).update(find_personal(f"{member.contact},{member.email}", in_use))
+    return by_member
 
 
 def _contacts_of_others(analysis: Analysis, reader: str) -> set[str]:

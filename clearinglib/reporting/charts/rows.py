@@ -23,7 +23,7 @@ _SHORTEST_BAR = 0.7
 _ROUNDING_ERROR = 1.0001
 
 
-class Rows:
+class RowLayout:
     """The layout of a chart of rows, with labels at the left, figures at the right, and room for marks between.
 
     A row grows to hold a label that wraps. So the y axis counts points down from the top of the first row.
@@ -127,7 +127,7 @@ def _draw_bar_chart(
     pitch: float,
 ) -> str:
     top = KEY_HEIGHT if caption or line or key else 2
-    layout = Rows([row.label for row in rows], [caption, *(row.text for row in rows)], pitch, top)
+    layout = RowLayout([row.label for row in rows], [caption, *(row.text for row in rows)], pitch, top)
     reach = reach or _furthest_value(rows)
     axes = layout.add_axes(0, reach)
     axes.xaxis.set_visible(False)
@@ -162,7 +162,7 @@ def _furthest_value(rows: Sequence[Bar]) -> float:
     return furthest or 1
 
 
-def _draw_bars(axes: "Axes", layout: Rows, rows: Sequence[Bar], accent: str, thickness: float) -> None:
+def _draw_bars(axes: "Axes", layout: RowLayout, rows: Sequence[Bar], accent: str, thickness: float) -> None:
     """Draw each row's outline, and its value over that. An outline that runs off the axis ends in an arrow."""
     _, reach = axes.get_xlim()
     one_point = reach / axes.bbox.width
@@ -200,7 +200,7 @@ def bridge(steps: Sequence[tuple[str, float, str]], total: tuple[str, str], acce
     ends = list(accumulate(value for _, value, _ in steps))
     labels = [*(label for label, _, _ in steps), total[0]]
     figures = [*(text for _, _, text in steps), total[1]]
-    layout = Rows(labels, figures, pitch=14, top=2)
+    layout = RowLayout(labels, figures, pitch=14, top=2)
     low = min(0, *ends)
     axes = layout.add_axes(low, max(0, *ends) if any(ends) else 1)
     axes.xaxis.set_visible(False)
@@ -232,7 +232,7 @@ class Strip(NamedTuple):
 @canvas.chart_style()
 def strips(rows: Sequence[Strip], band: float, accent: str) -> str:
     """Draw a row for each lot, with each bid at its distance behind the winner, and the competitive band's edge."""
-    layout = Rows([row.label for row in rows], [row.text for row in rows], pitch=16, bottom=26)
+    layout = RowLayout([row.label for row in rows], [row.text for row in rows], pitch=16, bottom=26)
     low, high = _range_of_bids(rows, band)
     axes = layout.add_axes(low, high)
     shares = canvas.round_values(low, high, 9)
@@ -271,7 +271,7 @@ def _draw_band(axes: "Axes", band: float, accent: str) -> None:
         write_key(axes, "Winner", 0, "center", accent, strong=True)
 
 
-def _draw_bids(axes: "Axes", layout: Rows, rows: Sequence[Strip], accent: str) -> None:
+def _draw_bids(axes: "Axes", layout: RowLayout, rows: Sequence[Strip], accent: str) -> None:
     """Mark the winners and the other bids. A failing bid that is off the scale is an arrow at its end."""
     low, high = axes.get_xlim()
     winning = []

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from clearinglib.reporting.charts import canvas
 from clearinglib.reporting.charts.canvas import GREY, INK, PALE, RULE, Mark, Pair, draw_marks, measure, write
-from clearinglib.reporting.charts.rows import Rows, write_key
+from clearinglib.reporting.charts.rows import RowLayout, write_key
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,7 @@ def timeline(rows: Sequence[tuple[str, int, int]], days: Sequence[tuple[str, boo
 
     `rows` has each label, with its first and last day as indices. `days` has each label, and whether it is open.
     """
-    layout = Rows([label for label, _, _ in rows], [], pitch=18, bottom=14)
+    layout = RowLayout([label for label, _, _ in rows], [], pitch=18, bottom=14)
     axes = layout.add_axes(-0.5, len(days) - 0.5)
     day_width = axes.bbox.width / len(days)
     dated = range(0, len(days), ceil(_ROOM_FOR_A_TICK / day_width))
@@ -65,7 +65,7 @@ class Milestones(NamedTuple):
 @canvas.chart_style()
 def milestones(rows: Sequence[Milestones], accent: str) -> str:
     """Draw a row for each step, with a stroke where it was due and a mark for each time that it was done."""
-    layout = Rows([row.label for row in rows], [row.text for row in rows], pitch=15, bottom=24)
+    layout = RowLayout([row.label for row in rows], [row.text for row in rows], pitch=15, bottom=24)
     midnight = min(row.due for row in rows).replace(hour=0, minute=0, second=0, microsecond=0)
     due = []
     on_time = []
@@ -111,7 +111,7 @@ def _find_spells(hours: Sequence[float]) -> list[Pair]:
     return spells
 
 
-def _add_clocks(layout: Rows, spells: Sequence[Pair]) -> list["Axes"]:
+def _add_clocks(layout: RowLayout, spells: Sequence[Pair]) -> list["Axes"]:
     """Add axes for each spell, side by side. A longer spell gets more of the width."""
     spare_width = layout.right - layout.left - _CUT_WIDTH * (len(spells) - 1) - _NARROWEST_SPELL * len(spells)
     all_hours = sum(last - first for first, last in spells)

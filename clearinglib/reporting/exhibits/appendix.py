@@ -88,8 +88,8 @@ def _inputs(edition: Edition) -> Block:
 
 def _is_part_of_a_run(path: str) -> bool:
     """Return whether a file is one for which an earlier run's manifest stands, by holding its hash."""
-    found = re.fullmatch(r"inputs/(?:history/\d+|supersedes)/(.+)", path)
-    return found is not None and found[1] != MANIFEST
+    match = re.fullmatch(r"inputs/(?:history/\d+|supersedes)/(.+)", path)
+    return match is not None and match[1] != MANIFEST
 
 
 def _interpreted(analysis: Analysis) -> list[Block]:
@@ -160,15 +160,15 @@ def traces(analysis: Analysis) -> Traces:
         places.setdefault(entry.member, {}).setdefault(entry.scope, []).append(place)
     common = places.get("", {})
 
-    found = {}
+    by_key = {}
     for key, firm in enumerate(analysis.all_firms):
         scopes = [(its_places, common.get(scope, [])) for scope, its_places in places.get(firm, {}).items()]
         scopes.sort(key=lambda scope: min(scope[0][:1] + scope[1][:1]))
         steps: list[Step] = []
         for its_places, common_places in scopes:
             steps += _steps(entries, its_places, common_places)
-        found[str(key)] = analysis.name(firm), steps
-    return Traces(found)
+        by_key[str(key)] = analysis.name(firm), steps
+    return Traces(by_key)
 
 
 def _steps(entries: Sequence[Entry], of_the_firm: list[int], common: list[int]) -> Iterator[Step]:

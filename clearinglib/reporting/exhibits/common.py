@@ -97,16 +97,16 @@ def summary(analysis: Analysis) -> list[Block]:
     return []
 
 
-def reading(found: Reading) -> str:
+def describe_reading(reading: Reading) -> str:
     """Return the subject of a sentence about an alternative reading."""
-    if found.current.name == "factors":
-        first, *others = found.other.value
+    if reading.current.name == "factors":
+        first, *others = reading.other.value
         return "Summing every factor over the window" if others else f"Ranking on {factor_name(first)} alone"
-    text = _READINGS.get(found.current.name) or _READINGS[found.other.shown]
-    if found.current.name == "tier_share" and not found.other.value:
+    text = _READINGS.get(reading.current.name) or _READINGS[reading.other.shown]
+    if reading.current.name == "tier_share" and not reading.other.value:
         return "Sharing the fund without regard to bidding"
-    days = "Business Day" if found.other.value == 1 else "Business Days"
-    return text.format(other=found.other.shown, current=found.current.shown, days=days)
+    days = "Business Day" if reading.other.value == 1 else "Business Days"
+    return text.format(other=reading.other.shown, current=reading.current.shown, days=days)
 
 
 def closing(edition: Edition, decision: str, assumptions: Sequence[str]) -> list[Block]:
@@ -121,11 +121,11 @@ def closing(edition: Edition, decision: str, assumptions: Sequence[str]) -> list
     ]
 
 
-def _effect(edition: Edition, found: Reading) -> str:
-    less = found.relieved
-    more = found.burdened
+def _effect(edition: Edition, reading: Reading) -> str:
+    less = reading.relieved
+    more = reading.burdened
     if less is None or more is None:
-        return f"move {count_in_words(found.moved, 'seat')}"
+        return f"move {count_in_words(reading.moved, 'seat')}"
     if less.total == more.total:
         return (
             f"move {edition.money(less.total)} from {count_in_words(less.count, 'firm')} "
@@ -141,8 +141,8 @@ def _effect(edition: Edition, found: Reading) -> str:
 def top_readings(edition: Edition, readings: Sequence[Reading], money: bool) -> list[str]:
     """Return a sentence on each of the assumptions that move most."""
     lines = []
-    for found in facts.moving(readings):
-        lines.append(f"{reading(found)} would {_effect(edition, found)} ({found.current.cites}).")
+    for reading in facts.moving(readings):
+        lines.append(f"{describe_reading(reading)} would {_effect(edition, reading)} ({reading.current.cites}).")
     if lines:
         return lines
     thing = "money" if money else "seat"

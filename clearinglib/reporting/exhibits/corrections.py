@@ -73,10 +73,12 @@ def _describe_change(edition: Edition, change: Change) -> str:
     service, _, table = change.layout.name.rpartition(".")
     in_service = f" in {TITLES[service]}" if service else ""
     if table in ("charges", "requirements"):
-        before, after = (edition.exact(cents(amount or "0")) for amount in (change.before, change.after))
+        before = edition.exact(cents(change.before or "0"))
+        after = edition.exact(cents(change.after or "0"))
         return f"A {_AMOUNTS.get(change.column, 'charge')}{in_service} of {before} becomes {after}."
     if table in ("outcomes", "ranking"):
-        before, after = (phrase(word or "none").lower() for word in (change.before, change.after))
+        before = phrase(change.before or "none").lower()
+        after = phrase(change.after or "none").lower()
         where = edition.label(cells.get("lot") or cells["category"])
         return f"In {where}{in_service}, your result changes from “{before}” to “{after}”."
     return ""

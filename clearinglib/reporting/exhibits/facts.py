@@ -129,8 +129,8 @@ def actions(analysis: Analysis, firm: str | None = None) -> list[Action]:
         rows = analysis.result("actions").rows
     else:
         rows = tuple(given.as_row(analysis.date) for given in given_actions(analysis))
-    found = []
+    selected = []
     for action, member, finding, owner, due, status, state, raised in rows:
         if firm in (None, member):
-            found.append(Action(finding, action, owner, due, status, state, raised, analysis.name(member)))
-    return found
+            selected.append(Action(finding, action, owner, due, status, state, raised, analysis.name(member)))
+    return selected

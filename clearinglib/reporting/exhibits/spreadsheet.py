@@ -80,15 +80,17 @@ def _input_sheet(analysis: Analysis, name: str) -> Sheet:
 
 def sheets(analysis: Analysis) -> list[Sheet]:
     """Return the result tables, each id's name where they differ, and the inputs except long extracts."""
-    found = [_sheet(analysis.result(name), analysis.settings.zone) for name in analysis.results]
+    all_sheets = [_sheet(analysis.result(name), analysis.settings.zone) for name in analysis.results]
     if more := of_kind(analysis.kind).sheets:
-        found += resolve(more)(analysis)
+        all_sheets += resolve(more)(analysis)
     if any(firm != name for firm, name in analysis.names.items()):
         columns = [("member", Kind.FIRM), ("name", Kind.WORD)]
-        found.append(Sheet("names", "every member", columns, list(map(list, analysis.names.items()))))
+        all_sheets.append(Sheet("names", "every member", columns, list(map(list, analysis.names.items()))))
     for name, table in analysis.inputs.tables.items():
         if len(table) <= _LONGEST_INPUT:
-            found.append(_input_sheet(analysis, name))
+            all_sheets.append(_input_sheet(analysis, name))
         else:
-            found.append(Sheet(f"input_{name}", "", [], [], where=f"Its {len(table):,} rows are in the run folder."))
-    return [_with_names(sheet, analysis.names) for sheet in found]
+            all_sheets.append(
+                Sheet(f"input_{name}", "", [], [], where=f"Its {len(table):,} rows are in the run folder.")
+            )
+    return [_with_names(sheet, analysis.names) for sheet in all_sheets]

@@ -160,17 +160,17 @@ class ExtractChecks(ABC):
         return bool(ledgers) and all(gaps.comes_and_goes(ledger)[ledger.members.index(firm)] for ledger in ledgers)
 
     @cached_property
-    def found(self) -> list[Anomaly]:
+    def anomalies(self) -> list[Anomaly]:
         """Every anomaly, the gravest kind first, and within it by category."""
-        found: list[Anomaly] = []
+        anomalies: list[Anomaly] = []
         for category in self.categories:
             ledger = self.totals.ledger(category)
             if ledger.members:
-                found += self._repeated(category)
-                found += self.particular(category)
-                found += self._out_of_line(category, ledger)
-                found += self._gaps(category, ledger)
-        return sorted(found, key=lambda anomaly: list(Oddity).index(anomaly.oddity))
+                anomalies += self._repeated(category)
+                anomalies += self.particular(category)
+                anomalies += self._out_of_line(category, ledger)
+                anomalies += self._gaps(category, ledger)
+        return sorted(anomalies, key=lambda anomaly: list(Oddity).index(anomaly.oddity))
 
     def extent(self, category: str) -> tuple[int, int, int]:
         """Return the trading days on which it has rows, the firms that have any, and those with one on each day."""
@@ -253,12 +253,12 @@ class ExtractChecks(ABC):
         yield from self._replaced(Oddity.ZERO_FOR_WEEKS, category, ledger, zeros)
 
     def _replaced(
-        self, oddity: Oddity, category: str, ledger: Ledger, found: Sequence[tuple[str, daily.Mask, Grid]]
+        self, oddity: Oddity, category: str, ledger: Ledger, replacements: Sequence[tuple[str, daily.Mask, Grid]]
     ) -> Iterator[Anomaly]:
         """Yield the anomaly, if there is one, that is mended by putting likely figures in some columns' cells."""
         instances: list[Instance] = []
         mended = ledger
-        for column, cells, likely in found:
+        for column, cells, likely in replacements:
             instances += _figures_out_of_line(ledger, column, cells, likely).values()
             mended = mended.replacing(cells, {column: likely})
         if instances:
@@ -361,9 +361,9 @@ def _figures_out_of_line(ledger: Ledger, column: str, cells: daily.Mask, likely:
     """Return an instance for each line that has one of these cells, with the day that is furthest from `likely`."""
     totals = ledger.totals[column]
     likely = np.broadcast_to(likely, totals.shape)
-    found = {}
+    by_line = {}
     for line in np.flatnonzero(cells.any(axis=1)).tolist():
         pairs = zip(totals[line, cells[line]].tolist(), likely[line, cells[line]].tolist(), strict=True)
         figure, usual = max(pairs, key=lambda pair: abs(pair[0] - pair[1]))
-        found[line] = Instance(ledger.members[line], ledger.dates(cells[line]), "", column, figure, usual)
-    return found
+        by_line[line] = Instance(ledger.members[line], ledger.dates(cells[line]), "", column, figure, usual)
+    return by_line

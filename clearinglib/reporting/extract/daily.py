@@ -57,8 +57,8 @@ def _days_with_rows(table: InputTable) -> Mask:
         present = np.zeros((len(members.values), len(dates.values)), bool)
         present[members.codes, dates.codes] = True
         table.summaries["days with rows"] = present
-    found: Mask = table.summaries["days with rows"]
-    return found
+    has_row: Mask = table.summaries["days with rows"]
+    return has_row
 
 
 def first_days(table: InputTable) -> dict[str, date]:

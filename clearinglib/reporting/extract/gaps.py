@@ -74,9 +74,9 @@ def filled(ledger: Ledger, cells: Mask) -> Ledger:
     """Return the ledger with each of these cells midway between the rows on either side, or like the only one."""
     before = _row_before(ledger.present)
     after = _row_after(ledger.present)
-    sides = np.where(before < 0, after, before), np.where(after < 0, before, after)
+    left = np.where(before < 0, after, before)
+    right = np.where(after < 0, before, after)
     figures = {}
     for column, totals in ledger.totals.items():
-        left, right = (np.take_along_axis(totals, side, axis=1) for side in sides)
-        figures[column] = (left + right) // 2
+        figures[column] = (np.take_along_axis(totals, left, axis=1) + np.take_along_axis(totals, right, axis=1)) // 2
     return ledger.replacing(cells, figures)

@@ -73,7 +73,7 @@ class Ledger:
         last_held = self._last_days(held)
         last_rows = self._last_days(self.present & eligible)
         has_rows = self.present[:, scored].sum(axis=1).tolist()
-        found = {}
+        by_member = {}
         for line, member in enumerate(self.members):
             if not has_rows[line] and not last_held[line]:
                 continue
@@ -81,10 +81,10 @@ class Ledger:
             if last_row := last_rows[line]:
                 interest = int(self.totals[OPEN_INTEREST][line, bisect(self.days, last_row) - 1])
             measured = tuple(measure[line] for measure in measures)
-            found[member] = Activity(
+            by_member[member] = Activity(
                 margins[line], volumes[line], interest, last_held[line], last_row, measured=measured
             )
-        return found
+        return by_member
 
     def _last_days(self, cells: Mask) -> list[date | None]:
         """Return, for each line, the last day that is among these cells."""

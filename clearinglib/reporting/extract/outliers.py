@@ -79,7 +79,7 @@ def levelled(totals: Grid, level: Grid) -> Grid:
 
 
 def outliers(ledger: Ledger, column: str, scored: Mask, level: Grid) -> Outliers:
-    """Days far above the usual for so busy a day; and for the bond, days far below it while the position is not."""
+    """Return the days far above the usual for so busy a day, and those on which a steady column is far below it."""
     totals = ledger.totals[column]
     active = (totals > 0) & scored
     low, usual, high = _quartiles(totals, active)
@@ -124,7 +124,8 @@ def never_trading(ledger: Ledger, scored: Mask) -> tuple[Mask, Grid]:
     rows = ledger.present & scored
     changes = np.abs(np.diff(ledger.totals[OPEN_INTEREST], axis=1, prepend=0)) * rows * np.roll(rows, 1, axis=1)
     is_silent = ~((ledger.totals[VOLUME] > 0) & rows).any(axis=1) & ((changes > 0).sum(axis=1) >= _WEEKS)
-    interest, volume = (int(ledger.totals[column][~is_silent][:, scored].sum()) for column in (OPEN_INTEREST, VOLUME))
+    interest = int(ledger.totals[OPEN_INTEREST][~is_silent][:, scored].sum())
+    volume = int(ledger.totals[VOLUME][~is_silent][:, scored].sum())
     like_the_others = (ledger.totals[OPEN_INTEREST] * (volume / max(interest, 1))).astype(np.int64)
     return rows & is_silent[:, None], np.maximum(changes, like_the_others)
 

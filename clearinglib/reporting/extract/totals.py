@@ -83,15 +83,15 @@ class DailyTotals:
         groups = engine.sum_by(
             [self.categories.codes, members.codes], [], self._counting & daily.within(self.table, window)
         )
-        found: dict[tuple[str, str], tuple[Source, ...]] = {}
+        sources: dict[tuple[str, str], tuple[Source, ...]] = {}
         for category_code, member_code, size, first_row, last_row in zip(
             *groups.keys, groups.sizes, groups.first_rows, groups.last_rows, strict=True
         ):
             member = members.values[member_code]
             key = (self.categories.values[category_code], self.heirs.get(member, member))
             cited = _cite(self.table.source(first_row), self.table.source(last_row), size)
-            found[key] = found.get(key, ()) + cited
-        return found
+            sources[key] = sources.get(key, ()) + cited
+        return sources
 
 
 def _cite(first: Source, last: Source, rows: int) -> tuple[Source, ...]:

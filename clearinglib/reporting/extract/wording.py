@@ -77,7 +77,7 @@ _NAMED = 3
 def extract_doubts(checks: ExtractChecks) -> Iterator[Doubt]:
     """Yield a doubt for each anomaly on which a result depends."""
     table = checks.table.schema.name
-    for anomalies in _grouped([anomaly for anomaly in checks.found if anomaly.is_doubt]):
+    for anomalies in _grouped([anomaly for anomaly in checks.anomalies if anomaly.is_doubt]):
         oddity = anomalies[0].oddity
         subject = naming(_subject(anomaly, instance) for anomaly in anomalies for instance in anomaly.instances)
         clauses = [anomaly.effect.clause for anomaly in anomalies if anomaly.effect]
@@ -94,16 +94,17 @@ def extract_doubts(checks: ExtractChecks) -> Iterator[Doubt]:
 def extract_flags(checks: ExtractChecks) -> Iterator[Flag]:
     """Yield a note for each kind of anomaly that moves nothing, or an exception where that cannot be told."""
     for oddity in Oddity:
-        of_kind = [anomaly for anomaly in checks.found if anomaly.oddity is oddity]
+        of_kind = [anomaly for anomaly in checks.anomalies if anomaly.oddity is oddity]
         if oddity is Oddity.MISSING_DAYS and any(anomaly.is_doubt for anomaly in of_kind):
             continue  # every category lacks the same days, and the doubt has named them
-        if unknown := [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect is None]:
+        undoubted = [anomaly for anomaly in of_kind if not anomaly.is_doubt]
+        if unknown := [anomaly for anomaly in undoubted if anomaly.effect is None]:
             yield Flag(f"{_summary(checks, oddity)} We cannot tell its effect.", _where(checks, unknown))
-        for anomaly in [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect]:
-            assert anomaly.effect is not None
-            detail = f"{_where(checks, [anomaly])} {_WORDS[oddity].mended}, {anomaly.effect.clause}."
-            yield Flag("A firm joined within the window, and so counts for fewer days.", detail)
-        if idle := [anomaly for anomaly in of_kind if not anomaly.is_doubt and anomaly.effect == Effect()]:
+        for anomaly in undoubted:
+            if anomaly.effect:  # only a firm's joining can move a result and yet be no doubt
+                detail = f"{_where(checks, [anomaly])} {_WORDS[oddity].mended}, {anomaly.effect.clause}."
+                yield Flag("A firm joined within the window, and so counts for fewer days.", detail)
+        if idle := [anomaly for anomaly in undoubted if anomaly.effect == Effect()]:
             yield Note(
                 _summary(checks, oddity), f"{_where(checks, idle)} {_WORDS[oddity].mended}, {checks.unmoved}.".strip()
             )
@@ -144,10 +145,8 @@ def _where(checks: ExtractChecks, anomalies: Sequence[Anomaly]) -> str:
         return ""
     if anomalies[0].oddity is Oddity.JOINED:
         firms = dict.fromkeys(instance.member for anomaly in anomalies for instance in anomaly.instances)
-        return (
-            "See "
-            f"{listed((f'{analysis.name(firm)} (from {format_date(checks.joined[firm])})' for firm in firms), _NAMED)}."
-        )
+        joiners = [f"{analysis.name(firm)} (from {format_date(checks.joined[firm])})" for firm in firms]
+        return f"See {listed(joiners, _NAMED)}."
     places = [_who(analysis, anomaly, instance) for anomaly in anomalies for instance in anomaly.instances]
     first = anomalies[0].instances[0]
     sentence = f"See {places[0]}, on {counted(len(first.days), 'day')} ({_span(first.days)})"

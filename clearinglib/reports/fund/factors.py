@@ -34,8 +34,11 @@ from clearinglib.rules import sizing
 _COLUMNS = ("performance_bond", "notional", "open_interest", "residual_loss", "volume", "fx_settlements")
 """The first of these that the extract has shows whether a firm has a position open."""
 _LEAP = 6
+"""A firm's part of the fund leaps if it grows or shrinks this many times."""
 _DOMINANT = Fraction(1, 4)
+"""A leap upwards is doubted only if it ends at this part of the fund or more."""
 _ANOTHER_UNIT = 100
+"""A leap downwards is doubted only if the firm's share of some factor is this many times below its present part."""
 _MATERIAL = Fraction(1, 100)
 """An estimate moves every requirement by some cents, so it counts only if it moves one by this much."""
 _MOST_DAYS_LISTED = 12

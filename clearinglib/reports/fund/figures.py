@@ -90,11 +90,11 @@ class FundFigures(CoverFigures):
     @cached_property
     def present(self) -> dict[str, Cents]:
         """What each member has in the fund on the day, where that is known."""
-        found = {}
+        deposits = {}
         for member in self.members_on_the_day:
             if member.deposit is not None or member.member in self.with_requirement:
-                found[member.member] = deposit_of(member)
-        return found
+                deposits[member.member] = deposit_of(member)
+        return deposits
 
     @property
     def stress_window(self) -> Window:
@@ -167,10 +167,10 @@ class FundFigures(CoverFigures):
     @cached_property
     def minimums(self) -> dict[str, Cents]:
         """The least that each member must deposit, which depends on what kind of member it is."""
-        found = {}
+        minimums = {}
         for member in self.members_on_the_day:
-            found[member.member] = getattr(self.rulebook, sizing.minimum_provision(member, self.rulebook)) or 0
-        return found
+            minimums[member.member] = getattr(self.rulebook, sizing.minimum_provision(member, self.rulebook)) or 0
+        return minimums
 
     @cached_property
     def shares(self) -> list[sizing.Requirement]:

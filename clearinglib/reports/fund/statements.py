@@ -140,19 +140,19 @@ def _given_ranges(fund: FundFigures) -> set[str]:
     if fund.next_cover:
         totals.append(groups_among(fund.next_cover.members))
 
-    found = set()
-    for member, own in group_of.items():
+    members = set()
+    for member, readers_group in group_of.items():
         is_thin = any(
-            fund.factors[factor][member] and _count_others(groups, own) < _FEWEST_OTHER_FIRMS
+            fund.factors[factor][member] and _count_others(groups, readers_group) < _FEWEST_OTHER_FIRMS
             for factor, groups in active.items()
         )
-        if is_thin or any(_count_others(groups, own) == 1 for groups in totals):
-            found.add(member)
-    return found
+        if is_thin or any(_count_others(groups, readers_group) == 1 for groups in totals):
+            members.add(member)
+    return members
 
 
-def _count_others(groups: Collection[sizing.Group], own: sizing.Group) -> int:
-    return len(groups) - (own in groups)
+def _count_others(groups: Collection[sizing.Group], readers_group: sizing.Group) -> int:
+    return len(groups) - (readers_group in groups)
 
 
 def _format_share(share: Fraction, as_range: bool) -> str:
@@ -182,10 +182,10 @@ def _shares_table(fund: FundFigures, edition: Edition, required: Requirement) ->
     as_range = reader in _given_ranges(fund)
     rows = []
     for factor, amounts in fund.factors.items():
-        own = amounts[reader]
+        figure = amounts[reader]
         weight = percent(fund.settings.fund_weights[factor])
-        share = _format_share(Fraction(own, sum(amounts.values())), as_range)
-        rows.append([capital(name_factor(factor)), _format_figure(fund, edition, factor, own), weight, share])
+        share = _format_share(Fraction(figure, sum(amounts.values())), as_range)
+        rows.append([capital(name_factor(factor)), _format_figure(fund, edition, factor, figure), weight, share])
     if len(rows) > 1:
         rows.append(["Weighted share", "", "", _format_share(required.share, as_range)])
     columns = [Col("Factor"), *(Col(label, align="right") for label in ("Your figure", "Weight", "Your share"))]

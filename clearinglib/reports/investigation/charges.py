@@ -61,6 +61,7 @@ _HELD_FIXED = (
     "rerun without the firm; a blank means that the result cannot be known."
 )
 _TOO_NEAR = 0.04
+"""A breakpoint has no label if it is within this share of the axis from the drill's own point."""
 _OVERRUN = 1.06
 """The line is drawn this far past its last point, to show that it stays level."""
 

@@ -58,18 +58,18 @@ def levers_of(drill: Drill, firm: str) -> list[Lever]:
     """Return the changes that were tried, with the one that leaves the firm's charge lowest first."""
     if firm not in drill.charged:
         return []
-    found = list(_of_the_loss(drill, firm))
+    levers = list(_try_other_losses(drill, firm))
     if not drill.setup.tier_amounts:  # the desk's own amounts would not follow another bid
-        found += _of_its_misses(drill, firm)
-    absent = investigate.effect_on(drill, firm).if_absent
-    if absent is not None and any(firm in auction.bidders for auction in drill.auctions):
-        found.append(Lever(Move.ABSENCE, absent))
+        levers += _try_mending_misses(drill, firm)
+    if_absent = investigate.effect_on(drill, firm).if_absent
+    if if_absent is not None and any(firm in auction.bidders for auction in drill.auctions):
+        levers.append(Lever(Move.ABSENCE, if_absent))
     if (plain := charge_without_bidding(drill, firm)) != drill.charged[firm]:
-        found.append(Lever(Move.NO_TIERS, plain))
-    return sorted(found, key=lambda lever: lever.charge)
+        levers.append(Lever(Move.NO_TIERS, plain))
+    return sorted(levers, key=lambda lever: lever.charge)
 
 
-def _tried(drill: Drill, firm: str, lever: Lever, **changes: Any) -> Iterator[Lever]:
+def _try_lever(drill: Drill, firm: str, lever: Lever, **changes: Any) -> Iterator[Lever]:
     """Yield the lever with its charge, unless the change would make the inputs contradict one another."""
     try:
         yield lever._replace(charge=drill.what_if(**changes).charged[firm])
@@ -77,7 +77,7 @@ def _tried(drill: Drill, firm: str, lever: Lever, **changes: Any) -> Iterator[Le
         return
 
 
-def _of_its_misses(drill: Drill, firm: str) -> Iterator[Lever]:
+def _try_mending_misses(drill: Drill, firm: str) -> Iterator[Lever]:
     missed = []
     for auction in drill.last_rounds:
         lot = auction.lot
@@ -85,20 +85,22 @@ def _of_its_misses(drill: Drill, firm: str) -> Iterator[Lever]:
         if verdict and verdict.passing is not None:
             price = drill.sign * lot.worth(verdict.passing)
             lever = Lever(Move.PASSING_BID, 0, lot.lot, price)
-            yield from _tried(drill, firm, lever, bids={(lot.lot, firm): decimal(price)})
+            yield from _try_lever(drill, firm, lever, bids={(lot.lot, firm): decimal(price)})
         elif verdict and verdict.outcome is Outcome.FAILED_TO_BID and lot.category not in drill.setup.otc_categories:
             missed.append(lot.category)
     for category in dict.fromkeys(missed):
-        yield from _tried(drill, firm, Lever(Move.EXEMPTION, 0, category), exemptions={(firm, category): "granted"})
+        yield from _try_lever(drill, firm, Lever(Move.EXEMPTION, 0, category), exemptions={(firm, category): "granted"})
 
 
-def _of_the_loss(drill: Drill, firm: str) -> Iterator[Lever]:
+def _try_other_losses(drill: Drill, firm: str) -> Iterator[Lever]:
     resolution = investigate.survived(drill, firm)
     step = share_of(resolution.estate.loss, LOSS_STEP)
-    for move, change in ((Move.SMALLER_LOSS, -step), (Move.LARGER_LOSS, step)) if step else ():
+    if not step:
+        return
+    for move, change in ((Move.SMALLER_LOSS, -step), (Move.LARGER_LOSS, step)):
         loss = resolution.estate.loss + change
         lever = Lever(move, 0, resolution.defaulter, loss)
-        yield from _tried(drill, firm, lever, total_loss={resolution.defaulter: decimal(loss)})
+        yield from _try_lever(drill, firm, lever, total_loss={resolution.defaulter: decimal(loss)})
 
 
 _BARS = {Status.EXEMPT: "Without its exemption", Status.NOT_CAPABLE: "If it were assessed as capable"}
@@ -131,12 +133,12 @@ def largest_lever(drill: Drill, edition: Edition, firm: str) -> str:
     if levers and levers[0].charge < charge:
         return (
             f"it would pay {edition.money(charge - levers[0].charge)} less "
-            f"{_condition(drill, edition, levers[0], False)}"
+            f"{_condition(drill, edition, levers[0], with_figure=False)}"
         )
     if levers and levers[-1].charge > charge:
         return (
             f"it would pay {edition.money(levers[-1].charge - charge)} more "
-            f"{_condition(drill, edition, levers[-1], False)}"
+            f"{_condition(drill, edition, levers[-1], with_figure=False)}"
         )
     return "no change that was tried moves its charge"
 
@@ -164,7 +166,7 @@ def _in_a_selection(selection: Selection, edition: Edition, firm: str) -> list[B
     panels = [ranked for ranked in panels if ranked.candidate(firm).status is not Status.INELIGIBLE]
     for panel in panels:
         candidate = panel.candidate(firm)
-        ways = list(_ways(selection, edition, panel, candidate))
+        ways = list(_describe_ways(selection, edition, panel, candidate))
         movable += bool(ways)
         said = " ".join(ways) or "None of the changes tried."
         rows.append((panel.name, status_cell(candidate.status), said))
@@ -181,7 +183,7 @@ def _in_a_selection(selection: Selection, edition: Edition, firm: str) -> list[B
     return [grid(edition, title, columns, rows, edition.cite(selection.scored_by, then=note))]
 
 
-def _ways(selection: Selection, edition: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
+def _describe_ways(selection: Selection, edition: Edition, panel: Panel, candidate: Candidate) -> Iterator[str]:
     firm = candidate.member
     contest = selection.contest(panel)
     if firm in panel.overrides:
@@ -195,7 +197,7 @@ def _ways(selection: Selection, edition: Edition, panel: Panel, candidate: Candi
         yield f"Its group is at its limit of seats, with {edition.firms(holders)}."
     if selection.formula:
         yield from _by_activity(selection, edition, panel, candidate)
-    for call in selection.calls if selection.can_solve_weights else ():
+    for call in selection.calls:
         if call.category == panel.name and firm in (call.leaves, call.enters):
             verb = "loses" if firm == call.leaves else "takes"
             yield f"It {verb} a seat {side_of(call)} a margin weight of {percent(call.weight, 2)}."

@@ -53,10 +53,10 @@ def _largest_first(readings: Sequence[Reading], firm: str) -> list[tuple[Reading
 
 def _effect(edition: Edition, reading: Reading, change: int) -> str:
     if not isinstance(edition.analysis, Drill):
-        return (
-            f"{common.reading(reading)} would change its result in {count_in_words(change, 'category', 'categories')}"
-        )
-    return f"{common.reading(reading)} would {'cost' if change > 0 else 'save'} it {edition.money(abs(change))}"
+        return f"{common.describe_reading(reading)} would change its result in {count_in_words(change, 'category', 'categories')}"
+    return (
+        f"{common.describe_reading(reading)} would {'cost' if change > 0 else 'save'} it {edition.money(abs(change))}"
+    )
 
 
 def _nothing_moves(edition: Edition) -> str:
@@ -85,7 +85,7 @@ def _for_one_firm(edition: Edition, readings: Sequence[Reading], firm: str) -> B
     if isinstance(edition.analysis, Drill):
         columns[1:] = [Col("Change in\nwhat it bears", Kind.MONEY), Col("Moved among\nall members", Kind.MONEY)]
     title = _effect(edition, *ranked[0]) if ranked[0][1] else _nothing_moves(edition)
-    rows = [(common.reading(reading).rstrip(","), change, reading.moved) for reading, change in ranked]
+    rows = [(common.describe_reading(reading).rstrip(","), change, reading.moved) for reading, change in ranked]
     note = edition.cite(*(reading.current.name for reading in readings), then="Each assumption is changed on its own.")
     return grid(edition, title, columns, rows, note)
 
@@ -100,11 +100,11 @@ def _readings_chart(edition: Edition, readings: Sequence[Reading], measure: _Mea
 def _title(largest: Reading, measure: _Measure) -> str:
     if not largest.moved:
         return f"No alternative reading moves any {measure.noun}"
-    return f"{common.reading(largest)} moves most: {measure.in_title(largest.moved)}"
+    return f"{common.describe_reading(largest)} moves most: {measure.in_title(largest.moved)}"
 
 
 def _bar(reading: Reading, measure: _Measure) -> charts.Bar:
     text = "none"
     if reading.moved:
         text = measure.beside_bar(reading.moved)
-    return charts.Bar(common.reading(reading).rstrip(","), reading.moved, text)
+    return charts.Bar(common.describe_reading(reading).rstrip(","), reading.moved, text)

@@ -52,7 +52,7 @@ def _steps(edition: Edition, entries: Sequence[Entry]) -> Iterator[Block]:
 
 
 def _sentence(edition: Edition, entry: Entry) -> str:
-    step = _LARGE_AMOUNT.sub(lambda found: f"{MINUS if found[1] else ''}{edition.sign}{found[2]}", entry.step)
+    step = _LARGE_AMOUNT.sub(lambda amount: f"{MINUS if amount[1] else ''}{edition.sign}{amount[2]}", entry.step)
     if entry.amount is None:
         return f"{step.removesuffix('.')}."
     joint = " " if _LEADS_TO_AN_AMOUNT.search(entry.step) else ": "

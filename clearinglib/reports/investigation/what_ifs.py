@@ -87,7 +87,8 @@ def seats_moved(series: Series, selection: Analysis) -> list[int]:
     moved = []
     for table in series.tables:
         after = set(_pairs(table, selection))
-        added, gone = (Counter(category for _, category in seats) for seats in (after - held, held - after))
+        added = Counter(category for _, category in after - held)
+        gone = Counter(category for _, category in held - after)
         moved.append((added | gone).total())
     return moved
 
@@ -170,9 +171,9 @@ def _designs(drill: Drill, edition: Edition, changes: Mapping[str, Mapping[str, 
     moves = {design: movement(by_member.values()) for design, by_member in changes.items()}
     moved = {design: max(move.rises.total, move.falls.total) for design, move in moves.items()}
     most = max(moved, key=moved.__getitem__)
-    title = (
-        f"“{most}” moves most: {edition.money(moved[most])}" if moved[most] else "No design changes what anyone bears"
-    )
+    title = "No design changes what anyone bears"
+    if moved[most]:
+        title = f"“{most}” moves most: {edition.money(moved[most])}"
     columns = [
         Col("Design, as a what-if"),
         Col("Firms that\npay more", Kind.COUNT),

@@ -209,7 +209,7 @@ def _doubt_flat_firms(selection: SelectionFigures, panel: Panel) -> Iterator[Dou
     since="1.1.0",
 )
 def data_checks(selection: SelectionFigures) -> Rows:
-    for anomaly in activity_checks(selection).found:
+    for anomaly in activity_checks(selection).anomalies:
         moves_a_seat = None if anomaly.effect is None else bool(anomaly.effect)
         for instance in anomaly.instances:
             key = (anomaly.category, instance.member, anomaly.oddity, instance.column)
@@ -228,8 +228,8 @@ def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:
     finer = _FINER if checks.repeats.is_finer else ""
     yield say(*_describe_rows(selection), finer, _describe_idle_firms(selection, edition))
     yield _coverage_table(selection, edition, checks)
-    if checks.found:
-        yield _anomalies_table(selection, edition, checks.found)
+    if checks.anomalies:
+        yield _anomalies_table(selection, edition, checks.anomalies)
     else:
         yield say("The checks found no unexplained gap, no repeated row, and no figure that is far out of line.")
 

@@ -144,12 +144,12 @@ def exemption_evidence(selection: SelectionFigures) -> Rows:
     days = selection.days_with_rows or 1
     for category, member in sorted({(row.category, row.member) for row in _exemptions(selection)}):
         firms = selection.activity.get(category, {})
-        own = firms.get(member, Activity())
+        figures = firms.get(member, Activity())
         largest = max((activity.open_interest for activity in firms.values()), default=0)
-        bond = nearest_cent(Fraction(own.margin, days))
-        volume = ceil(Fraction(own.volume, days))  # so that a firm which trades at all never shows none
-        of_largest = Fraction(own.open_interest, largest) if largest else None
-        yield member, category, bond, volume, own.open_interest, largest, of_largest
+        bond = nearest_cent(Fraction(figures.margin, days))
+        volume = ceil(Fraction(figures.volume, days))  # so that a firm which trades at all never shows none
+        of_largest = Fraction(figures.open_interest, largest) if largest else None
+        yield member, category, bond, volume, figures.open_interest, largest, of_largest
 
 
 def _exhibit(selection: SelectionFigures, edition: Edition) -> Iterator[Block]:

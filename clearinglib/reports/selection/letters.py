@@ -138,8 +138,8 @@ def _news(selection: SelectionFigures, edition: Edition) -> Iterator[str]:
     for change, opening in _NEWS.items():
         categories = [category for member, category in selection.moves(change) if member == edition.reader]
         inherited = [category for category in categories if is_inherited(selection, edition.reader, category)]
-        if own := [category for category in categories if category not in inherited]:
-            yield f"{opening} {edition.labelled(own)}."
+        if not_inherited := [category for category in categories if category not in inherited]:
+            yield f"{opening} {edition.labelled(not_inherited)}."
         if inherited:
             where = edition.labelled(inherited)
             fate = f"You are released from {inflect(len(inherited), 'that mandate', 'those mandates')}"

@@ -117,10 +117,9 @@ def _mergers(selection: SelectionFigures, edition: Edition) -> Iterator[tuple[st
     in_force = selection.roster.in_force
     for firm, heir in selection.roster.heirs.items():
         effect = "Its activity counts as its successor’s"
-        if held := [
-            row.category for row in selection.roster.mandates if row.member == firm and (heir, row.category) in in_force
-        ]:
-            effect += f", as does its mandate in {listed(held, _MOST_CATEGORIES_NAMED)}"
+        held = [row.category for row in selection.roster.mandates if row.member == firm]
+        if passed_on := [category for category in held if (heir, category) in in_force]:
+            effect += f", as does its mandate in {listed(passed_on, _MOST_CATEGORIES_NAMED)}"
         yield firm, f"Merged into {edition.firm(heir)}", effect
 
 

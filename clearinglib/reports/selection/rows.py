@@ -105,8 +105,8 @@ def count_rows(table: InputTable, categories: Cells, otc: set[str], window: Wind
     """Count the rows that the score uses, and those that are set aside for each reason."""
     inside = daily.within(table, window)
     placed = inside & in_scope(categories)
-    own = placed & in_an_account_that_counts(table, categories, otc)
-    counted = int(np.count_nonzero(own & of_members(table, roster)))
+    in_account = placed & in_an_account_that_counts(table, categories, otc)
+    counted = int(np.count_nonzero(in_account & of_members(table, roster)))
     out_of_scope: Counter[str] = Counter()
     if "product" in table.columns:
         products = table.columns["product"]
@@ -114,5 +114,5 @@ def count_rows(table: InputTable, categories: Cells, otc: set[str], window: Wind
             if rows:
                 out_of_scope[products.values[code]] = rows
     outside = len(table) - int(np.count_nonzero(inside))
-    customers = int(np.count_nonzero(placed & ~own))
-    return RowCounts(outside, out_of_scope, customers, int(np.count_nonzero(own)) - counted, counted)
+    customers = int(np.count_nonzero(placed & ~in_account))
+    return RowCounts(outside, out_of_scope, customers, int(np.count_nonzero(in_account)) - counted, counted)

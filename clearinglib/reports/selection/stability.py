@@ -228,7 +228,7 @@ def _growth_chart(selection: SelectionFigures, edition: Edition) -> Iterator[Blo
     for panel, reserve, growth in needs[:_MOST_BARS]:
         label = f"{panel.name}: {edition.firm(reserve.member)}"
         if growth is None:
-            bars.append(charts.Bar(label, 0, f"over {MOST_GROWTH:,}00%", whole=MOST_GROWTH))
+            bars.append(charts.Bar(label, 0, f"over {MOST_GROWTH:.0%}", whole=MOST_GROWTH))
         elif growth.needed > _LONGEST_BAR:
             bars.append(charts.Bar(label, 0, percent(growth.needed), whole=float(growth.needed)))
         else:
