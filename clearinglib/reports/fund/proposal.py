@@ -8,13 +8,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting import scenarios
-from clearinglib.reporting.adequacy import (
-    ADEQUACY_COLUMNS,
-    Adequacy,
-    assess_adequacy,
-    describe_verdict,
-    trace_adequacy,
-)
+from clearinglib.reporting.adequacy import ADEQUACY_COLUMNS, Adequacy, assess_adequacy, describe_verdict, trace_adequacy
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import on_day
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table

@@ -12,13 +12,7 @@ from clearinglib.core.trace import Entry, Source
 from clearinglib.core.wording import listed
 from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting import charts, membership, scenarios
-from clearinglib.reporting.adequacy import (
-    ADEQUACY_COLUMNS,
-    Adequacy,
-    assess_adequacy,
-    flag_adequacy,
-    trace_adequacy,
-)
+from clearinglib.reporting.adequacy import ADEQUACY_COLUMNS, Adequacy, assess_adequacy, flag_adequacy, trace_adequacy
 from clearinglib.reporting.pages.blocks import Block, Chart, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, groups_cell

@@ -20,12 +20,7 @@ from clearinglib.reporting.extract.wording import evidence, extract_doubts, extr
 from clearinglib.reporting.pages.blocks import Block, Cell, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    number,
-    out_of,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, number, out_of
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.selection import rows

@@ -7,10 +7,7 @@ from clearinglib.core.table import Kind
 from clearinglib.reporting.pages.blocks import Block, Cell, absent, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    percent,
-)
+from clearinglib.reporting.pages.words import capital, percent
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section
 from clearinglib.reports.selection.figures import SelectionFigures

@@ -14,11 +14,7 @@ from clearinglib.inputs.tables.schema import CATEGORY, MEMBER, SCHEMAS, Column, 
 from clearinglib.reporting.pages.blocks import Block, Cell
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    phrase,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, phrase
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.selection.figures import SelectionFigures

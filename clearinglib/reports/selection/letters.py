@@ -12,12 +12,7 @@ from clearinglib.reporting.exhibits.letters import letter_date
 from clearinglib.reporting.pages.blocks import Block, Cell, bullets, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    factor_name,
-    phrase,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, factor_name, phrase
 from clearinglib.reports.selection.categories import categories_that_are, reviews_of
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.reports.selection.mandates import is_inherited

@@ -12,12 +12,7 @@ from clearinglib.inputs.tables.schema import SCHEMAS
 from clearinglib.reporting.pages.blocks import Block, Cell, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid, marks
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    number,
-    phrase,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, number, phrase
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section
 from clearinglib.reports.selection.figures import SelectionFigures

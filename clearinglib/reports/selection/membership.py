@@ -11,10 +11,7 @@ from clearinglib.reporting.membership import misspellings
 from clearinglib.reporting.pages.blocks import Block
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Flag
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.selection.activity import activity_checks

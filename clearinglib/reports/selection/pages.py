@@ -5,12 +5,7 @@ from clearinglib.core.wording import inflect, listed
 from clearinglib.reporting.exhibits import common
 from clearinglib.reporting.pages.blocks import Block, Figures, Headline, absent, say
 from clearinglib.reporting.pages.edition import edition_of
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    number,
-    the,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, number, the
 from clearinglib.reports.selection.close_calls import describe_nearest_call
 from clearinglib.reports.selection.decisions import pending_exemptions
 from clearinglib.reports.selection.ranking import whole_ranking

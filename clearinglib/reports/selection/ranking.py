@@ -14,10 +14,7 @@ from clearinglib.reporting.history import past_drills, previous_ranks
 from clearinglib.reporting.pages.blocks import Block, Cell, Heading, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    count_in_words,
-    number,
-)
+from clearinglib.reporting.pages.words import count_in_words, number
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.selection import scores

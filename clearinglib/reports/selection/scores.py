@@ -12,12 +12,7 @@ from clearinglib.core.wording import inflect, listed
 from clearinglib.inputs.tables.schema import CATEGORY, MEMBER, Column, Schema, Type
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col
-from clearinglib.reporting.pages.words import (
-    FACTORS,
-    capital,
-    count_in_words,
-    factor_name,
-)
+from clearinglib.reporting.pages.words import FACTORS, capital, count_in_words, factor_name
 from clearinglib.reporting.readings import ALTERNATIVES, Reading, reruns
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.selection.activity import window_problems

@@ -12,12 +12,7 @@ from clearinglib.reporting import charts
 from clearinglib.reporting.pages.blocks import Block, Chart
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    number,
-    out_of,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, number, out_of
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section
 from clearinglib.reports.selection.figures import SelectionFigures

@@ -12,12 +12,7 @@ from clearinglib.reporting.extract.ledger import Ledger
 from clearinglib.reporting.pages.blocks import Block, Cell, Chart, absent, say
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.grids import Col, grid
-from clearinglib.reporting.pages.words import (
-    capital,
-    count_in_words,
-    out_of,
-    percent,
-)
+from clearinglib.reporting.pages.words import capital, count_in_words, out_of, percent
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.selection.figures import SelectionFigures

@@ -5,10 +5,7 @@ from fractions import Fraction
 
 from clearinglib.core.wording import listed
 from clearinglib.reporting.pages.blocks import Cell
-from clearinglib.reporting.pages.words import (
-    phrase,
-    signed,
-)
+from clearinglib.reporting.pages.words import phrase, signed
 from clearinglib.reports.selection.figures import SelectionFigures
 from clearinglib.rules import seating
 from clearinglib.rules.screening import Status

@@ -17,11 +17,7 @@ from clearinglib.reporting.pages.words import capital, count_in_words, on_day, o
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.stress.depths import reach_of
-from clearinglib.reports.stress.figures import (
-    SCOPE,
-    StressFigures,
-    cite_waterfall,
-)
+from clearinglib.reports.stress.figures import SCOPE, StressFigures, cite_waterfall
 from clearinglib.rules.register import balance_of, deposit_of
 
 _MEMBERS_DRAWN = 12

@@ -20,12 +20,7 @@ from clearinglib.reporting.pages.grids import Col, grid, groups_cell
 from clearinglib.reporting.pages.words import LAYERS, REACHED, capital, count_in_words, number, out_of, percent
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
-from clearinglib.reports.stress.figures import (
-    SCENARIOS_IN_BODY,
-    StressFigures,
-    cite_waterfall,
-    where_the_rest_are,
-)
+from clearinglib.reports.stress.figures import SCENARIOS_IN_BODY, StressFigures, cite_waterfall, where_the_rest_are
 from clearinglib.rules import sizing
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.model import Member
