@@ -213,13 +213,16 @@ def mentions_of(analysis: Analysis, aliases: Mapping[str, str], reader: str = ""
         names |= dict.fromkeys(_distinct(analysis, column), stand_in)
     for firm in analysis.all_firms:
         names[firm] = names[analysis.name(firm)] = aliases.get(firm, A_FIRM)
-    spellings = {analysis.name(reader)}
     for other in analysis.other_services.values():  # each may spell a firm's name in its own way
         for firm, name in other.names.items():
             names.setdefault(name, aliases.get(firm, A_FIRM))
-            if firm == reader:
-                spellings.add(name)
-    allowed = {reader, *spellings, *(member.group for member in analysis.members if member.member == reader)}
+    spellings = {service.names.get(reader, reader) for service in analysis.other_services.values()}
+    allowed = {
+        reader,
+        analysis.name(reader),
+        *spellings,
+        *(member.group for member in analysis.members if member.member == reader),
+    }
     harmless = set(_ordinary_words())
     for text in (*allowed, *_categories_named_after_nobody(analysis, names)):
         for word in re.findall(r"\w+", text.casefold()):

@@ -121,8 +121,9 @@ def _summary(fund: FundFigures, edition: Edition) -> Iterator[str]:
         )
     pair = _worst_pair(fund)
     if pair.left < 0:
+        defaulters = edition.groups(pair.members, _MOST_NAMED)
         yield (
-            f"The default of {edition.groups(pair.members, _MOST_NAMED)} in scenario “{pair.scenario}”{on_day(pair.day)} "
+            f"The default of {defaulters} in scenario “{pair.scenario}”{on_day(pair.day)} "
             "would use up CME’s contribution and the survivors’ deposits, "
             f"with {edition.money(-pair.left)} still to find."
         )

@@ -52,17 +52,15 @@ def _largest_first(readings: Sequence[Reading], firm: str) -> list[tuple[Reading
 
 
 def _effect(edition: Edition, reading: Reading, change: int) -> str:
-    if not isinstance(edition.analysis, Drill):
-        return f"{common.describe_reading(reading)} would change its result in {count_in_words(change, 'category', 'categories')}"
-    return (
-        f"{common.describe_reading(reading)} would {'cost' if change > 0 else 'save'} it {edition.money(abs(change))}"
-    )
+    subject = common.describe_reading(reading)
+    if isinstance(edition.analysis, Drill):
+        return f"{subject} would {'cost' if change > 0 else 'save'} it {edition.money(abs(change))}"
+    return f"{subject} would change its result in {count_in_words(change, 'category', 'categories')}"
 
 
 def _nothing_moves(edition: Edition) -> str:
-    return (
-        f"No alternative reading changes {'what it bears' if isinstance(edition.analysis, Drill) else 'its mandates'}"
-    )
+    result = "what it bears" if isinstance(edition.analysis, Drill) else "its mandates"
+    return f"No alternative reading changes {result}"
 
 
 def effects_on(edition: Edition, readings: Sequence[Reading], firm: str) -> list[str]:
