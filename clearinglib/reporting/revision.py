@@ -28,13 +28,12 @@ def changed_inputs(first: Analysis, second: Analysis) -> dict[str, list[str]]:
         queries = [analysis.inputs.queries.get(name) for analysis in (first, second)]
         if queries[0] and queries[1] and queries[0].sql.split() != queries[1].sql.split():
             by_table[name] = [f"{name}: its query differs", *by_table.get(name, ())]
-    before = first.other_services
-    after = second.other_services
-    for service in before.keys() & after.keys():
-        for name, lines in changed_inputs(before[service], after[service]).items():
-            by_table[f"{service}.{name}"] = [f"in {TITLES[service]}, {line}" for line in lines]
-        if lines := list(changed_values(_in_force(before[service]), _in_force(after[service]), "not set")):
-            by_table[f"{service} settings"] = [f"in {TITLES[service]}, {line}" for line in lines]
+    for service, after in second.other_services.items():
+        if before := first.other_services.get(service):
+            for name, lines in changed_inputs(before, after).items():
+                by_table[f"{service}.{name}"] = [f"in {TITLES[service]}, {line}" for line in lines]
+            if lines := list(changed_values(_in_force(before), _in_force(after), "not set")):
+                by_table[f"{service} settings"] = [f"in {TITLES[service]}, {line}" for line in lines]
     return by_table
 
 

@@ -119,6 +119,14 @@ def test_a_run_keeps_every_services_inputs(two, tmp_path):
     assert list(changed_inputs(drill, cl.load(two))) == ["irs.accounts"]
 
 
+@pytest.mark.parametrize("others", [("irs", "cds"), ("cds", "irs")])
+def test_changed_inputs_come_in_the_order_in_which_the_services_are_listed(tmp_path, others):
+    def load(loss):
+        return cl.load(desk(tmp_path, **dict.fromkeys(("base", *others), f"D,proprietary,,200,{loss},")))
+
+    assert list(changed_inputs(load(110), load(120))) == ["accounts", *(f"{service}.accounts" for service in others)]
+
+
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
