@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.errors import InputError, quoted
+from clearinglib.core.errors import quoted
 from clearinglib.core.table import unguard
 from clearinglib.core.wording import counted, inflect, listed
 from clearinglib.inputs.tables.headings import squeeze
@@ -77,17 +77,10 @@ def given_actions(analysis: Analysis) -> list[Action]:
     if table := analysis.inputs.tables.get("actions"):
         for _, row in table.rows():
             action = Action(**row)
-            actions.append(replace(action, member=_firm(analysis, action.member)))
+            actions.append(
+                replace(action, member=analysis.id_if_known(action.member) if squeeze(action.member) else "")
+            )
     return actions
-
-
-def _firm(analysis: Analysis, written: str) -> str:
-    if not squeeze(written):
-        return ""
-    try:
-        return analysis.firm(written)
-    except InputError:
-        return written
 
 
 def with_those_carried(current: Sequence[Action], earlier: Sequence[DrillRecord]) -> list[Action]:

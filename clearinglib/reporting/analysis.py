@@ -288,6 +288,13 @@ class Analysis:
             raise refuse("member", f"{quoted(written)} is only in another service. {cure}")
         return firm
 
+    def id_if_known(self, written: str) -> str:
+        """Return a firm's id, or else its name as written, for a table that may name firms outside this analysis."""
+        try:
+            return self.firm(written)
+        except InputError:
+            return written
+
     def _firm_in_any_service(self, written: str) -> str:
         firms = self.all_firms
         by_name = {self.name(firm): firm for firm in firms if self.name(firm) not in firms}

@@ -49,11 +49,8 @@ def _blanks(analysis: Analysis) -> Iterator[Problem]:
     for column, cure in cures.items():
         cells = table.columns.get(column)
         if cells and not cells.is_all_blank():
-            is_blank = cells.where(None)
-            if cells.plain is not None:
-                is_blank &= cells.codes != 0
             message = f"This is blank, though other rows have one. {cure}"
-            yield from table.problem_in(column, np.flatnonzero(is_blank), message)
+            yield from table.problem_in(column, np.flatnonzero(cells.where(None)), message)
 
 
 def _contradictions(results: StressResults) -> Iterator[Problem]:

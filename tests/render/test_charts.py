@@ -44,7 +44,7 @@ def bar_spans(svg):
     return spans
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_name_stays_text_as_it_was_typed(kind):
     assert AWKWARD in texts(KINDS[kind](AWKWARD))

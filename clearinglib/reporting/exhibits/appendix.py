@@ -108,7 +108,7 @@ def _sources_and_queries(edition: Edition) -> Iterator[Block]:
         yield Heading("Sources and queries", 2)
     rows = []
     for name, source in inputs.sources.items():
-        figures = [column.name for column in source.schema.columns if column.type is Type.NUMBER]
+        figures = source.columns_of(Type.NUMBER)
         totals = [(column, _format_total(total_of(source.columns[column]))) for column in figures]
         for place, (column, total) in enumerate(totals or [("", "")]):
             rows.append(("" if place else name, None if place else len(source), column, total))

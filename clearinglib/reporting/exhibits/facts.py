@@ -75,7 +75,9 @@ def departures(
         if stated.value is None:
             yield f"{sentence} ({stated.cites})."
         else:
-            yield f"{sentence}, where {stated.cites} gives {in_words(stated, '$')}."
+            # CME's texts are in dollars, and the desk's own rulebook is in the run's currency.
+            stated_sign = sign if stated.basis is Basis.GUIDELINES else "$"
+            yield f"{sentence}, where {stated.cites} gives {in_words(stated, stated_sign)}."
 
 
 def _departs_from(provision: Provision, analysis: Analysis) -> tuple[str, Provision]:

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from clearinglib.core.calendar import format_date
-from clearinglib.core.errors import InputError, Problem
-from clearinglib.reporting.analysis import Analysis
+from clearinglib.core.errors import Problem
 from clearinglib.rules.finalizations import DatedAmount, Finalization
 from clearinglib.rules.ledger import DefaultCycle
 from clearinglib.rules.setup import Setup
@@ -21,11 +20,3 @@ def check_not_before_default(
         if row.date < dates[row.defaulter]:
             message = f"This is before the default, on {format_date(dates[row.defaulter])}. Correct it."
             yield Problem(row.source.at("date"), message)
-
-
-def id_if_known(drill: Analysis, written: str) -> str:
-    """Return a firm's id, or else its name as written, for a table that may name firms outside the drill."""
-    try:
-        return drill.firm(written)
-    except InputError:
-        return written

@@ -12,13 +12,13 @@ from clearinglib.core.wording import counted, inflect
 from clearinglib.inputs.tables.schema import CUSTOMER, MEMBER, Column, Schema, Type
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reporting.pages.words import LAYERS, capital, count_in_words, percent, phrase
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
 from clearinglib.reporting.sections import Check, Section
 from clearinglib.reports.drill import layout
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER, body_and_rest
+from clearinglib.reports.drill.layout import AFTER_THE_WATERFALL, HOLDER
 from clearinglib.reports.drill.refunds import refunds_to
 from clearinglib.reports.drill.waterfall.sentences import at_least
 from clearinglib.reports.drill.withdrawal import why_it_cannot_clear

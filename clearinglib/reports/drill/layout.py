@@ -1,7 +1,7 @@
 """What a drill's sections share: a heading for each default, and how much of a long table the body shows."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from clearinglib.core.money import Cents, short
 from clearinglib.core.table import Kind
@@ -9,13 +9,11 @@ from clearinglib.core.trace import describe
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting.pages.blocks import Block, Heading
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, others
 from clearinglib.reporting.pages.words import phrase
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.rules.model import Fact
 from clearinglib.rules.resolution import Resolution, scope
-
-Row = TypeVar("Row")
 
 MEMBER = Col("Member", Kind.FIRM)
 HOLDER = (MEMBER, Col("Account"), Col("Customer", Kind.TEXT, optional=True))
@@ -26,8 +24,6 @@ NOT_IN_CHARGES = "Members’ charges elsewhere in this report are before this."
 ROWS_CITED = 8
 """Where a whole file could be at fault, a doubt or an exception cites only this many of its rows."""
 _LARGEST_ROWS = 12
-_SPARE_ROWS = 3
-"""So few rows are not worth sending a reader to the annex for."""
 
 
 def default_heading(drill: DrillFigures, edition: Edition, resolution: Resolution) -> list[Block]:
@@ -40,13 +36,6 @@ def default_heading(drill: DrillFigures, edition: Edition, resolution: Resolutio
 def scope_of(drill: DrillFigures, resolution: Resolution) -> str:
     """Return the heading over one default's steps in the trace."""
     return scope(drill.setup.member(resolution.defaulter), resolution.default.date)
-
-
-def body_and_rest(rows: Sequence[Row], most: int) -> tuple[Sequence[Row], Sequence[Row]]:
-    """Split rows into those that the body of the report shows, and those that it adds up in one."""
-    if len(rows) <= most + _SPARE_ROWS:
-        return rows, ()
-    return rows[:most], rows[most:]
 
 
 def largest_rows(

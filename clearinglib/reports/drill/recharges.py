@@ -15,7 +15,6 @@ from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill import layout
-from clearinglib.reports.drill.checks import id_if_known
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.layout import account_name, largest_rows, scope_of
 from clearinglib.reports.drill.waterfall.assessments import day_assessed
@@ -49,7 +48,7 @@ _COSTS = (Col("Lot", Kind.LABEL), Col("Customer"), Col("Cost", Kind.MONEY, total
 def carried(drill: DrillFigures) -> list[Carried]:
     """Return the rows of `carried`, with each carried firm that is in `members` under its id."""
     rows = drill.facts(CARRIED.name, Carried)
-    return [replace(row, carried_member=id_if_known(drill, row.carried_member)) for row in rows]
+    return [replace(row, carried_member=drill.id_if_known(row.carried_member)) for row in rows]
 
 
 @computed

@@ -12,12 +12,12 @@ from clearinglib.core.wording import listed
 from clearinglib.reporting.exhibits.letters import letter_date
 from clearinglib.reporting.pages.blocks import Block, Heading, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reporting.pages.words import capital, count_in_words
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Section, computed
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import MEMBER, body_and_rest
+from clearinglib.reports.drill.layout import MEMBER
 from clearinglib.reports.drill.ledger import CYCLES
 from clearinglib.reports.drill.waterfall.period import period_matters
 from clearinglib.rules import restoration as rule

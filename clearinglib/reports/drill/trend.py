@@ -23,7 +23,6 @@ from clearinglib.reporting.pages.words import capital, count_in_words, duration,
 from clearinglib.reporting.results import Flag, Rows, result_table
 from clearinglib.reporting.sections import Check, Section, computed
 from clearinglib.reports.drill.auctions.sales import response_times, sales_in
-from clearinglib.reports.drill.checks import id_if_known
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.words import NO_TREND, NOT_KNOWN, rate
 from clearinglib.rules.auction import Outcome
@@ -137,7 +136,7 @@ def _firms_named(row: Mapping[str, Any]) -> list[str]:
 def _summarised(drill: DrillFigures, row: Mapping[str, Any]) -> DrillRecord:
     failed = None
     if _firms_named(row) or row.get("failed_to_bid") == 0:
-        failed = frozenset(id_if_known(drill, name) for name in _firms_named(row))
+        failed = frozenset(drill.id_if_known(name) for name in _firms_named(row))
     median = None
     if "median_minutes" in row:
         median = timedelta(seconds=round(row["median_minutes"] * 60))

@@ -61,7 +61,7 @@ def check_categories(table: InputTable, categories: Cells, products: Products, w
 
 def in_scope(categories: Cells) -> daily.Mask:
     """Return which rows have a category."""
-    return categories.holding(code for code, name in enumerate(categories.values) if name)
+    return categories.matching(bool)
 
 
 def in_an_account_that_counts(table: InputTable, categories: Cells, otc: set[str]) -> daily.Mask:
@@ -69,8 +69,8 @@ def in_an_account_that_counts(table: InputTable, categories: Cells, otc: set[str
     if "account" not in table.columns:
         return np.ones(len(table), bool)
     accounts = table.columns["account"]
-    proprietary = accounts.holding(code for code, name in enumerate(accounts.values) if name in (None, PROPRIETARY))
-    return proprietary | categories.holding(code for code, name in enumerate(categories.values) if name in otc)
+    proprietary = accounts.matching(lambda name: name in (None, PROPRIETARY))
+    return proprietary | categories.matching(lambda name: name in otc)
 
 
 def of_members(table: InputTable, roster: Roster) -> daily.Mask:

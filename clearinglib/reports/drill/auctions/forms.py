@@ -23,7 +23,6 @@ from clearinglib.reporting.sections import computed
 from clearinglib.reports.drill.auctions.lots import LOTS
 from clearinglib.reports.drill.book.gathering import given_positions
 from clearinglib.reports.drill.book.section import FILLS
-from clearinglib.reports.drill.checks import id_if_known
 from clearinglib.reports.drill.figures import DrillFigures
 from clearinglib.reports.drill.tear_ups import POSITIONS
 from clearinglib.rules.book import Fill
@@ -215,7 +214,7 @@ def forms_not_returned(drill: DrillFigures) -> list[str]:
             return []  # no form went to those whom only the what-if asks
 
     heard_from = {bid.bidder for bid in drill.setup.bids}
-    heard_from |= {id_if_known(drill, written) for written in table.returned_by}
+    heard_from |= {drill.id_if_known(written) for written in table.returned_by}
     return [firm for firm in invitations(drill) if firm not in heard_from]
 
 

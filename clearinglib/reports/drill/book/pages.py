@@ -10,10 +10,10 @@ from clearinglib.core.table import Kind
 from clearinglib.reporting import charts
 from clearinglib.reporting.pages.blocks import Block, Chart
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reports.drill.book.results import bridges, is_overridden
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import account_name, body_and_rest
+from clearinglib.reports.drill.layout import account_name
 from clearinglib.rules.book import BOOK_ENTRY, Book, holder_of
 from clearinglib.rules.resolution import Resolution
 

@@ -8,10 +8,10 @@ from clearinglib.core.table import Kind
 from clearinglib.reporting import charts
 from clearinglib.reporting.pages.blocks import Block, Chart, Heading, say
 from clearinglib.reporting.pages.edition import Edition, edition_of
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reporting.pages.words import capital, count_in_words, number, percent
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import MEMBER, body_and_rest, default_heading
+from clearinglib.reports.drill.layout import MEMBER, default_heading
 from clearinglib.reports.drill.waterfall.charges import Charge, DefaultCharges, charges_for
 from clearinglib.reports.drill.waterfall.layers import layers_table
 from clearinglib.reports.drill.waterfall.losses import layer_use

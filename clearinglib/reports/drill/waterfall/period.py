@@ -13,12 +13,12 @@ from clearinglib.core.table import Kind
 from clearinglib.reporting import charts
 from clearinglib.reporting.pages.blocks import Block, Chart
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.grids import Col, grid, others
+from clearinglib.reporting.pages.grids import Col, body_and_rest, grid, others
 from clearinglib.reporting.pages.words import count_in_words, number
 from clearinglib.reporting.results import Rows, result_table
 from clearinglib.reporting.sections import Section
 from clearinglib.reports.drill.figures import DrillFigures
-from clearinglib.reports.drill.layout import MEMBER, body_and_rest
+from clearinglib.reports.drill.layout import MEMBER
 from clearinglib.rules.layers import Layer
 from clearinglib.rules.period import ceiling
 from clearinglib.rules.resolution import Resolution
