@@ -4,6 +4,7 @@ Sections with nothing to show are left out, and what is too long is cut with a n
 notebook keep all of it.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -11,6 +12,7 @@ from string import ascii_uppercase
 
 from clearinglib.reporting.pages.blocks import (
     BASIS,
+    TERM,
     Block,
     Chart,
     Code,
@@ -32,6 +34,7 @@ from clearinglib.reporting.pages.blocks import (
 )
 from clearinglib.reporting.pages.sheets import Workbook
 
+_LETTERS_OF_A_STEM = 7
 _APPENDIX = "Appendix: "
 _EDITS_ON_THE_COVER = 4
 _LEFT_OUT = {"absent": "Sections that do not apply", "withheld": "Sections that are withheld"}
@@ -145,12 +148,14 @@ def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     if len(cover.what_if) > _EDITS_ON_THE_COVER:
         blocks += [Heading(f"{_APPENDIX}The what-if’s edits"), bullets("", cover.what_if)]
     basis = [block for block in blocks if isinstance(block, Text) and block.style == BASIS]
-    blocks = [block for block in blocks if not (isinstance(block, Text) and block.style == BASIS)]
+    terms = [block for block in blocks if isinstance(block, Text) and block.style == TERM]
+    blocks = [block for block in blocks if not (isinstance(block, Text) and block.style in (BASIS, TERM))]
+    end_of_paper = min(_find_appendices(blocks), default=len(blocks))
+    basis += _terms_used(terms, blocks[:end_of_paper])
     ending: list[Block] = [SignOff()] if cover.signatories else []
     if basis:
         # A paragraph in this style is kept with the next, so that the basis stays on one page.
         ending += [Heading("The basis of this report"), *basis[:-1], replace(basis[-1], style="body")]
-    end_of_paper = min(_find_appendices(blocks), default=len(blocks))
     blocks[end_of_paper:end_of_paper] = ending
 
     numbering = _Numbering()
@@ -166,6 +171,15 @@ def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
             front = body
             body = []
     return Document(cover, front, body, numbering.outline, Traces(traces))
+
+
+def _terms_used(terms: Sequence[Text], paper: Sequence[Block]) -> Iterator[Text]:
+    """Yield each definition whose term has a word that the paper uses, in any of its forms."""
+    said = " ".join(str(block.data()) for block in paper).casefold() if terms else ""
+    for term in terms:
+        words = re.findall(r"[\w-]{4,}", find_lead(term).casefold())
+        if any(word[:_LETTERS_OF_A_STEM] in said for word in words):
+            yield replace(term, style=BASIS)
 
 
 class _Numbering:

@@ -23,6 +23,7 @@ _TEXT_STYLES = {
     **dict.fromkeys(("note", "preface", "absent", "withheld"), "Note"),
     **dict.fromkeys(("decision", "what-if", "gap", "quote"), "Decision"),
 }
+_WORDS_OF_A_FULL_PAGE_ONE = 220
 _KEPT_WITH_NEXT = ("preface", "opening", "what-if", "basis")
 _FONT_SWITCHES = {"strong": "bold", "emph": "italic", "strike": "strike", "raised": "superscript"}
 """The property of a python-docx font that shows each style of span."""
@@ -101,10 +102,14 @@ class _Writer:
         entries = [entry for entry in self.document.outline if entry.level == 1]
         if len(entries) < 2:
             return
-        self.starts_a_page = bool(self.document.front)
+        # A full page one may run over, in another font or template, and a break would then leave a page nearly empty.
+        paragraphs = [placed.block for placed in self.document.front if isinstance(placed.block, blocks.Text)]
+        words = sum(len(blocks.plain_text(paragraph.spans).split()) for paragraph in paragraphs)
+        self.starts_a_page = bool(self.document.front) and words < _WORDS_OF_A_FULL_PAGE_ONE
         self._add_paragraph("Contents", "Label")
         for entry in entries:
             line = self._add_paragraph("", "toc 1")
+            line.paragraph_format.keep_with_next = entry is not entries[-1]
             if entry is entries[0]:
                 instruction = f'<w:r {W}><w:instrText xml:space="preserve">TOC \\o "1-1" \\h \\n</w:instrText></w:r>'
                 line._p.extend([_field_mark("begin"), parse_xml(instruction), _field_mark("separate")])

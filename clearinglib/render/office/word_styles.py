@@ -32,7 +32,7 @@ class _Style(NamedTuple):
 
 
 _STYLES = {
-    "Normal": _Style(10, after=5),
+    "Normal": _Style(10, after=4),
     "Title": _Style(15, after=2, bold=True),
     "Subtitle": _Style(9.5, after=10, colour=GREY),
     "Headline": _Style(18, 6, 8, "", bold=True, keeps=True),
@@ -60,7 +60,9 @@ def open_blank(document: Document) -> Any:
     section = file.sections[-1]
     if is_ours or not section.page_width:
         section.page_width, section.page_height = map(Pt, _PAPERS[document.cover.paper])
-        section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Pt(58)
+        section.left_margin = section.right_margin = Pt(58)
+        section.top_margin = section.bottom_margin = Pt(50)
+        section.footer_distance = Pt(26)
     if is_ours:
         file.styles["Normal"].font.name = "Calibri"
         (rule,) = file.styles["Title"].element.xpath("w:pPr/w:pBdr/w:bottom")

@@ -216,7 +216,8 @@ def _subject(edition: Edition, changes: Sequence[Change], keys: Sequence[_Key]) 
     where = f"{TITLES[service]} " if service else ""
     noun = _Noun(*(where + form for form in noun))
     if len(changes) > 1:
-        return count_in_words(len(changes), *noun)
+        several = count_in_words(len(changes), *noun)
+        return f"the losses met by {several}" if table == "waterfall" else several
     if table == "waterfall":
         return f"use of the {where}{changes[0].key[-1].replace('_', ' ').replace('cme', 'CME')} layer"
     texts = {key.kind: changes[0].key[key.place] for key in keys}

@@ -13,6 +13,8 @@ Data = dict[str, Any]
 
 BASIS = "basis"
 """The style of the paragraphs that make up a paper's last page."""
+TERM = "term"
+"""The style of a definition, which joins that page if the paper uses its term."""
 
 
 class Span(NamedTuple):

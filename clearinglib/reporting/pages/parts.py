@@ -7,7 +7,7 @@ from clearinglib.catalog import of_kind
 from clearinglib.core.calendar import format_date
 from clearinglib.core.trace import Basis
 from clearinglib.reporting.anonymous.disclosed import Action, Objective, Provision, Setting
-from clearinglib.reporting.pages.blocks import BASIS, Block, Cell, Contents, Grid, Head, bullets, say
+from clearinglib.reporting.pages.blocks import BASIS, TERM, Block, Cell, Contents, Grid, Head, bullets, say
 from clearinglib.reporting.pages.typeface import text_width
 from clearinglib.reporting.pages.words import capital, count_in_words, curl, out_of, phrase
 from clearinglib.version import __version__
@@ -176,8 +176,8 @@ def basis(kind: str, rows: Sequence[Provision], made_with: str, tables: int, pas
     read = f"{capital(count_in_words(tables, 'table was', 'tables were'))} read, and every row was checked."
     checked = f"The annex lists them, the settings, and the {count_in_words(len(passed), 'check')} on the results."
     paragraphs["Inputs and checks"] = f"{read} {checked}"
-    paragraphs |= sorted(of_kind(kind).glossary.items())
-    return [say(text, lead=f"{lead}.", style=BASIS) for lead, text in paragraphs.items()]
+    terms = [say(text, lead=f"{term}.", style=TERM) for term, text in sorted(of_kind(kind).glossary.items())]
+    return [*(say(text, lead=f"{lead}.", style=BASIS) for lead, text in paragraphs.items()), *terms]
 
 
 def software(rulebook_text: str, has_desk_rulebook: bool, fictional: bool) -> str:
