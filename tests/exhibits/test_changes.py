@@ -9,6 +9,7 @@ from support import PARAMS, clearing, one_lot, text_of, write
 
 import clearinglib as cl
 from clearinglib.core.table import Kind, Layout
+from clearinglib.inputs.tables.changed_rows import changed_values
 from clearinglib.reporting.compare import Change, compare_stored
 from clearinglib.reporting.exhibits.changes import before_and_after
 from clearinglib.reporting.pages.edition import Edition
@@ -125,3 +126,9 @@ def test_a_larger_need_for_cash_is_diffed_and_revised_though_no_charge_moves(tmp
     assert "facilities: amount 200,000,000.00 -> 300,000,000.00 (+100,000,000.00)" in said
     page = (tmp_path / "second" / "report.html").read_text(encoding="utf-8")
     assert "One figure changes" in page and "No outcome, seat or amount differs" not in page
+
+
+def test_only_the_entry_of_a_nested_setting_that_differs_is_named():
+    before = {"queries": {"members": "FROM firms", "bids": "FROM export"}}
+    after = {"queries": {"members": "FROM firms", "bids": "FROM export\nWHERE live"}}
+    assert list(changed_values(before, after, "not set")) == ["queries.bids: FROM export -> FROM export WHERE live"]

@@ -163,3 +163,22 @@ def test_an_anonymous_edition_keeps_customers_collateral_apart(tmp_path):
     accounts = "defaulter,account,performance_bond,loss / D,proprietary,100e6,0 / D,customer_futures,500e6,300e6"
     lines = page_one(tmp_path, {"accounts": accounts}, anonymize=True).split("\n")
     assert "Customers’ collateral" in lines and "Defaulter’s resources" in lines and "Spent" not in lines
+
+
+def test_a_member_that_missed_a_pay_is_charted_as_a_default_and_has_no_headroom():
+    blocks = exhibits.recovery(load_accepting(PARAMS / "drill-recovery.yaml"))
+    timeline, headroom = blocks[:2]
+    assert "Iskarel" in timeline.svg
+    assert "Further defaults" in headroom.title and "Iskarel" not in text_of([headroom])
+
+
+def test_an_investigation_gives_a_currency_to_a_bond_and_none_to_a_volume():
+    said = text_of(exhibits.trace(load_accepting(PARAMS / "selection.yaml"), "KES"))
+    assert "daily bond of $" in said and "daily volume of " in said and "daily volume of $" not in said
+
+
+def test_another_services_exhibits_name_it_and_the_annex_has_its_provisions_and_inputs():
+    drill = load_accepting(PARAMS / "desk" / "base.yaml")
+    said = text_of([*exhibits.services(drill), *exhibits.drill_detail(drill)])
+    assert "IRS · None of the loss is mutualized" in said and "They count $172.0m" in said
+    assert "provisions that apply" in said and "IRS · Six tables were read" in said

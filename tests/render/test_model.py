@@ -175,6 +175,7 @@ def test_a_wide_table_keeps_its_headings_within_the_number_formats_that_excel_ca
 
 
 def test_an_id_too_long_for_excel_to_hold_as_a_number_stays_text(sample):
-    long_id = "1234567890123456789"
-    file = with_analysts_table(sample, [Head("Id", "right")] * 2, [Cell(long_id, float(long_id)), Cell("12", 12.0)])
-    assert [cell.value for cell in openpyxl.load_workbook(file)["own_1"][2]] == [long_id, 12]
+    ids = ["1234567890123456789", "-1234567890123456789", "1,234,567,890,123,456,789"]
+    cells = [*(Cell(text, float(text.replace(",", ""))) for text in ids), Cell("12", 12.0)]
+    file = with_analysts_table(sample, [Head("Id", "right")] * len(cells), cells)
+    assert [cell.value for cell in openpyxl.load_workbook(file)["own_1"][2]] == [*ids, 12]

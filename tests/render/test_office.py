@@ -9,7 +9,7 @@ import docx
 import pptx
 import pytest
 from docx.shared import Pt
-from support import PARAMS, ROOT, clearing, one_lot, refusal
+from support import PARAMS, ROOT, clearing, one_lot, refusal, text_of
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -206,3 +206,14 @@ def test_a_chart_with_a_character_that_no_font_has_gives_a_warning(drill):
     for edition in (word, slides):
         assert "show boxes" in edition.render(document).warnings[0]
         assert not edition.render(assemble(drill.cover, [Heading("Charges")])).warnings
+
+
+def test_slides_of_one_line_share_one_and_none_repeats_the_title_of_the_next():
+    titles = [slide.title for slide in tell_story(document_of(cl.load(PARAMS / "drill-cds.yaml")))]
+    assert "All five firms that owed a bid met that duty" in titles and "The duty to bid" not in titles
+    assert "Also to note" in titles and "Exceptions" not in titles
+
+
+def test_the_paper_defines_the_terms_that_it_uses_and_no_other(drill):
+    said = text_of(placed.block for placed in drill.body)
+    assert "Standing bid. The bid that counts" in said and "Tear-up." not in said
