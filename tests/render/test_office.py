@@ -44,8 +44,8 @@ SECTIONS = {
 
 
 def document_of(analysis):
-    (cover,) = exhibits.cover(analysis)
-    blocks = exhibits.summary(analysis)
+    cover, *notes = exhibits.cover(analysis)
+    blocks = [*notes, *exhibits.summary(analysis)]
     for name, heading in SECTIONS.items():
         blocks += [Heading(heading), *getattr(exhibits, name)(analysis)]
     return assemble(cover, [*blocks, Heading("Appendix: Basis"), *exhibits.appendix(analysis)])
