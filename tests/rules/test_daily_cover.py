@@ -171,8 +171,24 @@ def test_a_day_before_any_deposit_is_given_counts_the_new_requirements_and_says_
     fund = load("fund", in_full(tables), **FUND)
     assert days_of(fund) == [(300, 400, 500, 100), (50, 100, 130, 30)]
     assert "count its new requirement. See 2 June 2026." in flags(fund)
-    assert "The stress results cover only part of the window" in flags(fund)
     assert "They run from 2 June 2026 to 3 June 2026, and Cover 2 may have been larger" in text_of(whole_report(fund))
+
+
+@pytest.mark.parametrize(
+    ("days", "raised"),
+    [
+        ((1, 8, 15, 22, 29), []),
+        ((5, 12, 19, 26), []),
+        ((2, 16, 30), []),
+        ((1, 8, 15), ["stress.window: 2026-06-01 to 2026-06-15"]),
+        ((26, 29, 30), ["stress.window: 2026-06-26 to 2026-06-30"]),
+    ],
+)
+def test_results_for_only_part_of_the_window_are_doubted_but_weekly_ones_are_not(tmp_path, days, raised):
+    stress = "date,scenario,A,C,N" + "".join(f" / 2026-06-{day:02},s,{100 + day}m,90m,20m" for day in days)
+    tables = in_full({"members": "member / A / C / N", "stress": stress, "activity": ACTIVITY})
+    params = write(tmp_path, tables, report="fund", **FUND | {"as_of": "2026-06-30"})
+    assert [doubt for doubt in doubts(params) if doubt.startswith("stress")] == raised
 
 
 def test_a_fund_review_of_daily_results_needs_its_day(tmp_path):

@@ -205,6 +205,24 @@ def _doubts(fund: FundFigures) -> Iterator[Doubt]:
     yield from extract_doubts(_factor_checks(fund))
     yield from _doubt_idle_members(fund)
     yield from _doubt_leaps(fund)
+    yield from _doubt_short_stress(fund)
+
+
+def _doubt_short_stress(fund: FundFigures) -> Iterator[Doubt]:
+    """Doubt a series of results that starts late or stops early. Weekly results may do so by a week."""
+    dates = [day for day in fund.stress_days if day]
+    expected = _coverage(fund).expected
+    if len(dates) < 2 or not expected:
+        return
+    longest_step = max(later - earlier for earlier, later in pairwise(dates))
+    if max(dates[0] - expected[0], expected[-1] - dates[-1]) >= longest_step:
+        yield Doubt(
+            "stress.window",
+            f"{dates[0]} to {dates[-1]}",
+            "The stress results cover only part of the window, so Cover 2 may be too low.",
+            f"They run from {Window(dates[0], dates[-1])}, and the window from {fund.window}.",
+            "Add the other days' results.",
+        )
 
 
 def _doubt_idle_members(fund: FundFigures) -> Iterator[Doubt]:
@@ -250,7 +268,6 @@ def _doubt_leaps(fund: FundFigures) -> Iterator[Doubt]:
 
 def _findings(fund: FundFigures) -> Iterator[Flag]:
     yield from extract_flags(_factor_checks(fund))
-    yield from _flag_short_stress(fund)
     if idle := _idle(fund):
         summary = f"{counted(len(idle), 'member has', 'members have')} no row in the window."
         yield Flag(summary, f"See {fund.named(idle)}.")
@@ -280,18 +297,6 @@ def _describe_stress_coverage(fund: FundFigures) -> Iterator[str]:
     if covered < len(expected):
         span = f"run from {Window(dates[0], dates[-1])}" if len(dates) > 1 else f"are for {format_date(dates[0])}"
         yield f"They {span}, and Cover 2 may have been larger on a day without results."
-
-
-def _flag_short_stress(fund: FundFigures) -> Iterator[Flag]:
-    """Flag a series of results that starts late or stops early. Weekly results may do so by a week."""
-    dates = [day for day in fund.stress_days if day]
-    expected = _coverage(fund).expected
-    if len(dates) < 2 or not expected:
-        return
-    longest_step = max(later - earlier for earlier, later in pairwise(dates))
-    if max(dates[0] - expected[0], expected[-1] - dates[-1]) >= longest_step:
-        detail = f"They run from {Window(dates[0], dates[-1])}, and the window from {fund.window}."
-        yield Flag("The stress results cover only part of the window, so Cover 2 may be too low.", detail)
 
 
 def _describe_coverage(fund: FundFigures, edition: Edition) -> Iterator[str]:
