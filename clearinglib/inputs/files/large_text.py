@@ -27,7 +27,8 @@ _DISPUTED_QUOTES = re.compile(rb'"(?:(?<=  ")|(?<=" "))')
 """DuckDB and Python's csv disagree on a quotation mark after two spaces, or after a space and another such mark."""
 _DIALECT = "auto_detect = false, header = true, quote = '\"', escape = '\"', strict_mode = true"
 _ROWS_BETWEEN_REPORTS = 100_000
-BLOCK_BYTES = 32_000_000
+BLOCK_BYTES = 16_000_000
+"""Blocks of twice this size take 100 MB more memory on ten million rows, and are no quicker."""
 _BUFFER_BYTES = 4_000_000
 """The default of 32 MB for each thread takes more memory, and is no quicker."""
 
