@@ -156,6 +156,13 @@ def write_slide_number(frame: Any, number: int) -> None:
     frame.paragraphs[0]._p.append(parse_xml(field))
 
 
+def _even_out(heights: Sequence[float], room: float) -> list[float]:
+    """Return rows' heights with the lowest raised towards the tallest, as far as there is room."""
+    ordered = sorted(heights)
+    levels = [(room - sum(ordered[count:])) / count for count in range(1, len(ordered) + 1)]
+    return [max(height, min(ordered[-1], *levels)) for height in heights]
+
+
 def _row_height(row: Sequence[Cell], widths: Sequence[float], size: float) -> float:
     lines = 1
     for column, cell in enumerate(row):
@@ -244,6 +251,7 @@ class Table:
         if sum(heights) > self.box.height:
             heights = [self.box.height / len(rows)] * len(rows)
             rows = [self._cut_to_height(row, size, heights[0]) for row in rows]
+        heights[1:] = _even_out(heights[1:], self.box.height - heights[0])
         extra = min(_MOST_EXTRA_HEIGHT, (self.box.height - sum(heights)) / len(heights))
         heights = [height + extra for height in heights]
 

@@ -30,6 +30,8 @@ _MOST_WORDS = 80
 _MOST_WORDS_SHARED = 55
 """Paragraphs share a slide only if they have no more than so many words together."""
 _MOST_WORDS_OF_A_TITLE = 20
+_MOST_WORDS_OF_AN_AFTERTHOUGHT = 20
+_MOST_WORDS_OF_A_ONE_LINER = 15
 _MOST_WORDS_OVER_AN_EXHIBIT = 15
 _MOST_WORDS_OF_A_NOTE = 24
 _MOST_EXHIBITS_OF_A_SECTION = 6
@@ -102,7 +104,7 @@ def _join_one_liners(slides: Sequence[Slide]) -> Iterator[Slide]:
     """Yield the slides, with neighbours that each say one short thing brought together on one."""
 
     def is_one_liner(slide: Slide) -> bool:
-        return not slide.block and len(slide.points) == 1 and _count_in(slide.points) <= _MOST_WORDS_OVER_AN_EXHIBIT
+        return not slide.block and len(slide.points) == 1 and _count_in(slide.points) <= _MOST_WORDS_OF_A_ONE_LINER
 
     for are_one_liners, group in groupby(slides, is_one_liner):
         neighbours = list(group)
@@ -200,7 +202,7 @@ def _say(heading: str, paragraphs: Sequence[Text]) -> Iterator[Slide]:
     """Yield slides of paragraphs. Short ones share a slide, and any other has its own, with a point to a sentence."""
     groups: list[list[Text]] = []
     for paragraph in paragraphs:
-        if groups and not find_lead(paragraph) and _count_in([paragraph.spans]) <= _MOST_WORDS_OF_A_TITLE:
+        if groups and not find_lead(paragraph) and _count_in([paragraph.spans]) <= _MOST_WORDS_OF_AN_AFTERTHOUGHT:
             *_, last = groups[-1]  # an afterthought joins the paragraph before it
             groups[-1][-1] = replace(last, spans=[*last.spans, Span(" "), *paragraph.spans])
         elif groups and _count_in([text.spans for text in (*groups[-1], paragraph)]) <= _MOST_WORDS_SHARED:

@@ -106,11 +106,13 @@ class _Writer:
         paragraphs = [placed.block for placed in self.document.front if isinstance(placed.block, blocks.Text)]
         words = sum(len(blocks.plain_text(paragraph.spans).split()) for paragraph in paragraphs)
         self.starts_a_page = bool(self.document.front) and words < _WORDS_OF_A_FULL_PAGE_ONE
-        self._add_paragraph("Contents", "Label")
+        if self.starts_a_page:  # LibreOffice would leave the label alone at the foot of a full page
+            self._add_paragraph("Contents", "Label")
         for entry in entries:
             line = self._add_paragraph("", "toc 1")
             line.paragraph_format.keep_with_next = entry is not entries[-1]
             if entry is entries[0]:
+                line.paragraph_format.space_before = Pt(8)
                 instruction = f'<w:r {W}><w:instrText xml:space="preserve">TOC \\o "1-1" \\h \\n</w:instrText></w:r>'
                 line._p.extend([_field_mark("begin"), parse_xml(instruction), _field_mark("separate")])
             _wrap_in_link(
