@@ -2,6 +2,7 @@
 report: drill
 title: Credit default swap drill
 rulebook: cds-2013
+as_of: 2026-09-30
 data: fictional
 organisation: Example Clearing (fictional)
 inputs: inputs/drill-cds

@@ -2,6 +2,7 @@
 report: drill
 title: Interest rate swap drill
 rulebook: irs-2012
+as_of: 2026-09-30
 data: fictional
 organisation: Example Clearing (fictional)
 inputs: inputs/drill-irs

@@ -1,6 +1,7 @@
 # Two defaults, from porting through haircuts and tear-ups to close-out. Every firm and figure is fictional.
 report: drill
 title: Recovery drill with two defaults
+as_of: 2026-11-27
 data: fictional
 organisation: Example Clearing (fictional)
 inputs: inputs/drill-recovery

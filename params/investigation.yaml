@@ -2,6 +2,7 @@
 # To open a selection instead, copy the inputs, files and as_of settings from selection.yaml.
 report: investigation
 title: Why Galloway Thorne pays what it does
+as_of: 2026-10-30
 data: fictional
 organisation: Example Clearing (fictional)
 inputs: inputs/drill

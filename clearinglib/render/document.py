@@ -151,12 +151,13 @@ def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     terms = [block for block in blocks if isinstance(block, Text) and block.style == TERM]
     blocks = [block for block in blocks if not (isinstance(block, Text) and block.style in (BASIS, TERM))]
     end_of_paper = min(_find_appendices(blocks), default=len(blocks))
-    basis += _terms_used(terms, blocks[:end_of_paper])
+    paper = blocks[:end_of_paper]
+    basis += _terms_used(terms, paper)
     ending: list[Block] = [SignOff()] if cover.signatories else []
     if basis:
         # A paragraph in this style is kept with the next, so that the basis stays on one page.
         ending += [Heading("The basis of this report"), *basis[:-1], replace(basis[-1], style="body")]
-    blocks[end_of_paper:end_of_paper] = ending
+    blocks = [*paper, *ending, *_without_repeated_lists(blocks[end_of_paper:], paper)]
 
     numbering = _Numbering()
     traces = {}
@@ -173,12 +174,21 @@ def assemble(cover: Cover, blocks: Iterable[Block]) -> Document:
     return Document(cover, front, body, numbering.outline, Traces(traces))
 
 
+def _without_repeated_lists(annex: Sequence[Block], paper: Sequence[Block]) -> list[Block]:
+    """Return the annex without any titled list, such as the exceptions, that the paper already has whole."""
+    said = [(block.title, block.items) for block in paper if isinstance(block, Items) and block.title]
+    return [block for block in annex if not (isinstance(block, Items) and (block.title, block.items) in said)]
+
+
 def _terms_used(terms: Sequence[Text], paper: Sequence[Block]) -> Iterator[Text]:
-    """Yield each definition whose term has a word that the paper uses, in any of its forms."""
+    """Yield each definition whose term the paper uses."""
     said = " ".join(str(block.data()) for block in paper).casefold() if terms else ""
     for term in terms:
-        words = re.findall(r"[\w-]{4,}", find_lead(term).casefold())
-        if any(word[:_LETTERS_OF_A_STEM] in said for word in words):
+        name = find_lead(term).casefold()
+        first_word = name.split()[0]
+        # A long first word is found in any of its forms. A short one, such as "mark", begins too many other words.
+        is_long = len(first_word) >= _LETTERS_OF_A_STEM
+        if re.search(first_word[:_LETTERS_OF_A_STEM] if is_long else rf"\b{re.escape(name)}\b", said):
             yield replace(term, style=BASIS)
 
 

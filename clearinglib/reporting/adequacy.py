@@ -14,13 +14,16 @@ from clearinglib.reporting.analysis import Analysis
 from clearinglib.reporting.daily_cover import CoverFigures
 from clearinglib.reporting.pages.blocks import Block, say
 from clearinglib.reporting.pages.edition import Edition
-from clearinglib.reporting.pages.words import on_day, out_of
+from clearinglib.reporting.pages.words import COVER_2_TEST, on_day, out_of
 from clearinglib.reporting.results import Flag, Rows, Urgent
 from clearinglib.reporting.stress_results import Day
 from clearinglib.rules import exhaustion, sizing
 from clearinglib.rules.model import Member
 from clearinglib.rules.register import balance_of, deposit_of
 
+WHY_THE_FUND_CAN_RUN_OUT = (
+    "The test counts the defaulters' deposits, but each can be used only for its owner's loss (802.A)."
+)
 ADEQUACY_COLUMNS = {"loss": Kind.MONEY, "funded": Kind.MONEY, "margin": Kind.MONEY, "passed": Kind.FLAG}
 
 
@@ -83,7 +86,7 @@ def _flag_exhaustion(analysis: CoverFigures, is_fund_spent: bool) -> Iterator[Fl
     days = [day for day in analysis.stress_days if _can_exhaust_the_fund(analysis, day)]
     if not days and not is_fund_spent:
         return
-    detail = "The test counts the defaulters' deposits, but each can be used only for its owner's loss (802.A)."
+    detail = WHY_THE_FUND_CAN_RUN_OUT
     if dates := [format_date(day) for day in days if day]:
         detail = f"See {listed(dates, 3)}. {detail}"
     yield Urgent("Cover 2 is met, yet the default of two groups can exhaust the fund.", detail)
@@ -132,7 +135,7 @@ def describe_test(edition: Edition, test: Adequacy) -> Block:
         losses = f"They come to {edition.money(worst.amount)} {when}."
     basis = " (our reading of Rule 828)" if edition.is_assumed("adequacy") else ""
     sentences = [
-        f"The money on hand must cover the two largest losses from members’ defaults. {losses}",
+        f"{COVER_2_TEST} {losses}",
         f"Against them we count {resources}, but not {uncounted}{basis}.",
     ]
     if test.failures and len(test.covers) > 1:

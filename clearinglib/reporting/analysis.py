@@ -64,6 +64,8 @@ class Analysis:
         self._tables: dict[str, Table] = {}
         self.cache: dict[object, Any] = {}
         """What each function that is marked `computed` has returned for this analysis."""
+        self.assumptions_noted: set[str] = set()
+        """The assumptions that the notes under its exhibits have named, each of which the annex must list."""
 
     # Opening one
 

@@ -118,3 +118,21 @@ def test_rows_with_no_account_are_labelled_as_assumed_to_be_proprietary():
     one_blank = activity.assign(account=activity.account.mask(activity.member == "X"))
     for unnamed in (one_blank, activity.drop(columns="account")):
         assert label in text_of(exhibits.summary(review.what_if(tables={"activity": unnamed})))
+
+
+@pytest.mark.parametrize("sample", ["drill-irs", "drill-cds", "drill-recovery"])
+def test_the_annex_lists_every_assumption_that_a_note_names(sample):
+    analysis = load_accepting(PARAMS / f"{sample}.yaml")
+    grids = [block for block in whole_report(analysis) if isinstance(block, Grid)]
+    notes = " ".join(grid.note for grid in grids).replace("’", "'")
+    (annex,) = [text_of([grid]).replace("’", "'") for grid in grids if "provisions that apply" in grid.title]
+    assumed = [rule for rule in analysis.provisions if rule.basis == "assumption"]
+    named = {rule.gist for rule in assumed if f"{rule.gist} ({rule.cites})" in notes}
+    assert "which bid stands" in named
+    assert named <= {rule.gist for rule in assumed if rule.says in annex}
+
+
+def test_the_annex_of_two_services_names_both_rulebooks_and_brackets_the_codes():
+    said = text_of(exhibits.appendix(load_accepting(PARAMS / "desk" / "base.yaml")))
+    assert "The IRS service follows Rules 8G04.3" in said
+    assert "bids (status (Late: accepted; Pass: accepted))" in said

@@ -9,7 +9,7 @@ import docx
 import pptx
 import pytest
 from docx.shared import Pt
-from support import PARAMS, ROOT, clearing, one_lot, refusal, text_of
+from support import PARAMS, ROOT, clearing, load_accepting, one_lot, refusal, text_of
 
 import clearinglib as cl
 from clearinglib import exhibits
@@ -217,3 +217,18 @@ def test_slides_of_one_line_share_one_and_none_repeats_the_title_of_the_next():
 def test_the_paper_defines_the_terms_that_it_uses_and_no_other(drill):
     said = text_of(placed.block for placed in drill.body)
     assert "Standing bid. The bid that counts" in said and "Tear-up." not in said
+
+
+def test_a_word_that_only_resembles_a_term_brings_no_definition():
+    # This paper has Caldervane Markets, and no lot has a mark.
+    said = text_of(placed.block for placed in document_of(load_accepting(PARAMS / "drill-cds.yaml")).body)
+    assert "Assessment. A further call" in said and "Mark. The" not in said and "Subordinated, maintained" not in said
+
+
+def test_the_annex_lists_the_exceptions_only_where_page_one_has_not_all_of_them():
+    analysis = load_accepting(PARAMS / "drill-recovery.yaml")
+    exception = "Two accounts could not port"
+    whole = document_of(analysis)
+    assert text_of(placed.block for placed in (*whole.front, *whole.body)).count(exception) == 1
+    alone = assemble(whole.cover, [Heading("Appendix: Basis"), *exhibits.appendix(analysis)])
+    assert exception in text_of(placed.block for placed in alone.body)

@@ -253,10 +253,14 @@ def as_text(value: object) -> Any:
     return str(value)
 
 
-def in_words(value: object) -> str:
-    """Return a setting on one line, for a reader."""
+def in_words(value: object, bracketed: bool = False) -> str:
+    """Return a setting on one line. Inner mappings are `bracketed` for a reader, and not where a run stores them."""
     if isinstance(value, Mapping):
-        return "; ".join(f"{name}: {in_words(item)}" for name, item in value.items())
+        entries = []
+        for name, item in value.items():
+            words = in_words(item, bracketed)
+            entries.append(f"{name} ({words})" if bracketed and isinstance(item, Mapping) else f"{name}: {words}")
+        return "; ".join(entries)
     if isinstance(value, list | tuple):
         return ", ".join(map(in_words, value))
     if value is None:

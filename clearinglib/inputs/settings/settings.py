@@ -165,7 +165,7 @@ class Settings(Declared):
     def shown(self, name: str) -> str:
         """Return a setting's value in force, for a reader. It is blank if there is none."""
         if name in DECLARATIONS:
-            return parsers.in_words(self.given.get(name, getattr(self, name)))
+            return parsers.in_words(self.given.get(name, getattr(self, name)), bracketed=True)
         provision = self.rules.provisions.get(name)
         if provision is None or provision.value is None:
             return ""

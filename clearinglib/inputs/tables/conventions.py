@@ -53,7 +53,7 @@ class Conventions:
         """Return how to read one column. This adds to the findings, so call it once for each column."""
         codes = self.settings.values.get(self.table.schema.name, {}).get(column.name, {})
         if codes:
-            self.findings.notes.append(f"{column.name} read by your codes")
+            self.findings.notes.append(f"{column.name} read by the codes in the values setting")
         return Reading(
             column,
             self.figures,

@@ -8,7 +8,7 @@ from clearinglib.reporting.anonymous.disclosed import Disclosure, General, Revis
 from clearinglib.reporting.anonymous.listing import Listing
 from clearinglib.reporting.pages import parts
 from clearinglib.reporting.pages.blocks import Block, Heading, Headline, absent, bullets, say
-from clearinglib.reporting.pages.words import capital, count_in_words
+from clearinglib.reporting.pages.words import COVER_2_TEST, capital, count_in_words
 
 Exhibits = dict[str, Callable[[Any], list[Block]]]
 """By the name of the exhibit that each stands in for."""
@@ -92,7 +92,7 @@ def appendix(disclosure: Disclosure) -> list[Block]:
     general = disclosure.general
     blocks: list[Block] = []
     if general.exceptions:
-        blocks += [Heading("Exceptions", 2), bullets("", general.exceptions)]
+        blocks.append(bullets("Exceptions", general.exceptions))
     blocks += [Heading("What this edition withholds", 2), say(_firms(general), _HOW)]
     blocks += [Heading("Rules and assumptions", 2), parts.provisions(general.provisions)]
     blocks += [Heading("Settings", 2), parts.settings(general.settings)]
@@ -140,7 +140,7 @@ def leading_with_cover_2(is_met: bool | None, counts_cme: bool, finding: str) ->
     verdict = "meet" if is_met else "do not meet"
     resources = "CME’s contribution and members’ deposits" if counts_cme else "Members’ deposits alone"
     test = (
-        f"The money on hand must cover the two largest losses from members’ defaults. {resources} "
+        f"{COVER_2_TEST} {resources} "
         f"{'are' if is_met else 'are not'} enough, counting no deposit above its requirement. The amounts are withheld."
     )
     return [Headline(f"Funded resources {verdict} Cover 2"), say(test, lead="Cover 2."), say(f"{finding}.")]

@@ -11,6 +11,7 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry, describe
 from clearinglib.core.wording import inflect
 from clearinglib.inputs.queries.sources import total_of
+from clearinglib.inputs.services import TITLES
 from clearinglib.inputs.sheets import PACKED, suffix_of
 from clearinglib.inputs.stored import MANIFEST
 from clearinglib.inputs.tables.schema import Type
@@ -32,13 +33,15 @@ def appendix(analysis: Analysis) -> list[Block]:
     settings = analysis.settings
     blocks: list[Block] = []
     if analysis.flags:
-        blocks += [Heading("Exceptions", 2), bullets("", list(dict.fromkeys(map(edition.flag, analysis.flags))))]
+        blocks.append(bullets("Exceptions", list(dict.fromkeys(map(edition.flag, analysis.flags)))))
     if analysis.notes:
         blocks += [Heading("Oddities that move no result", 2), bullets("", list(map(edition.flag, analysis.notes)))]
     blocks += rules_and_inputs(edition)
     blocks += [Heading("Checks that passed", 2), parts.checks(analysis.checks)]
     blocks += [Heading("Members", 2), _members(edition)]
     software = parts.software(analysis.rulebook.text, settings.desk is not None, settings.data == "fictional")
+    for service, other in analysis.other_services.items():
+        software += f" The {TITLES[service]} service follows {other.rulebook.text}, and the counts below leave it out."
     basis = parts.basis(analysis.kind, _provisions(edition), software, len(analysis.inputs.tables), analysis.checks)
     return [*blocks, *basis, traces(analysis)]
 

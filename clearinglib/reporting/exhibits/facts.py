@@ -37,7 +37,10 @@ def listed_value(provision: Provision, sign: str) -> str:
 
 
 def applied(analysis: Analysis) -> list[Provision]:
-    """Return the provisions to list. A drill lists those that its trace cites, with their topics' settings."""
+    """Return the provisions to list.
+
+    A drill lists those that its trace cites, the settings on the same topics, and the assumptions that its notes name.
+    """
     if analysis.kind != "drill":
         return analysis.provisions
     cited = {entry.citation.provision for entry in analysis.record.entries}
@@ -45,7 +48,8 @@ def applied(analysis: Analysis) -> list[Provision]:
     settable = {rule.name for rule in analysis.provisions if rule.kind and rule.topic in topics}
     if "tier_amounts" in cited:
         settable -= {"tier_share", "tier_cap"}
-    return [rule for rule in analysis.provisions if rule.name in cited | settable]
+    listed = cited | settable | analysis.assumptions_noted
+    return [rule for rule in analysis.provisions if rule.name in listed]
 
 
 def departures(

@@ -170,6 +170,7 @@ class Edition:
                 continue
             if provision.basis is Basis.ASSUMPTION:
                 assumed.setdefault(provision.gist, []).append(provision.cites)
+                self.analysis.assumptions_noted.add(name)
             else:
                 stated.setdefault(provision.basis, []).append(provision.cites)
         parts = [f"{label} {_join_paragraphs(stated[basis])}." for basis, label in _BASES.items() if basis in stated]

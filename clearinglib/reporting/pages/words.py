@@ -31,6 +31,7 @@ REACHED: dict[str, str] = {
     Layer.FUND: "the guaranty fund",
     Layer.ASSESSMENTS: "assessments",
 }
+COVER_2_TEST = "The money on hand must cover the two largest losses from members’ defaults."
 FACTORS = {BOND: "margin", VOLUME: "volume", OPEN_INTEREST: "open interest"}
 _MEASURES = {Measure.SUM: "", Measure.PEAK: "peak daily ", Measure.ACTIVE_MEAN: "mean daily "}
 

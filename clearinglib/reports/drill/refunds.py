@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from clearinglib.core.money import Cents
+from clearinglib.core.scalars import natural
 from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.reporting.pages.blocks import Block
@@ -156,7 +157,7 @@ def _parties_table(edition: Edition, by_class: dict[str, Counter[str]]) -> Block
         amounts["Refund"] = totals
     columns = [Col("Party", Kind.FIRM), *(Col(heading, Kind.MONEY, total=True) for heading in amounts)]
     rows = []
-    for party in sorted(totals):
+    for party in sorted(totals, key=lambda party: natural(edition.analysis.name(party))):
         rows.append((party, *(repaid[party] for repaid in amounts.values())))
     title = f"Refunds go to {count_in_words(len(rows), 'recipient')}"
     return grid(edition, title, columns, rows, edition.cite("refunds"), exact=True)

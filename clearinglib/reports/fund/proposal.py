@@ -8,7 +8,14 @@ from clearinglib.core.table import Kind
 from clearinglib.core.trace import Entry
 from clearinglib.inputs.tables.figures import currency_sign
 from clearinglib.reporting import scenarios
-from clearinglib.reporting.adequacy import ADEQUACY_COLUMNS, Adequacy, assess_adequacy, describe_verdict, trace_adequacy
+from clearinglib.reporting.adequacy import (
+    ADEQUACY_COLUMNS,
+    WHY_THE_FUND_CAN_RUN_OUT,
+    Adequacy,
+    assess_adequacy,
+    describe_verdict,
+    trace_adequacy,
+)
 from clearinglib.reporting.pages.edition import Edition
 from clearinglib.reporting.pages.words import on_day
 from clearinglib.reporting.results import Flag, Rows, Urgent, result_table
@@ -92,7 +99,7 @@ def _findings(fund: FundFigures) -> Iterator[Flag]:
     elif not test.failures and pair.left < 0 and not (_is_already_tested(fund) and pair.day == fund.tightest_day):
         yield Urgent(
             "The proposed fund would meet Cover 2, yet the default of two groups could exhaust it.",
-            "The test counts the defaulters' deposits, but each can be used only for its owner's loss (802.A).",
+            WHY_THE_FUND_CAN_RUN_OUT,
         )
 
 

@@ -159,7 +159,7 @@ def _name_month(month: Window, as_heading: bool = False) -> str:
 
 def _ranks_table(selection: SelectionFigures, edition: Edition, tested: Sequence[Stability]) -> Block:
     months = _months(selection)
-    note = "The rank of each firm near a cut, month by month and over the whole window. A dash is a month with no rows."
+    note = "The rank of each firm near a cut, month by month and over the whole window."
     if len(months) > _MOST_MONTHS:
         months = months[-_MOST_MONTHS:]
         note += f" Only the last {_MOST_MONTHS} months are shown."
@@ -175,6 +175,8 @@ def _ranks_table(selection: SelectionFigures, edition: Edition, tested: Sequence
     if unsure := sum(bool(category.unsure) for category in tested):
         title = f"In {out_of(unsure, len(tested), 'category', 'categories')} shown, a mandate turns on one month"
     rows = [row for category in tested for row in _ranks_rows(selection, category, months)]
+    if any(0 in row for row in rows):
+        note += " A dash is a month with no rows."
     return grid(edition, title, columns, rows, edition.cite(selection.scored_by, "selection_months", then=note))
 
 

@@ -234,7 +234,7 @@ def passing_prices(drill: DrillFigures, edition: Edition) -> list[Block]:
         return []
     subject = "The non-competitive bid"
     if len(bids) > 1:
-        subject = f"The nearest of {number(len(bids))} non-competitive bids"
+        subject = f"The {'nearer' if len(bids) == 2 else 'nearest'} of {number(len(bids))} non-competitive bids"
     title = f"{subject} was {_describe_shortfall(edition, bids[0])} from passing"
     columns = [
         Col("Bidder", Kind.FIRM),
