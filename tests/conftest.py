@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 from hypothesis import HealthCheck, settings
 from jupyter_client import launch_kernel
-from support import PARAMS, ROOT, in_own_process, load_accepting, write
+from support import PARAMS, ROOT, in_own_process, load_accepting, skip_outside_ci, write
 from warm_kernels import Launcher
 
 from clearinglib.cli import tune_for_a_short_life
@@ -92,4 +92,4 @@ def browser():
             yield launched
             launched.close()
             return
-    (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium, Chrome or Edge is installed")
+    skip_outside_ci("no Chromium, Chrome or Edge is installed")

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import shlex
 import shutil
@@ -14,6 +15,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pypdf
+import pytest
 import yaml
 
 import clearinglib as cl
@@ -23,6 +25,7 @@ from clearinglib.core.doubts import DoubtError
 ROOT = Path(__file__).parents[1]
 CASES, MESSY, PARAMS = ROOT / "tests" / "cases", ROOT / "tests" / "messy", ROOT / "params"
 M = 1_000_000
+LIBREOFFICE_PARTS = {".xlsx": "calc", ".docx": "writer", ".pptx": "impress"}
 
 
 def write(folder, tables, **settings):
@@ -141,6 +144,21 @@ def pdf_pages(data):
 def first_page(data):
     """The text of a PDF's first page. Extracting every page of a report takes a second or more."""
     return " ".join(pypdf.PdfReader(io.BytesIO(data)).pages[0].extract_text().split())
+
+
+def skip_outside_ci(reason):
+    """CI installs every program that a test needs, so there a missing one is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def convert_in_libreoffice(files, kind, folder):
+    """Open the files and save them in `folder`. Linux installs each part of LibreOffice apart, with its own command."""
+    for part in {LIBREOFFICE_PARTS[file.suffix] for file in files}:
+        if not (shutil.which(f"lo{part}") or shutil.which(f"s{part}")):
+            skip_outside_ci(f"LibreOffice {part.title()} is not installed")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    arguments = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", folder, *files]
+    subprocess.run(arguments, check=True, capture_output=True, timeout=120)
 
 
 def command(*arguments):

@@ -40,6 +40,6 @@ jobs:
       - uses: astral-sh/setup-uv@v7
         with:
           python-version: ${{ matrix.python }}
-      # With CI set, a test fails if it finds no LibreOffice. These machines have none, and Linux runs that test.
+      # With CI set, a test fails if it finds no LibreOffice. These machines have none, and Linux runs those tests.
       - run: CI='' uv run pytest
         shell: bash

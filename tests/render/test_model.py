@@ -1,9 +1,6 @@
 """The workbook's formulas and the HTML's control give the library's answer at another loss."""
 
 import io
-import os
-import shutil
-import subprocess
 import zipfile
 from dataclasses import replace
 from decimal import Decimal
@@ -11,7 +8,7 @@ from decimal import Decimal
 import drawn
 import openpyxl
 import pytest
-from support import PARAMS, M, text_of, values, whole_report
+from support import PARAMS, M, convert_in_libreoffice, text_of, values, whole_report
 
 import clearinglib as cl
 from clearinglib.render import html, workbook
@@ -55,8 +52,6 @@ def deeper(sample, more):
 
 
 def test_changing_the_loss_recalculates_each_charge_in_libreoffice(sample, load, tmp_path):
-    if not (office := shutil.which("soffice")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
     other, loss = deeper(sample, 4000 * M)
     capped = load("drill", CAPPED, rulebook="irs-2012")
     cases = {
@@ -68,9 +63,7 @@ def test_changing_the_loss_recalculates_each_charge_in_libreoffice(sample, load,
         book = book_of(analysis)  # saved again without its stored values
         book["Model"]["C4"] = loss
         book.save(tmp_path / f"{name}.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
-    subprocess.run([*command, *tmp_path.glob("*.xlsx")], check=True, capture_output=True)
+    convert_in_libreoffice(list(tmp_path.glob("*.xlsx")), "xlsx", tmp_path / "out")
     for name, (_, _, expected) in cases.items():
         found = charges_in(openpyxl.load_workbook(tmp_path / "out" / f"{name}.xlsx", data_only=True)["Model"])
         assert found == pytest.approx({firm: float(expected.get(firm, 0)) for firm in found}, abs=0.04, rel=0)

@@ -2,8 +2,6 @@
 
 import io
 import re
-import shutil
-import subprocess
 import zipfile
 from dataclasses import replace
 
@@ -17,7 +15,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from PIL import Image
 from pptx.opc.package import Part as SlidePart
-from support import first_page
+from support import convert_in_libreoffice, first_page
 
 from clearinglib.render.document import assemble
 from clearinglib.render.office import slides, word
@@ -146,12 +144,9 @@ def test_a_deck_keeps_every_layout_and_puts_no_exhibit_on_a_divider(editions):
     assert [slide.slide_layout.name for slide in deck.slides] == ["Title Slide", "Title Only"]
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_libreoffice_opens_both(editions, tmp_path):
     for kind, data in editions.items():
         (tmp_path / f"{kind}.{kind}").write_bytes(data)
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "pdf", "docx.docx", "pptx.pptx"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    convert_in_libreoffice([tmp_path / f"{kind}.{kind}" for kind in editions], "pdf", tmp_path)
     for kind in editions:
         assert "This year" in first_page((tmp_path / f"{kind}.pdf").read_bytes())
