@@ -100,6 +100,13 @@ def test_a_source_that_names_no_column_has_its_headings_and_rows_found(tmp_path,
     assert (list(rows[0]), len(rows)) == (headings, count)
 
 
+@pytest.mark.parametrize("rate", ["0.125", "12.5%", "1.25e-1"])
+def test_a_total_row_need_not_add_up_a_column_of_rates(tmp_path, rate):
+    text = f"firm,amount,rate / A,10.50,{rate} / B,20,0.25 / Total,30.50,0.2"
+    rows = rows_of(tmp_path, text, figures=["amount", "rate"])
+    assert [row["rate"] for row in rows] == [Decimal("0.125"), Decimal("0.25")]
+
+
 def test_figures_are_exact_to_their_last_place(tmp_path):
     text = "price,haircut,basis / 112.671875,4.5%,Net / 0.1,0.2,Net / 112.771875,0.245,Net"
     sql = "SELECT sum(price * (1 - haircut)) AS value FROM feed"

@@ -30,6 +30,8 @@ from clearinglib.inputs.tables.table import Caveat, InputTable
 _HUNDREDTHS = ValidFigures(100, -LARGEST, LARGEST)
 _EXACT = Context(prec=60)
 _MOST_DECIMALS = 18
+_WHOLE_HUNDREDTHS = re.compile(r"-?[0-9]+([.,][0-9]{1,2})?")
+"""A figure that has no fraction of a hundredth under either decimal mark, and need not be read to tell."""
 
 
 def declared_schema(name: str, settings: Settings) -> Schema:
@@ -121,7 +123,10 @@ def _for_totals(table: InputTable, readings: Sequence[Reading]) -> list[Reading]
     checked = []
     for reading in readings:
         if reading.column.type is Type.NUMBER:
-            values = (_read_figure(reading, cell) for cell in table.columns[reading.column.name].values)
+            cells = table.columns[reading.column.name].values
+            if not reading.codes:
+                cells = [cell for cell in cells if not _WHOLE_HUNDREDTHS.fullmatch(str(cell))]
+            values = (_read_figure(reading, cell) for cell in cells)
             if not any(isinstance(value, Fraction) for value in values):
                 reading = replace(reading, column=replace(reading.column, type=Type.MONEY), notes=set())
         checked.append(reading)
