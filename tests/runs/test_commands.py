@@ -20,7 +20,6 @@ from support import (
     clearing,
     command,
     first_page,
-    in_own_process,
     with_notebook,
 )
 
@@ -136,16 +135,15 @@ def test_runs_started_together_do_not_collide(tmp_path):
     assert [verify_run(folder) for folder in (tmp_path / "reports").iterdir()] == [[], []]
 
 
-def test_after_init_several_samples_run_despite_a_bad_file_and_a_broken_kernel(tmp_path):
+def test_after_init_several_samples_run_despite_a_bad_file_and_a_broken_kernel(tmp_path, monkeypatch):
     spec = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True)
     spec.write_text(json.dumps({"argv": ["no-such-python"], "language": "python", "display_name": "stale"}))
     desk = tmp_path / "desk"
     assert clearing("init", desk).returncode == 0
     (desk / "params" / "drill-bad.yaml").write_text("report: dril")
-    done = in_own_process(
-        "run", "params/drill-*.yaml", cwd=desk, env=os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}
-    )
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    done = clearing("run", "params/drill-*.yaml", cwd=desk)
     assert done.returncode == 2 and "drill-bad.yaml made no report" in done.stderr
     runs = [desk / line for line in done.stdout.splitlines()]
     assert len(runs) == len(list(PARAMS.glob("drill-*.yaml")))
